@@ -1,0 +1,27 @@
+/** Bounds on what a user may ask for, set above real use and checked before memory is taken. */
+export const LIMITS = {
+  nodes: 2_000_000,
+  /** Directed links of a topology. A clique stores none. */
+  links: 50_000_000,
+  items: 10_000_000,
+  /** nodes × cacheSize; four bytes each. */
+  cacheSlots: 400_000_000,
+  rounds: 1_000_000,
+  trials: 100_000,
+  /** trials × rounds × (tracers + 10): the numbers that a run holds until it is judged. */
+  recordedNumbers: 300_000_000,
+  tracers: 500,
+  insertedTracers: 100,
+  workers: 256,
+  /** The most that UDP over IPv4 carries. */
+  datagramBytes: 65_507,
+  /** Datagrams that one worker holds back at a time. */
+  delayedDatagrams: 200_000,
+  /** Nodes tell a repeat from a first arrival for 64 rounds, which a request and its reply share. */
+  delayPeriods: 30,
+  scenarioBytes: 1 << 20,
+  topologyBytes: 128 << 20,
+  nesting: 32,
+  yamlAliases: 100,
+  requestBytes: 64 << 10,
+} as const;

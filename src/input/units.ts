@@ -1,0 +1,98 @@
+import { InputError } from "./errors.js";
+import { quoted } from "./suggest.js";
+
+/** A span of time as scenarios and results spell it. */
+export type Duration = `${number}ms`;
+
+const NUMBER_WITH_UNIT = /^([+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[+-]?\d+)?)\s*([a-zµ%]*)$/i;
+const MS_PER_UNIT = new Map([
+  ["us", 0.001],
+  ["µs", 0.001],
+  ["ms", 1],
+  ["s", 1000],
+  ["sec", 1000],
+  ["min", 60_000],
+]);
+
+/** Removes the noise of binary arithmetic, so that 12.3% is 0.123. */
+export function tidy(value: number): number {
+  return Number(value.toPrecision(12));
+}
+
+function splitUnit(value: unknown): { amount: number; unit: string } | undefined {
+  if (typeof value === "number") return Number.isFinite(value) ? { amount: value, unit: "" } : undefined;
+  const match = typeof value === "string" ? NUMBER_WITH_UNIT.exec(value.trim()) : null;
+  if (match === null) return undefined;
+  const [, digits, unit] = match;
+  if (/^[1-9]\d{0,2},\d{3}$/.test(digits)) {
+    const readings = `${digits.replace(",", "")} or ${digits.replace(",", ".")}`;
+    throw new InputError(`${quoted(value)} could mean ${readings}. Write one of those.`);
+  }
+  const amount = Number(digits.replace(",", "."));
+  return Number.isFinite(amount) ? { amount, unit: unit.toLowerCase() } : undefined;
+}
+
+/** Reads `0.2`, `0,2`, `20%` or `20 %`. */
+export function parseProbability(value: unknown): number {
+  const parts = splitUnit(value);
+  if (parts === undefined || !["", "%"].includes(parts.unit)) {
+    throw new InputError(`${quoted(value)} is not a probability. Write it as 20% or 0.2.`);
+  }
+  const probability = parts.unit === "%" ? tidy(parts.amount / 100) : parts.amount;
+  if (parts.unit === "" && probability > 1 && probability <= 100) {
+    throw new InputError(`${parts.amount} is above 1. Did you mean ${parts.amount}%?`);
+  }
+  if (probability < 0 || probability > 1) {
+    throw new InputError(`${quoted(value)} is out of range. Use a value from 0% to 100%.`);
+  }
+  return Math.abs(probability);
+}
+
+/** Reads `100ms`, `0.1 s` or `2min`. Only zero may go without a unit. */
+export function parseDuration(value: unknown): Duration {
+  const parts = splitUnit(value);
+  if (parts?.amount === 0 && parts.unit === "") return "0ms";
+  if (parts?.unit === "") {
+    throw new InputError(`${parts.amount} has no unit. Write ${parts.amount}ms or ${parts.amount}s.`);
+  }
+  const msPerUnit = MS_PER_UNIT.get(parts?.unit ?? "");
+  if (parts === undefined || msPerUnit === undefined || parts.amount < 0) {
+    throw new InputError(`${quoted(value)} is not a duration. Write it as 100ms, 1.5s or 2min.`);
+  }
+  return durationOf(parts.amount * msPerUnit);
+}
+
+/** Reads a plain number, also with a decimal comma. */
+export function parseNumber(value: unknown): number {
+  const parts = splitUnit(value);
+  if (parts?.unit !== "") throw new InputError(`${quoted(value)} is not a number. Write it as 2 or 0.5.`);
+  return parts.amount;
+}
+
+/** Reads a whole number, also with its thousands set apart: `2500`, `2,500`, `2 500` or `2_500`. */
+export function parseWholeNumber(value: unknown): number {
+  const isGrouped = typeof value === "string" && /^\d{1,3}([,_'\s]\d{3})+$/.test(value.trim());
+  const parts = splitUnit(isGrouped ? value.replace(/\D/g, "") : value);
+  if (parts?.unit !== "" || !Number.isSafeInteger(parts.amount)) {
+    throw new InputError(`${quoted(value)} is not a whole number. Write digits only, such as 400.`);
+  }
+  return parts.amount;
+}
+
+export function durationOf(ms: number): Duration {
+  return `${tidy(ms)}ms`;
+}
+
+export function msOf(duration: Duration): number {
+  return parseFloat(duration);
+}
+
+/** 0.125 as `12.5%`, to at most `decimals` places. */
+export function percent(probability: number, decimals = 2): string {
+  return `${Number((probability * 100).toFixed(decimals))}%`;
+}
+
+/** 2500 as `2,500`, whatever the user's locale. */
+export function grouped(value: number): string {
+  return Math.round(value).toLocaleString("en-US");
+}

@@ -1,0 +1,70 @@
+import type { RandomStream } from "../random/stream.js";
+
+/** Node i's neighbours are `targets[offsets[i]]` up to, but not including, `targets[offsets[i + 1]]`. */
+export interface Adjacency {
+  readonly offsets: Int32Array;
+  readonly targets: Int32Array;
+}
+
+export interface TopologyDetails {
+  /** Set when the nodes lie on a lattice, row after row. */
+  readonly columns?: number;
+  /** What a topology file calls each node. Users name nodes by these. */
+  readonly ids?: readonly string[];
+  /** A file's display names, which may repeat. */
+  readonly labels?: readonly string[];
+}
+
+export const NO_NODE = -1;
+
+/** Who may contact whom. Nodes are numbered from 0, and links are directed. */
+export class Topology {
+  /** A clique has no adjacency: its N² links are never stored. */
+  constructor(
+    readonly nodes: number,
+    readonly adjacency: Adjacency | null,
+    readonly details: TopologyDetails = {},
+  ) {}
+
+  /** `neighboursOf` is called once for each node, in order. */
+  static from(
+    nodes: number,
+    neighboursOf: (node: number) => Iterable<number>,
+    details: TopologyDetails = {},
+  ): Topology {
+    const offsets = new Int32Array(nodes + 1);
+    const targets: number[] = [];
+    for (let node = 0; node < nodes; node++) {
+      for (const neighbour of neighboursOf(node)) targets.push(neighbour);
+      offsets[node + 1] = targets.length;
+    }
+    return new Topology(nodes, { offsets, targets: Int32Array.from(targets) }, details);
+  }
+
+  get links(): number {
+    return this.adjacency?.targets.length ?? this.nodes * (this.nodes - 1);
+  }
+
+  degree(node: number): number {
+    const { adjacency } = this;
+    return adjacency === null ? this.nodes - 1 : adjacency.offsets[node + 1] - adjacency.offsets[node];
+  }
+
+  neighbour(node: number, index: number): number {
+    const { adjacency } = this;
+    return adjacency === null
+      ? index + Number(index >= node)
+      : adjacency.targets[adjacency.offsets[node] + index];
+  }
+
+  /** `NO_NODE` for a node with no outgoing link. */
+  randomNeighbour(node: number, random: RandomStream): number {
+    const degree = this.degree(node);
+    return degree === 0 ? NO_NODE : this.neighbour(node, random.below(degree));
+  }
+
+  /** The name by which users know a node. */
+  idOf(node: number): string {
+    return this.details.ids?.[node] ?? String(node);
+  }
+}
