@@ -65,6 +65,24 @@ export class RandomStream {
     }
   }
 
+  /** Like `sampleToFront` on the values from `start` on, and also writes the sample to `target` from `at` on. */
+  sampleInto(
+    values: Int32Array,
+    start: number,
+    length: number,
+    count: number,
+    target: Int32Array,
+    at: number,
+  ): void {
+    for (let index = 0; index < count; index++) {
+      const picked = start + index + this.below(length - index);
+      const value = values[picked];
+      values[picked] = values[start + index];
+      values[start + index] = value;
+      target[at + index] = value;
+    }
+  }
+
   /** 0 … length − 1 in random order. */
   permutation(length: number): Int32Array {
     const values = new Int32Array(length);

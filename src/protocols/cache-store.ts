@@ -1,0 +1,51 @@
+import { Message } from "./message.js";
+
+export interface CacheShape {
+  readonly cacheSize: number;
+  /** Item ids run from 0 up to this. */
+  readonly itemIds: number;
+  /** The most items in one message. */
+  readonly messageSize: number;
+  readonly stamped: boolean;
+}
+
+const LAST_SAFE_MARK = 2 ** 30;
+
+/** The memory that the caches of one worker share: their slots end to end, and room for the merge under way. */
+export class CacheStore {
+  readonly items: Int32Array;
+  readonly stamps: Int32Array | null;
+  /** A mark for each item id, which makes set operations linear without a set for each cache. */
+  readonly marks: Int32Array;
+  /** Received items that the cache lacks. */
+  readonly fresh: Message;
+  /** Slots whose items may be evicted. */
+  readonly spare: Int32Array;
+  spareCount = 0;
+  private lastMark = 0;
+
+  constructor(
+    caches: number,
+    readonly shape: CacheShape,
+  ) {
+    this.items = new Int32Array(caches * shape.cacheSize);
+    this.stamps = shape.stamped ? new Int32Array(caches * shape.cacheSize) : null;
+    this.marks = new Int32Array(shape.itemIds);
+    this.fresh = this.newMessage();
+    this.spare = new Int32Array(shape.cacheSize + 1);
+  }
+
+  newMessage(): Message {
+    return new Message(this.shape.messageSize, this.shape.stamped);
+  }
+
+  /** The first of `count` consecutive marks that no item bears yet. */
+  takeMarks(count: number): number {
+    if (this.lastMark > LAST_SAFE_MARK) {
+      this.marks.fill(0);
+      this.lastMark = 0;
+    }
+    this.lastMark += count;
+    return this.lastMark - count + 1;
+  }
+}

@@ -1,0 +1,41 @@
+/** An exchange buffer: the items of one request or reply. It is filled and emptied again, never reallocated. */
+export class Message {
+  length = 0;
+  readonly items: Int32Array;
+  /** An age or a timestamp for each item, if the protocol has them. */
+  readonly stamps: Int32Array | null;
+
+  constructor(capacity: number, stamped: boolean) {
+    this.items = new Int32Array(capacity);
+    this.stamps = stamped ? new Int32Array(capacity) : null;
+  }
+
+  add(item: number, stamp = 0): void {
+    if (this.stamps !== null) this.stamps[this.length] = stamp;
+    this.items[this.length++] = item;
+  }
+
+  indexOf(item: number): number {
+    for (let index = 0; index < this.length; index++) if (this.items[index] === item) return index;
+    return -1;
+  }
+
+  remove(item: number): void {
+    const index = this.indexOf(item);
+    if (index >= 0) this.removeAt(index);
+  }
+
+  removeAt(index: number): void {
+    this.length--;
+    this.items[index] = this.items[this.length];
+    if (this.stamps !== null) this.stamps[index] = this.stamps[this.length];
+  }
+
+  stampAt(index: number): number {
+    return this.stamps === null ? 0 : this.stamps[index];
+  }
+
+  toArray(): number[] {
+    return Array.from(this.items.subarray(0, this.length));
+  }
+}

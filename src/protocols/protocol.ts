@@ -1,0 +1,34 @@
+import type { RandomStream } from "../random/stream.js";
+import type { Topology } from "../topology/topology.js";
+import type { Cache } from "./cache.js";
+import type { Message } from "./message.js";
+
+export type Role = "initiator" | "contacted";
+
+/** What a protocol sees of the node that it is running on. It is valid during one call only. */
+export interface Turn {
+  readonly node: number;
+  /** The other node of the exchange; not yet known in `choosePeer`. */
+  readonly peer: number;
+  readonly role: Role;
+  /** By the node's own clock. Warm-up rounds are negative. */
+  readonly round: number;
+  readonly cache: Cache;
+  readonly exchangeSize: number;
+  readonly topology: Topology;
+  readonly random: RandomStream;
+}
+
+/** The paper's three operations: RandomPeer, PrepareMsg and Update. */
+export interface Protocol {
+  /** `nodes`: each node publishes one item, which bears its number and which it never stores itself. */
+  readonly items: "news" | "nodes";
+  /** What the number that travels with each item means, if there is one. */
+  readonly stamps?: "age" | "round";
+  /** `NO_NODE` lets the turn pass. */
+  choosePeer(turn: Turn): number;
+  /** Fills the empty `message` with at most `exchangeSize` items, and the node's own if it publishes one. */
+  prepareMessage(turn: Turn, message: Message): void;
+  /** Returns how many received items it had to keep but found no slot for. It may alter both messages. */
+  update(turn: Turn, sent: Message, received: Message): number;
+}
