@@ -1,0 +1,92 @@
+import { ratio } from "./totals.js";
+
+/** Mean and standard deviation over the surviving tracers, by round. Both are empty if none survived. */
+export interface Curve {
+  readonly mean: number[];
+  /** Empty with a single survivor, which has no spread to measure. */
+  readonly sd: number[];
+}
+
+/** How a set of tracers, or of runs of the model, spread. */
+export interface Spread {
+  readonly tracers: number;
+  /** Those with a copy at the end. */
+  readonly survivors: number;
+  readonly extinction: number | null;
+  readonly replication: Curve;
+  readonly coverage: Curve;
+}
+
+export interface Moments {
+  readonly mean: number;
+  readonly sd: number | null;
+}
+
+/** The latest round, over the tracers that are alive in it. */
+export interface SpreadNow {
+  readonly tracers: number;
+  readonly alive: number;
+  readonly replication: Moments | null;
+  readonly coverage: Moments | null;
+}
+
+function livingIn(replication: ArrayLike<number>): number[] {
+  return Array.from({ length: replication.length }, (_, tracer) => tracer).filter(
+    (tracer) => replication[tracer] > 0,
+  );
+}
+
+function momentsOf(values: ArrayLike<number>, tracers: readonly number[]): Moments | null {
+  if (tracers.length === 0) return null;
+  const mean = tracers.reduce((total, tracer) => total + values[tracer], 0) / tracers.length;
+  const squares = tracers.reduce((total, tracer) => total + (values[tracer] - mean) ** 2, 0);
+  return { mean, sd: tracers.length > 1 ? Math.sqrt(squares / (tracers.length - 1)) : null };
+}
+
+function curveOf(rounds: readonly Int32Array[], survivors: readonly number[]): Curve {
+  const points = rounds.flatMap((values) => momentsOf(values, survivors) ?? []);
+  return { mean: points.map(({ mean }) => mean), sd: points.flatMap(({ sd }) => sd ?? []) };
+}
+
+/** Every tracer's course is kept, because only the last round tells which of them a curve is taken over. */
+export class Trajectories {
+  private readonly replication: Int32Array[] = [];
+  private readonly coverage: Int32Array[] = [];
+  private latest: { replication: Int32Array; coverage: Int32Array };
+
+  /** Rounds past `keptRounds` still decide who survives, but add no point to the curves. */
+  constructor(
+    readonly tracers: number,
+    private readonly keptRounds: number,
+  ) {
+    this.latest = { replication: new Int32Array(tracers), coverage: new Int32Array(tracers) };
+  }
+
+  add(replication: ArrayLike<number>, coverage: ArrayLike<number>): void {
+    this.latest = { replication: Int32Array.from(replication), coverage: Int32Array.from(coverage) };
+    if (this.replication.length > this.keptRounds) return;
+    this.replication.push(this.latest.replication);
+    this.coverage.push(this.latest.coverage);
+  }
+
+  now(): SpreadNow {
+    const alive = livingIn(this.latest.replication);
+    return {
+      tracers: this.tracers,
+      alive: alive.length,
+      replication: momentsOf(this.latest.replication, alive),
+      coverage: momentsOf(this.latest.coverage, alive),
+    };
+  }
+
+  spread(): Spread {
+    const survivors = livingIn(this.latest.replication);
+    return {
+      tracers: this.tracers,
+      survivors: survivors.length,
+      extinction: ratio(this.tracers - survivors.length, this.tracers),
+      replication: curveOf(this.replication, survivors),
+      coverage: curveOf(this.coverage, survivors),
+    };
+  }
+}
