@@ -1,0 +1,130 @@
+import type { RandomStream } from "../random/stream.js";
+import { NO_NODE, type Topology } from "../topology/topology.js";
+import type { Table } from "./table.js";
+
+export const LAYERS_PER_WORD = 32;
+
+/** Who gossips with whom, and in which order within a round. */
+export interface Contacts {
+  readonly topology: Topology;
+  readonly order: Int32Array;
+}
+
+/** For each state, the three cut points that split the 31-bit numbers as its row splits 1. */
+function cutPoints(table: Table): Int32Array {
+  const cuts = new Int32Array(16);
+  table.forEach((row, from) => {
+    let cumulative = 0;
+    for (let to = 0; to < 3; to++) {
+      cumulative += row[to];
+      // The largest draw that still falls in this cell or before it; −1 if none does.
+      cuts[4 * from + to] = Math.min(2 ** 31, Math.round(cumulative * 2 ** 31)) - 1;
+    }
+  });
+  return cuts;
+}
+
+function ones(word: number): number {
+  const pairs = word - ((word >>> 1) & 0x55555555);
+  const nibbles = (pairs & 0x33333333) + ((pairs >>> 2) & 0x33333333);
+  return Math.imul((nibbles + (nibbles >>> 4)) & 0x0f0f0f0f, 0x01010101) >>> 24;
+}
+
+/**
+ * Thirty-two runs of the one-bit model, packed into one word for each node. They share the choice of
+ * partners, as the items of one cache do, and draw their transitions apart.
+ */
+export class Layers {
+  /** Bit k of `held[node]`: in layer k, the node holds the item. */
+  readonly held: Int32Array;
+  /** The same, for having ever held it. */
+  readonly seen: Int32Array;
+  readonly coverage = new Int32Array(LAYERS_PER_WORD);
+  /** Of the latest round's exchanges over all layers: how many there were, and the states that they began in. */
+  pairs = { all: 0, held: 0, shared: 0 };
+  /** The layers in which a node is the item's publisher. */
+  private readonly publishes = new Map<number, number>();
+
+  constructor(
+    private readonly contacts: Contacts,
+    private readonly random: RandomStream,
+  ) {
+    this.held = new Int32Array(contacts.topology.nodes);
+    this.seen = new Int32Array(contacts.topology.nodes);
+  }
+
+  give(node: number, layer: number): void {
+    this.hold(node, this.held[node] | (1 << layer));
+  }
+
+  appointPublisher(node: number, layer: number): void {
+    this.publishes.set(node, (this.publishes.get(node) ?? 0) | (1 << layer));
+  }
+
+  /** One round. `published` is the chance that a publisher's partner ends up holding its item. */
+  gossip(table: Table, published = 0): void {
+    const { held, random, publishes } = this;
+    const { topology, order } = this.contacts;
+    const cuts = cutPoints(table);
+    const hasPublishers = publishes.size > 0;
+    let exchanges = 0;
+    let heldCount = 0;
+    let sharedCount = 0;
+    for (let turn = 0; turn < order.length; turn++) {
+      const initiator = order[turn];
+      const partner = topology.randomNeighbour(initiator, random);
+      if (partner === NO_NODE) continue;
+      const a = held[initiator];
+      const b = held[partner];
+      exchanges++;
+      heldCount += ones(a) + ones(b);
+      sharedCount += ones(a & b);
+
+      const own = hasPublishers ? (publishes.get(initiator) ?? 0) : 0;
+      const exempt = hasPublishers ? own | (publishes.get(partner) ?? 0) : 0;
+      let nextA = a & exempt;
+      let nextB = own === 0 ? b & exempt : (b & exempt) | this.thinned(own, published);
+      // State 00 never changes, so only the layers with a copy on either side need a draw.
+      for (let pending = (a | b) & ~exempt; pending !== 0; pending &= pending - 1) {
+        const layer = 31 - Math.clz32(pending & -pending);
+        const row = (((a >>> layer) & 1) << 3) | (((b >>> layer) & 1) << 2);
+        const draw = random.bits() >>> 1;
+        const next = +(draw > cuts[row]) + +(draw > cuts[row + 1]) + +(draw > cuts[row + 2]);
+        nextA |= (next >> 1) << layer;
+        nextB |= (next & 1) << layer;
+      }
+      this.hold(initiator, nextA);
+      this.hold(partner, nextB);
+    }
+    this.pairs = { all: exchanges * LAYERS_PER_WORD, held: heldCount / 2, shared: sharedCount };
+  }
+
+  /** The number of copies in each layer. */
+  replication(): Int32Array {
+    const copies = new Int32Array(LAYERS_PER_WORD);
+    const { held } = this;
+    for (let node = 0; node < held.length; node++) countLayers(held[node], copies);
+    return copies;
+  }
+
+  private hold(node: number, layers: number): void {
+    this.held[node] = layers;
+    const first = layers & ~this.seen[node];
+    if (first === 0) return;
+    this.seen[node] |= first;
+    countLayers(first, this.coverage);
+  }
+
+  private thinned(layers: number, probability: number): number {
+    let kept = 0;
+    for (let pending = layers; pending !== 0; pending &= pending - 1) {
+      if (this.random.chance(probability)) kept |= pending & -pending;
+    }
+    return kept;
+  }
+}
+
+function countLayers(layers: number, counts: Int32Array): void {
+  for (let pending = layers; pending !== 0; pending &= pending - 1)
+    counts[31 - Math.clz32(pending & -pending)]++;
+}

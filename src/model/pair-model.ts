@@ -1,0 +1,31 @@
+import type { DeliveryTables } from "./table.js";
+
+export interface ModelParameters {
+  /** c */
+  readonly cacheSize: number;
+  /** s */
+  readonly exchangeSize: number;
+  /** The chance that the partner holds an item that a node holds; c/n when items are spread uniformly. */
+  readonly pInx: number;
+}
+
+/** What happens to the link that a node publishes, in the exchanges that it takes part in. */
+export interface PublisherRules {
+  /** The chance that a node that holds the link contacts its publisher. */
+  readonly contacted: number;
+  /** The chance that it gives the link up, if the reply arrives and if it does not. */
+  readonly givenUp: { readonly answered: number; readonly unanswered: number };
+  /** The chance that a node that receives the publisher's request holds the link afterwards. */
+  readonly accepted: number;
+}
+
+export interface PairTransitions extends DeliveryTables {
+  /** The contacted node's; null for a table that was not built from them. */
+  readonly pSelect: number | null;
+  readonly pDrop: number | null;
+  /** Only for protocols whose items are the nodes. */
+  readonly publisher?: PublisherRules;
+}
+
+/** A protocol's transition probabilities, in closed form. */
+export type PairModel = (parameters: ModelParameters) => PairTransitions;

@@ -1,0 +1,94 @@
+import type { RandomStream } from "../random/stream.js";
+import { NO_NODE } from "../topology/topology.js";
+import type { Contacts } from "./layers.js";
+import type { RunCounts } from "./spread-runs.js";
+import type { Loss } from "./table.js";
+
+/** Below every stamp, so that the newer of a copy and no copy is the copy. */
+const NO_COPY = -(2 ** 30);
+
+export interface StampedRules {
+  readonly pSelect: number;
+  /** The chance that a copy of this age is evicted in an update. The last entry holds for all older ones. */
+  readonly pDropByAge: readonly number[];
+}
+
+interface Run {
+  readonly publisher: number;
+  readonly stamps: Int32Array;
+  readonly seen: Uint8Array;
+  coverage: number;
+}
+
+/** The model of timestamped Newscast: a node's state is no copy, or the round that its copy was stamped in. */
+export class StampedRuns {
+  private readonly runs: Run[];
+  private round = 0;
+
+  constructor(
+    runs: number,
+    private readonly contacts: Contacts,
+    private readonly random: RandomStream,
+  ) {
+    const { nodes } = contacts.topology;
+    this.runs = Array.from({ length: runs }, () => ({
+      publisher: random.below(nodes),
+      stamps: new Int32Array(nodes).fill(NO_COPY),
+      seen: new Uint8Array(nodes),
+      coverage: 0,
+    }));
+  }
+
+  gossip(rules: StampedRules, loss: Loss): void {
+    const { random, round } = this;
+    const { topology, order } = this.contacts;
+    const offered = (run: Run, node: number): number => {
+      if (node === run.publisher) return round;
+      return run.stamps[node] !== NO_COPY && random.chance(rules.pSelect) ? run.stamps[node] : NO_COPY;
+    };
+    for (const run of this.runs) {
+      for (let turn = 0; turn < order.length; turn++) {
+        const initiator = order[turn];
+        const partner = topology.randomNeighbour(initiator, random);
+        if (partner === NO_NODE) continue;
+        const involved = initiator === run.publisher || partner === run.publisher;
+        if (!involved && run.stamps[initiator] === NO_COPY && run.stamps[partner] === NO_COPY) continue;
+        if (random.chance(loss.request)) continue;
+        const reply = offered(run, partner);
+        this.update(run, partner, offered(run, initiator), rules);
+        if (!random.chance(loss.reply)) this.update(run, initiator, reply, rules);
+      }
+    }
+    this.round++;
+  }
+
+  counts(): RunCounts {
+    return {
+      replication: this.runs.map(({ stamps }) =>
+        stamps.reduce((copies, stamp) => copies + +(stamp !== NO_COPY), 0),
+      ),
+      coverage: this.runs.map(({ coverage }) => coverage),
+    };
+  }
+
+  /** Mean copies of one item by age, where age 0 was stamped in the round that just ended. */
+  copiesByAge(ages: number): number[] {
+    const copies = new Array<number>(ages).fill(0);
+    for (const { stamps } of this.runs) {
+      for (let node = 0; node < stamps.length; node++) {
+        if (stamps[node] !== NO_COPY) copies[Math.min(ages - 1, this.round - 1 - stamps[node])]++;
+      }
+    }
+    return copies.map((count) => count / this.runs.length);
+  }
+
+  private update(run: Run, node: number, received: number, { pDropByAge }: StampedRules): void {
+    const stamp = Math.max(run.stamps[node], received);
+    if (stamp === NO_COPY || node === run.publisher) return;
+    const dropped = this.random.chance(pDropByAge[Math.min(this.round - stamp, pDropByAge.length - 1)]);
+    run.stamps[node] = dropped ? NO_COPY : stamp;
+    if (dropped || run.seen[node] === 1) return;
+    run.seen[node] = 1;
+    run.coverage++;
+  }
+}
