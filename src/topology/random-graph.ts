@@ -1,5 +1,6 @@
 import { InputError } from "../input/errors.js";
 import type { RandomStream } from "../random/stream.js";
+import { checkLinkCount } from "./adjacency.js";
 import { Topology } from "./topology.js";
 
 /** Each node links to `outDegree` distinct others, which need not link back. */
@@ -9,6 +10,7 @@ export function randomGraph(nodes: number, outDegree: number, random: RandomStre
       `topology.outDegree: ${outDegree} is more than the ${nodes - 1} other nodes. Lower it, or use topology: clique.`,
     );
   }
+  checkLinkCount(nodes * outDegree, "outDegree");
   const others = random.permutation(nodes - 1);
   return Topology.from(nodes, (node) => {
     random.sampleToFront(others, nodes - 1, outDegree);

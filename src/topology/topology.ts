@@ -1,4 +1,5 @@
 import type { RandomStream } from "../random/stream.js";
+import { IntList } from "./int-list.js";
 
 /** Node i's neighbours are `targets[offsets[i]]` up to, but not including, `targets[offsets[i + 1]]`. */
 export interface Adjacency {
@@ -33,12 +34,12 @@ export class Topology {
     details: TopologyDetails = {},
   ): Topology {
     const offsets = new Int32Array(nodes + 1);
-    const targets: number[] = [];
+    const targets = new IntList();
     for (let node = 0; node < nodes; node++) {
       for (const neighbour of neighboursOf(node)) targets.push(neighbour);
       offsets[node + 1] = targets.length;
     }
-    return new Topology(nodes, { offsets, targets: Int32Array.from(targets) }, details);
+    return new Topology(nodes, { offsets, targets: targets.values().slice() }, details);
   }
 
   get links(): number {

@@ -1,0 +1,46 @@
+import { InputError } from "../input/errors.js";
+import { LIMITS } from "../input/limits.js";
+import { grouped } from "../input/units.js";
+import type { Adjacency } from "./topology.js";
+
+/** Edges as pairs of nodes, one after the other: source, target, source, target, … */
+export interface Edges {
+  readonly twoWay: Int32Array;
+  readonly oneWay?: Int32Array;
+}
+
+/** Call before building anything. `key` is the setting that the user can lower. */
+export function checkLinkCount(links: number, key: string): void {
+  if (links <= LIMITS.links) return;
+  throw new InputError(
+    `topology.${key}: this gives more than the limit of ${grouped(LIMITS.links)} links. ` +
+      `Lower ${key} or nodes, or use topology: clique, which has no such limit.`,
+  );
+}
+
+/** Lists each node's neighbours once each and in rising order, so that the order of the edges changes no run. */
+export function adjacencyOf(nodes: number, edges: Edges): Adjacency {
+  const offsets = new Int32Array(nodes + 1);
+  forEachLink(edges, (source) => offsets[source + 1]++);
+  for (let node = 0; node < nodes; node++) offsets[node + 1] += offsets[node];
+  const targets = new Int32Array(offsets[nodes]);
+  const nextSlots = offsets.slice();
+  forEachLink(edges, (source, target) => (targets[nextSlots[source]++] = target));
+
+  let kept = 0;
+  for (let node = 0; node < nodes; node++) {
+    const neighbours = targets.subarray(offsets[node], offsets[node + 1]).sort();
+    offsets[node] = kept;
+    for (const neighbour of neighbours) {
+      if (kept === offsets[node] || neighbour !== targets[kept - 1]) targets[kept++] = neighbour;
+    }
+  }
+  offsets[nodes] = kept;
+  return { offsets, targets: kept === targets.length ? targets : targets.slice(0, kept) };
+}
+
+function forEachLink({ twoWay, oneWay }: Edges, visit: (source: number, target: number) => void): void {
+  for (let end = 0; end < twoWay.length; end++) visit(twoWay[end], twoWay[end ^ 1]);
+  if (oneWay === undefined) return;
+  for (let end = 0; end < oneWay.length; end += 2) visit(oneWay[end], oneWay[end + 1]);
+}
