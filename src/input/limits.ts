@@ -13,6 +13,12 @@ export const LIMITS = {
   tracers: 500,
   insertedTracers: 100,
   workers: 256,
+  modelRuns: 100_000,
+  periodMs: 3_600_000,
+  /** Link rules, and also partitions, in force at a time. */
+  linkRules: 100,
+  /** Links whose burst state a worker is sure to remember. */
+  burstLinks: 1_000_000,
   /** The most that UDP over IPv4 carries. */
   datagramBytes: 65_507,
   /** Datagrams that one worker holds back at a time. */
