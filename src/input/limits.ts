@@ -27,6 +27,9 @@ export const LIMITS = {
   delayPeriods: 30,
   scenarioBytes: 1 << 20,
   topologyBytes: 128 << 20,
+  /** Characters in a line of an edge list or CSV file, and in a node's id. */
+  rowLength: 100_000,
+  idLength: 1000,
   nesting: 32,
   yamlAliases: 100,
   requestBytes: 64 << 10,

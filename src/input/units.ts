@@ -71,6 +71,11 @@ export function parseNumber(value: unknown): number {
 
 /** Reads a whole number, also with its thousands set apart: `2500`, `2,500`, `2 500` or `2_500`. */
 export function parseWholeNumber(value: unknown): number {
+  if (typeof value === "string" && /^[1-9]\d{0,2}\.\d{3}$/.test(value.trim())) {
+    throw new InputError(
+      `${quoted(value)} could mean ${value.trim().replace(".", "")} or ${Number(value)}. Write digits only.`,
+    );
+  }
   const isGrouped = typeof value === "string" && /^\d{1,3}([,_'\s]\d{3})+$/.test(value.trim());
   const parts = splitUnit(isGrouped ? value.replace(/\D/g, "") : value);
   if (parts?.unit !== "" || !Number.isSafeInteger(parts.amount)) {

@@ -1,0 +1,97 @@
+import { isUtf8 } from "node:buffer";
+import { TextDecoder } from "node:util";
+import { InputError } from "./errors.js";
+import { errorAt, lineAt } from "./place.js";
+import { quoted } from "./suggest.js";
+
+export interface DecodedText {
+  /** With no byte-order mark, and with every line ending in "\n". */
+  readonly text: string;
+  /** Nothing marks a legacy code page, so the letters outside ASCII may be the wrong ones. */
+  readonly assumedWindows1252: boolean;
+}
+
+const SAVE_AS_UTF8 = "Save the file as UTF-8 text.";
+const CONTROL_CHARACTER = /[^\P{Cc}\t\n\f\u0080-\u009f]/u;
+/** A two- or three-byte character of UTF-8, when each byte is read as one letter. */
+const UTF8_SEQUENCE = /[\xc2-\xc5\xce-\xd1][\x80-\xbf]|[\xe2-\xef][\x80-\xbf]{2}/;
+/** Western words hardly have three accented letters in a row, or these bytes; other scripts do at once. */
+const OTHER_SCRIPT = /[\xa1-\xff]{3}|[\x81\x83\x8d\x8f\x90\x9d]/;
+
+/** Decodes UTF-8, UTF-16, UTF-32, the encoding that an XML declaration names, or else Windows-1252. */
+export function decodeText(bytes: Buffer): DecodedText {
+  const start = bytes.toString("latin1", 0, 4);
+  if (start === "PK\x03\x04" || start === "\xd0\xcf\x11\xe0") {
+    throw new InputError("this is a workbook or an archive, not text. Export it as CSV, or unpack it.");
+  }
+  const encoding = wideEncodingOf(bytes) ?? (isUtf8(bytes) ? "utf-8" : declaredEncodingOf(bytes));
+  const text = tidyLines(decodeAs(encoding ?? "windows-1252", bytes));
+  const control = text.search(CONTROL_CHARACTER);
+  if (control !== -1) {
+    throw errorAt(
+      lineAt(text, control),
+      `has the control character ${quoted(text[control])}. ${SAVE_AS_UTF8}`,
+    );
+  }
+  if (encoding === undefined) checkWindows1252(bytes);
+  return { text, assumedWindows1252: encoding === undefined };
+}
+
+function tidyLines(text: string): string {
+  // Joined files have byte-order marks in the middle, and DOS tools end a file with Ctrl-Z.
+  const tidied = text.replace(/\r\r\n|\r\n?/g, "\n").replaceAll("\ufeff", "");
+  return tidied.endsWith("\x1a") ? tidied.slice(0, -1) : tidied;
+}
+
+/** By the byte-order mark, or by the zero bytes that ASCII characters have in these encodings. */
+function wideEncodingOf(bytes: Buffer): string | undefined {
+  const start = bytes.toString("hex", 0, 4);
+  if (start === "fffe0000" || /^..000000$/.test(start)) return "utf-32le";
+  if (start === "0000feff" || /^000000..$/.test(start)) return "utf-32be";
+  if (/^(fffe|..00)/.test(start)) return "utf-16le";
+  if (/^(feff|00..)/.test(start)) return "utf-16be";
+  return undefined;
+}
+
+function declaredEncodingOf(bytes: Buffer): string | undefined {
+  const name = /^\s*<\?xml[^>]*encoding\s*=\s*["']([\w-]+)/.exec(bytes.toString("latin1", 0, 200))?.[1];
+  // The bytes have already shown that they are not Unicode, whatever an editor left in the declaration.
+  return name === undefined || /^utf/i.test(name) ? undefined : name;
+}
+
+function decodeAs(encoding: string, bytes: Buffer): string {
+  try {
+    if (encoding.startsWith("utf-32")) return decodeUtf32(bytes, encoding.endsWith("le"));
+    const decoder = new TextDecoder(encoding, { fatal: true });
+    if (encoding === "utf-8") return decoder.decode(bytes);
+    // Unless it streams, Node 20 reads Windows-1252 as Latin-1, and loses € and curly quotes.
+    return decoder.decode(bytes, { stream: true }) + decoder.decode();
+  } catch {
+    throw new InputError(`the file cannot be read as ${encoding}. ${SAVE_AS_UTF8}`);
+  }
+}
+
+/** `TextDecoder` has no UTF-32. */
+function decodeUtf32(bytes: Buffer, isLittleEndian: boolean): string {
+  const units = Buffer.alloc(bytes.length);
+  let filled = 0;
+  for (let at = 0; at < bytes.length; at += 4) {
+    const point = isLittleEndian ? bytes.readUInt32LE(at) : bytes.readUInt32BE(at);
+    filled += units.write(String.fromCodePoint(point), filled, "utf16le");
+  }
+  return units.toString("utf16le", 0, filled);
+}
+
+function checkWindows1252(bytes: Buffer): void {
+  const letters = tidyLines(bytes.toString("latin1"));
+  // In a file that is partly UTF-8, one name could be read as two.
+  if (UTF8_SEQUENCE.test(letters)) {
+    const asUtf8 = tidyLines(bytes.toString("utf8"));
+    const line = lineAt(asUtf8, asUtf8.indexOf("\ufffd"));
+    throw errorAt(line, `has bytes that are not UTF-8, while others in the file are. ${SAVE_AS_UTF8}`);
+  }
+  const foreign = letters.search(OTHER_SCRIPT);
+  if (foreign !== -1) {
+    throw errorAt(lineAt(letters, foreign), `is neither UTF-8 nor Windows-1252. ${SAVE_AS_UTF8}`);
+  }
+}
