@@ -1,16 +1,31 @@
+import { resolve } from "node:path";
 import { z } from "zod";
 import { InputError } from "../input/errors.js";
 import { LIMITS } from "../input/limits.js";
-import { parseNumber } from "../input/units.js";
+import { quoted } from "../input/suggest.js";
+import { grouped, parseNumber } from "../input/units.js";
 import { streamKey, WHOLE_RUN } from "../random/key.js";
 import { RandomStream } from "../random/stream.js";
+import { SEPARATORS, separatorOf } from "../topology/files/rows.js";
+import { FORMATS, readTopologyFile } from "../topology/files/topology-file.js";
 import { grid, ring, torus } from "../topology/lattice.js";
 import { randomGraph } from "../topology/random-graph.js";
 import { reachNotices } from "../topology/reach.js";
 import { scaleFree } from "../topology/scale-free.js";
 import { smallWorld } from "../topology/small-world.js";
 import { Topology } from "../topology/topology.js";
-import { choice, field, mapping, probability, shortOrLong, wholeNumber } from "./fields.js";
+import {
+  choice,
+  field,
+  flag,
+  mapping,
+  probability,
+  readChoice,
+  readWholeNumber,
+  shortOrLong,
+  text,
+  wholeNumber,
+} from "./fields.js";
 
 const DEFAULT_NODES = 400;
 const KINDS = ["clique", "ring", "grid", "torus", "random", "small-world", "scale-free"] as const;
@@ -25,18 +40,49 @@ const range = field(
   { type: "number", minimum: 1 },
 );
 
-const longForm = mapping({
-  kind: choice(KINDS),
-  columns: wholeNumber(1, LIMITS.nodes).optional(),
-  range: range.optional(),
-  outDegree: wholeNumber(1, LIMITS.nodes).optional(),
-  degree: wholeNumber(2, LIMITS.nodes).optional(),
-  rewire: probability.optional(),
-  attach: wholeNumber(1, LIMITS.nodes).optional(),
+const separator = field((value) => separatorOf(value) ?? readChoice(value, SEPARATORS), {
+  enum: [...SEPARATORS, "\t", ";", ",", "|", " "],
 });
+
+const column = field(
+  (value) => {
+    if (typeof value === "number") return readWholeNumber(value, 1, LIMITS.rowLength);
+    if (typeof value === "string" && value.trim() !== "") return value;
+    throw new InputError(`${quoted(value)} is not a column. Give its name, or its number from 1.`);
+  },
+  { anyOf: [{ type: "string" }, { type: "integer", minimum: 1 }] },
+);
+
+/** No kind has a dot or a slash in its name, so a word with one is a path. */
+const shortForm = field(
+  (value): Kind | LongForm =>
+    typeof value === "string" && /[./\\]/.test(value) ? { file: value } : readChoice(value, KINDS),
+  { anyOf: [{ enum: KINDS }, { type: "string", pattern: "[./]" }] },
+);
+
+const longForm = mapping(
+  {
+    kind: choice(KINDS).optional(),
+    columns: wholeNumber(1, LIMITS.nodes).optional(),
+    range: range.optional(),
+    outDegree: wholeNumber(1, LIMITS.nodes).optional(),
+    degree: wholeNumber(2, LIMITS.nodes).optional(),
+    rewire: probability.optional(),
+    attach: wholeNumber(1, LIMITS.nodes).optional(),
+    file: text.optional(),
+    format: choice(FORMATS).optional(),
+    directed: flag.optional(),
+    separator: separator.optional(),
+    header: flag.optional(),
+    source: column.optional(),
+    target: column.optional(),
+  },
+  { path: "file", nodes: "nodes, outside topology", seed: "seed, outside topology" },
+);
 type LongForm = z.output<typeof longForm>;
 
-const KEYS_OF_KIND: Record<Kind, readonly string[]> = {
+const KEYS_OF_KIND: Record<Kind | "file", readonly string[]> = {
+  file: ["file", "format", "directed", "separator", "header", "source", "target"],
   clique: [],
   ring: ["range"],
   grid: ["columns", "range"],
@@ -46,7 +92,7 @@ const KEYS_OF_KIND: Record<Kind, readonly string[]> = {
   "scale-free": ["attach"],
 };
 
-export const topologySetting = shortOrLong(choice(KINDS), longForm);
+export const topologySetting = shortOrLong(shortForm, longForm);
 
 export type TopologySetting = z.output<typeof topologySetting>;
 
@@ -67,6 +113,12 @@ export interface TopologyContext {
 
 export function openTopology(setting: TopologySetting, context: TopologyContext): OpenedTopology {
   const given: LongForm = typeof setting === "string" ? { kind: setting } : setting;
+  if (given.file !== undefined) return openFile(given, given.file, context);
+  if (given.kind === undefined) {
+    throw new InputError(
+      `topology: has neither kind nor file. Set file, or a kind among: ${KINDS.join(", ")}.`,
+    );
+  }
   refuseForeignKeys(given, given.kind);
   const { topology, defaults } = generate(given, given.kind, context);
   return {
@@ -76,15 +128,35 @@ export function openTopology(setting: TopologySetting, context: TopologyContext)
   };
 }
 
-function refuseForeignKeys(given: LongForm, kind: Kind): void {
+function openFile(given: LongForm, file: string, { nodes, folder }: TopologyContext): OpenedTopology {
+  if (given.kind !== undefined) throw new InputError("topology: has both kind and file. Remove one.");
+  refuseForeignKeys(given, "file");
+  if ((given.source === undefined) !== (given.target === undefined)) {
+    throw new InputError("topology: has only one of source and target. Give both columns.");
+  }
+  if (given.header === false && [given.source, given.target].some((column) => typeof column === "string")) {
+    throw new InputError(
+      "topology.header: with no header, columns have no names. Give source and target as numbers.",
+    );
+  }
+  const path = resolve(folder, file);
+  const { topology, notices } = readTopologyFile(path, given);
+  if (nodes !== undefined && nodes !== topology.nodes) {
+    throw new InputError(
+      `nodes: ${grouped(nodes)} are asked for, but ${file} has ${grouped(topology.nodes)}. Remove nodes: a file gives its own.`,
+    );
+  }
+  return { topology, setting: { ...given, file: path }, notices: [...notices, ...reachNotices(topology)] };
+}
+
+function refuseForeignKeys(given: LongForm, kind: Kind | "file"): void {
   const own = KEYS_OF_KIND[kind];
   for (const [key, value] of Object.entries(given)) {
     if (key === "kind" || value === undefined || own.includes(key)) continue;
     const owners = KINDS.filter((other) => KEYS_OF_KIND[other].includes(key)).join(" or ");
+    const remedy = owners === "" ? "give a file in place of kind" : `use kind: ${owners}`;
     const takes = own.length === 0 ? "" : ` (it takes ${own.join(", ")})`;
-    throw new InputError(
-      `topology.${key}: a ${kind} topology has none${takes}. Remove it, or use kind: ${owners}.`,
-    );
+    throw new InputError(`topology.${key}: a ${kind} topology has none${takes}. Remove it, or ${remedy}.`);
   }
 }
 

@@ -1,0 +1,42 @@
+import { errorAt, lineAt } from "../../input/place.js";
+
+export interface GmlToken {
+  readonly kind: "[" | "]" | "word" | "string";
+  readonly text: string;
+  readonly line: number;
+}
+
+const NAMED_CHARACTERS = new Map(Object.entries({ amp: "&", quot: '"', apos: "'", lt: "<", gt: ">" }));
+
+export function* gmlTokens(text: string): Iterable<GmlToken> {
+  const pattern = /\n|#[^\n]*|"[^"]*"?|[[\]]|[^\s[\]"]+/g;
+  let line = 1;
+  for (let match = pattern.exec(text); match !== null; match = pattern.exec(text)) {
+    const [written] = match;
+    if (written === "\n") {
+      line++;
+    } else if (written === "[" || written === "]") {
+      yield { kind: written, text: written, line };
+    } else if (written.startsWith('"')) {
+      const breaks = lineAt(written, written.length) - 1;
+      // A string may span lines, but one that takes in a node or an edge has lost its closing quote.
+      const hasRunOn = breaks > 0 && /\b(?:node|edge)\s*\[/.test(written);
+      if (written.length === 1 || !written.endsWith('"') || hasRunOn) {
+        throw errorAt(line, 'a quote is never closed. Add the missing ".');
+      }
+      yield { kind: "string", text: unescaped(written.slice(1, -1)), line };
+      line += breaks;
+    } else if (!written.startsWith("#")) {
+      yield { kind: "word", text: written, line };
+    }
+  }
+}
+
+/** GML is ASCII, and spells other characters as HTML does. */
+function unescaped(text: string): string {
+  return text.replace(/&(#\d{1,7}|#x[\da-f]{1,6}|[a-z]+);/gi, (written, name: string) => {
+    if (!name.startsWith("#")) return NAMED_CHARACTERS.get(name) ?? written;
+    const point = Number(`0${name.slice(1)}`);
+    return point <= 0x10ffff ? String.fromCodePoint(point) : written;
+  });
+}

@@ -1,0 +1,114 @@
+import { InputError } from "../../input/errors.js";
+import { LIMITS } from "../../input/limits.js";
+import { errorAt } from "../../input/place.js";
+import { quoted } from "../../input/suggest.js";
+import { type GmlToken, gmlTokens } from "./gml-tokens.js";
+import type { GraphBuilder } from "./graph-builder.js";
+
+const USED_KEYS = new Set(["id", "label", "name", "source", "target", "directed"]);
+
+interface Block {
+  /** The keys that lead to it, such as `/graph/node`. */
+  readonly path: string;
+  readonly line: number;
+  readonly values: Map<string, GmlToken>;
+  /** Keys are case-sensitive, so `Source` stands for `source` only in a block that has no such key. */
+  readonly miscased: Map<string, GmlToken>;
+}
+
+export function readGml(text: string, graph: GraphBuilder): void {
+  // `directed` may come after the edges that it governs.
+  const isDirected = directionOf(text);
+  for (const block of blocksOf(text)) {
+    if (block.path === "/graph/node") {
+      const label = valueOf(block, "label") ?? valueOf(block, "name");
+      graph.addNode(required(block, "id"), label?.text, block.line);
+    } else if (block.path === "/graph/edge") {
+      const isOneWay = flagOf(block) ?? isDirected;
+      graph.addEdge(required(block, "source"), required(block, "target"), isOneWay, block.line);
+    } else if (/\/(?:node|edge)$/.test(block.path)) {
+      throw errorAt(
+        block.line,
+        "this node or edge is not directly inside graph [ ]. Check the brackets above.",
+      );
+    }
+  }
+  graph.requireDeclaredNodes();
+}
+
+function directionOf(text: string): boolean {
+  let found: Block | undefined;
+  for (const block of blocksOf(text)) {
+    if (block.path !== "/graph") continue;
+    if (found !== undefined) throw errorAt(block.line, "a second graph starts here. Keep one in each file.");
+    found = block;
+  }
+  if (found === undefined) throw new InputError("there is no graph [ ] in it. Check topology.format.");
+  return flagOf(found) ?? false;
+}
+
+function flagOf(block: Block): boolean | undefined {
+  const flag = valueOf(block, "directed");
+  if (flag === undefined) return undefined;
+  if (/^(?:0|1|true|false)$/i.test(flag.text)) return /^[1t]/i.test(flag.text);
+  throw errorAt(flag.line, `directed is ${quoted(flag.text)}. Write 0 or 1.`);
+}
+
+function required(block: Block, key: string): string {
+  const value = valueOf(block, key);
+  if (value !== undefined) return value.text;
+  throw errorAt(block.line, `this ${block.path.slice("/graph/".length)} has no ${key}. Give it one.`);
+}
+
+/** Each `key [ … ]` as it closes. */
+function* blocksOf(text: string): Iterable<Block> {
+  const open: Block[] = [];
+  let key: GmlToken | undefined;
+  for (const token of gmlTokens(text)) {
+    const block = open.at(-1);
+    if (block === undefined) {
+      // Between blocks stand only notes, such as `Creator "yFiles"` or a title.
+      if (token.kind === "]") throw errorAt(token.line, "this ] closes nothing. Check the brackets above.");
+      if (token.kind === "[") open.push(blockOf("", key ?? token));
+      key = token.kind === "word" ? token : undefined;
+    } else if (key === undefined) {
+      if (token.kind === "]") yield* open.splice(-1);
+      else if (token.kind === "word" && /^[\p{L}_]/u.test(token.text)) key = token;
+      else throw errorAt(token.line, `${quoted(token.text)} is not a key. Put text with spaces in "quotes".`);
+    } else {
+      if (token.kind === "]") throw errorAt(key.line, `${quoted(key.text)} has no value. Give it one.`);
+      if (token.kind === "[") open.push(blockOf(block.path, key));
+      else remember(block, key.text, token);
+      key = undefined;
+    }
+    if (open.length > LIMITS.nesting) {
+      throw errorAt(token.line, `nesting is over the limit of ${LIMITS.nesting} levels. Check the brackets.`);
+    }
+  }
+  const unclosed = open.at(-1);
+  if (unclosed !== undefined) {
+    throw errorAt(unclosed.line, "this [ is never closed. Add a ], or check that the file is complete.");
+  }
+}
+
+function blockOf(parentPath: string, key: GmlToken): Block {
+  return {
+    path: `${parentPath}/${key.text.toLowerCase()}`,
+    line: key.line,
+    values: new Map(),
+    miscased: new Map(),
+  };
+}
+
+function remember({ values, miscased }: Block, key: string, value: GmlToken): void {
+  const name = key.toLowerCase();
+  if (!USED_KEYS.has(name)) return;
+  if (values.has(key) && key !== "label" && key !== "name") {
+    throw errorAt(value.line, `${key} is given twice. Keep one, or check the brackets.`);
+  }
+  (name === key ? values : miscased).set(name, value);
+}
+
+function valueOf(block: Block, key: string): GmlToken | undefined {
+  return block.values.get(key) ?? block.miscased.get(key);
+}

@@ -1,0 +1,147 @@
+import { InputError } from "../../input/errors.js";
+import { LIMITS } from "../../input/limits.js";
+import { errorAt } from "../../input/place.js";
+import { quoted } from "../../input/suggest.js";
+import { grouped } from "../../input/units.js";
+import { adjacencyOf } from "../adjacency.js";
+import { IntList } from "../int-list.js";
+import { Topology } from "../topology.js";
+import { cleanId, lookAlikes, numberNodes } from "./ids.js";
+
+/** Collects the nodes and edges that a reader finds, in any order, and makes a topology of them. */
+export class GraphBuilder {
+  readonly notices: string[] = [];
+  private readonly indexes = new Map<string, number>();
+  private readonly firstLines: number[] = [];
+  /** The label of each node that the file declares, by index. */
+  private readonly declared = new Map<number, string | undefined>();
+  private readonly twoWay = new IntList();
+  private readonly oneWay = new IntList();
+  private selfLoops = 0;
+
+  /** `directed` is the scenario's word, if it has one, and overrules the file's. */
+  constructor(private readonly directed?: boolean) {}
+
+  get nodes(): number {
+    return this.indexes.size;
+  }
+
+  get edges(): number {
+    return (this.twoWay.length + this.oneWay.length) / 2 + this.selfLoops;
+  }
+
+  has(id: string): boolean {
+    return this.indexes.has(cleanId(id));
+  }
+
+  /** Each id, with the line on which it was first met. */
+  *mentions(): Iterable<{ id: string; line: number }> {
+    for (const [id, index] of this.indexes) yield { id, line: this.firstLines[index] };
+  }
+
+  addNode(id: string, label: string | undefined, line: number): void {
+    const index = this.indexOf(id, line);
+    if (this.declared.has(index)) {
+      throw errorAt(line, `a second node has the id ${quoted(id)}. Give each node its own.`);
+    }
+    this.declared.set(index, label);
+  }
+
+  addEdge(source: string, target: string, isDirected: boolean, line: number): void {
+    const from = this.indexOf(source, line);
+    const to = this.indexOf(target, line);
+    if (from === to) {
+      this.selfLoops++;
+      return;
+    }
+    const ends = (this.directed ?? isDirected) ? this.oneWay : this.twoWay;
+    ends.push(from);
+    ends.push(to);
+    if (this.twoWay.length + this.oneWay.length / 2 > LIMITS.links) {
+      throw errorAt(line, `the graph passes the limit of ${grouped(LIMITS.links)} links. Use a smaller one.`);
+    }
+  }
+
+  /** For formats that list their nodes, where an edge to any other is a slip. */
+  requireDeclaredNodes(): void {
+    for (const [id, index] of this.indexes) {
+      if (this.declared.has(index)) continue;
+      throw errorAt(this.firstLines[index], `no node has the id ${quoted(id)}. Add it, or correct the edge.`);
+    }
+  }
+
+  build(): Topology {
+    const { ids, numbers } = numberNodes([...this.indexes.keys()], this.declared.size === 0);
+    if (ids.length < 2) {
+      throw new InputError("the file holds fewer than two nodes. List at least one edge between two.");
+    }
+    const twoWay = this.renumbered(this.twoWay, numbers);
+    const oneWay = this.renumbered(this.oneWay, numbers);
+    const adjacency = adjacencyOf(ids.length, { twoWay, oneWay });
+    if (adjacency.targets.length === 0) {
+      throw new InputError("the file holds no edge between two nodes. List at least one.");
+    }
+    this.reportEdges(twoWay.length + oneWay.length / 2 - adjacency.targets.length);
+    // Where nodes are declared, two similar ids are no slip.
+    const alike = this.declared.size === 0 ? lookAlikes(ids) : undefined;
+    if (alike !== undefined) {
+      const [first, second] = alike.map(
+        (id) => `${quoted(id)} (line ${this.firstLines[this.indexOf(id, 0)]})`,
+      );
+      this.notices.push(`${first} and ${second} are two nodes. If they are one, spell them alike.`);
+    }
+    return new Topology(ids.length, adjacency, { ids, ...this.labelsOf(ids, numbers) });
+  }
+
+  private indexOf(given: string, line: number): number {
+    const id = cleanId(given);
+    const known = this.indexes.get(id);
+    if (known !== undefined) return known;
+    if (id === "") throw errorAt(line, "a node's id is empty. Fill it in, or remove the entry.");
+    if (id.length > LIMITS.idLength) {
+      throw errorAt(line, `an id is over the limit of ${grouped(LIMITS.idLength)} characters. Shorten it.`);
+    }
+    if (this.nodes === LIMITS.nodes) {
+      throw errorAt(line, `the graph passes the limit of ${grouped(LIMITS.nodes)} nodes. Use a smaller one.`);
+    }
+    this.indexes.set(id, this.nodes);
+    return this.firstLines.push(line) - 1;
+  }
+
+  /** Numbering can show two ids to be one node, and so an edge to be a loop. */
+  private renumbered(list: IntList, numbers: Int32Array): Int32Array {
+    const ends = list.values();
+    let kept = 0;
+    for (let end = 0; end < ends.length; end += 2) {
+      const source = numbers[ends[end]];
+      const target = numbers[ends[end + 1]];
+      if (source === target) {
+        this.selfLoops++;
+      } else {
+        ends[kept++] = source;
+        ends[kept++] = target;
+      }
+    }
+    return ends.subarray(0, kept);
+  }
+
+  private reportEdges(repeatedLinks: number): void {
+    const hasOneWay = this.oneWay.length > 0;
+    const removed = (count: number, noun: string): void => {
+      if (count > 0) this.notices.push(`removed ${grouped(count)} ${noun}${count === 1 ? "" : "s"}.`);
+    };
+    removed(hasOneWay ? repeatedLinks : repeatedLinks / 2, hasOneWay ? "parallel link" : "parallel edge");
+    removed(this.selfLoops, "self-loop");
+    if (hasOneWay && this.directed === undefined) {
+      this.notices.push("the file marks edges as directed. Set topology.directed: false to link both ways.");
+    }
+  }
+
+  private labelsOf(ids: readonly string[], numbers: Int32Array): { labels?: string[] } {
+    let labels: string[] | undefined;
+    for (const [index, label] of this.declared) {
+      if (label) (labels ??= [...ids])[numbers[index]] = label;
+    }
+    return labels === undefined ? {} : { labels };
+  }
+}

@@ -1,0 +1,54 @@
+import { errorAt } from "../../input/place.js";
+import { namedEnds } from "./columns.js";
+import { DELIMITERS, isComment, linesOf, type Separator, splitLine } from "./rows.js";
+
+const SAMPLED_LINES = 200;
+/** Those that are rarer inside a cell come first. */
+const MARKS = ["tab", "semicolon", "comma", "pipe"] as const;
+/** Two ids set apart by white space, which a weight with a decimal comma may follow. */
+const SPACED_EDGE = /^\d+ \s*\d+(?:\s|$)|^[^\s,;|]+ +[^\s,;|]+ +-?\d+,\d+$/;
+
+/** Tells from the first lines what stands between the cells. */
+export function detectSeparator(text: string): Separator {
+  const sample = sampleOf(text);
+  const lines = sample.map(({ bare }) => bare);
+  const holdsMostly = (test: (line: string) => boolean): boolean =>
+    2 * lines.filter(test).length >= lines.length;
+  if (
+    holdsMostly((line) => SPACED_EDGE.test(line.trim())) &&
+    lines.some((line) => !/[,;|]/.test(line.replace(/\d,\d+$/, "")))
+  ) {
+    return "space";
+  }
+  const marks = MARKS.filter((mark) => holdsMostly((line) => line.trim().includes(DELIMITERS[mark])));
+  const named = marks.find((mark) => sample.some(({ written }) => namedEnds(splitLine(written, mark))));
+  const mark = named ?? marks.at(0);
+  if (mark === undefined || (mark === "tab" && isAlignedWithTabs(lines))) return "space";
+  const splitsIds = (other: Separator): boolean =>
+    lines.every((line) => splitLine(line, mark).slice(0, 2).join("").includes(DELIMITERS[other]));
+  const rival = named ? undefined : marks.find((other) => other !== mark && splitsIds(other));
+  if (rival === undefined || lines.length === 0) return mark;
+  // In "a,<tab>b" the tab is only padding.
+  if (mark === "tab" && lines.every((line) => line.includes(`${DELIMITERS[rival]}\t`))) return rival;
+  throw errorAt(
+    sample[0].line,
+    `a ${mark} or a ${rival} could separate the cells. Set topology.separator to one.`,
+  );
+}
+
+/** `bare` is the line with quoted text, tuples, dictionaries and comments left out. */
+function sampleOf(text: string): { written: string; bare: string; line: number }[] {
+  const sample = [];
+  for (const { written, line } of linesOf(text)) {
+    if (isComment(written) || !/[^\s,;|]/.test(written)) continue;
+    const bare = written.replace(/"[^"]*"|\([^()]*\)|\{[^{}]*\}/g, "x").replace(/\s#\s.*/, "");
+    if (sample.push({ written, bare, line }) === SAMPLED_LINES) break;
+  }
+  return sample;
+}
+
+/** Runs of tabs, or tabs and spaces by turns, between just two ids. */
+function isAlignedWithTabs(lines: readonly string[]): boolean {
+  const isUneven = (line: string): boolean => !/^[^\t]+\t[^\t]+$/.test(line.trimEnd());
+  return lines.every((line) => line.trim().split(/\s+/).length <= 2) && lines.some(isUneven);
+}

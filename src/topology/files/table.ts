@@ -1,0 +1,142 @@
+import { errorAt } from "../../input/place.js";
+import { foldName, quoted } from "../../input/suggest.js";
+import { chooseColumns, type ColumnOptions, type Columns } from "./columns.js";
+import type { GraphBuilder } from "./graph-builder.js";
+import { countHeadings, edgeOrHeading, shown } from "./leading-rows.js";
+import { forEachRow, isComment, linesOf, type Row, type Separator, separatorOf } from "./rows.js";
+import { detectSeparator } from "./separator.js";
+import { checkStrayIds, NAME_THE_COLUMNS, TableShape } from "./table-doubts.js";
+
+export interface TableOptions extends ColumnOptions {
+  readonly separator?: Separator;
+}
+
+/** A title and a header are looked for among this many rows. */
+const HEAD_ROWS = 24;
+
+/** Reads an edge list or a CSV file: they differ only in what separates the cells. */
+export function readTable(given: string, options: TableOptions, graph: GraphBuilder): void {
+  // Excel's first line `sep=;` names the separator.
+  const hint = /^"?sep=(.)"?(?=\n)/i.exec(given);
+  const text = given.slice(hint?.[0].length ?? 0);
+  const separator = options.separator ?? separatorOf(hint?.[1]) ?? detectSeparator(text);
+  const head: Row[] = [];
+  let table: EdgeTable | undefined;
+  const start = (): EdgeTable =>
+    new EdgeTable(head, { ...options, separator }, isMarkedDirected(text), graph);
+  forEachRow(text, separator, (row) => {
+    if (head.length < HEAD_ROWS) head.push(row);
+    else (table ??= start()).add(row);
+  });
+  if (head.length > 0) (table ?? start()).finish();
+}
+
+/** SNAP's opening comments say `# Directed graph`, and KONECT's `% asym`. */
+function isMarkedDirected(text: string): boolean {
+  for (const { written } of linesOf(text)) {
+    if (/^\s*(?:#\s*directed (?:graph|network)\b|%\s*asym\b)/i.test(written)) return true;
+    if (!isComment(written) && /^\s*\d+\W+\d/.test(written)) break;
+  }
+  return false;
+}
+
+/** The first rows are held back until the rest has shown what an edge looks like. */
+class EdgeTable {
+  private readonly columns: Columns;
+  private readonly shape: TableShape;
+  /** Gephi's column that says `Directed` or `Undirected`, or one that says `true` or `false`; else -1. */
+  private readonly directionColumn: number;
+  private readonly headerNames: readonly string[];
+
+  constructor(
+    private readonly head: readonly Row[],
+    private readonly options: TableOptions & { separator: Separator },
+    private readonly isDirected: boolean,
+    private readonly graph: GraphBuilder,
+  ) {
+    this.columns = chooseColumns(head, options);
+    this.shape = new TableShape(options.separator);
+    this.headerNames = this.columns.header?.cells.map(foldName) ?? [];
+    const flagColumn = this.headerNames.indexOf("directed");
+    this.directionColumn = flagColumn === -1 ? this.headerNames.indexOf("type") : flagColumn;
+  }
+
+  add(row: Row): void {
+    const { cells, line } = row;
+    const { source, target, header, isAssumed } = this.columns;
+    // Joined files repeat their header.
+    if (header && cells[source] === header.cells[source] && cells[target] === header.cells[target]) return;
+    if (!cells[source] || !cells[target]) {
+      throw errorAt(
+        line,
+        `${shown(row)} is not an edge, which needs an id in columns ${source + 1} and ${target + 1} (separator: ${this.options.separator}). ` +
+          "Complete the line, or start it with #.",
+      );
+    }
+    if (cells[source].includes("\n") || cells[target].includes("\n")) {
+      throw errorAt(line, 'an id runs on over the next line. Add the missing ".');
+    }
+    // A cell too many may have pushed the ids aside, unless the user has counted the columns.
+    if (header && cells.length > header.cells.length && typeof this.options.source !== "number") {
+      throw errorAt(
+        line,
+        `has ${cells.length} cells, but the header has ${header.cells.length}. Put quotes around a cell ` +
+          `with a ${this.options.separator} in it, or, by number, ${NAME_THE_COLUMNS}`,
+      );
+    }
+    if (isAssumed) this.shape.see(row);
+    this.graph.addEdge(cells[source], cells[target], this.directionOf(row) ?? this.isDirected, line);
+  }
+
+  finish(): void {
+    const { head, columns, graph } = this;
+    const skipped = columns.header ? head.indexOf(columns.header) : this.headings();
+    for (const row of head.slice(0, skipped)) {
+      if (columns.header) this.refuseEdgeAboveHeader(row);
+      graph.notices.push(`line ${row.line}: skipped ${shown(row)} as a title or header.`);
+    }
+    for (const row of head.slice(skipped)) this.add(row);
+    this.refuseHeaderOfNodes();
+    this.shape.check(graph, columns.target + 1);
+    checkStrayIds(graph);
+  }
+
+  private headings(): number {
+    if (this.options.header !== false) return countHeadings(this.head, this.columns, this.graph);
+    return 0;
+  }
+
+  /** Nodes may be called `start` and `end`, and then the edge between them only looks like a header. */
+  private refuseHeaderOfNodes(): void {
+    const { source, target, header } = this.columns;
+    if (header === undefined || this.options.header === true) return;
+    if ([source, target].some((end) => this.graph.has(header.cells.at(end) ?? "")))
+      throw edgeOrHeading(header);
+  }
+
+  private refuseEdgeAboveHeader(row: Row): void {
+    const { source, target, header } = this.columns;
+    const isNode = (id: string | undefined): boolean =>
+      id !== undefined &&
+      id !== "" &&
+      (this.graph.has(id) || this.head.some((other) => other !== row && other.cells.includes(id)));
+    if (row.cells.length !== header?.cells.length || !row.cells[target]) return;
+    if (isNode(row.cells[source]) || isNode(row.cells[target])) {
+      throw errorAt(
+        row.line,
+        `${shown(row)} looks like an edge, but line ${header.line} below it looks like the header. ` +
+          "Move the header to the top, or set topology.header: false.",
+      );
+    }
+  }
+
+  private directionOf({ cells, line }: Row): boolean | undefined {
+    const word = this.directionColumn === -1 ? undefined : cells.at(this.directionColumn)?.toLowerCase();
+    if (!word) return undefined;
+    if (word === "directed" || word === "undirected") return word === "directed";
+    // A `type` column may as well say `fibre` or `radio`.
+    if (this.headerNames[this.directionColumn] === "type") return undefined;
+    if (/^(?:true|yes|1|false|no|0)$/.test(word)) return /^[ty1]/.test(word);
+    throw errorAt(line, `directed is ${quoted(word)}. Write true or false.`);
+  }
+}

@@ -1,0 +1,128 @@
+import test from "ava";
+import { parseTopology } from "#src/topology/files/topology-file.js";
+import { linksOf } from "./graphs.js";
+
+const read = (text, options) => parseTopology(Buffer.from(text), "net.txt", options);
+const pathOver = (a, b, c) => [`${a}>${b}`, `${b}>${a}`, `${b}>${c}`, `${c}>${b}`].sort();
+
+const SPELLINGS_OF_1_2_3 = [
+  "1 2\n2 3",
+  "\n  1   2  \n\n3\t\t2\n",
+  "# Undirected graph\n# FromNodeId\tToNodeId\n1\t2\n2\t3\n",
+  "% sym\n1 2 # one, two\n// a remark\n2 3",
+  "1 2 {'weight': 1, 'kind': 'a b'}\n2 3 {}",
+  "1 2 0,5\n2 3 1,5",
+  "1 2 0.5 x\n2 3",
+  "1;2;0,5\n2;3;1,5",
+  "1, 2,\n,,\n2, 3,",
+  "1,\t2\n2,\t3",
+  "1|2\n2|3",
+  "1,2.0\n2,3.0",
+  "1.000000e+00 2.000000e+00\n2.000000e+00 3.000000e+00",
+  "sep=;\n1;2\n2;3",
+  "Our network, as built\n\nvon;nach\n1;2\n2;3",
+  "Links from A to B\n1 2\n2 3",
+  "Network\n1 2\n2 3",
+  ",,\n,1,2\n,2,3",
+  ",Source,Target\n0,1,2\n1,2,3",
+  "weight,to,from\n9,2,1\nweight,to,from\n8,3,2",
+  '"source","target",note\n"1" , "2","two\nlines"\n# a " here\n2,3,',
+  'note\tsource\ttarget\n\t"1"\t2\n\t2\t"3"',
+];
+
+test("one graph reads alike in every spelling", (t) => {
+  for (const text of SPELLINGS_OF_1_2_3) t.deepEqual(linksOf(read(text).topology), pathOver(1, 2, 3), text);
+});
+
+test("ids may be anything", (t) => {
+  const cases = [
+    ["New York,Boston\nBoston,Router #2", "New York", "Boston", "Router #2"],
+    ["New York\tSan Jose\nSan Jose\tRome", "New York", "San Jose", "Rome"],
+    ['"New York" Boston\nBoston O\'Hare', "New York", "Boston", "O'Hare"],
+    ['"Washington, DC",b\nb,c', "Washington, DC", "b", "c"],
+    ["(0, 0) (0, 1) {}\n(0, 1) (1, 1) {}", "(0, 0)", "(0, 1)", "(1, 1)"],
+    ["{a} {b}\n{b} {c} {}", "{a}", "{b}", "{c}"],
+    ["10.0.0.1 ::1\n::1 __proto__", "10.0.0.1", "::1", "__proto__"],
+    ["a Zu\u0308rich\nZürich\u200b b", "a", "Zürich", "b"],
+    ["9007199254740993 1\n1 9007199254740992", "9007199254740993", "1", "9007199254740992"],
+  ];
+  for (const [text, ...ids] of cases) t.deepEqual(linksOf(read(text).topology), pathOver(...ids), text);
+});
+
+test("the order of the lines changes nothing, and numbers keep their order", (t) => {
+  const lines = Array.from({ length: 60 }, (_, node) => `${node} ${node + 1}`);
+  const { topology } = read(["My graph", ...lines].join("\n"));
+  t.deepEqual(read(lines.toReversed().join("\n")).topology, topology);
+  t.deepEqual(
+    topology.details.ids,
+    Array.from({ length: 61 }, (_, node) => String(node)),
+  );
+});
+
+test("edges are one-way only where the file or the scenario says so", (t) => {
+  const snap = "# Directed graph (each unordered pair of nodes is saved once)\n1 2";
+  t.deepEqual(linksOf(read(snap).topology), ["1>2"]);
+  t.regex(read(snap).notices[0], /marks edges as directed/);
+  t.is(read(snap, { directed: false }).topology.links, 2);
+  t.is(read("1 2", { directed: true }).topology.links, 1);
+  t.deepEqual(linksOf(read("Source,Target,Type\n1,2,Directed\n2,3,Undirected").topology), [
+    "1>2",
+    "2>3",
+    "3>2",
+  ]);
+});
+
+test("whatever is left out or doubtful gets a notice", (t) => {
+  t.deepEqual(read("1 2\n2 1\n1 2\n3 3").notices, [
+    "net.txt: removed 2 parallel edges.",
+    "net.txt: removed 1 self-loop.",
+  ]);
+  t.is(read("1 2\n3 3").topology.nodes, 3);
+  t.regex(read("von nach\n1 2").notices[0], /line 1: skipped "von nach"/);
+  t.regex(read("1 2 7\n2 3 8").notices[0], /columns 1 and 2/);
+  t.regex(read("Rome Oslo\nOslo rome").notices[0], /"Rome" \(line 1\) and "rome" \(line 2\) are two nodes/);
+  t.regex(read("1 2\n2 3\n3 x4").notices[0], /line 3: "x4" is read as a node/);
+  t.regex(read("a b\t0.5\nb c\t0.5").notices[0], /If it is a weight/);
+});
+
+test("what could be misread is refused with its line", (t) => {
+  const refused = [
+    ["Sender,Empfänger\nAnna,Ben\nBen,Cem", /line 1: .*edge or a heading/],
+    ["Figure 1\n1 2\n2 3", /line 1: .*edge or a heading/],
+    ["Network of 2024\nann ben 1\nben cem 2", /line 1: .*edge or a heading/],
+    ["start end\nend a", /line 1: .*edge or a heading/],
+    ["a start\nstart end\nend b", /line 1: .*looks like an edge/],
+    ["3 3\n0 1\n1 2\n2 0", /line 1: .*numbers of nodes and edges/],
+    ["1 2\n3\n2 3", /line 2: "3" is not an edge/],
+    ["1,2,5\n2,,5", /line 2: .*not an edge/],
+    ["1,2\n2,3\n3,NaN", /line 3: .*missing value/],
+    ["1,2\n#N/A,3\n2,3", /line 2: .*spreadsheet's error/],
+    ["1 2\n#REF! 3\n2 3", /line 2: /],
+    ["Boston Rome\nRome Oslo\nNew York Boston", /line 3: .*space in it/],
+    ["from,to\nWashington, DC,Rome", /line 2: has 3 cells/],
+    ["from,to,to\n1,2,3", /line 1: two columns/],
+    ['a,b,"x\nb,c,"y"\nc,d', /line 1: a quote/],
+    ["a,b,x;y\nb,c,x;z", /line 1: a semicolon or a comma/],
+    ["0 1 1\n1 0 0\n1 0 0", /adjacency matrix/],
+    ["0 1 2\n1 2\n2 0", /line 1: .*adjacency list/],
+    ["%%MatrixMarket matrix\n3 3 1\n1 2", /Matrix Market/],
+    ["graph {\na -- b\n}", /Graphviz/],
+    ["source,target\n", /fewer than two nodes/],
+    [`1 ${"2".repeat(2000)}`, /line 1: an id is over the limit/],
+    ["1 ".repeat(60_000), /line 1: is over the limit/],
+  ];
+  for (const [text, message] of refused)
+    t.throws(() => read(text), { name: "InputError", message }, text.slice(0, 60));
+});
+
+test("the scenario settles what is ambiguous", (t) => {
+  t.is(read("Sender,Empfänger\nAnna,Ben", { header: true }).topology.nodes, 2);
+  t.is(read("Sender,Empfänger\nAnna,Ben", { header: false }).topology.nodes, 4);
+  t.deepEqual(linksOf(read("a,b,x;y\nb,c,x;z", { separator: "comma" }).topology), pathOver("a", "b", "c"));
+  t.is(read("0 1 2\n1 2\n2 0", { source: 1, target: 2 }).topology.links, 6);
+  t.deepEqual(
+    linksOf(read("nr von nach\n7 1 2\n8 2 3", { source: 2, target: 3 }).topology),
+    pathOver(1, 2, 3),
+  );
+  t.throws(() => read("von,nach\n1,2", { source: "vom", target: "nach" }), { message: /Did you mean von/ });
+});
