@@ -1,0 +1,92 @@
+import type { Population } from "../node/population.js";
+import { NO_TRACER } from "../node/tracers.js";
+import type { Message } from "../protocols/message.js";
+import type { Experiment } from "../scenario/experiment.js";
+import { zeros } from "../statistics/totals.js";
+
+/** Ages are told apart up to here; the last count takes all older copies. */
+export const AGES = 100;
+
+/** The state of the running nodes between two rounds. The censuses of several workers add up. */
+export interface Census {
+  up: number;
+  /** By tracer. */
+  replication: number[];
+  coverage: number[];
+  /** Links to crashed nodes, where the items are the nodes. */
+  deadLinks: number;
+  /** Of timestamped items that were stamped since round 0. */
+  copiesByAge: number[];
+}
+
+/** A node as the map shows it: never had the tracer, has held it, holds it, crashed. */
+export const MAP_STATES = { never: "0", held: "1", holds: "2", crashed: "3" } as const;
+
+/** Counts copies, and remembers which nodes have ever held each tracer, however briefly. */
+export class CensusTaker {
+  private readonly hasHeld: Uint8Array[] = [];
+  private readonly coverage: number[] = [];
+
+  constructor(
+    private readonly experiment: Experiment,
+    private readonly population: Population,
+    private readonly down: Uint8Array,
+  ) {}
+
+  /** After an update: the tracers that `node` received and kept are now covered there. */
+  cover(node: number, received: Message): void {
+    const { numbers } = this.population.tracers;
+    const { items, length } = received;
+    for (let index = 0; index < length; index++) {
+      if (numbers[items[index]] !== NO_TRACER) this.coverItem(node, items[index]);
+    }
+  }
+
+  coverItem(node: number, item: number): void {
+    const { population } = this;
+    const tracer = population.tracers.numbers[item];
+    const hasHeld = (this.hasHeld[tracer] ??= new Uint8Array(population.caches.length));
+    if (hasHeld[node - population.range.first] === 1 || !population.cacheOf(node).has(item)) return;
+    hasHeld[node - population.range.first] = 1;
+    this.coverage[tracer] = (this.coverage[tracer] ?? 0) + 1;
+  }
+
+  /** At the start of `round`. */
+  take(round: number): Census {
+    const { caches, range, tracers, store } = this.population;
+    const { down } = this;
+    const { items } = store;
+    const copies = new Int32Array(this.experiment.cacheShape.itemIds);
+    const copiesByAge = this.experiment.protocol.stamps === "round" ? zeros(AGES) : [];
+    let up = 0;
+    for (let index = 0; index < caches.length; index++) {
+      if (down[range.first + index] === 1) continue;
+      up++;
+      const cache = caches[index];
+      for (let slot = cache.start, end = slot + cache.size; slot < end; slot++) copies[items[slot]]++;
+      for (let slot = 0; copiesByAge.length > 0 && slot < cache.size; slot++) {
+        const stamp = cache.stampAt(slot);
+        if (stamp >= 0) copiesByAge[Math.min(AGES - 1, Math.max(0, round - 1 - stamp))]++;
+      }
+    }
+    const linksToNodes = this.experiment.protocol.items === "nodes";
+    return {
+      up,
+      replication: tracers.items.map((item) => copies[item]),
+      coverage: tracers.items.map((_, tracer) => this.coverage[tracer] ?? 0),
+      deadLinks: linksToNodes ? down.reduce((total, isDown, node) => total + isDown * copies[node], 0) : 0,
+      copiesByAge,
+    };
+  }
+
+  /** One of `MAP_STATES` for each hosted node. */
+  map(tracer: number): string {
+    const { caches, range, tracers } = this.population;
+    const stateAt = (index: number): string => {
+      if (this.down[range.first + index] === 1) return MAP_STATES.crashed;
+      if (this.hasHeld[tracer]?.[index] !== 1) return MAP_STATES.never;
+      return caches[index].has(tracers.items[tracer]) ? MAP_STATES.holds : MAP_STATES.held;
+    };
+    return caches.map((_, index) => stateAt(index)).join("");
+  }
+}

@@ -1,0 +1,109 @@
+import {
+  nodeIn,
+  type Exchange,
+  type ExchangeObserver,
+  type Incident,
+  type Outcome,
+} from "../node/exchange.js";
+import type { Population } from "../node/population.js";
+import type { Message } from "../protocols/message.js";
+import type { Role } from "../protocols/protocol.js";
+import type { CensusTaker } from "./census.js";
+import type { PairCounter, Sample } from "./pair-counter.js";
+import type { Sampler } from "./sampler.js";
+import { newExchangeCounts, newTally, type Tally } from "./tally.js";
+
+/** A worker's share of the exchanges that began in one round. */
+export interface ClosedRound {
+  readonly round: number;
+  readonly tally: Tally;
+  /** Those with their other end in another worker. */
+  readonly halfSamples: Sample[];
+}
+
+/** Counts what the nodes of one worker do. It is told directly, never through the faulty network. */
+export class Collector implements Required<ExchangeObserver> {
+  readonly exchanges = newExchangeCounts();
+  /** More observers, which a run may or may not want. */
+  readonly extras: ExchangeObserver[] = [];
+  private readonly tallies: Tally[] = [];
+  private firstOpenRound = 0;
+
+  constructor(
+    private readonly population: Population,
+    private readonly census: CensusTaker,
+    private readonly sampler: Sampler,
+    private readonly pairs: PairCounter,
+  ) {}
+
+  /** Exchanges that wait for an answer. */
+  get waiting(): number {
+    const { started, completed, timedOut, refused, abandoned } = this.exchanges;
+    return started - completed - timedOut - refused - abandoned;
+  }
+
+  requested(exchange: Exchange, request: Message): void {
+    this.exchanges.started++;
+    this.tallyOf(exchange).started++;
+    this.sampler.requested(exchange);
+    for (const extra of this.extras) extra.requested?.(exchange, request);
+  }
+
+  updating(exchange: Exchange, role: Role, sent: Message, received: Message): void {
+    this.sampler.updating(exchange, role);
+    for (const extra of this.extras) extra.updating?.(exchange, role, sent, received);
+  }
+
+  updated(exchange: Exchange, role: Role, received: Message, unplaced: number): void {
+    this.exchanges.unplaced += unplaced;
+    if (role === "contacted") this.tallyOf(exchange).served++;
+    this.census.cover(nodeIn(exchange, role), received);
+    this.sampler.updated(exchange, role);
+    for (const extra of this.extras) extra.updated?.(exchange, role, received, unplaced);
+  }
+
+  ended(exchange: Exchange, outcome: Outcome): void {
+    if (outcome === "completed" || outcome === "overlapped") {
+      this.exchanges.completed++;
+      this.tallyOf(exchange).completed++;
+    }
+    if (outcome !== "completed") this.exchanges[outcome]++;
+    if (outcome === "overlapped") this.tallyOf(exchange).overlapped++;
+    this.sampler.ended(exchange, outcome);
+    for (const extra of this.extras) extra.ended?.(exchange, outcome);
+  }
+
+  noted(exchange: Exchange, incident: Incident): void {
+    if (incident === "missedTick") this.exchanges.missedTicks++;
+    else if (incident !== "declined") this.exchanges[incident]++;
+    if (incident === "declined" || incident === "late") this.tallyOf(exchange)[incident]++;
+    this.sampler.noted(exchange, incident);
+    for (const extra of this.extras) extra.noted?.(exchange, incident);
+  }
+
+  /** Closes the rounds before `end` that are still open. */
+  closeBefore(end: number): ClosedRound[] {
+    const closed: ClosedRound[] = [];
+    for (; this.firstOpenRound < end; this.firstOpenRound++) {
+      const tally = this.tallies.shift() ?? newTally();
+      const halfSamples: Sample[] = [];
+      for (const sample of this.sampler.close(this.firstOpenRound)) {
+        const isWhole = this.population.hosts(sample.initiator) && this.population.hosts(sample.peer);
+        if (isWhole) this.pairs.count(sample, tally);
+        else halfSamples.push(sample);
+      }
+      closed.push({ round: this.firstOpenRound, tally, halfSamples });
+    }
+    return closed;
+  }
+
+  /** Closes all rounds before `end`, and any later one that another worker's nodes have reached. */
+  closeAll(end: number): ClosedRound[] {
+    return this.closeBefore(Math.max(end, this.firstOpenRound + this.tallies.length));
+  }
+
+  /** A straggler from a closed round goes to the oldest open one, so that totals stay exact. */
+  private tallyOf({ round }: Exchange): Tally {
+    return (this.tallies[Math.max(0, round - this.firstOpenRound)] ??= newTally());
+  }
+}

@@ -1,0 +1,72 @@
+import type { Exchange, Outcome } from "../node/exchange.js";
+import type { Experiment } from "../scenario/experiment.js";
+import { zeros } from "../statistics/totals.js";
+import type { Fate, Tally } from "./tally.js";
+
+export interface Update {
+  readonly before: Int32Array;
+  readonly after: Int32Array;
+}
+
+/** What is known of a sampled exchange. Two workers may each know a part. */
+export interface Sample extends Exchange {
+  /** The caches when the request left; they stand for a side that never updates. */
+  initiatorCache?: Int32Array;
+  peerCache?: Int32Array;
+  initiatorUpdate?: Update;
+  peerUpdate?: Update;
+  outcome?: Outcome;
+  declined?: true;
+  late?: true;
+}
+
+function fateOf({ outcome, declined, late, peerUpdate }: Sample): Fate {
+  if (outcome === "completed" || outcome === "overlapped") return outcome;
+  if (declined) return "refused";
+  if (peerUpdate === undefined) return "requestLost";
+  return late ? "late" : "replyLost";
+}
+
+const unchanged = (cache: Int32Array | undefined): Update | undefined =>
+  cache && { before: cache, after: cache };
+
+/** Turns a sample into one observation of (state before, state after) for every ordinary item. */
+export class PairCounter {
+  /** Four bits for each item: initiator and peer before, then both after. They spell the cell's index. */
+  private readonly cells: Uint8Array;
+  private readonly itemsAreNodes: boolean;
+
+  constructor({ scenario }: Experiment) {
+    this.cells = new Uint8Array(scenario.items ?? scenario.nodes);
+    this.itemsAreNodes = scenario.items === undefined;
+  }
+
+  /** Leaves out a sample that lacks a side, which takes a worker that fell rounds behind. */
+  count(sample: Sample, tally: Tally): void {
+    const initiator = sample.initiatorUpdate ?? unchanged(sample.initiatorCache);
+    const peer = sample.peerUpdate ?? (sample.initiatorUpdate ? undefined : unchanged(sample.peerCache));
+    if (initiator === undefined || peer === undefined) return;
+    const { cells } = this;
+    const caches = [peer.after, initiator.after, peer.before, initiator.before];
+    // Inserted tracers have ids past the end of `cells`, and so are not counted.
+    caches.forEach((cache, bit) => {
+      for (let slot = 0; slot < cache.length; slot++)
+        if (cache[slot] < cells.length) cells[cache[slot]] |= 1 << bit;
+    });
+    if (this.itemsAreNodes) cells[sample.initiator] = cells[sample.peer] = 0;
+
+    const samples = (tally.samples[fateOf(sample)] ??= { exchanges: 0, pairs: zeros(16) });
+    let untouched = cells.length - (this.itemsAreNodes ? 2 : 0);
+    for (const cache of caches) {
+      for (let slot = 0; slot < cache.length; slot++) {
+        const item = cache[slot];
+        if (item >= cells.length || cells[item] === 0) continue;
+        samples.pairs[cells[item]]++;
+        cells[item] = 0;
+        untouched--;
+      }
+    }
+    samples.pairs[0] += untouched;
+    samples.exchanges++;
+  }
+}

@@ -1,0 +1,100 @@
+import {
+  nodeIn,
+  type Exchange,
+  type ExchangeObserver,
+  type Incident,
+  type Outcome,
+} from "../node/exchange.js";
+import type { Population } from "../node/population.js";
+import type { Role } from "../protocols/protocol.js";
+import { mix, streamKey } from "../random/key.js";
+import type { Experiment } from "../scenario/experiment.js";
+import type { Sample } from "./pair-counter.js";
+
+/** Enough to pin the share of lost exchanges, the largest source of noise in a table, to 0.003. */
+const SAMPLES_PER_RUN = 20_000;
+/** Items held by both sides are the rarest observation; a round should have this many. */
+const SHARED_ITEMS_PER_ROUND = 1280;
+const FEWEST_PER_ROUND = 64;
+const MOST_PER_ROUND = 2048;
+
+export function samplesPerRound({ scenario, rounds }: Experiment): number {
+  const { nodes, items = nodes, cacheSize, trials } = scenario;
+  const forShared = (SHARED_ITEMS_PER_ROUND * items) / cacheSize ** 2;
+  return Math.min(MOST_PER_ROUND, Math.max(FEWEST_PER_ROUND, SAMPLES_PER_RUN / (rounds * trials), forShared));
+}
+
+/** Copies the caches around a seeded sample of exchanges, which is drawn before their outcome is known. */
+export class Sampler implements ExchangeObserver {
+  private readonly rounds = new Map<number, Map<number, Sample>>();
+  private readonly salt: number;
+  private readonly threshold: number;
+  private firstOpenRound = 0;
+  private before: Int32Array | null = null;
+
+  /** `askForPeer` gets another worker to call `watch`, since it hears nothing of a lost request. */
+  constructor(
+    { scenario }: Experiment,
+    trial: number,
+    perRound: number,
+    private readonly population: Population,
+    private readonly askForPeer: (exchange: Exchange) => void,
+  ) {
+    this.salt = streamKey(scenario.seed, trial, "samples")[0];
+    this.threshold = (perRound / scenario.nodes) * 2 ** 32;
+  }
+
+  requested(exchange: Exchange): void {
+    const sample = this.sampleOf(exchange);
+    if (sample === null) return;
+    sample.initiatorCache = this.population.cacheOf(exchange.initiator).snapshot();
+    if (this.population.hosts(exchange.peer)) this.watch(exchange);
+    else this.askForPeer({ ...exchange });
+  }
+
+  watch(exchange: Exchange): void {
+    const sample = this.sampleOf(exchange);
+    if (sample !== null && !sample.peerUpdate)
+      sample.peerCache = this.population.cacheOf(exchange.peer).snapshot();
+  }
+
+  updating(exchange: Exchange, role: Role): void {
+    this.before = this.sampleOf(exchange) && this.population.cacheOf(nodeIn(exchange, role)).snapshot();
+  }
+
+  updated(exchange: Exchange, role: Role): void {
+    const { before } = this;
+    const sample = before && this.sampleOf(exchange);
+    if (before === null || sample === null) return;
+    const update = { before, after: this.population.cacheOf(nodeIn(exchange, role)).snapshot() };
+    if (role === "initiator") sample.initiatorUpdate = update;
+    else sample.peerUpdate = update;
+  }
+
+  ended(exchange: Exchange, outcome: Outcome): void {
+    const sample = this.sampleOf(exchange);
+    if (sample !== null) sample.outcome = outcome;
+  }
+
+  noted(exchange: Exchange, incident: Incident): void {
+    if (incident !== "declined" && incident !== "late") return;
+    const sample = this.sampleOf(exchange);
+    if (sample !== null) sample[incident] = true;
+  }
+
+  close(round: number): Sample[] {
+    const samples = [...(this.rounds.get(round)?.values() ?? [])];
+    this.rounds.delete(round);
+    this.firstOpenRound = round + 1;
+    return samples;
+  }
+
+  private sampleOf({ initiator, peer, round }: Exchange): Sample | null {
+    if (mix(mix(this.salt ^ initiator) + round) >>> 0 >= this.threshold || round < this.firstOpenRound)
+      return null;
+    const samples = this.rounds.get(round) ?? new Map<number, Sample>();
+    const sample = samples.get(initiator) ?? { initiator, peer, round };
+    this.rounds.set(round, samples.set(initiator, sample));
+    return sample;
+  }
+}

@@ -1,0 +1,135 @@
+import type { Change } from "../faults/settings.js";
+import { newLedger, type Ledger } from "../network/ledger.js";
+import type { Experiment } from "../scenario/experiment.js";
+import { addCounts, sumCounts } from "../statistics/totals.js";
+import type { Census } from "./census.js";
+import type { ClosedRound } from "./collector.js";
+import { finalStateOf, type FinalCaches, type FinalState } from "./final-state.js";
+import { PairCounter, type Sample } from "./pair-counter.js";
+import { newExchangeCounts, newTally, type ExchangeCounts, type Tally } from "./tally.js";
+import type { TraceStep } from "./trace.js";
+
+export interface Counters {
+  readonly exchanges: ExchangeCounts;
+  readonly ledger: Ledger;
+}
+
+/** What a worker says as `round` begins, and once more when it has drained. */
+export interface Report extends Counters {
+  readonly round: number;
+  /** Null from a worker that was stopped within a round. */
+  readonly census: Census | null;
+  /** The commands that apply from this round. */
+  readonly commands: readonly Change[];
+  readonly closed: readonly ClosedRound[];
+}
+
+export interface Farewell {
+  readonly report: Report;
+  readonly caches: FinalCaches;
+  readonly trace: readonly TraceStep[];
+}
+
+export interface RoundRecord {
+  readonly commands: readonly Change[];
+  readonly tally: Tally;
+  /** At the round's end. */
+  readonly census: Census;
+}
+
+export interface TrialEnd extends Counters {
+  /** The exchanges of a round that was cut short. They count in totals, but in no table or series. */
+  readonly leftover: Tally;
+  /** Null if a worker failed before it could say. */
+  readonly state: FinalState | null;
+  readonly trace: readonly TraceStep[];
+  /** When round 0 began and the last exchange ended, in milliseconds since 1970. */
+  readonly span: readonly [number, number];
+}
+
+export interface RoundListener {
+  onStart(census: Census): void;
+  onRound(record: RoundRecord): void;
+}
+
+interface PendingRound {
+  commands: readonly Change[];
+  readonly closings: ClosedRound[];
+  readonly censuses: Census[];
+}
+
+/** Joins the reports of a trial's workers into whole rounds, in order. */
+export class TrialRecorder {
+  private readonly pending = new Map<number, PendingRound>();
+  private readonly latest: Counters[];
+  private readonly pairs: PairCounter;
+  /** The census that begins round 0 ends this round. */
+  private nextRound = -1;
+
+  constructor(
+    experiment: Experiment,
+    private readonly workers: number,
+    private readonly listener: RoundListener,
+  ) {
+    this.pairs = new PairCounter(experiment);
+    this.latest = Array.from({ length: workers }, () => ({
+      exchanges: newExchangeCounts(),
+      ledger: newLedger(),
+    }));
+  }
+
+  /** The sum of what each worker said last. */
+  get counters(): Counters {
+    return sumCounts(this.latest);
+  }
+
+  add(worker: number, { round, census, commands, closed, exchanges, ledger }: Report): void {
+    this.latest[worker] = { exchanges, ledger };
+    if (census !== null) this.pendingAt(round - 1).censuses.push(census);
+    if (worker === 0 && commands.length > 0) this.pendingAt(round).commands = commands;
+    for (const closing of closed) this.pendingAt(closing.round).closings.push(closing);
+    while (this.isWhole(this.nextRound)) this.emit(this.nextRound++);
+  }
+
+  /** Null for a trial that failed. */
+  finish(farewells: readonly Farewell[] | null, span: TrialEnd["span"]): TrialEnd {
+    farewells?.forEach(({ report }, worker) => this.add(worker, report));
+    const unfinished =
+      farewells === null ? [] : [...this.pending.values()].flatMap(({ closings }) => closings);
+    return {
+      ...this.counters,
+      leftover: unfinished.reduce(
+        (total, { tally }) => addCounts(total, { ...tally, samples: {} }),
+        newTally(),
+      ),
+      state: farewells && finalStateOf(farewells.map(({ caches }) => caches)),
+      trace: farewells?.flatMap(({ trace }) => trace) ?? [],
+      span,
+    };
+  }
+
+  private isWhole(round: number): boolean {
+    const { censuses, closings } = this.pendingAt(round);
+    return censuses.length === this.workers && (round < 0 || closings.length === this.workers);
+  }
+
+  private emit(round: number): void {
+    const { commands, closings, censuses } = this.pendingAt(round);
+    this.pending.delete(round);
+    const census = censuses.reduce(addCounts);
+    if (round < 0) return this.listener.onStart(census);
+    const tally = closings.map((closing) => closing.tally).reduce(addCounts);
+    const samples = new Map<number, Sample>();
+    for (const half of closings.flatMap(({ halfSamples }) => halfSamples)) {
+      samples.set(half.initiator, { ...samples.get(half.initiator), ...half });
+    }
+    for (const sample of samples.values()) this.pairs.count(sample, tally);
+    this.listener.onRound({ commands, tally, census });
+  }
+
+  private pendingAt(round: number): PendingRound {
+    const pending = this.pending.get(round) ?? { commands: [], closings: [], censuses: [] };
+    this.pending.set(round, pending);
+    return pending;
+  }
+}

@@ -1,0 +1,36 @@
+import TinyQueue from "tinyqueue";
+import type { Timer } from "../node/threads.js";
+
+export class Appointment implements Timer {
+  constructor(
+    readonly atMs: number,
+    readonly order: number,
+    readonly kind: "timeout" | "release",
+    public run: (() => void) | null,
+  ) {}
+
+  cancel(): void {
+    this.run = null;
+  }
+}
+
+/** Timeouts and delayed datagrams, in order of time. Either clock works through it. */
+export class Agenda {
+  private readonly queue = new TinyQueue<Appointment>([], (a, b) => a.atMs - b.atMs || a.order - b.order);
+  private count = 0;
+
+  schedule(atMs: number, kind: Appointment["kind"], run: () => void): Appointment {
+    const appointment = new Appointment(atMs, this.count++, kind, run);
+    this.queue.push(appointment);
+    return appointment;
+  }
+
+  get next(): Appointment | undefined {
+    while (this.queue.peek()?.run === null) this.queue.pop();
+    return this.queue.peek();
+  }
+
+  runNext(): void {
+    if (this.next !== undefined) this.queue.pop()?.run?.();
+  }
+}

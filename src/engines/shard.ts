@@ -1,0 +1,149 @@
+import { CensusTaker } from "../collector/census.js";
+import { Collector } from "../collector/collector.js";
+import { finalCachesOf } from "../collector/final-state.js";
+import { PairCounter } from "../collector/pair-counter.js";
+import { Sampler, samplesPerRound } from "../collector/sampler.js";
+import { TraceRecorder } from "../collector/trace.js";
+import type { Counters, Farewell, Report } from "../collector/trial-recorder.js";
+import { Conditions, type NodeEvent } from "../faults/conditions.js";
+import { longDelayMs } from "../faults/delay.js";
+import { Injector } from "../faults/injector.js";
+import { channelsOf, type Change } from "../faults/settings.js";
+import { msOf } from "../input/units.js";
+import { newLedger } from "../network/ledger.js";
+import { ExchangeSteps } from "../node/exchange-steps.js";
+import type { Exchange } from "../node/exchange.js";
+import { Population, type NodeRange } from "../node/population.js";
+import type { Experiment } from "../scenario/experiment.js";
+import { sum } from "../statistics/totals.js";
+
+/** Only the first trials of a run are traced, up to this many tracers. */
+const TRACED_TRACERS = 200;
+
+export interface ShardOptions {
+  /** All nodes by default. */
+  readonly range?: NodeRange;
+  readonly samplesPerRound?: number;
+  /** In rounds, for the trace. */
+  readonly now: () => number;
+  readonly askForPeer?: (exchange: Exchange) => void;
+  readonly onOutage?: (node: number, kind: "crash" | "restart") => void;
+}
+
+/** One worker's part of a trial, without the means of carrying messages: what all three modes have in common. */
+export class Shard {
+  readonly population: Population;
+  readonly conditions: Conditions;
+  readonly injector: Injector;
+  readonly steps: ExchangeSteps;
+  readonly census: CensusTaker;
+  readonly sampler: Sampler;
+  readonly collector: Collector;
+  readonly trace: TraceRecorder | null;
+  readonly ledger = newLedger();
+  private round = -1;
+  /** For each open round, oldest first: the round by which its exchanges are over. */
+  private readonly closingRounds: number[] = [];
+
+  constructor(
+    readonly experiment: Experiment,
+    trial: number,
+    private readonly options: ShardOptions,
+  ) {
+    const { scenario, names } = experiment;
+    const { range = { first: 0, end: scenario.nodes }, askForPeer = () => undefined } = options;
+    const perRound = options.samplesPerRound ?? samplesPerRound(experiment);
+    this.population = new Population(experiment, trial, range);
+    this.conditions = new Conditions(scenario, names, trial);
+    this.injector = new Injector(names, scenario.seed, trial);
+    this.census = new CensusTaker(experiment, this.population, this.conditions.down);
+    this.sampler = new Sampler(experiment, trial, perRound, this.population, askForPeer);
+    this.collector = new Collector(this.population, this.census, this.sampler, new PairCounter(experiment));
+    this.steps = new ExchangeSteps(experiment, trial, this.population, this.collector);
+    const isTraced = scenario.trace && trial * Math.max(1, scenario.tracers) < TRACED_TRACERS;
+    this.trace = isTraced ? new TraceRecorder(this.population, options.now) : null;
+    if (this.trace !== null) this.collector.extras.push(this.trace);
+  }
+
+  get counters(): Counters {
+    return structuredClone({ exchanges: this.collector.exchanges, ledger: this.ledger });
+  }
+
+  /** A node that is a tracer keeps silent in the warm-up, so that nobody links to it at round 0. */
+  takesTurn(node: number, round: number): boolean {
+    if (round >= 0) return this.conditions.down[node] === 0;
+    return this.experiment.protocol.items === "news" || !this.population.tracers.includes(node);
+  }
+
+  /** Counts the state that `round` starts from, and then applies its changes. Null in the warm-up. */
+  enterRound(round: number, commands: readonly Change[] = []): Report | null {
+    this.steps.enterRound(round);
+    if (round < 0) return null;
+    this.round = round;
+    if (round === 0) this.startTracers();
+    const census = this.census.take(round);
+    const faultsBefore = this.conditions.faults;
+    const events = this.conditions.enter(round, commands);
+    if (this.conditions.faults !== faultsBefore) this.injector.set(this.conditions.faults);
+    for (const event of events) this.apply(event);
+
+    while (this.closingRounds[0] <= round) this.closingRounds.shift();
+    const closed = this.collector.closeBefore(round - this.closingRounds.length);
+    this.closingRounds.push(round + 1 + this.roundsToSettle());
+    return { round, census, commands, closed, ...this.counters };
+  }
+
+  /** Call it when no exchange is under way. `isRoundOver` is false after a stop within a round. */
+  farewell(isRoundOver: boolean): Farewell {
+    const round = this.round + 1;
+    const census = isRoundOver && round > 0 ? this.census.take(round) : null;
+    return {
+      report: { round, census, commands: [], closed: this.collector.closeAll(round), ...this.counters },
+      caches: finalCachesOf(this.experiment, this.population, this.conditions.down),
+      trace: this.trace?.all() ?? [],
+    };
+  }
+
+  private roundsToSettle(): number {
+    const { mode, timeout, period } = this.experiment.scenario;
+    if (mode === "simulated") return 0;
+    const oneWayMs = sum(channelsOf(this.conditions.faults).map(longDelayMs));
+    return Math.ceil((msOf(timeout) + 2 * oneWayMs) / msOf(period));
+  }
+
+  private startTracers(): void {
+    const { origins } = this.population.tracers;
+    if (this.experiment.protocol.items === "news") return this.insert(origins);
+    origins.forEach((node, tracer) => this.population.hosts(node) && this.trace?.born(tracer, node));
+  }
+
+  private insert(nodes: readonly number[]): void {
+    const { population } = this;
+    let copies: Int32Array | undefined;
+    for (const node of nodes) {
+      const tracer = population.tracers.create();
+      if (!population.hosts(node)) continue;
+      const item = population.tracers.items[tracer];
+      this.traced("displaced", node, () => population.plant(node, item, (copies ??= population.copies())));
+      this.census.coverItem(node, item);
+      this.trace?.born(tracer, node);
+    }
+  }
+
+  private apply({ kind, node }: NodeEvent): void {
+    if (kind === "insert") return this.insert([node]);
+    if (!this.population.hosts(node)) return;
+    if (kind === "wipe") return this.traced(kind, node, () => (this.population.cacheOf(node).size = 0));
+    if (kind === "crash") return this.traced(kind, node, () => this.options.onOutage?.(node, kind));
+    this.population.refill(node, this.round);
+    for (const item of this.population.cacheOf(node).snapshot()) {
+      if (this.population.tracers.includes(item)) this.census.coverItem(node, item);
+    }
+    this.options.onOutage?.(node, kind);
+  }
+
+  private traced(kind: "crash" | "wipe" | "displaced", node: number, change: () => void): void {
+    if (this.trace === null) change();
+    else this.trace.around(kind, node, change);
+  }
+}

@@ -1,0 +1,80 @@
+import { InputError } from "../input/errors.js";
+import { quoted } from "../input/suggest.js";
+import { parseProbability } from "../input/units.js";
+import { streamKey, WHOLE_RUN } from "../random/key.js";
+import { RandomStream } from "../random/stream.js";
+import type { Topology } from "../topology/topology.js";
+
+/** `7`, `0-9,15`, `50%` or `all`. In a list, each entry is taken whole, so an id may hold a comma. */
+export type NodeSet = string | readonly string[];
+
+/** Turns users' names for nodes into node numbers. */
+export class NodeNames {
+  private numbers: Map<string, number> | undefined;
+
+  constructor(
+    private readonly topology: Topology,
+    private readonly seed: number,
+  ) {}
+
+  /** In ascending order, each once. */
+  resolve(set: NodeSet): number[] {
+    const isOneTerm = typeof set !== "string" || this.find(set) !== undefined || /^[\d.,\s]+%$/.test(set);
+    const terms = isOneTerm ? [set].flat() : set.split(",");
+    const nodes = new Set(terms.flatMap((term) => this.resolveTerm(term.trim())));
+    if (nodes.size === 0) throw new InputError(`${quoted(set)} names no node. Name at least one.`);
+    return [...nodes].sort((a, b) => a - b);
+  }
+
+  /** 1 for each node of the set. */
+  members(set: NodeSet): Uint8Array {
+    const members = new Uint8Array(this.topology.nodes);
+    for (const node of this.resolve(set)) members[node] = 1;
+    return members;
+  }
+
+  find(id: string): number | undefined {
+    const { ids } = this.topology.details;
+    if (ids === undefined)
+      return /^\d+$/.test(id) && Number(id) < this.topology.nodes ? Number(id) : undefined;
+    this.numbers ??= new Map(ids.map((name, node) => [name, node]));
+    return this.numbers.get(id);
+  }
+
+  private resolveTerm(term: string): number[] {
+    const named = this.find(term);
+    if (named !== undefined) return [named];
+    const everyNode = (): number[] => Array.from({ length: this.topology.nodes }, (_, node) => node);
+    if (term.toLowerCase() === "all") return everyNode();
+    if (term.endsWith("%")) return this.share(parseProbability(term));
+
+    const range = /^(\d+)\s*[-–]\s*(\d+)$/.exec(term);
+    if (range === null) throw this.unknown(term);
+    const missing = range.slice(1).find((end) => this.find(end) === undefined);
+    if (missing !== undefined) throw this.unknown(missing);
+    const [low, high] = [Number(range[1]), Number(range[2])];
+    if (low > high) throw new InputError(`${quoted(term)} runs backwards. Write ${high}-${low}.`);
+    return everyNode().filter((node) => {
+      const id = Number(this.topology.idOf(node));
+      return id >= low && id <= high;
+    });
+  }
+
+  /** The same share is always the same nodes, so that `restart 50%` undoes `crash 50%`. */
+  private share(share: number): number[] {
+    const { nodes } = this.topology;
+    const order = new RandomStream(streamKey(this.seed, WHOLE_RUN, "node shares")).permutation(nodes);
+    return Array.from(order.subarray(0, Math.round(share * nodes)));
+  }
+
+  private unknown(term: string): InputError {
+    const { topology } = this;
+    const known =
+      topology.details.ids === undefined
+        ? `a number from 0 to ${topology.nodes - 1}`
+        : `an id of the topology file such as ${quoted(topology.idOf(0))}`;
+    return new InputError(
+      `${quoted(term)} is not a node. Use ${known}, a range (0-9), a share (50%) or all.`,
+    );
+  }
+}

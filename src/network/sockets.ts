@@ -1,0 +1,84 @@
+import { isIPv6 } from "node:net";
+import DgramAsPromised, { type SocketAsPromised } from "dgram-as-promised";
+import { codeOf, InputError, messageOf } from "../input/errors.js";
+import { grouped } from "../input/units.js";
+import type { Addresses, Origin } from "./directory.js";
+
+export const LOOPBACK = "127.0.0.1";
+/** Well under the 28,000 ephemeral ports of one address, so that other programs keep theirs. */
+const SOCKETS_PER_ADDRESS = 10_000;
+
+export interface SocketListener {
+  onDatagram(node: number, bytes: Buffer, origin: Origin): void;
+  onError(error: Error): void;
+}
+
+/** Linux answers on all of 127.0.0.0/8, and each address has its own ports. */
+function hostOf(node: number, host: string): string {
+  const spreads = host === LOOPBACK && process.platform === "linux";
+  return spreads ? `127.0.0.${1 + Math.floor(node / SOCKETS_PER_ADDRESS)}` : host;
+}
+
+function bindError(error: unknown, host: string, opened: number, needed: number): InputError {
+  const progress = `Only ${grouped(opened)} of the ${grouped(needed)} sockets needed could be opened`;
+  if (codeOf(error) === "EMFILE" || codeOf(error) === "ENFILE") {
+    return new InputError(
+      `nodes: ${progress}: too few file descriptors. Raise "ulimit -n", or use more workers.`,
+    );
+  }
+  if (codeOf(error) === "EADDRINUSE" || codeOf(error) === "EAGAIN") {
+    return new InputError(
+      `nodes: ${progress}: ${host} has no more free UDP ports. Use fewer nodes, or more hosts.`,
+    );
+  }
+  return new InputError(`${progress} on ${host}: ${messageOf(error)}. Use an address of this host.`);
+}
+
+/** One UDP socket for each node of a range. */
+export class Sockets {
+  private readonly sockets: SocketAsPromised[] = [];
+  private readonly hosts: string[] = [];
+  private readonly ports: number[] = [];
+
+  private constructor(private readonly first: number) {}
+
+  static async open(first: number, end: number, host: string, listener: SocketListener): Promise<Sockets> {
+    const opened = new Sockets(first);
+    try {
+      for (let node = first; node < end; node++) await opened.bind(node, hostOf(node, host), listener);
+    } catch (error) {
+      await opened.close();
+      throw bindError(error, host, opened.ports.length, end - first);
+    }
+    return opened;
+  }
+
+  get addresses(): Addresses {
+    return { hosts: this.hosts, ports: this.ports };
+  }
+
+  send(node: number, bytes: Buffer, port: number, host: string): Promise<number> {
+    return this.sockets[node - this.first].send(bytes, port, host);
+  }
+
+  async close(): Promise<void> {
+    await Promise.allSettled(this.sockets.splice(0).map((socket) => socket.close()));
+  }
+
+  private async bind(node: number, host: string, listener: SocketListener): Promise<void> {
+    const family = isIPv6(host) ? 6 : 4;
+    const socket = DgramAsPromised.createSocket({
+      type: `udp${family}`,
+      // Addresses are literal, and the default would ask the resolver at every send.
+      lookup: (address, _options, done) => done(null, address, family),
+    });
+    this.sockets.push(socket);
+    // With a synchronous lookup, a failure to bind is an event that comes before `bind` returns.
+    const { port } = await socket.bind({ port: 0, address: host });
+    // The wrapper's `recv` has no queue, and would lose datagrams.
+    socket.socket.on("message", (bytes, origin) => listener.onDatagram(node, bytes, origin));
+    socket.socket.on("error", (error) => listener.onError(error));
+    this.hosts.push(host);
+    this.ports.push(port);
+  }
+}

@@ -1,0 +1,66 @@
+import { createActor, type Actor } from "xstate";
+import type { Header } from "../network/wire.js";
+import type { Message } from "../protocols/message.js";
+import { nodeMachine, type NodeEvent } from "./machine.js";
+import type { Population } from "./population.js";
+import { Repeats } from "./repeats.js";
+import { Threads, type Surroundings } from "./threads.js";
+
+export interface ThreadStates {
+  readonly active: "idle" | "awaitingReply" | "crashed";
+  readonly passive: "listening" | "crashed";
+}
+
+/** The xstate actors of one worker. Each is a root actor, so that a failure in one cannot stop another in silence. */
+export class Actors {
+  private readonly actors: Actor<typeof nodeMachine>[];
+  private readonly first: number;
+  private readonly requests: Repeats;
+  private readonly answers: Repeats;
+
+  constructor(
+    nodes: number,
+    { range, store, caches }: Population,
+    private readonly surroundings: Surroundings,
+    onError: (error: unknown) => void,
+  ) {
+    this.first = range.first;
+    this.requests = new Repeats(nodes);
+    this.answers = new Repeats(caches.length);
+    this.actors = caches.map((_, index) => {
+      const node = range.first + index;
+      const input = new Threads(node, store.newMessage(), surroundings, (type) => this.send(node, { type }));
+      const actor = createActor(nodeMachine, { input });
+      actor.subscribe({ error: onError });
+      return actor.start();
+    });
+  }
+
+  send(node: number, event: NodeEvent): void {
+    this.actors[node - this.first].send(event);
+  }
+
+  /** Hands a datagram to a node, unless it has had the same one before. */
+  deliver(node: number, { kind, sender, round }: Header, message: Message): void {
+    const isRequest = kind === "request";
+    const isRepeat = isRequest
+      ? this.requests.isRepeat(sender, round)
+      : this.answers.isRepeat(node - this.first, round);
+    if (!isRepeat) return this.send(node, { type: kind, sender, round, message });
+    const [initiator, peer] = isRequest ? [sender, node] : [node, sender];
+    this.surroundings.steps.note({ initiator, peer, round }, "repeated");
+  }
+
+  statesOf(node: number): ThreadStates {
+    const { value } = this.actors[node - this.first].getSnapshot();
+    return value === "crashed" ? { active: value, passive: value } : value.up;
+  }
+
+  /** Ends the exchanges that still wait, as abandoned, and stops every actor. */
+  stop(): void {
+    for (const actor of this.actors) {
+      actor.send({ type: "crash" });
+      actor.stop();
+    }
+  }
+}

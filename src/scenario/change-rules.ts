@@ -1,0 +1,108 @@
+import { ANY_NODE } from "../faults/conditions.js";
+import { longDelayMs } from "../faults/delay.js";
+import type { NodeNames, NodeSet } from "../faults/node-set.js";
+import { changeFaults, channelOf, NO_FAULTS } from "../faults/settings.js";
+import type { Change, Channel, ChannelChange, Faults } from "../faults/settings.js";
+import { InputError } from "../input/errors.js";
+import { LIMITS } from "../input/limits.js";
+import { msOf } from "../input/units.js";
+import type { Scenario } from "./schema.js";
+
+/** Refuses changes that a scenario's mode or protocol cannot honour, in a timeline and at run time alike. */
+export class ChangeRules {
+  private inserted = 0;
+
+  constructor(
+    private readonly scenario: Scenario,
+    private readonly names: NodeNames,
+  ) {}
+
+  /** Checks the scenario's own faults and timeline, and returns the faults in force after each entry. */
+  checkPlan(): Faults[] {
+    const { faults, timeline, rounds } = this.scenario;
+    const stages = [this.accept(NO_FAULTS, faults, "faults.")];
+    timeline.forEach(({ round, ...change }, index) => {
+      const place = `timeline (round ${round}): `;
+      if (Object.keys(change).length === 0) throw new InputError(`${place}it changes nothing. Add a fault.`);
+      stages.push(this.accept(stages[index], change, place));
+    });
+    return stages.filter(
+      (_, index) => index === 0 || rounds === "unlimited" || timeline[index - 1].round < rounds,
+    );
+  }
+
+  /** The faults after `change`. `place` leads the key in any error. */
+  accept(before: Faults, change: Change, place = ""): Faults {
+    const after = changeFaults(before, change);
+    this.checkChannel(after, change, place);
+    change.links?.forEach((rule, index) => {
+      const rulePlace = `${place}links[${index}].`;
+      if (Object.keys(rule).every((key) => ["from", "to", "both"].includes(key))) {
+        throw new InputError(`${place}links[${index}]: the rule has no fault. Add one, such as loss: 100%.`);
+      }
+      this.nodesOf(rule.from, `${rulePlace}from`);
+      this.nodesOf(rule.to, `${rulePlace}to`);
+      this.checkChannel(channelOf(rule), rule, rulePlace);
+    });
+    if (change.crash !== undefined) this.nodesOf(change.crash.nodes, `${place}crash`);
+    if (change.restart !== undefined) this.nodesOf(change.restart.nodes, `${place}restart`);
+    if (change.partition !== undefined) this.checkPartition(change.partition, after, `${place}partition`);
+    if (change.insert !== undefined) this.checkInsert(change.insert, `${place}insert`);
+    return after;
+  }
+
+  private checkChannel(channel: Channel, change: ChannelChange, place: string): void {
+    const { mode, period } = this.scenario;
+    const timed = msOf(channel.delay) > 0 ? "delay" : msOf(channel.jitter) > 0 ? "jitter" : undefined;
+    if (mode === "simulated" && (timed !== undefined || channel.reorder > 0)) {
+      throw new InputError(
+        `${place}${timed ?? "reorder"}: simulated mode has no clock. Use mode: stepped or live.`,
+      );
+    }
+    if (channel.reorder > 0 && msOf(channel.delay) === 0) {
+      throw new InputError(
+        `${place}reorder: it lets datagrams skip the delay, and there is none. Set a delay too, or reorder: 0.`,
+      );
+    }
+    if ((change.distribution ?? "uniform") !== "uniform" && msOf(channel.jitter) === 0) {
+      throw new InputError(`${place}distribution: it shapes the jitter, and there is none. Set jitter too.`);
+    }
+    if (longDelayMs(channel) > LIMITS.delayPeriods * msOf(period)) {
+      throw new InputError(
+        `${place}${timed}: datagrams would be held for over ${LIMITS.delayPeriods} periods of ${period}. Lower it, or raise period.`,
+      );
+    }
+  }
+
+  private checkPartition(set: NodeSet, after: Faults, key: string): void {
+    if (this.nodesOf(set, key).length === this.scenario.nodes) {
+      throw new InputError(`${key}: that is every node, so nothing is cut. Name one side only.`);
+    }
+    if (after.partitions.length > LIMITS.linkRules) {
+      throw new InputError(`${key}: ${LIMITS.linkRules} partitions are in force already. Heal them first.`);
+    }
+  }
+
+  private checkInsert(set: NodeSet, key: string): void {
+    if (this.scenario.items === undefined) {
+      throw new InputError(
+        `${key}: this protocol's items are the nodes, so there is no new item to insert. Use tracers, or restart a node.`,
+      );
+    }
+    const inserted = this.inserted + (set === ANY_NODE ? 1 : this.nodesOf(set, key).length);
+    if (inserted > LIMITS.insertedTracers) {
+      throw new InputError(
+        `${key}: a run takes at most ${LIMITS.insertedTracers} inserted tracers. Insert fewer, or start a new run.`,
+      );
+    }
+    this.inserted = inserted;
+  }
+
+  private nodesOf(set: NodeSet, key: string): number[] {
+    try {
+      return this.names.resolve(set);
+    } catch (error) {
+      throw error instanceof InputError ? new InputError(`${key}: ${error.message}`) : error;
+    }
+  }
+}

@@ -1,0 +1,138 @@
+import { longDelayMs } from "../faults/delay.js";
+import { NodeNames } from "../faults/node-set.js";
+import { channelsOf, type Faults } from "../faults/settings.js";
+import { InputError } from "../input/errors.js";
+import { LIMITS } from "../input/limits.js";
+import { durationOf, msOf } from "../input/units.js";
+import type { PairModel } from "../model/pair-model.js";
+import type { CacheShape } from "../protocols/cache-store.js";
+import type { Protocol } from "../protocols/protocol.js";
+import { streamKey, WHOLE_RUN } from "../random/key.js";
+import { RandomStream } from "../random/stream.js";
+import type { Topology } from "../topology/topology.js";
+import { ChangeRules } from "./change-rules.js";
+import { parseWith } from "./fields.js";
+import { openProtocol, type OpenedProtocol } from "./protocol-module.js";
+import { scenarioSchema, type ModelSettings, type ParsedScenario, type Scenario } from "./schema.js";
+import { checkSizes } from "./size-rules.js";
+import { openTopology, type OpenedTopology } from "./topology-setting.js";
+
+const DEFAULT_ITEMS = 500;
+const DEFAULT_PERIOD = "100ms";
+const DEFAULT_TIMEOUT_SHARE = 0.8;
+const DEFAULT_TRACERS = 10;
+/** More tracers than this share of the items would crowd out the items that they stand for. */
+const TRACER_SHARE = 0.04;
+
+/** A checked scenario with its topology built and its protocol loaded. */
+export interface Experiment {
+  readonly scenario: Scenario;
+  readonly topology: Topology;
+  readonly names: NodeNames;
+  readonly protocol: Protocol;
+  readonly model: PairModel | null;
+  readonly cacheShape: CacheShape;
+  /** The nodes in the order of their turns, which they keep in every round and trial. */
+  readonly order: Int32Array;
+  /** Infinity for `unlimited`. */
+  readonly rounds: number;
+  /** The faults at round 0, and after each entry of the timeline that the run reaches. */
+  readonly plannedFaults: readonly Faults[];
+  readonly notices: readonly string[];
+}
+
+function modelSettings({ model: settings }: ParsedScenario, { model }: OpenedProtocol): ModelSettings {
+  const pInx = settings.pInx ?? (model === null ? "measured" : "self-consistent");
+  if (model === null && pInx !== "measured") {
+    throw new InputError(
+      "model.pInx: this protocol's table is measured in a calibration trial, and P_inx with it. Use measured, or leave it out.",
+    );
+  }
+  return { pInx, loss: settings.loss, ...(settings.runs === undefined ? {} : { runs: settings.runs }) };
+}
+
+function withDefaults(parsed: ParsedScenario, protocol: OpenedProtocol, opened: OpenedTopology): Scenario {
+  const { name = "scenario", description, mode, cacheSize, period = DEFAULT_PERIOD } = parsed;
+  const { nodes } = opened.topology;
+  if (protocol.protocol.items === "nodes" && parsed.items !== undefined) {
+    throw new InputError(`items: the items of ${parsed.protocol} are the nodes themselves. Remove it.`);
+  }
+  const items = protocol.protocol.items === "news" ? (parsed.items ?? DEFAULT_ITEMS) : undefined;
+  const room = items === undefined ? nodes - cacheSize - 1 : nodes * cacheSize - items;
+  const fewTracers = Math.max(1, Math.floor(TRACER_SHARE * (items ?? nodes)));
+  return {
+    name,
+    ...(description === undefined ? {} : { description }),
+    protocol: protocol.setting,
+    mode,
+    nodes,
+    ...(items === undefined ? {} : { items }),
+    cacheSize,
+    exchangeSize: parsed.exchangeSize,
+    topology: opened.setting,
+    period,
+    timeout: parsed.timeout ?? durationOf(DEFAULT_TIMEOUT_SHARE * msOf(period)),
+    overlap: parsed.overlap,
+    rounds: parsed.rounds,
+    warmupRounds: parsed.warmupRounds,
+    tracers: parsed.tracers ?? Math.max(0, Math.min(DEFAULT_TRACERS, fewTracers, room)),
+    trials: parsed.trials,
+    seed: parsed.seed,
+    workers: parsed.workers ?? (mode === "live" ? 1 : "auto"),
+    trace: parsed.trace,
+    faults: parsed.faults,
+    timeline: parsed.timeline.toSorted((a, b) => a.round - b.round),
+    model: modelSettings(parsed, protocol),
+    confidence: parsed.confidence,
+    tolerance: parsed.tolerance,
+  };
+}
+
+/** Settings that are allowed, but do less than a reader of the scenario would think. */
+function noticesOn(scenario: Scenario, plannedFaults: readonly Faults[]): string[] {
+  const { mode, period, timeout, rounds, timeline, tracers, items, nodes } = scenario;
+  const unreached = timeline.slice(plannedFaults.length - 1).map(({ round }) => round);
+  const hasTimes = period !== DEFAULT_PERIOD || msOf(timeout) !== DEFAULT_TIMEOUT_SHARE * msOf(period);
+  const channels = plannedFaults.flatMap(channelsOf);
+  return [
+    unreached.length > 0 &&
+      `timeline: the run ends after ${rounds} rounds, so the change at round ${unreached.join(", ")} never applies.`,
+    mode === "simulated" &&
+      hasTimes &&
+      "period and timeout have no effect in simulated mode, which has no clock.",
+    tracers > Math.max(1, 2.5 * TRACER_SHARE * (items ?? nodes)) &&
+      `tracers: ${tracers} is many beside ${items ?? nodes} items, so they compete for room. More trials give more curves without that.`,
+    channels.some(
+      (channel) => channel.distribution !== "pareto" && longDelayMs(channel) > 2 * msOf(channel.delay),
+    ) && "jitter: some delays would fall below zero and are cut off there, which raises the mean delay.",
+  ].filter((notice) => notice !== false);
+}
+
+/** `folder` is what the paths in `input` are relative to. */
+export async function openExperiment(input: unknown, folder: string): Promise<Experiment> {
+  const parsed = parseWith(scenarioSchema, input);
+  const protocol = await openProtocol(parsed.protocol, folder);
+  const opened = openTopology(parsed.topology, { nodes: parsed.nodes, seed: parsed.seed, folder });
+  const scenario = withDefaults(parsed, protocol, opened);
+  checkSizes(scenario);
+  const { nodes, items, tracers, seed, rounds, cacheSize, exchangeSize } = scenario;
+  const names = new NodeNames(opened.topology, seed);
+  const plannedFaults = new ChangeRules(scenario, names).checkPlan();
+  return {
+    scenario,
+    topology: opened.topology,
+    names,
+    protocol: protocol.protocol,
+    model: protocol.model,
+    cacheShape: {
+      cacheSize,
+      itemIds: items === undefined ? nodes : items + tracers + LIMITS.insertedTracers,
+      messageSize: exchangeSize + 1,
+      stamped: protocol.protocol.stamps !== undefined,
+    },
+    order: new RandomStream(streamKey(seed, WHOLE_RUN, "order")).permutation(nodes),
+    rounds: rounds === "unlimited" ? Infinity : rounds,
+    plannedFaults,
+    notices: [...opened.notices, ...noticesOn(scenario, plannedFaults)],
+  };
+}

@@ -1,0 +1,64 @@
+import { existsSync } from "node:fs";
+import { basename, resolve } from "node:path";
+import { pathToFileURL } from "node:url";
+import { InputError, messageOf } from "../input/errors.js";
+import { quoted } from "../input/suggest.js";
+import { BUILT_IN_MODELS } from "../model/built-in.js";
+import type { PairModel } from "../model/pair-model.js";
+import { adaptUserModel, type UserTransitions } from "../model/user-model.js";
+import { BUILT_IN_PROTOCOLS } from "../protocols/built-in.js";
+import type { Protocol } from "../protocols/protocol.js";
+import { adaptUserProtocol, type GossipOperations } from "../protocols/user-protocol.js";
+import { isMapping } from "./fields.js";
+
+/** What a user's protocol module exports, by default or by name. */
+export interface GossipProtocol extends GossipOperations {
+  /** Without it, the table is measured in a calibration trial. */
+  readonly transitions?: UserTransitions;
+}
+
+export interface OpenedProtocol {
+  /** A built-in name, or an absolute path. */
+  readonly setting: string;
+  readonly protocol: Protocol;
+  /** Null if the protocol brings none. */
+  readonly model: PairModel | null;
+}
+
+const OPERATIONS = ["choosePeer", "prepareMessage", "update"];
+
+async function importProtocol(path: string): Promise<GossipProtocol> {
+  if (!existsSync(path)) {
+    throw new InputError(`protocol: there is no file ${path}. The path is relative to the scenario.`);
+  }
+  let exported: Record<string, unknown>;
+  try {
+    exported = (await import(pathToFileURL(path).href)) as Record<string, unknown>;
+  } catch (error) {
+    const isModuleSyntax = /'export'|import statement/.test(messageOf(error));
+    const remedy = isModuleSyntax ? 'Name it .mjs, or put "type": "module" in a package.json beside it.' : "";
+    throw new InputError(`protocol: ${path} does not load: ${messageOf(error)}. ${remedy}`.trim());
+  }
+  const module = isMapping(exported.default) ? { ...exported, ...exported.default } : exported;
+  const missing = OPERATIONS.filter((name) => typeof module[name] !== "function");
+  if (missing.length > 0) {
+    throw new InputError(`protocol: ${path} lacks ${missing.join(", ")}. Export ${OPERATIONS.join(", ")}.`);
+  }
+  if (![undefined, "news", "nodes"].includes(module.items as string)) {
+    throw new InputError(`protocol: ${path} has items: ${quoted(module.items)}. Use "news" or "nodes".`);
+  }
+  return module as unknown as GossipProtocol;
+}
+
+export async function openProtocol(setting: string, folder: string): Promise<OpenedProtocol> {
+  const builtIn = BUILT_IN_PROTOCOLS.get(setting);
+  if (builtIn !== undefined)
+    return { setting, protocol: builtIn, model: BUILT_IN_MODELS.get(setting) ?? null };
+  const path = resolve(folder, setting);
+  const module = await importProtocol(path);
+  return {
+    setting: path,
+    protocol: adaptUserProtocol(basename(path), module),
+    model: module.transitions === undefined ? null : adaptUserModel(basename(path), module.transitions),
+  };
+}

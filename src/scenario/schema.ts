@@ -1,0 +1,164 @@
+import type { z } from "zod";
+import type { FaultChange, TimedChange } from "../faults/settings.js";
+import { InputError } from "../input/errors.js";
+import { LIMITS } from "../input/limits.js";
+import { foldName, nearest, quoted, suggest } from "../input/suggest.js";
+import { parseProbability, type Duration } from "../input/units.js";
+import { BUILT_IN_PROTOCOLS } from "../protocols/built-in.js";
+import { FAULT_KEYS, faultChangeSchema, timedChangeSchema } from "./change-schema.js";
+import {
+  choice,
+  duration,
+  field,
+  flag,
+  list,
+  mapping,
+  positiveNumber,
+  probability,
+  readChoice,
+  readWholeNumber,
+  text,
+  wholeNumber,
+} from "./fields.js";
+import { topologySetting, type TopologySetting } from "./topology-setting.js";
+
+export const MODES = ["live", "stepped", "simulated"] as const;
+export type Mode = (typeof MODES)[number];
+
+const PROTOCOL_NAMES = [...BUILT_IN_PROTOCOLS.keys()];
+const MODULE_PATH = /\.[cm]?[jt]s$/i;
+
+const protocol = field(
+  (value) => {
+    if (typeof value === "string" && MODULE_PATH.test(value)) return value;
+    const name = typeof value === "string" ? value : "";
+    if (nearest(name, PROTOCOL_NAMES) !== undefined) return readChoice(name, PROTOCOL_NAMES);
+    throw new InputError(`${quoted(value)} is unknown. ${suggest(name, [...PROTOCOL_NAMES, "./mine.js"])}`);
+  },
+  { anyOf: [{ enum: PROTOCOL_NAMES }, { type: "string", pattern: "\\.[cm]?js$" }] },
+);
+
+/** One of `names`, or else a number that `read` makes of it. */
+function nameOr<const Name extends string>(
+  names: readonly Name[],
+  read: (value: unknown) => number,
+  numberSchema: Record<string, unknown>,
+): z.ZodType<Name | number, unknown> {
+  return field(
+    (value) => {
+      if (typeof value !== "string" || !/^[a-z]/.test(foldName(value))) return read(value);
+      if (nearest(value, names) !== undefined) return readChoice(value, names);
+      throw new InputError(`${quoted(value)} is unknown. Use ${names.join(", ")} or a number.`);
+    },
+    { anyOf: [{ enum: names }, numberSchema] },
+  );
+}
+
+const SHARE_SCHEMA = { type: ["number", "string"], minimum: 0, maximum: 1, pattern: "%$" };
+const countOr = <const Name extends string>(name: Name, most: number): z.ZodType<Name | number, unknown> =>
+  nameOr([name], (value) => readWholeNumber(value, 1, most), { type: "integer", minimum: 1, maximum: most });
+
+const openShare = probability.refine((share) => share > 0 && share < 1, "Use a value between 0 and 1.");
+
+const model = mapping({
+  pInx: nameOr(["uniform", "measured", "self-consistent"], parseProbability, SHARE_SCHEMA)
+    .optional()
+    .describe("Where P_inx comes from: `self-consistent`, `uniform`, `measured` or a number."),
+  loss: nameOr(["injected", "measured"], parseProbability, SHARE_SCHEMA)
+    .default("injected")
+    .describe("The loss that the model is told: `injected`, `measured` or a probability."),
+  runs: wholeNumber(2, LIMITS.modelRuns).optional().describe("Runs of the one-bit model behind each curve."),
+});
+
+const tolerance = mapping({
+  transitions: openShare.default(0.02).describe("For each cell of the table."),
+  pInx: openShare.default(0.01).describe("For the mean P_inx."),
+  replication: positiveNumber.default(1).describe("In standard deviations of the surviving runs."),
+  coverage: positiveNumber.default(1).describe("In standard deviations of the surviving runs."),
+  extinction: openShare.default(0.05).describe("For the share of tracers that die out."),
+  copiesByAge: openShare
+    .default(0.05)
+    .describe("For each age, as a share of all copies; `newscast-timestamped` only."),
+});
+
+export const scenarioSchema = mapping(
+  {
+    $schema: text.optional().describe("Lets an editor find this schema. It has no effect on a run."),
+    name: text.optional().describe("Heads the summary and the report, and names the run folder."),
+    description: text.optional().describe("Shown under the name."),
+    protocol: protocol.default("shuffle").describe("A built-in protocol, or the path of your own module."),
+    mode: choice(MODES).default("live").describe("`live`, `stepped` or `simulated`."),
+    nodes: wholeNumber(2, LIMITS.nodes).optional().describe("N. A topology file gives its own."),
+    items: wholeNumber(2, LIMITS.items)
+      .optional()
+      .describe("n. Not for protocols whose items are the nodes."),
+    cacheSize: wholeNumber(1, LIMITS.items).default(100).describe("c, the items that a node holds."),
+    exchangeSize: wholeNumber(1, LIMITS.items).default(50).describe("s, the items in a message."),
+    topology: topologySetting.prefault("clique").describe("Who may contact whom."),
+    period: duration.optional().describe("The length of a round."),
+    timeout: duration.optional().describe("How long a node waits for a reply. Less than the period."),
+    overlap: choice(["interleave", "refuse"])
+      .default("interleave")
+      .describe("What a waiting node does with a request: `interleave` serves it, `refuse` answers busy."),
+    rounds: countOr("unlimited", LIMITS.rounds)
+      .default(200)
+      .describe("A number, or in live mode `unlimited`."),
+    warmupRounds: wholeNumber(0, LIMITS.rounds).default(0).describe("Rounds before round 0, without faults."),
+    tracers: wholeNumber(0, LIMITS.tracers).optional().describe("New items that are followed from round 0."),
+    trials: wholeNumber(1, LIMITS.trials).default(1).describe("Independent repeats."),
+    seed: wholeNumber(0, Number.MAX_SAFE_INTEGER).default(1).describe("All random choices follow from it."),
+    workers: countOr("auto", LIMITS.workers)
+      .optional()
+      .describe("Share the nodes in live mode, and the trials in the others. `auto` is one for each core."),
+    trace: flag
+      .default(false)
+      .describe("Records the exchanges that touch a tracer, for `gossiplab explain`."),
+    faults: faultChangeSchema.prefault({}).describe("The faults from round 0."),
+    timeline: list(timedChangeSchema).default([]).describe("Changes at given rounds."),
+    model: model.prefault({}).describe("What the model is told."),
+    confidence: openShare.default(0.95).describe("Of every interval in the checks."),
+    tolerance: tolerance.prefault({}).describe("How far the model may be off and still agree."),
+  },
+  {
+    ...Object.fromEntries(FAULT_KEYS.map((key) => [key, `faults.${key}`])),
+    pInx: "model.pInx",
+    sweep: "to start it with gossiplab sweep",
+  },
+);
+
+export type ParsedScenario = z.output<typeof scenarioSchema>;
+export type Tolerance = ParsedScenario["tolerance"];
+
+export interface ModelSettings {
+  readonly pInx: "uniform" | "measured" | "self-consistent" | number;
+  readonly loss: "injected" | "measured" | number;
+  readonly runs?: number;
+}
+
+/** A scenario with every default filled in and every path absolute. It can be run again as it is. */
+export interface Scenario {
+  readonly name: string;
+  readonly description?: string;
+  readonly protocol: string;
+  readonly mode: Mode;
+  readonly nodes: number;
+  readonly items?: number;
+  readonly cacheSize: number;
+  readonly exchangeSize: number;
+  readonly topology: TopologySetting;
+  readonly period: Duration;
+  readonly timeout: Duration;
+  readonly overlap: "interleave" | "refuse";
+  readonly rounds: number | "unlimited";
+  readonly warmupRounds: number;
+  readonly tracers: number;
+  readonly trials: number;
+  readonly seed: number;
+  readonly workers: number | "auto";
+  readonly trace: boolean;
+  readonly faults: FaultChange;
+  readonly timeline: readonly TimedChange[];
+  readonly model: ModelSettings;
+  readonly confidence: number;
+  readonly tolerance: Tolerance;
+}

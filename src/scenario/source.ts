@@ -1,0 +1,128 @@
+import { existsSync, readdirSync, statSync } from "node:fs";
+import { basename, dirname, extname, join, resolve } from "node:path";
+import { fileURLToPath } from "node:url";
+import { InputError } from "../input/errors.js";
+import { nearest, quoted } from "../input/suggest.js";
+import { parseYaml, readDocument } from "./document.js";
+import { isMapping } from "./fields.js";
+
+const CONFIGS = fileURLToPath(new URL("../../../configs", import.meta.url));
+
+/** A scenario as the user wrote it, not yet checked. */
+export interface ScenarioSource {
+  readonly input: Record<string, unknown>;
+  /** What its paths are relative to. */
+  readonly folder: string;
+}
+
+/** The scenarios that come with the package, such as `quickstart` and `paper/newscast`. */
+export function bundledScenarios(): string[] {
+  return readdirSync(CONFIGS, { recursive: true, encoding: "utf8" })
+    .filter((path) => path.endsWith(".yaml"))
+    .map((path) => path.slice(0, -".yaml".length).replaceAll("\\", "/"))
+    .sort();
+}
+
+function locate(name: string): string {
+  const isFolder = existsSync(name) && statSync(name).isDirectory();
+  if (existsSync(name) && !isFolder) return name;
+  const bundled = bundledScenarios();
+  const bare = name.replace(/^configs\//, "").replace(/\.yaml$/, "");
+  if (bundled.includes(bare)) return join(CONFIGS, `${bare}.yaml`);
+  if (isFolder)
+    throw new InputError(
+      `${name} is a folder. Name a scenario file, such as ${join(name, "scenario.yaml")}.`,
+    );
+  const similar = nearest(bare, bundled);
+  const remedy =
+    similar === undefined ? `Give a file, or one of: ${bundled.join(", ")}.` : `Did you mean ${similar}?`;
+  throw new InputError(`There is no scenario ${quoted(name)}. ${remedy}`);
+}
+
+/** Reads the file at `name`, or else the bundled scenario of that name. No name gives the defaults. */
+export function readScenario(name?: string): ScenarioSource {
+  if (name === undefined) return { input: {}, folder: process.cwd() };
+  const path = locate(name);
+  const document = readDocument(path) ?? {};
+  if (!isMapping(document)) {
+    throw new InputError(
+      `${path}: a scenario is a mapping. Write one "key: value" on each line, such as nodes: 400.`,
+    );
+  }
+  return { input: { name: basename(path, extname(path)), ...document }, folder: dirname(resolve(path)) };
+}
+
+/** Where a short form gives way to the long one, the key under which its value lives on. */
+const SHORT_FORMS = new Map([
+  ["topology", "kind"],
+  ["churn", "rate"],
+  ["burstLoss", "p"],
+]);
+
+function withValueAt(
+  holder: unknown,
+  [key, ...rest]: readonly string[],
+  value: unknown,
+  within = "",
+): unknown {
+  if (key === undefined) return value;
+  if (Array.isArray(holder)) {
+    if (!/^\d+$/.test(key) || Number(key) > holder.length) {
+      throw new InputError(
+        `${within}: it has no entry ${quoted(key)}. Use a number from 0 to ${holder.length}.`,
+      );
+    }
+    return (holder as unknown[]).toSpliced(
+      Number(key),
+      1,
+      withValueAt(holder[Number(key)], rest, value, within),
+    );
+  }
+  const shortKey = SHORT_FORMS.get(within);
+  const isShort = holder !== undefined && holder !== null && shortKey !== undefined && key !== "file";
+  const entries = isMapping(holder) ? holder : isShort ? { [shortKey]: holder } : {};
+  const { [key]: replaced, ...others } = entries;
+  const changed = withValueAt(Object.hasOwn(entries, key) ? replaced : undefined, rest, value, key);
+  return changed === null ? others : { ...entries, [key]: changed };
+}
+
+/** Sets a dotted key, such as `faults.loss` or `timeline.0.round`. Null removes it. */
+export function withValue(
+  input: Record<string, unknown>,
+  key: string,
+  value: unknown,
+): Record<string, unknown> {
+  const path = key.replace(/\[(\d+)\]/g, ".$1").split(".");
+  return withValueAt(input, path, value) as Record<string, unknown>;
+}
+
+/** Splits `key=value`, and reads the value as YAML. */
+export function parseAssignment(assignment: string): [key: string, value: unknown] {
+  const match = /^([^=]+)=(.+)$/s.exec(assignment);
+  if (match === null) {
+    throw new InputError(
+      `${quoted(assignment)} is not key=value. Write it without spaces, such as nodes=100.`,
+    );
+  }
+  const key = match[1].trim();
+  return [key, parseYaml(match[2], key)];
+}
+
+/** A path on the command line is relative to where the command was typed, unless only the scenario's folder has it. */
+function anchored(key: string, value: unknown): unknown {
+  if (key === "topology" && isMapping(value) && "file" in value) {
+    return { ...value, file: anchored("topology.file", value.file) };
+  }
+  const isPath =
+    typeof value === "string" &&
+    (key === "topology.file" || (["protocol", "topology"].includes(key) && value.includes(".")));
+  return isPath && existsSync(value) ? resolve(value) : value;
+}
+
+/** Applies the `key=value` texts of `--set`, in order. */
+export function withAssignments(source: ScenarioSource, assignments: readonly string[]): ScenarioSource {
+  const input = assignments
+    .map(parseAssignment)
+    .reduce((result, [key, value]) => withValue(result, key, anchored(key, value)), source.input);
+  return { ...source, input };
+}
