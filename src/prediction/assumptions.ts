@@ -1,0 +1,68 @@
+import type { ExchangeCounts } from "../collector/tally.js";
+import { meanBurstLoss } from "../faults/burst-loss.js";
+import { changeFaults, channelsOf, NO_FAULTS, type Change, type Faults } from "../faults/settings.js";
+import { grouped, msOf, percent } from "../input/units.js";
+import type { Experiment } from "../scenario/experiment.js";
+
+export interface BrokenAssumption {
+  readonly name: string;
+  readonly detail: string;
+}
+
+function listOf(entries: Record<string, string | false>): BrokenAssumption[] {
+  return Object.entries(entries).flatMap(([name, detail]) => (detail === false ? [] : { name, detail }));
+}
+
+/** What the scenario, with the commands that it was given, does that the model leaves out. */
+export function brokenByFaults(experiment: Experiment, commands: readonly Change[]): BrokenAssumption[] {
+  const { scenario, plannedFaults, protocol, topology } = experiment;
+  const stages: Faults[] = [...plannedFaults, ...commands.map((command) => changeFaults(NO_FAULTS, command))];
+  const channels = stages.flatMap(channelsOf);
+  const changes = [...scenario.timeline.slice(0, plannedFaults.length - 1), ...commands];
+  const startsSparse = protocol.items === "nodes" && topology.adjacency !== null;
+  return listOf({
+    overlap:
+      channels.some(({ delay, jitter }) => msOf(delay) + msOf(jitter) > 0) &&
+      "Delay makes exchanges overlap, and the model takes each as atomic.",
+    bursts:
+      channels.some(({ burstLoss }) => meanBurstLoss(burstLoss) > 0) &&
+      "Losses come in bursts, and the model takes them as independent.",
+    links:
+      stages.some(({ links }) => links.length > 0) &&
+      "Some links have faults of their own, and the model takes all alike.",
+    partitions:
+      stages.some(({ partitions }) => partitions.length > 0) &&
+      "The network is partitioned, and the model's is whole.",
+    churn: stages.some(({ churn }) => churn.rate > 0) && "Nodes come and go, and the model's stay.",
+    crashes: changes.some(({ crash }) => crash !== undefined) && "Nodes crash, and the model's do not.",
+    mixing:
+      startsSparse &&
+      "The first caches hold the topology's neighbours only, and the model takes them as full and well mixed.",
+    ages: protocol.stamps === "age" && "A link's life depends on its age, and the model's one bit has none.",
+  });
+}
+
+/** What the nodes were seen to do that the model leaves out. */
+export function brokenInRun(
+  { scenario }: Experiment,
+  { started, overlapped, refused, unplaced, late }: ExchangeCounts,
+  itemsAlive: number | null,
+): BrokenAssumption[] {
+  const share = (count: number): string => `${grouped(count)} exchanges (${percent(count / started)})`;
+  const { items } = scenario;
+  return listOf({
+    overlap:
+      overlapped > 0 &&
+      `${share(overlapped)} overlapped with another, leaving ${grouped(unplaced)} items unplaced; the model takes each as atomic.`,
+    refusals: refused > 0 && `${share(refused)} met a waiting node; the model counts them as lost requests.`,
+    late:
+      late > 0 &&
+      scenario.model.loss !== "measured" &&
+      `${share(late)} got their reply after the timeout, a loss that the model was not told of.`,
+    items:
+      items !== undefined &&
+      itemsAlive !== null &&
+      itemsAlive < items &&
+      `Only ${Number(itemsAlive.toFixed(1))} of the ${items} items are left, and the model keeps n fixed.`,
+  });
+}

@@ -1,0 +1,133 @@
+import { setImmediate as yieldToEvents } from "node:timers/promises";
+import type { Census } from "../collector/census.js";
+import type { ExchangeCounts } from "../collector/tally.js";
+import type { RoundRecord } from "../collector/trial-recorder.js";
+import type { TrialRecord } from "../engines/trial.js";
+import { balance, type Datagrams } from "../network/ledger.js";
+import { brokenByFaults, brokenInRun } from "../prediction/assumptions.js";
+import type { Experiment } from "../scenario/experiment.js";
+import { sumCounts } from "../statistics/totals.js";
+import { componentSizes } from "../topology/components.js";
+import { Analysis, UNLIMITED_SERIES_ROUNDS, type RoundPoint } from "../validation/analysis.js";
+import { overloadOf } from "../validation/overload.js";
+import { PooledRound } from "../validation/pooled-round.js";
+import { judge } from "../validation/verdict.js";
+import { Endings } from "./endings.js";
+import { fatesOf, observedOf } from "./observed.js";
+import { FORMAT_VERSION, type RecordedChange, type Result } from "./result.js";
+import { VERSION } from "./version.js";
+
+export interface Totals {
+  readonly exchanges: ExchangeCounts;
+  readonly datagrams: Datagrams;
+}
+
+/**
+ * All that a run has found. A single live trial is analysed round by round as it runs; other trials are
+ * pooled first, so that the model's work never competes with theirs.
+ */
+export class Findings {
+  readonly endings = new Endings();
+  private running: Analysis | null = null;
+  private readonly start: PooledRound;
+  private readonly pooled: PooledRound[] = [];
+  private components: number | undefined;
+
+  constructor(
+    private readonly experiment: Experiment,
+    private readonly onPoint: (point: RoundPoint) => void = () => undefined,
+  ) {
+    this.start = new PooledRound(experiment.scenario.trials);
+  }
+
+  /** Null until there is one. */
+  get analysis(): Analysis | null {
+    return this.running;
+  }
+
+  streamStart(census: Census): void {
+    this.running = new Analysis(this.experiment, 1);
+    this.running.start(this.start.add(0, PooledRound.startOf(census)));
+  }
+
+  streamRound(record: RoundRecord): void {
+    const point = this.running?.addRound(new PooledRound(1).add(0, record));
+    if (point !== undefined) this.onPoint(point);
+  }
+
+  /** Trials come in order. An unfinished one counts only if it is the first, since the others are longer. */
+  addTrial({ trial, isFinished, start, rounds, end }: TrialRecord): void {
+    if (trial !== this.endings.trials || (!isFinished && trial > 0)) return;
+    if (trial > 0 && this.pooled.length < this.experiment.rounds) return;
+    if (start !== null) this.start.add(trial, PooledRound.startOf(start));
+    const { trials } = this.experiment.scenario;
+    rounds.forEach((record, round) => (this.pooled[round] ??= new PooledRound(trials)).add(trial, record));
+    this.endings.add(end, rounds.length < this.pooled.length);
+  }
+
+  /** Runs the model beside the pooled trials. */
+  async analysePooled(): Promise<void> {
+    if (this.running !== null) return;
+    const analysis = (this.running = new Analysis(this.experiment, this.start.trials));
+    if (this.start.trials > 0) analysis.start(this.start);
+    for (const pooled of this.pooled.splice(0)) {
+      this.onPoint(analysis.addRound(pooled));
+      await yieldToEvents();
+    }
+  }
+
+  /** The timeline's entries that have applied by the start of `round`, and the commands. */
+  changes(commands: readonly Omit<RecordedChange, "source">[], round: number): RecordedChange[] {
+    const reached = this.experiment.scenario.timeline.filter((change) => change.round <= round);
+    return [
+      ...reached.map((change) => ({ ...change, source: "timeline" as const })),
+      ...commands.map((change) => ({ ...change, source: "command" as const })),
+    ].sort((a, b) => a.round - b.round);
+  }
+
+  /** Of the trials that have ended. */
+  get totals(): Totals {
+    const { counters, isDrained } = this.endings;
+    return { exchanges: counters.exchanges, datagrams: balance(counters.ledger, isDrained ? undefined : 0) };
+  }
+
+  /** While a live trial runs, pass its `totals`. */
+  result(outcome: Pick<Result, "partial" | "failure">, totals: Totals = this.totals): Result {
+    const { experiment, endings } = this;
+    const { scenario, topology } = experiment;
+    const analysis = this.running ?? new Analysis(experiment, 0);
+    const state = endings.meanState;
+    const checks = analysis.checks();
+    const overload = overloadOf(totals.exchanges, totals.datagrams);
+    const assumptions = [
+      ...brokenByFaults(experiment, analysis.commands),
+      ...brokenInRun(experiment, totals.exchanges, state.itemsAlive),
+    ];
+    const isCut = experiment.rounds === Infinity && analysis.rounds > UNLIMITED_SERIES_ROUNDS;
+    const cutNotice = `The series hold the first ${UNLIMITED_SERIES_ROUNDS} rounds; tables and totals cover them all.`;
+    this.components ??= componentSizes(topology).length;
+    return {
+      formatVersion: FORMAT_VERSION,
+      version: VERSION,
+      scenario,
+      ...judge(scenario, checks, overload),
+      checks,
+      // What was seen of an assumption replaces what the scenario led one to expect.
+      assumptions: [...new Map(assumptions.map((assumption) => [assumption.name, assumption])).values()],
+      overload,
+      ...outcome,
+      notices: [...experiment.notices, ...(isCut ? [cutNotice] : [])],
+      rounds: analysis.rounds,
+      trials: this.start.trials,
+      stateDigest: endings.digest,
+      exchangesPerSecond: endings.exchangesPerSecond,
+      topology: { nodes: topology.nodes, links: topology.links, components: this.components },
+      changes: this.changes(analysis.commands, analysis.rounds - 1),
+      observed: observedOf(experiment, analysis, state),
+      predicted: analysis.predicted(),
+      exchanges: totals.exchanges,
+      fates: fatesOf(sumCounts([analysis.tally, endings.leftover])),
+      datagrams: totals.datagrams,
+    };
+  }
+}

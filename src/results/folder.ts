@@ -1,0 +1,146 @@
+import {
+  closeSync,
+  existsSync,
+  fsyncSync,
+  mkdirSync,
+  openSync,
+  readdirSync,
+  renameSync,
+  rmdirSync,
+  rmSync,
+} from "node:fs";
+import { statfsSync, writeFileSync } from "node:fs";
+import { basename, dirname, join, resolve } from "node:path";
+import { codeOf, InputError, messageOf, RunFailure } from "../input/errors.js";
+
+export const FILES = {
+  scenario: "scenario.yaml",
+  replay: "replay.yaml",
+  result: "result.json",
+  series: "series.csv",
+  overlay: "overlay.csv",
+  trace: "trace.jsonl",
+  log: "log.jsonl",
+  control: "control.json",
+  checkpoint: "trials.jsonl",
+} as const;
+
+export const RUNS_FOLDER = "runs";
+const CLAIM = ".claim";
+
+const REASONS = new Map([
+  ["ENOSPC", "the disk is full"],
+  ["EDQUOT", "the disk quota is used up"],
+  ["EACCES", "permission is denied"],
+  ["EPERM", "permission is denied"],
+  ["EROFS", "the file system is read-only"],
+  ["ENOTDIR", "a part of that path is a file"],
+  ["EEXIST", "a file of that name is in the way"],
+]);
+
+export function reasonOf(error: unknown): string {
+  return REASONS.get(codeOf(error) ?? "") ?? messageOf(error);
+}
+
+/** A path under runs/ that is not taken, from a name and the local time. */
+export function freshFolderPath(name: string): string {
+  const now = new Date();
+  const stamp = new Date(now.getTime() - now.getTimezoneOffset() * 60_000)
+    .toISOString()
+    .slice(0, 19)
+    .replace(/[-:]/g, "");
+  const stem = join(
+    RUNS_FOLDER,
+    `${
+      name
+        .replace(/[^\p{L}\p{N}]+/gu, "-")
+        .replace(/^-|-$/g, "")
+        .slice(0, 60) || "run"
+    }-${stamp}`,
+  );
+  for (let attempt = 1; ; attempt++) {
+    const path = attempt === 1 ? stem : `${stem}-${attempt}`;
+    try {
+      mkdirSync(RUNS_FOLDER, { recursive: true });
+      mkdirSync(path);
+      return path;
+    } catch (error) {
+      if (existsSync(path)) continue;
+      throw new InputError(`Cannot make ${path}: ${reasonOf(error)}. Choose another folder with --out.`);
+    }
+  }
+}
+
+/** A folder of results. A file appears in it whole or not at all, whenever the process dies. */
+export class ResultFolder {
+  readonly path: string;
+
+  constructor(path: string) {
+    this.path = resolve(path);
+  }
+
+  /** Makes the folder, or takes an empty one, and writes its first file. Of two that try at once, one fails. */
+  static create(path: string, neededBytes: number, firstFile: string, content: string): ResultFolder {
+    const folder = new ResultFolder(path);
+    const taken = new InputError(
+      `${path} already holds files, and a run never overwrites any. Choose another --out.`,
+    );
+    try {
+      mkdirSync(path, { recursive: true });
+      if (readdirSync(path).length > 0) throw taken;
+      const { bavail, bsize } = statfsSync(path);
+      if (bavail * bsize < neededBytes) {
+        const needed = `${Math.ceil(neededBytes / 1e6)} MB`;
+        throw new InputError(
+          `The disk of ${path} is full: the results need about ${needed}. Free some room, or choose another --out.`,
+        );
+      }
+      writeFileSync(folder.pathOf(CLAIM), content, { flag: "wx" });
+      if (readdirSync(path).length > 1) throw (folder.remove(CLAIM), taken);
+      renameSync(folder.pathOf(CLAIM), folder.pathOf(firstFile));
+    } catch (error) {
+      if (error instanceof InputError) throw error;
+      throw new InputError(`Cannot write to ${path}: ${reasonOf(error)}. Choose another folder with --out.`);
+    }
+    return folder;
+  }
+
+  pathOf(name: string): string {
+    return join(this.path, name);
+  }
+
+  has(name: string): boolean {
+    return existsSync(this.pathOf(name));
+  }
+
+  /** `name` may lie in a subfolder. */
+  write(name: string, content: string | Iterable<string>, mode = 0o666): void {
+    const target = this.pathOf(name);
+    const draft = join(dirname(target), `.${basename(target)}.part`);
+    try {
+      mkdirSync(dirname(target), { recursive: true });
+      const descriptor = openSync(draft, "w", mode);
+      try {
+        for (const chunk of typeof content === "string" ? [content] : content)
+          writeFileSync(descriptor, chunk);
+        fsyncSync(descriptor);
+      } finally {
+        closeSync(descriptor);
+      }
+      renameSync(draft, target);
+    } catch (cause) {
+      if (existsSync(draft)) rmSync(draft);
+      throw new RunFailure(`Cannot write ${target}: ${reasonOf(cause)}.`, { cause });
+    }
+  }
+
+  remove(name: string): void {
+    rmSync(this.pathOf(name), { force: true });
+  }
+
+  /** Takes back a run that never began, so that its folder can be used for the next try. */
+  discard(): void {
+    for (const name of [FILES.scenario, FILES.log, FILES.control, FILES.checkpoint]) this.remove(name);
+    if (readdirSync(this.path).length === 0 && this.path !== process.cwd()) rmdirSync(this.path);
+  }
+}

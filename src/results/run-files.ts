@@ -1,0 +1,102 @@
+import { readFileSync } from "node:fs";
+import { stringify } from "yaml";
+import { InputError, messageOf } from "../input/errors.js";
+import type { Experiment } from "../scenario/experiment.js";
+import { isMapping } from "../scenario/fields.js";
+import type { Scenario } from "../scenario/schema.js";
+import { UNLIMITED_SERIES_ROUNDS } from "../validation/analysis.js";
+import type { Endings } from "./endings.js";
+import { FILES, freshFolderPath, reasonOf, ResultFolder } from "./folder.js";
+import { FORMAT_VERSION, type Result } from "./result.js";
+import { overlayCsv, seriesCsv } from "./tables.js";
+
+const BYTES = { perRun: 1e6, perRound: 600, perLink: 14 };
+
+export function scenarioYaml(scenario: Scenario): string {
+  return stringify(scenario, { aliasDuplicateObjects: false });
+}
+
+/** Without a `path`, it goes under runs/. */
+export function createRunFolder({ scenario, rounds }: Experiment, path?: string): ResultFolder {
+  const links = scenario.items === undefined ? scenario.nodes * scenario.cacheSize : 0;
+  const seriesRounds = rounds === Infinity ? UNLIMITED_SERIES_ROUNDS : rounds;
+  const neededBytes = BYTES.perRun + BYTES.perRound * seriesRounds + BYTES.perLink * links;
+  return ResultFolder.create(
+    path ?? freshFolderPath(scenario.name),
+    neededBytes,
+    FILES.scenario,
+    scenarioYaml(scenario),
+  );
+}
+
+/** The scenario with the commands that it was given written into its timeline; null if it was given none. */
+export function replayOf({ scenario, changes, rounds }: Result): Scenario | null {
+  if (changes.every(({ source }) => source === "timeline")) return null;
+  return { ...scenario, rounds, timeline: changes.map((change) => ({ ...change, source: undefined })) };
+}
+
+/** `result.json` comes first, since the other files can be made from it. */
+export function writeResults(
+  folder: ResultFolder,
+  experiment: Experiment,
+  result: Result,
+  endings: Endings,
+): void {
+  folder.write(FILES.result, `${JSON.stringify(result)}\n`);
+  folder.write(FILES.series, seriesCsv(result));
+  const replay = replayOf(result);
+  if (replay !== null) folder.write(FILES.replay, scenarioYaml(replay));
+  if (endings.overlay !== null) folder.write(FILES.overlay, overlayCsv(endings.overlay, experiment.topology));
+  if (!experiment.scenario.trace) return;
+  const { topology } = experiment;
+  const lines = endings.trace.map(({ node, exchange, ...step }) => {
+    const named = exchange && {
+      ...exchange,
+      initiator: topology.idOf(exchange.initiator),
+      peer: topology.idOf(exchange.peer),
+    };
+    return `${JSON.stringify({ ...step, node: topology.idOf(node), exchange: named })}\n`;
+  });
+  folder.write(FILES.trace, lines.join(""));
+}
+
+const RESULT_PARTS = [
+  "scenario",
+  "checks",
+  "observed",
+  "predicted",
+  "exchanges",
+  "datagrams",
+  "fates",
+  "topology",
+];
+
+export function readResult(folder: ResultFolder): Result {
+  const path = folder.pathOf(FILES.result);
+  if (!folder.has(FILES.result)) {
+    const reason = folder.has(FILES.scenario)
+      ? "Its run has not ended, or was killed."
+      : "Name the folder of a run.";
+    throw new InputError(`${folder.path} has no ${FILES.result}. ${reason}`);
+  }
+  let stored: unknown;
+  try {
+    stored = JSON.parse(readFileSync(path, "utf8").replace(/^\uFEFF/, ""));
+  } catch (error) {
+    const reason = error instanceof SyntaxError ? messageOf(error) : reasonOf(error);
+    throw new InputError(`Cannot read ${path}: ${reason}. Restore it, or run the scenario again.`);
+  }
+  const parts = isMapping(stored) ? stored : {};
+  if (typeof parts.formatVersion === "number" && parts.formatVersion > FORMAT_VERSION) {
+    throw new InputError(
+      `${path} has format version ${parts.formatVersion}, and this gossiplab reads up to ${FORMAT_VERSION}. Upgrade gossiplab.`,
+    );
+  }
+  if (
+    parts.formatVersion !== FORMAT_VERSION ||
+    RESULT_PARTS.some((part) => typeof parts[part] !== "object" || parts[part] === null)
+  ) {
+    throw new InputError(`${path} is not a gossiplab result. Name the folder of a run.`);
+  }
+  return stored as Result;
+}

@@ -1,0 +1,54 @@
+import { stringify } from "csv-stringify/sync";
+import type { Adjacency, Topology } from "../topology/topology.js";
+import type { Result } from "./result.js";
+
+export type Cell = string | number | null | undefined;
+
+/** Text that a spreadsheet would run as a formula gets a leading apostrophe. Numbers stay as they are. */
+export function csvOf(rows: readonly (readonly Cell[])[]): string {
+  const asText = (text: string): string => (/^[=+\-@\t\r]/.test(text) ? `'${text}` : text);
+  return stringify(rows as Cell[][], { cast: { string: asText } });
+}
+
+/** One row for each round. P_inx and loss are those of the round that starts there; an empty cell has no value. */
+export function seriesCsv({ observed, predicted }: Result): string {
+  const columns: Record<string, readonly Cell[]> = {
+    observed_replication_mean: observed.replication.mean,
+    observed_replication_sd: observed.replication.sd,
+    predicted_replication_mean: predicted.replication.mean,
+    predicted_replication_sd: predicted.replication.sd,
+    observed_coverage_mean: observed.coverage.mean,
+    observed_coverage_sd: observed.coverage.sd,
+    predicted_coverage_mean: predicted.coverage.mean,
+    predicted_coverage_sd: predicted.coverage.sd,
+    observed_p_inx: observed.pInxByRound,
+    predicted_p_inx: predicted.pInxByRound,
+    model_request_loss: predicted.lossByRound.request,
+    model_reply_loss: predicted.lossByRound.reply,
+    nodes_up: observed.nodesUp,
+    dead_links: observed.membership?.deadLinksByRound ?? [],
+  };
+  const rows = observed.nodesUp.map((_, round) => [
+    round,
+    ...Object.values(columns).map((values) => values[round]),
+  ]);
+  return csvOf([["round", ...Object.keys(columns)], ...rows]);
+}
+
+const NODES_PER_CHUNK = 1000;
+
+/** The links in the final caches of the running nodes, in chunks, since there may be millions. */
+export function* overlayCsv({ offsets, targets }: Adjacency, topology: Topology): Generator<string> {
+  yield csvOf([["source", "target"]]);
+  const names = Array.from({ length: topology.nodes }, (_, node) =>
+    csvOf([[topology.idOf(node)]]).slice(0, -1),
+  );
+  for (let first = 0; first < topology.nodes; first += NODES_PER_CHUNK) {
+    const lines: string[] = [];
+    for (let node = first; node < Math.min(first + NODES_PER_CHUNK, topology.nodes); node++) {
+      for (const target of targets.subarray(offsets[node], offsets[node + 1]))
+        lines.push(`${names[node]},${names[target]}\n`);
+    }
+    yield lines.join("");
+  }
+}

@@ -1,0 +1,169 @@
+import { newTally, pooledPairs, type Tally } from "../collector/tally.js";
+import type { Change } from "../faults/settings.js";
+import type { Loss } from "../model/table.js";
+import { ChangeReplay, type Cohort } from "../prediction/cohort.js";
+import { defaultRuns, Forecast } from "../prediction/forecast.js";
+import { modelLoss } from "../prediction/model-loss.js";
+import { ForecastMeans, type InsertedSpread, type Predicted } from "../prediction/predicted.js";
+import type { Experiment } from "../scenario/experiment.js";
+import { pInxOf } from "../statistics/pair-counts.js";
+import { addCounts, addInto } from "../statistics/totals.js";
+import { Trajectories, type Spread, type SpreadNow } from "../statistics/trajectories.js";
+import type { Check } from "./check.js";
+import { ExchangeChecks } from "./exchange-checks.js";
+import type { PooledRound } from "./pooled-round.js";
+import { checkCurve, checkExtinction } from "./spread-checks.js";
+
+/** A run with `rounds: unlimited` keeps series this long. Its tables and totals go on. */
+export const UNLIMITED_SERIES_ROUNDS = 2000;
+/** Users may insert many tracers, one at a time, so each gets a small share of the model's work. */
+const RUNS_PER_INSERTION = 64;
+
+/** Observed beside predicted, as a round has ended. Means are over the tracers that are alive then. */
+export interface RoundPoint {
+  /** The number of rounds completed. */
+  readonly round: number;
+  /** What the model was told. */
+  readonly loss: Loss;
+  readonly pInx: { readonly observed: number | null; readonly predicted: number };
+  /** The scenario's own tracers, and then each round's insertions. */
+  readonly cohorts: readonly (Cohort & { readonly observed: SpreadNow; readonly predicted: SpreadNow })[];
+}
+
+export interface ObservedSeries {
+  readonly pInx: (number | null)[];
+  /** Means over the trials, at the start of each round and at the end. */
+  readonly up: number[];
+  readonly deadLinks: number[];
+}
+
+interface ComparedCohort {
+  readonly cohort: Cohort;
+  readonly observed: Trajectories;
+  readonly predicted: Trajectories;
+}
+
+/** Takes the observed rounds in order, runs the model beside them, and can be asked for its checks at any time. */
+export class Analysis {
+  rounds = 0;
+  readonly tally: Tally = newTally();
+  readonly series: ObservedSeries = { pInx: [], up: [], deadLinks: [] };
+  readonly commands: (Change & { round: number })[] = [];
+  /** Summed over the rounds, for one item. */
+  readonly copiesByAge: number[] = [];
+  private readonly keptRounds: number;
+  private readonly replay: ChangeReplay;
+  private readonly forecast: Forecast;
+  private readonly means: ForecastMeans;
+  private readonly exchangeChecks: ExchangeChecks;
+  private readonly cohorts: ComparedCohort[] = [];
+
+  constructor(
+    private readonly experiment: Experiment,
+    private readonly trials: number,
+  ) {
+    const { scenario, rounds, protocol } = experiment;
+    this.keptRounds = rounds === Infinity ? UNLIMITED_SERIES_ROUNDS : rounds;
+    this.replay = new ChangeReplay(experiment);
+    this.forecast = new Forecast(experiment);
+    this.means = new ForecastMeans(experiment, this.keptRounds);
+    this.exchangeChecks = new ExchangeChecks(scenario);
+    const needsRuns = scenario.tracers > 0 || protocol.stamps === "round";
+    const runs = needsRuns ? (scenario.model.runs ?? defaultRuns(experiment)) : 0;
+    this.follow({ round: 0, first: 0, size: scenario.tracers, nodes: null }, runs);
+  }
+
+  /** The census before round 0. */
+  start(pooled: PooledRound): void {
+    this.recordCensus(pooled);
+  }
+
+  addRound(pooled: PooledRound): RoundPoint {
+    const { scenario } = this.experiment;
+    const round = this.rounds++;
+    const { faults, inserted } = this.replay.enter(round, pooled.commands);
+    this.commands.push(...pooled.commands.map((command) => ({ round, ...command })));
+    if (inserted !== null) this.followInserted(inserted);
+
+    const { tally } = pooled;
+    const isMeasured = scenario.model.loss === "measured";
+    const idle = isMeasured ? Math.max(0, 1 - tally.started / (scenario.nodes * pooled.trials)) : 0;
+    const forecast = this.forecast.advance(modelLoss(scenario.model.loss, faults, tally), idle);
+    const pairs = pooledPairs(tally);
+    this.means.add(forecast, pairs);
+    this.exchangeChecks.add(round, pooled, forecast);
+    addCounts(this.tally, tally);
+    addInto(
+      this.copiesByAge,
+      pooled.copiesByAge.map((copies) => copies / (scenario.nodes * pooled.trials)),
+    );
+    if (round < this.keptRounds) this.series.pInx.push(pInxOf(pairs));
+    this.recordCensus(pooled);
+    return {
+      round: this.rounds,
+      loss: forecast.loss,
+      pInx: { observed: pInxOf(pairs), predicted: forecast.pInx },
+      cohorts: this.cohorts.map(({ cohort, observed, predicted }) => ({
+        ...cohort,
+        observed: observed.now(),
+        predicted: predicted.now(),
+      })),
+    };
+  }
+
+  observedSpread(): Spread & { inserted: InsertedSpread[] } {
+    return { ...this.mainSpread("observed"), inserted: this.insertedSpreads("observed") };
+  }
+
+  predicted(): Predicted {
+    return this.means.predicted(this.mainSpread("predicted"), this.insertedSpreads("predicted"));
+  }
+
+  checks(): Check[] {
+    const { tolerance, confidence } = this.experiment.scenario;
+    const [observed, predicted] = [this.mainSpread("observed"), this.mainSpread("predicted")];
+    const [transitions, pInx, ...others] = this.exchangeChecks.checks();
+    return [
+      transitions,
+      pInx,
+      checkCurve("replication", observed, predicted, tolerance.replication, confidence),
+      checkCurve("coverage", observed, predicted, tolerance.coverage, confidence),
+      checkExtinction(observed, predicted, tolerance.extinction, confidence),
+      ...others,
+    ];
+  }
+
+  /** Until a round has been played, no tracer has had the chance to survive or to die. */
+  private mainSpread(side: "observed" | "predicted"): Spread {
+    return (this.rounds === 0 ? new Trajectories(0, 0) : this.cohorts[0][side]).spread();
+  }
+
+  private insertedSpreads(side: "observed" | "predicted"): InsertedSpread[] {
+    return this.cohorts
+      .slice(1)
+      .map((compared) => ({ round: compared.cohort.round, ...compared[side].spread() }));
+  }
+
+  private follow(cohort: Cohort, runs: number): Trajectories {
+    const observed = new Trajectories(this.trials * cohort.size, this.keptRounds);
+    this.cohorts.push({ cohort, observed, predicted: this.forecast.follow(cohort, runs, this.keptRounds) });
+    return observed;
+  }
+
+  private followInserted(cohort: Cohort): void {
+    const tracers = this.trials * cohort.size;
+    const runs = this.experiment.scenario.model.runs ?? Math.max(RUNS_PER_INSERTION, 2 * tracers);
+    const oneCopyEach = new Int32Array(tracers).fill(1);
+    this.follow(cohort, runs).add(oneCopyEach, oneCopyEach);
+  }
+
+  private recordCensus(pooled: PooledRound): void {
+    for (const { cohort, observed } of this.cohorts) {
+      const { replication, coverage } = pooled.counts(cohort.first, cohort.size, this.trials);
+      observed.add(replication, coverage);
+    }
+    if (this.rounds > this.keptRounds) return;
+    this.series.up.push(pooled.up / pooled.trials);
+    this.series.deadLinks.push(pooled.deadLinks / pooled.trials);
+  }
+}

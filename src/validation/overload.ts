@@ -1,0 +1,30 @@
+import type { ExchangeCounts } from "../collector/tally.js";
+import { percent } from "../input/units.js";
+import type { Datagrams } from "../network/ledger.js";
+import { ratio } from "../statistics/totals.js";
+
+const MOST_UNEXPLAINED = 0.001;
+const MOST_MISSED = 0.01;
+const MOST_LATE = 0.01;
+
+export interface Overload {
+  readonly reasons: string[];
+  readonly remedy: string;
+}
+
+/** Null if the machine kept up. Late replies are the machine's doing only if nothing was delayed on purpose. */
+export function overloadOf(exchanges: ExchangeCounts, datagrams: Datagrams): Overload | null {
+  const unexplained = ratio(Math.abs(datagrams.unexplained), datagrams.sent) ?? 0;
+  const missed = ratio(exchanges.missedTicks, exchanges.missedTicks + exchanges.started) ?? 0;
+  const late = datagrams.delayed > 0 ? 0 : (ratio(exchanges.late, exchanges.started) ?? 0);
+  const reasons = [
+    unexplained > MOST_UNEXPLAINED &&
+      `${percent(unexplained)} of the datagrams went missing with no fault to explain it`,
+    missed > MOST_MISSED && `${percent(missed)} of the ticks were missed`,
+    late > MOST_LATE && `${percent(late)} of the replies came after the timeout`,
+  ].filter((reason) => reason !== false);
+  if (reasons.length === 0) return null;
+  const remedy =
+    "Use a longer period, more workers or mode: stepped. If a real network loses datagrams, set model.loss: measured.";
+  return { reasons, remedy };
+}

@@ -1,0 +1,55 @@
+import type { Census } from "../collector/census.js";
+import { newTally, pooledPairs } from "../collector/tally.js";
+import type { RoundRecord } from "../collector/trial-recorder.js";
+import type { Change } from "../faults/settings.js";
+import type { RunCounts } from "../model/spread-runs.js";
+import { addCounts, addInto } from "../statistics/totals.js";
+import { MOST_BATCHES } from "./comparison.js";
+
+/** One round of all the trials of a run. */
+export class PooledRound {
+  /** Those that got this far. The tracers of the others have died. */
+  trials = 0;
+  commands: readonly Change[] = [];
+  readonly tally = newTally();
+  readonly pairsByGroup: number[][] = [];
+  up = 0;
+  deadLinks = 0;
+  readonly copiesByAge: number[] = [];
+  private tracersPerTrial = 0;
+  private replication = new Int32Array(0);
+  private coverage = new Int32Array(0);
+
+  constructor(private readonly mostTrials: number) {}
+
+  /** The census before round 0, as a round with no exchange. */
+  static startOf(census: Census): RoundRecord {
+    return { commands: [], tally: newTally(), census };
+  }
+
+  add(trial: number, { commands, tally, census }: RoundRecord): this {
+    if (this.trials++ === 0) {
+      this.commands = commands;
+      this.tracersPerTrial = census.replication.length;
+      this.replication = new Int32Array(this.mostTrials * this.tracersPerTrial);
+      this.coverage = new Int32Array(this.replication.length);
+    }
+    addCounts(this.tally, tally);
+    addInto((this.pairsByGroup[trial % MOST_BATCHES] ??= []), pooledPairs(tally));
+    this.up += census.up;
+    this.deadLinks += census.deadLinks;
+    addInto(this.copiesByAge, census.copiesByAge);
+    this.replication.set(census.replication, trial * this.tracersPerTrial);
+    this.coverage.set(census.coverage, trial * this.tracersPerTrial);
+    return this;
+  }
+
+  /** The counts of `size` tracers from `first` on, in each of the first `trials` trials. */
+  counts(first: number, size: number, trials: number): RunCounts {
+    const pick = (values: Int32Array): Int32Array =>
+      new Int32Array(trials * size).map(
+        (_, run) => values[Math.floor(run / size) * this.tracersPerTrial + first + (run % size)],
+      );
+    return { replication: pick(this.replication), coverage: pick(this.coverage) };
+  }
+}
