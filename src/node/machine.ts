@@ -10,15 +10,15 @@ export type NodeEvent =
 
 /** The paper's skeleton: an active thread that asks and waits, beside a passive thread that answers. */
 export const nodeMachine = setup({
-  types: { context: {} as Threads, input: {} as Threads, events: {} as NodeEvent },
+  types: { context: {} as { threads: Threads }, input: {} as Threads, events: {} as NodeEvent },
 }).createMachine({
   id: "node",
-  context: ({ input }) => input,
+  context: ({ input }) => ({ threads: input }),
   initial: "up",
   states: {
     up: {
       type: "parallel",
-      on: { crash: { target: "crashed", actions: ({ context }) => context.abandon() } },
+      on: { crash: { target: "crashed", actions: ({ context }) => context.threads.abandon() } },
       states: {
         active: {
           initial: "idle",
@@ -27,29 +27,29 @@ export const nodeMachine = setup({
               on: {
                 tick: {
                   target: "awaitingReply",
-                  actions: ({ context, event }) => context.sendRequest(event.round),
+                  actions: ({ context, event }) => context.threads.sendRequest(event.round),
                 },
-                reply: { actions: ({ context, event }) => context.discardLate(event) },
+                reply: { actions: ({ context, event }) => context.threads.discardLate(event) },
               },
             },
             awaitingReply: {
               on: {
                 reply: [
                   {
-                    guard: ({ context, event }) => context.awaits(event),
+                    guard: ({ context, event }) => context.threads.awaits(event),
                     target: "idle",
-                    actions: ({ context, event }) => context.applyReply(event),
+                    actions: ({ context, event }) => context.threads.applyReply(event),
                   },
-                  { actions: ({ context, event }) => context.discardLate(event) },
+                  { actions: ({ context, event }) => context.threads.discardLate(event) },
                 ],
                 busy: {
-                  guard: ({ context, event }) => context.awaits(event),
+                  guard: ({ context, event }) => context.threads.awaits(event),
                   target: "idle",
-                  actions: ({ context }) => context.giveUp("refused"),
+                  actions: ({ context }) => context.threads.giveUp("refused"),
                 },
-                timeout: { target: "idle", actions: ({ context }) => context.giveUp("timedOut") },
+                timeout: { target: "idle", actions: ({ context }) => context.threads.giveUp("timedOut") },
                 noPeer: "idle",
-                tick: { actions: ({ context, event }) => context.missTick(event.round) },
+                tick: { actions: ({ context, event }) => context.threads.missTick(event.round) },
               },
             },
           },
@@ -61,10 +61,10 @@ export const nodeMachine = setup({
               on: {
                 request: [
                   {
-                    guard: ({ context }) => context.mustRefuse(),
-                    actions: ({ context, event }) => context.answerBusy(event),
+                    guard: ({ context }) => context.threads.mustRefuse(),
+                    actions: ({ context, event }) => context.threads.answerBusy(event),
                   },
-                  { actions: ({ context, event }) => context.answer(event) },
+                  { actions: ({ context, event }) => context.threads.answer(event) },
                 ],
               },
             },
