@@ -21,4 +21,14 @@ if (!needed.every((name) => existsSync(`node_modules/${name}/package.json`))) {
 }
 
 run(process.execPath, ["node_modules/typescript/bin/tsc"]);
+// Imported only now, since it may just have been installed.
+const { build } = await import("esbuild");
+await build({
+  entryPoints: ["src/report/page.css"],
+  outbase: "src",
+  outdir: "dist/src",
+  bundle: true,
+  minify: true,
+  logLevel: "warning",
+}).catch(() => process.exit(1));
 if (existsSync(manifest.bin.gossiplab)) chmodSync(manifest.bin.gossiplab, 0o755);

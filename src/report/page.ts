@@ -1,0 +1,40 @@
+import { readFileSync } from "node:fs";
+import { drawFigure } from "../charts/draw.js";
+import { isDrawable, type Figure } from "../charts/figure.js";
+import { html, Markup, type Content } from "../charts/markup.js";
+import type { ResultFolder } from "../results/folder.js";
+
+export const REPORT_FILE = "report.html";
+const FIGURES_FOLDER = "figures";
+
+/** A whole document that needs no other file. Its policy holds it to that, and forbids scripts. */
+export function page(title: string, body: Content): string {
+  const styles = new Markup(`<style>${readFileSync(new URL("page.css", import.meta.url), "utf8")}</style>`);
+  return html`<!doctype html>
+    <html lang="en">
+      <head>
+        <meta charset="utf-8" />
+        <meta name="viewport" content="width=device-width, initial-scale=1" />
+        <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'" />
+        <title>${title}</title>
+        ${styles}
+      </head>
+      <body>
+        <main class="report">${body}</main>
+      </body>
+    </html>`.text;
+}
+
+/** Saves each figure that has something to show as figures/NAME.svg, and then the page as report.html. */
+export function writePage(
+  folder: ResultFolder,
+  title: string,
+  body: Content,
+  figures: readonly Figure[],
+): void {
+  const document = page(title, body);
+  for (const figure of figures.filter(isDrawable)) {
+    folder.write(`${FIGURES_FOLDER}/${figure.name}.svg`, `${drawFigure(figure).text}\n`);
+  }
+  folder.write(REPORT_FILE, `${document}\n`);
+}
