@@ -49,7 +49,7 @@ export class ExchangeSteps {
     exchange.peer = NO_NODE;
     const turn = this.turnFor(exchange, "initiator", this.keys.initiate);
     exchange.peer = turn.peer = this.protocol.choosePeer(turn);
-    if (exchange.peer === NO_NODE) {
+    if (exchange.peer === NO_NODE || this.isYetToJoin(exchange)) {
       this.note(exchange, "noPeer");
       return false;
     }
@@ -77,6 +77,11 @@ export class ExchangeSteps {
 
   note(exchange: Exchange, incident: Incident): void {
     if (exchange.round >= 0) this.observer.noted(exchange, incident);
+  }
+
+  /** A node that is a tracer is not contacted in the warm-up, since its reply could publish it. */
+  private isYetToJoin({ peer, round }: Exchange): boolean {
+    return round < 0 && this.protocol.items === "nodes" && this.population.tracers.includes(peer);
   }
 
   private update(exchange: Exchange, turn: Turn, sent: Message, received: Message): void {
