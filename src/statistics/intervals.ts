@@ -21,19 +21,20 @@ export interface Share {
   readonly of: number;
 }
 
-/** Wilson's score interval, which stays honest at a count of zero. */
-export function wilson({ count, of }: Share, confidence: number): Interval {
-  const z = normalCritical(confidence);
-  const centre = (count + z ** 2 / 2) / (of + z ** 2);
-  const halfWidth = (z * Math.sqrt((count * (of - count)) / of + z ** 2 / 4)) / (of + z ** 2);
-  return [Math.max(0, centre - halfWidth), Math.min(1, centre + halfWidth)];
+/** Clopper and Pearson's interval. The usual approximations fall short of `confidence` with ten tracers. */
+export function shareInterval({ count, of }: Share, confidence: number): Interval {
+  const level = upperLevel(confidence, 1);
+  return [
+    count === 0 ? 0 : jStat.beta.inv(1 - level, count, of - count + 1),
+    count === of ? 1 : jStat.beta.inv(level, count + 1, of - count),
+  ];
 }
 
-/** Newcombe's interval for `first` − `second`. */
+/** For `first` − `second`, by Newcombe's way of joining the intervals of the two. */
 export function differenceOfShares(first: Share, second: Share, confidence: number): Interval {
   const [a, b] = [first.count / first.of, second.count / second.of];
-  const [aLow, aHigh] = wilson(first, confidence);
-  const [bLow, bHigh] = wilson(second, confidence);
+  const [aLow, aHigh] = shareInterval(first, confidence);
+  const [bLow, bHigh] = shareInterval(second, confidence);
   return [a - b - Math.hypot(a - aLow, bHigh - b), a - b + Math.hypot(aHigh - a, b - bLow)];
 }
 
