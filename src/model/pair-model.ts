@@ -7,6 +7,8 @@ export interface ModelParameters {
   readonly exchangeSize: number;
   /** The chance that the partner holds an item that a node holds; c/n when items are spread uniformly. */
   readonly pInx: number;
+  /** The same, given that they share another item. Only Cyclon's model tells the two apart. */
+  readonly pInxIfShared?: number;
 }
 
 /** What happens to the link that a node publishes, in the exchanges that it takes part in. */

@@ -9,8 +9,16 @@ const NO_COPY = -(2 ** 30);
 
 export interface StampedRules {
   readonly pSelect: number;
-  /** The chance that a copy of this age is evicted in an update. The last entry holds for all older ones. */
-  readonly pDropByAge: readonly number[];
+  /**
+   * `[part][age]`: the chance that an update evicts a copy of that age, in each of several equal parts of
+   * the round. Stamps are whole rounds, so one age is safe as a round begins and doomed as it ends.
+   */
+  readonly pDrop: readonly (readonly number[])[];
+}
+
+/** Which of `parts` equal parts of a round a turn falls in. */
+export function partOfRound(turn: number, turns: number, parts: number): number {
+  return Math.floor((turn * parts) / turns);
 }
 
 interface Run {
@@ -54,9 +62,10 @@ export class StampedRuns {
         const involved = initiator === run.publisher || partner === run.publisher;
         if (!involved && run.stamps[initiator] === NO_COPY && run.stamps[partner] === NO_COPY) continue;
         if (random.chance(loss.request)) continue;
+        const pDropByAge = rules.pDrop[partOfRound(turn, order.length, rules.pDrop.length)];
         const reply = offered(run, partner);
-        this.update(run, partner, offered(run, initiator), rules);
-        if (!random.chance(loss.reply)) this.update(run, initiator, reply, rules);
+        this.update(run, partner, offered(run, initiator), pDropByAge);
+        if (!random.chance(loss.reply)) this.update(run, initiator, reply, pDropByAge);
       }
     }
     this.round++;
@@ -82,7 +91,8 @@ export class StampedRuns {
     return copies.map((count) => count / this.runs.length);
   }
 
-  private update(run: Run, node: number, received: number, { pDropByAge }: StampedRules): void {
+  /** The last entry of `pDropByAge` holds for all older copies. */
+  private update(run: Run, node: number, received: number, pDropByAge: readonly number[]): void {
     const stamp = Math.max(run.stamps[node], received);
     if (stamp === NO_COPY || node === run.publisher) return;
     const dropped = this.random.chance(pDropByAge[Math.min(this.round - stamp, pDropByAge.length - 1)]);

@@ -2,6 +2,7 @@ import type { ExchangeCounts } from "../collector/tally.js";
 import { meanBurstLoss } from "../faults/burst-loss.js";
 import { changeFaults, channelsOf, NO_FAULTS, type Change, type Faults } from "../faults/settings.js";
 import { grouped, msOf, percent } from "../input/units.js";
+import type { Protocol } from "../protocols/protocol.js";
 import type { Experiment } from "../scenario/experiment.js";
 
 export interface BrokenAssumption {
@@ -13,13 +14,18 @@ function listOf(entries: Record<string, string | false>): BrokenAssumption[] {
   return Object.entries(entries).flatMap(([name, detail]) => (detail === false ? [] : { name, detail }));
 }
 
+/** Such nodes choose peers from their caches, an overlay that the model takes as well mixed whatever the topology. */
+export function followsLinks({ items, stamps }: Protocol): boolean {
+  return items === "nodes" && stamps !== "round";
+}
+
 /** What the scenario, with the commands that it was given, does that the model leaves out. */
 export function brokenByFaults(experiment: Experiment, commands: readonly Change[]): BrokenAssumption[] {
   const { scenario, plannedFaults, protocol, topology } = experiment;
   const stages: Faults[] = [...plannedFaults, ...commands.map((command) => changeFaults(NO_FAULTS, command))];
   const channels = stages.flatMap(channelsOf);
   const changes = [...scenario.timeline.slice(0, plannedFaults.length - 1), ...commands];
-  const startsSparse = protocol.items === "nodes" && topology.adjacency !== null;
+  const startsSparse = followsLinks(protocol) && topology.adjacency !== null;
   return listOf({
     overlap:
       channels.some(({ delay, jitter }) => msOf(delay) + msOf(jitter) > 0) &&

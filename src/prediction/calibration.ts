@@ -24,7 +24,7 @@ function tableOf(counts: readonly number[]): Table {
 export class Calibration {
   /** Of the latest round that had an exchange. */
   pInx: number | null = null;
-  readonly ages = new AgeMeter();
+  readonly ages: AgeMeter;
   private readonly publishers = new PublisherMeter();
   private readonly simulation: Simulation;
   private readonly counts = { completed: zeros(16), replyLost: zeros(16) };
@@ -32,6 +32,7 @@ export class Calibration {
 
   constructor(experiment: Experiment) {
     const { scenario, protocol } = experiment;
+    this.ages = new AgeMeter(experiment.order);
     const meter = protocol.stamps === "round" ? this.ages : this.publishers;
     this.simulation = new Simulation(
       {

@@ -1,16 +1,19 @@
 import { AGES } from "../collector/census.js";
 import { PartnerCorrelation } from "../model/correlation.js";
+import { cyclonModel } from "../model/cyclon.js";
 import { LAYERS_PER_WORD, type Contacts } from "../model/layers.js";
+import { Leftovers } from "../model/leftovers.js";
 import type { PairTransitions } from "../model/pair-model.js";
 import { SpreadRuns } from "../model/spread-runs.js";
-import { StampedRuns } from "../model/stamped-runs.js";
+import { StampedRuns, type StampedRules } from "../model/stamped-runs.js";
 import { underLoss, type Loss, type Table } from "../model/table.js";
 import { streamKey, WHOLE_RUN } from "../random/key.js";
 import { RandomStream } from "../random/stream.js";
 import type { Experiment } from "../scenario/experiment.js";
-import { sum } from "../statistics/totals.js";
+import { ratio, sum } from "../statistics/totals.js";
 import { Trajectories } from "../statistics/trajectories.js";
 import { Topology } from "../topology/topology.js";
+import { followsLinks } from "./assumptions.js";
 import { Calibration } from "./calibration.js";
 import type { Cohort } from "./cohort.js";
 import { NO_LOSS } from "./model-loss.js";
@@ -56,19 +59,29 @@ export class Forecast {
   private readonly contacts: Contacts;
   private readonly calibration: Calibration | null;
   private readonly correlation: PartnerCorrelation | null;
+  private readonly leftovers: Leftovers | null;
   private readonly cohorts: Followed[] = [];
+  /** Of the latest round in which the calibration trial updated a cache. */
+  private stampedRules: StampedRules = { pSelect: 1, pDrop: [[0]] };
 
   constructor(private readonly experiment: Experiment) {
     const { scenario, topology, order, protocol } = experiment;
     const isNews = protocol.items === "news";
-    // Links to nodes make their own, well-mixed overlay; the topology only fills the first caches.
-    this.contacts = { topology: isNews ? topology : new Topology(scenario.nodes, null), order };
+    this.contacts = {
+      topology: followsLinks(protocol) ? new Topology(scenario.nodes, null) : topology,
+      order,
+    };
     // A user's table says nothing of the exchanges with a link's publisher, so those are measured.
     const lacksPublisher = !isNews && experiment.model?.({ ...scenario, pInx: 0 }).publisher === undefined;
     this.calibration =
       scenario.model.pInx === "measured" || lacksPublisher ? new Calibration(experiment) : null;
+    const isSelfConsistent = scenario.model.pInx === "self-consistent";
+    this.leftovers =
+      isSelfConsistent && experiment.model === cyclonModel
+        ? new Leftovers(scenario.cacheSize, scenario.exchangeSize)
+        : null;
     this.correlation =
-      scenario.model.pInx === "self-consistent" && isNews
+      isSelfConsistent && isNews
         ? new PartnerCorrelation(this.contacts, this.density(), this.streamFor("layers"))
         : null;
     for (let round = 0; round < scenario.warmupRounds; round++) this.advance(NO_LOSS);
@@ -96,21 +109,22 @@ export class Forecast {
 
   /** `idle` is the share of nodes that let their turn pass, which slows the spread but is in no table. */
   advance(loss: Loss, idle = 0): RoundForecast {
-    const { scenario, protocol } = this.experiment;
+    const spreadLoss = { ...loss, request: loss.request + (1 - loss.request) * idle };
     this.calibration?.play(loss);
+    this.leftovers?.gossip(spreadLoss);
     const density = this.density();
     const pInx = this.pInx(density);
-    const transitions = this.transitions(pInx);
-    const pDropByAge = protocol.stamps === "round" ? (this.calibration?.ages.takeDropByAge() ?? null) : null;
-    const spreadLoss = { ...loss, request: loss.request + (1 - loss.request) * idle };
+    const transitions = this.transitions(pInx, this.leftovers?.pInxIfShared(density));
+    const ages = this.calibration?.ages.take();
+    this.stampedRules = ages ?? this.stampedRules;
     this.correlation?.gossip(underLoss(transitions, spreadLoss));
 
     let copiesByAge: number[] | null = null;
     for (const followed of this.cohorts) {
       const { runs } = followed;
       if (runs instanceof SpreadRuns) runs.gossip(transitions, spreadLoss);
-      else if (pDropByAge !== null) {
-        runs.gossip({ pSelect: scenario.exchangeSize / scenario.cacheSize, pDropByAge }, spreadLoss);
+      else {
+        runs.gossip(this.stampedRules, spreadLoss);
         copiesByAge = runs.copiesByAge(AGES);
       }
       record(followed);
@@ -123,7 +137,7 @@ export class Forecast {
       pInx,
       pSelect,
       pDrop,
-      pDropByAge,
+      pDropByAge: ages?.pDropByAge ?? null,
       copiesByAge,
     };
   }
@@ -141,14 +155,15 @@ export class Forecast {
   private pInx(density: number): number {
     const setting = this.experiment.scenario.model.pInx;
     if (typeof setting === "number") return setting;
-    return (setting === "measured" ? this.calibration?.pInx : this.correlation?.pInx(density)) ?? density;
+    if (setting === "measured") return this.calibration?.pInx ?? density;
+    return (this.correlation ?? this.leftovers)?.pInx(density) ?? density;
   }
 
-  private transitions(pInx: number): PairTransitions {
+  private transitions(pInx: number, pInxIfShared?: number): PairTransitions {
     const { model, scenario } = this.experiment;
     const { cacheSize, exchangeSize } = scenario;
     const measured = this.calibration?.transitions();
-    const derived = model?.({ cacheSize, exchangeSize, pInx });
+    const derived = model?.({ cacheSize, exchangeSize, pInx, pInxIfShared });
     const transitions = derived ?? measured;
     if (transitions === undefined) throw new Error("A protocol without a model needs a calibration trial.");
     return this.experiment.protocol.items === "news"
@@ -164,5 +179,5 @@ export class Forecast {
 function record(followed: Followed): void {
   const { replication, coverage } = followed.runs.counts();
   followed.trajectories.add(replication, coverage);
-  followed.meanCopies = sum(replication) / replication.length;
+  followed.meanCopies = ratio(sum(replication), replication.length) ?? 0;
 }

@@ -1,7 +1,8 @@
 import { AGES } from "../collector/census.js";
 import type { PublisherRules } from "../model/pair-model.js";
+import { partOfRound, type StampedRules } from "../model/stamped-runs.js";
 import type { Protocol } from "../protocols/protocol.js";
-import { ratio, zeros } from "../statistics/totals.js";
+import { ratio, sum, sumCounts, zeros } from "../statistics/totals.js";
 import { NO_NODE } from "../topology/topology.js";
 
 // Meters wrap the protocol of a calibration trial, and watch it from outside.
@@ -57,17 +58,52 @@ export class PublisherMeter {
   }
 }
 
+export interface MeasuredAges extends StampedRules {
+  /** Over the whole round. */
+  readonly pDropByAge: number[];
+}
+
+interface AgeCounts {
+  readonly candidates: number[];
+  readonly kept: number[];
+}
+
+const MOST_PARTS = 8;
+/** A part of a round with fewer turns would leave some of its ages unmeasured. */
+const FEWEST_TURNS_PER_PART = 50;
+
+const newAgeCounts = (): AgeCounts => ({ candidates: zeros(AGES), kept: zeros(AGES) });
+
+/** An age that the protocol never reached takes the value of the one before it. */
+function dropByAge({ candidates, kept }: AgeCounts): number[] {
+  let pDrop = 0;
+  return candidates.map((count, age) => (pDrop = ratio(count - kept[age], count) ?? pDrop));
+}
+
 /** Measures P_drop by age: of the items that a node holds or receives, the share that its update evicts. */
 export class AgeMeter {
-  private candidates = zeros(AGES);
-  private kept = zeros(AGES);
+  private parts: AgeCounts[];
+  /** Their ratio is P_select: s/c once the caches are full, and more until then. */
+  private items = { sent: 0, held: 0 };
+  /** By node, the part of the round in which it initiates. */
+  private readonly partOf: Uint8Array;
+
+  constructor(order: Int32Array) {
+    const parts = Math.min(MOST_PARTS, Math.ceil(order.length / FEWEST_TURNS_PER_PART));
+    this.parts = Array.from({ length: parts }, newAgeCounts);
+    this.partOf = new Uint8Array(order.length);
+    order.forEach((node, turn) => (this.partOf[node] = partOfRound(turn, order.length, parts)));
+  }
 
   wrap(protocol: Protocol): Protocol {
     return {
       ...protocol,
       update: (turn, sent, received) => {
-        const { cache, node, round } = turn;
+        const { cache, node, peer, role, round } = turn;
+        const { candidates, kept } = this.parts[this.partOf[role === "initiator" ? node : peer]];
         const ageOf = (stamp: number): number => Math.min(AGES - 1, round - stamp);
+        this.items.sent += sent.length - 1;
+        this.items.held += cache.size;
         const newest = new Map<number, number>();
         for (let slot = 0; slot < cache.size; slot++) newest.set(cache.itemAt(slot), cache.stampAt(slot));
         for (let index = 0; index < received.length; index++) {
@@ -75,19 +111,25 @@ export class AgeMeter {
           if (item !== node)
             newest.set(item, Math.max(newest.get(item) ?? -Infinity, received.stampAt(index)));
         }
-        for (const stamp of newest.values()) this.candidates[ageOf(stamp)]++;
+        for (const stamp of newest.values()) candidates[ageOf(stamp)]++;
         const unplaced = protocol.update(turn, sent, received);
-        for (let slot = 0; slot < cache.size; slot++) this.kept[ageOf(cache.stampAt(slot))]++;
+        for (let slot = 0; slot < cache.size; slot++) kept[ageOf(cache.stampAt(slot))]++;
         return unplaced;
       },
     };
   }
 
-  /** Since the last call. An age that the protocol never reached takes the value of the one before it. */
-  takeDropByAge(): number[] {
-    const { candidates, kept } = this;
-    [this.candidates, this.kept] = [zeros(AGES), zeros(AGES)];
-    let pDrop = 0;
-    return candidates.map((count, age) => (pDrop = ratio(count - kept[age], count) ?? pDrop));
+  /** Since the last call. Null if no cache was updated. */
+  take(): MeasuredAges | null {
+    const { parts, items } = this;
+    this.items = { sent: 0, held: 0 };
+    this.parts = parts.map(newAgeCounts);
+    const whole = sumCounts(parts);
+    if (sum(whole.candidates) === 0) return null;
+    return {
+      pSelect: ratio(items.sent, items.held) ?? 1,
+      pDrop: parts.map((part) => dropByAge(sum(part.candidates) > 0 ? part : whole)),
+      pDropByAge: dropByAge(whole),
+    };
   }
 }

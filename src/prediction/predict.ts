@@ -1,11 +1,12 @@
 import { InputError } from "../input/errors.js";
 import type { Experiment } from "../scenario/experiment.js";
 import type { Scenario } from "../scenario/schema.js";
-import type { Trajectories } from "../statistics/trajectories.js";
+import type { Spread, Trajectories } from "../statistics/trajectories.js";
+import { componentSizes } from "../topology/components.js";
 import { brokenByFaults, type BrokenAssumption } from "./assumptions.js";
 import { ChangeReplay } from "./cohort.js";
-import { defaultRuns, Forecast, type RoundForecast } from "./forecast.js";
-import { modelLoss } from "./model-loss.js";
+import { defaultRuns, Forecast } from "./forecast.js";
+import { modelLoss, NO_LOSS } from "./model-loss.js";
 import { ForecastMeans, type Predicted } from "./predicted.js";
 
 /** To find when coverage gets there, the model runs on for up to this many times the scenario's rounds. */
@@ -14,8 +15,8 @@ const LONGER = 5;
 export interface Prediction {
   readonly scenario: Scenario;
   readonly predicted: Predicted;
-  /** Of a surviving item, once it has spread. */
-  readonly equilibriumCopies: number;
+  /** Of a surviving item, once it has spread; null if the model's never do, or cannot reach all nodes. */
+  readonly equilibriumCopies: number | null;
   /** The first round in which the survivors' mean coverage is that share of the nodes; null if not by `horizon`. */
   readonly roundsToCoverage: {
     readonly half: number | null;
@@ -37,6 +38,14 @@ function bestExchangeSize({ model, scenario }: Experiment): number | null {
   });
   const best = gains.reduce((leader, gain, index) => (gain > gains[leader] ? index : leader), 0);
   return cacheSize > 1 && gains.every((gain) => gain === gains[0]) ? null : best + 1;
+}
+
+function equilibriumCopies({ scenario, topology }: Experiment, spread: Spread): number | null {
+  const { nodes, items, cacheSize, tracers } = scenario;
+  const hasSpread = (spread.coverage.mean.at(-1) ?? 0) > (spread.coverage.mean.at(0) ?? 0);
+  if (!hasSpread || componentSizes(topology).length > 1) return null;
+  const survivingTracers = tracers * (1 - (spread.extinction ?? 0));
+  return items === undefined ? cacheSize : (nodes * cacheSize) / (items + survivingTracers);
 }
 
 function checkPredictable({ scenario, rounds }: Experiment): void {
@@ -62,30 +71,28 @@ export function predictFrom(experiment: Experiment): Prediction {
     LONGER * rounds,
   );
   const cohorts: { round: number; trajectories: Trajectories }[] = [];
-  const advance = (round: number): RoundForecast => {
+  let loss = NO_LOSS;
+  for (let round = 0; round < rounds; round++) {
     const { faults, inserted } = replay.enter(round, []);
     if (inserted !== null) cohorts.push({ round, trajectories: forecast.follow(inserted, runs, rounds) });
-    return forecast.advance(modelLoss(scenario.model.loss, faults, null));
-  };
-
-  let horizon = 0;
-  while (horizon < rounds) means.add(advance(horizon++));
+    loss = modelLoss(scenario.model.loss, faults, null);
+    means.add(forecast.advance(loss));
+  }
   const inserted = cohorts.map(({ round, trajectories }) => ({ round, ...trajectories.spread() }));
   const predicted = means.predicted(main.spread(), inserted);
 
   const isSpreading = (): boolean => (main.now().coverage?.mean ?? Infinity) < 0.99 * scenario.nodes;
-  while (horizon < LONGER * rounds && isSpreading()) advance(horizon++);
-  const coverage = main.spread().coverage.mean;
+  let horizon = rounds;
+  for (; horizon < LONGER * rounds && isSpreading(); horizon++) forecast.advance(loss);
+  const spread = main.spread();
   const reaches = (share: number): number | null => {
-    const round = coverage.findIndex((nodes) => nodes >= share * scenario.nodes);
+    const round = spread.coverage.mean.findIndex((nodes) => nodes >= share * scenario.nodes);
     return round < 0 ? null : round;
   };
-  const { nodes, items, cacheSize, tracers } = scenario;
-  const survivingTracers = tracers * (1 - (predicted.extinction ?? 0));
   return {
     scenario,
     predicted,
-    equilibriumCopies: items === undefined ? cacheSize : (nodes * cacheSize) / (items + survivingTracers),
+    equilibriumCopies: equilibriumCopies(experiment, spread),
     roundsToCoverage: { half: reaches(0.5), nearlyAll: reaches(0.99), horizon },
     bestExchangeSize: bestExchangeSize(experiment),
     assumptions: brokenByFaults(experiment, []),

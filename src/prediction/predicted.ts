@@ -103,7 +103,8 @@ export class ForecastMeans {
       pInxByRound: [...this.pInxByRound],
       lossByRound: structuredClone(this.lossByRound),
       inserted,
-      ...(pDropByAge && copiesByAge && { pDropByAge, copiesByAge }),
+      ...(pDropByAge && { pDropByAge }),
+      ...(copiesByAge && { copiesByAge }),
     };
   }
 }

@@ -1,13 +1,15 @@
-import { NO_NODE } from "../topology/topology.js";
 import { keepNewest } from "./merges.js";
 import type { Protocol } from "./protocol.js";
 
-/** The original Newscast: each node stamps its own item anew whenever it gossips, and the oldest items go. */
+/**
+ * The original Newscast as the paper gives it: each node stamps its own item anew whenever it gossips, and
+ * the oldest items go. The peer is a random one, as in the simplified protocol, and not one from the cache.
+ */
 export const newscastTimestamped: Protocol = {
   items: "nodes",
   stamps: "round",
 
-  choosePeer: ({ cache, random }) => (cache.size === 0 ? NO_NODE : cache.itemAt(random.below(cache.size))),
+  choosePeer: ({ topology, node, random }) => topology.randomNeighbour(node, random),
 
   prepareMessage({ node, round, cache, exchangeSize, random }, message) {
     cache.select(exchangeSize, random, message);

@@ -77,7 +77,7 @@ const tolerance = mapping({
   coverage: positiveNumber.default(1).describe("In standard deviations of the surviving runs."),
   extinction: openShare.default(0.05).describe("For the share of tracers that die out."),
   copiesByAge: openShare
-    .default(0.05)
+    .default(0.02)
     .describe("For each age, as a share of all copies; `newscast-timestamped` only."),
 });
 
