@@ -43,7 +43,7 @@ function shownSeries({ series, x, y }: Figure): Series[] {
 
 function drawLegend(series: readonly Series[], left: number, right: number): [Markup[], height: number] {
   let [at, row] = [left, 0];
-  const entries = series.toReversed().flatMap((one) => {
+  const entries = series.flatMap((one) => {
     if (one.label === undefined) return [];
     const width = 30 + widthOf(one.label);
     if (at > left && at + width > right) [at, row] = [left, row + 1];
@@ -118,7 +118,7 @@ export function drawFigure(figure: Figure, { width, height }: Size = PRINT_SIZE)
   return svg`<svg xmlns="http://www.w3.org/2000/svg" class="chart" role="img" width="${width}" height="${height}" viewBox="0 0 ${width} ${height}" font-family="Helvetica, Arial, sans-serif" font-size="12" color="${INK}" fill="currentColor"><title>${figure.title}</title><desc>${figure.caption}</desc><rect class="paper" width="${width}" height="${height}" fill="#fff"/>${[
     drawAxes(figure, across, up, box),
     drawMarkers(markers, frame, box),
-    svg`<g class="series">${series.map((one) => drawSeries(one, frame))}</g>`,
+    svg`<g class="series">${drawSeries(series, frame)}</g>`,
     legend,
   ]}</svg>`;
 }

@@ -1,6 +1,6 @@
 import { area, line } from "d3-shape";
 import { TONES, type Point, type Series } from "./figure.js";
-import { svg, type Markup } from "./markup.js";
+import { svg, type Content, type Markup } from "./markup.js";
 
 /** From values to pixels. */
 export interface Frame {
@@ -80,32 +80,46 @@ function bars(points: readonly Point[], { x, y, bottom }: Frame): Markup {
   return svg`<path class="bars" d="${outlines}" fill="currentColor" fill-opacity="0.8"/>`;
 }
 
-export function drawSeries({ tone, mark, range, points: all }: Series, frame: Frame): Markup {
-  const isCurve = mark === "line" || mark === "dashed";
-  const isDiscrete = mark === "points" || mark === "bars";
-  const points = isDiscrete ? all : thinned(all);
-  const ranges =
-    (range ?? (isDiscrete ? "whiskers" : "band")) === "band"
-      ? band(points, frame)
-      : whiskers(points, frame, isDiscrete ? 0 : WHISKER_SPACING);
-  return svg`<g class="tone-${tone}" color="${TONES[tone]}">${[
-    points.some(hasRange) && ranges,
-    isCurve && stroke(points, frame, mark === "dashed"),
-    mark === "points" && dots(points, frame),
-    mark === "bars" && bars(points, frame),
-  ]}</g>`;
+const isDiscrete = ({ mark }: Series): boolean => mark === "points" || mark === "bars";
+
+/** A series as two layers: its range, and its values. */
+function layersOf(series: Series, frame: Frame): [Content, Content] {
+  const { mark, range = isDiscrete(series) ? "whiskers" : "band" } = series;
+  const points = isDiscrete(series) ? series.points : thinned(series.points);
+  const spread = points.some(hasRange) && range;
+  return [
+    spread === "band" && band(points, frame),
+    [
+      (mark === "line" || mark === "dashed") && stroke(points, frame, mark === "dashed"),
+      mark === "points" && dots(points, frame),
+      mark === "bars" && bars(points, frame),
+      spread === "whiskers" && whiskers(points, frame, isDiscrete(series) ? 0 : WHISKER_SPACING),
+    ],
+  ];
+}
+
+/** All bands go under all lines. */
+export function drawSeries(series: readonly Series[], frame: Frame): Markup {
+  const layers = series.map((one) => layersOf(one, frame));
+  const groups = [0, 1].map((layer) =>
+    series.map(({ tone }, index) => {
+      const content = layers[index][layer];
+      return content !== false && svg`<g class="tone-${tone}" color="${TONES[tone]}">${content}</g>`;
+    }),
+  );
+  return svg`${groups}`;
 }
 
 /** A sample of a series, 24 pixels wide, centred on the height `middle`. */
 export function drawSwatch(series: Series, left: number, middle: number): Markup {
   const range = series.points.some(hasRange) && { low: -5, high: 5 };
-  const isCurve = series.mark !== "points" && series.mark !== "bars";
   const hasWhiskers = series.range === "whiskers";
-  const points = isCurve
+  const points = !isDiscrete(series)
     ? [-1, 0, 1].map((x) => ({ x, y: 0, ...(!(hasWhiskers && x !== 0) && range) }))
     : [{ x: 0, y: series.mark === "bars" ? 5 : 0, ...(series.mark === "points" && range) }];
-  return drawSeries(
-    { ...series, points },
-    { x: (value) => left + 12 + 12 * value, y: (value) => middle - value, bottom: middle + 5 },
-  );
+  return drawSeries([{ ...series, points }], {
+    x: (value) => left + 12 + 12 * value,
+    y: (value) => middle - value,
+    bottom: middle + 5,
+  });
 }

@@ -1,0 +1,117 @@
+import { html, type Content, type Markup } from "../charts/markup.js";
+import { FATES, type Fate } from "../collector/tally.js";
+import { grouped } from "../input/units.js";
+import { DROP_CAUSES, type Datagrams, type DropCause } from "../network/ledger.js";
+import type { Result } from "../results/result.js";
+import { PAIR_STATES } from "../statistics/pair-counts.js";
+import { sum } from "../statistics/totals.js";
+import { decimal, MISSING, signed, table } from "./blocks.js";
+
+const FATE_TITLES: Record<Fate, string> = {
+  completed: "Completed",
+  overlapped: "Overlapped",
+  requestLost: "Request lost",
+  replyLost: "Reply lost",
+  late: "Reply late",
+  refused: "Refused",
+};
+
+const DROP_TITLES: Record<DropCause, string> = {
+  loss: "loss",
+  burstLoss: "burst loss",
+  corrupt: "corrupt",
+  link: "link rule",
+  partition: "partition",
+  crashed: "crashed node",
+  overflow: "delay queue full",
+  sendError: "send error",
+  shutdown: "shutdown",
+};
+
+const shareOf = (count: number, total: number): string =>
+  total > 0 ? `${decimal((100 * count) / total, 2)}%` : MISSING;
+
+export function transitionTables({ observed, predicted, scenario }: Result): Markup {
+  const tableOf = (caption: string, cell: (from: number, to: number) => Content): Markup => {
+    const rows = PAIR_STATES.map((state, from) => [state, ...PAIR_STATES.map((_, to) => cell(from, to))]);
+    return table(["From \\ to", ...PAIR_STATES], rows, { caption });
+  };
+  const figure = (value: number | null, text: string): Content =>
+    value === 0 ? html`<span class="faint">0</span>` : text;
+  const chance = (value: number | null): Content => figure(value, decimal(value));
+  const gap = (from: number, to: number): Content => {
+    const [seen, expected] = [observed.transitions[from][to], predicted.transitions[from][to]];
+    if (seen === null || expected === null) return MISSING;
+    const text = signed(seen - expected);
+    const isWide = Math.abs(seen - expected) > scenario.tolerance.transitions;
+    return isWide ? html`<strong class="disagrees">${text}</strong>` : figure(seen - expected, text);
+  };
+  return html`<div class="columns narrow">
+      ${tableOf("Observed", (from, to) => chance(observed.transitions[from][to]))}
+      ${tableOf("Model", (from, to) => chance(predicted.transitions[from][to]))} ${tableOf("Gap", gap)}
+    </div>
+    <p class="note">
+      A state says whether the initiator and the contacted node hold an item, before and after an exchange.
+      Gaps beyond the tolerance of ${scenario.tolerance.transitions} are bold.
+    </p>`;
+}
+
+export function fatesTable({ fates }: Result): Markup {
+  const total = sum(FATES.map((fate) => fates[fate].exchanges));
+  const rows = FATES.map((fate) => {
+    const { exchanges, created, destroyed, vanished } = fates[fate];
+    const effects = [created, destroyed, vanished].map((mean) => decimal(mean, 2));
+    return [FATE_TITLES[fate], grouped(exchanges), shareOf(exchanges, total), ...effects];
+  });
+  return html`<div class="fates">
+    ${table(["Fate", "Exchanges", "Share", "Copies made", "Copies lost", "Items gone"], rows, { caption: "Exchanges by fate" })}
+    <p class="note">
+      The last three are means for one sampled exchange. An item is gone when it has left both caches.
+    </p>
+  </div>`;
+}
+
+/** Rows that are zero are left out, but for those that a reader looks for. */
+export function ledgerTable(datagrams: Datagrams): Markup {
+  const { sent, duplicated, delivered, dropped, inFlight, unexplained, ignored } = datagrams;
+  const row = (title: string, count: number, always = false): string[][] =>
+    always || count !== 0 ? [[title, grouped(count), shareOf(count, sent)]] : [];
+  const rows = [
+    row("Sent", sent, true),
+    row("Duplicated", duplicated),
+    row("Delivered", delivered, true),
+    ...DROP_CAUSES.map((cause) => row(`Dropped: ${DROP_TITLES[cause]}`, dropped[cause], cause === "loss")),
+    row("In flight", inFlight),
+    row("Unexplained", unexplained, true),
+  ];
+  const strays = sum(Object.values(ignored));
+  return html`<div>
+    ${table(["Ledger", "Datagrams", "Of those sent"], rows.flat(), { caption: "Datagrams" })}
+    <p class="note">
+      An unexplained datagram is missing although no fault dropped it.
+      ${strays > 0 && `Arrivals that no node sent, which were ignored: ${grouped(strays)}.`}
+    </p>
+  </div>`;
+}
+
+export function estimatesTable({ observed, predicted }: Result): Markup {
+  const row = (
+    title: string,
+    read: (side: typeof observed | typeof predicted) => number | null,
+  ): string[] => {
+    const [seen, expected] = [read(observed), read(predicted)];
+    const gap = seen === null || expected === null ? null : seen - expected;
+    return [title, decimal(seen, 4), decimal(expected, 4), signed(gap, 4)];
+  };
+  return table(
+    ["Probability", "Observed", "Model", "Gap"],
+    [
+      row("P_inx", ({ pInx }) => pInx),
+      row("P_select", ({ pSelect }) => pSelect),
+      row("P_drop", ({ pDrop }) => pDrop),
+      ...(["11", "10", "01"] as const).map((state) => row(`P(${state})`, ({ pairs }) => pairs[`p${state}`])),
+      row("Extinction", ({ extinction }) => extinction),
+    ],
+    { caption: "Over the whole run" },
+  );
+}

@@ -1,0 +1,119 @@
+import type { Figure } from "../charts/figure.js";
+import { html, type Content, type Markup } from "../charts/markup.js";
+import { describeChange, describeFaults } from "../faults/describe.js";
+import { changeFaults, NO_FAULTS } from "../faults/settings.js";
+import { grouped } from "../input/units.js";
+import { FILES, type ResultFolder } from "../results/folder.js";
+import type { Result } from "../results/result.js";
+import { replayOf, scenarioYaml } from "../results/run-files.js";
+import {
+  codeBlock,
+  columns,
+  decimal,
+  figureBlock,
+  figureGrid,
+  section,
+  table,
+  verdictBadge,
+  warning,
+} from "./blocks.js";
+import { estimatesTable, fatesTable, ledgerTable, transitionTables } from "./exchange-tables.js";
+import { writePage } from "./page.js";
+import { MOST_INSERTIONS_DRAWN, runFigures } from "./run-figures.js";
+import { counted, scenarioLine } from "./scenario-line.js";
+import { assumptionList, checksTable } from "./verdict-blocks.js";
+
+function heading(result: Result): Markup {
+  const { scenario, verdict, explanation, failure, partial, notices, overload } = result;
+  const done = `${counted(result.trials, "trial")} of ${counted(result.rounds, "round")}`;
+  const faults = describeFaults(changeFaults(NO_FAULTS, scenario.faults));
+  const changed = result.changes.length > 0 && `, then ${counted(result.changes.length, "change")}`;
+  // With measured loss an overload does not decide the verdict, so its explanation leaves it out.
+  const isOverloadUntold = overload !== null && scenario.model.loss === "measured";
+  return html`<header>
+      <h1>${scenario.name}</h1>
+      ${scenario.description !== undefined && html`<p>${scenario.description}</p>`}
+      <p class="note">${scenarioLine(scenario)} · ${done} · ${faults}${changed}</p>
+    </header>
+    <section>
+      <h2>Verdict: ${verdictBadge(verdict)}</h2>
+      <p class="lead">${explanation}</p>
+      ${failure !== null && warning(`The run failed: ${failure}`)}
+      ${partial && warning(`The run ended early. All that follows rests on ${done}.`)}
+      ${isOverloadUntold && warning(`Not caused by an injected fault: ${overload.reasons.join("; ")}.`)}
+      ${notices.map((notice) => html`<p class="note">${notice}</p>`)}
+    </section>`;
+}
+
+function insertions({ observed, predicted }: Result, figures: readonly Figure[]): Content {
+  const rows = observed.inserted.map(({ round, tracers, survivors, extinction }, index) => [
+    round,
+    grouped(tracers),
+    grouped(survivors),
+    decimal(extinction),
+    decimal(predicted.inserted[index].extinction),
+  ]);
+  const cut = rows.length > MOST_INSERTIONS_DRAWN && `The first ${MOST_INSERTIONS_DRAWN} are drawn.`;
+  return (
+    rows.length > 0 &&
+    section(
+      "Inserted tracers",
+      figureGrid(figures),
+      table(["Inserted in round", "Tracers", "Survivors", "Extinction", "Extinction in the model"], rows),
+      html`<p class="note">No check rests on these tracers. ${cut}</p>`,
+    )
+  );
+}
+
+function changeList({ changes }: Result): Content {
+  const rows = changes.map((change) => [change.round, describeChange(change), change.source]);
+  return (
+    rows.length > 0 && section("Changes", table(["Round", "Change", "From"], rows, { wordColumns: [1, 2] }))
+  );
+}
+
+function repetition(result: Result): Markup {
+  const { scenario, stateDigest, version, partial } = result;
+  const replay = replayOf(result);
+  const promise =
+    scenario.mode === "live"
+      ? "A live run follows the wall clock, so a repeat differs in its details."
+      : !partial &&
+        stateDigest !== null &&
+        html`A repeat ends with the same caches, whose digest is <code>${stateDigest}</code>.`;
+  return section(
+    "Repeat this run",
+    html`<p>In the run's folder, with gossiplab ${version}:</p>`,
+    codeBlock(`gossiplab run ${replay === null ? FILES.scenario : FILES.replay}`),
+    html`<p>
+      ${replay !== null && "The commands that the run was given are in that file's timeline."} ${promise}
+    </p>`,
+    html`<h3>Scenario</h3>`,
+    html`<div class="listing">${codeBlock(scenarioYaml(replay ?? scenario))}</div>`,
+  );
+}
+
+/** Writes report.html, and each of its figures as figures/NAME.svg. */
+export function writeReport(folder: ResultFolder, result: Result): void {
+  const { spread, inserted, caches } = runFigures(result);
+  const noSpread = result.rounds === 0 ? "No round was completed." : "No tracer was followed from round 0.";
+  const body = [
+    heading(result),
+    section("Spread of the tracers", spread.length > 0 ? figureGrid(spread) : html`<p>${noSpread}</p>`),
+    insertions(result, inserted),
+    section("Checks", checksTable(result)),
+    section("Broken assumptions", assumptionList(result)),
+    section("Transitions", transitionTables(result)),
+    section(
+      "Caches",
+      columns(
+        caches.map((figure) => figureBlock(figure)),
+        estimatesTable(result),
+      ),
+    ),
+    section("Traffic", columns(fatesTable(result), ledgerTable(result.datagrams))),
+    changeList(result),
+    repetition(result),
+  ];
+  writePage(folder, `${result.scenario.name}: gossiplab report`, body, [...spread, ...inserted, ...caches]);
+}
