@@ -1,5 +1,5 @@
 import { NO_NODE } from "../topology/topology.js";
-import { replaceSent } from "./merges.js";
+import { replaceAnySent } from "./merges.js";
 import type { Protocol } from "./protocol.js";
 
 /** Cyclon as deployed (Voulgaris, Gavidia and van Steen, 2005): the oldest link is used once and given up. */
@@ -30,6 +30,6 @@ export const cyclonAged: Protocol = {
 
   update({ node, cache, random }, sent, received) {
     received.remove(node);
-    return replaceSent(cache, sent, received, random);
+    return replaceAnySent(cache, sent, received, random);
   },
 };

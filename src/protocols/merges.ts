@@ -46,6 +46,23 @@ function compare(cache: Cache, sent: Message | null, received: Message): void {
  */
 export function replaceSent(cache: Cache, sent: Message, received: Message, random: RandomStream): number {
   compare(cache, sent, received);
+  return placeFresh(cache, random);
+}
+
+/** Like `replaceSent`, but a sent item may go even if it was received too, so both sides can evict it at once. */
+export function replaceAnySent(cache: Cache, sent: Message, received: Message, random: RandomStream): number {
+  compare(cache, null, received);
+  const { store } = cache;
+  const wasSent = store.takeMarks(1);
+  for (let index = 0; index < sent.length; index++) store.marks[sent.items[index]] = wasSent;
+  for (let slot = 0; slot < cache.size; slot++) {
+    store.spare[store.spareCount] = slot;
+    store.spareCount += +(store.marks[cache.itemAt(slot)] === wasSent);
+  }
+  return placeFresh(cache, random);
+}
+
+function placeFresh(cache: Cache, random: RandomStream): number {
   const { fresh, spare, spareCount } = cache.store;
   const empty = cache.capacity - cache.size;
   const unplaced = Math.max(0, fresh.length - empty - spareCount);
