@@ -2,7 +2,7 @@ import { existsSync, readdirSync, statSync } from "node:fs";
 import { basename, dirname, extname, join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { InputError } from "../input/errors.js";
-import { nearest, quoted } from "../input/suggest.js";
+import { foldName, nearest, quoted } from "../input/suggest.js";
 import { parseYaml, readDocument } from "./document.js";
 import { isMapping } from "./fields.js";
 
@@ -54,33 +54,52 @@ export function readScenario(name?: string): ScenarioSource {
 
 /** Where a short form gives way to the long one, the key under which its value lives on. */
 const SHORT_FORMS = new Map([
-  ["topology", "kind"],
   ["churn", "rate"],
   ["burstLoss", "p"],
+  ["crash", "nodes"],
+  ["restart", "nodes"],
 ]);
 
-function withValueAt(
-  holder: unknown,
+function longFormOf(holder: unknown, within: string): Record<string, unknown> {
+  if (isMapping(holder)) return holder;
+  if (holder === undefined || holder === null) return {};
+  const isPath = typeof holder === "string" && /[./\\]/.test(holder);
+  const key = within === "topology" ? (isPath ? "file" : "kind") : SHORT_FORMS.get(within);
+  return key === undefined ? {} : { [key]: holder };
+}
+
+/** Whether `key: value` names another topology, to which the keys of this one do not belong. */
+function replacesTopology({ kind, file }: Record<string, unknown>, key: string, value: unknown): boolean {
+  if (value === null) return false;
+  if (key === "file") return kind !== undefined;
+  const isOtherKind =
+    typeof kind === "string" && typeof value === "string" && foldName(kind) !== foldName(value);
+  return key === "kind" && (file !== undefined || isOtherKind);
+}
+
+function withEntry(
+  list: readonly unknown[],
   [key, ...rest]: readonly string[],
   value: unknown,
-  within = "",
-): unknown {
-  if (key === undefined) return value;
-  if (Array.isArray(holder)) {
-    if (!/^\d+$/.test(key) || Number(key) > holder.length) {
-      throw new InputError(
-        `${within}: it has no entry ${quoted(key)}. Use a number from 0 to ${holder.length}.`,
-      );
-    }
-    return (holder as unknown[]).toSpliced(
-      Number(key),
-      1,
-      withValueAt(holder[Number(key)], rest, value, within),
-    );
+  within: string,
+): unknown[] {
+  if (!/^\d+$/.test(key) || Number(key) > list.length) {
+    throw new InputError(`${within}: it has no entry ${quoted(key)}. Use a number from 0 to ${list.length}.`);
   }
-  const shortKey = SHORT_FORMS.get(within);
-  const isShort = holder !== undefined && holder !== null && shortKey !== undefined && key !== "file";
-  const entries = isMapping(holder) ? holder : isShort ? { [shortKey]: holder } : {};
+  const changed = withValueAt(list[Number(key)], rest, value, within);
+  return list.toSpliced(Number(key), 1, ...(changed === null ? [] : [changed]));
+}
+
+function withValueAt(holder: unknown, path: readonly string[], value: unknown, within = ""): unknown {
+  if (path.length === 0) return value;
+  const [key, ...rest] = path;
+  if (Array.isArray(holder) && !SHORT_FORMS.has(within)) return withEntry(holder, path, value, within);
+  if (holder === undefined && /^\d+$/.test(key)) return withEntry([], path, value, within);
+  // Validation passes over this key without a word.
+  if (key === "__proto__") throw new InputError("__proto__ is no setting. Remove it.");
+  const entries = longFormOf(holder, within);
+  if (within === "topology" && rest.length === 0 && replacesTopology(entries, key, value))
+    return { [key]: value };
   const { [key]: replaced, ...others } = entries;
   const changed = withValueAt(Object.hasOwn(entries, key) ? replaced : undefined, rest, value, key);
   return changed === null ? others : { ...entries, [key]: changed };
@@ -121,8 +140,15 @@ function anchored(key: string, value: unknown): unknown {
 
 /** Applies the `key=value` texts of `--set`, in order. */
 export function withAssignments(source: ScenarioSource, assignments: readonly string[]): ScenarioSource {
-  const input = assignments
-    .map(parseAssignment)
-    .reduce((result, [key, value]) => withValue(result, key, anchored(key, value)), source.input);
+  const pairs = assignments.map(parseAssignment);
+  // A topology's details wait for its kind or file, which would otherwise sweep them away.
+  const lastWhole = pairs.findLastIndex(([key]) => key === "topology");
+  const details = pairs.filter(
+    ([key], index) => index > lastWhole && /^topology\.(?!(kind|file)$)/.test(key),
+  );
+  const input = [...pairs.filter((pair) => !details.includes(pair)), ...details].reduce(
+    (result, [key, value]) => withValue(result, key, anchored(key, value)),
+    source.input,
+  );
   return { ...source, input };
 }
