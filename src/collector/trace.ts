@@ -63,13 +63,15 @@ export class TraceRecorder implements ExchangeObserver {
 
   constructor(
     private readonly population: Population,
+    private readonly down: Uint8Array,
     private readonly now: () => number,
   ) {}
 
   requested(exchange: Exchange, request: Message): void {
     const sent = this.tracersIn(request.toArray());
-    const { population } = this;
-    const atPeer = population.hosts(exchange.peer) ? this.heldAt(exchange.peer) : [];
+    // Requests to a crashed holder never cease, and would push its crash out of the record.
+    const isPeerHere = this.population.hosts(exchange.peer) && this.down[exchange.peer] === 0;
+    const atPeer = isPeerHere ? this.heldAt(exchange.peer) : [];
     for (const tracer of this.watch(exchange, [...this.heldAt(exchange.initiator), ...sent, ...atPeer])) {
       this.record(tracer, "request", exchange.initiator, { exchange, sent: sent.has(tracer) });
     }

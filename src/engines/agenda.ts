@@ -1,6 +1,9 @@
 import TinyQueue from "tinyqueue";
 import type { Timer } from "../node/threads.js";
 
+/** Times are whole nanoseconds, so that rounding error cannot decide whether 40ms + 40ms comes before 80ms. */
+const STEPS_PER_MS = 1e6;
+
 export class Appointment implements Timer {
   constructor(
     readonly atMs: number,
@@ -20,7 +23,12 @@ export class Agenda {
   private count = 0;
 
   schedule(atMs: number, kind: Appointment["kind"], run: () => void): Appointment {
-    const appointment = new Appointment(atMs, this.count++, kind, run);
+    const appointment = new Appointment(
+      Math.round(atMs * STEPS_PER_MS) / STEPS_PER_MS,
+      this.count++,
+      kind,
+      run,
+    );
     this.queue.push(appointment);
     return appointment;
   }

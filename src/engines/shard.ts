@@ -9,6 +9,7 @@ import { Conditions, type NodeEvent } from "../faults/conditions.js";
 import { longDelayMs } from "../faults/delay.js";
 import { Injector } from "../faults/injector.js";
 import { channelsOf, type Change } from "../faults/settings.js";
+import { LIMITS } from "../input/limits.js";
 import { msOf } from "../input/units.js";
 import { newLedger } from "../network/ledger.js";
 import { ExchangeSteps } from "../node/exchange-steps.js";
@@ -61,7 +62,7 @@ export class Shard {
     this.collector = new Collector(this.population, this.census, this.sampler, new PairCounter(experiment));
     this.steps = new ExchangeSteps(experiment, trial, this.population, this.collector);
     const isTraced = scenario.trace && trial * Math.max(1, scenario.tracers) < TRACED_TRACERS;
-    this.trace = isTraced ? new TraceRecorder(this.population, options.now) : null;
+    this.trace = isTraced ? new TraceRecorder(this.population, this.conditions.down, options.now) : null;
     if (this.trace !== null) this.collector.extras.push(this.trace);
   }
 
@@ -107,7 +108,8 @@ export class Shard {
   private roundsToSettle(): number {
     const { mode, timeout, period } = this.experiment.scenario;
     if (mode === "simulated") return 0;
-    const oneWayMs = sum(channelsOf(this.conditions.faults).map(longDelayMs));
+    const stackedMs = sum(channelsOf(this.conditions.faults).map(longDelayMs));
+    const oneWayMs = Math.min(stackedMs, LIMITS.delayPeriods * msOf(period));
     return Math.ceil((msOf(timeout) + 2 * oneWayMs) / msOf(period));
   }
 

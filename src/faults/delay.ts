@@ -21,6 +21,12 @@ export function longDelayMs({ delay, jitter, distribution }: Channel): number {
   return msOf(delay) + msOf(jitter) * { uniform: 1, normal: 4, pareto: 8 }[distribution];
 }
 
+/** The same from below. Where it is negative, delays are cut off at zero. */
+export function shortDelayMs({ delay, jitter, distribution }: Channel): number {
+  const reach = { uniform: 1, normal: 4, pareto: (PARETO_MEAN - 1) / PARETO_SD }[distribution];
+  return msOf(delay) - msOf(jitter) * reach;
+}
+
 /** Delay, its jitter, and reordering, which lets the chosen datagrams skip the delay. */
 export const delay: Fault = (channel) => {
   const [delayMs, jitterMs] = [msOf(channel.delay), msOf(channel.jitter)];

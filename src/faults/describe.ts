@@ -1,11 +1,16 @@
 import { percent } from "../input/units.js";
 import type { NodeSet } from "./node-set.js";
-import type { Change, Faults, Outage } from "./settings.js";
+import type { BurstLoss, Change, Faults, Outage } from "./settings.js";
 import { NO_FAULTS } from "./settings.js";
 
 const setText = (set: NodeSet): string => [set].flat().join(",");
 const outageText = ({ nodes, cache }: Outage): string =>
   setText(nodes) + (cache === "lost" ? " (cache lost)" : "");
+const burstText = (burst: BurstLoss): string =>
+  (["p", "r", "bad", "good"] as const)
+    .filter((key) => key === "p" || key === "r" || burst[key] !== NO_FAULTS.burstLoss[key])
+    .map((key) => `${key} ${percent(burst[key], 4)}`)
+    .join(" ");
 
 /** A change in a few words, such as `loss 20%, crash 0-9`. */
 export function describeChange(change: Change): string {
@@ -19,7 +24,7 @@ export function describeChange(change: Change): string {
   return [
     ...shares,
     ...words,
-    burstLoss && `burstLoss p ${percent(burstLoss.p)} r ${percent(burstLoss.r)}`,
+    burstLoss && `burstLoss ${burstText(burstLoss)}`,
     links && `${links.length} link rule${links.length === 1 ? "" : "s"}`,
     churn && `churn ${percent(churn.rate, 4)}`,
     change.heal === true && "heal",

@@ -90,9 +90,10 @@ export class Population {
   }
 
   private fillWithLinks(node: number, round: number): void {
-    const { topology, protocol } = this.experiment;
+    const { topology, protocol, scenario } = this.experiment;
     const cache = this.cacheOf(node);
-    const stamp = protocol.stamps === "round" ? round - 1 : 0;
+    // Older than any stamp that a node has made: only a node itself can say that it was alive in a round.
+    const stamp = protocol.stamps === "round" ? -scenario.warmupRounds - 1 : 0;
     const random = this.random.seek(this.fillKey, node, round);
     const tried = this.store.takeMarks(1);
     for (let untried = topology.degree(node); untried > 0 && cache.size < cache.capacity;) {

@@ -71,12 +71,20 @@ function viewOf(turn: Turn): GossipNode {
   };
 }
 
+function refuseIfAsync(value: unknown): void {
+  if (!(value instanceof Promise)) return;
+  // Left alone, its rejection would end the process before this error is told.
+  value.catch(() => undefined);
+  throw new Error("it is async, but a node cannot wait for it. Return the value itself");
+}
+
 function checkedItems(
   value: unknown,
   most: number,
   room: string,
   allowed: readonly number[],
 ): readonly number[] {
+  refuseIfAsync(value);
   if (!Array.isArray(value)) throw new Error(`it returned ${quoted(value)}, not an array of items`);
   if (value.length > most)
     throw new Error(`it returned ${value.length} items, which overfills ${room} of ${most}`);
@@ -111,6 +119,7 @@ export function adaptUserProtocol(name: string, operations: GossipOperations): P
         if (peer === undefined) return NO_NODE;
         if (Number.isInteger(peer) && peer >= 0 && peer < turn.topology.nodes && peer !== node.id)
           return peer;
+        refuseIfAsync(peer);
         throw new Error(`it returned ${quoted(peer)}, not the id of another node`);
       }),
 

@@ -44,6 +44,7 @@ export class ChangeRules {
       this.nodesOf(rule.to, `${rulePlace}to`);
       this.checkChannel(channelOf(rule), rule, rulePlace);
     });
+    this.checkDelays(after, place);
     if (change.crash !== undefined) this.nodesOf(change.crash.nodes, `${place}crash`);
     if (change.restart !== undefined) this.nodesOf(change.restart.nodes, `${place}restart`);
     if (change.partition !== undefined) this.checkPartition(change.partition, after, `${place}partition`);
@@ -52,7 +53,7 @@ export class ChangeRules {
   }
 
   private checkChannel(channel: Channel, change: ChannelChange, place: string): void {
-    const { mode, period } = this.scenario;
+    const { mode } = this.scenario;
     const timed = msOf(channel.delay) > 0 ? "delay" : msOf(channel.jitter) > 0 ? "jitter" : undefined;
     if (mode === "simulated" && (timed !== undefined || channel.reorder > 0)) {
       throw new InputError(
@@ -67,11 +68,19 @@ export class ChangeRules {
     if ((change.distribution ?? "uniform") !== "uniform" && msOf(channel.jitter) === 0) {
       throw new InputError(`${place}distribution: it shapes the jitter, and there is none. Set jitter too.`);
     }
-    if (longDelayMs(channel) > LIMITS.delayPeriods * msOf(period)) {
-      throw new InputError(
-        `${place}${timed}: datagrams would be held for over ${LIMITS.delayPeriods} periods of ${period}. Lower it, or raise period.`,
-      );
-    }
+  }
+
+  /** A link rule's delay comes on top of the one that all datagrams have. */
+  private checkDelays(faults: Faults, place: string): void {
+    const { period } = this.scenario;
+    const roomMs = LIMITS.delayPeriods * msOf(period) - longDelayMs(faults);
+    const rule = faults.links.findIndex((link) => longDelayMs(channelOf(link)) > roomMs);
+    if (roomMs >= 0 && rule < 0) return;
+    const [prefix, channel] = roomMs < 0 ? ["", faults] : [`links[${rule}].`, channelOf(faults.links[rule])];
+    const key = prefix + (msOf(channel.delay) >= msOf(channel.jitter) ? "delay" : "jitter");
+    throw new InputError(
+      `${place}${key}: datagrams would be held for over ${LIMITS.delayPeriods} periods of ${period} in all. Lower it, or raise period.`,
+    );
   }
 
   private checkPartition(set: NodeSet, after: Faults, key: string): void {

@@ -1,7 +1,7 @@
-import { longDelayMs } from "../faults/delay.js";
+import { shortDelayMs } from "../faults/delay.js";
 import { NodeNames } from "../faults/node-set.js";
 import { channelsOf, type Faults } from "../faults/settings.js";
-import { InputError } from "../input/errors.js";
+import { InputError, RunFailure } from "../input/errors.js";
 import { LIMITS } from "../input/limits.js";
 import { durationOf, msOf } from "../input/units.js";
 import type { PairModel } from "../model/pair-model.js";
@@ -102,10 +102,23 @@ function noticesOn(scenario: Scenario, plannedFaults: readonly Faults[]): string
       "period and timeout have no effect in simulated mode, which has no clock.",
     tracers > Math.max(1, 2.5 * TRACER_SHARE * (items ?? nodes)) &&
       `tracers: ${tracers} is many beside ${items ?? nodes} items, so they compete for room. More trials give more curves without that.`,
-    channels.some(
-      (channel) => channel.distribution !== "pareto" && longDelayMs(channel) > 2 * msOf(channel.delay),
-    ) && "jitter: some delays would fall below zero and are cut off there, which raises the mean delay.",
+    channels.some((channel) => shortDelayMs(channel) < 0) &&
+      "jitter: some delays would fall below zero and are cut off there, which raises the mean delay.",
+    plannedFaults.some(({ delay }) => 2 * msOf(delay) >= msOf(timeout)) &&
+      `delay: a round trip takes at least the timeout (${timeout}), so replies come late and are discarded. To avoid that, raise period or timeout.`,
   ].filter((notice) => notice !== false);
+}
+
+/** A user's table is tried before the run, so that a mistake in it does not come to light after hours. */
+function checkModel(
+  { model }: OpenedProtocol,
+  { nodes, items = nodes, cacheSize, exchangeSize }: Scenario,
+): void {
+  try {
+    model?.({ cacheSize, exchangeSize, pInx: cacheSize / items });
+  } catch (error) {
+    throw error instanceof RunFailure ? new InputError(`protocol: ${error.message}`) : error;
+  }
 }
 
 /** `folder` is what the paths in `input` are relative to. */
@@ -115,6 +128,7 @@ export async function openExperiment(input: unknown, folder: string): Promise<Ex
   const opened = openTopology(parsed.topology, { nodes: parsed.nodes, seed: parsed.seed, folder });
   const scenario = withDefaults(parsed, protocol, opened);
   checkSizes(scenario);
+  checkModel(protocol, scenario);
   const { nodes, items, tracers, seed, rounds, cacheSize, exchangeSize } = scenario;
   const names = new NodeNames(opened.topology, seed);
   const plannedFaults = new ChangeRules(scenario, names).checkPlan();
