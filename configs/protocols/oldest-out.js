@@ -1,0 +1,20 @@
+// A protocol of your own: send a random sample, keep all that is new, and evict what has been held longest.
+// It brings no transition table, so gossiplab measures one in a calibration trial.
+
+/** @type {import("gossiplab").GossipProtocol} */
+export default {
+  choosePeer(node) {
+    return node.randomNeighbour();
+  },
+
+  prepareMessage(node) {
+    return node.random.sample(node.cache, node.exchangeSize);
+  },
+
+  // The cache keeps the order in which it is returned, so the oldest arrivals are at its front.
+  update(node, sent, received) {
+    const held = new Set(node.cache);
+    const fresh = received.filter((item) => !held.has(item));
+    return [...node.cache, ...fresh].slice(-node.cacheSize);
+  },
+};
