@@ -1,0 +1,30 @@
+import { runSimulated } from "#src/engines/simulated.js";
+import { runStepped } from "#src/engines/stepped.js";
+import { balance } from "#src/network/ledger.js";
+import { BUILT_IN_PROTOCOLS } from "#src/protocols/built-in.js";
+import { openExperiment } from "#src/scenario/experiment.js";
+
+/** A scenario that plays in a few hundredths of a second. */
+export function small({ protocol = "shuffle", ...settings } = {}) {
+  const items = BUILT_IN_PROTOCOLS.get(protocol)?.items === "nodes" ? {} : { items: 40 };
+  return {
+    protocol,
+    nodes: 25,
+    ...items,
+    cacheSize: 8,
+    exchangeSize: 4,
+    rounds: 20,
+    tracers: 2,
+    ...settings,
+  };
+}
+
+/** Plays one trial, stepped by default, and leaves out the model and the verdict. */
+export async function playTrial(scenario, { trial = 0, shouldStop = () => false } = {}) {
+  const experiment = await openExperiment({ mode: "stepped", ...scenario }, ".");
+  const play = experiment.scenario.mode === "simulated" ? runSimulated : runStepped;
+  const record = await play(experiment, trial, { shouldStop, onProgress: () => undefined });
+  const { state, exchanges, ledger, trace } = record.end;
+  const censuses = [record.start, ...record.rounds.map(({ census }) => census)];
+  return { ...record, state, exchanges, trace, censuses, datagrams: balance(ledger) };
+}
