@@ -9,7 +9,7 @@ import type { RoundPoint } from "../validation/analysis.js";
 import type { Overload } from "../validation/overload.js";
 
 /** `predicting` follows the trials of a run that is not steerable: the model then runs beside them. */
-export type Phase = "starting" | "running" | "draining" | "predicting" | "finished";
+export type Phase = "running" | "predicting" | "finished";
 
 export interface Status {
   readonly name: string;

@@ -28,6 +28,8 @@ export interface Totals {
  */
 export class Findings {
   readonly endings = new Endings();
+  /** What came up while it ran. */
+  readonly notices: string[] = [];
   private running: Analysis | null = null;
   private readonly start: PooledRound;
   private readonly pooled: PooledRound[] = [];
@@ -116,7 +118,7 @@ export class Findings {
       assumptions: [...new Map(assumptions.map((assumption) => [assumption.name, assumption])).values()],
       overload,
       ...outcome,
-      notices: [...experiment.notices, ...(isCut ? [cutNotice] : [])],
+      notices: [...experiment.notices, ...this.notices, ...(isCut ? [cutNotice] : [])],
       rounds: analysis.rounds,
       trials: this.start.trials,
       stateDigest: endings.digest,

@@ -1,0 +1,39 @@
+import { createHash } from "node:crypto";
+import type { Report } from "../../src/collector/trial-recorder.js";
+import type { LiveEngine } from "../../src/engines/live.js";
+import type { HostOptions } from "../../src/engines/node-host.js";
+import type { Addresses } from "../../src/network/directory.js";
+import type { Exchange } from "../../src/node/exchange.js";
+import { VERSION } from "../../src/results/version.js";
+import type { Experiment } from "../../src/scenario/experiment.js";
+import type { Scenario } from "../../src/scenario/schema.js";
+import type { PackedError } from "../packed-error.js";
+
+type EngineCalls = Pick<
+  LiveEngine,
+  "connect" | "start" | "command" | "watch" | "map" | "view" | "halt" | "activity" | "finish"
+>;
+
+/** What a coordinator asks of a worker. From `open` to `finish` is one trial. */
+export interface WorkerCalls extends EngineCalls {
+  /** The worker's own clock, by which it is told when to start. */
+  now(): number;
+  /** Gives its `fingerprintOf`. */
+  prepare(scenario: Scenario): Promise<string>;
+  open(options: HostOptions, host: string): Promise<Addresses>;
+}
+
+/** What a worker tells its coordinator. */
+export interface CoordinatorCalls {
+  report(report: Report): void;
+  lastRoundIsOver(): void;
+  askForPeer(exchange: Exchange): void;
+  fail(error: PackedError): void;
+}
+
+/** Each worker builds the experiment for itself, and on another host may do so from other files. */
+export function fingerprintOf({ topology: { nodes, adjacency } }: Experiment): string {
+  const hash = createHash("sha256").update(`${VERSION} ${nodes}`);
+  if (adjacency !== null) hash.update(adjacency.offsets).update(adjacency.targets);
+  return hash.digest("hex");
+}

@@ -1,0 +1,68 @@
+import { fork } from "node:child_process";
+import { availableParallelism } from "node:os";
+import { Worker } from "node:worker_threads";
+import { messageOf } from "../../src/input/errors.js";
+import { checkDescriptors, socketCapacity } from "../../src/network/capacity.js";
+import { LOOPBACK } from "../../src/network/sockets.js";
+import type { Scenario } from "../../src/scenario/schema.js";
+import { THREAD_LIMITS } from "../thread-options.js";
+import type { WorkerLink, WorkerSupply } from "./link.js";
+
+/** `auto` adds workers beyond the cores to find file descriptors, but each costs memory. */
+const MOST_AUTO = 32;
+
+/** A worker in this process. */
+export function startThread(): WorkerLink {
+  const thread = new Worker(new URL("node-thread.js", import.meta.url), {
+    resourceLimits: THREAD_LIMITS,
+    execArgv: [],
+  });
+  return {
+    whereabouts: `pid ${process.pid}`,
+    host: LOOPBACK,
+    post: (message) => thread.postMessage(message),
+    onMessage: (listener) => thread.on("message", listener),
+    ended: new Promise((resolve) => {
+      thread.on("error", (error) => resolve(messageOf(error)));
+      thread.on("exit", (code) => resolve(`exit code ${code}`));
+    }),
+    close: async () => void (await thread.terminate()),
+  };
+}
+
+function startProcess(): WorkerLink {
+  const child = fork(new URL("worker-process.js", import.meta.url), {
+    serialization: "advanced",
+    execArgv: [],
+    stdio: ["ignore", 2, 2, "ipc"],
+    // Outside the terminal's process group, Ctrl-C reaches the coordinator alone, which ends the run in order.
+    detached: process.platform !== "win32",
+  });
+  const ended = new Promise<string>((resolve) => {
+    child.on("error", (error) => resolve(messageOf(error)));
+    child.on("exit", (code, signal) => resolve(signal ?? `exit code ${code}`));
+  });
+  return {
+    whereabouts: `pid ${child.pid}`,
+    host: LOOPBACK,
+    // A send can only fail because the child is gone, which `ended` reports.
+    post: (message) => child.send(message as object, () => undefined),
+    onMessage: (listener) => child.on("message", listener),
+    ended,
+    async close() {
+      child.kill("SIGKILL");
+      await ended;
+    },
+  };
+}
+
+/** Workers on this host. Throws if they could not open their sockets. */
+export function localWorkers({ workers, nodes }: Scenario): WorkerSupply {
+  const fewest = Math.ceil(nodes / Math.max(1, socketCapacity()));
+  const count =
+    workers === "auto"
+      ? Math.min(nodes, Math.max(availableParallelism(), Math.min(fewest, MOST_AUTO)))
+      : workers;
+  checkDescriptors(Math.ceil(nodes / count), `set workers: ${fewest}`);
+  return () => Promise.resolve(count === 1 ? [startThread()] : Array.from({ length: count }, startProcess));
+}

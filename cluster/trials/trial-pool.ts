@@ -1,0 +1,83 @@
+import { setMaxListeners } from "node:events";
+import { availableParallelism } from "node:os";
+import { MessageChannel } from "node:worker_threads";
+import { Tinypool } from "tinypool";
+import { messageOf, RunFailure } from "../../src/input/errors.js";
+import { checkDescriptors, socketCapacity } from "../../src/network/capacity.js";
+import type { Scenario } from "../../src/scenario/schema.js";
+import { unpackError } from "../packed-error.js";
+import { THREAD_LIMITS } from "../thread-options.js";
+import type { TrialOutcome, TrialProgress, TrialRunner } from "./trial-runner.js";
+import type { PoolData, TaskOutcome, TrialTask } from "./trial-thread.js";
+
+/** A stop is seen between rounds. A trial that is stuck within one is given up after this long. */
+const STOP_GRACE_MS = 10_000;
+
+function lanesFor({ mode, nodes, workers, trials }: Scenario): number {
+  const sockets = mode === "stepped" ? nodes : 0;
+  const affordable = Math.max(1, Math.floor(socketCapacity() / sockets));
+  const lanes = Math.min(trials, workers === "auto" ? Math.min(availableParallelism(), affordable) : workers);
+  checkDescriptors(
+    lanes * sockets,
+    lanes > 1 ? "use fewer workers" : "use mode: simulated, or live with more workers",
+  );
+  return lanes;
+}
+
+/** Threads that play stepped or simulated trials. They cannot outlive the process. */
+export class TrialPool implements TrialRunner {
+  readonly lanes: number;
+  private readonly data: PoolData;
+  private readonly givenUp = new AbortController();
+  private pool: Tinypool | null = null;
+  private grace: NodeJS.Timeout | undefined;
+
+  /** Throws if the trials could not open their sockets. */
+  constructor(scenario: Scenario) {
+    this.lanes = lanesFor(scenario);
+    this.data = { scenario, stopFlag: new Int32Array(new SharedArrayBuffer(4)) };
+    setMaxListeners(this.lanes + 1, this.givenUp.signal);
+  }
+
+  open(): Promise<void> {
+    this.pool = new Tinypool({
+      filename: new URL("trial-thread.js", import.meta.url).href,
+      minThreads: this.lanes,
+      maxThreads: this.lanes,
+      workerData: this.data,
+      resourceLimits: THREAD_LIMITS,
+      execArgv: [],
+    });
+    return Promise.resolve();
+  }
+
+  async run(trial: number, onProgress: (progress: TrialProgress) => void): Promise<TrialOutcome> {
+    const { port1, port2 } = new MessageChannel();
+    port1.on("message", onProgress);
+    const task: TrialTask = { trial, progressPort: port2 };
+    try {
+      const outcome = (await this.pool?.run(task, {
+        transferList: [port2],
+        signal: this.givenUp.signal,
+      })) as TaskOutcome;
+      return "error" in outcome
+        ? { record: null, failure: unpackError(outcome.error) }
+        : { ...outcome, failure: null };
+    } catch (error) {
+      const failure = new RunFailure(`The worker of trial ${trial + 1} died: ${messageOf(error)}.`);
+      return { record: null, failure: this.givenUp.signal.aborted ? null : failure };
+    } finally {
+      port1.close();
+    }
+  }
+
+  interrupt(): void {
+    Atomics.store(this.data.stopFlag, 0, 1);
+    this.grace ??= setTimeout(() => this.givenUp.abort(), STOP_GRACE_MS).unref();
+  }
+
+  async close(): Promise<void> {
+    clearTimeout(this.grace);
+    await this.pool?.destroy();
+  }
+}

@@ -1,0 +1,8 @@
+description: Does the model hold on 400 real nodes, first with no loss and then with 20%?
+protocol: shuffle
+nodes: 400
+topology: clique
+period: 100ms
+rounds: 200
+timeline:
+  - { round: 60, loss: 20% }

@@ -1,0 +1,27 @@
+#!/usr/bin/env node
+import { CommanderError } from "commander";
+import { InputError, messageOf, RunFailure } from "../input/errors.js";
+import { EXIT } from "./options.js";
+import { answer, tell } from "./output.js";
+import { buildProgram } from "./program.js";
+
+function fail(error: unknown): void {
+  if (error instanceof CommanderError && error.exitCode === 0) return;
+  const isBadInput = error instanceof InputError || error instanceof CommanderError;
+  const isForeseen = isBadInput || error instanceof RunFailure;
+  // Commander has printed its own message.
+  if (!(error instanceof CommanderError)) {
+    tell(
+      isForeseen || !(error instanceof Error)
+        ? `error: ${messageOf(error)}`
+        : `A fault in gossiplab: ${error.stack}`,
+    );
+  }
+  if (process.argv.includes("--json")) answer({ json: true }, { error: messageOf(error) }, String);
+  process.exitCode = isBadInput ? EXIT.badInput : EXIT.failed;
+}
+
+// A reader that has gone, as after `| head`, must not cost a run its results.
+for (const stream of [process.stdout, process.stderr]) stream.on("error", () => undefined);
+
+await buildProgram().parseAsync().catch(fail);

@@ -1,0 +1,117 @@
+import { join } from "node:path";
+import type { Command } from "commander";
+import { checkSameScenario, completedResult } from "../../cluster/resume.js";
+import { startRun, type StartedRun } from "../../cluster/start.js";
+import { InputError } from "../input/errors.js";
+import { FILES, ResultFolder } from "../results/folder.js";
+import type { Result } from "../results/result.js";
+import { openExperiment, type Experiment } from "../scenario/experiment.js";
+import { interruption } from "./interrupt.js";
+import { openBrowser } from "./open-browser.js";
+import { EXIT, sourceFrom, withScenario, type ScenarioOptions } from "./options.js";
+import { answer, shellPath, tell } from "./output.js";
+import { showProgress } from "./progress.js";
+import { section, table } from "./text/format.js";
+import { headline } from "./text/parts.js";
+import { runSummary } from "./text/run-summary.js";
+
+interface RunOptions extends ScenarioOptions {
+  readonly out?: string;
+  readonly resume?: string | true;
+  readonly strict?: boolean;
+  readonly trace?: boolean;
+  readonly open?: boolean;
+}
+
+/** The folder to resume comes with `--resume`, with `--out`, or in place of the scenario. */
+function folderToResume(name: string | undefined, { resume, out }: RunOptions): string {
+  const named = [resume, out, name].filter((path) => typeof path === "string");
+  const path = named.find((candidate) => new ResultFolder(candidate).has(FILES.scenario));
+  if (path === undefined) {
+    throw new InputError(
+      `--resume: ${named.length === 0 ? "which run?" : `no run has begun in ${out ?? named[0]}.`} Write --resume DIR, with the folder of an interrupted run.`,
+    );
+  }
+  if (out !== undefined && new ResultFolder(out).path !== new ResultFolder(path).path) {
+    throw new InputError("--out: a resumed run stays in its own folder. Leave --out away.");
+  }
+  return path;
+}
+
+/** When resuming, the scenario is the folder's own unless another is named. */
+function openScenario(
+  name: string | undefined,
+  resumed: string | undefined,
+  options: RunOptions,
+): Promise<Experiment> {
+  const other = [name, options.resume].find((path) => typeof path === "string" && path !== resumed) as
+    string | undefined;
+  const { input, folder } = sourceFrom(other ?? (resumed && join(resumed, FILES.scenario)), options);
+  return openExperiment(options.trace === true ? { ...input, trace: true } : input, folder);
+}
+
+function welcome({ run, folder, server }: StartedRun, options: RunOptions): void {
+  const { scenario, notices } = run.experiment;
+  const dashboard = `${server?.url}/#token=${server?.token}`;
+  const hints = [
+    ["Dashboard", dashboard],
+    ["Run folder", shellPath(folder?.path ?? ".")],
+    ...(run.status().steerable
+      ? [["Steer it", "gossiplab loss 20%, insert, status or stop, in another terminal"]]
+      : []),
+  ];
+  tell([headline(scenario), ...table(hints, 2), ...notices.map((notice) => `Notice: ${notice}`)].join("\n"));
+  if (options.open === true) openBrowser(dashboard);
+}
+
+function whatNext({ partial, scenario }: Result, folder: ResultFolder): string[] {
+  const path = shellPath(folder.path);
+  const files = [FILES.result, FILES.series, FILES.overlay, FILES.replay, FILES.log].filter((name) =>
+    folder.has(name),
+  );
+  return section(`Files in ${path}`, [
+    [...(folder.has("report.html") ? ["report.html"] : []), ...files].join(", "),
+    ...(folder.has(FILES.trace) ? [`What became of each tracer: gossiplab explain ${path}`] : []),
+    ...(partial && (scenario.trials > 1 || scenario.mode !== "live")
+      ? [`To complete it: gossiplab run --resume ${path}`]
+      : []),
+  ]);
+}
+
+function conclude(result: Result, folder: ResultFolder, options: RunOptions): void {
+  answer(options, result, () => ["", runSummary(result), ...whatNext(result, folder)].join("\n").trimEnd());
+  if (result.failure !== null) {
+    tell(`The run failed: ${result.failure}`);
+    process.exitCode = EXIT.failed;
+  } else if (options.strict === true && result.verdict !== "agrees") process.exitCode = EXIT.notAgreed;
+}
+
+async function runScenario(name: string | undefined, options: RunOptions): Promise<void> {
+  const resumed = options.resume === undefined ? undefined : folderToResume(name, options);
+  const experiment = await openScenario(name, resumed, options);
+  const completed = resumed === undefined ? null : completedResult(resumed);
+  if (resumed !== undefined && completed !== null) {
+    await checkSameScenario(new ResultFolder(resumed), experiment.scenario);
+    tell("That run is complete already.");
+    return conclude(completed, new ResultFolder(resumed), options);
+  }
+  const started = await startRun(experiment, {
+    out: resumed ?? options.out,
+    resume: resumed !== undefined,
+    serve: true,
+    signal: interruption(),
+  });
+  welcome(started, options);
+  showProgress(started.run);
+  conclude(await started.run.finished, started.folder ?? new ResultFolder("."), options);
+}
+
+export function addRunCommand(program: Command): void {
+  withScenario(program.command("run").description("run a scenario, and hold it against the model"))
+    .option("--out <dir>", "the run folder, which must be new or empty (default: a new one under runs/)")
+    .option("--resume [dir]", "complete an interrupted run, keeping its finished trials")
+    .option("--strict", "exit with code 3 unless the verdict is agrees")
+    .option("--trace", "record the exchanges that touch a tracer, for gossiplab explain")
+    .option("--open", "open the dashboard in a browser")
+    .action(runScenario);
+}

@@ -1,0 +1,145 @@
+import type { Command } from "commander";
+import { findRun } from "../control/discovery.js";
+import type { Ending } from "../control/routes.js";
+import type { AppliedChange, Status } from "../control/run-handle.js";
+import { describeChange, describeFaults } from "../faults/describe.js";
+import { faultChangeSchema } from "../scenario/change-schema.js";
+import { parseWith } from "../scenario/fields.js";
+import { parseAssignment, withValue } from "../scenario/source.js";
+import { withJson } from "./options.js";
+import { answer, shellPath } from "./output.js";
+import { counted } from "../report/scenario-line.js";
+import { figure, section, table, wrapped } from "./text/format.js";
+import { ledgerLines } from "./text/parts.js";
+
+const NODES_HELP = "7, 0-9,15, 50% or all";
+
+interface SteerOptions {
+  readonly run?: string;
+  readonly json?: boolean;
+  readonly loseCache?: boolean;
+}
+
+function statusInWords(status: Status): string {
+  const {
+    name,
+    mode,
+    phase,
+    round,
+    rounds,
+    trials,
+    trialsDone,
+    nodes,
+    nodesUp,
+    exchanges,
+    latest,
+    overload,
+  } = status;
+  const cohorts = (latest?.cohorts ?? [])
+    .filter(({ size }) => size > 0)
+    .map(({ round: born, observed, predicted }) => [
+      `from round ${born}`,
+      `${observed.alive} of ${observed.tracers}`,
+      ...(["replication", "coverage"] as const).flatMap((curve) =>
+        [observed, predicted].map((side) => figure(side[curve]?.mean, 1)),
+      ),
+    ]);
+  const counts = Object.entries(exchanges).filter(([key, count]) => count > 0 || key === "started");
+  return [
+    `${name}: ${mode}, ${phase}, round ${round}${rounds === null ? "" : ` of ${rounds}`}${trials > 1 ? `, ${trialsDone} of ${trials} trials done` : ""}`,
+    `${figure(nodesUp, 0)} of ${counted(nodes, "node")} up; ${describeFaults(status.faults)}`,
+    "",
+    ...section(
+      "Tracers",
+      cohorts.length === 0
+        ? []
+        : table([["", "alive", "copies", "predicted", "reached", "predicted"], ...cohorts]),
+    ),
+    ...section("Exchanges", table(counts.map(([key, count]) => [key, figure(count, 0)]))),
+    ...section("Datagrams", ledgerLines(status.datagrams)),
+    ...section(
+      "Overloaded",
+      overload === null ? [] : wrapped(`${overload.reasons.join("; ")}. ${overload.remedy}`),
+    ),
+  ]
+    .join("\n")
+    .trimEnd();
+}
+
+function appliedInWords({ round, change, faults, inserted }: AppliedChange): string {
+  const tracers = inserted.length === 0 ? "" : ` (tracer ${inserted.join(", ")})`;
+  return `From round ${round}: ${describeChange(change)}${tracers}. In force: ${describeFaults(faults)}.`;
+}
+
+async function change(options: SteerOptions, route: string, body: object): Promise<void> {
+  const client = await findRun(options.run);
+  answer(options, await client.call<AppliedChange>("POST", `/api/${route}`, body), appliedInWords);
+}
+
+/** Checked here as well, so that a mistake is named even when no cluster is up. */
+function changeFaults(options: SteerOptions, faults: object): Promise<void> {
+  parseWith(faultChangeSchema, faults);
+  return change(options, "faults", faults);
+}
+
+async function stop(options: SteerOptions): Promise<void> {
+  const client = await findRun(options.run);
+  const ending = await client.call<Ending>("POST", "/api/stop");
+  answer(options, { ...ending, folder: client.folder }, ({ rounds, verdict, failure }) =>
+    [
+      `Stopped after ${counted(rounds, "round")}; verdict: ${verdict}. The results are in ${shellPath(client.folder)}.`,
+      failure ?? [],
+    ]
+      .flat()
+      .join("\n"),
+  );
+}
+
+export function addSteeringCommands(program: Command): void {
+  const command = (name: string, description: string): Command =>
+    withJson(
+      program
+        .command(name)
+        .description(description)
+        .option("--run <dir>", "the run's folder (default: the only run started from this folder)"),
+    );
+
+  command("status", "show a running cluster's round, faults and counts").action(
+    async (options: SteerOptions) => {
+      const client = await findRun(options.run);
+      answer(options, await client.call<Status>("GET", "/api/status"), statusInWords);
+    },
+  );
+  command("loss", "set the loss of requests and replies")
+    .argument("<probability...>", "such as 12.5%, 0.2 or 0")
+    .action((words: string[], options: SteerOptions) => changeFaults(options, { loss: words.join(" ") }));
+  command("fault", "set any faults, and leave the others as they are")
+    .argument("<key=value...>", "such as replyLoss=30% or delay=20ms; 0 turns one off")
+    .action((assignments: string[], options: SteerOptions) =>
+      changeFaults(
+        options,
+        assignments
+          .map(parseAssignment)
+          .reduce((faults, [key, value]) => withValue(faults, key.replace(/^faults\./, ""), value), {}),
+      ),
+    );
+  command("insert", "insert a new tracer")
+    .argument("[nodes]", `one at each of these: ${NODES_HELP} (default: one at random)`)
+    .action((nodes: string | undefined, options: SteerOptions) => change(options, "insert", { nodes }));
+  for (const [name, description] of [
+    ["crash", "stop nodes"],
+    ["restart", "start crashed nodes again"],
+  ]) {
+    command(name, description)
+      .argument("<nodes>", NODES_HELP)
+      .option("--lose-cache", "empty their caches")
+      .action((nodes: string, options: SteerOptions) =>
+        change(options, name, { nodes, cache: options.loseCache === true ? "lost" : "kept" }),
+      );
+  }
+  command("partition", "cut nodes off from the rest")
+    .argument("<nodes>", NODES_HELP)
+    .action((nodes: string, options: SteerOptions) => change(options, "partition", { nodes }));
+  command("heal", "end all partitions").action((options: SteerOptions) => change(options, "heal", {}));
+  command("stop", "end a run, and wait until its results are written").action(stop);
+}

@@ -1,0 +1,165 @@
+import { FATES, type Fate } from "../../collector/tally.js";
+import { describeChange } from "../../faults/describe.js";
+import { percent } from "../../input/units.js";
+import type { Result } from "../../results/result.js";
+import { ratio } from "../../statistics/totals.js";
+import type { Spread } from "../../statistics/trajectories.js";
+import type { Check } from "../../validation/check.js";
+import { counted } from "../../report/scenario-line.js";
+import { figure, section, share, sideBySide, table, wrapped } from "./format.js";
+import {
+  assumptionsSection,
+  bullets,
+  finalValue,
+  headline,
+  ledgerLines,
+  spreadPlots,
+  transitionTable,
+  TRANSITIONS_TITLE,
+} from "./parts.js";
+import { PLOT_LEGEND } from "./plot.js";
+
+const FATE_NAMES: Record<Fate, string> = {
+  completed: "completed",
+  overlapped: "overlapped",
+  requestLost: "request lost",
+  replyLost: "reply lost",
+  late: "reply late",
+  refused: "refused",
+};
+const MOST_CHANGES = 8;
+const MOST_INSERTED = 3;
+
+function heading({ scenario, partial, rounds, trials, exchangesPerSecond, changes }: Result): string[] {
+  const done = `${counted(trials, "trial")} of ${counted(rounds, "round")}`;
+  const planned = partial ? ` (PARTIAL: ${scenario.trials} of ${scenario.rounds} were planned)` : "";
+  const faults = describeChange(scenario.faults) || "none";
+  const listed = changes
+    .slice(0, MOST_CHANGES)
+    .map((change) => `; round ${change.round}: ${describeChange(change)}`);
+  const more = changes.length > MOST_CHANGES ? `; and ${changes.length - MOST_CHANGES} more` : "";
+  return [
+    headline(scenario),
+    ...wrapped(`${done}${planned}, ${figure(exchangesPerSecond, 0)} exchanges a second`),
+    ...wrapped(`faults at the start: ${faults}${listed.join("")}${more}`, "  "),
+    "",
+  ];
+}
+
+function transitions({ observed, predicted, scenario }: Result): string[] {
+  const source =
+    predicted.source === "calibration" ? "from a calibration trial" : `P_inx ${scenario.model.pInx}`;
+  const rows = (["pInx", "pSelect", "pDrop"] as const)
+    .filter((name) => observed[name] !== null || predicted[name] !== null)
+    .map((name) => [
+      `P_${name.slice(1).toLowerCase()}`,
+      figure(observed[name], 4),
+      figure(predicted[name], 4),
+    ]);
+  return section(TRANSITIONS_TITLE, [
+    ...sideBySide(
+      transitionTable("observed", observed.transitions),
+      transitionTable(`predicted (${source})`, predicted.transitions),
+    ),
+    "",
+    ...table([["", "observed", "predicted"], ...rows]),
+  ]);
+}
+
+function spread(title: string, observed: Spread, predicted: Spread, firstRound: number): string[] {
+  if (observed.tracers === 0) return [];
+  const plots = spreadPlots(observed, predicted, firstRound);
+  const both = (cell: (side: Spread) => string): string[] => [cell(observed), cell(predicted)];
+  return section(
+    `${title} (${observed.survivors} of ${observed.tracers} survived; curves are means over survivors)`,
+    [
+      ...(plots.length === 0 ? [] : [...plots, PLOT_LEGEND, ""]),
+      ...table([
+        ["at the end", "observed", "predicted"],
+        ["copies", ...both(({ replication }) => finalValue(replication))],
+        ["nodes reached", ...both(({ coverage }) => finalValue(coverage))],
+        ["extinct", ...both(({ extinction }) => share(extinction))],
+      ]),
+    ],
+  );
+}
+
+function spreads({ observed, predicted }: Result): string[] {
+  const inserted = observed.inserted.map((cohort, index) =>
+    spread(`Inserted at round ${cohort.round}`, cohort, predicted.inserted[index], cohort.round),
+  );
+  const hidden = inserted.length - MOST_INSERTED;
+  return [
+    ...spread("Tracers", observed, predicted, 0),
+    ...inserted.slice(-MOST_INSERTED).flat(),
+    ...(hidden > 0 ? [`The report has ${counted(hidden, "earlier insertion")}.`, ""] : []),
+  ];
+}
+
+function fates({ fates: byFate, exchanges, observed, scenario }: Result): string[] {
+  const rows = FATES.filter((fate) => byFate[fate].exchanges > 0).map((fate) => {
+    const { exchanges: count, created, destroyed, vanished } = byFate[fate];
+    return [
+      FATE_NAMES[fate],
+      figure(count, 0),
+      share(ratio(count, exchanges.started)),
+      ...[created, destroyed, vanished].map((mean) => figure(mean, 2)),
+    ];
+  });
+  const { itemsAlive, membership } = observed;
+  const notes = [
+    itemsAlive !== null &&
+      `${Number(itemsAlive.toFixed(1))} of ${scenario.items ?? scenario.nodes} items are alive`,
+    exchanges.unplaced > 0 && `${figure(exchanges.unplaced, 0)} received items found no slot`,
+    exchanges.missedTicks > 0 && `${counted(exchanges.missedTicks, "tick")} missed`,
+    membership !== undefined &&
+      `the overlay has ${counted(membership.components, "component")} and ${counted(membership.deadLinks, "dead link")}`,
+  ].filter((note) => note !== false);
+  return section("Exchanges by fate, with what one does to the pair on average", [
+    ...table([["", "count", "share", "copies created", "destroyed", "items gone"], ...rows]),
+    ...(notes.length === 0 ? [] : wrapped(`${notes.join("; ")}.`)),
+  ]);
+}
+
+function checkRow({ name, verdict, gap, interval, tolerance, at }: Check): string[] {
+  const isCurve = name === "replication" || name === "coverage";
+  const [decimals, unit] = isCurve ? [2, " SD"] : [4, ""];
+  const range = interval === null ? "-" : interval.map((end) => figure(end, decimals)).join(" to ");
+  return [name, verdict, at ?? "", figure(gap, decimals), range, `±${tolerance}${unit}`];
+}
+
+function verdict({ checks, verdict: word, explanation, overload, scenario }: Result): string[] {
+  const lines = [...new Set(checks.flatMap(({ remedy }) => remedy ?? []))].flatMap((remedy) => {
+    const names = checks.filter((check) => check.remedy === remedy).map(({ name }) => name);
+    return wrapped(`${names.join(", ")}: ${remedy}`, "  ");
+  });
+  const excused = overload !== null && scenario.model.loss === "measured" ? overload.reasons : [];
+  return [
+    ...bullets("Lost beyond the injected faults, and counted in the measured loss", excused),
+    ...section("Checks (observed minus predicted)", [
+      ...table(
+        [
+          ["", "", "at", "gap", `${percent(scenario.confidence)} interval`, "tolerance"],
+          ...checks.map(checkRow),
+        ],
+        3,
+      ),
+      ...lines,
+    ]),
+    ...section(`Verdict: ${word}`, wrapped(explanation)),
+  ];
+}
+
+/** The verdict comes last, where a terminal leaves the eye. */
+export function runSummary(result: Result): string {
+  return [
+    ...heading(result),
+    ...transitions(result),
+    ...spreads(result),
+    ...fates(result),
+    ...section("Datagrams", ledgerLines(result.datagrams)),
+    ...bullets("Notices", result.notices),
+    ...assumptionsSection(result.assumptions),
+    ...verdict(result),
+  ].join("\n");
+}

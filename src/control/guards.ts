@@ -1,0 +1,41 @@
+import { createHash, timingSafeEqual } from "node:crypto";
+import type { MiddlewareHandler } from "hono";
+
+const LOOPBACK_HOST = /^(127\.0\.0\.1|localhost|\[::1\])(:\d+)?$/i;
+
+/**
+ * A foreign Host is a rebound DNS name, and a foreign Origin is another site's page. The Host's port is free,
+ * so that an SSH tunnel works.
+ */
+export const sameSiteOnly: MiddlewareHandler = async (context, next) => {
+  const { host = "", origin } = context.req.header();
+  if (!LOOPBACK_HOST.test(host))
+    return context.json({ error: "The Host is foreign. Use 127.0.0.1 or localhost." }, 403);
+  if (origin !== undefined && origin !== `http://${host}`) {
+    return context.json(
+      { error: "The Origin is foreign. Only the dashboard's own page may call this API." },
+      403,
+    );
+  }
+  return next();
+};
+
+const digestOf = (text: string): Buffer => createHash("sha256").update(text).digest();
+
+/** Whether an Authorization header carries `token`, in a time that does not depend on how much of it is right. */
+export function bearsToken(header: string | undefined, token: string): boolean {
+  return timingSafeEqual(digestOf(/^Bearer +(\S+)$/i.exec(header ?? "")?.[1] ?? ""), digestOf(token));
+}
+
+export function tokenRequired(token: string): MiddlewareHandler {
+  return async (context, next) => {
+    if (bearsToken(context.req.header("authorization"), token)) return next();
+    context.header("WWW-Authenticate", "Bearer");
+    return context.json(
+      {
+        error: "The token is missing or wrong. Send the one in control.json as Authorization: Bearer TOKEN.",
+      },
+      401,
+    );
+  };
+}
