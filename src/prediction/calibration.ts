@@ -5,13 +5,21 @@ import type { PairTransitions } from "../model/pair-model.js";
 import { IDENTITY, type Loss, type Table } from "../model/table.js";
 import { CALIBRATION_TRIAL } from "../random/key.js";
 import type { Experiment } from "../scenario/experiment.js";
-import { pInxOf, transitionsOf } from "../statistics/pair-counts.js";
-import { zeros } from "../statistics/totals.js";
+import { pInxOf, rowTotal, transitionsOf, type PairCounts } from "../statistics/pair-counts.js";
+import { ratio, zeros } from "../statistics/totals.js";
 import { AgeMeter, PublisherMeter } from "./meters.js";
 
 const FEWEST_SAMPLES = 512;
-/** The weight that earlier rounds keep in a table: enough to fill its rare rows, little enough to follow a change. */
-const MEMORY = 0.8;
+/** Earlier rounds fill a table's rare rows but make it lag behind a change, so their number and weight are capped. */
+const MEMORY = { observations: 4000, weight: 0.8 };
+
+/** The latest round's counts, with as much of the earlier ones as each row needs. */
+function toppedUp(latest: PairCounts, earlier: PairCounts): number[] {
+  return latest.map((count, cell) => {
+    const lacking = Math.max(0, MEMORY.observations - rowTotal(latest, cell >> 2));
+    return count + earlier[cell] * Math.min(MEMORY.weight, ratio(lacking, rowTotal(earlier, cell >> 2)) ?? 0);
+  });
+}
 
 function tableOf(counts: readonly number[]): Table {
   return transitionsOf(counts).map((row, from) => row.map((cell, to) => cell ?? IDENTITY[from][to]));
@@ -68,8 +76,7 @@ export class Calibration {
     this.pInx = pInxOf(pooledPairs(tally)) ?? this.pInx;
     for (const fate of ["completed", "replyLost"] as const) {
       const pairs = tally.samples[fate]?.pairs;
-      if (pairs !== undefined)
-        this.counts[fate] = pairs.map((count, cell) => count + MEMORY * this.counts[fate][cell]);
+      if (pairs !== undefined) this.counts[fate] = toppedUp(pairs, this.counts[fate]);
     }
   }
 }

@@ -15,7 +15,7 @@ const LONGER = 5;
 export interface Prediction {
   readonly scenario: Scenario;
   readonly predicted: Predicted;
-  /** Of a surviving item, once it has spread; null if the model's never do, or cannot reach all nodes. */
+  /** Of a surviving item, once it has spread; null if it never gains a copy, or the topology is in parts. */
   readonly equilibriumCopies: number | null;
   /** The first round in which the survivors' mean coverage is that share of the nodes; null if not by `horizon`. */
   readonly roundsToCoverage: {
@@ -42,8 +42,9 @@ function bestExchangeSize({ model, scenario }: Experiment): number | null {
 
 function equilibriumCopies({ scenario, topology }: Experiment, spread: Spread): number | null {
   const { nodes, items, cacheSize, tracers } = scenario;
-  const hasSpread = (spread.coverage.mean.at(-1) ?? 0) > (spread.coverage.mean.at(0) ?? 0);
-  if (!hasSpread || componentSizes(topology).length > 1) return null;
+  const { mean } = spread.replication;
+  const hasMultiplied = mean.some((copies) => copies > mean[0]);
+  if (!hasMultiplied || componentSizes(topology).length > 1) return null;
   const survivingTracers = tracers * (1 - (spread.extinction ?? 0));
   return items === undefined ? cacheSize : (nodes * cacheSize) / (items + survivingTracers);
 }

@@ -12,6 +12,11 @@ export function curveScale(observedSd: number, predictedSd: number): number {
   return Math.max(observedSd, predictedSd, SMALLEST_SD);
 }
 
+/** What an interval needs more of. More trials alone cannot narrow it below the model's own noise. */
+function scarce(observed: Spread, predicted: Spread): string {
+  return predicted.tracers < 2 * observed.tracers ? "trials and model.runs" : "trials";
+}
+
 /** The band holds for the whole curve: each round takes its share of the risk. */
 export function checkCurve(
   name: "replication" | "coverage",
@@ -39,7 +44,7 @@ export function checkCurve(
     const gap = (mean - expected.mean[round]) / curveScale(seen.sd[round], expected.sd[round]);
     return { gap, interval: [gap - halfWidth, gap + halfWidth] as const, at: `round ${round}` };
   });
-  return decide(name, tolerance, gaps, "trials");
+  return decide(name, tolerance, gaps, scarce(observed, predicted));
 }
 
 export function checkExtinction(
@@ -57,6 +62,6 @@ export function checkExtinction(
     "extinction",
     tolerance,
     [{ gap: observed.extinction - predicted.extinction, interval, at: null }],
-    "trials",
+    scarce(observed, predicted),
   );
 }
