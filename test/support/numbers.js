@@ -1,0 +1,17 @@
+/** Asserts that two numbers, or nested lists of them, differ by at most `tolerance` in each place. */
+export function near(t, actual, expected, tolerance) {
+  const [found, wanted] = [[actual].flat(Infinity), [expected].flat(Infinity)];
+  const isNear = (value, index) => typeof value === "number" && Math.abs(value - wanted[index]) <= tolerance;
+  t.true(
+    found.length === wanted.length && found.every(isNear),
+    `${JSON.stringify(actual)} is not within ${tolerance} of ${JSON.stringify(expected)}`,
+  );
+}
+
+/** The paths of all numbers in `value` that JSON cannot hold. */
+export function nonFinite(value, path = "") {
+  if (typeof value === "number") return Number.isFinite(value) ? [] : [path];
+  if (typeof value === "string") return /NaN|Infinity|undefined/.test(value) ? [path] : [];
+  if (typeof value !== "object" || value === null) return [];
+  return Object.entries(value).flatMap(([key, part]) => nonFinite(part, `${path}.${key}`));
+}
