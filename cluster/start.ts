@@ -1,4 +1,3 @@
-import type { ControlServer } from "../src/control/server.js";
 import type { RunHandle } from "../src/control/run-handle.js";
 import type { Checkpoint } from "../src/results/checkpoint.js";
 import type { ResultFolder } from "../src/results/folder.js";
@@ -32,7 +31,8 @@ export interface StartOptions {
 export interface StartedRun {
   readonly run: RunHandle;
   readonly folder: ResultFolder | null;
-  readonly server: Pick<ControlServer, "url" | "token"> | null;
+  /** The dashboard's address. Its token is in the fragment, which a browser sends to no server. */
+  readonly dashboard: string | null;
 }
 
 type PlayerFactory = (stage: Stage, folder: ResultFolder | null, checkpoint: Checkpoint | null) => Player;
@@ -82,5 +82,6 @@ export async function startRun(experiment: Experiment, options: StartOptions = {
     throw error;
   }
   void run.finished.then(forgetSignal);
-  return { run, folder, server: premises.server };
+  const { server } = premises;
+  return { run, folder, dashboard: server && `${server.url}/#token=${server.token}` };
 }

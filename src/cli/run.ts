@@ -50,18 +50,17 @@ function openScenario(
   return openExperiment(options.trace === true ? { ...input, trace: true } : input, folder);
 }
 
-function welcome({ run, folder, server }: StartedRun, options: RunOptions): void {
+function welcome({ run, folder, dashboard }: StartedRun, options: RunOptions): void {
   const { scenario, notices } = run.experiment;
-  const dashboard = `${server?.url}/#token=${server?.token}`;
   const hints = [
-    ["Dashboard", dashboard],
+    ["Dashboard", dashboard ?? ""],
     ["Run folder", shellPath(folder?.path ?? ".")],
     ...(run.status().steerable
       ? [["Steer it", "gossiplab loss 20%, insert, status or stop, in another terminal"]]
       : []),
   ];
   tell([headline(scenario), ...table(hints, 2), ...notices.map((notice) => `Notice: ${notice}`)].join("\n"));
-  if (options.open === true) openBrowser(dashboard);
+  if (options.open === true && dashboard !== null) openBrowser(dashboard);
 }
 
 function whatNext({ partial, scenario }: Result, folder: ResultFolder): string[] {

@@ -44,7 +44,7 @@ function statusInWords(status: Status): string {
         [observed, predicted].map((side) => figure(side[curve]?.mean, 1)),
       ),
     ]);
-  const counts = Object.entries(exchanges).filter(([key, count]) => count > 0 || key === "started");
+  const counts = Object.entries({ ...exchanges }).filter(([key, count]) => count > 0 || key === "started");
   return [
     `${name}: ${mode}, ${phase}, round ${round}${rounds === null ? "" : ` of ${rounds}`}${trials > 1 ? `, ${trialsDone} of ${trials} trials done` : ""}`,
     `${figure(nodesUp, 0)} of ${counted(nodes, "node")} up; ${describeFaults(status.faults)}`,

@@ -32,7 +32,7 @@ const someFaults = faultChangeSchema.refine(
   "No fault is named. Give one, such as loss: 20%.",
 );
 
-function nodeNamed({ experiment }: RunHandle, id: string): number {
+export function nodeNamed({ experiment }: RunHandle, id: string): number {
   const node = experiment.names.find(id);
   if (node !== undefined) return node;
   throw new InputError(

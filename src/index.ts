@@ -1,0 +1,73 @@
+import { z } from "zod";
+import { clusterOf, resultOf, type Cluster } from "../cluster/cluster.js";
+import { startRun } from "../cluster/start.js";
+import { InputError } from "./input/errors.js";
+import { predictFrom, type Prediction } from "./prediction/predict.js";
+import type { Result } from "./results/result.js";
+import { openExperiment, type Experiment } from "./scenario/experiment.js";
+import { flag, mapping, parseWith, text } from "./scenario/fields.js";
+import type { ScenarioInput } from "./scenario/input.js";
+import { readScenario } from "./scenario/source.js";
+
+export { InputError, RunFailure } from "./input/errors.js";
+export type { Cluster } from "../cluster/cluster.js";
+export type { AppliedChange, Status } from "./control/run-handle.js";
+export type { NodeView } from "./engines/live.js";
+export type { Prediction } from "./prediction/predict.js";
+export type { Result } from "./results/result.js";
+export type { FaultsInput, ScenarioInput } from "./scenario/input.js";
+export type { GossipProtocol } from "./scenario/protocol-module.js";
+export type { Scenario } from "./scenario/schema.js";
+
+export interface RunOptions {
+  /** A new or empty folder for the run's files. Without it, nothing is written. */
+  readonly out?: string;
+  /** Ends the run early, with a partial result. */
+  readonly signal?: AbortSignal;
+}
+
+export interface ClusterOptions extends RunOptions {
+  /** Also serves the control API and the dashboard. */
+  readonly dashboard?: boolean;
+}
+
+const runOptions = mapping({ out: text.optional(), signal: z.instanceof(AbortSignal).optional() });
+const clusterOptions = mapping({ ...runOptions.shape, dashboard: flag.optional() });
+
+/** A string is a scenario's file or bundled name. In an object, paths are relative to the working folder. */
+async function open(scenario: ScenarioInput | string, defaults: ScenarioInput = {}): Promise<Experiment> {
+  const { input, folder } =
+    typeof scenario === "string" ? readScenario(scenario) : { input: scenario, folder: process.cwd() };
+  return openExperiment({ ...defaults, ...input }, folder);
+}
+
+/** Runs a scenario to its end. It rejects with an `InputError` or a `RunFailure`, never for a verdict. */
+export async function run(scenario: ScenarioInput | string = {}, options: RunOptions = {}): Promise<Result> {
+  const { out = null, signal } = parseWith(runOptions, options);
+  const experiment = await open(scenario);
+  if (experiment.rounds === Infinity && signal === undefined) {
+    throw new InputError(
+      "rounds: nothing could end an unlimited run. Give a number or a signal, or use startCluster.",
+    );
+  }
+  return resultOf((await startRun(experiment, { out, signal })).run);
+}
+
+/** The model alone. */
+export async function predict(scenario: ScenarioInput | string = {}): Promise<Prediction> {
+  return predictFrom(await open(scenario));
+}
+
+/** Starts one live trial, which stays up until it is stopped unless the scenario gives its `rounds`. */
+export async function startCluster(
+  scenario: ScenarioInput | string = {},
+  options: ClusterOptions = {},
+): Promise<Cluster> {
+  const { out = null, signal, dashboard } = parseWith(clusterOptions, options);
+  const experiment = await open(scenario, { rounds: "unlimited" });
+  if (experiment.scenario.mode !== "live" || experiment.scenario.trials > 1) {
+    throw new InputError("A cluster is one live trial. Use mode: live and trials: 1, or call run.");
+  }
+  const started = await startRun(experiment, { out, signal, serve: dashboard });
+  return clusterOf(started.run, started.dashboard);
+}
