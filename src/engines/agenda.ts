@@ -1,7 +1,7 @@
 import TinyQueue from "tinyqueue";
 import type { Timer } from "../node/threads.js";
 
-/** Times are whole nanoseconds, so that rounding error cannot decide whether 40ms + 40ms comes before 80ms. */
+/** Times are whole nanoseconds, so that rounding error cannot decide whether a reply at the timeout is late. */
 const STEPS_PER_MS = 1e6;
 
 export class Appointment implements Timer {

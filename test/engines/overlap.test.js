@@ -42,7 +42,8 @@ for (const { delay, overlapped, unplaced, alive } of TABLE) {
 }
 
 test("a reply is in time before the timeout, and late from then on", async (t) => {
-  const exchangesWith = async (delay) => (await playTrial(small({ faults: { delay } }))).exchanges;
-  t.like(await exchangesWith("39.9ms"), { completed: 500, late: 0 });
-  t.like(await exchangesWith("40ms"), { completed: 0, timedOut: 500, late: 500, missedTicks: 0 });
+  const exchangesWith = async (delay) =>
+    (await playTrial(small({ timeout: "24.6ms", faults: { delay } }))).exchanges;
+  t.like(await exchangesWith("12.2ms"), { completed: 500, late: 0 });
+  t.like(await exchangesWith("12.3ms"), { completed: 0, timedOut: 500, late: 500, missedTicks: 0 });
 });
