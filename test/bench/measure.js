@@ -1,0 +1,34 @@
+// One measurement, in a process of its own, so that no other warms its compiler or fills its heap.
+import { run } from "gossiplab";
+import { Forecast } from "#src/prediction/forecast.js";
+import { openExperiment } from "#src/scenario/experiment.js";
+import { bareDgram } from "./bare-dgram.js";
+
+const MODEL_RUNS = 256;
+
+/** In exchanges of one run of the model. The layers behind the self-consistent P_inx are in the time. */
+async function model({ nodes, rounds }) {
+  const forecast = new Forecast(await openExperiment({ nodes, rounds }, "."));
+  forecast.follow({ round: 0, first: 0, size: 1, nodes: null }, MODEL_RUNS, rounds);
+  const startMs = performance.now();
+  for (let round = 0; round < rounds; round++) forecast.advance({ request: 0, reply: 0 });
+  return { perSecond: (MODEL_RUNS * nodes * rounds * 1000) / (performance.now() - startMs) };
+}
+
+/** A live cluster keeps its period, so its speed is exchanges for each second of processor time. */
+async function nodesOf(scenario) {
+  const before = process.cpuUsage();
+  const { exchangesPerSecond, exchanges } = await run({ ...scenario, model: { runs: 32 } });
+  const { user, system } = process.cpuUsage(before);
+  return {
+    perSecond: scenario.mode === "live" ? (exchanges.started * 1e6) / (user + system) : exchangesPerSecond,
+  };
+}
+
+async function measure({ what, ...size }) {
+  if (what === "bare dgram") return { perSecond: await bareDgram(size.nodes, size.nodes * size.rounds) };
+  return what === "model" ? model(size) : nodesOf({ mode: what, ...size });
+}
+
+const figures = await measure(JSON.parse(process.argv[2]));
+console.log(JSON.stringify({ ...figures, peakBytes: 1024 * process.resourceUsage().maxRSS }));
