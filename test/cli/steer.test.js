@@ -1,0 +1,68 @@
+import { statSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import test from "ava";
+import { sets, terminal } from "../support/cli.js";
+
+async function up(shell, out) {
+  const cluster = shell.start(["run", "playground", "--out", out, ...sets({ nodes: 16, period: "50ms" })]);
+  await cluster.says(/Run folder/);
+  return cluster;
+}
+
+test("every command steers the cluster that runs from this folder, and is recorded", async (t) => {
+  const shell = terminal(t);
+  const cluster = await up(shell, "deep/down");
+  const { token } = JSON.parse(shell.read("deep/down/control.json"));
+  t.is(statSync(join(shell.cwd, "deep/down/control.json")).mode & 0o777, 0o600);
+  const commands = [
+    [["loss", "12.5%"], { loss: 0.125 }],
+    [
+      ["fault", "replyLoss=0,3", "delay=2ms", "burstLoss.p=1%"],
+      { replyLoss: 0.3, delay: "2ms", burstLoss: { p: 0.01, r: 0.99, bad: 1, good: 0 } },
+    ],
+    [["insert"], { insert: "random" }],
+    [["crash", "0-3", "--lose-cache"], { crash: { nodes: "0-3", cache: "lost" } }],
+    [["restart", "0,1"], { restart: { nodes: "0,1", cache: "kept" } }],
+    [["partition", "50%"], { partition: "50%" }],
+    [["heal"], { heal: true }],
+  ];
+  const recorded = [];
+  for (const [args, change] of commands) {
+    const applied = (await shell.run([...args, "--json"])).json();
+    t.deepEqual(applied.change, change);
+    recorded.push({ round: applied.round, ...change, source: "command" });
+  }
+  t.like((await shell.run(["status", "--json"])).json(), {
+    nodesUp: 14,
+    faults: { requestLoss: 0.125, replyLoss: 0.3 },
+  });
+  t.regex((await shell.run(["status"])).stdout, /14 of 16 nodes up/);
+  t.like(await shell.run(["crash", "16"]), { code: 2 });
+
+  t.regex((await shell.run(["stop"])).stdout, /The results are in deep\/down/);
+  t.deepEqual(JSON.parse(shell.read("deep/down/result.json")).changes, recorded);
+  t.is((await cluster.ended).code, 0);
+  for (const file of ["log.jsonl", "report.html", "result.json"])
+    t.false(shell.read("deep/down", file).includes(token));
+  const replay = await shell.run(["run", "deep/down/replay.yaml", "--set", "mode=stepped", "--json"]);
+  t.is(replay.json().scenario.timeline.length, commands.length);
+});
+
+test("two clusters must be told apart, and a killed one misleads nobody", async (t) => {
+  const shell = terminal(t);
+  const [first] = await Promise.all([up(shell, "first"), up(shell, "second")]);
+  const unclear = await shell.run(["status"]);
+  t.is(unclear.code, 2);
+  t.regex(unclear.stderr, /--run first/);
+
+  first.child.kill("SIGKILL");
+  await first.ended;
+  // As if another process had come by the dead one's id.
+  const stale = { ...JSON.parse(shell.read("first/control.json")), pid: process.pid };
+  writeFileSync(join(shell.cwd, "first/control.json"), JSON.stringify(stale));
+  t.regex((await shell.run(["status", "--run", "first"])).stderr, /was killed/);
+  t.regex((await shell.run(["stop", "--json"])).json().folder, /second$/);
+  const none = await shell.run(["status"]);
+  t.is(none.code, 1);
+  t.regex(none.stderr, /No cluster is running/);
+});
