@@ -5,8 +5,9 @@ import { addPredictCommand } from "./predict.js";
 import { addRunCommand } from "./run.js";
 import { addSteeringCommands } from "./steer.js";
 import { wrapped } from "./text/format.js";
+import { addWorkerCommand } from "./worker.js";
 
-const COMMANDS = [addRunCommand, addPredictCommand, addSteeringCommands];
+const COMMANDS = [addRunCommand, addPredictCommand, addSteeringCommands, addWorkerCommand];
 
 /** It throws where commander would exit, so that `main` decides every exit code. */
 export function buildProgram(): Command {

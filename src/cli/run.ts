@@ -6,6 +6,7 @@ import { InputError } from "../input/errors.js";
 import { FILES, ResultFolder } from "../results/folder.js";
 import type { Result } from "../results/result.js";
 import { openExperiment, type Experiment } from "../scenario/experiment.js";
+import { sizedForHosts, withHosts, workersFor, type HostOptions } from "./hosts.js";
 import { interruption } from "./interrupt.js";
 import { openBrowser } from "./open-browser.js";
 import { EXIT, sourceFrom, withScenario, type ScenarioOptions } from "./options.js";
@@ -15,7 +16,7 @@ import { section, table } from "./text/format.js";
 import { headline } from "./text/parts.js";
 import { runSummary } from "./text/run-summary.js";
 
-interface RunOptions extends ScenarioOptions {
+interface RunOptions extends ScenarioOptions, HostOptions {
   readonly out?: string;
   readonly resume?: string | true;
   readonly strict?: boolean;
@@ -47,7 +48,10 @@ function openScenario(
   const other = [name, options.resume].find((path) => typeof path === "string" && path !== resumed) as
     string | undefined;
   const { input, folder } = sourceFrom(other ?? (resumed && join(resumed, FILES.scenario)), options);
-  return openExperiment(options.trace === true ? { ...input, trace: true } : input, folder);
+  return openExperiment(
+    sizedForHosts(options.trace === true ? { ...input, trace: true } : input, options),
+    folder,
+  );
 }
 
 function welcome({ run, folder, dashboard }: StartedRun, options: RunOptions): void {
@@ -98,6 +102,7 @@ async function runScenario(name: string | undefined, options: RunOptions): Promi
     out: resumed ?? options.out,
     resume: resumed !== undefined,
     serve: true,
+    workers: await workersFor(experiment.scenario, options),
     signal: interruption(),
   });
   welcome(started, options);
@@ -106,11 +111,13 @@ async function runScenario(name: string | undefined, options: RunOptions): Promi
 }
 
 export function addRunCommand(program: Command): void {
-  withScenario(program.command("run").description("run a scenario, and hold it against the model"))
+  const command = withScenario(
+    program.command("run").description("run a scenario, and hold it against the model"),
+  )
     .option("--out <dir>", "the run folder, which must be new or empty (default: a new one under runs/)")
     .option("--resume [dir]", "complete an interrupted run, keeping its finished trials")
     .option("--strict", "exit with code 3 unless the verdict is agrees")
     .option("--trace", "record the exchanges that touch a tracer, for gossiplab explain")
-    .option("--open", "open the dashboard in a browser")
-    .action(runScenario);
+    .option("--open", "open the dashboard in a browser");
+  withHosts(command).action(runScenario);
 }

@@ -1,0 +1,82 @@
+import { deserialize, serialize } from "node:v8";
+import type { RawData, WebSocket } from "ws";
+import { messageOf } from "../../src/input/errors.js";
+import type { Port } from "../live/link.js";
+
+/** Only a holder of the token can send, and a large cluster's final caches exceed any fixed size. */
+export const SOCKET_OPTIONS = { maxPayload: 0, perMessageDeflate: false } as const;
+/** What a worker says of itself as it asks to join. */
+export const HEADERS = { address: "gossiplab-address", whereabouts: "gossiplab-whereabouts" } as const;
+
+const CLOSE_CODES = { done: 1000, givenUp: 4000 };
+const CLOSING_GRACE_MS = 1000;
+/** A close frame has room for 123 bytes. */
+const LONGEST_REASON = 120;
+
+export interface Ending {
+  /** The other end closed the channel because the run is over. */
+  readonly isInOrder: boolean;
+  readonly reason: string;
+}
+
+/** Carries structured clones over a WebSocket. */
+export class Channel implements Port {
+  readonly ended: Promise<Ending>;
+  private trouble: string | undefined;
+
+  constructor(private readonly socket: WebSocket) {
+    socket.on("error", (error) => this.cut(messageOf(error)));
+    this.ended = new Promise((resolve) => {
+      socket.on("close", (code, said) =>
+        resolve({
+          isInOrder: code === CLOSE_CODES.done,
+          reason: this.trouble ?? (said.toString() || "its connection closed"),
+        }),
+      );
+    });
+  }
+
+  /** A send can only fail because the other end is gone, which `ended` reports. */
+  post(message: unknown): void {
+    this.socket.send(serialize(message), () => undefined);
+  }
+
+  onMessage(listener: (message: unknown) => void): void {
+    this.socket.on("message", (bytes: RawData) => {
+      let message: unknown;
+      try {
+        message = deserialize(bytes as Buffer);
+      } catch {
+        return void this.close("a message could not be read; give every host the same version of Node.js");
+      }
+      listener(message);
+    });
+  }
+
+  /** Ends the channel after `patienceMs` without a sign of life. It counts beats, so our own pause blames nobody. */
+  endInSilence(patienceMs: number): void {
+    const beats = 10;
+    let unanswered = 0;
+    const heartbeat = setInterval(() => {
+      if (unanswered++ < beats) this.socket.ping();
+      else this.cut(`it has not answered for ${patienceMs / 1000} s`);
+    }, patienceMs / beats);
+    for (const sign of ["pong", "message"]) this.socket.on(sign, () => (unanswered = 0));
+    void this.ended.then(() => clearInterval(heartbeat));
+  }
+
+  /** With no `trouble`, the run is over. An end that hangs is not waited for. */
+  async close(trouble?: string): Promise<void> {
+    this.trouble ??= trouble;
+    const reason = trouble?.replace(/[^ -~]/g, "?").slice(0, LONGEST_REASON);
+    this.socket.close(reason === undefined ? CLOSE_CODES.done : CLOSE_CODES.givenUp, reason);
+    const grace = setTimeout(() => this.socket.terminate(), CLOSING_GRACE_MS);
+    await this.ended;
+    clearTimeout(grace);
+  }
+
+  private cut(trouble: string): void {
+    this.trouble ??= trouble;
+    this.socket.terminate();
+  }
+}

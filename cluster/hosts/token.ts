@@ -1,0 +1,28 @@
+import { randomBytes } from "node:crypto";
+import { InputError } from "../../src/input/errors.js";
+import { readFileBytes } from "../../src/input/file-bytes.js";
+import { within } from "../../src/input/place.js";
+
+export const TOKEN_VARIABLE = "GOSSIPLAB_TOKEN";
+const LONGEST_TOKEN = 1024;
+
+export function freshToken(): string {
+  return randomBytes(24).toString("base64url");
+}
+
+/** The message never shows the text, which may be a secret all the same. */
+function checked(text: string): string {
+  const token = text.trim();
+  if (/^[!-~]+$/.test(token) && token.length <= LONGEST_TOKEN) return token;
+  throw new InputError(`this is no token. Use one word of at most ${LONGEST_TOKEN} ASCII characters.`);
+}
+
+/** The token in `file`, or else in the environment. A command line would show it to every user of the host. */
+export function givenToken(file: string | undefined): string | undefined {
+  if (file !== undefined) {
+    const read = (): string => new TextDecoder().decode(readFileBytes(file, 2 * LONGEST_TOKEN));
+    return within(`--token-file ${file}`, () => checked(read()));
+  }
+  const text = process.env[TOKEN_VARIABLE];
+  return text === undefined ? undefined : within(TOKEN_VARIABLE, () => checked(text));
+}
