@@ -7,11 +7,11 @@ export const ROUND_AXIS: Axis = { label: "Round", whole: true };
 export const CURVES = {
   replication: {
     title: "Replication",
-    axis: { label: "Nodes that hold the tracer", include: [0], whole: true },
+    axis: { label: "Nodes that hold the tracer", include: [0], floor: 0, whole: true },
   },
   coverage: {
     title: "Coverage",
-    axis: { label: "Nodes that have held the tracer", include: [0], whole: true },
+    axis: { label: "Nodes that have held the tracer", include: [0], floor: 0, whole: true },
   },
 } as const satisfies Record<string, { title: string; axis: Axis }>;
 export type CurveName = keyof typeof CURVES;

@@ -35,7 +35,8 @@ function shownSeries({ series, x, y }: Figure): Series[] {
         .filter((point) => fitsOn(x, point.x))
         .map((point) => {
           if (!fitsOn(y, point.y)) return { x: point.x, y: null };
-          return fitsOn(y, point.low) && fitsOn(y, point.high) ? point : { x: point.x, y: point.y };
+          const low = point.low === undefined ? undefined : Math.max(point.low, y.floor ?? -Infinity);
+          return fitsOn(y, low) && fitsOn(y, point.high) ? { ...point, low } : { x: point.x, y: point.y };
         }),
     }))
     .filter(hasValues);

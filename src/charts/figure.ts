@@ -37,6 +37,8 @@ export interface Axis {
   readonly label: string;
   /** Values that the axis shows whatever the data, such as 0. */
   readonly include?: readonly number[];
+  /** The least value that makes sense, such as 0 for a count. A range that reaches below is cut there. */
+  readonly floor?: number;
   /** Ticks only at whole numbers. */
   readonly whole?: boolean;
   readonly percent?: boolean;

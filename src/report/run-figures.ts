@@ -5,6 +5,7 @@ import { grouped } from "../input/units.js";
 import type { Result } from "../results/result.js";
 import type { Spread } from "../statistics/trajectories.js";
 import { curveScale } from "../validation/spread-checks.js";
+import { counted } from "./scenario-line.js";
 
 /** Both sides of a set of tracers that were born in one round. */
 export interface SpreadPair {
@@ -25,11 +26,11 @@ function survivalText({ observed, predicted }: SpreadPair): string {
       ? `${tracers === 1 ? "The tracer" : `All ${grouped(tracers)} tracers`} died out, so there is no observed curve.`
       : survivors === 1
         ? `Observed: ${tracers === 1 ? "one tracer" : `the one survivor of ${grouped(tracers)} tracers`}, which has no SD.`
-        : `Observed: the ${grouped(survivors)} of ${grouped(tracers)} tracers that survived.`;
+        : `Observed: the ${grouped(survivors)} survivors of ${grouped(tracers)} tracers.`;
   const expected =
     predicted.survivors === 0
       ? `All ${grouped(predicted.tracers)} runs of the model died out.`
-      : `Model: the ${grouped(predicted.survivors)} of ${grouped(predicted.tracers)} runs that survived.`;
+      : `Model: the ${counted(predicted.survivors, "survivor")} of ${grouped(predicted.tracers)} runs.`;
   return `${seen} ${expected}`;
 }
 
@@ -140,7 +141,7 @@ function ageFigure({ observed, predicted }: Result): Figure[] {
     {
       name: "copies-by-age",
       title: "Copies by age",
-      caption: `Of one node's item, as a mean over the rounds. Age ${seen.length - 1} takes all older copies.`,
+      caption: `Of one node's item, as a mean over the rounds.${shown >= seen.length ? " The last age takes all older copies." : ""}`,
       x: { label: "Age in rounds", whole: true },
       y: { label: "Copies", include: [0] },
       series: observedOverModel(seenPoints, expectedPoints),

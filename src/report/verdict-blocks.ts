@@ -13,6 +13,10 @@ const CHECKS: Record<CheckName, { readonly title: string; readonly inDeviations?
   copiesByAge: { title: "Copies by age" },
 };
 
+export function checkTitle(name: CheckName): string {
+  return CHECKS[name].title;
+}
+
 function checkRow({ name, verdict, gap, interval, tolerance, at, remedy }: Check): (string | Markup)[] {
   const { title, inDeviations } = CHECKS[name];
   const [unit, places] = inDeviations ? [" SD", 2] : ["", 4];
