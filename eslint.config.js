@@ -22,8 +22,8 @@ const layers = [
   "results",
   "charts",
   "report",
-  "dashboard",
   "control",
+  "dashboard",
 ];
 const pure = ["statistics", "random", "protocols", "model", "faults"];
 

@@ -1,7 +1,8 @@
 // Installs the dependencies if they are missing, then compiles, so that any npm script works on a fresh clone.
 // All output goes to standard error: `npm start -- --json` owes standard output to the result.
 import { spawnSync } from "node:child_process";
-import { chmodSync, existsSync, readFileSync } from "node:fs";
+import { chmodSync, existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { basename } from "node:path";
 import { fileURLToPath } from "node:url";
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
@@ -21,14 +22,30 @@ if (!needed.every((name) => existsSync(`node_modules/${name}/package.json`))) {
 }
 
 run(process.execPath, ["node_modules/typescript/bin/tsc"]);
+const DASHBOARD = ["index.html", "icon.svg", "dashboard.css", "main.ts"];
 // Imported only now, since it may just have been installed.
 const { build } = await import("esbuild");
-await build({
-  entryPoints: ["src/report/page.css"],
+const { metafile } = await build({
+  metafile: true,
+  entryPoints: ["src/report/page.css", ...DASHBOARD.map((name) => `src/dashboard/${name}`)],
+  loader: { ".html": "copy", ".svg": "copy" },
+  format: "esm",
+  target: "es2022",
   outbase: "src",
   outdir: "dist/src",
   bundle: true,
   minify: true,
   logLevel: "warning",
 }).catch(() => process.exit(1));
+
+// The licences of the bundled packages ask that their notices travel with the code.
+const bundled = new Set(
+  Object.keys(metafile.inputs).flatMap((path) => /^node_modules\/[^/]+/.exec(path) ?? []),
+);
+const notices = [...bundled].map((folder) => {
+  const file = readdirSync(folder).find((name) => name.startsWith("LICENSE"));
+  return `${basename(folder)}\n\n${readFileSync(`${folder}/${file}`, "utf8")}`;
+});
+writeFileSync("dist/src/dashboard/LICENSES.txt", notices.join("\n\n"));
+
 if (existsSync(manifest.bin.gossiplab)) chmodSync(manifest.bin.gossiplab, 0o755);

@@ -1,0 +1,73 @@
+import { Counter, Gauge, Registry } from "prom-client";
+import { msOf } from "../input/units.js";
+import type { Status } from "./run-handle.js";
+
+/** A value that is null has no sample. */
+type Sample = readonly [labels: Record<string, string>, value: number | null | undefined];
+
+const one = (value: number): Sample[] => [[{}, value]];
+const by = (label: string, values: Record<string, number | null>): Sample[] =>
+  Object.entries(values).map(([name, value]) => [{ [label]: name }, value]);
+
+function curveSamples({ latest }: Status, curve: "replication" | "coverage"): Sample[] {
+  return (latest?.cohorts ?? []).flatMap((cohort) =>
+    (["observed", "predicted"] as const).map((side): Sample => [
+      { first_tracer: String(cohort.first), side },
+      cohort[side][curve]?.mean,
+    ]),
+  );
+}
+
+/** By Prometheus's convention, those whose names end in `_total` are the counters. */
+function familiesOf(status: Status): [name: string, help: string, samples: Sample[]][] {
+  const { exchanges, datagrams, faults, latest } = status;
+  const { completed, timedOut, refused, abandoned } = exchanges;
+  return [
+    ["round", "The round under way.", one(status.round)],
+    ["trials_done", "Trials that have ended.", one(status.trialsDone)],
+    ["nodes", "All nodes.", one(status.nodes)],
+    ["nodes_up", "Nodes that have not crashed.", one(status.nodesUp)],
+    ["overloaded", "1 if the machine has not kept up.", one(Number(status.overload !== null))],
+    [
+      "injected_loss_ratio",
+      "The loss in force.",
+      by("message", { request: faults.requestLoss, reply: faults.replyLoss }),
+    ],
+    ["injected_delay_seconds", "The one-way delay in force.", one(msOf(faults.delay) / 1000)],
+    ["exchanges_started_total", "Exchanges begun.", one(exchanges.started)],
+    ["exchanges_ended_total", "Exchanges ended.", by("outcome", { completed, timedOut, refused, abandoned })],
+    ["exchanges_overlapped_total", "Completed exchanges that another overlapped.", one(exchanges.overlapped)],
+    ["missed_ticks_total", "Turns that a node could not take.", one(exchanges.missedTicks)],
+    ["datagrams_sent_total", "Datagrams sent, before faults.", one(datagrams.sent)],
+    ["datagrams_duplicated_total", "Second copies that a fault made.", one(datagrams.duplicated)],
+    ["datagrams_delivered_total", "Datagrams that reached a node.", one(datagrams.delivered)],
+    ["datagrams_dropped_total", "Datagrams dropped on purpose.", by("cause", datagrams.dropped)],
+    ["datagrams_in_flight", "Datagrams on their way.", one(datagrams.inFlight)],
+    ["datagrams_unexplained", "Datagrams missing although nobody dropped them.", one(datagrams.unexplained)],
+    ["p_inx", "P_inx in the latest round.", by("side", latest?.pInx ?? {})],
+    [
+      "replication_nodes",
+      "Nodes that hold a living tracer, on average.",
+      curveSamples(status, "replication"),
+    ],
+    ["coverage_nodes", "Nodes that have held a living tracer, on average.", curveSamples(status, "coverage")],
+  ];
+}
+
+/** A status in Prometheus's text format. */
+export async function metricsOf(status: Status): Promise<Response> {
+  const registry = new Registry();
+  for (const [name, help, all] of familiesOf(status)) {
+    const samples = all.filter(([, value]) => typeof value === "number");
+    if (samples.length === 0) continue;
+    const settings = {
+      name: `gossiplab_${name}`,
+      help,
+      labelNames: Object.keys(samples[0][0]),
+      registers: [registry],
+    };
+    const metric = name.endsWith("_total") ? new Counter(settings) : new Gauge(settings);
+    for (const [labels, value] of samples) metric.inc(labels, Number(value));
+  }
+  return new Response(await registry.metrics(), { headers: { "Content-Type": registry.contentType } });
+}

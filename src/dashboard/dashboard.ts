@@ -1,0 +1,158 @@
+import { html } from "../charts/markup.js";
+import type { AppliedChange, Status } from "../control/run-handle.js";
+import { figureBlock } from "../report/blocks.js";
+import { scenarioLine } from "../report/scenario-line.js";
+import type { RecordedChange, Result } from "../results/result.js";
+import type { Scenario } from "../scenario/schema.js";
+import type { RoundPoint } from "../validation/analysis.js";
+import type { Api } from "./api.js";
+import { Controls } from "./controls.js";
+import { element, pause, show } from "./dom.js";
+import { cohortOf, liveFigures } from "./live-figures.js";
+import { NetworkPanel } from "./network-panel.js";
+import { showFindings, showStatus } from "./panels.js";
+
+const KEPT_ROUNDS = 2000;
+const CHART_HEIGHT = 240;
+/** The server and the browser may share their processors with the nodes, so the page asks and draws sparingly. */
+const PAUSE_MS = { drawing: 250, map: 500, result: 1000 };
+
+/** All that the page knows of a run, and its display. */
+export class Dashboard {
+  private history: RoundPoint[] = [];
+  private changes: readonly RecordedChange[] = [];
+  private result: Result | null = null;
+  private tracer = 0;
+  private isConnected = false;
+  private isOver = false;
+  private isDrawingDue = false;
+  private network: NetworkPanel | null = null;
+  private readonly controls: Controls;
+
+  constructor(
+    private readonly api: Api,
+    private readonly scenario: Scenario,
+    private status: Status,
+  ) {
+    document.title = `${scenario.name}: gossiplab`;
+    show("name", scenario.name);
+    show("scenario", scenarioLine(scenario));
+    element("network").hidden = !status.steerable;
+    element("run").hidden = false;
+    this.controls = new Controls(api, scenario.period, {
+      onApplied: (applied) => this.adopt(applied),
+      chosenNode: () => this.network?.chosenId ?? null,
+    });
+    const choice = element<HTMLSelectElement>("tracer");
+    choice.addEventListener("change", () => {
+      this.tracer = Number(choice.value);
+      this.draw();
+    });
+    addEventListener("resize", () => this.drawSoon());
+    this.draw();
+    void this.poll(PAUSE_MS.result, () => this.refreshResult());
+    if (status.steerable) void this.poll(PAUSE_MS.map, () => this.refreshNetwork());
+  }
+
+  /** Resolves when the run has ended, and rejects when the connection is lost. */
+  async follow(): Promise<void> {
+    try {
+      await this.api.follow({
+        status: (status) => this.takeStatus(status),
+        changes: (changes) => (this.changes = changes),
+        rounds: (rounds) => this.takeRounds(rounds),
+        end: (result) => ([this.result, this.isOver] = [result, true]),
+      });
+      if (!this.isOver) throw new Error("The stream ended before the run.");
+    } catch (error) {
+      if (!this.isOver) throw error;
+    } finally {
+      this.isConnected = false;
+      if (this.isOver) this.network?.freeze();
+      this.draw();
+      showFindings(this.status, this.result);
+    }
+  }
+
+  private takeStatus(status: Status): void {
+    const notice = `Only a live run of one trial can be steered, and shows its nodes.`;
+    show("connection", !status.steerable && notice);
+    this.status = status;
+    this.isConnected = true;
+    this.drawSoon();
+  }
+
+  /** A new connection sends again the rounds that the run remembers. */
+  private takeRounds(rounds: readonly RoundPoint[]): void {
+    const latest = this.history.at(-1)?.round ?? -1;
+    this.history = [...this.history, ...rounds.filter(({ round }) => round > latest)].slice(-KEPT_ROUNDS);
+    this.drawSoon();
+  }
+
+  /** Takes the outcome of a command at once, so that a slider does not jump back until the next status. */
+  private adopt({ faults, inserted }: AppliedChange): void {
+    this.tracer = inserted[0] ?? this.tracer;
+    this.status = { ...this.status, faults };
+    this.drawSoon();
+  }
+
+  private async poll(pauseMs: number, refresh: () => Promise<void>): Promise<void> {
+    while (!this.isOver) {
+      const isWanted = this.isConnected && !document.hidden;
+      // The event stream is what notices and reports a lost connection.
+      if (isWanted) await refresh().catch(() => undefined);
+      await pause(isWanted ? pauseMs : PAUSE_MS.drawing);
+    }
+  }
+
+  private async refreshResult(): Promise<void> {
+    const result = this.history.length === 0 ? null : await this.api.get<Result>("result");
+    if (this.isOver) return;
+    this.result = result;
+    showFindings(this.status, result);
+  }
+
+  private async refreshNetwork(): Promise<void> {
+    this.network ??= await NetworkPanel.open(this.api, this.scenario);
+    if (this.status.phase === "running") await this.network.refresh(this.tracer);
+  }
+
+  private drawSoon(): void {
+    if (this.isDrawingDue) return;
+    this.isDrawingDue = true;
+    // A hidden tab gets no frame, and so draws nothing until it is shown.
+    void pause(PAUSE_MS.drawing).then(() =>
+      requestAnimationFrame(() => {
+        this.isDrawingDue = false;
+        this.draw();
+      }),
+    );
+  }
+
+  private draw(): void {
+    const { status, history, changes, tracer } = this;
+    showStatus(status, this.result);
+    this.controls.follow(status, this.isConnected);
+    this.drawTracerChoice();
+    const size = { width: element("replication").clientWidth, height: CHART_HEIGHT };
+    for (const figure of liveFigures({ status, history, changes, tracer })) {
+      show(figure.name, figureBlock(figure, size));
+    }
+  }
+
+  /** Without a map, the tracers of one round cannot be told apart, so the first stands for them all. */
+  private drawTracerChoice(): void {
+    const latest = this.history.at(-1);
+    const { steerable, tracers } = this.status;
+    const options = Array.from({ length: Math.max(tracers, this.tracer + 1) }, (_, tracer) => {
+      const cohort = latest && cohortOf(latest, tracer);
+      if (!steerable && cohort?.first !== tracer) return [];
+      const origin = cohort === undefined ? "new" : `from round ${cohort.round}`;
+      return html`<option value="${tracer}">${steerable && `${tracer}, `}${origin}</option>`;
+    }).flat();
+    const choice = element<HTMLSelectElement>("tracer");
+    show("tracer", options);
+    if (choice.value !== String(this.tracer)) choice.value = String(this.tracer);
+    element("tracer-choice").hidden = options.length < 2;
+  }
+}

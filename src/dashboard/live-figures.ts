@@ -1,0 +1,90 @@
+import { changeMarkers, CURVE_NAMES, CURVES, observedOverModel } from "../charts/comparison.js";
+import { P_INX, ROUND_AXIS, type CurveName } from "../charts/comparison.js";
+import { pointAround, type Axis, type Figure, type Point } from "../charts/figure.js";
+import type { Status } from "../control/run-handle.js";
+import { grouped } from "../input/units.js";
+import type { RecordedChange } from "../results/result.js";
+import type { RoundPoint } from "../validation/analysis.js";
+
+/** The axis of an endless run grows in steps of this many rounds, so that the curves hold still. */
+const AXIS_STEP = 50;
+
+type CohortPoint = RoundPoint["cohorts"][number];
+
+export interface Watched {
+  readonly status: Status;
+  readonly history: readonly RoundPoint[];
+  readonly changes: readonly RecordedChange[];
+  readonly tracer: number;
+}
+
+export function cohortOf({ cohorts }: RoundPoint, tracer: number): CohortPoint | undefined {
+  return cohorts.find(({ first, size }) => tracer >= first && tracer < first + size);
+}
+
+function roundAxis({ status, history }: Watched, birth: number): Axis {
+  const first = Math.max(birth, (history[0]?.round ?? 1) - 1);
+  const latest = history.at(-1)?.round ?? 0;
+  const ahead = first + AXIS_STEP * Math.ceil((latest - first) / AXIS_STEP);
+  const last = status.phase === "finished" ? latest : Math.min(ahead, status.rounds ?? Infinity);
+  return { ...ROUND_AXIS, include: [first, last] };
+}
+
+function waitingText({ steerable, phase }: Status): string {
+  if (phase === "finished") return "No round was completed.";
+  return steerable ? "Waiting for the first round." : "The curves come when all trials are done.";
+}
+
+function curveCaption({ status, history }: Watched, cohort: CohortPoint | undefined): string {
+  if (history.length === 0) return waitingText(status);
+  if (cohort === undefined)
+    return status.tracers === 0 ? "No tracer is being followed." : "Waiting for this tracer's first round.";
+  const { alive, tracers } = cohort.observed;
+  if (tracers === 1) return `The tracer from round ${cohort.round}${alive === 0 ? " has died out" : ""}.`;
+  const born = `${grouped(tracers)} tracers from round ${cohort.round}`;
+  return alive === 0
+    ? `All ${born} have died out.`
+    : `Mean over the living: ${grouped(alive)} of the ${born}.`;
+}
+
+function curveFigure(curve: CurveName, watched: Watched): Figure {
+  const { history, tracer, changes } = watched;
+  const course = history.flatMap((point) => {
+    const cohort = cohortOf(point, tracer);
+    return cohort === undefined ? [] : { round: point.round, cohort };
+  });
+  const pointsOf = (side: "observed" | "predicted"): Point[] =>
+    course.map(({ round, cohort }) => {
+      const moments = cohort[side][curve];
+      return moments === null ? { x: round, y: null } : pointAround(round, moments.mean, moments.sd);
+    });
+  const latest = course.at(-1)?.cohort;
+  return {
+    name: curve,
+    title: CURVES[curve].title,
+    caption: curveCaption(watched, latest),
+    x: roundAxis(watched, latest?.round ?? 0),
+    y: CURVES[curve].axis,
+    series: observedOverModel(pointsOf("observed"), pointsOf("predicted")),
+    markers: changeMarkers(changes),
+  };
+}
+
+/** Each is named after the element that shows it. */
+export function liveFigures(watched: Watched): Figure[] {
+  const { history, changes, status } = watched;
+  // A point counts the rounds completed, and P_inx belongs to the last of them.
+  const pInxOf = (side: "observed" | "predicted"): Point[] =>
+    history.map(({ round, pInx }) => ({ x: round - 1, y: pInx[side] }));
+  const pInx: Figure = {
+    ...P_INX,
+    caption:
+      history.length === 0
+        ? waitingText(status)
+        : "The chance that the partner holds an item that the initiator holds.",
+    x: roundAxis(watched, 0),
+    series: observedOverModel(pInxOf("observed"), pInxOf("predicted")),
+    markers: changeMarkers(changes),
+  };
+  return [...CURVE_NAMES.map((curve) => curveFigure(curve, watched)), pInx];
+}

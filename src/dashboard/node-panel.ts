@@ -1,0 +1,38 @@
+import { html, type Markup } from "../charts/markup.js";
+import type { RecentExchange } from "../collector/recent-exchanges.js";
+import type { NodeView } from "../engines/live.js";
+import { table } from "../report/blocks.js";
+import { counted } from "../report/scenario-line.js";
+
+const MOST_ITEMS_LISTED = 200;
+
+const ENDINGS: Record<RecentExchange["ending"], string> = {
+  completed: "completed",
+  overlapped: "overlapped",
+  timedOut: "timed out",
+  refused: "was refused",
+  abandoned: "abandoned",
+  served: "served",
+  declined: "answered busy",
+};
+
+export function nodePanel(view: NodeView, idOf: (node: number) => string): Markup {
+  const { id, label, active, passive, cache, tracers, exchanges } = view;
+  const rows = exchanges.map(({ round, peer, role, ending }) => [
+    round,
+    `${role === "initiator" ? "to" : "from"} ${idOf(peer)}`,
+    ENDINGS[ending],
+  ]);
+  const held = tracers.length === 0 ? "no tracer" : `tracer ${tracers.toSorted((a, b) => a - b).join(", ")}`;
+  const unlisted = cache.length - MOST_ITEMS_LISTED;
+  return html`<h3>Node ${id}${label !== null && label !== id && ` (${label})`}</h3>
+    <p>
+      Active thread: <strong>${active === "awaitingReply" ? "awaiting a reply" : active}</strong><br />
+      Passive thread: <strong>${passive}</strong><br />
+      Cache: ${counted(cache.length, "item")}, with ${held}
+    </p>
+    <p class="note cache">
+      ${cache.slice(0, MOST_ITEMS_LISTED).join(" ")}${unlisted > 0 && ` and ${unlisted} more`}
+    </p>
+    ${table(["Round", "Request", "Outcome"], rows, { caption: "Last exchanges", wordColumns: [1, 2] })}`;
+}
