@@ -74,7 +74,7 @@ function drawMarkers(markers: readonly Marker[], frame: Frame, box: Box): Markup
     const top = box.top - (lane + 1) * LANE_HEIGHT;
     return svg`<g class="marker"><title>${label}</title><path d="M${at},${top}V${box.bottom}" stroke="currentColor" stroke-opacity="0.55" stroke-dasharray="2 3"/>${
       lane >= 0 &&
-      svg`<text x="${pixels(at + (isFlipped ? -4 : 4))}" y="${top + 9}" font-size="11" text-anchor="${isFlipped ? "end" : "start"}">${text}</text>`
+      svg`<rect class="paper" x="${pixels(start + 2)}" y="${top}" width="${pixels(width)}" height="11" fill="#fff"/><text x="${pixels(at + (isFlipped ? -4 : 4))}" y="${top + 9}" font-size="11" text-anchor="${isFlipped ? "end" : "start"}">${text}</text>`
     }</g>`;
   });
 }
@@ -118,7 +118,8 @@ export function drawFigure(figure: Figure, { width, height }: Size = PRINT_SIZE)
 
   return svg`<svg xmlns="http://www.w3.org/2000/svg" class="chart" role="img" width="${width}" height="${height}" viewBox="0 0 ${width} ${height}" font-family="Helvetica, Arial, sans-serif" font-size="12" color="${INK}" fill="currentColor"><title>${figure.title}</title><desc>${figure.caption}</desc><rect class="paper" width="${width}" height="${height}" fill="#fff"/>${[
     drawAxes(figure, across, up, box),
-    drawMarkers(markers, frame, box),
+    // An earlier label then covers the line of a later marker, where they cross.
+    drawMarkers(markers, frame, box).reverse(),
     svg`<g class="series">${drawSeries(series, frame)}</g>`,
     legend,
   ]}</svg>`;

@@ -2,12 +2,13 @@ import { Command } from "commander";
 import { VERSION } from "../results/version.js";
 import { bundledScenarios } from "../scenario/source.js";
 import { addPredictCommand } from "./predict.js";
+import { addReportCommand } from "./report.js";
 import { addRunCommand } from "./run.js";
 import { addSteeringCommands } from "./steer.js";
 import { wrapped } from "./text/format.js";
 import { addWorkerCommand } from "./worker.js";
 
-const COMMANDS = [addRunCommand, addPredictCommand, addSteeringCommands, addWorkerCommand];
+const COMMANDS = [addRunCommand, addPredictCommand, addSteeringCommands, addReportCommand, addWorkerCommand];
 
 /** It throws where commander would exit, so that `main` decides every exit code. */
 export function buildProgram(): Command {

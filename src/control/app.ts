@@ -2,7 +2,9 @@ import { Hono, type Context } from "hono";
 import { bodyLimit } from "hono/body-limit";
 import { InputError, messageOf } from "../input/errors.js";
 import { LIMITS } from "../input/limits.js";
-import { sameSiteOnly, tokenRequired } from "./guards.js";
+import { serveDashboard } from "./dashboard-files.js";
+import { browserRules, sameSiteOnly, tokenRequired } from "./guards.js";
+import { Readings } from "./readings.js";
 import { ROUTES } from "./routes.js";
 import { NotSteerable, type RunHandle } from "./run-handle.js";
 
@@ -19,7 +21,10 @@ async function inputOf({ req }: Context): Promise<unknown> {
 /** The control API of one run. Every error is `{error: message}`. */
 export function controlApp(run: RunHandle, token: string): Hono {
   const app = new Hono();
+  const readings = new Readings(run);
+  app.use(browserRules);
   app.use(sameSiteOnly);
+  serveDashboard(app);
   app.use(tokenRequired(token));
   app.use(
     bodyLimit({
@@ -29,9 +34,10 @@ export function controlApp(run: RunHandle, token: string): Hono {
     }),
   );
   for (const route of ROUTES) {
-    app.on(route.method, route.path, async (context) =>
-      context.json(await route.answer(run, await inputOf(context))),
-    );
+    app.on(route.method, route.path, async (context) => {
+      const answer = await route.answer(run, await inputOf(context), readings);
+      return answer instanceof Response ? answer : context.json(answer);
+    });
   }
   app.notFound((context) =>
     context.json({ error: "There is no such route for this method. See /api/openapi.json." }, 404),

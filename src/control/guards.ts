@@ -20,6 +20,22 @@ export const sameSiteOnly: MiddlewareHandler = async (context, next) => {
   return next();
 };
 
+const BROWSER_RULES = {
+  "Content-Security-Policy":
+    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; " +
+    "base-uri 'none'; form-action 'none'; frame-ancestors 'none'",
+  "Cross-Origin-Resource-Policy": "same-origin",
+  "X-Content-Type-Options": "nosniff",
+  // The next run may get the same port.
+  "Cache-Control": "no-store",
+};
+
+/** The dashboard runs its own script alone, reaches no other host, and cannot be framed. */
+export const browserRules: MiddlewareHandler = async (context, next) => {
+  await next();
+  for (const [name, value] of Object.entries(BROWSER_RULES)) context.res.headers.set(name, value);
+};
+
 const digestOf = (text: string): Buffer => createHash("sha256").update(text).digest();
 
 /** Whether an Authorization header carries `token`, in a time that does not depend on how much of it is right. */

@@ -11,15 +11,15 @@ export interface MapShape {
   /** Null where a node's id is its number. */
   readonly ids: readonly string[] | null;
   readonly labels: readonly string[] | null;
-  /** Directed. Null for a clique, and when there are too many to draw. */
+  /** Directed. Null when there are too many to draw. */
   readonly links: [from: number, to: number][] | null;
 }
 
 export function mapShapeOf(topology: Topology): MapShape {
-  const { nodes, adjacency, details } = topology;
+  const { nodes, details } = topology;
   const linksFrom = (node: number): [number, number][] =>
     Array.from({ length: topology.degree(node) }, (_, index) => [node, topology.neighbour(node, index)]);
-  const isDrawable = adjacency !== null && topology.links <= MOST_LINKS;
+  const isDrawable = topology.links <= MOST_LINKS;
   return {
     nodes,
     columns: details.columns ?? null,

@@ -5,6 +5,10 @@ import { quoted } from "../input/suggest.js";
 import type { Result } from "../results/result.js";
 import { faultChangeSchema, nodeSet, outageShape } from "../scenario/change-schema.js";
 import { mapping, parseWith, text, wholeNumber } from "../scenario/fields.js";
+import { eventStream } from "./event-stream.js";
+import { mapShapeOf } from "./map-shape.js";
+import { openApiOf } from "./openapi.js";
+import type { Readings } from "./readings.js";
 import type { RunHandle } from "./run-handle.js";
 
 export interface Route {
@@ -13,7 +17,9 @@ export interface Route {
   readonly summary: string;
   /** The JSON body of a POST; the query and the path's parameters of a GET. */
   readonly input: z.ZodType;
-  answer(run: RunHandle, input: unknown): object | Promise<object>;
+  /** Of the answer, which is then a `Response`. Without one, the answer is sent as JSON. */
+  readonly mediaType?: string;
+  answer(run: RunHandle, input: unknown, readings: Readings): object | Promise<object>;
 }
 
 function route<Input>(
@@ -21,9 +27,15 @@ function route<Input>(
   path: string,
   summary: string,
   input: z.ZodType<Input>,
-  answer: (run: RunHandle, input: Input) => object | Promise<object>,
+  answer: (run: RunHandle, input: Input, readings: Readings) => object | Promise<object>,
 ): Route {
-  return { method, path, summary, input, answer: (run, given) => answer(run, parseWith(input, given)) };
+  return {
+    method,
+    path,
+    summary,
+    input,
+    answer: (run, given, readings) => answer(run, parseWith(input, given), readings),
+  };
 }
 
 const nothing = mapping({});
@@ -57,19 +69,23 @@ export const ROUTES: readonly Route[] = [
   route("GET", "/api/changes", "The timeline's entries and the commands that have applied.", nothing, (run) =>
     run.changes(),
   ),
-  route("GET", "/api/result", "The result so far, in the form of result.json.", nothing, (run) =>
-    run.resultSoFar(),
+  route(
+    "GET",
+    "/api/result",
+    "The result so far, in the form of result.json.",
+    nothing,
+    (_run, _input, readings) => readings.result(),
   ),
   route(
     "GET",
     "/api/map",
     "A digit for each node: 0 never had the tracer, 1 has held it, 2 holds it, 3 is crashed.",
     mapping({ tracer: wholeNumber(0, Number.MAX_SAFE_INTEGER).default(0) }),
-    async (run, { tracer }) => {
+    async (run, { tracer }, readings) => {
       const { tracers } = run.status();
       if (tracer >= Math.max(1, tracers))
         throw new InputError(`tracer: there are ${tracers}, numbered from 0. Use a lower number.`);
-      return { tracer, states: await run.map(tracer) };
+      return { tracer, states: await readings.map(tracer) };
     },
   ),
   route(
@@ -79,6 +95,31 @@ export const ROUTES: readonly Route[] = [
     mapping({ id: text }),
     (run, { id }) => run.view(nodeNamed(run, id)),
   ),
+  route(
+    "GET",
+    "/api/topology",
+    "What a map needs: the nodes' ids and labels, and their columns or links.",
+    nothing,
+    (run) => mapShapeOf(run.experiment.topology),
+  ),
+  {
+    ...route(
+      "GET",
+      "/api/events",
+      "Server-sent events: status, changes, rounds and end.",
+      nothing,
+      eventStream,
+    ),
+    mediaType: "text/event-stream",
+  },
+  route("GET", "/api/openapi.json", "These routes, in OpenAPI 3.1.", nothing, () => openApiOf(ROUTES)),
+  {
+    // Loaded on demand, since most runs are never scraped.
+    ...route("GET", "/metrics", "The status, for Prometheus.", nothing, async (run) =>
+      (await import("./metrics.js")).metricsOf(run.status()),
+    ),
+    mediaType: "text/plain",
+  },
   route(
     "POST",
     "/api/faults",

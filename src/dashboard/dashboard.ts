@@ -13,7 +13,7 @@ import { NetworkPanel } from "./network-panel.js";
 import { showFindings, showStatus } from "./panels.js";
 
 const KEPT_ROUNDS = 2000;
-const CHART_HEIGHT = 240;
+const CHART_HEIGHT = 255;
 /** The server and the browser may share their processors with the nodes, so the page asks and draws sparingly. */
 const PAUSE_MS = { drawing: 250, map: 500, result: 1000 };
 

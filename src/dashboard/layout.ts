@@ -66,7 +66,8 @@ async function byForce(nodes: number, links: readonly (readonly [number, number]
   return { places, spacing: 0.5 * LINK_LENGTH, isLattice: false, showsLinks: true };
 }
 
-export async function layOut({ nodes, columns, links }: MapShape, isRing: boolean): Promise<Layout> {
+/** In a ring or a clique all nodes are alike, and forces would find nothing to show. */
+export async function layOut({ nodes, columns, links }: MapShape, isUniform: boolean): Promise<Layout> {
   if (columns !== null) return lattice(nodes, columns);
-  return links === null || isRing || nodes > MOST_BY_FORCE ? sequence(nodes) : byForce(nodes, links);
+  return links === null || isUniform || nodes > MOST_BY_FORCE ? sequence(nodes) : byForce(nodes, links);
 }

@@ -111,9 +111,8 @@ export class NetworkMap {
     pen.scale(devicePixelRatio, devicePixelRatio);
     if (this.layout.showsLinks) this.drawLinks(pen, colour("link"));
     for (const name of STATE_NAMES.toReversed()) {
-      // Pale nodes would be lost among the links.
-      pen.fillStyle = colour(name === "never" && this.layout.showsLinks ? "link" : name);
-      pen.strokeStyle = colour("paper");
+      pen.fillStyle = colour(name);
+      pen.strokeStyle = colour(name === "never" ? "link" : "paper");
       places.forEach((place, node) => {
         if ((states[node] ?? MAP_STATES.never) === MAP_STATES[name]) this.drawNode(pen, place, name);
       });
@@ -156,6 +155,9 @@ export class NetworkMap {
       pen.beginPath();
       pen.arc(x, y, radius, 0, 2 * Math.PI);
       pen.fill();
+      // Without an outline, a pale node would be lost among the links.
+      pen.lineWidth = 1;
+      if (state === "never" && this.layout.showsLinks) pen.stroke();
     }
     if (state !== "crashed" || radius < 2.5) return;
     const arm = 0.45 * radius;

@@ -20,6 +20,7 @@ export class NetworkPanel {
   private constructor(
     private readonly api: Api,
     private readonly shape: MapShape,
+    private readonly itemsAreNodes: boolean,
     layout: Layout,
   ) {
     // A failure here is the lost connection, which the page's banner reports.
@@ -27,10 +28,10 @@ export class NetworkPanel {
     show("node", HINT);
   }
 
-  static async open(api: Api, { topology }: Scenario): Promise<NetworkPanel> {
+  static async open(api: Api, { topology, items }: Scenario): Promise<NetworkPanel> {
     const shape = await api.get<MapShape>("topology");
     const kind = typeof topology === "string" ? topology : topology.kind;
-    return new NetworkPanel(api, shape, await layOut(shape, kind === "ring"));
+    return new NetworkPanel(api, shape, items === undefined, await layOut(shape, kind === "ring" || kind === "clique"));
   }
 
   get chosenId(): string | null {
@@ -68,7 +69,7 @@ export class NetworkPanel {
     if (id === this.chosenId)
       show(
         "node",
-        nodePanel(view, (node) => this.idOf(node)),
+        nodePanel(view, (node) => this.idOf(node), this.itemsAreNodes),
       );
   }
 }

@@ -16,7 +16,7 @@ const ENDINGS: Record<RecentExchange["ending"], string> = {
   declined: "answered busy",
 };
 
-export function nodePanel(view: NodeView, idOf: (node: number) => string): Markup {
+export function nodePanel(view: NodeView, idOf: (node: number) => string, itemsAreNodes: boolean): Markup {
   const { id, label, active, passive, cache, tracers, exchanges } = view;
   const rows = exchanges.map(({ round, peer, role, ending }) => [
     round,
@@ -24,15 +24,16 @@ export function nodePanel(view: NodeView, idOf: (node: number) => string): Marku
     ENDINGS[ending],
   ]);
   const held = tracers.length === 0 ? "no tracer" : `tracer ${tracers.toSorted((a, b) => a - b).join(", ")}`;
+  const listed = cache.slice(0, MOST_ITEMS_LISTED).map(itemsAreNodes ? idOf : String);
   const unlisted = cache.length - MOST_ITEMS_LISTED;
   return html`<h3>Node ${id}${label !== null && label !== id && ` (${label})`}</h3>
     <p>
       Active thread: <strong>${active === "awaitingReply" ? "awaiting a reply" : active}</strong><br />
       Passive thread: <strong>${passive}</strong><br />
-      Cache: ${counted(cache.length, "item")}, with ${held}
+      Cache: ${counted(cache.length, itemsAreNodes ? "link" : "item")}, with ${held}
     </p>
     <p class="note cache">
-      ${cache.slice(0, MOST_ITEMS_LISTED).join(" ")}${unlisted > 0 && ` and ${unlisted} more`}
+      ${listed.join(", ")}${unlisted > 0 && ` and ${unlisted} more`}
     </p>
     ${table(["Round", "Request", "Outcome"], rows, { caption: "Last exchanges", wordColumns: [1, 2] })}`;
 }

@@ -10,8 +10,6 @@ import type { Result } from "../results/result.js";
 import { show } from "./dom.js";
 
 function progressText({ phase, round, rounds, trials, trialsDone, steerable }: Status): string {
-  if (phase === "starting") return "Starting";
-  if (phase === "draining") return "Waiting for the last datagrams";
   if (phase === "predicting") return "Running the model";
   if (phase === "finished") return "Finished";
   if (!steerable && trials > 1) return `${grouped(trialsDone)} of ${grouped(trials)} trials done`;

@@ -81,7 +81,7 @@ test("crowded markers all keep their lines, and those off the axis are left out"
   t.is(elements.filter((element) => element.class === "marker").length, 4);
   t.deepEqual(
     textsOf(elements).filter((text) => text.startsWith("loss")),
-    ["loss 10%", "loss 11%"],
+    ["loss 11%", "loss 10%"],
   );
 });
 
