@@ -31,7 +31,12 @@ export class NetworkPanel {
   static async open(api: Api, { topology, items }: Scenario): Promise<NetworkPanel> {
     const shape = await api.get<MapShape>("topology");
     const kind = typeof topology === "string" ? topology : topology.kind;
-    return new NetworkPanel(api, shape, items === undefined, await layOut(shape, kind === "ring" || kind === "clique"));
+    return new NetworkPanel(
+      api,
+      shape,
+      items === undefined,
+      await layOut(shape, kind === "ring" || kind === "clique"),
+    );
   }
 
   get chosenId(): string | null {

@@ -32,8 +32,6 @@ export function nodePanel(view: NodeView, idOf: (node: number) => string, itemsA
       Passive thread: <strong>${passive}</strong><br />
       Cache: ${counted(cache.length, itemsAreNodes ? "link" : "item")}, with ${held}
     </p>
-    <p class="note cache">
-      ${listed.join(", ")}${unlisted > 0 && ` and ${unlisted} more`}
-    </p>
+    <p class="note cache">${listed.join(", ")}${unlisted > 0 && ` and ${unlisted} more`}</p>
     ${table(["Round", "Request", "Outcome"], rows, { caption: "Last exchanges", wordColumns: [1, 2] })}`;
 }

@@ -129,8 +129,8 @@ browserTest(
     const { page, errors } = await openPage(t, address);
     await shows(page, "#map-legend", "Crashed: 0");
     const shape = await json(await send({ url: new URL(address).origin, token }, "GET", "/api/topology"));
-  t.deepEqual(shape.ids.toSorted(), ids);
-  for (const id of shape.ids) {
+    t.deepEqual(shape.ids.toSorted(), ids);
+    for (const id of shape.ids) {
       await page.locator("#map").press("ArrowRight");
       await shows(page, "#node h3", `Node ${id} (${markup})`);
     }
