@@ -27,12 +27,11 @@ export function send({ url, token }, method, path, { body, headers } = {}) {
 }
 
 /** A real cluster with its control server, which is stopped after the test. */
-export async function serve(t, settings = {}, { folder = ".", out = null } = {}) {
-  const experiment = await openExperiment(
-    JSON.parse(JSON.stringify({ ...SMALL_CLUSTER, ...settings })),
-    folder,
-  );
-  const { run, server } = await startRun(experiment, { out, serve: true });
+export async function serve(t, settings = {}) {
+  const experiment = await openExperiment({ ...SMALL_CLUSTER, ...settings }, ".");
+  const { run, dashboard } = await startRun(experiment, { out: null, serve: true });
+  const [url, token] = dashboard.split("/#token=");
+  const server = { url, token };
   t.teardown(() => (run.stop(), run.finished));
   const call = async (...message) => {
     const response = await send(server, ...message);
@@ -49,5 +48,5 @@ export async function serve(t, settings = {}, { folder = ".", out = null } = {})
       });
     }
   };
-  return { run, server, call, until, address: `${server.url}/#token=${server.token}` };
+  return { run, server, call, until, address: dashboard };
 }
