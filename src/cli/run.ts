@@ -67,7 +67,7 @@ function welcome({ run, folder, dashboard }: StartedRun, options: RunOptions): v
   if (options.open === true && dashboard !== null) openBrowser(dashboard);
 }
 
-function whatNext({ partial, scenario }: Result, folder: ResultFolder): string[] {
+function whatNext({ partial, failure, scenario }: Result, folder: ResultFolder): string[] {
   const path = shellPath(folder.path);
   const files = [FILES.result, FILES.series, FILES.overlay, FILES.replay, FILES.log].filter((name) =>
     folder.has(name),
@@ -75,7 +75,7 @@ function whatNext({ partial, scenario }: Result, folder: ResultFolder): string[]
   return section(`Files in ${path}`, [
     [...(folder.has("report.html") ? ["report.html"] : []), ...files].join(", "),
     ...(folder.has(FILES.trace) ? [`What became of each tracer: gossiplab explain ${path}`] : []),
-    ...(partial && (scenario.trials > 1 || scenario.mode !== "live")
+    ...(partial && failure === null && (scenario.trials > 1 || scenario.mode !== "live")
       ? [`To complete it: gossiplab run --resume ${path}`]
       : []),
   ]);

@@ -17,6 +17,7 @@ const SAMPLES_PER_RUN = 20_000;
 const SHARED_ITEMS_PER_ROUND = 1280;
 const FEWEST_PER_ROUND = 64;
 const MOST_PER_ROUND = 2048;
+const SLAB_SLOTS = 16_384;
 
 export function samplesPerRound({ scenario, rounds }: Experiment): number {
   const { nodes, items = nodes, cacheSize, trials } = scenario;
@@ -30,6 +31,8 @@ export class Sampler implements ExchangeObserver {
   private readonly salt: number;
   private readonly threshold: number;
   private firstOpenRound = 0;
+  private slab = new Int32Array(0);
+  private slabUsed = 0;
   private before: Int32Array | null = null;
 
   /** `askForPeer` gets another worker to call `watch`, since it hears nothing of a lost request. */
@@ -47,26 +50,25 @@ export class Sampler implements ExchangeObserver {
   requested(exchange: Exchange): void {
     const sample = this.sampleOf(exchange);
     if (sample === null) return;
-    sample.initiatorCache = this.population.cacheOf(exchange.initiator).snapshot();
+    sample.initiatorCache = this.snapshotOf(exchange.initiator);
     if (this.population.hosts(exchange.peer)) this.watch(exchange);
     else this.askForPeer({ ...exchange });
   }
 
   watch(exchange: Exchange): void {
     const sample = this.sampleOf(exchange);
-    if (sample !== null && !sample.peerUpdate)
-      sample.peerCache = this.population.cacheOf(exchange.peer).snapshot();
+    if (sample !== null && !sample.peerUpdate) sample.peerCache = this.snapshotOf(exchange.peer);
   }
 
   updating(exchange: Exchange, role: Role): void {
-    this.before = this.sampleOf(exchange) && this.population.cacheOf(nodeIn(exchange, role)).snapshot();
+    this.before = this.sampleOf(exchange) && this.snapshotOf(nodeIn(exchange, role));
   }
 
   updated(exchange: Exchange, role: Role): void {
     const { before } = this;
     const sample = before && this.sampleOf(exchange);
     if (before === null || sample === null) return;
-    const update = { before, after: this.population.cacheOf(nodeIn(exchange, role)).snapshot() };
+    const update = { before, after: this.snapshotOf(nodeIn(exchange, role)) };
     if (role === "initiator") sample.initiatorUpdate = update;
     else sample.peerUpdate = update;
   }
@@ -87,6 +89,22 @@ export class Sampler implements ExchangeObserver {
     this.rounds.delete(round);
     this.firstOpenRound = round + 1;
     return samples;
+  }
+
+  /** Cut from a slab, since a buffer for each costs more than the exchange that it observes. */
+  private snapshotOf(node: number): Int32Array {
+    const cache = this.population.cacheOf(node);
+    if (this.slabUsed + cache.size > this.slab.length) {
+      [this.slab, this.slabUsed] = [new Int32Array(Math.max(SLAB_SLOTS, cache.size)), 0];
+    }
+    const snapshot = new Int32Array(
+      this.slab.buffer,
+      this.slabUsed * Int32Array.BYTES_PER_ELEMENT,
+      cache.size,
+    );
+    this.slabUsed += cache.size;
+    for (let slot = 0; slot < cache.size; slot++) snapshot[slot] = cache.itemAt(slot);
+    return snapshot;
   }
 
   private sampleOf({ initiator, peer, round }: Exchange): Sample | null {

@@ -5,11 +5,19 @@ export function foldName(name: string): string {
   return name.toLowerCase().replace(/[\s_-]/g, "");
 }
 
+const lettersOf = (name: string): string => [...name].sort().join("");
+
+/** Swapped letters are one slip, although they take two edits. */
+function slipsBetween(given: string, name: string): number {
+  const edits = distance(given, name);
+  return edits === 2 && lettersOf(given) === lettersOf(name) ? 1 : edits;
+}
+
 /** The known name that `given` is most likely a slip for, if any is close. */
 export function nearest(given: string, known: readonly string[]): string | undefined {
   const folded = foldName(given);
   const [best] = known
-    .map((name) => ({ name, edits: distance(folded, foldName(name)) }))
+    .map((name) => ({ name, edits: slipsBetween(folded, foldName(name)) }))
     .sort((a, b) => a.edits - b.edits);
   if (best !== undefined && best.edits <= Math.max(1, Math.floor(folded.length / 3))) return best.name;
   return folded.length < 3 ? undefined : known.find((name) => foldName(name).startsWith(folded));

@@ -52,8 +52,7 @@ export class Actors {
   }
 
   statesOf(node: number): ThreadStates {
-    const { value } = this.actors[node - this.first].getSnapshot();
-    return value === "crashed" ? { active: value, passive: value } : value.up;
+    return { ...this.actors[node - this.first].getSnapshot().value };
   }
 
   /** Ends the exchanges that still wait, as abandoned, and stops every actor. */

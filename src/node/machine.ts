@@ -14,64 +14,62 @@ export const nodeMachine = setup({
 }).createMachine({
   id: "node",
   context: ({ input }) => ({ threads: input }),
-  initial: "up",
+  type: "parallel",
   states: {
-    up: {
-      type: "parallel",
-      on: { crash: { target: "crashed", actions: ({ context }) => context.threads.abandon() } },
+    active: {
+      initial: "idle",
       states: {
-        active: {
-          initial: "idle",
-          states: {
-            idle: {
-              on: {
-                tick: {
-                  target: "awaitingReply",
-                  actions: ({ context, event }) => context.threads.sendRequest(event.round),
-                },
-                reply: { actions: ({ context, event }) => context.threads.discardLate(event) },
-              },
+        idle: {
+          on: {
+            tick: {
+              target: "awaitingReply",
+              actions: ({ context, event }) => context.threads.sendRequest(event.round),
             },
-            awaitingReply: {
-              on: {
-                reply: [
-                  {
-                    guard: ({ context, event }) => context.threads.awaits(event),
-                    target: "idle",
-                    actions: ({ context, event }) => context.threads.applyReply(event),
-                  },
-                  { actions: ({ context, event }) => context.threads.discardLate(event) },
-                ],
-                busy: {
-                  guard: ({ context, event }) => context.threads.awaits(event),
-                  target: "idle",
-                  actions: ({ context }) => context.threads.giveUp("refused"),
-                },
-                timeout: { target: "idle", actions: ({ context }) => context.threads.giveUp("timedOut") },
-                noPeer: "idle",
-                tick: { actions: ({ context, event }) => context.threads.missTick(event.round) },
-              },
-            },
+            reply: { actions: ({ context, event }) => context.threads.discardLate(event) },
+            crash: "crashed",
           },
         },
-        passive: {
-          initial: "listening",
-          states: {
-            listening: {
-              on: {
-                request: [
-                  {
-                    guard: ({ context }) => context.threads.mustRefuse(),
-                    actions: ({ context, event }) => context.threads.answerBusy(event),
-                  },
-                  { actions: ({ context, event }) => context.threads.answer(event) },
-                ],
+        awaitingReply: {
+          on: {
+            reply: [
+              {
+                guard: ({ context, event }) => context.threads.awaits(event),
+                target: "idle",
+                actions: ({ context, event }) => context.threads.applyReply(event),
               },
+              { actions: ({ context, event }) => context.threads.discardLate(event) },
+            ],
+            busy: {
+              guard: ({ context, event }) => context.threads.awaits(event),
+              target: "idle",
+              actions: ({ context }) => context.threads.giveUp("refused"),
             },
+            timeout: { target: "idle", actions: ({ context }) => context.threads.giveUp("timedOut") },
+            crash: { target: "crashed", actions: ({ context }) => context.threads.giveUp("abandoned") },
+            noPeer: "idle",
+            tick: { actions: ({ context, event }) => context.threads.missTick(event.round) },
           },
         },
+        crashed: { on: { restart: "idle" } },
       },
     },
-    crashed: { on: { restart: "up" } },
+    passive: {
+      initial: "listening",
+      states: {
+        listening: {
+          on: {
+            request: [
+              {
+                guard: ({ context }) => context.threads.mustRefuse(),
+                actions: ({ context, event }) => context.threads.answerBusy(event),
+              },
+              { actions: ({ context, event }) => context.threads.answer(event) },
+            ],
+            crash: "crashed",
+          },
+        },
+        crashed: { on: { restart: "listening" } },
+      },
+    },
   },
 });

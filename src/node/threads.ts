@@ -60,12 +60,8 @@ export class Threads {
   }
 
   /** There is no retry: a lost message must leave the caches as the paper describes. */
-  giveUp(outcome: "timedOut" | "refused"): void {
+  giveUp(outcome: "timedOut" | "refused" | "abandoned"): void {
     this.end(outcome);
-  }
-
-  abandon(): void {
-    if (this.timeout !== null) this.end("abandoned");
   }
 
   discardLate({ sender, round }: Arrival): void {

@@ -17,9 +17,12 @@ export function overloadOf(exchanges: ExchangeCounts, datagrams: Datagrams): Ove
   const unexplained = ratio(Math.abs(datagrams.unexplained), datagrams.sent) ?? 0;
   const missed = ratio(exchanges.missedTicks, exchanges.missedTicks + exchanges.started) ?? 0;
   const late = datagrams.delayed > 0 ? 0 : (ratio(exchanges.late, exchanges.started) ?? 0);
+  const overflowed = ratio(datagrams.dropped.overflow, datagrams.sent) ?? 0;
   const reasons = [
     unexplained > MOST_UNEXPLAINED &&
       `${percent(unexplained)} of the datagrams went missing with no fault to explain it`,
+    overflowed > MOST_UNEXPLAINED &&
+      `${percent(overflowed)} of the datagrams found the queue of delayed ones full`,
     missed > MOST_MISSED && `${percent(missed)} of the ticks were missed`,
     late > MOST_LATE && `${percent(late)} of the replies came after the timeout`,
   ].filter((reason) => reason !== false);

@@ -39,14 +39,16 @@ for (const workers of [1, 3]) {
 }
 
 test.serial("exchanges between workers are observed from both ends", async (t) => {
-  const result = await run({
-    nodes: 90,
-    period: "100ms",
-    rounds: 40,
+  const live = await startCluster({
+    nodes: 60,
+    period: "50ms",
     workers: 3,
     faults: { loss: "20%" },
     model: { loss: "measured" },
   });
+  t.teardown(() => live.stop());
+  for (let round = 1; (await live.waitForRound(round)).exchanges.started < 5000; round++);
+  const result = await live.stop();
   assertBalanced(t, result);
   // So small a run samples every exchange, and two in three have their ends in different workers.
   const sampled = Object.values(result.fates).reduce((total, fate) => total + fate.sampled, 0);
