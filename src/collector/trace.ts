@@ -12,24 +12,26 @@ import type { Message } from "../protocols/message.js";
 import type { Role } from "../protocols/protocol.js";
 
 /** For each tracer and worker. The last steps hold a tracer's death, which is what users ask about. */
-const LAST_STEPS = 200;
+export const LAST_STEPS = 200;
 /** Exchanges are followed to their end for this many rounds, which no delay outlasts. */
 const WATCHED_ROUNDS = 64;
 
-export type StepKind =
-  | "born"
-  | "request"
-  | "serve"
-  | "apply"
-  | "dropped"
-  | "timedOut"
-  | "refused"
-  | "abandoned"
-  | "declined"
-  | "late"
-  | "crash"
-  | "wipe"
-  | "displaced";
+export const STEP_KINDS = [
+  "born",
+  "request",
+  "serve",
+  "apply",
+  "dropped",
+  "timedOut",
+  "refused",
+  "abandoned",
+  "declined",
+  "late",
+  "crash",
+  "wipe",
+  "displaced",
+] as const;
+export type StepKind = (typeof STEP_KINDS)[number];
 
 /** Something that happened at one node, and what it did to one tracer there. */
 export interface TraceStep {
@@ -50,7 +52,16 @@ export interface TraceStep {
   readonly dropped?: { readonly message: Kind; readonly cause: DropCause };
 }
 
-type Facts = Partial<Omit<TraceStep, "tracer" | "time" | "kind" | "node">>;
+type Facts = Partial<Omit<TraceStep, "tracer" | "kind" | "node">>;
+
+/** A step of a node that waits for a reply, and the tracers for which it was recorded. */
+interface WaitStep {
+  readonly kind: "request" | "serve";
+  readonly facts: Facts;
+  readonly tracers: ReadonlySet<number>;
+}
+
+const UNTOUCHED = { heldBefore: false, heldAfter: false, sent: false };
 
 /** Records, in bounded space, each exchange from the moment that it touches a tracer. */
 export class TraceRecorder implements ExchangeObserver {
@@ -58,7 +69,8 @@ export class TraceRecorder implements ExchangeObserver {
   private readonly births: TraceStep[] = [];
   /** By round and initiator: the tracers that the exchange has touched. */
   private readonly watched = new Map<number, Map<number, Set<number>>>();
-  private readonly waiting = new Set<number>();
+  /** By node: its request, and the requests that it has served since. */
+  private readonly waiting = new Map<number, WaitStep[]>();
   private pending = { held: new Set<number>(), sent: new Set<number>(), received: new Set<number>() };
 
   constructor(
@@ -72,10 +84,12 @@ export class TraceRecorder implements ExchangeObserver {
     // Requests to a crashed holder never cease, and would push its crash out of the record.
     const isPeerHere = this.population.hosts(exchange.peer) && this.down[exchange.peer] === 0;
     const atPeer = isPeerHere ? this.heldAt(exchange.peer) : [];
-    for (const tracer of this.watch(exchange, [...this.heldAt(exchange.initiator), ...sent, ...atPeer])) {
+    const tracers = new Set(this.watch(exchange, [...this.heldAt(exchange.initiator), ...sent, ...atPeer]));
+    for (const tracer of tracers) {
       this.record(tracer, "request", exchange.initiator, { exchange, sent: sent.has(tracer) });
     }
-    this.waiting.add(exchange.initiator);
+    const facts = { exchange: { ...exchange }, time: this.now(), waiting: false };
+    this.waiting.set(exchange.initiator, [{ kind: "request", facts, tracers }]);
     this.watched.delete(exchange.round - WATCHED_ROUNDS);
   }
 
@@ -89,8 +103,14 @@ export class TraceRecorder implements ExchangeObserver {
 
   updated(exchange: Exchange, role: Role, _received: Message, unplaced: number): void {
     const { held, sent, received } = this.pending;
-    for (const tracer of this.watch(exchange, [...held, ...sent, ...received])) {
-      this.record(tracer, role === "initiator" ? "apply" : "serve", nodeIn(exchange, role), {
+    const node = nodeIn(exchange, role);
+    const tracers = new Set(this.watch(exchange, [...held, ...sent, ...received]));
+    if (role === "contacted") {
+      const facts = { exchange: { ...exchange }, time: this.now(), received: false, unplaced };
+      this.waiting.get(node)?.push({ kind: "serve", facts, tracers });
+    } else if (unplaced > 0) for (const tracer of received) this.recordWait(tracer, node);
+    for (const tracer of tracers) {
+      this.record(tracer, role === "initiator" ? "apply" : "serve", node, {
         exchange,
         heldBefore: held.has(tracer),
         sent: sent.has(tracer),
@@ -132,6 +152,13 @@ export class TraceRecorder implements ExchangeObserver {
 
   all(): TraceStep[] {
     return [...this.births, ...this.steps.flatMap((steps) => steps.slice(-LAST_STEPS))];
+  }
+
+  /** What a node served while it waited can leave no room for a tracer that it never touched. */
+  private recordWait(tracer: number, node: number): void {
+    for (const { kind, facts, tracers } of this.waiting.get(node) ?? []) {
+      if (!tracers.has(tracer)) this.record(tracer, kind, node, { ...UNTOUCHED, ...facts });
+    }
   }
 
   private mention(exchange: Exchange, kind: StepKind, node: number, facts: Facts = {}): void {
