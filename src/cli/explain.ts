@@ -1,0 +1,90 @@
+import type { Command } from "commander";
+import { InputError } from "../input/errors.js";
+import { quoted } from "../input/suggest.js";
+import { counted } from "../report/scenario-line.js";
+import { FILES, ResultFolder } from "../results/folder.js";
+import type { Result } from "../results/result.js";
+import { readResult } from "../results/run-files.js";
+import { readTrace } from "../results/trace-file.js";
+import { storyOf, type TracerStory } from "../results/tracer-story.js";
+import { withJson } from "./options.js";
+import { answer, shellPath } from "./output.js";
+import { wrapped } from "./text/format.js";
+import { headline } from "./text/parts.js";
+import { storyInSteps, storyTable } from "./text/story.js";
+
+interface ExplainOptions {
+  readonly tracer?: string;
+  readonly trial?: string;
+  readonly json?: boolean;
+}
+
+function readStories(folder: ResultFolder, result: Result): TracerStory[] {
+  const again = `gossiplab run ${shellPath(folder.pathOf(folder.has(FILES.replay) ? FILES.replay : FILES.scenario))} --trace`;
+  if (!result.scenario.trace) throw new InputError(`That run was not traced. Run it again: ${again}`);
+  const traces = readTrace(folder, `Restore it, or run the scenario again: ${again}`);
+  if (traces.length > 0) return traces.map((steps) => storyOf(steps, result));
+  const followsNone = result.scenario.tracers === 0 && result.observed.inserted.length === 0;
+  throw new InputError(
+    followsNone
+      ? `That run followed no tracer. Run it with some: ${again} --set tracers=10`
+      : `${folder.pathOf(FILES.trace)} is empty. Run the scenario again, to its end: ${again}`,
+  );
+}
+
+function withNumber(stories: TracerStory[], key: "trial" | "tracer", wanted: string): TracerStory[] {
+  const found = stories.filter((story) => String(story[key]) === wanted.trim());
+  if (found.length > 0) return found;
+  const last = stories.reduce((most, story) => Math.max(most, story[key]), 0);
+  throw new InputError(
+    `--${key}: the trace has no ${key} ${quoted(wanted)}. Use a number from 0 to ${last}.`,
+  );
+}
+
+function chosen(all: TracerStory[], { tracer, trial }: ExplainOptions): TracerStory[] {
+  if (tracer === undefined && trial === undefined) return all;
+  const ofTrial = withNumber(all, "trial", trial ?? "0");
+  return tracer === undefined ? ofTrial : withNumber(ofTrial, "tracer", tracer);
+}
+
+/** A line for each tracer, and the steps of the first that died of each cause. */
+function overview(stories: TracerStory[], tracedTrials: number, result: Result, path: string): string[] {
+  const deaths = stories.filter((story) => story.outcome === "died");
+  const examples = deaths.filter((story) => story === deaths.find(({ cause }) => cause === story.cause));
+  const untraced =
+    tracedTrials < result.trials
+      ? ` Only the first ${tracedTrials} of ${result.trials} trials were traced.`
+      : "";
+  return [
+    ...storyTable(stories),
+    "",
+    ...examples.flatMap(storyInSteps),
+    ...wrapped(
+      `The trace shows the death of ${deaths.length} of ${counted(stories.length, "tracer")}.${untraced}`,
+    ),
+    `For the steps of any one: gossiplab explain ${path} --trial N --tracer N`,
+  ];
+}
+
+function explain(path: string, options: ExplainOptions): void {
+  const folder = new ResultFolder(path);
+  const result = readResult(folder);
+  const all = readStories(folder, result);
+  const tracers = chosen(all, options);
+  const tracedTrials = new Set(all.map(({ trial }) => trial)).size;
+  answer(options, { trials: result.trials, tracedTrials, tracers }, () => {
+    const body =
+      options.tracer === undefined
+        ? overview(tracers, tracedTrials, result, shellPath(folder.path))
+        : tracers.flatMap(storyInSteps);
+    return [headline(result.scenario), "", ...body].join("\n").trimEnd();
+  });
+}
+
+export function addExplainCommand(program: Command): void {
+  withJson(program.command("explain").description("tell what became of each tracer of a run with --trace"))
+    .argument("<dir>", "the run folder")
+    .option("--tracer <n>", "the steps of one tracer, counted from 0")
+    .option("--trial <n>", "one trial, counted from 0 (default: all, or with --tracer the first)")
+    .action(explain);
+}
