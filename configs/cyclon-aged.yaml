@@ -1,0 +1,13 @@
+# A quarter of the nodes crash. The summary counts the dead links that are left, and the report draws their fall.
+# With --set protocol=cyclon, which keeps a link that does not answer, many stay.
+description: Does Cyclon, as it is deployed, forget the nodes that have crashed?
+protocol: cyclon-aged
+mode: stepped
+nodes: 400
+cacheSize: 20
+exchangeSize: 8
+rounds: 100
+trials: 4
+timeline:
+  - { round: 40, crash: 25% }
+model: { loss: measured }
