@@ -1,14 +1,24 @@
 import { Command } from "commander";
 import { VERSION } from "../results/version.js";
 import { bundledScenarios } from "../scenario/source.js";
+import { addExplainCommand } from "./explain.js";
 import { addPredictCommand } from "./predict.js";
 import { addReportCommand } from "./report.js";
+import { addReproduceCommand } from "./reproduce.js";
 import { addRunCommand } from "./run.js";
 import { addSteeringCommands } from "./steer.js";
 import { wrapped } from "./text/format.js";
 import { addWorkerCommand } from "./worker.js";
 
-const COMMANDS = [addRunCommand, addPredictCommand, addSteeringCommands, addReportCommand, addWorkerCommand];
+const COMMANDS = [
+  addRunCommand,
+  addPredictCommand,
+  addExplainCommand,
+  addReproduceCommand,
+  addSteeringCommands,
+  addReportCommand,
+  addWorkerCommand,
+];
 
 /** It throws where commander would exit, so that `main` decides every exit code. */
 export function buildProgram(): Command {
