@@ -1,0 +1,110 @@
+// `npm run bench`. Machines are noisy, so the cases take turns, and only ratios within one run mean anything.
+import { execFileSync, spawnSync } from "node:child_process";
+import { availableParallelism, cpus } from "node:os";
+import { fileURLToPath } from "node:url";
+import { figure, table } from "#src/cli/text/format.js";
+import { socketCapacity } from "#src/network/capacity.js";
+
+const REPEATS = 5;
+const MEASURE = fileURLToPath(new URL("measure.js", import.meta.url));
+const PIN = ["taskset", "--cpu-list", String(availableParallelism() - 1)];
+const canPin = spawnSync(PIN[0], [...PIN.slice(1), "true"]).status === 0;
+
+/** The exchanges of one measurement, the same at every size. */
+const EXCHANGES = {
+  "bare dgram": 250_000,
+  stepped: 150_000,
+  simulated: 1_000_000,
+  model: 500_000,
+  live: 50_000,
+};
+/** A live cluster is paced to this many exchanges a second, which one core serves with room to spare. */
+const LIVE_RATE = 5000;
+
+function caseOf(what, nodes, times = 1) {
+  const rounds = Math.round((times * EXCHANGES[what]) / nodes);
+  return { what, nodes, rounds, ...(what === "live" && { period: `${(1000 * nodes) / LIVE_RATE}ms` }) };
+}
+
+function measure(job) {
+  const [command, ...args] = [...(canPin ? PIN : []), process.execPath, MEASURE, JSON.stringify(job)];
+  return JSON.parse(execFileSync(command, args, { encoding: "utf8" }));
+}
+
+const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
+
+function medians(jobs) {
+  const turns = Array.from({ length: REPEATS }, (_, turn) => {
+    process.stderr.write(`  turn ${turn + 1} of ${REPEATS}\n`);
+    return jobs.map(measure);
+  });
+  return jobs.map((job, index) => {
+    const of = (name) => turns.map((figures) => figures[index][name]);
+    return {
+      ...job,
+      rates: of("perSecond"),
+      perSecond: median(of("perSecond")),
+      megabytes: median(of("peakBytes")) / 1e6,
+    };
+  });
+}
+
+function speed() {
+  const results = medians(Object.keys(EXCHANGES).map((what) => caseOf(what, 2500)));
+  const [bare] = results;
+  const rows = results.map(({ what, perSecond, rates }) => [
+    what,
+    figure(perSecond, 0),
+    `${figure(Math.min(...rates), 0)} to ${figure(Math.max(...rates), 0)}`,
+    figure(perSecond / bare.perSecond, 2),
+  ]);
+  const rateOf = (name) => results.find(({ what }) => what === name).perSecond;
+  return [
+    ...table([["2,500 nodes", "exchanges/s", "range", "× bare dgram"], ...rows]),
+    `One run of the model takes 1/${figure(rateOf("model") / rateOf("simulated"), 0)} of simulated's time per exchange.`,
+  ];
+}
+
+function scale() {
+  const largest = {
+    simulated: 25_000,
+    stepped: Math.min(25_000, socketCapacity()),
+    live: Math.min(25_000, socketCapacity()),
+  };
+  const results = medians(
+    Object.entries(largest).flatMap(([what, most]) => [250, 2500, most].map((nodes) => caseOf(what, nodes))),
+  );
+  const rows = results.map(({ what, nodes, perSecond, megabytes }, index) => {
+    const smaller = results[index - 1]?.what === what ? results[index - 1] : null;
+    return [
+      what,
+      figure(nodes, 0),
+      figure(1e6 / perSecond, 1),
+      figure(smaller && smaller.perSecond / perSecond, 2),
+      figure(megabytes, 0),
+      figure(smaller && (1000 * (megabytes - smaller.megabytes)) / (nodes - smaller.nodes), 1),
+    ];
+  });
+  return table([["", "nodes", "µs/exchange", "× the size before", "peak MB", "kB per added node"], ...rows]);
+}
+
+function length() {
+  const results = medians(
+    ["simulated", "stepped"].flatMap((what) => [0.5, 5].map((times) => caseOf(what, 2500, times))),
+  );
+  return table([
+    ["2,500 nodes", "rounds", "peak MB"],
+    ...results.map(({ what, rounds, megabytes }) => [what, figure(rounds, 0), figure(megabytes, 0)]),
+  ]);
+}
+
+const PARTS = { speed, scale, length };
+const asked = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
+if (!asked.every((name) => Object.hasOwn(PARTS, name))) {
+  console.error(`Name any of: ${Object.keys(PARTS).join(", ")}.`);
+  process.exit(2);
+}
+console.log(
+  `${cpus()[0]?.model}, Node ${process.version}, ${canPin ? "pinned to one core" : "not pinned"}, median of ${REPEATS}`,
+);
+for (const name of asked) console.log(["", ...PARTS[name]()].join("\n"));
