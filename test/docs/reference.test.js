@@ -1,0 +1,104 @@
+import { execFileSync } from "node:child_process";
+import { existsSync, readdirSync } from "node:fs";
+import { fileURLToPath } from "node:url";
+import test from "ava";
+import { buildProgram } from "#src/cli/program.js";
+import { FILES } from "#src/results/folder.js";
+import { seriesCsv } from "#src/results/tables.js";
+import { openExperiment } from "#src/scenario/experiment.js";
+import { bundledScenarios } from "#src/scenario/source.js";
+import { playTrials } from "../support/trials.js";
+import { codeWords, page, ROOT } from "./pages.js";
+
+const missingFrom = (text, names) => names.filter((name) => !codeWords(text).has(name));
+
+test("the stored JSON Schema is the one that the code gives", (t) => {
+  const generated = execFileSync(process.execPath, [fileURLToPath(new URL("scripts/schema.js", ROOT))], {
+    encoding: "utf8",
+  });
+  t.true(generated === page("scenario.schema.json"), "Run npm run schema.");
+});
+
+test("the scenario page has every key, with its true default", async (t) => {
+  const rows = [
+    ...page("docs/scenarios.md")
+      .split("## Modes")[0]
+      .matchAll(/^\| `(\S+)` +\| (.*?) +\|/gm),
+  ];
+  const { properties } = JSON.parse(page("scenario.schema.json"));
+  const keys = Object.keys(properties).flatMap((key) =>
+    ["model", "tolerance"].includes(key)
+      ? Object.keys(properties[key].properties).map((inner) => `${key}.${inner}`)
+      : key,
+  );
+  t.deepEqual(rows.map(([, key]) => key).sort(), keys.sort());
+  const { scenario } = await openExperiment({}, ".");
+  for (const [, key, stated] of rows.filter(([, , stated]) => stated.startsWith("`"))) {
+    t.is(stated, `\`${key.split(".").reduce((holder, name) => holder[name], scenario)}\``, key);
+  }
+});
+
+test("the manual has every command, option and bundled scenario", async (t) => {
+  const ownPages = { sweep: "sweeps", reproduce: "reproduce", worker: "clusters" };
+  const commands = page("docs/commands.md");
+  for (const command of (await buildProgram()).commands) {
+    const text = commands + (command.name() in ownPages ? page(`docs/${ownPages[command.name()]}.md`) : "");
+    t.deepEqual(missingFrom(commands, [command.name()]), []);
+    t.deepEqual(
+      command.options.map(({ long }) => long).filter((flag) => !text.includes(flag)),
+      [],
+      command.name(),
+    );
+  }
+  t.deepEqual(
+    missingFrom(
+      commands,
+      bundledScenarios().filter((name) => !name.includes("/")),
+    ),
+    [],
+  );
+});
+
+test("the results page has every file, field and column", async (t) => {
+  const result = await playTrials({
+    protocol: "newscast-timestamped",
+    nodes: 30,
+    cacheSize: 5,
+    exchangeSize: 3,
+    rounds: 5,
+  });
+  const fields = [
+    result,
+    result.observed,
+    result.observed.membership,
+    result.predicted,
+    result.exchanges,
+    result.checks[0],
+  ].flatMap(Object.keys);
+  const columns = seriesCsv(result).split("\n")[0].split(",");
+  t.deepEqual(missingFrom(page("docs/results.md"), [...Object.values(FILES), ...fields, ...columns]), []);
+});
+
+test("every link leads to a page and a heading, and the README lists every page", (t) => {
+  const pages = readdirSync(new URL("docs", ROOT))
+    .filter((name) => name.endsWith(".md"))
+    .map((name) => `docs/${name}`);
+  const anchorOf = (heading) =>
+    heading
+      .toLowerCase()
+      .replace(/[^\w\s-]/g, "")
+      .replaceAll(" ", "-");
+  for (const path of ["README.md", ...pages]) {
+    for (const [, link] of page(path).matchAll(/\]\((?!https?:)([^)]+)\)/g)) {
+      const target = new URL(link, new URL(path, ROOT));
+      t.true(existsSync(target), `${path}: ${link}`);
+      if (target.hash === "") continue;
+      const anchors = [...page(target).matchAll(/^#+ (.*)/gm)].map(([, heading]) => anchorOf(heading));
+      t.true(anchors.includes(target.hash.slice(1)), `${path}: ${link}`);
+    }
+  }
+  t.deepEqual(
+    pages.filter((path) => !page("README.md").includes(`(${path})`)),
+    [],
+  );
+});
