@@ -58,6 +58,7 @@ class Slider {
 
 export interface ControlListener {
   onApplied(applied: AppliedChange): void;
+  onStop(): void;
   /** The id of the node that is chosen on the map. */
   chosenNode(): string | null;
 }
@@ -98,7 +99,10 @@ export class Controls {
     for (const [id, route, body] of buttons) {
       element(id).addEventListener("click", () => void this.send(route, body()));
     }
-    element("stop").addEventListener("click", () => void api.post("stop", {}).catch(showFailure));
+    element("stop").addEventListener("click", () => {
+      listener.onStop();
+      api.post("stop", {}).catch(showFailure);
+    });
   }
 
   follow({ faults, phase, steerable }: Status, isConnected: boolean): void {

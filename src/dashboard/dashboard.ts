@@ -24,6 +24,7 @@ export class Dashboard {
   private result: Result | null = null;
   private tracer = 0;
   private isConnected = false;
+  private isStopping = false;
   private isOver = false;
   private isDrawingDue = false;
   private network: NetworkPanel | null = null;
@@ -41,6 +42,7 @@ export class Dashboard {
     element("run").hidden = false;
     this.controls = new Controls(api, scenario.period, {
       onApplied: (applied) => this.adopt(applied),
+      onStop: () => (this.isStopping = true),
       chosenNode: () => this.network?.chosenId ?? null,
     });
     const choice = element<HTMLSelectElement>("tracer");
@@ -67,7 +69,7 @@ export class Dashboard {
     } catch (error) {
       if (!this.isOver) throw error;
     } finally {
-      this.isConnected = false;
+      this.isConnected = this.isStopping = false;
       if (this.isOver) this.network?.freeze();
       this.draw();
       showFindings(this.status, this.result);
@@ -75,17 +77,18 @@ export class Dashboard {
   }
 
   private takeStatus(status: Status): void {
-    const notice = `Only a live run of one trial can be steered, and shows its nodes.`;
+    const notice = "Only a live run of one trial has controls and a map.";
     show("connection", !status.steerable && notice);
     this.status = status;
     this.isConnected = true;
     this.drawSoon();
   }
 
-  /** A new connection sends again the rounds that the run remembers. */
+  /** A new connection sends again the rounds that the run remembers. No line may bridge any that it forgot. */
   private takeRounds(rounds: readonly RoundPoint[]): void {
-    const latest = this.history.at(-1)?.round ?? -1;
-    this.history = [...this.history, ...rounds.filter(({ round }) => round > latest)].slice(-KEPT_ROUNDS);
+    const latest = this.history.at(-1)?.round ?? 0;
+    const known = rounds[0].round > latest + 1 ? [] : this.history;
+    this.history = [...known, ...rounds.filter(({ round }) => round > latest)].slice(-KEPT_ROUNDS);
     this.drawSoon();
   }
 
@@ -106,6 +109,7 @@ export class Dashboard {
   }
 
   private async refreshResult(): Promise<void> {
+    if (this.isStopping) return;
     const result = this.history.length === 0 ? null : await this.api.get<Result>("result");
     if (this.isOver) return;
     this.result = result;
@@ -114,7 +118,7 @@ export class Dashboard {
 
   private async refreshNetwork(): Promise<void> {
     this.network ??= await NetworkPanel.open(this.api, this.scenario);
-    if (this.status.phase === "running") await this.network.refresh(this.tracer);
+    if (this.status.phase === "running" && !this.isStopping) await this.network.refresh(this.tracer);
   }
 
   private drawSoon(): void {

@@ -42,6 +42,7 @@ function curveCaption({ status, history }: Watched, cohort: CohortPoint | undefi
   const { alive, tracers } = cohort.observed;
   if (tracers === 1) return `The tracer from round ${cohort.round}${alive === 0 ? " has died out" : ""}.`;
   const born = `${grouped(tracers)} tracers from round ${cohort.round}`;
+  if (alive === tracers) return `Mean over the ${born}.`;
   return alive === 0
     ? `All ${born} have died out.`
     : `Mean over the living: ${grouped(alive)} of the ${born}.`;
