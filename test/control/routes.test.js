@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import test from "ava";
 import { mapShapeOf } from "#src/control/map-shape.js";
+import { openApiOf } from "#src/control/openapi.js";
 import { Readings } from "#src/control/readings.js";
 import { ROUTES } from "#src/control/routes.js";
 import { Topology } from "#src/topology/topology.js";
@@ -34,9 +35,8 @@ test("the manual's examples work, and its metrics are those served", async (t) =
   }
 });
 
-test("OpenAPI describes every route, with the schemas of its input", async (t) => {
-  const { call } = await serve(t);
-  const { paths } = (await call("GET", "/api/openapi.json")).json();
+test("OpenAPI describes every route, with the schemas of its input", (t) => {
+  const { paths } = openApiOf(ROUTES);
   const described = Object.entries(paths).flatMap(([path, methods]) =>
     Object.keys(methods).map((method) => `${method.toUpperCase()} ${path.replace("{id}", ":id")}`),
   );
