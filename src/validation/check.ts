@@ -52,7 +52,9 @@ export function decide(name: CheckName, tolerance: number, gaps: readonly Placed
   const clearest = largestBy(gaps, nearEnd);
   if (nearEnd(clearest) > tolerance)
     return { name, verdict: "disagrees", tolerance, ...clearest, remedy: null };
-  const widest = largestBy(gaps, farEnd);
+  const unbounded = gaps.filter(({ interval }) => interval === null);
+  const widest =
+    unbounded.length > 0 ? largestBy(unbounded, ({ gap }) => Math.abs(gap)) : largestBy(gaps, farEnd);
   if (farEnd(widest) <= tolerance) return { name, verdict: "agrees", tolerance, ...widest, remedy: null };
   return { name, verdict: "inconclusive", tolerance, ...widest, remedy: remedyFor(widest, tolerance, more) };
 }

@@ -55,7 +55,7 @@ const SPREADS = [
   ],
 ];
 for (const [name, scenario, extinct, { round, ...curves }] of SPREADS) {
-  test(`the spread of ${name} is the known one`, async (t) => {
+  test.serial(`the spread of ${name} is the known one`, async (t) => {
     const { predicted } = await predictFor({ ...PAPER, ...scenario, model: { runs: RUNS } });
     near(t, predicted.extinction, extinct, slack(Math.sqrt(extinct * (1 - extinct)), RUNS));
     for (const [curve, [mean, sd]] of Object.entries(curves)) {
@@ -71,20 +71,23 @@ for (const [topology, faults, rounds, expected] of [
   ["grid", { requestLoss: "30%" }, 300, 0.2],
   ["grid", { replyLoss: "30%" }, 300, 0.275],
 ]) {
-  test(`self-consistent P_inx is ${expected} on ${JSON.stringify({ topology, faults })}`, async (t) => {
-    const { predicted } = await predictFor({
-      nodes: 2500,
-      tracers: 0,
-      topology,
-      faults,
-      rounds,
-      model: { runs: 2 },
-    });
-    near(t, predicted.pInx, expected, 0.005);
-  });
+  test.serial(
+    `self-consistent P_inx is ${expected} on ${JSON.stringify({ topology, faults })}`,
+    async (t) => {
+      const { predicted } = await predictFor({
+        nodes: 2500,
+        tracers: 0,
+        topology,
+        faults,
+        rounds,
+        model: { runs: 2 },
+      });
+      near(t, predicted.pInx, expected, 0.005);
+    },
+  );
 }
 
-test("the protocol and the model both give the paper's table and pair states", async (t) => {
+test.serial("the protocol and the model both give the paper's table and pair states", async (t) => {
   const { observed, predicted } = await playTrials({ ...LOSSY, nodes: 2500, tracers: 0, rounds: 30 });
   const table = [
     [1, 0, 0, 0],
@@ -99,14 +102,14 @@ test("the protocol and the model both give the paper's table and pair states", a
   }
 });
 
-test("an item spreads fastest at s = 53, and settles at N·c/n copies", async (t) => {
+test.serial("an item spreads fastest at s = 53, and settles at N·c/n copies", async (t) => {
   const { bestExchangeSize, equilibriumCopies } = await predictFor({ ...PAPER, ...BRIEF });
   t.is(bestExchangeSize, 53);
   near(t, equilibriumCopies, 250_000 / 501, 1e-9);
   t.is((await predictFor({ ...BRIEF, protocol: "cyclon" })).bestExchangeSize, null);
 });
 
-test("the rounds to coverage are found past the scenario's end, under its last faults", async (t) => {
+test.serial("the rounds to coverage are found past the scenario's end, under its last faults", async (t) => {
   const scenario = { rounds: 30, model: { runs: 64 } };
   const { roundsToCoverage } = await predictFor({ ...scenario, timeline: [{ round: 30, loss: "100%" }] });
   const { mean } = (await predictFor({ ...scenario, rounds: 150 })).predicted.coverage;
@@ -121,7 +124,7 @@ test("the rounds to coverage are found past the scenario's end, under its last f
   t.true(roundsToCoverage.nearlyAll > 30);
 });
 
-test("a graph in two parts has no one equilibrium", async (t) => {
+test.serial("a graph in two parts has no one equilibrium", async (t) => {
   const { folder, save } = scratch(t);
   save("pairs.txt", "0 1\n2 3\n");
   const sizes = { items: 10, cacheSize: 4, exchangeSize: 2 };
@@ -129,18 +132,18 @@ test("a graph in two parts has no one equilibrium", async (t) => {
   t.like(prediction, { equilibriumCopies: null, roundsToCoverage: { nearlyAll: null } });
 });
 
-test("a P_inx that is given sets P_drop", async (t) => {
+test.serial("a P_inx that is given sets P_drop", async (t) => {
   const { predicted } = await predictFor({ ...BRIEF, model: { pInx: 0.25, runs: 2 } });
   near(t, [predicted.pInx, predicted.pDrop], [0.25, 6 / 7], 1e-12);
 });
 
-test("a prediction depends on its seed alone", async (t) => {
+test.serial("a prediction depends on its seed alone", async (t) => {
   const curveOf = async (seed) => (await predictFor({ ...BRIEF, ...LOSSY, seed })).predicted.coverage;
   t.deepEqual(await curveOf(1), await curveOf(1));
   t.notDeepEqual(await curveOf(1), await curveOf(2));
 });
 
-test("a tracer that the timeline inserts gets curves of its own", async (t) => {
+test.serial("a tracer that the timeline inserts gets curves of its own", async (t) => {
   const { predicted } = await predictFor({ ...BRIEF, timeline: [{ round: 4, insert: 7 }] });
   t.deepEqual(
     predicted.inserted.map(({ round, coverage }) => [round, coverage.mean[0], coverage.mean.length]),
@@ -148,7 +151,7 @@ test("a tracer that the timeline inserts gets curves of its own", async (t) => {
   );
 });
 
-test("what the model leaves out of a scenario is listed", async (t) => {
+test.serial("what the model leaves out of a scenario is listed", async (t) => {
   const broken = async (scenario) =>
     (await predictFor({ ...BRIEF, ...scenario })).assumptions.map(({ name }) => name);
   t.deepEqual(await broken(LOSSY), []);
@@ -159,7 +162,7 @@ test("what the model leaves out of a scenario is listed", async (t) => {
   t.deepEqual(await broken({ protocol: "cyclon", topology: "ring" }), ["mixing"]);
 });
 
-test("a prediction with no end, or with loss to be measured, is refused", async (t) => {
+test.serial("a prediction with no end, or with loss to be measured, is refused", async (t) => {
   await t.throwsAsync(predictFor({ rounds: "unlimited" }), { instanceOf: InputError, message: /^rounds:/ });
   await t.throwsAsync(predictFor({ model: { loss: "measured" } }), {
     instanceOf: InputError,

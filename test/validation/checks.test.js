@@ -27,6 +27,10 @@ test("a check disagrees if one interval is outside, and names that place", (t) =
   t.is(decided({ gap: 0.9, interval: null, at: null }).verdict, "inconclusive");
 });
 
+test("without intervals, the largest gap is the one shown", (t) => {
+  t.is(decided(...[0, -0.3, 0.1].map((gap) => ({ gap, interval: null, at: null }))).gap, -0.3);
+});
+
 test("an open check says how much more would settle it", (t) => {
   t.is(decided(between(-0.005, 0.031)).remedy, "About 7 times the rounds would settle it.");
   t.regex(decided(between(0.01, 0.0301)).remedy, /edge of the tolerance/);
@@ -104,7 +108,10 @@ test("a run agrees only through its table, and disagrees through any check", (t)
 
 test("an overloaded run is inconclusive, unless the model is told the measured loss", (t) => {
   const overloadWith = (unexplained, missedTicks) =>
-    overloadOf({ started: 1000, missedTicks, late: 0 }, { sent: 2000, unexplained, delayed: 0 });
+    overloadOf(
+      { started: 1000, missedTicks, late: 0 },
+      { sent: 2000, unexplained, delayed: 0, dropped: { overflow: 0 } },
+    );
   const checks = checksOf("disagrees", "agrees");
   t.is(overloadWith(2, 10), null);
   t.is(judge(INJECTED, checks, overloadWith(3, 0)).verdict, "inconclusive");
