@@ -2,16 +2,15 @@ import { once } from "node:events";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import test from "ava";
-import { WebSocketServer } from "ws";
+import { WebSocket, WebSocketServer } from "ws";
 import { checkedNodeAddress, parseJoinUrl, parseListen, urlOf } from "#cluster/hosts/addresses.js";
-import { joinCluster } from "#cluster/hosts/join.js";
 import { remoteWorkers } from "#cluster/hosts/remote-workers.js";
 import { givenToken } from "#cluster/hosts/token.js";
 import { sizedForHosts, workersFor } from "#src/cli/hosts.js";
 import { terminal } from "../support/cli.js";
+import { ignore, joinAt, TOKEN } from "./hosts-support.js";
 
 const BAD_INPUT = { name: "InputError" };
-const ignore = () => undefined;
 
 /** A lobby on loopback. `hear` resolves at its next news. */
 async function openLobby(t, options) {
@@ -21,7 +20,7 @@ async function openLobby(t, options) {
   const links = remoteWorkers({
     endpoint: { host: "127.0.0.1", port: 0 },
     seats: 2,
-    token: "right",
+    token: TOKEN,
     timeoutMs: 100_000,
     tell: (news) => onNews(news),
     summon: (address) => (onUrl(address), { withdraw: ignore }),
@@ -34,16 +33,6 @@ async function openLobby(t, options) {
   t.teardown(close);
   return { url: await url, links, close, hear: () => new Promise((resolve) => (onNews = resolve)) };
 }
-
-const joinAt = (url, options) =>
-  joinCluster({
-    coordinator: parseJoinUrl(url),
-    token: "right",
-    patienceMs: 100_000,
-    onRetry: ignore,
-    onJoined: ignore,
-    ...options,
-  });
 
 test("the lobby turns away a wrong token, an address of another kind, and a worker too many", async (t) => {
   const { url, links, hear, close } = await openLobby(t);
@@ -63,9 +52,11 @@ test("the lobby turns away a wrong token, an address of another kind, and a work
 
 test("a worker that leaves before the run frees its seat, and the others hear when the wait is given up", async (t) => {
   const { url, hear, close } = await openLobby(t);
-  const leaver = terminal(t).start(["worker", "--join", url], { env: { GOSSIPLAB_TOKEN: "right" } });
-  await hear();
-  leaver.child.kill("SIGKILL");
+  const leaver = new WebSocket(url, {
+    headers: { authorization: `Bearer ${TOKEN}`, "gossiplab-address": "127.0.0.1" },
+  });
+  await once(leaver, "open");
+  leaver.terminate();
   t.regex(await hear(), /^Left: .*0 of 2/);
   const stayer = t.throwsAsync(joinAt(url), { message: /gave up before the run began/ });
   t.regex(await hear(), /^Joined: .*1 of 2/);

@@ -2,9 +2,10 @@ import { existsSync, readdirSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import test from "ava";
 import { sets, terminal } from "../support/cli.js";
+import { joinAt, TOKEN } from "./hosts-support.js";
 
 const SMALL = { nodes: 20, items: 40, cacheSize: 10, exchangeSize: 5, workers: 2, period: "100ms" };
-const TOKEN = { env: { GOSSIPLAB_TOKEN: "known-to-all-hosts" } };
+const WITH_TOKEN = { env: { GOSSIPLAB_TOKEN: TOKEN } };
 
 async function listen(shell, settings, options) {
   const args = ["run", ...sets({ ...SMALL, ...settings }), "--listen", "127.0.0.1", "--out", "out", "--json"];
@@ -19,7 +20,10 @@ test("workers join with the token file, and their nodes gossip with each other",
   const token = shell.read("out", "worker.token").trim();
   t.is(statSync(join(shell.cwd, "out/worker.token")).mode & 0o777, 0o600);
   const worker = ["worker", "--join", coordinator.url, "--token-file", "out/worker.token"];
-  const workers = [shell.run([...worker, "--address", "::ffff:127.0.0.1"]), shell.run(worker)];
+  const workers = Promise.all([
+    shell.run([...worker, "--address", "::ffff:127.0.0.1"]),
+    joinAt(coordinator.url, { token }),
+  ]);
 
   const ran = await coordinator.ended;
   const { exchanges, datagrams, partial, rounds } = ran.json();
@@ -27,28 +31,24 @@ test("workers join with the token file, and their nodes gossip with each other",
   t.is(exchanges.started + exchanges.missedTicks, 20 * 5);
   t.true(exchanges.completed > 0);
   t.is(datagrams.delivered, datagrams.sent);
-  t.deepEqual(
-    (await Promise.all(workers)).map(({ code }) => code),
-    [0, 0],
-  );
+  t.like(await workers, [{ code: 0 }]);
   const files = readdirSync(join(shell.cwd, "out")).filter((name) => name.includes("."));
   const written = [ran.stdout, ran.stderr, ...files.map((name) => shell.read("out", name))];
   t.false(written.some((text) => text.includes(token)));
 
   const log = shell.read("out", "log.jsonl").trim().split("\n").map(JSON.parse);
   const { clocks } = log.find(({ msg }) => msg === "trial started");
-  t.true(
-    clocks.every(({ offsetMs }) => offsetMs < 0),
-    "the workers began later, so their clocks are behind",
-  );
+  const signs = clocks.map(({ offsetMs }) => Math.sign(offsetMs)).sort();
+  t.deepEqual(signs, [-1, 1], "one worker's process began after the coordinator's, and one before");
 });
 
 test("a worker that dies fails the run by name, and the rounds so far are kept", async (t) => {
   const shell = terminal(t);
-  const settings = { rounds: "unlimited", timeline: [{ round: 3, loss: 0.1 }] };
-  const coordinator = await listen(shell, settings, TOKEN);
+  const settings = { rounds: 1000, timeline: [{ round: 3, loss: 0.1 }] };
+  const coordinator = await listen(shell, settings, WITH_TOKEN);
   t.false(existsSync(join(shell.cwd, "out/worker.token")));
-  const [victim, other] = [1, 2].map(() => shell.start(["worker", "--join", coordinator.url], TOKEN));
+  const victim = shell.start(["worker", "--join", coordinator.url], WITH_TOKEN);
+  const other = joinAt(coordinator.url);
   await coordinator.says(/round 3: /);
   victim.child.kill("SIGKILL");
 
@@ -56,26 +56,25 @@ test("a worker that dies fails the run by name, and the rounds so far are kept",
   t.is(ran.code, 1);
   t.regex(ran.json().failure, new RegExp(`^Worker \\d \\(pid ${victim.child.pid} on .*127.0.0.1.* died`));
   t.true(JSON.parse(shell.read("out", "result.json")).exchanges.started > 0);
-  t.is((await other.ended).code, 0);
+  await t.notThrowsAsync(other);
 });
 
 test("a worker ends when its coordinator is killed", async (t) => {
   const shell = terminal(t);
-  const coordinator = await listen(shell, { rounds: "unlimited", workers: 1 }, TOKEN);
-  const worker = shell.run(["worker", "--join", coordinator.url], TOKEN);
+  const coordinator = await listen(shell, { rounds: 1000, workers: 1 }, WITH_TOKEN);
+  const worker = t.throwsAsync(joinAt(coordinator.url), { message: /The coordinator is gone/ });
   await coordinator.says(/Dashboard/);
   coordinator.child.kill("SIGKILL");
-  t.like(await worker, { code: 1 });
-  t.regex((await worker).stderr, /The coordinator is gone/);
+  await worker;
 });
 
 test("a host with another topology file is named, and nothing runs", async (t) => {
   const shell = terminal(t);
   const ring = (step) => Array.from({ length: 20 }, (_, node) => `${node} ${(node + step) % 20}`).join("\n");
   writeFileSync(join(shell.cwd, "net.txt"), ring(1));
-  const coordinator = await listen(shell, { topology: "./net.txt", workers: 1 }, TOKEN);
+  const coordinator = await listen(shell, { topology: "./net.txt", workers: 1 }, WITH_TOKEN);
   writeFileSync(join(shell.cwd, "net.txt"), `${ring(1)}\n${ring(3)}`);
-  shell.start(["worker", "--join", coordinator.url], TOKEN);
+  await joinAt(coordinator.url);
   const ran = await coordinator.ended;
   t.is(ran.code, 2);
   t.regex(ran.stderr, /Worker 1 \(pid \d+ on .* topology file/);
