@@ -7,6 +7,7 @@ import { addReportCommand } from "./report.js";
 import { addReproduceCommand } from "./reproduce.js";
 import { addRunCommand } from "./run.js";
 import { addSteeringCommands } from "./steer.js";
+import { addSweepCommand } from "./sweep.js";
 import { wrapped } from "./text/format.js";
 import { addWorkerCommand } from "./worker.js";
 
@@ -17,6 +18,7 @@ const COMMANDS = [
   addReproduceCommand,
   addSteeringCommands,
   addReportCommand,
+  addSweepCommand,
   addWorkerCommand,
 ];
 

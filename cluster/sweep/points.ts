@@ -1,0 +1,83 @@
+import { setMaxListeners } from "node:events";
+import { availableParallelism } from "node:os";
+import { InputError, messageOf, RunFailure } from "../../src/input/errors.js";
+import { socketCapacity } from "../../src/network/capacity.js";
+import { REPORT_FILE } from "../../src/report/page.js";
+import { writeReport } from "../../src/report/write-report.js";
+import { FILES, ResultFolder } from "../../src/results/folder.js";
+import type { Result } from "../../src/results/result.js";
+import { seriesCsv } from "../../src/results/tables.js";
+import { openExperiment } from "../../src/scenario/experiment.js";
+import type { Scenario } from "../../src/scenario/schema.js";
+import { checkSameScenario, completedResult } from "../resume.js";
+import { startRun } from "../start.js";
+
+/** For a thread's event loop, and its run's log. */
+const DESCRIPTORS_PER_THREAD = 16;
+
+/** A run that belongs to a set of runs. */
+export interface Point {
+  readonly scenario: Scenario;
+  /** Of its run folder. */
+  readonly path: string;
+}
+
+export type PointOutcome =
+  | { readonly status: "done"; readonly result: Result }
+  | { readonly status: "failed"; readonly failure: string }
+  | { readonly status: "unfinished" };
+
+/** The result of a point that has nothing left to run. Files that a kill kept from being written are made now. */
+export async function finishedResult({ scenario, path }: Point): Promise<Result | null> {
+  const result = completedResult(path);
+  if (result === null) return null;
+  const folder = new ResultFolder(path);
+  await checkSameScenario(folder, scenario);
+  if (!folder.has(FILES.series)) folder.write(FILES.series, seriesCsv(result));
+  if (!folder.has(REPORT_FILE)) writeReport(folder, result);
+  return result;
+}
+
+export function failedWith(error: unknown): PointOutcome {
+  const isForeseen = error instanceof InputError || error instanceof RunFailure;
+  return { status: "failed", failure: `${isForeseen ? "" : "A fault in gossiplab: "}${messageOf(error)}` };
+}
+
+/** Runs a point, takes it up where it was interrupted, or finds it done. It never rejects. */
+export async function runPoint(point: Point, signal: AbortSignal): Promise<PointOutcome> {
+  const play = async (): Promise<Result> => {
+    const experiment = await openExperiment(point.scenario, ".");
+    return (await startRun(experiment, { out: point.path, resume: true, signal })).run.finished;
+  };
+  try {
+    const result = (await finishedResult(point)) ?? (await play());
+    if (result.failure !== null) return { status: "failed", failure: result.failure };
+    return result.partial ? { status: "unfinished" } : { status: "done", result };
+  } catch (error) {
+    return failedWith(error);
+  }
+}
+
+/** How many such points fit side by side: each takes a thread a trial. A live one needs the host to itself. */
+function roomFor({ mode, workers, trials, nodes }: Scenario): number {
+  if (mode === "live") return 1;
+  const threads = workers === "auto" ? availableParallelism() : workers;
+  const affordable = mode === "stepped" ? socketCapacity() / (nodes + DESCRIPTORS_PER_THREAD) : Infinity;
+  return Math.max(1, Math.floor(Math.min(threads, affordable) / trials));
+}
+
+/** Runs points on this host. Those that have not begun at a stop get no outcome. */
+export async function runPoints<Given extends Point>(
+  points: readonly Given[],
+  signal: AbortSignal,
+  onOutcome: (point: Given, outcome: PointOutcome) => void,
+): Promise<void> {
+  const lanes = points.reduce((fewest, { scenario }) => Math.min(fewest, roomFor(scenario)), points.length);
+  const todo = points.toReversed();
+  const playLane = async (): Promise<void> => {
+    for (let point = todo.pop(); point !== undefined && !signal.aborted; point = todo.pop())
+      onOutcome(point, await runPoint(point, signal));
+  };
+  setMaxListeners(0, signal);
+  await Promise.all(Array.from({ length: lanes }, playLane));
+}

@@ -1,0 +1,147 @@
+import type { Command } from "commander";
+import { checkSbatchOptions } from "../../cluster/slurm/job.js";
+import { followEarlierJob, jobArray, MOST_TASKS } from "../../cluster/slurm/job-array.js";
+import { amended, gridOf } from "../../cluster/sweep/axes.js";
+import { planSweep } from "../../cluster/sweep/plan.js";
+import { runLocally, Sweep, type Executor } from "../../cluster/sweep/sweep.js";
+import { PLAN_FILE, readPlan, SweepFolder } from "../../cluster/sweep/sweep-folder.js";
+import { InputError } from "../input/errors.js";
+import { within } from "../input/place.js";
+import { REPORT_FILE } from "../report/page.js";
+import { counted } from "../report/scenario-line.js";
+import { HEADLINE_MEASURES, TABLE_FILE, tallyInWords } from "../report/sweep-report.js";
+import { settingsInWords, type SweepSummary } from "../report/sweep-table.js";
+import { ResultFolder } from "../results/folder.js";
+import { readChoice, readWholeNumber } from "../scenario/fields.js";
+import { readScenario } from "../scenario/source.js";
+import { interruption } from "./interrupt.js";
+import { collect, EXIT, withScenario, type ScenarioOptions } from "./options.js";
+import { answer, shellPath, tell } from "./output.js";
+import { figure, section, table } from "./text/format.js";
+
+const MOST_ROWS = 50;
+
+interface SweepOptions extends ScenarioOptions {
+  readonly vary?: string[];
+  readonly out?: string;
+  readonly resume?: string | true;
+  readonly executor: string;
+  readonly sbatch?: string[];
+  readonly maxTasks?: string;
+}
+
+function executorFor({ executor, sbatch, maxTasks }: SweepOptions): Executor {
+  if (within("--executor", () => readChoice(executor, ["local", "slurm"])) === "slurm") {
+    const sbatchOptions = sbatch ?? [];
+    checkSbatchOptions(sbatchOptions);
+    const mostTasks = within("--max-tasks", () => readWholeNumber(maxTasks ?? MOST_TASKS, 1, MOST_TASKS));
+    return jobArray({ mostTasks, sbatchOptions });
+  }
+  if (sbatch === undefined && maxTasks === undefined) return runLocally;
+  const flag = sbatch === undefined ? "--max-tasks" : "--sbatch";
+  throw new InputError(`${flag} is for a job array. Add --executor slurm, or leave it out.`);
+}
+
+/** The folder comes with `--resume`, with `--out`, or in place of the scenario. What else is named is the scenario. */
+function resumption(
+  name: string | undefined,
+  { resume, out }: SweepOptions,
+): [ResultFolder, string | undefined] {
+  const named = [name, resume].filter((path) => typeof path === "string");
+  const path = out ?? named.at(-1);
+  const folder = new ResultFolder(path ?? ".");
+  if (path === undefined || !folder.has(PLAN_FILE)) {
+    const problem = path === undefined ? "which sweep?" : `no sweep has begun in ${path}.`;
+    throw new InputError(`--resume: ${problem} Write --resume DIR, with the folder of an interrupted sweep.`);
+  }
+  const others = named.filter((other) => new ResultFolder(other).path !== folder.path);
+  if (others.length > 1)
+    throw new InputError("--out: a resumed sweep stays in its own folder. Leave --out away.");
+  return [folder, others.at(0)];
+}
+
+async function openFolder(name: string | undefined, options: SweepOptions): Promise<SweepFolder> {
+  const [resumed, scenario] = options.resume === undefined ? [null, name] : resumption(name, options);
+  const grid =
+    resumed !== null && scenario === undefined ? readPlan(resumed).grid : gridOf(readScenario(scenario));
+  const plan = await planSweep(amended(grid, options.set ?? [], options.vary ?? []));
+  return resumed === null ? SweepFolder.create(plan, options.out) : SweepFolder.reopen(plan, resumed);
+}
+
+function inWords(summary: SweepSummary, path: string, { executor }: SweepOptions): string {
+  const { keys, points, partial } = summary;
+  const words = ["point", ...keys, "verdict"];
+  const rows = points
+    .slice(0, MOST_ROWS)
+    .map(({ number, coordinates, status, findings }) => [
+      String(number),
+      ...coordinates.map(({ label }) => label),
+      findings?.verdict ?? status,
+      ...HEADLINE_MEASURES.flatMap(([, measure, places]) =>
+        [findings?.observed, findings?.predicted].map((side) => figure(side?.[measure], places)),
+      ),
+    ]);
+  const headings = [...words, ...HEADLINE_MEASURES.flatMap(([title]) => [title, "model"])];
+  const again = executor === "local" ? "" : ` --executor ${executor}, and your --sbatch options`;
+  return [
+    "",
+    ...section(tallyInWords(summary), [
+      ...table([headings, ...rows], words.length),
+      ...(points.length > MOST_ROWS ? [`and ${points.length - MOST_ROWS} more`] : []),
+    ]),
+    ...section(`Files in ${shellPath(path)}`, [
+      `${REPORT_FILE}, ${TABLE_FILE}, and a run folder for each point in points/`,
+      ...(partial ? [`To complete it: gossiplab sweep --resume ${shellPath(path)}${again}`] : []),
+    ]),
+  ]
+    .join("\n")
+    .trimEnd();
+}
+
+async function carryOut(folder: SweepFolder, execute: Executor, isNew: boolean): Promise<SweepSummary> {
+  const { files, plan, points } = folder;
+  const keys = plan.grid.axes.map(({ key }) => key);
+  const sweep = new Sweep(folder, interruption(), {
+    tell,
+    onPoint: ({ coordinates, findings, failure }, ended) =>
+      tell(
+        `${ended}/${points.length}  ${settingsInWords(keys, coordinates)}: ${findings?.verdict ?? `failed: ${failure}`}`,
+      ),
+  });
+  tell(`A sweep of ${keys.join(" × ")}: ${counted(points.length, "point")}, in ${shellPath(files.path)}`);
+  for (const notice of plan.notices) tell(`Notice: ${notice}`);
+  try {
+    if (!isNew) {
+      await followEarlierJob(sweep);
+      await sweep.takeUp();
+      tell(`Resuming, with ${counted(sweep.open().length, "point")} to go.`);
+    }
+    if (sweep.open().length > 0 && !sweep.signal.aborted) await execute(sweep);
+    return sweep.conclude();
+  } catch (error) {
+    if (isNew && !folder.hasBegun()) folder.discard();
+    else tell(`What is done is kept. To go on: gossiplab sweep --resume ${shellPath(files.path)}`);
+    throw error;
+  } finally {
+    folder.release();
+  }
+}
+
+async function sweepScenario(name: string | undefined, options: SweepOptions): Promise<void> {
+  const execute = executorFor(options);
+  const folder = await openFolder(name, options);
+  const summary = await carryOut(folder, execute, options.resume === undefined);
+  answer(options, summary, () => inWords(summary, folder.files.path, options));
+  if (summary.points.some(({ status }) => status === "failed")) process.exitCode = EXIT.failed;
+}
+
+export function addSweepCommand(program: Command): void {
+  withScenario(program.command("sweep").description("run a scenario over a grid of values"))
+    .option("--vary <key=a,b,c>", "the values of a setting; may be repeated", collect)
+    .option("--out <dir>", "the sweep's folder, which must be new or empty (default: a new one under runs/)")
+    .option("--resume [dir]", "complete an interrupted sweep, and try its failed points again")
+    .option("--executor <name>", "local, or slurm for a job array", "local")
+    .option("--sbatch <option>", "an option for sbatch, as in --sbatch=--time=30; may be repeated", collect)
+    .option("--max-tasks <count>", `the most tasks in the job array (default: ${MOST_TASKS})`)
+    .action(sweepScenario);
+}
