@@ -7,6 +7,8 @@ export const LIMITS = {
   /** nodes × cacheSize; four bytes each. */
   cacheSlots: 400_000_000,
   rounds: 1_000_000,
+  /** A run with `rounds: unlimited` keeps series this long. Its tables and totals go on. */
+  unlimitedSeriesRounds: 2000,
   trials: 100_000,
   /** trials × rounds × (tracers + 10): the numbers that a run holds until it is judged. */
   recordedNumbers: 300_000_000,

@@ -3,12 +3,13 @@ import type { Census } from "../collector/census.js";
 import type { ExchangeCounts } from "../collector/tally.js";
 import type { RoundRecord } from "../collector/trial-recorder.js";
 import type { TrialRecord } from "../engines/trial.js";
+import { LIMITS } from "../input/limits.js";
 import { balance, type Datagrams } from "../network/ledger.js";
 import { brokenByFaults, brokenInRun } from "../prediction/assumptions.js";
 import type { Experiment } from "../scenario/experiment.js";
 import { sumCounts } from "../statistics/totals.js";
 import { componentSizes } from "../topology/components.js";
-import { Analysis, UNLIMITED_SERIES_ROUNDS, type RoundPoint } from "../validation/analysis.js";
+import { Analysis, type RoundPoint } from "../validation/analysis.js";
 import { overloadOf } from "../validation/overload.js";
 import { PooledRound } from "../validation/pooled-round.js";
 import { judge } from "../validation/verdict.js";
@@ -105,8 +106,8 @@ export class Findings {
       ...brokenByFaults(experiment, analysis.commands),
       ...brokenInRun(experiment, totals.exchanges, state.itemsAlive),
     ];
-    const isCut = experiment.rounds === Infinity && analysis.rounds > UNLIMITED_SERIES_ROUNDS;
-    const cutNotice = `The series hold the first ${UNLIMITED_SERIES_ROUNDS} rounds; tables and totals cover them all.`;
+    const isCut = experiment.rounds === Infinity && analysis.rounds > LIMITS.unlimitedSeriesRounds;
+    const cutNotice = `The series hold the first ${LIMITS.unlimitedSeriesRounds} rounds; tables and totals cover them all.`;
     this.components ??= componentSizes(topology).length;
     return {
       formatVersion: FORMAT_VERSION,

@@ -1,10 +1,10 @@
 import { readFileSync } from "node:fs";
 import { stringify } from "yaml";
 import { InputError, messageOf } from "../input/errors.js";
+import { LIMITS } from "../input/limits.js";
 import type { Experiment } from "../scenario/experiment.js";
 import { isMapping } from "../scenario/fields.js";
 import type { Scenario } from "../scenario/schema.js";
-import { UNLIMITED_SERIES_ROUNDS } from "../validation/analysis.js";
 import type { Endings } from "./endings.js";
 import { FILES, freshFolderPath, reasonOf, ResultFolder } from "./folder.js";
 import { FORMAT_VERSION, type Result } from "./result.js";
@@ -19,7 +19,7 @@ export function scenarioYaml(scenario: Scenario): string {
 /** Without a `path`, it goes under runs/. */
 export function createRunFolder({ scenario, rounds }: Experiment, path?: string): ResultFolder {
   const links = scenario.items === undefined ? scenario.nodes * scenario.cacheSize : 0;
-  const seriesRounds = rounds === Infinity ? UNLIMITED_SERIES_ROUNDS : rounds;
+  const seriesRounds = rounds === Infinity ? LIMITS.unlimitedSeriesRounds : rounds;
   const neededBytes = BYTES.perRun + BYTES.perRound * seriesRounds + BYTES.perLink * links;
   return ResultFolder.create(
     path ?? freshFolderPath(scenario.name),

@@ -70,6 +70,8 @@ const model = mapping({
   runs: wholeNumber(2, LIMITS.modelRuns).optional().describe("Runs of the one-bit model behind each curve."),
 });
 
+export const AGE_TOLERANCE = 0.02;
+
 const tolerance = mapping({
   transitions: openShare.default(0.02).describe("For each cell of the table."),
   pInx: openShare.default(0.01).describe("For the mean P_inx."),
@@ -77,7 +79,7 @@ const tolerance = mapping({
   coverage: positiveNumber.default(1).describe("In standard deviations of the surviving runs."),
   extinction: openShare.default(0.05).describe("For the share of tracers that die out."),
   copiesByAge: openShare
-    .default(0.02)
+    .default(AGE_TOLERANCE)
     .describe("For each age, as a share of all copies; `newscast-timestamped` only."),
 });
 

@@ -1,7 +1,7 @@
 import { InputError } from "../input/errors.js";
 import { LIMITS } from "../input/limits.js";
 import { grouped, msOf } from "../input/units.js";
-import type { Scenario } from "./schema.js";
+import { AGE_TOLERANCE, type Scenario } from "./schema.js";
 
 /** The header and checksum of a datagram. */
 const FRAME_BYTES = 24;
@@ -70,6 +70,22 @@ function checkMemory({ nodes, cacheSize, exchangeSize, tracers, trials, rounds, 
   );
 }
 
+/** Each run of the model keeps its curves, and two bits, or if timestamped a number, for each node. */
+function checkModel({ model, rounds, nodes, protocol, tolerance }: Scenario): void {
+  const isStamped = protocol === "newscast-timestamped";
+  const numbersPerRun =
+    (rounds === "unlimited" ? LIMITS.unlimitedSeriesRounds : rounds) + (isStamped ? nodes : nodes / 16);
+  const mostRuns = Math.floor(LIMITS.recordedNumbers / numbersPerRun);
+  refuseIf(
+    (model.runs ?? 0) > mostRuns,
+    `model.runs: so many would not fit in memory. Use at most ${grouped(mostRuns)}.`,
+  );
+  refuseIf(
+    !isStamped && tolerance.copiesByAge !== AGE_TOLERANCE,
+    "tolerance.copiesByAge: only newscast-timestamped has that check. Remove it.",
+  );
+}
+
 function checkMode({ mode, rounds, trials, overlap, workers, nodes }: Scenario): void {
   if (rounds === "unlimited") {
     refuseIf(mode !== "live", `rounds: a ${mode} run must end. Give a number, or use mode: live.`);
@@ -95,5 +111,6 @@ export function checkSizes(scenario: Scenario): void {
   checkItems(scenario);
   checkTimes(scenario);
   checkMemory(scenario);
+  checkModel(scenario);
   checkMode(scenario);
 }

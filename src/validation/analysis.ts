@@ -1,5 +1,6 @@
 import { newTally, pooledPairs, type Tally } from "../collector/tally.js";
 import type { Change } from "../faults/settings.js";
+import { LIMITS } from "../input/limits.js";
 import type { Loss } from "../model/table.js";
 import { ChangeReplay, type Cohort } from "../prediction/cohort.js";
 import { defaultRuns, Forecast } from "../prediction/forecast.js";
@@ -14,8 +15,6 @@ import { ExchangeChecks } from "./exchange-checks.js";
 import type { PooledRound } from "./pooled-round.js";
 import { checkCurve, checkExtinction } from "./spread-checks.js";
 
-/** A run with `rounds: unlimited` keeps series this long. Its tables and totals go on. */
-export const UNLIMITED_SERIES_ROUNDS = 2000;
 /** Users may insert many tracers, one at a time, so each gets a small share of the model's work. */
 const RUNS_PER_INSERTION = 64;
 
@@ -63,7 +62,7 @@ export class Analysis {
     private readonly trials: number,
   ) {
     const { scenario, rounds, protocol } = experiment;
-    this.keptRounds = rounds === Infinity ? UNLIMITED_SERIES_ROUNDS : rounds;
+    this.keptRounds = rounds === Infinity ? LIMITS.unlimitedSeriesRounds : rounds;
     this.replay = new ChangeReplay(experiment);
     this.forecast = new Forecast(experiment);
     this.means = new ForecastMeans(experiment, this.keptRounds);

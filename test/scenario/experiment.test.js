@@ -6,6 +6,9 @@ const at = (round, change) => ({ timeline: [{ round, ...change }] });
 
 const REFUSALS = [
   [{ cachSize: 10 }, /unknown key "cachSize"\. Did you mean cacheSize\?/],
+  [{ nodse: 10 }, /Did you mean nodes\?/],
+  [{ tolerance: { copiesByAge: 0.1 } }, /^tolerance\.copiesByAge: .*Remove it/],
+  [{ rounds: 1e5, model: { runs: 1e5 } }, /^model\.runs: .*at most 2,999/],
   [{ loss: 0.1 }, /Did you mean faults\.loss\?/],
   [{ faults: { crash: 3 } }, /^faults: .*timeline/],
   [{ protocol: "shufle" }, /^protocol: .*Did you mean shuffle\?/],
