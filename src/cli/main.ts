@@ -24,4 +24,5 @@ function fail(error: unknown): void {
 // A reader that has gone, as after `| head`, must not cost a run its results.
 for (const stream of [process.stdout, process.stderr]) stream.on("error", () => undefined);
 
-await buildProgram().parseAsync().catch(fail);
+const program = await buildProgram(process.argv[2]);
+await program.parseAsync().catch(fail);

@@ -1,43 +1,40 @@
 import { Command } from "commander";
 import { VERSION } from "../results/version.js";
 import { bundledScenarios } from "../scenario/source.js";
-import { addExplainCommand } from "./explain.js";
-import { addPredictCommand } from "./predict.js";
-import { addReportCommand } from "./report.js";
-import { addReproduceCommand } from "./reproduce.js";
-import { addRunCommand } from "./run.js";
 import { addSteeringCommands } from "./steer.js";
-import { addSweepCommand } from "./sweep.js";
 import { wrapped } from "./text/format.js";
-import { addWorkerCommand } from "./worker.js";
 
-const COMMANDS = [
-  addRunCommand,
-  addPredictCommand,
-  addExplainCommand,
-  addReproduceCommand,
-  addSteeringCommands,
-  addReportCommand,
-  addSweepCommand,
-  addWorkerCommand,
-];
+/** Loaded only when needed, so that a steering command starts fast and takes little from the cluster beside it. */
+const HEAVY_COMMANDS: Record<string, () => Promise<(program: Command) => void>> = {
+  run: async () => (await import("./run.js")).addRunCommand,
+  predict: async () => (await import("./predict.js")).addPredictCommand,
+  explain: async () => (await import("./explain.js")).addExplainCommand,
+  report: async () => (await import("./report.js")).addReportCommand,
+  sweep: async () => (await import("./sweep.js")).addSweepCommand,
+  reproduce: async () => (await import("./reproduce.js")).addReproduceCommand,
+  worker: async () => (await import("./worker.js")).addWorkerCommand,
+};
 
-/** It throws where commander would exit, so that `main` decides every exit code. */
-export function buildProgram(): Command {
+function closingHelp(): string {
+  const scenarios = wrapped(`Bundled scenarios: ${bundledScenarios().join(", ")}`, "  ");
+  return ["", ...scenarios, "", "Start with: gossiplab run quickstart"].join("\n");
+}
+
+/** It has the command `wanted`, or all if there is none such. It throws where commander would exit. */
+export async function buildProgram(wanted = ""): Promise<Command> {
   const program = new Command("gossiplab")
     .description(
       "Runs gossip protocols on real UDP sockets under faults, and compares them with the pairwise model.",
     )
     .version(VERSION)
     .exitOverride()
-    .addHelpText("after", () =>
-      [
-        "",
-        ...wrapped(`Bundled scenarios: ${bundledScenarios().join(", ")}`, "  "),
-        "",
-        "Start with: gossiplab run quickstart",
-      ].join("\n"),
-    );
-  for (const addCommand of COMMANDS) addCommand(program);
+    .addHelpText("after", closingHelp);
+  addSteeringCommands(program.commandsGroup("Steering a running cluster:"));
+  if (program.commands.some((command) => command.name() === wanted)) return program;
+  program.commandsGroup("Commands:");
+  const loaders = Object.hasOwn(HEAVY_COMMANDS, wanted)
+    ? [HEAVY_COMMANDS[wanted]]
+    : Object.values(HEAVY_COMMANDS);
+  for (const load of loaders) (await load())(program);
   return program;
 }
