@@ -15,6 +15,12 @@ const HEAVY_COMMANDS: Record<string, () => Promise<(program: Command) => void>> 
   worker: async () => (await import("./worker.js")).addWorkerCommand,
 };
 
+function isSteering(name: string): boolean {
+  const program = new Command();
+  addSteeringCommands(program);
+  return program.commands.some((command) => command.name() === name);
+}
+
 function closingHelp(): string {
   const scenarios = wrapped(`Bundled scenarios: ${bundledScenarios().join(", ")}`, "  ");
   return ["", ...scenarios, "", "Start with: gossiplab run quickstart"].join("\n");
@@ -29,12 +35,12 @@ export async function buildProgram(wanted = ""): Promise<Command> {
     .version(VERSION)
     .exitOverride()
     .addHelpText("after", closingHelp);
-  addSteeringCommands(program.commandsGroup("Steering a running cluster:"));
-  if (program.commands.some((command) => command.name() === wanted)) return program;
-  program.commandsGroup("Commands:");
-  const loaders = Object.hasOwn(HEAVY_COMMANDS, wanted)
-    ? [HEAVY_COMMANDS[wanted]]
-    : Object.values(HEAVY_COMMANDS);
-  for (const load of loaders) (await load())(program);
+  const needed = Object.hasOwn(HEAVY_COMMANDS, wanted)
+    ? [wanted]
+    : isSteering(wanted)
+      ? []
+      : Object.keys(HEAVY_COMMANDS);
+  for (const name of needed) (await HEAVY_COMMANDS[name]())(program);
+  addSteeringCommands(program.helpCommand(true).commandsGroup("Steering a running cluster:"));
   return program;
 }
