@@ -1,4 +1,5 @@
-description: How much does loss slow an item down, on a clique and on a grid? Start it with gossiplab sweep.
+# gossiplab sweep loss-sweep
+description: How much does loss slow an item down, on a clique and on a grid?
 protocol: shuffle
 mode: simulated
 nodes: 400

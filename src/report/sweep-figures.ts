@@ -39,7 +39,8 @@ const CHARTS: readonly Chart[] = [
   {
     name: "half-coverage",
     title: "Rounds to 50% coverage",
-    caption: "Until the survivors' mean coverage reaches half of the nodes. No mark: not within the run.",
+    caption:
+      "Until the survivors' mean coverage reaches half of the nodes. No mark: not within the run, or no tracer survived.",
     y: { label: "Rounds", include: [0], whole: true },
     measure: "roundsToHalfCoverage",
   },
