@@ -68,7 +68,7 @@ async function openFolder(name: string | undefined, options: SweepOptions): Prom
   return resumed === null ? SweepFolder.create(plan, options.out) : SweepFolder.reopen(plan, resumed);
 }
 
-function inWords(summary: SweepSummary, path: string, { executor }: SweepOptions): string {
+function inWords(summary: SweepSummary, path: string, { executor, sbatch }: SweepOptions): string {
   const { keys, points, partial } = summary;
   const words = ["point", ...keys, "verdict"];
   const rows = points
@@ -82,7 +82,7 @@ function inWords(summary: SweepSummary, path: string, { executor }: SweepOptions
       ),
     ]);
   const headings = [...words, ...HEADLINE_MEASURES.flatMap(([title]) => [title, "model"])];
-  const again = executor === "local" ? "" : ` --executor ${executor}, and your --sbatch options`;
+  const again = executor === "local" ? "" : ` --executor ${executor}`;
   return [
     "",
     ...section(tallyInWords(summary), [
@@ -92,6 +92,7 @@ function inWords(summary: SweepSummary, path: string, { executor }: SweepOptions
     ...section(`Files in ${shellPath(path)}`, [
       `${REPORT_FILE}, ${TABLE_FILE}, and a run folder for each point in points/`,
       ...(partial ? [`To complete it: gossiplab sweep --resume ${shellPath(path)}${again}`] : []),
+      ...(partial && sbatch !== undefined ? ["Give it the --sbatch options again."] : []),
     ]),
   ]
     .join("\n")
