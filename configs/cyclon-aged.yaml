@@ -7,7 +7,8 @@ nodes: 400
 cacheSize: 20
 exchangeSize: 8
 rounds: 100
-trials: 4
+tracers: 0
+trials: 2
 timeline:
   - { round: 40, crash: 25% }
 model: { loss: measured }

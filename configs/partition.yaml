@@ -1,4 +1,4 @@
-# Coverage stops at 200 nodes, the tracer's own side, and goes on to 400 after the healing in round 120.
+# Coverage cannot pass 200 nodes, the tracer's own side, until the healing in round 120, and then soon has all 400.
 # The model knows of no partition, so the verdict is against it.
 description: How does a partition heal?
 protocol: shuffle
