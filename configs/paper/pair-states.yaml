@@ -5,7 +5,7 @@ protocol: shuffle
 mode: simulated
 nodes: 625
 topology: grid
-rounds: 200
+rounds: 100
 tracers: 0
 trials: 6
 faults: { loss: 20% }

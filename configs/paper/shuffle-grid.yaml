@@ -7,6 +7,6 @@ nodes: 2500
 topology: grid
 rounds: 800
 tracers: 40
-trials: 4
+trials: 6
 faults: { loss: 20% }
 model: { pInx: measured, runs: 768 }

@@ -1,7 +1,7 @@
 import { html, type Content, type Markup } from "../charts/markup.js";
 import { grouped } from "../input/units.js";
 import type { ResultFolder } from "../results/folder.js";
-import { codeBlock, figureGrid, MISSING, section, table, verdictBadge, warning } from "./blocks.js";
+import { codeBlock, columns, figureBlock, MISSING, section, table, verdictBadge, warning } from "./blocks.js";
 import { REPORT_FILE, writePage } from "./page.js";
 import { paperFigures } from "./paper-figures.js";
 import {
@@ -26,13 +26,23 @@ function badge(outcome: Outcome): Markup {
 
 const anchorOf = ({ experiment, id }: Claim): string => `${experiment}-${id}`;
 
+/** From the lowest of a claim's measurements to the highest. */
+function measuredSpan(claim: Claim): string {
+  const texts = claim.measurements
+    .filter(({ value }) => value !== null)
+    .sort((a, b) => Number(a.value) - Number(b.value))
+    .map((measurement) => measurementCells(claim, measurement)[1]);
+  return texts.length === 0 ? MISSING : [...new Set([texts[0], texts.at(-1)])].join(" to ");
+}
+
 function overview({ claims }: Reproduction): Markup {
   const rows = claims.map((claim) => [
     EXPERIMENTS[claim.experiment],
     html`<a href="#${anchorOf(claim)}">${claim.statement}</a>`,
+    measuredSpan(claim),
     badge(claim.outcome),
   ]);
-  return table(["Experiment", "The paper says", "Outcome"], rows, { wordColumns: [1, 2] });
+  return table(["Experiment", "The paper says", "Measured", "Outcome"], rows, { wordColumns: [1, 3] });
 }
 
 function claimBlock(claim: Claim): Markup {
@@ -40,9 +50,11 @@ function claimBlock(claim: Claim): Markup {
     ...measurementCells(claim, measurement),
     html`${badge(measurement.outcome)} ${measurement.note}`,
   ]);
-  return html`<h3 id="${anchorOf(claim)}">${claim.statement} ${badge(claim.outcome)}</h3>
+  return html`<div>
+    <h3 id="${anchorOf(claim)}">${claim.statement} ${badge(claim.outcome)}</h3>
     <p class="note">${claim.rule}</p>
-    ${table([...MEASUREMENT_HEADINGS, "outcome"], rows, { wordColumns: [4] })}`;
+    ${table([...MEASUREMENT_HEADINGS, "outcome"], rows, { wordColumns: [4] })}
+  </div>`;
 }
 
 function runRow({ name, result }: PaperRun): Content[] {
@@ -87,8 +99,10 @@ export function writePaperReport(
       section(
         EXPERIMENTS[name],
         html`<p>${scale[name]}</p>`,
-        figureGrid(figures),
-        claims.filter(({ experiment }) => experiment === name).map(claimBlock),
+        columns(
+          figures.map((figure) => figureBlock(figure)),
+          claims.filter(({ experiment }) => experiment === name).map(claimBlock),
+        ),
       ),
     ),
     section(

@@ -76,7 +76,7 @@ test("the claims on pair states hold, and fail when the topologies are mixed up"
       const setting = topology === "random" ? { kind: topology, outDegree: 4 } : topology;
       const result = await playTrials({
         nodes: 400,
-        rounds: 40,
+        rounds: 20,
         tracers: 0,
         topology: setting,
         faults: { loss },

@@ -1,6 +1,9 @@
 import { existsSync, readdirSync, statSync, watch } from "node:fs";
 import { join } from "node:path";
 import test from "ava";
+import { Campaign } from "#cluster/reproduce/campaign.js";
+import { DEFAULT_SETTINGS, resumedSettings } from "#cluster/reproduce/settings.js";
+import { ResultFolder } from "#src/results/folder.js";
 import { sets, terminal } from "../support/cli.js";
 
 const TINY = sets({ nodes: 25, rounds: 6, trials: 2, workers: 1, "model.runs": 32 });
@@ -32,9 +35,9 @@ test("a killed reproduction resumes, and ends as an unbroken one does", async (t
   const writtenAt = () => statSync(join(cwd, "broken", whole.runs[0].name, "result.json")).mtimeMs;
   const before = writtenAt();
 
-  const other = await run(["reproduce", "--resume", "broken", "--full"]);
-  t.is(other.code, 2);
-  t.regex(other.stderr, /--full: this reproduction began as/);
+  t.throws(() => resumedSettings(new ResultFolder(join(cwd, "broken")), { full: true }), {
+    message: /--full: this reproduction began as/,
+  });
   const { stdout } = await run(["reproduce", "--resume", "broken"]);
   t.regex(stdout, /FAILS: A surviving item is seen by all nodes/);
   t.deepEqual(JSON.parse(read("broken", "claims.json")), whole);
@@ -62,14 +65,12 @@ test("it runs over real UDP, and estimates its time first", async (t) => {
 
 test("bad options are refused before anything is written", async (t) => {
   const { run, cwd } = terminal(t);
-  for (const [args, message] of [
-    [["--only", "shufle-grid"], /--only: .*shuffle-grid/],
-    [["--set", "faults.loss=5%"], /--set: "faults.loss" cannot be changed/],
-    [["--resume", "nowhere"], /no reproduction has begun/],
-  ]) {
-    const { code, stderr } = await run(["reproduce", ...args]);
-    t.is(code, 2);
-    t.regex(stderr, message);
-  }
+  const { code, stderr } = await run(["reproduce", "--only", "shufle-grid"]);
+  t.is(code, 2);
+  t.regex(stderr, /--only: .*shuffle-grid/);
+  await t.throwsAsync(Campaign.begin({ ...DEFAULT_SETTINGS, set: ["faults.loss=5%"] }, join(cwd, "out")), {
+    message: /--set: "faults.loss" cannot be changed/,
+  });
+  t.throws(() => resumedSettings(new ResultFolder(cwd), {}), { message: /no reproduction has begun/ });
   t.deepEqual(readdirSync(cwd), []);
 });
