@@ -1,4 +1,6 @@
 import { createHash } from "node:crypto";
+import { readFileSync } from "node:fs";
+import { isAbsolute } from "node:path";
 import type { Report } from "../../src/collector/trial-recorder.js";
 import type { LiveEngine } from "../../src/engines/live.js";
 import type { HostOptions } from "../../src/engines/node-host.js";
@@ -32,8 +34,9 @@ export interface CoordinatorCalls {
 }
 
 /** Each worker builds the experiment for itself, and on another host may do so from other files. */
-export function fingerprintOf({ topology: { nodes, adjacency } }: Experiment): string {
+export function fingerprintOf({ scenario, topology: { nodes, adjacency } }: Experiment): string {
   const hash = createHash("sha256").update(`${VERSION} ${nodes}`);
   if (adjacency !== null) hash.update(adjacency.offsets).update(adjacency.targets);
+  if (isAbsolute(scenario.protocol)) hash.update(readFileSync(scenario.protocol));
   return hash.digest("hex");
 }

@@ -17,6 +17,7 @@ export class Crew {
 
   async gather(): Promise<void> {
     const { experiment, stopped, log } = this.stage;
+    const fingerprint = fingerprintOf(experiment);
     const links = await this.supply(stopped);
     const boundary = (index: number): number =>
       Math.floor((index * experiment.scenario.nodes) / links.length);
@@ -26,12 +27,13 @@ export class Crew {
           this.fail(error),
         ),
     );
-    const fingerprint = fingerprintOf(experiment);
     await this.each(async ({ calls, name }) => {
-      if ((await calls.prepare(experiment.scenario)) === fingerprint)
-        return log.info({ worker: name }, "worker ready");
+      const theirs = await calls.prepare(experiment.scenario).catch((error: unknown) => {
+        throw error instanceof InputError ? new InputError(`${name}: ${error.message}`) : error;
+      });
+      if (theirs === fingerprint) return log.info({ worker: name }, "worker ready");
       throw new InputError(
-        `${name} has another version of gossiplab or of the topology file. Give every host the same.`,
+        `${name} has another version of gossiplab, of the topology file or of the protocol module. Give every host the same.`,
       );
     });
   }

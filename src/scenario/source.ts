@@ -43,7 +43,9 @@ function locate(name: string): string {
 export function readScenario(name?: string): ScenarioSource {
   if (name === undefined) return { input: {}, folder: process.cwd() };
   const path = locate(name);
-  const document = readDocument(path) ?? {};
+  const document = readDocument(path) ?? null;
+  if (document === null)
+    throw new InputError(`${path} is empty. Write its keys, or name no scenario to run the defaults.`);
   if (!isMapping(document)) {
     throw new InputError(
       `${path}: a scenario is a mapping. Write one "key: value" on each line, such as nodes: 400.`,

@@ -68,18 +68,25 @@ test("a worker ends when its coordinator is killed", async (t) => {
   await worker;
 });
 
-test("a host with another topology file is named, and nothing runs", async (t) => {
-  const shell = terminal(t);
-  const ring = (step) => Array.from({ length: 20 }, (_, node) => `${node} ${(node + step) % 20}`).join("\n");
-  writeFileSync(join(shell.cwd, "net.txt"), ring(1));
-  const coordinator = await listen(shell, { topology: "./net.txt", workers: 1 }, WITH_TOKEN);
-  writeFileSync(join(shell.cwd, "net.txt"), `${ring(1)}\n${ring(3)}`);
-  await joinAt(coordinator.url);
-  const ran = await coordinator.ended;
-  t.is(ran.code, 2);
-  t.regex(ran.stderr, /Worker 1 \(pid \d+ on .* topology file/);
-  t.false(existsSync(join(shell.cwd, "out")));
-});
+const ring = (step) => Array.from({ length: 20 }, (_, node) => `${node} ${(node + step) % 20}\n`).join("");
+const IDLE_PROTOCOL =
+  "export const choosePeer = () => {}, prepareMessage = () => [], update = ({ cache }) => cache;";
+for (const [key, file, content, addition] of [
+  ["topology", "./net.txt", ring(1), ring(3)],
+  ["protocol", "./mine.mjs", IDLE_PROTOCOL, "// changed"],
+]) {
+  test(`a host with another ${key} is named, and nothing runs`, async (t) => {
+    const shell = terminal(t);
+    writeFileSync(join(shell.cwd, file), content);
+    const coordinator = await listen(shell, { [key]: file, workers: 1 }, WITH_TOKEN);
+    writeFileSync(join(shell.cwd, file), content + addition);
+    await joinAt(coordinator.url);
+    const ran = await coordinator.ended;
+    t.is(ran.code, 2);
+    t.regex(ran.stderr, new RegExp(`Worker 1 \\(pid \\d+ on .* has another .*${key}`));
+    t.false(existsSync(join(shell.cwd, "out")));
+  });
+}
 
 test("Ctrl-C ends the wait for workers, and leaves nothing behind", async (t) => {
   const shell = terminal(t);

@@ -59,3 +59,10 @@ test("a scenario is a file, or the name of a bundled one", (t) => {
   t.throws(() => readScenario(folder), { message: /is a folder/ });
   t.throws(() => readScenario(save("list.yaml", "- 1")), { message: /a scenario is a mapping/ });
 });
+
+test("an empty file, as a failed export leaves, does not pass for the defaults", (t) => {
+  t.throws(() => readScenario(scratch(t).save("empty.yaml", "# nothing\n")), {
+    name: "InputError",
+    message: /is empty/,
+  });
+});
