@@ -1,3 +1,4 @@
+import { tidy } from "../../src/input/units.js";
 import type { Estimate, Measurement, Outcome, PaperRun, Range } from "../../src/report/paper-findings.js";
 import type { Result } from "../../src/results/result.js";
 import { shareInterval, studentCritical, type Interval } from "../../src/statistics/intervals.js";
@@ -9,7 +10,7 @@ const FEWEST_SURVIVORS = 5;
 export type Reader = (result: Result) => Estimate | string;
 
 export function around(centre: number, margin: number): Range {
-  return [centre - margin, centre + margin];
+  return [tidy(centre - margin), tidy(centre + margin)];
 }
 
 export function outcomeOf([from, to]: Interval, [low, high]: Range): Outcome {
