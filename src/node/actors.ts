@@ -1,4 +1,4 @@
-import { createActor, type Actor } from "xstate";
+import { createActor, createEmptyActor, type Actor } from "xstate";
 import type { Header } from "../network/wire.js";
 import type { Message } from "../protocols/message.js";
 import { nodeMachine, type NodeEvent } from "./machine.js";
@@ -11,7 +11,7 @@ export interface ThreadStates {
   readonly passive: "listening" | "crashed";
 }
 
-/** The xstate actors of one worker. Each is a root actor, so that a failure in one cannot stop another in silence. */
+/** The xstate actors of one worker. An actor that throws stops in silence, so each has its errors reported. */
 export class Actors {
   private readonly actors: Actor<typeof nodeMachine>[];
   private readonly first: number;
@@ -27,10 +27,12 @@ export class Actors {
     this.first = range.first;
     this.requests = new Repeats(nodes);
     this.answers = new Repeats(caches.length);
+    // It only lends them one actor system: a system for each costs 5 kB a node, and cache misses.
+    const parent = createEmptyActor();
     this.actors = caches.map((_, index) => {
       const node = range.first + index;
       const input = new Threads(node, store.newMessage(), surroundings, (type) => this.send(node, { type }));
-      const actor = createActor(nodeMachine, { input });
+      const actor = createActor(nodeMachine, { input, parent });
       actor.subscribe({ error: onError });
       return actor.start();
     });
@@ -55,11 +57,8 @@ export class Actors {
     return { ...this.actors[node - this.first].getSnapshot().value };
   }
 
-  /** Ends the exchanges that still wait, as abandoned, and stops every actor. */
+  /** Ends the exchanges that still wait, as abandoned. A crashed actor holds no timer, and ignores all else. */
   stop(): void {
-    for (const actor of this.actors) {
-      actor.send({ type: "crash" });
-      actor.stop();
-    }
+    for (const actor of this.actors) actor.send({ type: "crash" });
   }
 }
