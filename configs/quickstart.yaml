@@ -2,7 +2,7 @@ description: Does the model hold on 400 real nodes, first with no loss and then 
 protocol: shuffle
 nodes: 400
 topology: clique
-period: 100ms
+period: 125ms
 rounds: 200
 timeline:
   - { round: 60, loss: 20% }

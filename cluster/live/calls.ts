@@ -13,7 +13,7 @@ import type { PackedError } from "../packed-error.js";
 
 type EngineCalls = Pick<
   LiveEngine,
-  "connect" | "start" | "command" | "watch" | "map" | "view" | "halt" | "activity" | "finish"
+  "connect" | "start" | "command" | "map" | "view" | "halt" | "activity" | "finish"
 >;
 
 /** What a coordinator asks of a worker. From `open` to `finish` is one trial. */
@@ -23,13 +23,14 @@ export interface WorkerCalls extends EngineCalls {
   /** Gives its `fingerprintOf`. */
   prepare(scenario: Scenario): Promise<string>;
   open(options: HostOptions, host: string): Promise<Addresses>;
+  watch(exchanges: readonly Exchange[]): void;
 }
 
 /** What a worker tells its coordinator. */
 export interface CoordinatorCalls {
   report(report: Report): void;
   lastRoundIsOver(): void;
-  askForPeer(exchange: Exchange): void;
+  askForPeers(exchanges: readonly Exchange[]): void;
   fail(error: PackedError): void;
 }
 

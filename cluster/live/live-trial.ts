@@ -108,7 +108,12 @@ export class LiveTrial {
             rounds[index] = report.round;
             if (Math.min(...rounds) === report.round) listener.onAllStarted(report.round, recorder.counters);
           },
-          askForPeer: (exchange) => void crew.hostOf(exchange.peer).calls.watch.asEvent(exchange),
+          askForPeers(exchanges) {
+            for (const other of crew.workers) {
+              const theirs = exchanges.filter(({ peer }) => other.hosts(peer));
+              if (theirs.length > 0) void other.calls.watch.asEvent(theirs);
+            }
+          },
           lastRoundIsOver() {
             if (--running > 0) return;
             stopped.removeEventListener("abort", onStop);

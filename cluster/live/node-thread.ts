@@ -1,14 +1,23 @@
 // The thread that hosts a worker's nodes. It has an event loop to itself, so nothing else can delay a tick.
 import { parentPort } from "node:worker_threads";
 import { LiveEngine } from "../../src/engines/live.js";
+import { rehearse } from "../../src/engines/rehearsal.js";
+import { msOf } from "../../src/input/units.js";
 import { checkDescriptors } from "../../src/network/capacity.js";
+import type { Exchange } from "../../src/node/exchange.js";
 import { openExperiment, type Experiment } from "../../src/scenario/experiment.js";
 import { packError } from "../packed-error.js";
 import { fingerprintOf, type CoordinatorCalls, type WorkerCalls } from "./calls.js";
 import { callsOver } from "./link.js";
 
+/** Asks go in batches, since a message to another worker costs more than the exchange that it is about. */
+const ASKS_PER_ROUND = 10;
+const LONGEST_ASK_WAIT_MS = 25;
+
+const asks: Exchange[] = [];
 let experiment: Experiment;
 let engine: LiveEngine;
+let rehearsal: Promise<void> | undefined;
 
 const calls: WorkerCalls = {
   now: () => performance.now(),
@@ -16,12 +25,13 @@ const calls: WorkerCalls = {
     experiment = await openExperiment(scenario, process.cwd());
     return fingerprintOf(experiment);
   },
-  open(options, host) {
+  async open(options, host) {
     checkDescriptors(options.range.end - options.range.first, "use more workers");
+    await (rehearsal ??= rehearse(experiment.scenario, options, host));
     engine = new LiveEngine(experiment, options, {
       onReport: (report) => void coordinator.report.asEvent(report),
       onLastRound: () => void coordinator.lastRoundIsOver.asEvent(),
-      askForPeer: (exchange) => void coordinator.askForPeer.asEvent({ ...exchange }),
+      askForPeer,
       onError: fail,
     });
     return engine.open(host);
@@ -29,7 +39,7 @@ const calls: WorkerCalls = {
   connect: (cluster) => engine.connect(cluster),
   start: (zeroMs) => engine.start(zeroMs),
   command: (change, round) => engine.command(change, round),
-  watch: (exchange) => engine.watch(exchange),
+  watch: (exchanges) => exchanges.forEach((exchange) => engine.watch(exchange)),
   map: (tracer) => engine.map(tracer),
   view: (node) => engine.view(node),
   halt: () => engine.halt(),
@@ -44,6 +54,12 @@ const coordinator = callsOver<CoordinatorCalls, WorkerCalls>(
   },
   calls,
 );
+
+function askForPeer(exchange: Exchange): void {
+  if (asks.push({ ...exchange }) > 1) return;
+  const waitMs = Math.min(LONGEST_ASK_WAIT_MS, msOf(experiment.scenario.period) / ASKS_PER_ROUND);
+  setTimeout(() => void coordinator.askForPeers.asEvent(asks.splice(0)), waitMs);
+}
 
 function fail(error: unknown): void {
   void coordinator.fail.asEvent(packError(error));

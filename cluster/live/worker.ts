@@ -37,7 +37,7 @@ export class Worker {
     this.calls = callsOver<WorkerCalls, CoordinatorCalls>(link, {
       report: (report) => this.tell((listener) => listener.report(report)),
       lastRoundIsOver: () => this.tell((listener) => listener.lastRoundIsOver()),
-      askForPeer: (exchange) => this.tell((listener) => listener.askForPeer(exchange)),
+      askForPeers: (exchanges) => this.tell((listener) => listener.askForPeers(exchanges)),
       fail: (error) => onFailure(unpackError(error)),
     });
     void link.ended.then((reason) => onFailure(new RunFailure(`${this.name} died: ${reason}.`)));
