@@ -56,11 +56,13 @@ function openScenario(
 
 function welcome({ run, folder, dashboard }: StartedRun, options: RunOptions): void {
   const { scenario, notices } = run.experiment;
+  // Started through npm, the command is probably not on the PATH.
+  const command = process.env.npm_command === undefined ? "gossiplab" : "npx gossiplab";
   const hints = [
     ["Dashboard", dashboard ?? ""],
     ["Run folder", shellPath(folder?.path ?? ".")],
     ...(run.status().steerable
-      ? [["Steer it", "gossiplab loss 20%, insert, status or stop, in another terminal"]]
+      ? [["Steer it", `${command} loss 20%, insert, status or stop, in another terminal`]]
       : []),
   ];
   tell([headline(scenario), ...table(hints, 2), ...notices.map((notice) => `Notice: ${notice}`)].join("\n"));
