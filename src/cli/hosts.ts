@@ -2,7 +2,7 @@
 import { fileURLToPath } from "node:url";
 import type { Command } from "commander";
 import { parseListen, type Endpoint } from "../../cluster/hosts/addresses.js";
-import { remoteWorkers, type Summons } from "../../cluster/hosts/remote-workers.js";
+import type { Summons } from "../../cluster/hosts/remote-workers.js";
 import { freshToken, givenToken, TOKEN_VARIABLE } from "../../cluster/hosts/token.js";
 import { addressIn, currentAllocation, launchWorkers } from "../../cluster/slurm/allocation.js";
 import type { StartOptions } from "../../cluster/start.js";
@@ -91,6 +91,8 @@ export async function workersFor(scenario: Scenario, options: HostOptions): Prom
     invite(url, seats, keeper?.pathOf(TOKEN_FILE) ?? tokenFile);
     return { withdraw: () => keeper?.remove(TOKEN_FILE) };
   };
+  // Loaded only now, since most runs need no WebSocket.
+  const { remoteWorkers } = await import("../../cluster/hosts/remote-workers.js");
   return (folder) =>
     remoteWorkers({ endpoint, seats, token, timeoutMs, tell, summon: (url) => summon(url, folder) });
 }

@@ -7,7 +7,7 @@ import { LiveEngine } from "./live.js";
 import type { HostOptions } from "./node-host.js";
 
 /** Up to this many exchanges a second, even code that is not yet compiled keeps the period. */
-const COLD_RATE = 1000;
+const COLD_RATE = 2000;
 const NODES = 250;
 /** On a slow machine an act ends after its rounds, which take two seconds. */
 const SETTINGS = { nodes: NODES, period: "25ms", rounds: 80, faults: { loss: 0.02 } };

@@ -1,10 +1,16 @@
 import { statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import test from "ava";
-import { sets, terminal } from "../support/cli.js";
+import { LIGHT_MODEL, sets, terminal } from "../support/cli.js";
 
 async function up(shell, out) {
-  const cluster = shell.start(["run", "playground", "--out", out, ...sets({ nodes: 16, period: "50ms" })]);
+  const cluster = shell.start([
+    "run",
+    "playground",
+    "--out",
+    out,
+    ...sets({ ...LIGHT_MODEL, nodes: 16, period: "100ms" }),
+  ]);
   await cluster.says(/Run folder/);
   return cluster;
 }

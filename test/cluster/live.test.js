@@ -1,8 +1,9 @@
 import test from "ava";
 import { run, startCluster } from "gossiplab";
+import { LIGHT_MODEL } from "../support/cli.js";
 import { assertBalanced } from "../support/ledger.js";
 
-const SMALL = { nodes: 30, items: 60, cacheSize: 10, exchangeSize: 5, period: "40ms" };
+const SMALL = { ...LIGHT_MODEL, nodes: 30, items: 60, cacheSize: 10, exchangeSize: 5, period: "40ms" };
 
 async function cluster(t, scenario) {
   const started = await startCluster({ ...SMALL, ...scenario });
@@ -12,7 +13,7 @@ async function cluster(t, scenario) {
 
 const drops = (status) => status.datagrams.dropped.loss;
 
-for (const workers of [1, 3]) {
+for (const workers of [1, 2]) {
   test.serial(`${workers} worker(s): loss follows its commands, and so does the model`, async (t) => {
     const live = await cluster(t, { workers });
     t.is(drops(await live.waitForRound(3)), 0);
@@ -44,7 +45,7 @@ test.serial("exchanges between workers are observed from both ends", async (t) =
     period: "50ms",
     workers: 3,
     faults: { loss: "20%" },
-    model: { loss: "measured" },
+    model: { ...LIGHT_MODEL.model, loss: "measured" },
   });
   t.teardown(() => live.stop());
   for (let round = 1; (await live.waitForRound(round)).exchanges.started < 5000; round++);

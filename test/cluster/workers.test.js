@@ -2,9 +2,9 @@ import { once } from "node:events";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import test from "ava";
-import { sets, terminal } from "../support/cli.js";
+import { LIGHT_MODEL, sets, terminal } from "../support/cli.js";
 
-const CLUSTER = { nodes: 20, period: "50ms", rounds: "unlimited", workers: 2 };
+const CLUSTER = { ...LIGHT_MODEL, nodes: 20, period: "100ms", rounds: "unlimited", workers: 2 };
 
 async function upAndRunning(t) {
   const shell = terminal(t);

@@ -7,7 +7,7 @@ import { TrialRecorder } from "#src/collector/trial-recorder.js";
 import { transitionsOf } from "#src/statistics/pair-counts.js";
 import { sumCounts } from "#src/statistics/totals.js";
 import { playTrial, small } from "../engines/records.js";
-import { near } from "../support/near.js";
+import { near } from "../support/numbers.js";
 
 const update = (before, after) => ({ before: Int32Array.from(before), after: Int32Array.from(after) });
 const cellsOf = (pairs) =>

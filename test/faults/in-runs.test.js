@@ -6,7 +6,7 @@ import { balance, totalDropped } from "#src/network/ledger.js";
 import { openExperiment } from "#src/scenario/experiment.js";
 import { sum } from "#src/statistics/totals.js";
 import { playTrial, small } from "../engines/records.js";
-import { nearShare } from "../support/near.js";
+import { nearShare } from "../support/numbers.js";
 
 const ALL_ON = {
   loss: 0.05,

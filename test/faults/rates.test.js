@@ -3,7 +3,7 @@ import { Conditions } from "#src/faults/conditions.js";
 import { Injector } from "#src/faults/injector.js";
 import { openExperiment } from "#src/scenario/experiment.js";
 import { sum } from "#src/statistics/totals.js";
-import { near, nearShare } from "../support/near.js";
+import { near, nearShare } from "../support/numbers.js";
 
 const DRAWS = 40_000;
 

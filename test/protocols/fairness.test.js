@@ -2,7 +2,7 @@ import test from "ava";
 import { BUILT_IN_PROTOCOLS } from "#src/protocols/built-in.js";
 import { sum } from "#src/statistics/totals.js";
 import { playTrial } from "../engines/records.js";
-import { near, nearShare } from "../support/near.js";
+import { near, nearShare } from "../support/numbers.js";
 import { exchange } from "./exchange.js";
 
 const DRAWS = 2000;

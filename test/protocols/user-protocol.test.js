@@ -3,7 +3,7 @@ import { openExperiment } from "#src/scenario/experiment.js";
 import { readScenario } from "#src/scenario/source.js";
 import { playTrial, small } from "../engines/records.js";
 import { scratch } from "../input/scratch.js";
-import { near } from "../support/near.js";
+import { near } from "../support/numbers.js";
 import { playTrials } from "../support/trials.js";
 
 /** A scenario with a protocol that changes no cache, but for the `members` that replace its own. */

@@ -7,6 +7,9 @@ import { fileURLToPath } from "node:url";
 
 export const MAIN = fileURLToPath(new URL("../../dist/src/cli/main.js", import.meta.url));
 
+/** For tests of other things than the model, which would take most of a small cluster's time. */
+export const LIGHT_MODEL = { model: { pInx: "uniform", runs: 32 } };
+
 export const sets = (settings) =>
   Object.entries(settings).flatMap(([key, value]) => ["--set", `${key}=${JSON.stringify(value)}`]);
 

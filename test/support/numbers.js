@@ -1,11 +1,16 @@
 /** Asserts that two numbers, or nested lists of them, differ by at most `tolerance` in each place. */
-export function near(t, actual, expected, tolerance) {
+export function near(t, actual, expected, tolerance, label = "value") {
   const [found, wanted] = [[actual].flat(Infinity), [expected].flat(Infinity)];
   const isNear = (value, index) => typeof value === "number" && Math.abs(value - wanted[index]) <= tolerance;
   t.true(
     found.length === wanted.length && found.every(isNear),
-    `${JSON.stringify(actual)} is not within ${tolerance} of ${JSON.stringify(expected)}`,
+    `${label}: ${JSON.stringify(actual)} is not within ${tolerance} of ${JSON.stringify(expected)}`,
   );
+}
+
+/** Within four standard errors of `chance`. */
+export function nearShare(t, hits, draws, chance, label = "share") {
+  near(t, hits / draws, chance, 4 * Math.sqrt((chance * (1 - chance)) / draws), label);
 }
 
 /** The paths of all numbers in `value` that JSON cannot hold. */
