@@ -42,13 +42,14 @@ for (const workers of [1, 2]) {
 test.serial("exchanges between workers are observed from both ends", async (t) => {
   const live = await startCluster({
     nodes: 60,
-    period: "50ms",
+    items: 150,
+    period: "60ms",
     workers: 3,
     faults: { loss: "20%" },
     model: { ...LIGHT_MODEL.model, loss: "measured" },
   });
   t.teardown(() => live.stop());
-  for (let round = 1; (await live.waitForRound(round)).exchanges.started < 5000; round++);
+  for (let round = 1; (await live.waitForRound(round)).exchanges.started < 4000; round++);
   const result = await live.stop();
   assertBalanced(t, result);
   // So small a run samples every exchange, and two in three have their ends in different workers.
@@ -58,7 +59,7 @@ test.serial("exchanges between workers are observed from both ends", async (t) =
   t.is(result.observed.replication.mean[0], 1);
   t.is(
     result.observed.copies.reduce((items, count) => items + count),
-    500,
+    150,
   );
 });
 

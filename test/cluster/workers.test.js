@@ -48,7 +48,7 @@ test("no worker outlives a killed coordinator, even one whose nodes are stuck", 
     export const prepareMessage = () => [];
     export const update = ({ cache }) => cache;`;
   writeFileSync(join(shell.cwd, "stuck.mjs"), stuck);
-  const { child, says } = shell.start(["run", ...sets({ ...CLUSTER, protocol: "./stuck.mjs" })]);
+  const { child, says } = shell.start(["run", ...sets({ ...CLUSTER, protocol: "./stuck.mjs", model: {} })]);
   await says(/stuck\n/);
   // The workers share the coordinator's standard error, which so closes only when the last of them has gone.
   const closed = once(child, "close");

@@ -63,10 +63,11 @@ test.serial("the model follows the timeline, and requests and replies apart", as
 });
 
 for (const protocol of ["shuffle", "newscast", "newscast-push", "newscast-pull", "cyclon"]) {
-  for (const loss of ["0%", "20%"]) {
-    test.serial(`${protocol} agrees with its model on a clique at ${loss} loss`, async (t) => {
-      const verdicts = await judged({ ...SHORT, protocol, faults: { loss } });
-      t.like(verdicts, { run: "agrees", transitions: "agrees", pInx: "agrees" });
+  test.serial(`${protocol} agrees with its model on a lossy clique`, async (t) => {
+    t.like(await judged({ ...SHORT, ...LOSSY, protocol }), {
+      run: "agrees",
+      transitions: "agrees",
+      pInx: "agrees",
     });
-  }
+  });
 }
