@@ -58,3 +58,15 @@ for (const mode of ["live", "stepped", "simulated"]) {
     t.true(error.cause.partial);
   });
 }
+
+test("a protocol that throws in the warm-up, and so in its calibration too, still ends with a result", async (t) => {
+  const protocol = join(terminal(t).cwd, "broken.mjs");
+  writeFileSync(
+    protocol,
+    'export const choosePeer = () => { throw new Error("no"); }, prepareMessage = () => [], update = () => [];',
+  );
+  const error = await t.throwsAsync(run({ protocol, mode: "simulated", warmupRounds: 2 }), {
+    instanceOf: RunFailure,
+  });
+  t.like(error.cause, { partial: true, rounds: 0, verdict: "inconclusive" });
+});

@@ -44,6 +44,7 @@ export class SteeredPlayer implements Player, Steering {
 
   async open(): Promise<void> {
     const { findings } = this.stage;
+    findings.prepareStream();
     await this.crew.gather();
     this.trial = new LiveTrial(this.stage, this.crew, 0, {
       onStart: (census) => findings.streamStart(census),

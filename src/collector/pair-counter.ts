@@ -41,11 +41,11 @@ export class PairCounter {
     this.itemsAreNodes = scenario.items === undefined;
   }
 
-  /** Leaves out a sample that lacks a side, which takes a worker that fell rounds behind. */
-  count(sample: Sample, tally: Tally): void {
+  /** False for a sample that lacks a side, which takes a process that fell rounds behind. */
+  count(sample: Sample, tally: Tally): boolean {
     const initiator = sample.initiatorUpdate ?? unchanged(sample.initiatorCache);
     const peer = sample.peerUpdate ?? (sample.initiatorUpdate ? undefined : unchanged(sample.peerCache));
-    if (initiator === undefined || peer === undefined) return;
+    if (initiator === undefined || peer === undefined) return false;
     const { cells } = this;
     const caches = [peer.after, initiator.after, peer.before, initiator.before];
     // Inserted tracers have ids past the end of `cells`, and so are not counted.
@@ -68,5 +68,6 @@ export class PairCounter {
     }
     samples.pairs[0] += untouched;
     samples.exchanges++;
+    return true;
   }
 }

@@ -123,7 +123,8 @@ export class TrialRecorder {
     for (const half of closings.flatMap(({ halfSamples }) => halfSamples)) {
       samples.set(half.initiator, { ...samples.get(half.initiator), ...half });
     }
-    for (const sample of samples.values()) this.pairs.count(sample, tally);
+    // It is lost requests whose samples lack a side, so the rest of such a round would understate the loss.
+    if (![...samples.values()].every((sample) => this.pairs.count(sample, tally))) tally.samples = {};
     this.listener.onRound({ commands, tally, census });
   }
 

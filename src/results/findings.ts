@@ -48,9 +48,13 @@ export class Findings {
     return this.running;
   }
 
-  streamStart(census: Census): void {
+  /** Before the trial begins, since the model's warm-up takes time. */
+  prepareStream(): void {
     this.running = new Analysis(this.experiment, 1);
-    this.running.start(this.start.add(0, PooledRound.startOf(census)));
+  }
+
+  streamStart(census: Census): void {
+    this.running?.start(this.start.add(0, PooledRound.startOf(census)));
   }
 
   streamRound(record: RoundRecord): void {
@@ -98,7 +102,9 @@ export class Findings {
   result(outcome: Pick<Result, "partial" | "failure">, totals: Totals = this.totals): Result {
     const { experiment, endings } = this;
     const { scenario, topology } = experiment;
-    const analysis = this.running ?? new Analysis(experiment, 0);
+    // With no round to judge, the model's warm-up would only cost time, or fail as the run did.
+    const analysis =
+      this.running ?? new Analysis({ ...experiment, scenario: { ...scenario, warmupRounds: 0 } }, 0);
     const state = endings.meanState;
     const checks = analysis.checks();
     const overload = overloadOf(totals.exchanges, totals.datagrams);

@@ -1,5 +1,5 @@
 // One measurement, in a process of its own, so that no other warms its compiler or fills its heap.
-import { run } from "gossiplab";
+import { run, startCluster } from "gossiplab";
 import { Forecast } from "#src/prediction/forecast.js";
 import { openExperiment } from "#src/scenario/experiment.js";
 import { bareDgram } from "./bare-dgram.js";
@@ -16,18 +16,20 @@ async function model({ nodes, rounds }) {
 }
 
 /** A live cluster keeps its period, so its speed is exchanges for each second of processor time. */
-async function nodesOf(scenario) {
+async function live({ rounds, ...size }) {
+  const cluster = await startCluster(size);
   const before = process.cpuUsage();
-  const { exchangesPerSecond, exchanges } = await run({ ...scenario, model: { runs: 32 } });
+  const { exchanges } = await cluster.waitForRound(rounds);
   const { user, system } = process.cpuUsage(before);
-  return {
-    perSecond: scenario.mode === "live" ? (exchanges.started * 1e6) / (user + system) : exchangesPerSecond,
-  };
+  await cluster.stop();
+  return { perSecond: (exchanges.started * 1e6) / (user + system) };
 }
 
 async function measure({ what, ...size }) {
   if (what === "bare dgram") return { perSecond: await bareDgram(size.nodes, size.nodes * size.rounds) };
-  return what === "model" ? model(size) : nodesOf({ mode: what, ...size });
+  if (what === "model") return model(size);
+  if (what === "live") return live(size);
+  return { perSecond: (await run({ mode: what, ...size, model: { runs: 32 } })).exchangesPerSecond };
 }
 
 const figures = await measure(JSON.parse(process.argv[2]));

@@ -12,17 +12,17 @@ const canPin = spawnSync(PIN[0], [...PIN.slice(1), "true"]).status === 0;
 
 /** The exchanges of one measurement, the same at every size. */
 const EXCHANGES = {
-  "bare dgram": 250_000,
-  stepped: 150_000,
+  "bare dgram": 150_000,
+  stepped: 120_000,
   simulated: 1_000_000,
-  model: 500_000,
-  live: 50_000,
+  model: 250_000,
+  live: 20_000,
 };
 /** A live cluster is paced to this many exchanges a second, which one core serves with room to spare. */
-const LIVE_RATE = 5000;
+const LIVE_RATE = 4000;
 
 function caseOf(what, nodes, times = 1) {
-  const rounds = Math.round((times * EXCHANGES[what]) / nodes);
+  const rounds = Math.ceil((times * EXCHANGES[what]) / nodes);
   return { what, nodes, rounds, ...(what === "live" && { period: `${(1000 * nodes) / LIVE_RATE}ms` }) };
 }
 
@@ -72,7 +72,9 @@ function scale() {
     live: Math.min(25_000, socketCapacity()),
   };
   const results = medians(
-    Object.entries(largest).flatMap(([what, most]) => [250, 2500, most].map((nodes) => caseOf(what, nodes))),
+    Object.entries(largest).flatMap(([what, most]) =>
+      [250, 2500, most].map((nodes) => caseOf(what, nodes, 0.5)),
+    ),
   );
   const rows = results.map(({ what, nodes, perSecond, megabytes }, index) => {
     const smaller = results[index - 1]?.what === what ? results[index - 1] : null;
@@ -88,14 +90,11 @@ function scale() {
   return table([["", "nodes", "µs/exchange", "× the size before", "peak MB", "kB per added node"], ...rows]);
 }
 
+/** Memory is not noisy, so once is enough. */
 function length() {
-  const results = medians(
-    ["simulated", "stepped"].flatMap((what) => [0.5, 5].map((times) => caseOf(what, 2500, times))),
-  );
-  return table([
-    ["2,500 nodes", "rounds", "peak MB"],
-    ...results.map(({ what, rounds, megabytes }) => [what, figure(rounds, 0), figure(megabytes, 0)]),
-  ]);
+  const jobs = ["simulated", "stepped"].flatMap((what) => [0.5, 5].map((times) => caseOf(what, 2500, times)));
+  const rows = jobs.map((job) => [job.what, figure(job.rounds, 0), figure(measure(job).peakBytes / 1e6, 0)]);
+  return table([["2,500 nodes", "rounds", "peak MB"], ...rows]);
 }
 
 const PARTS = { speed, scale, length };
