@@ -52,7 +52,7 @@ export class Campaign {
     return campaign;
   }
 
-  get todo(): PlannedRun[] {
+  get remaining(): PlannedRun[] {
     return this.runs.filter((run) => !this.results.has(run));
   }
 
@@ -67,7 +67,7 @@ export class Campaign {
 
   /** Plays the runs that are left, until one fails or `signal` aborts. */
   async play(signal: AbortSignal, onStart: (planned: PlannedRun, run: RunHandle) => void): Promise<void> {
-    for (const planned of this.todo) {
+    for (const planned of this.remaining) {
       if (signal.aborted) return;
       // A run that serves is found by a second resume, which then keeps out of its folder.
       const { run } = await startRun(planned.opened, {
@@ -94,7 +94,7 @@ export class Campaign {
       formatVersion: FORMAT_VERSION,
       version: VERSION,
       command: commandFor(this.settings),
-      partial: this.todo.length > 0,
+      partial: this.remaining.length > 0,
       failure: this.failure,
       scale: this.scale,
       claims: judgeClaims(runs),

@@ -44,7 +44,7 @@ export function failedWith(error: unknown): PointOutcome {
 }
 
 /** Runs a point, takes it up where it was interrupted, or finds it done. It never rejects. */
-export async function runPoint(point: Point, signal: AbortSignal): Promise<PointOutcome> {
+async function runPoint(point: Point, signal: AbortSignal): Promise<PointOutcome> {
   const play = async (): Promise<Result> => {
     const experiment = await openExperiment(point.scenario, ".");
     return (await startRun(experiment, { out: point.path, resume: true, signal })).run.finished;
@@ -73,9 +73,9 @@ export async function runPoints<Given extends Point>(
   onOutcome: (point: Given, outcome: PointOutcome) => void,
 ): Promise<void> {
   const lanes = points.reduce((fewest, { scenario }) => Math.min(fewest, roomFor(scenario)), points.length);
-  const todo = points.toReversed();
+  const remaining = points.toReversed();
   const playLane = async (): Promise<void> => {
-    for (let point = todo.pop(); point !== undefined && !signal.aborted; point = todo.pop())
+    for (let point = remaining.pop(); point !== undefined && !signal.aborted; point = remaining.pop())
       onOutcome(point, await runPoint(point, signal));
   };
   setMaxListeners(0, signal);

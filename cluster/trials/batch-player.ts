@@ -14,7 +14,7 @@ export class BatchPlayer implements Player {
   /** Ended, and waiting for an earlier one. */
   private readonly early = new Map<number, TrialRecord>();
   private readonly underWay = new Map<number, TrialProgress>();
-  private todo: number[] = [];
+  private remaining: number[] = [];
   private mirror: Mirror | undefined;
   private nextInOrder = 0;
   private finished = 0;
@@ -27,11 +27,13 @@ export class BatchPlayer implements Player {
   ) {}
 
   async open(): Promise<void> {
-    const todo = new Set(Array.from({ length: this.stage.experiment.scenario.trials }, (_, trial) => trial));
+    const remaining = new Set(
+      Array.from({ length: this.stage.experiment.scenario.trials }, (_, trial) => trial),
+    );
     for await (const record of this.checkpoint?.read() ?? [])
-      if (todo.delete(record.trial)) this.accept(record);
-    this.todo = [...todo].reverse();
-    const first = this.todo.at(-1);
+      if (remaining.delete(record.trial)) this.accept(record);
+    this.remaining = [...remaining].reverse();
+    const first = this.remaining.at(-1);
     if (first !== undefined) await this.runner.open(first);
   }
 
@@ -74,7 +76,7 @@ export class BatchPlayer implements Player {
   private async playLane(): Promise<void> {
     const { stage, runner } = this;
     try {
-      for (let trial = this.todo.pop(); trial !== undefined; trial = this.todo.pop()) {
+      for (let trial = this.remaining.pop(); trial !== undefined; trial = this.remaining.pop()) {
         if (stage.stopped.aborted || this.failure !== null) return;
         const { record, failure } = await runner.run(trial, (progress) => this.note(progress));
         this.underWay.delete(trial);

@@ -53,15 +53,15 @@ function folderToResume({ resume, out }: ReproduceOptions): ResultFolder {
 }
 
 async function welcome(
-  { runs, todo, folder }: Campaign,
+  { runs, remaining, folder }: Campaign,
   { full, mode }: Settings,
   signal: AbortSignal,
 ): Promise<void> {
-  const experiments = todo.map(({ opened }) => opened);
+  const experiments = remaining.map(({ opened }) => opened);
   if (experiments.length === 0) return tell("That reproduction is complete already.");
   const exchanges = figure(sum(experiments.map(exchangesOf)), 0);
   tell(
-    `${todo.length} of ${counted(runs.length, "run")} to do, with up to ${exchanges} exchanges, in ${shellPath(folder.path)}`,
+    `${remaining.length} of ${counted(runs.length, "run")} to do, with up to ${exchanges} exchanges, in ${shellPath(folder.path)}`,
   );
   if (!full)
     tell(
@@ -80,7 +80,7 @@ async function play(campaign: Campaign, signal: AbortSignal): Promise<void> {
   const exchangesIn = (runs: Campaign["runs"]): number => sum(runs.map(({ opened }) => exchangesOf(opened)));
   const total = exchangesIn(campaign.runs);
   await campaign.play(signal, (planned, run) => {
-    const left = exchangesIn(campaign.todo);
+    const left = exchangesIn(campaign.remaining);
     const place = `run ${campaign.runs.indexOf(planned) + 1}/${campaign.runs.length}: ${planned.name}`;
     run.subscribe(() =>
       line.update(() => {

@@ -75,7 +75,7 @@ export interface Faults extends Channel {
   readonly partitions: readonly NodeSet[];
 }
 
-export const CLEAR_CHANNEL: Channel = {
+const CLEAR_CHANNEL: Channel = {
   requestLoss: 0,
   replyLoss: 0,
   burstLoss: { p: 0, r: 1, bad: 1, good: 0 },
@@ -95,7 +95,7 @@ export const NO_FAULTS: Faults = {
   partitions: [],
 };
 
-export function changeChannel(channel: Channel, change: ChannelChange): Channel {
+function changeChannel(channel: Channel, change: ChannelChange): Channel {
   return {
     requestLoss: change.requestLoss ?? change.loss ?? channel.requestLoss,
     replyLoss: change.replyLoss ?? change.loss ?? channel.replyLoss,

@@ -9,7 +9,7 @@ import { ratio } from "../statistics/totals.js";
 export const NO_LOSS: Loss = { request: 0, reply: 0 };
 
 /** The mean loss of the channel that all datagrams cross. */
-export function injectedLoss({ requestLoss, replyLoss, burstLoss, corrupt }: Faults): Loss {
+function injectedLoss({ requestLoss, replyLoss, burstLoss, corrupt }: Faults): Loss {
   const otherwiseKept = (1 - meanBurstLoss(burstLoss)) * (1 - corrupt);
   const total = (loss: number): number => (otherwiseKept === 1 ? loss : tidy(1 - (1 - loss) * otherwiseKept));
   return { request: total(requestLoss), reply: total(replyLoss) };

@@ -14,8 +14,7 @@ export const EXPERIMENTS = {
 export type ExperimentName = keyof typeof EXPERIMENTS;
 export const EXPERIMENT_NAMES = Object.keys(EXPERIMENTS) as ExperimentName[];
 
-export const OUTCOMES = ["holds", "fails", "undecided"] as const;
-export type Outcome = (typeof OUTCOMES)[number];
+export type Outcome = "holds" | "fails" | "undecided";
 
 export const RULE =
   "A measurement holds if its whole 95% interval lies in the accepted range, fails if all of it lies outside, and is otherwise undecided. A claim fails if any of its measurements does, and holds if all do.";

@@ -24,7 +24,7 @@ export interface CopyEnd {
 /** A crash and the wipe that goes with it are apart by no more than a late clock, in rounds. */
 const SAME_CHANGE = 0.5;
 
-export function inSameExchange({ exchange: a }: StoredStep, { exchange: b }: StoredStep): boolean {
+function inSameExchange({ exchange: a }: StoredStep, { exchange: b }: StoredStep): boolean {
   return a !== undefined && a.initiator === b?.initiator && a.round === b.round;
 }
 

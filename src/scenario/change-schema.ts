@@ -103,7 +103,7 @@ const eventShape = {
 };
 
 export const FAULT_KEYS = Object.keys(faultShape);
-export const EVENT_KEYS = Object.keys(eventShape);
+const EVENT_KEYS = Object.keys(eventShape);
 
 export const faultChangeSchema = mapping(
   faultShape,

@@ -52,7 +52,7 @@ interface TimelineEntry extends FaultsInput {
 }
 
 interface LooserSettings {
-  readonly topology: string | Scenario["topology"];
+  readonly topology: string | Exclude<Scenario["topology"], string>;
   readonly period: Time;
   readonly timeout: Time;
   readonly faults: FaultsInput;

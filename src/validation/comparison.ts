@@ -2,7 +2,7 @@ import { ratioError, studentCritical, type Interval } from "../statistics/interv
 import { addCounts, sum, zeros } from "../statistics/totals.js";
 
 /** With fewer, the scatter of batches says too little about the error. */
-export const FEWEST_BATCHES = 5;
+const FEWEST_BATCHES = 5;
 export const MOST_BATCHES = 20;
 
 /** For each of several shares: how often something happened, how often the model expected it, and out of how many. */

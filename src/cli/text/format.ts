@@ -1,4 +1,4 @@
-export const WIDTH = 80;
+const WIDTH = 80;
 const NO_FIGURE = "-";
 
 /** A dash stands for a figure that nothing was observed for. */
