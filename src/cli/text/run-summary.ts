@@ -103,17 +103,17 @@ function fates({ fates: byFate, exchanges, observed, scenario }: Result): string
       FATE_NAMES[fate],
       figure(count, 0),
       share(ratio(count, exchanges.started)),
-      ...[created, destroyed, vanished].map((mean) => figure(mean, 2)),
+      ...[created, destroyed, vanished].map((effect) => figure(effect, 2)),
     ];
   });
   const { itemsAlive, membership } = observed;
+  const mean = (overTrials: number): number => Number(overTrials.toFixed(2));
   const notes = [
-    itemsAlive !== null &&
-      `${Number(itemsAlive.toFixed(1))} of ${scenario.items ?? scenario.nodes} items are alive`,
+    itemsAlive !== null && `${mean(itemsAlive)} of ${scenario.items ?? scenario.nodes} items are alive`,
     exchanges.unplaced > 0 && `${figure(exchanges.unplaced, 0)} received items found no slot`,
     exchanges.missedTicks > 0 && `${counted(exchanges.missedTicks, "tick")} missed`,
     membership !== undefined &&
-      `the overlay has ${counted(membership.components, "component")} and ${counted(membership.deadLinks, "dead link")}`,
+      `overlay components: ${mean(membership.components)}; dead links: ${mean(membership.deadLinks)}`,
   ].filter((note) => note !== false);
   return section("Exchanges by fate, with what one does to the pair on average", [
     ...table([["", "count", "share", "copies created", "destroyed", "items gone"], ...rows]),
