@@ -3,7 +3,7 @@ import { NotSteerable } from "../src/control/run-handle.js";
 import type { AppliedChange, Phase, RunEvent, RunHandle, Status } from "../src/control/run-handle.js";
 import type { NodeView } from "../src/engines/live.js";
 import type { Change } from "../src/faults/settings.js";
-import { InputError, messageOf, RunFailure } from "../src/input/errors.js";
+import { isForeseen, messageOf } from "../src/input/errors.js";
 import { Findings } from "../src/results/findings.js";
 import type { RecordedChange, Result } from "../src/results/result.js";
 import type { Experiment } from "../src/scenario/experiment.js";
@@ -163,7 +163,8 @@ export class Run implements RunHandle, Stage {
 
   private explain(error: unknown): string {
     this.log.error({ err: error }, "run failed");
-    const isForeseen = error instanceof RunFailure || error instanceof InputError;
-    return isForeseen ? error.message : `A fault in gossiplab: ${messageOf(error)}. The log has the details.`;
+    return isForeseen(error)
+      ? error.message
+      : `A fault in gossiplab: ${messageOf(error)}. The log has the details.`;
   }
 }

@@ -1,14 +1,9 @@
-import { randomBytes } from "node:crypto";
 import { InputError } from "../../src/input/errors.js";
 import { readFileBytes } from "../../src/input/file-bytes.js";
 import { within } from "../../src/input/place.js";
 
 export const TOKEN_VARIABLE = "GOSSIPLAB_TOKEN";
 const LONGEST_TOKEN = 1024;
-
-export function freshToken(): string {
-  return randomBytes(24).toString("base64url");
-}
 
 /** The message never shows the text, which may be a secret all the same. */
 function checked(text: string): string {

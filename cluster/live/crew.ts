@@ -1,4 +1,4 @@
-import { InputError, messageOf } from "../../src/input/errors.js";
+import { asError, InputError } from "../../src/input/errors.js";
 import type { Stage } from "../player.js";
 import { fingerprintOf } from "./calls.js";
 import type { WorkerSupply } from "./link.js";
@@ -63,7 +63,7 @@ export class Crew {
   }
 
   private fail(error: unknown): Error {
-    this.failure ??= error instanceof Error ? error : new Error(messageOf(error));
+    this.failure ??= asError(error);
     for (const reject of this.waiting) reject(this.failure);
     return this.failure;
   }

@@ -56,7 +56,7 @@ const coordinator = callsOver<CoordinatorCalls, WorkerCalls>(
 );
 
 function askForPeer(exchange: Exchange): void {
-  if (asks.push({ ...exchange }) > 1) return;
+  if (asks.push(exchange) > 1) return;
   const waitMs = Math.min(LONGEST_ASK_WAIT_MS, msOf(experiment.scenario.period) / ASKS_PER_ROUND);
   setTimeout(() => void coordinator.askForPeers.asEvent(asks.splice(0)), waitMs);
 }

@@ -2,9 +2,9 @@ import { tidy } from "../../src/input/units.js";
 import type { Estimate, Measurement, Outcome, PaperRun, Range } from "../../src/report/paper-findings.js";
 import type { Result } from "../../src/results/result.js";
 import { shareInterval, studentCritical, type Interval } from "../../src/statistics/intervals.js";
+import { FEWEST_SURVIVORS } from "../../src/validation/spread-checks.js";
 
 const CONFIDENCE = 0.95;
-const FEWEST_SURVIVORS = 5;
 
 /** An estimate from a run, or why it gives none. */
 export type Reader = (result: Result) => Estimate | string;

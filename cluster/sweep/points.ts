@@ -1,6 +1,6 @@
 import { setMaxListeners } from "node:events";
 import { availableParallelism } from "node:os";
-import { InputError, messageOf, RunFailure } from "../../src/input/errors.js";
+import { isForeseen, messageOf } from "../../src/input/errors.js";
 import { socketCapacity } from "../../src/network/capacity.js";
 import { REPORT_FILE } from "../../src/report/page.js";
 import { writeReport } from "../../src/report/write-report.js";
@@ -39,8 +39,10 @@ export async function finishedResult({ scenario, path }: Point): Promise<Result 
 }
 
 export function failedWith(error: unknown): PointOutcome {
-  const isForeseen = error instanceof InputError || error instanceof RunFailure;
-  return { status: "failed", failure: `${isForeseen ? "" : "A fault in gossiplab: "}${messageOf(error)}` };
+  return {
+    status: "failed",
+    failure: `${isForeseen(error) ? "" : "A fault in gossiplab: "}${messageOf(error)}`,
+  };
 }
 
 /** Runs a point, takes it up where it was interrupted, or finds it done. It never rejects. */

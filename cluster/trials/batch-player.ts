@@ -1,6 +1,6 @@
 import type { Counters } from "../../src/collector/trial-recorder.js";
 import type { TrialRecord } from "../../src/engines/trial.js";
-import { messageOf } from "../../src/input/errors.js";
+import { asError } from "../../src/input/errors.js";
 import { balance, outstanding } from "../../src/network/ledger.js";
 import type { Checkpoint } from "../../src/results/checkpoint.js";
 import { sumCounts } from "../../src/statistics/totals.js";
@@ -91,7 +91,7 @@ export class BatchPlayer implements Player {
         stage.emit({ type: "progress" });
       }
     } catch (error) {
-      this.failure ??= error instanceof Error ? error : new Error(messageOf(error));
+      this.failure ??= asError(error);
       runner.interrupt?.();
     }
   }

@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 import { CommanderError } from "commander";
-import { InputError, messageOf, RunFailure } from "../input/errors.js";
+import { InputError, isForeseen, messageOf } from "../input/errors.js";
 import { EXIT } from "./options.js";
 import { answer, tell } from "./output.js";
 import { buildProgram } from "./program.js";
@@ -8,11 +8,10 @@ import { buildProgram } from "./program.js";
 function fail(error: unknown): void {
   if (error instanceof CommanderError && error.exitCode === 0) return;
   const isBadInput = error instanceof InputError || error instanceof CommanderError;
-  const isForeseen = isBadInput || error instanceof RunFailure;
   // Commander has printed its own message.
   if (!(error instanceof CommanderError)) {
     tell(
-      isForeseen || !(error instanceof Error)
+      isForeseen(error) || !(error instanceof Error)
         ? `error: ${messageOf(error)}`
         : `A fault in gossiplab: ${error.stack}`,
     );

@@ -2,7 +2,8 @@ import type { Command } from "commander";
 import { Campaign, CLAIMS_FILE } from "../../cluster/reproduce/campaign.js";
 import { estimateMs, exchangesOf } from "../../cluster/reproduce/estimate.js";
 import { DEFAULT_SETTINGS, resumedSettings, type Settings } from "../../cluster/reproduce/settings.js";
-import { InputError, messageOf } from "../input/errors.js";
+import { InputError } from "../input/errors.js";
+import { within } from "../input/place.js";
 import { REPORT_FILE } from "../report/page.js";
 import { EXPERIMENT_NAMES } from "../report/paper-findings.js";
 import { counted } from "../report/scenario-line.js";
@@ -26,11 +27,7 @@ interface ReproduceOptions extends ScenarioOptions {
 }
 
 function choiceOf<Name extends string>(option: string, value: string, names: readonly Name[]): Name {
-  try {
-    return readChoice(value, names);
-  } catch (error) {
-    throw new InputError(`${option}: ${messageOf(error)}`);
-  }
+  return within(option, () => readChoice(value, names));
 }
 
 function givenSettings({ full, mode, only, set }: ReproduceOptions): Partial<Settings> {

@@ -3,6 +3,7 @@ import type { Command } from "commander";
 import { checkSameScenario, completedResult } from "../../cluster/resume.js";
 import { startRun, type StartedRun } from "../../cluster/start.js";
 import { InputError } from "../input/errors.js";
+import { REPORT_FILE } from "../report/page.js";
 import { FILES, ResultFolder } from "../results/folder.js";
 import type { Result } from "../results/result.js";
 import { openExperiment, type Experiment } from "../scenario/experiment.js";
@@ -71,11 +72,9 @@ function welcome({ run, folder, dashboard }: StartedRun, options: RunOptions): v
 
 function whatNext({ partial, failure, scenario }: Result, folder: ResultFolder): string[] {
   const path = shellPath(folder.path);
-  const files = [FILES.result, FILES.series, FILES.overlay, FILES.replay, FILES.log].filter((name) =>
-    folder.has(name),
-  );
+  const names = [REPORT_FILE, FILES.result, FILES.series, FILES.overlay, FILES.replay, FILES.log];
   return section(`Files in ${path}`, [
-    [...(folder.has("report.html") ? ["report.html"] : []), ...files].join(", "),
+    names.filter((name) => folder.has(name)).join(", "),
     ...(folder.has(FILES.trace) ? [`What became of each tracer: gossiplab explain ${path}`] : []),
     ...(partial && failure === null && (scenario.trials > 1 || scenario.mode !== "live")
       ? [`To complete it: gossiplab run --resume ${path}`]

@@ -1,4 +1,4 @@
-import { createHash, timingSafeEqual } from "node:crypto";
+import { createHash, randomBytes, timingSafeEqual } from "node:crypto";
 import type { MiddlewareHandler } from "hono";
 
 const LOOPBACK_HOST = /^(127\.0\.0\.1|localhost|\[::1\])(:\d+)?$/i;
@@ -35,6 +35,10 @@ export const browserRules: MiddlewareHandler = async (context, next) => {
   await next();
   for (const [name, value] of Object.entries(BROWSER_RULES)) context.res.headers.set(name, value);
 };
+
+export function freshToken(): string {
+  return randomBytes(24).toString("base64url");
+}
 
 const digestOf = (text: string): Buffer => createHash("sha256").update(text).digest();
 

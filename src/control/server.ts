@@ -1,10 +1,10 @@
-import { randomBytes } from "node:crypto";
 import { once } from "node:events";
 import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
 import { getRequestListener } from "@hono/node-server";
 import { LOOPBACK } from "../network/sockets.js";
 import { controlApp } from "./app.js";
+import { freshToken } from "./guards.js";
 import type { RunHandle } from "./run-handle.js";
 
 /** At the end, answers under way get this long to reach their clients. */
@@ -19,7 +19,7 @@ export interface ControlServer {
 
 /** Serves a run's control API on loopback, at any free port. */
 export async function serveControl(run: RunHandle): Promise<ControlServer> {
-  const token = randomBytes(24).toString("base64url");
+  const token = freshToken();
   // A library must leave the program's own Request and Response alone.
   const listener = getRequestListener(controlApp(run, token).fetch, { overrideGlobalObjects: false });
   const server = createServer((request, response) => {

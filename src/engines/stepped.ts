@@ -1,5 +1,5 @@
 import { randomInt } from "node:crypto";
-import { messageOf, RunFailure } from "../input/errors.js";
+import { asError, messageOf, RunFailure } from "../input/errors.js";
 import { LOOPBACK } from "../network/sockets.js";
 import type { Experiment } from "../scenario/experiment.js";
 import { NodeHost } from "./node-host.js";
@@ -64,7 +64,7 @@ class SteppedTrial {
 
   private fail(error: unknown): void {
     this.host.timetable.end();
-    this.settle(error instanceof Error ? error : new Error(messageOf(error)));
+    this.settle(asError(error));
   }
 
   private startWatchdog(): NodeJS.Timeout {

@@ -8,6 +8,15 @@ export class RunFailure extends Error {
   override readonly name = "RunFailure";
 }
 
+/** Its message is written for users. Any other error is a fault in gossiplab. */
+export function isForeseen(error: unknown): error is InputError | RunFailure {
+  return error instanceof InputError || error instanceof RunFailure;
+}
+
+export function asError(thrown: unknown): Error {
+  return thrown instanceof Error ? thrown : new Error(String(thrown));
+}
+
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }

@@ -7,7 +7,7 @@ import { PAIR_STATES } from "../statistics/pair-counts.js";
 import { sum } from "../statistics/totals.js";
 import { decimal, MISSING, signed, table } from "./blocks.js";
 
-const FATE_TITLES: Record<Fate, string> = {
+export const FATE_TITLES: Record<Fate, string> = {
   completed: "Completed",
   overlapped: "Overlapped",
   requestLost: "Request lost",

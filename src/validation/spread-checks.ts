@@ -2,7 +2,7 @@ import { differenceOfShares, normalCritical, type Share } from "../statistics/in
 import type { Spread } from "../statistics/trajectories.js";
 import { decide, openCheck, type Check } from "./check.js";
 
-const FEWEST_SURVIVORS = 5;
+export const FEWEST_SURVIVORS = 5;
 /** In nodes. Where all runs coincide, a gap of a fraction of a node would otherwise be endless deviations. */
 const SMALLEST_SD = 1;
 const NO_TRACERS = "No tracer was followed from round 0. Set tracers to 1 or more.";

@@ -1,10 +1,11 @@
-import { FATES, type Fate } from "../../collector/tally.js";
+import { FATES } from "../../collector/tally.js";
 import { describeChange } from "../../faults/describe.js";
 import { percent } from "../../input/units.js";
 import type { Result } from "../../results/result.js";
 import { ratio } from "../../statistics/totals.js";
 import type { Spread } from "../../statistics/trajectories.js";
 import type { Check } from "../../validation/check.js";
+import { FATE_TITLES } from "../../report/exchange-tables.js";
 import { counted } from "../../report/scenario-line.js";
 import { figure, section, share, sideBySide, table, wrapped } from "./format.js";
 import {
@@ -19,14 +20,6 @@ import {
 } from "./parts.js";
 import { PLOT_LEGEND } from "./plot.js";
 
-const FATE_NAMES: Record<Fate, string> = {
-  completed: "completed",
-  overlapped: "overlapped",
-  requestLost: "request lost",
-  replyLost: "reply lost",
-  late: "reply late",
-  refused: "refused",
-};
 const MOST_CHANGES = 8;
 const MOST_INSERTED = 3;
 
@@ -100,7 +93,7 @@ function fates({ fates: byFate, exchanges, observed, scenario }: Result): string
   const rows = FATES.filter((fate) => byFate[fate].exchanges > 0).map((fate) => {
     const { exchanges: count, created, destroyed, vanished } = byFate[fate];
     return [
-      FATE_NAMES[fate],
+      FATE_TITLES[fate].toLowerCase(),
       figure(count, 0),
       share(ratio(count, exchanges.started)),
       ...[created, destroyed, vanished].map((effect) => figure(effect, 2)),
