@@ -2,15 +2,14 @@ import { pino, type Logger } from "pino";
 import { announce } from "../src/control/discovery.js";
 import type { RunHandle } from "../src/control/run-handle.js";
 import { serveControl, type ControlServer } from "../src/control/server.js";
-import { writeReport } from "../src/report/write-report.js";
 import { Checkpoint } from "../src/results/checkpoint.js";
 import type { Findings } from "../src/results/findings.js";
 import type { ResultFolder } from "../src/results/folder.js";
 import { openLog, type RunLog } from "../src/results/log.js";
 import type { Result } from "../src/results/result.js";
-import { writeResults } from "../src/results/run-files.js";
 import type { Experiment } from "../src/scenario/experiment.js";
 import type { Surroundings } from "./run.js";
+import { saveRun } from "./save.js";
 
 /** A run's folder, log and control server. A run from the library may have none of them. */
 export class Premises implements Surroundings {
@@ -38,8 +37,7 @@ export class Premises implements Surroundings {
   save(result: Result, { endings }: Findings): void {
     const { folder } = this;
     if (folder === null) return;
-    writeResults(folder, this.experiment, result, endings);
-    writeReport(folder, result);
+    saveRun(folder, this.experiment, result, endings);
     if (!result.partial && result.failure === null) this.checkpoint?.remove();
   }
 

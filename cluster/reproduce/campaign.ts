@@ -4,7 +4,7 @@ import { writePaperReport } from "../../src/report/paper-report.js";
 import { freshFolderPath, ResultFolder } from "../../src/results/folder.js";
 import { FORMAT_VERSION, type Result } from "../../src/results/result.js";
 import { VERSION } from "../../src/results/version.js";
-import { checkSameScenario, completedResult } from "../resume.js";
+import { finishedResult } from "../resume.js";
 import { startRun } from "../start.js";
 import { judgeClaims } from "./claims.js";
 import { planRuns, scaleOf, type PlannedRun } from "./plan.js";
@@ -44,10 +44,8 @@ export class Campaign {
   static async resume(settings: Settings, folder: ResultFolder): Promise<Campaign> {
     const campaign = new Campaign(folder, settings, await planRuns(settings));
     for (const run of campaign.runs) {
-      const result = completedResult(folder.pathOf(run.name));
-      if (result === null) continue;
-      await checkSameScenario(new ResultFolder(folder.pathOf(run.name)), run.opened.scenario);
-      campaign.results.set(run, result);
+      const result = await finishedResult(folder.pathOf(run.name), run.opened.scenario);
+      if (result !== null) campaign.results.set(run, result);
     }
     return campaign;
   }

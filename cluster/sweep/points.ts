@@ -2,14 +2,10 @@ import { setMaxListeners } from "node:events";
 import { availableParallelism } from "node:os";
 import { isForeseen, messageOf } from "../../src/input/errors.js";
 import { socketCapacity } from "../../src/network/capacity.js";
-import { REPORT_FILE } from "../../src/report/page.js";
-import { writeReport } from "../../src/report/write-report.js";
-import { FILES, ResultFolder } from "../../src/results/folder.js";
 import type { Result } from "../../src/results/result.js";
-import { seriesCsv } from "../../src/results/tables.js";
 import { openExperiment } from "../../src/scenario/experiment.js";
 import type { Scenario } from "../../src/scenario/schema.js";
-import { checkSameScenario, completedResult } from "../resume.js";
+import { finishedResult } from "../resume.js";
 import { startRun } from "../start.js";
 
 /** For a thread's event loop, and its run's log. */
@@ -27,17 +23,6 @@ export type PointOutcome =
   | { readonly status: "failed"; readonly failure: string }
   | { readonly status: "unfinished" };
 
-/** The result of a point that has nothing left to run. Files that a kill kept from being written are made now. */
-export async function finishedResult({ scenario, path }: Point): Promise<Result | null> {
-  const result = completedResult(path);
-  if (result === null) return null;
-  const folder = new ResultFolder(path);
-  await checkSameScenario(folder, scenario);
-  if (!folder.has(FILES.series)) folder.write(FILES.series, seriesCsv(result));
-  if (!folder.has(REPORT_FILE)) writeReport(folder, result);
-  return result;
-}
-
 export function failedWith(error: unknown): PointOutcome {
   return {
     status: "failed",
@@ -52,7 +37,7 @@ async function runPoint(point: Point, signal: AbortSignal): Promise<PointOutcome
     return (await startRun(experiment, { out: point.path, resume: true, signal })).run.finished;
   };
   try {
-    const result = (await finishedResult(point)) ?? (await play());
+    const result = (await finishedResult(point.path, point.scenario)) ?? (await play());
     if (result.failure !== null) return { status: "failed", failure: result.failure };
     return result.partial ? { status: "unfinished" } : { status: "done", result };
   } catch (error) {

@@ -5,8 +5,9 @@ import { codeOf, InputError } from "../../src/input/errors.js";
 import { freshFolderPath, reasonOf, ResultFolder } from "../../src/results/folder.js";
 import { FORMAT_VERSION } from "../../src/results/result.js";
 import { isMapping } from "../../src/scenario/fields.js";
+import { changedKeys, finishedResult } from "../resume.js";
 import type { Plan } from "./plan.js";
-import { failedWith, finishedResult, type Point, type PointOutcome } from "./points.js";
+import { failedWith, type Point, type PointOutcome } from "./points.js";
 
 export const PLAN_FILE = "plan.json";
 const LOCK_FILE = "sweep.lock";
@@ -40,11 +41,9 @@ function changesBetween(stored: Plan, plan: Plan): string[] {
   const keysOf = ({ grid }: Plan): string[] => grid.axes.map(({ key }) => key);
   if (stored.points.length !== plan.points.length || !isDeepStrictEqual(keysOf(stored), keysOf(plan)))
     return ["sweep"];
-  const changed = plan.points.flatMap(({ scenario }, index) => {
-    const before = stored.points[index].scenario;
-    const keys = Object.keys({ ...before, ...scenario }) as (keyof typeof scenario)[];
-    return keys.filter((key) => JSON.stringify(before[key]) !== JSON.stringify(scenario[key]));
-  });
+  const changed = plan.points.flatMap(({ scenario }, index) =>
+    changedKeys(stored.points[index].scenario, scenario),
+  );
   return [...new Set(changed)].filter((key) => key !== "workers" || keysOf(plan).includes(key));
 }
 
@@ -121,7 +120,7 @@ export class SweepFolder {
   /** As it stands on disk, whoever ran the point. */
   async outcomeOf(point: SweepPoint): Promise<PointOutcome> {
     try {
-      const result = await finishedResult(point);
+      const result = await finishedResult(point.path, point.scenario);
       if (result !== null) return { status: "done", result };
       if (!this.files.has(`${point.name}.failed`)) return { status: "unfinished" };
       return { status: "failed", failure: readFileSync(`${point.path}.failed`, "utf8").trim() };

@@ -1,8 +1,7 @@
 import { join } from "node:path";
 import type { Command } from "commander";
-import { checkSameScenario, completedResult } from "../../cluster/resume.js";
+import { finishedResult } from "../../cluster/resume.js";
 import { startRun, type StartedRun } from "../../cluster/start.js";
-import { InputError } from "../input/errors.js";
 import { REPORT_FILE } from "../report/page.js";
 import { FILES, ResultFolder } from "../results/folder.js";
 import type { Result } from "../results/result.js";
@@ -13,42 +12,21 @@ import { openBrowser } from "./open-browser.js";
 import { EXIT, sourceFrom, withScenario, type ScenarioOptions } from "./options.js";
 import { answer, shellPath, tell } from "./output.js";
 import { showProgress } from "./progress.js";
+import { resumptionOf, type Resumable, type ResumeOptions } from "./resumption.js";
 import { section, table } from "./text/format.js";
 import { headline } from "./text/parts.js";
 import { runSummary } from "./text/run-summary.js";
 
-interface RunOptions extends ScenarioOptions, HostOptions {
-  readonly out?: string;
-  readonly resume?: string | true;
+interface RunOptions extends ScenarioOptions, HostOptions, ResumeOptions {
   readonly strict?: boolean;
   readonly trace?: boolean;
   readonly open?: boolean;
 }
 
-/** The folder to resume comes with `--resume`, with `--out`, or in place of the scenario. */
-function folderToResume(name: string | undefined, { resume, out }: RunOptions): string {
-  const named = [resume, out, name].filter((path) => typeof path === "string");
-  const path = named.find((candidate) => new ResultFolder(candidate).has(FILES.scenario));
-  if (path === undefined) {
-    throw new InputError(
-      `--resume: ${named.length === 0 ? "which run?" : `no run has begun in ${out ?? named[0]}.`} Write --resume DIR, with the folder of an interrupted run.`,
-    );
-  }
-  if (out !== undefined && new ResultFolder(out).path !== new ResultFolder(path).path) {
-    throw new InputError("--out: a resumed run stays in its own folder. Leave --out away.");
-  }
-  return path;
-}
+const RUN: Resumable = { noun: "run", firstFile: FILES.scenario, takesScenario: true };
 
-/** When resuming, the scenario is the folder's own unless another is named. */
-function openScenario(
-  name: string | undefined,
-  resumed: string | undefined,
-  options: RunOptions,
-): Promise<Experiment> {
-  const other = [name, options.resume].find((path) => typeof path === "string" && path !== resumed) as
-    string | undefined;
-  const { input, folder } = sourceFrom(other ?? (resumed && join(resumed, FILES.scenario)), options);
+function openScenario(name: string | undefined, options: RunOptions): Promise<Experiment> {
+  const { input, folder } = sourceFrom(name, options);
   return openExperiment(
     sizedForHosts(options.trace === true ? { ...input, trace: true } : input, options),
     folder,
@@ -91,17 +69,19 @@ function conclude(result: Result, folder: ResultFolder, options: RunOptions): vo
 }
 
 async function runScenario(name: string | undefined, options: RunOptions): Promise<void> {
-  const resumed = options.resume === undefined ? undefined : folderToResume(name, options);
-  const experiment = await openScenario(name, resumed, options);
-  const completed = resumed === undefined ? null : completedResult(resumed);
-  if (resumed !== undefined && completed !== null) {
-    await checkSameScenario(new ResultFolder(resumed), experiment.scenario);
+  const resumed = resumptionOf(RUN, options, name);
+  const experiment = await openScenario(
+    resumed === null ? name : (resumed.scenario ?? join(resumed.path, FILES.scenario)),
+    options,
+  );
+  const completed = resumed && (await finishedResult(resumed.path, experiment.scenario));
+  if (resumed !== null && completed !== null) {
     tell("That run is complete already.");
-    return conclude(completed, new ResultFolder(resumed), options);
+    return conclude(completed, new ResultFolder(resumed.path), options);
   }
   const started = await startRun(experiment, {
-    out: resumed ?? options.out,
-    resume: resumed !== undefined,
+    out: resumed?.path ?? options.out,
+    resume: resumed !== null,
     serve: true,
     workers: await workersFor(experiment.scenario, options),
     signal: interruption(),

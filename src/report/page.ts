@@ -5,7 +5,8 @@ import { html, Markup, type Content } from "../charts/markup.js";
 import type { ResultFolder } from "../results/folder.js";
 
 export const REPORT_FILE = "report.html";
-const FIGURES_FOLDER = "figures";
+
+export const figureFile = ({ name }: Figure): string => `figures/${name}.svg`;
 
 /** A whole document that needs no other file. Its policy holds it to that, and forbids scripts. */
 export function page(title: string, body: Content): string {
@@ -34,7 +35,7 @@ export function writePage(
 ): void {
   const document = page(title, body);
   for (const figure of figures.filter(isDrawable)) {
-    folder.write(`${FIGURES_FOLDER}/${figure.name}.svg`, `${drawFigure(figure).text}\n`);
+    folder.write(figureFile(figure), `${drawFigure(figure).text}\n`);
   }
   folder.write(REPORT_FILE, `${document}\n`);
 }

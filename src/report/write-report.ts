@@ -18,7 +18,7 @@ import {
   warning,
 } from "./blocks.js";
 import { estimatesTable, fatesTable, ledgerTable, transitionTables } from "./exchange-tables.js";
-import { writePage } from "./page.js";
+import { figureFile, REPORT_FILE, writePage } from "./page.js";
 import { MOST_INSERTIONS_DRAWN, runFigures } from "./run-figures.js";
 import { counted, scenarioLine } from "./scenario-line.js";
 import { assumptionList, checksTable } from "./verdict-blocks.js";
@@ -116,4 +116,11 @@ export function writeReport(folder: ResultFolder, result: Result): void {
     repetition(result),
   ];
   writePage(folder, `${result.scenario.name}: gossiplab report`, body, [...spread, ...inserted, ...caches]);
+}
+
+/** Takes back what `writeReport` wrote for this result. */
+export function removeReport(folder: ResultFolder, result: Result): void {
+  const { spread, inserted, caches } = runFigures(result);
+  for (const name of [REPORT_FILE, ...[...spread, ...inserted, ...caches].map(figureFile)])
+    folder.remove(name);
 }

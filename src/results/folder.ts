@@ -1,3 +1,4 @@
+import { randomBytes } from "node:crypto";
 import {
   closeSync,
   existsSync,
@@ -8,8 +9,9 @@ import {
   renameSync,
   rmdirSync,
   rmSync,
+  statfsSync,
+  writeFileSync,
 } from "node:fs";
-import { statfsSync, writeFileSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { codeOf, InputError, messageOf, RunFailure } from "../input/errors.js";
 
@@ -27,6 +29,7 @@ export const FILES = {
 
 export const RUNS_FOLDER = "runs";
 const CLAIM = ".claim";
+const DRAFT_NAME = /^\..+\.[0-9a-f]{12}\.part$/;
 
 const REASONS = new Map([
   ["ENOSPC", "the disk is full"],
@@ -69,6 +72,22 @@ export function freshFolderPath(name: string): string {
       throw new InputError(`Cannot make ${path}: ${reasonOf(error)}. Choose another folder with --out.`);
     }
   }
+}
+
+function writeThrough(path: string, chunks: Iterable<string>, mode: number): void {
+  mkdirSync(dirname(path), { recursive: true });
+  const descriptor = openSync(path, "wx", mode);
+  try {
+    for (const chunk of chunks) writeFileSync(descriptor, chunk);
+    fsyncSync(descriptor);
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
+/** A file that is on disk, but not yet under its name. */
+export interface Draft {
+  publish(): void;
 }
 
 /** A folder of results. A file appears in it whole or not at all, whenever the process dies. */
@@ -114,24 +133,30 @@ export class ResultFolder {
   }
 
   /** `name` may lie in a subfolder. */
-  write(name: string, content: string | Iterable<string>, mode = 0o666): void {
+  write(name: string, content: string | Iterable<string>, mode?: number): void {
+    this.draft(name, content, mode).publish();
+  }
+
+  draft(name: string, content: string | Iterable<string>, mode = 0o666): Draft {
     const target = this.pathOf(name);
-    const draft = join(dirname(target), `.${basename(target)}.part`);
-    try {
-      mkdirSync(dirname(target), { recursive: true });
-      const descriptor = openSync(draft, "w", mode);
+    // Two writers of one file, perhaps on different hosts, must not share a draft.
+    const path = join(dirname(target), `.${basename(target)}.${randomBytes(6).toString("hex")}.part`);
+    const orWithdraw = (step: () => void): void => {
       try {
-        for (const chunk of typeof content === "string" ? [content] : content)
-          writeFileSync(descriptor, chunk);
-        fsyncSync(descriptor);
-      } finally {
-        closeSync(descriptor);
+        step();
+      } catch (cause) {
+        if (existsSync(path)) rmSync(path);
+        throw new RunFailure(`Cannot write ${target}: ${reasonOf(cause)}.`, { cause });
       }
-      renameSync(draft, target);
-    } catch (cause) {
-      if (existsSync(draft)) rmSync(draft);
-      throw new RunFailure(`Cannot write ${target}: ${reasonOf(cause)}.`, { cause });
-    }
+    };
+    orWithdraw(() => writeThrough(path, typeof content === "string" ? [content] : content, mode));
+    return { publish: () => orWithdraw(() => renameSync(path, target)) };
+  }
+
+  /** Those that a kill left. Only for a process that has the folder to itself. */
+  removeDrafts(): void {
+    for (const name of readdirSync(this.path, { recursive: true, encoding: "utf8" }))
+      if (DRAFT_NAME.test(basename(name))) this.remove(name);
   }
 
   remove(name: string): void {

@@ -35,20 +35,21 @@ export function replayOf({ scenario, changes, rounds }: Result): Scenario | null
   return { ...scenario, rounds, timeline: changes.map((change) => ({ ...change, source: undefined })) };
 }
 
-/** `result.json` comes first, since the other files can be made from it. */
-export function writeResults(
-  folder: ResultFolder,
-  experiment: Experiment,
-  result: Result,
-  endings: Endings,
-): void {
-  folder.write(FILES.result, `${JSON.stringify(result)}\n`);
+/** The files that can be made again from `result.json`, the report apart. */
+export function writeTables(folder: ResultFolder, result: Result): void {
   folder.write(FILES.series, seriesCsv(result));
   const replay = replayOf(result);
   if (replay !== null) folder.write(FILES.replay, scenarioYaml(replay));
-  if (endings.overlay !== null) folder.write(FILES.overlay, overlayCsv(endings.overlay, experiment.topology));
-  if (!experiment.scenario.trace) return;
-  const { topology } = experiment;
+}
+
+/** The files that only the run itself can make. */
+export function writeEndings(
+  folder: ResultFolder,
+  { scenario, topology }: Experiment,
+  endings: Endings,
+): void {
+  if (endings.overlay !== null) folder.write(FILES.overlay, overlayCsv(endings.overlay, topology));
+  if (!scenario.trace) return;
   const lines = endings.trace.map(({ node, exchange, ...step }) => {
     const named = exchange && {
       ...exchange,

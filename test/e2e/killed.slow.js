@@ -32,6 +32,8 @@ for (const moment of Object.keys(IS_WHOLE)) {
       for (const name of readdirSync(join(shell.cwd, "run")).filter((name) => name in IS_WHOLE)) {
         t.true(IS_WHOLE[name](shell.read("run", name)), name);
       }
+      const names = readdirSync(join(shell.cwd, "run"));
+      t.true(!names.includes("result.json") || names.includes("report.html"), "result.json comes last");
       t.regex((await shell.run(["status"])).stderr, /No cluster is running/);
     },
   );
