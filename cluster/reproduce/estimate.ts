@@ -1,19 +1,14 @@
-import { availableParallelism } from "node:os";
 import { RunFailure } from "../../src/input/errors.js";
 import { msOf } from "../../src/input/units.js";
 import { openExperiment, type Experiment } from "../../src/scenario/experiment.js";
-import type { Scenario } from "../../src/scenario/schema.js";
 import { sum } from "../../src/statistics/totals.js";
 import { startRun } from "../start.js";
+import { lanesFor } from "../trials/trial-pool.js";
 
 /** For each worker: a second or two of work. */
 const PROBE_EXCHANGES = { simulated: 400_000, stepped: 25_000 };
 
 const roundsPerTrial = ({ scenario, rounds }: Experiment): number => scenario.warmupRounds + rounds;
-
-function lanesOf({ workers, trials }: Scenario): number {
-  return Math.min(trials, workers === "auto" ? availableParallelism() : workers);
-}
 
 /** If no trial ends early. */
 export function exchangesOf(experiment: Experiment): number {
@@ -23,7 +18,7 @@ export function exchangesOf(experiment: Experiment): number {
 /** The exchanges a second of one worker, while all are busy. Null if `signal` cut it short. */
 async function probe(experiment: Experiment, exchanges: number, signal: AbortSignal): Promise<number | null> {
   const { scenario } = experiment;
-  const trials = lanesOf(scenario);
+  const trials = lanesFor(scenario);
   const rounds = Math.min(roundsPerTrial(experiment), Math.ceil(exchanges / scenario.nodes));
   const brief = { ...scenario, trials, rounds, warmupRounds: 0, tracers: 0, model: { pInx: "uniform" } };
   const { run } = await startRun(await openExperiment(brief, "."), { out: null, signal });
@@ -47,7 +42,7 @@ export async function estimateMs(
     const { scenario } = experiment;
     // A calibration trial is always simulated, which is no time beside stepped trials.
     const calibrations = Number(mode === "simulated" && scenario.model.pInx === "measured");
-    const waves = Math.ceil(scenario.trials / lanesOf(scenario)) + calibrations;
+    const waves = Math.ceil(scenario.trials / lanesFor(scenario)) + calibrations;
     return waves * scenario.nodes * roundsPerTrial(experiment);
   });
   return rate === null ? null : (1000 * sum(exchangesInSeries)) / rate;

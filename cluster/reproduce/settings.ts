@@ -2,6 +2,7 @@ import { readFileSync } from "node:fs";
 import { isDeepStrictEqual } from "node:util";
 import { z } from "zod";
 import { InputError } from "../../src/input/errors.js";
+import { shellWord } from "../../src/input/shell.js";
 import { EXPERIMENT_NAMES } from "../../src/report/paper-findings.js";
 import type { ResultFolder } from "../../src/results/folder.js";
 import { MODES } from "../../src/scenario/schema.js";
@@ -22,11 +23,6 @@ export const DEFAULT_SETTINGS: Settings = { full: false, mode: "simulated", only
 
 /** The settings that a reproduction began with. Any that are `given` again must be the same. */
 export function resumedSettings(folder: ResultFolder, given: Partial<Settings>): Settings {
-  if (!folder.has(SETTINGS_FILE)) {
-    throw new InputError(
-      `--resume: no reproduction has begun in ${folder.path}. Name the folder of one, or leave --resume away.`,
-    );
-  }
   let stored: Settings;
   try {
     stored = settingsSchema.parse(JSON.parse(readFileSync(folder.pathOf(SETTINGS_FILE), "utf8")));
@@ -40,7 +36,7 @@ export function resumedSettings(folder: ResultFolder, given: Partial<Settings>):
   );
   if (changed === undefined) return stored;
   throw new InputError(
-    `--${changed}: this reproduction began as "${commandFor(stored).join(" ")}". Leave --${changed} away to resume it.`,
+    `--${changed}: this reproduction began as "${commandFor(stored).map(shellWord).join(" ")}". Leave --${changed} away to resume it.`,
   );
 }
 

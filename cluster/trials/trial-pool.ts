@@ -13,7 +13,8 @@ import type { PoolData, TaskOutcome, TrialTask } from "./trial-thread.js";
 /** A stop is seen between rounds. A trial that is stuck within one is given up after this long. */
 const STOP_GRACE_MS = 10_000;
 
-function lanesFor({ mode, nodes, workers, trials }: Scenario): number {
+/** How many trials run side by side. Throws if they could not open their sockets. */
+export function lanesFor({ mode, nodes, workers, trials }: Scenario): number {
   const sockets = mode === "stepped" ? nodes : 0;
   const affordable = Math.max(1, Math.floor(socketCapacity() / sockets));
   const lanes = Math.min(trials, workers === "auto" ? Math.min(availableParallelism(), affordable) : workers);

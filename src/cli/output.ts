@@ -1,4 +1,5 @@
 import { relative } from "node:path";
+import { shellWord } from "../input/shell.js";
 
 /** Users' names and ids may hold control characters, which a terminal would obey. */
 export function plain(text: string): string {
@@ -27,6 +28,5 @@ export function answer<Value>(
 /** A path as it can be pasted into a shell: from the working folder if it lies below it, and quoted if need be. */
 export function shellPath(path: string): string {
   const near = relative(".", path) || ".";
-  const shown = near.startsWith("..") ? path : near.replace(/^-/, "./-");
-  return /^[\p{L}\p{N}_./:\\-]+$/u.test(shown) ? shown : `'${shown.replaceAll("'", "'\\''")}'`;
+  return shellWord(near.startsWith("..") ? path : near.replace(/^-/, "./-"));
 }

@@ -1,8 +1,12 @@
 import type { Command } from "commander";
 import { Campaign, CLAIMS_FILE } from "../../cluster/reproduce/campaign.js";
 import { estimateMs, exchangesOf } from "../../cluster/reproduce/estimate.js";
-import { DEFAULT_SETTINGS, resumedSettings, type Settings } from "../../cluster/reproduce/settings.js";
-import { InputError } from "../input/errors.js";
+import {
+  DEFAULT_SETTINGS,
+  resumedSettings,
+  SETTINGS_FILE,
+  type Settings,
+} from "../../cluster/reproduce/settings.js";
 import { within } from "../input/place.js";
 import { REPORT_FILE } from "../report/page.js";
 import { EXPERIMENT_NAMES } from "../report/paper-findings.js";
@@ -15,15 +19,16 @@ import { interruption } from "./interrupt.js";
 import { collect, EXIT, withJson, type ScenarioOptions } from "./options.js";
 import { answer, shellPath, tell } from "./output.js";
 import { ProgressLine } from "./progress.js";
+import { resumptionOf, type Resumable, type ResumeOptions } from "./resumption.js";
 import { claimsSummary } from "./text/claims.js";
 import { clockTime, figure, section } from "./text/format.js";
 
-interface ReproduceOptions extends ScenarioOptions {
+const REPRODUCTION: Resumable = { noun: "reproduction", firstFile: SETTINGS_FILE, takesScenario: false };
+
+interface ReproduceOptions extends ScenarioOptions, ResumeOptions {
   readonly full?: boolean;
   readonly mode?: string;
   readonly only?: string[];
-  readonly out?: string;
-  readonly resume?: string | true;
 }
 
 function choiceOf<Name extends string>(option: string, value: string, names: readonly Name[]): Name {
@@ -38,15 +43,6 @@ function givenSettings({ full, mode, only, set }: ReproduceOptions): Partial<Set
     ...(chosen !== undefined && { only: EXPERIMENT_NAMES.filter((name) => chosen.includes(name)) }),
     ...(set !== undefined && { set }),
   };
-}
-
-function folderToResume({ resume, out }: ReproduceOptions): ResultFolder {
-  const path = typeof resume === "string" ? resume : out;
-  if (path === undefined)
-    throw new InputError("--resume: which one? Write --resume DIR, with the folder of a reproduction.");
-  const folder = new ResultFolder(path);
-  if (out === undefined || new ResultFolder(out).path === folder.path) return folder;
-  throw new InputError("--out: a resumed reproduction stays in its own folder. Leave --out away.");
 }
 
 async function welcome(
@@ -97,7 +93,8 @@ async function play(campaign: Campaign, signal: AbortSignal): Promise<void> {
 
 async function reproduce(options: ReproduceOptions): Promise<void> {
   const given = givenSettings(options);
-  const resumed = options.resume === undefined ? null : folderToResume(options);
+  const resumption = resumptionOf(REPRODUCTION, options);
+  const resumed = resumption && new ResultFolder(resumption.path);
   const settings = resumed === null ? { ...DEFAULT_SETTINGS, ...given } : resumedSettings(resumed, given);
   const campaign = await (resumed === null
     ? Campaign.begin(settings, options.out)

@@ -17,14 +17,14 @@ import { readScenario } from "../scenario/source.js";
 import { interruption } from "./interrupt.js";
 import { collect, EXIT, withScenario, type ScenarioOptions } from "./options.js";
 import { answer, shellPath, tell } from "./output.js";
+import { resumptionOf, type Resumable, type ResumeOptions } from "./resumption.js";
 import { figure, section, table } from "./text/format.js";
 
 const MOST_ROWS = 50;
+const SWEEP: Resumable = { noun: "sweep", firstFile: PLAN_FILE, takesScenario: true };
 
-interface SweepOptions extends ScenarioOptions {
+interface SweepOptions extends ScenarioOptions, ResumeOptions {
   readonly vary?: string[];
-  readonly out?: string;
-  readonly resume?: string | true;
   readonly executor: string;
   readonly sbatch?: string[];
   readonly maxTasks?: string;
@@ -42,26 +42,10 @@ function executorFor({ executor, sbatch, maxTasks }: SweepOptions): Executor {
   throw new InputError(`${flag} is for a job array. Add --executor slurm, or leave it out.`);
 }
 
-/** The folder comes with `--resume`, with `--out`, or in place of the scenario. What else is named is the scenario. */
-function resumption(
-  name: string | undefined,
-  { resume, out }: SweepOptions,
-): [ResultFolder, string | undefined] {
-  const named = [name, resume].filter((path) => typeof path === "string");
-  const path = out ?? named.at(-1);
-  const folder = new ResultFolder(path ?? ".");
-  if (path === undefined || !folder.has(PLAN_FILE)) {
-    const problem = path === undefined ? "which sweep?" : `no sweep has begun in ${path}.`;
-    throw new InputError(`--resume: ${problem} Write --resume DIR, with the folder of an interrupted sweep.`);
-  }
-  const others = named.filter((other) => new ResultFolder(other).path !== folder.path);
-  if (others.length > 1)
-    throw new InputError("--out: a resumed sweep stays in its own folder. Leave --out away.");
-  return [folder, others.at(0)];
-}
-
 async function openFolder(name: string | undefined, options: SweepOptions): Promise<SweepFolder> {
-  const [resumed, scenario] = options.resume === undefined ? [null, name] : resumption(name, options);
+  const resumption = resumptionOf(SWEEP, options, name);
+  const resumed = resumption && new ResultFolder(resumption.path);
+  const scenario = resumption === null ? name : resumption.scenario;
   const grid =
     resumed !== null && scenario === undefined ? readPlan(resumed).grid : gridOf(readScenario(scenario));
   const plan = await planSweep(amended(grid, options.set ?? [], options.vary ?? []));

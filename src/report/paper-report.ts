@@ -1,4 +1,5 @@
 import { html, type Content, type Markup } from "../charts/markup.js";
+import { shellWord } from "../input/shell.js";
 import { grouped } from "../input/units.js";
 import type { ResultFolder } from "../results/folder.js";
 import { codeBlock, columns, figureBlock, MISSING, section, table, verdictBadge, warning } from "./blocks.js";
@@ -111,11 +112,7 @@ export function writePaperReport(
         wordColumns: [5],
       }),
       html`<p>To repeat them, with gossiplab ${version}:</p>`,
-      codeBlock(
-        command
-          .map((word) => (/^[\w.=%-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`))
-          .join(" "),
-      ),
+      codeBlock(command.map(shellWord).join(" ")),
     ),
   ];
   writePage(

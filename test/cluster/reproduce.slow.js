@@ -71,6 +71,6 @@ test("bad options are refused before anything is written", async (t) => {
   await t.throwsAsync(Campaign.begin({ ...DEFAULT_SETTINGS, set: ["faults.loss=5%"] }, join(cwd, "out")), {
     message: /--set: "faults.loss" cannot be changed/,
   });
-  t.throws(() => resumedSettings(new ResultFolder(cwd), {}), { message: /no reproduction has begun/ });
+  t.regex((await run(["reproduce", "--resume", "."])).stderr, /no reproduction has begun/);
   t.deepEqual(readdirSync(cwd), []);
 });
