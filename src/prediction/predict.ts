@@ -1,10 +1,10 @@
 import { InputError } from "../input/errors.js";
 import type { Experiment } from "../scenario/experiment.js";
 import type { Scenario } from "../scenario/schema.js";
-import type { Spread, Trajectories } from "../statistics/trajectories.js";
-import { componentSizes } from "../topology/components.js";
+import type { Trajectories } from "../statistics/trajectories.js";
 import { brokenByFaults, type BrokenAssumption } from "./assumptions.js";
 import { ChangeReplay } from "./cohort.js";
+import { equilibriumOf } from "./equilibrium.js";
 import { defaultRuns, Forecast } from "./forecast.js";
 import { modelLoss, NO_LOSS } from "./model-loss.js";
 import { ForecastMeans, type Predicted } from "./predicted.js";
@@ -15,7 +15,7 @@ const LONGER = 5;
 export interface Prediction {
   readonly scenario: Scenario;
   readonly predicted: Predicted;
-  /** Of a surviving item, once it has spread; null if it never gains a copy, or the topology is in parts. */
+  /** Of a surviving item, once it has spread; null if it never gains a copy, the topology is in parts, or items die out. */
   readonly equilibriumCopies: number | null;
   /** The first round in which the survivors' mean coverage is that share of the nodes; null if not by `horizon`. */
   readonly roundsToCoverage: {
@@ -38,15 +38,6 @@ function bestExchangeSize({ model, scenario }: Experiment): number | null {
   });
   const best = gains.reduce((leader, gain, index) => (gain > gains[leader] ? index : leader), 0);
   return cacheSize > 1 && gains.every((gain) => gain === gains[0]) ? null : best + 1;
-}
-
-function equilibriumCopies({ scenario, topology }: Experiment, spread: Spread): number | null {
-  const { nodes, items, cacheSize, tracers } = scenario;
-  const { mean } = spread.replication;
-  const hasMultiplied = mean.some((copies) => copies > mean[0]);
-  if (!hasMultiplied || componentSizes(topology).length > 1) return null;
-  const survivingTracers = tracers * (1 - (spread.extinction ?? 0));
-  return items === undefined ? cacheSize : (nodes * cacheSize) / (items + survivingTracers);
 }
 
 function checkPredictable({ scenario, rounds }: Experiment): void {
@@ -86,6 +77,7 @@ export function predictFrom(experiment: Experiment): Prediction {
   let horizon = rounds;
   for (; horizon < LONGER * rounds && isSpreading(); horizon++) forecast.advance(loss);
   const spread = main.spread();
+  const equilibrium = equilibriumOf(experiment, spread, predicted.transitions);
   const reaches = (share: number): number | null => {
     const round = spread.coverage.mean.findIndex((nodes) => nodes >= share * scenario.nodes);
     return round < 0 ? null : round;
@@ -93,10 +85,10 @@ export function predictFrom(experiment: Experiment): Prediction {
   return {
     scenario,
     predicted,
-    equilibriumCopies: equilibriumCopies(experiment, spread),
+    equilibriumCopies: equilibrium.copies,
     roundsToCoverage: { half: reaches(0.5), nearlyAll: reaches(0.99), horizon },
     bestExchangeSize: bestExchangeSize(experiment),
     assumptions: brokenByFaults(experiment, []),
-    notices: experiment.notices,
+    notices: [...experiment.notices, ...equilibrium.notices],
   };
 }

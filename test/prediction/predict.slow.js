@@ -109,6 +109,16 @@ test.serial("an item spreads fastest at s = 53, and settles at N·c/n copies", a
   t.is((await predictFor({ ...BRIEF, protocol: "cyclon" })).bestExchangeSize, null);
 });
 
+test.serial("where items die out, a notice stands in place of N·c/n", async (t) => {
+  const lossy = await predictFor({ nodes: 25, rounds: 200, faults: { loss: "20%" } });
+  t.is(lossy.equilibriumCopies, null);
+  t.regex(lossy.notices.join(), /N·c\/n is 5\.0 copies, but a survivor has 7\.\d by round 200/);
+  // Without loss Shuffle keeps every item, however few its copies.
+  const lossless = await predictFor({ nodes: 6, rounds: 200, tracers: 1 });
+  near(t, lossless.equilibriumCopies, 600 / 501, 1e-9);
+  t.deepEqual(lossless.notices, []);
+});
+
 test.serial("the rounds to coverage are found past the scenario's end, under its last faults", async (t) => {
   const scenario = { rounds: 30, model: { runs: 64 } };
   const { roundsToCoverage } = await predictFor({ ...scenario, timeline: [{ round: 30, loss: "100%" }] });
