@@ -4,6 +4,7 @@ import { spawnSync } from "node:child_process";
 import { chmodSync, existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { basename } from "node:path";
 import { fileURLToPath } from "node:url";
+import { removeStaleFiles } from "./stale-files.js";
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 
@@ -21,6 +22,8 @@ if (!needed.every((name) => existsSync(`node_modules/${name}/package.json`))) {
   run("npm", ["ci", ...flags], { shell: process.platform === "win32" });
 }
 
+// Otherwise a test could pass against the compiled form of a file that was moved or deleted.
+removeStaleFiles("dist", ".");
 run(process.execPath, ["node_modules/typescript/bin/tsc"]);
 const DASHBOARD = ["index.html", "icon.svg", "dashboard.css", "main.ts"];
 // Imported only now, since it may just have been installed.

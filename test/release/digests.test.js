@@ -1,0 +1,24 @@
+import { readFileSync } from "node:fs";
+import test from "ava";
+import { BUILT_IN_PROTOCOLS } from "#src/protocols/built-in.js";
+import { FAULT_KEYS } from "#src/scenario/change-schema.js";
+import { playTrials } from "../support/trials.js";
+
+// Recorded with the release that first had each feature. A seed keeps its digest, so only add to this file.
+const RECORDED = JSON.parse(readFileSync(new URL("../fixtures/digests.json", import.meta.url), "utf8"));
+
+for (const { title, scenario, expected } of RECORDED) {
+  test(`${title} keeps its digest and its counts`, async (t) => {
+    t.like(await playTrials({ ...scenario, model: { runs: 2 } }), expected);
+  });
+}
+
+test("every protocol and every fault has a recorded digest", (t) => {
+  const protocols = RECORDED.map(({ scenario }) => scenario.protocol ?? "shuffle");
+  const keys = RECORDED.flatMap(({ scenario }) => Object.keys(scenario.faults ?? {}));
+  const recorded = new Set([...protocols, ...keys]);
+  t.deepEqual(
+    [...BUILT_IN_PROTOCOLS.keys(), ...FAULT_KEYS].filter((name) => !recorded.has(name)),
+    [],
+  );
+});
