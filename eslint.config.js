@@ -3,36 +3,41 @@ import { defineConfig } from "eslint/config";
 import globals from "globals";
 import typescript from "typescript-eslint";
 
-/** The folders of src/, lowest first. Each may import only from those before it. */
+/** Lowest first. A folder may import only from those before it. */
 const layers = [
-  "input",
-  "statistics",
-  "random",
-  "topology",
-  "protocols",
-  "model",
-  "faults",
-  "scenario",
-  "network",
-  "node",
-  "collector",
-  "engines",
-  "prediction",
-  "validation",
-  "results",
-  "charts",
-  "report",
-  "control",
-  "dashboard",
+  ...["format", "input", "statistics", "random", "topology", "protocols", "model", "faults", "checks"],
+  ...["scenario", "network", "node", "collector", "engines", "prediction", "validation", "results"],
+  ...["explain", "charts", "report", "control", "dashboard", "run", "cluster", "sweep", "paper", "cli"],
 ];
-const pure = ["statistics", "random", "protocols", "model", "faults"];
+const pure = ["format", "statistics", "random", "protocols", "model", "faults", "checks"];
+
+const only = (allowed, message) => ({ regex: `^\\.\\./(?!(${allowed.join("|")}))`, message });
+const stricter = {
+  model: [{ regex: "/protocols/", message: "Shared code would make their agreement worthless." }],
+  dashboard: [
+    only(
+      [
+        "control/api\\.js",
+        "charts/",
+        "report/",
+        "format/",
+        "faults/describe\\.js",
+        "input/(errors|units)\\.js",
+      ],
+      "The dashboard imports only the API's types and the shared drawing code.",
+    ),
+  ],
+};
 
 function layerRules(layer, position) {
-  const above = [...layers.slice(position + 1), "cluster", "cli"];
-  const patterns = [{ regex: `\\.\\./(${above.join("|")})/`, message: "Import only from lower layers." }];
-  if (layer === "model") {
-    patterns.push({ regex: "/protocols/", message: "Shared code would make their agreement worthless." });
-  }
+  const later = layers.slice(position + 1).map((name) => `${name}/`);
+  const patterns = [
+    {
+      regex: `\\.\\./(src/)?(${[...later, "index\\.js"].join("|")})`,
+      message: "Import only from lower layers.",
+    },
+    ...(stricter[layer] ?? []),
+  ];
   if (!pure.includes(layer)) return { "no-restricted-imports": ["error", { patterns }] };
   patterns.push({ regex: "^(node:|xstate)", message: "This folder is pure." });
   return {
@@ -63,5 +68,8 @@ export default defineConfig(
       "@typescript-eslint/no-non-null-assertion": "error",
     },
   },
-  layers.map((layer, position) => ({ files: [`src/${layer}/**`], rules: layerRules(layer, position) })),
+  layers.map((layer, position) => ({
+    files: [layer === "cluster" ? "cluster/**" : `src/${layer}/**`],
+    rules: layerRules(layer, position),
+  })),
 );

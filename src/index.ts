@@ -1,17 +1,17 @@
-import { z } from "zod";
-import { clusterOf, resultOf, type Cluster } from "../cluster/cluster.js";
+import * as z from "zod";
 import { startRun } from "../cluster/start.js";
 import { InputError } from "./input/errors.js";
+import { flag, mapping, parseWith, text } from "./input/fields.js";
 import { predictFrom, type Prediction } from "./prediction/predict.js";
 import type { Result } from "./results/result.js";
+import { clusterOf, resultOf, type Cluster } from "./run/cluster.js";
 import { openExperiment, type Experiment } from "./scenario/experiment.js";
-import { flag, mapping, parseWith, text } from "./scenario/fields.js";
 import type { ScenarioInput } from "./scenario/input.js";
 import { readScenario } from "./scenario/source.js";
 
 export { InputError, RunFailure } from "./input/errors.js";
-export type { Cluster } from "../cluster/cluster.js";
-export type { AppliedChange, Status } from "./control/run-handle.js";
+export type { Cluster } from "./run/cluster.js";
+export type { AppliedChange, Status } from "./control/api.js";
 export type { NodeView } from "./engines/live.js";
 export type { Prediction } from "./prediction/predict.js";
 export type { Result } from "./results/result.js";

@@ -6,22 +6,22 @@ import type { Port } from "../live/link.js";
 /** Only a holder of the token can send, and a large cluster's final caches exceed any fixed size. */
 export const SOCKET_OPTIONS = { maxPayload: 0, perMessageDeflate: false } as const;
 /** What a worker says of itself as it asks to join. */
-export const HEADERS = { address: "gossiplab-address", whereabouts: "gossiplab-whereabouts" } as const;
+export const HEADERS = { address: "gossiplab-address", location: "gossiplab-whereabouts" } as const;
 
 const CLOSE_CODES = { done: 1000, givenUp: 4000 };
 const CLOSING_GRACE_MS = 1000;
 /** A close frame has room for 123 bytes. */
 const LONGEST_REASON = 120;
 
-export interface Ending {
+export interface Disconnection {
   /** The other end closed the channel because the run is over. */
   readonly isInOrder: boolean;
   readonly reason: string;
 }
 
 /** Carries structured clones over a WebSocket. */
-export class Channel implements Port {
-  readonly ended: Promise<Ending>;
+export class SocketPort implements Port {
+  readonly ended: Promise<Disconnection>;
   private trouble: string | undefined;
 
   constructor(private readonly socket: WebSocket) {

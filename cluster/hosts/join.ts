@@ -8,7 +8,7 @@ import { WebSocket } from "ws";
 import { codeOf, InputError, messageOf, RunFailure } from "../../src/input/errors.js";
 import { startThread } from "../live/local-workers.js";
 import { canonical, urlOf, type Endpoint } from "./addresses.js";
-import { Channel, HEADERS, SOCKET_OPTIONS } from "./channel.js";
+import { SocketPort, HEADERS, SOCKET_OPTIONS } from "./channel.js";
 
 const RETRY_MS = 500;
 
@@ -58,7 +58,7 @@ function handshake(connection: Socket, address: string, options: JoinOptions): P
     headers: {
       authorization: `Bearer ${options.token}`,
       [HEADERS.address]: address,
-      [HEADERS.whereabouts]: `pid ${process.pid} on ${encodeURIComponent(hostname())}`,
+      [HEADERS.location]: `pid ${process.pid} on ${encodeURIComponent(hostname())}`,
     },
   });
   const silence = setTimeout(() => connection.destroy(new Error("it does not answer")), options.patienceMs);
@@ -84,7 +84,7 @@ export async function joinCluster(options: JoinOptions): Promise<void> {
   const connection = await reach(options);
   const address = options.address ?? canonical(String(connection.localAddress));
   const socket = await handshake(connection, address, options);
-  const channel = new Channel(socket);
+  const channel = new SocketPort(socket);
   const thread = startThread();
   thread.onMessage((message) => channel.post(message));
   channel.onMessage((message) => thread.post(message));

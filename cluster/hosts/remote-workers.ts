@@ -1,31 +1,31 @@
 import { RunFailure } from "../../src/input/errors.js";
 import type { WorkerLink, WorkerSupply } from "../live/link.js";
 import type { Endpoint } from "./addresses.js";
-import { Lobby, type Guest, type LobbyRules } from "./lobby.js";
+import { JoinServer, type JoinedWorker, type JoinRules } from "./join-server.js";
 
-/** Whatever brings the workers to the lobby: a message to the user, or a launcher. */
-export interface Summons {
+/** Whatever brings the workers to the server: a message to the user, or a launcher. */
+export interface WorkerLauncher {
   /** Rejects if they will not come. */
   readonly failure?: Promise<never>;
   /** Called once, when the workers have been let go or never came. */
-  withdraw(): void | Promise<void>;
+  cleanUp(): void | Promise<void>;
 }
 
-export interface RemoteOptions extends LobbyRules {
+export interface RemoteOptions extends JoinRules {
   readonly endpoint: Endpoint;
   readonly timeoutMs: number;
-  readonly summon: (url: string) => Summons;
+  readonly launch: (url: string) => WorkerLauncher;
 }
 
 function waitUntilFull(
-  lobby: Lobby,
-  { failure }: Summons,
-  { seats, timeoutMs }: RemoteOptions,
+  server: JoinServer,
+  { failure }: WorkerLauncher,
+  { expected, timeoutMs }: RemoteOptions,
   stopped: AbortSignal,
 ): Promise<void> {
   let timer: NodeJS.Timeout;
   return new Promise<void>((resolve, reject) => {
-    const joined = (): string => `${lobby.guests.size} of ${seats} workers`;
+    const joined = (): string => `${server.workers.size} of ${expected} workers`;
     const onStop = (): void => reject(new RunFailure(`Stopped before the run began, with ${joined()}.`));
     const onTimeout = (): void =>
       reject(
@@ -37,13 +37,13 @@ function waitUntilFull(
     if (stopped.aborted) onStop();
     stopped.addEventListener("abort", onStop, { once: true });
     failure?.catch(reject);
-    void lobby.full.then(resolve);
+    void server.full.then(resolve);
   }).finally(() => clearTimeout(timer));
 }
 
-function linkTo({ channel, whereabouts, address }: Guest, close: () => Promise<void>): WorkerLink {
+function linkTo({ channel, location, address }: JoinedWorker, close: () => Promise<void>): WorkerLink {
   return {
-    whereabouts,
+    location,
     host: address,
     post: (message) => channel.post(message),
     onMessage: (listener) => channel.onMessage(listener),
@@ -55,22 +55,22 @@ function linkTo({ channel, whereabouts, address }: Guest, close: () => Promise<v
 /** Workers that join over the network. They are ordered by address, so a host gets the same nodes in every run. */
 export function remoteWorkers(options: RemoteOptions): WorkerSupply {
   return async (stopped) => {
-    const lobby = new Lobby(options);
-    const url = await lobby.listen(options.endpoint);
-    let summons: Summons | undefined;
+    const server = new JoinServer(options);
+    const url = await server.listen(options.endpoint);
+    let launcher: WorkerLauncher | undefined;
     let closing: Promise<void> | undefined;
     // Workers only ever leave together, since the first to go ends the run.
     const close = (trouble?: string): Promise<void> =>
-      (closing ??= lobby.close(trouble).then(() => summons?.withdraw()));
+      (closing ??= server.close(trouble).then(() => launcher?.cleanUp()));
     try {
-      summons = options.summon(url);
-      await waitUntilFull(lobby, summons, options, stopped);
+      launcher = options.launch(url);
+      await waitUntilFull(server, launcher, options, stopped);
     } catch (error) {
       await close("it gave up before the run began");
       throw error;
     }
-    return [...lobby.guests]
+    return [...server.workers]
       .sort((a, b) => a.address.localeCompare(b.address, "en", { numeric: true }))
-      .map((guest) => linkTo(guest, () => close()));
+      .map((worker) => linkTo(worker, () => close()));
   };
 }

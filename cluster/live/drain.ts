@@ -3,7 +3,7 @@ import { isDeepStrictEqual } from "node:util";
 import type { Activity } from "../../src/engines/live.js";
 import { outstanding } from "../../src/network/ledger.js";
 import { sumCounts } from "../../src/statistics/totals.js";
-import type { Crew } from "./crew.js";
+import type { WorkerGroup } from "./worker-group.js";
 
 const POLL_MS = 10;
 /** A datagram that has not come after this many quiet polls never will, and is unexplained. */
@@ -12,12 +12,12 @@ const QUIET_POLLS = 30;
 const POLLS_AFTER_STOP = 100;
 
 /** Waits, once no exchange begins any more, until the ledger will not change. */
-export async function drain(crew: Crew, stopped: AbortSignal): Promise<void> {
+export async function drain(group: WorkerGroup, stopped: AbortSignal): Promise<void> {
   let before: Activity | null = null;
   let [quietPolls, pollsSinceStop] = [0, 0];
   for (;;) {
-    if (stopped.aborted && pollsSinceStop++ === 0) await crew.each(({ calls }) => calls.halt());
-    const now = sumCounts(await crew.each(({ calls }) => calls.activity()));
+    if (stopped.aborted && pollsSinceStop++ === 0) await group.each(({ calls }) => calls.halt());
+    const now = sumCounts(await group.each(({ calls }) => calls.activity()));
     // Workers answer at different moments, so only two equal sums prove that nothing moved.
     quietPolls = isDeepStrictEqual(now, before) ? quietPolls + 1 : 0;
     before = now;

@@ -10,7 +10,7 @@ export interface Port {
 /** The coordinator's end of the control channel to one worker. No fault applies to it. */
 export interface WorkerLink extends Port {
   /** Tells users which one it is, such as `pid 4711`. */
-  readonly whereabouts: string;
+  readonly location: string;
   /** The address that its nodes bind. */
   readonly host: string;
   /** Resolves, with the reason in a few words, when the worker is gone. */

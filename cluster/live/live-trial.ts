@@ -1,115 +1,129 @@
 import { randomInt } from "node:crypto";
-import {
-  TrialRecorder,
-  type Counters,
-  type Report,
-  type RoundListener,
-  type TrialEnd,
-} from "../../src/collector/trial-recorder.js";
-import { epochMs } from "../../src/engines/trial.js";
-import type { Change } from "../../src/faults/settings.js";
+import { TrialRecorder, type Counters, type TrialEnd } from "../../src/collector/trial-recorder.js";
+import type { NodeView } from "../../src/engines/live.js";
+import { epochMs, RoundLog } from "../../src/engines/trial.js";
+import type { Change } from "../../src/faults/change-schema.js";
 import { msOf } from "../../src/input/units.js";
-import type { Stage } from "../player.js";
-import type { Crew } from "./crew.js";
+import { outstanding } from "../../src/network/ledger.js";
+import type {
+  LiveNodes,
+  LiveObserver,
+  RunContext,
+  TrialOutcome,
+  TrialProgress,
+} from "../../src/run/trial-runner.js";
+import { zeros } from "../../src/statistics/totals.js";
 import { drain } from "./drain.js";
 import type { ClockReading } from "./worker.js";
+import type { WorkerGroup } from "./worker-group.js";
 
 /** A message to all workers is given this long, and a few round trips, to reach them. */
 const NOTICE_MS = 50;
+/** At any moment some datagrams are on their way. Only what is missing this many rounds running is unexplained. */
+const ROUNDS_MISSING = 3;
 
-export interface LiveTrialListener extends RoundListener {
-  /** The first worker has begun a round. All workers apply the same commands, so it speaks for them. */
-  onRoundStart(report: Report): void;
-  /** Every worker has begun `round`; `counters` is their sum. */
-  onAllStarted(round: number, counters: Counters): void;
-}
-
-/** One trial on the wall clock, over all the workers of a crew. */
-export class LiveTrial {
+/** One trial on the wall clock, over all the workers of a group. */
+export class LiveTrial implements LiveNodes {
   private readonly recorder: TrialRecorder;
   private readonly periodMs: number;
   private clocks: ClockReading[] = [];
   /** When round 0 begins, by this process's `performance.now()`. */
   private zeroMs = Infinity;
-  private ended: TrialEnd | null = null;
+  private readonly recorded = new RoundLog();
+  /** The last round that every worker has begun, and the sum of their counts then. */
+  private begun: { round: number; counters: Counters };
+  private readonly missing = zeros(ROUNDS_MISSING);
 
   constructor(
-    private readonly stage: Stage,
-    private readonly crew: Crew,
+    private readonly context: RunContext,
+    private readonly group: WorkerGroup,
     private readonly trial: number,
-    private readonly listener: LiveTrialListener,
+    private readonly observer: LiveObserver | null,
   ) {
-    this.recorder = new TrialRecorder(stage.experiment, crew.workers.length, listener);
-    this.periodMs = msOf(stage.experiment.scenario.period);
+    this.recorder = new TrialRecorder(context.experiment, group.workers.length, observer ?? this.recorded);
+    this.begun = { round: -1, counters: this.recorder.counters };
+    this.periodMs = msOf(context.experiment.scenario.period);
   }
 
-  /** By the clock; negative in the warm-up. */
-  get round(): number {
-    const { warmupRounds } = this.stage.experiment.scenario;
-    return Math.max(0 - warmupRounds, Math.floor((performance.now() - this.zeroMs) / this.periodMs));
-  }
-
-  /** Call it when `play` has settled. After a failure it has the counts as they were last reported. */
-  get end(): TrialEnd {
-    return (this.ended ??= this.recorder.finish(null, this.spanUntilNow()));
+  /** No worker reports in the warm-up, so its rounds go by the clock. */
+  progress(): TrialProgress {
+    const { warmupRounds } = this.context.experiment.scenario;
+    const byClock = Math.max(0 - warmupRounds, Math.floor((performance.now() - this.zeroMs) / this.periodMs));
+    const { round, counters } = this.begun;
+    const unexplained = Math.max(0, Math.min(...this.missing));
+    return { trial: this.trial, round: round < 0 ? Math.min(0, byClock) : round, counters, unexplained };
   }
 
   async open(): Promise<void> {
-    const { crew, trial } = this;
+    const { group, trial } = this;
     const runId = randomInt(2 ** 32);
-    const addresses = await crew.each(({ calls, range, link }) =>
+    const addresses = await group.each(({ calls, range, link }) =>
       calls.open({ trial, runId, range }, link.host),
     );
-    await crew.each(({ calls }) => calls.connect(addresses));
+    await group.each(({ calls }) => calls.connect(addresses));
+    this.observer?.onOpen?.(this);
   }
 
-  /** False if it was stopped before its last round was over. */
-  async play(): Promise<boolean> {
-    const { crew, stage } = this;
-    this.clocks = await crew.each((worker) => worker.readClock());
+  /** After a failure, the record has the counts as they were last reported. */
+  async run(): Promise<TrialOutcome> {
+    const { failure, ...ending } = await this.play().catch((failure: Error) => ({
+      failure,
+      isFinished: false,
+      end: this.recorder.finish(null, this.spanUntilNow()),
+    }));
+    return { record: { trial: this.trial, ...this.recorded.kept, ...ending }, failure };
+  }
+
+  apply(change: Change): Promise<(number | null)[]> {
+    const soonest = Math.floor((performance.now() + this.noticeMs() - this.zeroMs) / this.periodMs) + 1;
+    return this.group.each(({ calls }) => calls.apply(change, this.group.workers.length === 1 ? 0 : soonest));
+  }
+
+  async map(tracer: number): Promise<string> {
+    return (await this.group.each(({ calls }) => calls.map(tracer))).join("");
+  }
+
+  view(node: number): Promise<NodeView> {
+    return this.group.watch(this.group.hostOf(node).calls.view(node));
+  }
+
+  private async play(): Promise<{ failure: null; isFinished: boolean; end: TrialEnd }> {
+    const { group, context } = this;
+    this.clocks = await group.each((worker) => worker.readClock());
     const lastRoundIsOver = this.listen();
     this.zeroMs =
-      performance.now() + this.noticeMs() + stage.experiment.scenario.warmupRounds * this.periodMs;
-    await crew.each(({ calls }, index) => calls.start(this.zeroMs + this.clocks[index].offsetMs));
-    stage.log.info({ trial: this.trial, clocks: this.clocks }, "trial started");
+      performance.now() + this.noticeMs() + context.experiment.scenario.warmupRounds * this.periodMs;
+    await group.each(({ calls }, index) => calls.start(this.zeroMs + this.clocks[index].offsetMs));
+    context.log.info({ trial: this.trial, clocks: this.clocks }, "trial started");
 
-    const ranInFull = await crew.watch(lastRoundIsOver);
+    const ranInFull = await group.watch(lastRoundIsOver);
     const span = this.spanUntilNow();
-    await drain(crew, stage.stopped);
-    for (const worker of crew.workers) worker.listener = null;
-    this.ended = this.recorder.finish(await crew.each(({ calls }) => calls.finish()), span);
-    return ranInFull;
-  }
-
-  /** The round from which each worker applies `change`; null from one whose trial ended first. */
-  command(change: Change): Promise<(number | null)[]> {
-    const isAlone = this.crew.workers.length === 1;
-    const round = isAlone
-      ? 0
-      : Math.floor((performance.now() + this.noticeMs() - this.zeroMs) / this.periodMs) + 1;
-    return this.crew.each(({ calls }) => calls.command(change, round));
+    await drain(group, context.stopped);
+    for (const worker of group.workers) worker.listener = null;
+    const end = this.recorder.finish(await group.each(({ calls }) => calls.finish()), span);
+    return { failure: null, isFinished: ranInFull || context.experiment.rounds === Infinity, end };
   }
 
   /** Resolves with true when every worker is past the last round, or with false at a stop. */
   private listen(): Promise<boolean> {
-    const { crew, listener, recorder } = this;
-    const { stopped } = this.stage;
-    const rounds = crew.workers.map(() => -1);
-    let running = crew.workers.length;
+    const { group, observer, recorder } = this;
+    const { stopped } = this.context;
+    const rounds = group.workers.map(() => -1);
+    let running = group.workers.length;
     return new Promise((resolve) => {
       const onStop = (): void => resolve(false);
       if (stopped.aborted) onStop();
       stopped.addEventListener("abort", onStop);
-      crew.workers.forEach((worker, index) => {
+      group.workers.forEach((worker, index) => {
         worker.listener = {
-          report(report) {
-            if (index === 0) listener.onRoundStart(report);
+          report: (report) => {
+            if (index === 0) observer?.onRoundStart?.(report.changes);
             recorder.add(index, report);
             rounds[index] = report.round;
-            if (Math.min(...rounds) === report.round) listener.onAllStarted(report.round, recorder.counters);
+            if (Math.min(...rounds) === report.round) this.allBegan(report.round);
           },
           askForPeers(exchanges) {
-            for (const other of crew.workers) {
+            for (const other of group.workers) {
               const theirs = exchanges.filter(({ peer }) => other.hosts(peer));
               if (theirs.length > 0) void other.calls.watch.asEvent(theirs);
             }
@@ -122,6 +136,13 @@ export class LiveTrial {
         };
       });
     });
+  }
+
+  private allBegan(round: number): void {
+    this.begun = { round, counters: this.recorder.counters };
+    this.missing.shift();
+    this.missing.push(outstanding(this.begun.counters.ledger));
+    this.context.emit({ type: "progress" });
   }
 
   private noticeMs(): number {

@@ -18,7 +18,7 @@ export function startThread(): WorkerLink {
     execArgv: [],
   });
   return {
-    whereabouts: `pid ${process.pid}`,
+    location: `pid ${process.pid}`,
     host: LOOPBACK,
     post: (message) => thread.postMessage(message),
     onMessage: (listener) => thread.on("message", listener),
@@ -43,7 +43,7 @@ function startProcess(): WorkerLink {
     child.on("exit", (code, signal) => resolve(signal ?? `exit code ${code}`));
   });
   return {
-    whereabouts: `pid ${child.pid}`,
+    location: `pid ${child.pid}`,
     host: LOOPBACK,
     // A send can only fail because the child is gone, which `ended` reports.
     post: (message) => child.send(message as object, () => undefined),
@@ -57,12 +57,13 @@ function startProcess(): WorkerLink {
 }
 
 /** Workers on this host. Throws if they could not open their sockets. */
-export function localWorkers({ workers, nodes }: Scenario): WorkerSupply {
+export function localWorkers({ workers, nodes }: Scenario): () => WorkerSupply {
   const fewest = Math.ceil(nodes / Math.max(1, socketCapacity()));
   const count =
     workers === "auto"
       ? Math.min(nodes, Math.max(availableParallelism(), Math.min(fewest, MOST_AUTO)))
       : workers;
   checkDescriptors(Math.ceil(nodes / count), `set workers: ${fewest}`);
-  return () => Promise.resolve(count === 1 ? [startThread()] : Array.from({ length: count }, startProcess));
+  return () => () =>
+    Promise.resolve(count === 1 ? [startThread()] : Array.from({ length: count }, startProcess));
 }

@@ -1,7 +1,7 @@
 // The thread that hosts a worker's nodes. It has an event loop to itself, so nothing else can delay a tick.
 import { parentPort } from "node:worker_threads";
 import { LiveEngine } from "../../src/engines/live.js";
-import { rehearse } from "../../src/engines/rehearsal.js";
+import { warmUpJit } from "../../src/engines/jit-warmup.js";
 import { msOf } from "../../src/input/units.js";
 import { checkDescriptors } from "../../src/network/capacity.js";
 import type { Exchange } from "../../src/node/exchange.js";
@@ -17,7 +17,7 @@ const LONGEST_ASK_WAIT_MS = 25;
 const asks: Exchange[] = [];
 let experiment: Experiment;
 let engine: LiveEngine;
-let rehearsal: Promise<void> | undefined;
+let jitWarmup: Promise<void> | undefined;
 
 const calls: WorkerCalls = {
   now: () => performance.now(),
@@ -27,7 +27,7 @@ const calls: WorkerCalls = {
   },
   async open(options, host) {
     checkDescriptors(options.range.end - options.range.first, "use more workers");
-    await (rehearsal ??= rehearse(experiment.scenario, options, host));
+    await (jitWarmup ??= warmUpJit(experiment.scenario, options, host));
     engine = new LiveEngine(experiment, options, {
       onReport: (report) => void coordinator.report.asEvent(report),
       onLastRound: () => void coordinator.lastRoundIsOver.asEvent(),
@@ -38,7 +38,7 @@ const calls: WorkerCalls = {
   },
   connect: (cluster) => engine.connect(cluster),
   start: (zeroMs) => engine.start(zeroMs),
-  command: (change, round) => engine.command(change, round),
+  apply: (change, round) => engine.apply(change, round),
   watch: (exchanges) => exchanges.forEach((exchange) => engine.watch(exchange)),
   map: (tracer) => engine.map(tracer),
   view: (node) => engine.view(node),

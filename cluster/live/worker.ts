@@ -33,7 +33,7 @@ export class Worker {
     readonly range: NodeRange,
     private readonly onFailure: (error: unknown) => void,
   ) {
-    this.name = `Worker ${number} (${link.whereabouts}, nodes ${range.first}-${range.end - 1})`;
+    this.name = `Worker ${number} (${link.location}, nodes ${range.first}-${range.end - 1})`;
     this.calls = callsOver<WorkerCalls, CoordinatorCalls>(link, {
       report: (report) => this.tell((listener) => listener.report(report)),
       lastRoundIsOver: () => this.tell((listener) => listener.lastRoundIsOver()),

@@ -3,7 +3,7 @@ import { InputError, messageOf, RunFailure } from "../../src/input/errors.js";
 import { LIMITS } from "../../src/input/limits.js";
 import { LOOPBACK } from "../../src/network/sockets.js";
 import { addressTowards, isLoopback } from "../hosts/addresses.js";
-import type { Summons } from "../hosts/remote-workers.js";
+import type { WorkerLauncher } from "../hosts/remote-workers.js";
 import { TOKEN_VARIABLE } from "../hosts/token.js";
 import { runSlurm, startSlurm } from "./command.js";
 
@@ -50,7 +50,7 @@ export function launchWorkers(
   tasks: number,
   token: string,
   tell: (news: string) => void,
-): Summons {
+): WorkerLauncher {
   const srun = startSlurm("srun", [`--ntasks=${tasks}`, "--export=ALL", "--kill-on-bad-exit=1", ...command], {
     variables: { [TOKEN_VARIABLE]: token },
     onErrorText: (text) => tell(text.trimEnd()),
@@ -60,7 +60,7 @@ export function launchWorkers(
   });
   return {
     failure,
-    async withdraw() {
+    async cleanUp() {
       const grace = setTimeout(() => srun.stop(), SRUN_GRACE_MS);
       await Promise.allSettled([failure]);
       clearTimeout(grace);

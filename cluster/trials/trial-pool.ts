@@ -4,10 +4,10 @@ import { MessageChannel } from "node:worker_threads";
 import { Tinypool } from "tinypool";
 import { messageOf, RunFailure } from "../../src/input/errors.js";
 import { checkDescriptors, socketCapacity } from "../../src/network/capacity.js";
+import type { RunContext, TrialOutcome, TrialProgress, TrialRunner } from "../../src/run/trial-runner.js";
 import type { Scenario } from "../../src/scenario/schema.js";
 import { unpackError } from "../packed-error.js";
 import { THREAD_LIMITS } from "../thread-options.js";
-import type { TrialOutcome, TrialProgress, TrialRunner } from "./trial-runner.js";
 import type { PoolData, TaskOutcome, TrialTask } from "./trial-thread.js";
 
 /** A stop is seen between rounds. A trial that is stuck within one is given up after this long. */
@@ -27,15 +27,17 @@ export function lanesFor({ mode, nodes, workers, trials }: Scenario): number {
 
 /** Threads that play stepped or simulated trials. They cannot outlive the process. */
 export class TrialPool implements TrialRunner {
-  readonly lanes: number;
   private readonly data: PoolData;
   private readonly givenUp = new AbortController();
+  private readonly progress = new Map<number, TrialProgress>();
   private pool: Tinypool | null = null;
   private grace: NodeJS.Timeout | undefined;
 
-  /** Throws if the trials could not open their sockets. */
-  constructor(scenario: Scenario) {
-    this.lanes = lanesFor(scenario);
+  constructor(
+    private readonly context: RunContext,
+    readonly lanes: number,
+  ) {
+    const { scenario } = context.experiment;
     this.data = { scenario, stopFlag: new Int32Array(new SharedArrayBuffer(4)) };
     setMaxListeners(this.lanes + 1, this.givenUp.signal);
   }
@@ -52,9 +54,12 @@ export class TrialPool implements TrialRunner {
     return Promise.resolve();
   }
 
-  async run(trial: number, onProgress: (progress: TrialProgress) => void): Promise<TrialOutcome> {
+  async run(trial: number): Promise<TrialOutcome> {
     const { port1, port2 } = new MessageChannel();
-    port1.on("message", onProgress);
+    port1.on("message", (progress: TrialProgress) => {
+      this.progress.set(trial, progress);
+      this.context.emit({ type: "progress" });
+    });
     const task: TrialTask = { trial, progressPort: port2 };
     try {
       const outcome = (await this.pool?.run(task, {
@@ -68,8 +73,13 @@ export class TrialPool implements TrialRunner {
       const failure = new RunFailure(`The worker of trial ${trial + 1} died: ${messageOf(error)}.`);
       return { record: null, failure: this.givenUp.signal.aborted ? null : failure };
     } finally {
-      port1.close();
+      port1.removeAllListeners("message").close();
+      this.progress.delete(trial);
     }
+  }
+
+  underWay(): TrialProgress[] {
+    return [...this.progress.values()];
   }
 
   interrupt(): void {

@@ -1,5 +1,6 @@
 import { scaleLinear, scaleLog, type ScaleContinuousNumeric } from "d3-scale";
-import { percent, tidy } from "../input/units.js";
+import { percent } from "../format/numbers.js";
+import { tidy } from "../input/units.js";
 import type { Axis } from "./figure.js";
 
 export type Scale = ScaleContinuousNumeric<number, number>;

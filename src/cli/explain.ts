@@ -1,17 +1,17 @@
 import type { Command } from "commander";
+import { storyInSteps, storyTable } from "../explain/story-text.js";
+import { storyOf, type TracerStory } from "../explain/tracer-story.js";
+import { wrapped } from "../format/terminal.js";
+import { counted } from "../format/words.js";
 import { InputError } from "../input/errors.js";
 import { quoted } from "../input/suggest.js";
-import { counted } from "../report/scenario-line.js";
 import { FILES, ResultFolder } from "../results/folder.js";
 import type { Result } from "../results/result.js";
 import { readResult } from "../results/run-files.js";
 import { readTrace } from "../results/trace-file.js";
-import { storyOf, type TracerStory } from "../results/tracer-story.js";
 import { withJson } from "./options.js";
 import { answer, shellPath } from "./output.js";
-import { wrapped } from "./text/format.js";
 import { headline } from "./text/parts.js";
-import { storyInSteps, storyTable } from "./text/story.js";
 
 interface ExplainOptions {
   readonly tracer?: string;

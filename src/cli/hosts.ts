@@ -2,15 +2,15 @@
 import { fileURLToPath } from "node:url";
 import type { Command } from "commander";
 import { parseListen, type Endpoint } from "../../cluster/hosts/addresses.js";
-import type { Summons } from "../../cluster/hosts/remote-workers.js";
+import type { WorkerLauncher } from "../../cluster/hosts/remote-workers.js";
 import { givenToken, TOKEN_VARIABLE } from "../../cluster/hosts/token.js";
 import { addressIn, currentAllocation, launchWorkers } from "../../cluster/slurm/allocation.js";
-import type { StartOptions } from "../../cluster/start.js";
+import type { RemoteSupply } from "../../cluster/start.js";
 import { freshToken } from "../control/guards.js";
+import { counted } from "../format/words.js";
 import { InputError } from "../input/errors.js";
 import { within } from "../input/place.js";
 import { msOf, parseDuration } from "../input/units.js";
-import { counted } from "../report/scenario-line.js";
 import type { ResultFolder } from "../results/folder.js";
 import type { Scenario } from "../scenario/schema.js";
 import { shellPath, tell } from "./output.js";
@@ -20,7 +20,7 @@ const DEFAULT_JOIN_TIMEOUT = "5min";
 const LONGEST_WAIT_MS = 24 * 3_600_000;
 const MAIN = fileURLToPath(new URL("main.js", import.meta.url));
 
-export interface HostOptions {
+export interface HostFlags {
   readonly listen?: string;
   readonly slurm?: boolean;
   readonly joinTimeout?: string;
@@ -42,13 +42,13 @@ export function waitMsOf(flag: string, text: string): number {
 }
 
 /** Under Slurm, a scenario that names no number of workers gets the allocation's. */
-export function sizedForHosts(input: Record<string, unknown>, options: HostOptions): Record<string, unknown> {
+export function sizedForHosts(input: Record<string, unknown>, options: HostFlags): Record<string, unknown> {
   if (options.slurm !== true) return input;
   const { workers } = currentAllocation();
   return (input.workers ?? "auto") === "auto" ? { ...input, workers } : input;
 }
 
-function seatsIn({ mode, workers }: Scenario, flag: string): number {
+function expectedWorkers({ mode, workers }: Scenario, flag: string): number {
   if (mode !== "live") {
     throw new InputError(
       `${flag}: only a live cluster spans hosts, and this one is ${mode}. Use mode: live, or gossiplab sweep --executor slurm.`,
@@ -58,42 +58,42 @@ function seatsIn({ mode, workers }: Scenario, flag: string): number {
   throw new InputError(`workers: ${flag} must know how many to wait for. Use a number in place of auto.`);
 }
 
-function invite(url: string, seats: number, tokenPath: string | undefined): void {
+function invite(url: string, expected: number, tokenPath: string | undefined): void {
   const join = `gossiplab worker --join ${url.includes("[") ? `'${url}'` : url}`;
   tell(
     tokenPath === undefined
-      ? `Waiting for ${counted(seats, "worker")}. With the same ${TOKEN_VARIABLE} set, start each with:\n  ${join}`
-      : `Waiting for ${counted(seats, "worker")}. Where the token file or a copy is, start each with:\n  ${join} --token-file ${shellPath(tokenPath)}`,
+      ? `Waiting for ${counted(expected, "worker")}. With the same ${TOKEN_VARIABLE} set, start each with:\n  ${join}`
+      : `Waiting for ${counted(expected, "worker")}. Where the token file or a copy is, start each with:\n  ${join} --token-file ${shellPath(tokenPath)}`,
   );
 }
 
 /** Undefined if the workers are this host's own. */
-export async function workersFor(scenario: Scenario, options: HostOptions): Promise<StartOptions["workers"]> {
+export async function workersFor(scenario: Scenario, options: HostFlags): Promise<RemoteSupply | undefined> {
   const { listen, slurm = false, joinTimeout, tokenFile } = options;
   if (listen === undefined && !slurm) {
     if (joinTimeout === undefined && tokenFile === undefined) return undefined;
     const flag = joinTimeout === undefined ? "--token-file" : "--join-timeout";
     throw new InputError(`${flag} is for workers on other hosts. Add --listen or --slurm, or leave it out.`);
   }
-  const seats = seatsIn(scenario, slurm ? "--slurm" : "--listen");
+  const expected = expectedWorkers(scenario, slurm ? "--slurm" : "--listen");
   const timeoutMs = waitMsOf("--join-timeout", joinTimeout ?? DEFAULT_JOIN_TIMEOUT);
   const given = givenToken(tokenFile);
   const token = given ?? freshToken();
   const endpoint: Endpoint =
     listen === undefined ? { host: await addressIn(currentAllocation()), port: 0 } : parseListen(listen);
 
-  const summon = (url: string, folder: ResultFolder | null): Summons => {
+  const launch = (url: string, folder: ResultFolder | null): WorkerLauncher => {
     if (slurm) {
-      tell(`Starting ${counted(seats, "worker")} through srun, to join ${url}`);
-      return launchWorkers([process.execPath, MAIN, "worker", "--join", url], seats, token, tell);
+      tell(`Starting ${counted(expected, "worker")} through srun, to join ${url}`);
+      return launchWorkers([process.execPath, MAIN, "worker", "--join", url], expected, token, tell);
     }
-    const keeper = given === undefined ? folder : null;
-    keeper?.write(TOKEN_FILE, `${token}\n`, 0o600);
-    invite(url, seats, keeper?.pathOf(TOKEN_FILE) ?? tokenFile);
-    return { withdraw: () => keeper?.remove(TOKEN_FILE) };
+    const tokenFolder = given === undefined ? folder : null;
+    tokenFolder?.write(TOKEN_FILE, `${token}\n`, 0o600);
+    invite(url, expected, tokenFolder?.pathOf(TOKEN_FILE) ?? tokenFile);
+    return { cleanUp: () => tokenFolder?.remove(TOKEN_FILE) };
   };
   // Loaded only now, since most runs need no WebSocket.
   const { remoteWorkers } = await import("../../cluster/hosts/remote-workers.js");
   return (folder) =>
-    remoteWorkers({ endpoint, seats, token, timeoutMs, tell, summon: (url) => summon(url, folder) });
+    remoteWorkers({ endpoint, expected, token, timeoutMs, tell, launch: (url) => launch(url, folder) });
 }

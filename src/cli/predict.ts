@@ -1,43 +1,37 @@
 import type { Command } from "commander";
+import { decimal, fixedPercent, grouped } from "../format/numbers.js";
+import { section, table } from "../format/terminal.js";
+import { counted } from "../format/words.js";
 import { predictFrom, type Prediction } from "../prediction/predict.js";
 import { openExperiment } from "../scenario/experiment.js";
 import { sourceFrom, withScenario, type ScenarioOptions } from "./options.js";
 import { answer } from "./output.js";
-import { counted } from "../report/scenario-line.js";
-import { figure, section, share, table } from "./text/format.js";
 import {
   assumptionsSection,
   bullets,
   finalValue,
   headline,
   spreadPlots,
-  transitionTable,
   TRANSITIONS_TITLE,
+  transitionTable,
 } from "./text/parts.js";
 
-function inWords({
-  scenario,
-  predicted,
-  equilibriumCopies,
-  roundsToCoverage,
-  bestExchangeSize,
-  assumptions,
-  notices,
-}: Prediction): string {
+function inWords(prediction: Prediction): string {
+  const { scenario, predicted, equilibriumCopies, roundsToCoverage, bestExchangeSize } = prediction;
   const { half, nearlyAll, horizon } = roundsToCoverage;
   const reached = (round: number | null): string =>
     round === null ? `not within ${horizon}` : String(round);
   const source = predicted.source === "calibration" ? "measured in a calibration trial" : "predicted";
   const rows = [
-    [`P_inx (${scenario.model.pInx})`, figure(predicted.pInx, 4)],
-    ["P_select", figure(predicted.pSelect, 4)],
-    ["P_drop", figure(predicted.pDrop, 4)],
-    ["copies of an item at equilibrium", figure(equilibriumCopies, 1)],
-    ["chance that a new item dies out", share(predicted.extinction)],
+    [`P_inx (${scenario.model.pInx})`, decimal(predicted.pInx, 4)],
+    ["P_select", decimal(predicted.pSelect, 4)],
+    ["P_drop", decimal(predicted.pDrop, 4)],
+    ["copies of an item at equilibrium", decimal(equilibriumCopies, 1)],
+    ["chance that a new item dies out", fixedPercent(predicted.extinction)],
     [`a survivor's copies at round ${scenario.rounds}`, finalValue(predicted.replication)],
     ["rounds to 50% coverage", reached(half)],
     ["rounds to 99% coverage", reached(nearlyAll)],
-    ["exchange size that spreads fastest", figure(bestExchangeSize, 0)],
+    ["exchange size that spreads fastest", grouped(bestExchangeSize)],
   ];
   return [
     headline(scenario),
@@ -46,8 +40,8 @@ function inWords({
     ...section(TRANSITIONS_TITLE, transitionTable(source, predicted.transitions)),
     ...section("A new item, as a mean over the runs in which it survives", spreadPlots(null, predicted)),
     ...section("Figures", table(rows)),
-    ...bullets("Notices", notices),
-    ...assumptionsSection(assumptions),
+    ...bullets("Notices", prediction.notices),
+    ...assumptionsSection(prediction.assumptions),
   ]
     .join("\n")
     .trimEnd();

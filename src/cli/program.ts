@@ -2,7 +2,7 @@ import { Command } from "commander";
 import { VERSION } from "../results/version.js";
 import { bundledScenarios } from "../scenario/source.js";
 import { addSteeringCommands } from "./steer.js";
-import { wrapped } from "./text/format.js";
+import { wrapped } from "../format/terminal.js";
 
 /** Loaded only when needed, so that a steering command starts fast and takes little from the cluster beside it. */
 const HEAVY_COMMANDS: Record<string, () => Promise<(program: Command) => void>> = {

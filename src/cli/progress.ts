@@ -1,7 +1,8 @@
-import type { RunHandle, Status } from "../control/run-handle.js";
+import type { Status } from "../control/api.js";
+import type { RunHandle } from "../control/run-handle.js";
 import { describeChange, describeFaults } from "../faults/describe.js";
+import { clockTime, grouped } from "../format/numbers.js";
 import { plain, tell } from "./output.js";
-import { clockTime, figure } from "./text/format.js";
 
 const REDRAW_MS = { terminal: 100, file: 5000 };
 const BAR_WIDTH = 20;
@@ -49,21 +50,12 @@ export class ProgressLine {
   }
 }
 
-function wordsFor({
-  phase,
-  steerable,
-  round,
-  rounds,
-  trialsDone,
-  trials,
-  faults,
-  latest,
-  overload,
-}: Status): string[] {
+function wordsFor(status: Status): string[] {
+  const { phase, steerable, round, rounds, trialsDone, trials, faults, latest, overload } = status;
   if (phase !== "running") return [`running the model: round ${latest?.round ?? 0}/${rounds}`];
   const cohort = latest?.cohorts.findLast(({ size }) => size > 0);
   const [observed, predicted] = [cohort?.observed, cohort?.predicted].map((side) =>
-    figure(side?.replication?.mean ?? 0, 0),
+    grouped(side?.replication?.mean ?? 0),
   );
   return [
     trials > 1 && `trial ${Math.min(trials, trialsDone + 1)}/${trials}`,

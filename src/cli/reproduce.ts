@@ -1,18 +1,15 @@
 import type { Command } from "commander";
-import { Campaign, CLAIMS_FILE } from "../../cluster/reproduce/campaign.js";
-import { estimateMs, exchangesOf } from "../../cluster/reproduce/estimate.js";
-import {
-  DEFAULT_SETTINGS,
-  resumedSettings,
-  SETTINGS_FILE,
-  type Settings,
-} from "../../cluster/reproduce/settings.js";
+import { clockTime, decimal } from "../format/numbers.js";
+import { section } from "../format/terminal.js";
+import { counted } from "../format/words.js";
+import { readChoice } from "../input/fields.js";
 import { within } from "../input/place.js";
+import { EXPERIMENT_NAMES } from "../paper/reproduction.js";
+import { CLAIMS_FILE, ReproductionRuns } from "../paper/reproduction-runs.js";
+import { DEFAULT_SETTINGS, resumedSettings, SETTINGS_FILE, type Settings } from "../paper/settings.js";
+import { estimateMs, exchangesOf } from "../paper/time-estimate.js";
 import { REPORT_FILE } from "../report/page.js";
-import { EXPERIMENT_NAMES } from "../report/paper-findings.js";
-import { counted } from "../report/scenario-line.js";
 import { ResultFolder } from "../results/folder.js";
-import { readChoice } from "../scenario/fields.js";
 import { MODES } from "../scenario/schema.js";
 import { sum } from "../statistics/totals.js";
 import { interruption } from "./interrupt.js";
@@ -21,7 +18,6 @@ import { answer, shellPath, tell } from "./output.js";
 import { ProgressLine } from "./progress.js";
 import { resumptionOf, type Resumable, type ResumeOptions } from "./resumption.js";
 import { claimsSummary } from "./text/claims.js";
-import { clockTime, figure, section } from "./text/format.js";
 
 const REPRODUCTION: Resumable = { noun: "reproduction", firstFile: SETTINGS_FILE, takesScenario: false };
 
@@ -46,13 +42,13 @@ function givenSettings({ full, mode, only, set }: ReproduceOptions): Partial<Set
 }
 
 async function welcome(
-  { runs, remaining, folder }: Campaign,
+  { runs, remaining, folder }: ReproductionRuns,
   { full, mode }: Settings,
   signal: AbortSignal,
 ): Promise<void> {
   const experiments = remaining.map(({ opened }) => opened);
   if (experiments.length === 0) return tell("That reproduction is complete already.");
-  const exchanges = figure(sum(experiments.map(exchangesOf)), 0);
+  const exchanges = decimal(sum(experiments.map(exchangesOf)), 0);
   tell(
     `${remaining.length} of ${counted(runs.length, "run")} to do, with up to ${exchanges} exchanges, in ${shellPath(folder.path)}`,
   );
@@ -68,13 +64,14 @@ async function welcome(
     );
 }
 
-async function play(campaign: Campaign, signal: AbortSignal): Promise<void> {
+async function play(study: ReproductionRuns, signal: AbortSignal): Promise<void> {
   const line = new ProgressLine();
-  const exchangesIn = (runs: Campaign["runs"]): number => sum(runs.map(({ opened }) => exchangesOf(opened)));
-  const total = exchangesIn(campaign.runs);
-  await campaign.play(signal, (planned, run) => {
-    const left = exchangesIn(campaign.remaining);
-    const place = `run ${campaign.runs.indexOf(planned) + 1}/${campaign.runs.length}: ${planned.name}`;
+  const exchangesIn = (runs: ReproductionRuns["runs"]): number =>
+    sum(runs.map(({ opened }) => exchangesOf(opened)));
+  const total = exchangesIn(study.runs);
+  await study.play(signal, (planned, run) => {
+    const left = exchangesIn(study.remaining);
+    const place = `run ${study.runs.indexOf(planned) + 1}/${study.runs.length}: ${planned.name}`;
     run.subscribe(() =>
       line.update(() => {
         const { phase, progress, trialsDone, trials } = run.status();
@@ -96,15 +93,15 @@ async function reproduce(options: ReproduceOptions): Promise<void> {
   const resumption = resumptionOf(REPRODUCTION, options);
   const resumed = resumption && new ResultFolder(resumption.path);
   const settings = resumed === null ? { ...DEFAULT_SETTINGS, ...given } : resumedSettings(resumed, given);
-  const campaign = await (resumed === null
-    ? Campaign.begin(settings, options.out)
-    : Campaign.resume(settings, resumed));
+  const study = await (resumed === null
+    ? ReproductionRuns.begin(settings, options.out)
+    : ReproductionRuns.resume(settings, resumed));
   const signal = interruption();
-  await welcome(campaign, settings, signal);
-  await play(campaign, signal);
+  await welcome(study, settings, signal);
+  await play(study, signal);
 
-  const reproduction = campaign.conclude();
-  const path = shellPath(campaign.folder.path);
+  const reproduction = study.conclude();
+  const path = shellPath(study.folder.path);
   const files = section(`Files in ${path}`, [
     `${REPORT_FILE}, ${CLAIMS_FILE}, and a folder for each run`,
     ...(reproduction.partial ? [`To complete it: gossiplab reproduce --resume ${path}`] : []),

@@ -1,23 +1,24 @@
 import { join } from "node:path";
 import type { Command } from "commander";
-import { finishedResult } from "../../cluster/resume.js";
-import { startRun, type StartedRun } from "../../cluster/start.js";
+import { startRun } from "../../cluster/start.js";
+import { section, table } from "../format/terminal.js";
 import { REPORT_FILE } from "../report/page.js";
 import { FILES, ResultFolder } from "../results/folder.js";
 import type { Result } from "../results/result.js";
+import { finishedResult } from "../run/resume.js";
+import type { StartedRun } from "../run/start.js";
 import { openExperiment, type Experiment } from "../scenario/experiment.js";
-import { sizedForHosts, withHosts, workersFor, type HostOptions } from "./hosts.js";
+import { sizedForHosts, withHosts, workersFor, type HostFlags } from "./hosts.js";
 import { interruption } from "./interrupt.js";
 import { openBrowser } from "./open-browser.js";
 import { EXIT, sourceFrom, withScenario, type ScenarioOptions } from "./options.js";
 import { answer, shellPath, tell } from "./output.js";
 import { showProgress } from "./progress.js";
 import { resumptionOf, type Resumable, type ResumeOptions } from "./resumption.js";
-import { section, table } from "./text/format.js";
 import { headline } from "./text/parts.js";
 import { runSummary } from "./text/run-summary.js";
 
-interface RunOptions extends ScenarioOptions, HostOptions, ResumeOptions {
+interface RunFlags extends ScenarioOptions, HostFlags, ResumeOptions {
   readonly strict?: boolean;
   readonly trace?: boolean;
   readonly open?: boolean;
@@ -25,7 +26,7 @@ interface RunOptions extends ScenarioOptions, HostOptions, ResumeOptions {
 
 const RUN: Resumable = { noun: "run", firstFile: FILES.scenario, takesScenario: true };
 
-function openScenario(name: string | undefined, options: RunOptions): Promise<Experiment> {
+function openScenario(name: string | undefined, options: RunFlags): Promise<Experiment> {
   const { input, folder } = sourceFrom(name, options);
   return openExperiment(
     sizedForHosts(options.trace === true ? { ...input, trace: true } : input, options),
@@ -33,7 +34,7 @@ function openScenario(name: string | undefined, options: RunOptions): Promise<Ex
   );
 }
 
-function welcome({ run, folder, dashboard }: StartedRun, options: RunOptions): void {
+function welcome({ run, folder, dashboard }: StartedRun, options: RunFlags): void {
   const { scenario, notices } = run.experiment;
   // Started through npm, the command is probably not on the PATH.
   const command = process.env.npm_command === undefined ? "gossiplab" : "npx gossiplab";
@@ -60,7 +61,7 @@ function whatNext({ partial, failure, scenario }: Result, folder: ResultFolder):
   ]);
 }
 
-function conclude(result: Result, folder: ResultFolder, options: RunOptions): void {
+function conclude(result: Result, folder: ResultFolder, options: RunFlags): void {
   answer(options, result, () => ["", runSummary(result), ...whatNext(result, folder)].join("\n").trimEnd());
   if (result.failure !== null) {
     tell(`The run failed: ${result.failure}`);
@@ -68,7 +69,7 @@ function conclude(result: Result, folder: ResultFolder, options: RunOptions): vo
   } else if (options.strict === true && result.verdict !== "agrees") process.exitCode = EXIT.notAgreed;
 }
 
-async function runScenario(name: string | undefined, options: RunOptions): Promise<void> {
+async function runScenario(name: string | undefined, options: RunFlags): Promise<void> {
   const resumed = resumptionOf(RUN, options, name);
   const experiment = await openScenario(
     resumed === null ? name : (resumed.scenario ?? join(resumed.path, FILES.scenario)),

@@ -1,15 +1,15 @@
 import type { Command } from "commander";
+import type { AppliedChange, Status, StopAnswer } from "../control/api.js";
 import { findRun } from "../control/discovery.js";
-import type { Ending } from "../control/routes.js";
-import type { AppliedChange, Status } from "../control/run-handle.js";
+import { faultChangeSchema } from "../faults/change-schema.js";
 import { describeChange, describeFaults } from "../faults/describe.js";
-import { faultChangeSchema } from "../scenario/change-schema.js";
-import { parseWith } from "../scenario/fields.js";
+import { decimal, grouped } from "../format/numbers.js";
+import { section, table, wrapped } from "../format/terminal.js";
+import { counted } from "../format/words.js";
+import { parseWith } from "../input/fields.js";
 import { parseAssignment, withValue } from "../scenario/source.js";
 import { withJson } from "./options.js";
 import { answer, shellPath } from "./output.js";
-import { counted } from "../report/scenario-line.js";
-import { figure, section, table, wrapped } from "./text/format.js";
 import { ledgerLines } from "./text/parts.js";
 
 const NODES_HELP = "7, 0-9,15, 50% or all";
@@ -21,33 +21,21 @@ interface SteerOptions {
 }
 
 function statusInWords(status: Status): string {
-  const {
-    name,
-    mode,
-    phase,
-    round,
-    rounds,
-    trials,
-    trialsDone,
-    nodes,
-    nodesUp,
-    exchanges,
-    latest,
-    overload,
-  } = status;
+  const { name, mode, phase, round, rounds, trials, trialsDone, nodes, nodesUp } = status;
+  const { exchanges, latest, overload } = status;
   const cohorts = (latest?.cohorts ?? [])
     .filter(({ size }) => size > 0)
     .map(({ round: born, observed, predicted }) => [
       `from round ${born}`,
       `${observed.alive} of ${observed.tracers}`,
       ...(["replication", "coverage"] as const).flatMap((curve) =>
-        [observed, predicted].map((side) => figure(side[curve]?.mean, 1)),
+        [observed, predicted].map((side) => decimal(side[curve]?.mean, 1)),
       ),
     ]);
   const counts = Object.entries({ ...exchanges }).filter(([key, count]) => count > 0 || key === "started");
   return [
     `${name}: ${mode}, ${phase}, round ${round}${rounds === null ? "" : ` of ${rounds}`}${trials > 1 ? `, ${trialsDone} of ${trials} trials done` : ""}`,
-    `${figure(nodesUp, 0)} of ${counted(nodes, "node")} up; ${describeFaults(status.faults)}`,
+    `${grouped(nodesUp)} of ${counted(nodes, "node")} up; ${describeFaults(status.faults)}`,
     "",
     ...section(
       "Tracers",
@@ -55,7 +43,7 @@ function statusInWords(status: Status): string {
         ? []
         : table([["", "alive", "copies", "predicted", "reached", "predicted"], ...cohorts]),
     ),
-    ...section("Exchanges", table(counts.map(([key, count]) => [key, figure(count, 0)]))),
+    ...section("Exchanges", table(counts.map(([key, count]) => [key, grouped(count)]))),
     ...section("Datagrams", ledgerLines(status.datagrams)),
     ...section(
       "Overloaded",
@@ -71,20 +59,20 @@ function appliedInWords({ round, change, faults, inserted }: AppliedChange): str
   return `From round ${round}: ${describeChange(change)}${tracers}. In force: ${describeFaults(faults)}.`;
 }
 
-async function change(options: SteerOptions, route: string, body: object): Promise<void> {
+async function sendChange(options: SteerOptions, route: string, body: object): Promise<void> {
   const client = await findRun(options.run);
   answer(options, await client.call<AppliedChange>("POST", `/api/${route}`, body), appliedInWords);
 }
 
 /** Checked here as well, so that a mistake is named even when no cluster is up. */
-function changeFaults(options: SteerOptions, faults: object): Promise<void> {
+function sendFaults(options: SteerOptions, faults: object): Promise<void> {
   parseWith(faultChangeSchema, faults);
-  return change(options, "faults", faults);
+  return sendChange(options, "faults", faults);
 }
 
 async function stop(options: SteerOptions): Promise<void> {
   const client = await findRun(options.run);
-  const ending = await client.call<Ending>("POST", "/api/stop");
+  const ending = await client.call<StopAnswer>("POST", "/api/stop");
   answer(options, { ...ending, folder: client.folder }, ({ rounds, verdict, failure }) =>
     [
       `Stopped after ${counted(rounds, "round")}; verdict: ${verdict}. The results are in ${shellPath(client.folder)}.`,
@@ -112,11 +100,11 @@ export function addSteeringCommands(program: Command): void {
   );
   command("loss", "set the loss of requests and replies")
     .argument("<probability...>", "such as 12.5%, 0.2 or 0")
-    .action((words: string[], options: SteerOptions) => changeFaults(options, { loss: words.join(" ") }));
+    .action((words: string[], options: SteerOptions) => sendFaults(options, { loss: words.join(" ") }));
   command("fault", "set any faults, and leave the others as they are")
     .argument("<key=value...>", "such as replyLoss=30% or delay=20ms; 0 turns one off")
     .action((assignments: string[], options: SteerOptions) =>
-      changeFaults(
+      sendFaults(
         options,
         assignments
           .map(parseAssignment)
@@ -125,7 +113,7 @@ export function addSteeringCommands(program: Command): void {
     );
   command("insert", "insert a new tracer")
     .argument("[nodes]", `one at each of these: ${NODES_HELP} (default: one at random)`)
-    .action((nodes: string | undefined, options: SteerOptions) => change(options, "insert", { nodes }));
+    .action((nodes: string | undefined, options: SteerOptions) => sendChange(options, "insert", { nodes }));
   for (const [name, description] of [
     ["crash", "stop nodes"],
     ["restart", "start crashed nodes again"],
@@ -134,12 +122,12 @@ export function addSteeringCommands(program: Command): void {
       .argument("<nodes>", NODES_HELP)
       .option("--lose-cache", "empty their caches")
       .action((nodes: string, options: SteerOptions) =>
-        change(options, name, { nodes, cache: options.loseCache === true ? "lost" : "kept" }),
+        sendChange(options, name, { nodes, cache: options.loseCache === true ? "lost" : "kept" }),
       );
   }
   command("partition", "cut nodes off from the rest")
     .argument("<nodes>", NODES_HELP)
-    .action((nodes: string, options: SteerOptions) => change(options, "partition", { nodes }));
-  command("heal", "end all partitions").action((options: SteerOptions) => change(options, "heal", {}));
+    .action((nodes: string, options: SteerOptions) => sendChange(options, "partition", { nodes }));
+  command("heal", "end all partitions").action((options: SteerOptions) => sendChange(options, "heal", {}));
   command("stop", "end a run, and wait until its results are written").action(stop);
 }

@@ -1,24 +1,25 @@
 import type { Command } from "commander";
 import { checkSbatchOptions } from "../../cluster/slurm/job.js";
-import { followEarlierJob, jobArray, MOST_TASKS } from "../../cluster/slurm/job-array.js";
-import { amended, gridOf } from "../../cluster/sweep/axes.js";
-import { planSweep } from "../../cluster/sweep/plan.js";
-import { runLocally, Sweep, type Executor } from "../../cluster/sweep/sweep.js";
-import { PLAN_FILE, readPlan, SweepFolder } from "../../cluster/sweep/sweep-folder.js";
+import { decimal } from "../format/numbers.js";
+import { section, table } from "../format/terminal.js";
+import { counted } from "../format/words.js";
 import { InputError } from "../input/errors.js";
+import { readChoice, readWholeNumber } from "../input/fields.js";
 import { within } from "../input/place.js";
 import { REPORT_FILE } from "../report/page.js";
-import { counted } from "../report/scenario-line.js";
-import { HEADLINE_MEASURES, TABLE_FILE, tallyInWords } from "../report/sweep-report.js";
-import { settingsInWords, type SweepSummary } from "../report/sweep-table.js";
 import { ResultFolder } from "../results/folder.js";
-import { readChoice, readWholeNumber } from "../scenario/fields.js";
 import { readScenario } from "../scenario/source.js";
+import { amended, gridOf } from "../sweep/axes.js";
+import { followEarlierJob, jobArray, MOST_TASKS } from "../sweep/job-array.js";
+import { planSweep } from "../sweep/plan.js";
+import { HEADLINE_MEASURES, TABLE_FILE, tallyInWords } from "../sweep/report.js";
+import { settingsInWords, type SweepSummary } from "../sweep/summary.js";
+import { runLocally, Sweep, type Executor } from "../sweep/sweep.js";
+import { PLAN_FILE, readPlan, SweepFolder } from "../sweep/sweep-folder.js";
 import { interruption } from "./interrupt.js";
 import { collect, EXIT, withScenario, type ScenarioOptions } from "./options.js";
 import { answer, shellPath, tell } from "./output.js";
 import { resumptionOf, type Resumable, type ResumeOptions } from "./resumption.js";
-import { figure, section, table } from "./text/format.js";
 
 const MOST_ROWS = 50;
 const SWEEP: Resumable = { noun: "sweep", firstFile: PLAN_FILE, takesScenario: true };
@@ -62,7 +63,7 @@ function inWords(summary: SweepSummary, path: string, { executor, sbatch }: Swee
       ...coordinates.map(({ label }) => label),
       findings?.verdict ?? status,
       ...HEADLINE_MEASURES.flatMap(([, measure, places]) =>
-        [findings?.observed, findings?.predicted].map((side) => figure(side?.[measure], places)),
+        [findings?.observed, findings?.predicted].map((side) => decimal(side?.[measure], places)),
       ),
     ]);
   const headings = [...words, ...HEADLINE_MEASURES.flatMap(([title]) => [title, "model"])];

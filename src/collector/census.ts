@@ -1,11 +1,9 @@
+import { AGES } from "../model/stamped-runs.js";
 import type { Population } from "../node/population.js";
 import { NO_TRACER } from "../node/tracers.js";
 import type { Message } from "../protocols/message.js";
 import type { Experiment } from "../scenario/experiment.js";
 import { zeros } from "../statistics/totals.js";
-
-/** Ages are told apart up to here; the last count takes all older copies. */
-export const AGES = 100;
 
 /** The state of the running nodes between two rounds. The censuses of several workers add up. */
 export interface Census {

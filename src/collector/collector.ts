@@ -75,8 +75,8 @@ export class Collector implements Required<ExchangeObserver> {
 
   noted(exchange: Exchange, incident: Incident): void {
     if (incident === "missedTick") this.exchanges.missedTicks++;
-    else if (incident !== "declined") this.exchanges[incident]++;
-    if (incident === "declined" || incident === "late") this.tallyOf(exchange)[incident]++;
+    else if (incident !== "refused") this.exchanges[incident]++;
+    if (incident === "refused" || incident === "late") this.tallyOf(exchange)[incident]++;
     this.sampler.noted(exchange, incident);
     for (const extra of this.extras) extra.noted?.(exchange, incident);
   }

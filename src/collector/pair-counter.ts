@@ -16,13 +16,13 @@ export interface Sample extends Exchange {
   initiatorUpdate?: Update;
   peerUpdate?: Update;
   outcome?: Outcome;
-  declined?: true;
+  refused?: true;
   late?: true;
 }
 
-function fateOf({ outcome, declined, late, peerUpdate }: Sample): Fate {
+function fateOf({ outcome, refused, late, peerUpdate }: Sample): Fate {
   if (outcome === "completed" || outcome === "overlapped") return outcome;
-  if (declined) return "refused";
+  if (refused) return "refused";
   if (peerUpdate === undefined) return "requestLost";
   return late ? "late" : "replyLost";
 }

@@ -1,26 +1,25 @@
-import type { Exchange, ExchangeObserver, Incident, Outcome } from "../node/exchange.js";
+import * as z from "zod";
+import {
+  OUTCOMES,
+  type Exchange,
+  type ExchangeObserver,
+  type Incident,
+  type Outcome,
+} from "../node/exchange.js";
 import type { NodeRange } from "../node/population.js";
 import type { Role } from "../protocols/protocol.js";
 
 const KEPT = 8;
 const FIELDS = 3;
-const ENDINGS = [
-  "completed",
-  "overlapped",
-  "timedOut",
-  "refused",
-  "abandoned",
-  "served",
-  "declined",
-] as const;
+const ENDINGS = [...OUTCOMES, "served", "declined"] as const;
 
-export interface RecentExchange {
-  readonly round: number;
-  readonly peer: number;
-  readonly role: Role;
-  /** `served` and `declined` are the contacted node's. */
-  readonly ending: (typeof ENDINGS)[number];
-}
+export const recentExchangeSchema = z.object({
+  round: z.int(),
+  peer: z.int(),
+  role: z.enum(["initiator", "contacted"]),
+  ending: z.enum(ENDINGS).describe("`served` and `declined` are the contacted node's."),
+});
+export type RecentExchange = z.output<typeof recentExchangeSchema>;
 
 /** Each node's last few exchanges, for a user who looks at the node. */
 export class RecentExchanges implements ExchangeObserver {
@@ -41,7 +40,7 @@ export class RecentExchanges implements ExchangeObserver {
   }
 
   noted({ initiator, peer, round }: Exchange, incident: Incident): void {
-    if (incident === "declined") this.add(peer, round, initiator, incident);
+    if (incident === "refused") this.add(peer, round, initiator, "declined");
   }
 
   /** The latest first. */

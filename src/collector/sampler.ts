@@ -79,7 +79,7 @@ export class Sampler implements ExchangeObserver {
   }
 
   noted(exchange: Exchange, incident: Incident): void {
-    if (incident !== "declined" && incident !== "late") return;
+    if (incident !== "refused" && incident !== "late") return;
     const sample = this.sampleOf(exchange);
     if (sample !== null) sample[incident] = true;
   }

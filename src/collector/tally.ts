@@ -1,4 +1,6 @@
+import * as z from "zod";
 import type { PairCounts } from "../statistics/pair-counts.js";
+import { keysOf, recordOf } from "../statistics/records.js";
 import { addInto, zeros } from "../statistics/totals.js";
 
 export const FATES = ["completed", "overlapped", "requestLost", "replyLost", "late", "refused"] as const;
@@ -6,24 +8,20 @@ export const FATES = ["completed", "overlapped", "requestLost", "replyLost", "la
 export type Fate = (typeof FATES)[number];
 
 /** started = completed + timedOut + refused + abandoned, once no node waits. */
-export interface ExchangeCounts {
-  started: number;
-  /** The overlapped ones included. */
-  completed: number;
-  timedOut: number;
-  refused: number;
-  abandoned: number;
-  overlapped: number;
-  /** Items, not exchanges. */
-  unplaced: number;
-  missedTicks: number;
-  /** Replies that came after their timeout. */
-  late: number;
-  /** Second copies of a message. */
-  repeated: number;
-  /** Turns on which a node had nobody to contact. */
-  noPeer: number;
-}
+export const exchangeCountsSchema = z.object({
+  started: z.int(),
+  completed: z.int().describe("The overlapped ones included."),
+  timedOut: z.int(),
+  refused: z.int(),
+  abandoned: z.int(),
+  overlapped: z.int(),
+  unplaced: z.int().describe("Items, not exchanges."),
+  missedTicks: z.int(),
+  late: z.int().describe("Replies that came after their timeout."),
+  repeated: z.int().describe("Second copies of a message."),
+  noPeer: z.int().describe("Turns on which a node had nobody to contact."),
+});
+export type ExchangeCounts = z.output<typeof exchangeCountsSchema>;
 
 export interface Samples {
   exchanges: number;
@@ -34,7 +32,7 @@ export interface Samples {
 export interface Tally {
   started: number;
   served: number;
-  declined: number;
+  refused: number;
   completed: number;
   overlapped: number;
   late: number;
@@ -42,23 +40,11 @@ export interface Tally {
 }
 
 export function newExchangeCounts(): ExchangeCounts {
-  return {
-    started: 0,
-    completed: 0,
-    timedOut: 0,
-    refused: 0,
-    abandoned: 0,
-    overlapped: 0,
-    unplaced: 0,
-    missedTicks: 0,
-    late: 0,
-    repeated: 0,
-    noPeer: 0,
-  };
+  return recordOf(keysOf(exchangeCountsSchema.shape), () => 0);
 }
 
 export function newTally(): Tally {
-  return { started: 0, served: 0, declined: 0, completed: 0, overlapped: 0, late: 0, samples: {} };
+  return { started: 0, served: 0, refused: 0, completed: 0, overlapped: 0, late: 0, samples: {} };
 }
 
 /** A count can dip below zero only while a straggler that was booked to a later round is still to come. */
@@ -66,10 +52,10 @@ export function fateCounts(tally: Tally): Record<Fate, number> {
   return {
     completed: tally.completed - tally.overlapped,
     overlapped: tally.overlapped,
-    requestLost: Math.max(0, tally.started - tally.served - tally.declined),
+    requestLost: Math.max(0, tally.started - tally.served - tally.refused),
     replyLost: Math.max(0, tally.served - tally.completed - tally.late),
     late: tally.late,
-    refused: tally.declined,
+    refused: tally.refused,
   };
 }
 

@@ -128,7 +128,7 @@ export class TraceRecorder implements ExchangeObserver {
 
   noted(exchange: Exchange, incident: Incident): void {
     if (incident === "late") this.mention(exchange, incident, exchange.initiator);
-    if (incident === "declined") this.mention(exchange, incident, exchange.peer);
+    if (incident === "refused") this.mention(exchange, "declined", exchange.peer);
   }
 
   /** `node` is the end of the exchange at which the drop is known. */

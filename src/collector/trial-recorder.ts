@@ -1,4 +1,4 @@
-import type { Change } from "../faults/settings.js";
+import type { Change } from "../faults/change-schema.js";
 import { newLedger, type Ledger } from "../network/ledger.js";
 import type { Experiment } from "../scenario/experiment.js";
 import { addCounts, sumCounts } from "../statistics/totals.js";
@@ -14,24 +14,26 @@ export interface Counters {
   readonly ledger: Ledger;
 }
 
+export const newCounters = (): Counters => ({ exchanges: newExchangeCounts(), ledger: newLedger() });
+
 /** What a worker says as `round` begins, and once more when it has drained. */
 export interface Report extends Counters {
   readonly round: number;
   /** Null from a worker that was stopped within a round. */
   readonly census: Census | null;
-  /** The commands that apply from this round. */
-  readonly commands: readonly Change[];
+  /** The users' changes that apply from this round. */
+  readonly changes: readonly Change[];
   readonly closed: readonly ClosedRound[];
 }
 
-export interface Farewell {
+export interface FinalReport {
   readonly report: Report;
   readonly caches: FinalCaches;
   readonly trace: readonly TraceStep[];
 }
 
 export interface RoundRecord {
-  readonly commands: readonly Change[];
+  readonly changes: readonly Change[];
   readonly tally: Tally;
   /** At the round's end. */
   readonly census: Census;
@@ -53,7 +55,7 @@ export interface RoundListener {
 }
 
 interface PendingRound {
-  commands: readonly Change[];
+  changes: readonly Change[];
   readonly closings: ClosedRound[];
   readonly censuses: Census[];
 }
@@ -72,10 +74,7 @@ export class TrialRecorder {
     private readonly listener: RoundListener,
   ) {
     this.pairs = new PairCounter(experiment);
-    this.latest = Array.from({ length: workers }, () => ({
-      exchanges: newExchangeCounts(),
-      ledger: newLedger(),
-    }));
+    this.latest = Array.from({ length: workers }, newCounters);
   }
 
   /** The sum of what each worker said last. */
@@ -83,27 +82,27 @@ export class TrialRecorder {
     return sumCounts(this.latest);
   }
 
-  add(worker: number, { round, census, commands, closed, exchanges, ledger }: Report): void {
+  add(worker: number, { round, census, changes, closed, exchanges, ledger }: Report): void {
     this.latest[worker] = { exchanges, ledger };
     if (census !== null) this.pendingAt(round - 1).censuses.push(census);
-    if (worker === 0 && commands.length > 0) this.pendingAt(round).commands = commands;
+    if (worker === 0 && changes.length > 0) this.pendingAt(round).changes = changes;
     for (const closing of closed) this.pendingAt(closing.round).closings.push(closing);
     while (this.isWhole(this.nextRound)) this.emit(this.nextRound++);
   }
 
   /** Null for a trial that failed. */
-  finish(farewells: readonly Farewell[] | null, span: TrialEnd["span"]): TrialEnd {
-    farewells?.forEach(({ report }, worker) => this.add(worker, report));
+  finish(finalReports: readonly FinalReport[] | null, span: TrialEnd["span"]): TrialEnd {
+    finalReports?.forEach(({ report }, worker) => this.add(worker, report));
     const unfinished =
-      farewells === null ? [] : [...this.pending.values()].flatMap(({ closings }) => closings);
+      finalReports === null ? [] : [...this.pending.values()].flatMap(({ closings }) => closings);
     return {
       ...this.counters,
       leftover: unfinished.reduce(
         (total, { tally }) => addCounts(total, { ...tally, samples: {} }),
         newTally(),
       ),
-      state: farewells && finalStateOf(farewells.map(({ caches }) => caches)),
-      trace: farewells?.flatMap(({ trace }) => trace) ?? [],
+      state: finalReports && finalStateOf(finalReports.map(({ caches }) => caches)),
+      trace: finalReports?.flatMap(({ trace }) => trace) ?? [],
       span,
     };
   }
@@ -114,7 +113,7 @@ export class TrialRecorder {
   }
 
   private emit(round: number): void {
-    const { commands, closings, censuses } = this.pendingAt(round);
+    const { changes, closings, censuses } = this.pendingAt(round);
     this.pending.delete(round);
     const census = censuses.reduce(addCounts);
     if (round < 0) return this.listener.onStart(census);
@@ -125,11 +124,11 @@ export class TrialRecorder {
     }
     // It is lost requests whose samples lack a side, so the rest of such a round would understate the loss.
     if (![...samples.values()].every((sample) => this.pairs.count(sample, tally))) tally.samples = {};
-    this.listener.onRound({ commands, tally, census });
+    this.listener.onRound({ changes, tally, census });
   }
 
   private pendingAt(round: number): PendingRound {
-    const pending = this.pending.get(round) ?? { commands: [], closings: [], censuses: [] };
+    const pending = this.pending.get(round) ?? { changes: [], closings: [], censuses: [] };
     this.pending.set(round, pending);
     return pending;
   }

@@ -4,7 +4,7 @@ import { InputError, messageOf } from "../input/errors.js";
 import { LIMITS } from "../input/limits.js";
 import { serveDashboard } from "./dashboard-files.js";
 import { browserRules, sameSiteOnly, tokenRequired } from "./guards.js";
-import { Readings } from "./readings.js";
+import { ResponseCache } from "./response-cache.js";
 import { ROUTES } from "./routes.js";
 import { NotSteerable, type RunHandle } from "./run-handle.js";
 
@@ -21,7 +21,7 @@ async function inputOf({ req }: Context): Promise<unknown> {
 /** The control API of one run. Every error is `{error: message}`. */
 export function controlApp(run: RunHandle, token: string): Hono {
   const app = new Hono();
-  const readings = new Readings(run);
+  const responses = new ResponseCache(run);
   app.use(browserRules);
   app.use(sameSiteOnly);
   serveDashboard(app);
@@ -35,8 +35,8 @@ export function controlApp(run: RunHandle, token: string): Hono {
   );
   for (const route of ROUTES) {
     app.on(route.method, route.path, async (context) => {
-      const answer = await route.answer(run, await inputOf(context), readings);
-      return answer instanceof Response ? answer : context.json(answer);
+      const answer = await route.answer(run, await inputOf(context), responses);
+      return answer instanceof Response ? answer : context.json(answer as object);
     });
   }
   app.notFound((context) =>

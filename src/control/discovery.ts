@@ -11,7 +11,7 @@ import {
 } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, relative, resolve } from "node:path";
-import { z } from "zod";
+import * as z from "zod";
 import { InputError, RunFailure } from "../input/errors.js";
 import { FILES, RUNS_FOLDER, ResultFolder } from "../results/folder.js";
 import { ControlClient } from "./client.js";

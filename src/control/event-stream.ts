@@ -1,18 +1,7 @@
 import type { UnderlyingSource } from "node:stream/web";
 import { setTimeout as sleep } from "node:timers/promises";
-import type { RecordedChange, Result } from "../results/result.js";
-import type { RoundPoint } from "../validation/analysis.js";
-import type { RunHandle, Status } from "./run-handle.js";
-
-/** The data of each event, by its name. */
-export interface StreamEvents {
-  readonly status: Status;
-  /** Those since the last such event. */
-  readonly rounds: RoundPoint[];
-  /** All so far. */
-  readonly changes: readonly RecordedChange[];
-  readonly end: Result;
-}
+import type { StreamEvents } from "./api.js";
+import type { RunHandle } from "./run-handle.js";
 
 const PAUSE_MS = 200;
 /** A status this often lets a client tell a quiet run from a dead connection. */

@@ -1,17 +1,17 @@
 import { Counter, Gauge, Registry } from "prom-client";
 import { msOf } from "../input/units.js";
-import type { Status } from "./run-handle.js";
+import type { Status } from "./api.js";
 
 /** A value that is null has no sample. */
-type Sample = readonly [labels: Record<string, string>, value: number | null | undefined];
+type MetricSample = readonly [labels: Record<string, string>, value: number | null | undefined];
 
-const one = (value: number): Sample[] => [[{}, value]];
-const by = (label: string, values: Record<string, number | null>): Sample[] =>
+const one = (value: number): MetricSample[] => [[{}, value]];
+const by = (label: string, values: Record<string, number | null>): MetricSample[] =>
   Object.entries(values).map(([name, value]) => [{ [label]: name }, value]);
 
-function curveSamples({ latest }: Status, curve: "replication" | "coverage"): Sample[] {
+function curveSamples({ latest }: Status, curve: "replication" | "coverage"): MetricSample[] {
   return (latest?.cohorts ?? []).flatMap((cohort) =>
-    (["observed", "predicted"] as const).map((side): Sample => [
+    (["observed", "predicted"] as const).map((side): MetricSample => [
       { first_tracer: String(cohort.first), side },
       cohort[side][curve]?.mean,
     ]),
@@ -19,7 +19,7 @@ function curveSamples({ latest }: Status, curve: "replication" | "coverage"): Sa
 }
 
 /** By Prometheus's convention, those whose names end in `_total` are the counters. */
-function familiesOf(status: Status): [name: string, help: string, samples: Sample[]][] {
+function familiesOf(status: Status): [name: string, help: string, samples: MetricSample[]][] {
   const { exchanges, datagrams, faults, latest } = status;
   const { completed, timedOut, refused, abandoned } = exchanges;
   return [

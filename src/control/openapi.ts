@@ -1,6 +1,6 @@
+import { jsonSchemaOf } from "../input/fields.js";
 import { VERSION } from "../results/version.js";
-import { jsonSchemaOf } from "../scenario/fields.js";
-import type { Route } from "./routes.js";
+import type { Route } from "./route.js";
 
 const JSON_TYPE = "application/json";
 
@@ -29,7 +29,9 @@ function inputOf({ method, path, input }: Route): object {
 }
 
 function operationOf(route: Route): object {
-  const { path, summary, mediaType = JSON_TYPE } = route;
+  const { path, summary, output } = route;
+  const content =
+    typeof output === "string" ? { [output]: {} } : { [JSON_TYPE]: { schema: jsonSchemaOf(output) } };
   const errors = Object.keys(ERRORS).map(
     (code) => [code, { $ref: `#/components/responses/${code}` }] as const,
   );
@@ -37,12 +39,12 @@ function operationOf(route: Route): object {
     operationId: /(?:\/api)?\/(\w+)/.exec(path)?.[1],
     summary,
     ...inputOf(route),
-    responses: { 200: { description: summary, content: { [mediaType]: {} } }, ...Object.fromEntries(errors) },
+    responses: { 200: { description: summary, content }, ...Object.fromEntries(errors) },
   };
 }
 
-/** The inputs are described by the very schemas that check them. */
-export function openApiOf(routes: readonly Route[]): object {
+/** Inputs and answers are described by the very schemas that check or type them. */
+export function openApiOf(routes: readonly Route[]): Record<string, unknown> {
   const paths: Record<string, Record<string, object>> = {};
   for (const route of routes) {
     (paths[route.path.replace(/:(\w+)/g, "{$1}")] ??= {})[route.method.toLowerCase()] = operationOf(route);

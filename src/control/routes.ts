@@ -1,42 +1,26 @@
-import type { z } from "zod";
-import { ANY_NODE } from "../faults/conditions.js";
+import * as z from "zod";
+import { nodeViewSchema, type NodeView } from "../engines/live.js";
+import { faultChangeSchema, nodeSet, outageShape, type Change } from "../faults/change-schema.js";
+import { ANY_NODE } from "../faults/node-set.js";
 import { InputError } from "../input/errors.js";
+import { list, mapping, text, wholeNumber } from "../input/fields.js";
 import { quoted } from "../input/suggest.js";
-import type { Result } from "../results/result.js";
-import { faultChangeSchema, nodeSet, outageShape } from "../scenario/change-schema.js";
-import { mapping, parseWith, text, wholeNumber } from "../scenario/fields.js";
+import { recordedChangeSchema, resultSchema, type Result } from "../results/result.js";
+import { resolvedScenarioSchema } from "../scenario/schema.js";
+import { roundPointSchema } from "../validation/analysis.js";
+import {
+  appliedChangeSchema,
+  mapSchema,
+  mapShapeSchema,
+  statusSchema,
+  stopAnswerSchema,
+  type StopAnswer,
+} from "./api.js";
 import { eventStream } from "./event-stream.js";
 import { mapShapeOf } from "./map-shape.js";
 import { openApiOf } from "./openapi.js";
-import type { Readings } from "./readings.js";
+import { route, type Route } from "./route.js";
 import type { RunHandle } from "./run-handle.js";
-
-export interface Route {
-  readonly method: "GET" | "POST";
-  readonly path: string;
-  readonly summary: string;
-  /** The JSON body of a POST; the query and the path's parameters of a GET. */
-  readonly input: z.ZodType;
-  /** Of the answer, which is then a `Response`. Without one, the answer is sent as JSON. */
-  readonly mediaType?: string;
-  answer(run: RunHandle, input: unknown, readings: Readings): object | Promise<object>;
-}
-
-function route<Input>(
-  method: Route["method"],
-  path: string,
-  summary: string,
-  input: z.ZodType<Input>,
-  answer: (run: RunHandle, input: Input, readings: Readings) => object | Promise<object>,
-): Route {
-  return {
-    method,
-    path,
-    summary,
-    input,
-    answer: (run, given, readings) => answer(run, parseWith(input, given), readings),
-  };
-}
 
 const nothing = mapping({});
 const someFaults = faultChangeSchema.refine(
@@ -44,118 +28,120 @@ const someFaults = faultChangeSchema.refine(
   "No fault is named. Give one, such as loss: 20%.",
 );
 
-export function nodeNamed({ experiment }: RunHandle, id: string): number {
-  const node = experiment.names.find(id);
-  if (node !== undefined) return node;
-  throw new InputError(
-    `id: ${quoted(id)} is not a node. The first is ${quoted(experiment.topology.idOf(0))}.`,
+export async function viewNode(run: RunHandle, { id }: { readonly id: string }): Promise<NodeView> {
+  const { names, topology } = run.experiment;
+  const node = names.find(id);
+  if (node !== undefined) return run.steering().view(node);
+  throw new InputError(`id: ${quoted(id)} is not a node. The first is ${quoted(topology.idOf(0))}.`);
+}
+
+/** A route that turns its body into a change, and answers once that is in force. */
+function changeRoute<Input>(
+  name: string,
+  summary: string,
+  input: z.ZodType<Input>,
+  changeOf: (input: Input) => Change,
+): Route {
+  return route(`POST /api/${name}`, summary, [input, appliedChangeSchema], (run, given) =>
+    run.steering().apply(changeOf(given)),
   );
 }
 
 export const ROUTES: readonly Route[] = [
-  route("GET", "/api/status", "The round, the faults in force and the counts so far.", nothing, (run) =>
-    run.status(),
+  route(
+    "GET /api/status",
+    "The round, the faults in force and the counts so far.",
+    [nothing, statusSchema],
+    (run) => run.status(),
   ),
   route(
-    "GET",
-    "/api/scenario",
+    "GET /api/scenario",
     "The scenario, with every default filled in.",
-    nothing,
+    [nothing, resolvedScenarioSchema],
     (run) => run.experiment.scenario,
   ),
-  route("GET", "/api/history", "Observed beside predicted, for each of the latest rounds.", nothing, (run) =>
-    run.history(),
-  ),
-  route("GET", "/api/changes", "The timeline's entries and the commands that have applied.", nothing, (run) =>
-    run.changes(),
+  route(
+    "GET /api/history",
+    "Observed beside predicted, for each of the latest rounds.",
+    [nothing, list(roundPointSchema)],
+    (run) => run.history(),
   ),
   route(
-    "GET",
-    "/api/result",
+    "GET /api/changes",
+    "The timeline's entries and the commands that have applied.",
+    [nothing, list(recordedChangeSchema)],
+    (run) => run.changes(),
+  ),
+  route(
+    "GET /api/result",
     "The result so far, in the form of result.json.",
-    nothing,
-    (_run, _input, readings) => readings.result(),
+    [nothing, resultSchema],
+    (_run, _input, responses) => responses.result(),
   ),
   route(
-    "GET",
-    "/api/map",
+    "GET /api/map",
     "A digit for each node: 0 never had the tracer, 1 has held it, 2 holds it, 3 is crashed.",
-    mapping({ tracer: wholeNumber(0, Number.MAX_SAFE_INTEGER).default(0) }),
-    async (run, { tracer }, readings) => {
+    [mapping({ tracer: wholeNumber(0, Number.MAX_SAFE_INTEGER).default(0) }), mapSchema],
+    async (run, { tracer }, responses) => {
       const { tracers } = run.status();
       if (tracer >= Math.max(1, tracers))
         throw new InputError(`tracer: there are ${tracers}, numbered from 0. Use a lower number.`);
-      return { tracer, states: await readings.map(tracer) };
+      return { tracer, states: await responses.map(tracer) };
     },
   ),
   route(
-    "GET",
-    "/api/nodes/:id",
+    "GET /api/nodes/:id",
     "One node's threads, cache and last exchanges.",
-    mapping({ id: text }),
-    (run, { id }) => run.view(nodeNamed(run, id)),
+    [mapping({ id: text }), nodeViewSchema],
+    viewNode,
   ),
   route(
-    "GET",
-    "/api/topology",
+    "GET /api/topology",
     "What a map needs: the nodes' ids and labels, and their columns or links.",
-    nothing,
+    [nothing, mapShapeSchema],
     (run) => mapShapeOf(run.experiment.topology),
   ),
-  {
-    ...route(
-      "GET",
-      "/api/events",
-      "Server-sent events: status, changes, rounds and end.",
-      nothing,
-      eventStream,
-    ),
-    mediaType: "text/event-stream",
-  },
-  route("GET", "/api/openapi.json", "These routes, in OpenAPI 3.1.", nothing, () => openApiOf(ROUTES)),
-  {
-    // Loaded on demand, since most runs are never scraped.
-    ...route("GET", "/metrics", "The status, for Prometheus.", nothing, async (run) =>
-      (await import("./metrics.js")).metricsOf(run.status()),
-    ),
-    mediaType: "text/plain",
-  },
   route(
-    "POST",
-    "/api/faults",
+    "GET /api/events",
+    "Server-sent events: status, changes, rounds and end.",
+    [nothing, "text/event-stream"],
+    eventStream,
+  ),
+  route("GET /api/openapi.json", "These routes, in OpenAPI 3.1.", [nothing, z.looseObject({})], () =>
+    openApiOf(ROUTES),
+  ),
+  // Loaded on demand, since most runs are never scraped.
+  route("GET /metrics", "The status, for Prometheus.", [nothing, "text/plain"], async (run) =>
+    (await import("./metrics.js")).metricsOf(run.status()),
+  ),
+  changeRoute(
+    "faults",
     "Changes the faults that it names, and leaves the others.",
     someFaults,
-    (run, change) => run.apply(change),
+    (change) => change,
   ),
-  route(
-    "POST",
-    "/api/insert",
+  changeRoute(
+    "insert",
     "Inserts a tracer at each of the nodes, or at a random one.",
     mapping({ nodes: nodeSet.default(ANY_NODE) }),
-    (run, { nodes }) => run.apply({ insert: nodes }),
+    ({ nodes }) => ({ insert: nodes }),
   ),
-  route("POST", "/api/crash", "Crashes nodes.", mapping(outageShape), (run, crash) => run.apply({ crash })),
-  route("POST", "/api/restart", "Restarts crashed nodes.", mapping(outageShape), (run, restart) =>
-    run.apply({ restart }),
-  ),
+  changeRoute("crash", "Crashes nodes.", mapping(outageShape), (crash) => ({ crash })),
+  changeRoute("restart", "Restarts crashed nodes.", mapping(outageShape), (restart) => ({ restart })),
+  changeRoute("partition", "Cuts nodes off from the rest.", mapping({ nodes: nodeSet }), ({ nodes }) => ({
+    partition: nodes,
+  })),
+  changeRoute("heal", "Ends all partitions.", nothing, () => ({ heal: true })),
   route(
-    "POST",
-    "/api/partition",
-    "Cuts nodes off from the rest.",
-    mapping({ nodes: nodeSet }),
-    (run, { nodes }) => run.apply({ partition: nodes }),
-  ),
-  route("POST", "/api/heal", "Ends all partitions.", nothing, (run) => run.apply({ heal: true })),
-  route("POST", "/api/stop", "Ends the run, and answers once its results are written.", nothing, (run) =>
-    stopAndWait(run),
+    "POST /api/stop",
+    "Ends the run, and answers once its results are written.",
+    [nothing, stopAnswerSchema],
+    stopAndWait,
   ),
 ];
 
-/** What `POST /api/stop` answers. */
-export type Ending = Pick<Result, "verdict" | "partial" | "failure" | "rounds" | "trials">;
-
 /** The server closes before `finished` resolves, so this waits for the event that comes first. */
-function stopAndWait(run: RunHandle): Promise<Ending> {
+function stopAndWait(run: RunHandle): Promise<StopAnswer> {
   return new Promise((resolve) => {
     const answer = ({ verdict, partial, failure, rounds, trials }: Result): void =>
       resolve({ verdict, partial, failure, rounds, trials });

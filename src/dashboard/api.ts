@@ -1,5 +1,5 @@
 import { createParser } from "eventsource-parser";
-import type { StreamEvents } from "../control/event-stream.js";
+import type { StreamEvents } from "../control/api.js";
 
 const TOKEN_KEY = "gossiplab token";
 /** The server sends a status every two seconds at least. */

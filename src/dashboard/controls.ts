@@ -1,8 +1,9 @@
 import { html } from "../charts/markup.js";
-import type { AppliedChange, Status } from "../control/run-handle.js";
+import type { AppliedChange, Status } from "../control/api.js";
 import { describeChange } from "../faults/describe.js";
+import { percent } from "../format/numbers.js";
 import { messageOf } from "../input/errors.js";
-import { durationOf, msOf, percent, type Duration } from "../input/units.js";
+import { durationOf, msOf, type Duration } from "../input/units.js";
 import { Refusal, type Api } from "./api.js";
 import { element, show } from "./dom.js";
 

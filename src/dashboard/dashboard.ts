@@ -1,10 +1,7 @@
 import { html } from "../charts/markup.js";
-import type { AppliedChange, Status } from "../control/run-handle.js";
+import type { AppliedChange, RecordedChange, Result, RoundPoint, Scenario, Status } from "../control/api.js";
 import { figureBlock } from "../report/blocks.js";
 import { scenarioLine } from "../report/scenario-line.js";
-import type { RecordedChange, Result } from "../results/result.js";
-import type { Scenario } from "../scenario/schema.js";
-import type { RoundPoint } from "../validation/analysis.js";
 import type { Api } from "./api.js";
 import { Controls } from "./controls.js";
 import { element, pause, show } from "./dom.js";
@@ -92,7 +89,7 @@ export class Dashboard {
     this.drawSoon();
   }
 
-  /** Takes the outcome of a command at once, so that a slider does not jump back until the next status. */
+  /** Takes the outcome of a change at once, so that a slider does not jump back until the next status. */
   private adopt({ faults, inserted }: AppliedChange): void {
     this.tracer = inserted[0] ?? this.tracer;
     this.status = { ...this.status, faults };

@@ -1,5 +1,5 @@
 import { forceLink, forceManyBody, forceSimulation, forceX, forceY } from "d3-force";
-import type { MapShape } from "../control/map-shape.js";
+import type { MapShape } from "../control/api.js";
 import { pause } from "./dom.js";
 
 export interface Place {

@@ -1,10 +1,15 @@
-import { changeMarkers, CURVE_NAMES, CURVES, observedOverModel } from "../charts/comparison.js";
-import { P_INX, ROUND_AXIS, type CurveName } from "../charts/comparison.js";
+import {
+  changeMarkers,
+  CURVE_NAMES,
+  CURVES,
+  observedOverModel,
+  P_INX,
+  ROUND_AXIS,
+  type CurveName,
+} from "../charts/comparison.js";
 import { pointAround, type Axis, type Figure, type Point } from "../charts/figure.js";
-import type { Status } from "../control/run-handle.js";
-import { grouped } from "../input/units.js";
-import type { RecordedChange } from "../results/result.js";
-import type { RoundPoint } from "../validation/analysis.js";
+import type { RecordedChange, RoundPoint, Status } from "../control/api.js";
+import { grouped } from "../format/numbers.js";
 
 /** The axis of an endless run grows in steps of this many rounds, so that the curves hold still. */
 const AXIS_STEP = 50;

@@ -1,5 +1,5 @@
-import type { Status } from "../control/run-handle.js";
-import type { Scenario } from "../scenario/schema.js";
+import "./no-eval.js";
+import type { Scenario, Status } from "../control/api.js";
 import { Api, Refusal, takeToken } from "./api.js";
 import { Dashboard } from "./dashboard.js";
 import { pause, show } from "./dom.js";

@@ -1,12 +1,12 @@
 import { html } from "../charts/markup.js";
-import { MAP_STATES } from "../collector/census.js";
-import type { MapShape } from "../control/map-shape.js";
-import { grouped } from "../input/units.js";
+import type { MapDigits, MapShape } from "../control/api.js";
+import { grouped } from "../format/numbers.js";
 import { element, show } from "./dom.js";
 import type { Layout, Place } from "./layout.js";
 
-type StateName = keyof typeof MAP_STATES;
+type StateName = keyof MapDigits;
 
+const MAP_STATES: MapDigits = { never: "0", held: "1", holds: "2", crashed: "3" };
 const LEGEND: Record<StateName, string> = {
   holds: "Holds the tracer",
   held: "Has held it",

@@ -1,7 +1,5 @@
 import { html } from "../charts/markup.js";
-import type { MapShape } from "../control/map-shape.js";
-import type { NodeView } from "../engines/live.js";
-import type { Scenario } from "../scenario/schema.js";
+import type { MapShape, NodeView, Scenario } from "../control/api.js";
 import type { Api } from "./api.js";
 import { element, show } from "./dom.js";
 import { layOut, type Layout } from "./layout.js";

@@ -1,12 +1,11 @@
 import { html, type Markup } from "../charts/markup.js";
-import type { RecentExchange } from "../collector/recent-exchanges.js";
-import type { NodeView } from "../engines/live.js";
+import type { NodeView } from "../control/api.js";
+import { counted } from "../format/words.js";
 import { table } from "../report/blocks.js";
-import { counted } from "../report/scenario-line.js";
 
 const MOST_ITEMS_LISTED = 200;
 
-const ENDINGS: Record<RecentExchange["ending"], string> = {
+const ENDINGS: Record<NodeView["exchanges"][number]["ending"], string> = {
   completed: "completed",
   overlapped: "overlapped",
   timedOut: "timed out",

@@ -1,12 +1,11 @@
-import { html, type Content } from "../charts/markup.js";
-import type { Status } from "../control/run-handle.js";
+import { html } from "../charts/markup.js";
+import type { Result, Status } from "../control/api.js";
 import { describeFaults } from "../faults/describe.js";
-import { grouped } from "../input/units.js";
-import { columns, section, verdictBadge, warning } from "../report/blocks.js";
+import { grouped } from "../format/numbers.js";
+import { counted } from "../format/words.js";
+import { columns, section, warning } from "../report/blocks.js";
 import { fatesTable, ledgerTable, transitionTables } from "../report/exchange-tables.js";
-import { counted } from "../report/scenario-line.js";
-import { assumptionList, checkTitle, checksTable } from "../report/verdict-blocks.js";
-import type { Result } from "../results/result.js";
+import { assumptionList, checksTable, verdictPanel } from "../report/verdict-blocks.js";
 import { show } from "./dom.js";
 
 function progressText({ phase, round, rounds, trials, trialsDone, steerable }: Status): string {
@@ -32,16 +31,6 @@ export function showStatus(status: Status, result: Result | null): void {
     overload !== null &&
       warning(html`<strong>Overloaded:</strong> ${overload.reasons.join("; ")}. ${overload.remedy}`),
   ]);
-}
-
-function verdictPanel({ verdict, explanation, checks }: Result): Content {
-  const entries = checks.map(
-    (check) => html`<li>${checkTitle(check.name)} ${verdictBadge(check.verdict)}</li>`,
-  );
-  return html`<p>${verdictBadge(verdict)} ${explanation}</p>
-    <ul class="verdicts">
-      ${entries}
-    </ul>`;
 }
 
 /** Until a round has been held against the model, only the ledger has something to say. */

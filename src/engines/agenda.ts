@@ -23,12 +23,8 @@ export class Agenda {
   private count = 0;
 
   schedule(atMs: number, kind: Appointment["kind"], run: () => void): Appointment {
-    const appointment = new Appointment(
-      Math.round(atMs * STEPS_PER_MS) / STEPS_PER_MS,
-      this.count++,
-      kind,
-      run,
-    );
+    const roundedMs = Math.round(atMs * STEPS_PER_MS) / STEPS_PER_MS;
+    const appointment = new Appointment(roundedMs, this.count++, kind, run);
     this.queue.push(appointment);
     return appointment;
   }

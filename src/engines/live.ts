@@ -1,9 +1,10 @@
-import { RecentExchanges, type RecentExchange } from "../collector/recent-exchanges.js";
-import type { Farewell, Report } from "../collector/trial-recorder.js";
-import type { Change } from "../faults/settings.js";
+import * as z from "zod";
+import { RecentExchanges, recentExchangeSchema } from "../collector/recent-exchanges.js";
+import type { FinalReport, Report } from "../collector/trial-recorder.js";
+import type { Change } from "../faults/change-schema.js";
 import type { Addresses } from "../network/directory.js";
 import type { Ledger } from "../network/ledger.js";
-import type { ThreadStates } from "../node/actors.js";
+import { threadStatesSchema } from "../node/actors.js";
 import type { Exchange } from "../node/exchange.js";
 import type { Experiment } from "../scenario/experiment.js";
 import { NodeHost, type HostOptions } from "./node-host.js";
@@ -17,16 +18,16 @@ export interface LiveListener {
   onError(error: unknown): void;
 }
 
-export interface NodeView extends ThreadStates {
-  readonly node: number;
-  readonly id: string;
-  readonly label: string | null;
-  /** In ascending order. */
-  readonly cache: number[];
-  /** The tracers among them, by their numbers. */
-  readonly tracers: number[];
-  readonly exchanges: RecentExchange[];
-}
+export const nodeViewSchema = z.object({
+  node: z.int(),
+  id: z.string(),
+  label: z.string().nullable(),
+  ...threadStatesSchema.shape,
+  cache: z.array(z.int()).describe("In ascending order."),
+  tracers: z.array(z.int()).describe("The tracers among them, by their numbers."),
+  exchanges: z.array(recentExchangeSchema),
+});
+export type NodeView = z.output<typeof nodeViewSchema>;
 
 export interface Activity {
   readonly waiting: number;
@@ -38,7 +39,7 @@ export class LiveEngine {
   private readonly clock = new WallClock();
   private readonly host: NodeHost;
   private readonly recent: RecentExchanges;
-  private commands: { change: Change; round: number; onApplied: (round: number | null) => void }[] = [];
+  private pending: { change: Change; round: number; onApplied: (round: number | null) => void }[] = [];
   private isOver = false;
   private ranInFull = false;
 
@@ -75,10 +76,10 @@ export class LiveEngine {
   }
 
   /** Applies `change` as `round`, or the next round, begins. Gives that round, or null if the trial ends first. */
-  command(change: Change, round: number): Promise<number | null> {
+  apply(change: Change, round: number): Promise<number | null> {
     return new Promise((onApplied) => {
       if (this.isOver) onApplied(null);
-      else this.commands.push({ change, round, onApplied });
+      else this.pending.push({ change, round, onApplied });
     });
   }
 
@@ -118,9 +119,9 @@ export class LiveEngine {
     return { waiting: collector.waiting, ledger: counters.ledger };
   }
 
-  async finish(): Promise<Farewell> {
+  async finish(): Promise<FinalReport> {
     await this.close();
-    return this.host.shard.farewell(this.ranInFull);
+    return this.host.shard.finalReport(this.ranInFull);
   }
 
   async close(): Promise<void> {
@@ -135,8 +136,8 @@ export class LiveEngine {
       this.endTimetable();
       return this.listener.onLastRound();
     }
-    const due = this.commands.filter((command) => round >= Math.max(0, command.round));
-    this.commands = this.commands.filter((command) => !due.includes(command));
+    const due = this.pending.filter((waiting) => round >= Math.max(0, waiting.round));
+    this.pending = this.pending.filter((waiting) => !due.includes(waiting));
     const report = this.host.shard.enterRound(
       round,
       due.map(({ change }) => change),
@@ -148,6 +149,6 @@ export class LiveEngine {
   private endTimetable(): void {
     this.isOver = true;
     this.host.timetable.end();
-    for (const { onApplied } of this.commands.splice(0)) onApplied(null);
+    for (const { onApplied } of this.pending.splice(0)) onApplied(null);
   }
 }

@@ -4,19 +4,20 @@ import { finalCachesOf } from "../collector/final-state.js";
 import { PairCounter } from "../collector/pair-counter.js";
 import { Sampler, samplesPerRound } from "../collector/sampler.js";
 import { TraceRecorder } from "../collector/trace.js";
-import type { Counters, Farewell, Report } from "../collector/trial-recorder.js";
-import { Conditions, type NodeEvent } from "../faults/conditions.js";
-import { longDelayMs } from "../faults/delay.js";
+import type { Counters, FinalReport, Report } from "../collector/trial-recorder.js";
+import type { Change } from "../faults/change-schema.js";
+import { Conditions, type NodeChange } from "../faults/conditions.js";
 import { Injector } from "../faults/injector.js";
-import { channelsOf, type Change } from "../faults/settings.js";
+import { longDelayMs } from "../faults/list.js";
+import { channelsOf } from "../faults/settings.js";
 import { LIMITS } from "../input/limits.js";
 import { msOf } from "../input/units.js";
-import { newLedger } from "../network/ledger.js";
-import { ExchangeSteps } from "../node/exchange-steps.js";
 import type { Exchange } from "../node/exchange.js";
+import { ExchangeSteps } from "../node/exchange-steps.js";
 import { Population, type NodeRange } from "../node/population.js";
 import type { Experiment } from "../scenario/experiment.js";
 import { sum } from "../statistics/totals.js";
+import { FaultGate } from "./fault-gate.js";
 
 /** Only the first trials of a run are traced, up to this many tracers. */
 const TRACED_TRACERS = 200;
@@ -35,14 +36,12 @@ export interface ShardOptions {
 export class Shard {
   readonly population: Population;
   readonly conditions: Conditions;
-  readonly injector: Injector;
+  readonly gate: FaultGate;
   readonly steps: ExchangeSteps;
   readonly census: CensusTaker;
   readonly sampler: Sampler;
   readonly collector: Collector;
   readonly trace: TraceRecorder | null;
-  readonly ledger = newLedger();
-  private round = -1;
   /** For each open round, oldest first: the round by which its exchanges are over. */
   private readonly closingRounds: number[] = [];
 
@@ -56,7 +55,6 @@ export class Shard {
     const perRound = options.samplesPerRound ?? samplesPerRound(experiment);
     this.population = new Population(experiment, trial, range);
     this.conditions = new Conditions(scenario, names, trial);
-    this.injector = new Injector(names, scenario.seed, trial);
     this.census = new CensusTaker(experiment, this.population, this.conditions.down);
     this.sampler = new Sampler(experiment, trial, perRound, this.population, askForPeer);
     this.collector = new Collector(this.population, this.census, this.sampler, new PairCounter(experiment));
@@ -64,10 +62,12 @@ export class Shard {
     const isTraced = scenario.trace && trial * Math.max(1, scenario.tracers) < TRACED_TRACERS;
     this.trace = isTraced ? new TraceRecorder(this.population, this.conditions.down, options.now) : null;
     if (this.trace !== null) this.collector.extras.push(this.trace);
+    this.gate = new FaultGate(new Injector(names, scenario.seed, trial), this.conditions.down, this.trace);
+    this.gate.injector.set(this.conditions.faults);
   }
 
   get counters(): Counters {
-    return structuredClone({ exchanges: this.collector.exchanges, ledger: this.ledger });
+    return structuredClone({ exchanges: this.collector.exchanges, ledger: this.gate.ledger });
   }
 
   /** A node that is a tracer keeps silent in the warm-up, so that nobody links to it at round 0. */
@@ -77,29 +77,28 @@ export class Shard {
   }
 
   /** Counts the state that `round` starts from, and then applies its changes. Null in the warm-up. */
-  enterRound(round: number, commands: readonly Change[] = []): Report | null {
+  enterRound(round: number, changes: readonly Change[] = []): Report | null {
     this.steps.enterRound(round);
     if (round < 0) return null;
-    this.round = round;
     if (round === 0) this.startTracers();
     const census = this.census.take(round);
     const faultsBefore = this.conditions.faults;
-    const events = this.conditions.enter(round, commands);
-    if (this.conditions.faults !== faultsBefore) this.injector.set(this.conditions.faults);
+    const events = this.conditions.enterNext(changes);
+    if (this.conditions.faults !== faultsBefore) this.gate.injector.set(this.conditions.faults);
     for (const event of events) this.apply(event);
 
     while (this.closingRounds[0] <= round) this.closingRounds.shift();
     const closed = this.collector.closeBefore(round - this.closingRounds.length);
     this.closingRounds.push(round + 1 + this.roundsToSettle());
-    return { round, census, commands, closed, ...this.counters };
+    return { round, census, changes, closed, ...this.counters };
   }
 
   /** Call it when no exchange is under way. `isRoundOver` is false after a stop within a round. */
-  farewell(isRoundOver: boolean): Farewell {
-    const round = this.round + 1;
+  finalReport(isRoundOver: boolean): FinalReport {
+    const round = this.conditions.round + 1;
     const census = isRoundOver && round > 0 ? this.census.take(round) : null;
     return {
-      report: { round, census, commands: [], closed: this.collector.closeAll(round), ...this.counters },
+      report: { round, census, changes: [], closed: this.collector.closeAll(round), ...this.counters },
       caches: finalCachesOf(this.experiment, this.population, this.conditions.down),
       trace: this.trace?.all() ?? [],
     };
@@ -132,12 +131,12 @@ export class Shard {
     }
   }
 
-  private apply({ kind, node }: NodeEvent): void {
+  private apply({ kind, node }: NodeChange): void {
     if (kind === "insert") return this.insert([node]);
     if (!this.population.hosts(node)) return;
     if (kind === "wipe") return this.traced(kind, node, () => (this.population.cacheOf(node).size = 0));
     if (kind === "crash") return this.traced(kind, node, () => this.options.onOutage?.(node, kind));
-    this.population.refill(node, this.round);
+    this.population.refill(node, this.conditions.round);
     for (const item of this.population.cacheOf(node).snapshot()) {
       if (this.population.tracers.includes(item)) this.census.coverItem(node, item);
     }

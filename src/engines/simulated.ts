@@ -1,4 +1,3 @@
-import { bookDeparture } from "../network/ledger.js";
 import type { Exchange } from "../node/exchange.js";
 import type { Message } from "../protocols/message.js";
 import type { Experiment } from "../scenario/experiment.js";
@@ -34,9 +33,9 @@ export class Simulation {
     for (this.turn = 0; this.turn < experiment.order.length; this.turn++) {
       exchange.initiator = experiment.order[this.turn];
       if (!shard.takesTurn(exchange.initiator, round) || !steps.initiate(exchange, request)) continue;
-      const isServed = this.arrives("request", exchange.initiator, exchange.peer);
+      const isServed = this.arrives("request");
       if (isServed) steps.serve(exchange, request, reply);
-      const isAnswered = isServed && this.arrives("reply", exchange.peer, exchange.initiator);
+      const isAnswered = isServed && this.arrives("reply");
       if (isAnswered) steps.complete(exchange, request, reply);
       steps.end(exchange, isAnswered ? "completed" : "timedOut");
     }
@@ -45,23 +44,17 @@ export class Simulation {
   }
 
   /** Books the message as the datagram that it stands for. */
-  private arrives(kind: "request" | "reply", from: number, to: number): boolean {
+  private arrives(kind: "request" | "reply"): boolean {
     const { exchange } = this;
     if (exchange.round < 0) return true;
-    const { injector, ledger, conditions, trace, steps } = this.shard;
-    const passage = injector.decide(from, to, kind === "request", exchange.round);
-    bookDeparture(ledger, passage);
-    const copies = passage.duplicated ? 2 : 1;
-    const spoiled = passage.corruptAt !== null ? "corrupt" : conditions.down[to] === 1 ? "crashed" : null;
-    const cause = passage.dropped ?? spoiled;
-    if (cause === null) {
-      ledger.delivered += copies;
-      if (passage.duplicated) steps.note(exchange, "repeated");
-      return true;
-    }
-    if (passage.dropped === null) ledger.dropped[cause] += copies;
-    trace?.dropped(exchange, from, kind, cause);
-    return false;
+    const { gate, steps } = this.shard;
+    const decision = gate.depart(kind, exchange);
+    if (decision === null) return false;
+    const copies = decision.duplicated ? 2 : 1;
+    if (decision.damagedAt !== null) gate.arriveDamaged(copies);
+    const isDelivered = decision.damagedAt === null && gate.arrive(kind, exchange, decision.from, copies);
+    if (isDelivered && copies > 1) steps.note(exchange, "repeated");
+    return isDelivered;
   }
 }
 

@@ -1,10 +1,9 @@
 import { LIMITS } from "../input/limits.js";
 import { msOf } from "../input/units.js";
 import { Directory, type Addresses, type Origin } from "../network/directory.js";
-import { bookDeparture, type DropCause } from "../network/ledger.js";
 import { Sockets } from "../network/sockets.js";
 import { Wire, type Header, type Kind } from "../network/wire.js";
-import type { Exchange } from "../node/exchange.js";
+import { exchangeOf, receiverOf, senderOf, type Exchange } from "../node/exchange.js";
 import type { Message } from "../protocols/message.js";
 import type { Shard } from "./shard.js";
 
@@ -62,39 +61,36 @@ export class Transport {
   }
 
   post(kind: Kind, exchange: Exchange, message: Message | null): void {
-    const { injector, ledger, trace } = this.shard;
-    const { initiator, peer, round } = exchange;
-    const [from, to] = kind === "request" ? [initiator, peer] : [peer, initiator];
+    const { round } = exchange;
+    const [from, to] = [senderOf(kind, exchange), receiverOf(kind, exchange)];
     const encode = (): Buffer => this.wire.encode({ kind, sender: from, round }, message);
     if (round < 0) return this.hooks.dispatch({ from, to, bytes: encode(), isBooked: false });
 
-    const passage = injector.decide(from, to, kind === "request", round);
-    const { dropped, corruptAt, duplicated, delayMs } = passage;
-    bookDeparture(ledger, passage);
-    if (dropped !== null) return trace?.dropped(exchange, from, kind, dropped);
+    const decision = this.shard.gate.depart(kind, exchange);
+    if (decision === null) return;
+    const { damagedAt, duplicated, delayMs } = decision;
     const datagram = { from, to, bytes: encode(), isBooked: true };
-    if (corruptAt !== null) {
-      const bit = Math.floor(corruptAt * datagram.bytes.length * 8);
+    if (damagedAt !== null) {
+      const bit = Math.floor(damagedAt * datagram.bytes.length * 8);
       datagram.bytes[bit >> 3] ^= 1 << (bit & 7);
-      trace?.dropped(exchange, from, kind, "corrupt");
     }
     for (let copy = duplicated ? 2 : 1; copy > 0; copy--) {
       if (delayMs === 0) this.hooks.dispatch(datagram);
-      else this.hold(datagram, delayMs, kind, { initiator, peer, round });
+      else this.hold(datagram, delayMs, kind, { ...exchange });
     }
   }
 
   transmit({ from, to, bytes, isBooked }: Outgoing): void {
     const { ports, hosts } = this.directory;
     this.sockets?.send(from, bytes, ports[to], hosts[to]).catch((error: unknown) => {
-      if (isBooked) this.shard.ledger.dropped.sendError++;
+      if (isBooked) this.shard.gate.ledger.dropped.sendError++;
       this.hooks.onSendError(error);
     });
   }
 
   /** Drops what is delayed, now and from now on, so that a stop need not wait for it. */
   dropHeld(): void {
-    const { ledger } = this.shard;
+    const { ledger } = this.shard.gate;
     ledger.dropped.shutdown += ledger.held;
     ledger.held = 0;
     this.isClosing = true;
@@ -107,42 +103,31 @@ export class Transport {
   }
 
   private hold(datagram: Outgoing, delayMs: number, kind: Kind, exchange: Exchange): void {
-    const { ledger, injector } = this.shard;
-    if (this.isClosing) return this.drop("shutdown", exchange, datagram.from, kind);
-    if (ledger.held >= LIMITS.delayedDatagrams) return this.drop("overflow", exchange, datagram.from, kind);
+    const { gate } = this.shard;
+    const { ledger, injector } = gate;
+    if (this.isClosing) return gate.drop("shutdown", kind, exchange);
+    if (ledger.held >= LIMITS.delayedDatagrams) return gate.drop("overflow", kind, exchange);
     ledger.held++;
     this.hooks.hold(Math.min(delayMs, this.longestDelayMs), () => {
       if (this.isClosing) return;
       ledger.held--;
       // A partition that began meanwhile stops it too.
-      if (injector.separates(datagram.from, datagram.to))
-        this.drop("partition", exchange, datagram.from, kind);
+      if (injector.separates(datagram.from, datagram.to)) gate.drop("partition", kind, exchange);
       else this.hooks.dispatch(datagram);
     });
   }
 
-  private drop(cause: DropCause, exchange: Exchange, node: number, kind: Kind): void {
-    this.shard.ledger.dropped[cause]++;
-    this.shard.trace?.dropped(exchange, node, kind, cause);
-  }
-
   private receive(node: number, bytes: Buffer, origin: Origin): void {
-    const { ledger, conditions } = this.shard;
+    const { gate } = this.shard;
     const header = this.wire.decode(bytes, this.incoming);
     const isReadable = typeof header !== "string";
     if (isReadable ? !this.directory.isAt(header.sender, origin) : !this.directory.includes(origin)) {
-      ledger.ignored[isReadable ? "foreign" : header]++;
+      gate.ledger.ignored[isReadable ? "foreign" : header]++;
       return;
     }
-    if (!isReadable) ledger.dropped.corrupt++;
-    else if (conditions.down[node] === 0) {
-      if (header.round >= 0) ledger.delivered++;
+    if (!isReadable) gate.arriveDamaged();
+    else if (header.round < 0 || gate.arrive(header.kind, exchangeOf(header, node), node))
       this.hooks.deliver(node, header, this.incoming);
-    } else if (header.round >= 0) {
-      const { kind, sender, round } = header;
-      const [initiator, peer] = kind === "request" ? [sender, node] : [node, sender];
-      this.drop("crashed", { initiator, peer, round }, node, kind);
-    }
     this.hooks.onArrival();
   }
 }

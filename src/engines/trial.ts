@@ -1,8 +1,14 @@
 import type { Census } from "../collector/census.js";
-import { TrialRecorder } from "../collector/trial-recorder.js";
-import type { Counters, Report, RoundRecord, TrialEnd } from "../collector/trial-recorder.js";
+import {
+  TrialRecorder,
+  type Counters,
+  type Report,
+  type RoundListener,
+  type RoundRecord,
+  type TrialEnd,
+} from "../collector/trial-recorder.js";
+import { longDelayMs } from "../faults/list.js";
 import { channelsOf } from "../faults/settings.js";
-import { msOf } from "../input/units.js";
 import type { Experiment } from "../scenario/experiment.js";
 import type { Shard } from "./shard.js";
 
@@ -27,9 +33,7 @@ export function epochMs(): number {
 
 /** Whether no copy in any cache means that the tracers are gone for good. */
 function mayEndEarly({ scenario, protocol, plannedFaults }: Experiment): boolean {
-  const isDelayed = plannedFaults
-    .flatMap(channelsOf)
-    .some(({ delay, jitter }) => msOf(delay) + msOf(jitter) > 0);
+  const isDelayed = plannedFaults.flatMap(channelsOf).some((channel) => longDelayMs(channel) > 0);
   const hasChurn = plannedFaults.some(({ churn }) => churn.rate > 0);
   const hasReturns = scenario.timeline.some(
     ({ insert, restart }) => insert !== undefined || restart !== undefined,
@@ -37,10 +41,16 @@ function mayEndEarly({ scenario, protocol, plannedFaults }: Experiment): boolean
   return protocol.items === "news" && scenario.tracers > 0 && !isDelayed && !hasChurn && !hasReturns;
 }
 
+/** Keeps a trial's rounds for its record. */
+export class RoundLog implements RoundListener {
+  readonly kept: { start: Census | null; rounds: RoundRecord[] } = { start: null, rounds: [] };
+  onStart = (census: Census): void => void (this.kept.start = census);
+  onRound = (record: RoundRecord): void => void this.kept.rounds.push(record);
+}
+
 /** Takes a stepped or simulated trial from round to round, and keeps its record. */
 export class TrialLog {
-  private start: Census | null = null;
-  private readonly rounds: RoundRecord[] = [];
+  private readonly rounds = new RoundLog();
   private readonly recorder: TrialRecorder;
   private readonly mayEndEarly: boolean;
   private startedAtMs: number | undefined;
@@ -54,10 +64,7 @@ export class TrialLog {
   ) {
     // The first trial always runs in full, so that every round and the final state have an observation.
     this.mayEndEarly = trial > 0 && mayEndEarly(shard.experiment);
-    this.recorder = new TrialRecorder(shard.experiment, 1, {
-      onStart: (census) => (this.start = census),
-      onRound: (record) => this.rounds.push(record),
-    });
+    this.recorder = new TrialRecorder(shard.experiment, 1, this.rounds);
   }
 
   /** False if the trial ends instead. */
@@ -74,10 +81,12 @@ export class TrialLog {
 
   finish(): TrialRecord {
     const endedAtMs = epochMs();
-    const end = this.recorder.finish([this.shard.farewell(true)], [this.startedAtMs ?? endedAtMs, endedAtMs]);
+    const end = this.recorder.finish(
+      [this.shard.finalReport(true)],
+      [this.startedAtMs ?? endedAtMs, endedAtMs],
+    );
     const state = end.state && { ...end.state, overlay: this.trial === 0 ? end.state.overlay : null };
-    const { trial, start, rounds } = this;
-    return { trial, isFinished: !this.wasStopped, start, rounds, end: { ...end, state } };
+    return { trial: this.trial, isFinished: !this.wasStopped, ...this.rounds.kept, end: { ...end, state } };
   }
 
   private note(report: Report): void {

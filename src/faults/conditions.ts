@@ -1,60 +1,60 @@
 import { streamKey } from "../random/key.js";
 import { RandomStream } from "../random/stream.js";
-import type { NodeNames, NodeSet } from "./node-set.js";
-import {
-  changeFaults,
-  NO_FAULTS,
-  type Change,
-  type FaultChange,
-  type Faults,
-  type TimedChange,
-} from "./settings.js";
+import type { Change, FaultChange, Faults, TimedChange } from "./change-schema.js";
+import { ANY_NODE, type NodeNames, type NodeSet } from "./node-set.js";
+import { changeFaults, NO_FAULTS } from "./settings.js";
 
 /** `wipe` empties a cache; `insert` puts the next tracer in one. */
-export interface NodeEvent {
+export interface NodeChange {
   readonly kind: "crash" | "wipe" | "restart" | "insert";
   readonly node: number;
 }
 
-export interface Plan {
+export interface FaultPlan {
   readonly nodes: number;
   readonly seed: number;
+  readonly tracers: number;
   readonly faults: FaultChange;
   readonly timeline: readonly TimedChange[];
 }
 
-export const ANY_NODE = "random";
-
 /**
- * The faults in force and the nodes that are down, round by round. Every worker of a cluster keeps its own
- * copy, and they agree because each follows from the seed and the same changes.
+ * The faults in force, the nodes that are down and the tracers born, round by round. Each worker, the coordinator
+ * and the model keep their own copy. The copies agree, because each follows from the seed and the same changes.
  */
 export class Conditions {
-  faults: Faults = NO_FAULTS;
+  /** The last that it has entered. */
+  round = -1;
+  /** Before round 0, those that it will begin with. */
+  faults: Faults;
+  tracers: number;
+  /** The numbers of the tracers that the latest change inserted. */
+  inserted: number[] = [];
   readonly down: Uint8Array;
   downCount = 0;
   /** The round in which each victim of churn comes back. */
   private readonly returns = new Map<number, number>();
-  private events: NodeEvent[] = [];
+  private events: NodeChange[] = [];
   private nextEntry = 0;
-  private inserted = 0;
 
   /** The plan's timeline is in order of rounds. */
   constructor(
-    private readonly plan: Plan,
+    private readonly plan: FaultPlan,
     private readonly names: NodeNames,
-    private readonly trial: number,
+    readonly trial: number,
   ) {
+    this.faults = changeFaults(NO_FAULTS, plan.faults);
+    this.tracers = plan.tracers;
     this.down = new Uint8Array(plan.nodes);
   }
 
-  /** Begins `round`, with the timeline's changes and then `commands`. Call it for each round from 0. */
-  enter(round: number, commands: readonly Change[] = []): NodeEvent[] {
-    const { faults, timeline } = this.plan;
+  /** Begins the next round, with the timeline's changes and then `changes`. */
+  enterNext(changes: readonly Change[] = []): NodeChange[] {
+    const { timeline } = this.plan;
+    const round = ++this.round;
     this.events = [];
-    if (round === 0) this.apply(faults);
     while (timeline[this.nextEntry]?.round === round) this.apply(timeline[this.nextEntry++]);
-    for (const command of commands) this.apply(command);
+    for (const change of changes) this.apply(change);
     this.churn(round);
     return this.events;
   }
@@ -68,15 +68,17 @@ export class Conditions {
     for (const node of restart === undefined ? [] : this.names.resolve(restart.nodes)) {
       this.restart(node, restart?.cache === "lost");
     }
+    this.inserted = [];
     for (const node of insert === undefined ? [] : this.insertionPoints(insert)) {
-      this.inserted++;
+      this.inserted.push(this.tracers++);
       this.events.push({ kind: "insert", node });
     }
   }
 
   private insertionPoints(set: NodeSet): number[] {
     if (set !== ANY_NODE) return this.names.resolve(set);
-    const random = new RandomStream(streamKey(this.plan.seed, this.trial, "insertions"), this.inserted);
+    const { seed, tracers } = this.plan;
+    const random = new RandomStream(streamKey(seed, this.trial, "insertions"), this.tracers - tracers);
     const order = random.permutation(this.plan.nodes);
     return [order.find((node) => this.down[node] === 0) ?? order[0]];
   }

@@ -1,8 +1,15 @@
-import type { Fault } from "./fault.js";
+import { defineFault, shareKey } from "./fault.js";
 
-export const corrupt: Fault = (channel) => {
-  if (channel.corrupt === 0) return null;
-  return (passage, random) => {
-    if (random.chance(channel.corrupt)) passage.corruptAt = random.fraction();
-  };
-};
+/** The damaged datagram is really sent, and fails the receiver's checksum. */
+export const corrupt = defineFault({
+  name: "corrupt",
+  keys: { corrupt: shareKey("The share of datagrams that has one bit flipped.") },
+  drops: { corrupt: { label: "corrupt", reason: "because it was corrupted" } },
+  isOn: ({ corrupt }) => corrupt > 0,
+  impairment: (settings) => (passage, random) => {
+    if (random.chance(settings.corrupt)) passage.damagedAt = random.fraction();
+  },
+  meanLoss: ({ corrupt }) => corrupt,
+  breaks: null,
+  clock: null,
+});

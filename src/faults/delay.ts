@@ -1,39 +1,75 @@
+import { choice } from "../input/fields.js";
 import { msOf } from "../input/units.js";
 import type { RandomStream } from "../random/stream.js";
-import type { Fault } from "./fault.js";
-import type { Channel, Distribution } from "./settings.js";
+import { keysOf } from "../statistics/records.js";
+import { defineFault, shareKey, timeKey, type FaultKey } from "./fault.js";
 
 /** The shape that netem's table has. */
 const PARETO_SHAPE = 3;
 const PARETO_MEAN = PARETO_SHAPE / (PARETO_SHAPE - 1);
 const PARETO_SD = Math.sqrt(PARETO_SHAPE / (PARETO_SHAPE - 2)) / (PARETO_SHAPE - 1);
 
-/** In units of the jitter, around 0: within ±1 if uniform, and otherwise with a standard deviation of 1. */
-const DEVIATES: Record<Distribution, (random: RandomStream) => number> = {
-  uniform: (random) => 2 * random.fraction() - 1,
-  normal: (random) =>
-    Math.sqrt(-2 * Math.log(1 - random.fraction())) * Math.cos(2 * Math.PI * random.fraction()),
-  pareto: (random) => ((1 - random.fraction()) ** (-1 / PARETO_SHAPE) - PARETO_MEAN) / PARETO_SD,
+/** In units of the jitter: a draw around 0, and the bounds that all but a few draws in a thousand stay within. */
+interface JitterShape {
+  draw(random: RandomStream): number;
+  readonly below: number;
+  readonly above: number;
+}
+
+/** A uniform draw lies within ±1, and the others have a standard deviation of 1. */
+const SHAPES = {
+  uniform: { draw: (random) => 2 * random.fraction() - 1, below: 1, above: 1 },
+  normal: {
+    draw: (random) =>
+      Math.sqrt(-2 * Math.log(1 - random.fraction())) * Math.cos(2 * Math.PI * random.fraction()),
+    below: 4,
+    above: 4,
+  },
+  pareto: {
+    draw: (random) => ((1 - random.fraction()) ** (-1 / PARETO_SHAPE) - PARETO_MEAN) / PARETO_SD,
+    below: (PARETO_MEAN - 1) / PARETO_SD,
+    above: 8,
+  },
+} satisfies Record<string, JitterShape>;
+type Distribution = keyof typeof SHAPES;
+
+const distribution: FaultKey<Distribution, Distribution> = {
+  schema: choice(keysOf(SHAPES)).describe("Of the jitter: `uniform`, `normal` or `pareto`."),
+  off: "uniform",
+  words: String,
 };
-
-/** A delay that all but a few datagrams in a thousand stay under. */
-export function longDelayMs({ delay, jitter, distribution }: Channel): number {
-  return msOf(delay) + msOf(jitter) * { uniform: 1, normal: 4, pareto: 8 }[distribution];
-}
-
-/** The same from below. Where it is negative, delays are cut off at zero. */
-export function shortDelayMs({ delay, jitter, distribution }: Channel): number {
-  const reach = { uniform: 1, normal: 4, pareto: (PARETO_MEAN - 1) / PARETO_SD }[distribution];
-  return msOf(delay) - msOf(jitter) * reach;
-}
 
 /** Delay, its jitter, and reordering, which lets the chosen datagrams skip the delay. */
-export const delay: Fault = (channel) => {
-  const [delayMs, jitterMs] = [msOf(channel.delay), msOf(channel.jitter)];
-  if (delayMs === 0 && jitterMs === 0) return null;
-  const deviate = DEVIATES[channel.distribution];
-  return (passage, random) => {
-    if (random.chance(channel.reorder)) passage.reordered = true;
-    else passage.delayMs += Math.max(0, delayMs + jitterMs * deviate(random));
-  };
-};
+export const delay = defineFault({
+  name: "delay",
+  keys: {
+    delay: timeKey("One-way delay."),
+    jitter: timeKey("The delay varies by ± this, or by this standard deviation."),
+    distribution,
+    reorder: shareKey("The share of datagrams that skips the delay."),
+  },
+  drops: {},
+  isOn: ({ delay, jitter }) => msOf(delay) + msOf(jitter) > 0,
+  impairment({ delay, jitter, distribution, reorder }) {
+    const [delayMs, jitterMs, shape] = [msOf(delay), msOf(jitter), SHAPES[distribution]];
+    return (passage, random) => {
+      if (random.chance(reorder)) passage.reordered = true;
+      else passage.delayMs += Math.max(0, delayMs + jitterMs * shape.draw(random));
+    };
+  },
+  meanLoss: () => 0,
+  breaks: { name: "overlap", detail: "Delay makes exchanges overlap, and the model takes each as atomic." },
+  clock: {
+    longDelayMs: ({ delay, jitter, distribution }) => msOf(delay) + msOf(jitter) * SHAPES[distribution].above,
+  },
+  conflict({ delay, jitter, reorder }, { distribution = "uniform" }) {
+    if (reorder > 0 && msOf(delay) === 0)
+      return "reorder: it lets datagrams skip the delay, and there is none. Set a delay too, or reorder: 0.";
+    const hasNoJitter = distribution !== "uniform" && msOf(jitter) === 0;
+    return hasNoJitter ? "distribution: it shapes the jitter, and there is none. Set jitter too." : null;
+  },
+  notice: ({ delay, jitter, distribution }) =>
+    msOf(delay) < msOf(jitter) * SHAPES[distribution].below
+      ? "jitter: some delays would fall below zero and are cut off there, which raises the mean delay."
+      : null,
+});

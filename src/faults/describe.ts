@@ -1,30 +1,24 @@
-import { percent } from "../input/units.js";
+import { percent } from "../format/numbers.js";
+import { keysOf } from "../statistics/records.js";
+import type { Change, Faults } from "./change-schema.js";
+import type { FaultKeys } from "./fault.js";
+import { CHANNEL_KEYS } from "./list.js";
+import { bothDirections } from "./loss.js";
 import type { NodeSet } from "./node-set.js";
-import type { BurstLoss, Change, Faults, Outage } from "./settings.js";
 import { NO_FAULTS } from "./settings.js";
 
 const setText = (set: NodeSet): string => [set].flat().join(",");
-const outageText = ({ nodes, cache }: Outage): string =>
+const outageText = ({ nodes, cache }: NonNullable<Change["crash"]>): string =>
   setText(nodes) + (cache === "lost" ? " (cache lost)" : "");
-const burstText = (burst: BurstLoss): string =>
-  (["p", "r", "bad", "good"] as const)
-    .filter((key) => key === "p" || key === "r" || burst[key] !== NO_FAULTS.burstLoss[key])
-    .map((key) => `${key} ${percent(burst[key], 4)}`)
-    .join(" ");
+
+const KEYS: FaultKeys = { loss: bothDirections, ...CHANNEL_KEYS };
 
 /** A change in a few words, such as `loss 20%, crash 0-9`. */
 export function describeChange(change: Change): string {
-  const { burstLoss, links, churn, partition, crash, restart, insert } = change;
-  const shares = (["loss", "requestLoss", "replyLoss", "duplicate", "reorder", "corrupt"] as const).map(
-    (key) => change[key] !== undefined && `${key} ${percent(change[key], 4)}`,
-  );
-  const words = (["delay", "jitter", "distribution"] as const).map(
-    (key) => change[key] !== undefined && `${key} ${change[key]}`,
-  );
+  const { links, churn, partition, crash, restart, insert } = change;
+  const values: Record<string, unknown> = change;
   return [
-    ...shares,
-    ...words,
-    burstLoss && `burstLoss ${burstText(burstLoss)}`,
+    ...keysOf(KEYS).map((key) => values[key] !== undefined && `${key} ${KEYS[key].words(values[key])}`),
     links && `${links.length} link rule${links.length === 1 ? "" : "s"}`,
     churn && `churn ${percent(churn.rate, 4)}`,
     change.heal === true && "heal",

@@ -1,18 +1,15 @@
 import { streamKey, type StreamKey } from "../random/key.js";
 import { RandomStream } from "../random/stream.js";
-import { burstLoss } from "./burst-loss.js";
-import { corrupt } from "./corrupt.js";
-import { delay } from "./delay.js";
-import { duplicate } from "./duplicate.js";
-import type { Fault, Impairment, Passage } from "./fault.js";
-import { loss } from "./loss.js";
+import type { Faults } from "./change-schema.js";
+import type { Passage } from "./fault.js";
+import { FAULTS, keysInUse, type Channel, type FaultDrop } from "./list.js";
 import type { NodeNames } from "./node-set.js";
-import { channelOf, type Channel, type Faults } from "./settings.js";
+import { channelOf } from "./settings.js";
 
-/** In the order in which a datagram meets them. */
-const FAULTS: Record<string, Fault> = { loss, burstLoss, corrupt, duplicate, delay };
+export type Decision = Passage<FaultDrop | "link" | "partition">;
+type Impairment = (passage: Decision, random: RandomStream) => void;
 
-interface Stage {
+interface InjectorStage {
   readonly impair: Impairment;
   readonly requestKey: StreamKey;
   readonly replyKey: StreamKey;
@@ -22,17 +19,17 @@ interface Stage {
 
 /** Decides what becomes of each datagram. A decision depends on the seed and the exchange, never on the clock. */
 export class Injector {
-  private stages: Stage[] = [];
+  private stages: InjectorStage[] = [];
   private partitions: Uint8Array[] = [];
-  /** Kept across changes to other settings, because burst loss remembers the state of its links. */
-  private bursts = new Map<string, Impairment | null>();
+  /** By place and settings. They outlast changes to other faults, because one may remember earlier datagrams. */
+  private impairments = new Map<string, Impairment>();
   private readonly random = new RandomStream();
-  private readonly passage: Passage = {
+  private readonly passage: Decision = {
     from: 0,
     to: 0,
     isRequest: true,
     dropped: null,
-    corruptAt: null,
+    damagedAt: null,
     duplicated: false,
     reordered: false,
     delayMs: 0,
@@ -45,16 +42,16 @@ export class Injector {
   ) {}
 
   set(faults: Faults): void {
-    const earlierBursts = this.bursts;
-    this.bursts = new Map();
+    const earlier = this.impairments;
+    this.impairments = new Map();
     this.partitions = faults.partitions.map((set) => this.names.members(set));
     const ruleStages = faults.links.flatMap((rule, index) => {
       const [sources, targets] = [this.names.members(rule.from), this.names.members(rule.to)];
       const oneWay = (from: number, to: number): boolean => sources[from] === 1 && targets[to] === 1;
       const covers = rule.both ? (from: number, to: number) => oneWay(from, to) || oneWay(to, from) : oneWay;
-      return this.stagesOf(channelOf(rule), `link ${index}`, covers, earlierBursts);
+      return this.stagesOf(channelOf(rule), `link ${index}`, covers, earlier);
     });
-    this.stages = [...this.stagesOf(faults, "all", null, earlierBursts), ...ruleStages];
+    this.stages = [...this.stagesOf(faults, "all", null, earlier), ...ruleStages];
   }
 
   separates(from: number, to: number): boolean {
@@ -63,13 +60,13 @@ export class Injector {
   }
 
   /** `round` is the one that the exchange began in. The answer is valid until the next call. */
-  decide(from: number, to: number, isRequest: boolean, round: number): Readonly<Passage> {
+  decide(from: number, to: number, isRequest: boolean, round: number): Readonly<Decision> {
     const { passage } = this;
     passage.from = from;
     passage.to = to;
     passage.isRequest = isRequest;
     passage.dropped = this.separates(from, to) ? "partition" : null;
-    passage.corruptAt = null;
+    passage.damagedAt = null;
     passage.duplicated = passage.reordered = false;
     passage.delayMs = 0;
     for (const { impair, requestKey, replyKey, covers } of this.stages) {
@@ -84,18 +81,16 @@ export class Injector {
   private stagesOf(
     channel: Channel,
     place: string,
-    covers: Stage["covers"],
-    earlierBursts: ReadonlyMap<string, Impairment | null>,
-  ): Stage[] {
-    const burstName = `${place} ${JSON.stringify(channel.burstLoss)}`;
-    const burst = earlierBursts.get(burstName) ?? burstLoss(channel);
-    this.bursts.set(burstName, burst);
-    return Object.entries(FAULTS).flatMap(([name, fault]) => {
-      const impair = fault === burstLoss ? burst : fault(channel);
-      const keyOf = (kind: string): StreamKey => streamKey(this.seed, this.trial, `${name} ${place} ${kind}`);
-      return impair === null
-        ? []
-        : { impair, requestKey: keyOf("request"), replyKey: keyOf("reply"), covers };
+    covers: InjectorStage["covers"],
+    earlier: ReadonlyMap<string, Impairment>,
+  ): InjectorStage[] {
+    return FAULTS.filter((fault) => fault.isOn(channel)).map((fault) => {
+      const name = `${fault.name} ${place}`;
+      const identity = JSON.stringify([name, keysInUse(fault, channel).map((key) => [key, channel[key]])]);
+      const impair = earlier.get(identity) ?? fault.impairment(channel);
+      this.impairments.set(identity, impair);
+      const keyOf = (kind: string): StreamKey => streamKey(this.seed, this.trial, `${name} ${kind}`);
+      return { impair, requestKey: keyOf("request"), replyKey: keyOf("reply"), covers };
     });
   }
 }

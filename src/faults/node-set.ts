@@ -8,6 +8,8 @@ import type { Topology } from "../topology/topology.js";
 /** `7`, `0-9,15`, `50%` or `all`. In a list, each entry is taken whole, so an id may hold a comma. */
 export type NodeSet = string | readonly string[];
 
+export const ANY_NODE = "random";
+
 /** Turns users' names for nodes into node numbers. */
 export class NodeNames {
   private numbers: Map<string, number> | undefined;

@@ -1,112 +1,15 @@
-import type { Duration } from "../input/units.js";
-import type { NodeSet } from "./node-set.js";
+import { keysOf, recordOf } from "../statistics/records.js";
+import { NO_CHURN, type Change, type FaultChange, type Faults, type LinkRule } from "./change-schema.js";
+import { CHANNEL_KEYS, type Channel } from "./list.js";
 
-export const DISTRIBUTIONS = ["uniform", "normal", "pareto"] as const;
-export type Distribution = (typeof DISTRIBUTIONS)[number];
-export type CacheFate = "kept" | "lost";
+const CLEAR_CHANNEL = recordOf(keysOf(CHANNEL_KEYS), (key) => CHANNEL_KEYS[key].off) as Channel;
 
-/** Gilbert-Elliott: a link turns bad with `p` and good with `r`, and loses `bad` or `good` of its datagrams. */
-export interface BurstLoss {
-  readonly p: number;
-  readonly r: number;
-  readonly bad: number;
-  readonly good: number;
-}
+export const NO_FAULTS: Faults = { loss: 0, ...CLEAR_CHANNEL, links: [], churn: NO_CHURN, partitions: [] };
 
-export interface Churn {
-  /** The chance that a running node crashes in a round. */
-  readonly rate: number;
-  readonly downRounds: number;
-  readonly cache: CacheFate;
-}
-
-/** What a stretch of network does to the datagrams that cross it. */
-export interface Channel {
-  readonly requestLoss: number;
-  readonly replyLoss: number;
-  readonly burstLoss: BurstLoss;
-  readonly delay: Duration;
-  readonly jitter: Duration;
-  readonly distribution: Distribution;
-  readonly duplicate: number;
-  readonly reorder: number;
-  readonly corrupt: number;
-}
-
-/** `loss` sets both directions; `requestLoss` or `replyLoss` beside it overrides one. */
-export type ChannelChange = Partial<Channel> & { readonly loss?: number };
-
-/** A channel that datagrams between two sets of nodes cross, after the one that all datagrams cross. */
-export interface LinkRule extends ChannelChange {
-  readonly from: NodeSet;
-  readonly to: NodeSet;
-  readonly both: boolean;
-}
-
-export interface FaultChange extends ChannelChange {
-  readonly links?: readonly LinkRule[];
-  readonly churn?: Churn;
-}
-
-export interface Outage {
-  readonly nodes: NodeSet;
-  readonly cache: CacheFate;
-}
-
-/** One entry of a timeline, or one command to a running cluster. */
-export interface Change extends FaultChange {
-  readonly heal?: boolean;
-  readonly partition?: NodeSet;
-  readonly crash?: Outage;
-  readonly restart?: Outage;
-  /** A tracer at each of these nodes, or with `random` at one. */
-  readonly insert?: NodeSet;
-}
-
-export type TimedChange = Change & { readonly round: number };
-
-/** All faults in force. */
-export interface Faults extends Channel {
-  /** Null while requests and replies differ. */
-  readonly loss: number | null;
-  readonly links: readonly LinkRule[];
-  readonly churn: Churn;
-  /** Each of these sets is cut off from all other nodes. */
-  readonly partitions: readonly NodeSet[];
-}
-
-const CLEAR_CHANNEL: Channel = {
-  requestLoss: 0,
-  replyLoss: 0,
-  burstLoss: { p: 0, r: 1, bad: 1, good: 0 },
-  delay: "0ms",
-  jitter: "0ms",
-  distribution: "uniform",
-  duplicate: 0,
-  reorder: 0,
-  corrupt: 0,
-};
-
-export const NO_FAULTS: Faults = {
-  loss: 0,
-  ...CLEAR_CHANNEL,
-  links: [],
-  churn: { rate: 0, downRounds: 10, cache: "lost" },
-  partitions: [],
-};
-
-function changeChannel(channel: Channel, change: ChannelChange): Channel {
-  return {
-    requestLoss: change.requestLoss ?? change.loss ?? channel.requestLoss,
-    replyLoss: change.replyLoss ?? change.loss ?? channel.replyLoss,
-    burstLoss: change.burstLoss ?? channel.burstLoss,
-    delay: change.delay ?? channel.delay,
-    jitter: change.jitter ?? channel.jitter,
-    distribution: change.distribution ?? channel.distribution,
-    duplicate: change.duplicate ?? channel.duplicate,
-    reorder: change.reorder ?? channel.reorder,
-    corrupt: change.corrupt ?? channel.corrupt,
-  };
+function changeChannel(channel: Channel, change: FaultChange): Channel {
+  const { loss, requestLoss = loss, replyLoss = loss } = change;
+  const given = { ...change, requestLoss, replyLoss };
+  return recordOf(keysOf(CHANNEL_KEYS), (key) => given[key] ?? channel[key]) as Channel;
 }
 
 export function channelOf(rule: LinkRule): Channel {

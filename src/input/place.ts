@@ -16,6 +16,13 @@ export function within<Value>(source: string, read: () => Value): Value {
   try {
     return read();
   } catch (error) {
-    throw error instanceof InputError ? new InputError(`${source}: ${error.message}`) : error;
+    return rethrowWithin(source)(error);
   }
 }
+
+/** The same for a promise's `catch`. */
+export const rethrowWithin =
+  (source: string) =>
+  (error: unknown): never => {
+    throw error instanceof InputError ? new InputError(`${source}: ${error.message}`) : error;
+  };

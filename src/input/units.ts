@@ -91,13 +91,3 @@ export function durationOf(ms: number): Duration {
 export function msOf(duration: Duration): number {
   return parseFloat(duration);
 }
-
-/** 0.125 as `12.5%`, to at most `decimals` places. */
-export function percent(probability: number, decimals = 2): string {
-  return `${Number((probability * 100).toFixed(decimals))}%`;
-}
-
-/** 2500 as `2,500`, whatever the user's locale. */
-export function grouped(value: number): string {
-  return Math.round(value).toLocaleString("en-US");
-}

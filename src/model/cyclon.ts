@@ -1,3 +1,4 @@
+import { CyclonCorrelation } from "./cyclon-correlation.js";
 import type { PairModel } from "./pair-model.js";
 import { dropProbability, swapTables, type Side } from "./shuffle.js";
 
@@ -12,15 +13,19 @@ function sides(c: number, s: number, pInx: number): [initiator: Side, contacted:
 }
 
 /** The tables are for a link to a third node; `publisher` covers the exchanges with the node it points to. */
-export const cyclonModel: PairModel = ({ cacheSize: c, exchangeSize: s, pInx, pInxIfShared = pInx }) => {
-  const [initiator, contacted] = sides(c, s, pInx);
-  const usual = swapTables(initiator, contacted);
-  const shared = swapTables(...sides(c, s, pInxIfShared));
-  return {
-    pSelect: contacted.select,
-    pDrop: contacted.drop,
-    complete: usual.complete.with(0b11, shared.complete[0b11]),
-    requestOnly: usual.requestOnly.with(0b11, shared.requestOnly[0b11]),
-    publisher: { contacted: 1 / c, givenUp: { answered: initiator.drop, unanswered: 0 }, accepted: 1 },
-  };
+export const cyclonModel: PairModel = {
+  source: "formula",
+  correlation: (c, s) => new CyclonCorrelation(c, s),
+  transitions({ cacheSize: c, exchangeSize: s, pInx, pInxIfShared = pInx }) {
+    const [initiator, contacted] = sides(c, s, pInx);
+    const usual = swapTables(initiator, contacted);
+    const shared = swapTables(...sides(c, s, pInxIfShared));
+    return {
+      pSelect: contacted.select,
+      pDrop: contacted.drop,
+      complete: usual.complete.with(0b11, shared.complete[0b11]),
+      requestOnly: usual.requestOnly.with(0b11, shared.requestOnly[0b11]),
+      publisher: { contacted: 1 / c, givenUp: { answered: initiator.drop, unanswered: 0 }, accepted: 1 },
+    };
+  },
 };

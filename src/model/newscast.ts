@@ -34,12 +34,13 @@ function updates(select: number, drop: number): Updates {
 }
 
 function variant(tablesOf: (updates: Updates) => DeliveryTables): PairModel {
-  return ({ cacheSize, exchangeSize, pInx }) => {
+  const transitions: PairModel["transitions"] = ({ cacheSize, exchangeSize, pInx }) => {
     const pSelect = exchangeSize / cacheSize;
     const duplicates = exchangeSize * pInx;
     const pDrop = 1 - cacheSize / (cacheSize + exchangeSize - duplicates);
     return { pSelect, pDrop, ...tablesOf(updates(pSelect, pDrop)) };
   };
+  return { source: "formula", transitions };
 }
 
 export const newscastModel = variant(({ both, contactedOnly }) => ({

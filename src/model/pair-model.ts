@@ -1,4 +1,4 @@
-import type { DeliveryTables } from "./table.js";
+import type { DeliveryTables, Loss } from "./table.js";
 
 export interface ModelParameters {
   /** c */
@@ -29,5 +29,17 @@ export interface PairTransitions extends DeliveryTables {
   readonly publisher?: PublisherRules;
 }
 
+/** How alike the caches of partners are, as the rounds go by. */
+export interface CorrelationFormula {
+  gossip(loss: Loss): void;
+  pInx(uniform: number): number;
+  pInxIfShared(uniform: number): number;
+}
+
 /** A protocol's transition probabilities, in closed form. */
-export type PairModel = (parameters: ModelParameters) => PairTransitions;
+export interface PairModel {
+  readonly source: "formula" | "module";
+  transitions(parameters: ModelParameters): PairTransitions;
+  /** For a protocol whose self-consistent P_inx does not come from one-bit layers. */
+  correlation?(cacheSize: number, exchangeSize: number): CorrelationFormula;
+}

@@ -20,18 +20,19 @@ function evictingAny(pDrop: number | null, passed: number | null): SelectAndDrop
   return { pSelect: passed === null || pDrop === null ? null : ratio(passed, 1 - pDrop), pDrop };
 }
 
-const READERS = new Map<string, (chance: Chance) => SelectAndDrop>([
-  ["shuffle", swapping],
-  ["cyclon", swapping],
-  ["cyclon-aged", swapping],
-  ["newscast", (chance) => evictingAny(chance(0b01, 0b00, 0b10), chance(0b01, 0b10, 0b11))],
-  ["newscast-push", (chance) => evictingAny(chance(0b01, 0b00), chance(0b10, 0b11))],
-  ["newscast-pull", (chance) => evictingAny(chance(0b10, 0b00), chance(0b01, 0b11))],
-]);
-
 /** Solves a protocol's table of completed exchanges for P_select and P_drop. Null where it is not made of them. */
-export function readBack(protocol: string, complete: Transitions): SelectAndDrop {
+export function readBack(
+  {
+    evicts,
+    onlySender,
+  }: { readonly evicts?: "sent" | "any"; readonly onlySender?: "initiator" | "contacted" },
+  complete: Transitions,
+): SelectAndDrop {
   const chance: Chance = (from, ...targets) =>
     complete[from][0] === null ? null : targets.reduce((total, to) => total + (complete[from][to] ?? 0), 0);
-  return READERS.get(protocol)?.(chance) ?? { pSelect: null, pDrop: null };
+  if (evicts === undefined) return { pSelect: null, pDrop: null };
+  if (evicts === "sent") return swapping(chance);
+  if (onlySender === "initiator") return evictingAny(chance(0b01, 0b00), chance(0b10, 0b11));
+  if (onlySender === "contacted") return evictingAny(chance(0b10, 0b00), chance(0b01, 0b11));
+  return evictingAny(chance(0b01, 0b00, 0b10), chance(0b01, 0b10, 0b11));
 }

@@ -32,9 +32,12 @@ export function swapTables(a: Side, b: Side): DeliveryTables {
   };
 }
 
-export const shuffleModel: PairModel = ({ cacheSize, exchangeSize, pInx }) => {
-  const pSelect = exchangeSize / cacheSize;
-  const pDrop = dropProbability(pInx, pSelect);
-  const side = { select: pSelect, drop: pDrop };
-  return { pSelect, pDrop, ...swapTables(side, side) };
+export const shuffleModel: PairModel = {
+  source: "formula",
+  transitions({ cacheSize, exchangeSize, pInx }) {
+    const pSelect = exchangeSize / cacheSize;
+    const pDrop = dropProbability(pInx, pSelect);
+    const side = { select: pSelect, drop: pDrop };
+    return { pSelect, pDrop, ...swapTables(side, side) };
+  },
 };

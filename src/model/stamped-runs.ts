@@ -1,8 +1,12 @@
 import type { RandomStream } from "../random/stream.js";
+import { zeros } from "../statistics/totals.js";
 import { NO_NODE } from "../topology/topology.js";
 import type { Contacts } from "./layers.js";
 import type { RunCounts } from "./spread-runs.js";
 import type { Loss } from "./table.js";
+
+/** Ages are told apart up to here; the last count takes all older copies. */
+export const AGES = 100;
 
 /** Below every stamp, so that the newer of a copy and no copy is the copy. */
 const NO_COPY = -(2 ** 30);
@@ -21,7 +25,7 @@ export function partOfRound(turn: number, turns: number, parts: number): number 
   return Math.floor((turn * parts) / turns);
 }
 
-interface Run {
+interface StampedRun {
   readonly publisher: number;
   readonly stamps: Int32Array;
   readonly seen: Uint8Array;
@@ -30,7 +34,7 @@ interface Run {
 
 /** The model of timestamped Newscast: a node's state is no copy, or the round that its copy was stamped in. */
 export class StampedRuns {
-  private readonly runs: Run[];
+  private readonly runs: StampedRun[];
   private round = 0;
 
   constructor(
@@ -50,7 +54,7 @@ export class StampedRuns {
   gossip(rules: StampedRules, loss: Loss): void {
     const { random, round } = this;
     const { topology, order } = this.contacts;
-    const offered = (run: Run, node: number): number => {
+    const offered = (run: StampedRun, node: number): number => {
       if (node === run.publisher) return round;
       return run.stamps[node] !== NO_COPY && random.chance(rules.pSelect) ? run.stamps[node] : NO_COPY;
     };
@@ -81,8 +85,8 @@ export class StampedRuns {
   }
 
   /** Mean copies of one item by age, where age 0 was stamped in the round that just ended. */
-  copiesByAge(ages: number): number[] {
-    const copies = new Array<number>(ages).fill(0);
+  copiesByAge(ages = AGES): number[] {
+    const copies = zeros(ages);
     for (const { stamps } of this.runs) {
       for (let node = 0; node < stamps.length; node++) {
         if (stamps[node] !== NO_COPY) copies[Math.min(ages - 1, this.round - 1 - stamps[node])]++;
@@ -92,7 +96,7 @@ export class StampedRuns {
   }
 
   /** The last entry of `pDropByAge` holds for all older copies. */
-  private update(run: Run, node: number, received: number, pDropByAge: readonly number[]): void {
+  private update(run: StampedRun, node: number, received: number, pDropByAge: readonly number[]): void {
     const stamp = Math.max(run.stamps[node], received);
     if (stamp === NO_COPY || node === run.publisher) return;
     const dropped = this.random.chance(pDropByAge[Math.min(this.round - stamp, pDropByAge.length - 1)]);

@@ -40,10 +40,10 @@ function withoutReply(complete: Table): Table {
   );
 }
 
-export function adaptUserModel(name: string, transitions: UserTransitions): PairModel {
-  return (parameters) => {
+export function adaptUserModel(name: string, exported: UserTransitions): PairModel {
+  const transitions: PairModel["transitions"] = (parameters) => {
     try {
-      const given = typeof transitions === "function" ? transitions(parameters) : transitions;
+      const given = typeof exported === "function" ? exported(parameters) : exported;
       const tables = (Array.isArray(given) ? { complete: given } : given) as Partial<UserTables> | undefined;
       const complete = checkedTable(tables?.complete);
       const requestOnly =
@@ -53,4 +53,5 @@ export function adaptUserModel(name: string, transitions: UserTransitions): Pair
       throw new RunFailure(`${name}: transitions: ${messageOf(cause)}`, { cause });
     }
   };
+  return { source: "module", transitions };
 }

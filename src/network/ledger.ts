@@ -1,58 +1,45 @@
-import type { Passage } from "../faults/fault.js";
+import * as z from "zod";
+import type { DropWords } from "../faults/fault.js";
+import { FAULT_DROPS } from "../faults/list.js";
+import { keysOf, recordOf } from "../statistics/records.js";
 import { sum } from "../statistics/totals.js";
-import type { Rejection } from "./wire.js";
 
-export const DROP_CAUSES = [
-  "loss",
-  "burstLoss",
-  "corrupt",
-  "link",
-  "partition",
-  "crashed",
-  "overflow",
-  "sendError",
-  "shutdown",
-] as const;
-export type DropCause = (typeof DROP_CAUSES)[number];
-
-/** One worker's count of datagrams. Only the sum over all workers balances. */
-export interface Ledger {
-  /** Before any fault. */
-  sent: number;
-  duplicated: number;
-  delivered: number;
-  dropped: Record<DropCause, number>;
-  delayed: number;
-  reordered: number;
-  /** Delayed, and not yet released. */
-  held: number;
-  /** Arrivals that no node of this run sent. They are outside the balance. */
-  ignored: Record<Rejection, number>;
-}
+export const DROPS = {
+  ...FAULT_DROPS,
+  link: { label: "link rule", reason: "by a link rule" },
+  partition: { label: "partition", reason: "at a partition" },
+  crashed: { label: "crashed node", reason: "because its addressee was down" },
+  overflow: { label: "delay queue full", reason: "because the queue of delayed datagrams was full" },
+  sendError: { label: "send error", reason: "because the system refused to send it" },
+  shutdown: { label: "shutdown", reason: "because the run was ending" },
+} satisfies Record<string, DropWords>;
+export type DropCause = keyof typeof DROPS;
+export const DROP_CAUSES = keysOf(DROPS);
 
 /** sent + duplicated = delivered + dropped + inFlight + unexplained. */
-export interface Datagrams extends Omit<Ledger, "held"> {
-  /** Zero once a run has drained. */
-  readonly inFlight: number;
-  readonly unexplained: number;
-}
+export const datagramsSchema = z.object({
+  sent: z.int().describe("Before any fault."),
+  duplicated: z.int(),
+  delivered: z.int(),
+  // A result from before a fault existed has no count for it.
+  dropped: z.object(recordOf(DROP_CAUSES, () => z.int().default(0))),
+  delayed: z.int(),
+  reordered: z.int(),
+  ignored: z
+    .object({ malformed: z.int(), foreign: z.int(), oversized: z.int() })
+    .describe("Arrivals that no node of this run sent. They are outside the balance."),
+  inFlight: z.int().describe("Zero once a run has drained."),
+  unexplained: z.int(),
+});
+export type Datagrams = z.output<typeof datagramsSchema>;
+
+/** One worker's count of datagrams; only the sum over all workers balances. `held` are delayed, and not yet released. */
+export type Ledger = Omit<Datagrams, "inFlight" | "unexplained"> & { held: number };
 
 export function newLedger(): Ledger {
-  const dropped = Object.fromEntries(DROP_CAUSES.map((cause) => [cause, 0])) as Ledger["dropped"];
+  const dropped = recordOf(DROP_CAUSES, () => 0);
   const ignored = { malformed: 0, foreign: 0, oversized: 0 };
   return { sent: 0, duplicated: 0, delivered: 0, dropped, delayed: 0, reordered: 0, held: 0, ignored };
-}
-
-/** Books a datagram that a node has sent, with what the faults decided. */
-export function bookDeparture(ledger: Ledger, passage: Readonly<Passage>): void {
-  ledger.sent++;
-  if (passage.dropped !== null) {
-    ledger.dropped[passage.dropped]++;
-    return;
-  }
-  if (passage.duplicated) ledger.duplicated++;
-  if (passage.reordered) ledger.reordered++;
-  if (passage.delayMs > 0) ledger.delayed++;
 }
 
 export function totalDropped({ dropped }: Pick<Ledger, "dropped">): number {
@@ -68,4 +55,20 @@ export function outstanding(ledger: Ledger): number {
 export function balance(ledger: Ledger, unexplained = outstanding(ledger)): Datagrams {
   const { held, ...counts } = ledger;
   return { ...counts, inFlight: held + outstanding(ledger) - unexplained, unexplained };
+}
+
+/** The lines of the balance. Those that are zero are left out, but for those that a reader looks for. */
+export function balanceLines(datagrams: Datagrams, nameOf: (cause: DropCause) => string): [string, number][] {
+  const { sent, duplicated, delivered, dropped, inFlight, unexplained } = datagrams;
+  const unlessZero = (name: string, count: number): [string, number][] =>
+    count === 0 ? [] : [[name, count]];
+  const drops = DROP_CAUSES.flatMap((cause) => unlessZero(`dropped: ${nameOf(cause)}`, dropped[cause]));
+  return [
+    ["sent", sent],
+    ...unlessZero("duplicated", duplicated),
+    ["delivered", delivered],
+    ...(drops.length > 0 ? drops : [["dropped", 0] as [string, number]]),
+    ...unlessZero("in flight", inFlight),
+    ["unexplained", unexplained],
+  ];
 }

@@ -1,15 +1,17 @@
 import { createActor, createEmptyActor, type Actor } from "xstate";
+import * as z from "zod";
 import type { Header } from "../network/wire.js";
 import type { Message } from "../protocols/message.js";
+import { exchangeOf } from "./exchange.js";
 import { nodeMachine, type NodeEvent } from "./machine.js";
 import type { Population } from "./population.js";
 import { Repeats } from "./repeats.js";
-import { Threads, type Surroundings } from "./threads.js";
+import { Threads, type NodeContext } from "./threads.js";
 
-export interface ThreadStates {
-  readonly active: "idle" | "awaitingReply" | "crashed";
-  readonly passive: "listening" | "crashed";
-}
+export const threadStatesSchema = z.object({
+  active: z.enum(["idle", "awaitingReply", "crashed"]),
+  passive: z.enum(["listening", "crashed"]),
+});
 
 /** The xstate actors of one worker. An actor that throws stops in silence, so each has its errors reported. */
 export class Actors {
@@ -21,7 +23,7 @@ export class Actors {
   constructor(
     nodes: number,
     { range, store, caches }: Population,
-    private readonly surroundings: Surroundings,
+    private readonly context: NodeContext,
     onError: (error: unknown) => void,
   ) {
     this.first = range.first;
@@ -31,7 +33,7 @@ export class Actors {
     const parent = createEmptyActor();
     this.actors = caches.map((_, index) => {
       const node = range.first + index;
-      const input = new Threads(node, store.newMessage(), surroundings, (type) => this.send(node, { type }));
+      const input = new Threads(node, store.newMessage(), context, (type) => this.send(node, { type }));
       const actor = createActor(nodeMachine, { input, parent });
       actor.subscribe({ error: onError });
       return actor.start();
@@ -43,17 +45,17 @@ export class Actors {
   }
 
   /** Hands a datagram to a node, unless it has had the same one before. */
-  deliver(node: number, { kind, sender, round }: Header, message: Message): void {
-    const isRequest = kind === "request";
-    const isRepeat = isRequest
-      ? this.requests.isRepeat(sender, round)
-      : this.answers.isRepeat(node - this.first, round);
-    if (!isRepeat) return this.send(node, { type: kind, sender, round, message });
-    const [initiator, peer] = isRequest ? [sender, node] : [node, sender];
-    this.surroundings.steps.note({ initiator, peer, round }, "repeated");
+  deliver(node: number, header: Header, message: Message): void {
+    const { kind, sender, round } = header;
+    const isRepeat =
+      kind === "request"
+        ? this.requests.isRepeat(sender, round)
+        : this.answers.isRepeat(node - this.first, round);
+    if (isRepeat) this.context.steps.note(exchangeOf(header, node), "repeated");
+    else this.send(node, { type: kind, sender, round, message });
   }
 
-  statesOf(node: number): ThreadStates {
+  statesOf(node: number): z.output<typeof threadStatesSchema> {
     return { ...this.actors[node - this.first].getSnapshot().value };
   }
 

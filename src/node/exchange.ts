@@ -1,3 +1,4 @@
+import type { Header, Kind } from "../network/wire.js";
 import type { Message } from "../protocols/message.js";
 import type { Role } from "../protocols/protocol.js";
 
@@ -9,10 +10,11 @@ export interface Exchange {
 }
 
 /** How an exchange ended for its initiator. `overlapped` is completed too; `abandoned` is by a crash or a stop. */
-export type Outcome = "completed" | "overlapped" | "timedOut" | "refused" | "abandoned";
+export const OUTCOMES = ["completed", "overlapped", "timedOut", "refused", "abandoned"] as const;
+export type Outcome = (typeof OUTCOMES)[number];
 
-/** `declined`: the contacted node answered busy. `noPeer`: the node had nobody to contact. */
-export type Incident = "declined" | "late" | "repeated" | "missedTick" | "noPeer";
+/** `refused`: the contacted node turned the request down, which traces and the API call `declined`. `noPeer`: the node had nobody to contact. */
+export type Incident = "refused" | "late" | "repeated" | "missedTick" | "noPeer";
 
 /** Sees every step of every exchange after the warm-up. The arguments are valid during the call only. */
 export interface ExchangeObserver {
@@ -25,4 +27,16 @@ export interface ExchangeObserver {
 
 export function nodeIn(exchange: Exchange, role: Role): number {
   return role === "initiator" ? exchange.initiator : exchange.peer;
+}
+
+export const senderOf = (kind: Kind, { initiator, peer }: Exchange): number =>
+  kind === "request" ? initiator : peer;
+export const receiverOf = (kind: Kind, { initiator, peer }: Exchange): number =>
+  kind === "request" ? peer : initiator;
+
+/** The exchange that a datagram to `receiver` belongs to. */
+export function exchangeOf({ kind, sender, round }: Header, receiver: number): Exchange {
+  return kind === "request"
+    ? { initiator: sender, peer: receiver, round }
+    : { initiator: receiver, peer: sender, round };
 }

@@ -61,7 +61,7 @@ export const nodeMachine = setup({
             request: [
               {
                 guard: ({ context }) => context.threads.mustRefuse(),
-                actions: ({ context, event }) => context.threads.answerBusy(event),
+                actions: ({ context, event }) => context.threads.refuse(event),
               },
               { actions: ({ context, event }) => context.threads.answer(event) },
             ],

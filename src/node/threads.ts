@@ -16,7 +16,7 @@ export interface Timer {
 }
 
 /** What the nodes of a worker share. */
-export interface Surroundings {
+export interface NodeContext {
   readonly steps: ExchangeSteps;
   readonly refusesWhileWaiting: boolean;
   /** Room for the reply that is being made. */
@@ -35,19 +35,19 @@ export class Threads {
   constructor(
     private readonly node: number,
     private readonly request: Message,
-    private readonly surroundings: Surroundings,
+    private readonly context: NodeContext,
     private readonly signal: (type: "timeout" | "noPeer") => void,
   ) {
     this.exchange = { initiator: node, peer: NO_NODE, round: 0 };
   }
 
   sendRequest(round: number): void {
-    const { exchange, request, surroundings } = this;
+    const { exchange, request, context } = this;
     exchange.round = round;
-    if (!surroundings.steps.initiate(exchange, request)) return this.signal("noPeer");
+    if (!context.steps.initiate(exchange, request)) return this.signal("noPeer");
     this.hasServedMeanwhile = false;
-    this.timeout = surroundings.startTimeout(() => this.signal("timeout"));
-    surroundings.post("request", exchange, request);
+    this.timeout = context.startTimeout(() => this.signal("timeout"));
+    context.post("request", exchange, request);
   }
 
   awaits({ sender, round }: Arrival): boolean {
@@ -55,7 +55,7 @@ export class Threads {
   }
 
   applyReply({ message }: Arrival): void {
-    this.surroundings.steps.complete(this.exchange, this.request, message);
+    this.context.steps.complete(this.exchange, this.request, message);
     this.end(this.hasServedMeanwhile ? "overlapped" : "completed");
   }
 
@@ -65,34 +65,34 @@ export class Threads {
   }
 
   discardLate({ sender, round }: Arrival): void {
-    this.surroundings.steps.note({ initiator: this.node, peer: sender, round }, "late");
+    this.context.steps.note({ initiator: this.node, peer: sender, round }, "late");
   }
 
   missTick(round: number): void {
-    this.surroundings.steps.note({ initiator: this.node, peer: NO_NODE, round }, "missedTick");
+    this.context.steps.note({ initiator: this.node, peer: NO_NODE, round }, "missedTick");
   }
 
   mustRefuse(): boolean {
-    return this.surroundings.refusesWhileWaiting && this.timeout !== null;
+    return this.context.refusesWhileWaiting && this.timeout !== null;
   }
 
-  answerBusy({ sender, round }: Arrival): void {
+  refuse({ sender, round }: Arrival): void {
     const exchange = { initiator: sender, peer: this.node, round };
-    this.surroundings.steps.note(exchange, "declined");
-    this.surroundings.post("busy", exchange, null);
+    this.context.steps.note(exchange, "refused");
+    this.context.post("busy", exchange, null);
   }
 
   answer({ sender, round, message }: Arrival): void {
-    const { surroundings } = this;
+    const { context } = this;
     const exchange = { initiator: sender, peer: this.node, round };
-    surroundings.steps.serve(exchange, message, surroundings.reply);
+    context.steps.serve(exchange, message, context.reply);
     this.hasServedMeanwhile = true;
-    surroundings.post("reply", exchange, surroundings.reply);
+    context.post("reply", exchange, context.reply);
   }
 
   private end(outcome: Outcome): void {
     this.timeout?.cancel();
     this.timeout = null;
-    this.surroundings.steps.end(this.exchange, outcome);
+    this.context.steps.end(this.exchange, outcome);
   }
 }

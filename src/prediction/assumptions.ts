@@ -1,38 +1,27 @@
+import * as z from "zod";
 import type { ExchangeCounts } from "../collector/tally.js";
-import { meanBurstLoss } from "../faults/burst-loss.js";
-import { changeFaults, channelsOf, NO_FAULTS, type Change, type Faults } from "../faults/settings.js";
-import { grouped, msOf, percent } from "../input/units.js";
-import type { Protocol } from "../protocols/protocol.js";
+import type { Change, Faults } from "../faults/change-schema.js";
+import { FAULTS } from "../faults/list.js";
+import { changeFaults, channelsOf, NO_FAULTS } from "../faults/settings.js";
+import { grouped, percent } from "../format/numbers.js";
 import type { Experiment } from "../scenario/experiment.js";
 
-export interface BrokenAssumption {
-  readonly name: string;
-  readonly detail: string;
-}
+export const assumptionSchema = z.object({ name: z.string(), detail: z.string() });
+export type BrokenAssumption = z.output<typeof assumptionSchema>;
 
 function listOf(entries: Record<string, string | false>): BrokenAssumption[] {
   return Object.entries(entries).flatMap(([name, detail]) => (detail === false ? [] : { name, detail }));
 }
 
-/** Such nodes choose peers from their caches, an overlay that the model takes as well mixed whatever the topology. */
-export function followsLinks({ items, stamps }: Protocol): boolean {
-  return items === "nodes" && stamps !== "round";
-}
-
-/** What the scenario, with the commands that it was given, does that the model leaves out. */
-export function brokenByFaults(experiment: Experiment, commands: readonly Change[]): BrokenAssumption[] {
+/** What the scenario, with the changes that users made, does that the model leaves out. */
+export function brokenByFaults(experiment: Experiment, steered: readonly Change[]): BrokenAssumption[] {
   const { scenario, plannedFaults, protocol, topology } = experiment;
-  const stages: Faults[] = [...plannedFaults, ...commands.map((command) => changeFaults(NO_FAULTS, command))];
+  const stages: Faults[] = [...plannedFaults, ...steered.map((change) => changeFaults(NO_FAULTS, change))];
   const channels = stages.flatMap(channelsOf);
-  const changes = [...scenario.timeline.slice(0, plannedFaults.length - 1), ...commands];
-  const startsSparse = followsLinks(protocol) && topology.adjacency !== null;
-  return listOf({
-    overlap:
-      channels.some(({ delay, jitter }) => msOf(delay) + msOf(jitter) > 0) &&
-      "Delay makes exchanges overlap, and the model takes each as atomic.",
-    bursts:
-      channels.some(({ burstLoss }) => meanBurstLoss(burstLoss) > 0) &&
-      "Losses come in bursts, and the model takes them as independent.",
+  const changes = [...scenario.timeline.slice(0, plannedFaults.length - 1), ...steered];
+  const startsSparse = protocol.peers === "cache" && topology.adjacency !== null;
+  const inForce = FAULTS.filter((fault) => channels.some((channel) => fault.isOn(channel)));
+  const others = listOf({
     links:
       stages.some(({ links }) => links.length > 0) &&
       "Some links have faults of their own, and the model takes all alike.",
@@ -46,6 +35,7 @@ export function brokenByFaults(experiment: Experiment, commands: readonly Change
       "The first caches hold the topology's neighbours only, and the model takes them as full and well mixed.",
     ages: protocol.stamps === "age" && "A link's life depends on its age, and the model's one bit has none.",
   });
+  return [...inForce.flatMap(({ breaks }) => breaks ?? []), ...others];
 }
 
 /** What the nodes were seen to do that the model leaves out. */

@@ -7,7 +7,7 @@ import { CALIBRATION_TRIAL } from "../random/key.js";
 import type { Experiment } from "../scenario/experiment.js";
 import { pInxOf, rowTotal, transitionsOf, type PairCounts } from "../statistics/pair-counts.js";
 import { ratio, zeros } from "../statistics/totals.js";
-import { AgeMeter, PublisherMeter } from "./meters.js";
+import { AgeProbe, PublisherProbe } from "./calibration-probes.js";
 
 const FEWEST_SAMPLES = 512;
 /** Earlier rounds fill a table's rare rows but make it lag behind a change, so their number and weight are capped. */
@@ -32,21 +32,21 @@ function tableOf(counts: readonly number[]): Table {
 export class Calibration {
   /** Of the latest round that had an exchange. */
   pInx: number | null = null;
-  readonly ages: AgeMeter;
-  private readonly publishers = new PublisherMeter();
+  readonly ages: AgeProbe;
+  private readonly publishers = new PublisherProbe();
   private readonly simulation: Simulation;
   private readonly counts = { completed: zeros(16), replyLost: zeros(16) };
   private round: number;
 
   constructor(experiment: Experiment) {
     const { scenario, protocol } = experiment;
-    this.ages = new AgeMeter(experiment.order);
-    const meter = protocol.stamps === "round" ? this.ages : this.publishers;
+    this.ages = new AgeProbe(experiment.order);
+    const probe = protocol.stamps === "round" ? this.ages : this.publishers;
     this.simulation = new Simulation(
       {
         ...experiment,
         scenario: { ...scenario, mode: "simulated", faults: {}, timeline: [], trace: false },
-        protocol: protocol.items === "nodes" ? meter.wrap(protocol) : protocol,
+        protocol: protocol.items === "nodes" ? probe.wrap(protocol) : protocol,
       },
       CALIBRATION_TRIAL,
       Math.max(FEWEST_SAMPLES, samplesPerRound(experiment)),

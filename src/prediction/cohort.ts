@@ -1,44 +1,29 @@
-import { Conditions, ANY_NODE } from "../faults/conditions.js";
-import type { Change, Faults } from "../faults/settings.js";
-import type { Experiment } from "../scenario/experiment.js";
+import * as z from "zod";
+import type { Change } from "../faults/change-schema.js";
+import type { Conditions } from "../faults/conditions.js";
+import { ANY_NODE } from "../faults/node-set.js";
+import type { Scenario } from "../scenario/schema.js";
 
 /** Tracers that were born in the same round, and so share their curves. */
-export interface Cohort {
-  readonly round: number;
-  /** The first one's number as a tracer. */
-  readonly first: number;
-  /** In each trial. */
-  readonly size: number;
-  /** The nodes where they were inserted; null if each trial draws its own. */
-  readonly nodes: readonly number[] | null;
-}
+export const cohortSchema = z.object({
+  round: z.int(),
+  first: z.int().describe("The first one's number as a tracer."),
+  size: z.int().describe("In each trial."),
+  nodes: z.array(z.int()).nullable().describe("Where they were inserted; null if each trial draws its own."),
+});
+export type Cohort = z.output<typeof cohortSchema>;
 
-export interface RoundSetting {
-  readonly faults: Faults;
-  /** The tracers inserted at the start of the round, beyond the scenario's own. */
-  readonly inserted: Cohort | null;
-}
-
-/** Replays a run's changes for the model, which needs the faults in force and the births of tracers. */
-export class ChangeReplay {
-  private readonly conditions: Conditions;
-  private tracers: number;
-
-  constructor(private readonly experiment: Experiment) {
-    this.conditions = new Conditions(experiment.scenario, experiment.names, 0);
-    this.tracers = experiment.scenario.tracers;
-  }
-
-  enter(round: number, commands: readonly Change[]): RoundSetting {
-    const { timeline, trials } = this.experiment.scenario;
-    const events = this.conditions.enter(round, commands);
-    const nodes = events.filter(({ kind }) => kind === "insert").map(({ node }) => node);
-    const { faults } = this.conditions;
-    if (nodes.length === 0) return { faults, inserted: null };
-    const varies =
-      trials > 1 && timeline.some((change) => change.round === round && change.insert === ANY_NODE);
-    const inserted = { round, first: this.tracers, size: nodes.length, nodes: varies ? null : nodes };
-    this.tracers += nodes.length;
-    return { faults, inserted };
-  }
+/** Takes `conditions` into its next round. Returns the tracers that are inserted then, if any. */
+export function nextCohort(
+  { timeline, trials }: Scenario,
+  conditions: Conditions,
+  changes: readonly Change[] = [],
+): Cohort | null {
+  const first = conditions.tracers;
+  const nodes = conditions.enterNext(changes).flatMap(({ kind, node }) => (kind === "insert" ? node : []));
+  if (nodes.length === 0) return null;
+  const { round } = conditions;
+  const varies =
+    trials > 1 && timeline.some((change) => change.round === round && change.insert === ANY_NODE);
+  return { round, first, size: nodes.length, nodes: varies ? null : nodes };
 }

@@ -1,9 +1,6 @@
-import { AGES } from "../collector/census.js";
 import { PartnerCorrelation } from "../model/correlation.js";
-import { cyclonModel } from "../model/cyclon.js";
 import { LAYERS_PER_WORD, type Contacts } from "../model/layers.js";
-import { Leftovers } from "../model/leftovers.js";
-import type { PairTransitions } from "../model/pair-model.js";
+import type { CorrelationFormula, PairTransitions } from "../model/pair-model.js";
 import { SpreadRuns } from "../model/spread-runs.js";
 import { StampedRuns, type StampedRules } from "../model/stamped-runs.js";
 import { underLoss, type Loss, type Table } from "../model/table.js";
@@ -13,7 +10,6 @@ import type { Experiment } from "../scenario/experiment.js";
 import { ratio, sum } from "../statistics/totals.js";
 import { Trajectories } from "../statistics/trajectories.js";
 import { Topology } from "../topology/topology.js";
-import { followsLinks } from "./assumptions.js";
 import { Calibration } from "./calibration.js";
 import type { Cohort } from "./cohort.js";
 import { NO_LOSS } from "./model-loss.js";
@@ -59,7 +55,7 @@ export class Forecast {
   private readonly contacts: Contacts;
   private readonly calibration: Calibration | null;
   private readonly correlation: PartnerCorrelation | null;
-  private readonly leftovers: Leftovers | null;
+  private readonly formula: CorrelationFormula | null;
   private readonly cohorts: Followed[] = [];
   /** Of the latest round in which the calibration trial updated a cache. */
   private stampedRules: StampedRules = { pSelect: 1, pDrop: [[0]] };
@@ -68,18 +64,18 @@ export class Forecast {
     const { scenario, topology, order, protocol } = experiment;
     const isNews = protocol.items === "news";
     this.contacts = {
-      topology: followsLinks(protocol) ? new Topology(scenario.nodes, null) : topology,
+      topology: protocol.peers === "cache" ? new Topology(scenario.nodes, null) : topology,
       order,
     };
     // A user's table says nothing of the exchanges with a link's publisher, so those are measured.
-    const lacksPublisher = !isNews && experiment.model?.({ ...scenario, pInx: 0 }).publisher === undefined;
+    const lacksPublisher =
+      !isNews && experiment.model?.transitions({ ...scenario, pInx: 0 }).publisher === undefined;
     this.calibration =
       scenario.model.pInx === "measured" || lacksPublisher ? new Calibration(experiment) : null;
     const isSelfConsistent = scenario.model.pInx === "self-consistent";
-    this.leftovers =
-      isSelfConsistent && experiment.model === cyclonModel
-        ? new Leftovers(scenario.cacheSize, scenario.exchangeSize)
-        : null;
+    this.formula =
+      (isSelfConsistent && experiment.model?.correlation?.(scenario.cacheSize, scenario.exchangeSize)) ||
+      null;
     this.correlation =
       isSelfConsistent && isNews
         ? new PartnerCorrelation(this.contacts, this.density(), this.streamFor("layers"))
@@ -111,10 +107,10 @@ export class Forecast {
   advance(loss: Loss, idle = 0): RoundForecast {
     const spreadLoss = { ...loss, request: loss.request + (1 - loss.request) * idle };
     this.calibration?.play(loss);
-    this.leftovers?.gossip(spreadLoss);
+    this.formula?.gossip(spreadLoss);
     const density = this.density();
     const pInx = this.pInx(density);
-    const transitions = this.transitions(pInx, this.leftovers?.pInxIfShared(density));
+    const transitions = this.transitions(pInx, this.formula?.pInxIfShared(density));
     const ages = this.calibration?.ages.take();
     this.stampedRules = ages ?? this.stampedRules;
     this.correlation?.gossip(underLoss(transitions, spreadLoss));
@@ -125,21 +121,13 @@ export class Forecast {
       if (runs instanceof SpreadRuns) runs.gossip(transitions, spreadLoss);
       else {
         runs.gossip(this.stampedRules, spreadLoss);
-        copiesByAge = runs.copiesByAge(AGES);
+        copiesByAge = runs.copiesByAge();
       }
       record(followed);
     }
     const { pSelect, pDrop } = transitions;
-    return {
-      loss,
-      table: underLoss(transitions, loss),
-      density,
-      pInx,
-      pSelect,
-      pDrop,
-      pDropByAge: ages?.pDropByAge ?? null,
-      copiesByAge,
-    };
+    const [table, pDropByAge] = [underLoss(transitions, loss), ages?.pDropByAge ?? null];
+    return { loss, table, density, pInx, pSelect, pDrop, pDropByAge, copiesByAge };
   }
 
   /** c/n, less the room that tracers have taken by now. */
@@ -156,14 +144,14 @@ export class Forecast {
     const setting = this.experiment.scenario.model.pInx;
     if (typeof setting === "number") return setting;
     if (setting === "measured") return this.calibration?.pInx ?? density;
-    return (this.correlation ?? this.leftovers)?.pInx(density) ?? density;
+    return (this.correlation ?? this.formula)?.pInx(density) ?? density;
   }
 
   private transitions(pInx: number, pInxIfShared?: number): PairTransitions {
     const { model, scenario } = this.experiment;
     const { cacheSize, exchangeSize } = scenario;
     const measured = this.calibration?.transitions();
-    const derived = model?.({ cacheSize, exchangeSize, pInx, pInxIfShared });
+    const derived = model?.transitions({ cacheSize, exchangeSize, pInx, pInxIfShared });
     const transitions = derived ?? measured;
     if (transitions === undefined) throw new Error("A protocol without a model needs a calibration trial.");
     return this.experiment.protocol.items === "news"

@@ -1,9 +1,10 @@
+import { Conditions } from "../faults/conditions.js";
 import { InputError } from "../input/errors.js";
 import type { Experiment } from "../scenario/experiment.js";
 import type { Scenario } from "../scenario/schema.js";
 import type { Trajectories } from "../statistics/trajectories.js";
 import { brokenByFaults, type BrokenAssumption } from "./assumptions.js";
-import { ChangeReplay } from "./cohort.js";
+import { nextCohort } from "./cohort.js";
 import { equilibriumOf } from "./equilibrium.js";
 import { defaultRuns, Forecast } from "./forecast.js";
 import { modelLoss, NO_LOSS } from "./model-loss.js";
@@ -33,7 +34,7 @@ function bestExchangeSize({ model, scenario }: Experiment): number | null {
   const { cacheSize, items } = scenario;
   if (model === null || items === undefined) return null;
   const gains = Array.from({ length: cacheSize }, (_, index) => {
-    const { complete } = model({ cacheSize, exchangeSize: index + 1, pInx: cacheSize / items });
+    const { complete } = model.transitions({ cacheSize, exchangeSize: index + 1, pInx: cacheSize / items });
     return complete[0b01][0b11] - complete[0b01][0b00] + complete[0b10][0b11] - complete[0b10][0b00];
   });
   const best = gains.reduce((leader, gain, index) => (gain > gains[leader] ? index : leader), 0);
@@ -55,7 +56,7 @@ export function predictFrom(experiment: Experiment): Prediction {
   const { scenario, rounds } = experiment;
   const runs = scenario.model.runs ?? Math.max(scenario.trials, defaultRuns(experiment));
   const forecast = new Forecast(experiment);
-  const replay = new ChangeReplay(experiment);
+  const conditions = new Conditions(scenario, experiment.names, 0);
   const means = new ForecastMeans(experiment, rounds);
   const main = forecast.follow(
     { round: 0, first: 0, size: scenario.tracers, nodes: null },
@@ -65,9 +66,9 @@ export function predictFrom(experiment: Experiment): Prediction {
   const cohorts: { round: number; trajectories: Trajectories }[] = [];
   let loss = NO_LOSS;
   for (let round = 0; round < rounds; round++) {
-    const { faults, inserted } = replay.enter(round, []);
+    const inserted = nextCohort(scenario, conditions);
     if (inserted !== null) cohorts.push({ round, trajectories: forecast.follow(inserted, runs, rounds) });
-    loss = modelLoss(scenario.model.loss, faults, null);
+    loss = modelLoss(scenario.model.loss, conditions.faults, null);
     means.add(forecast.advance(loss));
   }
   const inserted = cohorts.map(({ round, trajectories }) => ({ round, ...trajectories.spread() }));

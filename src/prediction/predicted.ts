@@ -1,36 +1,37 @@
-import type { Loss } from "../model/table.js";
+import * as z from "zod";
 import type { Experiment } from "../scenario/experiment.js";
-import { heldByInitiator, PAIR_STATES, rowTotal } from "../statistics/pair-counts.js";
-import type { PairCounts, Transitions } from "../statistics/pair-counts.js";
+import { heldByInitiator, PAIR_STATES, rowTotal, type PairCounts } from "../statistics/pair-counts.js";
 import { addInto, ratio, zeros } from "../statistics/totals.js";
-import type { Spread } from "../statistics/trajectories.js";
+import { spreadSchema, type Spread } from "../statistics/trajectories.js";
 import type { RoundForecast } from "./forecast.js";
 
-/** The shares of the four pair states before an exchange. */
-export type PairShares = Record<`p${(typeof PAIR_STATES)[number]}`, number | null>;
+/** Null where nothing was observed, or the protocol has no such figure. */
+export const measured = z.number().nullable();
+export const series = z.array(z.number());
+export const transitionsSchema = z.array(z.array(measured));
 
-export interface InsertedSpread extends Spread {
-  /** Index 0 of its curves is this round. */
-  readonly round: number;
-}
+/** What the nodes' side and the model's side of a result have in common. */
+export const sideSchema = spreadSchema.extend({
+  transitions: transitionsSchema,
+  pairs: z
+    .object({ p00: measured, p01: measured, p10: measured, p11: measured })
+    .describe("The shares of the four pair states before an exchange."),
+  pInx: measured,
+  pSelect: measured,
+  pDrop: measured,
+  inserted: z.array(spreadSchema.extend({ round: z.int().describe("Index 0 of its curves.") })),
+  copiesByAge: series.optional().describe("For timestamped Newscast, as means over the rounds."),
+});
 
 /** The model's side of a result. Its `tracers` are runs of the model. */
-export interface Predicted extends Spread {
-  /** Where the table comes from: the paper's formulas, the user's module, or a calibration trial. */
-  readonly source: "formula" | "module" | "calibration";
-  readonly transitions: Transitions;
-  readonly pairs: PairShares;
-  readonly pInx: number | null;
-  readonly pSelect: number | null;
-  readonly pDrop: number | null;
-  readonly pInxByRound: number[];
-  /** What the model was told. */
-  readonly lossByRound: Record<keyof Loss, number[]>;
-  readonly inserted: InsertedSpread[];
-  /** For timestamped Newscast, as means over the rounds. */
-  readonly pDropByAge?: number[];
-  readonly copiesByAge?: number[];
-}
+export const predictedSchema = sideSchema.extend({
+  source: z.enum(["formula", "module", "calibration"]).describe("Where the table comes from."),
+  pInxByRound: series,
+  lossByRound: z.object({ request: series, reply: series }).describe("What the model was told."),
+  pDropByAge: series.optional(),
+});
+export type Predicted = z.output<typeof predictedSchema>;
+export type InsertedSpread = Predicted["inserted"][number];
 
 class WeightedMean {
   private readonly totals: number[] = [];
@@ -89,11 +90,10 @@ export class ForecastMeans {
   }
 
   predicted(spread: Spread, inserted: InsertedSpread[]): Predicted {
-    const { model, scenario } = this.experiment;
     const { density, pInx, pSelect, pDrop } = this.means;
     const [pDropByAge, copiesByAge] = [this.byAge.pDropByAge.values, this.byAge.copiesByAge.values];
     return {
-      source: model === null ? "calibration" : /[\\/]/.test(scenario.protocol) ? "module" : "formula",
+      source: this.experiment.model?.source ?? "calibration",
       transitions: this.rows.map((row) => row.values ?? PAIR_STATES.map(() => null)),
       pairs: sharesFrom(density.value, pInx.value),
       pInx: pInx.value,
@@ -109,7 +109,7 @@ export class ForecastMeans {
   }
 }
 
-function sharesFrom(density: number | null, pInx: number | null): PairShares {
+function sharesFrom(density: number | null, pInx: number | null): Predicted["pairs"] {
   if (density === null || pInx === null) return { p00: null, p01: null, p10: null, p11: null };
   const alone = density * (1 - pInx);
   return { p00: Math.max(0, 1 - density - alone), p01: alone, p10: alone, p11: density * pInx };

@@ -6,6 +6,8 @@ import type { Protocol } from "./protocol.js";
 export const cyclonAged: Protocol = {
   items: "nodes",
   stamps: "age",
+  peers: "cache",
+  evicts: "sent",
 
   choosePeer({ cache, random }) {
     if (cache.size === 0) return NO_NODE;

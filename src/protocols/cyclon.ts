@@ -8,6 +8,8 @@ import type { Protocol } from "./protocol.js";
  */
 export const cyclon: Protocol = {
   items: "nodes",
+  peers: "cache",
+  evicts: "sent",
 
   choosePeer: ({ cache, random }) => (cache.size === 0 ? NO_NODE : cache.itemAt(random.below(cache.size))),
 

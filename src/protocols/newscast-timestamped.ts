@@ -8,6 +8,7 @@ import type { Protocol } from "./protocol.js";
 export const newscastTimestamped: Protocol = {
   items: "nodes",
   stamps: "round",
+  peers: "topology",
 
   choosePeer: ({ topology, node, random }) => topology.randomNeighbour(node, random),
 

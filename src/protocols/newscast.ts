@@ -1,15 +1,18 @@
 import { keepRandom } from "./merges.js";
 import type { Protocol, Role } from "./protocol.js";
 
-/** The paper's simplified Newscast. A side that is not among the `senders` sends an empty message. */
-function newscastWith(senders: readonly Role[]): Protocol {
+/** The paper's simplified Newscast. With `onlySender`, the other side sends an empty message. */
+function newscastWith(onlySender?: Role): Protocol {
   return {
     items: "news",
+    peers: "topology",
+    evicts: "any",
+    onlySender,
 
     choosePeer: ({ topology, node, random }) => topology.randomNeighbour(node, random),
 
     prepareMessage({ role, cache, exchangeSize, random }, message) {
-      if (senders.includes(role)) cache.select(exchangeSize, random, message);
+      if (role === (onlySender ?? role)) cache.select(exchangeSize, random, message);
     },
 
     update({ cache, random }, _sent, received) {
@@ -19,6 +22,6 @@ function newscastWith(senders: readonly Role[]): Protocol {
   };
 }
 
-export const newscast = newscastWith(["initiator", "contacted"]);
-export const newscastPush = newscastWith(["initiator"]);
-export const newscastPull = newscastWith(["contacted"]);
+export const newscast = newscastWith();
+export const newscastPush = newscastWith("initiator");
+export const newscastPull = newscastWith("contacted");

@@ -4,6 +4,8 @@ import type { Protocol } from "./protocol.js";
 /** A node evicts only what it sent and keeps all it received, so an undisturbed exchange loses no item. */
 export const shuffle: Protocol = {
   items: "news",
+  peers: "topology",
+  evicts: "sent",
 
   choosePeer: ({ topology, node, random }) => topology.randomNeighbour(node, random),
 

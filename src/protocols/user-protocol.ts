@@ -112,6 +112,7 @@ export function adaptUserProtocol(name: string, operations: GossipOperations): P
 
   return {
     items,
+    peers: items === "nodes" ? "cache" : "topology",
 
     choosePeer: (turn) =>
       guarded("choosePeer", turn, (node) => {

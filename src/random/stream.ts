@@ -5,7 +5,7 @@ const GOLDEN = 0x9e3779b9 | 0;
 
 /**
  * A xoshiro128** generator that can be pointed, without allocating, at the stream that belongs to a key and
- * two coordinates, such as a node and a round. What a node draws so never depends on the process that
+ * two coordinates, such as a node and a round. What a node draws therefore never depends on the process that
  * hosts it, or on what other nodes drew before.
  */
 export class RandomStream {

@@ -1,23 +1,9 @@
 import { drawFigure, type Size } from "../charts/draw.js";
 import { isDrawable, type Figure } from "../charts/figure.js";
 import { html, type Content, type Markup } from "../charts/markup.js";
-import type { Verdict } from "../validation/check.js";
-
-/** Stands for a figure that was not measured. */
-export const MISSING = "–";
+import type { Verdict } from "../checks/decide.js";
 
 const VERDICT_SIGNS: Record<Verdict, string> = { agrees: "✓", disagrees: "✕", inconclusive: "?" };
-
-export function decimal(value: number | null | undefined, places = 3): string {
-  if (value === null || value === undefined) return MISSING;
-  const digits = Math.abs(value).toFixed(places);
-  return value < 0 && Number(digits) > 0 ? `−${digits}` : digits;
-}
-
-export function signed(value: number | null | undefined, places = 3): string {
-  const text = decimal(value, places);
-  return Number(text) > 0 ? `+${text}` : text;
-}
 
 export function verdictBadge(verdict: Verdict): Markup {
   return html`<span class="badge ${verdict}"
@@ -32,7 +18,7 @@ export function section(title: string, ...contents: Content[]): Markup {
   </section>`;
 }
 
-export interface TableOptions {
+export interface TableLayout {
   readonly caption?: Content;
   /** The numbers of the columns that hold words. The first does; others are set flush right, as figures. */
   readonly wordColumns?: readonly number[];
@@ -42,7 +28,7 @@ export interface TableOptions {
 export function table(
   headings: readonly Content[],
   rows: readonly (readonly Content[])[],
-  { caption, wordColumns = [] }: TableOptions = {},
+  { caption, wordColumns = [] }: TableLayout = {},
 ): Markup {
   const kindOf = (column: number): string =>
     column === 0 || wordColumns.includes(column) ? "words" : "number";
@@ -56,14 +42,14 @@ export function table(
       ${cells}
     </tr>`;
   });
+  const title =
+    caption !== undefined &&
+    html`<caption>
+      ${caption}
+    </caption>`;
   return html`<div class="table">
     <table>
-      ${
-        caption !== undefined &&
-        html`<caption>
-          ${caption}
-        </caption>`
-      }
+      ${title}
       <thead>
         <tr>
           ${head}

@@ -1,11 +1,12 @@
 import { html, type Content, type Markup } from "../charts/markup.js";
 import { FATES, type Fate } from "../collector/tally.js";
-import { grouped } from "../input/units.js";
-import { DROP_CAUSES, type Datagrams, type DropCause } from "../network/ledger.js";
+import { decimal, fixedPercent, grouped, MISSING, signed } from "../format/numbers.js";
+import { capitalised } from "../format/words.js";
+import { balanceLines, DROPS, type Datagrams } from "../network/ledger.js";
 import type { Result } from "../results/result.js";
 import { PAIR_STATES } from "../statistics/pair-counts.js";
-import { sum } from "../statistics/totals.js";
-import { decimal, MISSING, signed, table } from "./blocks.js";
+import { ratio, sum } from "../statistics/totals.js";
+import { table } from "./blocks.js";
 
 export const FATE_TITLES: Record<Fate, string> = {
   completed: "Completed",
@@ -16,20 +17,7 @@ export const FATE_TITLES: Record<Fate, string> = {
   refused: "Refused",
 };
 
-const DROP_TITLES: Record<DropCause, string> = {
-  loss: "loss",
-  burstLoss: "burst loss",
-  corrupt: "corrupt",
-  link: "link rule",
-  partition: "partition",
-  crashed: "crashed node",
-  overflow: "delay queue full",
-  sendError: "send error",
-  shutdown: "shutdown",
-};
-
-const shareOf = (count: number, total: number): string =>
-  total > 0 ? `${decimal((100 * count) / total, 2)}%` : MISSING;
+const shareOf = (count: number, total: number): string => fixedPercent(ratio(count, total), 2);
 
 export function transitionTables({ observed, predicted, scenario }: Result): Markup {
   const tableOf = (caption: string, cell: (from: number, to: number) => Content): Markup => {
@@ -71,22 +59,16 @@ export function fatesTable({ fates }: Result): Markup {
   </div>`;
 }
 
-/** Rows that are zero are left out, but for those that a reader looks for. */
 export function ledgerTable(datagrams: Datagrams): Markup {
-  const { sent, duplicated, delivered, dropped, inFlight, unexplained, ignored } = datagrams;
-  const row = (title: string, count: number, always = false): string[][] =>
-    always || count !== 0 ? [[title, grouped(count), shareOf(count, sent)]] : [];
-  const rows = [
-    row("Sent", sent, true),
-    row("Duplicated", duplicated),
-    row("Delivered", delivered, true),
-    ...DROP_CAUSES.map((cause) => row(`Dropped: ${DROP_TITLES[cause]}`, dropped[cause], cause === "loss")),
-    row("In flight", inFlight),
-    row("Unexplained", unexplained, true),
-  ];
-  const strays = sum(Object.values(ignored));
+  const lines = balanceLines(datagrams, (cause) => DROPS[cause].label);
+  const rows = lines.map(([name, count]) => [
+    capitalised(name),
+    grouped(count),
+    shareOf(count, datagrams.sent),
+  ]);
+  const strays = sum(Object.values(datagrams.ignored));
   return html`<div>
-    ${table(["Ledger", "Datagrams", "Of those sent"], rows.flat(), { caption: "Datagrams" })}
+    ${table(["Ledger", "Datagrams", "Of those sent"], rows, { caption: "Datagrams" })}
     <p class="note">
       An unexplained datagram is missing although no fault dropped it.
       ${strays > 0 && `Arrivals that no node sent, which were ignored: ${grouped(strays)}.`}

@@ -1,16 +1,21 @@
-import { changeMarkers, CURVE_NAMES, CURVES, observedOverModel } from "../charts/comparison.js";
-import { P_INX, ROUND_AXIS, type CurveName } from "../charts/comparison.js";
+import {
+  changeMarkers,
+  CURVE_NAMES,
+  CURVES,
+  observedOverModel,
+  P_INX,
+  ROUND_AXIS,
+  type CurveName,
+} from "../charts/comparison.js";
 import { curvePoints, indexedPoints, pointAround, type Figure, type Marker } from "../charts/figure.js";
-import { grouped } from "../input/units.js";
+import type { SpreadPair } from "../checks/check.js";
+import { curveScale } from "../checks/curves.js";
+import { grouped } from "../format/numbers.js";
+import { counted } from "../format/words.js";
 import type { Result } from "../results/result.js";
-import type { Spread } from "../statistics/trajectories.js";
-import { curveScale } from "../validation/spread-checks.js";
-import { counted } from "./scenario-line.js";
 
 /** Both sides of a set of tracers that were born in one round. */
-export interface SpreadPair {
-  readonly observed: Spread;
-  readonly predicted: Spread;
+export interface DrawnSpread extends SpreadPair {
   readonly firstRound?: number;
   readonly markers?: readonly Marker[];
 }
@@ -18,7 +23,7 @@ export interface SpreadPair {
 /** Each has two figures. The table of insertions lists them all. */
 export const MOST_INSERTIONS_DRAWN = 10;
 
-function survivalText({ observed, predicted }: SpreadPair): string {
+function survivalText({ observed, predicted }: DrawnSpread): string {
   const { tracers, survivors } = observed;
   if (tracers === 0) return "No tracer was followed.";
   const seen =
@@ -34,7 +39,7 @@ function survivalText({ observed, predicted }: SpreadPair): string {
   return `${seen} ${expected}`;
 }
 
-export function curveFigure(curve: CurveName, pair: SpreadPair): Figure {
+export function curveFigure(curve: CurveName, pair: DrawnSpread): Figure {
   const { observed, predicted, firstRound, markers } = pair;
   return {
     name: curve,
@@ -51,7 +56,7 @@ export function curveFigure(curve: CurveName, pair: SpreadPair): Figure {
 }
 
 /** The gap between the means, within the band that the check allows it: `tolerance` standard deviations. */
-export function differenceFigure(curve: CurveName, pair: SpreadPair, tolerance = 1): Figure {
+export function differenceFigure(curve: CurveName, pair: DrawnSpread, tolerance = 1): Figure {
   const { firstRound = 0, markers } = pair;
   const [seen, expected] = [pair.observed[curve], pair.predicted[curve]];
   const gaps = seen.mean.slice(0, expected.mean.length).map((mean, round) => mean - expected.mean[round]);

@@ -1,23 +1,11 @@
-import { grouped } from "../input/units.js";
+import { grouped } from "../format/numbers.js";
 import type { Scenario } from "../scenario/schema.js";
-
-export function counted(count: number, noun: string): string {
-  return `${grouped(count)} ${noun}${count === 1 ? "" : "s"}`;
-}
 
 const fileName = (path: string): string => path.replace(/^.*[\\/]/, "");
 
 /** What was run, in the paper's symbols. */
-export function scenarioLine({
-  protocol,
-  mode,
-  nodes,
-  topology,
-  items,
-  cacheSize,
-  exchangeSize,
-  seed,
-}: Scenario): string {
+export function scenarioLine(scenario: Scenario): string {
+  const { protocol, mode, nodes, topology, items, cacheSize, exchangeSize, seed } = scenario;
   return [
     fileName(protocol),
     `${grouped(nodes)} nodes`,

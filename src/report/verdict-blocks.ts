@@ -1,31 +1,18 @@
 import { html, type Markup } from "../charts/markup.js";
-import { percent } from "../input/units.js";
+import { CHECKS, type Check } from "../checks/list.js";
+import { MISSING, percent, signed } from "../format/numbers.js";
 import type { Result } from "../results/result.js";
-import type { Check, CheckName } from "../validation/check.js";
-import { MISSING, signed, table, verdictBadge } from "./blocks.js";
-
-const CHECKS: Record<CheckName, { readonly title: string; readonly inDeviations?: true }> = {
-  transitions: { title: "Transitions" },
-  pInx: { title: "P_inx" },
-  replication: { title: "Replication", inDeviations: true },
-  coverage: { title: "Coverage", inDeviations: true },
-  extinction: { title: "Extinction" },
-  copiesByAge: { title: "Copies by age" },
-};
-
-export function checkTitle(name: CheckName): string {
-  return CHECKS[name].title;
-}
+import { table, verdictBadge } from "./blocks.js";
 
 function checkRow({ name, verdict, gap, interval, tolerance, at, remedy }: Check): (string | Markup)[] {
-  const { title, inDeviations } = CHECKS[name];
-  const [unit, places] = inDeviations ? [" SD", 2] : ["", 4];
+  const { title, unit } = CHECKS[name];
+  const { places, suffix } = unit;
   return [
     title,
     verdictBadge(verdict),
-    gap === null ? MISSING : signed(gap, places) + unit,
+    gap === null ? MISSING : signed(gap, places) + suffix,
     interval === null ? MISSING : `${signed(interval[0], places)} to ${signed(interval[1], places)}`,
-    `± ${tolerance}${unit}`,
+    `± ${tolerance}${suffix}`,
     html`<span class="unbroken">${at}</span>`,
     remedy ?? "",
   ];
@@ -47,4 +34,14 @@ export function assumptionList({ assumptions }: Result): Markup {
   return html`<ul>
     ${entries}
   </ul>`;
+}
+
+export function verdictPanel({ verdict, explanation, checks }: Result): Markup {
+  const entries = checks.map(
+    (check) => html`<li>${CHECKS[check.name].title} ${verdictBadge(check.verdict)}</li>`,
+  );
+  return html`<p>${verdictBadge(verdict)} ${explanation}</p>
+    <ul class="verdicts">
+      ${entries}
+    </ul>`;
 }

@@ -2,14 +2,14 @@ import type { Figure } from "../charts/figure.js";
 import { html, type Content, type Markup } from "../charts/markup.js";
 import { describeChange, describeFaults } from "../faults/describe.js";
 import { changeFaults, NO_FAULTS } from "../faults/settings.js";
-import { grouped } from "../input/units.js";
+import { decimal, grouped } from "../format/numbers.js";
+import { counted } from "../format/words.js";
 import { FILES, type ResultFolder } from "../results/folder.js";
 import type { Result } from "../results/result.js";
 import { replayOf, scenarioYaml } from "../results/run-files.js";
 import {
   codeBlock,
   columns,
-  decimal,
   figureBlock,
   figureGrid,
   section,
@@ -20,7 +20,7 @@ import {
 import { estimatesTable, fatesTable, ledgerTable, transitionTables } from "./exchange-tables.js";
 import { figureFile, REPORT_FILE, writePage } from "./page.js";
 import { MOST_INSERTIONS_DRAWN, runFigures } from "./run-figures.js";
-import { counted, scenarioLine } from "./scenario-line.js";
+import { scenarioLine } from "./scenario-line.js";
 import { assumptionList, checksTable } from "./verdict-blocks.js";
 
 function heading(result: Result): Markup {

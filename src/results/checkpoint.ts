@@ -1,8 +1,9 @@
 import { appendFileSync, createReadStream, statSync, truncateSync } from "node:fs";
 import { createInterface } from "node:readline";
+import type { Tally } from "../collector/tally.js";
 import type { TrialRecord } from "../engines/trial.js";
 import { InputError, RunFailure } from "../input/errors.js";
-import { isMapping } from "../scenario/fields.js";
+import { isMapping } from "../input/fields.js";
 import { FILES, reasonOf, type ResultFolder } from "./folder.js";
 import { FORMAT_VERSION } from "./result.js";
 
@@ -16,7 +17,20 @@ function unpackArrays(_key: string, value: unknown): unknown {
   return new Int32Array(Uint8Array.from(Buffer.from(value.int32, "base64")).buffer);
 }
 
-/** The finished trials of a run that is not, one to a line. */
+/** The first release stored a tally's `refused` as `declined`, and an empty list of changes as `commands`. */
+function upgraded({ rounds, ...trial }: TrialRecord): TrialRecord {
+  const renamed = ({ declined = 0, ...tally }: Tally & { declined?: number }): Tally => ({
+    ...tally,
+    refused: tally.refused ?? declined,
+  });
+  return {
+    ...trial,
+    rounds: rounds.map((round) => ({ ...round, changes: [], tally: renamed(round.tally) })),
+    end: { ...trial.end, leftover: renamed(trial.end.leftover) },
+  };
+}
+
+/** Finished trials of an interrupted run, one to a line. */
 export class Checkpoint {
   private readonly path: string;
 
@@ -60,7 +74,8 @@ export class Checkpoint {
     } catch {
       stored = null;
     }
-    if (isMapping(stored) && stored.formatVersion === FORMAT_VERSION) return stored as unknown as TrialRecord;
+    if (isMapping(stored) && stored.formatVersion === FORMAT_VERSION)
+      return upgraded(stored as unknown as TrialRecord);
     throw new InputError(
       `${this.path}, line ${number}: it is damaged, or from a newer gossiplab. Delete the line to run that trial again.`,
     );

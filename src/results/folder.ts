@@ -52,15 +52,8 @@ export function freshFolderPath(name: string): string {
     .toISOString()
     .slice(0, 19)
     .replace(/[-:]/g, "");
-  const stem = join(
-    RUNS_FOLDER,
-    `${
-      name
-        .replace(/[^\p{L}\p{N}]+/gu, "-")
-        .replace(/^-|-$/g, "")
-        .slice(0, 60) || "run"
-    }-${stamp}`,
-  );
+  const words = name.replace(/[^\p{L}\p{N}]+/gu, "-").replace(/^-|-$/g, "");
+  const stem = join(RUNS_FOLDER, `${words.slice(0, 60) || "run"}-${stamp}`);
   for (let attempt = 1; ; attempt++) {
     const path = attempt === 1 ? stem : `${stem}-${attempt}`;
     try {
@@ -141,7 +134,7 @@ export class ResultFolder {
     const target = this.pathOf(name);
     // Two writers of one file, perhaps on different hosts, must not share a draft.
     const path = join(dirname(target), `.${basename(target)}.${randomBytes(6).toString("hex")}.part`);
-    const orWithdraw = (step: () => void): void => {
+    const orRemove = (step: () => void): void => {
       try {
         step();
       } catch (cause) {
@@ -149,11 +142,11 @@ export class ResultFolder {
         throw new RunFailure(`Cannot write ${target}: ${reasonOf(cause)}.`, { cause });
       }
     };
-    orWithdraw(() => writeThrough(path, typeof content === "string" ? [content] : content, mode));
-    return { publish: () => orWithdraw(() => renameSync(path, target)) };
+    orRemove(() => writeThrough(path, typeof content === "string" ? [content] : content, mode));
+    return { publish: () => orRemove(() => renameSync(path, target)) };
   }
 
-  /** Those that a kill left. Only for a process that has the folder to itself. */
+  /** Removes draft files left by a killed process. Only for a process that has the folder to itself. */
   removeDrafts(): void {
     for (const name of readdirSync(this.path, { recursive: true, encoding: "utf8" }))
       if (DRAFT_NAME.test(basename(name))) this.remove(name);

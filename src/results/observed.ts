@@ -3,10 +3,11 @@ import { readBack } from "../model/read-back.js";
 import { measuredLoss } from "../prediction/model-loss.js";
 import type { Experiment } from "../scenario/experiment.js";
 import { pInxOf, rowTotal, transitionsOf } from "../statistics/pair-counts.js";
+import { recordOf } from "../statistics/records.js";
 import { ratio, sum, zeros } from "../statistics/totals.js";
 import type { Analysis } from "../validation/analysis.js";
-import type { MeanState } from "./endings.js";
 import type { FateSummary, Observed } from "./result.js";
+import type { MeanState } from "./trial-totals.js";
 
 const COPIES_IN_STATE = [0, 1, 1, 2];
 
@@ -30,10 +31,10 @@ export function fatesOf(tally: Tally): Record<Fate, FateSummary> {
       transitions: transitionsOf(pairs),
     };
   };
-  return Object.fromEntries(FATES.map((fate) => [fate, summaryOf(fate)])) as Record<Fate, FateSummary>;
+  return recordOf(FATES, summaryOf);
 }
 
-export function observedOf({ scenario }: Experiment, analysis: Analysis, state: MeanState): Observed {
+export function observedOf({ protocol }: Experiment, analysis: Analysis, state: MeanState): Observed {
   const { tally, series, rounds, copiesByAge } = analysis;
   const pairs = pooledPairs(tally);
   const shareOf = (from: number): number | null => ratio(rowTotal(pairs, from), sum(pairs));
@@ -41,7 +42,7 @@ export function observedOf({ scenario }: Experiment, analysis: Analysis, state: 
     transitions: transitionsOf(pairs),
     pairs: { p00: shareOf(0b00), p01: shareOf(0b01), p10: shareOf(0b10), p11: shareOf(0b11) },
     pInx: pInxOf(pairs),
-    ...readBack(scenario.protocol, transitionsOf(tally.samples.completed?.pairs ?? zeros(16))),
+    ...readBack(protocol, transitionsOf(tally.samples.completed?.pairs ?? zeros(16))),
     loss: measuredLoss(tally),
     ...analysis.observedSpread(),
     pInxByRound: [...series.pInx],

@@ -1,77 +1,65 @@
-import type { Membership } from "../collector/final-state.js";
-import type { ExchangeCounts, Fate } from "../collector/tally.js";
-import type { Change } from "../faults/settings.js";
-import type { Datagrams } from "../network/ledger.js";
-import type { BrokenAssumption } from "../prediction/assumptions.js";
-import type { InsertedSpread, PairShares, Predicted } from "../prediction/predicted.js";
-import type { Scenario } from "../scenario/schema.js";
-import type { Transitions } from "../statistics/pair-counts.js";
-import type { Spread } from "../statistics/trajectories.js";
-import type { Check, Verdict } from "../validation/check.js";
-import type { Overload } from "../validation/overload.js";
+import * as z from "zod";
+import { exchangeCountsSchema, FATES } from "../collector/tally.js";
+import { changeSchema } from "../faults/change-schema.js";
+import { datagramsSchema } from "../network/ledger.js";
+import { measured, predictedSchema, series, sideSchema, transitionsSchema } from "../prediction/predicted.js";
+import { resolvedScenarioSchema } from "../scenario/schema.js";
+import { assessmentSchema } from "../validation/verdict.js";
 
 export const FORMAT_VERSION = 1;
 
 /** The exchanges of one fate. All but their number is measured on the sampled ones, and null without any. */
-export interface FateSummary {
-  readonly exchanges: number;
-  readonly sampled: number;
-  /** Means for one exchange: copies that the pair gained, copies that it lost, and items that left both caches. */
-  readonly created: number | null;
-  readonly destroyed: number | null;
-  readonly vanished: number | null;
-  readonly transitions: Transitions;
-}
+const fateSchema = z.object({
+  exchanges: z.int(),
+  sampled: z.int(),
+  created: measured.describe("Copies that the pair gained, as a mean for one exchange."),
+  destroyed: measured.describe("Copies that it lost."),
+  vanished: measured.describe("Items that left both caches."),
+  transitions: transitionsSchema,
+});
 
 /** The nodes' side of a result. A figure that nothing was observed for is null, and a series empty. */
-export interface Observed extends Spread {
-  readonly transitions: Transitions;
-  readonly pairs: PairShares;
-  readonly pInx: number | null;
-  readonly pSelect: number | null;
-  readonly pDrop: number | null;
-  readonly pInxByRound: (number | null)[];
-  /** Requests that were not served, and replies that were not applied, whatever the cause. */
-  readonly loss: { readonly request: number | null; readonly reply: number | null };
-  readonly inserted: InsertedSpread[];
-  readonly nodesUp: number[];
-  /** With several trials, these are means over those that ran all their rounds. */
-  readonly itemsAlive: number | null;
-  readonly copies: number[];
-  readonly membership?: Membership & { readonly deadLinksByRound: number[] };
-  readonly copiesByAge?: number[];
-}
+const observedSchema = sideSchema.extend({
+  pInxByRound: z.array(measured),
+  loss: z
+    .object({ request: measured, reply: measured })
+    .describe("Requests that were not served, and replies that were not applied, whatever the cause."),
+  nodesUp: series,
+  itemsAlive: measured.describe("Like `copies`, a mean over the trials that ran all their rounds."),
+  copies: series,
+  membership: z
+    .object({ inDegree: series, deadLinks: z.number(), components: z.number(), deadLinksByRound: series })
+    .optional(),
+});
 
-export interface RecordedChange extends Change {
-  readonly round: number;
-  readonly source: "timeline" | "command";
-}
+export const recordedChangeSchema = changeSchema.extend({
+  round: z.int(),
+  source: z.enum(["timeline", "command"]),
+});
 
 /** `result.json`. */
-export interface Result {
-  readonly formatVersion: number;
-  /** Of gossiplab. */
-  readonly version: string;
-  readonly scenario: Scenario;
-  readonly verdict: Verdict;
-  readonly explanation: string;
-  readonly checks: Check[];
-  readonly assumptions: BrokenAssumption[];
-  readonly overload: Overload | null;
-  /** The run ended before all its rounds and trials were done. */
-  readonly partial: boolean;
-  readonly failure: string | null;
-  readonly notices: readonly string[];
-  /** Completed. */
-  readonly rounds: number;
-  readonly trials: number;
-  readonly stateDigest: string | null;
-  readonly exchangesPerSecond: number | null;
-  readonly topology: { readonly nodes: number; readonly links: number; readonly components: number };
-  readonly changes: RecordedChange[];
-  readonly observed: Observed;
-  readonly predicted: Predicted;
-  readonly exchanges: ExchangeCounts;
-  readonly fates: Record<Fate, FateSummary>;
-  readonly datagrams: Datagrams;
-}
+export const resultSchema = z.object({
+  formatVersion: z.int(),
+  version: z.string().describe("Of gossiplab."),
+  scenario: resolvedScenarioSchema,
+  ...assessmentSchema.shape,
+  partial: z.boolean().describe("The run ended before all its rounds and trials were done."),
+  failure: z.string().nullable(),
+  notices: z.array(z.string()).readonly(),
+  rounds: z.int().describe("Completed."),
+  trials: z.int(),
+  stateDigest: z.string().nullable(),
+  exchangesPerSecond: measured,
+  topology: z.object({ nodes: z.int(), links: z.int(), components: z.int() }),
+  changes: z.array(recordedChangeSchema),
+  observed: observedSchema,
+  predicted: predictedSchema,
+  exchanges: exchangeCountsSchema,
+  fates: z.record(z.enum(FATES), fateSchema),
+  datagrams: datagramsSchema,
+});
+
+export type Result = Readonly<z.output<typeof resultSchema>>;
+export type Observed = z.output<typeof observedSchema>;
+export type FateSummary = z.output<typeof fateSchema>;
+export type RecordedChange = z.output<typeof recordedChangeSchema>;

@@ -1,14 +1,15 @@
 import { readFileSync } from "node:fs";
 import { stringify } from "yaml";
+import * as z from "zod";
 import { InputError, messageOf } from "../input/errors.js";
+import { isMapping } from "../input/fields.js";
 import { LIMITS } from "../input/limits.js";
 import type { Experiment } from "../scenario/experiment.js";
-import { isMapping } from "../scenario/fields.js";
 import type { Scenario } from "../scenario/schema.js";
-import type { Endings } from "./endings.js";
 import { FILES, freshFolderPath, reasonOf, ResultFolder } from "./folder.js";
-import { FORMAT_VERSION, type Result } from "./result.js";
+import { FORMAT_VERSION, resultSchema, type Result } from "./result.js";
 import { overlayCsv, seriesCsv } from "./tables.js";
+import type { TrialTotals } from "./trial-totals.js";
 
 const BYTES = { perRun: 1e6, perRound: 600, perLink: 14 };
 
@@ -43,14 +44,14 @@ export function writeTables(folder: ResultFolder, result: Result): void {
 }
 
 /** The files that only the run itself can make. */
-export function writeEndings(
+export function writeTrialFiles(
   folder: ResultFolder,
   { scenario, topology }: Experiment,
-  endings: Endings,
+  trialTotals: TrialTotals,
 ): void {
-  if (endings.overlay !== null) folder.write(FILES.overlay, overlayCsv(endings.overlay, topology));
+  if (trialTotals.overlay !== null) folder.write(FILES.overlay, overlayCsv(trialTotals.overlay, topology));
   if (!scenario.trace) return;
-  const lines = endings.trace.map(({ node, exchange, ...step }) => {
+  const lines = trialTotals.trace.map(({ node, exchange, ...step }) => {
     const named = exchange && {
       ...exchange,
       initiator: topology.idOf(exchange.initiator),
@@ -60,17 +61,6 @@ export function writeEndings(
   });
   folder.write(FILES.trace, lines.join(""));
 }
-
-const RESULT_PARTS = [
-  "scenario",
-  "checks",
-  "observed",
-  "predicted",
-  "exchanges",
-  "datagrams",
-  "fates",
-  "topology",
-];
 
 export function readResult(folder: ResultFolder): Result {
   const path = folder.pathOf(FILES.result);
@@ -93,11 +83,10 @@ export function readResult(folder: ResultFolder): Result {
       `${path} has format version ${parts.formatVersion}, and this gossiplab reads up to ${FORMAT_VERSION}. Upgrade gossiplab.`,
     );
   }
-  if (
-    parts.formatVersion !== FORMAT_VERSION ||
-    RESULT_PARTS.some((part) => typeof parts[part] !== "object" || parts[part] === null)
-  ) {
+  if (parts.formatVersion !== FORMAT_VERSION || !isMapping(parts.scenario))
     throw new InputError(`${path} is not a gossiplab result. Name the folder of a run.`);
-  }
-  return stored as Result;
+  const { data, error } = resultSchema.safeParse(stored);
+  if (error === undefined) return data;
+  const place = z.core.toDotPath(error.issues[0].path);
+  throw new InputError(`${path} is damaged at ${place}. Restore it, or run the scenario again.`);
 }

@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { z } from "zod";
+import * as z from "zod";
 import { STEP_KINDS } from "../collector/trace.js";
 import { InputError } from "../input/errors.js";
 import { DROP_CAUSES } from "../network/ledger.js";

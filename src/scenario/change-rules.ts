@@ -1,10 +1,10 @@
-import { ANY_NODE } from "../faults/conditions.js";
-import { longDelayMs } from "../faults/delay.js";
-import type { NodeNames, NodeSet } from "../faults/node-set.js";
+import type { Change, FaultChange, Faults } from "../faults/change-schema.js";
+import { FAULTS, keysInUse, longDelayMs, type Channel } from "../faults/list.js";
+import { ANY_NODE, type NodeNames, type NodeSet } from "../faults/node-set.js";
 import { changeFaults, channelOf, NO_FAULTS } from "../faults/settings.js";
-import type { Change, Channel, ChannelChange, Faults } from "../faults/settings.js";
 import { InputError } from "../input/errors.js";
 import { LIMITS } from "../input/limits.js";
+import { within } from "../input/place.js";
 import { msOf } from "../input/units.js";
 import type { Scenario } from "./schema.js";
 
@@ -52,21 +52,13 @@ export class ChangeRules {
     return after;
   }
 
-  private checkChannel(channel: Channel, change: ChannelChange, place: string): void {
-    const { mode } = this.scenario;
-    const timed = msOf(channel.delay) > 0 ? "delay" : msOf(channel.jitter) > 0 ? "jitter" : undefined;
-    if (mode === "simulated" && (timed !== undefined || channel.reorder > 0)) {
-      throw new InputError(
-        `${place}${timed ?? "reorder"}: simulated mode has no clock. Use mode: stepped or live.`,
-      );
-    }
-    if (channel.reorder > 0 && msOf(channel.delay) === 0) {
-      throw new InputError(
-        `${place}reorder: it lets datagrams skip the delay, and there is none. Set a delay too, or reorder: 0.`,
-      );
-    }
-    if ((change.distribution ?? "uniform") !== "uniform" && msOf(channel.jitter) === 0) {
-      throw new InputError(`${place}distribution: it shapes the jitter, and there is none. Set jitter too.`);
+  private checkChannel(channel: Channel, change: FaultChange, place: string): void {
+    for (const fault of FAULTS) {
+      const [key] = keysInUse(fault, channel);
+      if (this.scenario.mode === "simulated" && fault.clock !== null && key !== undefined)
+        throw new InputError(`${place}${key}: simulated mode has no clock. Use mode: stepped or live.`);
+      const conflict = fault.conflict?.(channel, change) ?? null;
+      if (conflict !== null) throw new InputError(place + conflict);
     }
   }
 
@@ -108,10 +100,6 @@ export class ChangeRules {
   }
 
   private nodesOf(set: NodeSet, key: string): number[] {
-    try {
-      return this.names.resolve(set);
-    } catch (error) {
-      throw error instanceof InputError ? new InputError(`${key}: ${error.message}`) : error;
-    }
+    return within(key, () => this.names.resolve(set));
   }
 }

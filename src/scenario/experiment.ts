@@ -1,7 +1,9 @@
-import { shortDelayMs } from "../faults/delay.js";
+import type { Faults } from "../faults/change-schema.js";
+import { FAULTS } from "../faults/list.js";
 import { NodeNames } from "../faults/node-set.js";
-import { channelsOf, type Faults } from "../faults/settings.js";
+import { channelsOf } from "../faults/settings.js";
 import { InputError, RunFailure } from "../input/errors.js";
+import { parseWith } from "../input/fields.js";
 import { LIMITS } from "../input/limits.js";
 import { durationOf, msOf } from "../input/units.js";
 import type { PairModel } from "../model/pair-model.js";
@@ -11,7 +13,6 @@ import { streamKey, WHOLE_RUN } from "../random/key.js";
 import { RandomStream } from "../random/stream.js";
 import type { Topology } from "../topology/topology.js";
 import { ChangeRules } from "./change-rules.js";
-import { parseWith } from "./fields.js";
 import { openProtocol, type OpenedProtocol } from "./protocol-module.js";
 import { scenarioSchema, type ModelSettings, type ParsedScenario, type Scenario } from "./schema.js";
 import { checkSizes } from "./size-rules.js";
@@ -102,8 +103,7 @@ function noticesOn(scenario: Scenario, plannedFaults: readonly Faults[]): string
       "period and timeout have no effect in simulated mode, which has no clock.",
     tracers > Math.max(1, 2.5 * TRACER_SHARE * (items ?? nodes)) &&
       `tracers: ${tracers} is many beside ${items ?? nodes} items, so they compete for room. More trials give more curves without that.`,
-    channels.some((channel) => shortDelayMs(channel) < 0) &&
-      "jitter: some delays would fall below zero and are cut off there, which raises the mean delay.",
+    ...new Set(FAULTS.flatMap((fault) => channels.flatMap((channel) => fault.notice?.(channel) ?? []))),
     plannedFaults.some(({ delay }) => 2 * msOf(delay) >= msOf(timeout)) &&
       `delay: a round trip takes at least the timeout (${timeout}), so replies come late and are discarded. To avoid that, raise period or timeout.`,
   ].filter((notice) => notice !== false);
@@ -115,7 +115,7 @@ function checkModel(
   { nodes, items = nodes, cacheSize, exchangeSize }: Scenario,
 ): void {
   try {
-    model?.({ cacheSize, exchangeSize, pInx: cacheSize / items });
+    model?.transitions({ cacheSize, exchangeSize, pInx: cacheSize / items });
   } catch (error) {
     throw error instanceof RunFailure ? new InputError(`protocol: ${error.message}`) : error;
   }
@@ -127,7 +127,7 @@ export async function openExperiment(input: unknown, folder: string): Promise<Ex
   const protocol = await openProtocol(parsed.protocol, folder);
   const opened = openTopology(parsed.topology, { nodes: parsed.nodes, seed: parsed.seed, folder });
   const scenario = withDefaults(parsed, protocol, opened);
-  checkSizes(scenario);
+  checkSizes(scenario, protocol.protocol);
   checkModel(protocol, scenario);
   const { nodes, items, tracers, seed, rounds, cacheSize, exchangeSize } = scenario;
   const names = new NodeNames(opened.topology, seed);

@@ -9,7 +9,7 @@ import { adaptUserModel, type UserTransitions } from "../model/user-model.js";
 import { BUILT_IN_PROTOCOLS } from "../protocols/built-in.js";
 import type { Protocol } from "../protocols/protocol.js";
 import { adaptUserProtocol, type GossipOperations } from "../protocols/user-protocol.js";
-import { isMapping } from "./fields.js";
+import { isMapping } from "../input/fields.js";
 
 /** What a user's protocol module exports, by default or by name. */
 export interface GossipProtocol extends GossipOperations {

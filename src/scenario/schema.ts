@@ -1,11 +1,7 @@
-import type { z } from "zod";
-import type { FaultChange, TimedChange } from "../faults/settings.js";
+import type * as z from "zod";
+import { CHECK_NAMES, CHECKS } from "../checks/list.js";
+import { FAULT_KEYS, faultChangeSchema, timedChangeSchema } from "../faults/change-schema.js";
 import { InputError } from "../input/errors.js";
-import { LIMITS } from "../input/limits.js";
-import { foldName, nearest, quoted, suggest } from "../input/suggest.js";
-import { parseProbability, type Duration } from "../input/units.js";
-import { BUILT_IN_PROTOCOLS } from "../protocols/built-in.js";
-import { FAULT_KEYS, faultChangeSchema, timedChangeSchema } from "./change-schema.js";
 import {
   choice,
   duration,
@@ -13,17 +9,20 @@ import {
   flag,
   list,
   mapping,
-  positiveNumber,
-  probability,
+  openShare,
   readChoice,
   readWholeNumber,
   text,
   wholeNumber,
-} from "./fields.js";
-import { topologySetting, type TopologySetting } from "./topology-setting.js";
+} from "../input/fields.js";
+import { LIMITS } from "../input/limits.js";
+import { foldName, nearest, quoted, suggest } from "../input/suggest.js";
+import { parseProbability } from "../input/units.js";
+import { BUILT_IN_PROTOCOLS } from "../protocols/built-in.js";
+import { recordOf } from "../statistics/records.js";
+import { topologySetting } from "./topology-setting.js";
 
 export const MODES = ["live", "stepped", "simulated"] as const;
-export type Mode = (typeof MODES)[number];
 
 const PROTOCOL_NAMES = [...BUILT_IN_PROTOCOLS.keys()];
 const MODULE_PATH = /\.[cm]?[jt]s$/i;
@@ -58,8 +57,6 @@ const SHARE_SCHEMA = { type: ["number", "string"], minimum: 0, maximum: 1, patte
 const countOr = <const Name extends string>(name: Name, most: number): z.ZodType<Name | number, unknown> =>
   nameOr([name], (value) => readWholeNumber(value, 1, most), { type: "integer", minimum: 1, maximum: most });
 
-const openShare = probability.refine((share) => share > 0 && share < 1, "Use a value between 0 and 1.");
-
 const model = mapping({
   pInx: nameOr(["uniform", "measured", "self-consistent"], parseProbability, SHARE_SCHEMA)
     .optional()
@@ -70,18 +67,12 @@ const model = mapping({
   runs: wholeNumber(2, LIMITS.modelRuns).optional().describe("Runs of the one-bit model behind each curve."),
 });
 
-export const AGE_TOLERANCE = 0.02;
-
-const tolerance = mapping({
-  transitions: openShare.default(0.02).describe("For each cell of the table."),
-  pInx: openShare.default(0.01).describe("For the mean P_inx."),
-  replication: positiveNumber.default(1).describe("In standard deviations of the surviving runs."),
-  coverage: positiveNumber.default(1).describe("In standard deviations of the surviving runs."),
-  extinction: openShare.default(0.05).describe("For the share of tracers that die out."),
-  copiesByAge: openShare
-    .default(AGE_TOLERANCE)
-    .describe("For each age, as a share of all copies; `newscast-timestamped` only."),
-});
+const tolerance = mapping(
+  recordOf(CHECK_NAMES, (name) => {
+    const { unit, tolerance } = CHECKS[name];
+    return unit.schema.default(tolerance.default).describe(tolerance.description);
+  }),
+);
 
 export const scenarioSchema = mapping(
   {
@@ -129,38 +120,12 @@ export const scenarioSchema = mapping(
 );
 
 export type ParsedScenario = z.output<typeof scenarioSchema>;
-export type Tolerance = ParsedScenario["tolerance"];
-
-export interface ModelSettings {
-  readonly pInx: "uniform" | "measured" | "self-consistent" | number;
-  readonly loss: "injected" | "measured" | number;
-  readonly runs?: number;
-}
 
 /** A scenario with every default filled in and every path absolute. It can be run again as it is. */
-export interface Scenario {
-  readonly name: string;
-  readonly description?: string;
-  readonly protocol: string;
-  readonly mode: Mode;
-  readonly nodes: number;
-  readonly items?: number;
-  readonly cacheSize: number;
-  readonly exchangeSize: number;
-  readonly topology: TopologySetting;
-  readonly period: Duration;
-  readonly timeout: Duration;
-  readonly overlap: "interleave" | "refuse";
-  readonly rounds: number | "unlimited";
-  readonly warmupRounds: number;
-  readonly tracers: number;
-  readonly trials: number;
-  readonly seed: number;
-  readonly workers: number | "auto";
-  readonly trace: boolean;
-  readonly faults: FaultChange;
-  readonly timeline: readonly TimedChange[];
-  readonly model: ModelSettings;
-  readonly confidence: number;
-  readonly tolerance: Tolerance;
-}
+export const resolvedScenarioSchema = scenarioSchema
+  .omit({ $schema: true })
+  .required({ name: true, nodes: true, period: true, timeout: true, tracers: true, workers: true })
+  .extend({ model: model.required({ pInx: true }) });
+export type Scenario = Readonly<z.output<typeof resolvedScenarioSchema>>;
+export type ModelSettings = Scenario["model"];
+export type Tolerance = Scenario["tolerance"];

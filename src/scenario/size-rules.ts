@@ -1,7 +1,10 @@
+import { CHECK_NAMES, CHECKS, checksFor } from "../checks/list.js";
+import { grouped } from "../format/numbers.js";
 import { InputError } from "../input/errors.js";
 import { LIMITS } from "../input/limits.js";
-import { grouped, msOf } from "../input/units.js";
-import { AGE_TOLERANCE, type Scenario } from "./schema.js";
+import { msOf } from "../input/units.js";
+import type { ProtocolTraits } from "../protocols/protocol.js";
+import type { Scenario } from "./schema.js";
 
 /** The header and checksum of a datagram. */
 const FRAME_BYTES = 24;
@@ -71,8 +74,8 @@ function checkMemory({ nodes, cacheSize, exchangeSize, tracers, trials, rounds, 
 }
 
 /** Each run of the model keeps its curves, and two bits, or if timestamped a number, for each node. */
-function checkModel({ model, rounds, nodes, protocol, tolerance }: Scenario): void {
-  const isStamped = protocol === "newscast-timestamped";
+function checkModel({ model, rounds, nodes, tolerance }: Scenario, protocol: ProtocolTraits): void {
+  const isStamped = protocol.stamps === "round";
   const numbersPerRun =
     (rounds === "unlimited" ? LIMITS.unlimitedSeriesRounds : rounds) + (isStamped ? nodes : nodes / 16);
   const mostRuns = Math.floor(LIMITS.recordedNumbers / numbersPerRun);
@@ -80,10 +83,10 @@ function checkModel({ model, rounds, nodes, protocol, tolerance }: Scenario): vo
     (model.runs ?? 0) > mostRuns,
     `model.runs: so many would not fit in memory. Use at most ${grouped(mostRuns)}.`,
   );
-  refuseIf(
-    !isStamped && tolerance.copiesByAge !== AGE_TOLERANCE,
-    "tolerance.copiesByAge: only newscast-timestamped has that check. Remove it.",
-  );
+  for (const name of CHECK_NAMES.filter((other) => !checksFor(protocol).includes(other))) {
+    const isSet = tolerance[name] !== CHECKS[name].tolerance.default;
+    refuseIf(isSet, `tolerance.${name}: this protocol does not have that check. Remove it.`);
+  }
 }
 
 function checkMode({ mode, rounds, trials, overlap, workers, nodes }: Scenario): void {
@@ -102,7 +105,7 @@ function checkMode({ mode, rounds, trials, overlap, workers, nodes }: Scenario):
 }
 
 /** Refuses sizes and times that are fine one by one, but not together. */
-export function checkSizes(scenario: Scenario): void {
+export function checkSizes(scenario: Scenario, protocol: ProtocolTraits): void {
   const { exchangeSize, cacheSize } = scenario;
   refuseIf(
     exchangeSize > cacheSize,
@@ -111,6 +114,6 @@ export function checkSizes(scenario: Scenario): void {
   checkItems(scenario);
   checkTimes(scenario);
   checkMemory(scenario);
-  checkModel(scenario);
+  checkModel(scenario, protocol);
   checkMode(scenario);
 }

@@ -4,7 +4,7 @@ import { fileURLToPath } from "node:url";
 import { InputError } from "../input/errors.js";
 import { foldName, nearest, quoted } from "../input/suggest.js";
 import { parseYaml, readDocument } from "./document.js";
-import { isMapping } from "./fields.js";
+import { isMapping } from "../input/fields.js";
 
 const CONFIGS = fileURLToPath(new URL("../../../configs", import.meta.url));
 

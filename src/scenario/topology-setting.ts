@@ -1,19 +1,7 @@
 import { resolve } from "node:path";
-import { z } from "zod";
+import * as z from "zod";
+import { grouped } from "../format/numbers.js";
 import { InputError } from "../input/errors.js";
-import { LIMITS } from "../input/limits.js";
-import { quoted } from "../input/suggest.js";
-import { grouped, parseNumber } from "../input/units.js";
-import { streamKey, WHOLE_RUN } from "../random/key.js";
-import { RandomStream } from "../random/stream.js";
-import { SEPARATORS, separatorOf } from "../topology/files/rows.js";
-import { FORMATS, readTopologyFile } from "../topology/files/topology-file.js";
-import { grid, ring, torus } from "../topology/lattice.js";
-import { randomGraph } from "../topology/random-graph.js";
-import { reachNotices } from "../topology/reach.js";
-import { scaleFree } from "../topology/scale-free.js";
-import { smallWorld } from "../topology/small-world.js";
-import { Topology } from "../topology/topology.js";
 import {
   choice,
   field,
@@ -25,11 +13,24 @@ import {
   shortOrLong,
   text,
   wholeNumber,
-} from "./fields.js";
+} from "../input/fields.js";
+import { LIMITS } from "../input/limits.js";
+import { quoted } from "../input/suggest.js";
+import { parseNumber } from "../input/units.js";
+import { streamKey, WHOLE_RUN } from "../random/key.js";
+import { RandomStream } from "../random/stream.js";
+import { separatorOf, SEPARATORS } from "../topology/files/rows.js";
+import { FORMATS, readTopologyFile } from "../topology/files/topology-file.js";
+import { grid, ring, torus } from "../topology/lattice.js";
+import { randomGraph } from "../topology/random-graph.js";
+import { reachNotices } from "../topology/reach.js";
+import { scaleFree } from "../topology/scale-free.js";
+import { smallWorld } from "../topology/small-world.js";
+import { Topology } from "../topology/topology.js";
 
 const DEFAULT_NODES = 400;
 const KINDS = ["clique", "ring", "grid", "torus", "random", "small-world", "scale-free"] as const;
-type Kind = (typeof KINDS)[number];
+type TopologyKind = (typeof KINDS)[number];
 
 const range = field(
   (value) => {
@@ -55,7 +56,7 @@ const column = field(
 
 /** No kind has a dot or a slash in its name, so a word with one is a path. */
 const shortForm = field(
-  (value): Kind | LongForm =>
+  (value): TopologyKind | LongForm =>
     typeof value === "string" && /[./\\]/.test(value) ? { file: value } : readChoice(value, KINDS),
   { anyOf: [{ enum: KINDS }, { type: "string", pattern: "[./]" }] },
 );
@@ -81,7 +82,7 @@ const longForm = mapping(
 );
 type LongForm = z.output<typeof longForm>;
 
-const KEYS_OF_KIND: Record<Kind | "file", readonly string[]> = {
+const KEYS_OF_KIND: Record<TopologyKind | "file", readonly string[]> = {
   file: ["file", "format", "directed", "separator", "header", "source", "target"],
   clique: [],
   ring: ["range"],
@@ -149,7 +150,7 @@ function openFile(given: LongForm, file: string, { nodes, folder }: TopologyCont
   return { topology, setting: { ...given, file: path }, notices: [...notices, ...reachNotices(topology)] };
 }
 
-function refuseForeignKeys(given: LongForm, kind: Kind | "file"): void {
+function refuseForeignKeys(given: LongForm, kind: TopologyKind | "file"): void {
   const own = KEYS_OF_KIND[kind];
   for (const [key, value] of Object.entries(given)) {
     if (key === "kind" || value === undefined || own.includes(key)) continue;
@@ -162,7 +163,7 @@ function refuseForeignKeys(given: LongForm, kind: Kind | "file"): void {
 
 function generate(
   given: LongForm,
-  kind: Kind,
+  kind: TopologyKind,
   { nodes = DEFAULT_NODES, seed }: TopologyContext,
 ): { topology: Topology; defaults?: Partial<LongForm> } {
   const { columns, range, outDegree = 4, degree = 4, rewire = 0.1, attach = 2 } = given;

@@ -1,34 +1,33 @@
+import * as z from "zod";
 import { ratio } from "./totals.js";
 
 /** Mean and standard deviation over the surviving tracers, by round. Both are empty if none survived. */
-export interface Curve {
-  readonly mean: number[];
-  /** Empty with a single survivor, which has no spread to measure. */
-  readonly sd: number[];
-}
+const curveSchema = z.object({
+  mean: z.array(z.number()),
+  sd: z.array(z.number()).describe("Empty with a single survivor, which has no spread to measure."),
+});
+export type Curve = z.output<typeof curveSchema>;
 
 /** How a set of tracers, or of runs of the model, spread. */
-export interface Spread {
-  readonly tracers: number;
-  /** Those with a copy at the end. */
-  readonly survivors: number;
-  readonly extinction: number | null;
-  readonly replication: Curve;
-  readonly coverage: Curve;
-}
+export const spreadSchema = z.object({
+  tracers: z.int(),
+  survivors: z.int().describe("Those with a copy at the end."),
+  extinction: z.number().nullable(),
+  replication: curveSchema,
+  coverage: curveSchema,
+});
+export type Spread = z.output<typeof spreadSchema>;
 
-export interface Moments {
-  readonly mean: number;
-  readonly sd: number | null;
-}
+const moments = z.object({ mean: z.number(), sd: z.number().nullable() }).nullable();
 
 /** The latest round, over the tracers that are alive in it. */
-export interface SpreadNow {
-  readonly tracers: number;
-  readonly alive: number;
-  readonly replication: Moments | null;
-  readonly coverage: Moments | null;
-}
+export const spreadNowSchema = z.object({
+  tracers: z.int(),
+  alive: z.int(),
+  replication: moments,
+  coverage: moments,
+});
+export type SpreadNow = z.output<typeof spreadNowSchema>;
 
 function livingIn(replication: ArrayLike<number>): number[] {
   return Array.from({ length: replication.length }, (_, tracer) => tracer).filter(
@@ -36,7 +35,7 @@ function livingIn(replication: ArrayLike<number>): number[] {
   );
 }
 
-function momentsOf(values: ArrayLike<number>, tracers: readonly number[]): Moments | null {
+function momentsOf(values: ArrayLike<number>, tracers: readonly number[]): z.output<typeof moments> {
   if (tracers.length === 0) return null;
   const mean = tracers.reduce((total, tracer) => total + values[tracer], 0) / tracers.length;
   const squares = tracers.reduce((total, tracer) => total + (values[tracer] - mean) ** 2, 0);

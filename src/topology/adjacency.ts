@@ -1,6 +1,6 @@
+import { grouped } from "../format/numbers.js";
 import { InputError } from "../input/errors.js";
 import { LIMITS } from "../input/limits.js";
-import { grouped } from "../input/units.js";
 import type { Adjacency } from "./topology.js";
 
 /** Edges as pairs of nodes, one after the other: source, target, source, target, … */

@@ -1,4 +1,4 @@
-import { grouped, percent } from "../input/units.js";
+import { grouped, percent } from "../format/numbers.js";
 import { componentSizes } from "./components.js";
 import type { Topology } from "./topology.js";
 

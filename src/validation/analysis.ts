@@ -1,33 +1,34 @@
+import * as z from "zod";
+import type { Gatherer } from "../checks/check.js";
+import { decide } from "../checks/decide.js";
+import { CHECKS, checksFor, type Check, type CheckName } from "../checks/list.js";
 import { newTally, pooledPairs, type Tally } from "../collector/tally.js";
-import type { Change } from "../faults/settings.js";
+import type { TimedChange } from "../faults/change-schema.js";
+import { Conditions } from "../faults/conditions.js";
 import { LIMITS } from "../input/limits.js";
-import type { Loss } from "../model/table.js";
-import { ChangeReplay, type Cohort } from "../prediction/cohort.js";
+import { cohortSchema, nextCohort, type Cohort } from "../prediction/cohort.js";
 import { defaultRuns, Forecast } from "../prediction/forecast.js";
 import { modelLoss } from "../prediction/model-loss.js";
 import { ForecastMeans, type InsertedSpread, type Predicted } from "../prediction/predicted.js";
 import type { Experiment } from "../scenario/experiment.js";
 import { pInxOf } from "../statistics/pair-counts.js";
 import { addCounts, addInto } from "../statistics/totals.js";
-import { Trajectories, type Spread, type SpreadNow } from "../statistics/trajectories.js";
-import type { Check } from "./check.js";
-import { ExchangeChecks } from "./exchange-checks.js";
+import { spreadNowSchema, Trajectories, type Spread } from "../statistics/trajectories.js";
 import type { PooledRound } from "./pooled-round.js";
-import { checkCurve, checkExtinction } from "./spread-checks.js";
 
 /** Users may insert many tracers, one at a time, so each gets a small share of the model's work. */
 const RUNS_PER_INSERTION = 64;
 
 /** Observed beside predicted, as a round has ended. Means are over the tracers that are alive then. */
-export interface RoundPoint {
-  /** The number of rounds completed. */
-  readonly round: number;
-  /** What the model was told. */
-  readonly loss: Loss;
-  readonly pInx: { readonly observed: number | null; readonly predicted: number };
-  /** The scenario's own tracers, and then each round's insertions. */
-  readonly cohorts: readonly (Cohort & { readonly observed: SpreadNow; readonly predicted: SpreadNow })[];
-}
+export const roundPointSchema = z.object({
+  round: z.int().describe("The number of rounds completed."),
+  loss: z.object({ request: z.number(), reply: z.number() }).describe("What the model was told."),
+  pInx: z.object({ observed: z.number().nullable(), predicted: z.number() }),
+  cohorts: z
+    .array(cohortSchema.extend({ observed: spreadNowSchema, predicted: spreadNowSchema }))
+    .describe("The scenario's own tracers, and then each round's insertions."),
+});
+export type RoundPoint = z.output<typeof roundPointSchema>;
 
 export interface ObservedSeries {
   readonly pInx: (number | null)[];
@@ -47,14 +48,15 @@ export class Analysis {
   rounds = 0;
   readonly tally: Tally = newTally();
   readonly series: ObservedSeries = { pInx: [], up: [], deadLinks: [] };
-  readonly commands: (Change & { round: number })[] = [];
+  /** The changes that users made while the run was under way. */
+  readonly steered: TimedChange[] = [];
   /** Summed over the rounds, for one item. */
   readonly copiesByAge: number[] = [];
   private readonly keptRounds: number;
-  private readonly replay: ChangeReplay;
+  private readonly conditions: Conditions;
   private readonly forecast: Forecast;
   private readonly means: ForecastMeans;
-  private readonly exchangeChecks: ExchangeChecks;
+  private readonly gatherers: (readonly [CheckName, Gatherer])[];
   private readonly cohorts: ComparedCohort[] = [];
 
   constructor(
@@ -63,10 +65,10 @@ export class Analysis {
   ) {
     const { scenario, rounds, protocol } = experiment;
     this.keptRounds = rounds === Infinity ? LIMITS.unlimitedSeriesRounds : rounds;
-    this.replay = new ChangeReplay(experiment);
+    this.conditions = new Conditions(scenario, experiment.names, 0);
     this.forecast = new Forecast(experiment);
     this.means = new ForecastMeans(experiment, this.keptRounds);
-    this.exchangeChecks = new ExchangeChecks(scenario);
+    this.gatherers = checksFor(protocol).map((name) => [name, CHECKS[name].gather(scenario)]);
     const needsRuns = scenario.tracers > 0 || protocol.stamps === "round";
     const runs = needsRuns ? (scenario.model.runs ?? defaultRuns(experiment)) : 0;
     this.follow({ round: 0, first: 0, size: scenario.tracers, nodes: null }, runs);
@@ -80,17 +82,21 @@ export class Analysis {
   addRound(pooled: PooledRound): RoundPoint {
     const { scenario } = this.experiment;
     const round = this.rounds++;
-    const { faults, inserted } = this.replay.enter(round, pooled.commands);
-    this.commands.push(...pooled.commands.map((command) => ({ round, ...command })));
+    const inserted = nextCohort(scenario, this.conditions, pooled.changes);
+    this.steered.push(...pooled.changes.map((change) => ({ round, ...change })));
     if (inserted !== null) this.followInserted(inserted);
 
     const { tally } = pooled;
     const isMeasured = scenario.model.loss === "measured";
     const idle = isMeasured ? Math.max(0, 1 - tally.started / (scenario.nodes * pooled.trials)) : 0;
-    const forecast = this.forecast.advance(modelLoss(scenario.model.loss, faults, tally), idle);
+    const forecast = this.forecast.advance(
+      modelLoss(scenario.model.loss, this.conditions.faults, tally),
+      idle,
+    );
     const pairs = pooledPairs(tally);
     this.means.add(forecast, pairs);
-    this.exchangeChecks.add(round, pooled, forecast);
+    for (const [, gatherer] of this.gatherers)
+      gatherer.add?.({ round, observed: pooled, predicted: forecast });
     addCounts(this.tally, tally);
     addInto(
       this.copiesByAge,
@@ -119,17 +125,12 @@ export class Analysis {
   }
 
   checks(): Check[] {
-    const { tolerance, confidence } = this.experiment.scenario;
-    const [observed, predicted] = [this.mainSpread("observed"), this.mainSpread("predicted")];
-    const [transitions, pInx, ...others] = this.exchangeChecks.checks();
-    return [
-      transitions,
-      pInx,
-      checkCurve("replication", observed, predicted, tolerance.replication, confidence),
-      checkCurve("coverage", observed, predicted, tolerance.coverage, confidence),
-      checkExtinction(observed, predicted, tolerance.extinction, confidence),
-      ...others,
-    ];
+    const { tolerance } = this.experiment.scenario;
+    const tracers = { observed: this.mainSpread("observed"), predicted: this.mainSpread("predicted") };
+    return this.gatherers.map(([name, gatherer]) => ({
+      name,
+      ...decide(gatherer.findings(tracers), tolerance[name]),
+    }));
   }
 
   /** Until a round has been played, no tracer has had the chance to survive or to die. */

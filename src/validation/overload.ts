@@ -1,5 +1,6 @@
+import * as z from "zod";
 import type { ExchangeCounts } from "../collector/tally.js";
-import { percent } from "../input/units.js";
+import { percent } from "../format/numbers.js";
 import type { Datagrams } from "../network/ledger.js";
 import { ratio } from "../statistics/totals.js";
 
@@ -7,10 +8,8 @@ const MOST_UNEXPLAINED = 0.001;
 const MOST_MISSED = 0.01;
 const MOST_LATE = 0.01;
 
-export interface Overload {
-  readonly reasons: string[];
-  readonly remedy: string;
-}
+export const overloadSchema = z.object({ reasons: z.array(z.string()), remedy: z.string() });
+export type Overload = z.output<typeof overloadSchema>;
 
 /** Null if the machine kept up. Late replies are the machine's doing only if nothing was delayed on purpose. */
 export function overloadOf(exchanges: ExchangeCounts, datagrams: Datagrams): Overload | null {

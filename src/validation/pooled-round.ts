@@ -1,16 +1,16 @@
+import { MOST_BATCHES } from "../checks/comparison.js";
 import type { Census } from "../collector/census.js";
 import { newTally, pooledPairs } from "../collector/tally.js";
 import type { RoundRecord } from "../collector/trial-recorder.js";
-import type { Change } from "../faults/settings.js";
+import type { Change } from "../faults/change-schema.js";
 import type { RunCounts } from "../model/spread-runs.js";
 import { addCounts, addInto } from "../statistics/totals.js";
-import { MOST_BATCHES } from "./comparison.js";
 
 /** One round of all the trials of a run. */
 export class PooledRound {
   /** Those that got this far. The tracers of the others have died. */
   trials = 0;
-  commands: readonly Change[] = [];
+  changes: readonly Change[] = [];
   readonly tally = newTally();
   readonly pairsByGroup: number[][] = [];
   up = 0;
@@ -24,12 +24,12 @@ export class PooledRound {
 
   /** The census before round 0, as a round with no exchange. */
   static startOf(census: Census): RoundRecord {
-    return { commands: [], tally: newTally(), census };
+    return { changes: [], tally: newTally(), census };
   }
 
-  add(trial: number, { commands, tally, census }: RoundRecord): this {
+  add(trial: number, { changes, tally, census }: RoundRecord): this {
     if (this.trials++ === 0) {
-      this.commands = commands;
+      this.changes = changes;
       this.tracersPerTrial = census.replication.length;
       this.replication = new Int32Array(this.mostTrials * this.tracersPerTrial);
       this.coverage = new Int32Array(this.replication.length);

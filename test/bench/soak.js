@@ -1,7 +1,6 @@
 // `npm run soak [-- MINUTES]`: a live cluster whose faults keep changing. Fails if memory grows or the ledger is off.
 import assert from "node:assert/strict";
 import { startCluster } from "gossiplab";
-import { figure } from "#src/cli/text/format.js";
 import { totalDropped } from "#src/network/ledger.js";
 import { RandomStream } from "#src/random/stream.js";
 

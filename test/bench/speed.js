@@ -2,7 +2,8 @@
 import { execFileSync, spawnSync } from "node:child_process";
 import { availableParallelism, cpus } from "node:os";
 import { fileURLToPath } from "node:url";
-import { figure, table } from "#src/cli/text/format.js";
+import { decimal } from "#src/format/numbers.js";
+import { table } from "#src/format/terminal.js";
 import { socketCapacity } from "#src/network/capacity.js";
 
 const REPEATS = 5;
@@ -54,14 +55,14 @@ function speed() {
   const [bare] = results;
   const rows = results.map(({ what, perSecond, rates }) => [
     what,
-    figure(perSecond, 0),
-    `${figure(Math.min(...rates), 0)} to ${figure(Math.max(...rates), 0)}`,
-    figure(perSecond / bare.perSecond, 2),
+    decimal(perSecond, 0),
+    `${decimal(Math.min(...rates), 0)} to ${decimal(Math.max(...rates), 0)}`,
+    decimal(perSecond / bare.perSecond, 2),
   ]);
   const rateOf = (name) => results.find(({ what }) => what === name).perSecond;
   return [
     ...table([["2,500 nodes", "exchanges/s", "range", "× bare dgram"], ...rows]),
-    `One run of the model takes 1/${figure(rateOf("model") / rateOf("simulated"), 0)} of simulated's time per exchange.`,
+    `One run of the model takes 1/${decimal(rateOf("model") / rateOf("simulated"), 0)} of simulated's time per exchange.`,
   ];
 }
 
@@ -80,11 +81,11 @@ function scale() {
     const smaller = results[index - 1]?.what === what ? results[index - 1] : null;
     return [
       what,
-      figure(nodes, 0),
-      figure(1e6 / perSecond, 1),
-      figure(smaller && smaller.perSecond / perSecond, 2),
-      figure(megabytes, 0),
-      figure(smaller && (1000 * (megabytes - smaller.megabytes)) / (nodes - smaller.nodes), 1),
+      decimal(nodes, 0),
+      decimal(1e6 / perSecond, 1),
+      decimal(smaller && smaller.perSecond / perSecond, 2),
+      decimal(megabytes, 0),
+      decimal(smaller && (1000 * (megabytes - smaller.megabytes)) / (nodes - smaller.nodes), 1),
     ];
   });
   return table([["", "nodes", "µs/exchange", "× the size before", "peak MB", "kB per added node"], ...rows]);
@@ -93,7 +94,11 @@ function scale() {
 /** Memory is not noisy, so once is enough. */
 function length() {
   const jobs = ["simulated", "stepped"].flatMap((what) => [0.5, 5].map((times) => caseOf(what, 2500, times)));
-  const rows = jobs.map((job) => [job.what, figure(job.rounds, 0), figure(measure(job).peakBytes / 1e6, 0)]);
+  const rows = jobs.map((job) => [
+    job.what,
+    decimal(job.rounds, 0),
+    decimal(measure(job).peakBytes / 1e6, 0),
+  ]);
   return table([["2,500 nodes", "rounds", "peak MB"], ...rows]);
 }
 

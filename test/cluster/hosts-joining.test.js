@@ -12,18 +12,18 @@ import { ignore, joinAt, TOKEN } from "./hosts-support.js";
 
 const BAD_INPUT = { name: "InputError" };
 
-/** A lobby on loopback. `hear` resolves at its next news. */
+/** A server on loopback. `hear` resolves at its next news. */
 async function openLobby(t, options) {
   const stopper = new AbortController();
   let [onUrl, onNews] = [ignore, ignore];
   const url = new Promise((resolve) => (onUrl = resolve));
   const links = remoteWorkers({
     endpoint: { host: "127.0.0.1", port: 0 },
-    seats: 2,
+    expected: 2,
     token: TOKEN,
     timeoutMs: 100_000,
     tell: (news) => onNews(news),
-    summon: (address) => (onUrl(address), { withdraw: ignore }),
+    launch: (address) => (onUrl(address), { cleanUp: ignore }),
     ...options,
   })(stopper.signal);
   const close = async () => {
@@ -34,7 +34,7 @@ async function openLobby(t, options) {
   return { url: await url, links, close, hear: () => new Promise((resolve) => (onNews = resolve)) };
 }
 
-test("the lobby turns away a wrong token, an address of another kind, and a worker too many", async (t) => {
+test("the server turns away a wrong token, an address of another kind, and a worker too many", async (t) => {
   const { url, links, hear, close } = await openLobby(t);
   await t.throwsAsync(joinAt(url, { token: "wrong" }), { ...BAD_INPUT, message: /token is wrong/ });
   const first = joinAt(url, { address: "127.0.0.10" });

@@ -38,7 +38,7 @@ test("two workers' halves of a round are joined once both have reported", (t) =>
   const report = (round, closed) => ({
     round,
     census: { up: 1, replication: [round] },
-    commands: [],
+    changes: [],
     closed,
   });
   [INITIATOR_HALF, PEER_HALF].forEach((half, worker) => {

@@ -33,7 +33,7 @@ async function joined(...halvesByWorker) {
       recorder.add(worker, {
         round,
         census,
-        commands: [],
+        changes: [],
         closed,
         exchanges: newExchangeCounts(),
         ledger: newLedger(),

@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import test from "ava";
 import { mapShapeOf } from "#src/control/map-shape.js";
 import { openApiOf } from "#src/control/openapi.js";
-import { Readings } from "#src/control/readings.js";
+import { ResponseCache } from "#src/control/response-cache.js";
 import { ROUTES } from "#src/control/routes.js";
 import { Topology } from "#src/topology/topology.js";
 import { serve } from "./served.js";
@@ -51,6 +51,23 @@ test("OpenAPI describes every route, with the schemas of its input", (t) => {
   t.like(paths["/api/map"].get.parameters, [{ name: "tracer", in: "query", required: false }]);
 });
 
+test("every JSON answer fits the schema that OpenAPI gives for it, and has nothing beyond it", async (t) => {
+  const { call, until } = await serve(t, {
+    faults: { requestLoss: "10%", links: [{ from: 1, delay: "1ms" }] },
+  });
+  await call("POST", "/api/insert", { body: {} });
+  await until(({ latest }) => latest?.cohorts.length === 2);
+  const { paths } = openApiOf(ROUTES);
+  const bodies = { faults: { burstLoss: "5%" }, insert: {}, heal: {}, stop: {} };
+  for (const { method, path, output } of ROUTES.filter(({ output }) => typeof output !== "string")) {
+    const body = method === "GET" ? undefined : (bodies[path.slice("/api/".length)] ?? { nodes: "3" });
+    const answer = (await call(method, path.replace(":id", "3"), { body })).json();
+    t.deepEqual(output.parse(answer), answer, path);
+    const { responses } = paths[path.replace(":id", "{id}")][method.toLowerCase()];
+    t.is(responses[200].content["application/json"].schema.type, Array.isArray(answer) ? "array" : "object");
+  }
+});
+
 test("the metrics count what the status counts", async (t) => {
   const { call, until } = await serve(t, { faults: { requestLoss: "40%" } });
   const before = await until(({ datagrams }) => datagrams.dropped.loss > 0);
@@ -77,12 +94,16 @@ test("a map's shape has the links only while they are few", (t) => {
   t.is(mapShapeOf(new Topology(2500, null)).links, null);
 });
 
-test("clients share the dear readings, until these are stale or something changes", async (t) => {
+test("clients share the costly responses, until these are stale or something changes", async (t) => {
   let [nowMs, costMs, made, emit] = [0, 0, 0, null];
   const read = () => ((nowMs += costMs), ++made);
-  const run = { subscribe: (listener) => (emit = listener), resultSoFar: read, map: async () => read() };
-  const readings = new Readings(run, () => nowMs);
-  const all = async () => [readings.result(), await readings.map(0), await readings.map(1)];
+  const run = {
+    subscribe: (listener) => (emit = listener),
+    resultSoFar: read,
+    steering: () => ({ map: async () => read() }),
+  };
+  const responses = new ResponseCache(run, () => nowMs);
+  const all = async () => [responses.result(), await responses.map(0), await responses.map(1)];
   t.deepEqual(
     [await all(), await all()],
     [
@@ -95,7 +116,7 @@ test("clients share the dear readings, until these are stale or something change
   emit({ type: "change" });
   t.deepEqual(await all(), [6, 7, 8]);
   [nowMs, costMs] = [2000, 300];
-  t.is(readings.result(), 9);
+  t.is(responses.result(), 9);
   nowMs = 4900;
-  t.is(readings.result(), 9);
+  t.is(responses.result(), 9);
 });

@@ -93,9 +93,13 @@ test("datagrams past the bound on delayed ones are booked as overflow, and a sto
   const held = LIMITS.delayedDatagrams;
   for (let round = 0; round < held + 3; round++)
     transport.post("request", { initiator: 0, peer: 1, round }, null);
-  t.like(balance(shard.ledger), { inFlight: held, unexplained: 0, dropped: { overflow: 3, loss: 0 } });
+  t.like(balance(shard.gate.ledger), { inFlight: held, unexplained: 0, dropped: { overflow: 3, loss: 0 } });
   transport.dropHeld();
-  t.like(balance(shard.ledger), { inFlight: 0, unexplained: 0, dropped: { overflow: 3, shutdown: held } });
+  t.like(balance(shard.gate.ledger), {
+    inFlight: 0,
+    unexplained: 0,
+    dropped: { overflow: 3, shutdown: held },
+  });
 });
 
 test("a tracer stays on its side of a partition, and covers all nodes after heal", async (t) => {

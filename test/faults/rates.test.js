@@ -160,7 +160,7 @@ test("duplicate and corrupt take their shares, and corrupt strikes anywhere", as
     DRAWS,
     0.15,
   );
-  const places = (await passages({ corrupt: 0.1 })).flatMap(({ corruptAt }) => corruptAt ?? []);
+  const places = (await passages({ corrupt: 0.1 })).flatMap(({ damagedAt }) => damagedAt ?? []);
   nearShare(t, places.length, DRAWS, 0.1);
   nearShare(
     t,
@@ -215,7 +215,7 @@ test("churn crashes its share of the running nodes, each for downRounds, and sto
   const outages = [];
   let exposed = 0;
   for (let round = 0; round < 160; round++) {
-    const events = conditions.enter(round);
+    const events = conditions.enterNext();
     for (const { kind, node } of events) {
       if (kind === "crash") crashedIn.set(node, round);
       if (kind === "restart") outages.push(round - crashedIn.get(node));

@@ -1,14 +1,7 @@
 import test from "ava";
+import { grouped, percent } from "#src/format/numbers.js";
 import { nearest, quoted, suggest } from "#src/input/suggest.js";
-import {
-  grouped,
-  msOf,
-  parseDuration,
-  parseNumber,
-  parseProbability,
-  parseWholeNumber,
-  percent,
-} from "#src/input/units.js";
+import { msOf, parseDuration, parseNumber, parseProbability, parseWholeNumber } from "#src/input/units.js";
 
 const refusal = (message) => ({ name: "InputError", message });
 

@@ -1,17 +1,18 @@
 import test from "ava";
 import fc from "fast-check";
 import { BUILT_IN_MODELS } from "#src/model/built-in.js";
-import { Leftovers } from "#src/model/leftovers.js";
+import { CyclonCorrelation } from "#src/model/cyclon-correlation.js";
 import { readBack } from "#src/model/read-back.js";
 import { IDENTITY, underLoss } from "#src/model/table.js";
 import { adaptUserModel } from "#src/model/user-model.js";
 import { sum } from "#src/statistics/totals.js";
+import { BUILT_IN_PROTOCOLS } from "#src/protocols/built-in.js";
 import { near } from "../support/numbers.js";
 
 const PAPER = { cacheSize: 100, exchangeSize: 50, pInx: 0.2 };
 const SEEDED = { seed: 1, numRuns: 500 };
 const both = (loss) => ({ request: loss, reply: loss });
-const modelOf = (name, parameters = PAPER) => BUILT_IN_MODELS.get(name)(parameters);
+const modelOf = (name, parameters = PAPER) => BUILT_IN_MODELS.get(name).transitions(parameters);
 
 const share = fc.oneof(
   fc.constantFrom(0, 1),
@@ -33,14 +34,14 @@ for (const [name, model] of BUILT_IN_MODELS) {
   test(`each row of ${name}'s table is a distribution, for any parameters and loss`, (t) => {
     const isDistribution = (row) => row.every((cell) => cell > -1e-12) && Math.abs(sum(row) - 1) < 1e-12;
     const property = fc.property(parameters, losses, (given, loss) =>
-      underLoss(model(given), loss).every(isDistribution),
+      underLoss(model.transitions(given), loss).every(isDistribution),
     );
     t.notThrows(() => fc.assert(property, SEEDED));
   });
 
   test(`P_select and P_drop can be read back from ${name}'s table`, (t) => {
-    const { complete, pSelect, pDrop } = model(PAPER);
-    const read = readBack(name, complete);
+    const { complete, pSelect, pDrop } = model.transitions(PAPER);
+    const read = readBack(BUILT_IN_PROTOCOLS.get(name), complete);
     near(t, [read.pSelect, read.pDrop], [pSelect, pDrop], 1e-12);
   });
 }
@@ -111,7 +112,7 @@ test("Cyclon's table is that of an independent implementation of the protocol", 
 });
 
 test("only lost replies make Cyclon's partners alike, and that fades when they stop", (t) => {
-  const leftovers = new Leftovers(20, 8);
+  const leftovers = new CyclonCorrelation(20, 8);
   const after = (loss) => {
     for (let round = 0; round < 30; round++) leftovers.gossip(loss);
     return [leftovers.pInx(0.01), leftovers.pInxIfShared(0.01)];
@@ -125,12 +126,13 @@ test("only lost replies make Cyclon's partners alike, and that fades when they s
 test("a user's table gets the lost reply that follows from it", (t) => {
   for (const name of ["shuffle", "newscast", "newscast-push", "newscast-pull"]) {
     const { complete, requestOnly } = modelOf(name);
-    near(t, adaptUserModel("mine.js", complete)(PAPER).requestOnly, requestOnly, 1e-12);
+    near(t, adaptUserModel("mine.js", complete).transitions(PAPER).requestOnly, requestOnly, 1e-12);
   }
 });
 
 test("a user's table that is no table is refused with the reason", (t) => {
-  const refuses = (table, message) => t.throws(() => adaptUserModel("mine.js", table)(PAPER), { message });
+  const refuses = (table, message) =>
+    t.throws(() => adaptUserModel("mine.js", table).transitions(PAPER), { message });
   refuses(IDENTITY.slice(1), /^mine\.js: transitions: a table is four rows/);
   refuses(IDENTITY.with(1, [0, NaN, 0, 0]), /four probabilities/);
   refuses(IDENTITY.with(2, [0, 0.5, 0.25, 0]), /row 10 sums to 0.75/);

@@ -16,7 +16,7 @@ test("when both messages arrive, the nodes swap what they sent", async (t) => {
   t.is(answered.filter((item) => b.includes(item)).length, 2);
   t.deepEqual(pair.caches(), [swapped(a, asked, answered), swapped(b, answered, asked)]);
   t.like(pair.exchanges, { started: 1, completed: 1, timedOut: 0 });
-  t.like(pair.shard.ledger, { sent: 2, delivered: 2 });
+  t.like(pair.shard.gate.ledger, { sent: 2, delivered: 2 });
 });
 
 test("a lost request changes neither cache, and is not sent again", async (t) => {
@@ -26,7 +26,7 @@ test("a lost request changes neither cache, and is not sent again", async (t) =>
   pair.timeOut();
   t.deepEqual(pair.caches(), before);
   t.like(pair.exchanges, { started: 1, completed: 0, timedOut: 1 });
-  t.like(pair.shard.ledger, { sent: 1, delivered: 0, dropped: { loss: 1 } });
+  t.like(pair.shard.gate.ledger, { sent: 1, delivered: 0, dropped: { loss: 1 } });
 });
 
 test("a lost reply changes only the contacted node, and what it sent is gone", async (t) => {
@@ -40,7 +40,7 @@ test("a lost reply changes only the contacted node, and what it sent is gone", a
   t.deepEqual(pair.caches(), [a, swapped(b, twin.itemsIn(lostReply), pair.itemsIn(request))]);
   t.is(new Set(pair.caches().flat()).size, 6);
   t.like(pair.exchanges, { started: 1, completed: 0, timedOut: 1 });
-  t.like(pair.shard.ledger, { sent: 2, delivered: 1, dropped: { loss: 1 } });
+  t.like(pair.shard.gate.ledger, { sent: 2, delivered: 1, dropped: { loss: 1 } });
 });
 
 for (const isWaitingAgain of [false, true]) {
@@ -78,7 +78,7 @@ test("a datagram damaged between two nodes is booked as corrupt, and the intact 
   const request = pair.tick(0);
   t.is(await pair.carry({ ...request, bytes: request.bytes.subarray(0, -1) }), undefined);
   t.deepEqual(pair.caches(), before);
-  t.is(pair.shard.ledger.dropped.corrupt, 1);
+  t.is(pair.shard.gate.ledger.dropped.corrupt, 1);
   await pair.carry(await pair.carry(request));
   t.is(pair.exchanges.completed, 1);
 });
@@ -106,8 +106,12 @@ test("stray datagrams are counted, and leave an exchange as it would have been",
 
   // A socket keeps its order, so the strays have been dealt with when the reply has.
   await pair.carry(reply);
-  t.deepEqual(pair.shard.ledger.ignored, { malformed: reply.bytes.length + 20, foreign: 2, oversized: 1 });
+  t.deepEqual(pair.shard.gate.ledger.ignored, {
+    malformed: reply.bytes.length + 20,
+    foreign: 2,
+    oversized: 1,
+  });
   t.deepEqual(pair.caches(), twin.caches());
   t.deepEqual(pair.exchanges, twin.exchanges);
-  t.like(pair.shard.ledger, { sent: 2, delivered: 2, dropped: { corrupt: 0 } });
+  t.like(pair.shard.gate.ledger, { sent: 2, delivered: 2, dropped: { corrupt: 0 } });
 });

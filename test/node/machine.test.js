@@ -49,7 +49,7 @@ test("a crashed node abandons its exchange, hears nothing, and works again after
   t.is(pair.tick(0, 1), undefined);
   t.is(await pair.carry(pair.tick(1, 1)), undefined);
   pair.timeOut();
-  t.is(pair.shard.ledger.dropped.crashed, 1);
+  t.is(pair.shard.gate.ledger.dropped.crashed, 1);
 
   pair.shard.enterRound(2, [{ restart: { nodes: "0", cache: "kept" } }]);
   t.deepEqual(pair.actors.statesOf(0), IDLE);

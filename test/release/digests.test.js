@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import test from "ava";
 import { BUILT_IN_PROTOCOLS } from "#src/protocols/built-in.js";
-import { FAULT_KEYS } from "#src/scenario/change-schema.js";
+import { FAULT_KEYS } from "#src/faults/change-schema.js";
 import { playTrials } from "../support/trials.js";
 
 // Recorded with the release that first had each feature. A seed keeps its digest, so only add to this file.

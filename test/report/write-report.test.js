@@ -4,7 +4,7 @@ import { join } from "node:path";
 import test from "ava";
 import { differenceFigure, runFigures } from "#src/report/run-figures.js";
 import { writeReport } from "#src/report/write-report.js";
-import { Findings } from "#src/results/findings.js";
+import { ResultBuilder } from "#src/results/result-builder.js";
 import { ResultFolder } from "#src/results/folder.js";
 import { openExperiment } from "#src/scenario/experiment.js";
 import { playTrials } from "../support/trials.js";
@@ -99,7 +99,7 @@ test("without tracers there are no curves, and membership protocols show their o
 });
 
 test("a run that failed before its first round has no figure", async (t) => {
-  const findings = new Findings(await openExperiment(SHUFFLE, "."));
+  const findings = new ResultBuilder(await openExperiment(SHUFFLE, "."));
   const { page, figures } = reportOf(t, findings.result({ partial: true, failure: "A worker died." }));
   t.regex(page, /The run failed: A worker died\./);
   t.deepEqual(figures, {});

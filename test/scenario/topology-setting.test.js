@@ -1,5 +1,5 @@
 import test from "ava";
-import { parseWith } from "#src/scenario/fields.js";
+import { parseWith } from "#src/input/fields.js";
 import { openTopology, topologySetting } from "#src/scenario/topology-setting.js";
 import { scratch } from "../input/scratch.js";
 import { linksOf } from "../topology/graphs.js";

@@ -1,6 +1,8 @@
+import assert from "node:assert/strict";
+import { resultSchema } from "#src/results/result.js";
 import { runSimulated } from "#src/engines/simulated.js";
 import { runStepped } from "#src/engines/stepped.js";
-import { Findings } from "#src/results/findings.js";
+import { ResultBuilder } from "#src/results/result-builder.js";
 import { openExperiment } from "#src/scenario/experiment.js";
 
 const UNINTERRUPTED = { shouldStop: () => false, onProgress: () => undefined };
@@ -10,10 +12,14 @@ export async function playTrials(scenario, { folder = ".", protocol } = {}) {
   const opened = await openExperiment({ mode: "simulated", ...scenario }, folder);
   const experiment = { ...opened, protocol: protocol ?? opened.protocol };
   const play = experiment.scenario.mode === "simulated" ? runSimulated : runStepped;
-  const findings = new Findings(experiment);
+  const results = new ResultBuilder(experiment);
   for (let trial = 0; trial < experiment.scenario.trials; trial++) {
-    findings.addTrial(await play(experiment, trial, UNINTERRUPTED));
+    results.addTrial(await play(experiment, trial, UNINTERRUPTED));
   }
-  await findings.analysePooled();
-  return findings.result({ partial: false, failure: null });
+  await results.analysePooled();
+  const result = results.result({ partial: false, failure: null });
+  // Whatever a test plays must also open again, whole, once it is stored.
+  const stored = JSON.parse(JSON.stringify(result));
+  assert.deepEqual(JSON.parse(JSON.stringify(resultSchema.parse(stored))), stored);
+  return result;
 }

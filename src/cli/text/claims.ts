@@ -5,9 +5,9 @@ import {
   measurementCells,
   RULE,
   tallyLine,
-} from "../../report/paper-findings.js";
-import type { Claim, Reproduction } from "../../report/paper-findings.js";
-import { section, table, wrapped } from "./format.js";
+} from "../../paper/reproduction.js";
+import type { Claim, Reproduction } from "../../paper/reproduction.js";
+import { section, table, wrapped } from "../../format/terminal.js";
 
 function claimLines(claim: Claim): string[] {
   const { measurements } = claim;

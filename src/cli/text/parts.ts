@@ -1,10 +1,11 @@
-import { totalDropped, type Datagrams } from "../../network/ledger.js";
+import { decimal, grouped } from "../../format/numbers.js";
+import { section, sideBySide, table, wrapped } from "../../format/terminal.js";
+import { balanceLines, type Datagrams } from "../../network/ledger.js";
 import type { BrokenAssumption } from "../../prediction/assumptions.js";
 import { scenarioLine } from "../../report/scenario-line.js";
 import type { Scenario } from "../../scenario/schema.js";
 import { PAIR_STATES, type Transitions } from "../../statistics/pair-counts.js";
 import type { Curve, Spread } from "../../statistics/trajectories.js";
-import { figure, section, sideBySide, table, wrapped } from "./format.js";
 import { textPlot } from "./plot.js";
 
 // What the summaries of a run, of a prediction and of a status have in common.
@@ -16,12 +17,12 @@ export function headline(scenario: Scenario): string {
 }
 
 export function transitionTable(title: string, transitions: Transitions): string[] {
-  const rows = transitions.map((row, from) => [PAIR_STATES[from], ...row.map((cell) => figure(cell, 4))]);
+  const rows = transitions.map((row, from) => [PAIR_STATES[from], ...row.map((cell) => decimal(cell, 4))]);
   return [title, ...table([["", ...PAIR_STATES], ...rows])];
 }
 
 export function finalValue({ mean, sd }: Curve): string {
-  return figure(mean.at(-1), 1) + (sd.length > 0 ? ` ± ${figure(sd.at(-1), 1)}` : "");
+  return decimal(mean.at(-1), 1) + (sd.length > 0 ? ` ± ${decimal(sd.at(-1), 1)}` : "");
 }
 
 /** Empty if neither side has a survivor. */
@@ -35,38 +36,20 @@ export function spreadPlots(observed: Spread | null, predicted: Spread, firstRou
   );
 }
 
-function namedCounts(counts: Readonly<Record<string, number>>): string {
-  const named = Object.entries(counts).flatMap(([name, count]) =>
-    count > 0 ? `${name} ${figure(count, 0)}` : [],
-  );
-  return named.join(", ");
-}
-
 export function ledgerLines(datagrams: Datagrams): string[] {
-  const { sent, duplicated, delivered, dropped, inFlight, unexplained, delayed, reordered, ignored } =
-    datagrams;
-  const line = (name: string, count: number): string[] => [name, figure(count, 0)];
-  const unlessZero = (name: string, count: number): string[][] => (count === 0 ? [] : [line(name, count)]);
-  const causes = Object.entries(dropped).flatMap(([cause, count]) => unlessZero(`dropped: ${cause}`, count));
-  const aside = namedCounts({ delayed, reordered, ...ignored });
+  const { delayed, reordered, ignored } = datagrams;
+  const aside = Object.entries({ delayed, reordered, ...ignored }).flatMap(([name, count]) =>
+    count > 0 ? `${name} ${grouped(count)}` : [],
+  );
   return [
-    ...table([
-      line("sent", sent),
-      ...unlessZero("duplicated", duplicated),
-      line("delivered", delivered),
-      ...(totalDropped(datagrams) === 0 ? [line("dropped", 0)] : causes),
-      ...unlessZero("in flight", inFlight),
-      line("unexplained", unexplained),
-    ]),
-    ...(aside === "" ? [] : [`outside the balance: ${aside}`]),
+    ...table(balanceLines(datagrams, String).map(([name, count]) => [name, grouped(count)])),
+    ...(aside.length === 0 ? [] : [`outside the balance: ${aside.join(", ")}`]),
   ];
 }
 
 export function bullets(title: string, texts: readonly string[]): string[] {
-  return section(
-    title,
-    texts.flatMap((text) => wrapped(`- ${text}`, "  ")),
-  );
+  const lines = texts.flatMap((text) => wrapped(`- ${text}`, "  "));
+  return section(title, lines);
 }
 
 export function assumptionsSection(assumptions: readonly BrokenAssumption[]): string[] {

@@ -1,4 +1,4 @@
-import { figure } from "./format.js";
+import { grouped } from "../../format/numbers.js";
 
 const [COLUMNS, ROWS] = [29, 8];
 const MARKS = { observed: "o", predicted: "·", both: "●" };
@@ -23,7 +23,7 @@ export function textPlot({ title, firstRound, observed, predicted }: PlotSeries)
     if (isObserved) return isPredicted ? MARKS.both : MARKS.observed;
     return isPredicted ? MARKS.predicted : " ";
   };
-  const topLabel = figure(top, 0);
+  const topLabel = grouped(top);
   const margin = " ".repeat(topLabel.length);
   const rows = Array.from({ length: ROWS }, (_, fromTop) => {
     const label = fromTop === 0 ? topLabel : fromTop === ROWS - 1 ? "0".padStart(topLabel.length) : margin;

@@ -1,13 +1,13 @@
+import { CHECKS, type Check } from "../../checks/list.js";
 import { FATES } from "../../collector/tally.js";
 import { describeChange } from "../../faults/describe.js";
-import { percent } from "../../input/units.js";
+import { decimal, fixedPercent, grouped, percent } from "../../format/numbers.js";
+import { section, sideBySide, table, wrapped } from "../../format/terminal.js";
+import { counted } from "../../format/words.js";
+import { FATE_TITLES } from "../../report/exchange-tables.js";
 import type { Result } from "../../results/result.js";
 import { ratio } from "../../statistics/totals.js";
 import type { Spread } from "../../statistics/trajectories.js";
-import type { Check } from "../../validation/check.js";
-import { FATE_TITLES } from "../../report/exchange-tables.js";
-import { counted } from "../../report/scenario-line.js";
-import { figure, section, share, sideBySide, table, wrapped } from "./format.js";
 import {
   assumptionsSection,
   bullets,
@@ -15,8 +15,8 @@ import {
   headline,
   ledgerLines,
   spreadPlots,
-  transitionTable,
   TRANSITIONS_TITLE,
+  transitionTable,
 } from "./parts.js";
 import { PLOT_LEGEND } from "./plot.js";
 
@@ -33,7 +33,7 @@ function heading({ scenario, partial, rounds, trials, exchangesPerSecond, change
   const more = changes.length > MOST_CHANGES ? `; and ${changes.length - MOST_CHANGES} more` : "";
   return [
     headline(scenario),
-    ...wrapped(`${done}${planned}, ${figure(exchangesPerSecond, 0)} exchanges a second`),
+    ...wrapped(`${done}${planned}, ${grouped(exchangesPerSecond)} exchanges a second`),
     ...wrapped(`faults at the start: ${faults}${listed.join("")}${more}`, "  "),
     "",
   ];
@@ -46,8 +46,8 @@ function transitions({ observed, predicted, scenario }: Result): string[] {
     .filter((name) => observed[name] !== null || predicted[name] !== null)
     .map((name) => [
       `P_${name.slice(1).toLowerCase()}`,
-      figure(observed[name], 4),
-      figure(predicted[name], 4),
+      decimal(observed[name], 4),
+      decimal(predicted[name], 4),
     ]);
   return section(TRANSITIONS_TITLE, [
     ...sideBySide(
@@ -71,7 +71,7 @@ function spread(title: string, observed: Spread, predicted: Spread, firstRound: 
         ["at the end", "observed", "predicted"],
         ["copies", ...both(({ replication }) => finalValue(replication))],
         ["nodes reached", ...both(({ coverage }) => finalValue(coverage))],
-        ["extinct", ...both(({ extinction }) => share(extinction))],
+        ["extinct", ...both(({ extinction }) => fixedPercent(extinction))],
       ]),
     ],
   );
@@ -94,16 +94,16 @@ function fates({ fates: byFate, exchanges, observed, scenario }: Result): string
     const { exchanges: count, created, destroyed, vanished } = byFate[fate];
     return [
       FATE_TITLES[fate].toLowerCase(),
-      figure(count, 0),
-      share(ratio(count, exchanges.started)),
-      ...[created, destroyed, vanished].map((effect) => figure(effect, 2)),
+      grouped(count),
+      fixedPercent(ratio(count, exchanges.started)),
+      ...[created, destroyed, vanished].map((effect) => decimal(effect, 2)),
     ];
   });
   const { itemsAlive, membership } = observed;
   const mean = (overTrials: number): number => Number(overTrials.toFixed(2));
   const notes = [
     itemsAlive !== null && `${mean(itemsAlive)} of ${scenario.items ?? scenario.nodes} items are alive`,
-    exchanges.unplaced > 0 && `${figure(exchanges.unplaced, 0)} received items found no slot`,
+    exchanges.unplaced > 0 && `${grouped(exchanges.unplaced)} received items found no slot`,
     exchanges.missedTicks > 0 && `${counted(exchanges.missedTicks, "tick")} missed`,
     membership !== undefined &&
       `overlay components: ${mean(membership.components)}; dead links: ${mean(membership.deadLinks)}`,
@@ -115,10 +115,9 @@ function fates({ fates: byFate, exchanges, observed, scenario }: Result): string
 }
 
 function checkRow({ name, verdict, gap, interval, tolerance, at }: Check): string[] {
-  const isCurve = name === "replication" || name === "coverage";
-  const [decimals, unit] = isCurve ? [2, " SD"] : [4, ""];
-  const range = interval === null ? "-" : interval.map((end) => figure(end, decimals)).join(" to ");
-  return [name, verdict, at ?? "", figure(gap, decimals), range, `±${tolerance}${unit}`];
+  const { places, suffix } = CHECKS[name].unit;
+  const range = interval === null ? "-" : interval.map((end) => decimal(end, places)).join(" to ");
+  return [name, verdict, at ?? "", decimal(gap, places), range, `±${tolerance}${suffix}`];
 }
 
 function verdict({ checks, verdict: word, explanation, overload, scenario }: Result): string[] {

@@ -1,8 +1,8 @@
+import { grouped } from "../../format/numbers.js";
 import { InputError } from "../../input/errors.js";
 import { LIMITS } from "../../input/limits.js";
 import { errorAt } from "../../input/place.js";
 import { quoted } from "../../input/suggest.js";
-import { grouped } from "../../input/units.js";
 import { adjacencyOf } from "../adjacency.js";
 import { IntList } from "../int-list.js";
 import { Topology } from "../topology.js";

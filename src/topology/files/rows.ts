@@ -1,7 +1,7 @@
 import { CsvError, parse } from "csv-parse/sync";
+import { grouped } from "../../format/numbers.js";
 import { LIMITS } from "../../input/limits.js";
 import { errorAt } from "../../input/place.js";
-import { grouped } from "../../input/units.js";
 
 export const DELIMITERS = { tab: "\t", semicolon: ";", comma: ",", pipe: "|", space: " " } as const;
 export type Separator = keyof typeof DELIMITERS;

@@ -5,7 +5,7 @@ import type { GraphBuilder } from "./graph-builder.js";
 import { countHeadings, edgeOrHeading, shown } from "./leading-rows.js";
 import { forEachRow, isComment, linesOf, type Row, type Separator, separatorOf } from "./rows.js";
 import { detectSeparator } from "./separator.js";
-import { checkStrayIds, NAME_THE_COLUMNS, TableShape } from "./table-doubts.js";
+import { checkStrayIds, NAME_THE_COLUMNS, TableShape } from "./shape-checks.js";
 
 export interface TableOptions extends ColumnOptions {
   readonly separator?: Separator;

@@ -1,0 +1,22 @@
+import * as z from "zod";
+import type { ProtocolTraits } from "../protocols/protocol.js";
+import { keysOf } from "../statistics/records.js";
+import { copiesByAge } from "./copies-by-age.js";
+import { coverage, replication } from "./curves.js";
+import { decisionSchema } from "./decide.js";
+import { extinction } from "./extinction.js";
+import { pInx } from "./p-inx.js";
+import { transitions } from "./transitions.js";
+
+/** By name, in the order of every result. All else that deals with checks is derived from this list. */
+export const CHECKS = { transitions, pInx, replication, coverage, extinction, copiesByAge };
+
+export type CheckName = keyof typeof CHECKS;
+export const CHECK_NAMES = keysOf(CHECKS);
+
+export const checkSchema = z.object({ name: z.enum(CHECK_NAMES), ...decisionSchema.shape });
+export type Check = z.output<typeof checkSchema>;
+
+export function checksFor(protocol: ProtocolTraits): CheckName[] {
+  return CHECK_NAMES.filter((name) => CHECKS[name].appliesTo?.(protocol) ?? true);
+}

@@ -1,0 +1,85 @@
+// The answers of the control API. OpenAPI describes them by these schemas, and the dashboard imports their types.
+import * as z from "zod";
+import type { MAP_STATES } from "../collector/census.js";
+import { exchangeCountsSchema } from "../collector/tally.js";
+import { changeSchema, faultsSchema } from "../faults/change-schema.js";
+import { datagramsSchema } from "../network/ledger.js";
+import { resultSchema, type RecordedChange, type Result } from "../results/result.js";
+import { MODES } from "../scenario/schema.js";
+import { roundPointSchema, type RoundPoint } from "../validation/analysis.js";
+import { overloadSchema } from "../validation/overload.js";
+
+export type { NodeView } from "../engines/live.js";
+export type { RecordedChange, Result } from "../results/result.js";
+export type { Scenario } from "../scenario/schema.js";
+export type { RoundPoint } from "../validation/analysis.js";
+
+export const statusSchema = z.object({
+  name: z.string(),
+  mode: z.enum(MODES),
+  phase: z
+    .enum(["running", "predicting", "finished"])
+    .describe(
+      "`predicting` follows the trials of a run that is not steerable: the model then runs beside them.",
+    ),
+  steerable: z
+    .boolean()
+    .describe("Only a live run of one trial takes changes, and shows its map and its nodes."),
+  round: z.int().describe("The round under way; negative in the warm-up."),
+  rounds: z.int().nullable().describe("Null for `unlimited`."),
+  trialsDone: z.int(),
+  trials: z.int(),
+  progress: z.number().nullable().describe("The share of the work that is done; null for `unlimited`."),
+  nodes: z.int(),
+  nodesUp: z.int(),
+  tracers: z.int().describe("Born so far in a trial, and numbered from 0."),
+  faults: faultsSchema,
+  exchanges: exchangeCountsSchema,
+  datagrams: datagramsSchema,
+  overload: overloadSchema.nullable(),
+  latest: roundPointSchema.nullable().describe("The last round that has been held against the model."),
+});
+
+export const appliedChangeSchema = z.object({
+  round: z.int().describe("The change holds from the start of this round."),
+  change: changeSchema,
+  faults: faultsSchema,
+  inserted: z.array(z.int()).describe("The numbers of the tracers that it inserted."),
+});
+
+const names = z.array(z.string()).readonly().nullable();
+
+/** What a map needs of a topology. Nodes are numbered as in a map's states. */
+export const mapShapeSchema = z.object({
+  nodes: z.int(),
+  columns: z.int().nullable().describe("Set when the nodes lie on a lattice, row after row."),
+  ids: names.describe("Null where a node's id is its number."),
+  labels: names,
+  links: z
+    .array(z.tuple([z.int(), z.int()]))
+    .nullable()
+    .describe("From and to. Null when too many to draw."),
+});
+
+export const mapSchema = z.object({ tracer: z.int(), states: z.string() });
+export const stopAnswerSchema = resultSchema.pick({
+  verdict: true,
+  partial: true,
+  failure: true,
+  rounds: true,
+  trials: true,
+});
+
+export type Status = z.output<typeof statusSchema>;
+export type AppliedChange = z.output<typeof appliedChangeSchema>;
+export type MapShape = z.output<typeof mapShapeSchema>;
+export type MapDigits = typeof MAP_STATES;
+export type StopAnswer = z.output<typeof stopAnswerSchema>;
+
+/** The data of each server-sent event, by its name. `rounds` are those since the last, and `changes` all so far. */
+export interface StreamEvents {
+  readonly status: Status;
+  readonly rounds: RoundPoint[];
+  readonly changes: readonly RecordedChange[];
+  readonly end: Result;
+}

@@ -1,0 +1,61 @@
+import { msOf } from "../input/units.js";
+import { socketCapacity } from "../network/capacity.js";
+import { BUILT_IN_PROTOCOLS } from "../protocols/built-in.js";
+import { openExperiment, type Experiment } from "../scenario/experiment.js";
+import type { Scenario } from "../scenario/schema.js";
+import { LiveEngine } from "./live.js";
+import type { HostOptions } from "./node-host.js";
+
+/** Up to this many exchanges a second, even code that is not yet compiled keeps the period. */
+const COLD_RATE = 2000;
+const NODES = 250;
+/** On a slow machine a trial ends after its rounds, which take two seconds. */
+const SETTINGS = { nodes: NODES, period: "25ms", rounds: 80, faults: { loss: 0.02 } };
+/** Exchanges in each throwaway trial. With only one, V8 would compile for its very objects, and start again for the run's. */
+const TRIAL_EXCHANGES = [500, 500, 6000];
+
+async function playTrial(
+  experiment: Experiment,
+  runId: number,
+  host: string,
+  exchanges: number,
+): Promise<void> {
+  let end = (): void => undefined;
+  const ended = new Promise<void>((resolve) => (end = resolve));
+  const engine = new LiveEngine(
+    experiment,
+    { trial: 0, runId, range: { first: 0, end: NODES } },
+    {
+      onReport: (report) => report.exchanges.started >= exchanges && end(),
+      onLastRound: end,
+      askForPeer: () => undefined,
+      onError: end,
+    },
+  );
+  try {
+    engine.connect([await engine.open(host)]);
+    engine.start(performance.now());
+    await ended;
+  } finally {
+    await engine.close();
+  }
+}
+
+/**
+ * Plays a few small trials and throws them away. Until V8 has compiled the nodes' code it is several times
+ * slower, and a heavily loaded worker would miss the ticks of its first rounds.
+ */
+export async function warmUpJit(
+  { protocol, period }: Scenario,
+  { range, runId }: HostOptions,
+  host: string,
+): Promise<void> {
+  const rate = (1000 * (range.end - range.first)) / msOf(period);
+  if (rate <= COLD_RATE || socketCapacity() < NODES) return;
+  // A user's module may keep state, so it must see no exchange but those of the run.
+  const standIn = BUILT_IN_PROTOCOLS.has(protocol) ? protocol : "shuffle";
+  for (const exchanges of TRIAL_EXCHANGES) {
+    const experiment = await openExperiment({ ...SETTINGS, protocol: standIn }, ".");
+    await playTrial(experiment, (runId ^ 1) >>> 0, host, exchanges);
+  }
+}

@@ -1,0 +1,37 @@
+// Numbers for people, in the terminal and on pages alike, whatever the user's locale.
+
+/** Stands for a figure that was not measured. */
+export const MISSING = "-";
+
+/** 2500.25 as `2,500.3`, with exactly `places` decimals. */
+export function decimal(value: number | null | undefined, places = 3): string {
+  if (value === null || value === undefined) return MISSING;
+  const digits = { minimumFractionDigits: places, maximumFractionDigits: places };
+  return value.toLocaleString("en-US", { ...digits, signDisplay: "negative" });
+}
+
+export function signed(value: number | null | undefined, places = 3): string {
+  const text = decimal(value, places);
+  return /^[^-]*[1-9]/.test(text) ? `+${text}` : text;
+}
+
+export function grouped(value: number | null | undefined): string {
+  return decimal(value, 0);
+}
+
+/** 0.125 as `12.5%`, with at most `places` decimals. */
+export function percent(share: number, places = 2): string {
+  return `${Number((share * 100).toFixed(places))}%`;
+}
+
+/** The same with exactly `places` decimals, so that a column lines up. */
+export function fixedPercent(share: number | null, places = 1): string {
+  return share === null ? MISSING : `${decimal(100 * share, places)}%`;
+}
+
+export function clockTime(ms: number): string {
+  const seconds = Math.ceil(ms / 1000);
+  if (seconds < 100) return `${seconds} s`;
+  const minutes = Math.round(seconds / 60);
+  return minutes < 100 ? `${minutes} min` : `${decimal(minutes / 60, 1)} h`;
+}

@@ -1,0 +1,125 @@
+import { setImmediate as yieldToEvents } from "node:timers/promises";
+import type { Census } from "../collector/census.js";
+import type { RoundRecord } from "../collector/trial-recorder.js";
+import type { TrialRecord } from "../engines/trial.js";
+import type { TimedChange } from "../faults/change-schema.js";
+import { LIMITS } from "../input/limits.js";
+import { balance } from "../network/ledger.js";
+import type { Experiment } from "../scenario/experiment.js";
+import { sumCounts } from "../statistics/totals.js";
+import { componentSizes } from "../topology/components.js";
+import { Analysis, type RoundPoint } from "../validation/analysis.js";
+import { PooledRound } from "../validation/pooled-round.js";
+import { assess, type Totals } from "../validation/verdict.js";
+import { fatesOf, observedOf } from "./observed.js";
+import { FORMAT_VERSION, type RecordedChange, type Result } from "./result.js";
+import { TrialTotals } from "./trial-totals.js";
+import { VERSION } from "./version.js";
+
+/**
+ * Builds a run's result. A single live trial is analysed round by round as it runs; other trials are
+ * pooled first, so that the model's work never competes with theirs.
+ */
+export class ResultBuilder {
+  readonly trialTotals = new TrialTotals();
+  /** What came up while it ran. */
+  readonly notices: string[] = [];
+  private running: Analysis | null = null;
+  private readonly start: PooledRound;
+  private readonly pooled: PooledRound[] = [];
+  private components: number | undefined;
+
+  constructor(
+    private readonly experiment: Experiment,
+    private readonly onPoint: (point: RoundPoint) => void = () => undefined,
+  ) {
+    this.start = new PooledRound(experiment.scenario.trials);
+  }
+
+  /** Null until there is one. */
+  get analysis(): Analysis | null {
+    return this.running;
+  }
+
+  /** Before the trial begins, since the model's warm-up takes time. */
+  prepareStream(): void {
+    this.running = new Analysis(this.experiment, 1);
+  }
+
+  streamStart(census: Census): void {
+    this.running?.start(this.start.add(0, PooledRound.startOf(census)));
+  }
+
+  streamRound(record: RoundRecord): void {
+    const point = this.running?.addRound(new PooledRound(1).add(0, record));
+    if (point !== undefined) this.onPoint(point);
+  }
+
+  /** Trials come in order. An unfinished one counts only if it is the first, since the others are longer. */
+  addTrial({ trial, isFinished, start, rounds, end }: TrialRecord): void {
+    if (trial !== this.trialTotals.trials || (!isFinished && trial > 0)) return;
+    if (trial > 0 && this.pooled.length < this.experiment.rounds) return;
+    if (start !== null) this.start.add(trial, PooledRound.startOf(start));
+    const { trials } = this.experiment.scenario;
+    rounds.forEach((record, round) => (this.pooled[round] ??= new PooledRound(trials)).add(trial, record));
+    this.trialTotals.add(end, rounds.length < this.pooled.length);
+  }
+
+  /** Runs the model beside the pooled trials. */
+  async analysePooled(): Promise<void> {
+    if (this.running !== null) return;
+    const analysis = (this.running = new Analysis(this.experiment, this.start.trials));
+    if (this.start.trials > 0) analysis.start(this.start);
+    for (const pooled of this.pooled.splice(0)) {
+      this.onPoint(analysis.addRound(pooled));
+      await yieldToEvents();
+    }
+  }
+
+  /** The timeline's entries that have applied by the start of `round`, and the users' changes. */
+  changes(steered: readonly TimedChange[], round: number): RecordedChange[] {
+    const reached = this.experiment.scenario.timeline.filter((change) => change.round <= round);
+    return [
+      ...reached.map((change) => ({ ...change, source: "timeline" as const })),
+      ...steered.map((change) => ({ ...change, source: "command" as const })),
+    ].sort((a, b) => a.round - b.round);
+  }
+
+  /** Of the trials that have ended. */
+  get totals(): Totals {
+    const { counters, isDrained } = this.trialTotals;
+    return { exchanges: counters.exchanges, datagrams: balance(counters.ledger, isDrained ? undefined : 0) };
+  }
+
+  /** While a live trial runs, pass its `totals`. */
+  result(outcome: Pick<Result, "partial" | "failure">, totals: Totals = this.totals): Result {
+    const { experiment, trialTotals } = this;
+    const { scenario, topology } = experiment;
+    // With no round to judge, the model's warm-up would only cost time, or fail as the run did.
+    const analysis =
+      this.running ?? new Analysis({ ...experiment, scenario: { ...scenario, warmupRounds: 0 } }, 0);
+    const state = trialTotals.meanState;
+    const isCut = experiment.rounds === Infinity && analysis.rounds > LIMITS.unlimitedSeriesRounds;
+    const cutNotice = `The series hold the first ${LIMITS.unlimitedSeriesRounds} rounds; tables and totals cover them all.`;
+    this.components ??= componentSizes(topology).length;
+    return {
+      formatVersion: FORMAT_VERSION,
+      version: VERSION,
+      scenario,
+      ...assess(experiment, analysis, totals, state.itemsAlive),
+      ...outcome,
+      notices: [...experiment.notices, ...this.notices, ...(isCut ? [cutNotice] : [])],
+      rounds: analysis.rounds,
+      trials: this.start.trials,
+      stateDigest: trialTotals.digest,
+      exchangesPerSecond: trialTotals.exchangesPerSecond,
+      topology: { nodes: topology.nodes, links: topology.links, components: this.components },
+      changes: this.changes(analysis.steered, analysis.rounds - 1),
+      observed: observedOf(experiment, analysis, state),
+      predicted: analysis.predicted(),
+      exchanges: totals.exchanges,
+      fates: fatesOf(sumCounts([analysis.tally, trialTotals.leftover])),
+      datagrams: totals.datagrams,
+    };
+  }
+}

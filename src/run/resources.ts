@@ -1,0 +1,51 @@
+import { pino, type Logger } from "pino";
+import { announce } from "../control/discovery.js";
+import type { RunHandle } from "../control/run-handle.js";
+import { serveControl, type ControlServer } from "../control/server.js";
+import { Checkpoint } from "../results/checkpoint.js";
+import type { ResultFolder } from "../results/folder.js";
+import { openLog, type RunLog } from "../results/log.js";
+import type { Result } from "../results/result.js";
+import type { ResultBuilder } from "../results/result-builder.js";
+import type { Experiment } from "../scenario/experiment.js";
+import { saveRun } from "./save.js";
+
+/** A run's folder, log and control server. A run from the library may have none of them. */
+export class RunResources {
+  readonly log: Logger;
+  readonly checkpoint: Checkpoint | null;
+  server: ControlServer | null = null;
+  private readonly logFile: RunLog | null;
+  private cleanUp: (() => void) | null = null;
+
+  constructor(
+    private readonly experiment: Experiment,
+    readonly folder: ResultFolder | null,
+  ) {
+    this.logFile = folder && openLog(folder);
+    this.log = this.logFile?.logger ?? pino({ enabled: false }, { write: () => undefined });
+    this.checkpoint = folder && new Checkpoint(folder);
+  }
+
+  async serve(run: RunHandle): Promise<void> {
+    const { url, token } = (this.server = await serveControl(run));
+    this.log.info({ url }, "control API listening");
+    this.cleanUp = this.folder && announce(this.folder, { url, token, pid: process.pid });
+  }
+
+  save(result: Result, { trialTotals }: ResultBuilder): void {
+    const { folder } = this;
+    if (folder === null) return;
+    saveRun(folder, this.experiment, result, trialTotals);
+    if (!result.partial && result.failure === null) this.checkpoint?.remove();
+  }
+
+  async close(): Promise<void> {
+    try {
+      this.cleanUp?.();
+    } finally {
+      await this.server?.close();
+      this.logFile?.close();
+    }
+  }
+}

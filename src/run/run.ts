@@ -1,0 +1,155 @@
+import type { Logger } from "pino";
+import type { Status } from "../control/api.js";
+import { NotSteerable, type RunEvent, type RunHandle, type Steering } from "../control/run-handle.js";
+import { isForeseen, messageOf } from "../input/errors.js";
+import type { RecordedChange, Result } from "../results/result.js";
+import { ResultBuilder } from "../results/result-builder.js";
+import type { Experiment } from "../scenario/experiment.js";
+import type { RoundPoint } from "../validation/analysis.js";
+import { overloadOf } from "../validation/overload.js";
+import type { RunResources } from "./resources.js";
+import type { RunContext, TrialRunner } from "./trial-runner.js";
+import { TrialScheduler } from "./trial-scheduler.js";
+
+const HISTORY_ROUNDS = 1200;
+
+/** A run from its first round to its result, whatever its mode. */
+export class Run implements RunHandle, RunContext {
+  readonly results: ResultBuilder;
+  readonly finished: Promise<Result>;
+  private readonly scheduler: TrialScheduler;
+  private readonly stopper = new AbortController();
+  private readonly listeners = new Set<(event: RunEvent) => void>();
+  private readonly points: RoundPoint[] = [];
+  private phase: Status["phase"] = "running";
+  private result: Result | null = null;
+  private onFinished: (result: Promise<Result>) => void = () => undefined;
+
+  constructor(
+    readonly experiment: Experiment,
+    private readonly resources: RunResources,
+    runnerFor: (context: RunContext) => TrialRunner,
+  ) {
+    this.results = new ResultBuilder(experiment, (point) => this.addPoint(point));
+    this.finished = new Promise((resolve) => (this.onFinished = resolve));
+    this.scheduler = new TrialScheduler(this, runnerFor(this), resources.checkpoint);
+  }
+
+  get log(): Logger {
+    return this.resources.log;
+  }
+
+  get stopped(): AbortSignal {
+    return this.stopper.signal;
+  }
+
+  /** Takes the workers and sockets, runs `onOpen`, and begins. If it throws, it holds none of them. */
+  async start(onOpen: () => Promise<void>): Promise<void> {
+    try {
+      await this.scheduler.open();
+      await onOpen();
+    } catch (error) {
+      await this.scheduler.close();
+      throw error;
+    }
+    this.onFinished(this.play());
+  }
+
+  status(): Status {
+    const { scenario, rounds } = this.experiment;
+    const progress = this.scheduler.progress();
+    return {
+      name: scenario.name,
+      mode: scenario.mode,
+      phase: this.phase,
+      steerable: this.scheduler.steering !== null,
+      rounds: rounds === Infinity ? null : rounds,
+      trialsDone: this.results.trialTotals.trials,
+      trials: scenario.trials,
+      nodes: scenario.nodes,
+      ...progress,
+      overload: overloadOf(progress.exchanges, progress.datagrams),
+      latest: this.points.at(-1) ?? null,
+    };
+  }
+
+  resultSoFar(): Result {
+    return this.result ?? this.results.result({ partial: true, failure: null }, this.scheduler.progress());
+  }
+
+  history(): readonly RoundPoint[] {
+    return this.points;
+  }
+
+  changes(): readonly RecordedChange[] {
+    const { steering } = this.scheduler;
+    return this.results.changes(
+      steering?.steered ?? [],
+      (steering?.conditions ?? this.scheduler.progress()).round,
+    );
+  }
+
+  steering(): Steering {
+    if (this.scheduler.steering !== null) return this.scheduler.steering;
+    throw new NotSteerable(
+      "Only a live run of one trial can be steered or looked into. Put the change in the scenario's timeline, or use mode: live and trials: 1.",
+    );
+  }
+
+  stop(): void {
+    if (this.stopped.aborted || this.phase !== "running") return;
+    this.log.info("stop requested");
+    this.stopper.abort();
+  }
+
+  subscribe(listener: (event: RunEvent) => void): () => void {
+    this.listeners.add(listener);
+    return () => this.listeners.delete(listener);
+  }
+
+  emit(event: RunEvent): void {
+    if (event.type === "change") this.log.info({ change: event.change }, "change applied");
+    for (const listener of this.listeners) listener(event);
+  }
+
+  private addPoint(point: RoundPoint): void {
+    if (this.points.push(point) > HISTORY_ROUNDS) this.points.shift();
+    this.emit({ type: "round", point });
+  }
+
+  /** Each step is tried whatever became of the one before, so that a failure loses as little as it can. */
+  private async play(): Promise<Result> {
+    const failures: string[] = [];
+    const attempt = <Value>(step: () => Value | Promise<Value>): Promise<Value | undefined> =>
+      Promise.resolve()
+        .then(step)
+        .catch((error: unknown) => void failures.push(this.explain(error)));
+    const failure = (): string | null => (failures.length === 0 ? null : [...new Set(failures)].join("\n"));
+
+    const isComplete = await attempt(() => this.scheduler.play());
+    await attempt(() => this.scheduler.close());
+    this.enter("predicting");
+    await attempt(() => this.results.analysePooled());
+    const found = this.results.result({ partial: isComplete !== true, failure: failure() });
+    await attempt(() => this.resources.save(found, this.results));
+    const result = (this.result = { ...found, failure: failure() });
+    const { verdict, partial, rounds, trials, exchanges, datagrams } = result;
+    this.log.info({ verdict, partial, rounds, trials, exchanges, datagrams }, "run ended");
+    this.enter("finished");
+    this.emit({ type: "end", result });
+    await attempt(() => this.resources.close());
+    return result;
+  }
+
+  private enter(phase: Status["phase"]): void {
+    this.phase = phase;
+    this.emit({ type: "progress" });
+  }
+
+  private explain(error: unknown): string {
+    this.log.error({ err: error }, "run failed");
+    return isForeseen(error)
+      ? error.message
+      : `A fault in gossiplab: ${messageOf(error)}. The log has the details.`;
+  }
+}

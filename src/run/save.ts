@@ -1,0 +1,41 @@
+import { REPORT_FILE } from "../report/page.js";
+import { removeReport, writeReport } from "../report/write-report.js";
+import type { TrialTotals } from "../results/trial-totals.js";
+import { FILES, type ResultFolder } from "../results/folder.js";
+import type { Result } from "../results/result.js";
+import { readResult, writeTrialFiles, writeTables } from "../results/run-files.js";
+import type { Experiment } from "../scenario/experiment.js";
+
+/** What an interrupted run wrote must not pass for the figures of the one that resumed it. */
+function removeEarlierFiles(folder: ResultFolder): void {
+  if (folder.has(FILES.result)) removeReport(folder, readResult(folder));
+  for (const name of [FILES.series, FILES.replay, FILES.overlay, FILES.trace]) folder.remove(name);
+}
+
+/**
+ * `result.json` takes its room on the disk first, since it matters most. It takes its name last, since
+ * other processes go by it: whoever sees it knows that nothing else is being written.
+ */
+export function saveRun(
+  folder: ResultFolder,
+  experiment: Experiment,
+  result: Result,
+  trialTotals: TrialTotals,
+): void {
+  const draft = folder.draft(FILES.result, `${JSON.stringify(result)}\n`);
+  try {
+    removeEarlierFiles(folder);
+    writeTrialFiles(folder, experiment, trialTotals);
+    writeTables(folder, result);
+    writeReport(folder, result);
+  } finally {
+    draft.publish();
+  }
+}
+
+/** Makes the tables and the report of a saved run, if a full disk kept them from being written. */
+export function restoreFiles(folder: ResultFolder, result: Result): void {
+  if (folder.has(REPORT_FILE)) return;
+  writeTables(folder, result);
+  writeReport(folder, result);
+}

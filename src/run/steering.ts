@@ -1,0 +1,76 @@
+import type { Census } from "../collector/census.js";
+import type { RoundRecord } from "../collector/trial-recorder.js";
+import type { AppliedChange } from "../control/api.js";
+import { NotSteerable, type Steering } from "../control/run-handle.js";
+import type { NodeView } from "../engines/live.js";
+import type { Change, TimedChange } from "../faults/change-schema.js";
+import { Conditions } from "../faults/conditions.js";
+import { ChangeRules } from "../scenario/change-rules.js";
+import type { LiveNodes, LiveObserver, RunContext } from "./trial-runner.js";
+
+const ENDED = "The run has ended. Start another one.";
+
+/** Lets users change one live trial and look into it, and holds its rounds against the model as they come. */
+export class LiveSteering implements Steering, LiveObserver {
+  /** The changes that users have made. */
+  readonly steered: TimedChange[] = [];
+  readonly conditions: Conditions;
+  private readonly rules: ChangeRules;
+  private nodes: LiveNodes | null = null;
+  private queue: Promise<unknown> = Promise.resolve();
+  private inserted: number[] = [];
+
+  constructor(private readonly context: RunContext) {
+    const { scenario, names } = context.experiment;
+    this.conditions = new Conditions(scenario, names, 0);
+    this.rules = new ChangeRules(scenario, names);
+    this.rules.checkPlan();
+  }
+
+  /** One at a time, so that each is checked against the faults that it will meet. */
+  apply(change: Change): Promise<AppliedChange> {
+    const applied = this.queue.then(() => this.applyNow(change));
+    this.queue = applied.catch(() => undefined);
+    return applied;
+  }
+
+  map = (tracer: number): Promise<string> => this.ask((nodes) => nodes.map(tracer));
+  view = (node: number): Promise<NodeView> => this.ask((nodes) => nodes.view(node));
+
+  onOpen = (nodes: LiveNodes): void => void (this.nodes = nodes);
+  onEnd = (): void => void (this.nodes = null);
+  onStart = (census: Census): void => this.context.results.streamStart(census);
+  onRound = (record: RoundRecord): void => this.context.results.streamRound(record);
+
+  onRoundStart(changes: readonly Change[]): void {
+    const { conditions, context } = this;
+    conditions.enterNext(changes);
+    if (changes.length > 0) this.inserted = conditions.inserted;
+    const { round } = conditions;
+    const timed = changes.map((change) => ({ round, ...change }));
+    this.steered.push(...timed);
+    for (const change of context.results.changes(timed, round)) {
+      if (change.round === round) context.emit({ type: "change", change });
+    }
+  }
+
+  private async applyNow(change: Change): Promise<AppliedChange> {
+    if (this.nodes === null) throw new NotSteerable(ENDED);
+    this.rules.accept(this.conditions.faults, change);
+    const rounds = await this.ask((nodes) => nodes.apply(change));
+    const [round] = rounds;
+    if (round === null) throw new NotSteerable(ENDED);
+    if (rounds.some((other) => other !== round)) {
+      this.context.results.notices.push(
+        `The change of round ${round} reached some workers in another round: ${rounds.join(", ")}.`,
+      );
+    }
+    return { round, change, faults: this.conditions.faults, inserted: this.inserted };
+  }
+
+  /** A worker's failure is the run's to report; to whoever asked, the run has simply ended. */
+  private async ask<Value>(question: (nodes: LiveNodes) => Promise<Value>): Promise<Value> {
+    if (this.nodes === null) throw new NotSteerable(ENDED);
+    return question(this.nodes).catch((cause: unknown) => Promise.reject(new NotSteerable(ENDED, { cause })));
+  }
+}

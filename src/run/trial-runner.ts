@@ -1,0 +1,57 @@
+import type { Logger } from "pino";
+import type { Counters, RoundListener } from "../collector/trial-recorder.js";
+import type { RunEvent, Steering } from "../control/run-handle.js";
+import type { TrialRecord } from "../engines/trial.js";
+import type { Change } from "../faults/change-schema.js";
+import type { ResultBuilder } from "../results/result-builder.js";
+import type { Experiment } from "../scenario/experiment.js";
+
+/** What a run shares with those that play its trials. */
+export interface RunContext {
+  readonly experiment: Experiment;
+  readonly results: ResultBuilder;
+  readonly log: Logger;
+  /** Aborts when the run is to end early. */
+  readonly stopped: AbortSignal;
+  emit(event: RunEvent): void;
+}
+
+export interface TrialProgress {
+  readonly trial: number;
+  readonly round: number;
+  readonly counters: Counters;
+  /** Datagrams that have been missing for rounds. Only a live trial can have any while it runs. */
+  readonly unexplained?: number;
+}
+
+export interface TrialOutcome {
+  /** A trial that fails may still have a record of its first rounds. */
+  readonly record: TrialRecord | null;
+  readonly failure: Error | null;
+}
+
+/** Hears of a live trial's rounds as they happen. Its record then leaves them out. */
+export interface LiveObserver extends RoundListener {
+  /** The first worker has begun a round. All workers apply the same changes, so it speaks for them. */
+  onRoundStart?(changes: readonly Change[]): void;
+  onOpen?(nodes: LiveNodes): void;
+}
+
+/** The nodes of a live trial, over all its workers. */
+export interface LiveNodes extends Omit<Steering, "apply"> {
+  /** The round from which each worker applies `change`; null from one whose trial ended first. */
+  apply(change: Change): Promise<(number | null)[]>;
+}
+
+/** Plays whole trials. One that the run's stop cuts short comes back unfinished. */
+export interface TrialRunner {
+  /** How many may run at once. */
+  readonly lanes: number;
+  /** Takes what the trials need, so that a lack of it is found before they begin. */
+  open(firstTrial: number, observer: LiveObserver | null): Promise<void>;
+  run(trial: number): Promise<TrialOutcome>;
+  underWay(): TrialProgress[];
+  /** Cuts short the trials under way, if they do not follow the stop by themselves. */
+  interrupt?(): void;
+  close(): Promise<void>;
+}

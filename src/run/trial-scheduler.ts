@@ -1,0 +1,132 @@
+import type { Counters } from "../collector/trial-recorder.js";
+import type { Status } from "../control/api.js";
+import type { TrialRecord } from "../engines/trial.js";
+import { Conditions } from "../faults/conditions.js";
+import { asError } from "../input/errors.js";
+import { balance, outstanding } from "../network/ledger.js";
+import type { Checkpoint } from "../results/checkpoint.js";
+import { sum, sumCounts } from "../statistics/totals.js";
+import { LiveSteering } from "./steering.js";
+import type { RunContext, TrialRunner } from "./trial-runner.js";
+
+export type Progress = Pick<
+  Status,
+  "round" | "progress" | "nodesUp" | "tracers" | "faults" | "exchanges" | "datagrams"
+>;
+
+/** Hands a run's trials to its runner. They reach the results in order, so the number of workers changes nothing. */
+export class TrialScheduler {
+  /** Null unless the run is one live trial. */
+  readonly steering: LiveSteering | null;
+  /** Ended, and waiting for an earlier one. */
+  private readonly early = new Map<number, TrialRecord>();
+  private remaining: number[] = [];
+  private conditions: Conditions | undefined;
+  private nextInOrder = 0;
+  private finished = 0;
+  private failure: Error | null = null;
+
+  constructor(
+    private readonly context: RunContext,
+    private readonly runner: TrialRunner,
+    private readonly checkpoint: Checkpoint | null,
+  ) {
+    const { mode, trials } = context.experiment.scenario;
+    this.steering = mode === "live" && trials === 1 ? new LiveSteering(context) : null;
+    this.conditions = this.steering?.conditions;
+  }
+
+  async open(): Promise<void> {
+    const remaining = new Set(
+      Array.from({ length: this.context.experiment.scenario.trials }, (_, trial) => trial),
+    );
+    for await (const record of this.checkpoint?.read() ?? [])
+      if (remaining.delete(record.trial)) this.accept(record);
+    this.remaining = [...remaining].reverse();
+    const first = this.remaining.at(-1);
+    if (this.steering !== null) this.context.results.prepareStream();
+    if (first !== undefined) await this.runner.open(first, this.steering);
+  }
+
+  /** True if every round of every trial was played. When it fails, the results keep what came before. */
+  async play(): Promise<boolean> {
+    const { stopped, experiment } = this.context;
+    stopped.addEventListener("abort", () => this.runner.interrupt?.());
+    await Promise.all(Array.from({ length: this.runner.lanes }, () => this.playLane()));
+    this.steering?.onEnd();
+    if (this.failure !== null) throw this.failure;
+    return this.finished === experiment.scenario.trials;
+  }
+
+  progress(): Progress {
+    const { experiment, results } = this.context;
+    const { scenario, rounds } = experiment;
+    const running = this.runner.underWay();
+    const lastRound = this.steering?.conditions.round ?? (this.finished > 0 ? rounds - 1 : -1);
+    const round = running.at(0)?.round ?? (lastRound < 0 ? 0 - scenario.warmupRounds : lastRound);
+    const begun = sum(
+      running.map((trial) => (scenario.warmupRounds + trial.round) / (scenario.warmupRounds + rounds)),
+    );
+    const { faults, downCount, tracers } = this.conditionsAt(running.at(0)?.trial ?? 0, round);
+    const ended = results.trialTotals.counters;
+    const all = sumCounts<Counters>([
+      ended,
+      ...[...this.early.values()].map(({ end: { exchanges, ledger } }) => ({ exchanges, ledger })),
+      ...running.map(({ counters }) => counters),
+    ]);
+    const unexplained = results.trialTotals.isDrained ? outstanding(ended.ledger) : 0;
+    return {
+      round,
+      progress: rounds === Infinity ? null : (this.finished + begun) / scenario.trials,
+      faults,
+      nodesUp: scenario.nodes - downCount,
+      tracers,
+      exchanges: all.exchanges,
+      datagrams: balance(all.ledger, unexplained + (running.at(0)?.unexplained ?? 0)),
+    };
+  }
+
+  close(): Promise<void> {
+    this.steering?.onEnd();
+    return this.runner.close();
+  }
+
+  private async playLane(): Promise<void> {
+    const { context, runner } = this;
+    try {
+      for (let trial = this.remaining.pop(); trial !== undefined; trial = this.remaining.pop()) {
+        if (context.stopped.aborted || this.failure !== null) return;
+        const { record, failure } = await runner.run(trial);
+        if (record !== null) this.accept(record);
+        if (failure !== null) throw failure;
+        if (record?.isFinished !== true) continue;
+        if (this.finished < context.experiment.scenario.trials) this.checkpoint?.add(record);
+        context.log.info(
+          { trial, rounds: record.rounds.length, digest: record.end.state?.digest },
+          "trial finished",
+        );
+        context.emit({ type: "progress" });
+      }
+    } catch (error) {
+      this.failure ??= asError(error);
+      runner.interrupt?.();
+    }
+  }
+
+  private accept(record: TrialRecord): void {
+    this.finished += Number(record.isFinished);
+    this.early.set(record.trial, record);
+    for (let next; (next = this.early.get(this.nextInOrder)) !== undefined;) {
+      this.early.delete(this.nextInOrder++);
+      this.context.results.addTrial(next);
+    }
+  }
+
+  /** A steered trial's conditions advance as its workers report; others follow from the seed. */
+  private conditionsAt(trial: number, round: number): Conditions {
+    const { scenario, names } = this.context.experiment;
+    if (this.conditions?.trial !== trial) this.conditions = new Conditions(scenario, names, trial);
+    while (this.steering === null && this.conditions.round < round) this.conditions.enterNext();
+    return this.conditions;
+  }
+}

@@ -1,0 +1,167 @@
+import { CURVES, P_INX } from "../charts/comparison.js";
+import { pointAround, type Axis, type Figure, type Point, type Series, type Tone } from "../charts/figure.js";
+import { scaleOf, settingsInWords, type Measures, type PointSummary, type SweepSummary } from "./summary.js";
+
+const LINE_TONES: readonly Tone[] = ["observed", "gold", "green", "purple", "sky", "neutral"];
+/** Values that span this ratio get a logarithmic axis. */
+const LOG_RATIO = 50;
+/** Of the room that a category has, the share that its marks take. */
+const CATEGORY_WIDTH = 0.7;
+
+interface Chart extends Pick<Figure, "name" | "title" | "caption" | "y"> {
+  readonly measure: keyof Measures;
+  readonly sd?: keyof Measures;
+}
+
+const CHARTS: readonly Chart[] = [
+  {
+    name: "replication",
+    title: "Replication in the last round",
+    caption: "Mean ± SD over the tracers that survive.",
+    y: CURVES.replication.axis,
+    measure: "replicationMean",
+    sd: "replicationSd",
+  },
+  {
+    name: "coverage",
+    title: "Coverage in the last round",
+    caption: "Mean ± SD over the tracers that survive.",
+    y: CURVES.coverage.axis,
+    measure: "coverageMean",
+    sd: "coverageSd",
+  },
+  {
+    name: "half-coverage",
+    title: "Rounds to 50% coverage",
+    caption:
+      "Until the survivors' mean coverage reaches half of the nodes. No mark: not within the run, or no tracer survived.",
+    y: { label: "Rounds", include: [0], whole: true },
+    measure: "roundsToHalfCoverage",
+  },
+  {
+    name: "extinction",
+    title: "Extinction",
+    caption: "The share of the tracers that have no copy left in the last round.",
+    y: { label: "Tracers that died out", include: [0], percent: true },
+    measure: "extinction",
+  },
+  {
+    ...P_INX,
+    caption: "The chance that the contacted node holds an item that the initiator holds, over all rounds.",
+    measure: "pInx",
+  },
+  {
+    name: "p-drop",
+    title: "P_drop",
+    caption: "The chance that an item which may be overwritten in a completed exchange is overwritten.",
+    y: { label: "P_drop", include: [0] },
+    measure: "pDrop",
+  },
+];
+
+/** The charts of points that differ in at most two swept keys. */
+export interface Panel {
+  /** The values that its points share. */
+  readonly title: string;
+  readonly figures: Figure[];
+}
+
+interface Across {
+  readonly axis: Axis;
+  readonly placeOf: (point: PointSummary) => number;
+}
+
+function groupedBy(
+  points: readonly PointSummary[],
+  { keys }: SweepSummary,
+  axes: readonly number[],
+): [string, PointSummary[]][] {
+  const groups = new Map<string, PointSummary[]>();
+  const names = axes.map((axis) => keys[axis]);
+  for (const point of points) {
+    const label = settingsInWords(
+      names,
+      axes.map((axis) => point.coordinates[axis]),
+    );
+    if (groups.get(label)?.push(point) === undefined) groups.set(label, [point]);
+  }
+  return [...groups];
+}
+
+function labelsOf({ points }: SweepSummary, axis: number): string[] {
+  return [...new Set(points.map(({ coordinates }) => coordinates[axis].label))];
+}
+
+function acrossOf(summary: SweepSummary, axis: number): Across {
+  const key = summary.keys[axis];
+  const scale = scaleOf(summary, axis);
+  if (scale === null) {
+    const categories = labelsOf(summary, axis);
+    return {
+      axis: { label: key, categories },
+      placeOf: ({ coordinates }) => categories.indexOf(coordinates[axis].label),
+    };
+  }
+  const placeOf = ({ coordinates }: PointSummary): number => Number(coordinates[axis].amount);
+  const places = summary.points.map(placeOf);
+  const [least, most] = [Math.min(...places), Math.max(...places)];
+  return {
+    axis: {
+      label: scale.unit === "ms" ? `${key} (ms)` : key,
+      include: [least, most],
+      percent: scale.unit === "%",
+      whole: scale.unit !== "%" && places.every(Number.isInteger),
+      log: least > 0 && most >= LOG_RATIO * least,
+    },
+    placeOf,
+  };
+}
+
+/** The nodes as dots, and the model as a dashed line. Between categories there is no line, so each gets a dash. */
+function seriesOf(chart: Chart, across: Across, lines: readonly [string, PointSummary[]][]): Series[] {
+  const width = across.axis.categories === undefined ? 0 : CATEGORY_WIDTH / lines.length;
+  return lines.flatMap(([label, points], line): Series[] => {
+    const marksOf = (side: "observed" | "predicted"): Point[] =>
+      points
+        .map((point) => {
+          const x = across.placeOf(point) + width * (line - (lines.length - 1) / 2);
+          const measures = point.findings?.[side];
+          const y = measures?.[chart.measure] ?? null;
+          return y === null ? { x, y } : pointAround(x, y, chart.sd && measures?.[chart.sd]);
+        })
+        .sort((a, b) => a.x - b.x);
+    const dash = (mark: Point): Point[] => [
+      { ...mark, x: mark.x - 0.45 * width },
+      { ...mark, x: mark.x + 0.45 * width },
+      { x: mark.x + 0.5 * width, y: null },
+    ];
+    const predicted = width === 0 ? marksOf("predicted") : marksOf("predicted").flatMap(dash);
+    const isAlone = lines.length === 1;
+    const tone = LINE_TONES[line];
+    return [
+      { label: isAlone ? "Observed" : label, tone, mark: "points", points: marksOf("observed") },
+      { mark: "dashed", points: predicted, ...(isAlone ? { label: "Model", tone: "predicted" } : { tone }) },
+    ];
+  });
+}
+
+/** The first key with several values runs along x. The next gives the colours if it has few, and the rest the panels. */
+export function sweepPanels(summary: SweepSummary): Panel[] {
+  const varying = summary.keys.map((_, axis) => axis).filter((axis) => labelsOf(summary, axis).length > 1);
+  const [first = 0, ...others] = varying;
+  const coloured = others.filter((axis) => labelsOf(summary, axis).length <= LINE_TONES.length).slice(0, 1);
+  const faceted = others.filter((axis) => !coloured.includes(axis));
+  const across = acrossOf(summary, first);
+  const legend = coloured.length > 0 ? " Dots are observed; dashes of the same colour are the model." : "";
+  return groupedBy(summary.points, summary, faceted).map(([title, points], panel) => ({
+    title,
+    figures: CHARTS.map((chart) => ({
+      name: faceted.length === 0 ? chart.name : `${chart.name}-${panel + 1}`,
+      title: chart.title,
+      caption: chart.caption + legend,
+      x: across.axis,
+      y: chart.y,
+      series: seriesOf(chart, across, groupedBy(points, summary, coloured)),
+    })),
+  }));
+}

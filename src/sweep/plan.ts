@@ -1,0 +1,90 @@
+import { relative } from "node:path";
+import { stringify } from "yaml";
+import { grouped } from "../format/numbers.js";
+import { InputError } from "../input/errors.js";
+import { rethrowWithin } from "../input/place.js";
+import { msOf, parseProbability, type Duration } from "../input/units.js";
+import { openExperiment, type Experiment } from "../scenario/experiment.js";
+import type { Scenario } from "../scenario/schema.js";
+import { combinations, inputAt, valueAt, type Grid, type SweepAxis } from "./axes.js";
+import { settingsInWords, type Coordinate } from "./summary.js";
+
+const MOST_POINTS = 10_000;
+
+export interface PlannedPoint {
+  /** One for each axis. */
+  readonly coordinates: readonly Coordinate[];
+  readonly scenario: Scenario;
+}
+
+/** A sweep whose every point is known to be a valid scenario. */
+export interface Plan {
+  readonly grid: Grid;
+  readonly points: readonly PlannedPoint[];
+  readonly notices: readonly string[];
+}
+
+function labelOf(given: unknown): string {
+  if (given === null) return "default";
+  if (typeof given === "string") return given.startsWith("/") ? relative(".", given) : given;
+  return stringify(given, { collectionStyle: "flow", flowCollectionPadding: false, lineWidth: 0 }).trim();
+}
+
+/** The checked scenario says what a value means: `0,2` may be a share, and `1s` is a thousand milliseconds. */
+function coordinateOf({ key, values }: SweepAxis, index: number, scenario?: Scenario): Coordinate {
+  const given = values[index];
+  const label = labelOf(given);
+  const meant = given === null ? undefined : valueAt(scenario, key);
+  const isPercent = meant !== undefined && /^[\d.,]+\s*%$/.test(label);
+  if (isPercent) return { label, amount: parseProbability(given), unit: "%" };
+  if (typeof meant === "string" && /^[\d.e+-]+ms$/.test(meant))
+    return { label, amount: msOf(meant as Duration), unit: "ms" };
+  const amount = [meant, given].find((value) => typeof value === "number");
+  return { label, amount: amount ?? null, unit: null };
+}
+
+function checkSize(axes: readonly SweepAxis[]): void {
+  if (axes.length === 0) {
+    throw new InputError(
+      "There is nothing to sweep. Add --vary faults.loss=0,10%,20%, or put lists under sweep: in the scenario.",
+    );
+  }
+  const size = axes.reduce((product, { values }) => product * values.length, 1);
+  if (size <= MOST_POINTS) return;
+  const factors = axes.map(({ values }) => values.length).join(" × ");
+  throw new InputError(
+    `sweep: ${factors} = ${grouped(size)} points is over the limit of ${grouped(MOST_POINTS)}. Use fewer values, or split the sweep.`,
+  );
+}
+
+async function openPoint(grid: Grid, indices: readonly number[]): Promise<Experiment> {
+  const experiment = await openExperiment(inputAt(grid, indices), grid.folder);
+  if (experiment.rounds !== Infinity) return experiment;
+  throw new InputError("rounds: each point of a sweep must end. Use a number in place of unlimited.");
+}
+
+/** Checks every point, so that a slip in the last does not come to light after hours. */
+export async function planSweep(grid: Grid): Promise<Plan> {
+  const { axes } = grid;
+  checkSize(axes);
+  const keys = axes.map(({ key }) => key);
+  const points: PlannedPoint[] = [];
+  const notices = new Set<string>();
+  const seen = new Map<string, string>();
+  for (const indices of combinations(axes)) {
+    const coordinatesIn = (scenario?: Scenario): Coordinate[] =>
+      axes.map((axis, number) => coordinateOf(axis, indices[number], scenario));
+    const where = settingsInWords(keys, coordinatesIn());
+    const experiment = await openPoint(grid, indices).catch(rethrowWithin(`At ${where}`));
+    const { scenario } = experiment;
+    const identity = JSON.stringify(scenario);
+    if (seen.has(identity))
+      throw new InputError(
+        `sweep: ${seen.get(identity)} and ${where} are one scenario. Keep one of the two.`,
+      );
+    seen.set(identity, where);
+    points.push({ coordinates: coordinatesIn(scenario), scenario });
+    for (const notice of experiment.notices) notices.add(notice);
+  }
+  return { grid, points, notices: [...notices] };
+}

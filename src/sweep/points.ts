@@ -1,0 +1,70 @@
+import { setMaxListeners } from "node:events";
+import { availableParallelism } from "node:os";
+import { isForeseen, messageOf } from "../input/errors.js";
+import { socketCapacity } from "../network/capacity.js";
+import type { Result } from "../results/result.js";
+import { openExperiment } from "../scenario/experiment.js";
+import type { Scenario } from "../scenario/schema.js";
+import { finishedResult } from "../run/resume.js";
+import { startRun } from "../../cluster/start.js";
+
+/** For a thread's event loop, and its run's log. */
+const DESCRIPTORS_PER_THREAD = 16;
+
+/** A run that belongs to a set of runs. */
+export interface PointRun {
+  readonly scenario: Scenario;
+  /** Of its run folder. */
+  readonly path: string;
+}
+
+export type PointOutcome =
+  | { readonly status: "done"; readonly result: Result }
+  | { readonly status: "failed"; readonly failure: string }
+  | { readonly status: "unfinished" };
+
+export function failedWith(error: unknown): PointOutcome {
+  return {
+    status: "failed",
+    failure: `${isForeseen(error) ? "" : "A fault in gossiplab: "}${messageOf(error)}`,
+  };
+}
+
+/** Runs a point, takes it up where it was interrupted, or finds it done. It never rejects. */
+async function runPoint(point: PointRun, signal: AbortSignal): Promise<PointOutcome> {
+  const play = async (): Promise<Result> => {
+    const experiment = await openExperiment(point.scenario, ".");
+    return (await startRun(experiment, { out: point.path, resume: true, signal })).run.finished;
+  };
+  try {
+    const result = (await finishedResult(point.path, point.scenario)) ?? (await play());
+    if (result.failure !== null) return { status: "failed", failure: result.failure };
+    return result.partial ? { status: "unfinished" } : { status: "done", result };
+  } catch (error) {
+    return failedWith(error);
+  }
+}
+
+/** How many such points fit side by side: each takes a thread a trial. A live one needs the host to itself. */
+function roomFor({ mode, workers, trials, nodes }: Scenario): number {
+  if (mode === "live") return 1;
+  const threads = workers === "auto" ? availableParallelism() : workers;
+  const affordable = mode === "stepped" ? socketCapacity() / (nodes + DESCRIPTORS_PER_THREAD) : Infinity;
+  return Math.max(1, Math.floor(Math.min(threads, affordable) / trials));
+}
+
+/** Runs points on this host. Those that have not begun at a stop get no outcome. */
+export async function runPoints<Given extends PointRun>(
+  points: readonly Given[],
+  signal: AbortSignal,
+  onOutcome: (point: Given, outcome: PointOutcome) => void,
+): Promise<void> {
+  const lanes = points.reduce((fewest, { scenario }) => Math.min(fewest, roomFor(scenario)), points.length);
+  const remaining = points.toReversed();
+  const playLane = async (): Promise<void> => {
+    for (let point = remaining.pop(); point !== undefined && !signal.aborted; point = remaining.pop())
+      onOutcome(point, await runPoint(point, signal));
+  };
+  setMaxListeners(0, signal);
+  await Promise.all(Array.from({ length: lanes }, playLane));
+}

@@ -1,0 +1,99 @@
+import { isDrawable } from "../charts/figure.js";
+import { html, type Content, type Markup } from "../charts/markup.js";
+import { decimal } from "../format/numbers.js";
+import { counted } from "../format/words.js";
+import { codeBlock, figureGrid, section, table, verdictBadge, warning } from "../report/blocks.js";
+import { REPORT_FILE, writePage } from "../report/page.js";
+import type { ResultFolder } from "../results/folder.js";
+import { scenarioYaml } from "../results/run-files.js";
+import type { Scenario } from "../scenario/schema.js";
+import { sweepPanels } from "./figures.js";
+import { sweepCsv, type Measures, type PointSummary, type SweepSummary } from "./summary.js";
+
+export const TABLE_FILE = "sweep.csv";
+const MOST_PANELS = 12;
+
+/** The measures that stand beside each point, on the page and in the terminal. */
+export const HEADLINE_MEASURES: readonly [title: string, measure: keyof Measures, places: number][] = [
+  ["Replication", "replicationMean", 1],
+  ["Extinction", "extinction", 3],
+  ["P_inx", "pInx", 3],
+];
+
+/** Such as `6 points: agrees 4, inconclusive 1, failed 1`. */
+export function tallyInWords({ points }: SweepSummary): string {
+  const outcomes = points.map(({ findings, status }) => findings?.verdict ?? status);
+  const counts = [...new Set(outcomes)]
+    .sort()
+    .map((outcome) => `${outcome} ${outcomes.filter((other) => other === outcome).length}`);
+  return `${counted(points.length, "point")}: ${counts.join(", ")}`;
+}
+
+function heading(summary: SweepSummary, { description }: Scenario): Markup {
+  const { name, keys, points, partial, notices } = summary;
+  const overloaded = points.filter(({ findings }) => findings?.overloaded === true).length;
+  return html`<header>
+      <h1>${name}</h1>
+      ${description !== undefined && html`<p>${description}</p>`}
+      <p class="note">A sweep of ${keys.join(" × ")} · ${tallyInWords(summary)}</p>
+    </header>
+    ${partial && warning("Points that are not done are left out of the charts. Complete them with --resume.")}
+    ${overloaded > 0 && warning(`Marked in the table: ${counted(overloaded, "point")} lost datagrams or ticks that no injected fault explains.`)}
+    ${notices.map((notice) => html`<p class="note">${notice}</p>`)}`;
+}
+
+function pointRow({ number, folder, coordinates, status, findings }: PointSummary): Content[] {
+  return [
+    findings === null ? number : html`<a href="${folder}/${REPORT_FILE}">${number}</a>`,
+    ...coordinates.map(({ label }) => label),
+    findings === null ? status : [verdictBadge(findings.verdict), findings.overloaded && " overloaded"],
+    Object.entries(findings?.checks ?? {})
+      .flatMap(([check, verdict]) => (verdict === "inconclusive" ? check : []))
+      .join(", "),
+    ...HEADLINE_MEASURES.flatMap(([, measure, places]) =>
+      [findings?.observed, findings?.predicted].map((side) => decimal(side?.[measure], places)),
+    ),
+  ];
+}
+
+function pointsTable({ keys, points }: SweepSummary): Markup {
+  const words = ["Point", ...keys, "Verdict", "Checks left open"];
+  const headings = [...words, ...HEADLINE_MEASURES.flatMap(([title]) => [title, "model"])];
+  return table(headings, points.map(pointRow), { wordColumns: words.map((_, column) => column) });
+}
+
+function failures({ points }: SweepSummary): Content {
+  const rows = points.flatMap(({ number, failure }) => (failure === null ? [] : [[number, failure]]));
+  return rows.length > 0 && section("Failed points", table(["Point", "Reason"], rows, { wordColumns: [1] }));
+}
+
+/** Writes sweep.csv, report.html and the report's figures. `first` is the scenario of the first point. */
+export function writeSweepReport(folder: ResultFolder, summary: SweepSummary, first: Scenario): void {
+  folder.write(TABLE_FILE, sweepCsv(summary));
+  const panels = sweepPanels(summary);
+  const drawn = panels
+    .slice(0, MOST_PANELS)
+    .map(({ title, figures }) => ({ title, figures: figures.filter(isDrawable) }))
+    .filter(({ figures }) => figures.length > 0);
+  const body = [
+    heading(summary, first),
+    failures(summary),
+    drawn.map(({ title, figures }) => section(title || "Measures", figureGrid(figures))),
+    panels.length > MOST_PANELS &&
+      html`<p class="note">Of ${panels.length} sets of charts, the first ${MOST_PANELS} are drawn.</p>`,
+    section(
+      "Points",
+      pointsTable(summary),
+      html`<p class="note">
+        A point's number leads to its own report. ${TABLE_FILE} has more measures, in full precision.
+      </p>`,
+    ),
+    section(
+      "Scenario",
+      html`<p>That of point 1, run with gossiplab ${summary.version}. Each point's folder has its own.</p>`,
+      html`<div class="listing">${codeBlock(scenarioYaml(first))}</div>`,
+    ),
+  ];
+  const figures = drawn.flatMap((panel) => panel.figures);
+  writePage(folder, `${summary.name}: gossiplab sweep`, body, figures);
+}

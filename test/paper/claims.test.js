@@ -1,0 +1,99 @@
+import test from "ava";
+import { judgeClaims } from "#src/paper/claims.js";
+import { exchangesOf } from "#src/paper/time-estimate.js";
+import { outcomeOf } from "#src/paper/measure.js";
+import { planRuns } from "#src/paper/plan.js";
+import { DEFAULT_SETTINGS } from "#src/paper/settings.js";
+import { playTrials } from "../support/trials.js";
+
+const outcomes = (runs) => Object.fromEntries(judgeClaims(runs).map(({ id, outcome }) => [id, outcome]));
+
+test("an interval holds inside its range, fails outside, and is else undecided", (t) => {
+  const intervals = [
+    [1.1, 1.9],
+    [0.9, 1.5],
+    [0, 3],
+    [0, 0.9],
+    [2.1, 3],
+  ];
+  t.deepEqual(
+    intervals.map((interval) => outcomeOf(interval, [1, 2])),
+    ["holds", "undecided", "undecided", "fails", "fails"],
+  );
+  t.is(outcomeOf([0, 0], [0, null]), "undecided");
+  t.is(outcomeOf([0.1, 0.2], [null, 0]), "fails");
+});
+
+test("the default stays within its budget, with the paper's nodes wherever tracers are followed", async (t) => {
+  const runs = (await planRuns(DEFAULT_SETTINGS)).map(({ opened }) => opened);
+  const calibrations = runs.filter(({ scenario }) => scenario.model.pInx === "measured");
+  const exchanges = [
+    ...runs.map(exchangesOf),
+    ...calibrations.map((run) => exchangesOf(run) / run.scenario.trials),
+  ];
+  t.true(exchanges.reduce((total, count) => total + count) <= 60e6);
+  t.true(
+    runs.every(
+      ({ scenario, notices }) => (scenario.tracers === 0 || scenario.nodes === 2500) && notices.length === 0,
+    ),
+  );
+});
+
+test("the full plan has the paper's sizes, and a live one a period that grows with the nodes", async (t) => {
+  const runs = await planRuns({ ...DEFAULT_SETTINGS, full: true, mode: "live" });
+  for (const { opened, experiment } of runs) {
+    t.like(opened.scenario, {
+      nodes: 2500,
+      items: 500,
+      cacheSize: 100,
+      exchangeSize: 50,
+      warmupRounds: 1000,
+      period: "1000ms",
+    });
+    t.like(opened.scenario, experiment === "pair-states" ? { rounds: 1000 } : { tracers: 1 });
+  }
+  t.is(runs[0].opened.scenario.trials, 3700);
+});
+
+test("Newscast's claims fail for another protocol, and are undecided without a sound run", async (t) => {
+  const result = await playTrials({
+    protocol: "shuffle",
+    nodes: 100,
+    rounds: 10,
+    trials: 3,
+    model: { runs: 64 },
+  });
+  const run = { experiment: "newscast", name: "newscast", topology: "clique", loss: 0 };
+  t.like(outcomes([{ ...run, result }]), { extinction: "fails", copies: "fails", "full-coverage": "fails" });
+  for (const unsound of [null, { ...result, overload: { reasons: [] } }])
+    t.deepEqual(new Set(Object.values(outcomes([{ ...run, result: unsound }]))), new Set(["undecided"]));
+});
+
+test("the claims on pair states hold, and fail when the topologies are mixed up", async (t) => {
+  const runs = [];
+  for (const topology of ["clique", "random", "grid"]) {
+    for (const loss of [0, 0.5]) {
+      const setting = topology === "random" ? { kind: topology, outDegree: 4 } : topology;
+      const result = await playTrials({
+        nodes: 400,
+        rounds: 20,
+        tracers: 0,
+        topology: setting,
+        faults: { loss },
+      });
+      runs.push({ experiment: "pair-states", name: topology, topology, loss, result });
+    }
+  }
+  t.like(outcomes(runs), {
+    uniform: "holds",
+    "p11-rises": "holds",
+    clique: "holds",
+    "p-drop": "holds",
+    clustering: "holds",
+  });
+  const swapped = { clique: "grid", grid: "clique", random: "random" };
+  t.like(outcomes(runs.map((run) => ({ ...run, topology: swapped[run.topology] }))), {
+    clique: "fails",
+    clustering: "fails",
+  });
+});
