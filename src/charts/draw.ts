@@ -94,8 +94,8 @@ function drawAxes(figure: Figure, across: Ruler, up: Ruler, { left, right, top, 
 /** An SVG element that stands alone as a file, and follows the colours of a page that holds it. */
 export function drawFigure(figure: Figure, { width, height }: Size = PRINT_SIZE): Markup {
   const series = shownSeries(figure);
-  const xs = series.flatMap(({ mark, points }) =>
-    points.flatMap(({ x }) => (mark === "bars" ? [x - 0.5, x + 0.5] : x)),
+  const xs = series.flatMap(({ mark, points, width: units = 1 }) =>
+    points.flatMap(({ x }) => (mark === "bars" ? [x - units / 2, x + units / 2] : x)),
   );
   const ys = series.flatMap(({ mark, points }) => [
     ...points.flatMap(({ y, low, high }) => [y, low, high].filter((value) => typeof value === "number")),

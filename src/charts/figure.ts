@@ -25,10 +25,12 @@ export interface Series {
   /** For the legend; a series without one stays out of it. */
   readonly label?: string;
   readonly tone: Tone;
-  /** `band` draws the range alone. `bars` are one unit of x wide. */
+  /** `band` draws the range alone. */
   readonly mark: "line" | "dashed" | "points" | "bars" | "band";
   /** How the points' ranges show. The default is whiskers for `points` and `bars`, and else a band. */
   readonly range?: "band" | "whiskers";
+  /** Of a bar, in units of x. The default is 1. */
+  readonly width?: number;
   /** In ascending order of x. */
   readonly points: readonly Point[];
 }

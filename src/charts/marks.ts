@@ -72,9 +72,9 @@ function dots(points: readonly Point[], { x, y }: Frame): Markup[] {
     );
 }
 
-function bars(points: readonly Point[], { x, y, bottom }: Frame): Markup {
+function bars(points: readonly Point[], { x, y, bottom }: Frame, units = 1): Markup {
   const outlines = points.filter(hasValue).map((point) => {
-    const width = pixels(Math.max(0.8, x(point.x + 0.42) - x(point.x - 0.42)));
+    const width = pixels(Math.max(0.8, x(point.x + 0.42 * units) - x(point.x - 0.42 * units)));
     return `M${pixels(x(point.x) - width / 2)},${bottom}V${pixels(y(Number(point.y)))}h${width}V${bottom}Z`;
   });
   return svg`<path class="bars" d="${outlines}" fill="currentColor" fill-opacity="0.8"/>`;
@@ -92,7 +92,7 @@ function layersOf(series: Series, frame: Frame): [Content, Content] {
     [
       (mark === "line" || mark === "dashed") && stroke(points, frame, mark === "dashed"),
       mark === "points" && dots(points, frame),
-      mark === "bars" && bars(points, frame),
+      mark === "bars" && bars(points, frame, series.width),
       spread === "whiskers" && whiskers(points, frame, isDiscrete(series) ? 0 : WHISKER_SPACING),
     ],
   ];
@@ -117,7 +117,7 @@ export function drawSwatch(series: Series, left: number, middle: number): Markup
   const points = !isDiscrete(series)
     ? [-1, 0, 1].map((x) => ({ x, y: 0, ...(!(hasWhiskers && x !== 0) && range) }))
     : [{ x: 0, y: series.mark === "bars" ? 5 : 0, ...(series.mark === "points" && range) }];
-  return drawSeries([{ ...series, points }], {
+  return drawSeries([{ ...series, points, width: 1 }], {
     x: (value) => left + 12 + 12 * value,
     y: (value) => middle - value,
     bottom: middle + 5,

@@ -2,7 +2,7 @@ import { ratioError, studentCritical, type Interval } from "../statistics/interv
 import { addCounts, sum, zeros } from "../statistics/totals.js";
 
 /** With fewer, the scatter of batches says too little about the error. */
-const FEWEST_BATCHES = 5;
+export const FEWEST_BATCHES = 5;
 export const MOST_BATCHES = 20;
 
 /** For each of several shares: how often something happened, how often the model expected it, and out of how many. */
@@ -18,6 +18,15 @@ export interface PlacedGap {
   /** Null with too few batches. */
   readonly interval: Interval | null;
   readonly at: string | null;
+}
+
+/** The parts of a check share this much of its risk. They are many, and must not add up to false alarms. */
+const RISK_OF_PARTS = 0.1;
+
+export const confidenceOfParts = (confidence: number): number => 1 - RISK_OF_PARTS * (1 - confidence);
+
+export function gapAround(gap: number, halfWidth: number, at: string | null): PlacedGap {
+  return { gap, interval: [gap - halfWidth, gap + halfWidth], at };
 }
 
 /**

@@ -5,12 +5,14 @@ import { Comparison } from "./comparison.js";
 /** The share of all cache slots that hold a copy of each age. */
 export const copiesByAge: CheckDefinition = {
   title: "Copies by age",
+  subject: "how old the copies are",
   unit: SHARE,
   tolerance: {
     default: 0.02,
     description: "For each age, as a share of all copies; `newscast-timestamped` only.",
   },
-  appliesTo: ({ stamps }) => stamps === "round",
+  isRequired: true,
+  isListed: ({ stamps }) => stamps === "round",
   gather({ nodes, cacheSize, confidence }) {
     const comparison = new Comparison(AGES, (age) => `age ${age}`);
     return {

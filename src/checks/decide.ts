@@ -10,13 +10,33 @@ export const decisionSchema = z.object({
   tolerance: z.number(),
   gap: z.number().nullable().describe("Observed minus predicted, at the place that decides the check."),
   interval: z.tuple([z.number(), z.number()]).readonly().nullable(),
-  at: z.string().nullable().describe("That place: a cell, a round or an age."),
-  remedy: z.string().nullable().describe("What would settle an inconclusive check."),
+  at: z.string().nullable().describe("That place, such as a cell, a round or an age."),
+  remedy: z.string().nullable().describe("What would settle an inconclusive check, or why nothing can."),
+  testable: z.boolean().default(true).describe("False if no run of this scenario could make it agree."),
+  suspect: z
+    .boolean()
+    .default(false)
+    .describe("Left open with a gap beyond the tolerance, and further from 0 than chance explains."),
 });
 type CheckDecision = z.output<typeof decisionSchema>;
 
 function leftOpen(tolerance: number, remedy: string): CheckDecision {
-  return { verdict: "inconclusive", tolerance, gap: null, interval: null, at: null, remedy };
+  return {
+    verdict: "inconclusive",
+    tolerance,
+    gap: null,
+    interval: null,
+    at: null,
+    remedy,
+    testable: true,
+    suspect: false,
+  };
+}
+
+/** For a check that cannot apply, or whose agreement would show nothing. What disagrees still does. */
+export function untested(decision: CheckDecision, reason: string): CheckDecision {
+  if (decision.verdict === "disagrees") return decision;
+  return { ...decision, verdict: "inconclusive", remedy: reason, testable: false };
 }
 
 const nearEnd = ({ interval }: PlacedGap): number =>
@@ -39,16 +59,26 @@ function remedyFor(gap: PlacedGap, tolerance: number, more: string): string {
     : `About ${factor} times the ${more} would settle it.`;
 }
 
-/** Disagrees if any interval lies outside ± `tolerance`, and agrees if all lie inside. */
+/**
+ * Disagrees if any interval lies outside ± `tolerance`. Agrees if those of the gaps lie inside, unless a part is
+ * suspect: beyond the tolerance, with an interval that leaves out zero.
+ */
 export function decide(findings: Findings, tolerance: number): CheckDecision {
   if ("remedy" in findings) return leftOpen(tolerance, findings.remedy);
-  const { gaps, more } = findings;
-  if (gaps.length === 0) return leftOpen(tolerance, "No exchange was observed. Run more rounds.");
-  const clearest = largestBy(gaps, nearEnd);
-  if (nearEnd(clearest) > tolerance) return { verdict: "disagrees", tolerance, ...clearest, remedy: null };
+  const { gaps, parts = [], more } = findings;
+  const at = (place: PlacedGap, verdict: Verdict, suspect = false): CheckDecision => {
+    const remedy = verdict === "inconclusive" ? remedyFor(place, tolerance, more) : null;
+    return { verdict, tolerance, ...place, remedy, testable: true, suspect };
+  };
+  const beyond = [gaps, parts].map((places) => places.filter((place) => nearEnd(place) > tolerance));
+  const against = beyond.find((places) => places.length > 0);
+  if (against !== undefined) return at(largestBy(against, nearEnd), "disagrees");
+  const suspects = parts.filter((part) => Math.abs(part.gap) > tolerance && nearEnd(part) > 0);
+  if (suspects.length > 0) return at(largestBy(suspects, nearEnd), "inconclusive", true);
+  if (gaps.length === 0)
+    return leftOpen(tolerance, "Nothing was observed that it could compare. Run more rounds.");
   const unbounded = gaps.filter(({ interval }) => interval === null);
   const widest =
     unbounded.length > 0 ? largestBy(unbounded, ({ gap }) => Math.abs(gap)) : largestBy(gaps, farEnd);
-  if (farEnd(widest) <= tolerance) return { verdict: "agrees", tolerance, ...widest, remedy: null };
-  return { verdict: "inconclusive", tolerance, ...widest, remedy: remedyFor(widest, tolerance, more) };
+  return at(widest, farEnd(widest) <= tolerance ? "agrees" : "inconclusive");
 }

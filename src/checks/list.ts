@@ -1,15 +1,32 @@
 import * as z from "zod";
 import type { ProtocolTraits } from "../protocols/protocol.js";
 import { keysOf } from "../statistics/records.js";
+import { copies } from "./copies.js";
 import { copiesByAge } from "./copies-by-age.js";
 import { coverage, replication } from "./curves.js";
 import { decisionSchema } from "./decide.js";
 import { extinction } from "./extinction.js";
 import { pInx } from "./p-inx.js";
+import { partners } from "./partners.js";
+import { reach } from "./reach.js";
 import { transitions } from "./transitions.js";
+import { turnover } from "./turnover.js";
+import { turns } from "./turns.js";
 
 /** By name, in the order of every result. All else that deals with checks is derived from this list. */
-export const CHECKS = { transitions, pInx, replication, coverage, extinction, copiesByAge };
+export const CHECKS = {
+  transitions,
+  pInx,
+  replication,
+  coverage,
+  extinction,
+  copiesByAge,
+  copies,
+  turnover,
+  reach,
+  turns,
+  partners,
+};
 
 export type CheckName = keyof typeof CHECKS;
 export const CHECK_NAMES = keysOf(CHECKS);
@@ -18,5 +35,5 @@ export const checkSchema = z.object({ name: z.enum(CHECK_NAMES), ...decisionSche
 export type Check = z.output<typeof checkSchema>;
 
 export function checksFor(protocol: ProtocolTraits): CheckName[] {
-  return CHECK_NAMES.filter((name) => CHECKS[name].appliesTo?.(protocol) ?? true);
+  return CHECK_NAMES.filter((name) => CHECKS[name].isListed?.(protocol) ?? true);
 }

@@ -1,24 +1,62 @@
-import { PAIR_STATES, rowTotal } from "../statistics/pair-counts.js";
-import { SHARE, type CheckDefinition } from "./check.js";
-import { Comparison } from "./comparison.js";
+import type { Table } from "../model/table.js";
+import { PAIR_STATES, rowTotal, type PairCounts } from "../statistics/pair-counts.js";
+import { addInto } from "../statistics/totals.js";
+import { SHARE, type CheckDefinition, type ComparedRound } from "./check.js";
+import { Comparison, confidenceOfParts, type Batch } from "./comparison.js";
+import { RoundGaps } from "./round-gaps.js";
 
 const cellName = (cell: number): string => `${PAIR_STATES[cell >> 2]} → ${PAIR_STATES[cell & 3]}`;
+
+function batchOf(pairs: PairCounts, table: Table): Batch {
+  const of = pairs.map((_, cell) => rowTotal(pairs, cell >> 2));
+  return { observed: pairs, expected: of.map((count, cell) => count * table[cell >> 2][cell & 3]), of };
+}
+
+function addHalves(cells: readonly RoundGaps[], { observed, predicted }: ComparedRound): void {
+  const { halfPairs } = observed.tally;
+  const rest = observed.pairsByGroup.reduce<number[]>(
+    addInto,
+    halfPairs.map((count) => -count),
+  );
+  const [a, b] = [halfPairs, rest].map((pairs) => batchOf(pairs, predicted.table));
+  cells.forEach((gaps, cell) => {
+    const gapOf = (half: Batch): number => (half.observed[cell] - half.expected[cell]) / half.of[cell];
+    const weight = Math.min(a.of[cell], b.of[cell]);
+    if (weight > 0) gaps.add(gapOf(a), gapOf(b), weight);
+  });
+}
 
 /** What an exchange does to an item. Each round is held against the model's table for that round. */
 export const transitions: CheckDefinition = {
   title: "Transitions",
+  subject: "what an exchange does to an item",
   unit: SHARE,
   tolerance: { default: 0.02, description: "For each cell of the table." },
-  gather({ confidence }) {
-    const comparison = new Comparison(16, cellName);
+  isRequired: true,
+  circular: ({ measured }) => measured.table && "The model's table is measured from the protocol itself.",
+  gather({ confidence, measured }) {
+    const items = new Comparison(16, cellName);
+    const tracers = new Comparison(16, (cell) => `${cellName(cell)}, tracers`);
+    // A measured table has noise of its own in each round, which both halves would share.
+    const byRound = Array.from({ length: measured.table ? 0 : 16 }, () => new RoundGaps());
+    const level = confidenceOfParts(confidence);
     return {
-      add: ({ round, observed, predicted }) =>
-        observed.pairsByGroup.forEach((pairs, group) => {
-          const of = pairs.map((_, cell) => rowTotal(pairs, cell >> 2));
-          const expected = of.map((count, cell) => count * predicted.table[cell >> 2][cell & 3]);
-          comparison.add(round, group, { observed: pairs, expected, of });
-        }),
-      findings: () => ({ gaps: comparison.gaps(confidence), more: "rounds or trials" }),
+      add(compared) {
+        const { round, observed, predicted } = compared;
+        observed.pairsByGroup.forEach((pairs, group) =>
+          items.add(round, group, batchOf(pairs, predicted.table)),
+        );
+        tracers.add(round, 0, batchOf(observed.tally.tracerPairs, predicted.table));
+        addHalves(byRound, compared);
+      },
+      findings: () => ({
+        gaps: items.gaps(confidence),
+        parts: [
+          ...tracers.gaps(level),
+          ...byRound.flatMap((gaps, cell) => gaps.gap(level, byRound.length, `${cellName(cell)}, by round`)),
+        ],
+        more: "rounds or trials",
+      }),
     };
   },
 };

@@ -27,6 +27,7 @@ function inWords(prediction: Prediction): string {
     ["P_select", decimal(predicted.pSelect, 4)],
     ["P_drop", decimal(predicted.pDrop, 4)],
     ["copies of an item at equilibrium", decimal(equilibriumCopies, 1)],
+    [`items alive at round ${scenario.rounds}`, decimal(predicted.itemsAlive, 1)],
     ["chance that a new item dies out", fixedPercent(predicted.extinction)],
     [`a survivor's copies at round ${scenario.rounds}`, finalValue(predicted.replication)],
     ["rounds to 50% coverage", reached(half)],

@@ -8,6 +8,7 @@ import type { Result } from "../results/result.js";
 import { finishedResult } from "../run/resume.js";
 import type { StartedRun } from "../run/start.js";
 import { openExperiment, type Experiment } from "../scenario/experiment.js";
+import { passesStrictly } from "../validation/verdict.js";
 import { sizedForHosts, withHosts, workersFor, type HostFlags } from "./hosts.js";
 import { interruption } from "./interrupt.js";
 import { openBrowser } from "./open-browser.js";
@@ -66,7 +67,7 @@ function conclude(result: Result, folder: ResultFolder, options: RunFlags): void
   if (result.failure !== null) {
     tell(`The run failed: ${result.failure}`);
     process.exitCode = EXIT.failed;
-  } else if (options.strict === true && result.verdict !== "agrees") process.exitCode = EXIT.notAgreed;
+  } else if (options.strict === true && !passesStrictly(result)) process.exitCode = EXIT.notAgreed;
 }
 
 async function runScenario(name: string | undefined, options: RunFlags): Promise<void> {
@@ -98,7 +99,7 @@ export function addRunCommand(program: Command): void {
   )
     .option("--out <dir>", "the run folder, which must be new or empty (default: a new one under runs/)")
     .option("--resume [dir]", "complete an interrupted run, keeping its finished trials")
-    .option("--strict", "exit with code 3 unless the verdict is agrees")
+    .option("--strict", "exit with code 3 unless the whole run was played, and agrees")
     .option("--trace", "record the exchanges that touch a tracer, for gossiplab explain")
     .option("--open", "open the dashboard in a browser");
   withHosts(command).action(runScenario);

@@ -3,7 +3,9 @@ import type { Population } from "../node/population.js";
 import { NO_TRACER } from "../node/tracers.js";
 import type { Message } from "../protocols/message.js";
 import type { Experiment } from "../scenario/experiment.js";
+import type { ItemCensus } from "../statistics/item-counts.js";
 import { zeros } from "../statistics/totals.js";
+import { ReachCounter } from "./reach-counter.js";
 
 /** The state of the running nodes between two rounds. The censuses of several workers add up. */
 export interface Census {
@@ -17,6 +19,11 @@ export interface Census {
   copiesByAge: number[];
 }
 
+/** A worker's own census, with the counts by item that are too many to keep for every round. */
+export interface WorkerCensus extends Census {
+  readonly items: ItemCensus;
+}
+
 /** A node as the map shows it: never had the tracer, has held it, holds it, crashed. */
 export const MAP_STATES = { never: "0", held: "1", holds: "2", crashed: "3" } as const;
 
@@ -24,12 +31,15 @@ export const MAP_STATES = { never: "0", held: "1", holds: "2", crashed: "3" } as
 export class CensusTaker {
   private readonly hasHeld: Uint8Array[] = [];
   private readonly coverage: number[] = [];
+  private readonly reach: ReachCounter;
 
   constructor(
     private readonly experiment: Experiment,
     private readonly population: Population,
     private readonly down: Uint8Array,
-  ) {}
+  ) {
+    this.reach = new ReachCounter(experiment.scenario, population, down);
+  }
 
   /** After an update: the tracers that `node` received and kept are now covered there. */
   cover(node: number, received: Message): void {
@@ -50,7 +60,7 @@ export class CensusTaker {
   }
 
   /** At the start of `round`. */
-  take(round: number): Census {
+  take(round: number): WorkerCensus {
     const { caches, range, tracers, store } = this.population;
     const { down } = this;
     const { items } = store;
@@ -68,12 +78,14 @@ export class CensusTaker {
       }
     }
     const linksToNodes = this.experiment.protocol.items === "nodes";
+    const { reached, reachByNode } = this.reach.count(round);
     return {
       up,
       replication: tracers.items.map((item) => copies[item]),
       coverage: tracers.items.map((_, tracer) => this.coverage[tracer] ?? 0),
       deadLinks: linksToNodes ? down.reduce((total, isDown, node) => total + isDown * copies[node], 0) : 0,
       copiesByAge,
+      items: { copies: this.ofOrdinaryItems(copies), reached: this.ofOrdinaryItems(reached), reachByNode },
     };
   }
 
@@ -86,5 +98,12 @@ export class CensusTaker {
       return caches[index].has(tracers.items[tracer]) ? MAP_STATES.holds : MAP_STATES.held;
     };
     return caches.map((_, index) => stateAt(index)).join("");
+  }
+
+  /** Leaves out the tracers: news has them after the ordinary items, and nodes among them. */
+  private ofOrdinaryItems(counts: Int32Array): Int32Array {
+    const { items } = this.experiment.scenario;
+    const { tracers } = this.population;
+    return items === undefined ? counts.filter((_, item) => !tracers.includes(item)) : counts.slice(0, items);
   }
 }

@@ -12,6 +12,7 @@ import type { CensusTaker } from "./census.js";
 import type { PairCounter, Sample } from "./pair-counter.js";
 import type { Sampler } from "./sampler.js";
 import { newExchangeCounts, newTally, type Tally } from "./tally.js";
+import type { TurnCounter } from "./turn-counter.js";
 
 /** A worker's share of the exchanges that began in one round. */
 export interface ClosedRound {
@@ -34,6 +35,7 @@ export class Collector implements Required<ExchangeObserver> {
     private readonly census: CensusTaker,
     private readonly sampler: Sampler,
     private readonly pairs: PairCounter,
+    private readonly turns: TurnCounter,
   ) {}
 
   /** Exchanges that wait for an answer. */
@@ -44,7 +46,9 @@ export class Collector implements Required<ExchangeObserver> {
 
   requested(exchange: Exchange, request: Message): void {
     this.exchanges.started++;
-    this.tallyOf(exchange).started++;
+    const tally = this.tallyOf(exchange);
+    tally.started++;
+    this.turns.took(exchange, tally.turns);
     this.sampler.requested(exchange);
     for (const extra of this.extras) extra.requested?.(exchange, request);
   }
@@ -77,6 +81,7 @@ export class Collector implements Required<ExchangeObserver> {
     if (incident === "missedTick") this.exchanges.missedTicks++;
     else if (incident !== "refused") this.exchanges[incident]++;
     if (incident === "refused" || incident === "late") this.tallyOf(exchange)[incident]++;
+    if (incident === "noPeer") this.turns.passed(exchange, this.tallyOf(exchange).turns);
     this.sampler.noted(exchange, incident);
     for (const extra of this.extras) extra.noted?.(exchange, incident);
   }

@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import type { Population } from "../node/population.js";
 import type { Experiment } from "../scenario/experiment.js";
-import { sum, zeros } from "../statistics/totals.js";
+import { histogramOf, sum } from "../statistics/totals.js";
 import { componentSizes } from "../topology/components.js";
 import { Topology, type Adjacency } from "../topology/topology.js";
 
@@ -67,12 +67,6 @@ export function finalCachesOf(
   return { digest, copies, links: { degrees, targets } };
 }
 
-function histogram(values: Int32Array): number[] {
-  const counts = zeros(values.reduce((most, value) => Math.max(most, value), 0) + 1);
-  for (const value of values) counts[value]++;
-  return counts;
-}
-
 function joined(arrays: readonly Int32Array[]): Int32Array {
   const all = new Int32Array(sum(arrays.map(({ length }) => length)));
   arrays.reduce((at, array) => (all.set(array, at), at + array.length), 0);
@@ -87,7 +81,7 @@ function membershipOf(overlay: Adjacency, degrees: Int32Array, copies: Int32Arra
   );
   const inDegrees = copies.filter((_, node) => isUp(node));
   return {
-    inDegree: histogram(inDegrees),
+    inDegree: histogramOf(inDegrees),
     deadLinks: targets.length - living.links,
     components: componentSizes(living).length - (degrees.length - inDegrees.length),
   };
@@ -98,7 +92,7 @@ export function finalStateOf(parts: readonly FinalCaches[]): FinalState {
   const copies = parts[0].copies.map((_, item) =>
     parts.reduce((total, part) => total + part.copies[item], 0),
   );
-  const counts = histogram(copies);
+  const counts = histogramOf(copies);
   const state = {
     digest: combineDigests(parts.map(({ digest }) => digest)),
     itemsAlive: copies.length - counts[0],

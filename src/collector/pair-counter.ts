@@ -1,6 +1,6 @@
 import type { Exchange, Outcome } from "../node/exchange.js";
 import type { Experiment } from "../scenario/experiment.js";
-import { zeros } from "../statistics/totals.js";
+import { addInto, sum, zeros } from "../statistics/totals.js";
 import type { Fate, Tally } from "./tally.js";
 
 export interface Update {
@@ -30,14 +30,17 @@ function fateOf({ outcome, refused, late, peerUpdate }: Sample): Fate {
 const unchanged = (cache: Int32Array | undefined): Update | undefined =>
   cache && { before: cache, after: cache };
 
-/** Turns a sample into one observation of (state before, state after) for every ordinary item. */
+/** Turns a sample into one observation of (state before, state after) for every item. */
 export class PairCounter {
   /** Four bits for each item: initiator and peer before, then both after. They spell the cell's index. */
   private readonly cells: Uint8Array;
   private readonly itemsAreNodes: boolean;
+  /** The ids from here on are those of news tracers. */
+  private readonly items: number;
 
-  constructor({ scenario }: Experiment) {
-    this.cells = new Uint8Array(scenario.items ?? scenario.nodes);
+  constructor({ scenario, cacheShape }: Experiment) {
+    this.cells = new Uint8Array(cacheShape.itemIds);
+    this.items = scenario.items ?? scenario.nodes;
     this.itemsAreNodes = scenario.items === undefined;
   }
 
@@ -48,26 +51,24 @@ export class PairCounter {
     if (initiator === undefined || peer === undefined) return false;
     const { cells } = this;
     const caches = [peer.after, initiator.after, peer.before, initiator.before];
-    // Inserted tracers have ids past the end of `cells`, and so are not counted.
     caches.forEach((cache, bit) => {
-      for (let slot = 0; slot < cache.length; slot++)
-        if (cache[slot] < cells.length) cells[cache[slot]] |= 1 << bit;
+      for (let slot = 0; slot < cache.length; slot++) cells[cache[slot]] |= 1 << bit;
     });
     if (this.itemsAreNodes) cells[sample.initiator] = cells[sample.peer] = 0;
 
-    const samples = (tally.samples[fateOf(sample)] ??= { exchanges: 0, pairs: zeros(16) });
-    let untouched = cells.length - (this.itemsAreNodes ? 2 : 0);
+    const pairs = zeros(16);
     for (const cache of caches) {
       for (let slot = 0; slot < cache.length; slot++) {
         const item = cache[slot];
-        if (item >= cells.length || cells[item] === 0) continue;
-        samples.pairs[cells[item]]++;
+        if (cells[item] !== 0) (item < this.items ? pairs : tally.tracerPairs)[cells[item]]++;
         cells[item] = 0;
-        untouched--;
       }
     }
-    samples.pairs[0] += untouched;
+    pairs[0] = this.items - (this.itemsAreNodes ? 2 : 0) - sum(pairs);
+    const samples = (tally.samples[fateOf(sample)] ??= { exchanges: 0, pairs: zeros(16) });
+    addInto(samples.pairs, pairs);
     samples.exchanges++;
+    if ((sample.initiator + sample.round) % 2 === 0) addInto(tally.halfPairs, pairs);
     return true;
   }
 }

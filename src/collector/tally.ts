@@ -2,6 +2,7 @@ import * as z from "zod";
 import type { PairCounts } from "../statistics/pair-counts.js";
 import { keysOf, recordOf } from "../statistics/records.js";
 import { addInto, zeros } from "../statistics/totals.js";
+import { newTurnCounts, type TurnCounts } from "../statistics/turn-counts.js";
 
 export const FATES = ["completed", "overlapped", "requestLost", "replyLost", "late", "refused"] as const;
 /** What became of an exchange, seen from both ends. Each exchange has exactly one. */
@@ -36,15 +37,25 @@ export interface Tally {
   completed: number;
   overlapped: number;
   late: number;
+  turns: TurnCounts;
   samples: Partial<Record<Fate, Samples>>;
+  /** The pair counts of half of the samples. Against the rest, they show how much of a round's gap is chance. */
+  halfPairs: number[];
+  /** The same samples' pair counts for the tracers. */
+  tracerPairs: number[];
 }
 
 export function newExchangeCounts(): ExchangeCounts {
   return recordOf(keysOf(exchangeCountsSchema.shape), () => 0);
 }
 
+export function noSamples(): Pick<Tally, "samples" | "halfPairs" | "tracerPairs"> {
+  return { samples: {}, halfPairs: zeros(16), tracerPairs: zeros(16) };
+}
+
 export function newTally(): Tally {
-  return { started: 0, served: 0, refused: 0, completed: 0, overlapped: 0, late: 0, samples: {} };
+  const exchanges = { started: 0, served: 0, refused: 0, completed: 0, overlapped: 0, late: 0 };
+  return { ...exchanges, turns: newTurnCounts(), ...noSamples() };
 }
 
 /** A count can dip below zero only while a straggler that was booked to a later round is still to come. */

@@ -1,12 +1,13 @@
 import type { Change } from "../faults/change-schema.js";
 import { newLedger, type Ledger } from "../network/ledger.js";
 import type { Experiment } from "../scenario/experiment.js";
+import { ItemCounter, joinedCensus, type ItemCounts } from "../statistics/item-counts.js";
 import { addCounts, sumCounts } from "../statistics/totals.js";
-import type { Census } from "./census.js";
+import type { Census, WorkerCensus } from "./census.js";
 import type { ClosedRound } from "./collector.js";
 import { finalStateOf, type FinalCaches, type FinalState } from "./final-state.js";
 import { PairCounter, type Sample } from "./pair-counter.js";
-import { newExchangeCounts, newTally, type ExchangeCounts, type Tally } from "./tally.js";
+import { newExchangeCounts, newTally, noSamples, type ExchangeCounts, type Tally } from "./tally.js";
 import type { TraceStep } from "./trace.js";
 
 export interface Counters {
@@ -20,7 +21,7 @@ export const newCounters = (): Counters => ({ exchanges: newExchangeCounts(), le
 export interface Report extends Counters {
   readonly round: number;
   /** Null from a worker that was stopped within a round. */
-  readonly census: Census | null;
+  readonly census: WorkerCensus | null;
   /** The users' changes that apply from this round. */
   readonly changes: readonly Change[];
   readonly closed: readonly ClosedRound[];
@@ -37,6 +38,8 @@ export interface RoundRecord {
   readonly tally: Tally;
   /** At the round's end. */
   readonly census: Census;
+  /** Null in a trial that the first release stored. */
+  readonly items: ItemCounts | null;
 }
 
 export interface TrialEnd extends Counters {
@@ -51,13 +54,18 @@ export interface TrialEnd extends Counters {
 
 export interface RoundListener {
   onStart(census: Census): void;
-  onRound(record: RoundRecord): void;
+  /** `copies` are those of each ordinary item at the round's end. */
+  onRound(record: RoundRecord, copies: Int32Array): void;
 }
 
 interface PendingRound {
   changes: readonly Change[];
   readonly closings: ClosedRound[];
-  readonly censuses: Census[];
+  readonly censuses: WorkerCensus[];
+}
+
+function withoutItems({ up, replication, coverage, deadLinks, copiesByAge }: WorkerCensus): Census {
+  return { up, replication, coverage, deadLinks, copiesByAge };
 }
 
 /** Joins the reports of a trial's workers into whole rounds, in order. */
@@ -65,6 +73,7 @@ export class TrialRecorder {
   private readonly pending = new Map<number, PendingRound>();
   private readonly latest: Counters[];
   private readonly pairs: PairCounter;
+  private items: ItemCounter | null = null;
   /** The census that begins round 0 ends this round. */
   private nextRound = -1;
 
@@ -98,7 +107,7 @@ export class TrialRecorder {
     return {
       ...this.counters,
       leftover: unfinished.reduce(
-        (total, { tally }) => addCounts(total, { ...tally, samples: {} }),
+        (total, { tally }) => addCounts(total, { ...tally, ...noSamples() }),
         newTally(),
       ),
       state: finalReports && finalStateOf(finalReports.map(({ caches }) => caches)),
@@ -115,16 +124,21 @@ export class TrialRecorder {
   private emit(round: number): void {
     const { changes, closings, censuses } = this.pendingAt(round);
     this.pending.delete(round);
-    const census = censuses.reduce(addCounts);
-    if (round < 0) return this.listener.onStart(census);
+    const items = joinedCensus(censuses.map((part) => part.items));
+    const census = sumCounts(censuses.map(withoutItems));
+    if (this.items === null) {
+      this.items = new ItemCounter(items);
+      return this.listener.onStart(census);
+    }
     const tally = closings.map((closing) => closing.tally).reduce(addCounts);
     const samples = new Map<number, Sample>();
     for (const half of closings.flatMap(({ halfSamples }) => halfSamples)) {
       samples.set(half.initiator, { ...samples.get(half.initiator), ...half });
     }
     // It is lost requests whose samples lack a side, so the rest of such a round would understate the loss.
-    if (![...samples.values()].every((sample) => this.pairs.count(sample, tally))) tally.samples = {};
-    this.listener.onRound({ changes, tally, census });
+    if (![...samples.values()].every((sample) => this.pairs.count(sample, tally)))
+      Object.assign(tally, noSamples());
+    this.listener.onRound({ changes, tally, census, items: this.items.next(items) }, items.copies);
   }
 
   private pendingAt(round: number): PendingRound {

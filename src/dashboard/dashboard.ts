@@ -1,6 +1,7 @@
 import { html } from "../charts/markup.js";
 import type { AppliedChange, RecordedChange, Result, RoundPoint, Scenario, Status } from "../control/api.js";
 import { figureBlock } from "../report/blocks.js";
+import { copiesFigure, itemSeriesFigure } from "../report/item-figures.js";
 import { scenarioLine } from "../report/scenario-line.js";
 import type { Api } from "./api.js";
 import { Controls } from "./controls.js";
@@ -111,6 +112,7 @@ export class Dashboard {
     if (this.isOver) return;
     this.result = result;
     showFindings(this.status, result);
+    this.drawSoon();
   }
 
   private async refreshNetwork(): Promise<void> {
@@ -139,6 +141,9 @@ export class Dashboard {
     for (const figure of liveFigures({ status, history, changes, tracer })) {
       show(figure.name, figureBlock(figure, size));
     }
+    const result = this.result?.rounds === 0 ? null : this.result;
+    show("copies", result !== null && figureBlock(copiesFigure(result), size));
+    show("items-alive", result !== null && figureBlock(itemSeriesFigure(result, "alive"), size));
   }
 
   /** Without a map, the tracers of one round cannot be told apart, so the first stands for them all. */

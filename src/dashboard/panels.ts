@@ -45,10 +45,10 @@ export function showFindings({ phase, datagrams }: Status, result: Result | null
     "details",
     isJudged
       ? [
-          section("Transitions", transitionTables(result)),
-          traffic,
           section("Checks", checksTable(result)),
           section("Broken assumptions", assumptionList(result)),
+          section("Transitions", transitionTables(result)),
+          traffic,
         ]
       : traffic,
   );

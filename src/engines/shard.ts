@@ -5,6 +5,7 @@ import { PairCounter } from "../collector/pair-counter.js";
 import { Sampler, samplesPerRound } from "../collector/sampler.js";
 import { TraceRecorder } from "../collector/trace.js";
 import type { Counters, FinalReport, Report } from "../collector/trial-recorder.js";
+import { TurnCounter } from "../collector/turn-counter.js";
 import type { Change } from "../faults/change-schema.js";
 import { Conditions, type NodeChange } from "../faults/conditions.js";
 import { Injector } from "../faults/injector.js";
@@ -57,7 +58,8 @@ export class Shard {
     this.conditions = new Conditions(scenario, names, trial);
     this.census = new CensusTaker(experiment, this.population, this.conditions.down);
     this.sampler = new Sampler(experiment, trial, perRound, this.population, askForPeer);
-    this.collector = new Collector(this.population, this.census, this.sampler, new PairCounter(experiment));
+    const [pairs, turns] = [new PairCounter(experiment), new TurnCounter(experiment, range)];
+    this.collector = new Collector(this.population, this.census, this.sampler, pairs, turns);
     this.steps = new ExchangeSteps(experiment, trial, this.population, this.collector);
     const isTraced = scenario.trace && trial * Math.max(1, scenario.tracers) < TRACED_TRACERS;
     this.trace = isTraced ? new TraceRecorder(this.population, this.conditions.down, options.now) : null;

@@ -24,7 +24,7 @@ function cutPoints(table: Table): Int32Array {
   return cuts;
 }
 
-function ones(word: number): number {
+export function ones(word: number): number {
   const pairs = word - ((word >>> 1) & 0x55555555);
   const nibbles = (pairs & 0x33333333) + ((pairs >>> 2) & 0x33333333);
   return Math.imul((nibbles + (nibbles >>> 4)) & 0x0f0f0f0f, 0x01010101) >>> 24;
@@ -124,7 +124,8 @@ export class Layers {
   }
 }
 
-function countLayers(layers: number, counts: Int32Array): void {
+/** Adds one to the count of each layer whose bit is set. */
+export function countLayers(layers: number, counts: Int32Array): void {
   for (let pending = layers; pending !== 0; pending &= pending - 1)
     counts[31 - Math.clz32(pending & -pending)]++;
 }

@@ -23,6 +23,13 @@ function withPublisher(transitions: PairTransitions, loss: Loss): Table {
   ]);
 }
 
+/** One round of all of `words`. */
+export function gossipAll(words: readonly Layers[], transitions: PairTransitions, loss: Loss): void {
+  const table = withPublisher(transitions, loss);
+  const published = (1 - loss.request) * (transitions.publisher?.accepted ?? 0);
+  for (const word of words) word.gossip(table, published);
+}
+
 /** Many runs of the one-bit model, each following one new item from one node. */
 export class SpreadRuns {
   private readonly words: Layers[];
@@ -47,9 +54,7 @@ export class SpreadRuns {
   }
 
   gossip(transitions: PairTransitions, loss: Loss): void {
-    const table = withPublisher(transitions, loss);
-    const published = (1 - loss.request) * (transitions.publisher?.accepted ?? 0);
-    for (const word of this.words) word.gossip(table, published);
+    gossipAll(this.words, transitions, loss);
   }
 
   counts(): RunCounts {

@@ -37,3 +37,9 @@ export function underLoss({ complete, requestOnly }: DeliveryTables, { request: 
     [q, IDENTITY],
   ]);
 }
+
+/** The copies that a rare item gains, on average, from being in one exchange on each side. */
+export function gainOfRareItem(table: readonly (readonly (number | null)[])[]): number {
+  const gain = (row: number): number => (table[row][0b11] ?? 0) - (table[row][0b00] ?? 0);
+  return gain(0b01) + gain(0b10);
+}

@@ -48,14 +48,14 @@ function each(
   accepted: Range,
   label = (run: PaperRun) => lossLabel(run.loss),
 ): Measurement[] {
-  return runs.map((run) => measurement(label(run), read(run, reader), accepted));
+  return runs.map((run) => measurement(label(run), read(run, reader), accepted, [run]));
 }
 
 /** The change from each loss to the next. */
 function steps(runs: Runs, reader: Reader, accepted: Range): Measurement[] {
   return runs.slice(1).map((run, index) => {
     const label = `${run.topology}, ${percent(runs[index].loss)} to ${percent(run.loss)}`;
-    return measurement(label, difference(run, runs[index], reader), accepted);
+    return measurement(label, difference(run, runs[index], reader), accepted, [run, runs[index]]);
   });
 }
 
@@ -71,7 +71,7 @@ function spreadClaims(runs: Runs): ClaimDraft[] {
     ...(["replication", "coverage"] as const).map((curve): ClaimDraft => ({
       id: curve,
       statement: `The model's ${curve} is within a standard deviation of the protocol's.`,
-      rule: "Protocol minus model in standard deviations, at the worst round. The interval holds for all rounds at once.",
+      rule: "Protocol minus model in the model's standard deviations, at the worst round. The interval holds for all rounds at once.",
       unit: "deviations",
       measurements: each(runs, curveGap(curve), around(0, 1)),
     })),
@@ -159,7 +159,7 @@ function pairClaims(runs: Runs): ClaimDraft[] {
     {
       id: "p-drop",
       statement: `With no loss, P_drop is (n − c)/(n − s) = ${PUBLISHED.pDrop.toFixed(3)}.`,
-      rule: `By the paper's formula from the measured P_inx, within ${MARGINS.pDrop}.`,
+      rule: `The share of the sent items that were evicted, in the sampled exchanges, within ${MARGINS.pDrop}.`,
       measurements: lossless("pDrop", "P_drop", around(PUBLISHED.pDrop, MARGINS.pDrop)),
     },
     {
@@ -169,7 +169,10 @@ function pairClaims(runs: Runs): ClaimDraft[] {
       measurements: grid.flatMap((run, index) =>
         run.loss === 0
           ? []
-          : measurement(lossLabel(run.loss), difference(run, random[index], pair("pDrop")), FALLS),
+          : measurement(lossLabel(run.loss), difference(run, random[index], pair("pDrop")), FALLS, [
+              run,
+              random[index],
+            ]),
       ),
     },
   ];

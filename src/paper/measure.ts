@@ -1,8 +1,8 @@
+import { FEWEST_SURVIVORS } from "../checks/curves.js";
 import { tidy } from "../input/units.js";
-import type { Estimate, Measurement, ClaimOutcome, PaperRun, Range } from "./reproduction.js";
 import type { Result } from "../results/result.js";
 import { shareInterval, studentCritical, type Interval } from "../statistics/intervals.js";
-import { FEWEST_SURVIVORS } from "../checks/curves.js";
+import type { ClaimOutcome, Estimate, Measurement, PaperRun, Range } from "./reproduction.js";
 
 const CONFIDENCE = 0.95;
 
@@ -18,10 +18,19 @@ export function outcomeOf([from, to]: Interval, [low, high]: Range): ClaimOutcom
   return from > (low ?? -Infinity) && to < (high ?? Infinity) ? "holds" : "undecided";
 }
 
-export function measurement(label: string, estimate: Estimate | string, accepted: Range): Measurement {
-  return typeof estimate === "string"
-    ? { label, value: null, interval: null, accepted, outcome: "undecided", note: estimate }
-    : { label, ...estimate, accepted, outcome: outcomeOf(estimate.interval, accepted), note: null };
+/** It may fail on a run that disagrees with the model, but cannot hold: the protocol may not be the paper's. */
+export function measurement(
+  label: string,
+  estimate: Estimate | string,
+  accepted: Range,
+  runs: readonly PaperRun[],
+): Measurement {
+  if (typeof estimate === "string")
+    return { label, value: null, interval: null, accepted, outcome: "undecided", note: estimate };
+  const outcome = outcomeOf(estimate.interval, accepted);
+  return outcome === "holds" && runs.some(({ result }) => result?.verdict === "disagrees")
+    ? { label, ...estimate, accepted, outcome: "undecided", note: "the run disagrees" }
+    : { label, ...estimate, accepted, outcome, note: null };
 }
 
 export function read({ result }: PaperRun, reader: Reader): Estimate | string {

@@ -16,7 +16,7 @@ export const EXPERIMENT_NAMES = Object.keys(EXPERIMENTS) as ExperimentName[];
 export type ClaimOutcome = "holds" | "fails" | "undecided";
 
 export const RULE =
-  "A measurement holds if its whole 95% interval lies in the accepted range, fails if all of it lies outside, and is otherwise undecided. A claim fails if any of its measurements does, and holds if all do.";
+  "A measurement holds if its whole 95% interval lies in the accepted range, fails if all of it lies outside, and is otherwise undecided. A claim fails if any of its measurements does, and holds if all do. Nothing holds on a run that disagrees with the model.";
 
 /** One point of an experiment. */
 export interface PaperCase {
@@ -46,7 +46,7 @@ export interface Measurement {
   readonly interval: Interval | null;
   readonly accepted: Range;
   readonly outcome: ClaimOutcome;
-  /** Why there is no value. */
+  /** Why there is no value, or why it cannot hold. */
   readonly note: string | null;
 }
 

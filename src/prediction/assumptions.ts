@@ -9,7 +9,7 @@ import type { Experiment } from "../scenario/experiment.js";
 export const assumptionSchema = z.object({ name: z.string(), detail: z.string() });
 export type BrokenAssumption = z.output<typeof assumptionSchema>;
 
-function listOf(entries: Record<string, string | false>): BrokenAssumption[] {
+export function listOf(entries: Record<string, string | false>): BrokenAssumption[] {
   return Object.entries(entries).flatMap(([name, detail]) => (detail === false ? [] : { name, detail }));
 }
 

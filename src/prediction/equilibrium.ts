@@ -1,34 +1,54 @@
+import { decimal } from "../format/numbers.js";
+import { gainOfRareItem } from "../model/table.js";
 import type { Experiment } from "../scenario/experiment.js";
 import type { Transitions } from "../statistics/pair-counts.js";
-import type { Spread } from "../statistics/trajectories.js";
+import { ratio, sum } from "../statistics/totals.js";
 import { componentSizes } from "../topology/components.js";
+import type { RoundForecast } from "./forecast.js";
 
-/** The model's own curve refutes the formula if it ends this far above it, beyond its noise. */
-const REFUTING = { factor: 1.05, standardErrors: 3 };
+/** The model refutes the formula if its own items are this far from their fair share. */
+const REFUTING = 0.05;
 
 export interface Equilibrium {
   readonly copies: number | null;
   readonly notices: readonly string[];
 }
 
-/** The paper's N·c/n, which rests on every item staying alive. */
-export function equilibriumOf(
-  { scenario, topology }: Experiment,
-  spread: Spread,
-  table: Transitions,
-): Equilibrium {
-  const { nodes, items, cacheSize, tracers } = scenario;
-  const { mean, sd } = spread.replication;
-  const hasMultiplied = mean.some((copies) => copies > mean[0]);
-  if (!hasMultiplied || componentSizes(topology).length > 1) return { copies: null, notices: [] };
-  if (items === undefined) return { copies: cacheSize, notices: [] };
+/** Where the model stands after its last round. */
+export interface ModelEnd {
+  readonly round: number;
+  readonly forecast: RoundForecast;
+  /** The mean over the rounds. */
+  readonly table: Transitions;
+  /** Whether a new item ever had a copy. A link starts with none. */
+  readonly hasCopies: boolean;
+  /** In one trial, the inserted ones included. */
+  readonly survivingTracers: number;
+}
 
-  const survivingTracers = tracers * (1 - (spread.extinction ?? 0));
-  const copies = (nodes * cacheSize) / (items + survivingTracers);
-  const last = mean.length - 1;
-  const noise = (REFUTING.standardErrors * (sd.at(last) ?? Infinity)) / Math.sqrt(spread.survivors);
-  const destroysCopies = table.slice(1).some(([toNone]) => (toNone ?? 0) > 0);
-  if (!destroysCopies || mean[last] - noise <= REFUTING.factor * copies) return { copies, notices: [] };
-  const notice = `No equilibrium is given: N·c/n is ${copies.toFixed(1)} copies, but a survivor has ${mean[last].toFixed(1)} by round ${last}. Items die out here, and the rest take their room. With more nodes or fewer items, they die more slowly.`;
+/** The paper's N·c/n, which rests on every item staying alive and having an equal share of the slots. */
+export function equilibriumOf({ scenario, topology }: Experiment, end: ModelEnd): Equilibrium {
+  const { nodes, items, cacheSize } = scenario;
+  // With s = c, lost replies make Shuffle's copies drift, but nothing draws them to any number.
+  const multiplies = items === undefined ? end.hasCopies : gainOfRareItem(end.table) > 1e-9;
+  if (!multiplies || componentSizes(topology).length > 1) return { copies: null, notices: [] };
+  const copies = items === undefined ? cacheSize : (nodes * cacheSize) / (items + end.survivingTracers);
+  const { items: ordinary, density } = end.forecast;
+  // A protocol that never loses an item does reach N·c/n, even where too few copies mislead the model.
+  const keepsAll =
+    scenario.model.pInx === "self-consistent" && end.table.slice(1).every(([toNone]) => toNone === 0);
+  if (ordinary === null || keepsAll) return { copies, notices: [] };
+
+  const { alive, sd } = ordinary.counts;
+  const runs = ordinary.copies.length;
+  const level = ratio(sum(ordinary.copies), alive * runs) ?? 0;
+  const fairShare = items === undefined ? cacheSize : nodes * density;
+  const noise = (3 * sd) / Math.sqrt(runs);
+  if (Math.abs(level - fairShare) <= REFUTING * fairShare + noise) return { copies, notices: [] };
+  const cause =
+    level > fairShare && alive < 1
+      ? "Items die out here, and the rest take their room. With more nodes or fewer items, they die more slowly."
+      : `The model's table does not keep the caches full with this P_inx (${scenario.model.pInx}).`;
+  const notice = `No equilibrium is given: N·c/n is ${decimal(copies, 1)} copies, but a survivor has ${decimal(level, 1)} by round ${end.round}. ${cause}`;
   return { copies: null, notices: [notice] };
 }

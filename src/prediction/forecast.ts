@@ -12,6 +12,7 @@ import { Trajectories } from "../statistics/trajectories.js";
 import { Topology } from "../topology/topology.js";
 import { Calibration } from "./calibration.js";
 import type { Cohort } from "./cohort.js";
+import { ItemForecast, type PredictedItems } from "./item-forecast.js";
 import { NO_LOSS } from "./model-loss.js";
 
 /** What the model expects of one round. */
@@ -26,6 +27,8 @@ export interface RoundForecast {
   readonly pDropByAge: readonly number[] | null;
   /** Of one timestamped item, at the round's end. */
   readonly copiesByAge: readonly number[] | null;
+  /** Null for timestamped items, which one bit cannot stand for. */
+  readonly items: PredictedItems | null;
 }
 
 interface Followed {
@@ -56,11 +59,15 @@ export class Forecast {
   private readonly calibration: Calibration | null;
   private readonly correlation: PartnerCorrelation | null;
   private readonly formula: CorrelationFormula | null;
+  private readonly items: ItemForecast | null;
   private readonly cohorts: Followed[] = [];
   /** Of the latest round in which the calibration trial updated a cache. */
   private stampedRules: StampedRules = { pSelect: 1, pDrop: [[0]] };
 
-  constructor(private readonly experiment: Experiment) {
+  constructor(
+    private readonly experiment: Experiment,
+    { countsItems } = { countsItems: true },
+  ) {
     const { scenario, topology, order, protocol } = experiment;
     const isNews = protocol.items === "news";
     this.contacts = {
@@ -80,7 +87,12 @@ export class Forecast {
       isSelfConsistent && isNews
         ? new PartnerCorrelation(this.contacts, this.density(), this.streamFor("layers"))
         : null;
+    this.items =
+      protocol.stamps === "round" || !countsItems
+        ? null
+        : new ItemForecast(experiment, this.contacts, this.streamFor("items"));
     for (let round = 0; round < scenario.warmupRounds; round++) this.advance(NO_LOSS);
+    this.items?.startCounting();
   }
 
   /** Starts `count` runs that stand for the tracers of `cohort`. */
@@ -127,7 +139,8 @@ export class Forecast {
     }
     const { pSelect, pDrop } = transitions;
     const [table, pDropByAge] = [underLoss(transitions, loss), ages?.pDropByAge ?? null];
-    return { loss, table, density, pInx, pSelect, pDrop, pDropByAge, copiesByAge };
+    const items = this.items?.advance(transitions, spreadLoss) ?? null;
+    return { loss, table, density, pInx, pSelect, pDrop, pDropByAge, copiesByAge, items };
   }
 
   /** c/n, less the room that tracers have taken by now. */

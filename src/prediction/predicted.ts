@@ -1,9 +1,12 @@
 import * as z from "zod";
 import type { Experiment } from "../scenario/experiment.js";
+import { ordinaryItems } from "../scenario/schema.js";
+import { extendSeries, itemSeriesSchema, newItemSeries } from "../statistics/item-series.js";
 import { heldByInitiator, PAIR_STATES, rowTotal, type PairCounts } from "../statistics/pair-counts.js";
-import { addInto, ratio, zeros } from "../statistics/totals.js";
+import { addInto, histogramOf, ratio, zeros } from "../statistics/totals.js";
 import { spreadSchema, type Spread } from "../statistics/trajectories.js";
 import type { RoundForecast } from "./forecast.js";
+import type { PredictedItems } from "./item-forecast.js";
 
 /** Null where nothing was observed, or the protocol has no such figure. */
 export const measured = z.number().nullable();
@@ -19,6 +22,9 @@ export const sideSchema = spreadSchema.extend({
   pInx: measured,
   pSelect: measured,
   pDrop: measured,
+  itemsAlive: measured.default(null).describe("The items that have a copy at the end."),
+  copies: series.default([]).describe("At the end, `copies[k]` items have k copies."),
+  itemsByRound: itemSeriesSchema.default(newItemSeries),
   inserted: z.array(spreadSchema.extend({ round: z.int().describe("Index 0 of its curves.") })),
   copiesByAge: series.optional().describe("For timestamped Newscast, as means over the rounds."),
 });
@@ -69,6 +75,8 @@ export class ForecastMeans {
   };
   private readonly byAge = { pDropByAge: new WeightedMean(), copiesByAge: new WeightedMean() };
   private readonly pInxByRound: number[] = [];
+  private readonly itemsByRound = newItemSeries();
+  private latestItems: PredictedItems | null = null;
   private readonly lossByRound: Predicted["lossByRound"] = { request: [], reply: [] };
 
   constructor(
@@ -83,7 +91,10 @@ export class ForecastMeans {
     }
     this.byAge.pDropByAge.add(forecast.pDropByAge, 1);
     this.byAge.copiesByAge.add(forecast.copiesByAge, 1);
+    this.latestItems = forecast.items;
     if (this.pInxByRound.length >= this.keptRounds) return;
+    if (forecast.items !== null)
+      extendSeries(this.itemsByRound, forecast.items.counts, ordinaryItems(this.experiment.scenario));
     this.pInxByRound.push(forecast.pInx);
     this.lossByRound.request.push(forecast.loss.request);
     this.lossByRound.reply.push(forecast.loss.reply);
@@ -100,11 +111,23 @@ export class ForecastMeans {
       pSelect: pSelect.value,
       pDrop: pDrop.value,
       ...spread,
+      ...this.finalItems(),
+      itemsByRound: structuredClone(this.itemsByRound),
       pInxByRound: [...this.pInxByRound],
       lossByRound: structuredClone(this.lossByRound),
       inserted,
       ...(pDropByAge && { pDropByAge }),
       ...(copiesByAge && { copiesByAge }),
+    };
+  }
+
+  private finalItems(): Pick<Predicted, "itemsAlive" | "copies"> {
+    if (this.latestItems === null) return { itemsAlive: null, copies: [] };
+    const { nodes, items = nodes } = this.experiment.scenario;
+    const { counts, copies } = this.latestItems;
+    return {
+      itemsAlive: items * counts.alive,
+      copies: histogramOf(copies).map((runs) => (runs * items) / copies.length),
     };
   }
 }

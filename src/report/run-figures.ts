@@ -13,6 +13,7 @@ import { curveScale } from "../checks/curves.js";
 import { grouped } from "../format/numbers.js";
 import { counted } from "../format/words.js";
 import type { Result } from "../results/result.js";
+import { itemFigures } from "./item-figures.js";
 
 /** Both sides of a set of tracers that were born in one round. */
 export interface DrawnSpread extends SpreadPair {
@@ -60,15 +61,15 @@ export function differenceFigure(curve: CurveName, pair: DrawnSpread, tolerance 
   const { firstRound = 0, markers } = pair;
   const [seen, expected] = [pair.observed[curve], pair.predicted[curve]];
   const gaps = seen.mean.slice(0, expected.mean.length).map((mean, round) => mean - expected.mean[round]);
-  const allowed = seen.sd
-    .slice(0, expected.sd.length)
-    .map((sd, round) => pointAround(firstRound + round, 0, tolerance * curveScale(sd, expected.sd[round])));
+  const allowed = expected.sd
+    .slice(0, gaps.length)
+    .map((sd, round) => pointAround(firstRound + round, 0, tolerance * curveScale(sd)));
   const caption =
     gaps.length === 0
       ? "A difference needs a survivor on both sides."
       : allowed.length === 0
-        ? "The difference of the means. A single survivor gives no SD to hold it against."
-        : "The difference of the means, against the larger of the two SDs, and at least one node.";
+        ? "The difference of the means. A single run of the model survived, which gives no SD to hold it against."
+        : "The difference of the means, against the model's SD, and at least one node.";
   return {
     name: `${curve}-difference`,
     title: `${CURVES[curve].title}: difference against the SD`,
@@ -104,34 +105,6 @@ function insertedFigures({ observed, predicted }: Result, markers: Marker[]): Fi
       title: `${CURVES[curve].title}, inserted in round ${seen.round}`,
     }));
   });
-}
-
-function histogram(
-  counts: readonly number[],
-  text: Pick<Figure, "name" | "title" | "caption" | "x" | "y">,
-): Figure {
-  const points = indexedPoints(counts).filter(({ y }) => Number(y) > 0);
-  const caption = points.length > 0 ? text.caption : "No trial left a final state to count.";
-  return { ...text, caption, series: [{ tone: "observed", mark: "bars", points }] };
-}
-
-function copiesFigure({ observed, trials }: Result): Figure {
-  const mean = trials > 1 ? ", as a mean over the trials that ran all their rounds" : "";
-  return observed.membership === undefined
-    ? histogram(observed.copies, {
-        name: "copies",
-        title: "Copies of each item",
-        caption: `At the running nodes, at the end${mean}. An item with no copy has vanished.`,
-        x: { label: "Copies", whole: true },
-        y: { label: "Items", whole: true },
-      })
-    : histogram(observed.membership.inDegree, {
-        name: "in-degree",
-        title: "In-degree",
-        caption: `Of the running nodes, at the end${mean}.`,
-        x: { label: "Links that point at a node", whole: true },
-        y: { label: "Nodes", whole: true },
-      });
 }
 
 function ageFigure({ observed, predicted }: Result): Figure[] {
@@ -175,7 +148,7 @@ function crashFigures({ observed, topology }: Result, markers: Marker[]): Figure
   ];
 }
 
-export function runFigures(result: Result): Record<"spread" | "inserted" | "caches", Figure[]> {
+export function runFigures(result: Result): Record<"items" | "spread" | "inserted" | "caches", Figure[]> {
   const markers = changeMarkers(result.changes);
   const [seen, expected] = [result.observed, result.predicted].map(({ pInxByRound }) =>
     indexedPoints(pInxByRound),
@@ -187,8 +160,9 @@ export function runFigures(result: Result): Record<"spread" | "inserted" | "cach
     markers,
   };
   return {
+    items: [...itemFigures(result), ...ageFigure(result)],
     spread: spreadFigures(result, markers),
     inserted: insertedFigures(result, markers),
-    caches: [pInx, copiesFigure(result), ...ageFigure(result), ...crashFigures(result, markers)],
+    caches: [pInx, ...crashFigures(result, markers)],
   };
 }

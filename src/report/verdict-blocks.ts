@@ -1,30 +1,32 @@
 import { html, type Markup } from "../charts/markup.js";
 import { CHECKS, type Check } from "../checks/list.js";
-import { MISSING, percent, signed } from "../format/numbers.js";
+import { percent } from "../format/numbers.js";
 import type { Result } from "../results/result.js";
 import { table, verdictBadge } from "./blocks.js";
+import { checkFigures } from "./check-figures.js";
 
-function checkRow({ name, verdict, gap, interval, tolerance, at, remedy }: Check): (string | Markup)[] {
-  const { title, unit } = CHECKS[name];
-  const { places, suffix } = unit;
+function checkRow(check: Check): (string | Markup)[] {
+  const { gap, interval, tolerance } = checkFigures(check);
+  const place = html`<span class="unbroken">${check.at}</span>`;
   return [
-    title,
-    verdictBadge(verdict),
-    gap === null ? MISSING : signed(gap, places) + suffix,
-    interval === null ? MISSING : `${signed(interval[0], places)} to ${signed(interval[1], places)}`,
-    `± ${tolerance}${suffix}`,
-    html`<span class="unbroken">${at}</span>`,
-    remedy ?? "",
+    CHECKS[check.name].title,
+    verdictBadge(check.verdict),
+    gap,
+    interval,
+    tolerance,
+    place,
+    check.remedy ?? "",
   ];
 }
 
 export function checksTable({ checks, scenario }: Result): Markup {
   const interval = `${percent(scenario.confidence)} interval`;
-  const headings = ["Check", "Verdict", "Gap", interval, "Tolerance", "At", "What would settle it"];
+  const headings = ["Check", "Verdict", "Gap", interval, "Tolerance", "At", "Why it is open"];
   return html`${table(headings, checks.map(checkRow), { wordColumns: [1, 5, 6] })}
     <p class="note">
       The gap is observed minus predicted, at the place that decides the check. A check agrees when its
-      interval lies inside the tolerance, and disagrees when it lies outside.
+      interval lies inside the tolerance, and disagrees when it lies outside. Percentages are of the model's
+      figure.
     </p>`;
 }
 

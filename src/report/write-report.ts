@@ -60,7 +60,7 @@ function insertions({ observed, predicted }: Result, figures: readonly Figure[])
       "Inserted tracers",
       figureGrid(figures),
       table(["Inserted in round", "Tracers", "Survivors", "Extinction", "Extinction in the model"], rows),
-      html`<p class="note">No check rests on these tracers. ${cut}</p>`,
+      cut !== false && html`<p class="note">${cut}</p>`,
     )
   );
 }
@@ -95,10 +95,12 @@ function repetition(result: Result): Markup {
 
 /** Writes report.html, and each of its figures as figures/NAME.svg. */
 export function writeReport(folder: ResultFolder, result: Result): void {
-  const { spread, inserted, caches } = runFigures(result);
+  const figures = runFigures(result);
+  const { items, spread, inserted, caches } = figures;
   const noSpread = result.rounds === 0 ? "No round was completed." : "No tracer was followed from round 0.";
   const body = [
     heading(result),
+    section("Item counts", figureGrid(items)),
     section("Spread of the tracers", spread.length > 0 ? figureGrid(spread) : html`<p>${noSpread}</p>`),
     insertions(result, inserted),
     section("Checks", checksTable(result)),
@@ -115,12 +117,11 @@ export function writeReport(folder: ResultFolder, result: Result): void {
     changeList(result),
     repetition(result),
   ];
-  writePage(folder, `${result.scenario.name}: gossiplab report`, body, [...spread, ...inserted, ...caches]);
+  writePage(folder, `${result.scenario.name}: gossiplab report`, body, Object.values(figures).flat());
 }
 
 /** Takes back what `writeReport` wrote for this result. */
 export function removeReport(folder: ResultFolder, result: Result): void {
-  const { spread, inserted, caches } = runFigures(result);
-  for (const name of [REPORT_FILE, ...[...spread, ...inserted, ...caches].map(figureFile)])
-    folder.remove(name);
+  const figures = Object.values(runFigures(result)).flat();
+  for (const name of [REPORT_FILE, ...figures.map(figureFile)]) folder.remove(name);
 }

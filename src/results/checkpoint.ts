@@ -1,6 +1,6 @@
 import { appendFileSync, createReadStream, statSync, truncateSync } from "node:fs";
 import { createInterface } from "node:readline";
-import type { Tally } from "../collector/tally.js";
+import { newTally, type Tally } from "../collector/tally.js";
 import type { TrialRecord } from "../engines/trial.js";
 import { InputError, RunFailure } from "../input/errors.js";
 import { isMapping } from "../input/fields.js";
@@ -17,16 +17,22 @@ function unpackArrays(_key: string, value: unknown): unknown {
   return new Int32Array(Uint8Array.from(Buffer.from(value.int32, "base64")).buffer);
 }
 
-/** The first release stored a tally's `refused` as `declined`, and an empty list of changes as `commands`. */
+/** The first release stored a tally's `refused` as `declined` and changes as `commands`, and counted no items or turns. */
 function upgraded({ rounds, ...trial }: TrialRecord): TrialRecord {
-  const renamed = ({ declined = 0, ...tally }: Tally & { declined?: number }): Tally => ({
+  const completed = ({ declined = 0, ...tally }: Partial<Tally> & { declined?: number }): Tally => ({
+    ...newTally(),
+    refused: declined,
     ...tally,
-    refused: tally.refused ?? declined,
   });
   return {
     ...trial,
-    rounds: rounds.map((round) => ({ ...round, changes: [], tally: renamed(round.tally) })),
-    end: { ...trial.end, leftover: renamed(trial.end.leftover) },
+    rounds: rounds.map(({ tally, census, items = null }) => ({
+      changes: [],
+      tally: completed(tally),
+      census,
+      items,
+    })),
+    end: { ...trial.end, leftover: completed(trial.end.leftover) },
   };
 }
 

@@ -49,6 +49,7 @@ export function observedOf({ protocol }: Experiment, analysis: Analysis, state: 
     nodesUp: [...series.up],
     itemsAlive: state.itemsAlive,
     copies: state.copies,
+    itemsByRound: structuredClone(series.items),
     ...(state.membership && { membership: { ...state.membership, deadLinksByRound: [...series.deadLinks] } }),
     ...(copiesByAge.length > 0 && { copiesByAge: copiesByAge.map((total) => total / rounds) }),
   };

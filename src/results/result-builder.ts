@@ -3,17 +3,18 @@ import type { Census } from "../collector/census.js";
 import type { RoundRecord } from "../collector/trial-recorder.js";
 import type { TrialRecord } from "../engines/trial.js";
 import type { TimedChange } from "../faults/change-schema.js";
+import { counted } from "../format/words.js";
 import { LIMITS } from "../input/limits.js";
 import { balance } from "../network/ledger.js";
 import type { Experiment } from "../scenario/experiment.js";
-import { sumCounts } from "../statistics/totals.js";
+import { histogramOf, sumCounts } from "../statistics/totals.js";
 import { componentSizes } from "../topology/components.js";
 import { Analysis, type RoundPoint } from "../validation/analysis.js";
 import { PooledRound } from "../validation/pooled-round.js";
 import { assess, type Totals } from "../validation/verdict.js";
 import { fatesOf, observedOf } from "./observed.js";
 import { FORMAT_VERSION, type RecordedChange, type Result } from "./result.js";
-import { TrialTotals } from "./trial-totals.js";
+import { TrialTotals, type MeanState } from "./trial-totals.js";
 import { VERSION } from "./version.js";
 
 /**
@@ -25,8 +26,11 @@ export class ResultBuilder {
   /** What came up while it ran. */
   readonly notices: string[] = [];
   private running: Analysis | null = null;
+  private uncountedTrials = 0;
   private readonly start: PooledRound;
   private readonly pooled: PooledRound[] = [];
+  /** By item, after the latest round of a live trial. */
+  private latestCopies: Int32Array | null = null;
   private components: number | undefined;
 
   constructor(
@@ -50,7 +54,8 @@ export class ResultBuilder {
     this.running?.start(this.start.add(0, PooledRound.startOf(census)));
   }
 
-  streamRound(record: RoundRecord): void {
+  streamRound(record: RoundRecord, copies: Int32Array): void {
+    this.latestCopies = copies;
     const point = this.running?.addRound(new PooledRound(1).add(0, record));
     if (point !== undefined) this.onPoint(point);
   }
@@ -61,8 +66,12 @@ export class ResultBuilder {
     if (trial > 0 && this.pooled.length < this.experiment.rounds) return;
     if (start !== null) this.start.add(trial, PooledRound.startOf(start));
     const { trials } = this.experiment.scenario;
-    rounds.forEach((record, round) => (this.pooled[round] ??= new PooledRound(trials)).add(trial, record));
-    this.trialTotals.add(end, rounds.length < this.pooled.length);
+    const endedEarly = rounds.length < this.pooled.length;
+    rounds.forEach((record, round) =>
+      (this.pooled[round] ??= new PooledRound(trials)).add(trial, record, endedEarly),
+    );
+    this.trialTotals.add(end, endedEarly ? rounds.map(({ tally }) => tally) : null);
+    this.uncountedTrials += Number(rounds.at(0)?.items === null);
   }
 
   /** Runs the model beside the pooled trials. */
@@ -98,17 +107,16 @@ export class ResultBuilder {
     // With no round to judge, the model's warm-up would only cost time, or fail as the run did.
     const analysis =
       this.running ?? new Analysis({ ...experiment, scenario: { ...scenario, warmupRounds: 0 } }, 0);
-    const state = trialTotals.meanState;
-    const isCut = experiment.rounds === Infinity && analysis.rounds > LIMITS.unlimitedSeriesRounds;
-    const cutNotice = `The series hold the first ${LIMITS.unlimitedSeriesRounds} rounds; tables and totals cover them all.`;
+    const state = this.state();
+
     this.components ??= componentSizes(topology).length;
     return {
       formatVersion: FORMAT_VERSION,
       version: VERSION,
       scenario,
-      ...assess(experiment, analysis, totals, state.itemsAlive),
+      ...assess(experiment, analysis, totals, state),
       ...outcome,
-      notices: [...experiment.notices, ...this.notices, ...(isCut ? [cutNotice] : [])],
+      notices: [...experiment.notices, ...this.notices, ...this.noticesOfGaps(analysis)],
       rounds: analysis.rounds,
       trials: this.start.trials,
       stateDigest: trialTotals.digest,
@@ -121,5 +129,23 @@ export class ResultBuilder {
       fates: fatesOf(sumCounts([analysis.tally, trialTotals.leftover])),
       datagrams: totals.datagrams,
     };
+  }
+
+  /** Until a live trial has ended, its latest census stands for its final state. */
+  private state(): MeanState {
+    const { meanState } = this.trialTotals;
+    if (meanState.itemsAlive !== null || this.latestCopies === null) return meanState;
+    const copies = histogramOf(this.latestCopies);
+    return { ...meanState, copies, itemsAlive: this.latestCopies.length - copies[0] };
+  }
+
+  private noticesOfGaps({ rounds }: Analysis): string[] {
+    return [
+      this.experiment.rounds === Infinity &&
+        rounds > LIMITS.unlimitedSeriesRounds &&
+        `The series hold the first ${LIMITS.unlimitedSeriesRounds} rounds; tables and totals cover them all.`,
+      this.uncountedTrials > 0 &&
+        `An earlier gossiplab played ${counted(this.uncountedTrials, "trial")} without counting items and turns. The checks of those rest on the other trials.`,
+    ].filter((notice) => notice !== false);
   }
 }

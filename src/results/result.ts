@@ -25,8 +25,7 @@ const observedSchema = sideSchema.extend({
     .object({ request: measured, reply: measured })
     .describe("Requests that were not served, and replies that were not applied, whatever the cause."),
   nodesUp: series,
-  itemsAlive: measured.describe("Like `copies`, a mean over the trials that ran all their rounds."),
-  copies: series,
+
   membership: z
     .object({ inDegree: series, deadLinks: z.number(), components: z.number(), deadLinksByRound: series })
     .optional(),

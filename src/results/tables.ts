@@ -10,7 +10,7 @@ export function csvOf(rows: readonly (readonly Cell[])[]): string {
   return stringify(rows as Cell[][], { cast: { string: asText } });
 }
 
-/** One row for each round. P_inx and loss are those of the round that starts there; an empty cell has no value. */
+/** One row for each round. P_inx, loss and item counts are those of the round that starts there; an empty cell has no value. */
 export function seriesCsv({ observed, predicted }: Result): string {
   const columns: Record<string, readonly Cell[]> = {
     observed_replication_mean: observed.replication.mean,
@@ -27,6 +27,14 @@ export function seriesCsv({ observed, predicted }: Result): string {
     model_reply_loss: predicted.lossByRound.reply,
     nodes_up: observed.nodesUp,
     dead_links: observed.membership?.deadLinksByRound ?? [],
+    observed_items_alive: observed.itemsByRound.alive,
+    predicted_items_alive: predicted.itemsByRound.alive,
+    observed_copies_sd: observed.itemsByRound.sd,
+    predicted_copies_sd: predicted.itemsByRound.sd,
+    observed_turnover: observed.itemsByRound.turnover,
+    predicted_turnover: predicted.itemsByRound.turnover,
+    observed_reach: observed.itemsByRound.reach,
+    predicted_reach: predicted.itemsByRound.reach,
   };
   const rows = observed.nodesUp.map((_, round) => [
     round,

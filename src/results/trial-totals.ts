@@ -1,5 +1,5 @@
 import { combineDigests, type FinalState, type Membership } from "../collector/final-state.js";
-import { newTally } from "../collector/tally.js";
+import { newTally, noSamples, type Tally } from "../collector/tally.js";
 import type { TraceStep } from "../collector/trace.js";
 import { newCounters, type TrialEnd } from "../collector/trial-recorder.js";
 import { addCounts, ratio } from "../statistics/totals.js";
@@ -26,11 +26,15 @@ export class TrialTotals {
     membership: null as Membership | null,
   };
 
-  /** A trial that ended early has a final state of another round, which stays out of the means. */
-  add({ exchanges, ledger, leftover, state, trace, span }: TrialEnd, endedEarly: boolean): void {
+  /** A trial that ended early passes the tallies of its rounds. They count in totals, and its final state in no mean. */
+  add(
+    { exchanges, ledger, leftover, state, trace, span }: TrialEnd,
+    earlyRounds: readonly Tally[] | null,
+  ): void {
     const trial = this.trials++;
     addCounts(this.counters, { exchanges, ledger });
-    addCounts(this.leftover, leftover);
+    for (const tally of [leftover, ...(earlyRounds ?? [])])
+      addCounts(this.leftover, { ...tally, ...noSamples() });
     for (const step of trace) this.trace.push({ trial, ...step });
     this.spans.push(span);
     this.isDrained &&= state !== null;
@@ -38,7 +42,7 @@ export class TrialTotals {
     this.digests.push(state.digest);
     this.overlay ??= state.overlay;
     const { itemsAlive, copies, membership } = state;
-    if (!endedEarly) addCounts(this.totals, { states: 1, itemsAlive, copies, membership });
+    if (earlyRounds === null) addCounts(this.totals, { states: 1, itemsAlive, copies, membership });
   }
 
   get digest(): string | null {

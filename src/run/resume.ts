@@ -5,7 +5,7 @@ import { FILES, ResultFolder } from "../results/folder.js";
 import type { Result } from "../results/result.js";
 import { readResult } from "../results/run-files.js";
 import { openExperiment } from "../scenario/experiment.js";
-import type { Scenario } from "../scenario/schema.js";
+import { DEFAULT_TOLERANCE, type Scenario } from "../scenario/schema.js";
 import { readScenario } from "../scenario/source.js";
 import { restoreFiles } from "./save.js";
 
@@ -16,8 +16,13 @@ function completedResult(folder: ResultFolder): Result | null {
 
 /** The top-level keys in which two scenarios differ. */
 export function changedKeys(before: Scenario, after: Scenario): (keyof Scenario)[] {
-  // As stored, a key that is undefined is not there.
-  const [stored, given] = [before, after].map((scenario) => JSON.parse(JSON.stringify(scenario)) as Scenario);
+  // As stored, a key that is undefined is not there. Nor is the tolerance of a check that came with a later release.
+  const [stored, given] = [before, after].map(
+    (scenario) =>
+      JSON.parse(
+        JSON.stringify({ ...scenario, tolerance: { ...DEFAULT_TOLERANCE, ...scenario.tolerance } }),
+      ) as Scenario,
+  );
   const keys = Object.keys({ ...stored, ...given }) as (keyof Scenario)[];
   return keys.filter((key) => !isDeepStrictEqual(stored[key], given[key]));
 }

@@ -40,7 +40,8 @@ export class LiveSteering implements Steering, LiveObserver {
   onOpen = (nodes: LiveNodes): void => void (this.nodes = nodes);
   onEnd = (): void => void (this.nodes = null);
   onStart = (census: Census): void => this.context.results.streamStart(census);
-  onRound = (record: RoundRecord): void => this.context.results.streamRound(record);
+  onRound = (record: RoundRecord, copies: Int32Array): void =>
+    this.context.results.streamRound(record, copies);
 
   onRoundStart(changes: readonly Change[]): void {
     const { conditions, context } = this;

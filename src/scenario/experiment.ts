@@ -13,6 +13,7 @@ import { streamKey, WHOLE_RUN } from "../random/key.js";
 import { RandomStream } from "../random/stream.js";
 import type { Topology } from "../topology/topology.js";
 import { ChangeRules } from "./change-rules.js";
+import { checkSettingsOf, checkTolerances } from "./check-settings.js";
 import { openProtocol, type OpenedProtocol } from "./protocol-module.js";
 import { scenarioSchema, type ModelSettings, type ParsedScenario, type Scenario } from "./schema.js";
 import { checkSizes } from "./size-rules.js";
@@ -128,6 +129,7 @@ export async function openExperiment(input: unknown, folder: string): Promise<Ex
   const opened = openTopology(parsed.topology, { nodes: parsed.nodes, seed: parsed.seed, folder });
   const scenario = withDefaults(parsed, protocol, opened);
   checkSizes(scenario, protocol.protocol);
+  checkTolerances(scenario, checkSettingsOf(scenario, protocol));
   checkModel(protocol, scenario);
   const { nodes, items, tracers, seed, rounds, cacheSize, exchangeSize } = scenario;
   const names = new NodeNames(opened.topology, seed);

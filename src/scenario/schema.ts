@@ -74,6 +74,8 @@ const tolerance = mapping(
   }),
 );
 
+export const DEFAULT_TOLERANCE = tolerance.parse({});
+
 export const scenarioSchema = mapping(
   {
     $schema: text.optional().describe("Lets an editor find this schema. It has no effect on a run."),
@@ -129,3 +131,6 @@ export const resolvedScenarioSchema = scenarioSchema
 export type Scenario = Readonly<z.output<typeof resolvedScenarioSchema>>;
 export type ModelSettings = Scenario["model"];
 export type Tolerance = Scenario["tolerance"];
+
+/** The items that are not tracers. */
+export const ordinaryItems = ({ items, nodes, tracers }: Scenario): number => items ?? nodes - tracers;

@@ -1,4 +1,3 @@
-import { CHECK_NAMES, CHECKS, checksFor } from "../checks/list.js";
 import { grouped } from "../format/numbers.js";
 import { InputError } from "../input/errors.js";
 import { LIMITS } from "../input/limits.js";
@@ -74,7 +73,7 @@ function checkMemory({ nodes, cacheSize, exchangeSize, tracers, trials, rounds, 
 }
 
 /** Each run of the model keeps its curves, and two bits, or if timestamped a number, for each node. */
-function checkModel({ model, rounds, nodes, tolerance }: Scenario, protocol: ProtocolTraits): void {
+function checkModel({ model, rounds, nodes }: Scenario, protocol: ProtocolTraits): void {
   const isStamped = protocol.stamps === "round";
   const numbersPerRun =
     (rounds === "unlimited" ? LIMITS.unlimitedSeriesRounds : rounds) + (isStamped ? nodes : nodes / 16);
@@ -83,10 +82,6 @@ function checkModel({ model, rounds, nodes, tolerance }: Scenario, protocol: Pro
     (model.runs ?? 0) > mostRuns,
     `model.runs: so many would not fit in memory. Use at most ${grouped(mostRuns)}.`,
   );
-  for (const name of CHECK_NAMES.filter((other) => !checksFor(protocol).includes(other))) {
-    const isSet = tolerance[name] !== CHECKS[name].tolerance.default;
-    refuseIf(isSet, `tolerance.${name}: this protocol does not have that check. Remove it.`);
-  }
 }
 
 function checkMode({ mode, rounds, trials, overlap, workers, nodes }: Scenario): void {

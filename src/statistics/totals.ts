@@ -34,3 +34,10 @@ export function addCounts<Counts extends object>(total: Counts, part: Counts): C
 export function sumCounts<Counts extends object>([first, ...others]: readonly Counts[]): Counts {
   return others.reduce(addCounts, structuredClone(first));
 }
+
+/** `result[k]` of the values are k. */
+export function histogramOf(values: Int32Array): number[] {
+  const counts = zeros(values.reduce((most, value) => Math.max(most, value), 0) + 1);
+  for (const value of values) counts[value]++;
+  return counts;
+}

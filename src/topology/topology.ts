@@ -58,6 +58,14 @@ export class Topology {
       : adjacency.targets[adjacency.offsets[node] + index];
   }
 
+  hasLink(from: number, to: number): boolean {
+    const { adjacency } = this;
+    if (adjacency === null) return from !== to;
+    const { offsets, targets } = adjacency;
+    for (let link = offsets[from]; link < offsets[from + 1]; link++) if (targets[link] === to) return true;
+    return false;
+  }
+
   /** `NO_NODE` for a node with no outgoing link. */
   randomNeighbour(node: number, random: RandomStream): number {
     const degree = this.degree(node);

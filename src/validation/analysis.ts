@@ -1,7 +1,5 @@
 import * as z from "zod";
-import type { Gatherer } from "../checks/check.js";
-import { decide } from "../checks/decide.js";
-import { CHECKS, checksFor, type Check, type CheckName } from "../checks/list.js";
+import type { Check } from "../checks/list.js";
 import { newTally, pooledPairs, type Tally } from "../collector/tally.js";
 import type { TimedChange } from "../faults/change-schema.js";
 import { Conditions } from "../faults/conditions.js";
@@ -11,9 +9,12 @@ import { defaultRuns, Forecast } from "../prediction/forecast.js";
 import { modelLoss } from "../prediction/model-loss.js";
 import { ForecastMeans, type InsertedSpread, type Predicted } from "../prediction/predicted.js";
 import type { Experiment } from "../scenario/experiment.js";
+import { ordinaryItems } from "../scenario/schema.js";
+import { extendSeries, newItemSeries, type ItemSeries } from "../statistics/item-series.js";
 import { pInxOf } from "../statistics/pair-counts.js";
 import { addCounts, addInto } from "../statistics/totals.js";
 import { spreadNowSchema, Trajectories, type Spread } from "../statistics/trajectories.js";
+import { Checker } from "./checker.js";
 import type { PooledRound } from "./pooled-round.js";
 
 /** Users may insert many tracers, one at a time, so each gets a small share of the model's work. */
@@ -35,6 +36,7 @@ export interface ObservedSeries {
   /** Means over the trials, at the start of each round and at the end. */
   readonly up: number[];
   readonly deadLinks: number[];
+  readonly items: ItemSeries;
 }
 
 interface ComparedCohort {
@@ -47,7 +49,7 @@ interface ComparedCohort {
 export class Analysis {
   rounds = 0;
   readonly tally: Tally = newTally();
-  readonly series: ObservedSeries = { pInx: [], up: [], deadLinks: [] };
+  readonly series: ObservedSeries = { pInx: [], up: [], deadLinks: [], items: newItemSeries() };
   /** The changes that users made while the run was under way. */
   readonly steered: TimedChange[] = [];
   /** Summed over the rounds, for one item. */
@@ -56,7 +58,7 @@ export class Analysis {
   private readonly conditions: Conditions;
   private readonly forecast: Forecast;
   private readonly means: ForecastMeans;
-  private readonly gatherers: (readonly [CheckName, Gatherer])[];
+  private readonly checker: Checker;
   private readonly cohorts: ComparedCohort[] = [];
 
   constructor(
@@ -68,7 +70,7 @@ export class Analysis {
     this.conditions = new Conditions(scenario, experiment.names, 0);
     this.forecast = new Forecast(experiment);
     this.means = new ForecastMeans(experiment, this.keptRounds);
-    this.gatherers = checksFor(protocol).map((name) => [name, CHECKS[name].gather(scenario)]);
+    this.checker = new Checker(experiment);
     const needsRuns = scenario.tracers > 0 || protocol.stamps === "round";
     const runs = needsRuns ? (scenario.model.runs ?? defaultRuns(experiment)) : 0;
     this.follow({ round: 0, first: 0, size: scenario.tracers, nodes: null }, runs);
@@ -95,14 +97,17 @@ export class Analysis {
     );
     const pairs = pooledPairs(tally);
     this.means.add(forecast, pairs);
-    for (const [, gatherer] of this.gatherers)
-      gatherer.add?.({ round, observed: pooled, predicted: forecast });
+    this.checker.add({ round, observed: pooled, predicted: forecast });
     addCounts(this.tally, tally);
     addInto(
       this.copiesByAge,
       pooled.copiesByAge.map((copies) => copies / (scenario.nodes * pooled.trials)),
     );
-    if (round < this.keptRounds) this.series.pInx.push(pInxOf(pairs));
+    if (round < this.keptRounds) {
+      this.series.pInx.push(pInxOf(pairs));
+      if (pooled.items !== null)
+        extendSeries(this.series.items, pooled.items.counts, ordinaryItems(scenario), pooled.items.trials);
+    }
     this.recordCensus(pooled);
     return {
       round: this.rounds,
@@ -124,13 +129,21 @@ export class Analysis {
     return this.means.predicted(this.mainSpread("predicted"), this.insertedSpreads("predicted"));
   }
 
-  checks(): Check[] {
-    const { tolerance } = this.experiment.scenario;
-    const tracers = { observed: this.mainSpread("observed"), predicted: this.mainSpread("predicted") };
-    return this.gatherers.map(([name, gatherer]) => ({
-      name,
-      ...decide(gatherer.findings(tracers), tolerance[name]),
+  /** `copies[k]` items have k copies by now. */
+  checks(copies: readonly number[]): Check[] {
+    const tracers = {
+      round: 0,
+      independent: 1,
+      observed: this.mainSpread("observed"),
+      predicted: this.mainSpread("predicted"),
+    };
+    const inserted = this.cohorts.slice(1).map(({ cohort: { round, nodes }, observed, predicted }) => ({
+      round,
+      independent: nodes === null ? 1 : new Set(nodes).size / nodes.length,
+      observed: observed.spread(),
+      predicted: predicted.spread(),
     }));
+    return this.checker.checks({ tracers, inserted, copies });
   }
 
   /** Until a round has been played, no tracer has had the chance to survive or to die. */

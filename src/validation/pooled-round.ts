@@ -4,12 +4,14 @@ import { newTally, pooledPairs } from "../collector/tally.js";
 import type { RoundRecord } from "../collector/trial-recorder.js";
 import type { Change } from "../faults/change-schema.js";
 import type { RunCounts } from "../model/spread-runs.js";
-import { addCounts, addInto } from "../statistics/totals.js";
+import type { ItemCounts } from "../statistics/item-counts.js";
+import { addCounts, addInto, sumCounts } from "../statistics/totals.js";
 
 /** One round of all the trials of a run. */
 export class PooledRound {
-  /** Those that got this far. The tracers of the others have died. */
+  /** Those that ran all their rounds. */
   trials = 0;
+  items: { counts: ItemCounts; trials: number } | null = null;
   changes: readonly Change[] = [];
   readonly tally = newTally();
   readonly pairsByGroup: number[][] = [];
@@ -24,23 +26,33 @@ export class PooledRound {
 
   /** The census before round 0, as a round with no exchange. */
   static startOf(census: Census): RoundRecord {
-    return { changes: [], tally: newTally(), census };
+    return { changes: [], tally: newTally(), census, items: null };
   }
 
-  add(trial: number, { changes, tally, census }: RoundRecord): this {
-    if (this.trials++ === 0) {
+  /**
+   * Of a trial that ended early, only the tracers count. The rest would over-weight the first rounds, and so
+   * make every mean over the run depend on the number of tracers.
+   */
+  add(trial: number, { changes, tally, census, items }: RoundRecord, endedEarly = false): this {
+    if (trial === 0) {
       this.changes = changes;
       this.tracersPerTrial = census.replication.length;
       this.replication = new Int32Array(this.mostTrials * this.tracersPerTrial);
       this.coverage = new Int32Array(this.replication.length);
     }
+    this.replication.set(census.replication, trial * this.tracersPerTrial);
+    this.coverage.set(census.coverage, trial * this.tracersPerTrial);
+    if (endedEarly) {
+      addInto(this.tally.tracerPairs, tally.tracerPairs);
+      return this;
+    }
     addCounts(this.tally, tally);
-    addInto((this.pairsByGroup[trial % MOST_BATCHES] ??= []), pooledPairs(tally));
+    addInto((this.pairsByGroup[this.trials++ % MOST_BATCHES] ??= []), pooledPairs(tally));
     this.up += census.up;
     this.deadLinks += census.deadLinks;
     addInto(this.copiesByAge, census.copiesByAge);
-    this.replication.set(census.replication, trial * this.tracersPerTrial);
-    this.coverage.set(census.coverage, trial * this.tracersPerTrial);
+    if (items !== null)
+      this.items = sumCounts([{ counts: items, trials: 1 }, ...(this.items === null ? [] : [this.items])]);
     return this;
   }
 

@@ -1,13 +1,20 @@
 import * as z from "zod";
 import { verdictSchema, type Verdict } from "../checks/decide.js";
-import { checkSchema, type Check } from "../checks/list.js";
+import { CHECKS, checkSchema, type Check } from "../checks/list.js";
 import type { ExchangeCounts } from "../collector/tally.js";
 import { listed } from "../format/words.js";
 import type { Datagrams } from "../network/ledger.js";
-import { assumptionSchema, brokenByFaults, brokenInRun } from "../prediction/assumptions.js";
+import {
+  assumptionSchema,
+  brokenByFaults,
+  brokenInRun,
+  type BrokenAssumption,
+} from "../prediction/assumptions.js";
+import { approximation, modelLimits, toldToModel } from "../prediction/model-limits.js";
 import type { Experiment } from "../scenario/experiment.js";
 import type { Scenario } from "../scenario/schema.js";
 import type { Analysis } from "./analysis.js";
+import { causesAmong, explain } from "./explanation.js";
 import { overloadOf, overloadSchema, type Overload } from "./overload.js";
 
 export const assessmentSchema = z.object({
@@ -25,25 +32,34 @@ export interface Totals {
   readonly datagrams: Datagrams;
 }
 
-export function judge(scenario: Scenario, checks: readonly Check[], overload: Overload | null): Judgement {
-  const named = (verdict: Verdict): string[] =>
-    checks.filter((check) => check.verdict === verdict).map(({ name }) => name);
-  const open = named("inconclusive");
-  const leftOpen = open.length === 0 ? "No check was left open." : `Left open: ${listed(open)}.`;
+function verdictOf(checks: readonly Check[]): Verdict {
+  if (checks.some(({ verdict }) => verdict === "disagrees")) return "disagrees";
+  const required = checks.filter(({ name, testable }) => CHECKS[name].isRequired && testable);
+  const isSettled = required.length > 0 && required.every(({ verdict }) => verdict === "agrees");
+  return isSettled && !checks.some(({ suspect }) => suspect) ? "agrees" : "inconclusive";
+}
+
+export function judge(
+  scenario: Scenario,
+  checks: readonly Check[],
+  overload: Overload | null,
+  assumptions: readonly BrokenAssumption[] = [],
+): Judgement {
   if (overload !== null && scenario.model.loss !== "measured") {
     const explanation = `The cluster was overloaded: ${listed(overload.reasons)}. Its numbers cannot be held against the model. ${overload.remedy}`;
     return { verdict: "inconclusive", explanation };
   }
-  if (named("disagrees").length > 0) {
-    const explanation = `The model does not describe this run: in ${listed(named("disagrees"))}, the gap is beyond the tolerance by more than chance explains. ${leftOpen}`;
-    return { verdict: "disagrees", explanation };
-  }
-  if (named("agrees").includes("transitions")) {
-    const explanation = `The model describes this run: it is within the tolerance in ${listed(named("agrees"))}, and no check disagrees. ${leftOpen}`;
-    return { verdict: "agrees", explanation };
-  }
-  const explanation = `This run cannot tell: no check disagrees, but the transition table is not pinned down to its tolerance. ${leftOpen}`;
-  return { verdict: "inconclusive", explanation };
+  const verdict = verdictOf(checks);
+  return { verdict, explanation: explain(verdict, checks, assumptions) };
+}
+
+/** What `--strict` asks: the whole run agrees, and its item counts were tested. Results of the first release lack those. */
+export function passesStrictly({
+  verdict,
+  checks,
+  partial,
+}: Pick<Assessment, "verdict" | "checks"> & { partial: boolean }): boolean {
+  return verdict === "agrees" && !partial && checks.some(({ name }) => name === "copies");
 }
 
 /** The verdict, and all that it rests on. */
@@ -51,9 +67,9 @@ export function assess(
   experiment: Experiment,
   analysis: Analysis,
   { exchanges, datagrams }: Totals,
-  itemsAlive: number | null,
+  { itemsAlive, copies }: { readonly itemsAlive: number | null; readonly copies: readonly number[] },
 ): Assessment {
-  const checks = analysis.checks();
+  const checks = analysis.checks(copies);
   const overload = overloadOf(exchanges, datagrams);
   const broken = [
     ...brokenByFaults(experiment, analysis.steered),
@@ -61,5 +77,10 @@ export function assess(
   ];
   // What was seen of an assumption replaces what the scenario led one to expect.
   const assumptions = [...new Map(broken.map((assumption) => [assumption.name, assumption])).values()];
-  return { ...judge(experiment.scenario, checks, overload), checks, assumptions, overload };
+  const verdict = overload === null ? verdictOf(checks) : null;
+  if (verdict !== null && verdict !== "agrees")
+    assumptions.push(...modelLimits(experiment), ...toldToModel(experiment));
+  if (verdict === "disagrees" && causesAmong(assumptions).length === 0)
+    assumptions.push(...approximation(experiment));
+  return { ...judge(experiment.scenario, checks, overload, assumptions), checks, assumptions, overload };
 }

@@ -1,9 +1,10 @@
-// How often a correct Shuffle is told that it disagrees with its model.
+// How often a correct Shuffle is told that it disagrees with its model, and how often that it agrees.
 // Usage: npm run false-alarms -- [--seeds 200] [--loss-from 60]
 import { parseArgs } from "node:util";
 import { playTrials } from "../support/trials.js";
 
-const HIGHEST_RATE = 0.02;
+const MOST_ALARMS = 0.01;
+const FEWEST_AGREEING = 0.95;
 const ROUNDS = 200;
 const TOPOLOGIES = { clique: "clique", grid: "grid", random: { kind: "random", outDegree: 4 } };
 
@@ -21,7 +22,7 @@ function readOptions() {
   return { seeds: read("seeds", 1, 100_000), lossFrom: read("loss-from", 0, ROUNDS - 1) };
 }
 
-/** How many seeds got each verdict, and in how many each check disagreed. */
+/** How many seeds got each verdict, and in how many each check disagreed or was suspect. */
 async function countVerdicts(topology, { seeds, lossFrom }) {
   const counts = { agrees: 0, inconclusive: 0, disagrees: 0 };
   const timeline = [{ round: lossFrom, loss: "20%" }];
@@ -29,8 +30,9 @@ async function countVerdicts(topology, { seeds, lossFrom }) {
     const scenario = { nodes: 400, tracers: 10, rounds: ROUNDS, topology, timeline, seed };
     const { verdict, checks } = await playTrials(scenario);
     counts[verdict]++;
-    for (const check of checks) {
-      counts[check.name] = (counts[check.name] ?? 0) + Number(check.verdict === "disagrees");
+    for (const check of checks.filter(({ verdict, suspect }) => verdict === "disagrees" || suspect)) {
+      const column = `${check.name} ${check.suspect ? "suspect" : "disagrees"}`;
+      counts[column] = (counts[column] ?? 0) + 1;
     }
   }
   return counts;
@@ -50,10 +52,13 @@ for (const [name, topology] of Object.entries(TOPOLOGIES)) {
   rows[name] = await countVerdicts(topology, options);
   console.log(`${name}: ${((100 * rows[name].disagrees) / options.seeds).toFixed(1)}% disagree`);
 }
-console.log("Seeds by verdict, and by the check that disagreed:");
+console.log("Seeds by verdict, and by the check that spoke against them:");
 console.table(rows);
 
-const alarms = Object.values(rows).reduce((total, { disagrees }) => total + disagrees, 0);
 const runs = options.seeds * Object.keys(rows).length;
-console.log(`False alarms: ${alarms} of ${runs} (${((100 * alarms) / runs).toFixed(1)}%).`);
-if (alarms > HIGHEST_RATE * runs) process.exitCode = 1;
+const [alarms, agreeing] = ["disagrees", "agrees"].map((verdict) =>
+  Object.values(rows).reduce((total, counts) => total + counts[verdict], 0),
+);
+const share = (count) => `${count} of ${runs} (${((100 * count) / runs).toFixed(1)}%)`;
+console.log(`False alarms: ${share(alarms)}. Agreeing: ${share(agreeing)}.`);
+if (alarms > MOST_ALARMS * runs || agreeing < FEWEST_AGREEING * runs) process.exitCode = 1;

@@ -8,7 +8,7 @@ const MODEL_RUNS = 256;
 
 /** In exchanges of one run of the model. The layers behind the self-consistent P_inx are in the time. */
 async function model({ nodes, rounds }) {
-  const forecast = new Forecast(await openExperiment({ nodes, rounds }, "."));
+  const forecast = new Forecast(await openExperiment({ nodes, rounds }, "."), { countsItems: false });
   forecast.follow({ round: 0, first: 0, size: 1, nodes: null }, MODEL_RUNS, rounds);
   const startMs = performance.now();
   for (let round = 0; round < rounds; round++) forecast.advance({ request: 0, reply: 0 });

@@ -6,7 +6,7 @@ import { scenarioLine } from "../../report/scenario-line.js";
 import type { Scenario } from "../../scenario/schema.js";
 import { PAIR_STATES, type Transitions } from "../../statistics/pair-counts.js";
 import type { Curve, Spread } from "../../statistics/trajectories.js";
-import { textPlot } from "./plot.js";
+import { roundEnds, textPlot } from "./plot.js";
 
 // What the summaries of a run, of a prediction and of a status have in common.
 
@@ -28,8 +28,11 @@ export function finalValue({ mean, sd }: Curve): string {
 /** Empty if neither side has a survivor. */
 export function spreadPlots(observed: Spread | null, predicted: Spread, firstRound = 0): string[] {
   if ((observed?.survivors ?? 0) + predicted.survivors === 0) return [];
-  const plot = (name: "replication" | "coverage", title: string): string[] =>
-    textPlot({ title, firstRound, observed: observed?.[name].mean ?? [], predicted: predicted[name].mean });
+  const plot = (name: "replication" | "coverage", title: string): string[] => {
+    const [seen, expected] = [observed?.[name].mean ?? [], predicted[name].mean];
+    const ends = roundEnds(firstRound, Math.max(seen.length, expected.length));
+    return textPlot({ title, ends, observed: seen, predicted: expected });
+  };
   return sideBySide(
     plot("replication", "replication (copies)"),
     plot("coverage", "coverage (nodes reached)"),

@@ -1,19 +1,21 @@
 import { grouped } from "../../format/numbers.js";
 
-const [COLUMNS, ROWS] = [29, 8];
+export const COLUMNS = 29;
+const ROWS = 8;
 const MARKS = { observed: "o", predicted: "·", both: "●" };
 
 export const PLOT_LEGEND = `${MARKS.observed} observed   ${MARKS.predicted} predicted   ${MARKS.both} both`;
 
 export interface PlotSeries {
   readonly title: string;
-  readonly firstRound: number;
+  /** The labels at the two ends of the horizontal axis. */
+  readonly ends: readonly [string, string];
   readonly observed: readonly number[];
   readonly predicted: readonly number[];
 }
 
-/** Two curves by round, from zero up, in half a terminal's width. */
-export function textPlot({ title, firstRound, observed, predicted }: PlotSeries): string[] {
+/** Two curves, from zero up, in half a terminal's width. */
+export function textPlot({ title, ends: [start, end], observed, predicted }: PlotSeries): string[] {
   const last = Math.max(observed.length, predicted.length) - 1;
   const top = Math.ceil([...observed, ...predicted].reduce((most, value) => Math.max(most, value), 1));
   const rowOf = (values: readonly number[], column: number): number =>
@@ -29,11 +31,16 @@ export function textPlot({ title, firstRound, observed, predicted }: PlotSeries)
     const label = fromTop === 0 ? topLabel : fromTop === ROWS - 1 ? "0".padStart(topLabel.length) : margin;
     return `${label} │${Array.from({ length: COLUMNS }, (_, column) => markAt(ROWS - 1 - fromTop, column)).join("")}`;
   });
-  const start = `round ${firstRound}`;
+
   return [
     `${margin}  ${title}`,
     ...rows,
     `${margin} └${"─".repeat(COLUMNS)}`,
-    `${margin}  ${start}${String(firstRound + last).padStart(COLUMNS - start.length)}`,
+    `${margin}  ${start}${end.padStart(COLUMNS - start.length)}`,
   ];
+}
+
+/** For a curve of `points` points. */
+export function roundEnds(firstRound: number, points: number): PlotSeries["ends"] {
+  return [`round ${firstRound}`, String(firstRound + points - 1)];
 }

@@ -1,13 +1,15 @@
-import { CHECKS, type Check } from "../../checks/list.js";
+import type { Check } from "../../checks/list.js";
 import { FATES } from "../../collector/tally.js";
 import { describeChange } from "../../faults/describe.js";
 import { decimal, fixedPercent, grouped, percent } from "../../format/numbers.js";
 import { section, sideBySide, table, wrapped } from "../../format/terminal.js";
 import { counted } from "../../format/words.js";
+import { checkFigures } from "../../report/check-figures.js";
 import { FATE_TITLES } from "../../report/exchange-tables.js";
 import type { Result } from "../../results/result.js";
 import { ratio } from "../../statistics/totals.js";
 import type { Spread } from "../../statistics/trajectories.js";
+import { itemCountsSection } from "./item-counts.js";
 import {
   assumptionsSection,
   bullets,
@@ -89,7 +91,7 @@ function spreads({ observed, predicted }: Result): string[] {
   ];
 }
 
-function fates({ fates: byFate, exchanges, observed, scenario }: Result): string[] {
+function fates({ fates: byFate, exchanges, observed }: Result): string[] {
   const rows = FATES.filter((fate) => byFate[fate].exchanges > 0).map((fate) => {
     const { exchanges: count, created, destroyed, vanished } = byFate[fate];
     return [
@@ -99,10 +101,9 @@ function fates({ fates: byFate, exchanges, observed, scenario }: Result): string
       ...[created, destroyed, vanished].map((effect) => decimal(effect, 2)),
     ];
   });
-  const { itemsAlive, membership } = observed;
+  const { membership } = observed;
   const mean = (overTrials: number): number => Number(overTrials.toFixed(2));
   const notes = [
-    itemsAlive !== null && `${mean(itemsAlive)} of ${scenario.items ?? scenario.nodes} items are alive`,
     exchanges.unplaced > 0 && `${grouped(exchanges.unplaced)} received items found no slot`,
     exchanges.missedTicks > 0 && `${counted(exchanges.missedTicks, "tick")} missed`,
     membership !== undefined &&
@@ -114,29 +115,32 @@ function fates({ fates: byFate, exchanges, observed, scenario }: Result): string
   ]);
 }
 
-function checkRow({ name, verdict, gap, interval, tolerance, at }: Check): string[] {
-  const { places, suffix } = CHECKS[name].unit;
-  const range = interval === null ? "-" : interval.map((end) => decimal(end, places)).join(" to ");
-  return [name, verdict, at ?? "", decimal(gap, places), range, `±${tolerance}${suffix}`];
+function checkRow(check: Check): string[] {
+  const { gap, interval, tolerance } = checkFigures(check);
+  return [check.name, check.verdict, gap, interval, tolerance];
+}
+
+function checkNotes(checks: readonly Check[]): string[] {
+  const noteOf = ({ verdict, at, remedy, testable, suspect }: Check): string => {
+    const place = at !== null && (suspect || verdict === "disagrees") ? `Beyond the tolerance (${at}). ` : "";
+    return testable ? place + (remedy ?? "") : "";
+  };
+  return [...new Set(checks.map(noteOf))].flatMap((note) => {
+    const names = checks.filter((check) => noteOf(check) === note).map(({ name }) => name);
+    return note === "" ? [] : wrapped(`${names.join(", ")}: ${note}`, "  ");
+  });
 }
 
 function verdict({ checks, verdict: word, explanation, overload, scenario }: Result): string[] {
-  const lines = [...new Set(checks.flatMap(({ remedy }) => remedy ?? []))].flatMap((remedy) => {
-    const names = checks.filter((check) => check.remedy === remedy).map(({ name }) => name);
-    return wrapped(`${names.join(", ")}: ${remedy}`, "  ");
-  });
   const excused = overload !== null && scenario.model.loss === "measured" ? overload.reasons : [];
   return [
     ...bullets("Lost beyond the injected faults, and counted in the measured loss", excused),
     ...section("Checks (observed minus predicted)", [
       ...table(
-        [
-          ["", "", "at", "gap", `${percent(scenario.confidence)} interval`, "tolerance"],
-          ...checks.map(checkRow),
-        ],
-        3,
+        [["", "", "gap", `${percent(scenario.confidence)} interval`, "tolerance"], ...checks.map(checkRow)],
+        2,
       ),
-      ...lines,
+      ...checkNotes(checks),
     ]),
     ...section(`Verdict: ${word}`, wrapped(explanation)),
   ];
@@ -146,8 +150,9 @@ function verdict({ checks, verdict: word, explanation, overload, scenario }: Res
 export function runSummary(result: Result): string {
   return [
     ...heading(result),
-    ...transitions(result),
+    ...itemCountsSection(result),
     ...spreads(result),
+    ...transitions(result),
     ...fates(result),
     ...section("Datagrams", ledgerLines(result.datagrams)),
     ...bullets("Notices", result.notices),

@@ -1,0 +1,36 @@
+import type { ItemCounts } from "../statistics/item-counts.js";
+import { recordOf } from "../statistics/records.js";
+import type { Unevenness } from "../statistics/unevenness.js";
+import type { CheckSettings, ComparedRound } from "./check.js";
+
+/** What a gap is a share of where the model expects nothing, as it does of the turnover when whole caches are swapped. */
+export const SMALLEST_FIGURE = 0.001;
+
+/** One round's item counts on both sides, as means for one trial. */
+export interface ComparedItems {
+  readonly observed: ItemCounts;
+  readonly predicted: ItemCounts;
+  readonly trials: number;
+  /** By run of the model. */
+  readonly predictedCopies: Int32Array;
+}
+
+export function comparedItems({ observed, predicted }: ComparedRound): ComparedItems | null {
+  if (observed.items === null || predicted.items === null) return null;
+  const { counts, trials } = observed.items;
+  const mean = (sums: Unevenness | null): Unevenness | null =>
+    sums && { value: sums.value / trials, variance: sums.variance / trials ** 2 };
+  return {
+    observed: {
+      ...recordOf(["alive", "sd", "turnover", "reach"], (name) => counts[name] / trials),
+      unevenness: { items: mean(counts.unevenness.items), nodes: mean(counts.unevenness.nodes) },
+    },
+    predicted: predicted.items.counts,
+    trials,
+    predictedCopies: predicted.items.copies,
+  };
+}
+
+export function lacksItemModel({ protocol }: CheckSettings): string | false {
+  return protocol.stamps === "round" && "Timestamped items are counted by their age instead, in copiesByAge.";
+}

@@ -1,0 +1,32 @@
+import { studentCritical } from "../statistics/intervals.js";
+import { FEWEST_BATCHES, type PlacedGap } from "./comparison.js";
+
+/**
+ * The root mean square of a share's gap from round to round, in which errors of opposite sign cannot cancel.
+ * Two halves of a round's samples share its true gap but not their noise, so their product has none on average.
+ */
+export class RoundGaps {
+  private rounds = 0;
+  private weights = 0;
+  private squares = 0;
+  private variance = 0;
+
+  /** `first` and `second` are the gaps of the two halves. */
+  add(first: number, second: number, weight: number): void {
+    const [square, noise] = [first * second, ((first - second) / 2) ** 2];
+    this.rounds++;
+    this.weights += weight;
+    this.squares += weight * square;
+    this.variance += 4 * weight ** 2 * noise * (noise / 3 + Math.max(0, square));
+  }
+
+  /** One of `comparisons` intervals that hold together. */
+  gap(confidence: number, comparisons: number, at: string): PlacedGap[] {
+    if (this.rounds < 2 * FEWEST_BATCHES) return [];
+    const margin = Math.sqrt(this.variance) * studentCritical(confidence, this.rounds / 2, comparisons);
+    const root = (squares: number): number => Math.sqrt(Math.max(0, squares / this.weights));
+    return [
+      { gap: root(this.squares), interval: [root(this.squares - margin), root(this.squares + margin)], at },
+    ];
+  }
+}

@@ -1,0 +1,49 @@
+import { ItemRuns } from "../model/item-runs.js";
+import type { Contacts } from "../model/layers.js";
+import type { PairTransitions } from "../model/pair-model.js";
+import type { Loss } from "../model/table.js";
+import type { RandomStream } from "../random/stream.js";
+import type { Experiment } from "../scenario/experiment.js";
+import { ItemCounter, type ItemCounts } from "../statistics/item-counts.js";
+
+const RUNS = { fewest: 256, usual: 1024, unlimited: 512, most: 8192 };
+/** Runs × exchanges: a few seconds of work. */
+const BUDGET = 1e9;
+
+/** The model's ordinary items after one round. */
+export interface PredictedItems {
+  readonly counts: ItemCounts;
+  /** By run of the model. */
+  readonly copies: Int32Array;
+}
+
+function runsFor({ scenario, rounds }: Experiment): number {
+  const affordable =
+    rounds === Infinity ? RUNS.unlimited : BUDGET / (scenario.nodes * (scenario.warmupRounds + rounds));
+  return Math.min(RUNS.most, Math.max(RUNS.fewest, scenario.model.runs ?? Math.min(RUNS.usual, affordable)));
+}
+
+/** Follows runs of the model that stand for the ordinary items, and counts them as the collector does. */
+export class ItemForecast {
+  private readonly runs: ItemRuns;
+  private counter: ItemCounter | null = null;
+
+  constructor(experiment: Experiment, contacts: Contacts, random: RandomStream) {
+    const { nodes, items, cacheSize } = experiment.scenario;
+    const start = { copies: (nodes * cacheSize) / (items ?? nodes), published: items === undefined };
+    this.runs = new ItemRuns(runsFor(experiment), contacts, random, start);
+  }
+
+  /** The warm-up is over. */
+  startCounting(): void {
+    this.counter = new ItemCounter(this.runs.census());
+  }
+
+  /** Null in the warm-up. */
+  advance(transitions: PairTransitions, loss: Loss): PredictedItems | null {
+    this.runs.gossip(transitions, loss);
+    if (this.counter === null) return null;
+    const census = this.runs.census();
+    return { counts: this.counter.next(census), copies: census.copies };
+  }
+}

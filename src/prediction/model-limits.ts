@@ -1,0 +1,83 @@
+import { meanLoss } from "../faults/list.js";
+import { percent } from "../format/numbers.js";
+import type { Experiment } from "../scenario/experiment.js";
+import type { Topology } from "../topology/topology.js";
+import { listOf, type BrokenAssumption } from "./assumptions.js";
+
+// Where the model misses a correct protocol, by the measurements in docs/model.md.
+
+const SMALL_CACHE = 20;
+const FEW = { nodes: 20, copies: 5 };
+/** In neighbours of a node. A protocol that swaps items makes partners alike only by lost replies, and so much less. */
+const SPARSE = { evictingAny: 8, swapping: 3 };
+const HEAVY_LOSS = 0.5;
+/** A hub is contacted this many times a round, where the mean node is contacted once. */
+const HUB_CONTACTS = 5;
+
+function mostContacts(topology: Topology): number {
+  if (topology.adjacency === null) return 1;
+  const contacts = new Float64Array(topology.nodes);
+  for (let node = 0; node < topology.nodes; node++) {
+    const degree = topology.degree(node);
+    for (let index = 0; index < degree; index++) contacts[topology.neighbour(node, index)] += 1 / degree;
+  }
+  return contacts.reduce((most, count) => Math.max(most, count));
+}
+
+/** The sizes and graphs at which the model is known to be off, with no fault but plain loss. */
+export function modelLimits({ scenario, topology, protocol, plannedFaults }: Experiment): BrokenAssumption[] {
+  const { nodes, items = nodes, cacheSize, exchangeSize } = scenario;
+  const evictsAny = protocol.evicts === "any";
+  const replyLoss = Math.max(...plannedFaults.map((faults) => meanLoss(faults, false)));
+  const sharesItems = protocol.peers === "topology" && (evictsAny || replyLoss > 0);
+  const hasHubs =
+    sharesItems && (evictsAny || replyLoss >= HEAVY_LOSS) && mostContacts(topology) >= HUB_CONTACTS;
+  const isSparse =
+    topology.adjacency !== null &&
+    topology.links < (evictsAny ? SPARSE.evictingAny : SPARSE.swapping) * nodes;
+  return listOf({
+    "small-cache":
+      evictsAny &&
+      cacheSize < SMALL_CACHE &&
+      `The formula takes the duplicates in a message at their mean. In a cache of ${cacheSize} they vary too much for that. It holds from about ${SMALL_CACHE} on.`,
+    hubs:
+      hasHubs &&
+      "The model has one P_inx for all pairs, but a hub shares far fewer items with a partner than other nodes do.",
+    sparse:
+      sharesItems &&
+      !hasHubs &&
+      isSparse &&
+      "The model has one P_inx for all pairs, but on a sparse graph those that have just met share more items than the rest.",
+    "small-network":
+      (nodes < FEW.nodes || (nodes * cacheSize) / items < FEW.copies) &&
+      `The model moves each item by itself. With under ${FEW.nodes} nodes, or under ${FEW.copies} copies of an item, they depend on each other too much.`,
+    "whole-caches":
+      exchangeSize === cacheSize &&
+      sharesItems &&
+      "With exchangeSize equal to cacheSize, whole caches are copied together, and the model moves each item by itself.",
+  });
+}
+
+/** What the user told the model, in place of what it would have worked out. */
+export function toldToModel({ scenario: { model } }: Experiment): BrokenAssumption[] {
+  return listOf({
+    "model.loss":
+      typeof model.loss === "number" &&
+      `The model is told a loss of ${percent(model.loss)} in every round, whatever is injected.`,
+    "model.pInx":
+      (model.pInx === "uniform" || typeof model.pInx === "number") &&
+      `The model's P_inx is fixed (${model.pInx}), so it does not follow the items that partners come to share.`,
+  });
+}
+
+/** For a run that disagrees with nothing else to blame. A user's own table gets no such excuse. */
+export function approximation({ model }: Experiment): BrokenAssumption[] {
+  return listOf({
+    "mean-values":
+      model?.source === "formula" &&
+      "The protocol is built in, and its formula works with mean values. If other seeds disagree too, those are too coarse for this scenario.",
+    "one-bit":
+      model === null &&
+      "The table is measured, so the gap lies in what no table holds: who gossips when and with whom, or rules that tell items apart.",
+  });
+}

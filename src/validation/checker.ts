@@ -1,0 +1,37 @@
+import type { CheckSettings, ComparedRound, Gatherer, RunState } from "../checks/check.js";
+import { decide, untested } from "../checks/decide.js";
+import { CHECKS, checksFor, type Check, type CheckName } from "../checks/list.js";
+import { checkSettingsOf } from "../scenario/check-settings.js";
+import type { Experiment } from "../scenario/experiment.js";
+
+const NOTHING_MOVED = "No item moved, so there was nothing that the model could have got wrong.";
+
+/** Feeds a run's checks, and decides them. A check that could not have failed does not agree. */
+export class Checker {
+  private readonly settings: CheckSettings;
+  private readonly gatherers: (readonly [CheckName, Gatherer])[];
+  /** Whether rounds were played, and in none of them an ordinary item reached a node. */
+  private isStill: boolean | null = null;
+
+  constructor(private readonly experiment: Experiment) {
+    this.settings = checkSettingsOf(experiment.scenario, experiment);
+    this.gatherers = checksFor(experiment.protocol).map((name) => [name, CHECKS[name].gather(this.settings)]);
+  }
+
+  add(compared: ComparedRound): void {
+    for (const [, gatherer] of this.gatherers) gatherer.add?.(compared);
+    const counts = compared.observed.items?.counts;
+    this.isStill = this.isStill !== false && counts?.reach === 0;
+  }
+
+  checks(state: RunState): Check[] {
+    return this.gatherers.map(([name, gatherer]) => {
+      const notApplicable = CHECKS[name].notApplicable?.(this.settings) ?? false;
+      const findings = notApplicable === false ? gatherer.findings(state) : { remedy: notApplicable };
+      const decision = decide(findings, this.experiment.scenario.tolerance[name]);
+      const reason =
+        notApplicable || (this.isStill === true && NOTHING_MOVED) || CHECKS[name].circular?.(this.settings);
+      return { name, ...(reason ? untested(decision, reason) : decision) };
+    });
+  }
+}

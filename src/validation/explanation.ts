@@ -1,0 +1,66 @@
+import type { Verdict } from "../checks/decide.js";
+import { CHECKS, type Check } from "../checks/list.js";
+import { listed } from "../format/words.js";
+import type { BrokenAssumption } from "../prediction/assumptions.js";
+
+/** `what an exchange does to an item (transitions) and whom nodes gossip with (partners)`. */
+function subjects(checks: readonly Check[]): string {
+  return listed(checks.map(({ name }) => `${CHECKS[name].subject} (${name})`));
+}
+
+const sentence = (start: string, checks: readonly Check[]): string[] =>
+  checks.length === 0 ? [] : [`${start} ${subjects(checks)}.`];
+
+function untestedSentences(checks: readonly Check[]): string[] {
+  const reasons = new Set(checks.flatMap(({ testable, remedy }) => (testable ? [] : (remedy ?? []))));
+  return [...reasons].map((reason) => {
+    const names = checks.filter(({ remedy }) => remedy === reason).map(({ name }) => name);
+    return `Not tested: ${listed(names)}. ${reason}`;
+  });
+}
+
+/** Items that die out are left out: a bug kills them as readily as a limit of the model does. */
+export function causesAmong(assumptions: readonly BrokenAssumption[]): string[] {
+  return assumptions.map(({ name }) => name).filter((name) => name !== "items");
+}
+
+function causeOf(disagreeing: readonly Check[], assumptions: readonly BrokenAssumption[]): string {
+  if (disagreeing.some(({ name }) => CHECKS[name].isExact))
+    return "The model has every node contact a random neighbour in every round, and this protocol does not.";
+  const causes = causesAmong(assumptions);
+  return causes.length === 0
+    ? "No known limit of the model explains that, so look at the protocol and its table."
+    : `The run meets a known limit of the model (${listed(causes)}), which can cause a gap with no bug in the protocol.`;
+}
+
+/** Says in plain words what was tested, what came of it, and what was not tested. */
+export function explain(
+  verdict: Verdict,
+  checks: readonly Check[],
+  assumptions: readonly BrokenAssumption[],
+): string {
+  const having = (word: Verdict): Check[] =>
+    checks.filter((check) => check.verdict === word && check.testable);
+  const open = having("inconclusive");
+  const isInTheWay = ({ name, suspect }: Check): boolean => suspect || CHECKS[name].isRequired === true;
+  const sentences: Record<Verdict, string[]> = {
+    agrees: [
+      ...sentence("Tested, and as the model predicts:", having("agrees")),
+      ...sentence("Left open, so not vouched for:", open),
+    ],
+    disagrees: [
+      ...sentence("The model does not describe this run. It is wrong about", having("disagrees")),
+      causeOf(having("disagrees"), assumptions),
+    ],
+    inconclusive: [
+      "This run cannot tell, although no check disagrees.",
+      ...sentence("To agree, it would have to settle", open.filter(isInTheWay)),
+      ...sentence("As the model predicts:", having("agrees")),
+      ...sentence(
+        "Also left open:",
+        open.filter((check) => !isInTheWay(check)),
+      ),
+    ],
+  };
+  return [...sentences[verdict], ...untestedSentences(checks)].join(" ");
+}
