@@ -1,9 +1,9 @@
 import type * as z from "zod";
 import { openShare, positiveNumber } from "../input/fields.js";
-import type { Table } from "../model/table.js";
+import type { Loss, Table } from "../model/table.js";
 import type { ProtocolTraits } from "../protocols/protocol.js";
 import type { ItemCounts } from "../statistics/item-counts.js";
-import type { PairCounts } from "../statistics/pair-counts.js";
+import type { PairCounts, TracerPairs } from "../statistics/pair-counts.js";
 import type { Spread } from "../statistics/trajectories.js";
 import type { TurnCounts } from "../statistics/turn-counts.js";
 import type { PlacedGap } from "./comparison.js";
@@ -11,21 +11,23 @@ import type { PlacedGap } from "./comparison.js";
 /** One round of the trials that ran all their rounds, beside what the model expects of it. */
 export interface ComparedRound {
   readonly round: number;
+  /** The tracers that it put into each trial, each in the place of an ordinary copy. */
+  readonly inserted: number;
   readonly observed: {
     readonly trials: number;
     /** By group of trials. */
     readonly pairsByGroup: readonly PairCounts[];
     readonly tally: {
-      readonly served: number;
       readonly turns: TurnCounts;
       readonly halfPairs: PairCounts;
-      readonly tracerPairs: PairCounts;
+      readonly tracers: TracerPairs;
     };
     readonly copiesByAge: readonly number[];
     /** Summed over `trials`, which are those that counted their items. */
     readonly items: { readonly counts: ItemCounts; readonly trials: number } | null;
   };
   readonly predicted: {
+    readonly loss: Loss;
     readonly table: Table;
     readonly pInx: number;
     readonly copiesByAge: readonly number[] | null;

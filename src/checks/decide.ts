@@ -33,9 +33,9 @@ function leftOpen(tolerance: number, remedy: string): CheckDecision {
   };
 }
 
-/** For a check that cannot apply, or whose agreement would show nothing. What disagrees still does. */
+/** For a check that cannot apply, or whose agreement would show nothing. What speaks against a run still does. */
 export function untested(decision: CheckDecision, reason: string): CheckDecision {
-  if (decision.verdict === "disagrees") return decision;
+  if (decision.verdict === "disagrees" || decision.suspect) return decision;
   return { ...decision, verdict: "inconclusive", remedy: reason, testable: false };
 }
 

@@ -15,7 +15,8 @@ export const pInx: CheckDefinition = {
     const [comparison, windows] = [new Comparison(1), new Windows()];
     let previous: number | undefined;
     return {
-      add({ round, observed, predicted }) {
+      add(compared) {
+        const { round, observed, predicted } = compared;
         const figureOf = (pairs: PairCounts): RoundFigure => {
           const of = heldByInitiator(pairs);
           return { observed: rowTotal(pairs, 0b11), expected: of * predicted.pInx, of };
@@ -29,7 +30,7 @@ export const pInx: CheckDefinition = {
           }),
         );
         const all = sumCounts(figures);
-        const variance = varianceByExchanges(all.expected, observed.tally.served);
+        const variance = varianceByExchanges(all.expected, compared);
         // The model takes a round's P_inx from the round before, so it lags while P_inx changes.
         const lastingError = (all.of * Math.abs(predicted.pInx - (previous ?? predicted.pInx))) / 2;
         windows.add(round, { ...all, variance, lastingError });

@@ -42,7 +42,7 @@ export const reach: CheckDefinition = {
         latest = comparedItems(compared);
         if (latest === null) return;
         const expected = latest.predicted.reach;
-        const variance = varianceByExchanges(expected, compared.observed.tally.served);
+        const variance = varianceByExchanges(expected, compared);
         windows.add(compared.round, {
           observed: latest.observed.reach,
           expected,

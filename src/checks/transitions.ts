@@ -4,6 +4,7 @@ import { addInto } from "../statistics/totals.js";
 import { SHARE, type CheckDefinition, type ComparedRound } from "./check.js";
 import { Comparison, confidenceOfParts, type Batch } from "./comparison.js";
 import { RoundGaps } from "./round-gaps.js";
+import { Windows } from "./windows.js";
 
 const cellName = (cell: number): string => `${PAIR_STATES[cell >> 2]} → ${PAIR_STATES[cell & 3]}`;
 
@@ -26,6 +27,20 @@ function addHalves(cells: readonly RoundGaps[], { observed, predicted }: Compare
   });
 }
 
+/** The variance is at its largest: that of a fair coin for each exchange, which all its tracers follow. */
+function addTracers(cells: readonly Windows[], { round, observed, predicted }: ComparedRound): void {
+  const { pairs, squares } = observed.tally.tracers;
+  const { expected, of } = batchOf(pairs, predicted.table);
+  cells.forEach((windows, cell) =>
+    windows.add(round, {
+      observed: pairs[cell],
+      expected: expected[cell],
+      of: of[cell],
+      variance: squares[cell >> 2] / 4,
+    }),
+  );
+}
+
 /** What an exchange does to an item. Each round is held against the model's table for that round. */
 export const transitions: CheckDefinition = {
   title: "Transitions",
@@ -36,7 +51,7 @@ export const transitions: CheckDefinition = {
   circular: ({ measured }) => measured.table && "The model's table is measured from the protocol itself.",
   gather({ confidence, measured }) {
     const items = new Comparison(16, cellName);
-    const tracers = new Comparison(16, (cell) => `${cellName(cell)}, tracers`);
+    const tracers = Array.from({ length: 16 }, () => new Windows());
     // A measured table has noise of its own in each round, which both halves would share.
     const byRound = Array.from({ length: measured.table ? 0 : 16 }, () => new RoundGaps());
     const level = confidenceOfParts(confidence);
@@ -46,13 +61,17 @@ export const transitions: CheckDefinition = {
         observed.pairsByGroup.forEach((pairs, group) =>
           items.add(round, group, batchOf(pairs, predicted.table)),
         );
-        tracers.add(round, 0, batchOf(observed.tally.tracerPairs, predicted.table));
+        addTracers(tracers, compared);
         addHalves(byRound, compared);
       },
       findings: () => ({
         gaps: items.gaps(confidence),
         parts: [
-          ...tracers.gaps(level),
+          ...tracers.flatMap((windows, cell) =>
+            windows
+              .bounded(1 - (1 - level) / tracers.length)
+              .map((gap) => ({ ...gap, at: [`${cellName(cell)}, tracers`, gap.at ?? []].flat().join(", ") })),
+          ),
           ...byRound.flatMap((gaps, cell) => gaps.gap(level, byRound.length, `${cellName(cell)}, by round`)),
         ],
         more: "rounds or trials",

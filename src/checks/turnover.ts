@@ -19,10 +19,10 @@ export const turnover: CheckDefinition = {
       add(compared) {
         const both = comparedItems(compared);
         if (both === null) return;
-        const expected = both.predicted.turnover;
+        const expected = both.predicted.turnover + compared.inserted / items;
         // The square of a normal change has twice its squared mean as its variance.
         const byItems = 2 * expected ** 2 * (1 / (items * both.trials) + 1 / both.predictedCopies.length);
-        const variance = byItems + varianceByExchanges(expected, compared.observed.tally.served);
+        const variance = byItems + varianceByExchanges(expected, compared);
         windows.add(compared.round, {
           observed: both.observed.turnover,
           expected,

@@ -1,5 +1,6 @@
 import { normalCritical, ratioError, studentCritical } from "../statistics/intervals.js";
 import { addCounts, sum } from "../statistics/totals.js";
+import type { ComparedRound } from "./check.js";
 import { confidenceOfParts, FEWEST_BATCHES, gapAround, type PlacedGap } from "./comparison.js";
 
 const MOST_WINDOWS = 40;
@@ -16,7 +17,7 @@ export interface RoundFigure {
   expected: number;
   /** What the gap is a share of. */
   of: number;
-  /** The variance that chance alone gives the difference, at the least. */
+  /** What chance alone gives the difference. */
   variance?: number;
   /** The same as an SD, where chance lasts from round to round and so does not average out. */
   lastingError?: number;
@@ -71,8 +72,12 @@ export class Windows {
     const windows = this.windows.flatMap((window, index) => {
       const of = Math.max(window.of, (total.of * window.rounds) / total.rounds);
       const leastError = Math.hypot(Math.sqrt(window.variance), window.lastingError) / of;
-      const first = index * this.roundsPerWindow;
-      return { gap: (window.observed - window.expected) / of, leastError, first, rounds: window.rounds };
+      return {
+        gap: (window.observed - window.expected) / of,
+        leastError,
+        rounds: window.rounds,
+        at: this.nameOf(index),
+      };
     });
     if (total.of === 0 || windows.length < 2 * FEWEST_BATCHES) return [];
     const steps = windows.slice(1).map(({ gap }, index) => Math.abs(gap - windows[index].gap));
@@ -81,20 +86,37 @@ export class Windows {
     const scatter =
       (sum(kept) / kept.length / MEAN_STEP) *
       studentCritical(level, FREEDOM_PER_STEP * steps.length, windows.length);
-    return windows.map(({ gap, leastError, first, rounds }) =>
+    return windows.map(({ gap, leastError, rounds, at }) =>
       gapAround(
         gap,
         Math.max(
           scatter * Math.sqrt(this.roundsPerWindow / rounds),
           leastError * normalCritical(level, windows.length),
         ),
-        rounds === 1 ? `round ${first}` : `rounds ${first}-${first + rounds - 1}`,
+        at,
       ),
     );
   }
+
+  /** The gaps over all rounds and in each window, for a figure whose `variance` is an upper bound. */
+  bounded(confidence: number): PlacedGap[] {
+    const critical = normalCritical(confidence, this.windows.length + 1);
+    const gapOf = ({ observed, expected, of, variance }: Window, at: string | null): PlacedGap[] =>
+      of === 0 ? [] : [gapAround((observed - expected) / of, (critical * Math.sqrt(variance)) / of, at)];
+    return [
+      ...gapOf(this.windows.reduce(addCounts, emptyWindow()), null),
+      ...this.windows.flatMap((window, index) => gapOf(window, this.nameOf(index))),
+    ];
+  }
+
+  private nameOf(index: number): string {
+    const [first, { rounds }] = [index * this.roundsPerWindow, this.windows[index]];
+    return rounds === 1 ? `round ${first}` : `rounds ${first}-${first + rounds - 1}`;
+  }
 }
 
-/** The variance of a figure that grows with the exchanges that were served, from chance in their number. */
-export function varianceByExchanges(expected: number, served: number): number {
-  return expected ** 2 / Math.max(1, served);
+/** The variance of a figure that grows with the exchanges, from chance in how many of their requests arrive. */
+export function varianceByExchanges(expected: number, { observed, predicted }: ComparedRound): number {
+  const { taken, passed } = observed.tally.turns;
+  return expected ** 2 / Math.max(1, (taken + passed) * (1 - predicted.loss.request));
 }

@@ -8,7 +8,7 @@ import type { Result } from "../results/result.js";
 import { finishedResult } from "../run/resume.js";
 import type { StartedRun } from "../run/start.js";
 import { openExperiment, type Experiment } from "../scenario/experiment.js";
-import { passesStrictly } from "../validation/verdict.js";
+import { strictObjection } from "../validation/verdict.js";
 import { sizedForHosts, withHosts, workersFor, type HostFlags } from "./hosts.js";
 import { interruption } from "./interrupt.js";
 import { openBrowser } from "./open-browser.js";
@@ -67,7 +67,12 @@ function conclude(result: Result, folder: ResultFolder, options: RunFlags): void
   if (result.failure !== null) {
     tell(`The run failed: ${result.failure}`);
     process.exitCode = EXIT.failed;
-  } else if (options.strict === true && !passesStrictly(result)) process.exitCode = EXIT.notAgreed;
+  } else if (options.strict === true) {
+    const objection = strictObjection(result);
+    if (objection === null) return;
+    tell(`--strict: ${objection}`);
+    process.exitCode = EXIT.notAgreed;
+  }
 }
 
 async function runScenario(name: string | undefined, options: RunFlags): Promise<void> {

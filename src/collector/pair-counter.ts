@@ -1,5 +1,6 @@
 import type { Exchange, Outcome } from "../node/exchange.js";
 import type { Experiment } from "../scenario/experiment.js";
+import { rowTotal } from "../statistics/pair-counts.js";
 import { addInto, sum, zeros } from "../statistics/totals.js";
 import type { Fate, Tally } from "./tally.js";
 
@@ -56,11 +57,11 @@ export class PairCounter {
     });
     if (this.itemsAreNodes) cells[sample.initiator] = cells[sample.peer] = 0;
 
-    const pairs = zeros(16);
+    const [pairs, tracerPairs] = [zeros(16), zeros(16)];
     for (const cache of caches) {
       for (let slot = 0; slot < cache.length; slot++) {
         const item = cache[slot];
-        if (cells[item] !== 0) (item < this.items ? pairs : tally.tracerPairs)[cells[item]]++;
+        if (cells[item] !== 0) (item < this.items ? pairs : tracerPairs)[cells[item]]++;
         cells[item] = 0;
       }
     }
@@ -69,6 +70,8 @@ export class PairCounter {
     addInto(samples.pairs, pairs);
     samples.exchanges++;
     if ((sample.initiator + sample.round) % 2 === 0) addInto(tally.halfPairs, pairs);
+    addInto(tally.tracers.pairs, tracerPairs);
+    for (let row = 0; row < 4; row++) tally.tracers.squares[row] += rowTotal(tracerPairs, row) ** 2;
     return true;
   }
 }

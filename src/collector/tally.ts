@@ -1,5 +1,5 @@
 import * as z from "zod";
-import type { PairCounts } from "../statistics/pair-counts.js";
+import type { PairCounts, TracerPairs } from "../statistics/pair-counts.js";
 import { keysOf, recordOf } from "../statistics/records.js";
 import { addInto, zeros } from "../statistics/totals.js";
 import { newTurnCounts, type TurnCounts } from "../statistics/turn-counts.js";
@@ -41,16 +41,16 @@ export interface Tally {
   samples: Partial<Record<Fate, Samples>>;
   /** The pair counts of half of the samples. Against the rest, they show how much of a round's gap is chance. */
   halfPairs: number[];
-  /** The same samples' pair counts for the tracers. */
-  tracerPairs: number[];
+  /** Of the same samples. */
+  tracers: TracerPairs;
 }
 
 export function newExchangeCounts(): ExchangeCounts {
   return recordOf(keysOf(exchangeCountsSchema.shape), () => 0);
 }
 
-export function noSamples(): Pick<Tally, "samples" | "halfPairs" | "tracerPairs"> {
-  return { samples: {}, halfPairs: zeros(16), tracerPairs: zeros(16) };
+export function noSamples(): Pick<Tally, "samples" | "halfPairs" | "tracers"> {
+  return { samples: {}, halfPairs: zeros(16), tracers: { pairs: zeros(16), squares: zeros(4) } };
 }
 
 export function newTally(): Tally {

@@ -28,3 +28,10 @@ export function heldByInitiator(counts: PairCounts): number {
 export function pInxOf(counts: PairCounts): number | null {
   return ratio(rowTotal(counts, 0b11), heldByInitiator(counts));
 }
+
+/** The tracers' pair counts, with what bounds their noise. */
+export interface TracerPairs {
+  pairs: number[];
+  /** For each row, the sum of each exchange's squared count. The tracers of one exchange share its fate. */
+  squares: number[];
+}

@@ -97,7 +97,7 @@ export class Analysis {
     );
     const pairs = pooledPairs(tally);
     this.means.add(forecast, pairs);
-    this.checker.add({ round, observed: pooled, predicted: forecast });
+    this.checker.add({ round, inserted: inserted?.size ?? 0, observed: pooled, predicted: forecast });
     addCounts(this.tally, tally);
     addInto(
       this.copiesByAge,

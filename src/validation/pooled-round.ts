@@ -43,7 +43,7 @@ export class PooledRound {
     this.replication.set(census.replication, trial * this.tracersPerTrial);
     this.coverage.set(census.coverage, trial * this.tracersPerTrial);
     if (endedEarly) {
-      addInto(this.tally.tracerPairs, tally.tracerPairs);
+      addCounts(this.tally.tracers, tally.tracers);
       return this;
     }
     addCounts(this.tally, tally);

@@ -53,13 +53,18 @@ export function judge(
   return { verdict, explanation: explain(verdict, checks, assumptions) };
 }
 
-/** What `--strict` asks: the whole run agrees, and its item counts were tested. Results of the first release lack those. */
-export function passesStrictly({
+/** Null if the whole run was played, tested and found to agree. */
+export function strictObjection({
   verdict,
   checks,
   partial,
-}: Pick<Assessment, "verdict" | "checks"> & { partial: boolean }): boolean {
-  return verdict === "agrees" && !partial && checks.some(({ name }) => name === "copies");
+}: Pick<Assessment, "verdict" | "checks"> & { partial: boolean }): string | null {
+  if (verdict !== "agrees") return `the verdict is ${verdict}.`;
+  if (partial) return "the run ended early, so part of the scenario was not tested.";
+  const hasItemChecks = checks.some(({ name }) => name === "copies");
+  return hasItemChecks
+    ? null
+    : "an earlier gossiplab judged this run without its item counts. Run the scenario again.";
 }
 
 /** The verdict, and all that it rests on. */

@@ -4,8 +4,8 @@ import { RandomStream } from "#src/random/stream.js";
 import { decide } from "#src/checks/decide.js";
 import { Comparison } from "#src/checks/comparison.js";
 import { overloadOf } from "#src/validation/overload.js";
-import { replication } from "#src/checks/curves.js";
-import { judge } from "#src/validation/verdict.js";
+
+import { judge, strictObjection } from "#src/validation/verdict.js";
 import { near } from "../support/numbers.js";
 
 const between = (low, high, at = null) => ({ gap: (low + high) / 2, interval: [low, high], at });
@@ -67,48 +67,52 @@ test("four batches give no interval, and five equal ones give no certainty", (t)
   t.true(gapOver(5, 1, () => 0.5).interval[1] > 0);
 });
 
-const spreadOf = (survivors, mean) => ({
-  tracers: 200,
-  survivors,
-  replication: { mean, sd: mean.map(() => 10) },
-});
-const curveCheck = (observed) =>
-  decide(
-    replication
-      .gather({ confidence: 0.95 })
-      .findings({ observed, predicted: spreadOf(100, [1, 20, 50, 80, 80]) }),
-    1,
-  );
-
-test("a curve's band is in standard deviations, and holds for all its rounds together", (t) => {
-  const check = curveCheck(spreadOf(100, [1, 20, 65, 80, 80]));
-  t.like(check, { verdict: "disagrees", gap: 1.5, at: "round 2" });
-  near(t, check.interval[1] - check.gap, 2.576 * Math.sqrt(2 / 100), 0.0001);
-  t.is(curveCheck(spreadOf(100, [1, 25, 55, 75, 80])).verdict, "agrees");
+test("a part can speak against a check, but never for it", (t) => {
+  const withPart = (part, gaps = [between(-0.01, 0.01)]) =>
+    decide({ gaps, parts: [part], more: "rounds" }, 0.02);
+  t.like(withPart(between(-0.5, 0.6)), { verdict: "agrees", suspect: false });
+  t.like(withPart(between(0.001, 0.03)), { verdict: "agrees", suspect: false });
+  t.like(withPart(between(0.001, 0.1, "here")), { verdict: "inconclusive", suspect: true, at: "here" });
+  t.like(withPart(between(0.03, 0.1, "here")), { verdict: "disagrees", at: "here" });
+  t.is(withPart(between(-0.01, 0.01), []).verdict, "inconclusive");
 });
 
-test("an open curve asks for more of the model's runs too, when they are few", (t) => {
-  const observed = spreadOf(100, [1, 20, 58, 80, 80]);
-  t.regex(curveCheck(observed).remedy, /the trials and model\.runs would/);
-  t.regex(curveCheck({ ...observed, tracers: 100 }).remedy, /the trials would/);
-});
-
-test("four survivors make no curve, however far off they are", (t) => {
-  t.like(curveCheck(spreadOf(4, [1, 900, 900, 900, 900])), { verdict: "inconclusive", gap: null });
-});
-
-const checksOf = (transitions, pInx) => [
-  { name: "transitions", verdict: transitions },
-  { name: "pInx", verdict: pInx },
-];
 const INJECTED = { model: { loss: "injected" } };
+const REQUIRED = ["transitions", "copies", "turnover", "reach", "turns"];
+const OPEN = { verdict: "inconclusive" };
+const checksWith = (changes) =>
+  [...REQUIRED, "pInx"].map((name) => ({
+    name,
+    verdict: "agrees",
+    testable: true,
+    suspect: false,
+    ...changes[name],
+  }));
+const judgedWith = (changes) => judge(INJECTED, checksWith(changes), null);
 
-test("a run agrees only through its table, and disagrees through any check", (t) => {
-  const verdictOf = (...verdicts) => judge(INJECTED, checksOf(...verdicts), null);
-  t.is(verdictOf("agrees", "disagrees").verdict, "disagrees");
-  t.is(verdictOf("inconclusive", "agrees").verdict, "inconclusive");
-  t.is(verdictOf("agrees", "inconclusive").verdict, "agrees");
-  t.regex(verdictOf("agrees", "inconclusive").explanation, /Left open: pInx\./);
+test("a run agrees only through its table and its item counts, and disagrees through any check", (t) => {
+  t.is(judgedWith({}).verdict, "agrees");
+  for (const name of REQUIRED) t.is(judgedWith({ [name]: OPEN }).verdict, "inconclusive", name);
+  t.is(judgedWith({ pInx: { verdict: "disagrees" } }).verdict, "disagrees");
+  t.is(judgedWith({ pInx: { ...OPEN, suspect: true } }).verdict, "inconclusive");
+  const { verdict, explanation } = judgedWith({ pInx: OPEN });
+  t.is(verdict, "agrees");
+  t.regex(explanation, /Left open, so not vouched for: how alike partners' caches are \(pInx\)\./);
+});
+
+test("a check that cannot be tested is not waited for, but a run with no other does not agree", (t) => {
+  const untested = { ...OPEN, testable: false, remedy: "It is measured." };
+  t.like(judgedWith({ transitions: untested }), { verdict: "agrees" });
+  t.regex(judgedWith({ transitions: untested }).explanation, /Not tested: transitions\. It is measured\./);
+  t.is(judgedWith(Object.fromEntries(REQUIRED.map((name) => [name, untested]))).verdict, "inconclusive");
+});
+
+test("strictness asks for a whole run whose item counts were checked", (t) => {
+  const agreeing = { verdict: "agrees", partial: false, checks: checksWith({}) };
+  t.is(strictObjection(agreeing), null);
+  t.regex(strictObjection({ ...agreeing, verdict: "inconclusive" }), /inconclusive/);
+  t.regex(strictObjection({ ...agreeing, partial: true }), /ended early/);
+  t.regex(strictObjection({ ...agreeing, checks: agreeing.checks.slice(0, 1) }), /without its item counts/);
 });
 
 test("an overloaded run is inconclusive, unless the model is told the measured loss", (t) => {
@@ -117,7 +121,7 @@ test("an overloaded run is inconclusive, unless the model is told the measured l
       { started: 1000, missedTicks, late: 0 },
       { sent: 2000, unexplained, delayed: 0, dropped: { overflow: 0 } },
     );
-  const checks = checksOf("disagrees", "agrees");
+  const checks = checksWith({ transitions: { verdict: "disagrees" } });
   t.is(overloadWith(2, 10), null);
   t.is(judge(INJECTED, checks, overloadWith(3, 0)).verdict, "inconclusive");
   t.is(judge(INJECTED, checks, overloadWith(0, 11)).verdict, "inconclusive");

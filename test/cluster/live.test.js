@@ -47,7 +47,7 @@ test.serial("exchanges between workers are observed from both ends", async (t) =
     period: "60ms",
     workers: 3,
     faults: { loss: "20%" },
-    ...LIGHT_MODEL,
+    model: { ...LIGHT_MODEL.model, loss: "measured" },
   });
   t.teardown(() => live.stop());
   for (let round = 1; (await live.waitForRound(round)).exchanges.started < 4000; round++);
@@ -64,6 +64,8 @@ test.serial("exchanges between workers are observed from both ends", async (t) =
   t.deepEqual(requestLost.transitions[0b01], [0, 1, 0, 0]);
   t.true(requestLost.sampled > 0.4 * requestLost.exchanges);
   t.is(result.observed.replication.mean[0], 1);
+  // One worker's counts alone would give a third of each. The model is told what a busy machine lost.
+  for (const name of ["turnover", "reach"]) near(t, result.checks.find((check) => check.name === name).gap, 0, 0.25);
   t.is(
     result.observed.copies.reduce((items, count) => items + count),
     150,

@@ -8,6 +8,7 @@ import { transitionsOf } from "#src/statistics/pair-counts.js";
 import { sumCounts } from "#src/statistics/totals.js";
 import { playTrial, small } from "../engines/records.js";
 import { near } from "../support/numbers.js";
+import { censusOf } from "./census.js";
 
 const update = (before, after) => ({ before: Int32Array.from(before), after: Int32Array.from(after) });
 const cellsOf = (pairs) =>
@@ -16,6 +17,7 @@ const cellsOf = (pairs) =>
   );
 const totalOf = ({ rounds }) => sumCounts(rounds.map(({ tally }) => tally));
 
+const SHAPE = { itemIds: 11 };
 const EXCHANGE = { initiator: 0, peer: 1, round: 0 };
 const INITIATOR_HALF = { ...EXCHANGE, outcome: "completed", initiatorUpdate: update([2, 3, 4], [2, 3, 5]) };
 const PEER_HALF = { ...EXCHANGE, peerUpdate: update([3, 5, 10], [4, 5, 0]) };
@@ -23,21 +25,34 @@ const PEER_HALF = { ...EXCHANGE, peerUpdate: update([3, 5, 10], [4, 5, 0]) };
 test("a sample observes every ordinary item, with the initiator's bit first", (t) => {
   const cellsWith = (scenario) => {
     const tally = newTally();
-    new PairCounter({ scenario }).count({ ...INITIATOR_HALF, ...PEER_HALF }, tally);
+    new PairCounter({ scenario, cacheShape: SHAPE }).count({ ...INITIATOR_HALF, ...PEER_HALF }, tally);
     return cellsOf(tally.samples.completed.pairs);
   };
   const moved = { 1010: 1, 1110: 1, 1001: 1, "0111": 1 };
   t.deepEqual(cellsWith({ items: 10 }), { ...moved, "0001": 1, "0000": 5 });
-  t.deepEqual(cellsWith({ nodes: 10 }), { ...moved, "0000": 4 }, "links to the two nodes are left out");
+  t.deepEqual(
+    cellsWith({ nodes: 11 }),
+    { ...moved, "0100": 1, "0000": 4 },
+    "links to the two nodes are left out",
+  );
+});
+
+test("a tracer is counted apart from the ordinary items", (t) => {
+  const tally = newTally();
+  new PairCounter({ scenario: { items: 10 }, cacheShape: SHAPE }).count(
+    { ...INITIATOR_HALF, ...PEER_HALF },
+    tally,
+  );
+  t.deepEqual([cellsOf(tally.tracers.pairs), tally.tracers.squares], [{ "0100": 1 }, [0, 1, 0, 0]]);
 });
 
 test("two workers' halves of a round are joined once both have reported", (t) => {
   const rounds = [];
   const listener = { onStart: () => undefined, onRound: (record) => rounds.push(record) };
-  const recorder = new TrialRecorder({ scenario: { items: 10 } }, 2, listener);
+  const recorder = new TrialRecorder({ scenario: { items: 10 }, cacheShape: SHAPE }, 2, listener);
   const report = (round, closed) => ({
     round,
-    census: { up: 1, replication: [round] },
+    census: censusOf([round, 3], { replication: [round] }),
     changes: [],
     closed,
   });
@@ -51,6 +66,7 @@ test("two workers' halves of a round are joined once both have reported", (t) =>
   });
   t.like(rounds[0], {
     census: { up: 2, replication: [2] },
+    items: { alive: 1, sd: 2, turnover: 2, reach: 4 },
     tally: { started: 2, samples: { completed: { exchanges: 1 } } },
   });
   t.is(cellsOf(pooledPairs(rounds[0].tally))["0111"], 1);

@@ -4,6 +4,8 @@ import { TrialRecorder } from "#src/collector/trial-recorder.js";
 import { newLedger } from "#src/network/ledger.js";
 import { openExperiment } from "#src/scenario/experiment.js";
 
+import { censusOf } from "./census.js";
+
 const cache = (...items) => Int32Array.from(items);
 const update = (before, after) => ({ before: cache(before), after: cache(after) });
 const SWAP = { initiator: 0, peer: 2, round: 0 };
@@ -29,7 +31,7 @@ async function joined(...halvesByWorker) {
       [0, []],
       [1, [{ round: 0, tally: newTally(), halfSamples }]],
     ]) {
-      const census = { up: 2, replication: [], coverage: [], deadLinks: 0, copiesByAge: [] };
+      const census = censusOf([1, 1, 0]);
       recorder.add(worker, {
         round,
         census,

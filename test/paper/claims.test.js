@@ -4,6 +4,7 @@ import { exchangesOf } from "#src/paper/time-estimate.js";
 import { outcomeOf } from "#src/paper/measure.js";
 import { planRuns } from "#src/paper/plan.js";
 import { DEFAULT_SETTINGS } from "#src/paper/settings.js";
+import { shuffle } from "#src/protocols/shuffle.js";
 import { playTrials } from "../support/trials.js";
 
 const outcomes = (runs) => Object.fromEntries(judgeClaims(runs).map(({ id, outcome }) => [id, outcome]));
@@ -69,21 +70,46 @@ test("Newscast's claims fail for another protocol, and are undecided without a s
     t.deepEqual(new Set(Object.values(outcomes([{ ...run, result: unsound }]))), new Set(["undecided"]));
 });
 
-test("the claims on pair states hold, and fail when the topologies are mixed up", async (t) => {
+async function pairStateRuns(protocol) {
   const runs = [];
   for (const topology of ["clique", "random", "grid"]) {
     for (const loss of [0, 0.5]) {
       const setting = topology === "random" ? { kind: topology, outDegree: 4 } : topology;
-      const result = await playTrials({
-        nodes: 400,
-        rounds: 20,
-        tracers: 0,
-        topology: setting,
-        faults: { loss },
+      const scenario = { nodes: 400, rounds: 20, tracers: 0, topology: setting, faults: { loss } };
+      runs.push({
+        experiment: "pair-states",
+        name: topology,
+        topology,
+        loss,
+        result: await playTrials(scenario, { protocol }),
       });
-      runs.push({ experiment: "pair-states", name: topology, topology, loss, result });
     }
   }
+  return runs;
+}
+
+test("a Shuffle that sends 25 items for 50 fails P_drop, and lets no claim hold", async (t) => {
+  const prepareMessage = ({ cache, random }, message) => cache.select(25, random, message);
+  const found = outcomes(await pairStateRuns({ ...shuffle, prepareMessage }));
+  t.is(found["p-drop"], "fails");
+  t.false(Object.values(found).includes("holds"));
+});
+
+test("each claim on a tracer's spread can fail", async (t) => {
+  const small = { nodes: 100, rounds: 60, trials: 6, model: { runs: 256 } };
+  const prepareMessage = ({ cache, random }, message) => cache.select(10, random, message);
+  const run = { experiment: "shuffle-grid", name: "grid", topology: "grid" };
+  const runs = [
+    { ...run, loss: 0, result: await playTrials({ ...small, faults: { loss: 0.3 } }) },
+    { ...run, loss: 0.1, result: await playTrials(small, { protocol: { ...shuffle, prepareMessage } }) },
+  ];
+  t.deepEqual(new Set(Object.values(outcomes(runs))), new Set(["fails"]));
+});
+
+test("the claims on pair states hold, and each can fail", async (t) => {
+  const runs = await pairStateRuns();
+  const reversed = runs.map((run, index) => ({ ...run, result: runs[index ^ 1].result }));
+  t.like(outcomes(reversed), { uniform: "fails", "p11-rises": "fails", "p-drop": "fails" });
   t.like(outcomes(runs), {
     uniform: "holds",
     "p11-rises": "holds",

@@ -134,6 +134,40 @@ test.serial("the rounds to coverage are found past the scenario's end, under its
   t.true(roundsToCoverage.nearlyAll > 30);
 });
 
+test.serial("an equilibrium is where the model's own curve ends, or none is given", async (t) => {
+  const crowded = await predictFor({ timeline: [{ round: 5, insert: "0-99" }] });
+  near(t, crowded.equilibriumCopies, 40_000 / 610, 1e-9);
+  near(t, crowded.predicted.replication.mean.at(-1), crowded.equilibriumCopies, 1.5);
+  for (const scenario of [
+    { ...LOSSY, topology: "grid", model: { pInx: "uniform" } },
+    { model: { pInx: 0.3 } },
+  ]) {
+    const { equilibriumCopies, notices } = await predictFor(scenario);
+    t.is(equilibriumCopies, null);
+    t.regex(notices.join(), /does not keep the caches full/);
+  }
+  t.is((await predictFor({ ...LOSSY, exchangeSize: 100 })).equilibriumCopies, null);
+});
+
+test.serial("on a ring, larger messages than on a clique spread fastest", async (t) => {
+  const ring = { nodes: 100, topology: "ring" };
+  const { bestExchangeSize, roundsToCoverage } = await predictFor(ring);
+  t.is(bestExchangeSize, 80);
+  t.true(
+    (await predictFor({ ...ring, exchangeSize: 80 })).roundsToCoverage.half < 0.85 * roundsToCoverage.half,
+  );
+});
+
+test.serial("the round of half coverage is where the curve that is shown crosses it", async (t) => {
+  for (const rounds of [50, 100]) {
+    const { predicted, roundsToCoverage } = await predictFor({ ...LOSSY, exchangeSize: 100, rounds });
+    t.is(
+      roundsToCoverage.half,
+      predicted.coverage.mean.findIndex((nodes) => nodes >= 200),
+    );
+  }
+});
+
 test.serial("a graph in two parts has no one equilibrium", async (t) => {
   const { folder, save } = scratch(t);
   save("pairs.txt", "0 1\n2 3\n");
@@ -170,6 +204,7 @@ test.serial("what the model leaves out of a scenario is listed", async (t) => {
     "crashes",
   ]);
   t.deepEqual(await broken({ protocol: "cyclon", topology: "ring" }), ["mixing"]);
+  t.deepEqual(await broken({ protocol: "newscast", cacheSize: 10, exchangeSize: 5 }), ["small-cache"]);
 });
 
 test.serial("a prediction with no end, or with loss to be measured, is refused", async (t) => {

@@ -63,12 +63,13 @@ test("a module that cannot be used is refused before the run", async (t) => {
 });
 
 test("a module is judged by the table that it brings", async (t) => {
-  const verdictWith = async (table) => {
+  const checkWith = async (table) => {
     const { checks } = await playTrials(scenarioWith(t, `transitions: () => ${table}`, { rounds: 100 }));
-    return checks.find(({ name }) => name === "transitions").verdict;
+    return checks.find(({ name }) => name === "transitions");
   };
-  t.is(await verdictWith(NO_CHANGE), "agrees");
-  t.is(await verdictWith(SWAP), "disagrees");
+  // This module changes no cache, so its own table fits exactly and shows nothing.
+  t.like(await checkWith(NO_CHANGE), { gap: 0, verdict: "inconclusive", testable: false });
+  t.like(await checkWith(SWAP), { verdict: "disagrees" });
 });
 
 test("a module's items may be the nodes", async (t) => {

@@ -7,6 +7,7 @@ import { writeReport } from "#src/report/write-report.js";
 import { ResultBuilder } from "#src/results/result-builder.js";
 import { ResultFolder } from "#src/results/folder.js";
 import { openExperiment } from "#src/scenario/experiment.js";
+import { near } from "../support/numbers.js";
 import { playTrials } from "../support/trials.js";
 
 const SIZES = { nodes: 25, cacheSize: 10, exchangeSize: 5, rounds: 20, model: { runs: 32 } };
@@ -35,8 +36,15 @@ test("the verdict comes first, each figure is also a file, and nothing is fetche
   const result = await playTrials({ ...SHUFFLE, timeline });
   const { page, figures } = reportOf(t, result);
   t.deepEqual(Object.keys(figures), [
-    ...["copies", "coverage-difference", "coverage", "inserted-1-coverage", "inserted-1-replication"],
-    ...["nodes-up", "p-inx", "replication-difference", "replication"],
+    ...[
+      "copies-sd",
+      "copies",
+      "coverage-difference",
+      "coverage",
+      "inserted-1-coverage",
+      "inserted-1-replication",
+    ],
+    ...["items-alive", "nodes-up", "p-inx", "reach", "replication-difference", "replication", "turnover"],
   ]);
   for (const drawing of Object.values(figures)) t.true(page.includes(drawing.trim()));
   t.true(page.includes(result.explanation) && page.indexOf(result.explanation) < page.indexOf("<svg"));
@@ -44,6 +52,27 @@ test("the verdict comes first, each figure is also a file, and nothing is fetche
   t.regex(page, /gossiplab run scenario\.yaml/);
   t.true(result.assumptions.length > 0 && result.assumptions.every(({ name }) => page.includes(`>${name}<`)));
   t.notRegex(page, /<script|<link|\b(src|href)=|url\(|@import/);
+});
+
+test("the item counts lead, with the model's histogram over the nodes' in the same bins", async (t) => {
+  const result = await playTrials({ ...SHUFFLE, nodes: 400, trials: 1 });
+  const { page } = reportOf(t, result);
+  t.deepEqual(
+    [...page.matchAll(/data-figure="([^"]+)"/g)].slice(0, 2).map(([, name]) => name),
+    ["copies", "items-alive"],
+  );
+  const [seen, expected] = runFigures(result).items[0].series.map(({ points }) => points);
+  t.deepEqual(
+    seen.map(({ x }) => x),
+    expected.map(({ x }) => x),
+  );
+  for (const points of [seen, expected])
+    near(
+      t,
+      points.reduce((all, { y }) => all + y, 0),
+      100,
+      1e-9,
+    );
 });
 
 test("the curves are the result's own numbers", async (t) => {
@@ -64,7 +93,7 @@ test("the difference is held against the scale of the check", (t) => {
   const [band, gaps] = differenceFigure("coverage", { observed, predicted }, 2).series;
   t.deepEqual(
     band.points.map(({ high }) => high),
-    [2, 6, 10],
+    [2, 6, 8],
   );
   t.deepEqual(
     gaps.points.map(({ y }) => y),
@@ -86,7 +115,7 @@ test("a single survivor gets no SD", async (t) => {
   const { figures } = reportOf(t, await playTrials({ ...SHUFFLE, tracers: 1, trials: 1 }));
   t.regex(figures.replication, /tone-observed/);
   t.notRegex(figures.replication, /whiskers/);
-  t.notRegex(figures["replication-difference"], /class="band"/);
+  t.regex(figures["replication-difference"], /class="band"/, "the tolerance is the model's alone");
 });
 
 test("without tracers there are no curves, and membership protocols show their own figures", async (t) => {
@@ -95,7 +124,15 @@ test("without tracers there are no curves, and membership protocols show their o
     await playTrials({ ...SIZES, protocol: "newscast-timestamped", tracers: 0 }),
   );
   t.regex(page, /No tracer was followed/);
-  t.deepEqual(Object.keys(figures), ["copies-by-age", "in-degree", "p-inx"]);
+  t.deepEqual(Object.keys(figures), [
+    "copies-by-age",
+    "copies-sd",
+    "in-degree",
+    "items-alive",
+    "p-inx",
+    "reach",
+    "turnover",
+  ]);
 });
 
 test("a run that failed before its first round has no figure", async (t) => {

@@ -34,14 +34,28 @@ const choosing = (choosePeer) => ({ ...correct, choosePeer });
 const passingIf = (passes) => choosing((node) => (passes(node) ? undefined : node.randomNeighbour()));
 const sending = (prepareMessage) => ({ ...correct, prepareMessage });
 const withholding = (isWithheld) =>
-  sending((node) => sample(node, node.cache.filter((item) => !isWithheld(item, node))));
+  sending((node) =>
+    sample(
+      node,
+      node.cache.filter((item) => !isWithheld(item, node)),
+    ),
+  );
 const silentIf = (isSilent) => sending((node) => (isSilent(node) ? [] : sample(node, node.cache)));
-const between = (first, end) => ({ round }) => round >= first && round < end;
+const between =
+  (first, end) =>
+  ({ round }) =>
+    round >= first && round < end;
 
 /** Each with a check that must catch it, and what its scenario needs beside the quickstart's settings. */
 export const BROKEN = {
-  "a tenth of the nodes are isolated": [choosing((node) => (node.id < 40 ? undefined : among(node, 40, NODES))), "turns"],
-  "20 nodes are an island": [choosing((node) => (node.id < 20 ? among(node, 0, 20) : among(node, 20, NODES))), "partners"],
+  "a tenth of the nodes are isolated": [
+    choosing((node) => (node.id < 40 ? undefined : among(node, 40, NODES))),
+    "turns",
+  ],
+  "20 nodes are an island": [
+    choosing((node) => (node.id < 20 ? among(node, 0, 20) : among(node, 20, NODES))),
+    "partners",
+  ],
   "a tenth never initiate": [passingIf(({ id }) => id < 40), "turns"],
   "all contacts go to 10 hubs": [choosing((node) => among(node, 0, 10)), "reach"],
   "gossip stops at round 75": [passingIf(between(75, Infinity)), "turnover"],
@@ -50,17 +64,39 @@ export const BROKEN = {
 
   "25 items are never sent": [withholding((item) => item < 25), "reach"],
   "25 items are evicted last": [{ ...correct, update: updateBy((item) => Number(item < 25)) }, "copies"],
-  "new items are sent less often": [withholding((item, { random }) => item >= ITEMS && random.fraction() < 0.4), "transitions"],
-  "new items are evicted last": [{ ...correct, update: updateBy((item) => Number(item >= ITEMS)) }, "transitions"],
+  "new items are sent less often": [
+    withholding((item, { random }) => item >= ITEMS && random.fraction() < 0.4),
+    "transitions",
+  ],
+  "new items are held back for 8 rounds": [
+    withholding((item, node) => item >= ITEMS && between(24, 32)(node)),
+    "transitions",
+  ],
+  "new items are evicted last": [
+    { ...correct, update: updateBy((item) => Number(item >= ITEMS)) },
+    "transitions",
+  ],
   "the latest arrivals are sent": [sending(({ cache, exchangeSize }) => cache.slice(-exchangeSize)), "reach"],
-  "the oldest arrivals are sent": [sending(({ cache, exchangeSize }) => cache.slice(0, exchangeSize)), "reach"],
-  "a node never sends a tenth of the items": [withholding((item, { id }) => item % 10 === id % 10), "copies"],
-  "8 nodes keep nothing that they receive": [
-    { ...correct, update: (node, sent, received) => (node.id < 8 ? node.cache : correct.update(node, sent, received)) },
+  "the oldest arrivals are sent": [
+    sending(({ cache, exchangeSize }) => cache.slice(0, exchangeSize)),
     "reach",
   ],
-  "the network is two halves": [choosing((node) => (node.id < 200 ? among(node, 0, 200) : among(node, 200, NODES))), "partners"],
-  "a node keeps to its five nearest": [choosing(({ id, random }) => (id + 1 + random.below(5)) % NODES), "partners"],
+  "a node never sends a tenth of the items": [withholding((item, { id }) => item % 10 === id % 10), "copies"],
+  "8 nodes keep nothing that they receive": [
+    {
+      ...correct,
+      update: (node, sent, received) => (node.id < 8 ? node.cache : correct.update(node, sent, received)),
+    },
+    "reach",
+  ],
+  "the network is two halves": [
+    choosing((node) => (node.id < 200 ? among(node, 0, 200) : among(node, 200, NODES))),
+    "partners",
+  ],
+  "a node keeps to its five nearest": [
+    choosing(({ id, random }) => (id + 1 + random.below(5)) % NODES),
+    "partners",
+  ],
   "one contact in 200 leaves the grid": [
     choosing((node) => (node.random.below(200) === 0 ? among(node, 0, NODES) : node.randomNeighbour())),
     "partners",

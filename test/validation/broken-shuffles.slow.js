@@ -17,7 +17,11 @@ test.serial("the Shuffle that the broken ones are made from agrees", async (t) =
 
 for (const [name, [, catcher, settings]] of Object.entries(BROKEN)) {
   test.serial(`${catcher} catches a Shuffle in which ${name}`, async (t) => {
-    const { verdict, checks, explanation } = await runModule(t, `BROKEN[${JSON.stringify(name)}][0]`, settings);
+    const { verdict, checks, explanation } = await runModule(
+      t,
+      `BROKEN[${JSON.stringify(name)}][0]`,
+      settings,
+    );
     t.is(verdict, "disagrees");
     t.is(checks.find((check) => check.name === catcher).verdict, "disagrees");
     t.true(explanation.includes(`(${catcher})`));

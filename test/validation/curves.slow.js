@@ -1,13 +1,16 @@
 import test from "ava";
+import { CHECK_NAMES } from "#src/checks/list.js";
 import { cyclon } from "#src/protocols/cyclon.js";
 import { newscastTimestamped } from "#src/protocols/newscast-timestamped.js";
+import { shuffle } from "#src/protocols/shuffle.js";
+import { NO_NODE } from "#src/topology/topology.js";
 import { near } from "../support/numbers.js";
 import { playTrials } from "../support/trials.js";
 import { judged, LOSSY, verdictsOf } from "./judged.js";
 
 const SMALL_CACHES = { cacheSize: 20, exchangeSize: 8, rounds: 60 };
 const ALL_AGREE = Object.fromEntries(
-  ["run", "transitions", "pInx", "replication", "coverage", "extinction"].map((name) => [name, "agrees"]),
+  ["run", ...CHECK_NAMES].filter((name) => name !== "copiesByAge").map((name) => [name, "agrees"]),
 );
 
 test.serial("with enough trials, Shuffle under loss leaves no check open", async (t) => {
@@ -17,13 +20,14 @@ test.serial("with enough trials, Shuffle under loss leaves no check open", async
 
 test.serial("Cyclon's curves agree under heavy loss, where uniform P_inx is wrong", async (t) => {
   const scenario = { ...SMALL_CACHES, protocol: "cyclon", faults: { loss: "50%" }, trials: 10 };
-  t.deepEqual(await judged(scenario), ALL_AGREE);
+  t.deepEqual(await judged(scenario), { ...ALL_AGREE, partners: "inconclusive" });
   t.like(await judged({ ...scenario, trials: 2, model: { pInx: "uniform" } }), { pInx: "disagrees" });
 });
 
 test.serial("aged Cyclon fits its measured table, but spreads faster than one bit can tell", async (t) => {
   const result = await playTrials({ ...SMALL_CACHES, protocol: "cyclon-aged", trials: 10 });
-  t.like(verdictsOf(result), { run: "disagrees", transitions: "agrees", replication: "disagrees" });
+  t.like(verdictsOf(result), { run: "disagrees", replication: "disagrees" });
+  t.true(Math.abs(result.checks[0].gap) < 0.02);
   t.is(result.predicted.source, "calibration");
   t.deepEqual(
     result.assumptions.map(({ name }) => name),
@@ -55,3 +59,28 @@ test.serial("a warm-up leaves no copy of a timestamped tracer", async (t) => {
   const { observed } = await playTrials({ ...STAMPED, nodes: 100, warmupRounds: 10, rounds: 10 });
   near(t, [observed.replication.mean[0], observed.coverage.mean[0]], [0, 0], 0);
 });
+
+test.serial("isolated nodes do not widen the tolerance of the curve that they spoil", async (t) => {
+  const choosePeer = ({ node, random }) =>
+    node < 40 ? NO_NODE : 40 + ((node - 39 + random.below(359)) % 360);
+  t.like(await judged({ rounds: 100, trials: 30 }, { ...shuffle, choosePeer }), { coverage: "disagrees" });
+});
+
+test.serial("tracers that are inserted into a partitioned grid are judged", async (t) => {
+  const timeline = [
+    { round: 0, partition: "0-199" },
+    { round: 10, insert: "0-9" },
+  ];
+  const result = await playTrials({ topology: "grid", tracers: 0, trials: 6, timeline });
+  near(t, result.observed.inserted[0].coverage.mean.at(-1), 200, 1);
+  t.like(verdictsOf(result), { run: "disagrees", coverage: "disagrees" });
+});
+
+for (const [name, scenario] of [
+  ["Shuffle on a grid at 25% loss", { topology: "grid", faults: { loss: "25%" } }],
+  ["Newscast on a clique", { protocol: "newscast" }],
+]) {
+  test.serial(`one trial of ${name} decides the item counts`, async (t) => {
+    t.like(await judged(scenario), { run: "agrees", copies: "agrees", turnover: "agrees", reach: "agrees" });
+  });
+}

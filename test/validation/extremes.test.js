@@ -55,20 +55,21 @@ test("when every tracer dies there is no curve, no equilibrium and no time to co
   t.like(prediction, { equilibriumCopies: null, roundsToCoverage: { half: null, nearlyAll: null } });
 });
 
-test("with no tracers the table is judged, and the spread is not", async (t) => {
+test("with no tracers the table and the items are judged, and the spread is not", async (t) => {
   const { observed, predicted, checks } = await playTrials({ ...NEWS, tracers: 0 });
   for (const { extinction, replication } of [observed, predicted]) {
     t.deepEqual([extinction, replication], [null, NO_CURVE]);
   }
   t.deepEqual(
     checks.map(({ gap }) => gap === null),
-    [false, false, true, true, true],
+    [false, false, true, true, true, false, false, false, false, false],
   );
 });
 
 test("when all is lost nothing moves, and what no exchange showed is null", async (t) => {
   const scenario = { ...NEWS, faults: { loss: "100%" } };
-  const { observed, predicted } = await playTrials(scenario);
+  const { observed, predicted, verdict } = await playTrials(scenario);
+  t.is(verdict, "inconclusive");
   t.like(observed, { pSelect: null, pDrop: null, extinction: 0, loss: { request: 1, reply: null } });
   near(t, observed.transitions, predicted.transitions, 1e-12);
   t.deepEqual(new Set(observed.coverage.mean), new Set([1]));

@@ -5,14 +5,15 @@ import { judged, LOSSY } from "./judged.js";
 
 const SHORT = { rounds: 60, tracers: 0 };
 
-for (const [pInx, verdict] of [
+// A measured P_inx is the protocol's own, so its check is no evidence.
+for (const [pInx, verdict, ofCheck = verdict] of [
   ["uniform", "disagrees"],
   ["self-consistent", "agrees"],
-  ["measured", "agrees"],
+  ["measured", "agrees", "inconclusive"],
 ]) {
   test.serial(`the paper's grid at 20% loss ${verdict} with ${pInx} P_inx`, async (t) => {
     const grid = { ...LOSSY, nodes: 2500, topology: "grid", rounds: 60, model: { pInx, runs: 64 } };
-    t.like(await judged(grid), { run: verdict, pInx: verdict });
+    t.like(await judged(grid), { run: verdict, pInx: ofCheck });
   });
 }
 
