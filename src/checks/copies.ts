@@ -53,8 +53,9 @@ export const copies: CheckDefinition = {
     let squaresByRun: Float64Array = new Float64Array(0);
     return {
       add(compared) {
-        latest = comparedItems(compared);
-        if (latest === null) return;
+        const both = comparedItems(compared);
+        if (both === null) return;
+        latest = both;
         const { observed, predicted, predictedCopies, trials } = latest;
         const mean = sum(predictedCopies) / predictedCopies.length;
         const squares = Float64Array.from(predictedCopies).map((count) => (count - mean) ** 2);

@@ -39,8 +39,9 @@ export const reach: CheckDefinition = {
     let latest: ComparedItems | null = null;
     return {
       add(compared) {
-        latest = comparedItems(compared);
-        if (latest === null) return;
+        const both = comparedItems(compared);
+        if (both === null) return;
+        latest = both;
         const expected = latest.predicted.reach;
         const variance = varianceByExchanges(expected, compared);
         windows.add(compared.round, {

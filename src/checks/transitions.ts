@@ -30,7 +30,11 @@ function addHalves(cells: readonly RoundGaps[], { observed, predicted }: Compare
 /** The variance is at its largest: that of a fair coin for each exchange, which all its tracers follow. */
 function addTracers(cells: readonly Windows[], { round, observed, predicted }: ComparedRound): void {
   const { pairs, squares } = observed.tally.tracers;
-  const { expected, of } = batchOf(pairs, predicted.table);
+  // Row 00 is not counted for tracers, but overlap can make one seem to come from nowhere.
+  const { expected, of } = batchOf(
+    pairs.map((count, cell) => (cell < 4 ? 0 : count)),
+    predicted.table,
+  );
   cells.forEach((windows, cell) =>
     windows.add(round, {
       observed: pairs[cell],

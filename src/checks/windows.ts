@@ -38,9 +38,11 @@ const emptyWindow = (): Window => ({
 export class Windows {
   private windows: Window[] = [];
   private roundsPerWindow = 1;
+  private lastRound = -1;
 
-  /** Rounds come in order. Windows double in length, so that a run of any length needs the same memory. */
+  /** Rounds come in order, and some may be left out. Windows double in length, so that a run of any length needs the same memory. */
   add(round: number, figure: RoundFigure): void {
+    this.lastRound = round;
     while (round >= this.roundsPerWindow * MOST_WINDOWS) {
       const { windows } = this;
       this.windows = [];
@@ -110,7 +112,8 @@ export class Windows {
   }
 
   private nameOf(index: number): string {
-    const [first, { rounds }] = [index * this.roundsPerWindow, this.windows[index]];
+    const first = index * this.roundsPerWindow;
+    const rounds = Math.min(this.roundsPerWindow, this.lastRound + 1 - first);
     return rounds === 1 ? `round ${first}` : `rounds ${first}-${first + rounds - 1}`;
   }
 }

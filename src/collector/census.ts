@@ -101,7 +101,7 @@ export class CensusTaker {
   }
 
   /** Leaves out the tracers: news has them after the ordinary items, and nodes among them. */
-  private ofOrdinaryItems(counts: Int32Array): Int32Array {
+  ofOrdinaryItems(counts: Int32Array): Int32Array {
     const { items } = this.experiment.scenario;
     const { tracers } = this.population;
     return items === undefined ? counts.filter((_, item) => !tracers.includes(item)) : counts.slice(0, items);

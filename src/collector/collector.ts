@@ -9,6 +9,7 @@ import type { Population } from "../node/population.js";
 import type { Message } from "../protocols/message.js";
 import type { Role } from "../protocols/protocol.js";
 import type { CensusTaker } from "./census.js";
+import { CensusCorrections } from "./census-corrections.js";
 import type { PairCounter, Sample } from "./pair-counter.js";
 import type { Sampler } from "./sampler.js";
 import { newExchangeCounts, newTally, type Tally } from "./tally.js";
@@ -20,6 +21,8 @@ export interface ClosedRound {
   readonly tally: Tally;
   /** Those with their other end in another worker. */
   readonly halfSamples: Sample[];
+  /** What to add to each ordinary item's copies in the census at its end, if anything. */
+  readonly correction: Int32Array | null;
 }
 
 /** Counts what the nodes of one worker do. It is told directly, never through the faulty network. */
@@ -27,6 +30,7 @@ export class Collector implements Required<ExchangeObserver> {
   readonly exchanges = newExchangeCounts();
   /** More observers, which a run may or may not want. */
   readonly extras: ExchangeObserver[] = [];
+  readonly corrections: CensusCorrections;
   private readonly tallies: Tally[] = [];
   private firstOpenRound = 0;
 
@@ -36,7 +40,9 @@ export class Collector implements Required<ExchangeObserver> {
     private readonly sampler: Sampler,
     private readonly pairs: PairCounter,
     private readonly turns: TurnCounter,
-  ) {}
+  ) {
+    this.corrections = new CensusCorrections(population);
+  }
 
   /** Exchanges that wait for an answer. */
   get waiting(): number {
@@ -54,6 +60,7 @@ export class Collector implements Required<ExchangeObserver> {
   }
 
   updating(exchange: Exchange, role: Role, sent: Message, received: Message): void {
+    this.corrections.count(exchange, role, -1);
     this.sampler.updating(exchange, role);
     for (const extra of this.extras) extra.updating?.(exchange, role, sent, received);
   }
@@ -62,6 +69,7 @@ export class Collector implements Required<ExchangeObserver> {
     this.exchanges.unplaced += unplaced;
     if (role === "contacted") this.tallyOf(exchange).served++;
     this.census.cover(nodeIn(exchange, role), received);
+    this.corrections.count(exchange, role, 1);
     this.sampler.updated(exchange, role);
     for (const extra of this.extras) extra.updated?.(exchange, role, received, unplaced);
   }
@@ -81,6 +89,7 @@ export class Collector implements Required<ExchangeObserver> {
     if (incident === "missedTick") this.exchanges.missedTicks++;
     else if (incident !== "refused") this.exchanges[incident]++;
     if (incident === "refused" || incident === "late") this.tallyOf(exchange)[incident]++;
+    if (incident === "missedTick") this.tallyOf(exchange).turns.missed++;
     if (incident === "noPeer") this.turns.passed(exchange, this.tallyOf(exchange).turns);
     this.sampler.noted(exchange, incident);
     for (const extra of this.extras) extra.noted?.(exchange, incident);
@@ -97,7 +106,13 @@ export class Collector implements Required<ExchangeObserver> {
         if (isWhole) this.pairs.count(sample, tally);
         else halfSamples.push(sample);
       }
-      closed.push({ round: this.firstOpenRound, tally, halfSamples });
+      const byItem = this.corrections.close(this.firstOpenRound);
+      closed.push({
+        round: this.firstOpenRound,
+        tally,
+        halfSamples,
+        correction: byItem && this.census.ofOrdinaryItems(byItem),
+      });
     }
     return closed;
   }

@@ -124,7 +124,10 @@ export class TrialRecorder {
   private emit(round: number): void {
     const { changes, closings, censuses } = this.pendingAt(round);
     this.pending.delete(round);
-    const items = joinedCensus(censuses.map((part) => part.items));
+    const items = joinedCensus(
+      censuses.map((part) => part.items),
+      closings.flatMap(({ correction }) => correction ?? []),
+    );
     const census = sumCounts(censuses.map(withoutItems));
     if (this.items === null) {
       this.items = new ItemCounter(items);

@@ -46,11 +46,12 @@ async function playTrial(
  * slower, and a heavily loaded worker would miss the ticks of its first rounds.
  */
 export async function warmUpJit(
-  { protocol, period }: Scenario,
-  { range, runId }: HostOptions,
+  { protocol, period, nodes }: Scenario,
+  { runId }: HostOptions,
   host: string,
 ): Promise<void> {
-  const rate = (1000 * (range.end - range.first)) / msOf(period);
+  // Of the whole cluster, since its workers and the model may share a few cores.
+  const rate = (1000 * nodes) / msOf(period);
   if (rate <= COLD_RATE || socketCapacity() < NODES) return;
   // A user's module may keep state, so it must see no exchange but those of the run.
   const standIn = BUILT_IN_PROTOCOLS.has(protocol) ? protocol : "shuffle";

@@ -84,6 +84,7 @@ export class Shard {
     if (round < 0) return null;
     if (round === 0) this.startTracers();
     const census = this.census.take(round);
+    this.collector.corrections.round = round;
     const faultsBefore = this.conditions.faults;
     const events = this.conditions.enterNext(changes);
     if (this.conditions.faults !== faultsBefore) this.gate.injector.set(this.conditions.faults);

@@ -27,13 +27,17 @@ export interface ItemCounts {
   readonly unevenness: Readonly<Record<"items" | "nodes", Unevenness | null>>;
 }
 
-/** The census of all nodes, from those of the workers. */
-export function joinedCensus(parts: readonly ItemCensus[]): ItemCensus {
-  const total = (name: "copies" | "reached"): Int32Array =>
-    parts.map((part) => part[name]).reduce((all, part) => all.map((count, item) => count + part[item]));
+function totalOf(parts: readonly Int32Array[]): Int32Array {
+  return parts.reduce((all, part) => all.map((count, item) => count + part[item]));
+}
+
+/** The census of all nodes, from those of the workers and their `corrections` to the copies. */
+export function joinedCensus(parts: readonly ItemCensus[], corrections: readonly Int32Array[]): ItemCensus {
+  const copies = totalOf([...parts.map((part) => part.copies), ...corrections]);
   return {
-    copies: total("copies"),
-    reached: total("reached"),
+    // An exchange may have evicted a copy that a later one brought, if the two overlapped.
+    copies: corrections.length === 0 ? copies : copies.map((count) => Math.max(0, count)),
+    reached: totalOf(parts.map(({ reached }) => reached)),
     reachByNode: sumCounts(parts.map(({ reachByNode }) => reachByNode)),
   };
 }

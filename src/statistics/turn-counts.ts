@@ -2,6 +2,8 @@
 export interface TurnCounts {
   taken: number;
   passed: number;
+  /** Those that the machine was too busy for. */
+  missed: number;
   /** Matches between a node's partner and its latest ones, and how many an even choice would give. */
   repeats: number;
   expectedRepeats: number;
@@ -10,5 +12,5 @@ export interface TurnCounts {
 }
 
 export function newTurnCounts(): TurnCounts {
-  return { taken: 0, passed: 0, repeats: 0, expectedRepeats: 0, strangers: 0 };
+  return { taken: 0, passed: 0, missed: 0, repeats: 0, expectedRepeats: 0, strangers: 0 };
 }

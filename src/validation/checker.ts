@@ -3,8 +3,12 @@ import { decide, untested } from "../checks/decide.js";
 import { CHECKS, checksFor, type Check, type CheckName } from "../checks/list.js";
 import { checkSettingsOf } from "../scenario/check-settings.js";
 import type { Experiment } from "../scenario/experiment.js";
+import { REACH_MEMORY } from "../statistics/item-counts.js";
 
 const NOTHING_MOVED = "No item moved, so there was nothing that the model could have got wrong.";
+
+/** A machine that misses more of a round's turns slows the items down itself, and goes on to catch up. */
+const STALL = { missed: 0.02, roundsAfter: REACH_MEMORY };
 
 /** Feeds a run's checks, and decides them. A check that could not have failed does not agree. */
 export class Checker {
@@ -13,14 +17,23 @@ export class Checker {
   /** Whether rounds were played, and in none of them an ordinary item reached a node. */
   private isStill: boolean | null = null;
 
+  private lastStall = -Infinity;
+
   constructor(private readonly experiment: Experiment) {
     this.settings = checkSettingsOf(experiment.scenario, experiment);
     this.gatherers = checksFor(experiment.protocol).map((name) => [name, CHECKS[name].gather(this.settings)]);
   }
 
   add(compared: ComparedRound): void {
-    for (const [, gatherer] of this.gatherers) gatherer.add?.(compared);
-    const counts = compared.observed.items?.counts;
+    const { round, observed } = compared;
+    const { taken, missed } = observed.tally.turns;
+    if (missed > STALL.missed * (taken + missed)) this.lastStall = round;
+    const judged =
+      round > this.lastStall + STALL.roundsAfter
+        ? compared
+        : { ...compared, observed: { ...observed, items: null } };
+    for (const [, gatherer] of this.gatherers) gatherer.add?.(judged);
+    const counts = observed.items?.counts;
     this.isStill = this.isStill !== false && counts?.reach === 0;
   }
 

@@ -29,7 +29,7 @@ async function joined(...halvesByWorker) {
   halvesByWorker.forEach((halfSamples, worker) => {
     for (const [round, closed] of [
       [0, []],
-      [1, [{ round: 0, tally: newTally(), halfSamples }]],
+      [1, [{ round: 0, tally: newTally(), halfSamples, correction: null }]],
     ]) {
       const census = censusOf([1, 1, 0]);
       recorder.add(worker, {

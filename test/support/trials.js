@@ -5,7 +5,7 @@ import { runStepped } from "#src/engines/stepped.js";
 import { ResultBuilder } from "#src/results/result-builder.js";
 import { openExperiment } from "#src/scenario/experiment.js";
 
-const UNINTERRUPTED = { shouldStop: () => false, onProgress: () => undefined };
+export const UNINTERRUPTED = { shouldStop: () => false, onProgress: () => undefined };
 
 /** Plays a simulated or stepped scenario in this thread, with no run folder, and judges it. */
 export async function playTrials(scenario, { folder = ".", protocol } = {}) {

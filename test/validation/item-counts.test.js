@@ -1,11 +1,13 @@
 import test from "ava";
+import { runSimulated } from "#src/engines/simulated.js";
 import { InputError } from "#src/input/errors.js";
 import { shuffle } from "#src/protocols/shuffle.js";
+import { ResultBuilder } from "#src/results/result-builder.js";
 import { openExperiment } from "#src/scenario/experiment.js";
 import { NO_NODE } from "#src/topology/topology.js";
 import { scratch } from "../input/scratch.js";
 import { near } from "../support/numbers.js";
-import { playTrials } from "../support/trials.js";
+import { playTrials, UNINTERRUPTED } from "../support/trials.js";
 import { judged, LOSSY, verdictsOf } from "./judged.js";
 
 const SMALL = { nodes: 100, rounds: 60, tracers: 0 };
@@ -49,6 +51,28 @@ test("the item counts of stepped and simulated are the same", async (t) => {
   const countsIn = async (mode) =>
     (await playTrials({ ...SMALL, ...LOSSY, nodes: 25, rounds: 20, mode })).observed.itemsByRound;
   t.deepEqual(await countsIn("stepped"), await countsIn("simulated"));
+});
+
+test("a reply that is on its way at the end of a round does not count as turnover", async (t) => {
+  const delayed = { mode: "stepped", nodes: 50, items: 250, overlap: "refuse", faults: { delay: "20ms" } };
+  const { observed, verdict } = await playTrials({ ...SMALL, ...delayed, rounds: 100 });
+  t.is(verdict, "agrees");
+  t.deepEqual(new Set(observed.itemsByRound.alive), new Set([250]));
+});
+
+test("rounds in which the machine missed turns are not held against the model", async (t) => {
+  const experiment = await openExperiment({ ...SMALL, mode: "simulated" }, ".");
+  const paused = choosing((turn) => (turn.round === 20 || turn.round === 21 ? NO_NODE : shuffle.choosePeer(turn)));
+  const trial = runSimulated({ ...experiment, protocol: paused }, 0, UNINTERRUPTED);
+  const verdictOf = async () => {
+    const results = new ResultBuilder(experiment);
+    results.addTrial(trial);
+    await results.analysePooled();
+    return verdictsOf(results.result({ partial: false, failure: null }));
+  };
+  t.like(await verdictOf(), { run: "disagrees", reach: "disagrees" });
+  for (const { tally } of trial.rounds) Object.assign(tally.turns, { missed: tally.turns.passed, passed: 0 });
+  t.like(await verdictOf(), ITEMS_AGREE);
 });
 
 test("nodes that pass their turns or keep to a few partners leave the table right, and disagree", async (t) => {
