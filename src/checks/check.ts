@@ -107,6 +107,8 @@ export interface CheckDefinition {
   readonly tolerance: { readonly default: number; readonly description: string };
   /** A run agrees only if this check does, wherever it can be tested. */
   readonly isRequired?: true;
+  /** It reads the census of the ordinary items, which is left out of rounds in which the machine fell behind. */
+  readonly countsItems?: true;
   /** The model has no error in it, so only the protocol can cause a gap. */
   readonly isExact?: true;
   /** False where what it compares does not exist. Such a result leaves the check out. */

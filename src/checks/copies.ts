@@ -45,6 +45,7 @@ export const copies: CheckDefinition = {
   unit: RELATIVE,
   tolerance: { default: 0.15, description: "For the SD of the items' copies, as a share of the model's." },
   isRequired: true,
+  countsItems: true,
   notApplicable: lacksItemModel,
   gather({ confidence, items }) {
     const windows = new Windows();

@@ -33,6 +33,7 @@ export const reach: CheckDefinition = {
     description: "For the nodes that an item newly reaches, as a share of the model's.",
   },
   isRequired: true,
+  countsItems: true,
   notApplicable: lacksItemModel,
   gather({ confidence }) {
     const windows = new Windows();

@@ -12,6 +12,7 @@ export const turnover: CheckDefinition = {
     description: "For the squared change of the copies, as a share of the model's.",
   },
   isRequired: true,
+  countsItems: true,
   notApplicable: lacksItemModel,
   gather({ confidence, items }) {
     const windows = new Windows();

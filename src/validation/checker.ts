@@ -9,6 +9,7 @@ const NOTHING_MOVED = "No item moved, so there was nothing that the model could 
 
 /** A machine that misses more of a round's turns slows the items down itself, and goes on to catch up. */
 const STALL = { missed: 0.02, roundsAfter: REACH_MEMORY };
+const STALLED = "Rounds in which the machine missed ticks were left out, so a longer period would help.";
 
 /** Feeds a run's checks, and decides them. A check that could not have failed does not agree. */
 export class Checker {
@@ -16,7 +17,6 @@ export class Checker {
   private readonly gatherers: (readonly [CheckName, Gatherer])[];
   /** Whether rounds were played, and in none of them an ordinary item reached a node. */
   private isStill: boolean | null = null;
-
   private lastStall = -Infinity;
 
   constructor(private readonly experiment: Experiment) {
@@ -42,6 +42,8 @@ export class Checker {
       const notApplicable = CHECKS[name].notApplicable?.(this.settings) ?? false;
       const findings = notApplicable === false ? gatherer.findings(state) : { remedy: notApplicable };
       const decision = decide(findings, this.experiment.scenario.tolerance[name]);
+      if (decision.remedy !== null && CHECKS[name].countsItems && this.lastStall >= 0)
+        decision.remedy += ` ${STALLED}`;
       const reason =
         notApplicable || (this.isStill === true && NOTHING_MOVED) || CHECKS[name].circular?.(this.settings);
       return { name, ...(reason ? untested(decision, reason) : decision) };

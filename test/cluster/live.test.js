@@ -65,7 +65,13 @@ test.serial("exchanges between workers are observed from both ends", async (t) =
   t.true(requestLost.sampled > 0.4 * requestLost.exchanges);
   t.is(result.observed.replication.mean[0], 1);
   // One worker's counts alone would give a third of each. The model is told what a busy machine lost.
-  for (const name of ["turnover", "reach"]) near(t, result.checks.find((check) => check.name === name).gap, 0, 0.25);
+  for (const name of ["turnover", "reach"]) {
+    const [seen, expected] = [result.observed, result.predicted].map(
+      ({ itemsByRound }) => itemsByRound[name],
+    );
+    const ratios = expected.flatMap((value, round) => (value > 0 ? seen[round] / value : []));
+    near(t, ratios.sort((a, b) => a - b)[ratios.length >> 1], 1, 0.25, `the median ratio in ${name}`);
+  }
   t.is(
     result.observed.copies.reduce((items, count) => items + count),
     150,

@@ -35,10 +35,10 @@ function ownUdpSockets() {
     }
   };
   const own = new Set(readdirSync("/proc/self/fd").map(target));
-  const inodes = readFileSync("/proc/net/udp", "utf8")
-    .split("\n")
-    .map((line) => line.trim().split(/\s+/)[9]);
-  return inodes.filter((inode) => own.has(`socket:[${inode}]`)).length;
+  // The kernel's list skips rows if other processes close sockets while it is read, so several reads are joined.
+  const rows = Array.from({ length: 10 }, () => readFileSync("/proc/net/udp", "utf8").split("\n")).flat();
+  const inodes = new Set(rows.map((line) => line.trim().split(/\s+/)[9]));
+  return [...inodes].filter((inode) => own.has(`socket:[${inode}]`)).length;
 }
 
 const receivedByKernel = () => Number(/^Udp: (\d+)/m.exec(readFileSync("/proc/net/snmp", "utf8"))[1]);

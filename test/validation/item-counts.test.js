@@ -62,17 +62,23 @@ test("a reply that is on its way at the end of a round does not count as turnove
 
 test("rounds in which the machine missed turns are not held against the model", async (t) => {
   const experiment = await openExperiment({ ...SMALL, mode: "simulated" }, ".");
-  const paused = choosing((turn) => (turn.round === 20 || turn.round === 21 ? NO_NODE : shuffle.choosePeer(turn)));
+  const paused = choosing((turn) =>
+    turn.round === 20 || turn.round === 21 ? NO_NODE : shuffle.choosePeer(turn),
+  );
   const trial = runSimulated({ ...experiment, protocol: paused }, 0, UNINTERRUPTED);
-  const verdictOf = async () => {
+  const resultOf = async () => {
     const results = new ResultBuilder(experiment);
     results.addTrial(trial);
     await results.analysePooled();
-    return verdictsOf(results.result({ partial: false, failure: null }));
+    return results.result({ partial: false, failure: null });
   };
-  t.like(await verdictOf(), { run: "disagrees", reach: "disagrees" });
+  t.like(verdictsOf(await resultOf()), { run: "disagrees", reach: "disagrees" });
   for (const { tally } of trial.rounds) Object.assign(tally.turns, { missed: tally.turns.passed, passed: 0 });
-  t.like(await verdictOf(), ITEMS_AGREE);
+  t.like(verdictsOf(await resultOf()), ITEMS_AGREE);
+  for (const { tally } of trial.rounds) tally.turns.missed = 10;
+  const stalled = await resultOf();
+  t.like(verdictsOf(stalled), { run: "inconclusive", transitions: "agrees", reach: "inconclusive" });
+  t.regex(named(stalled, "reach").remedy, /missed ticks were left out/);
 });
 
 test("nodes that pass their turns or keep to a few partners leave the table right, and disagree", async (t) => {
