@@ -35,7 +35,9 @@ export const reach: CheckDefinition = {
   isRequired: true,
   countsItems: true,
   notApplicable: lacksItemModel,
-  gather({ confidence }) {
+  gather({ confidence, protocol }) {
+    // In an overlay a node with many links to it is contacted more often, and the model's contacts are uniform.
+    const directions = protocol.peers === "cache" ? (["items"] as const) : (["items", "nodes"] as const);
     const windows = new Windows();
     let latest: ComparedItems | null = null;
     return {
@@ -56,7 +58,7 @@ export const reach: CheckDefinition = {
         gaps: windows.whole(confidence),
         parts: [
           ...windows.parts(confidence),
-          ...(["items", "nodes"] as const).flatMap((across) =>
+          ...directions.flatMap((across) =>
             latest === null ? [] : unevennessGap(latest, across, confidence),
           ),
         ],

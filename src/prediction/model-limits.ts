@@ -10,7 +10,7 @@ const SMALL_CACHE = 20;
 const FEW = { nodes: 20, copies: 5 };
 /** In neighbours of a node. A protocol that swaps items makes partners alike only by lost replies, and so much less. */
 const SPARSE = { evictingAny: 8, swapping: 3 };
-const HEAVY_LOSS = 0.5;
+const HEAVY_LOSS = { forHubs: 0.5, forOverlays: 0.3 };
 /** A hub is contacted this many times a round, where the mean node is contacted once. */
 const HUB_CONTACTS = 5;
 
@@ -31,7 +31,7 @@ export function modelLimits({ scenario, topology, protocol, plannedFaults }: Exp
   const replyLoss = Math.max(...plannedFaults.map((faults) => meanLoss(faults, false)));
   const sharesItems = protocol.peers === "topology" && (evictsAny || replyLoss > 0);
   const hasHubs =
-    sharesItems && (evictsAny || replyLoss >= HEAVY_LOSS) && mostContacts(topology) >= HUB_CONTACTS;
+    sharesItems && (evictsAny || replyLoss >= HEAVY_LOSS.forHubs) && mostContacts(topology) >= HUB_CONTACTS;
   const isSparse =
     topology.adjacency !== null &&
     topology.links < (evictsAny ? SPARSE.evictingAny : SPARSE.swapping) * nodes;
@@ -48,6 +48,10 @@ export function modelLimits({ scenario, topology, protocol, plannedFaults }: Exp
       !hasHubs &&
       isSparse &&
       "The model has one P_inx for all pairs, but on a sparse graph those that have just met share more items than the rest.",
+    "repeat-partners":
+      protocol.peers === "cache" &&
+      replyLoss >= HEAVY_LOSS.forOverlays &&
+      "A lost reply leaves two nodes linked to each other, so they soon meet again. The model draws each partner afresh.",
     "small-network":
       (nodes < FEW.nodes || (nodes * cacheSize) / items < FEW.copies) &&
       `The model moves each item by itself. With under ${FEW.nodes} nodes, or under ${FEW.copies} copies of an item, they depend on each other too much.`,

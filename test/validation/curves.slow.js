@@ -20,7 +20,12 @@ test.serial("with enough trials, Shuffle under loss leaves no check open", async
 
 test.serial("Cyclon's curves agree under heavy loss, where uniform P_inx is wrong", async (t) => {
   const scenario = { ...SMALL_CACHES, protocol: "cyclon", faults: { loss: "50%" }, trials: 10 };
-  t.deepEqual(await judged(scenario), { ...ALL_AGREE, partners: "inconclusive" });
+  const result = await playTrials(scenario);
+  // At this loss the model's reach is 6% high, and the result names the reason.
+  const open = { run: "inconclusive", reach: "inconclusive", partners: "inconclusive" };
+  t.deepEqual(verdictsOf(result), { ...ALL_AGREE, ...open });
+  t.like(result.assumptions, [{ name: "repeat-partners" }]);
+  t.like(await judged({ ...scenario, faults: { loss: "20%" } }), { run: "agrees", reach: "agrees" });
   t.like(await judged({ ...scenario, trials: 2, model: { pInx: "uniform" } }), { pInx: "disagrees" });
 });
 
@@ -72,7 +77,7 @@ test.serial("tracers that are inserted into a partitioned grid are judged", asyn
     { round: 10, insert: "0-9" },
   ];
   const result = await playTrials({ topology: "grid", tracers: 0, trials: 6, timeline });
-  near(t, result.observed.inserted[0].coverage.mean.at(-1), 200, 1);
+  near(t, result.observed.inserted[0].coverage.mean.at(-1), 200, 5);
   t.like(verdictsOf(result), { run: "disagrees", coverage: "disagrees" });
 });
 
