@@ -10,7 +10,7 @@ const SMALL_CACHE = 20;
 const FEW = { nodes: 20, copies: 5 };
 /** In neighbours of a node. A protocol that swaps items makes partners alike only by lost replies, and so much less. */
 const SPARSE = { evictingAny: 8, swapping: 3 };
-const HEAVY_LOSS = { forHubs: 0.5, forOverlays: 0.3 };
+const HEAVY_LOSS = { forHubs: 0.5, forOverlays: 0.2 };
 /** A hub is contacted this many times a round, where the mean node is contacted once. */
 const HUB_CONTACTS = 5;
 
