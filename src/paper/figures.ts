@@ -1,7 +1,7 @@
 import { CURVE_NAMES, CURVES, ROUND_AXIS, type CurveName } from "../charts/comparison.js";
 import { curvePoints, indexedPoints, type Figure, type Series, type Tone } from "../charts/figure.js";
 import type { Result } from "../results/result.js";
-import { pairEstimate, type PairQuantity } from "./pair-estimates.js";
+import { dropByFormula, pairEstimate, type PairQuantity } from "./pair-estimates.js";
 import { lossLabel, type ExperimentName, type PaperCase, type PaperRun } from "./reproduction.js";
 
 type FinishedRun = PaperCase & { readonly result: Result };
@@ -13,7 +13,7 @@ const QUANTITIES: Record<PairQuantity, [title: string, caption: string]> = {
   p10: ["P(10)", "Only the initiator holds the item."],
   p11: ["P(11)", "Both nodes hold the item."],
   pInx: ["P_inx", "P(11) / (P(10) + P(11))."],
-  pDrop: ["P_drop", "By the paper's formula from P_inx; dashed, as read from the completed exchanges."],
+  pDrop: ["P_drop", "As read from the completed exchanges; dashed, by the paper's formula from P_inx."],
 };
 
 function againstLoss(quantity: PairQuantity, runs: readonly FinishedRun[]): Figure {
@@ -25,10 +25,10 @@ function againstLoss(quantity: PairQuantity, runs: readonly FinishedRun[]): Figu
       return { x: loss, y: estimate?.value ?? null, low: estimate?.interval[0], high: estimate?.interval[1] };
     });
     const tone = TONES[index];
-    const readBack = own.map(({ loss, result }) => ({ x: loss, y: result.observed.pDrop }));
+    const byFormula = own.map(({ loss, result }) => ({ x: loss, y: dropByFormula(result) }));
     return [
       { tone, mark: "line", points: points.map(({ x, y }) => ({ x, y })) },
-      ...(quantity === "pDrop" ? [{ tone, mark: "dashed" as const, points: readBack }] : []),
+      ...(quantity === "pDrop" ? [{ tone, mark: "dashed" as const, points: byFormula }] : []),
       { label: topology, tone, mark: "points", points },
     ];
   });

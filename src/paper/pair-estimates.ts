@@ -24,6 +24,11 @@ function measuredDrop(
   return { value: pDrop, interval: [pDrop - margin, pDrop + margin] };
 }
 
+/** The P_drop that the paper derives from the observed P_inx. */
+export function dropByFormula({ observed: { pInx }, scenario }: Result): number | null {
+  return pInx === null ? null : dropProbability(pInx, scenario.exchangeSize / scenario.cacheSize);
+}
+
 /**
  * A run's mean of a pair statistic; null without an interval. Caches are full, so P(11) + P(10) and P(11) + P(01)
  * are fixed, and the interval of each follows from that of P_inx.

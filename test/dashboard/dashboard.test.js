@@ -16,6 +16,8 @@ browserTest("the controls steer a real cluster, and the page follows it", async 
   const { address, until, run } = await serve(t);
   const { page, errors } = await openPage(t, address);
   await shows(page, OBSERVED_LINE);
+  for (const figure of ["#copies", "#items-alive"])
+    for (const side of ["observed", "predicted"]) await shows(page, `${figure} .series .tone-${side}`);
   t.false(page.url().includes("token"));
   t.is((await until(() => true)).datagrams.dropped.loss, 0);
 

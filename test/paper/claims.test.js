@@ -1,5 +1,6 @@
 import test from "ava";
 import { judgeClaims } from "#src/paper/claims.js";
+import { paperFigures } from "#src/paper/figures.js";
 import { exchangesOf } from "#src/paper/time-estimate.js";
 import { outcomeOf } from "#src/paper/measure.js";
 import { planRuns } from "#src/paper/plan.js";
@@ -90,9 +91,15 @@ async function pairStateRuns(protocol) {
 
 test("a Shuffle that sends 25 items for 50 fails P_drop, and lets no claim hold", async (t) => {
   const prepareMessage = ({ cache, random }, message) => cache.select(25, random, message);
-  const found = outcomes(await pairStateRuns({ ...shuffle, prepareMessage }));
+  const runs = await pairStateRuns({ ...shuffle, prepareMessage });
+  const found = outcomes(runs);
   t.is(found["p-drop"], "fails");
   t.false(Object.values(found).includes("holds"));
+
+  const { series } = paperFigures("pair-states", runs).find(({ title }) => title === "P_drop");
+  const first = (mark) => series.find((one) => one.mark === mark).points[0].y;
+  t.true(Math.abs(first("dashed") - 400 / 450) < 0.01);
+  t.is(first("points"), runs[0].result.observed.pDrop);
 });
 
 test("each claim on a tracer's spread can fail", async (t) => {
