@@ -1,6 +1,7 @@
 // `npm run soak [-- MINUTES]`: a live cluster whose faults keep changing. Fails if memory grows or the ledger is off.
 import assert from "node:assert/strict";
 import { startCluster } from "gossiplab";
+import { decimal } from "#src/format/numbers.js";
 import { totalDropped } from "#src/network/ledger.js";
 import { RandomStream } from "#src/random/stream.js";
 
@@ -40,7 +41,7 @@ const quarters = [0, 1, 2, 3].map((quarter) => {
   return samples.reduce((total, sample) => total + sample) / samples.length;
 });
 console.log(
-  `${rounds} rounds, ${changes.length} changes; MB by quarter: ${quarters.map((mean) => figure(mean, 0)).join(", ")}`,
+  `${rounds} rounds, ${changes.length} changes; MB by quarter: ${quarters.map((mean) => decimal(mean, 0)).join(", ")}`,
 );
 console.log({ exchanges, datagrams });
 assert(quarters[3] <= (1 + MOST_GROWTH) * quarters[1], "Memory grew.");
