@@ -107,8 +107,11 @@ export const ROUTES: readonly Route[] = [
     [nothing, "text/event-stream"],
     eventStream,
   ),
-  route("GET /api/openapi.json", "These routes, in OpenAPI 3.1.", [nothing, z.looseObject({})], () =>
-    openApiOf(ROUTES),
+  route(
+    "GET /api/openapi.json",
+    "These routes and the schemas of their answers, in OpenAPI 3.1.",
+    [nothing, z.looseObject({})],
+    () => openApiOf(ROUTES),
   ),
   // Loaded on demand, since most runs are never scraped.
   route("GET /metrics", "The status, for Prometheus.", [nothing, "text/plain"], async (run) =>
