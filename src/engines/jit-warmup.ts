@@ -11,8 +11,10 @@ const COLD_RATE = 2000;
 const NODES = 250;
 /** On a slow machine a trial ends after its rounds, which take two seconds. */
 const SETTINGS = { nodes: NODES, period: "25ms", rounds: 80, faults: { loss: 0.02 } };
-/** Exchanges in each throwaway trial. With only one, V8 would compile for its very objects, and start again for the run's. */
-const TRIAL_EXCHANGES = [500, 500, 6000];
+/** Exchanges in the first throwaway trials. With only one trial, V8 would compile for its very objects, and start again for the run's. */
+const SHORT_TRIALS = [500, 500];
+/** The last trial has a second of the run's exchanges, up to this many: a lighter load needs less compiled code. */
+const LONGEST_TRIAL = 6000;
 
 async function playTrial(
   experiment: Experiment,
@@ -55,7 +57,7 @@ export async function warmUpJit(
   if (rate <= COLD_RATE || socketCapacity() < NODES) return;
   // A user's module may keep state, so it must see no exchange but those of the run.
   const standIn = BUILT_IN_PROTOCOLS.has(protocol) ? protocol : "shuffle";
-  for (const exchanges of TRIAL_EXCHANGES) {
+  for (const exchanges of [...SHORT_TRIALS, Math.min(rate, LONGEST_TRIAL)]) {
     const experiment = await openExperiment({ ...SETTINGS, protocol: standIn }, ".");
     await playTrial(experiment, (runId ^ 1) >>> 0, host, exchanges);
   }
