@@ -1,8 +1,11 @@
 import { randomBytes } from "node:crypto";
 import {
   closeSync,
+  constants,
+  copyFileSync,
   existsSync,
   fsyncSync,
+  linkSync,
   mkdirSync,
   openSync,
   readdirSync,
@@ -28,8 +31,8 @@ export const FILES = {
 } as const;
 
 export const RUNS_FOLDER = "runs";
-const CLAIM = ".claim";
-const DRAFT_NAME = /^\..+\.[0-9a-f]{12}\.part$/;
+/** The first release called the draft of a folder's first file `.claim`. */
+const DRAFT_NAME = /^\.(.+\.[0-9a-f]{12}\.part|claim)$/;
 
 const REASONS = new Map([
   ["ENOSPC", "the disk is full"],
@@ -78,6 +81,27 @@ function writeThrough(path: string, chunks: Iterable<string>, mode: number): voi
   }
 }
 
+/** Two writers of one file, perhaps on different hosts, must not share a draft. */
+function draftPathOf(target: string): string {
+  return join(dirname(target), `.${basename(target)}.${randomBytes(6).toString("hex")}.part`);
+}
+
+/** Writes a file that must not exist yet. Unlike a rename, a hard link fails if it does. */
+function writeFirst(target: string, content: string): void {
+  const draft = draftPathOf(target);
+  try {
+    writeThrough(draft, [content], 0o666);
+    try {
+      linkSync(draft, target);
+    } catch {
+      // Some file systems have no hard links.
+      copyFileSync(draft, target, constants.COPYFILE_EXCL);
+    }
+  } finally {
+    rmSync(draft, { force: true });
+  }
+}
+
 /** A file that is on disk, but not yet under its name. */
 export interface Draft {
   publish(): void;
@@ -91,15 +115,19 @@ export class ResultFolder {
     this.path = resolve(path);
   }
 
-  /** Makes the folder, or takes an empty one, and writes its first file. Of two that try at once, one fails. */
+  /**
+   * Makes the folder, or takes an empty one, and writes its first file. Of two that try at once, one fails.
+   * A folder with nothing but drafts counts as empty: a process was killed as it took it.
+   */
   static create(path: string, neededBytes: number, firstFile: string, content: string): ResultFolder {
     const folder = new ResultFolder(path);
     const taken = new InputError(
       `${path} already holds files, and a run never overwrites any. Choose another --out.`,
     );
+    const files = (): number => readdirSync(path).filter((name) => !DRAFT_NAME.test(name)).length;
     try {
       mkdirSync(path, { recursive: true });
-      if (readdirSync(path).length > 0) throw taken;
+      if (files() > 0) throw taken;
       const { bavail, bsize } = statfsSync(path);
       if (bavail * bsize < neededBytes) {
         const needed = `${Math.ceil(neededBytes / 1e6)} MB`;
@@ -107,11 +135,12 @@ export class ResultFolder {
           `The disk of ${path} is full: the results need about ${needed}. Free some room, or choose another --out.`,
         );
       }
-      writeFileSync(folder.pathOf(CLAIM), content, { flag: "wx" });
-      if (readdirSync(path).length > 1) throw (folder.remove(CLAIM), taken);
-      renameSync(folder.pathOf(CLAIM), folder.pathOf(firstFile));
+      writeFirst(folder.pathOf(firstFile), content);
+      if (files() > 1) throw (folder.remove(firstFile), taken);
+      folder.removeDrafts();
     } catch (error) {
       if (error instanceof InputError) throw error;
+      if (folder.has(firstFile)) throw taken;
       throw new InputError(`Cannot write to ${path}: ${reasonOf(error)}. Choose another folder with --out.`);
     }
     return folder;
@@ -132,8 +161,7 @@ export class ResultFolder {
 
   draft(name: string, content: string | Iterable<string>, mode = 0o666): Draft {
     const target = this.pathOf(name);
-    // Two writers of one file, perhaps on different hosts, must not share a draft.
-    const path = join(dirname(target), `.${basename(target)}.${randomBytes(6).toString("hex")}.part`);
+    const path = draftPathOf(target);
     const orRemove = (step: () => void): void => {
       try {
         step();

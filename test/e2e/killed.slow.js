@@ -38,3 +38,21 @@ for (const moment of Object.keys(IS_WHOLE)) {
     },
   );
 }
+
+const KILLER = `--import=${new URL("../support/kill-at-step.js", import.meta.url).href}`;
+
+// The first steps make the folder and claim it, and it has no scenario.yaml to resume from until they are done.
+for (let step = 1; step <= 7; step++) {
+  test(`a run that is killed at step ${step} of taking its folder does not block that folder`, async (t) => {
+    const { run, cwd } = terminal(t);
+    const args = ["run", "--out", "run", ...SCENARIO, "--set", "mode=simulated"];
+    t.is((await run(args, { env: { NODE_OPTIONS: KILLER, KILL_AT_STEP: String(step) } })).code, null);
+    const hasBegun = readdirSync(join(cwd, "run")).includes("scenario.yaml");
+    const { code, stderr } = await run(hasBegun ? ["run", "--resume", "run"] : args);
+    t.is(code, 0, stderr);
+    t.deepEqual(
+      readdirSync(join(cwd, "run")).filter((name) => name.startsWith(".")),
+      [],
+    );
+  });
+}

@@ -38,7 +38,8 @@ test("a killed reproduction resumes, and ends as an unbroken one does", async (t
   t.throws(() => resumedSettings(new ResultFolder(join(cwd, "broken")), { full: true }), {
     message: /--full: this reproduction began as/,
   });
-  const { stdout } = await run(["reproduce", "--resume", "broken"]);
+  const { code, stdout, stderr } = await run(["reproduce", "--resume", "broken"]);
+  t.is(code, 0, stderr);
   t.regex(stdout, /FAILS: A surviving item is seen by all nodes/);
   t.deepEqual(JSON.parse(read("broken", "claims.json")), whole);
   t.is(writtenAt(), before);
