@@ -10,4 +10,3 @@ trials: 4
 trace: true
 faults:
   churn: { rate: 1%, downRounds: 10, cache: lost }
-model: { loss: measured }

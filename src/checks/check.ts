@@ -29,6 +29,9 @@ export interface ComparedRound {
   readonly predicted: {
     readonly loss: Loss;
     readonly table: Table;
+    readonly halfTables: readonly [Table, Table];
+    /** Whether the table holds in every part of the network. */
+    readonly isUniform: boolean;
     readonly pInx: number;
     readonly copiesByAge: readonly number[] | null;
     /** `copies` are by run of the model. */

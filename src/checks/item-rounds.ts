@@ -1,6 +1,4 @@
-import type { ItemCounts } from "../statistics/item-counts.js";
-import { recordOf } from "../statistics/records.js";
-import type { Unevenness } from "../statistics/unevenness.js";
+import { meanItemCounts, type ItemCounts } from "../statistics/item-counts.js";
 import type { CheckSettings, ComparedRound } from "./check.js";
 
 /** What a gap is a share of where the model expects nothing, as it does of the turnover when whole caches are swapped. */
@@ -18,13 +16,8 @@ export interface ComparedItems {
 export function comparedItems({ observed, predicted }: ComparedRound): ComparedItems | null {
   if (observed.items === null || predicted.items === null) return null;
   const { counts, trials } = observed.items;
-  const mean = (sums: Unevenness | null): Unevenness | null =>
-    sums && { value: sums.value / trials, variance: sums.variance / trials ** 2 };
   return {
-    observed: {
-      ...recordOf(["alive", "sd", "turnover", "reach"], (name) => counts[name] / trials),
-      unevenness: { items: mean(counts.unevenness.items), nodes: mean(counts.unevenness.nodes) },
-    },
+    observed: meanItemCounts(counts, trials),
     predicted: predicted.items.counts,
     trials,
     predictedCopies: predicted.items.copies,

@@ -19,7 +19,7 @@ function addHalves(cells: readonly RoundGaps[], { observed, predicted }: Compare
     addInto,
     halfPairs.map((count) => -count),
   );
-  const [a, b] = [halfPairs, rest].map((pairs) => batchOf(pairs, predicted.table));
+  const [a, b] = [halfPairs, rest].map((pairs, half) => batchOf(pairs, predicted.halfTables[half]));
   cells.forEach((gaps, cell) => {
     const gapOf = (half: Batch): number => (half.observed[cell] - half.expected[cell]) / half.of[cell];
     const weight = Math.min(a.of[cell], b.of[cell]);
@@ -65,7 +65,7 @@ export const transitions: CheckDefinition = {
         observed.pairsByGroup.forEach((pairs, group) =>
           items.add(round, group, batchOf(pairs, predicted.table)),
         );
-        addTracers(tracers, compared);
+        if (predicted.isUniform) addTracers(tracers, compared);
         addHalves(byRound, compared);
       },
       findings: () => ({

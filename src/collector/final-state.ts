@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import type { Population } from "../node/population.js";
 import type { Experiment } from "../scenario/experiment.js";
-import { histogramOf, sum } from "../statistics/totals.js";
+import { histogramOf, joined, sum } from "../statistics/totals.js";
 import { componentSizes } from "../topology/components.js";
 import { Topology, type Adjacency } from "../topology/topology.js";
 
@@ -65,12 +65,6 @@ export function finalCachesOf(
     filled += cache.size;
   });
   return { digest, copies, links: { degrees, targets } };
-}
-
-function joined(arrays: readonly Int32Array[]): Int32Array {
-  const all = new Int32Array(sum(arrays.map(({ length }) => length)));
-  arrays.reduce((at, array) => (all.set(array, at), at + array.length), 0);
-  return all;
 }
 
 function membershipOf(overlay: Adjacency, degrees: Int32Array, copies: Int32Array): Membership {

@@ -2,12 +2,13 @@ import { cyclonModel } from "./cyclon.js";
 import { newscastModel, newscastPullModel, newscastPushModel } from "./newscast.js";
 import type { PairModel } from "./pair-model.js";
 import { shuffleModel } from "./shuffle.js";
+import { newscastSteps, shuffleSteps } from "./step-rules.js";
 
 /** By the name of the protocol. One that is missing here is predicted from a calibration trial. */
 export const BUILT_IN_MODELS: ReadonlyMap<string, PairModel> = new Map([
-  ["shuffle", shuffleModel],
-  ["newscast", newscastModel],
-  ["newscast-push", newscastPushModel],
-  ["newscast-pull", newscastPullModel],
+  ["shuffle", { ...shuffleModel, steps: shuffleSteps }],
+  ["newscast", { ...newscastModel, steps: newscastSteps({ request: true, reply: true }) }],
+  ["newscast-push", { ...newscastPushModel, steps: newscastSteps({ request: true, reply: false }) }],
+  ["newscast-pull", { ...newscastPullModel, steps: newscastSteps({ request: false, reply: true }) }],
   ["cyclon", cyclonModel],
 ]);

@@ -124,8 +124,8 @@ export class Layers {
   }
 }
 
-/** Adds one to the count of each layer whose bit is set. */
-export function countLayers(layers: number, counts: Int32Array): void {
+/** Adds `step` to the count of each layer whose bit is set. The word's counts begin at `first`. */
+export function countLayers(layers: number, counts: Int32Array, first = 0, step = 1): void {
   for (let pending = layers; pending !== 0; pending &= pending - 1)
-    counts[31 - Math.clz32(pending & -pending)]++;
+    counts[first + 31 - Math.clz32(pending & -pending)] += step;
 }

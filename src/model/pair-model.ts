@@ -1,3 +1,4 @@
+import type { StepRules } from "./step-rules.js";
 import type { DeliveryTables, Loss } from "./table.js";
 
 export interface ModelParameters {
@@ -40,6 +41,8 @@ export interface CorrelationFormula {
 export interface PairModel {
   readonly source: "formula" | "module";
   transitions(parameters: ModelParameters): PairTransitions;
+  /** Its three steps. Without them, the stepwise model has only the table, which cannot express delay. */
+  readonly steps?: StepRules;
   /** For a protocol whose self-consistent P_inx does not come from one-bit layers. */
   correlation?(cacheSize: number, exchangeSize: number): CorrelationFormula;
 }

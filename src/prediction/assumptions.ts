@@ -4,6 +4,7 @@ import type { Change, Faults } from "../faults/change-schema.js";
 import { FAULTS } from "../faults/list.js";
 import { changeFaults, channelsOf, NO_FAULTS } from "../faults/settings.js";
 import { grouped, percent } from "../format/numbers.js";
+import type { Datagrams } from "../network/ledger.js";
 import type { Experiment } from "../scenario/experiment.js";
 
 export const assumptionSchema = z.object({ name: z.string(), detail: z.string() });
@@ -13,13 +14,17 @@ export function listOf(entries: Record<string, string | false>): BrokenAssumptio
   return Object.entries(entries).flatMap(([name, detail]) => (detail === false ? [] : { name, detail }));
 }
 
-/** What the scenario, with the changes that users made, does that the model leaves out. */
-export function brokenByFaults(experiment: Experiment, steered: readonly Change[]): BrokenAssumption[] {
-  const { scenario, plannedFaults, protocol, topology } = experiment;
-  const stages: Faults[] = [...plannedFaults, ...steered.map((change) => changeFaults(NO_FAULTS, change))];
+/** The planned faults, and those that each of the users' changes brought. */
+export function stagesOf({ plannedFaults }: Experiment, steered: readonly Change[]): Faults[] {
+  return [...plannedFaults, ...steered.map((change) => changeFaults(NO_FAULTS, change))];
+}
+
+/** The faults that the paper's model leaves out, and the stepwise model does not. */
+export function brokenNetwork(experiment: Experiment, steered: readonly Change[]): BrokenAssumption[] {
+  const { scenario, plannedFaults } = experiment;
+  const stages = stagesOf(experiment, steered);
   const channels = stages.flatMap(channelsOf);
   const changes = [...scenario.timeline.slice(0, plannedFaults.length - 1), ...steered];
-  const startsSparse = protocol.peers === "cache" && topology.adjacency !== null;
   const inForce = FAULTS.filter((fault) => channels.some((channel) => fault.isOn(channel)));
   const others = listOf({
     links:
@@ -30,22 +35,41 @@ export function brokenByFaults(experiment: Experiment, steered: readonly Change[
       "The network is partitioned, and the model's is whole.",
     churn: stages.some(({ churn }) => churn.rate > 0) && "Nodes come and go, and the model's stay.",
     crashes: changes.some(({ crash }) => crash !== undefined) && "Nodes crash, and the model's do not.",
+  });
+  return [...inForce.flatMap(({ breaks }) => breaks ?? []), ...others];
+}
+
+/** What the scenario, with the changes that users made, does that its model leaves out. */
+export function brokenByFaults(experiment: Experiment, steered: readonly Change[]): BrokenAssumption[] {
+  const { scenario, protocol, topology } = experiment;
+  if (scenario.model.kind === "stepwise") return [];
+  const startsSparse = protocol.peers === "cache" && topology.adjacency !== null;
+  const ofProtocol = listOf({
     mixing:
       startsSparse &&
       "The first caches hold the topology's neighbours only, and the model takes them as full and well mixed.",
     ages: protocol.stamps === "age" && "A link's life depends on its age, and the model's one bit has none.",
   });
-  return [...inForce.flatMap(({ breaks }) => breaks ?? []), ...others];
+  return [...brokenNetwork(experiment, steered), ...ofProtocol];
 }
 
 /** What the nodes were seen to do that the model leaves out. */
 export function brokenInRun(
   { scenario }: Experiment,
   { started, overlapped, refused, unplaced, late }: ExchangeCounts,
+  datagrams: Pick<Datagrams, "delayed">,
   itemsAlive: number | null,
 ): BrokenAssumption[] {
   const share = (count: number): string => `${grouped(count)} exchanges (${percent(count / started)})`;
   const { items } = scenario;
+  if (scenario.model.kind === "stepwise") {
+    return listOf({
+      latency:
+        datagrams.delayed === 0 &&
+        overlapped + late > 0 &&
+        `${share(overlapped + late)} overlapped or came late with no delay injected, and the model knows of no other.`,
+    });
+  }
   return listOf({
     overlap:
       overlapped > 0 &&

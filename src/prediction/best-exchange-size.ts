@@ -3,6 +3,7 @@ import { gainOfRareItem, type Loss } from "../model/table.js";
 import type { Experiment } from "../scenario/experiment.js";
 import type { SpreadNow, Trajectories } from "../statistics/trajectories.js";
 import { Topology } from "../topology/topology.js";
+import { brokenNetwork } from "./assumptions.js";
 import { Forecast } from "./forecast.js";
 
 const CANDIDATES = 10;
@@ -13,6 +14,7 @@ const FEWEST_ALIVE = 20;
 const WELL_MIXED = 0.6;
 /** Nodes × rounds: some ten seconds of work. */
 const BUDGET = 2e6;
+const COMPARE = "Compare some with --set exchangeSize=N.";
 
 export interface BestExchangeSize {
   readonly size: number | null;
@@ -69,11 +71,14 @@ function race(experiment: Experiment, entries: readonly Entry[], losses: readonl
 export function bestExchangeSize(experiment: Experiment, losses: readonly Loss[]): BestExchangeSize {
   const { model, scenario, topology } = experiment;
   const { cacheSize, items, nodes } = scenario;
+  if (scenario.model.kind === "stepwise" && brokenNetwork(experiment, []).length > 0) {
+    const notice = `No fastest exchange size is given, since only the paper's model searches for it. ${COMPARE}`;
+    return { size: null, notices: [notice] };
+  }
   const onClique = model === null || items === undefined ? null : bestOnClique(model, cacheSize, items);
   if (onClique === null || topology.adjacency === null) return { size: onClique, notices: [] };
   if (nodes * losses.length > BUDGET || scenario.model.pInx === "measured") {
-    const notice =
-      "No fastest exchange size is given, since a search would take long here. Compare some with --set exchangeSize=N.";
+    const notice = `No fastest exchange size is given, since a search would take long here. ${COMPARE}`;
     return { size: null, notices: [notice] };
   }
   const [here, wellMixed] = race(

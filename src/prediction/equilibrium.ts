@@ -1,10 +1,11 @@
+import type { Conditions } from "../faults/conditions.js";
 import { decimal } from "../format/numbers.js";
 import { gainOfRareItem } from "../model/table.js";
 import type { Experiment } from "../scenario/experiment.js";
 import type { Transitions } from "../statistics/pair-counts.js";
 import { ratio, sum } from "../statistics/totals.js";
 import { componentSizes } from "../topology/components.js";
-import type { RoundForecast } from "./forecast.js";
+import type { RoundForecast } from "./forecaster.js";
 
 /** The model refutes the formula if its own items are this far from their fair share. */
 const REFUTING = 0.05;
@@ -18,6 +19,7 @@ export interface Equilibrium {
 export interface ModelEnd {
   readonly round: number;
   readonly forecast: RoundForecast;
+  readonly conditions: Conditions;
   /** The mean over the rounds. */
   readonly table: Transitions;
   /** Whether a new item ever had a copy. A link starts with none. */
@@ -32,6 +34,12 @@ export function equilibriumOf({ scenario, topology }: Experiment, end: ModelEnd)
   // With s = c, lost replies make Shuffle's copies drift, but nothing draws them to any number.
   const multiplies = items === undefined ? end.hasCopies : gainOfRareItem(end.table) > 1e-9;
   if (!multiplies || componentSizes(topology).length > 1) return { copies: null, notices: [] };
+  const { downCount, faults } = end.conditions;
+  const isWhole = downCount + faults.churn.rate + faults.partitions.length + faults.links.length === 0;
+  if (scenario.model.kind === "stepwise" && !isWhole) {
+    const notice = "No equilibrium is given: N·c/n is for a network that stays whole, with all its nodes up.";
+    return { copies: null, notices: [notice] };
+  }
   const copies = items === undefined ? cacheSize : (nodes * cacheSize) / (items + end.survivingTracers);
   const { items: ordinary, density } = end.forecast;
   // A protocol that never loses an item does reach N·c/n, even where too few copies mislead the model.

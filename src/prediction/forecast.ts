@@ -1,66 +1,30 @@
 import { PartnerCorrelation } from "../model/correlation.js";
-import { LAYERS_PER_WORD, type Contacts } from "../model/layers.js";
+import type { Contacts } from "../model/layers.js";
 import type { CorrelationFormula, PairTransitions } from "../model/pair-model.js";
 import { SpreadRuns } from "../model/spread-runs.js";
 import { StampedRuns, type StampedRules } from "../model/stamped-runs.js";
-import { underLoss, type Loss, type Table } from "../model/table.js";
+import { underLoss, type Loss } from "../model/table.js";
 import { streamKey, WHOLE_RUN } from "../random/key.js";
 import { RandomStream } from "../random/stream.js";
 import type { Experiment } from "../scenario/experiment.js";
-import { ratio, sum } from "../statistics/totals.js";
-import { Trajectories } from "../statistics/trajectories.js";
+import type { Trajectories } from "../statistics/trajectories.js";
 import { Topology } from "../topology/topology.js";
 import { Calibration } from "./calibration.js";
 import type { Cohort } from "./cohort.js";
-import { ItemForecast, type PredictedItems } from "./item-forecast.js";
-import { NO_LOSS } from "./model-loss.js";
+import { FollowedTracers } from "./followed-tracers.js";
+import type { Forecaster, RoundForecast, RoundInput } from "./forecaster.js";
+import { ItemForecast } from "./item-forecast.js";
+import { modelLoss, NO_LOSS } from "./model-loss.js";
 
-/** What the model expects of one round. */
-export interface RoundForecast {
-  readonly loss: Loss;
-  readonly table: Table;
-  /** The share of the ordinary items that a node holds. */
-  readonly density: number;
-  readonly pInx: number;
-  readonly pSelect: number | null;
-  readonly pDrop: number | null;
-  readonly pDropByAge: readonly number[] | null;
-  /** Of one timestamped item, at the round's end. */
-  readonly copiesByAge: readonly number[] | null;
-  /** Null for timestamped items, which one bit cannot stand for. */
-  readonly items: PredictedItems | null;
-}
-
-interface Followed {
-  readonly tracersPerTrial: number;
-  readonly runs: SpreadRuns | StampedRuns;
-  readonly trajectories: Trajectories;
-  meanCopies: number;
-}
-
-const USUAL_RUNS = 1024;
-const MOST_RUNS = 8192;
-const UNLIMITED_RUNS = 256;
-/** Runs × exchanges: some ten seconds of work. A timestamped run is not packed 32 to a word, and costs more. */
-const BUDGET = { packed: 3e9, stamped: 2e8 };
-
-/** Enough that the model's own noise is small beside that of the tracers that it is compared with. */
-export function defaultRuns({ scenario, rounds, protocol }: Experiment): number {
-  const budget = protocol.stamps === "round" ? BUDGET.stamped : BUDGET.packed;
-  const affordable =
-    rounds === Infinity ? UNLIMITED_RUNS : Math.min(USUAL_RUNS, budget / (scenario.nodes * rounds));
-  const matching = Math.min(MOST_RUNS, 2 * scenario.trials * scenario.tracers);
-  return LAYERS_PER_WORD * Math.ceil(Math.max(affordable, matching) / LAYERS_PER_WORD);
-}
-
-/** The model of an experiment, advanced one round at a time, so that it can follow a loss that users change. */
-export class Forecast {
+/** The paper's model of an experiment. */
+export class Forecast implements Forecaster {
   private readonly contacts: Contacts;
   private readonly calibration: Calibration | null;
   private readonly correlation: PartnerCorrelation | null;
   private readonly formula: CorrelationFormula | null;
   private readonly items: ItemForecast | null;
-  private readonly cohorts: Followed[] = [];
+  private readonly cohorts: (SpreadRuns | StampedRuns)[] = [];
+  private readonly tracers: FollowedTracers;
   /** Of the latest round in which the calibration trial updated a cache. */
   private stampedRules: StampedRules = { pSelect: 1, pDrop: [[0]] };
 
@@ -70,6 +34,7 @@ export class Forecast {
   ) {
     const { scenario, topology, order, protocol } = experiment;
     const isNews = protocol.items === "news";
+    this.tracers = new FollowedTracers(scenario);
     this.contacts = {
       topology: protocol.peers === "cache" ? new Topology(scenario.nodes, null) : topology,
       order,
@@ -85,7 +50,7 @@ export class Forecast {
       null;
     this.correlation =
       isSelfConsistent && isNews
-        ? new PartnerCorrelation(this.contacts, this.density(), this.streamFor("layers"))
+        ? new PartnerCorrelation(this.contacts, this.tracers.density(), this.streamFor("layers"))
         : null;
     this.items =
       protocol.stamps === "round" || !countsItems
@@ -95,7 +60,6 @@ export class Forecast {
     this.items?.startCounting();
   }
 
-  /** Starts `count` runs that stand for the tracers of `cohort`. */
   follow(cohort: Cohort, count: number, keptRounds: number): Trajectories {
     const { protocol, scenario } = this.experiment;
     const random = this.streamFor(`spread ${cohort.first} ${cohort.round}`);
@@ -104,15 +68,19 @@ export class Forecast {
       protocol.stamps === "round"
         ? new StampedRuns(count, this.contacts, random)
         : new SpreadRuns(count, this.contacts, random, origin, protocol.items === "nodes");
-    const followed = {
-      tracersPerTrial: cohort.size,
-      runs,
-      trajectories: new Trajectories(count, keptRounds),
-      meanCopies: 0,
-    };
-    this.cohorts.push(followed);
-    record(followed);
-    return followed.trajectories;
+    this.cohorts.push(runs);
+    return this.tracers.follow(cohort, keptRounds, runs.counts(), () => runs.counts());
+  }
+
+  play({ faults, observed }: RoundInput): RoundForecast[] {
+    const { model, nodes } = this.experiment.scenario;
+    const taken =
+      model.loss === "measured" && observed !== null ? observed.tally.started / (nodes * observed.trials) : 1;
+    return [this.advance(modelLoss(model.loss, faults, observed?.tally ?? null), Math.max(0, 1 - taken))];
+  }
+
+  finish(): RoundForecast[] {
+    return [];
   }
 
   /** `idle` is the share of nodes that let their turn pass, which slows the spread but is in no table. */
@@ -120,7 +88,7 @@ export class Forecast {
     const spreadLoss = { ...loss, request: loss.request + (1 - loss.request) * idle };
     this.calibration?.play(loss);
     this.formula?.gossip(spreadLoss);
-    const density = this.density();
+    const density = this.tracers.density();
     const pInx = this.pInx(density);
     const transitions = this.transitions(pInx, this.formula?.pInxIfShared(density));
     const ages = this.calibration?.ages.take();
@@ -128,29 +96,19 @@ export class Forecast {
     this.correlation?.gossip(underLoss(transitions, spreadLoss));
 
     let copiesByAge: number[] | null = null;
-    for (const followed of this.cohorts) {
-      const { runs } = followed;
+    for (const runs of this.cohorts) {
       if (runs instanceof SpreadRuns) runs.gossip(transitions, spreadLoss);
       else {
         runs.gossip(this.stampedRules, spreadLoss);
         copiesByAge = runs.copiesByAge();
       }
-      record(followed);
     }
+    this.tracers.record();
     const { pSelect, pDrop } = transitions;
     const [table, pDropByAge] = [underLoss(transitions, loss), ages?.pDropByAge ?? null];
     const items = this.items?.advance(transitions, spreadLoss) ?? null;
-    return { loss, table, density, pInx, pSelect, pDrop, pDropByAge, copiesByAge, items };
-  }
-
-  /** c/n, less the room that tracers have taken by now. */
-  private density(): number {
-    const { nodes, items, cacheSize } = this.experiment.scenario;
-    if (items === undefined) return cacheSize / (nodes - 1);
-    const tracerCopies = sum(
-      this.cohorts.map(({ tracersPerTrial, meanCopies }) => tracersPerTrial * meanCopies),
-    );
-    return Math.max(0, cacheSize - tracerCopies / nodes) / items;
+    const everywhere = { halfTables: [table, table], isUniform: true, partnerDensity: density } as const;
+    return { loss, table, density, ...everywhere, pInx, pSelect, pDrop, pDropByAge, copiesByAge, items };
   }
 
   private pInx(density: number): number {
@@ -175,10 +133,4 @@ export class Forecast {
   private streamFor(purpose: string): RandomStream {
     return new RandomStream(streamKey(this.experiment.scenario.seed, WHOLE_RUN, `model ${purpose}`));
   }
-}
-
-function record(followed: Followed): void {
-  const { replication, coverage } = followed.runs.counts();
-  followed.trajectories.add(replication, coverage);
-  followed.meanCopies = ratio(sum(replication), replication.length) ?? 0;
 }

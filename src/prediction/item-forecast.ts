@@ -6,7 +6,7 @@ import type { RandomStream } from "../random/stream.js";
 import type { Experiment } from "../scenario/experiment.js";
 import { ItemCounter, type ItemCounts } from "../statistics/item-counts.js";
 
-const RUNS = { fewest: 256, usual: 1024, unlimited: 512, most: 8192 };
+export const ITEM_RUNS = { fewest: 256, usual: 1024, unlimited: 512, most: 8192 };
 /** Runs × exchanges: a few seconds of work. */
 const BUDGET = 1e9;
 
@@ -19,8 +19,11 @@ export interface PredictedItems {
 
 function runsFor({ scenario, rounds }: Experiment): number {
   const affordable =
-    rounds === Infinity ? RUNS.unlimited : BUDGET / (scenario.nodes * (scenario.warmupRounds + rounds));
-  return Math.min(RUNS.most, Math.max(RUNS.fewest, scenario.model.runs ?? Math.min(RUNS.usual, affordable)));
+    rounds === Infinity ? ITEM_RUNS.unlimited : BUDGET / (scenario.nodes * (scenario.warmupRounds + rounds));
+  return Math.min(
+    ITEM_RUNS.most,
+    Math.max(ITEM_RUNS.fewest, scenario.model.runs ?? Math.min(ITEM_RUNS.usual, affordable)),
+  );
 }
 
 /** Follows runs of the model that stand for the ordinary items, and counts them as the collector does. */

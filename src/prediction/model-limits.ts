@@ -1,8 +1,9 @@
+import type { Change } from "../faults/change-schema.js";
 import { meanLoss } from "../faults/list.js";
 import { percent } from "../format/numbers.js";
 import type { Experiment } from "../scenario/experiment.js";
 import type { Topology } from "../topology/topology.js";
-import { listOf, type BrokenAssumption } from "./assumptions.js";
+import { listOf, stagesOf, type BrokenAssumption } from "./assumptions.js";
 
 // Where the model misses a correct protocol, by the measurements in docs/model.md.
 
@@ -25,10 +26,11 @@ function mostContacts(topology: Topology): number {
 }
 
 /** The sizes and graphs at which the model is known to be off, with no fault but plain loss. */
-export function modelLimits({ scenario, topology, protocol, plannedFaults }: Experiment): BrokenAssumption[] {
+export function modelLimits(experiment: Experiment, steered: readonly Change[]): BrokenAssumption[] {
+  const { scenario, topology, protocol } = experiment;
   const { nodes, items = nodes, cacheSize, exchangeSize } = scenario;
   const evictsAny = protocol.evicts === "any";
-  const replyLoss = Math.max(...plannedFaults.map((faults) => meanLoss(faults, false)));
+  const replyLoss = Math.max(...stagesOf(experiment, steered).map((faults) => meanLoss(faults, false)));
   const sharesItems = protocol.peers === "topology" && (evictsAny || replyLoss > 0);
   const hasHubs =
     sharesItems && (evictsAny || replyLoss >= HEAVY_LOSS.forHubs) && mostContacts(topology) >= HUB_CONTACTS;

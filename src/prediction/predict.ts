@@ -9,9 +9,9 @@ import { brokenByFaults, type BrokenAssumption } from "./assumptions.js";
 import { bestExchangeSize } from "./best-exchange-size.js";
 import { nextCohort, type Cohort } from "./cohort.js";
 import { equilibriumOf } from "./equilibrium.js";
-import { defaultRuns, Forecast, type RoundForecast } from "./forecast.js";
+import type { Forecaster, RoundForecast } from "./forecaster.js";
 import { modelLimits } from "./model-limits.js";
-import { modelLoss } from "./model-loss.js";
+import { defaultRuns, forecasterOf } from "./models.js";
 import { ForecastMeans, type Predicted } from "./predicted.js";
 
 /** To find when coverage gets there, the model runs on for up to this many times the scenario's rounds. */
@@ -44,34 +44,46 @@ function checkPredictable({ scenario, rounds }: Experiment): void {
   }
 }
 
-/** The model's runs under a scenario's timeline, and past its end under the last loss. */
+/** The model's runs under a scenario's timeline, and past its end under the last faults. */
 class ModelRun {
+  /** Those that it has played. */
+  rounds = 0;
   readonly losses: Loss[] = [];
   readonly cohorts: { cohort: Cohort; trajectories: Trajectories }[] = [];
   readonly means: ForecastMeans;
-  private readonly forecast: Forecast;
-  private readonly conditions: Conditions;
+  readonly conditions: Conditions;
+  private latest: RoundForecast | null = null;
+  private readonly forecast: Forecaster;
   private readonly runs: number;
 
   constructor(private readonly experiment: Experiment) {
     const { scenario, rounds, names } = experiment;
     this.runs = scenario.model.runs ?? Math.max(scenario.trials, defaultRuns(experiment));
-    this.forecast = new Forecast(experiment);
+    this.forecast = forecasterOf(experiment);
     this.conditions = new Conditions(scenario, names, 0);
     this.means = new ForecastMeans(experiment, rounds);
     this.follow({ round: 0, first: 0, size: scenario.tracers, nodes: null });
   }
 
-  advance(): RoundForecast {
+  advance(): void {
     const { scenario, rounds } = this.experiment;
-    const isPlanned = this.losses.length < rounds;
-    const inserted = isPlanned ? nextCohort(scenario, this.conditions) : null;
+    const inserted = this.rounds++ < rounds ? nextCohort(scenario, this.conditions) : null;
     if (inserted !== null) this.follow(inserted);
-    const loss = modelLoss(scenario.model.loss, this.conditions.faults, null);
-    this.losses.push(loss);
-    const forecast = this.forecast.advance(loss);
-    if (isPlanned) this.means.add(forecast);
-    return forecast;
+    this.add(this.forecast.play({ faults: this.conditions.faults, changes: [], observed: null }));
+  }
+
+  /** Returns the last round. */
+  finish(): RoundForecast {
+    this.add(this.forecast.finish());
+    if (this.latest === null) throw new Error("No round was played.");
+    return this.latest;
+  }
+
+  private add(forecasts: readonly RoundForecast[]): void {
+    for (const forecast of forecasts) {
+      if (this.losses.push(forecast.loss) <= this.experiment.rounds) this.means.add(forecast);
+      this.latest = forecast;
+    }
   }
 
   private follow(cohort: Cohort): void {
@@ -87,8 +99,7 @@ export function predictFrom(experiment: Experiment): Prediction {
   checkPredictable(experiment);
   const { scenario, rounds } = experiment;
   const model = new ModelRun(experiment);
-  let forecast = model.advance();
-  while (model.losses.length < rounds) forecast = model.advance();
+  while (model.rounds < rounds) model.advance();
   const [main, ...later] = model.cohorts;
   const inserted = later.map(({ cohort, trajectories }) => ({
     round: cohort.round,
@@ -99,21 +110,19 @@ export function predictFrom(experiment: Experiment): Prediction {
   // The curve that is shown goes on over the runs that are alive in each round, so that the two cannot differ.
   const coverage = [...predicted.coverage.mean];
 
-  while (
-    model.losses.length < LONGER * rounds &&
-    (coverage.at(-1) ?? Infinity) < NEARLY_ALL * scenario.nodes
-  ) {
-    forecast = model.advance();
+  while (model.rounds < LONGER * rounds && (coverage.at(-1) ?? Infinity) < NEARLY_ALL * scenario.nodes) {
+    model.advance();
     coverage.push(main.trajectories.now().coverage?.mean ?? NaN);
   }
   const reaches = (share: number): number | null => {
     const round = coverage.findIndex((nodes) => nodes >= share * scenario.nodes);
     return round < 0 ? null : round;
   };
-  const [half, horizon] = [reaches(0.5), model.losses.length];
+  const [half, horizon] = [reaches(0.5), model.rounds];
   const equilibrium = equilibriumOf(experiment, {
     round: horizon,
-    forecast,
+    forecast: model.finish(),
+    conditions: model.conditions,
     table: predicted.transitions,
     hasCopies: predicted.survivors > 0,
     survivingTracers: sum(
@@ -129,7 +138,7 @@ export function predictFrom(experiment: Experiment): Prediction {
     equilibriumCopies: equilibrium.copies,
     roundsToCoverage: { half, nearlyAll: reaches(NEARLY_ALL), horizon },
     bestExchangeSize: best.size,
-    assumptions: [...brokenByFaults(experiment, []), ...modelLimits(experiment)],
+    assumptions: [...brokenByFaults(experiment, []), ...modelLimits(experiment, [])],
     notices: [...experiment.notices, ...equilibrium.notices, ...best.notices],
   };
 }

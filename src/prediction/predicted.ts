@@ -3,9 +3,10 @@ import type { Experiment } from "../scenario/experiment.js";
 import { ordinaryItems } from "../scenario/schema.js";
 import { extendSeries, itemSeriesSchema, newItemSeries } from "../statistics/item-series.js";
 import { heldByInitiator, PAIR_STATES, rowTotal, type PairCounts } from "../statistics/pair-counts.js";
+import { keysOf } from "../statistics/records.js";
 import { addInto, histogramOf, ratio, zeros } from "../statistics/totals.js";
 import { spreadSchema, type Spread } from "../statistics/trajectories.js";
-import type { RoundForecast } from "./forecast.js";
+import type { RoundForecast } from "./forecaster.js";
 import type { PredictedItems } from "./item-forecast.js";
 
 /** Null where nothing was observed, or the protocol has no such figure. */
@@ -33,7 +34,9 @@ export const sideSchema = spreadSchema.extend({
 export const predictedSchema = sideSchema.extend({
   source: z.enum(["formula", "module", "calibration"]).describe("Where the table comes from."),
   pInxByRound: series,
-  lossByRound: z.object({ request: series, reply: series }).describe("What the model was told."),
+  lossByRound: z
+    .object({ request: series, reply: series })
+    .describe("What the model was told or, if stepwise, met in its schedules."),
   pDropByAge: series.optional(),
 });
 export type Predicted = z.output<typeof predictedSchema>;
@@ -69,6 +72,7 @@ export class ForecastMeans {
   private readonly rows = PAIR_STATES.map(() => new WeightedMean());
   private readonly means = {
     density: new WeightedMean(),
+    partnerDensity: new WeightedMean(),
     pInx: new WeightedMean(),
     pSelect: new WeightedMean(),
     pDrop: new WeightedMean(),
@@ -86,7 +90,7 @@ export class ForecastMeans {
 
   add(forecast: RoundForecast, observed: PairCounts = zeros(16)): void {
     this.rows.forEach((row, from) => row.add(forecast.table[from], rowTotal(observed, from) + TOKEN_WEIGHT));
-    for (const name of ["density", "pInx", "pSelect", "pDrop"] as const) {
+    for (const name of keysOf(this.means)) {
       this.means[name].add(forecast[name], heldByInitiator(observed) + TOKEN_WEIGHT);
     }
     this.byAge.pDropByAge.add(forecast.pDropByAge, 1);
@@ -101,12 +105,12 @@ export class ForecastMeans {
   }
 
   predicted(spread: Spread, inserted: InsertedSpread[]): Predicted {
-    const { density, pInx, pSelect, pDrop } = this.means;
+    const { density, partnerDensity, pInx, pSelect, pDrop } = this.means;
     const [pDropByAge, copiesByAge] = [this.byAge.pDropByAge.values, this.byAge.copiesByAge.values];
     return {
       source: this.experiment.model?.source ?? "calibration",
       transitions: this.rows.map((row) => row.values ?? PAIR_STATES.map(() => null)),
-      pairs: sharesFrom(density.value, pInx.value),
+      pairs: sharesFrom(density.value, partnerDensity.value, pInx.value),
       pInx: pInx.value,
       pSelect: pSelect.value,
       pDrop: pDrop.value,
@@ -132,8 +136,18 @@ export class ForecastMeans {
   }
 }
 
-function sharesFrom(density: number | null, pInx: number | null): Predicted["pairs"] {
-  if (density === null || pInx === null) return { p00: null, p01: null, p10: null, p11: null };
-  const alone = density * (1 - pInx);
-  return { p00: Math.max(0, 1 - density - alone), p01: alone, p10: alone, p11: density * pInx };
+function sharesFrom(
+  initiator: number | null,
+  contacted: number | null,
+  pInx: number | null,
+): Predicted["pairs"] {
+  if (initiator === null || contacted === null || pInx === null)
+    return { p00: null, p01: null, p10: null, p11: null };
+  const p11 = initiator * pInx;
+  return {
+    p00: Math.max(0, 1 - initiator - contacted + p11),
+    p01: contacted - p11,
+    p10: initiator - p11,
+    p11,
+  };
 }

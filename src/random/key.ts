@@ -5,6 +5,8 @@ export type StreamKey = readonly [number, number];
 export const WHOLE_RUN = -1;
 /** The trial that the model is calibrated on. It is never among those judged. */
 export const CALIBRATION_TRIAL = -2;
+/** The stepwise model's schedules count down from here. */
+export const FIRST_SCHEDULE = -3;
 
 /** The finaliser of MurmurHash3: every input bit reaches every output bit. */
 export function mix(value: number): number {

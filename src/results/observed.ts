@@ -44,7 +44,7 @@ export function observedOf({ protocol }: Experiment, analysis: Analysis, state: 
     pInx: pInxOf(pairs),
     ...readBack(protocol, transitionsOf(tally.samples.completed?.pairs ?? zeros(16))),
     loss: measuredLoss(tally),
-    ...analysis.observedSpread(),
+    ...analysis.courses.spreads(),
     pInxByRound: [...series.pInx],
     nodesUp: [...series.up],
     itemsAlive: state.itemsAlive,

@@ -11,6 +11,7 @@ import { histogramOf, sumCounts } from "../statistics/totals.js";
 import { componentSizes } from "../topology/components.js";
 import { Analysis, type RoundPoint } from "../validation/analysis.js";
 import { PooledRound } from "../validation/pooled-round.js";
+import { allowedFor, whyNoOpinion } from "../validation/second-opinion.js";
 import { assess, type Totals } from "../validation/verdict.js";
 import { fatesOf, observedOf } from "./observed.js";
 import { FORMAT_VERSION, type RecordedChange, type Result } from "./result.js";
@@ -74,15 +75,16 @@ export class ResultBuilder {
     this.uncountedTrials += Number(rounds.at(0)?.items === null);
   }
 
-  /** Runs the model beside the pooled trials. */
+  /** Runs the model beside the pooled trials, or lets it catch up with a live one that has ended. */
   async analysePooled(): Promise<void> {
-    if (this.running !== null) return;
+    if (this.running !== null) return this.running.finish();
     const analysis = (this.running = new Analysis(this.experiment, this.start.trials));
     if (this.start.trials > 0) analysis.start(this.start);
     for (const pooled of this.pooled.splice(0)) {
       this.onPoint(analysis.addRound(pooled));
       await yieldToEvents();
     }
+    analysis.finish();
   }
 
   /** The timeline's entries that have applied by the start of `round`, and the users' changes. */
@@ -114,9 +116,9 @@ export class ResultBuilder {
       formatVersion: FORMAT_VERSION,
       version: VERSION,
       scenario,
-      ...assess(experiment, analysis, totals, state),
+      ...assess(analysis, totals, state),
       ...outcome,
-      notices: [...experiment.notices, ...this.notices, ...this.noticesOfGaps(analysis)],
+      notices: [...experiment.notices, ...this.notices, ...this.noticesOfGaps(analysis, totals)],
       rounds: analysis.rounds,
       trials: this.start.trials,
       stateDigest: trialTotals.digest,
@@ -124,7 +126,7 @@ export class ResultBuilder {
       topology: { nodes: topology.nodes, links: topology.links, components: this.components },
       changes: this.changes(analysis.steered, analysis.rounds - 1),
       observed: observedOf(experiment, analysis, state),
-      predicted: analysis.predicted(),
+      predicted: analysis.model.predicted(),
       exchanges: totals.exchanges,
       fates: fatesOf(sumCounts([analysis.tally, trialTotals.leftover])),
       datagrams: totals.datagrams,
@@ -139,13 +141,16 @@ export class ResultBuilder {
     return { ...meanState, copies, itemsAlive: this.latestCopies.length - copies[0] };
   }
 
-  private noticesOfGaps({ rounds }: Analysis): string[] {
+  private noticesOfGaps({ rounds, steered }: Analysis, { exchanges }: Totals): string[] {
+    const isWanted = allowedFor(this.experiment, steered, exchanges).length > 0;
+    const obstacle = whyNoOpinion(this.experiment, steered);
     return [
       this.experiment.rounds === Infinity &&
         rounds > LIMITS.unlimitedSeriesRounds &&
         `The series hold the first ${LIMITS.unlimitedSeriesRounds} rounds; tables and totals cover them all.`,
       this.uncountedTrials > 0 &&
         `An earlier gossiplab played ${counted(this.uncountedTrials, "trial")} without counting items and turns. The checks of those rest on the other trials.`,
+      isWanted && obstacle !== null && `There is no second opinion from the stepwise model: ${obstacle}`,
     ].filter((notice) => notice !== false);
   }
 }

@@ -16,12 +16,18 @@ function completedResult(folder: ResultFolder): Result | null {
 
 /** The top-level keys in which two scenarios differ. */
 export function changedKeys(before: Scenario, after: Scenario): (keyof Scenario)[] {
-  // As stored, a key that is undefined is not there. Nor is the tolerance of a check that came with a later release.
+  // As stored, a key that is undefined is not there. Nor is one that came with a later release.
+  const completed = ({
+    model: { kind = "paper", ...model },
+    tolerance,
+    ...scenario
+  }: Scenario): Scenario => ({
+    ...scenario,
+    model: { kind, ...model },
+    tolerance: { ...DEFAULT_TOLERANCE, ...tolerance },
+  });
   const [stored, given] = [before, after].map(
-    (scenario) =>
-      JSON.parse(
-        JSON.stringify({ ...scenario, tolerance: { ...DEFAULT_TOLERANCE, ...scenario.tolerance } }),
-      ) as Scenario,
+    (scenario) => JSON.parse(JSON.stringify(completed(scenario))) as Scenario,
   );
   const keys = Object.keys({ ...stored, ...given }) as (keyof Scenario)[];
   return keys.filter((key) => !isDeepStrictEqual(stored[key], given[key]));

@@ -23,7 +23,7 @@ export class LiveSteering implements Steering, LiveObserver {
   constructor(private readonly context: RunContext) {
     const { scenario, names } = context.experiment;
     this.conditions = new Conditions(scenario, names, 0);
-    this.rules = new ChangeRules(scenario, names);
+    this.rules = new ChangeRules(context.experiment);
     this.rules.checkPlan();
   }
 

@@ -6,16 +6,20 @@ import { InputError } from "../input/errors.js";
 import { LIMITS } from "../input/limits.js";
 import { within } from "../input/place.js";
 import { msOf } from "../input/units.js";
+import type { PairModel } from "../model/pair-model.js";
 import type { Scenario } from "./schema.js";
+import { keyBeyondTable, NAME_THE_RULES, TABLE_HAS_NO_TIME } from "./stepwise-rules.js";
 
-/** Refuses changes that a scenario's mode or protocol cannot honour, in a timeline and at run time alike. */
+/** Refuses changes that a scenario's mode, protocol or model cannot honour, in a timeline and at run time alike. */
 export class ChangeRules {
   private inserted = 0;
 
-  constructor(
-    private readonly scenario: Scenario,
-    private readonly names: NodeNames,
-  ) {}
+  private readonly scenario: Scenario;
+  private readonly names: NodeNames;
+
+  constructor(private readonly subject: { scenario: Scenario; names: NodeNames; model: PairModel | null }) {
+    ({ scenario: this.scenario, names: this.names } = subject);
+  }
 
   /** Checks the scenario's own faults and timeline, and returns the faults in force after each entry. */
   checkPlan(): Faults[] {
@@ -60,6 +64,12 @@ export class ChangeRules {
       const conflict = fault.conflict?.(channel, change) ?? null;
       if (conflict !== null) throw new InputError(place + conflict);
     }
+    const beyond =
+      this.scenario.model.kind === "stepwise" ? keyBeyondTable(this.subject, channel) : undefined;
+    if (beyond !== undefined)
+      throw new InputError(
+        `${place}${beyond}: ${TABLE_HAS_NO_TIME}. ${NAME_THE_RULES} Otherwise use model.kind: paper.`,
+      );
   }
 
   /** A link rule's delay comes on top of the one that all datagrams have. */

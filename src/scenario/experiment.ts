@@ -17,6 +17,7 @@ import { checkSettingsOf, checkTolerances } from "./check-settings.js";
 import { openProtocol, type OpenedProtocol } from "./protocol-module.js";
 import { scenarioSchema, type ModelSettings, type ParsedScenario, type Scenario } from "./schema.js";
 import { checkSizes } from "./size-rules.js";
+import { checkStepwise } from "./stepwise-rules.js";
 import { openTopology, type OpenedTopology } from "./topology-setting.js";
 
 const DEFAULT_ITEMS = 500;
@@ -50,7 +51,8 @@ function modelSettings({ model: settings }: ParsedScenario, { model }: OpenedPro
       "model.pInx: this protocol's table is measured in a calibration trial, and P_inx with it. Use measured, or leave it out.",
     );
   }
-  return { pInx, loss: settings.loss, ...(settings.runs === undefined ? {} : { runs: settings.runs }) };
+  const { kind, loss, runs } = settings;
+  return { kind, pInx, loss, ...(runs === undefined ? {} : { runs }) };
 }
 
 function withDefaults(parsed: ParsedScenario, protocol: OpenedProtocol, opened: OpenedTopology): Scenario {
@@ -131,9 +133,10 @@ export async function openExperiment(input: unknown, folder: string): Promise<Ex
   checkSizes(scenario, protocol.protocol);
   checkTolerances(scenario, checkSettingsOf(scenario, protocol));
   checkModel(protocol, scenario);
+  checkStepwise(scenario, protocol);
   const { nodes, items, tracers, seed, rounds, cacheSize, exchangeSize } = scenario;
   const names = new NodeNames(opened.topology, seed);
-  const plannedFaults = new ChangeRules(scenario, names).checkPlan();
+  const plannedFaults = new ChangeRules({ scenario, names, model: protocol.model }).checkPlan();
   return {
     scenario,
     topology: opened.topology,

@@ -13,7 +13,9 @@ interface LooserSettings {
   readonly timeout: Time;
   readonly faults: FaultsInput;
   readonly timeline: readonly z.input<typeof timedChangeSchema>[];
-  readonly model: { readonly [Key in keyof ModelSettings]?: ModelSettings[Key] | Probability };
+  readonly model: Partial<Pick<ModelSettings, "kind">> & {
+    readonly [Key in Exclude<keyof ModelSettings, "kind">]?: ModelSettings[Key] | Probability;
+  };
   readonly tolerance: Partial<Tolerance>;
 }
 

@@ -13,8 +13,8 @@ import { isMapping } from "../input/fields.js";
 
 /** What a user's protocol module exports, by default or by name. */
 export interface GossipProtocol extends GossipOperations {
-  /** Without it, the table is measured in a calibration trial. */
-  readonly transitions?: UserTransitions;
+  /** Or the name of a built-in protocol whose model it follows. Without it, the table is measured in a calibration trial. */
+  readonly transitions?: UserTransitions | string;
 }
 
 export interface OpenedProtocol {
@@ -50,6 +50,17 @@ async function importProtocol(path: string): Promise<GossipProtocol> {
   return module as unknown as GossipProtocol;
 }
 
+function modelOf(path: string, { transitions, items = "news" }: GossipProtocol): PairModel | null {
+  if (transitions === undefined) return null;
+  if (typeof transitions !== "string") return adaptUserModel(basename(path), transitions);
+  const names = [...BUILT_IN_MODELS.keys()].filter((name) => BUILT_IN_PROTOCOLS.get(name)?.items === items);
+  const named = names.includes(transitions) ? BUILT_IN_MODELS.get(transitions) : undefined;
+  if (named !== undefined) return { ...named, source: "module" };
+  throw new InputError(
+    `protocol: ${path} has transitions: ${quoted(transitions)}. Give a table, or one of ${names.join(", ")}.`,
+  );
+}
+
 export async function openProtocol(setting: string, folder: string): Promise<OpenedProtocol> {
   const builtIn = BUILT_IN_PROTOCOLS.get(setting);
   if (builtIn !== undefined)
@@ -59,6 +70,6 @@ export async function openProtocol(setting: string, folder: string): Promise<Ope
   return {
     setting: path,
     protocol: adaptUserProtocol(basename(path), module),
-    model: module.transitions === undefined ? null : adaptUserModel(basename(path), module.transitions),
+    model: modelOf(path, module),
   };
 }

@@ -58,6 +58,9 @@ const countOr = <const Name extends string>(name: Name, most: number): z.ZodType
   nameOr([name], (value) => readWholeNumber(value, 1, most), { type: "integer", minimum: 1, maximum: most });
 
 const model = mapping({
+  kind: choice(["paper", "stepwise"])
+    .default("paper")
+    .describe("`paper`, or `stepwise`, which allows for delay, bursts, link rules, partitions and churn."),
   pInx: nameOr(["uniform", "measured", "self-consistent"], parseProbability, SHARE_SCHEMA)
     .optional()
     .describe("Where P_inx comes from: `self-consistent`, `uniform`, `measured` or a number."),

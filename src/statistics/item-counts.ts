@@ -1,3 +1,4 @@
+import { recordOf } from "./records.js";
 import { sum, sumCounts } from "./totals.js";
 import { SplitTotals, unevennessOf, type SplitSums, type Unevenness } from "./unevenness.js";
 
@@ -25,6 +26,16 @@ export interface ItemCounts {
   readonly reach: number;
   /** Of the reach in all rounds so far. */
   readonly unevenness: Readonly<Record<"items" | "nodes", Unevenness | null>>;
+}
+
+/** `sums` are over `trials` independent trials. */
+export function meanItemCounts(sums: ItemCounts, trials: number): ItemCounts {
+  const mean = (part: Unevenness | null): Unevenness | null =>
+    part && { value: part.value / trials, variance: part.variance / trials ** 2 };
+  return {
+    ...recordOf(["alive", "sd", "turnover", "reach"], (name) => sums[name] / trials),
+    unevenness: { items: mean(sums.unevenness.items), nodes: mean(sums.unevenness.nodes) },
+  };
 }
 
 function totalOf(parts: readonly Int32Array[]): Int32Array {

@@ -41,3 +41,9 @@ export function histogramOf(values: Int32Array): number[] {
   for (const value of values) counts[value]++;
   return counts;
 }
+
+export function joined(arrays: readonly Int32Array[]): Int32Array {
+  const all = new Int32Array(sum(arrays.map(({ length }) => length)));
+  arrays.reduce((at, array) => (all.set(array, at), at + array.length), 0);
+  return all;
+}

@@ -35,6 +35,15 @@ function livingIn(replication: ArrayLike<number>): number[] {
   );
 }
 
+/** One round's counts, by tracer. */
+type Counts = Uint16Array | Int32Array;
+
+/** In as little memory as they fit. Coverage stops changing, and then costs none. */
+function packed(counts: Int32Array, previous: Counts | undefined): Counts {
+  if (previous !== undefined && counts.every((count, tracer) => count === previous[tracer])) return previous;
+  return counts.every((count) => count <= 0xffff) ? Uint16Array.from(counts) : counts;
+}
+
 function momentsOf(values: ArrayLike<number>, tracers: readonly number[]): z.output<typeof moments> {
   if (tracers.length === 0) return null;
   const mean = tracers.reduce((total, tracer) => total + values[tracer], 0) / tracers.length;
@@ -42,15 +51,15 @@ function momentsOf(values: ArrayLike<number>, tracers: readonly number[]): z.out
   return { mean, sd: tracers.length > 1 ? Math.sqrt(squares / (tracers.length - 1)) : null };
 }
 
-function curveOf(rounds: readonly Int32Array[], survivors: readonly number[]): Curve {
+function curveOf(rounds: readonly Counts[], survivors: readonly number[]): Curve {
   const points = rounds.flatMap((values) => momentsOf(values, survivors) ?? []);
   return { mean: points.map(({ mean }) => mean), sd: points.flatMap(({ sd }) => sd ?? []) };
 }
 
 /** Every tracer's course is kept, because only the last round tells which of them a curve is taken over. */
 export class Trajectories {
-  private readonly replication: Int32Array[] = [];
-  private readonly coverage: Int32Array[] = [];
+  private readonly replication: Counts[] = [];
+  private readonly coverage: Counts[] = [];
   private latest: { replication: Int32Array; coverage: Int32Array };
 
   /** Rounds past `keptRounds` still decide who survives, but add no point to the curves. */
@@ -64,8 +73,13 @@ export class Trajectories {
   add(replication: ArrayLike<number>, coverage: ArrayLike<number>): void {
     this.latest = { replication: Int32Array.from(replication), coverage: Int32Array.from(coverage) };
     if (this.replication.length > this.keptRounds) return;
-    this.replication.push(this.latest.replication);
-    this.coverage.push(this.latest.coverage);
+    this.replication.push(packed(this.latest.replication, this.replication.at(-1)));
+    this.coverage.push(packed(this.latest.coverage, this.coverage.at(-1)));
+  }
+
+  /** Whether a round has been played since their birth. */
+  get hasMoved(): boolean {
+    return this.replication.length > 1;
   }
 
   now(): SpreadNow {

@@ -11,6 +11,10 @@ function subjects(checks: readonly Check[]): string {
 const sentence = (start: string, checks: readonly Check[]): string[] =>
   checks.length === 0 ? [] : [`${start} ${subjects(checks)}.`];
 
+const leftOpen = (checks: readonly Check[]): Check[] =>
+  checks.filter(({ verdict, testable }) => verdict === "inconclusive" && testable);
+const isInTheWay = ({ name, suspect }: Check): boolean => suspect || CHECKS[name].isRequired === true;
+
 function untestedSentences(checks: readonly Check[]): string[] {
   const reasons = new Set(checks.flatMap(({ testable, remedy }) => (testable ? [] : (remedy ?? []))));
   return [...reasons].map((reason) => {
@@ -41,8 +45,7 @@ export function explain(
 ): string {
   const having = (word: Verdict): Check[] =>
     checks.filter((check) => check.verdict === word && check.testable);
-  const open = having("inconclusive");
-  const isInTheWay = ({ name, suspect }: Check): boolean => suspect || CHECKS[name].isRequired === true;
+  const open = leftOpen(checks);
   const sentences: Record<Verdict, string[]> = {
     agrees: [
       ...sentence("Tested, and as the model predicts:", having("agrees")),
@@ -63,4 +66,44 @@ export function explain(
     ],
   };
   return [...sentences[verdict], ...untestedSentences(checks)].join(" ");
+}
+
+interface Opinion {
+  readonly verdict: Verdict;
+  readonly checks: readonly Check[];
+  readonly assumptions: readonly BrokenAssumption[];
+}
+
+/** What the paper's verdict and the stepwise model's mean together. `causes` are what only the second allows for. */
+export function explainBoth(
+  paper: Verdict,
+  { verdict, checks, assumptions }: Opinion,
+  causes: readonly string[],
+): string {
+  const faults = listed(causes);
+  const explains = causes.length > 1 || faults.endsWith("s") ? "explain" : "explains";
+  const allowing = `The stepwise model, which allows for ${faults},`;
+  const disagreeing = checks.filter((check) => check.verdict === "disagrees");
+  const sentences: Record<Verdict, () => string[]> = {
+    agrees: () => [
+      {
+        agrees: `Both models fit, so the paper's is good enough here in spite of ${faults}.`,
+        disagrees: `The paper's model does not fit. The stepwise model does, so ${faults} ${explains} the gap.`,
+        inconclusive: `The paper's model is left open. ${allowing} fits.`,
+      }[paper],
+      ...sentence("Left open, so not vouched for:", leftOpen(checks)),
+    ],
+    disagrees: () => [
+      paper === "disagrees"
+        ? `Neither model fits, so ${faults} alone cannot explain the gap.`
+        : `${allowing} does not fit.`,
+      ...sentence("The stepwise model is wrong about", disagreeing),
+      causeOf(disagreeing, assumptions),
+    ],
+    inconclusive: () => [
+      `${allowing} cannot tell, although none of its checks disagrees.`,
+      ...sentence("To agree, it would have to settle", leftOpen(checks).filter(isInTheWay)),
+    ],
+  };
+  return sentences[verdict]().join(" ");
 }

@@ -11,11 +11,13 @@ import {
   type BrokenAssumption,
 } from "../prediction/assumptions.js";
 import { approximation, modelLimits, toldToModel } from "../prediction/model-limits.js";
-import type { Experiment } from "../scenario/experiment.js";
+import { predictedSchema } from "../prediction/predicted.js";
 import type { Scenario } from "../scenario/schema.js";
 import type { Analysis } from "./analysis.js";
-import { causesAmong, explain } from "./explanation.js";
+import { causesAmong, explain, explainBoth } from "./explanation.js";
+import type { ModelSide } from "./model-side.js";
 import { overloadOf, overloadSchema, type Overload } from "./overload.js";
+import { allowedFor } from "./second-opinion.js";
 
 export const assessmentSchema = z.object({
   verdict: verdictSchema,
@@ -23,6 +25,17 @@ export const assessmentSchema = z.object({
   checks: z.array(checkSchema),
   assumptions: z.array(assumptionSchema),
   overload: overloadSchema.nullable(),
+  stepwise: z
+    .object({
+      verdict: verdictSchema,
+      explanation: z.string().describe("What the two verdicts mean together."),
+      checks: z.array(checkSchema),
+      assumptions: z.array(assumptionSchema),
+      predicted: predictedSchema,
+    })
+    .nullable()
+    .default(null)
+    .describe("The second opinion, where a run breaks an assumption that only the paper's model makes."),
 });
 type Assessment = z.output<typeof assessmentSchema>;
 type Judgement = Pick<Assessment, "verdict" | "explanation">;
@@ -67,25 +80,44 @@ export function strictObjection({
     : "an earlier gossiplab judged this run without its item counts. Run the scenario again.";
 }
 
-/** The verdict, and all that it rests on. */
-export function assess(
-  experiment: Experiment,
+interface FinalItems {
+  readonly itemsAlive: number | null;
+  readonly copies: readonly number[];
+}
+
+function assessModel(
+  side: ModelSide,
   analysis: Analysis,
   { exchanges, datagrams }: Totals,
-  { itemsAlive, copies }: { readonly itemsAlive: number | null; readonly copies: readonly number[] },
-): Assessment {
-  const checks = analysis.checks(copies);
+  { itemsAlive, copies }: FinalItems,
+): Omit<Assessment, "stepwise"> {
+  const { experiment } = side;
+  const checks = side.checks(analysis.courses, copies);
   const overload = overloadOf(exchanges, datagrams);
   const broken = [
     ...brokenByFaults(experiment, analysis.steered),
-    ...brokenInRun(experiment, exchanges, itemsAlive),
+    ...brokenInRun(experiment, exchanges, datagrams, itemsAlive),
   ];
   // What was seen of an assumption replaces what the scenario led one to expect.
   const assumptions = [...new Map(broken.map((assumption) => [assumption.name, assumption])).values()];
   const verdict = overload === null ? verdictOf(checks) : null;
   if (verdict !== null && verdict !== "agrees")
-    assumptions.push(...modelLimits(experiment), ...toldToModel(experiment));
+    assumptions.push(...modelLimits(experiment, analysis.steered), ...toldToModel(experiment));
   if (verdict === "disagrees" && causesAmong(assumptions).length === 0)
     assumptions.push(...approximation(experiment));
   return { ...judge(experiment.scenario, checks, overload, assumptions), checks, assumptions, overload };
+}
+
+/** The verdict, all that it rests on, and the second opinion. */
+export function assess(analysis: Analysis, totals: Totals, items: FinalItems): Assessment {
+  const first = assessModel(analysis.model, analysis, totals, items);
+  const { secondOpinion, model, steered } = analysis;
+  const causes = allowedFor(model.experiment, steered, totals.exchanges);
+  if (secondOpinion === null || causes.length === 0) return { ...first, stepwise: null };
+  const { overload, ...second } = assessModel(secondOpinion, analysis, totals, items);
+  const explanation =
+    overload === null
+      ? explainBoth(first.verdict, second, causes)
+      : "The stepwise model cannot tell: it knows the injected faults, and not what the machine or the network added.";
+  return { ...first, stepwise: { ...second, explanation, predicted: secondOpinion.predicted() } };
 }

@@ -1,0 +1,68 @@
+import type { Conditions } from "../../faults/conditions.js";
+import { FAULTS } from "../../faults/list.js";
+import { readBack } from "../../model/read-back.js";
+import { IDENTITY, type Table } from "../../model/table.js";
+import type { Experiment } from "../../scenario/experiment.js";
+import { ordinaryItems } from "../../scenario/schema.js";
+import { meanItemCounts } from "../../statistics/item-counts.js";
+import {
+  heldByInitiator,
+  pInxOf,
+  rowTotal,
+  transitionsOf,
+  type PairCounts,
+} from "../../statistics/pair-counts.js";
+import { joined, ratio, sum, sumCounts } from "../../statistics/totals.js";
+import type { RoundForecast } from "../forecaster.js";
+import { measuredLoss } from "../model-loss.js";
+import type { SettledRound } from "./layer-collector.js";
+
+/** Makes one forecast of what the schedules counted in a round. */
+export class RoundPooler {
+  /** What a round had no exchange to show stands as it was. */
+  private table: Table = IDENTITY;
+  private pInx: number;
+  /** For each round that is played and not yet pooled. */
+  private readonly isUniform: boolean[] = [];
+
+  constructor(private readonly experiment: Experiment) {
+    this.pInx = experiment.scenario.cacheSize / ordinaryItems(experiment.scenario);
+  }
+
+  /** A round has been played under `conditions`. On a clique, only partitions and link rules set some nodes apart. */
+  expect({ faults, downCount }: Conditions): void {
+    const isPlain = downCount === 0 && FAULTS.every((fault) => fault.breaks === null || !fault.isOn(faults));
+    const isWhole = faults.partitions.length + faults.links.length === 0;
+    this.isUniform.push(isWhole && (isPlain || this.experiment.topology.adjacency === null));
+  }
+
+  pool(schedules: readonly SettledRound[]): RoundForecast {
+    const tally = sumCounts(schedules.map((settled) => settled.tally));
+    const halves = tally.pairs.map(({ clean, other }) => sumCounts([clean, other]));
+    const pairs = sumCounts(halves);
+    this.table = this.tableOf(pairs);
+    this.pInx = pInxOf(pairs) ?? this.pInx;
+    const { request, reply } = measuredLoss(tally);
+    const shareOf = (count: number): number => ratio(count, sum(pairs)) ?? 0;
+    return {
+      loss: { request: request ?? 1, reply: reply ?? 0 },
+      table: this.table,
+      halfTables: [this.tableOf(halves[0]), this.tableOf(halves[1])],
+      isUniform: this.isUniform.shift() ?? false,
+      density: shareOf(heldByInitiator(pairs)),
+      partnerDensity: shareOf(rowTotal(pairs, 0b01) + rowTotal(pairs, 0b11)),
+      pInx: this.pInx,
+      ...readBack(this.experiment.protocol, transitionsOf(sumCounts(tally.pairs.map(({ clean }) => clean)))),
+      pDropByAge: null,
+      copiesByAge: null,
+      items: {
+        counts: meanItemCounts(sumCounts(schedules.map(({ items }) => items.counts)), schedules.length),
+        copies: joined(schedules.map(({ items }) => items.copies)),
+      },
+    };
+  }
+
+  private tableOf(pairs: PairCounts): Table {
+    return transitionsOf(pairs).map((row, from) => row.map((cell, to) => cell ?? this.table[from][to]));
+  }
+}

@@ -1,0 +1,143 @@
+import { Agenda } from "../../engines/agenda.js";
+import { phasesOf } from "../../engines/timetable.js";
+import type { Change } from "../../faults/change-schema.js";
+import { Conditions, type NodeChange } from "../../faults/conditions.js";
+import { Injector } from "../../faults/injector.js";
+import { LIMITS } from "../../input/limits.js";
+import { msOf } from "../../input/units.js";
+import type { ScheduledExchange, Steps } from "../../model/layered-nodes.js";
+import { streamKey } from "../../random/key.js";
+import { RandomStream } from "../../random/stream.js";
+import type { Experiment } from "../../scenario/experiment.js";
+import { NO_NODE } from "../../topology/topology.js";
+import { toldFaults } from "../model-loss.js";
+
+export interface ScheduleListener extends Steps {
+  /** No step of it is left. It is called once for each exchange that was initiated. */
+  end(exchange: ScheduledExchange): void;
+}
+
+/**
+ * Who contacts whom, when each datagram arrives or is lost, and who is down. It has the scenario's topology, phases
+ * and faults, but random streams of its own, and no item has a say in it.
+ */
+export class Schedule {
+  readonly conditions: Conditions;
+  /** No message has this number or a higher one. */
+  messages = 0;
+  private readonly injector: Injector;
+  private readonly partners: RandomStream;
+  private readonly agenda = new Agenda();
+  private readonly phases: Float64Array;
+  private readonly periodMs: number;
+  private readonly timeoutMs: number;
+  /** By node: its latest exchange, unless it has had an answer to that or has crashed since. */
+  private readonly awaited: (ScheduledExchange | null)[];
+  private readonly waitsUntilMs: Float64Array;
+  private readonly freeRequests: number[] = [];
+  private nowMs = 0;
+
+  /** `trial` keys its streams, and is none that nodes play. */
+  constructor(
+    private readonly experiment: Experiment,
+    trial: number,
+    private readonly listener: ScheduleListener,
+  ) {
+    const { scenario, names } = experiment;
+    // A prediction may run on past the scenario's end, and later entries must not apply then.
+    const timeline = scenario.timeline.filter(({ round }) => round < experiment.rounds);
+    this.conditions = new Conditions({ ...scenario, timeline }, names, trial);
+    this.injector = new Injector(names, scenario.seed, trial);
+    this.partners = new RandomStream(streamKey(scenario.seed, trial, "partners"));
+    this.phases = phasesOf(experiment);
+    [this.periodMs, this.timeoutMs] = [msOf(scenario.period), msOf(scenario.timeout)];
+    this.awaited = new Array<ScheduledExchange | null>(scenario.nodes).fill(null);
+    this.waitsUntilMs = new Float64Array(scenario.nodes);
+  }
+
+  /** Begins the next round. Until the first call there is no fault, as in the warm-up. */
+  enterNext(changes: readonly Change[]): NodeChange[] {
+    const { conditions } = this;
+    const before = conditions.faults;
+    const events = conditions.enterNext(changes);
+    if (conditions.round === 0 || conditions.faults !== before)
+      this.injector.set(toldFaults(this.experiment.scenario.model.loss, conditions.faults));
+    for (const { kind, node } of events) if (kind === "crash") this.awaited[node] = null;
+    return events;
+  }
+
+  /** Gives each running node its turn. Datagrams may still be on their way at the end. */
+  play(round: number): void {
+    const { order } = this.experiment;
+    for (let turn = 0; turn < order.length; turn++) {
+      this.runUntil((round + this.phases[turn]) * this.periodMs);
+      if (this.conditions.down[order[turn]] === 0) this.initiate(order[turn], round);
+    }
+    this.runUntil((round + 1) * this.periodMs);
+  }
+
+  /** Lets the datagrams that are on their way arrive, as at the end of a trial. */
+  drain(): void {
+    this.runUntil(Infinity);
+  }
+
+  private runUntil(untilMs: number): void {
+    for (let next; (next = this.agenda.next) !== undefined && next.atMs <= untilMs;) {
+      this.nowMs = next.atMs;
+      this.agenda.runNext();
+    }
+    this.nowMs = untilMs;
+  }
+
+  private initiate(initiator: number, round: number): void {
+    const contacted = this.experiment.topology.randomNeighbour(initiator, this.partners);
+    if (contacted === NO_NODE) return;
+    const request = this.freeRequests.pop() ?? (this.messages += 2) - 2;
+    const exchange = { initiator, contacted, round, request, reply: request + 1 };
+    this.awaited[initiator] = exchange;
+    this.waitsUntilMs[initiator] = this.nowMs + this.timeoutMs;
+    this.listener.initiate(exchange);
+    const delayMs = this.delayOf(initiator, contacted, true, round);
+    this.carry(exchange, delayMs, () => this.onRequest(exchange, delayMs));
+  }
+
+  private onRequest(exchange: ScheduledExchange, elapsedMs: number): void {
+    const { initiator, contacted, round } = exchange;
+    if (this.conditions.down[contacted] === 1) return this.end(exchange);
+    const isWaiting = this.awaited[contacted] !== null && this.nowMs < this.waitsUntilMs[contacted];
+    const isRefused = isWaiting && this.experiment.scenario.overlap === "refuse";
+    const delayMs = this.delayOf(contacted, initiator, false, round);
+    const isInTime = elapsedMs + delayMs < this.timeoutMs;
+    if (!isRefused) this.listener.serve(exchange, isInTime);
+    this.carry(exchange, isInTime ? delayMs : Infinity, () => this.onAnswer(exchange, isRefused));
+  }
+
+  private onAnswer(exchange: ScheduledExchange, isRefused: boolean): void {
+    if (this.awaited[exchange.initiator] === exchange) {
+      this.awaited[exchange.initiator] = null;
+      if (!isRefused) this.listener.complete(exchange);
+    }
+    this.end(exchange);
+  }
+
+  /** Infinity for a datagram that never arrives whole. A duplicate changes nothing, since nodes ignore it. */
+  private delayOf(from: number, to: number, isRequest: boolean, round: number): number {
+    const { dropped, damagedAt, delayMs } = this.injector.decide(from, to, isRequest, round);
+    const isLost = dropped !== null || damagedAt !== null;
+    return isLost ? Infinity : Math.min(delayMs, LIMITS.delayPeriods * this.periodMs);
+  }
+
+  private carry(exchange: ScheduledExchange, delayMs: number, onArrival: () => void): void {
+    if (delayMs === Infinity) return this.end(exchange);
+    if (delayMs === 0) return onArrival();
+    this.agenda.schedule(this.nowMs + delayMs, "release", () =>
+      // A partition that began meanwhile stops it too.
+      this.injector.separates(exchange.initiator, exchange.contacted) ? this.end(exchange) : onArrival(),
+    );
+  }
+
+  private end(exchange: ScheduledExchange): void {
+    this.listener.end(exchange);
+    this.freeRequests.push(exchange.request);
+  }
+}

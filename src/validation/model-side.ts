@@ -1,0 +1,87 @@
+import type { Check } from "../checks/list.js";
+import { pooledPairs } from "../collector/tally.js";
+import type { Faults } from "../faults/change-schema.js";
+import type { Cohort } from "../prediction/cohort.js";
+import type { Forecaster, RoundForecast } from "../prediction/forecaster.js";
+import { defaultRuns, forecasterOf } from "../prediction/models.js";
+import { ForecastMeans, type Predicted } from "../prediction/predicted.js";
+import type { Experiment } from "../scenario/experiment.js";
+import { Checker } from "./checker.js";
+import { CohortCourses } from "./cohort-courses.js";
+import type { PooledRound } from "./pooled-round.js";
+
+/** Users may insert many tracers, one at a time, so each gets a small share of the model's work. */
+const RUNS_PER_INSERTION = 64;
+
+interface ObservedRound {
+  readonly round: number;
+  readonly inserted: number;
+  readonly observed: PooledRound;
+}
+
+/** One model, run beside the observed rounds and held against them. */
+export class ModelSide {
+  readonly courses = new CohortCourses();
+  /** Of the latest round that the model has settled. */
+  latest: RoundForecast | null = null;
+  private readonly forecaster: Forecaster;
+  private readonly means: ForecastMeans;
+  private readonly checker: Checker;
+  /** Those whose forecast is still to come. */
+  private readonly waiting: ObservedRound[] = [];
+
+  constructor(
+    readonly experiment: Experiment,
+    private readonly trials: number,
+    private readonly keptRounds: number,
+    own: Cohort,
+  ) {
+    const { scenario, protocol } = experiment;
+    this.forecaster = forecasterOf(experiment);
+    this.means = new ForecastMeans(experiment, keptRounds);
+    this.checker = new Checker(experiment);
+    const needsRuns = scenario.tracers > 0 || protocol.stamps === "round";
+    this.follow(own, needsRuns ? (scenario.model.runs ?? defaultRuns(experiment)) : 0);
+  }
+
+  addRound(round: number, faults: Faults, inserted: Cohort | null, observed: PooledRound): void {
+    const { runs } = this.experiment.scenario.model;
+    if (inserted !== null)
+      this.follow(inserted, runs ?? Math.max(RUNS_PER_INSERTION, 2 * this.trials * inserted.size));
+    this.waiting.push({ round, inserted: inserted?.size ?? 0, observed });
+    this.compare(this.forecaster.play({ faults, changes: observed.changes, observed }));
+  }
+
+  /** No more rounds will come. */
+  finish(): void {
+    this.compare(this.forecaster.finish());
+  }
+
+  predicted(): Predicted {
+    const { inserted, ...own } = this.courses.spreads();
+    return this.means.predicted(own, inserted);
+  }
+
+  /** `copies[k]` items have k copies by now. */
+  checks(observed: CohortCourses, copies: readonly number[]): Check[] {
+    const [tracers, ...inserted] = observed.all.map(({ cohort: { round, nodes } }, index) => ({
+      round,
+      independent: nodes === null ? 1 : new Set(nodes).size / nodes.length,
+      observed: observed.spreadOf(index),
+      predicted: this.courses.spreadOf(index),
+    }));
+    return this.checker.checks({ tracers, inserted, copies });
+  }
+
+  private follow(cohort: Cohort, runs: number): void {
+    this.courses.all.push({ cohort, trajectories: this.forecaster.follow(cohort, runs, this.keptRounds) });
+  }
+
+  private compare(forecasts: readonly RoundForecast[]): void {
+    this.waiting.splice(0, forecasts.length).forEach((round, index) => {
+      const predicted = (this.latest = forecasts[index]);
+      this.means.add(predicted, pooledPairs(round.observed.tally));
+      this.checker.add({ ...round, predicted });
+    });
+  }
+}
