@@ -8,6 +8,12 @@ import type { Spread } from "../statistics/trajectories.js";
 import type { TurnCounts } from "../statistics/turn-counts.js";
 import type { PlacedGap } from "./comparison.js";
 
+/** One round of one of the stepwise model's schedules. */
+export interface ScheduleRound {
+  readonly pairs: PairCounts;
+  readonly counts: ItemCounts;
+}
+
 /** One round of the trials that ran all their rounds, beside what the model expects of it. */
 export interface ComparedRound {
   readonly round: number;
@@ -32,6 +38,7 @@ export interface ComparedRound {
     readonly halfTables: readonly [Table, Table];
     /** Whether the table holds in every part of the network. */
     readonly isUniform: boolean;
+    readonly schedules: readonly ScheduleRound[];
     readonly pInx: number;
     readonly copiesByAge: readonly number[] | null;
     /** `copies` are by run of the model. */

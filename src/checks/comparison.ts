@@ -1,5 +1,6 @@
-import { ratioError, studentCritical, type Interval } from "../statistics/intervals.js";
+import { normalCritical, ratioError, studentCritical, type Interval } from "../statistics/intervals.js";
 import { addCounts, sum, zeros } from "../statistics/totals.js";
+import { errorOf, type Deviations } from "./schedule-chance.js";
 
 /** With fewer, the scatter of batches says too little about the error. */
 export const FEWEST_BATCHES = 5;
@@ -36,6 +37,7 @@ export function gapAround(gap: number, halfWidth: number, at: string | null): Pl
 export class Comparison {
   private blocks: Batch[] = [];
   private readonly trialGroups: Batch[] = [];
+  private readonly deviations: Deviations[] = [];
   private roundsPerBlock = 1;
 
   constructor(
@@ -48,6 +50,11 @@ export class Comparison {
     if (round >= this.roundsPerBlock * MOST_BATCHES) this.mergeBlocks();
     addCounts((this.blocks[Math.floor(round / this.roundsPerBlock)] ??= this.emptyBatch()), batch);
     addCounts((this.trialGroups[trialGroup] ??= this.emptyBatch()), batch);
+  }
+
+  /** Of one round, by share. */
+  addDeviations(deviations: Deviations[]): void {
+    addCounts(this.deviations, deviations);
   }
 
   /** Intervals that hold all together. A share that was never observed has no gap. */
@@ -70,7 +77,8 @@ export class Comparison {
         );
         return Math.max(error, leastError) * studentCritical(confidence, filled.length - 1, comparisons);
       });
-      const halfWidth = Math.max(...halfWidths);
+      const bySchedules = errorOf(this.deviations.at(share) ?? []) / count;
+      const halfWidth = Math.max(...halfWidths, bySchedules * normalCritical(confidence, comparisons));
       return {
         gap,
         interval: sum(halfWidths) > 0 ? [gap - halfWidth, gap + halfWidth] : null,

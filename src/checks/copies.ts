@@ -4,6 +4,7 @@ import { histogramOf, sum } from "../statistics/totals.js";
 import { RELATIVE, type CheckDefinition } from "./check.js";
 import { confidenceOfParts, gapAround, type PlacedGap } from "./comparison.js";
 import { comparedItems, lacksItemModel, type ComparedItems } from "./item-rounds.js";
+import { deviationsOf } from "./schedule-chance.js";
 import { Windows } from "./windows.js";
 
 /** In copies. Where every item has the same number, any difference would otherwise be an endless share. */
@@ -63,7 +64,14 @@ export const copies: CheckDefinition = {
         squaresByRun = squares.map((square, run) => square + (squaresByRun.at(run) ?? 0));
         const of = Math.max(SMALLEST_SD, predicted.sd);
         const lastingError = of * sdError(squares, items * trials);
-        windows.add(compared.round, { observed: observed.sd, expected: predicted.sd, of, lastingError });
+        const deviations = deviationsOf(compared, ({ counts }) => counts.sd);
+        windows.add(compared.round, {
+          observed: observed.sd,
+          expected: predicted.sd,
+          of,
+          lastingError,
+          deviations,
+        });
       },
       findings: (state) => ({
         gaps: latest === null ? [] : windows.whole(confidence, sdError(squaresByRun, items * latest.trials)),

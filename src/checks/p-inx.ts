@@ -2,6 +2,7 @@ import { heldByInitiator, rowTotal, type PairCounts } from "../statistics/pair-c
 import { sumCounts } from "../statistics/totals.js";
 import { SHARE, type CheckDefinition } from "./check.js";
 import { Comparison, confidenceOfParts } from "./comparison.js";
+import { shareDeviations } from "./schedule-chance.js";
 import { varianceByExchanges, Windows, type RoundFigure } from "./windows.js";
 
 /** The chance that the partner holds an item that the initiator holds. */
@@ -33,7 +34,14 @@ export const pInx: CheckDefinition = {
         const variance = varianceByExchanges(all.expected, compared);
         // The model takes a round's P_inx from the round before, so it lags while P_inx changes.
         const lastingError = (all.of * Math.abs(predicted.pInx - (previous ?? predicted.pInx))) / 2;
-        windows.add(round, { ...all, variance, lastingError });
+        const deviations = shareDeviations(
+          compared,
+          (pairs) => rowTotal(pairs, 0b11),
+          heldByInitiator,
+          all.of,
+        );
+        comparison.addDeviations([deviations]);
+        windows.add(round, { ...all, variance, lastingError, deviations });
         previous = predicted.pInx;
       },
       findings: () => ({

@@ -3,6 +3,7 @@ import type { Unevenness } from "../statistics/unevenness.js";
 import { RELATIVE, type CheckDefinition } from "./check.js";
 import { confidenceOfParts, type PlacedGap } from "./comparison.js";
 import { comparedItems, lacksItemModel, SMALLEST_FIGURE, type ComparedItems } from "./item-rounds.js";
+import { deviationsOf } from "./schedule-chance.js";
 import { varianceByExchanges, Windows } from "./windows.js";
 
 /**
@@ -52,6 +53,7 @@ export const reach: CheckDefinition = {
           expected,
           of: Math.max(SMALLEST_FIGURE, expected),
           variance,
+          deviations: deviationsOf(compared, ({ counts }) => counts.reach),
         });
       },
       findings: () => ({

@@ -4,6 +4,7 @@ import { addInto } from "../statistics/totals.js";
 import { SHARE, type CheckDefinition, type ComparedRound } from "./check.js";
 import { Comparison, confidenceOfParts, type Batch } from "./comparison.js";
 import { RoundGaps } from "./round-gaps.js";
+import { shareDeviations, type Deviations } from "./schedule-chance.js";
 import { Windows } from "./windows.js";
 
 const cellName = (cell: number): string => `${PAIR_STATES[cell >> 2]} → ${PAIR_STATES[cell & 3]}`;
@@ -11,6 +12,14 @@ const cellName = (cell: number): string => `${PAIR_STATES[cell >> 2]} → ${PAIR
 function batchOf(pairs: PairCounts, table: Table): Batch {
   const of = pairs.map((_, cell) => rowTotal(pairs, cell >> 2));
   return { observed: pairs, expected: of.map((count, cell) => count * table[cell >> 2][cell & 3]), of };
+}
+
+function cellDeviations(compared: ComparedRound): Deviations[] {
+  const observed = compared.observed.pairsByGroup.reduce<number[]>(addInto, []);
+  return observed.map((_, cell) => {
+    const row = (pairs: PairCounts): number => rowTotal(pairs, cell >> 2);
+    return shareDeviations(compared, (pairs) => pairs[cell], row, row(observed));
+  });
 }
 
 function addHalves(cells: readonly RoundGaps[], { observed, predicted }: ComparedRound): void {
@@ -65,6 +74,7 @@ export const transitions: CheckDefinition = {
         observed.pairsByGroup.forEach((pairs, group) =>
           items.add(round, group, batchOf(pairs, predicted.table)),
         );
+        items.addDeviations(cellDeviations(compared));
         if (predicted.isUniform) addTracers(tracers, compared);
         addHalves(byRound, compared);
       },

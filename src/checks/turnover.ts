@@ -1,5 +1,6 @@
 import { RELATIVE, type CheckDefinition } from "./check.js";
 import { comparedItems, lacksItemModel, SMALLEST_FIGURE } from "./item-rounds.js";
+import { deviationsOf } from "./schedule-chance.js";
 import { varianceByExchanges, Windows } from "./windows.js";
 
 /** The mean squared change of an item's copies in one round, which grows with the amount of gossip. */
@@ -29,6 +30,7 @@ export const turnover: CheckDefinition = {
           expected,
           of: Math.max(SMALLEST_FIGURE, expected),
           variance,
+          deviations: deviationsOf(compared, ({ counts }) => counts.turnover),
         });
       },
       findings: () => ({

@@ -2,6 +2,7 @@ import { normalCritical, ratioError, studentCritical } from "../statistics/inter
 import { addCounts, sum } from "../statistics/totals.js";
 import type { ComparedRound } from "./check.js";
 import { confidenceOfParts, FEWEST_BATCHES, gapAround, type PlacedGap } from "./comparison.js";
+import { errorOf, type Deviations } from "./schedule-chance.js";
 
 const MOST_WINDOWS = 40;
 /** The largest steps between windows are left out of their noise, since a fault's start and end would hide it. */
@@ -21,6 +22,7 @@ export interface RoundFigure {
   variance?: number;
   /** The same as an SD, where chance lasts from round to round and so does not average out. */
   lastingError?: number;
+  deviations?: Deviations;
 }
 
 type Window = Required<RoundFigure> & { rounds: number };
@@ -31,6 +33,7 @@ const emptyWindow = (): Window => ({
   of: 0,
   variance: 0,
   lastingError: 0,
+  deviations: [],
   rounds: 0,
 });
 
@@ -65,15 +68,23 @@ export class Windows {
     const gap = sum(residuals) / sum(sizes);
     if (windows.length < FEWEST_BATCHES) return [{ gap, interval: null, at: null }];
     const scatter = ratioError(residuals, sizes) * studentCritical(confidence, windows.length - 1);
-    return [gapAround(gap, Math.max(scatter, leastError * normalCritical(confidence)), null)];
+    const bySchedules = errorOf(windows.reduce(addCounts, emptyWindow()).deviations) / sum(sizes);
+    return [
+      gapAround(gap, Math.max(scatter, Math.max(leastError, bySchedules) * normalCritical(confidence)), null),
+    ];
   }
 
   /** The gap in each window. A quiet window's is a share of the run's mean, so that little is not blown up. */
   parts(confidence: number): PlacedGap[] {
     const total = this.windows.reduce(addCounts, emptyWindow());
+    // A few schedules can understate one window's error, so none gets less than the run's mean.
+    const variancePerRound =
+      sum(this.windows.flatMap(({ deviations }) => errorOf(deviations) ** 2)) / total.rounds;
     const windows = this.windows.flatMap((window, index) => {
       const of = Math.max(window.of, (total.of * window.rounds) / total.rounds);
-      const leastError = Math.hypot(Math.sqrt(window.variance), window.lastingError) / of;
+      const bySchedules = Math.max(errorOf(window.deviations), Math.sqrt(variancePerRound * window.rounds));
+      const leastError =
+        Math.max(bySchedules, Math.hypot(Math.sqrt(window.variance), window.lastingError)) / of;
       return {
         gap: (window.observed - window.expected) / of,
         leastError,

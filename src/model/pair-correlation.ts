@@ -6,13 +6,12 @@ const FEWEST_PAIRS = 100;
 
 /**
  * How alike the caches of two partners are, from the correlation of their layers. A few hundred layers give a noisy
- * figure, so it counts only as far as pairs differ by more than that noise. The rest is the network's mean.
+ * figure, so it counts in full only where pairs differ by as much as that noise. Otherwise it gives way to their mean.
  */
 export class PairCorrelation {
   /** Running means over the latest pairs. A pair's scale is the product of its SDs, so ρ is covariance over scale. */
   private covariance = 0;
   private scale = 0;
-  private squaredScale = 0;
   private squaredResidual = 0;
   private readonly rate: number;
 
@@ -38,16 +37,14 @@ export class PairCorrelation {
     const scale = Math.sqrt(ofA * (layers - ofA) * ofB * (layers - ofB)) / layers;
 
     const mean = this.scale > 0 ? this.covariance / this.scale : 0;
-    const usual = Math.max(uniform, uniform + (1 - uniform) * mean);
-    const noise = usual * (1 - usual);
     const residual = covariance - mean * scale;
-    // The variance of ρ among the pairs, less what the layers' chance gives it.
-    const spread = Math.max(0, this.squaredResidual - noise * this.scale) / (this.squaredScale || 1);
-    const rho = mean + (spread > 0 && scale > 0 ? (spread * residual) / (spread * scale + noise) : 0);
+    const usual = uniform + (1 - uniform) * Math.max(0, mean);
+    const byChance = this.scale * usual * (1 - usual);
+    const weight = byChance > 0 ? Math.min(1, Math.max(0, this.squaredResidual / byChance - 1)) : 0;
+    const rho = mean + (scale > 0 ? (weight * residual) / scale : 0);
 
     this.covariance += this.rate * (covariance - this.covariance);
     this.scale += this.rate * (scale - this.scale);
-    this.squaredScale += this.rate * (scale ** 2 - this.squaredScale);
     this.squaredResidual += this.rate * (residual ** 2 - this.squaredResidual);
     return Math.min(1, Math.max(0, uniform + (1 - uniform) * rho));
   }

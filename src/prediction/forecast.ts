@@ -107,7 +107,12 @@ export class Forecast implements Forecaster {
     const { pSelect, pDrop } = transitions;
     const [table, pDropByAge] = [underLoss(transitions, loss), ages?.pDropByAge ?? null];
     const items = this.items?.advance(transitions, spreadLoss) ?? null;
-    const everywhere = { halfTables: [table, table], isUniform: true, partnerDensity: density } as const;
+    const everywhere = {
+      halfTables: [table, table],
+      isUniform: true,
+      schedules: [],
+      partnerDensity: density,
+    } as const;
     return { loss, table, density, ...everywhere, pInx, pSelect, pDrop, pDropByAge, copiesByAge, items };
   }
 

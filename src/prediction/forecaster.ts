@@ -1,3 +1,4 @@
+import type { ScheduleRound } from "../checks/check.js";
 import type { Tally } from "../collector/tally.js";
 import type { Change, Faults } from "../faults/change-schema.js";
 import type { Loss, Table } from "../model/table.js";
@@ -13,6 +14,8 @@ export interface RoundForecast {
   readonly halfTables: readonly [Table, Table];
   /** Whether the table holds in every part of the network, and so for a tracer that is in one part only. */
   readonly isUniform: boolean;
+  /** Those that the stepwise model's figures are the mean of. */
+  readonly schedules: readonly ScheduleRound[];
   /** The share of the ordinary items that the initiator holds, and that the contacted node does. */
   readonly density: number;
   readonly partnerDensity: number;

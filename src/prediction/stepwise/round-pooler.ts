@@ -49,6 +49,10 @@ export class RoundPooler {
       table: this.table,
       halfTables: [this.tableOf(halves[0]), this.tableOf(halves[1])],
       isUniform: this.isUniform.shift() ?? false,
+      schedules: schedules.map(({ tally: { pairs: own }, items }) => ({
+        pairs: sumCounts(own.flatMap(({ clean, other }) => [clean, other])),
+        counts: items.counts,
+      })),
       density: shareOf(heldByInitiator(pairs)),
       partnerDensity: shareOf(rowTotal(pairs, 0b01) + rowTotal(pairs, 0b11)),
       pInx: this.pInx,

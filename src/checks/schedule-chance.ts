@@ -1,0 +1,36 @@
+import { ratio, sum } from "../statistics/totals.js";
+import type { PairCounts } from "../statistics/pair-counts.js";
+import type { ComparedRound, ScheduleRound } from "./check.js";
+
+// Bursts and crashes give a trial luck that lasts for many rounds, so the scatter from round to round misses it.
+// The stepwise model's schedules each have such luck of their own, and show how large it is.
+
+/** One number for each schedule. Added up over any rounds, their norm is the standard error of those rounds' gap. */
+export type Deviations = number[];
+
+export const errorOf = (deviations: Deviations): number => Math.hypot(...deviations);
+
+export function deviationsOf(
+  { observed, predicted: { schedules } }: ComparedRound,
+  figureOf: (schedule: ScheduleRound) => number,
+): Deviations {
+  const count = schedules.length;
+  if (count < 2) return [];
+  const figures = schedules.map(figureOf);
+  const mean = sum(figures) / count;
+  const scale = Math.sqrt((1 / observed.trials + 1 / count) / (count - 1));
+  return figures.map((figure) => scale * (figure - mean));
+}
+
+/** For the share `part / whole` of the pair counts, in events among `observations`. */
+export function shareDeviations(
+  compared: ComparedRound,
+  part: (pairs: PairCounts) => number,
+  whole: (pairs: PairCounts) => number,
+  observations: number,
+): Deviations {
+  const { schedules } = compared.predicted;
+  const [parts, wholes] = [part, whole].map((read) => sum(schedules.map(({ pairs }) => read(pairs))));
+  const [share, weight] = [ratio(parts, wholes) ?? 0, ratio(observations * schedules.length, wholes) ?? 0];
+  return deviationsOf(compared, ({ pairs }) => weight * (part(pairs) - share * whole(pairs)));
+}
