@@ -14,7 +14,8 @@ const SMALLEST_SD = 0.1;
 function sdError(squares: Float64Array, observedItems: number): number {
   const mean = sum(squares) / squares.length;
   if (mean === 0) return 0;
-  const scatter = sum(squares.map((square) => (square / mean - 1) ** 2)) / squares.length;
+  let scatter = 0;
+  for (const square of squares) scatter += (square / mean - 1) ** 2 / squares.length;
   return Math.sqrt(scatter * (1 / observedItems + 1 / squares.length)) / 2;
 }
 
@@ -60,8 +61,12 @@ export const copies: CheckDefinition = {
         latest = both;
         const { observed, predicted, predictedCopies, trials } = latest;
         const mean = sum(predictedCopies) / predictedCopies.length;
-        const squares = Float64Array.from(predictedCopies).map((count) => (count - mean) ** 2);
-        squaresByRun = squares.map((square, run) => square + (squaresByRun.at(run) ?? 0));
+        const squares = new Float64Array(predictedCopies.length);
+        if (squaresByRun.length === 0) squaresByRun = squares.slice();
+        for (let run = 0; run < squares.length; run++) {
+          squares[run] = (predictedCopies[run] - mean) ** 2;
+          squaresByRun[run] += squares[run];
+        }
         const of = Math.max(SMALLEST_SD, predicted.sd);
         const lastingError = of * sdError(squares, items * trials);
         const deviations = deviationsOf(compared, ({ counts }) => counts.sd);

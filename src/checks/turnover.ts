@@ -1,3 +1,4 @@
+import type { ItemCounts } from "../statistics/item-counts.js";
 import { RELATIVE, type CheckDefinition } from "./check.js";
 import { comparedItems, lacksItemModel, SMALLEST_FIGURE } from "./item-rounds.js";
 import { deviationsOf } from "./schedule-chance.js";
@@ -21,16 +22,19 @@ export const turnover: CheckDefinition = {
       add(compared) {
         const both = comparedItems(compared);
         if (both === null) return;
-        const expected = both.predicted.turnover + compared.inserted / items;
+        // How many nodes happen to be up moves all items alike. That is the luck of a trial or schedule, with a long tail.
+        const figureOf = ({ turnover, shift }: ItemCounts): number =>
+          compared.predicted.schedules.length > 0 ? turnover - shift : turnover;
+        const expected = figureOf(both.predicted) + compared.inserted / items;
         // The square of a normal change has twice its squared mean as its variance.
         const byItems = 2 * expected ** 2 * (1 / (items * both.trials) + 1 / both.predictedCopies.length);
         const variance = byItems + varianceByExchanges(expected, compared);
         windows.add(compared.round, {
-          observed: both.observed.turnover,
+          observed: figureOf(both.observed),
           expected,
           of: Math.max(SMALLEST_FIGURE, expected),
           variance,
-          deviations: deviationsOf(compared, ({ counts }) => counts.turnover),
+          deviations: deviationsOf(compared, ({ counts }) => figureOf(counts)),
         });
       },
       findings: () => ({

@@ -16,6 +16,8 @@ export interface Steps {
   /** `isAnswered`: the reply is on its way. No node can know that, but a table, which moves both sides at once, needs it. */
   serve(exchange: ScheduledExchange, isAnswered: boolean): void;
   complete(exchange: ScheduledExchange): void;
+  /** No step of it is left. It is called once for each exchange that was initiated. */
+  end(exchange: ScheduledExchange): void;
 }
 
 /** All that the stepwise model keeps of the nodes: a bit in each layer, and how full each is expected to be. */

@@ -3,6 +3,8 @@ import { ones } from "./layers.js";
 
 /** The running means span half a round's pairs, and at least this many. */
 const FEWEST_PAIRS = 100;
+/** Where a node holds or lacks fewer layers, all pairs get the mean. */
+const FEWEST_HELD = 16;
 
 /**
  * How alike the caches of two partners are, from the correlation of their layers. A few hundred layers give a noisy
@@ -34,13 +36,18 @@ export class PairCorrelation {
       shared += ones(first & second);
     }
     const covariance = shared - (ofA * ofB) / layers;
-    const scale = Math.sqrt(ofA * (layers - ofA) * ofB * (layers - ofB)) / layers;
+    const varianceA = (ofA * (layers - ofA)) / layers;
+    const varianceB = (ofB * (layers - ofB)) / layers;
+    const isTelling = layers * uniform * (1 - uniform) >= FEWEST_HELD;
+    // With few layers to a node, the root of a product would be far too low on average.
+    const scale = isTelling ? Math.sqrt(varianceA * varianceB) : (varianceA + varianceB) / 2;
 
     const mean = this.scale > 0 ? this.covariance / this.scale : 0;
     const residual = covariance - mean * scale;
     const usual = uniform + (1 - uniform) * Math.max(0, mean);
     const byChance = this.scale * usual * (1 - usual);
-    const weight = byChance > 0 ? Math.min(1, Math.max(0, this.squaredResidual / byChance - 1)) : 0;
+    const weight =
+      isTelling && byChance > 0 ? Math.min(1, Math.max(0, this.squaredResidual / byChance - 1)) : 0;
     const rho = mean + (scale > 0 ? (weight * residual) / scale : 0);
 
     this.covariance += this.rate * (covariance - this.covariance);

@@ -48,6 +48,8 @@ export class TableSteps implements Steps {
     this.nodes.fill[initiator] = this.initiatorFill;
   }
 
+  end(): void {}
+
   /** A table is for full caches. With any other, a node evicts only to make room, and the share `spared` of its evictions is undone. */
   private refill(
     table: Table,

@@ -23,6 +23,8 @@ export interface ItemCounts {
   readonly sd: number;
   /** The squared change of the copies. */
   readonly turnover: number;
+  /** The part of that which is the change of their mean, as when nodes crash or restart. */
+  readonly shift: number;
   readonly reach: number;
   /** Of the reach in all rounds so far. */
   readonly unevenness: Readonly<Record<"items" | "nodes", Unevenness | null>>;
@@ -33,7 +35,7 @@ export function meanItemCounts(sums: ItemCounts, trials: number): ItemCounts {
   const mean = (part: Unevenness | null): Unevenness | null =>
     part && { value: part.value / trials, variance: part.variance / trials ** 2 };
   return {
-    ...recordOf(["alive", "sd", "turnover", "reach"], (name) => sums[name] / trials),
+    ...recordOf(["alive", "sd", "turnover", "shift", "reach"], (name) => sums[name] / trials),
     unevenness: { items: mean(sums.unevenness.items), nodes: mean(sums.unevenness.nodes) },
   };
 }
@@ -74,6 +76,7 @@ export class ItemCounter {
       deviations += (copies[item] - mean) ** 2;
       changes += (copies[item] - this.copies[item]) ** 2;
     }
+    const shift = (mean - sum(this.copies) / items) ** 2;
     this.copies = copies;
     const totals = this.reachByItem.partFor(this.round++);
     for (let item = 0; item < reached.length; item++) totals[item] += reached[item];
@@ -81,6 +84,7 @@ export class ItemCounter {
       alive: alive / items,
       sd: Math.sqrt(deviations / items),
       turnover: changes / items,
+      shift,
       reach: sum(reached) / reached.length,
       unevenness: { items: unevennessOf(this.reachByItem.sums()), nodes: unevennessOf(reachByNode) },
     };

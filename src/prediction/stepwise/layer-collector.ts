@@ -31,7 +31,7 @@ interface OpenRound {
 }
 
 /** Watches the steps of one schedule, and counts each round as the collector does once all its exchanges are over. */
-export class LayerCollector {
+export class LayerCollector implements Steps {
   private readonly pairs: LayerPairs;
   private readonly census: LayerCensus;
   private readonly counter: ItemCounter;
@@ -106,6 +106,7 @@ export class LayerCollector {
     round.underWay--;
     const half = round.tally.pairs[(exchange.initiator + exchange.round) % 2];
     this.pairs.count(exchange, this.isClean[exchange.request] ? half.clean : half.other);
+    this.steps.end(exchange);
   }
 
   /** An update that comes after its round's census is added to that census, and to those in between. */

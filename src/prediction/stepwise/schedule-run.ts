@@ -68,7 +68,7 @@ export class ScheduleRun {
       },
       serve: (exchange, isAnswered) => steps.serve(exchange, isAnswered),
       complete: (exchange) => steps.complete(exchange),
-      end: (exchange) => exchange.round >= 0 && this.collector.end(exchange),
+      end: (exchange) => steps.end(exchange),
     });
     for (let round = -warmupRounds; round < 0; round++) this.schedule.play(round);
     steps = this.collector = new LayerCollector(steps, items, this.schedule.conditions.down, pairWords);

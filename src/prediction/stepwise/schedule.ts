@@ -12,11 +12,6 @@ import type { Experiment } from "../../scenario/experiment.js";
 import { NO_NODE } from "../../topology/topology.js";
 import { toldFaults } from "../model-loss.js";
 
-export interface ScheduleListener extends Steps {
-  /** No step of it is left. It is called once for each exchange that was initiated. */
-  end(exchange: ScheduledExchange): void;
-}
-
 /**
  * Who contacts whom, when each datagram arrives or is lost, and who is down. It has the scenario's topology, phases
  * and faults, but random streams of its own, and no item has a say in it.
@@ -41,7 +36,7 @@ export class Schedule {
   constructor(
     private readonly experiment: Experiment,
     trial: number,
-    private readonly listener: ScheduleListener,
+    private readonly steps: Steps,
   ) {
     const { scenario, names } = experiment;
     // A prediction may run on past the scenario's end, and later entries must not apply then.
@@ -96,7 +91,7 @@ export class Schedule {
     const exchange = { initiator, contacted, round, request, reply: request + 1 };
     this.awaited[initiator] = exchange;
     this.waitsUntilMs[initiator] = this.nowMs + this.timeoutMs;
-    this.listener.initiate(exchange);
+    this.steps.initiate(exchange);
     const delayMs = this.delayOf(initiator, contacted, true, round);
     this.carry(exchange, delayMs, () => this.onRequest(exchange, delayMs));
   }
@@ -108,14 +103,14 @@ export class Schedule {
     const isRefused = isWaiting && this.experiment.scenario.overlap === "refuse";
     const delayMs = this.delayOf(contacted, initiator, false, round);
     const isInTime = elapsedMs + delayMs < this.timeoutMs;
-    if (!isRefused) this.listener.serve(exchange, isInTime);
+    if (!isRefused) this.steps.serve(exchange, isInTime);
     this.carry(exchange, isInTime ? delayMs : Infinity, () => this.onAnswer(exchange, isRefused));
   }
 
   private onAnswer(exchange: ScheduledExchange, isRefused: boolean): void {
     if (this.awaited[exchange.initiator] === exchange) {
       this.awaited[exchange.initiator] = null;
-      if (!isRefused) this.listener.complete(exchange);
+      if (!isRefused) this.steps.complete(exchange);
     }
     this.end(exchange);
   }
@@ -137,7 +132,7 @@ export class Schedule {
   }
 
   private end(exchange: ScheduledExchange): void {
-    this.listener.end(exchange);
+    this.steps.end(exchange);
     this.freeRequests.push(exchange.request);
   }
 }

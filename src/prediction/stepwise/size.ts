@@ -4,13 +4,13 @@ import type { Experiment } from "../../scenario/experiment.js";
 import { ordinaryItems } from "../../scenario/schema.js";
 import { ITEM_RUNS } from "../item-forecast.js";
 
-/** Enough to tell how alike two nodes are. */
-const LAYERS = 512;
-const MOST_SCHEDULES = 32;
-/** Over all schedules: a few seconds of work, and beside a live trial a small share of a core. */
-const EXCHANGES = { inAll: 400_000, perLiveSecond: 4000 };
-/** Beyond this many exchanges, even one schedule has fewer layers. */
-const LARGE_RUN = 2e7;
+/** In one schedule. To tell how alike two nodes are, each should hold some `held` of them. */
+const LAYERS = { usual: 512, most: 4096, held: 40 };
+const SCHEDULES = { forOneTrial: 32, perTrial: 4, most: 128 };
+/** Over all schedules: two seconds of work, ten beside many trials, and a small share of a core beside a live one. */
+const EXCHANGES = { usual: 400_000, forManyTrials: 2_400_000, perLiveSecond: 4000 };
+/** The first schedule is needed, so it may cost this many times the budget before it gets fewer layers. */
+const FIRST_SCHEDULE_FACTOR = 8;
 /** Layers that both sides hold are the rarest observation; a round should have this many. */
 const SHARED_PER_ROUND = 4000;
 
@@ -25,22 +25,32 @@ export interface EnsembleSize {
 
 const within = (least: number, most: number, value: number): number => Math.min(most, Math.max(least, value));
 
-/** One schedule has as much chance in it as one trial, so the model averages several where it can afford to. */
-export function ensembleSize({ scenario, rounds }: Experiment): EnsembleSize {
-  const { nodes, trials, mode, period, model, cacheSize, warmupRounds } = scenario;
+/** In schedules of the usual size. */
+function affordableSchedules({ scenario, rounds }: Experiment): number {
+  const { nodes, trials, mode, period, warmupRounds } = scenario;
+  if (mode === "live" && trials === 1)
+    return Math.min(SCHEDULES.perTrial, (EXCHANGES.perLiveSecond * msOf(period)) / (1000 * nodes));
   const exchanges = nodes * (warmupRounds + rounds);
-  const affordable =
-    mode === "live" && trials === 1
-      ? (EXCHANGES.perLiveSecond * msOf(period)) / (1000 * nodes)
-      : Math.max(trials, EXCHANGES.inAll / exchanges);
-  const byDefault =
-    exchanges > LARGE_RUN && rounds < Infinity
-      ? ITEM_RUNS.fewest
-      : LAYERS * within(1, MOST_SCHEDULES, Math.round(affordable));
-  const layers = model.runs === undefined ? byDefault : within(ITEM_RUNS.fewest, ITEM_RUNS.most, model.runs);
-  const schedules = Math.ceil(layers / LAYERS);
+  return Math.max(
+    Math.min(SCHEDULES.forOneTrial, EXCHANGES.usual / exchanges),
+    Math.min(SCHEDULES.perTrial * trials, SCHEDULES.most, EXCHANGES.forManyTrials / exchanges),
+  );
+}
+
+/** One schedule has as much chance in it as one trial, so the model averages several where it can afford to. */
+export function ensembleSize(experiment: Experiment): EnsembleSize {
+  const { scenario } = experiment;
+  const density = scenario.cacheSize / ordinaryItems(scenario);
+  const affordable = affordableSchedules(experiment);
+  const mostEach = within(ITEM_RUNS.fewest, LAYERS.most, FIRST_SCHEDULE_FACTOR * affordable * LAYERS.usual);
+  const each = Math.min(mostEach, Math.max(LAYERS.usual, LAYERS.held / density));
+  const layers =
+    scenario.model.runs === undefined
+      ? each * Math.max(1, Math.round((affordable * LAYERS.usual) / each))
+      : within(ITEM_RUNS.fewest, ITEM_RUNS.most, scenario.model.runs);
+  const schedules = Math.max(1, Math.round(layers / Math.max(each, LAYERS.usual)));
   const words = Math.ceil(layers / schedules / LAYERS_PER_WORD);
-  const sharedPerWord = schedules * nodes * LAYERS_PER_WORD * (cacheSize / ordinaryItems(scenario)) ** 2;
+  const sharedPerWord = schedules * scenario.nodes * LAYERS_PER_WORD * density ** 2;
   return {
     schedules,
     itemLayers: words * LAYERS_PER_WORD,
