@@ -17,20 +17,36 @@ export const CURVES = {
 export type CurveName = keyof typeof CURVES;
 export const CURVE_NAMES = Object.keys(CURVES) as CurveName[];
 
-/** The look of every comparison: the nodes as a solid line with whiskers, over the model's dashed line and band. */
-export function observedOverModel(observed: readonly Point[], predicted: readonly Point[]): Series[] {
-  const labelOf = (side: string, points: readonly Point[]): string =>
-    points.some(({ low }) => low !== undefined) ? `${side}, mean ± SD` : side;
+/** Beside a second opinion, "Model" would not say which. */
+export function modelLines(predicted: readonly Point[], stepwise?: readonly Point[]): Series[] {
+  const first = { tone: "predicted", mark: "dashed", points: predicted } as const;
+  if (stepwise === undefined) return [{ label: "Model", ...first }];
+  // Two bands over each other could not be told apart.
+  const means = stepwise.map(({ x, y }) => ({ x, y }));
   return [
-    {
-      label: labelOf("Observed", observed),
-      tone: "observed",
-      mark: "line",
-      range: "whiskers",
-      points: observed,
-    },
-    { label: labelOf("Model", predicted), tone: "predicted", mark: "dashed", points: predicted },
+    { label: "Paper's model", ...first },
+    { label: "Stepwise model", tone: "green", mark: "dashed", points: means },
   ];
+}
+
+/** The look of every comparison: the nodes as a solid line with whiskers, over the model's dashed line and band. */
+export function observedOverModel(
+  observed: readonly Point[],
+  predicted: readonly Point[],
+  stepwise?: readonly Point[],
+): Series[] {
+  const seen = {
+    label: "Observed",
+    tone: "observed",
+    mark: "line",
+    range: "whiskers",
+    points: observed,
+  } as const;
+  return [seen, ...modelLines(predicted, stepwise)].map((series) =>
+    series.points.some(({ low }) => low !== undefined)
+      ? { ...series, label: `${series.label}, mean ± SD` }
+      : series,
+  );
 }
 
 /** One marker for each round in which something was changed. */

@@ -1,6 +1,12 @@
-import { normalCritical, ratioError, studentCritical, type Interval } from "../statistics/intervals.js";
+import {
+  errorOf,
+  normalCritical,
+  ratioError,
+  studentCritical,
+  type Deviations,
+  type Interval,
+} from "../statistics/intervals.js";
 import { addCounts, sum, zeros } from "../statistics/totals.js";
-import { errorOf, type Deviations } from "./schedule-chance.js";
 
 /** With fewer, the scatter of batches says too little about the error. */
 export const FEWEST_BATCHES = 5;

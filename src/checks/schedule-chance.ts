@@ -1,14 +1,10 @@
-import { ratio, sum } from "../statistics/totals.js";
+import type { Deviations } from "../statistics/intervals.js";
 import type { PairCounts } from "../statistics/pair-counts.js";
+import { ratio, sum } from "../statistics/totals.js";
 import type { ComparedRound, ScheduleRound } from "./check.js";
 
 // Bursts and crashes give a trial luck that lasts for many rounds, so the scatter from round to round misses it.
 // The stepwise model's schedules each have such luck of their own, and show how large it is.
-
-/** One number for each schedule. Added up over any rounds, their norm is the standard error of those rounds' gap. */
-export type Deviations = number[];
-
-export const errorOf = (deviations: Deviations): number => Math.hypot(...deviations);
 
 export function deviationsOf(
   { observed, predicted: { schedules } }: ComparedRound,

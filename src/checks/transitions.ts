@@ -1,10 +1,11 @@
 import type { Table } from "../model/table.js";
+import type { Deviations } from "../statistics/intervals.js";
 import { PAIR_STATES, rowTotal, type PairCounts } from "../statistics/pair-counts.js";
 import { addInto } from "../statistics/totals.js";
 import { SHARE, type CheckDefinition, type ComparedRound } from "./check.js";
 import { Comparison, confidenceOfParts, type Batch } from "./comparison.js";
 import { RoundGaps } from "./round-gaps.js";
-import { shareDeviations, type Deviations } from "./schedule-chance.js";
+import { shareDeviations } from "./schedule-chance.js";
 import { Windows } from "./windows.js";
 
 const cellName = (cell: number): string => `${PAIR_STATES[cell >> 2]} → ${PAIR_STATES[cell & 3]}`;

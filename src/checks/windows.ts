@@ -1,8 +1,13 @@
-import { normalCritical, ratioError, studentCritical } from "../statistics/intervals.js";
+import {
+  errorOf,
+  normalCritical,
+  ratioError,
+  studentCritical,
+  type Deviations,
+} from "../statistics/intervals.js";
 import { addCounts, sum } from "../statistics/totals.js";
 import type { ComparedRound } from "./check.js";
 import { confidenceOfParts, FEWEST_BATCHES, gapAround, type PlacedGap } from "./comparison.js";
-import { errorOf, type Deviations } from "./schedule-chance.js";
 
 const MOST_WINDOWS = 40;
 /** The largest steps between windows are left out of their noise, since a fault's start and end would hide it. */

@@ -13,7 +13,7 @@ import { amended, gridOf } from "../sweep/axes.js";
 import { followEarlierJob, jobArray, MOST_TASKS } from "../sweep/job-array.js";
 import { planSweep } from "../sweep/plan.js";
 import { HEADLINE_MEASURES, TABLE_FILE, tallyInWords } from "../sweep/report.js";
-import { settingsInWords, type SweepSummary } from "../sweep/summary.js";
+import { settingsInWords, verdictInWords, type SweepSummary } from "../sweep/summary.js";
 import { runLocally, Sweep, type Executor } from "../sweep/sweep.js";
 import { PLAN_FILE, readPlan, SweepFolder } from "../sweep/sweep-folder.js";
 import { interruption } from "./interrupt.js";
@@ -61,7 +61,7 @@ function inWords(summary: SweepSummary, path: string, { executor, sbatch }: Swee
     .map(({ number, coordinates, status, findings }) => [
       String(number),
       ...coordinates.map(({ label }) => label),
-      findings?.verdict ?? status,
+      findings === null ? status : verdictInWords(findings),
       ...HEADLINE_MEASURES.flatMap(([, measure, places]) =>
         [findings?.observed, findings?.predicted].map((side) => decimal(side?.[measure], places)),
       ),
@@ -91,7 +91,7 @@ async function carryOut(folder: SweepFolder, execute: Executor, isNew: boolean):
     tell,
     onPoint: ({ coordinates, findings, failure }, ended) =>
       tell(
-        `${ended}/${points.length}  ${settingsInWords(keys, coordinates)}: ${findings?.verdict ?? `failed: ${failure}`}`,
+        `${ended}/${points.length}  ${settingsInWords(keys, coordinates)}: ${findings === null ? `failed: ${failure}` : verdictInWords(findings)}`,
       ),
   });
   tell(`A sweep of ${keys.join(" × ")}: ${counted(points.length, "point")}, in ${shellPath(files.path)}`);

@@ -138,7 +138,8 @@ export class Dashboard {
     this.controls.follow(status, this.isConnected);
     this.drawTracerChoice();
     const size = { width: element("replication").clientWidth, height: CHART_HEIGHT };
-    for (const figure of liveFigures({ status, history, changes, tracer })) {
+    const hasSecondOpinion = Boolean(this.result?.stepwise);
+    for (const figure of liveFigures({ status, history, changes, tracer, hasSecondOpinion })) {
       show(figure.name, figureBlock(figure, size));
     }
     const result = this.result?.rounds === 0 ? null : this.result;

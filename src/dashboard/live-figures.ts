@@ -7,7 +7,7 @@ import {
   ROUND_AXIS,
   type CurveName,
 } from "../charts/comparison.js";
-import { pointAround, type Axis, type Figure, type Point } from "../charts/figure.js";
+import { pointAround, type Axis, type Figure, type Point, type Series } from "../charts/figure.js";
 import type { RecordedChange, RoundPoint, Status } from "../control/api.js";
 import { grouped } from "../format/numbers.js";
 
@@ -15,12 +15,14 @@ import { grouped } from "../format/numbers.js";
 const AXIS_STEP = 50;
 
 type CohortPoint = RoundPoint["cohorts"][number];
+type DrawnSide = "observed" | "predicted" | "stepwise";
 
 export interface Watched {
   readonly status: Status;
   readonly history: readonly RoundPoint[];
   readonly changes: readonly RecordedChange[];
   readonly tracer: number;
+  readonly hasSecondOpinion: boolean;
 }
 
 export function cohortOf({ cohorts }: RoundPoint, tracer: number): CohortPoint | undefined {
@@ -53,15 +55,23 @@ function curveCaption({ status, history }: Watched, cohort: CohortPoint | undefi
     : `Mean over the living: ${grouped(alive)} of the ${born}.`;
 }
 
+function seriesOf({ hasSecondOpinion }: Watched, pointsOf: (side: DrawnSide) => Point[]): Series[] {
+  return observedOverModel(
+    pointsOf("observed"),
+    pointsOf("predicted"),
+    hasSecondOpinion ? pointsOf("stepwise") : undefined,
+  );
+}
+
 function curveFigure(curve: CurveName, watched: Watched): Figure {
   const { history, tracer, changes } = watched;
   const course = history.flatMap((point) => {
     const cohort = cohortOf(point, tracer);
     return cohort === undefined ? [] : { round: point.round, cohort };
   });
-  const pointsOf = (side: "observed" | "predicted"): Point[] =>
+  const pointsOf = (side: DrawnSide): Point[] =>
     course.map(({ round, cohort }) => {
-      const moments = cohort[side][curve];
+      const moments = cohort[side]?.[curve] ?? null;
       return moments === null ? { x: round, y: null } : pointAround(round, moments.mean, moments.sd);
     });
   const latest = course.at(-1)?.cohort;
@@ -71,7 +81,7 @@ function curveFigure(curve: CurveName, watched: Watched): Figure {
     caption: curveCaption(watched, latest),
     x: roundAxis(watched, latest?.round ?? 0),
     y: CURVES[curve].axis,
-    series: observedOverModel(pointsOf("observed"), pointsOf("predicted")),
+    series: seriesOf(watched, pointsOf),
     markers: changeMarkers(changes),
   };
 }
@@ -80,8 +90,8 @@ function curveFigure(curve: CurveName, watched: Watched): Figure {
 export function liveFigures(watched: Watched): Figure[] {
   const { history, changes, status } = watched;
   // A point counts the rounds completed, and P_inx belongs to the last of them.
-  const pInxOf = (side: "observed" | "predicted"): Point[] =>
-    history.map(({ round, pInx }) => ({ x: round - 1, y: pInx[side] }));
+  const pInxOf = (side: DrawnSide): Point[] =>
+    history.map(({ round, pInx }) => ({ x: round - 1, y: pInx[side] ?? null }));
   const pInx: Figure = {
     ...P_INX,
     caption:
@@ -89,7 +99,7 @@ export function liveFigures(watched: Watched): Figure[] {
         ? waitingText(status)
         : "The chance that the partner holds an item that the initiator holds.",
     x: roundAxis(watched, 0),
-    series: observedOverModel(pInxOf("observed"), pInxOf("predicted")),
+    series: seriesOf(watched, pInxOf),
     markers: changeMarkers(changes),
   };
   return [...CURVE_NAMES.map((curve) => curveFigure(curve, watched)), pInx];

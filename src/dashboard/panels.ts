@@ -5,7 +5,7 @@ import { grouped } from "../format/numbers.js";
 import { counted } from "../format/words.js";
 import { columns, section, warning } from "../report/blocks.js";
 import { fatesTable, ledgerTable, transitionTables } from "../report/exchange-tables.js";
-import { assumptionList, checksTable, verdictPanel } from "../report/verdict-blocks.js";
+import { assumptionList, checksTable, secondOpinionSection, verdictPanel } from "../report/verdict-blocks.js";
 import { show } from "./dom.js";
 
 function progressText({ phase, round, rounds, trials, trialsDone, steerable }: Status): string {
@@ -48,6 +48,7 @@ export function showFindings({ phase, datagrams }: Status, result: Result | null
           section("Checks", checksTable(result)),
           section("Broken assumptions", assumptionList(result)),
           section("Transitions", transitionTables(result)),
+          secondOpinionSection(result),
           traffic,
         ]
       : traffic,

@@ -3,8 +3,11 @@ import { ones } from "./layers.js";
 
 /** The running means span half a round's pairs, and at least this many. */
 const FEWEST_PAIRS = 100;
-/** Where a node holds or lacks fewer layers, all pairs get the mean. */
 const FEWEST_HELD = 16;
+
+/** Whether a node holds, and lacks, enough layers for that. If not, all pairs get the mean. */
+export const tellsPairsApart = (layers: number, density: number): boolean =>
+  layers * density * (1 - density) >= FEWEST_HELD;
 
 /**
  * How alike the caches of two partners are, from the correlation of their layers. A few hundred layers give a noisy
@@ -38,7 +41,7 @@ export class PairCorrelation {
     const covariance = shared - (ofA * ofB) / layers;
     const varianceA = (ofA * (layers - ofA)) / layers;
     const varianceB = (ofB * (layers - ofB)) / layers;
-    const isTelling = layers * uniform * (1 - uniform) >= FEWEST_HELD;
+    const isTelling = tellsPairsApart(layers, uniform);
     // With few layers to a node, the root of a product would be far too low on average.
     const scale = isTelling ? Math.sqrt(varianceA * varianceB) : (varianceA + varianceB) / 2;
 

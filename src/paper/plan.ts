@@ -106,6 +106,10 @@ async function open({ changes, ...paperCase }: Variant, { full, mode, set }: Set
   const opened = await openExperiment(input, folder);
   if (opened.rounds === Infinity)
     throw new InputError("rounds: every run of a reproduction must end. Give a number.");
+  if (opened.scenario.model.kind !== "paper")
+    throw new InputError(
+      "model.kind: the claims are about the paper's model. Use gossiplab run paper/NAME for another.",
+    );
   if (mode !== "live" || input.period !== undefined) return { ...paperCase, opened };
   const periodMs = Math.max(SHORTEST_LIVE_PERIOD_MS, Math.round(LIVE_MS_PER_NODE * opened.scenario.nodes));
   return { ...paperCase, opened: await openExperiment({ ...input, period: durationOf(periodMs) }, folder) };

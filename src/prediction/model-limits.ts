@@ -1,9 +1,11 @@
 import type { Change } from "../faults/change-schema.js";
 import { meanLoss } from "../faults/list.js";
 import { percent } from "../format/numbers.js";
+import { tellsPairsApart } from "../model/pair-correlation.js";
 import type { Experiment } from "../scenario/experiment.js";
 import type { Topology } from "../topology/topology.js";
-import { listOf, stagesOf, type BrokenAssumption } from "./assumptions.js";
+import { brokenNetwork, listOf, stagesOf, type BrokenAssumption } from "./assumptions.js";
+import { ensembleSize } from "./stepwise/size.js";
 
 // Where the model misses a correct protocol, by the measurements in docs/model.md.
 
@@ -25,7 +27,14 @@ function mostContacts(topology: Topology): number {
   return contacts.reduce((most, count) => Math.max(most, count));
 }
 
-/** The sizes and graphs at which the model is known to be off, with no fault but plain loss. */
+function losesCaches({ scenario }: Experiment, steered: readonly Change[]): boolean {
+  const changes: Change[] = [scenario.faults, ...scenario.timeline, ...steered];
+  return changes.some(({ churn, crash, restart }) =>
+    [churn, crash, restart].some((part) => part?.cache === "lost"),
+  );
+}
+
+/** The sizes and graphs at which the model is known to be off, even under faults that it allows for. */
 export function modelLimits(experiment: Experiment, steered: readonly Change[]): BrokenAssumption[] {
   const { scenario, topology, protocol } = experiment;
   const { nodes, items = nodes, cacheSize, exchangeSize } = scenario;
@@ -37,19 +46,29 @@ export function modelLimits(experiment: Experiment, steered: readonly Change[]):
   const isSparse =
     topology.adjacency !== null &&
     topology.links < (evictsAny ? SPARSE.evictingAny : SPARSE.swapping) * nodes;
+  const isStepwise = scenario.model.kind === "stepwise";
+  const broken = isStepwise ? brokenNetwork(experiment, steered).map(({ name }) => name) : [];
+  // The stepwise model has a P_inx for each pair, if a node holds enough of its layers to tell.
+  const hasOnePInx = !isStepwise || !tellsPairsApart(ensembleSize(experiment).itemLayers, cacheSize / items);
+  const remedy = isStepwise
+    ? " Items are too rare here to give each pair its own."
+    : protocol.items === "news"
+      ? " model.kind: stepwise gives each pair its own."
+      : "";
   return listOf({
     "small-cache":
-      evictsAny &&
+      (evictsAny || broken.includes("overlap")) &&
       cacheSize < SMALL_CACHE &&
       `The formula takes the duplicates in a message at their mean. In a cache of ${cacheSize} they vary too much for that. It holds from about ${SMALL_CACHE} on.`,
     hubs:
+      hasOnePInx &&
       hasHubs &&
-      "The model has one P_inx for all pairs, but a hub shares far fewer items with a partner than other nodes do.",
+      `The model has one P_inx for all pairs, but a hub shares far fewer items with a partner than other nodes do.${remedy}`,
     sparse:
-      sharesItems &&
+      hasOnePInx &&
+      (isStepwise ? topology.adjacency !== null : sharesItems && isSparse) &&
       !hasHubs &&
-      isSparse &&
-      "The model has one P_inx for all pairs, but on a sparse graph those that have just met share more items than the rest.",
+      `The model has one P_inx for all pairs, but on a sparse graph those that have just met share more items than the rest.${remedy}`,
     "repeat-partners":
       protocol.peers === "cache" &&
       replyLoss >= HEAVY_LOSS.forOverlays &&
@@ -59,8 +78,13 @@ export function modelLimits(experiment: Experiment, steered: readonly Change[]):
       `The model moves each item by itself. With under ${FEW.nodes} nodes, or under ${FEW.copies} copies of an item, they depend on each other too much.`,
     "whole-caches":
       exchangeSize === cacheSize &&
-      sharesItems &&
+      (sharesItems || broken.length > 0) &&
       "With exchangeSize equal to cacheSize, whole caches are copied together, and the model moves each item by itself.",
+    "table-refill":
+      isStepwise &&
+      experiment.model?.steps === undefined &&
+      losesCaches(experiment, steered) &&
+      "A table is for full caches. The model takes it that a node which lost its cache evicts only once that is full again.",
   });
 }
 

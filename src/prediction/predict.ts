@@ -1,11 +1,12 @@
 import { Conditions } from "../faults/conditions.js";
+import { listed } from "../format/words.js";
 import { InputError } from "../input/errors.js";
 import type { Loss } from "../model/table.js";
 import type { Experiment } from "../scenario/experiment.js";
 import type { Scenario } from "../scenario/schema.js";
 import { sum } from "../statistics/totals.js";
 import type { Trajectories } from "../statistics/trajectories.js";
-import { brokenByFaults, type BrokenAssumption } from "./assumptions.js";
+import { brokenByFaults, brokenNetwork, type BrokenAssumption } from "./assumptions.js";
 import { bestExchangeSize } from "./best-exchange-size.js";
 import { nextCohort, type Cohort } from "./cohort.js";
 import { equilibriumOf } from "./equilibrium.js";
@@ -13,6 +14,7 @@ import type { Forecaster, RoundForecast } from "./forecaster.js";
 import { modelLimits } from "./model-limits.js";
 import { defaultRuns, forecasterOf } from "./models.js";
 import { ForecastMeans, type Predicted } from "./predicted.js";
+import { whyNotStepwise } from "./second-opinion.js";
 
 /** To find when coverage gets there, the model runs on for up to this many times the scenario's rounds. */
 const LONGER = 5;
@@ -42,6 +44,16 @@ function checkPredictable({ scenario, rounds }: Experiment): void {
       "model.loss: with no run there is nothing to measure. Use injected, or a probability.",
     );
   }
+}
+
+function betterModel(experiment: Experiment): string[] {
+  const broken = brokenNetwork(experiment, []).map(({ name }) => name);
+  const applies = experiment.scenario.model.kind === "paper" && whyNotStepwise(experiment, []) === null;
+  return applies && broken.length > 0
+    ? [
+        `The paper's model leaves out ${listed(broken)}. For one that does not, use --set model.kind=stepwise.`,
+      ]
+    : [];
 }
 
 /** The model's runs under a scenario's timeline, and past its end under the last faults. */
@@ -139,6 +151,6 @@ export function predictFrom(experiment: Experiment): Prediction {
     roundsToCoverage: { half, nearlyAll: reaches(NEARLY_ALL), horizon },
     bestExchangeSize: best.size,
     assumptions: [...brokenByFaults(experiment, []), ...modelLimits(experiment, [])],
-    notices: [...experiment.notices, ...equilibrium.notices, ...best.notices],
+    notices: [...experiment.notices, ...equilibrium.notices, ...best.notices, ...betterModel(experiment)],
   };
 }

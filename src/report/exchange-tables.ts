@@ -19,7 +19,11 @@ export const FATE_TITLES: Record<Fate, string> = {
 
 const shareOf = (count: number, total: number): string => fixedPercent(ratio(count, total), 2);
 
-export function transitionTables({ observed, predicted, scenario }: Result): Markup {
+export function transitionTables({
+  observed,
+  predicted,
+  scenario,
+}: Pick<Result, "observed" | "predicted" | "scenario">): Markup {
   const tableOf = (caption: string, cell: (from: number, to: number) => Content): Markup => {
     const rows = PAIR_STATES.map((state, from) => [state, ...PAIR_STATES.map((_, to) => cell(from, to))]);
     return table(["From \\ to", ...PAIR_STATES], rows, { caption });

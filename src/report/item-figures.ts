@@ -1,4 +1,4 @@
-import { changeMarkers, observedOverModel, ROUND_AXIS } from "../charts/comparison.js";
+import { changeMarkers, modelLines, observedOverModel, ROUND_AXIS } from "../charts/comparison.js";
 import { copyBins } from "../charts/copy-bins.js";
 import { indexedPoints, type Figure, type Point } from "../charts/figure.js";
 import type { Result } from "../results/result.js";
@@ -34,8 +34,13 @@ const BY_ROUND = {
 >;
 
 /** The model's histogram over the nodes'. Where the items are the nodes, an item's copies are its in-degree. */
-export function copiesFigure({ observed, predicted, scenario, trials }: Result): Figure {
-  const bins = copyBins(observed.membership?.inDegree ?? observed.copies, predicted.copies, MOST_BINS);
+export function copiesFigure({ observed, predicted, stepwise, scenario, trials }: Result): Figure {
+  const bins = copyBins(
+    observed.membership?.inDegree ?? observed.copies,
+    predicted.copies,
+    MOST_BINS,
+    stepwise?.predicted.copies,
+  );
   const { first, width } = bins;
   const pointsOf = (counts: readonly number[]): Point[] =>
     counts.map((y, bin) => ({ x: first + bin * width + (width - 1) / 2, y }));
@@ -56,12 +61,15 @@ export function copiesFigure({ observed, predicted, scenario, trials }: Result):
     y: { label: up, whole: true },
     series: [
       { label: "Observed", tone: "observed", mark: "bars", width, points: pointsOf(bins.observed) },
-      { label: "Model", tone: "predicted", mark: "dashed", points: pointsOf(bins.predicted) },
+      ...modelLines(pointsOf(bins.predicted), bins.stepwise && pointsOf(bins.stepwise)),
     ],
   };
 }
 
-export function itemSeriesFigure({ observed, predicted, changes }: Result, series: keyof ItemSeries): Figure {
+export function itemSeriesFigure(
+  { observed, predicted, stepwise, changes }: Result,
+  series: keyof ItemSeries,
+): Figure {
   const [name, title, label, caption] = BY_ROUND[series];
   const [seen, expected] = [observed, predicted].map(({ itemsByRound }) =>
     indexedPoints(itemsByRound[series]),
@@ -72,7 +80,11 @@ export function itemSeriesFigure({ observed, predicted, changes }: Result, serie
     caption: seen.length > 0 ? caption : "No round's items were counted.",
     x: ROUND_AXIS,
     y: { label, include: [0] },
-    series: observedOverModel(seen, expected),
+    series: observedOverModel(
+      seen,
+      expected,
+      stepwise ? indexedPoints(stepwise.predicted.itemsByRound[series]) : undefined,
+    ),
     markers: changeMarkers(changes),
   };
 }

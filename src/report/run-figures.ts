@@ -13,10 +13,12 @@ import { curveScale } from "../checks/curves.js";
 import { grouped } from "../format/numbers.js";
 import { counted } from "../format/words.js";
 import type { Result } from "../results/result.js";
+import type { Spread } from "../statistics/trajectories.js";
 import { itemFigures } from "./item-figures.js";
 
 /** Both sides of a set of tracers that were born in one round. */
 export interface DrawnSpread extends SpreadPair {
+  readonly stepwise?: Spread;
   readonly firstRound?: number;
   readonly markers?: readonly Marker[];
 }
@@ -41,7 +43,7 @@ function survivalText({ observed, predicted }: DrawnSpread): string {
 }
 
 export function curveFigure(curve: CurveName, pair: DrawnSpread): Figure {
-  const { observed, predicted, firstRound, markers } = pair;
+  const { observed, predicted, stepwise, firstRound, markers } = pair;
   return {
     name: curve,
     title: CURVES[curve].title,
@@ -51,6 +53,7 @@ export function curveFigure(curve: CurveName, pair: DrawnSpread): Figure {
     series: observedOverModel(
       curvePoints(observed[curve], firstRound),
       curvePoints(predicted[curve], firstRound),
+      stepwise && curvePoints(stepwise[curve], firstRound),
     ),
     markers,
   };
@@ -84,9 +87,9 @@ export function differenceFigure(curve: CurveName, pair: DrawnSpread, tolerance 
   };
 }
 
-function spreadFigures({ observed, predicted, scenario }: Result, markers: Marker[]): Figure[] {
+function spreadFigures({ observed, predicted, stepwise, scenario }: Result, markers: Marker[]): Figure[] {
   if (observed.tracers === 0) return [];
-  const pair = { observed, predicted, markers };
+  const pair = { observed, predicted, stepwise: stepwise?.predicted, markers };
   const hasBothSides = observed.survivors > 0 && predicted.survivors > 0;
   return [
     ...CURVE_NAMES.map((curve) => curveFigure(curve, pair)),
@@ -96,9 +99,15 @@ function spreadFigures({ observed, predicted, scenario }: Result, markers: Marke
   ];
 }
 
-function insertedFigures({ observed, predicted }: Result, markers: Marker[]): Figure[] {
+function insertedFigures({ observed, predicted, stepwise }: Result, markers: Marker[]): Figure[] {
   return observed.inserted.slice(0, MOST_INSERTIONS_DRAWN).flatMap((seen, index) => {
-    const pair = { observed: seen, predicted: predicted.inserted[index], firstRound: seen.round, markers };
+    const pair = {
+      observed: seen,
+      predicted: predicted.inserted[index],
+      stepwise: stepwise?.predicted.inserted[index],
+      firstRound: seen.round,
+      markers,
+    };
     return CURVE_NAMES.map((curve) => ({
       ...curveFigure(curve, pair),
       name: `inserted-${index + 1}-${curve}`,
@@ -141,7 +150,7 @@ function crashFigures({ observed, topology }: Result, markers: Marker[]): Figure
   });
   const deadLinks = observed.membership?.deadLinksByRound;
   return [
-    byRound("nodes-up", "Running nodes", "The model knows no crashes.", observed.nodesUp),
+    byRound("nodes-up", "Running nodes", "At the start of each round.", observed.nodesUp),
     ...(deadLinks
       ? [byRound("dead-links", "Dead links", "Links in running nodes' caches to crashed nodes.", deadLinks)]
       : []),
@@ -156,7 +165,11 @@ export function runFigures(result: Result): Record<"items" | "spread" | "inserte
   const pInx: Figure = {
     ...P_INX,
     ...(expected.length === 0 && { caption: "No round was completed." }),
-    series: observedOverModel(seen, expected),
+    series: observedOverModel(
+      seen,
+      expected,
+      result.stepwise ? indexedPoints(result.stepwise.predicted.pInxByRound) : undefined,
+    ),
     markers,
   };
   return {

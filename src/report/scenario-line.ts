@@ -13,5 +13,6 @@ export function scenarioLine(scenario: Scenario): string {
     `${items === undefined ? "" : `n = ${items}, `}c = ${cacheSize}, s = ${exchangeSize}`,
     mode,
     `seed ${seed}`,
+    ...(scenario.model.kind === "stepwise" ? ["stepwise model"] : []),
   ].join(" · ");
 }

@@ -1,9 +1,10 @@
-import { html, type Markup } from "../charts/markup.js";
+import { html, type Content, type Markup } from "../charts/markup.js";
 import { CHECKS, type Check } from "../checks/list.js";
 import { percent } from "../format/numbers.js";
 import type { Result } from "../results/result.js";
-import { table, verdictBadge } from "./blocks.js";
+import { section, table, verdictBadge } from "./blocks.js";
 import { checkFigures } from "./check-figures.js";
+import { transitionTables } from "./exchange-tables.js";
 
 function checkRow(check: Check): (string | Markup)[] {
   const { gap, interval, tolerance } = checkFigures(check);
@@ -19,7 +20,7 @@ function checkRow(check: Check): (string | Markup)[] {
   ];
 }
 
-export function checksTable({ checks, scenario }: Result): Markup {
+export function checksTable({ checks, scenario }: Pick<Result, "checks" | "scenario">): Markup {
   const interval = `${percent(scenario.confidence)} interval`;
   const headings = ["Check", "Verdict", "Gap", interval, "Tolerance", "At", "Why it is open"];
   return html`${table(headings, checks.map(checkRow), { wordColumns: [1, 5, 6] })}
@@ -30,7 +31,7 @@ export function checksTable({ checks, scenario }: Result): Markup {
     </p>`;
 }
 
-export function assumptionList({ assumptions }: Result): Markup {
+export function assumptionList({ assumptions }: Pick<Result, "assumptions">): Markup {
   if (assumptions.length === 0) return html`<p>This run broke none of the model's assumptions.</p>`;
   const entries = assumptions.map(({ name, detail }) => html`<li><strong>${name}</strong>: ${detail}</li>`);
   return html`<ul>
@@ -38,12 +39,38 @@ export function assumptionList({ assumptions }: Result): Markup {
   </ul>`;
 }
 
-export function verdictPanel({ verdict, explanation, checks }: Result): Markup {
+export function secondOpinionLine({ stepwise }: Pick<Result, "stepwise">): Content {
+  return (
+    stepwise !== null &&
+    html`<p class="second-opinion">
+      <strong>Second opinion:</strong> ${verdictBadge(stepwise.verdict)} ${stepwise.explanation}
+    </p>`
+  );
+}
+
+export function secondOpinionSection({ stepwise, observed, scenario }: Result): Content {
+  return (
+    stepwise !== null &&
+    section(
+      "Second opinion: the stepwise model",
+      html`<p class="note">
+        gossiplab's own model takes an exchange in its three steps, and is told all the faults. The verdict of
+        the run is that of the paper's model.
+      </p>`,
+      checksTable({ checks: stepwise.checks, scenario }),
+      stepwise.assumptions.length > 0 && assumptionList(stepwise),
+      transitionTables({ observed, predicted: stepwise.predicted, scenario }),
+    )
+  );
+}
+
+export function verdictPanel({ verdict, explanation, checks, stepwise }: Result): Markup {
   const entries = checks.map(
     (check) => html`<li>${CHECKS[check.name].title} ${verdictBadge(check.verdict)}</li>`,
   );
   return html`<p>${verdictBadge(verdict)} ${explanation}</p>
     <ul class="verdicts">
       ${entries}
-    </ul>`;
+    </ul>
+    ${secondOpinionLine({ stepwise })}`;
 }

@@ -21,7 +21,7 @@ import { estimatesTable, fatesTable, ledgerTable, transitionTables } from "./exc
 import { figureFile, REPORT_FILE, writePage } from "./page.js";
 import { MOST_INSERTIONS_DRAWN, runFigures } from "./run-figures.js";
 import { scenarioLine } from "./scenario-line.js";
-import { assumptionList, checksTable } from "./verdict-blocks.js";
+import { assumptionList, checksTable, secondOpinionLine, secondOpinionSection } from "./verdict-blocks.js";
 
 function heading(result: Result): Markup {
   const { scenario, verdict, explanation, failure, partial, notices, overload } = result;
@@ -38,7 +38,7 @@ function heading(result: Result): Markup {
     <section>
       <h2>Verdict: ${verdictBadge(verdict)}</h2>
       <p class="lead">${explanation}</p>
-      ${failure !== null && warning(`The run failed: ${failure}`)}
+      ${secondOpinionLine(result)} ${failure !== null && warning(`The run failed: ${failure}`)}
       ${partial && warning(`The run ended early. All that follows rests on ${done}.`)}
       ${isOverloadUntold && warning(`Not caused by an injected fault: ${overload.reasons.join("; ")}.`)}
       ${notices.map((notice) => html`<p class="note">${notice}</p>`)}
@@ -106,6 +106,7 @@ export function writeReport(folder: ResultFolder, result: Result): void {
     section("Checks", checksTable(result)),
     section("Broken assumptions", assumptionList(result)),
     section("Transitions", transitionTables(result)),
+    secondOpinionSection(result),
     section(
       "Caches",
       columns(

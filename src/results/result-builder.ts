@@ -6,12 +6,12 @@ import type { TimedChange } from "../faults/change-schema.js";
 import { counted } from "../format/words.js";
 import { LIMITS } from "../input/limits.js";
 import { balance } from "../network/ledger.js";
+import { allowedFor, whyNotStepwise } from "../prediction/second-opinion.js";
 import type { Experiment } from "../scenario/experiment.js";
 import { histogramOf, sumCounts } from "../statistics/totals.js";
 import { componentSizes } from "../topology/components.js";
 import { Analysis, type RoundPoint } from "../validation/analysis.js";
 import { PooledRound } from "../validation/pooled-round.js";
-import { allowedFor, whyNoOpinion } from "../validation/second-opinion.js";
 import { assess, type Totals } from "../validation/verdict.js";
 import { fatesOf, observedOf } from "./observed.js";
 import { FORMAT_VERSION, type RecordedChange, type Result } from "./result.js";
@@ -143,7 +143,7 @@ export class ResultBuilder {
 
   private noticesOfGaps({ rounds, steered }: Analysis, { exchanges }: Totals): string[] {
     const isWanted = allowedFor(this.experiment, steered, exchanges).length > 0;
-    const obstacle = whyNoOpinion(this.experiment, steered);
+    const obstacle = whyNotStepwise(this.experiment, steered);
     return [
       this.experiment.rounds === Infinity &&
         rounds > LIMITS.unlimitedSeriesRounds &&

@@ -10,8 +10,27 @@ export function csvOf(rows: readonly (readonly Cell[])[]): string {
   return stringify(rows as Cell[][], { cast: { string: asText } });
 }
 
+function stepwiseColumns({
+  replication,
+  coverage,
+  pInxByRound,
+  itemsByRound,
+}: Result["predicted"]): Record<string, readonly Cell[]> {
+  return {
+    stepwise_replication_mean: replication.mean,
+    stepwise_replication_sd: replication.sd,
+    stepwise_coverage_mean: coverage.mean,
+    stepwise_coverage_sd: coverage.sd,
+    stepwise_p_inx: pInxByRound,
+    stepwise_items_alive: itemsByRound.alive,
+    stepwise_copies_sd: itemsByRound.sd,
+    stepwise_turnover: itemsByRound.turnover,
+    stepwise_reach: itemsByRound.reach,
+  };
+}
+
 /** One row for each round. P_inx, loss and item counts are those of the round that starts there; an empty cell has no value. */
-export function seriesCsv({ observed, predicted }: Result): string {
+export function seriesCsv({ observed, predicted, stepwise }: Result): string {
   const columns: Record<string, readonly Cell[]> = {
     observed_replication_mean: observed.replication.mean,
     observed_replication_sd: observed.replication.sd,
@@ -35,6 +54,7 @@ export function seriesCsv({ observed, predicted }: Result): string {
     predicted_turnover: predicted.itemsByRound.turnover,
     observed_reach: observed.itemsByRound.reach,
     predicted_reach: predicted.itemsByRound.reach,
+    ...(stepwise && stepwiseColumns(stepwise.predicted)),
   };
   const rows = observed.nodesUp.map((_, round) => [
     round,

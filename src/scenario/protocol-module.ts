@@ -50,15 +50,22 @@ async function importProtocol(path: string): Promise<GossipProtocol> {
   return module as unknown as GossipProtocol;
 }
 
-function modelOf(path: string, { transitions, items = "news" }: GossipProtocol): PairModel | null {
-  if (transitions === undefined) return null;
-  if (typeof transitions !== "string") return adaptUserModel(basename(path), transitions);
-  const names = [...BUILT_IN_MODELS.keys()].filter((name) => BUILT_IN_PROTOCOLS.get(name)?.items === items);
-  const named = names.includes(transitions) ? BUILT_IN_MODELS.get(transitions) : undefined;
-  if (named !== undefined) return { ...named, source: "module" };
-  throw new InputError(
-    `protocol: ${path} has transitions: ${quoted(transitions)}. Give a table, or one of ${names.join(", ")}.`,
+/** A module that names a built-in protocol is held to that one's model, and its table is read in the same way. */
+function withNamedModel(path: string, protocol: Protocol, name: string): OpenedProtocol {
+  const names = [...BUILT_IN_MODELS.keys()].filter(
+    (each) => BUILT_IN_PROTOCOLS.get(each)?.items === protocol.items,
   );
+  const [model, builtIn] = [BUILT_IN_MODELS.get(name), BUILT_IN_PROTOCOLS.get(name)];
+  if (model === undefined || builtIn === undefined || !names.includes(name))
+    throw new InputError(
+      `protocol: ${path} has transitions: ${quoted(name)}. Give a table, or one of ${names.join(", ")}.`,
+    );
+  const { evicts, onlySender } = builtIn;
+  return {
+    setting: path,
+    protocol: { ...protocol, evicts, onlySender },
+    model: { ...model, source: "module" },
+  };
 }
 
 export async function openProtocol(setting: string, folder: string): Promise<OpenedProtocol> {
@@ -67,9 +74,11 @@ export async function openProtocol(setting: string, folder: string): Promise<Ope
     return { setting, protocol: builtIn, model: BUILT_IN_MODELS.get(setting) ?? null };
   const path = resolve(folder, setting);
   const module = await importProtocol(path);
+  const [protocol, { transitions }] = [adaptUserProtocol(basename(path), module), module];
+  if (typeof transitions === "string") return withNamedModel(path, protocol, transitions);
   return {
     setting: path,
-    protocol: adaptUserProtocol(basename(path), module),
-    model: modelOf(path, module),
+    protocol,
+    model: transitions === undefined ? null : adaptUserModel(basename(path), transitions),
   };
 }

@@ -45,3 +45,8 @@ export function ratioError(numerators: readonly number[], denominators: readonly
   const squares = sum(numerators.map((value, batch) => (value - ratio * denominators[batch]) ** 2));
   return Math.sqrt((squares * batches) / (batches - 1)) / sum(denominators);
 }
+
+/** How each of several replicas lies from their mean, scaled so that the norm is a standard error. They add up over rounds. */
+export type Deviations = number[];
+
+export const errorOf = (deviations: Deviations): number => Math.hypot(...deviations);

@@ -1,3 +1,4 @@
+import { modelLines } from "../charts/comparison.js";
 import { CURVES, P_INX } from "../charts/comparison.js";
 import { pointAround, type Axis, type Figure, type Point, type Series, type Tone } from "../charts/figure.js";
 import { scaleOf, settingsInWords, type Measures, type PointSummary, type SweepSummary } from "./summary.js";
@@ -121,11 +122,11 @@ function acrossOf(summary: SweepSummary, axis: number): Across {
 function seriesOf(chart: Chart, across: Across, lines: readonly [string, PointSummary[]][]): Series[] {
   const width = across.axis.categories === undefined ? 0 : CATEGORY_WIDTH / lines.length;
   return lines.flatMap(([label, points], line): Series[] => {
-    const marksOf = (side: "observed" | "predicted"): Point[] =>
+    const marksOf = (side: "observed" | "predicted" | "stepwise"): Point[] =>
       points
         .map((point) => {
           const x = across.placeOf(point) + width * (line - (lines.length - 1) / 2);
-          const measures = point.findings?.[side];
+          const measures = side === "stepwise" ? point.findings?.stepwise?.predicted : point.findings?.[side];
           const y = measures?.[chart.measure] ?? null;
           return y === null ? { x, y } : pointAround(x, y, chart.sd && measures?.[chart.sd]);
         })
@@ -135,12 +136,16 @@ function seriesOf(chart: Chart, across: Across, lines: readonly [string, PointSu
       { ...mark, x: mark.x + 0.45 * width },
       { x: mark.x + 0.5 * width, y: null },
     ];
-    const predicted = width === 0 ? marksOf("predicted") : marksOf("predicted").flatMap(dash);
+    const modelMarks = (side: "predicted" | "stepwise"): Point[] =>
+      width === 0 ? marksOf(side) : marksOf(side).flatMap(dash);
     const isAlone = lines.length === 1;
+    const hasSecondOpinion = points.some(({ findings }) => findings?.stepwise);
     const tone = LINE_TONES[line];
     return [
       { label: isAlone ? "Observed" : label, tone, mark: "points", points: marksOf("observed") },
-      { mark: "dashed", points: predicted, ...(isAlone ? { label: "Model", tone: "predicted" } : { tone }) },
+      ...(isAlone
+        ? modelLines(modelMarks("predicted"), hasSecondOpinion ? modelMarks("stepwise") : undefined)
+        : [{ mark: "dashed", tone, points: modelMarks("predicted") } as const]),
     ];
   });
 }

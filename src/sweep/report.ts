@@ -46,7 +46,13 @@ function pointRow({ number, folder, coordinates, status, findings }: PointSummar
   return [
     findings === null ? number : html`<a href="${folder}/${REPORT_FILE}">${number}</a>`,
     ...coordinates.map(({ label }) => label),
-    findings === null ? status : [verdictBadge(findings.verdict), findings.overloaded && " overloaded"],
+    findings === null
+      ? status
+      : [
+          verdictBadge(findings.verdict),
+          findings.overloaded && " overloaded",
+          findings.stepwise !== null && [" stepwise: ", verdictBadge(findings.stepwise.verdict)],
+        ],
     Object.entries(findings?.checks ?? {})
       .flatMap(([check, verdict]) => (verdict === "inconclusive" ? check : []))
       .join(", "),

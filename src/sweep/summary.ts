@@ -55,6 +55,8 @@ export interface PointFindings {
   readonly overloaded: boolean;
   readonly observed: Measures & Record<keyof typeof COUNTS, number | null>;
   readonly predicted: Measures;
+  /** The second opinion, if the run has one. */
+  readonly stepwise: { readonly verdict: Verdict; readonly predicted: Measures } | null;
   readonly stateDigest: string | null;
 }
 
@@ -91,8 +93,16 @@ export function findingsOf(result: Result): PointFindings {
     overloaded: result.overload !== null,
     observed: { ...measuresOf(result.observed), ...recordOf(keysOf(COUNTS), (name) => COUNTS[name](result)) },
     predicted: measuresOf(result.predicted),
+    stepwise: result.stepwise && {
+      verdict: result.stepwise.verdict,
+      predicted: measuresOf(result.stepwise.predicted),
+    },
     stateDigest: result.stateDigest,
   };
+}
+
+export function verdictInWords({ verdict, stepwise }: PointFindings): string {
+  return stepwise === null ? verdict : `${verdict} (stepwise: ${stepwise.verdict})`;
 }
 
 export function settingsInWords(keys: readonly string[], coordinates: readonly Coordinate[]): string {
@@ -120,6 +130,13 @@ export function sweepCsv(summary: SweepSummary): string {
     `observed_${snakeCase(name)}`,
     ({ findings }) => findings?.observed[name],
   ];
+  const secondOpinion: Column[] = [
+    ["stepwise_verdict", ({ findings }) => findings?.stepwise?.verdict],
+    ...keysOf(MEASURES).map((name): Column => [
+      `stepwise_${snakeCase(name)}`,
+      ({ findings }) => findings?.stepwise?.predicted[name],
+    ]),
+  ];
   const columns: Column[] = [
     ["point", ({ number }) => number],
     ...keys.map((key, axis): Column => {
@@ -144,6 +161,7 @@ export function sweepCsv(summary: SweepSummary): string {
     ["state_digest", ({ findings }) => findings?.stateDigest],
     ["folder", ({ folder }) => folder],
     ["failure", ({ failure }) => failure],
+    ...(points.some(({ findings }) => findings?.stepwise) ? secondOpinion : []),
   ];
   const rows = points.map((point) => columns.map(([, cellOf]) => cellOf(point)));
   return csvOf([columns.map(([heading]) => heading), ...rows]);

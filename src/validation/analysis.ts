@@ -5,6 +5,7 @@ import { Conditions } from "../faults/conditions.js";
 import { LIMITS } from "../input/limits.js";
 import { cohortSchema, nextCohort, type Cohort } from "../prediction/cohort.js";
 import { modelLoss } from "../prediction/model-loss.js";
+import { secondOpinionOf, whyNotStepwise } from "../prediction/second-opinion.js";
 import type { Experiment } from "../scenario/experiment.js";
 import { ordinaryItems } from "../scenario/schema.js";
 import { extendSeries, newItemSeries, type ItemSeries } from "../statistics/item-series.js";
@@ -14,15 +15,20 @@ import { spreadNowSchema, Trajectories } from "../statistics/trajectories.js";
 import { CohortCourses } from "./cohort-courses.js";
 import { ModelSide } from "./model-side.js";
 import type { PooledRound } from "./pooled-round.js";
-import { secondOpinionOf, whyNoOpinion } from "./second-opinion.js";
 
 /** Observed beside predicted, as a round has ended. Means are over the tracers that are alive then. */
 export const roundPointSchema = z.object({
   round: z.int().describe("The number of rounds completed."),
   loss: z.object({ request: z.number(), reply: z.number() }).describe("What the model was told."),
-  pInx: z.object({ observed: z.number().nullable(), predicted: z.number() }),
+  pInx: z.object({ observed: z.number().nullable(), predicted: z.number(), stepwise: z.number().optional() }),
   cohorts: z
-    .array(cohortSchema.extend({ observed: spreadNowSchema, predicted: spreadNowSchema }))
+    .array(
+      cohortSchema.extend({
+        observed: spreadNowSchema,
+        predicted: spreadNowSchema,
+        stepwise: spreadNowSchema.optional(),
+      }),
+    )
     .describe("The scenario's own tracers, and then each round's insertions."),
 });
 export type RoundPoint = z.output<typeof roundPointSchema>;
@@ -80,7 +86,7 @@ export class Analysis {
       const oneCopyEach = new Int32Array(this.trials * inserted.size).fill(1);
       this.follow(inserted).add(oneCopyEach, oneCopyEach);
     }
-    if (pooled.changes.length > 0 && whyNoOpinion(this.experiment, pooled.changes) !== null)
+    if (pooled.changes.length > 0 && whyNotStepwise(this.experiment, pooled.changes) !== null)
       this.secondOpinion = null;
     for (const side of [this.model, this.secondOpinion])
       side?.addRound(round, this.conditions.faults, inserted, pooled);
@@ -105,11 +111,13 @@ export class Analysis {
       pInx: {
         observed: pInxOf(pairs),
         predicted: latest?.pInx ?? scenario.cacheSize / ordinaryItems(scenario),
+        stepwise: this.secondOpinion?.latest?.pInx,
       },
       cohorts: this.courses.all.map(({ cohort, trajectories }, index) => ({
         ...cohort,
         observed: trajectories.now(),
         predicted: courses.all[index].trajectories.now(),
+        stepwise: this.secondOpinion?.courses.all[index].trajectories.now(),
       })),
     };
   }

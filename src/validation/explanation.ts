@@ -76,19 +76,23 @@ interface Opinion {
 
 /** What the paper's verdict and the stepwise model's mean together. `causes` are what only the second allows for. */
 export function explainBoth(
-  paper: Verdict,
+  first: Opinion,
   { verdict, checks, assumptions }: Opinion,
   causes: readonly string[],
 ): string {
+  const paper = first.verdict;
   const faults = listed(causes);
-  const explains = causes.length > 1 || faults.endsWith("s") ? "explain" : "explains";
+  // The stepwise model also has a P_inx for each pair, so it mends these limits whatever the faults.
+  const hasLimit = first.assumptions.some(({ name }) => name === "hubs" || name === "sparse");
+  const culprits = listed([...causes, ...(hasLimit ? ["the one P_inx for all pairs"] : [])]);
+  const verb = culprits.endsWith("s") || culprits.includes(" and ") ? "explain" : "explains";
   const allowing = `The stepwise model, which allows for ${faults},`;
   const disagreeing = checks.filter((check) => check.verdict === "disagrees");
   const sentences: Record<Verdict, () => string[]> = {
     agrees: () => [
       {
         agrees: `Both models fit, so the paper's is good enough here in spite of ${faults}.`,
-        disagrees: `The paper's model does not fit. The stepwise model does, so ${faults} ${explains} the gap.`,
+        disagrees: `The paper's model does not fit. The stepwise model does, so ${culprits} ${verb} the gap.`,
         inconclusive: `The paper's model is left open. ${allowing} fits.`,
       }[paper],
       ...sentence("Left open, so not vouched for:", leftOpen(checks)),

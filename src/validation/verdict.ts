@@ -12,12 +12,12 @@ import {
 } from "../prediction/assumptions.js";
 import { approximation, modelLimits, toldToModel } from "../prediction/model-limits.js";
 import { predictedSchema } from "../prediction/predicted.js";
+import { allowedFor } from "../prediction/second-opinion.js";
 import type { Scenario } from "../scenario/schema.js";
 import type { Analysis } from "./analysis.js";
 import { causesAmong, explain, explainBoth } from "./explanation.js";
 import type { ModelSide } from "./model-side.js";
 import { overloadOf, overloadSchema, type Overload } from "./overload.js";
-import { allowedFor } from "./second-opinion.js";
 
 export const assessmentSchema = z.object({
   verdict: verdictSchema,
@@ -117,7 +117,7 @@ export function assess(analysis: Analysis, totals: Totals, items: FinalItems): A
   const { overload, ...second } = assessModel(secondOpinion, analysis, totals, items);
   const explanation =
     overload === null
-      ? explainBoth(first.verdict, second, causes)
+      ? explainBoth(first, second, causes)
       : "The stepwise model cannot tell: it knows the injected faults, and not what the machine or the network added.";
   return { ...first, stepwise: { ...second, explanation, predicted: secondOpinion.predicted() } };
 }

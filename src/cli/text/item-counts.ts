@@ -1,12 +1,13 @@
 import { copyBins } from "../../charts/copy-bins.js";
 import { decimal } from "../../format/numbers.js";
-import { section, sideBySide, table } from "../../format/terminal.js";
+import { section, sideBySide } from "../../format/terminal.js";
 import { counted } from "../../format/words.js";
 import type { Result } from "../../results/result.js";
 import { ratio, sum } from "../../statistics/totals.js";
-import { COLUMNS, PLOT_LEGEND, roundEnds, textPlot } from "./plot.js";
+import { comparisonTable } from "./parts.js";
+import { COLUMNS, plotLegend, roundEnds, textPlot } from "./plot.js";
 
-const mean = (values: readonly number[]): number | null => ratio(sum(values), values.length);
+const mean = (values: readonly number[]): string => decimal(ratio(sum(values), values.length), 1);
 
 function plots({ observed, predicted }: Result): string[] {
   const { first, width, ...bins } = copyBins(observed.copies, predicted.copies, (COLUMNS + 1) / 2);
@@ -22,22 +23,21 @@ function plots({ observed, predicted }: Result): string[] {
 
 /** The ordinary items, which every trial has enough of to be judged by. */
 export function itemCountsSection(result: Result): string[] {
-  const { observed, predicted, scenario } = result;
+  const { observed, predicted, stepwise, scenario } = result;
   if (observed.copies.length === 0) return [];
-  const row = (title: string, read: (side: Result["observed" | "predicted"]) => number | null): string[] => [
-    title,
-    ...[observed, predicted].map((side) => decimal(read(side), 1)),
-  ];
   return section(`Item counts (${counted(scenario.items ?? scenario.nodes, "item")})`, [
     ...plots(result),
-    PLOT_LEGEND,
+    plotLegend(stepwise !== null),
     "",
-    ...table([
-      ["", "observed", "predicted"],
-      row("items alive at the end", ({ itemsAlive }) => itemsAlive),
-      row("SD of an item's copies", ({ itemsByRound }) => mean(itemsByRound.sd)),
-      row("squared change of its copies in a round", ({ itemsByRound }) => mean(itemsByRound.turnover)),
-      row("nodes that it newly reaches in a round", ({ itemsByRound }) => mean(itemsByRound.reach)),
-    ]),
+    ...comparisonTable<Result["observed" | "predicted"]>(
+      "",
+      [observed, predicted, stepwise?.predicted],
+      [
+        ["items alive at the end", ({ itemsAlive }) => decimal(itemsAlive, 1)],
+        ["SD of an item's copies", ({ itemsByRound }) => mean(itemsByRound.sd)],
+        ["squared change of its copies in a round", ({ itemsByRound }) => mean(itemsByRound.turnover)],
+        ["nodes that it newly reaches in a round", ({ itemsByRound }) => mean(itemsByRound.reach)],
+      ],
+    ),
   ]);
 }

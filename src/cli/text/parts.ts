@@ -61,3 +61,17 @@ export function assumptionsSection(assumptions: readonly BrokenAssumption[]): st
     assumptions.map(({ name, detail }) => `${name}: ${detail}`),
   );
 }
+
+/** One row for each of `rows`, with the nodes' figure beside that of each model. */
+export function comparisonTable<Side>(
+  heading: string,
+  [observed, predicted, stepwise]: readonly [Side, Side, Side | undefined],
+  rows: readonly (readonly [title: string, cell: (side: Side) => string])[],
+): string[] {
+  const sides: Record<string, Side> =
+    stepwise === undefined ? { observed, predicted } : { observed, paper: predicted, stepwise };
+  return table([
+    [heading, ...Object.keys(sides)],
+    ...rows.map(([title, cell]) => [title, ...Object.values(sides).map(cell)]),
+  ]);
+}

@@ -4,7 +4,8 @@ export const COLUMNS = 29;
 const ROWS = 8;
 const MARKS = { observed: "o", predicted: "·", both: "●" };
 
-export const PLOT_LEGEND = `${MARKS.observed} observed   ${MARKS.predicted} predicted   ${MARKS.both} both`;
+export const plotLegend = (hasSecondOpinion: boolean): string =>
+  `${MARKS.observed} observed   ${MARKS.predicted} ${hasSecondOpinion ? "the paper's model" : "predicted"}   ${MARKS.both} both`;
 
 export interface PlotSeries {
   readonly title: string;

@@ -13,6 +13,7 @@ import { itemCountsSection } from "./item-counts.js";
 import {
   assumptionsSection,
   bullets,
+  comparisonTable,
   finalValue,
   headline,
   ledgerLines,
@@ -20,7 +21,7 @@ import {
   TRANSITIONS_TITLE,
   transitionTable,
 } from "./parts.js";
-import { PLOT_LEGEND } from "./plot.js";
+import { plotLegend } from "./plot.js";
 
 const MOST_CHANGES = 8;
 const MOST_INSERTED = 3;
@@ -41,51 +42,59 @@ function heading({ scenario, partial, rounds, trials, exchangesPerSecond, change
   ];
 }
 
-function transitions({ observed, predicted, scenario }: Result): string[] {
+function transitions({ observed, predicted, stepwise, scenario }: Result): string[] {
   const source =
     predicted.source === "calibration" ? "from a calibration trial" : `P_inx ${scenario.model.pInx}`;
   const rows = (["pInx", "pSelect", "pDrop"] as const)
     .filter((name) => observed[name] !== null || predicted[name] !== null)
-    .map((name) => [
-      `P_${name.slice(1).toLowerCase()}`,
-      decimal(observed[name], 4),
-      decimal(predicted[name], 4),
-    ]);
+    .map(
+      (name) =>
+        [
+          `P_${name.slice(1).toLowerCase()}`,
+          (side: Result["observed" | "predicted"]) => decimal(side[name], 4),
+        ] as const,
+    );
+  const estimates = comparisonTable("", [observed, predicted, stepwise?.predicted], rows);
   return section(TRANSITIONS_TITLE, [
     ...sideBySide(
       transitionTable("observed", observed.transitions),
-      transitionTable(`predicted (${source})`, predicted.transitions),
+      transitionTable(`${stepwise === null ? "predicted" : "paper"} (${source})`, predicted.transitions),
     ),
     "",
-    ...table([["", "observed", "predicted"], ...rows]),
+    ...(stepwise === null
+      ? estimates
+      : sideBySide(transitionTable("stepwise", stepwise.predicted.transitions), ["", ...estimates])),
   ]);
 }
 
-function spread(title: string, observed: Spread, predicted: Spread, firstRound: number): string[] {
+function spread(title: string, sides: [Spread, Spread, Spread | undefined], firstRound: number): string[] {
+  const [observed, predicted] = sides;
   if (observed.tracers === 0) return [];
   const plots = spreadPlots(observed, predicted, firstRound);
-  const both = (cell: (side: Spread) => string): string[] => [cell(observed), cell(predicted)];
   return section(
     `${title} (${observed.survivors} of ${observed.tracers} survived; curves are means over survivors)`,
     [
-      ...(plots.length === 0 ? [] : [...plots, PLOT_LEGEND, ""]),
-      ...table([
-        ["at the end", "observed", "predicted"],
-        ["copies", ...both(({ replication }) => finalValue(replication))],
-        ["nodes reached", ...both(({ coverage }) => finalValue(coverage))],
-        ["extinct", ...both(({ extinction }) => fixedPercent(extinction))],
+      ...(plots.length === 0 ? [] : [...plots, plotLegend(sides[2] !== undefined), ""]),
+      ...comparisonTable("at the end", sides, [
+        ["copies", ({ replication }) => finalValue(replication)],
+        ["nodes reached", ({ coverage }) => finalValue(coverage)],
+        ["extinct", ({ extinction }) => fixedPercent(extinction)],
       ]),
     ],
   );
 }
 
-function spreads({ observed, predicted }: Result): string[] {
+function spreads({ observed, predicted, stepwise }: Result): string[] {
   const inserted = observed.inserted.map((cohort, index) =>
-    spread(`Inserted at round ${cohort.round}`, cohort, predicted.inserted[index], cohort.round),
+    spread(
+      `Inserted at round ${cohort.round}`,
+      [cohort, predicted.inserted[index], stepwise?.predicted.inserted[index]],
+      cohort.round,
+    ),
   );
   const hidden = inserted.length - MOST_INSERTED;
   return [
-    ...spread("Tracers", observed, predicted, 0),
+    ...spread("Tracers", [observed, predicted, stepwise?.predicted], 0),
     ...inserted.slice(-MOST_INSERTED).flat(),
     ...(hidden > 0 ? [`The report has ${counted(hidden, "earlier insertion")}.`, ""] : []),
   ];
@@ -131,18 +140,28 @@ function checkNotes(checks: readonly Check[]): string[] {
   });
 }
 
-function verdict({ checks, verdict: word, explanation, overload, scenario }: Result): string[] {
+function checksSection(title: string, checks: readonly Check[], confidence: number): string[] {
+  const headings = ["", "", "gap", `${percent(confidence)} interval`, "tolerance"];
+  return section(`${title} (observed minus predicted)`, [
+    ...table([headings, ...checks.map(checkRow)], 2),
+    ...checkNotes(checks),
+  ]);
+}
+
+function verdict({ checks, verdict: word, explanation, overload, stepwise, scenario }: Result): string[] {
   const excused = overload !== null && scenario.model.loss === "measured" ? overload.reasons : [];
+  const { confidence } = scenario;
   return [
     ...bullets("Lost beyond the injected faults, and counted in the measured loss", excused),
-    ...section("Checks (observed minus predicted)", [
-      ...table(
-        [["", "", "gap", `${percent(scenario.confidence)} interval`, "tolerance"], ...checks.map(checkRow)],
-        2,
-      ),
-      ...checkNotes(checks),
-    ]),
+    ...checksSection(stepwise === null ? "Checks" : "Checks of the paper's model", checks, confidence),
+    ...(stepwise === null ? [] : checksSection("Checks of the stepwise model", stepwise.checks, confidence)),
     ...section(`Verdict: ${word}`, wrapped(explanation)),
+    ...(stepwise === null
+      ? []
+      : section(`Second opinion, from the stepwise model: ${stepwise.verdict}`, [
+          ...wrapped(stepwise.explanation),
+          ...stepwise.assumptions.flatMap(({ name, detail }) => wrapped(`- ${name}: ${detail}`, "  ")),
+        ])),
   ];
 }
 

@@ -1,7 +1,7 @@
 import type { ExchangeCounts } from "../collector/tally.js";
 import type { Change } from "../faults/change-schema.js";
 import { channelsOf } from "../faults/settings.js";
-import { brokenNetwork, stagesOf } from "../prediction/assumptions.js";
+import { brokenNetwork, stagesOf } from "./assumptions.js";
 import type { Experiment } from "../scenario/experiment.js";
 import {
   keyBeyondTable,
@@ -25,7 +25,7 @@ export function allowedFor(
 }
 
 /** Why the stepwise model can say nothing of this run, as the end of a sentence. */
-export function whyNoOpinion(experiment: Experiment, steered: readonly Change[]): string | null {
+export function whyNotStepwise(experiment: Experiment, steered: readonly Change[]): string | null {
   const obstacle = stepwiseObstacle(experiment);
   if (obstacle !== null) return `${obstacle}.`;
   const channels = stagesOf(experiment, steered).flatMap(channelsOf);
@@ -43,7 +43,7 @@ export function secondOpinionOf(experiment: Experiment): Experiment | null {
   const isSteerable = scenario.mode === "live" && scenario.trials === 1;
   const mayBeNeeded =
     isSteerable || scenario.overlap === "refuse" || brokenNetwork(experiment, []).length > 0;
-  if (kind === "stepwise" || !mayBeNeeded || whyNoOpinion(experiment, []) !== null) return null;
+  if (kind === "stepwise" || !mayBeNeeded || whyNotStepwise(experiment, []) !== null) return null;
   const model = {
     ...scenario.model,
     kind: "stepwise",
