@@ -7,6 +7,7 @@ import type { Result } from "./results/result.js";
 import { clusterOf, resultOf, type Cluster } from "./run/cluster.js";
 import { openExperiment, type Experiment } from "./scenario/experiment.js";
 import type { ScenarioInput } from "./scenario/input.js";
+import { isSteerable } from "./scenario/schema.js";
 import { readScenario } from "./scenario/source.js";
 
 export { InputError, RunFailure } from "./input/errors.js";
@@ -65,7 +66,7 @@ export async function startCluster(
 ): Promise<Cluster> {
   const { out = null, signal, dashboard } = parseWith(clusterOptions, options);
   const experiment = await open(scenario, { rounds: "unlimited" });
-  if (experiment.scenario.mode !== "live" || experiment.scenario.trials > 1) {
+  if (!isSteerable(experiment.scenario)) {
     throw new InputError("A cluster is one live trial. Use mode: live and trials: 1, or call run.");
   }
   const started = await startRun(experiment, { out, signal, serve: dashboard });

@@ -10,11 +10,13 @@ export interface ScheduledExchange {
   readonly reply: number;
 }
 
+export type ReplyFate = "inTime" | "late" | "lost";
+
 /** What a schedule asks of the stepwise model. An exchange may end after any step. */
 export interface Steps {
   initiate(exchange: ScheduledExchange): void;
-  /** `isAnswered`: the reply is on its way. No node can know that, but a table, which moves both sides at once, needs it. */
-  serve(exchange: ScheduledExchange, isAnswered: boolean): void;
+  /** No node can know what becomes of its reply, but a table, which moves both sides at once, needs it. */
+  serve(exchange: ScheduledExchange, reply: ReplyFate): void;
   complete(exchange: ScheduledExchange): void;
   /** No step of it is left. It is called once for each exchange that was initiated. */
   end(exchange: ScheduledExchange): void;

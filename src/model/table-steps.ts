@@ -1,7 +1,7 @@
 import type { RandomStream } from "../random/stream.js";
 import { ratio } from "../statistics/totals.js";
 import { thinned, type LayerBlock } from "./layer-block.js";
-import type { LayeredNodes, ScheduledExchange, Steps } from "./layered-nodes.js";
+import type { LayeredNodes, ReplyFate, ScheduledExchange, Steps } from "./layered-nodes.js";
 import type { PairModel } from "./pair-model.js";
 import type { DeliveryTables, Table } from "./table.js";
 
@@ -26,13 +26,13 @@ export class TableSteps implements Steps {
   initiate(): void {}
 
   /** The reply carries the initiator's next bits. */
-  serve(exchange: ScheduledExchange, isAnswered: boolean): void {
+  serve(exchange: ScheduledExchange, reply: ReplyFate): void {
     const { initiator, contacted } = exchange;
     const { cacheSize, exchangeSize, fill, blocks } = this.nodes;
     const p = this.nodes.pInx(initiator, contacted);
     const step = Math.min(STEPS_OF_P_INX - 1, Math.round(p * STEPS_OF_P_INX));
     this.tables[step] ??= this.model.transitions({ cacheSize, exchangeSize, pInx: step / STEPS_OF_P_INX });
-    const table = this.tables[step][isAnswered ? "complete" : "requestOnly"];
+    const table = this.tables[step][reply === "inTime" ? "complete" : "requestOnly"];
 
     const ofInitiator = this.refill(table, INITIATOR, fill[initiator], fill[contacted], p);
     const ofContacted = this.refill(table, CONTACTED, fill[contacted], fill[initiator], p);

@@ -4,7 +4,6 @@ import type { Change, Faults } from "../faults/change-schema.js";
 import { FAULTS } from "../faults/list.js";
 import { changeFaults, channelsOf, NO_FAULTS } from "../faults/settings.js";
 import { grouped, percent } from "../format/numbers.js";
-import type { Datagrams } from "../network/ledger.js";
 import type { Experiment } from "../scenario/experiment.js";
 
 export const assumptionSchema = z.object({ name: z.string(), detail: z.string() });
@@ -57,19 +56,11 @@ export function brokenByFaults(experiment: Experiment, steered: readonly Change[
 export function brokenInRun(
   { scenario }: Experiment,
   { started, overlapped, refused, unplaced, late }: ExchangeCounts,
-  datagrams: Pick<Datagrams, "delayed">,
   itemsAlive: number | null,
 ): BrokenAssumption[] {
   const share = (count: number): string => `${grouped(count)} exchanges (${percent(count / started)})`;
   const { items } = scenario;
-  if (scenario.model.kind === "stepwise") {
-    return listOf({
-      latency:
-        datagrams.delayed === 0 &&
-        overlapped + late > 0 &&
-        `${share(overlapped + late)} overlapped or came late with no delay injected, and the model knows of no other.`,
-    });
-  }
+  if (scenario.model.kind === "stepwise") return [];
   return listOf({
     overlap:
       overlapped > 0 &&

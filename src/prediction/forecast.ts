@@ -113,7 +113,19 @@ export class Forecast implements Forecaster {
       schedules: [],
       partnerDensity: density,
     } as const;
-    return { loss, table, density, ...everywhere, pInx, pSelect, pDrop, pDropByAge, copiesByAge, items };
+    return {
+      loss,
+      lateShare: null,
+      table,
+      density,
+      ...everywhere,
+      pInx,
+      pSelect,
+      pDrop,
+      pDropByAge,
+      copiesByAge,
+      items,
+    };
   }
 
   private pInx(density: number): number {

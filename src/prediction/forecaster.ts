@@ -9,6 +9,8 @@ import type { PredictedItems } from "./item-forecast.js";
 /** What a model expects of one round. */
 export interface RoundForecast {
   readonly loss: Loss;
+  /** Of the exchanges, those whose reply comes after the timeout. Null if the model knows no time. */
+  readonly lateShare: number | null;
   readonly table: Table;
   /** For the collector's two halves of the exchanges. Where a table is counted, the two share no noise. */
   readonly halfTables: readonly [Table, Table];

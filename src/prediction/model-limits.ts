@@ -80,6 +80,11 @@ export function modelLimits(experiment: Experiment, steered: readonly Change[]):
       exchangeSize === cacheSize &&
       (sharesItems || broken.length > 0) &&
       "With exchangeSize equal to cacheSize, whole caches are copied together, and the model moves each item by itself.",
+    latency:
+      isStepwise &&
+      scenario.mode === "live" &&
+      (broken.includes("overlap") || scenario.overlap === "refuse") &&
+      "Timers and the kernel add a millisecond or so to each datagram, which the model is not told. mode: stepped adds nothing.",
     "table-refill":
       isStepwise &&
       experiment.model?.steps === undefined &&

@@ -14,7 +14,7 @@ import type { Forecaster, RoundForecast } from "./forecaster.js";
 import { modelLimits } from "./model-limits.js";
 import { defaultRuns, forecasterOf } from "./models.js";
 import { ForecastMeans, type Predicted } from "./predicted.js";
-import { whyNotStepwise } from "./second-opinion.js";
+import { whyNotStepwise } from "./stepwise/scope.js";
 
 /** To find when coverage gets there, the model runs on for up to this many times the scenario's rounds. */
 const LONGER = 5;

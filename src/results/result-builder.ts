@@ -6,7 +6,6 @@ import type { TimedChange } from "../faults/change-schema.js";
 import { counted } from "../format/words.js";
 import { LIMITS } from "../input/limits.js";
 import { balance } from "../network/ledger.js";
-import { allowedFor, whyNotStepwise } from "../prediction/second-opinion.js";
 import type { Experiment } from "../scenario/experiment.js";
 import { histogramOf, sumCounts } from "../statistics/totals.js";
 import { componentSizes } from "../topology/components.js";
@@ -84,7 +83,7 @@ export class ResultBuilder {
       this.onPoint(analysis.addRound(pooled));
       await yieldToEvents();
     }
-    analysis.finish();
+    await analysis.finish();
   }
 
   /** The timeline's entries that have applied by the start of `round`, and the users' changes. */
@@ -106,9 +105,9 @@ export class ResultBuilder {
   result(outcome: Pick<Result, "partial" | "failure">, totals: Totals = this.totals): Result {
     const { experiment, trialTotals } = this;
     const { scenario, topology } = experiment;
-    // With no round to judge, the model's warm-up would only cost time, or fail as the run did.
-    const analysis =
-      this.running ?? new Analysis({ ...experiment, scenario: { ...scenario, warmupRounds: 0 } }, 0);
+    // With no round to judge, the model's warm-up and runs would only cost time, or fail as the run did.
+    const idle = { ...scenario, warmupRounds: 0, model: { ...scenario.model, runs: 2 } };
+    const analysis = this.running ?? new Analysis({ ...experiment, scenario: idle }, 0);
     const state = this.state();
 
     this.components ??= componentSizes(topology).length;
@@ -141,16 +140,14 @@ export class ResultBuilder {
     return { ...meanState, copies, itemsAlive: this.latestCopies.length - copies[0] };
   }
 
-  private noticesOfGaps({ rounds, steered }: Analysis, { exchanges }: Totals): string[] {
-    const isWanted = allowedFor(this.experiment, steered, exchanges).length > 0;
-    const obstacle = whyNotStepwise(this.experiment, steered);
+  private noticesOfGaps({ rounds, secondOpinion }: Analysis, { exchanges }: Totals): string[] {
     return [
       this.experiment.rounds === Infinity &&
         rounds > LIMITS.unlimitedSeriesRounds &&
         `The series hold the first ${LIMITS.unlimitedSeriesRounds} rounds; tables and totals cover them all.`,
       this.uncountedTrials > 0 &&
         `An earlier gossiplab played ${counted(this.uncountedTrials, "trial")} without counting items and turns. The checks of those rest on the other trials.`,
-      isWanted && obstacle !== null && `There is no second opinion from the stepwise model: ${obstacle}`,
+      secondOpinion.notice(exchanges),
     ].filter((notice) => notice !== false);
   }
 }

@@ -5,6 +5,7 @@ import { Conditions } from "../faults/conditions.js";
 import { asError } from "../input/errors.js";
 import { balance, outstanding } from "../network/ledger.js";
 import type { Checkpoint } from "../results/checkpoint.js";
+import { isSteerable } from "../scenario/schema.js";
 import { sum, sumCounts } from "../statistics/totals.js";
 import { LiveSteering } from "./steering.js";
 import type { RunContext, TrialRunner } from "./trial-runner.js";
@@ -31,8 +32,7 @@ export class TrialScheduler {
     private readonly runner: TrialRunner,
     private readonly checkpoint: Checkpoint | null,
   ) {
-    const { mode, trials } = context.experiment.scenario;
-    this.steering = mode === "live" && trials === 1 ? new LiveSteering(context) : null;
+    this.steering = isSteerable(context.experiment.scenario) ? new LiveSteering(context) : null;
     this.conditions = this.steering?.conditions;
   }
 

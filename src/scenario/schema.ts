@@ -137,3 +137,6 @@ export type Tolerance = Scenario["tolerance"];
 
 /** The items that are not tracers. */
 export const ordinaryItems = ({ items, nodes, tracers }: Scenario): number => items ?? nodes - tracers;
+
+/** Whether users can change it while it runs. */
+export const isSteerable = ({ mode, trials }: Scenario): boolean => mode === "live" && trials === 1;

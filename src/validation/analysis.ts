@@ -5,7 +5,6 @@ import { Conditions } from "../faults/conditions.js";
 import { LIMITS } from "../input/limits.js";
 import { cohortSchema, nextCohort, type Cohort } from "../prediction/cohort.js";
 import { modelLoss } from "../prediction/model-loss.js";
-import { secondOpinionOf, whyNotStepwise } from "../prediction/second-opinion.js";
 import type { Experiment } from "../scenario/experiment.js";
 import { ordinaryItems } from "../scenario/schema.js";
 import { extendSeries, newItemSeries, type ItemSeries } from "../statistics/item-series.js";
@@ -15,6 +14,7 @@ import { spreadNowSchema, Trajectories } from "../statistics/trajectories.js";
 import { CohortCourses } from "./cohort-courses.js";
 import { ModelSide } from "./model-side.js";
 import type { PooledRound } from "./pooled-round.js";
+import { SecondOpinion } from "./second-opinion.js";
 
 /** Observed beside predicted, as a round has ended. Means are over the tracers that are alive then. */
 export const roundPointSchema = z.object({
@@ -53,8 +53,7 @@ export class Analysis {
   readonly courses = new CohortCourses();
   /** The one that `model.kind` names. */
   readonly model: ModelSide;
-  /** The stepwise model, while it may be needed beside the paper's. */
-  secondOpinion: ModelSide | null;
+  readonly secondOpinion: SecondOpinion;
   private readonly keptRounds: number;
   private readonly conditions: Conditions;
 
@@ -66,9 +65,10 @@ export class Analysis {
     this.keptRounds = rounds === Infinity ? LIMITS.unlimitedSeriesRounds : rounds;
     this.conditions = new Conditions(scenario, experiment.names, 0);
     const own = { round: 0, first: 0, size: scenario.tracers, nodes: null };
-    const second = trials === 0 ? null : secondOpinionOf(experiment);
-    this.model = new ModelSide(experiment, trials, this.keptRounds, own);
-    this.secondOpinion = second && new ModelSide(second, trials, this.keptRounds, own);
+    const sideFor = (modelled: Experiment): ModelSide =>
+      new ModelSide(modelled, trials, this.keptRounds, own);
+    this.model = sideFor(experiment);
+    this.secondOpinion = new SecondOpinion(experiment, this.steered, this.keptRounds, sideFor);
     this.follow(own);
   }
 
@@ -86,10 +86,9 @@ export class Analysis {
       const oneCopyEach = new Int32Array(this.trials * inserted.size).fill(1);
       this.follow(inserted).add(oneCopyEach, oneCopyEach);
     }
-    if (pooled.changes.length > 0 && whyNotStepwise(this.experiment, pooled.changes) !== null)
-      this.secondOpinion = null;
-    for (const side of [this.model, this.secondOpinion])
-      side?.addRound(round, this.conditions.faults, inserted, pooled);
+    const observed = { round, faults: this.conditions.faults, inserted, observed: pooled };
+    this.model.addRound(observed);
+    this.secondOpinion.addRound(observed);
 
     const { tally } = pooled;
     const pairs = pooledPairs(tally);
@@ -111,20 +110,21 @@ export class Analysis {
       pInx: {
         observed: pInxOf(pairs),
         predicted: latest?.pInx ?? scenario.cacheSize / ordinaryItems(scenario),
-        stepwise: this.secondOpinion?.latest?.pInx,
+        stepwise: this.secondOpinion.side?.latest?.pInx,
       },
       cohorts: this.courses.all.map(({ cohort, trajectories }, index) => ({
         ...cohort,
         observed: trajectories.now(),
         predicted: courses.all[index].trajectories.now(),
-        stepwise: this.secondOpinion?.courses.all[index].trajectories.now(),
+        stepwise: this.secondOpinion.side?.courses.all[index].trajectories.now(),
       })),
     };
   }
 
   /** No more rounds will come. Under delay, the stepwise model has yet to settle the last ones. */
-  finish(): void {
-    for (const side of [this.model, this.secondOpinion]) side?.finish();
+  async finish(): Promise<void> {
+    this.model.finish();
+    await this.secondOpinion.finish(this.tally);
   }
 
   private follow(cohort: Cohort): Trajectories {

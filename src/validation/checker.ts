@@ -9,7 +9,7 @@ const NOTHING_MOVED = "No item moved, so there was nothing that the model could 
 
 /** A machine that misses more of a round's turns slows the items down itself, and goes on to catch up. */
 const STALL = { missed: 0.02, roundsAfter: REACH_MEMORY };
-const STALLED = "Rounds in which the machine missed ticks were left out, so a longer period would help.";
+const STALLED = "Rounds in which the machine fell behind were left out, so a longer period would help.";
 
 /** Feeds a run's checks, and decides them. A check that could not have failed does not agree. */
 export class Checker {
@@ -35,6 +35,11 @@ export class Checker {
     for (const [, gatherer] of this.gatherers) gatherer.add?.(judged);
     const counts = observed.items?.counts;
     this.isStill = this.isStill !== false && counts?.reach === 0;
+  }
+
+  /** Leaves out a round that the machine disturbed, and the item counts of the next few. */
+  skip(round: number): void {
+    this.lastStall = round;
   }
 
   checks(state: RunState): Check[] {

@@ -1,5 +1,5 @@
 import type { Check } from "../checks/list.js";
-import { pooledPairs } from "../collector/tally.js";
+import { pooledPairs, type Tally } from "../collector/tally.js";
 import type { Faults } from "../faults/change-schema.js";
 import type { Cohort } from "../prediction/cohort.js";
 import type { Forecaster, RoundForecast } from "../prediction/forecaster.js";
@@ -12,10 +12,12 @@ import type { PooledRound } from "./pooled-round.js";
 
 /** Users may insert many tracers, one at a time, so each gets a small share of the model's work. */
 const RUNS_PER_INSERTION = 64;
+const HELD_UP = { share: 0.02, deviations: 3 };
 
-interface ObservedRound {
+export interface ObservedRound {
   readonly round: number;
-  readonly inserted: number;
+  readonly faults: Faults;
+  readonly inserted: Cohort | null;
   readonly observed: PooledRound;
 }
 
@@ -24,6 +26,8 @@ export class ModelSide {
   readonly courses = new CohortCourses();
   /** Of the latest round that the model has settled. */
   latest: RoundForecast | null = null;
+  /** Replies that came late although no injected delay explains it. */
+  lateByMachine = 0;
   private readonly forecaster: Forecaster;
   private readonly means: ForecastMeans;
   private readonly checker: Checker;
@@ -44,11 +48,12 @@ export class ModelSide {
     this.follow(own, needsRuns ? (scenario.model.runs ?? defaultRuns(experiment)) : 0);
   }
 
-  addRound(round: number, faults: Faults, inserted: Cohort | null, observed: PooledRound): void {
+  addRound(round: ObservedRound): void {
+    const { faults, inserted, observed } = round;
     const { runs } = this.experiment.scenario.model;
     if (inserted !== null)
       this.follow(inserted, runs ?? Math.max(RUNS_PER_INSERTION, 2 * this.trials * inserted.size));
-    this.waiting.push({ round, inserted: inserted?.size ?? 0, observed });
+    this.waiting.push(round);
     this.compare(this.forecaster.play({ faults, changes: observed.changes, observed }));
   }
 
@@ -78,10 +83,22 @@ export class ModelSide {
   }
 
   private compare(forecasts: readonly RoundForecast[]): void {
-    this.waiting.splice(0, forecasts.length).forEach((round, index) => {
+    this.waiting.splice(0, forecasts.length).forEach(({ round, inserted, observed }, index) => {
       const predicted = (this.latest = forecasts[index]);
-      this.means.add(predicted, pooledPairs(round.observed.tally));
-      this.checker.add({ ...round, predicted });
+      this.means.add(predicted, pooledPairs(observed.tally));
+      const compared = { round, inserted: inserted?.size ?? 0, observed, predicted };
+      if (this.isHeldUp(observed.tally, predicted)) this.checker.skip(round);
+      else this.checker.add(compared);
     });
+  }
+
+  /** Whether the machine made more replies late than the injected delay does. Only the stepwise model can tell. */
+  private isHeldUp({ late, started }: Tally, { lateShare }: RoundForecast): boolean {
+    if (lateShare === null || this.experiment.scenario.mode !== "live") return false;
+    const excess = late - lateShare * started;
+    const isHeldUp =
+      excess > HELD_UP.share * started + HELD_UP.deviations * Math.sqrt(2 * lateShare * started);
+    if (isHeldUp) this.lateByMachine += excess;
+    return isHeldUp;
   }
 }

@@ -11,11 +11,15 @@ const MOST_LATE = 0.01;
 export const overloadSchema = z.object({ reasons: z.array(z.string()), remedy: z.string() });
 export type Overload = z.output<typeof overloadSchema>;
 
-/** Null if the machine kept up. Late replies are the machine's doing only if nothing was delayed on purpose. */
-export function overloadOf(exchanges: ExchangeCounts, datagrams: Datagrams): Overload | null {
+/** Null if the machine kept up. Late replies are the machine's doing if nothing was delayed on purpose, and else only `lateByMachine` of them. */
+export function overloadOf(
+  exchanges: ExchangeCounts,
+  datagrams: Datagrams,
+  lateByMachine = 0,
+): Overload | null {
   const unexplained = ratio(Math.abs(datagrams.unexplained), datagrams.sent) ?? 0;
   const missed = ratio(exchanges.missedTicks, exchanges.missedTicks + exchanges.started) ?? 0;
-  const late = datagrams.delayed > 0 ? 0 : (ratio(exchanges.late, exchanges.started) ?? 0);
+  const late = ratio(datagrams.delayed > 0 ? lateByMachine : exchanges.late, exchanges.started) ?? 0;
   const overflowed = ratio(datagrams.dropped.overflow, datagrams.sent) ?? 0;
   const reasons = [
     unexplained > MOST_UNEXPLAINED &&

@@ -12,7 +12,6 @@ import {
 } from "../prediction/assumptions.js";
 import { approximation, modelLimits, toldToModel } from "../prediction/model-limits.js";
 import { predictedSchema } from "../prediction/predicted.js";
-import { allowedFor } from "../prediction/second-opinion.js";
 import type { Scenario } from "../scenario/schema.js";
 import type { Analysis } from "./analysis.js";
 import { causesAmong, explain, explainBoth } from "./explanation.js";
@@ -93,10 +92,10 @@ function assessModel(
 ): Omit<Assessment, "stepwise"> {
   const { experiment } = side;
   const checks = side.checks(analysis.courses, copies);
-  const overload = overloadOf(exchanges, datagrams);
+  const overload = overloadOf(exchanges, datagrams, side.lateByMachine);
   const broken = [
     ...brokenByFaults(experiment, analysis.steered),
-    ...brokenInRun(experiment, exchanges, datagrams, itemsAlive),
+    ...brokenInRun(experiment, exchanges, itemsAlive),
   ];
   // What was seen of an assumption replaces what the scenario led one to expect.
   const assumptions = [...new Map(broken.map((assumption) => [assumption.name, assumption])).values()];
@@ -111,13 +110,13 @@ function assessModel(
 /** The verdict, all that it rests on, and the second opinion. */
 export function assess(analysis: Analysis, totals: Totals, items: FinalItems): Assessment {
   const first = assessModel(analysis.model, analysis, totals, items);
-  const { secondOpinion, model, steered } = analysis;
-  const causes = allowedFor(model.experiment, steered, totals.exchanges);
-  if (secondOpinion === null || causes.length === 0) return { ...first, stepwise: null };
-  const { overload, ...second } = assessModel(secondOpinion, analysis, totals, items);
+  const { side } = analysis.secondOpinion;
+  const causes = analysis.secondOpinion.causes(totals.exchanges);
+  if (side === null || causes.length === 0 || analysis.rounds === 0) return { ...first, stepwise: null };
+  const { overload, ...second } = assessModel(side, analysis, totals, items);
   const explanation =
     overload === null
       ? explainBoth(first, second, causes)
-      : "The stepwise model cannot tell: it knows the injected faults, and not what the machine or the network added.";
-  return { ...first, stepwise: { ...second, explanation, predicted: secondOpinion.predicted() } };
+      : `The stepwise model cannot tell, since it knows the injected faults alone, and ${listed(overload.reasons)}.`;
+  return { ...first, stepwise: { ...second, explanation, predicted: side.predicted() } };
 }

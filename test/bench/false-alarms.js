@@ -1,34 +1,40 @@
-// How often a correct Shuffle is told that it disagrees with its model, and how often that it agrees.
-// Usage: npm run false-alarms -- [--seeds 200] [--loss-from 60]
+// How often a correct protocol is told that it disagrees with its model, and how often that it agrees.
+// Usage: npm run false-alarms -- [--seeds 200] [--loss-from 60 | --mixed]
 import { parseArgs } from "node:util";
 import { playTrials } from "../support/trials.js";
+import { mixedScenario } from "./mixed-faults.js";
 
-const MOST_ALARMS = 0.01;
-const FEWEST_AGREEING = 0.95;
+/** Under mixed faults, one trial often has too much luck in it to agree. */
+const BOUNDS = { loss: { alarms: 0.01, agreeing: 0.95 }, mixed: { alarms: 0.02, agreeing: 0.8 } };
 const ROUNDS = 200;
 const TOPOLOGIES = { clique: "clique", grid: "grid", random: { kind: "random", outDegree: 4 } };
 
 function readOptions() {
   const options = {
     seeds: { type: "string", default: "200" },
-    "loss-from": { type: "string", default: "60" },
+    "loss-from": { type: "string" },
+    mixed: { type: "boolean", default: false },
   };
   const { values } = parseArgs({ options });
+  if (values.mixed && "loss-from" in values) throw new Error("--loss-from: --mixed draws its own faults.");
+  values["loss-from"] ??= "60";
   const read = (name, least, most) => {
     const value = Number(values[name]);
     if (/^\d+$/.test(values[name]) && value >= least && value <= most) return value;
     throw new Error(`--${name}: use a whole number from ${least} to ${most}.`);
   };
-  return { seeds: read("seeds", 1, 100_000), lossFrom: read("loss-from", 0, ROUNDS - 1) };
+  return {
+    mixed: values.mixed,
+    seeds: read("seeds", 1, 100_000),
+    lossFrom: read("loss-from", 0, ROUNDS - 1),
+  };
 }
 
 /** How many seeds got each verdict, and in how many each check disagreed or was suspect. */
-async function countVerdicts(topology, { seeds, lossFrom }) {
+async function countVerdicts(scenarioOf, seeds) {
   const counts = { agrees: 0, inconclusive: 0, disagrees: 0 };
-  const timeline = [{ round: lossFrom, loss: "20%" }];
   for (let seed = 1; seed <= seeds; seed++) {
-    const scenario = { nodes: 400, tracers: 10, rounds: ROUNDS, topology, timeline, seed };
-    const { verdict, checks } = await playTrials(scenario);
+    const { verdict, checks } = await playTrials(scenarioOf(seed));
     counts[verdict]++;
     for (const check of checks.filter(({ verdict, suspect }) => verdict === "disagrees" || suspect)) {
       const column = `${check.name} ${check.suspect ? "suspect" : "disagrees"}`;
@@ -46,10 +52,26 @@ try {
   process.exit(2);
 }
 
-console.log(`${options.seeds} seeds on each topology, with 20% loss from round ${options.lossFrom}.`);
+const timeline = [{ round: options.lossFrom, loss: "20%" }];
+const lossyOn = (topology) => (seed) => ({
+  nodes: 400,
+  tracers: 10,
+  rounds: ROUNDS,
+  topology,
+  timeline,
+  seed,
+});
+const cases = options.mixed
+  ? [["mixed", mixedScenario]]
+  : Object.entries(TOPOLOGIES).map(([name, topology]) => [name, lossyOn(topology)]);
+console.log(
+  options.mixed
+    ? `${options.seeds} seeds of mixed faults, against the stepwise model.`
+    : `${options.seeds} seeds on each topology, with 20% loss from round ${options.lossFrom}.`,
+);
 const rows = {};
-for (const [name, topology] of Object.entries(TOPOLOGIES)) {
-  rows[name] = await countVerdicts(topology, options);
+for (const [name, scenarioOf] of cases) {
+  rows[name] = await countVerdicts(scenarioOf, options.seeds);
   console.log(`${name}: ${((100 * rows[name].disagrees) / options.seeds).toFixed(1)}% disagree`);
 }
 console.log("Seeds by verdict, and by the check that spoke against them:");
@@ -61,4 +83,5 @@ const [alarms, agreeing] = ["disagrees", "agrees"].map((verdict) =>
 );
 const share = (count) => `${count} of ${runs} (${((100 * count) / runs).toFixed(1)}%)`;
 console.log(`False alarms: ${share(alarms)}. Agreeing: ${share(agreeing)}.`);
-if (alarms > MOST_ALARMS * runs || agreeing < FEWEST_AGREEING * runs) process.exitCode = 1;
+const bounds = BOUNDS[options.mixed ? "mixed" : "loss"];
+if (alarms > bounds.alarms * runs || agreeing < bounds.agreeing * runs) process.exitCode = 1;

@@ -1,6 +1,6 @@
 import type { LayerBlock } from "../../model/layer-block.js";
 import { LayerCensus } from "../../model/layer-census.js";
-import type { ScheduledExchange, Steps } from "../../model/layered-nodes.js";
+import type { ReplyFate, ScheduledExchange, Steps } from "../../model/layered-nodes.js";
 import { countLayers, LAYERS_PER_WORD } from "../../model/layers.js";
 import { ItemCounter, joinedCensus, type ItemCensus } from "../../statistics/item-counts.js";
 import { zeros } from "../../statistics/totals.js";
@@ -12,6 +12,7 @@ export interface LayerTally {
   started: number;
   served: number;
   completed: number;
+  late: number;
   /** Pair counts, by the collector's two halves of the exchanges, and by whether those were completed with no overlap. */
   readonly pairs: { readonly clean: number[]; readonly other: number[] }[];
 }
@@ -59,7 +60,7 @@ export class LayerCollector implements Steps {
 
   beginRound(): void {
     const pairs = [0, 1].map(() => ({ clean: zeros(16), other: zeros(16) }));
-    const tally = { started: 0, served: 0, completed: 0, pairs };
+    const tally = { started: 0, served: 0, completed: 0, late: 0, pairs };
     this.open.push({ tally, underWay: 0, census: null, correction: new Int32Array(this.items.layers) });
   }
 
@@ -89,10 +90,12 @@ export class LayerCollector implements Steps {
     this.steps.initiate(exchange);
   }
 
-  serve(exchange: ScheduledExchange, isAnswered: boolean): void {
-    this.roundOf(exchange).tally.served++;
+  serve(exchange: ScheduledExchange, reply: ReplyFate): void {
+    const { tally } = this.roundOf(exchange);
+    tally.served++;
+    tally.late += Number(reply === "late");
     this.hasServed[exchange.contacted] = 1;
-    this.watch(exchange, "contacted", () => this.steps.serve(exchange, isAnswered));
+    this.watch(exchange, "contacted", () => this.steps.serve(exchange, reply));
   }
 
   complete(exchange: ScheduledExchange): void {

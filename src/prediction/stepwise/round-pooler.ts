@@ -46,6 +46,7 @@ export class RoundPooler {
     const shareOf = (count: number): number => ratio(count, sum(pairs)) ?? 0;
     return {
       loss: { request: request ?? 1, reply: reply ?? 0 },
+      lateShare: ratio(tally.late, tally.started) ?? 0,
       table: this.table,
       halfTables: [this.tableOf(halves[0]), this.tableOf(halves[1])],
       isUniform: this.isUniform.shift() ?? false,

@@ -66,7 +66,7 @@ export class ScheduleRun {
         for (const block of this.blocks) block.reserve(this.schedule.messages);
         steps.initiate(exchange);
       },
-      serve: (exchange, isAnswered) => steps.serve(exchange, isAnswered),
+      serve: (exchange, reply) => steps.serve(exchange, reply),
       complete: (exchange) => steps.complete(exchange),
       end: (exchange) => steps.end(exchange),
     });

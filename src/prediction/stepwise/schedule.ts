@@ -103,7 +103,7 @@ export class Schedule {
     const isRefused = isWaiting && this.experiment.scenario.overlap === "refuse";
     const delayMs = this.delayOf(contacted, initiator, false, round);
     const isInTime = elapsedMs + delayMs < this.timeoutMs;
-    if (!isRefused) this.steps.serve(exchange, isInTime);
+    if (!isRefused) this.steps.serve(exchange, isInTime ? "inTime" : delayMs === Infinity ? "lost" : "late");
     this.carry(exchange, isInTime ? delayMs : Infinity, () => this.onAnswer(exchange, isRefused));
   }
 

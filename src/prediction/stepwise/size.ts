@@ -1,7 +1,7 @@
 import { msOf } from "../../input/units.js";
 import { LAYERS_PER_WORD } from "../../model/layers.js";
 import type { Experiment } from "../../scenario/experiment.js";
-import { ordinaryItems } from "../../scenario/schema.js";
+import { isSteerable, ordinaryItems } from "../../scenario/schema.js";
 import { ITEM_RUNS } from "../item-forecast.js";
 
 /** In one schedule. To tell how alike two nodes are, each should hold some `held` of them. */
@@ -27,8 +27,8 @@ const within = (least: number, most: number, value: number): number => Math.min(
 
 /** In schedules of the usual size. */
 function affordableSchedules({ scenario, rounds }: Experiment): number {
-  const { nodes, trials, mode, period, warmupRounds } = scenario;
-  if (mode === "live" && trials === 1)
+  const { nodes, trials, period, warmupRounds } = scenario;
+  if (isSteerable(scenario))
     return Math.min(SCHEDULES.perTrial, (EXCHANGES.perLiveSecond * msOf(period)) / (1000 * nodes));
   const exchanges = nodes * (warmupRounds + rounds);
   return Math.max(

@@ -1,0 +1,34 @@
+import type { ExchangeCounts } from "../../collector/tally.js";
+import type { Change } from "../../faults/change-schema.js";
+import { channelsOf } from "../../faults/settings.js";
+import { brokenNetwork, stagesOf } from "../assumptions.js";
+import type { Experiment } from "../../scenario/experiment.js";
+import {
+  keyBeyondTable,
+  NAME_THE_RULES,
+  stepwiseObstacle,
+  TABLE_HAS_NO_TIME,
+} from "../../scenario/stepwise-rules.js";
+
+// What the stepwise model adds to the paper's, and what it cannot do.
+
+/** The broken assumptions that the stepwise model does not make. */
+export function allowedFor(
+  experiment: Experiment,
+  steered: readonly Change[],
+  { refused }: Pick<ExchangeCounts, "refused">,
+): string[] {
+  return [
+    ...brokenNetwork(experiment, steered).map(({ name }) => name),
+    ...(refused > 0 ? ["refusals"] : []),
+  ];
+}
+
+/** Why the stepwise model can say nothing of this run, as the end of a sentence. */
+export function whyNotStepwise(experiment: Experiment, steered: readonly Change[]): string | null {
+  const obstacle = stepwiseObstacle(experiment);
+  if (obstacle !== null) return `${obstacle}.`;
+  const channels = stagesOf(experiment, steered).flatMap(channelsOf);
+  const isBeyond = channels.some((channel) => keyBeyondTable(experiment, channel) !== undefined);
+  return isBeyond ? `${TABLE_HAS_NO_TIME}. ${NAME_THE_RULES}` : null;
+}
