@@ -1,6 +1,7 @@
 import { once } from "node:events";
 import { readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { connect, createServer } from "node:net";
+import { availableParallelism } from "node:os";
 import { join } from "node:path";
 import { json } from "node:stream/consumers";
 import { pathToFileURL } from "node:url";
@@ -26,6 +27,10 @@ browserTest("the controls steer a real cluster, and the page follows it", async 
   await shows(page, "#replication .marker", "loss 30%");
   await page.getByLabel("Delay").press("ArrowRight");
   await until(({ faults }) => faults.delay === "0.5ms");
+  if (availableParallelism() > 1) {
+    await shows(page, "#verdict", "Second opinion");
+    await shows(page, "#coverage", "Stepwise model");
+  }
 
   const before = await page.locator(OBSERVED_LINE).getAttribute("d");
   await page.getByRole("button", { name: "Insert a tracer", exact: true }).click();

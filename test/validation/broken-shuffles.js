@@ -110,3 +110,10 @@ export const BROKEN = {
     "reach",
   ],
 };
+
+/** The source of a module that is one of these, from expressions for it and for its `transitions`. */
+export function shuffleModule(expression, transitions = "correct.transitions") {
+  return `import { BROKEN, correct } from ${JSON.stringify(import.meta.url)};
+export default { ...${expression}, transitions: ${transitions} };
+`;
+}

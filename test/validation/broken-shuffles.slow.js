@@ -1,14 +1,16 @@
 import test from "ava";
 import { run } from "gossiplab";
 import { scratch } from "../input/scratch.js";
-import { BROKEN } from "./broken-shuffles.js";
+import { BROKEN, shuffleModule } from "./broken-shuffles.js";
 
 const QUICKSTART = { mode: "simulated", nodes: 400, rounds: 200, timeline: [{ round: 60, loss: "20%" }] };
-const SHUFFLES = JSON.stringify(new URL("broken-shuffles.js", import.meta.url).href);
 
 function runModule(t, expression, settings) {
-  const source = `import { BROKEN, correct } from ${SHUFFLES};\nexport default ${expression};\n`;
-  return run({ ...QUICKSTART, ...settings, protocol: scratch(t).save("mine.mjs", source) });
+  return run({
+    ...QUICKSTART,
+    ...settings,
+    protocol: scratch(t).save("mine.mjs", shuffleModule(expression)),
+  });
 }
 
 test.serial("the Shuffle that the broken ones are made from agrees", async (t) => {
