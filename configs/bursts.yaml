@@ -1,6 +1,6 @@
-# Each link loses 20% of its datagrams, in bursts of 50 on average, and the model is told only the mean. On a ring
-# a bad link bars the way, so coverage falls far behind the model's. With independent loss the two agree:
-# --set faults.burstLoss=0 --set faults.loss=20%
+# Each link loses 20% of its datagrams, in bursts of 50 on average, and the paper's model is told only the mean. On a
+# ring a bad link bars the way, so coverage falls far behind it, as the stepwise model predicts. With
+# independent loss the paper's agrees: --set faults.burstLoss=0 --set faults.loss=20%
 description: Do bursts of loss break the model?
 protocol: shuffle
 mode: simulated

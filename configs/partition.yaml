@@ -1,5 +1,5 @@
 # Coverage cannot pass 200 nodes, the tracer's own side, until the healing in round 120, and then soon has all 400.
-# The model knows of no partition, so the verdict is against it.
+# The paper's model knows of no partition, and disagrees. The stepwise model gives a second opinion.
 description: How does a partition heal?
 protocol: shuffle
 mode: stepped

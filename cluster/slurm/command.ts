@@ -20,7 +20,7 @@ export interface CommandOptions {
   readonly onErrorText?: (text: string) => void;
 }
 
-/** Starts one of Slurm's changes. No shell is involved, so arguments need no quoting. */
+/** Starts one of Slurm's commands. No shell is involved, so arguments need no quoting. */
 export function startSlurm(
   command: string,
   args: readonly string[],
@@ -43,7 +43,7 @@ export function startSlurm(
   const finished = new Promise<Finished>((resolve, reject) => {
     child.on("error", (error) => {
       const reason = codeOf(error) === "ENOENT" ? "it is not on the PATH" : messageOf(error);
-      reject(new InputError(`Cannot start ${command}: ${reason}. Use a host that has Slurm's changes.`));
+      reject(new InputError(`Cannot start ${command}: ${reason}. Use a host that has Slurm's commands.`));
     });
     child.on("close", (code, signal) =>
       resolve({ output, complaint: code === 0 ? null : errors.trim() || (signal ?? `exit code ${code}`) }),

@@ -26,7 +26,7 @@ export interface DrawnSpread extends SpreadPair {
 /** Each has two figures. The table of insertions lists them all. */
 export const MOST_INSERTIONS_DRAWN = 10;
 
-function survivalText({ observed, predicted }: DrawnSpread): string {
+function survivalText({ observed, predicted, stepwise }: DrawnSpread): string {
   const { tracers, survivors } = observed;
   if (tracers === 0) return "No tracer was followed.";
   const seen =
@@ -38,7 +38,7 @@ function survivalText({ observed, predicted }: DrawnSpread): string {
   const expected =
     predicted.survivors === 0
       ? `All ${grouped(predicted.tracers)} runs of the model died out.`
-      : `Model: the ${counted(predicted.survivors, "survivor")} of ${grouped(predicted.tracers)} runs.`;
+      : `${stepwise ? "Paper's model" : "Model"}: the ${counted(predicted.survivors, "survivor")} of ${grouped(predicted.tracers)} runs.`;
   return `${seen} ${expected}`;
 }
 
@@ -81,7 +81,12 @@ export function differenceFigure(curve: CurveName, pair: DrawnSpread, tolerance 
     y: { label: "Difference in nodes", include: [0] },
     series: [
       { label: `Tolerance, ± ${tolerance} SD`, tone: "neutral", mark: "band", points: allowed },
-      { label: "Observed − model", tone: "observed", mark: "line", points: indexedPoints(gaps, firstRound) },
+      {
+        label: `Observed − ${pair.stepwise ? "paper's model" : "model"}`,
+        tone: "observed",
+        mark: "line",
+        points: indexedPoints(gaps, firstRound),
+      },
     ],
     markers,
   };

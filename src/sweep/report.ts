@@ -51,7 +51,8 @@ function pointRow({ number, folder, coordinates, status, findings }: PointSummar
       : [
           verdictBadge(findings.verdict),
           findings.overloaded && " overloaded",
-          findings.stepwise !== null && [" stepwise: ", verdictBadge(findings.stepwise.verdict)],
+          findings.stepwise !== null &&
+            html` <span class="unbroken">stepwise: ${verdictBadge(findings.stepwise.verdict)}</span>`,
         ],
     Object.entries(findings?.checks ?? {})
       .flatMap(([check, verdict]) => (verdict === "inconclusive" ? check : []))
