@@ -3,9 +3,11 @@ import { startRun } from "../cluster/start.js";
 import { InputError } from "./input/errors.js";
 import { flag, mapping, parseWith, text } from "./input/fields.js";
 import { predictFrom, type Prediction } from "./prediction/predict.js";
+import { withStoredInputs } from "./results/inputs.js";
 import type { Result } from "./results/result.js";
 import { clusterOf, resultOf, type Cluster } from "./run/cluster.js";
-import { openExperiment, type Experiment } from "./scenario/experiment.js";
+import { openSource } from "./run/open.js";
+import type { Experiment } from "./scenario/experiment.js";
 import type { ScenarioInput } from "./scenario/input.js";
 import { isSteerable } from "./scenario/schema.js";
 import { readScenario } from "./scenario/source.js";
@@ -37,9 +39,11 @@ const clusterOptions = mapping({ ...runOptions.shape, dashboard: flag.optional()
 
 /** A string is a scenario's file or bundled name. In an object, paths are relative to the working folder. */
 async function open(scenario: ScenarioInput | string, defaults: ScenarioInput = {}): Promise<Experiment> {
-  const { input, folder } =
-    typeof scenario === "string" ? readScenario(scenario) : { input: scenario, folder: process.cwd() };
-  return openExperiment({ ...defaults, ...input }, folder);
+  const source =
+    typeof scenario === "string"
+      ? withStoredInputs(readScenario(scenario), scenario)
+      : { input: scenario, folder: process.cwd() };
+  return openSource({ ...source, input: { ...defaults, ...source.input } });
 }
 
 /** Runs a scenario to its end. It rejects with an `InputError` or a `RunFailure`, never for a verdict. */

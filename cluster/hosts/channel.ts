@@ -8,7 +8,7 @@ export const SOCKET_OPTIONS = { maxPayload: 0, perMessageDeflate: false } as con
 /** What a worker says of itself as it asks to join. */
 export const HEADERS = { address: "gossiplab-address", location: "gossiplab-whereabouts" } as const;
 
-const CLOSE_CODES = { done: 1000, givenUp: 4000 };
+const CLOSE_CODES = { done: 1000, givenUp: 4000, refused: 4001 };
 const CLOSING_GRACE_MS = 1000;
 /** A close frame has room for 123 bytes. */
 const LONGEST_REASON = 120;
@@ -16,6 +16,8 @@ const LONGEST_REASON = 120;
 export interface Disconnection {
   /** The other end closed the channel because the run is over. */
   readonly isInOrder: boolean;
+  /** The other end found fault with this one's version or files. */
+  readonly isRefused: boolean;
   readonly reason: string;
 }
 
@@ -30,6 +32,7 @@ export class SocketPort implements Port {
       socket.on("close", (code, said) =>
         resolve({
           isInOrder: code === CLOSE_CODES.done,
+          isRefused: code === CLOSE_CODES.refused,
           reason: this.trouble ?? (said.toString() || "its connection closed"),
         }),
       );
@@ -66,10 +69,10 @@ export class SocketPort implements Port {
   }
 
   /** With no `trouble`, the run is over. An end that hangs is not waited for. */
-  async close(trouble?: string): Promise<void> {
+  async close(trouble?: string, kind: "givenUp" | "refused" = "givenUp"): Promise<void> {
     this.trouble ??= trouble;
     const reason = trouble?.replace(/[^ -~]/g, "?").slice(0, LONGEST_REASON);
-    this.socket.close(reason === undefined ? CLOSE_CODES.done : CLOSE_CODES.givenUp, reason);
+    this.socket.close(reason === undefined ? CLOSE_CODES.done : CLOSE_CODES[kind], reason);
     const grace = setTimeout(() => this.socket.terminate(), CLOSING_GRACE_MS);
     await this.ended;
     clearTimeout(grace);

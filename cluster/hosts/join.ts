@@ -98,6 +98,10 @@ export async function joinCluster(options: JoinOptions): Promise<void> {
     throw new RunFailure(`This worker's nodes stopped: ${crash}.`);
   }
   await thread.close();
-  const { isInOrder, reason } = await channel.ended;
+  const { isInOrder, isRefused, reason } = await channel.ended;
+  if (isRefused)
+    throw new InputError(
+      `${urlOf(options.coordinator)} refuses this worker: ${reason}. Give every host the same.`,
+    );
   if (!isInOrder) throw new RunFailure(`The coordinator is gone: ${reason}.`);
 }

@@ -48,6 +48,7 @@ function linkTo({ channel, location, address }: JoinedWorker, close: () => Promi
     post: (message) => channel.post(message),
     onMessage: (listener) => channel.onMessage(listener),
     ended: channel.ended.then(({ reason }) => reason),
+    dismiss: (reason, kind) => channel.close(reason, kind),
     close,
   };
 }

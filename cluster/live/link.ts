@@ -15,6 +15,8 @@ export interface WorkerLink extends Port {
   readonly host: string;
   /** Resolves, with the reason in a few words, when the worker is gone. */
   readonly ended: Promise<string>;
+  /** Tells a worker that has a user of its own why the run does not begin. */
+  dismiss?(reason: string, kind: "givenUp" | "refused"): Promise<void>;
   /** Ends the worker, even one that hangs. */
   close(): Promise<void>;
 }

@@ -5,6 +5,7 @@ import { warmUpJit } from "../../src/engines/jit-warmup.js";
 import { msOf } from "../../src/input/units.js";
 import { checkDescriptors } from "../../src/network/capacity.js";
 import type { Exchange } from "../../src/node/exchange.js";
+import { confineThread } from "../../src/scenario/confine.js";
 import { openExperiment, type Experiment } from "../../src/scenario/experiment.js";
 import { packError } from "../packed-error.js";
 import { fingerprintOf, type CoordinatorCalls, type WorkerCalls } from "./calls.js";
@@ -66,3 +67,4 @@ function fail(error: unknown): void {
 }
 
 process.on("uncaughtException", fail);
+confineThread();

@@ -5,6 +5,8 @@ import { fingerprintOf } from "./calls.js";
 import type { WorkerSupply } from "./link.js";
 import { Worker } from "./worker.js";
 
+const MISMATCH = "has another version of gossiplab, of the topology file or of the protocol module";
+
 /** The workers of a live run. They stay for all its trials, and the first to fail ends it. */
 export class WorkerGroup {
   workers: Worker[] = [];
@@ -28,13 +30,28 @@ export class WorkerGroup {
           this.fail(error),
         ),
     );
-    await this.each(async ({ calls, name }) => {
-      const theirs = await calls.prepare(experiment.scenario).catch(rethrowWithin(name));
-      if (theirs === fingerprint) return log.info({ worker: name }, "worker ready");
-      throw new InputError(
-        `${name} has another version of gossiplab, of the topology file or of the protocol module. Give every host the same.`,
-      );
+    const objections = await this.each(async ({ calls, name }) => {
+      try {
+        const theirs = await calls.prepare(experiment.scenario).catch(rethrowWithin(name));
+        if (theirs !== fingerprint) return new InputError(`${name} ${MISMATCH}. Give every host the same.`);
+      } catch (error) {
+        if (error instanceof InputError) return error;
+        throw error;
+      }
+      log.info({ worker: name }, "worker ready");
+      return null;
     });
+    const objection = objections.find((each) => each !== null);
+    if (objection === undefined) return;
+    this.fail(objection);
+    await Promise.all(
+      links.map(async (link, index) =>
+        objections[index] === null
+          ? link.dismiss?.("it refused another worker, and gave up", "givenUp")
+          : link.dismiss?.(`it ${MISMATCH}`, "refused"),
+      ),
+    );
+    throw objection;
   }
 
   /** Waits for `work`, or rejects as soon as any worker fails. */

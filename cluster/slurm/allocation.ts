@@ -51,10 +51,15 @@ export function launchWorkers(
   token: string,
   tell: (news: string) => void,
 ): WorkerLauncher {
-  const srun = startSlurm("srun", [`--ntasks=${tasks}`, "--export=ALL", "--kill-on-bad-exit=1", ...command], {
-    variables: { [TOKEN_VARIABLE]: token },
-    onErrorText: (text) => tell(text.trimEnd()),
-  });
+  // Steps share no CPU without --overlap, so from within a step the workers would wait for this process to end.
+  const srun = startSlurm(
+    "srun",
+    [`--ntasks=${tasks}`, "--overlap", "--export=ALL", "--kill-on-bad-exit=1", ...command],
+    {
+      variables: { [TOKEN_VARIABLE]: token },
+      onErrorText: (text) => tell(text.trimEnd()),
+    },
+  );
   const failure = srun.finished.then(({ complaint }) => {
     throw new RunFailure(`srun ended before its workers had joined: ${complaint ?? "it gave no reason"}`);
   });

@@ -27,7 +27,10 @@ export function startSlurm(
   { variables, onErrorText }: CommandOptions = {},
 ): Started {
   // A user's standing filters, such as SQUEUE_STATES, would hide a job from us or keep it in sight for ever.
-  const inherited = Object.entries(process.env).filter(([name]) => !/^(SQUEUE|SCANCEL)_/.test(name));
+  // The CPUs that this process's own step is bound to may not be those of a new one.
+  const inherited = Object.entries(process.env).filter(
+    ([name]) => !/^(SQUEUE_|SCANCEL_|SLURM_CPU_BIND)/.test(name),
+  );
   const child = spawn(command, args, {
     env: { ...Object.fromEntries(inherited), ...variables },
     stdio: ["ignore", "pipe", "pipe"],

@@ -3,6 +3,7 @@ import { workerData, type MessagePort } from "node:worker_threads";
 import { runSimulated } from "../../src/engines/simulated.js";
 import { runStepped } from "../../src/engines/stepped.js";
 import type { TrialControl, TrialRecord } from "../../src/engines/trial.js";
+import { confineThread } from "../../src/scenario/confine.js";
 import { openExperiment, type Experiment } from "../../src/scenario/experiment.js";
 import type { Scenario } from "../../src/scenario/schema.js";
 import { packError, type PackedError } from "../packed-error.js";
@@ -24,6 +25,7 @@ export type TaskOutcome = { readonly record: TrialRecord } | { readonly error: P
 
 const [, { scenario, stopFlag }] = workerData as [unknown, PoolData];
 let experiment: Experiment | undefined;
+confineThread();
 
 export default async function playTrial({ trial, progressPort }: TrialTask): Promise<TaskOutcome> {
   let reportedAtMs = performance.now();

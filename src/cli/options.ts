@@ -1,4 +1,5 @@
 import type { Command } from "commander";
+import { withStoredInputs } from "../results/inputs.js";
 import { readScenario, withAssignments, type ScenarioSource } from "../scenario/source.js";
 
 export const EXIT = { failed: 1, badInput: 2, notAgreed: 3 } as const;
@@ -26,5 +27,5 @@ export function withScenario(command: Command): Command {
 }
 
 export function sourceFrom(name: string | undefined, { set = [] }: ScenarioOptions): ScenarioSource {
-  return withAssignments(readScenario(name), set);
+  return withStoredInputs(withAssignments(readScenario(name), set), name ?? "");
 }

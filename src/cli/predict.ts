@@ -3,7 +3,7 @@ import { decimal, fixedPercent, grouped } from "../format/numbers.js";
 import { section, table } from "../format/terminal.js";
 import { counted } from "../format/words.js";
 import { predictFrom, type Prediction } from "../prediction/predict.js";
-import { openExperiment } from "../scenario/experiment.js";
+import { openSource } from "../run/open.js";
 import { sourceFrom, withScenario, type ScenarioOptions } from "./options.js";
 import { answer } from "./output.js";
 import {
@@ -51,8 +51,7 @@ function inWords(prediction: Prediction): string {
 export function addPredictCommand(program: Command): void {
   withScenario(program.command("predict").description("run the model alone, without starting a node")).action(
     async (name: string | undefined, options: ScenarioOptions) => {
-      const { input, folder } = sourceFrom(name, options);
-      answer(options, predictFrom(await openExperiment(input, folder)), inWords);
+      answer(options, predictFrom(await openSource(sourceFrom(name, options))), inWords);
     },
   );
 }

@@ -97,10 +97,10 @@ async function reproduce(options: ReproduceOptions): Promise<void> {
     ? ReproductionRuns.begin(settings, options.out)
     : ReproductionRuns.resume(settings, resumed));
   const signal = interruption();
-  await welcome(study, settings, signal);
-  await play(study, signal);
-
-  const reproduction = study.conclude();
+  const reproduction = await welcome(study, settings, signal)
+    .then(() => play(study, signal))
+    .then(() => study.conclude())
+    .finally(() => study.release());
   const path = shellPath(study.folder.path);
   const files = section(`Files in ${path}`, [
     `${REPORT_FILE}, ${CLAIMS_FILE}, and a folder for each run`,

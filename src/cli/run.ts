@@ -4,10 +4,12 @@ import { startRun } from "../../cluster/start.js";
 import { section, table } from "../format/terminal.js";
 import { REPORT_FILE } from "../report/page.js";
 import { FILES, ResultFolder } from "../results/folder.js";
+import { inputsOf } from "../results/inputs.js";
 import type { Result } from "../results/result.js";
+import { openSource } from "../run/open.js";
 import { finishedResult } from "../run/resume.js";
 import type { StartedRun } from "../run/start.js";
-import { openExperiment, type Experiment } from "../scenario/experiment.js";
+import type { Experiment } from "../scenario/experiment.js";
 import { strictObjection } from "../validation/verdict.js";
 import { sizedForHosts, withHosts, workersFor, type HostFlags } from "./hosts.js";
 import { interruption } from "./interrupt.js";
@@ -28,11 +30,12 @@ interface RunFlags extends ScenarioOptions, HostFlags, ResumeOptions {
 const RUN: Resumable = { noun: "run", firstFile: FILES.scenario, takesScenario: true };
 
 function openScenario(name: string | undefined, options: RunFlags): Promise<Experiment> {
-  const { input, folder } = sourceFrom(name, options);
-  return openExperiment(
-    sizedForHosts(options.trace === true ? { ...input, trace: true } : input, options),
-    folder,
+  const source = sourceFrom(name, options);
+  const input = sizedForHosts(
+    options.trace === true ? { ...source.input, trace: true } : source.input,
+    options,
   );
+  return openSource({ ...source, input });
 }
 
 function welcome({ run, folder, dashboard }: StartedRun, options: RunFlags): void {
@@ -47,7 +50,7 @@ function welcome({ run, folder, dashboard }: StartedRun, options: RunFlags): voi
       : []),
   ];
   tell([headline(scenario), ...table(hints, 2), ...notices.map((notice) => `Notice: ${notice}`)].join("\n"));
-  if (options.open === true && dashboard !== null) openBrowser(dashboard);
+  if (options.open === true && dashboard !== null && folder !== null) openBrowser(dashboard, folder);
 }
 
 function whatNext({ partial, failure, scenario }: Result, folder: ResultFolder): string[] {
@@ -63,7 +66,10 @@ function whatNext({ partial, failure, scenario }: Result, folder: ResultFolder):
 }
 
 function conclude(result: Result, folder: ResultFolder, options: RunFlags): void {
-  answer(options, result, () => ["", runSummary(result), ...whatNext(result, folder)].join("\n").trimEnd());
+  // A run that failed before its first round has no figures, and a summary would only bury the error.
+  const isEmpty = result.failure !== null && result.rounds === 0;
+  if (!isEmpty || options.json === true)
+    answer(options, result, () => ["", runSummary(result), ...whatNext(result, folder)].join("\n").trimEnd());
   if (result.failure !== null) {
     tell(`The run failed: ${result.failure}`);
     process.exitCode = EXIT.failed;
@@ -81,7 +87,8 @@ async function runScenario(name: string | undefined, options: RunFlags): Promise
     resumed === null ? name : (resumed.scenario ?? join(resumed.path, FILES.scenario)),
     options,
   );
-  const completed = resumed && (await finishedResult(resumed.path, experiment.scenario));
+  const completed =
+    resumed && finishedResult(resumed.path, experiment.scenario, inputsOf(experiment.scenario));
   if (resumed !== null && completed !== null) {
     tell("That run is complete already.");
     return conclude(completed, new ResultFolder(resumed.path), options);

@@ -1,13 +1,13 @@
 import type { Command } from "commander";
 import type { AppliedChange, Status, StopAnswer } from "../control/api.js";
 import { findRun } from "../control/discovery.js";
-import { faultChangeSchema } from "../faults/change-schema.js";
 import { describeChange, describeFaults } from "../faults/describe.js";
 import { decimal, grouped } from "../format/numbers.js";
 import { section, table, wrapped } from "../format/terminal.js";
 import { counted } from "../format/words.js";
-import { parseWith } from "../input/fields.js";
-import { parseAssignment, withValue } from "../scenario/source.js";
+import { InputError } from "../input/errors.js";
+import { faultChangeOf, isPartial } from "../scenario/fault-edits.js";
+import { parseAssignment } from "../scenario/source.js";
 import { withJson } from "./options.js";
 import { answer, shellPath } from "./output.js";
 import { ledgerLines } from "./text/parts.js";
@@ -54,9 +54,10 @@ function statusInWords(status: Status): string {
     .trimEnd();
 }
 
-function appliedInWords({ round, change, faults, inserted }: AppliedChange): string {
+function appliedInWords({ round, change, faults, inserted, notices = [] }: AppliedChange): string {
   const tracers = inserted.length === 0 ? "" : ` (tracer ${inserted.join(", ")})`;
-  return `From round ${round}: ${describeChange(change)}${tracers}. In force: ${describeFaults(faults)}.`;
+  const applied = `From round ${round}: ${describeChange(change)}${tracers}. In force: ${describeFaults(faults)}.`;
+  return [applied, ...notices.map((notice) => `Notice: ${notice}`)].join("\n");
 }
 
 async function sendChange(options: SteerOptions, route: string, body: object): Promise<void> {
@@ -64,10 +65,16 @@ async function sendChange(options: SteerOptions, route: string, body: object): P
   answer(options, await client.call<AppliedChange>("POST", `/api/${route}`, body), appliedInWords);
 }
 
-/** Checked here as well, so that a mistake is named even when no cluster is up. */
-function sendFaults(options: SteerOptions, faults: object): Promise<void> {
-  parseWith(faultChangeSchema, faults);
-  return sendChange(options, "faults", faults);
+/** Whole faults are checked here as well, so that a mistake is named even when no cluster is up. */
+function sendFaults(
+  options: SteerOptions,
+  assignments: readonly [key: string, value: unknown][],
+): Promise<void> {
+  const keys = assignments.map(([key]) => key);
+  const repeated = keys.find((key, index) => isPartial(key) && keys.indexOf(key) < index);
+  if (repeated !== undefined) throw new InputError(`${repeated} is given twice. Use one command for each.`);
+  faultChangeOf(Object.fromEntries(assignments.filter(([key]) => !isPartial(key))));
+  return sendChange(options, "faults", Object.fromEntries(assignments));
 }
 
 async function stop(options: SteerOptions): Promise<void> {
@@ -100,16 +107,11 @@ export function addSteeringCommands(program: Command): void {
   );
   command("loss", "set the loss of requests and replies")
     .argument("<probability...>", "such as 12.5%, 0.2 or 0")
-    .action((words: string[], options: SteerOptions) => sendFaults(options, { loss: words.join(" ") }));
+    .action((words: string[], options: SteerOptions) => sendFaults(options, [["loss", words.join(" ")]]));
   command("fault", "set any faults, and leave the others as they are")
-    .argument("<key=value...>", "such as replyLoss=30% or delay=20ms; 0 turns one off")
+    .argument("<key=value...>", "such as replyLoss=30%, delay=20ms or links.0.loss=50%; 0 turns one off")
     .action((assignments: string[], options: SteerOptions) =>
-      sendFaults(
-        options,
-        assignments
-          .map(parseAssignment)
-          .reduce((faults, [key, value]) => withValue(faults, key.replace(/^faults\./, ""), value), {}),
-      ),
+      sendFaults(options, assignments.map(parseAssignment)),
     );
   command("insert", "insert a new tracer")
     .argument("[nodes]", `one at each of these: ${NODES_HELP} (default: one at random)`)

@@ -16,12 +16,14 @@ import { HEADLINE_MEASURES, TABLE_FILE, tallyInWords } from "../sweep/report.js"
 import { settingsInWords, verdictInWords, type SweepSummary } from "../sweep/summary.js";
 import { runLocally, Sweep, type Executor } from "../sweep/sweep.js";
 import { PLAN_FILE, readPlan, SweepFolder } from "../sweep/sweep-folder.js";
+import { waitMsOf } from "./hosts.js";
 import { interruption } from "./interrupt.js";
 import { collect, EXIT, withScenario, type ScenarioOptions } from "./options.js";
 import { answer, shellPath, tell } from "./output.js";
 import { resumptionOf, type Resumable, type ResumeOptions } from "./resumption.js";
 
 const MOST_ROWS = 50;
+const DEFAULT_FILE_WAIT = "70s";
 const SWEEP: Resumable = { noun: "sweep", firstFile: PLAN_FILE, takesScenario: true };
 
 interface SweepOptions extends ScenarioOptions, ResumeOptions {
@@ -29,17 +31,23 @@ interface SweepOptions extends ScenarioOptions, ResumeOptions {
   readonly executor: string;
   readonly sbatch?: string[];
   readonly maxTasks?: string;
+  readonly fileWait?: string;
 }
 
-function executorFor({ executor, sbatch, maxTasks }: SweepOptions): Executor {
+const fileWaitMsOf = ({ fileWait = DEFAULT_FILE_WAIT }: SweepOptions): number =>
+  waitMsOf("--file-wait", fileWait);
+
+function executorFor(options: SweepOptions): Executor {
+  const { executor, sbatch, maxTasks, fileWait } = options;
   if (within("--executor", () => readChoice(executor, ["local", "slurm"])) === "slurm") {
     const sbatchOptions = sbatch ?? [];
     checkSbatchOptions(sbatchOptions);
     const mostTasks = within("--max-tasks", () => readWholeNumber(maxTasks ?? MOST_TASKS, 1, MOST_TASKS));
-    return jobArray({ mostTasks, sbatchOptions });
+    return jobArray({ mostTasks, sbatchOptions, fileWaitMs: fileWaitMsOf(options) });
   }
-  if (sbatch === undefined && maxTasks === undefined) return runLocally;
-  const flag = sbatch === undefined ? "--max-tasks" : "--sbatch";
+  const given = Object.entries({ "--sbatch": sbatch, "--max-tasks": maxTasks, "--file-wait": fileWait });
+  const [flag] = given.find(([, value]) => value !== undefined) ?? [];
+  if (flag === undefined) return runLocally;
   throw new InputError(`${flag} is for a job array. Add --executor slurm, or leave it out.`);
 }
 
@@ -84,7 +92,12 @@ function inWords(summary: SweepSummary, path: string, { executor, sbatch }: Swee
     .trimEnd();
 }
 
-async function carryOut(folder: SweepFolder, execute: Executor, isNew: boolean): Promise<SweepSummary> {
+async function carryOut(
+  folder: SweepFolder,
+  execute: Executor,
+  options: SweepOptions,
+): Promise<SweepSummary> {
+  const isNew = options.resume === undefined;
   const { files, plan, points } = folder;
   const keys = plan.grid.axes.map(({ key }) => key);
   const sweep = new Sweep(folder, interruption(), {
@@ -98,8 +111,8 @@ async function carryOut(folder: SweepFolder, execute: Executor, isNew: boolean):
   for (const notice of plan.notices) tell(`Notice: ${notice}`);
   try {
     if (!isNew) {
-      await followEarlierJob(sweep);
-      await sweep.takeUp();
+      await followEarlierJob(sweep, fileWaitMsOf(options));
+      sweep.takeUp();
       tell(`Resuming, with ${counted(sweep.open().length, "point")} to go.`);
     }
     if (sweep.open().length > 0 && !sweep.signal.aborted) await execute(sweep);
@@ -116,7 +129,7 @@ async function carryOut(folder: SweepFolder, execute: Executor, isNew: boolean):
 async function sweepScenario(name: string | undefined, options: SweepOptions): Promise<void> {
   const execute = executorFor(options);
   const folder = await openFolder(name, options);
-  const summary = await carryOut(folder, execute, options.resume === undefined);
+  const summary = await carryOut(folder, execute, options);
   answer(options, summary, () => inWords(summary, folder.files.path, options));
   if (summary.points.some(({ status }) => status === "failed")) process.exitCode = EXIT.failed;
 }
@@ -129,5 +142,9 @@ export function addSweepCommand(program: Command): void {
     .option("--executor <name>", "local, or slurm for a job array", "local")
     .option("--sbatch <option>", "an option for sbatch, as in --sbatch=--time=30; may be repeated", collect)
     .option("--max-tasks <count>", `the most tasks in the job array (default: ${MOST_TASKS})`)
+    .option(
+      "--file-wait <time>",
+      `how long an ended job's files may take to appear (default: ${DEFAULT_FILE_WAIT})`,
+    )
     .action(sweepScenario);
 }

@@ -45,6 +45,7 @@ export const appliedChangeSchema = z.object({
   change: changeSchema,
   faults: faultsSchema,
   inserted: z.array(z.int()).describe("The numbers of the tracers that it inserted."),
+  notices: z.array(z.string()).describe("Where it does less or more than one would think."),
 });
 
 const names = z.array(z.string()).readonly().nullable();

@@ -52,7 +52,7 @@ export function announce(folder: ResultFolder, contact: Contact): () => void {
     if (isOurs(registry)) writeFileSync(entry, folder.path);
   });
   return () => {
-    folder.remove(FILES.control);
+    for (const name of [FILES.control, FILES.opener]) folder.remove(name);
     tried(() => rmSync(entry));
     tried(() => rmdirSync(registry));
   };

@@ -3,9 +3,10 @@ import { nodeViewSchema, type NodeView } from "../engines/live.js";
 import { faultChangeSchema, nodeSet, outageShape, type Change } from "../faults/change-schema.js";
 import { ANY_NODE } from "../faults/node-set.js";
 import { InputError } from "../input/errors.js";
-import { list, mapping, text, wholeNumber } from "../input/fields.js";
+import { isMapping, list, mapping, text, wholeNumber } from "../input/fields.js";
 import { quoted } from "../input/suggest.js";
 import { recordedChangeSchema, resultSchema, type Result } from "../results/result.js";
+import { faultChangeOf } from "../scenario/fault-edits.js";
 import { resolvedScenarioSchema } from "../scenario/schema.js";
 import { roundPointSchema } from "../validation/analysis.js";
 import {
@@ -23,10 +24,21 @@ import { route, type Route } from "./route.js";
 import type { RunHandle } from "./run-handle.js";
 
 const nothing = mapping({});
-const someFaults = faultChangeSchema.refine(
-  (change) => Object.keys(change).length > 0,
-  "No fault is named. Give one, such as loss: 20%.",
-);
+
+/** Its keys may be dotted, so it is checked only when it is clear which faults it meets. */
+const changeFaults: Route = {
+  method: "POST",
+  path: "/api/faults",
+  summary:
+    "Changes the faults that it names, and leaves the others. A dotted key, such as links.0.loss, changes a part of one.",
+  input: faultChangeSchema,
+  output: appliedChangeSchema,
+  answer(run, given) {
+    if (isMapping(given) && Object.keys(given).length === 0)
+      throw new InputError("No fault is named. Give one, such as loss: 20%.");
+    return run.steering().apply((inForce) => faultChangeOf(given, inForce));
+  },
+};
 
 export async function viewNode(run: RunHandle, { id }: { readonly id: string }): Promise<NodeView> {
   const { names, topology } = run.experiment;
@@ -117,12 +129,7 @@ export const ROUTES: readonly Route[] = [
   route("GET /metrics", "The status, for Prometheus.", [nothing, "text/plain"], async (run) =>
     (await import("./metrics.js")).metricsOf(run.status()),
   ),
-  changeRoute(
-    "faults",
-    "Changes the faults that it names, and leaves the others.",
-    someFaults,
-    (change) => change,
-  ),
+  changeFaults,
   changeRoute(
     "insert",
     "Inserts a tracer at each of the nodes, or at a random one.",

@@ -1,5 +1,5 @@
 import type { NodeView } from "../engines/live.js";
-import type { Change } from "../faults/change-schema.js";
+import type { Change, Faults } from "../faults/change-schema.js";
 import type { RecordedChange, Result } from "../results/result.js";
 import type { Experiment } from "../scenario/experiment.js";
 import type { RoundPoint } from "../validation/analysis.js";
@@ -19,8 +19,8 @@ export class NotSteerable extends Error {
 
 /** What users can do to the nodes of a live trial. */
 export interface Steering {
-  /** Resolves when the change is in force. */
-  apply(change: Change): Promise<AppliedChange>;
+  /** Resolves when the change is in force. A function is given the faults that the change will meet. */
+  apply(change: Change | ((inForce: Faults) => Change)): Promise<AppliedChange>;
   /** One of `MAP_STATES` for each node. */
   map(tracer: number): Promise<string>;
   view(node: number): Promise<NodeView>;

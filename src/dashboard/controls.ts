@@ -122,7 +122,10 @@ export class Controls {
     show("answer", "Waiting for the next round…");
     try {
       const applied = await this.api.post<AppliedChange>(route, body);
-      show("answer", `From round ${applied.round}: ${describeChange(applied.change)}`);
+      show(
+        "answer",
+        [`From round ${applied.round}: ${describeChange(applied.change)}`, ...applied.notices].join(". "),
+      );
       this.listener.onApplied(applied);
     } catch (error) {
       showFailure(error);

@@ -37,6 +37,13 @@ export class FaultGate {
     return decision;
   }
 
+  /** The system would not send it, for the reason that `code` names. */
+  refuse(code: string): void {
+    const { dropped, sendErrors } = this.ledger;
+    dropped.sendError++;
+    sendErrors[code] = (sendErrors[code] ?? 0) + 1;
+  }
+
   arriveDamaged(copies = 1): void {
     this.ledger.dropped.corrupt += copies;
   }

@@ -1,6 +1,6 @@
 import { randomInt } from "node:crypto";
-import { asError, messageOf, RunFailure } from "../input/errors.js";
-import { LOOPBACK } from "../network/sockets.js";
+import { asError, codeOf, messageOf, RunFailure } from "../input/errors.js";
+import { LOOPBACK, sendRemedy } from "../network/sockets.js";
 import type { Experiment } from "../scenario/experiment.js";
 import { NodeHost } from "./node-host.js";
 import type { Outgoing } from "./transport.js";
@@ -35,7 +35,11 @@ class SteppedTrial {
         dispatch: (datagram) => this.outbox.push(datagram),
         onArrival: () => this.advance(),
         onSendError: (error) =>
-          this.fail(new RunFailure(`A datagram could not be sent: ${messageOf(error)}`)),
+          this.fail(
+            new RunFailure(
+              `A datagram could not be sent: ${messageOf(error)}. ${sendRemedy([codeOf(error) ?? ""])}`,
+            ),
+          ),
         onError: (error) => this.fail(error),
       },
     );

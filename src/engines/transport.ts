@@ -1,3 +1,4 @@
+import { codeOf } from "../input/errors.js";
 import { LIMITS } from "../input/limits.js";
 import { msOf } from "../input/units.js";
 import { Directory, type Addresses, type Origin } from "../network/directory.js";
@@ -83,7 +84,7 @@ export class Transport {
   transmit({ from, to, bytes, isBooked }: Outgoing): void {
     const { ports, hosts } = this.directory;
     this.sockets?.send(from, bytes, ports[to], hosts[to]).catch((error: unknown) => {
-      if (isBooked) this.shard.gate.ledger.dropped.sendError++;
+      if (isBooked) this.shard.gate.refuse(codeOf(error) ?? "unknown");
       this.hooks.onSendError(error);
     });
   }

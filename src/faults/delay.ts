@@ -4,7 +4,7 @@ import type { RandomStream } from "../random/stream.js";
 import { keysOf } from "../statistics/records.js";
 import { defineFault, shareKey, timeKey, type FaultKey } from "./fault.js";
 
-/** The shape that netem's table has. */
+/** As in netem, whose table cuts the tail off at four standard deviations. This one has no end. */
 const PARETO_SHAPE = 3;
 const PARETO_MEAN = PARETO_SHAPE / (PARETO_SHAPE - 1);
 const PARETO_SD = Math.sqrt(PARETO_SHAPE / (PARETO_SHAPE - 2)) / (PARETO_SHAPE - 1);

@@ -118,7 +118,7 @@ export function mapping<Shape extends z.ZodRawShape>(
     error: (issue) =>
       issue.code === "unrecognized_keys"
         ? issue.keys.map(explain).join("\n")
-        : `${quoted(issue.input)} is not a mapping. Write {key: value}, with keys among: ${keys.join(", ")}.`,
+        : `${quoted(issue.input)} is not a mapping. Write ${keys.length === 0 ? "{}" : `{key: value}, with keys among: ${keys.join(", ")}`}.`,
   });
 }
 

@@ -25,6 +25,7 @@ export function nearest(given: string, known: readonly string[]): string | undef
 
 /** The remedy for a name that is not among `known`. */
 export function suggest(given: string, known: readonly string[]): string {
+  if (known.length === 0) return "Remove it: none is taken here.";
   const name = nearest(given, known);
   return name === undefined ? `Use one of: ${known.join(", ")}.` : `Did you mean ${name}?`;
 }

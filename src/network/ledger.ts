@@ -28,6 +28,10 @@ export const datagramsSchema = z.object({
   ignored: z
     .object({ malformed: z.int(), foreign: z.int(), oversized: z.int() })
     .describe("Arrivals that no node of this run sent. They are outside the balance."),
+  sendErrors: z
+    .record(z.string(), z.int())
+    .default({})
+    .describe("Those that the system refused, by its name for the error."),
   inFlight: z.int().describe("Zero once a run has drained."),
   unexplained: z.int(),
 });
@@ -39,7 +43,17 @@ export type Ledger = Omit<Datagrams, "inFlight" | "unexplained"> & { held: numbe
 export function newLedger(): Ledger {
   const dropped = recordOf(DROP_CAUSES, () => 0);
   const ignored = { malformed: 0, foreign: 0, oversized: 0 };
-  return { sent: 0, duplicated: 0, delivered: 0, dropped, delayed: 0, reordered: 0, held: 0, ignored };
+  return {
+    sent: 0,
+    duplicated: 0,
+    delivered: 0,
+    dropped,
+    delayed: 0,
+    reordered: 0,
+    held: 0,
+    ignored,
+    sendErrors: {},
+  };
 }
 
 export function totalDropped({ dropped }: Pick<Ledger, "dropped">): number {
@@ -57,12 +71,21 @@ export function balance(ledger: Ledger, unexplained = outstanding(ledger)): Data
   return { ...counts, inFlight: held + outstanding(ledger) - unexplained, unexplained };
 }
 
+const errorNames = ({ sendErrors = {} }: Datagrams): string => Object.keys(sendErrors).sort().join(", ");
+
+/** `send error (EMSGSIZE)`, for the words `send error`. */
+export function withErrorNames(words: string, datagrams: Datagrams): string {
+  return errorNames(datagrams) === "" ? words : `${words} (${errorNames(datagrams)})`;
+}
+
 /** The lines of the balance. Those that are zero are left out, but for those that a reader looks for. */
 export function balanceLines(datagrams: Datagrams, nameOf: (cause: DropCause) => string): [string, number][] {
   const { sent, duplicated, delivered, dropped, inFlight, unexplained } = datagrams;
   const unlessZero = (name: string, count: number): [string, number][] =>
     count === 0 ? [] : [[name, count]];
-  const drops = DROP_CAUSES.flatMap((cause) => unlessZero(`dropped: ${nameOf(cause)}`, dropped[cause]));
+  const labelOf = (cause: DropCause): string =>
+    cause === "sendError" ? withErrorNames(nameOf(cause), datagrams) : nameOf(cause);
+  const drops = DROP_CAUSES.flatMap((cause) => unlessZero(`dropped: ${labelOf(cause)}`, dropped[cause]));
   return [
     ["sent", sent],
     ...unlessZero("duplicated", duplicated),

@@ -19,11 +19,20 @@ function hostOf(node: number, host: string): string {
   return spreads ? `127.0.0.${1 + Math.floor(node / SOCKETS_PER_ADDRESS)}` : host;
 }
 
+/** For sends that the system refused with these codes. */
+export function sendRemedy(codes: readonly string[]): string {
+  if (codes.includes("EMSGSIZE"))
+    return "The messages are too long for this system: lower exchangeSize or, on macOS, raise the sysctl net.inet.udp.maxdgram.";
+  return codes.includes("ENOBUFS")
+    ? "The system has no room for so many datagrams: use a longer period."
+    : "Look for a firewall rule or a missing route that stops UDP.";
+}
+
 function bindError(error: unknown, host: string, opened: number, needed: number): InputError {
   const progress = `Only ${grouped(opened)} of the ${grouped(needed)} sockets needed could be opened`;
   if (codeOf(error) === "EMFILE" || codeOf(error) === "ENFILE") {
     return new InputError(
-      `nodes: ${progress}: too few file descriptors. Raise "ulimit -n", or use more workers.`,
+      `nodes: ${progress}: too few file descriptors. Use more workers, or have root raise the hard limit ("ulimit -Hn").`,
     );
   }
   if (codeOf(error) === "EADDRINUSE" || codeOf(error) === "EAGAIN") {

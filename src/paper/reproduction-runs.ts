@@ -2,6 +2,7 @@ import type { RunHandle } from "../control/run-handle.js";
 import type { Reproduction } from "./reproduction.js";
 import { writePaperReport } from "./report.js";
 import { freshFolderPath, ResultFolder } from "../results/folder.js";
+import { FolderLock } from "../results/folder-lock.js";
 import { FORMAT_VERSION, type Result } from "../results/result.js";
 import { VERSION } from "../results/version.js";
 import { finishedResult } from "../run/resume.js";
@@ -20,11 +21,16 @@ export class ReproductionRuns {
   private readonly results = new Map<PlannedRun, Result>();
   private failure: string | null = null;
 
+  private readonly lock: FolderLock;
+
+  /** Its folder is locked until `release`. */
   private constructor(
     readonly folder: ResultFolder,
     private readonly settings: Settings,
     readonly runs: readonly PlannedRun[],
-  ) {}
+  ) {
+    this.lock = new FolderLock(folder, "reproduction");
+  }
 
   /** Without `out`, its folder goes under runs/. */
   static async begin(settings: Settings, out?: string): Promise<ReproductionRuns> {
@@ -43,11 +49,20 @@ export class ReproductionRuns {
 
   static async resume(settings: Settings, folder: ResultFolder): Promise<ReproductionRuns> {
     const study = new ReproductionRuns(folder, settings, await planRuns(settings));
-    for (const run of study.runs) {
-      const result = await finishedResult(folder.pathOf(run.name), run.opened.scenario);
-      if (result !== null) study.results.set(run, result);
+    try {
+      for (const run of study.runs) {
+        const result = finishedResult(folder.pathOf(run.name), run.opened.scenario);
+        if (result !== null) study.results.set(run, result);
+      }
+    } catch (error) {
+      study.release();
+      throw error;
     }
     return study;
+  }
+
+  release(): void {
+    this.lock.release();
   }
 
   get remaining(): PlannedRun[] {
@@ -67,7 +82,6 @@ export class ReproductionRuns {
   async play(signal: AbortSignal, onStart: (planned: PlannedRun, run: RunHandle) => void): Promise<void> {
     for (const planned of this.remaining) {
       if (signal.aborted) return;
-      // A run that serves is found by a second resume, which then keeps out of its folder.
       const { run } = await startRun(planned.opened, {
         out: this.folder.pathOf(planned.name),
         resume: true,

@@ -3,6 +3,7 @@ import { pooledPairs, type Tally } from "../collector/tally.js";
 import { Simulation } from "../engines/simulated.js";
 import type { PairTransitions } from "../model/pair-model.js";
 import { IDENTITY, type Loss, type Table } from "../model/table.js";
+import type { Protocol } from "../protocols/protocol.js";
 import { CALIBRATION_TRIAL } from "../random/key.js";
 import type { Experiment } from "../scenario/experiment.js";
 import { pInxOf, rowTotal, transitionsOf, type PairCounts } from "../statistics/pair-counts.js";
@@ -23,6 +24,11 @@ function toppedUp(latest: PairCounts, earlier: PairCounts): number[] {
 
 function tableOf(counts: readonly number[]): Table {
   return transitionsOf(counts).map((row, from) => row.map((cell, to) => cell ?? IDENTITY[from][to]));
+}
+
+/** What the model reads of a calibration trial. */
+export interface CalibrationTrial extends Pick<Calibration, "pInx" | "play" | "transitions"> {
+  readonly ages: AgeProbe | null;
 }
 
 /**
@@ -79,4 +85,15 @@ export class Calibration {
       if (pairs !== undefined) this.counts[fate] = toppedUp(pairs, this.counts[fate]);
     }
   }
+}
+
+const elsewhere = new WeakMap<Protocol, (experiment: Experiment) => CalibrationTrial>();
+
+/** For a protocol whose operations run in another thread. */
+export function calibrateIn(protocol: Protocol, start: (experiment: Experiment) => CalibrationTrial): void {
+  elsewhere.set(protocol, start);
+}
+
+export function startCalibration(experiment: Experiment): CalibrationTrial {
+  return elsewhere.get(experiment.protocol)?.(experiment) ?? new Calibration(experiment);
 }

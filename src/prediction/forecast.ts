@@ -9,7 +9,7 @@ import { RandomStream } from "../random/stream.js";
 import type { Experiment } from "../scenario/experiment.js";
 import type { Trajectories } from "../statistics/trajectories.js";
 import { Topology } from "../topology/topology.js";
-import { Calibration } from "./calibration.js";
+import { startCalibration, type CalibrationTrial } from "./calibration.js";
 import type { Cohort } from "./cohort.js";
 import { FollowedTracers } from "./followed-tracers.js";
 import type { Forecaster, RoundForecast, RoundInput } from "./forecaster.js";
@@ -19,7 +19,7 @@ import { modelLoss, NO_LOSS } from "./model-loss.js";
 /** The paper's model of an experiment. */
 export class Forecast implements Forecaster {
   private readonly contacts: Contacts;
-  private readonly calibration: Calibration | null;
+  private readonly calibration: CalibrationTrial | null;
   private readonly correlation: PartnerCorrelation | null;
   private readonly formula: CorrelationFormula | null;
   private readonly items: ItemForecast | null;
@@ -43,7 +43,7 @@ export class Forecast implements Forecaster {
     const lacksPublisher =
       !isNews && experiment.model?.transitions({ ...scenario, pInx: 0 }).publisher === undefined;
     this.calibration =
-      scenario.model.pInx === "measured" || lacksPublisher ? new Calibration(experiment) : null;
+      scenario.model.pInx === "measured" || lacksPublisher ? startCalibration(experiment) : null;
     const isSelfConsistent = scenario.model.pInx === "self-consistent";
     this.formula =
       (isSelfConsistent && experiment.model?.correlation?.(scenario.cacheSize, scenario.exchangeSize)) ||
@@ -91,7 +91,7 @@ export class Forecast implements Forecaster {
     const density = this.tracers.density();
     const pInx = this.pInx(density);
     const transitions = this.transitions(pInx, this.formula?.pInxIfShared(density));
-    const ages = this.calibration?.ages.take();
+    const ages = this.calibration?.ages?.take();
     this.stampedRules = ages ?? this.stampedRules;
     this.correlation?.gossip(underLoss(transitions, spreadLoss));
 

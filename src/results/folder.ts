@@ -28,9 +28,13 @@ export const FILES = {
   log: "log.jsonl",
   control: "control.json",
   checkpoint: "trials.jsonl",
+  inputs: "inputs.json",
+  opener: "dashboard.html",
 } as const;
 
 export const RUNS_FOLDER = "runs";
+/** Holds the copies of the input files. */
+export const COPIES_FOLDER = "inputs";
 /** The first release called the draft of a folder's first file `.claim`. */
 const DRAFT_NAME = /^\.(.+\.[0-9a-f]{12}\.part|claim)$/;
 
@@ -70,7 +74,7 @@ export function freshFolderPath(name: string): string {
   }
 }
 
-function writeThrough(path: string, chunks: Iterable<string>, mode: number): void {
+function writeThrough(path: string, chunks: Iterable<string | Buffer>, mode: number): void {
   mkdirSync(dirname(path), { recursive: true });
   const descriptor = openSync(path, "wx", mode);
   try {
@@ -155,11 +159,11 @@ export class ResultFolder {
   }
 
   /** `name` may lie in a subfolder. */
-  write(name: string, content: string | Iterable<string>, mode?: number): void {
+  write(name: string, content: string | Iterable<string | Buffer>, mode?: number): void {
     this.draft(name, content, mode).publish();
   }
 
-  draft(name: string, content: string | Iterable<string>, mode = 0o666): Draft {
+  draft(name: string, content: string | Iterable<string | Buffer>, mode = 0o666): Draft {
     const target = this.pathOf(name);
     const path = draftPathOf(target);
     const orRemove = (step: () => void): void => {
@@ -186,7 +190,9 @@ export class ResultFolder {
 
   /** Takes back a run that never began, so that its folder can be used for the next try. */
   discard(): void {
-    for (const name of [FILES.scenario, FILES.log, FILES.control, FILES.checkpoint]) this.remove(name);
+    for (const name of [FILES.scenario, FILES.log, FILES.control, FILES.checkpoint, FILES.inputs])
+      this.remove(name);
+    rmSync(this.pathOf(COPIES_FOLDER), { recursive: true, force: true });
     if (readdirSync(this.path).length === 0 && this.path !== process.cwd()) rmdirSync(this.path);
   }
 }

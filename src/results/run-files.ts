@@ -1,4 +1,4 @@
-import { readFileSync } from "node:fs";
+import { readFileSync, statSync } from "node:fs";
 import { stringify } from "yaml";
 import * as z from "zod";
 import { InputError, messageOf } from "../input/errors.js";
@@ -6,7 +6,9 @@ import { isMapping } from "../input/fields.js";
 import { LIMITS } from "../input/limits.js";
 import type { Experiment } from "../scenario/experiment.js";
 import type { Scenario } from "../scenario/schema.js";
+import { sum } from "../statistics/totals.js";
 import { FILES, freshFolderPath, reasonOf, ResultFolder } from "./folder.js";
+import type { Input } from "./inputs.js";
 import { FORMAT_VERSION, resultSchema, type Result } from "./result.js";
 import { overlayCsv, seriesCsv } from "./tables.js";
 import type { TrialTotals } from "./trial-totals.js";
@@ -18,10 +20,18 @@ export function scenarioYaml(scenario: Scenario): string {
 }
 
 /** Without a `path`, it goes under runs/. */
-export function createRunFolder({ scenario, rounds }: Experiment, path?: string): ResultFolder {
+export function createRunFolder(
+  { scenario, rounds }: Experiment,
+  inputs: readonly Input[],
+  path?: string,
+): ResultFolder {
   const links = scenario.items === undefined ? scenario.nodes * scenario.cacheSize : 0;
   const seriesRounds = rounds === Infinity ? LIMITS.unlimitedSeriesRounds : rounds;
-  const neededBytes = BYTES.perRun + BYTES.perRound * seriesRounds + BYTES.perLink * links;
+  const neededBytes =
+    BYTES.perRun +
+    BYTES.perRound * seriesRounds +
+    BYTES.perLink * links +
+    sum(inputs.flatMap(({ files }) => files.map((file) => statSync(file.path).size)));
   return ResultFolder.create(
     path ?? freshFolderPath(scenario.name),
     neededBytes,

@@ -2,12 +2,13 @@ import type { AppliedChange, Status } from "../control/api.js";
 import { viewNode } from "../control/routes.js";
 import type { RunHandle } from "../control/run-handle.js";
 import type { NodeView } from "../engines/live.js";
-import { changeSchema, faultChangeSchema, type CacheFate, type Nodes } from "../faults/change-schema.js";
+import { changeSchema, type CacheFate, type Nodes } from "../faults/change-schema.js";
 import { ANY_NODE } from "../faults/node-set.js";
 import { InputError, RunFailure } from "../input/errors.js";
 import { parseWith } from "../input/fields.js";
 import { quoted } from "../input/suggest.js";
 import type { Result } from "../results/result.js";
+import { faultChangeOf } from "../scenario/fault-edits.js";
 import type { FaultsInput } from "../scenario/input.js";
 
 /** The result of a run that has ended. If it failed, the error's `cause` is the result so far. */
@@ -25,8 +26,10 @@ export interface Cluster {
   /** All that has been observed and predicted so far. */
   observations(): Result;
   node(id: number | string): Promise<NodeView>;
-  /** Changes the faults that it names, and leaves the others. */
-  setFaults(faults: FaultsInput): Promise<AppliedChange>;
+  /** Changes the faults that it names, and leaves the others. A dotted key changes a part of one. */
+  setFaults(
+    faults: FaultsInput | (FaultsInput & Readonly<Record<`${string}.${string}`, unknown>>),
+  ): Promise<AppliedChange>;
   /** A new tracer at each of `nodes`, or at a random one. */
   insert(nodes?: Nodes): Promise<AppliedChange>;
   crash(nodes: Nodes, cache?: CacheFate): Promise<AppliedChange>;
@@ -68,7 +71,7 @@ export function clusterOf(run: RunHandle, dashboard: string | null): Cluster {
     status: () => structuredClone(run.status()),
     observations: () => structuredClone(run.resultSoFar()),
     node: (id) => viewNode(run, { id: String(id) }),
-    setFaults: async (faults) => run.steering().apply(parseWith(faultChangeSchema, faults)),
+    setFaults: async (faults) => run.steering().apply((inForce) => faultChangeOf(faults, inForce)),
     insert: (nodes = ANY_NODE) => apply({ insert: nodes }),
     crash: (nodes, cache) => apply({ crash: { nodes, cache } }),
     restart: (nodes, cache) => apply({ restart: { nodes, cache } }),

@@ -4,6 +4,7 @@ import type { RunHandle } from "../control/run-handle.js";
 import { serveControl, type ControlServer } from "../control/server.js";
 import { Checkpoint } from "../results/checkpoint.js";
 import type { ResultFolder } from "../results/folder.js";
+import type { FolderLock } from "../results/folder-lock.js";
 import { openLog, type RunLog } from "../results/log.js";
 import type { Result } from "../results/result.js";
 import type { ResultBuilder } from "../results/result-builder.js";
@@ -12,6 +13,7 @@ import { saveRun } from "./save.js";
 
 /** A run's folder, log and control server. A run from the library may have none of them. */
 export class RunResources {
+  readonly folder: ResultFolder | null;
   readonly log: Logger;
   readonly checkpoint: Checkpoint | null;
   server: ControlServer | null = null;
@@ -20,9 +22,15 @@ export class RunResources {
 
   constructor(
     private readonly experiment: Experiment,
-    readonly folder: ResultFolder | null,
+    private readonly lock: FolderLock | null,
   ) {
-    this.logFile = folder && openLog(folder);
+    const folder = (this.folder = lock?.folder ?? null);
+    try {
+      this.logFile = folder && openLog(folder);
+    } catch (error) {
+      lock?.release();
+      throw error;
+    }
     this.log = this.logFile?.logger ?? pino({ enabled: false }, { write: () => undefined });
     this.checkpoint = folder && new Checkpoint(folder);
   }
@@ -43,6 +51,7 @@ export class RunResources {
   async close(): Promise<void> {
     try {
       this.cleanUp?.();
+      this.lock?.release();
     } finally {
       await this.server?.close();
       this.logFile?.close();

@@ -1,11 +1,14 @@
 import { isDeepStrictEqual } from "node:util";
 import { reachRun } from "../control/discovery.js";
 import { InputError } from "../input/errors.js";
+import { parseWith } from "../input/fields.js";
+import { within } from "../input/place.js";
 import { FILES, ResultFolder } from "../results/folder.js";
+import { refuseChanged, storedInputs, type Input } from "../results/inputs.js";
 import type { Result } from "../results/result.js";
 import { readResult } from "../results/run-files.js";
-import { openExperiment } from "../scenario/experiment.js";
-import { DEFAULT_TOLERANCE, type Scenario } from "../scenario/schema.js";
+import { inputPath, withInputPath } from "../scenario/input-files.js";
+import { DEFAULT_TOLERANCE, resolvedScenarioSchema, type Scenario } from "../scenario/schema.js";
 import { readScenario } from "../scenario/source.js";
 import { restoreFiles } from "./save.js";
 
@@ -33,10 +36,17 @@ export function changedKeys(before: Scenario, after: Scenario): (keyof Scenario)
   return keys.filter((key) => !isDeepStrictEqual(stored[key], given[key]));
 }
 
-/** Throws unless the run in `folder` is one of `scenario`. Only the number of workers may differ. */
-async function checkSameScenario(folder: ResultFolder, scenario: Scenario): Promise<void> {
-  const source = readScenario(folder.pathOf(FILES.scenario));
-  const stored = (await openExperiment(source.input, source.folder)).scenario;
+/** Throws unless the run in `folder` is one of `scenario`. The number of workers may differ, and where an input file lies. */
+function checkSameScenario(folder: ResultFolder, scenario: Scenario, inputs: readonly Input[]): void {
+  const path = folder.pathOf(FILES.scenario);
+  const { input } = readScenario(path);
+  let stored: Scenario = within(path, () => parseWith(resolvedScenarioSchema, input));
+  for (const before of storedInputs(folder) ?? []) {
+    const now = inputs.find(({ key }) => key === before.key);
+    if (now === undefined || inputPath(stored, now.key) === undefined) continue;
+    refuseChanged(before, now, `the run in ${folder.path} began`, before.copy);
+    stored = withInputPath(stored, now.key, now.path);
+  }
   const changed = changedKeys(stored, scenario).filter((key) => key !== "workers");
   if (changed.length === 0) return;
   throw new InputError(
@@ -45,26 +55,32 @@ async function checkSameScenario(folder: ResultFolder, scenario: Scenario): Prom
 }
 
 /** The result of the run of `scenario` in `path`, if that run has nothing left to do. */
-export async function finishedResult(path: string, scenario: Scenario): Promise<Result | null> {
+export function finishedResult(
+  path: string,
+  scenario: Scenario,
+  inputs: readonly Input[] = [],
+): Result | null {
   const folder = new ResultFolder(path);
   const result = completedResult(folder);
   if (result === null) return null;
-  await checkSameScenario(folder, scenario);
+  checkSameScenario(folder, scenario, inputs);
   restoreFiles(folder, result);
   // A kill or a full disk may have kept the run from clearing it away.
   if (folder.has(FILES.checkpoint)) folder.remove(FILES.checkpoint);
   return result;
 }
 
-/** The folder of an interrupted run of `scenario`; null if no run has begun there. */
-export async function reopenFolder(path: string, scenario: Scenario): Promise<ResultFolder | null> {
-  const folder = new ResultFolder(path);
-  if (!folder.has(FILES.scenario)) return null;
-  await checkSameScenario(folder, scenario);
-  if ((await reachRun(path)) !== null)
-    throw new InputError(`The run in ${path} is still going. Wait for it, or stop it first.`);
+/** Readies the locked folder of an interrupted run of `scenario`. */
+export async function reopenFolder(
+  folder: ResultFolder,
+  scenario: Scenario,
+  inputs: readonly Input[],
+): Promise<void> {
+  checkSameScenario(folder, scenario, inputs);
+  // A run of the first release takes no lock.
+  if ((await reachRun(folder.path)) !== null)
+    throw new InputError(`The run in ${folder.path} is still going. Wait for it, or stop it first.`);
   if (completedResult(folder) !== null)
-    throw new InputError(`The run in ${path} is complete. Choose another --out.`);
+    throw new InputError(`The run in ${folder.path} is complete. Choose another --out.`);
   folder.removeDrafts();
-  return folder;
 }

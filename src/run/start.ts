@@ -1,18 +1,13 @@
 import type { RunHandle } from "../control/run-handle.js";
 import type { ResultFolder } from "../results/folder.js";
-import { createRunFolder } from "../results/run-files.js";
 import { VERSION } from "../results/version.js";
 import type { Experiment } from "../scenario/experiment.js";
 import { RunResources } from "./resources.js";
-import { reopenFolder } from "./resume.js";
 import { Run } from "./run.js";
+import { takeFolder, type FolderOptions } from "./take-folder.js";
 import type { RunContext, TrialRunner } from "./trial-runner.js";
 
-export interface StartOptions {
-  /** The run folder. By default a new one under runs/; with null, nothing is written. */
-  readonly out?: string | null;
-  /** Takes up the run in `out`, if one was interrupted there. */
-  readonly resume?: boolean;
+export interface StartOptions extends FolderOptions {
   /** Starts the control API and the dashboard. */
   readonly serve?: boolean;
   /** Stops the run early. */
@@ -28,19 +23,17 @@ export interface StartedRun {
 
 /** Resolves once the run has all that it needs and has begun. If it cannot begin, nothing is left behind. */
 export async function beginRun(
-  experiment: Experiment,
+  opened: Experiment,
   runnerFor: (context: RunContext, folder: ResultFolder | null) => TrialRunner,
   options: StartOptions,
 ): Promise<StartedRun> {
-  const { out, resume = false, serve = false, signal } = options;
-  const reopened = resume && typeof out === "string" ? await reopenFolder(out, experiment.scenario) : null;
-  const folder = out === null ? null : (reopened ?? createRunFolder(experiment, out));
-  const resources = new RunResources(experiment, folder);
+  const { serve = false, signal } = options;
+  const taken = await takeFolder(opened, options);
+  const [folder, isResumed] = [taken?.lock.folder ?? null, taken?.isResumed ?? false];
+  const experiment = { ...opened, notices: [...opened.notices, ...(taken?.notices ?? [])] };
+  const resources = new RunResources(experiment, taken?.lock ?? null);
   const { log } = resources;
-  log.info(
-    { version: VERSION, scenario: experiment.scenario },
-    reopened === null ? "run started" : "run resumed",
-  );
+  log.info({ version: VERSION, scenario: experiment.scenario }, isResumed ? "run resumed" : "run started");
   for (const notice of experiment.notices) log.warn(notice);
 
   const run = new Run(experiment, resources, (context) => runnerFor(context, folder));
@@ -53,7 +46,7 @@ export async function beginRun(
   } catch (error) {
     forgetSignal();
     await resources.close();
-    if (reopened === null) folder?.discard();
+    if (!isResumed) folder?.discard();
     throw error;
   }
   void run.finished.then(forgetSignal);

@@ -3,9 +3,10 @@ import type { RoundRecord } from "../collector/trial-recorder.js";
 import type { AppliedChange } from "../control/api.js";
 import { NotSteerable, type Steering } from "../control/run-handle.js";
 import type { NodeView } from "../engines/live.js";
-import type { Change, TimedChange } from "../faults/change-schema.js";
+import type { Change, Faults, TimedChange } from "../faults/change-schema.js";
 import { Conditions } from "../faults/conditions.js";
 import { ChangeRules } from "../scenario/change-rules.js";
+import { faultNotices } from "../scenario/fault-notices.js";
 import type { LiveNodes, LiveObserver, RunContext } from "./trial-runner.js";
 
 const ENDED = "The run has ended. Start another one.";
@@ -28,8 +29,10 @@ export class LiveSteering implements Steering, LiveObserver {
   }
 
   /** One at a time, so that each is checked against the faults that it will meet. */
-  apply(change: Change): Promise<AppliedChange> {
-    const applied = this.queue.then(() => this.applyNow(change));
+  apply(change: Change | ((inForce: Faults) => Change)): Promise<AppliedChange> {
+    const applied = this.queue.then(() =>
+      this.applyNow(typeof change === "function" ? change(this.conditions.faults) : change),
+    );
     this.queue = applied.catch(() => undefined);
     return applied;
   }
@@ -57,16 +60,24 @@ export class LiveSteering implements Steering, LiveObserver {
 
   private async applyNow(change: Change): Promise<AppliedChange> {
     if (this.nodes === null) throw new NotSteerable(ENDED);
-    this.rules.accept(this.conditions.faults, change);
+    const { experiment, results } = this.context;
+    const before = this.conditions.faults;
+    const [known, all] = [before, this.rules.accept(before, change)].map((faults) =>
+      faultNotices(experiment, [faults]),
+    );
+    const notices = all.filter((notice) => !known.includes(notice));
     const rounds = await this.ask((nodes) => nodes.apply(change));
     const [round] = rounds;
     if (round === null) throw new NotSteerable(ENDED);
     if (rounds.some((other) => other !== round)) {
-      this.context.results.notices.push(
+      results.notices.push(
         `The change of round ${round} reached some workers in another round: ${rounds.join(", ")}.`,
       );
     }
-    return { round, change, faults: this.conditions.faults, inserted: this.inserted };
+    results.notices.push(
+      ...notices.filter((notice) => ![...experiment.notices, ...results.notices].includes(notice)),
+    );
+    return { round, change, faults: this.conditions.faults, inserted: this.inserted, notices };
   }
 
   /** A worker's failure is the run's to report; to whoever asked, the run has simply ended. */

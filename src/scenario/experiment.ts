@@ -1,7 +1,5 @@
 import type { Faults } from "../faults/change-schema.js";
-import { FAULTS } from "../faults/list.js";
 import { NodeNames } from "../faults/node-set.js";
-import { channelsOf } from "../faults/settings.js";
 import { InputError, RunFailure } from "../input/errors.js";
 import { parseWith } from "../input/fields.js";
 import { LIMITS } from "../input/limits.js";
@@ -14,7 +12,8 @@ import { RandomStream } from "../random/stream.js";
 import type { Topology } from "../topology/topology.js";
 import { ChangeRules } from "./change-rules.js";
 import { checkSettingsOf, checkTolerances } from "./check-settings.js";
-import { openProtocol, type OpenedProtocol } from "./protocol-module.js";
+import { faultNotices } from "./fault-notices.js";
+import { openProtocol, type importModule, type OpenedProtocol } from "./protocol-module.js";
 import { scenarioSchema, type ModelSettings, type ParsedScenario, type Scenario } from "./schema.js";
 import { checkSizes } from "./size-rules.js";
 import { checkStepwise } from "./stepwise-rules.js";
@@ -97,7 +96,6 @@ function noticesOn(scenario: Scenario, plannedFaults: readonly Faults[]): string
   const { mode, period, timeout, rounds, timeline, tracers, items, nodes } = scenario;
   const unreached = timeline.slice(plannedFaults.length - 1).map(({ round }) => round);
   const hasTimes = period !== DEFAULT_PERIOD || msOf(timeout) !== DEFAULT_TIMEOUT_SHARE * msOf(period);
-  const channels = plannedFaults.flatMap(channelsOf);
   return [
     unreached.length > 0 &&
       `timeline: the run ends after ${rounds} rounds, so the change at round ${unreached.join(", ")} never applies.`,
@@ -106,9 +104,6 @@ function noticesOn(scenario: Scenario, plannedFaults: readonly Faults[]): string
       "period and timeout have no effect in simulated mode, which has no clock.",
     tracers > Math.max(1, 2.5 * TRACER_SHARE * (items ?? nodes)) &&
       `tracers: ${tracers} is many beside ${items ?? nodes} items, so they compete for room. More trials give more curves without that.`,
-    ...new Set(FAULTS.flatMap((fault) => channels.flatMap((channel) => fault.notice?.(channel) ?? []))),
-    plannedFaults.some(({ delay }) => 2 * msOf(delay) >= msOf(timeout)) &&
-      `delay: a round trip takes at least the timeout (${timeout}), so replies come late and are discarded. To avoid that, raise period or timeout.`,
   ].filter((notice) => notice !== false);
 }
 
@@ -124,10 +119,14 @@ function checkModel(
   }
 }
 
-/** `folder` is what the paths in `input` are relative to. */
-export async function openExperiment(input: unknown, folder: string): Promise<Experiment> {
+/** `folder` is what the paths in `input` are relative to. By default, a user's module is loaded into this thread. */
+export async function openExperiment(
+  input: unknown,
+  folder: string,
+  load?: typeof importModule,
+): Promise<Experiment> {
   const parsed = parseWith(scenarioSchema, input);
-  const protocol = await openProtocol(parsed.protocol, folder);
+  const protocol = await openProtocol(parsed.protocol, folder, load);
   const opened = openTopology(parsed.topology, { nodes: parsed.nodes, seed: parsed.seed, folder });
   const scenario = withDefaults(parsed, protocol, opened);
   checkSizes(scenario, protocol.protocol);
@@ -152,6 +151,13 @@ export async function openExperiment(input: unknown, folder: string): Promise<Ex
     order: new RandomStream(streamKey(seed, WHOLE_RUN, "order")).permutation(nodes),
     rounds: rounds === "unlimited" ? Infinity : rounds,
     plannedFaults,
-    notices: [...opened.notices, ...noticesOn(scenario, plannedFaults)],
+    notices: [
+      ...opened.notices,
+      ...noticesOn(scenario, plannedFaults),
+      ...faultNotices(
+        { scenario, topology: opened.topology, names, protocol: protocol.protocol },
+        plannedFaults,
+      ),
+    ],
   };
 }

@@ -1,4 +1,4 @@
-import { existsSync } from "node:fs";
+import { existsSync, statSync } from "node:fs";
 import { basename, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { InputError, messageOf } from "../input/errors.js";
@@ -27,10 +27,8 @@ export interface OpenedProtocol {
 
 const OPERATIONS = ["choosePeer", "prepareMessage", "update"];
 
-async function importProtocol(path: string): Promise<GossipProtocol> {
-  if (!existsSync(path)) {
-    throw new InputError(`protocol: there is no file ${path}. The path is relative to the scenario.`);
-  }
+/** Loads a module into this thread. */
+export async function importModule(path: string): Promise<GossipProtocol> {
   let exported: Record<string, unknown>;
   try {
     exported = (await import(pathToFileURL(path).href)) as Record<string, unknown>;
@@ -68,12 +66,18 @@ function withNamedModel(path: string, protocol: Protocol, name: string): OpenedP
   };
 }
 
-export async function openProtocol(setting: string, folder: string): Promise<OpenedProtocol> {
+export async function openProtocol(
+  setting: string,
+  folder: string,
+  load = importModule,
+): Promise<OpenedProtocol> {
   const builtIn = BUILT_IN_PROTOCOLS.get(setting);
   if (builtIn !== undefined)
     return { setting, protocol: builtIn, model: BUILT_IN_MODELS.get(setting) ?? null };
   const path = resolve(folder, setting);
-  const module = await importProtocol(path);
+  if (!existsSync(path) || !statSync(path).isFile())
+    throw new InputError(`protocol: there is no file ${path}. The path is relative to the scenario.`);
+  const module = await load(path);
   const [protocol, { transitions }] = [adaptUserProtocol(basename(path), module), module];
   if (typeof transitions === "string") return withNamedModel(path, protocol, transitions);
   return {

@@ -2,6 +2,7 @@ import { existsSync, readdirSync, statSync } from "node:fs";
 import { basename, dirname, extname, join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { InputError } from "../input/errors.js";
+import { LIMITS } from "../input/limits.js";
 import { foldName, nearest, quoted } from "../input/suggest.js";
 import { parseYaml, readDocument } from "./document.js";
 import { isMapping } from "../input/fields.js";
@@ -13,6 +14,8 @@ export interface ScenarioSource {
   readonly input: Record<string, unknown>;
   /** What its paths are relative to. */
   readonly folder: string;
+  /** About its input files. */
+  readonly notices?: readonly string[];
 }
 
 /** The scenarios that come with the package, such as `quickstart` and `paper/newscast`. */
@@ -114,6 +117,8 @@ export function withValue(
   value: unknown,
 ): Record<string, unknown> {
   const path = key.replace(/\[(\d+)\]/g, ".$1").split(".");
+  if (path.length > LIMITS.nesting)
+    throw new InputError(`${quoted(key)} has over ${LIMITS.nesting} parts, and no setting does.`);
   return withValueAt(input, path, value) as Record<string, unknown>;
 }
 

@@ -2,8 +2,10 @@ import { existsSync, readdirSync, readFileSync, rmdirSync } from "node:fs";
 import { setTimeout as pause } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
 import * as z from "zod";
+import { counted } from "../format/words.js";
 import { InputError, messageOf } from "../input/errors.js";
-import type { ResultFolder } from "../results/folder.js";
+import { ResultFolder } from "../results/folder.js";
+import { FolderLock } from "../results/folder-lock.js";
 import type { Executor, Sweep } from "./sweep.js";
 import { cancel, isQueued, submit, type Job } from "../../cluster/slurm/job.js";
 
@@ -35,6 +37,7 @@ const jobSchema = z.object({
 export interface ArrayOptions {
   readonly mostTasks: number;
   readonly sbatchOptions: readonly string[];
+  readonly fileWaitMs: number;
 }
 
 /** Dealt in turn, since neighbours in a grid cost about the same. */
@@ -43,8 +46,23 @@ export function dealt(points: readonly number[], mostTasks: number): number[][] 
   return Array.from({ length: tasks }, (_, task) => points.filter((_, index) => index % tasks === task));
 }
 
+/** On NFS, a task's files can come into sight a minute after it has ended. */
+async function awaitFiles(sweep: Sweep, waitMs: number): Promise<void> {
+  const { signal } = sweep;
+  const endMs = performance.now() + waitMs;
+  const isWaiting = (): boolean => sweep.open().length > 0 && !signal.aborted && performance.now() < endMs;
+  if (isWaiting())
+    sweep.tell(
+      `The job has ended. Waiting up to ${waitMs / 1000} s for the files of ${counted(sweep.open().length, "point")}.`,
+    );
+  while (isWaiting()) {
+    await pause(Math.min(waitMs, POLL.shortestMs), undefined, { signal }).catch(() => undefined);
+    sweep.look();
+  }
+}
+
 /** Follows a job until it has left the queue, and cancels it at a stop. */
-async function follow(job: Job, sweep: Sweep): Promise<void> {
+async function follow(job: Job, sweep: Sweep, fileWaitMs: number): Promise<void> {
   const { signal } = sweep;
   let [sinceMs, unanswered, isCancelled] = [performance.now(), 0, false];
   const isThere = (): Promise<boolean> =>
@@ -65,9 +83,11 @@ async function follow(job: Job, sweep: Sweep): Promise<void> {
     const dueMs = Math.min(POLL.longestMs, POLL.shareOfWait * (performance.now() - sinceMs));
     const wakeAtStop = isCancelled ? {} : { signal };
     await pause(Math.max(POLL.shortestMs, dueMs), undefined, wakeAtStop).catch(() => undefined);
-    await sweep.look();
+    sweep.look();
   }
-  await sweep.look();
+  sweep.look();
+  await awaitFiles(sweep, fileWaitMs);
+  for (const { path } of sweep.open()) FolderLock.clearAfterJob(new ResultFolder(path), job.id);
   sweep.folder.files.remove(SLURM_FILES.job);
 }
 
@@ -81,12 +101,12 @@ function storedJob(files: ResultFolder): Job {
 }
 
 /** A sweep that was killed leaves its job running, and no point may be run twice at once. */
-export async function followEarlierJob(sweep: Sweep): Promise<void> {
+export async function followEarlierJob(sweep: Sweep, fileWaitMs: number): Promise<void> {
   const { files } = sweep.folder;
   if (!files.has(SLURM_FILES.job)) return;
   const job = storedJob(files);
   sweep.tell(`Taking up Slurm job ${job.id}, which this sweep submitted earlier.`);
-  await follow(job, sweep);
+  await follow(job, sweep, fileWaitMs);
 }
 
 function cleanUp(files: ResultFolder): void {
@@ -96,7 +116,7 @@ function cleanUp(files: ResultFolder): void {
 }
 
 /** Runs a sweep's points as one job array. When and where each task runs is Slurm's to decide. */
-export function jobArray({ mostTasks, sbatchOptions }: ArrayOptions): Executor {
+export function jobArray({ mostTasks, sbatchOptions, fileWaitMs }: ArrayOptions): Executor {
   return async (sweep) => {
     const { files } = sweep.folder;
     if (files.path.includes("\\"))
@@ -123,7 +143,7 @@ export function jobArray({ mostTasks, sbatchOptions }: ArrayOptions): Executor {
     });
     files.write(SLURM_FILES.job, `${JSON.stringify(job)}\n`);
     sweep.tell(`Submitted Slurm job ${job.id}, with tasks 0-${tasks.length - 1}.`);
-    await follow(job, sweep);
+    await follow(job, sweep, fileWaitMs);
     if (sweep.signal.aborted) return;
     for (const point of sweep.open()) {
       const task = `${job.id}_${tasks.findIndex((points) => points.includes(point.number))}`;

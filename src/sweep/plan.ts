@@ -4,7 +4,10 @@ import { grouped } from "../format/numbers.js";
 import { InputError } from "../input/errors.js";
 import { rethrowWithin } from "../input/place.js";
 import { msOf, parseProbability, type Duration } from "../input/units.js";
-import { openExperiment, type Experiment } from "../scenario/experiment.js";
+import { inputsOf, type Input } from "../results/inputs.js";
+import { openSource } from "../run/open.js";
+import type { Experiment } from "../scenario/experiment.js";
+import { INPUT_KEYS, inputPath } from "../scenario/input-files.js";
 import type { Scenario } from "../scenario/schema.js";
 import { combinations, inputAt, valueAt, type Grid, type SweepAxis } from "./axes.js";
 import { settingsInWords, type Coordinate } from "./summary.js";
@@ -22,6 +25,8 @@ export interface Plan {
   readonly grid: Grid;
   readonly points: readonly PlannedPoint[];
   readonly notices: readonly string[];
+  /** The files that its points read. A plan of the first release has none. */
+  readonly inputs?: readonly Input[];
 }
 
 function labelOf(given: unknown): string {
@@ -58,7 +63,7 @@ function checkSize(axes: readonly SweepAxis[]): void {
 }
 
 async function openPoint(grid: Grid, indices: readonly number[]): Promise<Experiment> {
-  const experiment = await openExperiment(inputAt(grid, indices), grid.folder);
+  const experiment = await openSource({ input: inputAt(grid, indices), folder: grid.folder });
   if (experiment.rounds !== Infinity) return experiment;
   throw new InputError("rounds: each point of a sweep must end. Use a number in place of unlimited.");
 }
@@ -70,6 +75,7 @@ export async function planSweep(grid: Grid): Promise<Plan> {
   const keys = axes.map(({ key }) => key);
   const points: PlannedPoint[] = [];
   const notices = new Set<string>();
+  const inputs = new Map<string, Input>();
   const seen = new Map<string, string>();
   for (const indices of combinations(axes)) {
     const coordinatesIn = (scenario?: Scenario): Coordinate[] =>
@@ -84,7 +90,11 @@ export async function planSweep(grid: Grid): Promise<Plan> {
       );
     seen.set(identity, where);
     points.push({ coordinates: coordinatesIn(scenario), scenario });
+    const isNew = INPUT_KEYS.map((key) => inputPath(scenario, key)).some(
+      (path) => path !== undefined && !inputs.has(path),
+    );
+    for (const input of isNew ? inputsOf(scenario) : []) inputs.set(input.path, input);
     for (const notice of experiment.notices) notices.add(notice);
   }
-  return { grid, points, notices: [...notices] };
+  return { grid, points, notices: [...notices], inputs: [...inputs.values()] };
 }

@@ -2,8 +2,10 @@ import { setMaxListeners } from "node:events";
 import { availableParallelism } from "node:os";
 import { isForeseen, messageOf } from "../input/errors.js";
 import { socketCapacity } from "../network/capacity.js";
+import type { ResultFolder } from "../results/folder.js";
+import { inputsOf, refuseChanged, type Input } from "../results/inputs.js";
 import type { Result } from "../results/result.js";
-import { openExperiment } from "../scenario/experiment.js";
+import { openSource } from "../run/open.js";
 import type { Scenario } from "../scenario/schema.js";
 import { finishedResult } from "../run/resume.js";
 import { startRun } from "../../cluster/start.js";
@@ -16,6 +18,9 @@ export interface PointRun {
   readonly scenario: Scenario;
   /** Of its run folder. */
   readonly path: string;
+  /** The folder of the whole set, and the input files as they were when that began. */
+  readonly home: ResultFolder;
+  readonly inputs: readonly Input[];
 }
 
 export type PointOutcome =
@@ -30,14 +35,27 @@ export function failedWith(error: unknown): PointOutcome {
   };
 }
 
+export function refuseChangedInputs(
+  before: readonly Input[],
+  now: readonly Input[],
+  home: ResultFolder,
+): void {
+  for (const input of now) {
+    const earlier = before.find(({ path }) => path === input.path);
+    if (earlier !== undefined) refuseChanged(earlier, input, `the sweep in ${home.path} began`);
+  }
+}
+
 /** Runs a point, takes it up where it was interrupted, or finds it done. It never rejects. */
 async function runPoint(point: PointRun, signal: AbortSignal): Promise<PointOutcome> {
   const play = async (): Promise<Result> => {
-    const experiment = await openExperiment(point.scenario, ".");
-    return (await startRun(experiment, { out: point.path, resume: true, signal })).run.finished;
+    const experiment = await openSource({ input: point.scenario, folder: "." });
+    refuseChangedInputs(point.inputs, inputsOf(point.scenario), point.home);
+    return (await startRun(experiment, { out: point.path, resume: true, inputsHome: point.home, signal })).run
+      .finished;
   };
   try {
-    const result = (await finishedResult(point.path, point.scenario)) ?? (await play());
+    const result = finishedResult(point.path, point.scenario) ?? (await play());
     if (result.failure !== null) return { status: "failed", failure: result.failure };
     return result.partial ? { status: "unfinished" } : { status: "done", result };
   } catch (error) {

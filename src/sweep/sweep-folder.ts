@@ -1,16 +1,16 @@
-import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { hostname } from "node:os";
+import { readdirSync, readFileSync } from "node:fs";
 import { isDeepStrictEqual } from "node:util";
-import { codeOf, InputError } from "../input/errors.js";
+import { InputError } from "../input/errors.js";
 import { freshFolderPath, reasonOf, ResultFolder } from "../results/folder.js";
+import { FolderLock, lockFileOf } from "../results/folder-lock.js";
+import { NO_FINGERPRINTS } from "../results/inputs.js";
 import { FORMAT_VERSION } from "../results/result.js";
 import { isMapping } from "../input/fields.js";
 import { changedKeys, finishedResult } from "../run/resume.js";
 import type { Plan } from "./plan.js";
-import { failedWith, type PointRun, type PointOutcome } from "./points.js";
+import { failedWith, refuseChangedInputs, type PointRun, type PointOutcome } from "./points.js";
 
 export const PLAN_FILE = "plan.json";
-const LOCK_FILE = "sweep.lock";
 const POINTS_FOLDER = "points";
 const BYTES_PER_POINT = 300_000;
 
@@ -47,17 +47,6 @@ function changesBetween(stored: Plan, plan: Plan): string[] {
   return [...new Set(changed)].filter((key) => key !== "workers" || sweptKeys(plan).includes(key));
 }
 
-function mayBeRunning(holder: string): boolean {
-  const [, pid, host] = /^pid (\d+) on (.*)$/.exec(holder) ?? [];
-  if (pid === undefined) return false;
-  if (host !== hostname()) return true;
-  try {
-    return Number(pid) !== process.pid && process.kill(Number(pid), 0);
-  } catch (error) {
-    return codeOf(error) === "EPERM";
-  }
-}
-
 /** A sweep's plan and its points' run folders. They are all the state there is, so a kill loses none. */
 export class SweepFolder {
   readonly points: readonly SweepPoint[];
@@ -65,11 +54,19 @@ export class SweepFolder {
   constructor(
     readonly files: ResultFolder,
     readonly plan: Plan,
+    private readonly lock: FolderLock | null = null,
   ) {
     const digits = String(plan.points.length).length;
     this.points = plan.points.map(({ scenario }, index) => {
       const name = `${POINTS_FOLDER}/${String(index + 1).padStart(digits, "0")}`;
-      return { scenario, name, number: index + 1, path: files.pathOf(name) };
+      return {
+        scenario,
+        name,
+        number: index + 1,
+        path: files.pathOf(name),
+        home: files,
+        inputs: plan.inputs ?? [],
+      };
     });
   }
 
@@ -81,33 +78,40 @@ export class SweepFolder {
       );
     const place = path ?? freshFolderPath(plan.points[0].scenario.name);
     const files = ResultFolder.create(place, BYTES_PER_POINT * plan.points.length, PLAN_FILE, planText(plan));
-    return new SweepFolder(files, plan).lock();
+    return new SweepFolder(files, plan, new FolderLock(files, "sweep"));
   }
 
   /** Throws unless the sweep in `files` has this plan. It is locked until `release`. */
   static reopen(plan: Plan, files: ResultFolder): SweepFolder {
-    const changed = changesBetween(readPlan(files), plan);
+    const stored = readPlan(files);
+    const changed = changesBetween(stored, plan);
     if (changed.length > 0) {
       throw new InputError(
         `${changed.join(", ")}: the sweep in ${files.path} began with other values. Resume it as it was, or start a new one with another --out.`,
       );
     }
-    const folder = new SweepFolder(files, plan).lock();
-    files.write(PLAN_FILE, planText(plan));
+    const { inputs = [] } = plan;
+    refuseChangedInputs(stored.inputs ?? [], inputs, files);
+    const isUnchecked =
+      (stored.inputs === undefined && inputs.length > 0) || stored.notices.includes(NO_FINGERPRINTS);
+    const noted = isUnchecked ? { ...plan, notices: [...plan.notices, NO_FINGERPRINTS] } : plan;
+    const folder = new SweepFolder(files, noted, new FolderLock(files, "sweep"));
+    files.write(PLAN_FILE, planText(noted));
     return folder;
   }
 
   release(): void {
-    this.files.remove(LOCK_FILE);
+    this.lock?.release();
   }
 
   hasBegun(): boolean {
-    return readdirSync(this.files.path).some((name) => name !== PLAN_FILE && name !== LOCK_FILE);
+    return readdirSync(this.files.path).some((name) => name !== PLAN_FILE && name !== lockFileOf("sweep"));
   }
 
   /** Takes back a sweep that never began, so that its folder can be used for the next try. */
   discard(): void {
-    for (const name of [PLAN_FILE, LOCK_FILE]) this.files.remove(name);
+    this.files.remove(PLAN_FILE);
+    this.release();
     this.files.discard();
   }
 
@@ -118,31 +122,14 @@ export class SweepFolder {
   }
 
   /** As it stands on disk, whoever ran the point. */
-  async outcomeOf(point: SweepPoint): Promise<PointOutcome> {
+  outcomeOf(point: SweepPoint): PointOutcome {
     try {
-      const result = await finishedResult(point.path, point.scenario);
+      const result = finishedResult(point.path, point.scenario);
       if (result !== null) return { status: "done", result };
       if (!this.files.has(`${point.name}.failed`)) return { status: "unfinished" };
       return { status: "failed", failure: readFileSync(`${point.path}.failed`, "utf8").trim() };
     } catch (error) {
       return failedWith(error);
     }
-  }
-
-  private lock(): this {
-    const path = this.files.pathOf(LOCK_FILE);
-    const holder = this.files.has(LOCK_FILE) ? readFileSync(path, "utf8").trim() : null;
-    if (holder !== null && mayBeRunning(holder)) {
-      throw new InputError(
-        `The sweep in ${this.files.path} is still going (${holder}). Wait for it or, if that process is gone, delete ${path}.`,
-      );
-    }
-    try {
-      if (holder !== null) rmSync(path);
-      writeFileSync(path, `pid ${process.pid} on ${hostname()}\n`, { flag: "wx" });
-    } catch (error) {
-      throw new InputError(`Cannot write ${path}: ${reasonOf(error)}. Put that right, and add --resume.`);
-    }
-    return this;
   }
 }

@@ -29,9 +29,9 @@ export class Sweep {
   }
 
   /** Keeps the points that are done, and gives those that failed another try. */
-  async takeUp(): Promise<void> {
+  takeUp(): void {
     for (const point of this.folder.points) {
-      const found = await this.folder.outcomeOf(point);
+      const found = this.folder.outcomeOf(point);
       const outcome: PointOutcome = found.status === "done" ? found : { status: "unfinished" };
       this.summaries[point.number - 1] = this.summarise(point, outcome);
       this.folder.record(point, outcome);
@@ -51,8 +51,8 @@ export class Sweep {
   }
 
   /** Takes in the points that other processes have ended. */
-  async look(): Promise<void> {
-    for (const point of this.open()) this.settle(point, await this.folder.outcomeOf(point));
+  look(): void {
+    for (const point of this.open()) this.settle(point, this.folder.outcomeOf(point));
   }
 
   tell(news: string): void {

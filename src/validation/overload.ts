@@ -1,12 +1,15 @@
 import * as z from "zod";
 import type { ExchangeCounts } from "../collector/tally.js";
 import { percent } from "../format/numbers.js";
-import type { Datagrams } from "../network/ledger.js";
+import { withErrorNames, type Datagrams } from "../network/ledger.js";
+import { sendRemedy } from "../network/sockets.js";
 import { ratio } from "../statistics/totals.js";
 
 const MOST_UNEXPLAINED = 0.001;
 const MOST_MISSED = 0.01;
 const MOST_LATE = 0.01;
+const LOAD_REMEDY =
+  "Use a longer period, more workers or mode: stepped. If a real network loses datagrams, set model.loss: measured.";
 
 export const overloadSchema = z.object({ reasons: z.array(z.string()), remedy: z.string() });
 export type Overload = z.output<typeof overloadSchema>;
@@ -21,7 +24,10 @@ export function overloadOf(
   const missed = ratio(exchanges.missedTicks, exchanges.missedTicks + exchanges.started) ?? 0;
   const late = ratio(datagrams.delayed > 0 ? lateByMachine : exchanges.late, exchanges.started) ?? 0;
   const overflowed = ratio(datagrams.dropped.overflow, datagrams.sent) ?? 0;
+  const refused = ratio(datagrams.dropped.sendError, datagrams.sent) ?? 0;
   const reasons = [
+    refused > MOST_UNEXPLAINED &&
+      withErrorNames(`the system refused to send ${percent(refused)} of the datagrams`, datagrams),
     unexplained > MOST_UNEXPLAINED &&
       `${percent(unexplained)} of the datagrams went missing with no fault to explain it`,
     overflowed > MOST_UNEXPLAINED &&
@@ -30,7 +36,7 @@ export function overloadOf(
     late > MOST_LATE && `${percent(late)} of the replies came after the timeout`,
   ].filter((reason) => reason !== false);
   if (reasons.length === 0) return null;
-  const remedy =
-    "Use a longer period, more workers or mode: stepped. If a real network loses datagrams, set model.loss: measured.";
-  return { reasons, remedy };
+  const ofSends = refused > MOST_UNEXPLAINED ? [sendRemedy(Object.keys(datagrams.sendErrors))] : [];
+  const ofLoad = reasons.length > ofSends.length ? [LOAD_REMEDY] : [];
+  return { reasons, remedy: [...ofSends, ...ofLoad].join(" ") };
 }

@@ -1,0 +1,41 @@
+import { writeSync } from "node:fs";
+import { codeOf } from "../input/errors.js";
+
+const STANDARD_ERROR = 2;
+let isMuted = false;
+
+/** At once, since a thread that is ended takes its buffered output with it. */
+function writeNow(chunk: string | Uint8Array, ...rest: unknown[]): boolean {
+  const bytes = typeof chunk === "string" ? Buffer.from(chunk) : chunk;
+  for (let written = 0; !isMuted && written < bytes.length;) {
+    try {
+      written += writeSync(STANDARD_ERROR, bytes, written);
+    } catch (error) {
+      if (codeOf(error) !== "EAGAIN") break;
+    }
+  }
+  const done = rest.at(-1);
+  if (typeof done === "function") queueMicrotask(done as () => void);
+  return true;
+}
+
+/** Readies a worker thread for a user's module: what it prints goes to standard error, and its `process.exit` throws. */
+export function confineThread(): void {
+  process.stdout.write = process.stderr.write = writeNow;
+  const exit = process.exit.bind(process);
+  process.exit = () => {
+    throw new Error("it called process.exit. To end a run, throw an error");
+  };
+  // Node ends a thread through the same function after an uncaught error.
+  process.once("exit", () => (process.exit = exit));
+}
+
+/** Runs `step` without the module's output. */
+export function muted<Value>(step: () => Value): Value {
+  isMuted = true;
+  try {
+    return step();
+  } finally {
+    isMuted = false;
+  }
+}

@@ -1,0 +1,103 @@
+import type { Faults, LinkRule } from "../faults/change-schema.js";
+import { FAULTS } from "../faults/list.js";
+import type { NodeNames } from "../faults/node-set.js";
+import { channelOf, channelsOf } from "../faults/settings.js";
+import { msOf } from "../input/units.js";
+import type { ProtocolTraits } from "../protocols/protocol.js";
+import { sum } from "../statistics/totals.js";
+import type { Topology } from "../topology/topology.js";
+import type { Scenario } from "./schema.js";
+
+interface Network {
+  readonly scenario: Scenario;
+  readonly topology: Topology;
+  readonly names: NodeNames;
+  readonly protocol: ProtocolTraits;
+}
+
+/** Beyond this many kinds of node, the pairs of a clique are too many to go through. */
+const MOST_KINDS = 1000;
+
+/**
+ * Calls `visit` with the rules that a request meets and those that its reply does, for each kind of contact.
+ * Nodes that all rules treat alike are of one kind. False if there are too many to tell.
+ */
+function forEachContact(
+  { topology, names, protocol }: Network,
+  rules: readonly LinkRule[],
+  visit: (onRequest: number[], onReply: number[]) => void,
+): boolean {
+  const sides = rules.map(({ from, to }) => [names.members(from), names.members(to)]);
+  const numbers = new Map<string, number>();
+  const kinds: number[][] = [];
+  const kindOf = new Int32Array(topology.nodes).map((_, node) => {
+    const key = sides.map(([from, to]) => 2 * from[node] + to[node]).join("");
+    const kind = numbers.get(key) ?? kinds.push([]) - 1;
+    numbers.set(key, kind);
+    if (kinds[kind].length < 2) kinds[kind].push(node);
+    return kind;
+  });
+  if (kinds.length > MOST_KINDS) return false;
+
+  const covering = (a: number, b: number): number[] =>
+    sides.flatMap(([from, to], rule) =>
+      from[a] & to[b] || (rules[rule].both && from[b] & to[a]) ? rule : [],
+    );
+  const isSeen = new Uint8Array(kinds.length ** 2);
+  const meet = (a: number, b: number): void => {
+    const pair = kindOf[a] * kinds.length + kindOf[b];
+    if (a === b || isSeen[pair] === 1) return;
+    isSeen[pair] = 1;
+    visit(covering(a, b), covering(b, a));
+  };
+  if (topology.adjacency === null || protocol.peers === "cache") {
+    for (const [a] of kinds) for (const others of kinds) for (const b of others) meet(a, b);
+  } else {
+    for (let node = 0; node < topology.nodes; node++)
+      for (let index = 0; index < topology.degree(node); index++) meet(node, topology.neighbour(node, index));
+  }
+  return true;
+}
+
+/** What link rules and delays come to on the links that are there. */
+function linkNotices(network: Network, { links, delay }: Faults): string[] {
+  const { timeout } = network.scenario;
+  const delaysMs = links.map((rule) => msOf(channelOf(rule).delay));
+  const isMet = links.map(() => false);
+  const late = { somewhere: false, everywhere: true };
+  const visit = (onRequest: number[], onReply: number[]): void => {
+    const rules = [...onRequest, ...onReply];
+    for (const rule of rules) isMet[rule] = true;
+    const isLate = 2 * msOf(delay) + sum(rules.map((rule) => delaysMs[rule])) >= msOf(timeout);
+    late.somewhere ||= isLate;
+    late.everywhere &&= isLate;
+  };
+  const isKnown = links.length > 0 && forEachContact(network, links, visit);
+  if (!isKnown) visit([], []);
+  const unmet = isKnown ? isMet.flatMap((met, rule) => (met ? [] : rule)) : [];
+  const where = late.everywhere ? "" : "on some links, ";
+  const stacked = 2 * msOf(delay) < msOf(timeout) ? " with the link rules' delays" : "";
+  return [
+    ...unmet.map(
+      (rule) =>
+        `links[${rule}]: the rule covers no link of the topology, so it does nothing. Name nodes that are neighbours.`,
+    ),
+    ...(late.somewhere
+      ? [
+          `delay: ${where}a round trip${stacked} takes at least the timeout (${timeout}), so replies come late and are discarded. To avoid that, raise period or timeout.`,
+        ]
+      : []),
+  ];
+}
+
+/** Faults that are allowed, but do less or more than a reader would think. */
+export function faultNotices(network: Network, stages: readonly Faults[]): string[] {
+  const channels = stages.flatMap(channelsOf);
+  const distinct = new Map(stages.map((faults) => [JSON.stringify([faults.links, faults.delay]), faults]));
+  return [
+    ...new Set([
+      ...FAULTS.flatMap((fault) => channels.flatMap((channel) => fault.notice?.(channel) ?? [])),
+      ...[...distinct.values()].flatMap((faults) => linkNotices(network, faults)),
+    ]),
+  ];
+}
