@@ -1,4 +1,5 @@
 import type { ResultFolder } from "../src/results/folder.js";
+import { checkFootprint } from "../src/results/footprint.js";
 import { beginRun, type StartedRun, type StartOptions } from "../src/run/start.js";
 import type { Experiment } from "../src/scenario/experiment.js";
 import type { WorkerSupply } from "./live/link.js";
@@ -15,10 +16,10 @@ export async function startRun(
   options: StartOptions & { readonly workers?: RemoteSupply } = {},
 ): Promise<StartedRun> {
   const { scenario } = experiment;
-  if (scenario.mode !== "live") {
-    const lanes = lanesFor(scenario);
+  const lanes = scenario.mode === "live" ? 1 : lanesFor(scenario);
+  checkFootprint(experiment, lanes);
+  if (scenario.mode !== "live")
     return beginRun(experiment, (context) => new TrialPool(context, lanes), options);
-  }
   const workers = options.workers ?? localWorkers(scenario);
   return beginRun(experiment, (context, folder) => new LiveRunner(context, workers(folder)), options);
 }

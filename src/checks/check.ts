@@ -11,6 +11,7 @@ import type { PlacedGap } from "./comparison.js";
 /** One round of one of the stepwise model's schedules. */
 export interface ScheduleRound {
   readonly pairs: PairCounts;
+  readonly halves: readonly PairCounts[];
   readonly counts: ItemCounts;
 }
 

@@ -36,8 +36,8 @@ export const pInx: CheckDefinition = {
         const lastingError = (all.of * Math.abs(predicted.pInx - (previous ?? predicted.pInx))) / 2;
         const deviations = shareDeviations(
           compared,
-          (pairs) => rowTotal(pairs, 0b11),
-          heldByInitiator,
+          ({ pairs }) => rowTotal(pairs, 0b11),
+          ({ pairs }) => heldByInitiator(pairs),
           all.of,
         );
         comparison.addDeviations([deviations]);

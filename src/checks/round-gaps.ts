@@ -10,20 +10,25 @@ export class RoundGaps {
   private weights = 0;
   private squares = 0;
   private variance = 0;
+  private luck = 0;
 
-  /** `first` and `second` are the gaps of the two halves. */
-  add(first: number, second: number, weight: number): void {
+  /** `first` and `second` are the gaps of the two halves, and `luck` is what chance alone gives their product. */
+  add(first: number, second: number, weight: number, luck = 0): void {
     const [square, noise] = [first * second, ((first - second) / 2) ** 2];
     this.rounds++;
     this.weights += weight;
-    this.squares += weight * square;
+    this.squares += weight * (square - luck);
+    this.luck += weight * luck;
     this.variance += 4 * weight ** 2 * noise * (noise / 3 + Math.max(0, square));
   }
 
   /** One of `comparisons` intervals that hold together. */
   gap(confidence: number, comparisons: number, at: string): PlacedGap[] {
     if (this.rounds < 2 * FEWEST_BATCHES) return [];
-    const margin = Math.sqrt(this.variance) * studentCritical(confidence, this.rounds / 2, comparisons);
+    // Luck lasts for many rounds, so a trial may well have twice the usual.
+    const margin =
+      Math.abs(this.luck) +
+      Math.sqrt(this.variance) * studentCritical(confidence, this.rounds / 2, comparisons);
     const root = (squares: number): number => Math.sqrt(Math.max(0, squares / this.weights));
     return [
       { gap: root(this.squares), interval: [root(this.squares - margin), root(this.squares + margin)], at },

@@ -1,5 +1,4 @@
 import type { Deviations } from "../statistics/intervals.js";
-import type { PairCounts } from "../statistics/pair-counts.js";
 import { ratio, sum } from "../statistics/totals.js";
 import type { ComparedRound, ScheduleRound } from "./check.js";
 
@@ -18,15 +17,15 @@ export function deviationsOf(
   return figures.map((figure) => scale * (figure - mean));
 }
 
-/** For the share `part / whole` of the pair counts, in events among `observations`. */
+/** For the share `part / whole`, in events among `observations`. */
 export function shareDeviations(
   compared: ComparedRound,
-  part: (pairs: PairCounts) => number,
-  whole: (pairs: PairCounts) => number,
+  part: (schedule: ScheduleRound) => number,
+  whole: (schedule: ScheduleRound) => number,
   observations: number,
 ): Deviations {
   const { schedules } = compared.predicted;
-  const [parts, wholes] = [part, whole].map((read) => sum(schedules.map(({ pairs }) => read(pairs))));
+  const [parts, wholes] = [part, whole].map((read) => sum(schedules.map(read)));
   const [share, weight] = [ratio(parts, wholes) ?? 0, ratio(observations * schedules.length, wholes) ?? 0];
-  return deviationsOf(compared, ({ pairs }) => weight * (part(pairs) - share * whole(pairs)));
+  return deviationsOf(compared, (schedule) => weight * (part(schedule) - share * whole(schedule)));
 }

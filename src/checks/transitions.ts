@@ -1,7 +1,7 @@
 import type { Table } from "../model/table.js";
 import type { Deviations } from "../statistics/intervals.js";
 import { PAIR_STATES, rowTotal, type PairCounts } from "../statistics/pair-counts.js";
-import { addInto } from "../statistics/totals.js";
+import { addInto, sum } from "../statistics/totals.js";
 import { SHARE, type CheckDefinition, type ComparedRound } from "./check.js";
 import { Comparison, confidenceOfParts, type Batch } from "./comparison.js";
 import { RoundGaps } from "./round-gaps.js";
@@ -19,11 +19,32 @@ function cellDeviations(compared: ComparedRound): Deviations[] {
   const observed = compared.observed.pairsByGroup.reduce<number[]>(addInto, []);
   return observed.map((_, cell) => {
     const row = (pairs: PairCounts): number => rowTotal(pairs, cell >> 2);
-    return shareDeviations(compared, (pairs) => pairs[cell], row, row(observed));
+    return shareDeviations(
+      compared,
+      ({ pairs }) => pairs[cell],
+      ({ pairs }) => row(pairs),
+      row(observed),
+    );
   });
 }
 
-function addHalves(cells: readonly RoundGaps[], { observed, predicted }: ComparedRound): void {
+/** The covariance of the two halves' gaps that comes of luck which they share, such as how many nodes are down. */
+function sharedLuck(compared: ComparedRound, cell: number): number {
+  const [first, second] = [0, 1].map((half) =>
+    shareDeviations(
+      compared,
+      ({ halves }) => halves[half][cell],
+      ({ halves }) => rowTotal(halves[half], cell >> 2),
+      1,
+    ),
+  );
+  return sum(first.map((deviation, schedule) => deviation * second[schedule]));
+}
+
+function addHalves(cells: readonly RoundGaps[], compared: ComparedRound): void {
+  const { observed, predicted } = compared;
+  // A single schedule cannot show how much of a round's gap is luck.
+  if (predicted.schedules.length === 1) return;
   const { halfPairs } = observed.tally;
   const rest = observed.pairsByGroup.reduce<number[]>(
     addInto,
@@ -33,7 +54,7 @@ function addHalves(cells: readonly RoundGaps[], { observed, predicted }: Compare
   cells.forEach((gaps, cell) => {
     const gapOf = (half: Batch): number => (half.observed[cell] - half.expected[cell]) / half.of[cell];
     const weight = Math.min(a.of[cell], b.of[cell]);
-    if (weight > 0) gaps.add(gapOf(a), gapOf(b), weight);
+    if (weight > 0) gaps.add(gapOf(a), gapOf(b), weight, sharedLuck(compared, cell));
   });
 }
 

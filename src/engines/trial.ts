@@ -18,7 +18,7 @@ export interface TrialRecord {
   readonly isFinished: boolean;
   /** Null if it was stopped before round 0. */
   readonly start: Census | null;
-  readonly rounds: readonly RoundRecord[];
+  readonly rounds: RoundRecord[];
   readonly end: TrialEnd;
 }
 

@@ -3,6 +3,7 @@ import type { Reproduction } from "./reproduction.js";
 import { writePaperReport } from "./report.js";
 import { freshFolderPath, ResultFolder } from "../results/folder.js";
 import { FolderLock } from "../results/folder-lock.js";
+import { diskBytes } from "../results/footprint.js";
 import { FORMAT_VERSION, type Result } from "../results/result.js";
 import { VERSION } from "../results/version.js";
 import { finishedResult } from "../run/resume.js";
@@ -13,8 +14,7 @@ import { commandFor, SETTINGS_FILE, type Settings } from "./settings.js";
 
 export const CLAIMS_FILE = "claims.json";
 
-/** A run's finished trials stay on disk only until it is complete. */
-const BYTES = { perRun: 2e6, perCheckpointedRound: 500 };
+const BYTES_PER_RUN = 2e6;
 
 /** The runs of a reproduction, each in a run folder of its own below one folder. */
 export class ReproductionRuns {
@@ -35,10 +35,9 @@ export class ReproductionRuns {
   /** Without `out`, its folder goes under runs/. */
   static async begin(settings: Settings, out?: string): Promise<ReproductionRuns> {
     const runs = await planRuns(settings);
-    const checkpoints = runs.map(
-      ({ opened }) => opened.scenario.trials * opened.rounds * BYTES.perCheckpointedRound,
-    );
-    const neededBytes = BYTES.perRun * runs.length + Math.max(...checkpoints);
+    // A run's finished trials stay on disk only until it is complete, so only the largest counts in full.
+    const neededBytes =
+      BYTES_PER_RUN * runs.length + Math.max(...runs.map(({ opened }) => diskBytes(opened)));
     const path = out ?? freshFolderPath("reproduce");
     return new ReproductionRuns(
       ResultFolder.create(path, neededBytes, SETTINGS_FILE, `${JSON.stringify(settings)}\n`),

@@ -1,6 +1,7 @@
 import { appendFileSync, createReadStream, statSync, truncateSync } from "node:fs";
 import { createInterface } from "node:readline";
 import { newTally, type Tally } from "../collector/tally.js";
+import type { RoundRecord } from "../collector/trial-recorder.js";
 import type { TrialRecord } from "../engines/trial.js";
 import { InputError, RunFailure } from "../input/errors.js";
 import { isMapping } from "../input/fields.js";
@@ -17,26 +18,31 @@ function unpackArrays(_key: string, value: unknown): unknown {
   return new Int32Array(Uint8Array.from(Buffer.from(value.int32, "base64")).buffer);
 }
 
-/** The first release stored a tally's `refused` as `declined` and changes as `commands`, and counted no items or turns. */
-function upgraded({ rounds, ...trial }: TrialRecord): TrialRecord {
-  const completed = ({ declined = 0, ...tally }: Partial<Tally> & { declined?: number }): Tally => ({
-    ...newTally(),
-    refused: declined,
-    ...tally,
-  });
-  return {
-    ...trial,
-    rounds: rounds.map(({ tally, census, items = null }) => ({
-      changes: [],
-      tally: completed(tally),
-      census,
-      items,
-    })),
-    end: { ...trial.end, leftover: completed(trial.end.leftover) },
-  };
+/** The first release stored a tally's `refused` as `declined`, and counted no turns. */
+function upgradedTally({ declined = 0, ...tally }: Partial<Tally> & { declined?: number }): Tally {
+  return { ...newTally(), refused: declined, ...tally };
 }
 
-/** Finished trials of an interrupted run, one to a line. */
+/** It stored changes as `commands`, and counted no items. */
+function upgradedRound({ tally, census, items = null }: RoundRecord): RoundRecord {
+  return { changes: [], tally: upgradedTally(tally), census, items };
+}
+
+/** A line must fit in a string, so a long trial takes several. All but its last hold only rounds. */
+type Line = Pick<TrialRecord, "trial" | "rounds"> & Partial<TrialRecord> & { readonly firstRound?: number };
+
+const ROUNDS_PER_LINE = 1000;
+/** A trial with a larger overlay is not kept, and a resume plays it again. */
+const MOST_LINKS = 50e6;
+
+function* linesOf({ rounds, ...record }: TrialRecord): Generator<Line> {
+  let firstRound = 0;
+  for (; firstRound + ROUNDS_PER_LINE < rounds.length; firstRound += ROUNDS_PER_LINE)
+    yield { trial: record.trial, firstRound, rounds: rounds.slice(firstRound, firstRound + ROUNDS_PER_LINE) };
+  yield { ...record, firstRound, rounds: rounds.slice(firstRound) };
+}
+
+/** Finished trials of an interrupted run. */
 export class Checkpoint {
   private readonly path: string;
 
@@ -45,11 +51,13 @@ export class Checkpoint {
   }
 
   add(record: TrialRecord): void {
+    if ((record.end.state?.overlay?.targets.length ?? 0) > MOST_LINKS) return;
     try {
-      appendFileSync(
-        this.path,
-        `${JSON.stringify({ formatVersion: FORMAT_VERSION, ...record }, packArrays)}\n`,
-      );
+      for (const line of linesOf(record))
+        appendFileSync(
+          this.path,
+          `${JSON.stringify({ formatVersion: FORMAT_VERSION, ...line }, packArrays)}\n`,
+        );
     } catch (cause) {
       throw new RunFailure(`Cannot write ${this.path}: ${reasonOf(cause)}.`, { cause });
     }
@@ -60,11 +68,21 @@ export class Checkpoint {
     if (!this.folder.has(FILES.checkpoint)) return;
     const { size } = statSync(this.path);
     let [wholeBytes, number] = [0, 0];
+    let begun: Line = { trial: -1, rounds: [] };
     for await (const line of createInterface({ input: createReadStream(this.path) })) {
-      const end = wholeBytes + Buffer.byteLength(line) + 1;
-      if (end > size) break;
-      yield this.parse(line, ++number);
-      wholeBytes = end;
+      const lineEnd = wholeBytes + Buffer.byteLength(line) + 1;
+      if (lineEnd > size) break;
+      const { firstRound = 0, ...part } = this.parse(line, ++number);
+      if (firstRound === 0 || part.trial !== begun.trial) begun = { trial: part.trial, rounds: [] };
+      // A trial that lacks a line, after a kill or a user's repair, is played again.
+      const isWhole = begun.rounds.length === firstRound;
+      if (isWhole) for (const round of part.rounds) begun.rounds.push(upgradedRound(round));
+      if (part.end !== undefined) {
+        const rounds = begun.rounds.splice(0);
+        const end = { ...part.end, leftover: upgradedTally(part.end.leftover) };
+        if (isWhole) yield { ...(part as TrialRecord), rounds, end };
+      }
+      wholeBytes = lineEnd;
     }
     truncateSync(this.path, wholeBytes);
   }
@@ -73,15 +91,15 @@ export class Checkpoint {
     this.folder.remove(FILES.checkpoint);
   }
 
-  private parse(line: string, number: number): TrialRecord {
+  private parse(line: string, number: number): Line {
     let stored: unknown;
     try {
       stored = JSON.parse(line, unpackArrays);
     } catch {
       stored = null;
     }
-    if (isMapping(stored) && stored.formatVersion === FORMAT_VERSION)
-      return upgraded(stored as unknown as TrialRecord);
+    if (isMapping(stored) && stored.formatVersion === FORMAT_VERSION && Array.isArray(stored.rounds))
+      return stored as Line;
     throw new InputError(
       `${this.path}, line ${number}: it is damaged, or from a newer gossiplab. Delete the line to run that trial again.`,
     );

@@ -5,10 +5,13 @@ import { codeOf } from "../input/errors.js";
 /** A process on another host cannot be asked. It renews its lock this often, and is taken to be gone after this silence. */
 export const RENEWAL = { everyMs: 10_000, staleAfterMs: 600_000 };
 
-/** In ticks since boot, where the system says. It tells a process from a later one with the same pid. */
-function startOf(pid: number): string | undefined {
+/** Where the system says. Its start, in ticks since boot, tells a process from a later one with the same pid. */
+function stateOf(pid: number): { identity: string; isZombie: boolean } | undefined {
   try {
-    return readFileSync(`/proc/${pid}/stat`, "utf8").split(") ").at(-1)?.split(" ")[19];
+    const fields = readFileSync(`/proc/${pid}/stat`, "utf8")
+      .replace(/^.*\) /s, "")
+      .split(" ");
+    return { identity: `${pid}:${fields[19]}`, isZombie: fields[0] === "Z" };
   } catch {
     return undefined;
   }
@@ -16,7 +19,10 @@ function startOf(pid: number): string | undefined {
 
 /** What this process writes into a lock. The first release wrote the first line alone. */
 export function ownSignature(): string {
-  const details = Object.entries({ started: startOf(process.pid), job: process.env.SLURM_ARRAY_JOB_ID });
+  const details = Object.entries({
+    started: stateOf(process.pid)?.identity,
+    job: process.env.SLURM_ARRAY_JOB_ID,
+  });
   const lines = details.flatMap(([name, value]) => (value === undefined ? [] : `${name} ${value}`));
   return `${[`pid ${process.pid} on ${hostname()}`, ...lines].join("\n")}\n`;
 }
@@ -28,8 +34,11 @@ export function mayBeRunning(signature: string, silentMs: number): boolean {
   if (number === undefined) return false;
   if (host !== hostname()) return silentMs < RENEWAL.staleAfterMs;
   const pid = Number(number);
-  const [started, startOfPid] = [/^started (\d+)$/m.exec(signature)?.[1], startOf(pid)];
-  if (started !== undefined && startOfPid !== undefined) return started === startOfPid;
+  const [started, state] = [new RegExp(`^started (${pid}:\\d+)$`, "m").exec(signature)?.[1], stateOf(pid)];
+  if (state?.isZombie === true) return false;
+  if (state !== undefined && started !== undefined) return started === state.identity;
+  // A container gives its process the same pid each time.
+  if (pid === process.pid && state !== undefined) return false;
   try {
     return process.kill(pid, 0);
   } catch (error) {

@@ -60,18 +60,21 @@ export class ResultBuilder {
     if (point !== undefined) this.onPoint(point);
   }
 
-  /** Trials come in order. An unfinished one counts only if it is the first, since the others are longer. */
+  /**
+   * Trials come in order. An unfinished one counts only if it is the first, since the others are longer.
+   * It empties `rounds` as it goes, so that a long trial is never in memory twice.
+   */
   addTrial({ trial, isFinished, start, rounds, end }: TrialRecord): void {
     if (trial !== this.trialTotals.trials || (!isFinished && trial > 0)) return;
     if (trial > 0 && this.pooled.length < this.experiment.rounds) return;
     if (start !== null) this.start.add(trial, PooledRound.startOf(start));
     const { trials } = this.experiment.scenario;
     const endedEarly = rounds.length < this.pooled.length;
-    rounds.forEach((record, round) =>
-      (this.pooled[round] ??= new PooledRound(trials)).add(trial, record, endedEarly),
-    );
     this.trialTotals.add(end, endedEarly ? rounds.map(({ tally }) => tally) : null);
     this.uncountedTrials += Number(rounds.at(0)?.items === null);
+    rounds.reverse();
+    for (let round = 0, record; (record = rounds.pop()) !== undefined; round++)
+      (this.pooled[round] ??= new PooledRound(trials)).add(trial, record, endedEarly);
   }
 
   /** Runs the model beside the pooled trials, or lets it catch up with a live one that has ended. */
@@ -79,7 +82,8 @@ export class ResultBuilder {
     if (this.running !== null) return this.running.finish();
     const analysis = (this.running = new Analysis(this.experiment, this.start.trials));
     if (this.start.trials > 0) analysis.start(this.start);
-    for (const pooled of this.pooled.splice(0)) {
+    const waiting = this.pooled.splice(0).reverse();
+    for (let pooled; (pooled = waiting.pop()) !== undefined;) {
       this.onPoint(analysis.addRound(pooled));
       await yieldToEvents();
     }

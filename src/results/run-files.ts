@@ -3,17 +3,15 @@ import { stringify } from "yaml";
 import * as z from "zod";
 import { InputError, messageOf } from "../input/errors.js";
 import { isMapping } from "../input/fields.js";
-import { LIMITS } from "../input/limits.js";
 import type { Experiment } from "../scenario/experiment.js";
 import type { Scenario } from "../scenario/schema.js";
 import { sum } from "../statistics/totals.js";
 import { FILES, freshFolderPath, reasonOf, ResultFolder } from "./folder.js";
+import { diskBytes } from "./footprint.js";
 import type { Input } from "./inputs.js";
 import { FORMAT_VERSION, resultSchema, type Result } from "./result.js";
 import { overlayCsv, seriesCsv } from "./tables.js";
 import type { TrialTotals } from "./trial-totals.js";
-
-const BYTES = { perRun: 1e6, perRound: 600, perLink: 14 };
 
 export function scenarioYaml(scenario: Scenario): string {
   return stringify(scenario, { aliasDuplicateObjects: false });
@@ -21,20 +19,15 @@ export function scenarioYaml(scenario: Scenario): string {
 
 /** Without a `path`, it goes under runs/. */
 export function createRunFolder(
-  { scenario, rounds }: Experiment,
+  experiment: Experiment,
   inputs: readonly Input[],
   path?: string,
 ): ResultFolder {
-  const links = scenario.items === undefined ? scenario.nodes * scenario.cacheSize : 0;
-  const seriesRounds = rounds === Infinity ? LIMITS.unlimitedSeriesRounds : rounds;
-  const neededBytes =
-    BYTES.perRun +
-    BYTES.perRound * seriesRounds +
-    BYTES.perLink * links +
-    sum(inputs.flatMap(({ files }) => files.map((file) => statSync(file.path).size)));
+  const { scenario } = experiment;
+  const copies = inputs.flatMap(({ files }) => files.map((file) => statSync(file.path).size));
   return ResultFolder.create(
     path ?? freshFolderPath(scenario.name),
-    neededBytes,
+    diskBytes(experiment) + sum(copies),
     FILES.scenario,
     scenarioYaml(scenario),
   );

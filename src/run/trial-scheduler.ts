@@ -97,14 +97,17 @@ export class TrialScheduler {
       for (let trial = this.remaining.pop(); trial !== undefined; trial = this.remaining.pop()) {
         if (context.stopped.aborted || this.failure !== null) return;
         const { record, failure } = await runner.run(trial);
-        if (record !== null) this.accept(record);
+        const rounds = record?.rounds.length;
+        const isFinished = failure === null && record?.isFinished === true;
+        try {
+          if (isFinished && this.finished + 1 < context.experiment.scenario.trials)
+            this.checkpoint?.add(record);
+        } finally {
+          if (record !== null) this.accept(record);
+        }
         if (failure !== null) throw failure;
-        if (record?.isFinished !== true) continue;
-        if (this.finished < context.experiment.scenario.trials) this.checkpoint?.add(record);
-        context.log.info(
-          { trial, rounds: record.rounds.length, digest: record.end.state?.digest },
-          "trial finished",
-        );
+        if (!isFinished) continue;
+        context.log.info({ trial, rounds, digest: record.end.state?.digest }, "trial finished");
         context.emit({ type: "progress" });
       }
     } catch (error) {

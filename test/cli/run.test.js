@@ -89,7 +89,11 @@ test("a folder that cannot be made is found before the run", async (t) => {
       via: ["sh", "-c", 'ulimit -n 300 && exec "$@"', "sh"],
     });
     t.is(code, 2);
-    t.regex(stderr, /400 sockets in one process need 464 file descriptors, and the limit is 300/);
+    t.regex(
+      stderr,
+      /400 sockets in one process need 464 file descriptors, and the hard limit \("ulimit -Hn"\) is 300/,
+    );
+    t.notRegex(stderr, /ulimit -n/);
     t.false(existsSync(join(shell.cwd, "run")));
   },
 );

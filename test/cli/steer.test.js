@@ -72,3 +72,44 @@ test("two clusters must be told apart, and a killed one misleads nobody", async 
   t.is(none.code, 1);
   t.regex(none.stderr, /No cluster is running/);
 });
+
+test("a dotted key changes a part of a running fault, as it does in --set", async (t) => {
+  const shell = terminal(t);
+  const faults = {
+    links: [
+      { from: 1, to: 2, loss: "10%" },
+      { from: 3, to: 4, delay: "5ms" },
+    ],
+    churn: { rate: "1%", downRounds: 3, cache: "kept" },
+    burstLoss: { p: "5%", r: "25%" },
+    duplicate: "10%",
+  };
+  const base = sets({ ...LIGHT_MODEL, nodes: 16, period: "100ms", topology: "ring", faults });
+  await shell.start(["run", "playground", ...base]).says(/Run folder/);
+  const edits = [
+    "links.0.loss=50%",
+    "faults.links[2].loss=1%",
+    "churn.rate=2%",
+    "burstLoss.p=10%",
+    "duplicate=null",
+  ];
+  const [steered, planned] = await Promise.all([
+    shell.run(["fault", ...edits, "--json"]),
+    shell.run([
+      "predict",
+      ...base,
+      ...sets({ rounds: 1 }),
+      "--json",
+      ...edits.flatMap((edit) => ["--set", edit.replace(/^(faults\.)?/, "faults.")]),
+    ]),
+  ]);
+  t.like(steered.json().faults, { ...planned.json().scenario.faults, duplicate: 0 });
+  t.like(steered.json().faults, {
+    links: [{ from: "1", loss: 0.5 }, { delay: "5ms" }, { from: "all", loss: 0.01 }],
+    churn: { rate: 0.02, downRounds: 3, cache: "kept" },
+    burstLoss: { p: 0.1, r: 0.25 },
+  });
+  t.regex((await shell.run(["fault", "links.0.to=9"])).stdout, /Notice: links\[0\]: the rule covers no link/);
+  t.like(await shell.run(["fault", "links.7.loss=1%"]), { code: 2 });
+  t.is((await shell.run(["fault", "links.0=null", "--json"])).json().faults.links.length, 2);
+});

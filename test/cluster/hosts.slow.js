@@ -80,7 +80,9 @@ for (const [key, file, content, addition] of [
     writeFileSync(join(shell.cwd, file), content);
     const coordinator = await listen(shell, { [key]: file, workers: 1 }, WITH_TOKEN);
     writeFileSync(join(shell.cwd, file), content + addition);
-    await joinAt(coordinator.url);
+    const worker = await shell.run(["worker", "--join", coordinator.url], WITH_TOKEN);
+    t.is(worker.code, 2);
+    t.regex(worker.stderr, /refuses this worker: it has another version/);
     const ran = await coordinator.ended;
     t.is(ran.code, 2);
     t.regex(ran.stderr, new RegExp(`Worker 1 \\(pid \\d+ on .* has another .*${key}`));

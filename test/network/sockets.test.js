@@ -23,7 +23,7 @@ whereLimitIsKnown("too few file descriptors are found beforehand, with the numbe
   t.notThrows(() => checkDescriptors(socketCapacity(), "use more workers"));
   t.throws(() => checkDescriptors(socketCapacity() + 1, "use more workers"), {
     name: "InputError",
-    message: /ulimit -n \d+" first, or use more workers/,
+    message: /Either use more workers, or have root raise that limit.*nofile=\d+/,
   });
 });
 

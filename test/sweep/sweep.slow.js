@@ -87,10 +87,13 @@ test("a sweep's folder is not overwritten, resumed with other values, or shared 
   const { cwd } = terminal(t);
   const planWith = (input) => planOf(cwd, { exchangeSize: 5, sweep: { seed: [1, 2] }, ...input });
   const [plan, path] = [await planWith({}), join(cwd, "out")];
-  const { files } = SweepFolder.create(plan, path);
+  const first = SweepFolder.create(plan, path);
+  const { files } = first;
   t.throws(() => SweepFolder.create(plan, path), { message: /Add --resume/ });
   const [longer, wider] = [await planWith({ rounds: 9 }), await planWith({ workers: 2 })];
   t.throws(() => SweepFolder.reopen(longer, files), { message: /^rounds: .* began with other values/ });
+  t.throws(() => SweepFolder.reopen(wider, files), { message: /is still going/ });
+  first.release();
   t.notThrows(() => SweepFolder.reopen(wider, files));
 
   const lock = files.pathOf("sweep.lock");

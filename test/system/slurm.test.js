@@ -23,6 +23,11 @@ test.serial("one command starts a cluster on the nodes of an allocation", async 
   for (const { address } of hosts)
     t.regex(shell.read("out", "log.jsonl"), new RegExp(`at ${address}, nodes`));
 
+  const inStep = { ...login, via: [...inAllocation.via, "srun", "--ntasks=1", "--nodes=1"] };
+  const nested = await shell.run([...args, "--join-timeout", "40s", "--out", "nested"], inStep);
+  t.is(nested.code, 0, nested.stderr);
+  t.false(nested.json().partial);
+
   const tooMany = await shell.run([...args, "--set", "workers=9", "--out", "none"], inAllocation);
   t.is(tooMany.code, 1);
   t.regex(tooMany.json().error, /^srun ended before its workers had joined: .*srun: error/s);
@@ -89,7 +94,7 @@ test.serial("a task that dies is reported, and the other points are kept", async
     if (process.env.SLURM_ARRAY_TASK_ID !== undefined) process.kill(process.pid, "SIGKILL");`;
   writeFileSync(join(shell.cwd, "fatal.mjs"), fatal);
   const grid = ["sweep", ...sets({ ...SMALL, mode: "simulated" }), "--vary", "protocol=fatal.mjs,shuffle"];
-  const ran = await shell.run([...grid, ...ON_SLURM], login);
+  const ran = await shell.run([...grid, ...ON_SLURM, "--file-wait", "2s"], login);
   const [dead, alive] = ran.json().points;
   t.deepEqual([ran.code, dead.status, alive.status], [1, "failed", "done"]);
   t.regex(dead.failure, /^Slurm task \d+_0 ended before this point did/);

@@ -27,6 +27,14 @@ for (const name of ["overlap", "bursts", "partition", "churn"]) {
   );
 }
 
+test.serial(
+  "the luck of a small network under churn is not held against it, however long the run",
+  async (t) => {
+    const faults = { churn: { rate: "2%", downRounds: 10, cache: "kept" } };
+    t.like(verdictsOf(await playTrials({ nodes: 36, rounds: 1500, faults, model })), AGREEING);
+  },
+);
+
 const CORRECT = {
   "crossed exchanges on a ring": { topology: "ring", exchangeSize: 90, nodes: 200, rounds: 60, trials: 2 },
   "late replies and reordering": { faults: { delay: "60ms", jitter: "50ms", reorder: "20%" } },

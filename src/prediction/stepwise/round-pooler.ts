@@ -12,10 +12,12 @@ import {
   transitionsOf,
   type PairCounts,
 } from "../../statistics/pair-counts.js";
-import { joined, ratio, sum, sumCounts } from "../../statistics/totals.js";
+import { addInto, joined, ratio, sum, sumCounts } from "../../statistics/totals.js";
 import type { RoundForecast } from "../forecaster.js";
 import { measuredLoss } from "../model-loss.js";
 import type { SettledRound } from "./layer-collector.js";
+
+const added = (parts: readonly PairCounts[]): number[] => parts.reduce<number[]>(addInto, []);
 
 /** Makes one forecast of what the schedules counted in a round. */
 export class RoundPooler {
@@ -38,8 +40,12 @@ export class RoundPooler {
 
   pool(schedules: readonly SettledRound[]): RoundForecast {
     const tally = sumCounts(schedules.map((settled) => settled.tally));
-    const halves = tally.pairs.map(({ clean, other }) => sumCounts([clean, other]));
-    const pairs = sumCounts(halves);
+    const bySchedule = schedules.map(({ tally: own, items }) => {
+      const halves = own.pairs.map(({ clean, other }) => added([clean, other]));
+      return { pairs: added(halves), halves, counts: items.counts };
+    });
+    const halves = [0, 1].map((half) => added(bySchedule.map((schedule) => schedule.halves[half])));
+    const pairs = added(halves);
     this.table = this.tableOf(pairs);
     this.pInx = pInxOf(pairs) ?? this.pInx;
     const { request, reply } = measuredLoss(tally);
@@ -50,14 +56,11 @@ export class RoundPooler {
       table: this.table,
       halfTables: [this.tableOf(halves[0]), this.tableOf(halves[1])],
       isUniform: this.isUniform.shift() ?? false,
-      schedules: schedules.map(({ tally: { pairs: own }, items }) => ({
-        pairs: sumCounts(own.flatMap(({ clean, other }) => [clean, other])),
-        counts: items.counts,
-      })),
+      schedules: bySchedule,
       density: shareOf(heldByInitiator(pairs)),
       partnerDensity: shareOf(rowTotal(pairs, 0b01) + rowTotal(pairs, 0b11)),
       pInx: this.pInx,
-      ...readBack(this.experiment.protocol, transitionsOf(sumCounts(tally.pairs.map(({ clean }) => clean)))),
+      ...readBack(this.experiment.protocol, transitionsOf(added(tally.pairs.map(({ clean }) => clean)))),
       pDropByAge: null,
       copiesByAge: null,
       items: {

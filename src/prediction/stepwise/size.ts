@@ -1,5 +1,6 @@
 import { msOf } from "../../input/units.js";
 import { LAYERS_PER_WORD } from "../../model/layers.js";
+import { tellsPairsApart } from "../../model/pair-correlation.js";
 import type { Experiment } from "../../scenario/experiment.js";
 import { isSteerable, ordinaryItems } from "../../scenario/schema.js";
 import { ITEM_RUNS } from "../item-forecast.js";
@@ -11,6 +12,8 @@ const SCHEDULES = { forOneTrial: 32, perTrial: 4, most: 128 };
 const EXCHANGES = { usual: 400_000, forManyTrials: 2_400_000, perLiveSecond: 4000 };
 /** The first schedule is needed, so it may cost this many times the budget before it gets fewer layers. */
 const FIRST_SCHEDULE_FACTOR = 8;
+/** With more nodes, the luck of one averages out. */
+const LITTLE_LUCK = 2000;
 /** Layers that both sides hold are the rarest observation; a round should have this many. */
 const SHARED_PER_ROUND = 4000;
 
@@ -48,7 +51,9 @@ export function ensembleSize(experiment: Experiment): EnsembleSize {
     scenario.model.runs === undefined
       ? each * Math.max(1, Math.round((affordable * LAYERS.usual) / each))
       : within(ITEM_RUNS.fewest, ITEM_RUNS.most, scenario.model.runs);
-  const schedules = Math.max(1, Math.round(layers / Math.max(each, LAYERS.usual)));
+  // It takes two to show how much luck there is in one.
+  const fewest = scenario.nodes <= LITTLE_LUCK && tellsPairsApart(layers / 4, density) ? 2 : 1;
+  const schedules = Math.max(fewest, Math.round(layers / Math.max(each, LAYERS.usual)));
   const words = Math.ceil(layers / schedules / LAYERS_PER_WORD);
   const sharedPerWord = schedules * scenario.nodes * LAYERS_PER_WORD * density ** 2;
   return {

@@ -1,0 +1,128 @@
+import { constants } from "node:buffer";
+import { totalmem } from "node:os";
+import { getHeapStatistics } from "node:v8";
+import { MOST_BATCHES } from "../checks/comparison.js";
+import { ANY_NODE } from "../faults/node-set.js";
+import { grouped } from "../format/numbers.js";
+import { InputError } from "../input/errors.js";
+import { LIMITS } from "../input/limits.js";
+import { defaultRuns } from "../prediction/models.js";
+import { brokenNetwork } from "../prediction/assumptions.js";
+import type { Experiment } from "../scenario/experiment.js";
+import { isSteerable } from "../scenario/schema.js";
+import { sum } from "../statistics/totals.js";
+
+// What a run needs of memory and disk. The figures are bytes, measured and rounded up.
+
+const HEAP = {
+  /** Node itself, the nursery, and the room that the garbage collector needs. */
+  reserved: 120e6,
+  usableShare: 0.85,
+  record: { perRound: 2400, perTracer: 12, ages: 900 },
+  pooled: { perRound: 3000, perTrialGroup: 190 },
+  /** For each side: the nodes, and each model. */
+  result: { perRound: 1100, perCohortRound: 500 },
+};
+const TEXT = { perRound: 170, perCohortRound: 80 };
+const DISK = { perRun: 1e6, perRound: 600, perLink: 14, perRecordedRound: 1000, perRecordedLink: 6 };
+const BUFFERS = { perSlot: 4, perNode: 400, perItem: 60, perCount: 12, perModelCount: 4 };
+
+interface RunSizes {
+  readonly rounds: number;
+  /** In one trial, the inserted ones included. */
+  readonly tracers: number;
+  /** Summed over the sets of tracers, the rounds that each lives. */
+  readonly cohortRounds: number;
+  readonly sides: number;
+}
+
+function sizesOf(experiment: Experiment): RunSizes {
+  const { scenario, names } = experiment;
+  const rounds = experiment.rounds === Infinity ? LIMITS.unlimitedSeriesRounds : experiment.rounds;
+  const insertions = scenario.timeline.filter(({ insert, round }) => insert !== undefined && round < rounds);
+  const inserted = insertions.map(({ insert = ANY_NODE }) =>
+    insert === ANY_NODE ? 1 : names.resolve(insert).length,
+  );
+  const births = new Set(insertions.map(({ round }) => round));
+  const mayHaveSecondOpinion =
+    isSteerable(scenario) || scenario.overlap === "refuse" || brokenNetwork(experiment, []).length > 0;
+  return {
+    rounds,
+    tracers: scenario.tracers + sum(inserted),
+    cohortRounds: rounds + sum([...births].map((round) => rounds - round)),
+    sides: 2 + Number(mayHaveSecondOpinion && scenario.model.kind === "paper"),
+  };
+}
+
+/** The run folder at its largest, which is before trials.jsonl is cleared away. */
+export function diskBytes(experiment: Experiment): number {
+  const { nodes, cacheSize, items, trials } = experiment.scenario;
+  const { rounds, tracers, cohortRounds, sides } = sizesOf(experiment);
+  const links = items === undefined ? nodes * cacheSize : 0;
+  const perCount = String(nodes).length + 1;
+  const checkpoint =
+    (trials - 1) * rounds * (DISK.perRecordedRound + 2 * perCount * tracers) +
+    (trials > 1 ? DISK.perRecordedLink * links : 0);
+  return (
+    DISK.perRun +
+    DISK.perRound * rounds +
+    TEXT.perCohortRound * sides * cohortRounds +
+    DISK.perLink * links +
+    checkpoint
+  );
+}
+
+/** In the coordinator's heap, which `lanes` trials may reach at once. */
+function heapBytes(experiment: Experiment, lanes: number): number {
+  const { scenario, protocol } = experiment;
+  const { rounds, tracers, cohortRounds, sides } = sizesOf(experiment);
+  const ages = protocol.stamps === "round" ? HEAP.record.ages : 0;
+  const record = HEAP.record.perRound + HEAP.record.perTracer * tracers + ages;
+  const pooled =
+    HEAP.pooled.perRound + HEAP.pooled.perTrialGroup * Math.min(MOST_BATCHES, scenario.trials) + ages;
+  const ofTrials = rounds * (scenario.trials === 1 ? Math.max(record, pooled) : pooled + lanes * record);
+  return Math.max(
+    ofTrials,
+    sides * (HEAP.result.perRound * rounds + HEAP.result.perCohortRound * cohortRounds),
+  );
+}
+
+function bufferBytes(experiment: Experiment, lanes: number): number {
+  const { scenario, cacheShape } = experiment;
+  const { nodes, cacheSize, trials, model } = scenario;
+  const { rounds, tracers } = sizesOf(experiment);
+  const perNode = BUFFERS.perSlot * cacheSize * (cacheShape.stamped ? 2 : 1) + tracers + BUFFERS.perNode;
+  const counts =
+    BUFFERS.perCount * trials * tracers + BUFFERS.perModelCount * (model.runs ?? defaultRuns(experiment));
+  return lanes * (nodes * perNode + BUFFERS.perItem * cacheShape.itemIds) + rounds * counts;
+}
+
+const megabytes = (bytes: number): string => `${grouped(Math.ceil(bytes / 1e6))} MB`;
+
+/** Refuses a run that would outgrow this process, which it would otherwise do only after hours. */
+export function checkFootprint(experiment: Experiment, lanes: number): void {
+  const { rounds, cohortRounds, sides } = sizesOf(experiment);
+  const text = sides * (TEXT.perRound * rounds + TEXT.perCohortRound * cohortRounds);
+  const most = (share: number): string => grouped(Math.floor(rounds * share));
+  if (text > constants.MAX_STRING_LENGTH) {
+    throw new InputError(
+      `rounds: result.json would be too long to write. Use at most ${most(constants.MAX_STRING_LENGTH / text)}, or insert tracers in fewer rounds.`,
+    );
+  }
+  const fewer = lanes > 1 ? "workers or " : "";
+  const heap = heapBytes(experiment, lanes);
+  const room = Math.max(1e6, HEAP.usableShare * (getHeapStatistics().heap_size_limit - HEAP.reserved));
+  if (heap > room) {
+    const wanted = Math.ceil((heap / HEAP.usableShare + HEAP.reserved) / 2 ** 20);
+    throw new InputError(
+      `rounds: keeping so many takes about ${megabytes(heap)}, and Node's heap has room for ${megabytes(room)}. Use at most ${most(room / heap)}, or fewer ${fewer}tracers, or set NODE_OPTIONS=--max-old-space-size=${wanted}.`,
+    );
+  }
+  const needed = heap + bufferBytes(experiment, lanes);
+  const available = Math.min(totalmem(), process.constrainedMemory() || Infinity);
+  if (needed > available) {
+    throw new InputError(
+      `nodes: this run needs about ${megabytes(needed)} of memory, and the machine gives ${megabytes(available)}. Use fewer ${fewer}nodes, a smaller cache, or fewer rounds and tracers.`,
+    );
+  }
+}
