@@ -4,7 +4,7 @@ import { beginRun, type StartedRun, type StartOptions } from "../src/run/start.j
 import type { Experiment } from "../src/scenario/experiment.js";
 import type { WorkerSupply } from "./live/link.js";
 import { LiveRunner } from "./live/live-runner.js";
-import { localWorkers } from "./live/local-workers.js";
+import { localWorkerCount, localWorkers } from "./live/local-workers.js";
 import { lanesFor, TrialPool } from "./trials/trial-pool.js";
 
 /** For a live run: workers from elsewhere than this host. */
@@ -16,10 +16,13 @@ export async function startRun(
   options: StartOptions & { readonly workers?: RemoteSupply } = {},
 ): Promise<StartedRun> {
   const { scenario } = experiment;
-  const lanes = scenario.mode === "live" ? 1 : lanesFor(scenario);
-  checkFootprint(experiment, lanes);
-  if (scenario.mode !== "live")
+  if (scenario.mode !== "live") {
+    const lanes = lanesFor(scenario);
+    checkFootprint(experiment, { lanes, processes: 0 });
     return beginRun(experiment, (context) => new TrialPool(context, lanes), options);
-  const workers = options.workers ?? localWorkers(scenario);
+  }
+  const here = options.workers === undefined ? localWorkerCount(scenario) : 0;
+  checkFootprint(experiment, { lanes: Math.min(1, here), processes: here > 1 ? here : 0 });
+  const workers = options.workers ?? localWorkers(here);
   return beginRun(experiment, (context, folder) => new LiveRunner(context, workers(folder)), options);
 }

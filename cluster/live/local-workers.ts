@@ -56,14 +56,18 @@ function startProcess(): WorkerLink {
   };
 }
 
-/** Workers on this host. Throws if they could not open their sockets. */
-export function localWorkers({ workers, nodes }: Scenario): () => WorkerSupply {
+/** How many workers this host starts. Throws if they could not open their sockets. */
+export function localWorkerCount({ workers, nodes }: Scenario): number {
   const fewest = Math.ceil(nodes / Math.max(1, socketCapacity()));
   const count =
     workers === "auto"
       ? Math.min(nodes, Math.max(availableParallelism(), Math.min(fewest, MOST_AUTO)))
       : workers;
   checkDescriptors(Math.ceil(nodes / count), `set workers: ${fewest}`);
+  return count;
+}
+
+export function localWorkers(count: number): () => WorkerSupply {
   return () => () =>
     Promise.resolve(count === 1 ? [startThread()] : Array.from({ length: count }, startProcess));
 }

@@ -26,6 +26,14 @@ const HEAP = {
 const TEXT = { perRound: 170, perCohortRound: 80 };
 const DISK = { perRun: 1e6, perRound: 600, perLink: 14, perRecordedRound: 1000, perRecordedLink: 6 };
 const BUFFERS = { perSlot: 4, perNode: 400, perItem: 60, perCount: 12, perModelCount: 4 };
+const WORKERS = { perThread: 22e6, perProcess: 70e6, perSocketNode: 10_000 };
+
+/** What this host runs of a run at a time. */
+export interface HostShare {
+  /** Trials. With live workers on other hosts, it is 0. */
+  readonly lanes: number;
+  readonly processes: number;
+}
 
 interface RunSizes {
   readonly rounds: number;
@@ -87,42 +95,47 @@ function heapBytes(experiment: Experiment, lanes: number): number {
   );
 }
 
-function bufferBytes(experiment: Experiment, lanes: number): number {
+/** Outside that heap: the caches, the counts of the tracers, and the workers themselves. */
+function otherBytes(experiment: Experiment, { lanes, processes }: HostShare): number {
   const { scenario, cacheShape } = experiment;
-  const { nodes, cacheSize, trials, model } = scenario;
+  const { nodes, cacheSize, trials, model, mode } = scenario;
   const { rounds, tracers } = sizesOf(experiment);
-  const perNode = BUFFERS.perSlot * cacheSize * (cacheShape.stamped ? 2 : 1) + tracers + BUFFERS.perNode;
+  const perNode =
+    BUFFERS.perSlot * cacheSize * (cacheShape.stamped ? 2 : 1) +
+    tracers +
+    (mode === "simulated" ? BUFFERS.perNode : WORKERS.perSocketNode);
   const counts =
     BUFFERS.perCount * trials * tracers + BUFFERS.perModelCount * (model.runs ?? defaultRuns(experiment));
-  return lanes * (nodes * perNode + BUFFERS.perItem * cacheShape.itemIds) + rounds * counts;
+  const perLane = WORKERS.perThread + nodes * perNode + BUFFERS.perItem * cacheShape.itemIds;
+  return lanes * perLane + processes * WORKERS.perProcess + rounds * counts;
 }
 
 const megabytes = (bytes: number): string => `${grouped(Math.ceil(bytes / 1e6))} MB`;
 
 /** Refuses a run that would outgrow this process, which it would otherwise do only after hours. */
-export function checkFootprint(experiment: Experiment, lanes: number): void {
+export function checkFootprint(experiment: Experiment, share: HostShare): void {
+  const lanes = Math.max(1, share.lanes);
   const { rounds, cohortRounds, sides } = sizesOf(experiment);
   const text = sides * (TEXT.perRound * rounds + TEXT.perCohortRound * cohortRounds);
-  const most = (share: number): string => grouped(Math.floor(rounds * share));
+  const most = (part: number): string => grouped(Math.floor(rounds * part));
   if (text > constants.MAX_STRING_LENGTH) {
     throw new InputError(
       `rounds: result.json would be too long to write. Use at most ${most(constants.MAX_STRING_LENGTH / text)}, or insert tracers in fewer rounds.`,
     );
   }
-  const fewer = lanes > 1 ? "workers or " : "";
   const heap = heapBytes(experiment, lanes);
   const room = Math.max(1e6, HEAP.usableShare * (getHeapStatistics().heap_size_limit - HEAP.reserved));
   if (heap > room) {
     const wanted = Math.ceil((heap / HEAP.usableShare + HEAP.reserved) / 2 ** 20);
     throw new InputError(
-      `rounds: keeping so many takes about ${megabytes(heap)}, and Node's heap has room for ${megabytes(room)}. Use at most ${most(room / heap)}, or fewer ${fewer}tracers, or set NODE_OPTIONS=--max-old-space-size=${wanted}.`,
+      `rounds: keeping so many takes about ${megabytes(heap)}, and Node's heap has room for ${megabytes(room)}. Use at most ${most(room / heap)}, or fewer ${lanes > 1 ? "workers or " : ""}tracers, or set NODE_OPTIONS=--max-old-space-size=${wanted}.`,
     );
   }
-  const needed = heap + bufferBytes(experiment, lanes);
+  const needed = heap + otherBytes(experiment, share);
   const available = Math.min(totalmem(), process.constrainedMemory() || Infinity);
   if (needed > available) {
     throw new InputError(
-      `nodes: this run needs about ${megabytes(needed)} of memory, and the machine gives ${megabytes(available)}. Use fewer ${fewer}nodes, a smaller cache, or fewer rounds and tracers.`,
+      `nodes: this run needs about ${megabytes(needed)} of memory, and the machine gives ${megabytes(available)}. Use fewer workers or nodes, a smaller cache, or fewer rounds and tracers.`,
     );
   }
 }
