@@ -1,6 +1,8 @@
 import { chmodSync, existsSync, mkdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import test from "ava";
+import { diskBytes } from "#src/results/footprint.js";
+import { openExperiment } from "#src/scenario/experiment.js";
 import { LIGHT_MODEL, sets, terminal } from "../support/cli.js";
 
 const url = (path) => JSON.stringify(new URL(path, import.meta.url));
@@ -78,6 +80,8 @@ test.serial("a long trial is kept in short lines, and one that lacks a line is p
   await shell.run([...args, "--out", "out"], { env: { NODE_OPTIONS: "--import=./killer.mjs" } });
   const lines = shell.read("out/trials.jsonl").trimEnd().split("\n");
   t.is(lines.length, 6);
+  const expected = diskBytes(await openExperiment(whole.scenario, "."));
+  t.true(expected > lines.join().length + shell.read("out/result.json").length, "the check for free disk");
   writeFileSync(join(shell.cwd, "out/trials.jsonl"), `${lines.toSpliced(4, 1).join("\n")}\n`);
   rmSync(join(shell.cwd, "out/result.json"));
   const resumed = (await shell.run(["run", "--resume", "out", "--json"])).json();
