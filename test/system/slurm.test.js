@@ -24,7 +24,10 @@ test.serial("one command starts a cluster on the nodes of an allocation", async 
     t.regex(shell.read("out", "log.jsonl"), new RegExp(`at ${address}, nodes`));
 
   const inStep = { ...login, via: [...inAllocation.via, "srun", "--ntasks=1", "--nodes=1"] };
-  const nested = await shell.run([...args, "--join-timeout", "40s", "--out", "nested"], inStep);
+  const nested = await shell.run(
+    [...args, "--set", "workers=2", "--join-timeout", "40s", "--out", "nested"],
+    inStep,
+  );
   t.is(nested.code, 0, nested.stderr);
   t.false(nested.json().partial);
 
