@@ -71,7 +71,8 @@ class ModelRun {
   constructor(private readonly experiment: Experiment) {
     const { scenario, rounds, names } = experiment;
     this.runs = scenario.model.runs ?? Math.max(scenario.trials, defaultRuns(experiment));
-    this.forecast = forecasterOf(experiment);
+    // With no live nodes to share the machine with, the model need not be sparing.
+    this.forecast = forecasterOf({ ...experiment, scenario: { ...scenario, mode: "stepped" } });
     this.conditions = new Conditions(scenario, names, 0);
     this.means = new ForecastMeans(experiment, rounds);
     this.follow({ round: 0, first: 0, size: scenario.tracers, nodes: null });

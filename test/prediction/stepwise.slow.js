@@ -3,7 +3,7 @@ import { near } from "../support/numbers.js";
 import { predictFor } from "./predict-for.js";
 
 const stepwise = async (scenario) =>
-  (await predictFor({ mode: "stepped", nodes: 400, ...scenario, model: { kind: "stepwise" } })).predicted;
+  (await predictFor({ nodes: 400, ...scenario, model: { kind: "stepwise" } })).predicted;
 
 // Row 01 of Shuffle's table, and other figures with their tolerances, from an independent implementation in C.
 const KNOWN = {
