@@ -28,7 +28,7 @@ async function played(t, settings = {}) {
   const findings = new ResultBuilder(experiment);
   findings.addTrial(await runSimulated(experiment, 0, { shouldStop: () => false, onProgress() {} }));
   await findings.analysePooled();
-  const folder = createRunFolder(experiment, join(terminal(t).cwd, "run"));
+  const folder = createRunFolder(experiment, [], join(terminal(t).cwd, "run"));
   const save = (into, changes = {}) =>
     saveRun(
       into,
@@ -96,7 +96,8 @@ test("a resumed run keeps no file or draft of the interrupted one, and all of th
   const own = ["figures/mine.svg", ".download.part"];
   for (const name of own) folder.write(name, "the user's");
 
-  save(await reopenFolder(folder.path, scenario));
+  await reopenFolder(folder, scenario, []);
+  save(folder);
   const unbroken = await played(t);
   unbroken.save(unbroken.folder);
   t.deepEqual(listing(folder), [...listing(unbroken.folder), ...own].sort());

@@ -68,7 +68,7 @@ test("rounds in which the machine missed turns are not held against the model", 
   const trial = runSimulated({ ...experiment, protocol: paused }, 0, UNINTERRUPTED);
   const resultOf = async () => {
     const results = new ResultBuilder(experiment);
-    results.addTrial(trial);
+    results.addTrial({ ...trial, rounds: [...trial.rounds] });
     await results.analysePooled();
     return results.result({ partial: false, failure: null });
   };
@@ -78,7 +78,7 @@ test("rounds in which the machine missed turns are not held against the model", 
   for (const { tally } of trial.rounds) tally.turns.missed = 10;
   const stalled = await resultOf();
   t.like(verdictsOf(stalled), { run: "inconclusive", transitions: "agrees", reach: "inconclusive" });
-  t.regex(named(stalled, "reach").remedy, /missed ticks were left out/);
+  t.regex(named(stalled, "reach").remedy, /fell behind were left out/);
 });
 
 test("nodes that pass their turns or keep to a few partners leave the table right, and disagree", async (t) => {
