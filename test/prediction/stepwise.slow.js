@@ -61,10 +61,10 @@ for (const protocol of ["shuffle", "newscast", "newscast-push", "newscast-pull"]
 test("a prediction gives no figure that only the paper's assumptions support", async (t) => {
   const scenario = {
     nodes: 36,
-    rounds: 20,
+    rounds: 150,
     timeline: [
       { round: 0, partition: "50%" },
-      { round: 20, heal: true },
+      { round: 150, heal: true },
     ],
   };
   const own = await predictFor({ ...scenario, model: { kind: "stepwise", runs: 64 } });

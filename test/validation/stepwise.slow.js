@@ -36,7 +36,7 @@ test.serial(
 );
 
 const CORRECT = {
-  "crossed exchanges on a ring": { topology: "ring", exchangeSize: 90, nodes: 200, rounds: 60, trials: 2 },
+  "crossed exchanges on a ring": { topology: "ring", exchangeSize: 90, nodes: 200, rounds: 60, trials: 6 },
   "late replies and reordering": { faults: { delay: "60ms", jitter: "50ms", reorder: "20%" } },
   "refusals among 25 nodes": {
     nodes: 25,
@@ -61,7 +61,10 @@ for (const [name, settings] of Object.entries(CORRECT)) {
 test.serial("it fits a module with a table under heavy churn", async (t) => {
   const protocol = scratch(t).save("mine.mjs", shuffleModule("correct"));
   const faults = { churn: { rate: "5%", downRounds: 3, cache: "lost" } };
-  t.like(verdictsOf(await playTrials({ protocol, nodes: 400, rounds: 100, faults, model })), AGREEING);
+  t.like(
+    verdictsOf(await playTrials({ protocol, nodes: 400, rounds: 100, trials: 3, faults, model })),
+    AGREEING,
+  );
 });
 
 test.serial("under delay, it disagrees when it is told the wrong loss", async (t) => {
