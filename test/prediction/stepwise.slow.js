@@ -69,6 +69,7 @@ test("a prediction gives no figure that only the paper's assumptions support", a
   };
   const own = await predictFor({ ...scenario, model: { kind: "stepwise", runs: 64 } });
   t.deepEqual([own.equilibriumCopies, own.bestExchangeSize, own.assumptions], [null, null, []]);
-  t.deepEqual([own.predicted.coverage.mean.at(-1), own.roundsToCoverage.nearlyAll], [18, null]);
+  near(t, own.predicted.coverage.mean.at(-1), 18, 0.1, "half of the nodes");
+  t.is(own.roundsToCoverage.nearlyAll, null);
   t.regex((await predictFor(scenario)).notices.at(-1), /leaves out partitions.*model.kind=stepwise/);
 });

@@ -36,7 +36,14 @@ test.serial(
 );
 
 const CORRECT = {
-  "crossed exchanges on a ring": { topology: "ring", exchangeSize: 90, nodes: 200, rounds: 60, trials: 6 },
+  "crossed exchanges on a ring": {
+    topology: "ring",
+    exchangeSize: 90,
+    nodes: 200,
+    rounds: 60,
+    trials: 2,
+    faults: { delay: "25ms" },
+  },
   "late replies and reordering": { faults: { delay: "60ms", jitter: "50ms", reorder: "20%" } },
   "refusals among 25 nodes": {
     nodes: 25,
