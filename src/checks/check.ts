@@ -120,6 +120,8 @@ export interface CheckDefinition {
   readonly isRequired?: true;
   /** It reads the census of the ordinary items, which is left out of rounds in which the machine fell behind. */
   readonly countsItems?: true;
+  /** It reads the tracers, which never recover from a round in which the machine made replies late. */
+  readonly followsTracers?: true;
   /** The model has no error in it, so only the protocol can cause a gap. */
   readonly isExact?: true;
   /** False where what it compares does not exist. Such a result leaves the check out. */

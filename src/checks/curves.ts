@@ -118,6 +118,7 @@ function curveCheck(name: CurveKey, title: string, subject: string): CheckDefini
     title,
     subject,
     unit: DEVIATIONS,
+    followsTracers: true,
     tolerance: { default: 1, description: "In standard deviations of the model's surviving runs." },
     gather: ({ confidence }) => ({ findings: (state) => curveFindings(name, state, confidence) }),
   };

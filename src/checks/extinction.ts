@@ -32,6 +32,7 @@ export const extinction: CheckDefinition = {
   title: "Extinction",
   subject: "how often a new item dies out",
   unit: SHARE,
+  followsTracers: true,
   tolerance: { default: 0.05, description: "For the share of tracers that die out." },
   gather: ({ confidence }) => ({
     findings({ tracers, inserted }) {

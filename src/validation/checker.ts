@@ -10,6 +10,8 @@ const NOTHING_MOVED = "No item moved, so there was nothing that the model could 
 /** A machine that misses more of a round's turns slows the items down itself, and goes on to catch up. */
 const STALL = { missed: 0.02, roundsAfter: REACH_MEMORY };
 const STALLED = "Rounds in which the machine fell behind were left out, so a longer period would help.";
+const HELD_UP =
+  "The machine made replies late, which may have cost tracers their copies. Use a longer period, or mode: stepped.";
 
 /** Feeds a run's checks, and decides them. A check that could not have failed does not agree. */
 export class Checker {
@@ -18,6 +20,7 @@ export class Checker {
   /** Whether rounds were played, and in none of them an ordinary item reached a node. */
   private isStill: boolean | null = null;
   private lastStall = -Infinity;
+  private wasHeldUp = false;
 
   constructor(private readonly experiment: Experiment) {
     this.settings = checkSettingsOf(experiment.scenario, experiment);
@@ -40,12 +43,14 @@ export class Checker {
   /** Leaves out a round that the machine disturbed, and the item counts of the next few. */
   skip(round: number): void {
     this.lastStall = round;
+    this.wasHeldUp = true;
   }
 
   checks(state: RunState): Check[] {
     return this.gatherers.map(([name, gatherer]) => {
       const notApplicable = CHECKS[name].notApplicable?.(this.settings) ?? false;
-      const findings = notApplicable === false ? gatherer.findings(state) : { remedy: notApplicable };
+      const remedy = notApplicable || (this.wasHeldUp && CHECKS[name].followsTracers === true && HELD_UP);
+      const findings = remedy === false ? gatherer.findings(state) : { remedy };
       const decision = decide(findings, this.experiment.scenario.tolerance[name]);
       if (decision.remedy !== null && CHECKS[name].countsItems && this.lastStall >= 0)
         decision.remedy += ` ${STALLED}`;

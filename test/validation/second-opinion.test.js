@@ -155,7 +155,8 @@ test("replies that the machine made late are overload, and not held against the 
   const results = new ResultBuilder(await open({ mode: "live" }));
   results.addTrial(record);
   await results.analysePooled();
-  const { verdict, overload } = results.result({ partial: false, failure: null });
+  const { verdict, overload, checks } = results.result({ partial: false, failure: null });
   t.is(verdict, "inconclusive");
   t.regex(overload.reasons.join(), /100% of the replies came after the timeout/);
+  t.regex(checks.find(({ name }) => name === "extinction").remedy, /made replies late/);
 });
