@@ -1,5 +1,4 @@
 import { createHash } from "node:crypto";
-import { isAbsolute } from "node:path";
 import type { Report } from "../../src/collector/trial-recorder.js";
 import type { LiveEngine } from "../../src/engines/live.js";
 import type { HostOptions } from "../../src/engines/node-host.js";
@@ -7,7 +6,7 @@ import type { Addresses } from "../../src/network/directory.js";
 import type { Exchange } from "../../src/node/exchange.js";
 import { VERSION } from "../../src/results/version.js";
 import type { Experiment } from "../../src/scenario/experiment.js";
-import { fingerprintOfFile, moduleFiles } from "../../src/scenario/input-files.js";
+import { fingerprintOfFile, inputPath, moduleFiles } from "../../src/scenario/input-files.js";
 import type { Scenario } from "../../src/scenario/schema.js";
 import type { PackedError } from "../packed-error.js";
 
@@ -38,7 +37,7 @@ export interface CoordinatorCalls {
 export function fingerprintOf({ scenario, topology: { nodes, adjacency } }: Experiment): string {
   const hash = createHash("sha256").update(`${VERSION} ${nodes}`);
   if (adjacency !== null) hash.update(adjacency.offsets).update(adjacency.targets);
-  if (isAbsolute(scenario.protocol))
-    hash.update(moduleFiles(scenario.protocol).map(fingerprintOfFile).join());
+  const module = inputPath(scenario, "protocol");
+  if (module !== undefined) hash.update(moduleFiles(module).map(fingerprintOfFile).join());
   return hash.digest("hex");
 }

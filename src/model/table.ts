@@ -1,3 +1,5 @@
+import { transitionsOf, type PairCounts } from "../statistics/pair-counts.js";
+
 /** `table[from][to]`, with the states 00, 01, 10, 11 and the initiator's bit first. */
 export type Table = readonly (readonly number[])[];
 
@@ -42,4 +44,9 @@ export function underLoss({ complete, requestOnly }: DeliveryTables, { request: 
 export function gainOfRareItem(table: readonly (readonly (number | null)[])[]): number {
   const gain = (row: number): number => (table[row][0b11] ?? 0) - (table[row][0b00] ?? 0);
   return gain(0b01) + gain(0b10);
+}
+
+/** A state that never occurred gets its row from `otherwise`. */
+export function countedTable(counts: PairCounts, otherwise: Table = IDENTITY): Table {
+  return transitionsOf(counts).map((row, from) => row.map((cell, to) => cell ?? otherwise[from][to]));
 }

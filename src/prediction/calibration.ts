@@ -2,11 +2,11 @@ import { samplesPerRound } from "../collector/sampler.js";
 import { pooledPairs, type Tally } from "../collector/tally.js";
 import { Simulation } from "../engines/simulated.js";
 import type { PairTransitions } from "../model/pair-model.js";
-import { IDENTITY, type Loss, type Table } from "../model/table.js";
+import { countedTable, type Loss } from "../model/table.js";
 import type { Protocol } from "../protocols/protocol.js";
 import { CALIBRATION_TRIAL } from "../random/key.js";
 import type { Experiment } from "../scenario/experiment.js";
-import { pInxOf, rowTotal, transitionsOf, type PairCounts } from "../statistics/pair-counts.js";
+import { pInxOf, rowTotal, type PairCounts } from "../statistics/pair-counts.js";
 import { ratio, zeros } from "../statistics/totals.js";
 import { AgeProbe, PublisherProbe } from "./calibration-probes.js";
 
@@ -20,10 +20,6 @@ function toppedUp(latest: PairCounts, earlier: PairCounts): number[] {
     const lacking = Math.max(0, MEMORY.observations - rowTotal(latest, cell >> 2));
     return count + earlier[cell] * Math.min(MEMORY.weight, ratio(lacking, rowTotal(earlier, cell >> 2)) ?? 0);
   });
-}
-
-function tableOf(counts: readonly number[]): Table {
-  return transitionsOf(counts).map((row, from) => row.map((cell, to) => cell ?? IDENTITY[from][to]));
 }
 
 /** What the model reads of a calibration trial. */
@@ -70,8 +66,8 @@ export class Calibration {
 
   transitions(): PairTransitions {
     return {
-      complete: tableOf(this.counts.completed),
-      requestOnly: tableOf(this.counts.replyLost),
+      complete: countedTable(this.counts.completed),
+      requestOnly: countedTable(this.counts.replyLost),
       pSelect: null,
       pDrop: null,
       publisher: this.publishers.rules(),

@@ -7,9 +7,8 @@ import { grouped } from "../format/numbers.js";
 import { InputError } from "../input/errors.js";
 import { LIMITS } from "../input/limits.js";
 import { defaultRuns } from "../prediction/models.js";
-import { brokenNetwork } from "../prediction/assumptions.js";
+import { mayCallForStepwise } from "../prediction/stepwise/scope.js";
 import type { Experiment } from "../scenario/experiment.js";
-import { isSteerable } from "../scenario/schema.js";
 import { sum } from "../statistics/totals.js";
 
 // What a run needs of memory and disk. The figures are bytes, measured and rounded up.
@@ -52,13 +51,11 @@ function sizesOf(experiment: Experiment): RunSizes {
     insert === ANY_NODE ? 1 : names.resolve(insert).length,
   );
   const births = new Set(insertions.map(({ round }) => round));
-  const mayHaveSecondOpinion =
-    isSteerable(scenario) || scenario.overlap === "refuse" || brokenNetwork(experiment, []).length > 0;
   return {
     rounds,
     tracers: scenario.tracers + sum(inserted),
     cohortRounds: rounds + sum([...births].map((round) => rounds - round)),
-    sides: 2 + Number(mayHaveSecondOpinion && scenario.model.kind === "paper"),
+    sides: 2 + Number(mayCallForStepwise(experiment)),
   };
 }
 

@@ -47,7 +47,7 @@ export function inputsOf(scenario: Scenario): Input[] {
 }
 
 /** A file of `now` that is not as it was. Where the files lie does not matter. */
-export function changedFile(before: Input, now: Input): string | undefined {
+function changedFile(before: Input, now: Input): string | undefined {
   const changed = now.files.find(({ sha256 }, index) => sha256 !== before.files.at(index)?.sha256);
   return changed?.path ?? before.files.at(now.files.length)?.path;
 }

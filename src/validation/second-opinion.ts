@@ -4,7 +4,7 @@ import type { ExchangeCounts } from "../collector/tally.js";
 import type { Change } from "../faults/change-schema.js";
 import { grouped } from "../format/numbers.js";
 import { msOf } from "../input/units.js";
-import { allowedFor, whyNotStepwise } from "../prediction/stepwise/scope.js";
+import { allowedFor, mayCallForStepwise, whyNotStepwise } from "../prediction/stepwise/scope.js";
 import type { Experiment } from "../scenario/experiment.js";
 import { isSteerable, type Scenario } from "../scenario/schema.js";
 import type { ModelSide, ObservedRound } from "./model-side.js";
@@ -48,11 +48,9 @@ export class SecondOpinion {
     private readonly sideFor: (experiment: Experiment) => ModelSide,
   ) {
     const { scenario } = experiment;
-    if (scenario.model.kind === "stepwise" || whyNotStepwise(experiment, []) !== null) return;
-    const mayRefuse = Number(scenario.overlap === "refuse");
+    if (!mayCallForStepwise(experiment) || whyNotStepwise(experiment, []) !== null) return;
     if (isSteerable(scenario) && !leavesRoom(scenario)) this.backlog = [];
-    else if (isSteerable(scenario) || this.causes({ refused: mayRefuse }).length > 0)
-      this.side = sideFor(asStepwise(experiment));
+    else this.side = sideFor(asStepwise(experiment));
   }
 
   addRound(round: ObservedRound): void {

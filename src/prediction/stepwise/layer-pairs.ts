@@ -3,7 +3,7 @@ import type { ScheduledExchange } from "../../model/layered-nodes.js";
 import { ones } from "../../model/layers.js";
 
 /** A side's bit in a pair state. */
-export const SIDES = { contacted: 0, initiator: 1 } as const;
+const SIDES = { contacted: 0, initiator: 1 } as const;
 export type PairSide = keyof typeof SIDES;
 /** The four bits of a cell's index: both sides after, then both before. */
 const [AFTER, BEFORE, READINGS] = [0, 2, 4];

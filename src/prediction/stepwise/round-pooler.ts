@@ -1,7 +1,7 @@
 import type { Conditions } from "../../faults/conditions.js";
 import { FAULTS } from "../../faults/list.js";
 import { readBack } from "../../model/read-back.js";
-import { IDENTITY, type Table } from "../../model/table.js";
+import { countedTable, IDENTITY, type Table } from "../../model/table.js";
 import type { Experiment } from "../../scenario/experiment.js";
 import { ordinaryItems } from "../../scenario/schema.js";
 import { meanItemCounts } from "../../statistics/item-counts.js";
@@ -46,7 +46,7 @@ export class RoundPooler {
     });
     const halves = [0, 1].map((half) => added(bySchedule.map((schedule) => schedule.halves[half])));
     const pairs = added(halves);
-    this.table = this.tableOf(pairs);
+    this.table = countedTable(pairs, this.table);
     this.pInx = pInxOf(pairs) ?? this.pInx;
     const { request, reply } = measuredLoss(tally);
     const shareOf = (count: number): number => ratio(count, sum(pairs)) ?? 0;
@@ -54,7 +54,7 @@ export class RoundPooler {
       loss: { request: request ?? 1, reply: reply ?? 0 },
       lateShare: ratio(tally.late, tally.started) ?? 0,
       table: this.table,
-      halfTables: [this.tableOf(halves[0]), this.tableOf(halves[1])],
+      halfTables: [countedTable(halves[0], this.table), countedTable(halves[1], this.table)],
       isUniform: this.isUniform.shift() ?? false,
       schedules: bySchedule,
       density: shareOf(heldByInitiator(pairs)),
@@ -68,9 +68,5 @@ export class RoundPooler {
         copies: joined(schedules.map(({ items }) => items.copies)),
       },
     };
-  }
-
-  private tableOf(pairs: PairCounts): Table {
-    return transitionsOf(pairs).map((row, from) => row.map((cell, to) => cell ?? this.table[from][to]));
   }
 }

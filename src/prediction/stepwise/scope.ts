@@ -3,6 +3,7 @@ import type { Change } from "../../faults/change-schema.js";
 import { channelsOf } from "../../faults/settings.js";
 import { brokenNetwork, stagesOf } from "../assumptions.js";
 import type { Experiment } from "../../scenario/experiment.js";
+import { isSteerable } from "../../scenario/schema.js";
 import {
   keyBeyondTable,
   NAME_THE_RULES,
@@ -31,4 +32,12 @@ export function whyNotStepwise(experiment: Experiment, steered: readonly Change[
   const channels = stagesOf(experiment, steered).flatMap(channelsOf);
   const isBeyond = channels.some((channel) => keyBeyondTable(experiment, channel) !== undefined);
   return isBeyond ? `${TABLE_HAS_NO_TIME}. ${NAME_THE_RULES}` : null;
+}
+
+/** Whether a run may come to call for the second opinion, as far as its scenario tells. */
+export function mayCallForStepwise(experiment: Experiment): boolean {
+  const { scenario } = experiment;
+  const mayBreak =
+    isSteerable(scenario) || scenario.overlap === "refuse" || brokenNetwork(experiment, []).length > 0;
+  return scenario.model.kind === "paper" && mayBreak;
 }

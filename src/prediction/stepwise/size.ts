@@ -26,7 +26,8 @@ export interface EnsembleSize {
   readonly pairWords: number;
 }
 
-const within = (least: number, most: number, value: number): number => Math.min(most, Math.max(least, value));
+const clamped = (least: number, most: number, value: number): number =>
+  Math.min(most, Math.max(least, value));
 
 /** In schedules of the usual size. */
 function affordableSchedules({ scenario, rounds }: Experiment): number {
@@ -45,12 +46,12 @@ export function ensembleSize(experiment: Experiment): EnsembleSize {
   const { scenario } = experiment;
   const density = scenario.cacheSize / ordinaryItems(scenario);
   const affordable = affordableSchedules(experiment);
-  const mostEach = within(ITEM_RUNS.fewest, LAYERS.most, FIRST_SCHEDULE_FACTOR * affordable * LAYERS.usual);
+  const mostEach = clamped(ITEM_RUNS.fewest, LAYERS.most, FIRST_SCHEDULE_FACTOR * affordable * LAYERS.usual);
   const each = Math.min(mostEach, Math.max(LAYERS.usual, LAYERS.held / density));
   const layers =
     scenario.model.runs === undefined
       ? each * Math.max(1, Math.round((affordable * LAYERS.usual) / each))
-      : within(ITEM_RUNS.fewest, ITEM_RUNS.most, scenario.model.runs);
+      : clamped(ITEM_RUNS.fewest, ITEM_RUNS.most, scenario.model.runs);
   // It takes two to show how much luck there is in one.
   const fewest = scenario.nodes <= LITTLE_LUCK && tellsPairsApart(layers / 4, density) ? 2 : 1;
   const schedules = Math.max(fewest, Math.round(layers / Math.max(each, LAYERS.usual)));
