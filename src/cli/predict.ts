@@ -32,6 +32,7 @@ function inWords(prediction: Prediction): string {
     [`a survivor's copies at round ${scenario.rounds}`, finalValue(predicted.replication)],
     ["rounds to 50% coverage", reached(half)],
     ["rounds to 99% coverage", reached(nearlyAll)],
+    ["bytes a second that a node sends", grouped(predicted.bytesPerSecond)],
     ["exchange size that spreads fastest", grouped(bestExchangeSize)],
   ];
   return [

@@ -15,7 +15,7 @@ export class FaultGate {
   ) {}
 
   /** Null if the datagram is dropped. Otherwise each copy ends in `drop`, `arriveDamaged` or `arrive`. */
-  depart(kind: Kind, exchange: Exchange): Readonly<Decision> | null {
+  depart(kind: Kind, exchange: Exchange, bytes: number, nowMs: number): Readonly<Decision> | null {
     const { ledger } = this;
     const from = senderOf(kind, exchange);
     const decision = this.injector.decide(
@@ -23,8 +23,11 @@ export class FaultGate {
       receiverOf(kind, exchange),
       kind === "request",
       exchange.round,
+      bytes,
+      nowMs,
     );
     ledger.sent++;
+    ledger.bytes.sent += bytes;
     if (decision.dropped !== null) {
       this.drop(decision.dropped, kind, exchange, from);
       return null;
@@ -49,10 +52,12 @@ export class FaultGate {
   }
 
   /** False if the receiver is down. `seenAt` is the node at which the trace then records the drop. */
-  arrive(kind: Kind, exchange: Exchange, seenAt: number, copies = 1): boolean {
+  arrive(kind: Kind, exchange: Exchange, seenAt: number, bytes: number, copies = 1): boolean {
     const isUp = this.down[receiverOf(kind, exchange)] === 0;
-    if (isUp) this.ledger.delivered += copies;
-    else this.drop("crashed", kind, exchange, seenAt, copies);
+    if (isUp) {
+      this.ledger.delivered += copies;
+      this.ledger.bytes.delivered += copies * bytes;
+    } else this.drop("crashed", kind, exchange, seenAt, copies);
     return isUp;
   }
 

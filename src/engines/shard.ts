@@ -9,15 +9,13 @@ import { TurnCounter } from "../collector/turn-counter.js";
 import type { Change } from "../faults/change-schema.js";
 import { Conditions, type NodeChange } from "../faults/conditions.js";
 import { Injector } from "../faults/injector.js";
-import { longDelayMs } from "../faults/list.js";
-import { channelsOf } from "../faults/settings.js";
+import { stackedDelayMs } from "../faults/settings.js";
 import { LIMITS } from "../input/limits.js";
 import { msOf } from "../input/units.js";
 import type { Exchange } from "../node/exchange.js";
 import { ExchangeSteps } from "../node/exchange-steps.js";
 import { Population, type NodeRange } from "../node/population.js";
 import type { Experiment } from "../scenario/experiment.js";
-import { sum } from "../statistics/totals.js";
 import { FaultGate } from "./fault-gate.js";
 
 /** Only the first trials of a run are traced, up to this many tracers. */
@@ -64,7 +62,11 @@ export class Shard {
     const isTraced = scenario.trace && trial * Math.max(1, scenario.tracers) < TRACED_TRACERS;
     this.trace = isTraced ? new TraceRecorder(this.population, this.conditions.down, options.now) : null;
     if (this.trace !== null) this.collector.extras.push(this.trace);
-    this.gate = new FaultGate(new Injector(names, scenario.seed, trial), this.conditions.down, this.trace);
+    this.gate = new FaultGate(
+      new Injector(experiment, scenario.seed, trial),
+      this.conditions.down,
+      this.trace,
+    );
     this.gate.injector.set(this.conditions.faults);
   }
 
@@ -110,7 +112,7 @@ export class Shard {
   private roundsToSettle(): number {
     const { mode, timeout, period } = this.experiment.scenario;
     if (mode === "simulated") return 0;
-    const stackedMs = sum(channelsOf(this.conditions.faults).map(longDelayMs));
+    const stackedMs = stackedDelayMs(this.conditions.faults, this.experiment);
     const oneWayMs = Math.min(stackedMs, LIMITS.delayPeriods * msOf(period));
     return Math.ceil((msOf(timeout) + 2 * oneWayMs) / msOf(period));
   }

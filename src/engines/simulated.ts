@@ -1,4 +1,5 @@
 import type { Exchange } from "../node/exchange.js";
+import { packetBytes } from "../protocols/message-size.js";
 import type { Message } from "../protocols/message.js";
 import type { Experiment } from "../scenario/experiment.js";
 import { NO_NODE } from "../topology/topology.js";
@@ -47,12 +48,14 @@ export class Simulation {
   private arrives(kind: "request" | "reply"): boolean {
     const { exchange } = this;
     if (exchange.round < 0) return true;
-    const { gate, steps } = this.shard;
-    const decision = gate.depart(kind, exchange);
+    const { gate, steps, experiment } = this.shard;
+    const bytes = packetBytes(experiment.cacheShape, (kind === "request" ? this.request : this.reply).length);
+    const decision = gate.depart(kind, exchange, bytes, 0);
     if (decision === null) return false;
     const copies = decision.duplicated ? 2 : 1;
     if (decision.damagedAt !== null) gate.arriveDamaged(copies);
-    const isDelivered = decision.damagedAt === null && gate.arrive(kind, exchange, decision.from, copies);
+    const isDelivered =
+      decision.damagedAt === null && gate.arrive(kind, exchange, decision.from, bytes, copies);
     if (isDelivered && copies > 1) steps.note(exchange, "repeated");
     return isDelivered;
   }

@@ -5,6 +5,7 @@ import { Directory, type Addresses, type Origin } from "../network/directory.js"
 import { Sockets } from "../network/sockets.js";
 import { Wire, type Header, type Kind } from "../network/wire.js";
 import { exchangeOf, receiverOf, senderOf, type Exchange } from "../node/exchange.js";
+import { packetBytes, UDP_IP_BYTES } from "../protocols/message-size.js";
 import type { Message } from "../protocols/message.js";
 import type { Shard } from "./shard.js";
 
@@ -17,6 +18,7 @@ export interface Outgoing {
 }
 
 export interface TransportHooks {
+  nowMs(): number;
   /** Runs `release` after a delay. */
   hold(delayMs: number, release: () => void): void;
   /** The datagram is due now. The engine calls `transmit` with it. */
@@ -67,7 +69,12 @@ export class Transport {
     const encode = (): Buffer => this.wire.encode({ kind, sender: from, round }, message);
     if (round < 0) return this.hooks.dispatch({ from, to, bytes: encode(), isBooked: false });
 
-    const decision = this.shard.gate.depart(kind, exchange);
+    const decision = this.shard.gate.depart(
+      kind,
+      exchange,
+      packetBytes(this.shard.experiment.cacheShape, message?.length ?? 0),
+      this.hooks.nowMs(),
+    );
     if (decision === null) return;
     const { damagedAt, duplicated, delayMs } = decision;
     const datagram = { from, to, bytes: encode(), isBooked: true };
@@ -127,7 +134,10 @@ export class Transport {
       return;
     }
     if (!isReadable) gate.arriveDamaged();
-    else if (header.round < 0 || gate.arrive(header.kind, exchangeOf(header, node), node))
+    else if (
+      header.round < 0 ||
+      gate.arrive(header.kind, exchangeOf(header, node), node, UDP_IP_BYTES + bytes.length)
+    )
       this.hooks.deliver(node, header, this.incoming);
     this.hooks.onArrival();
   }

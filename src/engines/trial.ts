@@ -7,8 +7,7 @@ import {
   type RoundRecord,
   type TrialEnd,
 } from "../collector/trial-recorder.js";
-import { longDelayMs } from "../faults/list.js";
-import { channelsOf } from "../faults/settings.js";
+import { stackedDelayMs } from "../faults/settings.js";
 import type { Experiment } from "../scenario/experiment.js";
 import type { Shard } from "./shard.js";
 
@@ -32,8 +31,9 @@ export function epochMs(): number {
 }
 
 /** Whether no copy in any cache means that the tracers are gone for good. */
-function mayEndEarly({ scenario, protocol, plannedFaults }: Experiment): boolean {
-  const isDelayed = plannedFaults.flatMap(channelsOf).some((channel) => longDelayMs(channel) > 0);
+function mayEndEarly(experiment: Experiment): boolean {
+  const { scenario, protocol, plannedFaults } = experiment;
+  const isDelayed = plannedFaults.some((faults) => stackedDelayMs(faults, experiment) > 0);
   const hasChurn = plannedFaults.some(({ churn }) => churn.rate > 0);
   const hasReturns = scenario.timeline.some(
     ({ insert, restart }) => insert !== undefined || restart !== undefined,

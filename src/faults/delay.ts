@@ -61,6 +61,7 @@ export const delay = defineFault({
   breaks: { name: "overlap", detail: "Delay makes exchanges overlap, and the model takes each as atomic." },
   clock: {
     longDelayMs: ({ delay, jitter, distribution }) => msOf(delay) + msOf(jitter) * SHAPES[distribution].above,
+    shortenedBy: ({ delay, jitter }) => [msOf(delay) >= msOf(jitter) ? "delay" : "jitter", "Lower"],
   },
   conflict({ delay, jitter, reorder }, { distribution = "uniform" }) {
     if (reorder > 0 && msOf(delay) === 0)

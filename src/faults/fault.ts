@@ -9,12 +9,31 @@ export interface Passage<Cause extends string> {
   from: number;
   to: number;
   isRequest: boolean;
+  /** On a link, the UDP and IP headers included. */
+  bytes: number;
+  /** When it leaves its sender: the time of sending, unless a fault has kept it waiting there. */
+  leavesAtMs: number;
   dropped: Cause | null;
   /** Where a bit is flipped, as a share of the datagram's length. */
   damagedAt: number | null;
   duplicated: boolean;
   reordered: boolean;
   delayMs: number;
+}
+
+/** What a fault may need to know of the run. */
+export interface Traffic {
+  readonly periodMs: number;
+  /** Of the largest datagram, headers included. */
+  readonly mostBytes: number;
+}
+
+/** How long a fault that needs a clock holds datagrams. */
+interface Holding<Settings> {
+  /** A delay that all but a few datagrams in a thousand stay under. */
+  longDelayMs(settings: Settings, traffic: Traffic): number;
+  /** The key to change if that is too long, and which way. */
+  shortenedBy(settings: Settings, traffic: Traffic): [key: string, verb: "Lower" | "Raise"];
 }
 
 /** A key of a fault, as scenarios, link rules, the HTTP API and `gossiplab fault` accept it. */
@@ -41,13 +60,16 @@ export interface Fault<Keys extends FaultKeys, Cause extends string, Settings = 
   readonly drops: Readonly<Record<Cause, DropWords>>;
   isOn(settings: Settings): boolean;
   /** What it does to each datagram while it is on. The function lasts until the fault's own settings change. */
-  impairment(settings: Settings): (passage: Passage<NoInfer<Cause>>, random: RandomStream) => void;
+  impairment(
+    settings: Settings,
+    traffic: Traffic,
+  ): (passage: Passage<NoInfer<Cause>>, random: RandomStream) => void;
   /** The share of datagrams that it destroys, which the model is told. */
   meanLoss(settings: Settings, isRequest: boolean): number;
   /** What the model assumes, and the fault makes untrue. */
   readonly breaks: { readonly name: string; readonly detail: string } | null;
-  /** For a fault that needs a clock: a delay that all but a few datagrams in a thousand stay under. */
-  readonly clock: { longDelayMs(settings: Settings): number } | null;
+  /** Null for a fault that needs no clock. */
+  readonly clock: Holding<Settings> | null;
   /** `key: reason and remedy`, if the settings contradict each other after `change`. */
   conflict?(settings: Settings, change: Partial<Settings>): string | null;
   /** For settings that do less than their reader would think. */

@@ -1,13 +1,19 @@
 import { streamKey, type StreamKey } from "../random/key.js";
 import { RandomStream } from "../random/stream.js";
 import type { Faults } from "./change-schema.js";
-import type { Passage } from "./fault.js";
+import type { Passage, Traffic } from "./fault.js";
 import { FAULTS, keysInUse, type Channel, type FaultDrop } from "./list.js";
 import type { NodeNames } from "./node-set.js";
 import { channelOf } from "./settings.js";
 
 export type Decision = Passage<FaultDrop | "link" | "partition">;
 type Impairment = (passage: Decision, random: RandomStream) => void;
+
+/** The nodes and links that datagrams travel between. */
+export interface FaultyNetwork {
+  readonly names: NodeNames;
+  readonly traffic: Traffic;
+}
 
 interface InjectorStage {
   readonly impair: Impairment;
@@ -17,7 +23,7 @@ interface InjectorStage {
   readonly covers: ((from: number, to: number) => boolean) | null;
 }
 
-/** Decides what becomes of each datagram. A decision depends on the seed and the exchange, never on the clock. */
+/** Decides what becomes of each datagram. Its random draws depend on the seed and the exchange, never on the clock. */
 export class Injector {
   private stages: InjectorStage[] = [];
   private partitions: Uint8Array[] = [];
@@ -28,6 +34,8 @@ export class Injector {
     from: 0,
     to: 0,
     isRequest: true,
+    bytes: 0,
+    leavesAtMs: 0,
     dropped: null,
     damagedAt: null,
     duplicated: false,
@@ -36,17 +44,18 @@ export class Injector {
   };
 
   constructor(
-    private readonly names: NodeNames,
+    private readonly network: FaultyNetwork,
     private readonly seed: number,
     private readonly trial: number,
   ) {}
 
   set(faults: Faults): void {
+    const { names } = this.network;
     const earlier = this.impairments;
     this.impairments = new Map();
-    this.partitions = faults.partitions.map((set) => this.names.members(set));
+    this.partitions = faults.partitions.map((set) => names.members(set));
     const ruleStages = faults.links.flatMap((rule, index) => {
-      const [sources, targets] = [this.names.members(rule.from), this.names.members(rule.to)];
+      const [sources, targets] = [names.members(rule.from), names.members(rule.to)];
       const oneWay = (from: number, to: number): boolean => sources[from] === 1 && targets[to] === 1;
       const covers = rule.both ? (from: number, to: number) => oneWay(from, to) || oneWay(to, from) : oneWay;
       return this.stagesOf(channelOf(rule), `link ${index}`, covers, earlier);
@@ -60,11 +69,20 @@ export class Injector {
   }
 
   /** `round` is the one that the exchange began in. The answer is valid until the next call. */
-  decide(from: number, to: number, isRequest: boolean, round: number): Readonly<Decision> {
+  decide(
+    from: number,
+    to: number,
+    isRequest: boolean,
+    round: number,
+    bytes: number,
+    nowMs: number,
+  ): Readonly<Decision> {
     const { passage } = this;
     passage.from = from;
     passage.to = to;
     passage.isRequest = isRequest;
+    passage.bytes = bytes;
+    passage.leavesAtMs = nowMs;
     passage.dropped = this.separates(from, to) ? "partition" : null;
     passage.damagedAt = null;
     passage.duplicated = passage.reordered = false;
@@ -87,7 +105,7 @@ export class Injector {
     return FAULTS.filter((fault) => fault.isOn(channel)).map((fault) => {
       const name = `${fault.name} ${place}`;
       const identity = JSON.stringify([name, keysInUse(fault, channel).map((key) => [key, channel[key]])]);
-      const impair = earlier.get(identity) ?? fault.impairment(channel);
+      const impair = earlier.get(identity) ?? fault.impairment(channel, this.network.traffic);
       this.impairments.set(identity, impair);
       const keyOf = (kind: string): StreamKey => streamKey(this.seed, this.trial, `${name} ${kind}`);
       return { impair, requestKey: keyOf("request"), replyKey: keyOf("reply"), covers };

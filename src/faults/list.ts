@@ -5,7 +5,7 @@ import { burstLoss } from "./burst-loss.js";
 import { corrupt } from "./corrupt.js";
 import { delay } from "./delay.js";
 import { duplicate } from "./duplicate.js";
-import type { DropWords, Fault, FaultKeys, SettingsOf } from "./fault.js";
+import type { DropWords, Fault, FaultKeys, SettingsOf, Traffic } from "./fault.js";
 import { loss } from "./loss.js";
 
 /** In the order in which a datagram meets them. All else that deals with faults is derived from this list. */
@@ -41,6 +41,6 @@ export function meanLoss(channel: Channel, isRequest: boolean): number {
 }
 
 /** A delay that all but a few datagrams in a thousand stay under. */
-export function longDelayMs(channel: Channel): number {
-  return sum(FAULTS.map(({ clock }) => clock?.longDelayMs(channel) ?? 0));
+export function longDelayMs(channel: Channel, traffic: Traffic): number {
+  return sum(FAULTS.map(({ clock }) => clock?.longDelayMs(channel, traffic) ?? 0));
 }

@@ -1,6 +1,8 @@
 import { keysOf, recordOf } from "../statistics/records.js";
+import { sum } from "../statistics/totals.js";
 import { NO_CHURN, type Change, type FaultChange, type Faults, type LinkRule } from "./change-schema.js";
-import { CHANNEL_KEYS, type Channel } from "./list.js";
+import type { Traffic } from "./fault.js";
+import { CHANNEL_KEYS, longDelayMs, type Channel } from "./list.js";
 
 const CLEAR_CHANNEL = recordOf(keysOf(CHANNEL_KEYS), (key) => CHANNEL_KEYS[key].off) as Channel;
 
@@ -19,6 +21,11 @@ export function channelOf(rule: LinkRule): Channel {
 /** The channel that all datagrams cross, then one for each link rule. */
 export function channelsOf(faults: Faults): Channel[] {
   return [faults, ...faults.links.map(channelOf)];
+}
+
+/** A delay that all but a few datagrams in a thousand stay under, even one that meets every link rule. */
+export function stackedDelayMs(faults: Faults, { traffic }: { readonly traffic: Traffic }): number {
+  return sum(channelsOf(faults).map((channel) => longDelayMs(channel, traffic)));
 }
 
 function isCut(rule: LinkRule): boolean {

@@ -29,6 +29,12 @@ export function fixedPercent(share: number | null, places = 1): string {
   return share === null ? MISSING : `${decimal(100 * share, places)}%`;
 }
 
+/** 23,680 as `23.7 kbit/s`. */
+export function bitRate(bitsPerSecond: number): string {
+  const step = Math.min(3, Math.max(0, Math.floor(Math.log10(bitsPerSecond) / 3)));
+  return `${Number((bitsPerSecond / 1000 ** step).toPrecision(3))} ${["", "k", "M", "G"][step]}bit/s`;
+}
+
 export function clockTime(ms: number): string {
   const seconds = Math.ceil(ms / 1000);
   if (seconds < 100) return `${seconds} s`;

@@ -32,13 +32,23 @@ export const datagramsSchema = z.object({
     .record(z.string(), z.int())
     .default({})
     .describe("Those that the system refused, by its name for the error."),
+  bytes: z
+    .object({ sent: z.number(), delivered: z.number() })
+    .nullable()
+    .default(null)
+    .describe(
+      "With the UDP and IP headers. Null if an earlier gossiplab played a trial without counting them.",
+    ),
   inFlight: z.int().describe("Zero once a run has drained."),
   unexplained: z.int(),
 });
 export type Datagrams = z.output<typeof datagramsSchema>;
 
 /** One worker's count of datagrams; only the sum over all workers balances. `held` are delayed, and not yet released. */
-export type Ledger = Omit<Datagrams, "inFlight" | "unexplained"> & { held: number };
+export type Ledger = Omit<Datagrams, "inFlight" | "unexplained" | "bytes"> & {
+  held: number;
+  readonly bytes: NonNullable<Datagrams["bytes"]>;
+};
 
 export function newLedger(): Ledger {
   const dropped = recordOf(DROP_CAUSES, () => 0);
@@ -53,6 +63,7 @@ export function newLedger(): Ledger {
     held: 0,
     ignored,
     sendErrors: {},
+    bytes: { sent: 0, delivered: 0 },
   };
 }
 

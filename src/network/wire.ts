@@ -1,14 +1,18 @@
 import crc32 from "crc-32";
 import type { CacheShape } from "../protocols/cache-store.js";
+import {
+  CHECKSUM_BYTES,
+  encodedBytes,
+  HEADER_BYTES,
+  idBytesOf,
+  STAMP_BYTES,
+} from "../protocols/message-size.js";
 import type { Message } from "../protocols/message.js";
 
 // A datagram, little-endian:
 //   0 version · 1 kind · 2 item count (2) · 4 run id (4) · 8 sender (4) · 12 round of the exchange (4)
 //   16 item ids (2 each, or 4 past 65,536 ids) · stamps (4 each, if the protocol has them) · CRC-32 (4)
 const VERSION = 1;
-const HEADER_BYTES = 16;
-const CHECKSUM_BYTES = 4;
-const STAMP_BYTES = 4;
 
 export const KINDS = ["request", "reply", "busy"] as const;
 export type Kind = (typeof KINDS)[number];
@@ -24,7 +28,6 @@ export interface Header {
 /** The binary form of one run's messages. */
 export class Wire {
   private readonly idBytes: 2 | 4;
-  private readonly itemBytes: number;
 
   /** `runId` keeps a reused port from delivering an earlier run's datagram. */
   constructor(
@@ -32,8 +35,7 @@ export class Wire {
     private readonly nodes: number,
     private readonly shape: CacheShape,
   ) {
-    this.idBytes = shape.itemIds <= 2 ** 16 ? 2 : 4;
-    this.itemBytes = this.idBytes + (shape.stamped ? STAMP_BYTES : 0);
+    this.idBytes = idBytesOf(shape);
   }
 
   encode({ kind, sender, round }: Header, message: Message | null): Buffer {
@@ -74,7 +76,7 @@ export class Wire {
   }
 
   private sizeOf(items: number): number {
-    return HEADER_BYTES + items * this.itemBytes + CHECKSUM_BYTES;
+    return encodedBytes(this.shape, items);
   }
 }
 

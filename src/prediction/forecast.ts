@@ -14,6 +14,7 @@ import type { Cohort } from "./cohort.js";
 import { FollowedTracers } from "./followed-tracers.js";
 import type { Forecaster, RoundForecast, RoundInput } from "./forecaster.js";
 import { ItemForecast } from "./item-forecast.js";
+import { BytesPerTurn } from "./message-bytes.js";
 import { modelLoss, NO_LOSS } from "./model-loss.js";
 
 /** The paper's model of an experiment. */
@@ -25,6 +26,7 @@ export class Forecast implements Forecaster {
   private readonly items: ItemForecast | null;
   private readonly cohorts: (SpreadRuns | StampedRuns)[] = [];
   private readonly tracers: FollowedTracers;
+  private readonly bytesPerTurn: BytesPerTurn;
   /** Of the latest round in which the calibration trial updated a cache. */
   private stampedRules: StampedRules = { pSelect: 1, pDrop: [[0]] };
 
@@ -35,6 +37,7 @@ export class Forecast implements Forecaster {
     const { scenario, topology, order, protocol } = experiment;
     const isNews = protocol.items === "news";
     this.tracers = new FollowedTracers(scenario);
+    this.bytesPerTurn = new BytesPerTurn(experiment);
     this.contacts = {
       topology: protocol.peers === "cache" ? new Topology(scenario.nodes, null) : topology,
       order,
@@ -116,6 +119,8 @@ export class Forecast implements Forecaster {
     return {
       loss,
       lateShare: null,
+      turns: this.experiment.scenario.nodes,
+      bytesPerTurn: this.bytesPerTurn.under(loss),
       table,
       density,
       ...everywhere,

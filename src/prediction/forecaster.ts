@@ -11,6 +11,10 @@ export interface RoundForecast {
   readonly loss: Loss;
   /** Of the exchanges, those whose reply comes after the timeout. Null if the model knows no time. */
   readonly lateShare: number | null;
+  /** Of the running nodes. */
+  readonly turns: number;
+  /** Of the request and its answer. Null if the model does not know how many items a message holds. */
+  readonly bytesPerTurn: number | null;
   readonly table: Table;
   /** For the collector's two halves of the exchanges. Where a table is counted, the two share no noise. */
   readonly halfTables: readonly [Table, Table];

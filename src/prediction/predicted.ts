@@ -23,6 +23,9 @@ export const sideSchema = spreadSchema.extend({
   pInx: measured,
   pSelect: measured,
   pDrop: measured,
+  bytesPerSecond: measured
+    .default(null)
+    .describe("What a running node sends, before any fault, with the UDP and IP headers."),
   itemsAlive: measured.default(null).describe("The items that have a copy at the end."),
   copies: series.default([]).describe("At the end, `copies[k]` items have k copies."),
   itemsByRound: itemSeriesSchema.default(newItemSeries),
@@ -78,6 +81,7 @@ export class ForecastMeans {
     pDrop: new WeightedMean(),
   };
   private readonly byAge = { pDropByAge: new WeightedMean(), copiesByAge: new WeightedMean() };
+  private readonly bytesPerTurn = new WeightedMean();
   private readonly pInxByRound: number[] = [];
   private readonly itemsByRound = newItemSeries();
   private latestItems: PredictedItems | null = null;
@@ -93,6 +97,7 @@ export class ForecastMeans {
     for (const name of keysOf(this.means)) {
       this.means[name].add(forecast[name], heldByInitiator(observed) + TOKEN_WEIGHT);
     }
+    this.bytesPerTurn.add(forecast.bytesPerTurn, forecast.turns);
     this.byAge.pDropByAge.add(forecast.pDropByAge, 1);
     this.byAge.copiesByAge.add(forecast.copiesByAge, 1);
     this.latestItems = forecast.items;
@@ -107,6 +112,7 @@ export class ForecastMeans {
   predicted(spread: Spread, inserted: InsertedSpread[]): Predicted {
     const { density, partnerDensity, pInx, pSelect, pDrop } = this.means;
     const [pDropByAge, copiesByAge] = [this.byAge.pDropByAge.values, this.byAge.copiesByAge.values];
+    const bytesPerTurn = this.bytesPerTurn.value;
     return {
       source: this.experiment.model?.source ?? "calibration",
       transitions: this.rows.map((row) => row.values ?? PAIR_STATES.map(() => null)),
@@ -114,6 +120,7 @@ export class ForecastMeans {
       pInx: pInx.value,
       pSelect: pSelect.value,
       pDrop: pDrop.value,
+      bytesPerSecond: bytesPerTurn === null ? null : (1000 * bytesPerTurn) / this.experiment.traffic.periodMs,
       ...spread,
       ...this.finalItems(),
       itemsByRound: structuredClone(this.itemsByRound),

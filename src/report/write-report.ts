@@ -7,6 +7,7 @@ import { counted } from "../format/words.js";
 import { FILES, type ResultFolder } from "../results/folder.js";
 import type { Result } from "../results/result.js";
 import { replayOf, scenarioYaml } from "../results/run-files.js";
+import { bandwidthSentence } from "./bandwidth.js";
 import {
   codeBlock,
   columns,
@@ -98,6 +99,7 @@ export function writeReport(folder: ResultFolder, result: Result): void {
   const figures = runFigures(result);
   const { items, spread, inserted, caches } = figures;
   const noSpread = result.rounds === 0 ? "No round was completed." : "No tracer was followed from round 0.";
+  const bandwidth = bandwidthSentence(result);
   const body = [
     heading(result),
     section("Item counts", figureGrid(items)),
@@ -114,7 +116,11 @@ export function writeReport(folder: ResultFolder, result: Result): void {
         estimatesTable(result),
       ),
     ),
-    section("Traffic", columns(fatesTable(result), ledgerTable(result.datagrams))),
+    section(
+      "Traffic",
+      columns(fatesTable(result), ledgerTable(result.datagrams)),
+      bandwidth !== null && html`<p>${bandwidth}</p>`,
+    ),
     changeList(result),
     repetition(result),
   ];

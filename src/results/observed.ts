@@ -6,6 +6,7 @@ import { pInxOf, rowTotal, transitionsOf } from "../statistics/pair-counts.js";
 import { recordOf } from "../statistics/records.js";
 import { ratio, sum, zeros } from "../statistics/totals.js";
 import type { Analysis } from "../validation/analysis.js";
+import type { Totals } from "../validation/verdict.js";
 import type { FateSummary, Observed } from "./result.js";
 import type { MeanState } from "./trial-totals.js";
 
@@ -34,7 +35,15 @@ export function fatesOf(tally: Tally): Record<Fate, FateSummary> {
   return recordOf(FATES, summaryOf);
 }
 
-export function observedOf({ protocol }: Experiment, analysis: Analysis, state: MeanState): Observed {
+export function observedOf(
+  { protocol, traffic }: Experiment,
+  analysis: Analysis,
+  state: MeanState,
+  { exchanges, datagrams: { bytes } }: Totals,
+): Observed {
+  // A running node has one turn in each period.
+  const nodeSeconds =
+    ((exchanges.started + exchanges.noPeer + exchanges.missedTicks) * traffic.periodMs) / 1000;
   const { tally, series, rounds, copiesByAge } = analysis;
   const pairs = pooledPairs(tally);
   const shareOf = (from: number): number | null => ratio(rowTotal(pairs, from), sum(pairs));
@@ -44,6 +53,8 @@ export function observedOf({ protocol }: Experiment, analysis: Analysis, state: 
     pInx: pInxOf(pairs),
     ...readBack(protocol, transitionsOf(tally.samples.completed?.pairs ?? zeros(16))),
     loss: measuredLoss(tally),
+    bytesPerSecond: bytes && ratio(bytes.sent, nodeSeconds),
+    deliveredBytesPerSecond: bytes && ratio(bytes.delivered, nodeSeconds),
     ...analysis.courses.spreads(),
     pInxByRound: [...series.pInx],
     nodesUp: [...series.up],

@@ -101,8 +101,9 @@ export class ResultBuilder {
 
   /** Of the trials that have ended. */
   get totals(): Totals {
-    const { counters, isDrained } = this.trialTotals;
-    return { exchanges: counters.exchanges, datagrams: balance(counters.ledger, isDrained ? undefined : 0) };
+    const { counters, isDrained, hasBytes } = this.trialTotals;
+    const datagrams = balance(counters.ledger, isDrained ? undefined : 0);
+    return { exchanges: counters.exchanges, datagrams: hasBytes ? datagrams : { ...datagrams, bytes: null } };
   }
 
   /** While a live trial runs, pass its `totals`. */
@@ -128,7 +129,7 @@ export class ResultBuilder {
       exchangesPerSecond: trialTotals.exchangesPerSecond,
       topology: { nodes: topology.nodes, links: topology.links, components: this.components },
       changes: this.changes(analysis.steered, analysis.rounds - 1),
-      observed: observedOf(experiment, analysis, state),
+      observed: observedOf(experiment, analysis, state, totals),
       predicted: analysis.model.predicted(),
       exchanges: totals.exchanges,
       fates: fatesOf(sumCounts([analysis.tally, trialTotals.leftover])),

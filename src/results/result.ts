@@ -24,8 +24,8 @@ const observedSchema = sideSchema.extend({
   loss: z
     .object({ request: measured, reply: measured })
     .describe("Requests that were not served, and replies that were not applied, whatever the cause."),
+  deliveredBytesPerSecond: measured.default(null).describe("Of `bytesPerSecond`, those that reach a node."),
   nodesUp: series,
-
   membership: z
     .object({ inDegree: series, deadLinks: z.number(), components: z.number(), deadLinksByRound: series })
     .optional(),

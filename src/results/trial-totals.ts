@@ -17,6 +17,8 @@ export class TrialTotals {
   readonly trace: (TraceStep & { trial: number })[] = [];
   /** False if a worker failed, so that its last datagrams cannot be accounted for. */
   isDrained = true;
+  /** False if the first release played a trial, since it counted no bytes. */
+  hasBytes = true;
   private readonly digests: string[] = [];
   private readonly spans: TrialEnd["span"][] = [];
   private readonly totals = {
@@ -36,6 +38,7 @@ export class TrialTotals {
     for (const tally of [leftover, ...(earlyRounds ?? [])])
       addCounts(this.leftover, { ...tally, ...noSamples() });
     for (const step of trace) this.trace.push({ trial, ...step });
+    this.hasBytes &&= Object.hasOwn(ledger, "bytes");
     this.spans.push(span);
     this.isDrained &&= state !== null;
     if (state === null) return;

@@ -1,4 +1,5 @@
 import type { Change, FaultChange, Faults } from "../faults/change-schema.js";
+import type { FaultyNetwork } from "../faults/injector.js";
 import { FAULTS, keysInUse, longDelayMs, type Channel } from "../faults/list.js";
 import { ANY_NODE, type NodeNames, type NodeSet } from "../faults/node-set.js";
 import { changeFaults, channelOf, NO_FAULTS } from "../faults/settings.js";
@@ -10,6 +11,11 @@ import type { PairModel } from "../model/pair-model.js";
 import type { Scenario } from "./schema.js";
 import { keyBeyondTable, NAME_THE_RULES, TABLE_HAS_NO_TIME } from "./stepwise-rules.js";
 
+interface Subject extends FaultyNetwork {
+  readonly scenario: Scenario;
+  readonly model: PairModel | null;
+}
+
 /** Refuses changes that a scenario's mode, protocol or model cannot honour, in a timeline and at run time alike. */
 export class ChangeRules {
   private inserted = 0;
@@ -17,7 +23,7 @@ export class ChangeRules {
   private readonly scenario: Scenario;
   private readonly names: NodeNames;
 
-  constructor(private readonly subject: { scenario: Scenario; names: NodeNames; model: PairModel | null }) {
+  constructor(private readonly subject: Subject) {
     ({ scenario: this.scenario, names: this.names } = subject);
   }
 
@@ -75,13 +81,17 @@ export class ChangeRules {
   /** A link rule's delay comes on top of the one that all datagrams have. */
   private checkDelays(faults: Faults, place: string): void {
     const { period } = this.scenario;
-    const roomMs = LIMITS.delayPeriods * msOf(period) - longDelayMs(faults);
-    const rule = faults.links.findIndex((link) => longDelayMs(channelOf(link)) > roomMs);
+    const { traffic } = this.subject;
+    const roomMs = LIMITS.delayPeriods * msOf(period) - longDelayMs(faults, traffic);
+    const rule = faults.links.findIndex((link) => longDelayMs(channelOf(link), traffic) > roomMs);
     if (roomMs >= 0 && rule < 0) return;
     const [prefix, channel] = roomMs < 0 ? ["", faults] : [`links[${rule}].`, channelOf(faults.links[rule])];
-    const key = prefix + (msOf(channel.delay) >= msOf(channel.jitter) ? "delay" : "jitter");
+    const [longest] = FAULTS.flatMap(({ clock }) => clock ?? []).sort(
+      (a, b) => b.longDelayMs(channel, traffic) - a.longDelayMs(channel, traffic),
+    );
+    const [key, verb] = longest.shortenedBy(channel, traffic);
     throw new InputError(
-      `${place}${key}: datagrams would be held for over ${LIMITS.delayPeriods} periods of ${period} in all. Lower it, or raise period.`,
+      `${place}${prefix}${key}: datagrams would be held for over ${LIMITS.delayPeriods} periods of ${period} in all. ${verb} it, or raise period.`,
     );
   }
 

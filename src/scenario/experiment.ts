@@ -1,4 +1,5 @@
 import type { Faults } from "../faults/change-schema.js";
+import type { FaultyNetwork } from "../faults/injector.js";
 import { NodeNames } from "../faults/node-set.js";
 import { InputError, RunFailure } from "../input/errors.js";
 import { parseWith } from "../input/fields.js";
@@ -6,6 +7,7 @@ import { LIMITS } from "../input/limits.js";
 import { durationOf, msOf } from "../input/units.js";
 import type { PairModel } from "../model/pair-model.js";
 import type { CacheShape } from "../protocols/cache-store.js";
+import { packetBytes } from "../protocols/message-size.js";
 import type { Protocol } from "../protocols/protocol.js";
 import { streamKey, WHOLE_RUN } from "../random/key.js";
 import { RandomStream } from "../random/stream.js";
@@ -27,10 +29,9 @@ const DEFAULT_TRACERS = 10;
 const TRACER_SHARE = 0.04;
 
 /** A checked scenario with its topology built and its protocol loaded. */
-export interface Experiment {
+export interface Experiment extends FaultyNetwork {
   readonly scenario: Scenario;
   readonly topology: Topology;
-  readonly names: NodeNames;
   readonly protocol: Protocol;
   readonly model: PairModel | null;
   readonly cacheShape: CacheShape;
@@ -101,7 +102,7 @@ function noticesOn(scenario: Scenario, plannedFaults: readonly Faults[]): string
       `timeline: the run ends after ${rounds} rounds, so the change at round ${unreached.join(", ")} never applies.`,
     mode === "simulated" &&
       hasTimes &&
-      "period and timeout have no effect in simulated mode, which has no clock.",
+      "period and timeout have no effect on the gossip in simulated mode, which has no clock. The period only scales the bytes a second.",
     tracers > Math.max(1, 2.5 * TRACER_SHARE * (items ?? nodes)) &&
       `tracers: ${tracers} is many beside ${items ?? nodes} items, so they compete for room. More trials give more curves without that.`,
   ].filter((notice) => notice !== false);
@@ -135,19 +136,25 @@ export async function openExperiment(
   checkStepwise(scenario, protocol);
   const { nodes, items, tracers, seed, rounds, cacheSize, exchangeSize } = scenario;
   const names = new NodeNames(opened.topology, seed);
-  const plannedFaults = new ChangeRules({ scenario, names, model: protocol.model }).checkPlan();
+  const cacheShape = {
+    cacheSize,
+    itemIds: items === undefined ? nodes : items + tracers + LIMITS.insertedTracers,
+    messageSize: exchangeSize + 1,
+    stamped: protocol.protocol.stamps !== undefined,
+  };
+  const traffic = {
+    periodMs: msOf(scenario.period),
+    mostBytes: packetBytes(cacheShape, cacheShape.messageSize),
+  };
+  const plannedFaults = new ChangeRules({ scenario, names, traffic, model: protocol.model }).checkPlan();
   return {
     scenario,
     topology: opened.topology,
     names,
     protocol: protocol.protocol,
     model: protocol.model,
-    cacheShape: {
-      cacheSize,
-      itemIds: items === undefined ? nodes : items + tracers + LIMITS.insertedTracers,
-      messageSize: exchangeSize + 1,
-      stamped: protocol.protocol.stamps !== undefined,
-    },
+    cacheShape,
+    traffic,
     order: new RandomStream(streamKey(seed, WHOLE_RUN, "order")).permutation(nodes),
     rounds: rounds === "unlimited" ? Infinity : rounds,
     plannedFaults,

@@ -8,8 +8,8 @@ import { near, nearShare } from "../support/numbers.js";
 const DRAWS = 40_000;
 
 async function injectorWith(faults) {
-  const { names, plannedFaults } = await openExperiment({ faults }, ".");
-  const injector = new Injector(names, 1, 0);
+  const { plannedFaults, ...network } = await openExperiment({ faults }, ".");
+  const injector = new Injector(network, 1, 0);
   injector.set(plannedFaults[0]);
   return Object.assign(injector, { faults: plannedFaults[0] });
 }

@@ -79,7 +79,7 @@ test("a resolved scenario resolves to itself", async (t) => {
 test("a setting that does less than it seems to gets a notice", async (t) => {
   for (const [scenario, notice] of [
     [at(200, { loss: 0.1 }), /round 200 never applies/],
-    [{ mode: "simulated", period: "1s" }, /no effect in simulated mode/],
+    [{ mode: "simulated", period: "1s" }, /no effect on the gossip in simulated mode/],
     [{ tracers: 100 }, /compete for room/],
     [{ faults: { delay: "5ms", jitter: "6ms" } }, /cut off/],
     [{ faults: { jitter: "5ms", distribution: "pareto" } }, /cut off/],

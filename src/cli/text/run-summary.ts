@@ -4,6 +4,7 @@ import { describeChange } from "../../faults/describe.js";
 import { decimal, fixedPercent, grouped, percent } from "../../format/numbers.js";
 import { section, sideBySide, table, wrapped } from "../../format/terminal.js";
 import { counted } from "../../format/words.js";
+import { bandwidthSentence } from "../../report/bandwidth.js";
 import { checkFigures } from "../../report/check-figures.js";
 import { FATE_TITLES } from "../../report/exchange-tables.js";
 import type { Result } from "../../results/result.js";
@@ -167,13 +168,17 @@ function verdict({ checks, verdict: word, explanation, overload, stepwise, scena
 
 /** The verdict comes last, where a terminal leaves the eye. */
 export function runSummary(result: Result): string {
+  const bandwidth = bandwidthSentence(result);
   return [
     ...heading(result),
     ...itemCountsSection(result),
     ...spreads(result),
     ...transitions(result),
     ...fates(result),
-    ...section("Datagrams", ledgerLines(result.datagrams)),
+    ...section("Datagrams", [
+      ...ledgerLines(result.datagrams),
+      ...(bandwidth === null ? [] : wrapped(bandwidth)),
+    ]),
     ...bullets("Notices", result.notices),
     ...assumptionsSection(result.assumptions),
     ...verdict(result),

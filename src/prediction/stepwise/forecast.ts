@@ -1,5 +1,6 @@
 import type { PairModel } from "../../model/pair-model.js";
 import type { Experiment } from "../../scenario/experiment.js";
+import { sumCounts } from "../../statistics/totals.js";
 import type { Trajectories } from "../../statistics/trajectories.js";
 import type { Cohort } from "../cohort.js";
 import { FollowedTracers } from "../followed-tracers.js";
@@ -49,7 +50,10 @@ export class StepwiseForecast implements Forecaster {
     const density = this.tracers.density();
     for (const run of this.runs) run.play(changes, density);
     this.tracers.record();
-    this.pooler.expect(this.runs[0].schedule.conditions);
+    this.pooler.expect(
+      this.runs[0].schedule.conditions,
+      sumCounts(this.runs.map(({ schedule }) => schedule.takeSent())),
+    );
     return this.settled();
   }
 

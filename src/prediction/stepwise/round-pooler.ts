@@ -14,8 +14,10 @@ import {
 } from "../../statistics/pair-counts.js";
 import { addInto, joined, ratio, sum, sumCounts } from "../../statistics/totals.js";
 import type { RoundForecast } from "../forecaster.js";
+import { knowsMessageSizes } from "../message-bytes.js";
 import { measuredLoss } from "../model-loss.js";
 import type { SettledRound } from "./layer-collector.js";
+import type { Sent } from "./schedule.js";
 
 const added = (parts: readonly PairCounts[]): number[] => parts.reduce<number[]>(addInto, []);
 
@@ -25,17 +27,21 @@ export class RoundPooler {
   private table: Table = IDENTITY;
   private pInx: number;
   /** For each round that is played and not yet pooled. */
-  private readonly isUniform: boolean[] = [];
+  private readonly played: Pick<RoundForecast, "isUniform" | "turns" | "bytesPerTurn">[] = [];
 
   constructor(private readonly experiment: Experiment) {
     this.pInx = experiment.scenario.cacheSize / ordinaryItems(experiment.scenario);
   }
 
   /** A round has been played under `conditions`. On a clique, only partitions and link rules set some nodes apart. */
-  expect({ faults, downCount }: Conditions): void {
+  expect({ faults, downCount }: Conditions, { turns, bytes }: Sent): void {
     const isPlain = downCount === 0 && FAULTS.every((fault) => fault.breaks === null || !fault.isOn(faults));
     const isWhole = faults.partitions.length + faults.links.length === 0;
-    this.isUniform.push(isWhole && (isPlain || this.experiment.topology.adjacency === null));
+    this.played.push({
+      isUniform: isWhole && (isPlain || this.experiment.topology.adjacency === null),
+      turns,
+      bytesPerTurn: knowsMessageSizes(this.experiment) ? ratio(bytes, turns) : null,
+    });
   }
 
   pool(schedules: readonly SettledRound[]): RoundForecast {
@@ -55,7 +61,7 @@ export class RoundPooler {
       lateShare: ratio(tally.late, tally.started) ?? 0,
       table: this.table,
       halfTables: [countedTable(halves[0], this.table), countedTable(halves[1], this.table)],
-      isUniform: this.isUniform.shift() ?? false,
+      ...this.played.splice(0, 1)[0],
       schedules: bySchedule,
       density: shareOf(heldByInitiator(pairs)),
       partnerDensity: shareOf(rowTotal(pairs, 0b01) + rowTotal(pairs, 0b11)),

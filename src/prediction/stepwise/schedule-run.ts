@@ -61,7 +61,7 @@ export class ScheduleRun {
       model.steps === undefined
         ? new TableSteps(model, layered, this.random)
         : new ThreeSteps(model.steps, layered);
-    this.schedule = new Schedule(experiment, trial, {
+    this.schedule = new Schedule(experiment, trial, this.fill, {
       initiate: (exchange) => {
         for (const block of this.blocks) block.reserve(this.schedule.messages);
         steps.initiate(exchange);
@@ -71,6 +71,7 @@ export class ScheduleRun {
       end: (exchange) => steps.end(exchange),
     });
     for (let round = -warmupRounds; round < 0; round++) this.schedule.play(round);
+    this.schedule.takeSent();
     steps = this.collector = new LayerCollector(steps, items, this.schedule.conditions.down, pairWords);
   }
 

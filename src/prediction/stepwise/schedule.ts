@@ -10,11 +10,17 @@ import { streamKey } from "../../random/key.js";
 import { RandomStream } from "../../random/stream.js";
 import type { Experiment } from "../../scenario/experiment.js";
 import { NO_NODE } from "../../topology/topology.js";
+import { messageBytes } from "../message-bytes.js";
 import { toldFaults } from "../model-loss.js";
+
+export interface Sent {
+  turns: number;
+  bytes: number;
+}
 
 /**
  * Who contacts whom, when each datagram arrives or is lost, and who is down. It has the scenario's topology, phases
- * and faults, but random streams of its own, and no item has a say in it.
+ * and faults, but random streams of its own, and items have a say only through the size of a message.
  */
 export class Schedule {
   readonly conditions: Conditions;
@@ -31,18 +37,20 @@ export class Schedule {
   private readonly waitsUntilMs: Float64Array;
   private readonly freeRequests: number[] = [];
   private nowMs = 0;
+  private sent: Sent = { turns: 0, bytes: 0 };
 
-  /** `trial` keys its streams, and is none that nodes play. */
+  /** `trial` keys its streams, and is none that nodes play. `fill` is how many items each node is expected to hold. */
   constructor(
     private readonly experiment: Experiment,
     trial: number,
+    private readonly fill: Float64Array,
     private readonly steps: Steps,
   ) {
     const { scenario, names } = experiment;
     // A prediction may run on past the scenario's end, and later entries must not apply then.
     const timeline = scenario.timeline.filter(({ round }) => round < experiment.rounds);
     this.conditions = new Conditions({ ...scenario, timeline }, names, trial);
-    this.injector = new Injector(names, scenario.seed, trial);
+    this.injector = new Injector(experiment, scenario.seed, trial);
     this.partners = new RandomStream(streamKey(scenario.seed, trial, "partners"));
     this.phases = phasesOf(experiment);
     [this.periodMs, this.timeoutMs] = [msOf(scenario.period), msOf(scenario.timeout)];
@@ -71,6 +79,13 @@ export class Schedule {
     this.runUntil((round + 1) * this.periodMs);
   }
 
+  /** What the nodes have sent since the last call. */
+  takeSent(): Sent {
+    const { sent } = this;
+    this.sent = { turns: 0, bytes: 0 };
+    return sent;
+  }
+
   /** Lets the datagrams that are on their way arrive, as at the end of a trial. */
   drain(): void {
     this.runUntil(Infinity);
@@ -85,6 +100,7 @@ export class Schedule {
   }
 
   private initiate(initiator: number, round: number): void {
+    this.sent.turns++;
     const contacted = this.experiment.topology.randomNeighbour(initiator, this.partners);
     if (contacted === NO_NODE) return;
     const request = this.freeRequests.pop() ?? (this.messages += 2) - 2;
@@ -92,7 +108,7 @@ export class Schedule {
     this.awaited[initiator] = exchange;
     this.waitsUntilMs[initiator] = this.nowMs + this.timeoutMs;
     this.steps.initiate(exchange);
-    const delayMs = this.delayOf(initiator, contacted, true, round);
+    const delayMs = this.delayOf(initiator, contacted, true, round, this.fill[initiator]);
     this.carry(exchange, delayMs, () => this.onRequest(exchange, delayMs));
   }
 
@@ -101,7 +117,7 @@ export class Schedule {
     if (this.conditions.down[contacted] === 1) return this.end(exchange);
     const isWaiting = this.awaited[contacted] !== null && this.nowMs < this.waitsUntilMs[contacted];
     const isRefused = isWaiting && this.experiment.scenario.overlap === "refuse";
-    const delayMs = this.delayOf(contacted, initiator, false, round);
+    const delayMs = this.delayOf(contacted, initiator, false, round, isRefused ? 0 : this.fill[contacted]);
     const isInTime = elapsedMs + delayMs < this.timeoutMs;
     if (!isRefused) this.steps.serve(exchange, isInTime ? "inTime" : delayMs === Infinity ? "lost" : "late");
     this.carry(exchange, isInTime ? delayMs : Infinity, () => this.onAnswer(exchange, isRefused));
@@ -116,8 +132,17 @@ export class Schedule {
   }
 
   /** Infinity for a datagram that never arrives whole. A duplicate changes nothing, since nodes ignore it. */
-  private delayOf(from: number, to: number, isRequest: boolean, round: number): number {
-    const { dropped, damagedAt, delayMs } = this.injector.decide(from, to, isRequest, round);
+  private delayOf(from: number, to: number, isRequest: boolean, round: number, held: number): number {
+    const bytes = messageBytes(this.experiment, isRequest ? "initiator" : "contacted", held);
+    this.sent.bytes += bytes;
+    const { dropped, damagedAt, delayMs } = this.injector.decide(
+      from,
+      to,
+      isRequest,
+      round,
+      bytes,
+      this.nowMs,
+    );
     const isLost = dropped !== null || damagedAt !== null;
     return isLost ? Infinity : Math.min(delayMs, LIMITS.delayPeriods * this.periodMs);
   }
