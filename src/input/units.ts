@@ -19,7 +19,8 @@ export function tidy(value: number): number {
   return Number(value.toPrecision(12));
 }
 
-function splitUnit(value: unknown): { amount: number; unit: string } | undefined {
+/** The unit is in lower case, and empty for a plain number. */
+export function splitUnit(value: unknown): { amount: number; unit: string } | undefined {
   if (typeof value === "number") return Number.isFinite(value) ? { amount: value, unit: "" } : undefined;
   const match = typeof value === "string" ? NUMBER_WITH_UNIT.exec(value.trim()) : null;
   if (match === null) return undefined;
