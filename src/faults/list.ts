@@ -7,9 +7,10 @@ import { delay } from "./delay.js";
 import { duplicate } from "./duplicate.js";
 import type { DropWords, Fault, FaultKeys, SettingsOf, Traffic } from "./fault.js";
 import { loss } from "./loss.js";
+import { rate } from "./rate.js";
 
 /** In the order in which a datagram meets them. All else that deals with faults is derived from this list. */
-const LIST = [loss, delay, burstLoss, corrupt, duplicate];
+const LIST = [rate, loss, delay, burstLoss, corrupt, duplicate];
 
 type Listed = (typeof LIST)[number];
 type Merged<Parts> = (Parts extends unknown ? (part: Parts) => void : never) extends (all: infer All) => void
