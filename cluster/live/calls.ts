@@ -34,8 +34,10 @@ export interface CoordinatorCalls {
 }
 
 /** Each worker builds the experiment for itself, and on another host may do so from other files. */
-export function fingerprintOf({ scenario, topology: { nodes, adjacency } }: Experiment): string {
-  const hash = createHash("sha256").update(`${VERSION} ${nodes}`);
+export function fingerprintOf({ scenario, topology, linkTable }: Experiment): string {
+  const { nodes, sites, adjacency } = topology.plain;
+  const hash = createHash("sha256").update(`${VERSION} ${nodes} ${sites}`);
+  if (linkTable !== null) hash.update(linkTable.values.delaysMs).update(linkTable.values.losses);
   if (adjacency !== null) hash.update(adjacency.offsets).update(adjacency.targets);
   const module = inputPath(scenario, "protocol");
   if (module !== undefined) hash.update(moduleFiles(module).map(fingerprintOfFile).join());

@@ -11,6 +11,7 @@ import {
   bullets,
   finalValue,
   headline,
+  readingLines,
   spreadPlots,
   TRANSITIONS_TITLE,
   transitionTable,
@@ -37,6 +38,7 @@ function inWords(prediction: Prediction): string {
   ];
   return [
     headline(scenario),
+    ...readingLines(prediction.topologyFile, scenario),
     `the model alone, ${counted(predicted.tracers, "run")}; tables and chances are means over the rounds`,
     "",
     ...section(TRANSITIONS_TITLE, transitionTable(source, predicted.transitions)),

@@ -18,7 +18,7 @@ import { EXIT, sourceFrom, withScenario, type ScenarioOptions } from "./options.
 import { answer, shellPath, tell } from "./output.js";
 import { showProgress } from "./progress.js";
 import { resumptionOf, type Resumable, type ResumeOptions } from "./resumption.js";
-import { headline } from "./text/parts.js";
+import { headline, readingLines } from "./text/parts.js";
 import { runSummary } from "./text/run-summary.js";
 
 interface RunFlags extends ScenarioOptions, HostFlags, ResumeOptions {
@@ -39,7 +39,7 @@ function openScenario(name: string | undefined, options: RunFlags): Promise<Expe
 }
 
 function welcome({ run, folder, dashboard }: StartedRun, options: RunFlags): void {
-  const { scenario, notices } = run.experiment;
+  const { scenario, reading, notices } = run.experiment;
   // Started through npm, the command is probably not on the PATH.
   const command = process.env.npm_command === undefined ? "gossiplab" : "npx gossiplab";
   const hints = [
@@ -49,7 +49,14 @@ function welcome({ run, folder, dashboard }: StartedRun, options: RunFlags): voi
       ? [["Steer it", `${command} loss 20%, insert, status or stop, in another terminal`]]
       : []),
   ];
-  tell([headline(scenario), ...table(hints, 2), ...notices.map((notice) => `Notice: ${notice}`)].join("\n"));
+  tell(
+    [
+      headline(scenario),
+      ...readingLines(reading, scenario),
+      ...table(hints, 2),
+      ...notices.map((notice) => `Notice: ${notice}`),
+    ].join("\n"),
+  );
   if (options.open === true && dashboard !== null && folder !== null) openBrowser(dashboard, folder);
 }
 

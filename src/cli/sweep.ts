@@ -108,6 +108,7 @@ async function carryOut(
       ),
   });
   tell(`A sweep of ${keys.join(" × ")}: ${counted(points.length, "point")}, in ${shellPath(files.path)}`);
+  for (const reading of plan.readings ?? []) tell(reading);
   for (const notice of plan.notices) tell(`Notice: ${notice}`);
   try {
     if (!isNew) {

@@ -1,5 +1,6 @@
 import { streamKey, type StreamKey } from "../random/key.js";
 import { RandomStream } from "../random/stream.js";
+import type { LinkTable } from "../topology/link-table.js";
 import type { Faults } from "./change-schema.js";
 import type { Passage, Traffic } from "./fault.js";
 import { FAULTS, keysInUse, type Channel, type FaultDrop } from "./list.js";
@@ -13,6 +14,8 @@ type Impairment = (passage: Decision, random: RandomStream) => void;
 export interface FaultyNetwork {
   readonly names: NodeNames;
   readonly traffic: Traffic;
+  /** The delay and loss from a topology file, which act as one more link rule. */
+  readonly linkTable: LinkTable | null;
 }
 
 interface InjectorStage {
@@ -60,7 +63,7 @@ export class Injector {
       const covers = rule.both ? (from: number, to: number) => oneWay(from, to) || oneWay(to, from) : oneWay;
       return this.stagesOf(channelOf(rule), `link ${index}`, covers, earlier);
     });
-    this.stages = [...this.stagesOf(faults, "all", null, earlier), ...ruleStages];
+    this.stages = [...this.stagesOf(faults, "all", null, earlier), ...this.tableStages(), ...ruleStages];
   }
 
   separates(from: number, to: number): boolean {
@@ -96,6 +99,23 @@ export class Injector {
     return passage;
   }
 
+  private tableStages(): InjectorStage[] {
+    const table = this.network.linkTable;
+    if (table === null) return [];
+    const { delaysMs, losses } = table.values;
+    const impair: Impairment = (passage, random) => {
+      const entry = table.entry(passage.from, passage.to);
+      if (table.hasLoss && random.chance(losses[entry])) passage.dropped = "link";
+      else passage.delayMs += delaysMs[entry];
+    };
+    return [{ impair, ...this.keysOf("link table"), covers: null }];
+  }
+
+  private keysOf(name: string): Pick<InjectorStage, "requestKey" | "replyKey"> {
+    const keyOf = (kind: string): StreamKey => streamKey(this.seed, this.trial, `${name} ${kind}`);
+    return { requestKey: keyOf("request"), replyKey: keyOf("reply") };
+  }
+
   private stagesOf(
     channel: Channel,
     place: string,
@@ -107,8 +127,7 @@ export class Injector {
       const identity = JSON.stringify([name, keysInUse(fault, channel).map((key) => [key, channel[key]])]);
       const impair = earlier.get(identity) ?? fault.impairment(channel, this.network.traffic);
       this.impairments.set(identity, impair);
-      const keyOf = (kind: string): StreamKey => streamKey(this.seed, this.trial, `${name} ${kind}`);
-      return { impair, requestKey: keyOf("request"), replyKey: keyOf("reply"), covers };
+      return { impair, ...this.keysOf(name), covers };
     });
   }
 }

@@ -21,7 +21,11 @@ export class NodeNames {
 
   /** In ascending order, each once. */
   resolve(set: NodeSet): number[] {
-    const isOneTerm = typeof set !== "string" || this.find(set) !== undefined || /^[\d.,\s]+%$/.test(set);
+    const isOneTerm =
+      typeof set !== "string" ||
+      this.find(set) !== undefined ||
+      this.nodesAtSite(set).length > 0 ||
+      /^[\d.,\s]+%$/.test(set);
     const terms = isOneTerm ? [set].flat() : set.split(",");
     const nodes = new Set(terms.flatMap((term) => this.resolveTerm(term.trim())));
     if (nodes.size === 0) throw new InputError(`${quoted(set)} names no node. Name at least one.`);
@@ -50,6 +54,9 @@ export class NodeNames {
     if (term.toLowerCase() === "all") return everyNode();
     if (term.endsWith("%")) return this.share(parseProbability(term));
 
+    const atSite = this.nodesAtSite(term);
+    if (atSite.length > 0) return atSite;
+
     const range = /^(\d+)\s*[-–]\s*(\d+)$/.exec(term);
     if (range === null) throw this.unknown(term);
     const missing = range.slice(1).find((end) => this.find(end) === undefined);
@@ -60,6 +67,19 @@ export class NodeNames {
       const id = Number(this.topology.idOf(node));
       return id >= low && id <= high;
     });
+  }
+
+  /** `site:ID`, or a site's id or label where that cannot be a number or a range. */
+  private nodesAtSite(term: string): number[] {
+    const { topology } = this;
+    const { ids, labels } = topology.sites.details;
+    const name = term.replace(/^site:/, "");
+    if (name === term && (topology.sites === topology || !/\p{L}/u.test(term))) return [];
+    const byId = ids?.indexOf(name) ?? -1;
+    const sites = byId >= 0 ? [byId] : (labels ?? []).flatMap((label, site) => (label === name ? site : []));
+    return sites.flatMap((site) =>
+      Array.from({ length: topology.nodesAt(site) }, (_, index) => topology.firstAt(site) + index),
+    );
   }
 
   /** The same share is always the same nodes, so that `restart 50%` undoes `crash 50%`. */
@@ -75,8 +95,9 @@ export class NodeNames {
       topology.details.ids === undefined
         ? `a number from 0 to ${topology.nodes - 1}`
         : `an id of the topology file such as ${quoted(topology.idOf(0))}`;
+    const site = topology.sites === topology ? "" : `, a site (site:${topology.sites.idOf(0)})`;
     return new InputError(
-      `${quoted(term)} is not a node. Use ${known}, a range (0-9), a share (50%) or all.`,
+      `${quoted(term)} is not a node. Use ${known}${site}, a range (0-9), a share (50%) or all.`,
     );
   }
 }

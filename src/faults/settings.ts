@@ -1,5 +1,6 @@
 import { keysOf, recordOf } from "../statistics/records.js";
 import { sum } from "../statistics/totals.js";
+import type { LinkTable } from "../topology/link-table.js";
 import { NO_CHURN, type Change, type FaultChange, type Faults, type LinkRule } from "./change-schema.js";
 import type { Traffic } from "./fault.js";
 import { CHANNEL_KEYS, longDelayMs, type Channel } from "./list.js";
@@ -24,8 +25,12 @@ export function channelsOf(faults: Faults): Channel[] {
 }
 
 /** A delay that all but a few datagrams in a thousand stay under, even one that meets every link rule. */
-export function stackedDelayMs(faults: Faults, { traffic }: { readonly traffic: Traffic }): number {
-  return sum(channelsOf(faults).map((channel) => longDelayMs(channel, traffic)));
+export function stackedDelayMs(
+  faults: Faults,
+  { traffic, linkTable }: { readonly traffic: Traffic; readonly linkTable: LinkTable | null },
+): number {
+  const ofFaults = sum(channelsOf(faults).map((channel) => longDelayMs(channel, traffic)));
+  return ofFaults + (linkTable?.longestDelayMs ?? 0);
 }
 
 function isCut(rule: LinkRule): boolean {

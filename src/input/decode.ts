@@ -12,6 +12,17 @@ export interface DecodedText {
 }
 
 const SAVE_AS_UTF8 = "Save the file as UTF-8 text.";
+/** By their first bytes. */
+const PACKERS = Object.entries({
+  xz: /^fd377a585a00/,
+  bzip2: /^425a683\d(?:314159265359|177245385090)/,
+  zstd: /^28b52ffd/,
+  lz4: /^04224d18/,
+  lzma: /^5d0000(?!00)/,
+  "7-Zip": /^377abcaf271c/,
+  RAR: /^526172211a07/,
+  compress: /^1f9d/,
+});
 const CONTROL_CHARACTER = /[^\P{Cc}\t\n\f\u0080-\u009f]/u;
 /** A two- or three-byte character of UTF-8, when each byte is read as one letter. */
 const UTF8_SEQUENCE = /[\xc2-\xc5\xce-\xd1][\x80-\xbf]|[\xe2-\xef][\x80-\xbf]{2}/;
@@ -23,6 +34,13 @@ export function decodeText(bytes: Buffer): DecodedText {
   const start = bytes.toString("latin1", 0, 4);
   if (start === "PK\x03\x04" || start === "\xd0\xcf\x11\xe0") {
     throw new InputError("this is a workbook or an archive, not text. Export it as CSV, or unpack it.");
+  }
+  const packer = PACKERS.find(([, magic]) => magic.test(bytes.toString("hex", 0, 10)));
+  if (packer !== undefined) {
+    throw new InputError(`this file is compressed with ${packer[0]}. Unpack it; only gzip is read as it is.`);
+  }
+  if (bytes.toString("latin1", 257, 262) === "ustar" && bytes[99] === 0) {
+    throw new InputError("this is a tar archive. Unpack it, and name a file in it.");
   }
   const encoding = wideEncodingOf(bytes) ?? (isUtf8(bytes) ? "utf-8" : declaredEncodingOf(bytes));
   const text = tidyLines(decodeAs(encoding ?? "windows-1252", bytes));

@@ -3,6 +3,8 @@ export const LIMITS = {
   nodes: 2_000_000,
   /** Directed links of a topology. A clique stores none. */
   links: 50_000_000,
+  /** Sites of a map in which paths are found between all pairs. */
+  routedSites: 2000,
   items: 10_000_000,
   /** nodes × cacheSize; four bytes each. */
   cacheSlots: 400_000_000,

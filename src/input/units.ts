@@ -4,15 +4,17 @@ import { quoted } from "./suggest.js";
 /** A span of time as scenarios and results spell it. */
 export type Duration = `${number}ms`;
 
-const NUMBER_WITH_UNIT = /^([+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[+-]?\d+)?)\s*([a-zµ%]*)$/i;
-const MS_PER_UNIT = new Map([
-  ["us", 0.001],
-  ["µs", 0.001],
-  ["ms", 1],
-  ["s", 1000],
-  ["sec", 1000],
-  ["min", 60_000],
-]);
+const NUMBER_WITH_UNIT = /^([+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[+-]?\d+)?)\s*([a-zµμ%]*)$/i;
+const TIME_UNITS: [number, string][] = [
+  [1e-6, "ns nsec nanosecond nanoseconds"],
+  [0.001, "us µs μs usec microsecond microseconds"],
+  [1, "ms msec millisecond milliseconds"],
+  [1000, "s sec second seconds"],
+  [60_000, "min minute minutes"],
+];
+export const MS_PER_UNIT: ReadonlyMap<string, number> = new Map(
+  TIME_UNITS.flatMap(([ms, names]) => names.split(" ").map((name) => [name, ms] as const)),
+);
 
 /** Removes the noise of binary arithmetic, so that 12.3% is 0.123. */
 export function tidy(value: number): number {

@@ -1,6 +1,7 @@
 import * as z from "zod";
 import type { ExchangeCounts } from "../collector/tally.js";
 import type { Change, Faults } from "../faults/change-schema.js";
+import { delay } from "../faults/delay.js";
 import { FAULTS } from "../faults/list.js";
 import { changeFaults, channelsOf, NO_FAULTS } from "../faults/settings.js";
 import { grouped, percent } from "../format/numbers.js";
@@ -20,14 +21,17 @@ export function stagesOf({ plannedFaults }: Experiment, steered: readonly Change
 
 /** The faults that the paper's model leaves out, and the stepwise model does not. */
 export function brokenNetwork(experiment: Experiment, steered: readonly Change[]): BrokenAssumption[] {
-  const { scenario, plannedFaults } = experiment;
+  const { scenario, plannedFaults, linkTable } = experiment;
   const stages = stagesOf(experiment, steered);
   const channels = stages.flatMap(channelsOf);
   const changes = [...scenario.timeline.slice(0, plannedFaults.length - 1), ...steered];
-  const inForce = FAULTS.filter((fault) => channels.some((channel) => fault.isOn(channel)));
+  const hasLinkDelay = (linkTable?.longestDelayMs ?? 0) > 0;
+  const inForce = FAULTS.filter(
+    (fault) => channels.some((channel) => fault.isOn(channel)) || (hasLinkDelay && fault.name === delay.name),
+  );
   const others = listOf({
     links:
-      stages.some(({ links }) => links.length > 0) &&
+      (stages.some(({ links }) => links.length > 0) || linkTable?.isActive === true) &&
       "Some links have faults of their own, and the model takes all alike.",
     partitions:
       stages.some(({ partitions }) => partitions.length > 0) &&
@@ -42,7 +46,7 @@ export function brokenNetwork(experiment: Experiment, steered: readonly Change[]
 export function brokenByFaults(experiment: Experiment, steered: readonly Change[]): BrokenAssumption[] {
   const { scenario, protocol, topology } = experiment;
   if (scenario.model.kind === "stepwise") return [];
-  const startsSparse = protocol.peers === "cache" && topology.adjacency !== null;
+  const startsSparse = protocol.peers === "cache" && !topology.isClique;
   const ofProtocol = listOf({
     mixing:
       startsSparse &&

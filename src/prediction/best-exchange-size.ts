@@ -76,7 +76,7 @@ export function bestExchangeSize(experiment: Experiment, losses: readonly Loss[]
     return { size: null, notices: [notice] };
   }
   const onClique = model === null || items === undefined ? null : bestOnClique(model, cacheSize, items);
-  if (onClique === null || topology.adjacency === null) return { size: onClique, notices: [] };
+  if (onClique === null || topology.isClique) return { size: onClique, notices: [] };
   if (nodes * losses.length > BUDGET || scenario.model.pInx === "measured") {
     const notice = `No fastest exchange size is given, since a search would take long here. ${COMPARE}`;
     return { size: null, notices: [notice] };

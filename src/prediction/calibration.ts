@@ -47,6 +47,7 @@ export class Calibration {
     this.simulation = new Simulation(
       {
         ...experiment,
+        linkTable: null,
         scenario: { ...scenario, mode: "simulated", faults: {}, timeline: [], trace: false },
         protocol: protocol.items === "nodes" ? probe.wrap(protocol) : protocol,
       },

@@ -29,13 +29,15 @@ export interface ModelEnd {
 }
 
 /** The paper's N·c/n, which rests on every item staying alive and having an equal share of the slots. */
-export function equilibriumOf({ scenario, topology }: Experiment, end: ModelEnd): Equilibrium {
+export function equilibriumOf({ scenario, topology, linkTable }: Experiment, end: ModelEnd): Equilibrium {
   const { nodes, items, cacheSize } = scenario;
   // With s = c, lost replies make Shuffle's copies drift, but nothing draws them to any number.
   const multiplies = items === undefined ? end.hasCopies : gainOfRareItem(end.table) > 1e-9;
   if (!multiplies || componentSizes(topology).length > 1) return { copies: null, notices: [] };
   const { downCount, faults } = end.conditions;
-  const isWhole = downCount + faults.churn.rate + faults.partitions.length + faults.links.length === 0;
+  const hasCut = linkTable?.values.losses.includes(1) === true;
+  const isWhole =
+    downCount + faults.churn.rate + faults.partitions.length + faults.links.length === 0 && !hasCut;
   if (scenario.model.kind === "stepwise" && !isWhole) {
     const notice = "No equilibrium is given: N·c/n is for a network that stays whole, with all its nodes up.";
     return { copies: null, notices: [notice] };

@@ -18,11 +18,14 @@ const HEAVY_LOSS = { forHubs: 0.5, forOverlays: 0.2 };
 const HUB_CONTACTS = 5;
 
 function mostContacts(topology: Topology): number {
-  if (topology.adjacency === null) return 1;
-  const contacts = new Float64Array(topology.nodes);
-  for (let node = 0; node < topology.nodes; node++) {
-    const degree = topology.degree(node);
-    for (let index = 0; index < degree; index++) contacts[topology.neighbour(node, index)] += 1 / degree;
+  if (topology.isClique) return 1;
+  const { sites } = topology;
+  const contacts = new Float64Array(sites.nodes);
+  for (let site = 0; site < sites.nodes; site++) {
+    const [nodes, degree] = [topology.nodesAt(site), topology.degree(topology.firstAt(site))];
+    if (nodes > 1) contacts[site] += (nodes - 1) / degree;
+    for (let index = 0; index < sites.degree(site); index++)
+      contacts[sites.neighbour(site, index)] += nodes / degree;
   }
   return contacts.reduce((most, count) => Math.max(most, count));
 }
@@ -44,10 +47,10 @@ export function modelLimits(experiment: Experiment, steered: readonly Change[]):
   const hasHubs =
     sharesItems && (evictsAny || replyLoss >= HEAVY_LOSS.forHubs) && mostContacts(topology) >= HUB_CONTACTS;
   const isSparse =
-    topology.adjacency !== null &&
-    topology.links < (evictsAny ? SPARSE.evictingAny : SPARSE.swapping) * nodes;
+    !topology.isClique && topology.links < (evictsAny ? SPARSE.evictingAny : SPARSE.swapping) * nodes;
   const isStepwise = scenario.model.kind === "stepwise";
   const broken = isStepwise ? brokenNetwork(experiment, steered).map(({ name }) => name) : [];
+  const isDelayed = broken.includes("overlap") || broken.includes("queues");
   // The stepwise model has a P_inx for each pair, if a node holds enough of its layers to tell.
   const hasOnePInx = !isStepwise || !tellsPairsApart(ensembleSize(experiment).itemLayers, cacheSize / items);
   const remedy = isStepwise
@@ -57,7 +60,7 @@ export function modelLimits(experiment: Experiment, steered: readonly Change[]):
       : "";
   return listOf({
     "small-cache":
-      (evictsAny || broken.includes("overlap")) &&
+      (evictsAny || isDelayed) &&
       cacheSize < SMALL_CACHE &&
       `The formula takes the duplicates in a message at their mean. In a cache of ${cacheSize} they vary too much for that. It holds from about ${SMALL_CACHE} on.`,
     hubs:
@@ -66,7 +69,7 @@ export function modelLimits(experiment: Experiment, steered: readonly Change[]):
       `The model has one P_inx for all pairs, but a hub shares far fewer items with a partner than other nodes do.${remedy}`,
     sparse:
       hasOnePInx &&
-      (isStepwise ? topology.adjacency !== null : sharesItems && isSparse) &&
+      (isStepwise ? !topology.isClique : sharesItems && isSparse) &&
       !hasHubs &&
       `The model has one P_inx for all pairs, but on a sparse graph those that have just met share more items than the rest.${remedy}`,
     "repeat-partners":
@@ -83,7 +86,7 @@ export function modelLimits(experiment: Experiment, steered: readonly Change[]):
     latency:
       isStepwise &&
       scenario.mode === "live" &&
-      (broken.includes("overlap") || scenario.overlap === "refuse") &&
+      (isDelayed || scenario.overlap === "refuse") &&
       "Timers and the kernel add a millisecond or so to each datagram, which the model is not told. mode: stepped adds nothing.",
     "table-refill":
       isStepwise &&

@@ -6,6 +6,7 @@ import type { Experiment } from "../scenario/experiment.js";
 import type { Scenario } from "../scenario/schema.js";
 import { sum } from "../statistics/totals.js";
 import type { Trajectories } from "../statistics/trajectories.js";
+import type { FileReading } from "../topology/files/reading.js";
 import { brokenByFaults, brokenNetwork, type BrokenAssumption } from "./assumptions.js";
 import { bestExchangeSize } from "./best-exchange-size.js";
 import { nextCohort, type Cohort } from "./cohort.js";
@@ -22,6 +23,8 @@ const NEARLY_ALL = 0.99;
 
 export interface Prediction {
   readonly scenario: Scenario;
+  /** What was read from the topology's file; null for a generated one. */
+  readonly topologyFile: FileReading | null;
   readonly predicted: Predicted;
   /** Of a surviving item, once it has spread; null if it never gains a copy, the topology is in parts, or the model itself ends elsewhere. */
   readonly equilibriumCopies: number | null;
@@ -147,6 +150,7 @@ export function predictFrom(experiment: Experiment): Prediction {
   const best = bestExchangeSize(experiment, model.losses.slice(0, half === null ? horizon : 2 * half));
   return {
     scenario,
+    topologyFile: experiment.reading,
     predicted,
     equilibriumCopies: equilibrium.copies,
     roundsToCoverage: { half, nearlyAll: reaches(NEARLY_ALL), horizon },

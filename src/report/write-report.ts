@@ -7,6 +7,7 @@ import { counted } from "../format/words.js";
 import { FILES, type ResultFolder } from "../results/folder.js";
 import type { Result } from "../results/result.js";
 import { replayOf, scenarioYaml } from "../results/run-files.js";
+import { readingSentence } from "../topology/files/reading.js";
 import { bandwidthSentence } from "./bandwidth.js";
 import {
   codeBlock,
@@ -35,6 +36,7 @@ function heading(result: Result): Markup {
       <h1>${scenario.name}</h1>
       ${scenario.description !== undefined && html`<p>${scenario.description}</p>`}
       <p class="note">${scenarioLine(scenario)} · ${done} · ${faults}${changed}</p>
+      ${result.topology.file !== null && html`<p class="note">${readingSentence(result.topology.file, scenario.nodes)}</p>`}
     </header>
     <section>
       <h2>Verdict: ${verdictBadge(verdict)}</h2>

@@ -127,7 +127,12 @@ export class ResultBuilder {
       trials: this.start.trials,
       stateDigest: trialTotals.digest,
       exchangesPerSecond: trialTotals.exchangesPerSecond,
-      topology: { nodes: topology.nodes, links: topology.links, components: this.components },
+      topology: {
+        nodes: topology.nodes,
+        links: topology.links,
+        components: this.components,
+        file: experiment.reading,
+      },
       changes: this.changes(analysis.steered, analysis.rounds - 1),
       observed: observedOf(experiment, analysis, state, totals),
       predicted: analysis.model.predicted(),

@@ -4,6 +4,7 @@ import { changeSchema } from "../faults/change-schema.js";
 import { datagramsSchema } from "../network/ledger.js";
 import { measured, predictedSchema, series, sideSchema, transitionsSchema } from "../prediction/predicted.js";
 import { resolvedScenarioSchema } from "../scenario/schema.js";
+import { readingSchema } from "../topology/files/reading.js";
 import { assessmentSchema } from "../validation/verdict.js";
 
 export const FORMAT_VERSION = 1;
@@ -49,7 +50,12 @@ export const resultSchema = z.object({
   trials: z.int(),
   stateDigest: z.string().nullable(),
   exchangesPerSecond: measured,
-  topology: z.object({ nodes: z.int(), links: z.int(), components: z.int() }),
+  topology: z.object({
+    nodes: z.int(),
+    links: z.int(),
+    components: z.int(),
+    file: readingSchema.nullable().default(null),
+  }),
   changes: z.array(recordedChangeSchema),
   observed: observedSchema,
   predicted: predictedSchema,

@@ -1,4 +1,5 @@
 import { stringify } from "csv-stringify/sync";
+import { guardedId, OVERLAY_HEADER } from "../topology/files/guarded-ids.js";
 import type { Adjacency, Topology } from "../topology/topology.js";
 import type { Result } from "./result.js";
 
@@ -67,9 +68,9 @@ const NODES_PER_CHUNK = 1000;
 
 /** The links in the final caches of the running nodes, in chunks, since there may be millions. */
 export function* overlayCsv({ offsets, targets }: Adjacency, topology: Topology): Generator<string> {
-  yield csvOf([["source", "target"]]);
+  yield `${OVERLAY_HEADER}\n`;
   const names = Array.from({ length: topology.nodes }, (_, node) =>
-    csvOf([[topology.idOf(node)]]).slice(0, -1),
+    stringify([[guardedId(topology.idOf(node))]]).slice(0, -1),
   );
   for (let first = 0; first < topology.nodes; first += NODES_PER_CHUNK) {
     const lines: string[] = [];

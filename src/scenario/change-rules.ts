@@ -30,6 +30,7 @@ export class ChangeRules {
   /** Checks the scenario's own faults and timeline, and returns the faults in force after each entry. */
   checkPlan(): Faults[] {
     const { faults, timeline, rounds } = this.scenario;
+    this.checkLinkDelays();
     const stages = [this.accept(NO_FAULTS, faults, "faults.")];
     timeline.forEach(({ round, ...change }, index) => {
       const place = `timeline (round ${round}): `;
@@ -62,6 +63,23 @@ export class ChangeRules {
     return after;
   }
 
+  private checkLinkDelays(): void {
+    const longestMs = this.subject.linkTable?.longestDelayMs ?? 0;
+    const { mode, model, period } = this.scenario;
+    if (longestMs === 0) return;
+    if (mode === "simulated")
+      throw new InputError("topology.delay: simulated mode has no clock. Use mode: stepped or live.");
+    if (model.kind === "stepwise" && this.subject.model?.steps === undefined)
+      throw new InputError(
+        `topology.delay: ${TABLE_HAS_NO_TIME}. ${NAME_THE_RULES} Otherwise use model.kind: paper.`,
+      );
+    if (longestMs > LIMITS.delayPeriods * msOf(period)) {
+      throw new InputError(
+        `topology.delay: the longest path takes ${Math.round(longestMs)}ms, over ${LIMITS.delayPeriods} periods of ${period}. Raise period.`,
+      );
+    }
+  }
+
   private checkChannel(channel: Channel, change: FaultChange, place: string): void {
     for (const fault of FAULTS) {
       const [key] = keysInUse(fault, channel);
@@ -78,11 +96,12 @@ export class ChangeRules {
       );
   }
 
-  /** A link rule's delay comes on top of the one that all datagrams have. */
+  /** A link rule's delay comes on top of the one that all datagrams have, and of the topology's. */
   private checkDelays(faults: Faults, place: string): void {
     const { period } = this.scenario;
-    const { traffic } = this.subject;
-    const roomMs = LIMITS.delayPeriods * msOf(period) - longDelayMs(faults, traffic);
+    const { traffic, linkTable } = this.subject;
+    const roomMs =
+      LIMITS.delayPeriods * msOf(period) - longDelayMs(faults, traffic) - (linkTable?.longestDelayMs ?? 0);
     const rule = faults.links.findIndex((link) => longDelayMs(channelOf(link), traffic) > roomMs);
     if (roomMs >= 0 && rule < 0) return;
     const [prefix, channel] = roomMs < 0 ? ["", faults] : [`links[${rule}].`, channelOf(faults.links[rule])];

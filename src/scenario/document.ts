@@ -78,6 +78,8 @@ function* shallowTokens(text: string): Iterable<CST.Token> {
   yield* parser.end();
 }
 
+const FOREIGN_COMMENT = /(?<=^[ \t]*|^[^#\n]{0,200}[,{[\]}"\d][ \t]+)\/[/*]/m;
+
 function onlyDocument(text: string): Document | undefined {
   // The library's own search for repeated keys takes quadratic time.
   const composer = new Composer({ schema: "core", merge: true, resolveKnownTags: false, uniqueKeys: false });
@@ -85,6 +87,12 @@ function onlyDocument(text: string): Document | undefined {
   for (const document of composer.compose(shallowTokens(text), true, text.length)) {
     const problem = document.errors.at(0) ?? document.warnings.at(0);
     if (problem !== undefined) {
+      const comment = text.search(FOREIGN_COMMENT);
+      if (comment !== -1)
+        throw errorAt(
+          lineAt(text, comment),
+          "JSON and YAML have no // or /* comments. Remove this one, or start it with #.",
+        );
       const remedy = REMEDIES[problem.code] ?? "Check the brackets, quotes and indentation there.";
       throw errorAt(lineAt(text, problem.pos[0]), `${problem.message.slice(0, 200)}. ${remedy}`);
     }

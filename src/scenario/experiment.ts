@@ -11,6 +11,9 @@ import { packetBytes } from "../protocols/message-size.js";
 import type { Protocol } from "../protocols/protocol.js";
 import { streamKey, WHOLE_RUN } from "../random/key.js";
 import { RandomStream } from "../random/stream.js";
+import type { FileReading } from "../topology/files/reading.js";
+import { LinkTable } from "../topology/link-table.js";
+import { withRoutes } from "../topology/routes.js";
 import type { Topology } from "../topology/topology.js";
 import { ChangeRules } from "./change-rules.js";
 import { checkSettingsOf, checkTolerances } from "./check-settings.js";
@@ -32,6 +35,8 @@ const TRACER_SHARE = 0.04;
 export interface Experiment extends FaultyNetwork {
   readonly scenario: Scenario;
   readonly topology: Topology;
+  /** Null for a generated topology. */
+  readonly reading: FileReading | null;
   readonly protocol: Protocol;
   readonly model: PairModel | null;
   readonly cacheShape: CacheShape;
@@ -128,7 +133,12 @@ export async function openExperiment(
 ): Promise<Experiment> {
   const parsed = parseWith(scenarioSchema, input);
   const protocol = await openProtocol(parsed.protocol, folder, load);
-  const opened = openTopology(parsed.topology, { nodes: parsed.nodes, seed: parsed.seed, folder });
+  const opened = openTopology(parsed.topology, {
+    nodes: parsed.nodes,
+    seed: parsed.seed,
+    folder,
+    mostDelayMs: LIMITS.delayPeriods * msOf(parsed.period ?? DEFAULT_PERIOD),
+  });
   const scenario = withDefaults(parsed, protocol, opened);
   checkSizes(scenario, protocol.protocol);
   checkTolerances(scenario, checkSettingsOf(scenario, protocol));
@@ -146,10 +156,24 @@ export async function openExperiment(
     periodMs: msOf(scenario.period),
     mostBytes: packetBytes(cacheShape, cacheShape.messageSize),
   };
-  const plannedFaults = new ChangeRules({ scenario, names, traffic, model: protocol.model }).checkPlan();
+  const linkTable =
+    opened.links &&
+    new LinkTable(
+      opened.topology,
+      protocol.protocol.peers === "cache" ? withRoutes(opened.links) : opened.links,
+    );
+  const plannedFaults = new ChangeRules({
+    scenario,
+    names,
+    traffic,
+    linkTable,
+    model: protocol.model,
+  }).checkPlan();
   return {
     scenario,
     topology: opened.topology,
+    reading: opened.reading,
+    linkTable,
     names,
     protocol: protocol.protocol,
     model: protocol.model,
@@ -162,7 +186,7 @@ export async function openExperiment(
       ...opened.notices,
       ...noticesOn(scenario, plannedFaults),
       ...faultNotices(
-        { scenario, topology: opened.topology, names, protocol: protocol.protocol },
+        { scenario, topology: opened.topology, linkTable, names, protocol: protocol.protocol },
         plannedFaults,
       ),
     ],

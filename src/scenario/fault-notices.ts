@@ -2,15 +2,19 @@ import type { Faults, LinkRule } from "../faults/change-schema.js";
 import { FAULTS } from "../faults/list.js";
 import type { NodeNames } from "../faults/node-set.js";
 import { channelOf, channelsOf } from "../faults/settings.js";
+import { grouped } from "../format/numbers.js";
+import { counted } from "../format/words.js";
 import { msOf } from "../input/units.js";
 import type { ProtocolTraits } from "../protocols/protocol.js";
 import { sum } from "../statistics/totals.js";
+import type { LinkTable } from "../topology/link-table.js";
 import type { Topology } from "../topology/topology.js";
 import type { Scenario } from "./schema.js";
 
 interface Network {
   readonly scenario: Scenario;
   readonly topology: Topology;
+  readonly linkTable: LinkTable | null;
   readonly names: NodeNames;
   readonly protocol: ProtocolTraits;
 }
@@ -50,11 +54,26 @@ function forEachContact(
     isSeen[pair] = 1;
     visit(covering(a, b), covering(b, a));
   };
-  if (topology.adjacency === null || protocol.peers === "cache") {
+  if (topology.isClique || protocol.peers === "cache") {
     for (const [a] of kinds) for (const others of kinds) for (const b of others) meet(a, b);
   } else {
-    for (let node = 0; node < topology.nodes; node++)
-      for (let index = 0; index < topology.degree(node); index++) meet(node, topology.neighbour(node, index));
+    const { sites } = topology;
+    // The first and the last of each kind stand for a site's nodes.
+    const standIns = Array.from({ length: sites.nodes }, (_, site) => {
+      const nodes = Array.from(
+        { length: topology.nodesAt(site) },
+        (_, index) => topology.firstAt(site) + index,
+      );
+      const lastOfKinds = (order: number[]): number[] => [
+        ...new Map(order.map((node) => [kindOf[node], node])).values(),
+      ];
+      return nodes.length === 1 ? nodes : [...lastOfKinds(nodes), ...lastOfKinds(nodes.toReversed())];
+    });
+    standIns.forEach((own, site) => {
+      for (let index = -1; index < sites.degree(site); index++)
+        for (const b of index < 0 ? own : standIns[sites.neighbour(site, index)])
+          for (const a of own) meet(a, b);
+    });
   }
   return true;
 }
@@ -90,6 +109,22 @@ function linkNotices(network: Network, { links, delay }: Faults): string[] {
   ];
 }
 
+/** The links of a topology file on which no reply can be in time. */
+function slowLinkNotices({ linkTable, scenario: { timeout } }: Network, { delay }: Faults): string[] {
+  if (linkTable === null || 2 * msOf(delay) >= msOf(timeout)) return [];
+  let [slow, all, longestMs] = [0, 0, 0];
+  for (const ownMs of linkTable.roundTripsMs()) {
+    all++;
+    slow += Number(ownMs + 2 * msOf(delay) >= msOf(timeout));
+    longestMs = Math.max(longestMs, ownMs + 2 * msOf(delay));
+  }
+  if (slow === 0) return [];
+  return [
+    `topology.delay: between ${grouped(slow)} of ${counted(all, "pair")} of sites a round trip takes at least the timeout (${timeout}), so replies come late and are discarded. ` +
+      `The longest takes ${Math.ceil(longestMs)}ms. To avoid that, raise period or timeout.`,
+  ];
+}
+
 /** Faults that are allowed, but do less or more than a reader would think. */
 export function faultNotices(network: Network, stages: readonly Faults[]): string[] {
   const channels = stages.flatMap(channelsOf);
@@ -97,7 +132,10 @@ export function faultNotices(network: Network, stages: readonly Faults[]): strin
   return [
     ...new Set([
       ...FAULTS.flatMap((fault) => channels.flatMap((channel) => fault.notice?.(channel) ?? [])),
-      ...[...distinct.values()].flatMap((faults) => linkNotices(network, faults)),
+      ...[...distinct.values()].flatMap((faults) => [
+        ...linkNotices(network, faults),
+        ...slowLinkNotices(network, faults),
+      ]),
     ]),
   ];
 }

@@ -1,32 +1,27 @@
-import { resolve } from "node:path";
-import * as z from "zod";
-import { grouped } from "../format/numbers.js";
+import type * as z from "zod";
 import { InputError } from "../input/errors.js";
 import {
   choice,
   field,
-  flag,
   mapping,
   probability,
   readChoice,
-  readWholeNumber,
   shortOrLong,
-  text,
   wholeNumber,
 } from "../input/fields.js";
 import { LIMITS } from "../input/limits.js";
-import { quoted } from "../input/suggest.js";
 import { parseNumber } from "../input/units.js";
 import { streamKey, WHOLE_RUN } from "../random/key.js";
 import { RandomStream } from "../random/stream.js";
-import { separatorOf, SEPARATORS } from "../topology/files/rows.js";
-import { FORMATS, readTopologyFile } from "../topology/files/topology-file.js";
+import type { FileReading } from "../topology/files/reading.js";
 import { grid, ring, torus } from "../topology/lattice.js";
+import type { SiteLinks } from "../topology/link-table.js";
 import { randomGraph } from "../topology/random-graph.js";
 import { reachNotices } from "../topology/reach.js";
 import { scaleFree } from "../topology/scale-free.js";
 import { smallWorld } from "../topology/small-world.js";
 import { Topology } from "../topology/topology.js";
+import { FILE_KEYS, openFile } from "./file-topology.js";
 
 const DEFAULT_NODES = 400;
 const KINDS = ["clique", "ring", "grid", "torus", "random", "small-world", "scale-free"] as const;
@@ -39,19 +34,6 @@ const range = field(
     return distance;
   },
   { type: "number", minimum: 1 },
-);
-
-const separator = field((value) => separatorOf(value) ?? readChoice(value, SEPARATORS), {
-  enum: [...SEPARATORS, "\t", ";", ",", "|", " "],
-});
-
-const column = field(
-  (value) => {
-    if (typeof value === "number") return readWholeNumber(value, 1, LIMITS.rowLength);
-    if (typeof value === "string" && value.trim() !== "") return value;
-    throw new InputError(`${quoted(value)} is not a column. Give its name, or its number from 1.`);
-  },
-  { anyOf: [{ type: "string" }, { type: "integer", minimum: 1 }] },
 );
 
 /** No kind has a dot or a slash in its name, so a word with one is a path. */
@@ -70,20 +52,14 @@ const longForm = mapping(
     degree: wholeNumber(2, LIMITS.nodes).optional(),
     rewire: probability.optional(),
     attach: wholeNumber(1, LIMITS.nodes).optional(),
-    file: text.optional(),
-    format: choice(FORMATS).optional(),
-    directed: flag.optional(),
-    separator: separator.optional(),
-    header: flag.optional(),
-    source: column.optional(),
-    target: column.optional(),
+    ...FILE_KEYS,
   },
   { path: "file", nodes: "nodes, outside topology", seed: "seed, outside topology" },
 );
 type LongForm = z.output<typeof longForm>;
 
 const KEYS_OF_KIND: Record<TopologyKind | "file", readonly string[]> = {
-  file: ["file", "format", "directed", "separator", "header", "source", "target"],
+  file: Object.keys(FILE_KEYS),
   clique: [],
   ring: ["range"],
   grid: ["columns", "range"],
@@ -101,6 +77,8 @@ export interface OpenedTopology {
   readonly topology: Topology;
   /** The setting with its defaults filled in and its path made absolute, so that it can be opened again. */
   readonly setting: TopologySetting;
+  readonly links: SiteLinks | null;
+  readonly reading: FileReading | null;
   readonly notices: readonly string[];
 }
 
@@ -110,11 +88,22 @@ export interface TopologyContext {
   readonly seed: number;
   /** What a file's path is relative to. */
   readonly folder: string;
+  /** The longest delay that a link may have. */
+  readonly mostDelayMs?: number;
 }
 
 export function openTopology(setting: TopologySetting, context: TopologyContext): OpenedTopology {
   const given: LongForm = typeof setting === "string" ? { kind: setting } : setting;
-  if (given.file !== undefined) return openFile(given, given.file, context);
+  if (given.file !== undefined) {
+    if (given.kind !== undefined) throw new InputError("topology: has both kind and file. Remove one.");
+    refuseForeignKeys(given, "file");
+    const { defaults, notices, ...read } = openFile(given, given.file, context);
+    return {
+      ...read,
+      setting: { ...given, ...defaults },
+      notices: [...notices, ...reachNotices(read.topology)],
+    };
+  }
   if (given.kind === undefined) {
     throw new InputError(
       `topology: has neither kind nor file. Set file, or a kind among: ${KINDS.join(", ")}.`,
@@ -125,29 +114,10 @@ export function openTopology(setting: TopologySetting, context: TopologyContext)
   return {
     topology,
     setting: defaults === undefined ? setting : { ...given, ...defaults },
+    links: null,
+    reading: null,
     notices: reachNotices(topology),
   };
-}
-
-function openFile(given: LongForm, file: string, { nodes, folder }: TopologyContext): OpenedTopology {
-  if (given.kind !== undefined) throw new InputError("topology: has both kind and file. Remove one.");
-  refuseForeignKeys(given, "file");
-  if ((given.source === undefined) !== (given.target === undefined)) {
-    throw new InputError("topology: has only one of source and target. Give both columns.");
-  }
-  if (given.header === false && [given.source, given.target].some((column) => typeof column === "string")) {
-    throw new InputError(
-      "topology.header: with no header, columns have no names. Give source and target as numbers.",
-    );
-  }
-  const path = resolve(folder, file);
-  const { topology, notices } = readTopologyFile(path, given);
-  if (nodes !== undefined && nodes !== topology.nodes) {
-    throw new InputError(
-      `nodes: ${grouped(nodes)} are asked for, but ${file} has ${grouped(topology.nodes)}. Remove nodes: a file gives its own.`,
-    );
-  }
-  return { topology, setting: { ...given, file: path }, notices: [...notices, ...reachNotices(topology)] };
 }
 
 function refuseForeignKeys(given: LongForm, kind: TopologyKind | "file"): void {
@@ -155,7 +125,8 @@ function refuseForeignKeys(given: LongForm, kind: TopologyKind | "file"): void {
   for (const [key, value] of Object.entries(given)) {
     if (key === "kind" || value === undefined || own.includes(key)) continue;
     const owners = KINDS.filter((other) => KEYS_OF_KIND[other].includes(key)).join(" or ");
-    const remedy = owners === "" ? "give a file in place of kind" : `use kind: ${owners}`;
+    const forAll = key === "delay" || key === "loss" ? `set faults.${key}, or ` : "";
+    const remedy = owners === "" ? `${forAll}give a file in place of kind` : `use kind: ${owners}`;
     const takes = own.length === 0 ? "" : ` (it takes ${own.join(", ")})`;
     throw new InputError(`topology.${key}: a ${kind} topology has none${takes}. Remove it, or ${remedy}.`);
   }

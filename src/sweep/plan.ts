@@ -9,6 +9,7 @@ import { openSource } from "../run/open.js";
 import type { Experiment } from "../scenario/experiment.js";
 import { INPUT_KEYS, inputPath } from "../scenario/input-files.js";
 import type { Scenario } from "../scenario/schema.js";
+import { readingSentence } from "../topology/files/reading.js";
 import { combinations, inputAt, valueAt, type Grid, type SweepAxis } from "./axes.js";
 import { settingsInWords, type Coordinate } from "./summary.js";
 
@@ -25,6 +26,8 @@ export interface Plan {
   readonly grid: Grid;
   readonly points: readonly PlannedPoint[];
   readonly notices: readonly string[];
+  /** What was read from each topology file, in words. It is not stored. */
+  readonly readings?: readonly string[];
   /** The files that its points read. A plan of the first release has none. */
   readonly inputs?: readonly Input[];
 }
@@ -75,6 +78,7 @@ export async function planSweep(grid: Grid): Promise<Plan> {
   const keys = axes.map(({ key }) => key);
   const points: PlannedPoint[] = [];
   const notices = new Set<string>();
+  const readings = new Set<string>();
   const inputs = new Map<string, Input>();
   const seen = new Map<string, string>();
   for (const indices of combinations(axes)) {
@@ -95,6 +99,8 @@ export async function planSweep(grid: Grid): Promise<Plan> {
     );
     for (const input of isNew ? inputsOf(scenario) : []) inputs.set(input.path, input);
     for (const notice of experiment.notices) notices.add(notice);
+    if (experiment.reading !== null)
+      readings.add(readingSentence(experiment.reading, experiment.reading.nodes));
   }
-  return { grid, points, notices: [...notices], inputs: [...inputs.values()] };
+  return { grid, points, notices: [...notices], readings: [...readings], inputs: [...inputs.values()] };
 }

@@ -21,7 +21,8 @@ export interface SweepPoint extends PointRun {
   readonly name: string;
 }
 
-const planText = (plan: Plan): string => `${JSON.stringify({ formatVersion: FORMAT_VERSION, ...plan })}\n`;
+const planText = (plan: Plan): string =>
+  `${JSON.stringify({ formatVersion: FORMAT_VERSION, ...plan, readings: undefined })}\n`;
 
 export function readPlan(folder: ResultFolder): Plan {
   const path = folder.pathOf(PLAN_FILE);

@@ -39,6 +39,28 @@ export function adjacencyOf(nodes: number, edges: Edges): Adjacency {
   return { offsets, targets: kept === targets.length ? targets : targets.slice(0, kept) };
 }
 
+/** The last place from `first` up to `end` whose value is at most `value`, among values that rise. */
+export function lastAtOrBelow(values: Int32Array, first: number, end: number, value: number): number {
+  let [low, high] = [first, end - 1];
+  while (low < high) {
+    const middle = (low + high + 1) >>> 1;
+    if (values[middle] <= value) low = middle;
+    else high = middle - 1;
+  }
+  return low;
+}
+
+/** Whether every link has a link back. */
+export function isSymmetric({ offsets, targets }: Adjacency): boolean {
+  for (let node = 0; node < offsets.length - 1; node++) {
+    for (const other of targets.subarray(offsets[node], offsets[node + 1])) {
+      const [first, end] = [offsets[other], offsets[other + 1]];
+      if (first === end || targets[lastAtOrBelow(targets, first, end, node)] !== node) return false;
+    }
+  }
+  return true;
+}
+
 function forEachLink({ twoWay, oneWay }: Edges, visit: (source: number, target: number) => void): void {
   for (let end = 0; end < twoWay.length; end++) visit(twoWay[end], twoWay[end ^ 1]);
   if (oneWay === undefined) return;

@@ -16,6 +16,14 @@ export interface TopologyDetails {
   readonly labels?: readonly string[];
 }
 
+/** A topology as it passes between threads. With several nodes to a site, the rest describes the sites. */
+export interface PlainTopology {
+  readonly nodes: number;
+  readonly sites: number;
+  readonly adjacency: Adjacency | null;
+  readonly details: TopologyDetails;
+}
+
 export const NO_NODE = -1;
 
 /** Who may contact whom. Nodes are numbered from 0, and links are directed. */
@@ -23,7 +31,7 @@ export class Topology {
   /** A clique has no adjacency: its N² links are never stored. */
   constructor(
     readonly nodes: number,
-    readonly adjacency: Adjacency | null,
+    private readonly adjacency: Adjacency | null,
     readonly details: TopologyDetails = {},
   ) {}
 
@@ -40,6 +48,33 @@ export class Topology {
       offsets[node + 1] = targets.length;
     }
     return new Topology(nodes, { offsets, targets: targets.values().slice() }, details);
+  }
+
+  get isClique(): boolean {
+    return this.adjacency === null;
+  }
+
+  /** The graph of the places where nodes stand. Unless they are spread, each node is its own site. */
+  get sites(): Topology {
+    return this;
+  }
+
+  siteOf(node: number): number {
+    return node;
+  }
+
+  /** A site's nodes run from this one up to the next site's first. */
+  firstAt(site: number): number {
+    return site;
+  }
+
+  nodesAt(site: number): number {
+    return this.firstAt(site + 1) - this.firstAt(site);
+  }
+
+  get plain(): PlainTopology {
+    const { nodes: sites, adjacency, details } = this.sites;
+    return { nodes: this.nodes, sites, adjacency, details };
   }
 
   get links(): number {

@@ -89,7 +89,7 @@ test("a change of loss applies from the start of its round", async (t) => {
 test("datagrams past the bound on delayed ones are booked as overflow, and a stop drops the rest", async (t) => {
   const shard = new Shard(await openExperiment(small({ faults: { delay: "1s" } }), "."), 0, { now: () => 0 });
   shard.enterRound(0);
-  const transport = new Transport(shard, 1, { hold: () => undefined });
+  const transport = new Transport(shard, 1, { hold: () => undefined, nowMs: () => 0 });
   const held = LIMITS.delayedDatagrams;
   for (let round = 0; round < held + 3; round++)
     transport.post("request", { initiator: 0, peer: 1, round }, null);

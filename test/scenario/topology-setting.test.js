@@ -22,7 +22,7 @@ test("every kind opens by name, and its resolved setting gives the same graph", 
     t.is(topology.links, count, kind);
     t.deepEqual(open(setting, { nodes: 36 }).topology, topology);
   }
-  t.is(open("clique", { nodes: 1e6 }).topology.adjacency, null);
+  t.true(open("clique", { nodes: 1e6 }).topology.isClique);
   t.deepEqual(open({ kind: "small-world", rewire: "20 %" }).setting, {
     kind: "small-world",
     degree: 4,

@@ -103,8 +103,10 @@ for (const [path, text] of Object.entries(SAMPLES)) {
       );
     const isClean = (bytes) => {
       try {
-        const { nodes, adjacency, details } = parseTopology(Buffer.from(bytes), path).topology;
-        return new Set(details.ids).size === nodes && adjacency.targets.every((node) => node < nodes);
+        const { nodes, adjacency, details } = parseTopology(Buffer.from(bytes), path).topology.plain;
+        return (
+          new Set(details.ids).size === nodes && (adjacency?.targets ?? []).every((node) => node < nodes)
+        );
       } catch (error) {
         return error.name === "InputError" && error.message.startsWith(`${path}: `);
       }

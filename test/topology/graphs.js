@@ -1,3 +1,5 @@
+import { LinkTable } from "#src/topology/link-table.js";
+
 export function neighboursOf(topology, node) {
   return Array.from({ length: topology.degree(node) }, (_, index) => topology.neighbour(node, index));
 }
@@ -23,4 +25,16 @@ export function isSimpleAndUndirected(topology) {
     return source !== target && links.has(`${target}>${source}`);
   };
   return links.size === topology.links && [...links].every(hasWayBack);
+}
+
+/** The `delaysMs` or `losses` of each link of a file that was read, by `source>target`. */
+export function valuesOf({ topology, links }, quantity) {
+  const table = new LinkTable(topology, links);
+  const entries = degreesOf(topology).flatMap((_, node) =>
+    neighboursOf(topology, node).map((other) => [
+      `${topology.idOf(node)}>${topology.idOf(other)}`,
+      links[quantity][table.entry(node, other)],
+    ]),
+  );
+  return Object.fromEntries(entries);
 }

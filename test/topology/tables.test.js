@@ -1,4 +1,8 @@
+import assert from "node:assert/strict";
 import test from "ava";
+import fc from "fast-check";
+import { overlayCsv } from "#src/results/tables.js";
+import { Topology } from "#src/topology/topology.js";
 import { parseTopology } from "#src/topology/files/topology-file.js";
 import { linksOf } from "./graphs.js";
 
@@ -26,12 +30,75 @@ const SPELLINGS_OF_1_2_3 = [
   ",,\n,1,2\n,2,3",
   ",Source,Target\n0,1,2\n1,2,3",
   "weight,to,from\n9,2,1\nweight,to,from\n8,3,2",
+  ",u,v\n0,1,2\n1,2,3",
+  ",0,1\n4,1,2\n9,2,3",
+  "id,city1,city2\n1,1,2\n2,2,3\n3,3,2",
+  "1 -- 2\n3<->2;",
   '"source","target",note\n"1" , "2","two\nlines"\n# a " here\n2,3,',
   'note\tsource\ttarget\n\t"1"\t2\n\t2\t"3"',
 ];
 
 test("one graph reads alike in every spelling", (t) => {
   for (const text of SPELLINGS_OF_1_2_3) t.deepEqual(linksOf(read(text).topology), pathOver(1, 2, 3), text);
+});
+
+test("pandas' column numbers above words are a header, and KONECT's bipartite columns are two sets", (t) => {
+  t.deepEqual(linksOf(read("0,1\nash,elm\nelm,oak").topology), pathOver("ash", "elm", "oak"));
+  t.is(read("0,1\n1,ash\nash,elm").topology.nodes, 4);
+  t.deepEqual(linksOf(read("% bip unweighted\n% 2 2 1\n1 1\n2 1").topology), pathOver("a1", "b1", "a2"));
+});
+
+test("arrows give the direction", (t) => {
+  t.deepEqual(linksOf(read('a -> b -> c\n"d e" <- c\n-1 -- a').topology), [
+    "-1>a",
+    "a>-1",
+    "a>b",
+    "b>c",
+    "c>d e",
+  ]);
+});
+
+test("any ids that overlay.csv is written with are read back", (t) => {
+  const odd = [
+    "-1",
+    "#a",
+    "=1+1",
+    "'-1",
+    "''#a",
+    "%",
+    "//",
+    "a # b",
+    "source",
+    "target",
+    "NaN",
+    "2.0",
+    "2",
+    "'s",
+  ];
+  const others = [
+    "a,b",
+    'a"b',
+    "a;b",
+    "a|b",
+    "1 2",
+    "graph [",
+    "*vertices 3",
+    "->",
+    "Total",
+    "@x",
+    "7",
+    "8",
+    "0",
+    "1",
+  ];
+  const ids = fc.uniqueArray(fc.constantFrom(...odd, ...others), { minLength: 2, maxLength: 8 });
+  const roundTrips = fc.property(ids, (names) => {
+    const ring = Topology.from(names.length, (node) => [(node + 1) % names.length], { ids: names });
+    const written = [...overlayCsv(ring.plain.adjacency, ring)].join("");
+    assert.deepEqual(linksOf(read(written, { directed: true }).topology), linksOf(ring));
+    assert.doesNotMatch(written, /(^|,)"?(?:[=+@]|-\D)/m);
+  });
+  t.notThrows(() => fc.assert(roundTrips, { seed: 1, numRuns: 2000 }));
 });
 
 test("ids may be anything", (t) => {
@@ -82,7 +149,7 @@ test("whatever is left out or doubtful gets a notice", (t) => {
   t.regex(read("1 2 7\n2 3 8").notices[0], /columns 1 and 2/);
   t.regex(read("Rome Oslo\nOslo rome").notices[0], /"Rome" \(line 1\) and "rome" \(line 2\) are two nodes/);
   t.regex(read("1 2\n2 3\n3 x4").notices[0], /line 3: "x4" is read as a node/);
-  t.regex(read("a b\t0.5\nb c\t0.5").notices[0], /If it is a weight/);
+  t.regex(read("a\t0.5\nb\t0.5").notices[0], /If it is a weight/);
 });
 
 test("what could be misread is refused with its line", (t) => {
@@ -100,10 +167,22 @@ test("what could be misread is refused with its line", (t) => {
     ["1 2\n#REF! 3\n2 3", /line 2: /],
     ["Boston Rome\nRome Oslo\nNew York Boston", /line 3: .*space in it/],
     ["from,to\nWashington, DC,Rome", /line 2: has 3 cells/],
+    ["a b\t0.5\nb c\t0.5", /line 1: a tab or a space/],
+    ["a,+1 b,+2 4\nb,+2 c,+3 7\nc,+3 a,+1 5", /line 1: a comma or a space/],
+    ["id,parent,weight\n1,5,7\n2,5,8\n3,6,9", /line 1: .*number the rows.* 2 and 3, or to 1 and 2/],
+    ['"u" "v"\n"1" 10 11\n"2" 11 12\n"3" 12 10', /line 1: .*number the rows/],
+    [",7,8\n5,6,7\n6,7,8", /line 1: the first cell is empty/],
+    ["0,12,30\n12,0,21\n30,21,0", /a matrix/],
+    ["0 7 9 4\n3 0 8 1\n5 6 0\n2 2 2 0", /a matrix/],
+    ["x,a,b,c\na,1,2,3\nb,4,5,6\nc,7,8,9", /a matrix/],
+    ["0 1 3\n1 0 2\n2 1 3\n3 2 0\n4 5 6\n5 4 6\n6 4 5", /topology.format: adjacency-list/],
+    ["0: 1\n1: 2", /topology.format: adjacency-list/],
+    ["a pp b\nb pd c\nc pp d", /topology.format: sif/],
+    ["1 -> 2 0.5\n2 -> 3 0.5", /line 1: "->" is an arrow/],
     ["from,to,to\n1,2,3", /line 1: two columns/],
     ['a,b,"x\nb,c,"y"\nc,d', /line 1: a quote/],
     ["a,b,x;y\nb,c,x;z", /line 1: a semicolon or a comma/],
-    ["0 1 1\n1 0 0\n1 0 0", /adjacency matrix/],
+    ["0 1 1\n1 0 0\n1 0 0", /a matrix. Set topology.format: matrix/],
     ["0 1 2\n1 2\n2 0", /line 1: .*adjacency list/],
     ["%%MatrixMarket matrix\n3 3 1\n1 2", /Matrix Market/],
     ["graph {\na -- b\n}", /Graphviz/],

@@ -6,6 +6,7 @@ import { scenarioLine } from "../../report/scenario-line.js";
 import type { Scenario } from "../../scenario/schema.js";
 import { PAIR_STATES, type Transitions } from "../../statistics/pair-counts.js";
 import type { Curve, Spread } from "../../statistics/trajectories.js";
+import { readingSentence, type FileReading } from "../../topology/files/reading.js";
 import { roundEnds, textPlot } from "./plot.js";
 
 // What the summaries of a run, of a prediction and of a status have in common.
@@ -14,6 +15,11 @@ export const TRANSITIONS_TITLE = "Transitions of a pair (initiator's bit first; 
 
 export function headline(scenario: Scenario): string {
   return `${scenario.name}: ${scenarioLine(scenario)}`;
+}
+
+/** What was read from the topology's file, if it has one. */
+export function readingLines(reading: FileReading | null, { nodes }: Scenario): string[] {
+  return reading === null ? [] : wrapped(readingSentence(reading, nodes), "  ");
 }
 
 export function transitionTable(title: string, transitions: Transitions): string[] {

@@ -18,6 +18,7 @@ import {
   finalValue,
   headline,
   ledgerLines,
+  readingLines,
   spreadPlots,
   TRANSITIONS_TITLE,
   transitionTable,
@@ -27,7 +28,15 @@ import { plotLegend } from "./plot.js";
 const MOST_CHANGES = 8;
 const MOST_INSERTED = 3;
 
-function heading({ scenario, partial, rounds, trials, exchangesPerSecond, changes }: Result): string[] {
+function heading({
+  scenario,
+  partial,
+  rounds,
+  trials,
+  exchangesPerSecond,
+  changes,
+  topology,
+}: Result): string[] {
   const done = `${counted(trials, "trial")} of ${counted(rounds, "round")}`;
   const planned = partial ? ` (PARTIAL: ${scenario.trials} of ${scenario.rounds} were planned)` : "";
   const faults = describeChange(scenario.faults) || "none";
@@ -37,6 +46,7 @@ function heading({ scenario, partial, rounds, trials, exchangesPerSecond, change
   const more = changes.length > MOST_CHANGES ? `; and ${changes.length - MOST_CHANGES} more` : "";
   return [
     headline(scenario),
+    ...readingLines(topology.file, scenario),
     ...wrapped(`${done}${planned}, ${grouped(exchangesPerSecond)} exchanges a second`),
     ...wrapped(`faults at the start: ${faults}${listed.join("")}${more}`, "  "),
     "",

@@ -4,7 +4,7 @@ import type { Loss } from "../../model/table.js";
 import type { UserTransitions } from "../../model/user-model.js";
 import type { Experiment } from "../../scenario/experiment.js";
 import type { GossipProtocol } from "../../scenario/protocol-module.js";
-import type { Topology } from "../../topology/topology.js";
+import type { PlainTopology } from "../../topology/topology.js";
 
 /** The functions of a module, in the order in which the thread's state numbers them from 1. */
 export const FUNCTIONS = ["choosePeer", "prepareMessage", "update", "transitions"] as const;
@@ -19,8 +19,8 @@ export interface HostData {
 }
 
 /** An experiment as it passes between threads. It brings its topology, whose file may have changed by now. */
-export type PlainExperiment = Omit<Experiment, "topology" | "names" | "protocol" | "model"> & {
-  readonly topology: Pick<Topology, "nodes" | "adjacency" | "details">;
+export type PlainExperiment = Omit<Experiment, "topology" | "linkTable" | "names" | "protocol" | "model"> & {
+  readonly topology: PlainTopology;
 };
 
 /** What a module exports, but for its functions. */

@@ -7,7 +7,7 @@ import { adaptUserProtocol } from "../../protocols/user-protocol.js";
 import { confineThread, muted } from "../../scenario/confine.js";
 import type { Experiment } from "../../scenario/experiment.js";
 import { importModule, type GossipProtocol } from "../../scenario/protocol-module.js";
-import { Topology } from "../../topology/topology.js";
+import { revivedTopology } from "../../topology/spread.js";
 import { Calibration } from "../calibration.js";
 import {
   FUNCTIONS,
@@ -45,9 +45,10 @@ function watched(module: GossipProtocol): GossipProtocol {
 function callsFor(module: GossipProtocol): HostCalls {
   const protocol = adaptUserProtocol(basename(path), module);
   const calibrations = new Map<number, Calibration>();
-  const revived = ({ topology: { nodes, adjacency, details }, ...plain }: PlainExperiment): Experiment => {
-    const topology = new Topology(nodes, adjacency, details);
-    return { ...plain, topology, names: new NodeNames(topology, plain.scenario.seed), protocol, model: null };
+  const revived = (plain: PlainExperiment): Experiment => {
+    const topology = revivedTopology(plain.topology);
+    const names = new NodeNames(topology, plain.scenario.seed);
+    return { ...plain, topology, linkTable: null, names, protocol, model: null };
   };
   return {
     transitions: (parameters) =>

@@ -23,10 +23,10 @@ function plain({
   rounds,
   plannedFaults,
 }: Experiment): PlainExperiment {
-  const { nodes, adjacency, details } = topology;
   return {
     scenario,
-    topology: { nodes, adjacency, details },
+    topology: topology.plain,
+    reading: null,
     cacheShape,
     traffic,
     order,

@@ -33,12 +33,13 @@ export class RoundPooler {
     this.pInx = experiment.scenario.cacheSize / ordinaryItems(experiment.scenario);
   }
 
-  /** A round has been played under `conditions`. On a clique, only partitions and link rules set some nodes apart. */
+  /** A round has been played under `conditions`. On a clique, only partitions and links with faults of their own set some nodes apart. */
   expect({ faults, downCount }: Conditions, { turns, bytes }: Sent): void {
     const isPlain = downCount === 0 && FAULTS.every((fault) => fault.breaks === null || !fault.isOn(faults));
-    const isWhole = faults.partitions.length + faults.links.length === 0;
+    const { topology, linkTable } = this.experiment;
+    const isWhole = faults.partitions.length + faults.links.length === 0 && linkTable?.isActive !== true;
     this.played.push({
-      isUniform: isWhole && (isPlain || this.experiment.topology.adjacency === null),
+      isUniform: isWhole && (isPlain || topology.isClique),
       turns,
       bytesPerTurn: knowsMessageSizes(this.experiment) ? ratio(bytes, turns) : null,
     });

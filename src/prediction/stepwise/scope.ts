@@ -30,7 +30,9 @@ export function whyNotStepwise(experiment: Experiment, steered: readonly Change[
   const obstacle = stepwiseObstacle(experiment);
   if (obstacle !== null) return `${obstacle}.`;
   const channels = stagesOf(experiment, steered).flatMap(channelsOf);
-  const isBeyond = channels.some((channel) => keyBeyondTable(experiment, channel) !== undefined);
+  const isBeyond =
+    channels.some((channel) => keyBeyondTable(experiment, channel) !== undefined) ||
+    (experiment.model?.steps === undefined && (experiment.linkTable?.longestDelayMs ?? 0) > 0);
   return isBeyond ? `${TABLE_HAS_NO_TIME}. ${NAME_THE_RULES}` : null;
 }
 

@@ -1,5 +1,6 @@
 import { errorAt } from "../../input/place.js";
 import { foldName, quoted, suggest } from "../../input/suggest.js";
+import { headerOverIndex } from "./index-column.js";
 import type { Row } from "./rows.js";
 
 /** A column by its name in the header, or by its position from 1. */
@@ -10,6 +11,8 @@ export interface ColumnOptions {
   readonly target?: ColumnChoice;
   /** Whether the first row with two or more cells names the columns. */
   readonly header?: boolean;
+  readonly delay?: ColumnChoice;
+  readonly loss?: ColumnChoice;
 }
 
 export interface Columns {
@@ -70,6 +73,8 @@ export function chooseColumns(head: readonly Row[], options: ColumnOptions): Col
     refuseRepeatedNames(header, ends);
     return { source: ends[0], target: ends[1], header, isAssumed: false };
   }
+  const indexed = options.header === false ? undefined : headerOverIndex(head);
+  if (indexed !== undefined) return { source: 1, target: 2, header: indexed, isAssumed: false };
   // A sheet's table need not start in its first column.
   const margins = head
     .filter(({ cells }) => cells.filter(Boolean).length > 1)
@@ -77,17 +82,29 @@ export function chooseColumns(head: readonly Row[], options: ColumnOptions): Col
   const margin = margins.length === 0 ? 0 : Math.min(...margins);
   if (margins[0] > margin) {
     const { line } = head.find(({ cells }) => cells.filter(Boolean).length > 1) ?? head[0];
-    throw errorAt(line, "the first cell is empty. Fill it in, or set topology.source and topology.target.");
+    throw errorAt(
+      line,
+      "the first cell is empty. Fill it in; or, if the first column numbers the rows, set topology.source: 2 and topology.target: 3.",
+    );
   }
   return { source: margin, target: margin + 1, header, isAssumed: true };
 }
 
-function findHeader(head: readonly Row[], { source, target, header }: ColumnOptions): Row | undefined {
-  const names = [source, target].filter((choice) => typeof choice === "string");
+function findHeader(
+  head: readonly Row[],
+  { source, target, header, delay, loss }: ColumnOptions,
+): Row | undefined {
   const first = head.find(({ cells }) => cells.filter(Boolean).length > 1);
+  const choices = head.some(({ dictionary }) => dictionary)
+    ? [source, target]
+    : [source, target, delay, loss];
+  const names = choices.filter((choice) => typeof choice === "string");
   if (names.length > 0) {
     return (
-      head.find(({ cells }) => names.every((name) => cells.map(foldName).includes(foldName(name)))) ?? first
+      head.find(
+        ({ cells }) =>
+          cells.length > 1 && names.every((name) => cells.map(foldName).includes(foldName(name))),
+      ) ?? first
     );
   }
   // A title such as "Links from A to B" has the words too, but no cells below them, or a header after it.
@@ -100,19 +117,20 @@ function findHeader(head: readonly Row[], { source, target, header }: ColumnOpti
   return named.find(({ cells }) => cells.join() === last) ?? (header === true ? first : undefined);
 }
 
-function positionOf(choice: ColumnChoice, { cells, line }: Row): number {
+export function positionOf(choice: ColumnChoice, { cells, line }: Row): number {
   if (typeof choice === "number") return choice - 1;
   const position = cells.map(foldName).indexOf(foldName(choice));
   if (position !== -1) return position;
   throw errorAt(line, `no column is named ${quoted(choice)}. ${suggest(choice, cells.slice(0, 20))}`);
 }
 
-function refuseRepeatedNames({ cells, line }: Row, ends: readonly number[]): void {
+export function refuseRepeatedNames(
+  { cells, line }: Row,
+  ends: readonly number[],
+  keys = "topology.source and topology.target",
+): void {
   const names = cells.map(foldName);
   const repeated = ends.find((end) => names.lastIndexOf(names[end]) !== end);
   if (repeated === undefined) return;
-  throw errorAt(
-    line,
-    `two columns are named ${quoted(cells[repeated])}. Set topology.source and topology.target to column numbers.`,
-  );
+  throw errorAt(line, `two columns are named ${quoted(cells[repeated])}. Give ${keys} by number.`);
 }

@@ -1,3 +1,4 @@
+import { decodeHTMLStrict } from "entities";
 import { errorAt, lineAt } from "../../input/place.js";
 
 export interface GmlToken {
@@ -5,8 +6,6 @@ export interface GmlToken {
   readonly text: string;
   readonly line: number;
 }
-
-const NAMED_CHARACTERS = new Map(Object.entries({ amp: "&", quot: '"', apos: "'", lt: "<", gt: ">" }));
 
 export function* gmlTokens(text: string): Iterable<GmlToken> {
   const pattern = /\n|#[^\n]*|"[^"]*"?|[[\]]|[^\s[\]"]+/g;
@@ -24,19 +23,11 @@ export function* gmlTokens(text: string): Iterable<GmlToken> {
       if (written.length === 1 || !written.endsWith('"') || hasRunOn) {
         throw errorAt(line, 'a quote is never closed. Add the missing ".');
       }
-      yield { kind: "string", text: unescaped(written.slice(1, -1)), line };
+      // GML is ASCII, and spells other characters as HTML does.
+      yield { kind: "string", text: decodeHTMLStrict(written.slice(1, -1)), line };
       line += breaks;
     } else if (!written.startsWith("#")) {
       yield { kind: "word", text: written, line };
     }
   }
-}
-
-/** GML is ASCII, and spells other characters as HTML does. */
-function unescaped(text: string): string {
-  return text.replace(/&(#\d{1,7}|#x[\da-f]{1,6}|[a-z]+);/gi, (written, name: string) => {
-    if (!name.startsWith("#")) return NAMED_CHARACTERS.get(name) ?? written;
-    const point = Number(`0${name.slice(1)}`);
-    return point <= 0x10ffff ? String.fromCodePoint(point) : written;
-  });
 }

@@ -2,6 +2,7 @@ import { InputError } from "../../input/errors.js";
 import { LIMITS } from "../../input/limits.js";
 import { errorAt } from "../../input/place.js";
 import { quoted } from "../../input/suggest.js";
+import { addAttribute, type FileCell } from "./cells.js";
 import { type GmlToken, gmlTokens } from "./gml-tokens.js";
 import type { GraphBuilder } from "./graph-builder.js";
 
@@ -14,6 +15,8 @@ interface Block {
   readonly values: Map<string, GmlToken>;
   /** Keys are case-sensitive, so `Source` stands for `source` only in a block that has no such key. */
   readonly miscased: Map<string, GmlToken>;
+  /** The keys that say nothing of the graph's shape. */
+  readonly attributes: Map<string, FileCell>;
 }
 
 export function readGml(text: string, graph: GraphBuilder): void {
@@ -22,10 +25,11 @@ export function readGml(text: string, graph: GraphBuilder): void {
   for (const block of blocksOf(text)) {
     if (block.path === "/graph/node") {
       const label = valueOf(block, "label") ?? valueOf(block, "name");
-      graph.addNode(required(block, "id"), label?.text, block.line);
+      graph.addNode(required(block, "id"), label?.text, block.line, block.attributes);
     } else if (block.path === "/graph/edge") {
       const isOneWay = flagOf(block) ?? isDirected;
-      graph.addEdge(required(block, "source"), required(block, "target"), isOneWay, block.line);
+      const cells = graph.values.pick(block.attributes);
+      graph.addEdge(required(block, "source"), required(block, "target"), isOneWay, block.line, cells);
     } else if (/\/(?:node|edge)$/.test(block.path)) {
       throw errorAt(
         block.line,
@@ -97,12 +101,15 @@ function blockOf(parentPath: string, key: GmlToken): Block {
     line: key.line,
     values: new Map(),
     miscased: new Map(),
+    attributes: new Map(),
   };
 }
 
-function remember({ values, miscased }: Block, key: string, value: GmlToken): void {
+function remember({ values, miscased, attributes }: Block, key: string, value: GmlToken): void {
   const name = key.toLowerCase();
-  if (!USED_KEYS.has(name)) return;
+  if (!USED_KEYS.has(name))
+    return addAttribute(attributes, key, { text: value.text.trim(), line: value.line });
+  if (name === "label") addAttribute(attributes, key, value);
   if (values.has(key) && key !== "label" && key !== "name") {
     throw errorAt(value.line, `${key} is given twice. Keep one, or check the brackets.`);
   }

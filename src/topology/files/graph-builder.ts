@@ -3,14 +3,35 @@ import { InputError } from "../../input/errors.js";
 import { LIMITS } from "../../input/limits.js";
 import { errorAt } from "../../input/place.js";
 import { quoted } from "../../input/suggest.js";
-import { adjacencyOf } from "../adjacency.js";
+import { adjacencyOf, isSymmetric } from "../adjacency.js";
 import { IntList } from "../int-list.js";
+import type { SiteLinks } from "../link-table.js";
 import { Topology } from "../topology.js";
 import { cleanId, lookAlikes, numberNodes } from "./ids.js";
+import { LinkValues, type Attributes, type LinkCells, type LinkOptions } from "./link-values.js";
+
+export interface GraphOptions extends LinkOptions {
+  /** The scenario's word, if it has one, which overrules the file's. */
+  readonly directed?: boolean;
+}
+
+export interface FileGraph {
+  readonly topology: Topology;
+  /** Null unless the scenario asks for delay or loss. */
+  readonly links: SiteLinks | null;
+  readonly isDirected: boolean;
+}
+
+const NO_ATTRIBUTES: Attributes = new Map();
 
 /** Collects the nodes and edges that a reader finds, in any order, and makes a topology of them. */
 export class GraphBuilder {
   readonly notices: string[] = [];
+  readonly values: LinkValues;
+  /** For a table: the columns of an edge's ends. */
+  columns: { source: string; target: string } | null = null;
+  /** Set by formats that give an edge once from each end, which is then no repeat. */
+  listsBothWays = false;
   private readonly indexes = new Map<string, number>();
   private readonly firstLines: number[] = [];
   /** The label of each node that the file declares, by index. */
@@ -19,8 +40,9 @@ export class GraphBuilder {
   private readonly oneWay = new IntList();
   private selfLoops = 0;
 
-  /** `directed` is the scenario's word, if it has one, and overrules the file's. */
-  constructor(private readonly directed?: boolean) {}
+  constructor(private readonly options: GraphOptions) {
+    this.values = new LinkValues(options);
+  }
 
   get nodes(): number {
     return this.indexes.size;
@@ -39,22 +61,30 @@ export class GraphBuilder {
     for (const [id, index] of this.indexes) yield { id, line: this.firstLines[index] };
   }
 
-  addNode(id: string, label: string | undefined, line: number): void {
+  addNode(id: string, label: string | undefined, line: number, attributes = NO_ATTRIBUTES): void {
     const index = this.indexOf(id, line);
     if (this.declared.has(index)) {
       throw errorAt(line, `a second node has the id ${quoted(id)}. Give each node its own.`);
     }
     this.declared.set(index, label);
+    this.values.addNode(index, id, attributes, line);
   }
 
-  addEdge(source: string, target: string, isDirected: boolean, line: number): void {
+  /** A node that may have no edge, in a format that does not declare its nodes. */
+  mention(id: string, line: number): void {
+    this.indexOf(id, line);
+  }
+
+  addEdge(source: string, target: string, isDirected: boolean, line: number, cells: LinkCells = {}): void {
     const from = this.indexOf(source, line);
     const to = this.indexOf(target, line);
+    const isOneWay = this.options.directed ?? isDirected;
+    this.values.addEdge(from, to, isOneWay, line, cells);
     if (from === to) {
       this.selfLoops++;
       return;
     }
-    const ends = (this.directed ?? isDirected) ? this.oneWay : this.twoWay;
+    const ends = isOneWay ? this.oneWay : this.twoWay;
     ends.push(from);
     ends.push(to);
     if (this.twoWay.length + this.oneWay.length / 2 > LIMITS.links) {
@@ -70,18 +100,20 @@ export class GraphBuilder {
     }
   }
 
-  build(): Topology {
+  build(): FileGraph {
     const { ids, numbers } = numberNodes([...this.indexes.keys()], this.declared.size === 0);
-    if (ids.length < 2) {
+    const isOneSite = ids.length === 1 && this.options.spread === true;
+    if (ids.length < 2 && !isOneSite) {
       throw new InputError("the file holds fewer than two nodes. List at least one edge between two.");
     }
     const twoWay = this.renumbered(this.twoWay, numbers);
     const oneWay = this.renumbered(this.oneWay, numbers);
     const adjacency = adjacencyOf(ids.length, { twoWay, oneWay });
-    if (adjacency.targets.length === 0) {
+    if (adjacency.targets.length === 0 && !isOneSite) {
       throw new InputError("the file holds no edge between two nodes. List at least one.");
     }
-    this.reportEdges(twoWay.length + oneWay.length / 2 - adjacency.targets.length);
+    const isDirected = oneWay.length > 0 && !(this.listsBothWays && isSymmetric(adjacency));
+    this.reportEdges(twoWay.length + oneWay.length / 2 - adjacency.targets.length, isDirected);
     // Where nodes are declared, two similar ids are no slip.
     const alike = this.declared.size === 0 ? lookAlikes(ids) : undefined;
     if (alike !== undefined) {
@@ -90,7 +122,11 @@ export class GraphBuilder {
       );
       this.notices.push(`${first} and ${second} are two nodes. If they are one, spell them alike.`);
     }
-    return new Topology(ids.length, adjacency, { ids, ...this.labelsOf(ids, numbers) });
+    this.notices.push(...this.values.notices());
+    const isComplete = adjacency.targets.length === ids.length * (ids.length - 1);
+    const details = { ids, ...this.labelsOf(ids, numbers) };
+    const topology = new Topology(ids.length, isComplete ? null : adjacency, details);
+    return { topology, links: this.values.build(topology, numbers), isDirected };
   }
 
   private indexOf(given: string, line: number): number {
@@ -125,15 +161,16 @@ export class GraphBuilder {
     return ends.subarray(0, kept);
   }
 
-  private reportEdges(repeatedLinks: number): void {
-    const hasOneWay = this.oneWay.length > 0;
+  private reportEdges(repeatedLinks: number, hasOneWay: boolean): void {
     const removed = (count: number, noun: string): void => {
       if (count > 0) this.notices.push(`removed ${grouped(count)} ${noun}${count === 1 ? "" : "s"}.`);
     };
-    removed(hasOneWay ? repeatedLinks : repeatedLinks / 2, hasOneWay ? "parallel link" : "parallel edge");
-    removed(this.selfLoops, "self-loop");
-    if (hasOneWay && this.directed === undefined) {
-      this.notices.push("the file marks edges as directed. Set topology.directed: false to link both ways.");
+    if (!this.listsBothWays)
+      removed(hasOneWay ? repeatedLinks : repeatedLinks / 2, hasOneWay ? "parallel link" : "parallel edge");
+    if (this.options.spread !== true) removed(this.selfLoops, "self-loop");
+    if (hasOneWay && this.options.directed === undefined) {
+      const cause = this.listsBothWays ? "some links have no link back" : "the file marks edges as directed";
+      this.notices.push(`${cause}. Set topology.directed: false to link both ways.`);
     }
   }
 

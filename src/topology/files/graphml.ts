@@ -3,6 +3,7 @@ import type { InputError } from "../../input/errors.js";
 import { LIMITS } from "../../input/limits.js";
 import { errorAt, lineAt } from "../../input/place.js";
 import { quoted } from "../../input/suggest.js";
+import { addAttribute, type FileCell } from "./cells.js";
 import type { GraphBuilder } from "./graph-builder.js";
 
 const DIRECTIONS = {
@@ -17,6 +18,16 @@ interface Element {
   /** Inside `<data>`, other vocabularies may use the names `node` and `edge`. */
   readonly isData: boolean;
   label?: string;
+  text?: string;
+  /** Of a node or an edge, by name. */
+  data?: Map<string, FileCell>;
+}
+
+/** A `<key>`: the name of an attribute, and its value where an element gives none. */
+interface DataKey {
+  readonly name: string;
+  readonly domain: string;
+  fallback?: FileCell;
 }
 
 export function readGraphml(text: string, graph: GraphBuilder): void {
@@ -29,6 +40,7 @@ class GraphmlReader {
   private readonly parser = new SaxesParser();
   private readonly open: Element[] = [];
   private readonly labelKeys = new Set<string | undefined>(["label"]);
+  private readonly keys = new Map<string | undefined, DataKey>();
   private skippedLines = 0;
   private graphs = 0;
 
@@ -48,8 +60,8 @@ class GraphmlReader {
         throw this.error("XML entities are not expanded. Write their text out.");
     });
     parser.on("opentag", ({ name, attributes }) => this.enter(name, attributes));
-    parser.on("text", (content) => this.takeLabel(content));
-    parser.on("cdata", (content) => this.takeLabel(content));
+    parser.on("text", (content) => this.takeText(content));
+    parser.on("cdata", (content) => this.takeText(content));
     parser.on("closetag", () => this.leave());
     parser.write(xml).close();
   }
@@ -82,11 +94,12 @@ class GraphmlReader {
     }
     if (name === "key") this.noteKey(element);
     if (name === "graph") this.noteGraph(parent);
-    if (name === "edge") this.addEdge(element, parent);
   }
 
   private noteKey({ attributes }: Element): void {
-    const isForNodes = ["node", "all"].includes(attributes.for ?? "all");
+    const domain = attributes.for ?? "all";
+    this.keys.set(attributes.id, { name: attributes["attr.name"] ?? attributes.id ?? "", domain });
+    const isForNodes = ["node", "all"].includes(domain);
     if (isForNodes && /^(?:label|name)$/i.test(attributes["attr.name"] ?? ""))
       this.labelKeys.add(attributes.id);
   }
@@ -104,11 +117,21 @@ class GraphmlReader {
 
   private addEdge(edge: Element, parent: Element | undefined): void {
     const isDirected = directionOf(edge, "directed") ?? directionOf(parent ?? edge, "edgedefault") ?? false;
-    this.graph.addEdge(required(edge, "source"), required(edge, "target"), isDirected, edge.line);
+    const cells = this.graph.values.pick(this.dataOf(edge));
+    this.graph.addEdge(required(edge, "source"), required(edge, "target"), isDirected, edge.line, cells);
   }
 
-  private takeLabel(content: string): void {
+  private dataOf({ name: domain, data = new Map<string, FileCell>() }: Element): Map<string, FileCell> {
+    for (const { name, fallback, domain: own } of this.keys.values()) {
+      if (fallback !== undefined && !data.has(name) && (own === domain || own === "all"))
+        data.set(name, fallback);
+    }
+    return data;
+  }
+
+  private takeText(content: string): void {
     const element = this.open.at(-1);
+    if (element?.isData === true) element.text = (element.text ?? "") + content;
     // yEd keeps a label in an element of its own.
     const isLabel =
       element?.name === "data" ? this.labelKeys.has(element.attributes.key) : element?.name === "nodelabel";
@@ -119,9 +142,17 @@ class GraphmlReader {
 
   private leave(): void {
     const element = this.open.pop();
-    if (element?.name === "node" && !element.isData) {
-      this.graph.addNode(required(element, "id"), element.label, element.line);
-    }
+    const parent = this.open.at(-1);
+    if (element === undefined || parent === undefined || parent.isData) return;
+    const { name, attributes, label, line } = element;
+    if (name === "node") this.graph.addNode(required(element, "id"), label, line, this.dataOf(element));
+    if (name === "edge") this.addEdge(element, parent);
+    if (!element.isData) return;
+    const cell = { text: element.text?.trim() ?? "", line };
+    const key = this.keys.get(name === "data" ? attributes.key : parent.attributes.id);
+    if (name === "data")
+      addAttribute((parent.data ??= new Map<string, FileCell>()), key?.name ?? attributes.key ?? "", cell);
+    else if (key !== undefined) key.fallback = cell;
   }
 }
 

@@ -1,6 +1,6 @@
 const PLAIN_WHOLE_NUMBER = /^(?:0|-?[1-9]\d{0,14})$/;
 /** A whole number as a column of floats is written: `2.0`, `2,00` or `2.000000e+00`. */
-const WHOLE_FLOAT = /^-?(?:0|[1-9]\d*)(?:[.,](?:0|00|0{4,})|(?:\.\d+)?e\+\d+)$/i;
+export const WHOLE_FLOAT = /^-?(?:0|[1-9]\d*)(?:[.,](?:0|00|0{4,})|(?:\.\d+)?e\+\d+)$/i;
 
 /** Removes differences that cannot be seen, which would split one node in two. */
 export function cleanId(id: string): string {
@@ -14,6 +14,12 @@ export function cleanId(id: string): string {
 
 export function isNumeric(id: string): boolean {
   return /^[+-]?\d+(?:[.,]\d+)?(?:e[+-]?\d+)?$/i.test(id);
+}
+
+/** Whether the cells are 0, 1, 2, … or 1, 2, 3, …, as tools number rows and columns. */
+export function isCounting(cells: readonly string[]): boolean {
+  const first = cells[0] === "0" ? 0 : 1;
+  return cells.every((cell, index) => cell === String(first + index));
 }
 
 /**

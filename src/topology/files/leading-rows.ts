@@ -3,7 +3,7 @@ import { errorAt } from "../../input/place.js";
 import { quoted } from "../../input/suggest.js";
 import type { Columns } from "./columns.js";
 import type { GraphBuilder } from "./graph-builder.js";
-import { cleanId, isNumeric } from "./ids.js";
+import { cleanId, isCounting, isNumeric } from "./ids.js";
 import type { Row } from "./rows.js";
 
 const SAY_WHICH =
@@ -30,6 +30,9 @@ export function countHeadings(head: readonly Row[], columns: Columns, graph: Gra
       continue;
     }
     if (ends.every(isNumeric)) {
+      // pandas heads unnamed columns with their numbers.
+      if (isCounting(row.cells) && ends[0] === "0" && !ends.some(recurs) && !belowIds.some(isNumeric))
+        continue;
       const nodes = graph.nodes + new Set(belowIds.filter((id) => !graph.has(id))).size;
       if (isSizeLine(ends, below.length + graph.edges, nodes)) {
         throw errorAt(

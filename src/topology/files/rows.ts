@@ -17,6 +17,10 @@ export interface Row {
   /** Trimmed, and with no empty cells at the end. */
   readonly cells: readonly string[];
   readonly line: number;
+  /** The number of cells, with the empty ones at the end. */
+  readonly width: number;
+  /** The attributes that networkx writes after the ids, as in `{'delay': 2}`. */
+  readonly dictionary?: string;
 }
 
 /** networkx writes tuples as ids, and a dictionary of attributes after them; both have spaces inside. */
@@ -44,15 +48,24 @@ export function* linesOf(text: string): Iterable<{ written: string; line: number
   }
 }
 
+/** Excel's first line `sep=;` names the separator. The text keeps its line numbers. */
+export function withoutHint(given: string): { text: string; hinted: Separator | undefined } {
+  const hint = /^"?sep=(.)"?(?=\n)/i.exec(given);
+  return { text: given.slice(hint?.[0].length ?? 0), hinted: separatorOf(hint?.[1]) };
+}
+
 /** Visits the rows that are neither blank nor comments, without holding them all. */
 export function forEachRow(text: string, separator: Separator, visit: (row: Row) => void): void {
-  const take = (cells: string[], line: number): void => {
+  const take = (cells: string[], line: number, dictionary?: string): void => {
+    const width = cells.length;
     while (cells.at(-1) === "") cells.pop();
-    if (cells.length > 0) visit({ cells, line });
+    if (cells.length > 0) visit({ cells, line, width, dictionary });
   };
   if (separator !== "space" && text.includes('"')) return forEachQuotedRow(text, DELIMITERS[separator], take);
   for (const { written, line } of linesOf(text)) {
-    if (!isComment(written)) take(splitLine(written, separator), line);
+    if (isComment(written)) continue;
+    const dictionary = written.includes("{'") ? written.slice(written.indexOf("{'")) : undefined;
+    take(splitLine(written, separator), line, dictionary);
   }
 }
 

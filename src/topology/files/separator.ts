@@ -26,7 +26,10 @@ export function detectSeparator(text: string): Separator {
   if (mark === undefined || (mark === "tab" && isAlignedWithTabs(lines))) return "space";
   const splitsIds = (other: Separator): boolean =>
     lines.every((line) => splitLine(line, mark).slice(0, 2).join("").includes(DELIMITERS[other]));
-  const rival = named ? undefined : marks.find((other) => other !== mark && splitsIds(other));
+  const rival = named
+    ? undefined
+    : (marks.find((other) => other !== mark && splitsIds(other)) ??
+      (hasPath(lines, "space") && !hasPath(lines, mark) ? "space" : undefined));
   if (rival === undefined || lines.length === 0) return mark;
   // In "a,<tab>b" the tab is only padding.
   if (mark === "tab" && lines.every((line) => line.includes(`${DELIMITERS[rival]}\t`))) return rival;
@@ -34,6 +37,29 @@ export function detectSeparator(text: string): Separator {
     sample[0].line,
     `a ${mark} or a ${rival} could separate the cells. Set topology.separator to one.`,
   );
+}
+
+/** Whether some edge begins where another ends, as in nearly every graph, if the lines are split so. */
+function hasPath(lines: readonly string[], separator: Separator): boolean {
+  const edges = lines.map((line) => splitLine(line, separator));
+  if (separator === "space" && edges.some((cells) => cells.length < 2 || /[,;|]$/.test(cells[0])))
+    return false;
+  const sources = new Set(edges.map(([source]) => source));
+  return edges.some(([source, target]) => target !== source && sources.has(target));
+}
+
+/** The rarest mark that most lines have. Between digits that spaces set apart, a comma is a decimal one. */
+export function matrixSeparator(text: string): Separator {
+  const lines = sampleOf(text).map(({ bare }) => bare);
+  const isUsual = (test: (line: string) => boolean): boolean => 2 * lines.filter(test).length > lines.length;
+  const mark = MARKS.find((name) => isUsual((line) => line.trim().includes(DELIMITERS[name])));
+  return mark === undefined || (mark === "comma" && isUsual((line) => /\d +\d/.test(line))) ? "space" : mark;
+}
+
+/** In a list of neighbours, many lines may have one id only. */
+export function listSeparator(text: string): Separator {
+  const lines = sampleOf(text).map(({ bare }) => bare.trim());
+  return MARKS.find((name) => lines.some((line) => line.includes(DELIMITERS[name]))) ?? "space";
 }
 
 /** `bare` is the line with quoted text, tuples, dictionaries and comments left out. */

@@ -2,11 +2,10 @@ import { errorAt } from "../../input/place.js";
 import { quoted } from "../../input/suggest.js";
 import type { GraphBuilder } from "./graph-builder.js";
 import { isNumeric } from "./ids.js";
+import { looksLike, looksLikeMatrix, NAME_THE_COLUMNS } from "./other-formats.js";
 import type { Row, Separator } from "./rows.js";
 
-export const NAME_THE_COLUMNS =
-  "set topology.source and topology.target to the columns of an edge's two ends.";
-const MISSING_OR_TOTAL = /^(?:n\/?a|nan|null|none|-+|\?|(?:grand )?(?:sub)?totals?:?|sum:?|count:?)$/i;
+export const MISSING_OR_TOTAL = /^(?:n\/?a|nan|null|none|-+|\?|(?:grand )?(?:sub)?totals?:?|sum:?|count:?)$/i;
 /** More words than this among numbers are names, not slips. */
 const STRAY_WORDS = 4;
 
@@ -17,8 +16,9 @@ export class TableShape {
   private widest: Row | undefined;
   private narrowest = Infinity;
   private isBinary = true;
-  private readonly sources = new Set<string>();
-  private hasRepeatedSource = false;
+  private isAllNumbers = true;
+  /** Each row by its first cell, until one repeats. */
+  private lists: Map<string, readonly string[]> | null = new Map();
 
   constructor(private readonly separator: Separator) {}
 
@@ -29,25 +29,20 @@ export class TableShape {
     if (cells.length > (this.widest?.cells.length ?? 0)) this.widest = row;
     this.narrowest = Math.min(this.narrowest, cells.length);
     this.isBinary &&= cells.slice(1).every((cell) => /^[01](?:\.0+(?:e\+0+)?)?$/.test(cell));
-    this.hasRepeatedSource ||= this.sources.size === this.sources.add(cells[0]).size;
+    this.isAllNumbers &&= cells.slice(1).every(isNumeric);
+    if (this.lists?.size === this.lists?.set(cells[0], cells).size) this.lists = null;
   }
 
-  check(graph: GraphBuilder, firstExtra: number): void {
+  /** `valueColumns` is the number of other columns that are in use. */
+  check(graph: GraphBuilder, firstExtra: number, valueColumns: number): void {
     const { first, widest } = this;
     if (first === undefined || widest === undefined || widest.cells.length <= firstExtra) return;
     const width = widest.cells.length;
     const extras = widest.cells.slice(firstExtra);
     const isRagged = this.narrowest < width;
     const isSquare = !isRagged && this.rows > 2 && (width === this.rows || width === this.rows + 1);
-    if (
-      isSquare &&
-      (this.isBinary || (first.cells[0] === "0" && first.cells.every(isNumeric) && width > 4))
-    ) {
-      throw errorAt(
-        first.line,
-        `this looks like an adjacency matrix. Write one edge on each line, or ${NAME_THE_COLUMNS}`,
-      );
-    }
+    const isWide = this.isAllNumbers && width > 4 && Math.abs(width - this.rows) <= 1;
+    if ((isSquare && this.isBinary) || isWide) throw looksLikeMatrix(first.line);
     const hasWordIds = !widest.cells.slice(0, 2).every(isNumeric);
     const hasSurplusWords = widest.cells
       .slice(Math.max(2, this.narrowest - 1))
@@ -59,14 +54,26 @@ export class TableShape {
       );
     }
     const hasOnlyIds = extras.every((cell) => graph.has(cell) || /^\d+$/.test(cell));
-    if (isRagged && !this.hasRepeatedSource && hasOnlyIds && extras.some((cell) => graph.has(cell))) {
-      throw errorAt(
-        widest.line,
-        `this looks like an adjacency list. Write one edge on each line, or ${NAME_THE_COLUMNS}`,
-      );
-    }
-    graph.notices.push(
-      `edges are read from columns ${firstExtra - 1} and ${firstExtra}; the other columns are not used.`,
+    const isList = isRagged
+      ? hasOnlyIds && extras.some((cell) => graph.has(cell))
+      : this.listsNeighbours(width);
+    if (this.lists !== null && valueColumns === 0 && isList)
+      throw looksLike("an adjacency list", "adjacency-list", widest.line);
+    if (extras.length <= valueColumns) return;
+    const others =
+      valueColumns === 0
+        ? "the other columns are not used. topology.delay and topology.loss can name one"
+        : "some other columns are not used";
+    graph.notices.push(`edges are read from columns ${firstExtra - 1} and ${firstExtra}; ${others}.`);
+  }
+
+  /** For rows of one width: each names other nodes, once each. With only two, those must name it back, or one could be a weight. */
+  private listsNeighbours(width: number): boolean {
+    const { lists } = this;
+    return [...(lists ?? [])].every(
+      ([id, cells]) =>
+        new Set(cells).size === width &&
+        cells.every((other) => (width > 3 ? lists?.has(other) : lists?.get(other)?.includes(id))),
     );
   }
 }

@@ -1,11 +1,15 @@
 import { errorAt } from "../../input/place.js";
 import { foldName, quoted } from "../../input/suggest.js";
-import { chooseColumns, type ColumnOptions, type Columns } from "./columns.js";
+import { joinUnits } from "./cells.js";
+import { chooseColumns, namedEnds, type ColumnOptions, type Columns } from "./columns.js";
 import type { GraphBuilder } from "./graph-builder.js";
+import { readGuardedOverlay } from "./guarded-ids.js";
 import { countHeadings, edgeOrHeading, shown } from "./leading-rows.js";
-import { forEachRow, isComment, linesOf, type Row, type Separator, separatorOf } from "./rows.js";
+import { NAME_THE_COLUMNS, refuseOtherFormats, refuseSpacedMatrix } from "./other-formats.js";
+import { forEachRow, isComment, linesOf, type Row, type Separator, withoutHint } from "./rows.js";
 import { detectSeparator } from "./separator.js";
-import { checkStrayIds, NAME_THE_COLUMNS, TableShape } from "./shape-checks.js";
+import { checkStrayIds, TableShape } from "./shape-checks.js";
+import { columnName, ValueColumns } from "./value-columns.js";
 
 export interface TableOptions extends ColumnOptions {
   readonly separator?: Separator;
@@ -15,34 +19,41 @@ export interface TableOptions extends ColumnOptions {
 const HEAD_ROWS = 24;
 
 /** Reads an edge list or a CSV file: they differ only in what separates the cells. */
-export function readTable(given: string, options: TableOptions, graph: GraphBuilder): void {
-  // Excel's first line `sep=;` names the separator.
-  const hint = /^"?sep=(.)"?(?=\n)/i.exec(given);
-  const text = given.slice(hint?.[0].length ?? 0);
-  const separator = options.separator ?? separatorOf(hint?.[1]) ?? detectSeparator(text);
+export function readTable(given: string, graph: GraphBuilder, options: TableOptions): void {
+  const { text, hinted } = withoutHint(given);
+  const isUnguided = [options.separator, options.source, options.header].every((key) => key === undefined);
+  if (isUnguided && !graph.values.isAsked && readGuardedOverlay(text, graph)) return;
+  if (isUnguided && /^[\s\d]/.test(text)) refuseSpacedMatrix(text);
+  const separator = options.separator ?? hinted ?? detectSeparator(text);
+  const hasSplitUnits = separator === "space" && graph.values.isAsked;
   const head: Row[] = [];
   let table: EdgeTable | undefined;
-  const start = (): EdgeTable =>
-    new EdgeTable(head, { ...options, separator }, isMarkedDirected(text), graph);
-  forEachRow(text, separator, (row) => {
+  const start = (): EdgeTable => new EdgeTable(head, { ...options, separator }, markedKind(text), graph);
+  forEachRow(text, separator, (split) => {
+    const cells = hasSplitUnits ? [...split.cells.slice(0, 2), ...joinUnits(split.cells.slice(2))] : null;
+    const row = cells === null ? split : { ...split, cells, width: cells.length };
     if (head.length < HEAD_ROWS) head.push(row);
     else (table ??= start()).add(row);
   });
   if (head.length > 0) (table ?? start()).finish();
 }
 
-/** SNAP's opening comments say `# Directed graph`, and KONECT's `% asym`. */
-function isMarkedDirected(text: string): boolean {
+type GraphKind = "directed" | "bipartite" | "plain";
+
+/** SNAP's opening comments say `# Directed graph`, and KONECT's `% asym` or `% bip`. */
+function markedKind(text: string): GraphKind {
   for (const { written } of linesOf(text)) {
-    if (/^\s*(?:#\s*directed (?:graph|network)\b|%\s*asym\b)/i.test(written)) return true;
+    if (/^\s*(?:#\s*directed (?:graph|network)\b|%\s*asym\b)/i.test(written)) return "directed";
+    if (/^\s*%\s*bip\b/i.test(written)) return "bipartite";
     if (!isComment(written) && /^\s*\d+\W+\d/.test(written)) break;
   }
-  return false;
+  return "plain";
 }
 
 /** The first rows are held back until the rest has shown what an edge looks like. */
 class EdgeTable {
   private readonly columns: Columns;
+  private readonly values: ValueColumns;
   private readonly shape: TableShape;
   /** Gephi's column that says `Directed` or `Undirected`, or one that says `true` or `false`; else -1. */
   private readonly directionColumn: number;
@@ -51,10 +62,13 @@ class EdgeTable {
   constructor(
     private readonly head: readonly Row[],
     private readonly options: TableOptions & { separator: Separator },
-    private readonly isDirected: boolean,
+    private readonly kind: GraphKind,
     private readonly graph: GraphBuilder,
   ) {
+    const isGuess = options.source === undefined && kind !== "bipartite";
+    if (isGuess && !head.some(({ cells }) => namedEnds(cells))) refuseOtherFormats(head);
     this.columns = chooseColumns(head, options);
+    this.values = new ValueColumns(graph.values, this.columns, head);
     this.shape = new TableShape(options.separator);
     this.headerNames = this.columns.header?.cells.map(foldName) ?? [];
     const flagColumn = this.headerNames.indexOf("directed");
@@ -70,7 +84,9 @@ class EdgeTable {
       throw errorAt(
         line,
         `${shown(row)} is not an edge, which needs an id in columns ${source + 1} and ${target + 1} (separator: ${this.options.separator}). ` +
-          "Complete the line, or start it with #.",
+          (isAssumed && cells.length === 1
+            ? "Complete the line, or start it with #. If this is an adjacency list, set topology.format: adjacency-list."
+            : "Complete the line, or start it with #."),
       );
     }
     if (cells[source].includes("\n") || cells[target].includes("\n")) {
@@ -84,8 +100,17 @@ class EdgeTable {
           `with a ${this.options.separator} in it, or, by number, ${NAME_THE_COLUMNS}`,
       );
     }
+    // The two columns of a bipartite graph number different sets of nodes.
+    const [left, right] = this.kind === "bipartite" ? ["a", "b"] : ["", ""];
     if (isAssumed) this.shape.see(row);
-    this.graph.addEdge(cells[source], cells[target], this.directionOf(row) ?? this.isDirected, line);
+    const isDirected = this.directionOf(row) ?? this.kind === "directed";
+    this.graph.addEdge(
+      left + cells[source],
+      right + cells[target],
+      isDirected,
+      line,
+      this.values.cellsOf(row),
+    );
   }
 
   finish(): void {
@@ -95,21 +120,30 @@ class EdgeTable {
       if (columns.header) this.refuseEdgeAboveHeader(row);
       graph.notices.push(`line ${row.line}: skipped ${shown(row)} as a title or header.`);
     }
+    const header = columns.header ?? head.slice(0, skipped).at(-1);
+    const names = header?.cells.length === head.at(-1)?.cells.length ? header : columns.header;
+    graph.columns = { source: columnName(columns.source, names), target: columnName(columns.target, names) };
+    this.values.name(names);
+    if (this.kind === "bipartite")
+      graph.notices.push(
+        "the graph is bipartite: the first column's nodes are a1, a2, …, and the second's b1, b2, …",
+      );
     for (const row of head.slice(skipped)) this.add(row);
     this.refuseHeaderOfNodes();
-    this.shape.check(graph, columns.target + 1);
+    this.shape.check(graph, columns.target + 1, this.values.positions.length);
     checkStrayIds(graph);
   }
 
   private headings(): number {
-    if (this.options.header !== false) return countHeadings(this.head, this.columns, this.graph);
+    if (this.options.header !== false && this.kind !== "bipartite")
+      return countHeadings(this.head, this.columns, this.graph);
     return 0;
   }
 
   /** Nodes may be called `start` and `end`, and then the edge between them only looks like a header. */
   private refuseHeaderOfNodes(): void {
     const { source, target, header } = this.columns;
-    if (header === undefined || this.options.header === true) return;
+    if (header === undefined || this.options.header === true || header.cells[0] === "") return;
     if ([source, target].some((end) => this.graph.has(header.cells.at(end) ?? "")))
       throw edgeOrHeading(header);
   }

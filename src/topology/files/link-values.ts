@@ -1,0 +1,172 @@
+import { InputError } from "../../input/errors.js";
+import { errorAt } from "../../input/place.js";
+import { foldName, quoted, suggest } from "../../input/suggest.js";
+import { IntList } from "../int-list.js";
+import { entryOf, type SiteLinks } from "../link-table.js";
+import { withOwnSite } from "../spread.js";
+import type { Topology } from "../topology.js";
+import { checkAgainstNames, unusedNotices } from "./attribute-names.js";
+import { CellReader, type CellOptions, type FileCell } from "./cells.js";
+import { coordinatesOf, distanceKm, type Coordinates } from "./coordinates.js";
+
+export const FROM_DISTANCE = "distance";
+export const FROM_CELLS = "cells";
+/** Light in glass fibre. */
+export const FIBRE_KM_PER_S = 200_000;
+export const QUANTITIES = ["delay", "loss"] as const;
+type Quantity = (typeof QUANTITIES)[number];
+
+export interface LinkOptions extends CellOptions {
+  /** The name of an attribute or a column, or a column's number. */
+  readonly delay?: string | number;
+  readonly loss?: string | number;
+  readonly speed?: `${number}km/s`;
+  /** Sites hold several nodes, so a self-loop is the link between those. */
+  readonly spread?: boolean;
+}
+
+export type LinkCells = Partial<Record<Quantity, FileCell>>;
+export type Attributes = ReadonlyMap<string, FileCell>;
+
+/** A file with a name of its own on every edge would fill the memory. */
+const MOST_NAMES = 200;
+const UNSET = -1;
+
+/** Collects the delay and loss that the scenario asks for, and the names of the values that it does not. */
+export class LinkValues {
+  readonly isAsked: boolean;
+  readonly cells: CellReader;
+  /** What the file calls the values that are read. */
+  readonly names: Partial<Record<Quantity, string>> = {};
+  private readonly seenNames = new Set<string>();
+  /** For each edge: its source, its target, 1 if it is one-way, and its line. */
+  private readonly edges = new IntList();
+  private readonly amounts: Record<Quantity, number[]> = { delay: [], loss: [] };
+  private readonly places: Coordinates[] = [];
+
+  constructor(readonly options: LinkOptions) {
+    this.isAsked = options.delay !== undefined || options.loss !== undefined;
+    this.cells = new CellReader(options);
+  }
+
+  seeNames(names: Iterable<string>): void {
+    for (const name of names) if (this.seenNames.size < MOST_NAMES) this.seenNames.add(name);
+  }
+
+  addNode(index: number, id: string, attributes: Attributes, line: number): void {
+    this.seeNames(attributes.keys());
+    if (this.options.delay === FROM_DISTANCE) this.places[index] = coordinatesOf(id, attributes, line);
+  }
+
+  /** Picks an edge's delay and loss from among its attributes. */
+  pick(attributes: Attributes): LinkCells {
+    this.seeNames(attributes.keys());
+    const cells: LinkCells = {};
+    for (const quantity of QUANTITIES) {
+      const asked = this.options[quantity];
+      if (typeof asked !== "string" || asked === FROM_DISTANCE) continue;
+      const name = attributes.has(asked)
+        ? asked
+        : [...attributes.keys()].find((key) => foldName(key) === foldName(asked));
+      if (name === undefined) continue;
+      this.names[quantity] = name;
+      cells[quantity] = attributes.get(name);
+    }
+    return cells;
+  }
+
+  addEdge(from: number, to: number, isOneWay: boolean, line: number, cells: LinkCells): void {
+    const { delay, loss, spread } = this.options;
+    if (!this.isAsked || (from === to && spread !== true)) return;
+    for (const value of [from, to, Number(isOneWay), line]) this.edges.push(value);
+    if (delay !== undefined && delay !== FROM_DISTANCE)
+      this.amounts.delay.push(this.cells.delayMsOf(cells.delay ?? this.refuseMissing("delay", line)));
+    if (loss !== undefined)
+      this.amounts.loss.push(this.cells.lossOf(cells.loss ?? this.refuseMissing("loss", line)));
+  }
+
+  notices(): string[] {
+    const { options, names, cells } = this;
+    const idleUnits = (["delayUnit", "lossUnit"] as const).filter(
+      (key) => options[key] && !cells.usedUnit[key],
+    );
+    return [
+      ...checkAgainstNames(
+        names,
+        cells.usedUnit.delayUnit ? options : { ...options, delayUnit: undefined },
+        cells.usedUnit.lossUnit,
+      ),
+      ...idleUnits.map((key) => `topology.${key} has no effect, since each value has a unit of its own.`),
+      ...unusedNotices([...this.seenNames].filter((name) => name !== names.delay && name !== names.loss)),
+    ];
+  }
+
+  /** `numbers` gives the site of each index that an edge was added with. */
+  build(sites: Topology, numbers: Int32Array): SiteLinks | null {
+    if (!this.isAsked) return null;
+    const adjacency = withOwnSite(sites, true);
+    const edges = this.edges.values();
+    const sources = new Int32Array(adjacency.targets.length).fill(UNSET);
+    const assign = (from: number, to: number, edge: number): void => {
+      const entry = entryOf(adjacency, from, to);
+      if (sources[entry] === UNSET) sources[entry] = edge;
+      else
+        this.refuseConflict(sources[entry], edge, `${quoted(sites.idOf(from))} to ${quoted(sites.idOf(to))}`);
+    };
+    const endsOf = (edge: number): [number, number] => [
+      numbers[edges[4 * edge]],
+      numbers[edges[4 * edge + 1]],
+    ];
+    for (let edge = 0; edge < edges.length / 4; edge++) {
+      const [from, to] = endsOf(edge);
+      assign(from, to, edge);
+      if (edges[4 * edge + 2] === 0) assign(to, from, edge);
+    }
+    // A reply goes back over a one-way link, and meets the same delay and loss.
+    for (let edge = 0; edge < edges.length / 4; edge++) {
+      const [from, to] = endsOf(edge);
+      const back = entryOf(adjacency, to, from);
+      if (sources[back] === UNSET) sources[back] = edge;
+    }
+    const byEntry = (amounts: readonly number[]): Float64Array =>
+      new Float64Array(sources.length).map((_, entry) =>
+        sources[entry] === UNSET ? 0 : (amounts[sources[entry]] ?? 0),
+      );
+    const delaysMs = this.options.delay === FROM_DISTANCE ? this.travelTimesMs() : this.amounts.delay;
+    return { ...adjacency, delaysMs: byEntry(delaysMs), losses: byEntry(this.amounts.loss) };
+  }
+
+  private travelTimesMs(): number[] {
+    const { speed = `${FIBRE_KM_PER_S}km/s`, mostDelayMs = Infinity } = this.options;
+    const edges = this.edges.values();
+    return Array.from({ length: edges.length / 4 }, (_, edge) => {
+      const [from, to, , line] = edges.subarray(4 * edge, 4 * edge + 4);
+      const delayMs = (1000 * distanceKm(this.places[from], this.places[to])) / parseFloat(speed);
+      if (delayMs <= mostDelayMs) return delayMs;
+      throw errorAt(
+        line,
+        `at ${speed} this edge takes ${Math.round(delayMs)}ms, and a run with this period holds a datagram for at most ${mostDelayMs}ms. Raise topology.speed or period.`,
+      );
+    });
+  }
+
+  private refuseMissing(quantity: Quantity, line: number): never {
+    const asked = String(this.options[quantity]);
+    const isElsewhere = this.names[quantity] !== undefined || this.seenNames.size === 0;
+    const remedy = isElsewhere
+      ? "Give it one."
+      : `Give it one, or correct topology.${quantity}. ${suggest(asked, [...this.seenNames].slice(0, 20))}`;
+    throw errorAt(line, `this edge has no ${quoted(asked)} for its ${quantity}. ${remedy}`);
+  }
+
+  private refuseConflict(earlier: number, later: number, link: string): void {
+    const quantity = QUANTITIES.find((name) => this.amounts[name][earlier] !== this.amounts[name][later]);
+    if (quantity === undefined) return;
+    const edges = this.edges.values();
+    const isWayBack = edges[4 * earlier] !== edges[4 * later];
+    throw new InputError(
+      `line ${edges[4 * later + 3]}: the link from ${link} has another ${quantity} on line ${edges[4 * earlier + 3]}. ` +
+        (isWayBack ? "Set topology.directed: true to give each way its own, or keep one." : "Keep one."),
+    );
+  }
+}

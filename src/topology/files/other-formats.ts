@@ -1,0 +1,98 @@
+import type { InputError } from "../../input/errors.js";
+import { errorAt } from "../../input/place.js";
+import { quoted } from "../../input/suggest.js";
+import { hasNoValue, joinUnits } from "./cells.js";
+import { isNumeric } from "./ids.js";
+import type { Row } from "./rows.js";
+
+// Signs in a table's first rows that it is no edge list.
+
+export const NAME_THE_COLUMNS =
+  "set topology.source and topology.target to the columns of an edge's two ends.";
+
+export function looksLike(kind: string, format: string, line: number): InputError {
+  return errorAt(
+    line,
+    `this looks like ${kind}. Set topology.format: ${format}; or, for an edge list, ${NAME_THE_COLUMNS}`,
+  );
+}
+
+export const looksLikeMatrix = (line: number): InputError => looksLike("a matrix", "matrix", line);
+
+/** Whether the rows are the top of a square with an empty diagonal, or of one that mirrors itself. */
+function isTopOfMatrix(rows: readonly (readonly string[])[]): boolean {
+  if (rows.length < 3 || rows.some((cells) => cells.length < rows.length - 1) || rows[0].length < rows.length)
+    return false;
+  const isNothing = (cell = ""): boolean => hasNoValue(cell) || /^0(?:[.,]0*)?(?:e[+-]0+)?\s*\D*$/.test(cell);
+  return (
+    rows.every((cells, row) => isNothing(cells[row])) ||
+    rows.every(
+      (cells, row) =>
+        cells[row] === rows[0][0] && rows.every((others, column) => cells[column] === others[row]),
+    )
+  );
+}
+
+function isMatrix(head: readonly Row[]): boolean {
+  const rows = head.map(({ cells }) => cells).filter((cells) => cells.length > 2);
+  const [header = [], ...body] = rows;
+  const hasNamesTwice =
+    body.length > 1 &&
+    header.length >= body.length &&
+    !header.some(isNumeric) &&
+    body.every(([label]) => header.includes(label) && !isNumeric(label)) &&
+    body.every((cells) => !header.includes(cells[1]));
+  const isLabelled = rows.length > 3 || !isNumeric(header[0] ?? "");
+  return (
+    (hasNamesTwice && new Set(body.map(([label]) => label)).size === body.length) ||
+    [rows, body].some(
+      (part) => isTopOfMatrix(part) || (isLabelled && isTopOfMatrix(part.map((cells) => cells.slice(1)))),
+    )
+  );
+}
+
+/** Decimal commas or units would lead the edge-list reader to split such a matrix elsewhere. */
+export function refuseSpacedMatrix(text: string): void {
+  const lines = text
+    .slice(0, 1 << 20)
+    .split("\n", 24)
+    .filter((line) => /^\s*\d/.test(line));
+  if (isTopOfMatrix(lines.map((line) => joinUnits(line.trim().split(/\s+/))))) throw looksLikeMatrix(1);
+}
+
+/** The second column has a few words that are no source, and the third has the ids. */
+function hasLinkKinds(head: readonly Row[]): boolean {
+  const rows = head.map(({ cells }) => cells).filter((cells) => cells.length > 1);
+  if (rows.length < 2 || rows.some((cells) => cells.length < 3)) return false;
+  const [sources, kinds, targets] = [0, 1, 2].map((column) => new Set(rows.map((cells) => cells[column])));
+  if (targets.size <= kinds.size || [...kinds].some((kind) => isNumeric(kind) || sources.has(kind)))
+    return false;
+  const shared = [...targets].filter((id) => sources.has(id));
+  if ([...targets].every(isNumeric))
+    return 2 * shared.length > targets.size && 2 * targets.size > rows.length;
+  return (
+    shared.length > 0 ||
+    (kinds.size === 1 &&
+      rows.length > 3 &&
+      targets.size === rows.length &&
+      ![...targets].some((id) => /^\d/.test(id)))
+  );
+}
+
+/** For a table whose ends nothing names. */
+export function refuseOtherFormats(head: readonly Row[]): void {
+  const { line } = head[0];
+  if (isMatrix(head)) throw looksLikeMatrix(line);
+  const arrow = head.find(
+    ({ cells }) => /^(?:<?[-=]+>|<[-=]+|--+|[→↔])$/.test(cells[1] ?? "") && cells.length > 2,
+  );
+  if (arrow !== undefined) {
+    throw errorAt(
+      arrow.line,
+      `${quoted(arrow.cells[1])} is an arrow, not a node. Set topology.source: 1 and topology.target: 3, and topology.directed: true for one-way links.`,
+    );
+  }
+  if (head.every(({ cells }) => /^[^:]+:$/.test(cells[0]) || cells[1] === ":"))
+    throw looksLike("an adjacency list", "adjacency-list", line);
+  if (hasLinkKinds(head)) throw looksLike("SIF, with the kind of link between two ids", "sif", line);
+}
