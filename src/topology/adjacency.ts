@@ -41,7 +41,8 @@ export function adjacencyOf(nodes: number, edges: Edges): Adjacency {
 
 /** The last place from `first` up to `end` whose value is at most `value`, among values that rise. */
 export function lastAtOrBelow(values: Int32Array, first: number, end: number, value: number): number {
-  let [low, high] = [first, end - 1];
+  let low = first;
+  let high = end - 1;
   while (low < high) {
     const middle = (low + high + 1) >>> 1;
     if (values[middle] <= value) low = middle;
@@ -50,13 +51,20 @@ export function lastAtOrBelow(values: Int32Array, first: number, end: number, va
   return low;
 }
 
+/** For an adjacency whose neighbours are in rising order. */
+export function hasEntry({ offsets, targets }: Adjacency, from: number, to: number): boolean {
+  return (
+    offsets[from] < offsets[from + 1] &&
+    targets[lastAtOrBelow(targets, offsets[from], offsets[from + 1], to)] === to
+  );
+}
+
 /** Whether every link has a link back. */
-export function isSymmetric({ offsets, targets }: Adjacency): boolean {
+export function isSymmetric(adjacency: Adjacency): boolean {
+  const { offsets, targets } = adjacency;
   for (let node = 0; node < offsets.length - 1; node++) {
-    for (const other of targets.subarray(offsets[node], offsets[node + 1])) {
-      const [first, end] = [offsets[other], offsets[other + 1]];
-      if (first === end || targets[lastAtOrBelow(targets, first, end, node)] !== node) return false;
-    }
+    for (let link = offsets[node]; link < offsets[node + 1]; link++)
+      if (!hasEntry(adjacency, targets[link], node)) return false;
   }
   return true;
 }

@@ -8,12 +8,16 @@ export class IntList {
   }
 
   push(value: number): void {
-    if (this.used === this.buffer.length) {
-      const larger = new Int32Array(2 * this.used);
-      larger.set(this.buffer);
-      this.buffer = larger;
-    }
+    if (this.used === this.buffer.length) this.reserve(2 * this.used);
     this.buffer[this.used++] = value;
+  }
+
+  /** Makes room at once, which leaves no outgrown buffers behind. */
+  reserve(length: number): void {
+    if (length <= this.buffer.length) return;
+    const larger = new Int32Array(length);
+    larger.set(this.buffer);
+    this.buffer = larger;
   }
 
   /** A view, which a later `push` may leave behind. */

@@ -1,5 +1,4 @@
-import { adjacencyOf, lastAtOrBelow } from "./adjacency.js";
-import { IntList } from "./int-list.js";
+import { hasEntry, lastAtOrBelow } from "./adjacency.js";
 import { Topology, type Adjacency, type PlainTopology } from "./topology.js";
 
 /**
@@ -82,17 +81,25 @@ function blockOf(node: number, nodes: number, blocks: number): number {
 
 /** The links of `sites`, and one from each site to itself. With `bothWays`, the reverse of each too. */
 export function withOwnSite(sites: Topology, bothWays = false): Adjacency {
-  const [loops, links] = [new IntList(), new IntList()];
-  for (let site = 0; site < sites.nodes; site++) {
-    loops.push(site);
-    loops.push(site);
-    for (let index = 0; index < sites.degree(site); index++) {
-      links.push(site);
-      links.push(sites.neighbour(site, index));
+  const { nodes, adjacency } = sites.plain;
+  const isMirrored = bothWays && adjacency !== null;
+  const offsets = new Int32Array(nodes + 1);
+  const forEachLink = (visit: (from: number, to: number) => void): void => {
+    for (let site = 0; site < nodes; site++) {
+      visit(site, site);
+      for (let index = 0; index < sites.degree(site); index++) {
+        const other = sites.neighbour(site, index);
+        visit(site, other);
+        if (isMirrored && !hasEntry(adjacency, other, site)) visit(other, site);
+      }
     }
-  }
-  const [twoWay, oneWay] = bothWays ? [links, loops] : [loops, links];
-  return adjacencyOf(sites.nodes, { twoWay: twoWay.values(), oneWay: oneWay.values() });
+  };
+  forEachLink((from) => offsets[from + 1]++);
+  for (let site = 0; site < nodes; site++) offsets[site + 1] += offsets[site];
+  const [targets, nextSlots] = [new Int32Array(offsets[nodes]), offsets.slice()];
+  forEachLink((from, to) => (targets[nextSlots[from]++] = to));
+  for (let site = 0; site < nodes; site++) targets.subarray(offsets[site], offsets[site + 1]).sort();
+  return { offsets, targets };
 }
 
 export function revivedTopology({ nodes, sites, adjacency, details }: PlainTopology): Topology {

@@ -60,7 +60,7 @@ export function errorIn({ line, column }: FileCell, message: string): InputError
 export class CellReader {
   /** Whether a number took its unit from the scenario. */
   readonly usedUnit = { delayUnit: false, lossUnit: false };
-  /** The first cell with a decimal point, and the first with a comma. */
+  /** The first cell whose point could set thousands apart, and the first with a comma. */
   private readonly marks: { point?: FileCell; comma?: FileCell } = {};
 
   constructor(private readonly options: CellOptions) {}
@@ -72,7 +72,8 @@ export class CellReader {
     if (parts.amount < 0)
       throw errorIn(cell, `the ${noun} ${quoted(text)} is negative. Correct it, or remove the link.`);
     if (text.includes(",")) this.marks.comma ??= cell;
-    else if (/\.\d{3}(?!\d)/.test(text) && /^[1-9]\d{0,2}\./.test(text)) this.marks.point ??= cell;
+    else if (this.marks.point === undefined && /^[1-9]\d{0,2}\.\d{3}(?!\d)/.test(text))
+      this.marks.point = cell;
     const { point, comma } = this.marks;
     if (point === undefined || comma === undefined) return parts;
     throw errorIn(

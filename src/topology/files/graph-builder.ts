@@ -75,6 +75,12 @@ export class GraphBuilder {
     this.indexOf(id, line);
   }
 
+  /** For a format that knows how many one-way edges may come. */
+  reserve(edges: number): void {
+    this.oneWay.reserve(2 * edges);
+    this.values.reserve(edges);
+  }
+
   addEdge(source: string, target: string, isDirected: boolean, line: number, cells: LinkCells = {}): void {
     const from = this.indexOf(source, line);
     const to = this.indexOf(target, line);

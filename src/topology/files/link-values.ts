@@ -49,6 +49,10 @@ export class LinkValues {
     this.cells = new CellReader(options);
   }
 
+  reserve(edges: number): void {
+    if (this.isAsked) this.edges.reserve(4 * edges);
+  }
+
   seeNames(names: Iterable<string>): void {
     for (const name of names) if (this.seenNames.size < MOST_NAMES) this.seenNames.add(name);
   }
@@ -78,7 +82,10 @@ export class LinkValues {
   addEdge(from: number, to: number, isOneWay: boolean, line: number, cells: LinkCells): void {
     const { delay, loss, spread } = this.options;
     if (!this.isAsked || (from === to && spread !== true)) return;
-    for (const value of [from, to, Number(isOneWay), line]) this.edges.push(value);
+    this.edges.push(from);
+    this.edges.push(to);
+    this.edges.push(Number(isOneWay));
+    this.edges.push(line);
     if (delay !== undefined && delay !== FROM_DISTANCE)
       this.amounts.delay.push(this.cells.delayMsOf(cells.delay ?? this.refuseMissing("delay", line)));
     if (loss !== undefined)
@@ -113,25 +120,23 @@ export class LinkValues {
       else
         this.refuseConflict(sources[entry], edge, `${quoted(sites.idOf(from))} to ${quoted(sites.idOf(to))}`);
     };
-    const endsOf = (edge: number): [number, number] => [
-      numbers[edges[4 * edge]],
-      numbers[edges[4 * edge + 1]],
-    ];
+    const sourceOf = (edge: number): number => numbers[edges[4 * edge]];
+    const targetOf = (edge: number): number => numbers[edges[4 * edge + 1]];
     for (let edge = 0; edge < edges.length / 4; edge++) {
-      const [from, to] = endsOf(edge);
-      assign(from, to, edge);
-      if (edges[4 * edge + 2] === 0) assign(to, from, edge);
+      assign(sourceOf(edge), targetOf(edge), edge);
+      if (edges[4 * edge + 2] === 0) assign(targetOf(edge), sourceOf(edge), edge);
     }
     // A reply goes back over a one-way link, and meets the same delay and loss.
     for (let edge = 0; edge < edges.length / 4; edge++) {
-      const [from, to] = endsOf(edge);
-      const back = entryOf(adjacency, to, from);
+      const back = entryOf(adjacency, targetOf(edge), sourceOf(edge));
       if (sources[back] === UNSET) sources[back] = edge;
     }
-    const byEntry = (amounts: readonly number[]): Float64Array =>
-      new Float64Array(sources.length).map((_, entry) =>
-        sources[entry] === UNSET ? 0 : (amounts[sources[entry]] ?? 0),
-      );
+    const byEntry = (amounts: readonly number[]): Float64Array => {
+      const values = new Float64Array(sources.length);
+      for (let entry = 0; amounts.length > 0 && entry < sources.length; entry++)
+        if (sources[entry] !== UNSET) values[entry] = amounts[sources[entry]];
+      return values;
+    };
     const delaysMs = this.options.delay === FROM_DISTANCE ? this.travelTimesMs() : this.amounts.delay;
     return { ...adjacency, delaysMs: byEntry(delaysMs), losses: byEntry(this.amounts.loss) };
   }

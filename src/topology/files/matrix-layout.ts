@@ -104,7 +104,11 @@ function matched(
   // R writes `New.York` above `New York`.
   const spellings = [
     (name: string) => name,
-    (name: string) => name.replace(/^[VX](?=\d)|[^\p{L}\p{N}]/gu, ""),
+    (name: string) =>
+      name
+        .normalize()
+        .replace(/^[VX](?=\d)|[^\p{L}\p{N}]/gu, "")
+        .toLowerCase(),
   ];
   for (const spelt of spellings) {
     const rows = new Map(labels.map((label, row) => [spelt(label), row]));

@@ -75,6 +75,7 @@ export function readMatrix(given: string, graph: GraphBuilder, options: MatrixOp
   const { hasHeader, hasLabels, rowIds, rowOfColumn } = layoutOf(top, rows, options.header);
   const body = rows.slice(Number(hasHeader));
   body.forEach(({ line }, row) => graph.addNode(rowIds[row], undefined, line));
+  if (graph.values.isAsked) graph.reserve(body.length ** 2);
   const matrix = new MatrixCells(graph);
   body.forEach(({ joined, line }, row) => {
     const cells = joined.split(JOINT);

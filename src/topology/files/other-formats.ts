@@ -41,7 +41,7 @@ function isMatrix(head: readonly Row[]): boolean {
     header.length >= body.length &&
     !header.some(isNumeric) &&
     body.every(([label]) => header.includes(label) && !isNumeric(label)) &&
-    body.every((cells) => !header.includes(cells[1]));
+    body.every((cells) => isNumeric(cells[1]) || hasNoValue(cells[1]));
   const isLabelled = rows.length > 3 || !isNumeric(header[0] ?? "");
   return (
     (hasNamesTwice && new Set(body.map(([label]) => label)).size === body.length) ||
