@@ -4,18 +4,18 @@ import { InputError } from "../input/errors.js";
 import { LIMITS } from "../input/limits.js";
 import type { SiteLinks } from "./link-table.js";
 
-interface Route {
+interface SitePath {
   readonly site: number;
   readonly delayMs: number;
   readonly hops: number;
   readonly kept: number;
 }
 
-const byCost = (a: Route, b: Route): number =>
+const byCost = (a: SitePath, b: SitePath): number =>
   a.delayMs - b.delayMs || a.hops - b.hops || b.kept - a.kept || a.site - b.site;
 
 /** Dijkstra's search, by delay and then by hops. */
-function routesFrom(start: number, { offsets, targets, delaysMs, losses }: SiteLinks): Map<number, Route> {
+function routesFrom(start: number, { offsets, targets, delaysMs, losses }: SiteLinks): Map<number, SitePath> {
   const best = new Map([[start, { site: start, delayMs: 0, hops: 0, kept: 1 }]]);
   const queue = new TinyQueue([...best.values()], byCost);
   for (let route; (route = queue.pop()) !== undefined;) {

@@ -21,6 +21,7 @@ test("an interrupted run of format 1 resumes, and plays only the trials that it 
   t.like(json(), {
     partial: false,
     trials: 6,
+    datagrams: { bytes: null },
     stateDigest: "7f5137cabdec05854128daade1574a6e5d956d66bb88038273fe406efb946ca9",
   });
   t.regex(json().notices.join(), /played 2 trials without counting items/);

@@ -52,6 +52,7 @@ const CORRECT = {
     overlap: "refuse",
     faults: { delay: "25ms" },
   },
+  "an uplink that delays and drops": { faults: { rate: "20kbit", queue: "30ms" } },
   "Newscast with hubs": { protocol: "newscast", topology: "scale-free" },
   "rare items on a grid": {
     ...{ mode: "simulated", topology: "grid", nodes: 900, items: 2000, cacheSize: 20, exchangeSize: 10 },
@@ -64,6 +65,18 @@ for (const [name, settings] of Object.entries(CORRECT)) {
     t.like(verdictsOf(await playTrials({ ...DELAYED, ...settings, model })), AGREEING);
   });
 }
+
+test.serial("it follows each link's own delay and loss, which the paper's model cannot", async (t) => {
+  const rows = Array.from({ length: 60 }, (_, link) => {
+    const site = link % 20;
+    return [site, (site + 1 + 3 * Math.floor(link / 20)) % 20, 5 + (link % 7) * 4, (link % 4) / 10];
+  });
+  const file = scratch(t).save("net.csv", ["source,target,delay,loss", ...rows].join("\n"));
+  const topology = { file, delay: "delay", delayUnit: "ms", loss: "loss", spread: true };
+  const { verdict, stepwise } = await playTrials({ ...DELAYED, faults: {}, topology });
+  t.is(verdict, "disagrees");
+  t.like(verdictsOf(stepwise), AGREEING);
+});
 
 test.serial("it fits a module with a table under heavy churn", async (t) => {
   const protocol = scratch(t).save("mine.mjs", shuffleModule("correct"));
