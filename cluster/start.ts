@@ -1,28 +1,42 @@
-import type { ResultFolder } from "../src/results/folder.js";
+import { LOGS_FOLDER, type ResultFolder } from "../src/results/folder.js";
 import { checkFootprint } from "../src/results/footprint.js";
 import { beginRun, type StartedRun, type StartOptions } from "../src/run/start.js";
-import type { Experiment } from "../src/scenario/experiment.js";
+import { PROTOCOL_OBJECT } from "../src/scenario/messages/built-in.js";
+import type { AnyExperiment } from "../src/scenario/open.js";
+import { inlineWorker } from "./live/inline-worker.js";
 import type { WorkerSupply } from "./live/link.js";
 import { LiveRunner } from "./live/live-runner.js";
 import { localWorkerCount, localWorkers } from "./live/local-workers.js";
+import { InlineTrials } from "./trials/inline-trials.js";
 import { lanesFor, TrialPool } from "./trials/trial-pool.js";
 
 /** For a live run: workers from elsewhere than this host. */
 export type RemoteSupply = (folder: ResultFolder | null) => WorkerSupply;
 
+const inline =
+  (experiment: AnyExperiment): RemoteSupply =>
+  (folder) =>
+  () =>
+    Promise.resolve([inlineWorker(experiment, folder?.pathOf(LOGS_FOLDER) ?? null)]);
+
 /** Begins a run on the processes that its mode needs. If this machine cannot play it, nothing is written. */
 export async function startRun(
-  experiment: Experiment,
+  experiment: AnyExperiment,
   options: StartOptions & { readonly workers?: RemoteSupply } = {},
 ): Promise<StartedRun> {
   const { scenario } = experiment;
+  const isInline = experiment.workload === "programs" || scenario.protocol === PROTOCOL_OBJECT;
   if (scenario.mode !== "live") {
     const lanes = lanesFor(scenario);
     checkFootprint(experiment, { lanes, processes: 0 });
-    return beginRun(experiment, (context) => new TrialPool(context, lanes), options);
+    return beginRun(
+      experiment,
+      (context) => (isInline ? new InlineTrials(context) : new TrialPool(context, lanes)),
+      options,
+    );
   }
   const here = options.workers === undefined ? localWorkerCount(scenario) : 0;
   checkFootprint(experiment, { lanes: Math.min(1, here), processes: here > 1 ? here : 0 });
-  const workers = options.workers ?? localWorkers(here);
+  const workers = isInline ? inline(experiment) : (options.workers ?? localWorkers(here));
   return beginRun(experiment, (context, folder) => new LiveRunner(context, workers(folder)), options);
 }

@@ -1,13 +1,13 @@
 import { createHash } from "node:crypto";
-import type { Report } from "../../src/collector/trial-recorder.js";
+import type { RoundReport } from "../../src/collector/recorder.js";
 import type { LiveEngine } from "../../src/engines/live.js";
-import type { HostOptions } from "../../src/engines/node-host.js";
+import type { HostOptions } from "../../src/engines/host.js";
 import type { Addresses } from "../../src/network/directory.js";
 import type { Exchange } from "../../src/node/exchange.js";
 import { VERSION } from "../../src/results/version.js";
-import type { Experiment } from "../../src/scenario/experiment.js";
 import { fingerprintOfFile, inputPath, moduleFiles } from "../../src/scenario/input-files.js";
-import type { Scenario } from "../../src/scenario/schema.js";
+import type { AnyScenario } from "../../src/scenario/messages/schema.js";
+import type { Testbed } from "../../src/scenario/testbed.js";
 import type { PackedError } from "../packed-error.js";
 
 type EngineCalls = Pick<
@@ -20,21 +20,21 @@ export interface WorkerCalls extends EngineCalls {
   /** The worker's own clock, by which it is told when to start. */
   now(): number;
   /** Gives its `fingerprintOf`. */
-  prepare(scenario: Scenario): Promise<string>;
+  prepare(scenario: AnyScenario): Promise<string>;
   open(options: HostOptions, host: string): Promise<Addresses>;
   watch(exchanges: readonly Exchange[]): void;
 }
 
 /** What a worker tells its coordinator. */
 export interface CoordinatorCalls {
-  report(report: Report): void;
+  report(report: RoundReport): void;
   lastRoundIsOver(): void;
   askForPeers(exchanges: readonly Exchange[]): void;
   fail(error: PackedError): void;
 }
 
 /** Each worker builds the experiment for itself, and on another host may do so from other files. */
-export function fingerprintOf({ scenario, topology, linkTable }: Experiment): string {
+export function fingerprintOf({ scenario, topology, linkTable }: Testbed): string {
   const { nodes, sites, adjacency } = topology.plain;
   const hash = createHash("sha256").update(`${VERSION} ${nodes} ${sites}`);
   if (linkTable !== null) hash.update(linkTable.values.delaysMs).update(linkTable.values.losses);

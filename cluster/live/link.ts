@@ -24,7 +24,7 @@ export interface WorkerLink extends Port {
 /** Where the workers of a live run come from. */
 export type WorkerSupply = (stopped: AbortSignal) => Promise<WorkerLink[]>;
 
-interface Envelope<Failure> {
+interface RpcMessage<Failure> {
   readonly e?: Failure;
 }
 
@@ -36,9 +36,9 @@ export function callsOver<Remote extends object, Local extends object>(
   return createBirpc<Remote, Local>(local, {
     post: (message) => port.post(message),
     on: (listener) => port.onMessage(listener),
-    serialize: (message: Envelope<unknown>) =>
+    serialize: (message: RpcMessage<unknown>) =>
       message.e === undefined ? message : { ...message, e: packError(message.e) },
-    deserialize: (message: Envelope<PackedError>) =>
+    deserialize: (message: RpcMessage<PackedError>) =>
       message.e === undefined ? message : { ...message, e: unpackError(message.e) },
     timeout: -1,
   });

@@ -1,7 +1,8 @@
 import { randomInt } from "node:crypto";
-import { TrialRecorder, type Counters, type TrialEnd } from "../../src/collector/trial-recorder.js";
-import type { NodeView } from "../../src/engines/live.js";
+import type { Counters, Recorder, TrialEnding } from "../../src/collector/recorder.js";
+import type { NodeView } from "../../src/engines/host.js";
 import { epochMs, RoundLog } from "../../src/engines/trial.js";
+import { recorderFor } from "../../src/engines/workloads.js";
 import type { Change } from "../../src/faults/change-schema.js";
 import { msOf } from "../../src/input/units.js";
 import { outstanding } from "../../src/network/ledger.js";
@@ -24,7 +25,7 @@ const ROUNDS_MISSING = 3;
 
 /** One trial on the wall clock, over all the workers of a group. */
 export class LiveTrial implements LiveNodes {
-  private readonly recorder: TrialRecorder;
+  private readonly recorder: Recorder;
   private readonly periodMs: number;
   private clocks: ClockReading[] = [];
   /** When round 0 begins, by this process's `performance.now()`. */
@@ -40,7 +41,7 @@ export class LiveTrial implements LiveNodes {
     private readonly trial: number,
     private readonly observer: LiveObserver | null,
   ) {
-    this.recorder = new TrialRecorder(context.experiment, group.workers.length, observer ?? this.recorded);
+    this.recorder = recorderFor(context.experiment, trial, group.workers.length, observer ?? this.recorded);
     this.begun = { round: -1, counters: this.recorder.counters };
     this.periodMs = msOf(context.experiment.scenario.period);
   }
@@ -87,7 +88,7 @@ export class LiveTrial implements LiveNodes {
     return this.group.watch(this.group.hostOf(node).calls.view(node));
   }
 
-  private async play(): Promise<{ failure: null; isFinished: boolean; end: TrialEnd }> {
+  private async play(): Promise<{ failure: null; isFinished: boolean; end: TrialEnding }> {
     const { group, context } = this;
     this.clocks = await group.each((worker) => worker.readClock());
     const lastRoundIsOver = this.listen();
@@ -149,7 +150,7 @@ export class LiveTrial implements LiveNodes {
     return NOTICE_MS + 4 * Math.max(0, ...this.clocks.map(({ roundTripMs }) => roundTripMs));
   }
 
-  private spanUntilNow(): TrialEnd["span"] {
+  private spanUntilNow(): TrialEnding["span"] {
     const nowMs = epochMs();
     return [Math.min(nowMs, performance.timeOrigin + this.zeroMs), nowMs];
   }

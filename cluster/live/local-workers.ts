@@ -4,9 +4,12 @@ import { Worker } from "node:worker_threads";
 import { messageOf } from "../../src/input/errors.js";
 import { checkDescriptors, socketCapacity } from "../../src/network/capacity.js";
 import { LOOPBACK } from "../../src/network/sockets.js";
-import type { Scenario } from "../../src/scenario/schema.js";
+import { isWatchRequest, watchCalls } from "../../src/node/messages/running-call.js";
+import type { CommonScenario } from "../../src/scenario/testbed.js";
+import { packError } from "../packed-error.js";
 import { THREAD_LIMITS } from "../thread-options.js";
-import type { WorkerLink, WorkerSupply } from "./link.js";
+import type { CoordinatorCalls } from "./calls.js";
+import { callsOver, type WorkerLink, type WorkerSupply } from "./link.js";
 
 /** `auto` adds workers beyond the cores to find file descriptors, but each costs memory. */
 const MOST_AUTO = 32;
@@ -17,11 +20,22 @@ export function startThread(): WorkerLink {
     resourceLimits: THREAD_LIMITS,
     execArgv: [],
   });
+  const listeners: ((message: unknown) => void)[] = [];
+  const relay = (message: unknown): void => listeners.forEach((listener) => listener(message));
+  // A thread that is stuck in a handler cannot tell the coordinator, so this one speaks for it.
+  const coordinator = callsOver<CoordinatorCalls, object>({ post: relay, onMessage: () => undefined }, {});
+  thread.on("message", (message) => {
+    if (!isWatchRequest(message)) return relay(message);
+    thread.once(
+      "exit",
+      watchCalls(message, (failure) => void coordinator.fail.asEvent(packError(failure))),
+    );
+  });
   return {
     location: `pid ${process.pid}`,
     host: LOOPBACK,
     post: (message) => thread.postMessage(message),
-    onMessage: (listener) => thread.on("message", listener),
+    onMessage: (listener) => listeners.push(listener),
     ended: new Promise((resolve) => {
       thread.on("error", (error) => resolve(messageOf(error)));
       thread.on("exit", (code) => resolve(`exit code ${code}`));
@@ -57,7 +71,7 @@ function startProcess(): WorkerLink {
 }
 
 /** How many workers this host starts. Throws if they could not open their sockets. */
-export function localWorkerCount({ workers, nodes }: Scenario): number {
+export function localWorkerCount({ workers, nodes }: CommonScenario): number {
   const fewest = Math.ceil(nodes / Math.max(1, socketCapacity()));
   const count =
     workers === "auto"

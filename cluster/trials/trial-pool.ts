@@ -4,8 +4,9 @@ import { MessageChannel } from "node:worker_threads";
 import { Tinypool } from "tinypool";
 import { messageOf, RunFailure } from "../../src/input/errors.js";
 import { checkDescriptors, socketCapacity } from "../../src/network/capacity.js";
+import { isWatchRequest, watchCalls, type WatchRequest } from "../../src/node/messages/running-call.js";
 import type { RunContext, TrialOutcome, TrialProgress, TrialRunner } from "../../src/run/trial-runner.js";
-import type { Scenario } from "../../src/scenario/schema.js";
+import type { CommonScenario } from "../../src/scenario/testbed.js";
 import { unpackError } from "../packed-error.js";
 import { THREAD_LIMITS } from "../thread-options.js";
 import type { PoolData, TaskOutcome, TrialTask } from "./trial-thread.js";
@@ -14,7 +15,7 @@ import type { PoolData, TaskOutcome, TrialTask } from "./trial-thread.js";
 const STOP_GRACE_MS = 10_000;
 
 /** How many trials run side by side. Throws if they could not open their sockets. */
-export function lanesFor({ mode, nodes, workers, trials }: Scenario): number {
+export function lanesFor({ mode, nodes, workers, trials }: CommonScenario): number {
   const sockets = mode === "stepped" ? nodes : 0;
   const affordable = Math.max(1, Math.floor(socketCapacity() / sockets));
   const lanes = Math.min(trials, workers === "auto" ? Math.min(availableParallelism(), affordable) : workers);
@@ -31,6 +32,7 @@ export class TrialPool implements TrialRunner {
   private readonly givenUp = new AbortController();
   private readonly progress = new Map<number, TrialProgress>();
   private pool: Tinypool | null = null;
+  private stall: RunFailure | null = null;
   private grace: NodeJS.Timeout | undefined;
 
   constructor(
@@ -56,7 +58,10 @@ export class TrialPool implements TrialRunner {
 
   async run(trial: number): Promise<TrialOutcome> {
     const { port1, port2 } = new MessageChannel();
-    port1.on("message", (progress: TrialProgress) => {
+    let endWatch = (): void => undefined;
+    port1.on("message", (progress: TrialProgress | WatchRequest) => {
+      if (isWatchRequest(progress))
+        return void (endWatch = watchCalls(progress, (failure) => this.giveUp(failure)));
       this.progress.set(trial, progress);
       this.context.emit({ type: "progress" });
     });
@@ -71,8 +76,9 @@ export class TrialPool implements TrialRunner {
         : { ...outcome, failure: null };
     } catch (error) {
       const failure = new RunFailure(`The worker of trial ${trial + 1} died: ${messageOf(error)}.`);
-      return { record: null, failure: this.givenUp.signal.aborted ? null : failure };
+      return { record: null, failure: this.givenUp.signal.aborted ? this.stall : failure };
     } finally {
+      endWatch();
       port1.removeAllListeners("message").close();
       this.progress.delete(trial);
     }
@@ -90,5 +96,10 @@ export class TrialPool implements TrialRunner {
   async close(): Promise<void> {
     clearTimeout(this.grace);
     await this.pool?.destroy();
+  }
+
+  private giveUp(stall: RunFailure): void {
+    this.stall ??= stall;
+    this.givenUp.abort();
   }
 }

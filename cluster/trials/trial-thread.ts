@@ -1,17 +1,17 @@
 // A thread of the trial pool.
 import { workerData, type MessagePort } from "node:worker_threads";
-import { runSimulated } from "../../src/engines/simulated.js";
-import { runStepped } from "../../src/engines/stepped.js";
 import type { TrialControl, TrialRecord } from "../../src/engines/trial.js";
+import { playTrial } from "../../src/engines/workloads.js";
 import { confineThread } from "../../src/scenario/confine.js";
-import { openExperiment, type Experiment } from "../../src/scenario/experiment.js";
-import type { Scenario } from "../../src/scenario/schema.js";
+import type { AnyScenario } from "../../src/scenario/messages/schema.js";
+import type { AnyExperiment } from "../../src/scenario/open.js";
+import { askToBeWatched, openInThread } from "../open-in-thread.js";
 import { packError, type PackedError } from "../packed-error.js";
 
 const PROGRESS_EVERY_MS = 100;
 
 export interface PoolData {
-  readonly scenario: Scenario;
+  readonly scenario: AnyScenario;
   /** Shared, because a simulated trial never yields to its event loop. Not zero means stop. */
   readonly stopFlag: Int32Array;
 }
@@ -24,10 +24,10 @@ export interface TrialTask {
 export type TaskOutcome = { readonly record: TrialRecord } | { readonly error: PackedError };
 
 const [, { scenario, stopFlag }] = workerData as [unknown, PoolData];
-let experiment: Experiment | undefined;
+let experiment: AnyExperiment | undefined;
 confineThread();
 
-export default async function playTrial({ trial, progressPort }: TrialTask): Promise<TaskOutcome> {
+export default async function playTask({ trial, progressPort }: TrialTask): Promise<TaskOutcome> {
   let reportedAtMs = performance.now();
   const control: TrialControl = {
     shouldStop: () => Atomics.load(stopFlag, 0) !== 0,
@@ -38,9 +38,9 @@ export default async function playTrial({ trial, progressPort }: TrialTask): Pro
     },
   };
   try {
-    experiment ??= await openExperiment(scenario, process.cwd());
-    const play = scenario.mode === "stepped" ? runStepped : runSimulated;
-    return { record: await play(experiment, trial, control) };
+    experiment ??= await openInThread(scenario);
+    askToBeWatched(experiment, progressPort);
+    return { record: await playTrial(experiment, trial, control) };
   } catch (error) {
     return { error: packError(error) };
   } finally {

@@ -17,6 +17,8 @@ export function fitsOn(axis: Axis, value: number | null | undefined): value is n
 
 function tickText({ categories, percent: isShare }: Axis, value: number): string {
   if (categories !== undefined) return categories[value] ?? "";
+  if (isShare !== true && value !== 0 && Math.abs(value) < 1e-5)
+    return tidy(value).toExponential().replaceAll("-", "−");
   const text =
     isShare === true ? percent(value, 6) : tidy(value).toLocaleString("en-US", { maximumFractionDigits: 12 });
   return text.replace("-", "−");

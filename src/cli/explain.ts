@@ -5,7 +5,9 @@ import { wrapped } from "../format/terminal.js";
 import { counted } from "../format/words.js";
 import { InputError } from "../input/errors.js";
 import { quoted } from "../input/suggest.js";
+import { REPORT_FILE } from "../report/page.js";
 import { FILES, ResultFolder } from "../results/folder.js";
+import { isMessageResult } from "../results/messages/series.js";
 import type { Result } from "../results/result.js";
 import { readResult } from "../results/run-files.js";
 import { readTrace } from "../results/trace-file.js";
@@ -69,6 +71,10 @@ function overview(stories: TracerStory[], tracedTrials: number, result: Result, 
 function explain(path: string, options: ExplainOptions): void {
   const folder = new ResultFolder(path);
   const result = readResult(folder);
+  if (isMessageResult(result))
+    throw new InputError(
+      `Only cache gossip can be traced. For this run, see ${shellPath(folder.pathOf(REPORT_FILE))}.`,
+    );
   const all = readStories(folder, result);
   const tracers = chosen(all, options);
   const tracedTrials = new Set(all.map(({ trial }) => trial)).size;

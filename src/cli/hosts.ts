@@ -12,7 +12,7 @@ import { InputError } from "../input/errors.js";
 import { within } from "../input/place.js";
 import { msOf, parseDuration } from "../input/units.js";
 import type { ResultFolder } from "../results/folder.js";
-import type { Scenario } from "../scenario/schema.js";
+import type { CommonScenario } from "../scenario/testbed.js";
 import { shellPath, tell } from "./output.js";
 
 const TOKEN_FILE = "worker.token";
@@ -48,7 +48,7 @@ export function sizedForHosts(input: Record<string, unknown>, options: HostFlags
   return (input.workers ?? "auto") === "auto" ? { ...input, workers } : input;
 }
 
-function expectedWorkers({ mode, workers }: Scenario, flag: string): number {
+function expectedWorkers({ mode, workers }: CommonScenario, flag: string): number {
   if (mode !== "live") {
     throw new InputError(
       `${flag}: only a live cluster spans hosts, and this one is ${mode}. Use mode: live, or gossiplab sweep --executor slurm.`,
@@ -68,7 +68,10 @@ function invite(url: string, expected: number, tokenPath: string | undefined): v
 }
 
 /** Undefined if the workers are this host's own. */
-export async function workersFor(scenario: Scenario, options: HostFlags): Promise<RemoteSupply | undefined> {
+export async function workersFor(
+  scenario: CommonScenario,
+  options: HostFlags,
+): Promise<RemoteSupply | undefined> {
   const { listen, slurm = false, joinTimeout, tokenFile } = options;
   if (listen === undefined && !slurm) {
     if (joinTimeout === undefined && tokenFile === undefined) return undefined;

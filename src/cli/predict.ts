@@ -3,9 +3,11 @@ import { decimal, fixedPercent, grouped } from "../format/numbers.js";
 import { section, table } from "../format/terminal.js";
 import { counted } from "../format/words.js";
 import { predictFrom, type Prediction } from "../prediction/predict.js";
+import { predictMessages } from "../prediction/theory-side.js";
 import { openSource } from "../run/open.js";
 import { sourceFrom, withScenario, type ScenarioOptions } from "./options.js";
 import { answer } from "./output.js";
+import { messagePredictionInWords } from "./text/message-summary.js";
 import {
   assumptionsSection,
   bullets,
@@ -54,7 +56,9 @@ function inWords(prediction: Prediction): string {
 export function addPredictCommand(program: Command): void {
   withScenario(program.command("predict").description("run the model alone, without starting a node")).action(
     async (name: string | undefined, options: ScenarioOptions) => {
-      answer(options, predictFrom(await openSource(sourceFrom(name, options))), inWords);
+      const experiment = await openSource(sourceFrom(name, options));
+      if (experiment.workload === "caches") answer(options, predictFrom(experiment), inWords);
+      else answer(options, predictMessages(experiment), messagePredictionInWords);
     },
   );
 }

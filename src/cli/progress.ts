@@ -1,4 +1,4 @@
-import type { Status } from "../control/api.js";
+import type { AnyPoint, AnyStatus } from "../control/api.js";
 import type { RunHandle } from "../control/run-handle.js";
 import { describeChange, describeFaults } from "../faults/describe.js";
 import { clockTime, grouped } from "../format/numbers.js";
@@ -50,18 +50,25 @@ export class ProgressLine {
   }
 }
 
-function wordsFor(status: Status): string[] {
-  const { phase, steerable, round, rounds, trialsDone, trials, faults, latest, overload } = status;
-  if (phase !== "running") return [`running the model: round ${latest?.round ?? 0}/${rounds}`];
-  const cohort = latest?.cohorts.findLast(({ size }) => size > 0);
+function spreadInWords(latest: AnyPoint): string | false {
+  if ("measures" in latest)
+    return latest.coverage.length > 0 && `${grouped(latest.coverage.at(-1)?.mean)} nodes reached`;
+  const cohort = latest.cohorts.findLast(({ size }) => size > 0);
   const [observed, predicted] = [cohort?.observed, cohort?.predicted].map((side) =>
     grouped(side?.replication?.mean ?? 0),
   );
+  return cohort !== undefined && `copies ${observed} observed, ${predicted} predicted`;
+}
+
+function wordsFor(status: AnyStatus): string[] {
+  const { phase, steerable, round, rounds, trialsDone, trials, faults, latest, overload } = status;
+  if (phase !== "running") return [`running the model: round ${latest?.round ?? 0}/${rounds}`];
   return [
     trials > 1 && `trial ${Math.min(trials, trialsDone + 1)}/${trials}`,
     round < 0 ? `warm-up, ${-round} rounds to go` : `round ${round}${rounds === null ? "" : `/${rounds}`}`,
     describeFaults(faults),
-    steerable && cohort !== undefined && `copies ${observed} observed, ${predicted} predicted`,
+    steerable && latest !== null && spreadInWords(latest),
+    status.workload === "programs" && round + 1 === rounds && "settling",
     overload !== null && "OVERLOADED",
   ].filter((word) => word !== false);
 }

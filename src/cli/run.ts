@@ -2,14 +2,16 @@ import { join } from "node:path";
 import type { Command } from "commander";
 import { startRun } from "../../cluster/start.js";
 import { section, table } from "../format/terminal.js";
+import { InputError } from "../input/errors.js";
 import { REPORT_FILE } from "../report/page.js";
-import { FILES, ResultFolder } from "../results/folder.js";
+import { FILES, LOGS_FOLDER, ResultFolder } from "../results/folder.js";
 import { inputsOf } from "../results/inputs.js";
-import type { Result } from "../results/result.js";
+import { isMessageResult } from "../results/messages/series.js";
+import type { AnyResult } from "../results/run-results.js";
 import { openSource } from "../run/open.js";
 import { finishedResult } from "../run/resume.js";
 import type { StartedRun } from "../run/start.js";
-import type { Experiment } from "../scenario/experiment.js";
+import type { AnyExperiment } from "../scenario/open.js";
 import { strictObjection } from "../validation/verdict.js";
 import { sizedForHosts, withHosts, workersFor, type HostFlags } from "./hosts.js";
 import { interruption } from "./interrupt.js";
@@ -18,6 +20,7 @@ import { EXIT, sourceFrom, withScenario, type ScenarioOptions } from "./options.
 import { answer, shellPath, tell } from "./output.js";
 import { showProgress } from "./progress.js";
 import { resumptionOf, type Resumable, type ResumeOptions } from "./resumption.js";
+import { messageSummary } from "./text/message-summary.js";
 import { headline, readingLines } from "./text/parts.js";
 import { runSummary } from "./text/run-summary.js";
 
@@ -29,7 +32,7 @@ interface RunFlags extends ScenarioOptions, HostFlags, ResumeOptions {
 
 const RUN: Resumable = { noun: "run", firstFile: FILES.scenario, takesScenario: true };
 
-function openScenario(name: string | undefined, options: RunFlags): Promise<Experiment> {
+function openScenario(name: string | undefined, options: RunFlags): Promise<AnyExperiment> {
   const source = sourceFrom(name, options);
   const input = sizedForHosts(
     options.trace === true ? { ...source.input, trace: true } : source.input,
@@ -46,7 +49,12 @@ function welcome({ run, folder, dashboard }: StartedRun, options: RunFlags): voi
     ["Dashboard", dashboard ?? ""],
     ["Run folder", shellPath(folder?.path ?? ".")],
     ...(run.status().steerable
-      ? [["Steer it", `${command} loss 20%, insert, status or stop, in another terminal`]]
+      ? [
+          [
+            "Steer it",
+            `${command} loss 20%, ${run.status().takesTracers ? "insert" : "crash 0"}, status or stop, in another terminal`,
+          ],
+        ]
       : []),
   ];
   tell(
@@ -60,9 +68,17 @@ function welcome({ run, folder, dashboard }: StartedRun, options: RunFlags): voi
   if (options.open === true && dashboard !== null && folder !== null) openBrowser(dashboard, folder);
 }
 
-function whatNext({ partial, failure, scenario }: Result, folder: ResultFolder): string[] {
+function whatNext({ partial, failure, scenario }: AnyResult, folder: ResultFolder): string[] {
   const path = shellPath(folder.path);
-  const names = [REPORT_FILE, FILES.result, FILES.series, FILES.overlay, FILES.replay, FILES.log];
+  const names = [
+    REPORT_FILE,
+    FILES.result,
+    FILES.series,
+    FILES.overlay,
+    FILES.replay,
+    FILES.log,
+    LOGS_FOLDER,
+  ];
   return section(`Files in ${path}`, [
     names.filter((name) => folder.has(name)).join(", "),
     ...(folder.has(FILES.trace) ? [`What became of each tracer: gossiplab explain ${path}`] : []),
@@ -72,16 +88,20 @@ function whatNext({ partial, failure, scenario }: Result, folder: ResultFolder):
   ]);
 }
 
-function conclude(result: Result, folder: ResultFolder, options: RunFlags): void {
+function conclude(result: AnyResult, folder: ResultFolder, options: RunFlags): void {
   // A run that failed before its first round has no figures, and a summary would only bury the error.
   const isEmpty = result.failure !== null && result.rounds === 0;
   if (!isEmpty || options.json === true)
-    answer(options, result, () => ["", runSummary(result), ...whatNext(result, folder)].join("\n").trimEnd());
+    answer(options, result, () =>
+      ["", isMessageResult(result) ? messageSummary(result) : runSummary(result), ...whatNext(result, folder)]
+        .join("\n")
+        .trimEnd(),
+    );
   if (result.failure !== null) {
     tell(`The run failed: ${result.failure}`);
     process.exitCode = EXIT.failed;
   } else if (options.strict === true) {
-    const objection = strictObjection(result);
+    const objection = strictObjection(result, !isMessageResult(result));
     if (objection === null) return;
     tell(`--strict: ${objection}`);
     process.exitCode = EXIT.notAgreed;
@@ -100,6 +120,10 @@ async function runScenario(name: string | undefined, options: RunFlags): Promise
     tell("That run is complete already.");
     return conclude(completed, new ResultFolder(resumed.path), options);
   }
+  if (experiment.workload === "programs" && (options.listen !== undefined || options.slurm === true))
+    throw new InputError(
+      `${options.slurm === true ? "--slurm" : "--listen"}: programs run on this host only. Leave it out.`,
+    );
   const started = await startRun(experiment, {
     out: resumed?.path ?? options.out,
     resume: resumed !== null,

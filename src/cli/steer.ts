@@ -1,9 +1,9 @@
 import type { Command } from "commander";
-import type { AppliedChange, Status, StopAnswer } from "../control/api.js";
+import type { AnyPoint, AnyStatus, AppliedChange, StopAnswer } from "../control/api.js";
 import { findRun } from "../control/discovery.js";
 import { describeChange, describeFaults } from "../faults/describe.js";
-import { decimal, grouped } from "../format/numbers.js";
-import { section, table, wrapped } from "../format/terminal.js";
+import { decimal, grouped, significant } from "../format/numbers.js";
+import { section, table, tableUnder, wrapped } from "../format/terminal.js";
 import { counted } from "../format/words.js";
 import { InputError } from "../input/errors.js";
 import { faultChangeOf, isPartial } from "../scenario/fault-edits.js";
@@ -20,10 +20,20 @@ interface SteerOptions {
   readonly loseCache?: boolean;
 }
 
-function statusInWords(status: Status): string {
-  const { name, mode, phase, round, rounds, trials, trialsDone, nodes, nodesUp } = status;
-  const { exchanges, latest, overload } = status;
-  const cohorts = (latest?.cohorts ?? [])
+function latestLines(latest: AnyPoint): string[] {
+  if ("measures" in latest) {
+    const reached = latest.coverage.map(({ round, mean }) => [`from round ${round}`, decimal(mean, 1)]);
+    const measures = Object.entries(latest.measures).map(([name, { mean, sd }]) => [
+      name,
+      significant(mean),
+      significant(sd),
+    ]);
+    return [
+      ...section("Tracers", tableUnder(["", "reached"], reached)),
+      ...section("Measures", tableUnder(["", "mean", "SD"], measures)),
+    ];
+  }
+  const cohorts = latest.cohorts
     .filter(({ size }) => size > 0)
     .map(({ round: born, observed, predicted }) => [
       `from round ${born}`,
@@ -32,18 +42,25 @@ function statusInWords(status: Status): string {
         [observed, predicted].map((side) => decimal(side[curve]?.mean, 1)),
       ),
     ]);
+  return section(
+    "Tracers",
+    tableUnder(["", "alive", "copies", "predicted", "reached", "predicted"], cohorts),
+  );
+}
+
+function statusInWords(status: AnyStatus): string {
+  const { name, mode, phase, round, rounds, trials, trialsDone, nodes, nodesUp } = status;
+  const { exchanges, latest, overload, workload } = status;
   const counts = Object.entries({ ...exchanges }).filter(([key, count]) => count > 0 || key === "started");
   return [
     `${name}: ${mode}, ${phase}, round ${round}${rounds === null ? "" : ` of ${rounds}`}${trials > 1 ? `, ${trialsDone} of ${trials} trials done` : ""}`,
     `${grouped(nodesUp)} of ${counted(nodes, "node")} up; ${describeFaults(status.faults)}`,
     "",
+    ...(latest === null ? [] : latestLines(latest)),
     ...section(
-      "Tracers",
-      cohorts.length === 0
-        ? []
-        : table([["", "alive", "copies", "predicted", "reached", "predicted"], ...cohorts]),
+      "Exchanges",
+      workload === "caches" ? table(counts.map(([key, count]) => [key, grouped(count)])) : [],
     ),
-    ...section("Exchanges", table(counts.map(([key, count]) => [key, grouped(count)]))),
     ...section("Datagrams", ledgerLines(status.datagrams)),
     ...section(
       "Overloaded",
@@ -102,7 +119,7 @@ export function addSteeringCommands(program: Command): void {
   command("status", "show a running cluster's round, faults and counts").action(
     async (options: SteerOptions) => {
       const client = await findRun(options.run);
-      answer(options, await client.call<Status>("GET", "/api/status"), statusInWords);
+      answer(options, await client.call<AnyStatus>("GET", "/api/status"), statusInWords);
     },
   );
   command("loss", "set the loss of requests and replies")

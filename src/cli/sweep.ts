@@ -1,6 +1,5 @@
 import type { Command } from "commander";
 import { checkSbatchOptions } from "../../cluster/slurm/job.js";
-import { decimal } from "../format/numbers.js";
 import { section, table } from "../format/terminal.js";
 import { counted } from "../format/words.js";
 import { InputError } from "../input/errors.js";
@@ -12,7 +11,7 @@ import { readScenario } from "../scenario/source.js";
 import { amended, gridOf } from "../sweep/axes.js";
 import { followEarlierJob, jobArray, MOST_TASKS } from "../sweep/job-array.js";
 import { planSweep } from "../sweep/plan.js";
-import { HEADLINE_MEASURES, TABLE_FILE, tallyInWords } from "../sweep/report.js";
+import { headlineColumns, TABLE_FILE, tallyInWords } from "../sweep/report.js";
 import { settingsInWords, verdictInWords, type SweepSummary } from "../sweep/summary.js";
 import { runLocally, Sweep, type Executor } from "../sweep/sweep.js";
 import { PLAN_FILE, readPlan, SweepFolder } from "../sweep/sweep-folder.js";
@@ -64,17 +63,16 @@ async function openFolder(name: string | undefined, options: SweepOptions): Prom
 function inWords(summary: SweepSummary, path: string, { executor, sbatch }: SweepOptions): string {
   const { keys, points, partial } = summary;
   const words = ["point", ...keys, "verdict"];
+  const measures = headlineColumns(summary);
   const rows = points
     .slice(0, MOST_ROWS)
-    .map(({ number, coordinates, status, findings }) => [
-      String(number),
-      ...coordinates.map(({ label }) => label),
-      findings === null ? status : verdictInWords(findings),
-      ...HEADLINE_MEASURES.flatMap(([, measure, places]) =>
-        [findings?.observed, findings?.predicted].map((side) => decimal(side?.[measure], places)),
-      ),
+    .map((point) => [
+      String(point.number),
+      ...point.coordinates.map(({ label }) => label),
+      point.findings === null ? point.status : verdictInWords(point.findings),
+      ...measures.map(({ cell }) => cell(point)),
     ]);
-  const headings = [...words, ...HEADLINE_MEASURES.flatMap(([title]) => [title, "model"])];
+  const headings = [...words, ...measures.map(({ title }) => title)];
   const again = executor === "local" ? "" : ` --executor ${executor}`;
   return [
     "",

@@ -1,5 +1,4 @@
 import type { Change } from "../faults/change-schema.js";
-import { newLedger, type Ledger } from "../network/ledger.js";
 import type { Experiment } from "../scenario/experiment.js";
 import { ItemCounter, joinedCensus, type ItemCounts } from "../statistics/item-counts.js";
 import { addCounts, sumCounts } from "../statistics/totals.js";
@@ -7,23 +6,20 @@ import type { Census, WorkerCensus } from "./census.js";
 import type { ClosedRound } from "./collector.js";
 import { finalStateOf, type FinalCaches, type FinalState } from "./final-state.js";
 import { PairCounter, type Sample } from "./pair-counter.js";
-import { newExchangeCounts, newTally, noSamples, type ExchangeCounts, type Tally } from "./tally.js";
+import {
+  newCounters,
+  type Counters,
+  type Recorder,
+  type RoundListener,
+  type RoundReport,
+  type TrialEnding,
+} from "./recorder.js";
+import { newTally, noSamples, type Tally } from "./tally.js";
 import type { TraceStep } from "./trace.js";
 
-export interface Counters {
-  readonly exchanges: ExchangeCounts;
-  readonly ledger: Ledger;
-}
-
-export const newCounters = (): Counters => ({ exchanges: newExchangeCounts(), ledger: newLedger() });
-
-/** What a worker says as `round` begins, and once more when it has drained. */
-export interface Report extends Counters {
-  readonly round: number;
+export interface Report extends RoundReport {
   /** Null from a worker that was stopped within a round. */
   readonly census: WorkerCensus | null;
-  /** The users' changes that apply from this round. */
-  readonly changes: readonly Change[];
   readonly closed: readonly ClosedRound[];
 }
 
@@ -42,20 +38,11 @@ export interface RoundRecord {
   readonly items: ItemCounts | null;
 }
 
-export interface TrialEnd extends Counters {
+export interface TrialEnd extends TrialEnding {
   /** The exchanges of a round that was cut short. They count in totals, but in no table or series. */
   readonly leftover: Tally;
-  /** Null if a worker failed before it could say. */
   readonly state: FinalState | null;
   readonly trace: readonly TraceStep[];
-  /** When round 0 began and the last exchange ended, in milliseconds since 1970. */
-  readonly span: readonly [number, number];
-}
-
-export interface RoundListener {
-  onStart(census: Census): void;
-  /** `copies` are those of each ordinary item at the round's end. */
-  onRound(record: RoundRecord, copies: Int32Array): void;
 }
 
 interface PendingRound {
@@ -68,8 +55,8 @@ function withoutItems({ up, replication, coverage, deadLinks, copiesByAge }: Wor
   return { up, replication, coverage, deadLinks, copiesByAge };
 }
 
-/** Joins the reports of a trial's workers into whole rounds, in order. */
-export class TrialRecorder {
+/** The recorder of cache gossip. */
+export class TrialRecorder implements Recorder<TrialEnd> {
   private readonly pending = new Map<number, PendingRound>();
   private readonly latest: Counters[];
   private readonly pairs: PairCounter;
@@ -79,14 +66,14 @@ export class TrialRecorder {
 
   constructor(
     experiment: Experiment,
+    private readonly trial: number,
     private readonly workers: number,
-    private readonly listener: RoundListener,
+    private readonly listener: RoundListener<Census, RoundRecord>,
   ) {
     this.pairs = new PairCounter(experiment);
     this.latest = Array.from({ length: workers }, newCounters);
   }
 
-  /** The sum of what each worker said last. */
   get counters(): Counters {
     return sumCounts(this.latest);
   }
@@ -99,18 +86,19 @@ export class TrialRecorder {
     while (this.isWhole(this.nextRound)) this.emit(this.nextRound++);
   }
 
-  /** Null for a trial that failed. */
   finish(finalReports: readonly FinalReport[] | null, span: TrialEnd["span"]): TrialEnd {
     finalReports?.forEach(({ report }, worker) => this.add(worker, report));
     const unfinished =
       finalReports === null ? [] : [...this.pending.values()].flatMap(({ closings }) => closings);
+    const state = finalReports && finalStateOf(finalReports.map(({ caches }) => caches));
     return {
       ...this.counters,
       leftover: unfinished.reduce(
         (total, { tally }) => addCounts(total, { ...tally, ...noSamples() }),
         newTally(),
       ),
-      state: finalReports && finalStateOf(finalReports.map(({ caches }) => caches)),
+      // Only the first overlay is written.
+      state: state && { ...state, overlay: this.trial === 0 ? state.overlay : null },
       trace: finalReports?.flatMap(({ trace }) => trace) ?? [],
       span,
     };

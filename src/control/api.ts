@@ -4,19 +4,28 @@ import type { MAP_STATES } from "../collector/census.js";
 import { exchangeCountsSchema } from "../collector/tally.js";
 import { changeSchema, faultsSchema } from "../faults/change-schema.js";
 import { datagramsSchema } from "../network/ledger.js";
-import { resultSchema, type RecordedChange, type Result } from "../results/result.js";
+import { messagePointSchema } from "../results/messages/result.js";
+import { resultSchema, type RecordedChange } from "../results/result.js";
+import type { AnyPoint, AnyResult } from "../results/run-results.js";
 import { MODES } from "../scenario/schema.js";
 import { roundPointSchema, type RoundPoint } from "../validation/analysis.js";
 import { overloadSchema } from "../validation/overload.js";
 
-export type { NodeView } from "../engines/live.js";
+export type { NodeView } from "../engines/host.js";
 export type { RecordedChange, Result } from "../results/result.js";
-export type { Scenario } from "../scenario/schema.js";
+export type { MessagePoint, MessageResult } from "../results/messages/result.js";
+export type { AnyPoint, AnyResult } from "../results/run-results.js";
+export type { AnyScenario } from "../scenario/messages/schema.js";
 export type { RoundPoint } from "../validation/analysis.js";
+
+export const pointSchema = z.union([roundPointSchema, messagePointSchema]);
 
 export const statusSchema = z.object({
   name: z.string(),
   mode: z.enum(MODES),
+  workload: z
+    .enum(["caches", "messages", "programs"])
+    .describe("Cache gossip, a message protocol, or programs for Maelstrom."),
   phase: z
     .enum(["running", "predicting", "finished"])
     .describe(
@@ -33,11 +42,12 @@ export const statusSchema = z.object({
   nodes: z.int(),
   nodesUp: z.int(),
   tracers: z.int().describe("Born so far in a trial, and numbered from 0."),
+  takesTracers: z.boolean().describe("Whether its protocol lets a new one be inserted."),
   faults: faultsSchema,
-  exchanges: exchangeCountsSchema,
+  exchanges: exchangeCountsSchema.describe("A message protocol has only ticks: `started` and `missedTicks`."),
   datagrams: datagramsSchema,
   overload: overloadSchema.nullable(),
-  latest: roundPointSchema.nullable().describe("The last round that has been held against the model."),
+  latest: pointSchema.nullable().describe("The last round that has been held against the model."),
 });
 
 export const appliedChangeSchema = z.object({
@@ -71,7 +81,10 @@ export const stopAnswerSchema = resultSchema.pick({
   trials: true,
 });
 
-export type Status = z.output<typeof statusSchema>;
+export type Status<Latest = RoundPoint> = Omit<z.output<typeof statusSchema>, "latest"> & {
+  latest: Latest | null;
+};
+export type AnyStatus = Status<AnyPoint>;
 export type AppliedChange = z.output<typeof appliedChangeSchema>;
 export type MapShape = z.output<typeof mapShapeSchema>;
 export type MapDigits = typeof MAP_STATES;
@@ -79,8 +92,8 @@ export type StopAnswer = z.output<typeof stopAnswerSchema>;
 
 /** The data of each server-sent event, by its name. `rounds` are those since the last, and `changes` all so far. */
 export interface StreamEvents {
-  readonly status: Status;
-  readonly rounds: RoundPoint[];
+  readonly status: AnyStatus;
+  readonly rounds: AnyPoint[];
   readonly changes: readonly RecordedChange[];
-  readonly end: Result;
+  readonly end: AnyResult;
 }

@@ -1,18 +1,21 @@
 import * as z from "zod";
-import { nodeViewSchema, type NodeView } from "../engines/live.js";
+import { nodeViewSchema, type NodeView } from "../engines/host.js";
 import { faultChangeSchema, nodeSet, outageShape, type Change } from "../faults/change-schema.js";
 import { ANY_NODE } from "../faults/node-set.js";
 import { InputError } from "../input/errors.js";
 import { isMapping, list, mapping, text, wholeNumber } from "../input/fields.js";
 import { quoted } from "../input/suggest.js";
-import { recordedChangeSchema, resultSchema, type Result } from "../results/result.js";
+import { messageResultSchema } from "../results/messages/result.js";
+import { recordedChangeSchema, resultSchema } from "../results/result.js";
+import type { AnyResult } from "../results/run-results.js";
 import { faultChangeOf } from "../scenario/fault-edits.js";
+import { messageScenarioSchema } from "../scenario/messages/schema.js";
 import { resolvedScenarioSchema } from "../scenario/schema.js";
-import { roundPointSchema } from "../validation/analysis.js";
 import {
   appliedChangeSchema,
   mapSchema,
   mapShapeSchema,
+  pointSchema,
   statusSchema,
   stopAnswerSchema,
   type StopAnswer,
@@ -69,13 +72,13 @@ export const ROUTES: readonly Route[] = [
   route(
     "GET /api/scenario",
     "The scenario, with every default filled in.",
-    [nothing, resolvedScenarioSchema],
+    [nothing, z.union([resolvedScenarioSchema, messageScenarioSchema]).meta({ type: "object" })],
     (run) => run.experiment.scenario,
   ),
   route(
     "GET /api/history",
     "Observed beside predicted, for each of the latest rounds.",
-    [nothing, list(roundPointSchema)],
+    [nothing, list(pointSchema)],
     (run) => run.history(),
   ),
   route(
@@ -87,7 +90,7 @@ export const ROUTES: readonly Route[] = [
   route(
     "GET /api/result",
     "The result so far, in the form of result.json.",
-    [nothing, resultSchema],
+    [nothing, z.union([resultSchema, messageResultSchema]).meta({ type: "object" })],
     (_run, _input, responses) => responses.result(),
   ),
   route(
@@ -153,7 +156,7 @@ export const ROUTES: readonly Route[] = [
 /** The server closes before `finished` resolves, so this waits for the event that comes first. */
 function stopAndWait(run: RunHandle): Promise<StopAnswer> {
   return new Promise((resolve) => {
-    const answer = ({ verdict, partial, failure, rounds, trials }: Result): void =>
+    const answer = ({ verdict, partial, failure, rounds, trials }: AnyResult): void =>
       resolve({ verdict, partial, failure, rounds, trials });
     if (run.status().phase === "finished") return answer(run.resultSoFar());
     run.subscribe((event) => event.type === "end" && answer(event.result));

@@ -1,16 +1,16 @@
-import type { NodeView } from "../engines/live.js";
+import type { NodeView } from "../engines/host.js";
 import type { Change, Faults } from "../faults/change-schema.js";
-import type { RecordedChange, Result } from "../results/result.js";
-import type { Experiment } from "../scenario/experiment.js";
-import type { RoundPoint } from "../validation/analysis.js";
-import type { AppliedChange, Status } from "./api.js";
+import type { RecordedChange } from "../results/result.js";
+import type { AnyPoint, AnyResult } from "../results/run-results.js";
+import type { AnyExperiment } from "../scenario/open.js";
+import type { AppliedChange, AnyStatus } from "./api.js";
 
 export type RunEvent =
   /** The status has changed. */
   | { readonly type: "progress" }
-  | { readonly type: "round"; readonly point: RoundPoint }
+  | { readonly type: "round"; readonly point: AnyPoint }
   | { readonly type: "change"; readonly change: RecordedChange }
-  | { readonly type: "end"; readonly result: Result };
+  | { readonly type: "end"; readonly result: AnyResult };
 
 /** The request was fine, but this run cannot serve it: it has ended, or is not steerable. */
 export class NotSteerable extends Error {
@@ -28,14 +28,14 @@ export interface Steering {
 
 /** A run under way, as the control API and the command line see it. */
 export interface RunHandle {
-  readonly experiment: Experiment;
+  readonly experiment: AnyExperiment;
   /** Never rejects: a run that fails has a result with `failure` set. */
-  readonly finished: Promise<Result>;
-  status(): Status;
+  readonly finished: Promise<AnyResult>;
+  status(): AnyStatus;
   /** The final result once there is one. Its cost grows with the rounds, so ask at most once a second. */
-  resultSoFar(): Result;
+  resultSoFar(): AnyResult;
   /** The latest rounds, oldest first. */
-  history(): readonly RoundPoint[];
+  history(): readonly AnyPoint[];
   changes(): readonly RecordedChange[];
   /** Throws `NotSteerable` unless the run is one live trial. */
   steering(): Steering;

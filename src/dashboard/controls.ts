@@ -1,5 +1,5 @@
 import { html } from "../charts/markup.js";
-import type { AppliedChange, Status } from "../control/api.js";
+import type { AppliedChange, AnyStatus } from "../control/api.js";
 import { describeChange } from "../faults/describe.js";
 import { percent } from "../format/numbers.js";
 import { messageOf } from "../input/errors.js";
@@ -106,7 +106,7 @@ export class Controls {
     });
   }
 
-  follow({ faults, phase, steerable }: Status, isConnected: boolean): void {
+  follow({ faults, phase, steerable }: AnyStatus, isConnected: boolean): void {
     const { loss, requestLoss, replyLoss, delay } = faults;
     const lossText = loss === null ? `${percent(requestLoss)} / ${percent(replyLoss)}` : percent(loss);
     this.loss.follow(50 * (requestLoss + replyLoss), lossText);

@@ -1,12 +1,18 @@
 import { html } from "../charts/markup.js";
-import type { AppliedChange, RecordedChange, Result, RoundPoint, Scenario, Status } from "../control/api.js";
+import type {
+  AnyPoint,
+  AnyResult,
+  AnyScenario,
+  AnyStatus,
+  AppliedChange,
+  RecordedChange,
+} from "../control/api.js";
 import { figureBlock } from "../report/blocks.js";
-import { copiesFigure, itemSeriesFigure } from "../report/item-figures.js";
 import { scenarioLine } from "../report/scenario-line.js";
 import type { Api } from "./api.js";
 import { Controls } from "./controls.js";
 import { element, pause, show } from "./dom.js";
-import { cohortOf, liveFigures } from "./live-figures.js";
+import { cohortsOf, liveFigures } from "./live-figures.js";
 import { NetworkPanel } from "./network-panel.js";
 import { showFindings, showStatus } from "./panels.js";
 
@@ -17,9 +23,9 @@ const PAUSE_MS = { drawing: 250, map: 500, result: 1000 };
 
 /** All that the page knows of a run, and its display. */
 export class Dashboard {
-  private history: RoundPoint[] = [];
+  private history: AnyPoint[] = [];
   private changes: readonly RecordedChange[] = [];
-  private result: Result | null = null;
+  private result: AnyResult | null = null;
   private tracer = 0;
   private isConnected = false;
   private isStopping = false;
@@ -30,13 +36,15 @@ export class Dashboard {
 
   constructor(
     private readonly api: Api,
-    private readonly scenario: Scenario,
-    private status: Status,
+    private readonly scenario: AnyScenario,
+    private status: AnyStatus,
   ) {
     document.title = `${scenario.name}: gossiplab`;
     show("name", scenario.name);
     show("scenario", scenarioLine(scenario));
     element("network").hidden = !status.steerable;
+    show("figures-title", status.workload === "caches" ? "Nodes and model" : "Course of the run");
+    for (const id of ["insert", "insert-here"]) element(id).hidden = !status.takesTracers;
     element("run").hidden = false;
     this.controls = new Controls(api, scenario.period, {
       onApplied: (applied) => this.adopt(applied),
@@ -74,7 +82,7 @@ export class Dashboard {
     }
   }
 
-  private takeStatus(status: Status): void {
+  private takeStatus(status: AnyStatus): void {
     const notice = "Only a live run of one trial has controls and a map.";
     show("connection", !status.steerable && notice);
     this.status = status;
@@ -83,8 +91,8 @@ export class Dashboard {
   }
 
   /** A new connection sends again the rounds that the run remembers. No line may bridge any that it forgot. */
-  private takeRounds(rounds: readonly RoundPoint[]): void {
-    const latest = this.history.at(-1)?.round ?? 0;
+  private takeRounds(rounds: readonly AnyPoint[]): void {
+    const latest = this.history.at(-1)?.round ?? -1;
     const known = rounds[0].round > latest + 1 ? [] : this.history;
     this.history = [...known, ...rounds.filter(({ round }) => round > latest)].slice(-KEPT_ROUNDS);
     this.drawSoon();
@@ -108,7 +116,7 @@ export class Dashboard {
 
   private async refreshResult(): Promise<void> {
     if (this.isStopping) return;
-    const result = this.history.length === 0 ? null : await this.api.get<Result>("result");
+    const result = this.history.length === 0 ? null : await this.api.get<AnyResult>("result");
     if (this.isOver) return;
     this.result = result;
     showFindings(this.status, result);
@@ -116,7 +124,7 @@ export class Dashboard {
   }
 
   private async refreshNetwork(): Promise<void> {
-    this.network ??= await NetworkPanel.open(this.api, this.scenario);
+    this.network ??= await NetworkPanel.open(this.api, this.scenario, this.status);
     if (this.status.phase === "running" && !this.isStopping) await this.network.refresh(this.tracer);
   }
 
@@ -137,14 +145,12 @@ export class Dashboard {
     showStatus(status, this.result);
     this.controls.follow(status, this.isConnected);
     this.drawTracerChoice();
-    const size = { width: element("replication").clientWidth, height: CHART_HEIGHT };
-    const hasSecondOpinion = Boolean(this.result?.stepwise);
-    for (const figure of liveFigures({ status, history, changes, tracer, hasSecondOpinion })) {
-      show(figure.name, figureBlock(figure, size));
-    }
-    const result = this.result?.rounds === 0 ? null : this.result;
-    show("copies", result !== null && figureBlock(copiesFigure(result), size));
-    show("items-alive", result !== null && figureBlock(itemSeriesFigure(result, "alive"), size));
+    const size = { width: element("verdict").clientWidth, height: CHART_HEIGHT };
+    const figures = liveFigures({ status, history, changes, tracer, result: this.result });
+    show(
+      "figures",
+      figures.map((figure) => html`<div id="${figure.name}">${figureBlock(figure, size)}</div>`),
+    );
   }
 
   /** Without a map, the tracers of one round cannot be told apart, so the first stands for them all. */
@@ -152,7 +158,8 @@ export class Dashboard {
     const latest = this.history.at(-1);
     const { steerable, tracers } = this.status;
     const options = Array.from({ length: Math.max(tracers, this.tracer + 1) }, (_, tracer) => {
-      const cohort = latest && cohortOf(latest, tracer);
+      const cohort =
+        latest && cohortsOf(latest).find(({ first, size }) => tracer >= first && tracer < first + size);
       if (!steerable && cohort?.first !== tracer) return [];
       const origin = cohort === undefined ? "new" : `from round ${cohort.round}`;
       return html`<option value="${tracer}">${steerable && `${tracer}, `}${origin}</option>`;

@@ -8,8 +8,10 @@ import {
   type CurveName,
 } from "../charts/comparison.js";
 import { pointAround, type Axis, type Figure, type Point, type Series } from "../charts/figure.js";
-import type { RecordedChange, RoundPoint, Status } from "../control/api.js";
+import type { AnyPoint, AnyResult, AnyStatus, RecordedChange, RoundPoint } from "../control/api.js";
 import { grouped } from "../format/numbers.js";
+import { copiesFigure, itemSeriesFigure } from "../report/item-figures.js";
+import { latencyFigures, pointFigures } from "../report/message-figures.js";
 
 /** The axis of an endless run grows in steps of this many rounds, so that the curves hold still. */
 const AXIS_STEP = 50;
@@ -17,15 +19,18 @@ const AXIS_STEP = 50;
 type CohortPoint = RoundPoint["cohorts"][number];
 type DrawnSide = "observed" | "predicted" | "stepwise";
 
-export interface Watched {
-  readonly status: Status;
-  readonly history: readonly RoundPoint[];
+export interface Watched<Kind = RoundPoint> {
+  readonly status: AnyStatus;
+  readonly history: readonly Kind[];
   readonly changes: readonly RecordedChange[];
   readonly tracer: number;
-  readonly hasSecondOpinion: boolean;
+  readonly result: AnyResult | null;
 }
 
-export function cohortOf({ cohorts }: RoundPoint, tracer: number): CohortPoint | undefined {
+export const cohortsOf = (point: AnyPoint): readonly Pick<CohortPoint, "round" | "first" | "size">[] =>
+  "measures" in point ? point.coverage : point.cohorts;
+
+function cohortOf({ cohorts }: RoundPoint, tracer: number): CohortPoint | undefined {
   return cohorts.find(({ first, size }) => tracer >= first && tracer < first + size);
 }
 
@@ -37,7 +42,7 @@ function roundAxis({ status, history }: Watched, birth: number): Axis {
   return { ...ROUND_AXIS, include: [first, last] };
 }
 
-function waitingText({ steerable, phase }: Status): string {
+function waitingText({ steerable, phase }: AnyStatus): string {
   if (phase === "finished") return "No round was completed.";
   return steerable ? "Waiting for the first round." : "The curves come when all trials are done.";
 }
@@ -55,11 +60,11 @@ function curveCaption({ status, history }: Watched, cohort: CohortPoint | undefi
     : `Mean over the living: ${grouped(alive)} of the ${born}.`;
 }
 
-function seriesOf({ hasSecondOpinion }: Watched, pointsOf: (side: DrawnSide) => Point[]): Series[] {
+function seriesOf({ result }: Watched, pointsOf: (side: DrawnSide) => Point[]): Series[] {
   return observedOverModel(
     pointsOf("observed"),
     pointsOf("predicted"),
-    hasSecondOpinion ? pointsOf("stepwise") : undefined,
+    result?.stepwise ? pointsOf("stepwise") : undefined,
   );
 }
 
@@ -86,9 +91,8 @@ function curveFigure(curve: CurveName, watched: Watched): Figure {
   };
 }
 
-/** Each is named after the element that shows it. */
-export function liveFigures(watched: Watched): Figure[] {
-  const { history, changes, status } = watched;
+function cacheFigures(watched: Watched): Figure[] {
+  const { history, changes, status, result } = watched;
   // A point counts the rounds completed, and P_inx belongs to the last of them.
   const pInxOf = (side: DrawnSide): Point[] =>
     history.map(({ round, pInx }) => ({ x: round - 1, y: pInx[side] ?? null }));
@@ -102,5 +106,26 @@ export function liveFigures(watched: Watched): Figure[] {
     series: seriesOf(watched, pInxOf),
     markers: changeMarkers(changes),
   };
-  return [...CURVE_NAMES.map((curve) => curveFigure(curve, watched)), pInx];
+  const items =
+    result === null || result.rounds === 0 || "ticks" in result
+      ? []
+      : [copiesFigure(result), itemSeriesFigure(result, "alive")];
+  return [...items, ...CURVE_NAMES.map((curve) => curveFigure(curve, watched)), pInx];
+}
+
+/** Those that the run's workload has something for. */
+export function liveFigures(watched: Watched<AnyPoint>): Figure[] {
+  const { status, history, changes } = watched;
+  if (status.workload === "caches")
+    return cacheFigures({ ...watched, history: history.filter((point) => "cohorts" in point) });
+  const result = watched.result !== null && "ticks" in watched.result ? watched.result : null;
+  const points = history.filter((point) => "measures" in point);
+  return [
+    ...latencyFigures(result ?? {}),
+    ...pointFigures(points, status.trials, {
+      predicted: result?.predicted ?? null,
+      changes,
+      nodes: status.nodes,
+    }),
+  ];
 }

@@ -1,5 +1,5 @@
 import "./no-eval.js";
-import type { Scenario, Status } from "../control/api.js";
+import type { AnyScenario, AnyStatus } from "../control/api.js";
 import { Api, Refusal, takeToken } from "./api.js";
 import { Dashboard } from "./dashboard.js";
 import { pause, show } from "./dom.js";
@@ -12,7 +12,11 @@ async function watch(api: Api): Promise<string> {
   let dashboard: Dashboard | undefined;
   for (let retryMs = RETRY_MS.first; ; retryMs = Math.min(2 * retryMs, RETRY_MS.longest)) {
     try {
-      dashboard ??= new Dashboard(api, await api.get<Scenario>("scenario"), await api.get<Status>("status"));
+      dashboard ??= new Dashboard(
+        api,
+        await api.get<AnyScenario>("scenario"),
+        await api.get<AnyStatus>("status"),
+      );
       await dashboard.follow();
       return "The run has ended. These are its final numbers; report.html in its folder keeps them.";
     } catch (error) {

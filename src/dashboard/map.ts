@@ -1,5 +1,5 @@
 import { html } from "../charts/markup.js";
-import type { MapDigits, MapShape } from "../control/api.js";
+import type { AnyStatus, MapDigits, MapShape } from "../control/api.js";
 import { grouped } from "../format/numbers.js";
 import { element, show } from "./dom.js";
 import type { Layout, Place } from "./layout.js";
@@ -7,13 +7,7 @@ import type { Layout, Place } from "./layout.js";
 type StateName = keyof MapDigits;
 
 const MAP_STATES: MapDigits = { never: "0", held: "1", holds: "2", crashed: "3" };
-const LEGEND: Record<StateName, string> = {
-  holds: "Holds the tracer",
-  held: "Has held it",
-  never: "Never had it",
-  crashed: "Crashed",
-};
-const STATE_NAMES = Object.keys(LEGEND) as StateName[];
+const STATE_NAMES: StateName[] = ["holds", "held", "never", "crashed"];
 const MARGIN = 3;
 const LARGEST_RADIUS = 14;
 const ARROWS: Readonly<Record<string, Place | undefined>> = {
@@ -22,6 +16,18 @@ const ARROWS: Readonly<Record<string, Place | undefined>> = {
   ArrowUp: { x: 0, y: -1 },
   ArrowDown: { x: 0, y: 1 },
 };
+
+/** The states that a node can be in. */
+export type Legend = Partial<Record<StateName, string>>;
+
+export function legendFor({ workload, tracers, takesTracers }: AnyStatus): Legend {
+  const crashed = "Crashed";
+  if (workload === "caches")
+    return { holds: "Holds the tracer", held: "Has held it", never: "Never had it", crashed };
+  return takesTracers || tracers > 0
+    ? { holds: "Has learnt the tracer", never: "Has not", crashed }
+    : { never: "Running", crashed };
+}
 
 /** The nodes on a canvas, which stays quick where thousands of elements would not. */
 export class NetworkMap {
@@ -35,6 +41,7 @@ export class NetworkMap {
   constructor(
     private readonly shape: MapShape,
     private readonly layout: Layout,
+    private readonly legend: Legend,
     private readonly onSelect: () => void,
   ) {
     const { canvas } = this;
@@ -49,9 +56,9 @@ export class NetworkMap {
     if (states === this.states) return;
     this.states = states;
     this.draw();
-    const entries = STATE_NAMES.map((name) => {
+    const entries = STATE_NAMES.filter((name) => name in this.legend).map((name) => {
       const count = states.split(MAP_STATES[name]).length - 1;
-      return html`<li><i class="${name}"></i>${LEGEND[name]}: <strong>${grouped(count)}</strong></li>`;
+      return html`<li><i class="${name}"></i>${this.legend[name]}: <strong>${grouped(count)}</strong></li>`;
     });
     show("map-legend", entries);
   }

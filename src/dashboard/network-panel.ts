@@ -1,14 +1,12 @@
 import { html } from "../charts/markup.js";
-import type { MapShape, NodeView, Scenario } from "../control/api.js";
+import type { AnyScenario, AnyStatus, MapShape, NodeView } from "../control/api.js";
 import type { Api } from "./api.js";
 import { element, show } from "./dom.js";
 import { layOut, type Layout } from "./layout.js";
-import { NetworkMap } from "./map.js";
+import { legendFor, NetworkMap, type Legend } from "./map.js";
 import { nodePanel } from "./node-panel.js";
 
-const HINT = html`<p class="note">
-  Click a node, or use the arrow keys on the map, to see its threads, its cache and its last exchanges.
-</p>`;
+const HINT = html`<p class="note">Click a node, or use the arrow keys on the map, to look into it.</p>`;
 
 /** The map, and the node that is chosen on it. */
 export class NetworkPanel {
@@ -20,20 +18,23 @@ export class NetworkPanel {
     private readonly shape: MapShape,
     private readonly itemsAreNodes: boolean,
     layout: Layout,
+    legend: Legend,
   ) {
     // A failure here is the lost connection, which the page's banner reports.
-    this.map = new NetworkMap(shape, layout, () => void this.showNode().catch(() => undefined));
+    this.map = new NetworkMap(shape, layout, legend, () => void this.showNode().catch(() => undefined));
     show("node", HINT);
   }
 
-  static async open(api: Api, { topology, items }: Scenario): Promise<NetworkPanel> {
+  static async open(api: Api, scenario: AnyScenario, status: AnyStatus): Promise<NetworkPanel> {
+    const { topology } = scenario;
     const shape = await api.get<MapShape>("topology");
     const kind = typeof topology === "string" ? topology : topology.kind;
     return new NetworkPanel(
       api,
       shape,
-      items === undefined,
+      !("items" in scenario),
       await layOut(shape, kind === "ring" || kind === "clique"),
+      legendFor(status),
     );
   }
 

@@ -16,7 +16,7 @@ const ENDINGS: Record<NodeView["exchanges"][number]["ending"], string> = {
 };
 
 export function nodePanel(view: NodeView, idOf: (node: number) => string, itemsAreNodes: boolean): Markup {
-  const { id, label, active, passive, cache, tracers, exchanges } = view;
+  const { id, label, active, passive, cache, tracers, exchanges, state } = view;
   const rows = exchanges.map(({ round, peer, role, ending }) => [
     round,
     `${role === "initiator" ? "to" : "from"} ${idOf(peer)}`,
@@ -25,7 +25,16 @@ export function nodePanel(view: NodeView, idOf: (node: number) => string, itemsA
   const held = tracers.length === 0 ? "no tracer" : `tracer ${tracers.toSorted((a, b) => a - b).join(", ")}`;
   const listed = cache.slice(0, MOST_ITEMS_LISTED).map(itemsAreNodes ? idOf : String);
   const unlisted = cache.length - MOST_ITEMS_LISTED;
-  return html`<h3>Node ${id}${label !== null && label !== id && ` (${label})`}</h3>
+  const heading = html`<h3>Node ${id}${label !== null && label !== id && ` (${label})`}</h3>`;
+  if (state !== undefined) {
+    return html`${heading}
+      <p>
+        <strong>${passive === "crashed" ? "Crashed" : "Running"}</strong
+        >${tracers.length > 0 && `, with ${held}`}
+      </p>
+      ${state !== "" && html`<pre class="note state">${state}</pre>`}`;
+  }
+  return html`${heading}
     <p>
       Active thread: <strong>${active === "awaitingReply" ? "awaiting a reply" : active}</strong><br />
       Passive thread: <strong>${passive}</strong><br />

@@ -1,14 +1,15 @@
-import { html } from "../charts/markup.js";
-import type { Result, Status } from "../control/api.js";
+import { html, type Content, type Markup } from "../charts/markup.js";
+import type { AnyResult, AnyStatus } from "../control/api.js";
 import { describeFaults } from "../faults/describe.js";
 import { grouped } from "../format/numbers.js";
 import { counted } from "../format/words.js";
 import { columns, section, warning } from "../report/blocks.js";
 import { fatesTable, ledgerTable, transitionTables } from "../report/exchange-tables.js";
+import { outcomeSection, theorySections } from "../report/message-tables.js";
 import { assumptionList, checksTable, secondOpinionSection, verdictPanel } from "../report/verdict-blocks.js";
 import { show } from "./dom.js";
 
-function progressText({ phase, round, rounds, trials, trialsDone, steerable }: Status): string {
+function progressText({ phase, round, rounds, trials, trialsDone, steerable }: AnyStatus): string {
   if (phase === "predicting") return "Running the model";
   if (phase === "finished") return "Finished";
   if (!steerable && trials > 1) return `${grouped(trialsDone)} of ${grouped(trials)} trials done`;
@@ -16,7 +17,7 @@ function progressText({ phase, round, rounds, trials, trialsDone, steerable }: S
   return `Round ${grouped(round)}${rounds === null ? "" : ` of ${grouped(rounds)}`}`;
 }
 
-export function showStatus(status: Status, result: Result | null): void {
+export function showStatus(status: AnyStatus, result: AnyResult | null): void {
   const { progress, phase, overload, nodes, nodesUp, faults } = status;
   const bar =
     progress !== null &&
@@ -33,24 +34,25 @@ export function showStatus(status: Status, result: Result | null): void {
   ]);
 }
 
-/** Until a round has been held against the model, only the ledger has something to say. */
-export function showFindings({ phase, datagrams }: Status, result: Result | null): void {
+function details(result: AnyResult, ledger: Markup): Content {
+  if ("ticks" in result)
+    return [outcomeSection(result), theorySections(result), section("Traffic", columns(ledger))];
+  return [
+    section("Checks", checksTable(result)),
+    section("Broken assumptions", assumptionList(result)),
+    section("Transitions", transitionTables(result)),
+    secondOpinionSection(result),
+    section("Traffic", columns(fatesTable(result), ledger)),
+  ];
+}
+
+/** Until a round has been judged, only the ledger has something to say. */
+export function showFindings({ phase, datagrams }: AnyStatus, result: AnyResult | null): void {
   const isJudged = result !== null && (result.rounds > 0 || phase === "finished");
   show("verdict", [
     html`<h3>${phase === "finished" ? "Verdict" : "Verdict so far"}</h3>`,
     isJudged ? verdictPanel(result) : html`<p class="note">No round has been held against the model yet.</p>`,
   ]);
-  const traffic = section("Traffic", columns(isJudged && fatesTable(result), ledgerTable(datagrams)));
-  show(
-    "details",
-    isJudged
-      ? [
-          section("Checks", checksTable(result)),
-          section("Broken assumptions", assumptionList(result)),
-          section("Transitions", transitionTables(result)),
-          secondOpinionSection(result),
-          traffic,
-        ]
-      : traffic,
-  );
+  const ledger = ledgerTable(datagrams);
+  show("details", isJudged ? details(result, ledger) : section("Traffic", columns(ledger)));
 }

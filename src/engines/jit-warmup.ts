@@ -1,10 +1,10 @@
-import { msOf } from "../input/units.js";
 import { socketCapacity } from "../network/capacity.js";
 import { BUILT_IN_PROTOCOLS } from "../protocols/built-in.js";
-import { openExperiment, type Experiment } from "../scenario/experiment.js";
-import type { Scenario } from "../scenario/schema.js";
+import { BUILT_IN_MESSAGES } from "../scenario/messages/built-in.js";
+import { openWorkload, type AnyExperiment } from "../scenario/open.js";
+import type { HostOptions } from "./host.js";
 import { LiveEngine } from "./live.js";
-import type { HostOptions } from "./node-host.js";
+import { hostFor } from "./workloads.js";
 
 /** Up to this many exchanges a second, even code that is not yet compiled keeps the period. */
 const COLD_RATE = 2000;
@@ -17,7 +17,7 @@ const SHORT_TRIALS = [500, 500];
 const LONGEST_TRIAL = 6000;
 
 async function playTrial(
-  experiment: Experiment,
+  experiment: AnyExperiment,
   runId: number,
   host: string,
   exchanges: number,
@@ -26,7 +26,7 @@ async function playTrial(
   const ended = new Promise<void>((resolve) => (end = resolve));
   const engine = new LiveEngine(
     experiment,
-    { trial: 0, runId, range: { first: 0, end: NODES } },
+    (driver) => hostFor(experiment, { trial: 0, runId, range: { first: 0, end: NODES } }, driver),
     {
       onReport: (report) => report.exchanges.started >= exchanges && end(),
       onLastRound: end,
@@ -35,7 +35,7 @@ async function playTrial(
     },
   );
   try {
-    engine.connect([await engine.open(host)]);
+    await engine.connect([await engine.open(host)]);
     engine.start(performance.now());
     await ended;
   } finally {
@@ -48,17 +48,22 @@ async function playTrial(
  * slower, and a heavily loaded worker would miss the ticks of its first rounds.
  */
 export async function warmUpJit(
-  { protocol, period, nodes }: Scenario,
+  { scenario: { protocol, nodes }, traffic, workload }: AnyExperiment,
   { runId }: HostOptions,
   host: string,
 ): Promise<void> {
   // Of the whole cluster, since its workers and the model may share a few cores.
-  const rate = (1000 * nodes) / msOf(period);
-  if (rate <= COLD_RATE || socketCapacity() < NODES) return;
+  const rate = (1000 * nodes) / traffic.periodMs;
+  if (workload === "programs" || rate <= COLD_RATE || socketCapacity() < NODES) return;
   // A user's module may keep state, so it must see no exchange but those of the run.
-  const standIn = BUILT_IN_PROTOCOLS.has(protocol) ? protocol : "shuffle";
+  const standIn =
+    BUILT_IN_PROTOCOLS.has(protocol) || BUILT_IN_MESSAGES.has(protocol)
+      ? protocol
+      : workload === "caches"
+        ? "shuffle"
+        : "averaging";
   for (const exchanges of [...SHORT_TRIALS, Math.min(rate, LONGEST_TRIAL)]) {
-    const experiment = await openExperiment({ ...SETTINGS, protocol: standIn }, ".");
+    const experiment = await openWorkload({ ...SETTINGS, protocol: standIn }, ".");
     await playTrial(experiment, (runId ^ 1) >>> 0, host, exchanges);
   }
 }

@@ -1,33 +1,19 @@
-import * as z from "zod";
-import { RecentExchanges, recentExchangeSchema } from "../collector/recent-exchanges.js";
-import type { FinalReport, Report } from "../collector/trial-recorder.js";
+import type { RoundReport } from "../collector/recorder.js";
 import type { Change } from "../faults/change-schema.js";
 import type { Addresses } from "../network/directory.js";
 import type { Ledger } from "../network/ledger.js";
-import { threadStatesSchema } from "../node/actors.js";
 import type { Exchange } from "../node/exchange.js";
-import type { Experiment } from "../scenario/experiment.js";
-import { NodeHost, type HostOptions } from "./node-host.js";
+import type { Testbed } from "../scenario/testbed.js";
+import type { Driver, Host, NodeView } from "./host.js";
 import { WallClock } from "./wall-clock.js";
 
 export interface LiveListener {
-  onReport(report: Report): void;
+  onReport(report: RoundReport): void;
   /** The last round is over; its exchanges may not be. */
   onLastRound(): void;
   askForPeer(exchange: Exchange): void;
   onError(error: unknown): void;
 }
-
-export const nodeViewSchema = z.object({
-  node: z.int(),
-  id: z.string(),
-  label: z.string().nullable(),
-  ...threadStatesSchema.shape,
-  cache: z.array(z.int()).describe("In ascending order."),
-  tracers: z.array(z.int()).describe("The tracers among them, by their numbers."),
-  exchanges: z.array(recentExchangeSchema),
-});
-export type NodeView = z.output<typeof nodeViewSchema>;
 
 export interface Activity {
   readonly waiting: number;
@@ -36,39 +22,38 @@ export interface Activity {
 
 /** One worker's nodes on the wall clock. A coordinator calls its methods, in the order in which they stand here. */
 export class LiveEngine {
-  private readonly clock = new WallClock();
-  private readonly host: NodeHost;
-  private readonly recent: RecentExchanges;
+  private readonly clock: WallClock;
+  private readonly host: Host;
   private pending: { change: Change; round: number; onApplied: (round: number | null) => void }[] = [];
   private isOver = false;
   private ranInFull = false;
 
   constructor(
-    private readonly experiment: Experiment,
-    options: HostOptions,
+    private readonly testbed: Testbed,
+    hostFor: (driver: Driver) => Host,
     private readonly listener: LiveListener,
   ) {
-    this.host = new NodeHost(experiment, options, {
+    const onError = (error: unknown): void => listener.onError(error);
+    this.clock = new WallClock(-testbed.scenario.warmupRounds * testbed.traffic.periodMs, onError);
+    this.host = hostFor({
       nowMs: () => this.clock.nowMs(),
       onRoundStart: (round) => this.enterRound(round),
-      onHold: () => this.clock.wake(),
-      dispatch: (datagram) => this.host.transport.transmit(datagram),
+      onScheduled: () => this.clock.wake(),
       askForPeer: (exchange) => listener.askForPeer(exchange),
-      onError: (error) => listener.onError(error),
+      onError,
       onArrival: () => undefined,
       // The ledger has it, and a real network may refuse a datagram.
       onSendError: () => undefined,
     });
-    this.recent = new RecentExchanges(options.range);
-    this.host.shard.collector.extras.push(this.recent);
   }
 
   open(host: string): Promise<Addresses> {
     return this.host.transport.open(host);
   }
 
-  connect(cluster: readonly Addresses[]): void {
+  async connect(cluster: readonly Addresses[]): Promise<void> {
     this.host.transport.connect(cluster);
+    await this.host.prepare?.();
   }
 
   start(zeroMs: number): void {
@@ -84,57 +69,50 @@ export class LiveEngine {
   }
 
   watch(exchange: Exchange): void {
-    this.host.shard.sampler.watch(exchange);
+    this.host.watch?.(exchange);
   }
 
   map(tracer: number): string {
-    return this.host.shard.census.map(tracer);
+    return this.host.map(tracer);
   }
 
   view(node: number): NodeView {
-    const { topology } = this.experiment;
-    const { population } = this.host.shard;
-    const cache = Array.from(population.cacheOf(node).snapshot().sort());
-    return {
-      node,
-      id: topology.idOf(node),
-      label: topology.details.labels?.[node] ?? null,
-      ...this.host.actors.statesOf(node),
-      cache,
-      tracers: cache
-        .filter((item) => population.tracers.includes(item))
-        .map((item) => population.tracers.numbers[item]),
-      exchanges: this.recent.of(node),
-    };
+    const { topology } = this.testbed;
+    const label = topology.details.labels?.[node] ?? null;
+    return { node, id: topology.idOf(node), label, ...this.host.view(node) };
   }
 
   /** Begins no more exchanges, and gives up on delayed datagrams. */
-  halt(): void {
-    this.endTimetable();
+  async halt(): Promise<void> {
+    this.endRounds();
+    await this.host.conclude?.();
     this.host.transport.dropHeld();
   }
 
   activity(): Activity {
-    const { collector, counters } = this.host.shard;
-    return { waiting: collector.waiting, ledger: counters.ledger };
+    return { waiting: this.host.waiting, ledger: this.host.shard.counters.ledger };
   }
 
-  async finish(): Promise<FinalReport> {
+  /** Gives the shard's final report. */
+  async finish(): Promise<unknown> {
     await this.close();
     return this.host.shard.finalReport(this.ranInFull);
   }
 
   async close(): Promise<void> {
-    this.endTimetable();
+    this.endRounds();
     this.clock.stop();
     await this.host.close();
   }
 
   private enterRound(round: number): void {
-    if (round >= this.experiment.rounds) {
+    if (round >= this.testbed.rounds) {
       this.ranInFull = true;
-      this.endTimetable();
-      return this.listener.onLastRound();
+      this.endRounds();
+      return void Promise.resolve(this.host.conclude?.()).then(
+        () => this.listener.onLastRound(),
+        (error: unknown) => this.listener.onError(error),
+      );
     }
     const due = this.pending.filter((waiting) => round >= Math.max(0, waiting.round));
     this.pending = this.pending.filter((waiting) => !due.includes(waiting));
@@ -146,9 +124,9 @@ export class LiveEngine {
     for (const { onApplied } of due) onApplied(round);
   }
 
-  private endTimetable(): void {
+  private endRounds(): void {
     this.isOver = true;
-    this.host.timetable.end();
+    this.host.end();
     for (const { onApplied } of this.pending.splice(0)) onApplied(null);
   }
 }

@@ -2,9 +2,10 @@ import { CensusTaker } from "../collector/census.js";
 import { Collector } from "../collector/collector.js";
 import { finalCachesOf } from "../collector/final-state.js";
 import { PairCounter } from "../collector/pair-counter.js";
+import type { Counters } from "../collector/recorder.js";
 import { Sampler, samplesPerRound } from "../collector/sampler.js";
 import { TraceRecorder } from "../collector/trace.js";
-import type { Counters, FinalReport, Report } from "../collector/trial-recorder.js";
+import type { FinalReport, Report } from "../collector/trial-recorder.js";
 import { TurnCounter } from "../collector/turn-counter.js";
 import type { Change } from "../faults/change-schema.js";
 import { Conditions, type NodeChange } from "../faults/conditions.js";
@@ -16,7 +17,9 @@ import type { Exchange } from "../node/exchange.js";
 import { ExchangeSteps } from "../node/exchange-steps.js";
 import { Population, type NodeRange } from "../node/population.js";
 import type { Experiment } from "../scenario/experiment.js";
+import { ExchangeGate } from "./exchange-gate.js";
 import { FaultGate } from "./fault-gate.js";
+import type { TrialShard } from "./host.js";
 
 /** Only the first trials of a run are traced, up to this many tracers. */
 const TRACED_TRACERS = 200;
@@ -32,10 +35,11 @@ export interface ShardOptions {
 }
 
 /** One worker's part of a trial, without the means of carrying messages: what all three modes have in common. */
-export class Shard {
+export class Shard implements TrialShard {
   readonly population: Population;
   readonly conditions: Conditions;
   readonly gate: FaultGate;
+  readonly exchangeGate: ExchangeGate;
   readonly steps: ExchangeSteps;
   readonly census: CensusTaker;
   readonly sampler: Sampler;
@@ -62,11 +66,8 @@ export class Shard {
     const isTraced = scenario.trace && trial * Math.max(1, scenario.tracers) < TRACED_TRACERS;
     this.trace = isTraced ? new TraceRecorder(this.population, this.conditions.down, options.now) : null;
     if (this.trace !== null) this.collector.extras.push(this.trace);
-    this.gate = new FaultGate(
-      new Injector(experiment, scenario.seed, trial),
-      this.conditions.down,
-      this.trace,
-    );
+    this.gate = new FaultGate(new Injector(experiment, scenario.seed, trial), this.conditions.down);
+    this.exchangeGate = new ExchangeGate(this.gate, this.trace);
     this.gate.injector.set(this.conditions.faults);
   }
 
@@ -80,7 +81,6 @@ export class Shard {
     return this.experiment.protocol.items === "news" || !this.population.tracers.includes(node);
   }
 
-  /** Counts the state that `round` starts from, and then applies its changes. Null in the warm-up. */
   enterRound(round: number, changes: readonly Change[] = []): Report | null {
     this.steps.enterRound(round);
     if (round < 0) return null;
@@ -98,7 +98,7 @@ export class Shard {
     return { round, census, changes, closed, ...this.counters };
   }
 
-  /** Call it when no exchange is under way. `isRoundOver` is false after a stop within a round. */
+  /** Call it when no exchange is under way. */
   finalReport(isRoundOver: boolean): FinalReport {
     const round = this.conditions.round + 1;
     const census = isRoundOver && round > 0 ? this.census.take(round) : null;

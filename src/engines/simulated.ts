@@ -3,9 +3,10 @@ import { packetBytes } from "../protocols/message-size.js";
 import type { Message } from "../protocols/message.js";
 import type { Experiment } from "../scenario/experiment.js";
 import { NO_NODE } from "../topology/topology.js";
+import { DAMAGED } from "./fault-gate.js";
 import { Shard } from "./shard.js";
 import { phasesOf } from "./timetable.js";
-import { TrialLog, type TrialControl, type TrialRecord } from "./trial.js";
+import { TrialLog, type TrialPlan, type TrialRecord } from "./trial.js";
 
 /** The protocol's rules with no actors and no sockets: each exchange is over before the next begins. */
 export class Simulation {
@@ -48,22 +49,22 @@ export class Simulation {
   private arrives(kind: "request" | "reply"): boolean {
     const { exchange } = this;
     if (exchange.round < 0) return true;
-    const { gate, steps, experiment } = this.shard;
+    const { gate, exchangeGate, steps, experiment } = this.shard;
     const bytes = packetBytes(experiment.cacheShape, (kind === "request" ? this.request : this.reply).length);
-    const decision = gate.depart(kind, exchange, bytes, 0);
+    const decision = exchangeGate.depart(kind, exchange, bytes, 0);
     if (decision === null) return false;
     const copies = decision.duplicated ? 2 : 1;
-    if (decision.damagedAt !== null) gate.arriveDamaged(copies);
+    if (decision.damagedAt !== null) gate.drop(DAMAGED, copies);
     const isDelivered =
-      decision.damagedAt === null && gate.arrive(kind, exchange, decision.from, bytes, copies);
+      decision.damagedAt === null && exchangeGate.arrive(kind, exchange, decision.from, bytes, copies);
     if (isDelivered && copies > 1) steps.note(exchange, "repeated");
     return isDelivered;
   }
 }
 
-export function runSimulated(experiment: Experiment, trial: number, control: TrialControl): TrialRecord {
-  const simulation = new Simulation(experiment, trial);
-  const log = new TrialLog(simulation.shard, trial, control);
+export function runSimulated(experiment: Experiment, plan: TrialPlan): TrialRecord {
+  const simulation = new Simulation(experiment, plan.trial);
+  const log = new TrialLog(simulation.shard, plan);
   for (let round = 0 - experiment.scenario.warmupRounds; log.enterRound(round); round++)
     simulation.play(round);
   return log.finish();

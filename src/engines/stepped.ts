@@ -1,10 +1,9 @@
-import { randomInt } from "node:crypto";
 import { asError, codeOf, messageOf, RunFailure } from "../input/errors.js";
 import { LOOPBACK, sendRemedy } from "../network/sockets.js";
-import type { Experiment } from "../scenario/experiment.js";
-import { NodeHost } from "./node-host.js";
+import type { Driver, Host } from "./host.js";
+import { Queue } from "./queue.js";
 import type { Outgoing } from "./transport.js";
-import { TrialLog, type TrialControl, type TrialRecord } from "./trial.js";
+import { TrialLog, type TrialPlan, type TrialRecord } from "./trial.js";
 
 const WATCHDOG_INTERVAL_MS = 1000;
 /** Counted in intervals that really ran, so that a suspended process does not blame the network. */
@@ -15,35 +14,31 @@ const WATCHDOG_INTERVALS = 5;
  * still until it arrives, so the order of events does not depend on the machine.
  */
 class SteppedTrial {
-  readonly host: NodeHost;
+  readonly host: Host;
   readonly log: TrialLog;
-  private readonly outbox: Outgoing[] = [];
+  private readonly outbox = new Queue<Outgoing>();
   private inKernel: Outgoing | undefined;
   private nowMs = 0;
+  private hasFailed = false;
   private settle: (failure?: Error) => void = () => undefined;
 
-  constructor(experiment: Experiment, trial: number, control: TrialControl) {
-    const range = { first: 0, end: experiment.scenario.nodes };
-    this.host = new NodeHost(
-      experiment,
-      { trial, range, runId: randomInt(2 ** 32) },
-      {
-        nowMs: () => this.nowMs,
-        onRoundStart: (round) => {
-          if (!this.log.enterRound(round)) this.host.timetable.end();
-        },
-        dispatch: (datagram) => this.outbox.push(datagram),
-        onArrival: () => this.advance(),
-        onSendError: (error) =>
-          this.fail(
-            new RunFailure(
-              `A datagram could not be sent: ${messageOf(error)}. ${sendRemedy([codeOf(error) ?? ""])}`,
-            ),
-          ),
-        onError: (error) => this.fail(error),
+  constructor(hostFor: (driver: Driver) => Host, plan: TrialPlan) {
+    this.host = hostFor({
+      nowMs: () => this.nowMs,
+      onRoundStart: (round) => {
+        if (!this.log.enterRound(round)) this.host.end();
       },
-    );
-    this.log = new TrialLog(this.host.shard, trial, control);
+      outbox: this.outbox,
+      onArrival: () => this.advance(),
+      onSendError: (error) =>
+        this.fail(
+          new RunFailure(
+            `A datagram could not be sent: ${messageOf(error)}. ${sendRemedy([codeOf(error) ?? ""])}`,
+          ),
+        ),
+      onError: (error) => this.fail(error),
+    });
+    this.log = new TrialLog(this.host.shard, plan);
   }
 
   async play(): Promise<void> {
@@ -57,17 +52,21 @@ class SteppedTrial {
   /** Runs events until one of them sends a datagram. */
   private advance(): void {
     const { host, outbox } = this;
-    while (outbox.length === 0) {
-      this.nowMs = host.nextAtMs;
-      if (this.nowMs === Infinity) return this.settle();
-      host.runNext();
+    try {
+      while (outbox.length === 0 && !this.hasFailed) {
+        this.nowMs = host.nextAtMs;
+        if (this.nowMs === Infinity) return this.settle();
+        host.runNext();
+      }
+    } catch (error) {
+      return this.fail(error);
     }
     this.inKernel = outbox.shift();
     if (this.inKernel !== undefined) host.transport.transmit(this.inKernel);
   }
 
   private fail(error: unknown): void {
-    this.host.timetable.end();
+    this.hasFailed = true;
     this.settle(asError(error));
   }
 
@@ -88,12 +87,8 @@ class SteppedTrial {
   }
 }
 
-export async function runStepped(
-  experiment: Experiment,
-  trial: number,
-  control: TrialControl,
-): Promise<TrialRecord> {
-  const stepped = new SteppedTrial(experiment, trial, control);
+export async function runStepped(hostFor: (driver: Driver) => Host, plan: TrialPlan): Promise<TrialRecord> {
+  const stepped = new SteppedTrial(hostFor, plan);
   const { transport } = stepped.host;
   try {
     transport.connect([await transport.open(LOOPBACK)]);

@@ -2,12 +2,12 @@ import { msOf } from "../input/units.js";
 import type { NodeRange } from "../node/population.js";
 import { streamKey, WHOLE_RUN } from "../random/key.js";
 import { RandomStream } from "../random/stream.js";
-import type { Experiment } from "../scenario/experiment.js";
+import type { Testbed } from "../scenario/testbed.js";
 
 export const ROUND_START = -1;
 
-/** When in a round each turn comes, as a share of the period, in the order of `experiment.order`. */
-export function phasesOf({ scenario }: Experiment): Float64Array {
+/** When in a round each turn comes, as a share of the period, in the order of `testbed.order`. */
+export function phasesOf({ scenario }: Testbed): Float64Array {
   const random = new RandomStream(streamKey(scenario.seed, WHOLE_RUN, "phases"));
   return Float64Array.from({ length: scenario.nodes }, () => random.fraction()).sort();
 }
@@ -21,11 +21,11 @@ export class Timetable {
   private readonly phases: Float64Array;
   private readonly periodMs: number;
 
-  constructor(experiment: Experiment, { first, end }: NodeRange) {
-    const { order, scenario } = experiment;
+  constructor(testbed: Testbed, { first, end }: NodeRange) {
+    const { order, scenario } = testbed;
     const isHosted = (turn: number): boolean => order[turn] >= first && order[turn] < end;
     this.nodes = order.filter((_, turn) => isHosted(turn));
-    this.phases = phasesOf(experiment).filter((_, turn) => isHosted(turn));
+    this.phases = phasesOf(testbed).filter((_, turn) => isHosted(turn));
     this.periodMs = msOf(scenario.period);
     this.round = 0 - scenario.warmupRounds;
   }

@@ -1,24 +1,14 @@
-import type { Census } from "../collector/census.js";
-import {
-  TrialRecorder,
-  type Counters,
-  type Report,
-  type RoundListener,
-  type RoundRecord,
-  type TrialEnd,
-} from "../collector/trial-recorder.js";
-import { stackedDelayMs } from "../faults/settings.js";
-import type { Experiment } from "../scenario/experiment.js";
-import type { Shard } from "./shard.js";
+import type { Counters, Recorder, RoundListener, RoundReport, TrialEnding } from "../collector/recorder.js";
+import type { TrialShard } from "./host.js";
 
-export interface TrialRecord {
+export interface TrialRecord<Start = unknown, Round = unknown, End extends TrialEnding = TrialEnding> {
   readonly trial: number;
   /** False if it was stopped. A trial that ended because its tracers died is finished. */
   readonly isFinished: boolean;
   /** Null if it was stopped before round 0. */
-  readonly start: Census | null;
-  readonly rounds: RoundRecord[];
-  readonly end: TrialEnd;
+  readonly start: Start | null;
+  readonly rounds: Round[];
+  readonly end: End;
 }
 
 export interface TrialControl {
@@ -30,52 +20,50 @@ export function epochMs(): number {
   return performance.timeOrigin + performance.now();
 }
 
-/** Whether no copy in any cache means that the tracers are gone for good. */
-function mayEndEarly(experiment: Experiment): boolean {
-  const { scenario, protocol, plannedFaults } = experiment;
-  const isDelayed = plannedFaults.some((faults) => stackedDelayMs(faults, experiment) > 0);
-  const hasChurn = plannedFaults.some(({ churn }) => churn.rate > 0);
-  const hasReturns = scenario.timeline.some(
-    ({ insert, restart }) => insert !== undefined || restart !== undefined,
-  );
-  return protocol.items === "news" && scenario.tracers > 0 && !isDelayed && !hasChurn && !hasReturns;
-}
-
 /** Keeps a trial's rounds for its record. */
 export class RoundLog implements RoundListener {
-  readonly kept: { start: Census | null; rounds: RoundRecord[] } = { start: null, rounds: [] };
-  onStart = (census: Census): void => void (this.kept.start = census);
-  onRound = (record: RoundRecord): void => void this.kept.rounds.push(record);
+  readonly kept: Pick<TrialRecord, "rounds"> & { start: unknown } = { start: null, rounds: [] };
+  onStart = (census: unknown): void => void (this.kept.start = census);
+  onRound = (record: unknown): void => void this.kept.rounds.push(record);
+}
+
+export interface TrialPlan {
+  readonly trial: number;
+  readonly rounds: number;
+  readonly control: TrialControl;
+  recorderFor(listener: RoundListener): Recorder;
+  /** Whether the rounds after this report would show nothing. */
+  isExhausted?(report: RoundReport): boolean;
 }
 
 /** Takes a stepped or simulated trial from round to round, and keeps its record. */
 export class TrialLog {
   private readonly rounds = new RoundLog();
-  private readonly recorder: TrialRecorder;
-  private readonly mayEndEarly: boolean;
+  private readonly recorder: Recorder;
   private startedAtMs: number | undefined;
   private wasStopped = false;
-  private hasDiedOut = false;
+  private isExhausted = false;
 
   constructor(
-    private readonly shard: Shard,
-    private readonly trial: number,
-    private readonly control: TrialControl,
+    private readonly shard: TrialShard,
+    private readonly plan: TrialPlan,
   ) {
-    // The first trial always runs in full, so that every round and the final state have an observation.
-    this.mayEndEarly = trial > 0 && mayEndEarly(shard.experiment);
-    this.recorder = new TrialRecorder(shard.experiment, 1, this.rounds);
+    this.recorder = plan.recorderFor(this.rounds);
   }
 
   /** False if the trial ends instead. */
   enterRound(round: number): boolean {
-    if (round >= this.shard.experiment.rounds || this.hasDiedOut) return false;
-    this.wasStopped = this.control.shouldStop();
+    const { rounds, control } = this.plan;
+    if (round >= rounds || this.isExhausted) return false;
+    this.wasStopped = control.shouldStop();
     if (this.wasStopped) return false;
     if (round === 0) this.startedAtMs = epochMs();
     const report = this.shard.enterRound(round);
-    if (report !== null) this.note(report);
-    this.control.onProgress(round, report ?? this.shard.counters);
+    if (report !== null) {
+      this.isExhausted = this.plan.isExhausted?.(report) ?? false;
+      this.recorder.add(0, report);
+    }
+    control.onProgress(round, report ?? this.shard.counters);
     return true;
   }
 
@@ -85,12 +73,6 @@ export class TrialLog {
       [this.shard.finalReport(true)],
       [this.startedAtMs ?? endedAtMs, endedAtMs],
     );
-    const state = end.state && { ...end.state, overlay: this.trial === 0 ? end.state.overlay : null };
-    return { trial: this.trial, isFinished: !this.wasStopped, ...this.rounds.kept, end: { ...end, state } };
-  }
-
-  private note(report: Report): void {
-    this.hasDiedOut = this.mayEndEarly && report.census?.replication.every((copies) => copies === 0) === true;
-    this.recorder.add(0, report);
+    return { trial: this.plan.trial, isFinished: !this.wasStopped, ...this.rounds.kept, end };
   }
 }

@@ -1,4 +1,4 @@
-import type { NodeHost } from "./node-host.js";
+import type { Host } from "./host.js";
 
 /** Sockets are read this many times after a deadline before it counts, since the reply may be waiting unread. */
 const READS_BEFORE_TIMEOUT = 3;
@@ -11,14 +11,20 @@ export class WallClock {
   private readonly turnStartsMs: number[] = new Array<number>(READS_BEFORE_TIMEOUT).fill(-Infinity);
   private cancelWake: (() => void) | null = null;
   private wakeAtMs = Infinity;
-  private host: NodeHost | null = null;
+  private host: Host | null = null;
+
+  constructor(
+    private readonly firstMs: number,
+    private readonly onError: (error: unknown) => void,
+  ) {}
 
   nowMs(): number {
-    return performance.now() - this.zeroMs;
+    // Until it starts, time stands at the beginning: a message from another worker may come that early.
+    return this.zeroMs === Infinity ? this.firstMs : performance.now() - this.zeroMs;
   }
 
   /** `zeroMs` is when round 0 begins, by `performance.now()`, which a change of the system's time leaves alone. */
-  start(host: NodeHost, zeroMs: number): void {
+  start(host: Host, zeroMs: number): void {
     this.host = host;
     this.zeroMs = zeroMs;
     this.wake();
@@ -52,10 +58,14 @@ export class WallClock {
     const readUpToMs = this.turnStartsMs.shift() ?? nowMs;
     this.turnStartsMs.push(nowMs);
     this.wakeAtMs = -Infinity;
-    let ticks = Math.ceil(host.shard.population.caches.length / NODES_PER_TICK_IN_TURN);
-    while (ticks > 0 && host.nextAtMs <= (host.nextKind === "timeout" ? readUpToMs : nowMs)) {
-      if (host.nextKind === "tick") ticks--;
-      host.runNext();
+    let ticks = Math.ceil((host.range.end - host.range.first) / NODES_PER_TICK_IN_TURN);
+    try {
+      while (ticks > 0 && host.nextAtMs <= (host.nextKind === "timeout" ? readUpToMs : nowMs)) {
+        if (host.nextKind === "tick") ticks--;
+        host.runNext();
+      }
+    } catch (error) {
+      return this.onError(error);
     }
     this.wakeAtMs = Infinity;
     this.wake();

@@ -80,6 +80,31 @@ export class Injector {
     bytes: number,
     nowMs: number,
   ): Readonly<Decision> {
+    return this.pass(from, to, isRequest, bytes, nowMs, isRequest ? from : to, round);
+  }
+
+  /** For a workload whose nodes send any number of datagrams. `serial` counts those of the sender. */
+  decideMessage(
+    from: number,
+    to: number,
+    isRequest: boolean,
+    serial: number,
+    bytes: number,
+    nowMs: number,
+  ): Readonly<Decision> {
+    return this.pass(from, to, isRequest, bytes, nowMs, from, serial);
+  }
+
+  /** `owner` and `number` name the datagram's random streams. */
+  private pass(
+    from: number,
+    to: number,
+    isRequest: boolean,
+    bytes: number,
+    nowMs: number,
+    owner: number,
+    number: number,
+  ): Readonly<Decision> {
     const { passage } = this;
     passage.from = from;
     passage.to = to;
@@ -93,7 +118,7 @@ export class Injector {
     for (const { impair, requestKey, replyKey, covers } of this.stages) {
       if (passage.dropped !== null) break;
       if (covers !== null && !covers(from, to)) continue;
-      impair(passage, this.random.seek(isRequest ? requestKey : replyKey, isRequest ? from : to, round));
+      impair(passage, this.random.seek(isRequest ? requestKey : replyKey, owner, number));
       if (covers !== null && passage.dropped !== null) passage.dropped = "link";
     }
     return passage;

@@ -19,6 +19,14 @@ export function grouped(value: number | null | undefined): string {
   return decimal(value, 0);
 }
 
+/** With four significant digits, for a figure of unknown size. */
+export function significant(value: number | null | undefined): string {
+  if (value === null || value === undefined) return MISSING;
+  const size = Math.abs(value);
+  if (size !== 0 && (size < 1e-4 || size >= 1e12)) return value.toExponential(3);
+  return size >= 1000 ? grouped(value) : String(Number(value.toPrecision(4)));
+}
+
 /** 0.125 as `12.5%`, with at most `places` decimals. */
 export function percent(share: number, places = 2): string {
   return `${Number((share * 100).toFixed(places))}%`;

@@ -8,6 +8,11 @@ export function table(rows: readonly (readonly string[])[], textColumns = 1): st
   return rows.map((row) => row.map(pad).join("  ").trimEnd());
 }
 
+/** Empty without rows. */
+export function tableUnder(headings: readonly string[], rows: readonly (readonly string[])[]): string[] {
+  return rows.length === 0 ? [] : table([headings, ...rows]);
+}
+
 export function sideBySide(left: readonly string[], right: readonly string[]): string[] {
   const width = Math.max(...left.map(({ length }) => length)) + 4;
   return Array.from({ length: Math.max(left.length, right.length) }, (_, row) =>

@@ -29,6 +29,10 @@ export const LIMITS = {
   delayedDatagrams: 200_000,
   /** Nodes tell a repeat from a first arrival for 64 rounds, which a request and its reply share. */
   delayPeriods: 30,
+  /** Names that a message protocol's `measure` may give. */
+  measures: 32,
+  programs: 500,
+  operationsPerSecond: 10_000,
   scenarioBytes: 1 << 20,
   topologyBytes: 128 << 20,
   /** Characters in a line of an edge list or CSV file, and in a node's id. */

@@ -80,7 +80,7 @@ export class Wire {
   }
 }
 
-function checksumOf(bytes: Buffer): number {
+export function checksumOf(bytes: Buffer): number {
   return crc32.buf(new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.length - CHECKSUM_BYTES));
 }
 

@@ -1,8 +1,15 @@
 import { streamKey } from "../random/key.js";
 import { RandomStream } from "../random/stream.js";
 import type { Experiment } from "../scenario/experiment.js";
+import type { CommonScenario } from "../scenario/testbed.js";
 
 export const NO_TRACER = -1;
+
+/** The node at which each of the scenario's own tracers begins. */
+export function tracerOrigins({ nodes, seed, tracers }: CommonScenario, trial: number): number[] {
+  const order = new RandomStream(streamKey(seed, trial, "tracers")).permutation(nodes);
+  return Array.from({ length: tracers }, (_, tracer) => order[tracer % nodes]);
+}
 
 /** The items whose spread is followed, numbered from 0 in the order of their birth. */
 export class Tracers {
@@ -15,9 +22,8 @@ export class Tracers {
   private readonly firstNewItem: number | undefined;
 
   constructor({ scenario, cacheShape }: Experiment, trial: number) {
-    const { nodes, seed, tracers, items } = scenario;
-    const order = new RandomStream(streamKey(seed, trial, "tracers")).permutation(nodes);
-    this.origins = Array.from({ length: tracers }, (_, tracer) => order[tracer % nodes]);
+    const { items } = scenario;
+    this.origins = tracerOrigins(scenario, trial);
     this.numbers = new Int16Array(cacheShape.itemIds).fill(NO_TRACER);
     this.firstNewItem = items;
     if (items === undefined) for (const node of this.origins) this.follow(node);

@@ -1,4 +1,5 @@
 import type { RunHandle } from "../control/run-handle.js";
+import { isMessageResult } from "../results/messages/series.js";
 import type { Reproduction } from "./reproduction.js";
 import { writePaperReport } from "./report.js";
 import { freshFolderPath, ResultFolder } from "../results/folder.js";
@@ -51,7 +52,7 @@ export class ReproductionRuns {
     try {
       for (const run of study.runs) {
         const result = finishedResult(folder.pathOf(run.name), run.opened.scenario);
-        if (result !== null) study.results.set(run, result);
+        if (result !== null && !isMessageResult(result)) study.results.set(run, result);
       }
     } catch (error) {
       study.release();
@@ -90,7 +91,7 @@ export class ReproductionRuns {
       onStart(planned, run);
       const result = await run.finished;
       this.failure = result.failure && `${planned.name}: ${result.failure}`;
-      if (result.partial || result.failure !== null) return;
+      if (result.partial || result.failure !== null || isMessageResult(result)) return;
       this.results.set(planned, result);
     }
   }

@@ -1,5 +1,6 @@
 import { RunFailure } from "../input/errors.js";
 import { msOf } from "../input/units.js";
+import type { Result } from "../results/result.js";
 import { openExperiment, type Experiment } from "../scenario/experiment.js";
 import { sum } from "../statistics/totals.js";
 import { startRun } from "../../cluster/start.js";
@@ -22,7 +23,7 @@ async function probe(experiment: Experiment, exchanges: number, signal: AbortSig
   const rounds = Math.min(roundsPerTrial(experiment), Math.ceil(exchanges / scenario.nodes));
   const brief = { ...scenario, trials, rounds, warmupRounds: 0, tracers: 0, model: { pInx: "uniform" } };
   const { run } = await startRun(await openExperiment(brief, "."), { out: null, signal });
-  const { failure, partial, exchangesPerSecond } = await run.finished;
+  const { failure, partial, exchangesPerSecond } = (await run.finished) as Result;
   if (failure !== null) throw new RunFailure(failure);
   return partial || exchangesPerSecond === null ? null : exchangesPerSecond / trials;
 }

@@ -6,6 +6,7 @@ import { FAULTS } from "../faults/list.js";
 import { changeFaults, channelsOf, NO_FAULTS } from "../faults/settings.js";
 import { grouped, percent } from "../format/numbers.js";
 import type { Experiment } from "../scenario/experiment.js";
+import type { Testbed } from "../scenario/testbed.js";
 
 export const assumptionSchema = z.object({ name: z.string(), detail: z.string() });
 export type BrokenAssumption = z.output<typeof assumptionSchema>;
@@ -15,12 +16,12 @@ export function listOf(entries: Record<string, string | false>): BrokenAssumptio
 }
 
 /** The planned faults, and those that each of the users' changes brought. */
-export function stagesOf({ plannedFaults }: Experiment, steered: readonly Change[]): Faults[] {
+export function stagesOf({ plannedFaults }: Testbed, steered: readonly Change[]): Faults[] {
   return [...plannedFaults, ...steered.map((change) => changeFaults(NO_FAULTS, change))];
 }
 
 /** The faults that the paper's model leaves out, and the stepwise model does not. */
-export function brokenNetwork(experiment: Experiment, steered: readonly Change[]): BrokenAssumption[] {
+export function brokenNetwork(experiment: Testbed, steered: readonly Change[]): BrokenAssumption[] {
   const { scenario, plannedFaults, linkTable } = experiment;
   const stages = stagesOf(experiment, steered);
   const channels = stages.flatMap(channelsOf);

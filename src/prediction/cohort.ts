@@ -2,7 +2,7 @@ import * as z from "zod";
 import type { Change } from "../faults/change-schema.js";
 import type { Conditions } from "../faults/conditions.js";
 import { ANY_NODE } from "../faults/node-set.js";
-import type { Scenario } from "../scenario/schema.js";
+import type { CommonScenario } from "../scenario/testbed.js";
 
 /** Tracers that were born in the same round, and so share their curves. */
 export const cohortSchema = z.object({
@@ -15,7 +15,7 @@ export type Cohort = z.output<typeof cohortSchema>;
 
 /** Takes `conditions` into its next round. Returns the tracers that are inserted then, if any. */
 export function nextCohort(
-  { timeline, trials }: Scenario,
+  { timeline, trials }: CommonScenario,
   conditions: Conditions,
   changes: readonly Change[] = [],
 ): Cohort | null {

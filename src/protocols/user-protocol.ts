@@ -71,11 +71,11 @@ function viewOf(turn: Turn): GossipNode {
   };
 }
 
-function refuseIfAsync(value: unknown): void {
+export function refuseIfAsync(value: unknown): void {
   if (!(value instanceof Promise)) return;
   // Left alone, its rejection would end the process before this error is told.
   value.catch(() => undefined);
-  throw new Error("it is async, but a node cannot wait for it. Return the value itself");
+  throw new Error("it is async, but a node cannot wait for it. Make it a plain function");
 }
 
 function checkedItems(

@@ -1,6 +1,10 @@
 import { CHECKS, type Check } from "../checks/list.js";
+import { MESSAGE_CHECKS, type MessageCheck } from "../checks/messages/list.js";
 import { MISSING, signed } from "../format/numbers.js";
 import { tidy } from "../input/units.js";
+
+export type AnyCheck = Check | MessageCheck;
+export const ALL_CHECKS = { ...CHECKS, ...MESSAGE_CHECKS };
 
 /** A check's gap, interval and tolerance in its own unit. */
 export function checkFigures({
@@ -8,12 +12,12 @@ export function checkFigures({
   gap,
   interval,
   tolerance,
-}: Check): Record<"gap" | "interval" | "tolerance", string> {
-  const { scale, places, suffix } = CHECKS[name].unit;
+}: AnyCheck): Record<"gap" | "interval" | "tolerance", string> {
+  const { scale, places, suffix } = ALL_CHECKS[name].unit;
   const text = (value: number): string => signed(scale * value, places);
   return {
     gap: gap === null ? MISSING : text(gap) + suffix,
-    interval: interval === null ? MISSING : interval.map(text).join(" to "),
+    interval: interval === null || interval[0] === interval[1] ? MISSING : interval.map(text).join(" to "),
     tolerance: `±${tidy(scale * tolerance)}${suffix}`,
   };
 }

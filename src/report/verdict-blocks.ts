@@ -1,16 +1,16 @@
 import { html, type Content, type Markup } from "../charts/markup.js";
-import { CHECKS, type Check } from "../checks/list.js";
 import { percent } from "../format/numbers.js";
 import type { Result } from "../results/result.js";
+import type { AnyResult } from "../results/run-results.js";
 import { section, table, verdictBadge } from "./blocks.js";
-import { checkFigures } from "./check-figures.js";
+import { ALL_CHECKS, checkFigures, type AnyCheck } from "./check-figures.js";
 import { transitionTables } from "./exchange-tables.js";
 
-function checkRow(check: Check): (string | Markup)[] {
+function checkRow(check: AnyCheck): (string | Markup)[] {
   const { gap, interval, tolerance } = checkFigures(check);
   const place = html`<span class="unbroken">${check.at}</span>`;
   return [
-    CHECKS[check.name].title,
+    ALL_CHECKS[check.name].title,
     verdictBadge(check.verdict),
     gap,
     interval,
@@ -20,7 +20,7 @@ function checkRow(check: Check): (string | Markup)[] {
   ];
 }
 
-export function checksTable({ checks, scenario }: Pick<Result, "checks" | "scenario">): Markup {
+export function checksTable({ checks, scenario }: Pick<AnyResult, "checks" | "scenario">): Markup {
   const interval = `${percent(scenario.confidence)} interval`;
   const headings = ["Check", "Verdict", "Gap", interval, "Tolerance", "At", "Why it is open"];
   return html`${table(headings, checks.map(checkRow), { wordColumns: [1, 5, 6] })}
@@ -64,9 +64,9 @@ export function secondOpinionSection({ stepwise, observed, scenario }: Result): 
   );
 }
 
-export function verdictPanel({ verdict, explanation, checks, stepwise }: Result): Markup {
+export function verdictPanel({ verdict, explanation, checks, stepwise }: AnyResult): Markup {
   const entries = checks.map(
-    (check) => html`<li>${CHECKS[check.name].title} ${verdictBadge(check.verdict)}</li>`,
+    (check) => html`<li>${ALL_CHECKS[check.name].title} ${verdictBadge(check.verdict)}</li>`,
   );
   return html`<p>${verdictBadge(verdict)} ${explanation}</p>
     <ul class="verdicts">

@@ -5,8 +5,12 @@ import { changeFaults, NO_FAULTS } from "../faults/settings.js";
 import { decimal, grouped } from "../format/numbers.js";
 import { counted } from "../format/words.js";
 import { FILES, type ResultFolder } from "../results/folder.js";
+import type { MessageResult } from "../results/messages/result.js";
+import { isMessageResult } from "../results/messages/series.js";
 import type { Result } from "../results/result.js";
 import { replayOf, scenarioYaml } from "../results/run-files.js";
+import type { AnyResult } from "../results/run-results.js";
+import { PROTOCOL_OBJECT } from "../scenario/messages/built-in.js";
 import { readingSentence } from "../topology/files/reading.js";
 import { bandwidthSentence } from "./bandwidth.js";
 import {
@@ -20,18 +24,20 @@ import {
   warning,
 } from "./blocks.js";
 import { estimatesTable, fatesTable, ledgerTable, transitionTables } from "./exchange-tables.js";
+import { messageFigures } from "./message-figures.js";
+import { outcomeSection, theorySections } from "./message-tables.js";
 import { figureFile, REPORT_FILE, writePage } from "./page.js";
 import { MOST_INSERTIONS_DRAWN, runFigures } from "./run-figures.js";
 import { scenarioLine } from "./scenario-line.js";
 import { assumptionList, checksTable, secondOpinionLine, secondOpinionSection } from "./verdict-blocks.js";
 
-function heading(result: Result): Markup {
+function heading(result: AnyResult): Markup {
   const { scenario, verdict, explanation, failure, partial, notices, overload } = result;
   const done = `${counted(result.trials, "trial")} of ${counted(result.rounds, "round")}`;
   const faults = describeFaults(changeFaults(NO_FAULTS, scenario.faults));
   const changed = result.changes.length > 0 && `, then ${counted(result.changes.length, "change")}`;
   // With measured loss an overload does not decide the verdict, so its explanation leaves it out.
-  const isOverloadUntold = overload !== null && scenario.model.loss === "measured";
+  const isOverloadUntold = overload !== null && scenario.model?.loss === "measured";
   return html`<header>
       <h1>${scenario.name}</h1>
       ${scenario.description !== undefined && html`<p>${scenario.description}</p>`}
@@ -68,25 +74,29 @@ function insertions({ observed, predicted }: Result, figures: readonly Figure[])
   );
 }
 
-function changeList({ changes }: Result): Content {
+function changeList({ changes }: AnyResult): Content {
   const rows = changes.map((change) => [change.round, describeChange(change), change.source]);
   return (
     rows.length > 0 && section("Changes", table(["Round", "Change", "From"], rows, { wordColumns: [1, 2] }))
   );
 }
 
-function repetition(result: Result): Markup {
+function repetition(result: AnyResult): Markup {
   const { scenario, stateDigest, version, partial } = result;
   const replay = replayOf(result);
+  const isObject = scenario.protocol === PROTOCOL_OBJECT;
   const promise =
     scenario.mode === "live"
       ? "A live run follows the wall clock, so a repeat differs in its details."
       : !partial &&
         stateDigest !== null &&
-        html`A repeat ends with the same caches, whose digest is <code>${stateDigest}</code>.`;
+        html`A repeat ends with the same states, whose digest is <code>${stateDigest}</code>.`;
   return section(
     "Repeat this run",
-    html`<p>In the run's folder, with gossiplab ${version}:</p>`,
+    html`<p>
+      ${isObject && "The protocol was an object in a program; name a module with its code in the scenario. "}In
+      the run's folder, with gossiplab ${version}:
+    </p>`,
     codeBlock(`gossiplab run ${replay === null ? FILES.scenario : FILES.replay}`),
     html`<p>
       ${replay !== null && "The commands that the run was given are in that file's timeline."} ${promise}
@@ -96,14 +106,11 @@ function repetition(result: Result): Markup {
   );
 }
 
-/** Writes report.html, and each of its figures as figures/NAME.svg. */
-export function writeReport(folder: ResultFolder, result: Result): void {
-  const figures = runFigures(result);
-  const { items, spread, inserted, caches } = figures;
+function cacheSections(result: Result): Content {
+  const { items, spread, inserted, caches } = runFigures(result);
   const noSpread = result.rounds === 0 ? "No round was completed." : "No tracer was followed from round 0.";
   const bandwidth = bandwidthSentence(result);
-  const body = [
-    heading(result),
+  return [
     section("Item counts", figureGrid(items)),
     section("Spread of the tracers", spread.length > 0 ? figureGrid(spread) : html`<p>${noSpread}</p>`),
     insertions(result, inserted),
@@ -123,14 +130,34 @@ export function writeReport(folder: ResultFolder, result: Result): void {
       columns(fatesTable(result), ledgerTable(result.datagrams)),
       bandwidth !== null && html`<p>${bandwidth}</p>`,
     ),
-    changeList(result),
-    repetition(result),
   ];
-  writePage(folder, `${result.scenario.name}: gossiplab report`, body, Object.values(figures).flat());
+}
+
+function messageSections(result: MessageResult): Content {
+  const [figures, bandwidth] = [messageFigures(result), bandwidthSentence(result)];
+  return [
+    outcomeSection(result),
+    figures.length > 0 && section("Course of the run", figureGrid(figures)),
+    theorySections(result),
+    section(
+      "Traffic",
+      columns(ledgerTable(result.datagrams)),
+      bandwidth !== null && html`<p>${bandwidth}</p>`,
+    ),
+  ];
+}
+
+const figuresOf = (result: AnyResult): Figure[] =>
+  isMessageResult(result) ? messageFigures(result) : Object.values(runFigures(result)).flat();
+
+/** Writes report.html, and each of its figures as figures/NAME.svg. */
+export function writeReport(folder: ResultFolder, result: AnyResult): void {
+  const sections = isMessageResult(result) ? messageSections(result) : cacheSections(result);
+  const body = [heading(result), sections, changeList(result), repetition(result)];
+  writePage(folder, `${result.scenario.name}: gossiplab report`, body, figuresOf(result));
 }
 
 /** Takes back what `writeReport` wrote for this result. */
-export function removeReport(folder: ResultFolder, result: Result): void {
-  const figures = Object.values(runFigures(result)).flat();
-  for (const name of [REPORT_FILE, ...figures.map(figureFile)]) folder.remove(name);
+export function removeReport(folder: ResultFolder, result: AnyResult): void {
+  for (const name of [REPORT_FILE, ...figuresOf(result).map(figureFile)]) folder.remove(name);
 }

@@ -1,7 +1,7 @@
 import { appendFileSync, createReadStream, statSync, truncateSync } from "node:fs";
 import { createInterface } from "node:readline";
 import { newTally, type Tally } from "../collector/tally.js";
-import type { RoundRecord } from "../collector/trial-recorder.js";
+import type { RoundRecord, TrialEnd } from "../collector/trial-recorder.js";
 import type { TrialRecord } from "../engines/trial.js";
 import { InputError, RunFailure } from "../input/errors.js";
 import { isMapping } from "../input/fields.js";
@@ -28,6 +28,16 @@ function upgradedRound({ tally, census, items = null }: RoundRecord): RoundRecor
   return { changes: [], tally: upgradedTally(tally), census, items };
 }
 
+const isOfCaches = (record: TrialRecord): record is TrialRecord<unknown, RoundRecord, TrialEnd> =>
+  "leftover" in record.end;
+
+function upgraded(record: TrialRecord): TrialRecord {
+  if (!isOfCaches(record)) return record;
+  record.rounds.forEach((round, index) => (record.rounds[index] = upgradedRound(round)));
+  const end = { ...record.end, leftover: upgradedTally(record.end.leftover) };
+  return { ...record, end };
+}
+
 /** A line must fit in a string, so a long trial takes several. All but its last hold only rounds. */
 type Line = Pick<TrialRecord, "trial" | "rounds"> & Partial<TrialRecord> & { readonly firstRound?: number };
 
@@ -51,7 +61,7 @@ export class Checkpoint {
   }
 
   add(record: TrialRecord): void {
-    if ((record.end.state?.overlay?.targets.length ?? 0) > MOST_LINKS) return;
+    if (isOfCaches(record) && (record.end.state?.overlay?.targets.length ?? 0) > MOST_LINKS) return;
     try {
       for (const line of linesOf(record))
         appendFileSync(
@@ -76,11 +86,10 @@ export class Checkpoint {
       if (firstRound === 0 || part.trial !== begun.trial) begun = { trial: part.trial, rounds: [] };
       // A trial that lacks a line, after a kill or a user's repair, is played again.
       const isWhole = begun.rounds.length === firstRound;
-      if (isWhole) for (const round of part.rounds) begun.rounds.push(upgradedRound(round));
+      if (isWhole) for (const round of part.rounds) begun.rounds.push(round);
       if (part.end !== undefined) {
         const rounds = begun.rounds.splice(0);
-        const end = { ...part.end, leftover: upgradedTally(part.end.leftover) };
-        if (isWhole) yield { ...(part as TrialRecord), rounds, end };
+        if (isWhole) yield upgraded({ ...(part as TrialRecord), rounds });
       }
       wholeBytes = lineEnd;
     }

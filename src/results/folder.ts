@@ -33,6 +33,8 @@ export const FILES = {
 } as const;
 
 export const RUNS_FOLDER = "runs";
+/** Holds the standard error of nodes that are programs. */
+export const LOGS_FOLDER = "nodes";
 /** Holds the copies of the input files. */
 export const COPIES_FOLDER = "inputs";
 /** The first release called the draft of a folder's first file `.claim`. */
@@ -192,7 +194,8 @@ export class ResultFolder {
   discard(): void {
     for (const name of [FILES.scenario, FILES.log, FILES.control, FILES.checkpoint, FILES.inputs])
       this.remove(name);
-    rmSync(this.pathOf(COPIES_FOLDER), { recursive: true, force: true });
+    for (const name of [COPIES_FOLDER, LOGS_FOLDER])
+      rmSync(this.pathOf(name), { recursive: true, force: true });
     if (readdirSync(this.path).length === 0 && this.path !== process.cwd()) rmdirSync(this.path);
   }
 }

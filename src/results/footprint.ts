@@ -8,7 +8,7 @@ import { InputError } from "../input/errors.js";
 import { LIMITS } from "../input/limits.js";
 import { defaultRuns } from "../prediction/models.js";
 import { mayCallForStepwise } from "../prediction/stepwise/scope.js";
-import type { Experiment } from "../scenario/experiment.js";
+import type { AnyExperiment } from "../scenario/open.js";
 import { sum } from "../statistics/totals.js";
 
 // What a run needs of memory and disk. The figures are bytes, measured and rounded up.
@@ -18,6 +18,8 @@ const HEAP = {
   reserved: 120e6,
   usableShare: 0.85,
   record: { perRound: 2400, perTracer: 12, ages: 900 },
+  /** A message protocol keeps one for each round of each trial. */
+  census: 400,
   pooled: { perRound: 3000, perTrialGroup: 190 },
   /** For each side: the nodes, and each model. */
   result: { perRound: 1100, perCohortRound: 500 },
@@ -43,7 +45,7 @@ interface RunSizes {
   readonly sides: number;
 }
 
-function sizesOf(experiment: Experiment): RunSizes {
+function sizesOf(experiment: AnyExperiment): RunSizes {
   const { scenario, names } = experiment;
   const rounds = experiment.rounds === Infinity ? LIMITS.unlimitedSeriesRounds : experiment.rounds;
   const insertions = scenario.timeline.filter(({ insert, round }) => insert !== undefined && round < rounds);
@@ -55,15 +57,16 @@ function sizesOf(experiment: Experiment): RunSizes {
     rounds,
     tracers: scenario.tracers + sum(inserted),
     cohortRounds: rounds + sum([...births].map((round) => rounds - round)),
-    sides: 2 + Number(mayCallForStepwise(experiment)),
+    sides: 2 + Number(experiment.workload === "caches" && mayCallForStepwise(experiment)),
   };
 }
 
 /** The run folder at its largest, which is before trials.jsonl is cleared away. */
-export function diskBytes(experiment: Experiment): number {
-  const { nodes, cacheSize, items, trials } = experiment.scenario;
+export function diskBytes(experiment: AnyExperiment): number {
+  const { nodes, trials } = experiment.scenario;
   const { rounds, tracers, cohortRounds, sides } = sizesOf(experiment);
-  const links = items === undefined ? nodes * cacheSize : 0;
+  const hasOverlay = experiment.workload === "caches" && experiment.scenario.items === undefined;
+  const links = hasOverlay ? nodes * experiment.scenario.cacheSize : 0;
   const perCount = String(nodes).length + 1;
   const checkpoint =
     (trials - 1) * rounds * (DISK.perRecordedRound + 2 * perCount * tracers) +
@@ -78,10 +81,14 @@ export function diskBytes(experiment: Experiment): number {
 }
 
 /** In the coordinator's heap, which `lanes` trials may reach at once. */
-function heapBytes(experiment: Experiment, lanes: number): number {
-  const { scenario, protocol } = experiment;
+function heapBytes(experiment: AnyExperiment, lanes: number): number {
+  const { scenario } = experiment;
   const { rounds, tracers, cohortRounds, sides } = sizesOf(experiment);
-  const ages = protocol.stamps === "round" ? HEAP.record.ages : 0;
+  if (experiment.workload !== "caches")
+    return (
+      rounds * (HEAP.pooled.perRound + scenario.trials * (HEAP.census + HEAP.record.perTracer * tracers))
+    );
+  const ages = experiment.protocol.stamps === "round" ? HEAP.record.ages : 0;
   const record = HEAP.record.perRound + HEAP.record.perTracer * tracers + ages;
   const pooled =
     HEAP.pooled.perRound + HEAP.pooled.perTrialGroup * Math.min(MOST_BATCHES, scenario.trials) + ages;
@@ -93,7 +100,12 @@ function heapBytes(experiment: Experiment, lanes: number): number {
 }
 
 /** Outside that heap: the caches, the counts of the tracers, and the workers themselves. */
-function otherBytes(experiment: Experiment, { lanes, processes }: HostShare): number {
+function otherBytes(experiment: AnyExperiment, { lanes, processes }: HostShare): number {
+  if (experiment.workload !== "caches") {
+    const { nodes, tracers, mode } = experiment.scenario;
+    const perNode = tracers + (mode === "simulated" ? BUFFERS.perNode : WORKERS.perSocketNode);
+    return lanes * (WORKERS.perThread + nodes * perNode) + processes * WORKERS.perProcess;
+  }
   const { scenario, cacheShape } = experiment;
   const { nodes, cacheSize, trials, model, mode } = scenario;
   const { rounds, tracers } = sizesOf(experiment);
@@ -110,7 +122,7 @@ function otherBytes(experiment: Experiment, { lanes, processes }: HostShare): nu
 const megabytes = (bytes: number): string => `${grouped(Math.ceil(bytes / 1e6))} MB`;
 
 /** Refuses a run that would outgrow this process, which it would otherwise do only after hours. */
-export function checkFootprint(experiment: Experiment, share: HostShare): void {
+export function checkFootprint(experiment: AnyExperiment, share: HostShare): void {
   const lanes = Math.max(1, share.lanes);
   const { rounds, cohortRounds, sides } = sizesOf(experiment);
   const text = sides * (TEXT.perRound * rounds + TEXT.perCohortRound * cohortRounds);
@@ -125,7 +137,7 @@ export function checkFootprint(experiment: Experiment, share: HostShare): void {
   if (heap > room) {
     const wanted = Math.ceil((heap / HEAP.usableShare + HEAP.reserved) / 2 ** 20);
     throw new InputError(
-      `rounds: keeping so many takes about ${megabytes(heap)}, and Node's heap has room for ${megabytes(room)}. Use at most ${most(room / heap)}, or fewer ${lanes > 1 ? "workers or " : ""}tracers, or set NODE_OPTIONS=--max-old-space-size=${wanted}.`,
+      `rounds: keeping so many takes about ${megabytes(heap)}, and Node's heap has room for ${megabytes(room)}. Use at most ${most(room / heap)}, or fewer ${experiment.workload !== "caches" ? "trials or " : lanes > 1 ? "workers or " : ""}tracers, or set NODE_OPTIONS=--max-old-space-size=${wanted}.`,
     );
   }
   const needed = heap + otherBytes(experiment, share);

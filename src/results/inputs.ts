@@ -12,8 +12,8 @@ import {
   packageFileOf,
   withInputPath,
 } from "../scenario/input-files.js";
-import type { Scenario } from "../scenario/schema.js";
 import type { ScenarioSource } from "../scenario/source.js";
+import type { CommonScenario } from "../scenario/testbed.js";
 import { COPIES_FOLDER, FILES, reasonOf, ResultFolder } from "./folder.js";
 
 export const NO_FINGERPRINTS =
@@ -33,7 +33,7 @@ export type Input = z.output<typeof inputSchema>;
 const storedSchema = z.array(inputSchema.extend({ copy: z.string() }));
 type StoredInput = z.output<typeof storedSchema>[number];
 
-export function inputsOf(scenario: Scenario): Input[] {
+export function inputsOf(scenario: CommonScenario): Input[] {
   return INPUT_KEYS.flatMap((key) => {
     const path = inputPath(scenario, key);
     if (path === undefined) return [];
@@ -117,7 +117,7 @@ export function withStoredInputs(source: ScenarioSource, name: string): Scenario
   const isNamed = ({ path }: Input): boolean =>
     path === protocol || (isMapping(topology) && path === topology.file);
   const notices: string[] = [];
-  let input = source.input as Scenario;
+  let input = source.input as CommonScenario;
   for (const { key, path, files, copy } of (isOfRun &&
     storedInputs(new ResultFolder(source.folder))?.filter(isNamed)) ||
     []) {

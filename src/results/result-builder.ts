@@ -1,42 +1,40 @@
 import { setImmediate as yieldToEvents } from "node:timers/promises";
 import type { Census } from "../collector/census.js";
-import type { RoundRecord } from "../collector/trial-recorder.js";
+import type { RoundRecord, TrialEnd } from "../collector/trial-recorder.js";
 import type { TrialRecord } from "../engines/trial.js";
-import type { TimedChange } from "../faults/change-schema.js";
 import { counted } from "../format/words.js";
 import { LIMITS } from "../input/limits.js";
 import { balance } from "../network/ledger.js";
 import type { Experiment } from "../scenario/experiment.js";
-import { histogramOf, sumCounts } from "../statistics/totals.js";
-import { componentSizes } from "../topology/components.js";
+import { histogramOf, ratio, sumCounts } from "../statistics/totals.js";
 import { Analysis, type RoundPoint } from "../validation/analysis.js";
+import { overloadOf, type Overload } from "../validation/overload.js";
 import { PooledRound } from "../validation/pooled-round.js";
 import { assess, type Totals } from "../validation/verdict.js";
 import { fatesOf, observedOf } from "./observed.js";
-import { FORMAT_VERSION, type RecordedChange, type Result } from "./result.js";
+import { FORMAT_VERSION, type Result } from "./result.js";
+import { RunResults } from "./run-results.js";
 import { TrialTotals, type MeanState } from "./trial-totals.js";
 import { VERSION } from "./version.js";
 
 /**
- * Builds a run's result. A single live trial is analysed round by round as it runs; other trials are
+ * Builds the result of cache gossip. A single live trial is analysed round by round as it runs; other trials are
  * pooled first, so that the model's work never competes with theirs.
  */
-export class ResultBuilder {
+export class ResultBuilder extends RunResults<Result> {
   readonly trialTotals = new TrialTotals();
-  /** What came up while it ran. */
-  readonly notices: string[] = [];
   private running: Analysis | null = null;
   private uncountedTrials = 0;
   private readonly start: PooledRound;
   private readonly pooled: PooledRound[] = [];
   /** By item, after the latest round of a live trial. */
   private latestCopies: Int32Array | null = null;
-  private components: number | undefined;
 
   constructor(
     private readonly experiment: Experiment,
     private readonly onPoint: (point: RoundPoint) => void = () => undefined,
   ) {
+    super(experiment);
     this.start = new PooledRound(experiment.scenario.trials);
   }
 
@@ -45,7 +43,6 @@ export class ResultBuilder {
     return this.running;
   }
 
-  /** Before the trial begins, since the model's warm-up takes time. */
   prepareStream(): void {
     this.running = new Analysis(this.experiment, 1);
   }
@@ -60,11 +57,8 @@ export class ResultBuilder {
     if (point !== undefined) this.onPoint(point);
   }
 
-  /**
-   * Trials come in order. An unfinished one counts only if it is the first, since the others are longer.
-   * It empties `rounds` as it goes, so that a long trial is never in memory twice.
-   */
-  addTrial({ trial, isFinished, start, rounds, end }: TrialRecord): void {
+  /** It empties `rounds` as it goes, so that a long trial is never in memory twice. */
+  addTrial({ trial, isFinished, start, rounds, end }: TrialRecord<Census, RoundRecord, TrialEnd>): void {
     if (trial !== this.trialTotals.trials || (!isFinished && trial > 0)) return;
     if (trial > 0 && this.pooled.length < this.experiment.rounds) return;
     if (start !== null) this.start.add(trial, PooledRound.startOf(start));
@@ -77,7 +71,6 @@ export class ResultBuilder {
       (this.pooled[round] ??= new PooledRound(trials)).add(trial, record, endedEarly);
   }
 
-  /** Runs the model beside the pooled trials, or lets it catch up with a live one that has ended. */
   async analysePooled(): Promise<void> {
     if (this.running !== null) return this.running.finish();
     const analysis = (this.running = new Analysis(this.experiment, this.start.trials));
@@ -90,13 +83,8 @@ export class ResultBuilder {
     await analysis.finish();
   }
 
-  /** The timeline's entries that have applied by the start of `round`, and the users' changes. */
-  changes(steered: readonly TimedChange[], round: number): RecordedChange[] {
-    const reached = this.experiment.scenario.timeline.filter((change) => change.round <= round);
-    return [
-      ...reached.map((change) => ({ ...change, source: "timeline" as const })),
-      ...steered.map((change) => ({ ...change, source: "command" as const })),
-    ].sort((a, b) => a.round - b.round);
+  overload({ exchanges, datagrams }: Totals): Overload | null {
+    return overloadOf(exchanges, datagrams);
   }
 
   /** Of the trials that have ended. */
@@ -106,16 +94,13 @@ export class ResultBuilder {
     return { exchanges: counters.exchanges, datagrams: hasBytes ? datagrams : { ...datagrams, bytes: null } };
   }
 
-  /** While a live trial runs, pass its `totals`. */
   result(outcome: Pick<Result, "partial" | "failure">, totals: Totals = this.totals): Result {
     const { experiment, trialTotals } = this;
-    const { scenario, topology } = experiment;
+    const { scenario } = experiment;
     // With no round to judge, the model's warm-up and runs would only cost time, or fail as the run did.
     const idle = { ...scenario, warmupRounds: 0, model: { ...scenario.model, runs: 2 } };
     const analysis = this.running ?? new Analysis({ ...experiment, scenario: idle }, 0);
     const state = this.state();
-
-    this.components ??= componentSizes(topology).length;
     return {
       formatVersion: FORMAT_VERSION,
       version: VERSION,
@@ -126,13 +111,8 @@ export class ResultBuilder {
       rounds: analysis.rounds,
       trials: this.start.trials,
       stateDigest: trialTotals.digest,
-      exchangesPerSecond: trialTotals.exchangesPerSecond,
-      topology: {
-        nodes: topology.nodes,
-        links: topology.links,
-        components: this.components,
-        file: experiment.reading,
-      },
+      exchangesPerSecond: ratio(trialTotals.counters.exchanges.started, trialTotals.busySeconds),
+      topology: this.topologySummary(),
       changes: this.changes(analysis.steered, analysis.rounds - 1),
       observed: observedOf(experiment, analysis, state, totals),
       predicted: analysis.model.predicted(),

@@ -4,22 +4,26 @@ import * as z from "zod";
 import { InputError, messageOf } from "../input/errors.js";
 import { isMapping } from "../input/fields.js";
 import type { Experiment } from "../scenario/experiment.js";
-import type { Scenario } from "../scenario/schema.js";
+import { isMessageScenario, type AnyScenario } from "../scenario/messages/schema.js";
+import type { AnyExperiment } from "../scenario/open.js";
 import { sum } from "../statistics/totals.js";
 import { FILES, freshFolderPath, reasonOf, ResultFolder } from "./folder.js";
 import { diskBytes } from "./footprint.js";
 import type { Input } from "./inputs.js";
-import { FORMAT_VERSION, resultSchema, type Result } from "./result.js";
-import { overlayCsv, seriesCsv } from "./tables.js";
+import { messageResultSchema } from "./messages/result.js";
+import { isMessageResult } from "./messages/series.js";
+import { FORMAT_VERSION, resultSchema } from "./result.js";
+import type { AnyResult } from "./run-results.js";
+import { messageSeriesCsv, overlayCsv, seriesCsv } from "./tables.js";
 import type { TrialTotals } from "./trial-totals.js";
 
-export function scenarioYaml(scenario: Scenario): string {
+export function scenarioYaml(scenario: AnyScenario): string {
   return stringify(scenario, { aliasDuplicateObjects: false });
 }
 
 /** Without a `path`, it goes under runs/. */
 export function createRunFolder(
-  experiment: Experiment,
+  experiment: AnyExperiment,
   inputs: readonly Input[],
   path?: string,
 ): ResultFolder {
@@ -34,14 +38,14 @@ export function createRunFolder(
 }
 
 /** The scenario with the commands that it was given written into its timeline; null if it was given none. */
-export function replayOf({ scenario, changes, rounds }: Result): Scenario | null {
+export function replayOf({ scenario, changes, rounds }: AnyResult): AnyScenario | null {
   if (changes.every(({ source }) => source === "timeline")) return null;
   return { ...scenario, rounds, timeline: changes.map((change) => ({ ...change, source: undefined })) };
 }
 
 /** The files that can be made again from `result.json`, the report apart. */
-export function writeTables(folder: ResultFolder, result: Result): void {
-  folder.write(FILES.series, seriesCsv(result));
+export function writeTables(folder: ResultFolder, result: AnyResult): void {
+  folder.write(FILES.series, isMessageResult(result) ? messageSeriesCsv(result) : seriesCsv(result));
   const replay = replayOf(result);
   if (replay !== null) folder.write(FILES.replay, scenarioYaml(replay));
 }
@@ -65,7 +69,7 @@ export function writeTrialFiles(
   folder.write(FILES.trace, lines.join(""));
 }
 
-export function readResult(folder: ResultFolder): Result {
+export function readResult(folder: ResultFolder): AnyResult {
   const path = folder.pathOf(FILES.result);
   if (!folder.has(FILES.result)) {
     const reason = folder.has(FILES.scenario)
@@ -88,7 +92,9 @@ export function readResult(folder: ResultFolder): Result {
   }
   if (parts.formatVersion !== FORMAT_VERSION || !isMapping(parts.scenario))
     throw new InputError(`${path} is not a gossiplab result. Name the folder of a run.`);
-  const { data, error } = resultSchema.safeParse(stored);
+  const { data, error } = (isMessageScenario(parts.scenario) ? messageResultSchema : resultSchema).safeParse(
+    stored,
+  );
   if (error === undefined) return data;
   const place = z.core.toDotPath(error.issues[0].path);
   throw new InputError(`${path} is damaged at ${place}. Restore it, or run the scenario again.`);

@@ -1,6 +1,7 @@
 import { stringify } from "csv-stringify/sync";
 import { guardedId, OVERLAY_HEADER } from "../topology/files/guarded-ids.js";
 import type { Adjacency, Topology } from "../topology/topology.js";
+import type { MessageResult } from "./messages/result.js";
 import type { Result } from "./result.js";
 
 export type Cell = string | number | null | undefined;
@@ -9,6 +10,14 @@ export type Cell = string | number | null | undefined;
 export function csvOf(rows: readonly (readonly Cell[])[]): string {
   const asText = (text: string): string => (/^[=+\-@\t\r]/.test(text) ? `'${text}` : text);
   return stringify(rows as Cell[][], { cast: { string: asText } });
+}
+
+function csvByRound(rounds: number, columns: Record<string, readonly Cell[]>): string {
+  const rowOf = (round: number): Cell[] => [round, ...Object.values(columns).map((values) => values[round])];
+  return csvOf([
+    ["round", ...Object.keys(columns)],
+    ...Array.from({ length: rounds }, (_, round) => rowOf(round)),
+  ]);
 }
 
 function stepwiseColumns({
@@ -57,11 +66,27 @@ export function seriesCsv({ observed, predicted, stepwise }: Result): string {
     predicted_reach: predicted.itemsByRound.reach,
     ...(stepwise && stepwiseColumns(stepwise.predicted)),
   };
-  const rows = observed.nodesUp.map((_, round) => [
-    round,
-    ...Object.values(columns).map((values) => values[round]),
-  ]);
-  return csvOf([["round", ...Object.keys(columns)], ...rows]);
+  return csvByRound(observed.nodesUp.length, columns);
+}
+
+/** The same for a message protocol. Columns that the run has nothing for are left out. */
+export function messageSeriesCsv({ observed, predicted }: MessageResult): string {
+  const measures = Object.entries(observed.measures).flatMap(([name, moments]) =>
+    Object.entries(moments).map(([moment, values]) => [`measure_${name}_${moment}`, values] as const),
+  );
+  const columns = Object.entries<readonly Cell[]>({
+    observed_coverage_mean: observed.coverage.mean,
+    observed_coverage_sd: observed.coverage.sd,
+    predicted_coverage_mean: predicted?.coverage?.mean ?? [],
+    predicted_coverage_sd: predicted?.coverage?.sd ?? [],
+    messages_per_node: observed.messagesByRound,
+    nodes_up: observed.nodesUp,
+    ...Object.fromEntries(measures),
+  });
+  return csvByRound(
+    observed.nodesUp.length,
+    Object.fromEntries(columns.filter(([, values]) => values.length > 0)),
+  );
 }
 
 const NODES_PER_CHUNK = 1000;

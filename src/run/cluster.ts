@@ -1,30 +1,34 @@
-import type { AppliedChange, Status } from "../control/api.js";
+import type { AnyStatus, AppliedChange, RoundPoint, Status } from "../control/api.js";
 import { viewNode } from "../control/routes.js";
 import type { RunHandle } from "../control/run-handle.js";
-import type { NodeView } from "../engines/live.js";
+import type { NodeView } from "../engines/host.js";
 import { changeSchema, type CacheFate, type Nodes } from "../faults/change-schema.js";
 import { ANY_NODE } from "../faults/node-set.js";
 import { InputError, RunFailure } from "../input/errors.js";
 import { parseWith } from "../input/fields.js";
 import { quoted } from "../input/suggest.js";
+import type { MessagePoint, MessageResult } from "../results/messages/result.js";
 import type { Result } from "../results/result.js";
+import type { AnyResult } from "../results/run-results.js";
 import { faultChangeOf } from "../scenario/fault-edits.js";
 import type { FaultsInput } from "../scenario/input.js";
 
 /** The result of a run that has ended. If it failed, the error's `cause` is the result so far. */
-export async function resultOf(run: RunHandle): Promise<Result> {
+export async function resultOf(run: RunHandle): Promise<AnyResult> {
   const result = await run.finished;
   if (result.failure !== null) throw new RunFailure(result.failure, { cause: result });
   return result;
 }
 
+type StatusOf<Outcome> = Status<Outcome extends MessageResult ? MessagePoint : RoundPoint>;
+
 /** A live cluster that a program steers. Each change resolves once it is in force, at the start of a round. */
-export interface Cluster {
+export interface Cluster<Outcome extends AnyResult = Result> {
   /** The dashboard's address, token included; null unless it was asked for. */
   readonly dashboard: string | null;
-  status(): Status;
+  status(): StatusOf<Outcome>;
   /** All that has been observed and predicted so far. */
-  observations(): Result;
+  observations(): Outcome;
   node(id: number | string): Promise<NodeView>;
   /** Changes the faults that it names, and leaves the others. A dotted key changes a part of one. */
   setFaults(
@@ -37,12 +41,12 @@ export interface Cluster {
   partition(nodes: Nodes): Promise<AppliedChange>;
   heal(): Promise<AppliedChange>;
   /** Resolves when the observations cover that many rounds, and rejects if the run ends first. */
-  waitForRound(round: number): Promise<Status>;
+  waitForRound(round: number): Promise<StatusOf<Outcome>>;
   /** Ends the run and frees all that it holds. It may be called again, and after the last round. */
-  stop(): Promise<Result>;
+  stop(): Promise<Outcome>;
 }
 
-function waitForRound(run: RunHandle, round: number): Promise<Status> {
+function waitForRound(run: RunHandle, round: number): Promise<AnyStatus> {
   return new Promise((resolve, reject) => {
     if (!Number.isInteger(round) || round < 0)
       throw new InputError(`${quoted(round)} is not a round. Give a whole number from 0.`);
@@ -63,7 +67,7 @@ function waitForRound(run: RunHandle, round: number): Promise<Status> {
   });
 }
 
-export function clusterOf(run: RunHandle, dashboard: string | null): Cluster {
+export function clusterOf(run: RunHandle, dashboard: string | null): Cluster<AnyResult> {
   const apply = async (change: object): Promise<AppliedChange> =>
     run.steering().apply(parseWith(changeSchema, change));
   return {

@@ -6,9 +6,8 @@ import { Checkpoint } from "../results/checkpoint.js";
 import type { ResultFolder } from "../results/folder.js";
 import type { FolderLock } from "../results/folder-lock.js";
 import { openLog, type RunLog } from "../results/log.js";
-import type { Result } from "../results/result.js";
-import type { ResultBuilder } from "../results/result-builder.js";
-import type { Experiment } from "../scenario/experiment.js";
+import type { AnyResult, RunResults } from "../results/run-results.js";
+import type { AnyExperiment } from "../scenario/open.js";
 import { saveRun } from "./save.js";
 
 /** A run's folder, log and control server. A run from the library may have none of them. */
@@ -21,7 +20,7 @@ export class RunResources {
   private cleanUp: (() => void) | null = null;
 
   constructor(
-    private readonly experiment: Experiment,
+    private readonly experiment: AnyExperiment,
     private readonly lock: FolderLock | null,
   ) {
     const folder = (this.folder = lock?.folder ?? null);
@@ -41,7 +40,7 @@ export class RunResources {
     this.cleanUp = this.folder && announce(this.folder, { url, token, pid: process.pid });
   }
 
-  save(result: Result, { trialTotals }: ResultBuilder): void {
+  save(result: AnyResult, { trialTotals }: RunResults): void {
     const { folder } = this;
     if (folder === null) return;
     saveRun(folder, this.experiment, result, trialTotals);

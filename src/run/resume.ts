@@ -5,42 +5,44 @@ import { parseWith } from "../input/fields.js";
 import { within } from "../input/place.js";
 import { FILES, ResultFolder } from "../results/folder.js";
 import { refuseChanged, storedInputs, type Input } from "../results/inputs.js";
-import type { Result } from "../results/result.js";
 import { readResult } from "../results/run-files.js";
+import type { AnyResult } from "../results/run-results.js";
 import { inputPath, withInputPath } from "../scenario/input-files.js";
-import { DEFAULT_TOLERANCE, resolvedScenarioSchema, type Scenario } from "../scenario/schema.js";
+import { isMessageScenario, messageScenarioSchema, type AnyScenario } from "../scenario/messages/schema.js";
+import { DEFAULT_TOLERANCE, resolvedScenarioSchema } from "../scenario/schema.js";
 import { readScenario } from "../scenario/source.js";
 import { restoreFiles } from "./save.js";
 
-function completedResult(folder: ResultFolder): Result | null {
+function completedResult(folder: ResultFolder): AnyResult | null {
   const result = folder.has(FILES.result) ? readResult(folder) : null;
   return result?.partial === false && result.failure === null ? result : null;
 }
 
 /** The top-level keys in which two scenarios differ. */
-export function changedKeys(before: Scenario, after: Scenario): (keyof Scenario)[] {
+export function changedKeys(before: AnyScenario, after: AnyScenario): string[] {
   // As stored, a key that is undefined is not there. Nor is one that came with a later release.
-  const completed = ({
-    model: { kind = "paper", ...model },
-    tolerance,
-    ...scenario
-  }: Scenario): Scenario => ({
-    ...scenario,
-    model: { kind, ...model },
-    tolerance: { ...DEFAULT_TOLERANCE, ...tolerance },
-  });
+  const completed = (scenario: AnyScenario): object => {
+    if (isMessageScenario(scenario)) return scenario;
+    const { kind = "paper", ...model } = scenario.model;
+    return {
+      ...scenario,
+      model: { kind, ...model },
+      tolerance: { ...DEFAULT_TOLERANCE, ...scenario.tolerance },
+    };
+  };
   const [stored, given] = [before, after].map(
-    (scenario) => JSON.parse(JSON.stringify(completed(scenario))) as Scenario,
+    (scenario) => JSON.parse(JSON.stringify(completed(scenario))) as Record<string, unknown>,
   );
-  const keys = Object.keys({ ...stored, ...given }) as (keyof Scenario)[];
-  return keys.filter((key) => !isDeepStrictEqual(stored[key], given[key]));
+  return Object.keys({ ...stored, ...given }).filter((key) => !isDeepStrictEqual(stored[key], given[key]));
 }
 
 /** Throws unless the run in `folder` is one of `scenario`. The number of workers may differ, and where an input file lies. */
-function checkSameScenario(folder: ResultFolder, scenario: Scenario, inputs: readonly Input[]): void {
+function checkSameScenario(folder: ResultFolder, scenario: AnyScenario, inputs: readonly Input[]): void {
   const path = folder.pathOf(FILES.scenario);
   const { input } = readScenario(path);
-  let stored: Scenario = within(path, () => parseWith(resolvedScenarioSchema, input));
+  let stored: AnyScenario = within(path, () =>
+    parseWith<AnyScenario>(isMessageScenario(input) ? messageScenarioSchema : resolvedScenarioSchema, input),
+  );
   for (const before of storedInputs(folder) ?? []) {
     const now = inputs.find(({ key }) => key === before.key);
     if (now === undefined || inputPath(stored, now.key) === undefined) continue;
@@ -57,9 +59,9 @@ function checkSameScenario(folder: ResultFolder, scenario: Scenario, inputs: rea
 /** The result of the run of `scenario` in `path`, if that run has nothing left to do. */
 export function finishedResult(
   path: string,
-  scenario: Scenario,
+  scenario: AnyScenario,
   inputs: readonly Input[] = [],
-): Result | null {
+): AnyResult | null {
   const folder = new ResultFolder(path);
   const result = completedResult(folder);
   if (result === null) return null;
@@ -73,7 +75,7 @@ export function finishedResult(
 /** Readies the locked folder of an interrupted run of `scenario`. */
 export async function reopenFolder(
   folder: ResultFolder,
-  scenario: Scenario,
+  scenario: AnyScenario,
   inputs: readonly Input[],
 ): Promise<void> {
   checkSameScenario(folder, scenario, inputs);

@@ -1,12 +1,12 @@
 import type { Logger } from "pino";
-import type { Status } from "../control/api.js";
+import type { AnyStatus } from "../control/api.js";
 import { NotSteerable, type RunEvent, type RunHandle, type Steering } from "../control/run-handle.js";
 import { isForeseen, messageOf } from "../input/errors.js";
-import type { RecordedChange, Result } from "../results/result.js";
+import { MessageResults } from "../results/messages/result-builder.js";
 import { ResultBuilder } from "../results/result-builder.js";
-import type { Experiment } from "../scenario/experiment.js";
-import type { RoundPoint } from "../validation/analysis.js";
-import { overloadOf } from "../validation/overload.js";
+import type { RecordedChange } from "../results/result.js";
+import type { AnyPoint, AnyResult, RunResults } from "../results/run-results.js";
+import type { AnyExperiment } from "../scenario/open.js";
 import type { RunResources } from "./resources.js";
 import type { RunContext, TrialRunner } from "./trial-runner.js";
 import { TrialScheduler } from "./trial-scheduler.js";
@@ -15,22 +15,26 @@ const HISTORY_ROUNDS = 1200;
 
 /** A run from its first round to its result, whatever its mode. */
 export class Run implements RunHandle, RunContext {
-  readonly results: ResultBuilder;
-  readonly finished: Promise<Result>;
+  readonly results: RunResults;
+  readonly finished: Promise<AnyResult>;
   private readonly scheduler: TrialScheduler;
   private readonly stopper = new AbortController();
   private readonly listeners = new Set<(event: RunEvent) => void>();
-  private readonly points: RoundPoint[] = [];
-  private phase: Status["phase"] = "running";
-  private result: Result | null = null;
-  private onFinished: (result: Promise<Result>) => void = () => undefined;
+  private readonly points: AnyPoint[] = [];
+  private phase: AnyStatus["phase"] = "running";
+  private result: AnyResult | null = null;
+  private onFinished: (result: Promise<AnyResult>) => void = () => undefined;
 
   constructor(
-    readonly experiment: Experiment,
+    readonly experiment: AnyExperiment,
     private readonly resources: RunResources,
     runnerFor: (context: RunContext) => TrialRunner,
   ) {
-    this.results = new ResultBuilder(experiment, (point) => this.addPoint(point));
+    const onPoint = (point: AnyPoint): void => this.addPoint(point);
+    this.results =
+      experiment.workload === "caches"
+        ? new ResultBuilder(experiment, onPoint)
+        : new MessageResults(experiment, onPoint);
     this.finished = new Promise((resolve) => (this.onFinished = resolve));
     this.scheduler = new TrialScheduler(this, runnerFor(this), resources.checkpoint);
   }
@@ -55,12 +59,18 @@ export class Run implements RunHandle, RunContext {
     this.onFinished(this.play());
   }
 
-  status(): Status {
-    const { scenario, rounds } = this.experiment;
+  status(): AnyStatus {
+    const { experiment } = this;
+    const { scenario, rounds } = experiment;
     const progress = this.scheduler.progress();
     return {
       name: scenario.name,
       mode: scenario.mode,
+      workload: experiment.workload,
+      takesTracers:
+        experiment.workload === "caches"
+          ? experiment.scenario.items !== undefined
+          : experiment.insertObstacle === null,
       phase: this.phase,
       steerable: this.scheduler.steering !== null,
       rounds: rounds === Infinity ? null : rounds,
@@ -68,16 +78,16 @@ export class Run implements RunHandle, RunContext {
       trials: scenario.trials,
       nodes: scenario.nodes,
       ...progress,
-      overload: overloadOf(progress.exchanges, progress.datagrams),
+      overload: this.results.overload(progress),
       latest: this.points.at(-1) ?? null,
     };
   }
 
-  resultSoFar(): Result {
+  resultSoFar(): AnyResult {
     return this.result ?? this.results.result({ partial: true, failure: null }, this.scheduler.progress());
   }
 
-  history(): readonly RoundPoint[] {
+  history(): readonly AnyPoint[] {
     return this.points;
   }
 
@@ -112,13 +122,13 @@ export class Run implements RunHandle, RunContext {
     for (const listener of this.listeners) listener(event);
   }
 
-  private addPoint(point: RoundPoint): void {
+  private addPoint(point: AnyPoint): void {
     if (this.points.push(point) > HISTORY_ROUNDS) this.points.shift();
     this.emit({ type: "round", point });
   }
 
   /** Each step is tried whatever became of the one before, so that a failure loses as little as it can. */
-  private async play(): Promise<Result> {
+  private async play(): Promise<AnyResult> {
     const failures: string[] = [];
     const attempt = <Value>(step: () => Value | Promise<Value>): Promise<Value | undefined> =>
       Promise.resolve()
@@ -133,7 +143,8 @@ export class Run implements RunHandle, RunContext {
     const found = this.results.result({ partial: isComplete !== true, failure: failure() });
     await attempt(() => this.resources.save(found, this.results));
     const result = (this.result = { ...found, failure: failure() });
-    const { verdict, partial, rounds, trials, exchanges, datagrams } = result;
+    const { verdict, partial, rounds, trials, datagrams } = result;
+    const exchanges = "exchanges" in result ? result.exchanges : undefined;
     this.log.info({ verdict, partial, rounds, trials, exchanges, datagrams }, "run ended");
     this.enter("finished");
     this.emit({ type: "end", result });
@@ -141,7 +152,7 @@ export class Run implements RunHandle, RunContext {
     return result;
   }
 
-  private enter(phase: Status["phase"]): void {
+  private enter(phase: AnyStatus["phase"]): void {
     this.phase = phase;
     this.emit({ type: "progress" });
   }

@@ -1,10 +1,11 @@
 import { REPORT_FILE } from "../report/page.js";
 import { removeReport, writeReport } from "../report/write-report.js";
-import type { TrialTotals } from "../results/trial-totals.js";
+import type { AnyResult } from "../results/run-results.js";
+import type { TrialCounts } from "../results/trial-counts.js";
+import { TrialTotals } from "../results/trial-totals.js";
 import { FILES, type ResultFolder } from "../results/folder.js";
-import type { Result } from "../results/result.js";
 import { readResult, writeTrialFiles, writeTables } from "../results/run-files.js";
-import type { Experiment } from "../scenario/experiment.js";
+import type { AnyExperiment } from "../scenario/open.js";
 
 /** What an interrupted run wrote must not pass for the figures of the one that resumed it. */
 function removeEarlierFiles(folder: ResultFolder): void {
@@ -18,14 +19,15 @@ function removeEarlierFiles(folder: ResultFolder): void {
  */
 export function saveRun(
   folder: ResultFolder,
-  experiment: Experiment,
-  result: Result,
-  trialTotals: TrialTotals,
+  experiment: AnyExperiment,
+  result: AnyResult,
+  trialTotals: TrialCounts,
 ): void {
   const draft = folder.draft(FILES.result, `${JSON.stringify(result)}\n`);
   try {
     removeEarlierFiles(folder);
-    writeTrialFiles(folder, experiment, trialTotals);
+    if (experiment.workload === "caches" && trialTotals instanceof TrialTotals)
+      writeTrialFiles(folder, experiment, trialTotals);
     writeTables(folder, result);
     writeReport(folder, result);
   } finally {
@@ -34,7 +36,7 @@ export function saveRun(
 }
 
 /** Makes the tables and the report of a saved run, if a full disk kept them from being written. */
-export function restoreFiles(folder: ResultFolder, result: Result): void {
+export function restoreFiles(folder: ResultFolder, result: AnyResult): void {
   if (folder.has(REPORT_FILE)) return;
   writeTables(folder, result);
   writeReport(folder, result);

@@ -1,7 +1,7 @@
 import type { RunHandle } from "../control/run-handle.js";
 import type { ResultFolder } from "../results/folder.js";
 import { VERSION } from "../results/version.js";
-import type { Experiment } from "../scenario/experiment.js";
+import type { AnyExperiment } from "../scenario/open.js";
 import { RunResources } from "./resources.js";
 import { Run } from "./run.js";
 import { takeFolder, type FolderOptions } from "./take-folder.js";
@@ -23,7 +23,7 @@ export interface StartedRun {
 
 /** Resolves once the run has all that it needs and has begun. If it cannot begin, nothing is left behind. */
 export async function beginRun(
-  opened: Experiment,
+  opened: AnyExperiment,
   runnerFor: (context: RunContext, folder: ResultFolder | null) => TrialRunner,
   options: StartOptions,
 ): Promise<StartedRun> {

@@ -1,8 +1,6 @@
-import type { Census } from "../collector/census.js";
-import type { RoundRecord } from "../collector/trial-recorder.js";
 import type { AppliedChange } from "../control/api.js";
 import { NotSteerable, type Steering } from "../control/run-handle.js";
-import type { NodeView } from "../engines/live.js";
+import type { NodeView } from "../engines/host.js";
 import type { Change, Faults, TimedChange } from "../faults/change-schema.js";
 import { Conditions } from "../faults/conditions.js";
 import { ChangeRules } from "../scenario/change-rules.js";
@@ -42,9 +40,8 @@ export class LiveSteering implements Steering, LiveObserver {
 
   onOpen = (nodes: LiveNodes): void => void (this.nodes = nodes);
   onEnd = (): void => void (this.nodes = null);
-  onStart = (census: Census): void => this.context.results.streamStart(census);
-  onRound = (record: RoundRecord, copies: Int32Array): void =>
-    this.context.results.streamRound(record, copies);
+  onStart = (census: unknown): void => this.context.results.streamStart(census);
+  onRound = (record: unknown, copies?: Int32Array): void => this.context.results.streamRound(record, copies);
 
   onRoundStart(changes: readonly Change[]): void {
     const { conditions, context } = this;

@@ -3,7 +3,7 @@ import { FILES, ResultFolder } from "../results/folder.js";
 import { FolderLock } from "../results/folder-lock.js";
 import { inputsOf, keepInputs, NO_FINGERPRINTS } from "../results/inputs.js";
 import { createRunFolder } from "../results/run-files.js";
-import type { Experiment } from "../scenario/experiment.js";
+import type { AnyExperiment } from "../scenario/open.js";
 import { reopenFolder } from "./resume.js";
 
 export interface FolderOptions {
@@ -23,7 +23,7 @@ export interface TakenFolder {
 
 /** Makes or reopens a run's folder, locks it, and keeps or checks its input files. */
 export async function takeFolder(
-  experiment: Experiment,
+  experiment: AnyExperiment,
   { out, resume = false, inputsHome }: FolderOptions,
 ): Promise<TakenFolder | null> {
   if (out === null) return null;

@@ -1,15 +1,15 @@
 import type { Logger } from "pino";
-import type { Counters, RoundListener } from "../collector/trial-recorder.js";
+import type { Counters, RoundListener } from "../collector/recorder.js";
 import type { RunEvent, Steering } from "../control/run-handle.js";
 import type { TrialRecord } from "../engines/trial.js";
 import type { Change } from "../faults/change-schema.js";
-import type { ResultBuilder } from "../results/result-builder.js";
-import type { Experiment } from "../scenario/experiment.js";
+import type { RunResults } from "../results/run-results.js";
+import type { AnyExperiment } from "../scenario/open.js";
 
 /** What a run shares with those that play its trials. */
 export interface RunContext {
-  readonly experiment: Experiment;
-  readonly results: ResultBuilder;
+  readonly experiment: AnyExperiment;
+  readonly results: RunResults;
   readonly log: Logger;
   /** Aborts when the run is to end early. */
   readonly stopped: AbortSignal;

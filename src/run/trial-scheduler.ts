@@ -1,4 +1,4 @@
-import type { Counters } from "../collector/trial-recorder.js";
+import type { Counters } from "../collector/recorder.js";
 import type { Status } from "../control/api.js";
 import type { TrialRecord } from "../engines/trial.js";
 import { Conditions } from "../faults/conditions.js";

@@ -8,23 +8,27 @@ import { LIMITS } from "../input/limits.js";
 import { within } from "../input/place.js";
 import { msOf } from "../input/units.js";
 import type { PairModel } from "../model/pair-model.js";
-import type { Scenario } from "./schema.js";
+import { isMessageScenario, type AnyScenario } from "./messages/schema.js";
 import { keyBeyondTable, NAME_THE_RULES, TABLE_HAS_NO_TIME } from "./stepwise-rules.js";
 
 interface Subject extends FaultyNetwork {
-  readonly scenario: Scenario;
-  readonly model: PairModel | null;
+  readonly scenario: AnyScenario;
+  readonly model?: PairModel | null;
+  /** Why a message protocol takes no new tracer. */
+  readonly insertObstacle?: string | null;
 }
 
 /** Refuses changes that a scenario's mode, protocol or model cannot honour, in a timeline and at run time alike. */
 export class ChangeRules {
   private inserted = 0;
 
-  private readonly scenario: Scenario;
+  private readonly scenario: AnyScenario;
+  private readonly isStepwise: boolean;
   private readonly names: NodeNames;
 
   constructor(private readonly subject: Subject) {
     ({ scenario: this.scenario, names: this.names } = subject);
+    this.isStepwise = !isMessageScenario(this.scenario) && this.scenario.model.kind === "stepwise";
   }
 
   /** Checks the scenario's own faults and timeline, and returns the faults in force after each entry. */
@@ -65,11 +69,11 @@ export class ChangeRules {
 
   private checkLinkDelays(): void {
     const longestMs = this.subject.linkTable?.longestDelayMs ?? 0;
-    const { mode, model, period } = this.scenario;
+    const { mode, period } = this.scenario;
     if (longestMs === 0) return;
     if (mode === "simulated")
       throw new InputError("topology.delay: simulated mode has no clock. Use mode: stepped or live.");
-    if (model.kind === "stepwise" && this.subject.model?.steps === undefined)
+    if (this.isStepwise && this.subject.model?.steps === undefined)
       throw new InputError(
         `topology.delay: ${TABLE_HAS_NO_TIME}. ${NAME_THE_RULES} Otherwise use model.kind: paper.`,
       );
@@ -88,8 +92,9 @@ export class ChangeRules {
       const conflict = fault.conflict?.(channel, change) ?? null;
       if (conflict !== null) throw new InputError(place + conflict);
     }
-    const beyond =
-      this.scenario.model.kind === "stepwise" ? keyBeyondTable(this.subject, channel) : undefined;
+    const beyond = this.isStepwise
+      ? keyBeyondTable({ model: this.subject.model ?? null }, channel)
+      : undefined;
     if (beyond !== undefined)
       throw new InputError(
         `${place}${beyond}: ${TABLE_HAS_NO_TIME}. ${NAME_THE_RULES} Otherwise use model.kind: paper.`,
@@ -124,7 +129,9 @@ export class ChangeRules {
   }
 
   private checkInsert(set: NodeSet, key: string): void {
-    if (this.scenario.items === undefined) {
+    const { insertObstacle = null } = this.subject;
+    if (insertObstacle !== null) throw new InputError(`${key}: ${insertObstacle}`);
+    if (!isMessageScenario(this.scenario) && this.scenario.items === undefined) {
       throw new InputError(
         `${key}: this protocol's items are the nodes, so there is no new item to insert. Use tracers, or restart a node.`,
       );

@@ -1,6 +1,4 @@
-import type { Faults } from "../faults/change-schema.js";
-import type { FaultyNetwork } from "../faults/injector.js";
-import { NodeNames } from "../faults/node-set.js";
+import { THEORY_CHECKS } from "../checks/messages/list.js";
 import { InputError, RunFailure } from "../input/errors.js";
 import { parseWith } from "../input/fields.js";
 import { LIMITS } from "../input/limits.js";
@@ -9,12 +7,7 @@ import type { PairModel } from "../model/pair-model.js";
 import type { CacheShape } from "../protocols/cache-store.js";
 import { packetBytes } from "../protocols/message-size.js";
 import type { Protocol } from "../protocols/protocol.js";
-import { streamKey, WHOLE_RUN } from "../random/key.js";
-import { RandomStream } from "../random/stream.js";
-import type { FileReading } from "../topology/files/reading.js";
-import { LinkTable } from "../topology/link-table.js";
-import { withRoutes } from "../topology/routes.js";
-import type { Topology } from "../topology/topology.js";
+import { keysOf } from "../statistics/records.js";
 import { ChangeRules } from "./change-rules.js";
 import { checkSettingsOf, checkTolerances } from "./check-settings.js";
 import { faultNotices } from "./fault-notices.js";
@@ -22,31 +15,22 @@ import { openProtocol, type importModule, type OpenedProtocol } from "./protocol
 import { scenarioSchema, type ModelSettings, type ParsedScenario, type Scenario } from "./schema.js";
 import { checkSizes } from "./size-rules.js";
 import { checkStepwise } from "./stepwise-rules.js";
-import { openTopology, type OpenedTopology } from "./topology-setting.js";
+import { DEFAULT_PERIOD, networkOf, timelineNotices, topologyOf, type Testbed } from "./testbed.js";
+import type { OpenedTopology } from "./topology-setting.js";
 
 const DEFAULT_ITEMS = 500;
-const DEFAULT_PERIOD = "100ms";
 const DEFAULT_TIMEOUT_SHARE = 0.8;
 const DEFAULT_TRACERS = 10;
 /** More tracers than this share of the items would crowd out the items that they stand for. */
 const TRACER_SHARE = 0.04;
 
-/** A checked scenario with its topology built and its protocol loaded. */
-export interface Experiment extends FaultyNetwork {
+/** A checked scenario of cache gossip, with its topology built and its protocol loaded. */
+export interface Experiment extends Testbed {
+  readonly workload: "caches";
   readonly scenario: Scenario;
-  readonly topology: Topology;
-  /** Null for a generated topology. */
-  readonly reading: FileReading | null;
   readonly protocol: Protocol;
   readonly model: PairModel | null;
   readonly cacheShape: CacheShape;
-  /** The nodes in the order of their turns, which they keep in every round and trial. */
-  readonly order: Int32Array;
-  /** Infinity for `unlimited`. */
-  readonly rounds: number;
-  /** The faults at round 0, and after each entry of the timeline that the run reaches. */
-  readonly plannedFaults: readonly Faults[];
-  readonly notices: readonly string[];
 }
 
 function modelSettings({ model: settings }: ParsedScenario, { model }: OpenedProtocol): ModelSettings {
@@ -98,13 +82,10 @@ function withDefaults(parsed: ParsedScenario, protocol: OpenedProtocol, opened: 
 }
 
 /** Settings that are allowed, but do less than a reader of the scenario would think. */
-function noticesOn(scenario: Scenario, plannedFaults: readonly Faults[]): string[] {
-  const { mode, period, timeout, rounds, timeline, tracers, items, nodes } = scenario;
-  const unreached = timeline.slice(plannedFaults.length - 1).map(({ round }) => round);
+function noticesOn(scenario: Scenario): string[] {
+  const { mode, period, timeout, tracers, items, nodes } = scenario;
   const hasTimes = period !== DEFAULT_PERIOD || msOf(timeout) !== DEFAULT_TIMEOUT_SHARE * msOf(period);
   return [
-    unreached.length > 0 &&
-      `timeline: the run ends after ${rounds} rounds, so the change at round ${unreached.join(", ")} never applies.`,
     mode === "simulated" &&
       hasTimes &&
       "period and timeout have no effect on the gossip in simulated mode, which has no clock. The period only scales the bytes a second.",
@@ -125,6 +106,14 @@ function checkModel(
   }
 }
 
+function refuseMessageKeys({ params, tolerance, protocol }: ParsedScenario): void {
+  if (params !== undefined)
+    throw new InputError(`params: ${protocol} is cache gossip, which takes none. Remove it.`);
+  const foreign = keysOf(THEORY_CHECKS).find((name) => tolerance[name] !== undefined);
+  if (foreign !== undefined)
+    throw new InputError(`tolerance.${foreign}: this protocol does not have that check. Remove it.`);
+}
+
 /** `folder` is what the paths in `input` are relative to. By default, a user's module is loaded into this thread. */
 export async function openExperiment(
   input: unknown,
@@ -133,62 +122,35 @@ export async function openExperiment(
 ): Promise<Experiment> {
   const parsed = parseWith(scenarioSchema, input);
   const protocol = await openProtocol(parsed.protocol, folder, load);
-  const opened = openTopology(parsed.topology, {
-    nodes: parsed.nodes,
-    seed: parsed.seed,
-    folder,
-    mostDelayMs: LIMITS.delayPeriods * msOf(parsed.period ?? DEFAULT_PERIOD),
-  });
+  refuseMessageKeys(parsed);
+  const opened = topologyOf(parsed, folder);
   const scenario = withDefaults(parsed, protocol, opened);
   checkSizes(scenario, protocol.protocol);
   checkTolerances(scenario, checkSettingsOf(scenario, protocol));
   checkModel(protocol, scenario);
   checkStepwise(scenario, protocol);
-  const { nodes, items, tracers, seed, rounds, cacheSize, exchangeSize } = scenario;
-  const names = new NodeNames(opened.topology, seed);
+  const { nodes, items, tracers, cacheSize, exchangeSize } = scenario;
   const cacheShape = {
     cacheSize,
     itemIds: items === undefined ? nodes : items + tracers + LIMITS.insertedTracers,
     messageSize: exchangeSize + 1,
     stamped: protocol.protocol.stamps !== undefined,
   };
-  const traffic = {
-    periodMs: msOf(scenario.period),
-    mostBytes: packetBytes(cacheShape, cacheShape.messageSize),
-  };
-  const linkTable =
-    opened.links &&
-    new LinkTable(
-      opened.topology,
-      protocol.protocol.peers === "cache" ? withRoutes(opened.links) : opened.links,
-    );
-  const plannedFaults = new ChangeRules({
+  const parts = {
+    ...networkOf(scenario, opened, protocol.protocol.peers === "topology"),
+    workload: "caches" as const,
     scenario,
-    names,
-    traffic,
-    linkTable,
-    model: protocol.model,
-  }).checkPlan();
-  return {
-    scenario,
-    topology: opened.topology,
-    reading: opened.reading,
-    linkTable,
-    names,
     protocol: protocol.protocol,
     model: protocol.model,
     cacheShape,
-    traffic,
-    order: new RandomStream(streamKey(seed, WHOLE_RUN, "order")).permutation(nodes),
-    rounds: rounds === "unlimited" ? Infinity : rounds,
-    plannedFaults,
-    notices: [
-      ...opened.notices,
-      ...noticesOn(scenario, plannedFaults),
-      ...faultNotices(
-        { scenario, topology: opened.topology, linkTable, names, protocol: protocol.protocol },
-        plannedFaults,
-      ),
-    ],
+    traffic: { periodMs: msOf(scenario.period), mostBytes: packetBytes(cacheShape, cacheShape.messageSize) },
   };
+  const plannedFaults = new ChangeRules(parts).checkPlan();
+  const notices = [
+    ...opened.notices,
+    ...timelineNotices(scenario, plannedFaults),
+    ...noticesOn(scenario),
+    ...faultNotices(parts, plannedFaults),
+  ];
+  return { ...parts, plannedFaults, notices };
 }

@@ -1,23 +1,18 @@
 import type { Faults, LinkRule } from "../faults/change-schema.js";
 import { FAULTS } from "../faults/list.js";
-import type { NodeNames } from "../faults/node-set.js";
 import { channelOf, channelsOf } from "../faults/settings.js";
 import { grouped } from "../format/numbers.js";
 import { counted } from "../format/words.js";
-import { msOf } from "../input/units.js";
-import type { ProtocolTraits } from "../protocols/protocol.js";
+import { msOf, type Duration } from "../input/units.js";
 import { sum } from "../statistics/totals.js";
-import type { LinkTable } from "../topology/link-table.js";
-import type { Topology } from "../topology/topology.js";
-import type { Scenario } from "./schema.js";
+import type { CommonScenario, Testbed } from "./testbed.js";
 
-interface Network {
-  readonly scenario: Scenario;
-  readonly topology: Topology;
-  readonly linkTable: LinkTable | null;
-  readonly names: NodeNames;
-  readonly protocol: ProtocolTraits;
+interface Network extends Pick<Testbed, "topology" | "linkTable" | "names" | "keepsToLinks"> {
+  /** Only cache gossip has a timeout. */
+  readonly scenario: CommonScenario & { readonly timeout?: Duration };
 }
+
+const timeoutMsOf = (timeout?: Duration): number => (timeout === undefined ? Infinity : msOf(timeout));
 
 /** Beyond this many kinds of node, the pairs of a clique are too many to go through. */
 const MOST_KINDS = 1000;
@@ -27,7 +22,7 @@ const MOST_KINDS = 1000;
  * Nodes that all rules treat alike are of one kind. False if there are too many to tell.
  */
 function forEachContact(
-  { topology, names, protocol }: Network,
+  { topology, names, keepsToLinks }: Network,
   rules: readonly LinkRule[],
   visit: (onRequest: number[], onReply: number[]) => void,
 ): boolean {
@@ -54,7 +49,7 @@ function forEachContact(
     isSeen[pair] = 1;
     visit(covering(a, b), covering(b, a));
   };
-  if (topology.isClique || protocol.peers === "cache") {
+  if (topology.isClique || !keepsToLinks) {
     for (const [a] of kinds) for (const others of kinds) for (const b of others) meet(a, b);
   } else {
     const { sites } = topology;
@@ -87,7 +82,7 @@ function linkNotices(network: Network, { links, delay }: Faults): string[] {
   const visit = (onRequest: number[], onReply: number[]): void => {
     const rules = [...onRequest, ...onReply];
     for (const rule of rules) isMet[rule] = true;
-    const isLate = 2 * msOf(delay) + sum(rules.map((rule) => delaysMs[rule])) >= msOf(timeout);
+    const isLate = 2 * msOf(delay) + sum(rules.map((rule) => delaysMs[rule])) >= timeoutMsOf(timeout);
     late.somewhere ||= isLate;
     late.everywhere &&= isLate;
   };
@@ -95,7 +90,7 @@ function linkNotices(network: Network, { links, delay }: Faults): string[] {
   if (!isKnown) visit([], []);
   const unmet = isKnown ? isMet.flatMap((met, rule) => (met ? [] : rule)) : [];
   const where = late.everywhere ? "" : "on some links, ";
-  const stacked = 2 * msOf(delay) < msOf(timeout) ? " with the link rules' delays" : "";
+  const stacked = 2 * msOf(delay) < timeoutMsOf(timeout) ? " with the link rules' delays" : "";
   return [
     ...unmet.map(
       (rule) =>
@@ -111,11 +106,11 @@ function linkNotices(network: Network, { links, delay }: Faults): string[] {
 
 /** The links of a topology file on which no reply can be in time. */
 function slowLinkNotices({ linkTable, scenario: { timeout } }: Network, { delay }: Faults): string[] {
-  if (linkTable === null || 2 * msOf(delay) >= msOf(timeout)) return [];
+  if (linkTable === null || 2 * msOf(delay) >= timeoutMsOf(timeout)) return [];
   let [slow, all, longestMs] = [0, 0, 0];
   for (const ownMs of linkTable.roundTripsMs()) {
     all++;
-    slow += Number(ownMs + 2 * msOf(delay) >= msOf(timeout));
+    slow += Number(ownMs + 2 * msOf(delay) >= timeoutMsOf(timeout));
     longestMs = Math.max(longestMs, ownMs + 2 * msOf(delay));
   }
   if (slow === 0) return [];

@@ -1,7 +1,9 @@
 import type * as z from "zod";
 import type { faultChangeSchema, timedChangeSchema } from "../faults/change-schema.js";
 import type { Probability, Time } from "../input/fields.js";
+import type { AnyMessageProtocol } from "../protocols/messages/message-protocol.js";
 import type { ModelSettings, Scenario, Tolerance } from "./schema.js";
+import type { CACHE_KEYS } from "./testbed.js";
 
 // A scenario as a program writes it. It is checked like one from a file.
 
@@ -21,3 +23,15 @@ interface LooserSettings {
 
 /** Every key has a default. A result's `scenario` is one too. */
 export type ScenarioInput = Partial<Omit<Scenario, keyof LooserSettings> & LooserSettings>;
+
+type SharedInput = Omit<ScenarioInput, Exclude<keyof typeof CACHE_KEYS, "model" | "tolerance"> | "protocol">;
+
+/** A scenario of a message protocol. For a module of your own, `params` tell it from one of cache gossip; `{}` will do. */
+export type MessageScenarioInput = SharedInput &
+  (
+    | {
+        readonly protocol: "rumour" | "anti-entropy" | "averaging" | AnyMessageProtocol;
+        readonly params?: object;
+      }
+    | { readonly protocol: string; readonly params: object }
+  );

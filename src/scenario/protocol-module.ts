@@ -2,11 +2,12 @@ import { existsSync, statSync } from "node:fs";
 import { basename, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { InputError, messageOf } from "../input/errors.js";
-import { quoted } from "../input/suggest.js";
+import { foldName, quoted, suggest } from "../input/suggest.js";
 import { BUILT_IN_MODELS } from "../model/built-in.js";
 import type { PairModel } from "../model/pair-model.js";
 import { adaptUserModel, type UserTransitions } from "../model/user-model.js";
 import { BUILT_IN_PROTOCOLS } from "../protocols/built-in.js";
+import { HANDLERS, type AnyMessageProtocol } from "../protocols/messages/message-protocol.js";
 import type { Protocol } from "../protocols/protocol.js";
 import { adaptUserProtocol, type GossipOperations } from "../protocols/user-protocol.js";
 import { isMapping } from "../input/fields.js";
@@ -27,8 +28,36 @@ export interface OpenedProtocol {
 
 const OPERATIONS = ["choosePeer", "prepareMessage", "update"];
 
+export type ProtocolModule = GossipProtocol | AnyMessageProtocol;
+
+/** One with all three operations is cache gossip, whatever else it exports. */
+export const isCacheModule = (module: ProtocolModule): module is GossipProtocol =>
+  OPERATIONS.every((name) => typeof Reflect.get(module, name) === "function");
+
+/** Refuses a handler that would never be called. `name` is the module's path, or the words for an object. */
+export function checkedHandlers(name: string, module: Record<string, unknown>): AnyMessageProtocol {
+  const handlers: readonly string[] = HANDLERS;
+  const stray = Object.keys(module).find((key) =>
+    /^on[A-Z]/.test(key) || handlers.map(foldName).includes(foldName(key)) ? !handlers.includes(key) : false,
+  );
+  if (stray !== undefined)
+    throw new InputError(`protocol: ${name} has ${stray}, which is no handler. ${suggest(stray, handlers)}`);
+  const wrong = HANDLERS.find(
+    (key) => typeof module[key] !== "function" && (key === "onMessage" || module[key] !== undefined),
+  );
+  if (wrong !== undefined)
+    throw new InputError(`protocol: in ${name}, ${wrong} is not a function. Make it one.`);
+  return module as unknown as AnyMessageProtocol;
+}
+
+export function modulePath(setting: string, folder: string): string {
+  const path = resolve(folder, setting);
+  if (existsSync(path) && statSync(path).isFile()) return path;
+  throw new InputError(`protocol: there is no file ${path}. The path is relative to the scenario.`);
+}
+
 /** Loads a module into this thread. */
-export async function importModule(path: string): Promise<GossipProtocol> {
+export async function importModule(path: string): Promise<ProtocolModule> {
   let exported: Record<string, unknown>;
   try {
     exported = (await import(pathToFileURL(path).href)) as Record<string, unknown>;
@@ -39,8 +68,12 @@ export async function importModule(path: string): Promise<GossipProtocol> {
   }
   const module = isMapping(exported.default) ? { ...exported, ...exported.default } : exported;
   const missing = OPERATIONS.filter((name) => typeof module[name] !== "function");
+  if (missing.length > 0 && "onMessage" in module) return checkedHandlers(path, module);
   if (missing.length > 0) {
-    throw new InputError(`protocol: ${path} lacks ${missing.join(", ")}. Export ${OPERATIONS.join(", ")}.`);
+    const other = missing.length === OPERATIONS.length ? ", or onMessage for a message protocol" : "";
+    throw new InputError(
+      `protocol: ${path} lacks ${missing.join(", ")}. Export ${OPERATIONS.join(", ")}${other}.`,
+    );
   }
   if (![undefined, "news", "nodes"].includes(module.items as string)) {
     throw new InputError(`protocol: ${path} has items: ${quoted(module.items)}. Use "news" or "nodes".`);
@@ -74,10 +107,10 @@ export async function openProtocol(
   const builtIn = BUILT_IN_PROTOCOLS.get(setting);
   if (builtIn !== undefined)
     return { setting, protocol: builtIn, model: BUILT_IN_MODELS.get(setting) ?? null };
-  const path = resolve(folder, setting);
-  if (!existsSync(path) || !statSync(path).isFile())
-    throw new InputError(`protocol: there is no file ${path}. The path is relative to the scenario.`);
+  const path = modulePath(setting, folder);
   const module = await load(path);
+  if (!isCacheModule(module))
+    throw new InputError(`protocol: ${path} is a message protocol. Use cache gossip here.`);
   const [protocol, { transitions }] = [adaptUserProtocol(basename(path), module), module];
   if (typeof transitions === "string") return withNamedModel(path, protocol, transitions);
   return {

@@ -1,5 +1,6 @@
 import type * as z from "zod";
 import { CHECK_NAMES, CHECKS } from "../checks/list.js";
+import { THEORY_CHECKS } from "../checks/messages/list.js";
 import { FAULT_KEYS, faultChangeSchema, timedChangeSchema } from "../faults/change-schema.js";
 import { InputError } from "../input/errors.js";
 import {
@@ -7,6 +8,7 @@ import {
   duration,
   field,
   flag,
+  isMapping,
   list,
   mapping,
   openShare,
@@ -19,17 +21,18 @@ import { LIMITS } from "../input/limits.js";
 import { foldName, nearest, quoted, suggest } from "../input/suggest.js";
 import { parseProbability } from "../input/units.js";
 import { BUILT_IN_PROTOCOLS } from "../protocols/built-in.js";
-import { recordOf } from "../statistics/records.js";
+import { keysOf, recordOf } from "../statistics/records.js";
+import { BUILT_IN_MESSAGES, MAELSTROM_BROADCAST, PROTOCOL_OBJECT } from "./messages/built-in.js";
 import { topologySetting } from "./topology-setting.js";
 
 export const MODES = ["live", "stepped", "simulated"] as const;
 
-const PROTOCOL_NAMES = [...BUILT_IN_PROTOCOLS.keys()];
+const PROTOCOL_NAMES = [...BUILT_IN_PROTOCOLS.keys(), ...BUILT_IN_MESSAGES.keys(), MAELSTROM_BROADCAST];
 const MODULE_PATH = /\.[cm]?[jt]s$/i;
 
 const protocol = field(
   (value) => {
-    if (typeof value === "string" && MODULE_PATH.test(value)) return value;
+    if (typeof value === "string" && (MODULE_PATH.test(value) || value === PROTOCOL_OBJECT)) return value;
     const name = typeof value === "string" ? value : "";
     if (nearest(name, PROTOCOL_NAMES) !== undefined) return readChoice(name, PROTOCOL_NAMES);
     throw new InputError(`${quoted(value)} is unknown. ${suggest(name, [...PROTOCOL_NAMES, "./mine.js"])}`);
@@ -70,11 +73,23 @@ const model = mapping({
   runs: wholeNumber(2, LIMITS.modelRuns).optional().describe("Runs of the one-bit model behind each curve."),
 });
 
-const tolerance = mapping(
-  recordOf(CHECK_NAMES, (name) => {
-    const { unit, tolerance } = CHECKS[name];
-    return unit.schema.default(tolerance.default).describe(tolerance.description);
-  }),
+const cacheTolerances = recordOf(CHECK_NAMES, (name) => {
+  const { unit, tolerance } = CHECKS[name];
+  return unit.schema.default(tolerance.default).describe(tolerance.description);
+});
+
+const theoryTolerances = recordOf(keysOf(THEORY_CHECKS), (name) => {
+  const { unit, tolerance } = THEORY_CHECKS[name];
+  return unit.schema.optional().describe(tolerance.description);
+});
+const tolerance = mapping({ ...cacheTolerances, ...theoryTolerances });
+
+const params = field(
+  (value) => {
+    if (!isMapping(value)) throw new InputError(`${quoted(value)} is not a mapping. Write {key: value}.`);
+    return value;
+  },
+  { type: "object" },
 );
 
 export const DEFAULT_TOLERANCE = tolerance.parse({});
@@ -85,6 +100,7 @@ export const scenarioSchema = mapping(
     name: text.optional().describe("Heads the summary and the report, and names the run folder."),
     description: text.optional().describe("Shown under the name."),
     protocol: protocol.default("shuffle").describe("A built-in protocol, or the path of your own module."),
+    params: params.optional().describe("The settings of a message protocol."),
     mode: choice(MODES).default("live").describe("`live`, `stepped` or `simulated`."),
     nodes: wholeNumber(2, LIMITS.nodes).optional().describe("N. A topology file gives its own."),
     items: wholeNumber(2, LIMITS.items)
@@ -128,7 +144,7 @@ export type ParsedScenario = z.output<typeof scenarioSchema>;
 
 /** A scenario with every default filled in and every path absolute. It can be run again as it is. */
 export const resolvedScenarioSchema = scenarioSchema
-  .omit({ $schema: true })
+  .omit({ $schema: true, params: true })
   .required({ name: true, nodes: true, period: true, timeout: true, tracers: true, workers: true })
   .extend({ model: model.required({ pInx: true }) });
 export type Scenario = Readonly<z.output<typeof resolvedScenarioSchema>>;
@@ -139,4 +155,5 @@ export type Tolerance = Scenario["tolerance"];
 export const ordinaryItems = ({ items, nodes, tracers }: Scenario): number => items ?? nodes - tracers;
 
 /** Whether users can change it while it runs. */
-export const isSteerable = ({ mode, trials }: Scenario): boolean => mode === "live" && trials === 1;
+export const isSteerable = ({ mode, trials }: Pick<Scenario, "mode" | "trials">): boolean =>
+  mode === "live" && trials === 1;

@@ -4,6 +4,7 @@ import { LIMITS } from "../input/limits.js";
 import { msOf } from "../input/units.js";
 import type { ProtocolTraits } from "../protocols/protocol.js";
 import type { Scenario } from "./schema.js";
+import type { CommonScenario } from "./testbed.js";
 
 /** The header and checksum of a datagram. */
 const FRAME_BYTES = 24;
@@ -43,12 +44,7 @@ function checkItems({ nodes, items, cacheSize, tracers }: Scenario): void {
   );
 }
 
-function checkTimes({ period, timeout }: Scenario): void {
-  refuseIf(msOf(period) < 1, `period: ${period} is too short. Use at least 1ms.`);
-  refuseIf(
-    msOf(period) > LIMITS.periodMs,
-    `period: ${period} is too long. Use at most ${LIMITS.periodMs}ms.`,
-  );
+function checkTimeout({ period, timeout }: Scenario): void {
   refuseIf(msOf(timeout) === 0, "timeout: no reply can come in 0ms. Use more, or leave it out.");
   refuseIf(
     msOf(timeout) >= msOf(period),
@@ -56,7 +52,7 @@ function checkTimes({ period, timeout }: Scenario): void {
   );
 }
 
-function checkMemory({ nodes, cacheSize, exchangeSize, tracers, trials, rounds, mode }: Scenario): void {
+function checkMemory({ nodes, cacheSize, exchangeSize, tracers, mode }: Scenario): void {
   refuseIf(
     nodes * Math.max(cacheSize, tracers) > LIMITS.cacheSlots,
     `nodes: nodes × ${cacheSize >= tracers ? "cacheSize" : "tracers"} is over the limit of ${grouped(LIMITS.cacheSlots)}. Lower one of them.`,
@@ -65,10 +61,6 @@ function checkMemory({ nodes, cacheSize, exchangeSize, tracers, trials, rounds, 
   refuseIf(
     mode !== "simulated" && exchangeSize > mostItems,
     `exchangeSize: ${grouped(exchangeSize)} items may not fit in a UDP datagram. Use at most ${grouped(mostItems)}, or mode: simulated.`,
-  );
-  refuseIf(
-    rounds !== "unlimited" && trials * rounds * (tracers + NUMBERS_PER_ROUND) > LIMITS.recordedNumbers,
-    `trials: trials × rounds × (tracers + ${NUMBERS_PER_ROUND}) is over the limit of ${grouped(LIMITS.recordedNumbers)}. Lower one of them.`,
   );
 }
 
@@ -84,15 +76,29 @@ function checkModel({ model, rounds, nodes }: Scenario, protocol: ProtocolTraits
   );
 }
 
-function checkMode({ mode, rounds, trials, overlap, workers, nodes }: Scenario): void {
+/** The rules that hold for any workload. */
+export function checkCommonSizes({
+  mode,
+  period,
+  rounds,
+  trials,
+  tracers,
+  workers,
+  nodes,
+}: CommonScenario): void {
+  refuseIf(msOf(period) < 1, `period: ${period} is too short. Use at least 1ms.`);
+  refuseIf(
+    msOf(period) > LIMITS.periodMs,
+    `period: ${period} is too long. Use at most ${LIMITS.periodMs}ms.`,
+  );
+  refuseIf(
+    rounds !== "unlimited" && trials * rounds * (tracers + NUMBERS_PER_ROUND) > LIMITS.recordedNumbers,
+    `trials: trials × rounds × (tracers + ${NUMBERS_PER_ROUND}) is over the limit of ${grouped(LIMITS.recordedNumbers)}. Lower one of them.`,
+  );
   if (rounds === "unlimited") {
     refuseIf(mode !== "live", `rounds: a ${mode} run must end. Give a number, or use mode: live.`);
     refuseIf(trials > 1, "trials: with rounds: unlimited the first trial never ends. Use trials: 1.");
   }
-  refuseIf(
-    mode === "simulated" && overlap === "refuse",
-    "overlap: exchanges never overlap in simulated mode, so none is refused. Use mode: stepped.",
-  );
   refuseIf(
     mode === "live" && workers !== "auto" && workers > nodes,
     `workers: ${workers} workers cannot share ${nodes} nodes. Use at most ${nodes}.`,
@@ -107,8 +113,12 @@ export function checkSizes(scenario: Scenario, protocol: ProtocolTraits): void {
     `exchangeSize: ${exchangeSize} is more than cacheSize (${cacheSize}), and a node sends only what it holds. Use at most ${cacheSize}, or raise cacheSize.`,
   );
   checkItems(scenario);
-  checkTimes(scenario);
+  checkCommonSizes(scenario);
+  checkTimeout(scenario);
   checkMemory(scenario);
   checkModel(scenario, protocol);
-  checkMode(scenario);
+  refuseIf(
+    scenario.mode === "simulated" && scenario.overlap === "refuse",
+    "overlap: exchanges never overlap in simulated mode, so none is refused. Use mode: stepped.",
+  );
 }

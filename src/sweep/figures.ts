@@ -1,7 +1,7 @@
 import { modelLines } from "../charts/comparison.js";
 import { CURVES, P_INX } from "../charts/comparison.js";
 import { pointAround, type Axis, type Figure, type Point, type Series, type Tone } from "../charts/figure.js";
-import { scaleOf, settingsInWords, type Measures, type PointSummary, type SweepSummary } from "./summary.js";
+import { measureNames, scaleOf, settingsInWords, type PointSummary, type SweepSummary } from "./summary.js";
 
 const LINE_TONES: readonly Tone[] = ["observed", "gold", "green", "purple", "sky", "neutral"];
 /** Values that span this ratio get a logarithmic axis. */
@@ -10,8 +10,8 @@ const LOG_RATIO = 50;
 const CATEGORY_WIDTH = 0.7;
 
 interface Chart extends Pick<Figure, "name" | "title" | "caption" | "y"> {
-  readonly measure: keyof Measures;
-  readonly sd?: keyof Measures;
+  readonly measure: string;
+  readonly sd?: string;
 }
 
 const CHARTS: readonly Chart[] = [
@@ -26,7 +26,7 @@ const CHARTS: readonly Chart[] = [
   {
     name: "coverage",
     title: "Coverage in the last round",
-    caption: "Mean ± SD over the tracers that survive.",
+    caption: "Mean ± SD over the tracers; in cache gossip, over those that survive.",
     y: CURVES.coverage.axis,
     measure: "coverageMean",
     sd: "coverageSd",
@@ -59,6 +59,49 @@ const CHARTS: readonly Chart[] = [
     measure: "pDrop",
   },
 ];
+
+const plainChart = (name: string, measure: string, title: string, caption: string): Chart => ({
+  name,
+  title,
+  caption,
+  measure,
+  y: { label: title, include: [0] },
+});
+
+const MESSAGE_CHARTS: readonly Chart[] = [
+  plainChart(
+    "residue",
+    "residue",
+    "Residue",
+    "The share of the nodes that never learnt a tracer, over all tracers.",
+  ),
+  plainChart(
+    "messages",
+    "messagesPerNode",
+    "Messages for each node",
+    "Over the whole run, before any fault.",
+  ),
+  plainChart("lost", "lost", "Lost values", "Those that some node's last read lacks."),
+  plainChart("latency", "medianLatencyMs", "Stable latency in ms", "The median over the values."),
+];
+
+/** With one for each of a message protocol's own measures. */
+function chartsFor(summary: SweepSummary): Chart[] {
+  const names = measureNames(summary, "observed");
+  const own = names.flatMap((measure) => /^measure_(.*)_mean$/s.exec(measure)?.[1] ?? []);
+  return [
+    ...[...CHARTS, ...MESSAGE_CHARTS].filter(({ measure }) => names.includes(measure)),
+    ...own.map((name, index) => ({
+      ...plainChart(
+        `measure-${index + 1}`,
+        `measure_${name}_mean`,
+        name,
+        "In the last round: mean ± SD over the running nodes.",
+      ),
+      sd: `measure_${name}_sd`,
+    })),
+  ];
+}
 
 /** The charts of points that differ in at most two swept keys. */
 export interface Panel {
@@ -128,7 +171,9 @@ function seriesOf(chart: Chart, across: Across, lines: readonly [string, PointSu
           const x = across.placeOf(point) + width * (line - (lines.length - 1) / 2);
           const measures = side === "stepwise" ? point.findings?.stepwise?.predicted : point.findings?.[side];
           const y = measures?.[chart.measure] ?? null;
-          return y === null ? { x, y } : pointAround(x, y, chart.sd && measures?.[chart.sd]);
+          return y === null
+            ? { x, y }
+            : pointAround(x, y, chart.sd === undefined ? null : measures?.[chart.sd]);
         })
         .sort((a, b) => a.x - b.x);
     const dash = (mark: Point): Point[] => [
@@ -160,7 +205,7 @@ export function sweepPanels(summary: SweepSummary): Panel[] {
   const legend = coloured.length > 0 ? " Dots are observed; dashes of the same colour are the model." : "";
   return groupedBy(summary.points, summary, faceted).map(([title, points], panel) => ({
     title,
-    figures: CHARTS.map((chart) => ({
+    figures: chartsFor(summary).map((chart) => ({
       name: faceted.length === 0 ? chart.name : `${chart.name}-${panel + 1}`,
       title: chart.title,
       caption: chart.caption + legend,

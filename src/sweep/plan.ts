@@ -6,9 +6,9 @@ import { rethrowWithin } from "../input/place.js";
 import { msOf, parseProbability, type Duration } from "../input/units.js";
 import { inputsOf, type Input } from "../results/inputs.js";
 import { openSource } from "../run/open.js";
-import type { Experiment } from "../scenario/experiment.js";
 import { INPUT_KEYS, inputPath } from "../scenario/input-files.js";
-import type { Scenario } from "../scenario/schema.js";
+import type { AnyScenario } from "../scenario/messages/schema.js";
+import type { AnyExperiment } from "../scenario/open.js";
 import { readingSentence } from "../topology/files/reading.js";
 import { combinations, inputAt, valueAt, type Grid, type SweepAxis } from "./axes.js";
 import { settingsInWords, type Coordinate } from "./summary.js";
@@ -18,7 +18,7 @@ const MOST_POINTS = 10_000;
 export interface PlannedPoint {
   /** One for each axis. */
   readonly coordinates: readonly Coordinate[];
-  readonly scenario: Scenario;
+  readonly scenario: AnyScenario;
 }
 
 /** A sweep whose every point is known to be a valid scenario. */
@@ -39,7 +39,7 @@ function labelOf(given: unknown): string {
 }
 
 /** The checked scenario says what a value means: `0,2` may be a share, and `1s` is a thousand milliseconds. */
-function coordinateOf({ key, values }: SweepAxis, index: number, scenario?: Scenario): Coordinate {
+function coordinateOf({ key, values }: SweepAxis, index: number, scenario?: AnyScenario): Coordinate {
   const given = values[index];
   const label = labelOf(given);
   const meant = given === null ? undefined : valueAt(scenario, key);
@@ -65,7 +65,7 @@ function checkSize(axes: readonly SweepAxis[]): void {
   );
 }
 
-async function openPoint(grid: Grid, indices: readonly number[]): Promise<Experiment> {
+async function openPoint(grid: Grid, indices: readonly number[]): Promise<AnyExperiment> {
   const experiment = await openSource({ input: inputAt(grid, indices), folder: grid.folder });
   if (experiment.rounds !== Infinity) return experiment;
   throw new InputError("rounds: each point of a sweep must end. Use a number in place of unlimited.");
@@ -82,7 +82,7 @@ export async function planSweep(grid: Grid): Promise<Plan> {
   const inputs = new Map<string, Input>();
   const seen = new Map<string, string>();
   for (const indices of combinations(axes)) {
-    const coordinatesIn = (scenario?: Scenario): Coordinate[] =>
+    const coordinatesIn = (scenario?: AnyScenario): Coordinate[] =>
       axes.map((axis, number) => coordinateOf(axis, indices[number], scenario));
     const where = settingsInWords(keys, coordinatesIn());
     const experiment = await openPoint(grid, indices).catch(rethrowWithin(`At ${where}`));

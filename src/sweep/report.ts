@@ -6,19 +6,36 @@ import { codeBlock, figureGrid, section, table, verdictBadge, warning } from "..
 import { REPORT_FILE, writePage } from "../report/page.js";
 import type { ResultFolder } from "../results/folder.js";
 import { scenarioYaml } from "../results/run-files.js";
-import type { Scenario } from "../scenario/schema.js";
+import type { AnyScenario } from "../scenario/messages/schema.js";
 import { sweepPanels } from "./figures.js";
-import { sweepCsv, type Measures, type PointSummary, type SweepSummary } from "./summary.js";
+import { measureNames, sweepCsv, type PointSummary, type SweepSummary } from "./summary.js";
 
 export const TABLE_FILE = "sweep.csv";
 const MOST_PANELS = 12;
 
-/** The measures that stand beside each point, on the page and in the terminal. */
-export const HEADLINE_MEASURES: readonly [title: string, measure: keyof Measures, places: number][] = [
+const HEADLINES: readonly [title: string, measure: string, places: number][] = [
   ["Replication", "replicationMean", 1],
   ["Extinction", "extinction", 3],
   ["P_inx", "pInx", 3],
+  ["Residue", "residue", 4],
+  ["Messages a node", "messagesPerNode", 2],
+  ["Lost", "lost", 0],
+  ["Median ms", "medianLatencyMs", 0],
 ];
+
+/** The measures that stand beside each point, on the page and in the terminal. */
+export function headlineColumns(
+  summary: SweepSummary,
+): { title: string; cell: (point: PointSummary) => string }[] {
+  return HEADLINES.flatMap(([title, measure, places]) =>
+    (["observed", "predicted"] as const)
+      .filter((side) => measureNames(summary, side).includes(measure))
+      .map((side) => ({
+        title: side === "observed" ? title : "model",
+        cell: ({ findings }: PointSummary) => decimal(findings?.[side][measure], places),
+      })),
+  );
+}
 
 /** Such as `6 points: agrees 4, inconclusive 1, failed 1`. */
 export function tallyInWords({ points }: SweepSummary): string {
@@ -29,7 +46,7 @@ export function tallyInWords({ points }: SweepSummary): string {
   return `${counted(points.length, "point")}: ${counts.join(", ")}`;
 }
 
-function heading(summary: SweepSummary, { description }: Scenario): Markup {
+function heading(summary: SweepSummary, { description }: AnyScenario): Markup {
   const { name, keys, points, partial, notices } = summary;
   const overloaded = points.filter(({ findings }) => findings?.overloaded === true).length;
   return html`<header>
@@ -57,16 +74,19 @@ function pointRow({ number, folder, coordinates, status, findings }: PointSummar
     Object.entries(findings?.checks ?? {})
       .flatMap(([check, verdict]) => (verdict === "inconclusive" ? check : []))
       .join(", "),
-    ...HEADLINE_MEASURES.flatMap(([, measure, places]) =>
-      [findings?.observed, findings?.predicted].map((side) => decimal(side?.[measure], places)),
-    ),
   ];
 }
 
-function pointsTable({ keys, points }: SweepSummary): Markup {
+function pointsTable(summary: SweepSummary): Markup {
+  const { keys, points } = summary;
+  const measures = headlineColumns(summary);
   const words = ["Point", ...keys, "Verdict", "Checks left open"];
-  const headings = [...words, ...HEADLINE_MEASURES.flatMap(([title]) => [title, "model"])];
-  return table(headings, points.map(pointRow), { wordColumns: words.map((_, column) => column) });
+  const headings = [...words, ...measures.map(({ title }) => title)];
+  return table(
+    headings,
+    points.map((point) => [...pointRow(point), ...measures.map(({ cell }) => cell(point))]),
+    { wordColumns: words.map((_, column) => column) },
+  );
 }
 
 function failures({ points }: SweepSummary): Content {
@@ -75,7 +95,7 @@ function failures({ points }: SweepSummary): Content {
 }
 
 /** Writes sweep.csv, report.html and the report's figures. `first` is the scenario of the first point. */
-export function writeSweepReport(folder: ResultFolder, summary: SweepSummary, first: Scenario): void {
+export function writeSweepReport(folder: ResultFolder, summary: SweepSummary, first: AnyScenario): void {
   folder.write(TABLE_FILE, sweepCsv(summary));
   const panels = sweepPanels(summary);
   const drawn = panels

@@ -1,10 +1,9 @@
 import type { Verdict } from "../checks/decide.js";
-import type { CheckName } from "../checks/list.js";
-import type { Result } from "../results/result.js";
+import { isMessageResult } from "../results/messages/series.js";
+import type { AnyResult } from "../results/run-results.js";
 import { csvOf, type Cell } from "../results/tables.js";
-import { keysOf, recordOf } from "../statistics/records.js";
-import { ratio } from "../statistics/totals.js";
-import type { Curve } from "../statistics/trajectories.js";
+import { keysOf } from "../statistics/records.js";
+import { cacheMeasures, COUNTS, MEASURES, messageMeasures, type PointMeasures } from "./measures.js";
 
 /** The value of one swept key at one point. */
 export interface Coordinate {
@@ -15,48 +14,11 @@ export interface Coordinate {
   readonly unit: "%" | "ms" | null;
 }
 
-type ResultSide = Result["observed" | "predicted"];
-
-function roundsToCover({ coverage }: ResultSide, nodes: number): number | null {
-  const round = coverage.mean.findIndex((covered) => covered >= nodes);
-  return round < 0 ? null : round;
-}
-
-const last = (curve: Curve, moment: keyof Curve): number | null => curve[moment].at(-1) ?? null;
-
-/** Each is read off the nodes and off the model in the same way. */
-const MEASURES = {
-  pInx: (side) => side.pInx,
-  pSelect: (side) => side.pSelect,
-  pDrop: (side) => side.pDrop,
-  tracers: (side) => side.tracers,
-  extinction: (side) => side.extinction,
-  replicationMean: (side) => last(side.replication, "mean"),
-  replicationSd: (side) => last(side.replication, "sd"),
-  coverageMean: (side) => last(side.coverage, "mean"),
-  coverageSd: (side) => last(side.coverage, "sd"),
-  roundsToHalfCoverage: (side, nodes) => roundsToCover(side, nodes / 2),
-} satisfies Record<string, (side: ResultSide, nodes: number) => number | null>;
-
-export type Measures = Record<keyof typeof MEASURES, number | null>;
-
-/** The model has no counterpart of these. */
-const COUNTS = {
-  itemsAlive: ({ observed }) => observed.itemsAlive,
-  requestLoss: ({ observed }) => observed.loss.request,
-  replyLoss: ({ observed }) => observed.loss.reply,
-  overlappedShare: ({ exchanges }) => ratio(exchanges.overlapped, exchanges.completed),
-} satisfies Record<string, (result: Result) => number | null>;
-
 /** What a sweep keeps of a point's result. Nothing in it depends on the host, but for a live run. */
-export interface PointFindings {
+export interface PointFindings extends PointMeasures {
   readonly verdict: Verdict;
-  readonly checks: Partial<Record<CheckName, Verdict>>;
+  readonly checks: Partial<Record<string, Verdict>>;
   readonly overloaded: boolean;
-  readonly observed: Measures & Record<keyof typeof COUNTS, number | null>;
-  readonly predicted: Measures;
-  /** The second opinion, if the run has one. */
-  readonly stepwise: { readonly verdict: Verdict; readonly predicted: Measures } | null;
   readonly stateDigest: string | null;
 }
 
@@ -84,21 +46,21 @@ export interface SweepSummary {
   readonly points: readonly PointSummary[];
 }
 
-export function findingsOf(result: Result): PointFindings {
-  const measuresOf = (side: ResultSide): Measures =>
-    recordOf(keysOf(MEASURES), (name) => MEASURES[name](side, result.scenario.nodes));
+export function findingsOf(result: AnyResult): PointFindings {
   return {
     verdict: result.verdict,
     checks: Object.fromEntries(result.checks.map(({ name, verdict }) => [name, verdict])),
     overloaded: result.overload !== null,
-    observed: { ...measuresOf(result.observed), ...recordOf(keysOf(COUNTS), (name) => COUNTS[name](result)) },
-    predicted: measuresOf(result.predicted),
-    stepwise: result.stepwise && {
-      verdict: result.stepwise.verdict,
-      predicted: measuresOf(result.stepwise.predicted),
-    },
+    ...(isMessageResult(result) ? messageMeasures(result) : cacheMeasures(result)),
     stateDigest: result.stateDigest,
   };
+}
+
+/** The names that any point has on that side, in order. A sweep with no result yet has those of cache gossip. */
+export function measureNames({ points }: SweepSummary, side: "observed" | "predicted"): string[] {
+  const names = new Set(points.flatMap(({ findings }) => Object.keys(findings?.[side] ?? {})));
+  const isEmpty = points.every(({ findings }) => findings === null);
+  return isEmpty ? Object.keys({ ...MEASURES, ...(side === "observed" && COUNTS) }) : [...names];
 }
 
 export function verdictInWords({ verdict, stepwise }: PointFindings): string {
@@ -126,9 +88,10 @@ export function sweepCsv(summary: SweepSummary): string {
   const checks = new Set(
     points.flatMap(({ findings }) => (findings === null ? [] : keysOf(findings.checks))),
   );
-  const observed = (name: keyof PointFindings["observed"]): Column => [
-    `observed_${snakeCase(name)}`,
-    ({ findings }) => findings?.observed[name],
+  const modelled = measureNames(summary, "predicted");
+  const columnOf = (side: "observed" | "predicted", name: string): Column => [
+    `${side}_${name.startsWith("measure_") ? name : snakeCase(name)}`,
+    ({ findings }) => findings?.[side][name],
   ];
   const secondOpinion: Column[] = [
     ["stepwise_verdict", ({ findings }) => findings?.stepwise?.verdict],
@@ -148,11 +111,10 @@ export function sweepCsv(summary: SweepSummary): string {
     }),
     ["status", ({ status }) => status],
     ["verdict", ({ findings }) => findings?.verdict],
-    ...keysOf(MEASURES).flatMap((name): Column[] => [
-      observed(name),
-      [`predicted_${snakeCase(name)}`, ({ findings }) => findings?.predicted[name]],
+    ...measureNames(summary, "observed").flatMap((name): Column[] => [
+      columnOf("observed", name),
+      ...(modelled.includes(name) ? [columnOf("predicted", name)] : []),
     ]),
-    ...keysOf(COUNTS).map(observed),
     ...[...checks].map((name): Column => [
       `check_${snakeCase(name)}`,
       ({ findings }) => findings?.checks[name],

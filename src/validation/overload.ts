@@ -1,6 +1,7 @@
 import * as z from "zod";
 import type { ExchangeCounts } from "../collector/tally.js";
 import { percent } from "../format/numbers.js";
+import { listed } from "../format/words.js";
 import { withErrorNames, type Datagrams } from "../network/ledger.js";
 import { sendRemedy } from "../network/sockets.js";
 import { ratio } from "../statistics/totals.js";
@@ -8,6 +9,9 @@ import { ratio } from "../statistics/totals.js";
 const MOST_UNEXPLAINED = 0.001;
 const MOST_MISSED = 0.01;
 const MOST_LATE = 0.01;
+const MOST_STARVED = 0.25;
+const MESSAGE_REMEDY = "Use a longer period, more workers or mode: stepped.";
+const PROGRAM_REMEDY = "Use fewer nodes, a lower params.rate, or a program that sleeps while it waits.";
 const LOAD_REMEDY =
   "Use a longer period, more workers or mode: stepped. If a real network loses datagrams, set model.loss: measured.";
 
@@ -19,6 +23,7 @@ export function overloadOf(
   exchanges: ExchangeCounts,
   datagrams: Datagrams,
   lateByMachine = 0,
+  loadRemedy = LOAD_REMEDY,
 ): Overload | null {
   const unexplained = ratio(Math.abs(datagrams.unexplained), datagrams.sent) ?? 0;
   const missed = ratio(exchanges.missedTicks, exchanges.missedTicks + exchanges.started) ?? 0;
@@ -37,6 +42,22 @@ export function overloadOf(
   ].filter((reason) => reason !== false);
   if (reasons.length === 0) return null;
   const ofSends = refused > MOST_UNEXPLAINED ? [sendRemedy(Object.keys(datagrams.sendErrors))] : [];
-  const ofLoad = reasons.length > ofSends.length ? [LOAD_REMEDY] : [];
+  const ofLoad = reasons.length > ofSends.length ? [loadRemedy] : [];
   return { reasons, remedy: [...ofSends, ...ofLoad].join(" ") };
+}
+
+/** For a message protocol, or for programs, which `starved` the machine in that share of the rounds. */
+export function messageOverload(
+  ticks: ExchangeCounts,
+  datagrams: Datagrams,
+  starved: number | null,
+): Overload | null {
+  const overload = overloadOf(ticks, datagrams, 0, starved === null ? MESSAGE_REMEDY : PROGRAM_REMEDY);
+  if (starved === null || starved <= MOST_STARVED) return overload;
+  const reason = `the programs starved the machine of processor time in ${percent(starved, 0)} of the rounds`;
+  return { reasons: [reason, ...(overload?.reasons ?? [])], remedy: overload?.remedy ?? PROGRAM_REMEDY };
+}
+
+export function overloadSentence({ reasons, remedy }: Overload): string {
+  return `The cluster was overloaded: ${listed(reasons)}. Its numbers show the machine as much as the protocol. ${remedy}`;
 }

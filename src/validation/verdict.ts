@@ -66,15 +66,14 @@ export function judge(
 }
 
 /** Null if the whole run was played, tested and found to agree. */
-export function strictObjection({
-  verdict,
-  checks,
-  partial,
-}: Pick<Assessment, "verdict" | "checks"> & { partial: boolean }): string | null {
+export function strictObjection(
+  { verdict, checks, partial }: { verdict: Verdict; checks: readonly { name: string }[]; partial: boolean },
+  hasItems = true,
+): string | null {
   if (verdict !== "agrees") return `the verdict is ${verdict}.`;
   if (partial) return "the run ended early, so part of the scenario was not tested.";
   const hasItemChecks = checks.some(({ name }) => name === "copies");
-  return hasItemChecks
+  return hasItemChecks || !hasItems
     ? null
     : "an earlier gossiplab judged this run without its item counts. Run the scenario again.";
 }

@@ -49,7 +49,7 @@ test("a tracer is counted apart from the ordinary items", (t) => {
 test("two workers' halves of a round are joined once both have reported", (t) => {
   const rounds = [];
   const listener = { onStart: () => undefined, onRound: (record) => rounds.push(record) };
-  const recorder = new TrialRecorder({ scenario: { items: 10 }, cacheShape: SHAPE }, 2, listener);
+  const recorder = new TrialRecorder({ scenario: { items: 10 }, cacheShape: SHAPE }, 0, 2, listener);
   const report = (round, closed) => ({
     round,
     census: censusOf([round, 3], { replication: [round] }),

@@ -22,7 +22,7 @@ async function joined(...halvesByWorker) {
     ".",
   );
   const rounds = [];
-  const recorder = new TrialRecorder(experiment, 2, {
+  const recorder = new TrialRecorder(experiment, 0, 2, {
     onStart: () => undefined,
     onRound: (record) => rounds.push(record),
   });

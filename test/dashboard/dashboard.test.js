@@ -5,6 +5,7 @@ import { availableParallelism } from "node:os";
 import { join } from "node:path";
 import { json } from "node:stream/consumers";
 import { pathToFileURL } from "node:url";
+import { startCluster } from "gossiplab";
 import { send, serve, SMALL_CLUSTER } from "../control/served.js";
 import { sets, terminal } from "../support/cli.js";
 import { browserTest, openPage } from "./browser.js";
@@ -161,5 +162,30 @@ browserTest(
       files.filter((path) => statSync(path).isFile() && readFileSync(path, "utf8").includes(token)),
       [],
     );
+  },
+);
+
+browserTest(
+  "a message protocol has its own figures, no panel for caches, and its names stay text",
+  async (t) => {
+    const name = "<img src=x>";
+    const protocol = {
+      init: () => ({ note: name }),
+      onInsert: () => undefined,
+      onMessage: () => undefined,
+      measure: ({ id }) => ({ [name]: id }),
+    };
+    const cluster = await startCluster({ protocol, nodes: 9, topology: "grid" }, { dashboard: true });
+    t.teardown(() => cluster.stop());
+    const { page, errors } = await openPage(t, cluster.dashboard);
+    await shows(page, "#coverage .series .line");
+    await shows(page, "#measure-1 h3", name);
+    await shows(page, "#verdict", "There is no model");
+    await shows(page, "#map-legend", "Has learnt the tracer: 1");
+    await page.locator("#map").press("ArrowRight");
+    await shows(page, "#node pre", name);
+    t.notRegex(await page.locator("main").innerText(), /P_inx|Transitions|Replication|ache|Checks/);
+    t.is(await page.locator("img").count(), 0);
+    t.deepEqual(errors, []);
   },
 );

@@ -1,4 +1,6 @@
 import { execFile } from "node:child_process";
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { promisify } from "node:util";
 import test from "ava";
 import { terminal } from "../support/cli.js";
@@ -12,4 +14,10 @@ test("the library's example runs", async (t) => {
     cwd: ROOT,
   });
   t.regex(stdout, /^[\d.]+ (agrees|inconclusive)\n$/);
+});
+
+test("the rumour that a newcomer types in runs", async (t) => {
+  const [text, shell] = [page("docs/message-protocols.md"), terminal(t)];
+  writeFileSync(join(shell.cwd, "rumour.mjs"), codeBlocks(text, "js")[0]);
+  await follow(t, text, shell);
 });

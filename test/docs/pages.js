@@ -15,7 +15,7 @@ export const codeWords = (text) =>
 export async function follow(t, text, shell) {
   const lines = codeBlocks(text, "sh").flatMap((code) => code.split("\n"));
   const commands = lines.map((line) => /^gossiplab ([^#]+?)(?: +# (.*))?$/.exec(line)).filter(Boolean);
-  t.true(commands.length > 3);
+  t.true(commands.length > 0);
   let cluster;
   for (const [line, command, expected = ""] of commands) {
     if (command === "run playground") {
@@ -27,5 +27,5 @@ export async function follow(t, text, shell) {
     t.is(code, 0, `${line}\n${stderr}`);
     t.true(stdout.replace(/\s+/g, " ").includes(expected), `${line}\n${stdout}`);
   }
-  t.is((await cluster.ended).code, 0);
+  if (cluster !== undefined) t.is((await cluster.ended).code, 0);
 }

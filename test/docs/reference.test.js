@@ -2,11 +2,14 @@ import { execFileSync } from "node:child_process";
 import { existsSync, readdirSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import test from "ava";
+import { THEORY_CHECKS } from "#src/checks/messages/list.js";
 import { buildProgram } from "#src/cli/program.js";
 import { FILES } from "#src/results/folder.js";
+import { broadcastSummary } from "#src/results/messages/broadcast.js";
 import { seriesCsv } from "#src/results/tables.js";
 import { openExperiment } from "#src/scenario/experiment.js";
 import { bundledScenarios } from "#src/scenario/source.js";
+import { playMessages } from "../messages/play.js";
 import { playTrials } from "../support/trials.js";
 import { codeWords, page, ROOT } from "./pages.js";
 
@@ -34,7 +37,9 @@ test("the scenario page has every key, with its true default", async (t) => {
   t.deepEqual(rows.map(([, key]) => key).sort(), keys.sort());
   const { scenario } = await openExperiment({}, ".");
   for (const [, key, stated] of rows.filter(([, , stated]) => stated.startsWith("`"))) {
-    t.is(stated, `\`${key.split(".").reduce((holder, name) => holder[name], scenario)}\``, key);
+    if (key.slice("tolerance.".length) in THEORY_CHECKS)
+      t.is(stated, `\`${THEORY_CHECKS[key.split(".")[1]].tolerance.default}\``);
+    else t.is(stated, `\`${key.split(".").reduce((holder, name) => holder[name], scenario)}\``, key);
   }
 });
 
@@ -75,6 +80,8 @@ test("the results page has every file, field and column", async (t) => {
     result.exchanges,
     result.checks[0],
   ].flatMap(Object.keys);
+  const ofMessages = await playMessages({ protocol: "rumour", nodes: 5, rounds: 2 });
+  fields.push(...[ofMessages, ofMessages.observed, broadcastSummary([], undefined, 0)].flatMap(Object.keys));
   const columns = seriesCsv(result).split("\n")[0].split(",");
   t.deepEqual(missingFrom(page("docs/results.md"), [...Object.values(FILES), ...fields, ...columns]), []);
 });

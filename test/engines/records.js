@@ -1,5 +1,4 @@
-import { runSimulated } from "#src/engines/simulated.js";
-import { runStepped } from "#src/engines/stepped.js";
+import { playTrial as play } from "#src/engines/workloads.js";
 import { balance } from "#src/network/ledger.js";
 import { BUILT_IN_PROTOCOLS } from "#src/protocols/built-in.js";
 import { openExperiment } from "#src/scenario/experiment.js";
@@ -22,7 +21,6 @@ export function small({ protocol = "shuffle", ...settings } = {}) {
 /** Plays one trial, stepped by default, and leaves out the model and the verdict. */
 export async function playTrial(scenario, { trial = 0, shouldStop = () => false } = {}) {
   const experiment = await openExperiment({ mode: "stepped", ...scenario }, ".");
-  const play = experiment.scenario.mode === "simulated" ? runSimulated : runStepped;
   const record = await play(experiment, trial, { shouldStop, onProgress: () => undefined });
   const { state, exchanges, ledger, trace } = record.end;
   const censuses = [record.start, ...record.rounds.map(({ census }) => census)];

@@ -4,8 +4,7 @@ import { join } from "node:path";
 import test from "ava";
 import { saveRun } from "#src/run/save.js";
 import { storyInSteps } from "#src/explain/story-text.js";
-import { runSimulated } from "#src/engines/simulated.js";
-import { runStepped } from "#src/engines/stepped.js";
+import { playTrial as play } from "#src/engines/workloads.js";
 import { ResultBuilder } from "#src/results/result-builder.js";
 import { ResultFolder } from "#src/results/folder.js";
 import { readTrace } from "#src/results/trace-file.js";
@@ -24,7 +23,6 @@ const SMALL = {
 
 async function told(t, settings) {
   const experiment = await openExperiment({ ...SMALL, trace: true, model: { runs: 2 }, ...settings }, ".");
-  const play = experiment.scenario.mode === "simulated" ? runSimulated : runStepped;
   const findings = new ResultBuilder(experiment);
   for (let trial = 0; trial < experiment.scenario.trials; trial++)
     findings.addTrial(

@@ -1,6 +1,6 @@
 import test from "ava";
 import { Shard } from "#src/engines/shard.js";
-import { Transport } from "#src/engines/transport.js";
+import { ExchangePost } from "#src/engines/exchange-post.js";
 import { LIMITS } from "#src/input/limits.js";
 import { balance, totalDropped } from "#src/network/ledger.js";
 import { openExperiment } from "#src/scenario/experiment.js";
@@ -89,12 +89,11 @@ test("a change of loss applies from the start of its round", async (t) => {
 test("datagrams past the bound on delayed ones are booked as overflow, and a stop drops the rest", async (t) => {
   const shard = new Shard(await openExperiment(small({ faults: { delay: "1s" } }), "."), 0, { now: () => 0 });
   shard.enterRound(0);
-  const transport = new Transport(shard, 1, { hold: () => undefined, nowMs: () => 0 });
+  const post = new ExchangePost(shard, 1, { hold: () => undefined, nowMs: () => 0 });
   const held = LIMITS.delayedDatagrams;
-  for (let round = 0; round < held + 3; round++)
-    transport.post("request", { initiator: 0, peer: 1, round }, null);
+  for (let round = 0; round < held + 3; round++) post.post("request", { initiator: 0, peer: 1, round }, null);
   t.like(balance(shard.gate.ledger), { inFlight: held, unexplained: 0, dropped: { overflow: 3, loss: 0 } });
-  transport.dropHeld();
+  post.transport.dropHeld();
   t.like(balance(shard.gate.ledger), {
     inFlight: 0,
     unexplained: 0,

@@ -26,7 +26,7 @@ export async function openPair(t, settings = {}) {
     {
       nowMs: () => 0,
       onRoundStart: fail,
-      dispatch: (datagram) => outbox.push(datagram),
+      outbox,
       onArrival: () => onArrival(),
       onSendError: fail,
       onError: fail,

@@ -2,6 +2,8 @@ import { readFileSync } from "node:fs";
 import test from "ava";
 import { BUILT_IN_PROTOCOLS } from "#src/protocols/built-in.js";
 import { FAULT_KEYS } from "#src/faults/change-schema.js";
+import { BUILT_IN_MESSAGES } from "#src/scenario/messages/built-in.js";
+import { playMessages } from "../messages/play.js";
 import { playTrials } from "../support/trials.js";
 
 // Recorded with the release that first had each feature. A seed keeps its digest, so only add to this file.
@@ -9,7 +11,11 @@ const RECORDED = JSON.parse(readFileSync(new URL("../fixtures/digests.json", imp
 
 for (const { title, scenario, expected } of RECORDED) {
   test(`${title} keeps its digest and its counts`, async (t) => {
-    t.like(await playTrials({ ...scenario, model: { runs: 2 } }), expected);
+    const isOfMessages = BUILT_IN_MESSAGES.has(scenario.protocol);
+    t.like(
+      await (isOfMessages ? playMessages(scenario) : playTrials({ ...scenario, model: { runs: 2 } })),
+      expected,
+    );
   });
 }
 
@@ -18,7 +24,9 @@ test("every protocol and every fault has a recorded digest", (t) => {
   const keys = RECORDED.flatMap(({ scenario }) => Object.keys(scenario.faults ?? {}));
   const recorded = new Set([...protocols, ...keys]);
   t.deepEqual(
-    [...BUILT_IN_PROTOCOLS.keys(), ...FAULT_KEYS].filter((name) => !recorded.has(name)),
+    [...BUILT_IN_PROTOCOLS.keys(), ...BUILT_IN_MESSAGES.keys(), ...FAULT_KEYS].filter(
+      (name) => !recorded.has(name),
+    ),
     [],
   );
 });

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import test from "ava";
 import { finishedResult, reopenFolder } from "#src/run/resume.js";
 import { saveRun } from "#src/run/save.js";
-import { runSimulated } from "#src/engines/simulated.js";
+import { playTrial } from "#src/engines/workloads.js";
 import { ResultBuilder } from "#src/results/result-builder.js";
 import { ResultFolder } from "#src/results/folder.js";
 import { createRunFolder } from "#src/results/run-files.js";
@@ -26,7 +26,7 @@ const SAVED = ["overlay.csv", "report.html", "result.json", "scenario.yaml", "se
 async function played(t, settings = {}) {
   const experiment = await openExperiment({ ...SCENARIO, ...settings }, ".");
   const findings = new ResultBuilder(experiment);
-  findings.addTrial(await runSimulated(experiment, 0, { shouldStop: () => false, onProgress() {} }));
+  findings.addTrial(await playTrial(experiment, 0, { shouldStop: () => false, onProgress() {} }));
   await findings.analysePooled();
   const folder = createRunFolder(experiment, [], join(terminal(t).cwd, "run"));
   const save = (into, changes = {}) =>

@@ -1,7 +1,6 @@
 import assert from "node:assert/strict";
 import { resultSchema } from "#src/results/result.js";
-import { runSimulated } from "#src/engines/simulated.js";
-import { runStepped } from "#src/engines/stepped.js";
+import { playTrial as play } from "#src/engines/workloads.js";
 import { ResultBuilder } from "#src/results/result-builder.js";
 import { openExperiment } from "#src/scenario/experiment.js";
 
@@ -11,7 +10,6 @@ export const UNINTERRUPTED = { shouldStop: () => false, onProgress: () => undefi
 export async function playTrials(scenario, { folder = ".", protocol } = {}) {
   const opened = await openExperiment({ mode: "simulated", ...scenario }, folder);
   const experiment = { ...opened, protocol: protocol ?? opened.protocol };
-  const play = experiment.scenario.mode === "simulated" ? runSimulated : runStepped;
   const results = new ResultBuilder(experiment);
   for (let trial = 0; trial < experiment.scenario.trials; trial++) {
     results.addTrial(await play(experiment, trial, UNINTERRUPTED));

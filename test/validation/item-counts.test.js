@@ -1,5 +1,5 @@
 import test from "ava";
-import { runSimulated } from "#src/engines/simulated.js";
+import { playTrial } from "#src/engines/workloads.js";
 import { InputError } from "#src/input/errors.js";
 import { shuffle } from "#src/protocols/shuffle.js";
 import { ResultBuilder } from "#src/results/result-builder.js";
@@ -65,7 +65,7 @@ test("rounds in which the machine missed turns are not held against the model", 
   const paused = choosing((turn) =>
     turn.round === 20 || turn.round === 21 ? NO_NODE : shuffle.choosePeer(turn),
   );
-  const trial = runSimulated({ ...experiment, protocol: paused }, 0, UNINTERRUPTED);
+  const trial = await playTrial({ ...experiment, protocol: paused }, 0, UNINTERRUPTED);
   const resultOf = async () => {
     const results = new ResultBuilder(experiment);
     results.addTrial({ ...trial, rounds: [...trial.rounds] });

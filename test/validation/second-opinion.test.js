@@ -1,6 +1,6 @@
 import test from "ava";
 import { InputError, predict, startCluster } from "gossiplab";
-import { runStepped } from "#src/engines/stepped.js";
+import { playTrial } from "#src/engines/workloads.js";
 import { runSummary } from "#src/cli/text/run-summary.js";
 import { runFigures } from "#src/report/run-figures.js";
 import { secondOpinionSection } from "#src/report/verdict-blocks.js";
@@ -151,7 +151,7 @@ test.serial("a live module with a table refuses delay under the stepwise model",
 test("replies that the machine made late are overload, and not held against the protocol", async (t) => {
   const open = (settings) => openExperiment({ ...DELAYED, ...STEPWISE, ...settings }, ".");
   // The nodes meet 45 ms, as on a machine that adds 20 to the 25 which the model is told.
-  const record = await runStepped(await open({ faults: { delay: "45ms" } }), 0, UNINTERRUPTED);
+  const record = await playTrial(await open({ faults: { delay: "45ms" } }), 0, UNINTERRUPTED);
   const results = new ResultBuilder(await open({ mode: "live" }));
   results.addTrial(record);
   await results.analysePooled();

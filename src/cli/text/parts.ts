@@ -3,7 +3,7 @@ import { section, sideBySide, table, wrapped } from "../../format/terminal.js";
 import { balanceLines, type Datagrams } from "../../network/ledger.js";
 import type { BrokenAssumption } from "../../prediction/assumptions.js";
 import { scenarioLine } from "../../report/scenario-line.js";
-import type { Scenario } from "../../scenario/schema.js";
+import type { AnyScenario } from "../../scenario/messages/schema.js";
 import { PAIR_STATES, type Transitions } from "../../statistics/pair-counts.js";
 import type { Curve, Spread } from "../../statistics/trajectories.js";
 import { readingSentence, type FileReading } from "../../topology/files/reading.js";
@@ -13,12 +13,12 @@ import { roundEnds, textPlot } from "./plot.js";
 
 export const TRANSITIONS_TITLE = "Transitions of a pair (initiator's bit first; rows before, columns after)";
 
-export function headline(scenario: Scenario): string {
-  return `${scenario.name}: ${scenarioLine(scenario)}`;
+export function headline(scenario: AnyScenario): string {
+  return wrapped(`${scenario.name}: ${scenarioLine(scenario)}`, "  ").join("\n");
 }
 
 /** What was read from the topology's file, if it has one. */
-export function readingLines(reading: FileReading | null, { nodes }: Scenario): string[] {
+export function readingLines(reading: FileReading | null, { nodes }: AnyScenario): string[] {
   return reading === null ? [] : wrapped(readingSentence(reading, nodes), "  ");
 }
 

@@ -1,57 +1,17 @@
-import type { Check } from "../../checks/list.js";
 import { FATES } from "../../collector/tally.js";
-import { describeChange } from "../../faults/describe.js";
-import { decimal, fixedPercent, grouped, percent } from "../../format/numbers.js";
+import { decimal, fixedPercent, grouped } from "../../format/numbers.js";
 import { section, sideBySide, table, wrapped } from "../../format/terminal.js";
 import { counted } from "../../format/words.js";
-import { bandwidthSentence } from "../../report/bandwidth.js";
-import { checkFigures } from "../../report/check-figures.js";
 import { FATE_TITLES } from "../../report/exchange-tables.js";
 import type { Result } from "../../results/result.js";
 import { ratio } from "../../statistics/totals.js";
 import type { Spread } from "../../statistics/trajectories.js";
 import { itemCountsSection } from "./item-counts.js";
-import {
-  assumptionsSection,
-  bullets,
-  comparisonTable,
-  finalValue,
-  headline,
-  ledgerLines,
-  readingLines,
-  spreadPlots,
-  TRANSITIONS_TITLE,
-  transitionTable,
-} from "./parts.js";
+import { comparisonTable, finalValue, spreadPlots, TRANSITIONS_TITLE, transitionTable } from "./parts.js";
 import { plotLegend } from "./plot.js";
+import { summaryAround } from "./summary-frame.js";
 
-const MOST_CHANGES = 8;
 const MOST_INSERTED = 3;
-
-function heading({
-  scenario,
-  partial,
-  rounds,
-  trials,
-  exchangesPerSecond,
-  changes,
-  topology,
-}: Result): string[] {
-  const done = `${counted(trials, "trial")} of ${counted(rounds, "round")}`;
-  const planned = partial ? ` (PARTIAL: ${scenario.trials} of ${scenario.rounds} were planned)` : "";
-  const faults = describeChange(scenario.faults) || "none";
-  const listed = changes
-    .slice(0, MOST_CHANGES)
-    .map((change) => `; round ${change.round}: ${describeChange(change)}`);
-  const more = changes.length > MOST_CHANGES ? `; and ${changes.length - MOST_CHANGES} more` : "";
-  return [
-    headline(scenario),
-    ...readingLines(topology.file, scenario),
-    ...wrapped(`${done}${planned}, ${grouped(exchangesPerSecond)} exchanges a second`),
-    ...wrapped(`faults at the start: ${faults}${listed.join("")}${more}`, "  "),
-    "",
-  ];
-}
 
 function transitions({ observed, predicted, stepwise, scenario }: Result): string[] {
   const source =
@@ -135,62 +95,11 @@ function fates({ fates: byFate, exchanges, observed }: Result): string[] {
   ]);
 }
 
-function checkRow(check: Check): string[] {
-  const { gap, interval, tolerance } = checkFigures(check);
-  return [check.name, check.verdict, gap, interval, tolerance];
-}
-
-function checkNotes(checks: readonly Check[]): string[] {
-  const noteOf = ({ verdict, at, remedy, testable, suspect }: Check): string => {
-    const place = at !== null && (suspect || verdict === "disagrees") ? `Beyond the tolerance (${at}). ` : "";
-    return testable ? place + (remedy ?? "") : "";
-  };
-  return [...new Set(checks.map(noteOf))].flatMap((note) => {
-    const names = checks.filter((check) => noteOf(check) === note).map(({ name }) => name);
-    return note === "" ? [] : wrapped(`${names.join(", ")}: ${note}`, "  ");
-  });
-}
-
-function checksSection(title: string, checks: readonly Check[], confidence: number): string[] {
-  const headings = ["", "", "gap", `${percent(confidence)} interval`, "tolerance"];
-  return section(`${title} (observed minus predicted)`, [
-    ...table([headings, ...checks.map(checkRow)], 2),
-    ...checkNotes(checks),
-  ]);
-}
-
-function verdict({ checks, verdict: word, explanation, overload, stepwise, scenario }: Result): string[] {
-  const excused = overload !== null && scenario.model.loss === "measured" ? overload.reasons : [];
-  const { confidence } = scenario;
-  return [
-    ...bullets("Lost beyond the injected faults, and counted in the measured loss", excused),
-    ...checksSection(stepwise === null ? "Checks" : "Checks of the paper's model", checks, confidence),
-    ...(stepwise === null ? [] : checksSection("Checks of the stepwise model", stepwise.checks, confidence)),
-    ...section(`Verdict: ${word}`, wrapped(explanation)),
-    ...(stepwise === null
-      ? []
-      : section(`Second opinion, from the stepwise model: ${stepwise.verdict}`, [
-          ...wrapped(stepwise.explanation),
-          ...stepwise.assumptions.flatMap(({ name, detail }) => wrapped(`- ${name}: ${detail}`, "  ")),
-        ])),
-  ];
-}
-
-/** The verdict comes last, where a terminal leaves the eye. */
 export function runSummary(result: Result): string {
-  const bandwidth = bandwidthSentence(result);
-  return [
-    ...heading(result),
+  return summaryAround(result, `${grouped(result.exchangesPerSecond)} exchanges a second`, [
     ...itemCountsSection(result),
     ...spreads(result),
     ...transitions(result),
     ...fates(result),
-    ...section("Datagrams", [
-      ...ledgerLines(result.datagrams),
-      ...(bandwidth === null ? [] : wrapped(bandwidth)),
-    ]),
-    ...bullets("Notices", result.notices),
-    ...assumptionsSection(result.assumptions),
-    ...verdict(result),
-  ].join("\n");
+  ]);
 }

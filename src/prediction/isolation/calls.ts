@@ -2,6 +2,7 @@ import type { MessagePort } from "node:worker_threads";
 import type { ModelParameters, PairTransitions } from "../../model/pair-model.js";
 import type { Loss } from "../../model/table.js";
 import type { UserTransitions } from "../../model/user-model.js";
+import type { HandlerName } from "../../protocols/messages/message-protocol.js";
 import type { Experiment } from "../../scenario/experiment.js";
 import type { GossipProtocol } from "../../scenario/protocol-module.js";
 import type { PlainTopology } from "../../topology/topology.js";
@@ -27,6 +28,8 @@ export type PlainExperiment = Omit<Experiment, "topology" | "linkTable" | "names
 export interface ModuleOutline extends Pick<GossipProtocol, "items"> {
   readonly transitions?: Exclude<UserTransitions, (parameters: never) => unknown> | string;
   readonly computesTransitions: boolean;
+  /** Set for a message protocol. */
+  readonly handlers?: readonly HandlerName[];
 }
 
 /** What the coordinator asks of the thread that hosts a module. */

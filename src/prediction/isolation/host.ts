@@ -3,10 +3,11 @@ import { basename } from "node:path";
 import { parentPort, workerData } from "node:worker_threads";
 import { NodeNames } from "../../faults/node-set.js";
 import { messageOf } from "../../input/errors.js";
+import { HANDLERS } from "../../protocols/messages/message-protocol.js";
 import { adaptUserProtocol } from "../../protocols/user-protocol.js";
 import { confineThread, muted } from "../../scenario/confine.js";
 import type { Experiment } from "../../scenario/experiment.js";
-import { importModule, type GossipProtocol } from "../../scenario/protocol-module.js";
+import { importModule, isCacheModule, type GossipProtocol } from "../../scenario/protocol-module.js";
 import { revivedTopology } from "../../topology/spread.js";
 import { Calibration } from "../calibration.js";
 import {
@@ -83,10 +84,14 @@ function serve(calls: HostCalls): void {
 
 async function load(): Promise<HostAnswer<ModuleOutline>> {
   const module = await importModule(path);
-  const { items, transitions } = module;
-  const computesTransitions = typeof transitions === "function";
   // The workers report what the module's own timers throw. Here it would only leave a call unanswered.
   process.on("uncaughtException", () => undefined);
+  if (!isCacheModule(module))
+    return {
+      value: { computesTransitions: false, handlers: HANDLERS.filter((name) => module[name] !== undefined) },
+    };
+  const { items, transitions } = module;
+  const computesTransitions = typeof transitions === "function";
   serve(callsFor(watched(module)));
   const table = computesTransitions || transitions === undefined ? undefined : asData(transitions);
   return { value: { items, computesTransitions, transitions: table } };

@@ -4,7 +4,8 @@ import { IDENTITY, type Loss } from "../../model/table.js";
 import type { UserTables } from "../../model/user-model.js";
 import type { Experiment } from "../../scenario/experiment.js";
 import { fingerprintOfFile, moduleFiles } from "../../scenario/input-files.js";
-import type { GossipProtocol } from "../../scenario/protocol-module.js";
+import type { ProtocolModule } from "../../scenario/protocol-module.js";
+import { recordOf } from "../../statistics/records.js";
 import type { CalibrationTrial } from "../calibration.js";
 import type { PlainExperiment } from "./calls.js";
 import { ModuleThread } from "./module-thread.js";
@@ -22,8 +23,11 @@ function plain({
   order,
   rounds,
   plannedFaults,
+  keepsToLinks,
 }: Experiment): PlainExperiment {
   return {
+    workload: "caches",
+    keepsToLinks,
     scenario,
     topology: topology.plain,
     reading: null,
@@ -59,8 +63,9 @@ export class IsolatedModule {
   }
 
   /** Stands in for the module's exports. */
-  get exports(): GossipProtocol {
-    const { items, transitions, computesTransitions } = this.thread.outline;
+  get exports(): ProtocolModule {
+    const { items, transitions, computesTransitions, handlers } = this.thread.outline;
+    if (handlers !== undefined) return { ...recordOf(handlers, () => notHere), onMessage: notHere };
     return {
       items,
       choosePeer: notHere,

@@ -1,0 +1,21 @@
+import { basename } from "node:path";
+import type { MessagePort } from "node:worker_threads";
+import { InputError } from "../src/input/errors.js";
+import { RUNNING_CALL, type WatchRequest } from "../src/node/messages/running-call.js";
+import type { AnyScenario } from "../src/scenario/messages/schema.js";
+import { openWorkload, type AnyExperiment } from "../src/scenario/open.js";
+
+/** A worker may get its scenario from another host, so it never starts a program. */
+export async function openInThread(scenario: AnyScenario): Promise<AnyExperiment> {
+  const experiment = await openWorkload(scenario, process.cwd());
+  if (experiment.workload !== "programs") return experiment;
+  throw new InputError(
+    "protocol: a worker runs no programs. Run the scenario on this host, without --listen.",
+  );
+}
+
+/** Has the thread at the other end of `port` look out for a handler that never returns. */
+export function askToBeWatched({ workload, scenario }: AnyExperiment, port: MessagePort | null): void {
+  const request: WatchRequest = { runningCall: RUNNING_CALL, protocol: basename(scenario.protocol) };
+  if (workload === "messages") port?.postMessage(request);
+}

@@ -1,0 +1,50 @@
+import type { TrialRecord } from "../engines/trial.js";
+import type { TimedChange } from "../faults/change-schema.js";
+import type { Testbed } from "../scenario/testbed.js";
+import { componentSizes } from "../topology/components.js";
+import type { RoundPoint } from "../validation/analysis.js";
+import type { Overload } from "../validation/overload.js";
+import type { Totals } from "../validation/verdict.js";
+import type { MessagePoint, MessageResult } from "./messages/result.js";
+import type { RecordedChange, Result } from "./result.js";
+import type { TrialCounts } from "./trial-counts.js";
+
+export type AnyResult = Result | MessageResult;
+export type AnyPoint = RoundPoint | MessagePoint;
+
+/** Builds the result of one workload. A single live trial is streamed round by round; other trials are added whole. */
+export abstract class RunResults<Built extends AnyResult = AnyResult> {
+  abstract readonly trialTotals: TrialCounts;
+  /** What came up while it ran. */
+  readonly notices: string[] = [];
+  private components: number | undefined;
+
+  constructor(private readonly testbed: Testbed) {}
+
+  /** Before the trial begins, since a model's warm-up takes time. */
+  abstract prepareStream(): void;
+  abstract streamStart(census: unknown): void;
+  abstract streamRound(record: unknown, copies?: Int32Array): void;
+  /** Trials come in order. An unfinished one counts only if it is the first, since the others are longer. */
+  abstract addTrial(record: TrialRecord): void;
+  /** Runs the model beside the added trials, or lets it catch up with a live one that has ended. */
+  abstract analysePooled(): Promise<void>;
+  abstract overload(totals: Totals): Overload | null;
+  /** While a live trial runs, pass its `totals`. */
+  abstract result(outcome: Pick<Result, "partial" | "failure">, totals?: Totals): Built;
+
+  /** The timeline's entries that have applied by the start of `round`, and the users' changes. */
+  changes(steered: readonly TimedChange[], round: number): RecordedChange[] {
+    const reached = this.testbed.scenario.timeline.filter((change) => change.round <= round);
+    return [
+      ...reached.map((change) => ({ ...change, source: "timeline" as const })),
+      ...steered.map((change) => ({ ...change, source: "command" as const })),
+    ].sort((a, b) => a.round - b.round);
+  }
+
+  protected topologySummary(): Result["topology"] {
+    const { topology, reading } = this.testbed;
+    this.components ??= componentSizes(topology).length;
+    return { nodes: topology.nodes, links: topology.links, components: this.components, file: reading };
+  }
+}

@@ -1,0 +1,52 @@
+// A node for Maelstrom's broadcast workload. Its first argument says how it behaves, and its second is a folder for process ids.
+import { spawn } from "node:child_process";
+import { writeFileSync } from "node:fs";
+import { createInterface } from "node:readline";
+
+const [, , kind, folder] = process.argv;
+const values = new Set();
+const unconfirmed = new Map();
+let [me, neighbours, count] = [null, [], 0];
+
+const send = (dest, body) => console.log(JSON.stringify({ src: me, dest, body }));
+const repeat = (step) => setInterval(step, 1);
+
+const AT_TOPOLOGY = {
+  retries: () => setInterval(() => unconfirmed.forEach((again) => again()), 200),
+  exits: () => (console.error("out of ideas"), process.exit(3)),
+  chatters: () => console.log("hello, world"),
+  floods: () => repeat(() => Array.from({ length: 500 }, () => send("c999", { type: "noise" }))),
+  "never ends a line": () => repeat(() => process.stdout.write("x".repeat(50_000))),
+  "sends too much": () => send(neighbours[0], { type: "all", padding: "x".repeat(70_000) }),
+  "wants a service": () => send("seq-kv", { type: "read" }),
+  logs: () => process.stderr.write(`${"x".repeat(3e6)}\nlast words\n`),
+  spins: () => setImmediate(AT_TOPOLOGY.spins),
+  clings() {
+    const helper = spawn(process.execPath, ["-e", "setInterval(() => {}, 1000)"], { stdio: "ignore" });
+    for (const pid of [process.pid, helper.pid]) writeFileSync(`${folder}/${pid}`, me);
+    process.on("SIGTERM", () => undefined);
+    setInterval(() => undefined, 1000);
+  },
+};
+
+function spread(message, source) {
+  if (values.has(message)) return;
+  values.add(message);
+  for (const neighbour of neighbours.filter((each) => each !== source)) {
+    const body = { type: "broadcast", message, msg_id: ++count };
+    unconfirmed.set(body.msg_id, () => send(neighbour, body));
+    send(neighbour, body);
+  }
+}
+
+createInterface({ input: process.stdin }).on("line", (line) => {
+  const { src, body } = JSON.parse(line);
+  if (kind === "is silent" || (kind === "ignores broadcasts" && body.type === "broadcast")) return;
+  if (body.type === "broadcast_ok") return void unconfirmed.delete(body.in_reply_to);
+  if (body.type === "init") me = body.node_id;
+  if (body.type === "topology") neighbours = body.topology[me];
+  if (body.type === "broadcast") spread(body.message, src);
+  const messages = kind === "guesses" ? [...Array(1000).keys()] : [...values];
+  send(src, { type: `${body.type}_ok`, in_reply_to: body.msg_id, ...(body.type === "read" && { messages }) });
+  if (body.type === "topology") AT_TOPOLOGY[kind]?.();
+});
