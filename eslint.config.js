@@ -7,7 +7,21 @@ import typescript from "typescript-eslint";
 const layers = [
   ...["format", "input", "statistics", "random", "topology", "protocols", "model", "faults", "checks"],
   ...["scenario", "network", "node", "collector", "engines", "prediction", "validation", "results"],
-  ...["explain", "charts", "report", "control", "dashboard", "run", "cluster", "sweep", "paper", "cli"],
+  ...[
+    "explain",
+    "charts",
+    "report",
+    "page",
+    "viewer",
+    "control",
+    "dashboard",
+    "run",
+    "cluster",
+    "sweep",
+    "compare",
+    "paper",
+    "cli",
+  ],
 ];
 const pure = ["format", "statistics", "random", "protocols", "model", "faults", "checks"];
 
@@ -18,6 +32,7 @@ const stricter = {
     only(
       [
         "control/api\\.js",
+        "page/",
         "charts/",
         "report/",
         "format/",

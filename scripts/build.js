@@ -24,13 +24,23 @@ if (!needed.every((name) => existsSync(`node_modules/${name}/package.json`))) {
 
 // Otherwise a test could pass against the compiled form of a file that was moved or deleted.
 removeStaleFiles("dist", ".");
+console.error(
+  existsSync(manifest.bin.gossiplab)
+    ? "Compiling what has changed…"
+    : "Compiling, which takes about half a minute the first time…",
+);
 run(process.execPath, ["node_modules/typescript/bin/tsc"]);
 const DASHBOARD = ["index.html", "icon.svg", "dashboard.css", "main.ts"];
+console.error("Bundling the pages…");
 // Imported only now, since it may just have been installed.
 const { build } = await import("esbuild");
 const { metafile } = await build({
   metafile: true,
-  entryPoints: ["src/report/page.css", ...DASHBOARD.map((name) => `src/dashboard/${name}`)],
+  entryPoints: [
+    "src/report/page.css",
+    "src/viewer/main.ts",
+    ...DASHBOARD.map((name) => `src/dashboard/${name}`),
+  ],
   loader: { ".html": "copy", ".svg": "copy" },
   format: "esm",
   target: "es2022",

@@ -1,7 +1,10 @@
+/// <reference types="node" preserve="true" />
 import * as z from "zod";
 import { startRun } from "../cluster/start.js";
+import { compareRuns, type RunComparison } from "./compare/compare.js";
 import { InputError } from "./input/errors.js";
-import { flag, mapping, parseWith, text } from "./input/fields.js";
+import { flag, isMapping, list, mapping, parseWith, probability, text, wholeNumber } from "./input/fields.js";
+import { LIMITS } from "./input/limits.js";
 import { predictFrom, type Prediction } from "./prediction/predict.js";
 import { predictMessages, type MessagePrediction } from "./prediction/theory-side.js";
 import { withStoredInputs } from "./results/inputs.js";
@@ -14,6 +17,10 @@ import type { MessageScenarioInput, ScenarioInput } from "./scenario/input.js";
 import type { AnyExperiment } from "./scenario/open.js";
 import { isSteerable } from "./scenario/schema.js";
 import { readScenario } from "./scenario/source.js";
+import { gridOf } from "./sweep/axes.js";
+import { sweepGrid } from "./sweep/library-sweep.js";
+import { ONLY_FOR_CACHES } from "./sweep/predict-grid.js";
+import type { SweepSummary } from "./sweep/summary.js";
 
 export { InputError, RunFailure } from "./input/errors.js";
 export type { Cluster } from "./run/cluster.js";
@@ -26,6 +33,8 @@ export type { MessagePrediction } from "./prediction/theory-side.js";
 export type { MessageResult } from "./results/messages/result.js";
 export type { FaultsInput, MessageScenarioInput, ScenarioInput } from "./scenario/input.js";
 export type { GossipProtocol } from "./scenario/protocol-module.js";
+export type { RunComparison } from "./compare/compare.js";
+export type { SweepSummary } from "./sweep/summary.js";
 export type { Scenario } from "./scenario/schema.js";
 
 export interface RunOptions {
@@ -40,6 +49,21 @@ export interface ClusterOptions extends RunOptions {
   readonly dashboard?: boolean;
 }
 
+/** A scenario with lists of values, by dotted key. */
+export type SweepInput = (ScenarioInput | MessageScenarioInput) & {
+  readonly sweep: Readonly<Record<string, readonly unknown[]>>;
+};
+
+/** Asks for the chance that a new item has reached a share of the nodes by a round, by default the last. */
+export interface PredictOptions {
+  readonly reach: number | string;
+  readonly by?: number;
+}
+
+const predictOptions = mapping({
+  reach: probability,
+  by: wholeNumber(1, LIMITS.rounds).optional(),
+}).optional();
 const runOptions = mapping({ out: text.optional(), signal: z.instanceof(AbortSignal).optional() });
 const clusterOptions = mapping({ ...runOptions.shape, dashboard: flag.optional() });
 
@@ -76,10 +100,16 @@ export async function run(scenario: AnyInput = {}, options: RunOptions = {}): Pr
 
 /** The model alone. */
 export function predict(scenario: MessageScenarioInput): Promise<MessagePrediction>;
-export function predict(scenario?: ScenarioInput | string): Promise<Prediction>;
-export async function predict(scenario: AnyInput = {}): Promise<Prediction | MessagePrediction> {
+export function predict(scenario?: ScenarioInput | string, options?: PredictOptions): Promise<Prediction>;
+export async function predict(
+  scenario: AnyInput = {},
+  options?: PredictOptions,
+): Promise<Prediction | MessagePrediction> {
+  const goal = parseWith(predictOptions, options);
   const experiment = await open(scenario);
-  return experiment.workload === "caches" ? predictFrom(experiment) : predictMessages(experiment);
+  if (experiment.workload === "caches") return predictFrom(experiment, goal);
+  if (goal !== undefined) throw new InputError(`reach: ${ONLY_FOR_CACHES}`);
+  return predictMessages(experiment);
 }
 
 /** Starts one live trial, which stays up until it is stopped unless the scenario gives its `rounds`. */
@@ -103,4 +133,26 @@ export async function startCluster(
   }
   const started = await startRun(experiment, { out, signal, serve: dashboard });
   return clusterOf(started.run, started.dashboard);
+}
+
+/** Runs a scenario over the product of the lists under its `sweep` key. A point that fails is marked, and rejects nothing. */
+export async function sweep(scenario: SweepInput | string, options: RunOptions = {}): Promise<SweepSummary> {
+  const { out, signal = new AbortController().signal } = parseWith(runOptions, options);
+  const source =
+    typeof scenario === "string" ? readScenario(scenario) : { input: scenario, folder: process.cwd() };
+  if (isMapping(source.input.protocol))
+    throw new InputError(
+      "protocol: a sweep keeps its scenarios in files, which cannot hold an object. Save it as a module.",
+    );
+  return sweepGrid(gridOf(source), out, signal);
+}
+
+/** Puts finished runs side by side. With `out`, it writes a report and a table there. */
+export async function compare(
+  folders: readonly string[],
+  options: Pick<RunOptions, "out"> = {},
+): Promise<RunComparison> {
+  const given = parseWith(mapping({ folders: list(text), out: text.optional() }), { ...options, folders });
+  const { out } = given;
+  return Promise.resolve(compareRuns(given.folders, out === undefined ? null : () => out));
 }

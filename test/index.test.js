@@ -9,7 +9,15 @@ import { terminal } from "./support/cli.js";
 const { predict, run, startCluster, InputError, RunFailure } = gossiplab;
 
 test("the package exports what it promises to keep", (t) => {
-  t.deepEqual(Object.keys(gossiplab), ["InputError", "RunFailure", "predict", "run", "startCluster"]);
+  t.deepEqual(Object.keys(gossiplab), [
+    "InputError",
+    "RunFailure",
+    "compare",
+    "predict",
+    "run",
+    "startCluster",
+    "sweep",
+  ]);
 });
 
 test("a program ends by itself, with no file written, no signal handler and no global replaced", async (t) => {

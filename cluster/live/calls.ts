@@ -12,7 +12,7 @@ import type { PackedError } from "../packed-error.js";
 
 type EngineCalls = Pick<
   LiveEngine,
-  "connect" | "start" | "apply" | "map" | "view" | "halt" | "activity" | "finish"
+  "connect" | "start" | "apply" | "map" | "deaths" | "view" | "halt" | "activity" | "finish"
 >;
 
 /** What a coordinator asks of a worker. From `open` to `finish` is one trial. */

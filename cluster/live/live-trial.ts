@@ -1,4 +1,5 @@
 import { randomInt } from "node:crypto";
+import type { Death } from "../../src/collector/deaths.js";
 import type { Counters, Recorder, TrialEnding } from "../../src/collector/recorder.js";
 import type { NodeView } from "../../src/engines/host.js";
 import { epochMs, RoundLog } from "../../src/engines/trial.js";
@@ -82,6 +83,10 @@ export class LiveTrial implements LiveNodes {
 
   async map(tracer: number): Promise<string> {
     return (await this.group.each(({ calls }) => calls.map(tracer))).join("");
+  }
+
+  async deaths(): Promise<Death[]> {
+    return (await this.group.each(({ calls }) => calls.deaths())).flat();
   }
 
   view(node: number): Promise<NodeView> {

@@ -62,6 +62,7 @@ export function serveNodes(
     apply: (change, round) => engine.apply(change, round),
     watch: (exchanges) => exchanges.forEach((exchange) => engine.watch(exchange)),
     map: (tracer) => engine.map(tracer),
+    deaths: () => engine.deaths(),
     view: (node) => engine.view(node),
     halt: () => engine.halt(),
     activity: () => engine.activity(),

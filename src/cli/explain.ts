@@ -1,4 +1,7 @@
 import type { Command } from "commander";
+import { STEP_BOUNDS } from "../collector/steps.js";
+import { playbackOf } from "../explain/frames.js";
+import { allStepsInText, lossesInText } from "../explain/steps-in-text.js";
 import { storyInSteps, storyTable } from "../explain/story-text.js";
 import { storyOf, type TracerStory } from "../explain/tracer-story.js";
 import { wrapped } from "../format/terminal.js";
@@ -9,15 +12,19 @@ import { REPORT_FILE } from "../report/page.js";
 import { FILES, ResultFolder } from "../results/folder.js";
 import { isMessageResult } from "../results/messages/series.js";
 import type { Result } from "../results/result.js";
-import { readResult } from "../results/run-files.js";
+import { readResult, readSteps } from "../results/run-files.js";
 import { readTrace } from "../results/trace-file.js";
 import { withJson } from "./options.js";
 import { answer, shellPath } from "./output.js";
 import { headline } from "./text/parts.js";
 
+const SEE_CACHES = "To see whole caches, in a small run: gossiplab run six-nodes";
+const NOT_RECORDED = `only a run of up to ${STEP_BOUNDS.nodes} nodes with caches of up to ${STEP_BOUNDS.cacheSize}, and in live mode one worker, is recorded step by step. Try gossiplab run six-nodes.`;
+
 interface ExplainOptions {
   readonly tracer?: string;
   readonly trial?: string;
+  readonly steps?: boolean;
   readonly json?: boolean;
 }
 
@@ -75,22 +82,41 @@ function explain(path: string, options: ExplainOptions): void {
     throw new InputError(
       `Only cache gossip can be traced. For this run, see ${shellPath(folder.pathOf(REPORT_FILE))}.`,
     );
-  const all = readStories(folder, result);
+  const recording = readSteps(folder);
+  if (options.steps === true && recording === null) throw new InputError(`--steps: ${NOT_RECORDED}`);
+  const isOfOne = options.tracer !== undefined || options.trial !== undefined;
+  if (options.steps === true && isOfOne)
+    throw new InputError("--steps shows all items of the first trial. Leave out --tracer and --trial.");
+  const playback = recording === null || isOfOne ? null : playbackOf(recording);
+  const hasTracers = result.scenario.trace && result.scenario.tracers + result.observed.inserted.length > 0;
+  const all = playback !== null && !hasTracers ? [] : readStories(folder, result);
   const tracers = chosen(all, options);
   const tracedTrials = new Set(all.map(({ trial }) => trial)).size;
-  answer(options, { trials: result.trials, tracedTrials, tracers }, () => {
-    const body =
+  answer(options, { trials: result.trials, tracedTrials, tracers, recording }, () => {
+    const where = shellPath(folder.path);
+    const stories =
       options.tracer === undefined
-        ? overview(tracers, tracedTrials, result, shellPath(folder.path))
+        ? overview(tracers, tracedTrials, result, where)
         : tracers.flatMap(storyInSteps);
+    const body =
+      playback === null
+        ? [...stories, ...(isOfOne ? [] : [SEE_CACHES])]
+        : options.steps === true
+          ? allStepsInText(playback)
+          : [
+              ...(hasTracers ? [...stories, ""] : []),
+              ...lossesInText(playback),
+              `For every step: gossiplab explain ${where} --steps, or its ${REPORT_FILE}`,
+            ];
     return [headline(result.scenario), "", ...body].join("\n").trimEnd();
   });
 }
 
 export function addExplainCommand(program: Command): void {
-  withJson(program.command("explain").description("tell what became of each tracer of a run with --trace"))
+  withJson(program.command("explain").description("tell how items died, in a small run or one with --trace"))
     .argument("<dir>", "the run folder")
     .option("--tracer <n>", "the steps of one tracer, counted from 0")
     .option("--trial <n>", "one trial, counted from 0 (default: all, or with --tracer the first)")
+    .option("--steps", "every step of a small run, with the caches")
     .action(explain);
 }

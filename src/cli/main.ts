@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 import { CommanderError } from "commander";
 import { InputError, isForeseen, messageOf } from "../input/errors.js";
+import { meantCommand } from "./guesses.js";
 import { EXIT } from "./options.js";
 import { answer, tell } from "./output.js";
 import { buildProgram } from "./program.js";
@@ -24,4 +25,12 @@ function fail(error: unknown): void {
 for (const stream of [process.stdout, process.stderr]) stream.on("error", () => undefined);
 
 const program = await buildProgram(process.argv[2]);
-await program.parseAsync().catch(fail);
+const commands = new Map(
+  program.commands.map((command) => [
+    command.name(),
+    new Map(command.options.map(({ long = "", required, optional }) => [long, required || optional])),
+  ]),
+);
+const meant = meantCommand(process.argv.slice(2), commands);
+if (meant === null) await program.parseAsync().catch(fail);
+else fail(new InputError(`there is no such command or option. Did you mean this?\n  ${meant}`));

@@ -1,12 +1,31 @@
 import type { Command } from "commander";
 import { withStoredInputs } from "../results/inputs.js";
 import { readScenario, withAssignments, type ScenarioSource } from "../scenario/source.js";
+import { tell } from "./output.js";
 
 export const EXIT = { failed: 1, badInput: 2, notAgreed: 3 } as const;
 
 export interface ScenarioOptions {
   readonly set?: string[];
   readonly json?: boolean;
+}
+
+/** Flags that stand for `--set` of a key. */
+export const SHORTHANDS: Readonly<Record<string, string>> = {
+  ...{
+    nodes: "nodes",
+    loss: "faults.loss",
+    delay: "faults.delay",
+    protocol: "protocol",
+    topology: "topology",
+  },
+  ...{ mode: "mode", rounds: "rounds", trials: "trials", seed: "seed" },
+};
+
+/** Someone who types a loss of 1 may mean one percent. */
+export function tellOfWholeLoss(assignment: string): void {
+  if (/loss\s*=\s*1$/i.test(assignment.trim()))
+    tell("Notice: a loss of 1 is 100%. For one in a hundred, write 1%.");
 }
 
 /** Lets an option be given many times. */
@@ -19,10 +38,21 @@ export function withJson(command: Command): Command {
 }
 
 export function withScenario(command: Command): Command {
-  return withJson(
+  command
+    .argument("[scenario]", "a YAML or JSON file, or a name from gossiplab list")
+    .option("--set <key=value>", "change a setting, such as faults.loss=20%; may be repeated", collect);
+  for (const [flag, key] of Object.entries(SHORTHANDS)) {
     command
-      .argument("[scenario]", "a YAML or JSON file, or the name of a bundled scenario")
-      .option("--set <key=value>", "change a setting, such as faults.loss=20%; may be repeated", collect),
+      .option(`--${flag} <value>`, `the same as --set ${key}=…`)
+      .on(`option:${flag}`, (value: string) => {
+        command.setOptionValue(
+          "set",
+          collect(`${key}=${value}`, command.getOptionValue("set") as string[] | undefined),
+        );
+      });
+  }
+  return withJson(command).hook("preAction", () =>
+    command.opts<ScenarioOptions>().set?.forEach(tellOfWholeLoss),
   );
 }
 

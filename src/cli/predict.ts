@@ -1,12 +1,24 @@
 import type { Command } from "commander";
-import { decimal, fixedPercent, grouped } from "../format/numbers.js";
-import { section, table } from "../format/terminal.js";
+import { decimal, fixedPercent, grouped, percent } from "../format/numbers.js";
+import { section, table, wrapped } from "../format/terminal.js";
 import { counted } from "../format/words.js";
+import { InputError } from "../input/errors.js";
+import { readWholeNumber } from "../input/fields.js";
+import { LIMITS } from "../input/limits.js";
+import { within } from "../input/place.js";
+import { parseProbability } from "../input/units.js";
+import type { ReachGoal } from "../prediction/outlook.js";
 import { predictFrom, type Prediction } from "../prediction/predict.js";
 import { predictMessages } from "../prediction/theory-side.js";
+import { withStoredInputs } from "../results/inputs.js";
 import { openSource } from "../run/open.js";
-import { sourceFrom, withScenario, type ScenarioOptions } from "./options.js";
+import { readScenario } from "../scenario/source.js";
+import { amended, gridOf } from "../sweep/axes.js";
+import { ONLY_FOR_CACHES, predictGrid } from "../sweep/predict-grid.js";
+import { collect, withScenario, type ScenarioOptions } from "./options.js";
 import { answer } from "./output.js";
+import { ProgressLine } from "./progress.js";
+import { gridInWords, intervalInWords } from "./text/grid-prediction.js";
 import { messagePredictionInWords } from "./text/message-summary.js";
 import {
   assumptionsSection,
@@ -21,6 +33,7 @@ import {
 
 function inWords(prediction: Prediction): string {
   const { scenario, predicted, equilibriumCopies, roundsToCoverage, bestExchangeSize } = prediction;
+  const { reach, by, chanceToReach = null } = prediction;
   const { half, nearlyAll, horizon } = roundsToCoverage;
   const reached = (round: number | null): string =>
     round === null ? `not within ${horizon}` : String(round);
@@ -46,6 +59,14 @@ function inWords(prediction: Prediction): string {
     ...section(TRANSITIONS_TITLE, transitionTable(source, predicted.transitions)),
     ...section("A new item, as a mean over the runs in which it survives", spreadPlots(null, predicted)),
     ...section("Figures", table(rows)),
+    ...section(
+      "Reach",
+      reach === undefined
+        ? []
+        : wrapped(
+            `The chance that a new item has reached ${percent(reach)} of the nodes by round ${by}, extinction included: ${fixedPercent(chanceToReach)} (${percent(scenario.confidence)} interval: ${intervalInWords(prediction)}).`,
+          ),
+    ),
     ...bullets("Notices", prediction.notices),
     ...assumptionsSection(prediction.assumptions),
   ]
@@ -53,12 +74,45 @@ function inWords(prediction: Prediction): string {
     .trimEnd();
 }
 
+interface PredictFlags extends ScenarioOptions {
+  readonly reach?: string;
+  readonly by?: string;
+  readonly vary?: string[];
+}
+
+function goalOf({ reach, by }: PredictFlags): Partial<ReachGoal> {
+  const goal = {
+    reach: reach === undefined ? undefined : within("--reach", () => parseProbability(reach)),
+    by: by === undefined ? undefined : within("--by", () => readWholeNumber(by, 1, LIMITS.rounds)),
+  };
+  if (goal.reach === 0)
+    throw new InputError("--reach: every item has reached 0%. Give a larger share, such as 99%.");
+  if (by !== undefined && reach === undefined)
+    throw new InputError("--by: it needs the share of the nodes to reach. Add --reach 99%.");
+  return goal;
+}
+
+async function predictScenario(name: string | undefined, options: PredictFlags): Promise<void> {
+  const goal = goalOf(options);
+  const grid = amended(gridOf(readScenario(name)), options.set ?? [], options.vary ?? []);
+  if (grid.axes.length > 0) {
+    const line = new ProgressLine();
+    const prediction = await predictGrid(grid, goal, (done, all) =>
+      line.update(() => ({ share: done / all, words: [`point ${done + 1}/${all}`] })),
+    );
+    line.clear();
+    return answer(options, prediction, () => gridInWords(prediction, goal));
+  }
+  const experiment = await openSource(withStoredInputs(grid, name ?? ""));
+  if (experiment.workload === "caches") return answer(options, predictFrom(experiment, goal), inWords);
+  if (goal.reach !== undefined) throw new InputError(`--reach: ${ONLY_FOR_CACHES}`);
+  answer(options, predictMessages(experiment), messagePredictionInWords);
+}
+
 export function addPredictCommand(program: Command): void {
-  withScenario(program.command("predict").description("run the model alone, without starting a node")).action(
-    async (name: string | undefined, options: ScenarioOptions) => {
-      const experiment = await openSource(sourceFrom(name, options));
-      if (experiment.workload === "caches") answer(options, predictFrom(experiment), inWords);
-      else answer(options, predictMessages(experiment), messagePredictionInWords);
-    },
-  );
+  withScenario(program.command("predict").description("run the model alone, without starting a node"))
+    .option("--reach <share>", "add the chance that a new item reaches this share of the nodes")
+    .option("--by <round>", "the round by which it is to have done so (default: the last)")
+    .option("--vary <key=a,b,c>", "a table over the values of a setting; may be repeated", collect)
+    .action(predictScenario);
 }

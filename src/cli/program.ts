@@ -1,13 +1,14 @@
 import { Command } from "commander";
 import { VERSION } from "../results/version.js";
-import { bundledScenarios } from "../scenario/source.js";
 import { addSteeringCommands } from "./steer.js";
-import { wrapped } from "../format/terminal.js";
 
 /** Loaded only when needed, so that a steering command starts fast and takes little from the cluster beside it. */
 const HEAVY_COMMANDS: Record<string, () => Promise<(program: Command) => void>> = {
+  list: async () => (await import("./scenarios.js")).addListCommand,
+  init: async () => (await import("./scenarios.js")).addInitCommand,
   run: async () => (await import("./run.js")).addRunCommand,
   predict: async () => (await import("./predict.js")).addPredictCommand,
+  compare: async () => (await import("./compare.js")).addCompareCommand,
   explain: async () => (await import("./explain.js")).addExplainCommand,
   report: async () => (await import("./report.js")).addReportCommand,
   sweep: async () => (await import("./sweep.js")).addSweepCommand,
@@ -21,11 +22,6 @@ function isSteering(name: string): boolean {
   return program.commands.some((command) => command.name() === name);
 }
 
-function closingHelp(): string {
-  const scenarios = wrapped(`Bundled scenarios: ${bundledScenarios().join(", ")}`, "  ");
-  return ["", ...scenarios, "", "Start with: gossiplab run quickstart"].join("\n");
-}
-
 /** It has the command `wanted`, or all if there is none such. It throws where commander would exit. */
 export async function buildProgram(wanted = ""): Promise<Command> {
   const program = new Command("gossiplab")
@@ -34,7 +30,7 @@ export async function buildProgram(wanted = ""): Promise<Command> {
     )
     .version(VERSION)
     .exitOverride()
-    .addHelpText("after", closingHelp);
+    .addHelpText("after", "\nStart with: gossiplab run quickstart");
   const needed = Object.hasOwn(HEAVY_COMMANDS, wanted)
     ? [wanted]
     : isSteering(wanted)

@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import type { Command } from "commander";
 import { startRun } from "../../cluster/start.js";
-import { section, table } from "../format/terminal.js";
+import { section, table, wrapped } from "../format/terminal.js";
 import { InputError } from "../input/errors.js";
 import { REPORT_FILE } from "../report/page.js";
 import { FILES, LOGS_FOLDER, ResultFolder } from "../results/folder.js";
@@ -32,13 +32,29 @@ interface RunFlags extends ScenarioOptions, HostFlags, ResumeOptions {
 
 const RUN: Resumable = { noun: "run", firstFile: FILES.scenario, takesScenario: true };
 
-function openScenario(name: string | undefined, options: RunFlags): Promise<AnyExperiment> {
+/** This run's command, less what ties it to its folder. A timeout that was set must grow with a new period. */
+function commandFor(name: string | undefined, options: RunFlags, input: Record<string, unknown>): string[] {
+  const { set = [], listen, slurm } = options;
+  const settings = [
+    ...set.filter((each) => !/^(period|timeout)=/.test(each)),
+    ...(input.timeout === undefined ? [] : ["timeout=null"]),
+  ];
+  return [
+    ...(process.env.npm_command === undefined ? [] : ["npx"]),
+    ...["gossiplab", "run", ...(name === undefined ? [] : [name])],
+    ...(listen === undefined ? [] : ["--listen", listen]),
+    ...(slurm === true ? ["--slurm"] : []),
+    ...settings.flatMap((setting) => ["--set", setting]),
+  ];
+}
+
+async function openScenario(name: string | undefined, options: RunFlags): Promise<AnyExperiment> {
   const source = sourceFrom(name, options);
   const input = sizedForHosts(
     options.trace === true ? { ...source.input, trace: true } : source.input,
     options,
   );
-  return openSource({ ...source, input });
+  return { ...(await openSource({ ...source, input })), command: commandFor(name, options, input) };
 }
 
 function welcome({ run, folder, dashboard }: StartedRun, options: RunFlags): void {
@@ -74,13 +90,15 @@ function whatNext({ partial, failure, scenario }: AnyResult, folder: ResultFolde
     REPORT_FILE,
     FILES.result,
     FILES.series,
+    FILES.tracers,
     FILES.overlay,
     FILES.replay,
     FILES.log,
     LOGS_FOLDER,
   ];
   return section(`Files in ${path}`, [
-    names.filter((name) => folder.has(name)).join(", "),
+    ...wrapped(names.filter((name) => folder.has(name)).join(", ")),
+    ...(folder.has(FILES.steps) ? [`Step by step: ${REPORT_FILE}, or gossiplab explain ${path}`] : []),
     ...(folder.has(FILES.trace) ? [`What became of each tracer: gossiplab explain ${path}`] : []),
     ...(partial && failure === null && (scenario.trials > 1 || scenario.mode !== "live")
       ? [`To complete it: gossiplab run --resume ${path}`]

@@ -1,14 +1,15 @@
+import { join } from "node:path";
 import type { Command } from "commander";
 import type { AnyPoint, AnyStatus, AppliedChange, StopAnswer } from "../control/api.js";
 import { findRun } from "../control/discovery.js";
 import { describeChange, describeFaults } from "../faults/describe.js";
 import { decimal, grouped, significant } from "../format/numbers.js";
-import { section, table, tableUnder, wrapped } from "../format/terminal.js";
+import { section, table, tableUnder, wrappedWithCommand } from "../format/terminal.js";
 import { counted } from "../format/words.js";
 import { InputError } from "../input/errors.js";
 import { faultChangeOf, isPartial } from "../scenario/fault-edits.js";
 import { parseAssignment } from "../scenario/source.js";
-import { withJson } from "./options.js";
+import { tellOfWholeLoss, withJson } from "./options.js";
 import { answer, shellPath } from "./output.js";
 import { ledgerLines } from "./text/parts.js";
 
@@ -64,7 +65,9 @@ function statusInWords(status: AnyStatus): string {
     ...section("Datagrams", ledgerLines(status.datagrams)),
     ...section(
       "Overloaded",
-      overload === null ? [] : wrapped(`${overload.reasons.join("; ")}. ${overload.remedy}`),
+      overload === null
+        ? []
+        : wrappedWithCommand(`${overload.reasons.join("; ")}. ${overload.remedy}`, overload.command),
     ),
   ]
     .join("\n")
@@ -87,6 +90,7 @@ function sendFaults(
   options: SteerOptions,
   assignments: readonly [key: string, value: unknown][],
 ): Promise<void> {
+  for (const [key, value] of assignments) tellOfWholeLoss(`${key}=${String(value)}`);
   const keys = assignments.map(([key]) => key);
   const repeated = keys.find((key, index) => isPartial(key) && keys.indexOf(key) < index);
   if (repeated !== undefined) throw new InputError(`${repeated} is given twice. Use one command for each.`);
@@ -100,6 +104,7 @@ async function stop(options: SteerOptions): Promise<void> {
   answer(options, { ...ending, folder: client.folder }, ({ rounds, verdict, failure }) =>
     [
       `Stopped after ${counted(rounds, "round")}; verdict: ${verdict}. The results are in ${shellPath(client.folder)}.`,
+      `Report: ${shellPath(join(client.folder, "report.html"))}`,
       failure ?? [],
     ]
       .flat()

@@ -1,9 +1,12 @@
+import type { DropCause } from "../network/ledger.js";
+import type { Kind } from "../network/wire.js";
 import {
   nodeIn,
   type Exchange,
   type ExchangeObserver,
   type Incident,
   type Outcome,
+  type RunObserver,
 } from "../node/exchange.js";
 import type { Population } from "../node/population.js";
 import type { Message } from "../protocols/message.js";
@@ -29,7 +32,7 @@ export interface ClosedRound {
 export class Collector implements Required<ExchangeObserver> {
   readonly exchanges = newExchangeCounts();
   /** More observers, which a run may or may not want. */
-  readonly extras: ExchangeObserver[] = [];
+  readonly extras: RunObserver[] = [];
   readonly corrections: CensusCorrections;
   private readonly tallies: Tally[] = [];
   private firstOpenRound = 0;
@@ -93,6 +96,10 @@ export class Collector implements Required<ExchangeObserver> {
     if (incident === "noPeer") this.turns.passed(exchange, this.tallyOf(exchange).turns);
     this.sampler.noted(exchange, incident);
     for (const extra of this.extras) extra.noted?.(exchange, incident);
+  }
+
+  dropped(exchange: Exchange, node: number, message: Kind, cause: DropCause): void {
+    for (const extra of this.extras) extra.dropped?.(exchange, node, message, cause);
   }
 
   /** Closes the rounds before `end` that are still open. */

@@ -3,9 +3,10 @@ import type { Kind } from "../network/wire.js";
 import {
   nodeIn,
   type Exchange,
-  type ExchangeObserver,
   type Incident,
+  type NodeIncident,
   type Outcome,
+  type RunObserver,
 } from "../node/exchange.js";
 import type { Population } from "../node/population.js";
 import type { Message } from "../protocols/message.js";
@@ -64,7 +65,7 @@ interface WaitStep {
 const UNTOUCHED = { heldBefore: false, heldAfter: false, sent: false };
 
 /** Records, in bounded space, each exchange from the moment that it touches a tracer. */
-export class TraceRecorder implements ExchangeObserver {
+export class TraceRecorder implements RunObserver {
   private readonly steps: TraceStep[][] = [];
   private readonly births: TraceStep[] = [];
   /** By round and initiator: the tracers that the exchange has touched. */
@@ -131,7 +132,6 @@ export class TraceRecorder implements ExchangeObserver {
     if (incident === "refused") this.mention(exchange, "declined", exchange.peer);
   }
 
-  /** `node` is the end of the exchange at which the drop is known. */
   dropped(exchange: Exchange, node: number, message: Kind, cause: DropCause): void {
     this.mention(exchange, "dropped", node, { dropped: { message, cause } });
   }
@@ -140,10 +140,13 @@ export class TraceRecorder implements ExchangeObserver {
     this.births.push(this.stepOf(tracer, "born", node, { heldBefore: false }));
   }
 
-  /** Runs `change`, which is no exchange, and records the tracers that `node` loses by it. */
-  around(kind: "crash" | "wipe" | "displaced", node: number, change: () => void): void {
-    const before = this.heldAt(node);
-    change();
+  /** Records the tracers that `node` loses by it. */
+  changed(incident: NodeIncident, node: number, cacheBefore: Int32Array): void {
+    if (incident === "restart") return;
+    const [kind, before] = [
+      incident === "insert" ? "displaced" : incident,
+      this.tracersIn(cacheBefore),
+    ] as const;
     const after = kind === "crash" ? new Set() : this.heldAt(node);
     for (const tracer of before) {
       if (!after.has(tracer)) this.record(tracer, kind, node, { heldBefore: true, heldAfter: false });

@@ -14,6 +14,7 @@ import {
   type RoundReport,
   type TrialEnding,
 } from "./recorder.js";
+import type { Recording } from "./steps.js";
 import { newTally, noSamples, type Tally } from "./tally.js";
 import type { TraceStep } from "./trace.js";
 
@@ -27,6 +28,7 @@ export interface FinalReport {
   readonly report: Report;
   readonly caches: FinalCaches;
   readonly trace: readonly TraceStep[];
+  readonly steps: Recording | null;
 }
 
 export interface RoundRecord {
@@ -42,6 +44,8 @@ export interface TrialEnd extends TrialEnding {
   /** The exchanges of a round that was cut short. They count in totals, but in no table or series. */
   readonly leftover: Tally;
   readonly state: FinalState | null;
+  /** Of the first trial of a small run. */
+  readonly steps?: Recording | null;
   readonly trace: readonly TraceStep[];
 }
 
@@ -100,6 +104,7 @@ export class TrialRecorder implements Recorder<TrialEnd> {
       // Only the first overlay is written.
       state: state && { ...state, overlay: this.trial === 0 ? state.overlay : null },
       trace: finalReports?.flatMap(({ trace }) => trace) ?? [],
+      steps: finalReports?.[0].steps,
       span,
     };
   }

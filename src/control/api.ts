@@ -11,6 +11,7 @@ import { MODES } from "../scenario/schema.js";
 import { roundPointSchema, type RoundPoint } from "../validation/analysis.js";
 import { overloadSchema } from "../validation/overload.js";
 
+export type { Death } from "../collector/deaths.js";
 export type { NodeView } from "../engines/host.js";
 export type { RecordedChange, Result } from "../results/result.js";
 export type { MessagePoint, MessageResult } from "../results/messages/result.js";
@@ -46,6 +47,10 @@ export const statusSchema = z.object({
   faults: faultsSchema,
   exchanges: exchangeCountsSchema.describe("A message protocol has only ticks: `started` and `missedTicks`."),
   datagrams: datagramsSchema,
+  report: z
+    .string()
+    .nullable()
+    .describe("The path that its report will have; null for a run with no folder."),
   overload: overloadSchema.nullable(),
   latest: pointSchema.nullable().describe("The last round that has been held against the model."),
 });
@@ -72,7 +77,14 @@ export const mapShapeSchema = z.object({
     .describe("From and to. Null when too many to draw."),
 });
 
-export const mapSchema = z.object({ tracer: z.int(), states: z.string() });
+export const mapSchema = z.object({
+  tracer: z.int(),
+  states: z.string(),
+  sides: z
+    .array(z.int())
+    .nullable()
+    .describe("Under partitions: the part of the network that each node is in, 0 for those that none names."),
+});
 export const stopAnswerSchema = resultSchema.pick({
   verdict: true,
   partial: true,
@@ -87,6 +99,7 @@ export type Status<Latest = RoundPoint> = Omit<z.output<typeof statusSchema>, "l
 export type AnyStatus = Status<AnyPoint>;
 export type AppliedChange = z.output<typeof appliedChangeSchema>;
 export type MapShape = z.output<typeof mapShapeSchema>;
+export type MapAnswer = z.output<typeof mapSchema>;
 export type MapDigits = typeof MAP_STATES;
 export type StopAnswer = z.output<typeof stopAnswerSchema>;
 

@@ -1,3 +1,5 @@
+import type { NodeSet } from "../faults/node-set.js";
+import type { Testbed } from "../scenario/testbed.js";
 import type { Topology } from "../topology/topology.js";
 import type { MapShape } from "./api.js";
 
@@ -16,4 +18,15 @@ export function mapShapeOf(topology: Topology): MapShape {
     labels: details.labels ?? null,
     links: isDrawable ? Array.from({ length: nodes }, (_, node) => linksFrom(node)).flat() : null,
   };
+}
+
+/** For each node, the number of the part of the network that it is in. Null with no partition. */
+export function sidesOf({ names, topology }: Testbed, partitions: readonly NodeSet[]): number[] | null {
+  if (partitions.length === 0) return null;
+  const members = partitions.map((set) => names.members(set));
+  const numbers = new Map([[members.map(() => 0).join(""), 0]]);
+  return Array.from({ length: topology.nodes }, (_, node) => {
+    const key = members.map((isIn) => isIn[node]).join("");
+    return numbers.get(key) ?? numbers.set(key, numbers.size).size - 1;
+  });
 }

@@ -1,4 +1,5 @@
 import * as z from "zod";
+import { deathSchema } from "../collector/deaths.js";
 import { nodeViewSchema, type NodeView } from "../engines/host.js";
 import { faultChangeSchema, nodeSet, outageShape, type Change } from "../faults/change-schema.js";
 import { ANY_NODE } from "../faults/node-set.js";
@@ -21,7 +22,7 @@ import {
   type StopAnswer,
 } from "./api.js";
 import { eventStream } from "./event-stream.js";
-import { mapShapeOf } from "./map-shape.js";
+import { mapShapeOf, sidesOf } from "./map-shape.js";
 import { openApiOf } from "./openapi.js";
 import { route, type Route } from "./route.js";
 import type { RunHandle } from "./run-handle.js";
@@ -98,11 +99,21 @@ export const ROUTES: readonly Route[] = [
     "A digit for each node: 0 never had the tracer, 1 has held it, 2 holds it, 3 is crashed.",
     [mapping({ tracer: wholeNumber(0, Number.MAX_SAFE_INTEGER).default(0) }), mapSchema],
     async (run, { tracer }, responses) => {
-      const { tracers } = run.status();
+      const { tracers, faults } = run.status();
       if (tracer >= Math.max(1, tracers))
         throw new InputError(`tracer: there are ${tracers}, numbered from 0. Use a lower number.`);
-      return { tracer, states: await responses.map(tracer) };
+      return {
+        tracer,
+        states: await responses.map(tracer),
+        sides: sidesOf(run.experiment, faults.partitions),
+      };
     },
+  ),
+  route(
+    "GET /api/deaths",
+    "How the last copy of each dead tracer was lost. Empty with several workers.",
+    [nothing, list(deathSchema)],
+    (run) => run.steering().deaths(),
   ),
   route(
     "GET /api/nodes/:id",

@@ -1,3 +1,4 @@
+import type { Death } from "../collector/deaths.js";
 import type { NodeView } from "../engines/host.js";
 import type { Change, Faults } from "../faults/change-schema.js";
 import type { RecordedChange } from "../results/result.js";
@@ -23,6 +24,7 @@ export interface Steering {
   apply(change: Change | ((inForce: Faults) => Change)): Promise<AppliedChange>;
   /** One of `MAP_STATES` for each node. */
   map(tracer: number): Promise<string>;
+  deaths(): Promise<Death[]>;
   view(node: number): Promise<NodeView>;
 }
 

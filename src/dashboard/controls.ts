@@ -1,11 +1,11 @@
 import { html } from "../charts/markup.js";
-import type { AppliedChange, AnyStatus } from "../control/api.js";
+import type { AnyScenario, AppliedChange, AnyStatus } from "../control/api.js";
 import { describeChange } from "../faults/describe.js";
 import { percent } from "../format/numbers.js";
 import { messageOf } from "../input/errors.js";
-import { durationOf, msOf, type Duration } from "../input/units.js";
+import { durationOf, msOf } from "../input/units.js";
 import { Refusal, type Api } from "./api.js";
-import { element, show } from "./dom.js";
+import { element, show } from "../page/dom.js";
 
 /** Arrow keys change a slider once a press, and each change that is sent leaves a mark on the charts. */
 const SETTLING_MS = 250;
@@ -71,10 +71,11 @@ export class Controls {
 
   constructor(
     private readonly api: Api,
-    period: Duration,
+    scenario: AnyScenario,
     private readonly listener: ControlListener,
   ) {
-    this.periodMs = msOf(period);
+    this.periodMs = msOf(scenario.period);
+    if ("timeout" in scenario) this.markLateReplies(msOf(scenario.timeout) / 2);
     this.loss = new Slider(
       "loss",
       (position) => `${position}%`,
@@ -116,6 +117,14 @@ export class Controls {
     for (const id of ["controls", "node-controls"]) {
       element<HTMLFieldSetElement>(id).disabled = !isConnected || phase !== "running";
     }
+  }
+
+  /** A round trip takes the delay twice. The slider's thumb, 16 pixels wide, stays within its track. */
+  private markLateReplies(fromMs: number): void {
+    const [mark, share] = [element("late-mark"), fromMs / this.periodMs];
+    show("late-mark", `replies are late from ${durationOf(fromMs)}`);
+    mark.style.marginLeft = `calc(7px + (100% - 16px) * ${share})`;
+    mark.hidden = false;
   }
 
   private async send(route: string, body: object): Promise<void> {

@@ -1,4 +1,5 @@
-import { html } from "../charts/markup.js";
+import { isDrawable } from "../charts/figure.js";
+import { html, type Markup } from "../charts/markup.js";
 import type {
   AnyPoint,
   AnyResult,
@@ -11,7 +12,7 @@ import { figureBlock } from "../report/blocks.js";
 import { scenarioLine } from "../report/scenario-line.js";
 import type { Api } from "./api.js";
 import { Controls } from "./controls.js";
-import { element, pause, show } from "./dom.js";
+import { element, pause, show } from "../page/dom.js";
 import { cohortsOf, liveFigures } from "./live-figures.js";
 import { NetworkPanel } from "./network-panel.js";
 import { showFindings, showStatus } from "./panels.js";
@@ -46,7 +47,7 @@ export class Dashboard {
     show("figures-title", status.workload === "caches" ? "Nodes and model" : "Course of the run");
     for (const id of ["insert", "insert-here"]) element(id).hidden = !status.takesTracers;
     element("run").hidden = false;
-    this.controls = new Controls(api, scenario.period, {
+    this.controls = new Controls(api, scenario, {
       onApplied: (applied) => this.adopt(applied),
       onStop: () => (this.isStopping = true),
       chosenNode: () => this.network?.chosenId ?? null,
@@ -60,6 +61,13 @@ export class Dashboard {
     this.draw();
     void this.poll(PAUSE_MS.result, () => this.refreshResult());
     if (status.steerable) void this.poll(PAUSE_MS.map, () => this.refreshNetwork());
+  }
+
+  /** The page's last word. The server goes with the run, so it can give the report's path but not the report. */
+  get endNote(): Markup {
+    const { report } = this.status;
+    return html`The run has ended, and these are its final numbers.
+    ${report !== null && html`Its report is <code>${report}</code>`}`;
   }
 
   /** Resolves when the run has ended, and rejects when the connection is lost. */
@@ -83,8 +91,7 @@ export class Dashboard {
   }
 
   private takeStatus(status: AnyStatus): void {
-    const notice = "Only a live run of one trial has controls and a map.";
-    show("connection", !status.steerable && notice);
+    show("connection", false);
     this.status = status;
     this.isConnected = true;
     this.drawSoon();
@@ -145,11 +152,14 @@ export class Dashboard {
     showStatus(status, this.result);
     this.controls.follow(status, this.isConnected);
     this.drawTracerChoice();
+    element("stage").hidden = !status.steerable && history.length === 0 && !this.isOver;
     const size = { width: element("verdict").clientWidth, height: CHART_HEIGHT };
     const figures = liveFigures({ status, history, changes, tracer, result: this.result });
     show(
       "figures",
-      figures.map((figure) => html`<div id="${figure.name}">${figureBlock(figure, size)}</div>`),
+      figures
+        .filter((figure) => status.steerable || isDrawable(figure))
+        .map((figure) => html`<div id="${figure.name}">${figureBlock(figure, size)}</div>`),
     );
   }
 

@@ -1,6 +1,6 @@
 import { forceLink, forceManyBody, forceSimulation, forceX, forceY } from "d3-force";
 import type { MapShape } from "../control/api.js";
-import { pause } from "./dom.js";
+import { pause } from "../page/dom.js";
 
 export interface Place {
   readonly x: number;

@@ -1,14 +1,15 @@
+import type { Content } from "../charts/markup.js";
 import "./no-eval.js";
 import type { AnyScenario, AnyStatus } from "../control/api.js";
 import { Api, Refusal, takeToken } from "./api.js";
 import { Dashboard } from "./dashboard.js";
-import { pause, show } from "./dom.js";
+import { pause, show } from "../page/dom.js";
 
 const RETRY_MS = { first: 500, longest: 5000 };
 const OPEN_THE_ADDRESS = "Open the whole address that gossiplab run printed, with its #token.";
 
 /** Follows the run to its end, through any number of lost connections. Gives the page's last word. */
-async function watch(api: Api): Promise<string> {
+async function watch(api: Api): Promise<Content> {
   let dashboard: Dashboard | undefined;
   for (let retryMs = RETRY_MS.first; ; retryMs = Math.min(2 * retryMs, RETRY_MS.longest)) {
     try {
@@ -18,7 +19,7 @@ async function watch(api: Api): Promise<string> {
         await api.get<AnyStatus>("status"),
       );
       await dashboard.follow();
-      return "The run has ended. These are its final numbers; report.html in its folder keeps them.";
+      return dashboard.endNote;
     } catch (error) {
       if (error instanceof Refusal && error.status === 401)
         return `This token is not that of the run. ${OPEN_THE_ADDRESS}`;

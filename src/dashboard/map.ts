@@ -1,13 +1,11 @@
 import { html } from "../charts/markup.js";
-import type { AnyStatus, MapDigits, MapShape } from "../control/api.js";
+import type { AnyStatus, MapAnswer, MapShape } from "../control/api.js";
 import { grouped } from "../format/numbers.js";
-import { element, show } from "./dom.js";
+import { element, show } from "../page/dom.js";
 import type { Layout, Place } from "./layout.js";
+import { MAP_STATES, MapPainter, sideColour, STATE_NAMES, type StateName } from "./map-painter.js";
 
-type StateName = keyof MapDigits;
-
-const MAP_STATES: MapDigits = { never: "0", held: "1", holds: "2", crashed: "3" };
-const STATE_NAMES: StateName[] = ["holds", "held", "never", "crashed"];
+const MOST_PARTS_LISTED = 6;
 const MARGIN = 3;
 const LARGEST_RADIUS = 14;
 const ARROWS: Readonly<Record<string, Place | undefined>> = {
@@ -34,6 +32,7 @@ export class NetworkMap {
   selected: number | null = null;
   private readonly canvas = element<HTMLCanvasElement>("map");
   private states = "";
+  private sides: MapAnswer["sides"] = null;
   /** In CSS pixels. */
   private places: Place[] = [];
   private radius = 0;
@@ -51,19 +50,27 @@ export class NetworkMap {
     matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => this.draw());
   }
 
-  /** One of `MAP_STATES` for each node. */
-  update(states: string): void {
-    if (states === this.states) return;
-    this.states = states;
+  update({ states, sides }: MapAnswer): void {
+    if (states === this.states && sides?.join() === this.sides?.join()) return;
+    [this.states, this.sides] = [states, sides];
     this.draw();
     const entries = STATE_NAMES.filter((name) => name in this.legend).map((name) => {
       const count = states.split(MAP_STATES[name]).length - 1;
       return html`<li><i class="${name}"></i>${this.legend[name]}: <strong>${grouped(count)}</strong></li>`;
     });
-    show("map-legend", entries);
+    const parts = [...new Set(sides)]
+      .filter((side) => side > 0)
+      .slice(0, MOST_PARTS_LISTED)
+      .map((side) => {
+        const count = sides?.filter((each) => each === side).length;
+        return html`<li>
+          <i class="side ${sideColour(side)}"></i>Cut off: <strong>${grouped(count)}</strong>
+        </li>`;
+      });
+    show("map-legend", [entries, parts]);
   }
 
-  private select(node: number | null): void {
+  select(node: number | null): void {
     this.selected = node;
     this.draw();
     this.onSelect();
@@ -110,70 +117,8 @@ export class NetworkMap {
 
   private draw(): void {
     const pen = this.canvas.getContext("2d");
-    if (pen === null || this.places.length === 0) return;
-    const style = getComputedStyle(this.canvas);
-    const colour = (name: string): string => style.getPropertyValue(`--${name}`);
-    const { places, radius, states } = this;
-    pen.reset();
-    pen.scale(devicePixelRatio, devicePixelRatio);
-    if (this.layout.showsLinks) this.drawLinks(pen, colour("link"));
-    for (const name of STATE_NAMES.toReversed()) {
-      pen.fillStyle = colour(name);
-      pen.strokeStyle = colour(name === "never" ? "link" : "paper");
-      places.forEach((place, node) => {
-        if ((states[node] ?? MAP_STATES.never) === MAP_STATES[name]) this.drawNode(pen, place, name);
-      });
-    }
-    if (this.selected === null) return;
-    pen.strokeStyle = colour("ink");
-    pen.lineWidth = 2;
-    const [{ x, y }, reach] = [places[this.selected], Math.max(5, radius + 1)];
-    pen.beginPath();
-    pen.roundRect(x - reach, y - reach, 2 * reach, 2 * reach, this.layout.isLattice ? 2 : reach);
-    pen.stroke();
-  }
-
-  private drawLinks(pen: CanvasRenderingContext2D, colour: string): void {
-    const links = this.shape.links ?? [];
-    pen.beginPath();
-    for (const [from, to] of links) {
-      pen.moveTo(this.places[from].x, this.places[from].y);
-      pen.lineTo(this.places[to].x, this.places[to].y);
-    }
-    pen.strokeStyle = colour;
-    pen.lineWidth = links.length > 500 ? 0.25 : 1;
-    pen.stroke();
-  }
-
-  private drawNode(pen: CanvasRenderingContext2D, { x, y }: Place, state: StateName): void {
-    const { radius } = this;
-    if (this.layout.isLattice) {
-      // Edges on whole device pixels keep the gaps between small cells even.
-      const snap = (value: number): number => Math.round(value * devicePixelRatio) / devicePixelRatio;
-      const gap = radius < 2.5 ? 0 : Math.ceil(radius / 12);
-      const [left, top] = [snap(x - radius + gap / 2), snap(y - radius + gap / 2)];
-      pen.fillRect(
-        left,
-        top,
-        snap(x + radius + gap / 2) - left - gap,
-        snap(y + radius + gap / 2) - top - gap,
-      );
-    } else {
-      pen.beginPath();
-      pen.arc(x, y, radius, 0, 2 * Math.PI);
-      pen.fill();
-      // Without an outline, a pale node would be lost among the links.
-      pen.lineWidth = 1;
-      if (state === "never" && this.layout.showsLinks) pen.stroke();
-    }
-    if (state !== "crashed" || radius < 2.5) return;
-    const arm = 0.45 * radius;
-    pen.beginPath();
-    for (const side of [-arm, arm]) {
-      pen.moveTo(x - arm, y - side);
-      pen.lineTo(x + arm, y + side);
-    }
-    pen.lineWidth = Math.max(1, radius / 8);
-    pen.stroke();
+    const { shape, layout, places, radius, selected, states, sides } = this;
+    if (pen !== null && places.length > 0)
+      new MapPainter(pen, { shape, layout, places, radius, selected, states, sides }).paint();
   }
 }

@@ -1,12 +1,14 @@
 import { html } from "../charts/markup.js";
-import type { AnyScenario, AnyStatus, MapShape, NodeView } from "../control/api.js";
+import type { AnyScenario, AnyStatus, Death, MapAnswer, MapShape, NodeView } from "../control/api.js";
 import type { Api } from "./api.js";
-import { element, show } from "./dom.js";
+import { element, show } from "../page/dom.js";
+import { deathNotes } from "./death-notes.js";
 import { layOut, type Layout } from "./layout.js";
+import { MAP_STATES } from "./map-painter.js";
 import { legendFor, NetworkMap, type Legend } from "./map.js";
 import { nodePanel } from "./node-panel.js";
 
-const HINT = html`<p class="note">Click a node, or use the arrow keys on the map, to look into it.</p>`;
+const HINT = "Click a node, or use the arrow keys on the map, to look into it.";
 
 /** The map, and the node that is chosen on it. */
 export class NetworkPanel {
@@ -16,13 +18,15 @@ export class NetworkPanel {
   private constructor(
     private readonly api: Api,
     private readonly shape: MapShape,
-    private readonly itemsAreNodes: boolean,
+    /** News can die. Otherwise the items are the nodes, or there are no caches. */
+    private readonly hasNews: boolean,
     layout: Layout,
     legend: Legend,
   ) {
     // A failure here is the lost connection, which the page's banner reports.
     this.map = new NetworkMap(shape, layout, legend, () => void this.showNode().catch(() => undefined));
-    show("node", HINT);
+    show("map-hint", HINT);
+    element("close-node").addEventListener("click", () => this.map.select(null));
   }
 
   static async open(api: Api, scenario: AnyScenario, status: AnyStatus): Promise<NetworkPanel> {
@@ -32,7 +36,7 @@ export class NetworkPanel {
     return new NetworkPanel(
       api,
       shape,
-      !("items" in scenario),
+      "items" in scenario,
       await layOut(shape, kind === "ring" || kind === "clique"),
       legendFor(status),
     );
@@ -43,17 +47,23 @@ export class NetworkPanel {
   }
 
   async refresh(tracer: number): Promise<void> {
-    const [{ states }] = await Promise.all([
-      this.api.get<{ states: string }>(`map?tracer=${tracer}`),
+    const [map, deaths] = await Promise.all([
+      this.api.get<MapAnswer>(`map?tracer=${tracer}`),
+      this.hasNews ? this.api.get<Death[]>("deaths") : [],
       this.showNode(),
     ]);
-    this.map.update(states);
+    this.map.update(map);
+    const isDead = this.hasNews && !map.states.includes(MAP_STATES.holds) && /[^0]/.test(map.states);
+    show(
+      "deaths",
+      deathNotes(deaths, isDead ? tracer : null, (node) => this.shape.labels?.[node] || this.idOf(node)),
+    );
   }
 
   /** The nodes are gone. What was last seen of them stays. */
   freeze(): void {
     this.isLive = false;
-    if (this.chosenId === null) void this.showNode();
+    show("map-hint", "The nodes have stopped. This is the last map that the page saw.");
   }
 
   private idOf(node: number): string {
@@ -62,18 +72,14 @@ export class NetworkPanel {
 
   private async showNode(): Promise<void> {
     const id = this.chosenId;
-    element("node-controls").hidden = id === null;
-    if (!this.isLive)
-      return show(
-        "node",
-        html`<p class="note">The nodes have stopped. This is the last map that the page saw.</p>`,
-      );
-    if (id === null) return show("node", HINT);
+    element("node-card").hidden = id === null;
+    if (id === null) return;
+    if (!this.isLive) return show("node", html`<p class="note">The nodes have stopped.</p>`);
     const view = await this.api.get<NodeView>(`nodes/${encodeURIComponent(id)}`);
     if (id === this.chosenId)
       show(
         "node",
-        nodePanel(view, (node) => this.idOf(node), this.itemsAreNodes),
+        nodePanel(view, (node) => this.idOf(node), !this.hasNews),
       );
   }
 }

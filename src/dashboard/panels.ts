@@ -1,13 +1,13 @@
 import { html, type Content, type Markup } from "../charts/markup.js";
 import type { AnyResult, AnyStatus } from "../control/api.js";
 import { describeFaults } from "../faults/describe.js";
-import { grouped } from "../format/numbers.js";
+import { grouped, percent } from "../format/numbers.js";
 import { counted } from "../format/words.js";
 import { columns, section, warning } from "../report/blocks.js";
 import { fatesTable, ledgerTable, transitionTables } from "../report/exchange-tables.js";
 import { outcomeSection, theorySections } from "../report/message-tables.js";
 import { assumptionList, checksTable, secondOpinionSection, verdictPanel } from "../report/verdict-blocks.js";
-import { show } from "./dom.js";
+import { element, show } from "../page/dom.js";
 
 function progressText({ phase, round, rounds, trials, trialsDone, steerable }: AnyStatus): string {
   if (phase === "predicting") return "Running the model";
@@ -15,6 +15,24 @@ function progressText({ phase, round, rounds, trials, trialsDone, steerable }: A
   if (!steerable && trials > 1) return `${grouped(trialsDone)} of ${grouped(trials)} trials done`;
   if (round < 0) return `Warming up: ${counted(-round, "round")} to go`;
   return `Round ${grouped(round)}${rounds === null ? "" : ` of ${grouped(rounds)}`}`;
+}
+
+/** For a run that cannot be steered, whose curves come only at its end. */
+function workPanel(status: AnyStatus): Markup {
+  const { progress, mode, trials, round, rounds, phase, faults } = status;
+  const inTrial =
+    trials > 1 &&
+    phase === "running" &&
+    round >= 0 &&
+    ` A trial is in round ${grouped(round)} of ${grouped(rounds)}.`;
+  return html`<h2>${progressText(status)}</h2>
+    <progress aria-label="Work done" value="${progress ?? 0}"></progress>
+    <p>${percent(progress ?? 0, 0)} done, with ${describeFaults(faults)}.${inTrial}</p>
+    <p class="note">
+      The curves and the verdict come at the end. This run is
+      ${mode}${trials > 1 && `, with ${grouped(trials)} trials`}, and only a live run of one trial has
+      controls and a map.
+    </p>`;
 }
 
 export function showStatus(status: AnyStatus, result: AnyResult | null): void {
@@ -26,6 +44,8 @@ export function showStatus(status: AnyStatus, result: AnyResult | null): void {
   show("progress", html`<strong>${progressText(status)}</strong> ${bar}`);
   show("faults", `In force: ${describeFaults(faults)}`);
   show("nodes-up", `${grouped(nodesUp)} of ${grouped(nodes)} nodes up`);
+  element("work").hidden = status.steerable || phase === "finished";
+  if (!status.steerable) show("work", workPanel(status));
   const failure = result?.failure ?? null;
   show("trouble", [
     failure !== null && warning(`The run failed: ${failure}`),

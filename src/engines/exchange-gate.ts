@@ -1,14 +1,14 @@
-import type { TraceRecorder } from "../collector/trace.js";
+import type { Collector } from "../collector/collector.js";
 import type { Decision } from "../faults/injector.js";
 import type { Kind } from "../network/wire.js";
 import { receiverOf, senderOf, type Exchange } from "../node/exchange.js";
 import { DAMAGED, type FaultGate } from "./fault-gate.js";
 
-/** Takes the datagrams of cache gossip through the faults, and tells the trace of those that are dropped. */
+/** Takes the datagrams of cache gossip through the faults, and tells the collector of those that are dropped. */
 export class ExchangeGate {
   constructor(
     private readonly gate: FaultGate,
-    private readonly trace: TraceRecorder | null,
+    private readonly collector: Collector,
   ) {}
 
   /** Null if the datagram is dropped. */
@@ -18,14 +18,14 @@ export class ExchangeGate {
     const decision = this.gate.injector.decide(from, to, kind === "request", exchange.round, bytes, nowMs);
     // The receiver cannot tell which exchange a damaged datagram belonged to.
     const cause = decision.dropped ?? (decision.damagedAt === null ? null : DAMAGED);
-    if (cause !== null) this.trace?.dropped(exchange, from, kind, cause);
+    if (cause !== null) this.collector.dropped(exchange, from, kind, cause);
     return this.gate.depart(decision) ? decision : null;
   }
 
   /** False if the receiver is down. `seenAt` is the node at which the trace then records the drop. */
   arrive(kind: Kind, exchange: Exchange, seenAt: number, bytes: number, copies = 1): boolean {
     const isUp = this.gate.arrive(receiverOf(kind, exchange), bytes, copies);
-    if (!isUp) this.trace?.dropped(exchange, seenAt, kind, "crashed");
+    if (!isUp) this.collector.dropped(exchange, seenAt, kind, "crashed");
     return isUp;
   }
 }

@@ -28,7 +28,7 @@ export class ExchangePost implements Receiver<Header> {
 
   post(kind: Kind, exchange: Exchange, message: Message | null): void {
     const { round } = exchange;
-    const { exchangeGate, experiment, trace } = this.shard;
+    const { exchangeGate, experiment, collector } = this.shard;
     const from = senderOf(kind, exchange);
     const to = receiverOf(kind, exchange);
     const header = { kind, sender: from, round };
@@ -46,7 +46,7 @@ export class ExchangePost implements Receiver<Header> {
     const held = { ...exchange };
     const delayMs = Math.min(decision.delayMs, this.longestDelayMs);
     this.transport.carry(datagram, { ...decision, delayMs }, (cause) =>
-      trace?.dropped(held, from, kind, cause),
+      collector.dropped(held, from, kind, cause),
     );
   }
 

@@ -1,4 +1,5 @@
 import * as z from "zod";
+import type { Death } from "../collector/deaths.js";
 import { recentExchangeSchema } from "../collector/recent-exchanges.js";
 import type { Counters, RoundReport } from "../collector/recorder.js";
 import type { Change } from "../faults/change-schema.js";
@@ -110,6 +111,7 @@ export abstract class Host {
   prepare?(): Promise<void>;
   /** After `end`, and before the network drains. */
   conclude?(): Promise<void>;
+  deaths?(): Death[];
   /** Another worker samples this exchange. */
   watch?(exchange: Exchange): void;
   /** The nodes that wait for a reply. */

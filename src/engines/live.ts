@@ -1,3 +1,4 @@
+import type { Death } from "../collector/deaths.js";
 import type { RoundReport } from "../collector/recorder.js";
 import type { Change } from "../faults/change-schema.js";
 import type { Addresses } from "../network/directory.js";
@@ -74,6 +75,10 @@ export class LiveEngine {
 
   map(tracer: number): string {
     return this.host.map(tracer);
+  }
+
+  deaths(): Death[] {
+    return this.host.deaths?.() ?? [];
   }
 
   view(node: number): NodeView {

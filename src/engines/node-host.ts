@@ -1,3 +1,4 @@
+import type { Death } from "../collector/deaths.js";
 import { RecentExchanges } from "../collector/recent-exchanges.js";
 import { msOf } from "../input/units.js";
 import { Actors } from "../node/actors.js";
@@ -56,6 +57,10 @@ export class NodeHost extends Host {
 
   override watch(exchange: Exchange): void {
     this.shard.sampler.watch(exchange);
+  }
+
+  override deaths(): Death[] {
+    return this.shard.deathWatch?.deaths() ?? [];
   }
 
   map(tracer: number): string {

@@ -1,9 +1,11 @@
 import { CensusTaker } from "../collector/census.js";
 import { Collector } from "../collector/collector.js";
+import { DeathWatch } from "../collector/deaths.js";
 import { finalCachesOf } from "../collector/final-state.js";
 import { PairCounter } from "../collector/pair-counter.js";
 import type { Counters } from "../collector/recorder.js";
 import { Sampler, samplesPerRound } from "../collector/sampler.js";
+import { isSmall, StepRecorder } from "../collector/step-recorder.js";
 import { TraceRecorder } from "../collector/trace.js";
 import type { FinalReport, Report } from "../collector/trial-recorder.js";
 import { TurnCounter } from "../collector/turn-counter.js";
@@ -13,10 +15,11 @@ import { Injector } from "../faults/injector.js";
 import { stackedDelayMs } from "../faults/settings.js";
 import { LIMITS } from "../input/limits.js";
 import { msOf } from "../input/units.js";
-import type { Exchange } from "../node/exchange.js";
+import type { Exchange, NodeIncident } from "../node/exchange.js";
 import { ExchangeSteps } from "../node/exchange-steps.js";
 import { Population, type NodeRange } from "../node/population.js";
 import type { Experiment } from "../scenario/experiment.js";
+import { isSteerable } from "../scenario/schema.js";
 import { ExchangeGate } from "./exchange-gate.js";
 import { FaultGate } from "./fault-gate.js";
 import type { TrialShard } from "./host.js";
@@ -44,7 +47,10 @@ export class Shard implements TrialShard {
   readonly census: CensusTaker;
   readonly sampler: Sampler;
   readonly collector: Collector;
-  readonly trace: TraceRecorder | null;
+  /** For the dashboard. It must see every node, since a reply between workers is known at one end only. */
+  readonly deathWatch: DeathWatch | null;
+  private readonly trace: TraceRecorder | null;
+  private readonly stepRecorder: StepRecorder | null;
   /** For each open round, oldest first: the round by which its exchanges are over. */
   private readonly closingRounds: number[] = [];
 
@@ -65,9 +71,18 @@ export class Shard implements TrialShard {
     this.steps = new ExchangeSteps(experiment, trial, this.population, this.collector);
     const isTraced = scenario.trace && trial * Math.max(1, scenario.tracers) < TRACED_TRACERS;
     this.trace = isTraced ? new TraceRecorder(this.population, this.conditions.down, options.now) : null;
-    if (this.trace !== null) this.collector.extras.push(this.trace);
+    const isWhole = range.end - range.first === scenario.nodes;
+    this.deathWatch =
+      isWhole && isSteerable(scenario) && scenario.items !== undefined
+        ? new DeathWatch(this.population)
+        : null;
+    const isRecorded = trial === 0 && isSmall(scenario) && isWhole;
+    this.stepRecorder = isRecorded ? new StepRecorder(experiment, this.population, options.now) : null;
+    this.collector.extras.push(
+      ...[this.trace, this.stepRecorder, this.deathWatch].filter((each) => each !== null),
+    );
     this.gate = new FaultGate(new Injector(experiment, scenario.seed, trial), this.conditions.down);
-    this.exchangeGate = new ExchangeGate(this.gate, this.trace);
+    this.exchangeGate = new ExchangeGate(this.gate, this.collector);
     this.gate.injector.set(this.conditions.faults);
   }
 
@@ -84,9 +99,13 @@ export class Shard implements TrialShard {
   enterRound(round: number, changes: readonly Change[] = []): Report | null {
     this.steps.enterRound(round);
     if (round < 0) return null;
-    if (round === 0) this.startTracers();
+    if (round === 0) {
+      this.startTracers();
+      this.stepRecorder?.start();
+    }
     const census = this.census.take(round);
     this.collector.corrections.round = round;
+    this.deathWatch?.enterRound(round, census.replication);
     const faultsBefore = this.conditions.faults;
     const events = this.conditions.enterNext(changes);
     if (this.conditions.faults !== faultsBefore) this.gate.injector.set(this.conditions.faults);
@@ -106,6 +125,7 @@ export class Shard implements TrialShard {
       report: { round, census, changes: [], closed: this.collector.closeAll(round), ...this.counters },
       caches: finalCachesOf(this.experiment, this.population, this.conditions.down),
       trace: this.trace?.all() ?? [],
+      steps: this.stepRecorder?.recording ?? null,
     };
   }
 
@@ -130,7 +150,7 @@ export class Shard implements TrialShard {
       const tracer = population.tracers.create();
       if (!population.hosts(node)) continue;
       const item = population.tracers.items[tracer];
-      this.traced("displaced", node, () => population.plant(node, item, (copies ??= population.copies())));
+      this.observed("insert", node, () => population.plant(node, item, (copies ??= population.copies())));
       this.census.coverItem(node, item);
       this.trace?.born(tracer, node);
     }
@@ -139,17 +159,18 @@ export class Shard implements TrialShard {
   private apply({ kind, node }: NodeChange): void {
     if (kind === "insert") return this.insert([node]);
     if (!this.population.hosts(node)) return;
-    if (kind === "wipe") return this.traced(kind, node, () => (this.population.cacheOf(node).size = 0));
-    if (kind === "crash") return this.traced(kind, node, () => this.options.onOutage?.(node, kind));
-    this.population.refill(node, this.conditions.round);
+    if (kind === "wipe") return this.observed(kind, node, () => (this.population.cacheOf(node).size = 0));
+    if (kind === "crash") return this.observed(kind, node, () => this.options.onOutage?.(node, kind));
+    this.observed(kind, node, () => this.population.refill(node, this.conditions.round));
     for (const item of this.population.cacheOf(node).snapshot()) {
       if (this.population.tracers.includes(item)) this.census.coverItem(node, item);
     }
     this.options.onOutage?.(node, kind);
   }
 
-  private traced(kind: "crash" | "wipe" | "displaced", node: number, change: () => void): void {
-    if (this.trace === null) change();
-    else this.trace.around(kind, node, change);
+  private observed(kind: NodeIncident, node: number, change: () => void): void {
+    const before = this.population.cacheOf(node).snapshot();
+    change();
+    for (const extra of this.collector.extras) extra.changed?.(kind, node, before);
   }
 }

@@ -20,16 +20,32 @@ export function sideBySide(left: readonly string[], right: readonly string[]): s
   );
 }
 
-/** Breaks `text` between words. Lines after the first are led by `indent`. */
-export function wrapped(text: string, indent = ""): string[] {
+/** Breaks `text` between words. Lines after the first are led by `indent`, and `margin` columns are left free. */
+export function wrapped(text: string, indent = "", margin = 0): string[] {
   const lines: string[] = [];
   for (const word of text.trim().split(/\s+/)) {
     const line = lines.at(-1);
-    if (line !== undefined && line.length + word.length < WIDTH - 2)
+    if (line !== undefined && line.length + word.length < WIDTH - 2 - margin)
       lines[lines.length - 1] = `${line} ${word}`;
     else lines.push(line === undefined ? word : indent + word);
   }
   return lines;
+}
+
+/** If `text` ends in `command`, that gets lines of its own, which a shell joins again. */
+export function wrappedWithCommand(text: string, command?: string | null): string[] {
+  if (typeof command !== "string" || !text.endsWith(command)) return wrapped(text);
+  const lines: string[] = [];
+  // An option stays with its value, and a quoted word is never broken.
+  for (const [word] of command.matchAll(/(?:--\w+ (?!-))?(?:'[^']*'|\\'|[^\s'])+/g)) {
+    const fits = lines.length > 0 && lines[lines.length - 1].length + word.length < WIDTH - 6;
+    if (fits) lines[lines.length - 1] += ` ${word}`;
+    else lines.push(`  ${word}`);
+  }
+  return [
+    ...wrapped(text.slice(0, -command.length)),
+    ...lines.map((line, index) => (index < lines.length - 1 ? `${line} \\` : line)),
+  ];
 }
 
 /** Empty without lines. */

@@ -1,3 +1,4 @@
+import type { DropCause } from "../network/ledger.js";
 import type { Header, Kind } from "../network/wire.js";
 import type { Message } from "../protocols/message.js";
 import type { Role } from "../protocols/protocol.js";
@@ -24,6 +25,16 @@ export interface ExchangeObserver {
   ended?(exchange: Exchange, outcome: Outcome): void;
   noted?(exchange: Exchange, incident: Incident): void;
 }
+
+/** An observer that also hears what the network and the timeline do. */
+export interface RunObserver extends ExchangeObserver {
+  /** `node` is the end of the exchange at which the drop is known. */
+  dropped?(exchange: Exchange, node: number, message: Kind, cause: DropCause): void;
+  /** Something other than an exchange has happened to a node, whose cache was `before`. */
+  changed?(kind: NodeIncident, node: number, before: Int32Array): void;
+}
+
+export type NodeIncident = "crash" | "restart" | "wipe" | "insert";
 
 export function nodeIn(exchange: Exchange, role: Role): number {
   return role === "initiator" ? exchange.initiator : exchange.peer;

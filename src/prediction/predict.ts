@@ -14,6 +14,7 @@ import { equilibriumOf } from "./equilibrium.js";
 import type { Forecaster, RoundForecast } from "./forecaster.js";
 import { modelLimits } from "./model-limits.js";
 import { defaultRuns, forecasterOf } from "./models.js";
+import { outlookOf, type ReachChance, type ReachGoal } from "./outlook.js";
 import { ForecastMeans, type Predicted } from "./predicted.js";
 import { whyNotStepwise } from "./stepwise/scope.js";
 
@@ -21,7 +22,8 @@ import { whyNotStepwise } from "./stepwise/scope.js";
 const LONGER = 5;
 const NEARLY_ALL = 0.99;
 
-export interface Prediction {
+/** With a goal, it also has the chance to reach that. */
+export interface Prediction extends Partial<ReachChance> {
   readonly scenario: Scenario;
   /** What was read from the topology's file; null for a generated one. */
   readonly topologyFile: FileReading | null;
@@ -40,7 +42,7 @@ export interface Prediction {
   readonly notices: readonly string[];
 }
 
-function checkPredictable({ scenario, rounds }: Experiment): void {
+export function checkPredictable({ scenario, rounds }: Experiment): void {
   if (rounds === Infinity) throw new InputError("rounds: a prediction must end. Add --set rounds=200.");
   if (scenario.model.loss === "measured") {
     throw new InputError(
@@ -49,7 +51,7 @@ function checkPredictable({ scenario, rounds }: Experiment): void {
   }
 }
 
-function betterModel(experiment: Experiment): string[] {
+export function betterModel(experiment: Experiment): string[] {
   const broken = brokenNetwork(experiment, []).map(({ name }) => name);
   const applies = experiment.scenario.model.kind === "paper" && whyNotStepwise(experiment, []) === null;
   return applies && broken.length > 0
@@ -111,7 +113,7 @@ class ModelRun {
 }
 
 /** The model alone, for the scenario's rounds and timeline. */
-export function predictFrom(experiment: Experiment): Prediction {
+export function predictFrom(experiment: Experiment, goal: Partial<ReachGoal> = {}): Prediction {
   checkPredictable(experiment);
   const { scenario, rounds } = experiment;
   const model = new ModelRun(experiment);
@@ -148,7 +150,10 @@ export function predictFrom(experiment: Experiment): Prediction {
     ),
   });
   const best = bestExchangeSize(experiment, model.losses.slice(0, half === null ? horizon : 2 * half));
+  const { reach, by, chanceToReach, chanceToReachInterval } =
+    goal.reach === undefined ? {} : outlookOf(experiment, goal.by ?? rounds, goal.reach);
   return {
+    ...(reach !== undefined && { reach, by, chanceToReach, chanceToReachInterval }),
     scenario,
     topologyFile: experiment.reading,
     predicted,

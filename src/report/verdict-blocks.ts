@@ -6,6 +6,8 @@ import { section, table, verdictBadge } from "./blocks.js";
 import { ALL_CHECKS, checkFigures, type AnyCheck } from "./check-figures.js";
 import { transitionTables } from "./exchange-tables.js";
 
+const MOST_REASONS = 2;
+
 function checkRow(check: AnyCheck): (string | Markup)[] {
   const { gap, interval, tolerance } = checkFigures(check);
   const place = html`<span class="unbroken">${check.at}</span>`;
@@ -64,11 +66,39 @@ export function secondOpinionSection({ stepwise, observed, scenario }: Result): 
   );
 }
 
-export function verdictPanel({ verdict, explanation, checks, stepwise }: AnyResult): Markup {
+function reasonAgainst(check: AnyCheck): string {
+  const { gap, tolerance } = checkFigures(check);
+  return `${ALL_CHECKS[check.name].title} is off by ${gap}${check.at === null ? "" : ` (${check.at})`}; the tolerance is ${tolerance}.`;
+}
+
+export function verdictPanel({
+  verdict,
+  explanation,
+  checks,
+  stepwise,
+  assumptions,
+  predicted,
+}: AnyResult): Markup {
+  const against = predicted === null ? [] : checks.filter((check) => check.verdict === "disagrees");
+  const open =
+    verdict === "inconclusive"
+      ? checks.flatMap(({ remedy, testable }) => (testable ? (remedy ?? []) : []))
+      : [];
+  const reasons = [
+    ...against.slice(0, MOST_REASONS).map(reasonAgainst),
+    ...open.slice(0, 1),
+    ...(verdict === "agrees" ? [] : assumptions.slice(0, MOST_REASONS).map(({ detail }) => detail)),
+  ];
   const entries = checks.map(
     (check) => html`<li>${ALL_CHECKS[check.name].title} ${verdictBadge(check.verdict)}</li>`,
   );
   return html`<p>${verdictBadge(verdict)} ${explanation}</p>
+    ${
+      reasons.length > 0 &&
+      html`<ul class="reasons">
+        ${reasons.map((reason) => html`<li>${reason}</li>`)}
+      </ul>`
+    }
     <ul class="verdicts">
       ${entries}
     </ul>

@@ -8,7 +8,7 @@ import { FILES, type ResultFolder } from "../results/folder.js";
 import type { MessageResult } from "../results/messages/result.js";
 import { isMessageResult } from "../results/messages/series.js";
 import type { Result } from "../results/result.js";
-import { replayOf, scenarioYaml } from "../results/run-files.js";
+import { readSteps, replayOf, scenarioYaml } from "../results/run-files.js";
 import type { AnyResult } from "../results/run-results.js";
 import { PROTOCOL_OBJECT } from "../scenario/messages/built-in.js";
 import { readingSentence } from "../topology/files/reading.js";
@@ -29,6 +29,7 @@ import { outcomeSection, theorySections } from "./message-tables.js";
 import { figureFile, REPORT_FILE, writePage } from "./page.js";
 import { MOST_INSERTIONS_DRAWN, runFigures } from "./run-figures.js";
 import { scenarioLine } from "./scenario-line.js";
+import { STEPS_FIGURE, stepsFigure, viewerScript, viewerSection } from "./step-viewer.js";
 import { assumptionList, checksTable, secondOpinionLine, secondOpinionSection } from "./verdict-blocks.js";
 
 function heading(result: AnyResult): Markup {
@@ -153,11 +154,26 @@ const figuresOf = (result: AnyResult): Figure[] =>
 /** Writes report.html, and each of its figures as figures/NAME.svg. */
 export function writeReport(folder: ResultFolder, result: AnyResult): void {
   const sections = isMessageResult(result) ? messageSections(result) : cacheSections(result);
-  const body = [heading(result), sections, changeList(result), repetition(result)];
-  writePage(folder, `${result.scenario.name}: gossiplab report`, body, figuresOf(result));
+  const recording = readSteps(folder);
+  const hasSteps = recording !== null && recording.steps.length > 0;
+  if (hasSteps) folder.write(STEPS_FIGURE, `${stepsFigure(recording).text}\n`);
+  const body = [
+    heading(result),
+    hasSteps && viewerSection(recording),
+    sections,
+    changeList(result),
+    repetition(result),
+  ];
+  writePage(
+    folder,
+    `${result.scenario.name}: gossiplab report`,
+    body,
+    figuresOf(result),
+    hasSteps ? viewerScript() : undefined,
+  );
 }
 
 /** Takes back what `writeReport` wrote for this result. */
 export function removeReport(folder: ResultFolder, result: AnyResult): void {
-  for (const name of [REPORT_FILE, ...figuresOf(result).map(figureFile)]) folder.remove(name);
+  for (const name of [REPORT_FILE, STEPS_FIGURE, ...figuresOf(result).map(figureFile)]) folder.remove(name);
 }

@@ -25,6 +25,8 @@ export const FILES = {
   series: "series.csv",
   overlay: "overlay.csv",
   trace: "trace.jsonl",
+  steps: "steps.json",
+  tracers: "tracers.csv",
   log: "log.jsonl",
   control: "control.json",
   checkpoint: "trials.jsonl",

@@ -10,6 +10,7 @@ import { defaultRuns } from "../prediction/models.js";
 import { mayCallForStepwise } from "../prediction/stepwise/scope.js";
 import type { AnyExperiment } from "../scenario/open.js";
 import { sum } from "../statistics/totals.js";
+import { MOST_TRACER_ROWS } from "./tracers-table.js";
 
 // What a run needs of memory and disk. The figures are bytes, measured and rounded up.
 
@@ -25,7 +26,14 @@ const HEAP = {
   result: { perRound: 1100, perCohortRound: 500 },
 };
 const TEXT = { perRound: 170, perCohortRound: 80 };
-const DISK = { perRun: 1e6, perRound: 600, perLink: 14, perRecordedRound: 1000, perRecordedLink: 6 };
+const DISK = {
+  perRun: 1e6,
+  perRound: 600,
+  perLink: 14,
+  perTracerRow: 22,
+  perRecordedRound: 1000,
+  perRecordedLink: 6,
+};
 const BUFFERS = { perSlot: 4, perNode: 400, perItem: 60, perCount: 12, perModelCount: 4 };
 const WORKERS = { perThread: 22e6, perProcess: 70e6, perSocketNode: 10_000 };
 
@@ -76,6 +84,7 @@ export function diskBytes(experiment: AnyExperiment): number {
     DISK.perRound * rounds +
     TEXT.perCohortRound * sides * cohortRounds +
     DISK.perLink * links +
+    DISK.perTracerRow * Math.min(MOST_TRACER_ROWS, trials * tracers * rounds) +
     checkpoint
   );
 }

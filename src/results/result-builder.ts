@@ -11,9 +11,12 @@ import { Analysis, type RoundPoint } from "../validation/analysis.js";
 import { overloadOf, type Overload } from "../validation/overload.js";
 import { PooledRound } from "../validation/pooled-round.js";
 import { assess, type Totals } from "../validation/verdict.js";
+import type { ResultFolder } from "./folder.js";
 import { fatesOf, observedOf } from "./observed.js";
 import { FORMAT_VERSION, type Result } from "./result.js";
+import { writeTrialFiles } from "./run-files.js";
 import { RunResults } from "./run-results.js";
+import { tracersNotices, type TracerCourses } from "./tracers-table.js";
 import { TrialTotals, type MeanState } from "./trial-totals.js";
 import { VERSION } from "./version.js";
 
@@ -83,8 +86,21 @@ export class ResultBuilder extends RunResults<Result> {
     await analysis.finish();
   }
 
+  tracerCourses(): TracerCourses[] {
+    return (this.running?.courses.all ?? []).map(({ cohort, trajectories }) => ({
+      ...cohort,
+      length: trajectories.length,
+      at: (trial, index, age) => trajectories.at(trial * cohort.size + index, age),
+    }));
+  }
+
+  override writeFiles(folder: ResultFolder, trials: number): void {
+    super.writeFiles(folder, trials);
+    writeTrialFiles(folder, this.experiment, this.trialTotals);
+  }
+
   overload({ exchanges, datagrams }: Totals): Overload | null {
-    return overloadOf(exchanges, datagrams);
+    return overloadOf(this.experiment, exchanges, datagrams);
   }
 
   /** Of the trials that have ended. */
@@ -138,6 +154,7 @@ export class ResultBuilder extends RunResults<Result> {
       this.uncountedTrials > 0 &&
         `An earlier gossiplab played ${counted(this.uncountedTrials, "trial")} without counting items and turns. The checks of those rest on the other trials.`,
       secondOpinion.notice(exchanges),
+      ...tracersNotices(this.tracerCourses(), this.start.trials),
     ].filter((notice) => notice !== false);
   }
 }

@@ -1,6 +1,7 @@
 import { readFileSync, statSync } from "node:fs";
 import { stringify } from "yaml";
 import * as z from "zod";
+import { recordingSchema, type Recording } from "../collector/steps.js";
 import { InputError, messageOf } from "../input/errors.js";
 import { isMapping } from "../input/fields.js";
 import type { Experiment } from "../scenario/experiment.js";
@@ -50,13 +51,14 @@ export function writeTables(folder: ResultFolder, result: AnyResult): void {
   if (replay !== null) folder.write(FILES.replay, scenarioYaml(replay));
 }
 
-/** The files that only the run itself can make. */
+/** The files that only a run of cache gossip can make. */
 export function writeTrialFiles(
   folder: ResultFolder,
   { scenario, topology }: Experiment,
   trialTotals: TrialTotals,
 ): void {
   if (trialTotals.overlay !== null) folder.write(FILES.overlay, overlayCsv(trialTotals.overlay, topology));
+  if (trialTotals.steps !== null) folder.write(FILES.steps, `${JSON.stringify(trialTotals.steps)}\n`);
   if (!scenario.trace) return;
   const lines = trialTotals.trace.map(({ node, exchange, ...step }) => {
     const named = exchange && {
@@ -67,6 +69,17 @@ export function writeTrialFiles(
     return `${JSON.stringify({ ...step, node: topology.idOf(node), exchange: named })}\n`;
   });
   folder.write(FILES.trace, lines.join(""));
+}
+
+/** Null if the run was not recorded step by step. */
+export function readSteps(folder: ResultFolder): Recording | null {
+  if (!folder.has(FILES.steps)) return null;
+  const path = folder.pathOf(FILES.steps);
+  try {
+    return recordingSchema.parse(JSON.parse(readFileSync(path, "utf8").replace(/^\uFEFF/, "")));
+  } catch {
+    throw new InputError(`${path} is damaged. Restore it, delete it, or run the scenario again.`);
+  }
 }
 
 export function readResult(folder: ResultFolder): AnyResult {

@@ -5,8 +5,10 @@ import { componentSizes } from "../topology/components.js";
 import type { RoundPoint } from "../validation/analysis.js";
 import type { Overload } from "../validation/overload.js";
 import type { Totals } from "../validation/verdict.js";
+import { FILES, type ResultFolder } from "./folder.js";
 import type { MessagePoint, MessageResult } from "./messages/result.js";
 import type { RecordedChange, Result } from "./result.js";
+import { tracersCsv, type TracerCourses } from "./tracers-table.js";
 import type { TrialCounts } from "./trial-counts.js";
 
 export type AnyResult = Result | MessageResult;
@@ -29,9 +31,17 @@ export abstract class RunResults<Built extends AnyResult = AnyResult> {
   abstract addTrial(record: TrialRecord): void;
   /** Runs the model beside the added trials, or lets it catch up with a live one that has ended. */
   abstract analysePooled(): Promise<void>;
+  abstract tracerCourses(): TracerCourses[];
   abstract overload(totals: Totals): Overload | null;
   /** While a live trial runs, pass its `totals`. */
   abstract result(outcome: Pick<Result, "partial" | "failure">, totals?: Totals): Built;
+
+  /** Writes the files that only the run itself can make. */
+  writeFiles(folder: ResultFolder, trials: number): void {
+    const cohorts = this.tracerCourses();
+    if (cohorts.some(({ size, length }) => size * length > 0))
+      folder.write(FILES.tracers, tracersCsv(cohorts, trials));
+  }
 
   /** The timeline's entries that have applied by the start of `round`, and the users' changes. */
   changes(steered: readonly TimedChange[], round: number): RecordedChange[] {

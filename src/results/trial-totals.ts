@@ -1,4 +1,5 @@
 import type { FinalState, Membership } from "../collector/final-state.js";
+import type { Recording } from "../collector/steps.js";
 import { newTally, noSamples, type Tally } from "../collector/tally.js";
 import type { TraceStep } from "../collector/trace.js";
 import type { TrialEnd } from "../collector/trial-recorder.js";
@@ -13,6 +14,7 @@ export class TrialTotals extends TrialCounts {
   readonly leftover = newTally();
   /** Of the first trial. */
   overlay: Adjacency | null = null;
+  steps: Recording | null = null;
   readonly trace: (TraceStep & { trial: number })[] = [];
   /** False if the first release played a trial, since it counted no bytes. */
   hasBytes = true;
@@ -28,6 +30,7 @@ export class TrialTotals extends TrialCounts {
     const { ledger, leftover, state, trace } = end;
     const trial = this.trials;
     this.count(end);
+    this.steps ??= end.steps ?? null;
     for (const tally of [leftover, ...(earlyRounds ?? [])])
       addCounts(this.leftover, { ...tally, ...noSamples() });
     for (const step of trace) this.trace.push({ trial, ...step });

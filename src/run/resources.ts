@@ -7,7 +7,6 @@ import type { ResultFolder } from "../results/folder.js";
 import type { FolderLock } from "../results/folder-lock.js";
 import { openLog, type RunLog } from "../results/log.js";
 import type { AnyResult, RunResults } from "../results/run-results.js";
-import type { AnyExperiment } from "../scenario/open.js";
 import { saveRun } from "./save.js";
 
 /** A run's folder, log and control server. A run from the library may have none of them. */
@@ -19,10 +18,7 @@ export class RunResources {
   private readonly logFile: RunLog | null;
   private cleanUp: (() => void) | null = null;
 
-  constructor(
-    private readonly experiment: AnyExperiment,
-    private readonly lock: FolderLock | null,
-  ) {
+  constructor(private readonly lock: FolderLock | null) {
     const folder = (this.folder = lock?.folder ?? null);
     try {
       this.logFile = folder && openLog(folder);
@@ -40,10 +36,10 @@ export class RunResources {
     this.cleanUp = this.folder && announce(this.folder, { url, token, pid: process.pid });
   }
 
-  save(result: AnyResult, { trialTotals }: RunResults): void {
+  save(result: AnyResult, results: RunResults): void {
     const { folder } = this;
     if (folder === null) return;
-    saveRun(folder, this.experiment, result, trialTotals);
+    saveRun(folder, result, results);
     if (!result.partial && result.failure === null) this.checkpoint?.remove();
   }
 

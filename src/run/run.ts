@@ -2,6 +2,7 @@ import type { Logger } from "pino";
 import type { AnyStatus } from "../control/api.js";
 import { NotSteerable, type RunEvent, type RunHandle, type Steering } from "../control/run-handle.js";
 import { isForeseen, messageOf } from "../input/errors.js";
+import { REPORT_FILE } from "../report/page.js";
 import { MessageResults } from "../results/messages/result-builder.js";
 import { ResultBuilder } from "../results/result-builder.js";
 import type { RecordedChange } from "../results/result.js";
@@ -78,6 +79,7 @@ export class Run implements RunHandle, RunContext {
       trials: scenario.trials,
       nodes: scenario.nodes,
       ...progress,
+      report: this.resources.folder?.pathOf(REPORT_FILE) ?? null,
       overload: this.results.overload(progress),
       latest: this.points.at(-1) ?? null,
     };

@@ -1,33 +1,25 @@
 import { REPORT_FILE } from "../report/page.js";
 import { removeReport, writeReport } from "../report/write-report.js";
-import type { AnyResult } from "../results/run-results.js";
-import type { TrialCounts } from "../results/trial-counts.js";
-import { TrialTotals } from "../results/trial-totals.js";
+import type { AnyResult, RunResults } from "../results/run-results.js";
 import { FILES, type ResultFolder } from "../results/folder.js";
-import { readResult, writeTrialFiles, writeTables } from "../results/run-files.js";
-import type { AnyExperiment } from "../scenario/open.js";
+import { readResult, writeTables } from "../results/run-files.js";
 
 /** What an interrupted run wrote must not pass for the figures of the one that resumed it. */
 function removeEarlierFiles(folder: ResultFolder): void {
   if (folder.has(FILES.result)) removeReport(folder, readResult(folder));
-  for (const name of [FILES.series, FILES.replay, FILES.overlay, FILES.trace]) folder.remove(name);
+  for (const name of [FILES.series, FILES.replay, FILES.overlay, FILES.trace, FILES.steps, FILES.tracers])
+    folder.remove(name);
 }
 
 /**
  * `result.json` takes its room on the disk first, since it matters most. It takes its name last, since
  * other processes go by it: whoever sees it knows that nothing else is being written.
  */
-export function saveRun(
-  folder: ResultFolder,
-  experiment: AnyExperiment,
-  result: AnyResult,
-  trialTotals: TrialCounts,
-): void {
+export function saveRun(folder: ResultFolder, result: AnyResult, results: RunResults): void {
   const draft = folder.draft(FILES.result, `${JSON.stringify(result)}\n`);
   try {
     removeEarlierFiles(folder);
-    if (experiment.workload === "caches" && trialTotals instanceof TrialTotals)
-      writeTrialFiles(folder, experiment, trialTotals);
+    results.writeFiles(folder, result.trials);
     writeTables(folder, result);
     writeReport(folder, result);
   } finally {

@@ -31,7 +31,7 @@ export async function beginRun(
   const taken = await takeFolder(opened, options);
   const [folder, isResumed] = [taken?.lock.folder ?? null, taken?.isResumed ?? false];
   const experiment = { ...opened, notices: [...opened.notices, ...(taken?.notices ?? [])] };
-  const resources = new RunResources(experiment, taken?.lock ?? null);
+  const resources = new RunResources(taken?.lock ?? null);
   const { log } = resources;
   log.info({ version: VERSION, scenario: experiment.scenario }, isResumed ? "run resumed" : "run started");
   for (const notice of experiment.notices) log.warn(notice);

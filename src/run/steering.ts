@@ -1,3 +1,4 @@
+import type { Death } from "../collector/deaths.js";
 import type { AppliedChange } from "../control/api.js";
 import { NotSteerable, type Steering } from "../control/run-handle.js";
 import type { NodeView } from "../engines/host.js";
@@ -36,6 +37,7 @@ export class LiveSteering implements Steering, LiveObserver {
   }
 
   map = (tracer: number): Promise<string> => this.ask((nodes) => nodes.map(tracer));
+  deaths = (): Promise<Death[]> => this.ask((nodes) => nodes.deaths());
   view = (node: number): Promise<NodeView> => this.ask((nodes) => nodes.view(node));
 
   onOpen = (nodes: LiveNodes): void => void (this.nodes = nodes);

@@ -7,7 +7,19 @@ import type { CACHE_KEYS } from "./testbed.js";
 
 // A scenario as a program writes it. It is checked like one from a file.
 
-export type FaultsInput = z.input<typeof faultChangeSchema>;
+/**
+ * TypeScript widens the "20%" or "stepped" of an object in a variable to a string, so any string must fit.
+ * Editors still offer the known ones.
+ */
+type Widened<Value> = Value extends string
+  ? Value | (string & {})
+  : Value extends boolean
+    ? boolean
+    : Value extends object
+      ? { [Key in keyof Value]: Widened<Value[Key]> }
+      : Value;
+
+export type FaultsInput = Widened<z.input<typeof faultChangeSchema>>;
 
 interface LooserSettings {
   readonly topology: string | Exclude<Scenario["topology"], string>;
@@ -22,7 +34,7 @@ interface LooserSettings {
 }
 
 /** Every key has a default. A result's `scenario` is one too. */
-export type ScenarioInput = Partial<Omit<Scenario, keyof LooserSettings> & LooserSettings>;
+export type ScenarioInput = Widened<Partial<Omit<Scenario, keyof LooserSettings> & LooserSettings>>;
 
 type SharedInput = Omit<ScenarioInput, Exclude<keyof typeof CACHE_KEYS, "model" | "tolerance"> | "protocol">;
 

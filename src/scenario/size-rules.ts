@@ -13,6 +13,9 @@ const WIDEST_ITEM_BYTES = 8;
 /** What a round of a trial records beside its tracers. */
 const NUMBERS_PER_ROUND = 10;
 
+/** A grid over both sizes is bound to have such points, and skips them. */
+export class ExchangeOverCache extends InputError {}
+
 function refuseIf(isWrong: boolean, message: string): void {
   if (isWrong) throw new InputError(message);
 }
@@ -108,10 +111,10 @@ export function checkCommonSizes({
 /** Refuses sizes and times that are fine one by one, but not together. */
 export function checkSizes(scenario: Scenario, protocol: ProtocolTraits): void {
   const { exchangeSize, cacheSize } = scenario;
-  refuseIf(
-    exchangeSize > cacheSize,
-    `exchangeSize: ${exchangeSize} is more than cacheSize (${cacheSize}), and a node sends only what it holds. Use at most ${cacheSize}, or raise cacheSize.`,
-  );
+  if (exchangeSize > cacheSize)
+    throw new ExchangeOverCache(
+      `exchangeSize: ${exchangeSize} is more than cacheSize (${cacheSize}), and a node sends only what it holds. Use at most ${cacheSize}, or raise cacheSize.`,
+    );
   checkItems(scenario);
   checkCommonSizes(scenario);
   checkTimeout(scenario);

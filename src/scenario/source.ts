@@ -26,19 +26,21 @@ export function bundledScenarios(): string[] {
     .sort();
 }
 
+export const bundledPath = (name: string): string => join(CONFIGS, `${name}.yaml`);
+
 function locate(name: string): string {
   const isFolder = existsSync(name) && statSync(name).isDirectory();
   if (existsSync(name) && !isFolder) return name;
   const bundled = bundledScenarios();
   const bare = name.replace(/^configs\//, "").replace(/\.yaml$/, "");
-  if (bundled.includes(bare)) return join(CONFIGS, `${bare}.yaml`);
+  if (bundled.includes(bare)) return bundledPath(bare);
   if (isFolder)
     throw new InputError(
       `${name} is a folder. Name a scenario file, such as ${join(name, "scenario.yaml")}.`,
     );
   const similar = nearest(bare, bundled);
   const remedy =
-    similar === undefined ? `Give a file, or one of: ${bundled.join(", ")}.` : `Did you mean ${similar}?`;
+    similar === undefined ? "Give a file, or a name from gossiplab list." : `Did you mean ${similar}?`;
   throw new InputError(`There is no scenario ${quoted(name)}. ${remedy}`);
 }
 

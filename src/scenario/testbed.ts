@@ -43,6 +43,8 @@ export interface Testbed extends FaultyNetwork {
   /** The faults at round 0, and after each entry of the timeline that the run reaches. */
   readonly plannedFaults: readonly Faults[];
   readonly notices: readonly string[];
+  /** The words that would run it again, if the command line began it. */
+  readonly command?: readonly string[];
 }
 
 export function topologyOf(

@@ -82,6 +82,20 @@ export class Trajectories {
     return this.replication.length > 1;
   }
 
+  /** The points of each course. */
+  get length(): number {
+    return this.replication.length;
+  }
+
+  at(tracer: number, age: number): { replication: number; coverage: number } {
+    return { replication: this.replication[age][tracer], coverage: this.coverage[age][tracer] };
+  }
+
+  /** How many have reached that many nodes by now, whether they are still alive or not. */
+  reaching(nodes: number): number {
+    return this.latest.coverage.filter((reached) => reached >= nodes).length;
+  }
+
   now(): SpreadNow {
     const alive = livingIn(this.latest.replication);
     return {

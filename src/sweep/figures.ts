@@ -1,9 +1,9 @@
-import { modelLines } from "../charts/comparison.js";
-import { CURVES, P_INX } from "../charts/comparison.js";
-import { pointAround, type Axis, type Figure, type Point, type Series, type Tone } from "../charts/figure.js";
+import { CURVES, modelLines, P_INX } from "../charts/comparison.js";
+import { pointAround, type Axis, type Figure, type Point, type Series } from "../charts/figure.js";
+import { percent } from "../format/numbers.js";
+import { LINE_TONES } from "../report/overlay-figures.js";
 import { measureNames, scaleOf, settingsInWords, type PointSummary, type SweepSummary } from "./summary.js";
 
-const LINE_TONES: readonly Tone[] = ["observed", "gold", "green", "purple", "sky", "neutral"];
 /** Values that span this ratio get a logarithmic axis. */
 const LOG_RATIO = 50;
 /** Of the room that a category has, the share that its marks take. */
@@ -18,18 +18,16 @@ const CHARTS: readonly Chart[] = [
   {
     name: "replication",
     title: "Replication in the last round",
-    caption: "Mean ± SD over the tracers that survive.",
+    caption: "The mean over the tracers that survive.",
     y: CURVES.replication.axis,
     measure: "replicationMean",
-    sd: "replicationSd",
   },
   {
     name: "coverage",
     title: "Coverage in the last round",
-    caption: "Mean ± SD over the tracers; in cache gossip, over those that survive.",
+    caption: "The mean over the tracers; in cache gossip, over those that survive.",
     y: CURVES.coverage.axis,
     measure: "coverageMean",
-    sd: "coverageSd",
   },
   {
     name: "half-coverage",
@@ -171,6 +169,8 @@ function seriesOf(chart: Chart, across: Across, lines: readonly [string, PointSu
           const x = across.placeOf(point) + width * (line - (lines.length - 1) / 2);
           const measures = side === "stepwise" ? point.findings?.stepwise?.predicted : point.findings?.[side];
           const y = measures?.[chart.measure] ?? null;
+          const [low, high] = ["Low", "High"].map((end) => measures?.[chart.measure + end] ?? null);
+          if (y !== null && low !== null && high !== null) return { x, y, low, high };
           return y === null
             ? { x, y }
             : pointAround(x, y, chart.sd === undefined ? null : measures?.[chart.sd]);
@@ -196,19 +196,23 @@ function seriesOf(chart: Chart, across: Across, lines: readonly [string, PointSu
 }
 
 /** The first key with several values runs along x. The next gives the colours if it has few, and the rest the panels. */
-export function sweepPanels(summary: SweepSummary): Panel[] {
+export function sweepPanels(summary: SweepSummary, confidence: number): Panel[] {
   const varying = summary.keys.map((_, axis) => axis).filter((axis) => labelsOf(summary, axis).length > 1);
   const [first = 0, ...others] = varying;
   const coloured = others.filter((axis) => labelsOf(summary, axis).length <= LINE_TONES.length).slice(0, 1);
   const faceted = others.filter((axis) => !coloured.includes(axis));
   const across = acrossOf(summary, first);
   const legend = coloured.length > 0 ? " Dots are observed; dashes of the same colour are the model." : "";
+  const whiskers = ` Whiskers are ${percent(confidence)} intervals.`;
   return groupedBy(summary.points, summary, faceted).map(([title, points], panel) => ({
     title,
     figures: chartsFor(summary).map((chart) => ({
       name: faceted.length === 0 ? chart.name : `${chart.name}-${panel + 1}`,
       title: chart.title,
-      caption: chart.caption + legend,
+      caption:
+        chart.caption +
+        (measureNames(summary, "observed").includes(`${chart.measure}Low`) ? whiskers : "") +
+        legend,
       x: across.axis,
       y: chart.y,
       series: seriesOf(chart, across, groupedBy(points, summary, coloured)),

@@ -1,6 +1,8 @@
 import type { Verdict } from "../checks/decide.js";
 import type { MessageResult } from "../results/messages/result.js";
 import type { Result } from "../results/result.js";
+import type { AnyResult } from "../results/run-results.js";
+import { shareInterval, studentCritical } from "../statistics/intervals.js";
 import { keysOf, recordOf } from "../statistics/records.js";
 import { ratio } from "../statistics/totals.js";
 import type { Curve } from "../statistics/trajectories.js";
@@ -47,11 +49,67 @@ export interface PointMeasures {
   readonly stepwise: { readonly verdict: Verdict; readonly predicted: Measures } | null;
 }
 
+/** The ends of an interval, as two more measures. */
+const ranged = (name: string, interval: readonly (number | null)[] | null): Measures => ({
+  [`${name}Low`]: interval?.[0] ?? null,
+  [`${name}High`]: interval?.[1] ?? null,
+});
+
+/** The two ends of the interval of a mean curve over `count` independent tracers, by round. */
+function bandOf({ mean, sd }: Curve, count: number, confidence: number): [Curve, Curve] | null {
+  if (count < 2 || sd.length === 0) return null;
+  const critical = studentCritical(confidence, count - 1) / Math.sqrt(count);
+  const edge = (side: number): Curve => ({
+    mean: mean.map((value, round) => Math.max(0, value + side * critical * sd[round])),
+    sd,
+  });
+  return [edge(-1), edge(1)];
+}
+
+function coverageIntervals(
+  coverage: Curve,
+  count: number,
+  { nodes, confidence }: AnyResult["scenario"],
+): Measures {
+  const band = bandOf(coverage, count, confidence);
+  return {
+    ...ranged("coverageMean", band?.map((edge) => Math.min(nodes, edge.mean[edge.mean.length - 1])) ?? null),
+    ...ranged(
+      "roundsToHalfCoverage",
+      band?.map((edge) => roundsToCover({ coverage: edge }, nodes / 2)).reverse() ?? null,
+    ),
+  };
+}
+
+function cacheIntervals({ observed, checks, scenario }: Result): Measures {
+  const { tracers, survivors, replication, coverage, pInx } = observed;
+  const { gap = null, interval = null } = checks.find(({ name }) => name === "pInx") ?? {};
+  return {
+    ...ranged(
+      "pInx",
+      pInx === null || gap === null ? null : (interval?.map((end) => pInx + end - gap) ?? null),
+    ),
+    ...ranged(
+      "extinction",
+      tracers === 0 ? null : shareInterval({ count: tracers - survivors, of: tracers }, scenario.confidence),
+    ),
+    ...ranged(
+      "replicationMean",
+      bandOf(replication, survivors, scenario.confidence)?.map((edge) => last(edge, "mean")) ?? null,
+    ),
+    ...coverageIntervals(coverage, survivors, scenario),
+  };
+}
+
 export function cacheMeasures(result: Result): PointMeasures {
   const measuresOf = (side: ResultSide): Measures =>
     recordOf(keysOf(MEASURES), (name) => MEASURES[name](side, result.scenario.nodes));
   return {
-    observed: { ...measuresOf(result.observed), ...recordOf(keysOf(COUNTS), (name) => COUNTS[name](result)) },
+    observed: {
+      ...measuresOf(result.observed),
+      ...recordOf(keysOf(COUNTS), (name) => COUNTS[name](result)),
+      ...cacheIntervals(result),
+    },
     predicted: measuresOf(result.predicted),
     stepwise: result.stepwise && {
       verdict: result.stepwise.verdict,
@@ -60,7 +118,13 @@ export function cacheMeasures(result: Result): PointMeasures {
   };
 }
 
-export function messageMeasures({ observed, predicted, broadcast, scenario }: MessageResult): PointMeasures {
+export function messageMeasures({
+  observed,
+  predicted,
+  broadcast,
+  scenario,
+  trials,
+}: MessageResult): PointMeasures {
   const ofCoverage = (coverage: Curve): Measures => ({
     coverageMean: last(coverage, "mean"),
     coverageSd: last(coverage, "sd"),
@@ -70,7 +134,12 @@ export function messageMeasures({ observed, predicted, broadcast, scenario }: Me
     [`measure_${name}_mean`, mean.at(-1)] as const,
     [`measure_${name}_sd`, sd.at(-1)] as const,
   ]);
-  const { tracers, residue, messagesPerNode, coverage } = observed;
+  const { tracers, residue, messagesPerNode, coverage, inserted } = observed;
+  // Only rumours are known to travel apart. In other protocols the tracers of a trial may share their messages.
+  const intervals = coverageIntervals(coverage, scenario.protocol === "rumour" ? tracers : trials, scenario);
+  const ofResidue = [intervals.coverageMeanHigh, intervals.coverageMeanLow].map((reached) =>
+    typeof reached === "number" && inserted.length === 0 ? 1 - reached / scenario.nodes : null,
+  );
   return {
     observed: {
       ...(residue !== null && { tracers, residue, ...ofCoverage(coverage) }),
@@ -83,6 +152,7 @@ export function messageMeasures({ observed, predicted, broadcast, scenario }: Me
         maxLatencyMs: broadcast.stableLatencyMs.max,
       }),
       ...Object.fromEntries(own),
+      ...(residue !== null && { ...intervals, ...ranged("residue", ofResidue) }),
     },
     predicted: predicted?.coverage ? ofCoverage(predicted.coverage) : {},
     stepwise: null,

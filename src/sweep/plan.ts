@@ -1,6 +1,7 @@
 import { relative } from "node:path";
 import { stringify } from "yaml";
 import { grouped } from "../format/numbers.js";
+import { counted } from "../format/words.js";
 import { InputError } from "../input/errors.js";
 import { rethrowWithin } from "../input/place.js";
 import { msOf, parseProbability, type Duration } from "../input/units.js";
@@ -9,11 +10,13 @@ import { openSource } from "../run/open.js";
 import { INPUT_KEYS, inputPath } from "../scenario/input-files.js";
 import type { AnyScenario } from "../scenario/messages/schema.js";
 import type { AnyExperiment } from "../scenario/open.js";
+import { ExchangeOverCache } from "../scenario/size-rules.js";
 import { readingSentence } from "../topology/files/reading.js";
 import { combinations, inputAt, valueAt, type Grid, type SweepAxis } from "./axes.js";
 import { settingsInWords, type Coordinate } from "./summary.js";
 
 const MOST_POINTS = 10_000;
+const MOST_NAMED = 6;
 
 export interface PlannedPoint {
   /** One for each axis. */
@@ -65,10 +68,30 @@ function checkSize(axes: readonly SweepAxis[]): void {
   );
 }
 
-async function openPoint(grid: Grid, indices: readonly number[]): Promise<AnyExperiment> {
-  const experiment = await openSource({ input: inputAt(grid, indices), folder: grid.folder });
-  if (experiment.rounds !== Infinity) return experiment;
+/** Null for a point whose messages would be larger than its caches. */
+async function openPoint(grid: Grid, indices: readonly number[]): Promise<AnyExperiment | null> {
+  try {
+    const experiment = await openSource({ input: inputAt(grid, indices), folder: grid.folder });
+    if (experiment.rounds !== Infinity) return experiment;
+  } catch (error) {
+    if (error instanceof ExchangeOverCache) return null;
+    throw error;
+  }
   throw new InputError("rounds: each point of a sweep must end. Use a number in place of unlimited.");
+}
+
+function skippedNotices(skipped: readonly string[], kept: number): string[] {
+  if (kept === 0)
+    throw new InputError(
+      "exchangeSize: at every point it is more than cacheSize, and a node sends only what it holds. Lower it, or raise cacheSize.",
+    );
+  const more = skipped.length > MOST_NAMED ? `; and ${skipped.length - MOST_NAMED} more` : "";
+  const named = skipped.slice(0, MOST_NAMED).join("; ");
+  return skipped.length === 0
+    ? []
+    : [
+        `Skipped ${counted(skipped.length, "point")} whose exchangeSize is more than cacheSize: ${named}${more}.`,
+      ];
 }
 
 /** Checks every point, so that a slip in the last does not come to light after hours. */
@@ -80,12 +103,17 @@ export async function planSweep(grid: Grid): Promise<Plan> {
   const notices = new Set<string>();
   const readings = new Set<string>();
   const inputs = new Map<string, Input>();
+  const skipped: string[] = [];
   const seen = new Map<string, string>();
   for (const indices of combinations(axes)) {
     const coordinatesIn = (scenario?: AnyScenario): Coordinate[] =>
       axes.map((axis, number) => coordinateOf(axis, indices[number], scenario));
     const where = settingsInWords(keys, coordinatesIn());
     const experiment = await openPoint(grid, indices).catch(rethrowWithin(`At ${where}`));
+    if (experiment === null) {
+      skipped.push(where);
+      continue;
+    }
     const { scenario } = experiment;
     const identity = JSON.stringify(scenario);
     if (seen.has(identity))
@@ -102,5 +130,11 @@ export async function planSweep(grid: Grid): Promise<Plan> {
     if (experiment.reading !== null)
       readings.add(readingSentence(experiment.reading, experiment.reading.nodes));
   }
-  return { grid, points, notices: [...notices], readings: [...readings], inputs: [...inputs.values()] };
+  return {
+    grid,
+    points,
+    notices: [...skippedNotices(skipped, points.length), ...notices],
+    readings: [...readings],
+    inputs: [...inputs.values()],
+  };
 }

@@ -3,14 +3,17 @@ import { html, type Content, type Markup } from "../charts/markup.js";
 import { decimal } from "../format/numbers.js";
 import { counted } from "../format/words.js";
 import { codeBlock, figureGrid, section, table, verdictBadge, warning } from "../report/blocks.js";
+import { overlayFigures, type RunCurves } from "../report/overlay-figures.js";
 import { REPORT_FILE, writePage } from "../report/page.js";
 import type { ResultFolder } from "../results/folder.js";
 import { scenarioYaml } from "../results/run-files.js";
 import type { AnyScenario } from "../scenario/messages/schema.js";
 import { sweepPanels } from "./figures.js";
-import { measureNames, sweepCsv, type PointSummary, type SweepSummary } from "./summary.js";
+import { measureNames, settingsInWords, sweepCsv, type PointSummary, type SweepSummary } from "./summary.js";
 
 export const TABLE_FILE = "sweep.csv";
+/** The points that get curves over the rounds. */
+export const MOST_CURVES = 24;
 const MOST_PANELS = 12;
 
 const HEADLINES: readonly [title: string, measure: string, places: number][] = [
@@ -94,20 +97,38 @@ function failures({ points }: SweepSummary): Content {
   return rows.length > 0 && section("Failed points", table(["Point", "Reason"], rows, { wordColumns: [1] }));
 }
 
-/** Writes sweep.csv, report.html and the report's figures. `first` is the scenario of the first point. */
-export function writeSweepReport(folder: ResultFolder, summary: SweepSummary, first: AnyScenario): void {
+/** Writes sweep.csv, report.html and the report's figures. `first` is the scenario of the first point, and `curves` are by point. */
+export function writeSweepReport(
+  folder: ResultFolder,
+  summary: SweepSummary,
+  first: AnyScenario,
+  curves: ReadonlyMap<number, RunCurves> = new Map(),
+): void {
   folder.write(TABLE_FILE, sweepCsv(summary));
-  const panels = sweepPanels(summary);
+  const panels = sweepPanels(summary, first.confidence);
   const drawn = panels
     .slice(0, MOST_PANELS)
     .map(({ title, figures }) => ({ title, figures: figures.filter(isDrawable) }))
     .filter(({ figures }) => figures.length > 0);
+  const courses = overlayFigures(
+    summary.points.flatMap(({ number, coordinates }) => {
+      const own = curves.get(number);
+      return own === undefined ? [] : { label: settingsInWords(summary.keys, coordinates), curves: own };
+    }),
+  );
   const body = [
     heading(summary, first),
     failures(summary),
     drawn.map(({ title, figures }) => section(title || "Measures", figureGrid(figures))),
     panels.length > MOST_PANELS &&
       html`<p class="note">Of ${panels.length} sets of charts, the first ${MOST_PANELS} are drawn.</p>`,
+    courses.length > 0 &&
+      section(
+        "Over the rounds",
+        figureGrid(courses),
+        summary.points.length > MOST_CURVES &&
+          html`<p class="note">Of the first ${MOST_CURVES} points. gossiplab compare draws any others.</p>`,
+      ),
     section(
       "Points",
       pointsTable(summary),
@@ -121,6 +142,6 @@ export function writeSweepReport(folder: ResultFolder, summary: SweepSummary, fi
       html`<div class="listing">${codeBlock(scenarioYaml(first))}</div>`,
     ),
   ];
-  const figures = drawn.flatMap((panel) => panel.figures);
+  const figures = [...drawn.flatMap((panel) => panel.figures), ...courses];
   writePage(folder, `${summary.name}: gossiplab sweep`, body, figures);
 }

@@ -1,4 +1,5 @@
-import { writeSweepReport } from "./report.js";
+import { curvesOf, type RunCurves } from "../report/overlay-figures.js";
+import { MOST_CURVES, writeSweepReport } from "./report.js";
 import { findingsOf, type PointSummary, type SweepSummary } from "./summary.js";
 import { FORMAT_VERSION } from "../results/result.js";
 import { VERSION } from "../results/version.js";
@@ -18,6 +19,7 @@ export interface SweepListener {
 
 /** A sweep in progress. It keeps each point's measures and lets go of its result, since there may be thousands. */
 export class Sweep {
+  private readonly curves = new Map<number, RunCurves>();
   private readonly summaries: PointSummary[];
 
   constructor(
@@ -72,11 +74,12 @@ export class Sweep {
       notices: plan.notices,
       points: this.summaries,
     };
-    writeSweepReport(files, summary, scenario);
+    writeSweepReport(files, summary, scenario, this.curves);
     return summary;
   }
 
   private summarise({ number, name }: SweepPoint, outcome: PointOutcome): PointSummary {
+    if (outcome.status === "done" && number <= MOST_CURVES) this.curves.set(number, curvesOf(outcome.result));
     return {
       number,
       folder: name,

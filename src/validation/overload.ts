@@ -2,28 +2,64 @@ import * as z from "zod";
 import type { ExchangeCounts } from "../collector/tally.js";
 import { percent } from "../format/numbers.js";
 import { listed } from "../format/words.js";
+import { LIMITS } from "../input/limits.js";
+import { shellWord } from "../input/shell.js";
+import { durationOf } from "../input/units.js";
 import { withErrorNames, type Datagrams } from "../network/ledger.js";
 import { sendRemedy } from "../network/sockets.js";
+import type { Testbed } from "../scenario/testbed.js";
 import { ratio } from "../statistics/totals.js";
 
 const MOST_UNEXPLAINED = 0.001;
 const MOST_MISSED = 0.01;
 const MOST_LATE = 0.01;
 const MOST_STARVED = 0.25;
-const MESSAGE_REMEDY = "Use a longer period, more workers or mode: stepped.";
 const PROGRAM_REMEDY = "Use fewer nodes, a lower params.rate, or a program that sleeps while it waits.";
-const LOAD_REMEDY =
-  "Use a longer period, more workers or mode: stepped. If a real network loses datagrams, set model.loss: measured.";
+/** A machine that only just keeps up misses ticks at every pause, so the new period leaves this much room. */
+const HEADROOM = 1.5;
+/** Where no tick was missed, the rate that was reached says nothing of the limit. */
+const LEAST_SLOWDOWN = 2;
 
-export const overloadSchema = z.object({ reasons: z.array(z.string()), remedy: z.string() });
+export const overloadSchema = z.object({
+  reasons: z.array(z.string()),
+  remedy: z.string(),
+  command: z
+    .string()
+    .nullable()
+    .default(null)
+    .describe("The end of the remedy, if the command line began the run."),
+});
 export type Overload = z.output<typeof overloadSchema>;
+
+type OverloadedRun = Pick<Testbed, "scenario" | "traffic" | "command">;
+
+/** The period at which the ticks that were taken would have been all. */
+function loadRemedy(
+  { scenario, traffic, command }: OverloadedRun,
+  missed: number,
+): Omit<Overload, "reasons"> {
+  if (scenario.mode !== "live") return { remedy: "Use a shorter delay, or fewer nodes.", command: null };
+  const slowdown = Math.max(LEAST_SLOWDOWN, HEADROOM / Math.max(0.001, 1 - missed));
+  const period = durationOf(Math.min(LIMITS.periodMs, Number((slowdown * traffic.periodMs).toPrecision(2))));
+  const real = "params" in scenario ? "" : " If a real network loses datagrams, set model.loss: measured.";
+  if (command === undefined)
+    return {
+      remedy: `Use a longer period, such as ${period}, more workers or mode: stepped.${real}`,
+      command: null,
+    };
+  const line = [...command, "--set", `period=${period}`].map(shellWord).join(" ");
+  return {
+    remedy: `${real} Use more workers, mode: stepped, or a longer period: ${line}`.trim(),
+    command: line,
+  };
+}
 
 /** Null if the machine kept up. Late replies are the machine's doing if nothing was delayed on purpose, and else only `lateByMachine` of them. */
 export function overloadOf(
+  run: OverloadedRun,
   exchanges: ExchangeCounts,
   datagrams: Datagrams,
   lateByMachine = 0,
-  loadRemedy = LOAD_REMEDY,
 ): Overload | null {
   const unexplained = ratio(Math.abs(datagrams.unexplained), datagrams.sent) ?? 0;
   const missed = ratio(exchanges.missedTicks, exchanges.missedTicks + exchanges.started) ?? 0;
@@ -42,20 +78,23 @@ export function overloadOf(
   ].filter((reason) => reason !== false);
   if (reasons.length === 0) return null;
   const ofSends = refused > MOST_UNEXPLAINED ? [sendRemedy(Object.keys(datagrams.sendErrors))] : [];
-  const ofLoad = reasons.length > ofSends.length ? [loadRemedy] : [];
-  return { reasons, remedy: [...ofSends, ...ofLoad].join(" ") };
+  const ofLoad = reasons.length > ofSends.length ? loadRemedy(run, missed) : null;
+  return {
+    reasons,
+    remedy: [...ofSends, ...(ofLoad === null ? [] : [ofLoad.remedy])].join(" "),
+    command: ofLoad?.command ?? null,
+  };
 }
 
-/** For a message protocol, or for programs, which `starved` the machine in that share of the rounds. */
-export function messageOverload(
-  ticks: ExchangeCounts,
-  datagrams: Datagrams,
-  starved: number | null,
-): Overload | null {
-  const overload = overloadOf(ticks, datagrams, 0, starved === null ? MESSAGE_REMEDY : PROGRAM_REMEDY);
-  if (starved === null || starved <= MOST_STARVED) return overload;
-  const reason = `the programs starved the machine of processor time in ${percent(starved, 0)} of the rounds`;
-  return { reasons: [reason, ...(overload?.reasons ?? [])], remedy: overload?.remedy ?? PROGRAM_REMEDY };
+/** For programs, which `starved` the machine in that share of the rounds. A longer period would not slow them. */
+export function programOverload(ofDatagrams: Overload | null, starved: number): Overload | null {
+  const reasons = [
+    ...(starved > MOST_STARVED
+      ? [`the programs starved the machine of processor time in ${percent(starved, 0)} of the rounds`]
+      : []),
+    ...(ofDatagrams?.reasons ?? []),
+  ];
+  return reasons.length === 0 ? null : { reasons, remedy: PROGRAM_REMEDY, command: null };
 }
 
 export function overloadSentence({ reasons, remedy }: Overload): string {

@@ -91,7 +91,7 @@ function assessModel(
 ): Omit<Assessment, "stepwise"> {
   const { experiment } = side;
   const checks = side.checks(analysis.courses, copies);
-  const overload = overloadOf(exchanges, datagrams, side.lateByMachine);
+  const overload = overloadOf(experiment, exchanges, datagrams, side.lateByMachine);
   const broken = [
     ...brokenByFaults(experiment, analysis.steered),
     ...brokenInRun(experiment, exchanges, itemsAlive),

@@ -118,6 +118,7 @@ test("strictness asks for a whole run whose item counts were checked", (t) => {
 test("an overloaded run is inconclusive, unless the model is told the measured loss", (t) => {
   const overloadWith = (unexplained, missedTicks) =>
     overloadOf(
+      { scenario: { mode: "live" }, traffic: { periodMs: 100 } },
       { started: 1000, missedTicks, late: 0 },
       { sent: 2000, unexplained, delayed: 0, dropped: { overflow: 0 } },
     );

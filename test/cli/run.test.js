@@ -28,6 +28,7 @@ test("a run prints a summary, and leaves a folder that can be run again but not 
     "result.json",
     "scenario.yaml",
     "series.csv",
+    "tracers.csv",
   ]);
   t.is(shell.read("first", "series.csv").trim().split("\n").length, 1 + 31);
 

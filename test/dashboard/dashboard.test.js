@@ -189,3 +189,31 @@ browserTest(
     t.deepEqual(errors, []);
   },
 );
+
+browserTest(
+  "at 1366 × 768 it shows a partition, a death and a whole node, and at the end the report's path",
+  async (t) => {
+    const out = join(terminal(t).cwd, "run");
+    const scenario = {
+      nodes: 16,
+      topology: "grid",
+      tracers: 1,
+      faults: { replyLoss: 1 },
+      timeline: [{ round: 0, partition: "0-3" }],
+    };
+    const cluster = await startCluster({ ...scenario, model: { runs: 32 } }, { dashboard: true, out });
+    t.teardown(() => cluster.stop());
+    const { page } = await openPage(t, cluster.dashboard);
+    await page.setViewportSize({ width: 1366, height: 768 });
+    await shows(page, "#map-legend", "Cut off: 4");
+    await shows(page, "#late-mark", "replies are late from 40ms");
+    for (let tracer = 0; tracer < 6; tracer++) await cluster.insert();
+    await shows(page, "#deaths", /Tracer \d died in round \d+: .*lost/);
+    await page.locator("#map").click({ position: { x: 40, y: 40 } });
+    await shows(page, "#node", "Last exchanges");
+    const { y, height } = await page.locator("#node-card").boundingBox();
+    t.true(y > 0 && y + height <= 768);
+    await page.getByRole("button", { name: "Stop the run" }).click();
+    await shows(page, "#connection code", join(out, "report.html"));
+  },
+);

@@ -21,7 +21,15 @@ const SCENARIO = {
   tracers: 2,
   trace: true,
 };
-const SAVED = ["overlay.csv", "report.html", "result.json", "scenario.yaml", "series.csv", "trace.jsonl"];
+const SAVED = [
+  "overlay.csv",
+  "report.html",
+  "result.json",
+  "scenario.yaml",
+  "series.csv",
+  "trace.jsonl",
+  "tracers.csv",
+];
 
 async function played(t, settings = {}) {
   const experiment = await openExperiment({ ...SCENARIO, ...settings }, ".");
@@ -30,12 +38,7 @@ async function played(t, settings = {}) {
   await findings.analysePooled();
   const folder = createRunFolder(experiment, [], join(terminal(t).cwd, "run"));
   const save = (into, changes = {}) =>
-    saveRun(
-      into,
-      experiment,
-      { ...findings.result({ partial: false, failure: null }), ...changes },
-      findings.trialTotals,
-    );
+    saveRun(into, { ...findings.result({ partial: false, failure: null }), ...changes }, findings);
   return { folder, save, scenario: experiment.scenario };
 }
 

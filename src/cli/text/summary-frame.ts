@@ -1,6 +1,6 @@
 import { describeChange } from "../../faults/describe.js";
 import { percent } from "../../format/numbers.js";
-import { section, table, wrapped } from "../../format/terminal.js";
+import { section, table, wrapped, wrappedWithCommand } from "../../format/terminal.js";
 import { counted } from "../../format/words.js";
 import { bandwidthSentence } from "../../report/bandwidth.js";
 import { checkFigures, type AnyCheck } from "../../report/check-figures.js";
@@ -64,7 +64,7 @@ function verdict(result: AnyResult): string[] {
     ...bullets("Lost beyond the injected faults, and counted in the measured loss", excused),
     ...checksSection(stepwise === null ? "Checks" : "Checks of the paper's model", checks, confidence),
     ...(stepwise === null ? [] : checksSection("Checks of the stepwise model", stepwise.checks, confidence)),
-    ...section(`Verdict: ${word}`, wrapped(explanation)),
+    ...section(`Verdict: ${word}`, wrappedWithCommand(explanation, overload?.command)),
     ...(stepwise === null
       ? []
       : section(`Second opinion, from the stepwise model: ${stepwise.verdict}`, [

@@ -14,10 +14,11 @@ import type { MessageExperiment } from "../../scenario/open.js";
 import { ratio, sum } from "../../statistics/totals.js";
 import { judgeBroadcast } from "../../validation/messages/broadcast-verdict.js";
 import { judgeByTheory } from "../../validation/messages/theory-verdict.js";
-import { messageOverload, type Overload } from "../../validation/overload.js";
+import { overloadOf, programOverload, type Overload } from "../../validation/overload.js";
 import type { Totals } from "../../validation/verdict.js";
 import { FORMAT_VERSION } from "../result.js";
 import { RunResults } from "../run-results.js";
+import { tracersNotices, type TracerCourses } from "../tracers-table.js";
 import { TrialCounts } from "../trial-counts.js";
 import { VERSION } from "../version.js";
 import { broadcastSummary } from "./broadcast.js";
@@ -100,10 +101,23 @@ export class MessageResults extends RunResults<MessageResult> {
     }
   }
 
+  tracerCourses(): TracerCourses[] {
+    return this.cohorts.map((cohort) => ({
+      ...cohort,
+      length: Math.max(0, this.points.length - cohort.round),
+      // The census of a round comes before its insertions.
+      at: (trial, index, age) => ({
+        coverage: this.trials[trial].censuses[cohort.round + age].learnt[cohort.first + index] ?? 1,
+      }),
+    }));
+  }
+
   overload({ exchanges, datagrams }: Totals): Overload | null {
-    const starved =
-      this.experiment.workload === "programs" ? (ratio(this.load.starved, this.load.rounds) ?? 0) : null;
-    return messageOverload(exchanges, datagrams, starved);
+    const { experiment, load } = this;
+    const overload = overloadOf(experiment, exchanges, datagrams);
+    return experiment.workload === "programs"
+      ? programOverload(overload, ratio(load.starved, load.rounds) ?? 0)
+      : overload;
   }
 
   result(outcome: Pick<MessageResult, "partial" | "failure">, totals: Totals = this.totals()): MessageResult {
@@ -126,6 +140,7 @@ export class MessageResults extends RunResults<MessageResult> {
       notices: [
         ...experiment.notices,
         ...this.notices,
+        ...tracersNotices(this.tracerCourses(), trials.length),
         ...(isCutShort
           ? [`The series hold the first ${this.keptRounds} rounds; totals cover them all.`]
           : []),

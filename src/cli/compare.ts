@@ -1,0 +1,39 @@
+import { dirname } from "node:path";
+import type { Command } from "commander";
+import { compareRuns, COMPARISON_TABLE, figureColumns, type RunComparison } from "../compare/compare.js";
+import { section, table } from "../format/terminal.js";
+import { REPORT_FILE } from "../report/page.js";
+import { freshFolderPath } from "../results/folder.js";
+import { withJson } from "./options.js";
+import { answer, shellPath } from "./output.js";
+
+const IN_TERMINAL = ["Nodes reached", "Died out", "Values lost", "A node sends"];
+
+function inWords({ runs, report }: RunComparison): string {
+  const columns = figureColumns(runs).filter(([title]) => IN_TERMINAL.includes(title));
+  const rows = runs.map((run) => [run.label, run.verdict, ...columns.map(([, cell]) => cell(run))]);
+  return [
+    ...section(
+      "At the end",
+      table([["run", "verdict", ...columns.map(([title]) => title.toLowerCase())], ...rows], 2),
+    ),
+    ...section(`Files in ${shellPath(dirname(report ?? "."))}`, [
+      `${REPORT_FILE}, ${COMPARISON_TABLE}, and each figure in figures/`,
+    ]),
+  ]
+    .join("\n")
+    .trimEnd();
+}
+
+export function addCompareCommand(program: Command): void {
+  withJson(program.command("compare").description("draw several finished runs in the same figures"))
+    .argument("<dir...>", "two run folders or more")
+    .option("--out <dir>", "a new or empty folder (default: a new one under runs/)")
+    .action((paths: string[], options: { readonly out?: string; readonly json?: boolean }) => {
+      answer(
+        options,
+        compareRuns(paths, () => options.out ?? freshFolderPath("compare")),
+        inWords,
+      );
+    });
+}
