@@ -4,7 +4,7 @@ import { NO_TRACER } from "../node/tracers.js";
 import type { Message } from "../protocols/message.js";
 import type { Experiment } from "../scenario/experiment.js";
 import type { ItemCensus } from "../statistics/item-counts.js";
-import { zeros } from "../statistics/totals.js";
+import { sum, zeros } from "../statistics/totals.js";
 import { ReachCounter } from "./reach-counter.js";
 
 /** The state of the running nodes between two rounds. The censuses of several workers add up. */
@@ -31,6 +31,8 @@ export const MAP_STATES = { never: "0", held: "1", holds: "2", crashed: "3" } as
 export class CensusTaker {
   private readonly hasHeld: Uint8Array[] = [];
   private readonly coverage: number[] = [];
+  /** By node: how many tracers it has held. */
+  private readonly covered: Uint16Array;
   private readonly reach: ReachCounter;
 
   constructor(
@@ -39,11 +41,14 @@ export class CensusTaker {
     private readonly down: Uint8Array,
   ) {
     this.reach = new ReachCounter(experiment.scenario, population, down);
+    this.covered = new Uint16Array(population.caches.length);
   }
 
   /** After an update: the tracers that `node` received and kept are now covered there. */
   cover(node: number, received: Message): void {
-    const { numbers } = this.population.tracers;
+    const { tracers, range } = this.population;
+    if (this.covered[node - range.first] === tracers.items.length) return;
+    const { numbers } = tracers;
     const { items, length } = received;
     for (let index = 0; index < length; index++) {
       if (numbers[items[index]] !== NO_TRACER) this.coverItem(node, items[index]);
@@ -56,29 +61,18 @@ export class CensusTaker {
     const hasHeld = (this.hasHeld[tracer] ??= new Uint8Array(population.caches.length));
     if (hasHeld[node - population.range.first] === 1 || !population.cacheOf(node).has(item)) return;
     hasHeld[node - population.range.first] = 1;
+    this.covered[node - population.range.first]++;
     this.coverage[tracer] = (this.coverage[tracer] ?? 0) + 1;
   }
 
   /** At the start of `round`. */
   take(round: number): WorkerCensus {
-    const { caches, range, tracers, store } = this.population;
+    const { range, tracers } = this.population;
     const { down } = this;
-    const { items } = store;
-    const copies = new Int32Array(this.experiment.cacheShape.itemIds);
-    const copiesByAge = this.experiment.protocol.stamps === "round" ? zeros(AGES) : [];
-    let up = 0;
-    for (let index = 0; index < caches.length; index++) {
-      if (down[range.first + index] === 1) continue;
-      up++;
-      const cache = caches[index];
-      for (let slot = cache.start, end = slot + cache.size; slot < end; slot++) copies[items[slot]]++;
-      for (let slot = 0; copiesByAge.length > 0 && slot < cache.size; slot++) {
-        const stamp = cache.stampAt(slot);
-        if (stamp >= 0) copiesByAge[Math.min(AGES - 1, Math.max(0, round - 1 - stamp))]++;
-      }
-    }
+    const copiesByAge = this.experiment.protocol.stamps === "round" ? this.copiesByAge(round) : [];
+    const up = range.end - range.first - sum(down.subarray(range.first, range.end));
     const linksToNodes = this.experiment.protocol.items === "nodes";
-    const { reached, reachByNode } = this.reach.count(round);
+    const { copies, reached, reachByNode } = this.reach.count(round);
     return {
       up,
       replication: tracers.items.map((item) => copies[item]),
@@ -105,5 +99,17 @@ export class CensusTaker {
     const { items } = this.experiment.scenario;
     const { tracers } = this.population;
     return items === undefined ? counts.filter((_, item) => !tracers.includes(item)) : counts.slice(0, items);
+  }
+
+  private copiesByAge(round: number): number[] {
+    const { caches, range } = this.population;
+    const copies = zeros(AGES);
+    caches.forEach((cache, index) => {
+      for (let slot = 0; slot < cache.size && this.down[range.first + index] === 0; slot++) {
+        const stamp = cache.stampAt(slot);
+        if (stamp >= 0) copies[Math.min(AGES - 1, Math.max(0, round - 1 - stamp))]++;
+      }
+    });
+    return copies;
   }
 }

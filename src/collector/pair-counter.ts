@@ -1,7 +1,9 @@
 import type { Exchange, Outcome } from "../node/exchange.js";
+import type { CacheShape } from "../protocols/cache-store.js";
 import type { Experiment } from "../scenario/experiment.js";
 import { rowTotal } from "../statistics/pair-counts.js";
 import { addInto, sum, zeros } from "../statistics/totals.js";
+import { cacheScan } from "./cache-scan.js";
 import type { Fate, Tally } from "./tally.js";
 
 export interface Update {
@@ -33,14 +35,13 @@ const unchanged = (cache: Int32Array | undefined): Update | undefined =>
 
 /** Turns a sample into one observation of (state before, state after) for every item. */
 export class PairCounter {
-  /** Four bits for each item: initiator and peer before, then both after. They spell the cell's index. */
-  private readonly cells: Uint8Array;
+  private readonly shape: CacheShape;
   private readonly itemsAreNodes: boolean;
   /** The ids from here on are those of news tracers. */
   private readonly items: number;
 
   constructor({ scenario, cacheShape }: Experiment) {
-    this.cells = new Uint8Array(cacheShape.itemIds);
+    this.shape = cacheShape;
     this.items = scenario.items ?? scenario.nodes;
     this.itemsAreNodes = scenario.items === undefined;
   }
@@ -50,21 +51,9 @@ export class PairCounter {
     const initiator = sample.initiatorUpdate ?? unchanged(sample.initiatorCache);
     const peer = sample.peerUpdate ?? (sample.initiatorUpdate ? undefined : unchanged(sample.peerCache));
     if (initiator === undefined || peer === undefined) return false;
-    const { cells } = this;
     const caches = [peer.after, initiator.after, peer.before, initiator.before];
-    caches.forEach((cache, bit) => {
-      for (let slot = 0; slot < cache.length; slot++) cells[cache[slot]] |= 1 << bit;
-    });
-    if (this.itemsAreNodes) cells[sample.initiator] = cells[sample.peer] = 0;
-
-    const [pairs, tracerPairs] = [zeros(16), zeros(16)];
-    for (const cache of caches) {
-      for (let slot = 0; slot < cache.length; slot++) {
-        const item = cache[slot];
-        if (cells[item] !== 0) (item < this.items ? pairs : tracerPairs)[cells[item]]++;
-        cells[item] = 0;
-      }
-    }
+    const excluded = this.itemsAreNodes ? [sample.initiator, sample.peer] : [];
+    const [pairs, tracerPairs] = cacheScan(this.shape).countCells(caches, excluded, this.items);
     pairs[0] = this.items - (this.itemsAreNodes ? 2 : 0) - sum(pairs);
     const samples = (tally.samples[fateOf(sample)] ??= { exchanges: 0, pairs: zeros(16) });
     addInto(samples.pairs, pairs);

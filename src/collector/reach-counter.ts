@@ -2,11 +2,11 @@ import type { Population } from "../node/population.js";
 import type { Scenario } from "../scenario/schema.js";
 import { REACH_MEMORY, type ItemCensus } from "../statistics/item-counts.js";
 import { SplitTotals } from "../statistics/unevenness.js";
+import { cacheScan, type CacheScan } from "./cache-scan.js";
 
 /** Pairs of a node and an item that a run remembers, at two bytes each. */
 const MOST_PAIRS = 2 ** 24;
 const FEWEST_FOLLOWED = 16;
-const ROUND_MASK = 0xffff;
 
 /** Counts the items that are new at each of a worker's nodes, from one census to the next. */
 export class ReachCounter {
@@ -27,29 +27,30 @@ export class ReachCounter {
     this.byNode = new SplitTotals(population.caches.length);
   }
 
-  /** At the start of `round`, for the round before it. */
-  count(round: number): Omit<ItemCensus, "copies"> {
+  /** At the start of `round`, for the round before it. The same pass counts the copies of every item. */
+  count(round: number): ItemCensus {
+    const { shape } = this.population.store;
+    const scan = cacheScan(shape);
+    for (const counts of [scan.copies, scan.reached]) counts.fill(0, 0, shape.itemIds);
+    this.scanRunning(scan, round);
+    const [copies, reached] = [scan.copies.slice(0, shape.itemIds), scan.reached.slice(0, this.followed)];
+    return { copies, reached, reachByNode: this.byNode.sums() };
+  }
+
+  private scanRunning(scan: CacheScan, round: number): void {
     const { followed, lastHeld, down } = this;
-    const { caches, range, store } = this.population;
-    const { items } = store;
-    const reached = new Int32Array(followed);
+    const { caches, range } = this.population;
     const totals = round > 0 ? this.byNode.partFor(round - 1) : null;
-    const now = round + REACH_MEMORY + 1;
     for (let index = 0; index < caches.length; index++) {
       if (down[range.first + index] === 1) continue;
-      const row = index * followed;
-      let arrivals = 0;
-      for (let slot = caches[index].start, end = slot + caches[index].size; slot < end; slot++) {
-        const item = items[slot];
-        if (item >= followed) continue;
-        // By the sign bit, since a branch here would be a coin toss for the processor.
-        const isNew = (REACH_MEMORY - ((now - lastHeld[row + item]) & ROUND_MASK)) >>> 31;
-        lastHeld[row + item] = now;
-        reached[item] += isNew;
-        arrivals += isNew;
-      }
+      const arrivals = scan.add(
+        caches[index],
+        lastHeld,
+        index * followed,
+        followed,
+        round + REACH_MEMORY + 1,
+      );
       if (totals !== null) totals[index] += arrivals;
     }
-    return { reached, reachByNode: this.byNode.sums() };
   }
 }

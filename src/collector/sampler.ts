@@ -94,16 +94,16 @@ export class Sampler implements ExchangeObserver {
   /** Cut from a slab, since a buffer for each costs more than the exchange that it observes. */
   private snapshotOf(node: number): Int32Array {
     const cache = this.population.cacheOf(node);
-    if (this.slabUsed + cache.size > this.slab.length) {
-      [this.slab, this.slabUsed] = [new Int32Array(Math.max(SLAB_SLOTS, cache.size)), 0];
+    if (this.slabUsed + cache.capacity > this.slab.length) {
+      [this.slab, this.slabUsed] = [new Int32Array(Math.max(SLAB_SLOTS, cache.capacity)), 0];
     }
     const snapshot = new Int32Array(
       this.slab.buffer,
       this.slabUsed * Int32Array.BYTES_PER_ELEMENT,
       cache.size,
     );
+    this.slab.set(cache.slots, this.slabUsed);
     this.slabUsed += cache.size;
-    for (let slot = 0; slot < cache.size; slot++) snapshot[slot] = cache.itemAt(slot);
     return snapshot;
   }
 

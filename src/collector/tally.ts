@@ -54,8 +54,21 @@ export function noSamples(): Pick<Tally, "samples" | "halfPairs" | "tracers"> {
 }
 
 export function newTally(): Tally {
-  const exchanges = { started: 0, served: 0, refused: 0, completed: 0, overlapped: 0, late: 0 };
-  return { ...exchanges, turns: newTurnCounts(), ...noSamples() };
+  // One literal gives all tallies one shape. With a spread, V8 would compile the collector again for each of the first.
+  const { samples, halfPairs, tracers } = noSamples();
+  const turns = newTurnCounts();
+  return {
+    started: 0,
+    served: 0,
+    refused: 0,
+    completed: 0,
+    overlapped: 0,
+    late: 0,
+    turns,
+    samples,
+    halfPairs,
+    tracers,
+  };
 }
 
 /** A count can dip below zero only while a straggler that was booked to a later round is still to come. */

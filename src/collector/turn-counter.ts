@@ -2,6 +2,7 @@ import type { Exchange } from "../node/exchange.js";
 import type { NodeRange } from "../node/population.js";
 import type { Experiment } from "../scenario/experiment.js";
 import type { TurnCounts } from "../statistics/turn-counts.js";
+import { NO_NODE } from "../topology/topology.js";
 
 /** How many of its latest partners a node's next one is held against. */
 export const PARTNER_MEMORY = 16;
@@ -17,7 +18,7 @@ export class TurnCounter {
     private readonly range: NodeRange,
   ) {
     this.taken = new Int32Array(range.end - range.first);
-    this.partners = new Int32Array(this.usesTopology ? this.taken.length * PARTNER_MEMORY : 0);
+    this.partners = new Int32Array(this.usesTopology ? this.taken.length * PARTNER_MEMORY : 0).fill(NO_NODE);
   }
 
   took({ initiator, peer }: Exchange, counts: TurnCounts): void {
@@ -26,10 +27,17 @@ export class TurnCounter {
     const { topology } = this.experiment;
     if (!topology.hasLink(initiator, peer)) return void counts.strangers++;
     const index = initiator - this.range.first;
-    const [start, earlier] = [index * PARTNER_MEMORY, this.taken[index]++];
+    const start = index * PARTNER_MEMORY;
+    const earlier = this.taken[index]++;
     const remembered = Math.min(earlier, PARTNER_MEMORY);
-    for (let slot = start; slot < start + remembered; slot++)
-      counts.repeats += Number(this.partners[slot] === peer);
+    const { partners } = this;
+    // Four at a time, since the loop itself costs more than its work. An unused slot holds no node.
+    for (let slot = start; slot < start + PARTNER_MEMORY; slot += 4)
+      counts.repeats +=
+        +(partners[slot] === peer) +
+        +(partners[slot + 1] === peer) +
+        +(partners[slot + 2] === peer) +
+        +(partners[slot + 3] === peer);
     counts.expectedRepeats += remembered / topology.degree(initiator);
     this.partners[start + (earlier % PARTNER_MEMORY)] = peer;
   }

@@ -91,8 +91,9 @@ export class Transport {
 
   transmit({ from, to, bytes, isBooked }: Outgoing): void {
     const { ports, hosts } = this.directory;
-    this.sockets?.send(from, bytes, ports[to], hosts[to]).then(this.onSent, (error: unknown) => {
-      this.onSent();
+    this.sockets?.send(from, bytes, ports[to], hosts[to], (error) => {
+      this.unsent--;
+      if (error === null) return;
       if (isBooked) this.gate.refuse(codeOf(error) ?? "unknown");
       this.hooks.onSendError(error);
     });
@@ -111,8 +112,6 @@ export class Transport {
     this.sockets = null;
     await sockets?.close();
   }
-
-  private readonly onSent = (): void => void this.unsent--;
 
   private dispatch(datagram: Outgoing): void {
     this.unsent++;

@@ -66,8 +66,9 @@ export class Sockets {
     return { hosts: this.hosts, ports: this.ports };
   }
 
-  send(node: number, bytes: Buffer, port: number, host: string): Promise<number> {
-    return this.sockets[node - this.first].send(bytes, port, host);
+  /** Past the wrapper, whose promise for each datagram would add a tenth to its cost. */
+  send(node: number, bytes: Buffer, port: number, host: string, onDone: (error: Error | null) => void): void {
+    this.sockets[node - this.first].socket.send(bytes, port, host, onDone);
   }
 
   async close(): Promise<void> {

@@ -2,6 +2,7 @@ import { createActor, createEmptyActor, type Actor } from "xstate";
 import * as z from "zod";
 import type { Header } from "../network/wire.js";
 import type { Message } from "../protocols/message.js";
+import { compileChart } from "./compiled-chart.js";
 import { exchangeOf } from "./exchange.js";
 import { nodeMachine, type NodeEvent } from "./machine.js";
 import type { Population } from "./population.js";
@@ -13,9 +14,11 @@ export const threadStatesSchema = z.object({
   passive: z.enum(["listening", "crashed"]),
 });
 
+const nodeLogic = compileChart<{ threads: Threads }, NodeEvent>(nodeMachine);
+
 /** The xstate actors of one worker. An actor that throws stops in silence, so each has its errors reported. */
 export class Actors {
-  private readonly actors: Actor<typeof nodeMachine>[];
+  private readonly actors: Actor<typeof nodeLogic>[];
   private readonly first: number;
   private readonly requests: Repeats;
   private readonly answers: Repeats;
@@ -33,8 +36,8 @@ export class Actors {
     const parent = createEmptyActor();
     this.actors = caches.map((_, index) => {
       const node = range.first + index;
-      const input = new Threads(node, store.newMessage(), context, (type) => this.send(node, { type }));
-      const actor = createActor(nodeMachine, { input, parent });
+      const threads = new Threads(node, store.newMessage(), context, (type) => this.send(node, { type }));
+      const actor = createActor(nodeLogic, { input: { threads }, parent });
       actor.subscribe({ error: onError });
       return actor.start();
     });
@@ -56,7 +59,7 @@ export class Actors {
   }
 
   statesOf(node: number): z.output<typeof threadStatesSchema> {
-    return { ...this.actors[node - this.first].getSnapshot().value };
+    return threadStatesSchema.parse(this.actors[node - this.first].getSnapshot().value);
   }
 
   /** Ends the exchanges that still wait, as abandoned. A crashed actor holds no timer, and ignores all else. */

@@ -10,10 +10,14 @@ export type NodeEvent =
 
 /** The paper's skeleton: an active thread that asks and waits, beside a passive thread that answers. */
 export const nodeMachine = setup({
-  types: { context: {} as { threads: Threads }, input: {} as Threads, events: {} as NodeEvent },
+  types: { context: {} as { threads: Threads }, input: {} as { threads: Threads }, events: {} as NodeEvent },
+  guards: {
+    isAwaited: ({ context, event }) => "sender" in event && context.threads.awaits(event),
+    mustRefuse: ({ context }) => context.threads.mustRefuse(),
+  },
 }).createMachine({
   id: "node",
-  context: ({ input }) => ({ threads: input }),
+  context: ({ input }) => input,
   type: "parallel",
   states: {
     active: {
@@ -33,14 +37,14 @@ export const nodeMachine = setup({
           on: {
             reply: [
               {
-                guard: ({ context, event }) => context.threads.awaits(event),
+                guard: "isAwaited",
                 target: "idle",
                 actions: ({ context, event }) => context.threads.applyReply(event),
               },
               { actions: ({ context, event }) => context.threads.discardLate(event) },
             ],
             busy: {
-              guard: ({ context, event }) => context.threads.awaits(event),
+              guard: "isAwaited",
               target: "idle",
               actions: ({ context }) => context.threads.giveUp("refused"),
             },
@@ -60,7 +64,7 @@ export const nodeMachine = setup({
           on: {
             request: [
               {
-                guard: ({ context }) => context.threads.mustRefuse(),
+                guard: "mustRefuse",
                 actions: ({ context, event }) => context.threads.refuse(event),
               },
               { actions: ({ context, event }) => context.threads.answer(event) },

@@ -9,7 +9,7 @@ export interface CacheShape {
   readonly stamped: boolean;
 }
 
-const LAST_SAFE_MARK = 2 ** 30;
+export const LAST_SAFE_MARK = 2 ** 30;
 
 /** The memory that the caches of one worker share: their slots end to end, and room for the merge under way. */
 export class CacheStore {

@@ -8,6 +8,8 @@ export class Cache {
   readonly capacity: number;
   /** Where this cache's slots begin in the store. */
   readonly start: number;
+  /** Those slots, the empty ones included. */
+  readonly slots: Int32Array;
 
   constructor(
     readonly store: CacheStore,
@@ -15,6 +17,7 @@ export class Cache {
   ) {
     this.capacity = store.shape.cacheSize;
     this.start = position * this.capacity;
+    this.slots = store.items.subarray(this.start, this.start + this.capacity);
   }
 
   itemAt(index: number): number {
@@ -71,7 +74,7 @@ export class Cache {
   private selectAmong(candidates: number, wanted: number, random: RandomStream, message: Message): void {
     const count = Math.min(wanted, candidates);
     if (this.store.stamps === null) {
-      random.sampleInto(this.store.items, this.start, candidates, count, message.items, message.length);
+      message.items.set(random.takeSample(this.slots, candidates, count), message.length);
       message.length += count;
       return;
     }

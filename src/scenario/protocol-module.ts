@@ -7,9 +7,10 @@ import { BUILT_IN_MODELS } from "../model/built-in.js";
 import type { PairModel } from "../model/pair-model.js";
 import { adaptUserModel, type UserTransitions } from "../model/user-model.js";
 import { BUILT_IN_PROTOCOLS } from "../protocols/built-in.js";
+import type { GossipOperations } from "../protocols/gossip-operations.js";
 import { HANDLERS, type AnyMessageProtocol } from "../protocols/messages/message-protocol.js";
 import type { Protocol } from "../protocols/protocol.js";
-import { adaptUserProtocol, type GossipOperations } from "../protocols/user-protocol.js";
+import { adaptUserProtocol } from "../protocols/user-protocol.js";
 import { isMapping } from "../input/fields.js";
 
 /** What a user's protocol module exports, by default or by name. */

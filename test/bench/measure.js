@@ -1,17 +1,23 @@
 // One measurement, in a process of its own, so that no other warms its compiler or fills its heap.
+import { Session } from "node:inspector/promises";
+import { fileURLToPath } from "node:url";
 import { run, startCluster } from "gossiplab";
-import { Forecast } from "#src/prediction/forecast.js";
+import { playTrial } from "#src/engines/workloads.js";
+import { outlookOf } from "#src/prediction/outlook.js";
 import { openExperiment } from "#src/scenario/experiment.js";
 import { bareDgram } from "./bare-dgram.js";
+import { plainLoop } from "./plain-loop.js";
 
 const MODEL_RUNS = 256;
+const MODULE = fileURLToPath(new URL("shuffle-module.js", import.meta.url));
+/** The files with gossiplab's checks and copies around a module. `sample` is the module's own call. */
+const WRAPPER = /(user-protocol|item-lists|node-views)\.js$/;
 
 /** In exchanges of one run of the model. The layers behind the self-consistent P_inx are in the time. */
-async function model({ nodes, rounds }) {
-  const forecast = new Forecast(await openExperiment({ nodes, rounds }, "."), { countsItems: false });
-  forecast.follow({ round: 0, first: 0, size: 1, nodes: null }, MODEL_RUNS, rounds);
+async function model(kind, { nodes, rounds }) {
+  const experiment = await openExperiment({ nodes, rounds, model: { kind, runs: MODEL_RUNS } }, ".");
   const startMs = performance.now();
-  for (let round = 0; round < rounds; round++) forecast.advance({ request: 0, reply: 0 });
+  outlookOf(experiment, rounds);
   return { perSecond: (MODEL_RUNS * nodes * rounds * 1000) / (performance.now() - startMs) };
 }
 
@@ -25,12 +31,44 @@ async function live({ rounds, ...size }) {
   return { perSecond: (exchanges.started * 1e6) / (user + system) };
 }
 
-async function measure({ what, ...size }) {
-  if (what === "bare dgram") return { perSecond: await bareDgram(size.nodes, size.nodes * size.rounds) };
-  if (what === "model") return model(size);
-  if (what === "live") return live(size);
-  return { perSecond: (await run({ mode: what, ...size, model: { runs: 32 } })).exchangesPerSecond };
+/** By a profile of one trial, in a process that inlines nothing, so that each function keeps its own time. */
+async function wrapperShare({ protocol = MODULE, ...size }) {
+  const experiment = await openExperiment({ mode: "simulated", protocol, ...size }, ".");
+  const session = new Session();
+  session.connect();
+  await session.post("Profiler.enable");
+  await session.post("Profiler.start");
+  await playTrial(experiment, 0, { shouldStop: () => false, onProgress: () => undefined });
+  const { nodes } = (await session.post("Profiler.stop")).profile;
+  const hits = (some) => some.reduce((total, { hitCount }) => total + hitCount, 0);
+  const own = nodes.filter(
+    ({ callFrame }) => WRAPPER.test(callFrame.url) && callFrame.functionName !== "sample",
+  );
+  return { share: hits(own) / hits(nodes) };
 }
 
-const figures = await measure(JSON.parse(process.argv[2]));
+const ofCaches = async (settings) => ({
+  perSecond: (await run({ ...settings, model: { runs: 32 } })).exchangesPerSecond,
+});
+/** An exchange of averaging is two datagrams, as one of Shuffle is. */
+const ofMessages = async (settings) => ({
+  perSecond: (await run({ protocol: "averaging", ...settings })).datagramsPerSecond / 2,
+});
+
+const MEASURES = {
+  "bare dgram": async ({ nodes, rounds }) => ({ perSecond: await bareDgram(nodes, nodes * rounds) }),
+  stepped: (size) => ofCaches({ mode: "stepped", ...size }),
+  "stepped averaging": (size) => ofMessages({ mode: "stepped", ...size }),
+  live,
+  "plain loop": ({ rounds }) => ({ perSecond: plainLoop(rounds) }),
+  simulated: (size) => ofCaches({ mode: "simulated", ...size }),
+  "simulated module": (size) => ofCaches({ mode: "simulated", protocol: MODULE, ...size }),
+  "simulated averaging": (size) => ofMessages({ mode: "simulated", ...size }),
+  "paper's model": (size) => model("paper", size),
+  "stepwise model": (size) => model("stepwise", size),
+  "wrapper share": wrapperShare,
+};
+
+const { what, ...size } = JSON.parse(process.argv[2]);
+const figures = await MEASURES[what](size);
 console.log(JSON.stringify({ ...figures, peakBytes: 1024 * process.resourceUsage().maxRSS }));

@@ -2,12 +2,13 @@
 import { execFileSync, spawnSync } from "node:child_process";
 import { availableParallelism, cpus } from "node:os";
 import { fileURLToPath } from "node:url";
-import { decimal } from "#src/format/numbers.js";
+import { decimal, percent } from "#src/format/numbers.js";
 import { table } from "#src/format/terminal.js";
 import { socketCapacity } from "#src/network/capacity.js";
 
 const REPEATS = 5;
 const MEASURE = fileURLToPath(new URL("measure.js", import.meta.url));
+const EXAMPLE = fileURLToPath(new URL("../../configs/protocols/oldest-out.js", import.meta.url));
 const PIN = ["taskset", "--cpu-list", String(availableParallelism() - 1)];
 const canPin = spawnSync(PIN[0], [...PIN.slice(1), "true"]).status === 0;
 
@@ -15,10 +16,17 @@ const canPin = spawnSync(PIN[0], [...PIN.slice(1), "true"]).status === 0;
 const EXCHANGES = {
   "bare dgram": 150_000,
   stepped: 120_000,
-  simulated: 1_000_000,
-  model: 250_000,
+  "stepped averaging": 120_000,
   live: 20_000,
+  "plain loop": 4_000_000,
+  simulated: 2_000_000,
+  "simulated module": 100_000,
+  "simulated averaging": 1_000_000,
+  "paper's model": 500_000,
+  "stepwise model": 100_000,
 };
+/** Each case is held against the last of these before it: work that crosses the kernel, and work that does not. */
+const BASELINES = ["bare dgram", "plain loop"];
 /** A live cluster is paced to this many exchanges a second, which one core serves with room to spare. */
 const LIVE_RATE = 4000;
 
@@ -27,8 +35,14 @@ function caseOf(what, nodes, times = 1) {
   return { what, nodes, rounds, ...(what === "live" && { period: `${(1000 * nodes) / LIVE_RATE}ms` }) };
 }
 
-function measure(job) {
-  const [command, ...args] = [...(canPin ? PIN : []), process.execPath, MEASURE, JSON.stringify(job)];
+function measure(job, flags = []) {
+  const [command, ...args] = [
+    ...(canPin ? PIN : []),
+    process.execPath,
+    ...flags,
+    MEASURE,
+    JSON.stringify(job),
+  ];
   return JSON.parse(execFileSync(command, args, { encoding: "utf8" }));
 }
 
@@ -37,7 +51,7 @@ const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 function medians(jobs) {
   const turns = Array.from({ length: REPEATS }, (_, turn) => {
     process.stderr.write(`  turn ${turn + 1} of ${REPEATS}\n`);
-    return jobs.map(measure);
+    return jobs.map((job) => measure(job));
   });
   return jobs.map((job, index) => {
     const of = (name) => turns.map((figures) => figures[index][name]);
@@ -52,17 +66,23 @@ function medians(jobs) {
 
 function speed() {
   const results = medians(Object.keys(EXCHANGES).map((what) => caseOf(what, 2500)));
-  const [bare] = results;
-  const rows = results.map(({ what, perSecond, rates }) => [
-    what,
-    decimal(perSecond, 0),
-    `${decimal(Math.min(...rates), 0)} to ${decimal(Math.max(...rates), 0)}`,
-    decimal(perSecond / bare.perSecond, 2),
-  ]);
-  const rateOf = (name) => results.find(({ what }) => what === name).perSecond;
+  const rows = results.map(({ what, perSecond, rates }, index) => {
+    const baseline = results.slice(0, index + 1).findLast((each) => BASELINES.includes(each.what));
+    return [
+      what,
+      decimal(perSecond, 0),
+      `${decimal(Math.min(...rates), 0)} to ${decimal(Math.max(...rates), 0)}`,
+      decimal(perSecond / baseline.perSecond, 2),
+    ];
+  });
+  const shareIn = (protocol) =>
+    percent(
+      measure({ what: "wrapper share", protocol, nodes: 2500, rounds: 80 }, ["--no-turbo-inlining"]).share,
+      0,
+    );
   return [
-    ...table([["2,500 nodes", "exchanges/s", "range", "× bare dgram"], ...rows]),
-    `One run of the model takes 1/${decimal(rateOf("model") / rateOf("simulated"), 0)} of simulated's time per exchange.`,
+    ...table([["2,500 nodes", "exchanges/s", "range", "× its baseline"], ...rows]),
+    `gossiplab's checks and copies take ${shareIn()} of the time with Shuffle as a module, and ${shareIn(EXAMPLE)} with the bundled example.`,
   ];
 }
 

@@ -46,12 +46,18 @@ test("first draws are uniform over neighbouring seeds, nodes and rounds", (t) =>
 test("every order and every sample is equally likely", (t) => {
   const stream = new RandomStream(KEY);
   t.true(isUniform(24, () => stream.permutation(4).join()));
-  const sample = () => {
-    const target = new Int32Array(3);
-    stream.sampleInto(Int32Array.of(9, 1, 2, 3, 4, 9), 1, 4, 2, target, 1);
-    return target.join();
-  };
-  t.true(isUniform(12, sample));
+  t.true(isUniform(12, () => stream.takeSample(Int32Array.of(1, 2, 3, 4, 9), 4, 2).join()));
+});
+
+test("the tuned sample has the draws of the plain one, at any length", (t) => {
+  const [tuned, plain] = [new RandomStream(KEY), new RandomStream(KEY)];
+  for (const length of [1, 2, 7, 100, 1023, 1024, 1025, 3000]) {
+    const [values, expected] = [0, 1].map(() => new Int32Array(length).map((_, index) => index));
+    const count = Math.ceil(length / 2);
+    plain.sampleToFront(expected, length, count);
+    t.deepEqual([tuned.takeSample(values, length, count), values], [expected.slice(0, count), expected]);
+  }
+  t.is(tuned.bits(), plain.bits());
 });
 
 test("a chance comes up at its rate, and 0 and 1 are exact", (t) => {

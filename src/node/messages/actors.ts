@@ -1,5 +1,6 @@
 import { createActor, createEmptyActor, setup, type Actor } from "xstate";
 import type { Envelope } from "../../network/envelope.js";
+import { compileChart } from "../compiled-chart.js";
 import type { NodeRange } from "../population.js";
 
 /** What nodes do. The chart decides whether they do it. */
@@ -45,9 +46,11 @@ const messageMachine = setup({
   },
 });
 
+const messageLogic = compileChart<BehavingNode, MessageNodeEvent>(messageMachine);
+
 /** The xstate actors of one worker. An actor that throws stops in silence, so each has its errors reported. */
 export class MessageActors {
-  private readonly actors: Actor<typeof messageMachine>[];
+  private readonly actors: Actor<typeof messageLogic>[];
   private readonly first: number;
   private isStopped = false;
 
@@ -59,7 +62,7 @@ export class MessageActors {
       onError(cause);
     };
     this.actors = Array.from({ length: end - first }, (_, index) => {
-      const actor = createActor(messageMachine, { input: { node: first + index, behaviour }, parent });
+      const actor = createActor(messageLogic, { input: { node: first + index, behaviour }, parent });
       actor.subscribe({ error });
       return actor.start();
     });

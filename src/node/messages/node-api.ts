@@ -1,6 +1,6 @@
 import { quoted } from "../../input/suggest.js";
 import type { MessageNode } from "../../protocols/messages/message-protocol.js";
-import type { Random } from "../../protocols/user-protocol.js";
+import type { Random } from "../../protocols/gossip-operations.js";
 import type { RandomStream } from "../../random/stream.js";
 import { NO_NODE, type Topology } from "../../topology/topology.js";
 

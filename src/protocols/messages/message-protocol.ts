@@ -1,4 +1,4 @@
-import type { Random } from "../user-protocol.js";
+import type { Random } from "../gossip-operations.js";
 
 /** The node that a handler runs on. It can be used during that call only. */
 export interface MessageNode<Message = unknown, Params = Record<string, unknown>> {

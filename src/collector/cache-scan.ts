@@ -1,0 +1,89 @@
+import type { Cache } from "../protocols/cache.js";
+import type { CacheShape } from "../protocols/cache-store.js";
+import { REACH_MEMORY } from "../statistics/item-counts.js";
+
+const ROUND_MASK = 0xffff;
+const USUAL = { itemIds: 2 ** 16, cacheSize: 1024 };
+
+/** The collector's passes over caches. A thread has one, so each census must clear its counts and read them at once. */
+export interface CacheScan {
+  readonly room: Pick<CacheShape, "itemIds" | "cacheSize">;
+  /** By item. */
+  readonly copies: Int32Array;
+  readonly reached: Int32Array;
+  /** Counts a cache's items, and gives how many of the `followed` ones are new to it. `lastHeld` has its memory from `row` on. */
+  add(cache: Cache, lastHeld: Uint16Array, row: number, followed: number, now: number): number;
+  /**
+   * How many items are in each combination of four caches, whose places in the list are the bits of its index. The
+   * first counts are of the items below `firstTracer`, and the second of the rest. Index 0 is left at 0.
+   */
+  countCells(
+    caches: readonly Int32Array[],
+    excluded: readonly number[],
+    firstTracer: number,
+  ): [number[], number[]];
+}
+
+/** Node 20 runs these loops twice as fast while their arrays are those of the only such closure. */
+function newScan(room: CacheScan["room"]): CacheScan {
+  const [copies, reached, cells] = [0, 1, 2].map(() => new Int32Array(room.itemIds));
+  const items = new Int32Array(4 * room.cacheSize);
+  const counts = new Int32Array(32);
+  return {
+    room,
+    copies,
+    reached,
+    add({ slots, size }, lastHeld, row, followed, now) {
+      items.set(slots);
+      // As whole numbers in locals, these are not checked again in each turn of the loop.
+      const memory = REACH_MEMORY | 0;
+      const end = size | 0;
+      const stamp = now | 0;
+      const first = row | 0;
+      const bound = followed | 0;
+      let arrivals = 0;
+      for (let slot = 0; slot < end; slot++) {
+        const item = items[slot];
+        copies[item]++;
+        if (item >= bound) continue;
+        const place = (first + item) | 0;
+        // By the sign bit, since a branch here would be a coin toss for the processor.
+        const isNew = (memory - ((stamp - lastHeld[place]) & ROUND_MASK)) >>> 31;
+        lastHeld[place] = stamp;
+        reached[item] += isNew;
+        arrivals = (arrivals + isNew) | 0;
+      }
+      return arrivals;
+    },
+    countCells(caches, excluded, firstTracer) {
+      let end = 0;
+      for (let bit = 0; bit < caches.length; bit++) {
+        items.set(caches[bit], end);
+        const start = end;
+        end += caches[bit].length;
+        for (let slot = start; slot < end; slot++) cells[items[slot]] |= 1 << bit;
+      }
+      for (const item of excluded) cells[item] = 0;
+      counts.fill(0);
+      for (let slot = 0; slot < end; slot++) {
+        const item = items[slot];
+        counts[item < firstTracer ? cells[item] : cells[item] | 16]++;
+        cells[item] = 0;
+      }
+      const rows: [number[], number[]] = [[0], [0]];
+      for (let cell = 1; cell < 32; cell++) if (cell !== 16) rows[cell >> 4].push(counts[cell]);
+      return rows;
+    },
+  };
+}
+
+let scan: CacheScan | undefined;
+
+export function cacheScan({ itemIds, cacheSize }: CacheShape): CacheScan {
+  if (scan === undefined || itemIds > scan.room.itemIds || cacheSize > scan.room.cacheSize)
+    scan = newScan({
+      itemIds: Math.max(USUAL.itemIds, itemIds),
+      cacheSize: Math.max(USUAL.cacheSize, cacheSize),
+    });
+  return scan;
+}
