@@ -2,7 +2,7 @@ import type { Cache } from "../protocols/cache.js";
 import type { CacheShape } from "../protocols/cache-store.js";
 import { REACH_MEMORY } from "../statistics/item-counts.js";
 
-const ROUND_MASK = 0xffff;
+const ROUND_MASK = 0xff;
 const USUAL = { itemIds: 2 ** 16, cacheSize: 1024 };
 
 /** The collector's passes over caches. A thread has one, so each census must clear its counts and read them at once. */
@@ -12,7 +12,7 @@ export interface CacheScan {
   readonly copies: Int32Array;
   readonly reached: Int32Array;
   /** Counts a cache's items, and gives how many of the `followed` ones are new to it. `lastHeld` has its memory from `row` on. */
-  add(cache: Cache, lastHeld: Uint16Array, row: number, followed: number, now: number): number;
+  add(cache: Cache, lastHeld: Uint8Array, row: number, followed: number, now: number): number;
   /**
    * How many items are in each combination of four caches, whose places in the list are the bits of its index. The
    * first counts are of the items below `firstTracer`, and the second of the rest. Index 0 is left at 0.

@@ -4,16 +4,18 @@ import { REACH_MEMORY, type ItemCensus } from "../statistics/item-counts.js";
 import { SplitTotals } from "../statistics/unevenness.js";
 import { cacheScan, type CacheScan } from "./cache-scan.js";
 
-/** Pairs of a node and an item that a run remembers, at two bytes each. */
+/** Pairs of a node and an item that a run remembers, at a byte each. */
 const MOST_PAIRS = 2 ** 24;
 const FEWEST_FOLLOWED = 16;
+/** A byte counts rounds up to 255, so this often all that is old is set to just too old. */
+const REFRESH_ROUNDS = 240;
 
 /** Counts the items that are new at each of a worker's nodes, from one census to the next. */
 export class ReachCounter {
   /** The items with a lower id are followed. It depends on the run alone, so all workers follow the same. */
   private readonly followed: number;
   /** By node and item: the latest census that found it there, counted so that 0 is too long ago. */
-  private readonly lastHeld: Uint16Array;
+  private readonly lastHeld: Uint8Array;
   private readonly byNode: SplitTotals;
 
   constructor(
@@ -23,7 +25,7 @@ export class ReachCounter {
   ) {
     const affordable = Math.max(FEWEST_FOLLOWED, Math.floor(MOST_PAIRS / nodes));
     this.followed = Math.min(items ?? nodes, affordable);
-    this.lastHeld = new Uint16Array(population.caches.length * this.followed);
+    this.lastHeld = new Uint8Array(population.caches.length * this.followed);
     this.byNode = new SplitTotals(population.caches.length);
   }
 
@@ -32,9 +34,16 @@ export class ReachCounter {
     const { shape } = this.population.store;
     const scan = cacheScan(shape);
     for (const counts of [scan.copies, scan.reached]) counts.fill(0, 0, shape.itemIds);
+    if (round > 0 && round % REFRESH_ROUNDS === 0) this.refresh(round + REACH_MEMORY + 1);
     this.scanRunning(scan, round);
     const [copies, reached] = [scan.copies.slice(0, shape.itemIds), scan.reached.slice(0, this.followed)];
     return { copies, reached, reachByNode: this.byNode.sums() };
+  }
+
+  private refresh(now: number): void {
+    const { lastHeld } = this;
+    for (let place = 0; place < lastHeld.length; place++)
+      if (((now - lastHeld[place]) & 0xff) > REACH_MEMORY) lastHeld[place] = now - REACH_MEMORY - 1;
   }
 
   private scanRunning(scan: CacheScan, round: number): void {

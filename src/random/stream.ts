@@ -2,10 +2,15 @@ import { frontsOf } from "../statistics/fronts.js";
 import { mix, type StreamKey } from "./key.js";
 
 const TWO_TO_MINUS_32 = 2 ** -32;
+const SMALL_BOUND = 2 ** 15;
 const GOLDEN = 0x9e3779b9 | 0;
 /** Node 20 runs a loop over a module's constant array three times as fast as over any other, which pays for the copies. */
 const SCRATCH = new Int32Array(1024);
 const frontOfScratch = frontsOf(SCRATCH);
+
+/** The whole part of bits / 2³² × bound, for a small bound, with no floating point. */
+const scaled = (bits: number, bound: number): number =>
+  (Math.imul(bits >>> 16, bound) + (Math.imul(bits & 0xffff, bound) >>> 16)) >>> 16;
 
 /**
  * A xoshiro128** generator that can be pointed, without allocating, at the stream that belongs to a key and
@@ -52,7 +57,9 @@ export class RandomStream {
 
   /** Uniform among 0 … bound − 1. */
   below(bound: number): number {
-    return (this.fraction() * bound) | 0;
+    return bound > 0 && bound <= SMALL_BOUND && (bound | 0) === bound
+      ? scaled(this.bits(), bound)
+      : (this.fraction() * bound) | 0;
   }
 
   chance(probability: number): boolean {
@@ -93,8 +100,7 @@ export class RandomStream {
       s0 ^= s3;
       s2 ^= shifted;
       s3 = (s3 << 11) | (s3 >>> 21);
-      const picked =
-        (index + ((Math.imul(bits >>> 16, bound) + (Math.imul(bits & 0xffff, bound) >>> 16)) >>> 16)) | 0;
+      const picked = (index + scaled(bits, bound)) | 0;
       const value = SCRATCH[picked];
       SCRATCH[picked] = SCRATCH[index];
       SCRATCH[index] = value;

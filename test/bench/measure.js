@@ -50,7 +50,7 @@ async function wrapperShare({ protocol = MODULE, ...size }) {
 const ofCaches = async (settings) => ({
   perSecond: (await run({ ...settings, model: { runs: 32 } })).exchangesPerSecond,
 });
-/** An exchange of averaging is two datagrams, as one of Shuffle is. */
+/** An exchange of averaging or anti-entropy is two datagrams, as one of Shuffle is. */
 const ofMessages = async (settings) => ({
   perSecond: (await run({ protocol: "averaging", ...settings })).datagramsPerSecond / 2,
 });
@@ -59,6 +59,7 @@ const MEASURES = {
   "bare dgram": async ({ nodes, rounds }) => ({ perSecond: await bareDgram(nodes, nodes * rounds) }),
   stepped: (size) => ofCaches({ mode: "stepped", ...size }),
   "stepped averaging": (size) => ofMessages({ mode: "stepped", ...size }),
+  "stepped anti-entropy": (size) => ofMessages({ mode: "stepped", protocol: "anti-entropy", ...size }),
   live,
   "plain loop": ({ rounds }) => ({ perSecond: plainLoop(rounds) }),
   simulated: (size) => ofCaches({ mode: "simulated", ...size }),
