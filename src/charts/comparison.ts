@@ -17,10 +17,10 @@ export const CURVES = {
 export type CurveName = keyof typeof CURVES;
 export const CURVE_NAMES = Object.keys(CURVES) as CurveName[];
 
-/** Beside a second opinion, "Model" would not say which. */
+/** Beside a second opinion, "Predicted" would not say by which model. */
 export function modelLines(predicted: readonly Point[], stepwise?: readonly Point[]): Series[] {
   const first = { tone: "predicted", mark: "dashed", points: predicted } as const;
-  if (stepwise === undefined) return [{ label: "Model", ...first }];
+  if (stepwise === undefined) return [{ label: "Predicted", ...first }];
   // Two bands over each other could not be told apart.
   const means = stepwise.map(({ x, y }) => ({ x, y }));
   return [

@@ -16,7 +16,7 @@ export const decisionSchema = z.object({
   suspect: z
     .boolean()
     .default(false)
-    .describe("Left open with a gap beyond the tolerance, and further from 0 than chance explains."),
+    .describe("Inconclusive with a gap beyond the tolerance, and further from 0 than chance explains."),
 });
 type CheckDecision = z.output<typeof decisionSchema>;
 

@@ -44,7 +44,7 @@ export class Dashboard {
     show("name", scenario.name);
     show("scenario", scenarioLine(scenario));
     element("network").hidden = !status.steerable;
-    show("figures-title", status.workload === "caches" ? "Nodes and model" : "Course of the run");
+    show("figures-title", status.workload === "caches" ? "Observed and predicted" : "Course of the run");
     for (const id of ["insert", "insert-here"]) element(id).hidden = !status.takesTracers;
     element("run").hidden = false;
     this.controls = new Controls(api, scenario, {

@@ -106,14 +106,18 @@ function newscastClaims(runs: Runs): ClaimDraft[] {
 }
 
 function shuffleClaims(runs: Runs): ClaimDraft[] {
+  const spreads = runs.filter((run) => !run.extinctionOnly);
+  const extinctions = spreads.map(
+    (run) => runs.find(({ loss, extinctionOnly }) => extinctionOnly && loss === run.loss) ?? run,
+  );
   const dying: ClaimDraft = {
     id: "extinction",
     statement: "The new item disappears more often as loss rises.",
     rule: "The change in the extinct share from each loss to the next.",
     unit: "share",
-    measurements: steps(runs, extinctShare, RISES),
+    measurements: steps(extinctions, extinctShare, RISES),
   };
-  return [...spreadClaims(runs), dying];
+  return [...spreadClaims(spreads), dying];
 }
 
 function pairClaims(runs: Runs): ClaimDraft[] {

@@ -80,7 +80,9 @@ function differences(curve: CurveName, runs: readonly FinishedRun[]): Figure {
 
 /** The paper's figures for one experiment, from those of its runs that are complete. */
 export function paperFigures(experiment: ExperimentName, all: readonly PaperRun[]): Figure[] {
-  const runs = all.filter((run): run is FinishedRun => run.experiment === experiment && run.result !== null);
+  const runs = all.filter(
+    (run): run is FinishedRun => run.experiment === experiment && !run.extinctionOnly && run.result !== null,
+  );
   if (runs.length === 0) return [];
   if (experiment === "pair-states")
     return (Object.keys(QUANTITIES) as PairQuantity[]).map((quantity) => againstLoss(quantity, runs));

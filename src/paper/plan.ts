@@ -1,5 +1,6 @@
 import { fileURLToPath } from "node:url";
 import { grouped } from "../format/numbers.js";
+import { counted } from "../format/words.js";
 import { InputError } from "../input/errors.js";
 import { quoted } from "../input/suggest.js";
 import { durationOf } from "../input/units.js";
@@ -37,6 +38,8 @@ const SPREAD_SIZES = [
   { loss: 0.1, rounds: { grid: 640, random: 180 }, perSurvivor: 1.4 },
   { loss: 0.2, rounds: { grid: 800, random: 220 }, perSurvivor: 2 },
 ];
+/** A tracer dies while it has few copies, so short trials settle the extinct share, which needs hundreds of tracers. */
+const EXTINCTION_SIZES = { rounds: 50, tracers: 40, trials: 18 };
 /** 4% of the items. More would crowd each other. */
 const SURVIVORS_PER_TRIAL = 20;
 /** 2,500 exchanges a second, which one worker keeps up with on a modest core. */
@@ -81,13 +84,18 @@ function variantsOf(experiment: ExperimentName, full: boolean): Variant[] {
     );
   }
   const topology = experiment === "shuffle-grid" ? "grid" : "random";
-  return SPREAD_SIZES.map(({ loss, rounds, perSurvivor }) =>
+  const spreads = SPREAD_SIZES.map(({ loss, rounds, perSurvivor }) =>
     at(experiment, topology, loss, {
       rounds: rounds[topology],
       tracers: full ? 1 : Math.round(SURVIVORS_PER_TRIAL * perSurvivor),
       ...(full && { trials: Math.round(PAPER.shuffleRuns * perSurvivor) }),
     }),
   );
+  const extinctions = SPREAD_SIZES.filter(({ loss }) => loss > 0).map(({ loss }): Variant => ({
+    ...at(`${experiment}-extinction`, topology, loss, EXTINCTION_SIZES),
+    extinctionOnly: true,
+  }));
+  return [...spreads, ...extinctions];
 }
 
 async function open({ changes, ...paperCase }: Variant, { full, mode, set }: Settings): Promise<PlannedRun> {
@@ -128,7 +136,12 @@ export async function planRuns(settings: Settings): Promise<PlannedRun[]> {
 }
 
 /** The sizes of one experiment's runs, beside the paper's. */
-export function scaleOf(runs: readonly PlannedRun[]): string {
+export function scaleOf(all: readonly PlannedRun[]): string {
+  const runs = all.filter((run) => !run.extinctionOnly);
+  const short = all.find((run) => run.extinctionOnly)?.opened.scenario;
+  const forExtinction = short
+    ? ` For extinction: ${counted(short.trials, "trial")} of ${counted(Number(short.rounds), "round")} with ${counted(short.tracers, "tracer")} each.`
+    : "";
   const span = (key: "nodes" | "rounds" | "warmupRounds" | "tracers" | "trials", noun: string): string => {
     const values = runs.map(({ opened }) => Number(opened.scenario[key]));
     const ends = [...new Set([Math.min(...values), Math.max(...values)])];
@@ -138,5 +151,5 @@ export function scaleOf(runs: readonly PlannedRun[]): string {
   const tracers = opened.scenario.tracers === 0 ? "" : ` with ${span("tracers", "tracer")} each`;
   const here = `${span("nodes", "node")}, ${span("warmupRounds", "warm-up round")}, ${span("trials", "trial")} of ${span("rounds", "round")}${tracers}`;
   const paper = `${grouped(PAPER.nodes)} nodes, ${grouped(PAPER.warmupRounds)} warm-up rounds, ${AS_PUBLISHED[experiment]}`;
-  return `Here, in ${opened.scenario.mode} mode: ${here}. In the paper: ${paper}.`;
+  return `Here, in ${opened.scenario.mode} mode: ${here}.${forExtinction} In the paper: ${paper}.`;
 }

@@ -99,8 +99,8 @@ export class ReproductionRuns {
   /** Judges the claims by the runs that are complete, and writes claims.json and the report. */
   conclude(): Reproduction {
     const runs = this.runs.map((run) => {
-      const { experiment, name, topology, loss } = run;
-      return { experiment, name, topology, loss, result: this.results.get(run) ?? null };
+      const { experiment, name, topology, loss, extinctionOnly } = run;
+      return { experiment, name, topology, loss, extinctionOnly, result: this.results.get(run) ?? null };
     });
     const reproduction: Reproduction = {
       formatVersion: FORMAT_VERSION,

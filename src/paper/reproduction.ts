@@ -25,6 +25,8 @@ export interface PaperCase {
   readonly name: string;
   readonly topology: "clique" | "random" | "grid";
   readonly loss: number;
+  /** A short run with many trials, which only measures the extinct share. */
+  readonly extinctionOnly?: true;
 }
 
 export interface PaperRun extends PaperCase {

@@ -40,7 +40,7 @@ export function transitionTables({
   };
   return html`<div class="columns narrow">
       ${tableOf("Observed", (from, to) => chance(observed.transitions[from][to]))}
-      ${tableOf("Model", (from, to) => chance(predicted.transitions[from][to]))} ${tableOf("Gap", gap)}
+      ${tableOf("Predicted", (from, to) => chance(predicted.transitions[from][to]))} ${tableOf("Gap", gap)}
     </div>
     <p class="note">
       A state says whether the initiator and the contacted node hold an item, before and after an exchange.
@@ -90,7 +90,7 @@ export function estimatesTable({ observed, predicted }: Result): Markup {
     return [title, decimal(seen, 4), decimal(expected, 4), signed(gap, 4)];
   };
   return table(
-    ["Probability", "Observed", "Model", "Gap"],
+    ["Probability", "Observed", "Predicted", "Gap"],
     [
       row("P_inx", ({ pInx }) => pInx),
       row("P_select", ({ pSelect }) => pSelect),

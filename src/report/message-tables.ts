@@ -70,7 +70,7 @@ export function theorySections(result: MessageResult): Content {
     section(
       "Checks",
       checksTable(result),
-      compared.length > 0 && columns(table(["", "Observed", "Model"], compared)),
+      compared.length > 0 && columns(table(["", "Observed", "Predicted"], compared)),
     ),
     section("Broken assumptions", assumptionList(result)),
   ];

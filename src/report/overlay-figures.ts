@@ -123,7 +123,7 @@ function overlay(runs: readonly LabelledCurves[], suffix: string): Figure[] {
           ...(index === 0 && { label }),
         })),
     );
-    const dashes = series.some(({ mark }) => mark === "dashed") ? " Dashes are the model." : "";
+    const dashes = series.some(({ mark }) => mark === "dashed") ? " Dashes are predicted." : "";
     // A figure's name becomes a file's, so it never has a user's words.
     const file = own.includes(quantity)
       ? `measure-${own.indexOf(quantity) + 1}`

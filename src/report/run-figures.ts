@@ -38,7 +38,7 @@ function survivalText({ observed, predicted, stepwise }: DrawnSpread): string {
   const expected =
     predicted.survivors === 0
       ? `All ${grouped(predicted.tracers)} runs of the model died out.`
-      : `${stepwise ? "Paper's model" : "Model"}: the ${counted(predicted.survivors, "survivor")} of ${grouped(predicted.tracers)} runs.`;
+      : `${stepwise ? "Paper's model" : "Predicted"}: the ${counted(predicted.survivors, "survivor")} of ${grouped(predicted.tracers)} runs.`;
   return `${seen} ${expected}`;
 }
 
@@ -82,7 +82,7 @@ export function differenceFigure(curve: CurveName, pair: DrawnSpread, tolerance 
     series: [
       { label: `Tolerance, ± ${tolerance} SD`, tone: "neutral", mark: "band", points: allowed },
       {
-        label: `Observed − ${pair.stepwise ? "paper's model" : "model"}`,
+        label: `Observed − ${pair.stepwise ? "paper's model" : "predicted"}`,
         tone: "observed",
         mark: "line",
         points: indexedPoints(gaps, firstRound),

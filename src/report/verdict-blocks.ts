@@ -24,7 +24,7 @@ function checkRow(check: AnyCheck): (string | Markup)[] {
 
 export function checksTable({ checks, scenario }: Pick<AnyResult, "checks" | "scenario">): Markup {
   const interval = `${percent(scenario.confidence)} interval`;
-  const headings = ["Check", "Verdict", "Gap", interval, "Tolerance", "At", "Why it is open"];
+  const headings = ["Check", "Verdict", "Gap", interval, "Tolerance", "At", "Why inconclusive"];
   return html`${table(headings, checks.map(checkRow), { wordColumns: [1, 5, 6] })}
     <p class="note">
       The gap is observed minus predicted, at the place that decides the check. A check agrees when its

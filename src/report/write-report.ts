@@ -69,7 +69,7 @@ function insertions({ observed, predicted }: Result, figures: readonly Figure[])
     section(
       "Inserted tracers",
       figureGrid(figures),
-      table(["Inserted in round", "Tracers", "Survivors", "Extinction", "Extinction in the model"], rows),
+      table(["Inserted in round", "Tracers", "Survivors", "Extinction", "Predicted extinction"], rows),
       cut !== false && html`<p class="note">${cut}</p>`,
     )
   );

@@ -202,7 +202,7 @@ export function sweepPanels(summary: SweepSummary, confidence: number): Panel[] 
   const coloured = others.filter((axis) => labelsOf(summary, axis).length <= LINE_TONES.length).slice(0, 1);
   const faceted = others.filter((axis) => !coloured.includes(axis));
   const across = acrossOf(summary, first);
-  const legend = coloured.length > 0 ? " Dots are observed; dashes of the same colour are the model." : "";
+  const legend = coloured.length > 0 ? " Dots are observed; dashes of the same colour are predicted." : "";
   const whiskers = ` Whiskers are ${percent(confidence)} intervals.`;
   return groupedBy(summary.points, summary, faceted).map(([title, points], panel) => ({
     title,

@@ -34,7 +34,7 @@ export function headlineColumns(
     (["observed", "predicted"] as const)
       .filter((side) => measureNames(summary, side).includes(measure))
       .map((side) => ({
-        title: side === "observed" ? title : "model",
+        title: side === "observed" ? title : "predicted",
         cell: ({ findings }: PointSummary) => decimal(findings?.[side][measure], places),
       })),
   );
@@ -83,7 +83,7 @@ function pointRow({ number, folder, coordinates, status, findings }: PointSummar
 function pointsTable(summary: SweepSummary): Markup {
   const { keys, points } = summary;
   const measures = headlineColumns(summary);
-  const words = ["Point", ...keys, "Verdict", "Checks left open"];
+  const words = ["Point", ...keys, "Verdict", "Inconclusive checks"];
   const headings = [...words, ...measures.map(({ title }) => title)];
   return table(
     headings,

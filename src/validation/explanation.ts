@@ -11,7 +11,7 @@ function subjects(checks: readonly Check[]): string {
 const sentence = (start: string, checks: readonly Check[]): string[] =>
   checks.length === 0 ? [] : [`${start} ${subjects(checks)}.`];
 
-const leftOpen = (checks: readonly Check[]): Check[] =>
+const inconclusiveAmong = (checks: readonly Check[]): Check[] =>
   checks.filter(({ verdict, testable }) => verdict === "inconclusive" && testable);
 const isInTheWay = ({ name, suspect }: Check): boolean => suspect || CHECKS[name].isRequired === true;
 
@@ -45,11 +45,11 @@ export function explain(
 ): string {
   const having = (word: Verdict): Check[] =>
     checks.filter((check) => check.verdict === word && check.testable);
-  const open = leftOpen(checks);
+  const inconclusive = inconclusiveAmong(checks);
   const sentences: Record<Verdict, string[]> = {
     agrees: [
       ...sentence("Tested, and as the model predicts:", having("agrees")),
-      ...sentence("Left open, so not vouched for:", open),
+      ...sentence("Inconclusive, so not vouched for:", inconclusive),
     ],
     disagrees: [
       ...sentence("The model does not describe this run. It is wrong about", having("disagrees")),
@@ -57,11 +57,11 @@ export function explain(
     ],
     inconclusive: [
       "This run cannot tell, although no check disagrees.",
-      ...sentence("To agree, it would have to settle", open.filter(isInTheWay)),
+      ...sentence("To agree, it would have to settle", inconclusive.filter(isInTheWay)),
       ...sentence("As the model predicts:", having("agrees")),
       ...sentence(
-        "Also left open:",
-        open.filter((check) => !isInTheWay(check)),
+        "Also inconclusive:",
+        inconclusive.filter((check) => !isInTheWay(check)),
       ),
     ],
   };
@@ -93,9 +93,9 @@ export function explainBoth(
       {
         agrees: `Both models fit, so the paper's is good enough here in spite of ${faults}.`,
         disagrees: `The paper's model does not fit. The stepwise model does, so ${culprits} ${verb} the gap.`,
-        inconclusive: `The paper's model is left open. ${allowing} fits.`,
+        inconclusive: `The paper's model is inconclusive. ${allowing} fits.`,
       }[paper],
-      ...sentence("Left open, so not vouched for:", leftOpen(checks)),
+      ...sentence("Inconclusive, so not vouched for:", inconclusiveAmong(checks)),
     ],
     disagrees: () => [
       paper === "disagrees"
@@ -106,7 +106,7 @@ export function explainBoth(
     ],
     inconclusive: () => [
       `${allowing} cannot tell, although none of its checks disagrees.`,
-      ...sentence("To agree, it would have to settle", leftOpen(checks).filter(isInTheWay)),
+      ...sentence("To agree, it would have to settle", inconclusiveAmong(checks).filter(isInTheWay)),
     ],
   };
   return sentences[verdict]().join(" ");

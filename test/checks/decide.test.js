@@ -31,7 +31,7 @@ test("without intervals, the largest gap is the one shown", (t) => {
   t.is(decided(...[0, -0.3, 0.1].map((gap) => ({ gap, interval: null, at: null }))).gap, -0.3);
 });
 
-test("an open check says how much more would settle it", (t) => {
+test("an inconclusive check says how much more would settle it", (t) => {
   t.is(decided(between(-0.005, 0.031)).remedy, "About 7 times the rounds would settle it.");
   t.regex(decided(between(0.01, 0.0301)).remedy, /edge of the tolerance/);
 });
@@ -97,7 +97,7 @@ test("a run agrees only through its table and its item counts, and disagrees thr
   t.is(judgedWith({ pInx: { ...OPEN, suspect: true } }).verdict, "inconclusive");
   const { verdict, explanation } = judgedWith({ pInx: OPEN });
   t.is(verdict, "agrees");
-  t.regex(explanation, /Left open, so not vouched for: how alike partners' caches are \(pInx\)\./);
+  t.regex(explanation, /Inconclusive, so not vouched for: how alike partners' caches are \(pInx\)\./);
 });
 
 test("a check that cannot be tested is not waited for, but a run with no other does not agree", (t) => {

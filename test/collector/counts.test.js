@@ -17,7 +17,7 @@ const cellsOf = (pairs) =>
   );
 const totalOf = ({ rounds }) => sumCounts(rounds.map(({ tally }) => tally));
 
-const SHAPE = { itemIds: 11 };
+const SHAPE = { itemIds: 11, cacheSize: 3 };
 const EXCHANGE = { initiator: 0, peer: 1, round: 0 };
 const INITIATOR_HALF = { ...EXCHANGE, outcome: "completed", initiatorUpdate: update([2, 3, 4], [2, 3, 5]) };
 const PEER_HALF = { ...EXCHANGE, peerUpdate: update([3, 5, 10], [4, 5, 0]) };

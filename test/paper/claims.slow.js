@@ -33,7 +33,7 @@ test("the default stays within its budget, with the paper's nodes wherever trace
     ...runs.map(exchangesOf),
     ...calibrations.map((run) => exchangesOf(run) / run.scenario.trials),
   ];
-  t.true(exchanges.reduce((total, count) => total + count) <= 60e6);
+  t.true(exchanges.reduce((total, count) => total + count) <= 70e6);
   t.true(
     runs.every(
       ({ scenario, notices }) => (scenario.tracers === 0 || scenario.nodes === 2500) && notices.length === 0,
@@ -43,7 +43,7 @@ test("the default stays within its budget, with the paper's nodes wherever trace
 
 test("the full plan has the paper's sizes, and a live one a period that grows with the nodes", async (t) => {
   const runs = await planRuns({ ...DEFAULT_SETTINGS, full: true, mode: "live" });
-  for (const { opened, experiment } of runs) {
+  for (const { opened, experiment } of runs.filter((run) => !run.extinctionOnly)) {
     t.like(opened.scenario, {
       nodes: 2500,
       items: 500,
@@ -111,6 +111,18 @@ test("each claim on a tracer's spread can fail", async (t) => {
     { ...run, loss: 0.1, result: await playTrials(small, { protocol: { ...shuffle, prepareMessage } }) },
   ];
   t.deepEqual(new Set(Object.values(outcomes(runs))), new Set(["fails"]));
+
+  const short = {
+    ...run,
+    loss: 0.1,
+    extinctionOnly: true,
+    result: await playTrials({ ...small, trials: 12, faults: { loss: 0.7 } }),
+  };
+  const { measurements } = judgeClaims([...runs, short]).find(({ id }) => id === "extinction");
+  t.deepEqual(
+    measurements.map(({ value }) => value),
+    [short.result.observed.extinction - runs[0].result.observed.extinction],
+  );
 });
 
 test("the claims on pair states hold, and each can fail", async (t) => {

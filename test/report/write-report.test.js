@@ -84,7 +84,7 @@ test("the curves are the result's own numbers", async (t) => {
   ]) {
     t.deepEqual(points[20], { x: 20, y: mean[20], low: mean[20] - sd[20], high: mean[20] + sd[20] });
   }
-  t.deepEqual([seen.label, expected.label], ["Observed, mean ± SD", "Model, mean ± SD"]);
+  t.deepEqual([seen.label, expected.label], ["Observed, mean ± SD", "Predicted, mean ± SD"]);
 });
 
 test("the difference is held against the scale of the check", (t) => {

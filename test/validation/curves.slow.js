@@ -13,7 +13,7 @@ const ALL_AGREE = Object.fromEntries(
   ["run", ...CHECK_NAMES].filter((name) => name !== "copiesByAge").map((name) => [name, "agrees"]),
 );
 
-test.serial("with enough trials, Shuffle under loss leaves no check open", async (t) => {
+test.serial("with enough trials, Shuffle under loss leaves no check inconclusive", async (t) => {
   const small = { nodes: 100, items: 200, cacheSize: 40, exchangeSize: 20, rounds: 40, tracers: 8 };
   t.deepEqual(await judged({ ...LOSSY, ...small, trials: 200 }), ALL_AGREE);
 });

@@ -41,7 +41,7 @@ test.serial("a Shuffle whose passive thread selects after its update disagrees",
   t.like(await judged(SHORT, { ...shuffle, update }), { run: "disagrees", transitions: "disagrees" });
 });
 
-test.serial("a run too small to tell is inconclusive, and each open check has a remedy", async (t) => {
+test.serial("a run too small to tell is inconclusive, and each such check has a remedy", async (t) => {
   for (const size of [
     { nodes: 10, rounds: 10 },
     { nodes: 400, rounds: 2 },

@@ -46,7 +46,7 @@ export function messageSummary(result: MessageResult): string {
       tableUnder(["", "mean", "SD", "least", "greatest"], measureRows(result)),
     ),
     ...section("Figures", table(outcomeRows(result))),
-    ...section("Against the model", tableUnder(["", "observed", "model"], comparisonRows(result))),
+    ...section("Against the model", tableUnder(["", "observed", "predicted"], comparisonRows(result))),
   ]);
 }
 
