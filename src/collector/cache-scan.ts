@@ -1,7 +1,9 @@
 import type { Cache } from "../protocols/cache.js";
 import type { CacheShape } from "../protocols/cache-store.js";
+import { ARENA, inArena, OUTSIDE, STAGE_SLOTS } from "../statistics/arena.js";
 import { REACH_MEMORY } from "../statistics/item-counts.js";
 
+const SLOTS = ARENA;
 const ROUND_MASK = 0xff;
 const USUAL = { itemIds: 2 ** 16, cacheSize: 1024 };
 
@@ -29,29 +31,48 @@ function newScan(room: CacheScan["room"]): CacheScan {
   const [copies, reached, cells] = [0, 1, 2].map(() => new Int32Array(room.itemIds));
   const items = new Int32Array(4 * room.cacheSize);
   const counts = new Int32Array(32);
+  const addRange = (
+    start: number,
+    end: number,
+    lastHeld: Uint8Array,
+    row: number,
+    followed: number,
+    now: number,
+  ): number => {
+    // As whole numbers in locals, these are not checked again in each turn of the loop.
+    const memory = REACH_MEMORY | 0;
+    const last = end | 0;
+    const stamp = now | 0;
+    const first = row | 0;
+    const bound = followed | 0;
+    let arrivals = 0;
+    for (let slot = start | 0; slot < last; slot++) {
+      const item = SLOTS[slot];
+      copies[item]++;
+      if (item >= bound) continue;
+      const pair = (first + item) | 0;
+      // By the sign bit, since a branch here would be a coin toss for the processor.
+      const isNew = (memory - ((stamp - lastHeld[pair]) & ROUND_MASK)) >>> 31;
+      lastHeld[pair] = stamp;
+      reached[item] += isNew;
+      arrivals = (arrivals + isNew) | 0;
+    }
+    return arrivals;
+  };
   return {
     room,
     copies,
     reached,
-    add({ slots, size }, lastHeld, row, followed, now) {
-      items.set(slots);
-      // As whole numbers in locals, these are not checked again in each turn of the loop.
-      const memory = REACH_MEMORY | 0;
-      const end = size | 0;
-      const stamp = now | 0;
-      const first = row | 0;
-      const bound = followed | 0;
+    add({ slots, size, place }, lastHeld, row, followed, now) {
+      if (place !== OUTSIDE) return addRange(place, place + size, lastHeld, row, followed, now);
       let arrivals = 0;
-      for (let slot = 0; slot < end; slot++) {
-        const item = items[slot];
-        copies[item]++;
-        if (item >= bound) continue;
-        const place = (first + item) | 0;
-        // By the sign bit, since a branch here would be a coin toss for the processor.
-        const isNew = (memory - ((stamp - lastHeld[place]) & ROUND_MASK)) >>> 31;
-        lastHeld[place] = stamp;
-        reached[item] += isNew;
-        arrivals = (arrivals + isNew) | 0;
+      for (let done = 0; done < size; done += STAGE_SLOTS) {
+        const start = inArena(
+          slots.length > STAGE_SLOTS ? slots.subarray(done, done + STAGE_SLOTS) : slots,
+          OUTSIDE,
+          0,
+        );
+        arrivals += addRange(start, start + Math.min(STAGE_SLOTS, size - done), lastHeld, row, followed, now);
       }
       return arrivals;
     },

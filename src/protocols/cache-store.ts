@@ -1,3 +1,4 @@
+import { Block } from "../statistics/arena.js";
 import { Message } from "./message.js";
 
 export interface CacheShape {
@@ -10,10 +11,12 @@ export interface CacheShape {
 }
 
 export const LAST_SAFE_MARK = 2 ** 30;
+/** The first few buffers serve every exchange, so they lie beside the caches. */
+const MESSAGES_IN_BLOCK = 4;
 
 /** The memory that the caches of one worker share: their slots end to end, and room for the merge under way. */
 export class CacheStore {
-  readonly items: Int32Array;
+  readonly block: Block;
   readonly stamps: Int32Array | null;
   /** A mark for each item id, which makes set operations linear without a set for each cache. */
   readonly marks: Int32Array;
@@ -23,12 +26,13 @@ export class CacheStore {
   readonly spare: Int32Array;
   spareCount = 0;
   private lastMark = 0;
+  private messages = 0;
 
   constructor(
     caches: number,
     readonly shape: CacheShape,
   ) {
-    this.items = new Int32Array(caches * shape.cacheSize);
+    this.block = new Block(caches * shape.cacheSize + MESSAGES_IN_BLOCK * shape.messageSize);
     this.stamps = shape.stamped ? new Int32Array(caches * shape.cacheSize) : null;
     this.marks = new Int32Array(shape.itemIds);
     this.fresh = this.newMessage();
@@ -36,7 +40,9 @@ export class CacheStore {
   }
 
   newMessage(): Message {
-    return new Message(this.shape.messageSize, this.shape.stamped);
+    const message = new Message(this.shape.messageSize, this.shape.stamped);
+    if (this.messages++ < MESSAGES_IN_BLOCK) this.block.allot(message, this.shape.messageSize);
+    return message;
   }
 
   /** The first of `count` consecutive marks that no item bears yet. */

@@ -1,15 +1,20 @@
 import type { RandomStream } from "../random/stream.js";
+import { OUTSIDE, STAGE_SLOTS, type ListOwner } from "../statistics/arena.js";
 import type { CacheStore } from "./cache-store.js";
 import type { Message } from "./message.js";
 
+const NO_SLOTS: Int32Array = new Int32Array(0);
+
 /** One node's set of items, in no meaningful order. */
-export class Cache {
+export class Cache implements ListOwner {
   size = 0;
   readonly capacity: number;
-  /** Where this cache's slots begin in the store. */
-  readonly start: number;
-  /** Those slots, the empty ones included. */
-  readonly slots: Int32Array;
+  /** The empty ones included. */
+  slots = NO_SLOTS;
+  /** Of `slots`, in the arena. */
+  place = OUTSIDE;
+  /** Where its stamps begin in the store. */
+  private readonly start: number;
 
   constructor(
     readonly store: CacheStore,
@@ -17,11 +22,16 @@ export class Cache {
   ) {
     this.capacity = store.shape.cacheSize;
     this.start = position * this.capacity;
-    this.slots = store.items.subarray(this.start, this.start + this.capacity);
+    store.block.allot(this, this.capacity);
+  }
+
+  moveTo(slots: Int32Array, place: number): void {
+    this.slots = slots;
+    this.place = place;
   }
 
   itemAt(index: number): number {
-    return this.store.items[this.start + index];
+    return this.slots[index];
   }
 
   stampAt(index: number): number {
@@ -30,8 +40,8 @@ export class Cache {
   }
 
   indexOf(item: number): number {
-    const { items } = this.store;
-    for (let index = 0; index < this.size; index++) if (items[this.start + index] === item) return index;
+    const { slots } = this;
+    for (let index = 0; index < this.size; index++) if (slots[index] === item) return index;
     return -1;
   }
 
@@ -40,8 +50,8 @@ export class Cache {
   }
 
   put(index: number, item: number, stamp = 0): void {
-    const { items, stamps } = this.store;
-    items[this.start + index] = item;
+    const { stamps } = this.store;
+    this.slots[index] = item;
     if (stamps !== null) stamps[this.start + index] = stamp;
   }
 
@@ -56,7 +66,7 @@ export class Cache {
 
   /** A copy of the items. */
   snapshot(): Int32Array {
-    return this.store.items.slice(this.start, this.start + this.size);
+    return this.slots.slice(0, this.size);
   }
 
   /** Adds `count` random items to `message`, or all if there are fewer. */
@@ -74,7 +84,9 @@ export class Cache {
   private selectAmong(candidates: number, wanted: number, random: RandomStream, message: Message): void {
     const count = Math.min(wanted, candidates);
     if (this.store.stamps === null) {
-      message.items.set(random.takeSample(this.slots, candidates, count), message.length);
+      const isInPlace = this.place !== OUTSIDE && message.place !== OUTSIDE && candidates <= STAGE_SLOTS;
+      if (isInPlace) random.sampleInArena(this.place, candidates, count, message.place + message.length);
+      else message.items.set(random.takeSample(this.slots, candidates, count), message.length);
       message.length += count;
       return;
     }

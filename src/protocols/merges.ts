@@ -8,8 +8,8 @@ import { trySwap } from "./quick-swap.js";
 
 /** Finds the store's `fresh` (received, not held) and `spare` (held, sent, not received). */
 function compare(cache: Cache, sent: Message | null, received: Message): void {
-  const { store, start } = cache;
-  const { items, marks, fresh, spare } = store;
+  const { store, slots } = cache;
+  const { marks, fresh, spare } = store;
   const wasSent = store.takeMarks(2);
   const wasReceived = wasSent + 1;
   const incoming = received.items;
@@ -22,7 +22,7 @@ function compare(cache: Cache, sent: Message | null, received: Message): void {
 
   let spareCount = 0;
   for (let index = 0, size = cache.size; index < size; index++) {
-    const item = items[start + index];
+    const item = slots[index];
     spare[spareCount] = index;
     spareCount += +(marks[item] === wasSent);
     marks[item] = 0;

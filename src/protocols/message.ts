@@ -1,13 +1,22 @@
-/** An exchange buffer: the items of one request or reply. It is filled and emptied again, never reallocated. */
-export class Message {
+import { OUTSIDE, type ListOwner } from "../statistics/arena.js";
+
+/** An exchange buffer: the items of one request or reply. It is filled and emptied again and again. */
+export class Message implements ListOwner {
   length = 0;
-  readonly items: Int32Array;
+  items: Int32Array;
+  /** Of `items`, in the arena. */
+  place = OUTSIDE;
   /** An age or a timestamp for each item, if the protocol has them. */
   readonly stamps: Int32Array | null;
 
   constructor(capacity: number, stamped: boolean) {
     this.items = new Int32Array(capacity);
     this.stamps = stamped ? new Int32Array(capacity) : null;
+  }
+
+  moveTo(items: Int32Array, place: number): void {
+    this.items = items;
+    this.place = place;
   }
 
   add(item: number, stamp = 0): void {

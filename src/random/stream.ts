@@ -1,12 +1,10 @@
-import { frontsOf } from "../statistics/fronts.js";
+import { ARENA, inArena, OUTSIDE, STAGE_SLOTS, staged } from "../statistics/arena.js";
 import { mix, type StreamKey } from "./key.js";
 
 const TWO_TO_MINUS_32 = 2 ** -32;
 const SMALL_BOUND = 2 ** 15;
 const GOLDEN = 0x9e3779b9 | 0;
-/** Node 20 runs a loop over a module's constant array three times as fast as over any other, which pays for the copies. */
-const SCRATCH = new Int32Array(1024);
-const frontOfScratch = frontsOf(SCRATCH);
+const SLOTS = ARENA;
 
 /** The whole part of bits / 2³² × bound, for a small bound, with no floating point. */
 const scaled = (bits: number, bound: number): number =>
@@ -76,21 +74,33 @@ export class RandomStream {
     }
   }
 
-  /**
-   * `sampleToFront`, with the same draws, for the hottest loop of a simulation. It gives the sample, which is valid
-   * until the next call. The loop has `bits` and `below` written out, so that the state stays in registers.
-   */
+  /** `sampleToFront`, with the same draws but faster. It gives the sample, which is valid until a stage is next used. */
   takeSample(values: Int32Array, length: number, count: number): Int32Array {
-    if (values.length > SCRATCH.length) {
+    if (values.length > STAGE_SLOTS) {
       this.sampleToFront(values, length, count);
       return values.subarray(0, count);
     }
-    SCRATCH.set(values);
+    const place = inArena(values, OUTSIDE, 0);
+    this.sampleInArena(place, length, count, place);
+    values.set(staged(values.length));
+    return staged(count);
+  }
+
+  /**
+   * `sampleToFront` for the values at `place`, with a copy of the sample at `copyPlace`. This is the hottest loop of a
+   * simulation, so it has `bits` and `below` written out, which keeps the state in registers.
+   */
+  sampleInArena(place: number, length: number, count: number, copyPlace: number): void {
+    const offset = (copyPlace - place) | 0;
     let s0 = this.s0 | 0;
     let s1 = this.s1 | 0;
     let s2 = this.s2 | 0;
     let s3 = this.s3 | 0;
-    for (let index = 0, bound = length | 0, end = count | 0; index < end; index++, bound = (bound - 1) | 0) {
+    for (
+      let index = place | 0, bound = length | 0, end = (place + count) | 0;
+      index < end;
+      index++, bound = (bound - 1) | 0
+    ) {
       const scrambled = Math.imul(s1, 5);
       const bits = Math.imul((scrambled << 7) | (scrambled >>> 25), 9);
       const shifted = s1 << 9;
@@ -101,16 +111,15 @@ export class RandomStream {
       s2 ^= shifted;
       s3 = (s3 << 11) | (s3 >>> 21);
       const picked = (index + scaled(bits, bound)) | 0;
-      const value = SCRATCH[picked];
-      SCRATCH[picked] = SCRATCH[index];
-      SCRATCH[index] = value;
+      const value = SLOTS[picked];
+      SLOTS[picked] = SLOTS[index];
+      SLOTS[index] = value;
+      SLOTS[(index + offset) | 0] = value;
     }
     this.s0 = s0;
     this.s1 = s1;
     this.s2 = s2;
     this.s3 = s3;
-    values.set(frontOfScratch(values.length));
-    return frontOfScratch(count);
   }
 
   /** 0 … length − 1 in random order. */

@@ -2,6 +2,7 @@ import test from "ava";
 import { playTrial, small } from "../engines/records.js";
 import { openExperiment } from "#src/scenario/experiment.js";
 import { playTrial as play } from "#src/engines/workloads.js";
+import { Simulation } from "#src/engines/simulated.js";
 import { UNINTERRUPTED } from "../support/trials.js";
 
 test("the quick swap leaves the caches that the general merge does", async (t) => {
@@ -17,5 +18,35 @@ test("the quick swap leaves the caches that the general merge does", async (t) =
     const general = { ...experiment, cacheShape: { ...experiment.cacheShape, itemIds: 2 ** 16 + 1 } };
     const { end } = await play(general, 0, UNINTERRUPTED);
     t.is(end.state.digest, (await playTrial(scenario)).state.digest);
+  }
+});
+
+test("trials that take turns in one thread end as they do alone, with caches of any size", async (t) => {
+  for (const sizes of [
+    {},
+    { items: 9000, cacheSize: 3500, exchangeSize: 1500 },
+    { items: 2000, cacheSize: 1023, exchangeSize: 1023 },
+  ]) {
+    const experiment = await openExperiment(
+      small({ mode: "simulated", faults: { loss: "20%" }, ...sizes }),
+      ".",
+    );
+    const round = (simulation, number) => {
+      const { census } = simulation.shard.enterRound(number);
+      simulation.play(number);
+      return [census, simulation.shard.population.caches.map((cache) => cache.snapshot())];
+    };
+    const alone = [0, 1].map((trial) => {
+      const simulation = new Simulation(experiment, trial);
+      return [0, 1, 2].map((number) => round(simulation, number));
+    });
+    // The second trial pushes the first out of the arena.
+    const first = new Simulation(experiment, 0);
+    t.deepEqual(round(first, 0), alone[0][0]);
+    const second = new Simulation(experiment, 1);
+    for (const number of [0, 1]) {
+      t.deepEqual(round(second, number), alone[1][number]);
+      t.deepEqual(round(first, number + 1), alone[0][number + 1]);
+    }
   }
 });
