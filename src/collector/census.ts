@@ -49,9 +49,11 @@ export class CensusTaker {
     const { tracers, range } = this.population;
     if (this.covered[node - range.first] === tracers.items.length) return;
     const { numbers } = tracers;
-    const { items, length } = received;
-    for (let index = 0; index < length; index++) {
-      if (numbers[items[index]] !== NO_TRACER) this.coverItem(node, items[index]);
+    // News has its tracers after the ordinary items.
+    const lowest = this.experiment.scenario.items ?? 0;
+    for (let index = 0; (index = received.firstAtLeast(lowest, index)) < received.length; index++) {
+      const item = received.items[index];
+      if (numbers[item] !== NO_TRACER) this.coverItem(node, item);
     }
   }
 

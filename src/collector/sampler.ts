@@ -107,9 +107,13 @@ export class Sampler implements ExchangeObserver {
     return snapshot;
   }
 
-  private sampleOf({ initiator, peer, round }: Exchange): Sample | null {
-    if (mix(mix(this.salt ^ initiator) + round) >>> 0 >= this.threshold || round < this.firstOpenRound)
-      return null;
+  /** Most exchanges end here, so this part is small enough to be inlined. */
+  private sampleOf(exchange: Exchange): Sample | null {
+    const draw = mix((mix(this.salt ^ exchange.initiator) + exchange.round) | 0) >>> 0;
+    return draw < this.threshold && exchange.round >= this.firstOpenRound ? this.entryFor(exchange) : null;
+  }
+
+  private entryFor({ initiator, peer, round }: Exchange): Sample {
     const samples = this.rounds.get(round) ?? new Map<number, Sample>();
     const sample = samples.get(initiator) ?? { initiator, peer, round };
     this.rounds.set(round, samples.set(initiator, sample));

@@ -26,7 +26,13 @@ function survival(links: number, select: number, { request: q, reply: r }: Loss)
 
 /**
  * How alike Cyclon's partners are. A lost reply leaves two nodes with s − 1 links in common and a link to
- * each other, so they may meet again before those have scattered. K is how many are left when partners meet.
+ * each other, so they may meet again before those have scattered. K is how many are left when partners meet,
+ * and ρ = E[K] / c. Lost replies create groups of j shared links (j = 1, 2) at the rate w a round, and contacts break
+ * them up at the rate γ. With C carried over from the round before, and h and g the chances to outlast the two turns:
+ *
+ *     moment = C + w (1 − e^−γ) / γ        next C = (h · moment + w) g e^−γ
+ *
+ * This leaves out shared links that build on earlier ones, so it errs low, and much so when s is close to c.
  */
 export class CyclonCorrelation implements CorrelationFormula {
   /** E[K] and E[K(K − 1)]. */

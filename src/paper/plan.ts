@@ -39,7 +39,7 @@ const SPREAD_SIZES = [
   { loss: 0.2, rounds: { grid: 800, random: 220 }, perSurvivor: 2 },
 ];
 /** A tracer dies while it has few copies, so short trials settle the extinct share, which needs hundreds of tracers. */
-const EXTINCTION_SIZES = { rounds: 50, tracers: 40, trials: 18 };
+const EXTINCTION_SIZES = { rounds: 40, tracers: 40, trials: 14, "model.runs": 512 };
 /** 4% of the items. More would crowd each other. */
 const SURVIVORS_PER_TRIAL = 20;
 /** 2,500 exchanges a second, which one worker keeps up with on a modest core. */

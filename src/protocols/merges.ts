@@ -1,7 +1,7 @@
 import type { RandomStream } from "../random/stream.js";
 import type { Cache } from "./cache.js";
 import type { Message } from "./message.js";
-import { trySwap } from "./quick-swap.js";
+import { tryKeepRandom, tryReplaceSent } from "./quick-merges.js";
 
 // The ways in which received items enter a cache. The loops count with arithmetic where an `if` would
 // read better, because a branch on random data is mispredicted so often that it doubles the cost.
@@ -46,7 +46,7 @@ function compare(cache: Cache, sent: Message | null, received: Message): void {
  * `sent` \ `received`. Returns how many found no slot, which takes an overlapping exchange or a short `sent`.
  */
 export function replaceSent(cache: Cache, sent: Message, received: Message, random: RandomStream): number {
-  if (trySwap(cache, sent, received, random)) return 0;
+  if (tryReplaceSent(cache, sent, received, random)) return 0;
   compare(cache, sent, received);
   return placeFresh(cache, random);
 }
@@ -84,6 +84,7 @@ function placeFresh(cache: Cache, random: RandomStream): number {
 
 /** Keeps a uniform sample of all that is held or received, by reservoir sampling. */
 export function keepRandom(cache: Cache, received: Message, random: RandomStream): void {
+  if (tryKeepRandom(cache, received, random)) return;
   compare(cache, null, received);
   const { fresh } = cache.store;
   let candidates = cache.size;

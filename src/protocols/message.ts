@@ -1,4 +1,6 @@
-import { OUTSIDE, type ListOwner } from "../statistics/arena.js";
+import { ARENA, OUTSIDE, type ListOwner } from "../statistics/arena.js";
+
+const SLOTS = ARENA;
 
 /** An exchange buffer: the items of one request or reply. It is filled and emptied again and again. */
 export class Message implements ListOwner {
@@ -27,6 +29,15 @@ export class Message implements ListOwner {
   indexOf(item: number): number {
     for (let index = 0; index < this.length; index++) if (this.items[index] === item) return index;
     return -1;
+  }
+
+  /** From `start` on, the index of the first item whose id is at least `lowest`, or else `length`. */
+  firstAtLeast(lowest: number, start: number): number {
+    const { items, length, place } = this;
+    let index = start | 0;
+    if (place === OUTSIDE) while (index < length && items[index] < lowest) index++;
+    else while (index < length && SLOTS[(place + index) | 0] < lowest) index++;
+    return index;
   }
 
   remove(item: number): void {

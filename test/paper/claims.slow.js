@@ -33,7 +33,7 @@ test("the default stays within its budget, with the paper's nodes wherever trace
     ...runs.map(exchangesOf),
     ...calibrations.map((run) => exchangesOf(run) / run.scenario.trials),
   ];
-  t.true(exchanges.reduce((total, count) => total + count) <= 70e6);
+  t.true(exchanges.reduce((total, count) => total + count) <= 66e6);
   t.true(
     runs.every(
       ({ scenario, notices }) => (scenario.tracers === 0 || scenario.nodes === 2500) && notices.length === 0,

@@ -5,12 +5,13 @@ import { playTrial as play } from "#src/engines/workloads.js";
 import { Simulation } from "#src/engines/simulated.js";
 import { UNINTERRUPTED } from "../support/trials.js";
 
-test("the quick swap leaves the caches that the general merge does", async (t) => {
+test("the quick merges leave the caches that the general ones do", async (t) => {
   for (const settings of [
     {},
     { faults: { delay: "30ms", loss: "10%" } },
     { cacheSize: 7, exchangeSize: 7 },
     { protocol: "cyclon" },
+    { protocol: "newscast", faults: { loss: "10%" } },
   ]) {
     const scenario = small({ mode: "stepped", ...settings });
     const experiment = await openExperiment(scenario, ".");
@@ -24,6 +25,7 @@ test("the quick swap leaves the caches that the general merge does", async (t) =
 test("trials that take turns in one thread end as they do alone, with caches of any size", async (t) => {
   for (const sizes of [
     {},
+    { protocol: "newscast" },
     { items: 9000, cacheSize: 3500, exchangeSize: 1500 },
     { items: 2000, cacheSize: 1023, exchangeSize: 1023 },
   ]) {

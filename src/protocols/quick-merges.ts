@@ -4,7 +4,9 @@ import { LAST_SAFE_MARK } from "./cache-store.js";
 import type { Cache } from "./cache.js";
 import type { Message } from "./message.js";
 
-// The arguments `held`, `sent` and `received` below are places in the arena. `| 0` spares a check for overflow.
+// Two merges again, with the same draws and results, for their usual case: a full cache of moderate size with no
+// stamps. In any other they give false, and change nothing.
+// `held`, `sent` and `received` are places in the arena. `| 0` spares a check for overflow.
 const SLOTS = ARENA;
 const FRESH = new Int32Array(STAGE_SLOTS + 1);
 const SPARE = new Int32Array(STAGE_SLOTS + 1);
@@ -54,28 +56,59 @@ function placeOverSpare(fresh: number, spare: number, random: RandomStream): voi
   for (let index = 0; index < fresh; index++) SLOTS[SPARE[(staying + index) | 0]] = FRESH[index];
 }
 
-/**
- * `replaceSent`, with the same draws and result, for its usual case: a full cache of moderate size with no stamps,
- * whose sent items still lie where `select` left them. False, with nothing changed, in any other.
- */
-export function trySwap(cache: Cache, outgoing: Message, incoming: Message, random: RandomStream): boolean {
-  const { size, slots, store } = cache;
-  const fits = cache.capacity < STAGE_SLOTS && store.shape.itemIds <= MARKS.length && store.stamps === null;
-  if (!fits || size !== cache.capacity || outgoing.length > size) return false;
+function isUsual({ size, capacity, store }: Cache): boolean {
+  return (
+    size === capacity &&
+    capacity < STAGE_SLOTS &&
+    store.shape.itemIds <= MARKS.length &&
+    store.stamps === null
+  );
+}
+
+/** The first of two marks that no item bears yet. */
+function takeMarks(): number {
   if (lastMark > LAST_SAFE_MARK) {
     MARKS.fill(0);
     lastMark = 0;
   }
-  const isHeld = (lastMark += 2) | 0;
-  const isReceived = (isHeld + 1) | 0;
-  const held = inArena(slots, cache.place, 0) | 0;
+  return (lastMark += 2);
+}
+
+/** `replaceSent`, if the sent items still lie where `select` left them. */
+export function tryReplaceSent(
+  cache: Cache,
+  outgoing: Message,
+  incoming: Message,
+  random: RandomStream,
+): boolean {
+  if (!isUsual(cache) || outgoing.length > cache.size) return false;
+  const held = inArena(cache.slots, cache.place, 0) | 0;
   const sent = inArena(outgoing.items, outgoing.place, 1) | 0;
   const received = inArena(incoming.items, incoming.place, 2) | 0;
-  markAll(held, (held + size) | 0, isHeld);
-  const fresh = listFresh(received, (received + incoming.length) | 0, isHeld, isReceived);
-  const spare = listSpare(held, (held + outgoing.length) | 0, sent, isReceived);
+  const isHeld = takeMarks() | 0;
+  markAll(held, (held + cache.size) | 0, isHeld);
+  const fresh = listFresh(received, (received + incoming.length) | 0, isHeld, (isHeld + 1) | 0);
+  const spare = listSpare(held, (held + outgoing.length) | 0, sent, (isHeld + 1) | 0);
   if (spare < fresh) return false;
   placeOverSpare(fresh, spare, random);
-  if (cache.place === OUTSIDE) slots.set(staged(size));
+  if (cache.place === OUTSIDE) cache.slots.set(staged(cache.size));
+  return true;
+}
+
+export function tryKeepRandom(cache: Cache, incoming: Message, random: RandomStream): boolean {
+  if (!isUsual(cache)) return false;
+  const size = cache.size | 0;
+  const held = inArena(cache.slots, cache.place, 0) | 0;
+  const received = inArena(incoming.items, incoming.place, 2) | 0;
+  const isHeld = takeMarks() | 0;
+  markAll(held, (held + size) | 0, isHeld);
+  const fresh = listFresh(received, (received + incoming.length) | 0, isHeld, (isHeld + 1) | 0);
+  for (let index = 0; index < fresh; index++) {
+    const slot = random.below(size + index + 1);
+    // An item that is not kept goes to slot 0 of the idle stage, since a branch here would be a coin toss.
+    const isKept = (slot - size) >> 31;
+    SLOTS[((held + slot) & isKept) | (STAGE_SLOTS & ~isKept)] = FRESH[index];
+  }
+  if (cache.place === OUTSIDE) cache.slots.set(staged(size));
   return true;
 }
