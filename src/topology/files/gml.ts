@@ -8,7 +8,7 @@ import type { GraphBuilder } from "./graph-builder.js";
 
 const USED_KEYS = new Set(["id", "label", "name", "source", "target", "directed"]);
 
-interface Block {
+interface GmlBlock {
   /** The keys that lead to it, such as `/graph/node`. */
   readonly path: string;
   readonly line: number;
@@ -41,7 +41,7 @@ export function readGml(text: string, graph: GraphBuilder): void {
 }
 
 function directionOf(text: string): boolean {
-  let found: Block | undefined;
+  let found: GmlBlock | undefined;
   for (const block of blocksOf(text)) {
     if (block.path !== "/graph") continue;
     if (found !== undefined) throw errorAt(block.line, "a second graph starts here. Keep one in each file.");
@@ -51,22 +51,22 @@ function directionOf(text: string): boolean {
   return flagOf(found) ?? false;
 }
 
-function flagOf(block: Block): boolean | undefined {
+function flagOf(block: GmlBlock): boolean | undefined {
   const flag = valueOf(block, "directed");
   if (flag === undefined) return undefined;
   if (/^(?:0|1|true|false)$/i.test(flag.text)) return /^[1t]/i.test(flag.text);
   throw errorAt(flag.line, `directed is ${quoted(flag.text)}. Write 0 or 1.`);
 }
 
-function required(block: Block, key: string): string {
+function required(block: GmlBlock, key: string): string {
   const value = valueOf(block, key);
   if (value !== undefined) return value.text;
   throw errorAt(block.line, `this ${block.path.slice("/graph/".length)} has no ${key}. Give it one.`);
 }
 
 /** Each `key [ … ]` as it closes. */
-function* blocksOf(text: string): Iterable<Block> {
-  const open: Block[] = [];
+function* blocksOf(text: string): Iterable<GmlBlock> {
+  const open: GmlBlock[] = [];
   let key: GmlToken | undefined;
   for (const token of gmlTokens(text)) {
     const block = open.at(-1);
@@ -95,7 +95,7 @@ function* blocksOf(text: string): Iterable<Block> {
   }
 }
 
-function blockOf(parentPath: string, key: GmlToken): Block {
+function blockOf(parentPath: string, key: GmlToken): GmlBlock {
   return {
     path: `${parentPath}/${key.text.toLowerCase()}`,
     line: key.line,
@@ -105,7 +105,7 @@ function blockOf(parentPath: string, key: GmlToken): Block {
   };
 }
 
-function remember({ values, miscased, attributes }: Block, key: string, value: GmlToken): void {
+function remember({ values, miscased, attributes }: GmlBlock, key: string, value: GmlToken): void {
   const name = key.toLowerCase();
   if (!USED_KEYS.has(name))
     return addAttribute(attributes, key, { text: value.text.trim(), line: value.line });
@@ -116,6 +116,6 @@ function remember({ values, miscased, attributes }: Block, key: string, value: G
   (name === key ? values : miscased).set(name, value);
 }
 
-function valueOf(block: Block, key: string): GmlToken | undefined {
+function valueOf(block: GmlBlock, key: string): GmlToken | undefined {
   return block.values.get(key) ?? block.miscased.get(key);
 }
