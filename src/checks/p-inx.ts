@@ -5,7 +5,7 @@ import { Comparison, confidenceOfParts } from "./comparison.js";
 import { shareDeviations } from "./schedule-chance.js";
 import { varianceByExchanges, Windows, type RoundFigure } from "./windows.js";
 
-/** The chance that the partner holds an item that the initiator holds. */
+/** The chance that the contacted node holds an item that the initiator holds. */
 export const pInx: CheckDefinition = {
   title: "P_inx",
   subject: "how alike partners' caches are",

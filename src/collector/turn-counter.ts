@@ -5,7 +5,7 @@ import type { TurnCounts } from "../statistics/turn-counts.js";
 import { NO_NODE } from "../topology/topology.js";
 
 /** How many of its latest partners a node's next one is held against. */
-export const PARTNER_MEMORY = 16;
+const PARTNER_MEMORY = 16;
 
 /** Counts whether nodes take their turns, and whether they draw their partners evenly from their neighbours. */
 export class TurnCounter {

@@ -101,7 +101,7 @@ function cacheFigures(watched: Watched): Figure[] {
     caption:
       history.length === 0
         ? waitingText(status)
-        : "The chance that the partner holds an item that the initiator holds.",
+        : "The chance that the contacted node holds an item that the initiator holds.",
     x: roundAxis(watched, 0),
     series: seriesOf(watched, pInxOf),
     markers: changeMarkers(changes),

@@ -45,7 +45,7 @@ const TAKES: Partial<Record<RecordedStep["kind"], Flight["kind"]>> = {
   ...{ apply: "reply", late: "reply", refused: "busy" },
 };
 
-export const exchangeKey = ({ exchange }: RecordedStep): string =>
+const exchangeKey = ({ exchange }: RecordedStep): string =>
   `${exchange?.initiator} ${exchange?.round}`;
 
 /** Pairs each datagram's departure with its end. */

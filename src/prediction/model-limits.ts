@@ -7,7 +7,7 @@ import type { Topology } from "../topology/topology.js";
 import { brokenNetwork, listOf, stagesOf, type BrokenAssumption } from "./assumptions.js";
 import { ensembleSize } from "./stepwise/size.js";
 
-// Where the model misses a correct protocol, by the measurements in docs/model.md.
+// Where the model misses a correct protocol, by the measurements in docs/validation.md.
 
 const SMALL_CACHE = 20;
 const FEW = { nodes: 20, copies: 5 };

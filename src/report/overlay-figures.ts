@@ -85,7 +85,7 @@ const LOOKS: Record<string, [title: string, caption: string, y: Axis]> = {
   items_alive: ["Items alive", "Those with a copy at a running node.", { label: "Items", include: [0] }],
   p_inx: [
     "P_inx",
-    "The chance that the partner holds an item that the initiator holds.",
+    "The chance that the contacted node holds an item that the initiator holds.",
     { label: "P_inx", include: [0] },
   ],
   messages_per_node: [

@@ -24,7 +24,7 @@ export function heldByInitiator(counts: PairCounts): number {
   return rowTotal(counts, 0b10) + rowTotal(counts, 0b11);
 }
 
-/** P(11) / (P(10) + P(11)): the chance that the partner holds an item that the initiator holds. */
+/** P(11) / (P(10) + P(11)): the chance that the contacted node holds an item that the initiator holds. */
 export function pInxOf(counts: PairCounts): number | null {
   return ratio(rowTotal(counts, 0b11), heldByInitiator(counts));
 }

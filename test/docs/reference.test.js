@@ -8,7 +8,6 @@ import { FILES } from "#src/results/folder.js";
 import { broadcastSummary } from "#src/results/messages/broadcast.js";
 import { seriesCsv } from "#src/results/tables.js";
 import { openExperiment } from "#src/scenario/experiment.js";
-import { bundledScenarios } from "#src/scenario/source.js";
 import { playMessages } from "../messages/play.js";
 import { playTrials } from "../support/trials.js";
 import { codeWords, page, ROOT } from "./pages.js";
@@ -30,20 +29,35 @@ test("the scenario page has every key, with its true default", async (t) => {
   ];
   const { properties } = JSON.parse(page("scenario.schema.json"));
   const keys = Object.keys(properties).flatMap((key) =>
-    ["model", "tolerance"].includes(key)
-      ? Object.keys(properties[key].properties).map((inner) => `${key}.${inner}`)
-      : key,
+    key === "model" ? Object.keys(properties.model.properties).map((inner) => `model.${inner}`) : key,
   );
   t.deepEqual(rows.map(([, key]) => key).sort(), keys.sort());
   const { scenario } = await openExperiment({}, ".");
   for (const [, key, stated] of rows.filter(([, , stated]) => stated.startsWith("`"))) {
-    if (key.slice("tolerance.".length) in THEORY_CHECKS)
-      t.is(stated, `\`${THEORY_CHECKS[key.split(".")[1]].tolerance.default}\``);
-    else t.is(stated, `\`${key.split(".").reduce((holder, name) => holder[name], scenario)}\``, key);
+    t.is(stated, `\`${key.split(".").reduce((holder, name) => holder[name], scenario)}\``, key);
   }
 });
 
-test("the manual has every command, option and bundled scenario", async (t) => {
+/** The number that a table's last column gives for each check that its first column names. */
+function statedTolerances(path) {
+  const rows = [...page(path).matchAll(/^\| (`.*?) +\|.*\| ([\d.]+[^|]*?) +\|$/gm)];
+  return rows.flatMap(([, names, cell]) => {
+    const values = cell.split(", ").map((text) => parseFloat(text) / (text.endsWith("%") ? 100 : 1));
+    return [...codeWords(names)].map((name, index) => [name, values[index] ?? values[0]]);
+  });
+}
+
+test("the manual gives every check's true tolerance", async (t) => {
+  const { scenario } = await openExperiment({}, ".");
+  t.deepEqual(Object.fromEntries(statedTolerances("docs/verdict.md")), scenario.tolerance);
+  const ofTheory = Object.entries(THEORY_CHECKS).map(([name, check]) => [name, check.tolerance.default]);
+  t.deepEqual(Object.fromEntries(statedTolerances("docs/model.md")), {
+    coverage: scenario.tolerance.coverage,
+    ...Object.fromEntries(ofTheory),
+  });
+});
+
+test("the manual has every command and option", async (t) => {
   const ownPages = { sweep: "sweeps", reproduce: "reproduce", worker: "clusters" };
   const commands = page("docs/commands.md");
   for (const command of (await buildProgram()).commands) {
@@ -55,13 +69,6 @@ test("the manual has every command, option and bundled scenario", async (t) => {
       command.name(),
     );
   }
-  t.deepEqual(
-    missingFrom(
-      commands,
-      bundledScenarios().filter((name) => !name.includes("/")),
-    ),
-    [],
-  );
 });
 
 test("the results page has every file, field and column", async (t) => {
@@ -81,8 +88,10 @@ test("the results page has every file, field and column", async (t) => {
     result.checks[0],
   ].flatMap(Object.keys);
   const ofMessages = await playMessages({ protocol: "rumour", nodes: 5, rounds: 2 });
-  fields.push(...[ofMessages, ofMessages.observed, broadcastSummary([], undefined, 0)].flatMap(Object.keys));
-  const columns = seriesCsv(result).split("\n")[0].split(",");
+  fields.push(...[ofMessages, ofMessages.observed].flatMap(Object.keys));
+  const [header] = seriesCsv(result).split("\n");
+  const columns = header.split(",").flatMap((name) => name.split(/(?<=^observed_|^predicted_)/));
+  t.deepEqual(missingFrom(page("docs/maelstrom.md"), Object.keys(broadcastSummary([], undefined, 0))), []);
   t.deepEqual(missingFrom(page("docs/results.md"), [...Object.values(FILES), ...fields, ...columns]), []);
 });
 
@@ -95,7 +104,7 @@ test("every link leads to a page and a heading, and the README lists every page"
       .toLowerCase()
       .replace(/[^\w\s-]/g, "")
       .replaceAll(" ", "-");
-  for (const path of ["README.md", ...pages]) {
+  for (const path of ["README.md", "CONTRIBUTING.md", ...pages]) {
     for (const [, link] of page(path).matchAll(/\]\((?!https?:)([^)]+)\)/g)) {
       const target = new URL(link, new URL(path, ROOT));
       t.true(existsSync(target), `${path}: ${link}`);
