@@ -1,4 +1,5 @@
 import type { Command } from "commander";
+import { isMapping } from "../input/fields.js";
 import { withStoredInputs } from "../results/inputs.js";
 import { readScenario, withAssignments, type ScenarioSource } from "../scenario/source.js";
 import { tell } from "./output.js";
@@ -26,6 +27,21 @@ export const SHORTHANDS: Readonly<Record<string, string>> = {
 export function tellOfWholeLoss(assignment: string): void {
   if (/loss\s*=\s*1$/i.test(assignment.trim()))
     tell("Notice: a loss of 1 is 100%. For one in a hundred, write 1%.");
+}
+
+/** Someone who sets or varies `faults.loss` may not know that the scenario has a loss for one direction, which wins. */
+export function tellOfOverriddenLoss(
+  { input: { faults } }: ScenarioSource,
+  { set = [], vary = [] }: ScenarioOptions & { readonly vary?: string[] },
+): void {
+  const keys = [...set, ...vary].map((assignment) => assignment.split("=")[0].trim());
+  if (!isMapping(faults) || !keys.includes("faults.loss") || keys.includes("faults")) return;
+  for (const key of ["requestLoss", "replyLoss"]) {
+    if (key in faults && !keys.includes(`faults.${key}`))
+      tell(
+        `Notice: the scenario's ${key} overrides faults.loss in its direction. To remove it, add --set faults.${key}=null.`,
+      );
+  }
 }
 
 /** Lets an option be given many times. */
@@ -56,6 +72,8 @@ export function withScenario(command: Command): Command {
   );
 }
 
-export function sourceFrom(name: string | undefined, { set = [] }: ScenarioOptions): ScenarioSource {
-  return withStoredInputs(withAssignments(readScenario(name), set), name ?? "");
+export function sourceFrom(name: string | undefined, options: ScenarioOptions): ScenarioSource {
+  const source = readScenario(name);
+  tellOfOverriddenLoss(source, options);
+  return withStoredInputs(withAssignments(source, options.set ?? []), name ?? "");
 }

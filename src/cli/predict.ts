@@ -15,7 +15,7 @@ import { openSource } from "../run/open.js";
 import { readScenario } from "../scenario/source.js";
 import { amended, gridOf } from "../sweep/axes.js";
 import { ONLY_FOR_CACHES, predictGrid } from "../sweep/predict-grid.js";
-import { collect, withScenario, type ScenarioOptions } from "./options.js";
+import { collect, tellOfOverriddenLoss, withScenario, type ScenarioOptions } from "./options.js";
 import { answer } from "./output.js";
 import { ProgressLine } from "./progress.js";
 import { gridInWords, intervalInWords } from "./text/grid-prediction.js";
@@ -94,7 +94,9 @@ function goalOf({ reach, by }: PredictFlags): Partial<ReachGoal> {
 
 async function predictScenario(name: string | undefined, options: PredictFlags): Promise<void> {
   const goal = goalOf(options);
-  const grid = amended(gridOf(readScenario(name)), options.set ?? [], options.vary ?? []);
+  const source = readScenario(name);
+  tellOfOverriddenLoss(source, options);
+  const grid = amended(gridOf(source), options.set ?? [], options.vary ?? []);
   if (grid.axes.length > 0) {
     const line = new ProgressLine();
     const prediction = await predictGrid(grid, goal, (done, all) =>

@@ -17,7 +17,7 @@ import { runLocally, Sweep, type Executor } from "../sweep/sweep.js";
 import { PLAN_FILE, readPlan, SweepFolder } from "../sweep/sweep-folder.js";
 import { waitMsOf } from "./hosts.js";
 import { interruption } from "./interrupt.js";
-import { collect, EXIT, withScenario, type ScenarioOptions } from "./options.js";
+import { collect, EXIT, tellOfOverriddenLoss, withScenario, type ScenarioOptions } from "./options.js";
 import { answer, shellPath, tell } from "./output.js";
 import { resumptionOf, type Resumable, type ResumeOptions } from "./resumption.js";
 
@@ -56,6 +56,7 @@ async function openFolder(name: string | undefined, options: SweepOptions): Prom
   const scenario = resumption === null ? name : resumption.scenario;
   const grid =
     resumed !== null && scenario === undefined ? readPlan(resumed).grid : gridOf(readScenario(scenario));
+  tellOfOverriddenLoss(grid, options);
   const plan = await planSweep(amended(grid, options.set ?? [], options.vary ?? []));
   return resumed === null ? SweepFolder.create(plan, options.out) : SweepFolder.reopen(plan, resumed);
 }

@@ -45,8 +45,7 @@ const TAKES: Partial<Record<RecordedStep["kind"], Flight["kind"]>> = {
   ...{ apply: "reply", late: "reply", refused: "busy" },
 };
 
-const exchangeKey = ({ exchange }: RecordedStep): string =>
-  `${exchange?.initiator} ${exchange?.round}`;
+const exchangeKey = ({ exchange }: RecordedStep): string => `${exchange?.initiator} ${exchange?.round}`;
 
 /** Pairs each datagram's departure with its end. */
 class FlightLog {

@@ -77,6 +77,7 @@ export class Layers {
       const a = held[initiator];
       const b = held[partner];
       exchanges++;
+      if ((a | b) === 0 && !hasPublishers) continue;
       heldCount += ones(a) + ones(b);
       sharedCount += ones(a & b);
 
@@ -89,7 +90,9 @@ export class Layers {
         const layer = 31 - Math.clz32(pending & -pending);
         const row = (((a >>> layer) & 1) << 3) | (((b >>> layer) & 1) << 2);
         const draw = random.bits() >>> 1;
-        const next = +(draw > cuts[row]) + +(draw > cuts[row + 1]) + +(draw > cuts[row + 2]);
+        // A difference's sign bit says whether the draw is past that cut, with no branch to mispredict.
+        const next =
+          ((cuts[row] - draw) >>> 31) + ((cuts[row + 1] - draw) >>> 31) + ((cuts[row + 2] - draw) >>> 31);
         nextA |= (next >> 1) << layer;
         nextB |= (next & 1) << layer;
       }

@@ -37,11 +37,15 @@ type OverloadedRun = Pick<Testbed, "scenario" | "traffic" | "command">;
 function loadRemedy(
   { scenario, traffic, command }: OverloadedRun,
   missed: number,
+  lostDatagrams: boolean,
 ): Omit<Overload, "reasons"> {
   if (scenario.mode !== "live") return { remedy: "Use a shorter delay, or fewer nodes.", command: null };
   const slowdown = Math.max(LEAST_SLOWDOWN, HEADROOM / Math.max(0.001, 1 - missed));
   const period = durationOf(Math.min(LIMITS.periodMs, Number((slowdown * traffic.periodMs).toPrecision(2))));
-  const real = "params" in scenario ? "" : " If a real network loses datagrams, set model.loss: measured.";
+  const real =
+    lostDatagrams && !("params" in scenario)
+      ? " If a real network loses datagrams, set model.loss: measured."
+      : "";
   if (command === undefined)
     return {
       remedy: `Use a longer period, such as ${period}, more workers or mode: stepped.${real}`,
@@ -78,7 +82,8 @@ export function overloadOf(
   ].filter((reason) => reason !== false);
   if (reasons.length === 0) return null;
   const ofSends = refused > MOST_UNEXPLAINED ? [sendRemedy(Object.keys(datagrams.sendErrors))] : [];
-  const ofLoad = reasons.length > ofSends.length ? loadRemedy(run, missed) : null;
+  const ofLoad =
+    reasons.length > ofSends.length ? loadRemedy(run, missed, unexplained > MOST_UNEXPLAINED) : null;
   return {
     reasons,
     remedy: [...ofSends, ...(ofLoad === null ? [] : [ofLoad.remedy])].join(" "),

@@ -67,6 +67,19 @@ test("init writes a scenario that the flags change as --set does, and overwrites
   );
 });
 
+test("--loss says when the scenario's replyLoss overrides it", async (t) => {
+  const shell = terminal(t);
+  const small = ["averaging", "--nodes", "9", "--rounds", "2", "--mode", "simulated"];
+  const told = async (...words) => /faults\.replyLoss=null/.test((await shell.run(words)).stderr);
+  const outcomes = await Promise.all([
+    told("run", ...small, "--loss", "0"),
+    told("sweep", ...small, "--vary", "faults.loss=0,10%"),
+    told("predict", ...small, "--loss", "0"),
+    told("predict", ...small, "--loss", "0", "--set", "faults.replyLoss=null"),
+  ]);
+  t.deepEqual(outcomes, [true, true, true, false]);
+});
+
 test("an overload's remedy has a period for the rate that was reached, and a shell reads it back", (t) => {
   const command = ["echo", "my run.yaml", ...Array(4).fill(["--set", "name=it's a $long name"]).flat()];
   const run = { scenario: { mode: "live" }, traffic: { periodMs: 100 }, command };
@@ -75,6 +88,7 @@ test("an overload's remedy has a period for the rate that was reached, and a she
     { ...newExchangeCounts(), started: 250, missedTicks: 750 },
     balance(newLedger()),
   );
+  t.notRegex(overload.remedy, /real network/);
   const lines = wrappedWithCommand(overload.remedy, overload.command);
   t.true(lines.every(({ length }) => length <= 78));
   const pasted = lines.slice(lines.findIndex((line) => line.includes("echo"))).join("\n");
