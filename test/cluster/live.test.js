@@ -44,7 +44,7 @@ test.serial("exchanges between workers are observed from both ends", async (t) =
   const live = await startCluster({
     nodes: 60,
     items: 150,
-    period: "60ms",
+    period: "200ms",
     workers: 3,
     faults: { loss: "20%" },
     model: { ...LIGHT_MODEL.model, loss: "measured" },
