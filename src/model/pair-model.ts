@@ -6,7 +6,7 @@ export interface ModelParameters {
   readonly cacheSize: number;
   /** s */
   readonly exchangeSize: number;
-  /** The chance that the contacted node holds an item that a node holds; c/n when items are spread uniformly. */
+  /** The chance that the contacted node holds an item that the initiator holds; c/n when items are spread uniformly. */
   readonly pInx: number;
   /** The same, given that they share another item. Only Cyclon's model tells the two apart. */
   readonly pInxIfShared?: number;

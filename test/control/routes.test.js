@@ -29,7 +29,7 @@ test("the manual's examples work, and its metrics are those served", async (t) =
   t.deepEqual(listed.toSorted(), served.toSorted());
 
   const examples = [...MANUAL.matchAll(/^curl -sH "\$AUTH" "\$URL(\S+)"(?: -d '(.*)')?$/gm)];
-  t.true(examples.length >= 4);
+  t.true(examples.length >= 10);
   for (const [line, path, body] of examples) {
     t.is((await call(body === undefined ? "GET" : "POST", path, { body })).status, 200, line);
   }

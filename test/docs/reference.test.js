@@ -8,6 +8,7 @@ import { FILES } from "#src/results/folder.js";
 import { broadcastSummary } from "#src/results/messages/broadcast.js";
 import { seriesCsv } from "#src/results/tables.js";
 import { openExperiment } from "#src/scenario/experiment.js";
+import { bundledScenarios } from "#src/scenario/source.js";
 import { playMessages } from "../messages/play.js";
 import { playTrials } from "../support/trials.js";
 import { codeWords, page, ROOT } from "./pages.js";
@@ -57,7 +58,7 @@ test("the manual gives every check's true tolerance", async (t) => {
   });
 });
 
-test("the manual has every command and option", async (t) => {
+test("the manual has every command, option and bundled scenario", async (t) => {
   const ownPages = { sweep: "sweeps", reproduce: "reproduce", worker: "clusters" };
   const commands = page("docs/commands.md");
   for (const command of (await buildProgram()).commands) {
@@ -69,6 +70,13 @@ test("the manual has every command and option", async (t) => {
       command.name(),
     );
   }
+  t.deepEqual(
+    missingFrom(
+      commands,
+      bundledScenarios().filter((name) => !name.includes("/")),
+    ),
+    [],
+  );
 });
 
 test("the results page has every file, field and column", async (t) => {
