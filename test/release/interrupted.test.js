@@ -1,6 +1,7 @@
 import { cpSync } from "node:fs";
 import test from "ava";
 import { terminal } from "../support/cli.js";
+import { playedTrials } from "./stored-runs.js";
 
 // A run that was stopped after two of its six trials, and a sweep that was killed in its second point.
 // Users have folders like these. Never change them: add others for a new format.
@@ -11,8 +12,6 @@ function withStoredFolders(t) {
   cpSync(INTERRUPTED, shell.cwd, { recursive: true });
   return shell;
 }
-
-const playedTrials = (log) => [...log.matchAll(/"trial":(\d+)/g)].map(([, trial]) => Number(trial));
 
 test("an interrupted run of format 1 resumes, and plays only the trials that it lacks", async (t) => {
   const shell = withStoredFolders(t);
