@@ -1,9 +1,9 @@
 import { basename } from "node:path";
 import type { MessagePort } from "node:worker_threads";
-import { InputError } from "../src/input/errors.js";
-import { RUNNING_CALL, type WatchRequest } from "../src/node/messages/running-call.js";
-import type { AnyScenario } from "../src/scenario/messages/schema.js";
-import { openWorkload, type AnyExperiment } from "../src/scenario/open.js";
+import { InputError } from "../src/base/errors.js";
+import { RUNNING_CALL, type WatchRequest } from "../src/engine/running-call.js";
+import type { AnyScenario } from "../src/workloads/messages/scenario.js";
+import { openWorkload, type AnyExperiment } from "../src/workloads/open.js";
 
 /** A worker may get its scenario from another host, so it never starts a program. */
 export async function openInThread(scenario: AnyScenario): Promise<AnyExperiment> {

@@ -1,8 +1,8 @@
 import { LOGS_FOLDER, type ResultFolder } from "../src/results/folder.js";
-import { checkFootprint } from "../src/results/footprint.js";
+import { checkFootprint } from "../src/run/footprint.js";
 import { beginRun, type StartedRun, type StartOptions } from "../src/run/start.js";
-import { PROTOCOL_OBJECT } from "../src/scenario/messages/built-in.js";
-import type { AnyExperiment } from "../src/scenario/open.js";
+import { PROTOCOL_OBJECT } from "../src/workloads/messages/protocols/list.js";
+import type { AnyExperiment } from "../src/workloads/open.js";
 import { inlineWorker } from "./live/inline-worker.js";
 import type { WorkerSupply } from "./live/link.js";
 import { LiveRunner } from "./live/live-runner.js";

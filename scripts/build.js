@@ -37,9 +37,9 @@ const { build } = await import("esbuild");
 const { metafile } = await build({
   metafile: true,
   entryPoints: [
-    "src/report/page.css",
-    "src/viewer/main.ts",
-    ...DASHBOARD.map((name) => `src/dashboard/${name}`),
+    "src/pages/page.css",
+    "src/workloads/caches/viewer/main.ts",
+    ...DASHBOARD.map((name) => `src/pages/dashboard/${name}`),
   ],
   loader: { ".html": "copy", ".svg": "copy" },
   format: "esm",
@@ -59,6 +59,6 @@ const notices = [...bundled].map((folder) => {
   const file = readdirSync(folder).find((name) => name.startsWith("LICENSE"));
   return `${basename(folder)}\n\n${readFileSync(`${folder}/${file}`, "utf8")}`;
 });
-writeFileSync("dist/src/dashboard/LICENSES.txt", notices.join("\n\n"));
+writeFileSync("dist/src/pages/dashboard/LICENSES.txt", notices.join("\n\n"));
 
 if (existsSync(manifest.bin.gossiplab)) chmodSync(manifest.bin.gossiplab, 0o755);

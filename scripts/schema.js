@@ -1,5 +1,5 @@
 // Prints the JSON Schema of scenarios. `npm run schema` stores it, and a test holds the stored one against it.
-import { jsonSchemaOf } from "#src/input/fields.js";
+import { jsonSchemaOf } from "#src/base/fields.js";
 import { scenarioSchema } from "#src/scenario/schema.js";
 
 const { properties, ...rest } = jsonSchemaOf(scenarioSchema);

@@ -1,8 +1,8 @@
 import test from "ava";
-import { BUILT_IN_PROTOCOLS } from "#src/protocols/built-in.js";
-import { BUILT_IN_MESSAGES } from "#src/scenario/messages/built-in.js";
-import { openWorkload } from "#src/scenario/open.js";
 import { bundledScenarios, readScenario } from "#src/scenario/source.js";
+import { BUILT_IN_PROTOCOLS } from "#src/workloads/caches/protocols/list.js";
+import { BUILT_IN_MESSAGES } from "#src/workloads/messages/protocols/list.js";
+import { openWorkload } from "#src/workloads/open.js";
 
 for (const name of bundledScenarios()) {
   const { input, folder } = readScenario(name);

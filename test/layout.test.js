@@ -41,5 +41,5 @@ test("no type name is defined twice", (t) => {
 
 test("a fault is named only by its own file, the list, and the receiver that finds the damage", (t) => {
   const naming = [...SOURCES].filter(([, text]) => /corrupt/i.test(text)).map(([path]) => path);
-  t.deepEqual(naming.sort(), ["src/engines/fault-gate.ts", "src/faults/corrupt.ts", "src/faults/list.ts"]);
+  t.deepEqual(naming.sort(), ["src/faults/corrupt.ts", "src/faults/list.ts", "src/network/fault-gate.ts"]);
 });

@@ -1,6 +1,6 @@
 import { deserialize, serialize } from "node:v8";
 import type { RawData, WebSocket } from "ws";
-import { messageOf } from "../../src/input/errors.js";
+import { messageOf } from "../../src/base/errors.js";
 import type { Port } from "../live/link.js";
 
 /** Only a holder of the token can send, and a large cluster's final caches exceed any fixed size. */

@@ -4,10 +4,10 @@ import { isIP, type AddressInfo } from "node:net";
 import { hostname } from "node:os";
 import type { Duplex } from "node:stream";
 import { WebSocketServer } from "ws";
-import { bearsToken } from "../../src/control/guards.js";
-import { InputError, messageOf } from "../../src/input/errors.js";
+import { InputError, messageOf } from "../../src/base/errors.js";
+import { bearsToken } from "../../src/run/api/guards.js";
 import { isWildcard, kindOf, urlOf, type Endpoint } from "./addresses.js";
-import { SocketPort, HEADERS, SOCKET_OPTIONS } from "./channel.js";
+import { HEADERS, SOCKET_OPTIONS, SocketPort } from "./channel.js";
 
 /** Beyond the expected workers, for those that are being refused. */
 const SPARE_CONNECTIONS = 64;

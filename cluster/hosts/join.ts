@@ -5,10 +5,10 @@ import { hostname } from "node:os";
 import { text } from "node:stream/consumers";
 import { setTimeout as pause } from "node:timers/promises";
 import { WebSocket } from "ws";
-import { codeOf, InputError, messageOf, RunFailure } from "../../src/input/errors.js";
+import { codeOf, InputError, messageOf, RunFailure } from "../../src/base/errors.js";
 import { startThread } from "../live/local-workers.js";
 import { canonical, urlOf, type Endpoint } from "./addresses.js";
-import { SocketPort, HEADERS, SOCKET_OPTIONS } from "./channel.js";
+import { HEADERS, SOCKET_OPTIONS, SocketPort } from "./channel.js";
 
 const RETRY_MS = 500;
 

@@ -1,4 +1,4 @@
-import { RunFailure } from "../../src/input/errors.js";
+import { RunFailure } from "../../src/base/errors.js";
 import type { WorkerLink, WorkerSupply } from "../live/link.js";
 import type { Endpoint } from "./addresses.js";
 import { JoinServer, type JoinedWorker, type JoinRules } from "./join-server.js";

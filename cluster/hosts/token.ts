@@ -1,6 +1,6 @@
-import { InputError } from "../../src/input/errors.js";
-import { readFileBytes } from "../../src/input/file-bytes.js";
-import { within } from "../../src/input/place.js";
+import { InputError } from "../../src/base/errors.js";
+import { readFileBytes } from "../../src/base/file-bytes.js";
+import { within } from "../../src/base/place.js";
 
 export const TOKEN_VARIABLE = "GOSSIPLAB_TOKEN";
 const LONGEST_TOKEN = 1024;

@@ -1,13 +1,13 @@
 import { createHash } from "node:crypto";
-import type { RoundReport } from "../../src/collector/recorder.js";
-import type { LiveEngine } from "../../src/engines/live.js";
-import type { HostOptions } from "../../src/engines/host.js";
+import { VERSION } from "../../src/base/version.js";
+import type { LiveEngine } from "../../src/engine/live.js";
+import type { HostOptions } from "../../src/engine/node-group.js";
+import type { RoundReport } from "../../src/engine/recorder.js";
 import type { Addresses } from "../../src/network/directory.js";
-import type { Exchange } from "../../src/node/exchange.js";
-import { VERSION } from "../../src/results/version.js";
+import type { Testbed } from "../../src/scenario/experiment.js";
 import { fingerprintOfFile, inputPath, moduleFiles } from "../../src/scenario/input-files.js";
-import type { AnyScenario } from "../../src/scenario/messages/schema.js";
-import type { Testbed } from "../../src/scenario/testbed.js";
+import type { Exchange } from "../../src/workloads/caches/nodes/exchange.js";
+import type { AnyScenario } from "../../src/workloads/messages/scenario.js";
 import type { PackedError } from "../packed-error.js";
 
 type EngineCalls = Pick<

@@ -1,8 +1,8 @@
 import { setTimeout as pause } from "node:timers/promises";
 import { isDeepStrictEqual } from "node:util";
-import type { Activity } from "../../src/engines/live.js";
+import { sumCounts } from "../../src/base/totals.js";
+import type { Activity } from "../../src/engine/live.js";
 import { outstanding } from "../../src/network/ledger.js";
-import { sumCounts } from "../../src/statistics/totals.js";
 import type { WorkerGroup } from "./worker-group.js";
 
 const POLL_MS = 10;

@@ -1,6 +1,6 @@
 import { MessageChannel } from "node:worker_threads";
 import { LOOPBACK } from "../../src/network/sockets.js";
-import type { AnyExperiment } from "../../src/scenario/open.js";
+import type { AnyExperiment } from "../../src/workloads/open.js";
 import type { WorkerLink } from "./link.js";
 import { serveNodes } from "./serve-nodes.js";
 

@@ -1,11 +1,10 @@
 import { randomInt } from "node:crypto";
-import type { Death } from "../../src/collector/deaths.js";
-import type { Counters, Recorder, TrialEnding } from "../../src/collector/recorder.js";
-import type { NodeView } from "../../src/engines/host.js";
-import { epochMs, RoundLog } from "../../src/engines/trial.js";
-import { recorderFor } from "../../src/engines/workloads.js";
+import { zeros } from "../../src/base/totals.js";
+import { msOf } from "../../src/base/units.js";
+import type { NodeView } from "../../src/engine/node-group.js";
+import type { Counters, Recorder, TrialEnding } from "../../src/engine/recorder.js";
+import { epochMs, RoundLog } from "../../src/engine/trial.js";
 import type { Change } from "../../src/faults/change-schema.js";
-import { msOf } from "../../src/input/units.js";
 import { outstanding } from "../../src/network/ledger.js";
 import type {
   LiveNodes,
@@ -14,7 +13,8 @@ import type {
   TrialOutcome,
   TrialProgress,
 } from "../../src/run/trial-runner.js";
-import { zeros } from "../../src/statistics/totals.js";
+import type { Death } from "../../src/workloads/caches/observers/deaths.js";
+import { recorderFor } from "../../src/workloads/list.js";
 import { drain } from "./drain.js";
 import type { ClockReading } from "./worker.js";
 import type { WorkerGroup } from "./worker-group.js";

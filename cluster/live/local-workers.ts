@@ -1,11 +1,11 @@
 import { fork } from "node:child_process";
 import { availableParallelism } from "node:os";
 import { Worker } from "node:worker_threads";
-import { messageOf } from "../../src/input/errors.js";
+import { messageOf } from "../../src/base/errors.js";
+import { isWatchRequest, watchCalls } from "../../src/engine/running-call.js";
 import { checkDescriptors, socketCapacity } from "../../src/network/capacity.js";
 import { LOOPBACK } from "../../src/network/sockets.js";
-import { isWatchRequest, watchCalls } from "../../src/node/messages/running-call.js";
-import type { CommonScenario } from "../../src/scenario/testbed.js";
+import type { CommonScenario } from "../../src/scenario/experiment.js";
 import { packError } from "../packed-error.js";
 import { THREAD_LIMITS } from "../thread-options.js";
 import type { CoordinatorCalls } from "./calls.js";

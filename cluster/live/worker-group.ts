@@ -1,5 +1,5 @@
-import { asError, InputError } from "../../src/input/errors.js";
-import { rethrowWithin } from "../../src/input/place.js";
+import { asError, InputError } from "../../src/base/errors.js";
+import { rethrowWithin } from "../../src/base/place.js";
 import type { RunContext } from "../../src/run/trial-runner.js";
 import { fingerprintOf } from "./calls.js";
 import type { WorkerSupply } from "./link.js";

@@ -1,6 +1,6 @@
 import type { BirpcReturn } from "birpc";
-import { RunFailure } from "../../src/input/errors.js";
-import type { NodeRange } from "../../src/node/population.js";
+import { RunFailure } from "../../src/base/errors.js";
+import type { NodeRange } from "../../src/workloads/caches/nodes/population.js";
 import { unpackError } from "../packed-error.js";
 import type { CoordinatorCalls, WorkerCalls } from "./calls.js";
 import { callsOver, type WorkerLink } from "./link.js";

@@ -1,6 +1,6 @@
 import { lookup } from "node:dns/promises";
-import { InputError, messageOf, RunFailure } from "../../src/input/errors.js";
-import { LIMITS } from "../../src/input/limits.js";
+import { InputError, messageOf, RunFailure } from "../../src/base/errors.js";
+import { LIMITS } from "../../src/base/limits.js";
 import { LOOPBACK } from "../../src/network/sockets.js";
 import { addressTowards, isLoopback } from "../hosts/addresses.js";
 import type { WorkerLauncher } from "../hosts/remote-workers.js";

@@ -1,5 +1,5 @@
 import { spawn } from "node:child_process";
-import { codeOf, InputError, messageOf } from "../../src/input/errors.js";
+import { codeOf, InputError, messageOf } from "../../src/base/errors.js";
 
 const KEPT_ERROR_LENGTH = 2000;
 

@@ -1,5 +1,5 @@
-import { InputError, RunFailure } from "../../src/input/errors.js";
-import { quoted } from "../../src/input/suggest.js";
+import { InputError, RunFailure } from "../../src/base/errors.js";
+import { quoted } from "../../src/base/suggest.js";
 import { runSlurm } from "./command.js";
 
 /** These would undo what a sweep relies on. */

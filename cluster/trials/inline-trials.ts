@@ -1,6 +1,6 @@
-import { playTrial } from "../../src/engines/workloads.js";
-import { asError } from "../../src/input/errors.js";
+import { asError } from "../../src/base/errors.js";
 import type { RunContext, TrialOutcome, TrialProgress, TrialRunner } from "../../src/run/trial-runner.js";
+import { playTrial } from "../../src/workloads/list.js";
 
 /** Plays stepped or simulated trials in the coordinator's own thread, since a protocol object cannot leave it. */
 export class InlineTrials implements TrialRunner {

@@ -1,10 +1,10 @@
 // A thread of the trial pool.
 import { workerData, type MessagePort } from "node:worker_threads";
-import type { TrialControl, TrialRecord } from "../../src/engines/trial.js";
-import { playTrial } from "../../src/engines/workloads.js";
+import type { TrialControl, TrialRecord } from "../../src/engine/trial.js";
 import { confineThread } from "../../src/scenario/confine.js";
-import type { AnyScenario } from "../../src/scenario/messages/schema.js";
-import type { AnyExperiment } from "../../src/scenario/open.js";
+import { playTrial } from "../../src/workloads/list.js";
+import type { AnyScenario } from "../../src/workloads/messages/scenario.js";
+import type { AnyExperiment } from "../../src/workloads/open.js";
 import { askToBeWatched, openInThread } from "../open-in-thread.js";
 import { packError, type PackedError } from "../packed-error.js";
 

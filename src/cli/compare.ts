@@ -1,9 +1,14 @@
 import { dirname } from "node:path";
 import type { Command } from "commander";
-import { compareRuns, COMPARISON_TABLE, figureColumns, type RunComparison } from "../compare/compare.js";
-import { section, table } from "../format/terminal.js";
-import { REPORT_FILE } from "../report/page.js";
+import { section, table } from "../base/terminal.js";
+import { REPORT_FILE } from "../pages/page.js";
 import { freshFolderPath } from "../results/folder.js";
+import {
+  compareRuns,
+  COMPARISON_TABLE,
+  figureColumns,
+  type RunComparison,
+} from "../studies/compare/compare.js";
 import { withJson } from "./options.js";
 import { answer, shellPath } from "./output.js";
 

@@ -1,8 +1,8 @@
 // What users type in place of the right command, and what they meant.
 import { existsSync } from "node:fs";
+import { shellWord } from "../base/shell.js";
+import { foldName } from "../base/suggest.js";
 import { FAULT_KEYS } from "../faults/change-schema.js";
-import { foldName } from "../input/suggest.js";
-import { shellWord } from "../input/shell.js";
 import { scenarioSchema } from "../scenario/schema.js";
 import { bundledScenarios } from "../scenario/source.js";
 import { SHORTHANDS } from "./options.js";

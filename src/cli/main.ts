@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 import { CommanderError } from "commander";
-import { InputError, isForeseen, messageOf } from "../input/errors.js";
+import { InputError, isForeseen, messageOf } from "../base/errors.js";
 import { meantCommand } from "./guesses.js";
 import { EXIT } from "./options.js";
 import { answer, tell } from "./output.js";

@@ -1,5 +1,5 @@
 import { spawn } from "node:child_process";
-import { html } from "../charts/markup.js";
+import { html } from "../pages/charts/markup.js";
 import { FILES, type ResultFolder } from "../results/folder.js";
 import { tell } from "./output.js";
 

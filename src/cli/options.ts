@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { isMapping } from "../input/fields.js";
+import { isMapping } from "../base/fields.js";
 import { withStoredInputs } from "../results/inputs.js";
 import { readScenario, withAssignments, type ScenarioSource } from "../scenario/source.js";
 import { tell } from "./output.js";

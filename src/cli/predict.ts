@@ -1,25 +1,13 @@
 import type { Command } from "commander";
-import { decimal, fixedPercent, grouped, percent } from "../format/numbers.js";
-import { section, table, wrapped } from "../format/terminal.js";
-import { counted } from "../format/words.js";
-import { InputError } from "../input/errors.js";
-import { readWholeNumber } from "../input/fields.js";
-import { LIMITS } from "../input/limits.js";
-import { within } from "../input/place.js";
-import { parseProbability } from "../input/units.js";
-import type { ReachGoal } from "../prediction/outlook.js";
-import { predictFrom, type Prediction } from "../prediction/predict.js";
-import { predictMessages } from "../prediction/theory-side.js";
-import { withStoredInputs } from "../results/inputs.js";
-import { openSource } from "../run/open.js";
-import { readScenario } from "../scenario/source.js";
-import { amended, gridOf } from "../sweep/axes.js";
-import { ONLY_FOR_CACHES, predictGrid } from "../sweep/predict-grid.js";
-import { collect, tellOfOverriddenLoss, withScenario, type ScenarioOptions } from "./options.js";
-import { answer } from "./output.js";
-import { ProgressLine } from "./progress.js";
-import { gridInWords, intervalInWords } from "./text/grid-prediction.js";
-import { messagePredictionInWords } from "./text/message-summary.js";
+import { InputError } from "../base/errors.js";
+import { readWholeNumber } from "../base/fields.js";
+import { LIMITS } from "../base/limits.js";
+import { decimal, fixedPercent, grouped, percent } from "../base/numbers.js";
+import { within } from "../base/place.js";
+import { section, table, wrapped } from "../base/terminal.js";
+import { parseProbability } from "../base/units.js";
+import { counted } from "../base/words.js";
+import type { ReachGoal } from "../model/outlook.js";
 import {
   assumptionsSection,
   bullets,
@@ -29,7 +17,19 @@ import {
   spreadPlots,
   TRANSITIONS_TITLE,
   transitionTable,
-} from "./text/parts.js";
+} from "../pages/text/parts.js";
+import { withStoredInputs } from "../results/inputs.js";
+import { openSource } from "../run/open.js";
+import { readScenario } from "../scenario/source.js";
+import { amended, gridOf } from "../studies/sweep/axes.js";
+import { ONLY_FOR_CACHES, predictGrid } from "../studies/sweep/predict-grid.js";
+import { predictFrom, type Prediction } from "../workloads/caches/prediction/predict.js";
+import { predictMessages } from "../workloads/messages/theory/theory-side.js";
+import { messagePredictionInWords } from "../workloads/messages/view/summary.js";
+import { gridInWords, intervalInWords } from "./grid-prediction.js";
+import { collect, tellOfOverriddenLoss, withScenario, type ScenarioOptions } from "./options.js";
+import { answer } from "./output.js";
+import { ProgressLine } from "./progress.js";
 
 function inWords(prediction: Prediction): string {
   const { scenario, predicted, equilibriumCopies, roundsToCoverage, bestExchangeSize } = prediction;

@@ -1,5 +1,5 @@
 import { Command } from "commander";
-import { VERSION } from "../results/version.js";
+import { VERSION } from "../base/version.js";
 import { addSteeringCommands } from "./steer.js";
 
 /** Loaded only when needed, so that a steering command starts fast and takes little from the cluster beside it. */

@@ -1,7 +1,8 @@
-import type { AnyPoint, AnyStatus } from "../control/api.js";
-import type { RunHandle } from "../control/run-handle.js";
+import { clockTime, grouped } from "../base/numbers.js";
 import { describeChange, describeFaults } from "../faults/describe.js";
-import { clockTime, grouped } from "../format/numbers.js";
+import type { AnyStatus } from "../results/api-answers.js";
+import type { AnyPoint } from "../results/run-results.js";
+import type { RunHandle } from "../run/api/run-handle.js";
 import { plain, tell } from "./output.js";
 
 const REDRAW_MS = { terminal: 100, file: 5000 };

@@ -1,6 +1,6 @@
 import type { Command } from "commander";
-import { REPORT_FILE } from "../report/page.js";
-import { writeReport } from "../report/write-report.js";
+import { REPORT_FILE } from "../pages/page.js";
+import { writeReport } from "../pages/report.js";
 import { ResultFolder } from "../results/folder.js";
 import { readResult } from "../results/run-files.js";
 import { answer, shellPath } from "./output.js";

@@ -1,23 +1,28 @@
 import type { Command } from "commander";
-import { clockTime, decimal } from "../format/numbers.js";
-import { section } from "../format/terminal.js";
-import { counted } from "../format/words.js";
-import { readChoice } from "../input/fields.js";
-import { within } from "../input/place.js";
-import { EXPERIMENT_NAMES } from "../paper/reproduction.js";
-import { CLAIMS_FILE, ReproductionRuns } from "../paper/reproduction-runs.js";
-import { DEFAULT_SETTINGS, resumedSettings, SETTINGS_FILE, type Settings } from "../paper/settings.js";
-import { estimateMs, exchangesOf } from "../paper/time-estimate.js";
-import { REPORT_FILE } from "../report/page.js";
+import { readChoice } from "../base/fields.js";
+import { clockTime, decimal } from "../base/numbers.js";
+import { within } from "../base/place.js";
+import { section } from "../base/terminal.js";
+import { sum } from "../base/totals.js";
+import { counted } from "../base/words.js";
+import { REPORT_FILE } from "../pages/page.js";
 import { ResultFolder } from "../results/folder.js";
 import { MODES } from "../scenario/schema.js";
-import { sum } from "../statistics/totals.js";
+import { EXPERIMENT_NAMES } from "../studies/reproduce/reproduction.js";
+import { CLAIMS_FILE, ReproductionRuns } from "../studies/reproduce/reproduction-runs.js";
+import {
+  DEFAULT_SETTINGS,
+  resumedSettings,
+  SETTINGS_FILE,
+  type Settings,
+} from "../studies/reproduce/settings.js";
+import { estimateMs, exchangesOf } from "../studies/reproduce/time-estimate.js";
+import { claimsSummary } from "./claims-text.js";
 import { interruption } from "./interrupt.js";
 import { collect, EXIT, withJson, type ScenarioOptions } from "./options.js";
 import { answer, shellPath, tell } from "./output.js";
 import { ProgressLine } from "./progress.js";
 import { resumptionOf, type Resumable, type ResumeOptions } from "./resumption.js";
-import { claimsSummary } from "./text/claims.js";
 
 const REPRODUCTION: Resumable = { noun: "reproduction", firstFile: SETTINGS_FILE, takesScenario: false };
 

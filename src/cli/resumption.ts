@@ -1,4 +1,4 @@
-import { InputError } from "../input/errors.js";
+import { InputError } from "../base/errors.js";
 import { ResultFolder } from "../results/folder.js";
 
 export interface ResumeOptions {

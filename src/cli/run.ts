@@ -1,18 +1,21 @@
 import { join } from "node:path";
 import type { Command } from "commander";
 import { startRun } from "../../cluster/start.js";
-import { section, table, wrapped } from "../format/terminal.js";
-import { InputError } from "../input/errors.js";
-import { REPORT_FILE } from "../report/page.js";
+import { InputError } from "../base/errors.js";
+import { section, table, wrapped } from "../base/terminal.js";
+import { REPORT_FILE } from "../pages/page.js";
+import { headline, readingLines } from "../pages/text/parts.js";
 import { FILES, LOGS_FOLDER, ResultFolder } from "../results/folder.js";
 import { inputsOf } from "../results/inputs.js";
-import { isMessageResult } from "../results/messages/series.js";
 import type { AnyResult } from "../results/run-results.js";
 import { openSource } from "../run/open.js";
 import { finishedResult } from "../run/resume.js";
 import type { StartedRun } from "../run/start.js";
-import type { AnyExperiment } from "../scenario/open.js";
-import { strictObjection } from "../validation/verdict.js";
+import { strictObjection } from "../verdict/verdict.js";
+import { runSummary } from "../workloads/caches/view/summary.js";
+import { isMessageResult } from "../workloads/messages/results/series.js";
+import { messageSummary } from "../workloads/messages/view/summary.js";
+import type { AnyExperiment } from "../workloads/open.js";
 import { sizedForHosts, withHosts, workersFor, type HostFlags } from "./hosts.js";
 import { interruption } from "./interrupt.js";
 import { openBrowser } from "./open-browser.js";
@@ -20,9 +23,6 @@ import { EXIT, sourceFrom, withScenario, type ScenarioOptions } from "./options.
 import { answer, shellPath, tell } from "./output.js";
 import { showProgress } from "./progress.js";
 import { resumptionOf, type Resumable, type ResumeOptions } from "./resumption.js";
-import { messageSummary } from "./text/message-summary.js";
-import { headline, readingLines } from "./text/parts.js";
-import { runSummary } from "./text/run-summary.js";
 
 interface RunFlags extends ScenarioOptions, HostFlags, ResumeOptions {
   readonly strict?: boolean;

@@ -1,8 +1,8 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { extname } from "node:path";
 import type { Command } from "commander";
-import { wrapped } from "../format/terminal.js";
-import { codeOf, InputError } from "../input/errors.js";
+import { codeOf, InputError } from "../base/errors.js";
+import { wrapped } from "../base/terminal.js";
 import { reasonOf } from "../results/folder.js";
 import { bundledPath, bundledScenarios, readScenario } from "../scenario/source.js";
 import { withJson } from "./options.js";

@@ -1,17 +1,18 @@
 import { join } from "node:path";
 import type { Command } from "commander";
-import type { AnyPoint, AnyStatus, AppliedChange, StopAnswer } from "../control/api.js";
-import { findRun } from "../control/discovery.js";
+import { InputError } from "../base/errors.js";
+import { decimal, grouped, significant } from "../base/numbers.js";
+import { section, table, tableUnder, wrappedWithCommand } from "../base/terminal.js";
+import { counted } from "../base/words.js";
 import { describeChange, describeFaults } from "../faults/describe.js";
-import { decimal, grouped, significant } from "../format/numbers.js";
-import { section, table, tableUnder, wrappedWithCommand } from "../format/terminal.js";
-import { counted } from "../format/words.js";
-import { InputError } from "../input/errors.js";
+import { ledgerLines } from "../pages/text/parts.js";
+import type { AnyStatus, AppliedChange, StopAnswer } from "../results/api-answers.js";
+import type { AnyPoint } from "../results/run-results.js";
+import { findRun } from "../run/api/discovery.js";
 import { faultChangeOf, isPartial } from "../scenario/fault-edits.js";
 import { parseAssignment } from "../scenario/source.js";
 import { tellOfWholeLoss, withJson } from "./options.js";
 import { answer, shellPath } from "./output.js";
-import { ledgerLines } from "./text/parts.js";
 
 const NODES_HELP = "7, 0-9,15, 50% or all";
 

@@ -2,7 +2,7 @@ import type { Command } from "commander";
 import { checkedNodeAddress, parseJoinUrl, urlOf } from "../../cluster/hosts/addresses.js";
 import { joinCluster } from "../../cluster/hosts/join.js";
 import { givenToken, TOKEN_VARIABLE } from "../../cluster/hosts/token.js";
-import { InputError } from "../input/errors.js";
+import { InputError } from "../base/errors.js";
 import { waitMsOf } from "./hosts.js";
 import { print, tell } from "./output.js";
 

@@ -1,7 +1,7 @@
-import type { Cache } from "../protocols/cache.js";
-import type { CacheShape } from "../protocols/cache-store.js";
-import { ARENA, inArena, OUTSIDE, STAGE_SLOTS } from "../statistics/arena.js";
-import { REACH_MEMORY } from "../statistics/item-counts.js";
+import { ARENA, inArena, OUTSIDE, STAGE_SLOTS } from "../base/arena.js";
+import type { Cache } from "../workloads/caches/cache/cache.js";
+import type { CacheShape } from "../workloads/caches/cache/cache-store.js";
+import { REACH_MEMORY } from "./item-counts.js";
 
 const SLOTS = ARENA;
 const ROUND_MASK = 0xff;

@@ -1,11 +1,11 @@
-import { AGES } from "../model/stamped-runs.js";
-import type { Population } from "../node/population.js";
-import { NO_TRACER } from "../node/tracers.js";
-import type { Message } from "../protocols/message.js";
-import type { Experiment } from "../scenario/experiment.js";
-import type { ItemCensus } from "../statistics/item-counts.js";
-import { sum, zeros } from "../statistics/totals.js";
+import { sum, zeros } from "../base/totals.js";
+import { AGES } from "../model/paper/stamped-runs.js";
+import type { Message } from "../workloads/caches/cache/item-batch.js";
+import type { Population } from "../workloads/caches/nodes/population.js";
+import type { Experiment } from "../workloads/caches/open.js";
+import type { ItemCensus } from "./item-counts.js";
 import { ReachCounter } from "./reach-counter.js";
+import { NO_TRACER } from "./tracers.js";
 
 /** The state of the running nodes between two rounds. The censuses of several workers add up. */
 export interface Census {

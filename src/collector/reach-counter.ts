@@ -1,8 +1,8 @@
-import type { Population } from "../node/population.js";
 import type { Scenario } from "../scenario/schema.js";
-import { REACH_MEMORY, type ItemCensus } from "../statistics/item-counts.js";
-import { SplitTotals } from "../statistics/unevenness.js";
+import type { Population } from "../workloads/caches/nodes/population.js";
 import { cacheScan, type CacheScan } from "./cache-scan.js";
+import { REACH_MEMORY, type ItemCensus } from "./item-counts.js";
+import { SplitTotals } from "./unevenness.js";
 
 /** Pairs of a node and an item that a run remembers, at a byte each. */
 const MOST_PAIRS = 2 ** 24;

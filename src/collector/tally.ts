@@ -1,8 +1,8 @@
 import * as z from "zod";
-import type { PairCounts, TracerPairs } from "../statistics/pair-counts.js";
-import { keysOf, recordOf } from "../statistics/records.js";
-import { addInto, zeros } from "../statistics/totals.js";
-import { newTurnCounts, type TurnCounts } from "../statistics/turn-counts.js";
+import { keysOf, recordOf } from "../base/records.js";
+import { addInto, zeros } from "../base/totals.js";
+import type { PairCounts, TracerPairs } from "./pair-counts.js";
+import { newTurnCounts, type TurnCounts } from "./turn-counts.js";
 
 export const FATES = ["completed", "overlapped", "requestLost", "replyLost", "late", "refused"] as const;
 /** What became of an exchange, seen from both ends. Each exchange has exactly one. */

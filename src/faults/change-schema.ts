@@ -1,18 +1,9 @@
 import * as z from "zod";
-import { InputError } from "../input/errors.js";
-import {
-  choice,
-  field,
-  flag,
-  list,
-  mapping,
-  probability,
-  shortOrLong,
-  wholeNumber,
-} from "../input/fields.js";
-import { LIMITS } from "../input/limits.js";
-import { quoted } from "../input/suggest.js";
-import { keysOf, recordOf } from "../statistics/records.js";
+import { InputError } from "../base/errors.js";
+import { choice, field, flag, list, mapping, probability, shortOrLong, wholeNumber } from "../base/fields.js";
+import { LIMITS } from "../base/limits.js";
+import { keysOf, recordOf } from "../base/records.js";
+import { quoted } from "../base/suggest.js";
 import { CHANNEL_KEYS, type ChannelKeys } from "./list.js";
 import { bothDirections } from "./loss.js";
 import { ANY_NODE, type NodeSet } from "./node-set.js";

@@ -1,5 +1,5 @@
-import { streamKey } from "../random/key.js";
-import { RandomStream } from "../random/stream.js";
+import { RandomStream } from "../base/random.js";
+import { streamKey } from "../base/random-key.js";
 import type { Change, FaultChange, Faults, TimedChange } from "./change-schema.js";
 import { ANY_NODE, type NodeNames, type NodeSet } from "./node-set.js";
 import { changeFaults, NO_FAULTS } from "./settings.js";

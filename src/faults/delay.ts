@@ -1,7 +1,7 @@
-import { choice } from "../input/fields.js";
-import { msOf } from "../input/units.js";
-import type { RandomStream } from "../random/stream.js";
-import { keysOf } from "../statistics/records.js";
+import { choice } from "../base/fields.js";
+import type { RandomStream } from "../base/random.js";
+import { keysOf } from "../base/records.js";
+import { msOf } from "../base/units.js";
 import { defineFault, shareKey, timeKey, type FaultKey } from "./fault.js";
 
 /** As in netem, whose table cuts the tail off at four standard deviations. This one has no end. */

@@ -1,8 +1,8 @@
 import type * as z from "zod";
-import { percent } from "../format/numbers.js";
-import { duration, probability, type Probability, type Time } from "../input/fields.js";
-import type { Duration } from "../input/units.js";
-import type { RandomStream } from "../random/stream.js";
+import { duration, probability, type Probability, type Time } from "../base/fields.js";
+import { percent } from "../base/numbers.js";
+import type { RandomStream } from "../base/random.js";
+import type { Duration } from "../base/units.js";
 
 /** One datagram on its way, and what the faults have decided about it so far. */
 export interface Passage<Cause extends string> {

@@ -1,5 +1,5 @@
-import { streamKey, type StreamKey } from "../random/key.js";
-import { RandomStream } from "../random/stream.js";
+import { RandomStream } from "../base/random.js";
+import { streamKey, type StreamKey } from "../base/random-key.js";
 import type { LinkTable } from "../topology/link-table.js";
 import type { Faults } from "./change-schema.js";
 import type { Passage, Traffic } from "./fault.js";

@@ -1,6 +1,6 @@
-import { tidy } from "../input/units.js";
-import { keysOf } from "../statistics/records.js";
-import { sum } from "../statistics/totals.js";
+import { keysOf } from "../base/records.js";
+import { sum } from "../base/totals.js";
+import { tidy } from "../base/units.js";
 import { burstLoss } from "./burst-loss.js";
 import { corrupt } from "./corrupt.js";
 import { delay } from "./delay.js";

@@ -1,8 +1,8 @@
-import { InputError } from "../input/errors.js";
-import { quoted } from "../input/suggest.js";
-import { parseProbability } from "../input/units.js";
-import { streamKey, WHOLE_RUN } from "../random/key.js";
-import { RandomStream } from "../random/stream.js";
+import { InputError } from "../base/errors.js";
+import { RandomStream } from "../base/random.js";
+import { streamKey, WHOLE_RUN } from "../base/random-key.js";
+import { quoted } from "../base/suggest.js";
+import { parseProbability } from "../base/units.js";
 import type { Topology } from "../topology/topology.js";
 
 /** `7`, `0-9,15`, `50%` or `all`. In a list, each entry is taken whole, so an id may hold a comma. */

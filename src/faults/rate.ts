@@ -1,7 +1,7 @@
-import { field, type Time } from "../input/fields.js";
-import { InputError } from "../input/errors.js";
-import { quoted } from "../input/suggest.js";
-import { msOf, parseDuration, splitUnit, tidy, type Duration } from "../input/units.js";
+import { InputError } from "../base/errors.js";
+import { field, type Time } from "../base/fields.js";
+import { quoted } from "../base/suggest.js";
+import { msOf, parseDuration, splitUnit, tidy, type Duration } from "../base/units.js";
 import { defineFault, type FaultKey, type Traffic } from "./fault.js";
 
 type Rate = `${number}bit`;

@@ -1,5 +1,5 @@
-import { keysOf, recordOf } from "../statistics/records.js";
-import { sum } from "../statistics/totals.js";
+import { keysOf, recordOf } from "../base/records.js";
+import { sum } from "../base/totals.js";
 import type { LinkTable } from "../topology/link-table.js";
 import { NO_CHURN, type Change, type FaultChange, type Faults, type LinkRule } from "./change-schema.js";
 import type { Traffic } from "./fault.js";

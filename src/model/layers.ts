@@ -1,4 +1,4 @@
-import type { RandomStream } from "../random/stream.js";
+import type { RandomStream } from "../base/random.js";
 import { NO_NODE, type Topology } from "../topology/topology.js";
 import type { Table } from "./table.js";
 

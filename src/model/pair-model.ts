@@ -1,4 +1,4 @@
-import type { StepRules } from "./step-rules.js";
+import type { StepRules } from "./formulas/step-rules.js";
 import type { DeliveryTables, Loss } from "./table.js";
 
 export interface ModelParameters {

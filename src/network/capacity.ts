@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
-import { grouped } from "../format/numbers.js";
-import { InputError } from "../input/errors.js";
+import { InputError } from "../base/errors.js";
+import { grouped } from "../base/numbers.js";
 
 /** For the log, the control API, the threads and Node itself. */
 const SPARE_DESCRIPTORS = 64;

@@ -1,6 +1,6 @@
-import { LIMITS } from "../input/limits.js";
-import { CHECKSUM_BYTES, HEADER_BYTES } from "../protocols/message-size.js";
-import { checksumOf, type Rejection } from "./wire.js";
+import { LIMITS } from "../base/limits.js";
+import { CHECKSUM_BYTES, HEADER_BYTES } from "../workloads/caches/nodes/message-size.js";
+import { checksumOf, type Rejection } from "../workloads/caches/nodes/wire.js";
 
 // A datagram of a message protocol, little-endian:
 //   0 version · 1 flags · 2 unused (2) · 4 run id (4) · 8 sender (4) · 12 hops (4) · 16 JSON in UTF-8 · CRC-32 (4)

@@ -1,8 +1,8 @@
 import * as z from "zod";
+import { keysOf, recordOf } from "../base/records.js";
+import { sum } from "../base/totals.js";
 import type { DropWords } from "../faults/fault.js";
 import { FAULT_DROPS } from "../faults/list.js";
-import { keysOf, recordOf } from "../statistics/records.js";
-import { sum } from "../statistics/totals.js";
 
 export const DROPS = {
   ...FAULT_DROPS,

@@ -1,7 +1,7 @@
 import { isIPv6 } from "node:net";
 import DgramAsPromised, { type SocketAsPromised } from "dgram-as-promised";
-import { grouped } from "../format/numbers.js";
-import { codeOf, InputError, messageOf } from "../input/errors.js";
+import { codeOf, InputError, messageOf } from "../base/errors.js";
+import { grouped } from "../base/numbers.js";
 import type { Addresses, Origin } from "./directory.js";
 
 export const LOOPBACK = "127.0.0.1";

@@ -1,10 +1,10 @@
 import { appendFileSync, createReadStream, statSync, truncateSync } from "node:fs";
 import { createInterface } from "node:readline";
+import { InputError, RunFailure } from "../base/errors.js";
+import { isMapping } from "../base/fields.js";
 import { newTally, type Tally } from "../collector/tally.js";
-import type { RoundRecord, TrialEnd } from "../collector/trial-recorder.js";
-import type { TrialRecord } from "../engines/trial.js";
-import { InputError, RunFailure } from "../input/errors.js";
-import { isMapping } from "../input/fields.js";
+import type { TrialRecord } from "../engine/trial.js";
+import type { RoundRecord, TrialEnd } from "../workloads/caches/observers/recorder.js";
 import { FILES, reasonOf, type ResultFolder } from "./folder.js";
 import { FORMAT_VERSION } from "./result.js";
 

@@ -1,6 +1,6 @@
 import { randomBytes, randomInt } from "node:crypto";
 import { readdirSync, readFileSync, statSync, utimesSync } from "node:fs";
-import { codeOf, InputError, messageOf } from "../input/errors.js";
+import { codeOf, InputError, messageOf } from "../base/errors.js";
 import type { ResultFolder } from "./folder.js";
 import { isOfJob, mayBeRunning, ownSignature, RENEWAL } from "./lock-holder.js";
 

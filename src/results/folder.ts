@@ -16,7 +16,7 @@ import {
   writeFileSync,
 } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
-import { codeOf, InputError, messageOf, RunFailure } from "../input/errors.js";
+import { codeOf, InputError, messageOf, RunFailure } from "../base/errors.js";
 
 export const FILES = {
   scenario: "scenario.yaml",

@@ -2,8 +2,9 @@ import { createHash } from "node:crypto";
 import { existsSync, readFileSync } from "node:fs";
 import { basename, dirname, join, relative, resolve, sep } from "node:path";
 import * as z from "zod";
-import { InputError } from "../input/errors.js";
-import { isMapping } from "../input/fields.js";
+import { InputError } from "../base/errors.js";
+import { isMapping } from "../base/fields.js";
+import type { CommonScenario } from "../scenario/experiment.js";
 import {
   fingerprintOfFile,
   INPUT_KEYS,
@@ -13,7 +14,6 @@ import {
   withInputPath,
 } from "../scenario/input-files.js";
 import type { ScenarioSource } from "../scenario/source.js";
-import type { CommonScenario } from "../scenario/testbed.js";
 import { COPIES_FOLDER, FILES, reasonOf, ResultFolder } from "./folder.js";
 
 export const NO_FINGERPRINTS =

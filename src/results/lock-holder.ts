@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { hostname } from "node:os";
-import { codeOf } from "../input/errors.js";
+import { codeOf } from "../base/errors.js";
 
 /** A process on another host cannot be asked. It renews its lock this often, and is taken to be gone after this silence. */
 export const RENEWAL = { everyMs: 10_000, staleAfterMs: 600_000 };

@@ -1,6 +1,6 @@
 import { closeSync, openSync, writeSync } from "node:fs";
 import { pino, type Logger } from "pino";
-import { InputError } from "../input/errors.js";
+import { InputError } from "../base/errors.js";
 import { FILES, reasonOf, type ResultFolder } from "./folder.js";
 
 export interface RunLog {

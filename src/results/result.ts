@@ -1,11 +1,11 @@
 import * as z from "zod";
 import { exchangeCountsSchema, FATES } from "../collector/tally.js";
 import { changeSchema } from "../faults/change-schema.js";
+import { measured, predictedSchema, series, sideSchema, transitionsSchema } from "../model/predicted.js";
 import { datagramsSchema } from "../network/ledger.js";
-import { measured, predictedSchema, series, sideSchema, transitionsSchema } from "../prediction/predicted.js";
 import { resolvedScenarioSchema } from "../scenario/schema.js";
 import { readingSchema } from "../topology/files/reading.js";
-import { assessmentSchema } from "../validation/verdict.js";
+import { assessmentSchema } from "../verdict/verdict.js";
 
 export const FORMAT_VERSION = 1;
 

@@ -1,22 +1,22 @@
 import { readFileSync, statSync } from "node:fs";
 import { stringify } from "yaml";
 import * as z from "zod";
-import { recordingSchema, type Recording } from "../collector/steps.js";
-import { InputError, messageOf } from "../input/errors.js";
-import { isMapping } from "../input/fields.js";
-import type { Experiment } from "../scenario/experiment.js";
-import { isMessageScenario, type AnyScenario } from "../scenario/messages/schema.js";
-import type { AnyExperiment } from "../scenario/open.js";
-import { sum } from "../statistics/totals.js";
+import { InputError, messageOf } from "../base/errors.js";
+import { isMapping } from "../base/fields.js";
+import { sum } from "../base/totals.js";
+import { diskBytes } from "../run/footprint.js";
+import { recordingSchema, type Recording } from "../workloads/caches/observers/steps.js";
+import type { Experiment } from "../workloads/caches/open.js";
+import type { TrialTotals } from "../workloads/caches/results/trial-totals.js";
+import { messageResultSchema } from "../workloads/messages/results/result.js";
+import { isMessageResult } from "../workloads/messages/results/series.js";
+import { isMessageScenario, type AnyScenario } from "../workloads/messages/scenario.js";
+import type { AnyExperiment } from "../workloads/open.js";
 import { FILES, freshFolderPath, reasonOf, ResultFolder } from "./folder.js";
-import { diskBytes } from "./footprint.js";
 import type { Input } from "./inputs.js";
-import { messageResultSchema } from "./messages/result.js";
-import { isMessageResult } from "./messages/series.js";
 import { FORMAT_VERSION, resultSchema } from "./result.js";
 import type { AnyResult } from "./run-results.js";
 import { messageSeriesCsv, overlayCsv, seriesCsv } from "./tables.js";
-import type { TrialTotals } from "./trial-totals.js";
 
 export function scenarioYaml(scenario: AnyScenario): string {
   return stringify(scenario, { aliasDuplicateObjects: false });

@@ -1,12 +1,12 @@
-import type { TrialRecord } from "../engines/trial.js";
+import type { TrialRecord } from "../engine/trial.js";
 import type { TimedChange } from "../faults/change-schema.js";
-import type { Testbed } from "../scenario/testbed.js";
+import type { Testbed } from "../scenario/experiment.js";
 import { componentSizes } from "../topology/components.js";
-import type { RoundPoint } from "../validation/analysis.js";
-import type { Overload } from "../validation/overload.js";
-import type { Totals } from "../validation/verdict.js";
+import type { RoundPoint } from "../verdict/analysis.js";
+import type { Overload } from "../verdict/overload.js";
+import type { Totals } from "../verdict/verdict.js";
+import type { MessagePoint, MessageResult } from "../workloads/messages/results/result.js";
 import { FILES, type ResultFolder } from "./folder.js";
-import type { MessagePoint, MessageResult } from "./messages/result.js";
 import type { RecordedChange, Result } from "./result.js";
 import { tracersCsv, type TracerCourses } from "./tracers-table.js";
 import type { TrialCounts } from "./trial-counts.js";

@@ -1,7 +1,7 @@
 import { stringify } from "csv-stringify/sync";
 import { guardedId, OVERLAY_HEADER } from "../topology/files/guarded-ids.js";
 import type { Adjacency, Topology } from "../topology/topology.js";
-import type { MessageResult } from "./messages/result.js";
+import type { MessageResult } from "../workloads/messages/results/result.js";
 import type { Result } from "./result.js";
 
 export type Cell = string | number | null | undefined;

@@ -1,6 +1,6 @@
-import { combineDigests } from "../collector/final-state.js";
-import { newCounters, type TrialEnding } from "../collector/recorder.js";
-import { addCounts } from "../statistics/totals.js";
+import { addCounts } from "../base/totals.js";
+import { newCounters, type TrialEnding } from "../engine/recorder.js";
+import { combineDigests } from "../workloads/caches/observers/final-state.js";
 
 /** What the ended trials of any workload add up to. They come in order. */
 export class TrialCounts {

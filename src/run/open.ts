@@ -1,7 +1,7 @@
-import { calibrateIn } from "../prediction/calibration.js";
-import { IsolatedModule } from "../prediction/isolation/isolated-module.js";
-import { openWorkload, type AnyExperiment } from "../scenario/open.js";
 import type { ScenarioSource } from "../scenario/source.js";
+import { IsolatedModule } from "../workloads/caches/module/isolated-module.js";
+import { calibrateIn } from "../workloads/caches/prediction/calibration.js";
+import { openWorkload, type AnyExperiment } from "../workloads/open.js";
 
 /** Opens a scenario for a coordinator, in whose own thread a user's module must not run. */
 export async function openSource({ input, folder, notices = [] }: ScenarioSource): Promise<AnyExperiment> {

@@ -1,12 +1,12 @@
 import { pino, type Logger } from "pino";
-import { announce } from "../control/discovery.js";
-import type { RunHandle } from "../control/run-handle.js";
-import { serveControl, type ControlServer } from "../control/server.js";
 import { Checkpoint } from "../results/checkpoint.js";
 import type { ResultFolder } from "../results/folder.js";
 import type { FolderLock } from "../results/folder-lock.js";
 import { openLog, type RunLog } from "../results/log.js";
 import type { AnyResult, RunResults } from "../results/run-results.js";
+import { announce } from "./api/discovery.js";
+import type { RunHandle } from "./api/run-handle.js";
+import { serveControl, type ControlServer } from "./api/server.js";
 import { saveRun } from "./save.js";
 
 /** A run's folder, log and control server. A run from the library may have none of them. */

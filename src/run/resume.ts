@@ -1,16 +1,20 @@
 import { isDeepStrictEqual } from "node:util";
-import { reachRun } from "../control/discovery.js";
-import { InputError } from "../input/errors.js";
-import { parseWith } from "../input/fields.js";
-import { within } from "../input/place.js";
+import { InputError } from "../base/errors.js";
+import { parseWith } from "../base/fields.js";
+import { within } from "../base/place.js";
 import { FILES, ResultFolder } from "../results/folder.js";
 import { refuseChanged, storedInputs, type Input } from "../results/inputs.js";
 import { readResult } from "../results/run-files.js";
 import type { AnyResult } from "../results/run-results.js";
 import { inputPath, withInputPath } from "../scenario/input-files.js";
-import { isMessageScenario, messageScenarioSchema, type AnyScenario } from "../scenario/messages/schema.js";
 import { DEFAULT_TOLERANCE, resolvedScenarioSchema } from "../scenario/schema.js";
 import { readScenario } from "../scenario/source.js";
+import {
+  isMessageScenario,
+  messageScenarioSchema,
+  type AnyScenario,
+} from "../workloads/messages/scenario.js";
+import { reachRun } from "./api/discovery.js";
 import { restoreFiles } from "./save.js";
 
 function completedResult(folder: ResultFolder): AnyResult | null {

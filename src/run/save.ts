@@ -1,8 +1,8 @@
-import { REPORT_FILE } from "../report/page.js";
-import { removeReport, writeReport } from "../report/write-report.js";
-import type { AnyResult, RunResults } from "../results/run-results.js";
+import { REPORT_FILE } from "../pages/page.js";
+import { removeReport, writeReport } from "../pages/report.js";
 import { FILES, type ResultFolder } from "../results/folder.js";
 import { readResult, writeTables } from "../results/run-files.js";
+import type { AnyResult, RunResults } from "../results/run-results.js";
 
 /** What an interrupted run wrote must not pass for the figures of the one that resumed it. */
 function removeEarlierFiles(folder: ResultFolder): void {

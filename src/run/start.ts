@@ -1,7 +1,7 @@
-import type { RunHandle } from "../control/run-handle.js";
+import { VERSION } from "../base/version.js";
 import type { ResultFolder } from "../results/folder.js";
-import { VERSION } from "../results/version.js";
-import type { AnyExperiment } from "../scenario/open.js";
+import type { AnyExperiment } from "../workloads/open.js";
+import type { RunHandle } from "./api/run-handle.js";
 import { RunResources } from "./resources.js";
 import { Run } from "./run.js";
 import { takeFolder, type FolderOptions } from "./take-folder.js";

@@ -1,9 +1,9 @@
-import { InputError, RunFailure } from "../input/errors.js";
+import { InputError, RunFailure } from "../base/errors.js";
 import { FILES, ResultFolder } from "../results/folder.js";
 import { FolderLock } from "../results/folder-lock.js";
 import { inputsOf, keepInputs, NO_FINGERPRINTS } from "../results/inputs.js";
 import { createRunFolder } from "../results/run-files.js";
-import type { AnyExperiment } from "../scenario/open.js";
+import type { AnyExperiment } from "../workloads/open.js";
 import { reopenFolder } from "./resume.js";
 
 export interface FolderOptions {

@@ -1,10 +1,10 @@
 import type { Logger } from "pino";
-import type { Counters, RoundListener } from "../collector/recorder.js";
-import type { RunEvent, Steering } from "../control/run-handle.js";
-import type { TrialRecord } from "../engines/trial.js";
+import type { Counters, RoundListener } from "../engine/recorder.js";
+import type { TrialRecord } from "../engine/trial.js";
 import type { Change } from "../faults/change-schema.js";
 import type { RunResults } from "../results/run-results.js";
-import type { AnyExperiment } from "../scenario/open.js";
+import type { AnyExperiment } from "../workloads/open.js";
+import type { RunEvent, Steering } from "./api/run-handle.js";
 
 /** What a run shares with those that play its trials. */
 export interface RunContext {

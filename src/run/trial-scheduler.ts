@@ -1,12 +1,12 @@
-import type { Counters } from "../collector/recorder.js";
-import type { Status } from "../control/api.js";
-import type { TrialRecord } from "../engines/trial.js";
+import { asError } from "../base/errors.js";
+import { sum, sumCounts } from "../base/totals.js";
+import type { Counters } from "../engine/recorder.js";
+import type { TrialRecord } from "../engine/trial.js";
 import { Conditions } from "../faults/conditions.js";
-import { asError } from "../input/errors.js";
 import { balance, outstanding } from "../network/ledger.js";
+import type { Status } from "../results/api-answers.js";
 import type { Checkpoint } from "../results/checkpoint.js";
 import { isSteerable } from "../scenario/schema.js";
-import { sum, sumCounts } from "../statistics/totals.js";
 import { LiveSteering } from "./steering.js";
 import type { RunContext, TrialRunner } from "./trial-runner.js";
 

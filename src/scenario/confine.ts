@@ -1,5 +1,5 @@
 import { writeSync } from "node:fs";
-import { codeOf } from "../input/errors.js";
+import { codeOf } from "../base/errors.js";
 
 const STANDARD_ERROR = 2;
 let isMuted = false;

@@ -1,23 +1,23 @@
 import {
   Composer,
-  type CST,
-  type Document,
   isNode,
   isScalar,
   Lexer,
-  type Pair,
   Parser,
-  type Scalar,
   visit,
+  type CST,
+  type Document,
+  type Pair,
+  type Scalar,
   type YAMLMap,
   type YAMLSeq,
 } from "yaml";
-import { decodeText } from "../input/decode.js";
-import { InputError, messageOf } from "../input/errors.js";
-import { readFileBytes } from "../input/file-bytes.js";
-import { LIMITS } from "../input/limits.js";
-import { errorAt, lineAt, within } from "../input/place.js";
-import { quoted } from "../input/suggest.js";
+import { decodeText } from "../base/decode.js";
+import { InputError, messageOf } from "../base/errors.js";
+import { readFileBytes } from "../base/file-bytes.js";
+import { LIMITS } from "../base/limits.js";
+import { errorAt, lineAt, within } from "../base/place.js";
+import { quoted } from "../base/suggest.js";
 
 /** Numbers whose value would hide how they were meant: `1.000` may be a thousand, and `007` a node's id. */
 const TELLING_SPELLING = /^(?:[1-9]\d{0,2}\.000|0\d+)$/;

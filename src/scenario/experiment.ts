@@ -1,156 +1,84 @@
-import { THEORY_CHECKS } from "../checks/messages/list.js";
-import { InputError, RunFailure } from "../input/errors.js";
-import { parseWith } from "../input/fields.js";
-import { LIMITS } from "../input/limits.js";
-import { durationOf, msOf } from "../input/units.js";
-import type { PairModel } from "../model/pair-model.js";
-import type { CacheShape } from "../protocols/cache-store.js";
-import { packetBytes } from "../protocols/message-size.js";
-import type { Protocol } from "../protocols/protocol.js";
-import { keysOf } from "../statistics/records.js";
-import { ChangeRules } from "./change-rules.js";
-import { checkSettingsOf, checkTolerances } from "./check-settings.js";
-import { faultNotices } from "./fault-notices.js";
-import { openProtocol, type importModule, type OpenedProtocol } from "./protocol-module.js";
-import { scenarioSchema, type ModelSettings, type ParsedScenario, type Scenario } from "./schema.js";
-import { checkSizes } from "./size-rules.js";
-import { checkStepwise } from "./stepwise-rules.js";
-import { DEFAULT_PERIOD, networkOf, timelineNotices, topologyOf, type Testbed } from "./testbed.js";
-import type { OpenedTopology } from "./topology-setting.js";
+import { LIMITS } from "../base/limits.js";
+import { RandomStream } from "../base/random.js";
+import { streamKey, WHOLE_RUN } from "../base/random-key.js";
+import { msOf } from "../base/units.js";
+import type { Faults } from "../faults/change-schema.js";
+import type { FaultyNetwork } from "../faults/injector.js";
+import { NodeNames } from "../faults/node-set.js";
+import type { FileReading } from "../topology/files/reading.js";
+import { LinkTable } from "../topology/link-table.js";
+import { withRoutes } from "../topology/routes.js";
+import type { Topology } from "../topology/topology.js";
+import type { ParsedScenario, Scenario } from "./schema.js";
+import { openTopology, type OpenedTopology } from "./topology-setting.js";
 
-const DEFAULT_ITEMS = 500;
-const DEFAULT_TIMEOUT_SHARE = 0.8;
-const DEFAULT_TRACERS = 10;
-/** More tracers than this share of the items would crowd out the items that they stand for. */
-const TRACER_SHARE = 0.04;
+export const DEFAULT_PERIOD = "100ms";
 
-/** A checked scenario of cache gossip, with its topology built and its protocol loaded. */
-export interface Experiment extends Testbed {
-  readonly workload: "caches";
-  readonly scenario: Scenario;
-  readonly protocol: Protocol;
-  readonly model: PairModel | null;
-  readonly cacheShape: CacheShape;
+/** The keys that only cache gossip has, or has in its own way. */
+export const CACHE_KEYS = {
+  items: true,
+  cacheSize: true,
+  exchangeSize: true,
+  timeout: true,
+  overlap: true,
+  trace: true,
+  model: true,
+  tolerance: true,
+} as const;
+
+export type CommonScenario = Omit<Scenario, keyof typeof CACHE_KEYS>;
+
+/** The nodes, links, rounds and faults that any workload runs on. */
+export interface Testbed extends FaultyNetwork {
+  readonly scenario: CommonScenario;
+  readonly topology: Topology;
+  /** Null for a generated topology. */
+  readonly reading: FileReading | null;
+  /** Whether nodes send to their neighbours only. */
+  readonly keepsToLinks: boolean;
+  /** The nodes in the order of their turns, which they keep in every round and trial. */
+  readonly order: Int32Array;
+  /** Infinity for `unlimited`. */
+  readonly rounds: number;
+  /** The faults at round 0, and after each entry of the timeline that the run reaches. */
+  readonly plannedFaults: readonly Faults[];
+  readonly notices: readonly string[];
+  /** The words that would run it again, if the command line began it. */
+  readonly command?: readonly string[];
 }
 
-function modelSettings({ model: settings }: ParsedScenario, { model }: OpenedProtocol): ModelSettings {
-  const pInx = settings.pInx ?? (model === null ? "measured" : "self-consistent");
-  if (model === null && pInx !== "measured") {
-    throw new InputError(
-      "model.pInx: this protocol's table is measured in a calibration trial, and P_inx with it. Use measured, or leave it out.",
-    );
-  }
-  const { kind, loss, runs } = settings;
-  return { kind, pInx, loss, ...(runs === undefined ? {} : { runs }) };
-}
-
-function withDefaults(parsed: ParsedScenario, protocol: OpenedProtocol, opened: OpenedTopology): Scenario {
-  const { name = "scenario", description, mode, cacheSize, period = DEFAULT_PERIOD } = parsed;
-  const { nodes } = opened.topology;
-  if (protocol.protocol.items === "nodes" && parsed.items !== undefined) {
-    throw new InputError(`items: the items of ${parsed.protocol} are the nodes themselves. Remove it.`);
-  }
-  const items = protocol.protocol.items === "news" ? (parsed.items ?? DEFAULT_ITEMS) : undefined;
-  const room = items === undefined ? nodes - cacheSize - 1 : nodes * cacheSize - items;
-  const fewTracers = Math.max(1, Math.floor(TRACER_SHARE * (items ?? nodes)));
-  return {
-    name,
-    ...(description === undefined ? {} : { description }),
-    protocol: protocol.setting,
-    mode,
-    nodes,
-    ...(items === undefined ? {} : { items }),
-    cacheSize,
-    exchangeSize: parsed.exchangeSize,
-    topology: opened.setting,
-    period,
-    timeout: parsed.timeout ?? durationOf(DEFAULT_TIMEOUT_SHARE * msOf(period)),
-    overlap: parsed.overlap,
-    rounds: parsed.rounds,
-    warmupRounds: parsed.warmupRounds,
-    tracers: parsed.tracers ?? Math.max(0, Math.min(DEFAULT_TRACERS, fewTracers, room)),
-    trials: parsed.trials,
-    seed: parsed.seed,
-    workers: parsed.workers ?? (mode === "live" ? 1 : "auto"),
-    trace: parsed.trace,
-    faults: parsed.faults,
-    timeline: parsed.timeline.toSorted((a, b) => a.round - b.round),
-    model: modelSettings(parsed, protocol),
-    confidence: parsed.confidence,
-    tolerance: parsed.tolerance,
-  };
-}
-
-/** Settings that are allowed, but do less than a reader of the scenario would think. */
-function noticesOn(scenario: Scenario): string[] {
-  const { mode, period, timeout, tracers, items, nodes } = scenario;
-  const hasTimes = period !== DEFAULT_PERIOD || msOf(timeout) !== DEFAULT_TIMEOUT_SHARE * msOf(period);
-  return [
-    mode === "simulated" &&
-      hasTimes &&
-      "period and timeout have no effect on the gossip in simulated mode, which has no clock. The period only scales the bytes a second.",
-    tracers > Math.max(1, 2.5 * TRACER_SHARE * (items ?? nodes)) &&
-      `tracers: ${tracers} is many beside ${items ?? nodes} items, so they compete for room. More trials give more curves without that.`,
-  ].filter((notice) => notice !== false);
-}
-
-/** A user's table is tried before the run, so that a mistake in it does not come to light after hours. */
-function checkModel(
-  { model }: OpenedProtocol,
-  { nodes, items = nodes, cacheSize, exchangeSize }: Scenario,
-): void {
-  try {
-    model?.transitions({ cacheSize, exchangeSize, pInx: cacheSize / items });
-  } catch (error) {
-    throw error instanceof RunFailure ? new InputError(`protocol: ${error.message}`) : error;
-  }
-}
-
-function refuseMessageKeys({ params, tolerance, protocol }: ParsedScenario): void {
-  if (params !== undefined)
-    throw new InputError(`params: ${protocol} is cache gossip, which takes none. Remove it.`);
-  const foreign = keysOf(THEORY_CHECKS).find((name) => tolerance[name] !== undefined);
-  if (foreign !== undefined)
-    throw new InputError(`tolerance.${foreign}: this protocol does not have that check. Remove it.`);
-}
-
-/** `folder` is what the paths in `input` are relative to. By default, a user's module is loaded into this thread. */
-export async function openExperiment(
-  input: unknown,
+export function topologyOf(
+  { topology, nodes, seed, period = DEFAULT_PERIOD }: ParsedScenario,
   folder: string,
-  load?: typeof importModule,
-): Promise<Experiment> {
-  const parsed = parseWith(scenarioSchema, input);
-  const protocol = await openProtocol(parsed.protocol, folder, load);
-  refuseMessageKeys(parsed);
-  const opened = topologyOf(parsed, folder);
-  const scenario = withDefaults(parsed, protocol, opened);
-  checkSizes(scenario, protocol.protocol);
-  checkTolerances(scenario, checkSettingsOf(scenario, protocol));
-  checkModel(protocol, scenario);
-  checkStepwise(scenario, protocol);
-  const { nodes, items, tracers, cacheSize, exchangeSize } = scenario;
-  const cacheShape = {
-    cacheSize,
-    itemIds: items === undefined ? nodes : items + tracers + LIMITS.insertedTracers,
-    messageSize: exchangeSize + 1,
-    stamped: protocol.protocol.stamps !== undefined,
+): OpenedTopology {
+  return openTopology(topology, { nodes, seed, folder, mostDelayMs: LIMITS.delayPeriods * msOf(period) });
+}
+
+/** The parts of a testbed that follow from its topology and scenario. */
+export function networkOf(
+  { seed, nodes, rounds }: CommonScenario,
+  { topology, reading, links }: OpenedTopology,
+  keepsToLinks: boolean,
+): Pick<Testbed, "topology" | "reading" | "keepsToLinks" | "linkTable" | "names" | "order" | "rounds"> {
+  return {
+    topology,
+    reading,
+    keepsToLinks,
+    linkTable: links && new LinkTable(topology, keepsToLinks ? links : withRoutes(links)),
+    names: new NodeNames(topology, seed),
+    order: new RandomStream(streamKey(seed, WHOLE_RUN, "order")).permutation(nodes),
+    rounds: rounds === "unlimited" ? Infinity : rounds,
   };
-  const parts = {
-    ...networkOf(scenario, opened, protocol.protocol.peers === "topology"),
-    workload: "caches" as const,
-    scenario,
-    protocol: protocol.protocol,
-    model: protocol.model,
-    cacheShape,
-    traffic: { periodMs: msOf(scenario.period), mostBytes: packetBytes(cacheShape, cacheShape.messageSize) },
-  };
-  const plannedFaults = new ChangeRules(parts).checkPlan();
-  const notices = [
-    ...opened.notices,
-    ...timelineNotices(scenario, plannedFaults),
-    ...noticesOn(scenario),
-    ...faultNotices(parts, plannedFaults),
-  ];
-  return { ...parts, plannedFaults, notices };
+}
+
+export function timelineNotices(
+  { timeline, rounds }: CommonScenario,
+  plannedFaults: readonly Faults[],
+): string[] {
+  const unreached = timeline.slice(plannedFaults.length - 1).map(({ round }) => round);
+  return unreached.length === 0
+    ? []
+    : [
+        `timeline: the run ends after ${rounds} rounds, so the change at round ${unreached.join(", ")} never applies.`,
+      ];
 }

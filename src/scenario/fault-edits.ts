@@ -1,6 +1,6 @@
+import { isMapping, parseWith } from "../base/fields.js";
 import { faultChangeSchema, type FaultChange, type Faults } from "../faults/change-schema.js";
 import { NO_FAULTS } from "../faults/settings.js";
-import { isMapping, parseWith } from "../input/fields.js";
 import { withValue } from "./source.js";
 
 const withoutPrefix = (key: string): string => key.replace(/^faults\./, "");

@@ -1,11 +1,11 @@
+import { grouped } from "../base/numbers.js";
+import { sum } from "../base/totals.js";
+import { msOf, type Duration } from "../base/units.js";
+import { counted } from "../base/words.js";
 import type { Faults, LinkRule } from "../faults/change-schema.js";
 import { FAULTS } from "../faults/list.js";
 import { channelOf, channelsOf } from "../faults/settings.js";
-import { grouped } from "../format/numbers.js";
-import { counted } from "../format/words.js";
-import { msOf, type Duration } from "../input/units.js";
-import { sum } from "../statistics/totals.js";
-import type { CommonScenario, Testbed } from "./testbed.js";
+import type { CommonScenario, Testbed } from "./experiment.js";
 
 interface Network extends Pick<Testbed, "topology" | "linkTable" | "names" | "keepsToLinks"> {
   /** Only cache gossip has a timeout. */

@@ -1,11 +1,11 @@
 import { resolve } from "node:path";
 import type * as z from "zod";
-import { grouped } from "../format/numbers.js";
-import { InputError } from "../input/errors.js";
-import { choice, field, flag, readChoice, readWholeNumber, text } from "../input/fields.js";
-import { LIMITS } from "../input/limits.js";
-import { quoted } from "../input/suggest.js";
-import { splitUnit, tidy } from "../input/units.js";
+import { InputError } from "../base/errors.js";
+import { choice, field, flag, readChoice, readWholeNumber, text } from "../base/fields.js";
+import { LIMITS } from "../base/limits.js";
+import { grouped } from "../base/numbers.js";
+import { quoted } from "../base/suggest.js";
+import { splitUnit, tidy } from "../base/units.js";
 import { DELAY_UNITS, LOSS_UNITS } from "../topology/files/cells.js";
 import { FORMATS, type FileOptions } from "../topology/files/formats.js";
 import { FIBRE_KM_PER_S, FROM_DISTANCE } from "../topology/files/link-values.js";

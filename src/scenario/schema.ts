@@ -1,8 +1,5 @@
 import type * as z from "zod";
-import { CHECK_NAMES, CHECKS } from "../checks/list.js";
-import { THEORY_CHECKS } from "../checks/messages/list.js";
-import { FAULT_KEYS, faultChangeSchema, timedChangeSchema } from "../faults/change-schema.js";
-import { InputError } from "../input/errors.js";
+import { InputError } from "../base/errors.js";
 import {
   choice,
   duration,
@@ -16,13 +13,20 @@ import {
   readWholeNumber,
   text,
   wholeNumber,
-} from "../input/fields.js";
-import { LIMITS } from "../input/limits.js";
-import { foldName, nearest, quoted, suggest } from "../input/suggest.js";
-import { parseProbability } from "../input/units.js";
-import { BUILT_IN_PROTOCOLS } from "../protocols/built-in.js";
-import { keysOf, recordOf } from "../statistics/records.js";
-import { BUILT_IN_MESSAGES, MAELSTROM_BROADCAST, PROTOCOL_OBJECT } from "./messages/built-in.js";
+} from "../base/fields.js";
+import { LIMITS } from "../base/limits.js";
+import { keysOf, recordOf } from "../base/records.js";
+import { foldName, nearest, quoted, suggest } from "../base/suggest.js";
+import { parseProbability } from "../base/units.js";
+import { FAULT_KEYS, faultChangeSchema, timedChangeSchema } from "../faults/change-schema.js";
+import { CHECK_NAMES, CHECKS } from "../verdict/checks/list.js";
+import { BUILT_IN_PROTOCOLS } from "../workloads/caches/protocols/list.js";
+import {
+  BUILT_IN_MESSAGES,
+  MAELSTROM_BROADCAST,
+  PROTOCOL_OBJECT,
+} from "../workloads/messages/protocols/list.js";
+import { THEORY_CHECKS } from "../workloads/messages/theory/list.js";
 import { topologySetting } from "./topology-setting.js";
 
 export const MODES = ["live", "stepped", "simulated"] as const;

@@ -1,18 +1,10 @@
 import type * as z from "zod";
-import { InputError } from "../input/errors.js";
-import {
-  choice,
-  field,
-  mapping,
-  probability,
-  readChoice,
-  shortOrLong,
-  wholeNumber,
-} from "../input/fields.js";
-import { LIMITS } from "../input/limits.js";
-import { parseNumber } from "../input/units.js";
-import { streamKey, WHOLE_RUN } from "../random/key.js";
-import { RandomStream } from "../random/stream.js";
+import { InputError } from "../base/errors.js";
+import { choice, field, mapping, probability, readChoice, shortOrLong, wholeNumber } from "../base/fields.js";
+import { LIMITS } from "../base/limits.js";
+import { RandomStream } from "../base/random.js";
+import { streamKey, WHOLE_RUN } from "../base/random-key.js";
+import { parseNumber } from "../base/units.js";
 import type { FileReading } from "../topology/files/reading.js";
 import { grid, ring, torus } from "../topology/lattice.js";
 import type { SiteLinks } from "../topology/link-table.js";

@@ -1,6 +1,6 @@
-import { grouped } from "../format/numbers.js";
-import { InputError } from "../input/errors.js";
-import { LIMITS } from "../input/limits.js";
+import { InputError } from "../base/errors.js";
+import { LIMITS } from "../base/limits.js";
+import { grouped } from "../base/numbers.js";
 import type { Adjacency } from "./topology.js";
 
 /** Edges as pairs of nodes, one after the other: source, target, source, target, … */

@@ -1,4 +1,4 @@
-import { InputError } from "../input/errors.js";
+import { InputError } from "../base/errors.js";
 import { checkLinkCount } from "./adjacency.js";
 import { columnsOf } from "./layout.js";
 import { Topology, type TopologyDetails } from "./topology.js";

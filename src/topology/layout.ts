@@ -1,5 +1,5 @@
-import { InputError } from "../input/errors.js";
-import { LIMITS } from "../input/limits.js";
+import { InputError } from "../base/errors.js";
+import { LIMITS } from "../base/limits.js";
 
 /** A longer strip spreads items like a line, which nobody who asks for a grid expects. */
 const LONGEST_ASPECT = 2;

@@ -1,5 +1,5 @@
-import { InputError } from "../input/errors.js";
-import type { RandomStream } from "../random/stream.js";
+import { InputError } from "../base/errors.js";
+import type { RandomStream } from "../base/random.js";
 import { checkLinkCount } from "./adjacency.js";
 import { Topology } from "./topology.js";
 

@@ -1,4 +1,4 @@
-import { grouped, percent } from "../format/numbers.js";
+import { grouped, percent } from "../base/numbers.js";
 import { componentSizes } from "./components.js";
 import type { Topology } from "./topology.js";
 

@@ -1,7 +1,7 @@
 import TinyQueue from "tinyqueue";
-import { grouped } from "../format/numbers.js";
-import { InputError } from "../input/errors.js";
-import { LIMITS } from "../input/limits.js";
+import { InputError } from "../base/errors.js";
+import { LIMITS } from "../base/limits.js";
+import { grouped } from "../base/numbers.js";
 import type { SiteLinks } from "./link-table.js";
 
 interface SitePath {

@@ -1,4 +1,4 @@
-import type { RandomStream } from "../random/stream.js";
+import type { RandomStream } from "../base/random.js";
 import { IntList } from "./int-list.js";
 
 /** Node i's neighbours are `targets[offsets[i]]` up to, but not including, `targets[offsets[i + 1]]`. */

@@ -1,6 +1,6 @@
 import { createSocket } from "node:dgram";
 import { once } from "node:events";
-import { RandomStream } from "#src/random/stream.js";
+import { RandomStream } from "#src/base/random.js";
 
 const BYTES = 116;
 const IN_FLIGHT = 64;

@@ -2,9 +2,9 @@
 import { Session } from "node:inspector/promises";
 import { fileURLToPath } from "node:url";
 import { run, startCluster } from "gossiplab";
-import { playTrial } from "#src/engines/workloads.js";
-import { outlookOf } from "#src/prediction/outlook.js";
-import { openExperiment } from "#src/scenario/experiment.js";
+import { outlookOf } from "#src/model/outlook.js";
+import { openExperiment } from "#src/workloads/caches/open.js";
+import { playTrial } from "#src/workloads/list.js";
 import { bareDgram } from "./bare-dgram.js";
 import { plainLoop } from "./plain-loop.js";
 

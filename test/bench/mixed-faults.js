@@ -1,5 +1,5 @@
-import { streamKey } from "#src/random/key.js";
-import { RandomStream } from "#src/random/stream.js";
+import { RandomStream } from "#src/base/random.js";
+import { streamKey } from "#src/base/random-key.js";
 
 const ROUNDS = 100;
 const PROTOCOLS = ["shuffle", "shuffle", "shuffle", "newscast", "newscast-push", "newscast-pull"];

@@ -1,9 +1,9 @@
 // `npm run soak [-- MINUTES]`: a live cluster whose faults keep changing. Fails if memory grows or the ledger is off.
 import assert from "node:assert/strict";
 import { startCluster } from "gossiplab";
-import { decimal } from "#src/format/numbers.js";
+import { decimal } from "#src/base/numbers.js";
+import { RandomStream } from "#src/base/random.js";
 import { totalDropped } from "#src/network/ledger.js";
-import { RandomStream } from "#src/random/stream.js";
 
 const [NODES, PERIOD_MS, ROUNDS_PER_CHANGE] = [2500, 500, 6];
 const ROUNDS_PER_MINUTE = 60_000 / PERIOD_MS;

@@ -2,8 +2,8 @@
 import { execFileSync, spawnSync } from "node:child_process";
 import { availableParallelism, cpus } from "node:os";
 import { fileURLToPath } from "node:url";
-import { decimal, percent } from "#src/format/numbers.js";
-import { table } from "#src/format/terminal.js";
+import { decimal, percent } from "#src/base/numbers.js";
+import { table } from "#src/base/terminal.js";
 import { socketCapacity } from "#src/network/capacity.js";
 
 const REPEATS = 5;

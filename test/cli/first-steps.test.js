@@ -1,11 +1,11 @@
 import { execFileSync } from "node:child_process";
 import test from "ava";
+import { wrappedWithCommand } from "#src/base/terminal.js";
 import { meantCommand } from "#src/cli/guesses.js";
 import { newExchangeCounts } from "#src/collector/tally.js";
-import { wrappedWithCommand } from "#src/format/terminal.js";
 import { balance, newLedger } from "#src/network/ledger.js";
 import { bundledScenarios } from "#src/scenario/source.js";
-import { overloadOf } from "#src/validation/overload.js";
+import { overloadOf } from "#src/verdict/overload.js";
 import { terminal } from "../support/cli.js";
 
 const COMMANDS = new Map(

@@ -1,12 +1,12 @@
 import test from "ava";
-import { finalStateOf } from "#src/collector/final-state.js";
-import { PairCounter } from "#src/collector/pair-counter.js";
-import { RecentExchanges } from "#src/collector/recent-exchanges.js";
+import { sumCounts } from "#src/base/totals.js";
+import { transitionsOf } from "#src/collector/pair-counts.js";
 import { fateCounts, FATES, newTally, pooledPairs } from "#src/collector/tally.js";
-import { TrialRecorder } from "#src/collector/trial-recorder.js";
-import { transitionsOf } from "#src/statistics/pair-counts.js";
-import { sumCounts } from "#src/statistics/totals.js";
-import { playTrial, small } from "../engines/records.js";
+import { finalStateOf } from "#src/workloads/caches/observers/final-state.js";
+import { PairCounter } from "#src/workloads/caches/observers/pair-counter.js";
+import { RecentExchanges } from "#src/workloads/caches/observers/recent-exchanges.js";
+import { TrialRecorder } from "#src/workloads/caches/observers/recorder.js";
+import { playTrial, small } from "../engine/records.js";
 import { near } from "../support/numbers.js";
 import { censusOf } from "./census.js";
 

@@ -1,8 +1,8 @@
 import { chmodSync, existsSync, mkdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import test from "ava";
-import { diskBytes } from "#src/results/footprint.js";
-import { openExperiment } from "#src/scenario/experiment.js";
+import { diskBytes } from "#src/run/footprint.js";
+import { openExperiment } from "#src/workloads/caches/open.js";
 import { LIGHT_MODEL, sets, terminal } from "../support/cli.js";
 
 const url = (path) => JSON.stringify(new URL(path, import.meta.url));

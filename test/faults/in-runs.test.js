@@ -1,11 +1,11 @@
 import test from "ava";
-import { Shard } from "#src/engines/shard.js";
-import { ExchangePost } from "#src/engines/exchange-post.js";
-import { LIMITS } from "#src/input/limits.js";
+import { LIMITS } from "#src/base/limits.js";
+import { sum } from "#src/base/totals.js";
 import { balance, totalDropped } from "#src/network/ledger.js";
-import { openExperiment } from "#src/scenario/experiment.js";
-import { sum } from "#src/statistics/totals.js";
-import { playTrial, small } from "../engines/records.js";
+import { ExchangePost } from "#src/workloads/caches/nodes/exchange-post.js";
+import { Shard } from "#src/workloads/caches/nodes/shard.js";
+import { openExperiment } from "#src/workloads/caches/open.js";
+import { playTrial, small } from "../engine/records.js";
 import { nearShare } from "../support/numbers.js";
 
 const ALL_ON = {

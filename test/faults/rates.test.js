@@ -1,8 +1,8 @@
 import test from "ava";
+import { sum } from "#src/base/totals.js";
 import { Conditions } from "#src/faults/conditions.js";
 import { Injector } from "#src/faults/injector.js";
-import { openExperiment } from "#src/scenario/experiment.js";
-import { sum } from "#src/statistics/totals.js";
+import { openExperiment } from "#src/workloads/caches/open.js";
 import { near, nearShare } from "../support/numbers.js";
 
 const DRAWS = 40_000;

@@ -1,7 +1,7 @@
 import test from "ava";
-import { openExperiment } from "#src/scenario/experiment.js";
-import { playTrial, small } from "../engines/records.js";
-import { scratch } from "../input/scratch.js";
+import { openExperiment } from "#src/workloads/caches/open.js";
+import { scratch } from "../base/scratch.js";
+import { playTrial, small } from "../engine/records.js";
 import { assertBalanced } from "../support/ledger.js";
 import { near, nearShare } from "../support/numbers.js";
 import { playTrials } from "../support/trials.js";

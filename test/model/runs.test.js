@@ -1,10 +1,10 @@
 import test from "ava";
-import { SpreadRuns } from "#src/model/spread-runs.js";
-import { StampedRuns } from "#src/model/stamped-runs.js";
+import { RandomStream } from "#src/base/random.js";
+import { streamKey } from "#src/base/random-key.js";
+import { sum } from "#src/base/totals.js";
+import { SpreadRuns } from "#src/model/paper/spread-runs.js";
+import { StampedRuns } from "#src/model/paper/stamped-runs.js";
 import { IDENTITY } from "#src/model/table.js";
-import { streamKey } from "#src/random/key.js";
-import { RandomStream } from "#src/random/stream.js";
-import { sum } from "#src/statistics/totals.js";
 import { Topology } from "#src/topology/topology.js";
 import { near } from "../support/numbers.js";
 

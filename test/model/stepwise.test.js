@@ -1,10 +1,10 @@
 import test from "ava";
-import { BUILT_IN_MODELS } from "#src/model/built-in.js";
-import { LayerBlock, thinned } from "#src/model/layer-block.js";
+import { RandomStream } from "#src/base/random.js";
 import { ones } from "#src/model/layers.js";
-import { ThreeSteps } from "#src/model/stepwise.js";
-import { TableSteps } from "#src/model/table-steps.js";
-import { RandomStream } from "#src/random/stream.js";
+import { LayerBlock, thinned } from "#src/model/stepwise/layer-block.js";
+import { TableSteps } from "#src/model/stepwise/table-steps.js";
+import { ThreeSteps } from "#src/model/stepwise/three-steps.js";
+import { BUILT_IN_MODELS } from "#src/workloads/caches/protocols/models.js";
 import { near, nearShare } from "../support/numbers.js";
 
 const LAYERS = 100_000;

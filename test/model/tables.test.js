@@ -1,12 +1,12 @@
 import test from "ava";
 import fc from "fast-check";
-import { BUILT_IN_MODELS } from "#src/model/built-in.js";
-import { CyclonCorrelation } from "#src/model/cyclon-correlation.js";
-import { readBack } from "#src/model/read-back.js";
+import { sum } from "#src/base/totals.js";
+import { CyclonCorrelation } from "#src/model/formulas/cyclon-correlation.js";
+import { readBack } from "#src/model/formulas/read-back.js";
+import { adaptUserModel } from "#src/model/formulas/user-model.js";
 import { IDENTITY, underLoss } from "#src/model/table.js";
-import { adaptUserModel } from "#src/model/user-model.js";
-import { sum } from "#src/statistics/totals.js";
-import { BUILT_IN_PROTOCOLS } from "#src/protocols/built-in.js";
+import { BUILT_IN_PROTOCOLS } from "#src/workloads/caches/protocols/list.js";
+import { BUILT_IN_MODELS } from "#src/workloads/caches/protocols/models.js";
 import { near } from "../support/numbers.js";
 
 const PAPER = { cacheSize: 100, exchangeSize: 50, pInx: 0.2 };

@@ -1,10 +1,10 @@
 import { readFileSync } from "node:fs";
 import test from "ava";
-import { BUILT_IN_PROTOCOLS } from "#src/protocols/built-in.js";
 import { FAULT_KEYS } from "#src/faults/change-schema.js";
-import { BUILT_IN_MESSAGES } from "#src/scenario/messages/built-in.js";
-import { playMessages } from "../messages/play.js";
+import { BUILT_IN_PROTOCOLS } from "#src/workloads/caches/protocols/list.js";
+import { BUILT_IN_MESSAGES } from "#src/workloads/messages/protocols/list.js";
 import { playTrials } from "../support/trials.js";
+import { playMessages } from "../workloads/messages/play.js";
 
 // Recorded with the release that first had each feature. A seed keeps its digest, so only add to this file.
 const RECORDED = JSON.parse(readFileSync(new URL("../fixtures/digests.json", import.meta.url), "utf8"));

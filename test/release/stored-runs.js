@@ -10,7 +10,7 @@ const STORED = new URL("../fixtures/format-1-workloads", import.meta.url);
 export function withStoredRuns(t) {
   const shell = terminal(t);
   cpSync(STORED, shell.cwd, { recursive: true });
-  copyFileSync(new URL("../programs/node.js", import.meta.url), join(shell.cwd, "node.mjs"));
+  copyFileSync(new URL("../workloads/maelstrom/node.js", import.meta.url), join(shell.cwd, "node.mjs"));
   for (const name of readdirSync(shell.cwd, { recursive: true }).filter((name) =>
     /\.(yaml|json)$/.test(name),
   )) {

@@ -1,13 +1,13 @@
 import { readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import test from "ava";
-import { finishedResult, reopenFolder } from "#src/run/resume.js";
-import { saveRun } from "#src/run/save.js";
-import { playTrial } from "#src/engines/workloads.js";
-import { ResultBuilder } from "#src/results/result-builder.js";
 import { ResultFolder } from "#src/results/folder.js";
 import { createRunFolder } from "#src/results/run-files.js";
-import { openExperiment } from "#src/scenario/experiment.js";
+import { finishedResult, reopenFolder } from "#src/run/resume.js";
+import { saveRun } from "#src/run/save.js";
+import { openExperiment } from "#src/workloads/caches/open.js";
+import { ResultBuilder } from "#src/workloads/caches/results/result-builder.js";
+import { playTrial } from "#src/workloads/list.js";
 import { LIGHT_MODEL, terminal } from "../support/cli.js";
 
 const SCENARIO = {

@@ -1,8 +1,8 @@
 import test from "ava";
 import fc from "fast-check";
 import { parseYaml, readDocument } from "#src/scenario/document.js";
-import { SAVED_AS } from "../input/encodings.js";
-import { scratch } from "../input/scratch.js";
+import { SAVED_AS } from "../base/encodings.js";
+import { scratch } from "../base/scratch.js";
 
 const VALUES = { name: "Zürich €", faults: { loss: 0.2 }, timeline: [{ round: 5 }] };
 const YAML = "# A title\n\nname: Zürich €\nfaults:\n  loss: 0.2\n\ntimeline:\n  - {round: 5}\n";

@@ -1,6 +1,6 @@
 import test from "ava";
 import { readScenario, withAssignments } from "#src/scenario/source.js";
-import { scratch } from "../input/scratch.js";
+import { scratch } from "../base/scratch.js";
 
 const set = (input, ...assignments) => withAssignments({ input, folder: "." }, assignments).input;
 const topologyAfter = (topology, ...assignments) =>

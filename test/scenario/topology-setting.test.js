@@ -1,7 +1,7 @@
 import test from "ava";
-import { parseWith } from "#src/input/fields.js";
+import { parseWith } from "#src/base/fields.js";
 import { openTopology, topologySetting } from "#src/scenario/topology-setting.js";
-import { scratch } from "../input/scratch.js";
+import { scratch } from "../base/scratch.js";
 import { linksOf } from "../topology/graphs.js";
 
 const open = (setting, context) =>

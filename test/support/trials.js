@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { resultSchema } from "#src/results/result.js";
-import { playTrial as play } from "#src/engines/workloads.js";
-import { ResultBuilder } from "#src/results/result-builder.js";
-import { openExperiment } from "#src/scenario/experiment.js";
+import { openExperiment } from "#src/workloads/caches/open.js";
+import { ResultBuilder } from "#src/workloads/caches/results/result-builder.js";
+import { playTrial as play } from "#src/workloads/list.js";
 
 export const UNINTERRUPTED = { shouldStop: () => false, onProgress: () => undefined };
 

@@ -1,7 +1,7 @@
 import test from "ava";
 import fc from "fast-check";
 import { parseTopology } from "#src/topology/files/topology-file.js";
-import { SAVED_AS } from "../input/encodings.js";
+import { SAVED_AS } from "../base/encodings.js";
 import { linksOf } from "./graphs.js";
 
 const SAMPLES = {

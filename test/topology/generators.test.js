@@ -1,7 +1,7 @@
 import test from "ava";
 import fc from "fast-check";
-import { streamKey } from "#src/random/key.js";
-import { RandomStream } from "#src/random/stream.js";
+import { RandomStream } from "#src/base/random.js";
+import { streamKey } from "#src/base/random-key.js";
 import { componentSizes } from "#src/topology/components.js";
 import { grid, ring, torus } from "#src/topology/lattice.js";
 import { randomGraph } from "#src/topology/random-graph.js";

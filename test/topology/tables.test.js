@@ -2,8 +2,8 @@ import assert from "node:assert/strict";
 import test from "ava";
 import fc from "fast-check";
 import { overlayCsv } from "#src/results/tables.js";
-import { Topology } from "#src/topology/topology.js";
 import { parseTopology } from "#src/topology/files/topology-file.js";
+import { Topology } from "#src/topology/topology.js";
 import { linksOf } from "./graphs.js";
 
 const read = (text, options) => parseTopology(Buffer.from(text), "net.txt", options);

@@ -1,5 +1,5 @@
-import { errorAt } from "../../input/place.js";
-import { quoted } from "../../input/suggest.js";
+import { errorAt } from "../../base/place.js";
+import { quoted } from "../../base/suggest.js";
 import type { GraphBuilder } from "./graph-builder.js";
 import { isComment, linesOf } from "./rows.js";
 

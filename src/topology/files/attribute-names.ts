@@ -1,6 +1,6 @@
-import { InputError } from "../../input/errors.js";
-import { quoted } from "../../input/suggest.js";
-import { MS_PER_UNIT } from "../../input/units.js";
+import { InputError } from "../../base/errors.js";
+import { quoted } from "../../base/suggest.js";
+import { MS_PER_UNIT } from "../../base/units.js";
 import type { CellOptions } from "./cells.js";
 
 // What the name of a column or an attribute says about its values.

@@ -1,7 +1,7 @@
-import { percent } from "../../format/numbers.js";
-import { InputError } from "../../input/errors.js";
-import { quoted } from "../../input/suggest.js";
-import { MS_PER_UNIT, splitUnit } from "../../input/units.js";
+import { InputError } from "../../base/errors.js";
+import { percent } from "../../base/numbers.js";
+import { quoted } from "../../base/suggest.js";
+import { MS_PER_UNIT, splitUnit } from "../../base/units.js";
 
 /** A value as a file has it: a cell of a table, or an attribute of a node or an edge. */
 export interface FileCell {

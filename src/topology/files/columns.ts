@@ -1,5 +1,5 @@
-import { errorAt } from "../../input/place.js";
-import { foldName, quoted, suggest } from "../../input/suggest.js";
+import { errorAt } from "../../base/place.js";
+import { foldName, quoted, suggest } from "../../base/suggest.js";
 import { headerOverIndex } from "./index-column.js";
 import type { Row } from "./rows.js";
 

@@ -1,5 +1,5 @@
-import { errorAt } from "../../input/place.js";
-import { foldName, quoted } from "../../input/suggest.js";
+import { errorAt } from "../../base/place.js";
+import { foldName, quoted } from "../../base/suggest.js";
 import { errorIn, type FileCell } from "./cells.js";
 
 const EARTH_RADIUS_KM = 6371;

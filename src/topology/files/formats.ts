@@ -1,12 +1,12 @@
-import { InputError } from "../../input/errors.js";
-import { keysOf } from "../../statistics/records.js";
+import { InputError } from "../../base/errors.js";
+import { keysOf } from "../../base/records.js";
 import { readArrows, startsWithArrow } from "./arrows.js";
 import { readGml } from "./gml.js";
 import type { GraphBuilder, GraphOptions } from "./graph-builder.js";
 import { readGraphml } from "./graphml.js";
 import { FROM_CELLS, FROM_DISTANCE, QUANTITIES } from "./link-values.js";
-import { readMatrixMarket } from "./matrix-market.js";
 import { readMatrix } from "./matrix.js";
+import { readMatrixMarket } from "./matrix-market.js";
 import { isMetis, readAdjacencyList, readMetis, readSif } from "./neighbour-lists.js";
 import { readTable, type TableOptions } from "./table.js";
 

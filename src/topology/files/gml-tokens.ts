@@ -1,5 +1,5 @@
 import { decodeHTMLStrict } from "entities";
-import { errorAt, lineAt } from "../../input/place.js";
+import { errorAt, lineAt } from "../../base/place.js";
 
 export interface GmlToken {
   readonly kind: "[" | "]" | "word" | "string";

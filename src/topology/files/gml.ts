@@ -1,9 +1,9 @@
-import { InputError } from "../../input/errors.js";
-import { LIMITS } from "../../input/limits.js";
-import { errorAt } from "../../input/place.js";
-import { quoted } from "../../input/suggest.js";
+import { InputError } from "../../base/errors.js";
+import { LIMITS } from "../../base/limits.js";
+import { errorAt } from "../../base/place.js";
+import { quoted } from "../../base/suggest.js";
 import { addAttribute, type FileCell } from "./cells.js";
-import { type GmlToken, gmlTokens } from "./gml-tokens.js";
+import { gmlTokens, type GmlToken } from "./gml-tokens.js";
 import type { GraphBuilder } from "./graph-builder.js";
 
 const USED_KEYS = new Set(["id", "label", "name", "source", "target", "directed"]);

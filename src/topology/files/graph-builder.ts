@@ -1,8 +1,8 @@
-import { grouped } from "../../format/numbers.js";
-import { InputError } from "../../input/errors.js";
-import { LIMITS } from "../../input/limits.js";
-import { errorAt } from "../../input/place.js";
-import { quoted } from "../../input/suggest.js";
+import { InputError } from "../../base/errors.js";
+import { LIMITS } from "../../base/limits.js";
+import { grouped } from "../../base/numbers.js";
+import { errorAt } from "../../base/place.js";
+import { quoted } from "../../base/suggest.js";
 import { adjacencyOf, isSymmetric } from "../adjacency.js";
 import { IntList } from "../int-list.js";
 import type { SiteLinks } from "../link-table.js";

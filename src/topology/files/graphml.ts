@@ -1,8 +1,8 @@
 import { SaxesParser } from "saxes";
-import type { InputError } from "../../input/errors.js";
-import { LIMITS } from "../../input/limits.js";
-import { errorAt, lineAt } from "../../input/place.js";
-import { quoted } from "../../input/suggest.js";
+import type { InputError } from "../../base/errors.js";
+import { LIMITS } from "../../base/limits.js";
+import { errorAt, lineAt } from "../../base/place.js";
+import { quoted } from "../../base/suggest.js";
 import { addAttribute, type FileCell } from "./cells.js";
 import type { GraphBuilder } from "./graph-builder.js";
 

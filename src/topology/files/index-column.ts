@@ -1,5 +1,5 @@
-import { errorAt } from "../../input/place.js";
-import { foldName } from "../../input/suggest.js";
+import { errorAt } from "../../base/place.js";
+import { foldName } from "../../base/suggest.js";
 import { isCounting, isNumeric } from "./ids.js";
 import type { Row } from "./rows.js";
 

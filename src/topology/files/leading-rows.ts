@@ -1,6 +1,6 @@
-import type { InputError } from "../../input/errors.js";
-import { errorAt } from "../../input/place.js";
-import { quoted } from "../../input/suggest.js";
+import type { InputError } from "../../base/errors.js";
+import { errorAt } from "../../base/place.js";
+import { quoted } from "../../base/suggest.js";
 import type { Columns } from "./columns.js";
 import type { GraphBuilder } from "./graph-builder.js";
 import { cleanId, isCounting, isNumeric } from "./ids.js";

@@ -1,6 +1,6 @@
-import { InputError } from "../../input/errors.js";
-import { errorAt } from "../../input/place.js";
-import { foldName, quoted, suggest } from "../../input/suggest.js";
+import { InputError } from "../../base/errors.js";
+import { errorAt } from "../../base/place.js";
+import { foldName, quoted, suggest } from "../../base/suggest.js";
 import { IntList } from "../int-list.js";
 import { entryOf, type SiteLinks } from "../link-table.js";
 import { withOwnSite } from "../spread.js";

@@ -1,6 +1,6 @@
-import { counted } from "../../format/words.js";
-import { errorAt } from "../../input/place.js";
-import { quoted } from "../../input/suggest.js";
+import { errorAt } from "../../base/place.js";
+import { quoted } from "../../base/suggest.js";
+import { counted } from "../../base/words.js";
 import { hasNoValue } from "./cells.js";
 import { isCounting } from "./ids.js";
 import type { Row } from "./rows.js";

@@ -1,6 +1,6 @@
-import { grouped } from "../../format/numbers.js";
-import { LIMITS } from "../../input/limits.js";
-import { errorAt, lineAt } from "../../input/place.js";
+import { LIMITS } from "../../base/limits.js";
+import { grouped } from "../../base/numbers.js";
+import { errorAt, lineAt } from "../../base/place.js";
 import type { GraphBuilder } from "./graph-builder.js";
 import { shown } from "./leading-rows.js";
 import { MatrixCells } from "./matrix.js";

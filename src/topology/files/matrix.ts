@@ -1,5 +1,5 @@
-import { counted } from "../../format/words.js";
-import { InputError } from "../../input/errors.js";
+import { InputError } from "../../base/errors.js";
+import { counted } from "../../base/words.js";
 import { hasNoValue, joinUnits, type FileCell } from "./cells.js";
 import type { GraphBuilder } from "./graph-builder.js";
 import { shown } from "./leading-rows.js";

@@ -1,6 +1,6 @@
-import type { InputError } from "../../input/errors.js";
-import { errorAt } from "../../input/place.js";
-import { quoted } from "../../input/suggest.js";
+import type { InputError } from "../../base/errors.js";
+import { errorAt } from "../../base/place.js";
+import { quoted } from "../../base/suggest.js";
 import { hasNoValue, joinUnits } from "./cells.js";
 import { isNumeric } from "./ids.js";
 import type { Row } from "./rows.js";

@@ -1,6 +1,6 @@
 import * as z from "zod";
-import { percent } from "../../format/numbers.js";
-import { counted } from "../../format/words.js";
+import { percent } from "../../base/numbers.js";
+import { counted } from "../../base/words.js";
 import { entryOf, type SiteLinks } from "../link-table.js";
 import type { Topology } from "../topology.js";
 

@@ -1,7 +1,7 @@
 import { CsvError, parse } from "csv-parse/sync";
-import { grouped } from "../../format/numbers.js";
-import { LIMITS } from "../../input/limits.js";
-import { errorAt } from "../../input/place.js";
+import { LIMITS } from "../../base/limits.js";
+import { grouped } from "../../base/numbers.js";
+import { errorAt } from "../../base/place.js";
 
 export const DELIMITERS = { tab: "\t", semicolon: ";", comma: ",", pipe: "|", space: " " } as const;
 export type Separator = keyof typeof DELIMITERS;

@@ -1,6 +1,6 @@
-import { errorAt } from "../../input/place.js";
+import { errorAt } from "../../base/place.js";
 import { namedEnds } from "./columns.js";
-import { DELIMITERS, isComment, linesOf, type Separator, splitLine } from "./rows.js";
+import { DELIMITERS, isComment, linesOf, splitLine, type Separator } from "./rows.js";
 
 const SAMPLED_LINES = 200;
 /** Those that are rarer inside a cell come first. */

@@ -1,12 +1,12 @@
-import { errorAt } from "../../input/place.js";
-import { foldName, quoted } from "../../input/suggest.js";
+import { errorAt } from "../../base/place.js";
+import { foldName, quoted } from "../../base/suggest.js";
 import { joinUnits } from "./cells.js";
 import { chooseColumns, namedEnds, type ColumnOptions, type Columns } from "./columns.js";
 import type { GraphBuilder } from "./graph-builder.js";
 import { readGuardedOverlay } from "./guarded-ids.js";
 import { countHeadings, edgeOrHeading, shown } from "./leading-rows.js";
 import { NAME_THE_COLUMNS, refuseOtherFormats, refuseSpacedMatrix } from "./other-formats.js";
-import { forEachRow, isComment, linesOf, type Row, type Separator, withoutHint } from "./rows.js";
+import { forEachRow, isComment, linesOf, withoutHint, type Row, type Separator } from "./rows.js";
 import { detectSeparator } from "./separator.js";
 import { checkStrayIds, TableShape } from "./shape-checks.js";
 import { columnName, ValueColumns } from "./value-columns.js";

@@ -1,8 +1,8 @@
 import { basename } from "node:path";
-import { decodeText } from "../../input/decode.js";
-import { readFileBytes } from "../../input/file-bytes.js";
-import { LIMITS } from "../../input/limits.js";
-import { within } from "../../input/place.js";
+import { decodeText } from "../../base/decode.js";
+import { readFileBytes } from "../../base/file-bytes.js";
+import { LIMITS } from "../../base/limits.js";
+import { within } from "../../base/place.js";
 import type { SiteLinks } from "../link-table.js";
 import type { Topology } from "../topology.js";
 import { formatOf, readAs, type FileOptions } from "./formats.js";

@@ -1,0 +1,52 @@
+import jStat from "jstat";
+import { sum } from "../totals.js";
+
+export type Interval = readonly [low: number, high: number];
+
+/** The level of each of `comparisons` two-sided intervals that together hold with `confidence` (Bonferroni). */
+function upperLevel(confidence: number, comparisons: number): number {
+  return 1 - (1 - confidence) / (2 * comparisons);
+}
+
+export function normalCritical(confidence: number, comparisons = 1): number {
+  return jStat.normal.inv(upperLevel(confidence, comparisons), 0, 1);
+}
+
+export function studentCritical(confidence: number, degreesOfFreedom: number, comparisons = 1): number {
+  return jStat.studentt.inv(upperLevel(confidence, comparisons), degreesOfFreedom);
+}
+
+export interface Share {
+  readonly count: number;
+  readonly of: number;
+}
+
+/** Clopper and Pearson's interval. The usual approximations fall short of `confidence` with ten tracers. */
+export function shareInterval({ count, of }: Share, confidence: number): Interval {
+  const level = upperLevel(confidence, 1);
+  return [
+    count === 0 ? 0 : jStat.beta.inv(1 - level, count, of - count + 1),
+    count === of ? 1 : jStat.beta.inv(level, count + 1, of - count),
+  ];
+}
+
+/** For `first` − `second`, by Newcombe's way of joining the intervals of the two. */
+export function differenceOfShares(first: Share, second: Share, confidence: number): Interval {
+  const [a, b] = [first.count / first.of, second.count / second.of];
+  const [aLow, aHigh] = shareInterval(first, confidence);
+  const [bLow, bHigh] = shareInterval(second, confidence);
+  return [a - b - Math.hypot(a - aLow, bHigh - b), a - b + Math.hypot(aHigh - a, b - bLow)];
+}
+
+/** The standard error of Σ numerators / Σ denominators, from the scatter of independent batches. */
+export function ratioError(numerators: readonly number[], denominators: readonly number[]): number {
+  const batches = numerators.length;
+  const ratio = sum(numerators) / sum(denominators);
+  const squares = sum(numerators.map((value, batch) => (value - ratio * denominators[batch]) ** 2));
+  return Math.sqrt((squares * batches) / (batches - 1)) / sum(denominators);
+}
+
+/** How each of several replicas lies from their mean, scaled so that the norm is a standard error. They add up over rounds. */
+export type Deviations = number[];
+
+export const errorOf = (deviations: Deviations): number => Math.hypot(...deviations);

@@ -1,0 +1,92 @@
+import { recordOf } from "../base/records.js";
+import { sum, sumCounts } from "../base/totals.js";
+import { SplitTotals, unevennessOf, type SplitSums, type Unevenness } from "./unevenness.js";
+
+/** An item reaches a node that holds it after a round, and held it after none of this many rounds before. */
+export const REACH_MEMORY = 4;
+
+/** The ordinary items between two rounds, as the nodes or the model's layers hold them. */
+export interface ItemCensus {
+  /** By item. */
+  readonly copies: Int32Array;
+  /** The nodes that each item has reached in the round that ended. A large run follows only the first items. */
+  readonly reached: Int32Array;
+  /** Of the items that have reached each node so far. */
+  readonly reachByNode: SplitSums;
+}
+
+/** One round of a trial or of the model, as means over the items. Those of several trials add up. */
+export interface ItemCounts {
+  /** The share that has a copy at the round's end. */
+  readonly alive: number;
+  /** Of their copies, then. */
+  readonly sd: number;
+  /** The squared change of the copies. */
+  readonly turnover: number;
+  /** The part of that which is the change of their mean, as when nodes crash or restart. */
+  readonly shift: number;
+  readonly reach: number;
+  /** Of the reach in all rounds so far. */
+  readonly unevenness: Readonly<Record<"items" | "nodes", Unevenness | null>>;
+}
+
+/** `sums` are over `trials` independent trials. */
+export function meanItemCounts(sums: ItemCounts, trials: number): ItemCounts {
+  const mean = (part: Unevenness | null): Unevenness | null =>
+    part && { value: part.value / trials, variance: part.variance / trials ** 2 };
+  return {
+    ...recordOf(["alive", "sd", "turnover", "shift", "reach"], (name) => sums[name] / trials),
+    unevenness: { items: mean(sums.unevenness.items), nodes: mean(sums.unevenness.nodes) },
+  };
+}
+
+function totalOf(parts: readonly Int32Array[]): Int32Array {
+  return parts.reduce((all, part) => all.map((count, item) => count + part[item]));
+}
+
+/** The census of all nodes, from those of the workers and their `corrections` to the copies. */
+export function joinedCensus(parts: readonly ItemCensus[], corrections: readonly Int32Array[]): ItemCensus {
+  const copies = totalOf([...parts.map((part) => part.copies), ...corrections]);
+  return {
+    // An exchange may have evicted a copy that a later one brought, if the two overlapped.
+    copies: corrections.length === 0 ? copies : copies.map((count) => Math.max(0, count)),
+    reached: totalOf(parts.map(({ reached }) => reached)),
+    reachByNode: sumCounts(parts.map(({ reachByNode }) => reachByNode)),
+  };
+}
+
+/** Turns a census after each round into that round's counts. Both sides use it, so they are measured alike. */
+export class ItemCounter {
+  private copies: Int32Array;
+  private readonly reachByItem: SplitTotals;
+  private round = 0;
+
+  /** `start` is the census before round 0. */
+  constructor(start: ItemCensus) {
+    this.copies = start.copies;
+    this.reachByItem = new SplitTotals(start.reached.length);
+  }
+
+  next({ copies, reached, reachByNode }: ItemCensus): ItemCounts {
+    const items = copies.length;
+    const mean = sum(copies) / items;
+    let [alive, deviations, changes] = [0, 0, 0];
+    for (let item = 0; item < items; item++) {
+      alive += Number(copies[item] > 0);
+      deviations += (copies[item] - mean) ** 2;
+      changes += (copies[item] - this.copies[item]) ** 2;
+    }
+    const shift = (mean - sum(this.copies) / items) ** 2;
+    this.copies = copies;
+    const totals = this.reachByItem.partFor(this.round++);
+    for (let item = 0; item < reached.length; item++) totals[item] += reached[item];
+    return {
+      alive: alive / items,
+      sd: Math.sqrt(deviations / items),
+      turnover: changes / items,
+      shift,
+      reach: sum(reached) / reached.length,
+      unevenness: { items: unevennessOf(this.reachByItem.sums()), nodes: unevennessOf(reachByNode) },
+    };
+  }
+}

@@ -1,0 +1,54 @@
+import { isMapping } from "../base/fields.js";
+import { LIMITS } from "../base/limits.js";
+import { addValue, joinMoments, momentsOfOne, type RunningMoments } from "../base/statistics/moments.js";
+import { quoted } from "../base/suggest.js";
+import { addInto, sum } from "../base/totals.js";
+import type { MessageCensus } from "../workloads/messages/theory/theory.js";
+
+/** The square of a larger number could overflow. */
+const LARGEST = 1e150;
+
+/** Sums up what `measure` gives at each node. */
+export class MeasureReader {
+  private readonly names = new Set<string>();
+  private moments = new Map<string, RunningMoments>();
+
+  readonly add = (measured: unknown): void => {
+    if (measured === undefined) return;
+    if (!isMapping(measured))
+      throw new Error(`it returned ${quoted(measured)}. Return named numbers, as in { estimate: 1 }`);
+    for (const name in measured) {
+      const value = measured[name];
+      if (value === undefined) continue;
+      if (typeof value !== "number" || !(Math.abs(value) <= LARGEST))
+        throw new Error(
+          `it gave ${name}: ${typeof value === "number" ? value : quoted(value)}. Give a finite number, or undefined`,
+        );
+      const moments = this.moments.get(name);
+      if (moments !== undefined) addValue(moments, value);
+      else if (this.names.add(name).size <= LIMITS.measures) this.moments.set(name, momentsOfOne(value));
+      else throw new Error(`it has given over ${LIMITS.measures} names. Use the same few at every node`);
+    }
+  };
+
+  /** All that was added since the last call. */
+  take(): MessageCensus["measures"] {
+    const measures = Object.fromEntries(this.moments);
+    this.moments = new Map();
+    return measures;
+  }
+}
+
+/** The workers' censuses as one. */
+export function joinCensuses(parts: readonly MessageCensus[]): MessageCensus {
+  const measures = new Map<string, RunningMoments>();
+  for (const [name, moments] of parts.flatMap((part) => Object.entries(part.measures))) {
+    const others = measures.get(name);
+    measures.set(name, others === undefined ? moments : joinMoments(others, moments));
+  }
+  return {
+    up: sum(parts.map(({ up }) => up)),
+    learnt: parts.reduce<number[]>((total, { learnt }) => addInto(total, learnt), []),
+    measures: Object.fromEntries(measures),
+  };
+}

@@ -1,0 +1,100 @@
+import { asError, codeOf, messageOf, RunFailure } from "../base/errors.js";
+import { LOOPBACK, sendRemedy } from "../network/sockets.js";
+import type { Outgoing } from "../network/transport.js";
+import type { Driver, Host } from "./node-group.js";
+import { Queue } from "./queue.js";
+import { TrialLog, type TrialPlan, type TrialRecord } from "./trial.js";
+
+const WATCHDOG_INTERVAL_MS = 1000;
+/** Counted in intervals that really ran, so that a suspended process does not blame the network. */
+const WATCHDOG_INTERVALS = 5;
+
+/**
+ * Real actors and sockets on a virtual clock. One datagram is in the kernel at a time and the clock stands
+ * still until it arrives, so the order of events does not depend on the machine.
+ */
+class SteppedTrial {
+  readonly host: Host;
+  readonly log: TrialLog;
+  private readonly outbox = new Queue<Outgoing>();
+  private inKernel: Outgoing | undefined;
+  private nowMs = 0;
+  private hasFailed = false;
+  private settle: (failure?: Error) => void = () => undefined;
+
+  constructor(hostFor: (driver: Driver) => Host, plan: TrialPlan) {
+    this.host = hostFor({
+      nowMs: () => this.nowMs,
+      onRoundStart: (round) => {
+        if (!this.log.enterRound(round)) this.host.end();
+      },
+      outbox: this.outbox,
+      onArrival: () => this.advance(),
+      onSendError: (error) =>
+        this.fail(
+          new RunFailure(
+            `A datagram could not be sent: ${messageOf(error)}. ${sendRemedy([codeOf(error) ?? ""])}`,
+          ),
+        ),
+      onError: (error) => this.fail(error),
+    });
+    this.log = new TrialLog(this.host.shard, plan);
+  }
+
+  async play(): Promise<void> {
+    const watchdog = this.startWatchdog();
+    await new Promise<void>((resolve, reject) => {
+      this.settle = (failure) => (failure === undefined ? resolve() : reject(failure));
+      this.advance();
+    }).finally(() => clearInterval(watchdog));
+  }
+
+  /** Runs events until one of them sends a datagram. */
+  private advance(): void {
+    const { host, outbox } = this;
+    try {
+      while (outbox.length === 0 && !this.hasFailed) {
+        this.nowMs = host.nextAtMs;
+        if (this.nowMs === Infinity) return this.settle();
+        host.runNext();
+      }
+    } catch (error) {
+      return this.fail(error);
+    }
+    this.inKernel = outbox.shift();
+    if (this.inKernel !== undefined) host.transport.transmit(this.inKernel);
+  }
+
+  private fail(error: unknown): void {
+    this.hasFailed = true;
+    this.settle(asError(error));
+  }
+
+  private startWatchdog(): NodeJS.Timeout {
+    let watched = this.inKernel;
+    let intervals = 0;
+    return setInterval(() => {
+      intervals = this.inKernel === watched ? intervals + 1 : 0;
+      watched = this.inKernel;
+      if (intervals < WATCHDOG_INTERVALS || watched === undefined) return;
+      const route = `from node ${watched.from} to node ${watched.to} in round ${this.host.timetable.round}`;
+      this.fail(
+        new RunFailure(
+          `A datagram ${route} never came out of the kernel. A firewall may be dropping UDP on loopback; allow it, or use mode: simulated.`,
+        ),
+      );
+    }, WATCHDOG_INTERVAL_MS);
+  }
+}
+
+export async function runStepped(hostFor: (driver: Driver) => Host, plan: TrialPlan): Promise<TrialRecord> {
+  const stepped = new SteppedTrial(hostFor, plan);
+  const { transport } = stepped.host;
+  try {
+    transport.connect([await transport.open(LOOPBACK)]);
+    await stepped.play();
+    return stepped.log.finish();
+  } finally {
+    await stepped.host.close();
+  }
+}

@@ -1,0 +1,91 @@
+import { InputError, RunFailure } from "./base/errors.js";
+import { parseWith } from "./base/fields.js";
+import { quoted } from "./base/suggest.js";
+import type { NodeView } from "./engine/node-group.js";
+import { changeSchema, type CacheFate, type Nodes } from "./faults/change-schema.js";
+import { ANY_NODE } from "./faults/node-set.js";
+import type { FaultsInput } from "./library-input.js";
+import type { AnyStatus, AppliedChange, Status } from "./results/api-answers.js";
+import type { Result } from "./results/result.js";
+import type { AnyResult } from "./results/run-results.js";
+import { viewNode } from "./run/api/routes.js";
+import type { RunHandle } from "./run/api/run-handle.js";
+import { faultChangeOf } from "./scenario/fault-edits.js";
+import type { RoundPoint } from "./verdict/analysis.js";
+import type { MessagePoint, MessageResult } from "./workloads/messages/results/result.js";
+
+/** The result of a run that has ended. If it failed, the error's `cause` is the result so far. */
+export async function resultOf(run: RunHandle): Promise<AnyResult> {
+  const result = await run.finished;
+  if (result.failure !== null) throw new RunFailure(result.failure, { cause: result });
+  return result;
+}
+
+type StatusOf<Outcome> = Status<Outcome extends MessageResult ? MessagePoint : RoundPoint>;
+
+/** A live cluster that a program steers. Each change resolves once it is in force, at the start of a round. */
+export interface Cluster<Outcome extends AnyResult = Result> {
+  /** The dashboard's address, token included; null unless it was asked for. */
+  readonly dashboard: string | null;
+  status(): StatusOf<Outcome>;
+  /** All that has been observed and predicted so far. */
+  observations(): Outcome;
+  node(id: number | string): Promise<NodeView>;
+  /** Changes the faults that it names, and leaves the others. A dotted key changes a part of one. */
+  setFaults(
+    faults: FaultsInput | (FaultsInput & Readonly<Record<`${string}.${string}`, unknown>>),
+  ): Promise<AppliedChange>;
+  /** A new tracer at each of `nodes`, or at a random one. */
+  insert(nodes?: Nodes): Promise<AppliedChange>;
+  crash(nodes: Nodes, cache?: CacheFate): Promise<AppliedChange>;
+  restart(nodes: Nodes, cache?: CacheFate): Promise<AppliedChange>;
+  partition(nodes: Nodes): Promise<AppliedChange>;
+  heal(): Promise<AppliedChange>;
+  /** Resolves when the observations cover that many rounds, and rejects if the run ends first. */
+  waitForRound(round: number): Promise<StatusOf<Outcome>>;
+  /** Ends the run and frees all that it holds. It may be called again, and after the last round. */
+  stop(): Promise<Outcome>;
+}
+
+function waitForRound(run: RunHandle, round: number): Promise<AnyStatus> {
+  return new Promise((resolve, reject) => {
+    if (!Number.isInteger(round) || round < 0)
+      throw new InputError(`${quoted(round)} is not a round. Give a whole number from 0.`);
+    const look = (): void => {
+      const status = run.status();
+      const observed = status.latest?.round ?? 0;
+      if (observed < round && status.phase !== "finished") return;
+      unsubscribe();
+      if (observed >= round) return resolve(status);
+      reject(
+        new RunFailure(
+          run.resultSoFar().failure ?? `The run ended after ${observed} rounds, before round ${round}.`,
+        ),
+      );
+    };
+    const unsubscribe = run.subscribe(look);
+    look();
+  });
+}
+
+export function clusterOf(run: RunHandle, dashboard: string | null): Cluster<AnyResult> {
+  const apply = async (change: object): Promise<AppliedChange> =>
+    run.steering().apply(parseWith(changeSchema, change));
+  return {
+    dashboard,
+    status: () => structuredClone(run.status()),
+    observations: () => structuredClone(run.resultSoFar()),
+    node: (id) => viewNode(run, { id: String(id) }),
+    setFaults: async (faults) => run.steering().apply((inForce) => faultChangeOf(faults, inForce)),
+    insert: (nodes = ANY_NODE) => apply({ insert: nodes }),
+    crash: (nodes, cache) => apply({ crash: { nodes, cache } }),
+    restart: (nodes, cache) => apply({ restart: { nodes, cache } }),
+    partition: (nodes) => apply({ partition: nodes }),
+    heal: () => apply({ heal: true }),
+    waitForRound: async (round) => structuredClone(await waitForRound(run, round)),
+    stop() {
+      run.stop();
+      return resultOf(run);
+    },
+  };
+}

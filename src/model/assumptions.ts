@@ -1,0 +1,84 @@
+import * as z from "zod";
+import { grouped, percent } from "../base/numbers.js";
+import type { ExchangeCounts } from "../collector/tally.js";
+import type { Change, Faults } from "../faults/change-schema.js";
+import { delay } from "../faults/delay.js";
+import { FAULTS } from "../faults/list.js";
+import { changeFaults, channelsOf, NO_FAULTS } from "../faults/settings.js";
+import type { Testbed } from "../scenario/experiment.js";
+import type { Experiment } from "../workloads/caches/open.js";
+
+export const assumptionSchema = z.object({ name: z.string(), detail: z.string() });
+export type BrokenAssumption = z.output<typeof assumptionSchema>;
+
+export function listOf(entries: Record<string, string | false>): BrokenAssumption[] {
+  return Object.entries(entries).flatMap(([name, detail]) => (detail === false ? [] : { name, detail }));
+}
+
+/** The planned faults, and those that each of the users' changes brought. */
+export function stagesOf({ plannedFaults }: Testbed, steered: readonly Change[]): Faults[] {
+  return [...plannedFaults, ...steered.map((change) => changeFaults(NO_FAULTS, change))];
+}
+
+/** The faults that the paper's model leaves out, and the stepwise model does not. */
+export function brokenNetwork(experiment: Testbed, steered: readonly Change[]): BrokenAssumption[] {
+  const { scenario, plannedFaults, linkTable } = experiment;
+  const stages = stagesOf(experiment, steered);
+  const channels = stages.flatMap(channelsOf);
+  const changes = [...scenario.timeline.slice(0, plannedFaults.length - 1), ...steered];
+  const hasLinkDelay = (linkTable?.longestDelayMs ?? 0) > 0;
+  const inForce = FAULTS.filter(
+    (fault) => channels.some((channel) => fault.isOn(channel)) || (hasLinkDelay && fault.name === delay.name),
+  );
+  const others = listOf({
+    links:
+      (stages.some(({ links }) => links.length > 0) || linkTable?.isActive === true) &&
+      "Some links have faults of their own, and the model takes all alike.",
+    partitions:
+      stages.some(({ partitions }) => partitions.length > 0) &&
+      "The network is partitioned, and the model's is whole.",
+    churn: stages.some(({ churn }) => churn.rate > 0) && "Nodes come and go, and the model's stay.",
+    crashes: changes.some(({ crash }) => crash !== undefined) && "Nodes crash, and the model's do not.",
+  });
+  return [...inForce.flatMap(({ breaks }) => breaks ?? []), ...others];
+}
+
+/** What the scenario, with the changes that users made, does that its model leaves out. */
+export function brokenByFaults(experiment: Experiment, steered: readonly Change[]): BrokenAssumption[] {
+  const { scenario, protocol, topology } = experiment;
+  if (scenario.model.kind === "stepwise") return [];
+  const startsSparse = protocol.peers === "cache" && !topology.isClique;
+  const ofProtocol = listOf({
+    mixing:
+      startsSparse &&
+      "The first caches hold the topology's neighbours only, and the model takes them as full and well mixed.",
+    ages: protocol.stamps === "age" && "A link's life depends on its age, and the model's one bit has none.",
+  });
+  return [...brokenNetwork(experiment, steered), ...ofProtocol];
+}
+
+/** What the nodes were seen to do that the model leaves out. */
+export function brokenInRun(
+  { scenario }: Experiment,
+  { started, overlapped, refused, unplaced, late }: ExchangeCounts,
+  itemsAlive: number | null,
+): BrokenAssumption[] {
+  const share = (count: number): string => `${grouped(count)} exchanges (${percent(count / started)})`;
+  const { items } = scenario;
+  if (scenario.model.kind === "stepwise") return [];
+  return listOf({
+    overlap:
+      overlapped > 0 &&
+      `${share(overlapped)} overlapped with another, leaving ${grouped(unplaced)} items unplaced; the model takes each as atomic.`,
+    refusals: refused > 0 && `${share(refused)} met a waiting node; the model counts them as lost requests.`,
+    late:
+      late > 0 &&
+      scenario.model.loss !== "measured" &&
+      `${share(late)} got their reply after the timeout, a loss that the model was not told of.`,
+    items:
+      items !== undefined &&
+      itemsAlive !== null &&
+      itemsAlive < items &&
+      `Only ${Number(itemsAlive.toFixed(1))} of the ${items} items are left, and the model keeps n fixed.`,
+  });
+}

@@ -1,0 +1,121 @@
+import { percent } from "../base/numbers.js";
+import type { Change } from "../faults/change-schema.js";
+import { meanLoss } from "../faults/list.js";
+import type { Topology } from "../topology/topology.js";
+import type { Experiment } from "../workloads/caches/open.js";
+import { brokenNetwork, listOf, stagesOf, type BrokenAssumption } from "./assumptions.js";
+import { tellsPairsApart } from "./stepwise/pair-correlation.js";
+import { ensembleSize } from "./stepwise/size.js";
+
+// Where the model misses a correct protocol, by the measurements in docs/validation.md.
+
+const SMALL_CACHE = 20;
+const FEW = { nodes: 20, copies: 5 };
+/** In neighbours of a node. A protocol that swaps items makes partners alike only by lost replies, and so much less. */
+const SPARSE = { evictingAny: 8, swapping: 3 };
+const HEAVY_LOSS = { forHubs: 0.5, forOverlays: 0.2 };
+/** A hub is contacted this many times a round, where the mean node is contacted once. */
+const HUB_CONTACTS = 5;
+
+function mostContacts(topology: Topology): number {
+  if (topology.isClique) return 1;
+  const { sites } = topology;
+  const contacts = new Float64Array(sites.nodes);
+  for (let site = 0; site < sites.nodes; site++) {
+    const [nodes, degree] = [topology.nodesAt(site), topology.degree(topology.firstAt(site))];
+    if (nodes > 1) contacts[site] += (nodes - 1) / degree;
+    for (let index = 0; index < sites.degree(site); index++)
+      contacts[sites.neighbour(site, index)] += nodes / degree;
+  }
+  return contacts.reduce((most, count) => Math.max(most, count));
+}
+
+function losesCaches({ scenario }: Experiment, steered: readonly Change[]): boolean {
+  const changes: Change[] = [scenario.faults, ...scenario.timeline, ...steered];
+  return changes.some(({ churn, crash, restart }) =>
+    [churn, crash, restart].some((part) => part?.cache === "lost"),
+  );
+}
+
+/** The sizes and graphs at which the model is known to be off, even under faults that it allows for. */
+export function modelLimits(experiment: Experiment, steered: readonly Change[]): BrokenAssumption[] {
+  const { scenario, topology, protocol } = experiment;
+  const { nodes, items = nodes, cacheSize, exchangeSize } = scenario;
+  const evictsAny = protocol.evicts === "any";
+  const replyLoss = Math.max(...stagesOf(experiment, steered).map((faults) => meanLoss(faults, false)));
+  const sharesItems = protocol.peers === "topology" && (evictsAny || replyLoss > 0);
+  const hasHubs =
+    sharesItems && (evictsAny || replyLoss >= HEAVY_LOSS.forHubs) && mostContacts(topology) >= HUB_CONTACTS;
+  const isSparse =
+    !topology.isClique && topology.links < (evictsAny ? SPARSE.evictingAny : SPARSE.swapping) * nodes;
+  const isStepwise = scenario.model.kind === "stepwise";
+  const broken = isStepwise ? brokenNetwork(experiment, steered).map(({ name }) => name) : [];
+  const isDelayed = broken.includes("overlap") || broken.includes("queues");
+  // The stepwise model has a P_inx for each pair, if a node holds enough of its layers to tell.
+  const hasOnePInx = !isStepwise || !tellsPairsApart(ensembleSize(experiment).itemLayers, cacheSize / items);
+  const remedy = isStepwise
+    ? " Items are too rare here to give each pair its own."
+    : protocol.items === "news"
+      ? " model.kind: stepwise gives each pair its own."
+      : "";
+  return listOf({
+    "small-cache":
+      (evictsAny || isDelayed) &&
+      cacheSize < SMALL_CACHE &&
+      `The formula takes the duplicates in a message at their mean. In a cache of ${cacheSize} they vary too much for that. It holds from about ${SMALL_CACHE} on.`,
+    hubs:
+      hasOnePInx &&
+      hasHubs &&
+      `The model has one P_inx for all pairs, but a hub shares far fewer items with a partner than other nodes do.${remedy}`,
+    sparse:
+      hasOnePInx &&
+      (isStepwise ? !topology.isClique : sharesItems && isSparse) &&
+      !hasHubs &&
+      `The model has one P_inx for all pairs, but on a sparse graph those that have just met share more items than the rest.${remedy}`,
+    "repeat-partners":
+      protocol.peers === "cache" &&
+      replyLoss >= HEAVY_LOSS.forOverlays &&
+      "A lost reply leaves two nodes linked to each other, so they soon meet again. The model draws each partner afresh.",
+    "small-network":
+      (nodes < FEW.nodes || (nodes * cacheSize) / items < FEW.copies) &&
+      `The model moves each item by itself. With under ${FEW.nodes} nodes, or under ${FEW.copies} copies of an item, they depend on each other too much.`,
+    "whole-caches":
+      exchangeSize === cacheSize &&
+      (sharesItems || broken.length > 0) &&
+      "With exchangeSize equal to cacheSize, whole caches are copied together, and the model moves each item by itself.",
+    latency:
+      isStepwise &&
+      scenario.mode === "live" &&
+      (isDelayed || scenario.overlap === "refuse") &&
+      "Timers and the kernel add a millisecond or so to each datagram, which the model is not told. mode: stepped adds nothing.",
+    "table-refill":
+      isStepwise &&
+      experiment.model?.steps === undefined &&
+      losesCaches(experiment, steered) &&
+      "A table is for full caches. The model takes it that a node which lost its cache evicts only once that is full again.",
+  });
+}
+
+/** What the user told the model, in place of what it would have worked out. */
+export function toldToModel({ scenario: { model } }: Experiment): BrokenAssumption[] {
+  return listOf({
+    "model.loss":
+      typeof model.loss === "number" &&
+      `The model is told a loss of ${percent(model.loss)} in every round, whatever is injected.`,
+    "model.pInx":
+      (model.pInx === "uniform" || typeof model.pInx === "number") &&
+      `The model's P_inx is fixed (${model.pInx}), so it does not follow the items that partners come to share.`,
+  });
+}
+
+/** For a run that disagrees with nothing else to blame. A user's own table gets no such excuse. */
+export function approximation({ model }: Experiment): BrokenAssumption[] {
+  return listOf({
+    "mean-values":
+      model?.source === "formula" &&
+      "The protocol is built in, and its formula works with mean values. If other seeds disagree too, those are too coarse for this scenario.",
+    "one-bit":
+      model === null &&
+      "The table is measured, so the gap lies in what no table holds: who gossips when and with whom, or rules that tell items apart.",
+  });
+}

@@ -1,0 +1,64 @@
+import type { RandomStream } from "../../base/random.js";
+import type { ItemCensus } from "../../collector/item-counts.js";
+import { Layers, LAYERS_PER_WORD, type Contacts } from "../layers.js";
+import type { PairTransitions } from "../pair-model.js";
+import { LayerCensus } from "../stepwise/layer-census.js";
+import type { Loss } from "../table.js";
+import { gossipAll } from "./spread-runs.js";
+
+/** How the ordinary items lie before the first round. */
+export interface ItemStart {
+  /** The mean for one item. */
+  readonly copies: number;
+  /** Whether each item is a link to a node that publishes it. */
+  readonly published: boolean;
+}
+
+/** The first of them publishes the item or is dealt its first copy, and the others hold it by chance. */
+export function firstHolders(
+  nodes: number,
+  { copies, published }: ItemStart,
+  random: RandomStream,
+): number[] {
+  const chance = (published ? copies : copies - 1) / (nodes - 1);
+  const stride = (): number => 1 + Math.floor(Math.log1p(-random.fraction()) / Math.log1p(-chance));
+  const holders = [random.below(nodes)];
+  for (let offset = stride(); chance > 0 && offset < nodes; offset += stride())
+    holders.push((holders[0] + offset) % nodes);
+  return holders;
+}
+
+/** Runs of the one-bit model that stand for the ordinary items, which are everywhere from the start. */
+export class ItemRuns {
+  private readonly words: Layers[];
+  private readonly counter: LayerCensus;
+
+  /** `runs` is rounded up to whole words. */
+  constructor(runs: number, contacts: Contacts, random: RandomStream, start: ItemStart) {
+    const { nodes } = contacts.topology;
+    this.words = Array.from(
+      { length: Math.ceil(runs / LAYERS_PER_WORD) },
+      () => new Layers(contacts, random),
+    );
+    this.counter = new LayerCensus(
+      this.words.map(({ held }) => held),
+      new Uint8Array(nodes),
+    );
+    for (const word of this.words) {
+      for (let layer = 0; layer < LAYERS_PER_WORD; layer++) {
+        firstHolders(nodes, start, random).forEach((node, rank) =>
+          start.published && rank === 0 ? word.appointPublisher(node, layer) : word.give(node, layer),
+        );
+      }
+    }
+  }
+
+  gossip(transitions: PairTransitions, loss: Loss): void {
+    gossipAll(this.words, transitions, loss);
+  }
+
+  /** Call it before round 0, and after each round. */
+  census(): ItemCensus {
+    return this.counter.take();
+  }
+}

@@ -1,0 +1,136 @@
+import { zeros } from "../../base/totals.js";
+import { ItemCounter, joinedCensus, type ItemCensus } from "../../collector/item-counts.js";
+import { countLayers, LAYERS_PER_WORD } from "../layers.js";
+import type { PredictedItems } from "../paper/item-forecast.js";
+import type { LayerBlock } from "./layer-block.js";
+import { LayerCensus } from "./layer-census.js";
+import { LayerPairs, type PairSide } from "./layer-pairs.js";
+import type { ReplyFate, ScheduledExchange, Steps } from "./layered-nodes.js";
+
+/** The exchanges that began in one round of a schedule. Those of several schedules add up. */
+export interface LayerTally {
+  started: number;
+  served: number;
+  completed: number;
+  late: number;
+  /** Pair counts, by the collector's two halves of the exchanges, and by whether those were completed with no overlap. */
+  readonly pairs: { readonly clean: number[]; readonly other: number[] }[];
+}
+
+export interface SettledRound {
+  readonly tally: LayerTally;
+  readonly items: PredictedItems;
+}
+
+interface OpenRound {
+  readonly tally: LayerTally;
+  underWay: number;
+  /** At its end. */
+  census: ItemCensus | null;
+  /** By layer: the copies that its exchanges, and earlier ones, made after that census. */
+  readonly correction: Int32Array;
+}
+
+/** Watches the steps of one schedule, and counts each round as the collector does once all its exchanges are over. */
+export class LayerCollector implements Steps {
+  private readonly pairs: LayerPairs;
+  private readonly census: LayerCensus;
+  private readonly counter: ItemCounter;
+  private readonly open: OpenRound[] = [];
+  private firstOpenRound = 0;
+  /** By node: whether it has served a request since it sent its own. */
+  private readonly hasServed: Uint8Array;
+  /** By request. */
+  private readonly isClean: boolean[] = [];
+  private readonly before: Int32Array;
+
+  /** Make it as round 0 begins. */
+  constructor(
+    private readonly steps: Steps,
+    private readonly items: LayerBlock,
+    down: Uint8Array,
+    pairWords: number,
+  ) {
+    this.pairs = new LayerPairs(items, pairWords);
+    this.census = new LayerCensus([items.held], down);
+    this.counter = new ItemCounter(this.census.take());
+    this.hasServed = new Uint8Array(down.length);
+    this.before = new Int32Array(items.words);
+  }
+
+  beginRound(): void {
+    const pairs = [0, 1].map(() => ({ clean: zeros(16), other: zeros(16) }));
+    const tally = { started: 0, served: 0, completed: 0, late: 0, pairs };
+    this.open.push({ tally, underWay: 0, census: null, correction: new Int32Array(this.items.layers) });
+  }
+
+  endRound(): void {
+    this.open[this.open.length - 1].census = this.census.take();
+  }
+
+  get isOldestSettled(): boolean {
+    return this.open.at(0)?.underWay === 0;
+  }
+
+  takeOldest(): SettledRound {
+    const { tally, census, correction } = this.open.shift() ?? {};
+    if (!tally || !census || !correction) throw new Error("No round has ended.");
+    this.firstOpenRound++;
+    const corrected = joinedCensus([census], [correction]);
+    return { tally, items: { counts: this.counter.next(corrected), copies: corrected.copies } };
+  }
+
+  initiate(exchange: ScheduledExchange): void {
+    const round = this.roundOf(exchange);
+    round.tally.started++;
+    round.underWay++;
+    this.hasServed[exchange.initiator] = 0;
+    this.isClean[exchange.request] = false;
+    this.pairs.begin(exchange);
+    this.steps.initiate(exchange);
+  }
+
+  serve(exchange: ScheduledExchange, reply: ReplyFate): void {
+    const { tally } = this.roundOf(exchange);
+    tally.served++;
+    tally.late += Number(reply === "late");
+    this.hasServed[exchange.contacted] = 1;
+    this.watch(exchange, "contacted", () => this.steps.serve(exchange, reply));
+  }
+
+  complete(exchange: ScheduledExchange): void {
+    this.roundOf(exchange).tally.completed++;
+    this.isClean[exchange.request] = this.hasServed[exchange.initiator] === 0;
+    this.watch(exchange, "initiator", () => this.steps.complete(exchange));
+  }
+
+  end(exchange: ScheduledExchange): void {
+    const round = this.roundOf(exchange);
+    round.underWay--;
+    const half = round.tally.pairs[(exchange.initiator + exchange.round) % 2];
+    this.pairs.count(exchange, this.isClean[exchange.request] ? half.clean : half.other);
+    this.steps.end(exchange);
+  }
+
+  /** An update that comes after its round's census is added to that census, and to those in between. */
+  private watch(exchange: ScheduledExchange, side: PairSide, update: () => void): void {
+    const { held, words } = this.items;
+    const start = exchange[side] * words;
+    const isLate = this.roundOf(exchange).census !== null;
+    for (let word = 0; isLate && word < words; word++) this.before[word] = held[start + word];
+    this.pairs.readBefore(exchange, side);
+    update();
+    this.pairs.readAfter(exchange, side);
+    for (let index = exchange.round - this.firstOpenRound; this.open.at(index)?.census; index++) {
+      for (let word = 0; word < words; word++) {
+        const [before, after, first] = [this.before[word], held[start + word], word * LAYERS_PER_WORD];
+        countLayers(after & ~before, this.open[index].correction, first, 1);
+        countLayers(before & ~after, this.open[index].correction, first, -1);
+      }
+    }
+  }
+
+  private roundOf({ round }: ScheduledExchange): OpenRound {
+    return this.open[round - this.firstOpenRound];
+  }
+}

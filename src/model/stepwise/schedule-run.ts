@@ -1,0 +1,127 @@
+import { RandomStream } from "../../base/random.js";
+import { FIRST_SCHEDULE, streamKey } from "../../base/random-key.js";
+import type { Change } from "../../faults/change-schema.js";
+import { ordinaryItems } from "../../scenario/schema.js";
+import type { Experiment } from "../../workloads/caches/open.js";
+import type { Cohort } from "../cohort.js";
+import type { PairModel } from "../pair-model.js";
+import { firstHolders } from "../paper/item-runs.js";
+import { LayerBlock } from "./layer-block.js";
+import { LayerCollector } from "./layer-collector.js";
+import type { Steps } from "./layered-nodes.js";
+import { PairCorrelation } from "./pair-correlation.js";
+import { Schedule } from "./schedule.js";
+import type { EnsembleSize } from "./size.js";
+import { TableSteps } from "./table-steps.js";
+import { ThreeSteps } from "./three-steps.js";
+
+interface Insertion {
+  readonly cohort: Cohort;
+  readonly block: LayerBlock;
+}
+
+/** One schedule and the layers that share it: the stepwise model's counterpart of a trial. */
+export class ScheduleRun {
+  readonly collector: LayerCollector;
+  readonly schedule: Schedule;
+  /** The share of the ordinary items that a full cache holds. */
+  private density: number;
+  private readonly random: RandomStream;
+  private readonly blocks: LayerBlock[];
+  private readonly fill: Float64Array;
+  private insertion: Insertion | null = null;
+
+  constructor(
+    private readonly experiment: Experiment,
+    model: PairModel,
+    index: number,
+    { itemLayers, pairWords }: EnsembleSize,
+  ) {
+    const { scenario } = experiment;
+    const { nodes, cacheSize, exchangeSize, warmupRounds } = scenario;
+    const trial = FIRST_SCHEDULE - index;
+    this.random = new RandomStream(streamKey(scenario.seed, trial, "layers"));
+    this.density = cacheSize / ordinaryItems(scenario);
+    this.fill = new Float64Array(nodes).fill(cacheSize);
+
+    const items = new LayerBlock(nodes, itemLayers, this.random, { followsCoverage: false });
+    const start = { copies: nodes * this.density, published: false };
+    for (let layer = 0; layer < items.layers; layer++)
+      for (const node of firstHolders(nodes, start, this.random)) items.give(node, layer);
+    this.blocks = [items];
+
+    const layered = {
+      cacheSize,
+      exchangeSize,
+      blocks: this.blocks,
+      fill: this.fill,
+      pInx: this.pInxFrom(items),
+    };
+    let steps: Steps =
+      model.steps === undefined
+        ? new TableSteps(model, layered, this.random)
+        : new ThreeSteps(model.steps, layered);
+    this.schedule = new Schedule(experiment, trial, this.fill, {
+      initiate: (exchange) => {
+        for (const block of this.blocks) block.reserve(this.schedule.messages);
+        steps.initiate(exchange);
+      },
+      serve: (exchange, reply) => steps.serve(exchange, reply),
+      complete: (exchange) => steps.complete(exchange),
+      end: (exchange) => steps.end(exchange),
+    });
+    for (let round = -warmupRounds; round < 0; round++) this.schedule.play(round);
+    this.schedule.takeSent();
+    steps = this.collector = new LayerCollector(steps, items, this.schedule.conditions.down, pairWords);
+  }
+
+  /** Layers for the scenario's own tracers, or for those that the next round inserts. */
+  follow(cohort: Cohort, layers: number, isInserted: boolean): LayerBlock {
+    const block = new LayerBlock(this.fill.length, layers, this.random, { followsCoverage: true });
+    block.reserve(this.schedule.messages);
+    this.blocks.push(block);
+    if (isInserted) this.insertion = { cohort, block };
+    else for (let layer = 0; layer < layers; layer++) block.give(this.random.below(this.fill.length), layer);
+    return block;
+  }
+
+  play(changes: readonly Change[], density: number): void {
+    const { schedule, collector } = this;
+    this.density = density;
+    const events = schedule.enterNext(changes);
+    const ownPoints = events.flatMap(({ kind, node }) => (kind === "insert" ? node : []));
+    for (const { kind, node } of events) {
+      if (kind === "insert") this.insert(ownPoints);
+      if (kind !== "wipe") continue;
+      this.fill[node] = 0;
+      for (const block of this.blocks) block.wipe(node);
+    }
+    collector.beginRound();
+    schedule.play(schedule.conditions.round);
+    if (schedule.conditions.round + 1 === this.experiment.rounds) schedule.drain();
+    collector.endRound();
+  }
+
+  /** `ownPoints` are this schedule's nodes for the insertion. They are the cohort's too, unless any running node will do. */
+  private insert(ownPoints: readonly number[]): void {
+    if (this.insertion === null) return;
+    const { random } = this;
+    const { cohort, block } = this.insertion;
+    const { down, downCount } = this.schedule.conditions;
+    for (let layer = 0; layer < block.layers; layer++) {
+      let node = cohort.nodes?.[random.below(cohort.size)] ?? random.below(down.length);
+      while (down[node] === 1 && !ownPoints.includes(node) && downCount < down.length)
+        node = random.below(down.length);
+      block.give(node, layer);
+    }
+    this.insertion = null;
+  }
+
+  private pInxFrom(items: LayerBlock): (a: number, b: number) => number {
+    const setting = this.experiment.scenario.model.pInx;
+    if (typeof setting === "number") return () => setting;
+    if (setting === "uniform") return () => this.density;
+    const correlation = new PairCorrelation(items, this.fill.length);
+    return (a, b) => correlation.pInx(a, b, this.density);
+  }
+}

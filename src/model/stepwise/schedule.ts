@@ -1,0 +1,163 @@
+import { LIMITS } from "../../base/limits.js";
+import { RandomStream } from "../../base/random.js";
+import { streamKey } from "../../base/random-key.js";
+import { msOf } from "../../base/units.js";
+import { Agenda } from "../../engine/event-queue.js";
+import { phasesOf } from "../../engine/timetable.js";
+import type { Change } from "../../faults/change-schema.js";
+import { Conditions, type NodeChange } from "../../faults/conditions.js";
+import { Injector } from "../../faults/injector.js";
+import { NO_NODE } from "../../topology/topology.js";
+import type { Experiment } from "../../workloads/caches/open.js";
+import { toldFaults } from "../loss.js";
+import { messageBytes } from "../message-bytes.js";
+import type { ScheduledExchange, Steps } from "./layered-nodes.js";
+
+export interface Sent {
+  turns: number;
+  bytes: number;
+}
+
+/**
+ * Who contacts whom, when each datagram arrives or is lost, and who is down. It has the scenario's topology, phases
+ * and faults, but random streams of its own, and items have a say only through the size of a message.
+ */
+export class Schedule {
+  readonly conditions: Conditions;
+  /** No message has this number or a higher one. */
+  messages = 0;
+  private readonly injector: Injector;
+  private readonly partners: RandomStream;
+  private readonly agenda = new Agenda();
+  private readonly phases: Float64Array;
+  private readonly periodMs: number;
+  private readonly timeoutMs: number;
+  /** By node: its latest exchange, unless it has had an answer to that or has crashed since. */
+  private readonly awaited: (ScheduledExchange | null)[];
+  private readonly waitsUntilMs: Float64Array;
+  private readonly freeRequests: number[] = [];
+  private nowMs = 0;
+  private sent: Sent = { turns: 0, bytes: 0 };
+
+  /** `trial` keys its streams, and is none that nodes play. `fill` is how many items each node is expected to hold. */
+  constructor(
+    private readonly experiment: Experiment,
+    trial: number,
+    private readonly fill: Float64Array,
+    private readonly steps: Steps,
+  ) {
+    const { scenario, names } = experiment;
+    // A prediction may run on past the scenario's end, and later entries must not apply then.
+    const timeline = scenario.timeline.filter(({ round }) => round < experiment.rounds);
+    this.conditions = new Conditions({ ...scenario, timeline }, names, trial);
+    this.injector = new Injector(experiment, scenario.seed, trial);
+    this.partners = new RandomStream(streamKey(scenario.seed, trial, "partners"));
+    this.phases = phasesOf(experiment);
+    [this.periodMs, this.timeoutMs] = [msOf(scenario.period), msOf(scenario.timeout)];
+    this.awaited = new Array<ScheduledExchange | null>(scenario.nodes).fill(null);
+    this.waitsUntilMs = new Float64Array(scenario.nodes);
+  }
+
+  /** Begins the next round. Until the first call there is no fault, as in the warm-up. */
+  enterNext(changes: readonly Change[]): NodeChange[] {
+    const { conditions } = this;
+    const before = conditions.faults;
+    const events = conditions.enterNext(changes);
+    if (conditions.round === 0 || conditions.faults !== before)
+      this.injector.set(toldFaults(this.experiment.scenario.model.loss, conditions.faults));
+    for (const { kind, node } of events) if (kind === "crash") this.awaited[node] = null;
+    return events;
+  }
+
+  /** Gives each running node its turn. Datagrams may still be on their way at the end. */
+  play(round: number): void {
+    const { order } = this.experiment;
+    for (let turn = 0; turn < order.length; turn++) {
+      this.runUntil((round + this.phases[turn]) * this.periodMs);
+      if (this.conditions.down[order[turn]] === 0) this.initiate(order[turn], round);
+    }
+    this.runUntil((round + 1) * this.periodMs);
+  }
+
+  /** What the nodes have sent since the last call. */
+  takeSent(): Sent {
+    const { sent } = this;
+    this.sent = { turns: 0, bytes: 0 };
+    return sent;
+  }
+
+  /** Lets the datagrams that are on their way arrive, as at the end of a trial. */
+  drain(): void {
+    this.runUntil(Infinity);
+  }
+
+  private runUntil(untilMs: number): void {
+    for (let next; (next = this.agenda.next) !== undefined && next.atMs <= untilMs;) {
+      this.nowMs = next.atMs;
+      this.agenda.runNext();
+    }
+    this.nowMs = untilMs;
+  }
+
+  private initiate(initiator: number, round: number): void {
+    this.sent.turns++;
+    const contacted = this.experiment.topology.randomNeighbour(initiator, this.partners);
+    if (contacted === NO_NODE) return;
+    const request = this.freeRequests.pop() ?? (this.messages += 2) - 2;
+    const exchange = { initiator, contacted, round, request, reply: request + 1 };
+    this.awaited[initiator] = exchange;
+    this.waitsUntilMs[initiator] = this.nowMs + this.timeoutMs;
+    this.steps.initiate(exchange);
+    const delayMs = this.delayOf(initiator, contacted, true, round, this.fill[initiator]);
+    this.carry(exchange, delayMs, () => this.onRequest(exchange, delayMs));
+  }
+
+  private onRequest(exchange: ScheduledExchange, elapsedMs: number): void {
+    const { initiator, contacted, round } = exchange;
+    if (this.conditions.down[contacted] === 1) return this.end(exchange);
+    const isWaiting = this.awaited[contacted] !== null && this.nowMs < this.waitsUntilMs[contacted];
+    const isRefused = isWaiting && this.experiment.scenario.overlap === "refuse";
+    const delayMs = this.delayOf(contacted, initiator, false, round, isRefused ? 0 : this.fill[contacted]);
+    const isInTime = elapsedMs + delayMs < this.timeoutMs;
+    if (!isRefused) this.steps.serve(exchange, isInTime ? "inTime" : delayMs === Infinity ? "lost" : "late");
+    this.carry(exchange, isInTime ? delayMs : Infinity, () => this.onAnswer(exchange, isRefused));
+  }
+
+  private onAnswer(exchange: ScheduledExchange, isRefused: boolean): void {
+    if (this.awaited[exchange.initiator] === exchange) {
+      this.awaited[exchange.initiator] = null;
+      if (!isRefused) this.steps.complete(exchange);
+    }
+    this.end(exchange);
+  }
+
+  /** Infinity for a datagram that never arrives whole. A duplicate changes nothing, since nodes ignore it. */
+  private delayOf(from: number, to: number, isRequest: boolean, round: number, held: number): number {
+    const bytes = messageBytes(this.experiment, isRequest ? "initiator" : "contacted", held);
+    this.sent.bytes += bytes;
+    const { dropped, damagedAt, delayMs } = this.injector.decide(
+      from,
+      to,
+      isRequest,
+      round,
+      bytes,
+      this.nowMs,
+    );
+    const isLost = dropped !== null || damagedAt !== null;
+    return isLost ? Infinity : Math.min(delayMs, LIMITS.delayPeriods * this.periodMs);
+  }
+
+  private carry(exchange: ScheduledExchange, delayMs: number, onArrival: () => void): void {
+    if (delayMs === Infinity) return this.end(exchange);
+    if (delayMs === 0) return onArrival();
+    this.agenda.schedule(this.nowMs + delayMs, "release", () =>
+      // A partition that began meanwhile stops it too.
+      this.injector.separates(exchange.initiator, exchange.contacted) ? this.end(exchange) : onArrival(),
+    );
+  }
+
+  private end(exchange: ScheduledExchange): void {
+    this.steps.end(exchange);
+    this.freeRequests.push(exchange.request);
+  }
+}

@@ -1,0 +1,68 @@
+import { describeChange } from "../../faults/describe.js";
+import type { RecordedChange } from "../../results/result.js";
+import type { Axis, Marker, Point, Series } from "./figure.js";
+
+export const ROUND_AXIS: Axis = { label: "Round", whole: true };
+
+export const CURVES = {
+  replication: {
+    title: "Replication",
+    axis: { label: "Nodes that hold the tracer", include: [0], floor: 0, whole: true },
+  },
+  coverage: {
+    title: "Coverage",
+    axis: { label: "Nodes that have held the tracer", include: [0], floor: 0, whole: true },
+  },
+} as const satisfies Record<string, { title: string; axis: Axis }>;
+export type CurveName = keyof typeof CURVES;
+export const CURVE_NAMES = Object.keys(CURVES) as CurveName[];
+
+/** Beside a second opinion, "Predicted" would not say by which model. */
+export function modelLines(predicted: readonly Point[], stepwise?: readonly Point[]): Series[] {
+  const first = { tone: "predicted", mark: "dashed", points: predicted } as const;
+  if (stepwise === undefined) return [{ label: "Predicted", ...first }];
+  // Two bands over each other could not be told apart.
+  const means = stepwise.map(({ x, y }) => ({ x, y }));
+  return [
+    { label: "Paper's model", ...first },
+    { label: "Stepwise model", tone: "green", mark: "dashed", points: means },
+  ];
+}
+
+/** The look of every comparison: the nodes as a solid line with whiskers, over the model's dashed line and band. */
+export function observedOverModel(
+  observed: readonly Point[],
+  predicted: readonly Point[],
+  stepwise?: readonly Point[],
+): Series[] {
+  const seen = {
+    label: "Observed",
+    tone: "observed",
+    mark: "line",
+    range: "whiskers",
+    points: observed,
+  } as const;
+  return [seen, ...modelLines(predicted, stepwise)].map((series) =>
+    series.points.some(({ low }) => low !== undefined)
+      ? { ...series, label: `${series.label}, mean ± SD` }
+      : series,
+  );
+}
+
+/** One marker for each round in which something was changed. */
+export function changeMarkers(changes: readonly RecordedChange[]): Marker[] {
+  const labels = new Map<number, string[]>();
+  for (const change of changes) {
+    labels.set(change.round, [...(labels.get(change.round) ?? []), describeChange(change)]);
+  }
+  return [...labels].map(([x, texts]) => ({ x, label: texts.join(", ") }));
+}
+
+export const P_INX = {
+  name: "p-inx",
+  title: "P_inx",
+  caption:
+    "The chance that the contacted node holds an item that the initiator holds, in each round's sampled exchanges.",
+  x: ROUND_AXIS,
+  y: { label: "P_inx", include: [0] },
+} as const;

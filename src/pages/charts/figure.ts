@@ -1,0 +1,91 @@
+import type { Curve } from "../../collector/trajectories.js";
+
+/** From Okabe and Ito's palette, for colour-blind readers. A page's style sheet swaps them in the dark. */
+export const TONES = {
+  observed: "#0072b2",
+  predicted: "#d55e00",
+  green: "#009e73",
+  purple: "#b4589a",
+  sky: "#3a9fd8",
+  gold: "#b88400",
+  neutral: "#5b6472",
+} as const;
+export type Tone = keyof typeof TONES;
+
+export interface Point {
+  readonly x: number;
+  /** Null leaves a gap. */
+  readonly y: number | null;
+  /** The range around `y`, such as ± one standard deviation. */
+  readonly low?: number;
+  readonly high?: number;
+}
+
+export interface Series {
+  /** For the legend; a series without one stays out of it. */
+  readonly label?: string;
+  readonly tone: Tone;
+  /** `band` draws the range alone. */
+  readonly mark: "line" | "dashed" | "points" | "bars" | "band";
+  /** How the points' ranges show. The default is whiskers for `points` and `bars`, and else a band. */
+  readonly range?: "band" | "whiskers";
+  /** Of a bar, in units of x. The default is 1. */
+  readonly width?: number;
+  /** In ascending order of x. */
+  readonly points: readonly Point[];
+}
+
+export interface Axis {
+  readonly label: string;
+  /** Values that the axis shows whatever the data, such as 0. */
+  readonly include?: readonly number[];
+  /** The least value that makes sense, such as 0 for a count. A range that reaches below is cut there. */
+  readonly floor?: number;
+  /** Ticks only at whole numbers. */
+  readonly whole?: boolean;
+  readonly percent?: boolean;
+  /** Values of zero or less cannot be shown on such an axis, and are left out. */
+  readonly log?: boolean;
+  /** Names for the values 0, 1, 2…, in place of numbers. */
+  readonly categories?: readonly string[];
+}
+
+/** A vertical line, for something that happened at `x`. */
+export interface Marker {
+  readonly x: number;
+  readonly label: string;
+}
+
+export interface Figure {
+  /** Names its SVG file. */
+  readonly name: string;
+  readonly title: string;
+  /** Says what is drawn or, when no series has a value, why nothing is. */
+  readonly caption: string;
+  readonly x: Axis;
+  readonly y: Axis;
+  /** Later ones are drawn over earlier ones. */
+  readonly series: readonly Series[];
+  readonly markers?: readonly Marker[];
+}
+
+export function hasValues({ points }: Series): boolean {
+  return points.some(({ y }) => Number.isFinite(y));
+}
+
+export function isDrawable({ series }: Figure): boolean {
+  return series.some(hasValues);
+}
+
+export function indexedPoints(values: readonly (number | null)[], firstX = 0): Point[] {
+  return values.map((y, index) => ({ x: firstX + index, y }));
+}
+
+/** With no `sd`, the point has no range. */
+export function pointAround(x: number, y: number, sd: number | null | undefined): Point {
+  return sd === null || sd === undefined ? { x, y } : { x, y, low: y - sd, high: y + sd };
+}
+
+export function curvePoints({ mean, sd }: Curve, firstRound = 0): Point[] {
+  return mean.map((y, index) => pointAround(firstRound + index, y, sd[index]));
+}

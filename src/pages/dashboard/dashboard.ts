@@ -1,0 +1,178 @@
+import type { AnyStatus, AppliedChange } from "../../results/api-answers.js";
+import type { RecordedChange } from "../../results/result.js";
+import type { AnyPoint, AnyResult } from "../../results/run-results.js";
+import { cohortsOf, liveFigures } from "../../workloads/caches/view/live-figures.js";
+import type { AnyScenario } from "../../workloads/messages/scenario.js";
+import { figureBlock } from "../blocks.js";
+import { isDrawable } from "../charts/figure.js";
+import { html, type Markup } from "../charts/markup.js";
+import { scenarioLine } from "../scenario-line.js";
+import type { Api } from "./api.js";
+import { Controls } from "./controls.js";
+import { element, pause, show } from "./dom.js";
+import { NetworkPanel } from "./network-panel.js";
+import { showFindings, showStatus } from "./panels.js";
+
+const KEPT_ROUNDS = 2000;
+const CHART_HEIGHT = 255;
+/** The server and the browser may share their processors with the nodes, so the page asks and draws sparingly. */
+const PAUSE_MS = { drawing: 250, map: 500, result: 1000 };
+
+/** All that the page knows of a run, and its display. */
+export class Dashboard {
+  private history: AnyPoint[] = [];
+  private changes: readonly RecordedChange[] = [];
+  private result: AnyResult | null = null;
+  private tracer = 0;
+  private isConnected = false;
+  private isStopping = false;
+  private isOver = false;
+  private isDrawingDue = false;
+  private network: NetworkPanel | null = null;
+  private readonly controls: Controls;
+
+  constructor(
+    private readonly api: Api,
+    private readonly scenario: AnyScenario,
+    private status: AnyStatus,
+  ) {
+    document.title = `${scenario.name}: gossiplab`;
+    show("name", scenario.name);
+    show("scenario", scenarioLine(scenario));
+    element("network").hidden = !status.steerable;
+    show("figures-title", status.workload === "caches" ? "Observed and predicted" : "Course of the run");
+    for (const id of ["insert", "insert-here"]) element(id).hidden = !status.takesTracers;
+    element("run").hidden = false;
+    this.controls = new Controls(api, scenario, {
+      onApplied: (applied) => this.adopt(applied),
+      onStop: () => (this.isStopping = true),
+      chosenNode: () => this.network?.chosenId ?? null,
+    });
+    const choice = element<HTMLSelectElement>("tracer");
+    choice.addEventListener("change", () => {
+      this.tracer = Number(choice.value);
+      this.draw();
+    });
+    addEventListener("resize", () => this.drawSoon());
+    this.draw();
+    void this.poll(PAUSE_MS.result, () => this.refreshResult());
+    if (status.steerable) void this.poll(PAUSE_MS.map, () => this.refreshNetwork());
+  }
+
+  /** The page's last word. The server goes with the run, so it can give the report's path but not the report. */
+  get endNote(): Markup {
+    const { report } = this.status;
+    return html`The run has ended, and these are its final numbers.
+    ${report !== null && html`Its report is <code>${report}</code>`}`;
+  }
+
+  /** Resolves when the run has ended, and rejects when the connection is lost. */
+  async follow(): Promise<void> {
+    try {
+      await this.api.follow({
+        status: (status) => this.takeStatus(status),
+        changes: (changes) => (this.changes = changes),
+        rounds: (rounds) => this.takeRounds(rounds),
+        end: (result) => ([this.result, this.isOver] = [result, true]),
+      });
+      if (!this.isOver) throw new Error("The stream ended before the run.");
+    } catch (error) {
+      if (!this.isOver) throw error;
+    } finally {
+      this.isConnected = this.isStopping = false;
+      if (this.isOver) this.network?.freeze();
+      this.draw();
+      showFindings(this.status, this.result);
+    }
+  }
+
+  private takeStatus(status: AnyStatus): void {
+    show("connection", false);
+    this.status = status;
+    this.isConnected = true;
+    this.drawSoon();
+  }
+
+  /** A new connection sends again the rounds that the run remembers. No line may bridge any that it forgot. */
+  private takeRounds(rounds: readonly AnyPoint[]): void {
+    const latest = this.history.at(-1)?.round ?? -1;
+    const known = rounds[0].round > latest + 1 ? [] : this.history;
+    this.history = [...known, ...rounds.filter(({ round }) => round > latest)].slice(-KEPT_ROUNDS);
+    this.drawSoon();
+  }
+
+  /** Takes the outcome of a change at once, so that a slider does not jump back until the next status. */
+  private adopt({ faults, inserted }: AppliedChange): void {
+    this.tracer = inserted[0] ?? this.tracer;
+    this.status = { ...this.status, faults };
+    this.drawSoon();
+  }
+
+  private async poll(pauseMs: number, refresh: () => Promise<void>): Promise<void> {
+    while (!this.isOver) {
+      const isWanted = this.isConnected && !document.hidden;
+      // The event stream is what notices and reports a lost connection.
+      if (isWanted) await refresh().catch(() => undefined);
+      await pause(isWanted ? pauseMs : PAUSE_MS.drawing);
+    }
+  }
+
+  private async refreshResult(): Promise<void> {
+    if (this.isStopping) return;
+    const result = this.history.length === 0 ? null : await this.api.get<AnyResult>("result");
+    if (this.isOver) return;
+    this.result = result;
+    showFindings(this.status, result);
+    this.drawSoon();
+  }
+
+  private async refreshNetwork(): Promise<void> {
+    this.network ??= await NetworkPanel.open(this.api, this.scenario, this.status);
+    if (this.status.phase === "running" && !this.isStopping) await this.network.refresh(this.tracer);
+  }
+
+  private drawSoon(): void {
+    if (this.isDrawingDue) return;
+    this.isDrawingDue = true;
+    // A hidden tab gets no frame, and so draws nothing until it is shown.
+    void pause(PAUSE_MS.drawing).then(() =>
+      requestAnimationFrame(() => {
+        this.isDrawingDue = false;
+        this.draw();
+      }),
+    );
+  }
+
+  private draw(): void {
+    const { status, history, changes, tracer } = this;
+    showStatus(status, this.result);
+    this.controls.follow(status, this.isConnected);
+    this.drawTracerChoice();
+    element("stage").hidden = !status.steerable && history.length === 0 && !this.isOver;
+    const size = { width: element("verdict").clientWidth, height: CHART_HEIGHT };
+    const figures = liveFigures({ status, history, changes, tracer, result: this.result });
+    show(
+      "figures",
+      figures
+        .filter((figure) => status.steerable || isDrawable(figure))
+        .map((figure) => html`<div id="${figure.name}">${figureBlock(figure, size)}</div>`),
+    );
+  }
+
+  /** Without a map, the tracers of one round cannot be told apart, so the first stands for them all. */
+  private drawTracerChoice(): void {
+    const latest = this.history.at(-1);
+    const { steerable, tracers } = this.status;
+    const options = Array.from({ length: Math.max(tracers, this.tracer + 1) }, (_, tracer) => {
+      const cohort =
+        latest && cohortsOf(latest).find(({ first, size }) => tracer >= first && tracer < first + size);
+      if (!steerable && cohort?.first !== tracer) return [];
+      const origin = cohort === undefined ? "new" : `from round ${cohort.round}`;
+      return html`<option value="${tracer}">${steerable && `${tracer}, `}${origin}</option>`;
+    }).flat();
+    const choice = element<HTMLSelectElement>("tracer");
+    show("tracer", options);
+    if (choice.value !== String(this.tracer)) choice.value = String(this.tracer);
+    element("tracer-choice").hidden = options.length < 2;
+  }
+}

@@ -1,0 +1,40 @@
+import "./no-eval.js";
+import type { AnyStatus } from "../../results/api-answers.js";
+import type { AnyScenario } from "../../workloads/messages/scenario.js";
+import type { Content } from "../charts/markup.js";
+import { Api, Refusal, takeToken } from "./api.js";
+import { Dashboard } from "./dashboard.js";
+import { pause, show } from "./dom.js";
+
+const RETRY_MS = { first: 500, longest: 5000 };
+const OPEN_THE_ADDRESS = "Open the whole address that gossiplab run printed, with its #token.";
+
+/** Follows the run to its end, through any number of lost connections. Gives the page's last word. */
+async function watch(api: Api): Promise<Content> {
+  let dashboard: Dashboard | undefined;
+  for (let retryMs = RETRY_MS.first; ; retryMs = Math.min(2 * retryMs, RETRY_MS.longest)) {
+    try {
+      dashboard ??= new Dashboard(
+        api,
+        await api.get<AnyScenario>("scenario"),
+        await api.get<AnyStatus>("status"),
+      );
+      await dashboard.follow();
+      return dashboard.endNote;
+    } catch (error) {
+      if (error instanceof Refusal && error.status === 401)
+        return `This token is not that of the run. ${OPEN_THE_ADDRESS}`;
+      const cause = error instanceof Refusal ? error.message : "The connection to the run is lost.";
+      show("connection", `${cause} The page keeps trying, and shows what it last saw.`);
+      await pause(retryMs);
+    }
+  }
+}
+
+// Pasting an address with a new token changes only the fragment, which loads nothing.
+addEventListener("hashchange", () => location.reload());
+const token = takeToken();
+show(
+  "connection",
+  token === null ? `This page has no token. ${OPEN_THE_ADDRESS}` : await watch(new Api(token)),
+);

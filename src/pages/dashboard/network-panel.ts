@@ -1,0 +1,88 @@
+import type { NodeView } from "../../engine/node-group.js";
+import type { AnyStatus, MapAnswer, MapShape } from "../../results/api-answers.js";
+import type { Death } from "../../workloads/caches/observers/deaths.js";
+import { deathNotes } from "../../workloads/caches/view/death-notes.js";
+import { nodePanel } from "../../workloads/caches/view/node-card.js";
+import type { AnyScenario } from "../../workloads/messages/scenario.js";
+import { html } from "../charts/markup.js";
+import type { Api } from "./api.js";
+import { element, show } from "./dom.js";
+import { layOut, type Layout } from "./layout.js";
+import { legendFor, NetworkMap, type Legend } from "./map.js";
+import { MAP_STATES } from "./map-painter.js";
+
+const HINT = "Click a node, or use the arrow keys on the map, to look into it.";
+
+/** The map, and the node that is chosen on it. */
+export class NetworkPanel {
+  private readonly map: NetworkMap;
+  private isLive = true;
+
+  private constructor(
+    private readonly api: Api,
+    private readonly shape: MapShape,
+    /** News can die. Otherwise the items are the nodes, or there are no caches. */
+    private readonly hasNews: boolean,
+    layout: Layout,
+    legend: Legend,
+  ) {
+    // A failure here is the lost connection, which the page's banner reports.
+    this.map = new NetworkMap(shape, layout, legend, () => void this.showNode().catch(() => undefined));
+    show("map-hint", HINT);
+    element("close-node").addEventListener("click", () => this.map.select(null));
+  }
+
+  static async open(api: Api, scenario: AnyScenario, status: AnyStatus): Promise<NetworkPanel> {
+    const { topology } = scenario;
+    const shape = await api.get<MapShape>("topology");
+    const kind = typeof topology === "string" ? topology : topology.kind;
+    return new NetworkPanel(
+      api,
+      shape,
+      "items" in scenario,
+      await layOut(shape, kind === "ring" || kind === "clique"),
+      legendFor(status),
+    );
+  }
+
+  get chosenId(): string | null {
+    return this.map.selected === null ? null : this.idOf(this.map.selected);
+  }
+
+  async refresh(tracer: number): Promise<void> {
+    const [map, deaths] = await Promise.all([
+      this.api.get<MapAnswer>(`map?tracer=${tracer}`),
+      this.hasNews ? this.api.get<Death[]>("deaths") : [],
+      this.showNode(),
+    ]);
+    this.map.update(map);
+    const isDead = this.hasNews && !map.states.includes(MAP_STATES.holds) && /[^0]/.test(map.states);
+    show(
+      "deaths",
+      deathNotes(deaths, isDead ? tracer : null, (node) => this.shape.labels?.[node] || this.idOf(node)),
+    );
+  }
+
+  /** The nodes are gone. What was last seen of them stays. */
+  freeze(): void {
+    this.isLive = false;
+    show("map-hint", "The nodes have stopped. This is the last map that the page saw.");
+  }
+
+  private idOf(node: number): string {
+    return this.shape.ids?.[node] ?? String(node);
+  }
+
+  private async showNode(): Promise<void> {
+    const id = this.chosenId;
+    element("node-card").hidden = id === null;
+    if (id === null) return;
+    if (!this.isLive) return show("node", html`<p class="note">The nodes have stopped.</p>`);
+    const view = await this.api.get<NodeView>(`nodes/${encodeURIComponent(id)}`);
+    if (id === this.chosenId)
+      show(
+        "node",
+        nodePanel(view, (node) => this.idOf(node), !this.hasNews),
+      );
+  }
+}

@@ -1,0 +1,112 @@
+// The answers of the control API. OpenAPI describes them by these schemas, and the dashboard imports their types.
+import * as z from "zod";
+import type { MAP_STATES } from "../collector/census.js";
+import { exchangeCountsSchema } from "../collector/tally.js";
+import { changeSchema, faultsSchema } from "../faults/change-schema.js";
+import { datagramsSchema } from "../network/ledger.js";
+import { MODES } from "../scenario/schema.js";
+import { roundPointSchema, type RoundPoint } from "../verdict/analysis.js";
+import { overloadSchema } from "../verdict/overload.js";
+import { messagePointSchema } from "../workloads/messages/results/result.js";
+import { resultSchema, type RecordedChange } from "./result.js";
+import type { AnyPoint, AnyResult } from "./run-results.js";
+
+export type { Death } from "../workloads/caches/observers/deaths.js";
+export type { NodeView } from "../engine/node-group.js";
+export type { RecordedChange, Result } from "./result.js";
+export type { MessagePoint, MessageResult } from "../workloads/messages/results/result.js";
+export type { AnyPoint, AnyResult } from "./run-results.js";
+export type { AnyScenario } from "../workloads/messages/scenario.js";
+export type { RoundPoint } from "../verdict/analysis.js";
+
+export const pointSchema = z.union([roundPointSchema, messagePointSchema]);
+
+export const statusSchema = z.object({
+  name: z.string(),
+  mode: z.enum(MODES),
+  workload: z
+    .enum(["caches", "messages", "programs"])
+    .describe("Cache gossip, a message protocol, or programs for Maelstrom."),
+  phase: z
+    .enum(["running", "predicting", "finished"])
+    .describe(
+      "`predicting` follows the trials of a run that is not steerable: the model then runs beside them.",
+    ),
+  steerable: z
+    .boolean()
+    .describe("Only a live run of one trial takes changes, and shows its map and its nodes."),
+  round: z.int().describe("The round under way; negative in the warm-up."),
+  rounds: z.int().nullable().describe("Null for `unlimited`."),
+  trialsDone: z.int(),
+  trials: z.int(),
+  progress: z.number().nullable().describe("The share of the work that is done; null for `unlimited`."),
+  nodes: z.int(),
+  nodesUp: z.int(),
+  tracers: z.int().describe("Born so far in a trial, and numbered from 0."),
+  takesTracers: z.boolean().describe("Whether its protocol lets a new one be inserted."),
+  faults: faultsSchema,
+  exchanges: exchangeCountsSchema.describe("A message protocol has only ticks: `started` and `missedTicks`."),
+  datagrams: datagramsSchema,
+  report: z
+    .string()
+    .nullable()
+    .describe("The path that its report will have; null for a run with no folder."),
+  overload: overloadSchema.nullable(),
+  latest: pointSchema.nullable().describe("The last round that has been held against the model."),
+});
+
+export const appliedChangeSchema = z.object({
+  round: z.int().describe("The change holds from the start of this round."),
+  change: changeSchema,
+  faults: faultsSchema,
+  inserted: z.array(z.int()).describe("The numbers of the tracers that it inserted."),
+  notices: z.array(z.string()).describe("Where it does less or more than one would think."),
+});
+
+const names = z.array(z.string()).readonly().nullable();
+
+/** What a map needs of a topology. Nodes are numbered as in a map's states. */
+export const mapShapeSchema = z.object({
+  nodes: z.int(),
+  columns: z.int().nullable().describe("Set when the nodes lie on a lattice, row after row."),
+  ids: names.describe("Null where a node's id is its number."),
+  labels: names,
+  links: z
+    .array(z.tuple([z.int(), z.int()]))
+    .nullable()
+    .describe("From and to. Null when too many to draw."),
+});
+
+export const mapSchema = z.object({
+  tracer: z.int(),
+  states: z.string(),
+  sides: z
+    .array(z.int())
+    .nullable()
+    .describe("Under partitions: the part of the network that each node is in, 0 for those that none names."),
+});
+export const stopAnswerSchema = resultSchema.pick({
+  verdict: true,
+  partial: true,
+  failure: true,
+  rounds: true,
+  trials: true,
+});
+
+export type Status<Latest = RoundPoint> = Omit<z.output<typeof statusSchema>, "latest"> & {
+  latest: Latest | null;
+};
+export type AnyStatus = Status<AnyPoint>;
+export type AppliedChange = z.output<typeof appliedChangeSchema>;
+export type MapShape = z.output<typeof mapShapeSchema>;
+export type MapAnswer = z.output<typeof mapSchema>;
+export type MapDigits = typeof MAP_STATES;
+export type StopAnswer = z.output<typeof stopAnswerSchema>;
+
+/** The data of each server-sent event, by its name. `rounds` are those since the last, and `changes` all so far. */
+export interface StreamEvents {
+  readonly status: AnyStatus;
+  readonly rounds: AnyPoint[];
+  readonly changes: readonly RecordedChange[];
+  readonly end: AnyResult;
+}

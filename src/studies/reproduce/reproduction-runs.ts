@@ -1,0 +1,119 @@
+import { startRun } from "../../../cluster/start.js";
+import { VERSION } from "../../base/version.js";
+import { freshFolderPath, ResultFolder } from "../../results/folder.js";
+import { FolderLock } from "../../results/folder-lock.js";
+import { FORMAT_VERSION, type Result } from "../../results/result.js";
+import type { RunHandle } from "../../run/api/run-handle.js";
+import { diskBytes } from "../../run/footprint.js";
+import { finishedResult } from "../../run/resume.js";
+import { isMessageResult } from "../../workloads/messages/results/series.js";
+import { judgeClaims } from "./claims.js";
+import { planRuns, scaleOf, type PlannedRun } from "./plan.js";
+import { writePaperReport } from "./report.js";
+import type { Reproduction } from "./reproduction.js";
+import { commandFor, SETTINGS_FILE, type Settings } from "./settings.js";
+
+export const CLAIMS_FILE = "claims.json";
+
+const BYTES_PER_RUN = 2e6;
+
+/** The runs of a reproduction, each in a run folder of its own below one folder. */
+export class ReproductionRuns {
+  private readonly results = new Map<PlannedRun, Result>();
+  private failure: string | null = null;
+
+  private readonly lock: FolderLock;
+
+  /** Its folder is locked until `release`. */
+  private constructor(
+    readonly folder: ResultFolder,
+    private readonly settings: Settings,
+    readonly runs: readonly PlannedRun[],
+  ) {
+    this.lock = new FolderLock(folder, "reproduction");
+  }
+
+  /** Without `out`, its folder goes under runs/. */
+  static async begin(settings: Settings, out?: string): Promise<ReproductionRuns> {
+    const runs = await planRuns(settings);
+    // A run's finished trials stay on disk only until it is complete, so only the largest counts in full.
+    const neededBytes =
+      BYTES_PER_RUN * runs.length + Math.max(...runs.map(({ opened }) => diskBytes(opened)));
+    const path = out ?? freshFolderPath("reproduce");
+    return new ReproductionRuns(
+      ResultFolder.create(path, neededBytes, SETTINGS_FILE, `${JSON.stringify(settings)}\n`),
+      settings,
+      runs,
+    );
+  }
+
+  static async resume(settings: Settings, folder: ResultFolder): Promise<ReproductionRuns> {
+    const study = new ReproductionRuns(folder, settings, await planRuns(settings));
+    try {
+      for (const run of study.runs) {
+        const result = finishedResult(folder.pathOf(run.name), run.opened.scenario);
+        if (result !== null && !isMessageResult(result)) study.results.set(run, result);
+      }
+    } catch (error) {
+      study.release();
+      throw error;
+    }
+    return study;
+  }
+
+  release(): void {
+    this.lock.release();
+  }
+
+  get remaining(): PlannedRun[] {
+    return this.runs.filter((run) => !this.results.has(run));
+  }
+
+  get scale(): Reproduction["scale"] {
+    return Object.fromEntries(
+      this.settings.only.map((name) => [
+        name,
+        scaleOf(this.runs.filter(({ experiment }) => experiment === name)),
+      ]),
+    );
+  }
+
+  /** Plays the runs that are left, until one fails or `signal` aborts. */
+  async play(signal: AbortSignal, onStart: (planned: PlannedRun, run: RunHandle) => void): Promise<void> {
+    for (const planned of this.remaining) {
+      if (signal.aborted) return;
+      const { run } = await startRun(planned.opened, {
+        out: this.folder.pathOf(planned.name),
+        resume: true,
+        serve: true,
+        signal,
+      });
+      onStart(planned, run);
+      const result = await run.finished;
+      this.failure = result.failure && `${planned.name}: ${result.failure}`;
+      if (result.partial || result.failure !== null || isMessageResult(result)) return;
+      this.results.set(planned, result);
+    }
+  }
+
+  /** Judges the claims by the runs that are complete, and writes claims.json and the report. */
+  conclude(): Reproduction {
+    const runs = this.runs.map((run) => {
+      const { experiment, name, topology, loss, extinctionOnly } = run;
+      return { experiment, name, topology, loss, extinctionOnly, result: this.results.get(run) ?? null };
+    });
+    const reproduction: Reproduction = {
+      formatVersion: FORMAT_VERSION,
+      version: VERSION,
+      command: commandFor(this.settings),
+      partial: this.remaining.length > 0,
+      failure: this.failure,
+      scale: this.scale,
+      claims: judgeClaims(runs),
+      runs: runs.map(({ result, ...paperCase }) => ({ ...paperCase, verdict: result?.verdict ?? null })),
+    };
+    this.folder.write(CLAIMS_FILE, `${JSON.stringify(reproduction)}\n`);
+    writePaperReport(this.folder, reproduction, runs);
+    return reproduction;
+  }
+}

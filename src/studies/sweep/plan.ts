@@ -1,0 +1,140 @@
+import { relative } from "node:path";
+import { stringify } from "yaml";
+import { InputError } from "../../base/errors.js";
+import { grouped } from "../../base/numbers.js";
+import { rethrowWithin } from "../../base/place.js";
+import { msOf, parseProbability, type Duration } from "../../base/units.js";
+import { counted } from "../../base/words.js";
+import { inputsOf, type Input } from "../../results/inputs.js";
+import { openSource } from "../../run/open.js";
+import { INPUT_KEYS, inputPath } from "../../scenario/input-files.js";
+import { readingSentence } from "../../topology/files/reading.js";
+import { ExchangeOverCache } from "../../workloads/caches/size-rules.js";
+import type { AnyScenario } from "../../workloads/messages/scenario.js";
+import type { AnyExperiment } from "../../workloads/open.js";
+import { combinations, inputAt, valueAt, type Grid, type SweepAxis } from "./axes.js";
+import { settingsInWords, type Coordinate } from "./summary.js";
+
+const MOST_POINTS = 10_000;
+const MOST_NAMED = 6;
+
+export interface PlannedPoint {
+  /** One for each axis. */
+  readonly coordinates: readonly Coordinate[];
+  readonly scenario: AnyScenario;
+}
+
+/** A sweep whose every point is known to be a valid scenario. */
+export interface Plan {
+  readonly grid: Grid;
+  readonly points: readonly PlannedPoint[];
+  readonly notices: readonly string[];
+  /** What was read from each topology file, in words. It is not stored. */
+  readonly readings?: readonly string[];
+  /** The files that its points read. A plan of the first release has none. */
+  readonly inputs?: readonly Input[];
+}
+
+function labelOf(given: unknown): string {
+  if (given === null) return "default";
+  if (typeof given === "string") return given.startsWith("/") ? relative(".", given) : given;
+  return stringify(given, { collectionStyle: "flow", flowCollectionPadding: false, lineWidth: 0 }).trim();
+}
+
+/** The checked scenario says what a value means: `0,2` may be a share, and `1s` is a thousand milliseconds. */
+function coordinateOf({ key, values }: SweepAxis, index: number, scenario?: AnyScenario): Coordinate {
+  const given = values[index];
+  const label = labelOf(given);
+  const meant = given === null ? undefined : valueAt(scenario, key);
+  const isPercent = meant !== undefined && /^[\d.,]+\s*%$/.test(label);
+  if (isPercent) return { label, amount: parseProbability(given), unit: "%" };
+  if (typeof meant === "string" && /^[\d.e+-]+ms$/.test(meant))
+    return { label, amount: msOf(meant as Duration), unit: "ms" };
+  const amount = [meant, given].find((value) => typeof value === "number");
+  return { label, amount: amount ?? null, unit: null };
+}
+
+function checkSize(axes: readonly SweepAxis[]): void {
+  if (axes.length === 0) {
+    throw new InputError(
+      "There is nothing to sweep. Add --vary faults.loss=0,10%,20%, or put lists under sweep: in the scenario.",
+    );
+  }
+  const size = axes.reduce((product, { values }) => product * values.length, 1);
+  if (size <= MOST_POINTS) return;
+  const factors = axes.map(({ values }) => values.length).join(" × ");
+  throw new InputError(
+    `sweep: ${factors} = ${grouped(size)} points is over the limit of ${grouped(MOST_POINTS)}. Use fewer values, or split the sweep.`,
+  );
+}
+
+/** Null for a point whose messages would be larger than its caches. */
+async function openPoint(grid: Grid, indices: readonly number[]): Promise<AnyExperiment | null> {
+  try {
+    const experiment = await openSource({ input: inputAt(grid, indices), folder: grid.folder });
+    if (experiment.rounds !== Infinity) return experiment;
+  } catch (error) {
+    if (error instanceof ExchangeOverCache) return null;
+    throw error;
+  }
+  throw new InputError("rounds: each point of a sweep must end. Use a number in place of unlimited.");
+}
+
+function skippedNotices(skipped: readonly string[], kept: number): string[] {
+  if (kept === 0)
+    throw new InputError(
+      "exchangeSize: at every point it is more than cacheSize, and a node sends only what it holds. Lower it, or raise cacheSize.",
+    );
+  const more = skipped.length > MOST_NAMED ? `; and ${skipped.length - MOST_NAMED} more` : "";
+  const named = skipped.slice(0, MOST_NAMED).join("; ");
+  return skipped.length === 0
+    ? []
+    : [
+        `Skipped ${counted(skipped.length, "point")} whose exchangeSize is more than cacheSize: ${named}${more}.`,
+      ];
+}
+
+/** Checks every point, so that a slip in the last does not come to light after hours. */
+export async function planSweep(grid: Grid): Promise<Plan> {
+  const { axes } = grid;
+  checkSize(axes);
+  const keys = axes.map(({ key }) => key);
+  const points: PlannedPoint[] = [];
+  const notices = new Set<string>();
+  const readings = new Set<string>();
+  const inputs = new Map<string, Input>();
+  const skipped: string[] = [];
+  const seen = new Map<string, string>();
+  for (const indices of combinations(axes)) {
+    const coordinatesIn = (scenario?: AnyScenario): Coordinate[] =>
+      axes.map((axis, number) => coordinateOf(axis, indices[number], scenario));
+    const where = settingsInWords(keys, coordinatesIn());
+    const experiment = await openPoint(grid, indices).catch(rethrowWithin(`At ${where}`));
+    if (experiment === null) {
+      skipped.push(where);
+      continue;
+    }
+    const { scenario } = experiment;
+    const identity = JSON.stringify(scenario);
+    if (seen.has(identity))
+      throw new InputError(
+        `sweep: ${seen.get(identity)} and ${where} are one scenario. Keep one of the two.`,
+      );
+    seen.set(identity, where);
+    points.push({ coordinates: coordinatesIn(scenario), scenario });
+    const isNew = INPUT_KEYS.map((key) => inputPath(scenario, key)).some(
+      (path) => path !== undefined && !inputs.has(path),
+    );
+    for (const input of isNew ? inputsOf(scenario) : []) inputs.set(input.path, input);
+    for (const notice of experiment.notices) notices.add(notice);
+    if (experiment.reading !== null)
+      readings.add(readingSentence(experiment.reading, experiment.reading.nodes));
+  }
+  return {
+    grid,
+    points,
+    notices: [...skippedNotices(skipped, points.length), ...notices],
+    readings: [...readings],
+    inputs: [...inputs.values()],
+  };
+}

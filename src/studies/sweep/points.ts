@@ -1,0 +1,88 @@
+import { setMaxListeners } from "node:events";
+import { availableParallelism } from "node:os";
+import { startRun } from "../../../cluster/start.js";
+import { isForeseen, messageOf } from "../../base/errors.js";
+import { socketCapacity } from "../../network/capacity.js";
+import type { ResultFolder } from "../../results/folder.js";
+import { inputsOf, refuseChanged, type Input } from "../../results/inputs.js";
+import type { AnyResult } from "../../results/run-results.js";
+import { openSource } from "../../run/open.js";
+import { finishedResult } from "../../run/resume.js";
+import type { AnyScenario } from "../../workloads/messages/scenario.js";
+
+/** For a thread's event loop, and its run's log. */
+const DESCRIPTORS_PER_THREAD = 16;
+
+/** A run that belongs to a set of runs. */
+export interface PointRun {
+  readonly scenario: AnyScenario;
+  /** Of its run folder. */
+  readonly path: string;
+  /** The folder of the whole set, and the input files as they were when that began. */
+  readonly home: ResultFolder;
+  readonly inputs: readonly Input[];
+}
+
+export type PointOutcome =
+  | { readonly status: "done"; readonly result: AnyResult }
+  | { readonly status: "failed"; readonly failure: string }
+  | { readonly status: "unfinished" };
+
+export function failedWith(error: unknown): PointOutcome {
+  return {
+    status: "failed",
+    failure: `${isForeseen(error) ? "" : "A fault in gossiplab: "}${messageOf(error)}`,
+  };
+}
+
+export function refuseChangedInputs(
+  before: readonly Input[],
+  now: readonly Input[],
+  home: ResultFolder,
+): void {
+  for (const input of now) {
+    const earlier = before.find(({ path }) => path === input.path);
+    if (earlier !== undefined) refuseChanged(earlier, input, `the sweep in ${home.path} began`);
+  }
+}
+
+/** Runs a point, takes it up where it was interrupted, or finds it done. It never rejects. */
+async function runPoint(point: PointRun, signal: AbortSignal): Promise<PointOutcome> {
+  const play = async (): Promise<AnyResult> => {
+    const experiment = await openSource({ input: point.scenario, folder: "." });
+    refuseChangedInputs(point.inputs, inputsOf(point.scenario), point.home);
+    return (await startRun(experiment, { out: point.path, resume: true, inputsHome: point.home, signal })).run
+      .finished;
+  };
+  try {
+    const result = finishedResult(point.path, point.scenario) ?? (await play());
+    if (result.failure !== null) return { status: "failed", failure: result.failure };
+    return result.partial ? { status: "unfinished" } : { status: "done", result };
+  } catch (error) {
+    return failedWith(error);
+  }
+}
+
+/** How many such points fit side by side: each takes a thread a trial. A live one needs the host to itself. */
+function roomFor({ mode, workers, trials, nodes }: AnyScenario): number {
+  if (mode === "live") return 1;
+  const threads = workers === "auto" ? availableParallelism() : workers;
+  const affordable = mode === "stepped" ? socketCapacity() / (nodes + DESCRIPTORS_PER_THREAD) : Infinity;
+  return Math.max(1, Math.floor(Math.min(threads, affordable) / trials));
+}
+
+/** Runs points on this host. Those that have not begun at a stop get no outcome. */
+export async function runPoints<Given extends PointRun>(
+  points: readonly Given[],
+  signal: AbortSignal,
+  onOutcome: (point: Given, outcome: PointOutcome) => void,
+): Promise<void> {
+  const lanes = points.reduce((fewest, { scenario }) => Math.min(fewest, roomFor(scenario)), points.length);
+  const remaining = points.toReversed();
+  const playLane = async (): Promise<void> => {
+    for (let point = remaining.pop(); point !== undefined && !signal.aborted; point = remaining.pop())
+      onOutcome(point, await runPoint(point, signal));
+  };
+  setMaxListeners(0, signal);
+  await Promise.all(Array.from({ length: lanes }, playLane));
+}

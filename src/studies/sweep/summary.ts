@@ -1,0 +1,136 @@
+import { keysOf } from "../../base/records.js";
+import type { AnyResult } from "../../results/run-results.js";
+import { csvOf, type Cell } from "../../results/tables.js";
+import type { Verdict } from "../../verdict/decide.js";
+import {
+  cacheMeasures,
+  COUNTS,
+  MEASURES,
+  messageMeasures,
+  type PointMeasures,
+} from "../../workloads/caches/view/measures.js";
+import { isMessageResult } from "../../workloads/messages/results/series.js";
+
+/** The value of one swept key at one point. */
+export interface Coordinate {
+  /** As the user wrote it. */
+  readonly label: string;
+  /** Null unless it is a number. Shares run from 0 to 1, and times are in milliseconds. */
+  readonly amount: number | null;
+  readonly unit: "%" | "ms" | null;
+}
+
+/** What a sweep keeps of a point's result. Nothing in it depends on the host, but for a live run. */
+export interface PointFindings extends PointMeasures {
+  readonly verdict: Verdict;
+  readonly checks: Partial<Record<string, Verdict>>;
+  readonly overloaded: boolean;
+  readonly stateDigest: string | null;
+}
+
+export interface PointSummary {
+  readonly number: number;
+  /** Its run folder, from the sweep's. */
+  readonly folder: string;
+  /** One for each swept key. */
+  readonly coordinates: readonly Coordinate[];
+  readonly status: "done" | "failed" | "unfinished";
+  readonly failure: string | null;
+  /** Null unless it is done: part of a run would not compare with the others. */
+  readonly findings: PointFindings | null;
+}
+
+/** What `sweep --json` prints. */
+export interface SweepSummary {
+  readonly formatVersion: number;
+  readonly version: string;
+  readonly name: string;
+  readonly keys: readonly string[];
+  /** Some point is not done. */
+  readonly partial: boolean;
+  readonly notices: readonly string[];
+  readonly points: readonly PointSummary[];
+}
+
+export function findingsOf(result: AnyResult): PointFindings {
+  return {
+    verdict: result.verdict,
+    checks: Object.fromEntries(result.checks.map(({ name, verdict }) => [name, verdict])),
+    overloaded: result.overload !== null,
+    ...(isMessageResult(result) ? messageMeasures(result) : cacheMeasures(result)),
+    stateDigest: result.stateDigest,
+  };
+}
+
+/** The names that any point has on that side, in order. A sweep with no result yet has those of cache gossip. */
+export function measureNames({ points }: SweepSummary, side: "observed" | "predicted"): string[] {
+  const names = new Set(points.flatMap(({ findings }) => Object.keys(findings?.[side] ?? {})));
+  const isEmpty = points.every(({ findings }) => findings === null);
+  return isEmpty ? Object.keys({ ...MEASURES, ...(side === "observed" && COUNTS) }) : [...names];
+}
+
+export function verdictInWords({ verdict, stepwise }: PointFindings): string {
+  return stepwise === null ? verdict : `${verdict} (stepwise: ${stepwise.verdict})`;
+}
+
+export function settingsInWords(keys: readonly string[], coordinates: readonly Coordinate[]): string {
+  return keys.map((key, axis) => `${key}=${coordinates[axis].label}`).join(", ");
+}
+
+/** Whether every value of a swept key is a number, and then in which unit. */
+export function scaleOf({ points }: SweepSummary, axis: number): Pick<Coordinate, "unit"> | null {
+  const values = points.map(({ coordinates }) => coordinates[axis]);
+  if (values.some(({ amount }) => amount === null)) return null;
+  return { unit: values.find(({ unit }) => unit !== null)?.unit ?? null };
+}
+
+type Column = readonly [heading: string, cellOf: (point: PointSummary) => Cell];
+
+const snakeCase = (name: string): string => name.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
+
+/** One row for each point, and one column for each variable. An empty cell has no value. */
+export function sweepCsv(summary: SweepSummary): string {
+  const { keys, points } = summary;
+  const checks = new Set(
+    points.flatMap(({ findings }) => (findings === null ? [] : keysOf(findings.checks))),
+  );
+  const modelled = measureNames(summary, "predicted");
+  const columnOf = (side: "observed" | "predicted", name: string): Column => [
+    `${side}_${name.startsWith("measure_") ? name : snakeCase(name)}`,
+    ({ findings }) => findings?.[side][name],
+  ];
+  const secondOpinion: Column[] = [
+    ["stepwise_verdict", ({ findings }) => findings?.stepwise?.verdict],
+    ...keysOf(MEASURES).map((name): Column => [
+      `stepwise_${snakeCase(name)}`,
+      ({ findings }) => findings?.stepwise?.predicted[name],
+    ]),
+  ];
+  const columns: Column[] = [
+    ["point", ({ number }) => number],
+    ...keys.map((key, axis): Column => {
+      const scale = scaleOf(summary, axis);
+      return [
+        scale?.unit === "ms" ? `${key}_ms` : key,
+        ({ coordinates }) => coordinates[axis][scale === null ? "label" : "amount"],
+      ];
+    }),
+    ["status", ({ status }) => status],
+    ["verdict", ({ findings }) => findings?.verdict],
+    ...measureNames(summary, "observed").flatMap((name): Column[] => [
+      columnOf("observed", name),
+      ...(modelled.includes(name) ? [columnOf("predicted", name)] : []),
+    ]),
+    ...[...checks].map((name): Column => [
+      `check_${snakeCase(name)}`,
+      ({ findings }) => findings?.checks[name],
+    ]),
+    ["overloaded", ({ findings }) => findings?.overloaded.toString()],
+    ["state_digest", ({ findings }) => findings?.stateDigest],
+    ["folder", ({ folder }) => folder],
+    ["failure", ({ failure }) => failure],
+    ...(points.some(({ findings }) => findings?.stepwise) ? secondOpinion : []),
+  ];
+  const rows = points.map((point) => columns.map(([, cellOf]) => cellOf(point)));
+  return csvOf([columns.map(([heading]) => heading), ...rows]);
+}

@@ -1,0 +1,136 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { isDeepStrictEqual } from "node:util";
+import { InputError } from "../../base/errors.js";
+import { isMapping } from "../../base/fields.js";
+import { freshFolderPath, reasonOf, ResultFolder } from "../../results/folder.js";
+import { FolderLock, lockFileOf } from "../../results/folder-lock.js";
+import { NO_FINGERPRINTS } from "../../results/inputs.js";
+import { FORMAT_VERSION } from "../../results/result.js";
+import { changedKeys, finishedResult } from "../../run/resume.js";
+import type { Plan } from "./plan.js";
+import { failedWith, refuseChangedInputs, type PointOutcome, type PointRun } from "./points.js";
+
+export const PLAN_FILE = "plan.json";
+const POINTS_FOLDER = "points";
+const BYTES_PER_POINT = 300_000;
+
+export interface SweepPoint extends PointRun {
+  /** From 1, in the order of the plan. */
+  readonly number: number;
+  /** Its run folder, from the sweep's. */
+  readonly name: string;
+}
+
+const planText = (plan: Plan): string =>
+  `${JSON.stringify({ formatVersion: FORMAT_VERSION, ...plan, readings: undefined })}\n`;
+
+export function readPlan(folder: ResultFolder): Plan {
+  const path = folder.pathOf(PLAN_FILE);
+  let stored: unknown;
+  try {
+    stored = JSON.parse(readFileSync(path, "utf8"));
+  } catch (error) {
+    throw new InputError(`Cannot read ${path}: ${reasonOf(error)}. Restore it, or start a new sweep.`);
+  }
+  const { formatVersion, grid, points } = isMapping(stored) ? stored : {};
+  if (formatVersion === FORMAT_VERSION && isMapping(grid) && Array.isArray(points)) return stored as Plan;
+  throw new InputError(`${path} is not the plan of a sweep that this gossiplab can read. Start a new one.`);
+}
+
+/** What differs between two plans, the number of workers apart. */
+function changesBetween(stored: Plan, plan: Plan): string[] {
+  const sweptKeys = ({ grid }: Plan): string[] => grid.axes.map(({ key }) => key);
+  if (stored.points.length !== plan.points.length || !isDeepStrictEqual(sweptKeys(stored), sweptKeys(plan)))
+    return ["sweep"];
+  const changed = plan.points.flatMap(({ scenario }, index) =>
+    changedKeys(stored.points[index].scenario, scenario),
+  );
+  return [...new Set(changed)].filter((key) => key !== "workers" || sweptKeys(plan).includes(key));
+}
+
+/** A sweep's plan and its points' run folders. They are all the state there is, so a kill loses none. */
+export class SweepFolder {
+  readonly points: readonly SweepPoint[];
+
+  constructor(
+    readonly files: ResultFolder,
+    readonly plan: Plan,
+    private readonly lock: FolderLock | null = null,
+  ) {
+    const digits = String(plan.points.length).length;
+    this.points = plan.points.map(({ scenario }, index) => {
+      const name = `${POINTS_FOLDER}/${String(index + 1).padStart(digits, "0")}`;
+      return {
+        scenario,
+        name,
+        number: index + 1,
+        path: files.pathOf(name),
+        home: files,
+        inputs: plan.inputs ?? [],
+      };
+    });
+  }
+
+  /** Without a `path`, it goes under runs/. It is locked until `release`. */
+  static create(plan: Plan, path?: string): SweepFolder {
+    if (path !== undefined && new ResultFolder(path).has(PLAN_FILE))
+      throw new InputError(
+        `${path} holds a sweep already. Add --resume to complete it, or choose another --out.`,
+      );
+    const place = path ?? freshFolderPath(plan.points[0].scenario.name);
+    const files = ResultFolder.create(place, BYTES_PER_POINT * plan.points.length, PLAN_FILE, planText(plan));
+    return new SweepFolder(files, plan, new FolderLock(files, "sweep"));
+  }
+
+  /** Throws unless the sweep in `files` has this plan. It is locked until `release`. */
+  static reopen(plan: Plan, files: ResultFolder): SweepFolder {
+    const stored = readPlan(files);
+    const changed = changesBetween(stored, plan);
+    if (changed.length > 0) {
+      throw new InputError(
+        `${changed.join(", ")}: the sweep in ${files.path} began with other values. Resume it as it was, or start a new one with another --out.`,
+      );
+    }
+    const { inputs = [] } = plan;
+    refuseChangedInputs(stored.inputs ?? [], inputs, files);
+    const isUnchecked =
+      (stored.inputs === undefined && inputs.length > 0) || stored.notices.includes(NO_FINGERPRINTS);
+    const noted = isUnchecked ? { ...plan, notices: [...plan.notices, NO_FINGERPRINTS] } : plan;
+    const folder = new SweepFolder(files, noted, new FolderLock(files, "sweep"));
+    files.write(PLAN_FILE, planText(noted));
+    return folder;
+  }
+
+  release(): void {
+    this.lock?.release();
+  }
+
+  hasBegun(): boolean {
+    return readdirSync(this.files.path).some((name) => name !== PLAN_FILE && name !== lockFileOf("sweep"));
+  }
+
+  /** Takes back a sweep that never began, so that its folder can be used for the next try. */
+  discard(): void {
+    this.files.remove(PLAN_FILE);
+    this.release();
+    this.files.discard();
+  }
+
+  /** A failure is kept beside the point's folder, since a run that cannot begin leaves none. */
+  record({ name }: SweepPoint, outcome: PointOutcome): void {
+    if (outcome.status === "failed") this.files.write(`${name}.failed`, `${outcome.failure}\n`);
+    else this.files.remove(`${name}.failed`);
+  }
+
+  /** As it stands on disk, whoever ran the point. */
+  outcomeOf(point: SweepPoint): PointOutcome {
+    try {
+      const result = finishedResult(point.path, point.scenario);
+      if (result !== null) return { status: "done", result };
+      if (!this.files.has(`${point.name}.failed`)) return { status: "unfinished" };
+      return { status: "failed", failure: readFileSync(`${point.path}.failed`, "utf8").trim() };
+    } catch (error) {
+      return failedWith(error);
+    }
+  }
+}

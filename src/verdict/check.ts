@@ -1,0 +1,134 @@
+import type * as z from "zod";
+import { openShare, positiveNumber } from "../base/fields.js";
+import type { ItemCounts } from "../collector/item-counts.js";
+import type { PairCounts, TracerPairs } from "../collector/pair-counts.js";
+import type { Spread } from "../collector/trajectories.js";
+import type { TurnCounts } from "../collector/turn-counts.js";
+import type { Loss, Table } from "../model/table.js";
+import type { ProtocolTraits } from "../workloads/caches/protocols/protocol.js";
+import type { PlacedGap } from "./comparison.js";
+
+/** One round of one of the stepwise model's schedules. */
+export interface ScheduleRound {
+  readonly pairs: PairCounts;
+  readonly halves: readonly PairCounts[];
+  readonly counts: ItemCounts;
+}
+
+/** One round of the trials that ran all their rounds, beside what the model expects of it. */
+export interface ComparedRound {
+  readonly round: number;
+  /** The tracers that it put into each trial, each in the place of an ordinary copy. */
+  readonly inserted: number;
+  readonly observed: {
+    readonly trials: number;
+    /** By group of trials. */
+    readonly pairsByGroup: readonly PairCounts[];
+    readonly tally: {
+      readonly turns: TurnCounts;
+      readonly halfPairs: PairCounts;
+      readonly tracers: TracerPairs;
+    };
+    readonly copiesByAge: readonly number[];
+    /** Summed over `trials`, which are those that counted their items. */
+    readonly items: { readonly counts: ItemCounts; readonly trials: number } | null;
+  };
+  readonly predicted: {
+    readonly loss: Loss;
+    readonly table: Table;
+    readonly halfTables: readonly [Table, Table];
+    /** Whether the table holds in every part of the network. */
+    readonly isUniform: boolean;
+    readonly schedules: readonly ScheduleRound[];
+    readonly pInx: number;
+    readonly copiesByAge: readonly number[] | null;
+    /** `copies` are by run of the model. */
+    readonly items: { readonly counts: ItemCounts; readonly copies: Int32Array } | null;
+  };
+}
+
+/** Both sides of a set of tracers. */
+export type SpreadPair = Readonly<Record<"observed" | "predicted", Spread>>;
+
+/** Tracers that were born in one round. */
+export interface BornTogether extends SpreadPair {
+  readonly round: number;
+  /** The share of them that count as independent: those inserted at one node share their first exchanges. */
+  readonly independent: number;
+}
+
+/** Where a run stands. */
+export interface RunState {
+  /** The scenario's own tracers. */
+  readonly tracers: BornTogether;
+  readonly inserted: readonly BornTogether[];
+  /** `copies[k]` items have k copies. */
+  readonly copies: readonly number[];
+}
+
+export interface Gaps {
+  /** A check agrees only if all of these are within its tolerance. */
+  readonly gaps: readonly PlacedGap[];
+  /** Gaps at a stricter level, most of them in a part of the rounds, items or nodes. They can only speak against a run. */
+  readonly parts?: readonly PlacedGap[];
+  /** What would narrow the intervals. */
+  readonly more: string;
+}
+
+/** A check's gaps, or why it has none. */
+export type Findings = Gaps | { readonly remedy: string };
+
+/** One check's view of one run. It may be asked for its findings after any round. */
+export interface Gatherer {
+  add?(round: ComparedRound): void;
+  findings(state: RunState): Findings;
+}
+
+/** What gaps and tolerances are measured in. */
+export interface Unit {
+  readonly schema: z.ZodType<number>;
+  /** How many of the printed unit make one. */
+  readonly scale: number;
+  readonly places: number;
+  readonly suffix: string;
+}
+
+export const SHARE: Unit = { schema: openShare, scale: 1, places: 4, suffix: "" };
+/** A share of the model's figure. */
+export const RELATIVE: Unit = { schema: openShare, scale: 100, places: 1, suffix: "%" };
+export const DEVIATIONS: Unit = { schema: positiveNumber, scale: 1, places: 2, suffix: " SD" };
+
+/** What a check knows of a run before it begins. */
+export interface CheckSettings {
+  readonly protocol: ProtocolTraits;
+  readonly nodes: number;
+  /** Those that are not tracers. */
+  readonly items: number;
+  readonly cacheSize: number;
+  readonly confidence: number;
+  /** What the model measures and does not derive: the first two in a trial of the protocol, the loss in the run itself. */
+  readonly measured: Readonly<Record<"table" | "pInx" | "loss", boolean>>;
+}
+
+export interface CheckDefinition {
+  readonly title: string;
+  /** What it tests, in words that complete "The model describes …". */
+  readonly subject: string;
+  readonly unit: Unit;
+  readonly tolerance: { readonly default: number; readonly description: string };
+  /** A run agrees only if this check does, wherever it can be tested. */
+  readonly isRequired?: true;
+  /** It reads the census of the ordinary items, which is left out of rounds in which the machine fell behind. */
+  readonly countsItems?: true;
+  /** It reads the tracers, which never recover from a round in which the machine made replies late. */
+  readonly followsTracers?: true;
+  /** The model has no error in it, so only the protocol can cause a gap. */
+  readonly isExact?: true;
+  /** False where what it compares does not exist. Such a result leaves the check out. */
+  isListed?(protocol: ProtocolTraits): boolean;
+  /** Why it cannot be made for this run. */
+  notApplicable?(settings: CheckSettings): string | false;
+  /** Why its agreement would be no evidence. It can still disagree. */
+  circular?(settings: CheckSettings): string | false;
+  gather(settings: CheckSettings): Gatherer;
+}

@@ -1,0 +1,39 @@
+import * as z from "zod";
+import { keysOf } from "../../base/records.js";
+import type { ProtocolTraits } from "../../workloads/caches/protocols/protocol.js";
+import { decisionSchema } from "../decide.js";
+import { copies } from "./copies.js";
+import { copiesByAge } from "./copies-by-age.js";
+import { coverage, replication } from "./curves.js";
+import { extinction } from "./extinction.js";
+import { pInx } from "./p-inx.js";
+import { partners } from "./partners.js";
+import { reach } from "./reach.js";
+import { transitions } from "./transitions.js";
+import { turnover } from "./turnover.js";
+import { turns } from "./turns.js";
+
+/** By name, in the order of every result. All else that deals with checks is derived from this list. */
+export const CHECKS = {
+  transitions,
+  pInx,
+  replication,
+  coverage,
+  extinction,
+  copiesByAge,
+  copies,
+  turnover,
+  reach,
+  turns,
+  partners,
+};
+
+export type CheckName = keyof typeof CHECKS;
+export const CHECK_NAMES = keysOf(CHECKS);
+
+export const checkSchema = z.object({ name: z.enum(CHECK_NAMES), ...decisionSchema.shape });
+export type Check = z.output<typeof checkSchema>;
+
+export function checksFor(protocol: ProtocolTraits): CheckName[] {
+  return CHECK_NAMES.filter((name) => CHECKS[name].isListed?.(protocol) ?? true);
+}

@@ -1,0 +1,54 @@
+import { sumCounts } from "../../base/totals.js";
+import { heldByInitiator, rowTotal, type PairCounts } from "../../collector/pair-counts.js";
+import { SHARE, type CheckDefinition } from "../check.js";
+import { Comparison, confidenceOfParts } from "../comparison.js";
+import { shareDeviations } from "../schedule-chance.js";
+import { varianceByExchanges, Windows, type RoundFigure } from "../windows.js";
+
+/** The chance that the contacted node holds an item that the initiator holds. */
+export const pInx: CheckDefinition = {
+  title: "P_inx",
+  subject: "how alike partners' caches are",
+  unit: SHARE,
+  tolerance: { default: 0.01, description: "For the mean P_inx." },
+  circular: ({ measured }) => measured.pInx && "The model's P_inx is measured from the protocol itself.",
+  gather({ confidence }) {
+    const [comparison, windows] = [new Comparison(1), new Windows()];
+    let previous: number | undefined;
+    return {
+      add(compared) {
+        const { round, observed, predicted } = compared;
+        const figureOf = (pairs: PairCounts): RoundFigure => {
+          const of = heldByInitiator(pairs);
+          return { observed: rowTotal(pairs, 0b11), expected: of * predicted.pInx, of };
+        };
+        const figures = observed.pairsByGroup.map(figureOf);
+        figures.forEach((figure, group) =>
+          comparison.add(round, group, {
+            observed: [figure.observed],
+            expected: [figure.expected],
+            of: [figure.of],
+          }),
+        );
+        const all = sumCounts(figures);
+        const variance = varianceByExchanges(all.expected, compared);
+        // The model takes a round's P_inx from the round before, so it lags while P_inx changes.
+        const lastingError = (all.of * Math.abs(predicted.pInx - (previous ?? predicted.pInx))) / 2;
+        const deviations = shareDeviations(
+          compared,
+          ({ pairs }) => rowTotal(pairs, 0b11),
+          ({ pairs }) => heldByInitiator(pairs),
+          all.of,
+        );
+        comparison.addDeviations([deviations]);
+        windows.add(round, { ...all, variance, lastingError, deviations });
+        previous = predicted.pInx;
+      },
+      findings: () => ({
+        gaps: comparison.gaps(confidence),
+        parts: [...windows.parts(confidence), ...comparison.gaps(confidenceOfParts(confidence))],
+        more: "rounds or trials",
+      }),
+    };
+  },
+};

@@ -1,0 +1,41 @@
+import { RELATIVE, type CheckDefinition } from "../check.js";
+import { confidenceOfParts, gapAround, type PlacedGap } from "../comparison.js";
+import { Windows } from "../windows.js";
+
+/** How often a node picks a recent partner again. Any favourite among its neighbours raises that, and a rota lowers it. */
+export const partners: CheckDefinition = {
+  title: "Partners",
+  subject: "whom nodes gossip with",
+  unit: RELATIVE,
+  tolerance: {
+    default: 0.15,
+    description: "For how often a partner comes again, as a share of the model's.",
+  },
+  isExact: true,
+  notApplicable: ({ protocol }) =>
+    protocol.peers === "cache" && "Partners come from the cache, which the model does not keep.",
+  gather({ confidence }) {
+    const windows = new Windows();
+    const rounds = { all: 0, withStrangers: 0 };
+    let allExpected = 0;
+    return {
+      add({ round, observed }) {
+        const { taken, repeats, expectedRepeats: expected, strangers } = observed.tally.turns;
+        windows.add(round, { observed: repeats, expected, of: expected, variance: expected });
+        allExpected += expected;
+        rounds.all += Number(taken > 0);
+        rounds.withStrangers += Number(strangers > 0);
+      },
+      findings() {
+        // A few contacts outside the topology carry an item far, so this gap is the share of rounds that have any.
+        const outside = gapAround(rounds.withStrangers / rounds.all, 0, "not a neighbour");
+        const repeated = (level: number): PlacedGap[] => windows.whole(level, 1 / Math.sqrt(allExpected));
+        return {
+          gaps: [...repeated(confidence), ...(rounds.withStrangers > 0 ? [outside] : [])],
+          parts: [...windows.parts(confidence), ...repeated(confidenceOfParts(confidence))],
+          more: "rounds or trials",
+        };
+      },
+    };
+  },
+};

@@ -1,0 +1,71 @@
+import { normalCritical } from "../../base/statistics/intervals.js";
+import type { Unevenness } from "../../collector/unevenness.js";
+import { RELATIVE, type CheckDefinition } from "../check.js";
+import { confidenceOfParts, type PlacedGap } from "../comparison.js";
+import { comparedItems, lacksItemModel, SMALLEST_FIGURE, type ComparedItems } from "../item-rounds.js";
+import { deviationsOf } from "../schedule-chance.js";
+import { varianceByExchanges, Windows } from "../windows.js";
+
+/**
+ * The SD of the reach across items or nodes, as a share of its mean. A few that are stuck show here, and in no mean.
+ * Only an excess counts: the model's nodes, whose caches have no size, differ more than real ones on a sparse graph.
+ */
+function unevennessGap(both: ComparedItems, across: "items" | "nodes", confidence: number): PlacedGap[] {
+  const [seen, expected] = [both.observed.unevenness[across], both.predicted.unevenness[across]];
+  if (seen === null || expected === null) return [];
+  const root = (value: number): number => Math.sqrt(Math.max(0, value));
+  const critical = normalCritical(confidenceOfParts(confidence), 2);
+  const ends = ({ value, variance }: Unevenness): number[] =>
+    [-1, 1].map((sign) => root(value + sign * critical * root(variance)));
+  const [[seenLow, seenHigh], [expectedLow, expectedHigh]] = [ends(seen), ends(expected)];
+  const gap = root(seen.value) - root(expected.value);
+  return gap <= 0
+    ? []
+    : [{ gap, interval: [seenLow - expectedHigh, seenHigh - expectedLow], at: `across ${across}` }];
+}
+
+/** The nodes that an item newly reaches in one round. It falls if items go back and forth among a few nodes. */
+export const reach: CheckDefinition = {
+  title: "Reach",
+  subject: "how fast items get to new nodes",
+  unit: RELATIVE,
+  tolerance: {
+    default: 0.05,
+    description: "For the nodes that an item newly reaches, as a share of the model's.",
+  },
+  isRequired: true,
+  countsItems: true,
+  notApplicable: lacksItemModel,
+  gather({ confidence, protocol }) {
+    // In an overlay a node with many links to it is contacted more often, and the model's contacts are uniform.
+    const directions = protocol.peers === "cache" ? (["items"] as const) : (["items", "nodes"] as const);
+    const windows = new Windows();
+    let latest: ComparedItems | null = null;
+    return {
+      add(compared) {
+        const both = comparedItems(compared);
+        if (both === null) return;
+        latest = both;
+        const expected = latest.predicted.reach;
+        const variance = varianceByExchanges(expected, compared);
+        windows.add(compared.round, {
+          observed: latest.observed.reach,
+          expected,
+          of: Math.max(SMALLEST_FIGURE, expected),
+          variance,
+          deviations: deviationsOf(compared, ({ counts }) => counts.reach),
+        });
+      },
+      findings: () => ({
+        gaps: windows.whole(confidence),
+        parts: [
+          ...windows.parts(confidence),
+          ...directions.flatMap((across) =>
+            latest === null ? [] : unevennessGap(latest, across, confidence),
+          ),
+        ],
+        more: "rounds or trials",
+      }),
+    };
+  },
+};

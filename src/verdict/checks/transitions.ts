@@ -1,0 +1,117 @@
+import type { Deviations } from "../../base/statistics/intervals.js";
+import { addInto, sum } from "../../base/totals.js";
+import { PAIR_STATES, rowTotal, type PairCounts } from "../../collector/pair-counts.js";
+import type { Table } from "../../model/table.js";
+import { SHARE, type CheckDefinition, type ComparedRound } from "../check.js";
+import { Comparison, confidenceOfParts, type Batch } from "../comparison.js";
+import { RoundGaps } from "../round-gaps.js";
+import { shareDeviations } from "../schedule-chance.js";
+import { Windows } from "../windows.js";
+
+const cellName = (cell: number): string => `${PAIR_STATES[cell >> 2]} → ${PAIR_STATES[cell & 3]}`;
+
+function batchOf(pairs: PairCounts, table: Table): Batch {
+  const of = pairs.map((_, cell) => rowTotal(pairs, cell >> 2));
+  return { observed: pairs, expected: of.map((count, cell) => count * table[cell >> 2][cell & 3]), of };
+}
+
+function cellDeviations(compared: ComparedRound): Deviations[] {
+  const observed = compared.observed.pairsByGroup.reduce<number[]>(addInto, []);
+  return observed.map((_, cell) => {
+    const row = (pairs: PairCounts): number => rowTotal(pairs, cell >> 2);
+    return shareDeviations(
+      compared,
+      ({ pairs }) => pairs[cell],
+      ({ pairs }) => row(pairs),
+      row(observed),
+    );
+  });
+}
+
+/** The covariance of the two halves' gaps that comes of luck which they share, such as how many nodes are down. */
+function sharedLuck(compared: ComparedRound, cell: number): number {
+  const [first, second] = [0, 1].map((half) =>
+    shareDeviations(
+      compared,
+      ({ halves }) => halves[half][cell],
+      ({ halves }) => rowTotal(halves[half], cell >> 2),
+      1,
+    ),
+  );
+  return sum(first.map((deviation, schedule) => deviation * second[schedule]));
+}
+
+function addHalves(cells: readonly RoundGaps[], compared: ComparedRound): void {
+  const { observed, predicted } = compared;
+  // A single schedule cannot show how much of a round's gap is luck.
+  if (predicted.schedules.length === 1) return;
+  const { halfPairs } = observed.tally;
+  const rest = observed.pairsByGroup.reduce<number[]>(
+    addInto,
+    halfPairs.map((count) => -count),
+  );
+  const [a, b] = [halfPairs, rest].map((pairs, half) => batchOf(pairs, predicted.halfTables[half]));
+  cells.forEach((gaps, cell) => {
+    const gapOf = (half: Batch): number => (half.observed[cell] - half.expected[cell]) / half.of[cell];
+    const weight = Math.min(a.of[cell], b.of[cell]);
+    if (weight > 0) gaps.add(gapOf(a), gapOf(b), weight, sharedLuck(compared, cell));
+  });
+}
+
+/** The variance is at its largest: that of a fair coin for each exchange, which all its tracers follow. */
+function addTracers(cells: readonly Windows[], { round, observed, predicted }: ComparedRound): void {
+  const { pairs, squares } = observed.tally.tracers;
+  // Row 00 is not counted for tracers, but overlap can make one seem to come from nowhere.
+  const { expected, of } = batchOf(
+    pairs.map((count, cell) => (cell < 4 ? 0 : count)),
+    predicted.table,
+  );
+  cells.forEach((windows, cell) =>
+    windows.add(round, {
+      observed: pairs[cell],
+      expected: expected[cell],
+      of: of[cell],
+      variance: squares[cell >> 2] / 4,
+    }),
+  );
+}
+
+/** What an exchange does to an item. Each round is held against the model's table for that round. */
+export const transitions: CheckDefinition = {
+  title: "Transitions",
+  subject: "what an exchange does to an item",
+  unit: SHARE,
+  tolerance: { default: 0.02, description: "For each cell of the table." },
+  isRequired: true,
+  circular: ({ measured }) => measured.table && "The model's table is measured from the protocol itself.",
+  gather({ confidence, measured }) {
+    const items = new Comparison(16, cellName);
+    const tracers = Array.from({ length: 16 }, () => new Windows());
+    // A measured table has noise of its own in each round, which both halves would share.
+    const byRound = Array.from({ length: measured.table ? 0 : 16 }, () => new RoundGaps());
+    const level = confidenceOfParts(confidence);
+    return {
+      add(compared) {
+        const { round, observed, predicted } = compared;
+        observed.pairsByGroup.forEach((pairs, group) =>
+          items.add(round, group, batchOf(pairs, predicted.table)),
+        );
+        items.addDeviations(cellDeviations(compared));
+        if (predicted.isUniform) addTracers(tracers, compared);
+        addHalves(byRound, compared);
+      },
+      findings: () => ({
+        gaps: items.gaps(confidence),
+        parts: [
+          ...tracers.flatMap((windows, cell) =>
+            windows
+              .bounded(1 - (1 - level) / tracers.length)
+              .map((gap) => ({ ...gap, at: [`${cellName(cell)}, tracers`, gap.at ?? []].flat().join(", ") })),
+          ),
+          ...byRound.flatMap((gaps, cell) => gaps.gap(level, byRound.length, `${cellName(cell)}, by round`)),
+        ],
+        more: "rounds or trials",
+      }),
+    };
+  },
+};

@@ -1,0 +1,107 @@
+import {
+  errorOf,
+  normalCritical,
+  ratioError,
+  studentCritical,
+  type Deviations,
+  type Interval,
+} from "../base/statistics/intervals.js";
+import { addCounts, sum, zeros } from "../base/totals.js";
+
+/** With fewer, the scatter of batches says too little about the error. */
+export const FEWEST_BATCHES = 5;
+export const MOST_BATCHES = 20;
+
+/** For each of several shares: how often something happened, how often the model expected it, and out of how many. */
+export interface Batch {
+  readonly observed: readonly number[];
+  readonly expected: number[];
+  readonly of: number[];
+}
+
+export interface PlacedGap {
+  /** Observed minus predicted. */
+  readonly gap: number;
+  /** Null with too few batches. */
+  readonly interval: Interval | null;
+  readonly at: string | null;
+}
+
+/** The parts of a check share this much of its risk. They are many, and must not add up to false alarms. */
+const RISK_OF_PARTS = 0.1;
+
+export const confidenceOfParts = (confidence: number): number => 1 - RISK_OF_PARTS * (1 - confidence);
+
+export function gapAround(gap: number, halfWidth: number, at: string | null): PlacedGap {
+  return { gap, interval: [gap - halfWidth, gap + halfWidth], at };
+}
+
+/**
+ * Compares observed shares with the model's. The observations of one exchange are correlated, so errors come
+ * from batches: of consecutive rounds, and of trials, whichever scatter more.
+ */
+export class Comparison {
+  private blocks: Batch[] = [];
+  private readonly trialGroups: Batch[] = [];
+  private readonly deviations: Deviations[] = [];
+  private roundsPerBlock = 1;
+
+  constructor(
+    private readonly shares: number,
+    private readonly placeOf: (share: number) => string | null = () => null,
+  ) {}
+
+  /** Rounds come in order. */
+  add(round: number, trialGroup: number, batch: Batch): void {
+    if (round >= this.roundsPerBlock * MOST_BATCHES) this.mergeBlocks();
+    addCounts((this.blocks[Math.floor(round / this.roundsPerBlock)] ??= this.emptyBatch()), batch);
+    addCounts((this.trialGroups[trialGroup] ??= this.emptyBatch()), batch);
+  }
+
+  /** Of one round, by share. */
+  addDeviations(deviations: Deviations[]): void {
+    addCounts(this.deviations, deviations);
+  }
+
+  /** Intervals that hold all together. A share that was never observed has no gap. */
+  gaps(confidence: number): PlacedGap[] {
+    const total = this.blocks.reduce(addCounts, this.emptyBatch());
+    const comparisons = total.of.filter((count) => count > 0).length;
+    return total.of.flatMap((count, share) => {
+      if (count === 0) return [];
+      const gap = (total.observed[share] - total.expected[share]) / count;
+      const rate = Math.min(1, (total.observed[share] + 1) / (count + 2));
+      // Batches that all saw nothing scatter by zero, which must not pass for certainty.
+      const leastError = Math.sqrt((rate * (1 - rate)) / count);
+      const halfWidths = [this.blocks, this.trialGroups].flatMap((batches) => {
+        const filled = batches.filter(({ of }) => of[share] > 0);
+        if (filled.length < FEWEST_BATCHES) return [];
+        const residuals = filled.map(({ observed, expected }) => observed[share] - expected[share]);
+        const error = ratioError(
+          residuals,
+          filled.map(({ of }) => of[share]),
+        );
+        return Math.max(error, leastError) * studentCritical(confidence, filled.length - 1, comparisons);
+      });
+      const bySchedules = errorOf(this.deviations.at(share) ?? []) / count;
+      const halfWidth = Math.max(...halfWidths, bySchedules * normalCritical(confidence, comparisons));
+      return {
+        gap,
+        interval: sum(halfWidths) > 0 ? [gap - halfWidth, gap + halfWidth] : null,
+        at: this.placeOf(share),
+      };
+    });
+  }
+
+  /** Doubles the length of the blocks, so that a run of any length needs the same memory. */
+  private mergeBlocks(): void {
+    const { blocks } = this;
+    this.blocks = [];
+    blocks.forEach((block, index) => addCounts((this.blocks[index >> 1] ??= this.emptyBatch()), block));
+    this.roundsPerBlock *= 2;
+  }
+
+  private emptyBatch(): Batch {
+    return { observed: zeros(this.shares), expected: zeros(this.shares), of: zeros(this.shares) };
+  }
+}

@@ -1,0 +1,104 @@
+import { pooledPairs, type Tally } from "../collector/tally.js";
+import type { Faults } from "../faults/change-schema.js";
+import type { Cohort } from "../model/cohort.js";
+import type { Forecaster, RoundForecast } from "../model/forecaster.js";
+import { defaultRuns, forecasterOf } from "../model/models.js";
+import { ForecastMeans, type Predicted } from "../model/predicted.js";
+import type { Experiment } from "../workloads/caches/open.js";
+import { Checker } from "./checker.js";
+import type { Check } from "./checks/list.js";
+import { CohortCourses } from "./cohort-courses.js";
+import type { PooledRound } from "./pooled-round.js";
+
+/** Users may insert many tracers, one at a time, so each gets a small share of the model's work. */
+const RUNS_PER_INSERTION = 64;
+const HELD_UP = { share: 0.02, deviations: 3 };
+
+export interface ObservedRound {
+  readonly round: number;
+  readonly faults: Faults;
+  readonly inserted: Cohort | null;
+  readonly observed: PooledRound;
+}
+
+/** One model, run beside the observed rounds and held against them. */
+export class ModelSide {
+  readonly courses = new CohortCourses();
+  /** Of the latest round that the model has settled. */
+  latest: RoundForecast | null = null;
+  /** Replies that came late although no injected delay explains it. */
+  lateByMachine = 0;
+  private readonly forecaster: Forecaster;
+  private readonly means: ForecastMeans;
+  private readonly checker: Checker;
+  /** Those whose forecast is still to come. */
+  private readonly waiting: ObservedRound[] = [];
+
+  constructor(
+    readonly experiment: Experiment,
+    private readonly trials: number,
+    private readonly keptRounds: number,
+    own: Cohort,
+  ) {
+    const { scenario, protocol } = experiment;
+    this.forecaster = forecasterOf(experiment);
+    this.means = new ForecastMeans(experiment, keptRounds);
+    this.checker = new Checker(experiment);
+    const needsRuns = scenario.tracers > 0 || protocol.stamps === "round";
+    this.follow(own, needsRuns ? (scenario.model.runs ?? defaultRuns(experiment)) : 0);
+  }
+
+  addRound(round: ObservedRound): void {
+    const { faults, inserted, observed } = round;
+    const { runs } = this.experiment.scenario.model;
+    if (inserted !== null)
+      this.follow(inserted, runs ?? Math.max(RUNS_PER_INSERTION, 2 * this.trials * inserted.size));
+    this.waiting.push(round);
+    this.compare(this.forecaster.play({ faults, changes: observed.changes, observed }));
+  }
+
+  /** No more rounds will come. */
+  finish(): void {
+    this.compare(this.forecaster.finish());
+  }
+
+  predicted(): Predicted {
+    const { inserted, ...own } = this.courses.spreads();
+    return this.means.predicted(own, inserted);
+  }
+
+  /** `copies[k]` items have k copies by now. */
+  checks(observed: CohortCourses, copies: readonly number[]): Check[] {
+    const [tracers, ...inserted] = observed.all.map(({ cohort: { round, nodes } }, index) => ({
+      round,
+      independent: nodes === null ? 1 : new Set(nodes).size / nodes.length,
+      observed: observed.spreadOf(index),
+      predicted: this.courses.spreadOf(index),
+    }));
+    return this.checker.checks({ tracers, inserted, copies });
+  }
+
+  private follow(cohort: Cohort, runs: number): void {
+    this.courses.all.push({ cohort, trajectories: this.forecaster.follow(cohort, runs, this.keptRounds) });
+  }
+
+  private compare(forecasts: readonly RoundForecast[]): void {
+    this.waiting.splice(0, forecasts.length).forEach(({ round, inserted, observed }, index) => {
+      const predicted = (this.latest = forecasts[index]);
+      this.means.add(predicted, pooledPairs(observed.tally));
+      const compared = { round, inserted: inserted?.size ?? 0, observed, predicted };
+      if (this.isHeldUp(observed.tally, predicted)) this.checker.skip(round);
+      else this.checker.add(compared);
+    });
+  }
+
+  /** Whether the machine made more replies late than the injected delay does. Only the stepwise model can tell. */
+  private isHeldUp({ late, started }: Tally, { lateShare }: RoundForecast): boolean {
+    if (lateShare === null || this.experiment.scenario.mode !== "live") return false;
+    const excess = late - lateShare * started;
+    const isHeldUp =
+      excess > HELD_UP.share * started + HELD_UP.deviations * Math.sqrt(2 * lateShare * started);
+    if (isHeldUp) this.lateByMachine += excess;
+    return isHeldUp;
+  }
+}

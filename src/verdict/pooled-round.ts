@@ -1,0 +1,67 @@
+import { addCounts, addInto, sumCounts } from "../base/totals.js";
+import type { Census } from "../collector/census.js";
+import type { ItemCounts } from "../collector/item-counts.js";
+import { newTally, pooledPairs } from "../collector/tally.js";
+import type { Change } from "../faults/change-schema.js";
+import type { RunCounts } from "../model/paper/spread-runs.js";
+import type { RoundRecord } from "../workloads/caches/observers/recorder.js";
+import { MOST_BATCHES } from "./comparison.js";
+
+/** One round of all the trials of a run. */
+export class PooledRound {
+  /** Those that ran all their rounds. */
+  trials = 0;
+  items: { counts: ItemCounts; trials: number } | null = null;
+  changes: readonly Change[] = [];
+  readonly tally = newTally();
+  readonly pairsByGroup: number[][] = [];
+  up = 0;
+  deadLinks = 0;
+  readonly copiesByAge: number[] = [];
+  private tracersPerTrial = 0;
+  private replication = new Int32Array(0);
+  private coverage = new Int32Array(0);
+
+  constructor(private readonly mostTrials: number) {}
+
+  /** The census before round 0, as a round with no exchange. */
+  static startOf(census: Census): RoundRecord {
+    return { changes: [], tally: newTally(), census, items: null };
+  }
+
+  /**
+   * Of a trial that ended early, only the tracers count. The rest would over-weight the first rounds, and so
+   * make every mean over the run depend on the number of tracers.
+   */
+  add(trial: number, { changes, tally, census, items }: RoundRecord, endedEarly = false): this {
+    if (trial === 0) {
+      this.changes = changes;
+      this.tracersPerTrial = census.replication.length;
+      this.replication = new Int32Array(this.mostTrials * this.tracersPerTrial);
+      this.coverage = new Int32Array(this.replication.length);
+    }
+    this.replication.set(census.replication, trial * this.tracersPerTrial);
+    this.coverage.set(census.coverage, trial * this.tracersPerTrial);
+    if (endedEarly) {
+      addCounts(this.tally.tracers, tally.tracers);
+      return this;
+    }
+    addCounts(this.tally, tally);
+    addInto((this.pairsByGroup[this.trials++ % MOST_BATCHES] ??= []), pooledPairs(tally));
+    this.up += census.up;
+    this.deadLinks += census.deadLinks;
+    addInto(this.copiesByAge, census.copiesByAge);
+    if (items !== null)
+      this.items = sumCounts([{ counts: items, trials: 1 }, ...(this.items === null ? [] : [this.items])]);
+    return this;
+  }
+
+  /** The counts of `size` tracers from `first` on, in each of the first `trials` trials. */
+  counts(first: number, size: number, trials: number): RunCounts {
+    const pick = (values: Int32Array): Int32Array =>
+      new Int32Array(trials * size).map(
+        (_, run) => values[Math.floor(run / size) * this.tracersPerTrial + first + (run % size)],
+      );
+    return { replication: pick(this.replication), coverage: pick(this.coverage) };
+  }
+}

@@ -1,0 +1,141 @@
+import {
+  errorOf,
+  normalCritical,
+  ratioError,
+  studentCritical,
+  type Deviations,
+} from "../base/statistics/intervals.js";
+import { addCounts, sum } from "../base/totals.js";
+import type { ComparedRound } from "./check.js";
+import { confidenceOfParts, FEWEST_BATCHES, gapAround, type PlacedGap } from "./comparison.js";
+
+const MOST_WINDOWS = 40;
+/** The largest steps between windows are left out of their noise, since a fault's start and end would hide it. */
+const TRIMMED = 0.2;
+/** The mean of the smaller 80% of the steps between independent normal values, in their SDs. */
+const MEAN_STEP = 0.79;
+/** The degrees of freedom that one step is worth after trimming. */
+const FREEDOM_PER_STEP = 0.45;
+
+/** One round's figure on both sides. All of it adds up over rounds. */
+export interface RoundFigure {
+  observed: number;
+  expected: number;
+  /** What the gap is a share of. */
+  of: number;
+  /** What chance alone gives the difference. */
+  variance?: number;
+  /** The same as an SD, where chance lasts from round to round and so does not average out. */
+  lastingError?: number;
+  deviations?: Deviations;
+}
+
+type Window = Required<RoundFigure> & { rounds: number };
+
+const emptyWindow = (): Window => ({
+  observed: 0,
+  expected: 0,
+  of: 0,
+  variance: 0,
+  lastingError: 0,
+  deviations: [],
+  rounds: 0,
+});
+
+/** Compares a figure over the whole run and over windows of rounds, so that a fault in some neither hides nor cancels. */
+export class Windows {
+  private windows: Window[] = [];
+  private roundsPerWindow = 1;
+  private lastRound = -1;
+
+  /** Rounds come in order, and some may be left out. Windows double in length, so that a run of any length needs the same memory. */
+  add(round: number, figure: RoundFigure): void {
+    this.lastRound = round;
+    while (round >= this.roundsPerWindow * MOST_WINDOWS) {
+      const { windows } = this;
+      this.windows = [];
+      windows.forEach((window, index) => addCounts((this.windows[index >> 1] ??= emptyWindow()), window));
+      this.roundsPerWindow *= 2;
+    }
+    addCounts((this.windows[Math.floor(round / this.roundsPerWindow)] ??= emptyWindow()), {
+      ...emptyWindow(),
+      ...figure,
+      rounds: 1,
+    });
+  }
+
+  /** The gap over all rounds, if there is anything to compare. Its error is the windows' scatter, or `leastError`. */
+  whole(confidence: number, leastError = 0): PlacedGap[] {
+    const windows = this.windows.filter(({ of, observed }) => of > 0 || observed > 0);
+    const residuals = windows.map(({ observed, expected }) => observed - expected);
+    const sizes = windows.map(({ of }) => of);
+    if (sum(sizes) === 0) return [];
+    const gap = sum(residuals) / sum(sizes);
+    if (windows.length < FEWEST_BATCHES) return [{ gap, interval: null, at: null }];
+    const scatter = ratioError(residuals, sizes) * studentCritical(confidence, windows.length - 1);
+    const bySchedules = errorOf(windows.reduce(addCounts, emptyWindow()).deviations) / sum(sizes);
+    return [
+      gapAround(gap, Math.max(scatter, Math.max(leastError, bySchedules) * normalCritical(confidence)), null),
+    ];
+  }
+
+  /** The gap in each window. A quiet window's is a share of the run's mean, so that little is not blown up. */
+  parts(confidence: number): PlacedGap[] {
+    const total = this.windows.reduce(addCounts, emptyWindow());
+    // A few schedules can understate one window's error, so none gets less than the run's mean.
+    const variancePerRound =
+      sum(this.windows.flatMap(({ deviations }) => errorOf(deviations) ** 2)) / total.rounds;
+    const windows = this.windows.flatMap((window, index) => {
+      const of = Math.max(window.of, (total.of * window.rounds) / total.rounds);
+      const bySchedules = Math.max(errorOf(window.deviations), Math.sqrt(variancePerRound * window.rounds));
+      const leastError =
+        Math.max(bySchedules, Math.hypot(Math.sqrt(window.variance), window.lastingError)) / of;
+      return {
+        gap: (window.observed - window.expected) / of,
+        leastError,
+        rounds: window.rounds,
+        at: this.nameOf(index),
+      };
+    });
+    if (total.of === 0 || windows.length < 2 * FEWEST_BATCHES) return [];
+    const steps = windows.slice(1).map(({ gap }, index) => Math.abs(gap - windows[index].gap));
+    const kept = steps.sort((a, b) => a - b).slice(0, Math.round((1 - TRIMMED) * steps.length));
+    const level = confidenceOfParts(confidence);
+    const scatter =
+      (sum(kept) / kept.length / MEAN_STEP) *
+      studentCritical(level, FREEDOM_PER_STEP * steps.length, windows.length);
+    return windows.map(({ gap, leastError, rounds, at }) =>
+      gapAround(
+        gap,
+        Math.max(
+          scatter * Math.sqrt(this.roundsPerWindow / rounds),
+          leastError * normalCritical(level, windows.length),
+        ),
+        at,
+      ),
+    );
+  }
+
+  /** The gaps over all rounds and in each window, for a figure whose `variance` is an upper bound. */
+  bounded(confidence: number): PlacedGap[] {
+    const critical = normalCritical(confidence, this.windows.length + 1);
+    const gapOf = ({ observed, expected, of, variance }: Window, at: string | null): PlacedGap[] =>
+      of === 0 ? [] : [gapAround((observed - expected) / of, (critical * Math.sqrt(variance)) / of, at)];
+    return [
+      ...gapOf(this.windows.reduce(addCounts, emptyWindow()), null),
+      ...this.windows.flatMap((window, index) => gapOf(window, this.nameOf(index))),
+    ];
+  }
+
+  private nameOf(index: number): string {
+    const first = index * this.roundsPerWindow;
+    const rounds = Math.min(this.roundsPerWindow, this.lastRound + 1 - first);
+    return rounds === 1 ? `round ${first}` : `rounds ${first}-${first + rounds - 1}`;
+  }
+}
+
+/** The variance of a figure that grows with the exchanges, from chance in how many of their requests arrive. */
+export function varianceByExchanges(expected: number, { observed, predicted }: ComparedRound): number {
+  const { taken, passed } = observed.tally.turns;
+  return expected ** 2 / Math.max(1, (taken + passed) * (1 - predicted.loss.request));
+}

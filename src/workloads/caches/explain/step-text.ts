@@ -1,0 +1,93 @@
+// The viewer bundles this file, so it imports only types and words.
+import { listed } from "../../../base/words.js";
+import type { Recording } from "../observers/steps.js";
+import type { StepFrame } from "./frames.js";
+
+export const MARKS = {
+  sent: "in this node's own message",
+  kept: "held after the step",
+  new: "received and taken in",
+  evicted: "put out of the cache",
+  unplaced: "received, and not taken in",
+  gone: "no copy is left anywhere",
+} as const;
+export type ItemMark = keyof typeof MARKS;
+
+export interface MarkedItem {
+  readonly name: string;
+  readonly marks: readonly ItemMark[];
+}
+
+export const itemName = ({ itemsAreNodes, ids }: Recording, item: number): string =>
+  itemsAreNodes ? ids[item] : String(item);
+
+/** The cache before and after a step and the message that ends there, with what became of each item. */
+export function markedItems(
+  recording: Recording,
+  { step, gone, arrival }: StepFrame,
+): Record<"before" | "message" | "after", MarkedItem[]> {
+  const { before, after, sent = [], received } = step;
+  const marked = (items: readonly number[], marksOf: (item: number) => (ItemMark | false)[]): MarkedItem[] =>
+    items.map((item) => ({
+      name: itemName(recording, item),
+      marks: [...marksOf(item), gone.includes(item) && ("gone" as const)].filter((mark) => mark !== false),
+    }));
+  return {
+    before: marked(before, (item) => [
+      sent.includes(item) && "sent",
+      after.includes(item) ? "kept" : "evicted",
+    ]),
+    message: marked(arrival?.items ?? [], (item) => [
+      received !== undefined && (!after.includes(item) ? "unplaced" : before.includes(item) ? "kept" : "new"),
+    ]),
+    after: marked(after, (item) => [before.includes(item) ? "kept" : "new"]),
+  };
+}
+
+/** What happens at a step, in a few sentences. */
+export function stepSentences(recording: Recording, frame: StepFrame): string {
+  const { step, gone, arrival, servedMeanwhile, waitingSince } = frame;
+  const { kind, exchange, before, after, sent = [], received = [], unplaced = 0, dropped } = step;
+  const names = (items: readonly number[]): string =>
+    items.length === 0 ? "no item" : listed(items.map((item) => itemName(recording, item)));
+  const [node, initiator, peer] = [step.node, exchange?.initiator ?? 0, exchange?.peer ?? 0].map(
+    (each) => recording.ids[each],
+  );
+  const actions: Record<typeof kind, string> = {
+    request: `Node ${node} sends node ${peer} a request with ${names(sent)}, and waits.`,
+    serve: `Node ${node}${waitingSince[step.node] === null ? "" : ", while it waits for a reply of its own,"} gets ${names(received)} from node ${initiator}, and replies with ${names(sent)}.`,
+    apply: `Node ${node} gets the reply with ${names(received)} from node ${peer}.`,
+    dropped: `The ${dropped?.message} from node ${node}${arrival === null ? "" : ` to node ${recording.ids[arrival.to]}, with ${names(arrival.items)},`} is lost${dropped?.cause === "loss" ? "" : ` (${dropped?.cause})`}.`,
+    timedOut: `Node ${node} gives up waiting for node ${peer}.`,
+    refused: `Node ${node} hears that node ${peer} is busy, and gives up.`,
+    abandoned: `Node ${node} crashes or is stopped while it waits for node ${peer}.`,
+    declined: `Node ${node} answers node ${initiator} that it is busy.`,
+    late: `Node ${node} gets the reply from node ${peer} too late, and discards it.`,
+    crash: `Node ${node} crashes.`,
+    restart: `Node ${node} restarts.`,
+    wipe: `Node ${node} loses its cache.`,
+    insert: `A new tracer is put into the cache of node ${node}.`,
+  };
+  const without = (items: readonly number[], others: readonly number[]): number[] =>
+    items.filter((item) => !others.includes(item));
+  const [taken, evicted, left, spent] = [
+    without(after, before),
+    without(before, after),
+    without(received, after),
+    without(sent, before),
+  ];
+  return [
+    actions[kind],
+    servedMeanwhile.length > 0 &&
+      spent.length > 0 &&
+      `It was to make room by evicting what it sent, but gave ${names(spent)} away while it waited.`,
+    taken.length > 0 && `It takes in ${names(taken)}.`,
+    evicted.length > 0 && `It evicts ${names(evicted)}.`,
+    left.length > 0 &&
+      (unplaced > 0 ? `It has no slot for ${names(left)}.` : `It does not keep ${names(left)}.`),
+    gone.length > 0 &&
+      `No copy of ${names(gone)} is left: ${gone.length === 1 ? "it is" : "they are"} gone for good.`,
+  ]
+    .filter(Boolean)
+    .join(" ");
+}

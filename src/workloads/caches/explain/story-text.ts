@@ -1,0 +1,179 @@
+import { decimal } from "../../../base/numbers.js";
+import { section, table, wrapped } from "../../../base/terminal.js";
+import { counted } from "../../../base/words.js";
+import { DROPS } from "../../../network/ledger.js";
+import type { StoredStep } from "../results/trace-file.js";
+import type { DeathCause } from "./last-copy.js";
+import type { Doubt, TracerStory } from "./tracer-story.js";
+
+const DOUBTS: Record<Doubt, string> = {
+  crashedHolder: "The trace does not reach back far enough to rule out a copy at a crashed node.",
+  silentHolder: "A node that takes no turn, because it is down or has no neighbour, may still hold a copy.",
+};
+
+/** For each cause: a few words, and what the last step shows. */
+const CAUSES: Record<DeathCause, [string, (last: StoredStep) => string]> = {
+  requestLost: [
+    "lost request",
+    (last) =>
+      `The last copy was lost with a request of node ${last.exchange?.initiator}, which had not kept its own.`,
+  ],
+  replyLost: [
+    "lost reply",
+    (last) =>
+      `The last copy was lost with a reply of node ${last.exchange?.peer}. No cache had kept one, and nothing is sent twice.`,
+  ],
+  replyLate: [
+    "no reply in time",
+    ({ node }) => `The last copy was in a reply, which did not reach node ${node} before its timeout.`,
+  ],
+  refused: [
+    "refused request",
+    ({ node }) => `The last copy was in a request, which node ${node} refused as it was busy.`,
+  ],
+  abandoned: [
+    "abandoned exchange",
+    ({ node }) =>
+      `The last copy was in a reply to node ${node}, which crashed or was stopped while it waited.`,
+  ],
+  overlap: [
+    "overlapping exchanges",
+    ({ node }) =>
+      `The last copy reached node ${node} in a reply, and found no slot. While it waited, that node had served another exchange, which changed the cache that was to make room for the reply.`,
+  ],
+  unplaced: [
+    "no slot",
+    ({ node }) =>
+      `The last copy reached node ${node}, and found no slot. The trace does not show what took the room.`,
+  ],
+  notKept: [
+    "received but not kept",
+    ({ node }) => `The last copy reached node ${node}, whose update did not keep it.`,
+  ],
+  evicted: ["evicted", ({ node }) => `Node ${node} had the last copy, and evicted it in an update.`],
+  crash: [
+    "crash with the cache lost",
+    ({ node }) => `Node ${node} had the last copy, and lost its cache in a crash.`,
+  ],
+  wipe: [
+    "cache wiped",
+    ({ node }) => `Node ${node} had the last copy, and its cache was wiped while it was down.`,
+  ],
+  displaced: [
+    "displaced by a new tracer",
+    ({ node }) => `Node ${node} had the last copy, and a new tracer was put in its slot.`,
+  ],
+};
+
+const carrying = (isCarried: boolean | undefined): string =>
+  isCarried === true ? "with the tracer" : "without the tracer";
+
+function action({ kind, node, exchange, sent, received, unplaced = 0, dropped }: StoredStep): string {
+  const [initiator, peer] = [`node ${exchange?.initiator}`, `node ${exchange?.peer}`];
+  const leftOut = unplaced > 0 ? ` There is no slot for ${counted(unplaced, "received item")}.` : "";
+  switch (kind) {
+    case "born":
+      return `The tracer is born at node ${node}.`;
+    case "request":
+      return `Node ${node} sends ${peer} a request ${carrying(sent)}.`;
+    case "serve":
+      return `Node ${node} gets a request ${carrying(received)} from ${initiator}, replies ${carrying(sent)}, and updates its cache.${leftOut}`;
+    case "apply":
+      return `Node ${node} gets the reply ${carrying(received)} from ${peer}, and updates its cache.${leftOut}`;
+    case "dropped": {
+      const way = dropped?.message === "request" ? `${initiator} to ${peer}` : `${peer} to ${initiator}`;
+      const message = dropped?.message === "busy" ? "busy answer" : dropped?.message;
+      return `The ${message} from ${way} is dropped${dropped === undefined ? "" : ` ${DROPS[dropped.cause].reason}`}.`;
+    }
+    case "timedOut":
+      return `Node ${node} gives up waiting for ${peer}.`;
+    case "refused":
+      return `Node ${node} hears that ${peer} is busy, and gives up.`;
+    case "abandoned":
+      return `Node ${node} crashes or is stopped while it waits for ${peer}.`;
+    case "declined":
+      return `Node ${node} answers ${initiator} that it is busy.`;
+    case "late":
+      return `Node ${node} gets the reply from ${peer} too late, and discards it.`;
+    case "crash":
+      return `Node ${node} crashes.`;
+    case "wipe":
+      return `The cache of node ${node} is emptied.`;
+    case "displaced":
+      return `A new tracer takes this one's slot at node ${node}.`;
+  }
+}
+
+const ENDS_WAITING = new Set(["apply", "timedOut", "refused", "abandoned"]);
+
+function stateLine({ kind, node, waiting, heldBefore, heldAfter }: StoredStep): string {
+  if (kind === "crash") return `node ${node}: down, with the tracer in its cache`;
+  const threadAfter = kind === "request" || (waiting && !ENDS_WAITING.has(kind));
+  const change = (before: string, after: string): string =>
+    before === after ? before : `${before} → ${after}`;
+  const thread = (isWaiting: boolean): string => (isWaiting ? "waiting" : "idle");
+  const holding = (holds: boolean): string => (holds ? "holds it" : "lacks it");
+  const threads = kind === "wipe" ? "down" : `active thread ${change(thread(waiting), thread(threadAfter))}`;
+  return `node ${node}: ${threads}; ${change(holding(heldBefore), holding(heldAfter))}`;
+}
+
+const roundOf = ({ time }: { readonly time: number }): string => `round ${Math.floor(time)}`;
+
+function endingLine(story: TracerStory): string {
+  const atLeast = story.isWhole ? "" : "at least ";
+  switch (story.outcome) {
+    case "alive":
+      return `alive, held by ${atLeast}${counted(story.holders.length, "node")}`;
+    case "stranded":
+      return `stranded, held by ${atLeast}${counted(story.holders.length, "crashed node")}`;
+    case "died":
+      return `died in ${roundOf(story.last)}: ${CAUSES[story.cause][0]}`;
+    case "inFlight":
+      return `last seen in a message in ${roundOf(story.last)}`;
+    case "unknown":
+      return `unknown: last seen in ${roundOf(story.last)}`;
+    case "node":
+      return "a node, which renews its own links";
+  }
+}
+
+function conclusion(story: TracerStory): string {
+  switch (story.outcome) {
+    case "alive":
+      return "Running nodes hold it at the end. Above are its last steps.";
+    case "stranded":
+      return `The trace shows it only in the caches of crashed nodes (${story.holders.join(", ")}), which a result does not count. A restart that keeps the cache would bring it back.`;
+    case "died":
+      return CAUSES[story.cause][1](story.last);
+    case "inFlight":
+      return `No cache holds it at the end. A copy left node ${story.last.node} in a message, and the trace shows neither its arrival nor a drop.`;
+    case "unknown":
+      return DOUBTS[story.doubt];
+    case "node":
+      return `This tracer is node ${story.born.node}, which hands out a new link to itself at every turn, so no copy is its last. Above are its last steps.`;
+  }
+}
+
+export function storyTable(stories: readonly TracerStory[]): string[] {
+  const rows = stories.map((story) => [
+    String(story.trial),
+    String(story.tracer),
+    `${roundOf(story.born)}, node ${story.born.node}`,
+    endingLine(story),
+  ]);
+  return table([["trial", "tracer", "born", "at the end"], ...rows], 4);
+}
+
+export function storyInSteps(story: TracerStory): string[] {
+  const width = Math.max(...story.steps.map(({ time }) => decimal(time, 3).length));
+  const margin = " ".repeat(width + 2);
+  const steps = story.steps.flatMap((step) => [
+    ...wrapped(`${decimal(step.time, 3)}: ${action(step)}`, margin),
+    `${margin}(${stateLine(step)})`,
+  ]);
+  return section(`Tracer ${story.tracer} of trial ${story.trial}, ${endingLine(story)} (times in rounds)`, [
+    ...steps,
+    "",
+    ...wrapped(conclusion(story)),
+  ]);
+}

@@ -1,0 +1,107 @@
+import { RandomStream } from "../../../base/random.js";
+import { streamKey, type StreamKey } from "../../../base/random-key.js";
+import { Tracers } from "../../../collector/tracers.js";
+import { Cache } from "../cache/cache.js";
+import { CacheStore } from "../cache/cache-store.js";
+import type { Experiment } from "../open.js";
+
+/** The nodes from `first` up to, but not including, `end`. */
+export interface NodeRange {
+  readonly first: number;
+  readonly end: number;
+}
+
+/** The caches of the nodes that one worker hosts. What a cache starts with depends on its node, not on the range. */
+export class Population {
+  readonly store: CacheStore;
+  readonly caches: readonly Cache[];
+  readonly tracers: Tracers;
+  private readonly random = new RandomStream();
+  private readonly fillKey: StreamKey;
+  private readonly victimKey: StreamKey;
+
+  constructor(
+    private readonly experiment: Experiment,
+    trial: number,
+    readonly range: NodeRange,
+  ) {
+    const { seed, nodes, items, warmupRounds } = experiment.scenario;
+    this.store = new CacheStore(range.end - range.first, experiment.cacheShape);
+    this.caches = Array.from({ length: range.end - range.first }, (_, index) => new Cache(this.store, index));
+    this.tracers = new Tracers(experiment, trial);
+    this.fillKey = streamKey(seed, trial, "caches");
+    this.victimKey = streamKey(seed, trial, "victims");
+    const ranks = new RandomStream(streamKey(seed, trial, "first copies")).permutation(nodes);
+    for (let node = range.first; node < range.end; node++) {
+      if (items === undefined) this.fillWithLinks(node, -warmupRounds);
+      else this.fillWithNews(node, ranks[node], items);
+    }
+  }
+
+  hosts(node: number): boolean {
+    return node >= this.range.first && node < this.range.end;
+  }
+
+  cacheOf(node: number): Cache {
+    return this.caches[node - this.range.first];
+  }
+
+  /** Gives the topology's links to a node that has none, as a bootstrap server would. News is not given back. */
+  refill(node: number, round: number): void {
+    if (this.experiment.protocol.items === "nodes" && this.cacheOf(node).size === 0)
+      this.fillWithLinks(node, round);
+  }
+
+  /** The copies of each item in the caches of those nodes that `counts`. */
+  copies(counts: (node: number) => boolean = () => true): Int32Array {
+    const copies = new Int32Array(this.experiment.cacheShape.itemIds);
+    this.caches.forEach((cache, index) => {
+      if (!counts(this.range.first + index)) return;
+      for (let slot = 0; slot < cache.size; slot++) copies[cache.itemAt(slot)]++;
+    });
+    return copies;
+  }
+
+  /** Puts `item` over a random one, sparing tracers and last copies where it can. It keeps `copies` up to date. */
+  plant(node: number, item: number, copies: Int32Array): void {
+    const cache = this.cacheOf(node);
+    if (cache.size < cache.capacity) return cache.add(item);
+    const slots = this.random.seek(this.victimKey, node, item).permutation(cache.size);
+    const ordinary = slots.filter((slot) => !this.tracers.includes(cache.itemAt(slot)));
+    const victim = ordinary.find((slot) => copies[cache.itemAt(slot)] > 1) ?? ordinary.at(0) ?? slots[0];
+    copies[cache.itemAt(victim)]--;
+    cache.put(victim, item);
+  }
+
+  /** Items are first dealt round the nodes, so that each has a copy. */
+  private fillWithNews(node: number, rank: number, items: number): void {
+    const cache = this.cacheOf(node);
+    const held = this.store.takeMarks(1);
+    for (let item = rank; item < items; item += this.experiment.scenario.nodes) {
+      this.store.marks[item] = held;
+      cache.add(item);
+    }
+    const random = this.random.seek(this.fillKey, node, 0);
+    while (cache.size < cache.capacity) {
+      const item = random.below(items);
+      if (this.store.marks[item] !== held) cache.add(item);
+      this.store.marks[item] = held;
+    }
+  }
+
+  private fillWithLinks(node: number, round: number): void {
+    const { topology, protocol, scenario } = this.experiment;
+    const cache = this.cacheOf(node);
+    // Older than any stamp that a node has made: only a node itself can say that it was alive in a round.
+    const stamp = protocol.stamps === "round" ? -scenario.warmupRounds - 1 : 0;
+    const random = this.random.seek(this.fillKey, node, round);
+    const tried = this.store.takeMarks(1);
+    for (let untried = topology.degree(node); untried > 0 && cache.size < cache.capacity;) {
+      const link = topology.randomNeighbour(node, random);
+      if (this.store.marks[link] === tried) continue;
+      this.store.marks[link] = tried;
+      untried--;
+      if (round > 0 || !this.tracers.includes(link)) cache.add(link, stamp);
+    }
+  }
+}

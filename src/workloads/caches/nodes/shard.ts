@@ -1,0 +1,176 @@
+import { LIMITS } from "../../../base/limits.js";
+import { msOf } from "../../../base/units.js";
+import { CensusTaker } from "../../../collector/census.js";
+import type { TrialShard } from "../../../engine/node-group.js";
+import type { Counters } from "../../../engine/recorder.js";
+import type { Change } from "../../../faults/change-schema.js";
+import { Conditions, type NodeChange } from "../../../faults/conditions.js";
+import { Injector } from "../../../faults/injector.js";
+import { stackedDelayMs } from "../../../faults/settings.js";
+import { FaultGate } from "../../../network/fault-gate.js";
+import { isSteerable } from "../../../scenario/schema.js";
+import { DeathWatch } from "../observers/deaths.js";
+import { Collector } from "../observers/exchange-collector.js";
+import { finalCachesOf } from "../observers/final-state.js";
+import { PairCounter } from "../observers/pair-counter.js";
+import type { FinalReport, Report } from "../observers/recorder.js";
+import { Sampler, samplesPerRound } from "../observers/sampler.js";
+import { isSmall, StepRecorder } from "../observers/step-recorder.js";
+import { TraceRecorder } from "../observers/trace.js";
+import { TurnCounter } from "../observers/turn-counter.js";
+import type { Experiment } from "../open.js";
+import type { Exchange, NodeIncident } from "./exchange.js";
+import { ExchangeGate } from "./exchange-gate.js";
+import { ExchangeSteps } from "./exchange-steps.js";
+import { Population, type NodeRange } from "./population.js";
+
+/** Only the first trials of a run are traced, up to this many tracers. */
+const TRACED_TRACERS = 200;
+
+export interface ShardOptions {
+  /** All nodes by default. */
+  readonly range?: NodeRange;
+  readonly samplesPerRound?: number;
+  /** In rounds, for the trace. */
+  readonly now: () => number;
+  readonly askForPeer?: (exchange: Exchange) => void;
+  readonly onOutage?: (node: number, kind: "crash" | "restart") => void;
+}
+
+/** One worker's part of a trial, without the means of carrying messages: what all three modes have in common. */
+export class Shard implements TrialShard {
+  readonly population: Population;
+  readonly conditions: Conditions;
+  readonly gate: FaultGate;
+  readonly exchangeGate: ExchangeGate;
+  readonly steps: ExchangeSteps;
+  readonly census: CensusTaker;
+  readonly sampler: Sampler;
+  readonly collector: Collector;
+  /** For the dashboard. It must see every node, since a reply between workers is known at one end only. */
+  readonly deathWatch: DeathWatch | null;
+  private readonly trace: TraceRecorder | null;
+  private readonly stepRecorder: StepRecorder | null;
+  /** For each open round, oldest first: the round by which its exchanges are over. */
+  private readonly closingRounds: number[] = [];
+
+  constructor(
+    readonly experiment: Experiment,
+    trial: number,
+    private readonly options: ShardOptions,
+  ) {
+    const { scenario, names } = experiment;
+    const { range = { first: 0, end: scenario.nodes }, askForPeer = () => undefined } = options;
+    const perRound = options.samplesPerRound ?? samplesPerRound(experiment);
+    this.population = new Population(experiment, trial, range);
+    this.conditions = new Conditions(scenario, names, trial);
+    this.census = new CensusTaker(experiment, this.population, this.conditions.down);
+    this.sampler = new Sampler(experiment, trial, perRound, this.population, askForPeer);
+    const [pairs, turns] = [new PairCounter(experiment), new TurnCounter(experiment, range)];
+    this.collector = new Collector(this.population, this.census, this.sampler, pairs, turns);
+    this.steps = new ExchangeSteps(experiment, trial, this.population, this.collector);
+    const isTraced = scenario.trace && trial * Math.max(1, scenario.tracers) < TRACED_TRACERS;
+    this.trace = isTraced ? new TraceRecorder(this.population, this.conditions.down, options.now) : null;
+    const isWhole = range.end - range.first === scenario.nodes;
+    this.deathWatch =
+      isWhole && isSteerable(scenario) && scenario.items !== undefined
+        ? new DeathWatch(this.population)
+        : null;
+    const isRecorded = trial === 0 && isSmall(scenario) && isWhole;
+    this.stepRecorder = isRecorded ? new StepRecorder(experiment, this.population, options.now) : null;
+    this.collector.extras.push(
+      ...[this.trace, this.stepRecorder, this.deathWatch].filter((each) => each !== null),
+    );
+    this.gate = new FaultGate(new Injector(experiment, scenario.seed, trial), this.conditions.down);
+    this.exchangeGate = new ExchangeGate(this.gate, this.collector);
+    this.gate.injector.set(this.conditions.faults);
+  }
+
+  get counters(): Counters {
+    return structuredClone({ exchanges: this.collector.exchanges, ledger: this.gate.ledger });
+  }
+
+  /** A node that is a tracer keeps silent in the warm-up, so that nobody links to it at round 0. */
+  takesTurn(node: number, round: number): boolean {
+    if (round >= 0) return this.conditions.down[node] === 0;
+    return this.experiment.protocol.items === "news" || !this.population.tracers.includes(node);
+  }
+
+  enterRound(round: number, changes: readonly Change[] = []): Report | null {
+    this.steps.enterRound(round);
+    if (round < 0) return null;
+    if (round === 0) {
+      this.startTracers();
+      this.stepRecorder?.start();
+    }
+    const census = this.census.take(round);
+    this.collector.corrections.round = round;
+    this.deathWatch?.enterRound(round, census.replication);
+    const faultsBefore = this.conditions.faults;
+    const events = this.conditions.enterNext(changes);
+    if (this.conditions.faults !== faultsBefore) this.gate.injector.set(this.conditions.faults);
+    for (const event of events) this.apply(event);
+
+    while (this.closingRounds[0] <= round) this.closingRounds.shift();
+    const closed = this.collector.closeBefore(round - this.closingRounds.length);
+    this.closingRounds.push(round + 1 + this.roundsToSettle());
+    return { round, census, changes, closed, ...this.counters };
+  }
+
+  /** Call it when no exchange is under way. */
+  finalReport(isRoundOver: boolean): FinalReport {
+    const round = this.conditions.round + 1;
+    const census = isRoundOver && round > 0 ? this.census.take(round) : null;
+    return {
+      report: { round, census, changes: [], closed: this.collector.closeAll(round), ...this.counters },
+      caches: finalCachesOf(this.experiment, this.population, this.conditions.down),
+      trace: this.trace?.all() ?? [],
+      steps: this.stepRecorder?.recording ?? null,
+    };
+  }
+
+  private roundsToSettle(): number {
+    const { mode, timeout, period } = this.experiment.scenario;
+    if (mode === "simulated") return 0;
+    const stackedMs = stackedDelayMs(this.conditions.faults, this.experiment);
+    const oneWayMs = Math.min(stackedMs, LIMITS.delayPeriods * msOf(period));
+    return Math.ceil((msOf(timeout) + 2 * oneWayMs) / msOf(period));
+  }
+
+  private startTracers(): void {
+    const { origins } = this.population.tracers;
+    if (this.experiment.protocol.items === "news") return this.insert(origins);
+    origins.forEach((node, tracer) => this.population.hosts(node) && this.trace?.born(tracer, node));
+  }
+
+  private insert(nodes: readonly number[]): void {
+    const { population } = this;
+    let copies: Int32Array | undefined;
+    for (const node of nodes) {
+      const tracer = population.tracers.create();
+      if (!population.hosts(node)) continue;
+      const item = population.tracers.items[tracer];
+      this.observed("insert", node, () => population.plant(node, item, (copies ??= population.copies())));
+      this.census.coverItem(node, item);
+      this.trace?.born(tracer, node);
+    }
+  }
+
+  private apply({ kind, node }: NodeChange): void {
+    if (kind === "insert") return this.insert([node]);
+    if (!this.population.hosts(node)) return;
+    if (kind === "wipe") return this.observed(kind, node, () => (this.population.cacheOf(node).size = 0));
+    if (kind === "crash") return this.observed(kind, node, () => this.options.onOutage?.(node, kind));
+    this.observed(kind, node, () => this.population.refill(node, this.conditions.round));
+    for (const item of this.population.cacheOf(node).snapshot()) {
+      if (this.population.tracers.includes(item)) this.census.coverItem(node, item);
+    }
+    this.options.onOutage?.(node, kind);
+  }
+
+  private observed(kind: NodeIncident, node: number, change: () => void): void {
+    const before = this.population.cacheOf(node).snapshot();
+    change();
+    for (const extra of this.collector.extras) extra.changed?.(kind, node, before);
+  }
+}

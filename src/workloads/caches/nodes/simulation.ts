@@ -1,0 +1,71 @@
+import { phasesOf } from "../../../engine/timetable.js";
+import { TrialLog, type TrialPlan, type TrialRecord } from "../../../engine/trial.js";
+import { DAMAGED } from "../../../network/fault-gate.js";
+import { NO_NODE } from "../../../topology/topology.js";
+import type { Message } from "../cache/item-batch.js";
+import type { Experiment } from "../open.js";
+import type { Exchange } from "./exchange.js";
+import { packetBytes } from "./message-size.js";
+import { Shard } from "./shard.js";
+
+/** The protocol's rules with no actors and no sockets: each exchange is over before the next begins. */
+export class Simulation {
+  readonly shard: Shard;
+  private readonly request: Message;
+  private readonly reply: Message;
+  private readonly exchange: Exchange = { initiator: 0, peer: NO_NODE, round: 0 };
+  private turn = -1;
+
+  constructor(experiment: Experiment, trial: number, samplesPerRound?: number) {
+    let phases: Float64Array | undefined;
+    const now = (): number =>
+      this.turn < 0
+        ? this.exchange.round
+        : this.exchange.round + (phases ??= phasesOf(experiment))[this.turn];
+    this.shard = new Shard(experiment, trial, { now, samplesPerRound });
+    this.request = this.shard.population.store.newMessage();
+    this.reply = this.shard.population.store.newMessage();
+  }
+
+  /** Gives each node its turn. The shard has entered `round` already. */
+  play(round: number): void {
+    const { shard, exchange, request, reply } = this;
+    const { steps, experiment } = shard;
+    exchange.round = round;
+    for (this.turn = 0; this.turn < experiment.order.length; this.turn++) {
+      exchange.initiator = experiment.order[this.turn];
+      if (!shard.takesTurn(exchange.initiator, round) || !steps.initiate(exchange, request)) continue;
+      const isServed = this.arrives("request");
+      if (isServed) steps.serve(exchange, request, reply);
+      const isAnswered = isServed && this.arrives("reply");
+      if (isAnswered) steps.complete(exchange, request, reply);
+      steps.end(exchange, isAnswered ? "completed" : "timedOut");
+    }
+    this.turn = -1;
+    exchange.round = round + 1;
+  }
+
+  /** Books the message as the datagram that it stands for. */
+  private arrives(kind: "request" | "reply"): boolean {
+    const { exchange } = this;
+    if (exchange.round < 0) return true;
+    const { gate, exchangeGate, steps, experiment } = this.shard;
+    const bytes = packetBytes(experiment.cacheShape, (kind === "request" ? this.request : this.reply).length);
+    const decision = exchangeGate.depart(kind, exchange, bytes, 0);
+    if (decision === null) return false;
+    const copies = decision.duplicated ? 2 : 1;
+    if (decision.damagedAt !== null) gate.drop(DAMAGED, copies);
+    const isDelivered =
+      decision.damagedAt === null && exchangeGate.arrive(kind, exchange, decision.from, bytes, copies);
+    if (isDelivered && copies > 1) steps.note(exchange, "repeated");
+    return isDelivered;
+  }
+}
+
+export function runSimulated(experiment: Experiment, plan: TrialPlan): TrialRecord {
+  const simulation = new Simulation(experiment, plan.trial);
+  const log = new TrialLog(simulation.shard, plan);
+  for (let round = 0 - experiment.scenario.warmupRounds; log.enterRound(round); round++)
+    simulation.play(round);
+  return log.finish();
+}

@@ -1,0 +1,115 @@
+import * as z from "zod";
+import type { Message } from "../cache/item-batch.js";
+import {
+  nodeIn,
+  type Exchange,
+  type Incident,
+  type NodeIncident,
+  type Outcome,
+  type RunObserver,
+} from "../nodes/exchange.js";
+import type { Population } from "../nodes/population.js";
+import type { Kind } from "../nodes/wire.js";
+import type { Role } from "../protocols/protocol.js";
+
+/** A tracer with more copies than this seldom loses them all in one round, so it is not worth the time to watch it. */
+const FEW_COPIES = 8;
+/** No delay lasts longer. */
+const REPLY_ROUNDS = 64;
+
+export const deathSchema = z.object({
+  tracer: z.int(),
+  round: z.int(),
+  node: z.int().describe("Where the last copy was, or was going."),
+  cause: z.enum(["replyLost", "replyLate", "noSlot", "notKept", "evicted", "crash", "wipe", "displaced"]),
+});
+export type Death = z.output<typeof deathSchema>;
+
+const keyOf = ({ initiator, round }: Exchange): string => `${initiator} ${round}`;
+
+/** Remembers how each rare tracer last lost a copy, at a small part of the cost of a trace. */
+export class DeathWatch implements RunObserver {
+  private rare: number[] = [];
+  private round = 0;
+  private dead = new Set<number>();
+  private readonly lastLosses = new Map<number, Death>();
+  /** The replies under way that carry rare tracers. */
+  private readonly replies = new Map<string, { readonly round: number; readonly tracers: number[] }>();
+  private before = { held: [] as number[], sent: [] as number[], received: [] as number[] };
+
+  constructor(private readonly population: Population) {}
+
+  /** `copies` are by tracer, at the running nodes. */
+  enterRound(round: number, copies: readonly number[]): void {
+    this.round = round;
+    for (const [key, reply] of this.replies) if (reply.round < round - REPLY_ROUNDS) this.replies.delete(key);
+    const carried = new Set([...this.replies.values()].flatMap(({ tracers }) => tracers));
+    const tracers = [...copies.keys()];
+    this.dead = new Set(tracers.filter((tracer) => copies[tracer] === 0 && !carried.has(tracer)));
+    this.rare = tracers.filter((tracer) => copies[tracer] <= FEW_COPIES && !this.dead.has(tracer));
+    for (const tracer of tracers) if (copies[tracer] > 0) this.lastLosses.delete(tracer);
+  }
+
+  /** Of the tracers that had no copy as this round began, and whose end was seen. */
+  deaths(): Death[] {
+    return [...this.dead].flatMap((tracer) => this.lastLosses.get(tracer) ?? []);
+  }
+
+  updating(exchange: Exchange, role: Role, sent: Message, received: Message): void {
+    if (this.rare.length === 0) return;
+    const cache = this.population.cacheOf(nodeIn(exchange, role));
+    this.before = { held: this.rareIn(cache), sent: this.rareIn(sent), received: this.rareIn(received) };
+  }
+
+  updated(exchange: Exchange, role: Role, _received: Message, unplaced: number): void {
+    if (this.rare.length === 0) return;
+    const { held, sent, received } = this.before;
+    const node = nodeIn(exchange, role);
+    const kept = held.length + received.length === 0 ? [] : this.rareIn(this.population.cacheOf(node));
+    const gone = (tracers: number[]): number[] => tracers.filter((tracer) => !kept.includes(tracer));
+    this.lose(gone(received), node, unplaced > 0 ? "noSlot" : "notKept");
+    this.lose(gone(held), node, "evicted");
+    if (role === "contacted" && sent.length > 0)
+      this.replies.set(keyOf(exchange), { round: this.round, tracers: sent });
+  }
+
+  ended(exchange: Exchange, outcome: Outcome): void {
+    if (this.replies.size > 0 && (outcome === "completed" || outcome === "overlapped"))
+      this.replies.delete(keyOf(exchange));
+  }
+
+  noted(exchange: Exchange, incident: Incident): void {
+    if (incident === "late") this.loseReply(exchange, "replyLate");
+  }
+
+  dropped(exchange: Exchange, _node: number, message: Kind): void {
+    if (message === "reply") this.loseReply(exchange, "replyLost");
+  }
+
+  changed(kind: NodeIncident, node: number, before: Int32Array): void {
+    const { tracers } = this.population;
+    const now = this.population.cacheOf(node);
+    if (kind === "insert") this.rare.push(tracers.items.length - 1);
+    const lost = before.filter((item) => tracers.includes(item) && (kind === "crash" || !now.has(item)));
+    if (kind !== "restart")
+      this.lose(
+        Array.from(lost, (item) => tracers.numbers[item]),
+        node,
+        kind === "insert" ? "displaced" : kind,
+      );
+  }
+
+  private rareIn(items: { indexOf(item: number): number }): number[] {
+    return this.rare.filter((tracer) => items.indexOf(this.population.tracers.items[tracer]) >= 0);
+  }
+
+  private loseReply(exchange: Exchange, cause: Death["cause"]): void {
+    if (this.replies.size === 0) return;
+    this.lose(this.replies.get(keyOf(exchange))?.tracers ?? [], exchange.initiator, cause);
+    this.replies.delete(keyOf(exchange));
+  }
+
+  private lose(tracers: readonly number[], node: number, cause: Death["cause"]): void {
+    for (const tracer of tracers) this.lastLosses.set(tracer, { tracer, round: this.round, node, cause });
+  }
+}

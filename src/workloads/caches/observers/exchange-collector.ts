@@ -1,0 +1,136 @@
+import type { CensusTaker } from "../../../collector/census.js";
+import { newExchangeCounts, newTally, type Tally } from "../../../collector/tally.js";
+import type { DropCause } from "../../../network/ledger.js";
+import type { Message } from "../cache/item-batch.js";
+import {
+  nodeIn,
+  type Exchange,
+  type ExchangeObserver,
+  type Incident,
+  type Outcome,
+  type RunObserver,
+} from "../nodes/exchange.js";
+import type { Population } from "../nodes/population.js";
+import type { Kind } from "../nodes/wire.js";
+import type { Role } from "../protocols/protocol.js";
+import { CensusCorrections } from "./census-corrections.js";
+import type { PairCounter, Sample } from "./pair-counter.js";
+import type { Sampler } from "./sampler.js";
+import type { TurnCounter } from "./turn-counter.js";
+
+/** A worker's share of the exchanges that began in one round. */
+export interface ClosedRound {
+  readonly round: number;
+  readonly tally: Tally;
+  /** Those with their other end in another worker. */
+  readonly halfSamples: Sample[];
+  /** What to add to each ordinary item's copies in the census at its end, if anything. */
+  readonly correction: Int32Array | null;
+}
+
+/** Counts what the nodes of one worker do. It is told directly, never through the faulty network. */
+export class Collector implements Required<ExchangeObserver> {
+  readonly exchanges = newExchangeCounts();
+  /** More observers, which a run may or may not want. */
+  readonly extras: RunObserver[] = [];
+  readonly corrections: CensusCorrections;
+  private readonly tallies: Tally[] = [];
+  private firstOpenRound = 0;
+
+  constructor(
+    private readonly population: Population,
+    private readonly census: CensusTaker,
+    private readonly sampler: Sampler,
+    private readonly pairs: PairCounter,
+    private readonly turns: TurnCounter,
+  ) {
+    this.corrections = new CensusCorrections(population);
+  }
+
+  /** Exchanges that wait for an answer. */
+  get waiting(): number {
+    const { started, completed, timedOut, refused, abandoned } = this.exchanges;
+    return started - completed - timedOut - refused - abandoned;
+  }
+
+  requested(exchange: Exchange, request: Message): void {
+    this.exchanges.started++;
+    const tally = this.tallyOf(exchange);
+    tally.started++;
+    this.turns.took(exchange, tally.turns);
+    this.sampler.requested(exchange);
+    for (const extra of this.extras) extra.requested?.(exchange, request);
+  }
+
+  updating(exchange: Exchange, role: Role, sent: Message, received: Message): void {
+    this.corrections.count(exchange, role, -1);
+    this.sampler.updating(exchange, role);
+    for (const extra of this.extras) extra.updating?.(exchange, role, sent, received);
+  }
+
+  updated(exchange: Exchange, role: Role, received: Message, unplaced: number): void {
+    this.exchanges.unplaced += unplaced;
+    if (role === "contacted") this.tallyOf(exchange).served++;
+    this.census.cover(nodeIn(exchange, role), received);
+    this.corrections.count(exchange, role, 1);
+    this.sampler.updated(exchange, role);
+    for (const extra of this.extras) extra.updated?.(exchange, role, received, unplaced);
+  }
+
+  ended(exchange: Exchange, outcome: Outcome): void {
+    if (outcome === "completed" || outcome === "overlapped") {
+      this.exchanges.completed++;
+      this.tallyOf(exchange).completed++;
+    }
+    if (outcome !== "completed") this.exchanges[outcome]++;
+    if (outcome === "overlapped") this.tallyOf(exchange).overlapped++;
+    this.sampler.ended(exchange, outcome);
+    for (const extra of this.extras) extra.ended?.(exchange, outcome);
+  }
+
+  noted(exchange: Exchange, incident: Incident): void {
+    if (incident === "missedTick") this.exchanges.missedTicks++;
+    else if (incident !== "refused") this.exchanges[incident]++;
+    if (incident === "refused" || incident === "late") this.tallyOf(exchange)[incident]++;
+    if (incident === "missedTick") this.tallyOf(exchange).turns.missed++;
+    if (incident === "noPeer") this.turns.passed(exchange, this.tallyOf(exchange).turns);
+    this.sampler.noted(exchange, incident);
+    for (const extra of this.extras) extra.noted?.(exchange, incident);
+  }
+
+  dropped(exchange: Exchange, node: number, message: Kind, cause: DropCause): void {
+    for (const extra of this.extras) extra.dropped?.(exchange, node, message, cause);
+  }
+
+  /** Closes the rounds before `end` that are still open. */
+  closeBefore(end: number): ClosedRound[] {
+    const closed: ClosedRound[] = [];
+    for (; this.firstOpenRound < end; this.firstOpenRound++) {
+      const tally = this.tallies.shift() ?? newTally();
+      const halfSamples: Sample[] = [];
+      for (const sample of this.sampler.close(this.firstOpenRound)) {
+        const isWhole = this.population.hosts(sample.initiator) && this.population.hosts(sample.peer);
+        if (isWhole) this.pairs.count(sample, tally);
+        else halfSamples.push(sample);
+      }
+      const byItem = this.corrections.close(this.firstOpenRound);
+      closed.push({
+        round: this.firstOpenRound,
+        tally,
+        halfSamples,
+        correction: byItem && this.census.ofOrdinaryItems(byItem),
+      });
+    }
+    return closed;
+  }
+
+  /** Closes all rounds before `end`, and any later one that another worker's nodes have reached. */
+  closeAll(end: number): ClosedRound[] {
+    return this.closeBefore(Math.max(end, this.firstOpenRound + this.tallies.length));
+  }
+
+  /** A straggler from a closed round goes to the oldest open one, so that totals stay exact. */
+  private tallyOf({ round }: Exchange): Tally {
+    return (this.tallies[Math.max(0, round - this.firstOpenRound)] ??= newTally());
+  }
+}

@@ -1,0 +1,122 @@
+import { mix, streamKey } from "../../../base/random-key.js";
+import {
+  nodeIn,
+  type Exchange,
+  type ExchangeObserver,
+  type Incident,
+  type Outcome,
+} from "../nodes/exchange.js";
+import type { Population } from "../nodes/population.js";
+import type { Experiment } from "../open.js";
+import type { Role } from "../protocols/protocol.js";
+import type { Sample } from "./pair-counter.js";
+
+/** Enough to pin the share of lost exchanges, the largest source of noise in a table, to 0.003. */
+const SAMPLES_PER_RUN = 20_000;
+/** Items held by both sides are the rarest observation; a round should have this many. */
+const SHARED_ITEMS_PER_ROUND = 1280;
+const FEWEST_PER_ROUND = 64;
+const MOST_PER_ROUND = 2048;
+const SLAB_SLOTS = 16_384;
+
+export function samplesPerRound({ scenario, rounds }: Experiment): number {
+  const { nodes, items = nodes, cacheSize, trials } = scenario;
+  const forShared = (SHARED_ITEMS_PER_ROUND * items) / cacheSize ** 2;
+  return Math.min(MOST_PER_ROUND, Math.max(FEWEST_PER_ROUND, SAMPLES_PER_RUN / (rounds * trials), forShared));
+}
+
+/** Copies the caches around a seeded sample of exchanges, which is drawn before their outcome is known. */
+export class Sampler implements ExchangeObserver {
+  private readonly rounds = new Map<number, Map<number, Sample>>();
+  private readonly salt: number;
+  private readonly threshold: number;
+  private firstOpenRound = 0;
+  private slab = new Int32Array(0);
+  private slabUsed = 0;
+  private before: Int32Array | null = null;
+
+  /** `askForPeer` gets another worker to call `watch`, since it hears nothing of a lost request. */
+  constructor(
+    { scenario }: Experiment,
+    trial: number,
+    perRound: number,
+    private readonly population: Population,
+    private readonly askForPeer: (exchange: Exchange) => void,
+  ) {
+    this.salt = streamKey(scenario.seed, trial, "samples")[0];
+    this.threshold = (perRound / scenario.nodes) * 2 ** 32;
+  }
+
+  requested(exchange: Exchange): void {
+    const sample = this.sampleOf(exchange);
+    if (sample === null) return;
+    sample.initiatorCache = this.snapshotOf(exchange.initiator);
+    if (this.population.hosts(exchange.peer)) this.watch(exchange);
+    else this.askForPeer({ ...exchange });
+  }
+
+  watch(exchange: Exchange): void {
+    const sample = this.sampleOf(exchange);
+    if (sample !== null && !sample.peerUpdate) sample.peerCache = this.snapshotOf(exchange.peer);
+  }
+
+  updating(exchange: Exchange, role: Role): void {
+    this.before = this.sampleOf(exchange) && this.snapshotOf(nodeIn(exchange, role));
+  }
+
+  updated(exchange: Exchange, role: Role): void {
+    const { before } = this;
+    const sample = before && this.sampleOf(exchange);
+    if (before === null || sample === null) return;
+    const update = { before, after: this.snapshotOf(nodeIn(exchange, role)) };
+    if (role === "initiator") sample.initiatorUpdate = update;
+    else sample.peerUpdate = update;
+  }
+
+  ended(exchange: Exchange, outcome: Outcome): void {
+    const sample = this.sampleOf(exchange);
+    if (sample !== null) sample.outcome = outcome;
+  }
+
+  noted(exchange: Exchange, incident: Incident): void {
+    if (incident !== "refused" && incident !== "late") return;
+    const sample = this.sampleOf(exchange);
+    if (sample !== null) sample[incident] = true;
+  }
+
+  close(round: number): Sample[] {
+    const samples = [...(this.rounds.get(round)?.values() ?? [])];
+    this.rounds.delete(round);
+    this.firstOpenRound = round + 1;
+    return samples;
+  }
+
+  /** Cut from a slab, since a buffer for each costs more than the exchange that it observes. */
+  private snapshotOf(node: number): Int32Array {
+    const cache = this.population.cacheOf(node);
+    if (this.slabUsed + cache.capacity > this.slab.length) {
+      [this.slab, this.slabUsed] = [new Int32Array(Math.max(SLAB_SLOTS, cache.capacity)), 0];
+    }
+    const snapshot = new Int32Array(
+      this.slab.buffer,
+      this.slabUsed * Int32Array.BYTES_PER_ELEMENT,
+      cache.size,
+    );
+    this.slab.set(cache.slots, this.slabUsed);
+    this.slabUsed += cache.size;
+    return snapshot;
+  }
+
+  /** Most exchanges end here, so this part is small enough to be inlined. */
+  private sampleOf(exchange: Exchange): Sample | null {
+    const draw = mix((mix(this.salt ^ exchange.initiator) + exchange.round) | 0) >>> 0;
+    return draw < this.threshold && exchange.round >= this.firstOpenRound ? this.entryFor(exchange) : null;
+  }
+
+  private entryFor({ initiator, peer, round }: Exchange): Sample {
+    const samples = this.rounds.get(round) ?? new Map<number, Sample>();
+    const sample = samples.get(initiator) ?? { initiator, peer, round };
+    this.rounds.set(round, samples.set(initiator, sample));
+    return sample;
+  }
+}

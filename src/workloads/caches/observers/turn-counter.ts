@@ -1,0 +1,53 @@
+import type { TurnCounts } from "../../../collector/turn-counts.js";
+import { NO_NODE } from "../../../topology/topology.js";
+import type { Exchange } from "../nodes/exchange.js";
+import type { NodeRange } from "../nodes/population.js";
+import type { Experiment } from "../open.js";
+
+/** How many of its latest partners a node's next one is held against. */
+const PARTNER_MEMORY = 16;
+
+/** Counts whether nodes take their turns, and whether they draw their partners evenly from their neighbours. */
+export class TurnCounter {
+  /** For each hosted node, its latest partners in a ring. */
+  private readonly partners: Int32Array;
+  private readonly taken: Int32Array;
+
+  constructor(
+    private readonly experiment: Experiment,
+    private readonly range: NodeRange,
+  ) {
+    this.taken = new Int32Array(range.end - range.first);
+    this.partners = new Int32Array(this.usesTopology ? this.taken.length * PARTNER_MEMORY : 0).fill(NO_NODE);
+  }
+
+  took({ initiator, peer }: Exchange, counts: TurnCounts): void {
+    counts.taken++;
+    if (!this.usesTopology) return;
+    const { topology } = this.experiment;
+    if (!topology.hasLink(initiator, peer)) return void counts.strangers++;
+    const index = initiator - this.range.first;
+    const start = index * PARTNER_MEMORY;
+    const earlier = this.taken[index]++;
+    const remembered = Math.min(earlier, PARTNER_MEMORY);
+    const { partners } = this;
+    // Four at a time, since the loop itself costs more than its work. An unused slot holds no node.
+    for (let slot = start; slot < start + PARTNER_MEMORY; slot += 4)
+      counts.repeats +=
+        +(partners[slot] === peer) +
+        +(partners[slot + 1] === peer) +
+        +(partners[slot + 2] === peer) +
+        +(partners[slot + 3] === peer);
+    counts.expectedRepeats += remembered / topology.degree(initiator);
+    this.partners[start + (earlier % PARTNER_MEMORY)] = peer;
+  }
+
+  /** A node with no neighbour has no turn in the model either. */
+  passed({ initiator }: Exchange, counts: TurnCounts): void {
+    counts.passed += Number(!this.usesTopology || this.experiment.topology.degree(initiator) > 0);
+  }
+
+  private get usesTopology(): boolean {
+    return this.experiment.protocol.peers === "topology";
+  }
+}

@@ -1,0 +1,96 @@
+import { CALIBRATION_TRIAL } from "../../../base/random-key.js";
+import { ratio, zeros } from "../../../base/totals.js";
+import { pInxOf, rowTotal, type PairCounts } from "../../../collector/pair-counts.js";
+import { pooledPairs, type Tally } from "../../../collector/tally.js";
+import type { PairTransitions } from "../../../model/pair-model.js";
+import { countedTable, type Loss } from "../../../model/table.js";
+import { Simulation } from "../nodes/simulation.js";
+import { samplesPerRound } from "../observers/sampler.js";
+import type { Experiment } from "../open.js";
+import type { Protocol } from "../protocols/protocol.js";
+import { AgeProbe, PublisherProbe } from "./calibration-probes.js";
+
+const FEWEST_SAMPLES = 512;
+/** Earlier rounds fill a table's rare rows but make it lag behind a change, so their number and weight are capped. */
+const MEMORY = { observations: 4000, weight: 0.8 };
+
+/** The latest round's counts, with as much of the earlier ones as each row needs. */
+function toppedUp(latest: PairCounts, earlier: PairCounts): number[] {
+  return latest.map((count, cell) => {
+    const lacking = Math.max(0, MEMORY.observations - rowTotal(latest, cell >> 2));
+    return count + earlier[cell] * Math.min(MEMORY.weight, ratio(lacking, rowTotal(earlier, cell >> 2)) ?? 0);
+  });
+}
+
+/** What the model reads of a calibration trial. */
+export interface CalibrationTrial extends Pick<Calibration, "pInx" | "play" | "transitions"> {
+  readonly ages: AgeProbe | null;
+}
+
+/**
+ * A simulated trial of the protocol with a seed of its own, played round by round under the loss that the
+ * model is told. It supplies what the model cannot derive, and is never among the trials that are judged.
+ */
+export class Calibration {
+  /** Of the latest round that had an exchange. */
+  pInx: number | null = null;
+  readonly ages: AgeProbe;
+  private readonly publishers = new PublisherProbe();
+  private readonly simulation: Simulation;
+  private readonly counts = { completed: zeros(16), replyLost: zeros(16) };
+  private round: number;
+
+  constructor(experiment: Experiment) {
+    const { scenario, protocol } = experiment;
+    this.ages = new AgeProbe(experiment.order);
+    const probe = protocol.stamps === "round" ? this.ages : this.publishers;
+    this.simulation = new Simulation(
+      {
+        ...experiment,
+        linkTable: null,
+        scenario: { ...scenario, mode: "simulated", faults: {}, timeline: [], trace: false },
+        protocol: protocol.items === "nodes" ? probe.wrap(protocol) : protocol,
+      },
+      CALIBRATION_TRIAL,
+      Math.max(FEWEST_SAMPLES, samplesPerRound(experiment)),
+    );
+    this.round = 0 - scenario.warmupRounds;
+  }
+
+  /** Plays the next round, which may be one of the warm-up. */
+  play({ request, reply }: Loss): void {
+    const { shard } = this.simulation;
+    shard.enterRound(this.round, [{ requestLoss: request, replyLoss: reply }]);
+    this.simulation.play(this.round++);
+    for (const { tally } of shard.collector.closeBefore(this.round)) this.learn(tally);
+  }
+
+  transitions(): PairTransitions {
+    return {
+      complete: countedTable(this.counts.completed),
+      requestOnly: countedTable(this.counts.replyLost),
+      pSelect: null,
+      pDrop: null,
+      publisher: this.publishers.rules(),
+    };
+  }
+
+  private learn(tally: Tally): void {
+    this.pInx = pInxOf(pooledPairs(tally)) ?? this.pInx;
+    for (const fate of ["completed", "replyLost"] as const) {
+      const pairs = tally.samples[fate]?.pairs;
+      if (pairs !== undefined) this.counts[fate] = toppedUp(pairs, this.counts[fate]);
+    }
+  }
+}
+
+const elsewhere = new WeakMap<Protocol, (experiment: Experiment) => CalibrationTrial>();
+
+/** For a protocol whose operations run in another thread. */
+export function calibrateIn(protocol: Protocol, start: (experiment: Experiment) => CalibrationTrial): void {
+  elsewhere.set(protocol, start);
+}
+
+export function startCalibration(experiment: Experiment): CalibrationTrial {
+  return elsewhere.get(experiment.protocol)?.(experiment) ?? new Calibration(experiment);
+}

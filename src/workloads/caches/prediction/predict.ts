@@ -1,0 +1,166 @@
+import { InputError } from "../../../base/errors.js";
+import { sum } from "../../../base/totals.js";
+import { listed } from "../../../base/words.js";
+import type { Trajectories } from "../../../collector/trajectories.js";
+import { Conditions } from "../../../faults/conditions.js";
+import { brokenByFaults, brokenNetwork, type BrokenAssumption } from "../../../model/assumptions.js";
+import { nextCohort, type Cohort } from "../../../model/cohort.js";
+import type { Forecaster, RoundForecast } from "../../../model/forecaster.js";
+import { modelLimits } from "../../../model/limits.js";
+import { defaultRuns, forecasterOf } from "../../../model/models.js";
+import { outlookOf, type ReachChance, type ReachGoal } from "../../../model/outlook.js";
+import { ForecastMeans, type Predicted } from "../../../model/predicted.js";
+import { whyNotStepwise } from "../../../model/stepwise/scope.js";
+import type { Loss } from "../../../model/table.js";
+import type { Scenario } from "../../../scenario/schema.js";
+import type { FileReading } from "../../../topology/files/reading.js";
+import type { Experiment } from "../open.js";
+import { bestExchangeSize } from "./best-exchange-size.js";
+import { equilibriumOf } from "./equilibrium.js";
+
+/** To find when coverage gets there, the model runs on for up to this many times the scenario's rounds. */
+const LONGER = 5;
+const NEARLY_ALL = 0.99;
+
+/** With a goal, it also has the chance to reach that. */
+export interface Prediction extends Partial<ReachChance> {
+  readonly scenario: Scenario;
+  /** What was read from the topology's file; null for a generated one. */
+  readonly topologyFile: FileReading | null;
+  readonly predicted: Predicted;
+  /** Of a surviving item, once it has spread; null if it never gains a copy, the topology is in parts, or the model itself ends elsewhere. */
+  readonly equilibriumCopies: number | null;
+  /** The first round in which the survivors' mean coverage is that share of the nodes; null if not by `horizon`. */
+  readonly roundsToCoverage: {
+    readonly half: number | null;
+    readonly nearlyAll: number | null;
+    readonly horizon: number;
+  };
+  /** Under which a new item spreads fastest; null if the model does not say. */
+  readonly bestExchangeSize: number | null;
+  readonly assumptions: BrokenAssumption[];
+  readonly notices: readonly string[];
+}
+
+export function checkPredictable({ scenario, rounds }: Experiment): void {
+  if (rounds === Infinity) throw new InputError("rounds: a prediction must end. Add --set rounds=200.");
+  if (scenario.model.loss === "measured") {
+    throw new InputError(
+      "model.loss: with no run there is nothing to measure. Use injected, or a probability.",
+    );
+  }
+}
+
+export function betterModel(experiment: Experiment): string[] {
+  const broken = brokenNetwork(experiment, []).map(({ name }) => name);
+  const applies = experiment.scenario.model.kind === "paper" && whyNotStepwise(experiment, []) === null;
+  return applies && broken.length > 0
+    ? [
+        `The paper's model leaves out ${listed(broken)}. For one that does not, use --set model.kind=stepwise.`,
+      ]
+    : [];
+}
+
+/** The model's runs under a scenario's timeline, and past its end under the last faults. */
+class ModelRun {
+  /** Those that it has played. */
+  rounds = 0;
+  readonly losses: Loss[] = [];
+  readonly cohorts: { cohort: Cohort; trajectories: Trajectories }[] = [];
+  readonly means: ForecastMeans;
+  readonly conditions: Conditions;
+  private latest: RoundForecast | null = null;
+  private readonly forecast: Forecaster;
+  private readonly runs: number;
+
+  constructor(private readonly experiment: Experiment) {
+    const { scenario, rounds, names } = experiment;
+    this.runs = scenario.model.runs ?? Math.max(scenario.trials, defaultRuns(experiment));
+    // With no live nodes to share the machine with, the model need not be sparing.
+    this.forecast = forecasterOf({ ...experiment, scenario: { ...scenario, mode: "stepped" } });
+    this.conditions = new Conditions(scenario, names, 0);
+    this.means = new ForecastMeans(experiment, rounds);
+    this.follow({ round: 0, first: 0, size: scenario.tracers, nodes: null });
+  }
+
+  advance(): void {
+    const { scenario, rounds } = this.experiment;
+    const inserted = this.rounds++ < rounds ? nextCohort(scenario, this.conditions) : null;
+    if (inserted !== null) this.follow(inserted);
+    this.add(this.forecast.play({ faults: this.conditions.faults, changes: [], observed: null }));
+  }
+
+  /** Returns the last round. */
+  finish(): RoundForecast {
+    this.add(this.forecast.finish());
+    if (this.latest === null) throw new Error("No round was played.");
+    return this.latest;
+  }
+
+  private add(forecasts: readonly RoundForecast[]): void {
+    for (const forecast of forecasts) {
+      if (this.losses.push(forecast.loss) <= this.experiment.rounds) this.means.add(forecast);
+      this.latest = forecast;
+    }
+  }
+
+  private follow(cohort: Cohort): void {
+    this.cohorts.push({
+      cohort,
+      trajectories: this.forecast.follow(cohort, this.runs, this.experiment.rounds),
+    });
+  }
+}
+
+/** The model alone, for the scenario's rounds and timeline. */
+export function predictFrom(experiment: Experiment, goal: Partial<ReachGoal> = {}): Prediction {
+  checkPredictable(experiment);
+  const { scenario, rounds } = experiment;
+  const model = new ModelRun(experiment);
+  while (model.rounds < rounds) model.advance();
+  const [main, ...later] = model.cohorts;
+  const inserted = later.map(({ cohort, trajectories }) => ({
+    round: cohort.round,
+    ...trajectories.spread(),
+  }));
+  const predicted = model.means.predicted(main.trajectories.spread(), inserted);
+
+  // The curve that is shown goes on over the runs that are alive in each round, so that the two cannot differ.
+  const coverage = [...predicted.coverage.mean];
+
+  while (model.rounds < LONGER * rounds && (coverage.at(-1) ?? Infinity) < NEARLY_ALL * scenario.nodes) {
+    model.advance();
+    coverage.push(main.trajectories.now().coverage?.mean ?? NaN);
+  }
+  const reaches = (share: number): number | null => {
+    const round = coverage.findIndex((nodes) => nodes >= share * scenario.nodes);
+    return round < 0 ? null : round;
+  };
+  const [half, horizon] = [reaches(0.5), model.rounds];
+  const equilibrium = equilibriumOf(experiment, {
+    round: horizon,
+    forecast: model.finish(),
+    conditions: model.conditions,
+    table: predicted.transitions,
+    hasCopies: predicted.survivors > 0,
+    survivingTracers: sum(
+      model.cohorts.map(
+        ({ cohort, trajectories }) => (cohort.size * trajectories.now().alive) / trajectories.tracers,
+      ),
+    ),
+  });
+  const best = bestExchangeSize(experiment, model.losses.slice(0, half === null ? horizon : 2 * half));
+  const { reach, by, chanceToReach, chanceToReachInterval } =
+    goal.reach === undefined ? {} : outlookOf(experiment, goal.by ?? rounds, goal.reach);
+  return {
+    ...(reach !== undefined && { reach, by, chanceToReach, chanceToReachInterval }),
+    scenario,
+    topologyFile: experiment.reading,
+    predicted,
+    equilibriumCopies: equilibrium.copies,
+    roundsToCoverage: { half, nearlyAll: reaches(NEARLY_ALL), horizon },
+    bestExchangeSize: best.size,
+    assumptions: [...brokenByFaults(experiment, []), ...modelLimits(experiment, [])],
+    notices: [...experiment.notices, ...equilibrium.notices, ...best.notices, ...betterModel(experiment)],
+  };
+}

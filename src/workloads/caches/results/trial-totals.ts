@@ -1,0 +1,57 @@
+import { addCounts, ratio } from "../../../base/totals.js";
+import { newTally, noSamples, type Tally } from "../../../collector/tally.js";
+import { TrialCounts } from "../../../results/trial-counts.js";
+import type { Adjacency } from "../../../topology/topology.js";
+import type { FinalState, Membership } from "../observers/final-state.js";
+import type { TrialEnd } from "../observers/recorder.js";
+import type { Recording } from "../observers/steps.js";
+import type { TraceStep } from "../observers/trace.js";
+
+export type MeanState = Pick<FinalState, "copies" | "membership"> & { readonly itemsAlive: number | null };
+
+/** Sums up how the trials of cache gossip ended. They come in order. */
+export class TrialTotals extends TrialCounts {
+  readonly leftover = newTally();
+  /** Of the first trial. */
+  overlay: Adjacency | null = null;
+  steps: Recording | null = null;
+  readonly trace: (TraceStep & { trial: number })[] = [];
+  /** False if the first release played a trial, since it counted no bytes. */
+  hasBytes = true;
+  private readonly totals = {
+    states: 0,
+    itemsAlive: 0,
+    copies: [] as number[],
+    membership: null as Membership | null,
+  };
+
+  /** A trial that ended early passes the tallies of its rounds. They count in totals, and its final state in no mean. */
+  add(end: TrialEnd, earlyRounds: readonly Tally[] | null): void {
+    const { ledger, leftover, state, trace } = end;
+    const trial = this.trials;
+    this.count(end);
+    this.steps ??= end.steps ?? null;
+    for (const tally of [leftover, ...(earlyRounds ?? [])])
+      addCounts(this.leftover, { ...tally, ...noSamples() });
+    for (const step of trace) this.trace.push({ trial, ...step });
+    this.hasBytes &&= Object.hasOwn(ledger, "bytes");
+    if (state === null) return;
+    this.overlay ??= state.overlay;
+    const { itemsAlive, copies, membership } = state;
+    if (earlyRounds === null) addCounts(this.totals, { states: 1, itemsAlive, copies, membership });
+  }
+
+  get meanState(): MeanState {
+    const { states, itemsAlive, copies, membership } = this.totals;
+    const mean = (total: number): number => total / states;
+    return {
+      itemsAlive: ratio(itemsAlive, states),
+      copies: copies.map(mean),
+      membership: membership && {
+        inDegree: membership.inDegree.map(mean),
+        deadLinks: mean(membership.deadLinks),
+        components: mean(membership.components),
+      },
+    };
+  }
+}

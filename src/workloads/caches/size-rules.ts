@@ -1,0 +1,127 @@
+import { InputError } from "../../base/errors.js";
+import { LIMITS } from "../../base/limits.js";
+import { grouped } from "../../base/numbers.js";
+import { msOf } from "../../base/units.js";
+import type { CommonScenario } from "../../scenario/experiment.js";
+import type { Scenario } from "../../scenario/schema.js";
+import type { ProtocolTraits } from "./protocols/protocol.js";
+
+/** The header and checksum of a datagram. */
+const FRAME_BYTES = 24;
+/** An item's id and its stamp, at their widest. */
+const WIDEST_ITEM_BYTES = 8;
+/** What a round of a trial records beside its tracers. */
+const NUMBERS_PER_ROUND = 10;
+
+/** A grid over both sizes is bound to have such points, and skips them. */
+export class ExchangeOverCache extends InputError {}
+
+function refuseIf(isWrong: boolean, message: string): void {
+  if (isWrong) throw new InputError(message);
+}
+
+function checkItems({ nodes, items, cacheSize, tracers }: Scenario): void {
+  if (items === undefined) {
+    refuseIf(
+      tracers > nodes - 2,
+      `tracers: ${tracers} leaves too few of the ${nodes} nodes to link to. Use at most ${nodes - 2}.`,
+    );
+    refuseIf(
+      cacheSize >= nodes - tracers,
+      `cacheSize: ${cacheSize} is more than the ${nodes - tracers - 1} other nodes, tracers aside, that a node can link to. Lower it, or raise nodes.`,
+    );
+    return;
+  }
+  refuseIf(
+    cacheSize >= items,
+    `cacheSize: ${cacheSize} is not below items (${items}), so every node would hold everything. Lower cacheSize, or raise items.`,
+  );
+  const slots = nodes * cacheSize;
+  refuseIf(
+    items > slots,
+    `items: ${grouped(items)} is more than ${grouped(nodes)} caches of ${cacheSize} can hold. Use at most ${grouped(slots)}, or raise nodes or cacheSize.`,
+  );
+  refuseIf(
+    items + tracers > slots,
+    `tracers: the caches have room for ${slots - items} beside the items. Lower tracers or items, or raise nodes or cacheSize.`,
+  );
+}
+
+function checkTimeout({ period, timeout }: Scenario): void {
+  refuseIf(msOf(timeout) === 0, "timeout: no reply can come in 0ms. Use more, or leave it out.");
+  refuseIf(
+    msOf(timeout) >= msOf(period),
+    `timeout: ${timeout} is not below the period (${period}), so a node would still be waiting at its next turn. Lower it, or raise period.`,
+  );
+}
+
+function checkMemory({ nodes, cacheSize, exchangeSize, tracers, mode }: Scenario): void {
+  refuseIf(
+    nodes * Math.max(cacheSize, tracers) > LIMITS.cacheSlots,
+    `nodes: nodes × ${cacheSize >= tracers ? "cacheSize" : "tracers"} is over the limit of ${grouped(LIMITS.cacheSlots)}. Lower one of them.`,
+  );
+  const mostItems = Math.floor((LIMITS.datagramBytes - FRAME_BYTES) / WIDEST_ITEM_BYTES) - 1;
+  refuseIf(
+    mode !== "simulated" && exchangeSize > mostItems,
+    `exchangeSize: ${grouped(exchangeSize)} items may not fit in a UDP datagram. Use at most ${grouped(mostItems)}, or mode: simulated.`,
+  );
+}
+
+/** Each run of the model keeps its curves, and two bits, or if timestamped a number, for each node. */
+function checkModel({ model, rounds, nodes }: Scenario, protocol: ProtocolTraits): void {
+  const isStamped = protocol.stamps === "round";
+  const numbersPerRun =
+    (rounds === "unlimited" ? LIMITS.unlimitedSeriesRounds : rounds) + (isStamped ? nodes : nodes / 16);
+  const mostRuns = Math.floor(LIMITS.recordedNumbers / numbersPerRun);
+  refuseIf(
+    (model.runs ?? 0) > mostRuns,
+    `model.runs: so many would not fit in memory. Use at most ${grouped(mostRuns)}.`,
+  );
+}
+
+/** The rules that hold for any workload. */
+export function checkCommonSizes({
+  mode,
+  period,
+  rounds,
+  trials,
+  tracers,
+  workers,
+  nodes,
+}: CommonScenario): void {
+  refuseIf(msOf(period) < 1, `period: ${period} is too short. Use at least 1ms.`);
+  refuseIf(
+    msOf(period) > LIMITS.periodMs,
+    `period: ${period} is too long. Use at most ${LIMITS.periodMs}ms.`,
+  );
+  refuseIf(
+    rounds !== "unlimited" && trials * rounds * (tracers + NUMBERS_PER_ROUND) > LIMITS.recordedNumbers,
+    `trials: trials × rounds × (tracers + ${NUMBERS_PER_ROUND}) is over the limit of ${grouped(LIMITS.recordedNumbers)}. Lower one of them.`,
+  );
+  if (rounds === "unlimited") {
+    refuseIf(mode !== "live", `rounds: a ${mode} run must end. Give a number, or use mode: live.`);
+    refuseIf(trials > 1, "trials: with rounds: unlimited the first trial never ends. Use trials: 1.");
+  }
+  refuseIf(
+    mode === "live" && workers !== "auto" && workers > nodes,
+    `workers: ${workers} workers cannot share ${nodes} nodes. Use at most ${nodes}.`,
+  );
+}
+
+/** Refuses sizes and times that are fine one by one, but not together. */
+export function checkSizes(scenario: Scenario, protocol: ProtocolTraits): void {
+  const { exchangeSize, cacheSize } = scenario;
+  if (exchangeSize > cacheSize)
+    throw new ExchangeOverCache(
+      `exchangeSize: ${exchangeSize} is more than cacheSize (${cacheSize}), and a node sends only what it holds. Use at most ${cacheSize}, or raise cacheSize.`,
+    );
+  checkItems(scenario);
+  checkCommonSizes(scenario);
+  checkTimeout(scenario);
+  checkMemory(scenario);
+  checkModel(scenario, protocol);
+  refuseIf(
+    scenario.mode === "simulated" && scenario.overlap === "refuse",
+    "overlap: exchanges never overlap in simulated mode, so none is refused. Use mode: stepped.",
+  );
+}

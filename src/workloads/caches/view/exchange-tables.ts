@@ -1,0 +1,103 @@
+import { decimal, fixedPercent, grouped, MISSING, signed } from "../../../base/numbers.js";
+import { ratio, sum } from "../../../base/totals.js";
+import { capitalised } from "../../../base/words.js";
+import { PAIR_STATES } from "../../../collector/pair-counts.js";
+import { FATES, type Fate } from "../../../collector/tally.js";
+import { balanceLines, DROPS, type Datagrams } from "../../../network/ledger.js";
+import { table } from "../../../pages/blocks.js";
+import { html, type Content, type Markup } from "../../../pages/charts/markup.js";
+import type { Result } from "../../../results/result.js";
+
+export const FATE_TITLES: Record<Fate, string> = {
+  completed: "Completed",
+  overlapped: "Overlapped",
+  requestLost: "Request lost",
+  replyLost: "Reply lost",
+  late: "Reply late",
+  refused: "Refused",
+};
+
+const shareOf = (count: number, total: number): string => fixedPercent(ratio(count, total), 2);
+
+export function transitionTables({
+  observed,
+  predicted,
+  scenario,
+}: Pick<Result, "observed" | "predicted" | "scenario">): Markup {
+  const tableOf = (caption: string, cell: (from: number, to: number) => Content): Markup => {
+    const rows = PAIR_STATES.map((state, from) => [state, ...PAIR_STATES.map((_, to) => cell(from, to))]);
+    return table(["From \\ to", ...PAIR_STATES], rows, { caption });
+  };
+  const figure = (value: number | null, text: string): Content =>
+    value === 0 ? html`<span class="faint">0</span>` : text;
+  const chance = (value: number | null): Content => figure(value, decimal(value));
+  const gap = (from: number, to: number): Content => {
+    const [seen, expected] = [observed.transitions[from][to], predicted.transitions[from][to]];
+    if (seen === null || expected === null) return MISSING;
+    const text = signed(seen - expected);
+    const isWide = Math.abs(seen - expected) > scenario.tolerance.transitions;
+    return isWide ? html`<strong class="disagrees">${text}</strong>` : figure(seen - expected, text);
+  };
+  return html`<div class="columns narrow">
+      ${tableOf("Observed", (from, to) => chance(observed.transitions[from][to]))}
+      ${tableOf("Predicted", (from, to) => chance(predicted.transitions[from][to]))} ${tableOf("Gap", gap)}
+    </div>
+    <p class="note">
+      A state says whether the initiator and the contacted node hold an item, before and after an exchange.
+      Gaps beyond the tolerance of ${scenario.tolerance.transitions} are bold.
+    </p>`;
+}
+
+export function fatesTable({ fates }: Result): Markup {
+  const total = sum(FATES.map((fate) => fates[fate].exchanges));
+  const rows = FATES.map((fate) => {
+    const { exchanges, created, destroyed, vanished } = fates[fate];
+    const effects = [created, destroyed, vanished].map((mean) => decimal(mean, 2));
+    return [FATE_TITLES[fate], grouped(exchanges), shareOf(exchanges, total), ...effects];
+  });
+  return html`<div class="fates">
+    ${table(["Fate", "Exchanges", "Share", "Copies made", "Copies lost", "Items gone"], rows, { caption: "Exchanges by fate" })}
+    <p class="note">
+      The last three are means for one sampled exchange. An item is gone when it has left both caches.
+    </p>
+  </div>`;
+}
+
+export function ledgerTable(datagrams: Datagrams): Markup {
+  const lines = balanceLines(datagrams, (cause) => DROPS[cause].label);
+  const rows = lines.map(([name, count]) => [
+    capitalised(name),
+    grouped(count),
+    shareOf(count, datagrams.sent),
+  ]);
+  const strays = sum(Object.values(datagrams.ignored));
+  return html`<div>
+    ${table(["Ledger", "Datagrams", "Of those sent"], rows, { caption: "Datagrams" })}
+    <p class="note">
+      An unexplained datagram is missing although no fault dropped it.
+      ${strays > 0 && `Arrivals that no node sent, which were ignored: ${grouped(strays)}.`}
+    </p>
+  </div>`;
+}
+
+export function estimatesTable({ observed, predicted }: Result): Markup {
+  const row = (
+    title: string,
+    read: (side: typeof observed | typeof predicted) => number | null,
+  ): string[] => {
+    const [seen, expected] = [read(observed), read(predicted)];
+    const gap = seen === null || expected === null ? null : seen - expected;
+    return [title, decimal(seen, 4), decimal(expected, 4), signed(gap, 4)];
+  };
+  return table(
+    ["Probability", "Observed", "Predicted", "Gap"],
+    [
+      row("P_inx", ({ pInx }) => pInx),
+      row("P_select", ({ pSelect }) => pSelect),
+      row("P_drop", ({ pDrop }) => pDrop),
+      ...(["11", "10", "01"] as const).map((state) => row(`P(${state})`, ({ pairs }) => pairs[`p${state}`])),
+      row("Extinction", ({ extinction }) => extinction),
+    ],
+    { caption: "Over the whole run" },
+  );
+}

@@ -1,0 +1,101 @@
+import { keysOf } from "../../../base/records.js";
+import { REACH_MEMORY } from "../../../collector/item-counts.js";
+import type { ItemSeries } from "../../../collector/item-series.js";
+import {
+  changeMarkers,
+  modelLines,
+  observedOverModel,
+  ROUND_AXIS,
+} from "../../../pages/charts/comparison.js";
+import { indexedPoints, type Figure, type Point } from "../../../pages/charts/figure.js";
+import type { Result } from "../../../results/result.js";
+import { copyBins } from "./copy-bins.js";
+
+const MOST_BINS = 24;
+
+const BY_ROUND = {
+  alive: ["items-alive", "Items alive", "Items", "The ordinary items that have a copy at a running node."],
+  sd: [
+    "copies-sd",
+    "Unevenness of the copies",
+    "SD of the copies",
+    "Over the ordinary items, after each round.",
+  ],
+  turnover: [
+    "turnover",
+    "Turnover",
+    "Squared change of the copies",
+    "In one round, as a mean over the ordinary items.",
+  ],
+  reach: [
+    "reach",
+    "Reach",
+    "Nodes newly reached",
+    `Nodes that hold an item and did not in the ${REACH_MEMORY} rounds before, as a mean over the ordinary items.`,
+  ],
+} as const satisfies Record<
+  keyof ItemSeries,
+  readonly [name: string, title: string, axis: string, caption: string]
+>;
+
+/** The model's histogram over the nodes'. Where the items are the nodes, an item's copies are its in-degree. */
+export function copiesFigure({ observed, predicted, stepwise, scenario, trials }: Result): Figure {
+  const bins = copyBins(
+    observed.membership?.inDegree ?? observed.copies,
+    predicted.copies,
+    MOST_BINS,
+    stepwise?.predicted.copies,
+  );
+  const { first, width } = bins;
+  const pointsOf = (counts: readonly number[]): Point[] =>
+    counts.map((y, bin) => ({ x: first + bin * width + (width - 1) / 2, y }));
+  const mean = trials > 1 ? ", as a mean over the trials that ran all their rounds" : "";
+  const binning = width > 1 ? ` Each bar spans ${width}.` : "";
+  const [name, title, across, up] =
+    scenario.items === undefined
+      ? ["in-degree", "In-degree", "Links that point at a node", "Nodes"]
+      : ["copies", "Copies of each item", "Copies", "Items"];
+  return {
+    name,
+    title,
+    caption:
+      observed.copies.length > 0
+        ? `At the running nodes, after the latest round${mean}.${binning}`
+        : "No trial left a final state to count.",
+    x: { label: across, whole: true },
+    y: { label: up, whole: true },
+    series: [
+      { label: "Observed", tone: "observed", mark: "bars", width, points: pointsOf(bins.observed) },
+      ...modelLines(pointsOf(bins.predicted), bins.stepwise && pointsOf(bins.stepwise)),
+    ],
+  };
+}
+
+export function itemSeriesFigure(
+  { observed, predicted, stepwise, changes }: Result,
+  series: keyof ItemSeries,
+): Figure {
+  const [name, title, label, caption] = BY_ROUND[series];
+  const [seen, expected] = [observed, predicted].map(({ itemsByRound }) =>
+    indexedPoints(itemsByRound[series]),
+  );
+  return {
+    name,
+    title,
+    caption: seen.length > 0 ? caption : "No round's items were counted.",
+    x: ROUND_AXIS,
+    y: { label, include: [0] },
+    series: observedOverModel(
+      seen,
+      expected,
+      stepwise ? indexedPoints(stepwise.predicted.itemsByRound[series]) : undefined,
+    ),
+    markers: changeMarkers(changes),
+  };
+}
+
+/** Results of the first release have the final histogram alone. */
+export function itemFigures(result: Result): Figure[] {
+  const series = result.observed.itemsByRound.alive.length === 0 ? [] : keysOf(BY_ROUND);
+  return [copiesFigure(result), ...series.map((name) => itemSeriesFigure(result, name))];
+}

@@ -1,0 +1,140 @@
+import { grouped } from "../../../base/numbers.js";
+import {
+  changeMarkers,
+  CURVE_NAMES,
+  CURVES,
+  observedOverModel,
+  P_INX,
+  ROUND_AXIS,
+  type CurveName,
+} from "../../../pages/charts/comparison.js";
+import {
+  pointAround,
+  type Axis,
+  type Figure,
+  type Point,
+  type Series,
+} from "../../../pages/charts/figure.js";
+import type { AnyStatus } from "../../../results/api-answers.js";
+import type { RecordedChange } from "../../../results/result.js";
+import type { AnyPoint, AnyResult } from "../../../results/run-results.js";
+import type { RoundPoint } from "../../../verdict/analysis.js";
+import { latencyFigures, pointFigures } from "../../messages/view/figures.js";
+import { copiesFigure, itemSeriesFigure } from "./item-figures.js";
+
+/** The axis of an endless run grows in steps of this many rounds, so that the curves hold still. */
+const AXIS_STEP = 50;
+
+type CohortPoint = RoundPoint["cohorts"][number];
+type DrawnSide = "observed" | "predicted" | "stepwise";
+
+export interface Watched<Kind = RoundPoint> {
+  readonly status: AnyStatus;
+  readonly history: readonly Kind[];
+  readonly changes: readonly RecordedChange[];
+  readonly tracer: number;
+  readonly result: AnyResult | null;
+}
+
+export const cohortsOf = (point: AnyPoint): readonly Pick<CohortPoint, "round" | "first" | "size">[] =>
+  "measures" in point ? point.coverage : point.cohorts;
+
+function cohortOf({ cohorts }: RoundPoint, tracer: number): CohortPoint | undefined {
+  return cohorts.find(({ first, size }) => tracer >= first && tracer < first + size);
+}
+
+function roundAxis({ status, history }: Watched, birth: number): Axis {
+  const first = Math.max(birth, (history[0]?.round ?? 1) - 1);
+  const latest = history.at(-1)?.round ?? 0;
+  const ahead = first + AXIS_STEP * Math.ceil((latest - first) / AXIS_STEP);
+  const last = status.phase === "finished" ? latest : Math.min(ahead, status.rounds ?? Infinity);
+  return { ...ROUND_AXIS, include: [first, last] };
+}
+
+function waitingText({ steerable, phase }: AnyStatus): string {
+  if (phase === "finished") return "No round was completed.";
+  return steerable ? "Waiting for the first round." : "The curves come when all trials are done.";
+}
+
+function curveCaption({ status, history }: Watched, cohort: CohortPoint | undefined): string {
+  if (history.length === 0) return waitingText(status);
+  if (cohort === undefined)
+    return status.tracers === 0 ? "No tracer is being followed." : "Waiting for this tracer's first round.";
+  const { alive, tracers } = cohort.observed;
+  if (tracers === 1) return `The tracer from round ${cohort.round}${alive === 0 ? " has died out" : ""}.`;
+  const born = `${grouped(tracers)} tracers from round ${cohort.round}`;
+  if (alive === tracers) return `Mean over the ${born}.`;
+  return alive === 0
+    ? `All ${born} have died out.`
+    : `Mean over the living: ${grouped(alive)} of the ${born}.`;
+}
+
+function seriesOf({ result }: Watched, pointsOf: (side: DrawnSide) => Point[]): Series[] {
+  return observedOverModel(
+    pointsOf("observed"),
+    pointsOf("predicted"),
+    result?.stepwise ? pointsOf("stepwise") : undefined,
+  );
+}
+
+function curveFigure(curve: CurveName, watched: Watched): Figure {
+  const { history, tracer, changes } = watched;
+  const course = history.flatMap((point) => {
+    const cohort = cohortOf(point, tracer);
+    return cohort === undefined ? [] : { round: point.round, cohort };
+  });
+  const pointsOf = (side: DrawnSide): Point[] =>
+    course.map(({ round, cohort }) => {
+      const moments = cohort[side]?.[curve] ?? null;
+      return moments === null ? { x: round, y: null } : pointAround(round, moments.mean, moments.sd);
+    });
+  const latest = course.at(-1)?.cohort;
+  return {
+    name: curve,
+    title: CURVES[curve].title,
+    caption: curveCaption(watched, latest),
+    x: roundAxis(watched, latest?.round ?? 0),
+    y: CURVES[curve].axis,
+    series: seriesOf(watched, pointsOf),
+    markers: changeMarkers(changes),
+  };
+}
+
+function cacheFigures(watched: Watched): Figure[] {
+  const { history, changes, status, result } = watched;
+  // A point counts the rounds completed, and P_inx belongs to the last of them.
+  const pInxOf = (side: DrawnSide): Point[] =>
+    history.map(({ round, pInx }) => ({ x: round - 1, y: pInx[side] ?? null }));
+  const pInx: Figure = {
+    ...P_INX,
+    caption:
+      history.length === 0
+        ? waitingText(status)
+        : "The chance that the contacted node holds an item that the initiator holds.",
+    x: roundAxis(watched, 0),
+    series: seriesOf(watched, pInxOf),
+    markers: changeMarkers(changes),
+  };
+  const items =
+    result === null || result.rounds === 0 || "ticks" in result
+      ? []
+      : [copiesFigure(result), itemSeriesFigure(result, "alive")];
+  return [...items, ...CURVE_NAMES.map((curve) => curveFigure(curve, watched)), pInx];
+}
+
+/** Those that the run's workload has something for. */
+export function liveFigures(watched: Watched<AnyPoint>): Figure[] {
+  const { status, history, changes } = watched;
+  if (status.workload === "caches")
+    return cacheFigures({ ...watched, history: history.filter((point) => "cohorts" in point) });
+  const result = watched.result !== null && "ticks" in watched.result ? watched.result : null;
+  const points = history.filter((point) => "measures" in point);
+  return [
+    ...latencyFigures(result ?? {}),
+    ...pointFigures(points, status.trials, {
+      predicted: result?.predicted ?? null,
+      changes,
+      nodes: status.nodes,
+    }),
+  ];
+}

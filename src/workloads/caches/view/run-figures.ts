@@ -1,0 +1,192 @@
+import { grouped } from "../../../base/numbers.js";
+import { counted } from "../../../base/words.js";
+import type { Spread } from "../../../collector/trajectories.js";
+import {
+  changeMarkers,
+  CURVE_NAMES,
+  CURVES,
+  observedOverModel,
+  P_INX,
+  ROUND_AXIS,
+  type CurveName,
+} from "../../../pages/charts/comparison.js";
+import {
+  curvePoints,
+  indexedPoints,
+  pointAround,
+  type Figure,
+  type Marker,
+} from "../../../pages/charts/figure.js";
+import type { Result } from "../../../results/result.js";
+import type { SpreadPair } from "../../../verdict/check.js";
+import { curveScale } from "../../../verdict/checks/curves.js";
+import { itemFigures } from "./item-figures.js";
+
+/** Both sides of a set of tracers that were born in one round. */
+export interface DrawnSpread extends SpreadPair {
+  readonly stepwise?: Spread;
+  readonly firstRound?: number;
+  readonly markers?: readonly Marker[];
+}
+
+/** Each has two figures. The table of insertions lists them all. */
+export const MOST_INSERTIONS_DRAWN = 10;
+
+function survivalText({ observed, predicted, stepwise }: DrawnSpread): string {
+  const { tracers, survivors } = observed;
+  if (tracers === 0) return "No tracer was followed.";
+  const seen =
+    survivors === 0
+      ? `${tracers === 1 ? "The tracer" : `All ${grouped(tracers)} tracers`} died out, so there is no observed curve.`
+      : survivors === 1
+        ? `Observed: ${tracers === 1 ? "one tracer" : `the one survivor of ${grouped(tracers)} tracers`}, which has no SD.`
+        : `Observed: the ${grouped(survivors)} survivors of ${grouped(tracers)} tracers.`;
+  const expected =
+    predicted.survivors === 0
+      ? `All ${grouped(predicted.tracers)} runs of the model died out.`
+      : `${stepwise ? "Paper's model" : "Predicted"}: the ${counted(predicted.survivors, "survivor")} of ${grouped(predicted.tracers)} runs.`;
+  return `${seen} ${expected}`;
+}
+
+export function curveFigure(curve: CurveName, pair: DrawnSpread): Figure {
+  const { observed, predicted, stepwise, firstRound, markers } = pair;
+  return {
+    name: curve,
+    title: CURVES[curve].title,
+    caption: survivalText(pair),
+    x: ROUND_AXIS,
+    y: CURVES[curve].axis,
+    series: observedOverModel(
+      curvePoints(observed[curve], firstRound),
+      curvePoints(predicted[curve], firstRound),
+      stepwise && curvePoints(stepwise[curve], firstRound),
+    ),
+    markers,
+  };
+}
+
+/** The gap between the means, within the band that the check allows it: `tolerance` standard deviations. */
+export function differenceFigure(curve: CurveName, pair: DrawnSpread, tolerance = 1): Figure {
+  const { firstRound = 0, markers } = pair;
+  const [seen, expected] = [pair.observed[curve], pair.predicted[curve]];
+  const gaps = seen.mean.slice(0, expected.mean.length).map((mean, round) => mean - expected.mean[round]);
+  const allowed = expected.sd
+    .slice(0, gaps.length)
+    .map((sd, round) => pointAround(firstRound + round, 0, tolerance * curveScale(sd)));
+  const caption =
+    gaps.length === 0
+      ? "A difference needs a survivor on both sides."
+      : allowed.length === 0
+        ? "The difference of the means. A single run of the model survived, which gives no SD to hold it against."
+        : "The difference of the means, against the model's SD, and at least one node.";
+  return {
+    name: `${curve}-difference`,
+    title: `${CURVES[curve].title}: difference against the SD`,
+    caption,
+    x: ROUND_AXIS,
+    y: { label: "Difference in nodes", include: [0] },
+    series: [
+      { label: `Tolerance, ± ${tolerance} SD`, tone: "neutral", mark: "band", points: allowed },
+      {
+        label: `Observed − ${pair.stepwise ? "paper's model" : "predicted"}`,
+        tone: "observed",
+        mark: "line",
+        points: indexedPoints(gaps, firstRound),
+      },
+    ],
+    markers,
+  };
+}
+
+function spreadFigures({ observed, predicted, stepwise, scenario }: Result, markers: Marker[]): Figure[] {
+  if (observed.tracers === 0) return [];
+  const pair = { observed, predicted, stepwise: stepwise?.predicted, markers };
+  const hasBothSides = observed.survivors > 0 && predicted.survivors > 0;
+  return [
+    ...CURVE_NAMES.map((curve) => curveFigure(curve, pair)),
+    ...(hasBothSides
+      ? CURVE_NAMES.map((curve) => differenceFigure(curve, pair, scenario.tolerance[curve]))
+      : []),
+  ];
+}
+
+function insertedFigures({ observed, predicted, stepwise }: Result, markers: Marker[]): Figure[] {
+  return observed.inserted.slice(0, MOST_INSERTIONS_DRAWN).flatMap((seen, index) => {
+    const pair = {
+      observed: seen,
+      predicted: predicted.inserted[index],
+      stepwise: stepwise?.predicted.inserted[index],
+      firstRound: seen.round,
+      markers,
+    };
+    return CURVE_NAMES.map((curve) => ({
+      ...curveFigure(curve, pair),
+      name: `inserted-${index + 1}-${curve}`,
+      title: `${CURVES[curve].title}, inserted in round ${seen.round}`,
+    }));
+  });
+}
+
+function ageFigure({ observed, predicted }: Result): Figure[] {
+  const [seen, expected] = [observed.copiesByAge ?? [], predicted.copiesByAge ?? []];
+  if (seen.length === 0) return [];
+  // The long tail of ages that no copy reaches would squeeze the rest into a corner.
+  const shown = 2 + seen.findLastIndex((copies, age) => Math.max(copies, expected[age] ?? 0) >= 0.005);
+  const [seenPoints, expectedPoints] = [seen, expected].map((copies) =>
+    indexedPoints(copies.slice(0, shown)),
+  );
+  return [
+    {
+      name: "copies-by-age",
+      title: "Copies by age",
+      caption: `Of one node's item, as a mean over the rounds.${shown >= seen.length ? " The last age takes all older copies." : ""}`,
+      x: { label: "Age in rounds", whole: true },
+      y: { label: "Copies", include: [0] },
+      series: observedOverModel(seenPoints, expectedPoints),
+    },
+  ];
+}
+
+/** Only where a node was ever down. */
+function crashFigures({ observed, topology }: Result, markers: Marker[]): Figure[] {
+  if (observed.nodesUp.every((up) => up === topology.nodes)) return [];
+  const byRound = (name: string, title: string, caption: string, values: number[]): Figure => ({
+    name,
+    title,
+    caption,
+    x: ROUND_AXIS,
+    y: { label: title, include: [0], whole: true },
+    series: [{ tone: "observed", mark: "line", points: indexedPoints(values) }],
+    markers,
+  });
+  const deadLinks = observed.membership?.deadLinksByRound;
+  return [
+    byRound("nodes-up", "Running nodes", "At the start of each round.", observed.nodesUp),
+    ...(deadLinks
+      ? [byRound("dead-links", "Dead links", "Links in running nodes' caches to crashed nodes.", deadLinks)]
+      : []),
+  ];
+}
+
+export function runFigures(result: Result): Record<"items" | "spread" | "inserted" | "caches", Figure[]> {
+  const markers = changeMarkers(result.changes);
+  const [seen, expected] = [result.observed, result.predicted].map(({ pInxByRound }) =>
+    indexedPoints(pInxByRound),
+  );
+  const pInx: Figure = {
+    ...P_INX,
+    ...(expected.length === 0 && { caption: "No round was completed." }),
+    series: observedOverModel(
+      seen,
+      expected,
+      result.stepwise ? indexedPoints(result.stepwise.predicted.pInxByRound) : undefined,
+    ),
+    markers,
+  };
+  return {
+    items: [...itemFigures(result), ...ageFigure(result)],
+    spread: spreadFigures(result, markers),
+    inserted: insertedFigures(result, markers),
+    caches: [pInx, ...crashFigures(result, markers)],
+  };
+}

@@ -1,0 +1,55 @@
+import { readFileSync } from "node:fs";
+import { counted, listed } from "../../../base/words.js";
+import { section } from "../../../pages/blocks.js";
+import { html, type Markup } from "../../../pages/charts/markup.js";
+import { firstLosses, playbackOf, stepsAround } from "../explain/frames.js";
+import { itemName } from "../explain/step-text.js";
+import type { Recording } from "../observers/steps.js";
+import { drawSequence } from "./sequence.js";
+
+export const STEPS_FIGURE = "figures/steps.svg";
+const ROWS = { fewest: 14, most: 26 };
+
+export const viewerScript = (): string => readFileSync(new URL("../viewer/main.js", import.meta.url), "utf8");
+
+/** The steps in which items are first destroyed, or else the first ones. */
+export function stepsFigure(recording: Recording): Markup {
+  const playback = playbackOf(recording);
+  const losses = firstLosses(playback);
+  const first = losses.length === 0 ? 0 : stepsAround(playback, losses[0])[0].index;
+  const last = losses.findLast(({ index }) => index < first + ROWS.most)?.index ?? first;
+  return drawSequence(playback, {
+    first,
+    end: Math.min(recording.steps.length, Math.max(last + 1, first + ROWS.fewest)),
+  });
+}
+
+export function viewerSection(recording: Recording): Markup {
+  const { steps, isCut, tracers } = recording;
+  const button = (id: string, text: string): Markup =>
+    html`<button type="button" id="step-${id}">${text}</button>`;
+  const followed =
+    tracers.length > 0 && `Followed as tracers: ${listed(tracers.map((item) => itemName(recording, item)))}.`;
+  return section(
+    "Step by step",
+    html`<div id="viewer" data-recording="${JSON.stringify(recording)}">
+      <div class="step-controls">
+        ${button("back", "Back")} ${button("play", "Play")} ${button("next", "Next")}
+        <input id="step-slider" type="range" min="1" max="${steps.length}" value="1" aria-label="Step" />
+        <span id="step-number"></span>
+        ${button("lost-reply", "First lost reply")} ${button("overlap", "First overlap")}
+        ${button("vanish", "First item to vanish")} ${button("save", "Save as SVG")}
+      </div>
+      <div id="step-diagram" tabindex="0" aria-label="Sequence diagram"></div>
+      <div class="columns">
+        <div id="step-panel" aria-live="polite"></div>
+        <div id="step-nodes"></div>
+      </div>
+      <noscript><p>The viewer needs JavaScript. ${STEPS_FIGURE} shows a part of it.</p></noscript>
+      <p class="note">
+        ${isCut ? "The first" : "All"} ${counted(steps.length, "step")} of the first trial. ${followed} The
+        left and right arrow keys take a step, and the space bar plays and pauses.
+      </p>
+    </div>`,
+  );
+}

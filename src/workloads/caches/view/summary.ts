@@ -1,0 +1,111 @@
+import { decimal, fixedPercent, grouped } from "../../../base/numbers.js";
+import { section, sideBySide, table, wrapped } from "../../../base/terminal.js";
+import { ratio } from "../../../base/totals.js";
+import { counted } from "../../../base/words.js";
+import { FATES } from "../../../collector/tally.js";
+import type { Spread } from "../../../collector/trajectories.js";
+import {
+  comparisonTable,
+  finalValue,
+  spreadPlots,
+  TRANSITIONS_TITLE,
+  transitionTable,
+} from "../../../pages/text/parts.js";
+import { plotLegend } from "../../../pages/text/plot.js";
+import { summaryAround } from "../../../pages/text/summary.js";
+import type { Result } from "../../../results/result.js";
+import { FATE_TITLES } from "./exchange-tables.js";
+import { itemCountsSection } from "./item-counts.js";
+
+const MOST_INSERTED = 3;
+
+function transitions({ observed, predicted, stepwise, scenario }: Result): string[] {
+  const source =
+    predicted.source === "calibration" ? "from a calibration trial" : `P_inx ${scenario.model.pInx}`;
+  const rows = (["pInx", "pSelect", "pDrop"] as const)
+    .filter((name) => observed[name] !== null || predicted[name] !== null)
+    .map(
+      (name) =>
+        [
+          `P_${name.slice(1).toLowerCase()}`,
+          (side: Result["observed" | "predicted"]) => decimal(side[name], 4),
+        ] as const,
+    );
+  const estimates = comparisonTable("", [observed, predicted, stepwise?.predicted], rows);
+  return section(TRANSITIONS_TITLE, [
+    ...sideBySide(
+      transitionTable("observed", observed.transitions),
+      transitionTable(`${stepwise === null ? "predicted" : "paper"} (${source})`, predicted.transitions),
+    ),
+    "",
+    ...(stepwise === null
+      ? estimates
+      : sideBySide(transitionTable("stepwise", stepwise.predicted.transitions), ["", ...estimates])),
+  ]);
+}
+
+function spread(title: string, sides: [Spread, Spread, Spread | undefined], firstRound: number): string[] {
+  const [observed, predicted] = sides;
+  if (observed.tracers === 0) return [];
+  const plots = spreadPlots(observed, predicted, firstRound);
+  return section(
+    `${title} (${observed.survivors} of ${observed.tracers} survived; curves are means over survivors)`,
+    [
+      ...(plots.length === 0 ? [] : [...plots, plotLegend(sides[2] !== undefined), ""]),
+      ...comparisonTable("at the end", sides, [
+        ["copies", ({ replication }) => finalValue(replication)],
+        ["nodes reached", ({ coverage }) => finalValue(coverage)],
+        ["extinct", ({ extinction }) => fixedPercent(extinction)],
+      ]),
+    ],
+  );
+}
+
+function spreads({ observed, predicted, stepwise }: Result): string[] {
+  const inserted = observed.inserted.map((cohort, index) =>
+    spread(
+      `Inserted at round ${cohort.round}`,
+      [cohort, predicted.inserted[index], stepwise?.predicted.inserted[index]],
+      cohort.round,
+    ),
+  );
+  const hidden = inserted.length - MOST_INSERTED;
+  return [
+    ...spread("Tracers", [observed, predicted, stepwise?.predicted], 0),
+    ...inserted.slice(-MOST_INSERTED).flat(),
+    ...(hidden > 0 ? [`The report has ${counted(hidden, "earlier insertion")}.`, ""] : []),
+  ];
+}
+
+function fates({ fates: byFate, exchanges, observed }: Result): string[] {
+  const rows = FATES.filter((fate) => byFate[fate].exchanges > 0).map((fate) => {
+    const { exchanges: count, created, destroyed, vanished } = byFate[fate];
+    return [
+      FATE_TITLES[fate].toLowerCase(),
+      grouped(count),
+      fixedPercent(ratio(count, exchanges.started)),
+      ...[created, destroyed, vanished].map((effect) => decimal(effect, 2)),
+    ];
+  });
+  const { membership } = observed;
+  const mean = (overTrials: number): number => Number(overTrials.toFixed(2));
+  const notes = [
+    exchanges.unplaced > 0 && `${grouped(exchanges.unplaced)} received items found no slot`,
+    exchanges.missedTicks > 0 && `${counted(exchanges.missedTicks, "tick")} missed`,
+    membership !== undefined &&
+      `overlay components: ${mean(membership.components)}; dead links: ${mean(membership.deadLinks)}`,
+  ].filter((note) => note !== false);
+  return section("Exchanges by fate, with what one does to the pair on average", [
+    ...table([["", "count", "share", "copies created", "destroyed", "items gone"], ...rows]),
+    ...(notes.length === 0 ? [] : wrapped(`${notes.join("; ")}.`)),
+  ]);
+}
+
+export function runSummary(result: Result): string {
+  return summaryAround(result, `${grouped(result.exchangesPerSecond)} exchanges a second`, [
+    ...itemCountsSection(result),
+    ...spreads(result),
+    ...transitions(result),
+    ...fates(result),
+  ]);
+}

@@ -1,0 +1,28 @@
+import { quantile } from "../../base/statistics/moments.js";
+import { ratio, sum } from "../../base/totals.js";
+import type { BroadcastSummary } from "../messages/results/result.js";
+import type { BroadcastOutcome, ClientCounts } from "./history.js";
+
+/** `running` are the counts of a trial that has not ended. */
+export function broadcastSummary(
+  outcomes: readonly BroadcastOutcome[],
+  running: ClientCounts | undefined,
+  datagrams: number,
+): BroadcastSummary {
+  const counts = outcomes.length === 0 && running !== undefined ? [running] : outcomes;
+  const operations = sum(counts.map((trial) => trial.operations));
+  const latencies = Float64Array.from(outcomes.flatMap(({ stableLatenciesMs }) => stableLatenciesMs)).sort();
+  const percentiles =
+    latencies.length === 0
+      ? []
+      : Array.from({ length: 101 }, (_, percent) => Math.round(10 * quantile(latencies, percent / 100)) / 10);
+  const [median, p95, max] = [50, 95, 100].map((percent) => percentiles.at(percent) ?? null);
+  return {
+    operations,
+    acknowledged: sum(counts.map(({ acknowledged }) => acknowledged)),
+    lost: outcomes.some(({ nodesRead }) => nodesRead > 0) ? sum(outcomes.map(({ lost }) => lost)) : null,
+    messagesPerOperation: ratio(datagrams, operations),
+    stableLatencyMs: { median, p95, max },
+    latencyPercentilesMs: percentiles,
+  };
+}

@@ -1,0 +1,99 @@
+import { sum, sumCounts } from "../../../base/totals.js";
+import { joinCensuses } from "../../../collector/measures.js";
+import {
+  newCounters,
+  type Counters,
+  type Recorder,
+  type RoundListener,
+  type RoundReport,
+  type TrialEnding,
+} from "../../../engine/recorder.js";
+import type { Change } from "../../../faults/change-schema.js";
+import { outstanding } from "../../../network/ledger.js";
+import { combineDigests } from "../../caches/observers/final-state.js";
+import type { BroadcastOutcome, ClientCounts } from "../../maelstrom/history.js";
+import type { MessageCensus, MessageOutcome, PushCounts } from "../theory/theory.js";
+
+export interface MessageReport extends RoundReport {
+  /** Null from a worker that was stopped within a round. */
+  readonly census: MessageCensus | null;
+  /** The datagrams that it had sent before this round. */
+  readonly sentBefore: number;
+  /** Only where the nodes are programs. */
+  readonly client?: ClientCounts;
+}
+
+export interface MessageFinalReport extends Pick<MessageOutcome, "first" | "census"> {
+  readonly report: MessageReport;
+  readonly pushes: PushCounts;
+  readonly digest: string | null;
+  readonly broadcast?: BroadcastOutcome;
+}
+
+export interface MessageRound {
+  readonly changes: readonly Change[];
+  /** At the round's end. */
+  readonly census: MessageCensus;
+  /** Datagrams, in this round. */
+  readonly sent: number;
+  readonly client?: ClientCounts;
+}
+
+export interface MessageTrialEnd extends TrialEnding {
+  readonly state: (MessageOutcome & Pick<MessageFinalReport, "digest" | "broadcast">) | null;
+}
+
+/** The recorder of message protocols and programs. */
+export class MessageRecorder implements Recorder<MessageTrialEnd> {
+  private readonly latest: Counters[];
+  /** By worker: its reports that wait for those of the others. */
+  private readonly waiting: (MessageReport & { census: MessageCensus })[][];
+  private previous: { readonly changes: readonly Change[]; readonly sentBefore: number } | null = null;
+
+  constructor(
+    workers: number,
+    private readonly listener: RoundListener<MessageCensus, MessageRound>,
+  ) {
+    this.latest = Array.from({ length: workers }, newCounters);
+    this.waiting = this.latest.map(() => []);
+  }
+
+  get counters(): Counters {
+    return sumCounts(this.latest);
+  }
+
+  add(worker: number, report: MessageReport): void {
+    this.latest[worker] = { exchanges: report.exchanges, ledger: report.ledger };
+    if (report.census !== null) this.waiting[worker].push({ ...report, census: report.census });
+    if (this.waiting.some(({ length }) => length === 0)) return;
+    const reports = this.waiting.flatMap((queue) => queue.shift() ?? []);
+    const census = joinCensuses(reports.map((each) => each.census));
+    const sentBefore = sum(reports.map((each) => each.sentBefore));
+    const [{ changes, client }, { previous }] = [reports[0], this];
+    this.previous = { changes, sentBefore };
+    if (previous === null) this.listener.onStart(census);
+    else
+      this.listener.onRound({
+        changes: previous.changes,
+        census,
+        sent: sentBefore - previous.sentBefore,
+        client,
+      });
+  }
+
+  finish(finalReports: readonly MessageFinalReport[] | null, span: TrialEnding["span"]): MessageTrialEnd {
+    if (finalReports === null) return { ...this.counters, state: null, span };
+    finalReports.forEach(({ report }, worker) => this.add(worker, report));
+    const { counters } = this;
+    const digests = finalReports.flatMap(({ digest }) => digest ?? []);
+    const state = {
+      digest: digests.length === 0 ? null : combineDigests(digests),
+      first: joinCensuses(finalReports.map(({ first }) => first)),
+      census: joinCensuses(finalReports.map(({ census }) => census)),
+      pushes: sumCounts(finalReports.map(({ pushes }) => pushes)),
+      isCut: counters.ledger.dropped.shutdown > 0 || outstanding(counters.ledger) !== 0,
+      broadcast: finalReports[0].broadcast,
+    };
+    return { ...counters, state, span };
+  }
+}

@@ -1,0 +1,84 @@
+import { basename } from "node:path";
+import { InputError } from "../../../base/errors.js";
+import type { Change, Faults } from "../../../faults/change-schema.js";
+import { Conditions } from "../../../faults/conditions.js";
+import { duplicate } from "../../../faults/duplicate.js";
+import { meanLoss } from "../../../faults/list.js";
+import { channelsOf } from "../../../faults/settings.js";
+import { brokenNetwork, listOf, stagesOf, type BrokenAssumption } from "../../../model/assumptions.js";
+import type { MessageExperiment } from "../../open.js";
+import { toldLoss } from "../open.js";
+import type { MessageScenario } from "../scenario.js";
+import type { MessagePredicted, Theory, TheoryRun } from "./theory.js";
+
+/** Below this many nodes, the terms in 1/N that the formulas leave out reach the default tolerances. */
+const LARGE_NETWORK = 100;
+
+/** The theory of a message protocol beside one run, or the reason why there is none. */
+export class TheorySide {
+  readonly run: TheoryRun | null = null;
+  readonly theory: Theory | null = null;
+  readonly obstacle: string | null = null;
+
+  constructor(readonly experiment: MessageExperiment) {
+    const { scenario, topology, order } = experiment;
+    const { protocol, params, seed, tracers, confidence, model } = scenario;
+    const theory = experiment.workload === "messages" ? experiment.theory : null;
+    if (theory === null) this.obstacle = `There is no model of ${basename(protocol)}`;
+    else if (theory.needsClique && topology.links < topology.nodes * (topology.nodes - 1))
+      this.obstacle = `There is no model of ${protocol} on this topology, only on a clique`;
+    else {
+      this.theory = theory;
+      this.run = theory.start({ params, topology, order, seed, tracers, confidence, runs: model?.runs });
+    }
+  }
+
+  addRound(faults: Faults): void {
+    this.run?.addRound(toldLoss(this.experiment.scenario, faults));
+  }
+
+  /** What the scenario, with the changes that users made, does that the theory leaves out. */
+  assumptions(steered: readonly Change[]): BrokenAssumption[] {
+    const { experiment, theory } = this;
+    if (theory === null) return [];
+    const channels = stagesOf(experiment, steered).flatMap(channelsOf);
+    const { lostReply, needsClique } = theory;
+    const { model, nodes } = experiment.scenario;
+    const own = listOf({
+      "lost replies":
+        lostReply !== undefined && channels.some((channel) => meanLoss(channel, false) > 0) && lostReply,
+      duplicates:
+        lostReply !== undefined &&
+        channels.some((channel) => duplicate.isOn(channel)) &&
+        "A reply that comes twice is applied twice, and the model applies it once.",
+      size:
+        needsClique &&
+        nodes < LARGE_NETWORK &&
+        `The formulas are for large networks, and this one has ${nodes} nodes.`,
+      "model.loss": typeof model?.loss === "number" && "The model is told this loss, whatever is injected.",
+    });
+    return [...brokenNetwork(experiment, steered), ...own];
+  }
+}
+
+export interface MessagePrediction {
+  readonly scenario: MessageScenario;
+  readonly predicted: MessagePredicted;
+  readonly assumptions: readonly BrokenAssumption[];
+  readonly notices: readonly string[];
+}
+
+/** The theory alone. */
+export function predictMessages(experiment: MessageExperiment): MessagePrediction {
+  const { scenario, names, rounds, notices } = experiment;
+  const side = new TheorySide(experiment);
+  if (side.run === null)
+    throw new InputError(`protocol: ${side.obstacle}, so there is nothing to predict. Use gossiplab run.`);
+  if (rounds === Infinity) throw new InputError("rounds: a prediction must end. Give a number.");
+  const conditions = new Conditions(scenario, names, 0);
+  while (conditions.round + 1 < rounds) {
+    conditions.enterNext();
+    side.addRound(conditions.faults);
+  }
+  return { scenario, predicted: side.run.predicted(), assumptions: side.assumptions([]), notices };
+}

@@ -1,0 +1,82 @@
+import { grouped, significant } from "../../../base/numbers.js";
+import { section, table, tableUnder } from "../../../base/terminal.js";
+import { counted } from "../../../base/words.js";
+import { assumptionsSection, bullets, finalValue, headline } from "../../../pages/text/parts.js";
+import { plotLegend, roundEnds, textPlot } from "../../../pages/text/plot.js";
+import { summaryAround } from "../../../pages/text/summary.js";
+import type { MessageResult } from "../results/result.js";
+import type { MessagePrediction } from "../theory/theory-side.js";
+import { comparisonRows, measureRows, outcomeRows } from "./tables.js";
+
+const MOST_INSERTED = 3;
+
+function coveragePlot(observed: readonly number[], predicted: readonly number[], firstRound = 0): string[] {
+  const points = Math.max(observed.length, predicted.length);
+  if (points < 2) return [];
+  return textPlot({
+    title: "coverage (nodes reached)",
+    ends: roundEnds(firstRound, points),
+    observed,
+    predicted,
+  });
+}
+
+function coverageSections({ observed, predicted }: MessageResult): string[] {
+  const own = { ...observed, title: "Tracers", round: 0, model: predicted?.coverage?.mean ?? [] };
+  const inserted = observed.inserted.map((cohort) => ({
+    ...cohort,
+    title: `Inserted at round ${cohort.round}`,
+    model: [],
+  }));
+  return [...(own.tracers > 0 ? [own] : []), ...inserted.slice(-MOST_INSERTED)].flatMap(
+    ({ title, tracers, coverage, round, model }) =>
+      section(`${title} (${tracers === 1 ? "one" : `mean over ${counted(tracers, "tracer")}`})`, [
+        ...coveragePlot(coverage.mean, model, round),
+        ...(model.length > 0 ? [plotLegend(false)] : []),
+        `nodes reached at the end: ${finalValue(coverage)}`,
+      ]),
+  );
+}
+
+export function messageSummary(result: MessageResult): string {
+  return summaryAround(result, `${grouped(result.datagramsPerSecond)} datagrams a second`, [
+    ...coverageSections(result),
+    ...section(
+      "Measures, over the running nodes",
+      tableUnder(["", "mean", "SD", "least", "greatest"], measureRows(result)),
+    ),
+    ...section("Figures", table(outcomeRows(result))),
+    ...section("Against the model", tableUnder(["", "observed", "predicted"], comparisonRows(result))),
+  ]);
+}
+
+export function messagePredictionInWords({
+  scenario,
+  predicted,
+  assumptions,
+  notices,
+}: MessagePrediction): string {
+  const { coverage, residue, varianceFactor } = predicted;
+  const noFormula = "no formula applies";
+  const rows = [
+    coverage !== undefined && [`nodes reached at round ${scenario.rounds}`, finalValue(coverage)],
+    residue !== undefined && [
+      "residue of a rumour that takes off",
+      residue === null ? noFormula : significant(residue),
+    ],
+    varianceFactor !== undefined && [
+      "share of the variance that a round leaves",
+      significant(varianceFactor),
+    ],
+  ].filter((row) => row !== false);
+  return [
+    headline(scenario),
+    "",
+    ...section("A tracer, as a mean over the model's runs", coveragePlot([], coverage?.mean ?? [])),
+    ...section("Figures", table(rows)),
+    ...bullets("Notices", notices),
+    ...assumptionsSection(assumptions),
+  ]
+    .join("\n")
+    .trimEnd();
+}

@@ -1,0 +1,106 @@
+import { basename } from "node:path";
+import { MessageChannel, receiveMessageOnPort, Worker, type MessagePort } from "node:worker_threads";
+import { InputError, messageOf, RunFailure } from "../base/errors.js";
+import {
+  FUNCTIONS,
+  STATE,
+  type HostAnswer,
+  type HostCalls,
+  type HostData,
+  type ModuleOutline,
+} from "./module-calls.js";
+
+/** Patience is counted in slices that really passed, so that a suspended process does not blame the module. */
+const SLICE_MS = 100;
+const PATIENCE_MS = { forFunction: 5000, forLoading: 20_000, forThread: 120_000 };
+
+/** A thread ends once nothing refers to its module any more. */
+const threads = new FinalizationRegistry<Worker>((worker) => void worker.terminate());
+
+function outlineFrom(worker: Worker, path: string): Promise<ModuleOutline> {
+  let watchdog: NodeJS.Timeout;
+  return new Promise<ModuleOutline>((resolve, reject) => {
+    const fail = (reason: string): void => reject(new InputError(`protocol: ${path} ${reason}`));
+    let waitedMs = 0;
+    watchdog = setInterval(() => {
+      if ((waitedMs += SLICE_MS) < PATIENCE_MS.forLoading) return;
+      fail(`is still loading after ${waitedMs / 1000} s. Look for an endless loop or wait at its top level.`);
+    }, SLICE_MS);
+    worker.once("message", (answer: HostAnswer<ModuleOutline>) =>
+      "value" in answer ? resolve(answer.value) : reject(new InputError(answer.failure)),
+    );
+    worker.on("error", (error) => fail(`does not load: ${messageOf(error)}.`));
+    worker.once("exit", () =>
+      fail("never finishes loading. Look for a top-level await that nothing settles."),
+    );
+  }).finally(() => clearInterval(watchdog));
+}
+
+/**
+ * A user's module in a thread of its own, which keeps its output, its timers and its loops from the coordinator.
+ * Calls are synchronous, as the model's are.
+ */
+export class ModuleThread {
+  /** Why it takes no more calls. */
+  failure: RunFailure | null = null;
+
+  private constructor(
+    readonly outline: ModuleOutline,
+    private readonly worker: Worker,
+    private readonly path: string,
+    private readonly state: Int32Array,
+    private readonly port: MessagePort,
+  ) {
+    threads.register(this, worker);
+  }
+
+  static async start(path: string): Promise<ModuleThread> {
+    const { port1, port2 } = new MessageChannel();
+    const state = new Int32Array(new SharedArrayBuffer(STATE.words * Int32Array.BYTES_PER_ELEMENT));
+    const workerData: HostData = { path, state, port: port2 };
+    const worker = new Worker(new URL("module-host.js", import.meta.url), {
+      workerData,
+      transferList: [port2],
+      execArgv: [],
+    });
+    try {
+      const outline = await outlineFrom(worker, path);
+      worker.unref();
+      return new ModuleThread(outline, worker, path, state, port1);
+    } catch (error) {
+      await worker.terminate();
+      throw error;
+    }
+  }
+
+  call<Name extends keyof HostCalls>(
+    name: Name,
+    ...parameters: Parameters<HostCalls[Name]>
+  ): ReturnType<HostCalls[Name]> {
+    if (this.failure !== null) throw this.failure;
+    Atomics.store(this.state, STATE.isAnswered, 0);
+    this.port.postMessage({ name, parameters });
+    this.awaitAnswer();
+    const answer = receiveMessageOnPort(this.port)?.message as HostAnswer<ReturnType<HostCalls[Name]>>;
+    if ("value" in answer) return answer.value;
+    throw new RunFailure(answer.failure);
+  }
+
+  private awaitAnswer(): void {
+    const { state } = this;
+    let [seenCalls, stillMs] = [-1, 0];
+    while (Atomics.load(state, STATE.isAnswered) === 0) {
+      // The wake-up of the call before may come only now.
+      if (Atomics.wait(state, STATE.isAnswered, 0, SLICE_MS) !== "timed-out") continue;
+      const [calls, running] = [Atomics.load(state, STATE.calls), Atomics.load(state, STATE.running)];
+      [seenCalls, stillMs] = [calls, calls === seenCalls ? stillMs + SLICE_MS : 0];
+      if (stillMs < (running === 0 ? PATIENCE_MS.forThread : PATIENCE_MS.forFunction)) continue;
+      void this.worker.terminate();
+      const what =
+        running === 0 ? "its thread has not answered" : `${FUNCTIONS[running - 1]} has not returned`;
+      throw (this.failure = new RunFailure(
+        `${basename(this.path)}: ${what} for ${stillMs / 1000} s. Look for an endless loop in it.`,
+      ));
+    }
+  }
+}

@@ -1,0 +1,12 @@
+import { execFileSync } from "node:child_process";
+import test from "ava";
+import { shellWord } from "#src/base/shell.js";
+
+test("a shell reads each word back as it was", (t) => {
+  const words = ["runs/é-1", "loss=20%", "back\\slash", "Ann's $HOME; `id`", "", "~", "*", "a\nb"];
+  const echoed = execFileSync("sh", ["-c", `printf '%s|' ${words.map(shellWord).join(" ")}`], {
+    encoding: "utf8",
+  });
+  t.is(echoed, `${words.join("|")}|`);
+  t.deepEqual(words.slice(0, 2).map(shellWord), words.slice(0, 2));
+});

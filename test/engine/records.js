@@ -1,0 +1,28 @@
+import { balance } from "#src/network/ledger.js";
+import { openExperiment } from "#src/workloads/caches/open.js";
+import { BUILT_IN_PROTOCOLS } from "#src/workloads/caches/protocols/list.js";
+import { playTrial as play } from "#src/workloads/list.js";
+
+/** A scenario that plays in a few hundredths of a second. */
+export function small({ protocol = "shuffle", ...settings } = {}) {
+  const items = BUILT_IN_PROTOCOLS.get(protocol)?.items === "nodes" ? {} : { items: 40 };
+  return {
+    protocol,
+    nodes: 25,
+    ...items,
+    cacheSize: 8,
+    exchangeSize: 4,
+    rounds: 20,
+    tracers: 2,
+    ...settings,
+  };
+}
+
+/** Plays one trial, stepped by default, and leaves out the model and the verdict. */
+export async function playTrial(scenario, { trial = 0, shouldStop = () => false } = {}) {
+  const experiment = await openExperiment({ mode: "stepped", ...scenario }, ".");
+  const record = await play(experiment, trial, { shouldStop, onProgress: () => undefined });
+  const { state, exchanges, ledger, trace } = record.end;
+  const censuses = [record.start, ...record.rounds.map(({ census }) => census)];
+  return { ...record, state, exchanges, trace, censuses, datagrams: balance(ledger) };
+}

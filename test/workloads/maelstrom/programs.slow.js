@@ -1,0 +1,166 @@
+import { existsSync, readdirSync, readFileSync, statSync } from "node:fs";
+import { availableParallelism } from "node:os";
+import { join } from "node:path";
+import { setTimeout as pause } from "node:timers/promises";
+import { fileURLToPath } from "node:url";
+import test from "ava";
+import { run, startCluster } from "gossiplab";
+import { openInThread } from "#cluster/open-in-thread.js";
+import { scratch } from "../../base/scratch.js";
+import { sets, terminal } from "../../support/cli.js";
+import { assertLedgerBalances, verdicts } from "../messages/play.js";
+
+const NODE = fileURLToPath(new URL("node.js", import.meta.url));
+const GRID = { nodes: 25, topology: "grid", rounds: 40 };
+
+const scenarioOf = (words, { params, ...settings } = {}) => ({
+  protocol: "maelstrom-broadcast",
+  params: { command: [process.execPath, NODE, ...[words].flat()], rate: 15, settle: "1s", ...params },
+  ...{ nodes: 3, rounds: 15, ...settings },
+});
+
+test.serial("with no loss, plain flooding of a 5 × 5 grid takes 112 messages a broadcast", async (t) => {
+  const result = await run(scenarioOf("plain", GRID));
+  const { datagrams, broadcast } = result;
+  assertLedgerBalances(result);
+  t.true(broadcast.acknowledged > 10);
+  t.is(datagrams.sent, 112 * broadcast.acknowledged);
+  t.is(broadcast.messagesPerOperation, datagrams.sent / broadcast.operations);
+  t.like(verdicts(result), { lostValues: "agrees", unknownValues: "agrees" });
+});
+
+test.serial("at 30% loss, a program that does not retry is caught", async (t) => {
+  const result = await run(scenarioOf("plain", { ...GRID, faults: { loss: "30%" } }));
+  t.true(result.broadcast.lost > 0);
+  t.is(result.verdict, result.overload === null ? "disagrees" : "inconclusive");
+  t.like(verdicts(result), { lostValues: "disagrees" });
+});
+
+test.serial("the Python example retries, and loses no value at 30% loss", async (t) => {
+  const shell = terminal(t);
+  const { broadcast, datagrams } = (
+    await shell.run(["run", "maelstrom-broadcast", "--set", "rounds=40", "--out", "out", "--json"])
+  ).json();
+  t.true(broadcast.acknowledged > 10 && datagrams.dropped.loss > 1000);
+  t.is(broadcast.lost, 0);
+  t.is(shell.read("out/nodes/n7.log"), "started as n7\n");
+  t.regex(shell.read("out/report.html"), /Stable latency/);
+});
+
+test.serial("a partition made at run time delays values, and is healed before the last reads", async (t) => {
+  const cluster = await startCluster(
+    scenarioOf("retries", { rounds: "unlimited", params: { rate: 40, settle: "2s" } }),
+  );
+  t.teardown(() => cluster.stop());
+  const { round } = await cluster.partition(0);
+  await cluster.waitForRound(round + 15);
+  const { broadcast, datagrams } = await cluster.stop();
+  t.true(datagrams.dropped.partition > 0);
+  t.is(broadcast.lost, 0);
+  t.true(broadcast.stableLatencyMs.max > 500);
+});
+
+test.serial("a program that makes values up, or acknowledges none, does not agree", async (t) => {
+  t.like(verdicts(await run(scenarioOf("guesses"))), { lostValues: "agrees", unknownValues: "disagrees" });
+  t.like(await run(scenarioOf("ignores broadcasts")), {
+    verdict: "inconclusive",
+    broadcast: { acknowledged: 0 },
+  });
+});
+
+for (const [kind, message] of Object.entries({
+  exits: /^Node n\d.*exited with code 3.*standard error:\n {2}out of ideas$/s,
+  chatters: /^Node n\d.*not JSON.*\n {2}hello, world$/s,
+  floods: /floods the network.*"noise"/s,
+  "never ends a line": /characters in one line/,
+  "sends too much": /70,\d+ bytes, and a datagram holds/,
+  "wants a service": /"seq-kv", which is no node or client/,
+  "is silent": /has not answered init for 10 s.*flush.*It printed nothing/s,
+})) {
+  test.serial(`a program that ${kind} is named with its last output`, async (t) => {
+    await t.throwsAsync(run(scenarioOf(kind, { rounds: 300 })), { name: "RunFailure", message });
+  });
+}
+
+test.serial("a missing program is bad input, and no shell reads the command", async (t) => {
+  const shell = terminal(t);
+  const missing = await shell.run([
+    "run",
+    "--out",
+    "out",
+    ...sets(scenarioOf("", { params: { command: ["touch made; true"] } })),
+  ]);
+  t.is(missing.code, 2);
+  t.regex(missing.stderr, /params.command: cannot start 'touch made; true': there is no such program/);
+  t.deepEqual(readdirSync(shell.cwd), []);
+  await t.throwsAsync(openInThread(scenarioOf("plain")), { message: /a worker runs no programs/ });
+});
+
+test.serial("a log is kept within its bound, with its end", async (t) => {
+  const out = join(scratch(t).folder, "out");
+  await run(scenarioOf("logs"), { out });
+  t.true(statSync(join(out, "nodes/n0.log")).size < 1.01e6);
+  t.regex(
+    readFileSync(join(out, "nodes/n0.log"), "utf8").slice(-5000),
+    /bytes left out\]\nx+\nlast words\n$/,
+  );
+});
+
+test.serial("programs that starve the machine overload the run", async (t) => {
+  const { verdict, explanation } = await run(
+    scenarioOf("spins", { nodes: Math.min(32, 3 * availableParallelism()), rounds: 30 }),
+  );
+  t.is(verdict, "inconclusive");
+  t.regex(explanation, /overloaded: the programs starved the machine/);
+});
+
+/** A killed process that no parent has waited for yet is not running. */
+function isRunning(pid) {
+  try {
+    return !/\) Z /.test(readFileSync(`/proc/${pid}/stat`, "utf8"));
+  } catch {
+    return false;
+  }
+}
+
+/** Processes that are not our children send no event as they end. */
+async function until(holds) {
+  while (!holds()) await pause(20);
+}
+
+const linuxTest = existsSync("/proc/self/stat") ? test.serial : test.skip;
+
+linuxTest("crash kills a program with its helpers, and restart starts one that knows nothing", async (t) => {
+  const { folder } = scratch(t);
+  const running = () =>
+    readdirSync(folder)
+      .filter(isRunning)
+      .map((pid) => readFileSync(join(folder, pid), "utf8"));
+  const cluster = await startCluster(
+    scenarioOf(["clings", folder], { rounds: "unlimited", params: { rate: 40 } }),
+  );
+  t.teardown(() => cluster.stop());
+  await cluster.waitForRound(10);
+  await until(() => running().length === 6);
+  await cluster.crash(1);
+  await until(() => running().length === 4);
+  t.false(running().includes("n1"));
+  await cluster.restart(1);
+  await until(() => running().length === 6);
+  const result = await cluster.stop();
+  t.like(verdicts(result), { lostValues: "disagrees" });
+  await until(() => running().length === 0);
+});
+
+linuxTest("no program outlives a run that is killed", async (t) => {
+  const [shell, { folder }] = [terminal(t), scratch(t)];
+  const { child, says } = shell.start([
+    "run",
+    ...sets(scenarioOf(["clings", folder], { rounds: "unlimited" })),
+  ]);
+  await says(/Dashboard/);
+  await until(() => readdirSync(folder).length === 6);
+  t.true(readdirSync(folder).every(isRunning));
+  child.kill("SIGKILL");
+  await until(() => !readdirSync(folder).some(isRunning));
+});

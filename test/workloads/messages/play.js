@@ -1,0 +1,32 @@
+import assert from "node:assert/strict";
+import { totalDropped } from "#src/network/ledger.js";
+import { playTrial } from "#src/workloads/list.js";
+import { messageResultSchema } from "#src/workloads/messages/results/result.js";
+import { MessageResults } from "#src/workloads/messages/results/result-builder.js";
+import { openWorkload } from "#src/workloads/open.js";
+import { UNINTERRUPTED } from "../../support/trials.js";
+
+/** Plays a message protocol in this thread. `alter` may replace some of a built-in one's handlers, under the same theory. */
+export async function playMessages(scenario, alter = () => ({})) {
+  const opened = await openWorkload({ mode: "simulated", ...scenario }, ".");
+  const experiment = { ...opened, handlers: { ...opened.handlers, ...alter(opened.handlers) } };
+  const results = new MessageResults(experiment);
+  for (let trial = 0; trial < experiment.scenario.trials; trial++)
+    results.addTrial(await playTrial(experiment, trial, UNINTERRUPTED));
+  await results.analysePooled();
+  const result = results.result({ partial: false, failure: null });
+  const stored = JSON.parse(JSON.stringify(result));
+  assert.deepEqual(JSON.parse(JSON.stringify(messageResultSchema.parse(stored))), stored);
+  assertLedgerBalances(result);
+  return result;
+}
+
+export function assertLedgerBalances({ datagrams }) {
+  assert.equal(datagrams.sent + datagrams.duplicated, datagrams.delivered + totalDropped(datagrams));
+  assert.deepEqual([datagrams.inFlight, datagrams.unexplained], [0, 0]);
+}
+
+export const verdicts = ({ verdict, checks }) => ({
+  run: verdict,
+  ...Object.fromEntries(checks.map((check) => [check.name, check.verdict])),
+});
