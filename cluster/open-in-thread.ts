@@ -2,6 +2,7 @@ import { basename } from "node:path";
 import type { MessagePort } from "node:worker_threads";
 import { InputError } from "../src/base/errors.js";
 import { RUNNING_CALL, type WatchRequest } from "../src/engine/running-call.js";
+import { HANDLERS } from "../src/workloads/messages/protocols/protocol.js";
 import type { AnyScenario } from "../src/workloads/messages/scenario.js";
 import { openWorkload, type AnyExperiment } from "../src/workloads/open.js";
 
@@ -16,6 +17,10 @@ export async function openInThread(scenario: AnyScenario): Promise<AnyExperiment
 
 /** Has the thread at the other end of `port` look out for a handler that never returns. */
 export function askToBeWatched({ workload, scenario }: AnyExperiment, port: MessagePort | null): void {
-  const request: WatchRequest = { runningCall: RUNNING_CALL, protocol: basename(scenario.protocol) };
+  const request: WatchRequest = {
+    runningCall: RUNNING_CALL,
+    protocol: basename(scenario.protocol),
+    handlers: HANDLERS,
+  };
   if (workload === "messages") port?.postMessage(request);
 }

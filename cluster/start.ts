@@ -3,12 +3,11 @@ import { checkFootprint } from "../src/run/footprint.js";
 import { beginRun, type StartedRun, type StartOptions } from "../src/run/start.js";
 import { PROTOCOL_OBJECT } from "../src/workloads/messages/protocols/list.js";
 import type { AnyExperiment } from "../src/workloads/open.js";
-import { inlineWorker } from "./live/inline-worker.js";
 import type { WorkerSupply } from "./live/link.js";
-import { LiveRunner } from "./live/live-runner.js";
+import { LiveRunner } from "./live/live-trial.js";
 import { localWorkerCount, localWorkers } from "./live/local-workers.js";
-import { InlineTrials } from "./trials/inline-trials.js";
-import { lanesFor, TrialPool } from "./trials/trial-pool.js";
+import { inlineWorker } from "./live/serve-nodes.js";
+import { InlineTrials, lanesFor, TrialPool } from "./trials/trial-pool.js";
 
 /** For a live run: workers from elsewhere than this host. */
 export type RemoteSupply = (folder: ResultFolder | null) => WorkerSupply;

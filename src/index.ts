@@ -7,16 +7,16 @@ import { LIMITS } from "./base/limits.js";
 import { clusterOf, resultOf, type Cluster } from "./library-cluster.js";
 import type { MessageScenarioInput, ScenarioInput } from "./library-input.js";
 import { withStoredInputs } from "./results/inputs.js";
-import type { Result } from "./results/result.js";
+import type { CacheResult } from "./results/result.js";
 import type { AnyResult } from "./results/run-results.js";
 import { openSource } from "./run/open.js";
 import { isSteerable } from "./scenario/schema.js";
 import { readScenario } from "./scenario/source.js";
 import { compareRuns, type RunComparison } from "./studies/compare/compare.js";
 import { gridOf } from "./studies/sweep/axes.js";
-import { sweepGrid } from "./studies/sweep/library-sweep.js";
 import { ONLY_FOR_CACHES } from "./studies/sweep/predict-grid.js";
 import type { SweepSummary } from "./studies/sweep/summary.js";
+import { sweepGrid } from "./studies/sweep/sweep.js";
 import { predictFrom, type Prediction } from "./workloads/caches/prediction/predict.js";
 import type { MessageResult } from "./workloads/messages/results/result.js";
 import { predictMessages, type MessagePrediction } from "./workloads/messages/theory/theory-side.js";
@@ -25,9 +25,9 @@ import type { AnyExperiment } from "./workloads/open.js";
 export { InputError, RunFailure } from "./base/errors.js";
 export type { Cluster } from "./library-cluster.js";
 export type { AppliedChange, Status } from "./results/api-answers.js";
-export type { NodeView } from "./engine/node-group.js";
+export type { NodeView } from "./engine/node-view.js";
 export type { Prediction } from "./workloads/caches/prediction/predict.js";
-export type { Result } from "./results/result.js";
+export type { CacheResult as Result } from "./results/result.js";
 export type { MessageNode, MessageProtocol } from "./workloads/messages/protocols/protocol.js";
 export type { MessagePrediction } from "./workloads/messages/theory/theory-side.js";
 export type { MessageResult } from "./workloads/messages/results/result.js";
@@ -35,7 +35,7 @@ export type { FaultsInput, MessageScenarioInput, ScenarioInput } from "./library
 export type { GossipProtocol } from "./workloads/caches/module/module.js";
 export type { RunComparison } from "./studies/compare/compare.js";
 export type { SweepSummary } from "./studies/sweep/summary.js";
-export type { Scenario } from "./scenario/schema.js";
+export type { CacheScenario as Scenario } from "./scenario/schema.js";
 
 export interface RunOptions {
   /** A new or empty folder for the run's files. Without it, nothing is written. */
@@ -81,12 +81,12 @@ async function open(scenario: AnyInput, defaults: ScenarioInput = {}): Promise<A
 /** Runs a scenario to its end. It rejects with an `InputError` or a `RunFailure`, never for a verdict. */
 export function run(scenario: MessageScenarioInput, options?: RunOptions): Promise<MessageResult>;
 /** For a file of a message protocol, write `run<MessageResult>(…)`. */
-export function run<Outcome extends AnyResult = Result>(
+export function run<Outcome extends AnyResult = CacheResult>(
   scenario?: ScenarioInput | string,
   options?: RunOptions,
 ): Promise<NoInfer<Outcome>>;
 // Last, because `ReturnType` and `Parameters` read the last signature.
-export function run(scenario?: ScenarioInput | string, options?: RunOptions): Promise<Result>;
+export function run(scenario?: ScenarioInput | string, options?: RunOptions): Promise<CacheResult>;
 export async function run(scenario: AnyInput = {}, options: RunOptions = {}): Promise<AnyResult> {
   const { out = null, signal } = parseWith(runOptions, options);
   const experiment = await open(scenario);
@@ -117,7 +117,7 @@ export function startCluster(
   scenario: MessageScenarioInput,
   options?: ClusterOptions,
 ): Promise<Cluster<MessageResult>>;
-export function startCluster<Outcome extends AnyResult = Result>(
+export function startCluster<Outcome extends AnyResult = CacheResult>(
   scenario?: ScenarioInput | string,
   options?: ClusterOptions,
 ): Promise<Cluster<NoInfer<Outcome>>>;

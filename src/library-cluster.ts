@@ -1,12 +1,12 @@
 import { InputError, RunFailure } from "./base/errors.js";
 import { parseWith } from "./base/fields.js";
 import { quoted } from "./base/suggest.js";
-import type { NodeView } from "./engine/node-group.js";
+import type { NodeView } from "./engine/node-view.js";
 import { changeSchema, type CacheFate, type Nodes } from "./faults/change-schema.js";
 import { ANY_NODE } from "./faults/node-set.js";
 import type { FaultsInput } from "./library-input.js";
 import type { AnyStatus, AppliedChange, Status } from "./results/api-answers.js";
-import type { Result } from "./results/result.js";
+import type { CacheResult } from "./results/result.js";
 import type { AnyResult } from "./results/run-results.js";
 import { viewNode } from "./run/api/routes.js";
 import type { RunHandle } from "./run/api/run-handle.js";
@@ -24,7 +24,7 @@ export async function resultOf(run: RunHandle): Promise<AnyResult> {
 type StatusOf<Outcome> = Status<Outcome extends MessageResult ? MessagePoint : RoundPoint>;
 
 /** A live cluster that a program steers. Each change resolves once it is in force, at the start of a round. */
-export interface Cluster<Outcome extends AnyResult = Result> {
+export interface Cluster<Outcome extends AnyResult = CacheResult> {
   /** The dashboard's address, token included; null unless it was asked for. */
   readonly dashboard: string | null;
   status(): StatusOf<Outcome>;

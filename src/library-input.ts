@@ -2,7 +2,7 @@ import type * as z from "zod";
 import type { Probability, Time } from "./base/fields.js";
 import type { faultChangeSchema, timedChangeSchema } from "./faults/change-schema.js";
 import type { CACHE_KEYS } from "./scenario/experiment.js";
-import type { ModelSettings, Scenario, Tolerance } from "./scenario/schema.js";
+import type { CacheScenario, ModelSettings, Tolerance } from "./scenario/schema.js";
 import type { AnyMessageProtocol } from "./workloads/messages/protocols/protocol.js";
 
 // A scenario as a program writes it. It is checked like one from a file.
@@ -22,7 +22,7 @@ type Widened<Value> = Value extends string
 export type FaultsInput = Widened<z.input<typeof faultChangeSchema>>;
 
 interface LooserSettings {
-  readonly topology: string | Exclude<Scenario["topology"], string>;
+  readonly topology: string | Exclude<CacheScenario["topology"], string>;
   readonly period: Time;
   readonly timeout: Time;
   readonly faults: FaultsInput;
@@ -34,7 +34,7 @@ interface LooserSettings {
 }
 
 /** Every key has a default. A result's `scenario` is one too. */
-export type ScenarioInput = Widened<Partial<Omit<Scenario, keyof LooserSettings> & LooserSettings>>;
+export type ScenarioInput = Widened<Partial<Omit<CacheScenario, keyof LooserSettings> & LooserSettings>>;
 
 type SharedInput = Omit<ScenarioInput, Exclude<keyof typeof CACHE_KEYS, "model" | "tolerance"> | "protocol">;
 

@@ -32,7 +32,7 @@ test("no type name is defined twice", (t) => {
   const names = [...SOURCES.values()].flatMap((text) =>
     [...text.matchAll(/^(?:export )?(?:interface|type|class) (\w+)/gm)].map(([, name]) => name),
   );
-  t.true(names.includes("Result"));
+  t.true(names.includes("CacheResult"));
   t.deepEqual(
     names.filter((name, index) => names.indexOf(name) < index),
     [],
@@ -41,5 +41,5 @@ test("no type name is defined twice", (t) => {
 
 test("a fault is named only by its own file, the list, and the receiver that finds the damage", (t) => {
   const naming = [...SOURCES].filter(([, text]) => /corrupt/i.test(text)).map(([path]) => path);
-  t.deepEqual(naming.sort(), ["src/faults/corrupt.ts", "src/faults/list.ts", "src/network/fault-gate.ts"]);
+  t.deepEqual(naming.sort(), ["src/faults/corrupt.ts", "src/faults/list.ts", "src/network/transport.ts"]);
 });

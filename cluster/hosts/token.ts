@@ -1,6 +1,5 @@
-import { InputError } from "../../src/base/errors.js";
-import { readFileBytes } from "../../src/base/file-bytes.js";
-import { within } from "../../src/base/place.js";
+import { readFileBytes } from "../../src/base/decode.js";
+import { InputError, within } from "../../src/base/errors.js";
 
 export const TOKEN_VARIABLE = "GOSSIPLAB_TOKEN";
 const LONGEST_TOKEN = 1024;

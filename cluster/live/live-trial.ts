@@ -1,7 +1,7 @@
 import { randomInt } from "node:crypto";
 import { zeros } from "../../src/base/totals.js";
 import { msOf } from "../../src/base/units.js";
-import type { NodeView } from "../../src/engine/node-group.js";
+import type { Death, NodeView } from "../../src/engine/node-view.js";
 import type { Counters, Recorder, TrialEnding } from "../../src/engine/recorder.js";
 import { epochMs, RoundLog } from "../../src/engine/trial.js";
 import type { Change } from "../../src/faults/change-schema.js";
@@ -12,12 +12,12 @@ import type {
   RunContext,
   TrialOutcome,
   TrialProgress,
+  TrialRunner,
 } from "../../src/run/trial-runner.js";
-import type { Death } from "../../src/workloads/caches/observers/deaths.js";
 import { recorderFor } from "../../src/workloads/list.js";
-import { drain } from "./drain.js";
+import type { WorkerSupply } from "./link.js";
 import type { ClockReading } from "./worker.js";
-import type { WorkerGroup } from "./worker-group.js";
+import { drain, WorkerGroup } from "./worker-group.js";
 
 /** A message to all workers is given this long, and a few round trips, to reach them. */
 const NOTICE_MS = 50;
@@ -158,5 +158,43 @@ export class LiveTrial implements LiveNodes {
   private spanUntilNow(): TrialEnding["span"] {
     const nowMs = epochMs();
     return [Math.min(nowMs, performance.timeOrigin + this.zeroMs), nowMs];
+  }
+}
+
+/** Plays live trials one after another, since each has all the workers. */
+export class LiveRunner implements TrialRunner {
+  readonly lanes = 1;
+  private readonly group: WorkerGroup;
+  private current: LiveTrial | null = null;
+
+  constructor(
+    private readonly context: RunContext,
+    supply: WorkerSupply,
+  ) {
+    this.group = new WorkerGroup(context, supply);
+  }
+
+  async open(firstTrial: number, observer: LiveObserver | null): Promise<void> {
+    await this.group.gather();
+    await this.openTrial(firstTrial, observer);
+  }
+
+  async run(trial: number): Promise<TrialOutcome> {
+    const live = this.current ?? (await this.openTrial(trial, null));
+    return live.run().finally(() => (this.current = null));
+  }
+
+  underWay(): TrialProgress[] {
+    return this.current === null ? [] : [this.current.progress()];
+  }
+
+  close(): Promise<void> {
+    return this.group.close();
+  }
+
+  private async openTrial(trial: number, observer: LiveObserver | null): Promise<LiveTrial> {
+    const live = new LiveTrial(this.context, this.group, trial, observer);
+    await live.open();
+    return (this.current = live);
   }
 }

@@ -3,13 +3,11 @@ import { availableParallelism } from "node:os";
 import { Worker } from "node:worker_threads";
 import { messageOf } from "../../src/base/errors.js";
 import { isWatchRequest, watchCalls } from "../../src/engine/running-call.js";
-import { checkDescriptors, socketCapacity } from "../../src/network/capacity.js";
-import { LOOPBACK } from "../../src/network/sockets.js";
+import { checkDescriptors, LOOPBACK, socketCapacity } from "../../src/network/sockets.js";
 import type { CommonScenario } from "../../src/scenario/experiment.js";
 import { packError } from "../packed-error.js";
 import { THREAD_LIMITS } from "../thread-options.js";
-import type { CoordinatorCalls } from "./calls.js";
-import { callsOver, type WorkerLink, type WorkerSupply } from "./link.js";
+import { callsOver, type CoordinatorCalls, type WorkerLink, type WorkerSupply } from "./link.js";
 
 /** `auto` adds workers beyond the cores to find file descriptors, but each costs memory. */
 const MOST_AUTO = 32;

@@ -1,6 +1,6 @@
 // The thread that hosts a worker's nodes. It has an event loop to itself, so nothing else can delay a tick.
 import { parentPort } from "node:worker_threads";
-import { confineThread } from "../../src/scenario/confine.js";
+import { confineThread } from "../../src/scenario/user-module.js";
 import { askToBeWatched, openInThread } from "../open-in-thread.js";
 import { serveNodes } from "./serve-nodes.js";
 

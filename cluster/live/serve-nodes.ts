@@ -1,15 +1,20 @@
+import { MessageChannel } from "node:worker_threads";
 import { LiveEngine } from "../../src/engine/live.js";
-import type { HostOptions } from "../../src/engine/node-group.js";
-import { checkDescriptors } from "../../src/network/capacity.js";
-import type { Addresses } from "../../src/network/directory.js";
+import type { Exchange, NodeGroupOptions } from "../../src/engine/node-group.js";
+import { checkDescriptors, LOOPBACK, type Addresses } from "../../src/network/sockets.js";
 import { warmUpJit } from "../../src/run/jit-warmup.js";
-import type { Exchange } from "../../src/workloads/caches/nodes/exchange.js";
-import { hostFor } from "../../src/workloads/list.js";
+import { groupFor } from "../../src/workloads/list.js";
 import type { AnyScenario } from "../../src/workloads/messages/scenario.js";
 import type { AnyExperiment } from "../../src/workloads/open.js";
 import { packError } from "../packed-error.js";
-import { fingerprintOf, type CoordinatorCalls, type WorkerCalls } from "./calls.js";
-import { callsOver, type Port } from "./link.js";
+import {
+  callsOver,
+  fingerprintOf,
+  type CoordinatorCalls,
+  type Port,
+  type WorkerCalls,
+  type WorkerLink,
+} from "./link.js";
 
 /** Asks go in batches, since a message to another worker costs more than the exchange that it is about. */
 const ASKS_PER_ROUND = 10;
@@ -40,10 +45,10 @@ export function serveNodes(
     setTimeout(() => void coordinator.askForPeers.asEvent(asks.splice(0)), waitMs);
   }
 
-  async function openEngine(options: HostOptions, host: string): Promise<Addresses> {
+  async function openEngine(options: NodeGroupOptions, host: string): Promise<Addresses> {
     checkDescriptors(options.range.end - options.range.first, "use more workers");
     await (jitWarmup ??= warmUpJit(experiment, options, host));
-    engine = new LiveEngine(experiment, (driver) => hostFor(experiment, options, driver, logs), {
+    engine = new LiveEngine(experiment, (driver) => groupFor(experiment, options, driver, logs), {
       onReport: (report) => void coordinator.report.asEvent(report),
       onLastRound: () => void coordinator.lastRoundIsOver.asEvent(),
       askForPeer,
@@ -69,4 +74,22 @@ export function serveNodes(
     finish: () => engine.finish(),
   });
   return { fail, close: () => close() };
+}
+
+/** A worker in the coordinator's own thread, for a protocol object and for programs. */
+export function inlineWorker(experiment: AnyExperiment, logs: string | null): WorkerLink {
+  const { port1: near, port2: far } = new MessageChannel();
+  const server = serveNodes(
+    { post: (message) => far.postMessage(message), onMessage: (listener) => far.on("message", listener) },
+    () => Promise.resolve(experiment),
+    logs,
+  );
+  return {
+    location: `pid ${process.pid}`,
+    host: LOOPBACK,
+    post: (message) => near.postMessage(message),
+    onMessage: (listener) => near.on("message", listener),
+    ended: new Promise((resolve) => near.once("close", () => resolve("it was closed"))),
+    close: () => server.close().finally(() => near.close()),
+  };
 }

@@ -1,8 +1,11 @@
-import { asError, InputError } from "../../src/base/errors.js";
-import { rethrowWithin } from "../../src/base/place.js";
+import { setTimeout as pause } from "node:timers/promises";
+import { isDeepStrictEqual } from "node:util";
+import { asError, InputError, rethrowWithin } from "../../src/base/errors.js";
+import { sumCounts } from "../../src/base/totals.js";
+import type { Activity } from "../../src/engine/live.js";
+import { outstanding } from "../../src/network/ledger.js";
 import type { RunContext } from "../../src/run/trial-runner.js";
-import { fingerprintOf } from "./calls.js";
-import type { WorkerSupply } from "./link.js";
+import { fingerprintOf, type WorkerSupply } from "./link.js";
 import { Worker } from "./worker.js";
 
 const MISMATCH = "has another version of gossiplab, of the topology file or of the protocol module";
@@ -82,5 +85,27 @@ export class WorkerGroup {
     this.failure ??= asError(error);
     for (const reject of this.waiting) reject(this.failure);
     return this.failure;
+  }
+}
+
+const POLL_MS = 10;
+/** A datagram that has not come after this many quiet polls never will, and is unexplained. */
+const QUIET_POLLS = 30;
+/** After a stop, exchanges that still wait get this many polls before they are abandoned. */
+const POLLS_AFTER_STOP = 100;
+
+/** Waits, once no exchange begins any more, until the ledger will not change. */
+export async function drain(group: WorkerGroup, stopped: AbortSignal): Promise<void> {
+  let before: Activity | null = null;
+  let [quietPolls, pollsSinceStop] = [0, 0];
+  for (;;) {
+    if (stopped.aborted && pollsSinceStop++ === 0) await group.each(({ calls }) => calls.halt());
+    const now = sumCounts(await group.each(({ calls }) => calls.activity()));
+    // Workers answer at different moments, so only two equal sums prove that nothing moved.
+    quietPolls = isDeepStrictEqual(now, before) ? quietPolls + 1 : 0;
+    before = now;
+    const isIdle = now.ledger.held === 0 && (now.waiting === 0 || pollsSinceStop > POLLS_AFTER_STOP);
+    if (isIdle && quietPolls >= (outstanding(now.ledger) === 0 ? 1 : QUIET_POLLS)) return;
+    await pause(POLL_MS);
   }
 }

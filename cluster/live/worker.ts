@@ -1,9 +1,8 @@
 import type { BirpcReturn } from "birpc";
 import { RunFailure } from "../../src/base/errors.js";
-import type { NodeRange } from "../../src/workloads/caches/nodes/population.js";
+import type { NodeRange } from "../../src/topology/topology.js";
 import { unpackError } from "../packed-error.js";
-import type { CoordinatorCalls, WorkerCalls } from "./calls.js";
-import { callsOver, type WorkerLink } from "./link.js";
+import { callsOver, type CoordinatorCalls, type WorkerCalls, type WorkerLink } from "./link.js";
 
 const HEARTBEAT_MS = 1000;
 /** Unanswered heartbeats that make a hang. Counting them, not time, lets a suspended coordinator blame nobody. */

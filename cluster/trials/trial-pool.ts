@@ -2,11 +2,12 @@ import { setMaxListeners } from "node:events";
 import { availableParallelism } from "node:os";
 import { MessageChannel } from "node:worker_threads";
 import { Tinypool } from "tinypool";
-import { messageOf, RunFailure } from "../../src/base/errors.js";
+import { asError, messageOf, RunFailure } from "../../src/base/errors.js";
 import { isWatchRequest, watchCalls, type WatchRequest } from "../../src/engine/running-call.js";
-import { checkDescriptors, socketCapacity } from "../../src/network/capacity.js";
+import { checkDescriptors, socketCapacity } from "../../src/network/sockets.js";
 import type { RunContext, TrialOutcome, TrialProgress, TrialRunner } from "../../src/run/trial-runner.js";
 import type { CommonScenario } from "../../src/scenario/experiment.js";
+import { playTrial } from "../../src/workloads/list.js";
 import { unpackError } from "../packed-error.js";
 import { THREAD_LIMITS } from "../thread-options.js";
 import type { PoolData, TaskOutcome, TrialTask } from "./trial-thread.js";
@@ -101,5 +102,41 @@ export class TrialPool implements TrialRunner {
   private giveUp(stall: RunFailure): void {
     this.stall ??= stall;
     this.givenUp.abort();
+  }
+}
+
+/** Plays stepped or simulated trials in the coordinator's own thread, since a protocol object cannot leave it. */
+export class InlineTrials implements TrialRunner {
+  readonly lanes = 1;
+  private progress: TrialProgress[] = [];
+
+  constructor(private readonly context: RunContext) {}
+
+  open(): Promise<void> {
+    return Promise.resolve();
+  }
+
+  async run(trial: number): Promise<TrialOutcome> {
+    const { experiment, stopped } = this.context;
+    try {
+      const record = await playTrial(experiment, trial, {
+        shouldStop: () => stopped.aborted,
+        onProgress: (round, { exchanges, ledger }) =>
+          (this.progress = [{ trial, round, counters: { exchanges, ledger } }]),
+      });
+      return { record, failure: null };
+    } catch (error) {
+      return { record: null, failure: asError(error) };
+    } finally {
+      this.progress = [];
+    }
+  }
+
+  underWay(): TrialProgress[] {
+    return this.progress;
+  }
+
+  close(): Promise<void> {
+    return Promise.resolve();
   }
 }

@@ -1,7 +1,7 @@
 // A thread of the trial pool.
 import { workerData, type MessagePort } from "node:worker_threads";
 import type { TrialControl, TrialRecord } from "../../src/engine/trial.js";
-import { confineThread } from "../../src/scenario/confine.js";
+import { confineThread } from "../../src/scenario/user-module.js";
 import { playTrial } from "../../src/workloads/list.js";
 import type { AnyScenario } from "../../src/workloads/messages/scenario.js";
 import type { AnyExperiment } from "../../src/workloads/open.js";

@@ -1,8 +1,8 @@
 import * as z from "zod";
 import { InputError } from "./errors.js";
-import { grouped } from "./numbers.js";
 import { foldName, quoted, suggest } from "./suggest.js";
 import { parseDuration, parseNumber, parseProbability, parseWholeNumber, type Duration } from "./units.js";
+import { grouped } from "./words.js";
 
 // The kinds of value in a scenario. Each accepts what people type, gives one canonical form, and carries
 // its JSON Schema as metadata, because zod cannot derive one from a function.

@@ -6,10 +6,10 @@ import { counted } from "../base/words.js";
 import { REPORT_FILE } from "../pages/page.js";
 import { headline } from "../pages/text/parts.js";
 import { FILES, ResultFolder } from "../results/folder.js";
-import type { Result } from "../results/result.js";
+import type { CacheResult } from "../results/result.js";
 import { readResult, readSteps } from "../results/run-files.js";
 import { playbackOf } from "../workloads/caches/explain/frames.js";
-import { allStepsInText, lossesInText } from "../workloads/caches/explain/steps-in-text.js";
+import { allStepsInText, lossesInText } from "../workloads/caches/explain/step-text.js";
 import { storyInSteps, storyTable } from "../workloads/caches/explain/story-text.js";
 import { storyOf, type TracerStory } from "../workloads/caches/explain/tracer-story.js";
 import { STEP_BOUNDS } from "../workloads/caches/observers/steps.js";
@@ -28,7 +28,7 @@ interface ExplainOptions {
   readonly json?: boolean;
 }
 
-function readStories(folder: ResultFolder, result: Result): TracerStory[] {
+function readStories(folder: ResultFolder, result: CacheResult): TracerStory[] {
   const again = `gossiplab run ${shellPath(folder.pathOf(folder.has(FILES.replay) ? FILES.replay : FILES.scenario))} --trace`;
   if (!result.scenario.trace) throw new InputError(`That run was not traced. Run it again: ${again}`);
   const traces = readTrace(folder, `Restore it, or run the scenario again: ${again}`);
@@ -57,7 +57,7 @@ function chosen(all: TracerStory[], { tracer, trial }: ExplainOptions): TracerSt
 }
 
 /** A line for each tracer, and the steps of the first that died of each cause. */
-function overview(stories: TracerStory[], tracedTrials: number, result: Result, path: string): string[] {
+function overview(stories: TracerStory[], tracedTrials: number, result: CacheResult, path: string): string[] {
   const deaths = stories.filter((story) => story.outcome === "died");
   const examples = deaths.filter((story) => story === deaths.find(({ cause }) => cause === story.cause));
   const untraced =

@@ -1,7 +1,7 @@
 // What users type in place of the right command, and what they meant.
 import { existsSync } from "node:fs";
-import { shellWord } from "../base/shell.js";
 import { foldName } from "../base/suggest.js";
+import { shellWord } from "../base/words.js";
 import { FAULT_KEYS } from "../faults/change-schema.js";
 import { scenarioSchema } from "../scenario/schema.js";
 import { bundledScenarios } from "../scenario/source.js";

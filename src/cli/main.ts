@@ -14,7 +14,7 @@ function fail(error: unknown): void {
     tell(
       isForeseen(error) || !(error instanceof Error)
         ? `error: ${messageOf(error)}`
-        : `A fault in gossiplab: ${error.stack}`,
+        : `Internal error: ${error.stack}`,
     );
   }
   if (process.argv.includes("--json")) answer({ json: true }, { error: messageOf(error) }, String);

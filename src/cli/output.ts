@@ -1,5 +1,5 @@
 import { relative } from "node:path";
-import { shellWord } from "../base/shell.js";
+import { shellWord } from "../base/words.js";
 
 /** Users' names and ids may hold control characters, which a terminal would obey. */
 export function plain(text: string): string {

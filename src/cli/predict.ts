@@ -1,13 +1,11 @@
 import type { Command } from "commander";
-import { InputError } from "../base/errors.js";
+import { InputError, within } from "../base/errors.js";
 import { readWholeNumber } from "../base/fields.js";
 import { LIMITS } from "../base/limits.js";
-import { decimal, fixedPercent, grouped, percent } from "../base/numbers.js";
-import { within } from "../base/place.js";
 import { section, table, wrapped } from "../base/terminal.js";
 import { parseProbability } from "../base/units.js";
-import { counted } from "../base/words.js";
-import type { ReachGoal } from "../model/outlook.js";
+import { bitRate, counted, decimal, fixedPercent, grouped, percent } from "../base/words.js";
+import type { Outlook, ReachGoal } from "../model/outlook.js";
 import {
   assumptionsSection,
   bullets,
@@ -22,14 +20,71 @@ import { withStoredInputs } from "../results/inputs.js";
 import { openSource } from "../run/open.js";
 import { readScenario } from "../scenario/source.js";
 import { amended, gridOf } from "../studies/sweep/axes.js";
-import { ONLY_FOR_CACHES, predictGrid } from "../studies/sweep/predict-grid.js";
+import {
+  ONLY_FOR_CACHES,
+  predictGrid,
+  type GridPrediction,
+  type PredictedPoint,
+} from "../studies/sweep/predict-grid.js";
 import { predictFrom, type Prediction } from "../workloads/caches/prediction/predict.js";
 import { predictMessages } from "../workloads/messages/theory/theory-side.js";
 import { messagePredictionInWords } from "../workloads/messages/view/summary.js";
-import { gridInWords, intervalInWords } from "./grid-prediction.js";
 import { collect, tellOfOverriddenLoss, withScenario, type ScenarioOptions } from "./options.js";
 import { answer } from "./output.js";
 import { ProgressLine } from "./progress.js";
+
+type GridColumn = [heading: string, cell: (point: PredictedPoint) => string];
+
+export const intervalInWords = ({
+  chanceToReachInterval: ends,
+}: Pick<Outlook, "chanceToReachInterval">): string =>
+  (ends ?? [])
+    .map((end) => fixedPercent(end))
+    .join(" to ")
+    .replace("%", "");
+
+export function gridInWords(
+  { keys, notices, points }: GridPrediction,
+  { reach, by }: Partial<ReachGoal>,
+): string {
+  const level = percent(points[0].scenario.confidence);
+  const columns: GridColumn[] = [
+    ...(reach === undefined
+      ? ([["survivors reach", ({ coverage }) => grouped(coverage)]] satisfies GridColumn[])
+      : ([
+          ["chance", ({ chanceToReach = null }) => fixedPercent(chanceToReach)],
+          [`${level} interval`, intervalInWords],
+        ] satisfies GridColumn[])),
+    ["dies out", ({ extinction }) => fixedPercent(extinction)],
+    ["a node sends", ({ bytesPerSecond: bytes }) => (bytes === null ? "-" : bitRate(8 * bytes))],
+  ];
+  const rows = points.map((point) => [
+    ...point.coordinates.map(({ label }) => label),
+    ...columns.map(([, cell]) => cell(point)),
+  ]);
+  const when = by === undefined ? "the last round" : `round ${by}`;
+  const title =
+    reach === undefined
+      ? `A new item at ${when}, by the model`
+      : `The chance that a new item has reached ${percent(reach)} of the nodes by ${when}`;
+  const assumptions = new Map(
+    points.flatMap((point) => point.assumptions.map((each) => [each.name, each] as const)),
+  );
+  const periods = [...new Set(points.map(({ scenario }) => scenario.period))];
+  return [
+    ...section(title, [
+      ...table([[...keys, ...columns.map(([heading]) => heading)], ...rows], keys.length),
+      "",
+      ...wrapped(
+        `${reach === undefined ? "" : "Items that die out count against the chance. "}Bandwidth includes the UDP and IP headers, at a period of ${periods.join(" or ")}.`,
+      ),
+    ]),
+    ...bullets("Notices", notices),
+    ...assumptionsSection([...assumptions.values()]),
+  ]
+    .join("\n")
+    .trimEnd();
+}
 
 function inWords(prediction: Prediction): string {
   const { scenario, predicted, equilibriumCopies, roundsToCoverage, bestExchangeSize } = prediction;

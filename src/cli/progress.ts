@@ -1,4 +1,4 @@
-import { clockTime, grouped } from "../base/numbers.js";
+import { clockTime, grouped } from "../base/words.js";
 import { describeChange, describeFaults } from "../faults/describe.js";
 import type { AnyStatus } from "../results/api-answers.js";
 import type { AnyPoint } from "../results/run-results.js";

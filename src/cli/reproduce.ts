@@ -1,28 +1,68 @@
 import type { Command } from "commander";
+import { within } from "../base/errors.js";
 import { readChoice } from "../base/fields.js";
-import { clockTime, decimal } from "../base/numbers.js";
-import { within } from "../base/place.js";
-import { section } from "../base/terminal.js";
+import { section, table, wrapped } from "../base/terminal.js";
 import { sum } from "../base/totals.js";
-import { counted } from "../base/words.js";
+import { clockTime, counted, decimal } from "../base/words.js";
 import { REPORT_FILE } from "../pages/page.js";
 import { ResultFolder } from "../results/folder.js";
 import { MODES } from "../scenario/schema.js";
-import { EXPERIMENT_NAMES } from "../studies/reproduce/reproduction.js";
-import { CLAIMS_FILE, ReproductionRuns } from "../studies/reproduce/reproduction-runs.js";
+import {
+  EXPERIMENT_NAMES,
+  EXPERIMENTS,
+  MEASUREMENT_HEADINGS,
+  measurementCells,
+  RULE,
+  tallyLine,
+  type Claim,
+  type Reproduction,
+} from "../studies/reproduce/reproduction.js";
+import {
+  CLAIMS_FILE,
+  estimateMs,
+  exchangesOf,
+  ReproductionRuns,
+} from "../studies/reproduce/reproduction-runs.js";
 import {
   DEFAULT_SETTINGS,
   resumedSettings,
   SETTINGS_FILE,
   type Settings,
 } from "../studies/reproduce/settings.js";
-import { estimateMs, exchangesOf } from "../studies/reproduce/time-estimate.js";
-import { claimsSummary } from "./claims-text.js";
 import { interruption } from "./interrupt.js";
 import { collect, EXIT, withJson, type ScenarioOptions } from "./options.js";
 import { answer, shellPath, tell } from "./output.js";
 import { ProgressLine } from "./progress.js";
 import { resumptionOf, type Resumable, type ResumeOptions } from "./resumption.js";
+
+function claimLines(claim: Claim): string[] {
+  const { measurements } = claim;
+  const [heading, ...rows] = table([
+    MEASUREMENT_HEADINGS,
+    ...measurements.map((one) => measurementCells(claim, one)),
+  ]);
+  const judged = rows.map(
+    (row, index) => `${row}  ${measurements[index].note ?? measurements[index].outcome}`,
+  );
+  return [
+    "",
+    ...wrapped(`${claim.outcome.toUpperCase()}: ${claim.statement}`, "  "),
+    ...[heading, ...judged].map((line) => `  ${line}`),
+  ];
+}
+
+export function claimsSummary(reproduction: Reproduction): string[] {
+  return [
+    ...EXPERIMENT_NAMES.flatMap((name) => {
+      const scale = reproduction.scale[name];
+      const claims = reproduction.claims.filter(({ experiment }) => experiment === name);
+      return scale === undefined
+        ? []
+        : section(EXPERIMENTS[name], [...wrapped(scale), ...claims.flatMap(claimLines)]);
+    }),
+    ...section(tallyLine(reproduction), wrapped(RULE)),
+  ];
+}
 
 const REPRODUCTION: Resumable = { noun: "reproduction", firstFile: SETTINGS_FILE, takesScenario: false };
 

@@ -1,8 +1,10 @@
+import { spawn } from "node:child_process";
 import { join } from "node:path";
 import type { Command } from "commander";
 import { startRun } from "../../cluster/start.js";
 import { InputError } from "../base/errors.js";
 import { section, table, wrapped } from "../base/terminal.js";
+import { html } from "../pages/charts/markup.js";
 import { REPORT_FILE } from "../pages/page.js";
 import { headline, readingLines } from "../pages/text/parts.js";
 import { FILES, LOGS_FOLDER, ResultFolder } from "../results/folder.js";
@@ -18,11 +20,26 @@ import { messageSummary } from "../workloads/messages/view/summary.js";
 import type { AnyExperiment } from "../workloads/open.js";
 import { sizedForHosts, withHosts, workersFor, type HostFlags } from "./hosts.js";
 import { interruption } from "./interrupt.js";
-import { openBrowser } from "./open-browser.js";
 import { EXIT, sourceFrom, withScenario, type ScenarioOptions } from "./options.js";
 import { answer, shellPath, tell } from "./output.js";
 import { showProgress } from "./progress.js";
 import { resumptionOf, type Resumable, type ResumeOptions } from "./resumption.js";
+
+const OPENERS: Partial<Record<NodeJS.Platform, string>> = { darwin: "open", win32: "explorer" };
+
+/** Every user can read a command line, so the address with its token goes through a page that only the owner can. */
+export function openBrowser(url: string, folder: ResultFolder): void {
+  const page = html`<!doctype html>
+    <meta charset="utf-8" />
+    <meta http-equiv="refresh" content="0; url=${url}" />
+    <title>gossiplab</title>
+    <a href="${url}">Open the dashboard</a>`;
+  folder.write(FILES.opener, page.text, 0o600);
+  const opener = OPENERS[process.platform] ?? "xdg-open";
+  spawn(opener, [folder.pathOf(FILES.opener)], { stdio: "ignore", detached: true })
+    .on("error", () => tell(`--open: there is no ${opener} here. Paste the address into a browser.`))
+    .unref();
+}
 
 interface RunFlags extends ScenarioOptions, HostFlags, ResumeOptions {
   readonly strict?: boolean;

@@ -1,14 +1,13 @@
 import { join } from "node:path";
 import type { Command } from "commander";
 import { InputError } from "../base/errors.js";
-import { decimal, grouped, significant } from "../base/numbers.js";
 import { section, table, tableUnder, wrappedWithCommand } from "../base/terminal.js";
-import { counted } from "../base/words.js";
+import { counted, decimal, grouped, significant } from "../base/words.js";
 import { describeChange, describeFaults } from "../faults/describe.js";
 import { ledgerLines } from "../pages/text/parts.js";
 import type { AnyStatus, AppliedChange, StopAnswer } from "../results/api-answers.js";
 import type { AnyPoint } from "../results/run-results.js";
-import { findRun } from "../run/api/discovery.js";
+import { findRun } from "../run/api/client.js";
 import { faultChangeOf, isPartial } from "../scenario/fault-edits.js";
 import { parseAssignment } from "../scenario/source.js";
 import { tellOfWholeLoss, withJson } from "./options.js";

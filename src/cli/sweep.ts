@@ -1,8 +1,7 @@
 import type { Command } from "commander";
 import { checkSbatchOptions } from "../../cluster/slurm/job.js";
-import { InputError } from "../base/errors.js";
+import { InputError, within } from "../base/errors.js";
 import { readChoice, readWholeNumber } from "../base/fields.js";
-import { within } from "../base/place.js";
 import { section, table } from "../base/terminal.js";
 import { counted } from "../base/words.js";
 import { REPORT_FILE } from "../pages/page.js";

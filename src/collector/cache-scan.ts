@@ -1,20 +1,34 @@
 import { ARENA, inArena, OUTSIDE, STAGE_SLOTS } from "../base/arena.js";
-import type { Cache } from "../workloads/caches/cache/cache.js";
-import type { CacheShape } from "../workloads/caches/cache/cache-store.js";
 import { REACH_MEMORY } from "./item-counts.js";
 
 const SLOTS = ARENA;
 const ROUND_MASK = 0xff;
 const USUAL = { itemIds: 2 ** 16, cacheSize: 1024 };
 
+/** Item ids run from 0 up to `itemIds`, and a node holds at most `cacheSize` of them. */
+export interface ItemBounds {
+  readonly itemIds: number;
+  readonly cacheSize: number;
+}
+
+/** What the collector reads of the items that one node holds. They are the first `size` of `slots`. */
+export interface HeldItems {
+  readonly slots: Int32Array;
+  readonly size: number;
+  /** Where `slots` lie in the arena, or `OUTSIDE`. */
+  readonly place: number;
+  has(item: number): boolean;
+  stampAt(index: number): number;
+}
+
 /** The collector's passes over caches. A thread has one, so each census must clear its counts and read them at once. */
 export interface CacheScan {
-  readonly room: Pick<CacheShape, "itemIds" | "cacheSize">;
-  /** By item. */
+  readonly room: ItemBounds;
+  /** The copies of each item, and the nodes that it newly reached. */
   readonly copies: Int32Array;
   readonly reached: Int32Array;
   /** Counts a cache's items, and gives how many of the `followed` ones are new to it. `lastHeld` has its memory from `row` on. */
-  add(cache: Cache, lastHeld: Uint8Array, row: number, followed: number, now: number): number;
+  add(cache: HeldItems, lastHeld: Uint8Array, row: number, followed: number, now: number): number;
   /**
    * How many items are in each combination of four caches, whose places in the list are the bits of its index. The
    * first counts are of the items below `firstTracer`, and the second of the rest. Index 0 is left at 0.
@@ -27,7 +41,7 @@ export interface CacheScan {
 }
 
 /** Node 20 runs these loops twice as fast while their arrays are those of the only such closure. */
-function newScan(room: CacheScan["room"]): CacheScan {
+function newScan(room: ItemBounds): CacheScan {
   const [copies, reached, cells] = [0, 1, 2].map(() => new Int32Array(room.itemIds));
   const items = new Int32Array(4 * room.cacheSize);
   const counts = new Int32Array(32);
@@ -100,7 +114,7 @@ function newScan(room: CacheScan["room"]): CacheScan {
 
 let scan: CacheScan | undefined;
 
-export function cacheScan({ itemIds, cacheSize }: CacheShape): CacheScan {
+export function cacheScan({ itemIds, cacheSize }: ItemBounds): CacheScan {
   if (scan === undefined || itemIds > scan.room.itemIds || cacheSize > scan.room.cacheSize)
     scan = newScan({
       itemIds: Math.max(USUAL.itemIds, itemIds),

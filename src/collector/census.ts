@@ -1,11 +1,79 @@
-import { sum, zeros } from "../base/totals.js";
-import { AGES } from "../model/paper/stamped-runs.js";
-import type { Message } from "../workloads/caches/cache/item-batch.js";
-import type { Population } from "../workloads/caches/nodes/population.js";
-import type { Experiment } from "../workloads/caches/open.js";
-import type { ItemCensus } from "./item-counts.js";
-import { ReachCounter } from "./reach-counter.js";
-import { NO_TRACER } from "./tracers.js";
+import { zeros } from "../base/totals.js";
+import type { Change } from "../faults/change-schema.js";
+import type { Conditions } from "../faults/conditions.js";
+import type { NodeRange } from "../topology/topology.js";
+import { cacheScan, type CacheScan, type HeldItems, type ItemBounds } from "./cache-scan.js";
+import { AGES, REACH_MEMORY, SplitTotals, type ItemCensus, type ItemCounts } from "./item-counts.js";
+import type { Tally } from "./tally.js";
+import { Coverage, type ItemScenario, type Tracers } from "./tracers.js";
+
+/** Pairs of a node and an item that a run remembers, at a byte each. */
+const MOST_PAIRS = 2 ** 24;
+const FEWEST_FOLLOWED = 16;
+/** A byte counts rounds up to 255, so this often all that is old is set to just too old. */
+const REFRESH_ROUNDS = 240;
+
+/** The nodes of one worker, as the collector sees them in any workload whose nodes hold items. */
+export interface Holders {
+  readonly range: NodeRange;
+  readonly caches: readonly HeldItems[];
+  readonly tracers: Tracers;
+  readonly bounds: ItemBounds;
+}
+
+/** Counts the items that are new at each of a worker's nodes, from one census to the next. */
+export class ReachCounter {
+  /** The items with a lower id are followed. It depends on the run alone, so all workers follow the same. */
+  private readonly followed: number;
+  /** By node and item: the latest census that found it there, counted so that 0 is too long ago. */
+  private readonly lastHeld: Uint8Array;
+  private readonly byNode: SplitTotals;
+
+  constructor(
+    { nodes, items }: ItemScenario,
+    private readonly holders: Holders,
+    private readonly down: Uint8Array,
+  ) {
+    const affordable = Math.max(FEWEST_FOLLOWED, Math.floor(MOST_PAIRS / nodes));
+    this.followed = Math.min(items ?? nodes, affordable);
+    this.lastHeld = new Uint8Array(holders.caches.length * this.followed);
+    this.byNode = new SplitTotals(holders.caches.length);
+  }
+
+  /** Counts the round before `round`, as that begins. The same pass counts the copies of every item. */
+  count(round: number): ItemCensus {
+    const { bounds } = this.holders;
+    const scan = cacheScan(bounds);
+    for (const counts of [scan.copies, scan.reached]) counts.fill(0, 0, bounds.itemIds);
+    if (round > 0 && round % REFRESH_ROUNDS === 0) this.refresh(round + REACH_MEMORY + 1);
+    this.scanRunning(scan, round);
+    const [copies, reached] = [scan.copies.slice(0, bounds.itemIds), scan.reached.slice(0, this.followed)];
+    return { copies, reached, reachByNode: this.byNode.sums() };
+  }
+
+  private refresh(now: number): void {
+    const { lastHeld } = this;
+    for (let place = 0; place < lastHeld.length; place++)
+      if (((now - lastHeld[place]) & 0xff) > REACH_MEMORY) lastHeld[place] = now - REACH_MEMORY - 1;
+  }
+
+  private scanRunning(scan: CacheScan, round: number): void {
+    const { followed, lastHeld, down } = this;
+    const { caches, range } = this.holders;
+    const totals = round > 0 ? this.byNode.partFor(round - 1) : null;
+    for (let index = 0; index < caches.length; index++) {
+      if (down[range.first + index] === 1) continue;
+      const arrivals = scan.add(
+        caches[index],
+        lastHeld,
+        index * followed,
+        followed,
+        round + REACH_MEMORY + 1,
+      );
+      if (totals !== null) totals[index] += arrivals;
+    }
+  }
+}
 
 /** The state of the running nodes between two rounds. The censuses of several workers add up. */
 export interface Census {
@@ -24,90 +92,80 @@ export interface WorkerCensus extends Census {
   readonly items: ItemCensus;
 }
 
-/** A node as the map shows it: never had the tracer, has held it, holds it, crashed. */
-export const MAP_STATES = { never: "0", held: "1", holds: "2", crashed: "3" } as const;
+export interface RoundRecord {
+  readonly changes: readonly Change[];
+  readonly tally: Tally;
+  /** At the round's end. */
+  readonly census: Census;
+  /** Null in a trial that the first release stored. */
+  readonly items: ItemCounts | null;
+}
 
-/** Counts copies, and remembers which nodes have ever held each tracer, however briefly. */
+/** Counts the copies of every item, and the nodes that have ever held each tracer. */
 export class CensusTaker {
-  private readonly hasHeld: Uint8Array[] = [];
-  private readonly coverage: number[] = [];
+  private readonly coverage: Coverage;
   /** By node: how many tracers it has held. */
   private readonly covered: Uint16Array;
   private readonly reach: ReachCounter;
 
+  /** `hasTimestamps` says that each copy bears the round in which it was made. */
   constructor(
-    private readonly experiment: Experiment,
-    private readonly population: Population,
-    private readonly down: Uint8Array,
+    private readonly scenario: ItemScenario,
+    private readonly holders: Holders,
+    private readonly conditions: Conditions,
+    private readonly hasTimestamps: boolean,
   ) {
-    this.reach = new ReachCounter(experiment.scenario, population, down);
-    this.covered = new Uint16Array(population.caches.length);
+    this.coverage = new Coverage(holders.range, conditions.down);
+    this.covered = new Uint16Array(holders.caches.length);
+    this.reach = new ReachCounter(scenario, holders, conditions.down);
   }
 
-  /** After an update: the tracers that `node` received and kept are now covered there. */
-  cover(node: number, received: Message): void {
-    const { tracers, range } = this.population;
-    if (this.covered[node - range.first] === tracers.items.length) return;
-    const { numbers } = tracers;
-    // News has its tracers after the ordinary items.
-    const lowest = this.experiment.scenario.items ?? 0;
-    for (let index = 0; (index = received.firstAtLeast(lowest, index)) < received.length; index++) {
-      const item = received.items[index];
-      if (numbers[item] !== NO_TRACER) this.coverItem(node, item);
-    }
+  hasHeldAll(node: number): boolean {
+    return this.covered[node - this.holders.range.first] === this.holders.tracers.items.length;
   }
 
+  /** Notes that `node` has held the tracer `item`, if it holds it now. */
   coverItem(node: number, item: number): void {
-    const { population } = this;
-    const tracer = population.tracers.numbers[item];
-    const hasHeld = (this.hasHeld[tracer] ??= new Uint8Array(population.caches.length));
-    if (hasHeld[node - population.range.first] === 1 || !population.cacheOf(node).has(item)) return;
-    hasHeld[node - population.range.first] = 1;
-    this.covered[node - population.range.first]++;
-    this.coverage[tracer] = (this.coverage[tracer] ?? 0) + 1;
+    const { caches, range, tracers } = this.holders;
+    const tracer = tracers.numbers[item];
+    if (this.coverage.has(node, tracer) || !caches[node - range.first].has(item)) return;
+    this.coverage.add(node, tracer);
+    this.covered[node - range.first]++;
   }
 
-  /** At the start of `round`. */
+  /** Takes the census with which `round` begins. */
   take(round: number): WorkerCensus {
-    const { range, tracers } = this.population;
-    const { down } = this;
-    const copiesByAge = this.experiment.protocol.stamps === "round" ? this.copiesByAge(round) : [];
-    const up = range.end - range.first - sum(down.subarray(range.first, range.end));
-    const linksToNodes = this.experiment.protocol.items === "nodes";
+    const { range, tracers } = this.holders;
+    const { down } = this.conditions;
+    const linksToNodes = this.scenario.items === undefined;
     const { copies, reached, reachByNode } = this.reach.count(round);
     return {
-      up,
+      up: this.conditions.upAmong(range),
       replication: tracers.items.map((item) => copies[item]),
-      coverage: tracers.items.map((_, tracer) => this.coverage[tracer] ?? 0),
+      coverage: this.coverage.totals(tracers.items.length),
       deadLinks: linksToNodes ? down.reduce((total, isDown, node) => total + isDown * copies[node], 0) : 0,
-      copiesByAge,
+      copiesByAge: this.hasTimestamps ? this.copiesByAge(round) : [],
       items: { copies: this.ofOrdinaryItems(copies), reached: this.ofOrdinaryItems(reached), reachByNode },
     };
   }
 
-  /** One of `MAP_STATES` for each hosted node. */
   map(tracer: number): string {
-    const { caches, range, tracers } = this.population;
-    const stateAt = (index: number): string => {
-      if (this.down[range.first + index] === 1) return MAP_STATES.crashed;
-      if (this.hasHeld[tracer]?.[index] !== 1) return MAP_STATES.never;
-      return caches[index].has(tracers.items[tracer]) ? MAP_STATES.holds : MAP_STATES.held;
-    };
-    return caches.map((_, index) => stateAt(index)).join("");
+    const { caches, range, tracers } = this.holders;
+    return this.coverage.map(tracer, (node) => caches[node - range.first].has(tracers.items[tracer]));
   }
 
   /** Leaves out the tracers: news has them after the ordinary items, and nodes among them. */
   ofOrdinaryItems(counts: Int32Array): Int32Array {
-    const { items } = this.experiment.scenario;
-    const { tracers } = this.population;
+    const { items } = this.scenario;
+    const { tracers } = this.holders;
     return items === undefined ? counts.filter((_, item) => !tracers.includes(item)) : counts.slice(0, items);
   }
 
   private copiesByAge(round: number): number[] {
-    const { caches, range } = this.population;
+    const { caches, range } = this.holders;
     const copies = zeros(AGES);
     caches.forEach((cache, index) => {
-      for (let slot = 0; slot < cache.size && this.down[range.first + index] === 0; slot++) {
+      for (let slot = 0; slot < cache.size && this.conditions.down[range.first + index] === 0; slot++) {
         const stamp = cache.stampAt(slot);
         if (stamp >= 0) copies[Math.min(AGES - 1, Math.max(0, round - 1 - stamp))]++;
       }

@@ -1,9 +1,59 @@
-import { recordOf } from "../base/records.js";
+import * as z from "zod";
+import { keysOf, recordOf } from "../base/records.js";
 import { sum, sumCounts } from "../base/totals.js";
-import { SplitTotals, unevennessOf, type SplitSums, type Unevenness } from "./unevenness.js";
+
+/** Long enough that one block's chance events say little about the next one's. */
+const BLOCK_ROUNDS = 8;
+
+/** Sums over some members, of their totals a and b in alternate blocks of rounds. Those of several workers add up. */
+export type SplitSums = Record<"members" | "a" | "b" | "aa" | "bb" | "ab", number>;
+
+/** How far members differ for good: the variance of their rates over the squared mean, and that figure's own variance. */
+export interface Unevenness {
+  readonly value: number;
+  readonly variance: number;
+}
+
+/** A total for each item or node, kept in two parts. What the parts have in common is not chance. */
+export class SplitTotals {
+  private readonly parts: readonly [Float64Array, Float64Array];
+
+  constructor(members: number) {
+    this.parts = [new Float64Array(members), new Float64Array(members)];
+  }
+
+  /** The totals that the counts of `round` are added to. */
+  partFor(round: number): Float64Array {
+    return this.parts[Math.floor(round / BLOCK_ROUNDS) % 2];
+  }
+
+  sums(): SplitSums {
+    const [first, second] = this.parts;
+    let [a, b, aa, bb, ab] = [0, 0, 0, 0, 0];
+    for (let member = 0; member < first.length; member++) {
+      a += first[member];
+      b += second[member];
+      aa += first[member] * first[member];
+      bb += second[member] * second[member];
+      ab += first[member] * second[member];
+    }
+    return { members: first.length, a, b, aa, bb, ab };
+  }
+}
+
+/** Null until both parts have a count. */
+export function unevennessOf({ members, a, b, aa, bb, ab }: SplitSums): Unevenness | null {
+  if (a === 0 || b === 0) return null;
+  const value = (members * ab) / (a * b) - 1;
+  const [ofA, ofB] = [(members * aa) / a ** 2 - 1, (members * bb) / b ** 2 - 1];
+  return { value, variance: (ofA * ofB + value ** 2) / members };
+}
 
 /** An item reaches a node that holds it after a round, and held it after none of this many rounds before. */
 export const REACH_MEMORY = 4;
+
+/** Ages are told apart up to here; the last count takes all older copies. */
+export const AGES = 100;
 
 /** The ordinary items between two rounds, as the nodes or the model's layers hold them. */
 export interface ItemCensus {
@@ -89,4 +139,22 @@ export class ItemCounter {
       unevenness: { items: unevennessOf(this.reachByItem.sums()), nodes: unevennessOf(reachByNode) },
     };
   }
+}
+
+const series = z.array(z.number());
+
+/** Entry r is for round r, or for its end. */
+export const itemSeriesSchema = z.object({
+  alive: series.describe("The ordinary items that have a copy."),
+  sd: series.describe("Of their copies."),
+  turnover: series.describe("The mean squared change of an item's copies."),
+  reach: series.describe("The nodes that an item newly reaches, as a mean."),
+});
+export type ItemSeries = z.output<typeof itemSeriesSchema>;
+
+export const newItemSeries = (): ItemSeries => ({ alive: [], sd: [], turnover: [], reach: [] });
+
+/** `counts` are the sum over `trials` trials of `items` ordinary items each. */
+export function extendSeries(all: ItemSeries, counts: ItemCounts, items: number, trials = 1): void {
+  for (const name of keysOf(all)) all[name].push(((name === "alive" ? items : 1) * counts[name]) / trials);
 }

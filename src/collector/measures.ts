@@ -3,10 +3,17 @@ import { LIMITS } from "../base/limits.js";
 import { addValue, joinMoments, momentsOfOne, type RunningMoments } from "../base/statistics/moments.js";
 import { quoted } from "../base/suggest.js";
 import { addInto, sum } from "../base/totals.js";
-import type { MessageCensus } from "../workloads/messages/theory/theory.js";
 
 /** The square of a larger number could overflow. */
 const LARGEST = 1e150;
+
+/** The running nodes of a message protocol at one moment. */
+export interface MessageCensus {
+  readonly up: number;
+  /** By tracer: the nodes that have ever learnt it. */
+  readonly learnt: readonly number[];
+  readonly measures: Readonly<Record<string, RunningMoments>>;
+}
 
 /** Sums up what `measure` gives at each node. */
 export class MeasureReader {

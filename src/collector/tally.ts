@@ -1,28 +1,26 @@
-import * as z from "zod";
-import { keysOf, recordOf } from "../base/records.js";
 import { addInto, zeros } from "../base/totals.js";
 import type { PairCounts, TracerPairs } from "./pair-counts.js";
-import { newTurnCounts, type TurnCounts } from "./turn-counts.js";
+
+/** What the running nodes did with their turns. Those of several workers and trials add up. */
+export interface TurnCounts {
+  taken: number;
+  passed: number;
+  /** Those that the machine was too busy for. */
+  missed: number;
+  /** Matches between a node's partner and its latest ones, and how many an even choice would give. */
+  repeats: number;
+  expectedRepeats: number;
+  /** Partners that are not the node's neighbours. */
+  strangers: number;
+}
+
+export function newTurnCounts(): TurnCounts {
+  return { taken: 0, passed: 0, missed: 0, repeats: 0, expectedRepeats: 0, strangers: 0 };
+}
 
 export const FATES = ["completed", "overlapped", "requestLost", "replyLost", "late", "refused"] as const;
 /** What became of an exchange, seen from both ends. Each exchange has exactly one. */
 export type Fate = (typeof FATES)[number];
-
-/** started = completed + timedOut + refused + abandoned, once no node waits. */
-export const exchangeCountsSchema = z.object({
-  started: z.int(),
-  completed: z.int().describe("The overlapped ones included."),
-  timedOut: z.int(),
-  refused: z.int(),
-  abandoned: z.int(),
-  overlapped: z.int(),
-  unplaced: z.int().describe("Items, not exchanges."),
-  missedTicks: z.int(),
-  late: z.int().describe("Replies that came after their timeout."),
-  repeated: z.int().describe("Second copies of a message."),
-  noPeer: z.int().describe("Turns on which a node had nobody to contact."),
-});
-export type ExchangeCounts = z.output<typeof exchangeCountsSchema>;
 
 export interface Samples {
   exchanges: number;
@@ -43,10 +41,6 @@ export interface Tally {
   halfPairs: number[];
   /** Of the same samples. */
   tracers: TracerPairs;
-}
-
-export function newExchangeCounts(): ExchangeCounts {
-  return recordOf(keysOf(exchangeCountsSchema.shape), () => 0);
 }
 
 export function noSamples(): Pick<Tally, "samples" | "halfPairs" | "tracers"> {
@@ -71,7 +65,7 @@ export function newTally(): Tally {
   };
 }
 
-/** A count can dip below zero only while a straggler that was booked to a later round is still to come. */
+/** A count can dip below zero only while a straggler that was counted in a later round is still to come. */
 export function fateCounts(tally: Tally): Record<Fate, number> {
   return {
     completed: tally.completed - tally.overlapped,

@@ -1,9 +1,12 @@
-import { RandomStream } from "../base/random.js";
-import { streamKey } from "../base/random-key.js";
+import { RandomStream, streamKey } from "../base/random.js";
+import { MAP_STATES } from "../engine/node-view.js";
 import type { CommonScenario } from "../scenario/experiment.js";
-import type { Experiment } from "../workloads/caches/open.js";
+import type { NodeRange } from "../topology/topology.js";
 
 export const NO_TRACER = -1;
+
+/** A scenario whose nodes hold items. Without `items`, each item is a link to the node of that number. */
+export type ItemScenario = CommonScenario & { readonly items?: number };
 
 /** The node at which each of the scenario's own tracers begins. */
 export function tracerOrigins({ nodes, seed, tracers }: CommonScenario, trial: number): number[] {
@@ -13,25 +16,26 @@ export function tracerOrigins({ nodes, seed, tracers }: CommonScenario, trial: n
 
 /** The items whose spread is followed, numbered from 0 in the order of their birth. */
 export class Tracers {
-  /** By tracer. */
+  /** The item that each tracer is. */
   readonly items: number[] = [];
   /** By item: its number as a tracer, or `NO_TRACER`. */
   readonly numbers: Int16Array;
   /** Where each of the scenario's own tracers begins: the node that first holds it, or that it links to. */
   readonly origins: readonly number[];
-  private readonly firstNewItem: number | undefined;
+  /** No tracer has a lower id, since news has its tracers after the ordinary items. */
+  readonly lowestItem: number;
 
-  constructor({ scenario, cacheShape }: Experiment, trial: number) {
+  constructor(scenario: ItemScenario, itemIds: number, trial: number) {
     const { items } = scenario;
     this.origins = tracerOrigins(scenario, trial);
-    this.numbers = new Int16Array(cacheShape.itemIds).fill(NO_TRACER);
-    this.firstNewItem = items;
+    this.numbers = new Int16Array(itemIds).fill(NO_TRACER);
+    this.lowestItem = items ?? 0;
     if (items === undefined) for (const node of this.origins) this.follow(node);
   }
 
   /** Makes a news item that no node has seen, and returns its number as a tracer. */
   create(): number {
-    return this.follow((this.firstNewItem ?? 0) + this.items.length);
+    return this.follow(this.lowestItem + this.items.length);
   }
 
   includes(item: number): boolean {
@@ -41,5 +45,43 @@ export class Tracers {
   private follow(item: number): number {
     this.numbers[item] = this.items.length;
     return this.items.push(item) - 1;
+  }
+}
+
+/** Remembers which of a range of nodes have ever had each tracer, however briefly. */
+export class Coverage {
+  private readonly hasHad: (Uint8Array | undefined)[] = [];
+  private readonly counts: number[] = [];
+
+  constructor(
+    private readonly range: NodeRange,
+    private readonly down: Uint8Array,
+  ) {}
+
+  add(node: number, tracer: number): void {
+    const { first, end } = this.range;
+    const hasHad = (this.hasHad[tracer] ??= new Uint8Array(end - first));
+    this.counts[tracer] = (this.counts[tracer] ?? 0) + 1 - hasHad[node - first];
+    hasHad[node - first] = 1;
+  }
+
+  has(node: number, tracer: number): boolean {
+    return this.hasHad[tracer]?.[node - this.range.first] === 1;
+  }
+
+  /** The nodes that each of the first `tracers` has covered. */
+  totals(tracers: number): number[] {
+    return Array.from({ length: tracers }, (_, tracer) => this.counts[tracer] ?? 0);
+  }
+
+  /** One of `MAP_STATES` for each node. `holds` says whether one that has had the tracer still has it. */
+  map(tracer: number, holds: (node: number) => boolean): string {
+    const { first, end } = this.range;
+    const stateAt = (node: number): string => {
+      if (this.down[node] === 1) return MAP_STATES.crashed;
+      if (!this.has(node, tracer)) return MAP_STATES.never;
+      return holds(node) ? MAP_STATES.holds : MAP_STATES.held;
+    };
+    return Array.from({ length: end - first }, (_, index) => stateAt(first + index)).join("");
   }
 }

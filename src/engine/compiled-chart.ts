@@ -4,6 +4,7 @@ import {
   type ActorLogic,
   type AnyMachineSnapshot,
   type AnyStateMachine,
+  type AnyStateNode,
   type EventObject,
   type Snapshot,
   type StateValue,
@@ -94,14 +95,57 @@ class ChartTable<Call> {
   }
 }
 
+export type CompiledChart<Context, Event extends EventObject> = ActorLogic<
+  ChartSnapshot<Context, Event>,
+  Event,
+  Context
+>;
+
+/** All that the table honours of a state and of a transition. A feature that xstate gains is thus refused too. */
+const STATE_KEYS = ["id", "description", "type", "initial", "states", "on", "context", "schemas"];
+const TRANSITION_KEYS = ["description", "target", "guard", "actions"];
+
+/** xstate's own actions and guards, such as `assign` and `not`, are functions too, but only it can run them. */
+const isPlainFunction = (value: unknown): boolean =>
+  typeof value === "function" && !("resolve" in value || "check" in value);
+
+/** Throws if a chart has anything that the table would leave out, such as `after`, `entry` or `assign`. */
+function refuseUntabulated({ root, config, implementations: { guards } }: AnyStateMachine): void {
+  const refuse = (place: string, feature: string): never => {
+    throw new Error(`${place}: a compiled chart cannot have ${feature}. Use named guards and plain actions.`);
+  };
+  const checkKeys = (place: string, given: object, known: readonly string[]): void =>
+    Object.keys(given).forEach((key) => known.includes(key) || refuse(place, key));
+  const checkState = ({ id, config: state, type, on, states }: AnyStateNode): void => {
+    checkKeys(id, state, STATE_KEYS);
+    if (type === "final" || type === "history") refuse(id, `a ${type} state`);
+    if (typeof state.initial === "object") refuse(id, "an initial transition");
+    for (const [event, written] of Object.entries(state.on ?? {})) {
+      const place = `${id}, on ${event}`;
+      for (const each of [written].flat())
+        if (typeof each === "object") checkKeys(place, each, TRANSITION_KEYS);
+      for (const { guard, actions } of on[event]) {
+        if (guard !== undefined && (typeof guard !== "string" || !isPlainFunction(guards[guard])))
+          refuse(place, "a guard that is not a plain function named in setup");
+        if (!actions.every(isPlainFunction)) refuse(place, "an action that is named or built in");
+      }
+    }
+    Object.values(states).forEach(checkState);
+  };
+  checkState(root);
+  const [input, contextOf] = [{}, config.context as unknown];
+  if (typeof contextOf !== "function" || (contextOf as (given: object) => unknown)({ input }) !== input)
+    refuse(root.id, "a context other than its input");
+}
+
 /**
  * A chart as the logic of xstate actors, with its transitions looked up in a table. Working them out afresh at each
- * event took a third of an exchange over UDP. An actor's input is its context, which never changes. The chart's
- * guards must be named in `setup`, and it may have only plain actions on its transitions.
+ * event took a third of an exchange over UDP. An actor's input is its context, which never changes.
  */
 export function compileChart<Context, Event extends EventObject>(
   machine: AnyStateMachine,
-): ActorLogic<ChartSnapshot<Context, Event>, Event, Context> {
+): CompiledChart<Context, Event> {
+  refuseUntabulated(machine);
   const table = new ChartTable<ChartCall<Context, Event>>(machine);
   const snapshotAt = (state: typeof table.initial, context: Context): ChartSnapshot<Context, Event> => ({
     status: "active",

@@ -1,12 +1,82 @@
 import type { Change } from "../faults/change-schema.js";
-import type { Addresses } from "../network/directory.js";
 import type { Ledger } from "../network/ledger.js";
-import type { Testbed } from "../scenario/experiment.js";
-import type { Exchange } from "../workloads/caches/nodes/exchange.js";
-import type { Death } from "../workloads/caches/observers/deaths.js";
-import type { Driver, Host, NodeView } from "./node-group.js";
+import type { Addresses } from "../network/sockets.js";
+import type { Experiment } from "../scenario/experiment.js";
+import type { Driver, Exchange, NodeGroup } from "./node-group.js";
+import type { Death, NodeView } from "./node-view.js";
 import type { RoundReport } from "./recorder.js";
-import { WallClock } from "./wall-clock.js";
+
+/** Sockets are read this many times after a deadline before it counts, since the reply may be waiting unread. */
+const READS_BEFORE_TIMEOUT = 3;
+/** Ticks in one turn of the event loop overlap each other, so a turn takes only one node in this many. */
+const NODES_PER_TICK_IN_TURN = 500;
+
+/** Runs a group's events at their times, and lets the event loop read the sockets in between. */
+export class WallClock {
+  private zeroMs = Infinity;
+  private readonly turnStartsMs: number[] = new Array<number>(READS_BEFORE_TIMEOUT).fill(-Infinity);
+  private cancelWake: (() => void) | null = null;
+  private wakeAtMs = Infinity;
+  private group: NodeGroup | null = null;
+
+  constructor(
+    private readonly firstMs: number,
+    private readonly onError: (error: unknown) => void,
+  ) {}
+
+  nowMs(): number {
+    // Until it starts, time stands at the beginning: a message from another worker may come that early.
+    return this.zeroMs === Infinity ? this.firstMs : performance.now() - this.zeroMs;
+  }
+
+  /** `zeroMs` is when round 0 begins, by `performance.now()`, which a change of the system's time leaves alone. */
+  start(group: NodeGroup, zeroMs: number): void {
+    this.group = group;
+    this.zeroMs = zeroMs;
+    this.wake();
+  }
+
+  stop(): void {
+    this.group = null;
+    this.cancelWake?.();
+  }
+
+  /** Makes sure that the clock wakes for the group's next event. */
+  wake(): void {
+    const atMs = this.group?.nextAtMs ?? Infinity;
+    if (atMs >= this.wakeAtMs) return;
+    this.cancelWake?.();
+    this.wakeAtMs = atMs;
+    const waitMs = atMs - this.nowMs();
+    if (waitMs <= 0) {
+      const immediate = setImmediate(() => this.turn());
+      this.cancelWake = () => clearImmediate(immediate);
+    } else {
+      const timeout = setTimeout(() => this.turn(), waitMs);
+      this.cancelWake = () => clearTimeout(timeout);
+    }
+  }
+
+  private turn(): void {
+    const { group } = this;
+    if (group === null) return;
+    const nowMs = this.nowMs();
+    const readUpToMs = this.turnStartsMs.shift() ?? nowMs;
+    this.turnStartsMs.push(nowMs);
+    this.wakeAtMs = -Infinity;
+    let ticks = Math.ceil((group.range.end - group.range.first) / NODES_PER_TICK_IN_TURN);
+    try {
+      while (ticks > 0 && group.nextAtMs <= (group.nextKind === "timeout" ? readUpToMs : nowMs)) {
+        if (group.nextKind === "tick") ticks--;
+        group.runNext();
+      }
+    } catch (error) {
+      return this.onError(error);
+    }
+    this.wakeAtMs = Infinity;
+    this.wake();
+  }
+}
 
 export interface LiveListener {
   onReport(report: RoundReport): void;
@@ -24,19 +94,19 @@ export interface Activity {
 /** One worker's nodes on the wall clock. A coordinator calls its methods, in the order in which they stand here. */
 export class LiveEngine {
   private readonly clock: WallClock;
-  private readonly host: Host;
+  private readonly group: NodeGroup;
   private pending: { change: Change; round: number; onApplied: (round: number | null) => void }[] = [];
   private isOver = false;
   private ranInFull = false;
 
   constructor(
-    private readonly testbed: Testbed,
-    hostFor: (driver: Driver) => Host,
+    private readonly experiment: Experiment,
+    groupFor: (driver: Driver) => NodeGroup,
     private readonly listener: LiveListener,
   ) {
     const onError = (error: unknown): void => listener.onError(error);
-    this.clock = new WallClock(-testbed.scenario.warmupRounds * testbed.traffic.periodMs, onError);
-    this.host = hostFor({
+    this.clock = new WallClock(-experiment.scenario.warmupRounds * experiment.traffic.periodMs, onError);
+    this.group = groupFor({
       nowMs: () => this.clock.nowMs(),
       onRoundStart: (round) => this.enterRound(round),
       onScheduled: () => this.clock.wake(),
@@ -49,16 +119,16 @@ export class LiveEngine {
   }
 
   open(host: string): Promise<Addresses> {
-    return this.host.transport.open(host);
+    return this.group.transport.open(host);
   }
 
   async connect(cluster: readonly Addresses[]): Promise<void> {
-    this.host.transport.connect(cluster);
-    await this.host.prepare?.();
+    this.group.transport.connect(cluster);
+    await this.group.prepare?.();
   }
 
   start(zeroMs: number): void {
-    this.clock.start(this.host, zeroMs);
+    this.clock.start(this.group, zeroMs);
   }
 
   /** Applies `change` as `round`, or the next round, begins. Gives that round, or null if the trial ends first. */
@@ -70,58 +140,58 @@ export class LiveEngine {
   }
 
   watch(exchange: Exchange): void {
-    this.host.watch?.(exchange);
+    this.group.watch?.(exchange);
   }
 
   map(tracer: number): string {
-    return this.host.map(tracer);
+    return this.group.shard.map(tracer);
   }
 
   deaths(): Death[] {
-    return this.host.deaths?.() ?? [];
+    return this.group.deaths?.() ?? [];
   }
 
   view(node: number): NodeView {
-    const { topology } = this.testbed;
+    const { topology } = this.experiment;
     const label = topology.details.labels?.[node] ?? null;
-    return { node, id: topology.idOf(node), label, ...this.host.view(node) };
+    return { node, id: topology.idOf(node), label, ...this.group.view(node) };
   }
 
   /** Begins no more exchanges, and gives up on delayed datagrams. */
   async halt(): Promise<void> {
     this.endRounds();
-    await this.host.conclude?.();
-    this.host.transport.dropHeld();
+    await this.group.conclude?.();
+    this.group.transport.dropHeld();
   }
 
   activity(): Activity {
-    return { waiting: this.host.waiting, ledger: this.host.shard.counters.ledger };
+    return { waiting: this.group.waiting, ledger: this.group.shard.counters.ledger };
   }
 
   /** Gives the shard's final report. */
   async finish(): Promise<unknown> {
     await this.close();
-    return this.host.shard.finalReport(this.ranInFull);
+    return this.group.shard.finalReport(this.ranInFull);
   }
 
   async close(): Promise<void> {
     this.endRounds();
     this.clock.stop();
-    await this.host.close();
+    await this.group.close();
   }
 
   private enterRound(round: number): void {
-    if (round >= this.testbed.rounds) {
+    if (round >= this.experiment.rounds) {
       this.ranInFull = true;
       this.endRounds();
-      return void Promise.resolve(this.host.conclude?.()).then(
+      return void Promise.resolve(this.group.conclude?.()).then(
         () => this.listener.onLastRound(),
         (error: unknown) => this.listener.onError(error),
       );
     }
     const due = this.pending.filter((waiting) => round >= Math.max(0, waiting.round));
     this.pending = this.pending.filter((waiting) => !due.includes(waiting));
-    const report = this.host.shard.enterRound(
+    const report = this.group.shard.enterRound(
       round,
       due.map(({ change }) => change),
     );
@@ -131,7 +201,7 @@ export class LiveEngine {
 
   private endRounds(): void {
     this.isOver = true;
-    this.host.end();
+    this.group.end();
     for (const { onApplied } of this.pending.splice(0)) onApplied(null);
   }
 }

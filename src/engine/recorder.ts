@@ -1,7 +1,30 @@
 // What a trial's records have in common, whatever the workload.
-import { newExchangeCounts, type ExchangeCounts } from "../collector/tally.js";
+import * as z from "zod";
+import { keysOf, recordOf } from "../base/records.js";
+import { sumCounts } from "../base/totals.js";
 import type { Change } from "../faults/change-schema.js";
 import { newLedger, type Ledger } from "../network/ledger.js";
+
+/** started = completed + timedOut + refused + abandoned, once no node waits. */
+export const exchangeCountsSchema = z.object({
+  started: z.int(),
+  completed: z.int().describe("The overlapped ones included."),
+  timedOut: z.int(),
+  refused: z.int(),
+  abandoned: z.int(),
+  overlapped: z.int(),
+  unplaced: z.int().describe("Items, not exchanges."),
+  missedTicks: z.int(),
+  late: z.int().describe("Replies that came after their timeout."),
+  repeated: z.int().describe("Second copies of a message."),
+  noPeer: z.int().describe("Turns on which a node had nobody to contact."),
+});
+
+export type ExchangeCounts = z.output<typeof exchangeCountsSchema>;
+
+export function newExchangeCounts(): ExchangeCounts {
+  return recordOf(keysOf(exchangeCountsSchema.shape), () => 0);
+}
 
 export interface Counters {
   /** A message protocol has only ticks: those taken count as `started`. */
@@ -32,10 +55,24 @@ export interface RoundListener<Start = unknown, Round = unknown> {
 }
 
 /** Joins the reports of a trial's workers into whole rounds, in order. */
-export interface Recorder<End extends TrialEnding = TrialEnding> {
+export abstract class Recorder<End extends TrialEnding = TrialEnding> {
+  private readonly latest: Counters[];
+
+  constructor(protected readonly workers: number) {
+    this.latest = Array.from({ length: workers }, newCounters);
+  }
+
   /** The sum of what each worker said last. */
-  readonly counters: Counters;
-  add(worker: number, report: RoundReport): void;
-  /** Null for a trial that failed. */
-  finish(finalReports: readonly unknown[] | null, span: TrialEnding["span"]): End;
+  get counters(): Counters {
+    return sumCounts(this.latest);
+  }
+
+  add(worker: number, report: RoundReport): void {
+    this.latest[worker] = { exchanges: report.exchanges, ledger: report.ledger };
+    this.take(worker, report);
+  }
+
+  /** `finalReports` is null for a trial that failed. */
+  abstract finish(finalReports: readonly unknown[] | null, span: TrialEnding["span"]): End;
+  protected abstract take(worker: number, report: RoundReport): void;
 }

@@ -1,7 +1,6 @@
 import { RunFailure } from "../base/errors.js";
-import { HANDLERS } from "../workloads/messages/protocols/protocol.js";
 
-/** The words of `RUNNING_CALL`. `handler` counts from 1 along `HANDLERS`, and is 0 between calls. */
+/** The words of `RUNNING_CALL`. `handler` counts from 1 along a request's `handlers`, and is 0 between calls. */
 export const CALL = { count: 0, handler: 1, node: 2, round: 3 } as const;
 
 /** The handler that this thread is in. Another thread watches it, since one that never returns cannot say so. */
@@ -11,10 +10,11 @@ export const RUNNING_CALL = new Int32Array(new SharedArrayBuffer(4 * Int32Array.
 export interface WatchRequest {
   readonly runningCall: Int32Array;
   readonly protocol: string;
+  readonly handlers: readonly string[];
 }
 
 const LOOK_EVERY_MS = 250;
-/** Looks that really happened, so that a suspended process does not blame the protocol. */
+/** Patience counts looks that really happened, so that a suspended process does not blame the protocol. */
 const PATIENCE = 20;
 
 export const isWatchRequest = (message: unknown): message is WatchRequest =>
@@ -22,7 +22,7 @@ export const isWatchRequest = (message: unknown): message is WatchRequest =>
 
 /** Gives the function that ends the watch. */
 export function watchCalls(
-  { runningCall, protocol }: WatchRequest,
+  { runningCall, protocol, handlers }: WatchRequest,
   onStall: (failure: RunFailure) => void,
 ): () => void {
   let [seen, looks] = [0, 0];
@@ -33,7 +33,7 @@ export function watchCalls(
     clearInterval(timer);
     onStall(
       new RunFailure(
-        `${protocol}: ${HANDLERS[handler - 1]} has not returned for ${(PATIENCE * LOOK_EVERY_MS) / 1000} s at node ${node} in round ${round}. Look for an endless loop in it.`,
+        `${protocol}: ${handlers[handler - 1]} has not returned for ${(PATIENCE * LOOK_EVERY_MS) / 1000} s at node ${node} in round ${round}. Look for an endless loop in it.`,
       ),
     );
   }, LOOK_EVERY_MS).unref();

@@ -1,8 +1,8 @@
 import { asError, codeOf, messageOf, RunFailure } from "../base/errors.js";
 import { LOOPBACK, sendRemedy } from "../network/sockets.js";
 import type { Outgoing } from "../network/transport.js";
-import type { Driver, Host } from "./node-group.js";
-import { Queue } from "./queue.js";
+import type { Driver, NodeGroup } from "./node-group.js";
+import { Queue } from "./queues.js";
 import { TrialLog, type TrialPlan, type TrialRecord } from "./trial.js";
 
 const WATCHDOG_INTERVAL_MS = 1000;
@@ -14,7 +14,7 @@ const WATCHDOG_INTERVALS = 5;
  * still until it arrives, so the order of events does not depend on the machine.
  */
 class SteppedTrial {
-  readonly host: Host;
+  readonly group: NodeGroup;
   readonly log: TrialLog;
   private readonly outbox = new Queue<Outgoing>();
   private inKernel: Outgoing | undefined;
@@ -22,11 +22,11 @@ class SteppedTrial {
   private hasFailed = false;
   private settle: (failure?: Error) => void = () => undefined;
 
-  constructor(hostFor: (driver: Driver) => Host, plan: TrialPlan) {
-    this.host = hostFor({
+  constructor(groupFor: (driver: Driver) => NodeGroup, plan: TrialPlan) {
+    this.group = groupFor({
       nowMs: () => this.nowMs,
       onRoundStart: (round) => {
-        if (!this.log.enterRound(round)) this.host.end();
+        if (!this.log.enterRound(round)) this.group.end();
       },
       outbox: this.outbox,
       onArrival: () => this.advance(),
@@ -38,7 +38,7 @@ class SteppedTrial {
         ),
       onError: (error) => this.fail(error),
     });
-    this.log = new TrialLog(this.host.shard, plan);
+    this.log = new TrialLog(this.group.shard, plan);
   }
 
   async play(): Promise<void> {
@@ -51,18 +51,18 @@ class SteppedTrial {
 
   /** Runs events until one of them sends a datagram. */
   private advance(): void {
-    const { host, outbox } = this;
+    const { group, outbox } = this;
     try {
       while (outbox.length === 0 && !this.hasFailed) {
-        this.nowMs = host.nextAtMs;
+        this.nowMs = group.nextAtMs;
         if (this.nowMs === Infinity) return this.settle();
-        host.runNext();
+        group.runNext();
       }
     } catch (error) {
       return this.fail(error);
     }
     this.inKernel = outbox.shift();
-    if (this.inKernel !== undefined) host.transport.transmit(this.inKernel);
+    if (this.inKernel !== undefined) group.transport.transmit(this.inKernel);
   }
 
   private fail(error: unknown): void {
@@ -77,7 +77,7 @@ class SteppedTrial {
       intervals = this.inKernel === watched ? intervals + 1 : 0;
       watched = this.inKernel;
       if (intervals < WATCHDOG_INTERVALS || watched === undefined) return;
-      const route = `from node ${watched.from} to node ${watched.to} in round ${this.host.timetable.round}`;
+      const route = `from node ${watched.from} to node ${watched.to} in round ${this.group.timetable.round}`;
       this.fail(
         new RunFailure(
           `A datagram ${route} never came out of the kernel. A firewall may be dropping UDP on loopback; allow it, or use mode: simulated.`,
@@ -87,14 +87,17 @@ class SteppedTrial {
   }
 }
 
-export async function runStepped(hostFor: (driver: Driver) => Host, plan: TrialPlan): Promise<TrialRecord> {
-  const stepped = new SteppedTrial(hostFor, plan);
-  const { transport } = stepped.host;
+export async function runStepped(
+  groupFor: (driver: Driver) => NodeGroup,
+  plan: TrialPlan,
+): Promise<TrialRecord> {
+  const stepped = new SteppedTrial(groupFor, plan);
+  const { transport } = stepped.group;
   try {
     transport.connect([await transport.open(LOOPBACK)]);
     await stepped.play();
     return stepped.log.finish();
   } finally {
-    await stepped.host.close();
+    await stepped.group.close();
   }
 }

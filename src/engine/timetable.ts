@@ -1,13 +1,12 @@
-import { RandomStream } from "../base/random.js";
-import { streamKey, WHOLE_RUN } from "../base/random-key.js";
+import { RandomStream, streamKey, WHOLE_RUN } from "../base/random.js";
 import { msOf } from "../base/units.js";
-import type { Testbed } from "../scenario/experiment.js";
-import type { NodeRange } from "../workloads/caches/nodes/population.js";
+import type { Experiment } from "../scenario/experiment.js";
+import type { NodeRange } from "../topology/topology.js";
 
 export const ROUND_START = -1;
 
-/** When in a round each turn comes, as a share of the period, in the order of `testbed.order`. */
-export function phasesOf({ scenario }: Testbed): Float64Array {
+/** When in a round each turn comes, as a share of the period, in the order of `experiment.order`. */
+export function phasesOf({ scenario }: Experiment): Float64Array {
   const random = new RandomStream(streamKey(scenario.seed, WHOLE_RUN, "phases"));
   return Float64Array.from({ length: scenario.nodes }, () => random.fraction()).sort();
 }
@@ -21,11 +20,11 @@ export class Timetable {
   private readonly phases: Float64Array;
   private readonly periodMs: number;
 
-  constructor(testbed: Testbed, { first, end }: NodeRange) {
-    const { order, scenario } = testbed;
+  constructor(experiment: Experiment, { first, end }: NodeRange) {
+    const { order, scenario } = experiment;
     const isHosted = (turn: number): boolean => order[turn] >= first && order[turn] < end;
     this.nodes = order.filter((_, turn) => isHosted(turn));
-    this.phases = phasesOf(testbed).filter((_, turn) => isHosted(turn));
+    this.phases = phasesOf(experiment).filter((_, turn) => isHosted(turn));
     this.periodMs = msOf(scenario.period);
     this.round = 0 - scenario.warmupRounds;
   }

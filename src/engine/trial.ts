@@ -1,5 +1,6 @@
-import type { TrialShard } from "./node-group.js";
+import { createHash } from "node:crypto";
 import type { Counters, Recorder, RoundListener, RoundReport, TrialEnding } from "./recorder.js";
+import type { Shard } from "./shard.js";
 
 export interface TrialRecord<Start = unknown, Round = unknown, End extends TrialEnding = TrialEnding> {
   readonly trial: number;
@@ -14,6 +15,11 @@ export interface TrialRecord<Start = unknown, Round = unknown, End extends Trial
 export interface TrialControl {
   shouldStop(): boolean;
   onProgress(round: number, counters: Counters): void;
+}
+
+/** A digest of digests, in their order. */
+export function combineDigests(digests: readonly string[]): string {
+  return digests.length === 1 ? digests[0] : createHash("sha256").update(digests.join()).digest("hex");
 }
 
 export function epochMs(): number {
@@ -45,7 +51,7 @@ export class TrialLog {
   private isExhausted = false;
 
   constructor(
-    private readonly shard: TrialShard,
+    private readonly shard: Shard,
     private readonly plan: TrialPlan,
   ) {
     this.recorder = plan.recorderFor(this.rounds);

@@ -1,8 +1,8 @@
 import { mapping, probability, shortOrLong } from "../base/fields.js";
 import { LIMITS } from "../base/limits.js";
-import { percent } from "../base/numbers.js";
 import { keysOf } from "../base/records.js";
 import { tidy } from "../base/units.js";
+import { percent } from "../base/words.js";
 import { defineFault } from "./fault.js";
 
 /** Gilbert-Elliott: a link turns bad with `p` and good with `r`, and loses `bad` or `good` of its datagrams. */

@@ -1,5 +1,6 @@
-import { RandomStream } from "../base/random.js";
-import { streamKey } from "../base/random-key.js";
+import { RandomStream, streamKey } from "../base/random.js";
+import { sum } from "../base/totals.js";
+import type { NodeRange } from "../topology/topology.js";
 import type { Change, FaultChange, Faults, TimedChange } from "./change-schema.js";
 import { ANY_NODE, type NodeNames, type NodeSet } from "./node-set.js";
 import { changeFaults, NO_FAULTS } from "./settings.js";
@@ -23,9 +24,9 @@ export interface FaultPlan {
  * and the model keep their own copy. The copies agree, because each follows from the seed and the same changes.
  */
 export class Conditions {
-  /** The last that it has entered. */
+  /** The last round that it has entered. */
   round = -1;
-  /** Before round 0, those that it will begin with. */
+  /** Before round 0, the faults that it will begin with. */
   faults: Faults;
   tracers: number;
   /** The numbers of the tracers that the latest change inserted. */
@@ -57,6 +58,10 @@ export class Conditions {
     for (const change of changes) this.apply(change);
     this.churn(round);
     return this.events;
+  }
+
+  upAmong({ first, end }: NodeRange): number {
+    return end - first - (this.downCount === 0 ? 0 : sum(this.down.subarray(first, end)));
   }
 
   private apply(change: Change): void {

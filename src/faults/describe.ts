@@ -1,5 +1,5 @@
-import { percent } from "../base/numbers.js";
 import { keysOf } from "../base/records.js";
+import { percent } from "../base/words.js";
 import type { Change, Faults } from "./change-schema.js";
 import type { FaultKeys } from "./fault.js";
 import { CHANNEL_KEYS } from "./list.js";

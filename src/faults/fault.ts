@@ -1,8 +1,8 @@
 import type * as z from "zod";
 import { duration, probability, type Probability, type Time } from "../base/fields.js";
-import { percent } from "../base/numbers.js";
 import type { RandomStream } from "../base/random.js";
 import type { Duration } from "../base/units.js";
+import { percent } from "../base/words.js";
 
 /** One datagram on its way, and what the faults have decided about it so far. */
 export interface Passage<Cause extends string> {

@@ -1,5 +1,4 @@
-import { RandomStream } from "../base/random.js";
-import { streamKey, type StreamKey } from "../base/random-key.js";
+import { RandomStream, streamKey, type StreamKey } from "../base/random.js";
 import type { LinkTable } from "../topology/link-table.js";
 import type { Faults } from "./change-schema.js";
 import type { Passage, Traffic } from "./fault.js";

@@ -1,12 +1,12 @@
 import * as z from "zod";
-import { grouped, percent } from "../base/numbers.js";
-import type { ExchangeCounts } from "../collector/tally.js";
+import { grouped, percent } from "../base/words.js";
+import type { ExchangeCounts } from "../engine/recorder.js";
 import type { Change, Faults } from "../faults/change-schema.js";
 import { delay } from "../faults/delay.js";
 import { FAULTS } from "../faults/list.js";
 import { changeFaults, channelsOf, NO_FAULTS } from "../faults/settings.js";
-import type { Testbed } from "../scenario/experiment.js";
-import type { Experiment } from "../workloads/caches/open.js";
+import type { Experiment } from "../scenario/experiment.js";
+import type { ModelledExperiment } from "./experiment.js";
 
 export const assumptionSchema = z.object({ name: z.string(), detail: z.string() });
 export type BrokenAssumption = z.output<typeof assumptionSchema>;
@@ -16,12 +16,12 @@ export function listOf(entries: Record<string, string | false>): BrokenAssumptio
 }
 
 /** The planned faults, and those that each of the users' changes brought. */
-export function stagesOf({ plannedFaults }: Testbed, steered: readonly Change[]): Faults[] {
+export function stagesOf({ plannedFaults }: Experiment, steered: readonly Change[]): Faults[] {
   return [...plannedFaults, ...steered.map((change) => changeFaults(NO_FAULTS, change))];
 }
 
 /** The faults that the paper's model leaves out, and the stepwise model does not. */
-export function brokenNetwork(experiment: Testbed, steered: readonly Change[]): BrokenAssumption[] {
+export function brokenNetwork(experiment: Experiment, steered: readonly Change[]): BrokenAssumption[] {
   const { scenario, plannedFaults, linkTable } = experiment;
   const stages = stagesOf(experiment, steered);
   const channels = stages.flatMap(channelsOf);
@@ -44,7 +44,10 @@ export function brokenNetwork(experiment: Testbed, steered: readonly Change[]): 
 }
 
 /** What the scenario, with the changes that users made, does that its model leaves out. */
-export function brokenByFaults(experiment: Experiment, steered: readonly Change[]): BrokenAssumption[] {
+export function brokenByFaults(
+  experiment: ModelledExperiment,
+  steered: readonly Change[],
+): BrokenAssumption[] {
   const { scenario, protocol, topology } = experiment;
   if (scenario.model.kind === "stepwise") return [];
   const startsSparse = protocol.peers === "cache" && !topology.isClique;
@@ -59,7 +62,7 @@ export function brokenByFaults(experiment: Experiment, steered: readonly Change[
 
 /** What the nodes were seen to do that the model leaves out. */
 export function brokenInRun(
-  { scenario }: Experiment,
+  { scenario }: ModelledExperiment,
   { started, overlapped, refused, unplaced, late }: ExchangeCounts,
   itemsAlive: number | null,
 ): BrokenAssumption[] {

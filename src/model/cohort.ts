@@ -1,8 +1,12 @@
 import * as z from "zod";
+import { ratio, sum } from "../base/totals.js";
+import { Trajectories } from "../collector/trajectories.js";
 import type { Change } from "../faults/change-schema.js";
 import type { Conditions } from "../faults/conditions.js";
 import { ANY_NODE } from "../faults/node-set.js";
 import type { CommonScenario } from "../scenario/experiment.js";
+import type { ModelledScenario } from "./experiment.js";
+import type { RunCounts } from "./paper/spread-runs.js";
 
 /** Tracers that were born in the same round, and so share their curves. */
 export const cohortSchema = z.object({
@@ -26,4 +30,47 @@ export function nextCohort(
   const varies =
     trials > 1 && timeline.some((change) => change.round === round && change.insert === ANY_NODE);
   return { round, first, size: nodes.length, nodes: varies ? null : nodes };
+}
+
+interface Followed {
+  readonly tracersPerTrial: number;
+  readonly trajectories: Trajectories;
+  readonly counts: () => RunCounts;
+  meanCopies: number;
+}
+
+function record(followed: Followed, { replication, coverage }: RunCounts): void {
+  followed.trajectories.add(replication, coverage);
+  followed.meanCopies = ratio(sum(replication), replication.length) ?? 0;
+}
+
+/** The courses of a model's runs that stand for tracers, and the room that those take from the ordinary items. */
+export class FollowedTracers {
+  private readonly cohorts: Followed[] = [];
+
+  constructor(private readonly scenario: ModelledScenario) {}
+
+  /** `counts` gives where the runs stand, which is at `start` now. */
+  follow({ size }: Cohort, keptRounds: number, start: RunCounts, counts: () => RunCounts): Trajectories {
+    const trajectories = new Trajectories(start.replication.length, keptRounds);
+    const followed = { tracersPerTrial: size, trajectories, counts, meanCopies: 0 };
+    this.cohorts.push(followed);
+    record(followed, start);
+    return trajectories;
+  }
+
+  /** Call it after each round. */
+  record(): void {
+    for (const followed of this.cohorts) record(followed, followed.counts());
+  }
+
+  /** c/n, less the room that tracers have taken by now. */
+  density(): number {
+    const { nodes, items, cacheSize } = this.scenario;
+    if (items === undefined) return cacheSize / (nodes - 1);
+    const tracerCopies = sum(
+      this.cohorts.map(({ tracersPerTrial, meanCopies }) => tracersPerTrial * meanCopies),
+    );
+    return Math.max(0, cacheSize - tracerCopies / nodes) / items;
+  }
 }

@@ -1,10 +1,9 @@
 import type { Tally } from "../collector/tally.js";
 import type { Trajectories } from "../collector/trajectories.js";
 import type { Change, Faults } from "../faults/change-schema.js";
-import type { ScheduleRound } from "../verdict/check.js";
 import type { Cohort } from "./cohort.js";
-import type { PredictedItems } from "./paper/item-forecast.js";
-import type { Loss, Table } from "./table.js";
+import type { PredictedItems } from "./paper/item-runs.js";
+import type { Loss, ScheduleRound, Table } from "./table.js";
 
 /** What a model expects of one round. */
 export interface RoundForecast {

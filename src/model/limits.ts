@@ -1,9 +1,9 @@
-import { percent } from "../base/numbers.js";
+import { percent } from "../base/words.js";
 import type { Change } from "../faults/change-schema.js";
 import { meanLoss } from "../faults/list.js";
 import type { Topology } from "../topology/topology.js";
-import type { Experiment } from "../workloads/caches/open.js";
 import { brokenNetwork, listOf, stagesOf, type BrokenAssumption } from "./assumptions.js";
+import type { ModelledExperiment } from "./experiment.js";
 import { tellsPairsApart } from "./stepwise/pair-correlation.js";
 import { ensembleSize } from "./stepwise/size.js";
 
@@ -30,7 +30,7 @@ function mostContacts(topology: Topology): number {
   return contacts.reduce((most, count) => Math.max(most, count));
 }
 
-function losesCaches({ scenario }: Experiment, steered: readonly Change[]): boolean {
+function losesCaches({ scenario }: ModelledExperiment, steered: readonly Change[]): boolean {
   const changes: Change[] = [scenario.faults, ...scenario.timeline, ...steered];
   return changes.some(({ churn, crash, restart }) =>
     [churn, crash, restart].some((part) => part?.cache === "lost"),
@@ -38,7 +38,7 @@ function losesCaches({ scenario }: Experiment, steered: readonly Change[]): bool
 }
 
 /** The sizes and graphs at which the model is known to be off, even under faults that it allows for. */
-export function modelLimits(experiment: Experiment, steered: readonly Change[]): BrokenAssumption[] {
+export function modelLimits(experiment: ModelledExperiment, steered: readonly Change[]): BrokenAssumption[] {
   const { scenario, topology, protocol } = experiment;
   const { nodes, items = nodes, cacheSize, exchangeSize } = scenario;
   const evictsAny = protocol.evicts === "any";
@@ -97,7 +97,7 @@ export function modelLimits(experiment: Experiment, steered: readonly Change[]):
 }
 
 /** What the user told the model, in place of what it would have worked out. */
-export function toldToModel({ scenario: { model } }: Experiment): BrokenAssumption[] {
+export function toldToModel({ scenario: { model } }: ModelledExperiment): BrokenAssumption[] {
   return listOf({
     "model.loss":
       typeof model.loss === "number" &&
@@ -109,7 +109,7 @@ export function toldToModel({ scenario: { model } }: Experiment): BrokenAssumpti
 }
 
 /** For a run that disagrees with nothing else to blame. A user's own table gets no such excuse. */
-export function approximation({ model }: Experiment): BrokenAssumption[] {
+export function approximation({ model }: ModelledExperiment): BrokenAssumption[] {
   return listOf({
     "mean-values":
       model?.source === "formula" &&

@@ -1,4 +1,4 @@
-import type { Experiment } from "../workloads/caches/open.js";
+import type { ModelledExperiment } from "./experiment.js";
 import type { Forecaster } from "./forecaster.js";
 import { LAYERS_PER_WORD } from "./layers.js";
 import { Forecast } from "./paper/forecast.js";
@@ -11,7 +11,7 @@ const BUDGET = { packed: 3e9, stamped: 2e8 };
 const KEPT_POINTS = 2 ** 20;
 
 /** Enough that the model's own noise is small beside that of the tracers that it is compared with. */
-export function defaultRuns({ scenario, rounds, protocol }: Experiment): number {
+export function defaultRuns({ scenario, rounds, protocol }: ModelledExperiment): number {
   const budget = protocol.stamps === "round" ? BUDGET.stamped : BUDGET.packed;
   const keepable =
     scenario.model.kind === "stepwise" ? Math.max(RUNS.fewestStepwise, KEPT_POINTS / rounds) : Infinity;
@@ -22,7 +22,7 @@ export function defaultRuns({ scenario, rounds, protocol }: Experiment): number 
 }
 
 /** The model that `model.kind` names. */
-export function forecasterOf(experiment: Experiment): Forecaster {
+export function forecasterOf(experiment: ModelledExperiment): Forecaster {
   const { scenario, model } = experiment;
   if (scenario.model.kind === "paper") return new Forecast(experiment);
   if (model === null) throw new Error("The stepwise model needs a formula or a table.");

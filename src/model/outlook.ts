@@ -1,8 +1,8 @@
 import { shareInterval, type Interval } from "../base/statistics/intervals.js";
 import { tidy } from "../base/units.js";
 import { Conditions } from "../faults/conditions.js";
-import type { Experiment } from "../workloads/caches/open.js";
 import { nextCohort } from "./cohort.js";
+import type { ModelledExperiment } from "./experiment.js";
 import { defaultRuns, forecasterOf } from "./models.js";
 import { Forecast } from "./paper/forecast.js";
 import { ForecastMeans } from "./predicted.js";
@@ -31,7 +31,7 @@ export interface Outlook extends Partial<ReachChance> {
 }
 
 /** Only the runs of one new item, which take a fraction of a whole prediction's time. Past the scenario's end, its last faults hold. */
-export function outlookOf(experiment: Experiment, by: number, reach?: number): Outlook {
+export function outlookOf(experiment: ModelledExperiment, by: number, reach?: number): Outlook {
   const { scenario, names } = experiment;
   const played = { ...experiment, rounds: by, scenario: { ...scenario, mode: "stepped" as const } };
   const runs = scenario.model.runs ?? defaultRuns(played);

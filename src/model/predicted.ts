@@ -1,13 +1,13 @@
 import * as z from "zod";
 import { keysOf } from "../base/records.js";
 import { addInto, histogramOf, ratio, zeros } from "../base/totals.js";
-import { extendSeries, itemSeriesSchema, newItemSeries } from "../collector/item-series.js";
+import { extendSeries, itemSeriesSchema, newItemSeries } from "../collector/item-counts.js";
 import { heldByInitiator, PAIR_STATES, rowTotal, type PairCounts } from "../collector/pair-counts.js";
 import { spreadSchema, type Spread } from "../collector/trajectories.js";
 import { ordinaryItems } from "../scenario/schema.js";
-import type { Experiment } from "../workloads/caches/open.js";
+import type { ModelledExperiment } from "./experiment.js";
 import type { RoundForecast } from "./forecaster.js";
-import type { PredictedItems } from "./paper/item-forecast.js";
+import type { PredictedItems } from "./paper/item-runs.js";
 
 /** Null where nothing was observed, or the protocol has no such figure. */
 export const measured = z.number().nullable();
@@ -88,7 +88,7 @@ export class ForecastMeans {
   private readonly lossByRound: Predicted["lossByRound"] = { request: [], reply: [] };
 
   constructor(
-    private readonly experiment: Experiment,
+    private readonly experiment: ModelledExperiment,
     private readonly keptRounds: number,
   ) {}
 

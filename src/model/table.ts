@@ -1,4 +1,6 @@
+import type { ItemCounts } from "../collector/item-counts.js";
 import { transitionsOf, type PairCounts } from "../collector/pair-counts.js";
+import type { StepRules } from "./formulas/step-rules.js";
 
 /** `table[from][to]`, with the states 00, 01, 10, 11 and the initiator's bit first. */
 export type Table = readonly (readonly number[])[];
@@ -49,4 +51,73 @@ export function gainOfRareItem(table: readonly (readonly (number | null)[])[]): 
 /** A state that never occurred gets its row from `otherwise`. */
 export function countedTable(counts: PairCounts, otherwise: Table = IDENTITY): Table {
   return transitionsOf(counts).map((row, from) => row.map((cell, to) => cell ?? otherwise[from][to]));
+}
+
+export interface ModelParameters {
+  /** c */
+  readonly cacheSize: number;
+  /** s */
+  readonly exchangeSize: number;
+  /** The chance that the contacted node holds an item that the initiator holds; c/n when items are spread uniformly. */
+  readonly pInx: number;
+  /** The same, given that they share another item. Only Cyclon's model tells the two apart. */
+  readonly pInxIfShared?: number;
+}
+
+/** What happens to the link that a node publishes, in the exchanges that it takes part in. */
+export interface PublisherRules {
+  /** The chance that a node that holds the link contacts its publisher. */
+  readonly contacted: number;
+  /** The chance that it gives the link up, if the reply arrives and if it does not. */
+  readonly givenUp: { readonly answered: number; readonly unanswered: number };
+  /** The chance that a node that receives the publisher's request holds the link afterwards. */
+  readonly accepted: number;
+}
+
+export interface PairTransitions extends DeliveryTables {
+  /** The contacted node's; null for a table that was not built from them. */
+  readonly pSelect: number | null;
+  readonly pDrop: number | null;
+  /** Only for protocols whose items are the nodes. */
+  readonly publisher?: PublisherRules;
+}
+
+/** How alike the caches of partners are, as the rounds go by. */
+export interface CorrelationFormula {
+  gossip(loss: Loss): void;
+  pInx(uniform: number): number;
+  pInxIfShared(uniform: number): number;
+}
+
+export type Role = "initiator" | "contacted";
+
+/** What the model and the checks need to know of a protocol. They never go by its name. */
+export interface ProtocolTraits {
+  /** `nodes`: each node publishes one item, which bears its number and which it never stores itself. */
+  readonly items: "news" | "nodes";
+  /** What the number that travels with each item means, if there is one. */
+  readonly stamps?: "age" | "round";
+  /** Where it finds its partners. The model takes an overlay of caches as well mixed, whatever the topology. */
+  readonly peers: "topology" | "cache";
+  /** Which items an update draws its victims from. Without it, P_select and P_drop cannot be read off a table. */
+  readonly evicts?: "sent" | "any";
+  /** The only side that sends items, if one does not. */
+  readonly onlySender?: Role;
+}
+
+/** One round of one of the stepwise model's schedules. */
+export interface ScheduleRound {
+  readonly pairs: PairCounts;
+  readonly halves: readonly PairCounts[];
+  readonly counts: ItemCounts;
+}
+
+/** A protocol's transition probabilities, in closed form. */
+export interface PairModel {
+  readonly source: "formula" | "module";
+  transitions(parameters: ModelParameters): PairTransitions;
+  /** Its three steps. Without them, the stepwise model has only the table, which cannot express delay. */
+  readonly steps?: StepRules;
+  /** For a protocol whose self-consistent P_inx does not come from one-bit layers. */
+  correlation?(cacheSize: number, exchangeSize: number): CorrelationFormula;
 }

@@ -1,8 +1,68 @@
+import { readFileSync } from "node:fs";
 import { isIPv6 } from "node:net";
 import DgramAsPromised, { type SocketAsPromised } from "dgram-as-promised";
 import { codeOf, InputError, messageOf } from "../base/errors.js";
-import { grouped } from "../base/numbers.js";
-import type { Addresses, Origin } from "./directory.js";
+import { grouped } from "../base/words.js";
+
+/** Where a range of nodes listens. */
+export interface Addresses {
+  readonly hosts: readonly string[];
+  readonly ports: readonly number[];
+}
+
+export interface Origin {
+  readonly address: string;
+  readonly port: number;
+}
+
+/** The address of every node of a cluster. */
+export class Directory {
+  readonly hosts: readonly string[];
+  readonly ports: readonly number[];
+  private origins: Set<string> | undefined;
+
+  /** The workers' addresses, in the order of their nodes. */
+  constructor(ranges: readonly Addresses[]) {
+    this.hosts = ranges.flatMap(({ hosts }) => hosts);
+    this.ports = ranges.flatMap(({ ports }) => ports);
+  }
+
+  isAt(node: number, { address, port }: Origin): boolean {
+    return this.ports[node] === port && this.hosts[node] === address;
+  }
+
+  /** Whether a datagram that does not decode came from a node, and so was damaged on its way. */
+  includes({ address, port }: Origin): boolean {
+    this.origins ??= new Set(this.hosts.map((host, node) => `${host} ${this.ports[node]}`));
+    return this.origins.has(`${address} ${port}`);
+  }
+}
+
+/** For the log, the control API, the threads and Node itself. */
+const SPARE_DESCRIPTORS = 64;
+
+/** Node has raised the soft limit to the hard one. Undefined where the system does not say; a failing `bind` then tells. */
+function descriptorLimit(): number | undefined {
+  try {
+    const match = /^Max open files\s+(\d+)/m.exec(readFileSync("/proc/self/limits", "utf8"));
+    return match === null ? undefined : Number(match[1]);
+  } catch {
+    return undefined;
+  }
+}
+
+/** How many nodes one process can host. */
+export function socketCapacity(): number {
+  return (descriptorLimit() ?? Infinity) - SPARE_DESCRIPTORS;
+}
+
+export function checkDescriptors(sockets: number, otherRemedy: string): void {
+  if (sockets <= socketCapacity()) return;
+  const needed = sockets + SPARE_DESCRIPTORS;
+  throw new InputError(
+    `nodes: ${grouped(sockets)} sockets in one process need ${needed} file descriptors, and the hard limit ("ulimit -Hn") is ${descriptorLimit()}. Either ${otherRemedy}, or have root raise that limit: nofile in /etc/security/limits.conf, or --ulimit nofile=${needed} in Docker.`,
+  );
+}
 
 export const LOOPBACK = "127.0.0.1";
 /** Well under the 28,000 ephemeral ports of one address, so that other programs keep theirs. */

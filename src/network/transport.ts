@@ -1,20 +1,67 @@
 import { codeOf } from "../base/errors.js";
 import { LIMITS } from "../base/limits.js";
-import type { Decision } from "../faults/injector.js";
-import { UDP_IP_BYTES } from "../workloads/caches/nodes/message-size.js";
-import type { NodeRange } from "../workloads/caches/nodes/population.js";
-import type { Rejection } from "../workloads/caches/nodes/wire.js";
-import { Directory, type Addresses, type Origin } from "./directory.js";
-import { DAMAGED, type FaultGate } from "./fault-gate.js";
-import type { DropCause } from "./ledger.js";
-import { Sockets } from "./sockets.js";
+import type { Passage } from "../faults/fault.js";
+import type { Decision, Injector } from "../faults/injector.js";
+import type { NodeRange } from "../topology/topology.js";
+import { UDP_IP_BYTES, type Rejection } from "./envelope.js";
+import { newLedger, type DropCause } from "./ledger.js";
+import { Directory, Sockets, type Addresses, type Origin } from "./sockets.js";
+
+/** The ledger's line for a datagram whose checksum fails. */
+export const DAMAGED: DropCause = "corrupt";
+
+/** Where every mode and workload enters the fate of a datagram in the ledger. */
+export class FaultGate {
+  readonly ledger = newLedger();
+
+  constructor(
+    readonly injector: Injector,
+    private readonly down: Uint8Array,
+  ) {}
+
+  /** False if the datagram is dropped. Otherwise each copy ends in `drop`, `refuse` or `arrive`. */
+  depart(decision: Readonly<Passage<DropCause>>): boolean {
+    const { ledger } = this;
+    ledger.sent++;
+    ledger.bytes.sent += decision.bytes;
+    if (decision.dropped !== null) {
+      this.drop(decision.dropped);
+      return false;
+    }
+    if (decision.duplicated) ledger.duplicated++;
+    if (decision.reordered) ledger.reordered++;
+    if (decision.delayMs > 0) ledger.delayed++;
+    return true;
+  }
+
+  /** The system would not send it, for the reason that `code` names. */
+  refuse(code: string): void {
+    const { dropped, sendErrors } = this.ledger;
+    dropped.sendError++;
+    sendErrors[code] = (sendErrors[code] ?? 0) + 1;
+  }
+
+  /** False if the receiver is down. */
+  arrive(receiver: number, bytes: number, copies = 1): boolean {
+    const isUp = this.down[receiver] === 0;
+    if (isUp) {
+      this.ledger.delivered += copies;
+      this.ledger.bytes.delivered += copies * bytes;
+    } else this.drop("crashed", copies);
+    return isUp;
+  }
+
+  drop(cause: DropCause, copies = 1): void {
+    this.ledger.dropped[cause] += copies;
+  }
+}
 
 export interface Outgoing {
   readonly from: number;
   readonly to: number;
   readonly bytes: Buffer;
   /** False in the warm-up, which the ledger leaves out. */
-  readonly isBooked: boolean;
+  readonly isCounted: boolean;
 }
 
 export type Impairments = Pick<Decision, "damagedAt" | "duplicated" | "delayMs">;
@@ -37,7 +84,7 @@ export interface TransportHooks {
 /** A workload's end of the transport. */
 export interface Receiver<Decoded extends { readonly sender: number } = { readonly sender: number }> {
   decode(bytes: Buffer): Decoded | Rejection;
-  /** Books the arrival, and hands it to the node. */
+  /** Counts the arrival, and hands it to the node. */
   accept(node: number, decoded: Decoded, packetBytes: number): void;
 }
 
@@ -89,12 +136,12 @@ export class Transport {
     }
   }
 
-  transmit({ from, to, bytes, isBooked }: Outgoing): void {
+  transmit({ from, to, bytes, isCounted }: Outgoing): void {
     const { ports, hosts } = this.directory;
     this.sockets?.send(from, bytes, ports[to], hosts[to], (error) => {
       this.unsent--;
       if (error === null) return;
-      if (isBooked) this.gate.refuse(codeOf(error) ?? "unknown");
+      if (isCounted) this.gate.refuse(codeOf(error) ?? "unknown");
       this.hooks.onSendError(error);
     });
   }

@@ -1,9 +1,8 @@
-import { decimal, grouped } from "../base/numbers.js";
-import { counted } from "../base/words.js";
+import { counted, decimal, grouped } from "../base/words.js";
 import { describeChange, describeFaults } from "../faults/describe.js";
 import { changeFaults, NO_FAULTS } from "../faults/settings.js";
 import { FILES, type ResultFolder } from "../results/folder.js";
-import type { Result } from "../results/result.js";
+import type { CacheResult } from "../results/result.js";
 import { readSteps, replayOf, scenarioYaml } from "../results/run-files.js";
 import type { AnyResult } from "../results/run-results.js";
 import { readingSentence } from "../topology/files/reading.js";
@@ -25,7 +24,6 @@ import type { MessageResult } from "../workloads/messages/results/result.js";
 import { isMessageResult } from "../workloads/messages/results/series.js";
 import { messageFigures } from "../workloads/messages/view/figures.js";
 import { outcomeSection, theorySections } from "../workloads/messages/view/tables.js";
-import { bandwidthSentence } from "./bandwidth.js";
 import {
   codeBlock,
   columns,
@@ -39,8 +37,8 @@ import {
 import type { Figure } from "./charts/figure.js";
 import { html, type Content, type Markup } from "./charts/markup.js";
 import { figureFile, REPORT_FILE, writePage } from "./page.js";
-import { scenarioLine } from "./scenario-line.js";
 import { assumptionList, checksTable, secondOpinionLine, secondOpinionSection } from "./verdict-blocks.js";
+import { bandwidthSentence, scenarioLine } from "./wording.js";
 
 function heading(result: AnyResult): Markup {
   const { scenario, verdict, explanation, failure, partial, notices, overload } = result;
@@ -65,7 +63,7 @@ function heading(result: AnyResult): Markup {
     </section>`;
 }
 
-function insertions({ observed, predicted }: Result, figures: readonly Figure[]): Content {
+function insertions({ observed, predicted }: CacheResult, figures: readonly Figure[]): Content {
   const rows = observed.inserted.map(({ round, tracers, survivors, extinction }, index) => [
     round,
     grouped(tracers),
@@ -117,7 +115,7 @@ function repetition(result: AnyResult): Markup {
   );
 }
 
-function cacheSections(result: Result): Content {
+function cacheSections(result: CacheResult): Content {
   const { items, spread, inserted, caches } = runFigures(result);
   const noSpread = result.rounds === 0 ? "No round was completed." : "No tracer was followed from round 0.";
   const bandwidth = bandwidthSentence(result);

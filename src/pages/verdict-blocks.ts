@@ -1,10 +1,10 @@
-import { percent } from "../base/numbers.js";
-import type { Result } from "../results/result.js";
+import { percent } from "../base/words.js";
+import type { CacheResult } from "../results/result.js";
 import type { AnyResult } from "../results/run-results.js";
 import { transitionTables } from "../workloads/caches/view/exchange-tables.js";
 import { section, table, verdictBadge } from "./blocks.js";
 import { html, type Content, type Markup } from "./charts/markup.js";
-import { ALL_CHECKS, checkFigures, type AnyCheck } from "./check-figures.js";
+import { ALL_CHECKS, checkFigures, type AnyCheck } from "./wording.js";
 
 const MOST_REASONS = 2;
 
@@ -33,7 +33,7 @@ export function checksTable({ checks, scenario }: Pick<AnyResult, "checks" | "sc
     </p>`;
 }
 
-export function assumptionList({ assumptions }: Pick<Result, "assumptions">): Markup {
+export function assumptionList({ assumptions }: Pick<CacheResult, "assumptions">): Markup {
   if (assumptions.length === 0) return html`<p>This run broke none of the model's assumptions.</p>`;
   const entries = assumptions.map(({ name, detail }) => html`<li><strong>${name}</strong>: ${detail}</li>`);
   return html`<ul>
@@ -41,7 +41,7 @@ export function assumptionList({ assumptions }: Pick<Result, "assumptions">): Ma
   </ul>`;
 }
 
-export function secondOpinionLine({ stepwise }: Pick<Result, "stepwise">): Content {
+export function secondOpinionLine({ stepwise }: Pick<CacheResult, "stepwise">): Content {
   return (
     stepwise !== null &&
     html`<p class="second-opinion">
@@ -50,7 +50,7 @@ export function secondOpinionLine({ stepwise }: Pick<Result, "stepwise">): Conte
   );
 }
 
-export function secondOpinionSection({ stepwise, observed, scenario }: Result): Content {
+export function secondOpinionSection({ stepwise, observed, scenario }: CacheResult): Content {
   return (
     stepwise !== null &&
     section(

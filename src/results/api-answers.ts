@@ -1,23 +1,14 @@
 // The answers of the control API. OpenAPI describes them by these schemas, and the dashboard imports their types.
 import * as z from "zod";
-import type { MAP_STATES } from "../collector/census.js";
-import { exchangeCountsSchema } from "../collector/tally.js";
+import { exchangeCountsSchema } from "../engine/recorder.js";
 import { changeSchema, faultsSchema } from "../faults/change-schema.js";
 import { datagramsSchema } from "../network/ledger.js";
 import { MODES } from "../scenario/schema.js";
 import { roundPointSchema, type RoundPoint } from "../verdict/analysis.js";
 import { overloadSchema } from "../verdict/overload.js";
 import { messagePointSchema } from "../workloads/messages/results/result.js";
-import { resultSchema, type RecordedChange } from "./result.js";
+import { cacheResultSchema, type RecordedChange } from "./result.js";
 import type { AnyPoint, AnyResult } from "./run-results.js";
-
-export type { Death } from "../workloads/caches/observers/deaths.js";
-export type { NodeView } from "../engine/node-group.js";
-export type { RecordedChange, Result } from "./result.js";
-export type { MessagePoint, MessageResult } from "../workloads/messages/results/result.js";
-export type { AnyPoint, AnyResult } from "./run-results.js";
-export type { AnyScenario } from "../workloads/messages/scenario.js";
-export type { RoundPoint } from "../verdict/analysis.js";
 
 export const pointSchema = z.union([roundPointSchema, messagePointSchema]);
 
@@ -85,7 +76,7 @@ export const mapSchema = z.object({
     .nullable()
     .describe("Under partitions: the part of the network that each node is in, 0 for those that none names."),
 });
-export const stopAnswerSchema = resultSchema.pick({
+export const stopAnswerSchema = cacheResultSchema.pick({
   verdict: true,
   partial: true,
   failure: true,
@@ -100,7 +91,6 @@ export type AnyStatus = Status<AnyPoint>;
 export type AppliedChange = z.output<typeof appliedChangeSchema>;
 export type MapShape = z.output<typeof mapShapeSchema>;
 export type MapAnswer = z.output<typeof mapSchema>;
-export type MapDigits = typeof MAP_STATES;
 export type StopAnswer = z.output<typeof stopAnswerSchema>;
 
 /** The data of each server-sent event, by its name. `rounds` are those since the last, and `changes` all so far. */

@@ -2,9 +2,10 @@ import { appendFileSync, createReadStream, statSync, truncateSync } from "node:f
 import { createInterface } from "node:readline";
 import { InputError, RunFailure } from "../base/errors.js";
 import { isMapping } from "../base/fields.js";
+import type { RoundRecord } from "../collector/census.js";
 import { newTally, type Tally } from "../collector/tally.js";
 import type { TrialRecord } from "../engine/trial.js";
-import type { RoundRecord, TrialEnd } from "../workloads/caches/observers/recorder.js";
+import type { CacheTrialEnd } from "../workloads/caches/observers/recorder.js";
 import { FILES, reasonOf, type ResultFolder } from "./folder.js";
 import { FORMAT_VERSION } from "./result.js";
 
@@ -28,7 +29,7 @@ function upgradedRound({ tally, census, items = null }: RoundRecord): RoundRecor
   return { changes: [], tally: upgradedTally(tally), census, items };
 }
 
-const isOfCaches = (record: TrialRecord): record is TrialRecord<unknown, RoundRecord, TrialEnd> =>
+const isOfCaches = (record: TrialRecord): record is TrialRecord<unknown, RoundRecord, CacheTrialEnd> =>
   "leftover" in record.end;
 
 function upgraded(record: TrialRecord): TrialRecord {

@@ -1,5 +1,6 @@
 import * as z from "zod";
-import { exchangeCountsSchema, FATES } from "../collector/tally.js";
+import { FATES } from "../collector/tally.js";
+import { exchangeCountsSchema } from "../engine/recorder.js";
 import { changeSchema } from "../faults/change-schema.js";
 import { measured, predictedSchema, series, sideSchema, transitionsSchema } from "../model/predicted.js";
 import { datagramsSchema } from "../network/ledger.js";
@@ -38,7 +39,7 @@ export const recordedChangeSchema = changeSchema.extend({
 });
 
 /** `result.json`. */
-export const resultSchema = z.object({
+export const cacheResultSchema = z.object({
   formatVersion: z.int(),
   version: z.string().describe("Of gossiplab."),
   scenario: resolvedScenarioSchema,
@@ -64,7 +65,7 @@ export const resultSchema = z.object({
   datagrams: datagramsSchema,
 });
 
-export type Result = Readonly<z.output<typeof resultSchema>>;
+export type CacheResult = Readonly<z.output<typeof cacheResultSchema>>;
 export type Observed = z.output<typeof observedSchema>;
 export type FateSummary = z.output<typeof fateSchema>;
 export type RecordedChange = z.output<typeof recordedChangeSchema>;

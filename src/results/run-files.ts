@@ -5,8 +5,8 @@ import { InputError, messageOf } from "../base/errors.js";
 import { isMapping } from "../base/fields.js";
 import { sum } from "../base/totals.js";
 import { diskBytes } from "../run/footprint.js";
+import type { CacheExperiment } from "../workloads/caches/experiment.js";
 import { recordingSchema, type Recording } from "../workloads/caches/observers/steps.js";
-import type { Experiment } from "../workloads/caches/open.js";
 import type { TrialTotals } from "../workloads/caches/results/trial-totals.js";
 import { messageResultSchema } from "../workloads/messages/results/result.js";
 import { isMessageResult } from "../workloads/messages/results/series.js";
@@ -14,7 +14,7 @@ import { isMessageScenario, type AnyScenario } from "../workloads/messages/scena
 import type { AnyExperiment } from "../workloads/open.js";
 import { FILES, freshFolderPath, reasonOf, ResultFolder } from "./folder.js";
 import type { Input } from "./inputs.js";
-import { FORMAT_VERSION, resultSchema } from "./result.js";
+import { cacheResultSchema, FORMAT_VERSION } from "./result.js";
 import type { AnyResult } from "./run-results.js";
 import { messageSeriesCsv, overlayCsv, seriesCsv } from "./tables.js";
 
@@ -54,7 +54,7 @@ export function writeTables(folder: ResultFolder, result: AnyResult): void {
 /** The files that only a run of cache gossip can make. */
 export function writeTrialFiles(
   folder: ResultFolder,
-  { scenario, topology }: Experiment,
+  { scenario, topology }: CacheExperiment,
   trialTotals: TrialTotals,
 ): void {
   if (trialTotals.overlay !== null) folder.write(FILES.overlay, overlayCsv(trialTotals.overlay, topology));
@@ -105,9 +105,9 @@ export function readResult(folder: ResultFolder): AnyResult {
   }
   if (parts.formatVersion !== FORMAT_VERSION || !isMapping(parts.scenario))
     throw new InputError(`${path} is not a gossiplab result. Name the folder of a run.`);
-  const { data, error } = (isMessageScenario(parts.scenario) ? messageResultSchema : resultSchema).safeParse(
-    stored,
-  );
+  const { data, error } = (
+    isMessageScenario(parts.scenario) ? messageResultSchema : cacheResultSchema
+  ).safeParse(stored);
   if (error === undefined) return data;
   const place = z.core.toDotPath(error.issues[0].path);
   throw new InputError(`${path} is damaged at ${place}. Restore it, or run the scenario again.`);

@@ -1,8 +1,9 @@
 import { stringify } from "csv-stringify/sync";
+import type { Adjacency } from "../topology/adjacency.js";
 import { guardedId, OVERLAY_HEADER } from "../topology/files/guarded-ids.js";
-import type { Adjacency, Topology } from "../topology/topology.js";
+import type { Topology } from "../topology/topology.js";
 import type { MessageResult } from "../workloads/messages/results/result.js";
-import type { Result } from "./result.js";
+import type { CacheResult } from "./result.js";
 
 export type Cell = string | number | null | undefined;
 
@@ -25,7 +26,7 @@ function stepwiseColumns({
   coverage,
   pInxByRound,
   itemsByRound,
-}: Result["predicted"]): Record<string, readonly Cell[]> {
+}: CacheResult["predicted"]): Record<string, readonly Cell[]> {
   return {
     stepwise_replication_mean: replication.mean,
     stepwise_replication_sd: replication.sd,
@@ -40,7 +41,7 @@ function stepwiseColumns({
 }
 
 /** One row for each round. P_inx, loss and item counts are those of the round that starts there; an empty cell has no value. */
-export function seriesCsv({ observed, predicted, stepwise }: Result): string {
+export function seriesCsv({ observed, predicted, stepwise }: CacheResult): string {
   const columns: Record<string, readonly Cell[]> = {
     observed_replication_mean: observed.replication.mean,
     observed_replication_sd: observed.replication.sd,

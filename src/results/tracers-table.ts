@@ -1,5 +1,5 @@
-import { grouped } from "../base/numbers.js";
 import { sum } from "../base/totals.js";
+import { grouped } from "../base/words.js";
 
 /** Some 20 MB, which pandas reads in a second. */
 export const MOST_TRACER_ROWS = 1_000_000;

@@ -1,8 +1,8 @@
 import { LiveEngine } from "../engine/live.js";
-import type { HostOptions } from "../engine/node-group.js";
-import { socketCapacity } from "../network/capacity.js";
+import type { NodeGroupOptions } from "../engine/node-group.js";
+import { socketCapacity } from "../network/sockets.js";
 import { BUILT_IN_PROTOCOLS } from "../workloads/caches/protocols/list.js";
-import { hostFor } from "../workloads/list.js";
+import { groupFor } from "../workloads/list.js";
 import { BUILT_IN_MESSAGES } from "../workloads/messages/protocols/list.js";
 import { openWorkload, type AnyExperiment } from "../workloads/open.js";
 
@@ -26,7 +26,7 @@ async function playTrial(
   const ended = new Promise<void>((resolve) => (end = resolve));
   const engine = new LiveEngine(
     experiment,
-    (driver) => hostFor(experiment, { trial: 0, runId, range: { first: 0, end: NODES } }, driver),
+    (driver) => groupFor(experiment, { trial: 0, runId, range: { first: 0, end: NODES } }, driver),
     {
       onReport: (report) => report.exchanges.started >= exchanges && end(),
       onLastRound: end,
@@ -49,7 +49,7 @@ async function playTrial(
  */
 export async function warmUpJit(
   { scenario: { protocol, nodes }, traffic, workload }: AnyExperiment,
-  { runId }: HostOptions,
+  { runId }: NodeGroupOptions,
   host: string,
 ): Promise<void> {
   // Of the whole cluster, since its workers and the model may share a few cores.

@@ -1,6 +1,6 @@
 import type { ScenarioSource } from "../scenario/source.js";
+import type { CacheExperiment } from "../workloads/caches/experiment.js";
 import { IsolatedModule } from "../workloads/caches/module/isolated-module.js";
-import { calibrateIn } from "../workloads/caches/prediction/calibration.js";
 import { openWorkload, type AnyExperiment } from "../workloads/open.js";
 
 /** Opens a scenario for a coordinator, in whose own thread a user's module must not run. */
@@ -11,9 +11,14 @@ export async function openSource({ input, folder, notices = [] }: ScenarioSource
     return modules[0].exports;
   });
   if (opened.workload !== "caches") return { ...opened, notices: [...notices, ...opened.notices] };
-  for (const module of modules) calibrateIn(opened.protocol, (experiment) => module.calibration(experiment));
+
   return {
     ...opened,
+    ...(modules.length > 0 && {
+      startCalibration(this: CacheExperiment) {
+        return modules[0].calibration(this);
+      },
+    }),
     notices: [...notices, ...opened.notices, ...modules.flatMap((module) => module.noticesOn(opened))],
   };
 }

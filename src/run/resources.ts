@@ -1,13 +1,46 @@
+import { closeSync, openSync, writeSync } from "node:fs";
 import { pino, type Logger } from "pino";
+import { InputError } from "../base/errors.js";
 import { Checkpoint } from "../results/checkpoint.js";
-import type { ResultFolder } from "../results/folder.js";
+import { FILES, reasonOf, type ResultFolder } from "../results/folder.js";
 import type { FolderLock } from "../results/folder-lock.js";
-import { openLog, type RunLog } from "../results/log.js";
 import type { AnyResult, RunResults } from "../results/run-results.js";
-import { announce } from "./api/discovery.js";
+import { announce } from "./api/client.js";
 import type { RunHandle } from "./api/run-handle.js";
 import { serveControl, type ControlServer } from "./api/server.js";
 import { saveRun } from "./save.js";
+
+export interface RunLog {
+  readonly logger: Logger;
+  close(): void;
+}
+
+/** Each line is written at once and whole, so a killed run leaves a readable log. */
+export function openLog(folder: ResultFolder): RunLog {
+  const path = folder.pathOf(FILES.log);
+  let descriptor: number | null;
+  try {
+    descriptor = openSync(path, "a");
+  } catch (error) {
+    throw new InputError(`Cannot write ${path}: ${reasonOf(error)}. Choose another folder with --out.`);
+  }
+  const close = (): void => {
+    if (descriptor !== null) closeSync(descriptor);
+    descriptor = null;
+  };
+  const write = (line: string): void => {
+    try {
+      if (descriptor !== null) writeSync(descriptor, line);
+    } catch {
+      // A full disk must not end the run here: saving the results reports it, and still prints them.
+      close();
+    }
+  };
+  return {
+    logger: pino({ base: { pid: process.pid }, timestamp: pino.stdTimeFunctions.isoTime }, { write }),
+    close,
+  };
+}
 
 /** A run's folder, log and control server. A run from the library may have none of them. */
 export class RunResources {

@@ -1,7 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
-import { InputError } from "../base/errors.js";
+import { InputError, within } from "../base/errors.js";
 import { parseWith } from "../base/fields.js";
-import { within } from "../base/place.js";
 import { FILES, ResultFolder } from "../results/folder.js";
 import { refuseChanged, storedInputs, type Input } from "../results/inputs.js";
 import { readResult } from "../results/run-files.js";
@@ -14,7 +13,7 @@ import {
   messageScenarioSchema,
   type AnyScenario,
 } from "../workloads/messages/scenario.js";
-import { reachRun } from "./api/discovery.js";
+import { reachRun } from "./api/client.js";
 import { restoreFiles } from "./save.js";
 
 function completedResult(folder: ResultFolder): AnyResult | null {

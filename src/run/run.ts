@@ -4,7 +4,7 @@ import { REPORT_FILE } from "../pages/page.js";
 import type { AnyStatus } from "../results/api-answers.js";
 import type { RecordedChange } from "../results/result.js";
 import type { AnyPoint, AnyResult, RunResults } from "../results/run-results.js";
-import { ResultBuilder } from "../workloads/caches/results/result-builder.js";
+import { CacheResults } from "../workloads/caches/results/result-builder.js";
 import { MessageResults } from "../workloads/messages/results/result-builder.js";
 import type { AnyExperiment } from "../workloads/open.js";
 import { NotSteerable, type RunEvent, type RunHandle, type Steering } from "./api/run-handle.js";
@@ -34,7 +34,7 @@ export class Run implements RunHandle, RunContext {
     const onPoint = (point: AnyPoint): void => this.addPoint(point);
     this.results =
       experiment.workload === "caches"
-        ? new ResultBuilder(experiment, onPoint)
+        ? new CacheResults(experiment, onPoint)
         : new MessageResults(experiment, onPoint);
     this.finished = new Promise((resolve) => (this.onFinished = resolve));
     this.scheduler = new TrialScheduler(this, runnerFor(this), resources.checkpoint);
@@ -163,6 +163,6 @@ export class Run implements RunHandle, RunContext {
     this.log.error({ err: error }, "run failed");
     return isForeseen(error)
       ? error.message
-      : `A fault in gossiplab: ${messageOf(error)}. The log has the details.`;
+      : `Internal error: ${messageOf(error)}. The log has the details.`;
   }
 }

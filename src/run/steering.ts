@@ -1,10 +1,9 @@
-import type { NodeView } from "../engine/node-group.js";
+import type { Death, NodeView } from "../engine/node-view.js";
 import type { Change, Faults, TimedChange } from "../faults/change-schema.js";
 import { Conditions } from "../faults/conditions.js";
 import type { AppliedChange } from "../results/api-answers.js";
 import { ChangeRules } from "../scenario/change-rules.js";
 import { faultNotices } from "../scenario/fault-notices.js";
-import type { Death } from "../workloads/caches/observers/deaths.js";
 import { NotSteerable, type Steering } from "./api/run-handle.js";
 import type { LiveNodes, LiveObserver, RunContext } from "./trial-runner.js";
 

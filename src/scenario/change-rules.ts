@@ -1,14 +1,13 @@
-import { InputError } from "../base/errors.js";
+import { InputError, within } from "../base/errors.js";
 import { LIMITS } from "../base/limits.js";
-import { within } from "../base/place.js";
 import { msOf } from "../base/units.js";
 import type { Change, FaultChange, Faults } from "../faults/change-schema.js";
 import type { FaultyNetwork } from "../faults/injector.js";
 import { FAULTS, keysInUse, longDelayMs, type Channel } from "../faults/list.js";
 import { ANY_NODE, type NodeNames, type NodeSet } from "../faults/node-set.js";
 import { changeFaults, channelOf, NO_FAULTS } from "../faults/settings.js";
-import type { PairModel } from "../model/pair-model.js";
-import { keyBeyondTable, NAME_THE_RULES, TABLE_HAS_NO_TIME } from "../model/stepwise-rules.js";
+import { keyBeyondTable, NAME_THE_RULES, TABLE_HAS_NO_TIME } from "../model/stepwise/scope.js";
+import type { PairModel } from "../model/table.js";
 import { isMessageScenario, type AnyScenario } from "../workloads/messages/scenario.js";
 
 interface Subject extends FaultyNetwork {

@@ -12,11 +12,9 @@ import {
   type YAMLMap,
   type YAMLSeq,
 } from "yaml";
-import { decodeText } from "../base/decode.js";
-import { InputError, messageOf } from "../base/errors.js";
-import { readFileBytes } from "../base/file-bytes.js";
+import { decodeText, readFileBytes } from "../base/decode.js";
+import { errorAt, InputError, lineAt, messageOf, within } from "../base/errors.js";
 import { LIMITS } from "../base/limits.js";
-import { errorAt, lineAt, within } from "../base/place.js";
 import { quoted } from "../base/suggest.js";
 
 /** Numbers whose value would hide how they were meant: `1.000` may be a thousand, and `007` a node's id. */

@@ -1,6 +1,5 @@
 import { LIMITS } from "../base/limits.js";
-import { RandomStream } from "../base/random.js";
-import { streamKey, WHOLE_RUN } from "../base/random-key.js";
+import { RandomStream, streamKey, WHOLE_RUN } from "../base/random.js";
 import { msOf } from "../base/units.js";
 import type { Faults } from "../faults/change-schema.js";
 import type { FaultyNetwork } from "../faults/injector.js";
@@ -9,7 +8,7 @@ import type { FileReading } from "../topology/files/reading.js";
 import { LinkTable } from "../topology/link-table.js";
 import { withRoutes } from "../topology/routes.js";
 import type { Topology } from "../topology/topology.js";
-import type { ParsedScenario, Scenario } from "./schema.js";
+import type { CacheScenario, ParsedScenario } from "./schema.js";
 import { openTopology, type OpenedTopology } from "./topology-setting.js";
 
 export const DEFAULT_PERIOD = "100ms";
@@ -26,10 +25,10 @@ export const CACHE_KEYS = {
   tolerance: true,
 } as const;
 
-export type CommonScenario = Omit<Scenario, keyof typeof CACHE_KEYS>;
+export type CommonScenario = Omit<CacheScenario, keyof typeof CACHE_KEYS>;
 
 /** The nodes, links, rounds and faults that any workload runs on. */
-export interface Testbed extends FaultyNetwork {
+export interface Experiment extends FaultyNetwork {
   readonly scenario: CommonScenario;
   readonly topology: Topology;
   /** Null for a generated topology. */
@@ -59,7 +58,7 @@ export function networkOf(
   { seed, nodes, rounds }: CommonScenario,
   { topology, reading, links }: OpenedTopology,
   keepsToLinks: boolean,
-): Pick<Testbed, "topology" | "reading" | "keepsToLinks" | "linkTable" | "names" | "order" | "rounds"> {
+): Pick<Experiment, "topology" | "reading" | "keepsToLinks" | "linkTable" | "names" | "order" | "rounds"> {
   return {
     topology,
     reading,

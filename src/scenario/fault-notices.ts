@@ -1,13 +1,12 @@
-import { grouped } from "../base/numbers.js";
 import { sum } from "../base/totals.js";
 import { msOf, type Duration } from "../base/units.js";
-import { counted } from "../base/words.js";
+import { counted, grouped } from "../base/words.js";
 import type { Faults, LinkRule } from "../faults/change-schema.js";
 import { FAULTS } from "../faults/list.js";
 import { channelOf, channelsOf } from "../faults/settings.js";
-import type { CommonScenario, Testbed } from "./experiment.js";
+import type { CommonScenario, Experiment } from "./experiment.js";
 
-interface Network extends Pick<Testbed, "topology" | "linkTable" | "names" | "keepsToLinks"> {
+interface Network extends Pick<Experiment, "topology" | "linkTable" | "names" | "keepsToLinks"> {
   /** Only cache gossip has a timeout. */
   readonly scenario: CommonScenario & { readonly timeout?: Duration };
 }

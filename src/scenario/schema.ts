@@ -151,13 +151,13 @@ export const resolvedScenarioSchema = scenarioSchema
   .omit({ $schema: true, params: true })
   .required({ name: true, nodes: true, period: true, timeout: true, tracers: true, workers: true })
   .extend({ model: model.required({ pInx: true }) });
-export type Scenario = Readonly<z.output<typeof resolvedScenarioSchema>>;
-export type ModelSettings = Scenario["model"];
-export type Tolerance = Scenario["tolerance"];
+export type CacheScenario = Readonly<z.output<typeof resolvedScenarioSchema>>;
+export type ModelSettings = CacheScenario["model"];
+export type Tolerance = CacheScenario["tolerance"];
 
 /** The items that are not tracers. */
-export const ordinaryItems = ({ items, nodes, tracers }: Scenario): number => items ?? nodes - tracers;
+export const ordinaryItems = ({ items, nodes, tracers }: CacheScenario): number => items ?? nodes - tracers;
 
 /** Whether users can change it while it runs. */
-export const isSteerable = ({ mode, trials }: Pick<Scenario, "mode" | "trials">): boolean =>
+export const isSteerable = ({ mode, trials }: Pick<CacheScenario, "mode" | "trials">): boolean =>
   mode === "live" && trials === 1;

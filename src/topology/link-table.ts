@@ -1,5 +1,5 @@
-import { lastAtOrBelow } from "./adjacency.js";
-import type { Adjacency, Topology } from "./topology.js";
+import { lastAtOrBelow, type Adjacency } from "./adjacency.js";
+import type { Topology } from "./topology.js";
 
 /** One-way delay and loss between sites. Each link has an entry for either way, and each site one for itself. */
 export interface SiteLinks extends Adjacency {

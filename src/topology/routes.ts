@@ -1,7 +1,7 @@
 import TinyQueue from "tinyqueue";
 import { InputError } from "../base/errors.js";
 import { LIMITS } from "../base/limits.js";
-import { grouped } from "../base/numbers.js";
+import { grouped } from "../base/words.js";
 import type { SiteLinks } from "./link-table.js";
 
 interface SitePath {

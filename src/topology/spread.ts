@@ -1,5 +1,5 @@
-import { hasEntry, lastAtOrBelow } from "./adjacency.js";
-import { Topology, type Adjacency, type PlainTopology } from "./topology.js";
+import { hasEntry, lastAtOrBelow, type Adjacency } from "./adjacency.js";
+import { Topology, type PlainTopology } from "./topology.js";
 
 /**
  * More nodes than sites, shared out evenly in blocks. A node links to the others at its site, and to all at the

@@ -1,11 +1,5 @@
 import type { RandomStream } from "../base/random.js";
-import { IntList } from "./int-list.js";
-
-/** Node i's neighbours are `targets[offsets[i]]` up to, but not including, `targets[offsets[i + 1]]`. */
-export interface Adjacency {
-  readonly offsets: Int32Array;
-  readonly targets: Int32Array;
-}
+import { IntList, type Adjacency } from "./adjacency.js";
 
 export interface TopologyDetails {
   /** Set when the nodes lie on a lattice, row after row. */
@@ -22,6 +16,12 @@ export interface PlainTopology {
   readonly sites: number;
   readonly adjacency: Adjacency | null;
   readonly details: TopologyDetails;
+}
+
+/** The nodes from `first` up to, but not including, `end`. */
+export interface NodeRange {
+  readonly first: number;
+  readonly end: number;
 }
 
 export const NO_NODE = -1;

@@ -1,18 +1,17 @@
 import * as z from "zod";
 import { LIMITS } from "../base/limits.js";
 import { addCounts, addInto } from "../base/totals.js";
-import { extendSeries, newItemSeries, type ItemSeries } from "../collector/item-series.js";
+import { extendSeries, newItemSeries, type ItemSeries } from "../collector/item-counts.js";
 import { pInxOf } from "../collector/pair-counts.js";
 import { newTally, pooledPairs, type Tally } from "../collector/tally.js";
 import { spreadNowSchema, Trajectories } from "../collector/trajectories.js";
 import type { TimedChange } from "../faults/change-schema.js";
 import { Conditions } from "../faults/conditions.js";
 import { cohortSchema, nextCohort, type Cohort } from "../model/cohort.js";
+import type { ModelledExperiment } from "../model/experiment.js";
 import { modelLoss } from "../model/loss.js";
 import { ordinaryItems } from "../scenario/schema.js";
-import type { Experiment } from "../workloads/caches/open.js";
-import { CohortCourses } from "./cohort-courses.js";
-import { ModelSide } from "./model-side.js";
+import { CohortCourses, ModelSide } from "./model-side.js";
 import type { PooledRound } from "./pooled-round.js";
 import { SecondOpinion } from "./second-opinion.js";
 
@@ -58,14 +57,14 @@ export class Analysis {
   private readonly conditions: Conditions;
 
   constructor(
-    private readonly experiment: Experiment,
+    private readonly experiment: ModelledExperiment,
     private readonly trials: number,
   ) {
     const { scenario, rounds } = experiment;
     this.keptRounds = rounds === Infinity ? LIMITS.unlimitedSeriesRounds : rounds;
     this.conditions = new Conditions(scenario, experiment.names, 0);
     const own = { round: 0, first: 0, size: scenario.tracers, nodes: null };
-    const sideFor = (modelled: Experiment): ModelSide =>
+    const sideFor = (modelled: ModelledExperiment): ModelSide =>
       new ModelSide(modelled, trials, this.keptRounds, own);
     this.model = sideFor(experiment);
     this.secondOpinion = new SecondOpinion(experiment, this.steered, this.keptRounds, sideFor);

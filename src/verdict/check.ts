@@ -2,18 +2,10 @@ import type * as z from "zod";
 import { openShare, positiveNumber } from "../base/fields.js";
 import type { ItemCounts } from "../collector/item-counts.js";
 import type { PairCounts, TracerPairs } from "../collector/pair-counts.js";
+import type { TurnCounts } from "../collector/tally.js";
 import type { Spread } from "../collector/trajectories.js";
-import type { TurnCounts } from "../collector/turn-counts.js";
-import type { Loss, Table } from "../model/table.js";
-import type { ProtocolTraits } from "../workloads/caches/protocols/protocol.js";
+import type { Loss, ProtocolTraits, ScheduleRound, Table } from "../model/table.js";
 import type { PlacedGap } from "./comparison.js";
-
-/** One round of one of the stepwise model's schedules. */
-export interface ScheduleRound {
-  readonly pairs: PairCounts;
-  readonly halves: readonly PairCounts[];
-  readonly counts: ItemCounts;
-}
 
 /** One round of the trials that ran all their rounds, beside what the model expects of it. */
 export interface ComparedRound {

@@ -1,9 +1,34 @@
+import { InputError } from "../base/errors.js";
 import { REACH_MEMORY } from "../collector/item-counts.js";
-import type { Experiment } from "../workloads/caches/open.js";
+import type { ModelledExperiment, ModelledScenario } from "../model/experiment.js";
+import { ordinaryItems } from "../scenario/schema.js";
 import type { CheckSettings, ComparedRound, Gatherer, RunState } from "./check.js";
-import { checkSettingsOf } from "./check-settings.js";
-import { CHECKS, checksFor, type Check, type CheckName } from "./checks/list.js";
+import { CHECK_NAMES, CHECKS, checksFor, type Check, type CheckName } from "./checks/list.js";
 import { decide, untested } from "./decide.js";
+
+export function checkSettingsOf(
+  scenario: ModelledScenario,
+  { protocol, model }: Pick<ModelledExperiment, "protocol" | "model">,
+): CheckSettings {
+  const { nodes, cacheSize, confidence } = scenario;
+  const measured = {
+    table: model === null,
+    pInx: scenario.model.pInx === "measured",
+    loss: scenario.model.loss === "measured",
+  };
+  return { protocol, nodes, items: ordinaryItems(scenario), cacheSize, confidence, measured };
+}
+
+/** Refuses the tolerance of a check that the run will not make. */
+export function checkTolerances({ tolerance }: ModelledScenario, settings: CheckSettings): void {
+  for (const name of CHECK_NAMES.filter((each) => tolerance[each] !== CHECKS[each].tolerance.default)) {
+    if (!checksFor(settings.protocol).includes(name))
+      throw new InputError(`tolerance.${name}: this protocol does not have that check. Remove it.`);
+    const reason = CHECKS[name].notApplicable?.(settings) ?? false;
+    if (reason !== false)
+      throw new InputError(`tolerance.${name}: that check does not apply. ${reason} Remove it.`);
+  }
+}
 
 const NOTHING_MOVED = "No item moved, so there was nothing that the model could have got wrong.";
 
@@ -22,7 +47,7 @@ export class Checker {
   private lastStall = -Infinity;
   private wasHeldUp = false;
 
-  constructor(private readonly experiment: Experiment) {
+  constructor(private readonly experiment: ModelledExperiment) {
     this.settings = checkSettingsOf(experiment.scenario, experiment);
     this.gatherers = checksFor(experiment.protocol).map((name) => [name, CHECKS[name].gather(this.settings)]);
   }

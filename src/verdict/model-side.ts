@@ -1,14 +1,32 @@
 import { pooledPairs, type Tally } from "../collector/tally.js";
+import { Trajectories, type Spread } from "../collector/trajectories.js";
 import type { Faults } from "../faults/change-schema.js";
 import type { Cohort } from "../model/cohort.js";
+import type { ModelledExperiment } from "../model/experiment.js";
 import type { Forecaster, RoundForecast } from "../model/forecaster.js";
 import { defaultRuns, forecasterOf } from "../model/models.js";
-import { ForecastMeans, type Predicted } from "../model/predicted.js";
-import type { Experiment } from "../workloads/caches/open.js";
+import { ForecastMeans, type InsertedSpread, type Predicted } from "../model/predicted.js";
 import { Checker } from "./checker.js";
 import type { Check } from "./checks/list.js";
-import { CohortCourses } from "./cohort-courses.js";
 import type { PooledRound } from "./pooled-round.js";
+
+/** One side's courses of the scenario's own tracers, and then of each round's insertions. */
+export class CohortCourses {
+  readonly all: { readonly cohort: Cohort; readonly trajectories: Trajectories }[] = [];
+
+  /** Until a round has been played, no tracer has had the chance to survive or to die. */
+  spreadOf(index: number): Spread {
+    const { trajectories } = this.all[index];
+    return (trajectories.hasMoved ? trajectories : new Trajectories(0, 0)).spread();
+  }
+
+  spreads(): Spread & { inserted: InsertedSpread[] } {
+    const inserted = this.all
+      .slice(1)
+      .map(({ cohort }, index) => ({ round: cohort.round, ...this.spreadOf(index + 1) }));
+    return { ...this.spreadOf(0), inserted };
+  }
+}
 
 /** Users may insert many tracers, one at a time, so each gets a small share of the model's work. */
 const RUNS_PER_INSERTION = 64;
@@ -35,7 +53,7 @@ export class ModelSide {
   private readonly waiting: ObservedRound[] = [];
 
   constructor(
-    readonly experiment: Experiment,
+    readonly experiment: ModelledExperiment,
     private readonly trials: number,
     private readonly keptRounds: number,
     own: Cohort,

@@ -1,14 +1,12 @@
 import * as z from "zod";
 import { LIMITS } from "../base/limits.js";
-import { percent } from "../base/numbers.js";
-import { shellWord } from "../base/shell.js";
 import { ratio } from "../base/totals.js";
 import { durationOf } from "../base/units.js";
-import { listed } from "../base/words.js";
-import type { ExchangeCounts } from "../collector/tally.js";
+import { listed, percent, shellWord } from "../base/words.js";
+import type { ExchangeCounts } from "../engine/recorder.js";
 import { withErrorNames, type Datagrams } from "../network/ledger.js";
 import { sendRemedy } from "../network/sockets.js";
-import type { Testbed } from "../scenario/experiment.js";
+import type { Experiment } from "../scenario/experiment.js";
 
 const MOST_UNEXPLAINED = 0.001;
 const MOST_MISSED = 0.01;
@@ -31,7 +29,7 @@ export const overloadSchema = z.object({
 });
 export type Overload = z.output<typeof overloadSchema>;
 
-type OverloadedRun = Pick<Testbed, "scenario" | "traffic" | "command">;
+type OverloadedRun = Pick<Experiment, "scenario" | "traffic" | "command">;
 
 /** The period at which the ticks that were taken would have been all. */
 function loadRemedy(

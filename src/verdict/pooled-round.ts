@@ -1,10 +1,9 @@
 import { addCounts, addInto, sumCounts } from "../base/totals.js";
-import type { Census } from "../collector/census.js";
+import type { Census, RoundRecord } from "../collector/census.js";
 import type { ItemCounts } from "../collector/item-counts.js";
 import { newTally, pooledPairs } from "../collector/tally.js";
 import type { Change } from "../faults/change-schema.js";
 import type { RunCounts } from "../model/paper/spread-runs.js";
-import type { RoundRecord } from "../workloads/caches/observers/recorder.js";
 import { MOST_BATCHES } from "./comparison.js";
 
 /** One round of all the trials of a run. */

@@ -1,23 +1,23 @@
 import { availableParallelism } from "node:os";
 import { setImmediate as yieldToEvents } from "node:timers/promises";
-import { grouped } from "../base/numbers.js";
 import { msOf } from "../base/units.js";
-import type { ExchangeCounts } from "../collector/tally.js";
+import { grouped } from "../base/words.js";
+import type { ExchangeCounts } from "../engine/recorder.js";
 import type { Change } from "../faults/change-schema.js";
+import type { ModelledExperiment, ModelledScenario } from "../model/experiment.js";
 import { allowedFor, mayCallForStepwise, whyNotStepwise } from "../model/stepwise/scope.js";
-import { isSteerable, type Scenario } from "../scenario/schema.js";
-import type { Experiment } from "../workloads/caches/open.js";
+import { isSteerable } from "../scenario/schema.js";
 import type { ModelSide, ObservedRound } from "./model-side.js";
 
 /** Exchanges a second, from which a live cluster needs the whole machine. */
 const HEAVY_LOAD = 5000;
 
-function leavesRoom({ nodes, period, workers }: Scenario): boolean {
+function leavesRoom({ nodes, period, workers }: ModelledScenario): boolean {
   return workers !== "auto" && workers < availableParallelism() && (1000 * nodes) / msOf(period) < HEAVY_LOAD;
 }
 
 /** The stepwise model reads nothing from trials, so what the paper's model measures, it works out. */
-function asStepwise(experiment: Experiment): Experiment {
+function asStepwise(experiment: ModelledExperiment): ModelledExperiment {
   const { scenario } = experiment;
   const { loss, pInx } = scenario.model;
   const model = {
@@ -42,10 +42,10 @@ export class SecondOpinion {
 
   /** `steered` grows with the changes that users make. */
   constructor(
-    private readonly experiment: Experiment,
+    private readonly experiment: ModelledExperiment,
     private readonly steered: readonly Change[],
     private readonly keptRounds: number,
-    private readonly sideFor: (experiment: Experiment) => ModelSide,
+    private readonly sideFor: (experiment: ModelledExperiment) => ModelSide,
   ) {
     const { scenario } = experiment;
     if (!mayCallForStepwise(experiment) || whyNotStepwise(experiment, []) !== null) return;

@@ -1,16 +1,16 @@
 import * as z from "zod";
 import { listed } from "../base/words.js";
-import type { ExchangeCounts } from "../collector/tally.js";
+import type { ExchangeCounts } from "../engine/recorder.js";
 import {
   assumptionSchema,
   brokenByFaults,
   brokenInRun,
   type BrokenAssumption,
 } from "../model/assumptions.js";
+import type { ModelledScenario } from "../model/experiment.js";
 import { approximation, modelLimits, toldToModel } from "../model/limits.js";
 import { predictedSchema } from "../model/predicted.js";
 import type { Datagrams } from "../network/ledger.js";
-import type { Scenario } from "../scenario/schema.js";
 import type { Analysis } from "./analysis.js";
 import { CHECKS, checkSchema, type Check } from "./checks/list.js";
 import { verdictSchema, type Verdict } from "./decide.js";
@@ -52,7 +52,7 @@ function verdictOf(checks: readonly Check[]): Verdict {
 }
 
 export function judge(
-  scenario: Scenario,
+  scenario: ModelledScenario,
   checks: readonly Check[],
   overload: Overload | null,
   assumptions: readonly BrokenAssumption[] = [],

@@ -1,30 +1,30 @@
 // The one place where the engines tell the workloads apart.
 import { randomInt } from "node:crypto";
-import type { Driver, Host, HostOptions } from "../engine/node-group.js";
+import type { Driver, NodeGroup, NodeGroupOptions } from "../engine/node-group.js";
 import type { Recorder, RoundListener } from "../engine/recorder.js";
 import { runStepped } from "../engine/stepped.js";
 import type { TrialControl, TrialPlan, TrialRecord } from "../engine/trial.js";
 import { stackedDelayMs } from "../faults/settings.js";
-import { NodeHost } from "./caches/nodes/cache-nodes.js";
+import type { CacheExperiment } from "./caches/experiment.js";
+import { CacheNodes } from "./caches/nodes/cache-nodes.js";
 import { runSimulated } from "./caches/nodes/simulation.js";
-import { TrialRecorder, type Report } from "./caches/observers/recorder.js";
-import type { Experiment } from "./caches/open.js";
-import { ProgramHost } from "./maelstrom/program-nodes.js";
-import { HandlerHost } from "./messages/nodes/handler-nodes.js";
+import { CacheRecorder, type CacheReport } from "./caches/observers/recorder.js";
+import { ProgramNodes } from "./maelstrom/program-nodes.js";
+import { HandlerNodes } from "./messages/nodes/handler-nodes.js";
 import { MessageRecorder } from "./messages/nodes/recorder.js";
 import { simulateMessages } from "./messages/nodes/simulation.js";
 import type { AnyExperiment } from "./open.js";
 
 /** `logs` is the folder for the standard error of programs. */
-export function hostFor(
+export function groupFor(
   experiment: AnyExperiment,
-  options: HostOptions,
+  options: NodeGroupOptions,
   driver: Driver,
   logs: string | null = null,
-): Host {
-  if (experiment.workload === "caches") return new NodeHost(experiment, options, driver);
-  if (experiment.workload === "messages") return new HandlerHost(experiment, options, driver);
-  return new ProgramHost(experiment, options, driver, logs);
+): NodeGroup {
+  if (experiment.workload === "caches") return new CacheNodes(experiment, options, driver);
+  if (experiment.workload === "messages") return new HandlerNodes(experiment, options, driver);
+  return new ProgramNodes(experiment, options, driver, logs);
 }
 
 export function recorderFor(
@@ -34,12 +34,12 @@ export function recorderFor(
   listener: RoundListener,
 ): Recorder {
   return experiment.workload === "caches"
-    ? new TrialRecorder(experiment, trial, workers, listener)
+    ? new CacheRecorder(experiment, trial, workers, listener)
     : new MessageRecorder(workers, listener);
 }
 
 /** Whether no copy in any cache means that the tracers are gone for good. */
-function mayEndEarly(experiment: Experiment): boolean {
+function mayEndEarly(experiment: CacheExperiment): boolean {
   const { scenario, protocol, plannedFaults } = experiment;
   const isDelayed = plannedFaults.some((faults) => stackedDelayMs(faults, experiment) > 0);
   const hasChurn = plannedFaults.some(({ churn }) => churn.rate > 0);
@@ -49,7 +49,7 @@ function mayEndEarly(experiment: Experiment): boolean {
   return protocol.items === "news" && scenario.tracers > 0 && !isDelayed && !hasChurn && !hasReturns;
 }
 
-const hasDiedOut = ({ census }: Report): boolean =>
+const hasDiedOut = ({ census }: CacheReport): boolean =>
   census?.replication.every((copies) => copies === 0) === true;
 
 /** Plays a stepped or simulated trial in this thread. */
@@ -71,5 +71,5 @@ export async function playTrial(
   if (mode === "simulated" && experiment.workload === "caches") return runSimulated(experiment, plan);
   if (mode === "simulated" && experiment.workload === "messages") return simulateMessages(experiment, plan);
   const options = { trial, range: { first: 0, end: nodes }, runId: randomInt(2 ** 32) };
-  return runStepped((driver) => hostFor(experiment, options, driver), plan);
+  return runStepped((driver) => groupFor(experiment, options, driver), plan);
 }

@@ -1,10 +1,9 @@
 import type { MessagePort } from "node:worker_threads";
 import type { UserTransitions } from "../model/formulas/user-model.js";
-import type { ModelParameters, PairTransitions } from "../model/pair-model.js";
-import type { Loss } from "../model/table.js";
+import type { Loss, ModelParameters, PairTransitions } from "../model/table.js";
 import type { PlainTopology } from "../topology/topology.js";
+import type { CacheExperiment } from "./caches/experiment.js";
 import type { GossipProtocol } from "./caches/module/module.js";
-import type { Experiment } from "./caches/open.js";
 import type { HandlerName } from "./messages/protocols/protocol.js";
 
 /** The functions of a module, in the order in which the thread's state numbers them from 1. */
@@ -20,7 +19,10 @@ export interface HostData {
 }
 
 /** An experiment as it passes between threads. It brings its topology, whose file may have changed by now. */
-export type PlainExperiment = Omit<Experiment, "topology" | "linkTable" | "names" | "protocol" | "model"> & {
+export type PlainExperiment = Omit<
+  CacheExperiment,
+  "topology" | "linkTable" | "names" | "protocol" | "model" | "packetBytes" | "startCalibration"
+> & {
   readonly topology: PlainTopology;
 };
 

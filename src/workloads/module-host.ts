@@ -3,12 +3,12 @@ import { basename } from "node:path";
 import { parentPort, workerData } from "node:worker_threads";
 import { messageOf } from "../base/errors.js";
 import { NodeNames } from "../faults/node-set.js";
-import { confineThread, muted } from "../scenario/confine.js";
+import { confineThread, muted } from "../scenario/user-module.js";
 import { revivedTopology } from "../topology/spread.js";
+import type { CacheExperiment } from "./caches/experiment.js";
 import { importModule, isCacheModule, type GossipProtocol } from "./caches/module/module.js";
 import { isRepeatable } from "./caches/module/repeatability.js";
 import { adaptUserProtocol } from "./caches/module/user-protocol.js";
-import type { Experiment } from "./caches/open.js";
 import { Calibration } from "./caches/prediction/calibration.js";
 import { HANDLERS } from "./messages/protocols/protocol.js";
 import {
@@ -46,10 +46,10 @@ function watched(module: GossipProtocol): GossipProtocol {
 function callsFor(module: GossipProtocol): HostCalls {
   const protocol = adaptUserProtocol(basename(path), module);
   const calibrations = new Map<number, Calibration>();
-  const revived = (plain: PlainExperiment): Experiment => {
+  const revived = (plain: PlainExperiment): CacheExperiment => {
     const topology = revivedTopology(plain.topology);
     const names = new NodeNames(topology, plain.scenario.seed);
-    return { ...plain, topology, linkTable: null, names, protocol, model: null };
+    return { ...plain, topology, linkTable: null, names, protocol, model: null } as CacheExperiment;
   };
   return {
     transitions: (parameters) =>

@@ -1,15 +1,16 @@
 import { InputError } from "../base/errors.js";
 import { isMapping, parseWith } from "../base/fields.js";
 import { scenarioSchema } from "../scenario/schema.js";
+import type { CacheExperiment } from "./caches/experiment.js";
 import { checkedHandlers, importModule, isCacheModule, modulePath } from "./caches/module/module.js";
-import { openExperiment, type Experiment } from "./caches/open.js";
+import { openExperiment } from "./caches/open.js";
 import { BUILT_IN_PROTOCOLS } from "./caches/protocols/list.js";
 import { openPrograms, type ProgramExperiment } from "./maelstrom/open.js";
 import { openHandlers, type HandlerExperiment } from "./messages/open.js";
 import { BUILT_IN_MESSAGES, MAELSTROM_BROADCAST, PROTOCOL_OBJECT } from "./messages/protocols/list.js";
 
 export type MessageExperiment = HandlerExperiment | ProgramExperiment;
-export type AnyExperiment = Experiment | MessageExperiment;
+export type AnyExperiment = CacheExperiment | MessageExperiment;
 
 /** Opens a scenario of any workload. Paths are relative to `folder`, and by default a module is loaded into this thread. */
 export async function openWorkload(

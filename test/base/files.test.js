@@ -3,8 +3,7 @@ import { truncateSync } from "node:fs";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import test from "ava";
-import { decodeText } from "#src/base/decode.js";
-import { readFileBytes } from "#src/base/file-bytes.js";
+import { decodeText, readFileBytes } from "#src/base/decode.js";
 import { SAVED_AS } from "./encodings.js";
 import { scratch } from "./scratch.js";
 

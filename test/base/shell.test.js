@@ -1,6 +1,6 @@
 import { execFileSync } from "node:child_process";
 import test from "ava";
-import { shellWord } from "#src/base/shell.js";
+import { shellWord } from "#src/base/words.js";
 
 test("a shell reads each word back as it was", (t) => {
   const words = ["runs/é-1", "loss=20%", "back\\slash", "Ann's $HOME; `id`", "", "~", "*", "a\nb"];

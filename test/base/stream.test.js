@@ -1,6 +1,5 @@
 import test from "ava";
-import { RandomStream } from "#src/base/random.js";
-import { streamKey } from "#src/base/random-key.js";
+import { RandomStream, streamKey } from "#src/base/random.js";
 
 const KEY = streamKey(1, 0, "test");
 const draws = (stream) => Array.from({ length: 4 }, () => stream.bits());

@@ -1,7 +1,7 @@
 import test from "ava";
-import { grouped, percent } from "#src/base/numbers.js";
 import { nearest, quoted, suggest } from "#src/base/suggest.js";
 import { msOf, parseDuration, parseNumber, parseProbability, parseWholeNumber } from "#src/base/units.js";
+import { grouped, percent } from "#src/base/words.js";
 
 const refusal = (message) => ({ name: "InputError", message });
 

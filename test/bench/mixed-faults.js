@@ -1,5 +1,4 @@
-import { RandomStream } from "#src/base/random.js";
-import { streamKey } from "#src/base/random-key.js";
+import { RandomStream, streamKey } from "#src/base/random.js";
 
 const ROUNDS = 100;
 const PROTOCOLS = ["shuffle", "shuffle", "shuffle", "newscast", "newscast-push", "newscast-pull"];

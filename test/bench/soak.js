@@ -1,8 +1,8 @@
 // `npm run soak [-- MINUTES]`: a live cluster whose faults keep changing. Fails if memory grows or the ledger is off.
 import assert from "node:assert/strict";
 import { startCluster } from "gossiplab";
-import { decimal } from "#src/base/numbers.js";
 import { RandomStream } from "#src/base/random.js";
+import { decimal } from "#src/base/words.js";
 import { totalDropped } from "#src/network/ledger.js";
 
 const [NODES, PERIOD_MS, ROUNDS_PER_CHANGE] = [2500, 500, 6];

@@ -2,9 +2,9 @@
 import { execFileSync, spawnSync } from "node:child_process";
 import { availableParallelism, cpus } from "node:os";
 import { fileURLToPath } from "node:url";
-import { decimal, percent } from "#src/base/numbers.js";
 import { table } from "#src/base/terminal.js";
-import { socketCapacity } from "#src/network/capacity.js";
+import { decimal, percent } from "#src/base/words.js";
+import { socketCapacity } from "#src/network/sockets.js";
 
 const REPEATS = 5;
 const MEASURE = fileURLToPath(new URL("measure.js", import.meta.url));

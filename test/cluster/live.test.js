@@ -99,7 +99,7 @@ test.serial("crash, restart, partition and insert reach every worker", async (t)
   assertBalanced(t, result);
 });
 
-test.serial("a stop does not wait for delayed datagrams, and books them", async (t) => {
+test.serial("a stop does not wait for delayed datagrams, and counts them", async (t) => {
   const live = await cluster(t, { faults: { delay: "1s" } });
   await live.waitForRound(1);
   const result = await live.stop();

@@ -3,9 +3,9 @@ import { sumCounts } from "#src/base/totals.js";
 import { transitionsOf } from "#src/collector/pair-counts.js";
 import { fateCounts, FATES, newTally, pooledPairs } from "#src/collector/tally.js";
 import { finalStateOf } from "#src/workloads/caches/observers/final-state.js";
-import { PairCounter } from "#src/workloads/caches/observers/pair-counter.js";
 import { RecentExchanges } from "#src/workloads/caches/observers/recent-exchanges.js";
-import { TrialRecorder } from "#src/workloads/caches/observers/recorder.js";
+import { CacheRecorder } from "#src/workloads/caches/observers/recorder.js";
+import { PairCounter } from "#src/workloads/caches/observers/sampler.js";
 import { playTrial, small } from "../engine/records.js";
 import { near } from "../support/numbers.js";
 import { censusOf } from "./census.js";
@@ -49,7 +49,7 @@ test("a tracer is counted apart from the ordinary items", (t) => {
 test("two workers' halves of a round are joined once both have reported", (t) => {
   const rounds = [];
   const listener = { onStart: () => undefined, onRound: (record) => rounds.push(record) };
-  const recorder = new TrialRecorder({ scenario: { items: 10 }, cacheShape: SHAPE }, 0, 2, listener);
+  const recorder = new CacheRecorder({ scenario: { items: 10 }, cacheShape: SHAPE }, 0, 2, listener);
   const report = (round, closed) => ({
     round,
     census: censusOf([round, 3], { replication: [round] }),

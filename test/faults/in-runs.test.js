@@ -3,7 +3,7 @@ import { LIMITS } from "#src/base/limits.js";
 import { sum } from "#src/base/totals.js";
 import { balance, totalDropped } from "#src/network/ledger.js";
 import { ExchangePost } from "#src/workloads/caches/nodes/exchange-post.js";
-import { Shard } from "#src/workloads/caches/nodes/shard.js";
+import { CacheShard } from "#src/workloads/caches/nodes/shard.js";
 import { openExperiment } from "#src/workloads/caches/open.js";
 import { playTrial, small } from "../engine/records.js";
 import { nearShare } from "../support/numbers.js";
@@ -86,8 +86,10 @@ test("a change of loss applies from the start of its round", async (t) => {
   );
 });
 
-test("datagrams past the bound on delayed ones are booked as overflow, and a stop drops the rest", async (t) => {
-  const shard = new Shard(await openExperiment(small({ faults: { delay: "1s" } }), "."), 0, { now: () => 0 });
+test("datagrams past the bound on delayed ones are counted as overflow, and a stop drops the rest", async (t) => {
+  const shard = new CacheShard(await openExperiment(small({ faults: { delay: "1s" } }), "."), 0, {
+    now: () => 0,
+  });
   shard.enterRound(0);
   const post = new ExchangePost(shard, 1, { hold: () => undefined, nowMs: () => 0 });
   const held = LIMITS.delayedDatagrams;

@@ -1,6 +1,5 @@
 import test from "ava";
-import { RandomStream } from "#src/base/random.js";
-import { streamKey } from "#src/base/random-key.js";
+import { RandomStream, streamKey } from "#src/base/random.js";
 import { sum } from "#src/base/totals.js";
 import { SpreadRuns } from "#src/model/paper/spread-runs.js";
 import { StampedRuns } from "#src/model/paper/stamped-runs.js";

@@ -1,7 +1,7 @@
 import test from "ava";
 import fc from "fast-check";
 import { sum } from "#src/base/totals.js";
-import { CyclonCorrelation } from "#src/model/formulas/cyclon-correlation.js";
+import { CyclonCorrelation } from "#src/model/formulas/cyclon.js";
 import { readBack } from "#src/model/formulas/read-back.js";
 import { adaptUserModel } from "#src/model/formulas/user-model.js";
 import { IDENTITY, underLoss } from "#src/model/table.js";

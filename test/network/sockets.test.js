@@ -1,7 +1,6 @@
 import test from "ava";
-import { checkDescriptors, socketCapacity } from "#src/network/capacity.js";
 import { balance, newLedger } from "#src/network/ledger.js";
-import { LOOPBACK, Sockets } from "#src/network/sockets.js";
+import { checkDescriptors, LOOPBACK, socketCapacity, Sockets } from "#src/network/sockets.js";
 
 test("each node has its own port, and a datagram comes from its sender's", async (t) => {
   let onDatagram;

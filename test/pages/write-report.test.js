@@ -5,7 +5,7 @@ import test from "ava";
 import { writeReport } from "#src/pages/report.js";
 import { ResultFolder } from "#src/results/folder.js";
 import { openExperiment } from "#src/workloads/caches/open.js";
-import { ResultBuilder } from "#src/workloads/caches/results/result-builder.js";
+import { CacheResults } from "#src/workloads/caches/results/result-builder.js";
 import { differenceFigure, runFigures } from "#src/workloads/caches/view/run-figures.js";
 import { near } from "../support/numbers.js";
 import { playTrials } from "../support/trials.js";
@@ -136,7 +136,7 @@ test("without tracers there are no curves, and membership protocols show their o
 });
 
 test("a run that failed before its first round has no figure", async (t) => {
-  const findings = new ResultBuilder(await openExperiment(SHUFFLE, "."));
+  const findings = new CacheResults(await openExperiment(SHUFFLE, "."));
   const { page, figures } = reportOf(t, findings.result({ partial: true, failure: "A worker died." }));
   t.regex(page, /The run failed: A worker died\./);
   t.deepEqual(figures, {});

@@ -6,7 +6,7 @@ import { createRunFolder } from "#src/results/run-files.js";
 import { finishedResult, reopenFolder } from "#src/run/resume.js";
 import { saveRun } from "#src/run/save.js";
 import { openExperiment } from "#src/workloads/caches/open.js";
-import { ResultBuilder } from "#src/workloads/caches/results/result-builder.js";
+import { CacheResults } from "#src/workloads/caches/results/result-builder.js";
 import { playTrial } from "#src/workloads/list.js";
 import { LIGHT_MODEL, terminal } from "../support/cli.js";
 
@@ -33,7 +33,7 @@ const SAVED = [
 
 async function played(t, settings = {}) {
   const experiment = await openExperiment({ ...SCENARIO, ...settings }, ".");
-  const findings = new ResultBuilder(experiment);
+  const findings = new CacheResults(experiment);
   findings.addTrial(await playTrial(experiment, 0, { shouldStop: () => false, onProgress() {} }));
   await findings.analysePooled();
   const folder = createRunFolder(experiment, [], join(terminal(t).cwd, "run"));

@@ -3,8 +3,8 @@ import { judgeClaims } from "#src/studies/reproduce/claims.js";
 import { paperFigures } from "#src/studies/reproduce/figures.js";
 import { outcomeOf } from "#src/studies/reproduce/measure.js";
 import { planRuns } from "#src/studies/reproduce/plan.js";
+import { exchangesOf } from "#src/studies/reproduce/reproduction-runs.js";
 import { DEFAULT_SETTINGS } from "#src/studies/reproduce/settings.js";
-import { exchangesOf } from "#src/studies/reproduce/time-estimate.js";
 import { shuffle } from "#src/workloads/caches/protocols/shuffle.js";
 import { playTrials } from "../support/trials.js";
 

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
-import { resultSchema } from "#src/results/result.js";
+import { cacheResultSchema } from "#src/results/result.js";
 import { openExperiment } from "#src/workloads/caches/open.js";
-import { ResultBuilder } from "#src/workloads/caches/results/result-builder.js";
+import { CacheResults } from "#src/workloads/caches/results/result-builder.js";
 import { playTrial as play } from "#src/workloads/list.js";
 
 export const UNINTERRUPTED = { shouldStop: () => false, onProgress: () => undefined };
@@ -10,7 +10,7 @@ export const UNINTERRUPTED = { shouldStop: () => false, onProgress: () => undefi
 export async function playTrials(scenario, { folder = ".", protocol } = {}) {
   const opened = await openExperiment({ mode: "simulated", ...scenario }, folder);
   const experiment = { ...opened, protocol: protocol ?? opened.protocol };
-  const results = new ResultBuilder(experiment);
+  const results = new CacheResults(experiment);
   for (let trial = 0; trial < experiment.scenario.trials; trial++) {
     results.addTrial(await play(experiment, trial, UNINTERRUPTED));
   }
@@ -18,6 +18,6 @@ export async function playTrials(scenario, { folder = ".", protocol } = {}) {
   const result = results.result({ partial: false, failure: null });
   // Whatever a test plays must also open again, whole, once it is stored.
   const stored = JSON.parse(JSON.stringify(result));
-  assert.deepEqual(JSON.parse(JSON.stringify(resultSchema.parse(stored))), stored);
+  assert.deepEqual(JSON.parse(JSON.stringify(cacheResultSchema.parse(stored))), stored);
   return result;
 }

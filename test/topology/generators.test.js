@@ -1,13 +1,9 @@
 import test from "ava";
 import fc from "fast-check";
-import { RandomStream } from "#src/base/random.js";
-import { streamKey } from "#src/base/random-key.js";
-import { componentSizes } from "#src/topology/components.js";
+import { RandomStream, streamKey } from "#src/base/random.js";
+import { componentSizes, reachNotices } from "#src/topology/components.js";
 import { grid, ring, torus } from "#src/topology/lattice.js";
-import { randomGraph } from "#src/topology/random-graph.js";
-import { reachNotices } from "#src/topology/reach.js";
-import { scaleFree } from "#src/topology/scale-free.js";
-import { smallWorld } from "#src/topology/small-world.js";
+import { randomGraph, scaleFree, smallWorld } from "#src/topology/random-graphs.js";
 import { Topology } from "#src/topology/topology.js";
 import { degreesOf, isSimpleAndUndirected, linksOf, neighboursOf } from "./graphs.js";
 

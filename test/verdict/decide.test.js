@@ -1,6 +1,5 @@
 import test from "ava";
-import { RandomStream } from "#src/base/random.js";
-import { streamKey } from "#src/base/random-key.js";
+import { RandomStream, streamKey } from "#src/base/random.js";
 import { Comparison } from "#src/verdict/comparison.js";
 import { decide } from "#src/verdict/decide.js";
 import { overloadOf } from "#src/verdict/overload.js";

@@ -3,7 +3,7 @@ import { InputError } from "#src/base/errors.js";
 import { NO_NODE } from "#src/topology/topology.js";
 import { openExperiment } from "#src/workloads/caches/open.js";
 import { shuffle } from "#src/workloads/caches/protocols/shuffle.js";
-import { ResultBuilder } from "#src/workloads/caches/results/result-builder.js";
+import { CacheResults } from "#src/workloads/caches/results/result-builder.js";
 import { playTrial } from "#src/workloads/list.js";
 import { scratch } from "../base/scratch.js";
 import { near } from "../support/numbers.js";
@@ -67,7 +67,7 @@ test("rounds in which the machine missed turns are not held against the model", 
   );
   const trial = await playTrial({ ...experiment, protocol: paused }, 0, UNINTERRUPTED);
   const resultOf = async () => {
-    const results = new ResultBuilder(experiment);
+    const results = new CacheResults(experiment);
     results.addTrial({ ...trial, rounds: [...trial.rounds] });
     await results.analysePooled();
     return results.result({ partial: false, failure: null });

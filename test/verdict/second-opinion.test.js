@@ -5,7 +5,7 @@ import { seriesCsv } from "#src/results/tables.js";
 import { findingsOf, verdictInWords } from "#src/studies/sweep/summary.js";
 import { explainBoth } from "#src/verdict/explanation.js";
 import { openExperiment } from "#src/workloads/caches/open.js";
-import { ResultBuilder } from "#src/workloads/caches/results/result-builder.js";
+import { CacheResults } from "#src/workloads/caches/results/result-builder.js";
 import { runFigures } from "#src/workloads/caches/view/run-figures.js";
 import { runSummary } from "#src/workloads/caches/view/summary.js";
 import { playTrial } from "#src/workloads/list.js";
@@ -152,7 +152,7 @@ test("replies that the machine made late are overload, and not held against the 
   const open = (settings) => openExperiment({ ...DELAYED, ...STEPWISE, ...settings }, ".");
   // The nodes meet 45 ms, as on a machine that adds 20 to the 25 which the model is told.
   const record = await playTrial(await open({ faults: { delay: "45ms" } }), 0, UNINTERRUPTED);
-  const results = new ResultBuilder(await open({ mode: "live" }));
+  const results = new CacheResults(await open({ mode: "live" }));
   results.addTrial(record);
   await results.analysePooled();
   const { verdict, overload, checks } = results.result({ partial: false, failure: null });

@@ -1,9 +1,8 @@
 import test from "ava";
-import { RandomStream } from "#src/base/random.js";
-import { streamKey } from "#src/base/random-key.js";
-import { shapeDistance } from "#src/base/statistics/distributions.js";
-import { SplitTotals, unevennessOf } from "#src/collector/unevenness.js";
-import { RoundGaps } from "#src/verdict/round-gaps.js";
+import { RandomStream, streamKey } from "#src/base/random.js";
+import { shapeDistance } from "#src/base/statistics/intervals.js";
+import { SplitTotals, unevennessOf } from "#src/collector/item-counts.js";
+import { RoundGaps } from "#src/verdict/checks/transitions.js";
 import { Windows } from "#src/verdict/windows.js";
 import { near } from "../support/numbers.js";
 

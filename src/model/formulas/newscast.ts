@@ -1,5 +1,4 @@
-import type { PairModel } from "../pair-model.js";
-import { IDENTITY, type DeliveryTables, type Table } from "../table.js";
+import { IDENTITY, type DeliveryTables, type PairModel, type Table } from "../table.js";
 
 /** What the three variants are made of: the table when only one side updates, and when both do. */
 interface Updates {

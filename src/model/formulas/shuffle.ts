@@ -1,5 +1,4 @@
-import type { PairModel } from "../pair-model.js";
-import type { DeliveryTables } from "../table.js";
+import type { DeliveryTables, PairModel } from "../table.js";
 
 /** One side's chance to send an item that it holds, and to evict one that it sent and did not get back. */
 export interface Side {

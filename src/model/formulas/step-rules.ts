@@ -1,5 +1,3 @@
-import type { UpdateChances } from "../stepwise/layer-block.js";
-
 /** The expected numbers of items and slots in one update. */
 export interface UpdateSizes {
   /** f: the items that the node holds. */
@@ -10,6 +8,16 @@ export interface UpdateSizes {
   readonly fresh: number;
   /** The items that it sent, still holds, and did not get back. */
   readonly spare: number;
+}
+
+/** What one update does to an item. */
+export interface UpdateChances {
+  /** The chance that it is stored, if it was received and is new. */
+  readonly keep: number;
+  /** The chance that it is evicted, if it is among `victims`. */
+  readonly evict: number;
+  /** `sent`: the items that were sent and not received. `any`: all that are held. */
+  readonly victims: "sent" | "any";
 }
 
 /** What the stepwise model needs to know of a protocol. */

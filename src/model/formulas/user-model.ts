@@ -1,8 +1,7 @@
 import { messageOf, RunFailure } from "../../base/errors.js";
 import { sum } from "../../base/totals.js";
 import { PAIR_STATES } from "../../collector/pair-counts.js";
-import type { ModelParameters, PairModel } from "../pair-model.js";
-import type { Table } from "../table.js";
+import type { ModelParameters, PairModel, Table } from "../table.js";
 
 export interface UserTables {
   /** When both messages arrive. */

@@ -1,21 +1,87 @@
-import { RandomStream } from "../../base/random.js";
-import { streamKey, WHOLE_RUN } from "../../base/random-key.js";
+import { RandomStream, streamKey, WHOLE_RUN } from "../../base/random.js";
 import type { Trajectories } from "../../collector/trajectories.js";
 import { Topology } from "../../topology/topology.js";
-import type { Experiment } from "../../workloads/caches/open.js";
-import { startCalibration, type CalibrationTrial } from "../../workloads/caches/prediction/calibration.js";
-import type { Cohort } from "../cohort.js";
-import { FollowedTracers } from "../followed-tracers.js";
+import { FollowedTracers, type Cohort } from "../cohort.js";
+import { messageBytes, type CalibrationTrial, type ModelledExperiment } from "../experiment.js";
 import type { Forecaster, RoundForecast, RoundInput } from "../forecaster.js";
-import type { Contacts } from "../layers.js";
+import { Layers, LAYERS_PER_WORD, type Contacts } from "../layers.js";
 import { modelLoss, NO_LOSS } from "../loss.js";
-import { BytesPerTurn } from "../message-bytes.js";
-import type { CorrelationFormula, PairTransitions } from "../pair-model.js";
-import { underLoss, type Loss } from "../table.js";
-import { PartnerCorrelation } from "./correlation.js";
-import { ItemForecast } from "./item-forecast.js";
+import {
+  underLoss,
+  type CorrelationFormula,
+  type Loss,
+  type PairTransitions,
+  type Role,
+  type Table,
+} from "../table.js";
+import { ItemForecast } from "./item-runs.js";
 import { SpreadRuns } from "./spread-runs.js";
 import { StampedRuns, type StampedRules } from "./stamped-runs.js";
+
+/** Pairs seen per round, which holds the noise of ρ near 0.003 whatever the size of the network. */
+const PAIRS_PER_ROUND = 100_000;
+const MOST_WORDS = 64;
+
+/**
+ * How alike the caches of partners are, by the model alone: one-bit layers stand for the ordinary items,
+ * and the correlation that loss builds up among them feeds back into their own P_drop.
+ */
+export class PartnerCorrelation {
+  /** ρ = (P(11)/x − x) / (1 − x), where x is the density of the layers. */
+  rho = 0;
+  private readonly words: Layers[];
+
+  constructor(contacts: Contacts, density: number, random: RandomStream) {
+    const { nodes } = contacts.topology;
+    const words = Math.min(MOST_WORDS, Math.ceil(PAIRS_PER_ROUND / (nodes * LAYERS_PER_WORD)));
+    this.words = Array.from({ length: words }, () => new Layers(contacts, random));
+    for (const word of this.words) {
+      for (let node = 0; node < nodes; node++) {
+        for (let layer = 0; layer < LAYERS_PER_WORD; layer++)
+          if (random.chance(density)) word.give(node, layer);
+      }
+    }
+  }
+
+  /** P_inx where a cache holds the share `uniform` of all items. */
+  pInx(uniform: number): number {
+    return Math.min(1, Math.max(0, uniform + (1 - uniform) * this.rho));
+  }
+
+  gossip(table: Table): void {
+    let [all, held, shared] = [0, 0, 0];
+    for (const word of this.words) {
+      word.gossip(table);
+      all += word.pairs.all;
+      held += word.pairs.held;
+      shared += word.pairs.shared;
+    }
+    // Layers that are all empty or all full say nothing, so the last value stands.
+    if (held === 0 || held === all) return;
+    const density = held / all;
+    this.rho = (shared / held - density) / (1 - density);
+  }
+}
+
+/** In the paper's model caches are full, and each request that arrives gets a reply. */
+export class BytesPerTurn {
+  /** The share of the nodes that have someone to contact. */
+  private readonly initiating: number;
+
+  constructor(private readonly experiment: ModelledExperiment) {
+    const { topology, protocol } = experiment;
+    let linked = 0;
+    for (let node = 0; node < topology.nodes; node++) linked += Number(topology.degree(node) > 0);
+    this.initiating = protocol.peers === "cache" ? 1 : linked / topology.nodes;
+  }
+
+  under(loss: Loss): number | null {
+    const { experiment } = this;
+    if (!experiment.knowsMessageSizes) return null;
+    const bytesOf = (role: Role): number => messageBytes(experiment, role, experiment.scenario.cacheSize);
+    return this.initiating * (bytesOf("initiator") + (1 - loss.request) * bytesOf("contacted"));
+  }
+}
 
 /** The paper's model of an experiment. */
 export class Forecast implements Forecaster {
@@ -31,7 +97,7 @@ export class Forecast implements Forecaster {
   private stampedRules: StampedRules = { pSelect: 1, pDrop: [[0]] };
 
   constructor(
-    private readonly experiment: Experiment,
+    private readonly experiment: ModelledExperiment,
     { countsItems } = { countsItems: true },
   ) {
     const { scenario, topology, order, protocol } = experiment;
@@ -46,7 +112,7 @@ export class Forecast implements Forecaster {
     const lacksPublisher =
       !isNews && experiment.model?.transitions({ ...scenario, pInx: 0 }).publisher === undefined;
     this.calibration =
-      scenario.model.pInx === "measured" || lacksPublisher ? startCalibration(experiment) : null;
+      scenario.model.pInx === "measured" || lacksPublisher ? experiment.startCalibration() : null;
     const isSelfConsistent = scenario.model.pInx === "self-consistent";
     this.formula =
       (isSelfConsistent && experiment.model?.correlation?.(scenario.cacheSize, scenario.exchangeSize)) ||

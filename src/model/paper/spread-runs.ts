@@ -1,7 +1,6 @@
 import type { RandomStream } from "../../base/random.js";
 import { Layers, LAYERS_PER_WORD, type Contacts } from "../layers.js";
-import type { PairTransitions } from "../pair-model.js";
-import { mixture, underLoss, type Loss, type Table } from "../table.js";
+import { mixture, underLoss, type Loss, type PairTransitions, type Table } from "../table.js";
 
 /** Replication and coverage of each run. */
 export interface RunCounts {

@@ -1,12 +1,10 @@
 import type { RandomStream } from "../../base/random.js";
 import { zeros } from "../../base/totals.js";
+import { AGES } from "../../collector/item-counts.js";
 import { NO_NODE } from "../../topology/topology.js";
 import type { Contacts } from "../layers.js";
 import type { Loss } from "../table.js";
 import type { RunCounts } from "./spread-runs.js";
-
-/** Ages are told apart up to here; the last count takes all older copies. */
-export const AGES = 100;
 
 /** Below every stamp, so that the newer of a copy and no copy is the copy. */
 const NO_COPY = -(2 ** 30);

@@ -1,13 +1,85 @@
-import { sumCounts } from "../../base/totals.js";
+import { addInto, joined, ratio, sum, sumCounts } from "../../base/totals.js";
+import { meanItemCounts } from "../../collector/item-counts.js";
+import {
+  heldByInitiator,
+  pInxOf,
+  rowTotal,
+  transitionsOf,
+  type PairCounts,
+} from "../../collector/pair-counts.js";
 import type { Trajectories } from "../../collector/trajectories.js";
-import type { Experiment } from "../../workloads/caches/open.js";
-import type { Cohort } from "../cohort.js";
-import { FollowedTracers } from "../followed-tracers.js";
+import type { Conditions } from "../../faults/conditions.js";
+import { FAULTS } from "../../faults/list.js";
+import { ordinaryItems } from "../../scenario/schema.js";
+import { FollowedTracers, type Cohort } from "../cohort.js";
+import type { ModelledExperiment } from "../experiment.js";
 import type { Forecaster, RoundForecast, RoundInput } from "../forecaster.js";
-import type { PairModel } from "../pair-model.js";
-import { RoundPooler } from "./round-pooler.js";
+import { readBack } from "../formulas/read-back.js";
+import { measuredLoss } from "../loss.js";
+import { countedTable, IDENTITY, type PairModel, type Table } from "../table.js";
+import type { SettledRound } from "./layer-collector.js";
+import type { Sent } from "./schedule.js";
 import { ScheduleRun } from "./schedule-run.js";
 import { ensembleSize } from "./size.js";
+
+const added = (parts: readonly PairCounts[]): number[] => parts.reduce<number[]>(addInto, []);
+
+/** Makes one forecast of what the schedules counted in a round. */
+export class RoundPooler {
+  /** What a round had no exchange to show stands as it was. */
+  private table: Table = IDENTITY;
+  private pInx: number;
+  /** For each round that is played and not yet pooled. */
+  private readonly played: Pick<RoundForecast, "isUniform" | "turns" | "bytesPerTurn">[] = [];
+
+  constructor(private readonly experiment: ModelledExperiment) {
+    this.pInx = experiment.scenario.cacheSize / ordinaryItems(experiment.scenario);
+  }
+
+  /** A round has been played under `conditions`. On a clique, only partitions and links with faults of their own set some nodes apart. */
+  expect({ faults, downCount }: Conditions, { turns, bytes }: Sent): void {
+    const isPlain = downCount === 0 && FAULTS.every((fault) => fault.breaks === null || !fault.isOn(faults));
+    const { topology, linkTable } = this.experiment;
+    const isWhole = faults.partitions.length + faults.links.length === 0 && linkTable?.isActive !== true;
+    this.played.push({
+      isUniform: isWhole && (isPlain || topology.isClique),
+      turns,
+      bytesPerTurn: this.experiment.knowsMessageSizes ? ratio(bytes, turns) : null,
+    });
+  }
+
+  pool(schedules: readonly SettledRound[]): RoundForecast {
+    const tally = sumCounts(schedules.map((settled) => settled.tally));
+    const bySchedule = schedules.map(({ tally: own, items }) => {
+      const halves = own.pairs.map(({ clean, other }) => added([clean, other]));
+      return { pairs: added(halves), halves, counts: items.counts };
+    });
+    const halves = [0, 1].map((half) => added(bySchedule.map((schedule) => schedule.halves[half])));
+    const pairs = added(halves);
+    this.table = countedTable(pairs, this.table);
+    this.pInx = pInxOf(pairs) ?? this.pInx;
+    const { request, reply } = measuredLoss(tally);
+    const shareOf = (count: number): number => ratio(count, sum(pairs)) ?? 0;
+    return {
+      loss: { request: request ?? 1, reply: reply ?? 0 },
+      lateShare: ratio(tally.late, tally.started) ?? 0,
+      table: this.table,
+      halfTables: [countedTable(halves[0], this.table), countedTable(halves[1], this.table)],
+      ...this.played.splice(0, 1)[0],
+      schedules: bySchedule,
+      density: shareOf(heldByInitiator(pairs)),
+      partnerDensity: shareOf(rowTotal(pairs, 0b01) + rowTotal(pairs, 0b11)),
+      pInx: this.pInx,
+      ...readBack(this.experiment.protocol, transitionsOf(added(tally.pairs.map(({ clean }) => clean)))),
+      pDropByAge: null,
+      copiesByAge: null,
+      items: {
+        counts: meanItemCounts(sumCounts(schedules.map(({ items }) => items.counts)), schedules.length),
+        copies: joined(schedules.map(({ items }) => items.copies)),
+      },
+    };
+  }
+}
 
 /** The stepwise model of an experiment. It is told the users' changes, and nothing of what the nodes did. */
 export class StepwiseForecast implements Forecaster {
@@ -16,7 +88,7 @@ export class StepwiseForecast implements Forecaster {
   private readonly pooler: RoundPooler;
   private hasOwnTracers = false;
 
-  constructor(experiment: Experiment, model: PairModel) {
+  constructor(experiment: ModelledExperiment, model: PairModel) {
     const size = ensembleSize(experiment);
     this.runs = Array.from(
       { length: size.schedules },

@@ -1,15 +1,6 @@
 import type { RandomStream } from "../../base/random.js";
+import type { UpdateChances } from "../formulas/step-rules.js";
 import { countLayers, LAYERS_PER_WORD } from "../layers.js";
-
-/** What one update does to an item. */
-export interface UpdateChances {
-  /** The chance that it is stored, if it was received and is new. */
-  readonly keep: number;
-  /** The chance that it is evicted, if it is among `victims`. */
-  readonly evict: number;
-  /** `sent`: the items that were sent and not received. `any`: all that are held. */
-  readonly victims: "sent" | "any";
-}
 
 /** Keeps each set bit with `chance`. It compares 32 draws with that at once, digit by digit, and needs about five digits. */
 export function thinned(layers: number, chance: number, random: RandomStream): number {
@@ -104,4 +95,38 @@ export class LayerBlock {
     }
     return copies;
   }
+}
+
+/** One exchange of a schedule. */
+export interface ScheduledExchange {
+  readonly initiator: number;
+  readonly contacted: number;
+  readonly round: number;
+  /** The numbers of its two messages in each block. No other exchange that is under way has them. */
+  readonly request: number;
+  readonly reply: number;
+}
+
+export type ReplyFate = "inTime" | "late" | "lost";
+
+/** What a schedule asks of the stepwise model. An exchange may end after any step. */
+export interface Steps {
+  initiate(exchange: ScheduledExchange): void;
+  /** No node can know what becomes of its reply, but a table, which moves both sides at once, needs it. */
+  serve(exchange: ScheduledExchange, reply: ReplyFate): void;
+  complete(exchange: ScheduledExchange): void;
+  /** No step of it is left. It is called once for each exchange that was initiated. */
+  end(exchange: ScheduledExchange): void;
+}
+
+/** All that the stepwise model keeps of the nodes: a bit in each layer, and how full each is expected to be. */
+export interface LayeredNodes {
+  readonly cacheSize: number;
+  readonly exchangeSize: number;
+  /** The ordinary items' layers, then those of each set of tracers. */
+  readonly blocks: readonly LayerBlock[];
+  /** f, by node: c, unless it lost its cache lately. */
+  readonly fill: Float64Array;
+  /** p: the chance that one of them holds an item that the other holds, were both full. */
+  pInx(a: number, b: number): number;
 }

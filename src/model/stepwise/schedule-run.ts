@@ -1,14 +1,12 @@
-import { RandomStream } from "../../base/random.js";
-import { FIRST_SCHEDULE, streamKey } from "../../base/random-key.js";
+import { FIRST_SCHEDULE, RandomStream, streamKey } from "../../base/random.js";
 import type { Change } from "../../faults/change-schema.js";
 import { ordinaryItems } from "../../scenario/schema.js";
-import type { Experiment } from "../../workloads/caches/open.js";
 import type { Cohort } from "../cohort.js";
-import type { PairModel } from "../pair-model.js";
+import type { ModelledExperiment } from "../experiment.js";
 import { firstHolders } from "../paper/item-runs.js";
-import { LayerBlock } from "./layer-block.js";
+import type { PairModel } from "../table.js";
+import { LayerBlock, type Steps } from "./layer-block.js";
 import { LayerCollector } from "./layer-collector.js";
-import type { Steps } from "./layered-nodes.js";
 import { PairCorrelation } from "./pair-correlation.js";
 import { Schedule } from "./schedule.js";
 import type { EnsembleSize } from "./size.js";
@@ -32,7 +30,7 @@ export class ScheduleRun {
   private insertion: Insertion | null = null;
 
   constructor(
-    private readonly experiment: Experiment,
+    private readonly experiment: ModelledExperiment,
     model: PairModel,
     index: number,
     { itemLayers, pairWords }: EnsembleSize,

@@ -1,17 +1,15 @@
 import { LIMITS } from "../../base/limits.js";
-import { RandomStream } from "../../base/random.js";
-import { streamKey } from "../../base/random-key.js";
+import { RandomStream, streamKey } from "../../base/random.js";
 import { msOf } from "../../base/units.js";
-import { Agenda } from "../../engine/event-queue.js";
+import { EventQueue } from "../../engine/queues.js";
 import { phasesOf } from "../../engine/timetable.js";
 import type { Change } from "../../faults/change-schema.js";
 import { Conditions, type NodeChange } from "../../faults/conditions.js";
 import { Injector } from "../../faults/injector.js";
 import { NO_NODE } from "../../topology/topology.js";
-import type { Experiment } from "../../workloads/caches/open.js";
+import { messageBytes, type ModelledExperiment } from "../experiment.js";
 import { toldFaults } from "../loss.js";
-import { messageBytes } from "../message-bytes.js";
-import type { ScheduledExchange, Steps } from "./layered-nodes.js";
+import type { ScheduledExchange, Steps } from "./layer-block.js";
 
 export interface Sent {
   turns: number;
@@ -28,7 +26,7 @@ export class Schedule {
   messages = 0;
   private readonly injector: Injector;
   private readonly partners: RandomStream;
-  private readonly agenda = new Agenda();
+  private readonly events = new EventQueue();
   private readonly phases: Float64Array;
   private readonly periodMs: number;
   private readonly timeoutMs: number;
@@ -41,7 +39,7 @@ export class Schedule {
 
   /** `trial` keys its streams, and is none that nodes play. `fill` is how many items each node is expected to hold. */
   constructor(
-    private readonly experiment: Experiment,
+    private readonly experiment: ModelledExperiment,
     trial: number,
     private readonly fill: Float64Array,
     private readonly steps: Steps,
@@ -92,9 +90,9 @@ export class Schedule {
   }
 
   private runUntil(untilMs: number): void {
-    for (let next; (next = this.agenda.next) !== undefined && next.atMs <= untilMs;) {
+    for (let next; (next = this.events.next) !== undefined && next.atMs <= untilMs;) {
       this.nowMs = next.atMs;
-      this.agenda.runNext();
+      this.events.runNext();
     }
     this.nowMs = untilMs;
   }
@@ -150,7 +148,7 @@ export class Schedule {
   private carry(exchange: ScheduledExchange, delayMs: number, onArrival: () => void): void {
     if (delayMs === Infinity) return this.end(exchange);
     if (delayMs === 0) return onArrival();
-    this.agenda.schedule(this.nowMs + delayMs, "release", () =>
+    this.events.schedule(this.nowMs + delayMs, "release", () =>
       // A partition that began meanwhile stops it too.
       this.injector.separates(exchange.initiator, exchange.contacted) ? this.end(exchange) : onArrival(),
     );

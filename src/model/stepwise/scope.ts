@@ -1,16 +1,53 @@
-import type { ExchangeCounts } from "../../collector/tally.js";
+import { InputError } from "../../base/errors.js";
+import type { ExchangeCounts } from "../../engine/recorder.js";
 import type { Change } from "../../faults/change-schema.js";
+import { FAULTS, keysInUse, type Channel } from "../../faults/list.js";
 import { channelsOf } from "../../faults/settings.js";
 import { isSteerable } from "../../scenario/schema.js";
-import type { Experiment } from "../../workloads/caches/open.js";
 import { brokenNetwork, stagesOf } from "../assumptions.js";
-import { keyBeyondTable, NAME_THE_RULES, stepwiseObstacle, TABLE_HAS_NO_TIME } from "../stepwise-rules.js";
+import type { ModelledExperiment, ModelledScenario } from "../experiment.js";
+
+// What the stepwise model cannot do. Asked for, it is refused; as a second opinion, it is named.
+
+type Modelled = Pick<ModelledExperiment, "protocol" | "model">;
+
+/** Why the stepwise model does not apply to a protocol, whatever the faults. */
+export function stepwiseObstacle({ protocol, model }: Modelled): string | null {
+  if (protocol.items === "nodes") return "this protocol's items are the nodes, and that model is for news";
+  return model === null ? "the module exports no transitions, and that model needs them" : null;
+}
+
+export const TABLE_HAS_NO_TIME = "a module's table takes an exchange as one step, and cannot express delay";
+export const NAME_THE_RULES =
+  'If the module follows a built-in protocol, export its name, as in transitions: "shuffle".';
+
+/** The first key of `channel` that the stepwise model of this protocol cannot express. */
+export function keyBeyondTable({ model }: Pick<Modelled, "model">, channel: Channel): string | undefined {
+  if (model?.steps !== undefined) return undefined;
+  return FAULTS.flatMap((fault) => (fault.clock === null ? [] : keysInUse(fault, channel))).at(0);
+}
+
+export function checkStepwise({ model }: ModelledScenario, opened: Modelled): void {
+  if (model.kind !== "stepwise") return;
+  const obstacle = stepwiseObstacle(opened);
+  if (obstacle !== null) throw new InputError(`model.kind: stepwise does not apply: ${obstacle}. Use paper.`);
+  if (model.loss === "measured") {
+    throw new InputError(
+      "model.loss: the stepwise model reads nothing from the trials, and works out their loss itself. Use injected, or a probability.",
+    );
+  }
+  if (model.pInx === "measured") {
+    throw new InputError(
+      "model.pInx: a calibration trial has plain loss only, so it cannot serve the stepwise model. Use self-consistent, uniform or a number.",
+    );
+  }
+}
 
 // What the stepwise model adds to the paper's, and what it cannot do.
 
 /** The broken assumptions that the stepwise model does not make. */
 export function allowedFor(
-  experiment: Experiment,
+  experiment: ModelledExperiment,
   steered: readonly Change[],
   { refused }: Pick<ExchangeCounts, "refused">,
 ): string[] {
@@ -21,7 +58,7 @@ export function allowedFor(
 }
 
 /** Why the stepwise model can say nothing of this run, as the end of a sentence. */
-export function whyNotStepwise(experiment: Experiment, steered: readonly Change[]): string | null {
+export function whyNotStepwise(experiment: ModelledExperiment, steered: readonly Change[]): string | null {
   const obstacle = stepwiseObstacle(experiment);
   if (obstacle !== null) return `${obstacle}.`;
   const channels = stagesOf(experiment, steered).flatMap(channelsOf);
@@ -32,7 +69,7 @@ export function whyNotStepwise(experiment: Experiment, steered: readonly Change[
 }
 
 /** Whether a run may come to call for the second opinion, as far as its scenario tells. */
-export function mayCallForStepwise(experiment: Experiment): boolean {
+export function mayCallForStepwise(experiment: ModelledExperiment): boolean {
   const { scenario } = experiment;
   const mayBreak =
     isSteerable(scenario) || scenario.overlap === "refuse" || brokenNetwork(experiment, []).length > 0;

@@ -1,8 +1,8 @@
 import { msOf } from "../../base/units.js";
 import { isSteerable, ordinaryItems } from "../../scenario/schema.js";
-import type { Experiment } from "../../workloads/caches/open.js";
+import type { ModelledExperiment } from "../experiment.js";
 import { LAYERS_PER_WORD } from "../layers.js";
-import { ITEM_RUNS } from "../paper/item-forecast.js";
+import { ITEM_RUNS } from "../paper/item-runs.js";
 import { tellsPairsApart } from "./pair-correlation.js";
 
 /** In one schedule. To tell how alike two nodes are, each should hold some `held` of them. */
@@ -30,7 +30,7 @@ const clamped = (least: number, most: number, value: number): number =>
   Math.min(most, Math.max(least, value));
 
 /** In schedules of the usual size. */
-function affordableSchedules({ scenario, rounds }: Experiment): number {
+function affordableSchedules({ scenario, rounds }: ModelledExperiment): number {
   const { nodes, trials, period, warmupRounds } = scenario;
   if (isSteerable(scenario))
     return Math.min(SCHEDULES.perTrial, (EXCHANGES.perLiveSecond * msOf(period)) / (1000 * nodes));
@@ -42,7 +42,7 @@ function affordableSchedules({ scenario, rounds }: Experiment): number {
 }
 
 /** One schedule has as much chance in it as one trial, so the model averages several where it can afford to. */
-export function ensembleSize(experiment: Experiment): EnsembleSize {
+export function ensembleSize(experiment: ModelledExperiment): EnsembleSize {
   const { scenario } = experiment;
   const density = scenario.cacheSize / ordinaryItems(scenario);
   const affordable = affordableSchedules(experiment);

@@ -1,9 +1,14 @@
 import type { RandomStream } from "../../base/random.js";
 import { ratio } from "../../base/totals.js";
-import type { PairModel } from "../pair-model.js";
-import type { DeliveryTables, Table } from "../table.js";
-import { thinned, type LayerBlock } from "./layer-block.js";
-import type { LayeredNodes, ReplyFate, ScheduledExchange, Steps } from "./layered-nodes.js";
+import type { DeliveryTables, PairModel, Table } from "../table.js";
+import {
+  thinned,
+  type LayerBlock,
+  type LayeredNodes,
+  type ReplyFate,
+  type ScheduledExchange,
+  type Steps,
+} from "./layer-block.js";
 
 /** A user's function gives one table for each such step of P_inx, and is never asked about identical caches. */
 const STEPS_OF_P_INX = 1000;

@@ -1,6 +1,6 @@
 import { messageOf } from "../../base/errors.js";
-import { percent } from "../../base/numbers.js";
 import { durationOf, msOf } from "../../base/units.js";
+import { percent } from "../../base/words.js";
 import { describeChange } from "../../faults/describe.js";
 import type { AnyStatus, AppliedChange } from "../../results/api-answers.js";
 import type { AnyScenario } from "../../workloads/messages/scenario.js";

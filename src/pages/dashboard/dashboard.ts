@@ -6,7 +6,7 @@ import type { AnyScenario } from "../../workloads/messages/scenario.js";
 import { figureBlock } from "../blocks.js";
 import { isDrawable } from "../charts/figure.js";
 import { html, type Markup } from "../charts/markup.js";
-import { scenarioLine } from "../scenario-line.js";
+import { scenarioLine } from "../wording.js";
 import type { Api } from "./api.js";
 import { Controls } from "./controls.js";
 import { element, pause, show } from "./dom.js";

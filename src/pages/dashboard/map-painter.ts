@@ -1,9 +1,9 @@
-import type { MapAnswer, MapDigits, MapShape } from "../../results/api-answers.js";
+import { MAP_STATES } from "../../engine/node-view.js";
+import type { MapAnswer, MapShape } from "../../results/api-answers.js";
 import type { Layout, Place } from "./layout.js";
 
-export type StateName = keyof MapDigits;
+export type StateName = keyof typeof MAP_STATES;
 
-export const MAP_STATES: MapDigits = { never: "0", held: "1", holds: "2", crashed: "3" };
 export const STATE_NAMES: StateName[] = ["holds", "held", "never", "crashed"];
 /** As many as can be told apart. Further parts of a network share them. */
 const SIDE_COLOURS = 3;

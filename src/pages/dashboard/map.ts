@@ -1,9 +1,10 @@
-import { grouped } from "../../base/numbers.js";
+import { grouped } from "../../base/words.js";
+import { MAP_STATES } from "../../engine/node-view.js";
 import type { AnyStatus, MapAnswer, MapShape } from "../../results/api-answers.js";
 import { html } from "../charts/markup.js";
 import { element, show } from "./dom.js";
 import type { Layout, Place } from "./layout.js";
-import { MAP_STATES, MapPainter, sideColour, STATE_NAMES, type StateName } from "./map-painter.js";
+import { MapPainter, sideColour, STATE_NAMES, type StateName } from "./map-painter.js";
 
 const MOST_PARTS_LISTED = 6;
 const MARGIN = 3;

@@ -1,15 +1,12 @@
-import type { NodeView } from "../../engine/node-group.js";
+import { MAP_STATES, type Death, type NodeView } from "../../engine/node-view.js";
 import type { AnyStatus, MapAnswer, MapShape } from "../../results/api-answers.js";
-import type { Death } from "../../workloads/caches/observers/deaths.js";
-import { deathNotes } from "../../workloads/caches/view/death-notes.js";
-import { nodePanel } from "../../workloads/caches/view/node-card.js";
+import { deathNotes, nodePanel } from "../../workloads/caches/view/node-card.js";
 import type { AnyScenario } from "../../workloads/messages/scenario.js";
 import { html } from "../charts/markup.js";
 import type { Api } from "./api.js";
 import { element, show } from "./dom.js";
 import { layOut, type Layout } from "./layout.js";
 import { legendFor, NetworkMap, type Legend } from "./map.js";
-import { MAP_STATES } from "./map-painter.js";
 
 const HINT = "Click a node, or use the arrow keys on the map, to look into it.";
 

@@ -1,5 +1,4 @@
-import { grouped, percent } from "../../base/numbers.js";
-import { counted } from "../../base/words.js";
+import { counted, grouped, percent } from "../../base/words.js";
 import { describeFaults } from "../../faults/describe.js";
 import type { AnyStatus } from "../../results/api-answers.js";
 import type { AnyResult } from "../../results/run-results.js";

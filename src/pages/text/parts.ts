@@ -1,12 +1,12 @@
-import { decimal, grouped } from "../../base/numbers.js";
 import { section, sideBySide, table, wrapped } from "../../base/terminal.js";
+import { decimal, grouped } from "../../base/words.js";
 import { PAIR_STATES, type Transitions } from "../../collector/pair-counts.js";
 import type { Curve, Spread } from "../../collector/trajectories.js";
 import type { BrokenAssumption } from "../../model/assumptions.js";
 import { balanceLines, type Datagrams } from "../../network/ledger.js";
 import { readingSentence, type FileReading } from "../../topology/files/reading.js";
 import type { AnyScenario } from "../../workloads/messages/scenario.js";
-import { scenarioLine } from "../scenario-line.js";
+import { scenarioLine } from "../wording.js";
 import { roundEnds, textPlot } from "./plot.js";
 
 // What the summaries of a run, of a prediction and of a status have in common.

@@ -1,4 +1,4 @@
-import { grouped } from "../../base/numbers.js";
+import { grouped } from "../../base/words.js";
 
 export const COLUMNS = 29;
 const ROWS = 8;

@@ -1,10 +1,8 @@
-import { percent } from "../../base/numbers.js";
 import { section, table, wrapped, wrappedWithCommand } from "../../base/terminal.js";
-import { counted } from "../../base/words.js";
+import { counted, percent } from "../../base/words.js";
 import { describeChange } from "../../faults/describe.js";
 import type { AnyResult } from "../../results/run-results.js";
-import { bandwidthSentence } from "../bandwidth.js";
-import { checkFigures, type AnyCheck } from "../check-figures.js";
+import { bandwidthSentence, checkFigures, type AnyCheck } from "../wording.js";
 import { assumptionsSection, bullets, headline, ledgerLines, readingLines } from "./parts.js";
 
 const MOST_CHANGES = 8;

@@ -2,9 +2,9 @@ import * as z from "zod";
 import { InputError } from "../../base/errors.js";
 import { isMapping, list, mapping, text, wholeNumber } from "../../base/fields.js";
 import { quoted } from "../../base/suggest.js";
-import { nodeViewSchema, type NodeView } from "../../engine/node-group.js";
+import { deathSchema, nodeViewSchema, type NodeView } from "../../engine/node-view.js";
 import { faultChangeSchema, nodeSet, outageShape, type Change } from "../../faults/change-schema.js";
-import { ANY_NODE } from "../../faults/node-set.js";
+import { ANY_NODE, type NodeSet } from "../../faults/node-set.js";
 import {
   appliedChangeSchema,
   mapSchema,
@@ -12,20 +12,48 @@ import {
   pointSchema,
   statusSchema,
   stopAnswerSchema,
+  type MapShape,
   type StopAnswer,
 } from "../../results/api-answers.js";
-import { recordedChangeSchema, resultSchema } from "../../results/result.js";
+import { cacheResultSchema, recordedChangeSchema } from "../../results/result.js";
 import type { AnyResult } from "../../results/run-results.js";
+import type { Experiment } from "../../scenario/experiment.js";
 import { faultChangeOf } from "../../scenario/fault-edits.js";
 import { resolvedScenarioSchema } from "../../scenario/schema.js";
-import { deathSchema } from "../../workloads/caches/observers/deaths.js";
+import type { Topology } from "../../topology/topology.js";
 import { messageResultSchema } from "../../workloads/messages/results/result.js";
 import { messageScenarioSchema } from "../../workloads/messages/scenario.js";
 import { eventStream } from "./event-stream.js";
-import { mapShapeOf, sidesOf } from "./map-shape.js";
-import { openApiOf } from "./openapi.js";
-import { route, type Route } from "./route.js";
+import { openApiOf, route, type Route } from "./openapi.js";
 import type { RunHandle } from "./run-handle.js";
+
+/** More would be a blur on any screen. */
+const MOST_LINKS = 10_000;
+
+export function mapShapeOf(topology: Topology): MapShape {
+  const { nodes, details } = topology;
+  const linksFrom = (node: number): [number, number][] =>
+    Array.from({ length: topology.degree(node) }, (_, index) => [node, topology.neighbour(node, index)]);
+  const isDrawable = topology.links <= MOST_LINKS;
+  return {
+    nodes,
+    columns: details.columns ?? null,
+    ids: details.ids ?? null,
+    labels: details.labels ?? null,
+    links: isDrawable ? Array.from({ length: nodes }, (_, node) => linksFrom(node)).flat() : null,
+  };
+}
+
+/** For each node, the number of the part of the network that it is in. Null with no partition. */
+export function sidesOf({ names, topology }: Experiment, partitions: readonly NodeSet[]): number[] | null {
+  if (partitions.length === 0) return null;
+  const members = partitions.map((set) => names.members(set));
+  const numbers = new Map([[members.map(() => 0).join(""), 0]]);
+  return Array.from({ length: topology.nodes }, (_, node) => {
+    const key = members.map((isIn) => isIn[node]).join("");
+    return numbers.get(key) ?? numbers.set(key, numbers.size).size - 1;
+  });
+}
 
 const nothing = mapping({});
 
@@ -91,7 +119,7 @@ export const ROUTES: readonly Route[] = [
   route(
     "GET /api/result",
     "The result so far, in the form of result.json.",
-    [nothing, z.union([resultSchema, messageResultSchema]).meta({ type: "object" })],
+    [nothing, z.union([cacheResultSchema, messageResultSchema]).meta({ type: "object" })],
     (_run, _input, responses) => responses.result(),
   ),
   route(

@@ -1,9 +1,8 @@
-import type { NodeView } from "../../engine/node-group.js";
+import type { Death, NodeView } from "../../engine/node-view.js";
 import type { Change, Faults } from "../../faults/change-schema.js";
 import type { AnyStatus, AppliedChange } from "../../results/api-answers.js";
 import type { RecordedChange } from "../../results/result.js";
 import type { AnyPoint, AnyResult } from "../../results/run-results.js";
-import type { Death } from "../../workloads/caches/observers/deaths.js";
 import type { AnyExperiment } from "../../workloads/open.js";
 
 export type RunEvent =

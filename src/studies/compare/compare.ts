@@ -1,6 +1,5 @@
-import { bitRate, decimal, fixedPercent, grouped, MISSING } from "../../base/numbers.js";
 import { VERSION } from "../../base/version.js";
-import { counted } from "../../base/words.js";
+import { bitRate, counted, decimal, fixedPercent, grouped, MISSING } from "../../base/words.js";
 import { figureGrid, section, table, verdictBadge, warning } from "../../pages/blocks.js";
 import { html, type Content } from "../../pages/charts/markup.js";
 import { curvesOf, overlayFigures, seriesOfResult } from "../../pages/overlay-figures.js";

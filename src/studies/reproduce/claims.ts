@@ -1,4 +1,4 @@
-import { percent } from "../../base/numbers.js";
+import { percent } from "../../base/words.js";
 import {
   around,
   curveGap,
@@ -7,10 +7,11 @@ import {
   finalCopies,
   finalCoverage,
   measurement,
+  pairEstimate,
   read,
+  type PairQuantity,
   type Reader,
 } from "./measure.js";
-import { pairEstimate, type PairQuantity } from "./pair-estimates.js";
 import {
   lossLabel,
   type Claim,

@@ -1,10 +1,16 @@
 import { CURVE_NAMES, CURVES, ROUND_AXIS, type CurveName } from "../../pages/charts/comparison.js";
-import { curvePoints, indexedPoints, type Figure, type Series, type Tone } from "../../pages/charts/figure.js";
-import type { Result } from "../../results/result.js";
-import { dropByFormula, pairEstimate, type PairQuantity } from "./pair-estimates.js";
+import {
+  curvePoints,
+  indexedPoints,
+  type Figure,
+  type Series,
+  type Tone,
+} from "../../pages/charts/figure.js";
+import type { CacheResult } from "../../results/result.js";
+import { dropByFormula, pairEstimate, type PairQuantity } from "./measure.js";
 import { lossLabel, type ExperimentName, type PaperCase, type PaperRun } from "./reproduction.js";
 
-type FinishedRun = PaperCase & { readonly result: Result };
+type FinishedRun = PaperCase & { readonly result: CacheResult };
 
 const TONES: readonly Tone[] = ["observed", "green", "predicted", "purple"];
 

@@ -1,13 +1,19 @@
-import { shareInterval, studentCritical, type Interval } from "../../base/statistics/intervals.js";
+import {
+  normalCritical,
+  shareInterval,
+  studentCritical,
+  type Interval,
+} from "../../base/statistics/intervals.js";
 import { tidy } from "../../base/units.js";
-import type { Result } from "../../results/result.js";
+import { dropProbability } from "../../model/formulas/shuffle.js";
+import type { CacheResult } from "../../results/result.js";
 import { FEWEST_SURVIVORS } from "../../verdict/checks/curves.js";
 import type { ClaimOutcome, Estimate, Measurement, PaperRun, Range } from "./reproduction.js";
 
 const CONFIDENCE = 0.95;
 
 /** An estimate from a run, or why it gives none. */
-export type Reader = (result: Result) => Estimate | string;
+export type Reader = (result: CacheResult) => Estimate | string;
 
 export function around(centre: number, margin: number): Range {
   return [tidy(centre - margin), tidy(centre + margin)];
@@ -54,7 +60,7 @@ export const extinctShare: Reader = ({ observed: { tracers, survivors, extinctio
     ? "no tracers"
     : { value, interval: shareInterval({ count: tracers - survivors, of: tracers }, CONFIDENCE) };
 
-function finalMean({ observed }: Result, curve: "replication" | "coverage"): Estimate | string {
+function finalMean({ observed }: CacheResult, curve: "replication" | "coverage"): Estimate | string {
   const { survivors } = observed;
   if (survivors < FEWEST_SURVIVORS) return "too few survivors";
   const [value, sd] = [observed[curve].mean.at(-1) ?? 0, observed[curve].sd.at(-1) ?? 0];
@@ -78,4 +84,46 @@ export function curveGap(curve: "replication" | "coverage"): Reader {
     const { gap = null, interval = null } = checks.find(({ name }) => name === curve) ?? {};
     return gap === null || interval === null ? "too few survivors" : { value: gap, interval };
   };
+}
+
+export type PairQuantity = "p01" | "p10" | "p11" | "pInx" | "pDrop";
+
+/**
+ * P_drop as the sampled exchanges show it. Chance acts on it twice: in which items are evicted, and through
+ * the share that two caches have in common, whose margin is `pInxMargin`.
+ */
+function measuredDrop(
+  { observed, fates, scenario }: CacheResult,
+  pInx: number,
+  pInxMargin: number,
+): Estimate | null {
+  const { pDrop, pSelect, pairs } = observed;
+  if (pDrop === null || pSelect === null) return null;
+  const sent = fates.completed.sampled * (scenario.items ?? 0) * (pairs.p01 ?? 0) * pSelect;
+  const margin = Math.hypot(
+    normalCritical(scenario.confidence) * Math.sqrt((pDrop * (1 - pDrop)) / sent),
+    (dropProbability(pInx - pInxMargin, pSelect) - dropProbability(pInx + pInxMargin, pSelect)) / 2,
+  );
+  return { value: pDrop, interval: [pDrop - margin, pDrop + margin] };
+}
+
+/** The P_drop that the paper derives from the observed P_inx. */
+export function dropByFormula({ observed: { pInx }, scenario }: CacheResult): number | null {
+  return pInx === null ? null : dropProbability(pInx, scenario.exchangeSize / scenario.cacheSize);
+}
+
+/**
+ * A run's mean of a pair statistic; null without an interval. Caches are full, so P(11) + P(10) and P(11) + P(01)
+ * are fixed, and the interval of each follows from that of P_inx.
+ */
+export function pairEstimate(result: CacheResult, quantity: PairQuantity): Estimate | null {
+  const { pInx, pairs } = result.observed;
+  const gap = result.checks.find(({ name }) => name === "pInx")?.interval ?? null;
+  if (pInx === null || gap === null) return null;
+  const margin = (gap[1] - gap[0]) / 2;
+  if (quantity === "pInx") return { value: pInx, interval: [pInx - margin, pInx + margin] };
+  if (quantity === "pDrop") return measuredDrop(result, pInx, margin);
+  const value = pairs[quantity] ?? 0;
+  const density = (pairs.p10 ?? 0) + (pairs.p11 ?? 0);
+  return { value, interval: [value - density * margin, value + density * margin] };
 }

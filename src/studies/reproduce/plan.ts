@@ -1,16 +1,16 @@
 import { fileURLToPath } from "node:url";
 import { InputError } from "../../base/errors.js";
-import { grouped } from "../../base/numbers.js";
 import { quoted } from "../../base/suggest.js";
 import { durationOf } from "../../base/units.js";
-import { counted } from "../../base/words.js";
+import { counted, grouped } from "../../base/words.js";
 import { parseAssignment, readScenario, withAssignments, withValue } from "../../scenario/source.js";
-import { openExperiment, type Experiment } from "../../workloads/caches/open.js";
+import type { CacheExperiment } from "../../workloads/caches/experiment.js";
+import { openExperiment } from "../../workloads/caches/open.js";
 import type { ExperimentName, PaperCase } from "./reproduction.js";
 import type { Settings } from "./settings.js";
 
 export interface PlannedRun extends PaperCase {
-  readonly opened: Experiment;
+  readonly opened: CacheExperiment;
 }
 
 /** A case, and where it differs from its experiment's scenario. */

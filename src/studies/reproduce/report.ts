@@ -1,5 +1,4 @@
-import { grouped, MISSING } from "../../base/numbers.js";
-import { shellWord } from "../../base/shell.js";
+import { grouped, MISSING, shellWord } from "../../base/words.js";
 import {
   codeBlock,
   columns,

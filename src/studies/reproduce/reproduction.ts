@@ -1,6 +1,6 @@
-import { decimal, fixedPercent, grouped, MISSING, percent } from "../../base/numbers.js";
 import type { Interval } from "../../base/statistics/intervals.js";
-import type { Result } from "../../results/result.js";
+import { decimal, fixedPercent, grouped, MISSING, percent } from "../../base/words.js";
+import type { CacheResult } from "../../results/result.js";
 import type { Verdict } from "../../verdict/decide.js";
 
 /** By the name of the scenario in configs/paper/. */
@@ -31,7 +31,7 @@ export interface PaperCase {
 
 export interface PaperRun extends PaperCase {
   /** Null until its run is complete. */
-  readonly result: Result | null;
+  readonly result: CacheResult | null;
 }
 
 export interface Estimate {

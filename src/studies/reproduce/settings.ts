@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { isDeepStrictEqual } from "node:util";
 import * as z from "zod";
 import { InputError } from "../../base/errors.js";
-import { shellWord } from "../../base/shell.js";
+import { shellWord } from "../../base/words.js";
 import type { ResultFolder } from "../../results/folder.js";
 import { MODES } from "../../scenario/schema.js";
 import { EXPERIMENT_NAMES } from "./reproduction.js";

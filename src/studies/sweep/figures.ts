@@ -1,4 +1,4 @@
-import { percent } from "../../base/numbers.js";
+import { percent } from "../../base/words.js";
 import { CURVES, modelLines, P_INX } from "../../pages/charts/comparison.js";
 import { pointAround, type Axis, type Figure, type Point, type Series } from "../../pages/charts/figure.js";
 import { LINE_TONES } from "../../pages/overlay-figures.js";

@@ -1,10 +1,8 @@
 import { relative } from "node:path";
 import { stringify } from "yaml";
-import { InputError } from "../../base/errors.js";
-import { grouped } from "../../base/numbers.js";
-import { rethrowWithin } from "../../base/place.js";
+import { InputError, rethrowWithin } from "../../base/errors.js";
 import { msOf, parseProbability, type Duration } from "../../base/units.js";
-import { counted } from "../../base/words.js";
+import { counted, grouped } from "../../base/words.js";
 import { inputsOf, type Input } from "../../results/inputs.js";
 import { openSource } from "../../run/open.js";
 import { INPUT_KEYS, inputPath } from "../../scenario/input-files.js";

@@ -2,7 +2,7 @@ import { setMaxListeners } from "node:events";
 import { availableParallelism } from "node:os";
 import { startRun } from "../../../cluster/start.js";
 import { isForeseen, messageOf } from "../../base/errors.js";
-import { socketCapacity } from "../../network/capacity.js";
+import { socketCapacity } from "../../network/sockets.js";
 import type { ResultFolder } from "../../results/folder.js";
 import { inputsOf, refuseChanged, type Input } from "../../results/inputs.js";
 import type { AnyResult } from "../../results/run-results.js";
@@ -31,7 +31,7 @@ export type PointOutcome =
 export function failedWith(error: unknown): PointOutcome {
   return {
     status: "failed",
-    failure: `${isForeseen(error) ? "" : "A fault in gossiplab: "}${messageOf(error)}`,
+    failure: `${isForeseen(error) ? "" : "Internal error: "}${messageOf(error)}`,
   };
 }
 

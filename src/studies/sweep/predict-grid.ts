@@ -1,5 +1,4 @@
-import { InputError } from "../../base/errors.js";
-import { rethrowWithin } from "../../base/place.js";
+import { InputError, rethrowWithin } from "../../base/errors.js";
 import { brokenByFaults, type BrokenAssumption } from "../../model/assumptions.js";
 import { modelLimits } from "../../model/limits.js";
 import { outlookOf, type Outlook, type ReachGoal } from "../../model/outlook.js";

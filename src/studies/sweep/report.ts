@@ -1,5 +1,4 @@
-import { decimal } from "../../base/numbers.js";
-import { counted } from "../../base/words.js";
+import { counted, decimal } from "../../base/words.js";
 import { codeBlock, figureGrid, section, table, verdictBadge, warning } from "../../pages/blocks.js";
 import { isDrawable } from "../../pages/charts/figure.js";
 import { html, type Content, type Markup } from "../../pages/charts/markup.js";

@@ -1,10 +1,15 @@
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import { VERSION } from "../../base/version.js";
 import { curvesOf, type RunCurves } from "../../pages/overlay-figures.js";
 import { FORMAT_VERSION } from "../../results/result.js";
+import type { Grid } from "./axes.js";
+import { planSweep } from "./plan.js";
 import { runPoints, type PointOutcome } from "./points.js";
 import { MOST_CURVES, writeSweepReport } from "./report.js";
 import { findingsOf, type PointSummary, type SweepSummary } from "./summary.js";
-import type { SweepFolder, SweepPoint } from "./sweep-folder.js";
+import { SweepFolder, type SweepPoint } from "./sweep-folder.js";
 
 /** Runs the open points, and returns when none of them is running any more. */
 export type Executor = (sweep: Sweep) => Promise<void>;
@@ -88,5 +93,25 @@ export class Sweep {
       failure: outcome.status === "failed" ? outcome.failure : null,
       findings: outcome.status === "done" ? findingsOf(outcome.result) : null,
     };
+  }
+}
+
+/** Runs a grid on this host. Without `out`, its points go through a temporary folder. */
+export async function sweepGrid(
+  grid: Grid,
+  out: string | undefined,
+  signal: AbortSignal,
+): Promise<SweepSummary> {
+  const plan = await planSweep(grid);
+  const path = out ?? mkdtempSync(join(tmpdir(), "gossiplab-sweep-"));
+  let folder: SweepFolder | undefined;
+  try {
+    folder = SweepFolder.create(plan, path);
+    const sweep = new Sweep(folder, signal, { tell: () => undefined, onPoint: () => undefined });
+    await runLocally(sweep);
+    return sweep.conclude();
+  } finally {
+    folder?.release();
+    if (out === undefined) rmSync(path, { recursive: true, force: true });
   }
 }

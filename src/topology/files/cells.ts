@@ -1,7 +1,7 @@
 import { InputError } from "../../base/errors.js";
-import { percent } from "../../base/numbers.js";
 import { quoted } from "../../base/suggest.js";
 import { MS_PER_UNIT, splitUnit } from "../../base/units.js";
+import { percent } from "../../base/words.js";
 
 /** A value as a file has it: a cell of a table, or an attribute of a node or an edge. */
 export interface FileCell {

@@ -1,13 +1,19 @@
 import { InputError } from "../../base/errors.js";
 import { keysOf } from "../../base/records.js";
-import { readArrows, startsWithArrow } from "./arrows.js";
 import { readGml } from "./gml.js";
 import type { GraphBuilder, GraphOptions } from "./graph-builder.js";
 import { readGraphml } from "./graphml.js";
 import { FROM_CELLS, FROM_DISTANCE, QUANTITIES } from "./link-values.js";
 import { readMatrix } from "./matrix.js";
 import { readMatrixMarket } from "./matrix-market.js";
-import { isMetis, readAdjacencyList, readMetis, readSif } from "./neighbour-lists.js";
+import {
+  isMetis,
+  readAdjacencyList,
+  readArrows,
+  readMetis,
+  readSif,
+  startsWithArrow,
+} from "./neighbour-lists.js";
 import { readTable, type TableOptions } from "./table.js";
 
 const LAYOUT_KEYS = ["separator", "header", "source", "target"] as const;

@@ -1,10 +1,8 @@
-import { InputError } from "../../base/errors.js";
+import { errorAt, InputError } from "../../base/errors.js";
 import { LIMITS } from "../../base/limits.js";
-import { grouped } from "../../base/numbers.js";
-import { errorAt } from "../../base/place.js";
 import { quoted } from "../../base/suggest.js";
-import { adjacencyOf, isSymmetric } from "../adjacency.js";
-import { IntList } from "../int-list.js";
+import { grouped } from "../../base/words.js";
+import { adjacencyOf, IntList, isSymmetric } from "../adjacency.js";
 import type { SiteLinks } from "../link-table.js";
 import { Topology } from "../topology.js";
 import { cleanId, lookAlikes, numberNodes } from "./ids.js";

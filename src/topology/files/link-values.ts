@@ -1,7 +1,6 @@
-import { InputError } from "../../base/errors.js";
-import { errorAt } from "../../base/place.js";
+import { errorAt, InputError } from "../../base/errors.js";
 import { foldName, quoted, suggest } from "../../base/suggest.js";
-import { IntList } from "../int-list.js";
+import { IntList } from "../adjacency.js";
 import { entryOf, type SiteLinks } from "../link-table.js";
 import { withOwnSite } from "../spread.js";
 import type { Topology } from "../topology.js";

@@ -1,4 +1,4 @@
-import { errorAt } from "../../base/place.js";
+import { errorAt } from "../../base/errors.js";
 import { quoted } from "../../base/suggest.js";
 import { counted } from "../../base/words.js";
 import { hasNoValue } from "./cells.js";

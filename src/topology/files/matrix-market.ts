@@ -1,6 +1,6 @@
+import { errorAt, lineAt } from "../../base/errors.js";
 import { LIMITS } from "../../base/limits.js";
-import { grouped } from "../../base/numbers.js";
-import { errorAt, lineAt } from "../../base/place.js";
+import { grouped } from "../../base/words.js";
 import type { GraphBuilder } from "./graph-builder.js";
 import { shown } from "./leading-rows.js";
 import { MatrixCells } from "./matrix.js";

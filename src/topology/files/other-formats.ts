@@ -1,5 +1,4 @@
-import type { InputError } from "../../base/errors.js";
-import { errorAt } from "../../base/place.js";
+import { errorAt, type InputError } from "../../base/errors.js";
 import { quoted } from "../../base/suggest.js";
 import { hasNoValue, joinUnits } from "./cells.js";
 import { isNumeric } from "./ids.js";

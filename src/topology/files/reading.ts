@@ -1,6 +1,5 @@
 import * as z from "zod";
-import { percent } from "../../base/numbers.js";
-import { counted } from "../../base/words.js";
+import { counted, percent } from "../../base/words.js";
 import { entryOf, type SiteLinks } from "../link-table.js";
 import type { Topology } from "../topology.js";
 

@@ -1,7 +1,7 @@
 import { CsvError, parse } from "csv-parse/sync";
+import { errorAt } from "../../base/errors.js";
 import { LIMITS } from "../../base/limits.js";
-import { grouped } from "../../base/numbers.js";
-import { errorAt } from "../../base/place.js";
+import { grouped } from "../../base/words.js";
 
 export const DELIMITERS = { tab: "\t", semicolon: ";", comma: ",", pipe: "|", space: " " } as const;
 export type Separator = keyof typeof DELIMITERS;

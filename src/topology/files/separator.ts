@@ -1,4 +1,4 @@
-import { errorAt } from "../../base/place.js";
+import { errorAt } from "../../base/errors.js";
 import { namedEnds } from "./columns.js";
 import { DELIMITERS, isComment, linesOf, splitLine, type Separator } from "./rows.js";
 

@@ -1,4 +1,4 @@
-import { errorAt } from "../../base/place.js";
+import { errorAt } from "../../base/errors.js";
 import { quoted } from "../../base/suggest.js";
 import type { GraphBuilder } from "./graph-builder.js";
 import { isNumeric } from "./ids.js";

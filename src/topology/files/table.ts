@@ -1,4 +1,4 @@
-import { errorAt } from "../../base/place.js";
+import { errorAt } from "../../base/errors.js";
 import { foldName, quoted } from "../../base/suggest.js";
 import { joinUnits } from "./cells.js";
 import { chooseColumns, namedEnds, type ColumnOptions, type Columns } from "./columns.js";

@@ -1,8 +1,7 @@
 import { basename } from "node:path";
-import { decodeText } from "../../base/decode.js";
-import { readFileBytes } from "../../base/file-bytes.js";
+import { decodeText, readFileBytes } from "../../base/decode.js";
+import { within } from "../../base/errors.js";
 import { LIMITS } from "../../base/limits.js";
-import { within } from "../../base/place.js";
 import type { SiteLinks } from "../link-table.js";
 import type { Topology } from "../topology.js";
 import { formatOf, readAs, type FileOptions } from "./formats.js";

@@ -1,4 +1,4 @@
-import { errorAt } from "../../base/place.js";
+import { errorAt } from "../../base/errors.js";
 import { isUnit, type FileCell } from "./cells.js";
 import { positionOf, refuseRepeatedNames, type Columns } from "./columns.js";
 import { QUANTITIES, type LinkCells, type LinkValues } from "./link-values.js";

@@ -1,4 +1,4 @@
-import { AGES } from "../../model/paper/stamped-runs.js";
+import { AGES } from "../../collector/item-counts.js";
 import { SHARE, type CheckDefinition } from "../check.js";
 import { Comparison } from "../comparison.js";
 

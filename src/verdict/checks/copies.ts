@@ -1,5 +1,4 @@
-import { chanceDistance, shapeDistance } from "../../base/statistics/distributions.js";
-import { differenceOfShares } from "../../base/statistics/intervals.js";
+import { chanceDistance, differenceOfShares, shapeDistance } from "../../base/statistics/intervals.js";
 import { histogramOf, sum } from "../../base/totals.js";
 import { RELATIVE, type CheckDefinition } from "../check.js";
 import { confidenceOfParts, gapAround, type PlacedGap } from "../comparison.js";

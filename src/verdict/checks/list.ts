@@ -1,6 +1,6 @@
 import * as z from "zod";
 import { keysOf } from "../../base/records.js";
-import type { ProtocolTraits } from "../../workloads/caches/protocols/protocol.js";
+import type { ProtocolTraits } from "../../model/table.js";
 import { decisionSchema } from "../decide.js";
 import { copies } from "./copies.js";
 import { copiesByAge } from "./copies-by-age.js";

@@ -1,5 +1,5 @@
 import { normalCritical } from "../../base/statistics/intervals.js";
-import type { Unevenness } from "../../collector/unevenness.js";
+import type { Unevenness } from "../../collector/item-counts.js";
 import { RELATIVE, type CheckDefinition } from "../check.js";
 import { confidenceOfParts, type PlacedGap } from "../comparison.js";
 import { comparedItems, lacksItemModel, SMALLEST_FIGURE, type ComparedItems } from "../item-rounds.js";

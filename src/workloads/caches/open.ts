@@ -3,30 +3,25 @@ import { parseWith } from "../../base/fields.js";
 import { LIMITS } from "../../base/limits.js";
 import { keysOf } from "../../base/records.js";
 import { durationOf, msOf } from "../../base/units.js";
-import type { PairModel } from "../../model/pair-model.js";
-import { checkStepwise } from "../../model/stepwise-rules.js";
+import type { CalibrationTrial } from "../../model/experiment.js";
+import { checkStepwise } from "../../model/stepwise/scope.js";
 import { ChangeRules } from "../../scenario/change-rules.js";
-import {
-  DEFAULT_PERIOD,
-  networkOf,
-  timelineNotices,
-  topologyOf,
-  type Testbed,
-} from "../../scenario/experiment.js";
+import { DEFAULT_PERIOD, networkOf, timelineNotices, topologyOf } from "../../scenario/experiment.js";
 import { faultNotices } from "../../scenario/fault-notices.js";
 import {
   scenarioSchema,
+  type CacheScenario,
   type ModelSettings,
   type ParsedScenario,
-  type Scenario,
 } from "../../scenario/schema.js";
 import type { OpenedTopology } from "../../scenario/topology-setting.js";
-import { checkSettingsOf, checkTolerances } from "../../verdict/check-settings.js";
+import { checkSettingsOf, checkTolerances } from "../../verdict/checker.js";
 import { THEORY_CHECKS } from "../messages/theory/list.js";
-import type { CacheShape } from "./cache/cache-store.js";
+import type { CacheExperiment } from "./experiment.js";
 import { openProtocol, type importModule, type OpenedProtocol } from "./module/module.js";
-import { packetBytes } from "./nodes/message-size.js";
-import type { Protocol } from "./protocols/protocol.js";
+import { packetBytes } from "./nodes/wire.js";
+import { Calibration } from "./prediction/calibration.js";
+import { BUILT_IN_PROTOCOLS } from "./protocols/list.js";
 import { checkSizes } from "./size-rules.js";
 
 const DEFAULT_ITEMS = 500;
@@ -34,15 +29,6 @@ const DEFAULT_TIMEOUT_SHARE = 0.8;
 const DEFAULT_TRACERS = 10;
 /** More tracers than this share of the items would crowd out the items that they stand for. */
 const TRACER_SHARE = 0.04;
-
-/** A checked scenario of cache gossip, with its topology built and its protocol loaded. */
-export interface Experiment extends Testbed {
-  readonly workload: "caches";
-  readonly scenario: Scenario;
-  readonly protocol: Protocol;
-  readonly model: PairModel | null;
-  readonly cacheShape: CacheShape;
-}
 
 function modelSettings({ model: settings }: ParsedScenario, { model }: OpenedProtocol): ModelSettings {
   const pInx = settings.pInx ?? (model === null ? "measured" : "self-consistent");
@@ -55,7 +41,11 @@ function modelSettings({ model: settings }: ParsedScenario, { model }: OpenedPro
   return { kind, pInx, loss, ...(runs === undefined ? {} : { runs }) };
 }
 
-function withDefaults(parsed: ParsedScenario, protocol: OpenedProtocol, opened: OpenedTopology): Scenario {
+function withDefaults(
+  parsed: ParsedScenario,
+  protocol: OpenedProtocol,
+  opened: OpenedTopology,
+): CacheScenario {
   const { name = "scenario", description, mode, cacheSize, period = DEFAULT_PERIOD } = parsed;
   const { nodes } = opened.topology;
   if (protocol.protocol.items === "nodes" && parsed.items !== undefined) {
@@ -93,7 +83,7 @@ function withDefaults(parsed: ParsedScenario, protocol: OpenedProtocol, opened: 
 }
 
 /** Settings that are allowed, but do less than a reader of the scenario would think. */
-function noticesOn(scenario: Scenario): string[] {
+function noticesOn(scenario: CacheScenario): string[] {
   const { mode, period, timeout, tracers, items, nodes } = scenario;
   const hasTimes = period !== DEFAULT_PERIOD || msOf(timeout) !== DEFAULT_TIMEOUT_SHARE * msOf(period);
   return [
@@ -108,7 +98,7 @@ function noticesOn(scenario: Scenario): string[] {
 /** A user's table is tried before the run, so that a mistake in it does not come to light after hours. */
 function checkModel(
   { model }: OpenedProtocol,
-  { nodes, items = nodes, cacheSize, exchangeSize }: Scenario,
+  { nodes, items = nodes, cacheSize, exchangeSize }: CacheScenario,
 ): void {
   try {
     model?.transitions({ cacheSize, exchangeSize, pInx: cacheSize / items });
@@ -130,7 +120,7 @@ export async function openExperiment(
   input: unknown,
   folder: string,
   load?: typeof importModule,
-): Promise<Experiment> {
+): Promise<CacheExperiment> {
   const parsed = parseWith(scenarioSchema, input);
   const protocol = await openProtocol(parsed.protocol, folder, load);
   refuseMessageKeys(parsed);
@@ -153,6 +143,11 @@ export async function openExperiment(
     scenario,
     protocol: protocol.protocol,
     model: protocol.model,
+    knowsMessageSizes: BUILT_IN_PROTOCOLS.has(scenario.protocol) || protocol.model?.steps !== undefined,
+    packetBytes: (items: number) => packetBytes(cacheShape, items),
+    startCalibration(this: CacheExperiment): CalibrationTrial {
+      return new Calibration(this);
+    },
     cacheShape,
     traffic: { periodMs: msOf(scenario.period), mostBytes: packetBytes(cacheShape, cacheShape.messageSize) },
   };

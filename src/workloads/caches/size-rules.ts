@@ -1,10 +1,10 @@
 import { InputError } from "../../base/errors.js";
 import { LIMITS } from "../../base/limits.js";
-import { grouped } from "../../base/numbers.js";
 import { msOf } from "../../base/units.js";
+import { grouped } from "../../base/words.js";
+import type { ProtocolTraits } from "../../model/table.js";
 import type { CommonScenario } from "../../scenario/experiment.js";
-import type { Scenario } from "../../scenario/schema.js";
-import type { ProtocolTraits } from "./protocols/protocol.js";
+import type { CacheScenario } from "../../scenario/schema.js";
 
 /** The header and checksum of a datagram. */
 const FRAME_BYTES = 24;
@@ -20,7 +20,7 @@ function refuseIf(isWrong: boolean, message: string): void {
   if (isWrong) throw new InputError(message);
 }
 
-function checkItems({ nodes, items, cacheSize, tracers }: Scenario): void {
+function checkItems({ nodes, items, cacheSize, tracers }: CacheScenario): void {
   if (items === undefined) {
     refuseIf(
       tracers > nodes - 2,
@@ -47,7 +47,7 @@ function checkItems({ nodes, items, cacheSize, tracers }: Scenario): void {
   );
 }
 
-function checkTimeout({ period, timeout }: Scenario): void {
+function checkTimeout({ period, timeout }: CacheScenario): void {
   refuseIf(msOf(timeout) === 0, "timeout: no reply can come in 0ms. Use more, or leave it out.");
   refuseIf(
     msOf(timeout) >= msOf(period),
@@ -55,7 +55,7 @@ function checkTimeout({ period, timeout }: Scenario): void {
   );
 }
 
-function checkMemory({ nodes, cacheSize, exchangeSize, tracers, mode }: Scenario): void {
+function checkMemory({ nodes, cacheSize, exchangeSize, tracers, mode }: CacheScenario): void {
   refuseIf(
     nodes * Math.max(cacheSize, tracers) > LIMITS.cacheSlots,
     `nodes: nodes × ${cacheSize >= tracers ? "cacheSize" : "tracers"} is over the limit of ${grouped(LIMITS.cacheSlots)}. Lower one of them.`,
@@ -68,7 +68,7 @@ function checkMemory({ nodes, cacheSize, exchangeSize, tracers, mode }: Scenario
 }
 
 /** Each run of the model keeps its curves, and two bits, or if timestamped a number, for each node. */
-function checkModel({ model, rounds, nodes }: Scenario, protocol: ProtocolTraits): void {
+function checkModel({ model, rounds, nodes }: CacheScenario, protocol: ProtocolTraits): void {
   const isStamped = protocol.stamps === "round";
   const numbersPerRun =
     (rounds === "unlimited" ? LIMITS.unlimitedSeriesRounds : rounds) + (isStamped ? nodes : nodes / 16);
@@ -109,7 +109,7 @@ export function checkCommonSizes({
 }
 
 /** Refuses sizes and times that are fine one by one, but not together. */
-export function checkSizes(scenario: Scenario, protocol: ProtocolTraits): void {
+export function checkSizes(scenario: CacheScenario, protocol: ProtocolTraits): void {
   const { exchangeSize, cacheSize } = scenario;
   if (exchangeSize > cacheSize)
     throw new ExchangeOverCache(

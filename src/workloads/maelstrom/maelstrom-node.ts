@@ -1,6 +1,6 @@
 import { isMapping } from "../../base/fields.js";
-import { grouped } from "../../base/numbers.js";
 import { quoted } from "../../base/suggest.js";
+import { grouped } from "../../base/words.js";
 import type { Program, ProgramListener } from "./program.js";
 
 /** A program has this long to answer what the run cannot do without. */

@@ -2,22 +2,19 @@ import { availableParallelism } from "node:os";
 import { join } from "node:path";
 import { setTimeout as pause } from "node:timers/promises";
 import { messageOf } from "../../base/errors.js";
-import { RandomStream } from "../../base/random.js";
-import { streamKey } from "../../base/random-key.js";
+import { RandomStream, streamKey } from "../../base/random.js";
 import { msOf } from "../../base/units.js";
-import type { Driver, HostOptions } from "../../engine/node-group.js";
+import type { Driver, NodeGroupOptions } from "../../engine/node-group.js";
 import type { Transport } from "../../network/transport.js";
 import type { MessageActors } from "../messages/nodes/chart.js";
-import { MessageHost } from "../messages/nodes/message-nodes.js";
-import { MessageSender } from "../messages/nodes/sender.js";
+import { MessageNodes } from "../messages/nodes/message-nodes.js";
+import { LONG_CHAIN, MessageSender } from "../messages/nodes/sender.js";
 import { MessageShard } from "../messages/nodes/shard.js";
-import { LONG_CHAIN } from "../messages/nodes/storm-guard.js";
 import { BroadcastClient } from "./client.js";
 import { LoadMeter } from "./load-meter.js";
 import { MaelstromNode, nodeName } from "./maelstrom-node.js";
-import { NodeLog } from "./node-log.js";
 import type { ProgramExperiment } from "./open.js";
-import { Program } from "./program.js";
+import { NodeLog, Program } from "./program.js";
 import { Reaper } from "./reaper.js";
 
 const LOG_BYTES = { perNode: 1e6, perRun: 64e6 };
@@ -27,7 +24,7 @@ const LATE_MS = 250;
 const nothing = (): void => undefined;
 
 /** Nodes that are programs for Maelstrom's broadcast workload, each behind an actor and a socket. */
-export class ProgramHost extends MessageHost {
+export class ProgramNodes extends MessageNodes {
   readonly shard: MessageShard;
   readonly transport: Transport;
   protected readonly actors: MessageActors;
@@ -46,7 +43,7 @@ export class ProgramHost extends MessageHost {
 
   constructor(
     private readonly experiment: ProgramExperiment,
-    { trial, runId, range }: HostOptions,
+    { trial, runId, range }: NodeGroupOptions,
     driver: Driver,
     logFolder: string | null,
   ) {
@@ -135,7 +132,7 @@ export class ProgramHost extends MessageHost {
   private scheduleOperation(afterMs: number): void {
     const atMs = afterMs + this.client.nextPauseMs();
     if (atMs >= this.experiment.rounds * this.periodMs) return;
-    this.agenda.schedule(atMs, "release", () => {
+    this.events.schedule(atMs, "release", () => {
       if (this.concluding !== null) return;
       void this.client.operate();
       this.scheduleOperation(atMs);

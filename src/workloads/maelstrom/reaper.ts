@@ -1,5 +1,13 @@
 import { spawn } from "node:child_process";
 import { fileURLToPath } from "node:url";
+/** Ends a program with all that it has started. Each leads a process group of its own, except on Windows. */
+export function killGroup(pid: number): void {
+  try {
+    process.kill(process.platform === "win32" ? pid : -pid, "SIGKILL");
+  } catch {
+    // It has ended already.
+  }
+}
 
 /** Knows the running programs, and has a process of its own end them if this one dies. */
 export class Reaper {

@@ -1,7 +1,7 @@
 import { quantile } from "../../base/statistics/moments.js";
 import { ratio, sum } from "../../base/totals.js";
 import type { BroadcastSummary } from "../messages/results/result.js";
-import type { BroadcastOutcome, ClientCounts } from "./history.js";
+import type { BroadcastOutcome, ClientCounts } from "./client.js";
 
 /** `running` are the counts of a trial that has not ended. */
 export function broadcastSummary(

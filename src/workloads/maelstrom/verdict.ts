@@ -1,12 +1,11 @@
-import { grouped } from "../../base/numbers.js";
 import { sum } from "../../base/totals.js";
-import { counted } from "../../base/words.js";
+import { counted, grouped } from "../../base/words.js";
 import { gapAround } from "../../verdict/comparison.js";
 import { decide } from "../../verdict/decide.js";
 import { overloadSentence, type Overload } from "../../verdict/overload.js";
 import type { MessageCheck } from "../messages/theory/list.js";
 import { verdictOfAll, type MessageAssessment } from "../messages/theory/verdict.js";
-import type { BroadcastOutcome } from "./history.js";
+import type { BroadcastOutcome } from "./client.js";
 
 /** Why the last reads could not show a lost value, if they could not. */
 function obstacleIn(outcomes: readonly BroadcastOutcome[]): string | null {

@@ -9,7 +9,7 @@ import {
   networkOf,
   timelineNotices,
   topologyOf,
-  type Testbed,
+  type Experiment,
 } from "../../scenario/experiment.js";
 import { faultNotices } from "../../scenario/fault-notices.js";
 import type { ParsedScenario } from "../../scenario/schema.js";
@@ -26,7 +26,7 @@ export interface GivenScenario {
   readonly folder: string;
 }
 
-export interface MessageTestbed extends Testbed {
+export interface MessageTestbed extends Experiment {
   readonly scenario: MessageScenario;
   /** Why it takes no new tracer, if it does not. */
   readonly insertObstacle: string | null;

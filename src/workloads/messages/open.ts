@@ -3,7 +3,7 @@ import { isDeepStrictEqual } from "node:util";
 import { InputError } from "../../base/errors.js";
 import { mapping, parseWith } from "../../base/fields.js";
 import { LIMITS } from "../../base/limits.js";
-import { grouped } from "../../base/numbers.js";
+import { grouped } from "../../base/words.js";
 import type { Faults } from "../../faults/change-schema.js";
 import { meanLoss } from "../../faults/list.js";
 import type { Loss } from "../../model/table.js";

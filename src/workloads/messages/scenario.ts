@@ -2,7 +2,7 @@ import * as z from "zod";
 import { mapping } from "../../base/fields.js";
 import { keysOf } from "../../base/records.js";
 import { CACHE_KEYS } from "../../scenario/experiment.js";
-import { resolvedScenarioSchema, scenarioSchema, type Scenario } from "../../scenario/schema.js";
+import { resolvedScenarioSchema, scenarioSchema, type CacheScenario } from "../../scenario/schema.js";
 import { CHECK_NAMES } from "../../verdict/checks/list.js";
 import { THEORY_CHECKS } from "./theory/list.js";
 
@@ -18,7 +18,7 @@ export const messageScenarioSchema = mapping({
 });
 export type MessageScenario = Readonly<z.output<typeof messageScenarioSchema>>;
 
-export type AnyScenario = Scenario | MessageScenario;
+export type AnyScenario = CacheScenario | MessageScenario;
 
 /** Of resolved scenarios, only these have `params`. */
 export const isMessageScenario = (scenario: object): scenario is MessageScenario => "params" in scenario;

@@ -1,7 +1,7 @@
 import test from "ava";
 import { runStepped } from "#src/engine/stepped.js";
 import { copyEnds } from "#src/workloads/caches/explain/last-copy.js";
-import { NodeHost } from "#src/workloads/caches/nodes/cache-nodes.js";
+import { CacheNodes } from "#src/workloads/caches/nodes/cache-nodes.js";
 import { openExperiment } from "#src/workloads/caches/open.js";
 import { recorderFor } from "#src/workloads/list.js";
 import { small } from "../../engine/records.js";
@@ -22,7 +22,7 @@ for (const [cause, settings] of Object.entries({
     );
     let host;
     const options = { trial: 0, runId: 1, range: { first: 0, end: 25 } };
-    const { end } = await runStepped((driver) => (host = new NodeHost(experiment, options, driver)), {
+    const { end } = await runStepped((driver) => (host = new CacheNodes(experiment, options, driver)), {
       ...{ trial: 0, rounds: 20, control: UNINTERRUPTED },
       recorderFor: (listener) => recorderFor(experiment, 0, 1, listener),
     });

@@ -53,7 +53,7 @@ for (const isWaitingAgain of [false, true]) {
     await pair.carry(reply);
     t.deepEqual(pair.caches(), before);
     t.like(pair.exchanges, { completed: 0, timedOut: 1, late: 1 });
-    t.is(pair.actors.statesOf(0).active, isWaitingAgain ? "awaitingReply" : "idle");
+    t.is(pair.actors.stateOf(0).active, isWaitingAgain ? "awaitingReply" : "idle");
   });
 }
 
@@ -72,7 +72,7 @@ test("a repeated request or reply is applied once, also after later exchanges", 
   t.like(pair.exchanges, { completed: 2, repeated: 6, late: 0 });
 });
 
-test("a datagram damaged between two nodes is booked as corrupt, and the intact one still works", async (t) => {
+test("a datagram damaged between two nodes is counted as corrupt, and the intact one still works", async (t) => {
   const pair = await openPair(t);
   const before = pair.caches();
   const request = pair.tick(0);

@@ -7,7 +7,7 @@ import { saveRun } from "#src/run/save.js";
 import { storyInSteps } from "#src/workloads/caches/explain/story-text.js";
 import { storyOf } from "#src/workloads/caches/explain/tracer-story.js";
 import { openExperiment } from "#src/workloads/caches/open.js";
-import { ResultBuilder } from "#src/workloads/caches/results/result-builder.js";
+import { CacheResults } from "#src/workloads/caches/results/result-builder.js";
 import { readTrace } from "#src/workloads/caches/results/trace-file.js";
 import { playTrial as play } from "#src/workloads/list.js";
 
@@ -23,7 +23,7 @@ const SMALL = {
 
 async function told(t, settings) {
   const experiment = await openExperiment({ ...SMALL, trace: true, model: { runs: 2 }, ...settings }, ".");
-  const findings = new ResultBuilder(experiment);
+  const findings = new CacheResults(experiment);
   for (let trial = 0; trial < experiment.scenario.trials; trial++)
     findings.addTrial(
       await play(experiment, trial, { shouldStop: () => false, onProgress: () => undefined }),

@@ -1,7 +1,6 @@
 import { RandomStream } from "#src/base/random.js";
 import { Topology } from "#src/topology/topology.js";
-import { Cache } from "#src/workloads/caches/cache/cache.js";
-import { CacheStore } from "#src/workloads/caches/cache/cache-store.js";
+import { Cache, CacheStore } from "#src/workloads/caches/cache/cache.js";
 
 export const IDS = 16;
 export const ROUND = 9;

@@ -1,7 +1,8 @@
 import test from "ava";
-import { newExchangeCounts, newTally } from "#src/collector/tally.js";
+import { newTally } from "#src/collector/tally.js";
+import { newExchangeCounts } from "#src/engine/recorder.js";
 import { newLedger } from "#src/network/ledger.js";
-import { TrialRecorder } from "#src/workloads/caches/observers/recorder.js";
+import { CacheRecorder } from "#src/workloads/caches/observers/recorder.js";
 import { openExperiment } from "#src/workloads/caches/open.js";
 import { censusOf } from "../../collector/census.js";
 
@@ -21,7 +22,7 @@ async function joined(...halvesByWorker) {
     ".",
   );
   const rounds = [];
-  const recorder = new TrialRecorder(experiment, 0, 2, {
+  const recorder = new CacheRecorder(experiment, 0, 2, {
     onStart: () => undefined,
     onRound: (record) => rounds.push(record),
   });

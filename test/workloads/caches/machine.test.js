@@ -1,5 +1,5 @@
 import test from "ava";
-import { Repeats } from "#src/workloads/caches/nodes/repeats.js";
+import { Repeats } from "#src/workloads/caches/nodes/cache-nodes.js";
 import { openPair } from "./pair.js";
 
 const IDLE = { active: "idle", passive: "listening" };
@@ -8,12 +8,12 @@ const CRASHED = { active: "crashed", passive: "crashed" };
 
 test("the active thread waits from its tick to the reply, and misses a tick meanwhile", async (t) => {
   const pair = await openPair(t);
-  t.deepEqual(pair.actors.statesOf(0), IDLE);
+  t.deepEqual(pair.actors.stateOf(0), IDLE);
   const reply = await pair.carry(pair.tick(0));
-  t.deepEqual([pair.actors.statesOf(0), pair.actors.statesOf(1)], [WAITING, IDLE]);
+  t.deepEqual([pair.actors.stateOf(0), pair.actors.stateOf(1)], [WAITING, IDLE]);
   t.is(pair.tick(0, 1), undefined);
   await pair.carry(reply);
-  t.deepEqual(pair.actors.statesOf(0), IDLE);
+  t.deepEqual(pair.actors.stateOf(0), IDLE);
   pair.timeOut();
   t.like(pair.exchanges, { started: 1, completed: 1, missedTicks: 1, timedOut: 0 });
 });
@@ -34,7 +34,7 @@ test("with refuse, a waiting node answers busy, and neither cache changes", asyn
   const [first, second] = [pair.tick(0), pair.tick(1)];
   await pair.carry(await pair.carry(first));
   t.deepEqual(pair.caches(), before);
-  t.deepEqual([pair.actors.statesOf(0), pair.actors.statesOf(1)], [IDLE, WAITING]);
+  t.deepEqual([pair.actors.stateOf(0), pair.actors.stateOf(1)], [IDLE, WAITING]);
   await pair.carry(await pair.carry(second));
   t.notDeepEqual(pair.caches(), before);
   t.like(pair.exchanges, { started: 2, refused: 1, completed: 1, overlapped: 0 });
@@ -45,14 +45,14 @@ test("a crashed node abandons its exchange, hears nothing, and works again after
   const reply = await pair.carry(pair.tick(0));
   const before = pair.caches();
   pair.shard.enterRound(1, [{ crash: { nodes: "0", cache: "kept" } }]);
-  t.deepEqual(pair.actors.statesOf(0), CRASHED);
+  t.deepEqual(pair.actors.stateOf(0), CRASHED);
   t.is(pair.tick(0, 1), undefined);
   t.is(await pair.carry(pair.tick(1, 1)), undefined);
   pair.timeOut();
   t.is(pair.shard.gate.ledger.dropped.crashed, 1);
 
   pair.shard.enterRound(2, [{ restart: { nodes: "0", cache: "kept" } }]);
-  t.deepEqual(pair.actors.statesOf(0), IDLE);
+  t.deepEqual(pair.actors.stateOf(0), IDLE);
   await pair.carry(reply);
   t.deepEqual(pair.caches(), before);
   await pair.carry(await pair.carry(pair.tick(0, 2)));
@@ -63,7 +63,7 @@ test("a node with nobody to contact lets its turn pass", async (t) => {
   const pair = await openPair(t, { protocol: "cyclon", items: undefined, cacheSize: 1, exchangeSize: 1 });
   pair.shard.population.cacheOf(0).size = 0;
   t.is(pair.tick(0), undefined);
-  t.deepEqual(pair.actors.statesOf(0), IDLE);
+  t.deepEqual(pair.actors.stateOf(0), IDLE);
   t.like(pair.exchanges, { started: 0, noPeer: 1 });
 });
 

@@ -1,5 +1,5 @@
 import { LOOPBACK } from "#src/network/sockets.js";
-import { NodeHost } from "#src/workloads/caches/nodes/cache-nodes.js";
+import { CacheNodes } from "#src/workloads/caches/nodes/cache-nodes.js";
 import { Wire } from "#src/workloads/caches/nodes/wire.js";
 import { openExperiment } from "#src/workloads/caches/open.js";
 
@@ -20,7 +20,7 @@ export async function openPair(t, settings = {}) {
   const outbox = [];
   let onArrival;
   const fail = (error) => t.fail(String(error));
-  const host = new NodeHost(
+  const host = new CacheNodes(
     experiment,
     { trial: 0, runId: RUN_ID, range: { first: 0, end: 2 } },
     {

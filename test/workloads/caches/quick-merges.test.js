@@ -1,5 +1,5 @@
 import test from "ava";
-import { Simulation } from "#src/workloads/caches/nodes/simulation.js";
+import { CacheSimulation } from "#src/workloads/caches/nodes/simulation.js";
 import { openExperiment } from "#src/workloads/caches/open.js";
 import { playTrial as play } from "#src/workloads/list.js";
 import { playTrial, small } from "../../engine/records.js";
@@ -39,13 +39,13 @@ test("trials that take turns in one thread end as they do alone, with caches of 
       return [census, simulation.shard.population.caches.map((cache) => cache.snapshot())];
     };
     const alone = [0, 1].map((trial) => {
-      const simulation = new Simulation(experiment, trial);
+      const simulation = new CacheSimulation(experiment, trial);
       return [0, 1, 2].map((number) => round(simulation, number));
     });
     // The second trial pushes the first out of the arena.
-    const first = new Simulation(experiment, 0);
+    const first = new CacheSimulation(experiment, 0);
     t.deepEqual(round(first, 0), alone[0][0]);
-    const second = new Simulation(experiment, 1);
+    const second = new CacheSimulation(experiment, 1);
     for (const number of [0, 1]) {
       t.deepEqual(round(second, number), alone[1][number]);
       t.deepEqual(round(first, number + 1), alone[0][number + 1]);

@@ -1,7 +1,7 @@
 import test from "ava";
 import { readScenario } from "#src/scenario/source.js";
 import { firstLosses, lossCause, playbackOf } from "#src/workloads/caches/explain/frames.js";
-import { allStepsInText } from "#src/workloads/caches/explain/steps-in-text.js";
+import { allStepsInText } from "#src/workloads/caches/explain/step-text.js";
 import { recordingSchema, STEP_BOUNDS } from "#src/workloads/caches/observers/steps.js";
 import { drawSequence } from "#src/workloads/caches/view/sequence.js";
 import { playTrial } from "../../engine/records.js";

@@ -1,7 +1,7 @@
 import test from "ava";
 import crc32 from "crc-32";
 import fc from "fast-check";
-import { Message } from "#src/workloads/caches/cache/item-batch.js";
+import { ItemBatch } from "#src/workloads/caches/cache/item-batch.js";
 import { KINDS, Wire } from "#src/workloads/caches/nodes/wire.js";
 
 const RUNS = { seed: 1, numRuns: 300 };
@@ -26,7 +26,10 @@ const datagrams = fc
       .map(({ runId, entries, ...header }) => {
         const shape = { cacheSize: 20, itemIds, messageSize: MESSAGE_SIZE, stamped };
         const wire = new Wire(runId, NODES, shape);
-        const [message, decoded] = [new Message(MESSAGE_SIZE, stamped), new Message(MESSAGE_SIZE, stamped)];
+        const [message, decoded] = [
+          new ItemBatch(MESSAGE_SIZE, stamped),
+          new ItemBatch(MESSAGE_SIZE, stamped),
+        ];
         for (const [item, stamp] of entries) message.add(item, stamp);
         return { runId, shape, wire, header, entries, decoded, bytes: wire.encode(header, message) };
       }),

@@ -1,5 +1,5 @@
 import test from "ava";
-import { BroadcastHistory } from "#src/workloads/maelstrom/history.js";
+import { BroadcastHistory } from "#src/workloads/maelstrom/client.js";
 
 test("a latency runs to the last read that lacks the value, and only a known value can be lost", (t) => {
   const history = new BroadcastHistory();

@@ -1,17 +1,69 @@
-import { OUTSIDE, STAGE_SLOTS, type ListOwner } from "../../../base/arena.js";
+import { Block, OUTSIDE, STAGE_SLOTS, type ListOwner } from "../../../base/arena.js";
 import type { RandomStream } from "../../../base/random.js";
-import type { CacheStore } from "./cache-store.js";
-import type { Message } from "./item-batch.js";
+import type { HeldItems, ItemBounds } from "../../../collector/cache-scan.js";
+import { ItemBatch } from "./item-batch.js";
+
+export interface CacheShape extends ItemBounds {
+  /** The most items in one message. */
+  readonly messageSize: number;
+  readonly stamped: boolean;
+}
+
+export const LAST_SAFE_MARK = 2 ** 30;
+/** The first few buffers serve every exchange, so they lie beside the caches. */
+const MESSAGES_IN_BLOCK = 4;
+
+/** The memory that the caches of one worker share: their slots end to end, and room for the merge under way. */
+export class CacheStore {
+  readonly block: Block;
+  readonly stamps: Int32Array | null;
+  /** A mark for each item id, which makes set operations linear without a set for each cache. */
+  readonly marks: Int32Array;
+  /** Received items that the cache lacks. */
+  readonly fresh: ItemBatch;
+  /** Slots whose items may be evicted. */
+  readonly spare: Int32Array;
+  spareCount = 0;
+  private lastMark = 0;
+  private messages = 0;
+
+  constructor(
+    caches: number,
+    readonly shape: CacheShape,
+  ) {
+    this.block = new Block(caches * shape.cacheSize + MESSAGES_IN_BLOCK * shape.messageSize);
+    this.stamps = shape.stamped ? new Int32Array(caches * shape.cacheSize) : null;
+    this.marks = new Int32Array(shape.itemIds);
+    this.fresh = this.newMessage();
+    this.spare = new Int32Array(shape.cacheSize + 1);
+  }
+
+  newMessage(): ItemBatch {
+    const message = new ItemBatch(this.shape.messageSize, this.shape.stamped);
+    if (this.messages++ < MESSAGES_IN_BLOCK) this.block.allot(message, this.shape.messageSize);
+    return message;
+  }
+
+  /** The first of `count` consecutive marks that no item bears yet. */
+  takeMarks(count: number): number {
+    if (this.lastMark > LAST_SAFE_MARK) {
+      this.marks.fill(0);
+      this.lastMark = 0;
+    }
+    this.lastMark += count;
+    return this.lastMark - count + 1;
+  }
+}
 
 const NO_SLOTS: Int32Array = new Int32Array(0);
 
 /** One node's set of items, in no meaningful order. */
-export class Cache implements ListOwner {
+export class Cache implements ListOwner, HeldItems {
   size = 0;
   readonly capacity: number;
-  /** The empty ones included. */
+  /** Its slots, the empty ones included. */
   slots = NO_SLOTS;
-  /** Of `slots`, in the arena. */
+  /** Where `slots` lie in the arena. */
   place = OUTSIDE;
   /** Where its stamps begin in the store. */
   private readonly start: number;
@@ -70,18 +122,18 @@ export class Cache implements ListOwner {
   }
 
   /** Adds `count` random items to `message`, or all if there are fewer. */
-  select(count: number, random: RandomStream, message: Message): void {
+  select(count: number, random: RandomStream, message: ItemBatch): void {
     this.selectAmong(this.size, count, random, message);
   }
 
   /** Like `select`, but never picks `excluded`. */
-  selectExcept(excluded: number, count: number, random: RandomStream, message: Message): void {
+  selectExcept(excluded: number, count: number, random: RandomStream, message: ItemBatch): void {
     const index = this.indexOf(excluded);
     if (index >= 0) this.swap(index, this.size - 1);
     this.selectAmong(index >= 0 ? this.size - 1 : this.size, count, random, message);
   }
 
-  private selectAmong(candidates: number, wanted: number, random: RandomStream, message: Message): void {
+  private selectAmong(candidates: number, wanted: number, random: RandomStream, message: ItemBatch): void {
     const count = Math.min(wanted, candidates);
     if (this.store.stamps === null) {
       const isInPlace = this.place !== OUTSIDE && message.place !== OUTSIDE && candidates <= STAGE_SLOTS;

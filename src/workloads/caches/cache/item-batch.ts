@@ -3,10 +3,10 @@ import { ARENA, OUTSIDE, type ListOwner } from "../../../base/arena.js";
 const SLOTS = ARENA;
 
 /** An exchange buffer: the items of one request or reply. It is filled and emptied again and again. */
-export class Message implements ListOwner {
+export class ItemBatch implements ListOwner {
   length = 0;
   items: Int32Array;
-  /** Of `items`, in the arena. */
+  /** Where `items` lie in the arena. */
   place = OUTSIDE;
   /** An age or a timestamp for each item, if the protocol has them. */
   readonly stamps: Int32Array | null;

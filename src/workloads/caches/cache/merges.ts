@@ -1,13 +1,13 @@
 import type { RandomStream } from "../../../base/random.js";
 import type { Cache } from "./cache.js";
-import type { Message } from "./item-batch.js";
+import type { ItemBatch } from "./item-batch.js";
 import { tryKeepRandom, tryReplaceSent } from "./quick-merges.js";
 
 // The ways in which received items enter a cache. The loops count with arithmetic where an `if` would
 // read better, because a branch on random data is mispredicted so often that it doubles the cost.
 
 /** Finds the store's `fresh` (received, not held) and `spare` (held, sent, not received). */
-function compare(cache: Cache, sent: Message | null, received: Message): void {
+function compare(cache: Cache, sent: ItemBatch | null, received: ItemBatch): void {
   const { store, slots } = cache;
   const { marks, fresh, spare } = store;
   const wasSent = store.takeMarks(2);
@@ -45,14 +45,24 @@ function compare(cache: Cache, sent: Message | null, received: Message): void {
  * Stores the received items that the cache lacks: in empty slots first, then over random ones among
  * `sent` \ `received`. Returns how many found no slot, which takes an overlapping exchange or a short `sent`.
  */
-export function replaceSent(cache: Cache, sent: Message, received: Message, random: RandomStream): number {
+export function replaceSent(
+  cache: Cache,
+  sent: ItemBatch,
+  received: ItemBatch,
+  random: RandomStream,
+): number {
   if (tryReplaceSent(cache, sent, received, random)) return 0;
   compare(cache, sent, received);
   return placeFresh(cache, random);
 }
 
 /** Like `replaceSent`, but a sent item may go even if it was received too, so both sides can evict it at once. */
-export function replaceAnySent(cache: Cache, sent: Message, received: Message, random: RandomStream): number {
+export function replaceAnySent(
+  cache: Cache,
+  sent: ItemBatch,
+  received: ItemBatch,
+  random: RandomStream,
+): number {
   compare(cache, null, received);
   const { store } = cache;
   const wasSent = store.takeMarks(1);
@@ -83,7 +93,7 @@ function placeFresh(cache: Cache, random: RandomStream): number {
 }
 
 /** Keeps a uniform sample of all that is held or received, by reservoir sampling. */
-export function keepRandom(cache: Cache, received: Message, random: RandomStream): void {
+export function keepRandom(cache: Cache, received: ItemBatch, random: RandomStream): void {
   if (tryKeepRandom(cache, received, random)) return;
   compare(cache, null, received);
   const { fresh } = cache.store;
@@ -96,7 +106,7 @@ export function keepRandom(cache: Cache, received: Message, random: RandomStream
 }
 
 /** Keeps the newer of two copies of an item, then the newest items. Ties fall at random. */
-export function keepNewest(cache: Cache, received: Message, random: RandomStream): void {
+export function keepNewest(cache: Cache, received: ItemBatch, random: RandomStream): void {
   const { marks, fresh } = cache.store;
   const firstSlotMark = cache.store.takeMarks(cache.capacity);
   for (let slot = 0; slot < cache.size; slot++) marks[cache.itemAt(slot)] = firstSlotMark + slot;
@@ -123,7 +133,7 @@ export function keepNewest(cache: Cache, received: Message, random: RandomStream
 /** A test that, asked once about each candidate, picks exactly the `excess` oldest. */
 function evictionRule(
   cache: Cache,
-  fresh: Message,
+  fresh: ItemBatch,
   excess: number,
   random: RandomStream,
 ): (stamp: number) => boolean {

@@ -1,8 +1,7 @@
 import { ARENA, inArena, OUTSIDE, STAGE_SLOTS, staged } from "../../../base/arena.js";
 import type { RandomStream } from "../../../base/random.js";
-import type { Cache } from "./cache.js";
-import { LAST_SAFE_MARK } from "./cache-store.js";
-import type { Message } from "./item-batch.js";
+import { LAST_SAFE_MARK, type Cache } from "./cache.js";
+import type { ItemBatch } from "./item-batch.js";
 
 // Two merges again, with the same draws and results, for their usual case: a full cache of moderate size with no
 // stamps. In any other they give false, and change nothing.
@@ -77,8 +76,8 @@ function takeMarks(): number {
 /** `replaceSent`, if the sent items still lie where `select` left them. */
 export function tryReplaceSent(
   cache: Cache,
-  outgoing: Message,
-  incoming: Message,
+  outgoing: ItemBatch,
+  incoming: ItemBatch,
   random: RandomStream,
 ): boolean {
   if (!isUsual(cache) || outgoing.length > cache.size) return false;
@@ -95,7 +94,7 @@ export function tryReplaceSent(
   return true;
 }
 
-export function tryKeepRandom(cache: Cache, incoming: Message, random: RandomStream): boolean {
+export function tryKeepRandom(cache: Cache, incoming: ItemBatch, random: RandomStream): boolean {
   if (!isUsual(cache)) return false;
   const size = cache.size | 0;
   const held = inArena(cache.slots, cache.place, 0) | 0;

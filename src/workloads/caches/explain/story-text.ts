@@ -1,6 +1,5 @@
-import { decimal } from "../../../base/numbers.js";
 import { section, table, wrapped } from "../../../base/terminal.js";
-import { counted } from "../../../base/words.js";
+import { counted, decimal } from "../../../base/words.js";
 import { DROPS } from "../../../network/ledger.js";
 import type { StoredStep } from "../results/trace-file.js";
 import type { DeathCause } from "./last-copy.js";

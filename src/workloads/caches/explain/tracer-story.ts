@@ -1,5 +1,5 @@
 import { LIMITS } from "../../../base/limits.js";
-import type { Result } from "../../../results/result.js";
+import type { CacheResult } from "../../../results/result.js";
 import { LAST_STEPS } from "../observers/trace.js";
 import type { StoredStep } from "../results/trace-file.js";
 import { copyEnds, stepsLeadingTo, type DeathCause } from "./last-copy.js";
@@ -63,7 +63,7 @@ function isWhole(steps: readonly StoredStep[]): boolean {
 }
 
 /** A cut trace misses a holder only if that holder took no step in the part that is left. */
-function doubtOn(steps: readonly StoredStep[], result: Result): Doubt | null {
+function doubtOn(steps: readonly StoredStep[], result: CacheResult): Doubt | null {
   if (isWhole(steps)) return null;
   const { scenario, changes, exchanges, overload, rounds } = result;
   const keepsCaches = [{ ...scenario.faults, crash: undefined }, ...changes].some(
@@ -74,7 +74,10 @@ function doubtOn(steps: readonly StoredStep[], result: Result): Doubt | null {
   return isBrief || exchanges.noPeer > 0 || overload !== null ? "silentHolder" : null;
 }
 
-function endingOf(steps: readonly StoredStep[], result: Result): TracerEnding & { steps?: StoredStep[] } {
+function endingOf(
+  steps: readonly StoredStep[],
+  result: CacheResult,
+): TracerEnding & { steps?: StoredStep[] } {
   if (result.scenario.items === undefined) return { outcome: "node" };
   const { running, crashed } = holdersAtEnd(steps);
   const nodesOf = (holders: StoredStep[]): string[] => holders.map(({ node }) => node);
@@ -100,7 +103,7 @@ function endingOf(steps: readonly StoredStep[], result: Result): TracerEnding & 
 }
 
 /** What the steps of one tracer, in order of time, show of its end, and no more than that. */
-export function storyOf(steps: readonly StoredStep[], result: Result): TracerStory {
+export function storyOf(steps: readonly StoredStep[], result: CacheResult): TracerStory {
   const { trial, tracer, time, node } = steps.find(({ kind }) => kind === "born") ?? steps[0];
   return {
     trial,

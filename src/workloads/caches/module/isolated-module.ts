@@ -1,13 +1,12 @@
 import { basename } from "node:path";
 import { recordOf } from "../../../base/records.js";
+import type { CalibrationTrial } from "../../../model/experiment.js";
 import type { UserTables } from "../../../model/formulas/user-model.js";
-import type { PairTransitions } from "../../../model/pair-model.js";
-import { IDENTITY, type Loss } from "../../../model/table.js";
+import { IDENTITY, type Loss, type PairTransitions } from "../../../model/table.js";
 import { fingerprintOfFile, moduleFiles } from "../../../scenario/input-files.js";
 import type { PlainExperiment } from "../../module-calls.js";
 import { ModuleThread } from "../../module-thread.js";
-import type { Experiment } from "../open.js";
-import type { CalibrationTrial } from "../prediction/calibration.js";
+import type { CacheExperiment } from "../experiment.js";
 import type { ProtocolModule } from "./module.js";
 
 /** By path and contents. The points of a sweep so share a thread, and an edited module gets a new one. */
@@ -24,7 +23,7 @@ function plain({
   rounds,
   plannedFaults,
   keepsToLinks,
-}: Experiment): PlainExperiment {
+}: CacheExperiment): PlainExperiment {
   return {
     workload: "caches",
     keepsToLinks,
@@ -37,6 +36,7 @@ function plain({
     rounds,
     plannedFaults,
     notices: [],
+    knowsMessageSizes: false,
   };
 }
 
@@ -78,7 +78,7 @@ export class IsolatedModule {
   }
 
   /** Tries the module on a few exchanges, once. */
-  noticesOn(experiment: Experiment): string[] {
+  noticesOn(experiment: CacheExperiment): string[] {
     this.isRepeatable ??= this.thread.call("isRepeatable", plain(experiment));
     if (this.isRepeatable) return [];
     return [
@@ -86,7 +86,7 @@ export class IsolatedModule {
     ];
   }
 
-  calibration(experiment: Experiment): CalibrationTrial {
+  calibration(experiment: CacheExperiment): CalibrationTrial {
     const { thread } = this;
     const id = calibrationCount++;
     thread.call("startCalibration", id, plain(experiment));

@@ -1,12 +1,13 @@
-import { frontsOf } from "../../../base/fronts.js";
+import { frontsOf } from "../../../base/arena.js";
 import { quoted } from "../../../base/suggest.js";
-import { LAST_SAFE_MARK, type CacheShape } from "../cache/cache-store.js";
+import type { ItemBounds } from "../../../collector/cache-scan.js";
+import { LAST_SAFE_MARK } from "../cache/cache.js";
 
 const USUAL = { itemIds: 2 ** 16, cacheSize: 1024 };
 
 /** Turns items into the plain arrays that a user's module gets, and checks those that it returns. */
 export interface ItemLists {
-  readonly room: Pick<CacheShape, "itemIds" | "cacheSize">;
+  readonly room: ItemBounds;
   /** The first `length` of `source`. */
   toArray(source: Int32Array, length: number): number[];
   /** Begins a check: no item is allowed. */
@@ -18,7 +19,7 @@ export interface ItemLists {
 }
 
 /** Node 20 runs these loops twice as fast while their arrays are those of the only such closure. */
-function newLists(room: ItemLists["room"]): ItemLists {
+function newLists(room: ItemBounds): ItemLists {
   const marks = new Int32Array(room.itemIds);
   const items = new Int32Array(room.cacheSize + 1);
   const plain = Array.from(items);
@@ -65,8 +66,8 @@ function newLists(room: ItemLists["room"]): ItemLists {
 
 let lists: ItemLists | undefined;
 
-/** A thread has one. */
-export function itemLists({ itemIds, cacheSize }: CacheShape): ItemLists {
+/** Gives this thread's lists, with room for these sizes. */
+export function itemLists({ itemIds, cacheSize }: ItemBounds): ItemLists {
   if (lists === undefined || itemIds > lists.room.itemIds || cacheSize > lists.room.cacheSize)
     lists = newLists({
       itemIds: Math.max(USUAL.itemIds, itemIds),

@@ -5,13 +5,12 @@ import { InputError, messageOf } from "../../../base/errors.js";
 import { isMapping } from "../../../base/fields.js";
 import { foldName, quoted, suggest } from "../../../base/suggest.js";
 import { adaptUserModel, type UserTransitions } from "../../../model/formulas/user-model.js";
-import type { PairModel } from "../../../model/pair-model.js";
+import type { PairModel } from "../../../model/table.js";
 import { HANDLERS, type AnyMessageProtocol } from "../../messages/protocols/protocol.js";
 import { BUILT_IN_PROTOCOLS } from "../protocols/list.js";
 import { BUILT_IN_MODELS } from "../protocols/models.js";
 import type { Protocol } from "../protocols/protocol.js";
-import type { GossipOperations } from "./gossip-operations.js";
-import { adaptUserProtocol } from "./user-protocol.js";
+import { adaptUserProtocol, type GossipOperations } from "./user-protocol.js";
 
 /** What a user's protocol module exports, by default or by name. */
 export interface GossipProtocol extends GossipOperations {

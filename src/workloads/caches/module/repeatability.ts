@@ -1,8 +1,8 @@
-import { CALIBRATION_TRIAL } from "../../../base/random-key.js";
+import { CALIBRATION_TRIAL } from "../../../base/random.js";
 import { NO_NODE } from "../../../topology/topology.js";
+import type { CacheExperiment } from "../experiment.js";
 import { ExchangeSteps } from "../nodes/exchange-steps.js";
 import { Population } from "../nodes/population.js";
-import type { Experiment } from "../open.js";
 
 /** A tenth of a second for a usual module. */
 const EXCHANGES = 300;
@@ -13,7 +13,7 @@ const ignore = (): void => undefined;
 const UNOBSERVED = { requested: ignore, updating: ignore, updated: ignore, ended: ignore, noted: ignore };
 
 /** The partners, and the caches that each exchange leaves. */
-function firstExchanges(experiment: Experiment): string {
+function firstExchanges(experiment: CacheExperiment): string {
   const { order } = experiment;
   const population = new Population(experiment, CALIBRATION_TRIAL, { first: 0, end: order.length });
   const steps = new ExchangeSteps(experiment, CALIBRATION_TRIAL, population, UNOBSERVED);
@@ -39,7 +39,7 @@ function firstExchanges(experiment: Experiment): string {
 }
 
 /** False if the same exchanges go otherwise a second time, as they do in a module that keeps state or has randomness of its own. */
-export function isRepeatable(experiment: Experiment): boolean {
+export function isRepeatable(experiment: CacheExperiment): boolean {
   const { nodes, cacheSize } = experiment.scenario;
   try {
     return nodes * cacheSize > MOST_SLOTS || firstExchanges(experiment) === firstExchanges(experiment);

@@ -1,17 +1,106 @@
 import { messageOf, RunFailure } from "../../../base/errors.js";
+import type { RandomStream } from "../../../base/random.js";
 import { quoted } from "../../../base/suggest.js";
+import type { Role } from "../../../model/table.js";
+import { refuseIfAsync, type Random } from "../../../scenario/user-module.js";
 import { NO_NODE } from "../../../topology/topology.js";
-import type { Message } from "../cache/item-batch.js";
+import type { Cache } from "../cache/cache.js";
+import type { ItemBatch } from "../cache/item-batch.js";
 import type { Protocol, Turn } from "../protocols/protocol.js";
-import type { GossipOperations } from "./gossip-operations.js";
 import { itemLists } from "./item-lists.js";
-import { NodeViews } from "./node-views.js";
 
-export function refuseIfAsync(value: unknown): void {
-  if (!(value instanceof Promise)) return;
-  // Left alone, its rejection would end the process before this error is told.
-  value.catch(() => undefined);
-  throw new Error("it is async, but a node cannot wait for it. Make it a plain function");
+/** The node that an operation runs on. Items are whole numbers. */
+export interface GossipNode {
+  readonly id: number;
+  /** The other node of the exchange; undefined in `choosePeer`. */
+  readonly peer: number | undefined;
+  readonly role: Role;
+  /** Negative during the warm-up. */
+  readonly round: number;
+  /** The items held, in the order in which `update` last returned them. */
+  readonly cache: readonly number[];
+  readonly cacheSize: number;
+  readonly exchangeSize: number;
+  readonly random: Random;
+  /** A neighbour in the topology, or undefined if the node has none. */
+  randomNeighbour(): number | undefined;
+}
+
+/** The paper's three operations, on plain arrays. */
+export interface GossipOperations {
+  /** `nodes` makes each item a link to the node of that number, as in Cyclon. The default is `news`. */
+  readonly items?: "news" | "nodes";
+  /** The node to contact, or undefined to let the turn pass. */
+  choosePeer(node: GossipNode): number | undefined;
+  /** At most `exchangeSize` held items, and with `items: "nodes"` the node's own id too. */
+  prepareMessage(node: GossipNode): readonly number[];
+  /** The new cache: at most `cacheSize` distinct items among those held, sent and received. */
+  update(node: GossipNode, sent: readonly number[], received: readonly number[]): readonly number[];
+}
+
+const orUndefined = (id: number): number | undefined => (id === NO_NODE ? undefined : id);
+
+function randomOf(stream: RandomStream): Random {
+  let [inOrder, order] = [new Int32Array(0), new Int32Array(0)];
+  return {
+    fraction: () => stream.fraction(),
+    below: (bound) => stream.below(bound),
+    sample<Value>(values: readonly Value[], count: number) {
+      const { length } = values;
+      if (order.length !== length)
+        [inOrder, order] = [new Int32Array(length).map((_, index) => index), new Int32Array(length)];
+      order.set(inOrder);
+      // A seed's digest rests on a draw for every entry, and not only for those of the sample.
+      const shuffled = stream.takeSample(order, length, length);
+      const sample = new Array<Value>(Math.trunc(Math.max(0, Math.min(count, length))) || 0);
+      for (let index = 0; index < sample.length; index++) sample[index] = values[shuffled[index]];
+      return sample;
+    },
+  };
+}
+
+interface CacheCopy {
+  readonly cache: Cache;
+  readonly round: number;
+  readonly items: readonly number[];
+}
+
+/** Makes the `node` that a user's operations get. */
+export class NodeViews {
+  /** One copy serves all the steps of an exchange. Only an update changes a cache within a round. */
+  private readonly copies: Record<Role, CacheCopy | null> = { initiator: null, contacted: null };
+  private random: { readonly stream: RandomStream; readonly draws: Random } | null = null;
+
+  of(turn: Turn): GossipNode {
+    const { node, topology, random } = turn;
+    if (this.random?.stream !== random) this.random = { stream: random, draws: randomOf(random) };
+    return {
+      id: node,
+      peer: orUndefined(turn.peer),
+      role: turn.role,
+      round: turn.round,
+      cache: this.itemsAt(turn),
+      cacheSize: turn.cache.capacity,
+      exchangeSize: turn.exchangeSize,
+      random: this.random.draws,
+      randomNeighbour: () => orUndefined(topology.randomNeighbour(node, random)),
+    };
+  }
+
+  /** The cache has changed. */
+  forget(cache: Cache): void {
+    if (this.copies.initiator?.cache === cache) this.copies.initiator = null;
+    if (this.copies.contacted?.cache === cache) this.copies.contacted = null;
+  }
+
+  private itemsAt({ cache, round, role }: Turn): readonly number[] {
+    const copy = this.copies[role];
+    if (copy?.cache === cache && copy.round === round) return copy.items;
+    // Frozen, so that changing it in place fails loudly and not in silence.
+    const items = Object.freeze(itemLists(cache.store.shape).toArray(cache.slots, cache.size));
+    this.copies[role] = { cache, round, items };
+    return items;
+  }
 }
 
 function checkedList(value: unknown, most: number, room: string): readonly unknown[] {
@@ -53,7 +142,7 @@ export function adaptUserProtocol(name: string, operations: GossipOperations): P
       throw new Error(`it returned ${quoted(peer)}, not the id of another node`);
     }),
 
-    prepareMessage: guarded("prepareMessage", (turn, message: Message) => {
+    prepareMessage: guarded("prepareMessage", (turn, message: ItemBatch) => {
       const { cache } = turn;
       const chosen: unknown = operations.prepareMessage(views.of(turn));
       const publishes = items === "nodes" && Array.isArray(chosen) && chosen.includes(turn.node);
@@ -66,7 +155,7 @@ export function adaptUserProtocol(name: string, operations: GossipOperations): P
       message.length = list.length;
     }),
 
-    update: guarded("update", (turn, sent: Message, received: Message) => {
+    update: guarded("update", (turn, sent: ItemBatch, received: ItemBatch) => {
       const { cache } = turn;
       const lists = itemLists(cache.store.shape);
       const next = operations.update(

@@ -1,52 +1,90 @@
 import { msOf } from "../../../base/units.js";
-import { Host, LATEST_TICK, type Driver, type HostOptions } from "../../../engine/node-group.js";
+import { Actors } from "../../../engine/actors.js";
+import { compileChart } from "../../../engine/compiled-chart.js";
+import {
+  LATEST_TICK,
+  NodeGroup,
+  type Driver,
+  type Exchange,
+  type NodeGroupOptions,
+} from "../../../engine/node-group.js";
+import { nodeViewSchema, type Death, type NodeState } from "../../../engine/node-view.js";
 import type { Transport } from "../../../network/transport.js";
 import { NO_NODE } from "../../../topology/topology.js";
-import type { Death } from "../observers/deaths.js";
+import type { ItemBatch } from "../cache/item-batch.js";
+import type { CacheExperiment } from "../experiment.js";
 import { RecentExchanges } from "../observers/recent-exchanges.js";
-import type { Experiment } from "../open.js";
-import { Actors } from "./actors.js";
-import type { Exchange } from "./exchange.js";
+import { nodeMachine, type NodeEvent } from "./chart.js";
+import { exchangeOf } from "./exchange.js";
 import { ExchangePost } from "./exchange-post.js";
-import { Shard } from "./shard.js";
-import type { Timer } from "./threads.js";
+import { CacheShard } from "./shard.js";
+import { Threads, type NodeContext, type Timer } from "./threads.js";
+import type { Header } from "./wire.js";
 
-/** The nodes of cache gossip. */
-export class NodeHost extends Host {
-  readonly shard: Shard;
+const WINDOW_ROUNDS = 64;
+
+/** Tells the first arrival of an exchange's request, or of its answer, from a repeat. */
+export class Repeats {
+  private readonly latest: Int32Array;
+
+  constructor(private readonly nodes: number) {
+    this.latest = new Int32Array(nodes * WINDOW_ROUNDS).fill(-(2 ** 31));
+  }
+
+  /** Remembers the arrival. One that a message 64 rounds younger has overtaken counts as a repeat. */
+  isRepeat(initiator: number, round: number): boolean {
+    const slot = (round & (WINDOW_ROUNDS - 1)) * this.nodes + initiator;
+    if (this.latest[slot] >= round) return true;
+    this.latest[slot] = round;
+    return false;
+  }
+}
+
+const CHART = compileChart<{ threads: Threads }, NodeEvent>(nodeMachine);
+
+/** The nodes of cache gossip, each an actor with the paper's two threads. */
+export class CacheNodes extends NodeGroup {
+  readonly shard: CacheShard;
   readonly transport: Transport;
-  readonly actors: Actors;
+  readonly actors: Actors<{ threads: Threads }, NodeEvent>;
+  private readonly requests: Repeats;
+  private readonly answers: Repeats;
   private readonly recent: RecentExchanges | null;
   private readonly timeoutMs: number;
   private tickDueMs = 0;
 
-  constructor(experiment: Experiment, { trial, runId, range }: HostOptions, driver: Driver) {
+  constructor(experiment: CacheExperiment, { trial, runId, range }: NodeGroupOptions, driver: Driver) {
     super(experiment, range, driver);
     const { timeout, overlap, nodes, mode } = experiment.scenario;
     this.timeoutMs = msOf(timeout);
-    this.shard = new Shard(experiment, trial, {
+    this.requests = new Repeats(nodes);
+    this.answers = new Repeats(range.end - range.first);
+    this.shard = new CacheShard(experiment, trial, {
       range,
       now: () => driver.nowMs() / this.periodMs,
       askForPeer: (exchange) => driver.askForPeer?.(exchange),
       onOutage: (node, type) => this.actors.send(node, { type }),
     });
     const post = new ExchangePost(this.shard, runId, this.transportHooks(), (node, header, message) =>
-      this.actors.deliver(node, header, message),
+      this.deliver(node, header, message),
     );
     this.transport = post.transport;
-    const { population, steps, collector } = this.shard;
-    this.actors = new Actors(
-      nodes,
-      population,
-      {
-        steps,
-        refusesWhileWaiting: overlap === "refuse",
-        reply: population.store.newMessage(),
-        post: (kind, exchange, message) => post.post(kind, exchange, message),
-        startTimeout: (onTimeout) => this.startTimeout(onTimeout),
-      },
-      (error) => driver.onError(error),
-    );
+    const {
+      population: { store },
+      steps,
+      collector,
+    } = this.shard;
+    const context: NodeContext = {
+      steps,
+      refusesWhileWaiting: overlap === "refuse",
+      reply: store.newMessage(),
+      post: (kind, exchange, message) => post.post(kind, exchange, message),
+      startTimeout: (onTimeout) => this.startTimeout(onTimeout),
+    };
+    const contextOf = (node: number): { threads: Threads } => ({
+      threads: new Threads(node, store.newMessage(), context, (type) => this.actors.send(node, { type })),
+    });
+    this.actors = new Actors(CHART, range, contextOf, (error) => driver.onError(error));
     this.recent = mode === "live" ? new RecentExchanges(range) : null;
     if (this.recent !== null) collector.extras.push(this.recent);
   }
@@ -63,19 +101,14 @@ export class NodeHost extends Host {
     return this.shard.deathWatch?.deaths() ?? [];
   }
 
-  map(tracer: number): string {
-    return this.shard.census.map(tracer);
-  }
-
-  view(node: number): ReturnType<Host["view"]> {
+  view(node: number): NodeState {
     const { population } = this.shard;
+    const { tracers } = population;
     const cache = Array.from(population.cacheOf(node).snapshot().sort());
     return {
-      ...this.actors.statesOf(node),
+      ...nodeViewSchema.pick({ active: true, passive: true }).parse(this.actors.stateOf(node)),
       cache,
-      tracers: cache
-        .filter((item) => population.tracers.includes(item))
-        .map((item) => population.tracers.numbers[item]),
+      tracers: cache.filter((item) => tracers.includes(item)).map((item) => tracers.numbers[item]),
       exchanges: this.recent?.of(node) ?? [],
     };
   }
@@ -83,22 +116,31 @@ export class NodeHost extends Host {
   protected tick(node: number, round: number, dueMs: number): void {
     if (!this.shard.takesTurn(node, round)) return;
     this.tickDueMs = dueMs;
-    if (this.driver.nowMs() < dueMs + LATEST_TICK * this.periodMs)
-      this.actors.send(node, { type: "tick", round });
+    if (this.isInTime(dueMs)) this.actors.send(node, { type: "tick", round });
     else this.shard.steps.note({ initiator: node, peer: NO_NODE, round }, "missedTick");
   }
 
+  /** Ends the exchanges that still wait, as abandoned. A crashed actor holds no timer, and ignores all else. */
   protected stopNodes(): void {
-    this.actors.stop();
+    for (let node = this.range.first; node < this.range.end; node++)
+      this.actors.send(node, { type: "crash" });
+  }
+
+  /** Hands a datagram to a node, unless it has had the same one before. */
+  private deliver(node: number, header: Header, message: ItemBatch): void {
+    const { kind, sender, round } = header;
+    const isRepeat =
+      kind === "request"
+        ? this.requests.isRepeat(sender, round)
+        : this.answers.isRepeat(node - this.range.first, round);
+    if (isRepeat) this.shard.steps.note(exchangeOf(header, node), "repeated");
+    else this.actors.send(node, { type: kind, sender, round, message });
   }
 
   /** A late tick's timeout is cut short, so that the next tick finds the node idle. */
   private startTimeout(onTimeout: () => void): Timer {
     const latestMs = this.tickDueMs + Math.max(this.timeoutMs, LATEST_TICK * this.periodMs);
-    return this.agenda.schedule(
-      Math.min(this.driver.nowMs() + this.timeoutMs, latestMs),
-      "timeout",
-      onTimeout,
-    );
+    const dueMs = Math.min(this.driver.nowMs() + this.timeoutMs, latestMs);
+    return this.events.schedule(dueMs, "timeout", onTimeout);
   }
 }

@@ -1,10 +1,11 @@
-import { RandomStream } from "../../../base/random.js";
-import { streamKey, type StreamKey } from "../../../base/random-key.js";
+import { RandomStream, streamKey, type StreamKey } from "../../../base/random.js";
+import type { Exchange } from "../../../engine/node-group.js";
+import type { Role } from "../../../model/table.js";
 import { NO_NODE } from "../../../topology/topology.js";
-import type { Message } from "../cache/item-batch.js";
-import type { Experiment } from "../open.js";
-import type { Protocol, Role, Turn } from "../protocols/protocol.js";
-import { nodeIn, type Exchange, type ExchangeObserver, type Incident, type Outcome } from "./exchange.js";
+import type { ItemBatch } from "../cache/item-batch.js";
+import type { CacheExperiment } from "../experiment.js";
+import type { Protocol, Turn } from "../protocols/protocol.js";
+import { nodeIn, type ExchangeObserver, type Incident, type Outcome } from "./exchange.js";
 import type { Population } from "./population.js";
 
 type Mutable<Fields> = { -readonly [Key in keyof Fields]: Fields[Key] };
@@ -19,7 +20,7 @@ export class ExchangeSteps {
   private readonly keys: Record<"initiate" | "serve" | "complete", StreamKey>;
 
   constructor(
-    { protocol, scenario, topology }: Experiment,
+    { protocol, scenario, topology }: CacheExperiment,
     trial: number,
     private readonly population: Population,
     private readonly observer: Required<ExchangeObserver>,
@@ -45,7 +46,7 @@ export class ExchangeSteps {
   }
 
   /** Chooses `exchange.peer` and fills `request`. False if there is nobody to contact. */
-  initiate(exchange: Exchange, request: Message): boolean {
+  initiate(exchange: Exchange, request: ItemBatch): boolean {
     exchange.peer = NO_NODE;
     const turn = this.turnFor(exchange, "initiator", this.keys.initiate);
     exchange.peer = turn.peer = this.protocol.choosePeer(turn);
@@ -60,14 +61,14 @@ export class ExchangeSteps {
   }
 
   /** The reply is selected before the update, so it never holds what the request brought. */
-  serve(exchange: Exchange, request: Message, reply: Message): void {
+  serve(exchange: Exchange, request: ItemBatch, reply: ItemBatch): void {
     const turn = this.turnFor(exchange, "contacted", this.keys.serve);
     reply.length = 0;
     this.protocol.prepareMessage(turn, reply);
     this.update(exchange, turn, reply, request);
   }
 
-  complete(exchange: Exchange, request: Message, reply: Message): void {
+  complete(exchange: Exchange, request: ItemBatch, reply: ItemBatch): void {
     this.update(exchange, this.turnFor(exchange, "initiator", this.keys.complete), request, reply);
   }
 
@@ -84,7 +85,7 @@ export class ExchangeSteps {
     return round < 0 && this.protocol.items === "nodes" && this.population.tracers.includes(peer);
   }
 
-  private update(exchange: Exchange, turn: Turn, sent: Message, received: Message): void {
+  private update(exchange: Exchange, turn: Turn, sent: ItemBatch, received: ItemBatch): void {
     const isObserved = exchange.round >= 0;
     if (isObserved) this.observer.updating(exchange, turn.role, sent, received);
     const unplaced = this.protocol.update(turn, sent, received);

@@ -1,17 +1,10 @@
+import type { Exchange } from "../../../engine/node-group.js";
+import type { OUTCOMES } from "../../../engine/node-view.js";
+import type { Role } from "../../../model/table.js";
 import type { DropCause } from "../../../network/ledger.js";
-import type { Message } from "../cache/item-batch.js";
-import type { Role } from "../protocols/protocol.js";
+import type { ItemBatch } from "../cache/item-batch.js";
 import type { Header, Kind } from "./wire.js";
 
-/** A node initiates once in a round, so `initiator` and `round` name an exchange. */
-export interface Exchange {
-  initiator: number;
-  peer: number;
-  round: number;
-}
-
-/** How an exchange ended for its initiator. `overlapped` is completed too; `abandoned` is by a crash or a stop. */
-export const OUTCOMES = ["completed", "overlapped", "timedOut", "refused", "abandoned"] as const;
 export type Outcome = (typeof OUTCOMES)[number];
 
 /** `refused`: the contacted node turned the request down, which traces and the API call `declined`. `noPeer`: the node had nobody to contact. */
@@ -19,9 +12,9 @@ export type Incident = "refused" | "late" | "repeated" | "missedTick" | "noPeer"
 
 /** Sees every step of every exchange after the warm-up. The arguments are valid during the call only. */
 export interface ExchangeObserver {
-  requested?(exchange: Exchange, request: Message): void;
-  updating?(exchange: Exchange, role: Role, sent: Message, received: Message): void;
-  updated?(exchange: Exchange, role: Role, received: Message, unplaced: number): void;
+  requested?(exchange: Exchange, request: ItemBatch): void;
+  updating?(exchange: Exchange, role: Role, sent: ItemBatch, received: ItemBatch): void;
+  updated?(exchange: Exchange, role: Role, received: ItemBatch, unplaced: number): void;
   ended?(exchange: Exchange, outcome: Outcome): void;
   noted?(exchange: Exchange, incident: Incident): void;
 }

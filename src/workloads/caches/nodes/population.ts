@@ -1,18 +1,14 @@
-import { RandomStream } from "../../../base/random.js";
-import { streamKey, type StreamKey } from "../../../base/random-key.js";
+import { RandomStream, streamKey, type StreamKey } from "../../../base/random.js";
+import type { ItemBounds } from "../../../collector/cache-scan.js";
+import type { Holders } from "../../../collector/census.js";
 import { Tracers } from "../../../collector/tracers.js";
-import { Cache } from "../cache/cache.js";
-import { CacheStore } from "../cache/cache-store.js";
-import type { Experiment } from "../open.js";
-
-/** The nodes from `first` up to, but not including, `end`. */
-export interface NodeRange {
-  readonly first: number;
-  readonly end: number;
-}
+import type { NodeRange } from "../../../topology/topology.js";
+import { Cache, CacheStore } from "../cache/cache.js";
+import type { CacheExperiment } from "../experiment.js";
 
 /** The caches of the nodes that one worker hosts. What a cache starts with depends on its node, not on the range. */
-export class Population {
+export class Population implements Holders {
+  readonly bounds: ItemBounds;
   readonly store: CacheStore;
   readonly caches: readonly Cache[];
   readonly tracers: Tracers;
@@ -21,14 +17,15 @@ export class Population {
   private readonly victimKey: StreamKey;
 
   constructor(
-    private readonly experiment: Experiment,
+    private readonly experiment: CacheExperiment,
     trial: number,
     readonly range: NodeRange,
   ) {
     const { seed, nodes, items, warmupRounds } = experiment.scenario;
     this.store = new CacheStore(range.end - range.first, experiment.cacheShape);
     this.caches = Array.from({ length: range.end - range.first }, (_, index) => new Cache(this.store, index));
-    this.tracers = new Tracers(experiment, trial);
+    this.bounds = experiment.cacheShape;
+    this.tracers = new Tracers(experiment.scenario, this.bounds.itemIds, trial);
     this.fillKey = streamKey(seed, trial, "caches");
     this.victimKey = streamKey(seed, trial, "victims");
     const ranks = new RandomStream(streamKey(seed, trial, "first copies")).permutation(nodes);

@@ -1,53 +1,79 @@
 import { LIMITS } from "../../../base/limits.js";
 import { msOf } from "../../../base/units.js";
 import { CensusTaker } from "../../../collector/census.js";
-import type { TrialShard } from "../../../engine/node-group.js";
-import type { Counters } from "../../../engine/recorder.js";
+import type { Exchange } from "../../../engine/node-group.js";
+import type { ExchangeCounts } from "../../../engine/recorder.js";
+import { Shard } from "../../../engine/shard.js";
 import type { Change } from "../../../faults/change-schema.js";
-import { Conditions, type NodeChange } from "../../../faults/conditions.js";
-import { Injector } from "../../../faults/injector.js";
+import type { NodeChange } from "../../../faults/conditions.js";
+import type { Decision } from "../../../faults/injector.js";
 import { stackedDelayMs } from "../../../faults/settings.js";
-import { FaultGate } from "../../../network/fault-gate.js";
+import { DAMAGED, type FaultGate } from "../../../network/transport.js";
 import { isSteerable } from "../../../scenario/schema.js";
+import type { NodeRange } from "../../../topology/topology.js";
+import type { CacheExperiment } from "../experiment.js";
 import { DeathWatch } from "../observers/deaths.js";
-import { Collector } from "../observers/exchange-collector.js";
+import { ExchangeCollector } from "../observers/exchange-collector.js";
 import { finalCachesOf } from "../observers/final-state.js";
-import { PairCounter } from "../observers/pair-counter.js";
-import type { FinalReport, Report } from "../observers/recorder.js";
-import { Sampler, samplesPerRound } from "../observers/sampler.js";
-import { isSmall, StepRecorder } from "../observers/step-recorder.js";
+import type { CacheFinalReport, CacheReport } from "../observers/recorder.js";
+import { PairCounter, Sampler, samplesPerRound } from "../observers/sampler.js";
+import { isSmall, StepRecorder } from "../observers/steps.js";
 import { TraceRecorder } from "../observers/trace.js";
 import { TurnCounter } from "../observers/turn-counter.js";
-import type { Experiment } from "../open.js";
-import type { Exchange, NodeIncident } from "./exchange.js";
-import { ExchangeGate } from "./exchange-gate.js";
+import { receiverOf, senderOf, type NodeIncident } from "./exchange.js";
 import { ExchangeSteps } from "./exchange-steps.js";
-import { Population, type NodeRange } from "./population.js";
+import { Population } from "./population.js";
+import type { Kind } from "./wire.js";
+
+/** Takes the datagrams of cache gossip through the faults, and tells the collector of those that are dropped. */
+export class ExchangeGate {
+  constructor(
+    private readonly gate: FaultGate,
+    private readonly collector: ExchangeCollector,
+  ) {}
+
+  /** Null if the datagram is dropped. */
+  depart(kind: Kind, exchange: Exchange, bytes: number, nowMs: number): Readonly<Decision> | null {
+    const from = senderOf(kind, exchange);
+    const to = receiverOf(kind, exchange);
+    const decision = this.gate.injector.decide(from, to, kind === "request", exchange.round, bytes, nowMs);
+    // The receiver cannot tell which exchange a damaged datagram belonged to.
+    const cause = decision.dropped ?? (decision.damagedAt === null ? null : DAMAGED);
+    if (cause !== null) this.collector.dropped(exchange, from, kind, cause);
+    return this.gate.depart(decision) ? decision : null;
+  }
+
+  /** False if the receiver is down. `seenAt` is the node at which the trace then records the drop. */
+  arrive(kind: Kind, exchange: Exchange, seenAt: number, bytes: number, copies = 1): boolean {
+    const isUp = this.gate.arrive(receiverOf(kind, exchange), bytes, copies);
+    if (!isUp) this.collector.dropped(exchange, seenAt, kind, "crashed");
+    return isUp;
+  }
+}
 
 /** Only the first trials of a run are traced, up to this many tracers. */
 const TRACED_TRACERS = 200;
 
 export interface ShardOptions {
-  /** All nodes by default. */
+  /** The default is all nodes. */
   readonly range?: NodeRange;
   readonly samplesPerRound?: number;
-  /** In rounds, for the trace. */
+  /** The time in rounds, for the trace. */
   readonly now: () => number;
   readonly askForPeer?: (exchange: Exchange) => void;
   readonly onOutage?: (node: number, kind: "crash" | "restart") => void;
 }
 
-/** One worker's part of a trial, without the means of carrying messages: what all three modes have in common. */
-export class Shard implements TrialShard {
+/** One worker's caches, and all that observes them. */
+export class CacheShard extends Shard {
   readonly population: Population;
-  readonly conditions: Conditions;
-  readonly gate: FaultGate;
+  readonly exchanges: ExchangeCounts;
   readonly exchangeGate: ExchangeGate;
   readonly steps: ExchangeSteps;
   readonly census: CensusTaker;
   readonly sampler: Sampler;
-  readonly collector: Collector;
-  /** For the dashboard. It must see every node, since a reply between workers is known at one end only. */
+  readonly collector: ExchangeCollector;
+  /** Tells the dashboard why tracers died. It must see every node, since a reply between workers is known at one end only. */
   readonly deathWatch: DeathWatch | null;
   private readonly trace: TraceRecorder | null;
   private readonly stepRecorder: StepRecorder | null;
@@ -55,19 +81,25 @@ export class Shard implements TrialShard {
   private readonly closingRounds: number[] = [];
 
   constructor(
-    readonly experiment: Experiment,
+    readonly experiment: CacheExperiment,
     trial: number,
     private readonly options: ShardOptions,
   ) {
-    const { scenario, names } = experiment;
+    const { scenario } = experiment;
     const { range = { first: 0, end: scenario.nodes }, askForPeer = () => undefined } = options;
+    super(experiment, trial, range);
     const perRound = options.samplesPerRound ?? samplesPerRound(experiment);
     this.population = new Population(experiment, trial, range);
-    this.conditions = new Conditions(scenario, names, trial);
-    this.census = new CensusTaker(experiment, this.population, this.conditions.down);
+
+    this.census = new CensusTaker(
+      scenario,
+      this.population,
+      this.conditions,
+      experiment.protocol.stamps === "round",
+    );
     this.sampler = new Sampler(experiment, trial, perRound, this.population, askForPeer);
     const [pairs, turns] = [new PairCounter(experiment), new TurnCounter(experiment, range)];
-    this.collector = new Collector(this.population, this.census, this.sampler, pairs, turns);
+    this.collector = new ExchangeCollector(this.population, this.census, this.sampler, pairs, turns);
     this.steps = new ExchangeSteps(experiment, trial, this.population, this.collector);
     const isTraced = scenario.trace && trial * Math.max(1, scenario.tracers) < TRACED_TRACERS;
     this.trace = isTraced ? new TraceRecorder(this.population, this.conditions.down, options.now) : null;
@@ -81,13 +113,12 @@ export class Shard implements TrialShard {
     this.collector.extras.push(
       ...[this.trace, this.stepRecorder, this.deathWatch].filter((each) => each !== null),
     );
-    this.gate = new FaultGate(new Injector(experiment, scenario.seed, trial), this.conditions.down);
     this.exchangeGate = new ExchangeGate(this.gate, this.collector);
-    this.gate.injector.set(this.conditions.faults);
+    this.exchanges = this.collector.exchanges;
   }
 
-  get counters(): Counters {
-    return structuredClone({ exchanges: this.collector.exchanges, ledger: this.gate.ledger });
+  map(tracer: number): string {
+    return this.census.map(tracer);
   }
 
   /** A node that is a tracer keeps silent in the warm-up, so that nobody links to it at round 0. */
@@ -96,7 +127,7 @@ export class Shard implements TrialShard {
     return this.experiment.protocol.items === "news" || !this.population.tracers.includes(node);
   }
 
-  enterRound(round: number, changes: readonly Change[] = []): Report | null {
+  enterRound(round: number, changes: readonly Change[] = []): CacheReport | null {
     this.steps.enterRound(round);
     if (round < 0) return null;
     if (round === 0) {
@@ -106,10 +137,7 @@ export class Shard implements TrialShard {
     const census = this.census.take(round);
     this.collector.corrections.round = round;
     this.deathWatch?.enterRound(round, census.replication);
-    const faultsBefore = this.conditions.faults;
-    const events = this.conditions.enterNext(changes);
-    if (this.conditions.faults !== faultsBefore) this.gate.injector.set(this.conditions.faults);
-    for (const event of events) this.apply(event);
+    for (const event of this.applyFaults(changes)) this.apply(event);
 
     while (this.closingRounds[0] <= round) this.closingRounds.shift();
     const closed = this.collector.closeBefore(round - this.closingRounds.length);
@@ -118,7 +146,7 @@ export class Shard implements TrialShard {
   }
 
   /** Call it when no exchange is under way. */
-  finalReport(isRoundOver: boolean): FinalReport {
+  finalReport(isRoundOver: boolean): CacheFinalReport {
     const round = this.conditions.round + 1;
     const census = isRoundOver && round > 0 ? this.census.take(round) : null;
     return {

@@ -1,28 +1,28 @@
+import type { Exchange } from "../../../engine/node-group.js";
 import { phasesOf } from "../../../engine/timetable.js";
 import { TrialLog, type TrialPlan, type TrialRecord } from "../../../engine/trial.js";
-import { DAMAGED } from "../../../network/fault-gate.js";
+import { DAMAGED } from "../../../network/transport.js";
 import { NO_NODE } from "../../../topology/topology.js";
-import type { Message } from "../cache/item-batch.js";
-import type { Experiment } from "../open.js";
-import type { Exchange } from "./exchange.js";
-import { packetBytes } from "./message-size.js";
-import { Shard } from "./shard.js";
+import type { ItemBatch } from "../cache/item-batch.js";
+import type { CacheExperiment } from "../experiment.js";
+import { CacheShard } from "./shard.js";
+import { packetBytes } from "./wire.js";
 
 /** The protocol's rules with no actors and no sockets: each exchange is over before the next begins. */
-export class Simulation {
-  readonly shard: Shard;
-  private readonly request: Message;
-  private readonly reply: Message;
+export class CacheSimulation {
+  readonly shard: CacheShard;
+  private readonly request: ItemBatch;
+  private readonly reply: ItemBatch;
   private readonly exchange: Exchange = { initiator: 0, peer: NO_NODE, round: 0 };
   private turn = -1;
 
-  constructor(experiment: Experiment, trial: number, samplesPerRound?: number) {
+  constructor(experiment: CacheExperiment, trial: number, samplesPerRound?: number) {
     let phases: Float64Array | undefined;
     const now = (): number =>
       this.turn < 0
         ? this.exchange.round
         : this.exchange.round + (phases ??= phasesOf(experiment))[this.turn];
-    this.shard = new Shard(experiment, trial, { now, samplesPerRound });
+    this.shard = new CacheShard(experiment, trial, { now, samplesPerRound });
     this.request = this.shard.population.store.newMessage();
     this.reply = this.shard.population.store.newMessage();
   }
@@ -45,7 +45,7 @@ export class Simulation {
     exchange.round = round + 1;
   }
 
-  /** Books the message as the datagram that it stands for. */
+  /** Counts the message as the datagram that it stands for. */
   private arrives(kind: "request" | "reply"): boolean {
     const { exchange } = this;
     if (exchange.round < 0) return true;
@@ -62,8 +62,8 @@ export class Simulation {
   }
 }
 
-export function runSimulated(experiment: Experiment, plan: TrialPlan): TrialRecord {
-  const simulation = new Simulation(experiment, plan.trial);
+export function runSimulated(experiment: CacheExperiment, plan: TrialPlan): TrialRecord {
+  const simulation = new CacheSimulation(experiment, plan.trial);
   const log = new TrialLog(simulation.shard, plan);
   for (let round = 0 - experiment.scenario.warmupRounds; log.enterRound(round); round++)
     simulation.play(round);

@@ -1,6 +1,7 @@
+import type { Exchange } from "../../../engine/node-group.js";
 import { NO_NODE } from "../../../topology/topology.js";
-import type { Message } from "../cache/item-batch.js";
-import type { Exchange, Outcome } from "./exchange.js";
+import type { ItemBatch } from "../cache/item-batch.js";
+import type { Outcome } from "./exchange.js";
 import type { ExchangeSteps } from "./exchange-steps.js";
 import type { Kind } from "./wire.js";
 
@@ -8,7 +9,7 @@ import type { Kind } from "./wire.js";
 export interface Arrival {
   readonly sender: number;
   readonly round: number;
-  readonly message: Message;
+  readonly message: ItemBatch;
 }
 
 export interface Timer {
@@ -20,8 +21,8 @@ export interface NodeContext {
   readonly steps: ExchangeSteps;
   readonly refusesWhileWaiting: boolean;
   /** Room for the reply that is being made. */
-  readonly reply: Message;
-  post(kind: Kind, exchange: Exchange, message: Message | null): void;
+  readonly reply: ItemBatch;
+  post(kind: Kind, exchange: Exchange, message: ItemBatch | null): void;
   startTimeout(onTimeout: () => void): Timer;
 }
 
@@ -34,7 +35,7 @@ export class Threads {
   /** `request` is this node's own buffer: what it sent decides what it may evict when the reply comes. */
   constructor(
     private readonly node: number,
-    private readonly request: Message,
+    private readonly request: ItemBatch,
     private readonly context: NodeContext,
     private readonly signal: (type: "timeout" | "noPeer") => void,
   ) {

@@ -1,7 +1,27 @@
-import crc32 from "crc-32";
-import type { CacheShape } from "../cache/cache-store.js";
-import type { Message } from "../cache/item-batch.js";
-import { CHECKSUM_BYTES, encodedBytes, HEADER_BYTES, idBytesOf, STAMP_BYTES } from "./message-size.js";
+import {
+  CHECKSUM_BYTES,
+  HEADER_BYTES,
+  rejectionOf,
+  sealed,
+  UDP_IP_BYTES,
+  type Rejection,
+} from "../../../network/envelope.js";
+import type { CacheShape } from "../cache/cache.js";
+import type { ItemBatch } from "../cache/item-batch.js";
+
+export const STAMP_BYTES = 4;
+
+export const idBytesOf = ({ itemIds }: CacheShape): 2 | 4 => (itemIds <= 2 ** 16 ? 2 : 4);
+
+/** The size of a message with so many items, as a socket is handed it. */
+export function encodedBytes(shape: CacheShape, items: number): number {
+  return HEADER_BYTES + items * (idBytesOf(shape) + (shape.stamped ? STAMP_BYTES : 0)) + CHECKSUM_BYTES;
+}
+
+/** The size of the same message on a link. */
+export function packetBytes(shape: CacheShape, items: number): number {
+  return UDP_IP_BYTES + encodedBytes(shape, items);
+}
 
 // A datagram, little-endian:
 //   0 version · 1 kind · 2 item count (2) · 4 run id (4) · 8 sender (4) · 12 round of the exchange (4)
@@ -10,7 +30,6 @@ const VERSION = 1;
 
 export const KINDS = ["request", "reply", "busy"] as const;
 export type Kind = (typeof KINDS)[number];
-export type Rejection = "malformed" | "foreign" | "oversized";
 
 export interface Header {
   readonly kind: Kind;
@@ -23,7 +42,6 @@ export interface Header {
 export class Wire {
   private readonly idBytes: 2 | 4;
 
-  /** `runId` keeps a reused port from delivering an earlier run's datagram. */
   constructor(
     private readonly runId: number,
     private readonly nodes: number,
@@ -32,29 +50,26 @@ export class Wire {
     this.idBytes = idBytesOf(shape);
   }
 
-  encode({ kind, sender, round }: Header, message: Message | null): Buffer {
+  encode({ kind, sender, round }: Header, message: ItemBatch | null): Buffer {
     const count = message?.length ?? 0;
     const bytes = Buffer.allocUnsafe(this.sizeOf(count));
-    bytes[0] = VERSION;
+
     bytes[1] = KINDS.indexOf(kind);
     bytes.writeUInt16LE(count, 2);
-    bytes.writeUInt32LE(this.runId, 4);
-    bytes.writeUInt32LE(sender, 8);
+
     bytes.writeInt32LE(round, 12);
     if (message !== null) {
       const end = writeNumbers(bytes, HEADER_BYTES, message.items, count, this.idBytes);
       if (message.stamps !== null) writeNumbers(bytes, end, message.stamps, count, STAMP_BYTES);
     }
-    bytes.writeInt32LE(checksumOf(bytes), bytes.length - CHECKSUM_BYTES);
-    return bytes;
+    return sealed(bytes, VERSION, this.runId, sender);
   }
 
   /** Fills `message`, which holds nothing of use after a rejection. */
-  decode(bytes: Buffer, message: Message): Header | Rejection {
+  decode(bytes: Buffer, message: ItemBatch): Header | Rejection {
     if (bytes.length > this.sizeOf(this.shape.messageSize)) return "oversized";
-    if (bytes.length < this.sizeOf(0)) return "malformed";
-    if (bytes.readInt32LE(bytes.length - CHECKSUM_BYTES) !== checksumOf(bytes)) return "malformed";
-    if (bytes[0] !== VERSION || bytes.readUInt32LE(4) !== this.runId) return "foreign";
+    const rejection = rejectionOf(bytes, VERSION, this.runId);
+    if (rejection !== null) return rejection;
     const count = bytes.readUInt16LE(2);
     const sender = bytes.readUInt32LE(8);
     if (bytes[1] >= KINDS.length || bytes.length !== this.sizeOf(count) || sender >= this.nodes)
@@ -72,10 +87,6 @@ export class Wire {
   private sizeOf(items: number): number {
     return encodedBytes(this.shape, items);
   }
-}
-
-export function checksumOf(bytes: Buffer): number {
-  return crc32.buf(new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.length - CHECKSUM_BYTES));
 }
 
 // Buffer's own methods check their arguments on every call, which costs more than the rest of the codec.

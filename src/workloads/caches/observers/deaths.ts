@@ -1,8 +1,9 @@
-import * as z from "zod";
-import type { Message } from "../cache/item-batch.js";
+import type { Exchange } from "../../../engine/node-group.js";
+import type { Death } from "../../../engine/node-view.js";
+import type { Role } from "../../../model/table.js";
+import type { ItemBatch } from "../cache/item-batch.js";
 import {
   nodeIn,
-  type Exchange,
   type Incident,
   type NodeIncident,
   type Outcome,
@@ -10,20 +11,11 @@ import {
 } from "../nodes/exchange.js";
 import type { Population } from "../nodes/population.js";
 import type { Kind } from "../nodes/wire.js";
-import type { Role } from "../protocols/protocol.js";
 
 /** A tracer with more copies than this seldom loses them all in one round, so it is not worth the time to watch it. */
 const FEW_COPIES = 8;
 /** No delay lasts longer. */
 const REPLY_ROUNDS = 64;
-
-export const deathSchema = z.object({
-  tracer: z.int(),
-  round: z.int(),
-  node: z.int().describe("Where the last copy was, or was going."),
-  cause: z.enum(["replyLost", "replyLate", "noSlot", "notKept", "evicted", "crash", "wipe", "displaced"]),
-});
-export type Death = z.output<typeof deathSchema>;
 
 const keyOf = ({ initiator, round }: Exchange): string => `${initiator} ${round}`;
 
@@ -55,13 +47,13 @@ export class DeathWatch implements RunObserver {
     return [...this.dead].flatMap((tracer) => this.lastLosses.get(tracer) ?? []);
   }
 
-  updating(exchange: Exchange, role: Role, sent: Message, received: Message): void {
+  updating(exchange: Exchange, role: Role, sent: ItemBatch, received: ItemBatch): void {
     if (this.rare.length === 0) return;
     const cache = this.population.cacheOf(nodeIn(exchange, role));
     this.before = { held: this.rareIn(cache), sent: this.rareIn(sent), received: this.rareIn(received) };
   }
 
-  updated(exchange: Exchange, role: Role, _received: Message, unplaced: number): void {
+  updated(exchange: Exchange, role: Role, _received: ItemBatch, unplaced: number): void {
     if (this.rare.length === 0) return;
     const { held, sent, received } = this.before;
     const node = nodeIn(exchange, role);

@@ -1,10 +1,13 @@
 import type { CensusTaker } from "../../../collector/census.js";
-import { newExchangeCounts, newTally, type Tally } from "../../../collector/tally.js";
+import { newTally, type Tally } from "../../../collector/tally.js";
+import { NO_TRACER } from "../../../collector/tracers.js";
+import type { Exchange } from "../../../engine/node-group.js";
+import { newExchangeCounts } from "../../../engine/recorder.js";
+import type { Role } from "../../../model/table.js";
 import type { DropCause } from "../../../network/ledger.js";
-import type { Message } from "../cache/item-batch.js";
+import type { ItemBatch } from "../cache/item-batch.js";
 import {
   nodeIn,
-  type Exchange,
   type ExchangeObserver,
   type Incident,
   type Outcome,
@@ -12,11 +15,47 @@ import {
 } from "../nodes/exchange.js";
 import type { Population } from "../nodes/population.js";
 import type { Kind } from "../nodes/wire.js";
-import type { Role } from "../protocols/protocol.js";
-import { CensusCorrections } from "./census-corrections.js";
-import type { PairCounter, Sample } from "./pair-counter.js";
-import type { Sampler } from "./sampler.js";
+import type { PairCounter, Sample, Sampler } from "./sampler.js";
 import type { TurnCounter } from "./turn-counter.js";
+
+/**
+ * A census may catch an exchange half done: its reply is on its way, or its other end is in a worker that counts
+ * a moment later. Copies would then seem to come and go. These corrections make each census count exactly the
+ * exchanges that began before it.
+ */
+export class CensusCorrections {
+  /** The round that this worker is in. */
+  round = -1;
+  /** By the round at whose end the census is taken, and by item. */
+  private readonly corrections = new Map<number, Int32Array>();
+  private firstOpenRound = 0;
+
+  constructor(private readonly population: Population) {}
+
+  /** Call it with −1 before an update, and with 1 after it. */
+  count(exchange: Exchange, role: Role, sign: -1 | 1): void {
+    if (exchange.round === this.round) return;
+    const { population } = this;
+    const cache = population.cacheOf(nodeIn(exchange, role));
+    // A late update is missing from the censuses in between, and an early one is in them too soon.
+    const change = exchange.round < this.round ? sign : -sign;
+    const first = Math.max(this.firstOpenRound, Math.min(exchange.round, this.round));
+    const end = Math.max(exchange.round, this.round);
+    for (let round = first; round < end; round++) {
+      const copies = this.corrections.get(round) ?? new Int32Array(population.store.shape.itemIds);
+      this.corrections.set(round, copies);
+      for (let slot = 0; slot < cache.size; slot++) copies[cache.itemAt(slot)] += change;
+    }
+  }
+
+  /** By item. Null if the census at the end of `round` needs none. */
+  close(round: number): Int32Array | null {
+    const copies = this.corrections.get(round) ?? null;
+    this.corrections.delete(round);
+    this.firstOpenRound = round + 1;
+    return copies;
+  }
+}
 
 /** A worker's share of the exchanges that began in one round. */
 export interface ClosedRound {
@@ -29,7 +68,7 @@ export interface ClosedRound {
 }
 
 /** Counts what the nodes of one worker do. It is told directly, never through the faulty network. */
-export class Collector implements Required<ExchangeObserver> {
+export class ExchangeCollector implements Required<ExchangeObserver> {
   readonly exchanges = newExchangeCounts();
   /** More observers, which a run may or may not want. */
   readonly extras: RunObserver[] = [];
@@ -53,7 +92,7 @@ export class Collector implements Required<ExchangeObserver> {
     return started - completed - timedOut - refused - abandoned;
   }
 
-  requested(exchange: Exchange, request: Message): void {
+  requested(exchange: Exchange, request: ItemBatch): void {
     this.exchanges.started++;
     const tally = this.tallyOf(exchange);
     tally.started++;
@@ -62,16 +101,16 @@ export class Collector implements Required<ExchangeObserver> {
     for (const extra of this.extras) extra.requested?.(exchange, request);
   }
 
-  updating(exchange: Exchange, role: Role, sent: Message, received: Message): void {
+  updating(exchange: Exchange, role: Role, sent: ItemBatch, received: ItemBatch): void {
     this.corrections.count(exchange, role, -1);
     this.sampler.updating(exchange, role);
     for (const extra of this.extras) extra.updating?.(exchange, role, sent, received);
   }
 
-  updated(exchange: Exchange, role: Role, received: Message, unplaced: number): void {
+  updated(exchange: Exchange, role: Role, received: ItemBatch, unplaced: number): void {
     this.exchanges.unplaced += unplaced;
     if (role === "contacted") this.tallyOf(exchange).served++;
-    this.census.cover(nodeIn(exchange, role), received);
+    this.cover(nodeIn(exchange, role), received);
     this.corrections.count(exchange, role, 1);
     this.sampler.updated(exchange, role);
     for (const extra of this.extras) extra.updated?.(exchange, role, received, unplaced);
@@ -127,6 +166,16 @@ export class Collector implements Required<ExchangeObserver> {
   /** Closes all rounds before `end`, and any later one that another worker's nodes have reached. */
   closeAll(end: number): ClosedRound[] {
     return this.closeBefore(Math.max(end, this.firstOpenRound + this.tallies.length));
+  }
+
+  /** Tells the census of the tracers that `node` received in an update. */
+  private cover(node: number, received: ItemBatch): void {
+    if (this.census.hasHeldAll(node)) return;
+    const { numbers, lowestItem } = this.population.tracers;
+    for (let index = 0; (index = received.firstAtLeast(lowestItem, index)) < received.length; index++) {
+      const item = received.items[index];
+      if (numbers[item] !== NO_TRACER) this.census.coverItem(node, item);
+    }
   }
 
   /** A straggler from a closed round goes to the oldest open one, so that totals stay exact. */

@@ -1,9 +1,11 @@
 import { createHash } from "node:crypto";
 import { histogramOf, joined, sum } from "../../../base/totals.js";
+import { combineDigests } from "../../../engine/trial.js";
+import type { Adjacency } from "../../../topology/adjacency.js";
 import { componentSizes } from "../../../topology/components.js";
-import { Topology, type Adjacency } from "../../../topology/topology.js";
+import { Topology } from "../../../topology/topology.js";
+import type { CacheExperiment } from "../experiment.js";
 import type { Population } from "../nodes/population.js";
-import type { Experiment } from "../open.js";
 
 /** One worker's caches at the end of a trial. */
 export interface FinalCaches {
@@ -31,11 +33,6 @@ export interface FinalState {
   readonly overlay: Adjacency | null;
 }
 
-/** A digest of digests, in their order. */
-export function combineDigests(digests: readonly string[]): string {
-  return digests.length === 1 ? digests[0] : createHash("sha256").update(digests.join()).digest("hex");
-}
-
 /** A cache is a set, so the digest takes its items in ascending order. */
 function digestOf({ caches, store }: Population): string {
   const hash = createHash("sha256");
@@ -48,7 +45,7 @@ function digestOf({ caches, store }: Population): string {
 }
 
 export function finalCachesOf(
-  { scenario }: Experiment,
+  { scenario }: CacheExperiment,
   population: Population,
   down: Uint8Array,
 ): FinalCaches {

@@ -1,25 +1,11 @@
-import * as z from "zod";
-import {
-  OUTCOMES,
-  type Exchange,
-  type ExchangeObserver,
-  type Incident,
-  type Outcome,
-} from "../nodes/exchange.js";
-import type { NodeRange } from "../nodes/population.js";
-import type { Role } from "../protocols/protocol.js";
+import type { Exchange } from "../../../engine/node-group.js";
+import { ENDINGS, type RecentExchange } from "../../../engine/node-view.js";
+import type { Role } from "../../../model/table.js";
+import type { NodeRange } from "../../../topology/topology.js";
+import type { ExchangeObserver, Incident, Outcome } from "../nodes/exchange.js";
 
 const KEPT = 8;
 const FIELDS = 3;
-const ENDINGS = [...OUTCOMES, "served", "declined"] as const;
-
-export const recentExchangeSchema = z.object({
-  round: z.int(),
-  peer: z.int(),
-  role: z.enum(["initiator", "contacted"]),
-  ending: z.enum(ENDINGS).describe("`served` and `declined` are the contacted node's."),
-});
-export type RecentExchange = z.output<typeof recentExchangeSchema>;
 
 /** Each node's last few exchanges, for a user who looks at the node. */
 export class RecentExchanges implements ExchangeObserver {

@@ -1,46 +1,35 @@
 import { addCounts, sumCounts } from "../../../base/totals.js";
-import type { Census, WorkerCensus } from "../../../collector/census.js";
-import { ItemCounter, joinedCensus, type ItemCounts } from "../../../collector/item-counts.js";
+import type { Census, RoundRecord, WorkerCensus } from "../../../collector/census.js";
+import { ItemCounter, joinedCensus } from "../../../collector/item-counts.js";
 import { newTally, noSamples, type Tally } from "../../../collector/tally.js";
 import {
-  newCounters,
-  type Counters,
-  type Recorder,
+  Recorder,
   type RoundListener,
   type RoundReport,
   type TrialEnding,
 } from "../../../engine/recorder.js";
 import type { Change } from "../../../faults/change-schema.js";
-import type { Experiment } from "../open.js";
+import type { CacheExperiment } from "../experiment.js";
 import type { ClosedRound } from "./exchange-collector.js";
 import { finalStateOf, type FinalCaches, type FinalState } from "./final-state.js";
-import { PairCounter, type Sample } from "./pair-counter.js";
+import { PairCounter, type Sample } from "./sampler.js";
 import type { Recording } from "./steps.js";
 import type { TraceStep } from "./trace.js";
 
-export interface Report extends RoundReport {
+export interface CacheReport extends RoundReport {
   /** Null from a worker that was stopped within a round. */
   readonly census: WorkerCensus | null;
   readonly closed: readonly ClosedRound[];
 }
 
-export interface FinalReport {
-  readonly report: Report;
+export interface CacheFinalReport {
+  readonly report: CacheReport;
   readonly caches: FinalCaches;
   readonly trace: readonly TraceStep[];
   readonly steps: Recording | null;
 }
 
-export interface RoundRecord {
-  readonly changes: readonly Change[];
-  readonly tally: Tally;
-  /** At the round's end. */
-  readonly census: Census;
-  /** Null in a trial that the first release stored. */
-  readonly items: ItemCounts | null;
-}
-
-export interface TrialEnd extends TrialEnding {
+export interface CacheTrialEnd extends TrialEnding {
   /** The exchanges of a round that was cut short. They count in totals, but in no table or series. */
   readonly leftover: Tally;
   readonly state: FinalState | null;
@@ -60,37 +49,32 @@ function withoutItems({ up, replication, coverage, deadLinks, copiesByAge }: Wor
 }
 
 /** The recorder of cache gossip. */
-export class TrialRecorder implements Recorder<TrialEnd> {
+export class CacheRecorder extends Recorder<CacheTrialEnd> {
   private readonly pending = new Map<number, PendingRound>();
-  private readonly latest: Counters[];
+
   private readonly pairs: PairCounter;
   private items: ItemCounter | null = null;
   /** The census that begins round 0 ends this round. */
   private nextRound = -1;
 
   constructor(
-    experiment: Experiment,
+    experiment: CacheExperiment,
     private readonly trial: number,
-    private readonly workers: number,
+    workers: number,
     private readonly listener: RoundListener<Census, RoundRecord>,
   ) {
+    super(workers);
     this.pairs = new PairCounter(experiment);
-    this.latest = Array.from({ length: workers }, newCounters);
   }
 
-  get counters(): Counters {
-    return sumCounts(this.latest);
-  }
-
-  add(worker: number, { round, census, changes, closed, exchanges, ledger }: Report): void {
-    this.latest[worker] = { exchanges, ledger };
+  protected take(worker: number, { round, census, changes, closed }: CacheReport): void {
     if (census !== null) this.pendingAt(round - 1).censuses.push(census);
     if (worker === 0 && changes.length > 0) this.pendingAt(round).changes = changes;
     for (const closing of closed) this.pendingAt(closing.round).closings.push(closing);
     while (this.isWhole(this.nextRound)) this.emit(this.nextRound++);
   }
 
-  finish(finalReports: readonly FinalReport[] | null, span: TrialEnd["span"]): TrialEnd {
+  finish(finalReports: readonly CacheFinalReport[] | null, span: CacheTrialEnd["span"]): CacheTrialEnd {
     finalReports?.forEach(({ report }, worker) => this.add(worker, report));
     const unfinished =
       finalReports === null ? [] : [...this.pending.values()].flatMap(({ closings }) => closings);

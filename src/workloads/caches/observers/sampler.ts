@@ -1,15 +1,73 @@
-import { mix, streamKey } from "../../../base/random-key.js";
-import {
-  nodeIn,
-  type Exchange,
-  type ExchangeObserver,
-  type Incident,
-  type Outcome,
-} from "../nodes/exchange.js";
+import { mix, streamKey } from "../../../base/random.js";
+import { addInto, sum, zeros } from "../../../base/totals.js";
+import { cacheScan } from "../../../collector/cache-scan.js";
+import { rowTotal } from "../../../collector/pair-counts.js";
+import type { Fate, Tally } from "../../../collector/tally.js";
+import type { Exchange } from "../../../engine/node-group.js";
+import type { Role } from "../../../model/table.js";
+import type { CacheShape } from "../cache/cache.js";
+import type { CacheExperiment } from "../experiment.js";
+import { nodeIn, type ExchangeObserver, type Incident, type Outcome } from "../nodes/exchange.js";
 import type { Population } from "../nodes/population.js";
-import type { Experiment } from "../open.js";
-import type { Role } from "../protocols/protocol.js";
-import type { Sample } from "./pair-counter.js";
+
+export interface Update {
+  readonly before: Int32Array;
+  readonly after: Int32Array;
+}
+
+/** What is known of a sampled exchange. Two workers may each know a part. */
+export interface Sample extends Exchange {
+  /** The caches when the request left; they stand for a side that never updates. */
+  initiatorCache?: Int32Array;
+  peerCache?: Int32Array;
+  initiatorUpdate?: Update;
+  peerUpdate?: Update;
+  outcome?: Outcome;
+  refused?: true;
+  late?: true;
+}
+
+function fateOf({ outcome, refused, late, peerUpdate }: Sample): Fate {
+  if (outcome === "completed" || outcome === "overlapped") return outcome;
+  if (refused) return "refused";
+  if (peerUpdate === undefined) return "requestLost";
+  return late ? "late" : "replyLost";
+}
+
+const unchanged = (cache: Int32Array | undefined): Update | undefined =>
+  cache && { before: cache, after: cache };
+
+/** Turns a sample into one observation of (state before, state after) for every item. */
+export class PairCounter {
+  private readonly shape: CacheShape;
+  private readonly itemsAreNodes: boolean;
+  /** The ids from here on are those of news tracers. */
+  private readonly items: number;
+
+  constructor({ scenario, cacheShape }: CacheExperiment) {
+    this.shape = cacheShape;
+    this.items = scenario.items ?? scenario.nodes;
+    this.itemsAreNodes = scenario.items === undefined;
+  }
+
+  /** False for a sample that lacks a side, which takes a process that fell rounds behind. */
+  count(sample: Sample, tally: Tally): boolean {
+    const initiator = sample.initiatorUpdate ?? unchanged(sample.initiatorCache);
+    const peer = sample.peerUpdate ?? (sample.initiatorUpdate ? undefined : unchanged(sample.peerCache));
+    if (initiator === undefined || peer === undefined) return false;
+    const caches = [peer.after, initiator.after, peer.before, initiator.before];
+    const excluded = this.itemsAreNodes ? [sample.initiator, sample.peer] : [];
+    const [pairs, tracerPairs] = cacheScan(this.shape).countCells(caches, excluded, this.items);
+    pairs[0] = this.items - (this.itemsAreNodes ? 2 : 0) - sum(pairs);
+    const samples = (tally.samples[fateOf(sample)] ??= { exchanges: 0, pairs: zeros(16) });
+    addInto(samples.pairs, pairs);
+    samples.exchanges++;
+    if ((sample.initiator + sample.round) % 2 === 0) addInto(tally.halfPairs, pairs);
+    addInto(tally.tracers.pairs, tracerPairs);
+    for (let row = 0; row < 4; row++) tally.tracers.squares[row] += rowTotal(tracerPairs, row) ** 2;
+    return true;
+  }
+}
 
 /** Enough to pin the share of lost exchanges, the largest source of noise in a table, to 0.003. */
 const SAMPLES_PER_RUN = 20_000;
@@ -19,7 +77,7 @@ const FEWEST_PER_ROUND = 64;
 const MOST_PER_ROUND = 2048;
 const SLAB_SLOTS = 16_384;
 
-export function samplesPerRound({ scenario, rounds }: Experiment): number {
+export function samplesPerRound({ scenario, rounds }: CacheExperiment): number {
   const { nodes, items = nodes, cacheSize, trials } = scenario;
   const forShared = (SHARED_ITEMS_PER_ROUND * items) / cacheSize ** 2;
   return Math.min(MOST_PER_ROUND, Math.max(FEWEST_PER_ROUND, SAMPLES_PER_RUN / (rounds * trials), forShared));
@@ -37,7 +95,7 @@ export class Sampler implements ExchangeObserver {
 
   /** `askForPeer` gets another worker to call `watch`, since it hears nothing of a lost request. */
   constructor(
-    { scenario }: Experiment,
+    { scenario }: CacheExperiment,
     trial: number,
     perRound: number,
     private readonly population: Population,

@@ -1,8 +1,9 @@
+import type { Exchange } from "../../../engine/node-group.js";
+import type { Role } from "../../../model/table.js";
 import type { DropCause } from "../../../network/ledger.js";
-import type { Message } from "../cache/item-batch.js";
+import type { ItemBatch } from "../cache/item-batch.js";
 import {
   nodeIn,
-  type Exchange,
   type Incident,
   type NodeIncident,
   type Outcome,
@@ -10,7 +11,6 @@ import {
 } from "../nodes/exchange.js";
 import type { Population } from "../nodes/population.js";
 import type { Kind } from "../nodes/wire.js";
-import type { Role } from "../protocols/protocol.js";
 
 /** For each tracer and worker. The last steps hold a tracer's death, which is what users ask about. */
 export const LAST_STEPS = 200;
@@ -80,7 +80,7 @@ export class TraceRecorder implements RunObserver {
     private readonly now: () => number,
   ) {}
 
-  requested(exchange: Exchange, request: Message): void {
+  requested(exchange: Exchange, request: ItemBatch): void {
     const sent = this.tracersIn(request.toArray());
     // Requests to a crashed holder never cease, and would push its crash out of the record.
     const isPeerHere = this.population.hosts(exchange.peer) && this.down[exchange.peer] === 0;
@@ -94,7 +94,7 @@ export class TraceRecorder implements RunObserver {
     this.watched.delete(exchange.round - WATCHED_ROUNDS);
   }
 
-  updating(exchange: Exchange, role: Role, sent: Message, received: Message): void {
+  updating(exchange: Exchange, role: Role, sent: ItemBatch, received: ItemBatch): void {
     this.pending = {
       held: this.heldAt(nodeIn(exchange, role)),
       sent: this.tracersIn(sent.toArray()),
@@ -102,7 +102,7 @@ export class TraceRecorder implements RunObserver {
     };
   }
 
-  updated(exchange: Exchange, role: Role, _received: Message, unplaced: number): void {
+  updated(exchange: Exchange, role: Role, _received: ItemBatch, unplaced: number): void {
     const { held, sent, received } = this.pending;
     const node = nodeIn(exchange, role);
     const tracers = new Set(this.watch(exchange, [...held, ...sent, ...received]));

@@ -1,8 +1,7 @@
-import type { TurnCounts } from "../../../collector/turn-counts.js";
-import { NO_NODE } from "../../../topology/topology.js";
-import type { Exchange } from "../nodes/exchange.js";
-import type { NodeRange } from "../nodes/population.js";
-import type { Experiment } from "../open.js";
+import type { TurnCounts } from "../../../collector/tally.js";
+import type { Exchange } from "../../../engine/node-group.js";
+import { NO_NODE, type NodeRange } from "../../../topology/topology.js";
+import type { CacheExperiment } from "../experiment.js";
 
 /** How many of its latest partners a node's next one is held against. */
 const PARTNER_MEMORY = 16;
@@ -14,7 +13,7 @@ export class TurnCounter {
   private readonly taken: Int32Array;
 
   constructor(
-    private readonly experiment: Experiment,
+    private readonly experiment: CacheExperiment,
     private readonly range: NodeRange,
   ) {
     this.taken = new Int32Array(range.end - range.first);

@@ -1,10 +1,9 @@
 import type { SpreadNow, Trajectories } from "../../../collector/trajectories.js";
 import { brokenNetwork } from "../../../model/assumptions.js";
-import type { PairModel } from "../../../model/pair-model.js";
 import { Forecast } from "../../../model/paper/forecast.js";
-import { gainOfRareItem, type Loss } from "../../../model/table.js";
+import { gainOfRareItem, type Loss, type PairModel } from "../../../model/table.js";
 import { Topology } from "../../../topology/topology.js";
-import type { Experiment } from "../open.js";
+import type { CacheExperiment } from "../experiment.js";
 
 const CANDIDATES = 10;
 const RUNS = 256;
@@ -42,7 +41,7 @@ function usable(runs: Trajectories): SpreadNow | null {
  * Runs the model for each entry side by side, until one has covered half of the nodes. An entry's score is the geometric
  * mean of a survivor's copies and coverage then: by coverage alone, one copy that wanders would win a small network.
  */
-function race(experiment: Experiment, entries: readonly Entry[], losses: readonly Loss[]): number[] {
+function race(experiment: CacheExperiment, entries: readonly Entry[], losses: readonly Loss[]): number[] {
   const { scenario } = experiment;
   const entrants = entries.map(([exchangeSize, topology]) => {
     const forecast = new Forecast(
@@ -68,7 +67,7 @@ function race(experiment: Experiment, entries: readonly Entry[], losses: readonl
  * On a clique, a formula gives it. On a graph that mixes slowly an item must travel as well as multiply, which favours larger
  * messages, so the model tries each tenth of the cache under `losses`, one for each round.
  */
-export function bestExchangeSize(experiment: Experiment, losses: readonly Loss[]): BestExchangeSize {
+export function bestExchangeSize(experiment: CacheExperiment, losses: readonly Loss[]): BestExchangeSize {
   const { model, scenario, topology } = experiment;
   const { cacheSize, items, nodes } = scenario;
   if (scenario.model.kind === "stepwise" && brokenNetwork(experiment, []).length > 0) {

@@ -1,7 +1,9 @@
 import { recordOf } from "../../../base/records.js";
 import { ratio, sum, sumCounts, zeros } from "../../../base/totals.js";
-import type { PublisherRules } from "../../../model/pair-model.js";
-import { AGES, partOfRound, type StampedRules } from "../../../model/paper/stamped-runs.js";
+import { AGES } from "../../../collector/item-counts.js";
+import type { MeasuredAges } from "../../../model/experiment.js";
+import { partOfRound } from "../../../model/paper/stamped-runs.js";
+import type { PublisherRules } from "../../../model/table.js";
 import { NO_NODE } from "../../../topology/topology.js";
 import type { Protocol } from "../protocols/protocol.js";
 
@@ -58,11 +60,6 @@ export class PublisherProbe {
       accepted: ratio(accepted, served) ?? 0,
     };
   }
-}
-
-export interface MeasuredAges extends StampedRules {
-  /** Over the whole round. */
-  readonly pDropByAge: number[];
 }
 
 interface AgeCounts {

@@ -1,13 +1,12 @@
-import { CALIBRATION_TRIAL } from "../../../base/random-key.js";
+import { CALIBRATION_TRIAL } from "../../../base/random.js";
 import { ratio, zeros } from "../../../base/totals.js";
 import { pInxOf, rowTotal, type PairCounts } from "../../../collector/pair-counts.js";
 import { pooledPairs, type Tally } from "../../../collector/tally.js";
-import type { PairTransitions } from "../../../model/pair-model.js";
-import { countedTable, type Loss } from "../../../model/table.js";
-import { Simulation } from "../nodes/simulation.js";
+import type { CalibrationTrial } from "../../../model/experiment.js";
+import { countedTable, type Loss, type PairTransitions } from "../../../model/table.js";
+import type { CacheExperiment } from "../experiment.js";
+import { CacheSimulation } from "../nodes/simulation.js";
 import { samplesPerRound } from "../observers/sampler.js";
-import type { Experiment } from "../open.js";
-import type { Protocol } from "../protocols/protocol.js";
 import { AgeProbe, PublisherProbe } from "./calibration-probes.js";
 
 const FEWEST_SAMPLES = 512;
@@ -22,29 +21,20 @@ function toppedUp(latest: PairCounts, earlier: PairCounts): number[] {
   });
 }
 
-/** What the model reads of a calibration trial. */
-export interface CalibrationTrial extends Pick<Calibration, "pInx" | "play" | "transitions"> {
-  readonly ages: AgeProbe | null;
-}
-
-/**
- * A simulated trial of the protocol with a seed of its own, played round by round under the loss that the
- * model is told. It supplies what the model cannot derive, and is never among the trials that are judged.
- */
-export class Calibration {
-  /** Of the latest round that had an exchange. */
+/** A simulated trial with a seed of its own, played round by round under the loss that the model is told. */
+export class Calibration implements CalibrationTrial {
   pInx: number | null = null;
   readonly ages: AgeProbe;
   private readonly publishers = new PublisherProbe();
-  private readonly simulation: Simulation;
+  private readonly simulation: CacheSimulation;
   private readonly counts = { completed: zeros(16), replyLost: zeros(16) };
   private round: number;
 
-  constructor(experiment: Experiment) {
+  constructor(experiment: CacheExperiment) {
     const { scenario, protocol } = experiment;
     this.ages = new AgeProbe(experiment.order);
     const probe = protocol.stamps === "round" ? this.ages : this.publishers;
-    this.simulation = new Simulation(
+    this.simulation = new CacheSimulation(
       {
         ...experiment,
         linkTable: null,
@@ -57,7 +47,6 @@ export class Calibration {
     this.round = 0 - scenario.warmupRounds;
   }
 
-  /** Plays the next round, which may be one of the warm-up. */
   play({ request, reply }: Loss): void {
     const { shard } = this.simulation;
     shard.enterRound(this.round, [{ requestLoss: request, replyLoss: reply }]);
@@ -82,15 +71,4 @@ export class Calibration {
       if (pairs !== undefined) this.counts[fate] = toppedUp(pairs, this.counts[fate]);
     }
   }
-}
-
-const elsewhere = new WeakMap<Protocol, (experiment: Experiment) => CalibrationTrial>();
-
-/** For a protocol whose operations run in another thread. */
-export function calibrateIn(protocol: Protocol, start: (experiment: Experiment) => CalibrationTrial): void {
-  elsewhere.set(protocol, start);
-}
-
-export function startCalibration(experiment: Experiment): CalibrationTrial {
-  return elsewhere.get(experiment.protocol)?.(experiment) ?? new Calibration(experiment);
 }

@@ -1,11 +1,11 @@
-import { decimal } from "../../../base/numbers.js";
 import { ratio, sum } from "../../../base/totals.js";
+import { decimal } from "../../../base/words.js";
 import type { Transitions } from "../../../collector/pair-counts.js";
 import type { Conditions } from "../../../faults/conditions.js";
 import type { RoundForecast } from "../../../model/forecaster.js";
 import { gainOfRareItem } from "../../../model/table.js";
 import { componentSizes } from "../../../topology/components.js";
-import type { Experiment } from "../open.js";
+import type { CacheExperiment } from "../experiment.js";
 
 /** The model refutes the formula if its own items are this far from their fair share. */
 const REFUTING = 0.05;
@@ -29,7 +29,10 @@ export interface ModelEnd {
 }
 
 /** The paper's N·c/n, which rests on every item staying alive and having an equal share of the slots. */
-export function equilibriumOf({ scenario, topology, linkTable }: Experiment, end: ModelEnd): Equilibrium {
+export function equilibriumOf(
+  { scenario, topology, linkTable }: CacheExperiment,
+  end: ModelEnd,
+): Equilibrium {
   const { nodes, items, cacheSize } = scenario;
   // With s = c, lost replies make Shuffle's copies drift, but nothing draws them to any number.
   const multiplies = items === undefined ? end.hasCopies : gainOfRareItem(end.table) > 1e-9;

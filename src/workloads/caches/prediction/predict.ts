@@ -12,9 +12,9 @@ import { outlookOf, type ReachChance, type ReachGoal } from "../../../model/outl
 import { ForecastMeans, type Predicted } from "../../../model/predicted.js";
 import { whyNotStepwise } from "../../../model/stepwise/scope.js";
 import type { Loss } from "../../../model/table.js";
-import type { Scenario } from "../../../scenario/schema.js";
+import type { CacheScenario } from "../../../scenario/schema.js";
 import type { FileReading } from "../../../topology/files/reading.js";
-import type { Experiment } from "../open.js";
+import type { CacheExperiment } from "../experiment.js";
 import { bestExchangeSize } from "./best-exchange-size.js";
 import { equilibriumOf } from "./equilibrium.js";
 
@@ -24,7 +24,7 @@ const NEARLY_ALL = 0.99;
 
 /** With a goal, it also has the chance to reach that. */
 export interface Prediction extends Partial<ReachChance> {
-  readonly scenario: Scenario;
+  readonly scenario: CacheScenario;
   /** What was read from the topology's file; null for a generated one. */
   readonly topologyFile: FileReading | null;
   readonly predicted: Predicted;
@@ -42,7 +42,7 @@ export interface Prediction extends Partial<ReachChance> {
   readonly notices: readonly string[];
 }
 
-export function checkPredictable({ scenario, rounds }: Experiment): void {
+export function checkPredictable({ scenario, rounds }: CacheExperiment): void {
   if (rounds === Infinity) throw new InputError("rounds: a prediction must end. Add --set rounds=200.");
   if (scenario.model.loss === "measured") {
     throw new InputError(
@@ -51,7 +51,7 @@ export function checkPredictable({ scenario, rounds }: Experiment): void {
   }
 }
 
-export function betterModel(experiment: Experiment): string[] {
+export function betterModel(experiment: CacheExperiment): string[] {
   const broken = brokenNetwork(experiment, []).map(({ name }) => name);
   const applies = experiment.scenario.model.kind === "paper" && whyNotStepwise(experiment, []) === null;
   return applies && broken.length > 0
@@ -73,7 +73,7 @@ class ModelRun {
   private readonly forecast: Forecaster;
   private readonly runs: number;
 
-  constructor(private readonly experiment: Experiment) {
+  constructor(private readonly experiment: CacheExperiment) {
     const { scenario, rounds, names } = experiment;
     this.runs = scenario.model.runs ?? Math.max(scenario.trials, defaultRuns(experiment));
     // With no live nodes to share the machine with, the model need not be sparing.
@@ -113,7 +113,7 @@ class ModelRun {
 }
 
 /** The model alone, for the scenario's rounds and timeline. */
-export function predictFrom(experiment: Experiment, goal: Partial<ReachGoal> = {}): Prediction {
+export function predictFrom(experiment: CacheExperiment, goal: Partial<ReachGoal> = {}): Prediction {
   checkPredictable(experiment);
   const { scenario, rounds } = experiment;
   const model = new ModelRun(experiment);

@@ -1,5 +1,6 @@
+import type { Role } from "../../../model/table.js";
 import { keepRandom } from "../cache/merges.js";
-import type { Protocol, Role } from "./protocol.js";
+import type { Protocol } from "./protocol.js";
 
 /** The paper's simplified Newscast. With `onlySender`, the other side sends an empty message. */
 function newscastWith(onlySender?: Role): Protocol {

@@ -7,7 +7,7 @@ import { measuredLoss } from "../../../model/loss.js";
 import type { FateSummary, Observed } from "../../../results/result.js";
 import type { Analysis } from "../../../verdict/analysis.js";
 import type { Totals } from "../../../verdict/verdict.js";
-import type { Experiment } from "../open.js";
+import type { CacheExperiment } from "../experiment.js";
 import type { MeanState } from "./trial-totals.js";
 
 const COPIES_IN_STATE = [0, 1, 1, 2];
@@ -36,7 +36,7 @@ export function fatesOf(tally: Tally): Record<Fate, FateSummary> {
 }
 
 export function observedOf(
-  { protocol, traffic }: Experiment,
+  { protocol, traffic }: CacheExperiment,
   analysis: Analysis,
   state: MeanState,
   { exchanges, datagrams: { bytes } }: Totals,

@@ -3,11 +3,11 @@ import { LIMITS } from "../../../base/limits.js";
 import { histogramOf, ratio, sumCounts } from "../../../base/totals.js";
 import { VERSION } from "../../../base/version.js";
 import { counted } from "../../../base/words.js";
-import type { Census } from "../../../collector/census.js";
+import type { Census, RoundRecord } from "../../../collector/census.js";
 import type { TrialRecord } from "../../../engine/trial.js";
 import { balance } from "../../../network/ledger.js";
 import type { ResultFolder } from "../../../results/folder.js";
-import { FORMAT_VERSION, type Result } from "../../../results/result.js";
+import { FORMAT_VERSION, type CacheResult } from "../../../results/result.js";
 import { writeTrialFiles } from "../../../results/run-files.js";
 import { RunResults } from "../../../results/run-results.js";
 import { tracersNotices, type TracerCourses } from "../../../results/tracers-table.js";
@@ -15,8 +15,8 @@ import { Analysis, type RoundPoint } from "../../../verdict/analysis.js";
 import { overloadOf, type Overload } from "../../../verdict/overload.js";
 import { PooledRound } from "../../../verdict/pooled-round.js";
 import { assess, type Totals } from "../../../verdict/verdict.js";
-import type { RoundRecord, TrialEnd } from "../observers/recorder.js";
-import type { Experiment } from "../open.js";
+import type { CacheExperiment } from "../experiment.js";
+import type { CacheTrialEnd } from "../observers/recorder.js";
 import { fatesOf, observedOf } from "./observed.js";
 import { TrialTotals, type MeanState } from "./trial-totals.js";
 
@@ -24,7 +24,7 @@ import { TrialTotals, type MeanState } from "./trial-totals.js";
  * Builds the result of cache gossip. A single live trial is analysed round by round as it runs; other trials are
  * pooled first, so that the model's work never competes with theirs.
  */
-export class ResultBuilder extends RunResults<Result> {
+export class CacheResults extends RunResults<CacheExperiment, CacheResult> {
   readonly trialTotals = new TrialTotals();
   private running: Analysis | null = null;
   private uncountedTrials = 0;
@@ -34,7 +34,7 @@ export class ResultBuilder extends RunResults<Result> {
   private latestCopies: Int32Array | null = null;
 
   constructor(
-    private readonly experiment: Experiment,
+    experiment: CacheExperiment,
     private readonly onPoint: (point: RoundPoint) => void = () => undefined,
   ) {
     super(experiment);
@@ -61,7 +61,7 @@ export class ResultBuilder extends RunResults<Result> {
   }
 
   /** It empties `rounds` as it goes, so that a long trial is never in memory twice. */
-  addTrial({ trial, isFinished, start, rounds, end }: TrialRecord<Census, RoundRecord, TrialEnd>): void {
+  addTrial({ trial, isFinished, start, rounds, end }: TrialRecord<Census, RoundRecord, CacheTrialEnd>): void {
     if (trial !== this.trialTotals.trials || (!isFinished && trial > 0)) return;
     if (trial > 0 && this.pooled.length < this.experiment.rounds) return;
     if (start !== null) this.start.add(trial, PooledRound.startOf(start));
@@ -110,7 +110,7 @@ export class ResultBuilder extends RunResults<Result> {
     return { exchanges: counters.exchanges, datagrams: hasBytes ? datagrams : { ...datagrams, bytes: null } };
   }
 
-  result(outcome: Pick<Result, "partial" | "failure">, totals: Totals = this.totals): Result {
+  result(outcome: Pick<CacheResult, "partial" | "failure">, totals: Totals = this.totals): CacheResult {
     const { experiment, trialTotals } = this;
     const { scenario } = experiment;
     // With no round to judge, the model's warm-up and runs would only cost time, or fail as the run did.

@@ -1,9 +1,9 @@
 import { addCounts, ratio } from "../../../base/totals.js";
 import { newTally, noSamples, type Tally } from "../../../collector/tally.js";
-import { TrialCounts } from "../../../results/trial-counts.js";
-import type { Adjacency } from "../../../topology/topology.js";
+import { TrialCounts } from "../../../results/run-results.js";
+import type { Adjacency } from "../../../topology/adjacency.js";
 import type { FinalState, Membership } from "../observers/final-state.js";
-import type { TrialEnd } from "../observers/recorder.js";
+import type { CacheTrialEnd } from "../observers/recorder.js";
 import type { Recording } from "../observers/steps.js";
 import type { TraceStep } from "../observers/trace.js";
 
@@ -26,7 +26,7 @@ export class TrialTotals extends TrialCounts {
   };
 
   /** A trial that ended early passes the tallies of its rounds. They count in totals, and its final state in no mean. */
-  add(end: TrialEnd, earlyRounds: readonly Tally[] | null): void {
+  add(end: CacheTrialEnd, earlyRounds: readonly Tally[] | null): void {
     const { ledger, leftover, state, trace } = end;
     const trial = this.trials;
     this.count(end);

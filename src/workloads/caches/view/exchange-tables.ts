@@ -1,12 +1,11 @@
-import { decimal, fixedPercent, grouped, MISSING, signed } from "../../../base/numbers.js";
 import { ratio, sum } from "../../../base/totals.js";
-import { capitalised } from "../../../base/words.js";
+import { capitalised, decimal, fixedPercent, grouped, MISSING, signed } from "../../../base/words.js";
 import { PAIR_STATES } from "../../../collector/pair-counts.js";
 import { FATES, type Fate } from "../../../collector/tally.js";
 import { balanceLines, DROPS, type Datagrams } from "../../../network/ledger.js";
 import { table } from "../../../pages/blocks.js";
 import { html, type Content, type Markup } from "../../../pages/charts/markup.js";
-import type { Result } from "../../../results/result.js";
+import type { CacheResult } from "../../../results/result.js";
 
 export const FATE_TITLES: Record<Fate, string> = {
   completed: "Completed",
@@ -23,7 +22,7 @@ export function transitionTables({
   observed,
   predicted,
   scenario,
-}: Pick<Result, "observed" | "predicted" | "scenario">): Markup {
+}: Pick<CacheResult, "observed" | "predicted" | "scenario">): Markup {
   const tableOf = (caption: string, cell: (from: number, to: number) => Content): Markup => {
     const rows = PAIR_STATES.map((state, from) => [state, ...PAIR_STATES.map((_, to) => cell(from, to))]);
     return table(["From \\ to", ...PAIR_STATES], rows, { caption });
@@ -48,7 +47,7 @@ export function transitionTables({
     </p>`;
 }
 
-export function fatesTable({ fates }: Result): Markup {
+export function fatesTable({ fates }: CacheResult): Markup {
   const total = sum(FATES.map((fate) => fates[fate].exchanges));
   const rows = FATES.map((fate) => {
     const { exchanges, created, destroyed, vanished } = fates[fate];
@@ -80,7 +79,7 @@ export function ledgerTable(datagrams: Datagrams): Markup {
   </div>`;
 }
 
-export function estimatesTable({ observed, predicted }: Result): Markup {
+export function estimatesTable({ observed, predicted }: CacheResult): Markup {
   const row = (
     title: string,
     read: (side: typeof observed | typeof predicted) => number | null,

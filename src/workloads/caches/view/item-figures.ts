@@ -1,6 +1,6 @@
 import { keysOf } from "../../../base/records.js";
-import { REACH_MEMORY } from "../../../collector/item-counts.js";
-import type { ItemSeries } from "../../../collector/item-series.js";
+import { sum } from "../../../base/totals.js";
+import { REACH_MEMORY, type ItemSeries } from "../../../collector/item-counts.js";
 import {
   changeMarkers,
   modelLines,
@@ -8,8 +8,41 @@ import {
   ROUND_AXIS,
 } from "../../../pages/charts/comparison.js";
 import { indexedPoints, type Figure, type Point } from "../../../pages/charts/figure.js";
-import type { Result } from "../../../results/result.js";
-import { copyBins } from "./copy-bins.js";
+import type { CacheResult } from "../../../results/result.js";
+
+/** The histograms of copies on both sides, over the same bins. */
+export interface CopyBins {
+  /** The copies at which the first bin begins, and how many numbers of copies a bin takes. */
+  readonly first: number;
+  readonly width: number;
+  readonly observed: number[];
+  readonly predicted: number[];
+  readonly stepwise?: number[];
+}
+
+/** At most `most` bins, from the fewest copies of any item to the most. A side with no histogram has no bins. */
+export function copyBins(
+  observed: readonly number[],
+  predicted: readonly number[],
+  most: number,
+  stepwise?: readonly number[],
+): CopyBins {
+  const sides = [observed, predicted, stepwise ?? []].filter(({ length }) => length > 0);
+  const first = Math.min(...sides.map((counts) => counts.findIndex((items) => items > 0)));
+  const span = Math.max(...sides.map(({ length }) => length)) - first;
+  const width = Math.max(1, Math.ceil(span / most));
+  const binned = (counts: readonly number[]): number[] =>
+    Array.from({ length: counts.length === 0 ? 0 : Math.ceil(span / width) }, (_, bin) =>
+      sum(counts.slice(first + bin * width, first + (bin + 1) * width)),
+    );
+  return {
+    first,
+    width,
+    observed: binned(observed),
+    predicted: binned(predicted),
+    ...(stepwise && { stepwise: binned(stepwise) }),
+  };
+}
 
 const MOST_BINS = 24;
 
@@ -39,7 +72,7 @@ const BY_ROUND = {
 >;
 
 /** The model's histogram over the nodes'. Where the items are the nodes, an item's copies are its in-degree. */
-export function copiesFigure({ observed, predicted, stepwise, scenario, trials }: Result): Figure {
+export function copiesFigure({ observed, predicted, stepwise, scenario, trials }: CacheResult): Figure {
   const bins = copyBins(
     observed.membership?.inDegree ?? observed.copies,
     predicted.copies,
@@ -72,7 +105,7 @@ export function copiesFigure({ observed, predicted, stepwise, scenario, trials }
 }
 
 export function itemSeriesFigure(
-  { observed, predicted, stepwise, changes }: Result,
+  { observed, predicted, stepwise, changes }: CacheResult,
   series: keyof ItemSeries,
 ): Figure {
   const [name, title, label, caption] = BY_ROUND[series];
@@ -95,7 +128,7 @@ export function itemSeriesFigure(
 }
 
 /** Results of the first release have the final histogram alone. */
-export function itemFigures(result: Result): Figure[] {
+export function itemFigures(result: CacheResult): Figure[] {
   const series = result.observed.itemsByRound.alive.length === 0 ? [] : keysOf(BY_ROUND);
   return [copiesFigure(result), ...series.map((name) => itemSeriesFigure(result, name))];
 }

@@ -1,4 +1,4 @@
-import { grouped } from "../../../base/numbers.js";
+import { grouped } from "../../../base/words.js";
 import {
   changeMarkers,
   CURVE_NAMES,

@@ -2,12 +2,12 @@ import { keysOf, recordOf } from "../../../base/records.js";
 import { shareInterval, studentCritical } from "../../../base/statistics/intervals.js";
 import { ratio } from "../../../base/totals.js";
 import type { Curve } from "../../../collector/trajectories.js";
-import type { Result } from "../../../results/result.js";
+import type { CacheResult } from "../../../results/result.js";
 import type { AnyResult } from "../../../results/run-results.js";
 import type { Verdict } from "../../../verdict/decide.js";
 import type { MessageResult } from "../../messages/results/result.js";
 
-type ResultSide = Result["observed" | "predicted"];
+type ResultSide = CacheResult["observed" | "predicted"];
 
 function roundsToCover({ coverage }: Pick<ResultSide, "coverage">, nodes: number): number | null {
   const round = coverage.mean.findIndex((covered) => covered >= nodes);
@@ -39,7 +39,7 @@ export const COUNTS = {
   requestLoss: ({ observed }) => observed.loss.request,
   replyLoss: ({ observed }) => observed.loss.reply,
   overlappedShare: ({ exchanges }) => ratio(exchanges.overlapped, exchanges.completed),
-} satisfies Record<string, (result: Result) => number | null>;
+} satisfies Record<string, (result: CacheResult) => number | null>;
 
 /** The figures of one run that a sweep compares. */
 export interface PointMeasures {
@@ -81,7 +81,7 @@ function coverageIntervals(
   };
 }
 
-function cacheIntervals({ observed, checks, scenario }: Result): Measures {
+function cacheIntervals({ observed, checks, scenario }: CacheResult): Measures {
   const { tracers, survivors, replication, coverage, pInx } = observed;
   const { gap = null, interval = null } = checks.find(({ name }) => name === "pInx") ?? {};
   return {
@@ -101,7 +101,7 @@ function cacheIntervals({ observed, checks, scenario }: Result): Measures {
   };
 }
 
-export function cacheMeasures(result: Result): PointMeasures {
+export function cacheMeasures(result: CacheResult): PointMeasures {
   const measuresOf = (side: ResultSide): Measures =>
     recordOf(keysOf(MEASURES), (name) => MEASURES[name](side, result.scenario.nodes));
   return {

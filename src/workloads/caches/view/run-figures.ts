@@ -1,5 +1,4 @@
-import { grouped } from "../../../base/numbers.js";
-import { counted } from "../../../base/words.js";
+import { counted, grouped } from "../../../base/words.js";
 import type { Spread } from "../../../collector/trajectories.js";
 import {
   changeMarkers,
@@ -17,7 +16,7 @@ import {
   type Figure,
   type Marker,
 } from "../../../pages/charts/figure.js";
-import type { Result } from "../../../results/result.js";
+import type { CacheResult } from "../../../results/result.js";
 import type { SpreadPair } from "../../../verdict/check.js";
 import { curveScale } from "../../../verdict/checks/curves.js";
 import { itemFigures } from "./item-figures.js";
@@ -98,7 +97,10 @@ export function differenceFigure(curve: CurveName, pair: DrawnSpread, tolerance 
   };
 }
 
-function spreadFigures({ observed, predicted, stepwise, scenario }: Result, markers: Marker[]): Figure[] {
+function spreadFigures(
+  { observed, predicted, stepwise, scenario }: CacheResult,
+  markers: Marker[],
+): Figure[] {
   if (observed.tracers === 0) return [];
   const pair = { observed, predicted, stepwise: stepwise?.predicted, markers };
   const hasBothSides = observed.survivors > 0 && predicted.survivors > 0;
@@ -110,7 +112,7 @@ function spreadFigures({ observed, predicted, stepwise, scenario }: Result, mark
   ];
 }
 
-function insertedFigures({ observed, predicted, stepwise }: Result, markers: Marker[]): Figure[] {
+function insertedFigures({ observed, predicted, stepwise }: CacheResult, markers: Marker[]): Figure[] {
   return observed.inserted.slice(0, MOST_INSERTIONS_DRAWN).flatMap((seen, index) => {
     const pair = {
       observed: seen,
@@ -127,7 +129,7 @@ function insertedFigures({ observed, predicted, stepwise }: Result, markers: Mar
   });
 }
 
-function ageFigure({ observed, predicted }: Result): Figure[] {
+function ageFigure({ observed, predicted }: CacheResult): Figure[] {
   const [seen, expected] = [observed.copiesByAge ?? [], predicted.copiesByAge ?? []];
   if (seen.length === 0) return [];
   // The long tail of ages that no copy reaches would squeeze the rest into a corner.
@@ -148,7 +150,7 @@ function ageFigure({ observed, predicted }: Result): Figure[] {
 }
 
 /** Only where a node was ever down. */
-function crashFigures({ observed, topology }: Result, markers: Marker[]): Figure[] {
+function crashFigures({ observed, topology }: CacheResult, markers: Marker[]): Figure[] {
   if (observed.nodesUp.every((up) => up === topology.nodes)) return [];
   const byRound = (name: string, title: string, caption: string, values: number[]): Figure => ({
     name,
@@ -168,7 +170,9 @@ function crashFigures({ observed, topology }: Result, markers: Marker[]): Figure
   ];
 }
 
-export function runFigures(result: Result): Record<"items" | "spread" | "inserted" | "caches", Figure[]> {
+export function runFigures(
+  result: CacheResult,
+): Record<"items" | "spread" | "inserted" | "caches", Figure[]> {
   const markers = changeMarkers(result.changes);
   const [seen, expected] = [result.observed, result.predicted].map(({ pInxByRound }) =>
     indexedPoints(pInxByRound),

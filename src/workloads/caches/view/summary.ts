@@ -1,7 +1,6 @@
-import { decimal, fixedPercent, grouped } from "../../../base/numbers.js";
 import { section, sideBySide, table, wrapped } from "../../../base/terminal.js";
-import { ratio } from "../../../base/totals.js";
-import { counted } from "../../../base/words.js";
+import { ratio, sum } from "../../../base/totals.js";
+import { counted, decimal, fixedPercent, grouped } from "../../../base/words.js";
 import { FATES } from "../../../collector/tally.js";
 import type { Spread } from "../../../collector/trajectories.js";
 import {
@@ -11,15 +10,50 @@ import {
   TRANSITIONS_TITLE,
   transitionTable,
 } from "../../../pages/text/parts.js";
-import { plotLegend } from "../../../pages/text/plot.js";
+import { COLUMNS, plotLegend, roundEnds, textPlot } from "../../../pages/text/plot.js";
 import { summaryAround } from "../../../pages/text/summary.js";
-import type { Result } from "../../../results/result.js";
+import type { CacheResult } from "../../../results/result.js";
 import { FATE_TITLES } from "./exchange-tables.js";
-import { itemCountsSection } from "./item-counts.js";
+import { copyBins } from "./item-figures.js";
+
+const mean = (values: readonly number[]): string => decimal(ratio(sum(values), values.length), 1);
+
+function plots({ observed, predicted }: CacheResult): string[] {
+  const { first, width, ...bins } = copyBins(observed.copies, predicted.copies, (COLUMNS + 1) / 2);
+  const last = first + width * bins.observed.length - 1;
+  const alive = { observed: observed.itemsByRound.alive, predicted: predicted.itemsByRound.alive };
+  return sideBySide(
+    textPlot({ title: "items by their copies", ends: [`${first} copies`, String(last)], ...bins }),
+    alive.observed.length === 0
+      ? []
+      : textPlot({ title: "items alive", ends: roundEnds(0, alive.observed.length), ...alive }),
+  );
+}
+
+/** The ordinary items, which every trial has enough of to be judged by. */
+export function itemCountsSection(result: CacheResult): string[] {
+  const { observed, predicted, stepwise, scenario } = result;
+  if (observed.copies.length === 0) return [];
+  return section(`Item counts (${counted(scenario.items ?? scenario.nodes, "item")})`, [
+    ...plots(result),
+    plotLegend(stepwise !== null),
+    "",
+    ...comparisonTable<CacheResult["observed" | "predicted"]>(
+      "",
+      [observed, predicted, stepwise?.predicted],
+      [
+        ["items alive at the end", ({ itemsAlive }) => decimal(itemsAlive, 1)],
+        ["SD of an item's copies", ({ itemsByRound }) => mean(itemsByRound.sd)],
+        ["squared change of its copies in a round", ({ itemsByRound }) => mean(itemsByRound.turnover)],
+        ["nodes that it newly reaches in a round", ({ itemsByRound }) => mean(itemsByRound.reach)],
+      ],
+    ),
+  ]);
+}
 
 const MOST_INSERTED = 3;
 
-function transitions({ observed, predicted, stepwise, scenario }: Result): string[] {
+function transitions({ observed, predicted, stepwise, scenario }: CacheResult): string[] {
   const source =
     predicted.source === "calibration" ? "from a calibration trial" : `P_inx ${scenario.model.pInx}`;
   const rows = (["pInx", "pSelect", "pDrop"] as const)
@@ -28,7 +62,7 @@ function transitions({ observed, predicted, stepwise, scenario }: Result): strin
       (name) =>
         [
           `P_${name.slice(1).toLowerCase()}`,
-          (side: Result["observed" | "predicted"]) => decimal(side[name], 4),
+          (side: CacheResult["observed" | "predicted"]) => decimal(side[name], 4),
         ] as const,
     );
   const estimates = comparisonTable("", [observed, predicted, stepwise?.predicted], rows);
@@ -61,7 +95,7 @@ function spread(title: string, sides: [Spread, Spread, Spread | undefined], firs
   );
 }
 
-function spreads({ observed, predicted, stepwise }: Result): string[] {
+function spreads({ observed, predicted, stepwise }: CacheResult): string[] {
   const inserted = observed.inserted.map((cohort, index) =>
     spread(
       `Inserted at round ${cohort.round}`,
@@ -77,7 +111,7 @@ function spreads({ observed, predicted, stepwise }: Result): string[] {
   ];
 }
 
-function fates({ fates: byFate, exchanges, observed }: Result): string[] {
+function fates({ fates: byFate, exchanges, observed }: CacheResult): string[] {
   const rows = FATES.filter((fate) => byFate[fate].exchanges > 0).map((fate) => {
     const { exchanges: count, created, destroyed, vanished } = byFate[fate];
     return [
@@ -101,7 +135,7 @@ function fates({ fates: byFate, exchanges, observed }: Result): string[] {
   ]);
 }
 
-export function runSummary(result: Result): string {
+export function runSummary(result: CacheResult): string {
   return summaryAround(result, `${grouped(result.exchangesPerSecond)} exchanges a second`, [
     ...itemCountsSection(result),
     ...spreads(result),

@@ -1,7 +1,7 @@
-import { createActor, createEmptyActor, setup, type Actor } from "xstate";
+import { setup } from "xstate";
+import type { Actors } from "../../../engine/actors.js";
 import { compileChart } from "../../../engine/compiled-chart.js";
 import type { Envelope } from "../../../network/envelope.js";
-import type { NodeRange } from "../../caches/nodes/population.js";
 
 /** What nodes do. The chart decides whether they do it. */
 export interface NodeBehaviour {
@@ -12,7 +12,7 @@ export interface NodeBehaviour {
   restart(node: number): void;
 }
 
-interface BehavingNode {
+export interface BehavingNode {
   readonly node: number;
   readonly behaviour: NodeBehaviour;
 }
@@ -46,33 +46,6 @@ const messageMachine = setup({
   },
 });
 
-const messageLogic = compileChart<BehavingNode, MessageNodeEvent>(messageMachine);
+export const MESSAGE_CHART = compileChart<BehavingNode, MessageNodeEvent>(messageMachine);
 
-/** The xstate actors of one worker. An actor that throws stops in silence, so each has its errors reported. */
-export class MessageActors {
-  private readonly actors: Actor<typeof messageLogic>[];
-  private readonly first: number;
-  private isStopped = false;
-
-  constructor({ first, end }: NodeRange, behaviour: NodeBehaviour, onError: (error: unknown) => void) {
-    this.first = first;
-    const parent = createEmptyActor();
-    const error = (cause: unknown): void => {
-      this.stop();
-      onError(cause);
-    };
-    this.actors = Array.from({ length: end - first }, (_, index) => {
-      const actor = createActor(messageLogic, { input: { node: first + index, behaviour }, parent });
-      actor.subscribe({ error });
-      return actor.start();
-    });
-  }
-
-  send(node: number, event: MessageNodeEvent): void {
-    if (!this.isStopped) this.actors[node - this.first].send(event);
-  }
-
-  stop(): void {
-    this.isStopped = true;
-  }
-}
+export type MessageActors = Actors<BehavingNode, MessageNodeEvent>;

@@ -1,13 +1,12 @@
 import { createHash } from "node:crypto";
 import { basename } from "node:path";
 import { messageOf, RunFailure } from "../../../base/errors.js";
-import { RandomStream } from "../../../base/random.js";
-import { streamKey, type StreamKey } from "../../../base/random-key.js";
+import { RandomStream, streamKey, type StreamKey } from "../../../base/random.js";
 import { recordOf } from "../../../base/records.js";
 import { CALL, RUNNING_CALL } from "../../../engine/running-call.js";
 import type { Envelope } from "../../../network/envelope.js";
-import { refuseIfAsync } from "../../caches/module/user-protocol.js";
-import type { NodeRange } from "../../caches/nodes/population.js";
+import { refuseIfAsync } from "../../../scenario/user-module.js";
+import type { NodeRange } from "../../../topology/topology.js";
 import type { HandlerExperiment } from "../open.js";
 import {
   HANDLERS,
@@ -15,8 +14,7 @@ import {
   type HandlerName,
   type MessageNode,
 } from "../protocols/protocol.js";
-import { stateText } from "./json.js";
-import { nodeApi, type HandlerCall } from "./node-api.js";
+import { nodeApi, stateText, type HandlerCall } from "./node-api.js";
 
 const NUMBERS = recordOf(HANDLERS, (name) => HANDLERS.indexOf(name) + 1);
 const LOST = Symbol("lost");
@@ -31,7 +29,7 @@ export interface HandlerEffects {
 }
 
 /** The states of a range of nodes, and the calls of a protocol's handlers on them. */
-export class HandlerNodes implements HandlerCall {
+export class HandlerCalls implements HandlerCall {
   id = 0;
   round = 0;
   private readonly handlers: AnyMessageProtocol;

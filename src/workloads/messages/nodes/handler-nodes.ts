@@ -1,15 +1,71 @@
-import { LATEST_TICK, type Driver, type HostOptions } from "../../../engine/node-group.js";
+import { LIMITS } from "../../../base/limits.js";
+import { grouped } from "../../../base/words.js";
+import type { Driver, NodeGroupOptions } from "../../../engine/node-group.js";
+import type { EventQueue, ScheduledEvent } from "../../../engine/queues.js";
 import type { Transport } from "../../../network/transport.js";
 import type { HandlerExperiment } from "../open.js";
 import type { MessageActors } from "./chart.js";
-import { MessageHost } from "./message-nodes.js";
-import type { MessagePost } from "./message-post.js";
+import { MessageNodes, type MessagePost } from "./message-nodes.js";
 import { ProtocolNodes } from "./protocol-nodes.js";
 import type { MessageShard } from "./shard.js";
-import { NodeTimers } from "./timers.js";
+
+/** A timer that sets itself again must let the clock move on. */
+const SHORTEST_MS = 1;
+const MOST_PER_NODE = 10;
+
+interface RunningTimer {
+  dueMs: number;
+  event: ScheduledEvent;
+}
+
+/** The named timers of a worker's nodes. */
+export class NodeTimers {
+  private readonly byNode = new Map<number, Map<string, RunningTimer>>();
+  private running = 0;
+
+  constructor(
+    private readonly events: EventQueue,
+    private readonly nodes: number,
+    private readonly onDue: (node: number, name: string) => void,
+  ) {}
+
+  set(node: number, name: string, nowMs: number, ms: number): void {
+    const dueMs = nowMs + Math.max(SHORTEST_MS, ms);
+    const timers = this.byNode.get(node) ?? new Map<string, RunningTimer>();
+    const earlier = timers.get(name);
+    // One that is put off keeps its event, so that the queue does not fill with cancelled ones.
+    if (earlier !== undefined && earlier.dueMs <= dueMs) return void (earlier.dueMs = dueMs);
+    if (earlier !== undefined) earlier.event.cancel();
+    else if (++this.running > Math.max(LIMITS.delayedDatagrams, MOST_PER_NODE * this.nodes))
+      throw new Error(`a storm of timers: ${grouped(this.running)} are running. Use fewer names`);
+    this.byNode.set(node, timers.set(name, { dueMs, event: this.schedule(node, name, dueMs) }));
+  }
+
+  /** Of one node, or of all. */
+  cancel(node?: number): void {
+    for (const each of node === undefined ? [...this.byNode.keys()] : [node]) {
+      for (const { event } of this.byNode.get(each)?.values() ?? []) {
+        event.cancel();
+        this.running--;
+      }
+      this.byNode.delete(each);
+    }
+  }
+
+  private schedule(node: number, name: string, atMs: number): ScheduledEvent {
+    return this.events.schedule(atMs, "timeout", () => {
+      const timer = this.byNode.get(node)?.get(name);
+      if (timer !== undefined && timer.dueMs > atMs)
+        return void (timer.event = this.schedule(node, name, timer.dueMs));
+      this.byNode.get(node)?.delete(name);
+      this.running--;
+      this.onDue(node, name);
+    });
+  }
+}
 
 /** The nodes of a message protocol. */
-export class HandlerHost extends MessageHost {
+export class HandlerNodes extends MessageNodes {
   readonly shard: MessageShard;
   readonly transport: Transport;
   protected readonly actors: MessageActors;
@@ -17,10 +73,10 @@ export class HandlerHost extends MessageHost {
   private readonly timers: NodeTimers;
   private readonly hasTicks: boolean;
 
-  constructor(experiment: HandlerExperiment, { trial, runId, range }: HostOptions, driver: Driver) {
+  constructor(experiment: HandlerExperiment, { trial, runId, range }: NodeGroupOptions, driver: Driver) {
     super(experiment, range, driver);
     this.hasTicks = experiment.handlers.onTick !== undefined;
-    this.timers = new NodeTimers(this.agenda, experiment.scenario.nodes, (node, name) =>
+    this.timers = new NodeTimers(this.events, experiment.scenario.nodes, (node, name) =>
       this.actors.send(node, { type: "timer", name }),
     );
     this.nodes = new ProtocolNodes(experiment, trial, range, {
@@ -51,8 +107,8 @@ export class HandlerHost extends MessageHost {
 
   protected tick(node: number, round: number, dueMs: number): void {
     if (!this.hasTicks || !this.shard.isUp(node)) return;
-    const isInTime = this.driver.nowMs() < dueMs + LATEST_TICK * this.periodMs;
-    if (round >= 0) this.shard.ticks[isInTime ? "started" : "missedTicks"]++;
+    const isInTime = this.isInTime(dueMs);
+    if (round >= 0) this.shard.exchanges[isInTime ? "started" : "missedTicks"]++;
     if (isInTime) this.actors.send(node, { type: "tick" });
   }
 

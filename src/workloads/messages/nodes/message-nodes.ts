@@ -1,12 +1,56 @@
-import { Host, type NodeView } from "../../../engine/node-group.js";
-import { MessageActors, type NodeBehaviour } from "./chart.js";
-import { MessagePost } from "./message-post.js";
+import { Actors } from "../../../engine/actors.js";
+import { NodeGroup } from "../../../engine/node-group.js";
+import type { NodeState } from "../../../engine/node-view.js";
+import { decodeEnvelope, encodeEnvelope, type Envelope, type Rejection } from "../../../network/envelope.js";
+import {
+  Transport,
+  type Impairments,
+  type Receiver,
+  type TransportHooks,
+} from "../../../network/transport.js";
+import { MESSAGE_CHART, type BehavingNode, type MessageActors, type NodeBehaviour } from "./chart.js";
+import type { Carrier } from "./sender.js";
 import type { MessageShard } from "./shard.js";
+
+/** The end of the transport at which messages become datagrams, and datagrams messages. */
+export class MessagePost implements Carrier, Receiver<Envelope> {
+  readonly transport: Transport;
+
+  constructor(
+    private readonly shard: MessageShard,
+    private readonly runId: number,
+    private readonly hooks: TransportHooks,
+    private readonly deliver: (node: number, envelope: Envelope) => void,
+  ) {
+    this.transport = new Transport(shard.gate, shard.range, this, hooks);
+  }
+
+  get backlog(): number {
+    return this.transport.backlog;
+  }
+
+  nowMs(): number {
+    return this.hooks.nowMs();
+  }
+
+  carry(to: number, envelope: Envelope, impairments: Impairments): void {
+    const { sender: from, isCounted } = envelope;
+    this.transport.carry({ from, to, bytes: encodeEnvelope(envelope, this.runId), isCounted }, impairments);
+  }
+
+  decode(bytes: Buffer): Envelope | Rejection {
+    return decodeEnvelope(bytes, this.runId);
+  }
+
+  accept(node: number, envelope: Envelope, bytes: number): void {
+    if (!envelope.isCounted || this.shard.gate.arrive(node, bytes)) this.deliver(node, envelope);
+  }
+}
 
 const MOST_SHOWN = 4000;
 
 /** What a protocol's nodes and programs have in common on a host. */
-export abstract class MessageHost extends Host {
+export abstract class MessageNodes extends NodeGroup {
   abstract override readonly shard: MessageShard;
   protected abstract readonly actors: MessageActors;
   /** No node waits for a reply in a way that the engine knows of. */
@@ -17,11 +61,7 @@ export abstract class MessageHost extends Host {
     this.shard.endRounds();
   }
 
-  map(tracer: number): string {
-    return this.shard.map(tracer);
-  }
-
-  view(node: number): Omit<NodeView, "node" | "id" | "label"> {
+  view(node: number): NodeState {
     const { shard } = this;
     const state = this.describe(node);
     return {
@@ -40,7 +80,8 @@ export abstract class MessageHost extends Host {
   protected abstract describe(node: number): string;
 
   protected actorsFor(behaviour: NodeBehaviour): MessageActors {
-    return new MessageActors(this.range, behaviour, (error) => this.driver.onError(error));
+    const contextOf = (node: number): BehavingNode => ({ node, behaviour });
+    return new Actors(MESSAGE_CHART, this.range, contextOf, (error) => this.stopFor(error));
   }
 
   protected postFor(shard: MessageShard, runId: number): MessagePost {
@@ -48,10 +89,14 @@ export abstract class MessageHost extends Host {
       try {
         shard.begin();
       } catch (error) {
-        this.actors.stop();
-        this.driver.onError(error);
+        this.stopFor(error);
       }
       this.actors.send(node, { type: "message", envelope });
     });
+  }
+
+  private stopFor(error: unknown): void {
+    this.actors.stop();
+    this.driver.onError(error);
   }
 }

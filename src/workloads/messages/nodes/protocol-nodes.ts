@@ -1,13 +1,12 @@
 import { LIMITS } from "../../../base/limits.js";
 import { quoted } from "../../../base/suggest.js";
-import { MeasureReader } from "../../../collector/measures.js";
+import { MeasureReader, type MessageCensus } from "../../../collector/measures.js";
 import type { Faults } from "../../../faults/change-schema.js";
 import type { Envelope } from "../../../network/envelope.js";
-import type { NodeRange } from "../../caches/nodes/population.js";
+import type { NodeRange } from "../../../topology/topology.js";
 import { toldLoss, type HandlerExperiment } from "../open.js";
-import type { MessageCensus } from "../theory/theory.js";
-import { HandlerNodes } from "./handler-calls.js";
-import { messageJson } from "./json.js";
+import { HandlerCalls } from "./handler-calls.js";
+import { messageJson } from "./node-api.js";
 import { MessageSender, type Carrier } from "./sender.js";
 import { MessageShard, type ShardNodes } from "./shard.js";
 
@@ -21,7 +20,7 @@ export interface ModeParts<Means extends Carrier> {
 /** Joins a protocol's handlers to the faults and the collector, in the same way for all three modes. */
 export class ProtocolNodes<Means extends Carrier = Carrier> implements ShardNodes {
   readonly shard: MessageShard;
-  readonly handlers: HandlerNodes;
+  readonly handlers: HandlerCalls;
   readonly carrier: Means;
   private readonly sender: MessageSender;
   private readonly reader = new MeasureReader();
@@ -37,7 +36,7 @@ export class ProtocolNodes<Means extends Carrier = Carrier> implements ShardNode
     const shard = (this.shard = new MessageShard(experiment, trial, range, this));
     this.carrier = mode.carrierFor(shard);
     this.sender = new MessageSender(shard, this.carrier);
-    this.handlers = new HandlerNodes(experiment, trial, range, {
+    this.handlers = new HandlerCalls(experiment, trial, range, {
       round: () => shard.round,
       send: (from, to, message, cause) => this.send(from, to, message, cause),
       setTimer: (node, name, ms) => mode.setTimer(node, name, ms),

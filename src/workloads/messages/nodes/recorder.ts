@@ -1,18 +1,16 @@
 import { sum, sumCounts } from "../../../base/totals.js";
-import { joinCensuses } from "../../../collector/measures.js";
+import { joinCensuses, type MessageCensus } from "../../../collector/measures.js";
 import {
-  newCounters,
-  type Counters,
-  type Recorder,
+  Recorder,
   type RoundListener,
   type RoundReport,
   type TrialEnding,
 } from "../../../engine/recorder.js";
+import { combineDigests } from "../../../engine/trial.js";
 import type { Change } from "../../../faults/change-schema.js";
 import { outstanding } from "../../../network/ledger.js";
-import { combineDigests } from "../../caches/observers/final-state.js";
-import type { BroadcastOutcome, ClientCounts } from "../../maelstrom/history.js";
-import type { MessageCensus, MessageOutcome, PushCounts } from "../theory/theory.js";
+import type { BroadcastOutcome, ClientCounts } from "../../maelstrom/client.js";
+import type { MessageOutcome, PushCounts } from "../theory/theory.js";
 
 export interface MessageReport extends RoundReport {
   /** Null from a worker that was stopped within a round. */
@@ -44,8 +42,7 @@ export interface MessageTrialEnd extends TrialEnding {
 }
 
 /** The recorder of message protocols and programs. */
-export class MessageRecorder implements Recorder<MessageTrialEnd> {
-  private readonly latest: Counters[];
+export class MessageRecorder extends Recorder<MessageTrialEnd> {
   /** By worker: its reports that wait for those of the others. */
   private readonly waiting: (MessageReport & { census: MessageCensus })[][];
   private previous: { readonly changes: readonly Change[]; readonly sentBefore: number } | null = null;
@@ -54,16 +51,11 @@ export class MessageRecorder implements Recorder<MessageTrialEnd> {
     workers: number,
     private readonly listener: RoundListener<MessageCensus, MessageRound>,
   ) {
-    this.latest = Array.from({ length: workers }, newCounters);
-    this.waiting = this.latest.map(() => []);
+    super(workers);
+    this.waiting = Array.from({ length: workers }, () => []);
   }
 
-  get counters(): Counters {
-    return sumCounts(this.latest);
-  }
-
-  add(worker: number, report: MessageReport): void {
-    this.latest[worker] = { exchanges: report.exchanges, ledger: report.ledger };
+  protected take(worker: number, report: MessageReport): void {
     if (report.census !== null) this.waiting[worker].push({ ...report, census: report.census });
     if (this.waiting.some(({ length }) => length === 0)) return;
     const reports = this.waiting.flatMap((queue) => queue.shift() ?? []);

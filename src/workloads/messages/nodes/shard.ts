@@ -1,17 +1,11 @@
-import { sum } from "../../../base/totals.js";
-import { MAP_STATES } from "../../../collector/census.js";
-import { Coverage } from "../../../collector/coverage.js";
-import { newExchangeCounts } from "../../../collector/tally.js";
-import { tracerOrigins } from "../../../collector/tracers.js";
-import type { TrialShard } from "../../../engine/node-group.js";
-import type { Counters } from "../../../engine/recorder.js";
+import type { MessageCensus } from "../../../collector/measures.js";
+import { Coverage, tracerOrigins } from "../../../collector/tracers.js";
+import { newExchangeCounts } from "../../../engine/recorder.js";
+import { Shard } from "../../../engine/shard.js";
 import type { Change } from "../../../faults/change-schema.js";
-import { Conditions } from "../../../faults/conditions.js";
-import { Injector } from "../../../faults/injector.js";
-import { FaultGate } from "../../../network/fault-gate.js";
-import type { NodeRange } from "../../caches/nodes/population.js";
+import type { NodeRange } from "../../../topology/topology.js";
 import type { MessageTestbed } from "../experiment.js";
-import type { MessageCensus, PushCounts } from "../theory/theory.js";
+import type { PushCounts } from "../theory/theory.js";
 import type { MessageFinalReport, MessageReport } from "./recorder.js";
 
 /** The nodes of a shard: a protocol's handlers, or programs. */
@@ -26,33 +20,26 @@ export interface ShardNodes {
 }
 
 /** One worker's part of a trial of a message protocol, without the means of carrying messages. */
-export class MessageShard implements TrialShard {
+export class MessageShard extends Shard {
   round: number;
-  readonly conditions: Conditions;
-  readonly gate: FaultGate;
+
   readonly coverage: Coverage;
-  readonly ticks = newExchangeCounts();
+  /** A message protocol counts only its ticks. */
+  readonly exchanges = newExchangeCounts();
   readonly pushes: PushCounts = { sent: [], arriving: [] };
   /** The datagrams that were sent until the last round ended. */
   private sentInRounds: number | null = null;
   private first: MessageCensus | null = null;
 
   constructor(
-    readonly testbed: MessageTestbed,
+    readonly experiment: MessageTestbed,
     private readonly trial: number,
-    readonly range: NodeRange,
+    range: NodeRange,
     private readonly nodes: ShardNodes,
   ) {
-    const { scenario, names } = testbed;
-    this.round = 0 - scenario.warmupRounds;
-    this.conditions = new Conditions(scenario, names, trial);
-    this.coverage = new Coverage(range);
-    this.gate = new FaultGate(new Injector(testbed, scenario.seed, trial), this.conditions.down);
-    this.gate.injector.set(this.conditions.faults);
-  }
-
-  get counters(): Counters {
-    return structuredClone({ exchanges: this.ticks, ledger: this.gate.ledger });
+    super(experiment, trial, range);
+    this.round = 0 - experiment.scenario.warmupRounds;
+    this.coverage = new Coverage(range, this.conditions.down);
   }
 
   /** No more rounds begin. */
@@ -62,10 +49,6 @@ export class MessageShard implements TrialShard {
 
   endRounds(): void {
     this.sentInRounds ??= this.gate.ledger.sent;
-  }
-
-  isUp(node: number): boolean {
-    return this.conditions.down[node] === 0;
   }
 
   /** Starts the nodes, once. A message from a worker that is ahead may come before the first round. */
@@ -82,17 +65,14 @@ export class MessageShard implements TrialShard {
       this.begin();
       return null;
     }
-    const [sentBefore, faultsBefore, bornBefore] = [
-      round === 0 ? 0 : gate.ledger.sent,
-      conditions.faults,
-      conditions.tracers,
-    ];
+    const [sentBefore, bornBefore] = [round === 0 ? 0 : gate.ledger.sent, conditions.tracers];
     const before = round === 0 ? null : this.census(bornBefore);
-    const events = conditions.enterNext(changes);
-    if (conditions.faults !== faultsBefore) gate.injector.set(conditions.faults);
+    const events = this.applyFaults(changes);
     this.begin();
     if (round === 0)
-      tracerOrigins(this.testbed.scenario, this.trial).forEach((node, tracer) => this.insert(node, tracer));
+      tracerOrigins(this.experiment.scenario, this.trial).forEach((node, tracer) =>
+        this.insert(node, tracer),
+      );
     let tracer = bornBefore;
     for (const { kind, node } of events) {
       if (kind === "insert") this.insert(node, tracer++);
@@ -120,18 +100,7 @@ export class MessageShard implements TrialShard {
   }
 
   map(tracer: number): string {
-    const { first, end } = this.range;
-    const stateAt = (node: number): string =>
-      !this.isUp(node)
-        ? MAP_STATES.crashed
-        : this.coverage.has(node, tracer)
-          ? MAP_STATES.holds
-          : MAP_STATES.never;
-    return Array.from({ length: end - first }, (_, index) => stateAt(first + index)).join("");
-  }
-
-  private hosts(node: number): boolean {
-    return node >= this.range.first && node < this.range.end;
+    return this.coverage.map(tracer, () => true);
   }
 
   private insert(node: number, tracer: number): void {
@@ -139,8 +108,10 @@ export class MessageShard implements TrialShard {
   }
 
   private census(tracers: number): MessageCensus {
-    const { first, end } = this.range;
-    const down = this.conditions.downCount === 0 ? 0 : sum(this.conditions.down.subarray(first, end));
-    return { up: end - first - down, learnt: this.coverage.totals(tracers), measures: this.nodes.measures() };
+    return {
+      up: this.conditions.upAmong(this.range),
+      learnt: this.coverage.totals(tracers),
+      measures: this.nodes.measures(),
+    };
   }
 }

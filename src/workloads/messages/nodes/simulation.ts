@@ -1,9 +1,8 @@
 import { setImmediate as yieldToEvents } from "node:timers/promises";
-import { Queue } from "../../../engine/queue.js";
+import { Queue } from "../../../engine/queues.js";
 import { TrialLog, type TrialPlan, type TrialRecord } from "../../../engine/trial.js";
 import type { Envelope } from "../../../network/envelope.js";
-import { DAMAGED } from "../../../network/fault-gate.js";
-import type { Impairments } from "../../../network/transport.js";
+import { DAMAGED, type Impairments } from "../../../network/transport.js";
 import type { HandlerExperiment } from "../open.js";
 import { ProtocolNodes } from "./protocol-nodes.js";
 import { packetBytesOf, type Carrier } from "./sender.js";
@@ -53,7 +52,7 @@ class MessageSimulation implements Carrier {
     if (this.experiment.handlers.onTick === undefined) return;
     for (const node of this.experiment.order) {
       if (!shard.isUp(node)) continue;
-      if (shard.round >= 0) shard.ticks.started++;
+      if (shard.round >= 0) shard.exchanges.started++;
       handlers.tick(node);
       if (this.queue.length > 0) this.deliverAll();
     }
@@ -63,7 +62,7 @@ class MessageSimulation implements Carrier {
     const { shard, handlers } = this.nodes;
     for (let next; (next = this.queue.shift()) !== undefined;) {
       const { to, envelope } = next;
-      if (!envelope.isBooked || shard.gate.arrive(to, packetBytesOf(envelope.json)))
+      if (!envelope.isCounted || shard.gate.arrive(to, packetBytesOf(envelope.json)))
         handlers.receive(to, envelope);
     }
   }

@@ -1,4 +1,4 @@
-import type { Random } from "../../caches/module/gossip-operations.js";
+import type { Random } from "../../../scenario/user-module.js";
 
 /** The node that a handler runs on. It can be used during that call only. */
 export interface MessageNode<Message = unknown, Params = Record<string, unknown>> {

@@ -3,23 +3,22 @@ import { LIMITS } from "../../../base/limits.js";
 import { ratio, sum } from "../../../base/totals.js";
 import { msOf } from "../../../base/units.js";
 import { VERSION } from "../../../base/version.js";
+import type { MessageCensus } from "../../../collector/measures.js";
 import type { TrialRecord } from "../../../engine/trial.js";
 import type { TimedChange } from "../../../faults/change-schema.js";
 import { Conditions } from "../../../faults/conditions.js";
 import { nextCohort, type Cohort } from "../../../model/cohort.js";
 import { balance } from "../../../network/ledger.js";
 import { FORMAT_VERSION } from "../../../results/result.js";
-import { RunResults } from "../../../results/run-results.js";
+import { RunResults, TrialCounts } from "../../../results/run-results.js";
 import { tracersNotices, type TracerCourses } from "../../../results/tracers-table.js";
-import { TrialCounts } from "../../../results/trial-counts.js";
 import { overloadOf, programOverload, type Overload } from "../../../verdict/overload.js";
 import type { Totals } from "../../../verdict/verdict.js";
-import type { ClientCounts } from "../../maelstrom/history.js";
+import type { ClientCounts } from "../../maelstrom/client.js";
 import { broadcastSummary } from "../../maelstrom/results.js";
 import { judgeBroadcast } from "../../maelstrom/verdict.js";
 import type { MessageExperiment } from "../../open.js";
 import type { MessageRound, MessageTrialEnd } from "../nodes/recorder.js";
-import type { MessageCensus } from "../theory/theory.js";
 import { TheorySide } from "../theory/theory-side.js";
 import { judgeByTheory } from "../theory/verdict.js";
 import { pointOf } from "./points.js";
@@ -33,7 +32,7 @@ interface KeptTrial {
 }
 
 /** Builds the result of a message protocol, or of programs. */
-export class MessageResults extends RunResults<MessageResult> {
+export class MessageResults extends RunResults<MessageExperiment, MessageResult> {
   readonly trialTotals = new TrialCounts();
   private readonly trials: KeptTrial[] = [];
   private readonly points: MessagePoint[] = [];
@@ -48,7 +47,7 @@ export class MessageResults extends RunResults<MessageResult> {
   private rounds = 0;
 
   constructor(
-    private readonly experiment: MessageExperiment,
+    experiment: MessageExperiment,
     private readonly onPoint: (point: MessagePoint) => void = () => undefined,
   ) {
     super(experiment);

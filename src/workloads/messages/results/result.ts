@@ -1,7 +1,7 @@
 import * as z from "zod";
 import { cohortSchema } from "../../../model/cohort.js";
 import { measured, series } from "../../../model/predicted.js";
-import { resultSchema } from "../../../results/result.js";
+import { cacheResultSchema } from "../../../results/result.js";
 import { messageScenarioSchema } from "../scenario.js";
 import { messageCheckSchema } from "../theory/list.js";
 import { comparedFigureSchema, messagePredictedSchema } from "../theory/theory.js";
@@ -49,7 +49,7 @@ const broadcastSchema = z.object({
 export type BroadcastSummary = z.output<typeof broadcastSchema>;
 
 /** `result.json` of a message protocol, or of programs. */
-export const messageResultSchema = resultSchema
+export const messageResultSchema = cacheResultSchema
   .omit({ exchangesPerSecond: true, exchanges: true, fates: true })
   .extend({
     scenario: messageScenarioSchema,

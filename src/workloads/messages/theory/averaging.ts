@@ -1,9 +1,10 @@
 import { studentCritical } from "../../../base/statistics/intervals.js";
 import { momentsOfAll, sampleSd, type RunningMoments } from "../../../base/statistics/moments.js";
 import { sum } from "../../../base/totals.js";
+import type { MessageCensus } from "../../../collector/measures.js";
 import type { Loss } from "../../../model/table.js";
 import { FEWEST_BATCHES, gapAround } from "../../../verdict/comparison.js";
-import type { MessageCensus, Theory, TheoryFindings, WatchedTrial } from "./theory.js";
+import type { Theory, TheoryFindings, WatchedTrial } from "./theory.js";
 
 /** Below this variance, rounding error takes over. */
 const LEAST_VARIANCE = 1e-24;

@@ -1,17 +1,9 @@
 import * as z from "zod";
-import type { RunningMoments } from "../../../base/statistics/moments.js";
+import type { MessageCensus } from "../../../collector/measures.js";
 import type { Loss } from "../../../model/table.js";
 import type { Topology } from "../../../topology/topology.js";
 import type { Findings } from "../../../verdict/check.js";
 import type { MessageCheckName } from "./list.js";
-
-/** The running nodes of a message protocol at one moment. */
-export interface MessageCensus {
-  readonly up: number;
-  /** By tracer: the nodes that have ever learnt it. */
-  readonly learnt: readonly number[];
-  readonly measures: Readonly<Record<string, RunningMoments>>;
-}
 
 /** By tracer: the pushes that were sent, and how many of them the model's loss lets arrive. */
 export interface PushCounts {

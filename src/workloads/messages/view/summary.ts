@@ -1,6 +1,5 @@
-import { grouped, significant } from "../../../base/numbers.js";
 import { section, table, tableUnder } from "../../../base/terminal.js";
-import { counted } from "../../../base/words.js";
+import { counted, grouped, significant } from "../../../base/words.js";
 import { assumptionsSection, bullets, finalValue, headline } from "../../../pages/text/parts.js";
 import { plotLegend, roundEnds, textPlot } from "../../../pages/text/plot.js";
 import { summaryAround } from "../../../pages/text/summary.js";

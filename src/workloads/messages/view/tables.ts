@@ -1,5 +1,4 @@
-import { decimal, grouped, significant } from "../../../base/numbers.js";
-import { capitalised } from "../../../base/words.js";
+import { capitalised, decimal, grouped, significant } from "../../../base/words.js";
 import { columns, section, table } from "../../../pages/blocks.js";
 import type { Content } from "../../../pages/charts/markup.js";
 import { assumptionList, checksTable } from "../../../pages/verdict-blocks.js";

@@ -1,6 +1,23 @@
 import { writeSync } from "node:fs";
 import { codeOf } from "../base/errors.js";
 
+/** Seeded draws. A protocol that uses only these gives the same result for the same seed. */
+export interface Random {
+  /** Uniform in [0, 1). */
+  fraction(): number;
+  /** Uniform among 0 … bound − 1. */
+  below(bound: number): number;
+  /** `count` distinct entries in random order, or all if there are fewer. */
+  sample<Value>(values: readonly Value[], count: number): Value[];
+}
+
+export function refuseIfAsync(value: unknown): void {
+  if (!(value instanceof Promise)) return;
+  // Left alone, its rejection would end the process before this error is told.
+  value.catch(() => undefined);
+  throw new Error("it is async, but a node cannot wait for it. Make it a plain function");
+}
+
 const STANDARD_ERROR = 2;
 let isMuted = false;
 
