@@ -1,8 +1,9 @@
 import { LOGS_FOLDER, type ResultFolder } from "../src/results/folder.js";
 import { checkFootprint } from "../src/run/footprint.js";
 import { beginRun, type StartedRun, type StartOptions } from "../src/run/start.js";
-import { PROTOCOL_OBJECT } from "../src/workloads/messages/protocols/list.js";
-import type { AnyExperiment } from "../src/workloads/open.js";
+import type { Experiment } from "../src/scenario/experiment.js";
+import { PROTOCOL_OBJECT } from "../src/scenario/schema.js";
+import { workloadOf } from "../src/workloads/list.js";
 import type { WorkerSupply } from "./live/link.js";
 import { LiveRunner } from "./live/live-trial.js";
 import { localWorkerCount, localWorkers } from "./live/local-workers.js";
@@ -13,18 +14,18 @@ import { InlineTrials, lanesFor, TrialPool } from "./trials/trial-pool.js";
 export type RemoteSupply = (folder: ResultFolder | null) => WorkerSupply;
 
 const inline =
-  (experiment: AnyExperiment): RemoteSupply =>
+  (experiment: Experiment): RemoteSupply =>
   (folder) =>
   () =>
     Promise.resolve([inlineWorker(experiment, folder?.pathOf(LOGS_FOLDER) ?? null)]);
 
 /** Begins a run on the processes that its mode needs. If this machine cannot play it, nothing is written. */
 export async function startRun(
-  experiment: AnyExperiment,
+  experiment: Experiment,
   options: StartOptions & { readonly workers?: RemoteSupply } = {},
 ): Promise<StartedRun> {
   const { scenario } = experiment;
-  const isInline = experiment.workload === "programs" || scenario.protocol === PROTOCOL_OBJECT;
+  const isInline = workloadOf(experiment).startsPrograms === true || scenario.protocol === PROTOCOL_OBJECT;
   if (scenario.mode !== "live") {
     const lanes = lanesFor(scenario);
     checkFootprint(experiment, { lanes, processes: 0 });

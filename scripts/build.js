@@ -30,7 +30,7 @@ console.error(
     : "Compiling, which takes about half a minute the first time…",
 );
 run(process.execPath, ["node_modules/typescript/bin/tsc"]);
-const DASHBOARD = ["index.html", "icon.svg", "dashboard.css", "main.ts"];
+const DASHBOARD = ["index.html", "icon.svg", "dashboard.css"];
 console.error("Bundling the pages…");
 // Imported only now, since it may just have been installed.
 const { build } = await import("esbuild");
@@ -38,6 +38,7 @@ const { metafile } = await build({
   metafile: true,
   entryPoints: [
     "src/pages/page.css",
+    "src/run/dashboard/main.ts",
     "src/workloads/caches/viewer/main.ts",
     ...DASHBOARD.map((name) => `src/pages/dashboard/${name}`),
   ],
@@ -59,6 +60,6 @@ const notices = [...bundled].map((folder) => {
   const file = readdirSync(folder).find((name) => name.startsWith("LICENSE"));
   return `${basename(folder)}\n\n${readFileSync(`${folder}/${file}`, "utf8")}`;
 });
-writeFileSync("dist/src/pages/dashboard/LICENSES.txt", notices.join("\n\n"));
+writeFileSync("dist/src/run/dashboard/LICENSES.txt", notices.join("\n\n"));
 
 if (existsSync(manifest.bin.gossiplab)) chmodSync(manifest.bin.gossiplab, 0o755);

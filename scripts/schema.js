@@ -1,6 +1,6 @@
 // Prints the JSON Schema of scenarios. `npm run schema` stores it, and a test holds the stored one against it.
 import { jsonSchemaOf } from "#src/base/fields.js";
-import { scenarioSchema } from "#src/scenario/schema.js";
+import { scenarioSchema } from "#src/workloads/open.js";
 
 const { properties, ...rest } = jsonSchemaOf(scenarioSchema);
 const sweep = { type: "object", description: "Lists of values for `gossiplab sweep`, by dotted key." };

@@ -4,38 +4,41 @@ import { startRun } from "../cluster/start.js";
 import { InputError } from "./base/errors.js";
 import { flag, isMapping, list, mapping, parseWith, probability, text, wholeNumber } from "./base/fields.js";
 import { LIMITS } from "./base/limits.js";
-import { clusterOf, resultOf, type Cluster } from "./library-cluster.js";
+import {
+  clusterOf,
+  resultOf,
+  type AnyResult,
+  type Cluster,
+  type MessageOrProgramResult,
+} from "./library-cluster.js";
 import type { MessageScenarioInput, ScenarioInput } from "./library-input.js";
 import { withStoredInputs } from "./results/inputs.js";
-import type { CacheResult } from "./results/result.js";
-import type { AnyResult } from "./results/run-results.js";
-import { openSource } from "./run/open.js";
+import type { Experiment } from "./scenario/experiment.js";
 import { isSteerable } from "./scenario/schema.js";
 import { readScenario } from "./scenario/source.js";
 import { compareRuns, type RunComparison } from "./studies/compare/compare.js";
 import { gridOf } from "./studies/sweep/axes.js";
-import { ONLY_FOR_CACHES } from "./studies/sweep/predict-grid.js";
 import type { SweepSummary } from "./studies/sweep/summary.js";
 import { sweepGrid } from "./studies/sweep/sweep.js";
-import { predictFrom, type Prediction } from "./workloads/caches/prediction/predict.js";
-import type { MessageResult } from "./workloads/messages/results/result.js";
-import { predictMessages, type MessagePrediction } from "./workloads/messages/theory/theory-side.js";
-import type { AnyExperiment } from "./workloads/open.js";
+import type { Prediction } from "./workloads/caches/prediction/predict.js";
+import type { CacheResult } from "./workloads/caches/results/result.js";
+import { predictionOf } from "./workloads/list.js";
+import type { MessagePrediction } from "./workloads/messages/theory/theory-side.js";
+import { openSource } from "./workloads/open.js";
 
 export { InputError, RunFailure } from "./base/errors.js";
-export type { Cluster } from "./library-cluster.js";
-export type { AppliedChange, Status } from "./results/api-answers.js";
+export type { Cluster, MessageOrProgramResult as MessageResult, Status } from "./library-cluster.js";
+export type { AppliedChange } from "./results/api-answers.js";
 export type { NodeView } from "./engine/node-view.js";
 export type { Prediction } from "./workloads/caches/prediction/predict.js";
-export type { CacheResult as Result } from "./results/result.js";
+export type { CacheResult as Result } from "./workloads/caches/results/result.js";
 export type { MessageNode, MessageProtocol } from "./workloads/messages/protocols/protocol.js";
 export type { MessagePrediction } from "./workloads/messages/theory/theory-side.js";
-export type { MessageResult } from "./workloads/messages/results/result.js";
 export type { FaultsInput, MessageScenarioInput, ScenarioInput } from "./library-input.js";
 export type { GossipProtocol } from "./workloads/caches/module/module.js";
 export type { RunComparison } from "./studies/compare/compare.js";
 export type { SweepSummary } from "./studies/sweep/summary.js";
-export type { CacheScenario as Scenario } from "./scenario/schema.js";
+export type { CacheScenario as Scenario } from "./workloads/caches/experiment.js";
 
 export interface RunOptions {
   /** A new or empty folder for the run's files. Without it, nothing is written. */
@@ -70,7 +73,7 @@ const clusterOptions = mapping({ ...runOptions.shape, dashboard: flag.optional()
 type AnyInput = ScenarioInput | MessageScenarioInput | string;
 
 /** A string is a scenario's file or bundled name. In an object, paths are relative to the working folder. */
-async function open(scenario: AnyInput, defaults: ScenarioInput = {}): Promise<AnyExperiment> {
+async function open(scenario: AnyInput, defaults: ScenarioInput = {}): Promise<Experiment> {
   const source =
     typeof scenario === "string"
       ? withStoredInputs(readScenario(scenario), scenario)
@@ -79,7 +82,7 @@ async function open(scenario: AnyInput, defaults: ScenarioInput = {}): Promise<A
 }
 
 /** Runs a scenario to its end. It rejects with an `InputError` or a `RunFailure`, never for a verdict. */
-export function run(scenario: MessageScenarioInput, options?: RunOptions): Promise<MessageResult>;
+export function run(scenario: MessageScenarioInput, options?: RunOptions): Promise<MessageOrProgramResult>;
 /** For a file of a message protocol, write `run<MessageResult>(…)`. */
 export function run<Outcome extends AnyResult = CacheResult>(
   scenario?: ScenarioInput | string,
@@ -106,17 +109,14 @@ export async function predict(
   options?: PredictOptions,
 ): Promise<Prediction | MessagePrediction> {
   const goal = parseWith(predictOptions, options);
-  const experiment = await open(scenario);
-  if (experiment.workload === "caches") return predictFrom(experiment, goal);
-  if (goal !== undefined) throw new InputError(`reach: ${ONLY_FOR_CACHES}`);
-  return predictMessages(experiment);
+  return predictionOf(await open(scenario), goal ?? {}, "reach") as Prediction | MessagePrediction;
 }
 
 /** Starts one live trial, which stays up until it is stopped unless the scenario gives its `rounds`. */
 export function startCluster(
   scenario: MessageScenarioInput,
   options?: ClusterOptions,
-): Promise<Cluster<MessageResult>>;
+): Promise<Cluster<MessageOrProgramResult>>;
 export function startCluster<Outcome extends AnyResult = CacheResult>(
   scenario?: ScenarioInput | string,
   options?: ClusterOptions,

@@ -5,23 +5,29 @@ import type { NodeView } from "./engine/node-view.js";
 import { changeSchema, type CacheFate, type Nodes } from "./faults/change-schema.js";
 import { ANY_NODE } from "./faults/node-set.js";
 import type { FaultsInput } from "./library-input.js";
-import type { AnyStatus, AppliedChange, Status } from "./results/api-answers.js";
-import type { CacheResult } from "./results/result.js";
-import type { AnyResult } from "./results/run-results.js";
+import type { AppliedChange, RunStatus } from "./results/api-answers.js";
 import { viewNode } from "./run/api/routes.js";
 import type { RunHandle } from "./run/api/run-handle.js";
 import { faultChangeOf } from "./scenario/fault-edits.js";
 import type { RoundPoint } from "./verdict/analysis.js";
+import type { CacheResult } from "./workloads/caches/results/result.js";
+import type { WorkloadName } from "./workloads/list.js";
+import type { ProgramResult } from "./workloads/maelstrom/result.js";
 import type { MessagePoint, MessageResult } from "./workloads/messages/results/result.js";
+
+/** Only programs have `broadcast`. */
+export type MessageOrProgramResult = MessageResult & Partial<Pick<ProgramResult, "broadcast">>;
+export type AnyResult = CacheResult | MessageOrProgramResult;
+export type Status<Latest = RoundPoint> = RunStatus<Latest> & { workload: WorkloadName };
 
 /** The result of a run that has ended. If it failed, the error's `cause` is the result so far. */
 export async function resultOf(run: RunHandle): Promise<AnyResult> {
   const result = await run.finished;
   if (result.failure !== null) throw new RunFailure(result.failure, { cause: result });
-  return result;
+  return result as AnyResult;
 }
 
-type StatusOf<Outcome> = Status<Outcome extends MessageResult ? MessagePoint : RoundPoint>;
+type StatusOf<Outcome> = Status<Outcome extends CacheResult ? RoundPoint : MessagePoint>;
 
 /** A live cluster that a program steers. Each change resolves once it is in force, at the start of a round. */
 export interface Cluster<Outcome extends AnyResult = CacheResult> {
@@ -47,7 +53,7 @@ export interface Cluster<Outcome extends AnyResult = CacheResult> {
   stop(): Promise<Outcome>;
 }
 
-function waitForRound(run: RunHandle, round: number): Promise<AnyStatus> {
+function waitForRound(run: RunHandle, round: number): Promise<RunStatus> {
   return new Promise((resolve, reject) => {
     if (!Number.isInteger(round) || round < 0)
       throw new InputError(`${quoted(round)} is not a round. Give a whole number from 0.`);
@@ -73,8 +79,8 @@ export function clusterOf(run: RunHandle, dashboard: string | null): Cluster<Any
     run.steering().apply(parseWith(changeSchema, change));
   return {
     dashboard,
-    status: () => structuredClone(run.status()),
-    observations: () => structuredClone(run.resultSoFar()),
+    status: () => structuredClone(run.status()) as StatusOf<AnyResult>,
+    observations: () => structuredClone(run.resultSoFar()) as AnyResult,
     node: (id) => viewNode(run, { id: String(id) }),
     setFaults: async (faults) => run.steering().apply((inForce) => faultChangeOf(faults, inForce)),
     insert: (nodes = ANY_NODE) => apply({ insert: nodes }),
@@ -82,7 +88,7 @@ export function clusterOf(run: RunHandle, dashboard: string | null): Cluster<Any
     restart: (nodes, cache) => apply({ restart: { nodes, cache } }),
     partition: (nodes) => apply({ partition: nodes }),
     heal: () => apply({ heal: true }),
-    waitForRound: async (round) => structuredClone(await waitForRound(run, round)),
+    waitForRound: async (round) => structuredClone(await waitForRound(run, round)) as StatusOf<AnyResult>,
     stop() {
       run.stop();
       return resultOf(run);

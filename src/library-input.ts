@@ -1,9 +1,13 @@
 import type * as z from "zod";
 import type { Probability, Time } from "./base/fields.js";
 import type { faultChangeSchema, timedChangeSchema } from "./faults/change-schema.js";
-import type { CACHE_KEYS } from "./scenario/experiment.js";
-import type { CacheScenario, ModelSettings, Tolerance } from "./scenario/schema.js";
+import type { ModelSettings } from "./model/experiment.js";
+import type { CheckName } from "./verdict/checks/list.js";
+import type { CacheScenario } from "./workloads/caches/experiment.js";
+import type { MessageScenario } from "./workloads/messages/experiment.js";
+import type { MessageProtocolName } from "./workloads/messages/protocols/list.js";
 import type { AnyMessageProtocol } from "./workloads/messages/protocols/protocol.js";
+import type { THEORY_CHECKS } from "./workloads/messages/theory/list.js";
 
 // A scenario as a program writes it. It is checked like one from a file.
 
@@ -30,19 +34,19 @@ interface LooserSettings {
   readonly model: Partial<Pick<ModelSettings, "kind">> & {
     readonly [Key in Exclude<keyof ModelSettings, "kind">]?: ModelSettings[Key] | Probability;
   };
-  readonly tolerance: Partial<Tolerance>;
+  readonly tolerance: Partial<Record<CheckName | keyof typeof THEORY_CHECKS, number>>;
 }
 
 /** Every key has a default. A result's `scenario` is one too. */
 export type ScenarioInput = Widened<Partial<Omit<CacheScenario, keyof LooserSettings> & LooserSettings>>;
 
-type SharedInput = Omit<ScenarioInput, Exclude<keyof typeof CACHE_KEYS, "model" | "tolerance"> | "protocol">;
+type SharedInput = Omit<ScenarioInput, Exclude<keyof CacheScenario, keyof MessageScenario> | "protocol">;
 
 /** A scenario of a message protocol. For a module of your own, `params` tell it from one of cache gossip; `{}` will do. */
 export type MessageScenarioInput = SharedInput &
   (
     | {
-        readonly protocol: "rumour" | "anti-entropy" | "averaging" | AnyMessageProtocol;
+        readonly protocol: MessageProtocolName | AnyMessageProtocol;
         readonly params?: object;
       }
     | { readonly protocol: string; readonly params: object }

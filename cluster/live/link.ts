@@ -7,7 +7,7 @@ import type { RoundReport } from "../../src/engine/recorder.js";
 import type { Addresses } from "../../src/network/sockets.js";
 import type { Experiment } from "../../src/scenario/experiment.js";
 import { fingerprintOfFile, inputPath, moduleFiles } from "../../src/scenario/input-files.js";
-import type { AnyScenario } from "../../src/workloads/messages/scenario.js";
+import type { CommonScenario } from "../../src/scenario/schema.js";
 import { packError, unpackError, type PackedError } from "../packed-error.js";
 
 /** A channel that carries structured clones, in order. */
@@ -63,7 +63,7 @@ export interface WorkerCalls extends EngineCalls {
   /** The worker's own clock, by which it is told when to start. */
   now(): number;
   /** Gives its `fingerprintOf`. */
-  prepare(scenario: AnyScenario): Promise<string>;
+  prepare(scenario: CommonScenario): Promise<string>;
   open(options: NodeGroupOptions, host: string): Promise<Addresses>;
   watch(exchanges: readonly Exchange[]): void;
 }

@@ -14,7 +14,7 @@ import type {
   TrialProgress,
   TrialRunner,
 } from "../../src/run/trial-runner.js";
-import { recorderFor } from "../../src/workloads/list.js";
+import { workloadOf } from "../../src/workloads/list.js";
 import type { WorkerSupply } from "./link.js";
 import type { ClockReading } from "./worker.js";
 import { drain, WorkerGroup } from "./worker-group.js";
@@ -42,7 +42,12 @@ export class LiveTrial implements LiveNodes {
     private readonly trial: number,
     private readonly observer: LiveObserver | null,
   ) {
-    this.recorder = recorderFor(context.experiment, trial, group.workers.length, observer ?? this.recorded);
+    this.recorder = workloadOf(context.experiment).recorder(
+      context.experiment,
+      trial,
+      group.workers.length,
+      observer ?? this.recorded,
+    );
     this.begun = { round: -1, counters: this.recorder.counters };
     this.periodMs = msOf(context.experiment.scenario.period);
   }

@@ -3,9 +3,9 @@ import { LiveEngine } from "../../src/engine/live.js";
 import type { Exchange, NodeGroupOptions } from "../../src/engine/node-group.js";
 import { checkDescriptors, LOOPBACK, type Addresses } from "../../src/network/sockets.js";
 import { warmUpJit } from "../../src/run/jit-warmup.js";
-import { groupFor } from "../../src/workloads/list.js";
-import type { AnyScenario } from "../../src/workloads/messages/scenario.js";
-import type { AnyExperiment } from "../../src/workloads/open.js";
+import type { Experiment } from "../../src/scenario/experiment.js";
+import type { CommonScenario } from "../../src/scenario/schema.js";
+import { workloadOf } from "../../src/workloads/list.js";
 import { packError } from "../packed-error.js";
 import {
   callsOver,
@@ -28,11 +28,11 @@ export interface NodeServer {
 /** Hosts nodes in this thread, for the coordinator at the other end of `port`. `logs` is for the standard error of programs. */
 export function serveNodes(
   port: Port,
-  open: (scenario: AnyScenario) => Promise<AnyExperiment>,
+  open: (scenario: CommonScenario) => Promise<Experiment>,
   logs: string | null = null,
 ): NodeServer {
   const asks: Exchange[] = [];
-  let experiment: AnyExperiment;
+  let experiment: Experiment;
   let engine: LiveEngine;
   let close = (): Promise<void> => Promise.resolve();
   let jitWarmup: Promise<void> | undefined;
@@ -48,12 +48,16 @@ export function serveNodes(
   async function openEngine(options: NodeGroupOptions, host: string): Promise<Addresses> {
     checkDescriptors(options.range.end - options.range.first, "use more workers");
     await (jitWarmup ??= warmUpJit(experiment, options, host));
-    engine = new LiveEngine(experiment, (driver) => groupFor(experiment, options, driver, logs), {
-      onReport: (report) => void coordinator.report.asEvent(report),
-      onLastRound: () => void coordinator.lastRoundIsOver.asEvent(),
-      askForPeer,
-      onError: fail,
-    });
+    engine = new LiveEngine(
+      experiment,
+      (driver) => workloadOf(experiment).nodeGroup(experiment, { ...options, logs }, driver),
+      {
+        onReport: (report) => void coordinator.report.asEvent(report),
+        onLastRound: () => void coordinator.lastRoundIsOver.asEvent(),
+        askForPeer,
+        onError: fail,
+      },
+    );
     close = () => engine.close();
     return engine.open(host);
   }
@@ -77,7 +81,7 @@ export function serveNodes(
 }
 
 /** A worker in the coordinator's own thread, for a protocol object and for programs. */
-export function inlineWorker(experiment: AnyExperiment, logs: string | null): WorkerLink {
+export function inlineWorker(experiment: Experiment, logs: string | null): WorkerLink {
   const { port1: near, port2: far } = new MessageChannel();
   const server = serveNodes(
     { post: (message) => far.postMessage(message), onMessage: (listener) => far.on("message", listener) },

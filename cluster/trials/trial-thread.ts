@@ -1,17 +1,17 @@
 // A thread of the trial pool.
 import { workerData, type MessagePort } from "node:worker_threads";
 import type { TrialControl, TrialRecord } from "../../src/engine/trial.js";
+import { playTrial } from "../../src/run/trial-runner.js";
+import type { Experiment } from "../../src/scenario/experiment.js";
+import type { CommonScenario } from "../../src/scenario/schema.js";
 import { confineThread } from "../../src/scenario/user-module.js";
-import { playTrial } from "../../src/workloads/list.js";
-import type { AnyScenario } from "../../src/workloads/messages/scenario.js";
-import type { AnyExperiment } from "../../src/workloads/open.js";
-import { askToBeWatched, openInThread } from "../open-in-thread.js";
 import { packError, type PackedError } from "../packed-error.js";
+import { askToBeWatched, openInThread } from "../threads.js";
 
 const PROGRESS_EVERY_MS = 100;
 
 export interface PoolData {
-  readonly scenario: AnyScenario;
+  readonly scenario: CommonScenario;
   /** Shared, because a simulated trial never yields to its event loop. Not zero means stop. */
   readonly stopFlag: Int32Array;
 }
@@ -24,7 +24,7 @@ export interface TrialTask {
 export type TaskOutcome = { readonly record: TrialRecord } | { readonly error: PackedError };
 
 const [, { scenario, stopFlag }] = workerData as [unknown, PoolData];
-let experiment: AnyExperiment | undefined;
+let experiment: Experiment | undefined;
 confineThread();
 
 export default async function playTask({ trial, progressPort }: TrialTask): Promise<TaskOutcome> {

@@ -1,8 +1,7 @@
 import { dirname } from "node:path";
 import type { Command } from "commander";
 import { section, table } from "../base/terminal.js";
-import { REPORT_FILE } from "../pages/page.js";
-import { freshFolderPath } from "../results/folder.js";
+import { freshFolderPath, REPORT_FILE, shellPath } from "../results/folder.js";
 import {
   compareRuns,
   COMPARISON_TABLE,
@@ -10,12 +9,10 @@ import {
   type RunComparison,
 } from "../studies/compare/compare.js";
 import { withJson } from "./options.js";
-import { answer, shellPath } from "./output.js";
-
-const IN_TERMINAL = ["Nodes reached", "Died out", "Values lost", "A node sends"];
+import { answer } from "./output.js";
 
 function inWords({ runs, report }: RunComparison): string {
-  const columns = figureColumns(runs).filter(([title]) => IN_TERMINAL.includes(title));
+  const columns = figureColumns(runs).filter(([, , isMain]) => isMain);
   const rows = runs.map((run) => [run.label, run.verdict, ...columns.map(([, cell]) => cell(run))]);
   return [
     ...section(

@@ -3,7 +3,6 @@ import { existsSync } from "node:fs";
 import { foldName } from "../base/suggest.js";
 import { shellWord } from "../base/words.js";
 import { FAULT_KEYS } from "../faults/change-schema.js";
-import { scenarioSchema } from "../scenario/schema.js";
 import { bundledScenarios } from "../scenario/source.js";
 import { SHORTHANDS } from "./options.js";
 
@@ -33,47 +32,53 @@ const faultKey = (word: string): string | undefined =>
   among(FAULT_KEYS, Object.hasOwn(FAULT_NAMES, word) ? (FAULT_NAMES[word] ?? "") : word);
 const isAssignment = (word: string): boolean => /^[\w.]+=/.test(word) && !existsSync(word);
 
-function asOption(assignment: string): string[] {
+function asOption(assignment: string, keys: readonly string[]): string[] {
   const [given, value] = [
     assignment.slice(0, assignment.indexOf("=")),
     assignment.slice(assignment.indexOf("=") + 1),
   ];
   const fault = faultKey(given);
-  const key =
-    fault === undefined ? (among(Object.keys(scenarioSchema.shape), given) ?? given) : `faults.${fault}`;
+  const key = fault === undefined ? (among(keys, given) ?? given) : `faults.${fault}`;
   const flag = Object.keys(SHORTHANDS).find((name) => SHORTHANDS[name] === key);
   return flag === undefined ? ["--set", `${key}=${value}`] : [`--${flag}`, value];
 }
 
 /** `options` are those that the command has, each with whether it takes a value. */
-function withSettingsAsOptions(words: readonly string[], options: ReadonlyMap<string, boolean>): string[] {
+function withSettingsAsOptions(
+  words: readonly string[],
+  options: ReadonlyMap<string, boolean>,
+  keys: readonly string[],
+): string[] {
   const [word, ...rest] = words;
   if (word === undefined) return [];
   const then = (mended: string[], used: number): string[] => [
     ...mended,
-    ...withSettingsAsOptions(rest.slice(used), options),
+    ...withSettingsAsOptions(rest.slice(used), options, keys),
   ];
   if (options.get(word) === true) return then(words.slice(0, 2), 1);
-  if (isAssignment(word)) return then(asOption(word), 0);
+  if (isAssignment(word)) return then(asOption(word, keys), 0);
   const [, name, attached] = /^--([\w.-]+)(?:=(.*))?$/s.exec(word) ?? [];
   const isSetting =
     name !== undefined &&
     !options.has(`--${name}`) &&
-    (faultKey(name) ?? among(Object.keys(scenarioSchema.shape), name.split(".")[0])) !== undefined;
+    (faultKey(name) ?? among(keys, name.split(".")[0])) !== undefined;
   const value = attached ?? rest[0];
   return isSetting && value !== undefined
-    ? then(asOption(`${name}=${value}`), attached === undefined ? 1 : 0)
+    ? then(asOption(`${name}=${value}`, keys), attached === undefined ? 1 : 0)
     : then([word], 0);
 }
 
-function mended(
-  [first, ...rest]: readonly string[],
-  commands: ReadonlyMap<string, ReadonlyMap<string, boolean>>,
-): string[] {
-  const asRun = (words: readonly string[]): string[] => mended(["run", ...words], commands);
-  const options = commands.get(first);
+interface Vocabulary {
+  /** The options of each command, each with whether it takes a value. */
+  readonly commands: ReadonlyMap<string, ReadonlyMap<string, boolean>>;
+  readonly scenarioKeys: readonly string[];
+}
+
+function mended([first, ...rest]: readonly string[], known: Vocabulary): string[] {
+  const asRun = (words: readonly string[]): string[] => mended(["run", ...words], known);
+  const [options, keys] = [known.commands.get(first), known.scenarioKeys];
   if (options !== undefined) {
-    if (TAKES_SCENARIO.includes(first)) return [first, ...withSettingsAsOptions(rest, options)];
+    if (TAKES_SCENARIO.includes(first)) return [first, ...withSettingsAsOptions(rest, options, keys)];
     const key =
       first === "fault" && rest.length === 2 && !rest[1].includes("=") ? faultKey(rest[0]) : undefined;
     return key === undefined ? [first, ...rest] : [first, `${key}=${rest[1]}`];
@@ -82,7 +87,7 @@ function mended(
   const fault = faultKey(key);
   if (fault !== undefined) return ["fault", `${fault}=${value || "VALUE"}`];
   const meant = Object.keys(MEANINGS).find((command) => MEANINGS[command].includes(first));
-  if (meant !== undefined) return mended([...meant.split(" "), ...rest], commands);
+  if (meant !== undefined) return mended([...meant.split(" "), ...rest], known);
   const isScenario = bundledScenarios().includes(first) || /\.(ya?ml|json)$/i.test(first);
   return isScenario ||
     isAssignment(first) ||
@@ -92,10 +97,7 @@ function mended(
 }
 
 /** The command line that `words` were meant to be. Null if they are right, or no guess is clear. */
-export function meantCommand(
-  words: readonly string[],
-  commands: ReadonlyMap<string, ReadonlyMap<string, boolean>>,
-): string | null {
-  const meant = words.length === 0 ? [] : mended(words, commands);
+export function meantCommand(words: readonly string[], known: Vocabulary): string | null {
+  const meant = words.length === 0 ? [] : mended(words, known);
   return meant.join("\0") === words.join("\0") ? null : ["gossiplab", ...meant].map(shellWord).join(" ");
 }

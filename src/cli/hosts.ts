@@ -9,10 +9,10 @@ import type { RemoteSupply } from "../../cluster/start.js";
 import { InputError, within } from "../base/errors.js";
 import { msOf, parseDuration } from "../base/units.js";
 import { counted } from "../base/words.js";
-import type { ResultFolder } from "../results/folder.js";
+import { shellPath, type ResultFolder } from "../results/folder.js";
 import { freshToken } from "../run/api/guards.js";
-import type { CommonScenario } from "../scenario/experiment.js";
-import { shellPath, tell } from "./output.js";
+import type { CommonScenario } from "../scenario/schema.js";
+import { tell } from "./output.js";
 
 const TOKEN_FILE = "worker.token";
 const DEFAULT_JOIN_TIMEOUT = "5min";

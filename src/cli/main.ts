@@ -4,7 +4,7 @@ import { InputError, isForeseen, messageOf } from "../base/errors.js";
 import { meantCommand } from "./guesses.js";
 import { EXIT } from "./options.js";
 import { answer, tell } from "./output.js";
-import { buildProgram } from "./program.js";
+import { buildProgram, isSteering } from "./program.js";
 
 function fail(error: unknown): void {
   if (error instanceof CommanderError && error.exitCode === 0) return;
@@ -31,6 +31,9 @@ const commands = new Map(
     new Map(command.options.map(({ long = "", required, optional }) => [long, required || optional])),
   ]),
 );
-const meant = meantCommand(process.argv.slice(2), commands);
+// Only the workloads know the keys, and a steering command needs none of them.
+const opening = isSteering(process.argv[2]) ? null : await import("../workloads/open.js");
+const scenarioKeys = Object.keys(opening?.scenarioSchema.shape ?? {});
+const meant = meantCommand(process.argv.slice(2), { commands, scenarioKeys });
 if (meant === null) await program.parseAsync().catch(fail);
 else fail(new InputError(`there is no such command or option. Did you mean this?\n  ${meant}`));

@@ -1,15 +1,9 @@
 import type { Command } from "commander";
 import { isMapping } from "../base/fields.js";
-import { withStoredInputs } from "../results/inputs.js";
-import { readScenario, withAssignments, type ScenarioSource } from "../scenario/source.js";
+import type { ScenarioSource } from "../scenario/source.js";
 import { tell } from "./output.js";
 
 export const EXIT = { failed: 1, badInput: 2, notAgreed: 3 } as const;
-
-export interface ScenarioOptions {
-  readonly set?: string[];
-  readonly json?: boolean;
-}
 
 /** Flags that stand for `--set` of a key. */
 export const SHORTHANDS: Readonly<Record<string, string>> = {
@@ -29,6 +23,20 @@ export function tellOfWholeLoss(assignment: string): void {
     tell("Notice: a loss of 1 is 100%. For one in a hundred, write 1%.");
 }
 
+/** Lets an option be given many times. */
+export function collect(value: string, earlier: string[] = []): string[] {
+  return [...earlier, value];
+}
+
+export function withJson(command: Command): Command {
+  return command.option("--json", "print one JSON document, and nothing else");
+}
+
+export interface ScenarioOptions {
+  readonly set?: string[];
+  readonly json?: boolean;
+}
+
 /** Someone who sets or varies `faults.loss` may not know that the scenario has a loss for one direction, which wins. */
 export function tellOfOverriddenLoss(
   { input: { faults } }: ScenarioSource,
@@ -42,15 +50,6 @@ export function tellOfOverriddenLoss(
         `Notice: the scenario's ${key} overrides faults.loss in its direction. To remove it, add --set faults.${key}=null.`,
       );
   }
-}
-
-/** Lets an option be given many times. */
-export function collect(value: string, earlier: string[] = []): string[] {
-  return [...earlier, value];
-}
-
-export function withJson(command: Command): Command {
-  return command.option("--json", "print one JSON document, and nothing else");
 }
 
 export function withScenario(command: Command): Command {
@@ -70,10 +69,4 @@ export function withScenario(command: Command): Command {
   return withJson(command).hook("preAction", () =>
     command.opts<ScenarioOptions>().set?.forEach(tellOfWholeLoss),
   );
-}
-
-export function sourceFrom(name: string | undefined, options: ScenarioOptions): ScenarioSource {
-  const source = readScenario(name);
-  tellOfOverriddenLoss(source, options);
-  return withStoredInputs(withAssignments(source, options.set ?? []), name ?? "");
 }

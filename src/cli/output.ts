@@ -1,6 +1,3 @@
-import { relative } from "node:path";
-import { shellWord } from "../base/words.js";
-
 /** Users' names and ids may hold control characters, which a terminal would obey. */
 export function plain(text: string): string {
   return text.replace(/[^\P{Cc}\n]/gu, "\uFFFD");
@@ -23,10 +20,4 @@ export function answer<Value>(
 ): void {
   if (options.json === true) process.stdout.write(`${JSON.stringify(value)}\n`);
   else print(inWords(value));
-}
-
-/** A path as it can be pasted into a shell: from the working folder if it lies below it, and quoted if need be. */
-export function shellPath(path: string): string {
-  const near = relative(".", path) || ".";
-  return shellWord(near.startsWith("..") ? path : near.replace(/^-/, "./-"));
 }

@@ -1,47 +1,25 @@
 import type { Command } from "commander";
+import { stringify } from "yaml";
 import { InputError, within } from "../base/errors.js";
 import { readWholeNumber } from "../base/fields.js";
 import { LIMITS } from "../base/limits.js";
 import { section, table, wrapped } from "../base/terminal.js";
 import { parseProbability } from "../base/units.js";
-import { bitRate, counted, decimal, fixedPercent, grouped, percent } from "../base/words.js";
-import type { Outlook, ReachGoal } from "../model/outlook.js";
-import {
-  assumptionsSection,
-  bullets,
-  finalValue,
-  headline,
-  readingLines,
-  spreadPlots,
-  TRANSITIONS_TITLE,
-  transitionTable,
-} from "../pages/text/parts.js";
+import { bitRate, fixedPercent, grouped, percent } from "../base/words.js";
+import type { ReachGoal } from "../model/outlook.js";
+import { assumptionsSection, bullets, intervalInWords } from "../pages/text/parts.js";
 import { withStoredInputs } from "../results/inputs.js";
-import { openSource } from "../run/open.js";
 import { readScenario } from "../scenario/source.js";
 import { amended, gridOf } from "../studies/sweep/axes.js";
-import {
-  ONLY_FOR_CACHES,
-  predictGrid,
-  type GridPrediction,
-  type PredictedPoint,
-} from "../studies/sweep/predict-grid.js";
-import { predictFrom, type Prediction } from "../workloads/caches/prediction/predict.js";
-import { predictMessages } from "../workloads/messages/theory/theory-side.js";
-import { messagePredictionInWords } from "../workloads/messages/view/summary.js";
+import { predictGrid, type GridPrediction, type PredictedPoint } from "../studies/sweep/predict-grid.js";
+import { predictionOf } from "../workloads/list.js";
+import { openSource } from "../workloads/open.js";
+import { viewOf } from "../workloads/views.js";
 import { collect, tellOfOverriddenLoss, withScenario, type ScenarioOptions } from "./options.js";
 import { answer } from "./output.js";
 import { ProgressLine } from "./progress.js";
 
 type GridColumn = [heading: string, cell: (point: PredictedPoint) => string];
-
-export const intervalInWords = ({
-  chanceToReachInterval: ends,
-}: Pick<Outlook, "chanceToReachInterval">): string =>
-  (ends ?? [])
-    .map((end) => fixedPercent(end))
-    .join(" to ")
-    .replace("%", "");
 
 export function gridInWords(
   { keys, notices, points }: GridPrediction,
@@ -86,49 +64,6 @@ export function gridInWords(
     .trimEnd();
 }
 
-function inWords(prediction: Prediction): string {
-  const { scenario, predicted, equilibriumCopies, roundsToCoverage, bestExchangeSize } = prediction;
-  const { reach, by, chanceToReach = null } = prediction;
-  const { half, nearlyAll, horizon } = roundsToCoverage;
-  const reached = (round: number | null): string =>
-    round === null ? `not within ${horizon}` : String(round);
-  const source = predicted.source === "calibration" ? "measured in a calibration trial" : "predicted";
-  const rows = [
-    [`P_inx (${scenario.model.pInx})`, decimal(predicted.pInx, 4)],
-    ["P_select", decimal(predicted.pSelect, 4)],
-    ["P_drop", decimal(predicted.pDrop, 4)],
-    ["copies of an item at equilibrium", decimal(equilibriumCopies, 1)],
-    [`items alive at round ${scenario.rounds}`, decimal(predicted.itemsAlive, 1)],
-    ["chance that a new item dies out", fixedPercent(predicted.extinction)],
-    [`a survivor's copies at round ${scenario.rounds}`, finalValue(predicted.replication)],
-    ["rounds to 50% coverage", reached(half)],
-    ["rounds to 99% coverage", reached(nearlyAll)],
-    ["bytes a second that a node sends", grouped(predicted.bytesPerSecond)],
-    ["exchange size that spreads fastest", grouped(bestExchangeSize)],
-  ];
-  return [
-    headline(scenario),
-    ...readingLines(prediction.topologyFile, scenario),
-    `the model alone, ${counted(predicted.tracers, "run")}; tables and chances are means over the rounds`,
-    "",
-    ...section(TRANSITIONS_TITLE, transitionTable(source, predicted.transitions)),
-    ...section("A new item, as a mean over the runs in which it survives", spreadPlots(null, predicted)),
-    ...section("Figures", table(rows)),
-    ...section(
-      "Reach",
-      reach === undefined
-        ? []
-        : wrapped(
-            `The chance that a new item has reached ${percent(reach)} of the nodes by round ${by}, extinction included: ${fixedPercent(chanceToReach)} (${percent(scenario.confidence)} interval: ${intervalInWords(prediction)}).`,
-          ),
-    ),
-    ...bullets("Notices", prediction.notices),
-    ...assumptionsSection(prediction.assumptions),
-  ]
-    .join("\n")
-    .trimEnd();
-}
-
 interface PredictFlags extends ScenarioOptions {
   readonly reach?: string;
   readonly by?: string;
@@ -161,9 +96,11 @@ async function predictScenario(name: string | undefined, options: PredictFlags):
     return answer(options, prediction, () => gridInWords(prediction, goal));
   }
   const experiment = await openSource(withStoredInputs(grid, name ?? ""));
-  if (experiment.workload === "caches") return answer(options, predictFrom(experiment, goal), inWords);
-  if (goal.reach !== undefined) throw new InputError(`--reach: ${ONLY_FOR_CACHES}`);
-  answer(options, predictMessages(experiment), messagePredictionInWords);
+  answer(
+    options,
+    predictionOf(experiment, goal, "--reach"),
+    (prediction) => viewOf(experiment).predictionInWords?.(prediction) ?? stringify(prediction),
+  );
 }
 
 export function addPredictCommand(program: Command): void {

@@ -9,14 +9,14 @@ const HEAVY_COMMANDS: Record<string, () => Promise<(program: Command) => void>> 
   run: async () => (await import("./run.js")).addRunCommand,
   predict: async () => (await import("./predict.js")).addPredictCommand,
   compare: async () => (await import("./compare.js")).addCompareCommand,
-  explain: async () => (await import("./explain.js")).addExplainCommand,
-  report: async () => (await import("./report.js")).addReportCommand,
+  explain: async () => (await import("./stored-runs.js")).addExplainCommand,
+  report: async () => (await import("./stored-runs.js")).addReportCommand,
   sweep: async () => (await import("./sweep.js")).addSweepCommand,
   reproduce: async () => (await import("./reproduce.js")).addReproduceCommand,
   worker: async () => (await import("./worker.js")).addWorkerCommand,
 };
 
-function isSteering(name: string): boolean {
+export function isSteering(name: string): boolean {
   const program = new Command();
   addSteeringCommands(program);
   return program.commands.some((command) => command.name() === name);

@@ -1,8 +1,8 @@
-import { clockTime, grouped } from "../base/words.js";
+import { clockTime } from "../base/words.js";
 import { describeChange, describeFaults } from "../faults/describe.js";
-import type { AnyStatus } from "../results/api-answers.js";
-import type { AnyPoint } from "../results/run-results.js";
+import type { RunStatus } from "../results/api-answers.js";
 import type { RunHandle } from "../run/api/run-handle.js";
+import { viewOf } from "../workloads/views.js";
 import { plain, tell } from "./output.js";
 
 const REDRAW_MS = { terminal: 100, file: 5000 };
@@ -51,25 +51,14 @@ export class ProgressLine {
   }
 }
 
-function spreadInWords(latest: AnyPoint): string | false {
-  if ("measures" in latest)
-    return latest.coverage.length > 0 && `${grouped(latest.coverage.at(-1)?.mean)} nodes reached`;
-  const cohort = latest.cohorts.findLast(({ size }) => size > 0);
-  const [observed, predicted] = [cohort?.observed, cohort?.predicted].map((side) =>
-    grouped(side?.replication?.mean ?? 0),
-  );
-  return cohort !== undefined && `copies ${observed} observed, ${predicted} predicted`;
-}
-
-function wordsFor(status: AnyStatus): string[] {
-  const { phase, steerable, round, rounds, trialsDone, trials, faults, latest, overload } = status;
+function wordsFor(status: RunStatus): string[] {
+  const { phase, round, rounds, trialsDone, trials, faults, latest, overload } = status;
   if (phase !== "running") return [`running the model: round ${latest?.round ?? 0}/${rounds}`];
   return [
     trials > 1 && `trial ${Math.min(trials, trialsDone + 1)}/${trials}`,
     round < 0 ? `warm-up, ${-round} rounds to go` : `round ${round}${rounds === null ? "" : `/${rounds}`}`,
     describeFaults(faults),
-    steerable && latest !== null && spreadInWords(latest),
-    status.workload === "programs" && round + 1 === rounds && "settling",
+    ...(viewOf(status).progressWords?.(status) ?? []),
     overload !== null && "OVERLOADED",
   ].filter((word) => word !== false);
 }

@@ -4,8 +4,7 @@ import { readChoice } from "../base/fields.js";
 import { section, table, wrapped } from "../base/terminal.js";
 import { sum } from "../base/totals.js";
 import { clockTime, counted, decimal } from "../base/words.js";
-import { REPORT_FILE } from "../pages/page.js";
-import { ResultFolder } from "../results/folder.js";
+import { REPORT_FILE, ResultFolder, shellPath } from "../results/folder.js";
 import { MODES } from "../scenario/schema.js";
 import {
   EXPERIMENT_NAMES,
@@ -31,7 +30,7 @@ import {
 } from "../studies/reproduce/settings.js";
 import { interruption } from "./interrupt.js";
 import { collect, EXIT, withJson, type ScenarioOptions } from "./options.js";
-import { answer, shellPath, tell } from "./output.js";
+import { answer, tell } from "./output.js";
 import { ProgressLine } from "./progress.js";
 import { resumptionOf, type Resumable, type ResumeOptions } from "./resumption.js";
 

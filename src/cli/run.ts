@@ -5,23 +5,22 @@ import { startRun } from "../../cluster/start.js";
 import { InputError } from "../base/errors.js";
 import { section, table, wrapped } from "../base/terminal.js";
 import { html } from "../pages/charts/markup.js";
-import { REPORT_FILE } from "../pages/page.js";
 import { headline, readingLines } from "../pages/text/parts.js";
-import { FILES, LOGS_FOLDER, ResultFolder } from "../results/folder.js";
-import { inputsOf } from "../results/inputs.js";
-import type { AnyResult } from "../results/run-results.js";
-import { openSource } from "../run/open.js";
+import { summaryOf } from "../pages/text/summary.js";
+import { FILES, LOGS_FOLDER, REPORT_FILE, ResultFolder, shellPath } from "../results/folder.js";
+import { inputsOf, withStoredInputs } from "../results/inputs.js";
+import type { CommonResult } from "../results/result.js";
 import { finishedResult } from "../run/resume.js";
 import type { StartedRun } from "../run/start.js";
-import { strictObjection } from "../verdict/verdict.js";
-import { runSummary } from "../workloads/caches/view/summary.js";
-import { isMessageResult } from "../workloads/messages/results/series.js";
-import { messageSummary } from "../workloads/messages/view/summary.js";
-import type { AnyExperiment } from "../workloads/open.js";
+import type { Experiment } from "../scenario/experiment.js";
+import { readScenario, withAssignments, type ScenarioSource } from "../scenario/source.js";
+import { workloadOf } from "../workloads/list.js";
+import { openSource } from "../workloads/open.js";
+import { viewOf } from "../workloads/views.js";
 import { sizedForHosts, withHosts, workersFor, type HostFlags } from "./hosts.js";
 import { interruption } from "./interrupt.js";
-import { EXIT, sourceFrom, withScenario, type ScenarioOptions } from "./options.js";
-import { answer, shellPath, tell } from "./output.js";
+import { EXIT, tellOfOverriddenLoss, withScenario, type ScenarioOptions } from "./options.js";
+import { answer, tell } from "./output.js";
 import { showProgress } from "./progress.js";
 import { resumptionOf, type Resumable, type ResumeOptions } from "./resumption.js";
 
@@ -65,7 +64,13 @@ function commandFor(name: string | undefined, options: RunFlags, input: Record<s
   ];
 }
 
-async function openScenario(name: string | undefined, options: RunFlags): Promise<AnyExperiment> {
+export function sourceFrom(name: string | undefined, options: ScenarioOptions): ScenarioSource {
+  const source = readScenario(name);
+  tellOfOverriddenLoss(source, options);
+  return withStoredInputs(withAssignments(source, options.set ?? []), name ?? "");
+}
+
+async function openScenario(name: string | undefined, options: RunFlags): Promise<Experiment> {
   const source = sourceFrom(name, options);
   const input = sizedForHosts(
     options.trace === true ? { ...source.input, trace: true } : source.input,
@@ -92,7 +97,7 @@ function welcome({ run, folder, dashboard }: StartedRun, options: RunFlags): voi
   ];
   tell(
     [
-      headline(scenario),
+      headline(scenario, viewOf(run.experiment).scenarioLine(scenario)),
       ...readingLines(reading, scenario),
       ...table(hints, 2),
       ...notices.map((notice) => `Notice: ${notice}`),
@@ -101,7 +106,7 @@ function welcome({ run, folder, dashboard }: StartedRun, options: RunFlags): voi
   if (options.open === true && dashboard !== null && folder !== null) openBrowser(dashboard, folder);
 }
 
-function whatNext({ partial, failure, scenario }: AnyResult, folder: ResultFolder): string[] {
+function whatNext({ partial, failure, scenario }: CommonResult, folder: ResultFolder): string[] {
   const path = shellPath(folder.path);
   const names = [
     REPORT_FILE,
@@ -123,20 +128,25 @@ function whatNext({ partial, failure, scenario }: AnyResult, folder: ResultFolde
   ]);
 }
 
-function conclude(result: AnyResult, folder: ResultFolder, options: RunFlags): void {
+/** Null if the whole run was played, tested and found to agree. */
+export function strictObjection(result: CommonResult): string | null {
+  if (result.verdict !== "agrees") return `the verdict is ${result.verdict}.`;
+  if (result.partial) return "the run ended early, so part of the scenario was not tested.";
+  return workloadOf(result).strictObjection?.(result) ?? null;
+}
+
+function conclude(result: CommonResult, folder: ResultFolder, options: RunFlags): void {
   // A run that failed before its first round has no figures, and a summary would only bury the error.
   const isEmpty = result.failure !== null && result.rounds === 0;
   if (!isEmpty || options.json === true)
     answer(options, result, () =>
-      ["", isMessageResult(result) ? messageSummary(result) : runSummary(result), ...whatNext(result, folder)]
-        .join("\n")
-        .trimEnd(),
+      ["", summaryOf(result, viewOf(result)), ...whatNext(result, folder)].join("\n").trimEnd(),
     );
   if (result.failure !== null) {
     tell(`The run failed: ${result.failure}`);
     process.exitCode = EXIT.failed;
   } else if (options.strict === true) {
-    const objection = strictObjection(result, !isMessageResult(result));
+    const objection = strictObjection(result);
     if (objection === null) return;
     tell(`--strict: ${objection}`);
     process.exitCode = EXIT.notAgreed;
@@ -155,7 +165,7 @@ async function runScenario(name: string | undefined, options: RunFlags): Promise
     tell("That run is complete already.");
     return conclude(completed, new ResultFolder(resumed.path), options);
   }
-  if (experiment.workload === "programs" && (options.listen !== undefined || options.slurm === true))
+  if (workloadOf(experiment).startsPrograms && (options.listen !== undefined || options.slurm === true))
     throw new InputError(
       `${options.slurm === true ? "--slurm" : "--listen"}: programs run on this host only. Leave it out.`,
     );

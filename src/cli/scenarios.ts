@@ -3,10 +3,10 @@ import { extname } from "node:path";
 import type { Command } from "commander";
 import { codeOf, InputError } from "../base/errors.js";
 import { wrapped } from "../base/terminal.js";
-import { reasonOf } from "../results/folder.js";
+import { reasonOf, shellPath } from "../results/folder.js";
 import { bundledPath, bundledScenarios, readScenario } from "../scenario/source.js";
 import { withJson } from "./options.js";
-import { answer, shellPath } from "./output.js";
+import { answer } from "./output.js";
 
 const TEMPLATE = bundledPath("starter");
 const DEFAULT_FILE = "scenario.yaml";

@@ -1,17 +1,18 @@
 import { join } from "node:path";
 import type { Command } from "commander";
 import { InputError } from "../base/errors.js";
-import { section, table, tableUnder, wrappedWithCommand } from "../base/terminal.js";
-import { counted, decimal, grouped, significant } from "../base/words.js";
+import { section, wrappedWithCommand } from "../base/terminal.js";
+import { counted, grouped } from "../base/words.js";
 import { describeChange, describeFaults } from "../faults/describe.js";
 import { ledgerLines } from "../pages/text/parts.js";
-import type { AnyStatus, AppliedChange, StopAnswer } from "../results/api-answers.js";
-import type { AnyPoint } from "../results/run-results.js";
+import type { WorkloadView } from "../pages/view.js";
+import type { AppliedChange, RunStatus, StopAnswer } from "../results/api-answers.js";
+import { shellPath } from "../results/folder.js";
 import { findRun } from "../run/api/client.js";
 import { faultChangeOf, isPartial } from "../scenario/fault-edits.js";
 import { parseAssignment } from "../scenario/source.js";
 import { tellOfWholeLoss, withJson } from "./options.js";
-import { answer, shellPath } from "./output.js";
+import { answer } from "./output.js";
 
 const NODES_HELP = "7, 0-9,15, 50% or all";
 
@@ -21,47 +22,14 @@ interface SteerOptions {
   readonly loseCache?: boolean;
 }
 
-function latestLines(latest: AnyPoint): string[] {
-  if ("measures" in latest) {
-    const reached = latest.coverage.map(({ round, mean }) => [`from round ${round}`, decimal(mean, 1)]);
-    const measures = Object.entries(latest.measures).map(([name, { mean, sd }]) => [
-      name,
-      significant(mean),
-      significant(sd),
-    ]);
-    return [
-      ...section("Tracers", tableUnder(["", "reached"], reached)),
-      ...section("Measures", tableUnder(["", "mean", "SD"], measures)),
-    ];
-  }
-  const cohorts = latest.cohorts
-    .filter(({ size }) => size > 0)
-    .map(({ round: born, observed, predicted }) => [
-      `from round ${born}`,
-      `${observed.alive} of ${observed.tracers}`,
-      ...(["replication", "coverage"] as const).flatMap((curve) =>
-        [observed, predicted].map((side) => decimal(side[curve]?.mean, 1)),
-      ),
-    ]);
-  return section(
-    "Tracers",
-    tableUnder(["", "alive", "copies", "predicted", "reached", "predicted"], cohorts),
-  );
-}
-
-function statusInWords(status: AnyStatus): string {
+function statusInWords(status: RunStatus, view: WorkloadView): string {
   const { name, mode, phase, round, rounds, trials, trialsDone, nodes, nodesUp } = status;
-  const { exchanges, latest, overload, workload } = status;
-  const counts = Object.entries({ ...exchanges }).filter(([key, count]) => count > 0 || key === "started");
+  const { overload } = status;
   return [
     `${name}: ${mode}, ${phase}, round ${round}${rounds === null ? "" : ` of ${rounds}`}${trials > 1 ? `, ${trialsDone} of ${trials} trials done` : ""}`,
     `${grouped(nodesUp)} of ${counted(nodes, "node")} up; ${describeFaults(status.faults)}`,
     "",
-    ...(latest === null ? [] : latestLines(latest)),
-    ...section(
-      "Exchanges",
-      workload === "caches" ? table(counts.map(([key, count]) => [key, grouped(count)])) : [],
-    ),
+    ...(view.statusLines?.(status) ?? []),
     ...section("Datagrams", ledgerLines(status.datagrams)),
     ...section(
       "Overloaded",
@@ -124,7 +92,10 @@ export function addSteeringCommands(program: Command): void {
   command("status", "show a running cluster's round, faults and counts").action(
     async (options: SteerOptions) => {
       const client = await findRun(options.run);
-      answer(options, await client.call<AnyStatus>("GET", "/api/status"), statusInWords);
+      const status = await client.call<RunStatus>("GET", "/api/status");
+      // Loaded only here, so that the commands that change a run start fast.
+      const { viewOf } = await import("../workloads/views.js");
+      answer(options, status, () => statusInWords(status, viewOf(status)));
     },
   );
   command("loss", "set the loss of requests and replies")

@@ -4,8 +4,7 @@ import { InputError, within } from "../base/errors.js";
 import { readChoice, readWholeNumber } from "../base/fields.js";
 import { section, table } from "../base/terminal.js";
 import { counted } from "../base/words.js";
-import { REPORT_FILE } from "../pages/page.js";
-import { ResultFolder } from "../results/folder.js";
+import { REPORT_FILE, ResultFolder, shellPath } from "../results/folder.js";
 import { readScenario } from "../scenario/source.js";
 import { amended, gridOf } from "../studies/sweep/axes.js";
 import { followEarlierJob, jobArray, MOST_TASKS } from "../studies/sweep/job-array.js";
@@ -17,7 +16,7 @@ import { PLAN_FILE, readPlan, SweepFolder } from "../studies/sweep/sweep-folder.
 import { waitMsOf } from "./hosts.js";
 import { interruption } from "./interrupt.js";
 import { collect, EXIT, tellOfOverriddenLoss, withScenario, type ScenarioOptions } from "./options.js";
-import { answer, shellPath, tell } from "./output.js";
+import { answer, tell } from "./output.js";
 import { resumptionOf, type Resumable, type ResumeOptions } from "./resumption.js";
 
 const MOST_ROWS = 50;

@@ -33,6 +33,8 @@ export interface NodeGroupOptions {
   readonly trial: number;
   readonly runId: number;
   readonly range: NodeRange;
+/** The folder for what the nodes log, if they have one. */
+readonly logs?: string | null;
 }
 
 /** A range of nodes as actors with sockets. A driver asks what is due next, and says when to run it. */

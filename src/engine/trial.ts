@@ -82,3 +82,17 @@ export class TrialLog {
     return { trial: this.plan.trial, isFinished: !this.wasStopped, ...this.rounds.kept, end };
   }
 }
+
+/** A workload's rules with no actors, no sockets and no clock. */
+export interface Simulation {
+  readonly shard: Shard;
+  /** Gives each node its turn. The shard has entered `round` already. */
+  playRound(round: number): Promise<void> | void;
+}
+
+export async function runSimulated(simulation: Simulation, firstRound: number, plan: TrialPlan): Promise<TrialRecord> {
+  const log = new TrialLog(simulation.shard, plan);
+  for (let round = firstRound; log.enterRound(round); round++) await simulation.playRound(round);
+  return log.finish();
+}
+

@@ -36,6 +36,12 @@ export function keysInUse({ keys }: { readonly keys: FaultKeys }, channel: Chann
   );
 }
 
+
+/** The first key of `channel` that holds a datagram back, and so needs a clock. */
+export function timedKeyIn(channel: Channel): string | undefined {
+  return FAULTS.flatMap((fault) => (fault.clock === null ? [] : keysInUse(fault, channel))).at(0);
+}
+
 /** The chance that the channel destroys a datagram. */
 export function meanLoss(channel: Channel, isRequest: boolean): number {
   return tidy(1 - FAULTS.reduce((kept, fault) => kept * (1 - fault.meanLoss(channel, isRequest)), 1));

@@ -4,7 +4,7 @@ import { Trajectories } from "../collector/trajectories.js";
 import type { Change } from "../faults/change-schema.js";
 import type { Conditions } from "../faults/conditions.js";
 import { ANY_NODE } from "../faults/node-set.js";
-import type { CommonScenario } from "../scenario/experiment.js";
+import type { CommonScenario } from "../scenario/schema.js";
 import type { ModelledScenario } from "./experiment.js";
 import type { RunCounts } from "./paper/spread-runs.js";
 

@@ -1,9 +1,61 @@
+import type * as z from "zod";
+import { InputError } from "../base/errors.js";
+import { choice, mapping, wholeNumber } from "../base/fields.js";
+import { LIMITS } from "../base/limits.js";
+import { parseProbability, type Duration } from "../base/units.js";
+import type { ItemScenario } from "../collector/tracers.js";
 import type { Experiment } from "../scenario/experiment.js";
-import type { CacheScenario } from "../scenario/schema.js";
+import { nameOr, SHARE_SCHEMA } from "../scenario/schema.js";
 import type { StampedRules } from "./paper/stamped-runs.js";
-import type { Loss, PairModel, PairTransitions, ProtocolTraits, Role } from "./table.js";
+import type { Loss, PairModel, PairTransitions } from "./table.js";
 
-export type ModelledScenario = CacheScenario;
+const modelSchema = mapping({
+  kind: choice(["paper", "stepwise"])
+    .default("paper")
+    .describe("`paper`, or `stepwise`, which allows for delay, bursts, link rules, partitions and churn."),
+  pInx: nameOr(["uniform", "measured", "self-consistent"], parseProbability, SHARE_SCHEMA)
+    .optional()
+    .describe("Where P_inx comes from: `self-consistent`, `uniform`, `measured` or a number."),
+  loss: nameOr(["injected", "measured"], parseProbability, SHARE_SCHEMA)
+    .default("injected")
+    .describe("The loss that the model is told: `injected`, `measured` or a probability."),
+  runs: wholeNumber(2, LIMITS.modelRuns).optional().describe("Runs of the one-bit model behind each curve."),
+});
+
+export const MODEL_KEY = modelSchema.prefault({}).describe("What the model is told.");
+export const modelSettingsSchema = modelSchema.required({ pInx: true });
+export type ModelSettings = z.output<typeof modelSettingsSchema>;
+
+export interface ModelledScenario extends ItemScenario {
+  readonly cacheSize: number;
+  readonly exchangeSize: number;
+  readonly timeout: Duration;
+  readonly overlap: "interleave" | "refuse";
+  readonly model: ModelSettings;
+}
+
+/** The items that are not tracers. */
+export const ordinaryItems = ({ items, nodes, tracers }: ModelledScenario): number =>
+  items ?? nodes - tracers;
+
+/** A grid over both sizes is bound to have such points, and skips them. */
+export class ExchangeOverCache extends InputError {}
+
+export type Role = "initiator" | "contacted";
+
+/** What the model and the checks need to know of a protocol. They never go by its name. */
+export interface ProtocolTraits {
+  /** `nodes`: each node publishes one item, which bears its number and which it never stores itself. */
+  readonly items: "news" | "nodes";
+  /** What the number that travels with each item means, if there is one. */
+  readonly stamps?: "age" | "round";
+  /** Where it finds its partners. The model takes an overlay of caches as well mixed, whatever the topology. */
+  readonly peers: "topology" | "cache";
+  /** Which items an update draws its victims from. Without it, P_select and P_drop cannot be read off a table. */
+  readonly evicts?: "sent" | "any";
+  /** The only side that sends items, if one does not. */
+  readonly onlySender?: Role;
+}
 
 export interface MeasuredAges extends StampedRules {
   /** Over the whole round. */

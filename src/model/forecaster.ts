@@ -1,9 +1,18 @@
+import type { ItemCounts } from "../collector/item-counts.js";
+import type { PairCounts } from "../collector/pair-counts.js";
 import type { Tally } from "../collector/tally.js";
 import type { Trajectories } from "../collector/trajectories.js";
 import type { Change, Faults } from "../faults/change-schema.js";
 import type { Cohort } from "./cohort.js";
 import type { PredictedItems } from "./paper/item-runs.js";
-import type { Loss, ScheduleRound, Table } from "./table.js";
+import type { Loss, Table } from "./table.js";
+
+/** One round of one of the stepwise model's schedules. */
+export interface ScheduleRound {
+  readonly pairs: PairCounts;
+  readonly halves: readonly PairCounts[];
+  readonly counts: ItemCounts;
+}
 
 /** What a model expects of one round. */
 export interface RoundForecast {

@@ -2,7 +2,7 @@ import { ratio } from "../base/totals.js";
 import type { Tally } from "../collector/tally.js";
 import type { Faults } from "../faults/change-schema.js";
 import { FAULTS, meanLoss } from "../faults/list.js";
-import type { ModelSettings } from "../scenario/schema.js";
+import type { ModelSettings } from "./experiment.js";
 import type { Loss } from "./table.js";
 
 export const NO_LOSS: Loss = { request: 0, reply: 0 };

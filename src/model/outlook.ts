@@ -1,6 +1,7 @@
 import { shareInterval, type Interval } from "../base/statistics/intervals.js";
 import { tidy } from "../base/units.js";
 import { Conditions } from "../faults/conditions.js";
+import type { BrokenAssumption } from "./assumptions.js";
 import { nextCohort } from "./cohort.js";
 import type { ModelledExperiment } from "./experiment.js";
 import { defaultRuns, forecasterOf } from "./models.js";
@@ -28,6 +29,13 @@ export interface Outlook extends Partial<ReachChance> {
   /** The survivors' mean, in nodes. */
   readonly coverage: number | null;
   readonly bytesPerSecond: number | null;
+}
+
+/** One point of `predict --vary`. */
+export interface GridOutlook {
+  readonly outlook: Outlook;
+  readonly assumptions: readonly BrokenAssumption[];
+  readonly notices: readonly string[];
 }
 
 /** Only the runs of one new item, which take a fraction of a whole prediction's time. Past the scenario's end, its last faults hold. */

@@ -4,8 +4,7 @@ import { addInto, histogramOf, ratio, zeros } from "../base/totals.js";
 import { extendSeries, itemSeriesSchema, newItemSeries } from "../collector/item-counts.js";
 import { heldByInitiator, PAIR_STATES, rowTotal, type PairCounts } from "../collector/pair-counts.js";
 import { spreadSchema, type Spread } from "../collector/trajectories.js";
-import { ordinaryItems } from "../scenario/schema.js";
-import type { ModelledExperiment } from "./experiment.js";
+import { ordinaryItems, type ModelledExperiment } from "./experiment.js";
 import type { RoundForecast } from "./forecaster.js";
 import type { PredictedItems } from "./paper/item-runs.js";
 

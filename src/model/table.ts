@@ -1,6 +1,4 @@
-import type { ItemCounts } from "../collector/item-counts.js";
 import { transitionsOf, type PairCounts } from "../collector/pair-counts.js";
-import type { StepRules } from "./formulas/step-rules.js";
 
 /** `table[from][to]`, with the states 00, 01, 10, 11 and the initiator's bit first. */
 export type Table = readonly (readonly number[])[];
@@ -89,28 +87,36 @@ export interface CorrelationFormula {
   pInxIfShared(uniform: number): number;
 }
 
-export type Role = "initiator" | "contacted";
-
-/** What the model and the checks need to know of a protocol. They never go by its name. */
-export interface ProtocolTraits {
-  /** `nodes`: each node publishes one item, which bears its number and which it never stores itself. */
-  readonly items: "news" | "nodes";
-  /** What the number that travels with each item means, if there is one. */
-  readonly stamps?: "age" | "round";
-  /** Where it finds its partners. The model takes an overlay of caches as well mixed, whatever the topology. */
-  readonly peers: "topology" | "cache";
-  /** Which items an update draws its victims from. Without it, P_select and P_drop cannot be read off a table. */
-  readonly evicts?: "sent" | "any";
-  /** The only side that sends items, if one does not. */
-  readonly onlySender?: Role;
+/** The expected numbers of items and slots in one update. */
+export interface UpdateSizes {
+  /** f: the items that the node holds. */
+  readonly held: number;
+  /** c − f */
+  readonly empty: number;
+  /** The received items that it lacks. */
+  readonly fresh: number;
+  /** The items that it sent, still holds, and did not get back. */
+  readonly spare: number;
 }
 
-/** One round of one of the stepwise model's schedules. */
-export interface ScheduleRound {
-  readonly pairs: PairCounts;
-  readonly halves: readonly PairCounts[];
-  readonly counts: ItemCounts;
+/** What one update does to an item. */
+export interface UpdateChances {
+  /** The chance that it is stored, if it was received and is new. */
+  readonly keep: number;
+  /** The chance that it is evicted, if it is among `victims`. */
+  readonly evict: number;
+  /** `sent`: the items that were sent and not received. `any`: all that are held. */
+  readonly victims: "sent" | "any";
 }
+
+/** What the stepwise model needs to know of a protocol. */
+export interface StepRules {
+  readonly sends: Readonly<Record<"request" | "reply", boolean>>;
+  update(sizes: UpdateSizes): UpdateChances;
+}
+
+export const boundedShare = (part: number, whole: number): number =>
+  part >= whole ? 1 : Math.max(0, part) / whole;
 
 /** A protocol's transition probabilities, in closed form. */
 export interface PairModel {

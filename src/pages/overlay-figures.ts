@@ -1,5 +1,4 @@
-import type { AnyResult } from "../results/run-results.js";
-import { isMessageResult } from "../workloads/messages/results/series.js";
+import type { CommonResult } from "../results/result.js";
 import { ROUND_AXIS } from "./charts/comparison.js";
 import {
   indexedPoints,
@@ -10,53 +9,15 @@ import {
   type Tone,
 } from "./charts/figure.js";
 import { thinned } from "./charts/marks.js";
+import type { RunSeries } from "./measures.js";
+import type { WorkloadView } from "./view.js";
 
 export const LINE_TONES: readonly Tone[] = ["observed", "gold", "green", "purple", "sky", "neutral"];
 
-type ByRound = readonly (number | null)[];
-
-/** One quantity of one run, by round. */
-export interface RunSeries {
-  /** `measure_NAME` for a message protocol's own. */
-  readonly quantity: string;
-  readonly source: "observed" | "predicted";
-  readonly firstRound: number;
-  readonly mean: ByRound;
-  readonly sd: ByRound;
-}
-
 /** All that a result has by round. */
-export function seriesOfResult(result: AnyResult): RunSeries[] {
-  const one = (
-    quantity: string,
-    source: RunSeries["source"],
-    mean: ByRound = [],
-    sd: ByRound = [],
-    firstRound = 0,
-  ): RunSeries[] => (mean.length === 0 ? [] : [{ quantity, source, firstRound, mean, sd }]);
-  const up = one("nodes_up", "observed", result.observed.nodesUp);
-  if (isMessageResult(result)) {
-    const { observed, predicted } = result;
-    return [
-      ...one("coverage", "observed", observed.coverage.mean, observed.coverage.sd),
-      ...one("coverage", "predicted", predicted?.coverage?.mean, predicted?.coverage?.sd),
-      ...one("messages_per_node", "observed", observed.messagesByRound),
-      ...Object.entries(observed.measures).flatMap(([name, { mean, sd }]) =>
-        one(`measure_${name}`, "observed", mean, sd),
-      ),
-      ...up,
-    ];
-  }
-  const sides = (["observed", "predicted"] as const).flatMap((source) => {
-    const { coverage, replication, itemsByRound, pInxByRound } = result[source];
-    return [
-      ...one("coverage", source, coverage.mean, coverage.sd),
-      ...one("replication", source, replication.mean, replication.sd),
-      ...one("items_alive", source, itemsByRound.alive, [], 1),
-      ...one("p_inx", source, pInxByRound),
-    ];
-  });
-  return [...sides, ...up];
+export function seriesOfResult(result: CommonResult, view: WorkloadView): RunSeries[] {
+  const up: RunSeries = { quantity: "nodes_up", source: "observed", mean: result.observed.nodesUp };
+  return [...view.series(result), up].filter(({ mean }) => mean.length > 0);
 }
 
 /** What a figure needs of a run. A sweep keeps it for many, so long series are thinned. */
@@ -64,9 +25,9 @@ export type RunCurves = readonly (Pick<RunSeries, "quantity" | "source"> & {
   readonly points: readonly Point[];
 })[];
 
-export function curvesOf(result: AnyResult): RunCurves {
+export function curvesOf(result: CommonResult, view: WorkloadView): RunCurves {
   const { nodes } = result.scenario;
-  return seriesOfResult(result)
+  return seriesOfResult(result, view)
     .filter(({ quantity, mean }) => quantity !== "nodes_up" || mean.some((up) => up !== nodes))
     .map(({ quantity, source, firstRound, mean }) => {
       const values = quantity === "coverage" ? mean.map((reached) => reached && reached / nodes) : mean;

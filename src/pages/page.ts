@@ -1,11 +1,9 @@
 import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
-import type { ResultFolder } from "../results/folder.js";
+import { REPORT_FILE, type ResultFolder } from "../results/folder.js";
 import { drawFigure } from "./charts/draw.js";
 import { isDrawable, type Figure } from "./charts/figure.js";
 import { html, Markup, type Content } from "./charts/markup.js";
-
-export const REPORT_FILE = "report.html";
 
 export const figureFile = ({ name }: Figure): string => `figures/${name}.svg`;
 

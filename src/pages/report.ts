@@ -1,56 +1,29 @@
-import { counted, decimal, grouped } from "../base/words.js";
+import { readFileSync } from "node:fs";
+import { counted } from "../base/words.js";
 import { describeChange, describeFaults } from "../faults/describe.js";
 import { changeFaults, NO_FAULTS } from "../faults/settings.js";
 import { FILES, type ResultFolder } from "../results/folder.js";
-import type { CacheResult } from "../results/result.js";
-import { readSteps, replayOf, scenarioYaml } from "../results/run-files.js";
-import type { AnyResult } from "../results/run-results.js";
+import { replayOf, scenarioYaml, type CommonResult } from "../results/result.js";
+import { PROTOCOL_OBJECT } from "../scenario/schema.js";
 import { readingSentence } from "../topology/files/reading.js";
-import {
-  estimatesTable,
-  fatesTable,
-  ledgerTable,
-  transitionTables,
-} from "../workloads/caches/view/exchange-tables.js";
-import { MOST_INSERTIONS_DRAWN, runFigures } from "../workloads/caches/view/run-figures.js";
-import {
-  STEPS_FIGURE,
-  stepsFigure,
-  viewerScript,
-  viewerSection,
-} from "../workloads/caches/view/step-viewer.js";
-import { PROTOCOL_OBJECT } from "../workloads/messages/protocols/list.js";
-import type { MessageResult } from "../workloads/messages/results/result.js";
-import { isMessageResult } from "../workloads/messages/results/series.js";
-import { messageFigures } from "../workloads/messages/view/figures.js";
-import { outcomeSection, theorySections } from "../workloads/messages/view/tables.js";
-import {
-  codeBlock,
-  columns,
-  figureBlock,
-  figureGrid,
-  section,
-  table,
-  verdictBadge,
-  warning,
-} from "./blocks.js";
-import type { Figure } from "./charts/figure.js";
+import { codeBlock, section, table, verdictBadge, warning } from "./blocks.js";
 import { html, type Content, type Markup } from "./charts/markup.js";
-import { figureFile, REPORT_FILE, writePage } from "./page.js";
-import { assumptionList, checksTable, secondOpinionLine, secondOpinionSection } from "./verdict-blocks.js";
-import { bandwidthSentence, scenarioLine } from "./wording.js";
+import { writePage } from "./page.js";
+import { secondOpinionLine, trafficSection } from "./verdict-blocks.js";
+import { STEPS_FIGURE, type WorkloadView } from "./view.js";
+import { bandwidthSentence } from "./wording.js";
 
-function heading(result: AnyResult): Markup {
+function heading(result: CommonResult, view: WorkloadView): Markup {
   const { scenario, verdict, explanation, failure, partial, notices, overload } = result;
   const done = `${counted(result.trials, "trial")} of ${counted(result.rounds, "round")}`;
   const faults = describeFaults(changeFaults(NO_FAULTS, scenario.faults));
   const changed = result.changes.length > 0 && `, then ${counted(result.changes.length, "change")}`;
   // With measured loss an overload does not decide the verdict, so its explanation leaves it out.
-  const isOverloadUntold = overload !== null && scenario.model?.loss === "measured";
+  const isOverloadUntold = overload !== null && view.excusesOverload?.(scenario);
   return html`<header>
       <h1>${scenario.name}</h1>
       ${scenario.description !== undefined && html`<p>${scenario.description}</p>`}
-      <p class="note">${scenarioLine(scenario)} · ${done} · ${faults}${changed}</p>
+      <p class="note">${view.scenarioLine(scenario)} · ${done} · ${faults}${changed}</p>
       ${result.topology.file !== null && html`<p class="note">${readingSentence(result.topology.file, scenario.nodes)}</p>`}
     </header>
     <section>
@@ -63,34 +36,14 @@ function heading(result: AnyResult): Markup {
     </section>`;
 }
 
-function insertions({ observed, predicted }: CacheResult, figures: readonly Figure[]): Content {
-  const rows = observed.inserted.map(({ round, tracers, survivors, extinction }, index) => [
-    round,
-    grouped(tracers),
-    grouped(survivors),
-    decimal(extinction),
-    decimal(predicted.inserted[index].extinction),
-  ]);
-  const cut = rows.length > MOST_INSERTIONS_DRAWN && `The first ${MOST_INSERTIONS_DRAWN} are drawn.`;
-  return (
-    rows.length > 0 &&
-    section(
-      "Inserted tracers",
-      figureGrid(figures),
-      table(["Inserted in round", "Tracers", "Survivors", "Extinction", "Predicted extinction"], rows),
-      cut !== false && html`<p class="note">${cut}</p>`,
-    )
-  );
-}
-
-function changeList({ changes }: AnyResult): Content {
+function changeList({ changes }: CommonResult): Content {
   const rows = changes.map((change) => [change.round, describeChange(change), change.source]);
   return (
     rows.length > 0 && section("Changes", table(["Round", "Change", "From"], rows, { wordColumns: [1, 2] }))
   );
 }
 
-function repetition(result: AnyResult): Markup {
+function repetition(result: CommonResult): Markup {
   const { scenario, stateDigest, version, partial } = result;
   const replay = replayOf(result);
   const isObject = scenario.protocol === PROTOCOL_OBJECT;
@@ -115,73 +68,25 @@ function repetition(result: AnyResult): Markup {
   );
 }
 
-function cacheSections(result: CacheResult): Content {
-  const { items, spread, inserted, caches } = runFigures(result);
-  const noSpread = result.rounds === 0 ? "No round was completed." : "No tracer was followed from round 0.";
-  const bandwidth = bandwidthSentence(result);
-  return [
-    section("Item counts", figureGrid(items)),
-    section("Spread of the tracers", spread.length > 0 ? figureGrid(spread) : html`<p>${noSpread}</p>`),
-    insertions(result, inserted),
-    section("Checks", checksTable(result)),
-    section("Broken assumptions", assumptionList(result)),
-    section("Transitions", transitionTables(result)),
-    secondOpinionSection(result),
-    section(
-      "Caches",
-      columns(
-        caches.map((figure) => figureBlock(figure)),
-        estimatesTable(result),
-      ),
-    ),
-    section(
-      "Traffic",
-      columns(fatesTable(result), ledgerTable(result.datagrams)),
-      bandwidth !== null && html`<p>${bandwidth}</p>`,
-    ),
-  ];
-}
-
-function messageSections(result: MessageResult): Content {
-  const [figures, bandwidth] = [messageFigures(result), bandwidthSentence(result)];
-  return [
-    outcomeSection(result),
-    figures.length > 0 && section("Course of the run", figureGrid(figures)),
-    theorySections(result),
-    section(
-      "Traffic",
-      columns(ledgerTable(result.datagrams)),
-      bandwidth !== null && html`<p>${bandwidth}</p>`,
-    ),
-  ];
-}
-
-const figuresOf = (result: AnyResult): Figure[] =>
-  isMessageResult(result) ? messageFigures(result) : Object.values(runFigures(result)).flat();
-
-/** Writes report.html, and each of its figures as figures/NAME.svg. */
-export function writeReport(folder: ResultFolder, result: AnyResult): void {
-  const sections = isMessageResult(result) ? messageSections(result) : cacheSections(result);
-  const recording = readSteps(folder);
-  const hasSteps = recording !== null && recording.steps.length > 0;
-  if (hasSteps) folder.write(STEPS_FIGURE, `${stepsFigure(recording).text}\n`);
+/** Writes report.html, and each of its figures as figures/NAME.svg. `steps` are for the view's step viewer. */
+export function writeRunPage(
+  folder: ResultFolder,
+  result: CommonResult,
+  view: WorkloadView,
+  steps: object | null,
+): void {
+  const viewer = view.stepViewer;
+  const hasSteps = steps !== null && viewer !== undefined;
+  if (hasSteps) folder.write(STEPS_FIGURE, `${viewer.figure(steps).text}\n`);
+  const bandwidth = bandwidthSentence(result, view.predictedBytes?.(result));
   const body = [
-    heading(result),
-    hasSteps && viewerSection(recording),
-    sections,
+    heading(result, view),
+    hasSteps && viewer.section(steps),
+    view.reportSections(result),
+    trafficSection(result.datagrams, view.trafficTable?.(result), bandwidth),
     changeList(result),
     repetition(result),
   ];
-  writePage(
-    folder,
-    `${result.scenario.name}: gossiplab report`,
-    body,
-    figuresOf(result),
-    hasSteps ? viewerScript() : undefined,
-  );
-}
-
-/** Takes back what `writeReport` wrote for this result. */
-export function removeReport(folder: ResultFolder, result: AnyResult): void {
-  for (const name of [REPORT_FILE, STEPS_FIGURE, ...figuresOf(result).map(figureFile)]) folder.remove(name);
+  const script = hasSteps ? readFileSync(new URL(`../${viewer.script}`, import.meta.url), "utf8") : undefined;
+  writePage(folder, `${result.scenario.name}: gossiplab report`, body, view.figures(result), script);
 }

@@ -1,18 +1,19 @@
-import { percent } from "../base/words.js";
-import type { CacheResult } from "../results/result.js";
-import type { AnyResult } from "../results/run-results.js";
-import { transitionTables } from "../workloads/caches/view/exchange-tables.js";
-import { section, table, verdictBadge } from "./blocks.js";
+import { ratio, sum } from "../base/totals.js";
+import { capitalised, fixedPercent, grouped, percent } from "../base/words.js";
+import { balanceLines, DROPS, type Datagrams } from "../network/ledger.js";
+import type { CommonResult } from "../results/result.js";
+import type { CheckResult } from "../verdict/decide.js";
+import { columns, section, table, verdictBadge } from "./blocks.js";
 import { html, type Content, type Markup } from "./charts/markup.js";
-import { ALL_CHECKS, checkFigures, type AnyCheck } from "./wording.js";
+import { checkFigures, type CheckLooks } from "./wording.js";
 
 const MOST_REASONS = 2;
 
-function checkRow(check: AnyCheck): (string | Markup)[] {
-  const { gap, interval, tolerance } = checkFigures(check);
+function checkRow(check: CheckResult, looks: CheckLooks): (string | Markup)[] {
+  const { gap, interval, tolerance } = checkFigures(check, looks);
   const place = html`<span class="unbroken">${check.at}</span>`;
   return [
-    ALL_CHECKS[check.name].title,
+    looks[check.name].title,
     verdictBadge(check.verdict),
     gap,
     interval,
@@ -22,10 +23,14 @@ function checkRow(check: AnyCheck): (string | Markup)[] {
   ];
 }
 
-export function checksTable({ checks, scenario }: Pick<AnyResult, "checks" | "scenario">): Markup {
+export function checksTable(
+  { checks, scenario }: Pick<CommonResult, "checks" | "scenario">,
+  looks: CheckLooks,
+): Markup {
   const interval = `${percent(scenario.confidence)} interval`;
+  const rows = checks.map((check) => checkRow(check, looks));
   const headings = ["Check", "Verdict", "Gap", interval, "Tolerance", "At", "Why inconclusive"];
-  return html`${table(headings, checks.map(checkRow), { wordColumns: [1, 5, 6] })}
+  return html`${table(headings, rows, { wordColumns: [1, 5, 6] })}
     <p class="note">
       The gap is observed minus predicted, at the place that decides the check. A check agrees when its
       interval lies inside the tolerance, and disagrees when it lies outside. Percentages are of the model's
@@ -33,7 +38,7 @@ export function checksTable({ checks, scenario }: Pick<AnyResult, "checks" | "sc
     </p>`;
 }
 
-export function assumptionList({ assumptions }: Pick<CacheResult, "assumptions">): Markup {
+export function assumptionList({ assumptions }: Pick<CommonResult, "assumptions">): Markup {
   if (assumptions.length === 0) return html`<p>This run broke none of the model's assumptions.</p>`;
   const entries = assumptions.map(({ name, detail }) => html`<li><strong>${name}</strong>: ${detail}</li>`);
   return html`<ul>
@@ -41,7 +46,7 @@ export function assumptionList({ assumptions }: Pick<CacheResult, "assumptions">
   </ul>`;
 }
 
-export function secondOpinionLine({ stepwise }: Pick<CacheResult, "stepwise">): Content {
+export function secondOpinionLine({ stepwise }: Pick<CommonResult, "stepwise">): Content {
   return (
     stepwise !== null &&
     html`<p class="second-opinion">
@@ -50,47 +55,29 @@ export function secondOpinionLine({ stepwise }: Pick<CacheResult, "stepwise">): 
   );
 }
 
-export function secondOpinionSection({ stepwise, observed, scenario }: CacheResult): Content {
-  return (
-    stepwise !== null &&
-    section(
-      "Second opinion: the stepwise model",
-      html`<p class="note">
-        gossiplab's own model takes an exchange in its three steps, and is told all the faults. The verdict of
-        the run is that of the paper's model.
-      </p>`,
-      checksTable({ checks: stepwise.checks, scenario }),
-      stepwise.assumptions.length > 0 && assumptionList(stepwise),
-      transitionTables({ observed, predicted: stepwise.predicted, scenario }),
-    )
+function reasonAgainst(check: CheckResult, looks: CheckLooks): string {
+  const { gap, tolerance } = checkFigures(check, looks);
+  return `${looks[check.name].title} is off by ${gap}${check.at === null ? "" : ` (${check.at})`}; the tolerance is ${tolerance}.`;
+}
+
+export function verdictPanel(
+  { verdict, explanation, checks, stepwise, assumptions }: CommonResult,
+  looks: CheckLooks,
+): Markup {
+  const against = checks.filter(
+    (check) => check.verdict === "disagrees" && !looks[check.name].isInExplanation,
   );
-}
-
-function reasonAgainst(check: AnyCheck): string {
-  const { gap, tolerance } = checkFigures(check);
-  return `${ALL_CHECKS[check.name].title} is off by ${gap}${check.at === null ? "" : ` (${check.at})`}; the tolerance is ${tolerance}.`;
-}
-
-export function verdictPanel({
-  verdict,
-  explanation,
-  checks,
-  stepwise,
-  assumptions,
-  predicted,
-}: AnyResult): Markup {
-  const against = predicted === null ? [] : checks.filter((check) => check.verdict === "disagrees");
   const open =
     verdict === "inconclusive"
       ? checks.flatMap(({ remedy, testable }) => (testable ? (remedy ?? []) : []))
       : [];
   const reasons = [
-    ...against.slice(0, MOST_REASONS).map(reasonAgainst),
+    ...against.slice(0, MOST_REASONS).map((check) => reasonAgainst(check, looks)),
     ...open.slice(0, 1),
     ...(verdict === "agrees" ? [] : assumptions.slice(0, MOST_REASONS).map(({ detail }) => detail)),
   ];
   const entries = checks.map(
-    (check) => html`<li>${ALL_CHECKS[check.name].title} ${verdictBadge(check.verdict)}</li>`,
+    (check) => html`<li>${looks[check.name].title} ${verdictBadge(check.verdict)}</li>`,
   );
   return html`<p>${verdictBadge(verdict)} ${explanation}</p>
     ${
@@ -103,4 +90,25 @@ export function verdictPanel({
       ${entries}
     </ul>
     ${secondOpinionLine({ stepwise })}`;
+}
+
+function ledgerTable(datagrams: Datagrams): Markup {
+  const lines = balanceLines(datagrams, (cause) => DROPS[cause].label);
+  const rows = lines.map(([name, count]) => [
+    capitalised(name),
+    grouped(count),
+    fixedPercent(ratio(count, datagrams.sent), 2),
+  ]);
+  const strays = sum(Object.values(datagrams.ignored));
+  return html`<div>
+    ${table(["Ledger", "Datagrams", "Of those sent"], rows, { caption: "Datagrams" })}
+    <p class="note">
+      An unexplained datagram is missing although no fault dropped it.
+      ${strays > 0 && `Arrivals that no node sent, which were ignored: ${grouped(strays)}.`}
+    </p>
+  </div>`;
+}
+
+export function trafficSection(datagrams: Datagrams, beside: Content, note: string | null = null): Markup {
+  return section("Traffic", columns(beside, ledgerTable(datagrams)), note !== null && html`<p>${note}</p>`);
 }

@@ -4,20 +4,13 @@ import { exchangeCountsSchema } from "../engine/recorder.js";
 import { changeSchema, faultsSchema } from "../faults/change-schema.js";
 import { datagramsSchema } from "../network/ledger.js";
 import { MODES } from "../scenario/schema.js";
-import { roundPointSchema, type RoundPoint } from "../verdict/analysis.js";
 import { overloadSchema } from "../verdict/overload.js";
-import { messagePointSchema } from "../workloads/messages/results/result.js";
-import { cacheResultSchema, type RecordedChange } from "./result.js";
-import type { AnyPoint, AnyResult } from "./run-results.js";
-
-export const pointSchema = z.union([roundPointSchema, messagePointSchema]);
+import { commonResultSchema, type CommonPoint, type CommonResult, type RecordedChange } from "./result.js";
 
 export const statusSchema = z.object({
   name: z.string(),
   mode: z.enum(MODES),
-  workload: z
-    .enum(["caches", "messages", "programs"])
-    .describe("Cache gossip, a message protocol, or programs for Maelstrom."),
+  workload: z.string(),
   phase: z
     .enum(["running", "predicting", "finished"])
     .describe(
@@ -43,7 +36,6 @@ export const statusSchema = z.object({
     .nullable()
     .describe("The path that its report will have; null for a run with no folder."),
   overload: overloadSchema.nullable(),
-  latest: pointSchema.nullable().describe("The last round that has been held against the model."),
 });
 
 export const appliedChangeSchema = z.object({
@@ -76,7 +68,7 @@ export const mapSchema = z.object({
     .nullable()
     .describe("Under partitions: the part of the network that each node is in, 0 for those that none names."),
 });
-export const stopAnswerSchema = cacheResultSchema.pick({
+export const stopAnswerSchema = commonResultSchema.pick({
   verdict: true,
   partial: true,
   failure: true,
@@ -84,10 +76,8 @@ export const stopAnswerSchema = cacheResultSchema.pick({
   trials: true,
 });
 
-export type Status<Latest = RoundPoint> = Omit<z.output<typeof statusSchema>, "latest"> & {
-  latest: Latest | null;
-};
-export type AnyStatus = Status<AnyPoint>;
+export type RunStatus<Latest = CommonPoint> = z.output<typeof statusSchema> & { latest: Latest | null };
+
 export type AppliedChange = z.output<typeof appliedChangeSchema>;
 export type MapShape = z.output<typeof mapShapeSchema>;
 export type MapAnswer = z.output<typeof mapSchema>;
@@ -95,8 +85,8 @@ export type StopAnswer = z.output<typeof stopAnswerSchema>;
 
 /** The data of each server-sent event, by its name. `rounds` are those since the last, and `changes` all so far. */
 export interface StreamEvents {
-  readonly status: AnyStatus;
-  readonly rounds: AnyPoint[];
+  readonly status: RunStatus;
+  readonly rounds: CommonPoint[];
   readonly changes: readonly RecordedChange[];
-  readonly end: AnyResult;
+  readonly end: CommonResult;
 }

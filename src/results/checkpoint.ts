@@ -2,10 +2,7 @@ import { appendFileSync, createReadStream, statSync, truncateSync } from "node:f
 import { createInterface } from "node:readline";
 import { InputError, RunFailure } from "../base/errors.js";
 import { isMapping } from "../base/fields.js";
-import type { RoundRecord } from "../collector/census.js";
-import { newTally, type Tally } from "../collector/tally.js";
 import type { TrialRecord } from "../engine/trial.js";
-import type { CacheTrialEnd } from "../workloads/caches/observers/recorder.js";
 import { FILES, reasonOf, type ResultFolder } from "./folder.js";
 import { FORMAT_VERSION } from "./result.js";
 
@@ -19,32 +16,10 @@ function unpackArrays(_key: string, value: unknown): unknown {
   return new Int32Array(Uint8Array.from(Buffer.from(value.int32, "base64")).buffer);
 }
 
-/** The first release stored a tally's `refused` as `declined`, and counted no turns. */
-function upgradedTally({ declined = 0, ...tally }: Partial<Tally> & { declined?: number }): Tally {
-  return { ...newTally(), refused: declined, ...tally };
-}
-
-/** It stored changes as `commands`, and counted no items. */
-function upgradedRound({ tally, census, items = null }: RoundRecord): RoundRecord {
-  return { changes: [], tally: upgradedTally(tally), census, items };
-}
-
-const isOfCaches = (record: TrialRecord): record is TrialRecord<unknown, RoundRecord, CacheTrialEnd> =>
-  "leftover" in record.end;
-
-function upgraded(record: TrialRecord): TrialRecord {
-  if (!isOfCaches(record)) return record;
-  record.rounds.forEach((round, index) => (record.rounds[index] = upgradedRound(round)));
-  const end = { ...record.end, leftover: upgradedTally(record.end.leftover) };
-  return { ...record, end };
-}
-
 /** A line must fit in a string, so a long trial takes several. All but its last hold only rounds. */
 type Line = Pick<TrialRecord, "trial" | "rounds"> & Partial<TrialRecord> & { readonly firstRound?: number };
 
 const ROUNDS_PER_LINE = 1000;
-/** A trial with a larger overlay is not kept, and a resume plays it again. */
-const MOST_LINKS = 50e6;
 
 function* linesOf({ rounds, ...record }: TrialRecord): Generator<Line> {
   let firstRound = 0;
@@ -62,7 +37,6 @@ export class Checkpoint {
   }
 
   add(record: TrialRecord): void {
-    if (isOfCaches(record) && (record.end.state?.overlay?.targets.length ?? 0) > MOST_LINKS) return;
     try {
       for (const line of linesOf(record))
         appendFileSync(
@@ -90,7 +64,7 @@ export class Checkpoint {
       if (isWhole) for (const round of part.rounds) begun.rounds.push(round);
       if (part.end !== undefined) {
         const rounds = begun.rounds.splice(0);
-        if (isWhole) yield upgraded({ ...(part as TrialRecord), rounds });
+        if (isWhole) yield { ...(part as TrialRecord), rounds };
       }
       wholeBytes = lineEnd;
     }

@@ -15,8 +15,9 @@ import {
   statfsSync,
   writeFileSync,
 } from "node:fs";
-import { basename, dirname, join, resolve } from "node:path";
+import { basename, dirname, join, relative, resolve } from "node:path";
 import { codeOf, InputError, messageOf, RunFailure } from "../base/errors.js";
+import { shellWord } from "../base/words.js";
 
 export const FILES = {
   scenario: "scenario.yaml",
@@ -33,6 +34,8 @@ export const FILES = {
   inputs: "inputs.json",
   opener: "dashboard.html",
 } as const;
+
+export const REPORT_FILE = "report.html";
 
 export const RUNS_FOLDER = "runs";
 /** Holds the standard error of nodes that are programs. */
@@ -54,6 +57,12 @@ const REASONS = new Map([
 
 export function reasonOf(error: unknown): string {
   return REASONS.get(codeOf(error) ?? "") ?? messageOf(error);
+}
+
+/** A path as it can be pasted into a shell: from the working folder if it lies below it, and quoted if need be. */
+export function shellPath(path: string): string {
+  const near = relative(".", path) || ".";
+  return shellWord(near.startsWith("..") ? path : near.replace(/^-/, "./-"));
 }
 
 /** A path under runs/ that is not taken, from a name and the local time. */

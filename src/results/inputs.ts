@@ -4,7 +4,6 @@ import { basename, dirname, join, relative, resolve, sep } from "node:path";
 import * as z from "zod";
 import { InputError } from "../base/errors.js";
 import { isMapping } from "../base/fields.js";
-import type { CommonScenario } from "../scenario/experiment.js";
 import {
   fingerprintOfFile,
   INPUT_KEYS,
@@ -13,6 +12,7 @@ import {
   packageFileOf,
   withInputPath,
 } from "../scenario/input-files.js";
+import type { CommonScenario } from "../scenario/schema.js";
 import type { ScenarioSource } from "../scenario/source.js";
 import { COPIES_FOLDER, FILES, reasonOf, ResultFolder } from "./folder.js";
 

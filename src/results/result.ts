@@ -1,56 +1,40 @@
+import { stringify } from "yaml";
 import * as z from "zod";
-import { FATES } from "../collector/tally.js";
-import { exchangeCountsSchema } from "../engine/recorder.js";
 import { changeSchema } from "../faults/change-schema.js";
-import { measured, predictedSchema, series, sideSchema, transitionsSchema } from "../model/predicted.js";
+import { measured, series } from "../model/predicted.js";
 import { datagramsSchema } from "../network/ledger.js";
-import { resolvedScenarioSchema } from "../scenario/schema.js";
+import { commonScenarioSchema, type CommonScenario } from "../scenario/schema.js";
 import { readingSchema } from "../topology/files/reading.js";
+import { decisionSchema } from "../verdict/decide.js";
+import { overloadSchema } from "../verdict/overload.js";
 import { assessmentSchema } from "../verdict/verdict.js";
 
 export const FORMAT_VERSION = 1;
-
-/** The exchanges of one fate. All but their number is measured on the sampled ones, and null without any. */
-const fateSchema = z.object({
-  exchanges: z.int(),
-  sampled: z.int(),
-  created: measured.describe("Copies that the pair gained, as a mean for one exchange."),
-  destroyed: measured.describe("Copies that it lost."),
-  vanished: measured.describe("Items that left both caches."),
-  transitions: transitionsSchema,
-});
-
-/** The nodes' side of a result. A figure that nothing was observed for is null, and a series empty. */
-const observedSchema = sideSchema.extend({
-  pInxByRound: z.array(measured),
-  loss: z
-    .object({ request: measured, reply: measured })
-    .describe("Requests that were not served, and replies that were not applied, whatever the cause."),
-  deliveredBytesPerSecond: measured.default(null).describe("Of `bytesPerSecond`, those that reach a node."),
-  nodesUp: series,
-  membership: z
-    .object({ inDegree: series, deadLinks: z.number(), components: z.number(), deadLinksByRound: series })
-    .optional(),
-});
 
 export const recordedChangeSchema = changeSchema.extend({
   round: z.int(),
   source: z.enum(["timeline", "command"]),
 });
 
-/** `result.json`. */
-export const cacheResultSchema = z.object({
+const opinionSchema = assessmentSchema.pick({ verdict: true, explanation: true, assumptions: true }).extend({
+  checks: z.array(decisionSchema.extend({ name: z.string() })),
+});
+
+/** The fields of `result.json` that every workload has. */
+export const commonResultSchema = z.object({
   formatVersion: z.int(),
   version: z.string().describe("Of gossiplab."),
-  scenario: resolvedScenarioSchema,
-  ...assessmentSchema.shape,
+  workload: z.string(),
+  scenario: commonScenarioSchema,
+  ...opinionSchema.shape,
+  overload: overloadSchema.nullable(),
+  stepwise: opinionSchema.nullable(),
   partial: z.boolean().describe("The run ended before all its rounds and trials were done."),
   failure: z.string().nullable(),
   notices: z.array(z.string()).readonly(),
   rounds: z.int().describe("Completed."),
   trials: z.int(),
   stateDigest: z.string().nullable(),
-  exchangesPerSecond: measured,
   topology: z.object({
     nodes: z.int(),
     links: z.int(),
@@ -58,14 +42,24 @@ export const cacheResultSchema = z.object({
     file: readingSchema.nullable().default(null),
   }),
   changes: z.array(recordedChangeSchema),
-  observed: observedSchema,
-  predicted: predictedSchema,
-  exchanges: exchangeCountsSchema,
-  fates: z.record(z.enum(FATES), fateSchema),
+  observed: z.object({ nodesUp: series, bytesPerSecond: measured, deliveredBytesPerSecond: measured }),
   datagrams: datagramsSchema,
 });
+export type CommonResult = Readonly<z.output<typeof commonResultSchema>>;
 
-export type CacheResult = Readonly<z.output<typeof cacheResultSchema>>;
-export type Observed = z.output<typeof observedSchema>;
-export type FateSummary = z.output<typeof fateSchema>;
+/** What every workload says of a round that has ended. `round` is the number of rounds completed. */
+export interface CommonPoint {
+  readonly round: number;
+}
+
 export type RecordedChange = z.output<typeof recordedChangeSchema>;
+
+export function scenarioYaml(scenario: CommonScenario): string {
+  return stringify(scenario, { aliasDuplicateObjects: false });
+}
+
+/** The scenario with the commands that it was given written into its timeline; null if it was given none. */
+export function replayOf({ scenario, changes, rounds }: CommonResult): CommonScenario | null {
+  if (changes.every(({ source }) => source === "timeline")) return null;
+  return { ...scenario, rounds, timeline: changes.map((change) => ({ ...change, source: undefined })) };
+}

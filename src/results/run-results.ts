@@ -1,16 +1,16 @@
 import { addCounts } from "../base/totals.js";
+import { VERSION } from "../base/version.js";
 import { newCounters, type TrialEnding } from "../engine/recorder.js";
 import { combineDigests, type TrialRecord } from "../engine/trial.js";
 import type { TimedChange } from "../faults/change-schema.js";
+import { balance } from "../network/ledger.js";
 import type { Experiment } from "../scenario/experiment.js";
 import { componentSizes } from "../topology/components.js";
-import type { RoundPoint } from "../verdict/analysis.js";
 import type { Overload } from "../verdict/overload.js";
 import type { Totals } from "../verdict/verdict.js";
-import type { MessagePoint, MessageResult } from "../workloads/messages/results/result.js";
 import { FILES, type ResultFolder } from "./folder.js";
-import type { CacheResult, RecordedChange } from "./result.js";
-import { tracersCsv, type TracerCourses } from "./tracers-table.js";
+import { FORMAT_VERSION, type CommonResult, type RecordedChange } from "./result.js";
+import { tracersCsv, type TracerCourses } from "./tables.js";
 
 /** What the ended trials of any workload add up to. They come in order. */
 export class TrialCounts {
@@ -44,13 +44,15 @@ export class TrialCounts {
   }
 }
 
-export type AnyResult = CacheResult | MessageResult;
-export type AnyPoint = RoundPoint | MessagePoint;
+export type RunOutcome = Pick<CommonResult, "partial" | "failure">;
+
+type CommonFields =
+  "formatVersion" | "version" | "notices" | "rounds" | "trials" | "stateDigest" | "topology" | "changes";
 
 /** Builds the result of one workload. A single live trial is streamed round by round; other trials are added whole. */
 export abstract class RunResults<
   Opened extends Experiment = Experiment,
-  Built extends AnyResult = AnyResult,
+  Built extends CommonResult = CommonResult,
 > {
   abstract readonly trialTotals: TrialCounts;
   /** What came up while it ran. */
@@ -59,7 +61,7 @@ export abstract class RunResults<
 
   constructor(protected readonly experiment: Opened) {}
 
-  /** Before the trial begins, since a model's warm-up takes time. */
+  /** Is called before a live trial begins, since a model's warm-up takes time. */
   abstract prepareStream(): void;
   abstract streamStart(census: unknown): void;
   abstract streamRound(record: unknown, copies?: Int32Array): void;
@@ -70,7 +72,19 @@ export abstract class RunResults<
   abstract tracerCourses(): TracerCourses[];
   abstract overload(totals: Totals): Overload | null;
   /** While a live trial runs, pass its `totals`. */
-  abstract result(outcome: Pick<CacheResult, "partial" | "failure">, totals?: Totals): Built;
+  abstract result(outcome: RunOutcome, totals?: Totals): Built;
+  /** Brings a trial that an earlier release stored up to date. */
+  upgraded?(record: TrialRecord): TrialRecord;
+  /** Whether a resume should play this trial again, and not read it from the checkpoint. */
+  isTooLargeToKeep?(record: TrialRecord): boolean;
+  /** What the log's last line has beside the ledger. */
+  loggedCounts?(result: Built): object;
+
+  /** The counts of the trials that have ended. */
+  get totals(): Totals {
+    const { counters, isDrained } = this.trialTotals;
+    return { exchanges: counters.exchanges, datagrams: balance(counters.ledger, isDrained ? undefined : 0) };
+  }
 
   /** Writes the files that only the run itself can make. */
   writeFiles(folder: ResultFolder, trials: number): void {
@@ -88,9 +102,25 @@ export abstract class RunResults<
     ].sort((a, b) => a.round - b.round);
   }
 
-  protected topologySummary(): CacheResult["topology"] {
-    const { topology, reading } = this.experiment;
+  /** The start of a result, with the workload's `assessment` and `speed` in their places. */
+  protected commonFields<Assessment extends object, Speed extends object>(
+    assessment: Assessment,
+    speed: Speed,
+    {
+      rounds,
+      trials,
+      steered,
+      notices,
+    }: Pick<CommonResult, "rounds" | "trials" | "notices"> & { steered: readonly TimedChange[] },
+  ): Pick<CommonResult, CommonFields> & Pick<Opened, "workload" | "scenario"> & Assessment & Speed {
+    const { workload, scenario, topology, reading } = this.experiment;
     this.components ??= componentSizes(topology).length;
-    return { nodes: topology.nodes, links: topology.links, components: this.components, file: reading };
+    return {
+      ...{ formatVersion: FORMAT_VERSION, version: VERSION, workload, scenario, ...assessment },
+      notices: [...this.experiment.notices, ...this.notices, ...notices],
+      ...{ rounds, trials, stateDigest: this.trialTotals.digest, ...speed },
+      topology: { nodes: topology.nodes, links: topology.links, components: this.components, file: reading },
+      changes: this.changes(steered, rounds - 1),
+    };
   }
 }

@@ -1,10 +1,9 @@
 import { LiveEngine } from "../engine/live.js";
 import type { NodeGroupOptions } from "../engine/node-group.js";
 import { socketCapacity } from "../network/sockets.js";
-import { BUILT_IN_PROTOCOLS } from "../workloads/caches/protocols/list.js";
-import { groupFor } from "../workloads/list.js";
-import { BUILT_IN_MESSAGES } from "../workloads/messages/protocols/list.js";
-import { openWorkload, type AnyExperiment } from "../workloads/open.js";
+import type { Experiment } from "../scenario/experiment.js";
+import { workloadOf } from "../workloads/list.js";
+import { openExperiment } from "../workloads/open.js";
 
 /** Up to this many exchanges a second, even code that is not yet compiled keeps the period. */
 const COLD_RATE = 2000;
@@ -16,8 +15,8 @@ const SHORT_TRIALS = [500, 500];
 /** The last trial has a second of the run's exchanges, up to this many: a lighter load needs less compiled code. */
 const LONGEST_TRIAL = 6000;
 
-async function playTrial(
-  experiment: AnyExperiment,
+async function playThrowaway(
+  experiment: Experiment,
   runId: number,
   host: string,
   exchanges: number,
@@ -26,7 +25,12 @@ async function playTrial(
   const ended = new Promise<void>((resolve) => (end = resolve));
   const engine = new LiveEngine(
     experiment,
-    (driver) => groupFor(experiment, { trial: 0, runId, range: { first: 0, end: NODES } }, driver),
+    (driver) =>
+      workloadOf(experiment).nodeGroup(
+        experiment,
+        { trial: 0, runId, range: { first: 0, end: NODES } },
+        driver,
+      ),
     {
       onReport: (report) => report.exchanges.started >= exchanges && end(),
       onLastRound: end,
@@ -47,23 +51,16 @@ async function playTrial(
  * Plays a few small trials and throws them away. Until V8 has compiled the nodes' code it is several times
  * slower, and a heavily loaded worker would miss the ticks of its first rounds.
  */
-export async function warmUpJit(
-  { scenario: { protocol, nodes }, traffic, workload }: AnyExperiment,
-  { runId }: NodeGroupOptions,
-  host: string,
-): Promise<void> {
-  // Of the whole cluster, since its workers and the model may share a few cores.
-  const rate = (1000 * nodes) / traffic.periodMs;
-  if (workload === "programs" || rate <= COLD_RATE || socketCapacity() < NODES) return;
+export async function warmUpJit(real: Experiment, { runId }: NodeGroupOptions, host: string): Promise<void> {
+  const { protocol, nodes } = real.scenario;
+  const workload = workloadOf(real);
+  // The rate is that of the whole cluster, since its workers and the model may share a few cores.
+  const rate = (1000 * nodes) / real.traffic.periodMs;
+  if (workload.standIn === undefined || rate <= COLD_RATE || socketCapacity() < NODES) return;
   // A user's module may keep state, so it must see no exchange but those of the run.
-  const standIn =
-    BUILT_IN_PROTOCOLS.has(protocol) || BUILT_IN_MESSAGES.has(protocol)
-      ? protocol
-      : workload === "caches"
-        ? "shuffle"
-        : "averaging";
+  const standIn = workload.protocols.includes(protocol) ? protocol : workload.standIn;
   for (const exchanges of [...SHORT_TRIALS, Math.min(rate, LONGEST_TRIAL)]) {
-    const experiment = await openWorkload({ ...SETTINGS, protocol: standIn }, ".");
-    await playTrial(experiment, (runId ^ 1) >>> 0, host, exchanges);
+    const experiment = await openExperiment({ ...SETTINGS, protocol: standIn }, ".");
+    await playThrowaway(experiment, (runId ^ 1) >>> 0, host, exchanges);
   }
 }

@@ -4,7 +4,8 @@ import { InputError } from "../base/errors.js";
 import { Checkpoint } from "../results/checkpoint.js";
 import { FILES, reasonOf, type ResultFolder } from "../results/folder.js";
 import type { FolderLock } from "../results/folder-lock.js";
-import type { AnyResult, RunResults } from "../results/run-results.js";
+import type { CommonResult } from "../results/result.js";
+import type { RunResults } from "../results/run-results.js";
 import { announce } from "./api/client.js";
 import type { RunHandle } from "./api/run-handle.js";
 import { serveControl, type ControlServer } from "./api/server.js";
@@ -69,7 +70,7 @@ export class RunResources {
     this.cleanUp = this.folder && announce(this.folder, { url, token, pid: process.pid });
   }
 
-  save(result: AnyResult, results: RunResults): void {
+  save(result: CommonResult, results: RunResults): void {
     const { folder } = this;
     if (folder === null) return;
     saveRun(folder, result, results);

@@ -3,36 +3,24 @@ import { InputError, within } from "../base/errors.js";
 import { parseWith } from "../base/fields.js";
 import { FILES, ResultFolder } from "../results/folder.js";
 import { refuseChanged, storedInputs, type Input } from "../results/inputs.js";
-import { readResult } from "../results/run-files.js";
-import type { AnyResult } from "../results/run-results.js";
+import type { CommonResult } from "../results/result.js";
 import { inputPath, withInputPath } from "../scenario/input-files.js";
-import { DEFAULT_TOLERANCE, resolvedScenarioSchema } from "../scenario/schema.js";
+import type { CommonScenario } from "../scenario/schema.js";
 import { readScenario } from "../scenario/source.js";
-import {
-  isMessageScenario,
-  messageScenarioSchema,
-  type AnyScenario,
-} from "../workloads/messages/scenario.js";
+import { readResult, storedScenarioSchema } from "../workloads/stored.js";
 import { reachRun } from "./api/client.js";
 import { restoreFiles } from "./save.js";
 
-function completedResult(folder: ResultFolder): AnyResult | null {
+function completedResult(folder: ResultFolder): CommonResult | null {
   const result = folder.has(FILES.result) ? readResult(folder) : null;
   return result?.partial === false && result.failure === null ? result : null;
 }
 
 /** The top-level keys in which two scenarios differ. */
-export function changedKeys(before: AnyScenario, after: AnyScenario): string[] {
+export function changedKeys(before: CommonScenario, after: CommonScenario): string[] {
   // As stored, a key that is undefined is not there. Nor is one that came with a later release.
-  const completed = (scenario: AnyScenario): object => {
-    if (isMessageScenario(scenario)) return scenario;
-    const { kind = "paper", ...model } = scenario.model;
-    return {
-      ...scenario,
-      model: { kind, ...model },
-      tolerance: { ...DEFAULT_TOLERANCE, ...scenario.tolerance },
-    };
-  };
+  const completed = (scenario: CommonScenario): object =>
+    storedScenarioSchema(scenario).safeParse(scenario).data ?? scenario;
   const [stored, given] = [before, after].map(
     (scenario) => JSON.parse(JSON.stringify(completed(scenario))) as Record<string, unknown>,
   );
@@ -40,12 +28,10 @@ export function changedKeys(before: AnyScenario, after: AnyScenario): string[] {
 }
 
 /** Throws unless the run in `folder` is one of `scenario`. The number of workers may differ, and where an input file lies. */
-function checkSameScenario(folder: ResultFolder, scenario: AnyScenario, inputs: readonly Input[]): void {
+function checkSameScenario(folder: ResultFolder, scenario: CommonScenario, inputs: readonly Input[]): void {
   const path = folder.pathOf(FILES.scenario);
   const { input } = readScenario(path);
-  let stored: AnyScenario = within(path, () =>
-    parseWith<AnyScenario>(isMessageScenario(input) ? messageScenarioSchema : resolvedScenarioSchema, input),
-  );
+  let stored: CommonScenario = within(path, () => parseWith(storedScenarioSchema(input), input));
   for (const before of storedInputs(folder) ?? []) {
     const now = inputs.find(({ key }) => key === before.key);
     if (now === undefined || inputPath(stored, now.key) === undefined) continue;
@@ -62,9 +48,9 @@ function checkSameScenario(folder: ResultFolder, scenario: AnyScenario, inputs: 
 /** The result of the run of `scenario` in `path`, if that run has nothing left to do. */
 export function finishedResult(
   path: string,
-  scenario: AnyScenario,
+  scenario: CommonScenario,
   inputs: readonly Input[] = [],
-): AnyResult | null {
+): CommonResult | null {
   const folder = new ResultFolder(path);
   const result = completedResult(folder);
   if (result === null) return null;
@@ -78,7 +64,7 @@ export function finishedResult(
 /** Readies the locked folder of an interrupted run of `scenario`. */
 export async function reopenFolder(
   folder: ResultFolder,
-  scenario: AnyScenario,
+  scenario: CommonScenario,
   inputs: readonly Input[],
 ): Promise<void> {
   checkSameScenario(folder, scenario, inputs);

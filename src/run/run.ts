@@ -1,12 +1,11 @@
 import type { Logger } from "pino";
 import { isForeseen, messageOf } from "../base/errors.js";
-import { REPORT_FILE } from "../pages/page.js";
-import type { AnyStatus } from "../results/api-answers.js";
-import type { RecordedChange } from "../results/result.js";
-import type { AnyPoint, AnyResult, RunResults } from "../results/run-results.js";
-import { CacheResults } from "../workloads/caches/results/result-builder.js";
-import { MessageResults } from "../workloads/messages/results/result-builder.js";
-import type { AnyExperiment } from "../workloads/open.js";
+import type { RunStatus } from "../results/api-answers.js";
+import { REPORT_FILE } from "../results/folder.js";
+import type { CommonPoint, CommonResult, RecordedChange } from "../results/result.js";
+import type { RunResults } from "../results/run-results.js";
+import type { Experiment } from "../scenario/experiment.js";
+import { workloadOf } from "../workloads/list.js";
 import { NotSteerable, type RunEvent, type RunHandle, type Steering } from "./api/run-handle.js";
 import type { RunResources } from "./resources.js";
 import type { RunContext, TrialRunner } from "./trial-runner.js";
@@ -17,25 +16,21 @@ const HISTORY_ROUNDS = 1200;
 /** A run from its first round to its result, whatever its mode. */
 export class Run implements RunHandle, RunContext {
   readonly results: RunResults;
-  readonly finished: Promise<AnyResult>;
+  readonly finished: Promise<CommonResult>;
   private readonly scheduler: TrialScheduler;
   private readonly stopper = new AbortController();
   private readonly listeners = new Set<(event: RunEvent) => void>();
-  private readonly points: AnyPoint[] = [];
-  private phase: AnyStatus["phase"] = "running";
-  private result: AnyResult | null = null;
-  private onFinished: (result: Promise<AnyResult>) => void = () => undefined;
+  private readonly points: CommonPoint[] = [];
+  private phase: RunStatus["phase"] = "running";
+  private result: CommonResult | null = null;
+  private onFinished: (result: Promise<CommonResult>) => void = () => undefined;
 
   constructor(
-    readonly experiment: AnyExperiment,
+    readonly experiment: Experiment,
     private readonly resources: RunResources,
     runnerFor: (context: RunContext) => TrialRunner,
   ) {
-    const onPoint = (point: AnyPoint): void => this.addPoint(point);
-    this.results =
-      experiment.workload === "caches"
-        ? new CacheResults(experiment, onPoint)
-        : new MessageResults(experiment, onPoint);
+    this.results = workloadOf(experiment).results(experiment, (point) => this.addPoint(point));
     this.finished = new Promise((resolve) => (this.onFinished = resolve));
     this.scheduler = new TrialScheduler(this, runnerFor(this), resources.checkpoint);
   }
@@ -60,7 +55,7 @@ export class Run implements RunHandle, RunContext {
     this.onFinished(this.play());
   }
 
-  status(): AnyStatus {
+  status(): RunStatus {
     const { experiment } = this;
     const { scenario, rounds } = experiment;
     const progress = this.scheduler.progress();
@@ -68,10 +63,7 @@ export class Run implements RunHandle, RunContext {
       name: scenario.name,
       mode: scenario.mode,
       workload: experiment.workload,
-      takesTracers:
-        experiment.workload === "caches"
-          ? experiment.scenario.items !== undefined
-          : experiment.insertObstacle === null,
+      takesTracers: experiment.insertObstacle === null,
       phase: this.phase,
       steerable: this.scheduler.steering !== null,
       rounds: rounds === Infinity ? null : rounds,
@@ -85,11 +77,11 @@ export class Run implements RunHandle, RunContext {
     };
   }
 
-  resultSoFar(): AnyResult {
+  resultSoFar(): CommonResult {
     return this.result ?? this.results.result({ partial: true, failure: null }, this.scheduler.progress());
   }
 
-  history(): readonly AnyPoint[] {
+  history(): readonly CommonPoint[] {
     return this.points;
   }
 
@@ -124,13 +116,13 @@ export class Run implements RunHandle, RunContext {
     for (const listener of this.listeners) listener(event);
   }
 
-  private addPoint(point: AnyPoint): void {
+  private addPoint(point: CommonPoint): void {
     if (this.points.push(point) > HISTORY_ROUNDS) this.points.shift();
     this.emit({ type: "round", point });
   }
 
   /** Each step is tried whatever became of the one before, so that a failure loses as little as it can. */
-  private async play(): Promise<AnyResult> {
+  private async play(): Promise<CommonResult> {
     const failures: string[] = [];
     const attempt = <Value>(step: () => Value | Promise<Value>): Promise<Value | undefined> =>
       Promise.resolve()
@@ -146,15 +138,15 @@ export class Run implements RunHandle, RunContext {
     await attempt(() => this.resources.save(found, this.results));
     const result = (this.result = { ...found, failure: failure() });
     const { verdict, partial, rounds, trials, datagrams } = result;
-    const exchanges = "exchanges" in result ? result.exchanges : undefined;
-    this.log.info({ verdict, partial, rounds, trials, exchanges, datagrams }, "run ended");
+    const counts = this.results.loggedCounts?.(result);
+    this.log.info({ verdict, partial, rounds, trials, ...counts, datagrams }, "run ended");
     this.enter("finished");
     this.emit({ type: "end", result });
     await attempt(() => this.resources.close());
     return result;
   }
 
-  private enter(phase: AnyStatus["phase"]): void {
+  private enter(phase: RunStatus["phase"]): void {
     this.phase = phase;
     this.emit({ type: "progress" });
   }

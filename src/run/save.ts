@@ -1,35 +1,60 @@
-import { REPORT_FILE } from "../pages/page.js";
-import { removeReport, writeReport } from "../pages/report.js";
-import { FILES, type ResultFolder } from "../results/folder.js";
-import { readResult, writeTables } from "../results/run-files.js";
-import type { AnyResult, RunResults } from "../results/run-results.js";
+import { figureFile } from "../pages/page.js";
+import { writeRunPage } from "../pages/report.js";
+import { STEPS_FIGURE } from "../pages/view.js";
+import { FILES, REPORT_FILE, type ResultFolder } from "../results/folder.js";
+import { replayOf, scenarioYaml, type CommonResult } from "../results/result.js";
+import type { RunResults } from "../results/run-results.js";
+import { csvOf } from "../results/tables.js";
+import { workloadOf } from "../workloads/list.js";
+import { readResult } from "../workloads/stored.js";
+import { viewOf } from "../workloads/views.js";
 
 /** What an interrupted run wrote must not pass for the figures of the one that resumed it. */
 function removeEarlierFiles(folder: ResultFolder): void {
-  if (folder.has(FILES.result)) removeReport(folder, readResult(folder));
-  for (const name of [FILES.series, FILES.replay, FILES.overlay, FILES.trace, FILES.steps, FILES.tracers])
-    folder.remove(name);
+  const earlier = folder.has(FILES.result) ? readResult(folder) : null;
+  const report =
+    earlier === null ? [] : [REPORT_FILE, STEPS_FIGURE, ...viewOf(earlier).figures(earlier).map(figureFile)];
+  const { series, replay, overlay, trace, steps, tracers } = FILES;
+  for (const name of [...report, series, replay, overlay, trace, steps, tracers]) folder.remove(name);
+}
+
+export function writeReport(folder: ResultFolder, result: CommonResult): void {
+  writeRunPage(folder, result, viewOf(result), workloadOf(result).readSteps?.(folder) ?? null);
+}
+
+export function seriesCsv(result: CommonResult): string {
+  const columns = viewOf(result).seriesColumns(result);
+  const rows = result.observed.nodesUp.map((_, round) => [
+    round,
+    ...Object.values(columns).map((values) => values[round]),
+  ]);
+  return csvOf([["round", ...Object.keys(columns)], ...rows]);
+}
+
+/** Writes the files that can be made again from `result.json`. */
+function writeDerivedFiles(folder: ResultFolder, result: CommonResult): void {
+  folder.write(FILES.series, seriesCsv(result));
+  const replay = replayOf(result);
+  if (replay !== null) folder.write(FILES.replay, scenarioYaml(replay));
+  writeReport(folder, result);
 }
 
 /**
  * `result.json` takes its room on the disk first, since it matters most. It takes its name last, since
  * other processes go by it: whoever sees it knows that nothing else is being written.
  */
-export function saveRun(folder: ResultFolder, result: AnyResult, results: RunResults): void {
+export function saveRun(folder: ResultFolder, result: CommonResult, results: RunResults): void {
   const draft = folder.draft(FILES.result, `${JSON.stringify(result)}\n`);
   try {
     removeEarlierFiles(folder);
     results.writeFiles(folder, result.trials);
-    writeTables(folder, result);
-    writeReport(folder, result);
+    writeDerivedFiles(folder, result);
   } finally {
     draft.publish();
   }
 }
 
 /** Makes the tables and the report of a saved run, if a full disk kept them from being written. */
-export function restoreFiles(folder: ResultFolder, result: AnyResult): void {
-  if (folder.has(REPORT_FILE)) return;
-  writeTables(folder, result);
-  writeReport(folder, result);
+export function restoreFiles(folder: ResultFolder, result: CommonResult): void {
+  if (!folder.has(REPORT_FILE)) writeDerivedFiles(folder, result);
 }

@@ -1,11 +1,14 @@
+import { statSync } from "node:fs";
 import { InputError, RunFailure } from "../base/errors.js";
+import { sum } from "../base/totals.js";
 import { VERSION } from "../base/version.js";
-import { FILES, ResultFolder } from "../results/folder.js";
+import { FILES, freshFolderPath, ResultFolder } from "../results/folder.js";
 import { FolderLock } from "../results/folder-lock.js";
-import { inputsOf, keepInputs, NO_FINGERPRINTS } from "../results/inputs.js";
-import { createRunFolder } from "../results/run-files.js";
-import type { AnyExperiment } from "../workloads/open.js";
+import { inputsOf, keepInputs, NO_FINGERPRINTS, type Input } from "../results/inputs.js";
+import { scenarioYaml } from "../results/result.js";
+import type { Experiment } from "../scenario/experiment.js";
 import type { RunHandle } from "./api/run-handle.js";
+import { diskBytes } from "./footprint.js";
 import { RunResources } from "./resources.js";
 import { reopenFolder } from "./resume.js";
 import { Run } from "./run.js";
@@ -26,9 +29,25 @@ export interface TakenFolder {
   readonly notices: readonly string[];
 }
 
+/** Without a `path`, it goes under runs/. */
+export function createRunFolder(
+  experiment: Experiment,
+  inputs: readonly Input[],
+  path?: string,
+): ResultFolder {
+  const { scenario } = experiment;
+  const copies = inputs.flatMap(({ files }) => files.map((file) => statSync(file.path).size));
+  return ResultFolder.create(
+    path ?? freshFolderPath(scenario.name),
+    diskBytes(experiment) + sum(copies),
+    FILES.scenario,
+    scenarioYaml(scenario),
+  );
+}
+
 /** Makes or reopens a run's folder, locks it, and keeps or checks its input files. */
 export async function takeFolder(
-  experiment: AnyExperiment,
+  experiment: Experiment,
   { out, resume = false, inputsHome }: FolderOptions,
 ): Promise<TakenFolder | null> {
   if (out === null) return null;
@@ -67,7 +86,7 @@ export interface StartedRun {
 
 /** Resolves once the run has all that it needs and has begun. If it cannot begin, nothing is left behind. */
 export async function beginRun(
-  opened: AnyExperiment,
+  opened: Experiment,
   runnerFor: (context: RunContext, folder: ResultFolder | null) => TrialRunner,
   options: StartOptions,
 ): Promise<StartedRun> {

@@ -1,14 +1,17 @@
+import { randomInt } from "node:crypto";
 import type { Logger } from "pino";
 import type { Counters, RoundListener } from "../engine/recorder.js";
-import type { TrialRecord } from "../engine/trial.js";
+import { runStepped } from "../engine/stepped.js";
+import { runSimulated, type TrialControl, type TrialPlan, type TrialRecord } from "../engine/trial.js";
 import type { Change } from "../faults/change-schema.js";
 import type { RunResults } from "../results/run-results.js";
-import type { AnyExperiment } from "../workloads/open.js";
+import type { Experiment } from "../scenario/experiment.js";
+import { workloadOf } from "../workloads/list.js";
 import type { RunEvent, Steering } from "./api/run-handle.js";
 
 /** What a run shares with those that play its trials. */
 export interface RunContext {
-  readonly experiment: AnyExperiment;
+  readonly experiment: Experiment;
   readonly results: RunResults;
   readonly log: Logger;
   /** Aborts when the run is to end early. */
@@ -54,4 +57,26 @@ export interface TrialRunner {
   /** Cuts short the trials under way, if they do not follow the stop by themselves. */
   interrupt?(): void;
   close(): Promise<void>;
+}
+
+/** Plays a stepped or simulated trial in this thread. */
+export async function playTrial(
+  experiment: Experiment,
+  trial: number,
+  control: TrialControl,
+): Promise<TrialRecord> {
+  const workload = workloadOf(experiment);
+  const { mode, nodes, warmupRounds } = experiment.scenario;
+  const plan: TrialPlan = {
+    trial,
+    rounds: experiment.rounds,
+    control,
+    recorderFor: (listener) => workload.recorder(experiment, trial, 1, listener),
+    // The first trial always runs in full, so that every round and the final state have an observation.
+    isExhausted: (report) => trial > 0 && workload.isExhausted?.(experiment, report) === true,
+  };
+  if (mode === "simulated" && workload.simulation !== undefined)
+    return runSimulated(workload.simulation(experiment, trial), 0 - warmupRounds, plan);
+  const options = { trial, range: { first: 0, end: nodes }, runId: randomInt(2 ** 32) };
+  return runStepped((driver) => workload.nodeGroup(experiment, options, driver), plan);
 }

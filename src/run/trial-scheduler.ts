@@ -4,14 +4,14 @@ import type { Counters } from "../engine/recorder.js";
 import type { TrialRecord } from "../engine/trial.js";
 import { Conditions } from "../faults/conditions.js";
 import { balance, outstanding } from "../network/ledger.js";
-import type { Status } from "../results/api-answers.js";
+import type { RunStatus } from "../results/api-answers.js";
 import type { Checkpoint } from "../results/checkpoint.js";
 import { isSteerable } from "../scenario/schema.js";
 import { LiveSteering } from "./steering.js";
 import type { RunContext, TrialRunner } from "./trial-runner.js";
 
 export type Progress = Pick<
-  Status,
+  RunStatus,
   "round" | "progress" | "nodesUp" | "tracers" | "faults" | "exchanges" | "datagrams"
 >;
 
@@ -41,7 +41,7 @@ export class TrialScheduler {
       Array.from({ length: this.context.experiment.scenario.trials }, (_, trial) => trial),
     );
     for await (const record of this.checkpoint?.read() ?? [])
-      if (remaining.delete(record.trial)) this.accept(record);
+      if (remaining.delete(record.trial)) this.accept(this.context.results.upgraded?.(record) ?? record);
     this.remaining = [...remaining].reverse();
     const first = this.remaining.at(-1);
     if (this.steering !== null) this.context.results.prepareStream();
@@ -100,7 +100,8 @@ export class TrialScheduler {
         const rounds = record?.rounds.length;
         const isFinished = failure === null && record?.isFinished === true;
         try {
-          if (isFinished && this.finished + 1 < context.experiment.scenario.trials)
+          const isLast = this.finished + 1 >= context.experiment.scenario.trials;
+          if (isFinished && !isLast && !context.results.isTooLargeToKeep?.(record))
             this.checkpoint?.add(record);
         } finally {
           if (record !== null) this.accept(record);

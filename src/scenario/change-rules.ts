@@ -2,32 +2,20 @@ import { InputError, within } from "../base/errors.js";
 import { LIMITS } from "../base/limits.js";
 import { msOf } from "../base/units.js";
 import type { Change, FaultChange, Faults } from "../faults/change-schema.js";
-import type { FaultyNetwork } from "../faults/injector.js";
-import { FAULTS, keysInUse, longDelayMs, type Channel } from "../faults/list.js";
-import { ANY_NODE, type NodeNames, type NodeSet } from "../faults/node-set.js";
+import { FAULTS, keysInUse, longDelayMs, timedKeyIn, type Channel } from "../faults/list.js";
+import { ANY_NODE, type NodeSet } from "../faults/node-set.js";
 import { changeFaults, channelOf, NO_FAULTS } from "../faults/settings.js";
-import { keyBeyondTable, NAME_THE_RULES, TABLE_HAS_NO_TIME } from "../model/stepwise/scope.js";
-import type { PairModel } from "../model/table.js";
-import { isMessageScenario, type AnyScenario } from "../workloads/messages/scenario.js";
-
-interface Subject extends FaultyNetwork {
-  readonly scenario: AnyScenario;
-  readonly model?: PairModel | null;
-  /** Why a message protocol takes no new tracer. */
-  readonly insertObstacle?: string | null;
-}
+import type { Experiment } from "./experiment.js";
+import type { CommonScenario } from "./schema.js";
 
 /** Refuses changes that a scenario's mode, protocol or model cannot honour, in a timeline and at run time alike. */
 export class ChangeRules {
   private inserted = 0;
 
-  private readonly scenario: AnyScenario;
-  private readonly isStepwise: boolean;
-  private readonly names: NodeNames;
+  private readonly scenario: CommonScenario;
 
-  constructor(private readonly subject: Subject) {
-    ({ scenario: this.scenario, names: this.names } = subject);
-    this.isStepwise = !isMessageScenario(this.scenario) && this.scenario.model.kind === "stepwise";
+  constructor(private readonly subject: Omit<Experiment, "plannedFaults" | "notices">) {
+    this.scenario = subject.scenario;
   }
 
   /** Checks the scenario's own faults and timeline, and returns the faults in force after each entry. */
@@ -72,10 +60,8 @@ export class ChangeRules {
     if (longestMs === 0) return;
     if (mode === "simulated")
       throw new InputError("topology.delay: simulated mode has no clock. Use mode: stepped or live.");
-    if (this.isStepwise && this.subject.model?.steps === undefined)
-      throw new InputError(
-        `topology.delay: ${TABLE_HAS_NO_TIME}. ${NAME_THE_RULES} Otherwise use model.kind: paper.`,
-      );
+    if (this.subject.delayObstacle !== null)
+      throw new InputError(`topology.delay: ${this.subject.delayObstacle}`);
     if (longestMs > LIMITS.delayPeriods * msOf(period)) {
       throw new InputError(
         `topology.delay: the longest path takes ${Math.round(longestMs)}ms, over ${LIMITS.delayPeriods} periods of ${period}. Raise period.`,
@@ -91,13 +77,9 @@ export class ChangeRules {
       const conflict = fault.conflict?.(channel, change) ?? null;
       if (conflict !== null) throw new InputError(place + conflict);
     }
-    const beyond = this.isStepwise
-      ? keyBeyondTable({ model: this.subject.model ?? null }, channel)
-      : undefined;
-    if (beyond !== undefined)
-      throw new InputError(
-        `${place}${beyond}: ${TABLE_HAS_NO_TIME}. ${NAME_THE_RULES} Otherwise use model.kind: paper.`,
-      );
+    const [{ delayObstacle }, timed] = [this.subject, timedKeyIn(channel)];
+    if (delayObstacle !== null && timed !== undefined)
+      throw new InputError(`${place}${timed}: ${delayObstacle}`);
   }
 
   /** A link rule's delay comes on top of the one that all datagrams have, and of the topology's. */
@@ -128,13 +110,9 @@ export class ChangeRules {
   }
 
   private checkInsert(set: NodeSet, key: string): void {
-    const { insertObstacle = null } = this.subject;
+    const { insertObstacle } = this.subject;
     if (insertObstacle !== null) throw new InputError(`${key}: ${insertObstacle}`);
-    if (!isMessageScenario(this.scenario) && this.scenario.items === undefined) {
-      throw new InputError(
-        `${key}: this protocol's items are the nodes, so there is no new item to insert. Use tracers, or restart a node.`,
-      );
-    }
+
     const inserted = this.inserted + (set === ANY_NODE ? 1 : this.nodesOf(set, key).length);
     if (inserted > LIMITS.insertedTracers) {
       throw new InputError(
@@ -145,6 +123,6 @@ export class ChangeRules {
   }
 
   private nodesOf(set: NodeSet, key: string): number[] {
-    return within(key, () => this.names.resolve(set));
+    return within(key, () => this.subject.names.resolve(set));
   }
 }

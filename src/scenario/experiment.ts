@@ -1,34 +1,15 @@
 import { LIMITS } from "../base/limits.js";
-import { RandomStream, streamKey, WHOLE_RUN } from "../base/random.js";
-import { msOf } from "../base/units.js";
+import type { Duration } from "../base/units.js";
 import type { Faults } from "../faults/change-schema.js";
 import type { FaultyNetwork } from "../faults/injector.js";
-import { NodeNames } from "../faults/node-set.js";
 import type { FileReading } from "../topology/files/reading.js";
-import { LinkTable } from "../topology/link-table.js";
-import { withRoutes } from "../topology/routes.js";
 import type { Topology } from "../topology/topology.js";
-import type { CacheScenario, ParsedScenario } from "./schema.js";
-import { openTopology, type OpenedTopology } from "./topology-setting.js";
+import type { CommonScenario, ParsedScenario } from "./schema.js";
 
-export const DEFAULT_PERIOD = "100ms";
-
-/** The keys that only cache gossip has, or has in its own way. */
-export const CACHE_KEYS = {
-  items: true,
-  cacheSize: true,
-  exchangeSize: true,
-  timeout: true,
-  overlap: true,
-  trace: true,
-  model: true,
-  tolerance: true,
-} as const;
-
-export type CommonScenario = Omit<CacheScenario, keyof typeof CACHE_KEYS>;
-
-/** The nodes, links, rounds and faults that any workload runs on. */
+/** A checked scenario, with the nodes, links, rounds and faults that any workload runs on. */
 export interface Experiment extends FaultyNetwork {
+  /** The name of its workload. */
+  readonly workload: string;
   readonly scenario: CommonScenario;
   readonly topology: Topology;
   /** Null for a generated topology. */
@@ -41,43 +22,40 @@ export interface Experiment extends FaultyNetwork {
   readonly rounds: number;
   /** The faults at round 0, and after each entry of the timeline that the run reaches. */
   readonly plannedFaults: readonly Faults[];
+  /** Why it takes no new tracer, or null if it does. */
+  readonly insertObstacle: string | null;
+  /** Why its model allows no delay, or null if it does. */
+  readonly delayObstacle: string | null;
+  /** How long a node waits for a reply, or null if the engine knows of no such wait. */
+  readonly timeout: Duration | null;
   readonly notices: readonly string[];
   /** The words that would run it again, if the command line began it. */
   readonly command?: readonly string[];
 }
 
-export function topologyOf(
-  { topology, nodes, seed, period = DEFAULT_PERIOD }: ParsedScenario,
-  folder: string,
-): OpenedTopology {
-  return openTopology(topology, { nodes, seed, folder, mostDelayMs: LIMITS.delayPeriods * msOf(period) });
+/** The rounds that a run keeps series of. */
+export const keptRoundsOf = ({ rounds }: Experiment): number =>
+  rounds === Infinity ? LIMITS.unlimitedSeriesRounds : rounds;
+
+/** A user's module, once its workload has checked it. */
+export interface LoadedModule {
+  /** Its absolute path, or `PROTOCOL_OBJECT`. */
+  readonly path: string;
+  readonly workload: string;
+  readonly exports: Record<string, unknown>;
+  /** The thread that runs it, or null if this one does. It takes the calls that the workload has added. */
+  readonly thread: {
+    readonly failure: Error | null;
+    call(name: string, ...parameters: unknown[]): unknown;
+  } | null;
 }
 
-/** The parts of a testbed that follow from its topology and scenario. */
-export function networkOf(
-  { seed, nodes, rounds }: CommonScenario,
-  { topology, reading, links }: OpenedTopology,
-  keepsToLinks: boolean,
-): Pick<Experiment, "topology" | "reading" | "keepsToLinks" | "linkTable" | "names" | "order" | "rounds"> {
-  return {
-    topology,
-    reading,
-    keepsToLinks,
-    linkTable: links && new LinkTable(topology, keepsToLinks ? links : withRoutes(links)),
-    names: new NodeNames(topology, seed),
-    order: new RandomStream(streamKey(seed, WHOLE_RUN, "order")).permutation(nodes),
-    rounds: rounds === "unlimited" ? Infinity : rounds,
-  };
-}
-
-export function timelineNotices(
-  { timeline, rounds }: CommonScenario,
-  plannedFaults: readonly Faults[],
-): string[] {
-  const unreached = timeline.slice(plannedFaults.length - 1).map(({ round }) => round);
-  return unreached.length === 0
-    ? []
-    : [
-        `timeline: the run ends after ${rounds} rounds, so the change at round ${unreached.join(", ")} never applies.`,
-      ];
+/** What a workload opens. `input` tells a key that was set from one that was left out. */
+export interface GivenScenario<Parsed extends ParsedScenario = ParsedScenario> {
+  readonly input: Record<string, unknown>;
+  readonly parsed: Parsed;
+  /** What its paths are relative to. */
+  readonly folder: string;
+  /** Null for a built-in protocol. */
+  readonly module: LoadedModule | null;
 }

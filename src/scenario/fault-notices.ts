@@ -4,14 +4,11 @@ import { counted, grouped } from "../base/words.js";
 import type { Faults, LinkRule } from "../faults/change-schema.js";
 import { FAULTS } from "../faults/list.js";
 import { channelOf, channelsOf } from "../faults/settings.js";
-import type { CommonScenario, Experiment } from "./experiment.js";
+import type { Experiment } from "./experiment.js";
 
-interface Network extends Pick<Experiment, "topology" | "linkTable" | "names" | "keepsToLinks"> {
-  /** Only cache gossip has a timeout. */
-  readonly scenario: CommonScenario & { readonly timeout?: Duration };
-}
+type Network = Pick<Experiment, "topology" | "linkTable" | "names" | "keepsToLinks" | "timeout">;
 
-const timeoutMsOf = (timeout?: Duration): number => (timeout === undefined ? Infinity : msOf(timeout));
+const timeoutMsOf = (timeout: Duration | null): number => (timeout === null ? Infinity : msOf(timeout));
 
 /** Beyond this many kinds of node, the pairs of a clique are too many to go through. */
 const MOST_KINDS = 1000;
@@ -74,7 +71,7 @@ function forEachContact(
 
 /** What link rules and delays come to on the links that are there. */
 function linkNotices(network: Network, { links, delay }: Faults): string[] {
-  const { timeout } = network.scenario;
+  const { timeout } = network;
   const delaysMs = links.map((rule) => msOf(channelOf(rule).delay));
   const isMet = links.map(() => false);
   const late = { somewhere: false, everywhere: true };
@@ -104,7 +101,7 @@ function linkNotices(network: Network, { links, delay }: Faults): string[] {
 }
 
 /** The links of a topology file on which no reply can be in time. */
-function slowLinkNotices({ linkTable, scenario: { timeout } }: Network, { delay }: Faults): string[] {
+function slowLinkNotices({ linkTable, timeout }: Network, { delay }: Faults): string[] {
   if (linkTable === null || 2 * msOf(delay) >= timeoutMsOf(timeout)) return [];
   let [slow, all, longestMs] = [0, 0, 0];
   for (const ownMs of linkTable.roundTripsMs()) {

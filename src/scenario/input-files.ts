@@ -3,7 +3,7 @@ import { existsSync, readFileSync, realpathSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, isAbsolute, join } from "node:path";
 import { fileURLToPath } from "node:url";
-import type { CacheScenario } from "./schema.js";
+import type { CommonScenario } from "./schema.js";
 
 export const INPUT_KEYS = ["topology", "protocol"] as const;
 export type InputKey = (typeof INPUT_KEYS)[number];
@@ -43,14 +43,14 @@ export function packageFileOf(path: string): string | null {
 
 /** The file that a key names. Undefined for a generated topology and a built-in protocol. */
 export function inputPath(
-  { topology, protocol }: Pick<CacheScenario, InputKey>,
+  { topology, protocol }: Pick<CommonScenario, InputKey>,
   key: InputKey,
 ): string | undefined {
   if (key === "protocol") return isAbsolute(protocol) ? protocol : undefined;
   return typeof topology === "string" ? undefined : topology.file;
 }
 
-export function withInputPath<Given extends Pick<CacheScenario, InputKey>>(
+export function withInputPath<Given extends Pick<CommonScenario, InputKey>>(
   scenario: Given,
   key: InputKey,
   path: string,

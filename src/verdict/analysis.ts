@@ -1,5 +1,4 @@
 import * as z from "zod";
-import { LIMITS } from "../base/limits.js";
 import { addCounts, addInto } from "../base/totals.js";
 import { extendSeries, newItemSeries, type ItemSeries } from "../collector/item-counts.js";
 import { pInxOf } from "../collector/pair-counts.js";
@@ -8,9 +7,9 @@ import { spreadNowSchema, Trajectories } from "../collector/trajectories.js";
 import type { TimedChange } from "../faults/change-schema.js";
 import { Conditions } from "../faults/conditions.js";
 import { cohortSchema, nextCohort, type Cohort } from "../model/cohort.js";
-import type { ModelledExperiment } from "../model/experiment.js";
+import { ordinaryItems, type ModelledExperiment } from "../model/experiment.js";
 import { modelLoss } from "../model/loss.js";
-import { ordinaryItems } from "../scenario/schema.js";
+import { keptRoundsOf } from "../scenario/experiment.js";
 import { CohortCourses, ModelSide } from "./model-side.js";
 import type { PooledRound } from "./pooled-round.js";
 import { SecondOpinion } from "./second-opinion.js";
@@ -60,8 +59,8 @@ export class Analysis {
     private readonly experiment: ModelledExperiment,
     private readonly trials: number,
   ) {
-    const { scenario, rounds } = experiment;
-    this.keptRounds = rounds === Infinity ? LIMITS.unlimitedSeriesRounds : rounds;
+    const { scenario } = experiment;
+    this.keptRounds = keptRoundsOf(experiment);
     this.conditions = new Conditions(scenario, experiment.names, 0);
     const own = { round: 0, first: 0, size: scenario.tracers, nodes: null };
     const sideFor = (modelled: ModelledExperiment): ModelSide =>

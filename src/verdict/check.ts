@@ -4,7 +4,9 @@ import type { ItemCounts } from "../collector/item-counts.js";
 import type { PairCounts, TracerPairs } from "../collector/pair-counts.js";
 import type { TurnCounts } from "../collector/tally.js";
 import type { Spread } from "../collector/trajectories.js";
-import type { Loss, ProtocolTraits, ScheduleRound, Table } from "../model/table.js";
+import type { ProtocolTraits } from "../model/experiment.js";
+import type { ScheduleRound } from "../model/forecaster.js";
+import type { Loss, Table } from "../model/table.js";
 import type { PlacedGap } from "./comparison.js";
 
 /** One round of the trials that ran all their rounds, beside what the model expects of it. */
@@ -102,12 +104,16 @@ export interface CheckSettings {
   readonly measured: Readonly<Record<"table" | "pInx" | "loss", boolean>>;
 }
 
-export interface CheckDefinition {
+/** What is said of a check in any workload. */
+export interface CheckHeading {
   readonly title: string;
   /** What it tests, in words that complete "The model describes …". */
   readonly subject: string;
   readonly unit: Unit;
   readonly tolerance: { readonly default: number; readonly description: string };
+}
+
+export interface CheckDefinition extends CheckHeading {
   /** A run agrees only if this check does, wherever it can be tested. */
   readonly isRequired?: true;
   /** It reads the census of the ordinary items, which is left out of rounds in which the machine fell behind. */

@@ -1,7 +1,6 @@
 import { InputError } from "../base/errors.js";
 import { REACH_MEMORY } from "../collector/item-counts.js";
-import type { ModelledExperiment, ModelledScenario } from "../model/experiment.js";
-import { ordinaryItems } from "../scenario/schema.js";
+import { ordinaryItems, type ModelledExperiment, type ModelledScenario } from "../model/experiment.js";
 import type { CheckSettings, ComparedRound, Gatherer, RunState } from "./check.js";
 import { CHECK_NAMES, CHECKS, checksFor, type Check, type CheckName } from "./checks/list.js";
 import { decide, untested } from "./decide.js";

@@ -11,8 +11,6 @@ import type { Experiment } from "../scenario/experiment.js";
 const MOST_UNEXPLAINED = 0.001;
 const MOST_MISSED = 0.01;
 const MOST_LATE = 0.01;
-const MOST_STARVED = 0.25;
-const PROGRAM_REMEDY = "Use fewer nodes, a lower params.rate, or a program that sleeps while it waits.";
 /** A machine that only just keeps up misses ticks at every pause, so the new period leaves this much room. */
 const HEADROOM = 1.5;
 /** Where no tick was missed, the rate that was reached says nothing of the limit. */
@@ -34,14 +32,13 @@ type OverloadedRun = Pick<Experiment, "scenario" | "traffic" | "command">;
 /** The period at which the ticks that were taken would have been all. */
 function loadRemedy(
   { scenario, traffic, command }: OverloadedRun,
-  missed: number,
-  lostDatagrams: boolean,
+  missed: number, mayMeasureLoss: boolean,
 ): Omit<Overload, "reasons"> {
   if (scenario.mode !== "live") return { remedy: "Use a shorter delay, or fewer nodes.", command: null };
   const slowdown = Math.max(LEAST_SLOWDOWN, HEADROOM / Math.max(0.001, 1 - missed));
   const period = durationOf(Math.min(LIMITS.periodMs, Number((slowdown * traffic.periodMs).toPrecision(2))));
   const real =
-    lostDatagrams && !("params" in scenario)
+    mayMeasureLoss
       ? " If a real network loses datagrams, set model.loss: measured."
       : "";
   if (command === undefined)
@@ -61,7 +58,7 @@ export function overloadOf(
   run: OverloadedRun,
   exchanges: ExchangeCounts,
   datagrams: Datagrams,
-  lateByMachine = 0,
+  { canMeasureLoss = false, lateByMachine = 0 } = {},
 ): Overload | null {
   const unexplained = ratio(Math.abs(datagrams.unexplained), datagrams.sent) ?? 0;
   const missed = ratio(exchanges.missedTicks, exchanges.missedTicks + exchanges.started) ?? 0;
@@ -81,7 +78,7 @@ export function overloadOf(
   if (reasons.length === 0) return null;
   const ofSends = refused > MOST_UNEXPLAINED ? [sendRemedy(Object.keys(datagrams.sendErrors))] : [];
   const ofLoad =
-    reasons.length > ofSends.length ? loadRemedy(run, missed, unexplained > MOST_UNEXPLAINED) : null;
+    reasons.length > ofSends.length ? loadRemedy(run, missed, canMeasureLoss && unexplained > MOST_UNEXPLAINED) : null;
   return {
     reasons,
     remedy: [...ofSends, ...(ofLoad === null ? [] : [ofLoad.remedy])].join(" "),
@@ -89,16 +86,6 @@ export function overloadOf(
   };
 }
 
-/** For programs, which `starved` the machine in that share of the rounds. A longer period would not slow them. */
-export function programOverload(ofDatagrams: Overload | null, starved: number): Overload | null {
-  const reasons = [
-    ...(starved > MOST_STARVED
-      ? [`the programs starved the machine of processor time in ${percent(starved, 0)} of the rounds`]
-      : []),
-    ...(ofDatagrams?.reasons ?? []),
-  ];
-  return reasons.length === 0 ? null : { reasons, remedy: PROGRAM_REMEDY, command: null };
-}
 
 export function overloadSentence({ reasons, remedy }: Overload): string {
   return `The cluster was overloaded: ${listed(reasons)}. Its numbers show the machine as much as the protocol. ${remedy}`;

@@ -1,6 +1,6 @@
 import type { Deviations } from "../base/statistics/intervals.js";
 import { ratio, sum } from "../base/totals.js";
-import type { ScheduleRound } from "../model/table.js";
+import type { ScheduleRound } from "../model/forecaster.js";
 import type { ComparedRound } from "./check.js";
 
 // Bursts and crashes give a trial luck that lasts for many rounds, so the scatter from round to round misses it.

@@ -12,8 +12,8 @@ import { approximation, modelLimits, toldToModel } from "../model/limits.js";
 import { predictedSchema } from "../model/predicted.js";
 import type { Datagrams } from "../network/ledger.js";
 import type { Analysis } from "./analysis.js";
-import { CHECKS, checkSchema, type Check } from "./checks/list.js";
-import { verdictSchema, type Verdict } from "./decide.js";
+import { CHECK_NAMES, CHECKS, type Check } from "./checks/list.js";
+import { checksSchema, verdictOf, verdictSchema } from "./decide.js";
 import { causesAmong, explain, explainBoth } from "./explanation.js";
 import type { ModelSide } from "./model-side.js";
 import { overloadOf, overloadSchema, type Overload } from "./overload.js";
@@ -21,14 +21,14 @@ import { overloadOf, overloadSchema, type Overload } from "./overload.js";
 export const assessmentSchema = z.object({
   verdict: verdictSchema,
   explanation: z.string().describe("What the verdict means for this run."),
-  checks: z.array(checkSchema),
+  checks: checksSchema(CHECK_NAMES),
   assumptions: z.array(assumptionSchema),
   overload: overloadSchema.nullable(),
   stepwise: z
     .object({
       verdict: verdictSchema,
       explanation: z.string().describe("What the two verdicts mean together."),
-      checks: z.array(checkSchema),
+      checks: checksSchema(CHECK_NAMES),
       assumptions: z.array(assumptionSchema),
       predicted: predictedSchema,
     })
@@ -44,12 +44,7 @@ export interface Totals {
   readonly datagrams: Datagrams;
 }
 
-function verdictOf(checks: readonly Check[]): Verdict {
-  if (checks.some(({ verdict }) => verdict === "disagrees")) return "disagrees";
-  const required = checks.filter(({ name, testable }) => CHECKS[name].isRequired && testable);
-  const isSettled = required.length > 0 && required.every(({ verdict }) => verdict === "agrees");
-  return isSettled && !checks.some(({ suspect }) => suspect) ? "agrees" : "inconclusive";
-}
+const isRequired = ({ name }: Check): boolean => CHECKS[name].isRequired === true;
 
 export function judge(
   scenario: ModelledScenario,
@@ -61,21 +56,8 @@ export function judge(
     const explanation = `The cluster was overloaded: ${listed(overload.reasons)}. Its numbers cannot be held against the model. ${overload.remedy}`;
     return { verdict: "inconclusive", explanation };
   }
-  const verdict = verdictOf(checks);
+  const verdict = verdictOf(checks, isRequired);
   return { verdict, explanation: explain(verdict, checks, assumptions) };
-}
-
-/** Null if the whole run was played, tested and found to agree. */
-export function strictObjection(
-  { verdict, checks, partial }: { verdict: Verdict; checks: readonly { name: string }[]; partial: boolean },
-  hasItems = true,
-): string | null {
-  if (verdict !== "agrees") return `the verdict is ${verdict}.`;
-  if (partial) return "the run ended early, so part of the scenario was not tested.";
-  const hasItemChecks = checks.some(({ name }) => name === "copies");
-  return hasItemChecks || !hasItems
-    ? null
-    : "an earlier gossiplab judged this run without its item counts. Run the scenario again.";
 }
 
 interface FinalItems {
@@ -91,14 +73,17 @@ function assessModel(
 ): Omit<Assessment, "stepwise"> {
   const { experiment } = side;
   const checks = side.checks(analysis.courses, copies);
-  const overload = overloadOf(experiment, exchanges, datagrams, side.lateByMachine);
+  const overload = overloadOf(experiment, exchanges, datagrams, {
+    canMeasureLoss: true,
+    lateByMachine: side.lateByMachine,
+  });
   const broken = [
     ...brokenByFaults(experiment, analysis.steered),
     ...brokenInRun(experiment, exchanges, itemsAlive),
   ];
   // What was seen of an assumption replaces what the scenario led one to expect.
   const assumptions = [...new Map(broken.map((assumption) => [assumption.name, assumption])).values()];
-  const verdict = overload === null ? verdictOf(checks) : null;
+  const verdict = overload === null ? verdictOf(checks, isRequired) : null;
   if (verdict !== null && verdict !== "agrees")
     assumptions.push(...modelLimits(experiment, analysis.steered), ...toldToModel(experiment));
   if (verdict === "disagrees" && causesAmong(assumptions).length === 0)

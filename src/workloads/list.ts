@@ -1,75 +1,41 @@
-// The one place where the engines tell the workloads apart.
-import { randomInt } from "node:crypto";
-import type { Driver, NodeGroup, NodeGroupOptions } from "../engine/node-group.js";
-import type { Recorder, RoundListener } from "../engine/recorder.js";
-import { runStepped } from "../engine/stepped.js";
-import type { TrialControl, TrialPlan, TrialRecord } from "../engine/trial.js";
-import { stackedDelayMs } from "../faults/settings.js";
-import type { CacheExperiment } from "./caches/experiment.js";
-import { CacheNodes } from "./caches/nodes/cache-nodes.js";
-import { runSimulated } from "./caches/nodes/simulation.js";
-import { CacheRecorder, type CacheReport } from "./caches/observers/recorder.js";
-import { ProgramNodes } from "./maelstrom/program-nodes.js";
-import { HandlerNodes } from "./messages/nodes/handler-nodes.js";
-import { MessageRecorder } from "./messages/nodes/recorder.js";
-import { simulateMessages } from "./messages/nodes/simulation.js";
-import type { AnyExperiment } from "./open.js";
+import { InputError } from "../base/errors.js";
+import { listed } from "../base/words.js";
+import type { ReachGoal } from "../model/outlook.js";
+import type { Experiment } from "../scenario/experiment.js";
+import { cacheWorkload } from "./caches/workload.js";
+import { maelstromWorkload } from "./maelstrom/workload.js";
+import { messageWorkload } from "./messages/workload.js";
+import type { Workload } from "./workload.js";
 
-/** `logs` is the folder for the standard error of programs. */
-export function groupFor(
-  experiment: AnyExperiment,
-  options: NodeGroupOptions,
-  driver: Driver,
-  logs: string | null = null,
-): NodeGroup {
-  if (experiment.workload === "caches") return new CacheNodes(experiment, options, driver);
-  if (experiment.workload === "messages") return new HandlerNodes(experiment, options, driver);
-  return new ProgramNodes(experiment, options, driver, logs);
+const LISTED = [cacheWorkload, messageWorkload, maelstromWorkload];
+export type WorkloadName = (typeof LISTED)[number]["name"];
+
+/** The first has the default protocol, and the first claim on a module. */
+export const WORKLOADS: readonly Workload[] = LISTED;
+
+export function workloadOf({ workload }: { readonly workload: string }): Workload {
+  const found = WORKLOADS.find(({ name }) => name === workload);
+  if (found === undefined) throw new Error(`There is no workload ${workload}.`);
+  return found;
 }
 
-export function recorderFor(
-  experiment: AnyExperiment,
-  trial: number,
-  workers: number,
-  listener: RoundListener,
-): Recorder {
-  return experiment.workload === "caches"
-    ? new CacheRecorder(experiment, trial, workers, listener)
-    : new MessageRecorder(workers, listener);
-}
+/** The titles of the workloads that have `feature`, for a message to a user whose workload lacks it. */
+export const titlesWith = (feature: keyof Workload): string =>
+  listed(WORKLOADS.filter((each) => feature in each).map(({ title }) => title));
 
-/** Whether no copy in any cache means that the tracers are gone for good. */
-function mayEndEarly(experiment: CacheExperiment): boolean {
-  const { scenario, protocol, plannedFaults } = experiment;
-  const isDelayed = plannedFaults.some((faults) => stackedDelayMs(faults, experiment) > 0);
-  const hasChurn = plannedFaults.some(({ churn }) => churn.rate > 0);
-  const hasReturns = scenario.timeline.some(
-    ({ insert, restart }) => insert !== undefined || restart !== undefined,
+/** The refusal of `key`, an option that needs a model which follows a new item. */
+export const noOutlook = (experiment: Experiment, key: string): InputError =>
+  new InputError(
+    `${key}: it is for ${titlesWith("outlook")}. For ${workloadOf(experiment).title}, use gossiplab sweep, and read its tracers.csv.`,
   );
-  return protocol.items === "news" && scenario.tracers > 0 && !isDelayed && !hasChurn && !hasReturns;
-}
 
-const hasDiedOut = ({ census }: CacheReport): boolean =>
-  census?.replication.every((copies) => copies === 0) === true;
-
-/** Plays a stepped or simulated trial in this thread. */
-export async function playTrial(
-  experiment: AnyExperiment,
-  trial: number,
-  control: TrialControl,
-): Promise<TrialRecord> {
-  // The first trial always runs in full, so that every round and the final state have an observation.
-  const endsEarly = trial > 0 && experiment.workload === "caches" && mayEndEarly(experiment);
-  const plan: TrialPlan = {
-    trial,
-    rounds: experiment.rounds,
-    control,
-    recorderFor: (listener) => recorderFor(experiment, trial, 1, listener),
-    isExhausted: endsEarly ? hasDiedOut : undefined,
-  };
-  const { mode, nodes } = experiment.scenario;
-  if (mode === "simulated" && experiment.workload === "caches") return runSimulated(experiment, plan);
-  if (mode === "simulated" && experiment.workload === "messages") return simulateMessages(experiment, plan);
-  const options = { trial, range: { first: 0, end: nodes }, runId: randomInt(2 ** 32) };
-  return runStepped((driver) => groupFor(experiment, options, driver), plan);
+/** Runs the model alone. `key` is the user's name for the goal. */
+export function predictionOf(experiment: Experiment, goal: Partial<ReachGoal>, key: string): object {
+  const workload = workloadOf(experiment);
+  if (goal.reach !== undefined && !("outlook" in workload)) throw noOutlook(experiment, key);
+  const prediction = workload.predict?.(experiment, goal);
+  if (prediction !== undefined) return prediction;
+  throw new InputError(
+    `protocol: There is no model of ${experiment.scenario.protocol}, so there is nothing to predict. Use gossiplab run.`,
+  );
 }

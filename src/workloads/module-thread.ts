@@ -1,14 +1,27 @@
 import { basename } from "node:path";
 import { MessageChannel, receiveMessageOnPort, Worker, type MessagePort } from "node:worker_threads";
 import { InputError, messageOf, RunFailure } from "../base/errors.js";
-import {
-  FUNCTIONS,
-  STATE,
-  type HostAnswer,
-  type HostCalls,
-  type HostData,
-  type ModuleOutline,
-} from "./module-calls.js";
+import { recordOf } from "../base/records.js";
+import type { LoadedModule } from "../scenario/experiment.js";
+import { fingerprintOfFile, moduleFiles } from "../scenario/input-files.js";
+
+/** The words of the memory that both threads share. `running` counts from 1 along `functions`, and is 0 between calls. */
+export const STATE = { isAnswered: 0, calls: 1, running: 2, words: 3 } as const;
+
+export interface ThreadData {
+  readonly path: string;
+  readonly state: Int32Array;
+  readonly port: MessagePort;
+}
+
+/** What a module exports, as far as its workload reads it: the names of its functions, and the rest as data. */
+export interface ModuleOutline {
+  readonly workload: string;
+  readonly functions: readonly string[];
+  readonly data: Record<string, unknown>;
+}
+
+export type ThreadAnswer<Value> = { readonly value: Value } | { readonly failure: string };
 
 /** Patience is counted in slices that really passed, so that a suspended process does not blame the module. */
 const SLICE_MS = 100;
@@ -26,7 +39,7 @@ function outlineFrom(worker: Worker, path: string): Promise<ModuleOutline> {
       if ((waitedMs += SLICE_MS) < PATIENCE_MS.forLoading) return;
       fail(`is still loading after ${waitedMs / 1000} s. Look for an endless loop or wait at its top level.`);
     }, SLICE_MS);
-    worker.once("message", (answer: HostAnswer<ModuleOutline>) =>
+    worker.once("message", (answer: ThreadAnswer<ModuleOutline>) =>
       "value" in answer ? resolve(answer.value) : reject(new InputError(answer.failure)),
     );
     worker.on("error", (error) => fail(`does not load: ${messageOf(error)}.`));
@@ -40,7 +53,7 @@ function outlineFrom(worker: Worker, path: string): Promise<ModuleOutline> {
  * A user's module in a thread of its own, which keeps its output, its timers and its loops from the coordinator.
  * Calls are synchronous, as the model's are.
  */
-export class ModuleThread {
+class ModuleThread {
   /** Why it takes no more calls. */
   failure: RunFailure | null = null;
 
@@ -57,8 +70,8 @@ export class ModuleThread {
   static async start(path: string): Promise<ModuleThread> {
     const { port1, port2 } = new MessageChannel();
     const state = new Int32Array(new SharedArrayBuffer(STATE.words * Int32Array.BYTES_PER_ELEMENT));
-    const workerData: HostData = { path, state, port: port2 };
-    const worker = new Worker(new URL("module-host.js", import.meta.url), {
+    const workerData: ThreadData = { path, state, port: port2 };
+    const worker = new Worker(new URL("module-thread-main.js", import.meta.url), {
       workerData,
       transferList: [port2],
       execArgv: [],
@@ -73,15 +86,12 @@ export class ModuleThread {
     }
   }
 
-  call<Name extends keyof HostCalls>(
-    name: Name,
-    ...parameters: Parameters<HostCalls[Name]>
-  ): ReturnType<HostCalls[Name]> {
+  call(name: string, ...parameters: unknown[]): unknown {
     if (this.failure !== null) throw this.failure;
     Atomics.store(this.state, STATE.isAnswered, 0);
     this.port.postMessage({ name, parameters });
     this.awaitAnswer();
-    const answer = receiveMessageOnPort(this.port)?.message as HostAnswer<ReturnType<HostCalls[Name]>>;
+    const answer = receiveMessageOnPort(this.port)?.message as ThreadAnswer<unknown>;
     if ("value" in answer) return answer.value;
     throw new RunFailure(answer.failure);
   }
@@ -97,10 +107,26 @@ export class ModuleThread {
       if (stillMs < (running === 0 ? PATIENCE_MS.forThread : PATIENCE_MS.forFunction)) continue;
       void this.worker.terminate();
       const what =
-        running === 0 ? "its thread has not answered" : `${FUNCTIONS[running - 1]} has not returned`;
+        running === 0
+          ? "its thread has not answered"
+          : `${this.outline.functions[running - 1]} has not returned`;
       throw (this.failure = new RunFailure(
         `${basename(this.path)}: ${what} for ${stillMs / 1000} s. Look for an endless loop in it.`,
       ));
     }
   }
+}
+
+/** Threads by path and contents. The points of a sweep so share one, and an edited module gets a new one. */
+const loaded = new Map<string, WeakRef<ModuleThread>>();
+
+/** Loads a module into a thread of its own. Its functions are then stand-ins, which call those in the thread. */
+export async function loadInThread(path: string): Promise<LoadedModule> {
+  const key = [path, ...moduleFiles(path).map(fingerprintOfFile)].join();
+  const known = loaded.get(key)?.deref();
+  const thread = known?.failure === null ? known : await ModuleThread.start(path);
+  loaded.set(key, new WeakRef(thread));
+  const { workload, functions, data } = thread.outline;
+  const standIns = recordOf(functions, (name) => thread.call.bind(thread, name));
+  return { path, workload, exports: { ...data, ...standIns }, thread };
 }

@@ -3,8 +3,8 @@ import { Session } from "node:inspector/promises";
 import { fileURLToPath } from "node:url";
 import { run, startCluster } from "gossiplab";
 import { outlookOf } from "#src/model/outlook.js";
-import { openExperiment } from "#src/workloads/caches/open.js";
-import { playTrial } from "#src/workloads/list.js";
+import { playTrial } from "#src/run/trial-runner.js";
+import { openExperiment } from "#src/workloads/open.js";
 import { bareDgram } from "./bare-dgram.js";
 import { plainLoop } from "./plain-loop.js";
 

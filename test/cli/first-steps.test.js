@@ -6,6 +6,7 @@ import { newExchangeCounts } from "#src/engine/recorder.js";
 import { balance, newLedger } from "#src/network/ledger.js";
 import { bundledScenarios } from "#src/scenario/source.js";
 import { overloadOf } from "#src/verdict/overload.js";
+import { scenarioSchema } from "#src/workloads/open.js";
 import { terminal } from "../support/cli.js";
 
 const COMMANDS = new Map(
@@ -20,6 +21,8 @@ const COMMANDS = new Map(
   ]),
 );
 
+const KNOWN = { commands: COMMANDS, scenarioKeys: Object.keys(scenarioSchema.shape) };
+
 test("a wrong guess gets the right command, and a right command no guess", (t) => {
   for (const [typed, meant] of Object.entries({
     "delay 20ms": "fault delay=20ms",
@@ -31,7 +34,7 @@ test("a wrong guess gets the right command, and a right command no guess", (t) =
     "start mine.yaml": "run mine.yaml",
     ls: "list",
   }))
-    t.is(meantCommand(typed.split(" "), COMMANDS), `gossiplab ${meant}`);
+    t.is(meantCommand(typed.split(" "), KNOWN), `gossiplab ${meant}`);
   for (const typed of [
     "run --set nodes=50 --out a=b",
     "run --nodes=5",
@@ -39,7 +42,7 @@ test("a wrong guess gets the right command, and a right command no guess", (t) =
     "--help",
     "constructor",
   ])
-    t.is(meantCommand(typed.split(" "), COMMANDS), null);
+    t.is(meantCommand(typed.split(" "), KNOWN), null);
 });
 
 test("init writes a scenario that the flags change as --set does, and overwrites nothing", async (t) => {

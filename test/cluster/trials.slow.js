@@ -3,7 +3,7 @@ import { join } from "node:path";
 import test from "ava";
 import { run } from "gossiplab";
 import { startRun } from "#cluster/start.js";
-import { openExperiment } from "#src/workloads/caches/open.js";
+import { openExperiment } from "#src/workloads/open.js";
 import { terminal } from "../support/cli.js";
 import { playTrials } from "../support/trials.js";
 

@@ -2,7 +2,7 @@ import { chmodSync, existsSync, mkdirSync, readFileSync, rmSync, statSync, write
 import { delimiter, join } from "node:path";
 import test from "ava";
 import { diskBytes } from "#src/run/footprint.js";
-import { openExperiment } from "#src/workloads/caches/open.js";
+import { openExperiment } from "#src/workloads/open.js";
 import { LIGHT_MODEL, sets, terminal } from "../support/cli.js";
 
 const url = (path) => JSON.stringify(new URL(path, import.meta.url));

@@ -19,7 +19,7 @@ for (const topology of ["clique", "grid", { kind: "random", outDegree: 4 }]) {
   }
 }
 
-for (const protocol of BUILT_IN_PROTOCOLS.keys()) {
+for (const protocol of Object.keys(BUILT_IN_PROTOCOLS)) {
   test(`stepped and simulated agree for ${protocol}, through a warm-up and every fault that needs no clock`, (t) => {
     const faults = { loss: 0.1, burstLoss: { p: 0.05, r: 0.5 }, duplicate: 0.1, corrupt: 0.05, churn: 0.01 };
     const timeline = [

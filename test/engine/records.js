@@ -1,11 +1,11 @@
 import { balance } from "#src/network/ledger.js";
-import { openExperiment } from "#src/workloads/caches/open.js";
+import { playTrial as play } from "#src/run/trial-runner.js";
 import { BUILT_IN_PROTOCOLS } from "#src/workloads/caches/protocols/list.js";
-import { playTrial as play } from "#src/workloads/list.js";
+import { openExperiment } from "#src/workloads/open.js";
 
 /** A scenario that plays in a few hundredths of a second. */
 export function small({ protocol = "shuffle", ...settings } = {}) {
-  const items = BUILT_IN_PROTOCOLS.get(protocol)?.items === "nodes" ? {} : { items: 40 };
+  const items = BUILT_IN_PROTOCOLS[protocol]?.protocol.items === "nodes" ? {} : { items: 40 };
   return {
     protocol,
     nodes: 25,

@@ -4,7 +4,7 @@ import { sum } from "#src/base/totals.js";
 import { balance, totalDropped } from "#src/network/ledger.js";
 import { ExchangePost } from "#src/workloads/caches/nodes/exchange-post.js";
 import { CacheShard } from "#src/workloads/caches/nodes/shard.js";
-import { openExperiment } from "#src/workloads/caches/open.js";
+import { openExperiment } from "#src/workloads/open.js";
 import { playTrial, small } from "../engine/records.js";
 import { nearShare } from "../support/numbers.js";
 

@@ -2,7 +2,7 @@ import test from "ava";
 import { describeChange, describeFaults } from "#src/faults/describe.js";
 import { NodeNames } from "#src/faults/node-set.js";
 import { Topology } from "#src/topology/topology.js";
-import { openExperiment } from "#src/workloads/caches/open.js";
+import { openExperiment } from "#src/workloads/open.js";
 
 const numbered = new NodeNames(new Topology(20, null), 1);
 

@@ -2,7 +2,7 @@ import test from "ava";
 import { sum } from "#src/base/totals.js";
 import { Conditions } from "#src/faults/conditions.js";
 import { Injector } from "#src/faults/injector.js";
-import { openExperiment } from "#src/workloads/caches/open.js";
+import { openExperiment } from "#src/workloads/open.js";
 import { near, nearShare } from "../support/numbers.js";
 
 const DRAWS = 40_000;

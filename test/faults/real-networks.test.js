@@ -1,5 +1,5 @@
 import test from "ava";
-import { openExperiment } from "#src/workloads/caches/open.js";
+import { openExperiment } from "#src/workloads/open.js";
 import { scratch } from "../base/scratch.js";
 import { playTrial, small } from "../engine/records.js";
 import { assertBalanced } from "../support/ledger.js";

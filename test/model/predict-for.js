@@ -1,5 +1,5 @@
-import { openExperiment } from "#src/workloads/caches/open.js";
 import { predictFrom } from "#src/workloads/caches/prediction/predict.js";
+import { openExperiment } from "#src/workloads/open.js";
 
 export const predictFor = async (scenario, folder = ".") =>
   predictFrom(await openExperiment(scenario, folder));

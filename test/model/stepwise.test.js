@@ -4,7 +4,7 @@ import { ones } from "#src/model/layers.js";
 import { LayerBlock, thinned } from "#src/model/stepwise/layer-block.js";
 import { TableSteps } from "#src/model/stepwise/table-steps.js";
 import { ThreeSteps } from "#src/model/stepwise/three-steps.js";
-import { BUILT_IN_MODELS } from "#src/workloads/caches/protocols/models.js";
+import { BUILT_IN_PROTOCOLS } from "#src/workloads/caches/protocols/list.js";
 import { near, nearShare } from "../support/numbers.js";
 
 const LAYERS = 100_000;
@@ -25,7 +25,7 @@ function cluster(protocol, holders, { fill = [100, 100, 100], byTable = false } 
   block.reserve(6);
   for (const node of holders) for (let word = 0; word < block.words; word++) block.hold(node, word, -1);
   const nodes = { ...SIZES, blocks: [block], fill: Float64Array.from(fill), pInx: () => 0.2 };
-  const model = BUILT_IN_MODELS.get(protocol);
+  const model = BUILT_IN_PROTOCOLS[protocol].model;
   const steps = byTable ? new TableSteps(model, nodes, random) : new ThreeSteps(model.steps, nodes);
   const wordsOf = (node) => block.held.subarray(node * block.words, (node + 1) * block.words);
   const share = (words) => words.reduce((total, word) => total + ones(word), 0) / LAYERS;
@@ -63,7 +63,7 @@ test("thinning keeps each set bit with its chance, and sets none", (t) => {
 
 for (const protocol of ["shuffle", "newscast", "newscast-push", "newscast-pull"]) {
   test(`undisturbed, the steps of ${protocol} give the paper's tables`, (t) => {
-    const tables = BUILT_IN_MODELS.get(protocol).transitions({ ...SIZES, pInx: 0.2 });
+    const tables = BUILT_IN_PROTOCOLS[protocol].model.transitions({ ...SIZES, pInx: 0.2 });
     for (const byTable of [false, true]) {
       for (const [reply, table] of Object.entries({ inTime: tables.complete, lost: tables.requestOnly })) {
         [[], [B], [A], [A, B]].forEach((holders, from) => {

@@ -6,13 +6,12 @@ import { readBack } from "#src/model/formulas/read-back.js";
 import { adaptUserModel } from "#src/model/formulas/user-model.js";
 import { IDENTITY, underLoss } from "#src/model/table.js";
 import { BUILT_IN_PROTOCOLS } from "#src/workloads/caches/protocols/list.js";
-import { BUILT_IN_MODELS } from "#src/workloads/caches/protocols/models.js";
 import { near } from "../support/numbers.js";
 
 const PAPER = { cacheSize: 100, exchangeSize: 50, pInx: 0.2 };
 const SEEDED = { seed: 1, numRuns: 500 };
 const both = (loss) => ({ request: loss, reply: loss });
-const modelOf = (name, parameters = PAPER) => BUILT_IN_MODELS.get(name).transitions(parameters);
+const modelOf = (name, parameters = PAPER) => BUILT_IN_PROTOCOLS[name].model.transitions(parameters);
 
 const share = fc.oneof(
   fc.constantFrom(0, 1),
@@ -30,7 +29,9 @@ const parameters = fc
     }),
   );
 
-for (const [name, model] of BUILT_IN_MODELS) {
+for (const [name, { model }] of Object.entries(BUILT_IN_PROTOCOLS).filter(
+  ([, each]) => each.model !== null,
+)) {
   test(`each row of ${name}'s table is a distribution, for any parameters and loss`, (t) => {
     const isDistribution = (row) => row.every((cell) => cell > -1e-12) && Math.abs(sum(row) - 1) < 1e-12;
     const property = fc.property(parameters, losses, (given, loss) =>
@@ -41,7 +42,7 @@ for (const [name, model] of BUILT_IN_MODELS) {
 
   test(`P_select and P_drop can be read back from ${name}'s table`, (t) => {
     const { complete, pSelect, pDrop } = model.transitions(PAPER);
-    const read = readBack(BUILT_IN_PROTOCOLS.get(name), complete);
+    const read = readBack(BUILT_IN_PROTOCOLS[name].protocol, complete);
     near(t, [read.pSelect, read.pDrop], [pSelect, pDrop], 1e-12);
   });
 }

@@ -2,11 +2,11 @@ import { mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import test from "ava";
-import { writeReport } from "#src/pages/report.js";
 import { ResultFolder } from "#src/results/folder.js";
-import { openExperiment } from "#src/workloads/caches/open.js";
+import { writeReport } from "#src/run/save.js";
 import { CacheResults } from "#src/workloads/caches/results/result-builder.js";
 import { differenceFigure, runFigures } from "#src/workloads/caches/view/run-figures.js";
+import { openExperiment } from "#src/workloads/open.js";
 import { near } from "../support/numbers.js";
 import { playTrials } from "../support/trials.js";
 

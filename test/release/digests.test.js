@@ -24,7 +24,7 @@ test("every protocol and every fault has a recorded digest", (t) => {
   const keys = RECORDED.flatMap(({ scenario }) => Object.keys(scenario.faults ?? {}));
   const recorded = new Set([...protocols, ...keys]);
   t.deepEqual(
-    [...BUILT_IN_PROTOCOLS.keys(), ...BUILT_IN_MESSAGES.keys(), ...FAULT_KEYS].filter(
+    [...Object.keys(BUILT_IN_PROTOCOLS), ...BUILT_IN_MESSAGES.keys(), ...FAULT_KEYS].filter(
       (name) => !recorded.has(name),
     ),
     [],

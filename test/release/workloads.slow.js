@@ -3,13 +3,19 @@ import { playedTrials, withStoredRuns } from "./stored-runs.js";
 
 const withoutSpeed = (result) => ({ ...result, exchangesPerSecond: 0, datagramsPerSecond: 0 });
 
-for (const name of ["stepwise", "rumour", "maelstrom", "live-caches", "live-messages"]) {
+for (const [name, workload] of Object.entries({
+  stepwise: "caches",
+  rumour: "messages",
+  maelstrom: "programs",
+  "live-caches": "caches",
+  "live-messages": "messages",
+})) {
   test(`the stored ${name} run opens whole`, async (t) => {
     const shell = withStoredRuns(t);
     const stored = shell.read("finished", name, "result.json");
     const { code, json, stderr } = await shell.run(["run", "--resume", `finished/${name}`, "--json"]);
     t.is(code, 0, stderr);
-    t.deepEqual(json(), JSON.parse(stored));
+    t.deepEqual(json(), { ...JSON.parse(stored), workload });
     t.is(shell.read("finished", name, "result.json"), stored);
     t.regex(shell.read("finished", name, "report.html"), /Verdict/);
   });

@@ -2,12 +2,12 @@ import { readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import test from "ava";
 import { ResultFolder } from "#src/results/folder.js";
-import { createRunFolder } from "#src/results/run-files.js";
 import { finishedResult, reopenFolder } from "#src/run/resume.js";
 import { saveRun } from "#src/run/save.js";
-import { openExperiment } from "#src/workloads/caches/open.js";
+import { createRunFolder } from "#src/run/start.js";
+import { playTrial } from "#src/run/trial-runner.js";
 import { CacheResults } from "#src/workloads/caches/results/result-builder.js";
-import { playTrial } from "#src/workloads/list.js";
+import { openExperiment } from "#src/workloads/open.js";
 import { LIGHT_MODEL, terminal } from "../support/cli.js";
 
 const SCENARIO = {

@@ -1,5 +1,5 @@
 import test from "ava";
-import { openExperiment } from "#src/workloads/caches/open.js";
+import { openExperiment } from "#src/workloads/open.js";
 
 const open = (scenario) => openExperiment(scenario, ".");
 const at = (round, change) => ({ timeline: [{ round, ...change }] });

@@ -1,5 +1,5 @@
 import test from "ava";
-import { openExperiment } from "#src/workloads/caches/open.js";
+import { openExperiment } from "#src/workloads/open.js";
 
 const SIZES = { mode: "stepped", nodes: 12, cacheSize: 4, exchangeSize: 2, tracers: 0 };
 const noticesOn = async (links, { faults, ...settings } = {}) =>

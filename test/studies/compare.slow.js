@@ -3,7 +3,7 @@ import { join } from "node:path";
 import test from "ava";
 import { parse } from "csv-parse/sync";
 import { compare, run, sweep } from "gossiplab";
-import { tracersCsv, tracersNotices } from "#src/results/tracers-table.js";
+import { tracersCsv, tracersNotices } from "#src/results/tables.js";
 import { scratch } from "../base/scratch.js";
 import { small } from "../engine/records.js";
 import { near } from "../support/numbers.js";

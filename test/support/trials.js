@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
-import { cacheResultSchema } from "#src/results/result.js";
-import { openExperiment } from "#src/workloads/caches/open.js";
+import { playTrial as play } from "#src/run/trial-runner.js";
+import { cacheResultSchema } from "#src/workloads/caches/results/result.js";
 import { CacheResults } from "#src/workloads/caches/results/result-builder.js";
-import { playTrial as play } from "#src/workloads/list.js";
+import { openExperiment } from "#src/workloads/open.js";
 
 export const UNINTERRUPTED = { shouldStop: () => false, onProgress: () => undefined };
 

@@ -1,9 +1,9 @@
 import assert from "node:assert/strict";
 import test from "ava";
 import fc from "fast-check";
-import { overlayCsv } from "#src/results/tables.js";
 import { parseTopology } from "#src/topology/files/topology-file.js";
 import { Topology } from "#src/topology/topology.js";
+import { overlayCsv } from "#src/workloads/caches/results/files.js";
 import { linksOf } from "./graphs.js";
 
 const read = (text, options) => parseTopology(Buffer.from(text), "net.txt", options);

@@ -1,9 +1,10 @@
 import test from "ava";
 import { RandomStream, streamKey } from "#src/base/random.js";
+import { strictObjection } from "#src/cli/run.js";
 import { Comparison } from "#src/verdict/comparison.js";
 import { decide } from "#src/verdict/decide.js";
 import { overloadOf } from "#src/verdict/overload.js";
-import { judge, strictObjection } from "#src/verdict/verdict.js";
+import { judge } from "#src/verdict/verdict.js";
 import { near } from "../support/numbers.js";
 
 const between = (low, high, at = null) => ({ gap: (low + high) / 2, interval: [low, high], at });
@@ -106,7 +107,7 @@ test("a check that cannot be tested is not waited for, but a run with no other d
 });
 
 test("strictness asks for a whole run whose item counts were checked", (t) => {
-  const agreeing = { verdict: "agrees", partial: false, checks: checksWith({}) };
+  const agreeing = { workload: "caches", verdict: "agrees", partial: false, checks: checksWith({}) };
   t.is(strictObjection(agreeing), null);
   t.regex(strictObjection({ ...agreeing, verdict: "inconclusive" }), /inconclusive/);
   t.regex(strictObjection({ ...agreeing, partial: true }), /ended early/);

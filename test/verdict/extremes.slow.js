@@ -21,7 +21,8 @@ const TWO_NODES = {
   nodes: { nodes: 2, cacheSize: 1, exchangeSize: 1, faults: { loss: "30%" } },
 };
 
-for (const [protocol, { items }] of BUILT_IN_PROTOCOLS) {
+for (const [protocol, { protocol: rules }] of Object.entries(BUILT_IN_PROTOCOLS)) {
+  const { items } = rules;
   test(`${protocol} gives only finite numbers at the extremes`, async (t) => {
     for (const [name, extreme] of Object.entries({ ...EXTREMES, "two nodes": TWO_NODES[items] })) {
       const scenario = { protocol, ...(items === "news" ? NEWS : SMALL), ...extreme };

@@ -1,10 +1,10 @@
 import test from "ava";
 import { InputError } from "#src/base/errors.js";
+import { playTrial } from "#src/run/trial-runner.js";
 import { NO_NODE } from "#src/topology/topology.js";
-import { openExperiment } from "#src/workloads/caches/open.js";
 import { shuffle } from "#src/workloads/caches/protocols/shuffle.js";
 import { CacheResults } from "#src/workloads/caches/results/result-builder.js";
-import { playTrial } from "#src/workloads/list.js";
+import { openExperiment } from "#src/workloads/open.js";
 import { scratch } from "../base/scratch.js";
 import { near } from "../support/numbers.js";
 import { playTrials, UNINTERRUPTED } from "../support/trials.js";

@@ -1,14 +1,15 @@
 import test from "ava";
 import { InputError, predict, startCluster } from "gossiplab";
-import { secondOpinionSection } from "#src/pages/verdict-blocks.js";
-import { seriesCsv } from "#src/results/tables.js";
+import { summaryOf } from "#src/pages/text/summary.js";
+import { seriesCsv } from "#src/run/save.js";
+import { playTrial } from "#src/run/trial-runner.js";
 import { findingsOf, verdictInWords } from "#src/studies/sweep/summary.js";
 import { explainBoth } from "#src/verdict/explanation.js";
-import { openExperiment } from "#src/workloads/caches/open.js";
 import { CacheResults } from "#src/workloads/caches/results/result-builder.js";
+import { secondOpinionSection } from "#src/workloads/caches/view/exchange-tables.js";
 import { runFigures } from "#src/workloads/caches/view/run-figures.js";
-import { runSummary } from "#src/workloads/caches/view/summary.js";
-import { playTrial } from "#src/workloads/list.js";
+import { cacheView } from "#src/workloads/caches/view/view.js";
+import { openExperiment } from "#src/workloads/open.js";
 import { scratch } from "../base/scratch.js";
 import { nonFinite } from "../support/numbers.js";
 import { playTrials, UNINTERRUPTED } from "../support/trials.js";
@@ -69,7 +70,10 @@ test("the second opinion is what model.kind: stepwise gives, and what predict do
 
 test("the summary, the report and the tables show it", async (t) => {
   const result = await playTrials(DELAYED);
-  t.regex(runSummary(result), /observed +paper +stepwise[^]*Second opinion, from the stepwise model: \w+/);
+  t.regex(
+    summaryOf(result, cacheView),
+    /observed +paper +stepwise[^]*Second opinion, from the stepwise model: \w+/,
+  );
   t.regex(secondOpinionSection(result).text, /Second opinion/);
   const { items, spread, caches } = runFigures(result);
   for (const { name, series } of [...items, ...spread, ...caches].filter(

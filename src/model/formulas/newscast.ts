@@ -1,4 +1,11 @@
-import { IDENTITY, type DeliveryTables, type PairModel, type Table } from "../table.js";
+import {
+  boundedShare,
+  IDENTITY,
+  type DeliveryTables,
+  type PairModel,
+  type StepRules,
+  type Table,
+} from "../table.js";
 
 /** What the three variants are made of: the table when only one side updates, and when both do. */
 interface Updates {
@@ -32,25 +39,36 @@ function updates(select: number, drop: number): Updates {
   };
 }
 
-function variant(tablesOf: (updates: Updates) => DeliveryTables): PairModel {
+/** A node keeps c random items of all that it holds or receives, whatever it sent. */
+function newscastSteps(sends: StepRules["sends"]): StepRules {
+  return {
+    sends,
+    update({ held, empty, fresh }) {
+      const keep = boundedShare(held + empty, held + fresh);
+      return { keep, evict: 1 - keep, victims: "any" };
+    },
+  };
+}
+
+function variant(sends: StepRules["sends"], tablesOf: (updates: Updates) => DeliveryTables): PairModel {
   const transitions: PairModel["transitions"] = ({ cacheSize, exchangeSize, pInx }) => {
     const pSelect = exchangeSize / cacheSize;
     const duplicates = exchangeSize * pInx;
     const pDrop = 1 - cacheSize / (cacheSize + exchangeSize - duplicates);
     return { pSelect, pDrop, ...tablesOf(updates(pSelect, pDrop)) };
   };
-  return { source: "formula", transitions };
+  return { source: "formula", transitions, steps: newscastSteps(sends) };
 }
 
-export const newscastModel = variant(({ both, contactedOnly }) => ({
+export const newscastModel = variant({ request: true, reply: true }, ({ both, contactedOnly }) => ({
   complete: both,
   requestOnly: contactedOnly,
 }));
-export const newscastPushModel = variant(({ contactedOnly }) => ({
+export const newscastPushModel = variant({ request: true, reply: false }, ({ contactedOnly }) => ({
   complete: contactedOnly,
   requestOnly: contactedOnly,
 }));
-export const newscastPullModel = variant(({ initiatorOnly }) => ({
+export const newscastPullModel = variant({ request: false, reply: true }, ({ initiatorOnly }) => ({
   complete: initiatorOnly,
   requestOnly: IDENTITY,
 }));

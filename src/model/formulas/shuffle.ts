@@ -1,4 +1,4 @@
-import type { DeliveryTables, PairModel } from "../table.js";
+import { boundedShare, type DeliveryTables, type PairModel, type StepRules } from "../table.js";
 
 /** One side's chance to send an item that it holds, and to evict one that it sent and did not get back. */
 export interface Side {
@@ -31,8 +31,19 @@ export function swapTables(a: Side, b: Side): DeliveryTables {
   };
 }
 
+/** New items go into the empty slots, then over the spare items. If both run out, some find no slot. */
+const shuffleSteps: StepRules = {
+  sends: { request: true, reply: true },
+  update: ({ empty, fresh, spare }) => ({
+    keep: boundedShare(empty + spare, fresh),
+    evict: fresh > empty ? boundedShare(fresh - empty, spare) : 0,
+    victims: "sent",
+  }),
+};
+
 export const shuffleModel: PairModel = {
   source: "formula",
+  steps: shuffleSteps,
   transitions({ cacheSize, exchangeSize, pInx }) {
     const pSelect = exchangeSize / cacheSize;
     const pDrop = dropProbability(pInx, pSelect);

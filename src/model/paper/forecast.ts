@@ -2,18 +2,11 @@ import { RandomStream, streamKey, WHOLE_RUN } from "../../base/random.js";
 import type { Trajectories } from "../../collector/trajectories.js";
 import { Topology } from "../../topology/topology.js";
 import { FollowedTracers, type Cohort } from "../cohort.js";
-import { messageBytes, type CalibrationTrial, type ModelledExperiment } from "../experiment.js";
+import { messageBytes, type CalibrationTrial, type ModelledExperiment, type Role } from "../experiment.js";
 import type { Forecaster, RoundForecast, RoundInput } from "../forecaster.js";
 import { Layers, LAYERS_PER_WORD, type Contacts } from "../layers.js";
 import { modelLoss, NO_LOSS } from "../loss.js";
-import {
-  underLoss,
-  type CorrelationFormula,
-  type Loss,
-  type PairTransitions,
-  type Role,
-  type Table,
-} from "../table.js";
+import { underLoss, type CorrelationFormula, type Loss, type PairTransitions, type Table } from "../table.js";
 import { ItemForecast } from "./item-runs.js";
 import { SpreadRuns } from "./spread-runs.js";
 import { StampedRuns, type StampedRules } from "./stamped-runs.js";

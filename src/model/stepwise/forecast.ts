@@ -10,9 +10,8 @@ import {
 import type { Trajectories } from "../../collector/trajectories.js";
 import type { Conditions } from "../../faults/conditions.js";
 import { FAULTS } from "../../faults/list.js";
-import { ordinaryItems } from "../../scenario/schema.js";
 import { FollowedTracers, type Cohort } from "../cohort.js";
-import type { ModelledExperiment } from "../experiment.js";
+import { ordinaryItems, type ModelledExperiment } from "../experiment.js";
 import type { Forecaster, RoundForecast, RoundInput } from "../forecaster.js";
 import { readBack } from "../formulas/read-back.js";
 import { measuredLoss } from "../loss.js";

@@ -1,6 +1,6 @@
 import type { RandomStream } from "../../base/random.js";
-import type { UpdateChances } from "../formulas/step-rules.js";
 import { countLayers, LAYERS_PER_WORD } from "../layers.js";
+import type { UpdateChances } from "../table.js";
 
 /** Keeps each set bit with `chance`. It compares 32 draws with that at once, digit by digit, and needs about five digits. */
 export function thinned(layers: number, chance: number, random: RandomStream): number {

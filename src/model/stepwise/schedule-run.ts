@@ -1,8 +1,7 @@
 import { FIRST_SCHEDULE, RandomStream, streamKey } from "../../base/random.js";
 import type { Change } from "../../faults/change-schema.js";
-import { ordinaryItems } from "../../scenario/schema.js";
 import type { Cohort } from "../cohort.js";
-import type { ModelledExperiment } from "../experiment.js";
+import { ordinaryItems, type ModelledExperiment } from "../experiment.js";
 import { firstHolders } from "../paper/item-runs.js";
 import type { PairModel } from "../table.js";
 import { LayerBlock, type Steps } from "./layer-block.js";

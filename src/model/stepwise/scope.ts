@@ -1,7 +1,7 @@
 import { InputError } from "../../base/errors.js";
 import type { ExchangeCounts } from "../../engine/recorder.js";
 import type { Change } from "../../faults/change-schema.js";
-import { FAULTS, keysInUse, type Channel } from "../../faults/list.js";
+import { timedKeyIn } from "../../faults/list.js";
 import { channelsOf } from "../../faults/settings.js";
 import { isSteerable } from "../../scenario/schema.js";
 import { brokenNetwork, stagesOf } from "../assumptions.js";
@@ -17,15 +17,9 @@ export function stepwiseObstacle({ protocol, model }: Modelled): string | null {
   return model === null ? "the module exports no transitions, and that model needs them" : null;
 }
 
-export const TABLE_HAS_NO_TIME = "a module's table takes an exchange as one step, and cannot express delay";
-export const NAME_THE_RULES =
+export const TABLE_HAS_NO_TIME =
+  "a module's table takes an exchange as one step, and cannot express delay. " +
   'If the module follows a built-in protocol, export its name, as in transitions: "shuffle".';
-
-/** The first key of `channel` that the stepwise model of this protocol cannot express. */
-export function keyBeyondTable({ model }: Pick<Modelled, "model">, channel: Channel): string | undefined {
-  if (model?.steps !== undefined) return undefined;
-  return FAULTS.flatMap((fault) => (fault.clock === null ? [] : keysInUse(fault, channel))).at(0);
-}
 
 export function checkStepwise({ model }: ModelledScenario, opened: Modelled): void {
   if (model.kind !== "stepwise") return;
@@ -42,8 +36,6 @@ export function checkStepwise({ model }: ModelledScenario, opened: Modelled): vo
     );
   }
 }
-
-// What the stepwise model adds to the paper's, and what it cannot do.
 
 /** The broken assumptions that the stepwise model does not make. */
 export function allowedFor(
@@ -62,10 +54,10 @@ export function whyNotStepwise(experiment: ModelledExperiment, steered: readonly
   const obstacle = stepwiseObstacle(experiment);
   if (obstacle !== null) return `${obstacle}.`;
   const channels = stagesOf(experiment, steered).flatMap(channelsOf);
-  const isBeyond =
-    channels.some((channel) => keyBeyondTable(experiment, channel) !== undefined) ||
-    (experiment.model?.steps === undefined && (experiment.linkTable?.longestDelayMs ?? 0) > 0);
-  return isBeyond ? `${TABLE_HAS_NO_TIME}. ${NAME_THE_RULES}` : null;
+  const isTimed =
+    channels.some((channel) => timedKeyIn(channel) !== undefined) ||
+    (experiment.linkTable?.longestDelayMs ?? 0) > 0;
+  return isTimed && experiment.model?.steps === undefined ? TABLE_HAS_NO_TIME : null;
 }
 
 /** Whether a run may come to call for the second opinion, as far as its scenario tells. */

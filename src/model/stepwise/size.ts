@@ -1,6 +1,6 @@
 import { msOf } from "../../base/units.js";
-import { isSteerable, ordinaryItems } from "../../scenario/schema.js";
-import type { ModelledExperiment } from "../experiment.js";
+import { isSteerable } from "../../scenario/schema.js";
+import { ordinaryItems, type ModelledExperiment } from "../experiment.js";
 import { LAYERS_PER_WORD } from "../layers.js";
 import { ITEM_RUNS } from "../paper/item-runs.js";
 import { tellsPairsApart } from "./pair-correlation.js";

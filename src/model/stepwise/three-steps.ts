@@ -1,5 +1,5 @@
-import type { StepRules } from "../formulas/step-rules.js";
 import { ones } from "../layers.js";
+import type { StepRules } from "../table.js";
 import type { LayerBlock, LayeredNodes, ScheduledExchange, Steps } from "./layer-block.js";
 
 /** A share of fewer layers than this is mostly chance. */

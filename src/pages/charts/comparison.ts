@@ -1,6 +1,6 @@
 import { describeChange } from "../../faults/describe.js";
 import type { RecordedChange } from "../../results/result.js";
-import type { Axis, Marker, Point, Series } from "./figure.js";
+import { indexedPoints, type Axis, type Figure, type Marker, type Point, type Series } from "./figure.js";
 
 export const ROUND_AXIS: Axis = { label: "Round", whole: true };
 
@@ -56,6 +56,31 @@ export function changeMarkers(changes: readonly RecordedChange[]): Marker[] {
     labels.set(change.round, [...(labels.get(change.round) ?? []), describeChange(change)]);
   }
   return [...labels].map(([x, texts]) => ({ x, label: texts.join(", ") }));
+}
+
+export const observedLine = (values: readonly (number | null)[], firstRound = 0): Series[] => [
+  { tone: "observed", mark: "line", points: indexedPoints(values, firstRound) },
+];
+
+/** A figure of something that the nodes count in each round. */
+export function countFigure(
+  name: string,
+  title: string,
+  caption: string,
+  series: Series[],
+): Omit<Figure, "markers"> {
+  return { name, title, caption, x: ROUND_AXIS, y: { label: title, include: [0], whole: true }, series };
+}
+
+/** None for a run in which no node was ever down. */
+export function runningFigures(nodesUp: readonly number[], nodes: number, firstRound = 0): Figure[] {
+  const figure = countFigure(
+    "nodes-up",
+    "Running nodes",
+    "At the start of each round.",
+    observedLine(nodesUp, firstRound),
+  );
+  return nodesUp.some((up) => up < nodes) ? [figure] : [];
 }
 
 export const P_INX = {

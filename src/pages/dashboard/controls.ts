@@ -2,8 +2,8 @@ import { messageOf } from "../../base/errors.js";
 import { durationOf, msOf } from "../../base/units.js";
 import { percent } from "../../base/words.js";
 import { describeChange } from "../../faults/describe.js";
-import type { AnyStatus, AppliedChange } from "../../results/api-answers.js";
-import type { AnyScenario } from "../../workloads/messages/scenario.js";
+import type { AppliedChange, RunStatus } from "../../results/api-answers.js";
+import type { CommonScenario } from "../../scenario/schema.js";
 import { html } from "../charts/markup.js";
 import { Refusal, type Api } from "./api.js";
 import { element, show } from "./dom.js";
@@ -14,7 +14,7 @@ const SETTLING_MS = 250;
 /** Follows the cluster, except while the user is moving it or its change is on the way. */
 class Slider {
   private readonly input: HTMLInputElement;
-  /** As the cluster has it. */
+  /** The position of the value that is in force. */
   private position = 0;
   /** The user's latest move, until the cluster has answered it. */
   private heldBy: object | null = null;
@@ -72,11 +72,12 @@ export class Controls {
 
   constructor(
     private readonly api: Api,
-    scenario: AnyScenario,
+    scenario: CommonScenario,
+    timeoutMs: number | undefined,
     private readonly listener: ControlListener,
   ) {
     this.periodMs = msOf(scenario.period);
-    if ("timeout" in scenario) this.markLateReplies(msOf(scenario.timeout) / 2);
+    if (timeoutMs !== undefined) this.markLateReplies(timeoutMs / 2);
     this.loss = new Slider(
       "loss",
       (position) => `${position}%`,
@@ -108,7 +109,7 @@ export class Controls {
     });
   }
 
-  follow({ faults, phase, steerable }: AnyStatus, isConnected: boolean): void {
+  follow({ faults, phase, steerable }: RunStatus, isConnected: boolean): void {
     const { loss, requestLoss, replyLoss, delay } = faults;
     const lossText = loss === null ? `${percent(requestLoss)} / ${percent(replyLoss)}` : percent(loss);
     this.loss.follow(50 * (requestLoss + replyLoss), lossText);

@@ -1,12 +1,10 @@
-import type { AnyStatus, AppliedChange } from "../../results/api-answers.js";
-import type { RecordedChange } from "../../results/result.js";
-import type { AnyPoint, AnyResult } from "../../results/run-results.js";
-import { cohortsOf, liveFigures } from "../../workloads/caches/view/live-figures.js";
-import type { AnyScenario } from "../../workloads/messages/scenario.js";
+import type { AppliedChange, RunStatus } from "../../results/api-answers.js";
+import type { CommonPoint, CommonResult, RecordedChange } from "../../results/result.js";
+import type { CommonScenario } from "../../scenario/schema.js";
 import { figureBlock } from "../blocks.js";
 import { isDrawable } from "../charts/figure.js";
 import { html, type Markup } from "../charts/markup.js";
-import { scenarioLine } from "../wording.js";
+import type { WorkloadView } from "../view.js";
 import type { Api } from "./api.js";
 import { Controls } from "./controls.js";
 import { element, pause, show } from "./dom.js";
@@ -20,9 +18,9 @@ const PAUSE_MS = { drawing: 250, map: 500, result: 1000 };
 
 /** All that the page knows of a run, and its display. */
 export class Dashboard {
-  private history: AnyPoint[] = [];
+  private history: CommonPoint[] = [];
   private changes: readonly RecordedChange[] = [];
-  private result: AnyResult | null = null;
+  private result: CommonResult | null = null;
   private tracer = 0;
   private isConnected = false;
   private isStopping = false;
@@ -33,17 +31,18 @@ export class Dashboard {
 
   constructor(
     private readonly api: Api,
-    private readonly scenario: AnyScenario,
-    private status: AnyStatus,
+    private readonly scenario: CommonScenario,
+    private status: RunStatus,
+    private readonly view: WorkloadView,
   ) {
     document.title = `${scenario.name}: gossiplab`;
     show("name", scenario.name);
-    show("scenario", scenarioLine(scenario));
+    show("scenario", view.scenarioLine(scenario));
     element("network").hidden = !status.steerable;
-    show("figures-title", status.workload === "caches" ? "Observed and predicted" : "Course of the run");
+    show("figures-title", view.dashboard.figuresTitle);
     for (const id of ["insert", "insert-here"]) element(id).hidden = !status.takesTracers;
     element("run").hidden = false;
-    this.controls = new Controls(api, scenario, {
+    this.controls = new Controls(api, scenario, view.dashboard.timeoutMs?.(scenario), {
       onApplied: (applied) => this.adopt(applied),
       onStop: () => (this.isStopping = true),
       chosenNode: () => this.network?.chosenId ?? null,
@@ -82,11 +81,11 @@ export class Dashboard {
       this.isConnected = this.isStopping = false;
       if (this.isOver) this.network?.freeze();
       this.draw();
-      showFindings(this.status, this.result);
+      showFindings(this.status, this.result, this.view);
     }
   }
 
-  private takeStatus(status: AnyStatus): void {
+  private takeStatus(status: RunStatus): void {
     show("connection", false);
     this.status = status;
     this.isConnected = true;
@@ -94,7 +93,7 @@ export class Dashboard {
   }
 
   /** A new connection sends again the rounds that the run remembers. No line may bridge any that it forgot. */
-  private takeRounds(rounds: readonly AnyPoint[]): void {
+  private takeRounds(rounds: readonly CommonPoint[]): void {
     const latest = this.history.at(-1)?.round ?? -1;
     const known = rounds[0].round > latest + 1 ? [] : this.history;
     this.history = [...known, ...rounds.filter(({ round }) => round > latest)].slice(-KEPT_ROUNDS);
@@ -119,15 +118,15 @@ export class Dashboard {
 
   private async refreshResult(): Promise<void> {
     if (this.isStopping) return;
-    const result = this.history.length === 0 ? null : await this.api.get<AnyResult>("result");
+    const result = this.history.length === 0 ? null : await this.api.get<CommonResult>("result");
     if (this.isOver) return;
     this.result = result;
-    showFindings(this.status, result);
+    showFindings(this.status, result, this.view);
     this.drawSoon();
   }
 
   private async refreshNetwork(): Promise<void> {
-    this.network ??= await NetworkPanel.open(this.api, this.scenario, this.status);
+    this.network ??= await NetworkPanel.open(this.api, this.scenario, this.status, this.view.dashboard);
     if (this.status.phase === "running" && !this.isStopping) await this.network.refresh(this.tracer);
   }
 
@@ -150,7 +149,7 @@ export class Dashboard {
     this.drawTracerChoice();
     element("stage").hidden = !status.steerable && history.length === 0 && !this.isOver;
     const size = { width: element("verdict").clientWidth, height: CHART_HEIGHT };
-    const figures = liveFigures({ status, history, changes, tracer, result: this.result });
+    const figures = this.view.dashboard.figures({ status, history, changes, tracer, result: this.result });
     show(
       "figures",
       figures
@@ -165,7 +164,10 @@ export class Dashboard {
     const { steerable, tracers } = this.status;
     const options = Array.from({ length: Math.max(tracers, this.tracer + 1) }, (_, tracer) => {
       const cohort =
-        latest && cohortsOf(latest).find(({ first, size }) => tracer >= first && tracer < first + size);
+        latest &&
+        this.view.dashboard
+          .cohortsOf(latest)
+          .find(({ first, size }) => tracer >= first && tracer < first + size);
       if (!steerable && cohort?.first !== tracer) return [];
       const origin = cohort === undefined ? "new" : `from round ${cohort.round}`;
       return html`<option value="${tracer}">${steerable && `${tracer}, `}${origin}</option>`;

@@ -1,8 +1,9 @@
 import { MAP_STATES } from "../../engine/node-view.js";
 import type { MapAnswer, MapShape } from "../../results/api-answers.js";
+import type { Legend } from "../view.js";
 import type { Layout, Place } from "./layout.js";
 
-export type StateName = keyof typeof MAP_STATES;
+export type StateName = keyof Legend;
 
 export const STATE_NAMES: StateName[] = ["holds", "held", "never", "crashed"];
 /** As many as can be told apart. Further parts of a network share them. */

@@ -1,10 +1,11 @@
 import { grouped } from "../../base/words.js";
 import { MAP_STATES } from "../../engine/node-view.js";
-import type { AnyStatus, MapAnswer, MapShape } from "../../results/api-answers.js";
+import type { MapAnswer, MapShape } from "../../results/api-answers.js";
 import { html } from "../charts/markup.js";
+import type { Legend } from "../view.js";
 import { element, show } from "./dom.js";
 import type { Layout, Place } from "./layout.js";
-import { MapPainter, sideColour, STATE_NAMES, type StateName } from "./map-painter.js";
+import { MapPainter, sideColour, STATE_NAMES } from "./map-painter.js";
 
 const MOST_PARTS_LISTED = 6;
 const MARGIN = 3;
@@ -15,18 +16,6 @@ const ARROWS: Readonly<Record<string, Place | undefined>> = {
   ArrowUp: { x: 0, y: -1 },
   ArrowDown: { x: 0, y: 1 },
 };
-
-/** The states that a node can be in. */
-export type Legend = Partial<Record<StateName, string>>;
-
-export function legendFor({ workload, tracers, takesTracers }: AnyStatus): Legend {
-  const crashed = "Crashed";
-  if (workload === "caches")
-    return { holds: "Holds the tracer", held: "Has held it", never: "Never had it", crashed };
-  return takesTracers || tracers > 0
-    ? { holds: "Has learnt the tracer", never: "Has not", crashed }
-    : { never: "Running", crashed };
-}
 
 /** The nodes on a canvas, which stays quick where thousands of elements would not. */
 export class NetworkMap {

@@ -1,12 +1,12 @@
 import { MAP_STATES, type Death, type NodeView } from "../../engine/node-view.js";
-import type { AnyStatus, MapAnswer, MapShape } from "../../results/api-answers.js";
-import { deathNotes, nodePanel } from "../../workloads/caches/view/node-card.js";
-import type { AnyScenario } from "../../workloads/messages/scenario.js";
+import type { MapAnswer, MapShape, RunStatus } from "../../results/api-answers.js";
+import type { CommonScenario } from "../../scenario/schema.js";
 import { html } from "../charts/markup.js";
+import type { DashboardView, Legend } from "../view.js";
 import type { Api } from "./api.js";
 import { element, show } from "./dom.js";
 import { layOut, type Layout } from "./layout.js";
-import { legendFor, NetworkMap, type Legend } from "./map.js";
+import { NetworkMap } from "./map.js";
 
 const HINT = "Click a node, or use the arrow keys on the map, to look into it.";
 
@@ -18,8 +18,8 @@ export class NetworkPanel {
   private constructor(
     private readonly api: Api,
     private readonly shape: MapShape,
-    /** News can die. Otherwise the items are the nodes, or there are no caches. */
-    private readonly hasNews: boolean,
+    private readonly scenario: CommonScenario,
+    private readonly view: DashboardView,
     layout: Layout,
     legend: Legend,
   ) {
@@ -29,17 +29,17 @@ export class NetworkPanel {
     element("close-node").addEventListener("click", () => this.map.select(null));
   }
 
-  static async open(api: Api, scenario: AnyScenario, status: AnyStatus): Promise<NetworkPanel> {
+  static async open(
+    api: Api,
+    scenario: CommonScenario,
+    status: RunStatus,
+    view: DashboardView,
+  ): Promise<NetworkPanel> {
     const { topology } = scenario;
     const shape = await api.get<MapShape>("topology");
     const kind = typeof topology === "string" ? topology : topology.kind;
-    return new NetworkPanel(
-      api,
-      shape,
-      "items" in scenario,
-      await layOut(shape, kind === "ring" || kind === "clique"),
-      legendFor(status),
-    );
+    const layout = await layOut(shape, kind === "ring" || kind === "clique");
+    return new NetworkPanel(api, shape, scenario, view, layout, view.legend(status));
   }
 
   get chosenId(): string | null {
@@ -47,16 +47,17 @@ export class NetworkPanel {
   }
 
   async refresh(tracer: number): Promise<void> {
+    const deathNotes = this.view.deathNotes?.(this.scenario);
     const [map, deaths] = await Promise.all([
       this.api.get<MapAnswer>(`map?tracer=${tracer}`),
-      this.hasNews ? this.api.get<Death[]>("deaths") : [],
+      deathNotes ? this.api.get<Death[]>("deaths") : [],
       this.showNode(),
     ]);
     this.map.update(map);
-    const isDead = this.hasNews && !map.states.includes(MAP_STATES.holds) && /[^0]/.test(map.states);
+    const isDead = !map.states.includes(MAP_STATES.holds) && /[^0]/.test(map.states);
     show(
       "deaths",
-      deathNotes(deaths, isDead ? tracer : null, (node) => this.shape.labels?.[node] || this.idOf(node)),
+      deathNotes?.(deaths, isDead ? tracer : null, (node) => this.shape.labels?.[node] || this.idOf(node)),
     );
   }
 
@@ -76,10 +77,13 @@ export class NetworkPanel {
     if (id === null) return;
     if (!this.isLive) return show("node", html`<p class="note">The nodes have stopped.</p>`);
     const view = await this.api.get<NodeView>(`nodes/${encodeURIComponent(id)}`);
-    if (id === this.chosenId)
-      show(
-        "node",
-        nodePanel(view, (node) => this.idOf(node), !this.hasNews),
-      );
+    if (id !== this.chosenId) return;
+    const { label } = view;
+    const card = this.view.nodeCard(view, this.scenario, (node) => this.idOf(node));
+    show(
+      "node",
+      html`<h3>Node ${id}${label !== null && label !== id && ` (${label})`}</h3>
+        ${card}`,
+    );
   }
 }

@@ -1,15 +1,14 @@
 import { counted, grouped, percent } from "../../base/words.js";
 import { describeFaults } from "../../faults/describe.js";
-import type { AnyStatus } from "../../results/api-answers.js";
-import type { AnyResult } from "../../results/run-results.js";
-import { fatesTable, ledgerTable, transitionTables } from "../../workloads/caches/view/exchange-tables.js";
-import { outcomeSection, theorySections } from "../../workloads/messages/view/tables.js";
-import { columns, section, warning } from "../blocks.js";
-import { html, type Content, type Markup } from "../charts/markup.js";
-import { assumptionList, checksTable, secondOpinionSection, verdictPanel } from "../verdict-blocks.js";
+import type { RunStatus } from "../../results/api-answers.js";
+import type { CommonResult } from "../../results/result.js";
+import { warning } from "../blocks.js";
+import { html, type Markup } from "../charts/markup.js";
+import { trafficSection, verdictPanel } from "../verdict-blocks.js";
+import type { WorkloadView } from "../view.js";
 import { element, show } from "./dom.js";
 
-function progressText({ phase, round, rounds, trials, trialsDone, steerable }: AnyStatus): string {
+function progressText({ phase, round, rounds, trials, trialsDone, steerable }: RunStatus): string {
   if (phase === "predicting") return "Running the model";
   if (phase === "finished") return "Finished";
   if (!steerable && trials > 1) return `${grouped(trialsDone)} of ${grouped(trials)} trials done`;
@@ -18,7 +17,7 @@ function progressText({ phase, round, rounds, trials, trialsDone, steerable }: A
 }
 
 /** For a run that cannot be steered, whose curves come only at its end. */
-function workPanel(status: AnyStatus): Markup {
+function workPanel(status: RunStatus): Markup {
   const { progress, mode, trials, round, rounds, phase, faults } = status;
   const inTrial =
     trials > 1 &&
@@ -35,7 +34,7 @@ function workPanel(status: AnyStatus): Markup {
     </p>`;
 }
 
-export function showStatus(status: AnyStatus, result: AnyResult | null): void {
+export function showStatus(status: RunStatus, result: CommonResult | null): void {
   const { progress, phase, overload, nodes, nodesUp, faults } = status;
   const bar =
     progress !== null &&
@@ -54,25 +53,21 @@ export function showStatus(status: AnyStatus, result: AnyResult | null): void {
   ]);
 }
 
-function details(result: AnyResult, ledger: Markup): Content {
-  if ("ticks" in result)
-    return [outcomeSection(result), theorySections(result), section("Traffic", columns(ledger))];
-  return [
-    section("Checks", checksTable(result)),
-    section("Broken assumptions", assumptionList(result)),
-    section("Transitions", transitionTables(result)),
-    secondOpinionSection(result),
-    section("Traffic", columns(fatesTable(result), ledger)),
-  ];
-}
-
 /** Until a round has been judged, only the ledger has something to say. */
-export function showFindings({ phase, datagrams }: AnyStatus, result: AnyResult | null): void {
+export function showFindings(
+  { phase, datagrams }: RunStatus,
+  result: CommonResult | null,
+  view: WorkloadView,
+): void {
   const isJudged = result !== null && (result.rounds > 0 || phase === "finished");
   show("verdict", [
     html`<h3>${phase === "finished" ? "Verdict" : "Verdict so far"}</h3>`,
-    isJudged ? verdictPanel(result) : html`<p class="note">No round has been held against the model yet.</p>`,
+    isJudged
+      ? verdictPanel(result, view.checks)
+      : html`<p class="note">No round has been held against the model yet.</p>`,
   ]);
-  const ledger = ledgerTable(datagrams);
-  show("details", isJudged ? details(result, ledger) : section("Traffic", columns(ledger)));
+  show("details", [
+    isJudged && view.dashboard.sections(result),
+    trafficSection(datagrams, isJudged && view.trafficTable?.(result)),
+  ]);
 }

@@ -1,14 +1,17 @@
 import { section, table, wrapped, wrappedWithCommand } from "../../base/terminal.js";
 import { counted, percent } from "../../base/words.js";
 import { describeChange } from "../../faults/describe.js";
-import type { AnyResult } from "../../results/run-results.js";
-import { bandwidthSentence, checkFigures, type AnyCheck } from "../wording.js";
+import type { CommonResult } from "../../results/result.js";
+import type { CheckResult } from "../../verdict/decide.js";
+import type { WorkloadView } from "../view.js";
+import { bandwidthSentence, checkFigures, type CheckLooks } from "../wording.js";
 import { assumptionsSection, bullets, headline, ledgerLines, readingLines } from "./parts.js";
 
 const MOST_CHANGES = 8;
 
 function heading(
-  { scenario, partial, rounds, trials, changes, topology }: AnyResult,
+  { scenario, partial, rounds, trials, changes, topology }: CommonResult,
+  line: string,
   speed: string,
 ): string[] {
   const done = `${counted(trials, "trial")} of ${counted(rounds, "round")}`;
@@ -19,7 +22,7 @@ function heading(
     .map((change) => `; round ${change.round}: ${describeChange(change)}`);
   const more = changes.length > MOST_CHANGES ? `; and ${changes.length - MOST_CHANGES} more` : "";
   return [
-    headline(scenario),
+    headline(scenario, line),
     ...readingLines(topology.file, scenario),
     ...wrapped(`${done}${planned}, ${speed}`),
     ...wrapped(`faults at the start: ${faults}${listed.join("")}${more}`, "  "),
@@ -27,13 +30,8 @@ function heading(
   ];
 }
 
-function checkRow(check: AnyCheck): string[] {
-  const { gap, interval, tolerance } = checkFigures(check);
-  return [check.name, check.verdict, gap, interval, tolerance];
-}
-
-function checkNotes(checks: readonly AnyCheck[]): string[] {
-  const noteOf = ({ verdict, at, remedy, testable, suspect }: AnyCheck): string => {
+function checkNotes(checks: readonly CheckResult[]): string[] {
+  const noteOf = ({ verdict, at, remedy, testable, suspect }: CheckResult): string => {
     const place = at !== null && (suspect || verdict === "disagrees") ? `Beyond the tolerance (${at}). ` : "";
     return testable ? place + (remedy ?? "") : "";
   };
@@ -43,25 +41,41 @@ function checkNotes(checks: readonly AnyCheck[]): string[] {
   });
 }
 
-function checksSection(title: string, checks: readonly AnyCheck[], confidence: number): string[] {
+function checksSection(
+  title: string,
+  all: readonly CheckResult[],
+  looks: CheckLooks,
+  confidence: number,
+): string[] {
+  const checks = all.filter(({ name }) => !looks[name].isInExplanation);
   if (checks.length === 0) return [];
+  const rows = checks.map((check) => [
+    check.name,
+    check.verdict,
+    ...Object.values(checkFigures(check, looks)),
+  ]);
   const headings = ["", "", "gap", `${percent(confidence)} interval`, "tolerance"];
   return section(`${title} (observed minus predicted)`, [
-    ...table([headings, ...checks.map(checkRow)], 2),
+    ...table([headings, ...rows], 2),
     ...checkNotes(checks),
   ]);
 }
 
-function verdict(result: AnyResult): string[] {
-  const { verdict: word, explanation, overload, stepwise, scenario } = result;
-  // Programs have no model, and the explanation gives both of their counts.
-  const checks = result.predicted === null ? [] : result.checks;
-  const excused = overload !== null && scenario.model?.loss === "measured" ? overload.reasons : [];
+function verdict(result: CommonResult, view: WorkloadView): string[] {
+  const { verdict: word, explanation, overload, stepwise, scenario, checks } = result;
+  const excused = overload !== null && view.excusesOverload?.(scenario) ? overload.reasons : [];
   const { confidence } = scenario;
   return [
     ...bullets("Lost beyond the injected faults, and counted in the measured loss", excused),
-    ...checksSection(stepwise === null ? "Checks" : "Checks of the paper's model", checks, confidence),
-    ...(stepwise === null ? [] : checksSection("Checks of the stepwise model", stepwise.checks, confidence)),
+    ...checksSection(
+      stepwise === null ? "Checks" : "Checks of the paper's model",
+      checks,
+      view.checks,
+      confidence,
+    ),
+    ...(stepwise === null
+      ? []
+      : checksSection("Checks of the stepwise model", stepwise.checks, view.checks, confidence)),
     ...section(`Verdict: ${word}`, wrappedWithCommand(explanation, overload?.command)),
     ...(stepwise === null
       ? []
@@ -72,18 +86,19 @@ function verdict(result: AnyResult): string[] {
   ];
 }
 
-/** What the summary of any workload has around its own `body`. The verdict comes last, where a terminal leaves the eye. */
-export function summaryAround(result: AnyResult, speed: string, body: readonly string[]): string {
-  const bandwidth = bandwidthSentence(result);
+/** A run's summary for a terminal. The verdict comes last, where a terminal leaves the eye. */
+export function summaryOf(result: CommonResult, view: WorkloadView): string {
+  const { speed, lines } = view.summary(result);
+  const bandwidth = bandwidthSentence(result, view.predictedBytes?.(result));
   return [
-    ...heading(result, speed),
-    ...body,
+    ...heading(result, view.scenarioLine(result.scenario), speed),
+    ...lines,
     ...section("Datagrams", [
       ...ledgerLines(result.datagrams),
       ...(bandwidth === null ? [] : wrapped(bandwidth)),
     ]),
     ...bullets("Notices", result.notices),
     ...assumptionsSection(result.assumptions),
-    ...verdict(result),
+    ...verdict(result, view),
   ].join("\n");
 }

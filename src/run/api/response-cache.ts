@@ -1,4 +1,4 @@
-import type { AnyResult } from "../../results/run-results.js";
+import type { CommonResult } from "../../results/result.js";
 import type { RunHandle } from "./run-handle.js";
 
 const FRESH_MS = { result: 900, map: 400 };
@@ -12,7 +12,7 @@ interface CachedResponse<Value> {
 
 /** The two answers that cost the run real work, shared by all clients. A change, or the run's end, renews them. */
 export class ResponseCache {
-  private latest: CachedResponse<AnyResult> | null = null;
+  private latest: CachedResponse<CommonResult> | null = null;
   private readonly maps = new Map<number, CachedResponse<Promise<string>>>();
 
   constructor(
@@ -26,7 +26,7 @@ export class ResponseCache {
     });
   }
 
-  result(): AnyResult {
+  result(): CommonResult {
     const startMs = this.nowMs();
     if (this.latest === null || startMs >= this.latest.staleAtMs) {
       const value = this.run.resultSoFar();

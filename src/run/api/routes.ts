@@ -9,20 +9,17 @@ import {
   appliedChangeSchema,
   mapSchema,
   mapShapeSchema,
-  pointSchema,
   statusSchema,
   stopAnswerSchema,
   type MapShape,
   type StopAnswer,
 } from "../../results/api-answers.js";
-import { cacheResultSchema, recordedChangeSchema } from "../../results/result.js";
-import type { AnyResult } from "../../results/run-results.js";
+import { recordedChangeSchema, type CommonResult } from "../../results/result.js";
 import type { Experiment } from "../../scenario/experiment.js";
 import { faultChangeOf } from "../../scenario/fault-edits.js";
-import { resolvedScenarioSchema } from "../../scenario/schema.js";
 import type { Topology } from "../../topology/topology.js";
-import { messageResultSchema } from "../../workloads/messages/results/result.js";
-import { messageScenarioSchema } from "../../workloads/messages/scenario.js";
+import { WORKLOADS } from "../../workloads/list.js";
+import type { Workload } from "../../workloads/workload.js";
 import { eventStream } from "./event-stream.js";
 import { openApiOf, route, type Route } from "./openapi.js";
 import type { RunHandle } from "./run-handle.js";
@@ -56,6 +53,14 @@ export function sidesOf({ names, topology }: Experiment, partitions: readonly No
 }
 
 const nothing = mapping({});
+
+const anyOf = <Value>(schemaIn: (schemas: Workload["schemas"]) => z.ZodType<Value>): z.ZodType<Value> =>
+  z.union([...new Set(WORKLOADS.map(({ schemas }) => schemaIn(schemas)))]);
+const pointSchema = anyOf(({ point }) => point);
+const fullStatusSchema = statusSchema.extend({
+  workload: z.enum(WORKLOADS.map(({ name }) => name)).describe("What the nodes do."),
+  latest: pointSchema.nullable().describe("The last round that has been held against the model."),
+});
 
 /** Its keys may be dotted, so it is checked only when it is clear which faults it meets. */
 const changeFaults: Route = {
@@ -95,13 +100,13 @@ export const ROUTES: readonly Route[] = [
   route(
     "GET /api/status",
     "The round, the faults in force and the counts so far.",
-    [nothing, statusSchema],
+    [nothing, fullStatusSchema],
     (run) => run.status(),
   ),
   route(
     "GET /api/scenario",
     "The scenario, with every default filled in.",
-    [nothing, z.union([resolvedScenarioSchema, messageScenarioSchema]).meta({ type: "object" })],
+    [nothing, anyOf(({ scenario }) => scenario).meta({ type: "object" })],
     (run) => run.experiment.scenario,
   ),
   route(
@@ -119,7 +124,7 @@ export const ROUTES: readonly Route[] = [
   route(
     "GET /api/result",
     "The result so far, in the form of result.json.",
-    [nothing, z.union([cacheResultSchema, messageResultSchema]).meta({ type: "object" })],
+    [nothing, anyOf(({ result }) => result).meta({ type: "object" })],
     (_run, _input, responses) => responses.result(),
   ),
   route(
@@ -195,7 +200,7 @@ export const ROUTES: readonly Route[] = [
 /** The server closes before `finished` resolves, so this waits for the event that comes first. */
 function stopAndWait(run: RunHandle): Promise<StopAnswer> {
   return new Promise((resolve) => {
-    const answer = ({ verdict, partial, failure, rounds, trials }: AnyResult): void =>
+    const answer = ({ verdict, partial, failure, rounds, trials }: CommonResult): void =>
       resolve({ verdict, partial, failure, rounds, trials });
     if (run.status().phase === "finished") return answer(run.resultSoFar());
     run.subscribe((event) => event.type === "end" && answer(event.result));

@@ -1,16 +1,15 @@
 import type { Death, NodeView } from "../../engine/node-view.js";
 import type { Change, Faults } from "../../faults/change-schema.js";
-import type { AnyStatus, AppliedChange } from "../../results/api-answers.js";
-import type { RecordedChange } from "../../results/result.js";
-import type { AnyPoint, AnyResult } from "../../results/run-results.js";
-import type { AnyExperiment } from "../../workloads/open.js";
+import type { AppliedChange, RunStatus } from "../../results/api-answers.js";
+import type { CommonPoint, CommonResult, RecordedChange } from "../../results/result.js";
+import type { Experiment } from "../../scenario/experiment.js";
 
 export type RunEvent =
   /** The status has changed. */
   | { readonly type: "progress" }
-  | { readonly type: "round"; readonly point: AnyPoint }
+  | { readonly type: "round"; readonly point: CommonPoint }
   | { readonly type: "change"; readonly change: RecordedChange }
-  | { readonly type: "end"; readonly result: AnyResult };
+  | { readonly type: "end"; readonly result: CommonResult };
 
 /** The request was fine, but this run cannot serve it: it has ended, or is not steerable. */
 export class NotSteerable extends Error {
@@ -29,14 +28,14 @@ export interface Steering {
 
 /** A run under way, as the control API and the command line see it. */
 export interface RunHandle {
-  readonly experiment: AnyExperiment;
+  readonly experiment: Experiment;
   /** Never rejects: a run that fails has a result with `failure` set. */
-  readonly finished: Promise<AnyResult>;
-  status(): AnyStatus;
+  readonly finished: Promise<CommonResult>;
+  status(): RunStatus;
   /** The final result once there is one. Its cost grows with the rounds, so ask at most once a second. */
-  resultSoFar(): AnyResult;
+  resultSoFar(): CommonResult;
   /** The latest rounds, oldest first. */
-  history(): readonly AnyPoint[];
+  history(): readonly CommonPoint[];
   changes(): readonly RecordedChange[];
   /** Throws `NotSteerable` unless the run is one live trial. */
   steering(): Steering;

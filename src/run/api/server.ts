@@ -53,7 +53,7 @@ export async function inputOf({ req }: Context): Promise<unknown> {
 
 const FILES = [
   { path: "/", name: "index.html", type: "text/html" },
-  { path: "/main.js", name: "main.js", type: "text/javascript" },
+  { path: "/main.js", name: "../../run/dashboard/main.js", type: "text/javascript" },
   { path: "/dashboard.css", name: "dashboard.css", type: "text/css" },
   { path: "/icon.svg", name: "icon.svg", type: "image/svg+xml" },
 ];

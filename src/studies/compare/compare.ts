@@ -1,11 +1,12 @@
 import { VERSION } from "../../base/version.js";
-import { bitRate, counted, decimal, fixedPercent, grouped, MISSING } from "../../base/words.js";
+import { bitRate, counted, grouped, MISSING } from "../../base/words.js";
 import { figureGrid, section, table, verdictBadge, warning } from "../../pages/blocks.js";
 import { html, type Content } from "../../pages/charts/markup.js";
 import { curvesOf, overlayFigures, seriesOfResult } from "../../pages/overlay-figures.js";
-import { REPORT_FILE, writePage } from "../../pages/page.js";
-import { ResultFolder } from "../../results/folder.js";
+import { writePage } from "../../pages/page.js";
+import { REPORT_FILE, ResultFolder } from "../../results/folder.js";
 import { csvOf } from "../../results/tables.js";
+import { MEASURE_LOOKS, viewOf } from "../../workloads/views.js";
 import { findingsOf, type PointFindings } from "../sweep/summary.js";
 import { differences, loadRuns, type LoadedRun } from "./runs.js";
 
@@ -29,30 +30,29 @@ export interface RunComparison {
   readonly table: string | null;
 }
 
-const FIGURES: Record<string, (run: ComparedRun) => string> = {
-  Rounds: ({ rounds }) => grouped(rounds),
-  Trials: ({ trials }) => grouped(trials),
-  "Nodes reached": ({ observed }) => decimal(observed.coverageMean, 1),
-  "Rounds to 50%": ({ observed }) => grouped(observed.roundsToHalfCoverage),
-  "Died out": ({ observed }) => fixedPercent(observed.extinction ?? null),
-  Residue: ({ observed }) => decimal(observed.residue, 4),
-  "Values lost": ({ observed }) => grouped(observed.lost),
-  "Median latency, ms": ({ observed }) => grouped(observed.medianLatencyMs),
-  "A node sends": ({ bytesPerSecond: bytes }) => (bytes === null ? MISSING : bitRate(8 * bytes)),
-};
+type FigureColumn = [title: string, cell: (run: ComparedRun) => string, isMain?: boolean];
 
-/** Those that any of the runs has. */
-export function figureColumns(
-  runs: readonly ComparedRun[],
-): [title: string, cell: (run: ComparedRun) => string][] {
-  return Object.entries(FIGURES).filter(([, cell]) => runs.some((run) => cell(run) !== MISSING));
+const FIGURES: FigureColumn[] = [
+  ["Rounds", ({ rounds }) => grouped(rounds)],
+  ["Trials", ({ trials }) => grouped(trials)],
+  ...MEASURE_LOOKS.flatMap(({ measure, compared }): FigureColumn[] =>
+    compared
+      ? [[compared.title, ({ observed }) => compared.cell(observed[measure] ?? null), compared.isMain]]
+      : [],
+  ),
+  ["A node sends", ({ bytesPerSecond: bytes }) => (bytes === null ? MISSING : bitRate(8 * bytes)), true],
+];
+
+/** The figures that any of the runs has. */
+export function figureColumns(runs: readonly ComparedRun[]): FigureColumn[] {
+  return FIGURES.filter(([, cell]) => runs.some((run) => cell(run) !== MISSING));
 }
 
 /** One row for each run, quantity, source and round, in chunks. */
 function* tidyCsv(runs: readonly LoadedRun[]): Generator<string> {
   for (const { label, result } of runs) {
     const protocol = result.scenario.protocol.replace(/^.*[\\/]/, "");
-    for (const { quantity, source, firstRound, mean, sd } of seriesOfResult(result))
+    for (const { quantity, source, firstRound = 0, mean, sd = [] } of seriesOfResult(result, viewOf(result)))
       yield csvOf(
         mean.map((value, index) => [
           label,
@@ -83,7 +83,9 @@ function writeFiles(
   headings: string,
 ): void {
   folder.write(COMPARISON_TABLE, [headings, ...tidyCsv(loaded)]);
-  const figures = overlayFigures(loaded.map(({ label, result }) => ({ label, curves: curvesOf(result) })));
+  const figures = overlayFigures(
+    loaded.map(({ label, result }) => ({ label, curves: curvesOf(result, viewOf(result)) })),
+  );
   const [columns, labels] = [figureColumns(runs), runs.map(({ label }) => label)];
   const rows = runs.map((run) => [
     run.label,

@@ -4,8 +4,8 @@ import { stringify } from "yaml";
 import { InputError } from "../../base/errors.js";
 import { isMapping } from "../../base/fields.js";
 import { ResultFolder } from "../../results/folder.js";
-import { readResult } from "../../results/run-files.js";
-import type { AnyResult } from "../../results/run-results.js";
+import type { CommonResult } from "../../results/result.js";
+import { readResult } from "../../workloads/stored.js";
 import { PLAN_FILE } from "../sweep/sweep-folder.js";
 
 const MOST_RUNS = 60;
@@ -17,10 +17,10 @@ export interface LoadedRun {
   /** No two are alike. */
   readonly label: string;
   readonly folder: string;
-  readonly result: AnyResult;
+  readonly result: CommonResult;
 }
 
-function readRun(path: string): AnyResult {
+function readRun(path: string): CommonResult {
   const folder = new ResultFolder(path);
   if (!existsSync(path))
     throw new InputError(`There is no folder ${path}. Name the folder of a run, such as one under runs/.`);
@@ -45,7 +45,9 @@ function flattened(value: unknown, key: string): [string, string][] {
 }
 
 /** The settings in which the runs differ, each with its value in every run. Changes at run time count as the timeline. */
-export function differences(results: readonly AnyResult[]): [key: string, values: (string | undefined)[]][] {
+export function differences(
+  results: readonly CommonResult[],
+): [key: string, values: (string | undefined)[]][] {
   const settings = results.map(
     ({ scenario, changes }) =>
       new Map(
@@ -59,7 +61,7 @@ export function differences(results: readonly AnyResult[]): [key: string, values
 }
 
 /** The first of these that tells all the runs apart: their names, one setting, their folders. */
-function labelsOf(results: readonly AnyResult[], folders: readonly string[]): string[] {
+function labelsOf(results: readonly CommonResult[], folders: readonly string[]): string[] {
   const candidates = [
     results.map(({ scenario }) => scenario.name),
     ...differences(results).map(([key, values]) =>

@@ -6,7 +6,7 @@ import {
   type Series,
   type Tone,
 } from "../../pages/charts/figure.js";
-import type { CacheResult } from "../../results/result.js";
+import type { CacheResult } from "../../workloads/caches/results/result.js";
 import { dropByFormula, pairEstimate, type PairQuantity } from "./measure.js";
 import { lossLabel, type ExperimentName, type PaperCase, type PaperRun } from "./reproduction.js";
 

@@ -6,8 +6,8 @@ import {
 } from "../../base/statistics/intervals.js";
 import { tidy } from "../../base/units.js";
 import { dropProbability } from "../../model/formulas/shuffle.js";
-import type { CacheResult } from "../../results/result.js";
 import { FEWEST_SURVIVORS } from "../../verdict/checks/curves.js";
+import type { CacheResult } from "../../workloads/caches/results/result.js";
 import type { ClaimOutcome, Estimate, Measurement, PaperRun, Range } from "./reproduction.js";
 
 const CONFIDENCE = 0.95;

@@ -5,7 +5,7 @@ import { durationOf } from "../../base/units.js";
 import { counted, grouped } from "../../base/words.js";
 import { parseAssignment, readScenario, withAssignments, withValue } from "../../scenario/source.js";
 import type { CacheExperiment } from "../../workloads/caches/experiment.js";
-import { openExperiment } from "../../workloads/caches/open.js";
+import { openExperiment } from "../../workloads/open.js";
 import type { ExperimentName, PaperCase } from "./reproduction.js";
 import type { Settings } from "./settings.js";
 
@@ -111,7 +111,10 @@ async function open({ changes, ...paperCase }: Variant, { full, mode, set }: Set
     base.input,
   );
   const { input, folder } = withAssignments({ ...base, input: varied }, set);
-  const opened = await openExperiment(input, folder);
+  // The paper's scenarios name their protocols, and no setting changes those.
+  const openAs = (given: typeof input): Promise<CacheExperiment> =>
+    openExperiment(given, folder) as Promise<CacheExperiment>;
+  const opened = await openAs(input);
   if (opened.rounds === Infinity)
     throw new InputError("rounds: every run of a reproduction must end. Give a number.");
   if (opened.scenario.model.kind !== "paper")
@@ -120,7 +123,7 @@ async function open({ changes, ...paperCase }: Variant, { full, mode, set }: Set
     );
   if (mode !== "live" || input.period !== undefined) return { ...paperCase, opened };
   const periodMs = Math.max(SHORTEST_LIVE_PERIOD_MS, Math.round(LIVE_MS_PER_NODE * opened.scenario.nodes));
-  return { ...paperCase, opened: await openExperiment({ ...input, period: durationOf(periodMs) }, folder) };
+  return { ...paperCase, opened: await openAs({ ...input, period: durationOf(periodMs) }) };
 }
 
 /** Opens every run, so that a bad setting comes to light before the first begins. */

@@ -9,8 +9,8 @@ import {
   warning,
 } from "../../pages/blocks.js";
 import { html, type Content, type Markup } from "../../pages/charts/markup.js";
-import { REPORT_FILE, writePage } from "../../pages/page.js";
-import type { ResultFolder } from "../../results/folder.js";
+import { writePage } from "../../pages/page.js";
+import { REPORT_FILE, type ResultFolder } from "../../results/folder.js";
 import { paperFigures } from "./figures.js";
 import {
   EXPERIMENT_NAMES,

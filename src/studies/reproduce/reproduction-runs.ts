@@ -6,13 +6,13 @@ import { msOf } from "../../base/units.js";
 import { VERSION } from "../../base/version.js";
 import { freshFolderPath, ResultFolder } from "../../results/folder.js";
 import { FolderLock } from "../../results/folder-lock.js";
-import { FORMAT_VERSION, type CacheResult } from "../../results/result.js";
+import { FORMAT_VERSION } from "../../results/result.js";
 import type { RunHandle } from "../../run/api/run-handle.js";
 import { diskBytes } from "../../run/footprint.js";
 import { finishedResult } from "../../run/resume.js";
 import type { CacheExperiment } from "../../workloads/caches/experiment.js";
-import { openExperiment } from "../../workloads/caches/open.js";
-import { isMessageResult } from "../../workloads/messages/results/series.js";
+import type { CacheResult } from "../../workloads/caches/results/result.js";
+import { openExperiment } from "../../workloads/open.js";
 import { judgeClaims } from "./claims.js";
 import { planRuns, scaleOf, type PlannedRun } from "./plan.js";
 import { writePaperReport } from "./report.js";
@@ -58,7 +58,7 @@ export class ReproductionRuns {
     try {
       for (const run of study.runs) {
         const result = finishedResult(folder.pathOf(run.name), run.opened.scenario);
-        if (result !== null && !isMessageResult(result)) study.results.set(run, result);
+        if (result !== null) study.results.set(run, result as CacheResult);
       }
     } catch (error) {
       study.release();
@@ -97,8 +97,8 @@ export class ReproductionRuns {
       onStart(planned, run);
       const result = await run.finished;
       this.failure = result.failure && `${planned.name}: ${result.failure}`;
-      if (result.partial || result.failure !== null || isMessageResult(result)) return;
-      this.results.set(planned, result);
+      if (result.partial || result.failure !== null) return;
+      this.results.set(planned, result as CacheResult);
     }
   }
 

@@ -1,7 +1,7 @@
 import type { Interval } from "../../base/statistics/intervals.js";
 import { decimal, fixedPercent, grouped, MISSING, percent } from "../../base/words.js";
-import type { CacheResult } from "../../results/result.js";
 import type { Verdict } from "../../verdict/decide.js";
+import type { CacheResult } from "../../workloads/caches/results/result.js";
 
 /** By the name of the scenario in configs/paper/. */
 export const EXPERIMENTS = {

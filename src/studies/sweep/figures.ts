@@ -1,12 +1,14 @@
 import { percent } from "../../base/words.js";
-import { CURVES, modelLines, P_INX } from "../../pages/charts/comparison.js";
+import { modelLines } from "../../pages/charts/comparison.js";
 import { pointAround, type Axis, type Figure, type Point, type Series } from "../../pages/charts/figure.js";
+import { plainChart } from "../../pages/measures.js";
 import { LINE_TONES } from "../../pages/overlay-figures.js";
+import { MEASURE_LOOKS } from "../../workloads/views.js";
 import { measureNames, scaleOf, settingsInWords, type PointSummary, type SweepSummary } from "./summary.js";
 
 /** Values that span this ratio get a logarithmic axis. */
 const LOG_RATIO = 50;
-/** Of the room that a category has, the share that its marks take. */
+/** The share of a category's width that its marks fill. */
 const CATEGORY_WIDTH = 0.7;
 
 interface Chart extends Pick<Figure, "name" | "title" | "caption" | "y"> {
@@ -14,88 +16,15 @@ interface Chart extends Pick<Figure, "name" | "title" | "caption" | "y"> {
   readonly sd?: string;
 }
 
-const CHARTS: readonly Chart[] = [
-  {
-    name: "replication",
-    title: "Replication in the last round",
-    caption: "The mean over the tracers that survive.",
-    y: CURVES.replication.axis,
-    measure: "replicationMean",
-  },
-  {
-    name: "coverage",
-    title: "Coverage in the last round",
-    caption: "The mean over the tracers; in cache gossip, over those that survive.",
-    y: CURVES.coverage.axis,
-    measure: "coverageMean",
-  },
-  {
-    name: "half-coverage",
-    title: "Rounds to 50% coverage",
-    caption:
-      "Until the survivors' mean coverage reaches half of the nodes. No mark: not within the run, or no tracer survived.",
-    y: { label: "Rounds", include: [0], whole: true },
-    measure: "roundsToHalfCoverage",
-  },
-  {
-    name: "extinction",
-    title: "Extinction",
-    caption: "The share of the tracers that have no copy left in the last round.",
-    y: { label: "Tracers that died out", include: [0], percent: true },
-    measure: "extinction",
-  },
-  {
-    ...P_INX,
-    caption: "The chance that the contacted node holds an item that the initiator holds, over all rounds.",
-    measure: "pInx",
-  },
-  {
-    name: "p-drop",
-    title: "P_drop",
-    caption: "The chance that an item which may be overwritten in a completed exchange is overwritten.",
-    y: { label: "P_drop", include: [0] },
-    measure: "pDrop",
-  },
-];
-
-const plainChart = (name: string, measure: string, title: string, caption: string): Chart => ({
-  name,
-  title,
-  caption,
-  measure,
-  y: { label: title, include: [0] },
-});
-
-const MESSAGE_CHARTS: readonly Chart[] = [
-  plainChart(
-    "residue",
-    "residue",
-    "Residue",
-    "The share of the nodes that never learnt a tracer, over all tracers.",
-  ),
-  plainChart(
-    "messages",
-    "messagesPerNode",
-    "Messages for each node",
-    "Over the whole run, before any fault.",
-  ),
-  plainChart("lost", "lost", "Lost values", "Those that some node's last read lacks."),
-  plainChart("latency", "medianLatencyMs", "Stable latency in ms", "The median over the values."),
-];
-
-/** With one for each of a message protocol's own measures. */
+/** The workloads' charts, and one for each of a protocol's own measures. */
 function chartsFor(summary: SweepSummary): Chart[] {
   const names = measureNames(summary, "observed");
   const own = names.flatMap((measure) => /^measure_(.*)_mean$/s.exec(measure)?.[1] ?? []);
   return [
-    ...[...CHARTS, ...MESSAGE_CHARTS].filter(({ measure }) => names.includes(measure)),
+    ...MEASURE_LOOKS.flatMap(({ measure, chart }) => (names.includes(measure) ? { ...chart, measure } : [])),
     ...own.map((name, index) => ({
-      ...plainChart(
-        `measure-${index + 1}`,
-        `measure_${name}_mean`,
-        name,
-        "In the last round: mean ± SD over the running nodes.",
-      ),
+      ...plainChart(`measure-${index + 1}`, name, "In the last round: mean ± SD over the running nodes."),
+      measure: `measure_${name}_mean`,
       sd: `measure_${name}_sd`,
     })),
   ];

@@ -3,13 +3,13 @@ import { stringify } from "yaml";
 import { InputError, rethrowWithin } from "../../base/errors.js";
 import { msOf, parseProbability, type Duration } from "../../base/units.js";
 import { counted, grouped } from "../../base/words.js";
+import { ExchangeOverCache } from "../../model/experiment.js";
 import { inputsOf, type Input } from "../../results/inputs.js";
-import { openSource } from "../../run/open.js";
+import type { Experiment } from "../../scenario/experiment.js";
 import { INPUT_KEYS, inputPath } from "../../scenario/input-files.js";
+import type { CommonScenario } from "../../scenario/schema.js";
 import { readingSentence } from "../../topology/files/reading.js";
-import { ExchangeOverCache } from "../../workloads/caches/size-rules.js";
-import type { AnyScenario } from "../../workloads/messages/scenario.js";
-import type { AnyExperiment } from "../../workloads/open.js";
+import { openSource } from "../../workloads/open.js";
 import { combinations, inputAt, valueAt, type Grid, type SweepAxis } from "./axes.js";
 import { settingsInWords, type Coordinate } from "./summary.js";
 
@@ -19,7 +19,7 @@ const MOST_NAMED = 6;
 export interface PlannedPoint {
   /** One for each axis. */
   readonly coordinates: readonly Coordinate[];
-  readonly scenario: AnyScenario;
+  readonly scenario: CommonScenario;
 }
 
 /** A sweep whose every point is known to be a valid scenario. */
@@ -40,7 +40,7 @@ function labelOf(given: unknown): string {
 }
 
 /** The checked scenario says what a value means: `0,2` may be a share, and `1s` is a thousand milliseconds. */
-function coordinateOf({ key, values }: SweepAxis, index: number, scenario?: AnyScenario): Coordinate {
+function coordinateOf({ key, values }: SweepAxis, index: number, scenario?: CommonScenario): Coordinate {
   const given = values[index];
   const label = labelOf(given);
   const meant = given === null ? undefined : valueAt(scenario, key);
@@ -67,7 +67,7 @@ function checkSize(axes: readonly SweepAxis[]): void {
 }
 
 /** Null for a point whose messages would be larger than its caches. */
-async function openPoint(grid: Grid, indices: readonly number[]): Promise<AnyExperiment | null> {
+async function openPoint(grid: Grid, indices: readonly number[]): Promise<Experiment | null> {
   try {
     const experiment = await openSource({ input: inputAt(grid, indices), folder: grid.folder });
     if (experiment.rounds !== Infinity) return experiment;
@@ -104,7 +104,7 @@ export async function planSweep(grid: Grid): Promise<Plan> {
   const skipped: string[] = [];
   const seen = new Map<string, string>();
   for (const indices of combinations(axes)) {
-    const coordinatesIn = (scenario?: AnyScenario): Coordinate[] =>
+    const coordinatesIn = (scenario?: CommonScenario): Coordinate[] =>
       axes.map((axis, number) => coordinateOf(axis, indices[number], scenario));
     const where = settingsInWords(keys, coordinatesIn());
     const experiment = await openPoint(grid, indices).catch(rethrowWithin(`At ${where}`));

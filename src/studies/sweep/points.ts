@@ -5,17 +5,17 @@ import { isForeseen, messageOf } from "../../base/errors.js";
 import { socketCapacity } from "../../network/sockets.js";
 import type { ResultFolder } from "../../results/folder.js";
 import { inputsOf, refuseChanged, type Input } from "../../results/inputs.js";
-import type { AnyResult } from "../../results/run-results.js";
-import { openSource } from "../../run/open.js";
+import type { CommonResult } from "../../results/result.js";
 import { finishedResult } from "../../run/resume.js";
-import type { AnyScenario } from "../../workloads/messages/scenario.js";
+import type { CommonScenario } from "../../scenario/schema.js";
+import { openSource } from "../../workloads/open.js";
 
 /** For a thread's event loop, and its run's log. */
 const DESCRIPTORS_PER_THREAD = 16;
 
 /** A run that belongs to a set of runs. */
 export interface PointRun {
-  readonly scenario: AnyScenario;
+  readonly scenario: CommonScenario;
   /** Of its run folder. */
   readonly path: string;
   /** The folder of the whole set, and the input files as they were when that began. */
@@ -24,7 +24,7 @@ export interface PointRun {
 }
 
 export type PointOutcome =
-  | { readonly status: "done"; readonly result: AnyResult }
+  | { readonly status: "done"; readonly result: CommonResult }
   | { readonly status: "failed"; readonly failure: string }
   | { readonly status: "unfinished" };
 
@@ -48,7 +48,7 @@ export function refuseChangedInputs(
 
 /** Runs a point, takes it up where it was interrupted, or finds it done. It never rejects. */
 async function runPoint(point: PointRun, signal: AbortSignal): Promise<PointOutcome> {
-  const play = async (): Promise<AnyResult> => {
+  const play = async (): Promise<CommonResult> => {
     const experiment = await openSource({ input: point.scenario, folder: "." });
     refuseChangedInputs(point.inputs, inputsOf(point.scenario), point.home);
     return (await startRun(experiment, { out: point.path, resume: true, inputsHome: point.home, signal })).run
@@ -64,7 +64,7 @@ async function runPoint(point: PointRun, signal: AbortSignal): Promise<PointOutc
 }
 
 /** How many such points fit side by side: each takes a thread a trial. A live one needs the host to itself. */
-function roomFor({ mode, workers, trials, nodes }: AnyScenario): number {
+function roomFor({ mode, workers, trials, nodes }: CommonScenario): number {
   if (mode === "live") return 1;
   const threads = workers === "auto" ? availableParallelism() : workers;
   const affordable = mode === "stepped" ? socketCapacity() / (nodes + DESCRIPTORS_PER_THREAD) : Infinity;

@@ -1,10 +1,9 @@
-import { InputError, rethrowWithin } from "../../base/errors.js";
-import { brokenByFaults, type BrokenAssumption } from "../../model/assumptions.js";
-import { modelLimits } from "../../model/limits.js";
-import { outlookOf, type Outlook, type ReachGoal } from "../../model/outlook.js";
-import { openSource } from "../../run/open.js";
-import { betterModel, checkPredictable } from "../../workloads/caches/prediction/predict.js";
-import type { AnyScenario } from "../../workloads/messages/scenario.js";
+import { rethrowWithin } from "../../base/errors.js";
+import type { BrokenAssumption } from "../../model/assumptions.js";
+import type { GridOutlook, Outlook, ReachGoal } from "../../model/outlook.js";
+import type { CommonScenario } from "../../scenario/schema.js";
+import { noOutlook, workloadOf } from "../../workloads/list.js";
+import { openSource } from "../../workloads/open.js";
 import type { Grid } from "./axes.js";
 import { planSweep } from "./plan.js";
 import { settingsInWords, type Coordinate } from "./summary.js";
@@ -12,7 +11,7 @@ import { settingsInWords, type Coordinate } from "./summary.js";
 export interface PredictedPoint extends Outlook {
   /** One for each key. */
   readonly coordinates: readonly Coordinate[];
-  readonly scenario: AnyScenario;
+  readonly scenario: CommonScenario;
   readonly assumptions: readonly BrokenAssumption[];
 }
 
@@ -23,20 +22,11 @@ export interface GridPrediction {
   readonly points: readonly PredictedPoint[];
 }
 
-export const ONLY_FOR_CACHES =
-  "it is for cache gossip. For a message protocol, use gossiplab sweep, and read its tracers.csv.";
-
-async function predictPoint(
-  scenario: AnyScenario,
-  { reach, by }: Partial<ReachGoal>,
-  notices: Set<string>,
-): Promise<Outlook & Pick<PredictedPoint, "assumptions">> {
+async function predictPoint(scenario: CommonScenario, goal: Partial<ReachGoal>): Promise<GridOutlook> {
   const experiment = await openSource({ input: scenario, folder: "." });
-  if (experiment.workload !== "caches") throw new InputError(`--vary: ${ONLY_FOR_CACHES}`);
-  checkPredictable(experiment);
-  for (const notice of betterModel(experiment)) notices.add(notice);
-  const assumptions = [...brokenByFaults(experiment, []), ...modelLimits(experiment, [])];
-  return { ...outlookOf(experiment, by ?? experiment.rounds, reach), assumptions };
+  const point = workloadOf(experiment).outlook?.(experiment, goal);
+  if (point === undefined) throw noOutlook(experiment, "--vary");
+  return point;
 }
 
 /** The model alone, at each point of a grid. */
@@ -51,10 +41,11 @@ export async function predictGrid(
   const points: PredictedPoint[] = [];
   for (const { coordinates, scenario } of plan.points) {
     onPoint(points.length, plan.points.length);
-    const outlook = await predictPoint(scenario, goal, notices).catch(
+    const point = await predictPoint(scenario, goal).catch(
       rethrowWithin(`At ${settingsInWords(keys, coordinates)}`),
     );
-    points.push({ coordinates, ...outlook, scenario });
+    for (const notice of point.notices) notices.add(notice);
+    points.push({ coordinates, ...point.outlook, assumptions: point.assumptions, scenario });
   }
   return { keys, notices: [...notices], points };
 }

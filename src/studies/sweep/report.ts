@@ -3,10 +3,11 @@ import { codeBlock, figureGrid, section, table, verdictBadge, warning } from "..
 import { isDrawable } from "../../pages/charts/figure.js";
 import { html, type Content, type Markup } from "../../pages/charts/markup.js";
 import { overlayFigures, type RunCurves } from "../../pages/overlay-figures.js";
-import { REPORT_FILE, writePage } from "../../pages/page.js";
-import type { ResultFolder } from "../../results/folder.js";
-import { scenarioYaml } from "../../results/run-files.js";
-import type { AnyScenario } from "../../workloads/messages/scenario.js";
+import { writePage } from "../../pages/page.js";
+import { REPORT_FILE, type ResultFolder } from "../../results/folder.js";
+import { scenarioYaml } from "../../results/result.js";
+import type { CommonScenario } from "../../scenario/schema.js";
+import { MEASURE_LOOKS } from "../../workloads/views.js";
 import { sweepPanels } from "./figures.js";
 import { measureNames, settingsInWords, sweepCsv, type PointSummary, type SweepSummary } from "./summary.js";
 
@@ -15,27 +16,18 @@ export const TABLE_FILE = "sweep.csv";
 export const MOST_CURVES = 24;
 const MOST_PANELS = 12;
 
-const HEADLINES: readonly [title: string, measure: string, places: number][] = [
-  ["Replication", "replicationMean", 1],
-  ["Extinction", "extinction", 3],
-  ["P_inx", "pInx", 3],
-  ["Residue", "residue", 4],
-  ["Messages a node", "messagesPerNode", 2],
-  ["Lost", "lost", 0],
-  ["Median ms", "medianLatencyMs", 0],
-];
-
 /** The measures that stand beside each point, on the page and in the terminal. */
 export function headlineColumns(
   summary: SweepSummary,
 ): { title: string; cell: (point: PointSummary) => string }[] {
-  return HEADLINES.flatMap(([title, measure, places]) =>
-    (["observed", "predicted"] as const)
-      .filter((side) => measureNames(summary, side).includes(measure))
-      .map((side) => ({
-        title: side === "observed" ? title : "predicted",
-        cell: ({ findings }: PointSummary) => decimal(findings?.[side][measure], places),
-      })),
+  return MEASURE_LOOKS.flatMap(({ measure, swept }) => (swept ? [[measure, ...swept] as const] : [])).flatMap(
+    ([measure, title, places]) =>
+      (["observed", "predicted"] as const)
+        .filter((side) => measureNames(summary, side).includes(measure))
+        .map((side) => ({
+          title: side === "observed" ? title : "predicted",
+          cell: ({ findings }: PointSummary) => decimal(findings?.[side][measure], places),
+        })),
   );
 }
 
@@ -48,7 +40,7 @@ export function tallyInWords({ points }: SweepSummary): string {
   return `${counted(points.length, "point")}: ${counts.join(", ")}`;
 }
 
-function heading(summary: SweepSummary, { description }: AnyScenario): Markup {
+function heading(summary: SweepSummary, { description }: CommonScenario): Markup {
   const { name, keys, points, partial, notices } = summary;
   const overloaded = points.filter(({ findings }) => findings?.overloaded === true).length;
   return html`<header>
@@ -100,7 +92,7 @@ function failures({ points }: SweepSummary): Content {
 export function writeSweepReport(
   folder: ResultFolder,
   summary: SweepSummary,
-  first: AnyScenario,
+  first: CommonScenario,
   curves: ReadonlyMap<number, RunCurves> = new Map(),
 ): void {
   folder.write(TABLE_FILE, sweepCsv(summary));

@@ -1,15 +1,9 @@
 import { keysOf } from "../../base/records.js";
-import type { AnyResult } from "../../results/run-results.js";
+import type { PointMeasures } from "../../pages/measures.js";
+import type { CommonResult } from "../../results/result.js";
 import { csvOf, type Cell } from "../../results/tables.js";
 import type { Verdict } from "../../verdict/decide.js";
-import {
-  cacheMeasures,
-  COUNTS,
-  MEASURES,
-  messageMeasures,
-  type PointMeasures,
-} from "../../workloads/caches/view/measures.js";
-import { isMessageResult } from "../../workloads/messages/results/series.js";
+import { viewOf, VIEWS } from "../../workloads/views.js";
 
 /** The value of one swept key at one point. */
 export interface Coordinate {
@@ -52,21 +46,21 @@ export interface SweepSummary {
   readonly points: readonly PointSummary[];
 }
 
-export function findingsOf(result: AnyResult): PointFindings {
+export function findingsOf(result: CommonResult): PointFindings {
   return {
     verdict: result.verdict,
     checks: Object.fromEntries(result.checks.map(({ name, verdict }) => [name, verdict])),
     overloaded: result.overload !== null,
-    ...(isMessageResult(result) ? messageMeasures(result) : cacheMeasures(result)),
+    ...viewOf(result).measures(result),
     stateDigest: result.stateDigest,
   };
 }
 
-/** The names that any point has on that side, in order. A sweep with no result yet has those of cache gossip. */
+/** The names that any point has on that side, in order.  */
 export function measureNames({ points }: SweepSummary, side: "observed" | "predicted"): string[] {
   const names = new Set(points.flatMap(({ findings }) => Object.keys(findings?.[side] ?? {})));
   const isEmpty = points.every(({ findings }) => findings === null);
-  return isEmpty ? Object.keys({ ...MEASURES, ...(side === "observed" && COUNTS) }) : [...names];
+  return isEmpty ? VIEWS.flatMap(({ plannedMeasures }) => plannedMeasures?.[side] ?? []) : [...names];
 }
 
 export function verdictInWords({ verdict, stepwise }: PointFindings): string {
@@ -99,9 +93,10 @@ export function sweepCsv(summary: SweepSummary): string {
     `${side}_${name.startsWith("measure_") ? name : snakeCase(name)}`,
     ({ findings }) => findings?.[side][name],
   ];
+  const stepwise = points.find(({ findings }) => findings?.stepwise)?.findings?.stepwise;
   const secondOpinion: Column[] = [
     ["stepwise_verdict", ({ findings }) => findings?.stepwise?.verdict],
-    ...keysOf(MEASURES).map((name): Column => [
+    ...Object.keys(stepwise?.predicted ?? {}).map((name): Column => [
       `stepwise_${snakeCase(name)}`,
       ({ findings }) => findings?.stepwise?.predicted[name],
     ]),
@@ -129,7 +124,7 @@ export function sweepCsv(summary: SweepSummary): string {
     ["state_digest", ({ findings }) => findings?.stateDigest],
     ["folder", ({ folder }) => folder],
     ["failure", ({ failure }) => failure],
-    ...(points.some(({ findings }) => findings?.stepwise) ? secondOpinion : []),
+    ...(stepwise ? secondOpinion : []),
   ];
   const rows = points.map((point) => columns.map(([, cellOf]) => cellOf(point)));
   return csvOf([columns.map(([heading]) => heading), ...rows]);

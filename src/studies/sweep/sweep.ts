@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { VERSION } from "../../base/version.js";
 import { curvesOf, type RunCurves } from "../../pages/overlay-figures.js";
 import { FORMAT_VERSION } from "../../results/result.js";
+import { viewOf } from "../../workloads/views.js";
 import type { Grid } from "./axes.js";
 import { planSweep } from "./plan.js";
 import { runPoints, type PointOutcome } from "./points.js";
@@ -84,7 +85,8 @@ export class Sweep {
   }
 
   private summarise({ number, name }: SweepPoint, outcome: PointOutcome): PointSummary {
-    if (outcome.status === "done" && number <= MOST_CURVES) this.curves.set(number, curvesOf(outcome.result));
+    if (outcome.status === "done" && number <= MOST_CURVES)
+      this.curves.set(number, curvesOf(outcome.result, viewOf(outcome.result)));
     return {
       number,
       folder: name,

@@ -1,7 +1,6 @@
-import * as z from "zod";
 import { keysOf } from "../../base/records.js";
-import type { ProtocolTraits } from "../../model/table.js";
-import { decisionSchema } from "../decide.js";
+import type { ProtocolTraits } from "../../model/experiment.js";
+import type { CheckResult } from "../decide.js";
 import { copies } from "./copies.js";
 import { copiesByAge } from "./copies-by-age.js";
 import { coverage, replication } from "./curves.js";
@@ -31,8 +30,7 @@ export const CHECKS = {
 export type CheckName = keyof typeof CHECKS;
 export const CHECK_NAMES = keysOf(CHECKS);
 
-export const checkSchema = z.object({ name: z.enum(CHECK_NAMES), ...decisionSchema.shape });
-export type Check = z.output<typeof checkSchema>;
+export type Check = CheckResult & { readonly name: CheckName };
 
 export function checksFor(protocol: ProtocolTraits): CheckName[] {
   return CHECK_NAMES.filter((name) => CHECKS[name].isListed?.(protocol) ?? true);

@@ -1,27 +1,26 @@
 import { InputError, RunFailure } from "../../base/errors.js";
-import { parseWith } from "../../base/fields.js";
 import { LIMITS } from "../../base/limits.js";
-import { keysOf } from "../../base/records.js";
+import { recordOf } from "../../base/records.js";
 import { durationOf, msOf } from "../../base/units.js";
-import type { CalibrationTrial } from "../../model/experiment.js";
-import { checkStepwise } from "../../model/stepwise/scope.js";
-import { ChangeRules } from "../../scenario/change-rules.js";
-import { DEFAULT_PERIOD, networkOf, timelineNotices, topologyOf } from "../../scenario/experiment.js";
-import { faultNotices } from "../../scenario/fault-notices.js";
-import {
-  scenarioSchema,
-  type CacheScenario,
-  type ModelSettings,
-  type ParsedScenario,
-} from "../../scenario/schema.js";
+import type { ModelSettings } from "../../model/experiment.js";
+import { checkStepwise, TABLE_HAS_NO_TIME } from "../../model/stepwise/scope.js";
+import type { GivenScenario } from "../../scenario/experiment.js";
+import { experimentOf, resolvedScenario, topologyOf } from "../../scenario/open.js";
+import { DEFAULT_PERIOD, type ParsedScenario } from "../../scenario/schema.js";
 import type { OpenedTopology } from "../../scenario/topology-setting.js";
 import { checkSettingsOf, checkTolerances } from "../../verdict/checker.js";
-import { THEORY_CHECKS } from "../messages/theory/list.js";
-import type { CacheExperiment } from "./experiment.js";
-import { openProtocol, type importModule, type OpenedProtocol } from "./module/module.js";
+import { CHECK_NAMES } from "../../verdict/checks/list.js";
+import {
+  cacheScenarioSchema,
+  type CACHE_KEYS,
+  type CacheExperiment,
+  type CacheScenario,
+} from "./experiment.js";
+import { openModule } from "./module/module.js";
+import { calibrationIn, noticesOnModule } from "./module/thread-calls.js";
 import { packetBytes } from "./nodes/wire.js";
 import { Calibration } from "./prediction/calibration.js";
-import { BUILT_IN_PROTOCOLS } from "./protocols/list.js";
+import { BUILT_IN_PROTOCOLS, type OpenedProtocol } from "./protocols/list.js";
 import { checkSizes } from "./size-rules.js";
 
 const DEFAULT_ITEMS = 500;
@@ -29,8 +28,12 @@ const DEFAULT_TIMEOUT_SHARE = 0.8;
 const DEFAULT_TRACERS = 10;
 /** More tracers than this share of the items would crowd out the items that they stand for. */
 const TRACER_SHARE = 0.04;
+const NO_NEW_ITEM =
+  "this protocol's items are the nodes, so there is no new item to insert. Use tracers, or restart a node.";
 
-function modelSettings({ model: settings }: ParsedScenario, { model }: OpenedProtocol): ModelSettings {
+type CacheInput = ParsedScenario<typeof CACHE_KEYS>;
+
+function modelSettings({ model: settings }: CacheInput, { model }: OpenedProtocol): ModelSettings {
   const pInx = settings.pInx ?? (model === null ? "measured" : "self-consistent");
   if (model === null && pInx !== "measured") {
     throw new InputError(
@@ -42,44 +45,25 @@ function modelSettings({ model: settings }: ParsedScenario, { model }: OpenedPro
 }
 
 function withDefaults(
-  parsed: ParsedScenario,
+  given: GivenScenario<CacheInput>,
   protocol: OpenedProtocol,
   opened: OpenedTopology,
 ): CacheScenario {
-  const { name = "scenario", description, mode, cacheSize, period = DEFAULT_PERIOD } = parsed;
+  const { parsed } = given;
+  const { cacheSize, period = DEFAULT_PERIOD } = parsed;
   const { nodes } = opened.topology;
-  if (protocol.protocol.items === "nodes" && parsed.items !== undefined) {
+  if (protocol.protocol.items === "nodes" && parsed.items !== undefined)
     throw new InputError(`items: the items of ${parsed.protocol} are the nodes themselves. Remove it.`);
-  }
   const items = protocol.protocol.items === "news" ? (parsed.items ?? DEFAULT_ITEMS) : undefined;
   const room = items === undefined ? nodes - cacheSize - 1 : nodes * cacheSize - items;
   const fewTracers = Math.max(1, Math.floor(TRACER_SHARE * (items ?? nodes)));
-  return {
-    name,
-    ...(description === undefined ? {} : { description }),
-    protocol: protocol.setting,
-    mode,
-    nodes,
-    ...(items === undefined ? {} : { items }),
-    cacheSize,
-    exchangeSize: parsed.exchangeSize,
-    topology: opened.setting,
-    period,
+  return resolvedScenario(cacheScenarioSchema, given, opened, {
+    items,
     timeout: parsed.timeout ?? durationOf(DEFAULT_TIMEOUT_SHARE * msOf(period)),
-    overlap: parsed.overlap,
-    rounds: parsed.rounds,
-    warmupRounds: parsed.warmupRounds,
     tracers: parsed.tracers ?? Math.max(0, Math.min(DEFAULT_TRACERS, fewTracers, room)),
-    trials: parsed.trials,
-    seed: parsed.seed,
-    workers: parsed.workers ?? (mode === "live" ? 1 : "auto"),
-    trace: parsed.trace,
-    faults: parsed.faults,
-    timeline: parsed.timeline.toSorted((a, b) => a.round - b.round),
     model: modelSettings(parsed, protocol),
-    confidence: parsed.confidence,
-    tolerance: parsed.tolerance,
-  };
+    tolerance: recordOf(CHECK_NAMES, (name) => parsed.tolerance[name]),
+  });
 }
 
 /** Settings that are allowed, but do less than a reader of the scenario would think. */
@@ -107,56 +91,40 @@ function checkModel(
   }
 }
 
-function refuseMessageKeys({ params, tolerance, protocol }: ParsedScenario): void {
-  if (params !== undefined)
-    throw new InputError(`params: ${protocol} is cache gossip, which takes none. Remove it.`);
-  const foreign = keysOf(THEORY_CHECKS).find((name) => tolerance[name] !== undefined);
-  if (foreign !== undefined)
-    throw new InputError(`tolerance.${foreign}: this protocol does not have that check. Remove it.`);
-}
-
-/** `folder` is what the paths in `input` are relative to. By default, a user's module is loaded into this thread. */
-export async function openExperiment(
-  input: unknown,
-  folder: string,
-  load?: typeof importModule,
-): Promise<CacheExperiment> {
-  const parsed = parseWith(scenarioSchema, input);
-  const protocol = await openProtocol(parsed.protocol, folder, load);
-  refuseMessageKeys(parsed);
-  const opened = topologyOf(parsed, folder);
-  const scenario = withDefaults(parsed, protocol, opened);
-  checkSizes(scenario, protocol.protocol);
-  checkTolerances(scenario, checkSettingsOf(scenario, protocol));
-  checkModel(protocol, scenario);
-  checkStepwise(scenario, protocol);
+export function openCaches(given: GivenScenario<CacheInput>): CacheExperiment {
+  const { module, parsed } = given;
+  const rules = module === null ? BUILT_IN_PROTOCOLS[parsed.protocol] : openModule(module);
+  const { protocol, model } = rules;
+  const opened = topologyOf(given);
+  const scenario = withDefaults(given, rules, opened);
+  checkSizes(scenario, protocol);
+  checkTolerances(scenario, checkSettingsOf(scenario, rules));
+  checkModel(rules, scenario);
+  checkStepwise(scenario, rules);
   const { nodes, items, tracers, cacheSize, exchangeSize } = scenario;
   const cacheShape = {
     cacheSize,
     itemIds: items === undefined ? nodes : items + tracers + LIMITS.insertedTracers,
     messageSize: exchangeSize + 1,
-    stamped: protocol.protocol.stamps !== undefined,
+    stamped: protocol.stamps !== undefined,
   };
-  const parts = {
-    ...networkOf(scenario, opened, protocol.protocol.peers === "topology"),
-    workload: "caches" as const,
-    scenario,
-    protocol: protocol.protocol,
-    model: protocol.model,
-    knowsMessageSizes: BUILT_IN_PROTOCOLS.has(scenario.protocol) || protocol.model?.steps !== undefined,
-    packetBytes: (items: number) => packetBytes(cacheShape, items),
-    startCalibration(this: CacheExperiment): CalibrationTrial {
-      return new Calibration(this);
+  const hasNoTime = scenario.model.kind === "stepwise" && model?.steps === undefined;
+  const experiment: CacheExperiment = {
+    ...experimentOf("caches", scenario, opened, {
+      keepsToLinks: protocol.peers === "topology",
+      insertObstacle: items === undefined ? NO_NEW_ITEM : null,
+      delayObstacle: hasNoTime ? `${TABLE_HAS_NO_TIME} Otherwise use model.kind: paper.` : null,
+      timeout: scenario.timeout,
+      mostBytes: packetBytes(cacheShape, cacheShape.messageSize),
+      notices: noticesOn(scenario),
+    }),
+    ...{ protocol, model, cacheShape },
+    knowsMessageSizes: module === null || model?.steps !== undefined,
+    packetBytes: (count) => packetBytes(cacheShape, count),
+    startCalibration() {
+      return module?.thread ? calibrationIn(module.thread, this) : new Calibration(this);
     },
-    cacheShape,
-    traffic: { periodMs: msOf(scenario.period), mostBytes: packetBytes(cacheShape, cacheShape.messageSize) },
   };
-  const plannedFaults = new ChangeRules(parts).checkPlan();
-  const notices = [
-    ...opened.notices,
-    ...timelineNotices(scenario, plannedFaults),
-    ...noticesOn(scenario),
-    ...faultNotices(parts, plannedFaults),
-  ];
-  return { ...parts, plannedFaults, notices };
+  if (!module?.thread) return experiment;
+  return { ...experiment, notices: [...experiment.notices, ...noticesOnModule(module.thread, experiment)] };
 }

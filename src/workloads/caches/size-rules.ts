@@ -1,24 +1,14 @@
-import { InputError } from "../../base/errors.js";
 import { LIMITS } from "../../base/limits.js";
 import { msOf } from "../../base/units.js";
 import { grouped } from "../../base/words.js";
-import type { ProtocolTraits } from "../../model/table.js";
-import type { CommonScenario } from "../../scenario/experiment.js";
-import type { CacheScenario } from "../../scenario/schema.js";
+import { ExchangeOverCache, type ProtocolTraits } from "../../model/experiment.js";
+import { checkCommonSizes, refuseIf } from "../../scenario/open.js";
+import type { CacheScenario } from "./experiment.js";
 
 /** The header and checksum of a datagram. */
 const FRAME_BYTES = 24;
 /** An item's id and its stamp, at their widest. */
 const WIDEST_ITEM_BYTES = 8;
-/** What a round of a trial records beside its tracers. */
-const NUMBERS_PER_ROUND = 10;
-
-/** A grid over both sizes is bound to have such points, and skips them. */
-export class ExchangeOverCache extends InputError {}
-
-function refuseIf(isWrong: boolean, message: string): void {
-  if (isWrong) throw new InputError(message);
-}
 
 function checkItems({ nodes, items, cacheSize, tracers }: CacheScenario): void {
   if (items === undefined) {
@@ -68,7 +58,7 @@ function checkMemory({ nodes, cacheSize, exchangeSize, tracers, mode }: CacheSce
 }
 
 /** Each run of the model keeps its curves, and two bits, or if timestamped a number, for each node. */
-function checkModel({ model, rounds, nodes }: CacheScenario, protocol: ProtocolTraits): void {
+function checkModelRuns({ model, rounds, nodes }: CacheScenario, protocol: ProtocolTraits): void {
   const isStamped = protocol.stamps === "round";
   const numbersPerRun =
     (rounds === "unlimited" ? LIMITS.unlimitedSeriesRounds : rounds) + (isStamped ? nodes : nodes / 16);
@@ -76,35 +66,6 @@ function checkModel({ model, rounds, nodes }: CacheScenario, protocol: ProtocolT
   refuseIf(
     (model.runs ?? 0) > mostRuns,
     `model.runs: so many would not fit in memory. Use at most ${grouped(mostRuns)}.`,
-  );
-}
-
-/** The rules that hold for any workload. */
-export function checkCommonSizes({
-  mode,
-  period,
-  rounds,
-  trials,
-  tracers,
-  workers,
-  nodes,
-}: CommonScenario): void {
-  refuseIf(msOf(period) < 1, `period: ${period} is too short. Use at least 1ms.`);
-  refuseIf(
-    msOf(period) > LIMITS.periodMs,
-    `period: ${period} is too long. Use at most ${LIMITS.periodMs}ms.`,
-  );
-  refuseIf(
-    rounds !== "unlimited" && trials * rounds * (tracers + NUMBERS_PER_ROUND) > LIMITS.recordedNumbers,
-    `trials: trials × rounds × (tracers + ${NUMBERS_PER_ROUND}) is over the limit of ${grouped(LIMITS.recordedNumbers)}. Lower one of them.`,
-  );
-  if (rounds === "unlimited") {
-    refuseIf(mode !== "live", `rounds: a ${mode} run must end. Give a number, or use mode: live.`);
-    refuseIf(trials > 1, "trials: with rounds: unlimited the first trial never ends. Use trials: 1.");
-  }
-  refuseIf(
-    mode === "live" && workers !== "auto" && workers > nodes,
-    `workers: ${workers} workers cannot share ${nodes} nodes. Use at most ${nodes}.`,
   );
 }
 
@@ -119,7 +80,7 @@ export function checkSizes(scenario: CacheScenario, protocol: ProtocolTraits): v
   checkCommonSizes(scenario);
   checkTimeout(scenario);
   checkMemory(scenario);
-  checkModel(scenario, protocol);
+  checkModelRuns(scenario, protocol);
   refuseIf(
     scenario.mode === "simulated" && scenario.overlap === "refuse",
     "overlap: exchanges never overlap in simulated mode, so none is refused. Use mode: stepped.",

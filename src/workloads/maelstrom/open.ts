@@ -6,13 +6,15 @@ import { duration, field, mapping, parseWith, positiveNumber, text } from "../..
 import { LIMITS } from "../../base/limits.js";
 import { quoted } from "../../base/suggest.js";
 import { msOf } from "../../base/units.js";
+import type { GivenScenario } from "../../scenario/experiment.js";
 import {
+  checkCommonSizes,
+  experimentOf,
   keysGiven,
-  openMessageTestbed,
-  type GivenScenario,
-  type MessageTestbed,
-} from "../messages/experiment.js";
-import { MAELSTROM_BROADCAST } from "../messages/protocols/list.js";
+  resolvedScenario,
+  topologyOf,
+} from "../../scenario/open.js";
+import { messageScenarioSchema, type MessageExperiment, type MessageInput } from "../messages/experiment.js";
 
 const DEFAULT_NODES = 5;
 
@@ -44,18 +46,17 @@ const programParams = mapping({
 });
 
 /** A checked scenario whose nodes are programs. Opening it starts none. */
-export interface ProgramExperiment extends MessageTestbed {
+export interface ProgramExperiment extends MessageExperiment {
   readonly workload: "programs";
   readonly programs: z.output<typeof programParams>;
 }
 
 function refuseUnused(given: GivenScenario): void {
-  const { mode, workers = 1, warmupRounds, tracers = 0 } = given.parsed;
+  const { workers = 1, warmupRounds, tracers = 0 } = given.parsed;
   const [inner] = (["model", "tolerance"] as const).flatMap((key) =>
     keysGiven(given, key).map((name) => `${key}.${name}`),
   );
   const objection = [
-    mode !== "live" && "mode: programs follow the wall clock. Use mode: live.",
     workers !== 1 &&
       workers !== "auto" &&
       "workers: each program is a process already, and all run on this host. Remove it.",
@@ -66,7 +67,7 @@ function refuseUnused(given: GivenScenario): void {
   if (objection !== undefined) throw new InputError(objection);
 }
 
-export function openPrograms(given: GivenScenario): ProgramExperiment {
+export function openPrograms(given: GivenScenario<MessageInput>): ProgramExperiment {
   refuseUnused(given);
   const { params } = parseWith(mapping({ params: programParams }), { params: given.parsed.params ?? {} });
   const programs = { ...params, cwd: resolve(given.folder, params.cwd) };
@@ -76,15 +77,21 @@ export function openPrograms(given: GivenScenario): ProgramExperiment {
     );
   const { topology, nodes } = given.parsed;
   const isFile = typeof topology !== "string" && topology.file !== undefined;
-  const testbed = openMessageTestbed(
-    { ...given, parsed: { ...given.parsed, nodes: isFile ? nodes : (nodes ?? DEFAULT_NODES) } },
-    { protocol: MAELSTROM_BROADCAST, params: programs, tracers: 0, workers: 1, tolerance: {} },
-    {
-      keepsToLinks: false,
-      insertObstacle: "programs take no tracers: the client's broadcasts stand for them. Raise params.rate.",
-    },
-  );
-  if (testbed.scenario.nodes > LIMITS.programs)
+  const opened = topologyOf({
+    ...given,
+    parsed: { ...given.parsed, nodes: isFile ? nodes : (nodes ?? DEFAULT_NODES) },
+  });
+  const scenario = resolvedScenario(messageScenarioSchema, given, opened, {
+    params: programs,
+    workers: 1,
+    model: undefined,
+  });
+  checkCommonSizes(scenario);
+  const experiment = experimentOf("programs", scenario, opened, {
+    keepsToLinks: false,
+    insertObstacle: "programs take no tracers: the client's broadcasts stand for them. Raise params.rate.",
+  });
+  if (scenario.nodes > LIMITS.programs)
     throw new InputError(`nodes: each is a process. Use at most ${LIMITS.programs}.`);
-  return { ...testbed, workload: "programs", programs };
+  return { ...experiment, programs, theory: null };
 }

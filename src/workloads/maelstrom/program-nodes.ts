@@ -43,9 +43,7 @@ export class ProgramNodes extends MessageNodes {
 
   constructor(
     private readonly experiment: ProgramExperiment,
-    { trial, runId, range }: NodeGroupOptions,
-    driver: Driver,
-    logFolder: string | null,
+    { trial, runId, range, logs = null }: NodeGroupOptions, driver: Driver,
   ) {
     super(experiment, range, driver);
     const { nodes, trials, seed } = experiment.scenario;
@@ -53,7 +51,7 @@ export class ProgramNodes extends MessageNodes {
     const logName = (node: number): string => `${trials > 1 ? `trial-${trial}-` : ""}${nodeName(node)}.log`;
     this.logs = Array.from(
       { length: nodes },
-      (_, node) => new NodeLog(logFolder && join(logFolder, logName(node)), logBytes),
+      (_, node) => new NodeLog(logs && join(logs, logName(node)), logBytes),
     );
     this.nodes = this.logs.map(() => null);
     const random = new RandomStream(streamKey(seed, trial, "client"));
@@ -71,7 +69,7 @@ export class ProgramNodes extends MessageNodes {
           isStarved: this.isStarved(),
         },
       }),
-      finalReport: () => ({ digest: null, broadcast: history.outcome() }),
+      finalReport: () => ({ digest: null, extra: { broadcast: history.outcome() } }),
     });
     const post = this.postFor(this.shard, runId);
     this.transport = post.transport;

@@ -1,106 +1,61 @@
-import { basename } from "node:path";
+import type * as z from "zod";
 import { InputError } from "../../base/errors.js";
-import { isMapping } from "../../base/fields.js";
-import { msOf } from "../../base/units.js";
-import { listed } from "../../base/words.js";
-import { ChangeRules } from "../../scenario/change-rules.js";
-import {
-  DEFAULT_PERIOD,
-  networkOf,
-  timelineNotices,
-  topologyOf,
-  type Experiment,
-} from "../../scenario/experiment.js";
-import { faultNotices } from "../../scenario/fault-notices.js";
-import type { ParsedScenario } from "../../scenario/schema.js";
-import { checkCommonSizes } from "../caches/size-rules.js";
-import type { MessageScenario } from "./scenario.js";
+import { field, isMapping, mapping } from "../../base/fields.js";
+import { keysOf, recordOf } from "../../base/records.js";
+import { quoted } from "../../base/suggest.js";
+import type { Faults } from "../../faults/change-schema.js";
+import { meanLoss } from "../../faults/list.js";
+import { MODEL_KEY, modelSettingsSchema } from "../../model/experiment.js";
+import type { Loss } from "../../model/table.js";
+import type { Experiment } from "../../scenario/experiment.js";
+import { commonScenarioSchema, withKeys, type ParsedScenario } from "../../scenario/schema.js";
+import type { AnyMessageProtocol } from "./protocols/protocol.js";
+import { THEORY_CHECKS } from "./theory/list.js";
+import type { Theory } from "./theory/theory.js";
 
-/** Sizes are not known before the run. This one only serves to refuse a rate that no message could pass. */
-const SMALL_PACKET_BYTES = 64;
+export const THEORY_TOLERANCES = recordOf(keysOf(THEORY_CHECKS), (name) => {
+  const { unit, tolerance } = THEORY_CHECKS[name];
+  return unit.schema.optional().describe(tolerance.description);
+});
 
-/** A scenario before its defaults are filled in. `input` tells a key that was set from one that was left out. */
-export interface GivenScenario {
-  readonly input: Record<string, unknown>;
-  readonly parsed: ParsedScenario;
-  readonly folder: string;
-}
+const params = field(
+  (value) => {
+    if (!isMapping(value)) throw new InputError(`${quoted(value)} is not a mapping. Write {key: value}.`);
+    return value;
+  },
+  { type: "object" },
+);
 
-export interface MessageTestbed extends Experiment {
+export const MESSAGE_KEYS = {
+  protocol: { params: params.optional().describe("The settings of a message protocol.") },
+  confidence: { model: MODEL_KEY },
+};
+export type MessageInput = ParsedScenario<typeof MESSAGE_KEYS>;
+
+export const messageScenarioSchema = mapping(withKeys(commonScenarioSchema.shape, MESSAGE_KEYS)).extend({
+  params,
+  model: modelSettingsSchema.pick({ loss: true, runs: true }).optional(),
+});
+
+export type MessageScenario = Readonly<z.output<typeof messageScenarioSchema>>;
+
+/** A checked scenario whose nodes send JSON to each other. */
+export interface MessageExperiment extends Experiment {
   readonly scenario: MessageScenario;
-  /** Why it takes no new tracer, if it does not. */
-  readonly insertObstacle: string | null;
+  /** Null if the protocol has none. */
+  readonly theory: Theory | null;
 }
 
-/** The keys that were set under `key`. */
-export function keysGiven({ input }: GivenScenario, key: "model" | "tolerance"): string[] {
-  const value = input[key];
-  return isMapping(value) ? Object.keys(value).filter((inner) => value[inner] !== undefined) : [];
+/** One whose nodes are a protocol's handlers. */
+export interface HandlerExperiment extends MessageExperiment {
+  readonly workload: "messages";
+  readonly handlers: AnyMessageProtocol;
 }
 
-function refuseCacheKeys({ input, parsed }: GivenScenario, protocol: string): void {
-  const keys = ["items", "cacheSize", "exchangeSize", "timeout", "overlap"].filter(
-    (key) => input[key] !== undefined,
-  );
-  if (parsed.trace) keys.push("trace");
-  if (keys.length === 0) return;
-  throw new InputError(
-    `${listed(keys)}: only cache gossip has ${keys.length === 1 ? "it" : "these"}, and ${basename(protocol)} is a message protocol. Remove ${keys.length === 1 ? "it" : "them"}.`,
-  );
-}
-
-/** `own` are the settings whose defaults depend on the protocol. */
-export function openMessageTestbed(
-  given: GivenScenario,
-  own: Pick<MessageScenario, "protocol" | "params" | "tracers" | "workers" | "model" | "tolerance">,
-  traits: Pick<MessageTestbed, "keepsToLinks" | "insertObstacle">,
-): MessageTestbed {
-  refuseCacheKeys(given, own.protocol);
-  const {
-    name = "scenario",
-    description,
-    mode,
-    period = DEFAULT_PERIOD,
-    rounds,
-    warmupRounds,
-    trials,
-    seed,
-    faults,
-    timeline,
-    confidence,
-  } = given.parsed;
-  const { protocol, params, tracers, workers, model, tolerance } = own;
-  const opened = topologyOf(given.parsed, given.folder);
-  const scenario: MessageScenario = {
-    name,
-    ...(description === undefined ? {} : { description }),
-    ...{
-      protocol,
-      params,
-      mode,
-      nodes: opened.topology.nodes,
-      topology: opened.setting,
-      period,
-      rounds,
-      warmupRounds,
-    },
-    ...{ tracers, trials, seed, workers, faults, timeline: timeline.toSorted((a, b) => a.round - b.round) },
-    confidence,
-    ...(model === undefined ? {} : { model }),
-    tolerance,
-  };
-  checkCommonSizes(scenario);
-  const parts = {
-    ...networkOf(scenario, opened, traits.keepsToLinks),
-    scenario,
-    insertObstacle: traits.insertObstacle,
-    traffic: { periodMs: msOf(period), mostBytes: SMALL_PACKET_BYTES },
-  };
-  const plannedFaults = new ChangeRules(parts).checkPlan();
-  const notices = [
-    ...opened.notices,
-    ...timelineNotices(scenario, plannedFaults),
-    ...faultNotices(parts, plannedFaults),
-  ];
-  return { ...parts, plannedFaults, notices };
+/** The loss that a theory is told of. */
+export function toldLoss({ model }: MessageScenario, faults: Faults): Loss {
+  const loss = model?.loss;
+  return typeof loss === "number"
+    ? { request: loss, reply: loss }
+    : { request: meanLoss(faults, true), reply: meanLoss(faults, false) };
 }

@@ -3,38 +3,58 @@ import { isDeepStrictEqual } from "node:util";
 import { InputError } from "../../base/errors.js";
 import { mapping, parseWith } from "../../base/fields.js";
 import { LIMITS } from "../../base/limits.js";
+import { recordOf } from "../../base/records.js";
+import { foldName, suggest } from "../../base/suggest.js";
 import { grouped } from "../../base/words.js";
-import type { Faults } from "../../faults/change-schema.js";
-import { meanLoss } from "../../faults/list.js";
-import type { Loss } from "../../model/table.js";
-import { DEFAULT_PERIOD } from "../../scenario/experiment.js";
-import { keysGiven, openMessageTestbed, type GivenScenario, type MessageTestbed } from "./experiment.js";
-import { PROTOCOL_OBJECT, type BuiltInMessages } from "./protocols/list.js";
-import type { AnyMessageProtocol } from "./protocols/protocol.js";
-import type { MessageScenario } from "./scenario.js";
-import { MESSAGE_CHECKS, type MessageCheckName } from "./theory/list.js";
+import type { GivenScenario } from "../../scenario/experiment.js";
+import {
+  checkCommonSizes,
+  experimentOf,
+  keysGiven,
+  resolvedScenario,
+  topologyOf,
+} from "../../scenario/open.js";
+import { DEFAULT_PERIOD, PROTOCOL_OBJECT } from "../../scenario/schema.js";
+import type { ModuleKind } from "../workload.js";
+import {
+  messageScenarioSchema,
+  type HandlerExperiment,
+  type MessageInput,
+  type MessageScenario,
+} from "./experiment.js";
+import { BUILT_IN_MESSAGES } from "./protocols/list.js";
+import { HANDLERS, type AnyMessageProtocol, type BuiltInMessages } from "./protocols/protocol.js";
+import { MESSAGE_CHECKS } from "./theory/list.js";
 import type { Theory } from "./theory/theory.js";
 
-/** A checked scenario of a message protocol. */
-export interface HandlerExperiment extends MessageTestbed {
-  readonly workload: "messages";
-  readonly handlers: AnyMessageProtocol;
-  /** Null if the protocol has none. */
-  readonly theory: Theory | null;
+/** Refuses a handler that would never be called. `name` is the module's path, or the words for an object. */
+function checkHandlers(name: string, module: Record<string, unknown>): void {
+  const handlers: readonly string[] = HANDLERS;
+  const stray = Object.keys(module).find((key) =>
+    /^on[A-Z]/.test(key) || handlers.map(foldName).includes(foldName(key)) ? !handlers.includes(key) : false,
+  );
+  if (stray !== undefined)
+    throw new InputError(`protocol: ${name} has ${stray}, which is no handler. ${suggest(stray, handlers)}`);
+  const wrong = HANDLERS.find(
+    (key) => typeof module[key] !== "function" && (key === "onMessage" || module[key] !== undefined),
+  );
+  if (wrong !== undefined)
+    throw new InputError(`protocol: in ${name}, ${wrong} is not a function. Make it one.`);
 }
 
-/** The loss that a theory is told of. */
-export function toldLoss({ model }: MessageScenario, faults: Faults): Loss {
-  const loss = model?.loss;
-  return typeof loss === "number"
-    ? { request: loss, reply: loss }
-    : { request: meanLoss(faults, true), reply: meanLoss(faults, false) };
-}
-
-type HandlerSource = Pick<BuiltInMessages, "handlers"> & Partial<BuiltInMessages>;
+export const MESSAGE_MODULES: ModuleKind = {
+  needs: ["onMessage"],
+  reads: HANDLERS,
+  takesObjects: true,
+  owns: (exports) => "onMessage" in exports,
+  check: checkHandlers,
+};
 
 /** They reach other workers and the run folder as JSON, so they must survive that. */
-function paramsOf({ parsed }: GivenScenario, schema: HandlerSource["params"]): MessageScenario["params"] {
+function paramsOf(
+  { parsed }: GivenScenario<MessageInput>,
+  schema?: BuiltInMessages["params"],
+): MessageScenario["params"] {
   const { params = {} } = parsed;
   if (schema !== undefined) return parseWith(mapping({ params: schema }), { params }).params;
   try {
@@ -48,7 +68,7 @@ function paramsOf({ parsed }: GivenScenario, schema: HandlerSource["params"]): M
   );
 }
 
-function modelOf(given: GivenScenario, theory: Theory | null): MessageScenario["model"] {
+function modelOf(given: GivenScenario<MessageInput>, theory: Theory | null): MessageScenario["model"] {
   const allowed = theory === null ? [] : ["loss", ...(theory.hasRuns ? ["runs"] : [])];
   const foreign = keysGiven(given, "model").find((key) => !allowed.includes(key));
   if (foreign !== undefined)
@@ -61,19 +81,6 @@ function modelOf(given: GivenScenario, theory: Theory | null): MessageScenario["
   return theory === null ? undefined : { loss, ...(runs === undefined ? {} : { runs }) };
 }
 
-function tolerancesOf(
-  given: GivenScenario,
-  checks: readonly MessageCheckName[],
-): MessageScenario["tolerance"] {
-  const foreign = keysGiven(given, "tolerance").find((key) => !checks.some((name) => name === key));
-  if (foreign !== undefined)
-    throw new InputError(`tolerance.${foreign}: this protocol does not have that check. Remove it.`);
-  const set: Partial<Record<string, number>> = given.parsed.tolerance;
-  return Object.fromEntries(
-    checks.map((name) => [name, set[name] ?? MESSAGE_CHECKS[name].tolerance.default]),
-  );
-}
-
 function checkMemory({ nodes, tracers, model }: MessageScenario): void {
   const tooMany = Object.entries({ tracers, "model.runs": model?.runs ?? 0 }).find(
     ([, count]) => nodes * count > LIMITS.cacheSlots,
@@ -84,37 +91,32 @@ function checkMemory({ nodes, tracers, model }: MessageScenario): void {
     );
 }
 
-export function openHandlers(
-  given: GivenScenario,
-  protocol: string,
-  source: HandlerSource,
-): HandlerExperiment {
-  const { handlers, theory = null } = source;
-  const { mode, period = DEFAULT_PERIOD, workers = mode === "live" ? 1 : "auto" } = given.parsed;
+export function openHandlers(given: GivenScenario<MessageInput>): HandlerExperiment {
+  const { module, parsed } = given;
+  const builtIn = BUILT_IN_MESSAGES.get(parsed.protocol);
+  const { handlers, theory = null } = builtIn ?? {
+    handlers: module?.exports as unknown as AnyMessageProtocol,
+  };
   const takesTracers = handlers.onInsert !== undefined;
-  const { tracers = Number(takesTracers) } = given.parsed;
+  const { protocol, mode, workers = 1, tracers = Number(takesTracers) } = parsed;
   if (theory !== null && !takesTracers && tracers > 0)
     throw new InputError(`tracers: ${protocol} spreads none. Remove it.`);
-  const params = paramsOf(given, source.params);
-  const isObject = protocol === PROTOCOL_OBJECT;
-  const testbed = openMessageTestbed(
-    given,
-    {
-      protocol,
-      params,
-      tracers,
-      workers: isObject ? 1 : workers,
-      model: modelOf(given, theory),
-      tolerance: tolerancesOf(given, theory?.checks(params) ?? []),
-    },
-    {
-      keepsToLinks: theory !== null,
-      insertObstacle: takesTracers
-        ? null
-        : `${basename(protocol)} has no onInsert, so no node would hear of a new tracer. Use a protocol that has one.`,
-    },
+  const [params, model] = [paramsOf(given, builtIn?.params), modelOf(given, theory)];
+  const tolerance = recordOf(
+    theory?.checks(params) ?? [],
+    (name) => parsed.tolerance[name] ?? MESSAGE_CHECKS[name].tolerance.default,
   );
-  checkMemory(testbed.scenario);
+  const [opened, isObject] = [topologyOf(given), protocol === PROTOCOL_OBJECT];
+  const own = { params, tracers, model, tolerance, ...(isObject && { workers: 1 }) };
+  const scenario = resolvedScenario(messageScenarioSchema, given, opened, own);
+  checkCommonSizes(scenario);
+  const experiment = experimentOf("messages", scenario, opened, {
+    keepsToLinks: theory !== null,
+    insertObstacle: takesTracers
+      ? null
+      : `${basename(protocol)} has no onInsert, so no node would hear of a new tracer. Use a protocol that has one.`,
+  });
+  checkMemory(scenario);
   const notices = [
     !takesTracers &&
       tracers > 0 &&
@@ -124,8 +126,8 @@ export function openHandlers(
       workers > 1 &&
       "workers: a protocol object runs in the program's own thread, as one worker. For more, save it as a module.",
     mode === "simulated" &&
-      period !== DEFAULT_PERIOD &&
+      scenario.period !== DEFAULT_PERIOD &&
       "period has no effect on the gossip in simulated mode, which has no clock. It only scales the bytes a second.",
   ].filter((notice) => notice !== false);
-  return { ...testbed, workload: "messages", handlers, theory, notices: [...testbed.notices, ...notices] };
+  return { ...experiment, handlers, theory, notices: [...experiment.notices, ...notices] };
 }

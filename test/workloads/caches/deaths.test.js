@@ -2,8 +2,8 @@ import test from "ava";
 import { runStepped } from "#src/engine/stepped.js";
 import { copyEnds } from "#src/workloads/caches/explain/last-copy.js";
 import { CacheNodes } from "#src/workloads/caches/nodes/cache-nodes.js";
-import { openExperiment } from "#src/workloads/caches/open.js";
-import { recorderFor } from "#src/workloads/list.js";
+import { CacheRecorder } from "#src/workloads/caches/observers/recorder.js";
+import { openExperiment } from "#src/workloads/open.js";
 import { small } from "../../engine/records.js";
 import { UNINTERRUPTED } from "../../support/trials.js";
 
@@ -20,14 +20,14 @@ for (const [cause, settings] of Object.entries({
       small({ items: 100, tracers: 10, trace: true, ...settings }),
       ".",
     );
-    let host;
+    let nodes;
     const options = { trial: 0, runId: 1, range: { first: 0, end: 25 } };
-    const { end } = await runStepped((driver) => (host = new CacheNodes(experiment, options, driver)), {
+    const { end } = await runStepped((driver) => (nodes = new CacheNodes(experiment, options, driver)), {
       ...{ trial: 0, rounds: 20, control: UNINTERRUPTED },
-      recorderFor: (listener) => recorderFor(experiment, 0, 1, listener),
+      recorderFor: (listener) => new CacheRecorder(experiment, 0, 1, listener),
     });
-    t.true(host.deaths().some((death) => death.cause === cause));
-    for (const death of host.deaths()) {
+    t.true(nodes.deaths().some((death) => death.cause === cause));
+    for (const death of nodes.deaths()) {
       const traced = copyEnds(end.trace.filter(({ tracer }) => tracer === death.tracer)).at(-1);
       t.is(traced.cause, AS_TRACED[death.cause] ?? death.cause);
     }

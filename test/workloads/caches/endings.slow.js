@@ -4,12 +4,12 @@ import { join } from "node:path";
 import test from "ava";
 import { ResultFolder } from "#src/results/folder.js";
 import { saveRun } from "#src/run/save.js";
+import { playTrial as play } from "#src/run/trial-runner.js";
 import { storyInSteps } from "#src/workloads/caches/explain/story-text.js";
 import { storyOf } from "#src/workloads/caches/explain/tracer-story.js";
-import { openExperiment } from "#src/workloads/caches/open.js";
+import { readTrace } from "#src/workloads/caches/results/files.js";
 import { CacheResults } from "#src/workloads/caches/results/result-builder.js";
-import { readTrace } from "#src/workloads/caches/results/trace-file.js";
-import { playTrial as play } from "#src/workloads/list.js";
+import { openExperiment } from "#src/workloads/open.js";
 
 const SMALL = {
   mode: "simulated",

@@ -11,7 +11,7 @@ const ofOneAge = (...items) => items.map((item) => [item, 3]);
 function repeat(name, settings) {
   const situation = { cacheSize: 4, exchangeSize: 2, first: ofOneAge(1, 2, 3, 4), ...settings };
   return Array.from({ length: DRAWS }, (_, seed) =>
-    exchange(BUILT_IN_PROTOCOLS.get(name), { ...situation, seed }),
+    exchange(BUILT_IN_PROTOCOLS[name].protocol, { ...situation, seed }),
   );
 }
 

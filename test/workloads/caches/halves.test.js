@@ -3,7 +3,7 @@ import { newTally } from "#src/collector/tally.js";
 import { newExchangeCounts } from "#src/engine/recorder.js";
 import { newLedger } from "#src/network/ledger.js";
 import { CacheRecorder } from "#src/workloads/caches/observers/recorder.js";
-import { openExperiment } from "#src/workloads/caches/open.js";
+import { openExperiment } from "#src/workloads/open.js";
 import { censusOf } from "../../collector/census.js";
 
 const cache = (...items) => Int32Array.from(items);

@@ -1,7 +1,7 @@
 import { LOOPBACK } from "#src/network/sockets.js";
 import { CacheNodes } from "#src/workloads/caches/nodes/cache-nodes.js";
 import { Wire } from "#src/workloads/caches/nodes/wire.js";
-import { openExperiment } from "#src/workloads/caches/open.js";
+import { openExperiment } from "#src/workloads/open.js";
 
 export const RUN_ID = 7;
 

@@ -1,6 +1,6 @@
 import test from "ava";
 import { Population } from "#src/workloads/caches/nodes/population.js";
-import { openExperiment } from "#src/workloads/caches/open.js";
+import { openExperiment } from "#src/workloads/open.js";
 import { playTrial, small } from "../../engine/records.js";
 
 const cachesOf = ({ caches }) => caches.map((cache) => Array.from(cache.snapshot()));

@@ -1,7 +1,7 @@
 import test from "ava";
+import { playTrial as play } from "#src/run/trial-runner.js";
 import { CacheSimulation } from "#src/workloads/caches/nodes/simulation.js";
-import { openExperiment } from "#src/workloads/caches/open.js";
-import { playTrial as play } from "#src/workloads/list.js";
+import { openExperiment } from "#src/workloads/open.js";
 import { playTrial, small } from "../../engine/records.js";
 import { UNINTERRUPTED } from "../../support/trials.js";
 
@@ -35,7 +35,7 @@ test("trials that take turns in one thread end as they do alone, with caches of 
     );
     const round = (simulation, number) => {
       const { census } = simulation.shard.enterRound(number);
-      simulation.play(number);
+      simulation.playRound(number);
       return [census, simulation.shard.population.caches.map((cache) => cache.snapshot())];
     };
     const alone = [0, 1].map((trial) => {

@@ -21,7 +21,7 @@ const situations = fc.integer({ min: 1, max: 8 }).chain((cacheSize) => {
 
 function forAllExchanges(name, check) {
   const property = fc.property(situations, (situation) => {
-    const sides = exchange(BUILT_IN_PROTOCOLS.get(name), situation);
+    const sides = exchange(BUILT_IN_PROTOCOLS[name].protocol, situation);
     fc.pre(sides !== null);
     check(sides, situation);
   });
@@ -32,7 +32,8 @@ const keys = (...maps) => [...new Set(maps.flatMap((map) => [...map.keys()]))].s
 const evicted = ({ waiting, after }) => keys(waiting).filter((item) => !after.has(item));
 const without = (items, unwanted) => items.filter((item) => item !== unwanted);
 
-for (const [name, { items }] of BUILT_IN_PROTOCOLS) {
+for (const [name, { protocol: rules }] of Object.entries(BUILT_IN_PROTOCOLS)) {
+  const { items } = rules;
   test(`${name}: a cache stays a set of known items, as full as it can be`, (t) => {
     forAllExchanges(name, (sides, { cacheSize }) => {
       for (const { node, cache, before, waiting, sent, sentCount, received, after, unplaced } of sides) {

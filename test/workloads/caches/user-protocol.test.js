@@ -1,6 +1,6 @@
 import test from "ava";
 import { readScenario } from "#src/scenario/source.js";
-import { openExperiment } from "#src/workloads/caches/open.js";
+import { openExperiment } from "#src/workloads/open.js";
 import { scratch } from "../../base/scratch.js";
 import { playTrial, small } from "../../engine/records.js";
 import { near } from "../../support/numbers.js";

@@ -5,7 +5,7 @@ import { setTimeout as pause } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
 import test from "ava";
 import { run, startCluster } from "gossiplab";
-import { openInThread } from "#cluster/open-in-thread.js";
+import { openInThread } from "#cluster/threads.js";
 import { scratch } from "../../base/scratch.js";
 import { sets, terminal } from "../../support/cli.js";
 import { assertLedgerBalances, verdicts } from "../messages/play.js";

@@ -1,14 +1,14 @@
 import assert from "node:assert/strict";
 import { totalDropped } from "#src/network/ledger.js";
-import { playTrial } from "#src/workloads/list.js";
+import { playTrial } from "#src/run/trial-runner.js";
 import { messageResultSchema } from "#src/workloads/messages/results/result.js";
 import { MessageResults } from "#src/workloads/messages/results/result-builder.js";
-import { openWorkload } from "#src/workloads/open.js";
+import { openExperiment } from "#src/workloads/open.js";
 import { UNINTERRUPTED } from "../../support/trials.js";
 
 /** Plays a message protocol in this thread. `alter` may replace some of a built-in one's handlers, under the same theory. */
 export async function playMessages(scenario, alter = () => ({})) {
-  const opened = await openWorkload({ mode: "simulated", ...scenario }, ".");
+  const opened = await openExperiment({ mode: "simulated", ...scenario }, ".");
   const experiment = { ...opened, handlers: { ...opened.handlers, ...alter(opened.handlers) } };
   const results = new MessageResults(experiment);
   for (let trial = 0; trial < experiment.scenario.trials; trial++)

@@ -1,6 +1,6 @@
 import test from "ava";
 import { predict, run, startCluster } from "gossiplab";
-import { openWorkload } from "#src/workloads/open.js";
+import { openExperiment } from "#src/workloads/open.js";
 import { scratch } from "../../base/scratch.js";
 import { near } from "../../support/numbers.js";
 import { assertLedgerBalances } from "./play.js";
@@ -39,7 +39,7 @@ for (const [scenario, message] of [
   [programs({ nodes: 501 }), /^nodes: each is a process/],
 ]) {
   test(`a scenario is refused with ${message}`, async (t) => {
-    await t.throwsAsync(openWorkload(scenario, "."), { name: "InputError", message });
+    await t.throwsAsync(openExperiment(scenario, "."), { name: "InputError", message });
   });
 }
 

@@ -1,4 +1,4 @@
-import type { StoredStep } from "../results/trace-file.js";
+import type { StoredStep } from "../results/files.js";
 
 export type DeathCause =
   | "requestLost"

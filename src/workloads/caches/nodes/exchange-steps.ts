@@ -1,6 +1,6 @@
 import { RandomStream, streamKey, type StreamKey } from "../../../base/random.js";
 import type { Exchange } from "../../../engine/node-group.js";
-import type { Role } from "../../../model/table.js";
+import type { Role } from "../../../model/experiment.js";
 import { NO_NODE } from "../../../topology/topology.js";
 import type { ItemBatch } from "../cache/item-batch.js";
 import type { CacheExperiment } from "../experiment.js";

@@ -1,6 +1,6 @@
 import type { Exchange } from "../../../engine/node-group.js";
 import type { OUTCOMES } from "../../../engine/node-view.js";
-import type { Role } from "../../../model/table.js";
+import type { Role } from "../../../model/experiment.js";
 import type { DropCause } from "../../../network/ledger.js";
 import type { ItemBatch } from "../cache/item-batch.js";
 import type { Header, Kind } from "./wire.js";

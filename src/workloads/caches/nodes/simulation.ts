@@ -1,6 +1,6 @@
 import type { Exchange } from "../../../engine/node-group.js";
 import { phasesOf } from "../../../engine/timetable.js";
-import { TrialLog, type TrialPlan, type TrialRecord } from "../../../engine/trial.js";
+import type { Simulation } from "../../../engine/trial.js";
 import { DAMAGED } from "../../../network/transport.js";
 import { NO_NODE } from "../../../topology/topology.js";
 import type { ItemBatch } from "../cache/item-batch.js";
@@ -9,7 +9,7 @@ import { CacheShard } from "./shard.js";
 import { packetBytes } from "./wire.js";
 
 /** The protocol's rules with no actors and no sockets: each exchange is over before the next begins. */
-export class CacheSimulation {
+export class CacheSimulation implements Simulation {
   readonly shard: CacheShard;
   private readonly request: ItemBatch;
   private readonly reply: ItemBatch;
@@ -27,8 +27,7 @@ export class CacheSimulation {
     this.reply = this.shard.population.store.newMessage();
   }
 
-  /** Gives each node its turn. The shard has entered `round` already. */
-  play(round: number): void {
+  playRound(round: number): void {
     const { shard, exchange, request, reply } = this;
     const { steps, experiment } = shard;
     exchange.round = round;
@@ -60,12 +59,4 @@ export class CacheSimulation {
     if (isDelivered && copies > 1) steps.note(exchange, "repeated");
     return isDelivered;
   }
-}
-
-export function runSimulated(experiment: CacheExperiment, plan: TrialPlan): TrialRecord {
-  const simulation = new CacheSimulation(experiment, plan.trial);
-  const log = new TrialLog(simulation.shard, plan);
-  for (let round = 0 - experiment.scenario.warmupRounds; log.enterRound(round); round++)
-    simulation.play(round);
-  return log.finish();
 }

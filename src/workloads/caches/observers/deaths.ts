@@ -1,6 +1,6 @@
 import type { Exchange } from "../../../engine/node-group.js";
 import type { Death } from "../../../engine/node-view.js";
-import type { Role } from "../../../model/table.js";
+import type { Role } from "../../../model/experiment.js";
 import type { ItemBatch } from "../cache/item-batch.js";
 import {
   nodeIn,

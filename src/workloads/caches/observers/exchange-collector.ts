@@ -3,7 +3,7 @@ import { newTally, type Tally } from "../../../collector/tally.js";
 import { NO_TRACER } from "../../../collector/tracers.js";
 import type { Exchange } from "../../../engine/node-group.js";
 import { newExchangeCounts } from "../../../engine/recorder.js";
-import type { Role } from "../../../model/table.js";
+import type { Role } from "../../../model/experiment.js";
 import type { DropCause } from "../../../network/ledger.js";
 import type { ItemBatch } from "../cache/item-batch.js";
 import {

@@ -1,6 +1,6 @@
 import type { Exchange } from "../../../engine/node-group.js";
 import { ENDINGS, type RecentExchange } from "../../../engine/node-view.js";
-import type { Role } from "../../../model/table.js";
+import type { Role } from "../../../model/experiment.js";
 import type { NodeRange } from "../../../topology/topology.js";
 import type { ExchangeObserver, Incident, Outcome } from "../nodes/exchange.js";
 

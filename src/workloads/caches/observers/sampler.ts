@@ -4,7 +4,7 @@ import { cacheScan } from "../../../collector/cache-scan.js";
 import { rowTotal } from "../../../collector/pair-counts.js";
 import type { Fate, Tally } from "../../../collector/tally.js";
 import type { Exchange } from "../../../engine/node-group.js";
-import type { Role } from "../../../model/table.js";
+import type { Role } from "../../../model/experiment.js";
 import type { CacheShape } from "../cache/cache.js";
 import type { CacheExperiment } from "../experiment.js";
 import { nodeIn, type ExchangeObserver, type Incident, type Outcome } from "../nodes/exchange.js";

@@ -1,10 +1,9 @@
 import * as z from "zod";
 import type { Exchange } from "../../../engine/node-group.js";
-import type { Role } from "../../../model/table.js";
+import type { Role } from "../../../model/experiment.js";
 import { DROP_CAUSES, type DropCause } from "../../../network/ledger.js";
-import type { CacheScenario } from "../../../scenario/schema.js";
 import type { ItemBatch } from "../cache/item-batch.js";
-import type { CacheExperiment } from "../experiment.js";
+import type { CacheExperiment, CacheScenario } from "../experiment.js";
 import {
   nodeIn,
   senderOf,

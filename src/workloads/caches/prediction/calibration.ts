@@ -50,7 +50,7 @@ export class Calibration implements CalibrationTrial {
   play({ request, reply }: Loss): void {
     const { shard } = this.simulation;
     shard.enterRound(this.round, [{ requestLoss: request, replyLoss: reply }]);
-    this.simulation.play(this.round++);
+    this.simulation.playRound(this.round++);
     for (const { tally } of shard.collector.closeBefore(this.round)) this.learn(tally);
   }
 

@@ -8,13 +8,12 @@ import { nextCohort, type Cohort } from "../../../model/cohort.js";
 import type { Forecaster, RoundForecast } from "../../../model/forecaster.js";
 import { modelLimits } from "../../../model/limits.js";
 import { defaultRuns, forecasterOf } from "../../../model/models.js";
-import { outlookOf, type ReachChance, type ReachGoal } from "../../../model/outlook.js";
+import { outlookOf, type GridOutlook, type ReachChance, type ReachGoal } from "../../../model/outlook.js";
 import { ForecastMeans, type Predicted } from "../../../model/predicted.js";
 import { whyNotStepwise } from "../../../model/stepwise/scope.js";
 import type { Loss } from "../../../model/table.js";
-import type { CacheScenario } from "../../../scenario/schema.js";
 import type { FileReading } from "../../../topology/files/reading.js";
-import type { CacheExperiment } from "../experiment.js";
+import type { CacheExperiment, CacheScenario } from "../experiment.js";
 import { bestExchangeSize } from "./best-exchange-size.js";
 import { equilibriumOf } from "./equilibrium.js";
 
@@ -59,6 +58,15 @@ export function betterModel(experiment: CacheExperiment): string[] {
         `The paper's model leaves out ${listed(broken)}. For one that does not, use --set model.kind=stepwise.`,
       ]
     : [];
+}
+
+export function outlookAt(
+  experiment: CacheExperiment,
+  { reach, by = experiment.rounds }: Partial<ReachGoal>,
+): GridOutlook {
+  checkPredictable(experiment);
+  const assumptions = [...brokenByFaults(experiment, []), ...modelLimits(experiment, [])];
+  return { outlook: outlookOf(experiment, by, reach), assumptions, notices: betterModel(experiment) };
 }
 
 /** The model's runs under a scenario's timeline, and past its end under the last faults. */

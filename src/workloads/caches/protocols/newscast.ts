@@ -1,4 +1,4 @@
-import type { Role } from "../../../model/table.js";
+import type { Role } from "../../../model/experiment.js";
 import { keepRandom } from "../cache/merges.js";
 import type { Protocol } from "./protocol.js";
 

@@ -1,5 +1,5 @@
 import type { RandomStream } from "../../../base/random.js";
-import type { ProtocolTraits, Role } from "../../../model/table.js";
+import type { ProtocolTraits, Role } from "../../../model/experiment.js";
 import type { Topology } from "../../../topology/topology.js";
 import type { Cache } from "../cache/cache.js";
 import type { ItemBatch } from "../cache/item-batch.js";

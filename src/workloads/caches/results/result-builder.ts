@@ -1,24 +1,23 @@
 import { setImmediate as yieldToEvents } from "node:timers/promises";
 import { LIMITS } from "../../../base/limits.js";
 import { histogramOf, ratio, sumCounts } from "../../../base/totals.js";
-import { VERSION } from "../../../base/version.js";
 import { counted } from "../../../base/words.js";
 import type { Census, RoundRecord } from "../../../collector/census.js";
 import type { TrialRecord } from "../../../engine/trial.js";
-import { balance } from "../../../network/ledger.js";
 import type { ResultFolder } from "../../../results/folder.js";
-import { FORMAT_VERSION, type CacheResult } from "../../../results/result.js";
-import { writeTrialFiles } from "../../../results/run-files.js";
-import { RunResults } from "../../../results/run-results.js";
-import { tracersNotices, type TracerCourses } from "../../../results/tracers-table.js";
+import { RunResults, type RunOutcome } from "../../../results/run-results.js";
+import { tracersNotices, type TracerCourses } from "../../../results/tables.js";
 import { Analysis, type RoundPoint } from "../../../verdict/analysis.js";
 import { overloadOf, type Overload } from "../../../verdict/overload.js";
 import { PooledRound } from "../../../verdict/pooled-round.js";
 import { assess, type Totals } from "../../../verdict/verdict.js";
 import type { CacheExperiment } from "../experiment.js";
 import type { CacheTrialEnd } from "../observers/recorder.js";
-import { fatesOf, observedOf } from "./observed.js";
-import { TrialTotals, type MeanState } from "./trial-totals.js";
+import { writeTrialFiles } from "./files.js";
+import { fatesOf, observedOf, type CacheResult } from "./result.js";
+import { MOST_LINKS, TrialTotals, upgradedRound, upgradedTally, type MeanState } from "./trial-totals.js";
+
+type CacheRecord = TrialRecord<Census, RoundRecord, CacheTrialEnd>;
 
 /**
  * Builds the result of cache gossip. A single live trial is analysed round by round as it runs; other trials are
@@ -61,7 +60,7 @@ export class CacheResults extends RunResults<CacheExperiment, CacheResult> {
   }
 
   /** It empties `rounds` as it goes, so that a long trial is never in memory twice. */
-  addTrial({ trial, isFinished, start, rounds, end }: TrialRecord<Census, RoundRecord, CacheTrialEnd>): void {
+  addTrial({ trial, isFinished, start, rounds, end }: CacheRecord): void {
     if (trial !== this.trialTotals.trials || (!isFinished && trial > 0)) return;
     if (trial > 0 && this.pooled.length < this.experiment.rounds) return;
     if (start !== null) this.start.add(trial, PooledRound.startOf(start));
@@ -72,6 +71,19 @@ export class CacheResults extends RunResults<CacheExperiment, CacheResult> {
     rounds.reverse();
     for (let round = 0, record; (record = rounds.pop()) !== undefined; round++)
       (this.pooled[round] ??= new PooledRound(trials)).add(trial, record, endedEarly);
+  }
+
+  override upgraded(record: CacheRecord): CacheRecord {
+    record.rounds.forEach((round, index) => (record.rounds[index] = upgradedRound(round)));
+    return { ...record, end: { ...record.end, leftover: upgradedTally(record.end.leftover) } };
+  }
+
+  override isTooLargeToKeep({ end }: CacheRecord): boolean {
+    return (end.state?.overlay?.targets.length ?? 0) > MOST_LINKS;
+  }
+
+  override loggedCounts({ exchanges }: CacheResult): object {
+    return { exchanges };
   }
 
   async analysePooled(): Promise<void> {
@@ -100,36 +112,28 @@ export class CacheResults extends RunResults<CacheExperiment, CacheResult> {
   }
 
   overload({ exchanges, datagrams }: Totals): Overload | null {
-    return overloadOf(this.experiment, exchanges, datagrams);
+    return overloadOf(this.experiment, exchanges, datagrams, { canMeasureLoss: true });
   }
 
-  /** Of the trials that have ended. */
-  get totals(): Totals {
-    const { counters, isDrained, hasBytes } = this.trialTotals;
-    const datagrams = balance(counters.ledger, isDrained ? undefined : 0);
-    return { exchanges: counters.exchanges, datagrams: hasBytes ? datagrams : { ...datagrams, bytes: null } };
+  override get totals(): Totals {
+    const { exchanges, datagrams } = super.totals;
+    return { exchanges, datagrams: this.trialTotals.hasBytes ? datagrams : { ...datagrams, bytes: null } };
   }
 
-  result(outcome: Pick<CacheResult, "partial" | "failure">, totals: Totals = this.totals): CacheResult {
+  result(outcome: RunOutcome, totals: Totals = this.totals): CacheResult {
     const { experiment, trialTotals } = this;
     const { scenario } = experiment;
     // With no round to judge, the model's warm-up and runs would only cost time, or fail as the run did.
     const idle = { ...scenario, warmupRounds: 0, model: { ...scenario.model, runs: 2 } };
     const analysis = this.running ?? new Analysis({ ...experiment, scenario: idle }, 0);
     const state = this.state();
+    const { rounds, steered } = analysis;
     return {
-      formatVersion: FORMAT_VERSION,
-      version: VERSION,
-      scenario,
-      ...assess(analysis, totals, state),
-      ...outcome,
-      notices: [...experiment.notices, ...this.notices, ...this.noticesOfGaps(analysis, totals)],
-      rounds: analysis.rounds,
-      trials: this.start.trials,
-      stateDigest: trialTotals.digest,
-      exchangesPerSecond: ratio(trialTotals.counters.exchanges.started, trialTotals.busySeconds),
-      topology: this.topologySummary(),
-      changes: this.changes(analysis.steered, analysis.rounds - 1),
+      ...this.commonFields(
+        { ...assess(analysis, totals, state), ...outcome },
+        { exchangesPerSecond: ratio(trialTotals.counters.exchanges.started, trialTotals.busySeconds) },
+        { rounds, trials: this.start.trials, steered, notices: this.noticesOfGaps(analysis, totals) },
+      ),
       observed: observedOf(experiment, analysis, state, totals),
       predicted: analysis.model.predicted(),
       exchanges: totals.exchanges,

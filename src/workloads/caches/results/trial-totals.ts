@@ -1,4 +1,5 @@
 import { addCounts, ratio } from "../../../base/totals.js";
+import type { RoundRecord } from "../../../collector/census.js";
 import { newTally, noSamples, type Tally } from "../../../collector/tally.js";
 import { TrialCounts } from "../../../results/run-results.js";
 import type { Adjacency } from "../../../topology/adjacency.js";
@@ -6,6 +7,19 @@ import type { FinalState, Membership } from "../observers/final-state.js";
 import type { CacheTrialEnd } from "../observers/recorder.js";
 import type { Recording } from "../observers/steps.js";
 import type { TraceStep } from "../observers/trace.js";
+
+/** The first release stored a tally's `refused` as `declined`, and counted no turns. */
+export function upgradedTally({ declined = 0, ...tally }: Partial<Tally> & { declined?: number }): Tally {
+  return { ...newTally(), refused: declined, ...tally };
+}
+
+/** It stored changes as `commands`, and counted no items. */
+export function upgradedRound({ tally, census, items = null }: RoundRecord): RoundRecord {
+  return { changes: [], tally: upgradedTally(tally), census, items };
+}
+
+/** A trial with a larger overlay is not kept, and a resume plays it again. */
+export const MOST_LINKS = 50e6;
 
 export type MeanState = Pick<FinalState, "copies" | "membership"> & { readonly itemsAlive: number | null };
 

@@ -1,11 +1,12 @@
 import { ratio, sum } from "../../../base/totals.js";
-import { capitalised, decimal, fixedPercent, grouped, MISSING, signed } from "../../../base/words.js";
+import { decimal, fixedPercent, grouped, MISSING, signed } from "../../../base/words.js";
 import { PAIR_STATES } from "../../../collector/pair-counts.js";
 import { FATES, type Fate } from "../../../collector/tally.js";
-import { balanceLines, DROPS, type Datagrams } from "../../../network/ledger.js";
-import { table } from "../../../pages/blocks.js";
+import { section, table } from "../../../pages/blocks.js";
 import { html, type Content, type Markup } from "../../../pages/charts/markup.js";
-import type { CacheResult } from "../../../results/result.js";
+import { assumptionList, checksTable } from "../../../pages/verdict-blocks.js";
+import { CHECKS } from "../../../verdict/checks/list.js";
+import type { CacheResult } from "../results/result.js";
 
 export const FATE_TITLES: Record<Fate, string> = {
   completed: "Completed",
@@ -15,8 +16,6 @@ export const FATE_TITLES: Record<Fate, string> = {
   late: "Reply late",
   refused: "Refused",
 };
-
-const shareOf = (count: number, total: number): string => fixedPercent(ratio(count, total), 2);
 
 export function transitionTables({
   observed,
@@ -52,29 +51,12 @@ export function fatesTable({ fates }: CacheResult): Markup {
   const rows = FATES.map((fate) => {
     const { exchanges, created, destroyed, vanished } = fates[fate];
     const effects = [created, destroyed, vanished].map((mean) => decimal(mean, 2));
-    return [FATE_TITLES[fate], grouped(exchanges), shareOf(exchanges, total), ...effects];
+    return [FATE_TITLES[fate], grouped(exchanges), fixedPercent(ratio(exchanges, total), 2), ...effects];
   });
   return html`<div class="fates">
     ${table(["Fate", "Exchanges", "Share", "Copies made", "Copies lost", "Items gone"], rows, { caption: "Exchanges by fate" })}
     <p class="note">
       The last three are means for one sampled exchange. An item is gone when it has left both caches.
-    </p>
-  </div>`;
-}
-
-export function ledgerTable(datagrams: Datagrams): Markup {
-  const lines = balanceLines(datagrams, (cause) => DROPS[cause].label);
-  const rows = lines.map(([name, count]) => [
-    capitalised(name),
-    grouped(count),
-    shareOf(count, datagrams.sent),
-  ]);
-  const strays = sum(Object.values(datagrams.ignored));
-  return html`<div>
-    ${table(["Ledger", "Datagrams", "Of those sent"], rows, { caption: "Datagrams" })}
-    <p class="note">
-      An unexplained datagram is missing although no fault dropped it.
-      ${strays > 0 && `Arrivals that no node sent, which were ignored: ${grouped(strays)}.`}
     </p>
   </div>`;
 }
@@ -99,4 +81,30 @@ export function estimatesTable({ observed, predicted }: CacheResult): Markup {
     ],
     { caption: "Over the whole run" },
   );
+}
+
+export function secondOpinionSection({ stepwise, observed, scenario }: CacheResult): Content {
+  return (
+    stepwise !== null &&
+    section(
+      "Second opinion: the stepwise model",
+      html`<p class="note">
+        gossiplab's own model takes an exchange in its three steps, and is told all the faults. The verdict of
+        the run is that of the paper's model.
+      </p>`,
+      checksTable({ checks: stepwise.checks, scenario }, CHECKS),
+      stepwise.assumptions.length > 0 && assumptionList(stepwise),
+      transitionTables({ observed, predicted: stepwise.predicted, scenario }),
+    )
+  );
+}
+
+/** What both the report and the dashboard say of the model's fit. */
+export function modelSections(result: CacheResult): Content {
+  return [
+    section("Checks", checksTable(result, CHECKS)),
+    section("Broken assumptions", assumptionList(result)),
+    section("Transitions", transitionTables(result)),
+    secondOpinionSection(result),
+  ];
 }

@@ -8,7 +8,7 @@ import {
   ROUND_AXIS,
 } from "../../../pages/charts/comparison.js";
 import { indexedPoints, type Figure, type Point } from "../../../pages/charts/figure.js";
-import type { CacheResult } from "../../../results/result.js";
+import type { CacheResult } from "../results/result.js";
 
 /** The histograms of copies on both sides, over the same bins. */
 export interface CopyBins {

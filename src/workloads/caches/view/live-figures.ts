@@ -15,35 +15,24 @@ import {
   type Point,
   type Series,
 } from "../../../pages/charts/figure.js";
-import type { AnyStatus } from "../../../results/api-answers.js";
-import type { RecordedChange } from "../../../results/result.js";
-import type { AnyPoint, AnyResult } from "../../../results/run-results.js";
+import type { Watched } from "../../../pages/view.js";
+import type { RunStatus } from "../../../results/api-answers.js";
 import type { RoundPoint } from "../../../verdict/analysis.js";
-import { latencyFigures, pointFigures } from "../../messages/view/figures.js";
+import type { CacheResult } from "../results/result.js";
 import { copiesFigure, itemSeriesFigure } from "./item-figures.js";
 
 /** The axis of an endless run grows in steps of this many rounds, so that the curves hold still. */
 const AXIS_STEP = 50;
 
 type CohortPoint = RoundPoint["cohorts"][number];
+type WatchedCaches = Watched<CacheResult, RoundPoint>;
 type DrawnSide = "observed" | "predicted" | "stepwise";
-
-export interface Watched<Kind = RoundPoint> {
-  readonly status: AnyStatus;
-  readonly history: readonly Kind[];
-  readonly changes: readonly RecordedChange[];
-  readonly tracer: number;
-  readonly result: AnyResult | null;
-}
-
-export const cohortsOf = (point: AnyPoint): readonly Pick<CohortPoint, "round" | "first" | "size">[] =>
-  "measures" in point ? point.coverage : point.cohorts;
 
 function cohortOf({ cohorts }: RoundPoint, tracer: number): CohortPoint | undefined {
   return cohorts.find(({ first, size }) => tracer >= first && tracer < first + size);
 }
 
-function roundAxis({ status, history }: Watched, birth: number): Axis {
+function roundAxis({ status, history }: WatchedCaches, birth: number): Axis {
   const first = Math.max(birth, (history[0]?.round ?? 1) - 1);
   const latest = history.at(-1)?.round ?? 0;
   const ahead = first + AXIS_STEP * Math.ceil((latest - first) / AXIS_STEP);
@@ -51,12 +40,12 @@ function roundAxis({ status, history }: Watched, birth: number): Axis {
   return { ...ROUND_AXIS, include: [first, last] };
 }
 
-function waitingText({ steerable, phase }: AnyStatus): string {
+function waitingText({ steerable, phase }: RunStatus): string {
   if (phase === "finished") return "No round was completed.";
   return steerable ? "Waiting for the first round." : "The curves come when all trials are done.";
 }
 
-function curveCaption({ status, history }: Watched, cohort: CohortPoint | undefined): string {
+function curveCaption({ status, history }: WatchedCaches, cohort: CohortPoint | undefined): string {
   if (history.length === 0) return waitingText(status);
   if (cohort === undefined)
     return status.tracers === 0 ? "No tracer is being followed." : "Waiting for this tracer's first round.";
@@ -69,7 +58,7 @@ function curveCaption({ status, history }: Watched, cohort: CohortPoint | undefi
     : `Mean over the living: ${grouped(alive)} of the ${born}.`;
 }
 
-function seriesOf({ result }: Watched, pointsOf: (side: DrawnSide) => Point[]): Series[] {
+function seriesOf({ result }: WatchedCaches, pointsOf: (side: DrawnSide) => Point[]): Series[] {
   return observedOverModel(
     pointsOf("observed"),
     pointsOf("predicted"),
@@ -77,7 +66,7 @@ function seriesOf({ result }: Watched, pointsOf: (side: DrawnSide) => Point[]): 
   );
 }
 
-function curveFigure(curve: CurveName, watched: Watched): Figure {
+function curveFigure(curve: CurveName, watched: WatchedCaches): Figure {
   const { history, tracer, changes } = watched;
   const course = history.flatMap((point) => {
     const cohort = cohortOf(point, tracer);
@@ -100,7 +89,7 @@ function curveFigure(curve: CurveName, watched: Watched): Figure {
   };
 }
 
-function cacheFigures(watched: Watched): Figure[] {
+export function liveFigures(watched: WatchedCaches): Figure[] {
   const { history, changes, status, result } = watched;
   // A point counts the rounds completed, and P_inx belongs to the last of them.
   const pInxOf = (side: DrawnSide): Point[] =>
@@ -116,25 +105,6 @@ function cacheFigures(watched: Watched): Figure[] {
     markers: changeMarkers(changes),
   };
   const items =
-    result === null || result.rounds === 0 || "ticks" in result
-      ? []
-      : [copiesFigure(result), itemSeriesFigure(result, "alive")];
+    result === null || result.rounds === 0 ? [] : [copiesFigure(result), itemSeriesFigure(result, "alive")];
   return [...items, ...CURVE_NAMES.map((curve) => curveFigure(curve, watched)), pInx];
-}
-
-/** Those that the run's workload has something for. */
-export function liveFigures(watched: Watched<AnyPoint>): Figure[] {
-  const { status, history, changes } = watched;
-  if (status.workload === "caches")
-    return cacheFigures({ ...watched, history: history.filter((point) => "cohorts" in point) });
-  const result = watched.result !== null && "ticks" in watched.result ? watched.result : null;
-  const points = history.filter((point) => "measures" in point);
-  return [
-    ...latencyFigures(result ?? {}),
-    ...pointFigures(points, status.trials, {
-      predicted: result?.predicted ?? null,
-      changes,
-      nodes: status.nodes,
-    }),
-  ];
 }

@@ -1,20 +1,25 @@
 import { keysOf, recordOf } from "../../../base/records.js";
-import { shareInterval, studentCritical } from "../../../base/statistics/intervals.js";
+import { shareInterval } from "../../../base/statistics/intervals.js";
 import { ratio } from "../../../base/totals.js";
-import type { Curve } from "../../../collector/trajectories.js";
-import type { CacheResult } from "../../../results/result.js";
-import type { AnyResult } from "../../../results/run-results.js";
-import type { Verdict } from "../../../verdict/decide.js";
-import type { MessageResult } from "../../messages/results/result.js";
+import { fixedPercent } from "../../../base/words.js";
+import { CURVES, P_INX } from "../../../pages/charts/comparison.js";
+import {
+  bandOf,
+  COVERAGE_LOOKS,
+  coverageIntervals,
+  lastOf,
+  plainChart,
+  ranged,
+  roundsToCover,
+  type MeasureLook,
+  type Measures,
+  type PointMeasures,
+  type RunSeries,
+} from "../../../pages/measures.js";
+import type { Cell } from "../../../results/tables.js";
+import type { CacheResult } from "../results/result.js";
 
 type ResultSide = CacheResult["observed" | "predicted"];
-
-function roundsToCover({ coverage }: Pick<ResultSide, "coverage">, nodes: number): number | null {
-  const round = coverage.mean.findIndex((covered) => covered >= nodes);
-  return round < 0 ? null : round;
-}
-
-const last = (curve: Curve, moment: keyof Curve): number | null => curve[moment].at(-1) ?? null;
 
 /** Each is read off the nodes and off the model in the same way. */
 export const MEASURES = {
@@ -23,15 +28,12 @@ export const MEASURES = {
   pDrop: (side) => side.pDrop,
   tracers: (side) => side.tracers,
   extinction: (side) => side.extinction,
-  replicationMean: (side) => last(side.replication, "mean"),
-  replicationSd: (side) => last(side.replication, "sd"),
-  coverageMean: (side) => last(side.coverage, "mean"),
-  coverageSd: (side) => last(side.coverage, "sd"),
-  roundsToHalfCoverage: (side, nodes) => roundsToCover(side, nodes / 2),
+  replicationMean: (side) => lastOf(side.replication, "mean"),
+  replicationSd: (side) => lastOf(side.replication, "sd"),
+  coverageMean: (side) => lastOf(side.coverage, "mean"),
+  coverageSd: (side) => lastOf(side.coverage, "sd"),
+  roundsToHalfCoverage: (side, nodes) => roundsToCover(side.coverage, nodes / 2),
 } satisfies Record<string, (side: ResultSide, nodes: number) => number | null>;
-
-/** By name. Which of them a point has depends on its workload. */
-export type Measures = Readonly<Partial<Record<string, number | null>>>;
 
 /** The model has no counterpart of these. */
 export const COUNTS = {
@@ -40,46 +42,6 @@ export const COUNTS = {
   replyLoss: ({ observed }) => observed.loss.reply,
   overlappedShare: ({ exchanges }) => ratio(exchanges.overlapped, exchanges.completed),
 } satisfies Record<string, (result: CacheResult) => number | null>;
-
-/** The figures of one run that a sweep compares. */
-export interface PointMeasures {
-  readonly observed: Measures;
-  readonly predicted: Measures;
-  /** The second opinion, if the run has one. */
-  readonly stepwise: { readonly verdict: Verdict; readonly predicted: Measures } | null;
-}
-
-/** The ends of an interval, as two more measures. */
-const ranged = (name: string, interval: readonly (number | null)[] | null): Measures => ({
-  [`${name}Low`]: interval?.[0] ?? null,
-  [`${name}High`]: interval?.[1] ?? null,
-});
-
-/** The two ends of the interval of a mean curve over `count` independent tracers, by round. */
-function bandOf({ mean, sd }: Curve, count: number, confidence: number): [Curve, Curve] | null {
-  if (count < 2 || sd.length === 0) return null;
-  const critical = studentCritical(confidence, count - 1) / Math.sqrt(count);
-  const edge = (side: number): Curve => ({
-    mean: mean.map((value, round) => Math.max(0, value + side * critical * sd[round])),
-    sd,
-  });
-  return [edge(-1), edge(1)];
-}
-
-function coverageIntervals(
-  coverage: Curve,
-  count: number,
-  { nodes, confidence }: AnyResult["scenario"],
-): Measures {
-  const band = bandOf(coverage, count, confidence);
-  return {
-    ...ranged("coverageMean", band?.map((edge) => Math.min(nodes, edge.mean[edge.mean.length - 1])) ?? null),
-    ...ranged(
-      "roundsToHalfCoverage",
-      band?.map((edge) => roundsToCover({ coverage: edge }, nodes / 2)).reverse() ?? null,
-    ),
-  };
-}
 
 function cacheIntervals({ observed, checks, scenario }: CacheResult): Measures {
   const { tracers, survivors, replication, coverage, pInx } = observed;
@@ -95,7 +57,7 @@ function cacheIntervals({ observed, checks, scenario }: CacheResult): Measures {
     ),
     ...ranged(
       "replicationMean",
-      bandOf(replication, survivors, scenario.confidence)?.map((edge) => last(edge, "mean")) ?? null,
+      bandOf(replication, survivors, scenario.confidence)?.map((edge) => lastOf(edge, "mean")) ?? null,
     ),
     ...coverageIntervals(coverage, survivors, scenario),
   };
@@ -118,43 +80,107 @@ export function cacheMeasures(result: CacheResult): PointMeasures {
   };
 }
 
-export function messageMeasures({
+export const CACHE_LOOKS: readonly MeasureLook[] = [
+  {
+    measure: "replicationMean",
+    chart: {
+      name: "replication",
+      title: "Replication in the last round",
+      caption: "The mean over the tracers that survive.",
+      y: CURVES.replication.axis,
+    },
+    swept: ["Replication", 1],
+  },
+  ...COVERAGE_LOOKS,
+  {
+    measure: "extinction",
+    chart: {
+      name: "extinction",
+      title: "Extinction",
+      caption: "The share of the tracers that have no copy left in the last round.",
+      y: { label: "Tracers that died out", include: [0], percent: true },
+    },
+    swept: ["Extinction", 3],
+    compared: { title: "Died out", cell: fixedPercent, isMain: true },
+  },
+  {
+    measure: "pInx",
+    chart: {
+      ...P_INX,
+      caption: "The chance that the contacted node holds an item that the initiator holds, over all rounds.",
+    },
+    swept: ["P_inx", 3],
+  },
+  {
+    measure: "pDrop",
+    chart: plainChart(
+      "p-drop",
+      "P_drop",
+      "The chance that an item which may be overwritten in a completed exchange is overwritten.",
+    ),
+  },
+];
+
+export function cacheSeries(result: CacheResult): RunSeries[] {
+  return (["observed", "predicted"] as const).flatMap((source) => {
+    const { coverage, replication, itemsByRound, pInxByRound } = result[source];
+    return [
+      { quantity: "coverage", source, ...coverage },
+      { quantity: "replication", source, ...replication },
+      { quantity: "items_alive", source, mean: itemsByRound.alive, firstRound: 1 },
+      { quantity: "p_inx", source, mean: pInxByRound },
+    ];
+  });
+}
+
+function stepwiseColumns({
+  replication,
+  coverage,
+  pInxByRound,
+  itemsByRound,
+}: CacheResult["predicted"]): Record<string, readonly Cell[]> {
+  return {
+    stepwise_replication_mean: replication.mean,
+    stepwise_replication_sd: replication.sd,
+    stepwise_coverage_mean: coverage.mean,
+    stepwise_coverage_sd: coverage.sd,
+    stepwise_p_inx: pInxByRound,
+    stepwise_items_alive: itemsByRound.alive,
+    stepwise_copies_sd: itemsByRound.sd,
+    stepwise_turnover: itemsByRound.turnover,
+    stepwise_reach: itemsByRound.reach,
+  };
+}
+
+/** The columns of series.csv. P_inx, loss and item counts are those of the round that starts there; an empty cell has no value. */
+export function cacheColumns({
   observed,
   predicted,
-  broadcast,
-  scenario,
-  trials,
-}: MessageResult): PointMeasures {
-  const ofCoverage = (coverage: Curve): Measures => ({
-    coverageMean: last(coverage, "mean"),
-    coverageSd: last(coverage, "sd"),
-    roundsToHalfCoverage: roundsToCover({ coverage }, scenario.nodes / 2),
-  });
-  const own = Object.entries(observed.measures).flatMap(([name, { mean, sd }]) => [
-    [`measure_${name}_mean`, mean.at(-1)] as const,
-    [`measure_${name}_sd`, sd.at(-1)] as const,
-  ]);
-  const { tracers, residue, messagesPerNode, coverage, inserted } = observed;
-  // Only rumours are known to travel apart. In other protocols the tracers of a trial may share their messages.
-  const intervals = coverageIntervals(coverage, scenario.protocol === "rumour" ? tracers : trials, scenario);
-  const ofResidue = [intervals.coverageMeanHigh, intervals.coverageMeanLow].map((reached) =>
-    typeof reached === "number" && inserted.length === 0 ? 1 - reached / scenario.nodes : null,
-  );
+  stepwise,
+}: CacheResult): Record<string, readonly Cell[]> {
   return {
-    observed: {
-      ...(residue !== null && { tracers, residue, ...ofCoverage(coverage) }),
-      messagesPerNode,
-      ...(broadcast && {
-        acknowledged: broadcast.acknowledged,
-        lost: broadcast.lost,
-        messagesPerOperation: broadcast.messagesPerOperation,
-        medianLatencyMs: broadcast.stableLatencyMs.median,
-        maxLatencyMs: broadcast.stableLatencyMs.max,
-      }),
-      ...Object.fromEntries(own),
-      ...(residue !== null && { ...intervals, ...ranged("residue", ofResidue) }),
-    },
-    predicted: predicted?.coverage ? ofCoverage(predicted.coverage) : {},
-    stepwise: null,
+    observed_replication_mean: observed.replication.mean,
+    observed_replication_sd: observed.replication.sd,
+    predicted_replication_mean: predicted.replication.mean,
+    predicted_replication_sd: predicted.replication.sd,
+    observed_coverage_mean: observed.coverage.mean,
+    observed_coverage_sd: observed.coverage.sd,
+    predicted_coverage_mean: predicted.coverage.mean,
+    predicted_coverage_sd: predicted.coverage.sd,
+    observed_p_inx: observed.pInxByRound,
+    predicted_p_inx: predicted.pInxByRound,
+    model_request_loss: predicted.lossByRound.request,
+    model_reply_loss: predicted.lossByRound.reply,
+    nodes_up: observed.nodesUp,
+    dead_links: observed.membership?.deadLinksByRound ?? [],
+    observed_items_alive: observed.itemsByRound.alive,
+    predicted_items_alive: predicted.itemsByRound.alive,
+    observed_copies_sd: observed.itemsByRound.sd,
+    predicted_copies_sd: predicted.itemsByRound.sd,
+    observed_turnover: observed.itemsByRound.turnover,
+    predicted_turnover: predicted.itemsByRound.turnover,
+    observed_reach: observed.itemsByRound.reach,
+    predicted_reach: predicted.itemsByRound.reach,
+    ...(stepwise && stepwiseColumns(stepwise.predicted)),
   };
 }

@@ -2,6 +2,8 @@ import { counted } from "../../../base/words.js";
 import type { Death, NodeView } from "../../../engine/node-view.js";
 import { table } from "../../../pages/blocks.js";
 import { html, type Content, type Markup } from "../../../pages/charts/markup.js";
+import { tracersInWords } from "../../../pages/view.js";
+import type { CacheScenario } from "../experiment.js";
 
 const MOST_ITEMS_LISTED = 200;
 
@@ -15,27 +17,18 @@ const ENDINGS: Record<NodeView["exchanges"][number]["ending"], string> = {
   declined: "answered busy",
 };
 
-export function nodePanel(view: NodeView, idOf: (node: number) => string, itemsAreNodes: boolean): Markup {
-  const { id, label, active, passive, cache, tracers, exchanges, state } = view;
+export function nodeCard(view: NodeView, { items }: CacheScenario, idOf: (node: number) => string): Markup {
+  const { active, passive, cache, exchanges } = view;
+  const itemsAreNodes = items === undefined;
   const rows = exchanges.map(({ round, peer, role, ending }) => [
     round,
     `${role === "initiator" ? "to" : "from"} ${idOf(peer)}`,
     ENDINGS[ending],
   ]);
-  const held = tracers.length === 0 ? "no tracer" : `tracer ${tracers.toSorted((a, b) => a - b).join(", ")}`;
+  const held = tracersInWords(view);
   const listed = cache.slice(0, MOST_ITEMS_LISTED).map(itemsAreNodes ? idOf : String);
   const unlisted = cache.length - MOST_ITEMS_LISTED;
-  const heading = html`<h3>Node ${id}${label !== null && label !== id && ` (${label})`}</h3>`;
-  if (state !== undefined) {
-    return html`${heading}
-      <p>
-        <strong>${passive === "crashed" ? "Crashed" : "Running"}</strong
-        >${tracers.length > 0 && `, with ${held}`}
-      </p>
-      ${state !== "" && html`<pre class="note state">${state}</pre>`}`;
-  }
-  return html`${heading}
-    <p>
+  return html` <p>
       Active thread: <strong>${active === "awaitingReply" ? "awaiting a reply" : active}</strong><br />
       Passive thread: <strong>${passive}</strong><br />
       Cache: ${counted(cache.length, itemsAreNodes ? "link" : "item")}, with ${held}

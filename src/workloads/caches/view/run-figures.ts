@@ -2,11 +2,14 @@ import { counted, grouped } from "../../../base/words.js";
 import type { Spread } from "../../../collector/trajectories.js";
 import {
   changeMarkers,
+  countFigure,
   CURVE_NAMES,
   CURVES,
+  observedLine,
   observedOverModel,
   P_INX,
   ROUND_AXIS,
+  runningFigures,
   type CurveName,
 } from "../../../pages/charts/comparison.js";
 import {
@@ -16,9 +19,9 @@ import {
   type Figure,
   type Marker,
 } from "../../../pages/charts/figure.js";
-import type { CacheResult } from "../../../results/result.js";
 import type { SpreadPair } from "../../../verdict/check.js";
 import { curveScale } from "../../../verdict/checks/curves.js";
+import type { CacheResult } from "../results/result.js";
 import { itemFigures } from "./item-figures.js";
 
 /** Both sides of a set of tracers that were born in one round. */
@@ -149,25 +152,13 @@ function ageFigure({ observed, predicted }: CacheResult): Figure[] {
   ];
 }
 
-/** Only where a node was ever down. */
 function crashFigures({ observed, topology }: CacheResult, markers: Marker[]): Figure[] {
-  if (observed.nodesUp.every((up) => up === topology.nodes)) return [];
-  const byRound = (name: string, title: string, caption: string, values: number[]): Figure => ({
-    name,
-    title,
-    caption,
-    x: ROUND_AXIS,
-    y: { label: title, include: [0], whole: true },
-    series: [{ tone: "observed", mark: "line", points: indexedPoints(values) }],
-    markers,
-  });
+  const figures = runningFigures(observed.nodesUp, topology.nodes);
   const deadLinks = observed.membership?.deadLinksByRound;
-  return [
-    byRound("nodes-up", "Running nodes", "At the start of each round.", observed.nodesUp),
-    ...(deadLinks
-      ? [byRound("dead-links", "Dead links", "Links in running nodes' caches to crashed nodes.", deadLinks)]
-      : []),
-  ];
+  const caption = "Links in running nodes' caches to crashed nodes.";
+  if (figures.length > 0 && deadLinks)
+    figures.push(countFigure("dead-links", "Dead links", caption, observedLine(deadLinks)));
+  return figures.map((figure) => ({ ...figure, markers }));
 }
 
 export function runFigures(

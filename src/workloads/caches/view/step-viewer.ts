@@ -1,16 +1,13 @@
-import { readFileSync } from "node:fs";
 import { counted, listed } from "../../../base/words.js";
 import { section } from "../../../pages/blocks.js";
 import { html, type Markup } from "../../../pages/charts/markup.js";
+import { STEPS_FIGURE } from "../../../pages/view.js";
 import { firstLosses, playbackOf, stepsAround } from "../explain/frames.js";
 import { itemName } from "../explain/step-text.js";
 import type { Recording } from "../observers/steps.js";
 import { drawSequence } from "./sequence.js";
 
-export const STEPS_FIGURE = "figures/steps.svg";
 const ROWS = { fewest: 14, most: 26 };
-
-export const viewerScript = (): string => readFileSync(new URL("../viewer/main.js", import.meta.url), "utf8");
 
 /** The steps in which items are first destroyed, or else the first ones. */
 export function stepsFigure(recording: Recording): Markup {

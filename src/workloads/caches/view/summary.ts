@@ -1,20 +1,59 @@
 import { section, sideBySide, table, wrapped } from "../../../base/terminal.js";
 import { ratio, sum } from "../../../base/totals.js";
 import { counted, decimal, fixedPercent, grouped } from "../../../base/words.js";
+import { PAIR_STATES, type Transitions } from "../../../collector/pair-counts.js";
 import { FATES } from "../../../collector/tally.js";
 import type { Spread } from "../../../collector/trajectories.js";
-import {
-  comparisonTable,
-  finalValue,
-  spreadPlots,
-  TRANSITIONS_TITLE,
-  transitionTable,
-} from "../../../pages/text/parts.js";
+import { finalValue, MOST_INSERTED } from "../../../pages/text/parts.js";
 import { COLUMNS, plotLegend, roundEnds, textPlot } from "../../../pages/text/plot.js";
-import { summaryAround } from "../../../pages/text/summary.js";
-import type { CacheResult } from "../../../results/result.js";
+import type { WorkloadView } from "../../../pages/view.js";
+import { scenarioLine } from "../../../pages/wording.js";
+import type { CacheScenario } from "../experiment.js";
+import type { CacheResult } from "../results/result.js";
 import { FATE_TITLES } from "./exchange-tables.js";
 import { copyBins } from "./item-figures.js";
+
+/** What was run, in the paper's symbols. */
+export function cacheScenarioLine(scenario: CacheScenario): string {
+  const { items, cacheSize, exchangeSize, model } = scenario;
+  const sizes = `${items === undefined ? "" : `n = ${items}, `}c = ${cacheSize}, s = ${exchangeSize}`;
+  return scenarioLine(scenario, sizes, model.kind === "stepwise" ? "stepwise model" : "");
+}
+
+export const TRANSITIONS_TITLE = "Transitions of a pair (initiator's bit first; rows before, columns after)";
+
+export function transitionTable(title: string, transitions: Transitions): string[] {
+  const rows = transitions.map((row, from) => [PAIR_STATES[from], ...row.map((cell) => decimal(cell, 4))]);
+  return [title, ...table([["", ...PAIR_STATES], ...rows])];
+}
+
+/** Empty if neither side has a survivor. */
+export function spreadPlots(observed: Spread | null, predicted: Spread, firstRound = 0): string[] {
+  if ((observed?.survivors ?? 0) + predicted.survivors === 0) return [];
+  const plot = (name: "replication" | "coverage", title: string): string[] => {
+    const [seen, expected] = [observed?.[name].mean ?? [], predicted[name].mean];
+    const ends = roundEnds(firstRound, Math.max(seen.length, expected.length));
+    return textPlot({ title, ends, observed: seen, predicted: expected });
+  };
+  return sideBySide(
+    plot("replication", "replication (copies)"),
+    plot("coverage", "coverage (nodes reached)"),
+  );
+}
+
+/** One row for each of `rows`, with the nodes' figure beside that of each model. */
+export function comparisonTable<Side>(
+  heading: string,
+  [observed, predicted, stepwise]: readonly [Side, Side, Side | undefined],
+  rows: readonly (readonly [title: string, cell: (side: Side) => string])[],
+): string[] {
+  const sides: Record<string, Side> =
+    stepwise === undefined ? { observed, predicted } : { observed, paper: predicted, stepwise };
+  return table([
+    [heading, ...Object.keys(sides)],
+    ...rows.map(([title, cell]) => [title, ...Object.values(sides).map(cell)]),
+  ]);
+}
 
 const mean = (values: readonly number[]): string => decimal(ratio(sum(values), values.length), 1);
 
@@ -31,7 +70,7 @@ function plots({ observed, predicted }: CacheResult): string[] {
 }
 
 /** The ordinary items, which every trial has enough of to be judged by. */
-export function itemCountsSection(result: CacheResult): string[] {
+function itemCountsSection(result: CacheResult): string[] {
   const { observed, predicted, stepwise, scenario } = result;
   if (observed.copies.length === 0) return [];
   return section(`Item counts (${counted(scenario.items ?? scenario.nodes, "item")})`, [
@@ -50,8 +89,6 @@ export function itemCountsSection(result: CacheResult): string[] {
     ),
   ]);
 }
-
-const MOST_INSERTED = 3;
 
 function transitions({ observed, predicted, stepwise, scenario }: CacheResult): string[] {
   const source =
@@ -135,11 +172,7 @@ function fates({ fates: byFate, exchanges, observed }: CacheResult): string[] {
   ]);
 }
 
-export function runSummary(result: CacheResult): string {
-  return summaryAround(result, `${grouped(result.exchangesPerSecond)} exchanges a second`, [
-    ...itemCountsSection(result),
-    ...spreads(result),
-    ...transitions(result),
-    ...fates(result),
-  ]);
+export function cacheSummary(result: CacheResult): ReturnType<WorkloadView["summary"]> {
+  const lines = [...itemCountsSection(result), ...spreads(result), ...transitions(result), ...fates(result)];
+  return { speed: `${grouped(result.exchangesPerSecond)} exchanges a second`, lines };
 }

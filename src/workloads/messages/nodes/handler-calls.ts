@@ -7,7 +7,7 @@ import { CALL, RUNNING_CALL } from "../../../engine/running-call.js";
 import type { Envelope } from "../../../network/envelope.js";
 import { refuseIfAsync } from "../../../scenario/user-module.js";
 import type { NodeRange } from "../../../topology/topology.js";
-import type { HandlerExperiment } from "../open.js";
+import type { HandlerExperiment } from "../experiment.js";
 import {
   HANDLERS,
   type AnyMessageProtocol,

@@ -3,7 +3,7 @@ import { grouped } from "../../../base/words.js";
 import type { Driver, NodeGroupOptions } from "../../../engine/node-group.js";
 import type { EventQueue, ScheduledEvent } from "../../../engine/queues.js";
 import type { Transport } from "../../../network/transport.js";
-import type { HandlerExperiment } from "../open.js";
+import type { HandlerExperiment } from "../experiment.js";
 import type { MessageActors } from "./chart.js";
 import { MessageNodes, type MessagePost } from "./message-nodes.js";
 import { ProtocolNodes } from "./protocol-nodes.js";

@@ -4,7 +4,7 @@ import { MeasureReader, type MessageCensus } from "../../../collector/measures.j
 import type { Faults } from "../../../faults/change-schema.js";
 import type { Envelope } from "../../../network/envelope.js";
 import type { NodeRange } from "../../../topology/topology.js";
-import { toldLoss, type HandlerExperiment } from "../open.js";
+import { toldLoss, type HandlerExperiment } from "../experiment.js";
 import { HandlerCalls } from "./handler-calls.js";
 import { messageJson } from "./node-api.js";
 import { MessageSender, type Carrier } from "./sender.js";

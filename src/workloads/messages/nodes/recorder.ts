@@ -9,7 +9,6 @@ import {
 import { combineDigests } from "../../../engine/trial.js";
 import type { Change } from "../../../faults/change-schema.js";
 import { outstanding } from "../../../network/ledger.js";
-import type { BroadcastOutcome, ClientCounts } from "../../maelstrom/client.js";
 import type { MessageOutcome, PushCounts } from "../theory/theory.js";
 
 export interface MessageReport extends RoundReport {
@@ -17,31 +16,31 @@ export interface MessageReport extends RoundReport {
   readonly census: MessageCensus | null;
   /** The datagrams that it had sent before this round. */
   readonly sentBefore: number;
-  /** Only where the nodes are programs. */
-  readonly client?: ClientCounts;
+  /** The fields that a workload built on this one adds to the round's record. */
+  readonly extra?: object;
 }
 
 export interface MessageFinalReport extends Pick<MessageOutcome, "first" | "census"> {
   readonly report: MessageReport;
   readonly pushes: PushCounts;
   readonly digest: string | null;
-  readonly broadcast?: BroadcastOutcome;
+  /** The fields that it adds to the trial's final state. */
+  readonly extra?: object;
 }
 
 export interface MessageRound {
   readonly changes: readonly Change[];
-  /** At the round's end. */
+  /** The census at the round's end. */
   readonly census: MessageCensus;
-  /** Datagrams, in this round. */
+  /** The datagrams that were sent in this round. */
   readonly sent: number;
-  readonly client?: ClientCounts;
 }
 
 export interface MessageTrialEnd extends TrialEnding {
-  readonly state: (MessageOutcome & Pick<MessageFinalReport, "digest" | "broadcast">) | null;
+  readonly state: (MessageOutcome & Pick<MessageFinalReport, "digest">) | null;
 }
 
-/** The recorder of message protocols and programs. */
+/** The recorder of nodes that send messages. */
 export class MessageRecorder extends Recorder<MessageTrialEnd> {
   /** By worker: its reports that wait for those of the others. */
   private readonly waiting: (MessageReport & { census: MessageCensus })[][];
@@ -61,7 +60,7 @@ export class MessageRecorder extends Recorder<MessageTrialEnd> {
     const reports = this.waiting.flatMap((queue) => queue.shift() ?? []);
     const census = joinCensuses(reports.map((each) => each.census));
     const sentBefore = sum(reports.map((each) => each.sentBefore));
-    const [{ changes, client }, { previous }] = [reports[0], this];
+    const [{ changes, extra }, { previous }] = [reports[0], this];
     this.previous = { changes, sentBefore };
     if (previous === null) this.listener.onStart(census);
     else
@@ -69,7 +68,7 @@ export class MessageRecorder extends Recorder<MessageTrialEnd> {
         changes: previous.changes,
         census,
         sent: sentBefore - previous.sentBefore,
-        client,
+        ...extra,
       });
   }
 
@@ -84,7 +83,7 @@ export class MessageRecorder extends Recorder<MessageTrialEnd> {
       census: joinCensuses(finalReports.map(({ census }) => census)),
       pushes: sumCounts(finalReports.map(({ pushes }) => pushes)),
       isCut: counters.ledger.dropped.shutdown > 0 || outstanding(counters.ledger) !== 0,
-      broadcast: finalReports[0].broadcast,
+      ...finalReports[0].extra,
     };
     return { ...counters, state, span };
   }

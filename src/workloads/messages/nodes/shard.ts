@@ -4,7 +4,7 @@ import { newExchangeCounts } from "../../../engine/recorder.js";
 import { Shard } from "../../../engine/shard.js";
 import type { Change } from "../../../faults/change-schema.js";
 import type { NodeRange } from "../../../topology/topology.js";
-import type { MessageTestbed } from "../experiment.js";
+import type { MessageExperiment } from "../experiment.js";
 import type { PushCounts } from "../theory/theory.js";
 import type { MessageFinalReport, MessageReport } from "./recorder.js";
 
@@ -14,9 +14,9 @@ export interface ShardNodes {
   onOutage(node: number, kind: "crash" | "wipe" | "restart"): void;
   insert(node: number, tracer: number): void;
   measures(): MessageCensus["measures"];
-  /** What only this kind of node adds to the reports. */
-  roundReport?(): Pick<MessageReport, "client">;
-  finalReport(): Pick<MessageFinalReport, "digest" | "broadcast">;
+  /** The fields that this kind of node adds to a round's record. */
+  roundReport?(): object;
+  finalReport(): Pick<MessageFinalReport, "digest" | "extra">;
 }
 
 /** One worker's part of a trial of a message protocol, without the means of carrying messages. */
@@ -32,7 +32,7 @@ export class MessageShard extends Shard {
   private first: MessageCensus | null = null;
 
   constructor(
-    readonly experiment: MessageTestbed,
+    readonly experiment: MessageExperiment,
     private readonly trial: number,
     range: NodeRange,
     private readonly nodes: ShardNodes,
@@ -79,7 +79,7 @@ export class MessageShard extends Shard {
       else if (this.hosts(node)) this.nodes.onOutage(node, kind);
     }
     const census = before ?? this.census(bornBefore);
-    return { round, changes, census, sentBefore, ...this.counters, ...this.nodes.roundReport?.() };
+    return { round, changes, census, sentBefore, ...this.counters, extra: this.nodes.roundReport?.() };
   }
 
   finalReport(isRoundOver: boolean): MessageFinalReport {
@@ -94,7 +94,7 @@ export class MessageShard extends Shard {
         sentBefore: this.sentInRounds ?? this.gate.ledger.sent,
       },
       ...this.counters,
-      ...this.nodes.roundReport?.(),
+      extra: this.nodes.roundReport?.(),
     };
     return { report, first, census, pushes: this.pushes, ...this.nodes.finalReport() };
   }

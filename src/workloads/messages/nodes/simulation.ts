@@ -1,14 +1,15 @@
 import { setImmediate as yieldToEvents } from "node:timers/promises";
 import { Queue } from "../../../engine/queues.js";
-import { TrialLog, type TrialPlan, type TrialRecord } from "../../../engine/trial.js";
+import type { Simulation } from "../../../engine/trial.js";
 import type { Envelope } from "../../../network/envelope.js";
 import { DAMAGED, type Impairments } from "../../../network/transport.js";
-import type { HandlerExperiment } from "../open.js";
+import type { HandlerExperiment } from "../experiment.js";
 import { ProtocolNodes } from "./protocol-nodes.js";
 import { packetBytesOf, type Carrier } from "./sender.js";
+import type { MessageShard } from "./shard.js";
 
 /** The handlers with no actors and no sockets. Messages arrive in the order of their sending, before the next tick. */
-class MessageSimulation implements Carrier {
+export class MessageSimulation implements Simulation, Carrier {
   readonly nodes: ProtocolNodes;
   private readonly queue = new Queue<{ readonly to: number; readonly envelope: Envelope }>();
 
@@ -30,6 +31,10 @@ class MessageSimulation implements Carrier {
     );
   }
 
+  get shard(): MessageShard {
+    return this.nodes.shard;
+  }
+
   get backlog(): number {
     return this.queue.length;
   }
@@ -45,8 +50,13 @@ class MessageSimulation implements Carrier {
     }
   }
 
-  /** The shard has entered the round already. */
-  playRound(): void {
+  async playRound(): Promise<void> {
+    this.tickAll();
+    // A protocol object shares its thread with the program that may want to stop it.
+    await yieldToEvents();
+  }
+
+  private tickAll(): void {
     const { shard, handlers } = this.nodes;
     this.deliverAll();
     if (this.experiment.handlers.onTick === undefined) return;
@@ -66,15 +76,4 @@ class MessageSimulation implements Carrier {
         handlers.receive(to, envelope);
     }
   }
-}
-
-export async function simulateMessages(experiment: HandlerExperiment, plan: TrialPlan): Promise<TrialRecord> {
-  const simulation = new MessageSimulation(experiment, plan.trial);
-  const log = new TrialLog(simulation.nodes.shard, plan);
-  for (let round = 0 - experiment.scenario.warmupRounds; log.enterRound(round); round++) {
-    simulation.playRound();
-    // A protocol object shares its thread with the program that may want to stop it.
-    await yieldToEvents();
-  }
-  return log.finish();
 }

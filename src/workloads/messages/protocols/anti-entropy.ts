@@ -1,4 +1,5 @@
-import type { MessageNode, MessageProtocol } from "./protocol.js";
+import { choice, mapping } from "../../../base/fields.js";
+import type { BuiltInMessages, MessageNode, MessageProtocol } from "./protocol.js";
 
 export interface AntiEntropyParams {
   readonly style: "push" | "pull" | "push-pull";
@@ -25,7 +26,7 @@ function merge(
 }
 
 /** Each round a node tells a random neighbour all that it knows, asks for all that the neighbour knows, or both. */
-export const antiEntropy: MessageProtocol<AntiEntropyState, AntiEntropyMessage, AntiEntropyParams> = {
+const handlers: MessageProtocol<AntiEntropyState, AntiEntropyMessage, AntiEntropyParams> = {
   init: () => ({ known: [] }),
   onInsert: (node, state, tracer) => merge(node, state, [tracer]),
   onTick(node, { known }) {
@@ -38,4 +39,9 @@ export const antiEntropy: MessageProtocol<AntiEntropyState, AntiEntropyMessage, 
     if (asks) node.send(from, { tracers: state.known, asks: false });
     merge(node, state, tracers);
   },
+};
+
+export const antiEntropy: BuiltInMessages = {
+  handlers,
+  params: mapping({ style: choice(["push", "pull", "push-pull"]).default("push-pull") }),
 };

@@ -1,4 +1,5 @@
-import type { MessageProtocol } from "./protocol.js";
+import { mapping } from "../../../base/fields.js";
+import type { BuiltInMessages, MessageProtocol } from "./protocol.js";
 
 /** A request holds the initiator's estimate, and its reply what the partner took of it. */
 type AveragingMessage = { readonly estimate: number } | { readonly taken: number };
@@ -7,7 +8,7 @@ type AveragingMessage = { readonly estimate: number } | { readonly taken: number
  * Push-pull averaging (Jelasity, Montresor and Babaoglu, 2005) of random numbers between 0 and 1. What one
  * side gains the other gives up, so overlapping exchanges keep the sum. A lost reply does not.
  */
-export const averaging: MessageProtocol<{ estimate: number }, AveragingMessage> = {
+const handlers: MessageProtocol<{ estimate: number }, AveragingMessage> = {
   init: (node) => ({ estimate: node.random.fraction() }),
   onTick(node, { estimate }) {
     const peer = node.randomNeighbour();
@@ -24,3 +25,5 @@ export const averaging: MessageProtocol<{ estimate: number }, AveragingMessage> 
   },
   measure: (_node, { estimate }) => ({ estimate }),
 };
+
+export const averaging: BuiltInMessages = { handlers, params: mapping({}) };

@@ -1,3 +1,4 @@
+import type * as z from "zod";
 import type { Random } from "../../../scenario/user-module.js";
 
 /** The node that a handler runs on. It can be used during that call only. */
@@ -40,6 +41,14 @@ export interface MessageProtocol<
 }
 
 export type AnyMessageProtocol = MessageProtocol<unknown, unknown, unknown>;
+
+/** What the file of a built-in protocol exports. */
+export interface BuiltInMessages {
+  readonly handlers: AnyMessageProtocol;
+  readonly params: z.ZodType<Record<string, unknown>>;
+  /** Whether each tracer has messages of its own, so that those of one trial count as independent. */
+  readonly tracersTravelApart?: boolean;
+}
 
 export const HANDLERS = ["init", "onTick", "onMessage", "onTimer", "onInsert", "measure"] as const;
 export type HandlerName = (typeof HANDLERS)[number];

@@ -1,4 +1,5 @@
-import type { MessageNode, MessageProtocol } from "./protocol.js";
+import { choice, flag, mapping, wholeNumber } from "../../../base/fields.js";
+import type { BuiltInMessages, MessageNode, MessageProtocol } from "./protocol.js";
 
 export interface RumourParams {
   readonly k: number;
@@ -38,7 +39,7 @@ function loseInterest(
 }
 
 /** Rumour mongering by push (Demers et al., 1987). Each rumour goes its own way. */
-export const rumour: MessageProtocol<RumourState, RumourMessage, RumourParams> = {
+const handlers: MessageProtocol<RumourState, RumourMessage, RumourParams> = {
   init: () => ({ known: [], hot: [] }),
   onInsert: hear,
   onTick(node, state) {
@@ -61,4 +62,14 @@ export const rumour: MessageProtocol<RumourState, RumourMessage, RumourParams> =
     else hot.count = 0;
   },
   measure: (_node, state) => ({ spreading: state.hot.length }),
+};
+
+export const rumour: BuiltInMessages = {
+  handlers,
+  params: mapping({
+    k: wholeNumber(1, 1000).default(3),
+    feedback: flag.default(false),
+    stop: choice(["counter", "coin"]).default("coin"),
+  }),
+  tracersTravelApart: true,
 };

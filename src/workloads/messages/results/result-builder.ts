@@ -1,26 +1,18 @@
 import { setImmediate as yieldToEvents } from "node:timers/promises";
-import { LIMITS } from "../../../base/limits.js";
 import { ratio, sum } from "../../../base/totals.js";
-import { msOf } from "../../../base/units.js";
-import { VERSION } from "../../../base/version.js";
 import type { MessageCensus } from "../../../collector/measures.js";
 import type { TrialRecord } from "../../../engine/trial.js";
 import type { TimedChange } from "../../../faults/change-schema.js";
 import { Conditions } from "../../../faults/conditions.js";
 import { nextCohort, type Cohort } from "../../../model/cohort.js";
-import { balance } from "../../../network/ledger.js";
-import { FORMAT_VERSION } from "../../../results/result.js";
-import { RunResults, TrialCounts } from "../../../results/run-results.js";
-import { tracersNotices, type TracerCourses } from "../../../results/tracers-table.js";
-import { overloadOf, programOverload, type Overload } from "../../../verdict/overload.js";
+import { RunResults, TrialCounts, type RunOutcome } from "../../../results/run-results.js";
+import { tracersNotices, type TracerCourses } from "../../../results/tables.js";
+import { keptRoundsOf } from "../../../scenario/experiment.js";
+import { overloadOf, type Overload } from "../../../verdict/overload.js";
 import type { Totals } from "../../../verdict/verdict.js";
-import type { ClientCounts } from "../../maelstrom/client.js";
-import { broadcastSummary } from "../../maelstrom/results.js";
-import { judgeBroadcast } from "../../maelstrom/verdict.js";
-import type { MessageExperiment } from "../../open.js";
+import type { MessageExperiment } from "../experiment.js";
 import type { MessageRound, MessageTrialEnd } from "../nodes/recorder.js";
-import { TheorySide } from "../theory/theory-side.js";
-import { judgeByTheory } from "../theory/verdict.js";
+import { judgeByTheory, TheorySide, type MessageAssessment } from "../theory/theory-side.js";
 import { pointOf } from "./points.js";
 import type { MessagePoint, MessageResult } from "./result.js";
 import { seriesOfPoints } from "./series.js";
@@ -31,32 +23,35 @@ interface KeptTrial {
   end: MessageTrialEnd["state"];
 }
 
-/** Builds the result of a message protocol, or of programs. */
-export class MessageResults extends RunResults<MessageExperiment, MessageResult> {
+/** Builds the result of a message protocol. */
+export class MessageResults<Opened extends MessageExperiment = MessageExperiment> extends RunResults<
+  Opened,
+  MessageResult
+> {
   readonly trialTotals = new TrialCounts();
-  private readonly trials: KeptTrial[] = [];
+  protected readonly trials: KeptTrial[] = [];
   private readonly points: MessagePoint[] = [];
   private readonly steered: TimedChange[] = [];
   private readonly cohorts: Cohort[];
   private readonly conditions: Conditions;
   private readonly theory: TheorySide;
   private readonly keptRounds: number;
-  private readonly load = { rounds: 0, starved: 0, nodeRounds: 0 };
-  private latest: { readonly census: MessageCensus; readonly client?: ClientCounts } | null = null;
+  private nodeRounds = 0;
+  private latest: { readonly census: MessageCensus } | null = null;
   private isStreamed = false;
   private rounds = 0;
 
   constructor(
-    experiment: MessageExperiment,
+    experiment: Opened,
     private readonly onPoint: (point: MessagePoint) => void = () => undefined,
   ) {
     super(experiment);
-    const { scenario, names, rounds } = experiment;
+    const { scenario, names } = experiment;
     this.cohorts =
       scenario.tracers === 0 ? [] : [{ round: 0, first: 0, size: scenario.tracers, nodes: null }];
     this.conditions = new Conditions(scenario, names, 0);
     this.theory = new TheorySide(experiment);
-    this.keptRounds = rounds === Infinity ? LIMITS.unlimitedSeriesRounds : rounds;
+    this.keptRounds = keptRoundsOf(experiment);
   }
 
   prepareStream(): void {
@@ -112,55 +107,39 @@ export class MessageResults extends RunResults<MessageExperiment, MessageResult>
   }
 
   overload({ exchanges, datagrams }: Totals): Overload | null {
-    const { experiment, load } = this;
-    const overload = overloadOf(experiment, exchanges, datagrams);
-    return experiment.workload === "programs"
-      ? programOverload(overload, ratio(load.starved, load.rounds) ?? 0)
-      : overload;
+    return overloadOf(this.experiment, exchanges, datagrams);
   }
 
-  result(outcome: Pick<MessageResult, "partial" | "failure">, totals: Totals = this.totals()): MessageResult {
-    const { experiment, trialTotals, trials, rounds } = this;
+  result(outcome: RunOutcome, totals: Totals = this.totals): MessageResult {
+    const { trialTotals, trials, rounds, steered, keptRounds } = this;
     const { exchanges, datagrams } = totals;
     const overload = this.overload(totals);
-    const broadcasts = trials.flatMap(({ end }) => end?.broadcast ?? []);
-    const isPrograms = experiment.workload === "programs";
-    const isCutShort = rounds > this.keptRounds;
+    const notices = [
+      ...tracersNotices(this.tracerCourses(), trials.length),
+      ...(rounds > keptRounds
+        ? [`The series hold the first ${keptRounds} rounds; totals cover them all.`]
+        : []),
+    ];
     return {
-      formatVersion: FORMAT_VERSION,
-      version: VERSION,
-      scenario: experiment.scenario,
-      ...(isPrograms
-        ? judgeBroadcast(broadcasts, experiment.scenario.nodes, overload)
-        : judgeByTheory(this.theory, rounds === 0 ? [] : trials, this.steered, overload)),
-      overload,
-      stepwise: null,
-      ...outcome,
-      notices: [
-        ...experiment.notices,
-        ...this.notices,
-        ...tracersNotices(this.tracerCourses(), trials.length),
-        ...(isCutShort
-          ? [`The series hold the first ${this.keptRounds} rounds; totals cover them all.`]
-          : []),
-      ],
-      rounds,
-      trials: trials.length,
-      stateDigest: trialTotals.digest,
-      datagramsPerSecond: ratio(trialTotals.counters.ledger.sent, trialTotals.busySeconds),
-      topology: this.topologySummary(),
-      changes: this.changes(this.steered, rounds - 1),
+      ...this.commonFields(
+        { ...this.assess(overload), overload, stepwise: null, ...outcome },
+        { datagramsPerSecond: ratio(trialTotals.counters.ledger.sent, trialTotals.busySeconds) },
+        { rounds, trials: trials.length, steered, notices },
+      ),
       observed: this.observed(totals),
       predicted: this.theory.run?.predicted() ?? null,
       ticks: { taken: exchanges.started, missed: exchanges.missedTicks },
       datagrams,
-      ...(isPrograms && { broadcast: broadcastSummary(broadcasts, this.latest?.client, datagrams.sent) }),
     };
   }
 
-  private totals(): Totals {
-    const { counters, isDrained } = this.trialTotals;
-    return { exchanges: counters.exchanges, datagrams: balance(counters.ledger, isDrained ? undefined : 0) };
+  protected assess(overload: Overload | null): MessageAssessment {
+    return judgeByTheory(this.theory, this.rounds === 0 ? [] : this.trials, this.steered, overload);
+  }
+
+  /** The time for which nodes ran, summed over them. */
+  protected nodeMs(): number {
+    return this.nodeRounds * this.experiment.traffic.periodMs;
   }
 
   private observed({ datagrams: { sent, bytes } }: Totals): MessageResult["observed"] {
@@ -168,9 +147,7 @@ export class MessageResults extends RunResults<MessageExperiment, MessageResult>
     const { nodes } = experiment.scenario;
     // Until a trial has ended, its latest census stands for its last.
     const learnt = trials.flatMap(({ end }) => (end ?? this.latest)?.census.learnt ?? []);
-    const settledMs = experiment.workload === "programs" ? msOf(experiment.programs.settle) : 0;
-    const settling = settledMs * sum(trials.map(({ end }) => end?.census.up ?? 0));
-    const nodeSeconds = (this.load.nodeRounds * experiment.traffic.periodMs + settling) / 1000;
+    const nodeSeconds = this.nodeMs() / 1000;
     return {
       ...seriesOfPoints(this.points, trials.length),
       residue: ratio(learnt.length * nodes - sum(learnt), learnt.length * nodes),
@@ -185,13 +162,12 @@ export class MessageResults extends RunResults<MessageExperiment, MessageResult>
     this.latest = { census };
   }
 
-  private keepRound(record: MessageRound): void {
+  protected keepRound(record: MessageRound): void {
     const { censuses, sent } = this.trials[this.trials.length - 1];
     this.latest = record;
-    this.load.rounds++;
-    this.load.starved += Number(record.client?.isStarved === true);
+
     // A census comes before the next round's crashes, so it counts the nodes that ran in this one.
-    this.load.nodeRounds += record.census.up;
+    this.nodeRounds += record.census.up;
     if (sent.length > this.keptRounds) return;
     censuses.push(record.census);
     sent.push(record.sent);

@@ -1,9 +1,11 @@
 import * as z from "zod";
+import { keysOf } from "../../../base/records.js";
 import { cohortSchema } from "../../../model/cohort.js";
 import { measured, series } from "../../../model/predicted.js";
-import { cacheResultSchema } from "../../../results/result.js";
-import { messageScenarioSchema } from "../scenario.js";
-import { messageCheckSchema } from "../theory/list.js";
+import { commonResultSchema, type CommonResult } from "../../../results/result.js";
+import { checksSchema } from "../../../verdict/decide.js";
+import { messageScenarioSchema } from "../experiment.js";
+import { MESSAGE_CHECKS } from "../theory/list.js";
 import { comparedFigureSchema, messagePredictedSchema } from "../theory/theory.js";
 
 const curve = z.object({ mean: series, sd: series });
@@ -38,33 +40,22 @@ const messageSeriesSchema = z.object({
 });
 export type MessageSeries = z.output<typeof messageSeriesSchema>;
 
-const broadcastSchema = z.object({
-  operations: z.int(),
-  acknowledged: z.int(),
-  lost: z.int().nullable().describe("Null until the last reads."),
-  messagesPerOperation: measured,
-  stableLatencyMs: z.object({ median: measured, p95: measured, max: measured }),
-  latencyPercentilesMs: series.describe("The 0th to the 100th."),
+/** `result.json` of a message protocol. */
+export const messageResultSchema = commonResultSchema.extend({
+  workload: z.literal("messages"),
+  scenario: messageScenarioSchema,
+  checks: checksSchema(keysOf(MESSAGE_CHECKS)),
+  stepwise: z.null(),
+  observed: messageSeriesSchema.extend({
+    residue: measured,
+    messagesPerNode: measured,
+    bytesPerSecond: measured,
+    deliveredBytesPerSecond: measured,
+  }),
+  predicted: messagePredictedSchema.nullable().describe("Null with no model."),
+  comparison: z.array(comparedFigureSchema).describe("The figures behind the checks."),
+  ticks: z.object({ taken: z.int(), missed: z.int() }),
+  datagramsPerSecond: measured,
 });
-export type BroadcastSummary = z.output<typeof broadcastSchema>;
-
-/** `result.json` of a message protocol, or of programs. */
-export const messageResultSchema = cacheResultSchema
-  .omit({ exchangesPerSecond: true, exchanges: true, fates: true })
-  .extend({
-    scenario: messageScenarioSchema,
-    checks: z.array(messageCheckSchema),
-    stepwise: z.null(),
-    observed: messageSeriesSchema.extend({
-      residue: measured,
-      messagesPerNode: measured,
-      bytesPerSecond: measured,
-      deliveredBytesPerSecond: measured,
-    }),
-    predicted: messagePredictedSchema.nullable().describe("Null with no model."),
-    comparison: z.array(comparedFigureSchema).describe("The figures behind the checks."),
-    ticks: z.object({ taken: z.int(), missed: z.int() }),
-    datagramsPerSecond: measured,
-    broadcast: broadcastSchema.optional(),
-  });
-export type MessageResult = Readonly<z.output<typeof messageResultSchema>>;
+export type MessageResult = Pick<CommonResult, "workload" | "checks"> &
+  Readonly<Omit<z.output<typeof messageResultSchema>, "workload" | "checks">>;

@@ -1,7 +1,4 @@
-// The dashboard bundles this file, so it imports only types.
-import type { MessagePoint, MessageResult, MessageSeries } from "./result.js";
-
-export const isMessageResult = (result: object): result is MessageResult => "ticks" in result;
+import type { MessagePoint, MessageSeries } from "./result.js";
 
 /** Points that follow each other, as one list for each quantity. A cohort's curve begins at its birth, with one node. */
 export function seriesOfPoints(points: readonly MessagePoint[], trials: number): MessageSeries {

@@ -1,14 +1,8 @@
-import * as z from "zod";
 import { positiveNumber } from "../../../base/fields.js";
-import { keysOf } from "../../../base/records.js";
-import { RELATIVE, SHARE, type CheckDefinition, type Unit } from "../../../verdict/check.js";
+import { RELATIVE, SHARE, type CheckHeading, type Unit } from "../../../verdict/check.js";
 import { coverage } from "../../../verdict/checks/curves.js";
-import { decisionSchema } from "../../../verdict/decide.js";
-
-type CheckHeading = Pick<CheckDefinition, "title" | "subject" | "unit" | "tolerance">;
 
 const FINE_DEVIATIONS: Unit = { schema: positiveNumber, scale: 1, places: 6, suffix: " SD" };
-const VALUES: Unit = { schema: positiveNumber, scale: 1, places: 0, suffix: "" };
 
 /** The checks of the built-in message protocols whose tolerance a scenario may set. */
 export const THEORY_CHECKS = {
@@ -50,16 +44,6 @@ export const THEORY_CHECKS = {
   },
 } satisfies Record<string, CheckHeading>;
 
-const NONE = { default: 0, description: "None is allowed." };
-
-export const MESSAGE_CHECKS = {
-  ...THEORY_CHECKS,
-  coverage,
-  lostValues: { title: "Lost values", subject: "no value is lost", unit: VALUES, tolerance: NONE },
-  unknownValues: { title: "Unknown values", subject: "no value is made up", unit: VALUES, tolerance: NONE },
-} satisfies Record<string, CheckHeading>;
+export const MESSAGE_CHECKS = { ...THEORY_CHECKS, coverage };
 
 export type MessageCheckName = keyof typeof MESSAGE_CHECKS;
-
-export const messageCheckSchema = z.object({ name: z.enum(keysOf(MESSAGE_CHECKS)), ...decisionSchema.shape });
-export type MessageCheck = z.output<typeof messageCheckSchema>;

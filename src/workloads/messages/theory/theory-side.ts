@@ -1,15 +1,17 @@
 import { basename } from "node:path";
 import { InputError } from "../../../base/errors.js";
+import { listed } from "../../../base/words.js";
 import type { Change, Faults } from "../../../faults/change-schema.js";
 import { Conditions } from "../../../faults/conditions.js";
 import { duplicate } from "../../../faults/duplicate.js";
 import { meanLoss } from "../../../faults/list.js";
 import { channelsOf } from "../../../faults/settings.js";
 import { brokenNetwork, listOf, stagesOf, type BrokenAssumption } from "../../../model/assumptions.js";
-import type { MessageExperiment } from "../../open.js";
-import { toldLoss } from "../open.js";
-import type { MessageScenario } from "../scenario.js";
-import type { MessagePredicted, Theory, TheoryRun } from "./theory.js";
+import { decide, verdictOf, type CheckResult, type Verdict } from "../../../verdict/decide.js";
+import { overloadSentence, type Overload } from "../../../verdict/overload.js";
+import { toldLoss, type MessageExperiment, type MessageScenario } from "../experiment.js";
+import { MESSAGE_CHECKS, type MessageCheckName } from "./list.js";
+import type { ComparedFigure, MessagePredicted, Theory, TheoryRun, WatchedTrial } from "./theory.js";
 
 /** Below this many nodes, the terms in 1/N that the formulas leave out reach the default tolerances. */
 const LARGE_NETWORK = 100;
@@ -21,9 +23,9 @@ export class TheorySide {
   readonly obstacle: string | null = null;
 
   constructor(readonly experiment: MessageExperiment) {
-    const { scenario, topology, order } = experiment;
+    const { scenario, topology, order, theory } = experiment;
     const { protocol, params, seed, tracers, confidence, model } = scenario;
-    const theory = experiment.workload === "messages" ? experiment.theory : null;
+
     if (theory === null) this.obstacle = `There is no model of ${basename(protocol)}`;
     else if (theory.needsClique && topology.links < topology.nodes * (topology.nodes - 1))
       this.obstacle = `There is no model of ${protocol} on this topology, only on a clique`;
@@ -81,4 +83,65 @@ export function predictMessages(experiment: MessageExperiment): MessagePredictio
     side.addRound(conditions.faults);
   }
   return { scenario, predicted: side.run.predicted(), assumptions: side.assumptions([]), notices };
+}
+
+export interface MessageAssessment {
+  readonly verdict: Verdict;
+  readonly explanation: string;
+  readonly checks: CheckResult[];
+  readonly assumptions: BrokenAssumption[];
+  readonly comparison: ComparedFigure[];
+}
+
+function explanationOf(
+  checks: readonly (CheckResult & { name: MessageCheckName })[],
+  assumptions: readonly BrokenAssumption[],
+): string {
+  const [agreeing, against, open] = (["agrees", "disagrees", "inconclusive"] as const).map((verdict) =>
+    listed(
+      checks.filter((check) => check.verdict === verdict).map(({ name }) => MESSAGE_CHECKS[name].subject),
+    ),
+  );
+  const causes =
+    assumptions.length === 0
+      ? "The scenario breaks none of its assumptions."
+      : `The scenario breaks its assumptions: ${listed(assumptions.map(({ name }) => name))}.`;
+  return [
+    against && `The model does not describe ${against}. ${causes}`,
+    agreeing && `${against ? "It does describe" : "The model describes"} ${agreeing}.`,
+    open && `This run cannot tell whether ${against || agreeing ? "it" : "the model"} describes ${open}.`,
+  ]
+    .filter(Boolean)
+    .join(" ");
+}
+
+export function judgeByTheory(
+  side: TheorySide,
+  trials: readonly WatchedTrial[],
+  steered: readonly Change[],
+  overload: Overload | null,
+): MessageAssessment {
+  const { run, theory } = side;
+  const { params, tolerance } = side.experiment.scenario;
+  const found =
+    run === null
+      ? []
+      : (theory?.checks(params) ?? []).map((name) => ({ name, findings: run.findings(name, trials) }));
+
+  const checks = found.map(({ name, findings }) => ({
+    name,
+    ...decide(findings, tolerance[name]),
+  }));
+  const assumptions = side.assumptions(steered);
+  const told = [
+    side.obstacle !== null && `${side.obstacle}, so nothing was tested. The figures are measurements.`,
+    overload === null ? explanationOf(checks, assumptions) : overloadSentence(overload),
+  ];
+  return {
+    verdict: overload === null ? verdictOf(checks) : "inconclusive",
+    explanation: told.filter(Boolean).join(" "),
+    checks,
+    assumptions,
+    comparison: found.flatMap(({ findings }) => findings.figure ?? []),
+  };
 }

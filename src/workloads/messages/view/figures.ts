@@ -1,6 +1,13 @@
 import { counted } from "../../../base/words.js";
-import { changeMarkers, observedOverModel, ROUND_AXIS } from "../../../pages/charts/comparison.js";
-import { curvePoints, indexedPoints, type Figure, type Series } from "../../../pages/charts/figure.js";
+import {
+  changeMarkers,
+  observedLine,
+  observedOverModel,
+  ROUND_AXIS,
+  runningFigures,
+} from "../../../pages/charts/comparison.js";
+import { curvePoints, type Figure } from "../../../pages/charts/figure.js";
+import type { Watched } from "../../../pages/view.js";
 import type { RecordedChange } from "../../../results/result.js";
 import type { MessagePoint, MessageResult, MessageSeries } from "../results/result.js";
 import { seriesOfPoints } from "../results/series.js";
@@ -14,10 +21,6 @@ type MessageSetting = Pick<MessageResult, "predicted"> & {
   readonly changes: readonly RecordedChange[];
   readonly nodes: number;
 };
-
-const line = (values: readonly (number | null)[], firstRound: number): Series[] => [
-  { tone: "observed", mark: "line", points: indexedPoints(values, firstRound) },
-];
 
 function coverageFigures(
   { tracers, coverage, inserted }: MessageSeries,
@@ -68,7 +71,7 @@ function measureFigures({ measures }: MessageSeries, firstRound: number): Unplac
       title: `SD of ${name}`,
       caption: "Among the running nodes of a trial.",
       y: falls ? { label: "SD", log: true } : { label: "SD", include: [0] },
-      series: line(sd, firstRound),
+      series: observedLine(sd, firstRound),
     };
     return spreads.length > 0 ? [level, spread] : [level];
   });
@@ -82,59 +85,31 @@ function roundFigures(series: MessageSeries, firstRound: number, setting: Messag
     title: "Messages",
     caption: "Sent in each round, before any fault.",
     y: { label: "Messages for each node", include: [0] },
-    series: line(messagesByRound, firstRound),
-  };
-  const running: UnplacedFigure = {
-    name: "nodes-up",
-    title: "Running nodes",
-    caption: "At the start of each round.",
-    y: { label: "Running nodes", include: [0], whole: true },
-    series: line(nodesUp, firstRound),
+    series: observedLine(messagesByRound, firstRound),
   };
   const markers = changeMarkers(setting.changes);
   return [
     ...coverageFigures(series, firstRound, setting),
     ...measureFigures(series, firstRound),
     traffic,
-    ...(nodesUp.some((up) => up < setting.nodes) ? [running] : []),
+    ...runningFigures(nodesUp, setting.nodes, firstRound),
   ].map((figure) => ({ ...figure, x: ROUND_AXIS, markers }));
 }
 
-export function latencyFigures({ broadcast }: Pick<MessageResult, "broadcast">): Figure[] {
-  const percentiles = broadcast?.latencyPercentilesMs ?? [];
-  if (percentiles.length === 0) return [];
-  return [
-    {
-      name: "stable-latency",
-      title: "Stable latency",
-      caption:
-        "From a value's acknowledgement to the last read that lacks it. It is 0 where no later read does.",
-      x: { label: "Share of the values", percent: true },
-      y: { label: "Milliseconds", include: [0, 1] },
-      series: [
-        {
-          tone: "observed",
-          mark: "line",
-          points: percentiles.map((y, percent) => ({ x: percent / 100, y })),
-        },
-      ],
-    },
-  ];
-}
-
-/** Only those that the run has something for. */
+/** The figures that the run has something for. */
 export function messageFigures(result: MessageResult): Figure[] {
-  return [
-    ...latencyFigures(result),
-    ...roundFigures(result.observed, 0, { ...result, nodes: result.scenario.nodes }),
-  ];
+  return roundFigures(result.observed, 0, { ...result, nodes: result.scenario.nodes });
 }
 
-/** The same from the latest rounds of a run that is under way. */
-export function pointFigures(
-  points: readonly MessagePoint[],
-  trials: number,
-  setting: MessageSetting,
-): Figure[] {
-  return points.length === 0 ? [] : roundFigures(seriesOfPoints(points, trials), points[0].round, setting);
+/** The same figures from the latest rounds of a run that is under way. */
+export function pointFigures({
+  status,
+  history,
+  changes,
+  result,
+}: Watched<MessageResult, MessagePoint>): Figure[] {
+  const setting = { predicted: result?.predicted ?? null, changes, nodes: status.nodes };
+  return history.length === 0
+    ? []
+    : roundFigures(seriesOfPoints(history, status.trials), history[0].round, setting);
 }

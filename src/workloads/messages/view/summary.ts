@@ -1,13 +1,33 @@
 import { section, table, tableUnder } from "../../../base/terminal.js";
 import { counted, grouped, significant } from "../../../base/words.js";
-import { assumptionsSection, bullets, finalValue, headline } from "../../../pages/text/parts.js";
+import {
+  assumptionsSection,
+  bullets,
+  finalValue,
+  headline,
+  MOST_INSERTED,
+} from "../../../pages/text/parts.js";
 import { plotLegend, roundEnds, textPlot } from "../../../pages/text/plot.js";
-import { summaryAround } from "../../../pages/text/summary.js";
+import type { WorkloadView } from "../../../pages/view.js";
+import { scenarioLine } from "../../../pages/wording.js";
+import type { MessageScenario } from "../experiment.js";
 import type { MessageResult } from "../results/result.js";
 import type { MessagePrediction } from "../theory/theory-side.js";
 import { comparisonRows, measureRows, outcomeRows } from "./tables.js";
 
-const MOST_INSERTED = 3;
+const MOST_CHARACTERS = 76;
+
+export function messageScenarioLine(scenario: MessageScenario): string {
+  const wordsOf = (value: unknown): string =>
+    typeof value === "string"
+      ? value
+      : Array.isArray(value)
+        ? value.map(wordsOf).join(" ")
+        : JSON.stringify(value);
+  const shown = Object.entries(scenario.params).filter(([key]) => key !== "cwd");
+  const text = shown.map(([key, value]) => `${key} = ${wordsOf(value)}`).join(", ");
+  return scenarioLine(scenario, text.length > MOST_CHARACTERS ? `${text.slice(0, MOST_CHARACTERS)}…` : text);
+}
 
 function coveragePlot(observed: readonly number[], predicted: readonly number[], firstRound = 0): string[] {
   const points = Math.max(observed.length, predicted.length);
@@ -37,16 +57,20 @@ function coverageSections({ observed, predicted }: MessageResult): string[] {
   );
 }
 
-export function messageSummary(result: MessageResult): string {
-  return summaryAround(result, `${grouped(result.datagramsPerSecond)} datagrams a second`, [
+export function messageSummary(
+  result: MessageResult,
+  rows = outcomeRows(result),
+): ReturnType<WorkloadView["summary"]> {
+  const lines = [
     ...coverageSections(result),
     ...section(
       "Measures, over the running nodes",
       tableUnder(["", "mean", "SD", "least", "greatest"], measureRows(result)),
     ),
-    ...section("Figures", table(outcomeRows(result))),
+    ...section("Figures", table(rows)),
     ...section("Against the model", tableUnder(["", "observed", "predicted"], comparisonRows(result))),
-  ]);
+  ];
+  return { speed: `${grouped(result.datagramsPerSecond)} datagrams a second`, lines };
 }
 
 export function messagePredictionInWords({
@@ -69,7 +93,7 @@ export function messagePredictionInWords({
     ],
   ].filter((row) => row !== false);
   return [
-    headline(scenario),
+    headline(scenario, messageScenarioLine(scenario)),
     "",
     ...section("A tracer, as a mean over the model's runs", coveragePlot([], coverage?.mean ?? [])),
     ...section("Figures", table(rows)),

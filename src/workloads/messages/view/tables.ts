@@ -1,26 +1,16 @@
-import { capitalised, decimal, grouped, significant } from "../../../base/words.js";
-import { columns, section, table } from "../../../pages/blocks.js";
+import { capitalised, grouped, significant } from "../../../base/words.js";
+import { columns, figureGrid, section, table } from "../../../pages/blocks.js";
 import type { Content } from "../../../pages/charts/markup.js";
 import { assumptionList, checksTable } from "../../../pages/verdict-blocks.js";
 import type { MessageResult } from "../results/result.js";
+import { MESSAGE_CHECKS } from "../theory/list.js";
+import { messageFigures } from "./figures.js";
+
+export type OutcomeRow = [title: string, value: string];
 
 /** The run's main figures, for the terminal and the pages alike. */
-export function outcomeRows({ observed, broadcast, ticks }: MessageResult): [title: string, value: string][] {
-  const { residue, messagesPerNode } = observed;
-  const latency = broadcast?.stableLatencyMs;
-  const rows: ([string, string] | false)[] = [
-    ...(broadcast === undefined || latency === undefined
-      ? []
-      : ([
-          ["operations (broadcasts and reads)", grouped(broadcast.operations)],
-          ["values acknowledged", grouped(broadcast.acknowledged)],
-          broadcast.lost !== null && ["values lost", grouped(broadcast.lost)],
-          ["messages for each operation", decimal(broadcast.messagesPerOperation, 2)],
-          latency.max !== null && [
-            "stable latency in ms: median / p95 / max",
-            [latency.median, latency.p95, latency.max].map(grouped).join(" / "),
-          ],
-        ] satisfies ([string, string] | false)[])),
+export function outcomeRows({ observed: { residue, messagesPerNode }, ticks }: MessageResult): OutcomeRow[] {
+  const rows: (OutcomeRow | false)[] = [
     residue !== null && ["residue (share of nodes that never learnt a tracer)", significant(residue)],
     ["messages for each node", significant(messagesPerNode)],
     ticks.missed > 0 && ["ticks missed", grouped(ticks.missed)],
@@ -47,30 +37,42 @@ export function comparisonRows({ comparison }: MessageResult): string[][] {
   ]);
 }
 
-export function outcomeSection(result: MessageResult): Content {
+export function outcomeSection(result: MessageResult, rows = outcomeRows(result)): Content {
   const measures = measureRows(result);
   return section(
     "Figures",
     columns(
       table(
         ["", "Value"],
-        outcomeRows(result).map(([title, value]) => [capitalised(title), value]),
+        rows.map(([title, value]) => [capitalised(title), value]),
       ),
       measures.length > 0 && table(["Measure", "Mean", "SD", "Least", "Greatest"], measures),
     ),
   );
 }
 
-/** Empty with no model, and for programs, whose verdict says all. */
+/** A run with no model has none. */
 export function theorySections(result: MessageResult): Content {
   if (result.predicted === null) return false;
   const compared = comparisonRows(result).map(([title, ...values]) => [capitalised(title), ...values]);
   return [
     section(
       "Checks",
-      checksTable(result),
+      checksTable(result, MESSAGE_CHECKS),
       compared.length > 0 && columns(table(["", "Observed", "Predicted"], compared)),
     ),
     section("Broken assumptions", assumptionList(result)),
+  ];
+}
+
+export function messageSections(
+  result: MessageResult,
+  figures = messageFigures(result),
+  rows?: OutcomeRow[],
+): Content {
+  return [
+    outcomeSection(result, rows),
+    figures.length > 0 && section("Course of the run", figureGrid(figures)),
+    theorySections(result),
   ];
 }

@@ -1,10 +1,11 @@
-import "./no-eval.js";
-import type { AnyStatus } from "../../results/api-answers.js";
-import type { AnyScenario } from "../../workloads/messages/scenario.js";
-import type { Content } from "../charts/markup.js";
-import { Api, Refusal, takeToken } from "./api.js";
-import { Dashboard } from "./dashboard.js";
-import { pause, show } from "./dom.js";
+import "../../pages/dashboard/no-eval.js";
+import type { Content } from "../../pages/charts/markup.js";
+import { Api, Refusal, takeToken } from "../../pages/dashboard/api.js";
+import { Dashboard } from "../../pages/dashboard/dashboard.js";
+import { pause, show } from "../../pages/dashboard/dom.js";
+import type { RunStatus } from "../../results/api-answers.js";
+import type { CommonScenario } from "../../scenario/schema.js";
+import { viewOf } from "../../workloads/views.js";
 
 const RETRY_MS = { first: 500, longest: 5000 };
 const OPEN_THE_ADDRESS = "Open the whole address that gossiplab run printed, with its #token.";
@@ -14,11 +15,11 @@ async function watch(api: Api): Promise<Content> {
   let dashboard: Dashboard | undefined;
   for (let retryMs = RETRY_MS.first; ; retryMs = Math.min(2 * retryMs, RETRY_MS.longest)) {
     try {
-      dashboard ??= new Dashboard(
-        api,
-        await api.get<AnyScenario>("scenario"),
-        await api.get<AnyStatus>("status"),
-      );
+      if (dashboard === undefined) {
+        const scenario = await api.get<CommonScenario>("scenario");
+        const status = await api.get<RunStatus>("status");
+        dashboard = new Dashboard(api, scenario, status, viewOf(status));
+      }
       await dashboard.follow();
       return dashboard.endNote;
     } catch (error) {

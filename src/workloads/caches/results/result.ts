@@ -1,14 +1,63 @@
+import * as z from "zod";
 import { recordOf } from "../../../base/records.js";
 import { ratio, sum, zeros } from "../../../base/totals.js";
 import { pInxOf, rowTotal, transitionsOf } from "../../../collector/pair-counts.js";
 import { fateCounts, FATES, pooledPairs, type Fate, type Tally } from "../../../collector/tally.js";
+import { exchangeCountsSchema } from "../../../engine/recorder.js";
 import { readBack } from "../../../model/formulas/read-back.js";
 import { measuredLoss } from "../../../model/loss.js";
-import type { FateSummary, Observed } from "../../../results/result.js";
+import {
+  measured,
+  predictedSchema,
+  series,
+  sideSchema,
+  transitionsSchema,
+} from "../../../model/predicted.js";
+import { commonResultSchema } from "../../../results/result.js";
 import type { Analysis } from "../../../verdict/analysis.js";
-import type { Totals } from "../../../verdict/verdict.js";
-import type { CacheExperiment } from "../experiment.js";
+import { assessmentSchema, type Totals } from "../../../verdict/verdict.js";
+import { cacheScenarioSchema, type CacheExperiment } from "../experiment.js";
 import type { MeanState } from "./trial-totals.js";
+
+/** The exchanges of one fate. All but their number is measured on the sampled ones, and null without any. */
+const fateSchema = z.object({
+  exchanges: z.int(),
+  sampled: z.int(),
+  created: measured.describe("Copies that the pair gained, as a mean for one exchange."),
+  destroyed: measured.describe("Copies that it lost."),
+  vanished: measured.describe("Items that left both caches."),
+  transitions: transitionsSchema,
+});
+
+/** The nodes' side of a result. A figure that nothing was observed for is null, and a series empty. */
+const observedSchema = sideSchema.extend({
+  pInxByRound: z.array(measured),
+  loss: z
+    .object({ request: measured, reply: measured })
+    .describe("Requests that were not served, and replies that were not applied, whatever the cause."),
+  deliveredBytesPerSecond: measured.default(null).describe("Of `bytesPerSecond`, those that reach a node."),
+  nodesUp: series,
+  membership: z
+    .object({ inDegree: series, deadLinks: z.number(), components: z.number(), deadLinksByRound: series })
+    .optional(),
+});
+
+/** `result.json` of cache gossip. */
+export const cacheResultSchema = commonResultSchema.extend({
+  workload: z.literal("caches"),
+  scenario: cacheScenarioSchema,
+  ...assessmentSchema.shape,
+  exchangesPerSecond: measured,
+  observed: observedSchema,
+  predicted: predictedSchema,
+  exchanges: exchangeCountsSchema,
+  fates: z.record(z.enum(FATES), fateSchema),
+});
+export type CacheResult = Readonly<z.output<typeof cacheResultSchema>>;
+
+export type Observed = z.output<typeof observedSchema>;
+
+export type FateSummary = z.output<typeof fateSchema>;
 
 const COPIES_IN_STATE = [0, 1, 1, 2];
 

@@ -1,10 +1,17 @@
 import { readFileSync } from "node:fs";
+import { stringify } from "csv-stringify/sync";
 import * as z from "zod";
 import { InputError } from "../../../base/errors.js";
 import { DROP_CAUSES } from "../../../network/ledger.js";
 import { FILES, reasonOf, type ResultFolder } from "../../../results/folder.js";
+import type { Adjacency } from "../../../topology/adjacency.js";
+import { guardedId, OVERLAY_HEADER } from "../../../topology/files/guarded-ids.js";
+import type { Topology } from "../../../topology/topology.js";
+import type { CacheExperiment } from "../experiment.js";
 import { KINDS } from "../nodes/wire.js";
+import { recordingSchema, type Recording } from "../observers/steps.js";
 import { STEP_KINDS } from "../observers/trace.js";
+import type { TrialTotals } from "./trial-totals.js";
 
 const stepSchema = z.object({
   trial: z.int().min(0),
@@ -64,4 +71,53 @@ export function readTrace(folder: ResultFolder, remedy: string): StoredStep[][] 
   return traces
     .map((steps) => steps.sort((a, b) => a.time - b.time))
     .sort(([a], [b]) => a.trial - b.trial || a.tracer - b.tracer);
+}
+
+const NODES_PER_CHUNK = 1000;
+
+/** The links in the final caches of the running nodes, in chunks, since there may be millions. */
+export function* overlayCsv({ offsets, targets }: Adjacency, topology: Topology): Generator<string> {
+  yield `${OVERLAY_HEADER}\n`;
+  const names = Array.from({ length: topology.nodes }, (_, node) =>
+    stringify([[guardedId(topology.idOf(node))]]).slice(0, -1),
+  );
+  for (let first = 0; first < topology.nodes; first += NODES_PER_CHUNK) {
+    const lines: string[] = [];
+    for (let node = first; node < Math.min(first + NODES_PER_CHUNK, topology.nodes); node++) {
+      for (const target of targets.subarray(offsets[node], offsets[node + 1]))
+        lines.push(`${names[node]},${names[target]}\n`);
+    }
+    yield lines.join("");
+  }
+}
+
+/** The files that only a run of cache gossip can make. */
+export function writeTrialFiles(
+  folder: ResultFolder,
+  { scenario, topology }: CacheExperiment,
+  trialTotals: TrialTotals,
+): void {
+  if (trialTotals.overlay !== null) folder.write(FILES.overlay, overlayCsv(trialTotals.overlay, topology));
+  if (trialTotals.steps !== null) folder.write(FILES.steps, `${JSON.stringify(trialTotals.steps)}\n`);
+  if (!scenario.trace) return;
+  const lines = trialTotals.trace.map(({ node, exchange, ...step }) => {
+    const named = exchange && {
+      ...exchange,
+      initiator: topology.idOf(exchange.initiator),
+      peer: topology.idOf(exchange.peer),
+    };
+    return `${JSON.stringify({ ...step, node: topology.idOf(node), exchange: named })}\n`;
+  });
+  folder.write(FILES.trace, lines.join(""));
+}
+
+/** Null if the run was not recorded step by step. */
+export function readSteps(folder: ResultFolder): Recording | null {
+  if (!folder.has(FILES.steps)) return null;
+  const path = folder.pathOf(FILES.steps);
+  try {
+    return recordingSchema.parse(JSON.parse(readFileSync(path, "utf8").replace(/^\uFEFF/, "")));
+  } catch {
+    throw new InputError(`${path} is damaged. Restore it, delete it, or run the scenario again.`);
+  }
 }

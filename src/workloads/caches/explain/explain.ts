@@ -1,32 +1,21 @@
-import type { Command } from "commander";
-import { InputError } from "../base/errors.js";
-import { quoted } from "../base/suggest.js";
-import { wrapped } from "../base/terminal.js";
-import { counted } from "../base/words.js";
-import { REPORT_FILE } from "../pages/page.js";
-import { headline } from "../pages/text/parts.js";
-import { FILES, ResultFolder } from "../results/folder.js";
+import { InputError } from "../../../base/errors.js";
+import { quoted } from "../../../base/suggest.js";
+import { wrapped } from "../../../base/terminal.js";
+import { counted } from "../../../base/words.js";
+import { headline } from "../../../pages/text/parts.js";
+import { FILES, REPORT_FILE, shellPath, type ResultFolder } from "../../../results/folder.js";
+import type { ExplainOptions, Explanation } from "../../workload.js";
+import { STEP_BOUNDS } from "../observers/steps.js";
+import { readSteps, readTrace } from "../results/files.js";
 import type { CacheResult } from "../results/result.js";
-import { readResult, readSteps } from "../results/run-files.js";
-import { playbackOf } from "../workloads/caches/explain/frames.js";
-import { allStepsInText, lossesInText } from "../workloads/caches/explain/step-text.js";
-import { storyInSteps, storyTable } from "../workloads/caches/explain/story-text.js";
-import { storyOf, type TracerStory } from "../workloads/caches/explain/tracer-story.js";
-import { STEP_BOUNDS } from "../workloads/caches/observers/steps.js";
-import { readTrace } from "../workloads/caches/results/trace-file.js";
-import { isMessageResult } from "../workloads/messages/results/series.js";
-import { withJson } from "./options.js";
-import { answer, shellPath } from "./output.js";
+import { cacheScenarioLine } from "../view/summary.js";
+import { playbackOf } from "./frames.js";
+import { allStepsInText, lossesInText } from "./step-text.js";
+import { storyInSteps, storyTable } from "./story-text.js";
+import { storyOf, type TracerStory } from "./tracer-story.js";
 
 const SEE_CACHES = "To see whole caches, in a small run: gossiplab run six-nodes";
 const NOT_RECORDED = `only a run of up to ${STEP_BOUNDS.nodes} nodes with caches of up to ${STEP_BOUNDS.cacheSize}, and in live mode one worker, is recorded step by step. Try gossiplab run six-nodes.`;
-
-interface ExplainOptions {
-  readonly tracer?: string;
-  readonly trial?: string;
-  readonly steps?: boolean;
-  readonly json?: boolean;
-}
 
 function readStories(folder: ResultFolder, result: CacheResult): TracerStory[] {
   const again = `gossiplab run ${shellPath(folder.pathOf(folder.has(FILES.replay) ? FILES.replay : FILES.scenario))} --trace`;
@@ -75,13 +64,7 @@ function overview(stories: TracerStory[], tracedTrials: number, result: CacheRes
   ];
 }
 
-function explain(path: string, options: ExplainOptions): void {
-  const folder = new ResultFolder(path);
-  const result = readResult(folder);
-  if (isMessageResult(result))
-    throw new InputError(
-      `Only cache gossip can be traced. For this run, see ${shellPath(folder.pathOf(REPORT_FILE))}.`,
-    );
+export function explain(folder: ResultFolder, result: CacheResult, options: ExplainOptions): Explanation {
   const recording = readSteps(folder);
   if (options.steps === true && recording === null) throw new InputError(`--steps: ${NOT_RECORDED}`);
   const isOfOne = options.tracer !== undefined || options.trial !== undefined;
@@ -92,7 +75,7 @@ function explain(path: string, options: ExplainOptions): void {
   const all = playback !== null && !hasTracers ? [] : readStories(folder, result);
   const tracers = chosen(all, options);
   const tracedTrials = new Set(all.map(({ trial }) => trial)).size;
-  answer(options, { trials: result.trials, tracedTrials, tracers, recording }, () => {
+  const inWords = (): string => {
     const where = shellPath(folder.path);
     const stories =
       options.tracer === undefined
@@ -108,15 +91,7 @@ function explain(path: string, options: ExplainOptions): void {
               ...lossesInText(playback),
               `For every step: gossiplab explain ${where} --steps, or its ${REPORT_FILE}`,
             ];
-    return [headline(result.scenario), "", ...body].join("\n").trimEnd();
-  });
-}
-
-export function addExplainCommand(program: Command): void {
-  withJson(program.command("explain").description("tell how items died, in a small run or one with --trace"))
-    .argument("<dir>", "the run folder")
-    .option("--tracer <n>", "the steps of one tracer, counted from 0")
-    .option("--trial <n>", "one trial, counted from 0 (default: all, or with --tracer the first)")
-    .option("--steps", "every step of a small run, with the caches")
-    .action(explain);
+    return [headline(result.scenario, cacheScenarioLine(result.scenario)), "", ...body].join("\n").trimEnd();
+  };
+  return { value: { trials: result.trials, tracedTrials, tracers, recording }, inWords };
 }

@@ -1,0 +1,30 @@
+import { basename } from "node:path";
+import type { MessagePort } from "node:worker_threads";
+import { InputError } from "../src/base/errors.js";
+import { RUNNING_CALL, type WatchRequest } from "../src/engine/running-call.js";
+import type { Experiment } from "../src/scenario/experiment.js";
+import type { CommonScenario } from "../src/scenario/schema.js";
+import { workloadOf } from "../src/workloads/list.js";
+import { openExperiment } from "../src/workloads/open.js";
+
+/** Actors make much short-lived garbage, and a roomy nursery collects it less often. */
+export const THREAD_LIMITS = { maxYoungGenerationSizeMb: 64 } as const;
+
+/** A worker may get its scenario from another host, so it never starts a program. */
+export async function openInThread(scenario: CommonScenario): Promise<Experiment> {
+  const experiment = await openExperiment(scenario, process.cwd());
+  if (!workloadOf(experiment).startsPrograms) return experiment;
+  throw new InputError(
+    "protocol: a worker runs no programs. Run the scenario on this host, without --listen.",
+  );
+}
+
+/** Has the thread at the other end of `port` look out for a handler that never returns. */
+export function askToBeWatched(experiment: Experiment, port: MessagePort | null): void {
+  const [{ watchedHandlers: handlers }, protocol] = [
+    workloadOf(experiment),
+    basename(experiment.scenario.protocol),
+  ];
+  if (handlers !== undefined)
+    port?.postMessage({ runningCall: RUNNING_CALL, protocol, handlers } satisfies WatchRequest);
+}

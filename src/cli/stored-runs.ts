@@ -1,0 +1,46 @@
+import type { Command } from "commander";
+import { InputError } from "../base/errors.js";
+import { REPORT_FILE, ResultFolder, shellPath } from "../results/folder.js";
+import { writeReport } from "../run/save.js";
+import { titlesWith, workloadOf } from "../workloads/list.js";
+import { readResult } from "../workloads/stored.js";
+import type { ExplainOptions } from "../workloads/workload.js";
+import { withJson } from "./options.js";
+import { answer } from "./output.js";
+
+function rebuildReport(path: string, options: { readonly json?: boolean }): void {
+  const folder = new ResultFolder(path);
+  writeReport(folder, readResult(folder));
+  answer(options, { report: folder.pathOf(REPORT_FILE) }, ({ report }) => `Wrote ${shellPath(report)}`);
+}
+
+export function addReportCommand(program: Command): void {
+  program
+    .command("report")
+    .description("rebuild a run's report.html and figures from its result.json")
+    .argument("<dir>", "the run folder")
+    .option("--json", "print the report's path as JSON")
+    .action(rebuildReport);
+}
+
+async function explainRun(
+  path: string,
+  options: ExplainOptions & { readonly json?: boolean },
+): Promise<void> {
+  const folder = new ResultFolder(path);
+  const result = readResult(folder);
+  const explanation = await workloadOf(result).explain?.(folder, result, options);
+  if (explanation !== undefined) return answer(options, explanation.value, explanation.inWords);
+  throw new InputError(
+    `Only ${titlesWith("explain")} can be traced. For this run, see ${shellPath(folder.pathOf(REPORT_FILE))}.`,
+  );
+}
+
+export function addExplainCommand(program: Command): void {
+  withJson(program.command("explain").description("tell how items died, in a small run or one with --trace"))
+    .argument("<dir>", "the run folder")
+    .option("--tracer <n>", "the steps of one tracer, counted from 0")
+    .option("--trial <n>", "one trial, counted from 0 (default: all, or with --tracer the first)")
+    .option("--steps", "every step of a small run, with the caches")
+    .action(explainRun);
+}

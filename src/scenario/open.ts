@@ -1,0 +1,126 @@
+// The steps that every workload takes to make an experiment of a scenario.
+import type * as z from "zod";
+import { InputError } from "../base/errors.js";
+import { isMapping } from "../base/fields.js";
+import { LIMITS } from "../base/limits.js";
+import { RandomStream, streamKey, WHOLE_RUN } from "../base/random.js";
+import { recordOf } from "../base/records.js";
+import { msOf } from "../base/units.js";
+import { grouped } from "../base/words.js";
+import { NodeNames } from "../faults/node-set.js";
+import { LinkTable } from "../topology/link-table.js";
+import { withRoutes } from "../topology/routes.js";
+import { ChangeRules } from "./change-rules.js";
+import type { Experiment, GivenScenario } from "./experiment.js";
+import { faultNotices } from "./fault-notices.js";
+import { DEFAULT_PERIOD, type CommonScenario } from "./schema.js";
+import { openTopology, type OpenedTopology } from "./topology-setting.js";
+
+/** Sizes are not always known before the run. This one only serves to refuse a rate that no message could pass. */
+const SMALL_PACKET_BYTES = 64;
+
+/** What a round of a trial records beside its tracers. */
+const NUMBERS_PER_ROUND = 10;
+
+export function refuseIf(isWrong: boolean, message: string): void {
+  if (isWrong) throw new InputError(message);
+}
+
+/** The keys that were set under `key`. */
+export function keysGiven({ input }: GivenScenario, key: string): string[] {
+  const value = input[key];
+  return isMapping(value) ? Object.keys(value).filter((inner) => value[inner] !== undefined) : [];
+}
+
+export function topologyOf({ parsed, folder }: GivenScenario): OpenedTopology {
+  const { topology, nodes, seed, period = DEFAULT_PERIOD } = parsed;
+  return openTopology(topology, { nodes, seed, folder, mostDelayMs: LIMITS.delayPeriods * msOf(period) });
+}
+
+/** Fills in the common defaults, and then the workload's `own`. The keys and their order are those of `schema`. */
+export function resolvedScenario<Schema extends z.ZodObject>(
+  schema: Schema,
+  { parsed, module }: GivenScenario,
+  { topology, setting }: OpenedTopology,
+  own: Partial<z.output<Schema>>,
+): z.output<Schema> {
+  const { name = "scenario", period = DEFAULT_PERIOD, tracers = 0, mode } = parsed;
+  const { workers = mode === "live" ? 1 : "auto" } = parsed;
+  const timeline = parsed.timeline.toSorted((a, b) => a.round - b.round);
+  const protocol = module?.path ?? parsed.protocol;
+  const defaults = { name, protocol, period, tracers, workers, timeline, tolerance: {} };
+  const all: Record<string, unknown> = {
+    ...parsed,
+    ...defaults,
+    nodes: topology.nodes,
+    topology: setting,
+    ...own,
+  };
+  const keys = Object.keys(schema.shape).filter((key) => all[key] !== undefined);
+  return recordOf(keys, (key) => all[key]) as z.output<Schema>;
+}
+
+/** Refuses sizes and times that no workload can have together. */
+export function checkCommonSizes({
+  mode,
+  period,
+  rounds,
+  trials,
+  tracers,
+  workers,
+  nodes,
+}: CommonScenario): void {
+  refuseIf(msOf(period) < 1, `period: ${period} is too short. Use at least 1ms.`);
+  refuseIf(
+    msOf(period) > LIMITS.periodMs,
+    `period: ${period} is too long. Use at most ${LIMITS.periodMs}ms.`,
+  );
+  refuseIf(
+    rounds !== "unlimited" && trials * rounds * (tracers + NUMBERS_PER_ROUND) > LIMITS.recordedNumbers,
+    `trials: trials × rounds × (tracers + ${NUMBERS_PER_ROUND}) is over the limit of ${grouped(LIMITS.recordedNumbers)}. Lower one of them.`,
+  );
+  if (rounds === "unlimited") {
+    refuseIf(mode !== "live", `rounds: a ${mode} run must end. Give a number, or use mode: live.`);
+    refuseIf(trials > 1, "trials: with rounds: unlimited the first trial never ends. Use trials: 1.");
+  }
+  refuseIf(
+    mode === "live" && workers !== "auto" && workers > nodes,
+    `workers: ${workers} workers cannot share ${nodes} nodes. Use at most ${nodes}.`,
+  );
+}
+
+interface WorkloadTraits
+  extends
+    Pick<Experiment, "keepsToLinks" | "insertObstacle">,
+    Partial<Pick<Experiment, "delayObstacle" | "timeout" | "notices">> {
+  /** The size on a link of the largest datagram, if that is known. */
+  readonly mostBytes?: number;
+}
+
+/** Builds the network of a resolved scenario, and checks its faults and its timeline. */
+export function experimentOf<Name extends string, Resolved extends CommonScenario>(
+  workload: Name,
+  scenario: Resolved,
+  { topology, reading, links, notices }: OpenedTopology,
+  { mostBytes = SMALL_PACKET_BYTES, delayObstacle = null, timeout = null, ...traits }: WorkloadTraits,
+): Omit<Experiment, "workload" | "scenario"> & { readonly workload: Name; readonly scenario: Resolved } {
+  const { seed, nodes, rounds, period, timeline } = scenario;
+  const parts = {
+    ...{ workload, scenario, topology, reading, delayObstacle, timeout, ...traits },
+    linkTable: links && new LinkTable(topology, traits.keepsToLinks ? links : withRoutes(links)),
+    names: new NodeNames(topology, seed),
+    order: new RandomStream(streamKey(seed, WHOLE_RUN, "order")).permutation(nodes),
+    rounds: rounds === "unlimited" ? Infinity : rounds,
+    traffic: { periodMs: msOf(period), mostBytes },
+  };
+  const plannedFaults = new ChangeRules(parts).checkPlan();
+  const unreached = timeline
+    .slice(plannedFaults.length - 1)
+    .map(({ round }) => round)
+    .join(", ");
+  const ofTimeline =
+    unreached &&
+    `timeline: the run ends after ${rounds} rounds, so the change at round ${unreached} never applies.`;
+  const all = [...notices, ofTimeline, ...(traits.notices ?? []), ...faultNotices(parts, plannedFaults)];
+  return { ...parts, plannedFaults, notices: all.filter(Boolean) };
+}

@@ -1,0 +1,96 @@
+import { stackedDelayMs } from "../../faults/settings.js";
+import { defaultRuns } from "../../model/models.js";
+import { mayCallForStepwise } from "../../model/stepwise/scope.js";
+import { roundPointSchema } from "../../verdict/analysis.js";
+import { MOST_BATCHES } from "../../verdict/comparison.js";
+import type { Footprint, RunSizes, Workload } from "../workload.js";
+import { CACHE_KEYS, CACHE_TOLERANCES, cacheScenarioSchema, type CacheExperiment } from "./experiment.js";
+import { CACHE_MODULES } from "./module/module.js";
+import { CacheNodes } from "./nodes/cache-nodes.js";
+import { CacheSimulation } from "./nodes/simulation.js";
+import { CacheRecorder, type CacheReport } from "./observers/recorder.js";
+import { openCaches } from "./open.js";
+import { outlookAt, predictFrom } from "./prediction/predict.js";
+import { BUILT_IN_PROTOCOLS } from "./protocols/list.js";
+import { readSteps } from "./results/files.js";
+import { cacheResultSchema, type CacheResult } from "./results/result.js";
+import { CacheResults } from "./results/result-builder.js";
+
+// The figures are bytes, measured and rounded up.
+const RECORD = { perRound: 2400, perTracer: 12, ages: 900 };
+const POOLED = { perRound: 3000, perTrialGroup: 190 };
+const RESULT_SIDE = { perRound: 1100, perCohortRound: 500 };
+const BUFFERS = { perSlot: 4, perItem: 60, perCount: 12, perModelCount: 4 };
+const OVERLAY_LINK = { written: 14, recorded: 6 };
+
+function footprint(
+  experiment: CacheExperiment,
+  { rounds, tracers, cohortRounds, lanes }: RunSizes,
+): Footprint {
+  const { scenario, protocol, cacheShape } = experiment;
+  const { nodes, items, cacheSize, trials, model } = scenario;
+  const sides = 2 + Number(mayCallForStepwise(experiment));
+  const ages = protocol.stamps === "round" ? RECORD.ages : 0;
+  const record = RECORD.perRound + RECORD.perTracer * tracers + ages;
+  const pooled = POOLED.perRound + POOLED.perTrialGroup * Math.min(MOST_BATCHES, trials) + ages;
+  const ofTrials = rounds * (trials === 1 ? Math.max(record, pooled) : pooled + lanes * record);
+  const links = items === undefined ? nodes * cacheSize : 0;
+  const runs = model.runs ?? defaultRuns(experiment);
+  return {
+    sides,
+    disk: links * (OVERLAY_LINK.written + (trials > 1 ? OVERLAY_LINK.recorded : 0)),
+    heap: Math.max(
+      ofTrials,
+      sides * (RESULT_SIDE.perRound * rounds + RESULT_SIDE.perCohortRound * cohortRounds),
+    ),
+    fillsHeap: lanes > 1 ? "workers or tracers" : "tracers",
+    buffers: {
+      perNode: BUFFERS.perSlot * cacheSize * (cacheShape.stamped ? 2 : 1) + tracers,
+      perLane: BUFFERS.perItem * cacheShape.itemIds,
+      perRun: rounds * (BUFFERS.perCount * trials * tracers + BUFFERS.perModelCount * runs),
+    },
+  };
+}
+
+/** Whether no copy in any cache means that the tracers are gone for good. */
+function mayEndEarly(experiment: CacheExperiment): boolean {
+  const { scenario, protocol, plannedFaults } = experiment;
+  const isDelayed = plannedFaults.some((faults) => stackedDelayMs(faults, experiment) > 0);
+  const hasChurn = plannedFaults.some(({ churn }) => churn.rate > 0);
+  const hasReturns = scenario.timeline.some(
+    ({ insert, restart }) => insert !== undefined || restart !== undefined,
+  );
+  return protocol.items === "news" && scenario.tracers > 0 && !isDelayed && !hasChurn && !hasReturns;
+}
+
+/** The paper's system: nodes that exchange parts of their caches. */
+export const cacheWorkload: Workload<CacheExperiment, CacheResult> = {
+  name: "caches",
+  title: "cache gossip",
+  protocols: Object.keys(BUILT_IN_PROTOCOLS),
+  modules: CACHE_MODULES,
+  keys: CACHE_KEYS,
+  tolerances: CACHE_TOLERANCES,
+  standIn: "shuffle",
+  schemas: { scenario: cacheScenarioSchema, result: cacheResultSchema, point: roundPointSchema },
+  open: openCaches,
+  nodeGroup: (experiment, options, driver) => new CacheNodes(experiment, options, driver),
+  simulation: (experiment, trial) => new CacheSimulation(experiment, trial),
+  recorder: (experiment, trial, workers, listener) => new CacheRecorder(experiment, trial, workers, listener),
+  isExhausted: (experiment, { census }: CacheReport) =>
+    census?.replication.every((copies) => copies === 0) === true && mayEndEarly(experiment),
+  results: (experiment, onPoint) => new CacheResults(experiment, onPoint),
+  footprint,
+  strictObjection: ({ checks }) =>
+    checks.some(({ name }) => name === "copies")
+      ? null
+      : "an earlier gossiplab judged this run without its item counts. Run the scenario again.",
+  predict: predictFrom,
+  outlook: outlookAt,
+  readSteps(folder) {
+    const recording = readSteps(folder);
+    return recording?.steps.length === 0 ? null : recording;
+  },
+  // Loaded on demand, since it brings the drawing code along, which no worker needs.
+  explain: async (...given) => (await import("./explain/explain.js")).explain(...given),
+};

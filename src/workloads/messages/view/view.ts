@@ -1,0 +1,83 @@
+import { section, tableUnder } from "../../../base/terminal.js";
+import { decimal, grouped, significant } from "../../../base/words.js";
+import type { NodeView } from "../../../engine/node-view.js";
+import { html, type Markup } from "../../../pages/charts/markup.js";
+import {
+  tracersInWords,
+  type MetricFamily,
+  type MetricSample,
+  type WorkloadView,
+} from "../../../pages/view.js";
+import type { MessagePoint, MessageResult } from "../results/result.js";
+import { MESSAGE_CHECKS } from "../theory/list.js";
+import { messageFigures, pointFigures } from "./figures.js";
+import { MESSAGE_LOOKS, messageColumns, messageMeasures, messageSeries } from "./measures.js";
+import { messagePredictionInWords, messageScenarioLine, messageSummary } from "./summary.js";
+import { messageSections, outcomeSection, theorySections } from "./tables.js";
+
+function messageFamilies({ coverage, measures }: MessagePoint): MetricFamily[] {
+  const moments = Object.entries(measures).flatMap(([name, values]) =>
+    Object.entries(values).map(([moment, value]): MetricSample => [{ name, moment }, value]),
+  );
+  const reached = coverage.map(({ first, mean }): MetricSample => [
+    { first_tracer: String(first), side: "observed" },
+    mean,
+  ]);
+  return [
+    ["coverage_nodes", "Nodes that have learnt a tracer, on average.", reached],
+    ["measure", "What the protocol measures, over the running nodes.", moments],
+  ];
+}
+
+function latestLines({ coverage, measures }: MessagePoint): string[] {
+  const reached = coverage.map(({ round, mean }) => [`from round ${round}`, decimal(mean, 1)]);
+  const moments = Object.entries(measures).map(([name, { mean, sd }]) => [
+    name,
+    significant(mean),
+    significant(sd),
+  ]);
+  return [
+    ...section("Tracers", tableUnder(["", "reached"], reached)),
+    ...section("Measures", tableUnder(["", "mean", "SD"], moments)),
+  ];
+}
+
+function stateCard(node: NodeView): Markup {
+  const { passive, tracers, state } = node;
+  return html`<p>
+      <strong>${passive === "crashed" ? "Crashed" : "Running"}</strong
+      >${tracers.length > 0 && `, with ${tracersInWords(node)}`}
+    </p>
+    ${state !== "" && html`<pre class="note state">${state}</pre>`}`;
+}
+
+export const messageView: WorkloadView<MessageResult, MessagePoint> = {
+  name: "messages",
+  checks: MESSAGE_CHECKS,
+  scenarioLine: messageScenarioLine,
+  summary: messageSummary,
+  progressWords({ steerable, latest }) {
+    const cohort = latest?.coverage.at(-1);
+    return [steerable && cohort !== undefined && `${grouped(cohort.mean)} nodes reached`];
+  },
+  statusLines: ({ latest }) => (latest === null ? [] : latestLines(latest)),
+  predictionInWords: messagePredictionInWords,
+  metrics: ({ latest }) => (latest === null ? [] : messageFamilies(latest)),
+  figures: messageFigures,
+  reportSections: messageSections,
+  dashboard: {
+    figuresTitle: "Course of the run",
+    figures: pointFigures,
+    sections: (result) => [outcomeSection(result), theorySections(result)],
+    cohortsOf: ({ coverage }) => coverage,
+    legend: ({ tracers, takesTracers }) =>
+      takesTracers || tracers > 0
+        ? { holds: "Has learnt the tracer", never: "Has not", crashed: "Crashed" }
+        : { never: "Running", crashed: "Crashed" },
+    nodeCard: stateCard,
+  },
+  seriesColumns: messageColumns,
+  series: messageSeries,
+  measures: messageMeasures,
+  measureLooks: MESSAGE_LOOKS,
+};

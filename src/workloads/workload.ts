@@ -1,0 +1,108 @@
+import type * as z from "zod";
+import type { Driver, NodeGroup, NodeGroupOptions } from "../engine/node-group.js";
+import type { Recorder, RoundListener, RoundReport } from "../engine/recorder.js";
+import type { Simulation } from "../engine/trial.js";
+import type { GridOutlook, ReachGoal } from "../model/outlook.js";
+import type { ResultFolder } from "../results/folder.js";
+import type { CommonPoint, CommonResult } from "../results/result.js";
+import type { RunResults } from "../results/run-results.js";
+import type { Experiment, GivenScenario } from "../scenario/experiment.js";
+import type { Mode, OwnKeys } from "../scenario/schema.js";
+
+/** Calls that a workload adds to the thread that runs a user's module. Arguments and answers are cloned. */
+export type ThreadCalls = Record<string, (...parameters: never[]) => unknown>;
+
+/** How a workload takes a protocol that a user wrote. */
+export interface ModuleKind {
+  /** The functions that such a module must export. */
+  readonly needs: readonly string[];
+  /** All the exports that the workload reads. */
+  readonly reads: readonly string[];
+  /** Whether a program may pass the exports as an object. */
+  readonly takesObjects?: boolean;
+  owns(exports: Record<string, unknown>): boolean;
+  /** Throws an `InputError` about exports that it cannot use. */
+  check(name: string, exports: Record<string, unknown>): void;
+  threadCalls?(path: string, exports: Record<string, unknown>): ThreadCalls;
+}
+
+export interface RunSizes {
+  readonly rounds: number;
+  /** The tracers of one trial, the inserted ones included. */
+  readonly tracers: number;
+  /** The rounds that each set of tracers lives, summed over the sets. */
+  readonly cohortRounds: number;
+  /** The trials that run at once. */
+  readonly lanes: number;
+}
+
+/** The bytes that a run needs beyond those that every run does. */
+export interface Footprint {
+  /** The sets of series in result.json: the nodes', and each model's. */
+  readonly sides: number;
+  readonly disk: number;
+  /** The coordinator's heap at its fullest. */
+  readonly heap: number;
+  /** What else there could be fewer of, when that heap is too small. */
+  readonly fillsHeap: string;
+  /** The memory outside that heap. */
+  readonly buffers: { readonly perNode: number; readonly perLane: number; readonly perRun: number };
+}
+
+export interface ExplainOptions {
+  readonly tracer?: string;
+  readonly trial?: string;
+  readonly steps?: boolean;
+}
+
+export interface Explanation {
+  readonly value: object;
+  readonly inWords: () => string;
+}
+
+/** What the nodes of a run do. Code outside its folder knows a workload only by this, and by its `WorkloadView`. */
+export interface Workload<Opened extends Experiment = Experiment, Built extends CommonResult = CommonResult> {
+  readonly name: Opened["workload"];
+  /** Completes "shuffle is …" in a message. */
+  readonly title: string;
+  /** The values of `protocol` that it has built in. */
+  readonly protocols: readonly string[];
+  readonly modules?: ModuleKind;
+  readonly keys: OwnKeys;
+  /** The keys that it has under `tolerance`. */
+  readonly tolerances?: z.ZodRawShape;
+  /** Why it has no such mode, for each mode that it lacks. */
+  readonly refusedModes?: Partial<Record<Mode, string>>;
+  /** Its nodes are processes. Only the coordinator starts them, since a worker may get its scenario from afar. */
+  readonly startsPrograms?: boolean;
+  /** The built-in protocol that warms the compiler up in place of a user's. Without one, there is no warm-up. */
+  readonly standIn?: string;
+  /** The handlers that it numbers in `RUNNING_CALL`, so that one which never returns can be named. */
+  readonly watchedHandlers?: readonly string[];
+  /** The schemas of a resolved scenario, of result.json, and of one round in the API. */
+  readonly schemas: {
+    readonly scenario: z.ZodType<Opened["scenario"]>;
+    readonly result: z.ZodType<Built>;
+    readonly point: z.ZodType<CommonPoint>;
+  };
+
+  open(given: GivenScenario): Opened;
+  nodeGroup(experiment: Opened, options: NodeGroupOptions, driver: Driver): NodeGroup;
+  /** Without it, the workload has no simulated mode. */
+  simulation?(experiment: Opened, trial: number): Simulation;
+  recorder(experiment: Opened, trial: number, workers: number, listener: RoundListener): Recorder;
+  /** Whether the rounds after `report` would show nothing, so that a trial may end there. */
+  isExhausted?(experiment: Opened, report: RoundReport): boolean;
+  /** Builds its part of the result, with its checks and its verdict. */
+  results(experiment: Opened, onPoint: (point: CommonPoint) => void): RunResults<Opened, Built>;
+  footprint(experiment: Opened, sizes: RunSizes): Footprint;
+  /** Why `--strict` refuses a whole run that agrees, or null. */
+  strictObjection?(result: Built): string | null;
+  /** Runs its model alone. */
+  predict?(experiment: Opened, goal: Partial<ReachGoal>): object;
+  /** Says how a new item stands in its model, for `predict --vary`. With it, `predict` takes a goal. */
+  outlook?(experiment: Opened, goal: Partial<ReachGoal>): GridOutlook;
+  /** What a run folder has for the view's `stepViewer`, or null. */
+  readSteps?(folder: ResultFolder): object | null;
+  explain?(folder: ResultFolder, result: Built, options: ExplainOptions): Promise<Explanation>;
+}
