@@ -1,8 +1,7 @@
 import { LOGS_FOLDER, type ResultFolder } from "../src/results/folder.js";
 import { checkFootprint } from "../src/run/footprint.js";
 import { beginRun, type StartedRun, type StartOptions } from "../src/run/start.js";
-import type { Experiment } from "../src/scenario/experiment.js";
-import { PROTOCOL_OBJECT } from "../src/scenario/schema.js";
+import { PROTOCOL_OBJECT, type Experiment } from "../src/scenario/scenario.js";
 import { workloadOf } from "../src/workloads/list.js";
 import type { WorkerSupply } from "./live/link.js";
 import { LiveRunner } from "./live/live-trial.js";

@@ -2,8 +2,7 @@ import { basename } from "node:path";
 import type { MessagePort } from "node:worker_threads";
 import { InputError } from "../src/base/errors.js";
 import { RUNNING_CALL, type WatchRequest } from "../src/engine/running-call.js";
-import type { Experiment } from "../src/scenario/experiment.js";
-import type { CommonScenario } from "../src/scenario/schema.js";
+import type { CommonScenario, Experiment } from "../src/scenario/scenario.js";
 import { workloadOf } from "../src/workloads/list.js";
 import { openExperiment } from "../src/workloads/open.js";
 

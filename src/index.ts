@@ -4,17 +4,11 @@ import { startRun } from "../cluster/start.js";
 import { InputError } from "./base/errors.js";
 import { flag, isMapping, list, mapping, parseWith, probability, text, wholeNumber } from "./base/fields.js";
 import { LIMITS } from "./base/limits.js";
-import {
-  clusterOf,
-  resultOf,
-  type AnyResult,
-  type Cluster,
-  type MessageOrProgramResult,
-} from "./library-cluster.js";
+import { clusterOf, resultOf } from "./library-cluster.js";
+import type { AnyResult, Cluster, MessageOrProgramResult } from "./library-cluster.js";
 import type { MessageScenarioInput, ScenarioInput } from "./library-input.js";
 import { withStoredInputs } from "./results/inputs.js";
-import type { Experiment } from "./scenario/experiment.js";
-import { isSteerable } from "./scenario/schema.js";
+import { isSteerable, type Experiment } from "./scenario/scenario.js";
 import { readScenario } from "./scenario/source.js";
 import { compareRuns, type RunComparison } from "./studies/compare/compare.js";
 import { gridOf } from "./studies/sweep/axes.js";

@@ -1,8 +1,7 @@
-import { InputError, RunFailure } from "./base/errors.js";
+import { InputError, quoted, RunFailure } from "./base/errors.js";
 import { parseWith } from "./base/fields.js";
-import { quoted } from "./base/suggest.js";
 import type { NodeView } from "./engine/node-view.js";
-import { changeSchema, type CacheFate, type Nodes } from "./faults/change-schema.js";
+import { changeSchema, type CacheFate, type Nodes } from "./faults/changes.js";
 import { ANY_NODE } from "./faults/node-set.js";
 import type { FaultsInput } from "./library-input.js";
 import type { AppliedChange, RunStatus } from "./results/api-answers.js";
@@ -12,7 +11,7 @@ import { faultChangeOf } from "./scenario/fault-edits.js";
 import type { RoundPoint } from "./verdict/analysis.js";
 import type { CacheResult } from "./workloads/caches/results/result.js";
 import type { WorkloadName } from "./workloads/list.js";
-import type { ProgramResult } from "./workloads/maelstrom/result.js";
+import type { ProgramResult } from "./workloads/maelstrom/results.js";
 import type { MessagePoint, MessageResult } from "./workloads/messages/results/result.js";
 
 /** Only programs have `broadcast`. */

@@ -1,6 +1,6 @@
 import type * as z from "zod";
 import type { Probability, Time } from "./base/fields.js";
-import type { faultChangeSchema, timedChangeSchema } from "./faults/change-schema.js";
+import type { faultChangeSchema, timedChangeSchema } from "./faults/changes.js";
 import type { ModelSettings } from "./model/experiment.js";
 import type { CheckName } from "./verdict/checks/list.js";
 import type { CacheScenario } from "./workloads/caches/experiment.js";

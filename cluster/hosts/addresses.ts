@@ -1,8 +1,7 @@
 import { createSocket, type Socket } from "node:dgram";
 import { once } from "node:events";
 import { isIP, isIPv6, SocketAddress } from "node:net";
-import { InputError, messageOf } from "../../src/base/errors.js";
-import { quoted } from "../../src/base/suggest.js";
+import { InputError, messageOf, quoted } from "../../src/base/errors.js";
 
 export interface Endpoint {
   readonly host: string;

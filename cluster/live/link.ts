@@ -5,9 +5,8 @@ import type { LiveEngine } from "../../src/engine/live.js";
 import type { Exchange, NodeGroupOptions } from "../../src/engine/node-group.js";
 import type { RoundReport } from "../../src/engine/recorder.js";
 import type { Addresses } from "../../src/network/sockets.js";
-import type { Experiment } from "../../src/scenario/experiment.js";
 import { fingerprintOfFile, inputPath, moduleFiles } from "../../src/scenario/input-files.js";
-import type { CommonScenario } from "../../src/scenario/schema.js";
+import type { CommonScenario, Experiment } from "../../src/scenario/scenario.js";
 import { packError, unpackError, type PackedError } from "../packed-error.js";
 
 /** A channel that carries structured clones, in order. */

@@ -4,7 +4,7 @@ import { msOf } from "../../src/base/units.js";
 import type { Death, NodeView } from "../../src/engine/node-view.js";
 import type { Counters, Recorder, TrialEnding } from "../../src/engine/recorder.js";
 import { epochMs, RoundLog } from "../../src/engine/trial.js";
-import type { Change } from "../../src/faults/change-schema.js";
+import type { Change } from "../../src/faults/changes.js";
 import { outstanding } from "../../src/network/ledger.js";
 import type {
   LiveNodes,
@@ -16,8 +16,7 @@ import type {
 } from "../../src/run/trial-runner.js";
 import { workloadOf } from "../../src/workloads/list.js";
 import type { WorkerSupply } from "./link.js";
-import type { ClockReading } from "./worker.js";
-import { drain, WorkerGroup } from "./worker-group.js";
+import { drain, WorkerGroup, type ClockReading } from "./worker-group.js";
 
 /** A message to all workers is given this long, and a few round trips, to reach them. */
 const NOTICE_MS = 50;

@@ -4,7 +4,7 @@ import { Worker } from "node:worker_threads";
 import { messageOf } from "../../src/base/errors.js";
 import { isWatchRequest, watchCalls } from "../../src/engine/running-call.js";
 import { checkDescriptors, LOOPBACK, socketCapacity } from "../../src/network/sockets.js";
-import type { CommonScenario } from "../../src/scenario/schema.js";
+import type { CommonScenario } from "../../src/scenario/scenario.js";
 import { packError } from "../packed-error.js";
 import { THREAD_LIMITS } from "../threads.js";
 import { callsOver, type CoordinatorCalls, type WorkerLink, type WorkerSupply } from "./link.js";

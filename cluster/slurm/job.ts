@@ -1,5 +1,4 @@
-import { InputError, RunFailure } from "../../src/base/errors.js";
-import { quoted } from "../../src/base/suggest.js";
+import { InputError, quoted, RunFailure } from "../../src/base/errors.js";
 import { runSlurm } from "./command.js";
 
 /** These would undo what a sweep relies on. */

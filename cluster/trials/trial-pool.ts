@@ -5,14 +5,9 @@ import { Tinypool } from "tinypool";
 import { asError, messageOf, RunFailure } from "../../src/base/errors.js";
 import { isWatchRequest, watchCalls, type WatchRequest } from "../../src/engine/running-call.js";
 import { checkDescriptors, socketCapacity } from "../../src/network/sockets.js";
-import {
-  playTrial,
-  type RunContext,
-  type TrialOutcome,
-  type TrialProgress,
-  type TrialRunner,
-} from "../../src/run/trial-runner.js";
-import type { CommonScenario } from "../../src/scenario/schema.js";
+import { playTrial } from "../../src/run/trial-runner.js";
+import type { RunContext, TrialOutcome, TrialProgress, TrialRunner } from "../../src/run/trial-runner.js";
+import type { CommonScenario } from "../../src/scenario/scenario.js";
 import { unpackError } from "../packed-error.js";
 import { THREAD_LIMITS } from "../threads.js";
 import type { PoolData, TaskOutcome, TrialTask } from "./trial-thread.js";

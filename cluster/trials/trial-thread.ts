@@ -2,8 +2,7 @@
 import { workerData, type MessagePort } from "node:worker_threads";
 import type { TrialControl, TrialRecord } from "../../src/engine/trial.js";
 import { playTrial } from "../../src/run/trial-runner.js";
-import type { Experiment } from "../../src/scenario/experiment.js";
-import type { CommonScenario } from "../../src/scenario/schema.js";
+import type { CommonScenario, Experiment } from "../../src/scenario/scenario.js";
 import { confineThread } from "../../src/scenario/user-module.js";
 import { packError, type PackedError } from "../packed-error.js";
 import { askToBeWatched, openInThread } from "../threads.js";

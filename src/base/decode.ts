@@ -2,8 +2,7 @@ import { isUtf8 } from "node:buffer";
 import { readFileSync, statSync } from "node:fs";
 import { TextDecoder } from "node:util";
 import { gunzipSync } from "node:zlib";
-import { codeOf, errorAt, InputError, lineAt, messageOf } from "./errors.js";
-import { quoted } from "./suggest.js";
+import { codeOf, errorAt, InputError, lineAt, messageOf, quoted } from "./errors.js";
 
 const REMEDIES = new Map([
   ["ENOENT", "there is no such file. Check the path."],

@@ -1,6 +1,5 @@
 import * as z from "zod";
-import { InputError } from "./errors.js";
-import { foldName, quoted, suggest } from "./suggest.js";
+import { foldName, InputError, quoted, suggest } from "./errors.js";
 import { parseDuration, parseNumber, parseProbability, parseWholeNumber, type Duration } from "./units.js";
 import { grouped } from "./words.js";
 

@@ -1,5 +1,4 @@
-import { InputError } from "./errors.js";
-import { quoted } from "./suggest.js";
+import { InputError, quoted } from "./errors.js";
 
 /** A span of time as scenarios and results spell it. */
 export type Duration = `${number}ms`;

@@ -1,8 +1,8 @@
 // What users type in place of the right command, and what they meant.
 import { existsSync } from "node:fs";
-import { foldName } from "../base/suggest.js";
+import { foldName } from "../base/errors.js";
 import { shellWord } from "../base/words.js";
-import { FAULT_KEYS } from "../faults/change-schema.js";
+import { FAULT_KEYS } from "../faults/changes.js";
 import { bundledScenarios } from "../scenario/source.js";
 import { SHORTHANDS } from "./options.js";
 

@@ -11,7 +11,7 @@ import { msOf, parseDuration } from "../base/units.js";
 import { counted } from "../base/words.js";
 import { shellPath, type ResultFolder } from "../results/folder.js";
 import { freshToken } from "../run/api/guards.js";
-import type { CommonScenario } from "../scenario/schema.js";
+import type { CommonScenario } from "../scenario/scenario.js";
 import { tell } from "./output.js";
 
 const TOKEN_FILE = "worker.token";

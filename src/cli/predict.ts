@@ -6,7 +6,7 @@ import { LIMITS } from "../base/limits.js";
 import { section, table, wrapped } from "../base/terminal.js";
 import { parseProbability } from "../base/units.js";
 import { bitRate, fixedPercent, grouped, percent } from "../base/words.js";
-import type { ReachGoal } from "../model/outlook.js";
+import type { ReachGoal } from "../model/models.js";
 import { assumptionsSection, bullets, intervalInWords } from "../pages/text/parts.js";
 import { withStoredInputs } from "../results/inputs.js";
 import { readScenario } from "../scenario/source.js";

@@ -8,7 +8,7 @@ const HEAVY_COMMANDS: Record<string, () => Promise<(program: Command) => void>> 
   init: async () => (await import("./scenarios.js")).addInitCommand,
   run: async () => (await import("./run.js")).addRunCommand,
   predict: async () => (await import("./predict.js")).addPredictCommand,
-  compare: async () => (await import("./compare.js")).addCompareCommand,
+  compare: async () => (await import("./stored-runs.js")).addCompareCommand,
   explain: async () => (await import("./stored-runs.js")).addExplainCommand,
   report: async () => (await import("./stored-runs.js")).addReportCommand,
   sweep: async () => (await import("./sweep.js")).addSweepCommand,

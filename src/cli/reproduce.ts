@@ -5,7 +5,7 @@ import { section, table, wrapped } from "../base/terminal.js";
 import { sum } from "../base/totals.js";
 import { clockTime, counted, decimal } from "../base/words.js";
 import { REPORT_FILE, ResultFolder, shellPath } from "../results/folder.js";
-import { MODES } from "../scenario/schema.js";
+import { MODES } from "../scenario/scenario.js";
 import {
   EXPERIMENT_NAMES,
   EXPERIMENTS,
@@ -13,26 +13,20 @@ import {
   measurementCells,
   RULE,
   tallyLine,
-  type Claim,
-  type Reproduction,
 } from "../studies/reproduce/reproduction.js";
+import type { Claim, Reproduction } from "../studies/reproduce/reproduction.js";
 import {
   CLAIMS_FILE,
   estimateMs,
   exchangesOf,
   ReproductionRuns,
 } from "../studies/reproduce/reproduction-runs.js";
-import {
-  DEFAULT_SETTINGS,
-  resumedSettings,
-  SETTINGS_FILE,
-  type Settings,
-} from "../studies/reproduce/settings.js";
-import { interruption } from "./interrupt.js";
+import { DEFAULT_SETTINGS, resumedSettings, SETTINGS_FILE } from "../studies/reproduce/settings.js";
+import type { Settings } from "../studies/reproduce/settings.js";
 import { collect, EXIT, withJson, type ScenarioOptions } from "./options.js";
 import { answer, tell } from "./output.js";
 import { ProgressLine } from "./progress.js";
-import { resumptionOf, type Resumable, type ResumeOptions } from "./resumption.js";
+import { interruption, resumptionOf, type Resumable, type ResumeOptions } from "./resumption.js";
 
 function claimLines(claim: Claim): string[] {
   const { measurements } = claim;

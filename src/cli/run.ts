@@ -12,17 +12,16 @@ import { inputsOf, withStoredInputs } from "../results/inputs.js";
 import type { CommonResult } from "../results/result.js";
 import { finishedResult } from "../run/resume.js";
 import type { StartedRun } from "../run/start.js";
-import type { Experiment } from "../scenario/experiment.js";
+import type { Experiment } from "../scenario/scenario.js";
 import { readScenario, withAssignments, type ScenarioSource } from "../scenario/source.js";
 import { workloadOf } from "../workloads/list.js";
 import { openSource } from "../workloads/open.js";
 import { viewOf } from "../workloads/views.js";
 import { sizedForHosts, withHosts, workersFor, type HostFlags } from "./hosts.js";
-import { interruption } from "./interrupt.js";
 import { EXIT, tellOfOverriddenLoss, withScenario, type ScenarioOptions } from "./options.js";
 import { answer, tell } from "./output.js";
 import { showProgress } from "./progress.js";
-import { resumptionOf, type Resumable, type ResumeOptions } from "./resumption.js";
+import { interruption, resumptionOf, type Resumable, type ResumeOptions } from "./resumption.js";
 
 const OPENERS: Partial<Record<NodeJS.Platform, string>> = { darwin: "open", win32: "explorer" };
 

@@ -14,10 +14,9 @@ import { settingsInWords, verdictInWords, type SweepSummary } from "../studies/s
 import { runLocally, Sweep, type Executor } from "../studies/sweep/sweep.js";
 import { PLAN_FILE, readPlan, SweepFolder } from "../studies/sweep/sweep-folder.js";
 import { waitMsOf } from "./hosts.js";
-import { interruption } from "./interrupt.js";
 import { collect, EXIT, tellOfOverriddenLoss, withScenario, type ScenarioOptions } from "./options.js";
 import { answer, tell } from "./output.js";
-import { resumptionOf, type Resumable, type ResumeOptions } from "./resumption.js";
+import { interruption, resumptionOf, type Resumable, type ResumeOptions } from "./resumption.js";
 
 const MOST_ROWS = 50;
 const DEFAULT_FILE_WAIT = "70s";

@@ -1,5 +1,5 @@
 import { zeros } from "../base/totals.js";
-import type { Change } from "../faults/change-schema.js";
+import type { Change } from "../faults/changes.js";
 import type { Conditions } from "../faults/conditions.js";
 import type { NodeRange } from "../topology/topology.js";
 import { cacheScan, type CacheScan, type HeldItems, type ItemBounds } from "./cache-scan.js";

@@ -1,7 +1,7 @@
+import { quoted } from "../base/errors.js";
 import { isMapping } from "../base/fields.js";
 import { LIMITS } from "../base/limits.js";
 import { addValue, joinMoments, momentsOfOne, type RunningMoments } from "../base/statistics/moments.js";
-import { quoted } from "../base/suggest.js";
 import { addInto, sum } from "../base/totals.js";
 
 /** The square of a larger number could overflow. */

@@ -1,6 +1,6 @@
 import { RandomStream, streamKey } from "../base/random.js";
 import { MAP_STATES } from "../engine/node-view.js";
-import type { CommonScenario } from "../scenario/schema.js";
+import type { CommonScenario } from "../scenario/scenario.js";
 import type { NodeRange } from "../topology/topology.js";
 
 export const NO_TRACER = -1;

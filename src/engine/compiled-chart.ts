@@ -1,13 +1,12 @@
-import {
-  initialTransition,
-  transition,
-  type ActorLogic,
-  type AnyMachineSnapshot,
-  type AnyStateMachine,
-  type AnyStateNode,
-  type EventObject,
-  type Snapshot,
-  type StateValue,
+import { initialTransition, transition } from "xstate";
+import type {
+  ActorLogic,
+  AnyMachineSnapshot,
+  AnyStateMachine,
+  AnyStateNode,
+  EventObject,
+  Snapshot,
+  StateValue,
 } from "xstate";
 
 /** What an action or a guard of a chart is given. */

@@ -1,7 +1,7 @@
-import type { Change } from "../faults/change-schema.js";
+import type { Change } from "../faults/changes.js";
 import type { Ledger } from "../network/ledger.js";
 import type { Addresses } from "../network/sockets.js";
-import type { Experiment } from "../scenario/experiment.js";
+import type { Experiment } from "../scenario/scenario.js";
 import type { Driver, Exchange, NodeGroup } from "./node-group.js";
 import type { Death, NodeView } from "./node-view.js";
 import type { RoundReport } from "./recorder.js";

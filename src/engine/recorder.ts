@@ -2,7 +2,7 @@
 import * as z from "zod";
 import { keysOf, recordOf } from "../base/records.js";
 import { sumCounts } from "../base/totals.js";
-import type { Change } from "../faults/change-schema.js";
+import type { Change } from "../faults/changes.js";
 import { newLedger, type Ledger } from "../network/ledger.js";
 
 /** started = completed + timedOut + refused + abandoned, once no node waits. */

@@ -1,6 +1,6 @@
 import { RandomStream, streamKey, WHOLE_RUN } from "../base/random.js";
 import { msOf } from "../base/units.js";
-import type { Experiment } from "../scenario/experiment.js";
+import type { Experiment } from "../scenario/scenario.js";
 import type { NodeRange } from "../topology/topology.js";
 
 export const ROUND_START = -1;

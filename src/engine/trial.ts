@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
+import type { Shard } from "./node-group.js";
 import type { Counters, Recorder, RoundListener, RoundReport, TrialEnding } from "./recorder.js";
-import type { Shard } from "./shard.js";
 
 export interface TrialRecord<Start = unknown, Round = unknown, End extends TrialEnding = TrialEnding> {
   readonly trial: number;
@@ -90,9 +90,12 @@ export interface Simulation {
   playRound(round: number): Promise<void> | void;
 }
 
-export async function runSimulated(simulation: Simulation, firstRound: number, plan: TrialPlan): Promise<TrialRecord> {
+export async function runSimulated(
+  simulation: Simulation,
+  firstRound: number,
+  plan: TrialPlan,
+): Promise<TrialRecord> {
   const log = new TrialLog(simulation.shard, plan);
   for (let round = firstRound; log.enterRound(round); round++) await simulation.playRound(round);
   return log.finish();
 }
-

@@ -1,9 +1,9 @@
 import { RandomStream, streamKey } from "../base/random.js";
 import { sum } from "../base/totals.js";
 import type { NodeRange } from "../topology/topology.js";
-import type { Change, FaultChange, Faults, TimedChange } from "./change-schema.js";
+import { changeFaults, NO_FAULTS } from "./changes.js";
+import type { Change, FaultChange, Faults, TimedChange } from "./changes.js";
 import { ANY_NODE, type NodeNames, type NodeSet } from "./node-set.js";
-import { changeFaults, NO_FAULTS } from "./settings.js";
 
 /** `wipe` empties a cache; `insert` puts the next tracer in one. */
 export interface NodeChange {

@@ -1,11 +1,10 @@
 import { keysOf } from "../base/records.js";
 import { percent } from "../base/words.js";
-import type { Change, Faults } from "./change-schema.js";
+import { NO_FAULTS, type Change, type Faults } from "./changes.js";
 import type { FaultKeys } from "./fault.js";
 import { CHANNEL_KEYS } from "./list.js";
 import { bothDirections } from "./loss.js";
 import type { NodeSet } from "./node-set.js";
-import { NO_FAULTS } from "./settings.js";
 
 const setText = (set: NodeSet): string => [set].flat().join(",");
 const outageText = ({ nodes, cache }: NonNullable<Change["crash"]>): string =>

@@ -1,10 +1,9 @@
 import { RandomStream, streamKey, type StreamKey } from "../base/random.js";
 import type { LinkTable } from "../topology/link-table.js";
-import type { Faults } from "./change-schema.js";
+import { channelOf, type Faults } from "./changes.js";
 import type { Passage, Traffic } from "./fault.js";
 import { FAULTS, keysInUse, type Channel, type FaultDrop } from "./list.js";
 import type { NodeNames } from "./node-set.js";
-import { channelOf } from "./settings.js";
 
 export type Decision = Passage<FaultDrop | "link" | "partition">;
 type Impairment = (passage: Decision, random: RandomStream) => void;

@@ -1,6 +1,5 @@
-import { InputError } from "../base/errors.js";
+import { InputError, quoted } from "../base/errors.js";
 import { RandomStream, streamKey, WHOLE_RUN } from "../base/random.js";
-import { quoted } from "../base/suggest.js";
 import { parseProbability } from "../base/units.js";
 import type { Topology } from "../topology/topology.js";
 

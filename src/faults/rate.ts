@@ -1,6 +1,5 @@
-import { InputError } from "../base/errors.js";
+import { InputError, quoted } from "../base/errors.js";
 import { field, type Time } from "../base/fields.js";
-import { quoted } from "../base/suggest.js";
 import { msOf, parseDuration, splitUnit, tidy, type Duration } from "../base/units.js";
 import { defineFault, type FaultKey, type Traffic } from "./fault.js";
 

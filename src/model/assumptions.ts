@@ -1,11 +1,10 @@
 import * as z from "zod";
 import { grouped, percent } from "../base/words.js";
 import type { ExchangeCounts } from "../engine/recorder.js";
-import type { Change, Faults } from "../faults/change-schema.js";
+import { changeFaults, channelsOf, NO_FAULTS, type Change, type Faults } from "../faults/changes.js";
 import { delay } from "../faults/delay.js";
 import { FAULTS } from "../faults/list.js";
-import { changeFaults, channelsOf, NO_FAULTS } from "../faults/settings.js";
-import type { Experiment } from "../scenario/experiment.js";
+import type { Experiment } from "../scenario/scenario.js";
 import type { ModelledExperiment } from "./experiment.js";
 
 export const assumptionSchema = z.object({ name: z.string(), detail: z.string() });

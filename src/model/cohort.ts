@@ -1,10 +1,10 @@
 import * as z from "zod";
 import { ratio, sum } from "../base/totals.js";
 import { Trajectories } from "../collector/trajectories.js";
-import type { Change } from "../faults/change-schema.js";
+import type { Change } from "../faults/changes.js";
 import type { Conditions } from "../faults/conditions.js";
 import { ANY_NODE } from "../faults/node-set.js";
-import type { CommonScenario } from "../scenario/schema.js";
+import type { CommonScenario } from "../scenario/scenario.js";
 import type { ModelledScenario } from "./experiment.js";
 import type { RunCounts } from "./paper/spread-runs.js";
 

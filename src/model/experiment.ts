@@ -4,8 +4,7 @@ import { choice, mapping, wholeNumber } from "../base/fields.js";
 import { LIMITS } from "../base/limits.js";
 import { parseProbability, type Duration } from "../base/units.js";
 import type { ItemScenario } from "../collector/tracers.js";
-import type { Experiment } from "../scenario/experiment.js";
-import { nameOr, SHARE_SCHEMA } from "../scenario/schema.js";
+import { nameOr, SHARE_SCHEMA, type Experiment } from "../scenario/scenario.js";
 import type { StampedRules } from "./paper/stamped-runs.js";
 import type { Loss, PairModel, PairTransitions } from "./table.js";
 

@@ -1,8 +1,7 @@
 import type { ItemCounts } from "../collector/item-counts.js";
-import type { PairCounts } from "../collector/pair-counts.js";
-import type { Tally } from "../collector/tally.js";
+import type { PairCounts, Tally } from "../collector/tally.js";
 import type { Trajectories } from "../collector/trajectories.js";
-import type { Change, Faults } from "../faults/change-schema.js";
+import type { Change, Faults } from "../faults/changes.js";
 import type { Cohort } from "./cohort.js";
 import type { PredictedItems } from "./paper/item-runs.js";
 import type { Loss, Table } from "./table.js";

@@ -1,5 +1,5 @@
 import { percent } from "../base/words.js";
-import type { Change } from "../faults/change-schema.js";
+import type { Change } from "../faults/changes.js";
 import { meanLoss } from "../faults/list.js";
 import type { Topology } from "../topology/topology.js";
 import { brokenNetwork, listOf, stagesOf, type BrokenAssumption } from "./assumptions.js";

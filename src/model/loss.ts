@@ -1,6 +1,6 @@
 import { ratio } from "../base/totals.js";
 import type { Tally } from "../collector/tally.js";
-import type { Faults } from "../faults/change-schema.js";
+import type { Faults } from "../faults/changes.js";
 import { FAULTS, meanLoss } from "../faults/list.js";
 import type { ModelSettings } from "./experiment.js";
 import type { Loss } from "./table.js";

@@ -2,7 +2,7 @@ import * as z from "zod";
 import { keysOf } from "../base/records.js";
 import { addInto, histogramOf, ratio, zeros } from "../base/totals.js";
 import { extendSeries, itemSeriesSchema, newItemSeries } from "../collector/item-counts.js";
-import { heldByInitiator, PAIR_STATES, rowTotal, type PairCounts } from "../collector/pair-counts.js";
+import { heldByInitiator, PAIR_STATES, rowTotal, type PairCounts } from "../collector/tally.js";
 import { spreadSchema, type Spread } from "../collector/trajectories.js";
 import { ordinaryItems, type ModelledExperiment } from "./experiment.js";
 import type { RoundForecast } from "./forecaster.js";

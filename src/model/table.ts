@@ -1,4 +1,4 @@
-import { transitionsOf, type PairCounts } from "../collector/pair-counts.js";
+import { transitionsOf, type PairCounts } from "../collector/tally.js";
 
 /** `table[from][to]`, with the states 00, 01, 10, 11 and the initiator's bit first. */
 export type Table = readonly (readonly number[])[];

@@ -2,7 +2,7 @@
 import { studentCritical } from "../base/statistics/intervals.js";
 import { decimal, grouped } from "../base/words.js";
 import type { Curve } from "../collector/trajectories.js";
-import type { CommonScenario } from "../scenario/schema.js";
+import type { CommonScenario } from "../scenario/scenario.js";
 import type { Verdict } from "../verdict/decide.js";
 import { CURVES } from "./charts/comparison.js";
 import type { Figure } from "./charts/figure.js";

@@ -1,13 +1,7 @@
 import type { CommonResult } from "../results/result.js";
 import { ROUND_AXIS } from "./charts/comparison.js";
-import {
-  indexedPoints,
-  type Axis,
-  type Figure,
-  type Point,
-  type Series,
-  type Tone,
-} from "./charts/figure.js";
+import { indexedPoints } from "./charts/figure.js";
+import type { Axis, Figure, Point, Series, Tone } from "./charts/figure.js";
 import { thinned } from "./charts/marks.js";
 import type { RunSeries } from "./measures.js";
 import type { WorkloadView } from "./view.js";

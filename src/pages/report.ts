@@ -1,10 +1,10 @@
 import { readFileSync } from "node:fs";
 import { counted } from "../base/words.js";
+import { changeFaults, NO_FAULTS } from "../faults/changes.js";
 import { describeChange, describeFaults } from "../faults/describe.js";
-import { changeFaults, NO_FAULTS } from "../faults/settings.js";
 import { FILES, type ResultFolder } from "../results/folder.js";
 import { replayOf, scenarioYaml, type CommonResult } from "../results/result.js";
-import { PROTOCOL_OBJECT } from "../scenario/schema.js";
+import { PROTOCOL_OBJECT } from "../scenario/scenario.js";
 import { readingSentence } from "../topology/files/reading.js";
 import { codeBlock, section, table, verdictBadge, warning } from "./blocks.js";
 import { html, type Content, type Markup } from "./charts/markup.js";

@@ -1,7 +1,7 @@
 import { tidy } from "../base/units.js";
 import { bitRate, grouped, MISSING, signed } from "../base/words.js";
 import type { CommonResult } from "../results/result.js";
-import type { CommonScenario } from "../scenario/schema.js";
+import type { CommonScenario } from "../scenario/scenario.js";
 import type { CheckHeading } from "../verdict/check.js";
 import type { CheckResult } from "../verdict/decide.js";
 

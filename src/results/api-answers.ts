@@ -1,9 +1,9 @@
 // The answers of the control API. OpenAPI describes them by these schemas, and the dashboard imports their types.
 import * as z from "zod";
 import { exchangeCountsSchema } from "../engine/recorder.js";
-import { changeSchema, faultsSchema } from "../faults/change-schema.js";
+import { changeSchema, faultsSchema } from "../faults/changes.js";
 import { datagramsSchema } from "../network/ledger.js";
-import { MODES } from "../scenario/schema.js";
+import { MODES } from "../scenario/scenario.js";
 import { overloadSchema } from "../verdict/overload.js";
 import { commonResultSchema, type CommonPoint, type CommonResult, type RecordedChange } from "./result.js";
 

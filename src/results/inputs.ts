@@ -12,7 +12,7 @@ import {
   packageFileOf,
   withInputPath,
 } from "../scenario/input-files.js";
-import type { CommonScenario } from "../scenario/schema.js";
+import type { CommonScenario } from "../scenario/scenario.js";
 import type { ScenarioSource } from "../scenario/source.js";
 import { COPIES_FOLDER, FILES, reasonOf, ResultFolder } from "./folder.js";
 

@@ -1,9 +1,9 @@
 import { stringify } from "yaml";
 import * as z from "zod";
-import { changeSchema } from "../faults/change-schema.js";
+import { changeSchema } from "../faults/changes.js";
 import { measured, series } from "../model/predicted.js";
 import { datagramsSchema } from "../network/ledger.js";
-import { commonScenarioSchema, type CommonScenario } from "../scenario/schema.js";
+import { commonScenarioSchema, type CommonScenario } from "../scenario/scenario.js";
 import { readingSchema } from "../topology/files/reading.js";
 import { decisionSchema } from "../verdict/decide.js";
 import { overloadSchema } from "../verdict/overload.js";

@@ -6,7 +6,7 @@ import { sum } from "../base/totals.js";
 import { grouped } from "../base/words.js";
 import { ANY_NODE } from "../faults/node-set.js";
 import { MOST_TRACER_ROWS } from "../results/tables.js";
-import { keptRoundsOf, type Experiment } from "../scenario/experiment.js";
+import { keptRoundsOf, type Experiment } from "../scenario/scenario.js";
 import { workloadOf } from "../workloads/list.js";
 import type { Footprint, RunSizes } from "../workloads/workload.js";
 

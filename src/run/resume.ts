@@ -5,7 +5,7 @@ import { FILES, ResultFolder } from "../results/folder.js";
 import { refuseChanged, storedInputs, type Input } from "../results/inputs.js";
 import type { CommonResult } from "../results/result.js";
 import { inputPath, withInputPath } from "../scenario/input-files.js";
-import type { CommonScenario } from "../scenario/schema.js";
+import type { CommonScenario } from "../scenario/scenario.js";
 import { readScenario } from "../scenario/source.js";
 import { readResult, storedScenarioSchema } from "../workloads/stored.js";
 import { reachRun } from "./api/client.js";

@@ -4,7 +4,7 @@ import type { RunStatus } from "../results/api-answers.js";
 import { REPORT_FILE } from "../results/folder.js";
 import type { CommonPoint, CommonResult, RecordedChange } from "../results/result.js";
 import type { RunResults } from "../results/run-results.js";
-import type { Experiment } from "../scenario/experiment.js";
+import type { Experiment } from "../scenario/scenario.js";
 import { workloadOf } from "../workloads/list.js";
 import { NotSteerable, type RunEvent, type RunHandle, type Steering } from "./api/run-handle.js";
 import type { RunResources } from "./resources.js";

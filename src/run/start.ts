@@ -6,7 +6,7 @@ import { FILES, freshFolderPath, ResultFolder } from "../results/folder.js";
 import { FolderLock } from "../results/folder-lock.js";
 import { inputsOf, keepInputs, NO_FINGERPRINTS, type Input } from "../results/inputs.js";
 import { scenarioYaml } from "../results/result.js";
-import type { Experiment } from "../scenario/experiment.js";
+import type { Experiment } from "../scenario/scenario.js";
 import type { RunHandle } from "./api/run-handle.js";
 import { diskBytes } from "./footprint.js";
 import { RunResources } from "./resources.js";

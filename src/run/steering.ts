@@ -1,5 +1,5 @@
 import type { Death, NodeView } from "../engine/node-view.js";
-import type { Change, Faults, TimedChange } from "../faults/change-schema.js";
+import type { Change, Faults, TimedChange } from "../faults/changes.js";
 import { Conditions } from "../faults/conditions.js";
 import type { AppliedChange } from "../results/api-answers.js";
 import { ChangeRules } from "../scenario/change-rules.js";

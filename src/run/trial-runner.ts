@@ -3,9 +3,9 @@ import type { Logger } from "pino";
 import type { Counters, RoundListener } from "../engine/recorder.js";
 import { runStepped } from "../engine/stepped.js";
 import { runSimulated, type TrialControl, type TrialPlan, type TrialRecord } from "../engine/trial.js";
-import type { Change } from "../faults/change-schema.js";
+import type { Change } from "../faults/changes.js";
 import type { RunResults } from "../results/run-results.js";
-import type { Experiment } from "../scenario/experiment.js";
+import type { Experiment } from "../scenario/scenario.js";
 import { workloadOf } from "../workloads/list.js";
 import type { RunEvent, Steering } from "./api/run-handle.js";
 

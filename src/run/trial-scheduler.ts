@@ -6,7 +6,7 @@ import { Conditions } from "../faults/conditions.js";
 import { balance, outstanding } from "../network/ledger.js";
 import type { RunStatus } from "../results/api-answers.js";
 import type { Checkpoint } from "../results/checkpoint.js";
-import { isSteerable } from "../scenario/schema.js";
+import { isSteerable } from "../scenario/scenario.js";
 import { LiveSteering } from "./steering.js";
 import type { RunContext, TrialRunner } from "./trial-runner.js";
 

@@ -1,12 +1,11 @@
 import { InputError, within } from "../base/errors.js";
 import { LIMITS } from "../base/limits.js";
 import { msOf } from "../base/units.js";
-import type { Change, FaultChange, Faults } from "../faults/change-schema.js";
+import { changeFaults, channelOf, NO_FAULTS } from "../faults/changes.js";
+import type { Change, FaultChange, Faults } from "../faults/changes.js";
 import { FAULTS, keysInUse, longDelayMs, timedKeyIn, type Channel } from "../faults/list.js";
 import { ANY_NODE, type NodeSet } from "../faults/node-set.js";
-import { changeFaults, channelOf, NO_FAULTS } from "../faults/settings.js";
-import type { Experiment } from "./experiment.js";
-import type { CommonScenario } from "./schema.js";
+import type { CommonScenario, Experiment } from "./scenario.js";
 
 /** Refuses changes that a scenario's mode, protocol or model cannot honour, in a timeline and at run time alike. */
 export class ChangeRules {

@@ -1,21 +1,8 @@
-import {
-  Composer,
-  isNode,
-  isScalar,
-  Lexer,
-  Parser,
-  visit,
-  type CST,
-  type Document,
-  type Pair,
-  type Scalar,
-  type YAMLMap,
-  type YAMLSeq,
-} from "yaml";
+import { Composer, isNode, isScalar, Lexer, Parser, visit } from "yaml";
+import type { CST, Document, Pair, Scalar, YAMLMap, YAMLSeq } from "yaml";
 import { decodeText, readFileBytes } from "../base/decode.js";
-import { errorAt, InputError, lineAt, messageOf, within } from "../base/errors.js";
+import { errorAt, InputError, lineAt, messageOf, quoted, within } from "../base/errors.js";
 import { LIMITS } from "../base/limits.js";
-import { quoted } from "../base/suggest.js";
 
 /** Numbers whose value would hide how they were meant: `1.000` may be a thousand, and `007` a node's id. */
 const TELLING_SPELLING = /^(?:[1-9]\d{0,2}\.000|0\d+)$/;

@@ -1,6 +1,5 @@
 import { isMapping, parseWith } from "../base/fields.js";
-import { faultChangeSchema, type FaultChange, type Faults } from "../faults/change-schema.js";
-import { NO_FAULTS } from "../faults/settings.js";
+import { faultChangeSchema, NO_FAULTS, type FaultChange, type Faults } from "../faults/changes.js";
 import { withValue } from "./source.js";
 
 const withoutPrefix = (key: string): string => key.replace(/^faults\./, "");

@@ -1,10 +1,9 @@
 import { sum } from "../base/totals.js";
 import { msOf, type Duration } from "../base/units.js";
 import { counted, grouped } from "../base/words.js";
-import type { Faults, LinkRule } from "../faults/change-schema.js";
+import { channelOf, channelsOf, type Faults, type LinkRule } from "../faults/changes.js";
 import { FAULTS } from "../faults/list.js";
-import { channelOf, channelsOf } from "../faults/settings.js";
-import type { Experiment } from "./experiment.js";
+import type { Experiment } from "./scenario.js";
 
 type Network = Pick<Experiment, "topology" | "linkTable" | "names" | "keepsToLinks" | "timeout">;
 

@@ -1,9 +1,8 @@
 import { resolve } from "node:path";
 import type * as z from "zod";
-import { InputError } from "../base/errors.js";
+import { InputError, quoted } from "../base/errors.js";
 import { choice, field, flag, readChoice, readWholeNumber, text } from "../base/fields.js";
 import { LIMITS } from "../base/limits.js";
-import { quoted } from "../base/suggest.js";
 import { splitUnit, tidy } from "../base/units.js";
 import { grouped } from "../base/words.js";
 import { DELAY_UNITS, LOSS_UNITS } from "../topology/files/cells.js";

@@ -3,7 +3,7 @@ import { existsSync, readFileSync, realpathSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, isAbsolute, join } from "node:path";
 import { fileURLToPath } from "node:url";
-import type { CommonScenario } from "./schema.js";
+import type { CommonScenario } from "./scenario.js";
 
 export const INPUT_KEYS = ["topology", "protocol"] as const;
 export type InputKey = (typeof INPUT_KEYS)[number];

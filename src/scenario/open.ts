@@ -8,12 +8,10 @@ import { recordOf } from "../base/records.js";
 import { msOf } from "../base/units.js";
 import { grouped } from "../base/words.js";
 import { NodeNames } from "../faults/node-set.js";
-import { LinkTable } from "../topology/link-table.js";
-import { withRoutes } from "../topology/routes.js";
+import { LinkTable, withRoutes } from "../topology/link-table.js";
 import { ChangeRules } from "./change-rules.js";
-import type { Experiment, GivenScenario } from "./experiment.js";
 import { faultNotices } from "./fault-notices.js";
-import { DEFAULT_PERIOD, type CommonScenario } from "./schema.js";
+import { DEFAULT_PERIOD, type CommonScenario, type Experiment, type GivenScenario } from "./scenario.js";
 import { openTopology, type OpenedTopology } from "./topology-setting.js";
 
 /** Sizes are not always known before the run. This one only serves to refuse a rate that no message could pass. */

@@ -1,10 +1,9 @@
 import { existsSync, readdirSync, statSync } from "node:fs";
 import { basename, dirname, extname, join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
-import { InputError } from "../base/errors.js";
+import { foldName, InputError, nearest, quoted } from "../base/errors.js";
 import { isMapping } from "../base/fields.js";
 import { LIMITS } from "../base/limits.js";
-import { foldName, nearest, quoted } from "../base/suggest.js";
 import { parseYaml, readDocument } from "./document.js";
 
 const CONFIGS = fileURLToPath(new URL("../../../configs", import.meta.url));

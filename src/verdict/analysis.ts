@@ -1,15 +1,14 @@
 import * as z from "zod";
 import { addCounts, addInto } from "../base/totals.js";
 import { extendSeries, newItemSeries, type ItemSeries } from "../collector/item-counts.js";
-import { pInxOf } from "../collector/pair-counts.js";
-import { newTally, pooledPairs, type Tally } from "../collector/tally.js";
+import { newTally, pInxOf, pooledPairs, type Tally } from "../collector/tally.js";
 import { spreadNowSchema, Trajectories } from "../collector/trajectories.js";
-import type { TimedChange } from "../faults/change-schema.js";
+import type { TimedChange } from "../faults/changes.js";
 import { Conditions } from "../faults/conditions.js";
 import { cohortSchema, nextCohort, type Cohort } from "../model/cohort.js";
 import { ordinaryItems, type ModelledExperiment } from "../model/experiment.js";
 import { modelLoss } from "../model/loss.js";
-import { keptRoundsOf } from "../scenario/experiment.js";
+import { keptRoundsOf } from "../scenario/scenario.js";
 import { CohortCourses, ModelSide } from "./model-side.js";
 import type { PooledRound } from "./pooled-round.js";
 import { SecondOpinion } from "./second-opinion.js";

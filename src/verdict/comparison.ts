@@ -1,11 +1,5 @@
-import {
-  errorOf,
-  normalCritical,
-  ratioError,
-  studentCritical,
-  type Deviations,
-  type Interval,
-} from "../base/statistics/intervals.js";
+import { errorOf, normalCritical, ratioError, studentCritical } from "../base/statistics/intervals.js";
+import type { Deviations, Interval } from "../base/statistics/intervals.js";
 import { addCounts, sum, zeros } from "../base/totals.js";
 
 /** With fewer, the scatter of batches says too little about the error. */

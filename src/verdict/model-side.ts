@@ -1,6 +1,6 @@
 import { pooledPairs, type Tally } from "../collector/tally.js";
 import { Trajectories, type Spread } from "../collector/trajectories.js";
-import type { Faults } from "../faults/change-schema.js";
+import type { Faults } from "../faults/changes.js";
 import type { Cohort } from "../model/cohort.js";
 import type { ModelledExperiment } from "../model/experiment.js";
 import type { Forecaster, RoundForecast } from "../model/forecaster.js";

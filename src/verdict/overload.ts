@@ -6,7 +6,7 @@ import { listed, percent, shellWord } from "../base/words.js";
 import type { ExchangeCounts } from "../engine/recorder.js";
 import { withErrorNames, type Datagrams } from "../network/ledger.js";
 import { sendRemedy } from "../network/sockets.js";
-import type { Experiment } from "../scenario/experiment.js";
+import type { Experiment } from "../scenario/scenario.js";
 
 const MOST_UNEXPLAINED = 0.001;
 const MOST_MISSED = 0.01;
@@ -32,15 +32,13 @@ type OverloadedRun = Pick<Experiment, "scenario" | "traffic" | "command">;
 /** The period at which the ticks that were taken would have been all. */
 function loadRemedy(
   { scenario, traffic, command }: OverloadedRun,
-  missed: number, mayMeasureLoss: boolean,
+  missed: number,
+  mayMeasureLoss: boolean,
 ): Omit<Overload, "reasons"> {
   if (scenario.mode !== "live") return { remedy: "Use a shorter delay, or fewer nodes.", command: null };
   const slowdown = Math.max(LEAST_SLOWDOWN, HEADROOM / Math.max(0.001, 1 - missed));
   const period = durationOf(Math.min(LIMITS.periodMs, Number((slowdown * traffic.periodMs).toPrecision(2))));
-  const real =
-    mayMeasureLoss
-      ? " If a real network loses datagrams, set model.loss: measured."
-      : "";
+  const real = mayMeasureLoss ? " If a real network loses datagrams, set model.loss: measured." : "";
   if (command === undefined)
     return {
       remedy: `Use a longer period, such as ${period}, more workers or mode: stepped.${real}`,
@@ -78,14 +76,15 @@ export function overloadOf(
   if (reasons.length === 0) return null;
   const ofSends = refused > MOST_UNEXPLAINED ? [sendRemedy(Object.keys(datagrams.sendErrors))] : [];
   const ofLoad =
-    reasons.length > ofSends.length ? loadRemedy(run, missed, canMeasureLoss && unexplained > MOST_UNEXPLAINED) : null;
+    reasons.length > ofSends.length
+      ? loadRemedy(run, missed, canMeasureLoss && unexplained > MOST_UNEXPLAINED)
+      : null;
   return {
     reasons,
     remedy: [...ofSends, ...(ofLoad === null ? [] : [ofLoad.remedy])].join(" "),
     command: ofLoad?.command ?? null,
   };
 }
-
 
 export function overloadSentence({ reasons, remedy }: Overload): string {
   return `The cluster was overloaded: ${listed(reasons)}. Its numbers show the machine as much as the protocol. ${remedy}`;

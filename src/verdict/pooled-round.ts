@@ -2,7 +2,7 @@ import { addCounts, addInto, sumCounts } from "../base/totals.js";
 import type { Census, RoundRecord } from "../collector/census.js";
 import type { ItemCounts } from "../collector/item-counts.js";
 import { newTally, pooledPairs } from "../collector/tally.js";
-import type { Change } from "../faults/change-schema.js";
+import type { Change } from "../faults/changes.js";
 import type { RunCounts } from "../model/paper/spread-runs.js";
 import { MOST_BATCHES } from "./comparison.js";
 

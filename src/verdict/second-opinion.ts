@@ -3,10 +3,10 @@ import { setImmediate as yieldToEvents } from "node:timers/promises";
 import { msOf } from "../base/units.js";
 import { grouped } from "../base/words.js";
 import type { ExchangeCounts } from "../engine/recorder.js";
-import type { Change } from "../faults/change-schema.js";
+import type { Change } from "../faults/changes.js";
 import type { ModelledExperiment, ModelledScenario } from "../model/experiment.js";
 import { allowedFor, mayCallForStepwise, whyNotStepwise } from "../model/stepwise/scope.js";
-import { isSteerable } from "../scenario/schema.js";
+import { isSteerable } from "../scenario/scenario.js";
 import type { ModelSide, ObservedRound } from "./model-side.js";
 
 /** Exchanges a second, from which a live cluster needs the whole machine. */

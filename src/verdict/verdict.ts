@@ -1,12 +1,8 @@
 import * as z from "zod";
 import { listed } from "../base/words.js";
 import type { ExchangeCounts } from "../engine/recorder.js";
-import {
-  assumptionSchema,
-  brokenByFaults,
-  brokenInRun,
-  type BrokenAssumption,
-} from "../model/assumptions.js";
+import { assumptionSchema, brokenByFaults, brokenInRun } from "../model/assumptions.js";
+import type { BrokenAssumption } from "../model/assumptions.js";
 import type { ModelledScenario } from "../model/experiment.js";
 import { approximation, modelLimits, toldToModel } from "../model/limits.js";
 import { predictedSchema } from "../model/predicted.js";

@@ -1,7 +1,7 @@
 import { InputError } from "../base/errors.js";
 import { listed } from "../base/words.js";
-import type { ReachGoal } from "../model/outlook.js";
-import type { Experiment } from "../scenario/experiment.js";
+import type { ReachGoal } from "../model/models.js";
+import type { Experiment } from "../scenario/scenario.js";
 import { cacheWorkload } from "./caches/workload.js";
 import { maelstromWorkload } from "./maelstrom/workload.js";
 import { messageWorkload } from "./messages/workload.js";

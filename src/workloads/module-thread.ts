@@ -2,8 +2,8 @@ import { basename } from "node:path";
 import { MessageChannel, receiveMessageOnPort, Worker, type MessagePort } from "node:worker_threads";
 import { InputError, messageOf, RunFailure } from "../base/errors.js";
 import { recordOf } from "../base/records.js";
-import type { LoadedModule } from "../scenario/experiment.js";
 import { fingerprintOfFile, moduleFiles } from "../scenario/input-files.js";
+import type { LoadedModule } from "../scenario/scenario.js";
 
 /** The words of the memory that both threads share. `running` counts from 1 along `functions`, and is 0 between calls. */
 export const STATE = { isAnswered: 0, calls: 1, running: 2, words: 3 } as const;

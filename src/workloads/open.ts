@@ -2,21 +2,13 @@ import { existsSync, statSync } from "node:fs";
 import { basename, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import type * as z from "zod";
-import { InputError, messageOf } from "../base/errors.js";
+import { InputError, messageOf, nearest, quoted, suggest } from "../base/errors.js";
 import { field, isMapping, mapping, parseWith, readChoice, text } from "../base/fields.js";
-import { nearest, quoted, suggest } from "../base/suggest.js";
 import { listed } from "../base/words.js";
-import { FAULT_KEYS } from "../faults/change-schema.js";
-import type { Experiment, GivenScenario, LoadedModule } from "../scenario/experiment.js";
+import { FAULT_KEYS } from "../faults/changes.js";
 import { keysGiven } from "../scenario/open.js";
-import {
-  COMMON_KEYS,
-  MODES,
-  PROTOCOL_OBJECT,
-  withKeys,
-  type Mode,
-  type ParsedScenario,
-} from "../scenario/schema.js";
+import { COMMON_KEYS, MODES, PROTOCOL_OBJECT, withKeys } from "../scenario/scenario.js";
+import type { Experiment, GivenScenario, LoadedModule, Mode, ParsedScenario } from "../scenario/scenario.js";
 import type { ScenarioSource } from "../scenario/source.js";
 import { workloadOf, WORKLOADS } from "./list.js";
 import { loadInThread } from "./module-thread.js";

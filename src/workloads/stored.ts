@@ -1,11 +1,10 @@
 import { readFileSync } from "node:fs";
 import * as z from "zod";
-import { InputError, messageOf } from "../base/errors.js";
+import { InputError, messageOf, quoted } from "../base/errors.js";
 import { isMapping } from "../base/fields.js";
-import { quoted } from "../base/suggest.js";
 import { FILES, reasonOf, type ResultFolder } from "../results/folder.js";
 import { FORMAT_VERSION, type CommonResult } from "../results/result.js";
-import { commonScenarioSchema, type CommonScenario } from "../scenario/schema.js";
+import { commonScenarioSchema, type CommonScenario } from "../scenario/scenario.js";
 import { WORKLOADS } from "./list.js";
 import type { Workload } from "./workload.js";
 

@@ -2,12 +2,11 @@ import type * as z from "zod";
 import type { Driver, NodeGroup, NodeGroupOptions } from "../engine/node-group.js";
 import type { Recorder, RoundListener, RoundReport } from "../engine/recorder.js";
 import type { Simulation } from "../engine/trial.js";
-import type { GridOutlook, ReachGoal } from "../model/outlook.js";
+import type { GridOutlook, ReachGoal } from "../model/models.js";
 import type { ResultFolder } from "../results/folder.js";
 import type { CommonPoint, CommonResult } from "../results/result.js";
 import type { RunResults } from "../results/run-results.js";
-import type { Experiment, GivenScenario } from "../scenario/experiment.js";
-import type { Mode, OwnKeys } from "../scenario/schema.js";
+import type { Experiment, GivenScenario, Mode, OwnKeys } from "../scenario/scenario.js";
 
 /** Calls that a workload adds to the thread that runs a user's module. Arguments and answers are cloned. */
 export type ThreadCalls = Record<string, (...parameters: never[]) => unknown>;

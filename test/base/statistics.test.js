@@ -7,7 +7,7 @@ import {
   studentCritical,
 } from "#src/base/statistics/intervals.js";
 import { sumCounts, zeros } from "#src/base/totals.js";
-import { pInxOf, transitionsOf } from "#src/collector/pair-counts.js";
+import { pInxOf, transitionsOf } from "#src/collector/tally.js";
 import { Trajectories } from "#src/collector/trajectories.js";
 import { near } from "../support/numbers.js";
 

@@ -1,5 +1,5 @@
 import test from "ava";
-import { nearest, quoted, suggest } from "#src/base/suggest.js";
+import { nearest, quoted, suggest } from "#src/base/errors.js";
 import { msOf, parseDuration, parseNumber, parseProbability, parseWholeNumber } from "#src/base/units.js";
 import { grouped, percent } from "#src/base/words.js";
 

@@ -2,7 +2,7 @@
 import { Session } from "node:inspector/promises";
 import { fileURLToPath } from "node:url";
 import { run, startCluster } from "gossiplab";
-import { outlookOf } from "#src/model/outlook.js";
+import { outlookOf } from "#src/model/models.js";
 import { playTrial } from "#src/run/trial-runner.js";
 import { openExperiment } from "#src/workloads/open.js";
 import { bareDgram } from "./bare-dgram.js";

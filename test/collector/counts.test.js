@@ -1,7 +1,6 @@
 import test from "ava";
 import { sumCounts } from "#src/base/totals.js";
-import { transitionsOf } from "#src/collector/pair-counts.js";
-import { fateCounts, FATES, newTally, pooledPairs } from "#src/collector/tally.js";
+import { fateCounts, FATES, newTally, pooledPairs, transitionsOf } from "#src/collector/tally.js";
 import { finalStateOf } from "#src/workloads/caches/observers/final-state.js";
 import { RecentExchanges } from "#src/workloads/caches/observers/recent-exchanges.js";
 import { CacheRecorder } from "#src/workloads/caches/observers/recorder.js";

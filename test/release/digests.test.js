@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import test from "ava";
-import { FAULT_KEYS } from "#src/faults/change-schema.js";
+import { FAULT_KEYS } from "#src/faults/changes.js";
 import { BUILT_IN_PROTOCOLS } from "#src/workloads/caches/protocols/list.js";
 import { BUILT_IN_MESSAGES } from "#src/workloads/messages/protocols/list.js";
 import { playTrials } from "../support/trials.js";

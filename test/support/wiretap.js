@@ -1,5 +1,5 @@
+import { ExchangePost } from "#src/workloads/caches/nodes/cache-nodes.js";
 import { receiverOf, senderOf } from "#src/workloads/caches/nodes/exchange.js";
-import { ExchangePost } from "#src/workloads/caches/nodes/exchange-post.js";
 
 /**
  * Lists each datagram of cache gossip with the time at which it was posted, and that at which it came out of the

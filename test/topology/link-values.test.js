@@ -3,7 +3,7 @@ import test from "ava";
 import fc from "fast-check";
 import { componentSizes } from "#src/topology/components.js";
 import { parseTopology } from "#src/topology/files/topology-file.js";
-import { withRoutes } from "#src/topology/routes.js";
+import { withRoutes } from "#src/topology/link-table.js";
 import { revivedTopology, SpreadTopology } from "#src/topology/spread.js";
 import { Topology } from "#src/topology/topology.js";
 import { linksOf, neighboursOf, valuesOf } from "./graphs.js";

@@ -1,11 +1,5 @@
-import {
-  boundedShare,
-  IDENTITY,
-  type DeliveryTables,
-  type PairModel,
-  type StepRules,
-  type Table,
-} from "../table.js";
+import { boundedShare, IDENTITY } from "../table.js";
+import type { DeliveryTables, PairModel, StepRules, Table } from "../table.js";
 
 /** What the three variants are made of: the table when only one side updates, and when both do. */
 interface Updates {

@@ -1,5 +1,5 @@
 import { ratio } from "../../base/totals.js";
-import type { Transitions } from "../../collector/pair-counts.js";
+import type { Transitions } from "../../collector/tally.js";
 
 export interface SelectAndDrop {
   readonly pSelect: number | null;

@@ -1,6 +1,6 @@
 import { messageOf, RunFailure } from "../../base/errors.js";
 import { sum } from "../../base/totals.js";
-import { PAIR_STATES } from "../../collector/pair-counts.js";
+import { PAIR_STATES } from "../../collector/tally.js";
 import type { ModelParameters, PairModel, Table } from "../table.js";
 
 export interface UserTables {

@@ -1,12 +1,6 @@
 import { addInto, joined, ratio, sum, sumCounts } from "../../base/totals.js";
 import { meanItemCounts } from "../../collector/item-counts.js";
-import {
-  heldByInitiator,
-  pInxOf,
-  rowTotal,
-  transitionsOf,
-  type PairCounts,
-} from "../../collector/pair-counts.js";
+import { heldByInitiator, pInxOf, rowTotal, transitionsOf, type PairCounts } from "../../collector/tally.js";
 import type { Trajectories } from "../../collector/trajectories.js";
 import type { Conditions } from "../../faults/conditions.js";
 import { FAULTS } from "../../faults/list.js";

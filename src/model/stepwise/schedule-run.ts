@@ -1,5 +1,5 @@
 import { FIRST_SCHEDULE, RandomStream, streamKey } from "../../base/random.js";
-import type { Change } from "../../faults/change-schema.js";
+import type { Change } from "../../faults/changes.js";
 import type { Cohort } from "../cohort.js";
 import { ordinaryItems, type ModelledExperiment } from "../experiment.js";
 import { firstHolders } from "../paper/item-runs.js";

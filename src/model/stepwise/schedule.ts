@@ -3,7 +3,7 @@ import { RandomStream, streamKey } from "../../base/random.js";
 import { msOf } from "../../base/units.js";
 import { EventQueue } from "../../engine/queues.js";
 import { phasesOf } from "../../engine/timetable.js";
-import type { Change } from "../../faults/change-schema.js";
+import type { Change } from "../../faults/changes.js";
 import { Conditions, type NodeChange } from "../../faults/conditions.js";
 import { Injector } from "../../faults/injector.js";
 import { NO_NODE } from "../../topology/topology.js";

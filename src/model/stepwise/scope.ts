@@ -1,9 +1,8 @@
 import { InputError } from "../../base/errors.js";
 import type { ExchangeCounts } from "../../engine/recorder.js";
-import type { Change } from "../../faults/change-schema.js";
+import { channelsOf, type Change } from "../../faults/changes.js";
 import { timedKeyIn } from "../../faults/list.js";
-import { channelsOf } from "../../faults/settings.js";
-import { isSteerable } from "../../scenario/schema.js";
+import { isSteerable } from "../../scenario/scenario.js";
 import { brokenNetwork, stagesOf } from "../assumptions.js";
 import type { ModelledExperiment, ModelledScenario } from "../experiment.js";
 

@@ -1,5 +1,5 @@
 import { msOf } from "../../base/units.js";
-import { isSteerable } from "../../scenario/schema.js";
+import { isSteerable } from "../../scenario/scenario.js";
 import { ordinaryItems, type ModelledExperiment } from "../experiment.js";
 import { LAYERS_PER_WORD } from "../layers.js";
 import { ITEM_RUNS } from "../paper/item-runs.js";

@@ -1,14 +1,8 @@
 import type { RandomStream } from "../../base/random.js";
 import { ratio } from "../../base/totals.js";
 import type { DeliveryTables, PairModel, Table } from "../table.js";
-import {
-  thinned,
-  type LayerBlock,
-  type LayeredNodes,
-  type ReplyFate,
-  type ScheduledExchange,
-  type Steps,
-} from "./layer-block.js";
+import { thinned } from "./layer-block.js";
+import type { LayerBlock, LayeredNodes, ReplyFate, ScheduledExchange, Steps } from "./layer-block.js";
 
 /** A user's function gives one table for each such step of P_inx, and is never asked about identical caches. */
 const STEPS_OF_P_INX = 1000;

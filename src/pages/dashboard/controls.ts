@@ -3,7 +3,7 @@ import { durationOf, msOf } from "../../base/units.js";
 import { percent } from "../../base/words.js";
 import { describeChange } from "../../faults/describe.js";
 import type { AppliedChange, RunStatus } from "../../results/api-answers.js";
-import type { CommonScenario } from "../../scenario/schema.js";
+import type { CommonScenario } from "../../scenario/scenario.js";
 import { html } from "../charts/markup.js";
 import { Refusal, type Api } from "./api.js";
 import { element, show } from "./dom.js";

@@ -1,6 +1,6 @@
 import type { AppliedChange, RunStatus } from "../../results/api-answers.js";
 import type { CommonPoint, CommonResult, RecordedChange } from "../../results/result.js";
-import type { CommonScenario } from "../../scenario/schema.js";
+import type { CommonScenario } from "../../scenario/scenario.js";
 import { figureBlock } from "../blocks.js";
 import { isDrawable } from "../charts/figure.js";
 import { html, type Markup } from "../charts/markup.js";

@@ -1,6 +1,6 @@
 import { MAP_STATES, type Death, type NodeView } from "../../engine/node-view.js";
 import type { MapAnswer, MapShape, RunStatus } from "../../results/api-answers.js";
-import type { CommonScenario } from "../../scenario/schema.js";
+import type { CommonScenario } from "../../scenario/scenario.js";
 import { html } from "../charts/markup.js";
 import type { DashboardView, Legend } from "../view.js";
 import type { Api } from "./api.js";

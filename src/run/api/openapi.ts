@@ -1,8 +1,7 @@
 import type * as z from "zod";
 import { jsonSchemaOf, parseWith } from "../../base/fields.js";
 import { VERSION } from "../../base/version.js";
-import type { ResponseCache } from "./response-cache.js";
-import type { RunHandle } from "./run-handle.js";
+import type { ResponseCache, RunHandle } from "./run-handle.js";
 
 export interface Route {
   readonly method: "GET" | "POST";

@@ -1,9 +1,8 @@
 import * as z from "zod";
-import { InputError } from "../../base/errors.js";
+import { InputError, quoted } from "../../base/errors.js";
 import { isMapping, list, mapping, text, wholeNumber } from "../../base/fields.js";
-import { quoted } from "../../base/suggest.js";
 import { deathSchema, nodeViewSchema, type NodeView } from "../../engine/node-view.js";
-import { faultChangeSchema, nodeSet, outageShape, type Change } from "../../faults/change-schema.js";
+import { faultChangeSchema, nodeSet, outageShape, type Change } from "../../faults/changes.js";
 import { ANY_NODE, type NodeSet } from "../../faults/node-set.js";
 import {
   appliedChangeSchema,
@@ -11,12 +10,11 @@ import {
   mapShapeSchema,
   statusSchema,
   stopAnswerSchema,
-  type MapShape,
-  type StopAnswer,
 } from "../../results/api-answers.js";
+import type { MapShape, StopAnswer } from "../../results/api-answers.js";
 import { recordedChangeSchema, type CommonResult } from "../../results/result.js";
-import type { Experiment } from "../../scenario/experiment.js";
 import { faultChangeOf } from "../../scenario/fault-edits.js";
+import type { Experiment } from "../../scenario/scenario.js";
 import type { Topology } from "../../topology/topology.js";
 import { WORKLOADS } from "../../workloads/list.js";
 import type { Workload } from "../../workloads/workload.js";

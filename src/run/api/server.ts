@@ -4,14 +4,12 @@ import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
 import { getRequestListener } from "@hono/node-server";
 import { Hono, type Context } from "hono";
-import { InputError, messageOf } from "../../base/errors.js";
+import { InputError, messageOf, quoted } from "../../base/errors.js";
 import { LIMITS } from "../../base/limits.js";
-import { quoted } from "../../base/suggest.js";
 import { LOOPBACK } from "../../network/sockets.js";
 import { browserRules, freshToken, sameSiteOnly, tokenRequired } from "./guards.js";
-import { ResponseCache } from "./response-cache.js";
 import { ROUTES } from "./routes.js";
-import { NotSteerable, type RunHandle } from "./run-handle.js";
+import { NotSteerable, ResponseCache, type RunHandle } from "./run-handle.js";
 
 export class BodyTooLarge extends InputError {}
 

@@ -4,7 +4,7 @@ import { Api, Refusal, takeToken } from "../../pages/dashboard/api.js";
 import { Dashboard } from "../../pages/dashboard/dashboard.js";
 import { pause, show } from "../../pages/dashboard/dom.js";
 import type { RunStatus } from "../../results/api-answers.js";
-import type { CommonScenario } from "../../scenario/schema.js";
+import type { CommonScenario } from "../../scenario/scenario.js";
 import { viewOf } from "../../workloads/views.js";
 
 const RETRY_MS = { first: 500, longest: 5000 };

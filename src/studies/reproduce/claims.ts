@@ -9,18 +9,10 @@ import {
   measurement,
   pairEstimate,
   read,
-  type PairQuantity,
-  type Reader,
 } from "./measure.js";
-import {
-  lossLabel,
-  type Claim,
-  type ClaimOutcome,
-  type ExperimentName,
-  type Measurement,
-  type PaperRun,
-  type Range,
-} from "./reproduction.js";
+import type { PairQuantity, Reader } from "./measure.js";
+import { lossLabel } from "./reproduction.js";
+import type { Claim, ClaimOutcome, ExperimentName, Measurement, PaperRun, Range } from "./reproduction.js";
 
 /** The figures that the paper gives, for 2,500 nodes with n = 500, c = 100 and s = 50. */
 const PUBLISHED = {

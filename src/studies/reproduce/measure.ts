@@ -1,9 +1,5 @@
-import {
-  normalCritical,
-  shareInterval,
-  studentCritical,
-  type Interval,
-} from "../../base/statistics/intervals.js";
+import { normalCritical, shareInterval, studentCritical } from "../../base/statistics/intervals.js";
+import type { Interval } from "../../base/statistics/intervals.js";
 import { tidy } from "../../base/units.js";
 import { dropProbability } from "../../model/formulas/shuffle.js";
 import { FEWEST_SURVIVORS } from "../../verdict/checks/curves.js";

@@ -1,6 +1,5 @@
 import { fileURLToPath } from "node:url";
-import { InputError } from "../../base/errors.js";
-import { quoted } from "../../base/suggest.js";
+import { InputError, quoted } from "../../base/errors.js";
 import { durationOf } from "../../base/units.js";
 import { counted, grouped } from "../../base/words.js";
 import { parseAssignment, readScenario, withAssignments, withValue } from "../../scenario/source.js";

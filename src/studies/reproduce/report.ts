@@ -19,11 +19,8 @@ import {
   measurementCells,
   RULE,
   tallyLine,
-  type Claim,
-  type ClaimOutcome,
-  type PaperRun,
-  type Reproduction,
 } from "./reproduction.js";
+import type { Claim, ClaimOutcome, PaperRun, Reproduction } from "./reproduction.js";
 
 const TITLE = "The paper, reproduced";
 const PAPER =

@@ -4,7 +4,7 @@ import * as z from "zod";
 import { InputError } from "../../base/errors.js";
 import { shellWord } from "../../base/words.js";
 import type { ResultFolder } from "../../results/folder.js";
-import { MODES } from "../../scenario/schema.js";
+import { MODES } from "../../scenario/scenario.js";
 import { EXPERIMENT_NAMES } from "./reproduction.js";
 
 /** The first file of a reproduction's folder, from which it is resumed. */

@@ -1,6 +1,5 @@
-import { InputError } from "../../base/errors.js";
+import { InputError, quoted } from "../../base/errors.js";
 import { isMapping } from "../../base/fields.js";
-import { quoted } from "../../base/suggest.js";
 import { parseYaml } from "../../scenario/document.js";
 import { withAssignments, withValue, type ScenarioSource } from "../../scenario/source.js";
 

@@ -7,7 +7,7 @@ import type { ResultFolder } from "../../results/folder.js";
 import { inputsOf, refuseChanged, type Input } from "../../results/inputs.js";
 import type { CommonResult } from "../../results/result.js";
 import { finishedResult } from "../../run/resume.js";
-import type { CommonScenario } from "../../scenario/schema.js";
+import type { CommonScenario } from "../../scenario/scenario.js";
 import { openSource } from "../../workloads/open.js";
 
 /** For a thread's event loop, and its run's log. */

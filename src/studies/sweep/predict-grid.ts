@@ -1,7 +1,7 @@
 import { rethrowWithin } from "../../base/errors.js";
 import type { BrokenAssumption } from "../../model/assumptions.js";
-import type { GridOutlook, Outlook, ReachGoal } from "../../model/outlook.js";
-import type { CommonScenario } from "../../scenario/schema.js";
+import type { GridOutlook, Outlook, ReachGoal } from "../../model/models.js";
+import type { CommonScenario } from "../../scenario/scenario.js";
 import { noOutlook, workloadOf } from "../../workloads/list.js";
 import { openSource } from "../../workloads/open.js";
 import type { Grid } from "./axes.js";

@@ -6,7 +6,7 @@ import { overlayFigures, type RunCurves } from "../../pages/overlay-figures.js";
 import { writePage } from "../../pages/page.js";
 import { REPORT_FILE, type ResultFolder } from "../../results/folder.js";
 import { scenarioYaml } from "../../results/result.js";
-import type { CommonScenario } from "../../scenario/schema.js";
+import type { CommonScenario } from "../../scenario/scenario.js";
 import { MEASURE_LOOKS } from "../../workloads/views.js";
 import { sweepPanels } from "./figures.js";
 import { measureNames, settingsInWords, sweepCsv, type PointSummary, type SweepSummary } from "./summary.js";

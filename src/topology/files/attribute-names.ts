@@ -1,5 +1,4 @@
-import { InputError } from "../../base/errors.js";
-import { quoted } from "../../base/suggest.js";
+import { InputError, quoted } from "../../base/errors.js";
 import { MS_PER_UNIT } from "../../base/units.js";
 import type { CellOptions } from "./cells.js";
 

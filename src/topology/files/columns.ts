@@ -1,5 +1,4 @@
-import { errorAt } from "../../base/errors.js";
-import { foldName, quoted, suggest } from "../../base/suggest.js";
+import { errorAt, foldName, quoted, suggest } from "../../base/errors.js";
 import { isCounting, isNumeric } from "./ids.js";
 import type { Row } from "./rows.js";
 

@@ -1,5 +1,4 @@
-import { errorAt } from "../../base/errors.js";
-import { foldName, quoted } from "../../base/suggest.js";
+import { errorAt, foldName, quoted } from "../../base/errors.js";
 import { errorIn, type FileCell } from "./cells.js";
 
 const EARTH_RADIUS_KM = 6371;

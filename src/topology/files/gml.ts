@@ -1,7 +1,6 @@
 import { decodeHTMLStrict } from "entities";
-import { errorAt, InputError, lineAt } from "../../base/errors.js";
+import { errorAt, InputError, lineAt, quoted } from "../../base/errors.js";
 import { LIMITS } from "../../base/limits.js";
-import { quoted } from "../../base/suggest.js";
 import { addAttribute, type FileCell } from "./cells.js";
 import type { GraphBuilder } from "./graph-builder.js";
 

@@ -1,6 +1,5 @@
-import { errorAt, InputError } from "../../base/errors.js";
+import { errorAt, InputError, quoted } from "../../base/errors.js";
 import { LIMITS } from "../../base/limits.js";
-import { quoted } from "../../base/suggest.js";
 import { grouped } from "../../base/words.js";
 import { adjacencyOf, IntList, isSymmetric } from "../adjacency.js";
 import type { SiteLinks } from "../link-table.js";

@@ -1,7 +1,6 @@
 import { SaxesParser } from "saxes";
-import { errorAt, lineAt, type InputError } from "../../base/errors.js";
+import { errorAt, lineAt, quoted, type InputError } from "../../base/errors.js";
 import { LIMITS } from "../../base/limits.js";
-import { quoted } from "../../base/suggest.js";
 import { addAttribute, type FileCell } from "./cells.js";
 import type { GraphBuilder } from "./graph-builder.js";
 

@@ -1,5 +1,4 @@
-import { errorAt, type InputError } from "../../base/errors.js";
-import { quoted } from "../../base/suggest.js";
+import { errorAt, quoted, type InputError } from "../../base/errors.js";
 import type { Columns } from "./columns.js";
 import type { GraphBuilder } from "./graph-builder.js";
 import { cleanId, isCounting, isNumeric } from "./ids.js";

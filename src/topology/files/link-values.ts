@@ -1,5 +1,4 @@
-import { errorAt, InputError } from "../../base/errors.js";
-import { foldName, quoted, suggest } from "../../base/suggest.js";
+import { errorAt, foldName, InputError, quoted, suggest } from "../../base/errors.js";
 import { IntList } from "../adjacency.js";
 import { entryOf, type SiteLinks } from "../link-table.js";
 import { withOwnSite } from "../spread.js";

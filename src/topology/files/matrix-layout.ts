@@ -1,5 +1,4 @@
-import { errorAt } from "../../base/errors.js";
-import { quoted } from "../../base/suggest.js";
+import { errorAt, quoted } from "../../base/errors.js";
 import { counted } from "../../base/words.js";
 import { hasNoValue } from "./cells.js";
 import { isCounting } from "./ids.js";

@@ -1,5 +1,4 @@
-import { errorAt } from "../../base/errors.js";
-import { quoted } from "../../base/suggest.js";
+import { errorAt, quoted } from "../../base/errors.js";
 import type { GraphBuilder } from "./graph-builder.js";
 import { shown } from "./leading-rows.js";
 import { forEachRow, isComment, linesOf, splitLine, withoutHint, type Row, type Separator } from "./rows.js";

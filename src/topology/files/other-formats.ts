@@ -1,5 +1,4 @@
-import { errorAt, type InputError } from "../../base/errors.js";
-import { quoted } from "../../base/suggest.js";
+import { errorAt, quoted, type InputError } from "../../base/errors.js";
 import { hasNoValue, joinUnits } from "./cells.js";
 import { isNumeric } from "./ids.js";
 import type { Row } from "./rows.js";

@@ -1,5 +1,4 @@
-import { errorAt } from "../../base/errors.js";
-import { quoted } from "../../base/suggest.js";
+import { errorAt, quoted } from "../../base/errors.js";
 import type { GraphBuilder } from "./graph-builder.js";
 import { isNumeric } from "./ids.js";
 import { looksLike, looksLikeMatrix, NAME_THE_COLUMNS } from "./other-formats.js";

@@ -1,5 +1,4 @@
-import { errorAt } from "../../base/errors.js";
-import { foldName, quoted } from "../../base/suggest.js";
+import { errorAt, foldName, quoted } from "../../base/errors.js";
 import { joinUnits } from "./cells.js";
 import { chooseColumns, namedEnds, type ColumnOptions, type Columns } from "./columns.js";
 import type { GraphBuilder } from "./graph-builder.js";

@@ -1,10 +1,9 @@
 import { chanceDistance, differenceOfShares, shapeDistance } from "../../base/statistics/intervals.js";
 import { histogramOf, sum } from "../../base/totals.js";
-import { RELATIVE, type CheckDefinition } from "../check.js";
+import { comparedItems, lacksItemModel, RELATIVE } from "../check.js";
+import type { CheckDefinition, ComparedItems } from "../check.js";
 import { confidenceOfParts, gapAround, type PlacedGap } from "../comparison.js";
-import { comparedItems, lacksItemModel, type ComparedItems } from "../item-rounds.js";
-import { deviationsOf } from "../schedule-chance.js";
-import { Windows } from "../windows.js";
+import { deviationsOf, Windows } from "../windows.js";
 
 /** In copies. Where every item has the same number, any difference would otherwise be an endless share. */
 const SMALLEST_SD = 0.1;

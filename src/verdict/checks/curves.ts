@@ -1,13 +1,7 @@
 import { normalCritical } from "../../base/statistics/intervals.js";
 import { sum } from "../../base/totals.js";
-import {
-  DEVIATIONS,
-  type BornTogether,
-  type CheckDefinition,
-  type Findings,
-  type RunState,
-  type SpreadPair,
-} from "../check.js";
+import { DEVIATIONS } from "../check.js";
+import type { BornTogether, CheckDefinition, Findings, RunState, SpreadPair } from "../check.js";
 import { confidenceOfParts, gapAround, type PlacedGap } from "../comparison.js";
 
 export const FEWEST_SURVIVORS = 5;

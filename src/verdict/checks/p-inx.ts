@@ -1,9 +1,8 @@
 import { sumCounts } from "../../base/totals.js";
-import { heldByInitiator, rowTotal, type PairCounts } from "../../collector/pair-counts.js";
+import { heldByInitiator, rowTotal, type PairCounts } from "../../collector/tally.js";
 import { SHARE, type CheckDefinition } from "../check.js";
 import { Comparison, confidenceOfParts } from "../comparison.js";
-import { shareDeviations } from "../schedule-chance.js";
-import { varianceByExchanges, Windows, type RoundFigure } from "../windows.js";
+import { shareDeviations, varianceByExchanges, Windows, type RoundFigure } from "../windows.js";
 
 /** The chance that the contacted node holds an item that the initiator holds. */
 export const pInx: CheckDefinition = {

@@ -1,10 +1,9 @@
 import { normalCritical } from "../../base/statistics/intervals.js";
 import type { Unevenness } from "../../collector/item-counts.js";
-import { RELATIVE, type CheckDefinition } from "../check.js";
+import { comparedItems, lacksItemModel, RELATIVE, SMALLEST_FIGURE } from "../check.js";
+import type { CheckDefinition, ComparedItems } from "../check.js";
 import { confidenceOfParts, type PlacedGap } from "../comparison.js";
-import { comparedItems, lacksItemModel, SMALLEST_FIGURE, type ComparedItems } from "../item-rounds.js";
-import { deviationsOf } from "../schedule-chance.js";
-import { varianceByExchanges, Windows } from "../windows.js";
+import { deviationsOf, varianceByExchanges, Windows } from "../windows.js";
 
 /**
  * The SD of the reach across items or nodes, as a share of its mean. A few that are stuck show here, and in no mean.

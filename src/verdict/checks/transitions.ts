@@ -1,11 +1,10 @@
 import { studentCritical, type Deviations } from "../../base/statistics/intervals.js";
 import { addInto, sum } from "../../base/totals.js";
-import { PAIR_STATES, rowTotal, type PairCounts } from "../../collector/pair-counts.js";
+import { PAIR_STATES, rowTotal, type PairCounts } from "../../collector/tally.js";
 import type { Table } from "../../model/table.js";
 import { SHARE, type CheckDefinition, type ComparedRound } from "../check.js";
 import { Comparison, confidenceOfParts, FEWEST_BATCHES, type Batch, type PlacedGap } from "../comparison.js";
-import { shareDeviations } from "../schedule-chance.js";
-import { Windows } from "../windows.js";
+import { shareDeviations, Windows } from "../windows.js";
 
 /**
  * The root mean square of a share's gap from round to round, in which errors of opposite sign cannot cancel.

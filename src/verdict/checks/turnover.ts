@@ -1,8 +1,6 @@
 import type { ItemCounts } from "../../collector/item-counts.js";
-import { RELATIVE, type CheckDefinition } from "../check.js";
-import { comparedItems, lacksItemModel, SMALLEST_FIGURE } from "../item-rounds.js";
-import { deviationsOf } from "../schedule-chance.js";
-import { varianceByExchanges, Windows } from "../windows.js";
+import { comparedItems, lacksItemModel, RELATIVE, SMALLEST_FIGURE, type CheckDefinition } from "../check.js";
+import { deviationsOf, varianceByExchanges, Windows } from "../windows.js";
 
 /** The mean squared change of an item's copies in one round, which grows with the amount of gossip. */
 export const turnover: CheckDefinition = {

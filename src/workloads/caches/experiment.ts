@@ -3,7 +3,7 @@ import { choice, duration, flag, mapping, wholeNumber } from "../../base/fields.
 import { LIMITS } from "../../base/limits.js";
 import { recordOf } from "../../base/records.js";
 import { MODEL_KEY, modelSettingsSchema, type ModelledExperiment } from "../../model/experiment.js";
-import { commonScenarioSchema, withKeys } from "../../scenario/schema.js";
+import { commonScenarioSchema, withKeys } from "../../scenario/scenario.js";
 import { CHECK_NAMES, CHECKS } from "../../verdict/checks/list.js";
 import type { CacheShape } from "./cache/cache.js";
 import type { Protocol } from "./protocols/protocol.js";

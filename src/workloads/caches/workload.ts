@@ -1,4 +1,4 @@
-import { stackedDelayMs } from "../../faults/settings.js";
+import { stackedDelayMs } from "../../faults/changes.js";
 import { defaultRuns } from "../../model/models.js";
 import { mayCallForStepwise } from "../../model/stepwise/scope.js";
 import { roundPointSchema } from "../../verdict/analysis.js";

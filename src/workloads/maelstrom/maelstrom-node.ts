@@ -1,5 +1,5 @@
+import { quoted } from "../../base/errors.js";
 import { isMapping } from "../../base/fields.js";
-import { quoted } from "../../base/suggest.js";
 import { grouped } from "../../base/words.js";
 import type { Program, ProgramListener } from "./program.js";
 

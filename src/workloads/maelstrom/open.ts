@@ -1,12 +1,10 @@
 import { existsSync, statSync } from "node:fs";
 import { resolve } from "node:path";
 import type * as z from "zod";
-import { InputError } from "../../base/errors.js";
+import { InputError, quoted } from "../../base/errors.js";
 import { duration, field, mapping, parseWith, positiveNumber, text } from "../../base/fields.js";
 import { LIMITS } from "../../base/limits.js";
-import { quoted } from "../../base/suggest.js";
 import { msOf } from "../../base/units.js";
-import type { GivenScenario } from "../../scenario/experiment.js";
 import {
   checkCommonSizes,
   experimentOf,
@@ -14,6 +12,7 @@ import {
   resolvedScenario,
   topologyOf,
 } from "../../scenario/open.js";
+import type { GivenScenario } from "../../scenario/scenario.js";
 import { messageScenarioSchema, type MessageExperiment, type MessageInput } from "../messages/experiment.js";
 
 const DEFAULT_NODES = 5;

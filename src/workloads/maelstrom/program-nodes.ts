@@ -6,8 +6,7 @@ import { RandomStream, streamKey } from "../../base/random.js";
 import { msOf } from "../../base/units.js";
 import type { Driver, NodeGroupOptions } from "../../engine/node-group.js";
 import type { Transport } from "../../network/transport.js";
-import type { MessageActors } from "../messages/nodes/chart.js";
-import { MessageNodes } from "../messages/nodes/message-nodes.js";
+import { MessageNodes, type MessageActors } from "../messages/nodes/message-nodes.js";
 import { LONG_CHAIN, MessageSender } from "../messages/nodes/sender.js";
 import { MessageShard } from "../messages/nodes/shard.js";
 import { BroadcastClient } from "./client.js";
@@ -43,7 +42,8 @@ export class ProgramNodes extends MessageNodes {
 
   constructor(
     private readonly experiment: ProgramExperiment,
-    { trial, runId, range, logs = null }: NodeGroupOptions, driver: Driver,
+    { trial, runId, range, logs = null }: NodeGroupOptions,
+    driver: Driver,
   ) {
     super(experiment, range, driver);
     const { nodes, trials, seed } = experiment.scenario;

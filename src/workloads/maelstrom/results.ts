@@ -1,17 +1,65 @@
+import * as z from "zod";
+import { quantile } from "../../base/statistics/moments.js";
 import { ratio, sum } from "../../base/totals.js";
 import { msOf } from "../../base/units.js";
 import { counted, grouped, percent } from "../../base/words.js";
+import { measured, series } from "../../model/predicted.js";
 import type { RunOutcome } from "../../results/run-results.js";
 import { gapAround } from "../../verdict/comparison.js";
-import { decide, verdictOf, type CheckResult } from "../../verdict/decide.js";
+import { checksSchema, decide, verdictOf, type CheckResult } from "../../verdict/decide.js";
 import { overloadSentence, type Overload } from "../../verdict/overload.js";
 import type { Totals } from "../../verdict/verdict.js";
 import type { MessageRound } from "../messages/nodes/recorder.js";
+import { messageResultSchema, type MessageResult } from "../messages/results/result.js";
 import { MessageResults } from "../messages/results/result-builder.js";
 import type { MessageAssessment } from "../messages/theory/theory-side.js";
 import type { BroadcastOutcome, ClientCounts } from "./client.js";
 import type { ProgramExperiment } from "./open.js";
-import { broadcastSummary, type BROADCAST_CHECKS, type ProgramResult } from "./result.js";
+
+export const BROADCAST_CHECKS = ["lostValues", "unknownValues"] as const;
+
+const broadcastSchema = z.object({
+  operations: z.int(),
+  acknowledged: z.int(),
+  lost: z.int().nullable().describe("Null until the last reads."),
+  messagesPerOperation: measured,
+  stableLatencyMs: z.object({ median: measured, p95: measured, max: measured }),
+  latencyPercentilesMs: series.describe("The 0th to the 100th."),
+});
+
+export type BroadcastSummary = z.output<typeof broadcastSchema>;
+
+/** `result.json` of programs. */
+export const programResultSchema = messageResultSchema.extend({
+  workload: z.literal("programs"),
+  checks: checksSchema(BROADCAST_CHECKS),
+  broadcast: broadcastSchema,
+});
+export type ProgramResult = MessageResult & { readonly broadcast: BroadcastSummary };
+
+/** `running` are the counts of a trial that has not ended. */
+export function broadcastSummary(
+  outcomes: readonly BroadcastOutcome[],
+  running: ClientCounts | undefined,
+  datagrams: number,
+): BroadcastSummary {
+  const counts = outcomes.length === 0 && running !== undefined ? [running] : outcomes;
+  const operations = sum(counts.map((trial) => trial.operations));
+  const latencies = Float64Array.from(outcomes.flatMap(({ stableLatenciesMs }) => stableLatenciesMs)).sort();
+  const percentiles =
+    latencies.length === 0
+      ? []
+      : Array.from({ length: 101 }, (_, percent) => Math.round(10 * quantile(latencies, percent / 100)) / 10);
+  const [median, p95, max] = [50, 95, 100].map((percent) => percentiles.at(percent) ?? null);
+  return {
+    operations,
+    acknowledged: sum(counts.map(({ acknowledged }) => acknowledged)),
+    lost: outcomes.some(({ nodesRead }) => nodesRead > 0) ? sum(outcomes.map(({ lost }) => lost)) : null,
+    messagesPerOperation: ratio(datagrams, operations),
+    stableLatencyMs: { median, p95, max },
+    latencyPercentilesMs: percentiles,
+  };
+}
 
 const MOST_STARVED = 0.25;
 const PROGRAM_REMEDY = "Use fewer nodes, a lower params.rate, or a program that sleeps while it waits.";

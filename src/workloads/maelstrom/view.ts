@@ -9,7 +9,7 @@ import { MESSAGE_LOOKS, messageMeasures } from "../messages/view/measures.js";
 import { messageSummary } from "../messages/view/summary.js";
 import { messageSections, outcomeRows, outcomeSection, type OutcomeRow } from "../messages/view/tables.js";
 import { messageView } from "../messages/view/view.js";
-import type { ProgramResult } from "./result.js";
+import type { ProgramResult } from "./results.js";
 
 const COUNT = { unit: { schema: positiveNumber, scale: 1, places: 0, suffix: "" }, isInExplanation: true };
 

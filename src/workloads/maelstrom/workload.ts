@@ -4,8 +4,7 @@ import { MESSAGE_PARTS } from "../messages/workload.js";
 import type { Workload } from "../workload.js";
 import { openPrograms, type ProgramExperiment } from "./open.js";
 import { ProgramNodes } from "./program-nodes.js";
-import { programResultSchema } from "./result.js";
-import { ProgramResults } from "./results.js";
+import { ProgramResults, programResultSchema } from "./results.js";
 
 const WALL_CLOCK = "programs follow the wall clock";
 

@@ -1,14 +1,13 @@
 import type * as z from "zod";
-import { InputError } from "../../base/errors.js";
+import { InputError, quoted } from "../../base/errors.js";
 import { field, isMapping, mapping } from "../../base/fields.js";
 import { keysOf, recordOf } from "../../base/records.js";
-import { quoted } from "../../base/suggest.js";
-import type { Faults } from "../../faults/change-schema.js";
+import type { Faults } from "../../faults/changes.js";
 import { meanLoss } from "../../faults/list.js";
 import { MODEL_KEY, modelSettingsSchema } from "../../model/experiment.js";
 import type { Loss } from "../../model/table.js";
-import type { Experiment } from "../../scenario/experiment.js";
-import { commonScenarioSchema, withKeys, type ParsedScenario } from "../../scenario/schema.js";
+import { commonScenarioSchema, withKeys } from "../../scenario/scenario.js";
+import type { Experiment, ParsedScenario } from "../../scenario/scenario.js";
 import type { AnyMessageProtocol } from "./protocols/protocol.js";
 import { THEORY_CHECKS } from "./theory/list.js";
 import type { Theory } from "./theory/theory.js";

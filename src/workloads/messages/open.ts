@@ -1,12 +1,10 @@
 import { basename } from "node:path";
 import { isDeepStrictEqual } from "node:util";
-import { InputError } from "../../base/errors.js";
+import { foldName, InputError, suggest } from "../../base/errors.js";
 import { mapping, parseWith } from "../../base/fields.js";
 import { LIMITS } from "../../base/limits.js";
 import { recordOf } from "../../base/records.js";
-import { foldName, suggest } from "../../base/suggest.js";
 import { grouped } from "../../base/words.js";
-import type { GivenScenario } from "../../scenario/experiment.js";
 import {
   checkCommonSizes,
   experimentOf,
@@ -14,14 +12,10 @@ import {
   resolvedScenario,
   topologyOf,
 } from "../../scenario/open.js";
-import { DEFAULT_PERIOD, PROTOCOL_OBJECT } from "../../scenario/schema.js";
+import { DEFAULT_PERIOD, PROTOCOL_OBJECT, type GivenScenario } from "../../scenario/scenario.js";
 import type { ModuleKind } from "../workload.js";
-import {
-  messageScenarioSchema,
-  type HandlerExperiment,
-  type MessageInput,
-  type MessageScenario,
-} from "./experiment.js";
+import { messageScenarioSchema } from "./experiment.js";
+import type { HandlerExperiment, MessageInput, MessageScenario } from "./experiment.js";
 import { BUILT_IN_MESSAGES } from "./protocols/list.js";
 import { HANDLERS, type AnyMessageProtocol, type BuiltInMessages } from "./protocols/protocol.js";
 import { MESSAGE_CHECKS } from "./theory/list.js";

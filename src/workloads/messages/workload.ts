@@ -1,10 +1,6 @@
 import type { Workload } from "../workload.js";
-import {
-  MESSAGE_KEYS,
-  messageScenarioSchema,
-  THEORY_TOLERANCES,
-  type HandlerExperiment,
-} from "./experiment.js";
+import { MESSAGE_KEYS, messageScenarioSchema, THEORY_TOLERANCES } from "./experiment.js";
+import type { HandlerExperiment } from "./experiment.js";
 import { HandlerNodes } from "./nodes/handler-nodes.js";
 import { MessageRecorder } from "./nodes/recorder.js";
 import { MessageSimulation } from "./nodes/simulation.js";

@@ -1,5 +1,4 @@
-import { InputError } from "../../../base/errors.js";
-import { quoted } from "../../../base/suggest.js";
+import { InputError, quoted } from "../../../base/errors.js";
 import { wrapped } from "../../../base/terminal.js";
 import { counted } from "../../../base/words.js";
 import { headline } from "../../../pages/text/parts.js";

@@ -1,5 +1,5 @@
 import { frontsOf } from "../../../base/arena.js";
-import { quoted } from "../../../base/suggest.js";
+import { quoted } from "../../../base/errors.js";
 import type { ItemBounds } from "../../../collector/cache-scan.js";
 import { LAST_SAFE_MARK } from "../cache/cache.js";
 

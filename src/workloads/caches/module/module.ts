@@ -1,8 +1,7 @@
 import { basename } from "node:path";
-import { InputError } from "../../../base/errors.js";
-import { quoted } from "../../../base/suggest.js";
+import { InputError, quoted } from "../../../base/errors.js";
 import { adaptUserModel, type UserTransitions } from "../../../model/formulas/user-model.js";
-import type { LoadedModule } from "../../../scenario/experiment.js";
+import type { LoadedModule } from "../../../scenario/scenario.js";
 import type { ModuleKind } from "../../workload.js";
 import { BUILT_IN_PROTOCOLS, type OpenedProtocol } from "../protocols/list.js";
 import type { Protocol } from "../protocols/protocol.js";

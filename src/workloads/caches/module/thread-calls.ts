@@ -4,7 +4,7 @@ import { CALIBRATION_TRIAL } from "../../../base/random.js";
 import { NodeNames } from "../../../faults/node-set.js";
 import type { CalibrationTrial } from "../../../model/experiment.js";
 import { IDENTITY, type Loss, type PairTransitions } from "../../../model/table.js";
-import type { LoadedModule } from "../../../scenario/experiment.js";
+import type { LoadedModule } from "../../../scenario/scenario.js";
 import { muted } from "../../../scenario/user-module.js";
 import { revivedTopology } from "../../../topology/spread.js";
 import { NO_NODE, type PlainTopology } from "../../../topology/topology.js";

@@ -1,6 +1,5 @@
-import { messageOf, RunFailure } from "../../../base/errors.js";
+import { messageOf, quoted, RunFailure } from "../../../base/errors.js";
 import type { RandomStream } from "../../../base/random.js";
-import { quoted } from "../../../base/suggest.js";
 import type { Role } from "../../../model/experiment.js";
 import { refuseIfAsync, type Random } from "../../../scenario/user-module.js";
 import { NO_NODE } from "../../../topology/topology.js";

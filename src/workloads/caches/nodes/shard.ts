@@ -1,15 +1,13 @@
 import { LIMITS } from "../../../base/limits.js";
 import { msOf } from "../../../base/units.js";
 import { CensusTaker } from "../../../collector/census.js";
-import type { Exchange } from "../../../engine/node-group.js";
+import { Shard, type Exchange } from "../../../engine/node-group.js";
 import type { ExchangeCounts } from "../../../engine/recorder.js";
-import { Shard } from "../../../engine/shard.js";
-import type { Change } from "../../../faults/change-schema.js";
+import { stackedDelayMs, type Change } from "../../../faults/changes.js";
 import type { NodeChange } from "../../../faults/conditions.js";
 import type { Decision } from "../../../faults/injector.js";
-import { stackedDelayMs } from "../../../faults/settings.js";
 import { DAMAGED, type FaultGate } from "../../../network/transport.js";
-import { isSteerable } from "../../../scenario/schema.js";
+import { isSteerable } from "../../../scenario/scenario.js";
 import type { NodeRange } from "../../../topology/topology.js";
 import type { CacheExperiment } from "../experiment.js";
 import { DeathWatch } from "../observers/deaths.js";

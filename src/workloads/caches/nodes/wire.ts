@@ -4,8 +4,8 @@ import {
   rejectionOf,
   sealed,
   UDP_IP_BYTES,
-  type Rejection,
 } from "../../../network/envelope.js";
+import type { Rejection } from "../../../network/envelope.js";
 import type { CacheShape } from "../cache/cache.js";
 import type { ItemBatch } from "../cache/item-batch.js";
 

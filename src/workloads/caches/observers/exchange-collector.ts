@@ -6,13 +6,8 @@ import { newExchangeCounts } from "../../../engine/recorder.js";
 import type { Role } from "../../../model/experiment.js";
 import type { DropCause } from "../../../network/ledger.js";
 import type { ItemBatch } from "../cache/item-batch.js";
-import {
-  nodeIn,
-  type ExchangeObserver,
-  type Incident,
-  type Outcome,
-  type RunObserver,
-} from "../nodes/exchange.js";
+import { nodeIn } from "../nodes/exchange.js";
+import type { ExchangeObserver, Incident, Outcome, RunObserver } from "../nodes/exchange.js";
 import type { Population } from "../nodes/population.js";
 import type { Kind } from "../nodes/wire.js";
 import type { PairCounter, Sample, Sampler } from "./sampler.js";

@@ -2,13 +2,9 @@ import { addCounts, sumCounts } from "../../../base/totals.js";
 import type { Census, RoundRecord, WorkerCensus } from "../../../collector/census.js";
 import { ItemCounter, joinedCensus } from "../../../collector/item-counts.js";
 import { newTally, noSamples, type Tally } from "../../../collector/tally.js";
-import {
-  Recorder,
-  type RoundListener,
-  type RoundReport,
-  type TrialEnding,
-} from "../../../engine/recorder.js";
-import type { Change } from "../../../faults/change-schema.js";
+import { Recorder } from "../../../engine/recorder.js";
+import type { RoundListener, RoundReport, TrialEnding } from "../../../engine/recorder.js";
+import type { Change } from "../../../faults/changes.js";
 import type { CacheExperiment } from "../experiment.js";
 import type { ClosedRound } from "./exchange-collector.js";
 import { finalStateOf, type FinalCaches, type FinalState } from "./final-state.js";

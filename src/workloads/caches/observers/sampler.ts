@@ -1,8 +1,7 @@
 import { mix, streamKey } from "../../../base/random.js";
 import { addInto, sum, zeros } from "../../../base/totals.js";
 import { cacheScan } from "../../../collector/cache-scan.js";
-import { rowTotal } from "../../../collector/pair-counts.js";
-import type { Fate, Tally } from "../../../collector/tally.js";
+import { rowTotal, type Fate, type Tally } from "../../../collector/tally.js";
 import type { Exchange } from "../../../engine/node-group.js";
 import type { Role } from "../../../model/experiment.js";
 import type { CacheShape } from "../cache/cache.js";

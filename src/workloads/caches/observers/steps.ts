@@ -4,14 +4,8 @@ import type { Role } from "../../../model/experiment.js";
 import { DROP_CAUSES, type DropCause } from "../../../network/ledger.js";
 import type { ItemBatch } from "../cache/item-batch.js";
 import type { CacheExperiment, CacheScenario } from "../experiment.js";
-import {
-  nodeIn,
-  senderOf,
-  type Incident,
-  type NodeIncident,
-  type Outcome,
-  type RunObserver,
-} from "../nodes/exchange.js";
+import { nodeIn, senderOf } from "../nodes/exchange.js";
+import type { Incident, NodeIncident, Outcome, RunObserver } from "../nodes/exchange.js";
 import type { Population } from "../nodes/population.js";
 import { KINDS, type Kind } from "../nodes/wire.js";
 

@@ -2,13 +2,8 @@ import type { Exchange } from "../../../engine/node-group.js";
 import type { Role } from "../../../model/experiment.js";
 import type { DropCause } from "../../../network/ledger.js";
 import type { ItemBatch } from "../cache/item-batch.js";
-import {
-  nodeIn,
-  type Incident,
-  type NodeIncident,
-  type Outcome,
-  type RunObserver,
-} from "../nodes/exchange.js";
+import { nodeIn } from "../nodes/exchange.js";
+import type { Incident, NodeIncident, Outcome, RunObserver } from "../nodes/exchange.js";
 import type { Population } from "../nodes/population.js";
 import type { Kind } from "../nodes/wire.js";
 

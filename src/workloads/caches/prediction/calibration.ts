@@ -1,7 +1,6 @@
 import { CALIBRATION_TRIAL } from "../../../base/random.js";
 import { ratio, zeros } from "../../../base/totals.js";
-import { pInxOf, rowTotal, type PairCounts } from "../../../collector/pair-counts.js";
-import { pooledPairs, type Tally } from "../../../collector/tally.js";
+import { pInxOf, pooledPairs, rowTotal, type PairCounts, type Tally } from "../../../collector/tally.js";
 import type { CalibrationTrial } from "../../../model/experiment.js";
 import { countedTable, type Loss, type PairTransitions } from "../../../model/table.js";
 import type { CacheExperiment } from "../experiment.js";

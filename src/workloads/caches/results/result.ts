@@ -1,8 +1,8 @@
 import * as z from "zod";
 import { recordOf } from "../../../base/records.js";
 import { ratio, sum, zeros } from "../../../base/totals.js";
-import { pInxOf, rowTotal, transitionsOf } from "../../../collector/pair-counts.js";
-import { fateCounts, FATES, pooledPairs, type Fate, type Tally } from "../../../collector/tally.js";
+import { fateCounts, FATES, pInxOf, pooledPairs, rowTotal, transitionsOf } from "../../../collector/tally.js";
+import type { Fate, Tally } from "../../../collector/tally.js";
 import { exchangeCountsSchema } from "../../../engine/recorder.js";
 import { readBack } from "../../../model/formulas/read-back.js";
 import { measuredLoss } from "../../../model/loss.js";

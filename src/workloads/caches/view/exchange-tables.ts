@@ -1,7 +1,6 @@
 import { ratio, sum } from "../../../base/totals.js";
 import { decimal, fixedPercent, grouped, MISSING, signed } from "../../../base/words.js";
-import { PAIR_STATES } from "../../../collector/pair-counts.js";
-import { FATES, type Fate } from "../../../collector/tally.js";
+import { FATES, PAIR_STATES, type Fate } from "../../../collector/tally.js";
 import { section, table } from "../../../pages/blocks.js";
 import { html, type Content, type Markup } from "../../../pages/charts/markup.js";
 import { assumptionList, checksTable } from "../../../pages/verdict-blocks.js";

@@ -6,15 +6,10 @@ import {
   observedOverModel,
   P_INX,
   ROUND_AXIS,
-  type CurveName,
 } from "../../../pages/charts/comparison.js";
-import {
-  pointAround,
-  type Axis,
-  type Figure,
-  type Point,
-  type Series,
-} from "../../../pages/charts/figure.js";
+import type { CurveName } from "../../../pages/charts/comparison.js";
+import { pointAround } from "../../../pages/charts/figure.js";
+import type { Axis, Figure, Point, Series } from "../../../pages/charts/figure.js";
 import type { Watched } from "../../../pages/view.js";
 import type { RunStatus } from "../../../results/api-answers.js";
 import type { RoundPoint } from "../../../verdict/analysis.js";

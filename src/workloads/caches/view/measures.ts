@@ -11,11 +11,8 @@ import {
   plainChart,
   ranged,
   roundsToCover,
-  type MeasureLook,
-  type Measures,
-  type PointMeasures,
-  type RunSeries,
 } from "../../../pages/measures.js";
+import type { MeasureLook, Measures, PointMeasures, RunSeries } from "../../../pages/measures.js";
 import type { Cell } from "../../../results/tables.js";
 import type { CacheResult } from "../results/result.js";
 

@@ -10,15 +10,10 @@ import {
   P_INX,
   ROUND_AXIS,
   runningFigures,
-  type CurveName,
 } from "../../../pages/charts/comparison.js";
-import {
-  curvePoints,
-  indexedPoints,
-  pointAround,
-  type Figure,
-  type Marker,
-} from "../../../pages/charts/figure.js";
+import type { CurveName } from "../../../pages/charts/comparison.js";
+import { curvePoints, indexedPoints, pointAround } from "../../../pages/charts/figure.js";
+import type { Figure, Marker } from "../../../pages/charts/figure.js";
 import type { SpreadPair } from "../../../verdict/check.js";
 import { curveScale } from "../../../verdict/checks/curves.js";
 import type { CacheResult } from "../results/result.js";

@@ -1,11 +1,16 @@
 import { section, sideBySide, table, wrapped } from "../../../base/terminal.js";
 import { ratio, sum } from "../../../base/totals.js";
 import { counted, decimal, fixedPercent, grouped } from "../../../base/words.js";
-import { PAIR_STATES, type Transitions } from "../../../collector/pair-counts.js";
-import { FATES } from "../../../collector/tally.js";
+import { FATES, PAIR_STATES, type Transitions } from "../../../collector/tally.js";
 import type { Spread } from "../../../collector/trajectories.js";
-import { finalValue, MOST_INSERTED } from "../../../pages/text/parts.js";
-import { COLUMNS, plotLegend, roundEnds, textPlot } from "../../../pages/text/plot.js";
+import {
+  COLUMNS,
+  finalValue,
+  MOST_INSERTED,
+  plotLegend,
+  roundEnds,
+  textPlot,
+} from "../../../pages/text/parts.js";
 import type { WorkloadView } from "../../../pages/view.js";
 import { scenarioLine } from "../../../pages/wording.js";
 import type { CacheScenario } from "../experiment.js";

@@ -8,12 +8,8 @@ import type { Envelope } from "../../../network/envelope.js";
 import { refuseIfAsync } from "../../../scenario/user-module.js";
 import type { NodeRange } from "../../../topology/topology.js";
 import type { HandlerExperiment } from "../experiment.js";
-import {
-  HANDLERS,
-  type AnyMessageProtocol,
-  type HandlerName,
-  type MessageNode,
-} from "../protocols/protocol.js";
+import { HANDLERS } from "../protocols/protocol.js";
+import type { AnyMessageProtocol, HandlerName, MessageNode } from "../protocols/protocol.js";
 import { nodeApi, stateText, type HandlerCall } from "./node-api.js";
 
 const NUMBERS = recordOf(HANDLERS, (name) => HANDLERS.indexOf(name) + 1);

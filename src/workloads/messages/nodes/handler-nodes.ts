@@ -4,8 +4,7 @@ import type { Driver, NodeGroupOptions } from "../../../engine/node-group.js";
 import type { EventQueue, ScheduledEvent } from "../../../engine/queues.js";
 import type { Transport } from "../../../network/transport.js";
 import type { HandlerExperiment } from "../experiment.js";
-import type { MessageActors } from "./chart.js";
-import { MessageNodes, type MessagePost } from "./message-nodes.js";
+import { MessageNodes, type MessageActors, type MessagePost } from "./message-nodes.js";
 import { ProtocolNodes } from "./protocol-nodes.js";
 import type { MessageShard } from "./shard.js";
 

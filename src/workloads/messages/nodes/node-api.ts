@@ -1,6 +1,6 @@
 import { inspect } from "node:util";
+import { quoted } from "../../../base/errors.js";
 import type { RandomStream } from "../../../base/random.js";
-import { quoted } from "../../../base/suggest.js";
 import type { Random } from "../../../scenario/user-module.js";
 import { NO_NODE, type Topology } from "../../../topology/topology.js";
 import type { MessageNode } from "../protocols/protocol.js";

@@ -1,7 +1,7 @@
+import { quoted } from "../../../base/errors.js";
 import { LIMITS } from "../../../base/limits.js";
-import { quoted } from "../../../base/suggest.js";
 import { MeasureReader, type MessageCensus } from "../../../collector/measures.js";
-import type { Faults } from "../../../faults/change-schema.js";
+import type { Faults } from "../../../faults/changes.js";
 import type { Envelope } from "../../../network/envelope.js";
 import type { NodeRange } from "../../../topology/topology.js";
 import { toldLoss, type HandlerExperiment } from "../experiment.js";

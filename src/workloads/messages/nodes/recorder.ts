@@ -1,13 +1,9 @@
 import { sum, sumCounts } from "../../../base/totals.js";
 import { joinCensuses, type MessageCensus } from "../../../collector/measures.js";
-import {
-  Recorder,
-  type RoundListener,
-  type RoundReport,
-  type TrialEnding,
-} from "../../../engine/recorder.js";
+import { Recorder } from "../../../engine/recorder.js";
+import type { RoundListener, RoundReport, TrialEnding } from "../../../engine/recorder.js";
 import { combineDigests } from "../../../engine/trial.js";
-import type { Change } from "../../../faults/change-schema.js";
+import type { Change } from "../../../faults/changes.js";
 import { outstanding } from "../../../network/ledger.js";
 import type { MessageOutcome, PushCounts } from "../theory/theory.js";
 

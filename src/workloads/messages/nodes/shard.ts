@@ -1,8 +1,8 @@
 import type { MessageCensus } from "../../../collector/measures.js";
 import { Coverage, tracerOrigins } from "../../../collector/tracers.js";
+import { Shard } from "../../../engine/node-group.js";
 import { newExchangeCounts } from "../../../engine/recorder.js";
-import { Shard } from "../../../engine/shard.js";
-import type { Change } from "../../../faults/change-schema.js";
+import type { Change } from "../../../faults/changes.js";
 import type { NodeRange } from "../../../topology/topology.js";
 import type { MessageExperiment } from "../experiment.js";
 import type { PushCounts } from "../theory/theory.js";

@@ -2,20 +2,19 @@ import { setImmediate as yieldToEvents } from "node:timers/promises";
 import { ratio, sum } from "../../../base/totals.js";
 import type { MessageCensus } from "../../../collector/measures.js";
 import type { TrialRecord } from "../../../engine/trial.js";
-import type { TimedChange } from "../../../faults/change-schema.js";
+import type { TimedChange } from "../../../faults/changes.js";
 import { Conditions } from "../../../faults/conditions.js";
 import { nextCohort, type Cohort } from "../../../model/cohort.js";
 import { RunResults, TrialCounts, type RunOutcome } from "../../../results/run-results.js";
 import { tracersNotices, type TracerCourses } from "../../../results/tables.js";
-import { keptRoundsOf } from "../../../scenario/experiment.js";
+import { keptRoundsOf } from "../../../scenario/scenario.js";
 import { overloadOf, type Overload } from "../../../verdict/overload.js";
 import type { Totals } from "../../../verdict/verdict.js";
 import type { MessageExperiment } from "../experiment.js";
 import type { MessageRound, MessageTrialEnd } from "../nodes/recorder.js";
 import { judgeByTheory, TheorySide, type MessageAssessment } from "../theory/theory-side.js";
-import { pointOf } from "./points.js";
 import type { MessagePoint, MessageResult } from "./result.js";
-import { seriesOfPoints } from "./series.js";
+import { pointOf, seriesOfPoints } from "./series.js";
 
 interface KeptTrial {
   readonly censuses: MessageCensus[];

@@ -1,11 +1,10 @@
 import { basename } from "node:path";
 import { InputError } from "../../../base/errors.js";
 import { listed } from "../../../base/words.js";
-import type { Change, Faults } from "../../../faults/change-schema.js";
+import { channelsOf, type Change, type Faults } from "../../../faults/changes.js";
 import { Conditions } from "../../../faults/conditions.js";
 import { duplicate } from "../../../faults/duplicate.js";
 import { meanLoss } from "../../../faults/list.js";
-import { channelsOf } from "../../../faults/settings.js";
 import { brokenNetwork, listOf, stagesOf, type BrokenAssumption } from "../../../model/assumptions.js";
 import { decide, verdictOf, type CheckResult, type Verdict } from "../../../verdict/decide.js";
 import { overloadSentence, type Overload } from "../../../verdict/overload.js";

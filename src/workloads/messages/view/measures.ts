@@ -7,11 +7,8 @@ import {
   plainChart,
   ranged,
   roundsToCover,
-  type MeasureLook,
-  type Measures,
-  type PointMeasures,
-  type RunSeries,
 } from "../../../pages/measures.js";
+import type { MeasureLook, Measures, PointMeasures, RunSeries } from "../../../pages/measures.js";
 import type { Cell } from "../../../results/tables.js";
 import { BUILT_IN_MESSAGES } from "../protocols/list.js";
 import type { MessageResult } from "../results/result.js";

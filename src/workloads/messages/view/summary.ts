@@ -6,8 +6,10 @@ import {
   finalValue,
   headline,
   MOST_INSERTED,
+  plotLegend,
+  roundEnds,
+  textPlot,
 } from "../../../pages/text/parts.js";
-import { plotLegend, roundEnds, textPlot } from "../../../pages/text/plot.js";
 import type { WorkloadView } from "../../../pages/view.js";
 import { scenarioLine } from "../../../pages/wording.js";
 import type { MessageScenario } from "../experiment.js";

@@ -2,12 +2,8 @@ import { section, tableUnder } from "../../../base/terminal.js";
 import { decimal, grouped, significant } from "../../../base/words.js";
 import type { NodeView } from "../../../engine/node-view.js";
 import { html, type Markup } from "../../../pages/charts/markup.js";
-import {
-  tracersInWords,
-  type MetricFamily,
-  type MetricSample,
-  type WorkloadView,
-} from "../../../pages/view.js";
+import { tracersInWords } from "../../../pages/view.js";
+import type { MetricFamily, MetricSample, WorkloadView } from "../../../pages/view.js";
 import type { MessagePoint, MessageResult } from "../results/result.js";
 import { MESSAGE_CHECKS } from "../theory/list.js";
 import { messageFigures, pointFigures } from "./figures.js";
