@@ -4,14 +4,62 @@ import globals from "globals";
 import typescript from "typescript-eslint";
 
 /** Lowest first. A folder may import only from those before it. */
-const layers = ["base", "topology", "faults"];
+const LAYERS = [
+  ...["base", "topology", "faults", "network", "scenario", "engine", "collector", "model", "verdict"],
+  ...["results", "pages", "workloads", "run", "cluster", "studies", "cli"],
+];
+const WORKLOAD_NAME = "/^(caches|messages|programs|external)$/";
 
-function layerRules(position) {
-  const regex = `^(\\.\\./)+(?!(${layers.slice(0, position + 1).join("|")})/)[\\w-]+/`;
-  return {
-    "no-restricted-imports": ["error", { patterns: [{ regex, message: "Import only from lower layers." }] }],
-  };
-}
+const ban = (regex, message, allowTypeImports = false) => ({ regex, message, allowTypeImports });
+const laterThan = (layer) =>
+  ban(
+    `\\.\\./(src/)?((${LAYERS.slice(LAYERS.indexOf(layer) + 1).join("|")})/|index\\.js|library-)`,
+    "Import only from lower layers.",
+  );
+const outside = (typesPass) => ban("/workloads/[^/]+/", "Ask the Workload or its WorkloadView.", typesPass);
+const otherWorkloads = (names) => ban(`\\.\\./(${names})/`, "This workload must not know that one.");
+const ARENA = ban("/arena\\.js", "Tuned loops stay behind Cache, ItemBatch, RandomStream and CacheScan.");
+const PURE = ban("^(node:|xstate)", "The rules and the models do no I/O.");
+const NO_MODEL = ban("/model/", "Code shared with the model would make their agreement worthless.", true);
+
+/** A file takes the bans of the last entry that matches it. */
+const IMPORTS = [
+  ...LAYERS.map((layer) => [
+    layer === "cluster" ? "cluster/**/*.ts" : `src/${layer}/**/*.ts`,
+    laterThan(layer),
+    outside(),
+    ARENA,
+  ]),
+  ...["faults", "collector", "model"].map((layer) => [`src/${layer}/**/*.ts`, laterThan(layer), ARENA, PURE]),
+  ["src/verdict/checks/**/*.ts", laterThan("verdict"), ARENA, PURE],
+  ["src/workloads/caches/**/*.ts", laterThan("workloads"), otherWorkloads("messages|maelstrom"), ARENA],
+  ["src/workloads/messages/**/*.ts", laterThan("workloads"), otherWorkloads("caches|maelstrom"), ARENA],
+  ["src/workloads/maelstrom/**/*.ts", laterThan("workloads"), otherWorkloads("caches"), ARENA],
+  [
+    "src/workloads/*/protocols/!(list).ts",
+    laterThan("workloads"),
+    NO_MODEL,
+    ban("/theory/", NO_MODEL.message),
+    ARENA,
+    PURE,
+  ],
+  ["src/workloads/caches/{cache/*,module/item-lists.ts}", laterThan("workloads"), NO_MODEL, PURE],
+  ["src/base/random.ts", laterThan("base"), PURE],
+  ["src/collector/cache-scan.ts", laterThan("collector"), PURE],
+  // The paper's experiments and the library's signatures name a workload's types, and run none of its code.
+  ["src/studies/reproduce/**/*.ts", laterThan("studies"), outside(true), ARENA],
+  ["src/*.ts", outside(true), ARENA],
+];
+
+const ASKS_FOR_WORKLOAD = [
+  "BinaryExpression[operator=/=/] > MemberExpression[property.name='workload']",
+  "BinaryExpression[operator=/=/] > Identifier[name='workload']",
+  "SwitchStatement > :matches([name='workload'], [property.name='workload']).discriminant",
+  `:matches(BinaryExpression, SwitchCase, ArrayExpression) > Literal[value=${WORKLOAD_NAME}]`,
+  "BinaryExpression[operator=/=/]:has(> [property.name='protocol']) > Literal",
+  // A result or a scenario is not told by its shape either.
+  "BinaryExpression[operator='in'] > :matches(Identifier[name=/result|scenario|point|latest|record|experiment|status/i], MemberExpression[property.name=/^(result|scenario|latest|observed|end)$/]).right",
+].map((selector) => ({ selector, message: "Ask the Workload or its WorkloadView, not which one it is." }));
 
 export default defineConfig(
   { ignores: ["dist", "runs"] },
@@ -19,6 +67,7 @@ export default defineConfig(
   {
     languageOptions: { globals: globals.node },
     rules: {
+      curly: ["error", "multi"],
       eqeqeq: "error",
       "no-restricted-properties": [
         "error",
@@ -35,8 +84,18 @@ export default defineConfig(
       "@typescript-eslint/no-non-null-assertion": "error",
     },
   },
-  layers.map((layer, position) => ({
-    files: [`src/${layer}/**`],
-    rules: layerRules(position),
+  IMPORTS.map(([files, ...patterns]) => ({
+    files: [files],
+    rules: {
+      "no-restricted-imports": ["error", { patterns }],
+      ...(patterns.includes(PURE) && {
+        "no-restricted-globals": ["error", "process", "Buffer", "Date", "performance", "setTimeout"],
+      }),
+    },
   })),
+  {
+    files: ["src/**/*.ts", "cluster/**/*.ts"],
+    ignores: ["src/workloads/**/*.ts"],
+    rules: { "no-restricted-syntax": ["error", ...ASKS_FOR_WORKLOAD] },
+  },
 );

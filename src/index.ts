@@ -87,11 +87,11 @@ export function run(scenario?: ScenarioInput | string, options?: RunOptions): Pr
 export async function run(scenario: AnyInput = {}, options: RunOptions = {}): Promise<AnyResult> {
   const { out = null, signal } = parseWith(runOptions, options);
   const experiment = await open(scenario);
-  if (experiment.rounds === Infinity && signal === undefined) {
+  if (experiment.rounds === Infinity && signal === undefined)
     throw new InputError(
       "rounds: nothing could end an unlimited run. Give a number or a signal, or use startCluster.",
     );
-  }
+
   return resultOf((await startRun(experiment, { out, signal })).run);
 }
 
@@ -122,9 +122,9 @@ export async function startCluster(
 ): Promise<Cluster<AnyResult>> {
   const { out = null, signal, dashboard } = parseWith(clusterOptions, options);
   const experiment = await open(scenario, { rounds: "unlimited" });
-  if (!isSteerable(experiment.scenario)) {
+  if (!isSteerable(experiment.scenario))
     throw new InputError("A cluster is one live trial. Use mode: live and trials: 1, or call run.");
-  }
+
   const started = await startRun(experiment, { out, signal, serve: dashboard });
   return clusterOf(started.run, started.dashboard);
 }

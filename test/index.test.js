@@ -50,7 +50,7 @@ test("a scenario may be named, and mistakes are InputErrors", async (t) => {
   });
 });
 
-for (const mode of ["live", "stepped", "simulated"]) {
+for (const mode of ["live", "stepped", "simulated"])
   test(`a protocol that throws fails a ${mode} run, with the node and round named`, async (t) => {
     const protocol = join(terminal(t).cwd, "fragile.mjs");
     writeFileSync(
@@ -65,7 +65,6 @@ for (const mode of ["live", "stepped", "simulated"]) {
     t.regex(error.message, /^fragile.mjs: choosePeer failed at node 7 in round \d+: out of ideas$/m);
     t.true(error.cause.partial);
   });
-}
 
 test("a protocol that throws in the warm-up, and so in its calibration too, still ends with a result", async (t) => {
   const protocol = join(terminal(t).cwd, "broken.mjs");

@@ -16,11 +16,11 @@ export interface Job {
 export function checkSbatchOptions(options: readonly string[]): void {
   for (const option of options) {
     const [, name] = /^--([a-z][a-z-]*)(?:=|$)/.exec(option) ?? [];
-    if (name === undefined) {
+    if (name === undefined)
       throw new InputError(
         `--sbatch: ${quoted(option)} is not one long option. Write it as --sbatch=--time=30, once for each.`,
       );
-    }
+
     if (OWN_OPTIONS.includes(name))
       throw new InputError(`--sbatch: a sweep cannot leave --${name} to you. Remove it.`);
   }

@@ -63,25 +63,25 @@ const OTHER_SCRIPT = /[\xa1-\xff]{3}|[\x81\x83\x8d\x8f\x90\x9d]/;
 /** Decodes UTF-8, UTF-16, UTF-32, the encoding that an XML declaration names, or else Windows-1252. */
 export function decodeText(bytes: Buffer): DecodedText {
   const start = bytes.toString("latin1", 0, 4);
-  if (start === "PK\x03\x04" || start === "\xd0\xcf\x11\xe0") {
+  if (start === "PK\x03\x04" || start === "\xd0\xcf\x11\xe0")
     throw new InputError("this is a workbook or an archive, not text. Export it as CSV, or unpack it.");
-  }
+
   const packer = PACKERS.find(([, magic]) => magic.test(bytes.toString("hex", 0, 10)));
-  if (packer !== undefined) {
+  if (packer !== undefined)
     throw new InputError(`this file is compressed with ${packer[0]}. Unpack it; only gzip is read as it is.`);
-  }
-  if (bytes.toString("latin1", 257, 262) === "ustar" && bytes[99] === 0) {
+
+  if (bytes.toString("latin1", 257, 262) === "ustar" && bytes[99] === 0)
     throw new InputError("this is a tar archive. Unpack it, and name a file in it.");
-  }
+
   const encoding = wideEncodingOf(bytes) ?? (isUtf8(bytes) ? "utf-8" : declaredEncodingOf(bytes));
   const text = tidyLines(decodeAs(encoding ?? "windows-1252", bytes));
   const control = text.search(CONTROL_CHARACTER);
-  if (control !== -1) {
+  if (control !== -1)
     throw errorAt(
       lineAt(text, control),
       `has the control character ${quoted(text[control])}. ${SAVE_AS_UTF8}`,
     );
-  }
+
   if (encoding === undefined) checkWindows1252(bytes);
   return { text, assumedWindows1252: encoding === undefined };
 }
@@ -140,7 +140,6 @@ function checkWindows1252(bytes: Buffer): void {
     throw errorAt(line, `has bytes that are not UTF-8, while others in the file are. ${SAVE_AS_UTF8}`);
   }
   const foreign = letters.search(OTHER_SCRIPT);
-  if (foreign !== -1) {
+  if (foreign !== -1)
     throw errorAt(lineAt(letters, foreign), `is neither UTF-8 nor Windows-1252. ${SAVE_AS_UTF8}`);
-  }
 }

@@ -22,12 +22,11 @@ export function zeros(length: number): number[] {
 /** Adds each number in `part`, at any depth, to the one in the same place in `total`. */
 export function addCounts<Counts extends object>(total: Counts, part: Counts): Counts {
   const sums = total as Record<string, unknown>;
-  for (const [key, value] of Object.entries(part) as [string, unknown][]) {
+  for (const [key, value] of Object.entries(part) as [string, unknown][])
     if (typeof value === "number") sums[key] = Number(sums[key] ?? 0) + value;
-    else if (typeof value === "object" && value !== null) {
+    else if (typeof value === "object" && value !== null)
       sums[key] = addCounts(sums[key] ?? (Array.isArray(value) ? [] : {}), value);
-    }
-  }
+
   return total;
 }
 

@@ -37,16 +37,16 @@ export function splitUnit(value: unknown): { amount: number; unit: string } | un
 /** Reads `0.2`, `0,2`, `20%` or `20 %`. */
 export function parseProbability(value: unknown): number {
   const parts = splitUnit(value);
-  if (parts === undefined || !["", "%"].includes(parts.unit)) {
+  if (parts === undefined || !["", "%"].includes(parts.unit))
     throw new InputError(`${quoted(value)} is not a probability. Write it as 20% or 0.2.`);
-  }
+
   const probability = parts.unit === "%" ? tidy(parts.amount / 100) : parts.amount;
-  if (parts.unit === "" && probability > 1 && probability <= 100) {
+  if (parts.unit === "" && probability > 1 && probability <= 100)
     throw new InputError(`${parts.amount} is above 1. Did you mean ${parts.amount}%?`);
-  }
-  if (probability < 0 || probability > 1) {
+
+  if (probability < 0 || probability > 1)
     throw new InputError(`${quoted(value)} is out of range. Use a value from 0% to 100%.`);
-  }
+
   return Math.abs(probability);
 }
 
@@ -54,13 +54,13 @@ export function parseProbability(value: unknown): number {
 export function parseDuration(value: unknown): Duration {
   const parts = splitUnit(value);
   if (parts?.amount === 0 && parts.unit === "") return "0ms";
-  if (parts?.unit === "") {
+  if (parts?.unit === "")
     throw new InputError(`${parts.amount} has no unit. Write ${parts.amount}ms or ${parts.amount}s.`);
-  }
+
   const msPerUnit = MS_PER_UNIT.get(parts?.unit ?? "");
-  if (parts === undefined || msPerUnit === undefined || parts.amount < 0) {
+  if (parts === undefined || msPerUnit === undefined || parts.amount < 0)
     throw new InputError(`${quoted(value)} is not a duration. Write it as 100ms, 1.5s or 2min.`);
-  }
+
   return durationOf(parts.amount * msPerUnit);
 }
 
@@ -73,16 +73,16 @@ export function parseNumber(value: unknown): number {
 
 /** Reads a whole number, also with its thousands set apart: `2500`, `2,500`, `2 500` or `2_500`. */
 export function parseWholeNumber(value: unknown): number {
-  if (typeof value === "string" && /^[1-9]\d{0,2}\.\d{3}$/.test(value.trim())) {
+  if (typeof value === "string" && /^[1-9]\d{0,2}\.\d{3}$/.test(value.trim()))
     throw new InputError(
       `${quoted(value)} could mean ${value.trim().replace(".", "")} or ${Number(value)}. Write digits only.`,
     );
-  }
+
   const isGrouped = typeof value === "string" && /^\d{1,3}([,_'\s]\d{3})+$/.test(value.trim());
   const parts = splitUnit(isGrouped ? value.replace(/\D/g, "") : value);
-  if (parts?.unit !== "" || !Number.isSafeInteger(parts.amount)) {
+  if (parts?.unit !== "" || !Number.isSafeInteger(parts.amount))
     throw new InputError(`${quoted(value)} is not a whole number. Write digits only, such as 400.`);
-  }
+
   return parts.amount;
 }
 

@@ -48,11 +48,11 @@ export function sizedForHosts(input: Record<string, unknown>, options: HostFlags
 }
 
 function expectedWorkers({ mode, workers }: CommonScenario, flag: string): number {
-  if (mode !== "live") {
+  if (mode !== "live")
     throw new InputError(
       `${flag}: only a live cluster spans hosts, and this one is ${mode}. Use mode: live, or gossiplab sweep --executor slurm.`,
     );
-  }
+
   if (workers !== "auto") return workers;
   throw new InputError(`workers: ${flag} must know how many to wait for. Use a number in place of auto.`);
 }

@@ -10,13 +10,13 @@ function fail(error: unknown): void {
   if (error instanceof CommanderError && error.exitCode === 0) return;
   const isBadInput = error instanceof InputError || error instanceof CommanderError;
   // Commander has printed its own message.
-  if (!(error instanceof CommanderError)) {
+  if (!(error instanceof CommanderError))
     tell(
       isForeseen(error) || !(error instanceof Error)
         ? `error: ${messageOf(error)}`
         : `Internal error: ${error.stack}`,
     );
-  }
+
   if (process.argv.includes("--json")) answer({ json: true }, { error: messageOf(error) }, String);
   process.exitCode = isBadInput ? EXIT.badInput : EXIT.failed;
 }

@@ -44,19 +44,18 @@ export function tellOfOverriddenLoss(
 ): void {
   const keys = [...set, ...vary].map((assignment) => assignment.split("=")[0].trim());
   if (!isMapping(faults) || !keys.includes("faults.loss") || keys.includes("faults")) return;
-  for (const key of ["requestLoss", "replyLoss"]) {
+  for (const key of ["requestLoss", "replyLoss"])
     if (key in faults && !keys.includes(`faults.${key}`))
       tell(
         `Notice: the scenario's ${key} overrides faults.loss in its direction. To remove it, add --set faults.${key}=null.`,
       );
-  }
 }
 
 export function withScenario(command: Command): Command {
   command
     .argument("[scenario]", "a YAML or JSON file, or a name from gossiplab list")
     .option("--set <key=value>", "change a setting, such as faults.loss=20%; may be repeated", collect);
-  for (const [flag, key] of Object.entries(SHORTHANDS)) {
+  for (const [flag, key] of Object.entries(SHORTHANDS))
     command
       .option(`--${flag} <value>`, `the same as --set ${key}=…`)
       .on(`option:${flag}`, (value: string) => {
@@ -65,7 +64,7 @@ export function withScenario(command: Command): Command {
           collect(`${key}=${value}`, command.getOptionValue("set") as string[] | undefined),
         );
       });
-  }
+
   return withJson(command).hook("preAction", () =>
     command.opts<ScenarioOptions>().set?.forEach(tellOfWholeLoss),
   );

@@ -11,7 +11,7 @@ const ECHO_MS = 1000;
 export function interruption(): AbortSignal {
   const controller = new AbortController();
   let firstAtMs = Infinity;
-  for (const signal of SIGNALS) {
+  for (const signal of SIGNALS)
     process.on(signal, () => {
       if (performance.now() - firstAtMs > ECHO_MS) process.exit(128 + constants.signals[signal]);
       if (controller.signal.aborted) return;
@@ -19,7 +19,7 @@ export function interruption(): AbortSignal {
       tell("\nStopping, and writing the results so far. Ctrl-C again gives them up.");
       controller.abort();
     });
-  }
+
   return controller.signal;
 }
 

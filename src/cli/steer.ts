@@ -112,14 +112,14 @@ export function addSteeringCommands(program: Command): void {
   for (const [name, description] of [
     ["crash", "stop nodes"],
     ["restart", "start crashed nodes again"],
-  ]) {
+  ])
     command(name, description)
       .argument("<nodes>", NODES_HELP)
       .option("--lose-cache", "empty their caches")
       .action((nodes: string, options: SteerOptions) =>
         sendChange(options, name, { nodes, cache: options.loseCache === true ? "lost" : "kept" }),
       );
-  }
+
   command("partition", "cut nodes off from the rest")
     .argument("<nodes>", NODES_HELP)
     .action((nodes: string, options: SteerOptions) => sendChange(options, "partition", { nodes }));

@@ -67,12 +67,12 @@ export class Conditions {
   private apply(change: Change): void {
     const { crash, restart, insert } = change;
     this.faults = changeFaults(this.faults, change);
-    for (const node of crash === undefined ? [] : this.names.resolve(crash.nodes)) {
+    for (const node of crash === undefined ? [] : this.names.resolve(crash.nodes))
       this.crash(node, crash?.cache === "lost");
-    }
-    for (const node of restart === undefined ? [] : this.names.resolve(restart.nodes)) {
+
+    for (const node of restart === undefined ? [] : this.names.resolve(restart.nodes))
       this.restart(node, restart?.cache === "lost");
-    }
+
     this.inserted = [];
     for (const node of insert === undefined ? [] : this.insertionPoints(insert)) {
       this.inserted.push(this.tracers++);

@@ -36,7 +36,6 @@ export function keysInUse({ keys }: { readonly keys: FaultKeys }, channel: Chann
   );
 }
 
-
 /** The first key of `channel` that holds a datagram back, and so needs a clock. */
 export function timedKeyIn(channel: Channel): string | undefined {
   return FAULTS.flatMap((fault) => (fault.clock === null ? [] : keysInUse(fault, channel))).at(0);

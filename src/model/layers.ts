@@ -122,9 +122,9 @@ export class Layers {
 
   private thinned(layers: number, probability: number): number {
     let kept = 0;
-    for (let pending = layers; pending !== 0; pending &= pending - 1) {
+    for (let pending = layers; pending !== 0; pending &= pending - 1)
       if (this.random.chance(probability)) kept |= pending & -pending;
-    }
+
     return kept;
   }
 }
@@ -160,7 +160,7 @@ export class LayerCensus {
     const oldest = this.censuses++ % REACH_MEMORY;
     blocks.forEach((held, block) => {
       const [earlier, words] = [this.earlier[block], held.length / down.length];
-      for (let node = 0, index = 0; node < down.length; node++) {
+      for (let node = 0, index = 0; node < down.length; node++)
         for (let word = 0; word < words; word++, index++) {
           const layers = down[node] === 0 ? held[index] : 0;
           let fresh = layers;
@@ -171,7 +171,6 @@ export class LayerCensus {
           countLayers(fresh, reached, first);
           if (totals !== null) totals[node] += ones(fresh);
         }
-      }
     });
     return { copies, reached, reachByNode: this.reachByNode.sums() };
   }

@@ -93,9 +93,9 @@ export class ForecastMeans {
 
   add(forecast: RoundForecast, observed: PairCounts = zeros(16)): void {
     this.rows.forEach((row, from) => row.add(forecast.table[from], rowTotal(observed, from) + TOKEN_WEIGHT));
-    for (const name of keysOf(this.means)) {
+    for (const name of keysOf(this.means))
       this.means[name].add(forecast[name], heldByInitiator(observed) + TOKEN_WEIGHT);
-    }
+
     this.bytesPerTurn.add(forecast.bytesPerTurn, forecast.turns);
     this.byAge.pDropByAge.add(forecast.pDropByAge, 1);
     this.byAge.copiesByAge.add(forecast.copiesByAge, 1);

@@ -90,16 +90,16 @@ export function sendRemedy(codes: readonly string[]): string {
 
 function bindError(error: unknown, host: string, opened: number, needed: number): InputError {
   const progress = `Only ${grouped(opened)} of the ${grouped(needed)} sockets needed could be opened`;
-  if (codeOf(error) === "EMFILE" || codeOf(error) === "ENFILE") {
+  if (codeOf(error) === "EMFILE" || codeOf(error) === "ENFILE")
     return new InputError(
       `nodes: ${progress}: too few file descriptors. Use more workers, or have root raise the hard limit ("ulimit -Hn").`,
     );
-  }
-  if (codeOf(error) === "EADDRINUSE" || codeOf(error) === "EAGAIN") {
+
+  if (codeOf(error) === "EADDRINUSE" || codeOf(error) === "EAGAIN")
     return new InputError(
       `nodes: ${progress}: ${host} has no more free UDP ports. Use fewer nodes, or more hosts.`,
     );
-  }
+
   return new InputError(`${progress} on ${host}: ${messageOf(error)}. Use an address of this host.`);
 }
 

@@ -130,10 +130,9 @@ export class Transport {
       const bit = Math.floor(damagedAt * datagram.bytes.length * 8);
       datagram.bytes[bit >> 3] ^= 1 << (bit & 7);
     }
-    for (let copy = duplicated ? 2 : 1; copy > 0; copy--) {
+    for (let copy = duplicated ? 2 : 1; copy > 0; copy--)
       if (delayMs === 0) this.dispatch(datagram);
       else this.hold(datagram, delayMs, onDrop);
-    }
   }
 
   transmit({ from, to, bytes, isCounted }: Outgoing): void {

@@ -42,8 +42,8 @@ export function writePage(
   script?: string,
 ): void {
   const document = page(title, body, script);
-  for (const figure of figures.filter(isDrawable)) {
+  for (const figure of figures.filter(isDrawable))
     folder.write(figureFile(figure), `${drawFigure(figure).text}\n`);
-  }
+
   folder.write(REPORT_FILE, `${document}\n`);
 }

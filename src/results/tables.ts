@@ -46,8 +46,8 @@ export function tracersNotices(cohorts: readonly TracerCourses[], allTrials: num
 export function* tracersCsv(cohorts: readonly TracerCourses[], allTrials: number): Generator<string> {
   const { trials, stride } = extentOf(cohorts, allTrials);
   yield "trial,tracer,round,replication,coverage\n";
-  for (let trial = 0; trial < trials; trial++) {
-    for (const cohort of cohorts) {
+  for (let trial = 0; trial < trials; trial++)
+    for (const cohort of cohorts)
       for (let index = 0; index < cohort.size; index++) {
         let [text, reached] = ["", 0];
         for (let age = 0; age < cohort.length; age++) {
@@ -59,6 +59,4 @@ export function* tracersCsv(cohorts: readonly TracerCourses[], allTrials: number
         }
         yield text;
       }
-    }
-  }
 }

@@ -60,11 +60,10 @@ export function checkFootprint(experiment: Experiment, share: HostShare): void {
   );
   const text = sides * (TEXT.perRound * rounds + TEXT.perCohortRound * cohortRounds);
   const most = (part: number): string => grouped(Math.floor(rounds * part));
-  if (text > constants.MAX_STRING_LENGTH) {
+  if (text > constants.MAX_STRING_LENGTH)
     throw new InputError(
       `rounds: result.json would be too long to write. Use at most ${most(constants.MAX_STRING_LENGTH / text)}, or insert tracers in fewer rounds.`,
     );
-  }
 
   const room = Math.max(1e6, HEAP.usableShare * (getHeapStatistics().heap_size_limit - HEAP.reserved));
   if (heap > room) {
@@ -78,9 +77,8 @@ export function checkFootprint(experiment: Experiment, share: HostShare): void {
   const perLane = WORKERS.perThread + nodes * perNode + buffers.perLane;
   const needed = heap + share.lanes * perLane + share.processes * WORKERS.perProcess + buffers.perRun;
   const available = Math.min(totalmem(), process.constrainedMemory() || Infinity);
-  if (needed > available) {
+  if (needed > available)
     throw new InputError(
       `nodes: this run needs about ${megabytes(needed)} of memory, and the machine gives ${megabytes(available)}. Use fewer workers or nodes, a smaller cache, or fewer rounds and tracers.`,
     );
-  }
 }

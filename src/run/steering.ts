@@ -51,9 +51,8 @@ export class LiveSteering implements Steering, LiveObserver {
     const { round } = conditions;
     const timed = changes.map((change) => ({ round, ...change }));
     this.steered.push(...timed);
-    for (const change of context.results.changes(timed, round)) {
+    for (const change of context.results.changes(timed, round))
       if (change.round === round) context.emit({ type: "change", change });
-    }
   }
 
   private async applyNow(change: Change): Promise<AppliedChange> {
@@ -67,11 +66,11 @@ export class LiveSteering implements Steering, LiveObserver {
     const rounds = await this.ask((nodes) => nodes.apply(change));
     const [round] = rounds;
     if (round === null) throw new NotSteerable(ENDED);
-    if (rounds.some((other) => other !== round)) {
+    if (rounds.some((other) => other !== round))
       results.notices.push(
         `The change of round ${round} reached some workers in another round: ${rounds.join(", ")}.`,
       );
-    }
+
     results.notices.push(
       ...notices.filter((notice) => ![...experiment.notices, ...results.notices].includes(notice)),
     );

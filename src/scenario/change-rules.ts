@@ -38,9 +38,9 @@ export class ChangeRules {
     this.checkChannel(after, change, place);
     change.links?.forEach((rule, index) => {
       const rulePlace = `${place}links[${index}].`;
-      if (Object.keys(rule).every((key) => ["from", "to", "both"].includes(key))) {
+      if (Object.keys(rule).every((key) => ["from", "to", "both"].includes(key)))
         throw new InputError(`${place}links[${index}]: the rule has no fault. Add one, such as loss: 100%.`);
-      }
+
       this.nodesOf(rule.from, `${rulePlace}from`);
       this.nodesOf(rule.to, `${rulePlace}to`);
       this.checkChannel(channelOf(rule), rule, rulePlace);
@@ -61,11 +61,10 @@ export class ChangeRules {
       throw new InputError("topology.delay: simulated mode has no clock. Use mode: stepped or live.");
     if (this.subject.delayObstacle !== null)
       throw new InputError(`topology.delay: ${this.subject.delayObstacle}`);
-    if (longestMs > LIMITS.delayPeriods * msOf(period)) {
+    if (longestMs > LIMITS.delayPeriods * msOf(period))
       throw new InputError(
         `topology.delay: the longest path takes ${Math.round(longestMs)}ms, over ${LIMITS.delayPeriods} periods of ${period}. Raise period.`,
       );
-    }
   }
 
   private checkChannel(channel: Channel, change: FaultChange, place: string): void {
@@ -100,12 +99,11 @@ export class ChangeRules {
   }
 
   private checkPartition(set: NodeSet, after: Faults, key: string): void {
-    if (this.nodesOf(set, key).length === this.scenario.nodes) {
+    if (this.nodesOf(set, key).length === this.scenario.nodes)
       throw new InputError(`${key}: that is every node, so nothing is cut. Name one side only.`);
-    }
-    if (after.partitions.length > LIMITS.linkRules) {
+
+    if (after.partitions.length > LIMITS.linkRules)
       throw new InputError(`${key}: ${LIMITS.linkRules} partitions are in force already. Heal them first.`);
-    }
   }
 
   private checkInsert(set: NodeSet, key: string): void {
@@ -113,11 +111,11 @@ export class ChangeRules {
     if (insertObstacle !== null) throw new InputError(`${key}: ${insertObstacle}`);
 
     const inserted = this.inserted + (set === ANY_NODE ? 1 : this.nodesOf(set, key).length);
-    if (inserted > LIMITS.insertedTracers) {
+    if (inserted > LIMITS.insertedTracers)
       throw new InputError(
         `${key}: a run takes at most ${LIMITS.insertedTracers} inserted tracers. Insert fewer, or start a new run.`,
       );
-    }
+
     this.inserted = inserted;
   }
 

@@ -53,12 +53,11 @@ function* shallowTokens(text: string): Iterable<CST.Token> {
   for (const lexeme of new Lexer().lex(text)) {
     yield* parser.next(lexeme);
     // The stack also holds the document and the scalar being read.
-    if (parser.stack.length > LIMITS.nesting + 2) {
+    if (parser.stack.length > LIMITS.nesting + 2)
       throw errorAt(
         lineAt(text, parser.offset),
         `nesting is over the limit of ${LIMITS.nesting} levels. Check the brackets and the indentation.`,
       );
-    }
   }
   yield* parser.end();
 }
@@ -83,12 +82,12 @@ function onlyDocument(text: string): Document | undefined {
     }
     const { contents } = document;
     if (contents === null || (isScalar(contents) && contents.value === null)) continue;
-    if (found !== undefined) {
+    if (found !== undefined)
       throw errorAt(
         lineAt(text, document.range[0]),
         "a second document starts here. Remove the --- line, or give each scenario its own file.",
       );
-    }
+
     found = document;
   }
   return found;
@@ -141,9 +140,7 @@ function rejoinCommaNumbers(map: YAMLMap, text: string): void {
     ) {
       left.value = left.source = `${left.source},${key.source}`;
       left.range = [left.range?.[0] ?? 0, key.range[1], key.range[2]];
-    } else {
-      kept.push(pair);
-    }
+    } else kept.push(pair);
   }
   map.items = kept;
 }
@@ -170,13 +167,13 @@ function checkKeys(map: YAMLMap, text: string): void {
     const name = typeof key.value === "symbol" ? "<<" : String(key.value);
     // Validation passes over this key without a word.
     if (name === "__proto__") throw errorOn(key, text, "__proto__ is no setting. Remove it.");
-    if (value === null) {
+    if (value === null)
       throw errorOn(
         key,
         text,
         `${quoted(name)} has no value. Write key: value, with a space after the colon.`,
       );
-    }
+
     const earlier = seen.get(name);
     if (earlier !== undefined) {
       const line = lineAt(text, earlier.range?.[0] ?? 0);

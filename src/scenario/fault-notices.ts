@@ -44,9 +44,9 @@ function forEachContact(
     isSeen[pair] = 1;
     visit(covering(a, b), covering(b, a));
   };
-  if (topology.isClique || !keepsToLinks) {
+  if (topology.isClique || !keepsToLinks)
     for (const [a] of kinds) for (const others of kinds) for (const b of others) meet(a, b);
-  } else {
+  else {
     const { sites } = topology;
     // The first and the last of each kind stand for a site's nodes.
     const standIns = Array.from({ length: sites.nodes }, (_, site) => {

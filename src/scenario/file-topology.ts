@@ -65,14 +65,14 @@ export const FILE_KEYS = {
 
 function checkKeys(given: FileOptions): void {
   const { source, target, header, delay, loss } = given;
-  if ((source === undefined) !== (target === undefined)) {
+  if ((source === undefined) !== (target === undefined))
     throw new InputError("topology: has only one of source and target. Give both columns.");
-  }
-  if (header === false && [source, target].some((column) => typeof column === "string")) {
+
+  if (header === false && [source, target].some((column) => typeof column === "string"))
     throw new InputError(
       "topology.header: with no header, columns have no names. Give source and target as numbers.",
     );
-  }
+
   const readsDelay = delay !== undefined && delay !== FROM_DISTANCE;
   const needs = [
     ["delayUnit", readsDelay, "delay to a column, an attribute or cells"],
@@ -84,10 +84,9 @@ function checkKeys(given: FileOptions): void {
     ],
     ["speed", delay === FROM_DISTANCE, `delay: ${FROM_DISTANCE}`],
   ] as const;
-  for (const [key, isUsed, remedy] of needs) {
+  for (const [key, isUsed, remedy] of needs)
     if (given[key] !== undefined && !isUsed)
       throw new InputError(`topology.${key}: nothing here uses it. Remove it, or set topology.${remedy}.`);
-  }
 }
 
 interface FileContext {

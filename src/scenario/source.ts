@@ -50,11 +50,11 @@ export function readScenario(name?: string): ScenarioSource {
   const document = readDocument(path) ?? null;
   if (document === null)
     throw new InputError(`${path} is empty. Write its keys, or name no scenario to run the defaults.`);
-  if (!isMapping(document)) {
+  if (!isMapping(document))
     throw new InputError(
       `${path}: a scenario is a mapping. Write one "key: value" on each line, such as nodes: 400.`,
     );
-  }
+
   return { input: { name: basename(path, extname(path)), ...document }, folder: dirname(resolve(path)) };
 }
 
@@ -89,9 +89,9 @@ function withEntry(
   value: unknown,
   within: string,
 ): unknown[] {
-  if (!/^\d+$/.test(key) || Number(key) > list.length) {
+  if (!/^\d+$/.test(key) || Number(key) > list.length)
     throw new InputError(`${within}: it has no entry ${quoted(key)}. Use a number from 0 to ${list.length}.`);
-  }
+
   const changed = withValueAt(list[Number(key)], rest, value, within);
   return list.toSpliced(Number(key), 1, ...(changed === null ? [] : [changed]));
 }
@@ -126,20 +126,20 @@ export function withValue(
 /** Splits `key=value`, and reads the value as YAML. */
 export function parseAssignment(assignment: string): [key: string, value: unknown] {
   const match = /^([^=]+)=(.+)$/s.exec(assignment);
-  if (match === null) {
+  if (match === null)
     throw new InputError(
       `${quoted(assignment)} is not key=value. Write it without spaces, such as nodes=100.`,
     );
-  }
+
   const key = match[1].trim();
   return [key, parseYaml(match[2], key)];
 }
 
 /** A path on the command line is relative to where the command was typed, unless only the scenario's folder has it. */
 function anchored(key: string, value: unknown): unknown {
-  if (key === "topology" && isMapping(value) && "file" in value) {
+  if (key === "topology" && isMapping(value) && "file" in value)
     return { ...value, file: anchored("topology.file", value.file) };
-  }
+
   const isPath =
     typeof value === "string" &&
     (key === "topology.file" || (["protocol", "topology"].includes(key) && value.includes(".")));

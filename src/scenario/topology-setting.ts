@@ -93,11 +93,11 @@ export function openTopology(setting: TopologySetting, context: TopologyContext)
       notices: [...notices, ...reachNotices(read.topology)],
     };
   }
-  if (given.kind === undefined) {
+  if (given.kind === undefined)
     throw new InputError(
       `topology: has neither kind nor file. Set file, or a kind among: ${KINDS.join(", ")}.`,
     );
-  }
+
   refuseForeignKeys(given, given.kind);
   const { topology, defaults } = generate(given, given.kind, context);
   return {

@@ -24,13 +24,13 @@ let isMuted = false;
 /** At once, since a thread that is ended takes its buffered output with it. */
 function writeNow(chunk: string | Uint8Array, ...rest: unknown[]): boolean {
   const bytes = typeof chunk === "string" ? Buffer.from(chunk) : chunk;
-  for (let written = 0; !isMuted && written < bytes.length;) {
+  for (let written = 0; !isMuted && written < bytes.length;)
     try {
       written += writeSync(STANDARD_ERROR, bytes, written);
     } catch (error) {
       if (codeOf(error) !== "EAGAIN") break;
     }
-  }
+
   const done = rest.at(-1);
   if (typeof done === "function") queueMicrotask(done as () => void);
   return true;

@@ -64,9 +64,8 @@ export function adjacencyOf(nodes: number, edges: Edges): Adjacency {
   for (let node = 0; node < nodes; node++) {
     const neighbours = targets.subarray(offsets[node], offsets[node + 1]).sort();
     offsets[node] = kept;
-    for (const neighbour of neighbours) {
+    for (const neighbour of neighbours)
       if (kept === offsets[node] || neighbour !== targets[kept - 1]) targets[kept++] = neighbour;
-    }
   }
   offsets[nodes] = kept;
   return { offsets, targets: kept === targets.length ? targets : targets.slice(0, kept) };
@@ -95,10 +94,10 @@ export function hasEntry({ offsets, targets }: Adjacency, from: number, to: numb
 /** Whether every link has a link back. */
 export function isSymmetric(adjacency: Adjacency): boolean {
   const { offsets, targets } = adjacency;
-  for (let node = 0; node < offsets.length - 1; node++) {
+  for (let node = 0; node < offsets.length - 1; node++)
     for (let link = offsets[node]; link < offsets[node + 1]; link++)
       if (!hasEntry(adjacency, targets[link], node)) return false;
-  }
+
   return true;
 }
 

@@ -11,11 +11,10 @@ export function componentSizes(topology: Topology): number[] {
     while (parents[site] !== site) site = parents[site] = parents[parents[site]];
     return site;
   };
-  for (let site = 0; site < sites.nodes; site++) {
-    for (let index = 0; index < sites.degree(site); index++) {
+  for (let site = 0; site < sites.nodes; site++)
+    for (let index = 0; index < sites.degree(site); index++)
       parents[rootOf(sites.neighbour(site, index))] = rootOf(site);
-    }
-  }
+
   const sizes = new Int32Array(sites.nodes);
   for (let site = 0; site < sites.nodes; site++) sizes[rootOf(site)] += topology.nodesAt(site);
   return Array.from(sizes.filter((size) => size > 0)).sort((a, b) => b - a);
@@ -36,10 +35,10 @@ export function reachNotices(topology: Topology): string[] {
   }
   let silent = 0;
   for (let node = 0; node < nodes; node++) silent += Number(topology.degree(node) === 0);
-  if (silent > 0) {
+  if (silent > 0)
     notices.push(
       `No link leads out of ${grouped(silent)} of the ${grouped(nodes)} nodes, so they have no neighbour to contact.`,
     );
-  }
+
   return notices;
 }

@@ -28,9 +28,9 @@ function isAllowedSize(nodes: number): boolean {
 }
 
 function squarestColumns(nodes: number): number | undefined {
-  for (let rows = Math.floor(Math.sqrt(nodes)); nodes / rows <= LONGEST_ASPECT * rows; rows--) {
+  for (let rows = Math.floor(Math.sqrt(nodes)); nodes / rows <= LONGEST_ASPECT * rows; rows--)
     if (nodes % rows === 0) return nodes / rows;
-  }
+
   return undefined;
 }
 
@@ -78,11 +78,11 @@ export function torus(nodes: number, givenColumns?: number, range = 1): Topology
 
 /** Each node links to the `range` nodes on either side. */
 export function ring(nodes: number, range = 1): Topology {
-  if (!Number.isInteger(range)) {
+  if (!Number.isInteger(range))
     throw new InputError(
       `topology.range: a ring has no nodes ${range} apart. Use ${Math.floor(range)} or ${Math.ceil(range)}.`,
     );
-  }
+
   return build({ rows: 1, columns: nodes, range, wraps: true }, {});
 }
 
@@ -96,9 +96,8 @@ function build(lattice: Lattice, details: TopologyDetails): Topology {
     for (const { down, right } of steps) {
       const row = Math.floor(node / columns) + down;
       const column = (node % columns) + right;
-      if (wraps || (row >= 0 && row < rows && column >= 0 && column < columns)) {
+      if (wraps || (row >= 0 && row < rows && column >= 0 && column < columns))
         targets[filled++] = ((row + rows) % rows) * columns + ((column + columns) % columns);
-      }
     }
     offsets[node + 1] = filled;
   }
@@ -111,7 +110,7 @@ function stepsInRange({ rows, columns, range, wraps }: Lattice): { steps: Step[]
   const forth = (side: number): number => Math.floor(Math.min(range, wraps ? side / 2 : side - 1));
   const steps: Step[] = [];
   let links = 0;
-  for (let down = 0 - back(rows); down <= forth(rows); down++) {
+  for (let down = 0 - back(rows); down <= forth(rows); down++)
     for (let right = 0 - back(columns); right <= forth(columns); right++) {
       const distance = Math.sqrt(down * down + right * right);
       if (distance === 0 || distance > range) continue;
@@ -119,6 +118,6 @@ function stepsInRange({ rows, columns, range, wraps }: Lattice): { steps: Step[]
       checkLinkCount(links, "range");
       steps.push({ down, right });
     }
-  }
+
   return { steps, links };
 }

@@ -42,12 +42,10 @@ export class LinkTable {
   /** One for each pair of sites that may exchange datagrams. */
   *roundTripsMs(): Iterable<number> {
     const { offsets, targets, delaysMs } = this.values;
-    for (let site = 0; site < offsets.length - 1; site++) {
-      for (let entry = offsets[site]; entry < offsets[site + 1] && targets[entry] <= site; entry++) {
+    for (let site = 0; site < offsets.length - 1; site++)
+      for (let entry = offsets[site]; entry < offsets[site + 1] && targets[entry] <= site; entry++)
         if (targets[entry] < site || this.topology.nodesAt(site) > 1)
           yield delaysMs[entry] + delaysMs[entryOf(this.values, targets[entry], site)];
-      }
-    }
   }
 }
 
@@ -87,12 +85,12 @@ function routesFrom(start: number, { offsets, targets, delaysMs, losses }: SiteL
 export function withRoutes(links: SiteLinks): SiteLinks {
   const sites = links.offsets.length - 1;
   if (links.targets.length === sites * sites) return links;
-  if (sites > LIMITS.routedSites) {
+  if (sites > LIMITS.routedSites)
     throw new InputError(
       `topology: this protocol contacts nodes that the file does not link, and paths are only found among ${grouped(LIMITS.routedSites)} sites. ` +
         "Use a smaller map, a full matrix, or no topology.delay and topology.loss.",
     );
-  }
+
   const delaysMs = new Float64Array(sites * sites);
   const losses = new Float64Array(sites * sites).fill(1);
   for (let from = 0; from < sites; from++) {

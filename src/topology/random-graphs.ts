@@ -5,11 +5,11 @@ import { NO_NODE, Topology } from "./topology.js";
 
 /** Each node links to `outDegree` distinct others, which need not link back. */
 export function randomGraph(nodes: number, outDegree: number, random: RandomStream): Topology {
-  if (outDegree >= nodes) {
+  if (outDegree >= nodes)
     throw new InputError(
       `topology.outDegree: ${outDegree} is more than the ${nodes - 1} other nodes. Lower it, or use topology: clique.`,
     );
-  }
+
   checkLinkCount(nodes * outDegree, "outDegree");
   const others = random.permutation(nodes - 1);
   return Topology.from(nodes, (node) => {
@@ -32,12 +32,11 @@ export function smallWorld(nodes: number, degree: number, rewire: number, random
   // The edges that were moved to each node, as linked lists.
   const lastMovedTo = new Int32Array(nodes).fill(NO_EDGE);
   const movedBefore = new Int32Array(nodes * perSide);
-  for (let node = 0; node < nodes; node++) {
+  for (let node = 0; node < nodes; node++)
     for (let step = 1; step <= perSide; step++) {
       ends[2 * edgeOf(node, step)] = node;
       ends[2 * edgeOf(node, step) + 1] = (node + step) % nodes;
     }
-  }
 
   const taken = new Set<number>();
   for (let node = 0; node < nodes; node++) {
@@ -65,16 +64,16 @@ export function smallWorld(nodes: number, degree: number, rewire: number, random
 }
 
 function checkDegree(nodes: number, degree: number): void {
-  if (degree % 2 !== 0) {
+  if (degree % 2 !== 0)
     throw new InputError(
       `topology.degree: ${degree} is odd, but a node starts with as many neighbours on each side. Use ${degree - 1} or ${degree + 1}.`,
     );
-  }
-  if (degree >= nodes) {
+
+  if (degree >= nodes)
     throw new InputError(
       `topology.degree: ${degree} is more than the ${nodes - 1} other nodes. Lower it, or use topology: clique.`,
     );
-  }
+
   checkLinkCount(nodes * degree, "degree");
 }
 
@@ -83,11 +82,11 @@ function checkDegree(nodes: number, degree: number): void {
  * `attach` distinct earlier ones, chosen in proportion to their degree.
  */
 export function scaleFree(nodes: number, attach: number, random: RandomStream): Topology {
-  if (attach >= nodes) {
+  if (attach >= nodes)
     throw new InputError(
       `topology.attach: ${attach} is more than the ${nodes - 1} other nodes. Lower it, or use topology: clique.`,
     );
-  }
+
   const links = attach * (2 * nodes - attach - 1);
   checkLinkCount(links, "attach");
   // A node stands here once for each of its edges, so a uniform draw is a draw by degree.
@@ -98,10 +97,10 @@ export function scaleFree(nodes: number, attach: number, random: RandomStream): 
     const earlierEnds = filled;
     for (let edge = 0; edge < Math.min(node, attach); edge++) {
       let target = edge;
-      if (node > attach) {
+      if (node > attach)
         do target = ends[random.below(earlierEnds)];
         while (lastChosenBy[target] === node);
-      }
+
       lastChosenBy[target] = node;
       ends[filled++] = node;
       ends[filled++] = target;

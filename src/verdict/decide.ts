@@ -20,15 +20,19 @@ export const decisionSchema = z.object({
 });
 type CheckDecision = z.output<typeof decisionSchema>;
 
-
 export type CheckResult = CheckDecision & { readonly name: string };
 
 /** The schema of a result's checks, which have these names. */
-export const checksSchema = <Name extends string>(names: readonly Name[]): z.ZodType<(CheckDecision & { name: Name })[]> =>
-  z.array(z.object({ name: z.enum(names), ...decisionSchema.shape })) as z.ZodType<(CheckDecision & { name: Name })[]>;
+export const checksSchema = <Name extends string>(
+  names: readonly Name[],
+): z.ZodType<(CheckDecision & { name: Name })[]> =>
+  z.array(z.object({ name: z.enum(names), ...decisionSchema.shape }));
 
 /** A run agrees only if it has a required check, all of those agree, and no other disagrees or is suspect. */
-export function verdictOf<Each extends CheckResult>(checks: readonly Each[], isRequired: (check: Each) => boolean = () => true): Verdict {
+export function verdictOf<Each extends CheckResult>(
+  checks: readonly Each[],
+  isRequired: (check: Each) => boolean = () => true,
+): Verdict {
   if (checks.some(({ verdict }) => verdict === "disagrees")) return "disagrees";
   const required = checks.filter((check) => isRequired(check) && check.testable);
   const isSettled = required.length > 0 && required.every(({ verdict }) => verdict === "agrees");

@@ -39,11 +39,11 @@ export function readResult(folder: ResultFolder): CommonResult {
     throw new InputError(`Cannot read ${path}: ${reason}. Restore it, or run the scenario again.`);
   }
   const parts = isMapping(stored) ? stored : {};
-  if (typeof parts.formatVersion === "number" && parts.formatVersion > FORMAT_VERSION) {
+  if (typeof parts.formatVersion === "number" && parts.formatVersion > FORMAT_VERSION)
     throw new InputError(
       `${path} has format version ${parts.formatVersion}, and this gossiplab reads up to ${FORMAT_VERSION}. Upgrade gossiplab.`,
     );
-  }
+
   if (parts.formatVersion !== FORMAT_VERSION || !isMapping(parts.scenario))
     throw new InputError(`${path} is not a gossiplab result. Name the folder of a run.`);
   const workload = storedWorkload(parts.scenario, parts.workload);

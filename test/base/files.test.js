@@ -13,9 +13,8 @@ const latin1 = (text) => Buffer.from(text, "latin1");
 
 test("one text decodes alike however it was saved", (t) => {
   const text = "Zürich 5 €\nSão Paulo\n";
-  for (const [name, save] of Object.entries(SAVED_AS)) {
+  for (const [name, save] of Object.entries(SAVED_AS))
     t.deepEqual(decodeText(save(text)), { text, assumedWindows1252: name === "Windows-1252" }, name);
-  }
 });
 
 test("an XML declaration names the code page", (t) => {

@@ -6,14 +6,13 @@ import { grouped, percent } from "#src/base/words.js";
 const refusal = (message) => ({ name: "InputError", message });
 
 test("a probability reads alike in every spelling", (t) => {
-  for (const value of [0.2, "0.2", "0,2", ".2", "20%", "20 %", "20\u00a0%", "20,0 %", "2e-1"]) {
+  for (const value of [0.2, "0.2", "0,2", ".2", "20%", "20 %", "20\u00a0%", "20,0 %", "2e-1"])
     t.is(parseProbability(value), 0.2, String(value));
-  }
+
   t.is(parseProbability("12.3%"), 0.123);
   t.throws(() => parseProbability(20), refusal(/Did you mean 20%/));
-  for (const value of ["101%", -0.1, NaN, "", "20ms", true, [0.2]]) {
+  for (const value of ["101%", -0.1, NaN, "", "20ms", true, [0.2]])
     t.throws(() => parseProbability(value), { name: "InputError" });
-  }
 });
 
 test("a duration needs a unit, unless it is zero", (t) => {

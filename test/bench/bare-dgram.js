@@ -27,13 +27,13 @@ export async function bareDgram(nodes, exchanges) {
 
   const startMs = performance.now();
   await new Promise((resolve) => {
-    for (const socket of sockets) {
+    for (const socket of sockets)
       socket.on("message", (bytes, origin) => {
         if (bytes[0] === REQUEST[0]) socket.send(REPLY, origin.port, HOST);
         else if (++completed === exchanges) resolve();
         else if (started < exchanges) begin();
       });
-    }
+
     for (let flight = 0; flight < IN_FLIGHT; flight++) begin();
   });
   const seconds = (performance.now() - startMs) / 1000;

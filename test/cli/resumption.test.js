@@ -22,9 +22,8 @@ test("the folder may come with --resume, with --out or as the argument, beside a
     [{ resume: path, out: `${path}/` }],
     [{ resume: path }, "a.yaml", "a.yaml"],
     [{ resume: "a.yaml", out: path }, undefined, "a.yaml"],
-  ]) {
+  ])
     t.deepEqual(resumptionOf(KIND, options, argument), { path, scenario });
-  }
 });
 
 test("nothing that is named is ignored", (t) => {
@@ -40,7 +39,6 @@ test("nothing that is named is ignored", (t) => {
       undefined,
       /stays in its own folder/,
     ],
-  ]) {
+  ])
     t.throws(() => resumptionOf(kind, options, argument), { message });
-  }
 });

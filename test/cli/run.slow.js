@@ -17,9 +17,9 @@ test("a run prints a summary, and leaves a folder that can be run again but not 
     /unexplained +0/,
     /Verdict: agrees/,
     /Files in first/,
-  ]) {
+  ])
     t.regex(stdout, part);
-  }
+
   t.false(stdout.includes("\x1b"));
   t.deepEqual(readdirSync(join(shell.cwd, "first")).sort(), [
     "figures",
@@ -62,7 +62,7 @@ const MISTAKES = [
   [["loss", "20"], /Did you mean 20%\?/],
   [["predict", "playground"], /rounds: a prediction must end/],
 ];
-for (const [args, message] of MISTAKES) {
+for (const [args, message] of MISTAKES)
   test(`${args.join(" ")} is bad input, and leaves nothing behind`, async (t) => {
     const shell = terminal(t);
     const { code, stderr, json } = await shell.run([...args, "--json"]);
@@ -72,7 +72,6 @@ for (const [args, message] of MISTAKES) {
     t.regex(json().error, message);
     t.deepEqual(readdirSync(shell.cwd), []);
   });
-}
 
 test("a folder that cannot be made is found before the run", async (t) => {
   const shell = terminal(t);
@@ -99,7 +98,7 @@ test("a folder that cannot be made is found before the run", async (t) => {
   },
 );
 
-for (const signal of ["SIGINT", "SIGTERM"]) {
+for (const signal of ["SIGINT", "SIGTERM"])
   test(`${signal} ends a run early, with its results so far`, async (t) => {
     const shell = terminal(t);
     const { child, says, ended } = shell.start([
@@ -118,7 +117,6 @@ for (const signal of ["SIGINT", "SIGTERM"]) {
     t.is(result.observed.nodesUp.length, result.rounds + 1);
     t.false(existsSync(join(shell.cwd, "run", "control.json")));
   });
-}
 
 test("results that cannot be written are still printed", async (t) => {
   const shell = terminal(t);

@@ -74,7 +74,7 @@ const IDLE_PROTOCOL =
 for (const [key, file, content, addition] of [
   ["topology", "./net.txt", ring(1), ring(3)],
   ["protocol", "./mine.mjs", IDLE_PROTOCOL, "// changed"],
-]) {
+])
   test(`a host with another ${key} is named, and nothing runs`, async (t) => {
     const shell = terminal(t);
     writeFileSync(join(shell.cwd, file), content);
@@ -88,7 +88,6 @@ for (const [key, file, content, addition] of [
     t.regex(ran.stderr, new RegExp(`Worker 1 \\(pid \\d+ on .* has another .*${key}`));
     t.false(existsSync(join(shell.cwd, "out")));
   });
-}
 
 test("Ctrl-C ends the wait for workers, and leaves nothing behind", async (t) => {
   const shell = terminal(t);

@@ -14,7 +14,7 @@ async function cluster(t, scenario) {
 
 const drops = (status) => status.datagrams.dropped.loss;
 
-for (const workers of [1, 2]) {
+for (const workers of [1, 2])
   test.serial(`${workers} worker(s): loss follows its commands, and so does the model`, async (t) => {
     const live = await cluster(t, { workers });
     t.is(drops(await live.waitForRound(3)), 0);
@@ -38,7 +38,6 @@ for (const workers of [1, 2]) {
     t.false(result.partial);
     assertBalanced(t, result);
   });
-}
 
 test.serial("exchanges between workers are observed from both ends", async (t) => {
   const live = await startCluster({

@@ -27,7 +27,7 @@ async function upAndRunning(t) {
 for (const [signal, complaint] of [
   ["SIGKILL", "died: SIGKILL"],
   ["SIGSTOP", "hangs"],
-]) {
+])
   test(`a worker that gets ${signal} fails the run by name, and the results so far are kept`, async (t) => {
     const { shell, coordinator, pidOf } = await upAndRunning(t);
     process.kill(pidOf(2), signal);
@@ -39,7 +39,6 @@ for (const [signal, complaint] of [
     t.deepEqual(JSON.parse(shell.read("run", "result.json")), json());
     for (const worker of [1, 2]) t.throws(() => process.kill(pidOf(worker), 0), { code: "ESRCH" });
   });
-}
 
 test("no worker outlives a killed coordinator, even one whose nodes are stuck", async (t) => {
   const shell = terminal(t);

@@ -34,9 +34,8 @@ test("the scenario page has every key, with its true default", async (t) => {
   );
   t.deepEqual(rows.map(([, key]) => key).sort(), keys.sort());
   const { scenario } = await openExperiment({}, ".");
-  for (const [, key, stated] of rows.filter(([, , stated]) => stated.startsWith("`"))) {
+  for (const [, key, stated] of rows.filter(([, , stated]) => stated.startsWith("`")))
     t.is(stated, `\`${key.split(".").reduce((holder, name) => holder[name], scenario)}\``, key);
-  }
 });
 
 /** The number that a table's last column gives for each check that its first column names. */
@@ -112,7 +111,7 @@ test("every link leads to a page and a heading, and the README lists every page"
       .toLowerCase()
       .replace(/[^\w\s-]/g, "")
       .replaceAll(" ", "-");
-  for (const path of ["README.md", "CONTRIBUTING.md", ...pages]) {
+  for (const path of ["README.md", "CONTRIBUTING.md", ...pages])
     for (const [, link] of page(path).matchAll(/\]\((?!https?:)([^)]+)\)/g)) {
       const target = new URL(link, new URL(path, ROOT));
       t.true(existsSync(target), `${path}: ${link}`);
@@ -120,7 +119,7 @@ test("every link leads to a page and a heading, and the README lists every page"
       const anchors = [...page(target).matchAll(/^#+ (.*)/gm)].map(([, heading]) => anchorOf(heading));
       t.true(anchors.includes(target.hash.slice(1)), `${path}: ${link}`);
     }
-  }
+
   t.deepEqual(
     pages.filter((path) => !page("README.md").includes(`(${path})`)),
     [],

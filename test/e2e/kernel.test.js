@@ -43,7 +43,7 @@ function ownUdpSockets() {
 
 const receivedByKernel = () => Number(/^Udp: (\d+)/m.exec(readFileSync("/proc/net/snmp", "utf8"))[1]);
 
-for (const [loss, table] of SHUFFLE_TABLES) {
+for (const [loss, table] of SHUFFLE_TABLES)
   onLinux(`400 real sockets at ${100 * loss}% loss give the paper's table`, async (t) => {
     const before = receivedByKernel();
     const cluster = await startCluster({ nodes: 400, period: "200ms", faults: { loss } });
@@ -61,4 +61,3 @@ for (const [loss, table] of SHUFFLE_TABLES) {
     );
     t.true(Math.max(...gaps) < 0.02, `gaps: ${gaps}`);
   });
-}

@@ -15,7 +15,7 @@ const IS_WHOLE = {
 };
 
 // A file's first trace in the folder is its draft, so each kill lands as that file is being written.
-for (const moment of Object.keys(IS_WHOLE)) {
+for (const moment of Object.keys(IS_WHOLE))
   test.serial(
     `a run that is killed as it writes ${moment} leaves only whole files, and no process`,
     async (t) => {
@@ -29,20 +29,19 @@ for (const moment of Object.keys(IS_WHOLE)) {
       // It resolves only once the workers, which share the output, have gone too.
       await ended;
       watcher.close();
-      for (const name of readdirSync(join(shell.cwd, "run")).filter((name) => name in IS_WHOLE)) {
+      for (const name of readdirSync(join(shell.cwd, "run")).filter((name) => name in IS_WHOLE))
         t.true(IS_WHOLE[name](shell.read("run", name)), name);
-      }
+
       const names = readdirSync(join(shell.cwd, "run"));
       t.true(!names.includes("result.json") || names.includes("report.html"), "result.json comes last");
       t.regex((await shell.run(["status"])).stderr, /No cluster is running/);
     },
   );
-}
 
 const KILLER = `--import=${new URL("../support/kill-at-step.js", import.meta.url).href}`;
 
 // The first steps make the folder and claim it, and it has no scenario.yaml to resume from until they are done.
-for (let step = 1; step <= 7; step++) {
+for (let step = 1; step <= 7; step++)
   test(`a run that is killed at step ${step} of taking its folder does not block that folder`, async (t) => {
     const { run, cwd } = terminal(t);
     const args = ["run", "--out", "run", ...SCENARIO, "--set", "mode=simulated"];
@@ -55,4 +54,3 @@ for (let step = 1; step <= 7; step++) {
       [],
     );
   });
-}

@@ -18,7 +18,7 @@ async function killed(shell, args, hasBegun) {
   await ended;
 }
 
-for (const [kind, [args, hasBegun]] of Object.entries(COMMANDS)) {
+for (const [kind, [args, hasBegun]] of Object.entries(COMMANDS))
   test.serial(`of five resumes of a killed ${kind} at once, one goes ahead`, async (t) => {
     const shell = terminal(t);
     await killed(shell, args, hasBegun);
@@ -35,7 +35,6 @@ for (const [kind, [args, hasBegun]] of Object.entries(COMMANDS)) {
     t.is(refusals.length, 4);
     for (const refusal of refusals) t.regex(refusal, new RegExp(`The ${kind} in .* is still going \\(pid`));
   });
-}
 
 test.serial("the running point of a sweep cannot be resumed, and keeps its drafts", async (t) => {
   const shell = terminal(t);

@@ -1,8 +1,8 @@
 import test from "ava";
 import { run } from "gossiplab";
 
-for (const protocol of ["shuffle", "newscast", "newscast-push", "newscast-pull", "cyclon"]) {
-  for (const loss of ["0%", "20%"]) {
+for (const protocol of ["shuffle", "newscast", "newscast-push", "newscast-pull", "cyclon"])
+  for (const loss of ["0%", "20%"])
     test.serial(`over real UDP, ${protocol} has its model's table at ${loss} loss`, async (t) => {
       const { checks, datagrams } = await run({
         mode: "stepped",
@@ -14,5 +14,3 @@ for (const protocol of ["shuffle", "newscast", "newscast-push", "newscast-pull",
       t.like(checks[0], { name: "transitions", verdict: "agrees" });
       t.is(datagrams.unexplained, 0);
     });
-  }
-}

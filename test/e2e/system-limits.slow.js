@@ -38,7 +38,7 @@ test.serial(
 for (const [name, settings] of Object.entries({
   "many tracers": { tracers: 500, trials: 2, workers: 2 },
   "few tracers": { tracers: 1, items: 8, cacheSize: 4, exchangeSize: 2 },
-})) {
+}))
   test.serial(
     `with ${name} and a small heap, too many rounds are refused, and the most that it names are played`,
     async (t) => {
@@ -57,7 +57,6 @@ for (const [name, settings] of Object.entries({
       t.like((await shell.run(scenario(most), options)).json(), { rounds: most, failure: null });
     },
   );
-}
 
 test.serial("a long trial is kept in short lines, and one that lacks a line is played again", async (t) => {
   const shell = terminal(t);

@@ -12,14 +12,12 @@ async function assertModesAgree(t, scenario) {
   t.deepEqual(stepped.rounds, simulated.rounds);
 }
 
-for (const topology of ["clique", "grid", { kind: "random", outDegree: 4 }]) {
-  for (const loss of [0, 0.3]) {
+for (const topology of ["clique", "grid", { kind: "random", outDegree: 4 }])
+  for (const loss of [0, 0.3])
     test(`stepped and simulated agree on a ${topology.kind ?? topology} topology at loss ${loss}`, (t) =>
       assertModesAgree(t, small({ topology, faults: { loss } })));
-  }
-}
 
-for (const protocol of Object.keys(BUILT_IN_PROTOCOLS)) {
+for (const protocol of Object.keys(BUILT_IN_PROTOCOLS))
   test(`stepped and simulated agree for ${protocol}, through a warm-up and every fault that needs no clock`, (t) => {
     const faults = { loss: 0.1, burstLoss: { p: 0.05, r: 0.5 }, duplicate: 0.1, corrupt: 0.05, churn: 0.01 };
     const timeline = [
@@ -29,7 +27,6 @@ for (const protocol of Object.keys(BUILT_IN_PROTOCOLS)) {
     ];
     return assertModesAgree(t, small({ protocol, warmupRounds: 3, faults, timeline }));
   });
-}
 
 test("a seed fixes a stepped trial, and another seed or trial gives another", async (t) => {
   const scenario = small({ faults: { loss: 0.1, delay: "20ms", jitter: "20ms" } });
@@ -57,14 +54,13 @@ test("the warm-up changes the caches, has no faults, and is in no count", async 
   t.deepEqual(warm.start.replication, [1, 1]);
 });
 
-for (const mode of ["stepped", "simulated"]) {
+for (const mode of ["stepped", "simulated"])
   test(`a stopped ${mode} trial keeps its whole rounds`, async (t) => {
     let asked = 0;
     const stopped = await playTrial(small({ mode }), { shouldStop: () => ++asked > 5 });
     t.false(stopped.isFinished);
     t.deepEqual(stopped.rounds, (await playTrial(small({ mode }))).rounds.slice(0, 5));
   });
-}
 
 test("a trial after the first ends once its tracers are gone, unless one may come back", async (t) => {
   const wipe = { round: 2, crash: { nodes: "all", cache: "lost" } };

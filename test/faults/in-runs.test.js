@@ -38,7 +38,7 @@ test("a fault that is 0, or set back to 0, changes nothing at all", async (t) =>
   }
 });
 
-for (const overlap of ["interleave", "refuse"]) {
+for (const overlap of ["interleave", "refuse"])
   test(`with every fault on and ${overlap}, the ledger and the exchanges balance`, async (t) => {
     const timeline = [
       { round: 10, partition: "0-9" },
@@ -56,7 +56,6 @@ for (const overlap of ["interleave", "refuse"]) {
     t.is(started, completed + timedOut + refused + abandoned);
     t.true(Math.min(completed, timedOut, abandoned, late, repeated) > 0);
   });
-}
 
 test("duplicates cross the sockets, and change no cache", async (t) => {
   const { state, datagrams, exchanges } = await playTrial(small({ faults: { duplicate: 0.3 } }));

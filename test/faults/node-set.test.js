@@ -32,9 +32,8 @@ test("a set that names no node, or one that is not there, is refused", (t) => {
     "9-3": /Write 3-9/,
     "1%": /names no node/,
   };
-  for (const [set, message] of Object.entries(complaints)) {
+  for (const [set, message] of Object.entries(complaints))
     t.throws(() => numbered.resolve(set), { name: "InputError", message });
-  }
 });
 
 test("changes and faults are told in a few words", async (t) => {

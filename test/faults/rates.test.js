@@ -124,13 +124,13 @@ const QUANTILES = {
   ],
   pareto: [[-0.58, 0], ...[-0.4, 0, 1, 4].map(paretoBelow)],
 };
-for (const [distribution, quantiles] of Object.entries(QUANTILES)) {
+for (const [distribution, quantiles] of Object.entries(QUANTILES))
   test(`${distribution} jitter has its shape around the delay`, async (t) => {
     const delays = (await passages({ delay: "50ms", jitter: "5ms", distribution })).map(
       ({ delayMs }) => delayMs,
     );
     near(t, mean(delays), 50, 0.1, "mean");
-    for (const [jitters, share] of quantiles) {
+    for (const [jitters, share] of quantiles)
       nearShare(
         t,
         count(delays, (delayMs) => delayMs < 50 + 5 * jitters),
@@ -138,9 +138,7 @@ for (const [distribution, quantiles] of Object.entries(QUANTILES)) {
         share,
         `below ${jitters}`,
       );
-    }
   });
-}
 
 test("reorder sends its share at once, and delays the rest", async (t) => {
   const all = await passages({ delay: "10ms", reorder: 0.25 });

@@ -54,15 +54,13 @@ const SPREADS = [
     { round: 100, replication: [462, 78] },
   ],
 ];
-for (const [name, scenario, extinct, { round, ...curves }] of SPREADS) {
+for (const [name, scenario, extinct, { round, ...curves }] of SPREADS)
   test.serial(`the spread of ${name} is the known one`, async (t) => {
     const { predicted } = await predictFor({ ...PAPER, ...scenario, model: { runs: RUNS } });
     near(t, predicted.extinction, extinct, slack(Math.sqrt(extinct * (1 - extinct)), RUNS));
-    for (const [curve, [mean, sd]] of Object.entries(curves)) {
+    for (const [curve, [mean, sd]] of Object.entries(curves))
       near(t, predicted[curve].mean[round], mean, slack(sd, predicted.survivors, 1 - extinct));
-    }
   });
-}
 
 for (const [topology, faults, rounds, expected] of [
   ["clique", { loss: "50%" }, 100, 0.201],
@@ -70,7 +68,7 @@ for (const [topology, faults, rounds, expected] of [
   ["grid", { loss: "20%" }, 1000, 0.251],
   ["grid", { requestLoss: "30%" }, 300, 0.2],
   ["grid", { replyLoss: "30%" }, 300, 0.275],
-]) {
+])
   test.serial(
     `self-consistent P_inx is ${expected} on ${JSON.stringify({ topology, faults })}`,
     async (t) => {
@@ -85,7 +83,6 @@ for (const [topology, faults, rounds, expected] of [
       near(t, predicted.pInx, expected, 0.005);
     },
   );
-}
 
 test.serial("the protocol and the model both give the paper's table and pair states", async (t) => {
   const { observed, predicted } = await playTrials({ ...LOSSY, nodes: 2500, tracers: 0, rounds: 30 });
@@ -97,9 +94,8 @@ test.serial("the protocol and the model both give the paper's table and pair sta
   ];
   near(t, observed.transitions, table, 0.005);
   near(t, predicted.transitions, table, 0.001);
-  for (const { pairs, pSelect, pDrop } of [observed, predicted]) {
+  for (const { pairs, pSelect, pDrop } of [observed, predicted])
     near(t, [pairs.p11, pairs.p10, pSelect, pDrop], [0.04, 0.16, 0.5, 8 / 9], 0.002);
-  }
 });
 
 test.serial("an item spreads fastest at s = 53, and settles at N·c/n copies", async (t) => {

@@ -39,16 +39,15 @@ const KNOWN = {
   ],
 };
 
-for (const [name, [scenario, row, figures = {}]] of Object.entries(KNOWN)) {
+for (const [name, [scenario, row, figures = {}]] of Object.entries(KNOWN))
   test(`the stepwise model gives the protocol's table under ${name}`, async (t) => {
     const predicted = await stepwise(scenario);
     near(t, predicted.transitions[1], row, 0.01);
     for (const [figure, [value, tolerance]] of Object.entries(figures))
       near(t, predicted[figure], value, tolerance, figure);
   });
-}
 
-for (const protocol of ["shuffle", "newscast", "newscast-push", "newscast-pull"]) {
+for (const protocol of ["shuffle", "newscast", "newscast-push", "newscast-pull"])
   test(`with plain loss, the two models of ${protocol} are the same`, async (t) => {
     const scenario = { protocol, nodes: 400, rounds: 40, warmupRounds: 5, faults: { loss: "20%" } };
     const [paper, own] = [(await predictFor(scenario)).predicted, await stepwise(scenario)];
@@ -56,7 +55,6 @@ for (const protocol of ["shuffle", "newscast", "newscast-push", "newscast-pull"]
     near(t, [own.pInx, own.pSelect, own.pDrop], [paper.pInx, paper.pSelect, paper.pDrop], 0.003);
     near(t, own.extinction, paper.extinction, 0.07);
   });
-}
 
 test("a prediction gives no figure that only the paper's assumptions support", async (t) => {
   const scenario = {

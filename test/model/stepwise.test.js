@@ -61,20 +61,17 @@ test("thinning keeps each set bit with its chance, and sets none", (t) => {
   }
 });
 
-for (const protocol of ["shuffle", "newscast", "newscast-push", "newscast-pull"]) {
+for (const protocol of ["shuffle", "newscast", "newscast-push", "newscast-pull"])
   test(`undisturbed, the steps of ${protocol} give the paper's tables`, (t) => {
     const tables = BUILT_IN_PROTOCOLS[protocol].model.transitions({ ...SIZES, pInx: 0.2 });
-    for (const byTable of [false, true]) {
-      for (const [reply, table] of Object.entries({ inTime: tables.complete, lost: tables.requestOnly })) {
+    for (const byTable of [false, true])
+      for (const [reply, table] of Object.entries({ inTime: tables.complete, lost: tables.requestOnly }))
         [[], [B], [A], [A, B]].forEach((holders, from) => {
           const { play, row } = cluster(protocol, holders, { byTable });
           play(exchange(A, B), reply);
           near(t, row(), table[from], 0.006, `from ${from}, ${reply}`);
         });
-      }
-    }
   });
-}
 
 test("a node that served a request while it waited has too few slots for the reply", (t) => {
   const { steps, play, holds } = cluster("shuffle", [B]);

@@ -60,11 +60,10 @@ const KNOWN_ROWS = [
   ["newscast-push", 0, [2 / 7, 5 / 7, 0, 0], [0, 0, 9 / 14, 5 / 14], [0, 0, 2 / 7, 5 / 7]],
   ["newscast-pull", 0, [0, 9 / 14, 0, 5 / 14], [2 / 7, 0, 5 / 7, 0], [0, 2 / 7, 0, 5 / 7]],
 ];
-for (const [name, loss, ...rows] of KNOWN_ROWS) {
+for (const [name, loss, ...rows] of KNOWN_ROWS)
   test(`${name}'s table at loss ${loss} is the paper's`, (t) => {
     near(t, underLoss(modelOf(name), both(loss)), [IDENTITY[0], ...rows], 0.00005);
   });
-}
 
 test("with equal losses, Shuffle's mixture gives the paper's formulas for lossy channels", (t) => {
   const property = fc.property(parameters, share, (given, lost) => {

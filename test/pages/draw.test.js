@@ -57,15 +57,13 @@ test("a missing value is a gap, and a missing SD no band", (t) => {
 });
 
 test("every mark copes with one value, equal values and a logarithmic zero", (t) => {
-  for (const mark of ["line", "dashed", "points", "bars", "band"]) {
-    for (const mean of [[0], [5, 5], [0, 1000]]) {
+  for (const mark of ["line", "dashed", "points", "bars", "band"])
+    for (const mean of [[0], [5, 5], [0, 1000]])
       for (const log of [false, true]) {
         const points = curvePoints({ mean, sd: mean });
         const { text } = drawFigure(figureOf({ mark, points, label: "x" }, { y: { label: "y", log } }));
         t.notRegex(text, /NaN|Infinity|undefined|null/);
       }
-    }
-  }
 });
 
 test("users' text stays text, and the file well-formed", (t) => {

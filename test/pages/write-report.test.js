@@ -81,9 +81,9 @@ test("the curves are the result's own numbers", async (t) => {
   for (const [{ points }, { mean, sd }] of [
     [seen, result.observed.replication],
     [expected, result.predicted.replication],
-  ]) {
+  ])
     t.deepEqual(points[20], { x: 20, y: mean[20], low: mean[20] - sd[20], high: mean[20] + sd[20] });
-  }
+
   t.deepEqual([seen.label, expected.label], ["Observed, mean ± SD", "Predicted, mean ± SD"]);
 });
 

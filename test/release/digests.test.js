@@ -9,7 +9,7 @@ import { playMessages } from "../workloads/messages/play.js";
 // Recorded with the release that first had each feature. A seed keeps its digest, so only add to this file.
 const RECORDED = JSON.parse(readFileSync(new URL("../fixtures/digests.json", import.meta.url), "utf8"));
 
-for (const { title, scenario, expected } of RECORDED) {
+for (const { title, scenario, expected } of RECORDED)
   test(`${title} keeps its digest and its counts`, async (t) => {
     const isOfMessages = BUILT_IN_MESSAGES.has(scenario.protocol);
     t.like(
@@ -17,7 +17,6 @@ for (const { title, scenario, expected } of RECORDED) {
       expected,
     );
   });
-}
 
 test("every protocol and every fault has a recorded digest", (t) => {
   const protocols = RECORDED.map(({ scenario }) => scenario.protocol ?? "shuffle");

@@ -103,7 +103,7 @@ function filesIn(folder) {
     });
 }
 
-for (const [name, commands] of Object.entries(CASES)) {
+for (const [name, commands] of Object.entries(CASES))
   test(`${name} gives the output that was recorded`, async (t) => {
     const shell = withStoredRuns(t);
     const parts = [];
@@ -120,4 +120,3 @@ for (const [name, commands] of Object.entries(CASES)) {
     if (process.env.GOSSIPLAB_RECORD === "1") writeFileSync(recording, output);
     t.is(output, readFileSync(recording, "utf8"));
   });
-}

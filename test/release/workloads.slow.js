@@ -9,7 +9,7 @@ for (const [name, workload] of Object.entries({
   maelstrom: "programs",
   "live-caches": "caches",
   "live-messages": "messages",
-})) {
+}))
   test(`the stored ${name} run opens whole`, async (t) => {
     const shell = withStoredRuns(t);
     const stored = shell.read("finished", name, "result.json");
@@ -19,12 +19,11 @@ for (const [name, workload] of Object.entries({
     t.is(shell.read("finished", name, "result.json"), stored);
     t.regex(shell.read("finished", name, "report.html"), /Verdict/);
   });
-}
 
 for (const [name, stateDigest] of [
   ["stepwise", "f53716df56fd585b6540769d1e531a26761aa738463ce70049df3e2f676b129f"],
   ["averaging", "89a8882f89b461caf37c62964e348dbabc6100adc9e153fe4af66ad75ddfb953"],
-]) {
+])
   test(`the interrupted ${name} run resumes, and ends as if it had never stopped`, async (t) => {
     const shell = withStoredRuns(t);
     const folder = `interrupted/${name}`;
@@ -35,7 +34,6 @@ for (const [name, stateDigest] of [
     const whole = await shell.run(["run", `${folder}/scenario.yaml`, "--json"]);
     t.deepEqual(withoutSpeed(resumed.json()), withoutSpeed(whole.json()));
   });
-}
 
 test("the interrupted Maelstrom run resumes, and plays only the trial that it lacks", async (t) => {
   const shell = withStoredRuns(t);

@@ -10,11 +10,10 @@ const parse = (text) => parseYaml(text, "s.yaml");
 
 test("YAML and JSON read alike however they were saved", (t) => {
   const { save } = scratch(t);
-  for (const text of [YAML, JSON.stringify(VALUES, null, "\t")]) {
-    for (const [name, encode] of Object.entries(SAVED_AS)) {
+  for (const text of [YAML, JSON.stringify(VALUES, null, "\t")])
+    for (const [name, encode] of Object.entries(SAVED_AS))
       t.deepEqual(readDocument(save("scenario", encode(text))), VALUES, name);
-    }
-  }
+
   t.deepEqual(parse(YAML.replaceAll("  ", "\u00a0\u00a0")), VALUES);
   t.deepEqual(parse(`---\n${YAML}---\n`), VALUES);
   t.is(parse("# nothing\n"), null);
@@ -52,9 +51,8 @@ const REFUSED = {
   "deep brackets": ["[".repeat(100_000), /nesting is over the limit/],
   "deep lists": ["- ".repeat(100_000), /nesting is over the limit/],
 };
-for (const [name, [text, message]] of Object.entries(REFUSED)) {
+for (const [name, [text, message]] of Object.entries(REFUSED))
   test(`refuses ${name}`, (t) => t.throws(() => parse(text), { name: "InputError", message }));
-}
 
 test("arbitrary bytes give plain values or a clean error", (t) => {
   const { save } = scratch(t);

@@ -48,11 +48,10 @@ const REFUSALS = [
     /^faults\.links\[0\]\.delay: .*30 periods/,
   ],
 ];
-for (const [scenario, message] of REFUSALS) {
+for (const [scenario, message] of REFUSALS)
   test(`${JSON.stringify(scenario)} is refused with its key and a remedy`, async (t) => {
     await t.throwsAsync(open(scenario), { name: "InputError", message });
   });
-}
 
 test("the defaults are the documented ones, and tracers shrink with the items", async (t) => {
   const { scenario, notices } = await open({});
@@ -84,8 +83,8 @@ test("a setting that does less than it seems to gets a notice", async (t) => {
     [{ faults: { delay: "5ms", jitter: "6ms" } }, /cut off/],
     [{ faults: { jitter: "5ms", distribution: "pareto" } }, /cut off/],
     [{ faults: { delay: "40ms" } }, /replies come late/],
-  ]) {
+  ])
     t.regex((await open(scenario)).notices.join(), notice);
-  }
+
   t.deepEqual((await open({ faults: { delay: "5ms", jitter: "5ms", distribution: "pareto" } })).notices, []);
 });

@@ -31,9 +31,8 @@ test("every kind opens by name, and its resolved setting gives the same graph", 
 });
 
 test("the seed decides a random topology", (t) => {
-  for (const kind of ["random", "small-world", "scale-free"]) {
+  for (const kind of ["random", "small-world", "scale-free"])
     t.notDeepEqual(linksOf(open(kind).topology), linksOf(open(kind, { seed: 2 }).topology));
-  }
 });
 
 test("a file is found beside the scenario, and again from anywhere", (t) => {

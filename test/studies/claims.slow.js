@@ -73,7 +73,7 @@ test("Newscast's claims fail for another protocol, and are undecided without a s
 
 async function pairStateRuns(protocol) {
   const runs = [];
-  for (const topology of ["clique", "random", "grid"]) {
+  for (const topology of ["clique", "random", "grid"])
     for (const loss of [0, 0.5]) {
       const setting = topology === "random" ? { kind: topology, outDegree: 4 } : topology;
       const scenario = { nodes: 400, rounds: 20, tracers: 0, topology: setting, faults: { loss } };
@@ -85,7 +85,7 @@ async function pairStateRuns(protocol) {
         result: await playTrials(scenario, { protocol }),
       });
     }
-  }
+
   return runs;
 }
 

@@ -68,11 +68,10 @@ for (const [title, input, flags, message] of [
   ["a --set with no effect", {}, { set: ["seed=3"], vary: ["seed=1,2"] }, /^--set seed: /],
   ["a point with no end", { rounds: "unlimited" }, { vary: ["seed=1,2"] }, /must end/],
   ["too many points", { sweep: { seed: hundred, rounds: hundred } }, {}, /10,201 points is over the limit/],
-]) {
+])
   test(`a sweep with ${title} is refused`, async (t) => {
     await t.throwsAsync(plan(input, flags), { name: "InputError", message });
   });
-}
 
 test("a job array has at most 1,001 tasks, which hold every point once", (t) => {
   const points = Array.from({ length: 2500 }, (_, index) => index + 1);

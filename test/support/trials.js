@@ -11,9 +11,9 @@ export async function playTrials(scenario, { folder = ".", protocol } = {}) {
   const opened = await openExperiment({ mode: "simulated", ...scenario }, folder);
   const experiment = { ...opened, protocol: protocol ?? opened.protocol };
   const results = new CacheResults(experiment);
-  for (let trial = 0; trial < experiment.scenario.trials; trial++) {
+  for (let trial = 0; trial < experiment.scenario.trials; trial++)
     results.addTrial(await play(experiment, trial, UNINTERRUPTED));
-  }
+
   await results.analysePooled();
   const result = results.result({ partial: false, failure: null });
   // Whatever a test plays must also open again, whole, once it is stored.

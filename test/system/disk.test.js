@@ -16,7 +16,7 @@ function withDisk(t, options) {
 for (const [options, message] of [
   ["size=64k", /is full: the results need about 2 MB/],
   ["ro", /the file system is read-only/],
-]) {
+])
   test(`a disk with ${options} is refused before the run`, async (t) => {
     const { shell, disk } = withDisk(t, options);
     const { code, stderr } = await shell.run(["run", "--out", "disk"]);
@@ -24,7 +24,6 @@ for (const [options, message] of [
     t.regex(stderr, message);
     t.deepEqual(readdirSync(disk), []);
   });
-}
 
 test("a disk that fills during the run gives an error, no torn file, and the result on standard output", async (t) => {
   const { shell, disk } = withDisk(t, "size=4m");

@@ -37,20 +37,19 @@ const edited = (path, from, to) => read(SAMPLES[path].replace(from, to), path);
 test("every format gives the same graph, however it was saved or named", (t) => {
   const links = ["Zürich>b", "b>Zürich", "b>c", "c>b"];
   for (const [path, text] of Object.entries(SAMPLES)) {
-    for (const [name, save] of Object.entries(SAVED_AS)) {
+    for (const [name, save] of Object.entries(SAVED_AS))
       t.deepEqual(linksOf(parseTopology(save(text), path).topology), links, `${path} as ${name}`);
-    }
+
     t.deepEqual(linksOf(read(`\n${text.replaceAll("\n", "\n\n")}`, "net").topology), links, path);
   }
 });
 
 test("nodes are keyed by id, and labels may repeat", (t) => {
-  for (const path of ["net.gml", "net.graphml"]) {
+  for (const path of ["net.gml", "net.graphml"])
     t.deepEqual(read(SAMPLES[path], path).topology.details, {
       ids: ["b", "c", "Zürich"],
       labels: ["R&D", "c", "R&D"],
     });
-  }
 });
 
 test("a file's direction is followed", (t) => {
@@ -84,12 +83,11 @@ test("a damaged file is refused with its line", (t) => {
     ["net.graphml", "?>", '?><!DOCTYPE graphml [<!ENTITY a "aa">]>', /line 1: XML entities are not expanded/],
     ["net.graphml", "<graphml", "<gexf", /root element is "gexf"/],
   ];
-  for (const [path, from, to, message] of refused) {
+  for (const [path, from, to, message] of refused)
     t.throws(() => edited(path, from, to), { name: "InputError", message });
-  }
 });
 
-for (const [path, text] of Object.entries(SAMPLES)) {
+for (const [path, text] of Object.entries(SAMPLES))
   test(`arbitrary bytes in ${path} give a sound graph or a clean error`, (t) => {
     const sample = Buffer.from(text);
     const insert = fc.oneof(
@@ -117,4 +115,3 @@ for (const [path, text] of Object.entries(SAMPLES)) {
     );
     t.notThrows(() => fc.assert(property, { seed: 1, numRuns: 500 }));
   });
-}

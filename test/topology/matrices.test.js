@@ -115,9 +115,9 @@ test("a bad cell is refused with its line and column", (t) => {
     ["1,234", /could mean 1234 or 1.234/],
     ["7;8", /has 4 cells/],
   ];
-  for (const [cell, message] of refused) {
+  for (const [cell, message] of refused)
     t.regex(t.throws(() => read(withCell(cell)), { message }).message, /line 2(, column 3)?: /);
-  }
+
   t.throws(() => read("0;1.234\n2,5;0"), { message: /line 1, column 2: .*thousands/ });
   t.throws(() => read("0,5\n5,0", { delay: "cells" }), { message: /line 1, column 2: .*topology.delayUnit/ });
   t.throws(() => read(",a,b\na,0,5\nc,5,0"), { message: /line 1: the column "b" has no row/ });
@@ -204,7 +204,7 @@ const LISTS = {
     `${joined([[lists.length, lists.flat().length / 2, "011"], ...lists.map((list) => [9, ...list.flatMap((other) => [other, 7])])], " ")}\n`,
 };
 
-for (const [name, write] of Object.entries(LISTS)) {
+for (const [name, write] of Object.entries(LISTS))
   test(`${name} gives its graph`, (t) => {
     const property = fc.property(graphs, (lists) => {
       const { topology, notices } = read(write(lists), {}, name);
@@ -217,7 +217,6 @@ for (const [name, write] of Object.entries(LISTS)) {
     });
     holds(t, property);
   });
-}
 
 test("METIS is known by its counts, and an edge list is no adjacency list", (t) => {
   t.like(read("4 4\n2 3 4\n1 3\n1 2\n1", {}).reading, { format: "metis", nodes: 4, edges: 4 });
@@ -237,9 +236,8 @@ test("a packed file is named as such", (t) => {
     xz: "fd377a585a000004",
     bzip2: "425a6839314159265359",
     zstd: "28b52ffd0458",
-  })) {
+  }))
     t.throws(() => parseTopology(Buffer.from(hex, "hex"), "net"), {
       message: new RegExp(`compressed with ${packer}`),
     });
-  }
 });

@@ -17,7 +17,7 @@ test.serial("the Shuffle that the broken ones are made from agrees", async (t) =
   t.is((await runModule(t, "correct")).verdict, "agrees");
 });
 
-for (const [name, [, catcher, settings]] of Object.entries(BROKEN)) {
+for (const [name, [, catcher, settings]] of Object.entries(BROKEN))
   test.serial(`${catcher} catches a Shuffle in which ${name}`, async (t) => {
     const { verdict, checks, explanation } = await runModule(
       t,
@@ -28,4 +28,3 @@ for (const [name, [, catcher, settings]] of Object.entries(BROKEN)) {
     t.is(checks.find((check) => check.name === catcher).verdict, "disagrees");
     t.true(explanation.includes(`(${catcher})`));
   });
-}

@@ -45,12 +45,11 @@ for (const [name, settings] of [
   ["at 20% loss", LOSSY],
   ["when whole caches are sent", { exchangeSize: 20 }],
   ["on a grid, whose caches start nearly empty", { topology: "grid" }],
-]) {
+])
   test.serial(`timestamped Newscast has the predicted copies by age and curves ${name}`, async (t) => {
     const verdicts = await judged({ ...STAMPED, trials: 8, ...settings });
     t.like(verdicts, { copiesByAge: "agrees", replication: "agrees", coverage: "agrees" });
   });
-}
 
 test.serial(
   "copies by age disagree when peers come from the cache, which the model does not expect",
@@ -84,8 +83,7 @@ test.serial("tracers that are inserted into a partitioned grid are judged", asyn
 for (const [name, scenario] of [
   ["Shuffle on a grid at 25% loss", { topology: "grid", faults: { loss: "25%" } }],
   ["Newscast on a clique", { protocol: "newscast" }],
-]) {
+])
   test.serial(`one trial of ${name} decides the item counts`, async (t) => {
     t.like(await judged(scenario), { run: "agrees", copies: "agrees", turnover: "agrees", reach: "agrees" });
   });
-}

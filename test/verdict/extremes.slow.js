@@ -49,18 +49,18 @@ test("when every tracer dies there is no curve, no equilibrium and no time to co
   const result = await playTrials(doomed);
   const prediction = await predictFor(doomed);
   t.deepEqual(nonFinite({ result, prediction }), []);
-  for (const { extinction, replication, coverage } of [result.observed, prediction.predicted]) {
+  for (const { extinction, replication, coverage } of [result.observed, prediction.predicted])
     t.deepEqual([extinction, replication, coverage], [1, NO_CURVE, NO_CURVE]);
-  }
+
   t.like(result.checks[2], { name: "replication", verdict: "inconclusive", gap: null });
   t.like(prediction, { equilibriumCopies: null, roundsToCoverage: { half: null, nearlyAll: null } });
 });
 
 test("with no tracers the table and the items are judged, and the spread is not", async (t) => {
   const { observed, predicted, checks } = await playTrials({ ...NEWS, tracers: 0 });
-  for (const { extinction, replication } of [observed, predicted]) {
+  for (const { extinction, replication } of [observed, predicted])
     t.deepEqual([extinction, replication], [null, NO_CURVE]);
-  }
+
   t.deepEqual(
     checks.map(({ gap }) => gap === null),
     [false, false, true, true, true, false, false, false, false, false],

@@ -97,7 +97,7 @@ test("a node with no neighbour is not blamed for its turns", async (t) => {
   t.like(named(result, "turns"), { verdict: "agrees", gap: 0 });
 });
 
-for (const rounds of [8, 1]) {
+for (const rounds of [8, 1])
   test(`a loss that alternates every ${rounds} rounds disagrees with its mean`, async (t) => {
     const timeline = Array.from({ length: 64 / rounds }, (_, step) => ({
       round: step * rounds,
@@ -107,7 +107,6 @@ for (const rounds of [8, 1]) {
     t.like(named(result, "transitions"), { verdict: "disagrees" });
     t.regex(result.explanation, /model\.loss/);
   });
-}
 
 test("trials that end early do not move the means over the rounds", async (t) => {
   const ring = {
@@ -150,18 +149,17 @@ test("a check that cannot apply says why, and its tolerance is refused", async (
     [stamped, "reach"],
     [{ protocol: "cyclon" }, "partners"],
     [{ model: { loss: "measured" } }, "turns"],
-  ]) {
+  ])
     await t.throwsAsync(openExperiment({ ...scenario, tolerance: { [name]: 0.3 } }, "."), {
       instanceOf: InputError,
       message: new RegExp(`^tolerance\\.${name}: that check does not apply`),
     });
-  }
 });
 
 for (const [limit, scenario] of [
   ["small-cache", { items: 25, cacheSize: 5, exchangeSize: 3 }],
   ["hubs", { topology: "scale-free", nodes: 400 }],
-]) {
+])
   test(`a correct Newscast that the model misses is told of the limit: ${limit}`, async (t) => {
     const { verdict, assumptions, explanation } = await playTrials({
       ...SMALL,
@@ -172,4 +170,3 @@ for (const [limit, scenario] of [
     t.true(assumptions.some(({ name }) => name === limit));
     t.regex(explanation, new RegExp(`known limit of the model \\(${limit}\\)`));
   });
-}

@@ -129,7 +129,7 @@ test("what the stepwise model cannot do is refused, or named where it was not as
   t.not((await playTrials({ ...DELAYED, rounds: 2, protocol: moduleWith(t, '"shuffle"') })).stepwise, null);
 });
 
-for (const workers of [1, "auto"]) {
+for (const workers of [1, "auto"])
   test.serial(`a command brings the second opinion to a live cluster with workers: ${workers}`, async (t) => {
     const cluster = await startCluster({ ...SMALL, rounds: "unlimited", nodes: 20, period: "40ms", workers });
     t.teardown(() => cluster.stop());
@@ -144,7 +144,6 @@ for (const workers of [1, "auto"]) {
       Array.from({ length: rounds }, (_, index) => Number(index >= round)),
     );
   });
-}
 
 test.serial("a live module with a table refuses delay under the stepwise model", async (t) => {
   const cluster = await startCluster({ ...SMALL, ...STEPWISE, rounds: "unlimited", protocol: moduleWith(t) });

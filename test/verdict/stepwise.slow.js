@@ -15,7 +15,7 @@ const AGREEING = {
 const DELAYED = { mode: "stepped", nodes: 400, rounds: 40, faults: { delay: "25ms", loss: "10%" } };
 const model = { kind: "stepwise" };
 
-for (const name of ["overlap", "bursts", "partition", "churn"]) {
+for (const name of ["overlap", "bursts", "partition", "churn"])
   test.serial(
     `the paper's model does not fit the scenario ${name}, and the stepwise model does`,
     async (t) => {
@@ -25,7 +25,6 @@ for (const name of ["overlap", "bursts", "partition", "churn"]) {
       t.regex(stepwise.explanation, /^The paper's model does not fit. The stepwise model does, so/);
     },
   );
-}
 
 test.serial(
   "the luck of a small network under churn is not held against it, however long the run",
@@ -60,11 +59,10 @@ const CORRECT = {
   },
 };
 
-for (const [name, settings] of Object.entries(CORRECT)) {
+for (const [name, settings] of Object.entries(CORRECT))
   test.serial(`the stepwise model fits ${name}`, async (t) => {
     t.like(verdictsOf(await playTrials({ ...DELAYED, ...settings, model })), AGREEING);
   });
-}
 
 test.serial("it follows each link's own delay and loss, which the paper's model cannot", async (t) => {
   const rows = Array.from({ length: 60 }, (_, link) => {
@@ -101,7 +99,7 @@ for (const name of [
   "25 items are evicted first",
   "new items are sent less often",
   "the latest arrivals are sent",
-]) {
+])
   test.serial(`under delay, neither model fits a Shuffle in which ${name}`, async (t) => {
     const protocol = scratch(t).save(
       "mine.mjs",
@@ -111,4 +109,3 @@ for (const name of [
     t.like(verdictsOf(stepwise), { run: "disagrees", [BROKEN[name][1]]: "disagrees" });
     t.regex(stepwise.explanation, /^Neither model fits/);
   });
-}

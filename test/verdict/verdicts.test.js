@@ -10,12 +10,11 @@ for (const [pInx, verdict, ofCheck = verdict] of [
   ["uniform", "disagrees"],
   ["self-consistent", "agrees"],
   ["measured", "agrees", "inconclusive"],
-]) {
+])
   test.serial(`the paper's grid at 20% loss ${verdict} with ${pInx} P_inx`, async (t) => {
     const grid = { ...LOSSY, nodes: 2500, topology: "grid", rounds: 60, model: { pInx, runs: 64 } };
     t.like(await judged(grid), { run: verdict, pInx: ofCheck });
   });
-}
 
 test.serial("a model that is told no loss disagrees with 10%, and one that measures it agrees", async (t) => {
   const told = (loss) => judged({ ...SHORT, faults: { loss: "10%" }, model: { loss } });
@@ -63,7 +62,7 @@ test.serial("the model follows the timeline, and requests and replies apart", as
   t.deepEqual(predicted.lossByRound.reply.slice(39, 41), [0, 0.3]);
 });
 
-for (const protocol of ["shuffle", "newscast", "newscast-push", "newscast-pull", "cyclon"]) {
+for (const protocol of ["shuffle", "newscast", "newscast-push", "newscast-pull", "cyclon"])
   test.serial(`${protocol} agrees with its model on a lossy clique`, async (t) => {
     t.like(await judged({ ...SHORT, ...LOSSY, protocol }), {
       run: "agrees",
@@ -71,4 +70,3 @@ for (const protocol of ["shuffle", "newscast", "newscast-push", "newscast-pull",
       pInx: "agrees",
     });
   });
-}

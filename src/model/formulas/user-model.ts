@@ -20,9 +20,9 @@ function isRow(row: unknown): row is number[] {
 }
 
 function checkedTable(table: unknown): Table {
-  if (!Array.isArray(table) || table.length !== 4 || !table.every(isRow)) {
+  if (!Array.isArray(table) || table.length !== 4 || !table.every(isRow))
     throw new Error("a table is four rows of four probabilities, in the order 00, 01, 10, 11");
-  }
+
   // Tables copied from print have four digits, so their rows may miss 1 by that much.
   const unbalanced = table.findIndex((row) => Math.abs(sum(row) - 1) > 1e-3);
   if (unbalanced >= 0)

@@ -28,12 +28,10 @@ export class PartnerCorrelation {
     const { nodes } = contacts.topology;
     const words = Math.min(MOST_WORDS, Math.ceil(PAIRS_PER_ROUND / (nodes * LAYERS_PER_WORD)));
     this.words = Array.from({ length: words }, () => new Layers(contacts, random));
-    for (const word of this.words) {
-      for (let node = 0; node < nodes; node++) {
+    for (const word of this.words)
+      for (let node = 0; node < nodes; node++)
         for (let layer = 0; layer < LAYERS_PER_WORD; layer++)
           if (random.chance(density)) word.give(node, layer);
-      }
-    }
   }
 
   /** P_inx where a cache holds the share `uniform` of all items. */
@@ -158,13 +156,13 @@ export class Forecast implements Forecaster {
     this.correlation?.gossip(underLoss(transitions, spreadLoss));
 
     let copiesByAge: number[] | null = null;
-    for (const runs of this.cohorts) {
+    for (const runs of this.cohorts)
       if (runs instanceof SpreadRuns) runs.gossip(transitions, spreadLoss);
       else {
         runs.gossip(this.stampedRules, spreadLoss);
         copiesByAge = runs.copiesByAge();
       }
-    }
+
     this.tracers.record();
     const { pSelect, pDrop } = transitions;
     const [table, pDropByAge] = [underLoss(transitions, loss), ages?.pDropByAge ?? null];

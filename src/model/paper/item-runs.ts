@@ -43,13 +43,11 @@ export class ItemRuns {
       this.words.map(({ held }) => held),
       new Uint8Array(nodes),
     );
-    for (const word of this.words) {
-      for (let layer = 0; layer < LAYERS_PER_WORD; layer++) {
+    for (const word of this.words)
+      for (let layer = 0; layer < LAYERS_PER_WORD; layer++)
         firstHolders(nodes, start, random).forEach((node, rank) =>
           start.published && rank === 0 ? word.appointPublisher(node, layer) : word.give(node, layer),
         );
-      }
-    }
   }
 
   gossip(transitions: PairTransitions, loss: Loss): void {

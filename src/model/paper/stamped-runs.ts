@@ -56,7 +56,7 @@ export class StampedRuns {
       if (node === run.publisher) return round;
       return run.stamps[node] !== NO_COPY && random.chance(rules.pSelect) ? run.stamps[node] : NO_COPY;
     };
-    for (const run of this.runs) {
+    for (const run of this.runs)
       for (let turn = 0; turn < order.length; turn++) {
         const initiator = order[turn];
         const partner = topology.randomNeighbour(initiator, random);
@@ -69,7 +69,7 @@ export class StampedRuns {
         this.update(run, partner, offered(run, initiator), pDropByAge);
         if (!random.chance(loss.reply)) this.update(run, initiator, reply, pDropByAge);
       }
-    }
+
     this.round++;
   }
 
@@ -85,11 +85,10 @@ export class StampedRuns {
   /** Mean copies of one item by age, where age 0 was stamped in the round that just ended. */
   copiesByAge(ages = AGES): number[] {
     const copies = zeros(ages);
-    for (const { stamps } of this.runs) {
-      for (let node = 0; node < stamps.length; node++) {
+    for (const { stamps } of this.runs)
+      for (let node = 0; node < stamps.length; node++)
         if (stamps[node] !== NO_COPY) copies[Math.min(ages - 1, this.round - 1 - stamps[node])]++;
-      }
-    }
+
     return copies.map((count) => count / this.runs.length);
   }
 

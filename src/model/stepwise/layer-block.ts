@@ -89,10 +89,10 @@ export class LayerBlock {
   copies(down: Uint8Array): Int32Array {
     const { held, words } = this;
     const copies = new Int32Array(this.layers);
-    for (let node = 0; node < down.length; node++) {
+    for (let node = 0; node < down.length; node++)
       for (let word = 0; word < words && down[node] === 0; word++)
         countLayers(held[node * words + word], copies, word * LAYERS_PER_WORD);
-    }
+
     return copies;
   }
 }

@@ -44,13 +44,12 @@ export class LayerPairs {
   /** Adds the exchange to sixteen counts of (state before, state after). */
   count({ request }: ScheduledExchange, pairs: number[]): void {
     const { readings } = this.underWay[request];
-    for (let first = 0; first < readings.length; first += READINGS) {
+    for (let first = 0; first < readings.length; first += READINGS)
       for (let cell = 0; cell < pairs.length; cell++) {
         let layers = -1;
         for (let bit = 0; bit < READINGS; bit++) layers &= readings[first + bit] ^ (((cell >> bit) & 1) - 1);
         pairs[cell] += ones(layers);
       }
-    }
   }
 
   private read({ request }: ScheduledExchange, node: number, reading: number): void {
@@ -175,13 +174,12 @@ export class LayerCollector implements Steps {
     this.pairs.readBefore(exchange, side);
     update();
     this.pairs.readAfter(exchange, side);
-    for (let index = exchange.round - this.firstOpenRound; this.open.at(index)?.census; index++) {
+    for (let index = exchange.round - this.firstOpenRound; this.open.at(index)?.census; index++)
       for (let word = 0; word < words; word++) {
         const [before, after, first] = [this.before[word], held[start + word], word * LAYERS_PER_WORD];
         countLayers(after & ~before, this.open[index].correction, first, 1);
         countLayers(before & ~after, this.open[index].correction, first, -1);
       }
-    }
   }
 
   private roundOf({ round }: ScheduledExchange): OpenRound {

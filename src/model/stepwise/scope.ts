@@ -24,16 +24,15 @@ export function checkStepwise({ model }: ModelledScenario, opened: Modelled): vo
   if (model.kind !== "stepwise") return;
   const obstacle = stepwiseObstacle(opened);
   if (obstacle !== null) throw new InputError(`model.kind: stepwise does not apply: ${obstacle}. Use paper.`);
-  if (model.loss === "measured") {
+  if (model.loss === "measured")
     throw new InputError(
       "model.loss: the stepwise model reads nothing from the trials, and works out their loss itself. Use injected, or a probability.",
     );
-  }
-  if (model.pInx === "measured") {
+
+  if (model.pInx === "measured")
     throw new InputError(
       "model.pInx: a calibration trial has plain loss only, so it cannot serve the stepwise model. Use self-consistent, uniform or a number.",
     );
-  }
 }
 
 /** The broken assumptions that the stepwise model does not make. */

@@ -40,10 +40,10 @@ export class TableSteps implements Steps {
   }
 
   complete({ initiator, reply }: ScheduledExchange): void {
-    for (const block of this.nodes.blocks) {
+    for (const block of this.nodes.blocks)
       for (let word = 0; word < block.words; word++)
         block.hold(initiator, word, block.messages[reply * block.words + word]);
-    }
+
     this.nodes.fill[initiator] = this.initiatorFill;
   }
 

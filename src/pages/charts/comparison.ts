@@ -52,9 +52,9 @@ export function observedOverModel(
 /** One marker for each round in which something was changed. */
 export function changeMarkers(changes: readonly RecordedChange[]): Marker[] {
   const labels = new Map<number, string[]>();
-  for (const change of changes) {
+  for (const change of changes)
     labels.set(change.round, [...(labels.get(change.round) ?? []), describeChange(change)]);
-  }
+
   return [...labels].map(([x, texts]) => ({ x, label: texts.join(", ") }));
 }
 

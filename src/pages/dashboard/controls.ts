@@ -100,9 +100,9 @@ export class Controls {
       ["crash-node", "crash", chosen],
       ["restart-node", "restart", chosen],
     ];
-    for (const [id, route, body] of buttons) {
+    for (const [id, route, body] of buttons)
       element(id).addEventListener("click", () => void this.send(route, body()));
-    }
+
     element("stop").addEventListener("click", () => {
       listener.onStop();
       api.post("stop", {}).catch(showFailure);
@@ -116,9 +116,8 @@ export class Controls {
     this.delay.follow((100 * msOf(delay)) / this.periodMs, delay);
     element("steering").hidden = !steerable;
     element<HTMLButtonElement>("stop").disabled = !isConnected || phase === "finished";
-    for (const id of ["controls", "node-controls"]) {
+    for (const id of ["controls", "node-controls"])
       element<HTMLFieldSetElement>(id).disabled = !isConnected || phase !== "running";
-    }
   }
 
   /** A round trip takes the delay twice. The slider's thumb, 16 pixels wide, stays within its track. */

@@ -154,11 +154,11 @@ export async function findRun(path?: string): Promise<ControlClient> {
   }
   const clients = (await Promise.all(candidateFolders().map(reachRun))).filter((client) => client !== null);
   if (clients.length === 1) return clients[0];
-  if (clients.length === 0) {
+  if (clients.length === 0)
     throw new RunFailure(
       "No cluster is running from this folder. Start one with gossiplab run playground, or name its folder with --run.",
     );
-  }
+
   const choices = clients.map(({ folder }) => `\n  --run ${relative(".", folder) || "."}`);
   throw new InputError(
     `${clients.length} clusters are running from this folder. Name one:${choices.join("")}`,

@@ -11,12 +11,12 @@ export const sameSiteOnly: MiddlewareHandler = async (context, next) => {
   const { host = "", origin } = context.req.header();
   if (!LOOPBACK_HOST.test(host))
     return context.json({ error: "The Host is foreign. Use 127.0.0.1 or localhost." }, 403);
-  if (origin !== undefined && origin !== `http://${host}`) {
+  if (origin !== undefined && origin !== `http://${host}`)
     return context.json(
       { error: "The Origin is foreign. Only the dashboard's own page may call this API." },
       403,
     );
-  }
+
   return next();
 };
 

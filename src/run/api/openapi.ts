@@ -47,9 +47,9 @@ const ERROR_CONTENT = {
 
 function inputOf({ method, path, input }: Route): object {
   const schema = jsonSchemaOf(input);
-  if (method === "POST") {
+  if (method === "POST")
     return { requestBody: { required: !input.safeParse({}).success, content: { [JSON_TYPE]: { schema } } } };
-  }
+
   const parameters = Object.entries(schema.properties ?? {}).map(([name, property]: [string, unknown]) => {
     const isInPath = path.includes(`:${name}`);
     return { name, in: isInPath ? "path" : "query", required: isInPath, schema: property };
@@ -75,9 +75,9 @@ function operationOf(route: Route): object {
 /** Inputs and answers are described by the very schemas that check or type them. */
 export function openApiOf(routes: readonly Route[]): Record<string, unknown> {
   const paths: Record<string, Record<string, object>> = {};
-  for (const route of routes) {
+  for (const route of routes)
     (paths[route.path.replace(/:(\w+)/g, "{$1}")] ??= {})[route.method.toLowerCase()] = operationOf(route);
-  }
+
   const responses = Object.entries(ERRORS).map(
     ([code, description]) => [code, { description, content: ERROR_CONTENT }] as const,
   );

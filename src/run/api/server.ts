@@ -17,10 +17,10 @@ export class BodyTooLarge extends InputError {}
 async function bodyOf({ body }: Request): Promise<string> {
   const chunks: Uint8Array[] = [];
   let bytes = 0;
-  for await (const chunk of (body ?? []) as AsyncIterable<Uint8Array>) {
+  for await (const chunk of (body ?? []) as AsyncIterable<Uint8Array>)
     // The rest is read and dropped, since a client that is still sending would miss the answer.
     if ((bytes += chunk.length) <= LIMITS.requestBytes) chunks.push(chunk);
-  }
+
   if (bytes <= LIMITS.requestBytes) return new TextDecoder().decode(Buffer.concat(chunks));
   throw new BodyTooLarge(`The body is over ${LIMITS.requestBytes} bytes. Name nodes by ranges.`);
 }
@@ -58,12 +58,11 @@ const FILES = [
 
 /** These need no token, which a browser cannot send for a page. They hold nothing of the run. */
 export function serveDashboard(app: Hono): void {
-  for (const { path, name, type } of FILES) {
+  for (const { path, name, type } of FILES)
     app.get(path, async (context) => {
       const text = await readFile(new URL(`../../pages/dashboard/${name}`, import.meta.url), "utf8");
       return context.body(text, 200, { "Content-Type": `${type}; charset=utf-8` });
     });
-  }
 }
 
 /** The control API of one run. Every error is `{error: message}`. */
@@ -74,12 +73,12 @@ export function controlApp(run: RunHandle, token: string): Hono {
   app.use(sameSiteOnly);
   serveDashboard(app);
   app.use(tokenRequired(token));
-  for (const route of ROUTES) {
+  for (const route of ROUTES)
     app.on(route.method, route.path, async (context) => {
       const answer = await route.answer(run, await inputOf(context), responses);
       return answer instanceof Response ? answer : context.json(answer as object);
     });
-  }
+
   app.notFound((context) =>
     context.json({ error: "There is no such route for this method. See /api/openapi.json." }, 404),
   );

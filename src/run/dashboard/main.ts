@@ -13,7 +13,7 @@ const OPEN_THE_ADDRESS = "Open the whole address that gossiplab run printed, wit
 /** Follows the run to its end, through any number of lost connections. Gives the page's last word. */
 async function watch(api: Api): Promise<Content> {
   let dashboard: Dashboard | undefined;
-  for (let retryMs = RETRY_MS.first; ; retryMs = Math.min(2 * retryMs, RETRY_MS.longest)) {
+  for (let retryMs = RETRY_MS.first; ; retryMs = Math.min(2 * retryMs, RETRY_MS.longest))
     try {
       if (dashboard === undefined) {
         const scenario = await api.get<CommonScenario>("scenario");
@@ -29,7 +29,6 @@ async function watch(api: Api): Promise<Content> {
       show("connection", `${cause} The page keeps trying, and shows what it last saw.`);
       await pause(retryMs);
     }
-  }
 }
 
 // Pasting an address with a new token changes only the fragment, which loads nothing.

@@ -75,13 +75,13 @@ function variantsOf(experiment: ExperimentName, full: boolean): Variant[] {
     const changes = full ? { tracers: 1, trials: PAPER.newscastRuns } : {};
     return [{ experiment, name: experiment, topology: "clique", loss: 0, changes }];
   }
-  if (experiment === "pair-states") {
+  if (experiment === "pair-states")
     return (["clique", "random", "grid"] as const).flatMap((topology) =>
       PAIR_LOSSES[full ? "full" : "scaled"].map((loss) =>
         at(`${experiment}-${topology}`, topology, loss, full ? { rounds: PAPER.pairRounds } : {}),
       ),
     );
-  }
+
   const topology = experiment === "shuffle-grid" ? "grid" : "random";
   const spreads = SPREAD_SIZES.map(({ loss, rounds, perSurvivor }) =>
     at(experiment, topology, loss, {

@@ -52,11 +52,11 @@ function coordinateOf({ key, values }: SweepAxis, index: number, scenario?: Comm
 }
 
 function checkSize(axes: readonly SweepAxis[]): void {
-  if (axes.length === 0) {
+  if (axes.length === 0)
     throw new InputError(
       "There is nothing to sweep. Add --vary faults.loss=0,10%,20%, or put lists under sweep: in the scenario.",
     );
-  }
+
   const size = axes.reduce((product, { values }) => product * values.length, 1);
   if (size <= MOST_POINTS) return;
   const factors = axes.map(({ values }) => values.length).join(" × ");

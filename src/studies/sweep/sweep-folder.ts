@@ -86,11 +86,11 @@ export class SweepFolder {
   static reopen(plan: Plan, files: ResultFolder): SweepFolder {
     const stored = readPlan(files);
     const changed = changesBetween(stored, plan);
-    if (changed.length > 0) {
+    if (changed.length > 0)
       throw new InputError(
         `${changed.join(", ")}: the sweep in ${files.path} began with other values. Resume it as it was, or start a new one with another --out.`,
       );
-    }
+
     const { inputs = [] } = plan;
     refuseChangedInputs(stored.inputs ?? [], inputs, files);
     const isUnchecked =

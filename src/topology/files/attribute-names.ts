@@ -55,20 +55,16 @@ export function checkAgainstNames(
 ): string[] {
   const [delay, loss] = [wordsOf(names.delay ?? ""), wordsOf(names.loss ?? "")];
   const named = delay.split(" ").find((word) => word !== "min" && MS_PER_UNIT.has(word));
-  if (
-    named !== undefined &&
-    delayUnit !== undefined &&
-    MS_PER_UNIT.get(named) !== MS_PER_UNIT.get(delayUnit)
-  ) {
+  if (named !== undefined && delayUnit !== undefined && MS_PER_UNIT.get(named) !== MS_PER_UNIT.get(delayUnit))
     throw new InputError(
       `topology.delayUnit is ${delayUnit}, but the delays are called ${quoted(names.delay)}. Correct the one or the other.`,
     );
-  }
-  if (hasPlainLosses && lossUnit === undefined && /\b(?:percent|pct|perc)/.test(loss)) {
+
+  if (hasPlainLosses && lossUnit === undefined && /\b(?:percent|pct|perc)/.test(loss))
     throw new InputError(
       `the losses are called ${quoted(names.loss)}, so 0.5 could be 0.5% or 50%. Set topology.lossUnit to percent or share.`,
     );
-  }
+
   if (roundTrip !== undefined || !ROUND_TRIP.test(delay)) return [];
   return [
     `${quoted(names.delay)} is read as the delay one way. Set topology.roundTrip to true if it is for there and back, or to false.`,

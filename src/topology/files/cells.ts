@@ -86,12 +86,12 @@ export class CellReader {
     const { delayUnit, roundTrip, mostDelayMs = Infinity } = this.options;
     const { amount, unit } = this.amountOf(cell, "delay");
     if (amount === 0 && unit === "") return 0;
-    if (unit === "" && delayUnit === undefined) {
+    if (unit === "" && delayUnit === undefined)
       throw errorIn(
         cell,
         `the delay ${cell.text} has no unit. Set topology.delayUnit to one of: ${DELAY_UNITS.join(", ")}.`,
       );
-    }
+
     this.usedUnit.delayUnit ||= unit === "";
     const msPerUnit = MS_PER_UNIT.get(unit || (delayUnit ?? ""));
     if (msPerUnit === undefined)

@@ -95,9 +95,9 @@ export function chooseColumns(head: readonly Row[], options: ColumnOptions): Col
   if (source !== undefined && target !== undefined) {
     const from = header ?? head.find(({ cells }) => cells.length > 1) ?? head[0];
     const ends = { source: positionOf(source, from), target: positionOf(target, from) };
-    if (ends.source === ends.target) {
+    if (ends.source === ends.target)
       throw errorAt(from.line, "topology.source and topology.target are one column. Name two.");
-    }
+
     return { ...ends, header, isAssumed: false };
   }
   const ends = header && namedEnds(header.cells);
@@ -131,14 +131,14 @@ function findHeader(
     ? [source, target]
     : [source, target, delay, loss];
   const names = choices.filter((choice) => typeof choice === "string");
-  if (names.length > 0) {
+  if (names.length > 0)
     return (
       head.find(
         ({ cells }) =>
           cells.length > 1 && names.every((name) => cells.map(foldName).includes(foldName(name))),
       ) ?? first
     );
-  }
+
   // A title such as "Links from A to B" has the words too, but no cells below them, or a header after it.
   const named = head.filter(({ cells }, index) => {
     const ends = namedEnds(cells);

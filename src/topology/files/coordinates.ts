@@ -17,12 +17,12 @@ export function coordinatesOf(
 ): Coordinates {
   const [latitude, longitude] = AXES.map(({ names, most }) => {
     const cell = [...attributes].find(([name]) => names.includes(foldName(name)))?.[1];
-    if (cell === undefined) {
+    if (cell === undefined)
       throw errorAt(
         line,
         `the node ${quoted(id)} has no ${names[0]}, which delay: distance needs. Give it one.`,
       );
-    }
+
     const degrees = /\d/.test(cell.text) ? Number(cell.text.replace(",", ".")) : NaN;
     if (Math.abs(degrees) <= most) return (degrees * Math.PI) / 180;
     throw errorIn(

@@ -67,11 +67,11 @@ export function formatOf(text: string, path: string, options: FileOptions): Form
   const named = FORMATS.find((format) => readers[format].extension?.test(extension));
   if (named === "gml" || named === "graphml") return named;
   const foreign = FOREIGN_FORMATS.find(([, pattern]) => pattern.test(start));
-  if (foreign !== undefined) {
+  if (foreign !== undefined)
     throw new InputError(
       `this looks like ${foreign[0]}. Export the graph as an edge list, CSV, GML or GraphML.`,
     );
-  }
+
   const table = named === "csv" ? named : "edge-list";
   if (options.source !== undefined) return table;
   if (named !== undefined && named !== "csv") return named;
@@ -102,11 +102,11 @@ function refuseValueSource(format: Format, quantity: string, source: string | nu
 export function readAs(format: Format, text: string, graph: GraphBuilder, options: FileOptions): void {
   const reader = readers[format];
   const idleKey = LAYOUT_KEYS.find((key) => options[key] !== undefined && !reader.keys.includes(key));
-  if (idleKey !== undefined) {
+  if (idleKey !== undefined)
     throw new InputError(
       `topology.${idleKey} is for edge lists and CSV, but this is ${format}. Remove it, or set topology.format.`,
     );
-  }
+
   for (const quantity of QUANTITIES) {
     const source = options[quantity];
     if (source !== undefined) refuseValueSource(format, quantity, source);

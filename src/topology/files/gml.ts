@@ -15,23 +15,19 @@ export function* gmlTokens(text: string): Iterable<GmlToken> {
   let line = 1;
   for (let match = pattern.exec(text); match !== null; match = pattern.exec(text)) {
     const [written] = match;
-    if (written === "\n") {
-      line++;
-    } else if (written === "[" || written === "]") {
-      yield { kind: written, text: written, line };
-    } else if (written.startsWith('"')) {
+    if (written === "\n") line++;
+    else if (written === "[" || written === "]") yield { kind: written, text: written, line };
+    else if (written.startsWith('"')) {
       const breaks = lineAt(written, written.length) - 1;
       // A string may span lines, but one that takes in a node or an edge has lost its closing quote.
       const hasRunOn = breaks > 0 && /\b(?:node|edge)\s*\[/.test(written);
-      if (written.length === 1 || !written.endsWith('"') || hasRunOn) {
+      if (written.length === 1 || !written.endsWith('"') || hasRunOn)
         throw errorAt(line, 'a quote is never closed. Add the missing ".');
-      }
+
       // GML is ASCII, and spells other characters as HTML does.
       yield { kind: "string", text: decodeHTMLStrict(written.slice(1, -1)), line };
       line += breaks;
-    } else if (!written.startsWith("#")) {
-      yield { kind: "word", text: written, line };
-    }
+    } else if (!written.startsWith("#")) yield { kind: "word", text: written, line };
   }
 }
 
@@ -51,7 +47,7 @@ interface GmlBlock {
 export function readGml(text: string, graph: GraphBuilder): void {
   // `directed` may come after the edges that it governs.
   const isDirected = directionOf(text);
-  for (const block of blocksOf(text)) {
+  for (const block of blocksOf(text))
     if (block.path === "/graph/node") {
       const label = valueOf(block, "label") ?? valueOf(block, "name");
       graph.addNode(required(block, "id"), label?.text, block.line, block.attributes);
@@ -59,13 +55,12 @@ export function readGml(text: string, graph: GraphBuilder): void {
       const isOneWay = flagOf(block) ?? isDirected;
       const cells = graph.values.pick(block.attributes);
       graph.addEdge(required(block, "source"), required(block, "target"), isOneWay, block.line, cells);
-    } else if (/\/(?:node|edge)$/.test(block.path)) {
+    } else if (/\/(?:node|edge)$/.test(block.path))
       throw errorAt(
         block.line,
         "this node or edge is not directly inside graph [ ]. Check the brackets above.",
       );
-    }
-  }
+
   graph.requireDeclaredNodes();
 }
 
@@ -104,24 +99,22 @@ function* blocksOf(text: string): Iterable<GmlBlock> {
       if (token.kind === "]") throw errorAt(token.line, "this ] closes nothing. Check the brackets above.");
       if (token.kind === "[") open.push(blockOf("", key ?? token));
       key = token.kind === "word" ? token : undefined;
-    } else if (key === undefined) {
+    } else if (key === undefined)
       if (token.kind === "]") yield* open.splice(-1);
       else if (token.kind === "word" && /^[\p{L}_]/u.test(token.text)) key = token;
       else throw errorAt(token.line, `${quoted(token.text)} is not a key. Put text with spaces in "quotes".`);
-    } else {
+    else {
       if (token.kind === "]") throw errorAt(key.line, `${quoted(key.text)} has no value. Give it one.`);
       if (token.kind === "[") open.push(blockOf(block.path, key));
       else remember(block, key.text, token);
       key = undefined;
     }
-    if (open.length > LIMITS.nesting) {
+    if (open.length > LIMITS.nesting)
       throw errorAt(token.line, `nesting is over the limit of ${LIMITS.nesting} levels. Check the brackets.`);
-    }
   }
   const unclosed = open.at(-1);
-  if (unclosed !== undefined) {
+  if (unclosed !== undefined)
     throw errorAt(unclosed.line, "this [ is never closed. Add a ], or check that the file is complete.");
-  }
 }
 
 function blockOf(parentPath: string, key: GmlToken): GmlBlock {
@@ -139,9 +132,9 @@ function remember({ values, miscased, attributes }: GmlBlock, key: string, value
   if (!USED_KEYS.has(name))
     return addAttribute(attributes, key, { text: value.text.trim(), line: value.line });
   if (name === "label") addAttribute(attributes, key, value);
-  if (values.has(key) && key !== "label" && key !== "name") {
+  if (values.has(key) && key !== "label" && key !== "name")
     throw errorAt(value.line, `${key} is given twice. Keep one, or check the brackets.`);
-  }
+
   (name === key ? values : miscased).set(name, value);
 }
 

@@ -60,9 +60,9 @@ export class GraphBuilder {
 
   addNode(id: string, label: string | undefined, line: number, attributes = NO_ATTRIBUTES): void {
     const index = this.indexOf(id, line);
-    if (this.declared.has(index)) {
+    if (this.declared.has(index))
       throw errorAt(line, `a second node has the id ${quoted(id)}. Give each node its own.`);
-    }
+
     this.declared.set(index, label);
     this.values.addNode(index, id, attributes, line);
   }
@@ -90,9 +90,8 @@ export class GraphBuilder {
     const ends = isOneWay ? this.oneWay : this.twoWay;
     ends.push(from);
     ends.push(to);
-    if (this.twoWay.length + this.oneWay.length / 2 > LIMITS.links) {
+    if (this.twoWay.length + this.oneWay.length / 2 > LIMITS.links)
       throw errorAt(line, `the graph passes the limit of ${grouped(LIMITS.links)} links. Use a smaller one.`);
-    }
   }
 
   /** For formats that list their nodes, where an edge to any other is a slip. */
@@ -106,15 +105,15 @@ export class GraphBuilder {
   build(): FileGraph {
     const { ids, numbers } = numberNodes([...this.indexes.keys()], this.declared.size === 0);
     const isOneSite = ids.length === 1 && this.options.spread === true;
-    if (ids.length < 2 && !isOneSite) {
+    if (ids.length < 2 && !isOneSite)
       throw new InputError("the file holds fewer than two nodes. List at least one edge between two.");
-    }
+
     const twoWay = this.renumbered(this.twoWay, numbers);
     const oneWay = this.renumbered(this.oneWay, numbers);
     const adjacency = adjacencyOf(ids.length, { twoWay, oneWay });
-    if (adjacency.targets.length === 0 && !isOneSite) {
+    if (adjacency.targets.length === 0 && !isOneSite)
       throw new InputError("the file holds no edge between two nodes. List at least one.");
-    }
+
     const isDirected = oneWay.length > 0 && !(this.listsBothWays && isSymmetric(adjacency));
     this.reportEdges(twoWay.length + oneWay.length / 2 - adjacency.targets.length, isDirected);
     // Where nodes are declared, two similar ids are no slip.
@@ -137,12 +136,12 @@ export class GraphBuilder {
     const known = this.indexes.get(id);
     if (known !== undefined) return known;
     if (id === "") throw errorAt(line, "a node's id is empty. Fill it in, or remove the entry.");
-    if (id.length > LIMITS.idLength) {
+    if (id.length > LIMITS.idLength)
       throw errorAt(line, `an id is over the limit of ${grouped(LIMITS.idLength)} characters. Shorten it.`);
-    }
-    if (this.nodes === LIMITS.nodes) {
+
+    if (this.nodes === LIMITS.nodes)
       throw errorAt(line, `the graph passes the limit of ${grouped(LIMITS.nodes)} nodes. Use a smaller one.`);
-    }
+
     this.indexes.set(id, this.nodes);
     return this.firstLines.push(line) - 1;
   }
@@ -154,9 +153,8 @@ export class GraphBuilder {
     for (let end = 0; end < ends.length; end += 2) {
       const source = numbers[ends[end]];
       const target = numbers[ends[end + 1]];
-      if (source === target) {
-        this.selfLoops++;
-      } else {
+      if (source === target) this.selfLoops++;
+      else {
         ends[kept++] = source;
         ends[kept++] = target;
       }
@@ -179,9 +177,8 @@ export class GraphBuilder {
 
   private labelsOf(ids: readonly string[], numbers: Int32Array): { labels?: string[] } {
     let labels: string[] | undefined;
-    for (const [index, label] of this.declared) {
-      if (label) (labels ??= [...ids])[numbers[index]] = label;
-    }
+    for (const [index, label] of this.declared) if (label) (labels ??= [...ids])[numbers[index]] = label;
+
     return labels === undefined ? {} : { labels };
   }
 }

@@ -77,19 +77,19 @@ class GraphmlReader {
     const parent = this.open.at(-1);
     const isData = name === "data" || name === "default" || parent?.isData === true;
     const element = { name, attributes, line: this.line, isData };
-    if (this.open.push(element) > LIMITS.nesting) {
+    if (this.open.push(element) > LIMITS.nesting)
       throw this.error(`nesting is over the limit of ${LIMITS.nesting} levels. Flatten the graph.`);
-    }
-    if (parent === undefined && name !== "graphml") {
+
+    if (parent === undefined && name !== "graphml")
       throw this.error(`the root element is ${quoted(name)}, not graphml. Export the graph as GraphML.`);
-    }
+
     if (isData) return;
-    if (name === "hyperedge" || name === "locator") {
+    if (name === "hyperedge" || name === "locator")
       throw this.error(`a <${name}> cannot be read. Write its links as <edge> elements.`);
-    }
-    if ((name === "node" || name === "edge") && parent?.name !== "graph") {
+
+    if ((name === "node" || name === "edge") && parent?.name !== "graph")
       throw this.error(`this <${name}> is not directly inside a <graph>. Move it there.`);
-    }
+
     if (name === "key") this.noteKey(element);
     if (name === "graph") this.noteGraph(parent);
   }
@@ -103,14 +103,13 @@ class GraphmlReader {
   }
 
   private noteGraph(parent: Element | undefined): void {
-    if (++this.graphs > 1 && parent?.name === "graphml") {
+    if (++this.graphs > 1 && parent?.name === "graphml")
       throw this.error("a second graph starts here. Keep one in each file.");
-    }
-    if (this.graphs === 2) {
+
+    if (this.graphs === 2)
       this.graph.notices.push(
         `line ${this.line}: nested graphs are flattened; a group counts as a node too.`,
       );
-    }
   }
 
   private addEdge(edge: Element, parent: Element | undefined): void {
@@ -120,10 +119,10 @@ class GraphmlReader {
   }
 
   private dataOf({ name: domain, data = new Map<string, FileCell>() }: Element): Map<string, FileCell> {
-    for (const { name, fallback, domain: own } of this.keys.values()) {
+    for (const { name, fallback, domain: own } of this.keys.values())
       if (fallback !== undefined && !data.has(name) && (own === domain || own === "all"))
         data.set(name, fallback);
-    }
+
     return data;
   }
 

@@ -39,10 +39,10 @@ export function numberNodes(
     const values = given.map(valueOf);
     order.sort((a, b) => values[a] - values[b]);
     names = values.map(String);
-  } else {
+  } else
     // Shorter first puts n2 before n10, and does not depend on a locale.
     order.sort((a, b) => given[a].length - given[b].length || (given[a] < given[b] ? -1 : 1));
-  }
+
   const ids: string[] = [];
   const numbers = new Int32Array(given.length);
   for (const index of order) {

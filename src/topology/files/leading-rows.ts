@@ -32,20 +32,19 @@ export function countHeadings(head: readonly Row[], columns: Columns, graph: Gra
       if (isCounting(row.cells) && ends[0] === "0" && !ends.some(recurs) && !belowIds.some(isNumeric))
         continue;
       const nodes = graph.nodes + new Set(belowIds.filter((id) => !graph.has(id))).size;
-      if (isSizeLine(ends, below.length + graph.edges, nodes)) {
+      if (isSizeLine(ends, below.length + graph.edges, nodes))
         throw errorAt(
           row.line,
           `${shown(row)} could be an edge, or the numbers of nodes and edges. ${SAY_WHICH}`,
         );
-      }
+
       return index;
     }
     const words = ends.filter((id) => !isNumeric(id));
     if (hasNumericIds && !words.some(recurs)) {
       if (words.length === 2) continue;
-    } else if (looksLikeEdge(row, ends, typical, belowIds, recurs)) {
-      return index;
-    }
+    } else if (looksLikeEdge(row, ends, typical, belowIds, recurs)) return index;
+
     throw edgeOrHeading(row);
   }
   return 0;

@@ -67,28 +67,28 @@ export function layoutOf(
   const ragged = body.find(
     (row, index) => row.length !== length && (index < size - 1 || row.length !== length - 1),
   );
-  if (ragged !== undefined) {
+  if (ragged !== undefined)
     throw errorAt(
       ragged.line,
       `has ${counted(ragged.length, "cell")}, but other rows have ${length}. Give every row a value for each node; 0 is no link.`,
     );
-  }
-  if (columns !== size) {
+
+  if (columns !== size)
     throw errorAt(
       (body.at(columns) ?? body[size - 1]).line,
       `the matrix has ${counted(size, "row")} of ${counted(columns, "value")}, and must be square. Complete it, or check topology.header and topology.separator.`,
     );
-  }
+
   const inOrder = body.map((_, row) => row);
   if (!hasHeader)
     return { hasHeader, hasLabels, rowIds: hasLabels ? labels : inOrder.map(String), rowOfColumn: inOrder };
   const { cells, line } = top[0];
-  if (cells.length !== size && cells.length !== length) {
+  if (cells.length !== size && cells.length !== length)
     throw errorAt(
       line,
       `the header has ${counted(cells.length, "cell")} for ${size} columns. Name each column once, in quotes if the name has a space.`,
     );
-  }
+
   const names = cells.slice(-size);
   if (!hasLabels) return { hasHeader, hasLabels, rowIds: names, rowOfColumn: inOrder };
   return { hasHeader, hasLabels, ...matched(names, labels, line) };

@@ -38,12 +38,12 @@ function sizeOf(row: Row, isArray: boolean): { nodes: number; entries: number; l
 /** Reads NIST's Matrix Market exchange format. Nodes are numbered from 1, as its rows are. */
 export function readMatrixMarket(text: string, graph: GraphBuilder): void {
   const banner = BANNER.exec(text);
-  if (banner === null) {
+  if (banner === null)
     throw errorAt(
       1,
       'is no Matrix Market header. Write one such as "%%MatrixMarket matrix coordinate real general", or set topology.format.',
     );
-  }
+
   const [layout, field, symmetry] = banner.slice(1).map((word) => word.toLowerCase());
   const isArray = layout === "array";
   const values = field === "pattern" ? 0 : field === "complex" ? 2 : 1;
@@ -87,16 +87,15 @@ export function readMatrixMarket(text: string, graph: GraphBuilder): void {
     const cell = { text: values === 0 ? "1" : cells[isArray ? 0 : 2], line };
     for (const [from, to] of symmetry === "general" || ends[0] === ends[1]
       ? [ends]
-      : [ends, ends.toReversed()]) {
+      : [ends, ends.toReversed()])
       if (isArray) matrix.addDense(from, to, cell);
       else matrix.add(from, to, cell);
-    }
   });
-  if (size !== undefined && (places === undefined ? entries < size.entries : places.next().done !== true)) {
+  if (size !== undefined && (places === undefined ? entries < size.entries : places.next().done !== true))
     throw errorAt(
       lineAt(text, text.trimEnd().length),
       `the file ends after ${grouped(entries)} entries, fewer than line ${size.line} announces. Check that it is complete.`,
     );
-  }
+
   matrix.finish();
 }

@@ -41,16 +41,15 @@ export class MatrixCells {
 
   finish(): void {
     const { notices, values } = this.graph;
-    if (values.isAsked && this.zeros > 0) {
+    if (values.isAsked && this.zeros > 0)
       notices.push(
         `0 is read as no link, in ${counted(this.zeros, "cell")} off the diagonal (first on line ${this.firstZeroLine}).`,
       );
-    }
-    if (!values.isAsked && this.hasWeights) {
+
+    if (!values.isAsked && this.hasWeights)
       notices.push(
         "the cells' values are not used. If they are delays, set topology.delay: cells; if losses, topology.loss: cells.",
       );
-    }
   }
 }
 

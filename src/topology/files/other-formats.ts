@@ -84,12 +84,12 @@ export function refuseOtherFormats(head: readonly Row[]): void {
   const arrow = head.find(
     ({ cells }) => /^(?:<?[-=]+>|<[-=]+|--+|[→↔])$/.test(cells[1] ?? "") && cells.length > 2,
   );
-  if (arrow !== undefined) {
+  if (arrow !== undefined)
     throw errorAt(
       arrow.line,
       `${quoted(arrow.cells[1])} is an arrow, not a node. Set topology.source: 1 and topology.target: 3, and topology.directed: true for one-way links.`,
     );
-  }
+
   if (head.every(({ cells }) => /^[^:]+:$/.test(cells[0]) || cells[1] === ":"))
     throw looksLike("an adjacency list", "adjacency-list", line);
   if (hasLinkKinds(head)) throw looksLike("SIF, with the kind of link between two ids", "sif", line);

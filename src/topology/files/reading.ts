@@ -29,14 +29,14 @@ export function valuesOver(
 ): FileReading["loss"] {
   if (sites.links === 0) return { from, min: values[0], mean: values[0], max: values[0] };
   let [min, max, total] = [Infinity, 0, 0];
-  for (let site = 0; site < sites.nodes; site++) {
+  for (let site = 0; site < sites.nodes; site++)
     for (let index = 0; index < sites.degree(site); index++) {
       const value = values[entryOf(links, site, sites.neighbour(site, index))];
       min = Math.min(min, value);
       max = Math.max(max, value);
       total += value;
     }
-  }
+
   return { from, min, mean: total / sites.links, max };
 }
 

@@ -37,12 +37,12 @@ export function* linesOf(text: string): Iterable<{ written: string; line: number
   for (let start = 0, line = 1; start < text.length; line++) {
     const found = text.indexOf("\n", start);
     const end = found === -1 ? text.length : found;
-    if (end - start > LIMITS.rowLength) {
+    if (end - start > LIMITS.rowLength)
       throw errorAt(
         line,
         `is over the limit of ${grouped(LIMITS.rowLength)} characters. Write one edge on each line.`,
       );
-    }
+
     yield { written: text.slice(start, end), line };
     start = end + 1;
   }

@@ -17,9 +17,9 @@ export function detectSeparator(text: string): Separator {
   if (
     holdsMostly((line) => SPACED_EDGE.test(line.trim())) &&
     lines.some((line) => !/[,;|]/.test(line.replace(/\d,\d+$/, "")))
-  ) {
+  )
     return "space";
-  }
+
   const marks = MARKS.filter((mark) => holdsMostly((line) => line.trim().includes(DELIMITERS[mark])));
   const named = marks.find((mark) => sample.some(({ written }) => namedEnds(splitLine(written, mark))));
   const mark = named ?? marks.at(0);

@@ -46,12 +46,12 @@ export class TableShape {
     const hasSurplusWords = widest.cells
       .slice(Math.max(2, this.narrowest - 1))
       .some((cell) => !isNumeric(cell));
-    if (isRagged && this.separator === "space" && hasWordIds && hasSurplusWords) {
+    if (isRagged && this.separator === "space" && hasWordIds && hasSurplusWords)
       throw errorAt(
         widest.line,
         `has more words than other lines, so an id may have a space in it. Put such ids in "quotes", or ${NAME_THE_COLUMNS}`,
       );
-    }
+
     const hasOnlyIds = extras.every((cell) => graph.has(cell) || /^\d+$/.test(cell));
     const isList = isRagged
       ? hasOnlyIds && extras.some((cell) => graph.has(cell))
@@ -82,28 +82,28 @@ export function checkStrayIds(graph: GraphBuilder): void {
   const words = [];
   let fraction;
   for (const mention of graph.mentions()) {
-    if (/^[#%]/.test(mention.id)) {
+    if (/^[#%]/.test(mention.id))
       throw errorAt(
         mention.line,
         `the id ${quoted(mention.id)} is a spreadsheet's error, or starts like a comment. Correct or rename it.`,
       );
-    }
+
     if (words.length <= STRAY_WORDS && !isNumeric(mention.id)) words.push(mention);
     if (/^-?\d+[.,]\d*[1-9]\d*$/.test(mention.id)) fraction ??= mention;
   }
-  if (fraction !== undefined) {
+  if (fraction !== undefined)
     graph.notices.push(
       `line ${fraction.line}: ${quoted(fraction.id)} is read as a node. If it is a weight, check the columns.`,
     );
-  }
+
   if (words.length > STRAY_WORDS || 2 * words.length >= graph.nodes) return;
   for (const { id, line } of words) {
-    if (MISSING_OR_TOTAL.test(id)) {
+    if (MISSING_OR_TOTAL.test(id))
       throw errorAt(
         line,
         `${quoted(id)} among numbers is a total or a missing value. Remove the line, or rename the node.`,
       );
-    }
+
     graph.notices.push(`line ${line}: ${quoted(id)} is read as a node, although most ids are numbers.`);
   }
 }

@@ -79,7 +79,7 @@ class EdgeTable {
     const { source, target, header, isAssumed } = this.columns;
     // Joined files repeat their header.
     if (header && cells[source] === header.cells[source] && cells[target] === header.cells[target]) return;
-    if (!cells[source] || !cells[target]) {
+    if (!cells[source] || !cells[target])
       throw errorAt(
         line,
         `${shown(row)} is not an edge, which needs an id in columns ${source + 1} and ${target + 1} (separator: ${this.options.separator}). ` +
@@ -87,18 +87,18 @@ class EdgeTable {
             ? "Complete the line, or start it with #. If this is an adjacency list, set topology.format: adjacency-list."
             : "Complete the line, or start it with #."),
       );
-    }
-    if (cells[source].includes("\n") || cells[target].includes("\n")) {
+
+    if (cells[source].includes("\n") || cells[target].includes("\n"))
       throw errorAt(line, 'an id runs on over the next line. Add the missing ".');
-    }
+
     // A cell too many may have pushed the ids aside, unless the user has counted the columns.
-    if (header && cells.length > header.cells.length && typeof this.options.source !== "number") {
+    if (header && cells.length > header.cells.length && typeof this.options.source !== "number")
       throw errorAt(
         line,
         `has ${cells.length} cells, but the header has ${header.cells.length}. Put quotes around a cell ` +
           `with a ${this.options.separator} in it, or, by number, ${NAME_THE_COLUMNS}`,
       );
-    }
+
     // The two columns of a bipartite graph number different sets of nodes.
     const [left, right] = this.kind === "bipartite" ? ["a", "b"] : ["", ""];
     if (isAssumed) this.shape.see(row);
@@ -154,13 +154,12 @@ class EdgeTable {
       id !== "" &&
       (this.graph.has(id) || this.head.some((other) => other !== row && other.cells.includes(id)));
     if (row.cells.length !== header?.cells.length || !row.cells[target]) return;
-    if (isNode(row.cells[source]) || isNode(row.cells[target])) {
+    if (isNode(row.cells[source]) || isNode(row.cells[target]))
       throw errorAt(
         row.line,
         `${shown(row)} looks like an edge, but line ${header.line} below it looks like the header. ` +
           "Move the header to the top, or set topology.header: false.",
       );
-    }
   }
 
   private directionOf({ cells, line }: Row): boolean | undefined {

@@ -30,9 +30,9 @@ export function parseTopology(bytes: Buffer, path: string, options: FileOptions 
     const graph = new GraphBuilder(options);
     readAs(format, text, graph, options);
     const { topology, links, isDirected } = graph.build();
-    if (assumedWindows1252) {
+    if (assumedWindows1252)
       graph.notices.push("not UTF-8, so read as Windows-1252. If names look wrong, save it as UTF-8.");
-    }
+
     const valuesOf = (quantity: "delay" | "loss"): FileReading["loss"] => {
       const asked = options[quantity];
       if (links === null || asked === undefined) return null;

@@ -118,11 +118,11 @@ type CacheInput = ParsedScenario<typeof CACHE_KEYS>;
 
 function modelSettings({ model: settings }: CacheInput, { model }: OpenedProtocol): ModelSettings {
   const pInx = settings.pInx ?? (model === null ? "measured" : "self-consistent");
-  if (model === null && pInx !== "measured") {
+  if (model === null && pInx !== "measured")
     throw new InputError(
       "model.pInx: this protocol's table is measured in a calibration trial, and P_inx with it. Use measured, or leave it out.",
     );
-  }
+
   const { kind, loss, runs } = settings;
   return { kind, pInx, loss, ...(runs === undefined ? {} : { runs }) };
 }

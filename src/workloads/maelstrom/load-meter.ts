@@ -16,7 +16,7 @@ function loadsOf(groups: ReadonlySet<number>): Map<string, ProcessLoad> {
   const loads = new Map<string, ProcessLoad>();
   for (const pid of process.platform === "linux"
     ? readdirSync("/proc").filter((name) => /^\d/.test(name))
-    : []) {
+    : [])
     try {
       const stat = readFileSync(`/proc/${pid}/stat`, "utf8");
       const [state, , group, ...rest] = stat.slice(stat.lastIndexOf(")") + 2).split(" ");
@@ -25,7 +25,7 @@ function loadsOf(groups: ReadonlySet<number>): Map<string, ProcessLoad> {
     } catch {
       // It ended meanwhile.
     }
-  }
+
   return loads;
 }
 

@@ -21,14 +21,14 @@ test("without the token, or from a foreign Origin or Host, no route answers and 
     [403, { host: "other.example" }],
     [403, { host: "localhost.other.example", origin: "http://localhost.other.example" }],
   ];
-  for (const { method, path } of ROUTES) {
+  for (const { method, path } of ROUTES)
     for (const [status, headers] of refusals) {
       const answer = await call(method, path.replace(":id", "0"), { body: BODIES[path], headers });
       t.is(answer.status, status, `${path} with ${JSON.stringify(headers)}`);
       t.deepEqual(Object.keys(answer.json()), ["error"]);
       t.false("access-control-allow-origin" in answer.headers);
     }
-  }
+
   t.is(
     (await call("GET", `/api/status?token=${server.token}`, { headers: { authorization: null } })).status,
     401,

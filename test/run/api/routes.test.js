@@ -29,9 +29,8 @@ test("the manual's examples work, and its metrics are those served", async (t) =
 
   const examples = [...MANUAL.matchAll(/^curl -sH "\$AUTH" "\$URL(\S+)"(?: -d '(.*)')?$/gm)];
   t.true(examples.length >= 10);
-  for (const [line, path, body] of examples) {
+  for (const [line, path, body] of examples)
     t.is((await call(body === undefined ? "GET" : "POST", path, { body })).status, 200, line);
-  }
 });
 
 test("OpenAPI describes every route, with the schemas of its input", (t) => {

@@ -14,7 +14,7 @@ for (const [cause, settings] of Object.entries({
   replyLate: { faults: { delay: "45ms" } },
   noSlot: { faults: { delay: "30ms" } },
   evicted: { protocol: "newscast" },
-})) {
+}))
   test(`the dashboard's reason for a death is the trace's: ${cause}`, async (t) => {
     const experiment = await openExperiment(
       small({ items: 100, tracers: 10, trace: true, ...settings }),
@@ -32,4 +32,3 @@ for (const [cause, settings] of Object.entries({
       t.is(traced.cause, AS_TRACED[death.cause] ?? death.cause);
     }
   });
-}

@@ -43,7 +43,7 @@ test("a lost reply changes only the contacted node, and what it sent is gone", a
   t.like(pair.shard.gate.ledger, { sent: 2, delivered: 1, dropped: { loss: 1 } });
 });
 
-for (const isWaitingAgain of [false, true]) {
+for (const isWaitingAgain of [false, true])
   test(`a late reply is counted and discarded by a node that ${isWaitingAgain ? "waits for the next" : "is idle"}`, async (t) => {
     const pair = await openPair(t);
     const reply = await pair.carry(pair.tick(0));
@@ -55,7 +55,6 @@ for (const isWaitingAgain of [false, true]) {
     t.like(pair.exchanges, { completed: 0, timedOut: 1, late: 1 });
     t.is(pair.actors.stateOf(0).active, isWaitingAgain ? "awaitingReply" : "idle");
   });
-}
 
 test("a repeated request or reply is applied once, also after later exchanges", async (t) => {
   const pair = await openPair(t);

@@ -74,12 +74,11 @@ for (const [ending, timeline] of [
   ["stranded", [crash("kept")]],
   ["alive", [crash("kept"), { round: 5, restart: "all" }]],
   ["wipe", [crash("kept"), { round: 5, restart: { nodes: "all", cache: "lost" } }]],
-]) {
+])
   test(`after all nodes crash: ${ending}`, async (t) => {
     for (const mode of ["simulated", "stepped"])
       t.deepEqual((await told(t, { mode, timeline })).trialTotals, new Set([ending]));
   });
-}
 
 test("a tracer is displaced where a cache holds nothing else", async (t) => {
   const timeline = [{ round: 0, insert: "all" }];

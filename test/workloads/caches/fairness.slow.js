@@ -16,9 +16,8 @@ function repeat(name, settings) {
 }
 
 function assertEach(t, runs, items, chance, holds) {
-  for (const item of items) {
+  for (const item of items)
     nearShare(t, runs.filter((sides) => holds(sides, item)).length, runs.length, chance, `item ${item}`);
-  }
 }
 
 test("shuffle sends each item, and evicts each sent one, with the same chance", (t) => {
@@ -45,7 +44,7 @@ for (const [protocol, exchangeSize, share, tolerance] of [
   ["cyclon", 8, 0.3622, 0.02],
   ["cyclon-aged", 3, 0.79, 0.03],
   ["cyclon-aged", 8, 0.68, 0.03],
-]) {
+])
   test(`${protocol} with s = ${exchangeSize} gives ${share} of the nodes an in-degree of 19 to 21`, async (t) => {
     // The share depends on the size: with fewer nodes, more received links are already held.
     const nodes = 10_000;
@@ -62,4 +61,3 @@ for (const [protocol, exchangeSize, share, tolerance] of [
     near(t, sum(membership.inDegree.slice(19, 22)) / nodes, share, tolerance);
     t.like(membership, { components: 1, deadLinks: 0 });
   });
-}

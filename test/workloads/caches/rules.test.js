@@ -63,7 +63,7 @@ for (const [name, sends] of Object.entries({
   newscast: [1, 1],
   "newscast-push": [1, 0],
   "newscast-pull": [0, 1],
-})) {
+}))
   test(`${name}: only its senders send`, (t) => {
     forAllExchanges(name, (sides, { exchangeSize }) => {
       sides.forEach(({ sent, before }, side) =>
@@ -71,7 +71,6 @@ for (const [name, sends] of Object.entries({
       );
     });
   });
-}
 
 test("newscast-timestamped: a node stamps its item anew, the newer copy wins and the oldest go", (t) => {
   forAllExchanges("newscast-timestamped", (sides) => {

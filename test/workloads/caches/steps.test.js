@@ -25,7 +25,7 @@ for (const [name, settings] of Object.entries({
   refusals: { overlap: "refuse", faults: { delay: "30ms", loss: "10%" } },
   "outages after a warm-up": { timeline: OUTAGES, tracers: 1, warmupRounds: 2 },
   Newscast: { protocol: "newscast" },
-})) {
+}))
   test(`under ${name}, the steps lead to the final caches and account for every item that is gone`, async (t) => {
     for (let seed = 1; seed <= 10; seed++) {
       const { end, state } = await playTrial({ ...SIX, rounds: 8, ...settings, seed });
@@ -43,7 +43,6 @@ for (const [name, settings] of Object.entries({
       t.notRegex(shown, /undefined|NaN|Infinity/);
     }
   });
-}
 
 test("the record is bounded, and a larger run has none", async (t) => {
   const { end } = await playTrial({ ...SIX, mode: "simulated", faults: {}, rounds: 400 });

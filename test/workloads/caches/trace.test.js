@@ -4,7 +4,7 @@ import { playTrial, small } from "../../engine/records.js";
 const lastLoss = (trace, tracer) =>
   trace.findLast((step) => step.tracer === tracer && step.heldBefore && !step.heldAfter);
 
-for (const mode of ["stepped", "simulated"]) {
+for (const mode of ["stepped", "simulated"])
   test(`the ${mode} exchange that destroys a tracer's last copy is in the trace`, async (t) => {
     const scenario = small({
       mode,
@@ -36,7 +36,6 @@ for (const mode of ["stepped", "simulated"]) {
       t.deepEqual(story[2].dropped, { message: "reply", cause: "loss" });
     }
   });
-}
 
 test("a tracer that overlap destroys was received and found no slot", async (t) => {
   const scenario = small({ items: 150, tracers: 10, rounds: 60, trace: true, faults: { delay: "30ms" } });

@@ -20,7 +20,7 @@ function scenarioWith(t, members, settings = {}) {
 const NO_CHANGE = "[[1, 0, 0, 0], [0, 1, 0, 0], [0, 0, 1, 0], [0, 0, 0, 1]]";
 const SWAP = "[[1, 0, 0, 0], [0, 0, 1, 0], [0, 1, 0, 0], [0, 0, 0, 1]]";
 
-for (const mode of ["stepped", "simulated"]) {
+for (const mode of ["stepped", "simulated"])
   test(`a module that throws fails a ${mode} run, with the node and round`, async (t) => {
     const members = `update(node) { if (node.id === 7 && node.round === 3) throw new Error("oops"); return node.cache; }`;
     await t.throwsAsync(playTrial(scenarioWith(t, members, { mode })), {
@@ -28,7 +28,6 @@ for (const mode of ["stepped", "simulated"]) {
       message: "mine.mjs: update failed at node 7 in round 3: oops",
     });
   });
-}
 
 test("whatever a module may not return fails the run, with the operation, node and round", async (t) => {
   const mistakes = {

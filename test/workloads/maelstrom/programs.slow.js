@@ -76,11 +76,10 @@ for (const [kind, message] of Object.entries({
   "sends too much": /70,\d+ bytes, and a datagram holds/,
   "wants a service": /"seq-kv", which is no node or client/,
   "is silent": /has not answered init for 10 s.*flush.*It printed nothing/s,
-})) {
+}))
   test.serial(`a program that ${kind} is named with its last output`, async (t) => {
     await t.throwsAsync(run(scenarioOf(kind, { rounds: 300 })), { name: "RunFailure", message });
   });
-}
 
 test.serial("a missing program is bad input, and no shell reads the command", async (t) => {
   const shell = terminal(t);

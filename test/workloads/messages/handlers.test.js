@@ -32,7 +32,7 @@ for (const settings of [
   { protocol: "rumour", tracers: 3, params: { feedback: true, stop: "counter" } },
   { protocol: "anti-entropy", topology: "ring" },
   { protocol: "averaging", trials: 2 },
-]) {
+])
   test(`${settings.protocol} ends alike over sockets and in simulation, and otherwise with another seed`, async (t) => {
     const [stepped, simulated, other] = await Promise.all(
       [{ mode: "stepped" }, {}, { seed: 2 }].map((change) =>
@@ -42,7 +42,6 @@ for (const settings of [
     for (const key of ["stateDigest", "datagrams", "observed"]) t.deepEqual(stepped[key], simulated[key]);
     t.not(other.stateDigest, stepped.stateDigest);
   });
-}
 
 test("a fan-out of four loses its datagrams independently", async (t) => {
   for (const targets of [
@@ -234,12 +233,11 @@ const MISTAKES = [
     /a storm of messages: 4,\d+ are waiting/,
   ],
 ];
-for (const [protocol, message] of MISTAKES) {
+for (const [protocol, message] of MISTAKES)
   test(`a mistake ends the run with ${message}`, async (t) => {
     for (const mode of ["stepped", "simulated"])
       await t.throwsAsync(play(protocol, { mode }), { name: "RunFailure", message });
   });
-}
 
 test("the largest message crosses the kernel, and simulated mode refuses a timer", async (t) => {
   t.is((await play(atTwo((node) => node.send(1, "x".repeat(65_485))))).datagrams.delivered, 1);

@@ -15,7 +15,7 @@ for (const [k, residue, traffic] of [
   [3, 0.06, 2.8],
   [4, 0.021, 3.9],
   [5, 0.008, 4.9],
-]) {
+])
   test.serial(`a blind rumour with a coin leaves the published residue at k = ${k}`, async (t) => {
     const { observed, verdict } = await run({ ...RUMOUR, params: { k } });
     const error = observed.coverage.sd.at(-1) / 1000 / Math.sqrt(observed.tracers);
@@ -23,7 +23,6 @@ for (const [k, residue, traffic] of [
     near(t, observed.messagesPerNode / observed.tracers, traffic, 0.12);
     t.not(verdict, "disagrees");
   });
-}
 
 test.serial("at 20% loss the residue is exp(−m (1 − q))", async (t) => {
   const result = await run({ ...RUMOUR, faults: { loss: "20%" } });
@@ -32,7 +31,7 @@ test.serial("at 20% loss the residue is exp(−m (1 − q))", async (t) => {
   t.is(result.verdict, "agrees");
 });
 
-for (const protocol of ["rumour", "anti-entropy", "averaging"]) {
+for (const protocol of ["rumour", "anti-entropy", "averaging"])
   test.serial(`${protocol} has one digest in both modes, with one worker or two`, async (t) => {
     const digests = new Set();
     for (const mode of ["stepped", "simulated"])
@@ -43,7 +42,6 @@ for (const protocol of ["rumour", "anti-entropy", "averaging"]) {
         );
     t.is(digests.size, 1);
   });
-}
 
 test.serial("averaging keeps its sum across the workers of a live cluster", async (t) => {
   const result = await run({ protocol: "averaging", nodes: 100, rounds: 8, period: "200ms", workers: 2 });
@@ -75,14 +73,13 @@ for (const [name, code] of Object.entries({
   circles: `${START}, onMessage: (node, state, from) => node.send(from, 0)`,
   multiplies: `${START}, onMessage(node) { for (const peer of node.neighbours()) node.send(peer, 0); }`,
   "comes from one loop": "onTick(node) { for (;;) node.send(0, 0); }",
-})) {
+}))
   test.serial(`a storm that ${name} ends in an error in every mode`, async (t) => {
     for (const mode of MODES)
       await t.throwsAsync(runModule(t, code, mode), {
         message: /^mine.mjs: on\w+ failed at node \d in round \d+: a storm of messages/,
       });
   });
-}
 
 test.serial("an interrupted run resumes to the same result, and its report can be made again", async (t) => {
   const shell = terminal(t);

@@ -37,11 +37,10 @@ for (const [scenario, message] of [
   [programs({ mode: "stepped" }), /^mode: .*Use mode: live/],
   [programs({ workers: 2 }), /^workers:/],
   [programs({ nodes: 501 }), /^nodes: each is a process/],
-]) {
+])
   test(`a scenario is refused with ${message}`, async (t) => {
     await t.throwsAsync(openExperiment(scenario, "."), { name: "InputError", message });
   });
-}
 
 test("a module gets its params, and its result's scenario runs again to the same digest", async (t) => {
   const protocol = scratch(t).save(

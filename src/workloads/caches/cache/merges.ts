@@ -86,9 +86,9 @@ function placeFresh(cache: Cache, random: RandomStream): number {
   // Nearly all spare items go, so it is cheaper to draw the few that stay.
   const staying = spareCount - (fresh.length - appended);
   random.sampleToFront(spare, spareCount, staying);
-  for (let index = appended; index < fresh.length; index++) {
+  for (let index = appended; index < fresh.length; index++)
     cache.put(spare[staying + index - appended], fresh.items[index], fresh.stampAt(index));
-  }
+
   return unplaced;
 }
 

@@ -29,10 +29,9 @@ export class Population implements Holders {
     this.fillKey = streamKey(seed, trial, "caches");
     this.victimKey = streamKey(seed, trial, "victims");
     const ranks = new RandomStream(streamKey(seed, trial, "first copies")).permutation(nodes);
-    for (let node = range.first; node < range.end; node++) {
+    for (let node = range.first; node < range.end; node++)
       if (items === undefined) this.fillWithLinks(node, -warmupRounds);
       else this.fillWithNews(node, ranks[node], items);
-    }
   }
 
   hosts(node: number): boolean {

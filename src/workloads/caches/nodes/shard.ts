@@ -188,9 +188,9 @@ export class CacheShard extends Shard {
     if (kind === "wipe") return this.observed(kind, node, () => (this.population.cacheOf(node).size = 0));
     if (kind === "crash") return this.observed(kind, node, () => this.options.onOutage?.(node, kind));
     this.observed(kind, node, () => this.population.refill(node, this.conditions.round));
-    for (const item of this.population.cacheOf(node).snapshot()) {
+    for (const item of this.population.cacheOf(node).snapshot())
       if (this.population.tracers.includes(item)) this.census.coverItem(node, item);
-    }
+
     this.options.onOutage?.(node, kind);
   }
 

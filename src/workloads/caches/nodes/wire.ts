@@ -78,9 +78,9 @@ export class Wire {
     const end = readNumbers(bytes, HEADER_BYTES, message.items, count, this.idBytes);
     if (message.stamps !== null) readNumbers(bytes, end, message.stamps, count, STAMP_BYTES);
     message.length = count;
-    for (let index = 0; index < count; index++) {
+    for (let index = 0; index < count; index++)
       if (message.items[index] >>> 0 >= this.shape.itemIds) return "malformed";
-    }
+
     return { kind: KINDS[bytes[1]], sender, round: bytes.readInt32LE(12) };
   }
 

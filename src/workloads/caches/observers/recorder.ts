@@ -108,9 +108,9 @@ export class CacheRecorder extends Recorder<CacheTrialEnd> {
     }
     const tally = closings.map((closing) => closing.tally).reduce(addCounts);
     const samples = new Map<number, Sample>();
-    for (const half of closings.flatMap(({ halfSamples }) => halfSamples)) {
+    for (const half of closings.flatMap(({ halfSamples }) => halfSamples))
       samples.set(half.initiator, { ...samples.get(half.initiator), ...half });
-    }
+
     // It is lost requests whose samples lack a side, so the rest of such a round would understate the loss.
     if (![...samples.values()].every((sample) => this.pairs.count(sample, tally)))
       Object.assign(tally, noSamples());

@@ -81,9 +81,9 @@ export class TraceRecorder implements RunObserver {
     const isPeerHere = this.population.hosts(exchange.peer) && this.down[exchange.peer] === 0;
     const atPeer = isPeerHere ? this.heldAt(exchange.peer) : [];
     const tracers = new Set(this.watch(exchange, [...this.heldAt(exchange.initiator), ...sent, ...atPeer]));
-    for (const tracer of tracers) {
+    for (const tracer of tracers)
       this.record(tracer, "request", exchange.initiator, { exchange, sent: sent.has(tracer) });
-    }
+
     const facts = { exchange: { ...exchange }, time: this.now(), waiting: false };
     this.waiting.set(exchange.initiator, [{ kind: "request", facts, tracers }]);
     this.watched.delete(exchange.round - WATCHED_ROUNDS);
@@ -105,7 +105,7 @@ export class TraceRecorder implements RunObserver {
       const facts = { exchange: { ...exchange }, time: this.now(), received: false, unplaced };
       this.waiting.get(node)?.push({ kind: "serve", facts, tracers });
     } else if (unplaced > 0) for (const tracer of received) this.recordWait(tracer, node);
-    for (const tracer of tracers) {
+    for (const tracer of tracers)
       this.record(tracer, role === "initiator" ? "apply" : "serve", node, {
         exchange,
         heldBefore: held.has(tracer),
@@ -113,7 +113,6 @@ export class TraceRecorder implements RunObserver {
         received: received.has(tracer),
         unplaced,
       });
-    }
   }
 
   ended(exchange: Exchange, outcome: Outcome): void {
@@ -143,9 +142,8 @@ export class TraceRecorder implements RunObserver {
       this.tracersIn(cacheBefore),
     ] as const;
     const after = kind === "crash" ? new Set() : this.heldAt(node);
-    for (const tracer of before) {
+    for (const tracer of before)
       if (!after.has(tracer)) this.record(tracer, kind, node, { heldBefore: true, heldAfter: false });
-    }
   }
 
   all(): TraceStep[] {
@@ -154,9 +152,8 @@ export class TraceRecorder implements RunObserver {
 
   /** What a node served while it waited can leave no room for a tracer that it never touched. */
   private recordWait(tracer: number, node: number): void {
-    for (const { kind, facts, tracers } of this.waiting.get(node) ?? []) {
+    for (const { kind, facts, tracers } of this.waiting.get(node) ?? [])
       if (!tracers.has(tracer)) this.record(tracer, kind, node, { ...UNTOUCHED, ...facts });
-    }
   }
 
   private mention(exchange: Exchange, kind: StepKind, node: number, facts: Facts = {}): void {

@@ -103,11 +103,10 @@ export interface Prediction extends Partial<ReachChance> {
 
 export function checkPredictable({ scenario, rounds }: CacheExperiment): void {
   if (rounds === Infinity) throw new InputError("rounds: a prediction must end. Add --set rounds=200.");
-  if (scenario.model.loss === "measured") {
+  if (scenario.model.loss === "measured")
     throw new InputError(
       "model.loss: with no run there is nothing to measure. Use injected, or a probability.",
     );
-  }
 }
 
 export function betterModel(experiment: CacheExperiment): string[] {

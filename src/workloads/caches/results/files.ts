@@ -62,11 +62,11 @@ export function readTrace(folder: ResultFolder, remedy: string): StoredStep[][] 
   });
   const traces = [...byTracer.values()];
   const unborn = traces.find((steps) => !steps.some(({ kind }) => kind === "born"))?.[0];
-  if (unborn !== undefined) {
+  if (unborn !== undefined)
     throw new InputError(
       `${path} is damaged: the birth of tracer ${unborn.tracer} of trial ${unborn.trial} is missing. ${remedy}`,
     );
-  }
+
   // Each worker's steps come as a block. The sort is stable, which keeps the order within an instant.
   return traces
     .map((steps) => steps.sort((a, b) => a.time - b.time))
@@ -83,10 +83,10 @@ export function* overlayCsv({ offsets, targets }: Adjacency, topology: Topology)
   );
   for (let first = 0; first < topology.nodes; first += NODES_PER_CHUNK) {
     const lines: string[] = [];
-    for (let node = first; node < Math.min(first + NODES_PER_CHUNK, topology.nodes); node++) {
+    for (let node = first; node < Math.min(first + NODES_PER_CHUNK, topology.nodes); node++)
       for (const target of targets.subarray(offsets[node], offsets[node + 1]))
         lines.push(`${names[node]},${names[target]}\n`);
-    }
+
     yield lines.join("");
   }
 }

@@ -74,10 +74,10 @@ export class MessageShard extends Shard {
         this.insert(node, tracer),
       );
     let tracer = bornBefore;
-    for (const { kind, node } of events) {
+    for (const { kind, node } of events)
       if (kind === "insert") this.insert(node, tracer++);
       else if (this.hosts(node)) this.nodes.onOutage(node, kind);
-    }
+
     const census = before ?? this.census(bornBefore);
     return { round, changes, census, sentBefore, ...this.counters, extra: this.nodes.roundReport?.() };
   }

@@ -44,10 +44,9 @@ export class MessageSimulation implements Simulation, Carrier {
   }
 
   carry(to: number, envelope: Envelope, { damagedAt, duplicated }: Impairments): void {
-    for (let copy = duplicated ? 2 : 1; copy > 0; copy--) {
+    for (let copy = duplicated ? 2 : 1; copy > 0; copy--)
       if (damagedAt === null) this.queue.push({ to, envelope });
       else this.nodes.shard.gate.drop(DAMAGED);
-    }
   }
 
   async playRound(): Promise<void> {
