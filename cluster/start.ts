@@ -1,6 +1,7 @@
 import { LOGS_FOLDER, type ResultFolder } from "../src/results/folder.js";
 import { checkFootprint } from "../src/run/footprint.js";
 import { beginRun, type StartedRun, type StartOptions } from "../src/run/start.js";
+import type { RunContext, TrialRunner } from "../src/run/trial-runner.js";
 import { PROTOCOL_OBJECT, type Experiment } from "../src/scenario/scenario.js";
 import { workloadOf } from "../src/workloads/list.js";
 import type { WorkerSupply } from "./live/link.js";
@@ -9,7 +10,7 @@ import { localWorkerCount, localWorkers } from "./live/local-workers.js";
 import { inlineWorker } from "./live/serve-nodes.js";
 import { InlineTrials, lanesFor, TrialPool } from "./trials/trial-pool.js";
 
-/** For a live run: workers from elsewhere than this host. */
+/** Gives a live run workers from elsewhere than this host. */
 export type RemoteSupply = (folder: ResultFolder | null) => WorkerSupply;
 
 const inline =
@@ -28,11 +29,9 @@ export async function startRun(
   if (scenario.mode !== "live") {
     const lanes = lanesFor(scenario);
     checkFootprint(experiment, { lanes, processes: 0 });
-    return beginRun(
-      experiment,
-      (context) => (isInline ? new InlineTrials(context) : new TrialPool(context, lanes)),
-      options,
-    );
+    const runnerFor = (context: RunContext): TrialRunner =>
+      isInline ? new InlineTrials(context) : new TrialPool(context, lanes);
+    return beginRun(experiment, runnerFor, options);
   }
   const here = options.workers === undefined ? localWorkerCount(scenario) : 0;
   checkFootprint(experiment, { lanes: Math.min(1, here), processes: here > 1 ? here : 0 });

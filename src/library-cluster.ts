@@ -62,11 +62,8 @@ function waitForRound(run: RunHandle, round: number): Promise<RunStatus> {
       if (observed < round && status.phase !== "finished") return;
       unsubscribe();
       if (observed >= round) return resolve(status);
-      reject(
-        new RunFailure(
-          run.resultSoFar().failure ?? `The run ended after ${observed} rounds, before round ${round}.`,
-        ),
-      );
+      const ended = `The run ended after ${observed} rounds, before round ${round}.`;
+      reject(new RunFailure(run.resultSoFar().failure ?? ended));
     };
     const unsubscribe = run.subscribe(look);
     look();

@@ -68,7 +68,7 @@ async function localEnd(address: string, attach: (socket: Socket) => Promise<unk
   }
 }
 
-/** Tried before the worker joins, so that a slip costs nobody else the run. */
+/** The address is tried before the worker joins, so that a slip costs nobody else the run. */
 export async function checkedNodeAddress(text: string): Promise<string> {
   const remedy = "Give an IP address of this host that the other workers can reach.";
   if (isIP(text) === 0 || text.includes("%") || isWildcard(text))

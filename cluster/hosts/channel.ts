@@ -68,7 +68,7 @@ export class SocketPort implements Port {
     void this.ended.then(() => clearInterval(heartbeat));
   }
 
-  /** With no `trouble`, the run is over. An end that hangs is not waited for. */
+  /** Closes the channel as finished, or with `trouble` as the reason. An end that hangs is not waited for. */
   async close(trouble?: string, kind: "givenUp" | "refused" = "givenUp"): Promise<void> {
     this.trouble ??= trouble;
     const reason = trouble?.replace(/[^ -~]/g, "?").slice(0, LONGEST_REASON);

@@ -9,14 +9,14 @@ import { bearsToken } from "../../src/run/api/guards.js";
 import { isWildcard, kindOf, urlOf, type Endpoint } from "./addresses.js";
 import { HEADERS, SOCKET_OPTIONS, SocketPort } from "./channel.js";
 
-/** Beyond the expected workers, for those that are being refused. */
+/** The connections beyond the expected workers', for those that are being refused. */
 const SPARE_CONNECTIONS = 64;
 const LONGEST_LOCATION = 100;
 
 export interface JoinedWorker {
   readonly channel: SocketPort;
   readonly location: string;
-  /** That its nodes bind. */
+  /** The address that its nodes bind. */
   readonly address: string;
 }
 

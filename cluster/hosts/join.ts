@@ -15,7 +15,7 @@ const RETRY_MS = 500;
 export interface JoinOptions {
   readonly coordinator: Endpoint;
   readonly token: string;
-  /** For the nodes. By default, the one by which this host reaches the coordinator. */
+  /** The nodes' address. The default is the one by which this host reaches the coordinator. */
   readonly address?: string;
   /** How long the coordinator may be out of reach, before the run and in it. */
   readonly patienceMs: number;

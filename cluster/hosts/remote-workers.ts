@@ -27,12 +27,9 @@ function waitUntilFull(
   return new Promise<void>((resolve, reject) => {
     const joined = (): string => `${server.workers.size} of ${expected} workers`;
     const onStop = (): void => reject(new RunFailure(`Stopped before the run began, with ${joined()}.`));
+    const remedy = "Check that every host can reach this one, or raise --join-timeout.";
     const onTimeout = (): void =>
-      reject(
-        new RunFailure(
-          `Only ${joined()} joined within ${timeoutMs / 1000} s. Check that every host can reach this one, or raise --join-timeout.`,
-        ),
-      );
+      reject(new RunFailure(`Only ${joined()} joined within ${timeoutMs / 1000} s. ${remedy}`));
     timer = setTimeout(onTimeout, timeoutMs);
     if (stopped.aborted) onStop();
     stopped.addEventListener("abort", onStop, { once: true });

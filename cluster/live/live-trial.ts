@@ -24,11 +24,11 @@ const NOTICE_MS = 50;
 const ROUNDS_MISSING = 3;
 
 /** One trial on the wall clock, over all the workers of a group. */
-export class LiveTrial implements LiveNodes {
+class LiveTrial implements LiveNodes {
   private readonly recorder: Recorder;
   private readonly periodMs: number;
   private clocks: ClockReading[] = [];
-  /** When round 0 begins, by this process's `performance.now()`. */
+  /** The start of round 0, by this process's `performance.now()`. */
   private zeroMs = Infinity;
   private readonly recorded = new RoundLog();
   /** The last round that every worker has begun, and the sum of their counts then. */
@@ -41,12 +41,8 @@ export class LiveTrial implements LiveNodes {
     private readonly trial: number,
     private readonly observer: LiveObserver | null,
   ) {
-    this.recorder = workloadOf(context.experiment).recorder(
-      context.experiment,
-      trial,
-      group.workers.length,
-      observer ?? this.recorded,
-    );
+    const [{ experiment }, listener] = [context, observer ?? this.recorded];
+    this.recorder = workloadOf(experiment).recorder(experiment, trial, group.workers.length, listener);
     this.begun = { round: -1, counters: this.recorder.counters };
     this.periodMs = msOf(context.experiment.scenario.period);
   }

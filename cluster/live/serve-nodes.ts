@@ -3,7 +3,7 @@ import { LiveEngine } from "../../src/engine/live.js";
 import type { Exchange, NodeGroupOptions } from "../../src/engine/node-group.js";
 import { checkDescriptors, LOOPBACK, socketCapacity, type Addresses } from "../../src/network/sockets.js";
 import type { CommonScenario, Experiment } from "../../src/scenario/scenario.js";
-import { workloadOf } from "../../src/workloads/list.js";
+import { nodeGroupFor, workloadOf } from "../../src/workloads/list.js";
 import { openExperiment } from "../../src/workloads/open.js";
 import { packError } from "../packed-error.js";
 import { callsOver, fingerprintOf } from "./link.js";
@@ -27,21 +27,13 @@ async function playThrowaway(
 ): Promise<void> {
   let end = (): void => undefined;
   const ended = new Promise<void>((resolve) => (end = resolve));
-  const engine = new LiveEngine(
-    experiment,
-    (driver) =>
-      workloadOf(experiment).nodeGroup(
-        experiment,
-        { trial: 0, runId, range: { first: 0, end: NODES } },
-        driver,
-      ),
-    {
-      onReport: (report) => report.exchanges.started >= exchanges && end(),
-      onLastRound: end,
-      askForPeer: () => undefined,
-      onError: end,
-    },
-  );
+  const options = { trial: 0, runId, range: { first: 0, end: NODES } };
+  const engine = new LiveEngine(experiment, nodeGroupFor(experiment, options), {
+    onReport: (report) => report.exchanges.started >= exchanges && end(),
+    onLastRound: end,
+    askForPeer: () => undefined,
+    onError: end,
+  });
   try {
     await engine.connect([await engine.open(host)]);
     engine.start(performance.now());
@@ -55,7 +47,7 @@ async function playThrowaway(
  * Plays a few small trials and throws them away. Until V8 has compiled the nodes' code it is several times
  * slower, and a heavily loaded worker would miss the ticks of its first rounds.
  */
-export async function warmUpJit(real: Experiment, { runId }: NodeGroupOptions, host: string): Promise<void> {
+async function warmUpJit(real: Experiment, { runId }: NodeGroupOptions, host: string): Promise<void> {
   const { protocol, nodes } = real.scenario;
   const workload = workloadOf(real);
   // The rate is that of the whole cluster, since its workers and the model may share a few cores.
@@ -101,16 +93,12 @@ export function serveNodes(
   async function openEngine(options: NodeGroupOptions, host: string): Promise<Addresses> {
     checkDescriptors(options.range.end - options.range.first, "use more workers");
     await (jitWarmup ??= warmUpJit(experiment, options, host));
-    engine = new LiveEngine(
-      experiment,
-      (driver) => workloadOf(experiment).nodeGroup(experiment, { ...options, logs }, driver),
-      {
-        onReport: (report) => void coordinator.report.asEvent(report),
-        onLastRound: () => void coordinator.lastRoundIsOver.asEvent(),
-        askForPeer,
-        onError: fail,
-      },
-    );
+    engine = new LiveEngine(experiment, nodeGroupFor(experiment, { ...options, logs }), {
+      onReport: (report) => void coordinator.report.asEvent(report),
+      onLastRound: () => void coordinator.lastRoundIsOver.asEvent(),
+      askForPeer,
+      onError: fail,
+    });
     close = () => engine.close();
     return engine.open(host);
   }

@@ -25,10 +25,10 @@ export interface ClockReading {
 }
 
 /** The coordinator's view of one worker: its calls, its nodes, and whether it is still there. */
-export class Worker {
+class Worker {
   readonly calls: BirpcReturn<WorkerCalls, CoordinatorCalls>;
   readonly name: string;
-  /** Set while a trial runs. At other times a worker builds or counts, and may be silent for longer. */
+  /** The trial that is running, if one is. At other times a worker builds or counts, and may be silent for longer. */
   listener: TrialListener | null = null;
   private readonly heartbeat: NodeJS.Timeout;
   private unanswered = 0;
@@ -114,12 +114,9 @@ export class WorkerGroup {
     const links = await this.supply(stopped);
     const boundary = (index: number): number =>
       Math.floor((index * experiment.scenario.nodes) / links.length);
-    this.workers = links.map(
-      (link, index) =>
-        new Worker(link, index + 1, { first: boundary(index), end: boundary(index + 1) }, (error) =>
-          this.fail(error),
-        ),
-    );
+    const rangeOf = (index: number): NodeRange => ({ first: boundary(index), end: boundary(index + 1) });
+    const onFailure = (error: unknown): void => void this.fail(error);
+    this.workers = links.map((link, index) => new Worker(link, index + 1, rangeOf(index), onFailure));
     const objections = await this.each(async ({ calls, name }) => {
       try {
         const theirs = await calls.prepare(experiment.scenario).catch(rethrowWithin(name));

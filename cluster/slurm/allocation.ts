@@ -52,14 +52,9 @@ export function launchWorkers(
   tell: (news: string) => void,
 ): WorkerLauncher {
   // Steps share no CPU without --overlap, so from within a step the workers would wait for this process to end.
-  const srun = startSlurm(
-    "srun",
-    [`--ntasks=${tasks}`, "--overlap", "--export=ALL", "--kill-on-bad-exit=1", ...command],
-    {
-      variables: { [TOKEN_VARIABLE]: token },
-      onErrorText: (text) => tell(text.trimEnd()),
-    },
-  );
+  const words = [`--ntasks=${tasks}`, "--overlap", "--export=ALL", "--kill-on-bad-exit=1", ...command];
+  const onErrorText = (text: string): void => tell(text.trimEnd());
+  const srun = startSlurm("srun", words, { variables: { [TOKEN_VARIABLE]: token }, onErrorText });
   const failure = srun.finished.then(({ complaint }) => {
     throw new RunFailure(`srun ended before its workers had joined: ${complaint ?? "it gave no reason"}`);
   });

@@ -11,7 +11,7 @@ const PROGRESS_EVERY_MS = 100;
 
 export interface PoolData {
   readonly scenario: CommonScenario;
-  /** Shared, because a simulated trial never yields to its event loop. Not zero means stop. */
+  /** The flag is shared, because a simulated trial never yields to its event loop. Any value but 0 means stop. */
   readonly stopFlag: Int32Array;
 }
 

@@ -11,7 +11,7 @@ export function frontsOf(values: Int32Array): (length: number) => Int32Array {
 export const ARENA = new Int32Array(2 ** 23);
 /** The place of a list that is not in the arena. */
 export const OUTSIDE = -1;
-/** Such a list is copied to one of three stages at the arena's start, if it is no longer than this. */
+/** A list outside is copied to one of three stages at the arena's start, if it is no longer than this. */
 export const STAGE_SLOTS = 1024;
 const FIRST_FREE = 3 * STAGE_SLOTS;
 
@@ -37,7 +37,7 @@ export class Block {
   private static resident: Block | null = null;
   private values: Int32Array;
   private used = 0;
-  /** In the order of their lists. */
+  /** The owners, in the order of their lists. */
   private owners: ListOwner[] = [];
 
   constructor(length: number) {

@@ -36,14 +36,14 @@ function tooLarge(maxBytes: number): InputError {
 }
 
 export interface DecodedText {
-  /** With no byte-order mark, and with every line ending in "\n". */
+  /** The text has no byte-order mark, and every line ends in "\n". */
   readonly text: string;
   /** Nothing marks a legacy code page, so the letters outside ASCII may be the wrong ones. */
   readonly assumedWindows1252: boolean;
 }
 
 const SAVE_AS_UTF8 = "Save the file as UTF-8 text.";
-/** By their first bytes. */
+/** Compressed formats, by their first bytes. */
 const PACKERS = Object.entries({
   xz: /^fd377a585a00/,
   bzip2: /^425a683\d(?:314159265359|177245385090)/,
@@ -92,7 +92,7 @@ function tidyLines(text: string): string {
   return tidied.endsWith("\x1a") ? tidied.slice(0, -1) : tidied;
 }
 
-/** By the byte-order mark, or by the zero bytes that ASCII characters have in these encodings. */
+/** Tells UTF-16 and UTF-32 by the byte-order mark, or by the zero bytes that ASCII characters have in them. */
 function wideEncodingOf(bytes: Buffer): string | undefined {
   const start = bytes.toString("hex", 0, 4);
   if (start === "fffe0000" || /^..000000$/.test(start)) return "utf-32le";

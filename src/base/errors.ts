@@ -84,7 +84,7 @@ export function within<Value>(source: string, read: () => Value): Value {
   }
 }
 
-/** The same for a promise's `catch`. */
+/** Does what `within` does, for a promise's `catch`. */
 export const rethrowWithin =
   (source: string) =>
   (error: unknown): never => {

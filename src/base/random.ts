@@ -3,7 +3,7 @@ import { ARENA, inArena, OUTSIDE, STAGE_SLOTS, staged } from "./arena.js";
 /** 64 bits that name a family of random streams. */
 export type StreamKey = readonly [number, number];
 
-/** For draws that all trials share, such as the topology. */
+/** The trial number of draws that all trials share, such as the topology. */
 export const WHOLE_RUN = -1;
 /** The trial that the model is calibrated on. It is never among those judged. */
 export const CALIBRATION_TRIAL = -2;

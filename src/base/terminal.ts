@@ -8,7 +8,7 @@ export function table(rows: readonly (readonly string[])[], textColumns = 1): st
   return rows.map((row) => row.map(pad).join("  ").trimEnd());
 }
 
-/** Empty without rows. */
+/** A table with no rows gets no headings either. */
 export function tableUnder(headings: readonly string[], rows: readonly (readonly string[])[]): string[] {
   return rows.length === 0 ? [] : table([headings, ...rows]);
 }
@@ -48,7 +48,9 @@ export function wrappedWithCommand(text: string, command?: string | null): strin
   ];
 }
 
-/** Empty without lines. */
+/** A section with no lines is left out, title and all. */
 export function section(title: string, lines: readonly string[]): string[] {
   return lines.length === 0 ? [] : [title, ...lines.map((line) => `  ${line}`.trimEnd()), ""];
 }
+
+export const asText = (lines: readonly string[]): string => lines.join("\n").trimEnd();

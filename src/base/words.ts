@@ -19,7 +19,7 @@ export function grouped(value: number | null | undefined): string {
   return decimal(value, 0);
 }
 
-/** With four significant digits, for a figure of unknown size. */
+/** Four significant digits, for a figure of unknown size. */
 export function significant(value: number | null | undefined): string {
   if (value === null || value === undefined) return MISSING;
   const size = Math.abs(value);
@@ -32,7 +32,7 @@ export function percent(share: number, places = 2): string {
   return `${Number((share * 100).toFixed(places))}%`;
 }
 
-/** The same with exactly `places` decimals, so that a column lines up. */
+/** A percentage with exactly `places` decimals, so that a column lines up. */
 export function fixedPercent(share: number | null, places = 1): string {
   return share === null ? MISSING : `${decimal(100 * share, places)}%`;
 }

@@ -89,11 +89,8 @@ function mended([first, ...rest]: readonly string[], known: Vocabulary): string[
   const meant = Object.keys(MEANINGS).find((command) => MEANINGS[command].includes(first));
   if (meant !== undefined) return mended([...meant.split(" "), ...rest], known);
   const isScenario = bundledScenarios().includes(first) || /\.(ya?ml|json)$/i.test(first);
-  return isScenario ||
-    isAssignment(first) ||
-    (Object.hasOwn(SHORTHANDS, first.replace(/^--/, "")) && first.startsWith("--"))
-    ? asRun([first, ...rest])
-    : [first, ...rest];
+  const isShorthand = first.startsWith("--") && Object.hasOwn(SHORTHANDS, first.slice(2));
+  return isScenario || isAssignment(first) || isShorthand ? asRun([first, ...rest]) : [first, ...rest];
 }
 
 /** The command line that `words` were meant to be. Null if they are right, or no guess is clear. */

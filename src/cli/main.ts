@@ -9,13 +9,10 @@ import { buildProgram, isSteering } from "./program.js";
 function fail(error: unknown): void {
   if (error instanceof CommanderError && error.exitCode === 0) return;
   const isBadInput = error instanceof InputError || error instanceof CommanderError;
+  const isInternal = error instanceof Error && !isForeseen(error);
   // Commander has printed its own message.
   if (!(error instanceof CommanderError))
-    tell(
-      isForeseen(error) || !(error instanceof Error)
-        ? `error: ${messageOf(error)}`
-        : `Internal error: ${error.stack}`,
-    );
+    tell(isInternal ? `Internal error: ${error.stack}` : `error: ${messageOf(error)}`);
 
   if (process.argv.includes("--json")) answer({ json: true }, { error: messageOf(error) }, String);
   process.exitCode = isBadInput ? EXIT.badInput : EXIT.failed;

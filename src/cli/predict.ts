@@ -3,7 +3,7 @@ import { stringify } from "yaml";
 import { InputError, within } from "../base/errors.js";
 import { readWholeNumber } from "../base/fields.js";
 import { LIMITS } from "../base/limits.js";
-import { section, table, wrapped } from "../base/terminal.js";
+import { asText, section, table, wrapped } from "../base/terminal.js";
 import { parseProbability } from "../base/units.js";
 import { bitRate, fixedPercent, grouped, percent } from "../base/words.js";
 import type { ReachGoal } from "../model/models.js";
@@ -21,10 +21,7 @@ import { ProgressLine } from "./progress.js";
 
 type GridColumn = [heading: string, cell: (point: PredictedPoint) => string];
 
-export function gridInWords(
-  { keys, notices, points }: GridPrediction,
-  { reach, by }: Partial<ReachGoal>,
-): string {
+function gridInWords({ keys, notices, points }: GridPrediction, { reach, by }: Partial<ReachGoal>): string {
   const level = percent(points[0].scenario.confidence);
   const columns: GridColumn[] = [
     ...(reach === undefined
@@ -49,7 +46,7 @@ export function gridInWords(
     points.flatMap((point) => point.assumptions.map((each) => [each.name, each] as const)),
   );
   const periods = [...new Set(points.map(({ scenario }) => scenario.period))];
-  return [
+  return asText([
     ...section(title, [
       ...table([[...keys, ...columns.map(([heading]) => heading)], ...rows], keys.length),
       "",
@@ -59,9 +56,7 @@ export function gridInWords(
     ]),
     ...bullets("Notices", notices),
     ...assumptionsSection([...assumptions.values()]),
-  ]
-    .join("\n")
-    .trimEnd();
+  ]);
 }
 
 interface PredictFlags extends ScenarioOptions {
@@ -96,11 +91,8 @@ async function predictScenario(name: string | undefined, options: PredictFlags):
     return answer(options, prediction, () => gridInWords(prediction, goal));
   }
   const experiment = await openSource(withStoredInputs(grid, name ?? ""));
-  answer(
-    options,
-    predictionOf(experiment, goal, "--reach"),
-    (prediction) => viewOf(experiment).predictionInWords?.(prediction) ?? stringify(prediction),
-  );
+  const [view, prediction] = [viewOf(experiment), predictionOf(experiment, goal, "--reach")];
+  answer(options, prediction, () => view.predictionInWords?.(prediction) ?? stringify(prediction));
 }
 
 export function addPredictCommand(program: Command): void {

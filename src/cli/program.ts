@@ -2,7 +2,7 @@ import { Command } from "commander";
 import { VERSION } from "../base/version.js";
 import { addSteeringCommands } from "./steer.js";
 
-/** Loaded only when needed, so that a steering command starts fast and takes little from the cluster beside it. */
+/** These are loaded only when needed, so that a steering command starts fast and takes little from the cluster. */
 const HEAVY_COMMANDS: Record<string, () => Promise<(program: Command) => void>> = {
   list: async () => (await import("./scenarios.js")).addListCommand,
   init: async () => (await import("./scenarios.js")).addInitCommand,
@@ -31,11 +31,8 @@ export async function buildProgram(wanted = ""): Promise<Command> {
     .version(VERSION)
     .exitOverride()
     .addHelpText("after", "\nStart with: gossiplab run quickstart");
-  const needed = Object.hasOwn(HEAVY_COMMANDS, wanted)
-    ? [wanted]
-    : isSteering(wanted)
-      ? []
-      : Object.keys(HEAVY_COMMANDS);
+  const others = isSteering(wanted) ? [] : Object.keys(HEAVY_COMMANDS);
+  const needed = Object.hasOwn(HEAVY_COMMANDS, wanted) ? [wanted] : others;
   for (const name of needed) (await HEAVY_COMMANDS[name]())(program);
   addSteeringCommands(program.helpCommand(true).commandsGroup("Steering a running cluster:"));
   return program;

@@ -44,7 +44,7 @@ function claimLines(claim: Claim): string[] {
   ];
 }
 
-export function claimsSummary(reproduction: Reproduction): string[] {
+function claimsSummary(reproduction: Reproduction): string[] {
   return [
     ...EXPERIMENT_NAMES.flatMap((name) => {
       const scale = reproduction.scale[name];
@@ -113,12 +113,11 @@ async function play(study: ReproductionRuns, signal: AbortSignal): Promise<void>
     run.subscribe(() =>
       line.update(() => {
         const { phase, progress, trialsDone, trials } = run.status();
+        const doing =
+          phase === "running" ? `trial ${Math.min(trials, trialsDone + 1)}/${trials}` : "running the model";
         return {
           share: 1 - (left - (progress ?? 0) * exchangesIn([planned])) / total,
-          words: [
-            place,
-            phase === "running" ? `trial ${Math.min(trials, trialsDone + 1)}/${trials}` : "running the model",
-          ],
+          words: [place, doing],
         };
       }),
     );

@@ -37,7 +37,7 @@ export interface Resumable {
 }
 
 export interface Resumption {
-  /** As the user wrote it. */
+  /** The folder, as the user wrote it. */
   readonly path: string;
   /** One that was named beside the folder. */
   readonly scenario: string | undefined;

@@ -26,7 +26,7 @@ import { interruption, resumptionOf, type Resumable, type ResumeOptions } from "
 const OPENERS: Partial<Record<NodeJS.Platform, string>> = { darwin: "open", win32: "explorer" };
 
 /** Every user can read a command line, so the address with its token goes through a page that only the owner can. */
-export function openBrowser(url: string, folder: ResultFolder): void {
+function openBrowser(url: string, folder: ResultFolder): void {
   const page = html`<!doctype html>
     <meta charset="utf-8" />
     <meta http-equiv="refresh" content="0; url=${url}" />
@@ -63,7 +63,7 @@ function commandFor(name: string | undefined, options: RunFlags, input: Record<s
   ];
 }
 
-export function sourceFrom(name: string | undefined, options: ScenarioOptions): ScenarioSource {
+function sourceFrom(name: string | undefined, options: ScenarioOptions): ScenarioSource {
   const source = readScenario(name);
   tellOfOverriddenLoss(source, options);
   return withStoredInputs(withAssignments(source, options.set ?? []), name ?? "");
@@ -82,17 +82,12 @@ function welcome({ run, folder, dashboard }: StartedRun, options: RunFlags): voi
   const { scenario, reading, notices } = run.experiment;
   // Started through npm, the command is probably not on the PATH.
   const command = process.env.npm_command === undefined ? "gossiplab" : "npx gossiplab";
+  const { steerable, takesTracers } = run.status();
+  const steering = `${command} loss 20%, ${takesTracers ? "insert" : "crash 0"}, status or stop, in another terminal`;
   const hints = [
     ["Dashboard", dashboard ?? ""],
     ["Run folder", shellPath(folder?.path ?? ".")],
-    ...(run.status().steerable
-      ? [
-          [
-            "Steer it",
-            `${command} loss 20%, ${run.status().takesTracers ? "insert" : "crash 0"}, status or stop, in another terminal`,
-          ],
-        ]
-      : []),
+    ...(steerable ? [["Steer it", steering]] : []),
   ];
   tell(
     [
@@ -107,16 +102,8 @@ function welcome({ run, folder, dashboard }: StartedRun, options: RunFlags): voi
 
 function whatNext({ partial, failure, scenario }: CommonResult, folder: ResultFolder): string[] {
   const path = shellPath(folder.path);
-  const names = [
-    REPORT_FILE,
-    FILES.result,
-    FILES.series,
-    FILES.tracers,
-    FILES.overlay,
-    FILES.replay,
-    FILES.log,
-    LOGS_FOLDER,
-  ];
+  const { result, series, tracers, overlay, replay, log } = FILES;
+  const names = [REPORT_FILE, result, series, tracers, overlay, replay, log, LOGS_FOLDER];
   return section(`Files in ${path}`, [
     ...wrapped(names.filter((name) => folder.has(name)).join(", ")),
     ...(folder.has(FILES.steps) ? [`Step by step: ${REPORT_FILE}, or gossiplab explain ${path}`] : []),

@@ -37,11 +37,8 @@ function writeStarter(file: string, options: { readonly json?: boolean }): void 
         : `Cannot write ${file}: ${reasonOf(error)}. Give another path.`,
     );
   }
-  answer(
-    options,
-    { file },
-    () => `Wrote ${shellPath(file)}. Edit it, and then: gossiplab run ${shellPath(file)}`,
-  );
+  const path = shellPath(file);
+  answer(options, { file }, () => `Wrote ${path}. Edit it, and then: gossiplab run ${path}`);
 }
 
 export function addListCommand(program: Command): void {

@@ -1,13 +1,13 @@
 import { join } from "node:path";
 import type { Command } from "commander";
 import { InputError } from "../base/errors.js";
-import { section, wrappedWithCommand } from "../base/terminal.js";
+import { asText, section, wrappedWithCommand } from "../base/terminal.js";
 import { counted, grouped } from "../base/words.js";
 import { describeChange, describeFaults } from "../faults/describe.js";
 import { ledgerLines } from "../pages/text/parts.js";
 import type { WorkloadView } from "../pages/view.js";
 import type { AppliedChange, RunStatus, StopAnswer } from "../results/api-answers.js";
-import { shellPath } from "../results/folder.js";
+import { REPORT_FILE, shellPath } from "../results/folder.js";
 import { findRun } from "../run/api/client.js";
 import { faultChangeOf, isPartial } from "../scenario/fault-edits.js";
 import { parseAssignment } from "../scenario/source.js";
@@ -25,7 +25,7 @@ interface SteerOptions {
 function statusInWords(status: RunStatus, view: WorkloadView): string {
   const { name, mode, phase, round, rounds, trials, trialsDone, nodes, nodesUp } = status;
   const { overload } = status;
-  return [
+  return asText([
     `${name}: ${mode}, ${phase}, round ${round}${rounds === null ? "" : ` of ${rounds}`}${trials > 1 ? `, ${trialsDone} of ${trials} trials done` : ""}`,
     `${grouped(nodesUp)} of ${counted(nodes, "node")} up; ${describeFaults(status.faults)}`,
     "",
@@ -37,9 +37,7 @@ function statusInWords(status: RunStatus, view: WorkloadView): string {
         ? []
         : wrappedWithCommand(`${overload.reasons.join("; ")}. ${overload.remedy}`, overload.command),
     ),
-  ]
-    .join("\n")
-    .trimEnd();
+  ]);
 }
 
 function appliedInWords({ round, change, faults, inserted, notices = [] }: AppliedChange): string {
@@ -69,25 +67,16 @@ function sendFaults(
 async function stop(options: SteerOptions): Promise<void> {
   const client = await findRun(options.run);
   const ending = await client.call<StopAnswer>("POST", "/api/stop");
-  answer(options, { ...ending, folder: client.folder }, ({ rounds, verdict, failure }) =>
-    [
-      `Stopped after ${counted(rounds, "round")}; verdict: ${verdict}. The results are in ${shellPath(client.folder)}.`,
-      `Report: ${shellPath(join(client.folder, "report.html"))}`,
-      failure ?? [],
-    ]
-      .flat()
-      .join("\n"),
-  );
+  const { rounds, verdict, failure } = ending;
+  const stopped = `Stopped after ${counted(rounds, "round")}; verdict: ${verdict}. The results are in ${shellPath(client.folder)}.`;
+  const lines = [stopped, `Report: ${shellPath(join(client.folder, REPORT_FILE))}`, failure ?? []].flat();
+  answer(options, { ...ending, folder: client.folder }, () => lines.join("\n"));
 }
 
 export function addSteeringCommands(program: Command): void {
+  const runHelp = "the run's folder (default: the only run started from this folder)";
   const command = (name: string, description: string): Command =>
-    withJson(
-      program
-        .command(name)
-        .description(description)
-        .option("--run <dir>", "the run's folder (default: the only run started from this folder)"),
-    );
+    withJson(program.command(name).description(description).option("--run <dir>", runHelp));
 
   command("status", "show a running cluster's round, faults and counts").action(
     async (options: SteerOptions) => {

@@ -1,7 +1,7 @@
 import { dirname } from "node:path";
 import type { Command } from "commander";
 import { InputError } from "../base/errors.js";
-import { section, table } from "../base/terminal.js";
+import { asText, section, table } from "../base/terminal.js";
 import { freshFolderPath, REPORT_FILE, ResultFolder, shellPath } from "../results/folder.js";
 import { writeReport } from "../run/save.js";
 import { compareRuns, COMPARISON_TABLE, figureColumns } from "../studies/compare/compare.js";
@@ -52,17 +52,12 @@ export function addExplainCommand(program: Command): void {
 function inWords({ runs, report }: RunComparison): string {
   const columns = figureColumns(runs).filter(([, , isMain]) => isMain);
   const rows = runs.map((run) => [run.label, run.verdict, ...columns.map(([, cell]) => cell(run))]);
-  return [
-    ...section(
-      "At the end",
-      table([["run", "verdict", ...columns.map(([title]) => title.toLowerCase())], ...rows], 2),
-    ),
-    ...section(`Files in ${shellPath(dirname(report ?? "."))}`, [
-      `${REPORT_FILE}, ${COMPARISON_TABLE}, and each figure in figures/`,
-    ]),
-  ]
-    .join("\n")
-    .trimEnd();
+  const headings = ["run", "verdict", ...columns.map(([title]) => title.toLowerCase())];
+  const files = `${REPORT_FILE}, ${COMPARISON_TABLE}, and each figure in figures/`;
+  return asText([
+    ...section("At the end", table([headings, ...rows], 2)),
+    ...section(`Files in ${shellPath(dirname(report ?? "."))}`, [files]),
+  ]);
 }
 
 export function addCompareCommand(program: Command): void {
@@ -70,10 +65,7 @@ export function addCompareCommand(program: Command): void {
     .argument("<dir...>", "two run folders or more")
     .option("--out <dir>", "a new or empty folder (default: a new one under runs/)")
     .action((paths: string[], options: { readonly out?: string; readonly json?: boolean }) => {
-      answer(
-        options,
-        compareRuns(paths, () => options.out ?? freshFolderPath("compare")),
-        inWords,
-      );
+      const comparison = compareRuns(paths, () => options.out ?? freshFolderPath("compare"));
+      answer(options, comparison, inWords);
     });
 }

@@ -2,7 +2,7 @@ import type { Command } from "commander";
 import { checkSbatchOptions } from "../../cluster/slurm/job.js";
 import { InputError, within } from "../base/errors.js";
 import { readChoice, readWholeNumber } from "../base/fields.js";
-import { section, table } from "../base/terminal.js";
+import { asText, section, table } from "../base/terminal.js";
 import { counted } from "../base/words.js";
 import { REPORT_FILE, ResultFolder, shellPath } from "../results/folder.js";
 import { readScenario } from "../scenario/source.js";
@@ -72,7 +72,7 @@ function inWords(summary: SweepSummary, path: string, { executor, sbatch }: Swee
     ]);
   const headings = [...words, ...measures.map(({ title }) => title)];
   const again = executor === "local" ? "" : ` --executor ${executor}`;
-  return [
+  return asText([
     "",
     ...section(tallyInWords(summary), [
       ...table([headings, ...rows], words.length),
@@ -83,9 +83,7 @@ function inWords(summary: SweepSummary, path: string, { executor, sbatch }: Swee
       ...(partial ? [`To complete it: gossiplab sweep --resume ${shellPath(path)}${again}`] : []),
       ...(partial && sbatch !== undefined ? ["Give it the --sbatch options again."] : []),
     ]),
-  ]
-    .join("\n")
-    .trimEnd();
+  ]);
 }
 
 async function carryOut(

@@ -81,11 +81,8 @@ function newScan(room: ItemBounds): CacheScan {
       if (place !== OUTSIDE) return addRange(place, place + size, lastHeld, row, followed, now);
       let arrivals = 0;
       for (let done = 0; done < size; done += STAGE_SLOTS) {
-        const start = inArena(
-          slots.length > STAGE_SLOTS ? slots.subarray(done, done + STAGE_SLOTS) : slots,
-          OUTSIDE,
-          0,
-        );
+        const part = slots.length > STAGE_SLOTS ? slots.subarray(done, done + STAGE_SLOTS) : slots;
+        const start = inArena(part, OUTSIDE, 0);
         arrivals += addRange(start, start + Math.min(STAGE_SLOTS, size - done), lastHeld, row, followed, now);
       }
       return arrivals;

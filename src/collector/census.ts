@@ -22,7 +22,7 @@ export interface Holders {
 }
 
 /** Counts the items that are new at each of a worker's nodes, from one census to the next. */
-export class ReachCounter {
+class ReachCounter {
   /** The items with a lower id are followed. It depends on the run alone, so all workers follow the same. */
   private readonly followed: number;
   /** By node and item: the latest census that found it there, counted so that 0 is too long ago. */
@@ -60,16 +60,11 @@ export class ReachCounter {
   private scanRunning(scan: CacheScan, round: number): void {
     const { followed, lastHeld, down } = this;
     const { caches, range } = this.holders;
+    const now = round + REACH_MEMORY + 1;
     const totals = round > 0 ? this.byNode.partFor(round - 1) : null;
     for (let index = 0; index < caches.length; index++) {
       if (down[range.first + index] === 1) continue;
-      const arrivals = scan.add(
-        caches[index],
-        lastHeld,
-        index * followed,
-        followed,
-        round + REACH_MEMORY + 1,
-      );
+      const arrivals = scan.add(caches[index], lastHeld, index * followed, followed, now);
       if (totals !== null) totals[index] += arrivals;
     }
   }
@@ -78,12 +73,12 @@ export class ReachCounter {
 /** The state of the running nodes between two rounds. The censuses of several workers add up. */
 export interface Census {
   up: number;
-  /** By tracer. */
+  /** The copies of each tracer, and the nodes that have ever held it. */
   replication: number[];
   coverage: number[];
   /** Links to crashed nodes, where the items are the nodes. */
   deadLinks: number;
-  /** Of timestamped items that were stamped since round 0. */
+  /** The copies of each age, among timestamped items that were stamped since round 0. */
   copiesByAge: number[];
 }
 
@@ -95,7 +90,7 @@ export interface WorkerCensus extends Census {
 export interface RoundRecord {
   readonly changes: readonly Change[];
   readonly tally: Tally;
-  /** At the round's end. */
+  /** The census at the round's end. */
   readonly census: Census;
   /** Null in a trial that the first release stored. */
   readonly items: ItemCounts | null;

@@ -57,11 +57,11 @@ export const AGES = 100;
 
 /** The ordinary items between two rounds, as the nodes or the model's layers hold them. */
 export interface ItemCensus {
-  /** By item. */
+  /** The copies of each item. */
   readonly copies: Int32Array;
   /** The nodes that each item has reached in the round that ended. A large run follows only the first items. */
   readonly reached: Int32Array;
-  /** Of the items that have reached each node so far. */
+  /** Sums over the items that have reached each node so far. */
   readonly reachByNode: SplitSums;
 }
 
@@ -69,14 +69,14 @@ export interface ItemCensus {
 export interface ItemCounts {
   /** The share that has a copy at the round's end. */
   readonly alive: number;
-  /** Of their copies, then. */
+  /** The SD of their copies, then. */
   readonly sd: number;
   /** The squared change of the copies. */
   readonly turnover: number;
   /** The part of that which is the change of their mean, as when nodes crash or restart. */
   readonly shift: number;
   readonly reach: number;
-  /** Of the reach in all rounds so far. */
+  /** The unevenness of the reach in all rounds so far. */
   readonly unevenness: Readonly<Record<"items" | "nodes", Unevenness | null>>;
 }
 

@@ -53,9 +53,6 @@ export function joinCensuses(parts: readonly MessageCensus[]): MessageCensus {
     const others = measures.get(name);
     measures.set(name, others === undefined ? moments : joinMoments(others, moments));
   }
-  return {
-    up: sum(parts.map(({ up }) => up)),
-    learnt: parts.reduce<number[]>((total, { learnt }) => addInto(total, learnt), []),
-    measures: Object.fromEntries(measures),
-  };
+  const learnt = parts.map((part) => part.learnt).reduce<number[]>(addInto, []);
+  return { up: sum(parts.map(({ up }) => up)), learnt, measures: Object.fromEntries(measures) };
 }

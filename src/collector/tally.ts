@@ -40,7 +40,7 @@ export interface TracerPairs {
 export interface TurnCounts {
   taken: number;
   passed: number;
-  /** Those that the machine was too busy for. */
+  /** The turns that the machine was too busy for. */
   missed: number;
   /** Matches between a node's partner and its latest ones, and how many an even choice would give. */
   repeats: number;
@@ -49,7 +49,7 @@ export interface TurnCounts {
   strangers: number;
 }
 
-export function newTurnCounts(): TurnCounts {
+function newTurnCounts(): TurnCounts {
   return { taken: 0, passed: 0, missed: 0, repeats: 0, expectedRepeats: 0, strangers: 0 };
 }
 
@@ -74,7 +74,7 @@ export interface Tally {
   samples: Partial<Record<Fate, Samples>>;
   /** The pair counts of half of the samples. Against the rest, they show how much of a round's gap is chance. */
   halfPairs: number[];
-  /** Of the same samples. */
+  /** The tracers' pair counts in the same samples. */
   tracers: TracerPairs;
 }
 

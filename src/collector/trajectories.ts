@@ -38,7 +38,7 @@ function livingIn(replication: ArrayLike<number>): number[] {
 /** One round's counts, by tracer. */
 type Counts = Uint16Array | Int32Array;
 
-/** In as little memory as they fit. Coverage stops changing, and then costs none. */
+/** Keeps counts in as little memory as they fit. Coverage stops changing, and then costs none. */
 function packed(counts: Int32Array, previous: Counts | undefined): Counts {
   if (previous !== undefined && counts.every((count, tracer) => count === previous[tracer])) return previous;
   return counts.every((count) => count <= 0xffff) ? Uint16Array.from(counts) : counts;

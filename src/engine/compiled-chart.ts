@@ -74,11 +74,8 @@ class ChartTable<Call> {
     const [passed, failed] = [true, false].map((answer) =>
       this.explore(state, type, new Map([...answers, [name, answer]])),
     );
-    return {
-      guard: this.machine.implementations.guards[name] as unknown as (call: Call) => boolean,
-      passed,
-      failed,
-    };
+    const guard = this.machine.implementations.guards[name] as unknown as (call: Call) => boolean;
+    return { guard, passed, failed };
   }
 
   private takeUnanswered(): string | undefined {

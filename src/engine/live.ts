@@ -12,7 +12,7 @@ const READS_BEFORE_TIMEOUT = 3;
 const NODES_PER_TICK_IN_TURN = 500;
 
 /** Runs a group's events at their times, and lets the event loop read the sockets in between. */
-export class WallClock {
+class WallClock {
   private zeroMs = Infinity;
   private readonly turnStartsMs: number[] = new Array<number>(READS_BEFORE_TIMEOUT).fill(-Infinity);
   private cancelWake: (() => void) | null = null;

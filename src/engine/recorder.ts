@@ -44,13 +44,13 @@ export interface RoundReport extends Counters {
 export interface TrialEnding extends Counters {
   /** Null if a worker failed before it could say. */
   readonly state: { readonly digest: string | null } | null;
-  /** When round 0 began and the last exchange ended, in milliseconds since 1970. */
+  /** The times at which round 0 began and the last exchange ended, in milliseconds since 1970. */
   readonly span: readonly [number, number];
 }
 
 export interface RoundListener<Start = unknown, Round = unknown> {
   onStart(census: Start): void;
-  /** In cache gossip, `copies` are those of each ordinary item at the round's end. */
+  /** Where nodes hold items, `copies` are those of each ordinary item at the round's end. */
   onRound(record: Round, copies?: Int32Array): void;
 }
 

@@ -6,7 +6,7 @@ import { Queue } from "./queues.js";
 import { TrialLog, type TrialPlan, type TrialRecord } from "./trial.js";
 
 const WATCHDOG_INTERVAL_MS = 1000;
-/** Counted in intervals that really ran, so that a suspended process does not blame the network. */
+/** Patience is counted in intervals that really ran, so that a suspended process does not blame the network. */
 const WATCHDOG_INTERVALS = 5;
 
 /**
@@ -78,11 +78,8 @@ class SteppedTrial {
       watched = this.inKernel;
       if (intervals < WATCHDOG_INTERVALS || watched === undefined) return;
       const route = `from node ${watched.from} to node ${watched.to} in round ${this.group.timetable.round}`;
-      this.fail(
-        new RunFailure(
-          `A datagram ${route} never came out of the kernel. A firewall may be dropping UDP on loopback; allow it, or use mode: simulated.`,
-        ),
-      );
+      const remedy = "A firewall may be dropping UDP on loopback; allow it, or use mode: simulated.";
+      this.fail(new RunFailure(`A datagram ${route} never came out of the kernel. ${remedy}`));
     }, WATCHDOG_INTERVAL_MS);
   }
 }

@@ -30,7 +30,7 @@ const cacheFate = choice(["kept", "lost"]);
 export type CacheFate = z.output<typeof cacheFate>;
 
 /** `rate` is the chance that a running node crashes in a round. */
-export const NO_CHURN = { rate: 0, downRounds: 10, cache: "lost" as CacheFate };
+const NO_CHURN = { rate: 0, downRounds: 10, cache: "lost" as CacheFate };
 
 const churn = shortOrLong(
   probability.transform((rate) => ({ rate })),

@@ -26,7 +26,7 @@ export interface FaultPlan {
 export class Conditions {
   /** The last round that it has entered. */
   round = -1;
-  /** Before round 0, the faults that it will begin with. */
+  /** The faults in force, or before round 0 those that it will begin with. */
   faults: Faults;
   tracers: number;
   /** The numbers of the tracers that the latest change inserted. */

@@ -4,12 +4,12 @@ import { keysOf } from "../base/records.js";
 import { msOf } from "../base/units.js";
 import { defineFault, shareKey, timeKey, type FaultKey } from "./fault.js";
 
-/** As in netem, whose table cuts the tail off at four standard deviations. This one has no end. */
+/** The shape is netem's, whose table cuts the tail off at four standard deviations. This tail has no end. */
 const PARETO_SHAPE = 3;
 const PARETO_MEAN = PARETO_SHAPE / (PARETO_SHAPE - 1);
 const PARETO_SD = Math.sqrt(PARETO_SHAPE / (PARETO_SHAPE - 2)) / (PARETO_SHAPE - 1);
 
-/** In units of the jitter: a draw around 0, and the bounds that all but a few draws in a thousand stay within. */
+/** A draw around 0 in units of the jitter, and the bounds that all but a few draws in a thousand stay within. */
 interface JitterShape {
   draw(random: RandomStream): number;
   readonly below: number;

@@ -11,7 +11,7 @@ export interface Passage<Cause extends string> {
   isRequest: boolean;
   /** On a link, the UDP and IP headers included. */
   bytes: number;
-  /** When it leaves its sender: the time of sending, unless a fault has kept it waiting there. */
+  /** The time at which it leaves its sender: that of sending, unless a fault has kept it waiting there. */
   leavesAtMs: number;
   dropped: Cause | null;
   /** Where a bit is flipped, as a share of the datagram's length. */
@@ -24,7 +24,7 @@ export interface Passage<Cause extends string> {
 /** What a fault may need to know of the run. */
 export interface Traffic {
   readonly periodMs: number;
-  /** Of the largest datagram, headers included. */
+  /** The size of the largest datagram, headers included. */
   readonly mostBytes: number;
 }
 
@@ -72,7 +72,7 @@ export interface Fault<Keys extends FaultKeys, Cause extends string, Settings = 
   readonly clock: Holding<Settings> | null;
   /** `key: reason and remedy`, if the settings contradict each other after `change`. */
   conflict?(settings: Settings, change: Partial<Settings>): string | null;
-  /** For settings that do less than their reader would think. */
+  /** Warns of settings that do less than their reader would think. */
   notice?(settings: Settings): string | null;
 }
 

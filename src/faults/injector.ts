@@ -28,7 +28,7 @@ interface InjectorStage {
 export class Injector {
   private stages: InjectorStage[] = [];
   private partitions: Uint8Array[] = [];
-  /** By place and settings. They outlast changes to other faults, because one may remember earlier datagrams. */
+  /** The impairments, by place and settings. They outlast changes to other faults, because one may remember earlier datagrams. */
   private impairments = new Map<string, Impairment>();
   private readonly random = new RandomStream();
   private readonly passage: Decision = {
@@ -81,7 +81,7 @@ export class Injector {
     return this.pass(from, to, isRequest, bytes, nowMs, isRequest ? from : to, round);
   }
 
-  /** For a workload whose nodes send any number of datagrams. `serial` counts those of the sender. */
+  /** Decides for a workload whose nodes send any number of datagrams. `serial` counts those of the sender. */
   decideMessage(
     from: number,
     to: number,

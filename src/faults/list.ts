@@ -9,7 +9,7 @@ import type { DropWords, Fault, FaultKeys, SettingsOf, Traffic } from "./fault.j
 import { loss } from "./loss.js";
 import { rate } from "./rate.js";
 
-/** In the order in which a datagram meets them. All else that deals with faults is derived from this list. */
+/** The faults, in the order in which a datagram meets them. All else that deals with faults is derived from this list. */
 const LIST = [rate, loss, delay, burstLoss, corrupt, duplicate];
 
 type Listed = (typeof LIST)[number];
@@ -29,7 +29,7 @@ export const FAULT_DROPS = Object.assign({}, ...LIST.map(({ drops }) => drops)) 
   DropWords
 >;
 
-/** Those of a fault's keys that are not at their off value. */
+/** The keys of a fault that are not at their off value. */
 export function keysInUse({ keys }: { readonly keys: FaultKeys }, channel: Channel): (keyof Channel)[] {
   return keysOf(CHANNEL_KEYS).filter(
     (key) => key in keys && JSON.stringify(channel[key]) !== JSON.stringify(keys[key].off),

@@ -57,7 +57,7 @@ export interface ProtocolTraits {
 }
 
 export interface MeasuredAges extends StampedRules {
-  /** Over the whole round. */
+  /** P_drop at each age, over the whole round. */
   readonly pDropByAge: number[];
 }
 

@@ -16,18 +16,18 @@ export interface ScheduleRound {
 /** What a model expects of one round. */
 export interface RoundForecast {
   readonly loss: Loss;
-  /** Of the exchanges, those whose reply comes after the timeout. Null if the model knows no time. */
+  /** The share of the exchanges whose reply comes after the timeout. Null if the model knows no time. */
   readonly lateShare: number | null;
-  /** Of the running nodes. */
+  /** The turns that the running nodes have. */
   readonly turns: number;
-  /** Of the request and its answer. Null if the model does not know how many items a message holds. */
+  /** The bytes of a request and its answer. Null if the model does not know how many items a message holds. */
   readonly bytesPerTurn: number | null;
   readonly table: Table;
-  /** For the collector's two halves of the exchanges. Where a table is counted, the two share no noise. */
+  /** The tables for the collector's two halves of the exchanges. Where a table is counted, the two share no noise. */
   readonly halfTables: readonly [Table, Table];
   /** Whether the table holds in every part of the network, and so for a tracer that is in one part only. */
   readonly isUniform: boolean;
-  /** Those that the stepwise model's figures are the mean of. */
+  /** The schedules that the stepwise model's figures are the mean of. */
   readonly schedules: readonly ScheduleRound[];
   /** The share of the ordinary items that the initiator holds, and that the contacted node does. */
   readonly density: number;
@@ -36,7 +36,7 @@ export interface RoundForecast {
   readonly pSelect: number | null;
   readonly pDrop: number | null;
   readonly pDropByAge: readonly number[] | null;
-  /** Of one timestamped item, at the round's end. */
+  /** The copies of one timestamped item, at the round's end. */
   readonly copiesByAge: readonly number[] | null;
   /** Null for timestamped items, which one bit cannot stand for. */
   readonly items: PredictedItems | null;
@@ -47,7 +47,7 @@ export interface RoundInput {
   readonly faults: Faults;
   /** The users' changes that apply from this round. */
   readonly changes: readonly Change[];
-  /** For the paper's model, which takes refusals and a measured loss from the nodes. Null without a run. */
+  /** What the nodes did, from which the paper's model takes refusals and a measured loss. Null without a run. */
   readonly observed: { readonly tally: Tally; readonly trials: number } | null;
 }
 

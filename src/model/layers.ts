@@ -39,10 +39,10 @@ export function ones(word: number): number {
 export class Layers {
   /** Bit k of `held[node]`: in layer k, the node holds the item. */
   readonly held: Int32Array;
-  /** The same, for having ever held it. */
+  /** A bit for having ever held the item. */
   readonly seen: Int32Array;
   readonly coverage = new Int32Array(LAYERS_PER_WORD);
-  /** Of the latest round's exchanges over all layers: how many there were, and the states that they began in. */
+  /** The latest round's exchanges over all layers: how many there were, and the states that they began in. */
   pairs = { all: 0, held: 0, shared: 0 };
   /** The layers in which a node is the item's publisher. */
   private readonly publishes = new Map<number, number>();

@@ -11,7 +11,7 @@ import { ensembleSize } from "./stepwise/size.js";
 
 const SMALL_CACHE = 20;
 const FEW = { nodes: 20, copies: 5 };
-/** In neighbours of a node. A protocol that swaps items makes partners alike only by lost replies, and so much less. */
+/** The neighbours of a node below which a graph is sparse. Swapping makes partners alike only by lost replies, so far less. */
 const SPARSE = { evictingAny: 8, swapping: 3 };
 const HEAVY_LOSS = { forHubs: 0.5, forOverlays: 0.2 };
 /** A hub is contacted this many times a round, where the mean node is contacted once. */
@@ -53,11 +53,8 @@ export function modelLimits(experiment: ModelledExperiment, steered: readonly Ch
   const isDelayed = broken.includes("overlap") || broken.includes("queues");
   // The stepwise model has a P_inx for each pair, if a node holds enough of its layers to tell.
   const hasOnePInx = !isStepwise || !tellsPairsApart(ensembleSize(experiment).itemLayers, cacheSize / items);
-  const remedy = isStepwise
-    ? " Items are too rare here to give each pair its own."
-    : protocol.items === "news"
-      ? " model.kind: stepwise gives each pair its own."
-      : "";
+  const forPaper = protocol.items === "news" ? " model.kind: stepwise gives each pair its own." : "";
+  const remedy = isStepwise ? " Items are too rare here to give each pair its own." : forPaper;
   return listOf({
     "small-cache":
       (evictsAny || isDelayed) &&
@@ -108,7 +105,7 @@ export function toldToModel({ scenario: { model } }: ModelledExperiment): Broken
   });
 }
 
-/** For a run that disagrees with nothing else to blame. A user's own table gets no such excuse. */
+/** The limit to name when a run disagrees with nothing else to blame. A user's own table gets no such excuse. */
 export function approximation({ model }: ModelledExperiment): BrokenAssumption[] {
   return listOf({
     "mean-values":

@@ -43,9 +43,9 @@ export interface ReachGoal {
 }
 
 export interface ReachChance extends ReachGoal {
-  /** That a new item has reached that share by then, extinction included. */
+  /** The chance that a new item has reached that share by then, extinction included. */
   readonly chanceToReach: number;
-  /** At the scenario's confidence. It covers the noise of the model's runs, and not the model's own error. */
+  /** The interval, at the scenario's confidence, covers the noise of the model's runs, and not the model's own error. */
   readonly chanceToReachInterval: Interval;
 }
 
@@ -65,7 +65,7 @@ export interface GridOutlook {
   readonly notices: readonly string[];
 }
 
-/** Only the runs of one new item, which take a fraction of a whole prediction's time. Past the scenario's end, its last faults hold. */
+/** Plays only the runs of one new item, in a fraction of a whole prediction's time. Past the scenario's end, its last faults hold. */
 export function outlookOf(experiment: ModelledExperiment, by: number, reach?: number): Outlook {
   const { scenario, names } = experiment;
   const played = { ...experiment, rounds: by, scenario: { ...scenario, mode: "stepped" as const } };
@@ -85,11 +85,6 @@ export function outlookOf(experiment: ModelledExperiment, by: number, reach?: nu
   const outlook = { runs, extinction, coverage: trajectories.now().coverage?.mean ?? null, bytesPerSecond };
   if (reach === undefined) return outlook;
   const count = trajectories.reaching(tidy(reach * scenario.nodes));
-  return {
-    reach,
-    by,
-    chanceToReach: count / runs,
-    chanceToReachInterval: shareInterval({ count, of: runs }, scenario.confidence),
-    ...outlook,
-  };
+  const chanceToReachInterval = shareInterval({ count, of: runs }, scenario.confidence);
+  return { reach, by, chanceToReach: count / runs, chanceToReachInterval, ...outlook };
 }

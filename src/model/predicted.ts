@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { keysOf } from "../base/records.js";
+import { recordOf } from "../base/records.js";
 import { addInto, histogramOf, ratio, zeros } from "../base/totals.js";
 import { extendSeries, itemSeriesSchema, newItemSeries } from "../collector/item-counts.js";
 import { heldByInitiator, PAIR_STATES, rowTotal, type PairCounts } from "../collector/tally.js";
@@ -50,10 +50,8 @@ class WeightedMean {
 
   add(values: readonly number[] | number | null, weight: number): void {
     if (values === null) return;
-    addInto(
-      this.totals,
-      [values].flat().map((value) => value * weight),
-    );
+    const weighted = [values].flat().map((value) => value * weight);
+    addInto(this.totals, weighted);
     this.weight += weight;
   }
 
@@ -66,19 +64,14 @@ class WeightedMean {
   }
 }
 
+const MEANS = ["density", "partnerDensity", "pInx", "pSelect", "pDrop"] as const;
 /** Lets a round with no observation count only where no round has one. */
 const TOKEN_WEIGHT = 1e-12;
 
 /** Averages the forecasts of the rounds, each with the weight that the round has among the observations. */
 export class ForecastMeans {
   private readonly rows = PAIR_STATES.map(() => new WeightedMean());
-  private readonly means = {
-    density: new WeightedMean(),
-    partnerDensity: new WeightedMean(),
-    pInx: new WeightedMean(),
-    pSelect: new WeightedMean(),
-    pDrop: new WeightedMean(),
-  };
+  private readonly means = recordOf(MEANS, () => new WeightedMean());
   private readonly byAge = { pDropByAge: new WeightedMean(), copiesByAge: new WeightedMean() };
   private readonly bytesPerTurn = new WeightedMean();
   private readonly pInxByRound: number[] = [];
@@ -93,8 +86,7 @@ export class ForecastMeans {
 
   add(forecast: RoundForecast, observed: PairCounts = zeros(16)): void {
     this.rows.forEach((row, from) => row.add(forecast.table[from], rowTotal(observed, from) + TOKEN_WEIGHT));
-    for (const name of keysOf(this.means))
-      this.means[name].add(forecast[name], heldByInitiator(observed) + TOKEN_WEIGHT);
+    for (const name of MEANS) this.means[name].add(forecast[name], heldByInitiator(observed) + TOKEN_WEIGHT);
 
     this.bytesPerTurn.add(forecast.bytesPerTurn, forecast.turns);
     this.byAge.pDropByAge.add(forecast.pDropByAge, 1);
@@ -150,10 +142,6 @@ function sharesFrom(
   if (initiator === null || contacted === null || pInx === null)
     return { p00: null, p01: null, p10: null, p11: null };
   const p11 = initiator * pInx;
-  return {
-    p00: Math.max(0, 1 - initiator - contacted + p11),
-    p01: contacted - p11,
-    p10: initiator - p11,
-    p11,
-  };
+  const p00 = Math.max(0, 1 - initiator - contacted + p11);
+  return { p00, p01: contacted - p11, p10: initiator - p11, p11 };
 }

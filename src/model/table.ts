@@ -58,7 +58,7 @@ export interface ModelParameters {
   readonly exchangeSize: number;
   /** The chance that the contacted node holds an item that the initiator holds; c/n when items are spread uniformly. */
   readonly pInx: number;
-  /** The same, given that they share another item. Only Cyclon's model tells the two apart. */
+  /** P_inx, given that the two share another item. Only Cyclon's model tells the two apart. */
   readonly pInxIfShared?: number;
 }
 
@@ -76,7 +76,7 @@ export interface PairTransitions extends DeliveryTables {
   /** The contacted node's; null for a table that was not built from them. */
   readonly pSelect: number | null;
   readonly pDrop: number | null;
-  /** Only for protocols whose items are the nodes. */
+  /** Only a protocol whose items are the nodes has these rules. */
   readonly publisher?: PublisherRules;
 }
 
@@ -124,6 +124,6 @@ export interface PairModel {
   transitions(parameters: ModelParameters): PairTransitions;
   /** Its three steps. Without them, the stepwise model has only the table, which cannot express delay. */
   readonly steps?: StepRules;
-  /** For a protocol whose self-consistent P_inx does not come from one-bit layers. */
+  /** A protocol has this if its self-consistent P_inx does not come from one-bit layers. */
   correlation?(cacheSize: number, exchangeSize: number): CorrelationFormula;
 }

@@ -79,7 +79,7 @@ function hostOf(node: number, host: string): string {
   return spreads ? `127.0.0.${1 + Math.floor(node / SOCKETS_PER_ADDRESS)}` : host;
 }
 
-/** For sends that the system refused with these codes. */
+/** The remedy for sends that the system refused with these codes. */
 export function sendRemedy(codes: readonly string[]): string {
   if (codes.includes("EMSGSIZE"))
     return "The messages are too long for this system: lower exchangeSize or, on macOS, raise the sysctl net.inet.udp.maxdgram.";
@@ -126,7 +126,7 @@ export class Sockets {
     return { hosts: this.hosts, ports: this.ports };
   }
 
-  /** Past the wrapper, whose promise for each datagram would add a tenth to its cost. */
+  /** Sends past the wrapper, whose promise for each datagram would add a tenth to its cost. */
   send(node: number, bytes: Buffer, port: number, host: string, onDone: (error: Error | null) => void): void {
     this.sockets[node - this.first].socket.send(bytes, port, host, onDone);
   }

@@ -66,7 +66,7 @@ export interface Outgoing {
 
 export type Impairments = Pick<Decision, "damagedAt" | "duplicated" | "delayMs">;
 
-/** For the warm-up, which has no faults. */
+/** The warm-up has no faults. */
 export const UNHARMED: Impairments = { damagedAt: null, duplicated: false, delayMs: 0 };
 
 export interface TransportHooks {
@@ -93,7 +93,7 @@ export class Transport {
   private sockets: Sockets | null = null;
   private directory = new Directory([]);
   private isClosing = false;
-  /** Dispatched, and not yet taken by the kernel. */
+  /** The datagrams that are dispatched, and not yet taken by the kernel. */
   private unsent = 0;
 
   constructor(
@@ -120,7 +120,7 @@ export class Transport {
     this.directory = new Directory(cluster);
   }
 
-  /** For a datagram that has passed the gate. `onDrop` hears if it is dropped while it is delayed. */
+  /** Sends a datagram that has passed the gate. `onDrop` hears if it is dropped while it is delayed. */
   carry(
     datagram: Outgoing,
     { damagedAt, duplicated, delayMs }: Impairments,

@@ -57,11 +57,8 @@ export interface LabelledCurves {
 }
 
 function overlay(runs: readonly LabelledCurves[], suffix: string): Figure[] {
-  const present = new Set(
-    runs.flatMap(({ curves }) =>
-      curves.flatMap(({ quantity, source }) => (source === "observed" ? quantity : [])),
-    ),
-  );
+  const observed = runs.flatMap(({ curves }) => curves).filter(({ source }) => source === "observed");
+  const present = new Set(observed.map(({ quantity }) => quantity));
   const own = [...present].filter((quantity) => !Object.hasOwn(LOOKS, quantity));
   return [...Object.keys(LOOKS).filter((quantity) => present.has(quantity)), ...own].map((quantity) => {
     const name = quantity.replace(/^measure_/, "");

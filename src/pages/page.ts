@@ -8,7 +8,7 @@ import { html, Markup, type Content } from "./charts/markup.js";
 export const figureFile = ({ name }: Figure): string => `figures/${name}.svg`;
 
 /** A whole document that needs no other file. Its policy holds it to that, and forbids any script but `script`. */
-export function page(title: string, body: Content, script?: string): string {
+function page(title: string, body: Content, script?: string): string {
   const allowed =
     script === undefined
       ? ""

@@ -12,15 +12,8 @@ const MOST_REASONS = 2;
 function checkRow(check: CheckResult, looks: CheckLooks): (string | Markup)[] {
   const { gap, interval, tolerance } = checkFigures(check, looks);
   const place = html`<span class="unbroken">${check.at}</span>`;
-  return [
-    looks[check.name].title,
-    verdictBadge(check.verdict),
-    gap,
-    interval,
-    tolerance,
-    place,
-    check.remedy ?? "",
-  ];
+  const { name, verdict, remedy } = check;
+  return [looks[name].title, verdictBadge(verdict), gap, interval, tolerance, place, remedy ?? ""];
 }
 
 export function checksTable(
@@ -94,11 +87,8 @@ export function verdictPanel(
 
 function ledgerTable(datagrams: Datagrams): Markup {
   const lines = balanceLines(datagrams, (cause) => DROPS[cause].label);
-  const rows = lines.map(([name, count]) => [
-    capitalised(name),
-    grouped(count),
-    fixedPercent(ratio(count, datagrams.sent), 2),
-  ]);
+  const shareOf = (count: number): string => fixedPercent(ratio(count, datagrams.sent), 2);
+  const rows = lines.map(([name, count]) => [capitalised(name), grouped(count), shareOf(count)]);
   const strays = sum(Object.values(datagrams.ignored));
   return html`<div>
     ${table(["Ledger", "Datagrams", "Of those sent"], rows, { caption: "Datagrams" })}

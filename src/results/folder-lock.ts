@@ -5,7 +5,7 @@ import { codeOf, InputError, messageOf } from "../base/errors.js";
 import type { ResultFolder } from "./folder.js";
 
 /** A process on another host cannot be asked. It renews its lock this often, and is taken to be gone after this silence. */
-export const RENEWAL = { everyMs: 10_000, staleAfterMs: 600_000 };
+const RENEWAL = { everyMs: 10_000, staleAfterMs: 600_000 };
 
 /** Where the system says. Its start, in ticks since boot, tells a process from a later one with the same pid. */
 function stateOf(pid: number): { identity: string; isZombie: boolean } | undefined {
@@ -20,7 +20,7 @@ function stateOf(pid: number): { identity: string; isZombie: boolean } | undefin
 }
 
 /** What this process writes into a lock. The first release wrote the first line alone. */
-export function ownSignature(): string {
+function ownSignature(): string {
   const details = Object.entries({
     started: stateOf(process.pid)?.identity,
     job: process.env.SLURM_ARRAY_JOB_ID,
@@ -29,9 +29,9 @@ export function ownSignature(): string {
   return `${[`pid ${process.pid} on ${hostname()}`, ...lines].join("\n")}\n`;
 }
 
-export const isOfJob = (signature: string, job: string): boolean => signature.includes(`\njob ${job}\n`);
+const isOfJob = (signature: string, job: string): boolean => signature.includes(`\njob ${job}\n`);
 
-export function mayBeRunning(signature: string, silentMs: number): boolean {
+function mayBeRunning(signature: string, silentMs: number): boolean {
   const [, number, host] = /^pid (\d+) on (.*)/.exec(signature) ?? [];
   if (number === undefined) return false;
   if (host !== hostname()) return silentMs < RENEWAL.staleAfterMs;
@@ -124,7 +124,7 @@ export class FolderLock {
     }, RENEWAL.everyMs).unref();
   }
 
-  /** For a Slurm job that has left the queue, whose killed tasks no other host could tell from running ones. */
+  /** Clears the lock of a Slurm job that has left the queue, whose killed tasks no other host could tell from running ones. */
   static clearAfterJob(folder: ResultFolder, job: string): void {
     const name = lockFileOf("run");
     if (folder.has(name) && isOfJob(holderIn(folder.pathOf(name)) ?? "", job)) folder.remove(name);

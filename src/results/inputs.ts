@@ -21,9 +21,9 @@ export const NO_FINGERPRINTS =
 
 const inputSchema = z.object({
   key: z.enum(INPUT_KEYS),
-  /** As the scenario names it. */
+  /** The path as the scenario names it. */
   path: z.string(),
-  /** That one first, and then those that it imports. */
+  /** The named file, and then those that it imports. */
   files: z.array(z.object({ path: z.string(), sha256: z.string() })).min(1),
 });
 /** A topology file, or a protocol module with its imports. */
@@ -110,7 +110,7 @@ export function storedInputs(folder: ResultFolder): StoredInput[] | null {
   }
 }
 
-/** For the scenario.yaml or replay.yaml of a run folder: puts its copies in the place of files that are gone. */
+/** Puts a run folder's copies in the place of the files that its scenario.yaml or replay.yaml names, if those are gone. */
 export function withStoredInputs(source: ScenarioSource, name: string): ScenarioSource {
   const { topology, protocol } = source.input;
   const isOfRun = [FILES.scenario, FILES.replay].some((own) => own === basename(name));

@@ -1,6 +1,6 @@
 import { stringify } from "yaml";
 import * as z from "zod";
-import { changeSchema } from "../faults/changes.js";
+import { changeSchema, type TimedChange } from "../faults/changes.js";
 import { measured, series } from "../model/predicted.js";
 import { datagramsSchema } from "../network/ledger.js";
 import { commonScenarioSchema, type CommonScenario } from "../scenario/scenario.js";
@@ -58,8 +58,12 @@ export function scenarioYaml(scenario: CommonScenario): string {
   return stringify(scenario, { aliasDuplicateObjects: false });
 }
 
-/** The scenario with the commands that it was given written into its timeline; null if it was given none. */
-export function replayOf({ scenario, changes, rounds }: CommonResult): CommonScenario | null {
-  if (changes.every(({ source }) => source === "timeline")) return null;
-  return { ...scenario, rounds, timeline: changes.map((change) => ({ ...change, source: undefined })) };
+/** The timeline's entries that applied, and the commands that the run was given. */
+export const timelineOf = ({ changes }: CommonResult): TimedChange[] =>
+  changes.map((change) => ({ ...change, source: undefined }));
+
+/** The scenario with its commands written into its timeline; null if it was given none. */
+export function replayOf(result: CommonResult): CommonScenario | null {
+  if (result.changes.every(({ source }) => source === "timeline")) return null;
+  return { ...result.scenario, rounds: result.rounds, timeline: timelineOf(result) };
 }

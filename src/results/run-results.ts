@@ -46,6 +46,8 @@ export class TrialCounts {
 
 export type RunOutcome = Pick<CommonResult, "partial" | "failure">;
 
+type Played = Pick<CommonResult, "rounds" | "trials" | "notices"> & { steered: readonly TimedChange[] };
+
 type CommonFields =
   "formatVersion" | "version" | "notices" | "rounds" | "trials" | "stateDigest" | "topology" | "changes";
 
@@ -106,12 +108,7 @@ export abstract class RunResults<
   protected commonFields<Assessment extends object, Speed extends object>(
     assessment: Assessment,
     speed: Speed,
-    {
-      rounds,
-      trials,
-      steered,
-      notices,
-    }: Pick<CommonResult, "rounds" | "trials" | "notices"> & { steered: readonly TimedChange[] },
+    { rounds, trials, steered, notices }: Played,
   ): Pick<CommonResult, CommonFields> & Pick<Opened, "workload" | "scenario"> & Assessment & Speed {
     const { workload, scenario, topology, reading } = this.experiment;
     this.components ??= componentSizes(topology).length;

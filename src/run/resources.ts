@@ -17,7 +17,7 @@ export interface RunLog {
 }
 
 /** Each line is written at once and whole, so a killed run leaves a readable log. */
-export function openLog(folder: ResultFolder): RunLog {
+function openLog(folder: ResultFolder): RunLog {
   const path = folder.pathOf(FILES.log);
   let descriptor: number | null;
   try {

@@ -37,8 +37,9 @@ export function createRunFolder(
 ): ResultFolder {
   const { scenario } = experiment;
   const copies = inputs.flatMap(({ files }) => files.map((file) => statSync(file.path).size));
+  const place = path ?? freshFolderPath(scenario.name);
   return ResultFolder.create(
-    path ?? freshFolderPath(scenario.name),
+    place,
     diskBytes(experiment) + sum(copies),
     FILES.scenario,
     scenarioYaml(scenario),
@@ -46,7 +47,7 @@ export function createRunFolder(
 }
 
 /** Makes or reopens a run's folder, locks it, and keeps or checks its input files. */
-export async function takeFolder(
+async function takeFolder(
   experiment: Experiment,
   { out, resume = false, inputsHome }: FolderOptions,
 ): Promise<TakenFolder | null> {

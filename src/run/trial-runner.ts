@@ -6,7 +6,7 @@ import { runSimulated, type TrialControl, type TrialPlan, type TrialRecord } fro
 import type { Change } from "../faults/changes.js";
 import type { RunResults } from "../results/run-results.js";
 import type { Experiment } from "../scenario/scenario.js";
-import { workloadOf } from "../workloads/list.js";
+import { nodeGroupFor, workloadOf } from "../workloads/list.js";
 import type { RunEvent, Steering } from "./api/run-handle.js";
 
 /** What a run shares with those that play its trials. */
@@ -78,5 +78,5 @@ export async function playTrial(
   if (mode === "simulated" && workload.simulation !== undefined)
     return runSimulated(workload.simulation(experiment, trial), 0 - warmupRounds, plan);
   const options = { trial, range: { first: 0, end: nodes }, runId: randomInt(2 ** 32) };
-  return runStepped((driver) => workload.nodeGroup(experiment, options, driver), plan);
+  return runStepped(nodeGroupFor(experiment, options), plan);
 }

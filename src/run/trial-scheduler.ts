@@ -19,7 +19,7 @@ export type Progress = Pick<
 export class TrialScheduler {
   /** Null unless the run is one live trial. */
   readonly steering: LiveSteering | null;
-  /** Ended, and waiting for an earlier one. */
+  /** The trials that have ended, and wait for an earlier one. */
   private readonly early = new Map<number, TrialRecord>();
   private remaining: number[] = [];
   private conditions: Conditions | undefined;

@@ -86,17 +86,12 @@ function linkNotices(network: Network, { links, delay }: Faults): string[] {
   const unmet = isKnown ? isMet.flatMap((met, rule) => (met ? [] : rule)) : [];
   const where = late.everywhere ? "" : "on some links, ";
   const stacked = 2 * msOf(delay) < timeoutMsOf(timeout) ? " with the link rules' delays" : "";
-  return [
-    ...unmet.map(
-      (rule) =>
-        `links[${rule}]: the rule covers no link of the topology, so it does nothing. Name nodes that are neighbours.`,
-    ),
-    ...(late.somewhere
-      ? [
-          `delay: ${where}a round trip${stacked} takes at least the timeout (${timeout}), so replies come late and are discarded. To avoid that, raise period or timeout.`,
-        ]
-      : []),
-  ];
+  const notices = unmet.map(
+    (rule) =>
+      `links[${rule}]: the rule covers no link of the topology, so it does nothing. Name nodes that are neighbours.`,
+  );
+  const ofDelay = `delay: ${where}a round trip${stacked} takes at least the timeout (${timeout}), so replies come late and are discarded. To avoid that, raise period or timeout.`;
+  return late.somewhere ? [...notices, ofDelay] : notices;
 }
 
 /** The links of a topology file on which no reply can be in time. */
@@ -119,13 +114,9 @@ function slowLinkNotices({ linkTable, timeout }: Network, { delay }: Faults): st
 export function faultNotices(network: Network, stages: readonly Faults[]): string[] {
   const channels = stages.flatMap(channelsOf);
   const distinct = new Map(stages.map((faults) => [JSON.stringify([faults.links, faults.delay]), faults]));
-  return [
-    ...new Set([
-      ...FAULTS.flatMap((fault) => channels.flatMap((channel) => fault.notice?.(channel) ?? [])),
-      ...[...distinct.values()].flatMap((faults) => [
-        ...linkNotices(network, faults),
-        ...slowLinkNotices(network, faults),
-      ]),
-    ]),
-  ];
+  const ofFaults = FAULTS.flatMap((fault) => channels.flatMap((channel) => fault.notice?.(channel) ?? []));
+  const ofLinks = [...distinct.values()].flatMap((faults) =>
+    [linkNotices(network, faults), slowLinkNotices(network, faults)].flat(),
+  );
+  return [...new Set([...ofFaults, ...ofLinks])];
 }

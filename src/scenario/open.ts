@@ -47,27 +47,15 @@ export function resolvedScenario<Schema extends z.ZodObject>(
   const timeline = parsed.timeline.toSorted((a, b) => a.round - b.round);
   const protocol = module?.path ?? parsed.protocol;
   const defaults = { name, protocol, period, tracers, workers, timeline, tolerance: {} };
-  const all: Record<string, unknown> = {
-    ...parsed,
-    ...defaults,
-    nodes: topology.nodes,
-    topology: setting,
-    ...own,
-  };
+  const network = { nodes: topology.nodes, topology: setting };
+  const all: Record<string, unknown> = { ...parsed, ...defaults, ...network, ...own };
   const keys = Object.keys(schema.shape).filter((key) => all[key] !== undefined);
   return recordOf(keys, (key) => all[key]) as z.output<Schema>;
 }
 
 /** Refuses sizes and times that no workload can have together. */
-export function checkCommonSizes({
-  mode,
-  period,
-  rounds,
-  trials,
-  tracers,
-  workers,
-  nodes,
-}: CommonScenario): void {
+export function checkCommonSizes(scenario: CommonScenario): void {
+  const { mode, period, rounds, trials, tracers, workers, nodes } = scenario;
   refuseIf(msOf(period) < 1, `period: ${period} is too short. Use at least 1ms.`);
   refuseIf(
     msOf(period) > LIMITS.periodMs,

@@ -72,7 +72,7 @@ export interface OpenedTopology {
 }
 
 export interface TopologyContext {
-  /** As the scenario gives it, if it does. */
+  /** The number that the scenario gives, if it does. */
   readonly nodes: number | undefined;
   readonly seed: number;
   /** What a file's path is relative to. */
@@ -87,11 +87,8 @@ export function openTopology(setting: TopologySetting, context: TopologyContext)
     if (given.kind !== undefined) throw new InputError("topology: has both kind and file. Remove one.");
     refuseForeignKeys(given, "file");
     const { defaults, notices, ...read } = openFile(given, given.file, context);
-    return {
-      ...read,
-      setting: { ...given, ...defaults },
-      notices: [...notices, ...reachNotices(read.topology)],
-    };
+    const all = [...notices, ...reachNotices(read.topology)];
+    return { ...read, setting: { ...given, ...defaults }, notices: all };
   }
   if (given.kind === undefined)
     throw new InputError(
@@ -100,13 +97,8 @@ export function openTopology(setting: TopologySetting, context: TopologyContext)
 
   refuseForeignKeys(given, given.kind);
   const { topology, defaults } = generate(given, given.kind, context);
-  return {
-    topology,
-    setting: defaults === undefined ? setting : { ...given, ...defaults },
-    links: null,
-    reading: null,
-    notices: reachNotices(topology),
-  };
+  const filled = defaults === undefined ? setting : { ...given, ...defaults };
+  return { topology, setting: filled, links: null, reading: null, notices: reachNotices(topology) };
 }
 
 function refuseForeignKeys(given: LongForm, kind: TopologyKind | "file"): void {

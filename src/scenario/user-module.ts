@@ -21,7 +21,7 @@ export function refuseIfAsync(value: unknown): void {
 const STANDARD_ERROR = 2;
 let isMuted = false;
 
-/** At once, since a thread that is ended takes its buffered output with it. */
+/** Writes at once, since a thread that is ended takes its buffered output with it. */
 function writeNow(chunk: string | Uint8Array, ...rest: unknown[]): boolean {
   const bytes = typeof chunk === "string" ? Buffer.from(chunk) : chunk;
   for (let written = 0; !isMuted && written < bytes.length;)

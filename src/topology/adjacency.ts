@@ -83,7 +83,7 @@ export function lastAtOrBelow(values: Int32Array, first: number, end: number, va
   return low;
 }
 
-/** For an adjacency whose neighbours are in rising order. */
+/** The adjacency must have each node's neighbours in rising order. */
 export function hasEntry({ offsets, targets }: Adjacency, from: number, to: number): boolean {
   return (
     offsets[from] < offsets[from + 1] &&

@@ -7,7 +7,7 @@ import { Topology, type TopologyDetails } from "./topology.js";
 const LONGEST_ASPECT = 2;
 
 /** The width of the rectangle that `nodes` fill: the one given, or else that of the squarest. */
-export function columnsOf(nodes: number, given: number | undefined): number {
+function columnsOf(nodes: number, given: number | undefined): number {
   if (given !== undefined && nodes % given !== 0) {
     const fewer = nodes - (nodes % given);
     const sizes = [fewer, fewer + given].filter(isAllowedSize).join(" or ");

@@ -39,7 +39,7 @@ export class LinkTable {
     return entryOf(this.values, this.topology.siteOf(from), this.topology.siteOf(to));
   }
 
-  /** One for each pair of sites that may exchange datagrams. */
+  /** The round trip of each pair of sites that may exchange datagrams. */
   *roundTripsMs(): Iterable<number> {
     const { offsets, targets, delaysMs } = this.values;
     for (let site = 0; site < offsets.length - 1; site++)
@@ -105,10 +105,6 @@ export function withRoutes(links: SiteLinks): SiteLinks {
     }
   }
   const offsets = new Int32Array(sites + 1).map((_, site) => site * sites);
-  return {
-    offsets,
-    targets: new Int32Array(sites * sites).map((_, entry) => entry % sites),
-    delaysMs,
-    losses,
-  };
+  const pairs = new Int32Array(sites * sites).map((_, entry) => entry % sites);
+  return { offsets, targets: pairs, delaysMs, losses };
 }

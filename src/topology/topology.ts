@@ -2,7 +2,7 @@ import type { RandomStream } from "../base/random.js";
 import { IntList, type Adjacency } from "./adjacency.js";
 
 export interface TopologyDetails {
-  /** Set when the nodes lie on a lattice, row after row. */
+  /** The columns of the lattice on which the nodes lie, row after row, if they do. */
   readonly columns?: number;
   /** What a topology file calls each node. Users name nodes by these. */
   readonly ids?: readonly string[];

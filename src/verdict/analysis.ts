@@ -45,7 +45,7 @@ export class Analysis {
   readonly series: ObservedSeries = { pInx: [], up: [], deadLinks: [], items: newItemSeries() };
   /** The changes that users made while the run was under way. */
   readonly steered: TimedChange[] = [];
-  /** Summed over the rounds, for one item. */
+  /** One item's copies of each age, summed over the rounds. */
   readonly copiesByAge: number[] = [];
   readonly courses = new CohortCourses();
   /** The one that `model.kind` names. */

@@ -15,7 +15,6 @@ export interface ComparedRound {
   readonly inserted: number;
   readonly observed: {
     readonly trials: number;
-    /** By group of trials. */
     readonly pairsByGroup: readonly PairCounts[];
     readonly tally: {
       readonly turns: TurnCounts;
@@ -23,7 +22,7 @@ export interface ComparedRound {
       readonly tracers: TracerPairs;
     };
     readonly copiesByAge: readonly number[];
-    /** Summed over `trials`, which are those that counted their items. */
+    /** The counts are summed over `trials`, which are those that counted their items. */
     readonly items: { readonly counts: ItemCounts; readonly trials: number } | null;
   };
   readonly predicted: {
@@ -95,7 +94,7 @@ export const DEVIATIONS: Unit = { schema: positiveNumber, scale: 1, places: 2, s
 export interface CheckSettings {
   readonly protocol: ProtocolTraits;
   readonly nodes: number;
-  /** Those that are not tracers. */
+  /** The items that are not tracers. */
   readonly items: number;
   readonly cacheSize: number;
   readonly confidence: number;
@@ -138,19 +137,15 @@ export interface ComparedItems {
   readonly observed: ItemCounts;
   readonly predicted: ItemCounts;
   readonly trials: number;
-  /** By run of the model. */
+  /** The copies in each run of the model. */
   readonly predictedCopies: Int32Array;
 }
 
 export function comparedItems({ observed, predicted }: ComparedRound): ComparedItems | null {
   if (observed.items === null || predicted.items === null) return null;
   const { counts, trials } = observed.items;
-  return {
-    observed: meanItemCounts(counts, trials),
-    predicted: predicted.items.counts,
-    trials,
-    predictedCopies: predicted.items.copies,
-  };
+  const { counts: expected, copies: predictedCopies } = predicted.items;
+  return { observed: meanItemCounts(counts, trials), predicted: expected, trials, predictedCopies };
 }
 
 export function lacksItemModel({ protocol }: CheckSettings): string | false {

@@ -10,11 +10,8 @@ export function checkSettingsOf(
   { protocol, model }: Pick<ModelledExperiment, "protocol" | "model">,
 ): CheckSettings {
   const { nodes, cacheSize, confidence } = scenario;
-  const measured = {
-    table: model === null,
-    pInx: scenario.model.pInx === "measured",
-    loss: scenario.model.loss === "measured",
-  };
+  const { pInx, loss } = scenario.model;
+  const measured = { table: model === null, pInx: pInx === "measured", loss: loss === "measured" };
   return { protocol, nodes, items: ordinaryItems(scenario), cacheSize, confidence, measured };
 }
 

@@ -52,7 +52,7 @@ export class Comparison {
     addCounts((this.trialGroups[trialGroup] ??= this.emptyBatch()), batch);
   }
 
-  /** Of one round, by share. */
+  /** Adds one round's deviations, by share. */
   addDeviations(deviations: Deviations[]): void {
     addCounts(this.deviations, deviations);
   }
@@ -71,19 +71,14 @@ export class Comparison {
         const filled = batches.filter(({ of }) => of[share] > 0);
         if (filled.length < FEWEST_BATCHES) return [];
         const residuals = filled.map(({ observed, expected }) => observed[share] - expected[share]);
-        const error = ratioError(
-          residuals,
-          filled.map(({ of }) => of[share]),
-        );
+        const sizes = filled.map(({ of }) => of[share]);
+        const error = ratioError(residuals, sizes);
         return Math.max(error, leastError) * studentCritical(confidence, filled.length - 1, comparisons);
       });
       const bySchedules = errorOf(this.deviations.at(share) ?? []) / count;
       const halfWidth = Math.max(...halfWidths, bySchedules * normalCritical(confidence, comparisons));
-      return {
-        gap,
-        interval: sum(halfWidths) > 0 ? [gap - halfWidth, gap + halfWidth] : null,
-        at: this.placeOf(share),
-      };
+      const at = this.placeOf(share);
+      return sum(halfWidths) > 0 ? gapAround(gap, halfWidth, at) : { gap, interval: null, at };
     });
   }
 

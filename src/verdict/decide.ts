@@ -40,19 +40,11 @@ export function verdictOf<Each extends CheckResult>(
 }
 
 function leftOpen(tolerance: number, remedy: string): CheckDecision {
-  return {
-    verdict: "inconclusive",
-    tolerance,
-    gap: null,
-    interval: null,
-    at: null,
-    remedy,
-    testable: true,
-    suspect: false,
-  };
+  const nowhere = { gap: null, interval: null, at: null };
+  return { verdict: "inconclusive", tolerance, ...nowhere, remedy, testable: true, suspect: false };
 }
 
-/** For a check that cannot apply, or whose agreement would show nothing. What speaks against a run still does. */
+/** Marks a check that cannot apply, or whose agreement would show nothing. What speaks against a run still does. */
 export function untested(decision: CheckDecision, reason: string): CheckDecision {
   if (decision.verdict === "disagrees" || decision.suspect) return decision;
   return { ...decision, verdict: "inconclusive", remedy: reason, testable: false };

@@ -42,14 +42,14 @@ export interface ObservedRound {
 /** One model, run beside the observed rounds and held against them. */
 export class ModelSide {
   readonly courses = new CohortCourses();
-  /** Of the latest round that the model has settled. */
+  /** The forecast of the latest round that the model has settled. */
   latest: RoundForecast | null = null;
   /** Replies that came late although no injected delay explains it. */
   lateByMachine = 0;
   private readonly forecaster: Forecaster;
   private readonly means: ForecastMeans;
   private readonly checker: Checker;
-  /** Those whose forecast is still to come. */
+  /** The rounds whose forecast is still to come. */
   private readonly waiting: ObservedRound[] = [];
 
   constructor(

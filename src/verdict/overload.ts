@@ -79,11 +79,8 @@ export function overloadOf(
     reasons.length > ofSends.length
       ? loadRemedy(run, missed, canMeasureLoss && unexplained > MOST_UNEXPLAINED)
       : null;
-  return {
-    reasons,
-    remedy: [...ofSends, ...(ofLoad === null ? [] : [ofLoad.remedy])].join(" "),
-    command: ofLoad?.command ?? null,
-  };
+  const remedy = [...ofSends, ofLoad?.remedy ?? []].flat().join(" ");
+  return { reasons, remedy, command: ofLoad?.command ?? null };
 }
 
 export function overloadSentence({ reasons, remedy }: Overload): string {

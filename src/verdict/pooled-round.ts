@@ -8,7 +8,7 @@ import { MOST_BATCHES } from "./comparison.js";
 
 /** One round of all the trials of a run. */
 export class PooledRound {
-  /** Those that ran all their rounds. */
+  /** The trials that ran all their rounds. */
   trials = 0;
   items: { counts: ItemCounts; trials: number } | null = null;
   changes: readonly Change[] = [];

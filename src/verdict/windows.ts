@@ -20,7 +20,7 @@ export function deviationsOf(
   return figures.map((figure) => scale * (figure - mean));
 }
 
-/** For the share `part / whole`, in events among `observations`. */
+/** The deviations of the share `part / whole`, in events among `observations`. */
 export function shareDeviations(
   compared: ComparedRound,
   part: (schedule: ScheduleRound) => number,
@@ -49,7 +49,7 @@ export interface RoundFigure {
   of: number;
   /** What chance alone gives the difference. */
   variance?: number;
-  /** The same as an SD, where chance lasts from round to round and so does not average out. */
+  /** What chance gives it as an SD, where chance lasts from round to round and so does not average out. */
   lastingError?: number;
   deviations?: Deviations;
 }
@@ -81,11 +81,8 @@ export class Windows {
       windows.forEach((window, index) => addCounts((this.windows[index >> 1] ??= emptyWindow()), window));
       this.roundsPerWindow *= 2;
     }
-    addCounts((this.windows[Math.floor(round / this.roundsPerWindow)] ??= emptyWindow()), {
-      ...emptyWindow(),
-      ...figure,
-      rounds: 1,
-    });
+    const window = (this.windows[Math.floor(round / this.roundsPerWindow)] ??= emptyWindow());
+    addCounts(window, { ...emptyWindow(), ...figure, rounds: 1 });
   }
 
   /** The gap over all rounds, if there is anything to compare. Its error is the windows' scatter, or `leastError`. */
@@ -114,12 +111,8 @@ export class Windows {
       const bySchedules = Math.max(errorOf(window.deviations), Math.sqrt(variancePerRound * window.rounds));
       const leastError =
         Math.max(bySchedules, Math.hypot(Math.sqrt(window.variance), window.lastingError)) / of;
-      return {
-        gap: (window.observed - window.expected) / of,
-        leastError,
-        rounds: window.rounds,
-        at: this.nameOf(index),
-      };
+      const gap = (window.observed - window.expected) / of;
+      return { gap, leastError, rounds: window.rounds, at: this.nameOf(index) };
     });
     if (total.of === 0 || windows.length < 2 * FEWEST_BATCHES) return [];
     const steps = windows.slice(1).map(({ gap }, index) => Math.abs(gap - windows[index].gap));
@@ -128,15 +121,9 @@ export class Windows {
     const scatter =
       (sum(kept) / kept.length / MEAN_STEP) *
       studentCritical(level, FREEDOM_PER_STEP * steps.length, windows.length);
+    const critical = normalCritical(level, windows.length);
     return windows.map(({ gap, leastError, rounds, at }) =>
-      gapAround(
-        gap,
-        Math.max(
-          scatter * Math.sqrt(this.roundsPerWindow / rounds),
-          leastError * normalCritical(level, windows.length),
-        ),
-        at,
-      ),
+      gapAround(gap, Math.max(scatter * Math.sqrt(this.roundsPerWindow / rounds), leastError * critical), at),
     );
   }
 

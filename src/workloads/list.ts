@@ -1,5 +1,6 @@
 import { InputError } from "../base/errors.js";
 import { listed } from "../base/words.js";
+import type { Driver, NodeGroup, NodeGroupOptions } from "../engine/node-group.js";
 import type { ReachGoal } from "../model/models.js";
 import type { Experiment } from "../scenario/scenario.js";
 import { cacheWorkload } from "./caches/workload.js";
@@ -18,6 +19,12 @@ export function workloadOf({ workload }: { readonly workload: string }): Workloa
   if (found === undefined) throw new Error(`There is no workload ${workload}.`);
   return found;
 }
+
+/** Makes a workload's nodes for the clock that will drive them. */
+export const nodeGroupFor =
+  (experiment: Experiment, options: NodeGroupOptions) =>
+  (driver: Driver): NodeGroup =>
+    workloadOf(experiment).nodeGroup(experiment, options, driver);
 
 /** The titles of the workloads that have `feature`, for a message to a user whose workload lacks it. */
 export const titlesWith = (feature: keyof Workload): string =>

@@ -71,11 +71,8 @@ class ModuleThread {
     const { port1, port2 } = new MessageChannel();
     const state = new Int32Array(new SharedArrayBuffer(STATE.words * Int32Array.BYTES_PER_ELEMENT));
     const workerData: ThreadData = { path, state, port: port2 };
-    const worker = new Worker(new URL("module-thread-main.js", import.meta.url), {
-      workerData,
-      transferList: [port2],
-      execArgv: [],
-    });
+    const script = new URL("module-thread-main.js", import.meta.url);
+    const worker = new Worker(script, { workerData, transferList: [port2], execArgv: [] });
     try {
       const outline = await outlineFrom(worker, path);
       worker.unref();

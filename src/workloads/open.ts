@@ -83,7 +83,7 @@ function refuseMode({ refusedModes, ...workload }: Workload, mode: Mode): void {
     throw new InputError(`mode: ${reasons[mode]}. Use mode: ${allowed.join(" or ")}.`);
 }
 
-export function modulePath(setting: string, folder: string): string {
+function modulePath(setting: string, folder: string): string {
   const path = resolve(folder, setting);
   if (existsSync(path) && statSync(path).isFile()) return path;
   throw new InputError(`protocol: there is no file ${path}. The path is relative to the scenario.`);

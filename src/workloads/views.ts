@@ -3,7 +3,7 @@ import { cacheView } from "./caches/view/view.js";
 import { maelstromView } from "./maelstrom/view.js";
 import { messageView } from "./messages/view/view.js";
 
-/** Apart from `WORKLOADS`, since a browser loads these and no worker does. */
+/** The views have a list of their own, since a browser loads them and no worker does. */
 export const VIEWS: readonly WorkloadView[] = [cacheView, messageView, maelstromView];
 
 export function viewOf({ workload }: { readonly workload: string }): WorkloadView {

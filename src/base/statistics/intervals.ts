@@ -30,7 +30,7 @@ export function shareInterval({ count, of }: Share, confidence: number): Interva
   ];
 }
 
-/** For `first` − `second`, by Newcombe's way of joining the intervals of the two. */
+/** The interval of `first` − `second`, by Newcombe's way of joining the intervals of the two. */
 export function differenceOfShares(first: Share, second: Share, confidence: number): Interval {
   const [a, b] = [first.count / first.of, second.count / second.of];
   const [aLow, aHigh] = shareInterval(first, confidence);

@@ -20,7 +20,6 @@ export function addValue(moments: RunningMoments, value: number): void {
   if (value > moments.max) moments.max = value;
 }
 
-/** Of both sets as one. */
 export function joinMoments(a: RunningMoments, b: RunningMoments): RunningMoments {
   const [count, distance] = [a.count + b.count, b.mean - a.mean];
   return {
@@ -32,7 +31,7 @@ export function joinMoments(a: RunningMoments, b: RunningMoments): RunningMoment
   };
 }
 
-/** For one value or more. */
+/** There must be at least one value. */
 export function momentsOfAll(values: readonly number[]): RunningMoments {
   const moments = momentsOfOne(values[0]);
   for (let index = 1; index < values.length; index++) addValue(moments, values[index]);

@@ -50,7 +50,7 @@ export class CyclonCorrelation implements CorrelationFormula {
     return Math.min(1, uniform + ((1 - uniform) * this.moments[0]) / this.cacheSize);
   }
 
-  /** The same for partners that are known to share a link, which makes a recent lost reply likely. */
+  /** P_inx for partners that are known to share a link, which makes a recent lost reply likely. */
   pInxIfShared(uniform: number): number {
     const c = this.cacheSize;
     if (c === 1) return uniform;
@@ -63,11 +63,8 @@ export class CyclonCorrelation implements CorrelationFormula {
     const { cacheSize: c, exchangeSize: s, carried } = this;
     const lostReplies = (1 - loss.request) * loss.reply;
     this.moments = [s - 1, (s - 1) * (s - 2)].map((groups, index) => {
-      const { contactsInRound, contactsUntilTurn, holdersTurn, othersTurn } = survival(
-        index + 1,
-        s / c,
-        loss,
-      );
+      const chances = survival(index + 1, s / c, loss);
+      const { contactsInRound, contactsUntilTurn, holdersTurn, othersTurn } = chances;
       const created = (lostReplies * groups) / c;
       // The contacted node's turn comes within a round, and the initiator's a whole round later.
       const moment = carried[index] + created * contactsUntilTurn;

@@ -4,9 +4,9 @@ import { PAIR_STATES } from "../../collector/tally.js";
 import type { ModelParameters, PairModel, Table } from "../table.js";
 
 export interface UserTables {
-  /** When both messages arrive. */
+  /** The table when both messages arrive. */
   readonly complete: Table;
-  /** When the reply is lost. By default, what `complete` does to the contacted node alone. */
+  /** The table when the reply is lost. The default is what `complete` does to the contacted node alone. */
   readonly requestOnly?: Table;
 }
 

@@ -19,7 +19,7 @@ const MOST_WORDS = 64;
  * How alike the caches of partners are, by the model alone: one-bit layers stand for the ordinary items,
  * and the correlation that loss builds up among them feeds back into their own P_drop.
  */
-export class PartnerCorrelation {
+class PartnerCorrelation {
   /** ρ = (P(11)/x − x) / (1 − x), where x is the density of the layers. */
   rho = 0;
   private readonly words: Layers[];
@@ -55,7 +55,7 @@ export class PartnerCorrelation {
 }
 
 /** In the paper's model caches are full, and each request that arrives gets a reply. */
-export class BytesPerTurn {
+class BytesPerTurn {
   /** The share of the nodes that have someone to contact. */
   private readonly initiating: number;
 
@@ -84,7 +84,7 @@ export class Forecast implements Forecaster {
   private readonly cohorts: (SpreadRuns | StampedRuns)[] = [];
   private readonly tracers: FollowedTracers;
   private readonly bytesPerTurn: BytesPerTurn;
-  /** Of the latest round in which the calibration trial updated a cache. */
+  /** The rules of the latest round in which the calibration trial updated a cache. */
   private stampedRules: StampedRules = { pSelect: 1, pDrop: [[0]] };
 
   constructor(

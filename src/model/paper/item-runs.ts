@@ -28,7 +28,7 @@ export function firstHolders(
 }
 
 /** Runs of the one-bit model that stand for the ordinary items, which are everywhere from the start. */
-export class ItemRuns {
+class ItemRuns {
   private readonly words: Layers[];
   private readonly counter: LayerCensus;
 
@@ -67,7 +67,7 @@ const BUDGET = 1e9;
 /** The model's ordinary items after one round. */
 export interface PredictedItems {
   readonly counts: ItemCounts;
-  /** By run of the model. */
+  /** The copies in each run of the model. */
   readonly copies: Int32Array;
 }
 

@@ -18,11 +18,11 @@ import { ensembleSize } from "./size.js";
 const added = (parts: readonly PairCounts[]): number[] => parts.reduce<number[]>(addInto, []);
 
 /** Makes one forecast of what the schedules counted in a round. */
-export class RoundPooler {
+class RoundPooler {
   /** What a round had no exchange to show stands as it was. */
   private table: Table = IDENTITY;
   private pInx: number;
-  /** For each round that is played and not yet pooled. */
+  /** The rounds that are played and not yet pooled. */
   private readonly played: Pick<RoundForecast, "isUniform" | "turns" | "bytesPerTurn">[] = [];
 
   constructor(private readonly experiment: ModelledExperiment) {
@@ -34,11 +34,8 @@ export class RoundPooler {
     const isPlain = downCount === 0 && FAULTS.every((fault) => fault.breaks === null || !fault.isOn(faults));
     const { topology, linkTable } = this.experiment;
     const isWhole = faults.partitions.length + faults.links.length === 0 && linkTable?.isActive !== true;
-    this.played.push({
-      isUniform: isWhole && (isPlain || topology.isClique),
-      turns,
-      bytesPerTurn: this.experiment.knowsMessageSizes ? ratio(bytes, turns) : null,
-    });
+    const bytesPerTurn = this.experiment.knowsMessageSizes ? ratio(bytes, turns) : null;
+    this.played.push({ isUniform: isWhole && (isPlain || topology.isClique), turns, bytesPerTurn });
   }
 
   pool(schedules: readonly SettledRound[]): RoundForecast {
@@ -100,15 +97,11 @@ export class StepwiseForecast implements Forecaster {
     const dealt = (bySchedule: readonly Int32Array[]): Int32Array =>
       new Int32Array(count).map((_, run) => bySchedule[run % runs.length][Math.floor(run / runs.length)]);
     const oneCopyEach = new Int32Array(count).fill(1);
-    return this.tracers.follow(
-      cohort,
-      keptRounds,
-      { replication: oneCopyEach, coverage: oneCopyEach },
-      () => ({
-        replication: dealt(blocks.map((block, index) => block.copies(runs[index].schedule.conditions.down))),
-        coverage: dealt(blocks.map(({ coverage }) => coverage)),
-      }),
-    );
+    const start = { replication: oneCopyEach, coverage: oneCopyEach };
+    return this.tracers.follow(cohort, keptRounds, start, () => ({
+      replication: dealt(blocks.map((block, index) => block.copies(runs[index].schedule.conditions.down))),
+      coverage: dealt(blocks.map(({ coverage }) => coverage)),
+    }));
   }
 
   play({ changes }: RoundInput): RoundForecast[] {

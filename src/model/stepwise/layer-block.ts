@@ -17,7 +17,7 @@ export function thinned(layers: number, chance: number, random: RandomStream): n
 
 /** Runs of the one-bit model that share one schedule: a bit for each node and for each message on its way. */
 export class LayerBlock {
-  /** For each node and message, 32 layers to a word. */
+  /** The words of each node and message, with 32 layers to a word. */
   readonly words: number;
   /** Bit k of `held[node * words + word]`: in layer 32 · word + k, the node holds the item. */
   readonly held: Int32Array;

@@ -11,7 +11,7 @@ export type PairSide = keyof typeof SIDES;
 const [AFTER, BEFORE, READINGS] = [0, 2, 4];
 
 /** Counts the layers' pair states as the collector does the items': each side is read around its own update. */
-export class LayerPairs {
+class LayerPairs {
   /** By request: the words that it reads begin here, and its readings. */
   private readonly underWay: { firstWord: number; readonly readings: Int32Array }[] = [];
   private nextWord = 0;
@@ -78,7 +78,7 @@ export interface SettledRound {
 interface OpenRound {
   readonly tally: LayerTally;
   underWay: number;
-  /** At its end. */
+  /** The census at its end. */
   census: ItemCensus | null;
   /** By layer: the copies that its exchanges, and earlier ones, made after that census. */
   readonly correction: Int32Array;
@@ -93,7 +93,7 @@ export class LayerCollector implements Steps {
   private firstOpenRound = 0;
   /** By node: whether it has served a request since it sent its own. */
   private readonly hasServed: Uint8Array;
-  /** By request. */
+  /** By request: whether its exchange was completed with no overlap. */
   private readonly isClean: boolean[] = [];
   private readonly before: Int32Array;
 

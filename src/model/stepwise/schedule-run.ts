@@ -47,13 +47,8 @@ export class ScheduleRun {
       for (const node of firstHolders(nodes, start, this.random)) items.give(node, layer);
     this.blocks = [items];
 
-    const layered = {
-      cacheSize,
-      exchangeSize,
-      blocks: this.blocks,
-      fill: this.fill,
-      pInx: this.pInxFrom(items),
-    };
+    const pInx = this.pInxFrom(items);
+    const layered = { cacheSize, exchangeSize, blocks: this.blocks, fill: this.fill, pInx };
     let steps: Steps =
       model.steps === undefined
         ? new TableSteps(model, layered, this.random)

@@ -133,14 +133,8 @@ export class Schedule {
   private delayOf(from: number, to: number, isRequest: boolean, round: number, held: number): number {
     const bytes = messageBytes(this.experiment, isRequest ? "initiator" : "contacted", held);
     this.sent.bytes += bytes;
-    const { dropped, damagedAt, delayMs } = this.injector.decide(
-      from,
-      to,
-      isRequest,
-      round,
-      bytes,
-      this.nowMs,
-    );
+    const { injector, nowMs } = this;
+    const { dropped, damagedAt, delayMs } = injector.decide(from, to, isRequest, round, bytes, nowMs);
     const isLost = dropped !== null || damagedAt !== null;
     return isLost ? Infinity : Math.min(delayMs, LIMITS.delayPeriods * this.periodMs);
   }

@@ -11,7 +11,7 @@ import type { ModelledExperiment, ModelledScenario } from "../experiment.js";
 type Modelled = Pick<ModelledExperiment, "protocol" | "model">;
 
 /** Why the stepwise model does not apply to a protocol, whatever the faults. */
-export function stepwiseObstacle({ protocol, model }: Modelled): string | null {
+function stepwiseObstacle({ protocol, model }: Modelled): string | null {
   if (protocol.items === "nodes") return "this protocol's items are the nodes, and that model is for news";
   return model === null ? "the module exports no transitions, and that model needs them" : null;
 }

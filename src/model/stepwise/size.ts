@@ -5,10 +5,10 @@ import { LAYERS_PER_WORD } from "../layers.js";
 import { ITEM_RUNS } from "../paper/item-runs.js";
 import { tellsPairsApart } from "./pair-correlation.js";
 
-/** In one schedule. To tell how alike two nodes are, each should hold some `held` of them. */
+/** The layers of one schedule. To tell how alike two nodes are, each should hold some `held` of them. */
 const LAYERS = { usual: 512, most: 4096, held: 40 };
 const SCHEDULES = { forOneTrial: 32, perTrial: 4, most: 128 };
-/** Over all schedules: two seconds of work, ten beside many trials, and a small share of a core beside a live one. */
+/** The exchanges of all schedules: two seconds of work, ten beside many trials, and little of a core beside a live one. */
 const EXCHANGES = { usual: 400_000, forManyTrials: 2_400_000, perLiveSecond: 4000 };
 /** The first schedule is needed, so it may cost this many times the budget before it gets fewer layers. */
 const FIRST_SCHEDULE_FACTOR = 8;
@@ -20,7 +20,7 @@ const SHARED_PER_ROUND = 4000;
 /** How much of the stepwise model is run. */
 export interface EnsembleSize {
   readonly schedules: number;
-  /** In each schedule. */
+  /** The layers of each schedule. */
   readonly itemLayers: number;
   /** The words of them that each exchange adds to the table. */
   readonly pairWords: number;
@@ -29,7 +29,7 @@ export interface EnsembleSize {
 const clamped = (least: number, most: number, value: number): number =>
   Math.min(most, Math.max(least, value));
 
-/** In schedules of the usual size. */
+/** The budget, in schedules of the usual size. */
 function affordableSchedules({ scenario, rounds }: ModelledExperiment): number {
   const { nodes, trials, period, warmupRounds } = scenario;
   if (isSteerable(scenario))
@@ -57,9 +57,6 @@ export function ensembleSize(experiment: ModelledExperiment): EnsembleSize {
   const schedules = Math.max(fewest, Math.round(layers / Math.max(each, LAYERS.usual)));
   const words = Math.ceil(layers / schedules / LAYERS_PER_WORD);
   const sharedPerWord = schedules * scenario.nodes * LAYERS_PER_WORD * density ** 2;
-  return {
-    schedules,
-    itemLayers: words * LAYERS_PER_WORD,
-    pairWords: Math.min(words, Math.ceil(SHARED_PER_ROUND / sharedPerWord)),
-  };
+  const pairWords = Math.min(words, Math.ceil(SHARED_PER_ROUND / sharedPerWord));
+  return { schedules, itemLayers: words * LAYERS_PER_WORD, pairWords };
 }

@@ -7,20 +7,15 @@ const FEWEST_LAYERS = 10;
 
 /** How the two messages of an update lie to each other, and to the node's cache. */
 export interface Shares {
-  /** Of the received items: those that the node lacks. */
+  /** The share of the received items that the node lacks. */
   readonly fresh: number;
-  /** Of the sent items: those that it still holds and did not get back, and those that it got back. */
+  /** The shares of the sent items that it still holds and did not get back, and that it got back. */
   readonly spare: number;
   readonly returned: number;
 }
 
-/** As the layers of `block` have them. Null if either message has too few. */
-export function countedShares(
-  block: LayerBlock,
-  node: number,
-  sent: number,
-  received: number,
-): Shares | null {
+/** The shares as the layers of `block` have them. Null if either message has too few. */
+function countedShares(block: LayerBlock, node: number, sent: number, received: number): Shares | null {
   const { held, messages, words } = block;
   let [outgoing, incoming, fresh, spare, returned] = [0, 0, 0, 0, 0];
   for (let word = 0; word < words; word++) {
@@ -101,7 +96,7 @@ export class ThreeSteps implements Steps {
     for (const block of blocks) block.select(node, message, size === 0 ? 0 : size / fill[node]);
   }
 
-  /** From p and u. Crossed exchanges pass the same items back and forth, which no one p can express. */
+  /** The shares that follow from p and u. Crossed exchanges pass the same items back and forth, which no one p can express. */
   private shares({ initiator, request, reply }: ScheduledExchange, node: number, u: number): Shares {
     const { cacheSize, fill, blocks } = this.nodes;
     const [sent, received] = node === initiator ? [request, reply] : [reply, request];

@@ -31,17 +31,11 @@ export function modelLines(predicted: readonly Point[], stepwise?: readonly Poin
 
 /** The look of every comparison: the nodes as a solid line with whiskers, over the model's dashed line and band. */
 export function observedOverModel(
-  observed: readonly Point[],
+  points: readonly Point[],
   predicted: readonly Point[],
   stepwise?: readonly Point[],
 ): Series[] {
-  const seen = {
-    label: "Observed",
-    tone: "observed",
-    mark: "line",
-    range: "whiskers",
-    points: observed,
-  } as const;
+  const seen: Series = { label: "Observed", tone: "observed", mark: "line", range: "whiskers", points };
   return [seen, ...modelLines(predicted, stepwise)].map((series) =>
     series.points.some(({ low }) => low !== undefined)
       ? { ...series, label: `${series.label}, mean ± SD` }
@@ -74,12 +68,8 @@ export function countFigure(
 
 /** None for a run in which no node was ever down. */
 export function runningFigures(nodesUp: readonly number[], nodes: number, firstRound = 0): Figure[] {
-  const figure = countFigure(
-    "nodes-up",
-    "Running nodes",
-    "At the start of each round.",
-    observedLine(nodesUp, firstRound),
-  );
+  const series = observedLine(nodesUp, firstRound);
+  const figure = countFigure("nodes-up", "Running nodes", "At the start of each round.", series);
   return nodesUp.some((up) => up < nodes) ? [figure] : [];
 }
 

@@ -13,7 +13,7 @@ export interface Ruler {
   readonly ticks: { readonly value: number; readonly text: string }[];
 }
 
-export function fitsOn(axis: Axis, value: number | null | undefined): value is number {
+function fitsOn(axis: Axis, value: number | null | undefined): value is number {
   return typeof value === "number" && Number.isFinite(value) && !(axis.log === true && value <= 0);
 }
 
@@ -37,7 +37,7 @@ function extentOf(axis: Axis, values: readonly number[]): [number, number] {
 }
 
 /** An axis over `values` with about `count` ticks. A `rounded` one grows to end on ticks. */
-export function rulerOf(axis: Axis, values: readonly number[], count: number, rounded: boolean): Ruler {
+function rulerOf(axis: Axis, values: readonly number[], count: number, rounded: boolean): Ruler {
   const isLog = axis.log === true;
   const scale: Scale = (isLog ? scaleLog() : scaleLinear()).domain(extentOf(axis, values));
   if (rounded && axis.categories === undefined) scale.nice(count);

@@ -1,6 +1,6 @@
 import type { Curve } from "../../collector/trajectories.js";
 
-/** From Okabe and Ito's palette, for colour-blind readers. A page's style sheet swaps them in the dark. */
+/** The colours are Okabe and Ito's, for colour-blind readers. A page's style sheet swaps them in the dark. */
 export const TONES = {
   observed: "#0072b2",
   predicted: "#d55e00",
@@ -22,16 +22,16 @@ export interface Point {
 }
 
 export interface Series {
-  /** For the legend; a series without one stays out of it. */
+  /** A series without a label stays out of the legend. */
   readonly label?: string;
   readonly tone: Tone;
   /** `band` draws the range alone. */
   readonly mark: "line" | "dashed" | "points" | "bars" | "band";
   /** How the points' ranges show. The default is whiskers for `points` and `bars`, and else a band. */
   readonly range?: "band" | "whiskers";
-  /** Of a bar, in units of x. The default is 1. */
+  /** The width of a bar, in units of x. The default is 1. */
   readonly width?: number;
-  /** In ascending order of x. */
+  /** The points, in ascending order of x. */
   readonly points: readonly Point[];
 }
 

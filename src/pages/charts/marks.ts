@@ -2,7 +2,7 @@ import { area, line } from "d3-shape";
 import { TONES, type Point, type Series } from "./figure.js";
 import { svg, type Content, type Markup } from "./markup.js";
 
-/** From values to pixels. */
+/** Maps values to pixels. */
 export interface Frame {
   readonly x: (value: number) => number;
   readonly y: (value: number) => number;

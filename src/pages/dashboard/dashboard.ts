@@ -160,14 +160,10 @@ export class Dashboard {
 
   /** Without a map, the tracers of one round cannot be told apart, so the first stands for them all. */
   private drawTracerChoice(): void {
-    const latest = this.history.at(-1);
+    const cohorts = this.history.slice(-1).flatMap((latest) => this.view.dashboard.cohortsOf(latest));
     const { steerable, tracers } = this.status;
     const options = Array.from({ length: Math.max(tracers, this.tracer + 1) }, (_, tracer) => {
-      const cohort =
-        latest &&
-        this.view.dashboard
-          .cohortsOf(latest)
-          .find(({ first, size }) => tracer >= first && tracer < first + size);
+      const cohort = cohorts.find(({ first, size }) => tracer >= first && tracer < first + size);
       if (!steerable && cohort?.first !== tracer) return [];
       const origin = cohort === undefined ? "new" : `from round ${cohort.round}`;
       return html`<option value="${tracer}">${steerable && `${tracer}, `}${origin}</option>`;

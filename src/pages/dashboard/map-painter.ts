@@ -6,7 +6,7 @@ import type { Layout, Place } from "./layout.js";
 export type StateName = keyof Legend;
 
 export const STATE_NAMES: StateName[] = ["holds", "held", "never", "crashed"];
-/** As many as can be told apart. Further parts of a network share them. */
+/** This many colours can be told apart. Further parts of a network share them. */
 const SIDE_COLOURS = 3;
 const MOST_LABELLED = 50;
 const LONGEST_LABEL = 14;
@@ -67,7 +67,7 @@ export class MapPainter {
     pen.stroke();
   }
 
-  /** Those that a partition cuts are dashed. */
+  /** Links that a partition cuts are dashed. */
   private paintLinks(): void {
     const { shape, places, sides } = this.scene;
     const links = shape.links ?? [];
@@ -85,11 +85,8 @@ export class MapPainter {
   /** A ring for each node that is cut off, or on a lattice a line round each part. */
   private paintSides(sides: readonly number[]): void {
     const { pen } = this;
-    const {
-      places,
-      radius,
-      shape: { columns },
-    } = this.scene;
+    const { places, radius, shape } = this.scene;
+    const { columns } = shape;
     places.forEach(({ x, y }, node) => {
       if (sides[node] === 0) return;
       const [colour, width] = [this.colour(sideColour(sides[node])), Math.max(1, Math.min(3, radius / 3))];
@@ -119,7 +116,7 @@ export class MapPainter {
     });
   }
 
-  /** In the node if it fits, and else below it. */
+  /** A label goes in its node if it fits, and else below it. */
   private paintLabels(): void {
     const { pen } = this;
     const { shape, places, radius, states } = this.scene;
@@ -167,12 +164,8 @@ export class MapPainter {
       const snap = (value: number): number => Math.round(value * devicePixelRatio) / devicePixelRatio;
       const gap = radius < 2.5 ? 0 : Math.ceil(radius / 12);
       const [left, top] = [snap(x - radius + gap / 2), snap(y - radius + gap / 2)];
-      pen.fillRect(
-        left,
-        top,
-        snap(x + radius + gap / 2) - left - gap,
-        snap(y + radius + gap / 2) - top - gap,
-      );
+      const [right, bottom] = [snap(x + radius + gap / 2), snap(y + radius + gap / 2)];
+      pen.fillRect(left, top, right - left - gap, bottom - top - gap);
     } else {
       pen.beginPath();
       pen.arc(x, y, radius, 0, 2 * Math.PI);

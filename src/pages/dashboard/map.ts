@@ -23,7 +23,7 @@ export class NetworkMap {
   private readonly canvas = element<HTMLCanvasElement>("map");
   private states = "";
   private sides: MapAnswer["sides"] = null;
-  /** In CSS pixels. */
+  /** The nodes' places, in CSS pixels. */
   private places: Place[] = [];
   private radius = 0;
 

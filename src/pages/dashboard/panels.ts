@@ -16,14 +16,11 @@ function progressText({ phase, round, rounds, trials, trialsDone, steerable }: R
   return `Round ${grouped(round)}${rounds === null ? "" : ` of ${grouped(rounds)}`}`;
 }
 
-/** For a run that cannot be steered, whose curves come only at its end. */
+/** The panel of a run that cannot be steered, whose curves come only at its end. */
 function workPanel(status: RunStatus): Markup {
   const { progress, mode, trials, round, rounds, phase, faults } = status;
-  const inTrial =
-    trials > 1 &&
-    phase === "running" &&
-    round >= 0 &&
-    ` A trial is in round ${grouped(round)} of ${grouped(rounds)}.`;
+  const isInTrial = trials > 1 && phase === "running" && round >= 0;
+  const inTrial = isInTrial && ` A trial is in round ${grouped(round)} of ${grouped(rounds)}.`;
   return html`<h2>${progressText(status)}</h2>
     <progress aria-label="Work done" value="${progress ?? 0}"></progress>
     <p>${percent(progress ?? 0, 0)} done, with ${describeFaults(faults)}.${inTrial}</p>

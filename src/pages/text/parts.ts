@@ -48,7 +48,6 @@ export function textPlot({ title, ends: [start, end], observed, predicted }: Plo
   ];
 }
 
-/** For a curve of `points` points. */
 export function roundEnds(firstRound: number, points: number): PlotSeries["ends"] {
   return [`round ${firstRound}`, String(firstRound + points - 1)];
 }
@@ -94,10 +93,7 @@ export function assumptionsSection(assumptions: readonly BrokenAssumption[]): st
   );
 }
 
-export const intervalInWords = ({
-  chanceToReachInterval: ends,
-}: Pick<Outlook, "chanceToReachInterval">): string =>
-  (ends ?? [])
-    .map((end) => fixedPercent(end))
-    .join(" to ")
-    .replace("%", "");
+export function intervalInWords({ chanceToReachInterval }: Pick<Outlook, "chanceToReachInterval">): string {
+  const ends = (chanceToReachInterval ?? []).map((end) => fixedPercent(end));
+  return ends.join(" to ").replace("%", "");
+}

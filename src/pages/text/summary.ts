@@ -49,11 +49,8 @@ function checksSection(
 ): string[] {
   const checks = all.filter(({ name }) => !looks[name].isInExplanation);
   if (checks.length === 0) return [];
-  const rows = checks.map((check) => [
-    check.name,
-    check.verdict,
-    ...Object.values(checkFigures(check, looks)),
-  ]);
+  const figuresOf = (check: CheckResult): string[] => Object.values(checkFigures(check, looks));
+  const rows = checks.map((check) => [check.name, check.verdict, ...figuresOf(check)]);
   const headings = ["", "", "gap", `${percent(confidence)} interval`, "tolerance"];
   return section(`${title} (observed minus predicted)`, [
     ...table([headings, ...rows], 2),

@@ -25,7 +25,7 @@ interface Answer {
 }
 
 /** A client of the control API. */
-export class ControlClient {
+class ControlClient {
   constructor(
     readonly folder: string,
     private readonly contact: { readonly url: string; readonly token: string },
@@ -52,7 +52,7 @@ export class ControlClient {
     throw [400, 413].includes(answer.status) ? new InputError(error) : new RunFailure(error);
   }
 
-  /** Not `fetch`: it gives up after five minutes, and a change waits for the next round, however long that is. */
+  /** `fetch` would give up after five minutes, and a change waits for the next round, however long that is. */
   private send(method: string, path: string, body: unknown, signal?: AbortSignal): Promise<Answer> {
     const headers = { authorization: `Bearer ${this.contact.token}`, "content-type": "application/json" };
     return new Promise((resolve, reject) => {
@@ -130,11 +130,8 @@ function candidateFolders(): string[] {
     tried(() => readdirSync(folder).map((name) => resolve(folder, name))) ?? [];
   const registry = registryPath();
   const registered = tried(() => isOurs(registry)) === true ? entriesOf(registry) : [];
-  const paths = [
-    ".",
-    ...entriesOf(RUNS_FOLDER),
-    ...registered.flatMap((entry) => tried(() => readFileSync(entry, "utf8")) ?? []),
-  ];
+  const elsewhere = registered.flatMap((entry) => tried(() => readFileSync(entry, "utf8")) ?? []);
+  const paths = [".", ...entriesOf(RUNS_FOLDER), ...elsewhere];
   return [...new Set(paths.flatMap((path) => tried(() => realpathSync(path)) ?? []))];
 }
 

@@ -2,6 +2,7 @@ import { createHash, randomBytes, timingSafeEqual } from "node:crypto";
 import type { MiddlewareHandler } from "hono";
 
 const LOOPBACK_HOST = /^(127\.0\.0\.1|localhost|\[::1\])(:\d+)?$/i;
+const FOREIGN_ORIGIN = "The Origin is foreign. Only the dashboard's own page may call this API.";
 
 /**
  * A foreign Host is a rebound DNS name, and a foreign Origin is another site's page. The Host's port is free,
@@ -12,10 +13,7 @@ export const sameSiteOnly: MiddlewareHandler = async (context, next) => {
   if (!LOOPBACK_HOST.test(host))
     return context.json({ error: "The Host is foreign. Use 127.0.0.1 or localhost." }, 403);
   if (origin !== undefined && origin !== `http://${host}`)
-    return context.json(
-      { error: "The Origin is foreign. Only the dashboard's own page may call this API." },
-      403,
-    );
+    return context.json({ error: FOREIGN_ORIGIN }, 403);
 
   return next();
 };
@@ -51,11 +49,8 @@ export function tokenRequired(token: string): MiddlewareHandler {
   return async (context, next) => {
     if (bearsToken(context.req.header("authorization"), token)) return next();
     context.header("WWW-Authenticate", "Bearer");
-    return context.json(
-      {
-        error: "The token is missing or wrong. Send the one in control.json as Authorization: Bearer TOKEN.",
-      },
-      401,
-    );
+    const error =
+      "The token is missing or wrong. Send the one in control.json as Authorization: Bearer TOKEN.";
+    return context.json({ error }, 401);
   };
 }

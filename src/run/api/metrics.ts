@@ -4,7 +4,7 @@ import { oneSample, samplesBy, type MetricFamily } from "../../pages/view.js";
 import type { RunStatus } from "../../results/api-answers.js";
 import { viewOf } from "../../workloads/views.js";
 
-/** By Prometheus's convention, those whose names end in `_total` are the counters. */
+/** By Prometheus's convention, the metrics whose names end in `_total` are the counters. */
 function familiesOf(status: RunStatus): MetricFamily[] {
   const { exchanges, datagrams, faults } = status;
   return [
@@ -40,12 +40,8 @@ export async function metricsOf(status: RunStatus): Promise<Response> {
   for (const [name, help, all] of familiesOf(status)) {
     const samples = all.filter(([, value]) => typeof value === "number");
     if (samples.length === 0) continue;
-    const settings = {
-      name: `gossiplab_${name}`,
-      help,
-      labelNames: Object.keys(samples[0][0]),
-      registers: [registry],
-    };
+    const labelNames = Object.keys(samples[0][0]);
+    const settings = { name: `gossiplab_${name}`, help, labelNames, registers: [registry] };
     const metric = name.endsWith("_total") ? new Counter(settings) : new Gauge(settings);
     for (const [labels, value] of samples) metric.inc(labels, Number(value));
   }

@@ -21,14 +21,8 @@ export function route<Input, Output = Response>(
   answer: (run: RunHandle, input: Input, responses: ResponseCache) => NoInfer<Output | Promise<Output>>,
 ): Route {
   const [method, path] = name.split(" ") as [Route["method"], string];
-  return {
-    method,
-    path,
-    summary,
-    input,
-    output,
-    answer: (run, given, responses) => answer(run, parseWith(input, given), responses),
-  };
+  const checked: Route["answer"] = (run, given, responses) => answer(run, parseWith(input, given), responses);
+  return { method, path, summary, input, output, answer: checked };
 }
 
 const JSON_TYPE = "application/json";
@@ -64,12 +58,8 @@ function operationOf(route: Route): object {
   const errors = Object.keys(ERRORS).map(
     (code) => [code, { $ref: `#/components/responses/${code}` }] as const,
   );
-  return {
-    operationId: /(?:\/api)?\/(\w+)/.exec(path)?.[1],
-    summary,
-    ...inputOf(route),
-    responses: { 200: { description: summary, content }, ...Object.fromEntries(errors) },
-  };
+  const responses = { 200: { description: summary, content }, ...Object.fromEntries(errors) };
+  return { operationId: /(?:\/api)?\/(\w+)/.exec(path)?.[1], summary, ...inputOf(route), responses };
 }
 
 /** Inputs and answers are described by the very schemas that check or type them. */

@@ -30,17 +30,13 @@ export function mapShapeOf(topology: Topology): MapShape {
   const linksFrom = (node: number): [number, number][] =>
     Array.from({ length: topology.degree(node) }, (_, index) => [node, topology.neighbour(node, index)]);
   const isDrawable = topology.links <= MOST_LINKS;
-  return {
-    nodes,
-    columns: details.columns ?? null,
-    ids: details.ids ?? null,
-    labels: details.labels ?? null,
-    links: isDrawable ? Array.from({ length: nodes }, (_, node) => linksFrom(node)).flat() : null,
-  };
+  const { columns = null, ids = null, labels = null } = details;
+  const links = isDrawable ? Array.from({ length: nodes }, (_, node) => linksFrom(node)).flat() : null;
+  return { nodes, columns, ids, labels, links };
 }
 
 /** For each node, the number of the part of the network that it is in. Null with no partition. */
-export function sidesOf({ names, topology }: Experiment, partitions: readonly NodeSet[]): number[] | null {
+function sidesOf({ names, topology }: Experiment, partitions: readonly NodeSet[]): number[] | null {
   if (partitions.length === 0) return null;
   const members = partitions.map((set) => names.members(set));
   const numbers = new Map([[members.map(() => 0).join(""), 0]]);
@@ -133,11 +129,8 @@ export const ROUTES: readonly Route[] = [
       const { tracers, faults } = run.status();
       if (tracer >= Math.max(1, tracers))
         throw new InputError(`tracer: there are ${tracers}, numbered from 0. Use a lower number.`);
-      return {
-        tracer,
-        states: await responses.map(tracer),
-        sides: sidesOf(run.experiment, faults.partitions),
-      };
+      const states = await responses.map(tracer);
+      return { tracer, states, sides: sidesOf(run.experiment, faults.partitions) };
     },
   ),
   route(

@@ -11,7 +11,7 @@ import { browserRules, freshToken, sameSiteOnly, tokenRequired } from "./guards.
 import { ROUTES } from "./routes.js";
 import { NotSteerable, ResponseCache, type RunHandle } from "./run-handle.js";
 
-export class BodyTooLarge extends InputError {}
+class BodyTooLarge extends InputError {}
 
 /** Hono's own limit builds a new Request, which fails unless the server may replace the program's global one. */
 async function bodyOf({ body }: Request): Promise<string> {
@@ -39,7 +39,7 @@ function parsed(body: string): unknown {
 }
 
 /** The JSON body of a POST; the query and the path's parameters of a GET. */
-export async function inputOf({ req }: Context): Promise<unknown> {
+async function inputOf({ req }: Context): Promise<unknown> {
   if (req.method !== "POST") return { ...req.query(), ...req.param() };
   const input = parsed(await bodyOf(req.raw));
   const [key] = Object.keys(req.query());
@@ -57,7 +57,7 @@ const FILES = [
 ];
 
 /** These need no token, which a browser cannot send for a page. They hold nothing of the run. */
-export function serveDashboard(app: Hono): void {
+function serveDashboard(app: Hono): void {
   for (const { path, name, type } of FILES)
     app.get(path, async (context) => {
       const text = await readFile(new URL(`../../pages/dashboard/${name}`, import.meta.url), "utf8");
@@ -66,7 +66,7 @@ export function serveDashboard(app: Hono): void {
 }
 
 /** The control API of one run. Every error is `{error: message}`. */
-export function controlApp(run: RunHandle, token: string): Hono {
+function controlApp(run: RunHandle, token: string): Hono {
   const app = new Hono();
   const responses = new ResponseCache(run);
   app.use(browserRules);

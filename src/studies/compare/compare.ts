@@ -51,19 +51,10 @@ export function figureColumns(runs: readonly ComparedRun[]): FigureColumn[] {
 /** One row for each run, quantity, source and round, in chunks. */
 function* tidyCsv(runs: readonly LoadedRun[]): Generator<string> {
   for (const { label, result } of runs) {
-    const protocol = result.scenario.protocol.replace(/^.*[\\/]/, "");
+    const run = [label, result.scenario.protocol.replace(/^.*[\\/]/, ""), result.scenario.nodes];
     for (const { quantity, source, firstRound = 0, mean, sd = [] } of seriesOfResult(result, viewOf(result)))
       yield csvOf(
-        mean.map((value, index) => [
-          label,
-          protocol,
-          result.scenario.nodes,
-          quantity,
-          source,
-          firstRound + index,
-          value,
-          sd[index],
-        ]),
+        mean.map((value, index) => [...run, quantity, source, firstRound + index, value, sd[index]]),
       );
   }
 }
@@ -87,11 +78,8 @@ function writeFiles(
     loaded.map(({ label, result }) => ({ label, curves: curvesOf(result, viewOf(result)) })),
   );
   const [columns, labels] = [figureColumns(runs), runs.map(({ label }) => label)];
-  const rows = runs.map((run) => [
-    run.label,
-    verdictBadge(run.verdict),
-    ...columns.map(([, cell]) => cell(run)),
-  ]);
+  const cellsOf = (run: ComparedRun): string[] => columns.map(([, cell]) => cell(run));
+  const rows = runs.map((run) => [run.label, verdictBadge(run.verdict), ...cellsOf(run)]);
   const settings = differences(loaded.map(({ result }) => result)).map(([key, values]) => [
     key,
     ...values.map((value) => value ?? MISSING),
@@ -125,15 +113,8 @@ export function compareRuns(paths: readonly string[], outOf: (() => string) | nu
   const loaded = loadRuns(paths);
   const runs = loaded.map(({ label, folder, result }) => {
     const { rounds, trials, partial, observed } = result;
-    return {
-      label,
-      folder,
-      rounds,
-      trials,
-      partial,
-      bytesPerSecond: observed.bytesPerSecond,
-      ...findingsOf(result),
-    };
+    const { bytesPerSecond } = observed;
+    return { label, folder, rounds, trials, partial, bytesPerSecond, ...findingsOf(result) };
   });
   if (outOf === null) return { runs, report: null, table: null };
   const headings = csvOf([["run", "protocol", "nodes", "quantity", "source", "round", "mean", "sd"]]);

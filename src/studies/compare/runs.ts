@@ -4,7 +4,7 @@ import { stringify } from "yaml";
 import { InputError } from "../../base/errors.js";
 import { isMapping } from "../../base/fields.js";
 import { ResultFolder } from "../../results/folder.js";
-import type { CommonResult } from "../../results/result.js";
+import { timelineOf, type CommonResult } from "../../results/result.js";
 import { readResult } from "../../workloads/stored.js";
 import { PLAN_FILE } from "../sweep/sweep-folder.js";
 
@@ -49,10 +49,7 @@ export function differences(
   results: readonly CommonResult[],
 ): [key: string, values: (string | undefined)[]][] {
   const settings = results.map(
-    ({ scenario, changes }) =>
-      new Map(
-        flattened({ ...scenario, timeline: changes.map((change) => ({ ...change, source: undefined })) }, ""),
-      ),
+    (result) => new Map(flattened({ ...result.scenario, timeline: timelineOf(result) }, "")),
   );
   const keys = new Set(settings.flatMap((each) => [...each.keys()]));
   return [...keys]
@@ -84,9 +81,6 @@ export function loadRuns(paths: readonly string[]): LoadedRun[] {
   const twice = paths.find((_, index) => folders.indexOf(folders[index]) < index);
   if (twice !== undefined) throw new InputError(`${twice} is named twice. Name each run once.`);
   const results = paths.map(readRun);
-  return labelsOf(results, folders).map((label, run) => ({
-    label,
-    folder: folders[run],
-    result: results[run],
-  }));
+  const labels = labelsOf(results, folders);
+  return results.map((result, run) => ({ label: labels[run], folder: folders[run], result }));
 }

@@ -66,7 +66,7 @@ function finalMean({ observed }: CacheResult, curve: "replication" | "coverage")
 
 export const finalCopies: Reader = (result) => finalMean(result, "replication");
 
-/** As a share of the nodes. */
+/** The coverage at the end, as a share of the nodes. */
 export const finalCoverage: Reader = (result) => {
   const mean = finalMean(result, "coverage");
   if (typeof mean === "string") return mean;
@@ -74,7 +74,7 @@ export const finalCoverage: Reader = (result) => {
   return { value: share(mean.value), interval: [share(mean.interval[0]), share(mean.interval[1])] };
 };
 
-/** In standard deviations, at the round that decides the run's own check of that curve. */
+/** The gap in standard deviations, at the round that decides the run's own check of that curve. */
 export function curveGap(curve: "replication" | "coverage"): Reader {
   return ({ checks }) => {
     const { gap = null, interval = null } = checks.find(({ name }) => name === curve) ?? {};

@@ -15,7 +15,7 @@ export interface PlannedRun extends PaperCase {
 /** A case, and where it differs from its experiment's scenario. */
 type Variant = PaperCase & { readonly changes: Record<string, unknown> };
 
-/** By path, since a bundled name gives way to a file of that name in the working folder. */
+/** The scenarios are read by path, since a bundled name gives way to a file of that name in the working folder. */
 const SCENARIOS = new URL("../../../../configs/paper/", import.meta.url);
 
 const PAPER = { nodes: 2500, warmupRounds: 1000, newscastRuns: 3700, pairRounds: 1000, shuffleRuns: 100 };

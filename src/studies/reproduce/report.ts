@@ -34,7 +34,6 @@ function badge(outcome: ClaimOutcome): Markup {
 
 const anchorOf = ({ experiment, id }: Claim): string => `${experiment}-${id}`;
 
-/** From the lowest of a claim's measurements to the highest. */
 function measuredSpan(claim: Claim): string {
   const texts = claim.measurements
     .filter(({ value }) => value !== null)
@@ -122,10 +121,6 @@ export function writePaperReport(
       codeBlock(command.map(shellWord).join(" ")),
     ),
   ];
-  writePage(
-    folder,
-    TITLE,
-    body,
-    parts.flatMap(({ figures }) => figures),
-  );
+  const allFigures = parts.flatMap(({ figures }) => figures);
+  writePage(folder, TITLE, body, allFigures);
 }

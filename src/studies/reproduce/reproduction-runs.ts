@@ -1,6 +1,7 @@
 import { startRun } from "../../../cluster/start.js";
 import { lanesFor } from "../../../cluster/trials/trial-pool.js";
 import { RunFailure } from "../../base/errors.js";
+import { recordOf } from "../../base/records.js";
 import { sum } from "../../base/totals.js";
 import { msOf } from "../../base/units.js";
 import { VERSION } from "../../base/version.js";
@@ -46,11 +47,8 @@ export class ReproductionRuns {
     const neededBytes =
       BYTES_PER_RUN * runs.length + Math.max(...runs.map(({ opened }) => diskBytes(opened)));
     const path = out ?? freshFolderPath("reproduce");
-    return new ReproductionRuns(
-      ResultFolder.create(path, neededBytes, SETTINGS_FILE, `${JSON.stringify(settings)}\n`),
-      settings,
-      runs,
-    );
+    const folder = ResultFolder.create(path, neededBytes, SETTINGS_FILE, `${JSON.stringify(settings)}\n`);
+    return new ReproductionRuns(folder, settings, runs);
   }
 
   static async resume(settings: Settings, folder: ResultFolder): Promise<ReproductionRuns> {
@@ -76,24 +74,16 @@ export class ReproductionRuns {
   }
 
   get scale(): Reproduction["scale"] {
-    return Object.fromEntries(
-      this.settings.only.map((name) => [
-        name,
-        scaleOf(this.runs.filter(({ experiment }) => experiment === name)),
-      ]),
-    );
+    const runsOf = (name: string): PlannedRun[] => this.runs.filter(({ experiment }) => experiment === name);
+    return recordOf(this.settings.only, (name) => scaleOf(runsOf(name)));
   }
 
   /** Plays the runs that are left, until one fails or `signal` aborts. */
   async play(signal: AbortSignal, onStart: (planned: PlannedRun, run: RunHandle) => void): Promise<void> {
     for (const planned of this.remaining) {
       if (signal.aborted) return;
-      const { run } = await startRun(planned.opened, {
-        out: this.folder.pathOf(planned.name),
-        resume: true,
-        serve: true,
-        signal,
-      });
+      const out = this.folder.pathOf(planned.name);
+      const { run } = await startRun(planned.opened, { out, resume: true, serve: true, signal });
       onStart(planned, run);
       const result = await run.finished;
       this.failure = result.failure && `${planned.name}: ${result.failure}`;
@@ -124,12 +114,12 @@ export class ReproductionRuns {
   }
 }
 
-/** For each worker: a second or two of work. */
+/** The exchanges that give each worker a second or two of work. */
 const PROBE_EXCHANGES = { simulated: 400_000, stepped: 25_000 };
 
 const roundsPerTrial = ({ scenario, rounds }: CacheExperiment): number => scenario.warmupRounds + rounds;
 
-/** If no trial ends early. */
+/** The exchanges of a run in which no trial ends early. */
 export function exchangesOf(experiment: CacheExperiment): number {
   return experiment.scenario.trials * experiment.scenario.nodes * roundsPerTrial(experiment);
 }

@@ -3,7 +3,7 @@ import { decimal, fixedPercent, grouped, MISSING, percent } from "../../base/wor
 import type { Verdict } from "../../verdict/decide.js";
 import type { CacheResult } from "../../workloads/caches/results/result.js";
 
-/** By the name of the scenario in configs/paper/. */
+/** The experiments' titles, by the name of the scenario in configs/paper/. */
 export const EXPERIMENTS = {
   newscast: "Newscast on the clique",
   "pair-states": "Pair states, P_inx and P_drop against loss",
@@ -21,7 +21,7 @@ export const RULE =
 /** One point of an experiment. */
 export interface PaperCase {
   readonly experiment: ExperimentName;
-  /** Of its run folder. */
+  /** The name of its run folder. */
   readonly name: string;
   readonly topology: "clique" | "random" | "grid";
   readonly loss: number;
@@ -97,12 +97,8 @@ export function measurementCells(
     if (low === null) return `below ${format(high ?? Infinity)}`;
     return high === null ? `above ${format(low)}` : `${format(low)} to ${format(high)}`;
   };
-  return [
-    label,
-    value === null ? MISSING : format(value),
-    interval === null ? MISSING : range(interval),
-    range(accepted),
-  ];
+  const seen = [value === null ? MISSING : format(value), interval === null ? MISSING : range(interval)];
+  return [label, ...seen, range(accepted)];
 }
 
 export function lossLabel(loss: number): string {

@@ -50,10 +50,8 @@ function groupedBy(
   const groups = new Map<string, PointSummary[]>();
   const names = axes.map((axis) => keys[axis]);
   for (const point of points) {
-    const label = settingsInWords(
-      names,
-      axes.map((axis) => point.coordinates[axis]),
-    );
+    const coordinates = axes.map((axis) => point.coordinates[axis]);
+    const label = settingsInWords(names, coordinates);
     if (groups.get(label)?.push(point) === undefined) groups.set(label, [point]);
   }
   return [...groups];

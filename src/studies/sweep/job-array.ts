@@ -40,7 +40,7 @@ export interface ArrayOptions {
   readonly fileWaitMs: number;
 }
 
-/** Dealt in turn, since neighbours in a grid cost about the same. */
+/** Deals the points in turn, since neighbours in a grid cost about the same. */
 export function dealt(points: readonly number[], mostTasks: number): number[][] {
   const tasks = Math.min(points.length, mostTasks);
   return Array.from({ length: tasks }, (_, task) => points.filter((_, index) => index % tasks === task));

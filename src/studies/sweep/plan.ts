@@ -16,7 +16,6 @@ const MOST_POINTS = 10_000;
 const MOST_NAMED = 6;
 
 export interface PlannedPoint {
-  /** One for each axis. */
   readonly coordinates: readonly Coordinate[];
   readonly scenario: CommonScenario;
 }
@@ -84,11 +83,9 @@ function skippedNotices(skipped: readonly string[], kept: number): string[] {
     );
   const more = skipped.length > MOST_NAMED ? `; and ${skipped.length - MOST_NAMED} more` : "";
   const named = skipped.slice(0, MOST_NAMED).join("; ");
-  return skipped.length === 0
-    ? []
-    : [
-        `Skipped ${counted(skipped.length, "point")} whose exchangeSize is more than cacheSize: ${named}${more}.`,
-      ];
+  const count = counted(skipped.length, "point");
+  if (skipped.length === 0) return [];
+  return [`Skipped ${count} whose exchangeSize is more than cacheSize: ${named}${more}.`];
 }
 
 /** Checks every point, so that a slip in the last does not come to light after hours. */
@@ -127,11 +124,6 @@ export async function planSweep(grid: Grid): Promise<Plan> {
     if (experiment.reading !== null)
       readings.add(readingSentence(experiment.reading, experiment.reading.nodes));
   }
-  return {
-    grid,
-    points,
-    notices: [...skippedNotices(skipped, points.length), ...notices],
-    readings: [...readings],
-    inputs: [...inputs.values()],
-  };
+  const all = [...skippedNotices(skipped, points.length), ...notices];
+  return { grid, points, notices: all, readings: [...readings], inputs: [...inputs.values()] };
 }

@@ -10,13 +10,13 @@ import { finishedResult } from "../../run/resume.js";
 import type { CommonScenario } from "../../scenario/scenario.js";
 import { openSource } from "../../workloads/open.js";
 
-/** For a thread's event loop, and its run's log. */
+/** The descriptors of a thread's event loop, and of its run's log. */
 const DESCRIPTORS_PER_THREAD = 16;
 
 /** A run that belongs to a set of runs. */
 export interface PointRun {
   readonly scenario: CommonScenario;
-  /** Of its run folder. */
+  /** The path of its run folder. */
   readonly path: string;
   /** The folder of the whole set, and the input files as they were when that began. */
   readonly home: ResultFolder;

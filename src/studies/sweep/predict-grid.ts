@@ -9,7 +9,6 @@ import { planSweep } from "./plan.js";
 import { settingsInWords, type Coordinate } from "./summary.js";
 
 export interface PredictedPoint extends Outlook {
-  /** One for each key. */
   readonly coordinates: readonly Coordinate[];
   readonly scenario: CommonScenario;
   readonly assumptions: readonly BrokenAssumption[];

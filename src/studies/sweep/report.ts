@@ -31,7 +31,7 @@ export function headlineColumns(
   );
 }
 
-/** Such as `6 points: agrees 4, inconclusive 1, failed 1`. */
+/** The outcomes, as in `6 points: agrees 4, inconclusive 1, failed 1`. */
 export function tallyInWords({ points }: SweepSummary): string {
   const outcomes = points.map(({ findings, status }) => findings?.verdict ?? status);
   const counts = [...new Set(outcomes)]
@@ -76,11 +76,8 @@ function pointsTable(summary: SweepSummary): Markup {
   const measures = headlineColumns(summary);
   const words = ["Point", ...keys, "Verdict", "Inconclusive checks"];
   const headings = [...words, ...measures.map(({ title }) => title)];
-  return table(
-    headings,
-    points.map((point) => [...pointRow(point), ...measures.map(({ cell }) => cell(point))]),
-    { wordColumns: words.map((_, column) => column) },
-  );
+  const rows = points.map((point) => [...pointRow(point), ...measures.map(({ cell }) => cell(point))]);
+  return table(headings, rows, { wordColumns: words.map((_, column) => column) });
 }
 
 function failures({ points }: SweepSummary): Content {

@@ -7,7 +7,7 @@ import { viewOf, VIEWS } from "../../workloads/views.js";
 
 /** The value of one swept key at one point. */
 export interface Coordinate {
-  /** As the user wrote it. */
+  /** The value as the user wrote it. */
   readonly label: string;
   /** Null unless it is a number. Shares run from 0 to 1, and times are in milliseconds. */
   readonly amount: number | null;
@@ -26,7 +26,6 @@ export interface PointSummary {
   readonly number: number;
   /** Its run folder, from the sweep's. */
   readonly folder: string;
-  /** One for each swept key. */
   readonly coordinates: readonly Coordinate[];
   readonly status: "done" | "failed" | "unfinished";
   readonly failure: string | null;

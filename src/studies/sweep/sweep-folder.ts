@@ -15,7 +15,7 @@ const POINTS_FOLDER = "points";
 const BYTES_PER_POINT = 300_000;
 
 export interface SweepPoint extends PointRun {
-  /** From 1, in the order of the plan. */
+  /** Points count from 1, in the order of the plan. */
   readonly number: number;
   /** Its run folder, from the sweep's. */
   readonly name: string;
@@ -57,17 +57,10 @@ export class SweepFolder {
     readonly plan: Plan,
     private readonly lock: FolderLock | null = null,
   ) {
-    const digits = String(plan.points.length).length;
+    const [{ inputs = [] }, digits] = [plan, String(plan.points.length).length];
     this.points = plan.points.map(({ scenario }, index) => {
       const name = `${POINTS_FOLDER}/${String(index + 1).padStart(digits, "0")}`;
-      return {
-        scenario,
-        name,
-        number: index + 1,
-        path: files.pathOf(name),
-        home: files,
-        inputs: plan.inputs ?? [],
-      };
+      return { scenario, name, number: index + 1, path: files.pathOf(name), home: files, inputs };
     });
   }
 
@@ -122,7 +115,7 @@ export class SweepFolder {
     else this.files.remove(`${name}.failed`);
   }
 
-  /** As it stands on disk, whoever ran the point. */
+  /** The outcome as it stands on disk, whoever ran the point. */
   outcomeOf(point: SweepPoint): PointOutcome {
     try {
       const result = finishedResult(point.path, point.scenario);

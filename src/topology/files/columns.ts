@@ -13,7 +13,7 @@ function arePaired(first: string, second: string): boolean {
 }
 
 /** The header, if the first column only numbers the rows, as pandas and R write it. */
-export function headerOverIndex(head: readonly Row[]): Row | undefined {
+function headerOverIndex(head: readonly Row[]): Row | undefined {
   const [header, ...rows] = head.filter(({ cells }) => cells.length > 1);
   if (rows.length === 0 || rows.some(({ cells }) => cells.length < 3)) return undefined;
   const index = rows.map(({ cells }) => cells[0]);
@@ -51,7 +51,7 @@ export interface Columns {
   readonly source: number;
   readonly target: number;
   readonly header?: Row;
-  /** Set when neither the header nor the scenario says where the ends are. */
+  /** True when neither the header nor the scenario says where the ends are. */
   readonly isAssumed: boolean;
 }
 
@@ -131,13 +131,11 @@ function findHeader(
     ? [source, target]
     : [source, target, delay, loss];
   const names = choices.filter((choice) => typeof choice === "string");
-  if (names.length > 0)
-    return (
-      head.find(
-        ({ cells }) =>
-          cells.length > 1 && names.every((name) => cells.map(foldName).includes(foldName(name))),
-      ) ?? first
-    );
+  if (names.length > 0) {
+    const hasNames = (cells: readonly string[]): boolean =>
+      names.every((name) => cells.map(foldName).includes(foldName(name)));
+    return head.find(({ cells }) => cells.length > 1 && hasNames(cells)) ?? first;
+  }
 
   // A title such as "Links from A to B" has the words too, but no cells below them, or a header after it.
   const named = head.filter(({ cells }, index) => {

@@ -7,7 +7,7 @@ const AXES = [
   { names: ["longitude", "lon", "lng", "long"], most: 360 },
 ];
 
-/** In radians. */
+/** A place on the globe, in radians. */
 export type Coordinates = readonly [latitude: number, longitude: number];
 
 export function coordinatesOf(

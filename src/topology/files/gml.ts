@@ -10,7 +10,7 @@ export interface GmlToken {
   readonly line: number;
 }
 
-export function* gmlTokens(text: string): Iterable<GmlToken> {
+function* gmlTokens(text: string): Iterable<GmlToken> {
   const pattern = /\n|#[^\n]*|"[^"]*"?|[[\]]|[^\s[\]"]+/g;
   let line = 1;
   for (let match = pattern.exec(text); match !== null; match = pattern.exec(text)) {
@@ -118,13 +118,8 @@ function* blocksOf(text: string): Iterable<GmlBlock> {
 }
 
 function blockOf(parentPath: string, key: GmlToken): GmlBlock {
-  return {
-    path: `${parentPath}/${key.text.toLowerCase()}`,
-    line: key.line,
-    values: new Map(),
-    miscased: new Map(),
-    attributes: new Map(),
-  };
+  const path = `${parentPath}/${key.text.toLowerCase()}`;
+  return { path, line: key.line, values: new Map(), miscased: new Map(), attributes: new Map() };
 }
 
 function remember({ values, miscased, attributes }: GmlBlock, key: string, value: GmlToken): void {

@@ -25,9 +25,9 @@ const NO_ATTRIBUTES: Attributes = new Map();
 export class GraphBuilder {
   readonly notices: string[] = [];
   readonly values: LinkValues;
-  /** For a table: the columns of an edge's ends. */
+  /** The columns of an edge's ends, if the file is a table. */
   columns: { source: string; target: string } | null = null;
-  /** Set by formats that give an edge once from each end, which is then no repeat. */
+  /** A format sets this if it gives an edge once from each end, which is then no repeat. */
   listsBothWays = false;
   private readonly indexes = new Map<string, number>();
   private readonly firstLines: number[] = [];
@@ -72,7 +72,7 @@ export class GraphBuilder {
     this.indexOf(id, line);
   }
 
-  /** For a format that knows how many one-way edges may come. */
+  /** A format calls this if it knows how many one-way edges may come. */
   reserve(edges: number): void {
     this.oneWay.reserve(2 * edges);
     this.values.reserve(edges);
@@ -94,7 +94,7 @@ export class GraphBuilder {
       throw errorAt(line, `the graph passes the limit of ${grouped(LIMITS.links)} links. Use a smaller one.`);
   }
 
-  /** For formats that list their nodes, where an edge to any other is a slip. */
+  /** A format that lists its nodes calls this, since an edge to any other is then a slip. */
   requireDeclaredNodes(): void {
     for (const [id, index] of this.indexes) {
       if (this.declared.has(index)) continue;

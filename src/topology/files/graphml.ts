@@ -17,7 +17,7 @@ interface Element {
   readonly isData: boolean;
   label?: string;
   text?: string;
-  /** Of a node or an edge, by name. */
+  /** The data of a node or an edge, by name. */
   data?: Map<string, FileCell>;
 }
 

@@ -95,12 +95,9 @@ export class LinkValues {
     const idleUnits = (["delayUnit", "lossUnit"] as const).filter(
       (key) => options[key] && !cells.usedUnit[key],
     );
+    const used = cells.usedUnit.delayUnit ? options : { ...options, delayUnit: undefined };
     return [
-      ...checkAgainstNames(
-        names,
-        cells.usedUnit.delayUnit ? options : { ...options, delayUnit: undefined },
-        cells.usedUnit.lossUnit,
-      ),
+      ...checkAgainstNames(names, used, cells.usedUnit.lossUnit),
       ...idleUnits.map((key) => `topology.${key} has no effect, since each value has a unit of its own.`),
       ...unusedNotices([...this.seenNames].filter((name) => name !== names.delay && name !== names.loss)),
     ];

@@ -14,12 +14,8 @@ export function readAdjacencyList(
 ): void {
   const { text, hinted } = withoutHint(given);
   const hasColons = /^[^\s#%:]+ ?:(?:[ \t[]|$)/m.test(text);
-  const plain = hasColons
-    ? text.replace(
-        /^([^\s#%:]+) ?:(?!:)(.*)/gm,
-        (_, id: string, rest: string) => `${id} ${rest.replace(/[[\],]/g, " ")}`,
-      )
-    : text;
+  const spaced = (_: string, id: string, rest: string): string => `${id} ${rest.replace(/[[\],]/g, " ")}`;
+  const plain = hasColons ? text.replace(/^([^\s#%:]+) ?:(?!:)(.*)/gm, spaced) : text;
   const lines = new Map<string, number>();
   graph.listsBothWays = true;
   forEachRow(

@@ -68,16 +68,11 @@ function hasLinkKinds(head: readonly Row[]): boolean {
   const shared = [...targets].filter((id) => sources.has(id));
   if ([...targets].every(isNumeric))
     return 2 * shared.length > targets.size && 2 * targets.size > rows.length;
-  return (
-    shared.length > 0 ||
-    (kinds.size === 1 &&
-      rows.length > 3 &&
-      targets.size === rows.length &&
-      ![...targets].some((id) => /^\d/.test(id)))
-  );
+  const hasNamedTargets = targets.size === rows.length && ![...targets].some((id) => /^\d/.test(id));
+  return shared.length > 0 || (kinds.size === 1 && rows.length > 3 && hasNamedTargets);
 }
 
-/** For a table whose ends nothing names. */
+/** Refuses a table whose ends nothing names, if it looks like another format. */
 export function refuseOtherFormats(head: readonly Row[]): void {
   const { line } = head[0];
   if (isMatrix(head)) throw looksLikeMatrix(line);

@@ -20,7 +20,7 @@ export const readingSchema = z.object({
 });
 export type FileReading = z.output<typeof readingSchema>;
 
-/** Over the links between sites, or within the site if there is only one. */
+/** The values over the links between sites, or within the site if there is only one. */
 export function valuesOver(
   sites: Topology,
   links: SiteLinks,

@@ -3,7 +3,7 @@ import { namedEnds } from "./columns.js";
 import { DELIMITERS, isComment, linesOf, splitLine, type Separator } from "./rows.js";
 
 const SAMPLED_LINES = 200;
-/** Those that are rarer inside a cell come first. */
+/** Separators, the least likely inside a cell first. */
 const MARKS = ["tab", "semicolon", "comma", "pipe"] as const;
 /** Two ids set apart by white space, which a weight with a decimal comma may follow. */
 const SPACED_EDGE = /^\d+ \s*\d+(?:\s|$)|^[^\s,;|]+ +[^\s,;|]+ +-?\d+,\d+$/;

@@ -66,7 +66,7 @@ export class TableShape {
     graph.notices.push(`edges are read from columns ${firstExtra - 1} and ${firstExtra}; ${others}.`);
   }
 
-  /** For rows of one width: each names other nodes, once each. With only two, those must name it back, or one could be a weight. */
+  /** Whether each of some rows of one width names other nodes, once each. With only two, those must name it back, or one could be a weight. */
   private listsNeighbours(width: number): boolean {
     const { lists } = this;
     return [...(lists ?? [])].every(

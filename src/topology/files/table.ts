@@ -103,13 +103,8 @@ class EdgeTable {
     const [left, right] = this.kind === "bipartite" ? ["a", "b"] : ["", ""];
     if (isAssumed) this.shape.see(row);
     const isDirected = this.directionOf(row) ?? this.kind === "directed";
-    this.graph.addEdge(
-      left + cells[source],
-      right + cells[target],
-      isDirected,
-      line,
-      this.values.cellsOf(row),
-    );
+    const values = this.values.cellsOf(row);
+    this.graph.addEdge(left + cells[source], right + cells[target], isDirected, line, values);
   }
 
   finish(): void {

@@ -5,7 +5,7 @@ import type { CheckDefinition, ComparedItems } from "../check.js";
 import { confidenceOfParts, gapAround, type PlacedGap } from "../comparison.js";
 import { deviationsOf, Windows } from "../windows.js";
 
-/** In copies. Where every item has the same number, any difference would otherwise be an endless share. */
+/** The least SD, in copies. Where every item has the same number, any difference would otherwise be an endless share. */
 const SMALLEST_SD = 0.1;
 
 /** The relative error that chance gives an SD over the observed items and the model's, from the runs' squared deviations. */
@@ -50,7 +50,7 @@ export const copies: CheckDefinition = {
   gather({ confidence, items }) {
     const windows = new Windows();
     let latest: ComparedItems | null = null;
-    /** Summed over the rounds, so that their scatter shows how long a deviation lasts. */
+    /** The squares are summed over the rounds, so that their scatter shows how long a deviation lasts. */
     let squaresByRun: Float64Array = new Float64Array(0);
     return {
       add(compared) {
@@ -68,13 +68,8 @@ export const copies: CheckDefinition = {
         const of = Math.max(SMALLEST_SD, predicted.sd);
         const lastingError = of * sdError(squares, items * trials);
         const deviations = deviationsOf(compared, ({ counts }) => counts.sd);
-        windows.add(compared.round, {
-          observed: observed.sd,
-          expected: predicted.sd,
-          of,
-          lastingError,
-          deviations,
-        });
+        const figure = { observed: observed.sd, expected: predicted.sd, of, lastingError, deviations };
+        windows.add(compared.round, figure);
       },
       findings: (state) => ({
         gaps: latest === null ? [] : windows.whole(confidence, sdError(squaresByRun, items * latest.trials)),

@@ -5,7 +5,7 @@ import type { BornTogether, CheckDefinition, Findings, RunState, SpreadPair } fr
 import { confidenceOfParts, gapAround, type PlacedGap } from "../comparison.js";
 
 export const FEWEST_SURVIVORS = 5;
-/** In nodes. Where all runs coincide, a gap of a fraction of a node would otherwise be endless deviations. */
+/** The least SD, in nodes. Where all runs coincide, a gap of a fraction of a node would otherwise be endless deviations. */
 const SMALLEST_SD = 1;
 export const NO_TRACERS = "No tracer was followed. Set tracers to 1 or more.";
 
@@ -100,11 +100,8 @@ function curveFindings(name: CurveKey, state: RunState, confidence: number): Fin
   const pooled = inserted.length > 1 ? pointsOf(name, inserted, (age) => `age ${age}, inserted`) : [];
   if (points.length + pooled.length === 0) return { remedy: tooFew(state) };
   const more = scarce(tracers.observed.tracers > 0 ? tracers : inserted[0]);
-  return {
-    gaps: banded(points.length > 0 ? points : pooled, confidence),
-    parts: banded([...points, ...pooled], confidenceOfParts(confidence)),
-    more,
-  };
+  const parts = banded([...points, ...pooled], confidenceOfParts(confidence));
+  return { gaps: banded(points.length > 0 ? points : pooled, confidence), parts, more };
 }
 
 function curveCheck(name: CurveKey, title: string, subject: string): CheckDefinition {

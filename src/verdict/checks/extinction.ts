@@ -1,21 +1,17 @@
 import { differenceOfShares, type Share } from "../../base/statistics/intervals.js";
 import { sum } from "../../base/totals.js";
-import { SHARE, type BornTogether, type CheckDefinition } from "../check.js";
+import { SHARE, type BornTogether, type CheckDefinition, type SpreadPair } from "../check.js";
 import { confidenceOfParts, type PlacedGap } from "../comparison.js";
 import { NO_TRACERS, scarce } from "./curves.js";
 
-/** For all the tracers of `cohorts`, against the model's shares in the same mix. */
+/** The gap of all the tracers of `cohorts`, against the model's shares in the same mix. */
 function gapOf(cohorts: readonly BornTogether[], confidence: number, at: string | null): PlacedGap {
   const tracers = sum(cohorts.map(({ observed }) => observed.tracers));
   const mean = (value: (cohort: BornTogether) => number): number =>
     sum(cohorts.map((cohort) => cohort.observed.tracers * value(cohort))) / tracers;
-  const shareOf = (side: "observed" | "predicted", of: number): Share => ({
-    count:
-      of *
-      Math.min(
-        1,
-        mean((cohort) => cohort[side].extinction ?? 0),
-      ),
+  const extinct = (side: keyof SpreadPair): number => mean((cohort) => cohort[side].extinction ?? 0);
+  const shareOf = (side: keyof SpreadPair, of: number): Share => ({
+    count: of * Math.min(1, extinct(side)),
     of,
   });
   const seen = shareOf("observed", tracers / mean(({ independent }) => 1 / independent));

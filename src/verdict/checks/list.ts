@@ -12,7 +12,7 @@ import { transitions } from "./transitions.js";
 import { turnover } from "./turnover.js";
 import { turns } from "./turns.js";
 
-/** By name, in the order of every result. All else that deals with checks is derived from this list. */
+/** The checks by name, in the order of every result. All else that deals with checks is derived from this list. */
 export const CHECKS = {
   transitions,
   pInx,

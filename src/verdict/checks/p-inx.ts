@@ -22,13 +22,8 @@ export const pInx: CheckDefinition = {
           return { observed: rowTotal(pairs, 0b11), expected: of * predicted.pInx, of };
         };
         const figures = observed.pairsByGroup.map(figureOf);
-        figures.forEach((figure, group) =>
-          comparison.add(round, group, {
-            observed: [figure.observed],
-            expected: [figure.expected],
-            of: [figure.of],
-          }),
-        );
+        for (const [group, { observed: seen, expected, of }] of figures.entries())
+          comparison.add(round, group, { observed: [seen], expected: [expected], of: [of] });
         const all = sumCounts(figures);
         const variance = varianceByExchanges(all.expected, compared);
         // The model takes a round's P_inx from the round before, so it lags while P_inx changes.

@@ -47,13 +47,9 @@ export const reach: CheckDefinition = {
         latest = both;
         const expected = latest.predicted.reach;
         const variance = varianceByExchanges(expected, compared);
-        windows.add(compared.round, {
-          observed: latest.observed.reach,
-          expected,
-          of: Math.max(SMALLEST_FIGURE, expected),
-          variance,
-          deviations: deviationsOf(compared, ({ counts }) => counts.reach),
-        });
+        const of = Math.max(SMALLEST_FIGURE, expected);
+        const deviations = deviationsOf(compared, ({ counts }) => counts.reach);
+        windows.add(compared.round, { observed: latest.observed.reach, expected, of, variance, deviations });
       },
       findings: () => ({
         gaps: windows.whole(confidence),

@@ -99,14 +99,10 @@ function addTracers(cells: readonly Windows[], { round, observed, predicted }: C
     pairs.map((count, cell) => (cell < 4 ? 0 : count)),
     predicted.table,
   );
-  cells.forEach((windows, cell) =>
-    windows.add(round, {
-      observed: pairs[cell],
-      expected: expected[cell],
-      of: of[cell],
-      variance: squares[cell >> 2] / 4,
-    }),
-  );
+  for (const [cell, windows] of cells.entries()) {
+    const variance = squares[cell >> 2] / 4;
+    windows.add(round, { observed: pairs[cell], expected: expected[cell], of: of[cell], variance });
+  }
 }
 
 /** What an exchange does to an item. Each round is held against the model's table for that round. */

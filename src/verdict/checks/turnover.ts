@@ -27,12 +27,14 @@ export const turnover: CheckDefinition = {
         // The square of a normal change has twice its squared mean as its variance.
         const byItems = 2 * expected ** 2 * (1 / (items * both.trials) + 1 / both.predictedCopies.length);
         const variance = byItems + varianceByExchanges(expected, compared);
+        const of = Math.max(SMALLEST_FIGURE, expected);
+        const deviations = deviationsOf(compared, ({ counts }) => figureOf(counts));
         windows.add(compared.round, {
           observed: figureOf(both.observed),
           expected,
-          of: Math.max(SMALLEST_FIGURE, expected),
+          of,
           variance,
-          deviations: deviationsOf(compared, ({ counts }) => figureOf(counts)),
+          deviations,
         });
       },
       findings: () => ({

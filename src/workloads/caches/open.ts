@@ -89,7 +89,7 @@ function checkModelRuns({ model, rounds, nodes }: CacheScenario, protocol: Proto
 }
 
 /** Refuses sizes and times that are fine one by one, but not together. */
-export function checkSizes(scenario: CacheScenario, protocol: ProtocolTraits): void {
+function checkSizes(scenario: CacheScenario, protocol: ProtocolTraits): void {
   const { exchangeSize, cacheSize } = scenario;
   if (exchangeSize > cacheSize)
     throw new ExchangeOverCache(

@@ -1,7 +1,7 @@
 import type { RandomStream } from "../../base/random.js";
 import type { MaelstromNode, RpcBody } from "./maelstrom-node.js";
 
-/** Since the start of a trial. */
+/** What the client has done since the start of a trial. */
 export interface ClientCounts {
   /** Broadcasts and reads that were sent to a node. */
   readonly operations: number;
@@ -18,16 +18,16 @@ export interface BroadcastOutcome extends Omit<ClientCounts, "isStarved"> {
   readonly lostExamples: readonly { readonly value: number; readonly node: number }[];
   /** Entries of reads that nobody had broadcast. */
   readonly unknown: number;
-  /** One for each value that reached every node. */
+  /** The latency of each value that reached every node. */
   readonly stableLatenciesMs: readonly number[];
 }
 
 const MOST_EXAMPLES = 5;
 
 interface ValueHistory {
-  /** When it was acknowledged or first read, whichever came first. */
+  /** The time at which it was acknowledged or first read, whichever came first. */
   knownAtMs: number | null;
-  /** When the last read that lacked it was sent. */
+  /** The time at which the last read that lacked it was sent. */
   absentAtMs: number;
   /** The first node whose last read lacked it. */
   lackedBy: number | null;

@@ -11,7 +11,7 @@ interface ProcessLoad {
   readonly isRunnable: boolean;
 }
 
-/** By process id, for the processes in those groups. Empty where there is no /proc. */
+/** The loads of the processes in those groups, by process id. There are none without /proc. */
 function loadsOf(groups: ReadonlySet<number>): Map<string, ProcessLoad> {
   const loads = new Map<string, ProcessLoad>();
   for (const pid of process.platform === "linux"

@@ -4,7 +4,7 @@ import { grouped } from "../../base/words.js";
 import type { Program, ProgramListener } from "./program.js";
 
 /** A program has this long to answer what the run cannot do without. */
-export const PATIENCE_MS = 10_000;
+const PATIENCE_MS = 10_000;
 const MOST_HELD_LINES = 10_000;
 
 export type RpcBody = Readonly<Record<string, unknown>> & { readonly type: string };
@@ -69,13 +69,8 @@ export class MaelstromNode {
       };
       const timer = setTimeout(settle, timeoutMs, null);
       this.open.set(id, { type: body.type, settle });
-      this.program.write(
-        JSON.stringify({
-          src: `c${this.node + 1}`,
-          dest: nodeName(this.node),
-          body: { ...body, msg_id: id },
-        }),
-      );
+      const ends = { src: `c${this.node + 1}`, dest: nodeName(this.node) };
+      this.program.write(JSON.stringify({ ...ends, body: { ...body, msg_id: id } }));
       if (this.program.isEnded) settle(null);
     });
   }

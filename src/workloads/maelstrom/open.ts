@@ -80,11 +80,8 @@ export function openPrograms(given: GivenScenario<MessageInput>): ProgramExperim
     ...given,
     parsed: { ...given.parsed, nodes: isFile ? nodes : (nodes ?? DEFAULT_NODES) },
   });
-  const scenario = resolvedScenario(messageScenarioSchema, given, opened, {
-    params: programs,
-    workers: 1,
-    model: undefined,
-  });
+  const own = { params: programs, workers: 1, model: undefined };
+  const scenario = resolvedScenario(messageScenarioSchema, given, opened, own);
   checkCommonSizes(scenario);
   const experiment = experimentOf("programs", scenario, opened, {
     keepsToLinks: false,

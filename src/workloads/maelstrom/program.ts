@@ -57,7 +57,7 @@ export interface ProgramListener {
   /** It may throw about the line. */
   onLine(line: string): void;
   onFailure(failure: Error): void;
-  /** Such as `Node n3 in round 7`. */
+  /** Where the program is, as in `Node n3 in round 7`. */
   place(): string;
 }
 

@@ -1,5 +1,8 @@
 import { spawn } from "node:child_process";
 import { fileURLToPath } from "node:url";
+
+const SCRIPT = fileURLToPath(new URL("reaper-process.js", import.meta.url));
+
 /** Ends a program with all that it has started. Each leads a process group of its own, except on Windows. */
 export function killGroup(pid: number): void {
   try {
@@ -12,16 +15,12 @@ export function killGroup(pid: number): void {
 /** Knows the running programs, and has a process of its own end them if this one dies. */
 export class Reaper {
   readonly pids = new Set<number>();
-  private readonly child = spawn(
-    process.execPath,
-    [fileURLToPath(new URL("reaper-process.js", import.meta.url))],
-    {
-      stdio: ["pipe", "ignore", "ignore"],
-      // Outside this process group, it survives a signal to the whole group.
-      detached: true,
-      windowsHide: true,
-    },
-  );
+  /** Outside this process group, the child survives a signal to the whole group. */
+  private readonly child = spawn(process.execPath, [SCRIPT], {
+    stdio: ["pipe", "ignore", "ignore"],
+    detached: true,
+    windowsHide: true,
+  });
   private readonly ended = new Promise((resolve) => this.child.on("error", resolve).on("exit", resolve));
 
   constructor() {

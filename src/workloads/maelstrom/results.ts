@@ -16,7 +16,7 @@ import type { MessageAssessment } from "../messages/theory/theory-side.js";
 import type { BroadcastOutcome, ClientCounts } from "./client.js";
 import type { ProgramExperiment } from "./open.js";
 
-export const BROADCAST_CHECKS = ["lostValues", "unknownValues"] as const;
+const BROADCAST_CHECKS = ["lostValues", "unknownValues"] as const;
 
 const broadcastSchema = z.object({
   operations: z.int(),
@@ -64,14 +64,10 @@ export function broadcastSummary(
 const MOST_STARVED = 0.25;
 const PROGRAM_REMEDY = "Use fewer nodes, a lower params.rate, or a program that sleeps while it waits.";
 
-/** For programs, which `starved` the machine in that share of the rounds. A longer period would not slow them. */
-export function programOverload(ofDatagrams: Overload | null, starved: number): Overload | null {
-  const reasons = [
-    ...(starved > MOST_STARVED
-      ? [`the programs starved the machine of processor time in ${percent(starved, 0)} of the rounds`]
-      : []),
-    ...(ofDatagrams?.reasons ?? []),
-  ];
+/** Adds that the programs `starved` the machine in that share of the rounds. A longer period would not slow them. */
+function programOverload(ofDatagrams: Overload | null, starved: number): Overload | null {
+  const ofLoad = `the programs starved the machine of processor time in ${percent(starved, 0)} of the rounds`;
+  const reasons = [...(starved > MOST_STARVED ? [ofLoad] : []), ...(ofDatagrams?.reasons ?? [])];
   return reasons.length === 0 ? null : { reasons, remedy: PROGRAM_REMEDY, command: null };
 }
 
@@ -85,7 +81,7 @@ function obstacleIn(outcomes: readonly BroadcastOutcome[]): string | null {
     : null;
 }
 
-export function judgeBroadcast(
+function judgeBroadcast(
   outcomes: readonly BroadcastOutcome[],
   nodes: number,
   overload: Overload | null,
@@ -94,15 +90,10 @@ export function judgeBroadcast(
     sum(outcomes.map((trial) => trial[key])),
   );
   const obstacle = obstacleIn(outcomes);
-  const checkOf = (name: (typeof BROADCAST_CHECKS)[number], count: number): CheckResult => ({
-    name,
-    ...decide(
-      count === 0 && obstacle !== null
-        ? { remedy: obstacle }
-        : { gaps: [gapAround(count, 0, null)], more: "rounds" },
-      0,
-    ),
-  });
+  const checkOf = (name: (typeof BROADCAST_CHECKS)[number], count: number): CheckResult => {
+    const found = { gaps: [gapAround(count, 0, null)], more: "rounds" };
+    return { name, ...decide(count === 0 && obstacle !== null ? { remedy: obstacle } : found, 0) };
+  };
   const checks = [checkOf("lostValues", lost), checkOf("unknownValues", unknown)];
   const examples =
     outcomes
@@ -119,13 +110,8 @@ export function judgeBroadcast(
     down > 0 && obstacle === null && `Not read, because down at the end: ${counted(down, "node")}.`,
   ];
   const explanation = overload === null ? findings.filter(Boolean).join(" ") : overloadSentence(overload);
-  return {
-    verdict: overload === null ? verdictOf(checks) : "inconclusive",
-    explanation,
-    checks,
-    assumptions: [],
-    comparison: [],
-  };
+  const verdict = overload === null ? verdictOf(checks) : "inconclusive";
+  return { verdict, explanation, checks, assumptions: [], comparison: [] };
 }
 
 /** Builds the result of programs, which are judged by what their client has read. */

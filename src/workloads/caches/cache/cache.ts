@@ -126,7 +126,6 @@ export class Cache implements ListOwner, HeldItems {
     this.selectAmong(this.size, count, random, message);
   }
 
-  /** Like `select`, but never picks `excluded`. */
   selectExcept(excluded: number, count: number, random: RandomStream, message: ItemBatch): void {
     const index = this.indexOf(excluded);
     if (index >= 0) this.swap(index, this.size - 1);

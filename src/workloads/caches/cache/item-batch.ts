@@ -31,7 +31,7 @@ export class ItemBatch implements ListOwner {
     return -1;
   }
 
-  /** From `start` on, the index of the first item whose id is at least `lowest`, or else `length`. */
+  /** The index of the first item from `start` on whose id is at least `lowest`, or else `length`. */
   firstAtLeast(lowest: number, start: number): number {
     const { items, length, place } = this;
     let index = start | 0;

@@ -56,12 +56,8 @@ function placeOverSpare(fresh: number, spare: number, random: RandomStream): voi
 }
 
 function isUsual({ size, capacity, store }: Cache): boolean {
-  return (
-    size === capacity &&
-    capacity < STAGE_SLOTS &&
-    store.shape.itemIds <= MARKS.length &&
-    store.stamps === null
-  );
+  const isFull = size === capacity;
+  return isFull && capacity < STAGE_SLOTS && store.shape.itemIds <= MARKS.length && store.stamps === null;
 }
 
 /** The first of two marks that no item bears yet. */

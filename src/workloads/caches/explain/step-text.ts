@@ -5,7 +5,7 @@ import { counted, decimal, listed } from "../../../base/words.js";
 import type { Recording } from "../observers/steps.js";
 import { firstLosses, lossCause, stepsAround, type Playback, type StepFrame } from "./frames.js";
 
-export const MARKS = {
+const MARKS = {
   sent: "in this node's own message",
   kept: "held after the step",
   new: "received and taken in",
@@ -72,12 +72,8 @@ export function stepSentences(recording: Recording, frame: StepFrame): string {
   };
   const without = (items: readonly number[], others: readonly number[]): number[] =>
     items.filter((item) => !others.includes(item));
-  const [taken, evicted, left, spent] = [
-    without(after, before),
-    without(before, after),
-    without(received, after),
-    without(sent, before),
-  ];
+  const [taken, evicted] = [without(after, before), without(before, after)];
+  const [left, spent] = [without(received, after), without(sent, before)];
   return [
     actions[kind],
     servedMeanwhile.length > 0 &&
@@ -113,10 +109,8 @@ function stepLines({ recording }: Playback, frame: StepFrame): string[] {
 export function allStepsInText(playback: Playback): string[] {
   const { frames, recording } = playback;
   const title = `${recording.isCut ? "The first" : "All"} ${counted(frames.length, "step")} of trial 0`;
-  return section(
-    title,
-    frames.flatMap((frame) => stepLines(playback, frame)),
-  );
+  const lines = frames.flatMap((frame) => stepLines(playback, frame));
+  return section(title, lines);
 }
 
 /** For each cause, the exchanges in which it first destroyed an item. */

@@ -170,9 +170,6 @@ export function storyInSteps(story: TracerStory): string[] {
     ...wrapped(`${decimal(step.time, 3)}: ${action(step)}`, margin),
     `${margin}(${stateLine(step)})`,
   ]);
-  return section(`Tracer ${story.tracer} of trial ${story.trial}, ${endingLine(story)} (times in rounds)`, [
-    ...steps,
-    "",
-    ...wrapped(conclusion(story)),
-  ]);
+  const title = `Tracer ${story.tracer} of trial ${story.trial}, ${endingLine(story)} (times in rounds)`;
+  return section(title, [...steps, "", ...wrapped(conclusion(story))]);
 }

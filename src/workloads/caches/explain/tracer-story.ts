@@ -28,7 +28,7 @@ export type TracerStory = TracerEnding & {
   readonly born: { readonly time: number; readonly node: string };
   /** False if earlier steps may have been pushed out of the trace, so that it may not know every holder. */
   readonly isWhole: boolean;
-  /** Those that lead to its end; for a tracer without one, the last few. */
+  /** The steps that lead to its end; for a tracer without one, the last few. */
   readonly steps: StoredStep[];
 };
 
@@ -105,12 +105,6 @@ function endingOf(
 /** What the steps of one tracer, in order of time, show of its end, and no more than that. */
 export function storyOf(steps: readonly StoredStep[], result: CacheResult): TracerStory {
   const { trial, tracer, time, node } = steps.find(({ kind }) => kind === "born") ?? steps[0];
-  return {
-    trial,
-    tracer,
-    born: { time, node },
-    isWhole: isWhole(steps),
-    steps: steps.slice(-LATEST_STEPS),
-    ...endingOf(steps, result),
-  };
+  const told = { isWhole: isWhole(steps), steps: steps.slice(-LATEST_STEPS) };
+  return { trial, tracer, born: { time, node }, ...told, ...endingOf(steps, result) };
 }

@@ -30,11 +30,8 @@ export const CACHE_MODULES: ModuleKind = {
 
 /** A module that names a built-in protocol is held to that one's model, and its table is read in the same way. */
 function withNamedModel(path: string, protocol: Protocol, name: string): OpenedProtocol {
-  const alike = new Map(
-    Object.entries(BUILT_IN_PROTOCOLS).filter(
-      ([, each]) => each.model !== null && each.protocol.items === protocol.items,
-    ),
-  );
+  const modelled = Object.entries(BUILT_IN_PROTOCOLS).filter(([, { model }]) => model !== null);
+  const alike = new Map(modelled.filter(([, each]) => each.protocol.items === protocol.items));
   const named = alike.get(name);
   if (!named?.model)
     throw new InputError(

@@ -31,20 +31,14 @@ function firstExchanges(experiment: CacheExperiment): string {
   const [request, reply] = [population.store.newMessage(), population.store.newMessage()];
   const seen: unknown[] = [];
   for (let turn = 0; turn < EXCHANGES; turn++) {
-    const exchange = {
-      initiator: order[turn % order.length],
-      peer: NO_NODE,
-      round: Math.floor(turn / order.length),
-    };
+    const round = Math.floor(turn / order.length);
+    const exchange = { initiator: order[turn % order.length], peer: NO_NODE, round };
     steps.enterRound(exchange.round);
     if (!steps.initiate(exchange, request)) continue;
     steps.serve(exchange, request, reply);
     steps.complete(exchange, request, reply);
-    seen.push(
-      turn,
-      exchange.peer,
-      ...[exchange.initiator, exchange.peer].map((node) => population.cacheOf(node).snapshot()),
-    );
+    const caches = [exchange.initiator, exchange.peer].map((node) => population.cacheOf(node).snapshot());
+    seen.push(turn, exchange.peer, ...caches);
   }
   return seen.join();
 }

@@ -14,7 +14,7 @@ export interface GossipNode {
   /** The other node of the exchange; undefined in `choosePeer`. */
   readonly peer: number | undefined;
   readonly role: Role;
-  /** Negative during the warm-up. */
+  /** The round is negative during the warm-up. */
   readonly round: number;
   /** The items held, in the order in which `update` last returned them. */
   readonly cache: readonly number[];
@@ -65,7 +65,7 @@ interface CacheCopy {
 }
 
 /** Makes the `node` that a user's operations get. */
-export class NodeViews {
+class NodeViews {
   /** One copy serves all the steps of an exchange. Only an update changes a cache within a round. */
   private readonly copies: Record<Role, CacheCopy | null> = { initiator: null, contacted: null };
   private random: { readonly stream: RandomStream; readonly draws: Random } | null = null;

@@ -122,11 +122,8 @@ export class CacheNodes extends NodeGroup {
       this.deliver(node, header, message),
     );
     this.transport = post.transport;
-    const {
-      population: { store },
-      steps,
-      collector,
-    } = this.shard;
+    const { population, steps, collector } = this.shard;
+    const { store } = population;
     const context: NodeContext = {
       steps,
       refusesWhileWaiting: overlap === "refuse",

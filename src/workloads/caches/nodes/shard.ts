@@ -24,7 +24,7 @@ import { Population } from "./population.js";
 import type { Kind } from "./wire.js";
 
 /** Takes the datagrams of cache gossip through the faults, and tells the collector of those that are dropped. */
-export class ExchangeGate {
+class ExchangeGate {
   constructor(
     private readonly gate: FaultGate,
     private readonly collector: ExchangeCollector,
@@ -89,12 +89,8 @@ export class CacheShard extends Shard {
     const perRound = options.samplesPerRound ?? samplesPerRound(experiment);
     this.population = new Population(experiment, trial, range);
 
-    this.census = new CensusTaker(
-      scenario,
-      this.population,
-      this.conditions,
-      experiment.protocol.stamps === "round",
-    );
+    const hasTimestamps = experiment.protocol.stamps === "round";
+    this.census = new CensusTaker(scenario, this.population, this.conditions, hasTimestamps);
     this.sampler = new Sampler(experiment, trial, perRound, this.population, askForPeer);
     const [pairs, turns] = [new PairCounter(experiment), new TurnCounter(experiment, range)];
     this.collector = new ExchangeCollector(this.population, this.census, this.sampler, pairs, turns);

@@ -9,12 +9,12 @@ import type { Rejection } from "../../../network/envelope.js";
 import type { CacheShape } from "../cache/cache.js";
 import type { ItemBatch } from "../cache/item-batch.js";
 
-export const STAMP_BYTES = 4;
+const STAMP_BYTES = 4;
 
-export const idBytesOf = ({ itemIds }: CacheShape): 2 | 4 => (itemIds <= 2 ** 16 ? 2 : 4);
+const idBytesOf = ({ itemIds }: CacheShape): 2 | 4 => (itemIds <= 2 ** 16 ? 2 : 4);
 
 /** The size of a message with so many items, as a socket is handed it. */
-export function encodedBytes(shape: CacheShape, items: number): number {
+function encodedBytes(shape: CacheShape, items: number): number {
   return HEADER_BYTES + items * (idBytesOf(shape) + (shape.stamped ? STAMP_BYTES : 0)) + CHECKSUM_BYTES;
 }
 

@@ -37,7 +37,7 @@ export class DeathWatch implements RunObserver {
     for (const tracer of tracers) if (copies[tracer] > 0) this.lastLosses.delete(tracer);
   }
 
-  /** Of the tracers that had no copy as this round began, and whose end was seen. */
+  /** The deaths of the tracers that had no copy as this round began, and whose end was seen. */
   deaths(): Death[] {
     return [...this.dead].flatMap((tracer) => this.lastLosses.get(tracer) ?? []);
   }

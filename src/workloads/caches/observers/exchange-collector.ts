@@ -18,10 +18,10 @@ import type { TurnCounter } from "./turn-counter.js";
  * a moment later. Copies would then seem to come and go. These corrections make each census count exactly the
  * exchanges that began before it.
  */
-export class CensusCorrections {
+class CensusCorrections {
   /** The round that this worker is in. */
   round = -1;
-  /** By the round at whose end the census is taken, and by item. */
+  /** The corrections, by the round at whose end the census is taken, and by item. */
   private readonly corrections = new Map<number, Int32Array>();
   private firstOpenRound = 0;
 
@@ -43,7 +43,7 @@ export class CensusCorrections {
     }
   }
 
-  /** By item. Null if the census at the end of `round` needs none. */
+  /** Gives each item's correction, or null if the census at the end of `round` needs none. */
   close(round: number): Int32Array | null {
     const copies = this.corrections.get(round) ?? null;
     this.corrections.delete(round);
@@ -56,7 +56,7 @@ export class CensusCorrections {
 export interface ClosedRound {
   readonly round: number;
   readonly tally: Tally;
-  /** Those with their other end in another worker. */
+  /** The samples with their other end in another worker. */
   readonly halfSamples: Sample[];
   /** What to add to each ordinary item's copies in the census at its end, if anything. */
   readonly correction: Int32Array | null;
@@ -148,12 +148,8 @@ export class ExchangeCollector implements Required<ExchangeObserver> {
         else halfSamples.push(sample);
       }
       const byItem = this.corrections.close(this.firstOpenRound);
-      closed.push({
-        round: this.firstOpenRound,
-        tally,
-        halfSamples,
-        correction: byItem && this.census.ofOrdinaryItems(byItem),
-      });
+      const correction = byItem && this.census.ofOrdinaryItems(byItem);
+      closed.push({ round: this.firstOpenRound, tally, halfSamples, correction });
     }
     return closed;
   }

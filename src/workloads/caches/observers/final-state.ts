@@ -10,13 +10,13 @@ import type { Population } from "../nodes/population.js";
 /** One worker's caches at the end of a trial. */
 export interface FinalCaches {
   readonly digest: string;
-  /** By item, at the running nodes. */
+  /** The copies of each item at the running nodes. */
   readonly copies: Int32Array;
   /** Where the items are the nodes: how many links each node has (−1 if it is down), and all of them end to end. */
   readonly links: { readonly degrees: Int32Array; readonly targets: Int32Array } | null;
 }
 
-/** Of the running nodes. */
+/** The overlay of the running nodes. */
 export interface Membership {
   /** `inDegree[k]` nodes have k links pointing at them. */
   readonly inDegree: number[];
@@ -71,11 +71,8 @@ function membershipOf(overlay: Adjacency, degrees: Int32Array, copies: Int32Arra
     targets.subarray(offsets[node], offsets[node + 1]).filter(isUp),
   );
   const inDegrees = copies.filter((_, node) => isUp(node));
-  return {
-    inDegree: histogramOf(inDegrees),
-    deadLinks: targets.length - living.links,
-    components: componentSizes(living).length - (degrees.length - inDegrees.length),
-  };
+  const components = componentSizes(living).length - (degrees.length - inDegrees.length);
+  return { inDegree: histogramOf(inDegrees), deadLinks: targets.length - living.links, components };
 }
 
 /** The workers' caches, in the order of their nodes. */
@@ -84,11 +81,8 @@ export function finalStateOf(parts: readonly FinalCaches[]): FinalState {
     parts.reduce((total, part) => total + part.copies[item], 0),
   );
   const counts = histogramOf(copies);
-  const state = {
-    digest: combineDigests(parts.map(({ digest }) => digest)),
-    itemsAlive: copies.length - counts[0],
-    copies: counts,
-  };
+  const digest = combineDigests(parts.map((part) => part.digest));
+  const state = { digest, itemsAlive: copies.length - counts[0], copies: counts };
   const links = parts.flatMap((part) => part.links ?? []);
   if (links.length === 0) return { ...state, membership: null, overlay: null };
   const degrees = joined(links.map((part) => part.degrees));

@@ -29,7 +29,7 @@ export interface CacheTrialEnd extends TrialEnding {
   /** The exchanges of a round that was cut short. They count in totals, but in no table or series. */
   readonly leftover: Tally;
   readonly state: FinalState | null;
-  /** Of the first trial of a small run. */
+  /** The steps of the first trial of a small run. */
   readonly steps?: Recording | null;
   readonly trace: readonly TraceStep[];
 }

@@ -148,17 +148,14 @@ export class Sampler implements ExchangeObserver {
     return samples;
   }
 
-  /** Cut from a slab, since a buffer for each costs more than the exchange that it observes. */
+  /** A snapshot is cut from a slab, since a buffer for each costs more than the exchange that it observes. */
   private snapshotOf(node: number): Int32Array {
     const cache = this.population.cacheOf(node);
     if (this.slabUsed + cache.capacity > this.slab.length)
       [this.slab, this.slabUsed] = [new Int32Array(Math.max(SLAB_SLOTS, cache.capacity)), 0];
 
-    const snapshot = new Int32Array(
-      this.slab.buffer,
-      this.slabUsed * Int32Array.BYTES_PER_ELEMENT,
-      cache.size,
-    );
+    const offset = this.slabUsed * Int32Array.BYTES_PER_ELEMENT;
+    const snapshot = new Int32Array(this.slab.buffer, offset, cache.size);
     this.slab.set(cache.slots, this.slabUsed);
     this.slabUsed += cache.size;
     return snapshot;

@@ -141,14 +141,7 @@ export class StepRecorder implements RunObserver {
     const before = this.caches[node];
     const after = (this.caches[node] = ascending(this.population.cacheOf(node).snapshot()));
     const time = Math.round(1e4 * this.now()) / 1e4;
-    recording.steps.push({
-      time,
-      kind,
-      node,
-      ...(exchange && { exchange: { ...exchange } }),
-      before,
-      after,
-      ...facts,
-    });
+    const within = exchange && { exchange: { ...exchange } };
+    recording.steps.push({ time, kind, node, ...within, before, after, ...facts });
   }
 }

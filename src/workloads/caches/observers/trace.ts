@@ -7,7 +7,7 @@ import type { Incident, NodeIncident, Outcome, RunObserver } from "../nodes/exch
 import type { Population } from "../nodes/population.js";
 import type { Kind } from "../nodes/wire.js";
 
-/** For each tracer and worker. The last steps hold a tracer's death, which is what users ask about. */
+/** The steps that each worker keeps of a tracer. The last ones hold its death, which is what users ask about. */
 export const LAST_STEPS = 200;
 /** Exchanges are followed to their end for this many rounds, which no delay outlasts. */
 const WATCHED_ROUNDS = 64;
@@ -32,7 +32,7 @@ export type StepKind = (typeof STEP_KINDS)[number];
 /** Something that happened at one node, and what it did to one tracer there. */
 export interface TraceStep {
   readonly tracer: number;
-  /** In rounds. */
+  /** The time in rounds. */
   readonly time: number;
   readonly kind: StepKind;
   readonly node: number;

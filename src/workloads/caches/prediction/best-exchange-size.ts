@@ -80,24 +80,15 @@ export function bestExchangeSize(experiment: CacheExperiment, losses: readonly L
     const notice = `No fastest exchange size is given, since a search would take long here. ${COMPARE}`;
     return { size: null, notices: [notice] };
   }
-  const [here, wellMixed] = race(
-    experiment,
-    [
-      [onClique, topology],
-      [onClique, new Topology(nodes, null)],
-    ],
-    losses,
-  );
+  const graphs = [topology, new Topology(nodes, null)].map((graph): Entry => [onClique, graph]);
+  const [here, wellMixed] = race(experiment, graphs, losses);
   if (here >= WELL_MIXED * wellMixed) return { size: onClique, notices: [] };
   const tenths = Array.from({ length: CANDIDATES }, (_, index) =>
     Math.ceil(((index + 1) * cacheSize) / CANDIDATES),
   );
   const sizes = [...new Set([onClique, ...tenths])];
-  const scores = race(
-    experiment,
-    sizes.map((size) => [size, topology]),
-    losses,
-  );
+  const entries = sizes.map((size): Entry => [size, topology]);
+  const scores = race(experiment, entries, losses);
   const most = Math.max(...scores);
   return { size: most === 0 ? null : sizes[scores.indexOf(most)], notices: [] };
 }

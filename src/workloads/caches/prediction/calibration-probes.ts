@@ -118,7 +118,7 @@ export class AgeProbe {
     };
   }
 
-  /** Since the last call. Null if no cache was updated. */
+  /** Gives what was measured since the last call, or null if no cache was updated. */
   take(): MeasuredAges | null {
     const { parts, items } = this;
     this.items = { sent: 0, held: 0 };

@@ -40,10 +40,7 @@ export interface ModelEnd {
 }
 
 /** The paper's N·c/n, which rests on every item staying alive and having an equal share of the slots. */
-export function equilibriumOf(
-  { scenario, topology, linkTable }: CacheExperiment,
-  end: ModelEnd,
-): Equilibrium {
+function equilibriumOf({ scenario, topology, linkTable }: CacheExperiment, end: ModelEnd): Equilibrium {
   const { nodes, items, cacheSize } = scenario;
   // With s = c, lost replies make Shuffle's copies drift, but nothing draws them to any number.
   const multiplies = items === undefined ? end.hasCopies : gainOfRareItem(end.table) > 1e-9;
@@ -87,7 +84,7 @@ export interface Prediction extends Partial<ReachChance> {
   /** What was read from the topology's file; null for a generated one. */
   readonly topologyFile: FileReading | null;
   readonly predicted: Predicted;
-  /** Of a surviving item, once it has spread; null if it never gains a copy, the topology is in parts, or the model itself ends elsewhere. */
+  /** The copies of a surviving item that has spread; null if it never gains one, the topology is in parts, or the model itself ends elsewhere. */
   readonly equilibriumCopies: number | null;
   /** The first round in which the survivors' mean coverage is that share of the nodes; null if not by `horizon`. */
   readonly roundsToCoverage: {
@@ -95,13 +92,13 @@ export interface Prediction extends Partial<ReachChance> {
     readonly nearlyAll: number | null;
     readonly horizon: number;
   };
-  /** Under which a new item spreads fastest; null if the model does not say. */
+  /** The size under which a new item spreads fastest; null if the model does not say. */
   readonly bestExchangeSize: number | null;
   readonly assumptions: BrokenAssumption[];
   readonly notices: readonly string[];
 }
 
-export function checkPredictable({ scenario, rounds }: CacheExperiment): void {
+function checkPredictable({ scenario, rounds }: CacheExperiment): void {
   if (rounds === Infinity) throw new InputError("rounds: a prediction must end. Add --set rounds=200.");
   if (scenario.model.loss === "measured")
     throw new InputError(
@@ -109,14 +106,12 @@ export function checkPredictable({ scenario, rounds }: CacheExperiment): void {
     );
 }
 
-export function betterModel(experiment: CacheExperiment): string[] {
+function betterModel(experiment: CacheExperiment): string[] {
   const broken = brokenNetwork(experiment, []).map(({ name }) => name);
   const applies = experiment.scenario.model.kind === "paper" && whyNotStepwise(experiment, []) === null;
-  return applies && broken.length > 0
-    ? [
-        `The paper's model leaves out ${listed(broken)}. For one that does not, use --set model.kind=stepwise.`,
-      ]
-    : [];
+  if (!applies || broken.length === 0) return [];
+  const remedy = "For one that does not, use --set model.kind=stepwise.";
+  return [`The paper's model leaves out ${listed(broken)}. ${remedy}`];
 }
 
 export function outlookAt(
@@ -130,7 +125,7 @@ export function outlookAt(
 
 /** The model's runs under a scenario's timeline, and past its end under the last faults. */
 class ModelRun {
-  /** Those that it has played. */
+  /** The rounds that it has played. */
   rounds = 0;
   readonly losses: Loss[] = [];
   readonly cohorts: { cohort: Cohort; trajectories: Trajectories }[] = [];
@@ -204,17 +199,17 @@ export function predictFrom(experiment: CacheExperiment, goal: Partial<ReachGoal
     return round < 0 ? null : round;
   };
   const [half, horizon] = [reaches(0.5), model.rounds];
+  const surviving = model.cohorts.map(
+    ({ cohort, trajectories }) => (cohort.size * trajectories.now().alive) / trajectories.tracers,
+  );
+
   const equilibrium = equilibriumOf(experiment, {
     round: horizon,
     forecast: model.finish(),
     conditions: model.conditions,
     table: predicted.transitions,
     hasCopies: predicted.survivors > 0,
-    survivingTracers: sum(
-      model.cohorts.map(
-        ({ cohort, trajectories }) => (cohort.size * trajectories.now().alive) / trajectories.tracers,
-      ),
-    ),
+    survivingTracers: sum(surviving),
   });
   const best = bestExchangeSize(experiment, model.losses.slice(0, half === null ? horizon : 2 * half));
   const { reach, by, chanceToReach, chanceToReachInterval } =

@@ -10,7 +10,7 @@ export interface Turn {
   /** The other node of the exchange; not yet known in `choosePeer`. */
   readonly peer: number;
   readonly role: Role;
-  /** By the node's own clock. Warm-up rounds are negative. */
+  /** The round by the node's own clock. Warm-up rounds are negative. */
   readonly round: number;
   readonly cache: Cache;
   readonly exchangeSize: number;

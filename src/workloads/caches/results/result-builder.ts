@@ -29,7 +29,7 @@ export class CacheResults extends RunResults<CacheExperiment, CacheResult> {
   private uncountedTrials = 0;
   private readonly start: PooledRound;
   private readonly pooled: PooledRound[] = [];
-  /** By item, after the latest round of a live trial. */
+  /** The copies of each item, after the latest round of a live trial. */
   private latestCopies: Int32Array | null = null;
 
   constructor(

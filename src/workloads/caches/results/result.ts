@@ -55,6 +55,8 @@ export const cacheResultSchema = commonResultSchema.extend({
 });
 export type CacheResult = Readonly<z.output<typeof cacheResultSchema>>;
 
+export type ResultSide = CacheResult["observed" | "predicted"];
+
 export type Observed = z.output<typeof observedSchema>;
 
 export type FateSummary = z.output<typeof fateSchema>;
@@ -65,13 +67,9 @@ export function fatesOf(tally: Tally): Record<Fate, FateSummary> {
   const counts = fateCounts(tally);
   const summaryOf = (fate: Fate): FateSummary => {
     const { exchanges: sampled, pairs } = tally.samples[fate] ?? { exchanges: 0, pairs: zeros(16) };
+    const states = pairs.map((_, cell) => [COPIES_IN_STATE[cell >> 2], COPIES_IN_STATE[cell & 3]] as const);
     const mean = (effect: (before: number, after: number) => number): number | null =>
-      ratio(
-        sum(
-          pairs.map((count, cell) => count * effect(COPIES_IN_STATE[cell >> 2], COPIES_IN_STATE[cell & 3])),
-        ),
-        sampled,
-      );
+      ratio(sum(pairs.map((count, cell) => count * effect(...states[cell]))), sampled);
     return {
       exchanges: counts[fate],
       sampled,

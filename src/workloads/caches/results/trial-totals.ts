@@ -26,7 +26,7 @@ export type MeanState = Pick<FinalState, "copies" | "membership"> & { readonly i
 /** Sums up how the trials of cache gossip ended. They come in order. */
 export class TrialTotals extends TrialCounts {
   readonly leftover = newTally();
-  /** Of the first trial. */
+  /** The overlay and the steps are those of the first trial. */
   overlay: Adjacency | null = null;
   steps: Recording | null = null;
   readonly trace: (TraceStep & { trial: number })[] = [];

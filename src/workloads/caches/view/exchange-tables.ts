@@ -16,7 +16,7 @@ export const FATE_TITLES: Record<Fate, string> = {
   refused: "Refused",
 };
 
-export function transitionTables({
+function transitionTables({
   observed,
   predicted,
   scenario,

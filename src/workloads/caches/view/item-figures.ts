@@ -7,8 +7,8 @@ import {
   observedOverModel,
   ROUND_AXIS,
 } from "../../../pages/charts/comparison.js";
-import { indexedPoints, type Figure, type Point } from "../../../pages/charts/figure.js";
-import type { CacheResult } from "../results/result.js";
+import { indexedPoints, type Figure, type Point, type Series } from "../../../pages/charts/figure.js";
+import type { CacheResult, ResultSide } from "../results/result.js";
 
 /** The histograms of copies on both sides, over the same bins. */
 export interface CopyBins {
@@ -20,7 +20,7 @@ export interface CopyBins {
   readonly stepwise?: number[];
 }
 
-/** At most `most` bins, from the fewest copies of any item to the most. A side with no histogram has no bins. */
+/** Makes at most `most` bins, from the fewest copies of any item to the most. A side with no histogram has no bins. */
 export function copyBins(
   observed: readonly number[],
   predicted: readonly number[],
@@ -35,13 +35,8 @@ export function copyBins(
     Array.from({ length: counts.length === 0 ? 0 : Math.ceil(span / width) }, (_, bin) =>
       sum(counts.slice(first + bin * width, first + (bin + 1) * width)),
     );
-  return {
-    first,
-    width,
-    observed: binned(observed),
-    predicted: binned(predicted),
-    ...(stepwise && { stepwise: binned(stepwise) }),
-  };
+  const second = stepwise && { stepwise: binned(stepwise) };
+  return { first, width, observed: binned(observed), predicted: binned(predicted), ...second };
 }
 
 const MOST_BINS = 24;
@@ -73,12 +68,8 @@ const BY_ROUND = {
 
 /** The model's histogram over the nodes'. Where the items are the nodes, an item's copies are its in-degree. */
 export function copiesFigure({ observed, predicted, stepwise, scenario, trials }: CacheResult): Figure {
-  const bins = copyBins(
-    observed.membership?.inDegree ?? observed.copies,
-    predicted.copies,
-    MOST_BINS,
-    stepwise?.predicted.copies,
-  );
+  const seen = observed.membership?.inDegree ?? observed.copies;
+  const bins = copyBins(seen, predicted.copies, MOST_BINS, stepwise?.predicted.copies);
   const { first, width } = bins;
   const pointsOf = (counts: readonly number[]): Point[] =>
     counts.map((y, bin) => ({ x: first + bin * width + (width - 1) / 2, y }));
@@ -104,26 +95,25 @@ export function copiesFigure({ observed, predicted, stepwise, scenario, trials }
   };
 }
 
-export function itemSeriesFigure(
-  { observed, predicted, stepwise, changes }: CacheResult,
-  series: keyof ItemSeries,
-): Figure {
+/** The lines of both sides of a result, and of the second opinion if it has one. */
+export function bothSides(
+  { observed, predicted, stepwise }: CacheResult,
+  valuesOf: (side: ResultSide) => readonly (number | null)[],
+): Series[] {
+  const second = stepwise ? indexedPoints(valuesOf(stepwise.predicted)) : undefined;
+  return observedOverModel(indexedPoints(valuesOf(observed)), indexedPoints(valuesOf(predicted)), second);
+}
+
+export function itemSeriesFigure(result: CacheResult, series: keyof ItemSeries): Figure {
   const [name, title, label, caption] = BY_ROUND[series];
-  const [seen, expected] = [observed, predicted].map(({ itemsByRound }) =>
-    indexedPoints(itemsByRound[series]),
-  );
   return {
     name,
     title,
-    caption: seen.length > 0 ? caption : "No round's items were counted.",
+    caption: result.observed.itemsByRound[series].length > 0 ? caption : "No round's items were counted.",
     x: ROUND_AXIS,
     y: { label, include: [0] },
-    series: observedOverModel(
-      seen,
-      expected,
-      stepwise ? indexedPoints(stepwise.predicted.itemsByRound[series]) : undefined,
-    ),
-    markers: changeMarkers(changes),
+    series: bothSides(result, ({ itemsByRound }) => itemsByRound[series]),
+    markers: changeMarkers(result.changes),
   };
 }
 

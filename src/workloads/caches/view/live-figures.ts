@@ -54,11 +54,8 @@ function curveCaption({ status, history }: WatchedCaches, cohort: CohortPoint | 
 }
 
 function seriesOf({ result }: WatchedCaches, pointsOf: (side: DrawnSide) => Point[]): Series[] {
-  return observedOverModel(
-    pointsOf("observed"),
-    pointsOf("predicted"),
-    result?.stepwise ? pointsOf("stepwise") : undefined,
-  );
+  const second = result?.stepwise ? pointsOf("stepwise") : undefined;
+  return observedOverModel(pointsOf("observed"), pointsOf("predicted"), second);
 }
 
 function curveFigure(curve: CurveName, watched: WatchedCaches): Figure {
@@ -89,12 +86,10 @@ export function liveFigures(watched: WatchedCaches): Figure[] {
   // A point counts the rounds completed, and P_inx belongs to the last of them.
   const pInxOf = (side: DrawnSide): Point[] =>
     history.map(({ round, pInx }) => ({ x: round - 1, y: pInx[side] ?? null }));
+  const caption = "The chance that the contacted node holds an item that the initiator holds.";
   const pInx: Figure = {
     ...P_INX,
-    caption:
-      history.length === 0
-        ? waitingText(status)
-        : "The chance that the contacted node holds an item that the initiator holds.",
+    caption: history.length === 0 ? waitingText(status) : caption,
     x: roundAxis(watched, 0),
     series: seriesOf(watched, pInxOf),
     markers: changeMarkers(changes),

@@ -2,6 +2,7 @@ import { keysOf, recordOf } from "../../../base/records.js";
 import { shareInterval } from "../../../base/statistics/intervals.js";
 import { ratio } from "../../../base/totals.js";
 import { fixedPercent } from "../../../base/words.js";
+import type { Predicted } from "../../../model/predicted.js";
 import { CURVES, P_INX } from "../../../pages/charts/comparison.js";
 import {
   bandOf,
@@ -14,9 +15,7 @@ import {
 } from "../../../pages/measures.js";
 import type { MeasureLook, Measures, PointMeasures, RunSeries } from "../../../pages/measures.js";
 import type { Cell } from "../../../results/tables.js";
-import type { CacheResult } from "../results/result.js";
-
-type ResultSide = CacheResult["observed" | "predicted"];
+import type { CacheResult, ResultSide } from "../results/result.js";
 
 /** Each is read off the nodes and off the model in the same way. */
 export const MEASURES = {
@@ -63,17 +62,12 @@ function cacheIntervals({ observed, checks, scenario }: CacheResult): Measures {
 export function cacheMeasures(result: CacheResult): PointMeasures {
   const measuresOf = (side: ResultSide): Measures =>
     recordOf(keysOf(MEASURES), (name) => MEASURES[name](side, result.scenario.nodes));
+  const { observed, predicted, stepwise } = result;
+  const counts = recordOf(keysOf(COUNTS), (name) => COUNTS[name](result));
   return {
-    observed: {
-      ...measuresOf(result.observed),
-      ...recordOf(keysOf(COUNTS), (name) => COUNTS[name](result)),
-      ...cacheIntervals(result),
-    },
-    predicted: measuresOf(result.predicted),
-    stepwise: result.stepwise && {
-      verdict: result.stepwise.verdict,
-      predicted: measuresOf(result.stepwise.predicted),
-    },
+    observed: { ...measuresOf(observed), ...counts, ...cacheIntervals(result) },
+    predicted: measuresOf(predicted),
+    stepwise: stepwise && { verdict: stepwise.verdict, predicted: measuresOf(stepwise.predicted) },
   };
 }
 
@@ -130,12 +124,8 @@ export function cacheSeries(result: CacheResult): RunSeries[] {
   });
 }
 
-function stepwiseColumns({
-  replication,
-  coverage,
-  pInxByRound,
-  itemsByRound,
-}: CacheResult["predicted"]): Record<string, readonly Cell[]> {
+function stepwiseColumns(predicted: Predicted): Record<string, readonly Cell[]> {
+  const { replication, coverage, pInxByRound, itemsByRound } = predicted;
   return {
     stepwise_replication_mean: replication.mean,
     stepwise_replication_sd: replication.sd,

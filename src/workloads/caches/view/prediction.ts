@@ -1,4 +1,4 @@
-import { section, table, wrapped } from "../../../base/terminal.js";
+import { asText, section, table, wrapped } from "../../../base/terminal.js";
 import { counted, decimal, fixedPercent, grouped, percent } from "../../../base/words.js";
 import {
   assumptionsSection,
@@ -31,7 +31,7 @@ export function cachePredictionInWords(prediction: Prediction): string {
     ["bytes a second that a node sends", grouped(predicted.bytesPerSecond)],
     ["exchange size that spreads fastest", grouped(bestExchangeSize)],
   ];
-  return [
+  return asText([
     headline(scenario, cacheScenarioLine(scenario)),
     ...readingLines(prediction.topologyFile, scenario),
     `the model alone, ${counted(predicted.tracers, "run")}; tables and chances are means over the rounds`,
@@ -49,7 +49,5 @@ export function cachePredictionInWords(prediction: Prediction): string {
     ),
     ...bullets("Notices", prediction.notices),
     ...assumptionsSection(prediction.assumptions),
-  ]
-    .join("\n")
-    .trimEnd();
+  ]);
 }

@@ -17,7 +17,7 @@ import type { Figure, Marker } from "../../../pages/charts/figure.js";
 import type { SpreadPair } from "../../../verdict/check.js";
 import { curveScale } from "../../../verdict/checks/curves.js";
 import type { CacheResult } from "../results/result.js";
-import { itemFigures } from "./item-figures.js";
+import { bothSides, itemFigures } from "./item-figures.js";
 
 /** Both sides of a set of tracers that were born in one round. */
 export interface DrawnSpread extends SpreadPair {
@@ -45,7 +45,7 @@ function survivalText({ observed, predicted, stepwise }: DrawnSpread): string {
   return `${seen} ${expected}`;
 }
 
-export function curveFigure(curve: CurveName, pair: DrawnSpread): Figure {
+function curveFigure(curve: CurveName, pair: DrawnSpread): Figure {
   const { observed, predicted, stepwise, firstRound, markers } = pair;
   return {
     name: curve,
@@ -102,12 +102,9 @@ function spreadFigures(
   if (observed.tracers === 0) return [];
   const pair = { observed, predicted, stepwise: stepwise?.predicted, markers };
   const hasBothSides = observed.survivors > 0 && predicted.survivors > 0;
-  return [
-    ...CURVE_NAMES.map((curve) => curveFigure(curve, pair)),
-    ...(hasBothSides
-      ? CURVE_NAMES.map((curve) => differenceFigure(curve, pair, scenario.tolerance[curve]))
-      : []),
-  ];
+  const compared = hasBothSides ? CURVE_NAMES : [];
+  const differences = compared.map((curve) => differenceFigure(curve, pair, scenario.tolerance[curve]));
+  return [...CURVE_NAMES.map((curve) => curveFigure(curve, pair)), ...differences];
 }
 
 function insertedFigures({ observed, predicted, stepwise }: CacheResult, markers: Marker[]): Figure[] {
@@ -160,19 +157,9 @@ export function runFigures(
   result: CacheResult,
 ): Record<"items" | "spread" | "inserted" | "caches", Figure[]> {
   const markers = changeMarkers(result.changes);
-  const [seen, expected] = [result.observed, result.predicted].map(({ pInxByRound }) =>
-    indexedPoints(pInxByRound),
-  );
-  const pInx: Figure = {
-    ...P_INX,
-    ...(expected.length === 0 && { caption: "No round was completed." }),
-    series: observedOverModel(
-      seen,
-      expected,
-      result.stepwise ? indexedPoints(result.stepwise.predicted.pInxByRound) : undefined,
-    ),
-    markers,
-  };
+
+  const empty = result.predicted.pInxByRound.length === 0 && { caption: "No round was completed." };
+  const pInx = { ...P_INX, ...empty, series: bothSides(result, ({ pInxByRound }) => pInxByRound), markers };
   return {
     items: [...itemFigures(result), ...ageFigure(result)],
     spread: spreadFigures(result, markers),

@@ -1,8 +1,9 @@
-import { TONES } from "../../../pages/charts/figure.js";
+import { TONES, type Tone } from "../../../pages/charts/figure.js";
 import { pixels } from "../../../pages/charts/marks.js";
 import { svg, type Content, type Markup } from "../../../pages/charts/markup.js";
 import type { Flight, Playback, StepFrame } from "../explain/frames.js";
-import { itemName, markedItems, stepSentences, type MarkedItem } from "../explain/step-text.js";
+import { itemName, markedItems, stepSentences } from "../explain/step-text.js";
+import type { ItemMark, MarkedItem } from "../explain/step-text.js";
 
 const SIZE = { row: 27, head: 46, foot: 50, times: 74, lane: 88, thread: 13, chip: 23, gap: 24 };
 const LONGEST_NAME = 11;
@@ -24,18 +25,18 @@ const toned = (tone: keyof typeof TONES, content: Content): Markup =>
 const cut = (text: string, most: number): string =>
   [...text].length > most ? `${[...text].slice(0, most - 1).join("")}…` : text;
 
+/** An item takes the tone of the first of these marks that it has. */
+const MARK_TONES = Object.entries({
+  gone: "predicted",
+  new: "green",
+  unplaced: "purple",
+  sent: "observed",
+}) as [ItemMark, Tone][];
+
 /** Marks differ in shape as well as in colour. */
 export function drawItem({ name, marks }: MarkedItem, x: number, y: number): Markup {
   const has = (mark: MarkedItem["marks"][number]): boolean => marks.includes(mark);
-  const tone = has("gone")
-    ? "predicted"
-    : has("new")
-      ? "green"
-      : has("unplaced")
-        ? "purple"
-        : has("sent")
-          ? "observed"
-          : "neutral";
+  const tone = MARK_TONES.find(([mark]) => has(mark))?.[1] ?? "neutral";
   const width = SIZE.chip - 3;
   return toned(tone, [
     svg`<title>${name}: ${marks.join(", ")}</title><rect x="${x}" y="${y - 9}" width="${width}" height="18" rx="${has("sent") ? 9 : 2}" stroke="currentColor" stroke-width="${has("gone") ? 2.5 : 1}" fill-opacity="${has("new") || has("gone") ? 0.25 : 0}"${has("unplaced") && svg` stroke-dasharray="3 2"`}/>`,
@@ -112,11 +113,8 @@ class SequenceDiagram {
     const { before, message, after } = markedItems(this.playback.recording, frame);
     const note = NOTES[step.kind];
     const isChanged = step.before.join() !== step.after.join();
-    const rows = [
-      note === undefined ? before : [],
-      message,
-      isChanged || step.received !== undefined ? after : [],
-    ];
+    const showsAfter = isChanged || step.received !== undefined;
+    const rows = [note === undefined ? before : [], message, showsAfter ? after : []];
     const opacity = index === this.window.current ? 0.16 : index % 2 === 0 ? 0.04 : 0;
     return svg`<g data-step="${index}"><title>${stepSentences(this.playback.recording, frame)}</title><rect y="${y - SIZE.row / 2}" width="${this.width}" height="${SIZE.row}" fill-opacity="${opacity}"/><text x="26" y="${y + 4}" font-size="11" text-anchor="end">${index + 1}</text><text x="${SIZE.times - 8}" y="${y + 4}" font-size="11" text-anchor="end">${step.time.toFixed(2)}</text>${
       note !== undefined &&

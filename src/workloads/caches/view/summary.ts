@@ -14,7 +14,7 @@ import {
 import type { WorkloadView } from "../../../pages/view.js";
 import { scenarioLine } from "../../../pages/wording.js";
 import type { CacheScenario } from "../experiment.js";
-import type { CacheResult } from "../results/result.js";
+import type { CacheResult, ResultSide } from "../results/result.js";
 import { FATE_TITLES } from "./exchange-tables.js";
 import { copyBins } from "./item-figures.js";
 
@@ -32,7 +32,7 @@ export function transitionTable(title: string, transitions: Transitions): string
   return [title, ...table([["", ...PAIR_STATES], ...rows])];
 }
 
-/** Empty if neither side has a survivor. */
+/** There are no plots if neither side has a survivor. */
 export function spreadPlots(observed: Spread | null, predicted: Spread, firstRound = 0): string[] {
   if ((observed?.survivors ?? 0) + predicted.survivors === 0) return [];
   const plot = (name: "replication" | "coverage", title: string): string[] => {
@@ -47,7 +47,7 @@ export function spreadPlots(observed: Spread | null, predicted: Spread, firstRou
 }
 
 /** One row for each of `rows`, with the nodes' figure beside that of each model. */
-export function comparisonTable<Side>(
+function comparisonTable<Side>(
   heading: string,
   [observed, predicted, stepwise]: readonly [Side, Side, Side | undefined],
   rows: readonly (readonly [title: string, cell: (side: Side) => string])[],
@@ -82,7 +82,7 @@ function itemCountsSection(result: CacheResult): string[] {
     ...plots(result),
     plotLegend(stepwise !== null),
     "",
-    ...comparisonTable<CacheResult["observed" | "predicted"]>(
+    ...comparisonTable<ResultSide>(
       "",
       [observed, predicted, stepwise?.predicted],
       [
@@ -101,11 +101,7 @@ function transitions({ observed, predicted, stepwise, scenario }: CacheResult): 
   const rows = (["pInx", "pSelect", "pDrop"] as const)
     .filter((name) => observed[name] !== null || predicted[name] !== null)
     .map(
-      (name) =>
-        [
-          `P_${name.slice(1).toLowerCase()}`,
-          (side: CacheResult["observed" | "predicted"]) => decimal(side[name], 4),
-        ] as const,
+      (name) => [`P_${name.slice(1).toLowerCase()}`, (side: ResultSide) => decimal(side[name], 4)] as const,
     );
   const estimates = comparisonTable("", [observed, predicted, stepwise?.predicted], rows);
   return section(TRANSITIONS_TITLE, [

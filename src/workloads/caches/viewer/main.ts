@@ -21,7 +21,7 @@ function itemList(name: string, title: string, items: readonly MarkedItem[]): Ma
   </div>`;
 }
 
-export function stepPanel({ recording }: Playback, frame: StepFrame): Markup {
+function stepPanel({ recording }: Playback, frame: StepFrame): Markup {
   const { step, arrival } = frame;
   const { before, message, after } = markedItems(recording, frame);
   const id = recording.ids[step.node];
@@ -33,10 +33,7 @@ export function stepPanel({ recording }: Playback, frame: StepFrame): Markup {
     </div>`;
 }
 
-export function nodeTable(
-  { recording, frames }: Playback,
-  { step, caches, waitingSince, down }: StepFrame,
-): Markup {
+function nodeTable({ recording, frames }: Playback, { step, caches, waitingSince, down }: StepFrame): Markup {
   const rows = recording.ids.map((id, node) => {
     const since = waitingSince[node];
     const active =
@@ -130,11 +127,8 @@ element("step-diagram").addEventListener("click", ({ target }) => {
 });
 element("viewer").addEventListener("keydown", (event) => {
   // A button has the space bar to itself, and the browser its shortcuts.
-  const isTaken =
-    event.altKey ||
-    event.ctrlKey ||
-    event.metaKey ||
-    (event.key === " " && event.target instanceof HTMLButtonElement);
+  const isShortcut = event.altKey || event.ctrlKey || event.metaKey;
+  const isTaken = isShortcut || (event.key === " " && event.target instanceof HTMLButtonElement);
   const action = isTaken ? undefined : KEYS[event.key];
   if (action === undefined) return;
   event.preventDefault();

@@ -75,12 +75,8 @@ export class HandlerCalls implements HandlerCall {
 
   receive(id: number, envelope: Envelope): void {
     const message: unknown = JSON.parse(envelope.json);
-    this.call(
-      "onMessage",
-      id,
-      (state) => this.handlers.onMessage(this.node, state, envelope.sender, message),
-      envelope,
-    );
+    const run = (state: unknown): void => this.handlers.onMessage(this.node, state, envelope.sender, message);
+    this.call("onMessage", id, run, envelope);
   }
 
   timer(id: number, name: string): void {

@@ -18,7 +18,7 @@ interface RunningTimer {
 }
 
 /** The named timers of a worker's nodes. */
-export class NodeTimers {
+class NodeTimers {
   private readonly byNode = new Map<number, Map<string, RunningTimer>>();
   private running = 0;
 
@@ -40,7 +40,7 @@ export class NodeTimers {
     this.byNode.set(node, timers.set(name, { dueMs, event: this.schedule(node, name, dueMs) }));
   }
 
-  /** Of one node, or of all. */
+  /** Cancels the timers of one node, or of all. */
   cancel(node?: number): void {
     for (const each of node === undefined ? [...this.byNode.keys()] : [node]) {
       for (const { event } of this.byNode.get(each)?.values() ?? []) {

@@ -52,7 +52,7 @@ const messageMachine = setup({
   },
 });
 
-export const MESSAGE_CHART = compileChart<BehavingNode, MessageNodeEvent>(messageMachine);
+const MESSAGE_CHART = compileChart<BehavingNode, MessageNodeEvent>(messageMachine);
 
 export type MessageActors = Actors<BehavingNode, MessageNodeEvent>;
 
@@ -108,14 +108,12 @@ export abstract class MessageNodes extends NodeGroup {
   view(node: number): NodeState {
     const { shard } = this;
     const state = this.describe(node);
+    const born = [...new Array<never>(shard.conditions.tracers).keys()];
     return {
-      ...(shard.isUp(node)
-        ? { active: "idle", passive: "listening" }
-        : { active: "crashed", passive: "crashed" }),
+      active: shard.isUp(node) ? "idle" : "crashed",
+      passive: shard.isUp(node) ? "listening" : "crashed",
       cache: [],
-      tracers: Array.from({ length: shard.conditions.tracers }, (_, tracer) => tracer).filter((tracer) =>
-        shard.coverage.has(node, tracer),
-      ),
+      tracers: born.filter((tracer) => shard.coverage.has(node, tracer)),
       exchanges: [],
       state: state.length > MOST_SHOWN ? `${state.slice(0, MOST_SHOWN)}…` : state,
     };

@@ -33,12 +33,8 @@ export function stateText(state: unknown): string {
   try {
     return JSON.stringify(state ?? null, spellOut);
   } catch {
-    return inspect(state, {
-      depth: null,
-      maxArrayLength: null,
-      maxStringLength: null,
-      breakLength: Infinity,
-    });
+    const unbounded = { depth: null, maxArrayLength: null, maxStringLength: null, breakLength: Infinity };
+    return inspect(state, unbounded);
   }
 }
 

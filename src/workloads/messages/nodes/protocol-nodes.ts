@@ -72,14 +72,8 @@ export class ProtocolNodes<Means extends Carrier = Carrier> implements ShardNode
   private send(from: number, to: number, message: unknown, cause: Envelope | null): void {
     const json = messageJson(message);
     const hops = cause === null ? 0 : cause.hops + 1;
-    this.sender.send({
-      from,
-      to,
-      json,
-      hops,
-      isReply: cause?.sender === to,
-      isTooLate: cause?.isAfterEnd === true,
-    });
+    const isTooLate = cause?.isAfterEnd === true;
+    this.sender.send({ from, to, json, hops, isReply: cause?.sender === to, isTooLate });
     const tracer = this.experiment.theory?.pushedTracer?.(message);
     if (tracer !== undefined) this.countPush(tracer);
   }

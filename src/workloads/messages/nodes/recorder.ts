@@ -57,15 +57,10 @@ export class MessageRecorder extends Recorder<MessageTrialEnd> {
     const census = joinCensuses(reports.map((each) => each.census));
     const sentBefore = sum(reports.map((each) => each.sentBefore));
     const [{ changes, extra }, { previous }] = [reports[0], this];
+    const sent = sentBefore - (previous?.sentBefore ?? 0);
     this.previous = { changes, sentBefore };
     if (previous === null) this.listener.onStart(census);
-    else
-      this.listener.onRound({
-        changes: previous.changes,
-        census,
-        sent: sentBefore - previous.sentBefore,
-        ...extra,
-      });
+    else this.listener.onRound({ changes: previous.changes, census, sent, ...extra });
   }
 
   finish(finalReports: readonly MessageFinalReport[] | null, span: TrialEnding["span"]): MessageTrialEnd {

@@ -16,7 +16,7 @@ const MOST_WITHOUT_PAUSE = 30_000;
 const idleMs = (): number => performance.eventLoopUtilization().idle;
 
 /** Ends a run whose messages multiply or circle without end, before they take all memory or time. */
-export class StormGuard {
+class StormGuard {
   private sent = 0;
   private bytes = 0;
   private sincePause = 0;
@@ -110,10 +110,7 @@ export class MessageSender {
     const decision = gate.injector.decideMessage(from, to, !isReply, serial, bytes, carrier.nowMs());
     const cause = !shard.isUp(from) ? "crashed" : isTooLate ? "shutdown" : null;
     if (!gate.depart(cause === null ? decision : { ...decision, dropped: cause })) return;
-    carrier.carry(
-      to,
-      { sender: from, hops: decision.delayMs > 0 ? 0 : hops, isCounted: true, isAfterEnd, json },
-      decision,
-    );
+    const chain = decision.delayMs > 0 ? 0 : hops;
+    carrier.carry(to, { sender: from, hops: chain, isCounted: true, isAfterEnd, json }, decision);
   }
 }

@@ -87,12 +87,10 @@ export class MessageShard extends Shard {
     const round = this.conditions.round + 1;
     const census = this.census(round === 0 ? 0 : this.conditions.tracers);
     const report = {
-      ...{
-        round,
-        changes: [],
-        census: isRoundOver && round > 0 ? census : null,
-        sentBefore: this.sentInRounds ?? this.gate.ledger.sent,
-      },
+      round,
+      changes: [],
+      census: isRoundOver && round > 0 ? census : null,
+      sentBefore: this.sentInRounds ?? this.gate.ledger.sent,
       ...this.counters,
       extra: this.nodes.roundReport?.(),
     };
@@ -108,10 +106,7 @@ export class MessageShard extends Shard {
   }
 
   private census(tracers: number): MessageCensus {
-    return {
-      up: this.conditions.upAmong(this.range),
-      learnt: this.coverage.totals(tracers),
-      measures: this.nodes.measures(),
-    };
+    const up = this.conditions.upAmong(this.range);
+    return { up, learnt: this.coverage.totals(tracers), measures: this.nodes.measures() };
   }
 }

@@ -3,10 +3,10 @@ import type { Random } from "../../../scenario/user-module.js";
 
 /** The node that a handler runs on. It can be used during that call only. */
 export interface MessageNode<Message = unknown, Params = Record<string, unknown>> {
-  /** From 0 to `nodes` − 1. */
+  /** The node's number, from 0 to `nodes` − 1. */
   readonly id: number;
   readonly nodes: number;
-  /** Negative during the warm-up. */
+  /** The round is negative during the warm-up. */
   readonly round: number;
   /** The scenario's `params`. */
   readonly params: Readonly<Params>;
@@ -30,7 +30,7 @@ export interface MessageProtocol<
 > {
   /** This node's state; `{}` by default. It is called again after a restart with `cache: lost`. */
   init?(node: MessageNode<Message, Params>): State;
-  /** Once a round, at the node's phase. */
+  /** Is called once a round, at the node's phase. */
   onTick?(node: MessageNode<Message, Params>, state: State): void;
   onMessage(node: MessageNode<Message, Params>, state: State, from: number, message: Message): void;
   onTimer?(node: MessageNode<Message, Params>, state: State, name: string): void;

@@ -5,7 +5,7 @@ export interface RumourParams {
   readonly k: number;
   /** Whether only the pushes to a node that knew already count towards a stop. */
   readonly feedback: boolean;
-  /** After k such pushes in a row, or with chance 1/k at each. */
+  /** A node stops after k such pushes in a row, or with chance 1/k at each. */
   readonly stop: "counter" | "coin";
 }
 

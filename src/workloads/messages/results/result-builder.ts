@@ -67,13 +67,8 @@ export class MessageResults<Opened extends MessageExperiment = MessageExperiment
     this.analyseRound(record.changes, [record]);
   }
 
-  addTrial({
-    trial,
-    isFinished,
-    start,
-    rounds,
-    end,
-  }: TrialRecord<MessageCensus, MessageRound, MessageTrialEnd>): void {
+  addTrial(record: TrialRecord<MessageCensus, MessageRound, MessageTrialEnd>): void {
+    const { trial, isFinished, start, rounds, end } = record;
     if (trial !== this.trialTotals.trials || (!isFinished && trial > 0)) return;
     if (trial > 0 && (this.trials.at(0)?.sent.length ?? 0) <= this.experiment.rounds) return;
     this.trialTotals.count(end);
@@ -113,12 +108,9 @@ export class MessageResults<Opened extends MessageExperiment = MessageExperiment
     const { trialTotals, trials, rounds, steered, keptRounds } = this;
     const { exchanges, datagrams } = totals;
     const overload = this.overload(totals);
-    const notices = [
-      ...tracersNotices(this.tracerCourses(), trials.length),
-      ...(rounds > keptRounds
-        ? [`The series hold the first ${keptRounds} rounds; totals cover them all.`]
-        : []),
-    ];
+    const notices = tracersNotices(this.tracerCourses(), trials.length);
+    if (rounds > keptRounds)
+      notices.push(`The series hold the first ${keptRounds} rounds; totals cover them all.`);
     return {
       ...this.commonFields(
         { ...this.assess(overload), overload, stepwise: null, ...outcome },

@@ -55,12 +55,8 @@ export function seriesOfPoints(points: readonly MessagePoint[], trials: number):
       mean: known.map(({ mean }) => mean),
       sd: size * trials > 1 ? known.map(({ sd }) => sd) : [],
     };
-    return {
-      isOwn: round === 0 && course.length === points.length && first === 0,
-      round: start,
-      tracers: size * trials,
-      coverage,
-    };
+    const isOwn = round === 0 && course.length === points.length && first === 0;
+    return { isOwn, round: start, tracers: size * trials, coverage };
   });
   const own = cohorts.find(({ isOwn }) => isOwn);
   const names = new Set(points.flatMap(({ measures }) => Object.keys(measures)));

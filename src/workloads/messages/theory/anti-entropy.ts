@@ -10,17 +10,14 @@ import type { AntiEntropyParams } from "../protocols/anti-entropy.js";
 import type { Theory, TheoryFindings } from "./theory.js";
 
 /** The pairwise table of anti-entropy: the chances of 10 → 11 and of 01 → 11. Nothing else ever changes. */
-export function epidemicTable(
-  style: "push" | "pull" | "push-pull",
-  loss: Loss,
-): [push: number, pull: number] {
+function epidemicTable(style: "push" | "pull" | "push-pull", loss: Loss): [push: number, pull: number] {
   const served = 1 - loss.request;
   return [style === "pull" ? 0 : served, style === "push" ? 0 : served * (1 - loss.reply)];
 }
 
 /** Independent runs of that table, with one bit for each node, each from one informed node. */
-export class EpidemicRuns {
-  /** By run. */
+class EpidemicRuns {
+  /** The nodes that each run has informed. */
   readonly informed: number[];
   private readonly bits: Uint8Array[];
   private readonly random: RandomStream;
@@ -69,12 +66,9 @@ function coverageFindings(
   model: readonly RunningMoments[],
   confidence: number,
 ): TheoryFindings {
+  const observedIn = (round: number): RunningMoments => momentsOfAll(courses.map((course) => course[round]));
   const points = model
-    .map((predicted, round) => ({
-      round,
-      predicted,
-      observed: momentsOfAll(courses.map((course) => course[round])),
-    }))
+    .map((predicted, round) => ({ round, predicted, observed: observedIn(round) }))
     .filter(({ observed, predicted }) => observed.mean !== predicted.mean || predicted.squares > 0);
   const critical = normalCritical(confidence, Math.max(1, points.length));
   const gaps = points.map(({ round, observed, predicted }) => {
@@ -92,14 +86,11 @@ function spreadTimeFindings(
 ): TheoryFindings {
   const halfWidth =
     studentCritical(confidence, observed.count - 1) * errorOfGap(observed, predicted, sampleSd(predicted));
+  const title = "rounds that a node waits for a tracer";
   return {
     gaps: [gapAround(observed.mean / predicted.mean - 1, halfWidth / predicted.mean, null)],
     more: moreOf(observed.count, predicted.count),
-    figure: {
-      title: "rounds that a node waits for a tracer",
-      observed: observed.mean,
-      predicted: predicted.mean,
-    },
+    figure: { title, observed: observed.mean, predicted: predicted.mean },
   };
 }
 

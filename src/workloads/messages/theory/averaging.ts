@@ -43,15 +43,9 @@ function varianceFindings(
   const gaps = momentsOfAll(rounds.map(({ observed, predicted }) => observed - predicted));
   const halfWidth = (studentCritical(confidence, gaps.count - 1) * sampleSd(gaps)) / Math.sqrt(gaps.count);
   const predicted = sum(rounds.map((round) => round.predicted)) / rounds.length;
-  return {
-    gaps: [gapAround(gaps.mean, halfWidth, null)],
-    more: "trials or nodes",
-    figure: {
-      title: "share of the variance that a round leaves",
-      observed: predicted + gaps.mean,
-      predicted,
-    },
-  };
+  const title = "share of the variance that a round leaves";
+  const figure = { title, observed: predicted + gaps.mean, predicted };
+  return { gaps: [gapAround(gaps.mean, halfWidth, null)], more: "trials or nodes", figure };
 }
 
 /** Only a drained network has a sum: until then, part of it is in the replies that are on their way. */
@@ -70,15 +64,9 @@ function sumFindings(trials: readonly WatchedTrial[]): TheoryFindings {
     Math.abs(b.drift) > Math.abs(a.drift) ? b : a,
   );
   const at = trials.length > 1 ? `trial ${trial}` : null;
-  return {
-    gaps: [gapAround(drift, 0, at)],
-    more: "trials",
-    figure: {
-      title: `mean at the end${at === null ? "" : `, in ${at} (the worst)`}`,
-      observed: last.mean,
-      predicted: first.mean,
-    },
-  };
+  const title = `mean at the end${at === null ? "" : `, in ${at} (the worst)`}`;
+  const figure = { title, observed: last.mean, predicted: first.mean };
+  return { gaps: [gapAround(drift, 0, at)], more: "trials", figure };
 }
 
 export const averagingTheory: Theory = {

@@ -136,11 +136,7 @@ export function judgeByTheory(
     side.obstacle !== null && `${side.obstacle}, so nothing was tested. The figures are measurements.`,
     overload === null ? explanationOf(checks, assumptions) : overloadSentence(overload),
   ];
-  return {
-    verdict: overload === null ? verdictOf(checks) : "inconclusive",
-    explanation: told.filter(Boolean).join(" "),
-    checks,
-    assumptions,
-    comparison: found.flatMap(({ findings }) => findings.figure ?? []),
-  };
+  const verdict = overload === null ? verdictOf(checks) : "inconclusive";
+  const comparison = found.flatMap(({ findings }) => findings.figure ?? []);
+  return { verdict, explanation: told.filter(Boolean).join(" "), checks, assumptions, comparison };
 }

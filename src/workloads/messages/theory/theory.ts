@@ -13,7 +13,7 @@ export interface PushCounts {
 
 /** How a trial of a message protocol ended. */
 export interface MessageOutcome {
-  /** Before any message was sent. */
+  /** The census before any message was sent. */
   readonly first: MessageCensus;
   readonly census: MessageCensus;
   readonly pushes: PushCounts;
@@ -23,7 +23,7 @@ export interface MessageOutcome {
 
 /** What a theory is shown of one trial. */
 export interface WatchedTrial {
-  /** At the start of each round, and after the last. */
+  /** The censuses at the start of each round, and after the last. */
   readonly censuses: readonly MessageCensus[];
   /** Null until the network has drained. */
   readonly end: MessageOutcome | null;
@@ -62,7 +62,7 @@ export type TheoryFindings = Findings & { readonly figure?: ComparedFigure };
 /** A theory as it follows one run. */
 export interface TheoryRun {
   addRound(loss: Loss): void;
-  /** From the scenario and its losses alone. */
+  /** The prediction rests on the scenario and its losses alone. */
   predicted(): MessagePredicted;
   findings(check: MessageCheckName, trials: readonly WatchedTrial[]): TheoryFindings;
 }
@@ -76,7 +76,7 @@ export interface Theory<Params = unknown> {
   readonly hasRuns: boolean;
   /** The tracer that a message pushes, for a theory that counts them. */
   pushedTracer?(message: unknown): number | undefined;
-  /** Set if it takes an exchange as atomic: what a lost reply does. */
+  /** What a lost reply does, if the theory takes an exchange as atomic. */
   readonly lostReply?: string;
   start(settings: TheorySettings<Params>): TheoryRun;
 }

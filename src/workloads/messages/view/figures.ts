@@ -102,12 +102,8 @@ export function messageFigures(result: MessageResult): Figure[] {
 }
 
 /** The same figures from the latest rounds of a run that is under way. */
-export function pointFigures({
-  status,
-  history,
-  changes,
-  result,
-}: Watched<MessageResult, MessagePoint>): Figure[] {
+export function pointFigures(watched: Watched<MessageResult, MessagePoint>): Figure[] {
+  const { status, history, changes, result } = watched;
   const setting = { predicted: result?.predicted ?? null, changes, nodes: status.nodes };
   return history.length === 0
     ? []

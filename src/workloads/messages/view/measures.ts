@@ -83,15 +83,11 @@ export const MESSAGE_LOOKS: readonly MeasureLook[] = [
 
 export function messageSeries({ observed, predicted }: MessageResult): RunSeries[] {
   const source = "observed";
+  const measures = Object.entries(observed.measures);
   return [
     { quantity: "coverage", source, ...observed.coverage },
     { quantity: "coverage", source: "predicted", mean: [], ...predicted?.coverage },
     { quantity: "messages_per_node", source, mean: observed.messagesByRound },
-    ...Object.entries(observed.measures).map(([name, { mean, sd }]): RunSeries => ({
-      quantity: `measure_${name}`,
-      source,
-      mean,
-      sd,
-    })),
+    ...measures.map(([name, { mean, sd }]): RunSeries => ({ quantity: `measure_${name}`, source, mean, sd })),
   ];
 }

@@ -1,4 +1,4 @@
-import { section, table, tableUnder } from "../../../base/terminal.js";
+import { asText, section, table, tableUnder } from "../../../base/terminal.js";
 import { counted, grouped, significant } from "../../../base/words.js";
 import {
   assumptionsSection,
@@ -34,12 +34,8 @@ export function messageScenarioLine(scenario: MessageScenario): string {
 function coveragePlot(observed: readonly number[], predicted: readonly number[], firstRound = 0): string[] {
   const points = Math.max(observed.length, predicted.length);
   if (points < 2) return [];
-  return textPlot({
-    title: "coverage (nodes reached)",
-    ends: roundEnds(firstRound, points),
-    observed,
-    predicted,
-  });
+  const ends = roundEnds(firstRound, points);
+  return textPlot({ title: "coverage (nodes reached)", ends, observed, predicted });
 }
 
 function coverageSections({ observed, predicted }: MessageResult): string[] {
@@ -63,45 +59,34 @@ export function messageSummary(
   result: MessageResult,
   rows = outcomeRows(result),
 ): ReturnType<WorkloadView["summary"]> {
+  const measures = tableUnder(["", "mean", "SD", "least", "greatest"], measureRows(result));
   const lines = [
     ...coverageSections(result),
-    ...section(
-      "Measures, over the running nodes",
-      tableUnder(["", "mean", "SD", "least", "greatest"], measureRows(result)),
-    ),
+    ...section("Measures, over the running nodes", measures),
     ...section("Figures", table(rows)),
     ...section("Against the model", tableUnder(["", "observed", "predicted"], comparisonRows(result))),
   ];
   return { speed: `${grouped(result.datagramsPerSecond)} datagrams a second`, lines };
 }
 
-export function messagePredictionInWords({
-  scenario,
-  predicted,
-  assumptions,
-  notices,
-}: MessagePrediction): string {
+export function messagePredictionInWords(prediction: MessagePrediction): string {
+  const { scenario, predicted, assumptions, notices } = prediction;
   const { coverage, residue, varianceFactor } = predicted;
-  const noFormula = "no formula applies";
+  const ofResidue = residue === null ? "no formula applies" : significant(residue);
   const rows = [
     coverage !== undefined && [`nodes reached at round ${scenario.rounds}`, finalValue(coverage)],
-    residue !== undefined && [
-      "residue of a rumour that takes off",
-      residue === null ? noFormula : significant(residue),
-    ],
+    residue !== undefined && ["residue of a rumour that takes off", ofResidue],
     varianceFactor !== undefined && [
       "share of the variance that a round leaves",
       significant(varianceFactor),
     ],
   ].filter((row) => row !== false);
-  return [
+  return asText([
     headline(scenario, messageScenarioLine(scenario)),
     "",
     ...section("A tracer, as a mean over the model's runs", coveragePlot([], coverage?.mean ?? [])),
     ...section("Figures", table(rows)),
     ...bullets("Notices", notices),
     ...assumptionsSection(assumptions),
-  ]
-    .join("\n")
-    .trimEnd();
+  ]);
 }

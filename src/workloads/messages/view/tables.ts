@@ -39,28 +39,18 @@ export function comparisonRows({ comparison }: MessageResult): string[][] {
 
 export function outcomeSection(result: MessageResult, rows = outcomeRows(result)): Content {
   const measures = measureRows(result);
-  return section(
-    "Figures",
-    columns(
-      table(
-        ["", "Value"],
-        rows.map(([title, value]) => [capitalised(title), value]),
-      ),
-      measures.length > 0 && table(["Measure", "Mean", "SD", "Least", "Greatest"], measures),
-    ),
-  );
+  const values = rows.map(([title, value]) => [capitalised(title), value]);
+  const ofMeasures = measures.length > 0 && table(["Measure", "Mean", "SD", "Least", "Greatest"], measures);
+  return section("Figures", columns(table(["", "Value"], values), ofMeasures));
 }
 
 /** A run with no model has none. */
 export function theorySections(result: MessageResult): Content {
   if (result.predicted === null) return false;
   const compared = comparisonRows(result).map(([title, ...values]) => [capitalised(title), ...values]);
+  const figures = compared.length > 0 && columns(table(["", "Observed", "Predicted"], compared));
   return [
-    section(
-      "Checks",
-      checksTable(result, MESSAGE_CHECKS),
-      compared.length > 0 && columns(table(["", "Observed", "Predicted"], compared)),
-    ),
+    section("Checks", checksTable(result, MESSAGE_CHECKS), figures),
     section("Broken assumptions", assumptionList(result)),
   ];
 }
@@ -70,9 +60,6 @@ export function messageSections(
   figures = messageFigures(result),
   rows?: OutcomeRow[],
 ): Content {
-  return [
-    outcomeSection(result, rows),
-    figures.length > 0 && section("Course of the run", figureGrid(figures)),
-    theorySections(result),
-  ];
+  const course = figures.length > 0 && section("Course of the run", figureGrid(figures));
+  return [outcomeSection(result, rows), course, theorySections(result)];
 }
