@@ -125,3 +125,16 @@ test("every link leads to a page and a heading, and the README lists every page"
     [],
   );
 });
+
+test("every source file that the manual names is there", (t) => {
+  const named = ["CONTRIBUTING.md", "docs/architecture.md", "docs/model.md"].flatMap((path) =>
+    [...page(path).matchAll(/`((?:src|test|nodes|observers)\/[^`]*)`/g)].map(([, name]) =>
+      name.replace(/^(nodes|observers)/, "src/workloads/caches/$1"),
+    ),
+  );
+  t.true(named.length > 40);
+  t.deepEqual(
+    named.filter((name) => !existsSync(new URL(name, ROOT))),
+    [],
+  );
+});

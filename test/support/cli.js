@@ -14,7 +14,7 @@ export const sets = (settings) =>
   Object.entries(settings).flatMap(([key, value]) => ["--set", `${key}=${JSON.stringify(value)}`]);
 
 /** An empty working folder to type commands in. It is removed, and its processes ended, after the test. */
-export function terminal(t) {
+export function terminal(t, main = MAIN) {
   const cwd = mkdtempSync(join(tmpdir(), "gossiplab-test-"));
   const started = [];
   t.teardown(async () => {
@@ -25,7 +25,7 @@ export function terminal(t) {
 
   /** `via` is a command that runs the rest of its arguments, such as `ip netns exec a`. */
   function start(args, { env = {}, via = [] } = {}) {
-    const [command, ...rest] = [...via, process.execPath, MAIN, ...args];
+    const [command, ...rest] = [...via, process.execPath, main, ...args];
     const child = spawn(command, rest, {
       cwd,
       env: { ...process.env, ...env },

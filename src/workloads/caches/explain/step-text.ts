@@ -5,15 +5,8 @@ import { counted, decimal, listed } from "../../../base/words.js";
 import type { Recording } from "../observers/steps.js";
 import { firstLosses, lossCause, stepsAround, type Playback, type StepFrame } from "./frames.js";
 
-const MARKS = {
-  sent: "in this node's own message",
-  kept: "held after the step",
-  new: "received and taken in",
-  evicted: "put out of the cache",
-  unplaced: "received, and not taken in",
-  gone: "no copy is left anywhere",
-} as const;
-export type ItemMark = keyof typeof MARKS;
+/** What a step does with an item. An `unplaced` one was received and not kept, and one that is `gone` has no copy left. */
+export type ItemMark = "sent" | "kept" | "new" | "evicted" | "unplaced" | "gone";
 
 export interface MarkedItem {
   readonly name: string;
