@@ -9,13 +9,19 @@ import { viewNode } from "./run/api/routes.js";
 import type { RunHandle } from "./run/api/run-handle.js";
 import { faultChangeOf } from "./scenario/fault-edits.js";
 import type { RoundPoint } from "./verdict/analysis.js";
+import type { CheckResult } from "./verdict/decide.js";
 import type { CacheResult } from "./workloads/caches/results/result.js";
 import type { WorkloadName } from "./workloads/list.js";
-import type { ProgramResult } from "./workloads/maelstrom/results.js";
+import type { BROADCAST_CHECKS, ProgramResult } from "./workloads/maelstrom/results.js";
 import type { MessagePoint, MessageResult } from "./workloads/messages/results/result.js";
+import type { MessageCheckName } from "./workloads/messages/theory/list.js";
 
-/** Only programs have `broadcast`. */
-export type MessageOrProgramResult = MessageResult & Partial<Pick<ProgramResult, "broadcast">>;
+/** The library has one type for both workloads. Only programs have `broadcast`. */
+export interface MessageOrProgramResult extends MessageResult, Partial<Pick<ProgramResult, "broadcast">> {
+  readonly workload: Exclude<WorkloadName, CacheResult["workload"]>;
+  readonly checks: (CheckResult & { name: MessageCheckName | (typeof BROADCAST_CHECKS)[number] })[];
+}
+
 export type AnyResult = CacheResult | MessageOrProgramResult;
 export type Status<Latest = RoundPoint> = RunStatus<Latest> & { workload: WorkloadName };
 

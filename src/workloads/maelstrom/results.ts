@@ -16,7 +16,7 @@ import type { MessageAssessment } from "../messages/theory/theory-side.js";
 import type { BroadcastOutcome, ClientCounts } from "./client.js";
 import type { ProgramExperiment } from "./open.js";
 
-const BROADCAST_CHECKS = ["lostValues", "unknownValues"] as const;
+export const BROADCAST_CHECKS = ["lostValues", "unknownValues"] as const;
 
 const broadcastSchema = z.object({
   operations: z.int(),
