@@ -127,7 +127,10 @@ test("every link leads to a page and a heading, and the README lists every page"
 });
 
 test("every source file that the manual names is there", (t) => {
-  const named = ["CONTRIBUTING.md", "docs/architecture.md", "docs/model.md"].flatMap((path) =>
+  const named = [
+    "CONTRIBUTING.md",
+    ...["architecture", "model", "validation"].map((name) => `docs/${name}.md`),
+  ].flatMap((path) =>
     [...page(path).matchAll(/`((?:src|test|nodes|observers)\/[^`]*)`/g)].map(([, name]) =>
       name.replace(/^(nodes|observers)/, "src/workloads/caches/$1"),
     ),
