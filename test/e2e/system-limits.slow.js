@@ -22,7 +22,7 @@ test.serial(
   async (t) => {
     const shell = terminal(t);
     const module = `import ${url("../support/refuse-sends.js")};
-    export { correct as default } from ${url("../validation/broken-shuffles.js")};`;
+    export { correct as default } from ${url("../verdict/broken-shuffles.js")};`;
     writeFileSync(join(shell.cwd, "mine.mjs"), module);
     const scenario = sets({ ...LIGHT_MODEL, protocol: "./mine.mjs", nodes: 50, rounds: 20, workers: 2 });
     const { stdout } = await shell.run(["run", ...scenario, "--out", "out"]);
