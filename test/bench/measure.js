@@ -11,7 +11,7 @@ import { plainLoop } from "./plain-loop.js";
 const MODEL_RUNS = 256;
 const MODULE = fileURLToPath(new URL("shuffle-module.js", import.meta.url));
 /** The files with gossiplab's checks and copies around a module. `sample` is the module's own call. */
-const WRAPPER = /(user-protocol|item-lists|node-views)\.js$/;
+const WRAPPER = /(user-protocol|item-lists|node-view)\.js$/;
 
 /** In exchanges of one run of the model. The layers behind the self-consistent P_inx are in the time. */
 async function model(kind, { nodes, rounds }) {
