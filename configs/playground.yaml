@@ -4,3 +4,4 @@ nodes: 400
 topology: grid
 period: 250ms
 rounds: unlimited
+tracerStream: auto

@@ -4,5 +4,6 @@ nodes: 400
 topology: clique
 period: 125ms
 rounds: 200
+tracerStream: auto
 timeline:
   - { round: 60, loss: 20% }

@@ -1,8 +1,8 @@
 import type * as z from "zod";
 import type { Probability, Time } from "./base/fields.js";
+import type { StreamSettings } from "./collector/tracers.js";
 import type { faultChangeSchema, timedChangeSchema } from "./faults/changes.js";
 import type { ModelSettings } from "./model/experiment.js";
-import type { CheckName } from "./verdict/checks/list.js";
 import type { CacheScenario } from "./workloads/caches/experiment.js";
 import type { MessageScenario } from "./workloads/messages/experiment.js";
 import type { MessageProtocolName } from "./workloads/messages/protocols/list.js";
@@ -27,14 +27,15 @@ export type FaultsInput = Widened<z.input<typeof faultChangeSchema>>;
 
 interface LooserSettings {
   readonly topology: string | Exclude<CacheScenario["topology"], string>;
+  readonly tracerStream: "auto" | boolean | Partial<StreamSettings>;
   readonly period: Time;
   readonly timeout: Time;
   readonly faults: FaultsInput;
   readonly timeline: readonly z.input<typeof timedChangeSchema>[];
-  readonly model: Partial<Pick<ModelSettings, "kind">> & {
-    readonly [Key in Exclude<keyof ModelSettings, "kind">]?: ModelSettings[Key] | Probability;
+  readonly model: Partial<Pick<ModelSettings, "kind" | "protocol">> & {
+    readonly [Key in Exclude<keyof ModelSettings, "kind" | "protocol">]?: ModelSettings[Key] | Probability;
   };
-  readonly tolerance: Partial<Record<CheckName | keyof typeof THEORY_CHECKS, number>>;
+  readonly tolerance: Partial<Record<keyof CacheScenario["tolerance"] | keyof typeof THEORY_CHECKS, number>>;
 }
 
 /** Every key has a default. A result's `scenario` is one too. */

@@ -23,10 +23,10 @@ test("code outside src/workloads cannot ask which workload it has", async (t) =>
     'go("ticks" in result);',
     'go("params" in run.scenario);',
     'import "../workloads/caches/workload.js";',
-  ]) {
+  ])
     for (const path of ["src/run/run.ts", "src/cli/run.ts", "cluster/start.ts", "src/index.ts"])
       t.regex(await complaintsAbout(path, code), /Ask the Workload/, `${path}: ${code}`);
-  }
+
   t.is(await complaintsAbout("src/run/run.ts", "workloadOf(experiment).results(experiment);"), "");
 });
 

@@ -46,3 +46,5 @@ export function joined(arrays: readonly Int32Array[]): Int32Array {
   arrays.reduce((at, array) => (all.set(array, at), at + array.length), 0);
   return all;
 }
+
+export const ascending = (items: Iterable<number>): number[] => [...items].sort((a, b) => a - b);

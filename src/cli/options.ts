@@ -14,7 +14,7 @@ export const SHORTHANDS: Readonly<Record<string, string>> = {
     protocol: "protocol",
     topology: "topology",
   },
-  ...{ mode: "mode", rounds: "rounds", trials: "trials", seed: "seed" },
+  ...{ mode: "mode", rounds: "rounds", trials: "trials", seed: "seed", against: "model.protocol" },
 };
 
 /** Someone who types a loss of 1 may mean one percent. */

@@ -3,8 +3,9 @@ import { join } from "node:path";
 import type { Command } from "commander";
 import { startRun } from "../../cluster/start.js";
 import { InputError } from "../base/errors.js";
-import { section, table, wrapped } from "../base/terminal.js";
+import { asText, section, table, wrapped } from "../base/terminal.js";
 import { html } from "../pages/charts/markup.js";
+import { briefOf } from "../pages/text/brief.js";
 import { headline, readingLines } from "../pages/text/parts.js";
 import { summaryOf } from "../pages/text/summary.js";
 import { FILES, LOGS_FOLDER, REPORT_FILE, ResultFolder, shellPath } from "../results/folder.js";
@@ -41,6 +42,7 @@ function openBrowser(url: string, folder: ResultFolder): void {
 
 interface RunFlags extends ScenarioOptions, HostFlags, ResumeOptions {
   readonly strict?: boolean;
+  readonly verbose?: boolean;
   readonly trace?: boolean;
   readonly open?: boolean;
 }
@@ -100,17 +102,28 @@ function welcome({ run, folder, dashboard }: StartedRun, options: RunFlags): voi
   if (options.open === true && dashboard !== null && folder !== null) openBrowser(dashboard, folder);
 }
 
-function whatNext({ partial, failure, scenario }: CommonResult, folder: ResultFolder): string[] {
+/** The commands that do more with the run in `folder`. */
+function followUps({ partial, failure, scenario }: CommonResult, folder: ResultFolder): string[] {
   const path = shellPath(folder.path);
-  const { result, series, tracers, overlay, replay, log } = FILES;
-  const names = [REPORT_FILE, result, series, tracers, overlay, replay, log, LOGS_FOLDER];
-  return section(`Files in ${path}`, [
-    ...wrapped(names.filter((name) => folder.has(name)).join(", ")),
-    ...(folder.has(FILES.steps) ? [`Step by step: ${REPORT_FILE}, or gossiplab explain ${path}`] : []),
-    ...(folder.has(FILES.trace) ? [`What became of each tracer: gossiplab explain ${path}`] : []),
-    ...(partial && failure === null && (scenario.trials > 1 || scenario.mode !== "live")
-      ? [`To complete it: gossiplab run --resume ${path}`]
-      : []),
+  const isResumable = partial && failure === null && (scenario.trials > 1 || scenario.mode !== "live");
+  return [
+    folder.has(FILES.steps) && `Step by step: ${REPORT_FILE}, or gossiplab explain ${path}`,
+    folder.has(FILES.trace) && `What became of each tracer: gossiplab explain ${path}`,
+    isResumable && `To complete it: gossiplab run --resume ${path}`,
+  ].filter((line) => line !== false);
+}
+
+function inWords(result: CommonResult, folder: ResultFolder, isVerbose: boolean): string {
+  const [view, commands] = [viewOf(result), followUps(result, folder)];
+  if (!isVerbose)
+    return briefOf(result, view, [...commands, `Report: ${shellPath(folder.pathOf(REPORT_FILE))}`]);
+  const { series, stream, tracers, overlay, replay, log } = FILES;
+  const names = [REPORT_FILE, FILES.result, series, stream, tracers, overlay, replay, log, LOGS_FOLDER];
+  const files = wrapped(names.filter((name) => folder.has(name)).join(", "));
+  return asText([
+    "",
+    summaryOf(result, view),
+    ...section(`Files in ${shellPath(folder.path)}`, [...files, ...commands]),
   ]);
 }
 
@@ -125,9 +138,7 @@ function conclude(result: CommonResult, folder: ResultFolder, options: RunFlags)
   // A run that failed before its first round has no figures, and a summary would only bury the error.
   const isEmpty = result.failure !== null && result.rounds === 0;
   if (!isEmpty || options.json === true)
-    answer(options, result, () =>
-      ["", summaryOf(result, viewOf(result)), ...whatNext(result, folder)].join("\n").trimEnd(),
-    );
+    answer(options, result, () => inWords(result, folder, options.verbose === true));
   if (result.failure !== null) {
     tell(`The run failed: ${result.failure}`);
     process.exitCode = EXIT.failed;
@@ -174,6 +185,7 @@ export function addRunCommand(program: Command): void {
     .option("--out <dir>", "the run folder, which must be new or empty (default: a new one under runs/)")
     .option("--resume [dir]", "complete an interrupted run, keeping its finished trials")
     .option("--strict", "exit with code 3 unless the whole run was played, and agrees")
+    .option("--verbose", "print every table, and not only what fits a screen")
     .option("--trace", "record the exchanges that touch a tracer, for gossiplab explain")
     .option("--open", "open the dashboard in a browser");
   withHosts(command).action(runScenario);

@@ -4,8 +4,9 @@ import type { Conditions } from "../faults/conditions.js";
 import type { NodeRange } from "../topology/topology.js";
 import { cacheScan, type CacheScan, type HeldItems, type ItemBounds } from "./cache-scan.js";
 import { AGES, REACH_MEMORY, SplitTotals, type ItemCensus, type ItemCounts } from "./item-counts.js";
-import type { Tally } from "./tally.js";
-import { Coverage, type ItemScenario, type Tracers } from "./tracers.js";
+import type { AgeSums, StreamCounts, TracerStream } from "./stream.js";
+import type { Tally, Violation } from "./tally.js";
+import { Coverage, NO_TRACER, type ItemScenario, type Tracers } from "./tracers.js";
 
 /** Pairs of a node and an item that a run remembers, at a byte each. */
 const MOST_PAIRS = 2 ** 24;
@@ -51,6 +52,12 @@ class ReachCounter {
     return { copies, reached, reachByNode: this.byNode.sums() };
   }
 
+  /** Keeps an item that `node` was given, and did not get by gossip, from counting as new there. */
+  given(node: number, item: number, round: number): void {
+    const row = (node - this.holders.range.first) * this.followed;
+    if (item < this.followed) this.lastHeld[row + item] = round + REACH_MEMORY + 1;
+  }
+
   private refresh(now: number): void {
     const { lastHeld } = this;
     for (let place = 0; place < lastHeld.length; place++)
@@ -85,6 +92,7 @@ export interface Census {
 /** A worker's own census, with the counts by item that are too many to keep for every round. */
 export interface WorkerCensus extends Census {
   readonly items: ItemCensus;
+  readonly stream?: StreamCounts;
 }
 
 export interface RoundRecord {
@@ -94,6 +102,10 @@ export interface RoundRecord {
   readonly census: Census;
   /** Null in a trial that the first release stored. */
   readonly items: ItemCounts | null;
+  /** The stream's tracers that this round took to their lifetime. */
+  readonly stream?: AgeSums;
+  /** Only the first that each worker saw is kept. */
+  readonly violation?: Violation;
 }
 
 /** Counts the copies of every item, and the nodes that have ever held each tracer. */
@@ -102,6 +114,8 @@ export class CensusTaker {
   /** By node: how many tracers it has held. */
   private readonly covered: Uint16Array;
   private readonly reach: ReachCounter;
+  /** By ordinary item: the copies that the stream has added since the latest census. */
+  private swapped: Int32Array | undefined;
 
   /** `hasTimestamps` says that each copy bears the round in which it was made. */
   constructor(
@@ -109,6 +123,7 @@ export class CensusTaker {
     private readonly holders: Holders,
     private readonly conditions: Conditions,
     private readonly hasTimestamps: boolean,
+    private readonly stream: TracerStream | null,
   ) {
     this.coverage = new Coverage(holders.range, conditions.down);
     this.covered = new Uint16Array(holders.caches.length);
@@ -116,16 +131,27 @@ export class CensusTaker {
   }
 
   hasHeldAll(node: number): boolean {
-    return this.covered[node - this.holders.range.first] === this.holders.tracers.items.length;
+    const { range, tracers } = this.holders;
+    return this.stream === null && this.covered[node - range.first] === tracers.items.length;
   }
 
-  /** Notes that `node` has held the tracer `item`, if it holds it now. */
+  /** Notes that `node` has held `item`, if that is a tracer and the node holds it now. */
   coverItem(node: number, item: number): void {
     const { caches, range, tracers } = this.holders;
     const tracer = tracers.numbers[item];
+    if (item >= (this.stream?.firstItem ?? Infinity))
+      this.stream?.cover(node, item, caches[node - range.first]);
+    if (tracer === NO_TRACER) return;
     if (this.coverage.has(node, tracer) || !caches[node - range.first].has(item)) return;
     this.coverage.add(node, tracer);
     this.covered[node - range.first]++;
+  }
+
+  /** The stream has added or taken a copy of an ordinary item. That is no gossip, so no turnover and no reach. */
+  swap(node: number, item: number, change: 1 | -1): void {
+    if (this.conditions.down[node] === 1) return;
+    (this.swapped ??= new Int32Array(this.holders.tracers.lowestItem))[item] += change;
+    if (change > 0) this.reach.given(node, item, this.conditions.round);
   }
 
   /** Takes the census with which `round` begins. */
@@ -134,13 +160,21 @@ export class CensusTaker {
     const { down } = this.conditions;
     const linksToNodes = this.scenario.items === undefined;
     const { copies, reached, reachByNode } = this.reach.count(round);
+    const { swapped } = this;
+    this.swapped = undefined;
     return {
       up: this.conditions.upAmong(range),
       replication: tracers.items.map((item) => copies[item]),
       coverage: this.coverage.totals(tracers.items.length),
       deadLinks: linksToNodes ? down.reduce((total, isDown, node) => total + isDown * copies[node], 0) : 0,
       copiesByAge: this.hasTimestamps ? this.copiesByAge(round) : [],
-      items: { copies: this.ofOrdinaryItems(copies), reached: this.ofOrdinaryItems(reached), reachByNode },
+      items: {
+        copies: this.ofOrdinaryItems(copies),
+        reached: this.ofOrdinaryItems(reached),
+        reachByNode,
+        swapped,
+      },
+      stream: this.stream?.counts(round, copies),
     };
   }
 

@@ -63,6 +63,8 @@ export interface ItemCensus {
   readonly reached: Int32Array;
   /** Sums over the items that have reached each node so far. */
   readonly reachByNode: SplitSums;
+  /** What the stream's births and retirements have added to each item's copies in that round. */
+  readonly swapped?: Int32Array;
 }
 
 /** One round of a trial or of the model, as means over the items. Those of several trials add up. */
@@ -97,11 +99,13 @@ function totalOf(parts: readonly Int32Array[]): Int32Array {
 /** The census of all nodes, from those of the workers and their `corrections` to the copies. */
 export function joinedCensus(parts: readonly ItemCensus[], corrections: readonly Int32Array[]): ItemCensus {
   const copies = totalOf([...parts.map((part) => part.copies), ...corrections]);
+  const swapped = parts.flatMap((part) => part.swapped ?? []);
   return {
     // An exchange may have evicted a copy that a later one brought, if the two overlapped.
     copies: corrections.length === 0 ? copies : copies.map((count) => Math.max(0, count)),
     reached: totalOf(parts.map(({ reached }) => reached)),
     reachByNode: sumCounts(parts.map(({ reachByNode }) => reachByNode)),
+    swapped: swapped.length === 0 ? undefined : totalOf(swapped),
   };
 }
 
@@ -117,16 +121,17 @@ export class ItemCounter {
     this.reachByItem = new SplitTotals(start.reached.length);
   }
 
-  next({ copies, reached, reachByNode }: ItemCensus): ItemCounts {
+  next({ copies, reached, reachByNode, swapped }: ItemCensus): ItemCounts {
+    const before = swapped === undefined ? this.copies : totalOf([this.copies, swapped]);
     const items = copies.length;
     const mean = sum(copies) / items;
     let [alive, deviations, changes] = [0, 0, 0];
     for (let item = 0; item < items; item++) {
       alive += Number(copies[item] > 0);
       deviations += (copies[item] - mean) ** 2;
-      changes += (copies[item] - this.copies[item]) ** 2;
+      changes += (copies[item] - before[item]) ** 2;
     }
-    const shift = (mean - sum(this.copies) / items) ** 2;
+    const shift = (mean - sum(before) / items) ** 2;
     this.copies = copies;
     const totals = this.reachByItem.partFor(this.round++);
     for (let item = 0; item < reached.length; item++) totals[item] += reached[item];

@@ -1,7 +1,10 @@
+import * as z from "zod";
 import { addInto, ratio, zeros } from "../base/totals.js";
 
 /** Whether the initiator and the contacted node hold an item, in the order of every table. */
 export const PAIR_STATES = ["00", "01", "10", "11"] as const;
+
+export const COPIES_IN_STATE = [0, 1, 1, 2];
 
 /** `table[from][to]`. A row is all null if its state never occurred. */
 export type Transitions = (number | null)[][];
@@ -62,6 +65,26 @@ export interface Samples {
   pairs: number[];
 }
 
+/** The sampled exchanges that nothing disturbed, and the items that those destroyed or made against the model. */
+export interface ConservedCounts {
+  exchanges: number;
+  forbidden: number;
+}
+
+const itemList = z.array(z.int());
+const violatingSide = z.object({ node: z.string(), before: itemList, received: itemList, after: itemList });
+
+/** An exchange that destroyed or made `item` where the model gives that no chance. */
+export const violationSchema = z.object({
+  trial: z.int(),
+  round: z.int(),
+  item: z.int(),
+  isReplyLost: z.boolean(),
+  initiator: violatingSide,
+  contacted: violatingSide,
+});
+export type Violation = z.output<typeof violationSchema>;
+
 /** The exchanges that began in one round, wherever and whenever they ended. */
 export interface Tally {
   started: number;
@@ -76,6 +99,7 @@ export interface Tally {
   halfPairs: number[];
   /** The tracers' pair counts in the same samples. */
   tracers: TracerPairs;
+  conserved: ConservedCounts;
 }
 
 export function noSamples(): Pick<Tally, "samples" | "halfPairs" | "tracers"> {
@@ -97,6 +121,7 @@ export function newTally(): Tally {
     samples,
     halfPairs,
     tracers,
+    conserved: { exchanges: 0, forbidden: 0 },
   };
 }
 

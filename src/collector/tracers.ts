@@ -5,8 +5,17 @@ import type { NodeRange } from "../topology/topology.js";
 
 export const NO_TRACER = -1;
 
+export interface StreamSettings {
+  readonly perRound: number;
+  /** The age in rounds at which a tracer is retired. */
+  readonly lifetime: number;
+}
+
 /** A scenario whose nodes hold items. Without `items`, each item is a link to the node of that number. */
-export type ItemScenario = CommonScenario & { readonly items?: number };
+export type ItemScenario = CommonScenario & {
+  readonly items?: number;
+  readonly tracerStream?: StreamSettings;
+};
 
 /** The node at which each of the scenario's own tracers begins. */
 export function tracerOrigins({ nodes, seed, tracers }: CommonScenario, trial: number): number[] {
@@ -50,6 +59,7 @@ export class Tracers {
 
 /** Remembers which of a range of nodes have ever had each tracer, however briefly. */
 export class Coverage {
+  /** By tracer: a bit for each node. */
   private readonly hasHad: (Uint8Array | undefined)[] = [];
   private readonly counts: number[] = [];
 
@@ -59,19 +69,30 @@ export class Coverage {
   ) {}
 
   add(node: number, tracer: number): void {
+    if (this.has(node, tracer)) return;
     const { first, end } = this.range;
-    const hasHad = (this.hasHad[tracer] ??= new Uint8Array(end - first));
-    this.counts[tracer] = (this.counts[tracer] ?? 0) + 1 - hasHad[node - first];
-    hasHad[node - first] = 1;
+    const hasHad = (this.hasHad[tracer] ??= new Uint8Array(Math.ceil((end - first) / 8)));
+    hasHad[(node - first) >> 3] |= 1 << ((node - first) & 7);
+    this.counts[tracer] = this.total(tracer) + 1;
   }
 
   has(node: number, tracer: number): boolean {
-    return this.hasHad[tracer]?.[node - this.range.first] === 1;
+    const index = node - this.range.first;
+    return (((this.hasHad[tracer]?.[index >> 3] ?? 0) >> (index & 7)) & 1) === 1;
+  }
+
+  forget(tracer: number): void {
+    this.hasHad[tracer] = undefined;
+    this.counts[tracer] = 0;
+  }
+
+  total(tracer: number): number {
+    return this.counts[tracer] ?? 0;
   }
 
   /** The nodes that each of the first `tracers` has covered. */
   totals(tracers: number): number[] {
-    return Array.from({ length: tracers }, (_, tracer) => this.counts[tracer] ?? 0);
+    return Array.from({ length: tracers }, (_, tracer) => this.total(tracer));
   }
 
   /** One of `MAP_STATES` for each node. `holds` says whether one that has had the tracer still has it. */

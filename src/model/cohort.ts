@@ -5,7 +5,8 @@ import type { Change } from "../faults/changes.js";
 import type { Conditions } from "../faults/conditions.js";
 import { ANY_NODE } from "../faults/node-set.js";
 import type { CommonScenario } from "../scenario/scenario.js";
-import type { ModelledScenario } from "./experiment.js";
+import type { ModelledExperiment, ModelledScenario } from "./experiment.js";
+import { LAYERS_PER_WORD } from "./layers.js";
 import type { RunCounts } from "./paper/spread-runs.js";
 
 /** Tracers that were born in the same round, and so share their curves. */
@@ -30,6 +31,23 @@ export function nextCohort(
   const varies =
     trials > 1 && timeline.some((change) => change.round === round && change.insert === ANY_NODE);
   return { round, first, size: nodes.length, nodes: varies ? null : nodes };
+}
+
+const RUNS = { usual: 1024, most: 8192, unlimited: 256, fewestStepwise: 128 };
+/** Runs × exchanges: some ten seconds of work. A timestamped run is not packed 32 to a word, and costs more. */
+const BUDGET = { packed: 3e9, stamped: 2e8 };
+/** Runs × rounds of the stepwise model, whose memory would otherwise grow with the courses of its runs. */
+const KEPT_POINTS = 2 ** 20;
+
+/** Enough that the model's own noise is small beside that of the tracers that it is compared with. */
+export function defaultRuns({ scenario, rounds, protocol }: ModelledExperiment): number {
+  const budget = protocol.stamps === "round" ? BUDGET.stamped : BUDGET.packed;
+  const keepable =
+    scenario.model.kind === "stepwise" ? Math.max(RUNS.fewestStepwise, KEPT_POINTS / rounds) : Infinity;
+  const affordable =
+    rounds === Infinity ? RUNS.unlimited : Math.min(RUNS.usual, keepable, budget / (scenario.nodes * rounds));
+  const matching = Math.min(RUNS.most, 2 * scenario.trials * scenario.tracers);
+  return LAYERS_PER_WORD * Math.ceil(Math.max(affordable, matching) / LAYERS_PER_WORD);
 }
 
 interface Followed {
@@ -64,13 +82,13 @@ export class FollowedTracers {
     for (const followed of this.cohorts) record(followed, followed.counts());
   }
 
-  /** c/n, less the room that tracers have taken by now. */
-  density(): number {
+  /** c/n, less the room that tracers have taken by now. The stream has `streamCopies` of its own. */
+  density(streamCopies = 0): number {
     const { nodes, items, cacheSize } = this.scenario;
     if (items === undefined) return cacheSize / (nodes - 1);
     const tracerCopies = sum(
       this.cohorts.map(({ tracersPerTrial, meanCopies }) => tracersPerTrial * meanCopies),
     );
-    return Math.max(0, cacheSize - tracerCopies / nodes) / items;
+    return Math.max(0, cacheSize - (tracerCopies + streamCopies) / nodes) / items;
   }
 }

@@ -1,6 +1,6 @@
 import type * as z from "zod";
 import { InputError } from "../base/errors.js";
-import { choice, mapping, wholeNumber } from "../base/fields.js";
+import { choice, mapping, text, wholeNumber } from "../base/fields.js";
 import { LIMITS } from "../base/limits.js";
 import { parseProbability, type Duration } from "../base/units.js";
 import type { ItemScenario } from "../collector/tracers.js";
@@ -12,6 +12,9 @@ const modelSchema = mapping({
   kind: choice(["paper", "stepwise"])
     .default("paper")
     .describe("`paper`, or `stepwise`, which allows for delay, bursts, link rules, partitions and churn."),
+  protocol: text
+    .optional()
+    .describe("The built-in protocol whose model the run is held to, in place of its own."),
   pInx: nameOr(["uniform", "measured", "self-consistent"], parseProbability, SHARE_SCHEMA)
     .optional()
     .describe("Where P_inx comes from: `self-consistent`, `uniform`, `measured` or a number."),

@@ -1,4 +1,5 @@
 import type { ItemCounts } from "../collector/item-counts.js";
+import type { AgeSums } from "../collector/stream.js";
 import type { PairCounts, Tally } from "../collector/tally.js";
 import type { Trajectories } from "../collector/trajectories.js";
 import type { Change, Faults } from "../faults/changes.js";
@@ -40,6 +41,8 @@ export interface RoundForecast {
   readonly copiesByAge: readonly number[] | null;
   /** Null for timestamped items, which one bit cannot stand for. */
   readonly items: PredictedItems | null;
+  /** The runs for the stream's tracers that this round took to their lifetime. */
+  readonly stream: AgeSums | null;
 }
 
 /** What a model is told of one round. */

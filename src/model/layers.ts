@@ -1,6 +1,7 @@
 import type { RandomStream } from "../base/random.js";
 import { sum } from "../base/totals.js";
 import { REACH_MEMORY, SplitTotals, type ItemCensus } from "../collector/item-counts.js";
+import { runningNode } from "../collector/stream.js";
 import { NO_NODE, type Topology } from "../topology/topology.js";
 import type { Table } from "./table.js";
 
@@ -57,6 +58,10 @@ export class Layers {
 
   give(node: number, layer: number): void {
     this.hold(node, this.held[node] | (1 << layer));
+  }
+
+  clear(masks: Int32Array): void {
+    clearLayers([this.held, this.seen], this.coverage, masks);
   }
 
   appointPublisher(node: number, layer: number): void {
@@ -135,12 +140,53 @@ export function countLayers(layers: number, counts: Int32Array, first = 0, step 
     counts[first + 31 - Math.clz32(pending & -pending)] += step;
 }
 
+/** Empties the layers of `masks` in each of `arrays`, which have as many words to a node, and in their `coverage`. */
+export function clearLayers(arrays: readonly Int32Array[], coverage: Int32Array, masks: Int32Array): void {
+  masks.forEach((mask, word) => {
+    for (const bits of mask === 0 ? [] : arrays)
+      for (let index = word; index < bits.length; index += masks.length) bits[index] &= ~mask;
+    for (let pending = mask; pending !== 0; pending &= pending - 1)
+      coverage[word * LAYERS_PER_WORD + 31 - Math.clz32(pending & -pending)] = 0;
+  });
+}
+
+/**
+ * Does to layers what retirement does to the ordinary items: each that is alive gains `gain` copies on average, at
+ * running nodes that lack it. `held` has the words of one node after those of another.
+ */
+export function handBack(
+  held: Int32Array,
+  gain: number,
+  down: Uint8Array,
+  random: RandomStream,
+  onGiven?: (index: number, layer: number) => void,
+): void {
+  const words = held.length / down.length;
+  const count = Math.floor(gain * words * LAYERS_PER_WORD + random.fraction());
+  const alive = new Int32Array(words);
+  for (let node = 0, index = 0; node < down.length && count > 0; node++)
+    for (let word = 0; word < words; word++, index++) if (down[node] === 0) alive[word] |= held[index];
+
+  for (let given = 0; given < count; given++) {
+    const word = random.below(words);
+    const index = runningNode(down, random) * words + word;
+    const lacking = alive[word] & ~held[index];
+    if (lacking === 0) continue;
+    let rest = lacking;
+    for (let skipped = random.below(ones(lacking)); skipped > 0; skipped--) rest &= rest - 1;
+    held[index] |= rest & -rest;
+    onGiven?.(index, word * LAYERS_PER_WORD + 31 - Math.clz32(rest & -rest));
+  }
+}
+
 /** Counts the layers that stand for the ordinary items, as the collector counts the items. */
 export class LayerCensus {
   /** For each block, what the nodes held at the latest censuses, in a ring. */
   private readonly earlier: Int32Array[];
   private readonly reachByNode: SplitTotals;
   private censuses = 0;
+  /** By layer: the copies that were handed back since the latest census. */
+  private swapped: Int32Array | undefined;
 
   /** Each of `blocks` has the words of one node after those of another. Nodes that are `down` count as empty. */
   constructor(
@@ -151,10 +197,28 @@ export class LayerCensus {
     this.reachByNode = new SplitTotals(down.length);
   }
 
+  private get layers(): number {
+    return (LAYERS_PER_WORD * sum(this.blocks.map(({ length }) => length))) / this.down.length;
+  }
+
+  /** Calls `handBack` for each block. Those copies are no turnover and no reach. */
+  handBack(gain: number, random: RandomStream): void {
+    if (gain === 0) return;
+    const swapped = (this.swapped = new Int32Array(this.layers));
+    const newest = (this.censuses - 1) % REACH_MEMORY;
+    this.blocks.forEach((held, block) =>
+      handBack(held, gain, this.down, random, (index, layer) => {
+        swapped[(block * swapped.length) / this.blocks.length + layer]++;
+        this.earlier[block][index * REACH_MEMORY + newest] |= 1 << (layer & 31);
+      }),
+    );
+  }
+
   /** Call it before round 0, and after each round. */
   take(): ItemCensus {
-    const { blocks, down } = this;
-    const copies = new Int32Array((LAYERS_PER_WORD * sum(blocks.map(({ length }) => length))) / down.length);
+    const { blocks, down, swapped } = this;
+    this.swapped = undefined;
+    const copies = new Int32Array(this.layers);
     const reached = new Int32Array(copies.length);
     const totals = this.censuses > 0 ? this.reachByNode.partFor(this.censuses - 1) : null;
     const oldest = this.censuses++ % REACH_MEMORY;
@@ -172,6 +236,6 @@ export class LayerCensus {
           if (totals !== null) totals[node] += ones(fresh);
         }
     });
-    return { copies, reached, reachByNode: this.reachByNode.sums() };
+    return { copies, reached, reachByNode: this.reachByNode.sums(), swapped };
   }
 }

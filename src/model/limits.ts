@@ -2,17 +2,17 @@ import { percent } from "../base/words.js";
 import type { Change } from "../faults/changes.js";
 import { meanLoss } from "../faults/list.js";
 import type { Topology } from "../topology/topology.js";
-import { brokenNetwork, listOf, stagesOf, type BrokenAssumption } from "./assumptions.js";
+import { brokenByFaults, brokenNetwork, listOf, stagesOf, type BrokenAssumption } from "./assumptions.js";
 import type { ModelledExperiment } from "./experiment.js";
 import { tellsPairsApart } from "./stepwise/pair-correlation.js";
 import { ensembleSize } from "./stepwise/size.js";
 
 // Where the model misses a correct protocol, by the measurements in docs/validation.md.
 
-const SMALL_CACHE = 20;
+const SMALL_CACHE = { swapping: 10, otherwise: 20 };
 const FEW = { nodes: 20, copies: 5 };
 /** The neighbours of a node below which a graph is sparse. Swapping makes partners alike only by lost replies, so far less. */
-const SPARSE = { evictingAny: 8, swapping: 3 };
+const SPARSE = { sharingFast: 8, swapping: 3 };
 const HEAVY_LOSS = { forHubs: 0.5, forOverlays: 0.2 };
 /** A hub is contacted this many times a round, where the mean node is contacted once. */
 const HUB_CONTACTS = 5;
@@ -46,8 +46,10 @@ export function modelLimits(experiment: ModelledExperiment, steered: readonly Ch
   const sharesItems = protocol.peers === "topology" && (evictsAny || replyLoss > 0);
   const hasHubs =
     sharesItems && (evictsAny || replyLoss >= HEAVY_LOSS.forHubs) && mostContacts(topology) >= HUB_CONTACTS;
+  // Large messages make partners alike as fast as evicting any item does.
+  const sharesFast = evictsAny || 2 * exchangeSize > cacheSize;
   const isSparse =
-    !topology.isClique && topology.links < (evictsAny ? SPARSE.evictingAny : SPARSE.swapping) * nodes;
+    !topology.isClique && topology.links < (sharesFast ? SPARSE.sharingFast : SPARSE.swapping) * nodes;
   const isStepwise = scenario.model.kind === "stepwise";
   const broken = isStepwise ? brokenNetwork(experiment, steered).map(({ name }) => name) : [];
   const isDelayed = broken.includes("overlap") || broken.includes("queues");
@@ -55,11 +57,12 @@ export function modelLimits(experiment: ModelledExperiment, steered: readonly Ch
   const hasOnePInx = !isStepwise || !tellsPairsApart(ensembleSize(experiment).itemLayers, cacheSize / items);
   const forPaper = protocol.items === "news" ? " model.kind: stepwise gives each pair its own." : "";
   const remedy = isStepwise ? " Items are too rare here to give each pair its own." : forPaper;
+  const enough =
+    evictsAny || isDelayed || protocol.items === "nodes" ? SMALL_CACHE.otherwise : SMALL_CACHE.swapping;
   return listOf({
     "small-cache":
-      (evictsAny || isDelayed) &&
-      cacheSize < SMALL_CACHE &&
-      `The formula takes the duplicates in a message at their mean. In a cache of ${cacheSize} they vary too much for that. It holds from about ${SMALL_CACHE} on.`,
+      cacheSize < enough &&
+      `The model takes the items that two caches share at their mean. In caches of ${cacheSize} they vary too much for that. It holds from about ${enough} on.`,
     hubs:
       hasOnePInx &&
       hasHubs &&
@@ -91,6 +94,31 @@ export function modelLimits(experiment: ModelledExperiment, steered: readonly Ch
       losesCaches(experiment, steered) &&
       "A table is for full caches. The model takes it that a node which lost its cache evicts only once that is full again.",
   });
+}
+
+/** The limits that come of a scenario's sizes and graph, and not of its faults or of what the model was told. */
+const OF_SIZE = [
+  "small-network",
+  "small-cache",
+  "whole-caches",
+  "repeat-partners",
+  "hubs",
+  "sparse",
+  "mixing",
+  "ages",
+];
+
+/** The names of the limits that could explain a gap. Beside a fault that the model leaves out, only the gravest counts. */
+export function sizeLimits(experiment: ModelledExperiment, steered: readonly Change[]): string[] {
+  const names = [
+    ...modelLimits(experiment, steered),
+    ...brokenByFaults(experiment, steered),
+    ...toldToModel(experiment),
+  ]
+    .map(({ name }) => name)
+    .filter((name) => name !== "latency" && name !== "table-refill");
+  const hasOtherCause = names.some((name) => !OF_SIZE.includes(name));
+  return hasOtherCause ? names.filter((name) => name === "small-network") : names;
 }
 
 /** What the user told the model, in place of what it would have worked out. */

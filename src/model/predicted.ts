@@ -1,7 +1,8 @@
 import * as z from "zod";
 import { recordOf } from "../base/records.js";
-import { addInto, histogramOf, ratio, zeros } from "../base/totals.js";
+import { addCounts, addInto, histogramOf, ratio, zeros } from "../base/totals.js";
 import { extendSeries, itemSeriesSchema, newItemSeries } from "../collector/item-counts.js";
+import { noAgeSums, streamSchema, streamSpreadOf } from "../collector/stream.js";
 import { heldByInitiator, PAIR_STATES, rowTotal, type PairCounts } from "../collector/tally.js";
 import { spreadSchema, type Spread } from "../collector/trajectories.js";
 import { ordinaryItems, type ModelledExperiment } from "./experiment.js";
@@ -29,6 +30,7 @@ export const sideSchema = spreadSchema.extend({
   copies: series.default([]).describe("At the end, `copies[k]` items have k copies."),
   itemsByRound: itemSeriesSchema.default(newItemSeries),
   inserted: z.array(spreadSchema.extend({ round: z.int().describe("Index 0 of its curves.") })),
+  stream: streamSchema.nullable().default(null).describe("Null without a tracerStream."),
   copiesByAge: series.optional().describe("For timestamped Newscast, as means over the rounds."),
 });
 
@@ -76,6 +78,7 @@ export class ForecastMeans {
   private readonly bytesPerTurn = new WeightedMean();
   private readonly pInxByRound: number[] = [];
   private readonly itemsByRound = newItemSeries();
+  private readonly stream = noAgeSums();
   private latestItems: PredictedItems | null = null;
   private readonly lossByRound: Predicted["lossByRound"] = { request: [], reply: [] };
 
@@ -92,6 +95,7 @@ export class ForecastMeans {
     this.byAge.pDropByAge.add(forecast.pDropByAge, 1);
     this.byAge.copiesByAge.add(forecast.copiesByAge, 1);
     this.latestItems = forecast.items;
+    if (forecast.stream !== null) addCounts(this.stream, forecast.stream);
     if (this.pInxByRound.length >= this.keptRounds) return;
     if (forecast.items !== null)
       extendSeries(this.itemsByRound, forecast.items.counts, ordinaryItems(this.experiment.scenario));
@@ -118,6 +122,7 @@ export class ForecastMeans {
       pInxByRound: [...this.pInxByRound],
       lossByRound: structuredClone(this.lossByRound),
       inserted,
+      stream: this.experiment.scenario.tracerStream ? streamSpreadOf(this.stream) : null,
       ...(pDropByAge && { pDropByAge }),
       ...(copiesByAge && { copiesByAge }),
     };

@@ -2,8 +2,7 @@ import type { Verdict } from "../verdict/decide.js";
 import { drawFigure, type Size } from "./charts/draw.js";
 import { isDrawable, type Figure } from "./charts/figure.js";
 import { html, type Content, type Markup } from "./charts/markup.js";
-
-const VERDICT_SIGNS: Record<Verdict, string> = { agrees: "✓", disagrees: "✕", inconclusive: "?" };
+import { VERDICT_SIGNS } from "./wording.js";
 
 export function verdictBadge(verdict: Verdict): Markup {
   return html`<span class="badge ${verdict}"

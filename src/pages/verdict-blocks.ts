@@ -1,8 +1,9 @@
 import { ratio, sum } from "../base/totals.js";
-import { capitalised, fixedPercent, grouped, percent } from "../base/words.js";
+import { capitalised, fixedPercent, grouped, MISSING, percent } from "../base/words.js";
 import { balanceLines, DROPS, type Datagrams } from "../network/ledger.js";
 import type { CommonResult } from "../results/result.js";
 import type { CheckResult } from "../verdict/decide.js";
+import { figuresInWords } from "../verdict/gap-words.js";
 import { columns, section, table, verdictBadge } from "./blocks.js";
 import { html, type Content, type Markup } from "./charts/markup.js";
 import { checkFigures, type CheckLooks } from "./wording.js";
@@ -13,7 +14,9 @@ function checkRow(check: CheckResult, looks: CheckLooks): (string | Markup)[] {
   const { gap, interval, tolerance } = checkFigures(check, looks);
   const place = html`<span class="unbroken">${check.at}</span>`;
   const { name, verdict, remedy } = check;
-  return [looks[name].title, verdictBadge(verdict), gap, interval, tolerance, place, remedy ?? ""];
+  const [observed, predicted] = check.figure === null ? [MISSING, MISSING] : figuresInWords(check.figure);
+  const title = html`<span title="${check.figure?.title ?? ""}">${looks[name].title}</span>`;
+  return [title, verdictBadge(verdict), observed, predicted, gap, interval, tolerance, place, remedy ?? ""];
 }
 
 export function checksTable(
@@ -22,8 +25,18 @@ export function checksTable(
 ): Markup {
   const interval = `${percent(scenario.confidence)} interval`;
   const rows = checks.map((check) => checkRow(check, looks));
-  const headings = ["Check", "Verdict", "Gap", interval, "Tolerance", "At", "Why inconclusive"];
-  return html`${table(headings, rows, { wordColumns: [1, 5, 6] })}
+  const headings = [
+    "Check",
+    "Verdict",
+    "Observed",
+    "Predicted",
+    "Gap",
+    interval,
+    "Tolerance",
+    "At",
+    "Why inconclusive",
+  ];
+  return html`${table(headings, rows, { wordColumns: [1, 7, 8] })}
     <p class="note">
       The gap is observed minus predicted, at the place that decides the check. A check agrees when its
       interval lies inside the tolerance, and disagrees when it lies outside. Percentages are of the model's

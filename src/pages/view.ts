@@ -3,6 +3,7 @@ import type { Cohort } from "../model/cohort.js";
 import type { RunStatus } from "../results/api-answers.js";
 import type { CommonPoint, CommonResult, RecordedChange } from "../results/result.js";
 import type { Cell } from "../results/tables.js";
+import type { CheckResult } from "../verdict/decide.js";
 import type { Figure } from "./charts/figure.js";
 import type { Content, Markup } from "./charts/markup.js";
 import type { MeasureLook, PointMeasures, RunSeries } from "./measures.js";
@@ -42,6 +43,23 @@ export type DeathNotes = (
   idOf: (node: number) => string,
 ) => Content;
 
+/** What a workload says of a run in a few lines. */
+export interface Brief {
+  /** Follows the verdict. The default is the result's explanation. */
+  readonly sentence?: string;
+  /** What the reader must know, and what may wait if there is no room. The most important comes first in each. */
+  readonly notes?: readonly string[];
+  readonly minorNotes?: readonly string[];
+  /** The checks to show, in order. The default is all. */
+  readonly checks?: readonly CheckResult[];
+  /** Figures that no check judged. */
+  readonly rows?: readonly (readonly [title: string, value: string])[];
+  /** The main curve, with so many rows between its top and its axis. */
+  readonly plot?: (height: number) => string[];
+  /** The default is the remedy of an open check. */
+  readonly next?: string | null;
+}
+
 /** How a workload is shown, in a terminal and on pages. The dashboard bundles it, so it must not need Node.js. */
 export interface WorkloadView<
   Built extends CommonResult = CommonResult,
@@ -56,7 +74,9 @@ export interface WorkloadView<
   /** The bytes a second that its model expects a node to send. */
   predictedBytes?(result: Built): number | null;
 
-  /** Its part of the summary in a terminal, and the run's speed in words. */
+  /** Its part of the summary that fits a screen. */
+  brief?(result: Built): Brief;
+  /** Its tables for `--verbose`, and the run's speed in words. */
   summary(result: Built): { readonly speed: string; readonly lines: readonly string[] };
   progressWords?(status: RunStatus<Round>): (string | false)[];
   statusLines?(status: RunStatus<Round>): string[];
@@ -80,6 +100,8 @@ export interface WorkloadView<
 
   /** The columns of series.csv, by heading. */
   seriesColumns(result: Built): Record<string, readonly Cell[]>;
+  /** The columns of stream.csv, by age. Null for a run with no stream. */
+  streamColumns?(result: Built): Record<string, readonly Cell[]> | null;
   /** The curves and the figures that a sweep or a comparison shows. */
   series(result: Built): RunSeries[];
   measures(result: Built): PointMeasures;

@@ -3,7 +3,7 @@ import { bitRate, grouped, MISSING, signed } from "../base/words.js";
 import type { CommonResult } from "../results/result.js";
 import type { CommonScenario } from "../scenario/scenario.js";
 import type { CheckHeading } from "../verdict/check.js";
-import type { CheckResult } from "../verdict/decide.js";
+import type { CheckResult, Verdict } from "../verdict/decide.js";
 
 const fileName = (path: string): string => path.replace(/^.*[\\/]/, "");
 
@@ -15,6 +15,8 @@ export function scenarioLine(scenario: CommonScenario, settings = "", model = ""
     .filter(Boolean)
     .join(" · ");
 }
+
+export const VERDICT_SIGNS: Record<Verdict, string> = { agrees: "✓", disagrees: "✕", inconclusive: "?" };
 
 /** How a workload's checks are shown, by name. One that `isInExplanation` gets no row in a table. */
 export type CheckLooks = Readonly<
@@ -33,6 +35,12 @@ export function checkFigures(
     interval: interval === null || interval[0] === interval[1] ? MISSING : interval.map(text).join(" to "),
     tolerance: `±${tidy(scale * tolerance)}${suffix}`,
   };
+}
+
+/** What would settle the first of `checks` that is open, or null if none is. */
+export function remedyAmong(checks: readonly CheckResult[]): string | null {
+  const open = checks.find(({ remedy, testable }) => testable && remedy !== null);
+  return open === undefined ? null : `${open.name} is open. ${open.remedy}`;
 }
 
 /** What a node sends, in a sentence. Null for a run that did not count it. */

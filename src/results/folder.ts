@@ -24,6 +24,7 @@ export const FILES = {
   replay: "replay.yaml",
   result: "result.json",
   series: "series.csv",
+  stream: "stream.csv",
   overlay: "overlay.csv",
   trace: "trace.jsonl",
   steps: "steps.json",

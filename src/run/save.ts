@@ -4,7 +4,7 @@ import { STEPS_FIGURE } from "../pages/view.js";
 import { FILES, REPORT_FILE, type ResultFolder } from "../results/folder.js";
 import { replayOf, scenarioYaml, type CommonResult } from "../results/result.js";
 import type { RunResults } from "../results/run-results.js";
-import { csvOf } from "../results/tables.js";
+import { csvOf, type Cell } from "../results/tables.js";
 import { workloadOf } from "../workloads/list.js";
 import { readResult } from "../workloads/stored.js";
 import { viewOf } from "../workloads/views.js";
@@ -22,18 +22,25 @@ export function writeReport(folder: ResultFolder, result: CommonResult): void {
   writeRunPage(folder, result, viewOf(result), workloadOf(result).readSteps?.(folder) ?? null);
 }
 
+/** One row for each of `rows`, under its number. */
+function numberedCsv(
+  heading: string,
+  rows: readonly unknown[],
+  columns: Record<string, readonly Cell[]>,
+): string {
+  const cells = rows.map((_, row) => [row, ...Object.values(columns).map((values) => values[row])]);
+  return csvOf([[heading, ...Object.keys(columns)], ...cells]);
+}
+
 export function seriesCsv(result: CommonResult): string {
-  const columns = viewOf(result).seriesColumns(result);
-  const rows = result.observed.nodesUp.map((_, round) => [
-    round,
-    ...Object.values(columns).map((values) => values[round]),
-  ]);
-  return csvOf([["round", ...Object.keys(columns)], ...rows]);
+  return numberedCsv("round", result.observed.nodesUp, viewOf(result).seriesColumns(result));
 }
 
 /** Writes the files that can be made again from `result.json`. */
 function writeDerivedFiles(folder: ResultFolder, result: CommonResult): void {
   folder.write(FILES.series, seriesCsv(result));
+  const byAge = viewOf(result).streamColumns?.(result);
+  if (byAge) folder.write(FILES.stream, numberedCsv("age", Object.values(byAge)[0], byAge));
   const replay = replayOf(result);
   if (replay !== null) folder.write(FILES.replay, scenarioYaml(replay));
   writeReport(folder, result);

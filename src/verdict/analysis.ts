@@ -1,7 +1,8 @@
 import * as z from "zod";
 import { addCounts, addInto } from "../base/totals.js";
 import { extendSeries, newItemSeries, type ItemSeries } from "../collector/item-counts.js";
-import { newTally, pInxOf, pooledPairs, type Tally } from "../collector/tally.js";
+import { noAgeSums } from "../collector/stream.js";
+import { newTally, pInxOf, pooledPairs, type Tally, type Violation } from "../collector/tally.js";
 import { spreadNowSchema, Trajectories } from "../collector/trajectories.js";
 import type { TimedChange } from "../faults/changes.js";
 import { Conditions } from "../faults/conditions.js";
@@ -48,6 +49,9 @@ export class Analysis {
   /** One item's copies of each age, summed over the rounds. */
   readonly copiesByAge: number[] = [];
   readonly courses = new CohortCourses();
+  readonly stream = noAgeSums();
+  /** The earliest. */
+  violation: Violation | null = null;
   /** The one that `model.kind` names. */
   readonly model: ModelSide;
   readonly secondOpinion: SecondOpinion;
@@ -90,6 +94,8 @@ export class Analysis {
     const { tally } = pooled;
     const pairs = pooledPairs(tally);
     addCounts(this.tally, tally);
+    this.violation ??= pooled.violation;
+    if (pooled.stream !== null) addCounts(this.stream, pooled.stream);
     addInto(
       this.copiesByAge,
       pooled.copiesByAge.map((copies) => copies / (scenario.nodes * pooled.trials)),

@@ -1,7 +1,9 @@
 import type * as z from "zod";
 import { openShare, positiveNumber } from "../base/fields.js";
 import { meanItemCounts, type ItemCounts } from "../collector/item-counts.js";
-import type { PairCounts, TracerPairs, TurnCounts } from "../collector/tally.js";
+import type { AgeSums } from "../collector/stream.js";
+import type { ConservedCounts, PairCounts, TracerPairs, TurnCounts } from "../collector/tally.js";
+import type { StreamSettings } from "../collector/tracers.js";
 import type { Spread } from "../collector/trajectories.js";
 import type { ProtocolTraits } from "../model/experiment.js";
 import type { ScheduleRound } from "../model/forecaster.js";
@@ -13,6 +15,8 @@ export interface ComparedRound {
   readonly round: number;
   /** The tracers that it put into each trial, each in the place of an ordinary copy. */
   readonly inserted: number;
+  /** Of a delay that the model is not told of: whether it has held for long enough to even out. */
+  readonly delay: "none" | "settling" | "steady";
   readonly observed: {
     readonly trials: number;
     readonly pairsByGroup: readonly PairCounts[];
@@ -21,6 +25,7 @@ export interface ComparedRound {
       readonly halfPairs: PairCounts;
       readonly tracers: TracerPairs;
     };
+    readonly stream: AgeSums | null;
     readonly copiesByAge: readonly number[];
     /** The counts are summed over `trials`, which are those that counted their items. */
     readonly items: { readonly counts: ItemCounts; readonly trials: number } | null;
@@ -33,6 +38,7 @@ export interface ComparedRound {
     readonly isUniform: boolean;
     readonly schedules: readonly ScheduleRound[];
     readonly pInx: number;
+    readonly stream: AgeSums | null;
     readonly copiesByAge: readonly number[] | null;
     /** `copies` are by run of the model. */
     readonly items: { readonly counts: ItemCounts; readonly copies: Int32Array } | null;
@@ -56,11 +62,14 @@ export interface RunState {
   readonly inserted: readonly BornTogether[];
   /** `copies[k]` items have k copies. */
   readonly copies: readonly number[];
+  readonly conserved: ConservedCounts;
 }
 
 export interface Gaps {
   /** A check agrees only if all of these are within its tolerance. */
   readonly gaps: readonly PlacedGap[];
+  /** If given, agreement rests on these instead. Since all of them must hold, they need not share the risk. */
+  readonly bounds?: readonly PlacedGap[];
   /** Gaps at a stricter level, most of them in a part of the rounds, items or nodes. They can only speak against a run. */
   readonly parts?: readonly PlacedGap[];
   /** What would narrow the intervals. */
@@ -88,6 +97,7 @@ export interface Unit {
 export const SHARE: Unit = { schema: openShare, scale: 1, places: 4, suffix: "" };
 /** A share of the model's figure. */
 export const RELATIVE: Unit = { schema: openShare, scale: 100, places: 1, suffix: "%" };
+export const COUNT: Unit = { schema: positiveNumber, scale: 1, places: 0, suffix: "" };
 export const DEVIATIONS: Unit = { schema: positiveNumber, scale: 1, places: 2, suffix: " SD" };
 
 /** What a check knows of a run before it begins. */
@@ -98,6 +108,11 @@ export interface CheckSettings {
   readonly items: number;
   readonly cacheSize: number;
   readonly confidence: number;
+  readonly stream: StreamSettings | null;
+  /** The share of the predicted mean by which a curve may be off. */
+  readonly curveMean: number;
+  /** Whether the model rules out any way to destroy or make an item. */
+  readonly forbidsCells: boolean;
   /** What the model measures and does not derive: the first two in a trial of the protocol, the loss in the run itself. */
   readonly measured: Readonly<Record<"table" | "pInx" | "loss", boolean>>;
 }
@@ -108,18 +123,19 @@ export interface CheckHeading {
   /** What it tests, in words that complete "The model describes …". */
   readonly subject: string;
   readonly unit: Unit;
+  /** A scenario may set it, unless it is 0. */
   readonly tolerance: { readonly default: number; readonly description: string };
 }
 
 export interface CheckDefinition extends CheckHeading {
-  /** A run agrees only if this check does, wherever it can be tested. */
+  /** A run agrees only if this check does, wherever it can be tested. A stream makes that so of the tracers' checks too. */
   readonly isRequired?: true;
   /** It reads the census of the ordinary items, which is left out of rounds in which the machine fell behind. */
   readonly countsItems?: true;
   /** It reads the tracers, which never recover from a round in which the machine made replies late. */
   readonly followsTracers?: true;
-  /** The model has no error in it, so only the protocol can cause a gap. */
-  readonly isExact?: true;
+  /** What a disagreement means, for a check in which the model has no error, so that only the protocol can cause a gap. */
+  readonly exactRule?: string;
   /** False where what it compares does not exist. Such a result leaves the check out. */
   isListed?(protocol: ProtocolTraits): boolean;
   /** Why it cannot be made for this run. */
@@ -147,6 +163,11 @@ export function comparedItems({ observed, predicted }: ComparedRound): ComparedI
   const { counts: expected, copies: predictedCopies } = predicted.items;
   return { observed: meanItemCounts(counts, trials), predicted: expected, trials, predictedCopies };
 }
+
+export const MEASURED_TABLE = "The model's table is measured from the protocol itself.";
+
+export const RANDOM_CONTACTS =
+  "The model has every node contact a random neighbour in every round, and this protocol does not.";
 
 export function lacksItemModel({ protocol }: CheckSettings): string | false {
   return protocol.stamps === "round" && "Timestamped items are counted by their age instead, in copiesByAge.";

@@ -1,8 +1,10 @@
 import { InputError } from "../base/errors.js";
 import { REACH_MEMORY } from "../collector/item-counts.js";
+import { Trajectories } from "../collector/trajectories.js";
 import { ordinaryItems, type ModelledExperiment, type ModelledScenario } from "../model/experiment.js";
 import type { CheckSettings, ComparedRound, Gatherer, RunState } from "./check.js";
-import { CHECK_NAMES, CHECKS, checksFor, type Check, type CheckName } from "./checks/list.js";
+import { forbiddenCells } from "./checks/conservation.js";
+import { CHECKS, checksFor, TOLERANT_NAMES, type Check, type CheckName } from "./checks/list.js";
 import { decide, untested } from "./decide.js";
 
 export function checkSettingsOf(
@@ -12,12 +14,18 @@ export function checkSettingsOf(
   const { nodes, cacheSize, confidence } = scenario;
   const { pInx, loss } = scenario.model;
   const measured = { table: model === null, pInx: pInx === "measured", loss: loss === "measured" };
-  return { protocol, nodes, items: ordinaryItems(scenario), cacheSize, confidence, measured };
+  const { completed, replyLost } = forbiddenCells(model, scenario);
+  return {
+    ...{ protocol, nodes, items: ordinaryItems(scenario), cacheSize, confidence, measured },
+    stream: scenario.tracerStream ?? null,
+    curveMean: scenario.tolerance.curveMean,
+    forbidsCells: completed.length + replyLost.length > 0,
+  };
 }
 
 /** Refuses the tolerance of a check that the run will not make. */
 export function checkTolerances({ tolerance }: ModelledScenario, settings: CheckSettings): void {
-  for (const name of CHECK_NAMES.filter((each) => tolerance[each] !== CHECKS[each].tolerance.default)) {
+  for (const name of TOLERANT_NAMES.filter((each) => tolerance[each] !== CHECKS[each].tolerance.default)) {
     if (!checksFor(settings.protocol).includes(name))
       throw new InputError(`tolerance.${name}: this protocol does not have that check. Remove it.`);
     const reason = CHECKS[name].notApplicable?.(settings) ?? false;
@@ -34,6 +42,8 @@ const STALLED = "Rounds in which the machine fell behind were left out, so a lon
 const HELD_UP =
   "The machine made replies late, which may have cost tracers their copies. Use a longer period, or mode: stepped.";
 
+const TRY_STREAM = "Or set tracerStream: auto, which follows many short-lived tracers in one run.";
+
 /** Feeds a run's checks, and decides them. A check that could not have failed does not agree. */
 export class Checker {
   private readonly settings: CheckSettings;
@@ -41,7 +51,7 @@ export class Checker {
   /** Whether rounds were played, and in none of them an ordinary item reached a node. */
   private isStill: boolean | null = null;
   private lastStall = -Infinity;
-  private wasHeldUp = false;
+  private lastHeldUp = -Infinity;
 
   constructor(private readonly experiment: ModelledExperiment) {
     this.settings = checkSettingsOf(experiment.scenario, experiment);
@@ -52,29 +62,34 @@ export class Checker {
     const { round, observed } = compared;
     const { taken, missed } = observed.tally.turns;
     if (missed > STALL.missed * (taken + missed)) this.lastStall = round;
-    const judged =
-      round > this.lastStall + STALL.roundsAfter
-        ? compared
-        : { ...compared, observed: { ...observed, items: null } };
+    const items = round > this.lastStall + STALL.roundsAfter ? observed.items : null;
+    const stream = round >= this.lastHeldUp + (this.settings.stream?.lifetime ?? 0) ? observed.stream : null;
+    const judged = { ...compared, observed: { ...observed, items, stream } };
     for (const [, gatherer] of this.gatherers) gatherer.add?.(judged);
     const counts = observed.items?.counts;
     this.isStill = this.isStill !== false && counts?.reach === 0;
   }
 
-  /** Leaves out a round that the machine disturbed, and the item counts of the next few. */
+  /** Leaves out a round that the machine disturbed, the item counts of the next few, and the tracers that lived through it. */
   skip(round: number): void {
     this.lastStall = round;
-    this.wasHeldUp = true;
+    this.lastHeldUp = round;
   }
 
   checks(state: RunState): Check[] {
+    const { stream, protocol } = this.settings;
+    const wasHeldUp = this.lastHeldUp >= 0;
+    const none = new Trajectories(0, 0).spread();
+    const withoutTracers = { ...state, tracers: { ...state.tracers, observed: none }, inserted: [] };
     return this.gatherers.map(([name, gatherer]) => {
+      const { followsTracers = false, countsItems } = CHECKS[name];
       const notApplicable = CHECKS[name].notApplicable?.(this.settings) ?? false;
-      const remedy = notApplicable || (this.wasHeldUp && CHECKS[name].followsTracers === true && HELD_UP);
-      const findings = remedy === false ? gatherer.findings(state) : { remedy };
-      const decision = decide(findings, this.experiment.scenario.tolerance[name]);
-      if (decision.remedy !== null && CHECKS[name].countsItems && this.lastStall >= 0)
-        decision.remedy += ` ${STALLED}`;
+      const remedy = notApplicable || (wasHeldUp && followsTracers && stream === null && HELD_UP);
+      const findings = remedy === false ? gatherer.findings(wasHeldUp ? withoutTracers : state) : { remedy };
+      const decision = decide(findings, this.experiment.scenario.tolerance[name] ?? 0);
+      if (decision.remedy !== null && countsItems && this.lastStall >= 0) decision.remedy += ` ${STALLED}`;
+      if (decision.remedy !== null && followsTracers && stream === null && protocol.items === "news")
+        decision.remedy += ` ${TRY_STREAM}`;
       const reason =
         notApplicable || (this.isStill === true && NOTHING_MOVED) || CHECKS[name].circular?.(this.settings);
       return { name, ...(reason ? untested(decision, reason) : decision) };

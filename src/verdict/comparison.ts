@@ -1,3 +1,4 @@
+import * as z from "zod";
 import { errorOf, normalCritical, ratioError, studentCritical } from "../base/statistics/intervals.js";
 import type { Deviations, Interval } from "../base/statistics/intervals.js";
 import { addCounts, sum, zeros } from "../base/totals.js";
@@ -13,12 +14,24 @@ export interface Batch {
   readonly of: number[];
 }
 
+export const figurePairSchema = z.object({
+  title: z.string(),
+  observed: z.number(),
+  predicted: z.number(),
+  isShare: z.boolean(),
+});
+/** The two figures that a gap lies between. */
+export type FigurePair = z.output<typeof figurePairSchema>;
+
 export interface PlacedGap {
   /** Observed minus predicted. */
   readonly gap: number;
   /** Null with too few batches. */
   readonly interval: Interval | null;
   readonly at: string | null;
+  readonly figure?: FigurePair;
+  /** Holds here in place of the check's tolerance, if it is less. */
+  readonly tolerance?: number;
 }
 
 /** The parts of a check share this much of its risk. They are many, and must not add up to false alarms. */
@@ -26,8 +39,8 @@ const RISK_OF_PARTS = 0.1;
 
 export const confidenceOfParts = (confidence: number): number => 1 - RISK_OF_PARTS * (1 - confidence);
 
-export function gapAround(gap: number, halfWidth: number, at: string | null): PlacedGap {
-  return { gap, interval: [gap - halfWidth, gap + halfWidth], at };
+export function gapAround(gap: number, halfWidth: number, at: string | null, figure?: FigurePair): PlacedGap {
+  return { gap, interval: [gap - halfWidth, gap + halfWidth], at, figure };
 }
 
 /**
@@ -42,6 +55,7 @@ export class Comparison {
 
   constructor(
     private readonly shares: number,
+    private readonly titleOf: (share: number) => string,
     private readonly placeOf: (share: number) => string | null = () => null,
   ) {}
 
@@ -78,7 +92,16 @@ export class Comparison {
       const bySchedules = errorOf(this.deviations.at(share) ?? []) / count;
       const halfWidth = Math.max(...halfWidths, bySchedules * normalCritical(confidence, comparisons));
       const at = this.placeOf(share);
-      return sum(halfWidths) > 0 ? gapAround(gap, halfWidth, at) : { gap, interval: null, at };
+      const observed = total.observed[share] / count;
+      const figure = {
+        title: this.titleOf(share),
+        observed,
+        predicted: total.expected[share] / count,
+        isShare: true,
+      };
+      return sum(halfWidths) > 0
+        ? gapAround(gap, halfWidth, at, figure)
+        : { gap, interval: null, at, figure };
     });
   }
 

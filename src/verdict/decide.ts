@@ -1,24 +1,26 @@
 import * as z from "zod";
 import type { Findings } from "./check.js";
-import type { PlacedGap } from "./comparison.js";
+import { figurePairSchema, type PlacedGap } from "./comparison.js";
 
 export const verdictSchema = z.enum(["agrees", "disagrees", "inconclusive"]);
 export type Verdict = z.output<typeof verdictSchema>;
 
 export const decisionSchema = z.object({
   verdict: verdictSchema,
-  tolerance: z.number(),
+  tolerance: z.number().describe("At the place that decides the check."),
   gap: z.number().nullable().describe("Observed minus predicted, at the place that decides the check."),
   interval: z.tuple([z.number(), z.number()]).readonly().nullable(),
   at: z.string().nullable().describe("That place, such as a cell, a round or an age."),
+  figure: figurePairSchema.nullable().default(null).describe("What the gap lies between there."),
   remedy: z.string().nullable().describe("What would settle an inconclusive check, or why nothing can."),
   testable: z.boolean().default(true).describe("False if no run of this scenario could make it agree."),
+  limits: z.array(z.string()).optional().describe("The model's known limits that keep it from disagreeing."),
   suspect: z
     .boolean()
     .default(false)
     .describe("Inconclusive with a gap beyond the tolerance, and further from 0 than chance explains."),
 });
-type CheckDecision = z.output<typeof decisionSchema>;
+export type CheckDecision = z.output<typeof decisionSchema>;
 
 export type CheckResult = CheckDecision & { readonly name: string };
 
@@ -40,7 +42,7 @@ export function verdictOf<Each extends CheckResult>(
 }
 
 function leftOpen(tolerance: number, remedy: string): CheckDecision {
-  const nowhere = { gap: null, interval: null, at: null };
+  const nowhere = { gap: null, interval: null, at: null, figure: null };
   return { verdict: "inconclusive", tolerance, ...nowhere, remedy, testable: true, suspect: false };
 }
 
@@ -50,7 +52,7 @@ export function untested(decision: CheckDecision, reason: string): CheckDecision
   return { ...decision, verdict: "inconclusive", remedy: reason, testable: false };
 }
 
-const nearEnd = ({ interval }: PlacedGap): number =>
+export const nearEnd = ({ interval }: Pick<PlacedGap, "interval">): number =>
   interval === null ? 0 : Math.max(0, interval[0], -interval[1]);
 const farEnd = ({ interval }: PlacedGap): number =>
   interval === null ? Infinity : Math.max(interval[1], -interval[0]);
@@ -76,20 +78,27 @@ function remedyFor(gap: PlacedGap, tolerance: number, more: string): string {
  */
 export function decide(findings: Findings, tolerance: number): CheckDecision {
   if ("remedy" in findings) return leftOpen(tolerance, findings.remedy);
-  const { gaps, parts = [], more } = findings;
-  const at = (place: PlacedGap, verdict: Verdict, suspect = false): CheckDecision => {
-    const remedy = verdict === "inconclusive" ? remedyFor(place, tolerance, more) : null;
-    return { verdict, tolerance, ...place, remedy, testable: true, suspect };
+  const { gaps, bounds = gaps, parts = [], more } = findings;
+  const allowed = (place: PlacedGap): number => Math.min(tolerance, place.tolerance ?? Infinity);
+  const inTolerances = (end: typeof farEnd) => (place: PlacedGap) => end(place) / (allowed(place) || 1);
+  const decidedAt = (place: PlacedGap, verdict: Verdict, suspect = false): CheckDecision => {
+    const { gap, interval, at, figure = null } = place;
+    const remedy = verdict === "inconclusive" ? remedyFor(place, allowed(place), more) : null;
+    return { verdict, tolerance: allowed(place), gap, interval, at, figure, remedy, testable: true, suspect };
   };
-  const beyond = [gaps, parts].map((places) => places.filter((place) => nearEnd(place) > tolerance));
+
+  const beyond = [gaps, parts].map((places) => places.filter((place) => nearEnd(place) > allowed(place)));
   const against = beyond.find((places) => places.length > 0);
-  if (against !== undefined) return at(largestBy(against, nearEnd), "disagrees");
-  const suspects = parts.filter((part) => Math.abs(part.gap) > tolerance && nearEnd(part) > 0);
-  if (suspects.length > 0) return at(largestBy(suspects, nearEnd), "inconclusive", true);
-  if (gaps.length === 0)
+  if (against !== undefined) return decidedAt(largestBy(against, inTolerances(nearEnd)), "disagrees");
+  const suspects = parts.filter((part) => Math.abs(part.gap) > allowed(part) && nearEnd(part) > 0);
+  if (suspects.length > 0) return decidedAt(largestBy(suspects, inTolerances(nearEnd)), "inconclusive", true);
+  if (bounds.length === 0)
     return leftOpen(tolerance, "Nothing was observed that it could compare. Run more rounds.");
-  const unbounded = gaps.filter(({ interval }) => interval === null);
+
+  const unbounded = bounds.filter(({ interval }) => interval === null);
   const widest =
-    unbounded.length > 0 ? largestBy(unbounded, ({ gap }) => Math.abs(gap)) : largestBy(gaps, farEnd);
-  return at(widest, farEnd(widest) <= tolerance ? "agrees" : "inconclusive");
+    unbounded.length > 0
+      ? largestBy(unbounded, ({ gap }) => Math.abs(gap))
+      : largestBy(bounds, inTolerances(farEnd));
+  return decidedAt(widest, farEnd(widest) <= allowed(widest) ? "agrees" : "inconclusive");
 }

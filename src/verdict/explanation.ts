@@ -1,7 +1,14 @@
 import { listed } from "../base/words.js";
+import type { ItemScenario } from "../collector/tracers.js";
 import type { BrokenAssumption } from "../model/assumptions.js";
-import { CHECKS, type Check } from "./checks/list.js";
+import { CHECKS, isRequired, type Check } from "./checks/list.js";
 import type { Verdict } from "./decide.js";
+
+interface Opinion {
+  readonly verdict: Verdict;
+  readonly checks: readonly Check[];
+  readonly assumptions: readonly BrokenAssumption[];
+}
 
 /** `what an exchange does to an item (transitions) and whom nodes gossip with (partners)`. */
 function subjects(checks: readonly Check[]): string {
@@ -13,7 +20,9 @@ const sentence = (start: string, checks: readonly Check[]): string[] =>
 
 const inconclusiveAmong = (checks: readonly Check[]): Check[] =>
   checks.filter(({ verdict, testable }) => verdict === "inconclusive" && testable);
-const isInTheWay = ({ name, suspect }: Check): boolean => suspect || CHECKS[name].isRequired === true;
+/** The open checks that keep a run from agreeing. */
+export const inTheWay = (checks: readonly Check[], scenario: ItemScenario): Check[] =>
+  inconclusiveAmong(checks).filter((check) => check.suspect || isRequired(check, scenario));
 
 function untestedSentences(checks: readonly Check[]): string[] {
   const reasons = new Set(checks.flatMap(({ testable, remedy }) => (testable ? [] : (remedy ?? []))));
@@ -28,50 +37,61 @@ export function causesAmong(assumptions: readonly BrokenAssumption[]): string[] 
   return assumptions.map(({ name }) => name).filter((name) => name !== "items");
 }
 
-function causeOf(disagreeing: readonly Check[], assumptions: readonly BrokenAssumption[]): string {
-  if (disagreeing.some(({ name }) => CHECKS[name].isExact))
-    return "The model has every node contact a random neighbour in every round, and this protocol does not.";
+export function causeOf(disagreeing: readonly Check[], assumptions: readonly BrokenAssumption[]): string {
+  const [rule] = disagreeing.flatMap(({ name }) => CHECKS[name].exactRule ?? []) as (string | undefined)[];
+  if (rule !== undefined) return rule;
   const causes = causesAmong(assumptions);
   return causes.length === 0
     ? "No known limit of the model explains that, so look at the protocol and its table."
     : `The run meets a known limit of the model (${listed(causes)}), which can cause a gap with no bug in the protocol.`;
 }
 
+/** Null unless a limit of the model keeps some check from disagreeing. */
+export function excusedSentence(checks: readonly Check[]): string | null {
+  const excused = checks.filter(({ limits }) => limits !== undefined);
+  if (excused.length === 0) return null;
+  const [names, limits] = [excused.map(({ name }) => name), excused[0].limits ?? []].map(listed);
+  return `The run differs from the model in ${names}, but the model is known to be off here (${limits}), so that says nothing of the protocol.`;
+}
+
 /** Says in plain words what was tested, what came of it, and what was not tested. */
 export function explain(
-  verdict: Verdict,
-  checks: readonly Check[],
-  assumptions: readonly BrokenAssumption[],
+  { verdict, checks, assumptions }: Opinion,
+  scenario: ItemScenario,
+  diagnosis: readonly string[],
 ): string {
+  const open = inTheWay(checks, scenario);
   const having = (word: Verdict): Check[] =>
     checks.filter((check) => check.verdict === word && check.testable);
   const inconclusive = inconclusiveAmong(checks);
   const sentences: Record<Verdict, string[]> = {
     agrees: [
       ...sentence("Tested, and as the model predicts:", having("agrees")),
+      ...(diagnosis.length === 0 ? [] : [WITHIN_TOLERANCE, ...diagnosis]),
       ...sentence("Inconclusive, so not vouched for:", inconclusive),
     ],
     disagrees: [
       ...sentence("The model does not describe this run. It is wrong about", having("disagrees")),
-      causeOf(having("disagrees"), assumptions),
+      ...diagnosis,
+      ...(diagnosis.length > 0 && causesAmong(assumptions).length === 0
+        ? []
+        : [causeOf(having("disagrees"), assumptions)]),
     ],
     inconclusive: [
-      "This run cannot tell, although no check disagrees.",
-      ...sentence("To agree, it would have to settle", inconclusive.filter(isInTheWay)),
+      excusedSentence(checks) ?? "This run cannot tell, although no check disagrees.",
+      ...sentence(
+        "To agree, it would have to settle",
+        open.filter(({ limits }) => limits === undefined),
+      ),
+      ...diagnosis,
       ...sentence("As the model predicts:", having("agrees")),
       ...sentence(
         "Also inconclusive:",
-        inconclusive.filter((check) => !isInTheWay(check)),
+        inconclusive.filter((check) => !open.includes(check)),
       ),
     ],
   };
   return [...sentences[verdict], ...untestedSentences(checks)].join(" ");
-}
-
-interface Opinion {
-  readonly verdict: Verdict;
-  readonly checks: readonly Check[];
-  readonly assumptions: readonly BrokenAssumption[];
 }
 
 /** What the paper's verdict and the stepwise model's mean together. `causes` are what only the second allows for. */
@@ -79,6 +99,7 @@ export function explainBoth(
   first: Opinion,
   { verdict, checks, assumptions }: Opinion,
   causes: readonly string[],
+  scenario: ItemScenario,
 ): string {
   const paper = first.verdict;
   const faults = listed(causes);
@@ -105,9 +126,15 @@ export function explainBoth(
       causeOf(disagreeing, assumptions),
     ],
     inconclusive: () => [
-      `${allowing} cannot tell, although none of its checks disagrees.`,
-      ...sentence("To agree, it would have to settle", inconclusiveAmong(checks).filter(isInTheWay)),
+      `${allowing} cannot tell.`,
+      excusedSentence(checks) ?? "None of its checks disagrees.",
+      ...sentence(
+        "To agree, it would have to settle",
+        inTheWay(checks, scenario).filter(({ limits }) => limits === undefined),
+      ),
     ],
   };
   return sentences[verdict]().join(" ");
 }
+
+export const WITHIN_TOLERANCE = "The protocol still differs from the model, by less than the tolerances.";

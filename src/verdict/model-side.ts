@@ -1,11 +1,13 @@
-import { pooledPairs, type Tally } from "../collector/tally.js";
+import { LIMITS } from "../base/limits.js";
+import { pooledPairs, type ConservedCounts, type Tally } from "../collector/tally.js";
 import { Trajectories, type Spread } from "../collector/trajectories.js";
-import type { Faults } from "../faults/changes.js";
-import type { Cohort } from "../model/cohort.js";
+import { stackedDelayMs, type Faults } from "../faults/changes.js";
+import { defaultRuns, type Cohort } from "../model/cohort.js";
 import type { ModelledExperiment } from "../model/experiment.js";
 import type { Forecaster, RoundForecast } from "../model/forecaster.js";
-import { defaultRuns, forecasterOf } from "../model/models.js";
+import { forecasterOf } from "../model/models.js";
 import { ForecastMeans, type InsertedSpread, type Predicted } from "../model/predicted.js";
+import type { ComparedRound } from "./check.js";
 import { Checker } from "./checker.js";
 import type { Check } from "./checks/list.js";
 import type { PooledRound } from "./pooled-round.js";
@@ -51,6 +53,8 @@ export class ModelSide {
   private readonly checker: Checker;
   /** The rounds whose forecast is still to come. */
   private readonly waiting: ObservedRound[] = [];
+  /** The longest delay in force, and the first round in which as many exchanges end as begin. */
+  private delay = { ms: 0, steadyFrom: 0 };
 
   constructor(
     readonly experiment: ModelledExperiment,
@@ -85,15 +89,18 @@ export class ModelSide {
     return this.means.predicted(own, inserted);
   }
 
-  /** `copies[k]` items have k copies by now. */
-  checks(observed: CohortCourses, copies: readonly number[]): Check[] {
+  /** `copies[k]` items have k copies by now. */ checks(
+    observed: CohortCourses,
+    copies: readonly number[],
+    conserved: ConservedCounts,
+  ): Check[] {
     const [tracers, ...inserted] = observed.all.map(({ cohort: { round, nodes } }, index) => ({
       round,
       independent: nodes === null ? 1 : new Set(nodes).size / nodes.length,
       observed: observed.spreadOf(index),
       predicted: this.courses.spreadOf(index),
     }));
-    return this.checker.checks({ tracers, inserted, copies });
+    return this.checker.checks({ tracers, inserted, copies, conserved });
   }
 
   private follow(cohort: Cohort, runs: number): void {
@@ -101,13 +108,30 @@ export class ModelSide {
   }
 
   private compare(forecasts: readonly RoundForecast[]): void {
-    this.waiting.splice(0, forecasts.length).forEach(({ round, inserted, observed }, index) => {
+    this.waiting.splice(0, forecasts.length).forEach(({ round, faults, inserted, observed }, index) => {
       const predicted = (this.latest = forecasts[index]);
       this.means.add(predicted, pooledPairs(observed.tally));
-      const compared = { round, inserted: inserted?.size ?? 0, observed, predicted };
+      const compared = {
+        round,
+        inserted: inserted?.size ?? 0,
+        delay: this.delayIn(round, faults),
+        observed,
+        predicted,
+      };
       if (this.isHeldUp(observed.tally, predicted)) this.checker.skip(round);
       else this.checker.add(compared);
     });
+  }
+
+  private delayIn(round: number, faults: Faults): ComparedRound["delay"] {
+    const { experiment } = this;
+    const ms = experiment.scenario.model.kind === "paper" ? stackedDelayMs(faults, experiment) : 0;
+    if (ms !== this.delay.ms) {
+      const roundTrip = Math.ceil((2 * Math.max(ms, this.delay.ms)) / experiment.traffic.periodMs);
+      this.delay = { ms, steadyFrom: round + Math.min(roundTrip, LIMITS.delayPeriods) };
+    }
+    if (round < this.delay.steadyFrom) return "settling";
+    return ms > 0 ? "steady" : "none";
   }
 
   /** Whether the machine made more replies late than the injected delay does. Only the stepwise model can tell. */

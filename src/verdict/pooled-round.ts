@@ -1,7 +1,8 @@
 import { addCounts, addInto, sumCounts } from "../base/totals.js";
 import type { Census, RoundRecord } from "../collector/census.js";
 import type { ItemCounts } from "../collector/item-counts.js";
-import { newTally, pooledPairs } from "../collector/tally.js";
+import { noAgeSums, type AgeSums } from "../collector/stream.js";
+import { newTally, pooledPairs, type Violation } from "../collector/tally.js";
 import type { Change } from "../faults/changes.js";
 import type { RunCounts } from "../model/paper/spread-runs.js";
 import { MOST_BATCHES } from "./comparison.js";
@@ -14,6 +15,8 @@ export class PooledRound {
   changes: readonly Change[] = [];
   readonly tally = newTally();
   readonly pairsByGroup: number[][] = [];
+  stream: AgeSums | null = null;
+  violation: Violation | null = null;
   up = 0;
   deadLinks = 0;
   readonly copiesByAge: number[] = [];
@@ -29,10 +32,14 @@ export class PooledRound {
   }
 
   /**
-   * Of a trial that ended early, only the tracers count. The rest would over-weight the first rounds, and so
+   * Of a trial that ended early, only the tracers and conservation count. The rest would over-weight the first rounds, and so
    * make every mean over the run depend on the number of tracers.
    */
-  add(trial: number, { changes, tally, census, items }: RoundRecord, endedEarly = false): this {
+  add(
+    trial: number,
+    { changes, tally, census, items, stream, violation }: RoundRecord,
+    endedEarly = false,
+  ): this {
     if (trial === 0) {
       this.changes = changes;
       this.tracersPerTrial = census.replication.length;
@@ -41,8 +48,10 @@ export class PooledRound {
     }
     this.replication.set(census.replication, trial * this.tracersPerTrial);
     this.coverage.set(census.coverage, trial * this.tracersPerTrial);
+    this.violation ??= violation ?? null;
     if (endedEarly) {
       addCounts(this.tally.tracers, tally.tracers);
+      addCounts(this.tally.conserved, tally.conserved);
       return this;
     }
     addCounts(this.tally, tally);
@@ -50,6 +59,7 @@ export class PooledRound {
     this.up += census.up;
     this.deadLinks += census.deadLinks;
     addInto(this.copiesByAge, census.copiesByAge);
+    if (stream !== undefined) addCounts((this.stream ??= noAgeSums()), stream);
     if (items !== null)
       this.items = sumCounts([{ counts: items, trials: 1 }, ...(this.items === null ? [] : [this.items])]);
     return this;

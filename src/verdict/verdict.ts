@@ -1,16 +1,18 @@
 import * as z from "zod";
 import { listed } from "../base/words.js";
+import { violationSchema } from "../collector/tally.js";
 import type { ExchangeCounts } from "../engine/recorder.js";
 import { assumptionSchema, brokenByFaults, brokenInRun } from "../model/assumptions.js";
 import type { BrokenAssumption } from "../model/assumptions.js";
 import type { ModelledScenario } from "../model/experiment.js";
-import { approximation, modelLimits, toldToModel } from "../model/limits.js";
+import { approximation, modelLimits, sizeLimits, toldToModel } from "../model/limits.js";
 import { predictedSchema } from "../model/predicted.js";
 import type { Datagrams } from "../network/ledger.js";
 import type { Analysis } from "./analysis.js";
-import { CHECK_NAMES, CHECKS, type Check } from "./checks/list.js";
-import { checksSchema, verdictOf, verdictSchema } from "./decide.js";
+import { CHECK_NAMES, CHECKS, isRequired, type Check } from "./checks/list.js";
+import { checksSchema, nearEnd, verdictOf, verdictSchema } from "./decide.js";
 import { causesAmong, explain, explainBoth } from "./explanation.js";
+import { gapsInWords, violationInWords } from "./gap-words.js";
 import type { ModelSide } from "./model-side.js";
 import { overloadOf, overloadSchema, type Overload } from "./overload.js";
 
@@ -20,6 +22,11 @@ export const assessmentSchema = z.object({
   checks: checksSchema(CHECK_NAMES),
   assumptions: z.array(assumptionSchema),
   overload: overloadSchema.nullable(),
+  diagnosis: z
+    .array(z.string())
+    .default([])
+    .describe("What the protocol does otherwise than the model, the largest first."),
+  violation: violationSchema.nullable().default(null).describe("The first exchange that broke conservation."),
   stepwise: z
     .object({
       verdict: verdictSchema,
@@ -40,20 +47,43 @@ export interface Totals {
   readonly datagrams: Datagrams;
 }
 
-const isRequired = ({ name }: Check): boolean => CHECKS[name].isRequired === true;
+/** What only the workload knows of a protocol. */
+export interface Evidence {
+  /** What its operations do otherwise than the model, and whether that is sure to matter. */
+  readonly findings: readonly { readonly text: string; readonly mayBeHarmless: boolean }[];
+  /** It is built in, or each of its updates was held against a built-in protocol's rules. */
+  readonly areRulesKnown: boolean;
+  /** Heads the explanation. */
+  readonly caveat: string | null;
+}
 
 export function judge(
   scenario: ModelledScenario,
   checks: readonly Check[],
   overload: Overload | null,
   assumptions: readonly BrokenAssumption[] = [],
+  diagnosis: readonly string[] = [],
 ): Judgement {
   if (overload !== null && scenario.model.loss !== "measured") {
     const explanation = `The cluster was overloaded: ${listed(overload.reasons)}. Its numbers cannot be held against the model. ${overload.remedy}`;
     return { verdict: "inconclusive", explanation };
   }
-  const verdict = verdictOf(checks, isRequired);
-  return { verdict, explanation: explain(verdict, checks, assumptions) };
+  const verdict = verdictOf(checks, (check) => isRequired(check, scenario));
+  return { verdict, explanation: explain({ verdict, checks, assumptions }, scenario, diagnosis) };
+}
+
+/** How many tolerances a limit of the model can explain, for a protocol whose rules nothing vouches for. */
+const MOST_EXCUSED = 10;
+
+/** A gap that the model itself can have at this size blames no protocol. It leaves the check open. */
+function excused(check: Check, limits: readonly string[], { findings, areRulesKnown }: Evidence): Check {
+  const isOfProtocol =
+    CHECKS[check.name].exactRule !== undefined ||
+    findings.some(({ mayBeHarmless }) => !mayBeHarmless) ||
+    (!areRulesKnown && !limits.includes("mixing") && nearEnd(check) > MOST_EXCUSED * check.tolerance);
+  if (check.verdict !== "disagrees" || limits.length === 0 || isOfProtocol) return check;
+  const remedy = `No longer run would settle it. Try a scenario outside the model's known limits (${listed(limits)}).`;
+  return { ...check, verdict: "inconclusive", remedy, suspect: true, limits: [...limits] };
 }
 
 interface FinalItems {
@@ -66,9 +96,14 @@ function assessModel(
   analysis: Analysis,
   { exchanges, datagrams }: Totals,
   { itemsAlive, copies }: FinalItems,
-): Omit<Assessment, "stepwise"> {
+  evidence: Evidence,
+): Omit<Assessment, "stepwise" | "violation"> {
   const { experiment } = side;
-  const checks = side.checks(analysis.courses, copies);
+  const { findings } = evidence;
+  const limits = sizeLimits(experiment, analysis.steered);
+  const checks = side
+    .checks(analysis.courses, copies, analysis.tally.conserved)
+    .map((check) => excused(check, limits, evidence));
   const overload = overloadOf(experiment, exchanges, datagrams, {
     canMeasureLoss: true,
     lateByMachine: side.lateByMachine,
@@ -79,24 +114,47 @@ function assessModel(
   ];
   // What was seen of an assumption replaces what the scenario led one to expect.
   const assumptions = [...new Map(broken.map((assumption) => [assumption.name, assumption])).values()];
-  const verdict = overload === null ? verdictOf(checks, isRequired) : null;
+  const { scenario } = experiment;
+  const verdict =
+    overload === null || scenario.model.loss === "measured" ? judge(scenario, checks, null).verdict : null;
   if (verdict !== null && verdict !== "agrees")
     assumptions.push(...modelLimits(experiment, analysis.steered), ...toldToModel(experiment));
-  if (verdict === "disagrees" && causesAmong(assumptions).length === 0)
+  if (verdict === "disagrees" && findings.length + causesAmong(assumptions).length === 0)
     assumptions.push(...approximation(experiment));
-  return { ...judge(experiment.scenario, checks, overload, assumptions), checks, assumptions, overload };
+
+  const told = findings
+    .filter(({ mayBeHarmless }) => verdict === "disagrees" || !mayBeHarmless)
+    .map(({ text }) => text);
+  const diagnosis = told.length === 0 && verdict === "disagrees" ? gapsInWords(checks) : told;
+  const { violation } = analysis;
+  const shown = [...told, ...(violation === null ? [] : [violationInWords(violation)])];
+  return {
+    ...judge(scenario, checks, overload, assumptions, shown),
+    checks,
+    assumptions,
+    overload,
+    diagnosis,
+  };
 }
 
 /** The verdict, all that it rests on, and the second opinion. */
-export function assess(analysis: Analysis, totals: Totals, items: FinalItems): Assessment {
-  const first = assessModel(analysis.model, analysis, totals, items);
+export function assess(
+  analysis: Analysis,
+  totals: Totals,
+  items: FinalItems,
+  evidence: Evidence,
+): Assessment {
+  const own = assessModel(analysis.model, analysis, totals, items, evidence);
+  const told = evidence.caveat === null ? own.explanation : `${evidence.caveat} ${own.explanation}`;
+  const first = { ...own, explanation: told, violation: analysis.violation };
   const { side } = analysis.secondOpinion;
   const causes = analysis.secondOpinion.causes(totals.exchanges);
   if (side === null || causes.length === 0 || analysis.rounds === 0) return { ...first, stepwise: null };
-  const { overload, ...second } = assessModel(side, analysis, totals, items);
+  const { overload, verdict, checks, assumptions } = assessModel(side, analysis, totals, items, evidence);
+  const second = { verdict, checks, assumptions };
   const explanation =
     overload === null
-      ? explainBoth(first, second, causes)
+      ? explainBoth(first, second, causes, side.experiment.scenario)
       : `The stepwise model cannot tell, since it knows the injected faults alone, and ${listed(overload.reasons)}.`;
-  return { ...first, stepwise: { ...second, explanation, predicted: side.predicted() } };
+  return { ...first, stepwise: { verdict, explanation, checks, assumptions, predicted: side.predicted() } };
 }

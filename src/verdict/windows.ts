@@ -3,7 +3,8 @@ import type { Deviations } from "../base/statistics/intervals.js";
 import { addCounts, ratio, sum } from "../base/totals.js";
 import type { ScheduleRound } from "../model/forecaster.js";
 import type { ComparedRound } from "./check.js";
-import { confidenceOfParts, FEWEST_BATCHES, gapAround, type PlacedGap } from "./comparison.js";
+import { confidenceOfParts, FEWEST_BATCHES, gapAround } from "./comparison.js";
+import type { FigurePair, PlacedGap } from "./comparison.js";
 
 // Bursts and crashes give a trial luck that lasts for many rounds, so the scatter from round to round misses it.
 // The stepwise model's schedules each have such luck of their own, and show how large it is.
@@ -72,6 +73,12 @@ export class Windows {
   private roundsPerWindow = 1;
   private lastRound = -1;
 
+  /** `title` names the figure. It is a share of its `of`, or else a mean over the rounds. */
+  constructor(
+    private readonly title: string,
+    private readonly isShare = false,
+  ) {}
+
   /** Rounds come in order, and some may be left out. Windows double in length, so that a run of any length needs the same memory. */
   add(round: number, figure: RoundFigure): void {
     this.lastRound = round;
@@ -92,12 +99,13 @@ export class Windows {
     const sizes = windows.map(({ of }) => of);
     if (sum(sizes) === 0) return [];
     const gap = sum(residuals) / sum(sizes);
-    if (windows.length < FEWEST_BATCHES) return [{ gap, interval: null, at: null }];
+    const total = windows.reduce(addCounts, emptyWindow());
+    const figure = this.figureOf(total);
+    if (windows.length < FEWEST_BATCHES) return [{ gap, interval: null, at: null, figure }];
     const scatter = ratioError(residuals, sizes) * studentCritical(confidence, windows.length - 1);
-    const bySchedules = errorOf(windows.reduce(addCounts, emptyWindow()).deviations) / sum(sizes);
-    return [
-      gapAround(gap, Math.max(scatter, Math.max(leastError, bySchedules) * normalCritical(confidence)), null),
-    ];
+    const bySchedules = errorOf(total.deviations) / sum(sizes);
+    const halfWidth = Math.max(scatter, Math.max(leastError, bySchedules) * normalCritical(confidence));
+    return [gapAround(gap, halfWidth, null, figure)];
   }
 
   /** The gap in each window. A quiet window's is a share of the run's mean, so that little is not blown up. */
@@ -112,7 +120,13 @@ export class Windows {
       const leastError =
         Math.max(bySchedules, Math.hypot(Math.sqrt(window.variance), window.lastingError)) / of;
       const gap = (window.observed - window.expected) / of;
-      return { gap, leastError, rounds: window.rounds, at: this.nameOf(index) };
+      return {
+        gap,
+        leastError,
+        rounds: window.rounds,
+        at: this.nameOf(index),
+        figure: this.figureOf(window),
+      };
     });
     if (total.of === 0 || windows.length < 2 * FEWEST_BATCHES) return [];
     const steps = windows.slice(1).map(({ gap }, index) => Math.abs(gap - windows[index].gap));
@@ -122,20 +136,30 @@ export class Windows {
       (sum(kept) / kept.length / MEAN_STEP) *
       studentCritical(level, FREEDOM_PER_STEP * steps.length, windows.length);
     const critical = normalCritical(level, windows.length);
-    return windows.map(({ gap, leastError, rounds, at }) =>
-      gapAround(gap, Math.max(scatter * Math.sqrt(this.roundsPerWindow / rounds), leastError * critical), at),
-    );
+    return windows.map(({ gap, leastError, rounds, at, figure }) => {
+      const halfWidth = Math.max(scatter * Math.sqrt(this.roundsPerWindow / rounds), leastError * critical);
+      return gapAround(gap, halfWidth, at, figure);
+    });
   }
 
   /** The gaps over all rounds and in each window, for a figure whose `variance` is an upper bound. */
   bounded(confidence: number): PlacedGap[] {
     const critical = normalCritical(confidence, this.windows.length + 1);
-    const gapOf = ({ observed, expected, of, variance }: Window, at: string | null): PlacedGap[] =>
-      of === 0 ? [] : [gapAround((observed - expected) / of, (critical * Math.sqrt(variance)) / of, at)];
+    const gapOf = (window: Window, at: string | null): PlacedGap[] => {
+      const { observed, expected, of, variance } = window;
+      const halfWidth = (critical * Math.sqrt(variance)) / of;
+      return of === 0 ? [] : [gapAround((observed - expected) / of, halfWidth, at, this.figureOf(window))];
+    };
     return [
       ...gapOf(this.windows.reduce(addCounts, emptyWindow()), null),
       ...this.windows.flatMap((window, index) => gapOf(window, this.nameOf(index))),
     ];
+  }
+
+  private figureOf({ observed, expected, of, rounds }: Window): FigurePair {
+    const { title, isShare } = this;
+    const count = (isShare ? of : rounds) || 1;
+    return { title, observed: observed / count, predicted: expected / count, isShare };
   }
 
   private nameOf(index: number): string {

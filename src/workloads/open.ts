@@ -52,15 +52,24 @@ export const scenarioSchema = mapping(
 
 const ownKeysOf = ({ keys }: Workload): string[] => Object.values(keys).flatMap(Object.keys);
 
-/** Refuses the keys of other workloads. One that is set to false asks for nothing, and passes. */
-function refuseForeignKeys({ input, parsed }: GivenScenario, workload: Workload): void {
-  const foreign = Object.entries<unknown>(parsed)
+/**
+ * Refuses the keys of other workloads. One that is set to false asks for nothing, and passes. So does one that is
+ * set to `auto`, with the notice that is returned.
+ */
+function refuseForeignKeys({ input, parsed }: GivenScenario, workload: Workload): string[] {
+  const given = Object.entries<unknown>(parsed)
     .filter(
       ([key, value]) => input[key] !== undefined && value !== false && !ownKeysOf(workload).includes(key),
     )
-    .map(([key]) => ({ key, owners: WORKLOADS.filter((each) => ownKeysOf(each).includes(key)) }))
+    .map(([key, value]) => ({
+      key,
+      value,
+      owners: WORKLOADS.filter((each) => ownKeysOf(each).includes(key)),
+    }))
     .filter(({ owners }) => owners.length > 0);
-  if (foreign.length === 0) return;
+  const foreign = given.filter(({ value }) => value !== "auto");
+  if (foreign.length === 0)
+    return given.map(({ key, owners }) => `${key}: auto is off, since only ${owners[0].title} has it.`);
   const [{ key, owners }] = foreign;
   if (owners.length > 1)
     throw new InputError(`${key}: ${parsed.protocol} is ${workload.title}, which takes none. Remove it.`);
@@ -144,10 +153,10 @@ export async function openExperiment(
   const workload = builtIn ?? workloadOf(module as LoadedModule);
   const given = { input, parsed, folder, module };
   refuseMode(workload, parsed.mode);
-  refuseForeignKeys(given, workload);
+  const notices = refuseForeignKeys(given, workload);
   const experiment = workload.open(given);
   const unused = keysGiven(given, "tolerance").find((name) => !(name in experiment.scenario.tolerance));
-  if (unused === undefined) return experiment;
+  if (unused === undefined) return { ...experiment, notices: [...experiment.notices, ...notices] };
   throw new InputError(`tolerance.${unused}: this protocol does not have that check. Remove it.`);
 }
 

@@ -1,11 +1,27 @@
 // How often a correct protocol is told that it disagrees with its model, and how often that it agrees.
-// Usage: npm run false-alarms -- [--seeds 200] [--loss-from 60 | --mixed]
+// Usage: npm run false-alarms -- [--seeds 200] [--loss-from 60 | --mixed | --sizes | --quickstart]
 import { parseArgs } from "node:util";
+import { readScenario } from "#src/scenario/source.js";
 import { playTrials } from "../support/trials.js";
 import { mixedScenario } from "./mixed-faults.js";
+import { sizedScenario } from "./mixed-sizes.js";
 
-/** Under mixed faults, one trial often has too much luck in it to agree, so that share is only printed. */
-const BOUNDS = { loss: { alarms: 0.01, agreeing: 0.95 }, mixed: { alarms: 0.02, agreeing: 0 } };
+/** The studies beside the default one. Where one trial has too much luck in it to agree, that share is only printed. */
+const STUDIES = {
+  mixed: {
+    scenarioOf: mixedScenario,
+    title: "mixed faults, against the stepwise model",
+    alarms: 0.02,
+    agreeing: 0,
+  },
+  sizes: { scenarioOf: sizedScenario, title: "mixed sizes, graphs and protocols", alarms: 0.01, agreeing: 0 },
+  quickstart: {
+    scenarioOf: (seed) => ({ ...readScenario("quickstart").input, seed }),
+    title: "the quickstart, simulated",
+    alarms: 0.01,
+    agreeing: 0.95,
+  },
+};
 const ROUNDS = 200;
 const TOPOLOGIES = { clique: "clique", grid: "grid", random: { kind: "random", outDegree: 4 } };
 
@@ -13,10 +29,11 @@ function readOptions() {
   const options = {
     seeds: { type: "string", default: "200" },
     "loss-from": { type: "string" },
-    mixed: { type: "boolean", default: false },
+    ...Object.fromEntries(Object.keys(STUDIES).map((name) => [name, { type: "boolean" }])),
   };
   const { values } = parseArgs({ options });
-  if (values.mixed && "loss-from" in values) throw new Error("--loss-from: --mixed draws its own faults.");
+  const chosen = [...Object.keys(STUDIES), "loss-from"].filter((name) => name in values);
+  if (chosen.length > 1) throw new Error(`--${chosen[0]} draws its own scenarios. Leave --${chosen[1]} out.`);
   values["loss-from"] ??= "60";
   const read = (name, least, most) => {
     const value = Number(values[name]);
@@ -24,7 +41,7 @@ function readOptions() {
     throw new Error(`--${name}: use a whole number from ${least} to ${most}.`);
   };
   return {
-    mixed: values.mixed,
+    study: chosen.find((name) => name in STUDIES),
     seeds: read("seeds", 1, 100_000),
     lossFrom: read("loss-from", 0, ROUNDS - 1),
   };
@@ -61,13 +78,12 @@ const lossyOn = (topology) => (seed) => ({
   timeline,
   seed,
 });
-const cases = options.mixed
-  ? [["mixed", mixedScenario]]
+const study = STUDIES[options.study];
+const cases = study
+  ? [[options.study, study.scenarioOf]]
   : Object.entries(TOPOLOGIES).map(([name, topology]) => [name, lossyOn(topology)]);
 console.log(
-  options.mixed
-    ? `${options.seeds} seeds of mixed faults, against the stepwise model.`
-    : `${options.seeds} seeds on each topology, with 20% loss from round ${options.lossFrom}.`,
+  `${options.seeds} seeds of ${study?.title ?? `each topology, with 20% loss from round ${options.lossFrom}`}.`,
 );
 const rows = {};
 for (const [name, scenarioOf] of cases) {
@@ -83,5 +99,5 @@ const [alarms, agreeing] = ["disagrees", "agrees"].map((verdict) =>
 );
 const share = (count) => `${count} of ${runs} (${((100 * count) / runs).toFixed(1)}%)`;
 console.log(`False alarms: ${share(alarms)}. Agreeing: ${share(agreeing)}.`);
-const bounds = BOUNDS[options.mixed ? "mixed" : "loss"];
+const bounds = study ?? STUDIES.quickstart;
 if (alarms > bounds.alarms * runs || agreeing < bounds.agreeing * runs) process.exitCode = 1;

@@ -2,9 +2,9 @@ import test from "ava";
 import { sumCounts } from "#src/base/totals.js";
 import { fateCounts, FATES, newTally, pooledPairs, transitionsOf } from "#src/collector/tally.js";
 import { finalStateOf } from "#src/workloads/caches/observers/final-state.js";
+import { PairCounter } from "#src/workloads/caches/observers/pair-counter.js";
 import { RecentExchanges } from "#src/workloads/caches/observers/recent-exchanges.js";
 import { CacheRecorder } from "#src/workloads/caches/observers/recorder.js";
-import { PairCounter } from "#src/workloads/caches/observers/sampler.js";
 import { playTrial, small } from "../engine/records.js";
 import { near } from "../support/numbers.js";
 import { censusOf } from "./census.js";
@@ -17,6 +17,7 @@ const cellsOf = (pairs) =>
 const totalOf = ({ rounds }) => sumCounts(rounds.map(({ tally }) => tally));
 
 const SHAPE = { itemIds: 11, cacheSize: 3 };
+const SHAPED = { cacheShape: SHAPE, forbiddenCells: { completed: [], replyLost: [] } };
 const EXCHANGE = { initiator: 0, peer: 1, round: 0 };
 const INITIATOR_HALF = { ...EXCHANGE, outcome: "completed", initiatorUpdate: update([2, 3, 4], [2, 3, 5]) };
 const PEER_HALF = { ...EXCHANGE, peerUpdate: update([3, 5, 10], [4, 5, 0]) };
@@ -24,7 +25,7 @@ const PEER_HALF = { ...EXCHANGE, peerUpdate: update([3, 5, 10], [4, 5, 0]) };
 test("a sample observes every ordinary item, with the initiator's bit first", (t) => {
   const cellsWith = (scenario) => {
     const tally = newTally();
-    new PairCounter({ scenario, cacheShape: SHAPE }).count({ ...INITIATOR_HALF, ...PEER_HALF }, tally);
+    new PairCounter({ scenario, ...SHAPED }).count({ ...INITIATOR_HALF, ...PEER_HALF }, tally);
     return cellsOf(tally.samples.completed.pairs);
   };
   const moved = { 1010: 1, 1110: 1, 1001: 1, "0111": 1 };
@@ -38,17 +39,14 @@ test("a sample observes every ordinary item, with the initiator's bit first", (t
 
 test("a tracer is counted apart from the ordinary items", (t) => {
   const tally = newTally();
-  new PairCounter({ scenario: { items: 10 }, cacheShape: SHAPE }).count(
-    { ...INITIATOR_HALF, ...PEER_HALF },
-    tally,
-  );
+  new PairCounter({ scenario: { items: 10 }, ...SHAPED }).count({ ...INITIATOR_HALF, ...PEER_HALF }, tally);
   t.deepEqual([cellsOf(tally.tracers.pairs), tally.tracers.squares], [{ "0100": 1 }, [0, 1, 0, 0]]);
 });
 
 test("two workers' halves of a round are joined once both have reported", (t) => {
   const rounds = [];
   const listener = { onStart: () => undefined, onRound: (record) => rounds.push(record) };
-  const recorder = new CacheRecorder({ scenario: { items: 10 }, cacheShape: SHAPE }, 0, 2, listener);
+  const recorder = new CacheRecorder({ scenario: { items: 10 }, ...SHAPED }, 0, 2, listener);
   const report = (round, closed) => ({
     round,
     census: censusOf([round, 3], { replication: [round] }),

@@ -2,6 +2,7 @@ import { mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import test from "ava";
+import { html } from "#src/pages/charts/markup.js";
 import { ResultFolder } from "#src/results/folder.js";
 import { writeReport } from "#src/run/save.js";
 import { CacheResults } from "#src/workloads/caches/results/result-builder.js";
@@ -47,7 +48,7 @@ test("the verdict comes first, each figure is also a file, and nothing is fetche
     ...["items-alive", "nodes-up", "p-inx", "reach", "replication-difference", "replication", "turnover"],
   ]);
   for (const drawing of Object.values(figures)) t.true(page.includes(drawing.trim()));
-  t.true(page.includes(result.explanation) && page.indexOf(result.explanation) < page.indexOf("<svg"));
+  t.true(page.split("<svg")[0].includes(html`${result.explanation}`.text));
   t.regex(figures.replication, /loss 20%/);
   t.regex(page, /gossiplab run scenario\.yaml/);
   t.true(result.assumptions.length > 0 && result.assumptions.every(({ name }) => page.includes(`>${name}<`)));
@@ -90,10 +91,14 @@ test("the curves are the result's own numbers", async (t) => {
 test("the difference is held against the scale of the check", (t) => {
   const observed = { coverage: { mean: [1, 10, 20], sd: [0, 2, 5] } };
   const predicted = { coverage: { mean: [1, 13, 19], sd: [0, 3, 4] } };
-  const [band, gaps] = differenceFigure("coverage", { observed, predicted }, 2).series;
+  const [band, gaps] = differenceFigure(
+    "coverage",
+    { observed, predicted },
+    { coverage: 2, curveMean: 0.5 },
+  ).series;
   t.deepEqual(
     band.points.map(({ high }) => high),
-    [2, 6, 8],
+    [0.5, 6, 8],
   );
   t.deepEqual(
     gaps.points.map(({ y }) => y),

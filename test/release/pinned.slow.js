@@ -65,6 +65,15 @@ const CASES = {
   ],
   "anti-entropy-live": stored("live-messages"),
   maelstrom: stored("maelstrom"),
+  "stream-and-diagnosis": [
+    run(
+      "out",
+      { ...SMALL, trials: 1, tracerStream: { perRound: 1, lifetime: 3 } },
+      "custom-protocol",
+      "--against",
+      "shuffle",
+    ),
+  ],
   sweep: [
     [
       ...["sweep", "--out", "out", "--vary", "protocol=shuffle,rumour", "--vary", "faults.loss=0,20%"],
@@ -92,6 +101,8 @@ const masked = (text, cwd) =>
     .replace(/sha256-[\w+/=]+/, "sha256")
     .replace(/<(style|script)\b.*?<\/\1>/gs, "<$1>");
 
+const isFolder = (word) => /^(out$|finished\/)/.test(word);
+
 function filesIn(folder) {
   const names = readdirSync(folder, { recursive: true }).map((name) => name.replaceAll("\\", "/"));
   return names
@@ -111,8 +122,13 @@ for (const [name, commands] of Object.entries(CASES))
       const { code, stdout, stderr } = await shell.run(words);
       t.is(code, 0, stderr);
       parts.push([`gossiplab ${words[0]}`, stdout]);
+      if (words[0] !== "run") continue;
+      t.regex(stdout, /^Verdict: \w+\./);
+      t.true(stdout.trimEnd().split("\n").length <= 28);
+      const verbose = await shell.run(["run", "--resume", words.find(isFolder), "--verbose"]);
+      parts.push(["gossiplab run --verbose", verbose.stdout]);
     }
-    const folder = commands[0].find((word) => /^(out$|finished\/)/.test(word));
+    const folder = commands[0].find(isFolder);
     if (folder !== undefined) parts.push(...filesIn(join(shell.cwd, folder)));
     const output = parts.map(([title, text]) => `==== ${title}\n${masked(text, shell.cwd)}`).join("\n");
 

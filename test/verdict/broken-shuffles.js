@@ -111,9 +111,86 @@ export const BROKEN = {
   ],
 };
 
+const updating = (update) => ({ ...correct, update });
+const receiving = (read) =>
+  updating((node, sent, received) => correct.update(node, sent, read(received, node)));
+const brokenIf =
+  (isBroken, broken) =>
+  (node, ...messages) =>
+    (isBroken(node) ? broken : correct.update)(node, ...messages);
+const dropping = (chance) =>
+  receiving((items, { random }) => items.filter(() => random.fraction() >= chance));
+const FIVE = [3, 91, 179, 250, 333];
+
+/** Bugs that change the counts by little, each with what its diagnosis must say. */
+export const SUBTLE = {
+  "the sent items that were held longest are evicted": [
+    updating((node, sent, received) => updateBy((item) => node.cache.indexOf(item))(node, sent, received)),
+    /it evicts .* of those that it has held longest/,
+  ],
+  "the initiator skips the last item that it receives": [
+    receiving((items, { role }) => (role === "initiator" ? items.slice(0, -1) : items)),
+    /^The initiator keeps 98% of the new items that it receives, where Shuffle keeps all\..*none of those at index 49 of the message/,
+  ],
+  "five nodes read half of each message": [
+    receiving((items, { id }) => (FIVE.includes(id) ? items.slice(0, 25) : items)),
+    /At nodes 3, 91, 179, 250 and 333, a node keeps (49|50|51)% of the new items.*indexes 25 to 49 of the message/,
+  ],
+  "2% of the new items are dropped": [dropping(0.02), /A node keeps 98% of the new items that it receives/],
+
+  "one new item in 10,000 is dropped": [dropping(1e-4), /A node keeps 99\.99% of the new items/],
+  "one node forgets a message once": [
+    receiving((items, { id, round }) => (id === 7 && round === 30 ? [] : items)),
+    /At node 7, .* keeps .* The gap arises in round 30\./,
+  ],
+  "1% of the new items are dropped from round 100": [
+    updating(brokenIf(({ round }) => round >= 100, dropping(0.01).update)),
+    /From round 100, a node keeps 99% of the new items/,
+  ],
+  "item 42 is never stored": [
+    receiving((items) => items.filter((item) => item !== 42)),
+    /it keeps none of item 42/,
+  ],
+  "an item that came back may be evicted too": [
+    updating((node, sent, received) =>
+      correct.update(
+        node,
+        sent,
+        received.filter((item) => !node.cache.includes(item)),
+      ),
+    ),
+    /evicts .* of the items that it did not send, or got back, where Shuffle evicts none/,
+  ],
+  "one update in 100 evicts among all items": [
+    updating(
+      brokenIf(
+        ({ random }) => random.below(100) === 0,
+        (node, _, received) => correct.update(node, node.cache, received),
+      ),
+    ),
+    /evicts .* of the items that it did not send, or got back, where Shuffle evicts none/,
+  ],
+  "the sent items that came last are evicted": [
+    updating((node, sent, received) => updateBy((item) => -node.cache.indexOf(item))(node, sent, received)),
+    /it evicts .* of those (that it has held longest|at indexes .* of the cache)/,
+  ],
+  "messages are one item short": [
+    sending(({ random, cache, exchangeSize }) => random.sample(cache, exchangeSize - 1)),
+    /A node sends 49% of the items that it holds, where Shuffle sends 50%/,
+  ],
+  "the last item of the cache is never sent": [
+    sending((node) => sample(node, node.cache.slice(0, -1))),
+    /it sends none of those at index 99 of the cache/,
+  ],
+  "three nodes never initiate": [
+    passingIf(({ id }) => FIVE.slice(0, 3).includes(id)),
+    /At nodes 3, 91 and 179, a node takes none of its turns/,
+  ],
+};
+
 /** The source of a module that is one of these, from expressions for it and for its `transitions`. */
 export function shuffleModule(expression, transitions = "correct.transitions") {
-  return `import { BROKEN, correct } from ${JSON.stringify(import.meta.url)};
+  return `import { BROKEN, correct, SUBTLE } from ${JSON.stringify(import.meta.url)};
 export default { ...${expression}, transitions: ${transitions} };
 `;
 }

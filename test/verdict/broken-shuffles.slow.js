@@ -1,9 +1,15 @@
 import test from "ava";
 import { run } from "gossiplab";
 import { scratch } from "../base/scratch.js";
-import { BROKEN, shuffleModule } from "./broken-shuffles.js";
+import { BROKEN, shuffleModule, SUBTLE } from "./broken-shuffles.js";
 
-const QUICKSTART = { mode: "simulated", nodes: 400, rounds: 200, timeline: [{ round: 60, loss: "20%" }] };
+const QUICKSTART = {
+  mode: "simulated",
+  nodes: 400,
+  rounds: 200,
+  tracerStream: "auto",
+  timeline: [{ round: 60, loss: "20%" }],
+};
 
 function runModule(t, expression, settings) {
   return run({
@@ -14,7 +20,8 @@ function runModule(t, expression, settings) {
 }
 
 test.serial("the Shuffle that the broken ones are made from agrees", async (t) => {
-  t.is((await runModule(t, "correct")).verdict, "agrees");
+  const { verdict, diagnosis } = await runModule(t, "correct");
+  t.deepEqual([verdict, diagnosis], ["agrees", []]);
 });
 
 for (const [name, [, catcher, settings]] of Object.entries(BROKEN))
@@ -27,4 +34,11 @@ for (const [name, [, catcher, settings]] of Object.entries(BROKEN))
     t.is(verdict, "disagrees");
     t.is(checks.find((check) => check.name === catcher).verdict, "disagrees");
     t.true(explanation.includes(`(${catcher})`));
+  });
+
+for (const [name, [, expected]] of Object.entries(SUBTLE).slice(0, 7))
+  test.serial(`a Shuffle in which ${name} disagrees, and is told why`, async (t) => {
+    const { verdict, diagnosis } = await runModule(t, `SUBTLE[${JSON.stringify(name)}][0]`);
+    t.is(verdict, "disagrees");
+    t.regex(diagnosis.join(" "), expected);
   });

@@ -17,9 +17,11 @@ const cohortOf = (observed, round = 0, independent = 1) => ({
   observed,
   predicted: spreadOf(100, MODEL),
 });
-const decided = (check, observed, inserted = []) =>
+const decided = (check, observed, inserted = [], curveMean = Infinity) =>
   decide(
-    check.gather({ confidence: 0.95 }).findings({ tracers: cohortOf(observed), inserted }),
+    check
+      .gather({ confidence: 0.95, stream: null, curveMean })
+      .findings({ tracers: cohortOf(observed), inserted }),
     check.tolerance.default,
   );
 const NONE = spreadOf(0, [], { tracers: 0 });
@@ -65,4 +67,20 @@ test("inserted tracers that all die disagree, unless they shared one node and so
     t.is(decided(extinction, own, [cohortOf(dead, 7)]).verdict, "disagrees");
     t.is(decided(extinction, own, [cohortOf(dead, 7, 1 / 60)]).verdict, "inconclusive");
   }
+});
+
+test("a curve must also be within 15% of the model's mean, where that is less than its SD", (t) => {
+  const wide = (mean) => spreadOf(10_000, mean, { sd: 40, tracers: 10_000 });
+  const judged = (mean) => {
+    const tracers = { round: 0, independent: 1, observed: wide([mean]), predicted: wide([50]) };
+    const gatherer = replication.gather({ confidence: 0.95, stream: null, curveMean: 0.15 });
+    return decide(gatherer.findings({ tracers, inserted: [] }), 1);
+  };
+  t.like(judged(62.5), {
+    verdict: "disagrees",
+    tolerance: 7.5 / 40,
+    figure: { observed: 62.5, predicted: 50 },
+  });
+  t.is(judged(57).verdict, "inconclusive");
+  t.is(judged(55).verdict, "agrees");
 });

@@ -90,7 +90,7 @@ test("the two verdicts are read together", (t) => {
     checks: [{ name: "reach", verdict, testable: true }],
     assumptions: limits.map((name) => ({ name })),
   });
-  const both = (first, second, causes = ["overlap"]) => explainBoth(first, opinion(second), causes);
+  const both = (first, second, causes = ["overlap"]) => explainBoth(first, opinion(second), causes, {});
   const against = opinion("disagrees");
   t.is(
     both(against, "agrees"),

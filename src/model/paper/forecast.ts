@@ -2,14 +2,17 @@ import { RandomStream, streamKey, WHOLE_RUN } from "../../base/random.js";
 import type { Trajectories } from "../../collector/trajectories.js";
 import { Topology } from "../../topology/topology.js";
 import { FollowedTracers, type Cohort } from "../cohort.js";
-import { messageBytes, type CalibrationTrial, type ModelledExperiment, type Role } from "../experiment.js";
+import { messageBytes, ordinaryItems } from "../experiment.js";
+import type { CalibrationTrial, ModelledExperiment, Role } from "../experiment.js";
 import type { Forecaster, RoundForecast, RoundInput } from "../forecaster.js";
-import { Layers, LAYERS_PER_WORD, type Contacts } from "../layers.js";
+import { handBack, Layers, LAYERS_PER_WORD, type Contacts } from "../layers.js";
 import { modelLoss, NO_LOSS } from "../loss.js";
+import { dilutedPInx, runsPerRound } from "../stream-runs.js";
 import { underLoss, type CorrelationFormula, type Loss, type PairTransitions, type Table } from "../table.js";
 import { ItemForecast } from "./item-runs.js";
 import { SpreadRuns } from "./spread-runs.js";
 import { StampedRuns, type StampedRules } from "./stamped-runs.js";
+import { StreamLayers } from "./stream-layers.js";
 
 /** Pairs seen per round, which holds the noise of ρ near 0.003 whatever the size of the network. */
 const PAIRS_PER_ROUND = 100_000;
@@ -24,8 +27,15 @@ class PartnerCorrelation {
   rho = 0;
   private readonly words: Layers[];
 
-  constructor(contacts: Contacts, density: number, random: RandomStream) {
+  private readonly down: Uint8Array;
+
+  constructor(
+    contacts: Contacts,
+    density: number,
+    private readonly random: RandomStream,
+  ) {
     const { nodes } = contacts.topology;
+    this.down = new Uint8Array(nodes);
     const words = Math.min(MOST_WORDS, Math.ceil(PAIRS_PER_ROUND / (nodes * LAYERS_PER_WORD)));
     this.words = Array.from({ length: words }, () => new Layers(contacts, random));
     for (const word of this.words)
@@ -39,9 +49,11 @@ class PartnerCorrelation {
     return Math.min(1, Math.max(0, uniform + (1 - uniform) * this.rho));
   }
 
-  gossip(table: Table): void {
+  /** The stream first hands each item `gain` copies back. */
+  gossip(table: Table, gain: number): void {
     let [all, held, shared] = [0, 0, 0];
     for (const word of this.words) {
+      if (gain > 0) handBack(word.held, gain, this.down, this.random);
       word.gossip(table);
       all += word.pairs.all;
       held += word.pairs.held;
@@ -83,6 +95,8 @@ export class Forecast implements Forecaster {
   private readonly items: ItemForecast | null;
   private readonly cohorts: (SpreadRuns | StampedRuns)[] = [];
   private readonly tracers: FollowedTracers;
+  /** Null without a stream, and in the warm-up. */
+  private readonly stream: StreamLayers | null = null;
   private readonly bytesPerTurn: BytesPerTurn;
   /** The rules of the latest round in which the calibration trial updated a cache. */
   private stampedRules: StampedRules = { pSelect: 1, pDrop: [[0]] };
@@ -118,6 +132,10 @@ export class Forecast implements Forecaster {
         : new ItemForecast(experiment, this.contacts, this.streamFor("items"));
     for (let round = 0; round < scenario.warmupRounds; round++) this.advance(NO_LOSS);
     this.items?.startCounting();
+    const { tracerStream } = scenario;
+    if (tracerStream === undefined) return;
+    const runs = runsPerRound(experiment, tracerStream);
+    this.stream = new StreamLayers(tracerStream, runs, this.contacts, this.streamFor("stream"));
   }
 
   follow(cohort: Cohort, count: number, keptRounds: number): Trajectories {
@@ -148,12 +166,15 @@ export class Forecast implements Forecaster {
     const spreadLoss = { ...loss, request: loss.request + (1 - loss.request) * idle };
     this.calibration?.play(loss);
     this.formula?.gossip(spreadLoss);
-    const density = this.tracers.density();
+    this.stream?.beginRound();
+    const { copies = 0, returned = 0 } = this.stream?.runs ?? {};
+    const gain = returned / ordinaryItems(this.experiment.scenario);
+    const density = this.tracers.density(copies);
     const pInx = this.pInx(density);
-    const transitions = this.transitions(pInx, this.formula?.pInxIfShared(density));
+    const transitions = this.transitions(this.diluted(pInx), this.formula?.pInxIfShared(density));
     const ages = this.calibration?.ages?.take();
     this.stampedRules = ages ?? this.stampedRules;
-    this.correlation?.gossip(underLoss(transitions, spreadLoss));
+    this.correlation?.gossip(underLoss(transitions, spreadLoss), gain);
 
     let copiesByAge: number[] | null = null;
     for (const runs of this.cohorts)
@@ -166,7 +187,7 @@ export class Forecast implements Forecaster {
     this.tracers.record();
     const { pSelect, pDrop } = transitions;
     const [table, pDropByAge] = [underLoss(transitions, loss), ages?.pDropByAge ?? null];
-    const items = this.items?.advance(transitions, spreadLoss) ?? null;
+    const items = this.items?.advance(transitions, spreadLoss, gain) ?? null;
     const everywhere = {
       halfTables: [table, table],
       isUniform: true,
@@ -187,6 +208,7 @@ export class Forecast implements Forecaster {
       pDropByAge,
       copiesByAge,
       items,
+      stream: this.stream?.gossip(transitions, spreadLoss) ?? null,
     };
   }
 
@@ -195,6 +217,13 @@ export class Forecast implements Forecaster {
     if (typeof setting === "number") return setting;
     if (setting === "measured") return this.calibration?.pInx ?? density;
     return (this.correlation ?? this.formula)?.pInx(density) ?? density;
+  }
+
+  private diluted(pInx: number): number {
+    const { stream } = this;
+    const { model, nodes, cacheSize } = this.experiment.scenario;
+    if (stream === null || typeof model.pInx === "number") return pInx;
+    return dilutedPInx(pInx, stream.pInx, stream.runs.copies / (nodes * cacheSize));
   }
 
   private transitions(pInx: number, pInxIfShared?: number): PairTransitions {

@@ -1,5 +1,5 @@
 import type { RandomStream } from "../../base/random.js";
-import { ItemCounter, type ItemCensus, type ItemCounts } from "../../collector/item-counts.js";
+import { ItemCounter, type ItemCounts } from "../../collector/item-counts.js";
 import type { ModelledExperiment } from "../experiment.js";
 import { LayerCensus, Layers, LAYERS_PER_WORD, type Contacts } from "../layers.js";
 import type { Loss, PairTransitions } from "../table.js";
@@ -30,7 +30,7 @@ export function firstHolders(
 /** Runs of the one-bit model that stand for the ordinary items, which are everywhere from the start. */
 class ItemRuns {
   private readonly words: Layers[];
-  private readonly counter: LayerCensus;
+  readonly counter: LayerCensus;
 
   /** `runs` is rounded up to whole words. */
   constructor(runs: number, contacts: Contacts, random: RandomStream, start: ItemStart) {
@@ -52,11 +52,6 @@ class ItemRuns {
 
   gossip(transitions: PairTransitions, loss: Loss): void {
     gossipAll(this.words, transitions, loss);
-  }
-
-  /** Call it before round 0, and after each round. */
-  census(): ItemCensus {
-    return this.counter.take();
   }
 }
 
@@ -85,7 +80,11 @@ export class ItemForecast {
   private readonly runs: ItemRuns;
   private counter: ItemCounter | null = null;
 
-  constructor(experiment: ModelledExperiment, contacts: Contacts, random: RandomStream) {
+  constructor(
+    experiment: ModelledExperiment,
+    contacts: Contacts,
+    private readonly random: RandomStream,
+  ) {
     const { nodes, items, cacheSize } = experiment.scenario;
     const start = { copies: (nodes * cacheSize) / (items ?? nodes), published: items === undefined };
     this.runs = new ItemRuns(runsFor(experiment), contacts, random, start);
@@ -93,14 +92,15 @@ export class ItemForecast {
 
   /** The warm-up is over. */
   startCounting(): void {
-    this.counter = new ItemCounter(this.runs.census());
+    this.counter = new ItemCounter(this.runs.counter.take());
   }
 
-  /** Null in the warm-up. */
-  advance(transitions: PairTransitions, loss: Loss): PredictedItems | null {
+  /** The stream first hands each item `gain` copies back. Null in the warm-up. */
+  advance(transitions: PairTransitions, loss: Loss, gain: number): PredictedItems | null {
+    this.runs.counter.handBack(gain, this.random);
     this.runs.gossip(transitions, loss);
     if (this.counter === null) return null;
-    const census = this.runs.census();
+    const census = this.runs.counter.take();
     return { counts: this.counter.next(census), copies: census.copies };
   }
 }

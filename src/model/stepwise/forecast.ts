@@ -1,5 +1,6 @@
 import { addInto, joined, ratio, sum, sumCounts } from "../../base/totals.js";
 import { meanItemCounts } from "../../collector/item-counts.js";
+import type { AgeSums } from "../../collector/stream.js";
 import { heldByInitiator, pInxOf, rowTotal, transitionsOf, type PairCounts } from "../../collector/tally.js";
 import type { Trajectories } from "../../collector/trajectories.js";
 import type { Conditions } from "../../faults/conditions.js";
@@ -9,7 +10,9 @@ import { ordinaryItems, type ModelledExperiment } from "../experiment.js";
 import type { Forecaster, RoundForecast, RoundInput } from "../forecaster.js";
 import { readBack } from "../formulas/read-back.js";
 import { measuredLoss } from "../loss.js";
+import { runsPerRound, StreamRuns } from "../stream-runs.js";
 import { countedTable, IDENTITY, type PairModel, type Table } from "../table.js";
+import type { LayerBlock } from "./layer-block.js";
 import type { SettledRound } from "./layer-collector.js";
 import type { Sent } from "./schedule.js";
 import { ScheduleRun } from "./schedule-run.js";
@@ -23,19 +26,19 @@ class RoundPooler {
   private table: Table = IDENTITY;
   private pInx: number;
   /** The rounds that are played and not yet pooled. */
-  private readonly played: Pick<RoundForecast, "isUniform" | "turns" | "bytesPerTurn">[] = [];
+  private readonly played: Pick<RoundForecast, "isUniform" | "turns" | "bytesPerTurn" | "stream">[] = [];
 
   constructor(private readonly experiment: ModelledExperiment) {
     this.pInx = experiment.scenario.cacheSize / ordinaryItems(experiment.scenario);
   }
 
   /** A round has been played under `conditions`. On a clique, only partitions and links with faults of their own set some nodes apart. */
-  expect({ faults, downCount }: Conditions, { turns, bytes }: Sent): void {
+  expect({ faults, downCount }: Conditions, { turns, bytes }: Sent, stream: AgeSums | null): void {
     const isPlain = downCount === 0 && FAULTS.every((fault) => fault.breaks === null || !fault.isOn(faults));
     const { topology, linkTable } = this.experiment;
     const isWhole = faults.partitions.length + faults.links.length === 0 && linkTable?.isActive !== true;
     const bytesPerTurn = this.experiment.knowsMessageSizes ? ratio(bytes, turns) : null;
-    this.played.push({ isUniform: isWhole && (isPlain || topology.isClique), turns, bytesPerTurn });
+    this.played.push({ isUniform: isWhole && (isPlain || topology.isClique), turns, bytesPerTurn, stream });
   }
 
   pool(schedules: readonly SettledRound[]): RoundForecast {
@@ -76,6 +79,8 @@ export class StepwiseForecast implements Forecaster {
   private readonly runs: ScheduleRun[];
   private readonly tracers: FollowedTracers;
   private readonly pooler: RoundPooler;
+  private readonly streamBlocks: LayerBlock[] = [];
+  private readonly stream: StreamRuns | null = null;
   private hasOwnTracers = false;
 
   constructor(experiment: ModelledExperiment, model: PairModel) {
@@ -86,6 +91,12 @@ export class StepwiseForecast implements Forecaster {
     );
     this.tracers = new FollowedTracers(experiment.scenario);
     this.pooler = new RoundPooler(experiment);
+    const { tracerStream } = experiment.scenario;
+    if (tracerStream === undefined) return;
+    const runs = runsPerRound(experiment, tracerStream);
+    const layers = Math.ceil((runs * tracerStream.lifetime) / size.schedules);
+    this.streamBlocks = this.runs.map((run) => run.followStream(layers));
+    this.stream = new StreamRuns(tracerStream, runs, this.streamBlocks);
   }
 
   /** The runs are dealt round the schedules. */
@@ -105,13 +116,18 @@ export class StepwiseForecast implements Forecaster {
   }
 
   play({ changes }: RoundInput): RoundForecast[] {
-    const density = this.tracers.density();
-    for (const run of this.runs) run.play(changes, density);
+    const { runs, stream } = this;
+    for (const run of runs) run.enterNext(changes);
+    stream?.beginRound((schedule) => runs[schedule].runningNode());
+    const density = this.tracers.density(stream?.copies);
+    for (const run of runs) run.play(density, stream);
     this.tracers.record();
-    this.pooler.expect(
-      this.runs[0].schedule.conditions,
-      sumCounts(this.runs.map(({ schedule }) => schedule.takeSent())),
+
+    const copies = this.streamBlocks.map((block, index) =>
+      block.copies(runs[index].schedule.conditions.down),
     );
+    const sent = sumCounts(runs.map(({ schedule }) => schedule.takeSent()));
+    this.pooler.expect(runs[0].schedule.conditions, sent, stream?.endRound(copies) ?? null);
     return this.settled();
   }
 

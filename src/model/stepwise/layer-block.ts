@@ -1,5 +1,5 @@
 import type { RandomStream } from "../../base/random.js";
-import { countLayers, LAYERS_PER_WORD } from "../layers.js";
+import { clearLayers, countLayers, LAYERS_PER_WORD } from "../layers.js";
 import type { UpdateChances } from "../table.js";
 
 /** Keeps each set bit with `chance`. It compares 32 draws with that at once, digit by digit, and needs about five digits. */
@@ -53,6 +53,10 @@ export class LayerBlock {
   give(node: number, layer: number): void {
     const word = Math.floor(layer / LAYERS_PER_WORD);
     this.hold(node, word, this.held[node * this.words + word] | (1 << (layer % LAYERS_PER_WORD)));
+  }
+
+  clear(masks: Int32Array): void {
+    clearLayers([this.held, this.messages, ...(this.seen === null ? [] : [this.seen])], this.coverage, masks);
   }
 
   wipe(node: number): void {

@@ -87,7 +87,7 @@ interface OpenRound {
 /** Watches the steps of one schedule, and counts each round as the collector does once all its exchanges are over. */
 export class LayerCollector implements Steps {
   private readonly pairs: LayerPairs;
-  private readonly census: LayerCensus;
+  readonly census: LayerCensus;
   private readonly counter: ItemCounter;
   private readonly open: OpenRound[] = [];
   private firstOpenRound = 0;

@@ -1,8 +1,12 @@
 import { FIRST_SCHEDULE, RandomStream, streamKey } from "../../base/random.js";
+import { ratio } from "../../base/totals.js";
+import { runningNode } from "../../collector/stream.js";
 import type { Change } from "../../faults/changes.js";
 import type { Cohort } from "../cohort.js";
 import { ordinaryItems, type ModelledExperiment } from "../experiment.js";
+import { ones } from "../layers.js";
 import { firstHolders } from "../paper/item-runs.js";
+import { dilutedPInx, type StreamRuns } from "../stream-runs.js";
 import type { PairModel } from "../table.js";
 import { LayerBlock, type Steps } from "./layer-block.js";
 import { LayerCollector } from "./layer-collector.js";
@@ -11,6 +15,9 @@ import { Schedule } from "./schedule.js";
 import type { EnsembleSize } from "./size.js";
 import { TableSteps } from "./table-steps.js";
 import { ThreeSteps } from "./three-steps.js";
+
+/** What each further pair leaves of an earlier one's weight. */
+const PAIR_MEMORY = 0.998;
 
 interface Insertion {
   readonly cohort: Cohort;
@@ -27,6 +34,10 @@ export class ScheduleRun {
   private readonly blocks: LayerBlock[];
   private readonly fill: Float64Array;
   private insertion: Insertion | null = null;
+  /** The layers of the stream's tracers, and the share of the slots that those take. */
+  private stream: { readonly block: LayerBlock; share: number } | null = null;
+  /** Running sums over the latest pairs, of the stream's layers that the initiator holds and that both sides do. */
+  private readonly streamPairs = { held: 0, shared: 0 };
 
   constructor(
     private readonly experiment: ModelledExperiment,
@@ -69,17 +80,24 @@ export class ScheduleRun {
 
   /** Layers for the scenario's own tracers, or for those that the next round inserts. */
   follow(cohort: Cohort, layers: number, isInserted: boolean): LayerBlock {
-    const block = new LayerBlock(this.fill.length, layers, this.random, { followsCoverage: true });
-    block.reserve(this.schedule.messages);
-    this.blocks.push(block);
+    const block = this.addBlock(layers);
     if (isInserted) this.insertion = { cohort, block };
     else for (let layer = 0; layer < layers; layer++) block.give(this.random.below(this.fill.length), layer);
     return block;
   }
 
-  play(changes: readonly Change[], density: number): void {
-    const { schedule, collector } = this;
-    this.density = density;
+  followStream(layers: number): LayerBlock {
+    this.stream = { block: this.addBlock(layers), share: 0 };
+    return this.stream.block;
+  }
+
+  runningNode(): number {
+    return runningNode(this.schedule.conditions.down, this.random);
+  }
+
+  /** Applies the next round's changes. */
+  enterNext(changes: readonly Change[]): void {
+    const { schedule } = this;
     const events = schedule.enterNext(changes);
     const ownPoints = events.flatMap(({ kind, node }) => (kind === "insert" ? node : []));
     for (const { kind, node } of events) {
@@ -87,6 +105,17 @@ export class ScheduleRun {
       if (kind !== "wipe") continue;
       this.fill[node] = 0;
       for (const block of this.blocks) block.wipe(node);
+    }
+  }
+
+  /** `stream` has begun this round already. */
+  play(density: number, stream: StreamRuns | null): void {
+    const { schedule, collector } = this;
+    const { scenario } = this.experiment;
+    this.density = density;
+    if (stream !== null && this.stream !== null) {
+      this.stream.share = stream.copies / (scenario.nodes * scenario.cacheSize);
+      collector.census.handBack(stream.returned / ordinaryItems(scenario), this.random);
     }
     collector.beginRound();
     schedule.play(schedule.conditions.round);
@@ -109,11 +138,32 @@ export class ScheduleRun {
     this.insertion = null;
   }
 
+  private addBlock(layers: number): LayerBlock {
+    const block = new LayerBlock(this.fill.length, layers, this.random, { followsCoverage: true });
+    block.reserve(this.schedule.messages);
+    this.blocks.push(block);
+    return block;
+  }
+
   private pInxFrom(items: LayerBlock): (a: number, b: number) => number {
     const setting = this.experiment.scenario.model.pInx;
     if (typeof setting === "number") return () => setting;
-    if (setting === "uniform") return () => this.density;
+    if (setting === "uniform") return (a, b) => this.diluted(a, b, this.density);
     const correlation = new PairCorrelation(items, this.fill.length);
-    return (a, b) => correlation.pInx(a, b, this.density);
+    return (a, b) => this.diluted(a, b, correlation.pInx(a, b, this.density));
+  }
+
+  /** One pair shares too few of the stream's tracers to tell, so their P_inx is a mean over the latest pairs. */
+  private diluted(a: number, b: number, pInx: number): number {
+    if (this.stream === null) return pInx;
+    const { held, words } = this.stream.block;
+    const pairs = this.streamPairs;
+    pairs.held *= PAIR_MEMORY;
+    pairs.shared *= PAIR_MEMORY;
+    for (let word = 0; word < words; word++) {
+      pairs.held += ones(held[a * words + word]);
+      pairs.shared += ones(held[a * words + word] & held[b * words + word]);
+    }
+    return dilutedPInx(pInx, ratio(pairs.shared, pairs.held) ?? 0, this.stream.share);
   }
 }

@@ -1,5 +1,5 @@
 import { section, table, wrapped } from "../../base/terminal.js";
-import { decimal, fixedPercent, grouped } from "../../base/words.js";
+import { decimal, fixedPercent, grouped, significant } from "../../base/words.js";
 import type { Curve } from "../../collector/trajectories.js";
 import type { BrokenAssumption } from "../../model/assumptions.js";
 import type { Outlook } from "../../model/models.js";
@@ -8,7 +8,7 @@ import type { CommonScenario } from "../../scenario/scenario.js";
 import { readingSentence, type FileReading } from "../../topology/files/reading.js";
 
 export const COLUMNS = 29;
-const ROWS = 8;
+export const PLOT_ROWS = 8;
 const MARKS = { observed: "o", predicted: "·", both: "●" };
 
 export const plotLegend = (hasSecondOpinion: boolean): string =>
@@ -23,21 +23,26 @@ export interface PlotSeries {
 }
 
 /** Two curves, from zero up, in half a terminal's width. */
-export function textPlot({ title, ends: [start, end], observed, predicted }: PlotSeries): string[] {
+export function textPlot(
+  { title, ends: [start, end], observed, predicted }: PlotSeries,
+  height = PLOT_ROWS,
+): string[] {
   const last = Math.max(observed.length, predicted.length) - 1;
-  const top = Math.ceil([...observed, ...predicted].reduce((most, value) => Math.max(most, value), 1));
+  const most =
+    [...observed, ...predicted].reduce((largest, value) => (value > largest ? value : largest), 0) || 1;
+  const top = most < 1 ? Number(most.toPrecision(2)) : Math.ceil(most);
   const rowOf = (values: readonly number[], column: number): number =>
-    Math.round((values[Math.round((column * last) / (COLUMNS - 1))] / top) * (ROWS - 1));
+    Math.round((values[Math.round((column * last) / (COLUMNS - 1))] / top) * (height - 1));
   const markAt = (row: number, column: number): string => {
     const [isObserved, isPredicted] = [observed, predicted].map((values) => rowOf(values, column) === row);
     if (isObserved) return isPredicted ? MARKS.both : MARKS.observed;
     return isPredicted ? MARKS.predicted : " ";
   };
-  const topLabel = grouped(top);
+  const topLabel = significant(top);
   const margin = " ".repeat(topLabel.length);
-  const rows = Array.from({ length: ROWS }, (_, fromTop) => {
-    const label = fromTop === 0 ? topLabel : fromTop === ROWS - 1 ? "0".padStart(topLabel.length) : margin;
-    return `${label} │${Array.from({ length: COLUMNS }, (_, column) => markAt(ROWS - 1 - fromTop, column)).join("")}`;
+  const rows = Array.from({ length: height }, (_, fromTop) => {
+    const label = fromTop === 0 ? topLabel : fromTop === height - 1 ? "0".padStart(topLabel.length) : margin;
+    return `${label} │${Array.from({ length: COLUMNS }, (_, column) => markAt(height - 1 - fromTop, column)).join("")}`;
   });
 
   return [

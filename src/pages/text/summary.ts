@@ -3,6 +3,7 @@ import { counted, percent } from "../../base/words.js";
 import { describeChange } from "../../faults/describe.js";
 import type { CommonResult } from "../../results/result.js";
 import type { CheckResult } from "../../verdict/decide.js";
+import { figureSentence } from "../../verdict/gap-words.js";
 import type { WorkloadView } from "../view.js";
 import { bandwidthSentence, checkFigures, type CheckLooks } from "../wording.js";
 import { assumptionsSection, bullets, headline, ledgerLines, readingLines } from "./parts.js";
@@ -31,8 +32,10 @@ function heading(
 }
 
 function checkNotes(checks: readonly CheckResult[]): string[] {
-  const noteOf = ({ verdict, at, remedy, testable, suspect }: CheckResult): string => {
-    const place = at !== null && (suspect || verdict === "disagrees") ? `Beyond the tolerance (${at}). ` : "";
+  const noteOf = ({ verdict, at, figure, remedy, testable, suspect }: CheckResult): string => {
+    const decisive =
+      figure === null ? `Beyond the tolerance${at === null ? "" : ` (${at})`}.` : figureSentence(figure, at);
+    const place = suspect || verdict === "disagrees" ? `${decisive} ` : "";
     return testable ? place + (remedy ?? "") : "";
   };
   return [...new Set(checks.map(noteOf))].flatMap((note) => {
@@ -83,7 +86,7 @@ function verdict(result: CommonResult, view: WorkloadView): string[] {
   ];
 }
 
-/** A run's summary for a terminal. The verdict comes last, where a terminal leaves the eye. */
+/** Every table of a run. The verdict comes last, where a terminal leaves the eye. */
 export function summaryOf(result: CommonResult, view: WorkloadView): string {
   const { speed, lines } = view.summary(result);
   const bandwidth = bandwidthSentence(result, view.predictedBytes?.(result));

@@ -2,7 +2,7 @@ import { normalCritical, shareInterval, studentCritical } from "../../base/stati
 import type { Interval } from "../../base/statistics/intervals.js";
 import { tidy } from "../../base/units.js";
 import { dropProbability } from "../../model/formulas/shuffle.js";
-import { FEWEST_SURVIVORS } from "../../verdict/checks/curves.js";
+import { decideBySd, FEWEST_SURVIVORS } from "../../verdict/checks/curves.js";
 import type { CacheResult } from "../../workloads/caches/results/result.js";
 import type { ClaimOutcome, Estimate, Measurement, PaperRun, Range } from "./reproduction.js";
 
@@ -74,10 +74,15 @@ export const finalCoverage: Reader = (result) => {
   return { value: share(mean.value), interval: [share(mean.interval[0]), share(mean.interval[1])] };
 };
 
-/** The gap in standard deviations, at the round that decides the run's own check of that curve. */
+/** The gap in standard deviations, at the round that decides the paper's own test of that curve. */
 export function curveGap(curve: "replication" | "coverage"): Reader {
-  return ({ checks }) => {
-    const { gap = null, interval = null } = checks.find(({ name }) => name === curve) ?? {};
+  return ({ observed, predicted, scenario }) => {
+    const { gap, interval } = decideBySd(
+      curve,
+      { observed, predicted },
+      scenario.confidence,
+      scenario.tolerance[curve],
+    );
     return gap === null || interval === null ? "too few survivors" : { value: gap, interval };
   };
 }

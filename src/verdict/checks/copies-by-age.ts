@@ -14,7 +14,11 @@ export const copiesByAge: CheckDefinition = {
   isRequired: true,
   isListed: ({ stamps }) => stamps === "round",
   gather({ nodes, cacheSize, confidence }) {
-    const comparison = new Comparison(AGES, (age) => `age ${age}`);
+    const comparison = new Comparison(
+      AGES,
+      () => "copies of that age",
+      (age) => `age ${age}`,
+    );
     return {
       add: ({ round, observed: { trials, copiesByAge }, predicted }) =>
         comparison.add(round, 0, {

@@ -32,7 +32,8 @@ function finalGaps(
     { count: Math.round(expected * runs), of: runs },
     level,
   );
-  const alive = { gap: seen - expected, interval, at: "items alive" };
+  const figure = { title: "items alive at the end", observed: seen, predicted: expected, isShare: true };
+  const alive = { gap: seen - expected, interval, at: "items alive", figure };
   if (histogram.length === 0) return [alive];
   const distance = shapeDistance(histogram, histogramOf(both.predictedCopies));
   return [alive, gapAround(distance, chanceDistance(observedItems, runs, level), "histogram")];
@@ -48,7 +49,7 @@ export const copies: CheckDefinition = {
   countsItems: true,
   notApplicable: lacksItemModel,
   gather({ confidence, items }) {
-    const windows = new Windows();
+    const windows = new Windows("SD of an item's copies");
     let latest: ComparedItems | null = null;
     /** The squares are summed over the rounds, so that their scatter shows how long a deviation lasts. */
     let squaresByRun: Float64Array = new Float64Array(0);

@@ -1,15 +1,24 @@
 import { normalCritical } from "../../base/statistics/intervals.js";
-import { sum } from "../../base/totals.js";
+import { ratio, sum } from "../../base/totals.js";
+import { streamSpreadOf, type CurveKey } from "../../collector/stream.js";
 import { DEVIATIONS } from "../check.js";
-import type { BornTogether, CheckDefinition, Findings, RunState, SpreadPair } from "../check.js";
-import { confidenceOfParts, gapAround, type PlacedGap } from "../comparison.js";
+import type {
+  BornTogether,
+  CheckDefinition,
+  CheckSettings,
+  Findings,
+  RunState,
+  SpreadPair,
+} from "../check.js";
+import { confidenceOfParts, gapAround, type FigurePair, type PlacedGap } from "../comparison.js";
+import { decide, type CheckDecision } from "../decide.js";
+import type { RoundFigure } from "../windows.js";
+import { partsOf, StreamByAge, type AtAge, type RetiredPair } from "./by-age.js";
 
 export const FEWEST_SURVIVORS = 5;
 /** The least SD, in nodes. Where all runs coincide, a gap of a fraction of a node would otherwise be endless deviations. */
 const SMALLEST_SD = 1;
 export const NO_TRACERS = "No tracer was followed. Set tracers to 1 or more.";
-
-type CurveKey = "replication" | "coverage";
 
 /** The unit of a curve's gap at one round. It is the model's alone, so that a defect cannot widen its own tolerance. */
 export function curveScale(predictedSd: number): number {
@@ -21,10 +30,27 @@ export function scarce({ observed, predicted }: SpreadPair): string {
   return predicted.tracers < 2 * observed.tracers ? "trials and model.runs" : "trials";
 }
 
+/** A curve may be off by this share of the predicted mean, whatever the SD. */
+export const CURVE_MEAN = {
+  default: 0.15,
+  description: "For `replication` and `coverage`, as a share of the model's mean.",
+};
+
+const FIGURES = { replication: "copies of a new item", coverage: "nodes that a new item has reached" };
+
 interface CurvePoint {
-  readonly gap: number;
+  readonly figure: FigurePair;
+  /** The model's SD, and the standard error of the gap, in nodes. */
+  readonly unit: number;
   readonly error: number;
   readonly at: string;
+}
+
+/** With `curveMean`, the tolerance is at most that share of the predicted mean. */
+function gapAt({ figure, unit, error, at }: CurvePoint, critical: number, curveMean = Infinity): PlacedGap {
+  const gap = gapAround((figure.observed - figure.predicted) / unit, (critical * error) / unit, at, figure);
+  // A link that was just published has no copy, and its gap is a share of one.
+  return { ...gap, tolerance: (curveMean * Math.max(1, figure.predicted)) / unit };
 }
 
 /** The survivors of `cohorts`, `age` rounds after their birth. Null with too few of them. */
@@ -43,6 +69,7 @@ function pointAt(
       count: observed.survivors,
       runs: predicted.survivors,
       independent,
+      expected: predicted[name].mean[age],
       gap: observed[name].mean[age] - predicted[name].mean[age],
       sd: observed[name].sd.at(age) ?? 0,
       unit: curveScale(predicted[name].sd[age]),
@@ -60,7 +87,13 @@ function pointAt(
   );
   const ofModel = mean((group) => (group.count * group.unit ** 2) / group.runs);
   const error = Math.sqrt((ofTracers * mean((group) => 1 / group.independent) + ofModel) / count);
-  return { gap: gap / unit, error: error / unit, at };
+  const predicted = mean((group) => group.expected);
+  return {
+    figure: { title: FIGURES[name], observed: predicted + gap, predicted, isShare: false },
+    unit,
+    error,
+    at,
+  };
 }
 
 function pointsOf(
@@ -73,9 +106,20 @@ function pointsOf(
 }
 
 /** The band holds for all the points: each takes its share of the risk. */
-function banded(points: readonly CurvePoint[], confidence: number): PlacedGap[] {
+function banded(points: readonly CurvePoint[], confidence: number, curveMean?: number): PlacedGap[] {
   const critical = normalCritical(confidence, Math.max(1, points.length));
-  return points.map(({ gap, error, at }) => gapAround(gap, critical * error, at));
+  return points.map((point) => gapAt(point, critical, curveMean));
+}
+
+/** The paper's own test: the curve of the scenario's tracers stays within `tolerance` SDs of the model's. */
+export function decideBySd(
+  name: CurveKey,
+  pair: SpreadPair,
+  confidence: number,
+  tolerance: number,
+): CheckDecision {
+  const points = pointsOf(name, [{ ...pair, round: 0, independent: 1 }], (round) => `round ${round}`);
+  return decide({ gaps: banded(points, confidence), more: scarce(pair) }, tolerance);
 }
 
 function tooFew({ tracers, inserted }: RunState): string {
@@ -89,7 +133,7 @@ function tooFew({ tracers, inserted }: RunState): string {
 }
 
 /** Each round's insertions are judged by themselves, and all together by their age, since one at a time are too few. */
-function curveFindings(name: CurveKey, state: RunState, confidence: number): Findings {
+function curveFindings(name: CurveKey, state: RunState, { confidence, curveMean }: CheckSettings): Findings {
   const { tracers, inserted } = state;
   const points = [
     ...pointsOf(name, [tracers], (round) => `round ${round}`),
@@ -100,8 +144,38 @@ function curveFindings(name: CurveKey, state: RunState, confidence: number): Fin
   const pooled = inserted.length > 1 ? pointsOf(name, inserted, (age) => `age ${age}, inserted`) : [];
   if (points.length + pooled.length === 0) return { remedy: tooFew(state) };
   const more = scarce(tracers.observed.tracers > 0 ? tracers : inserted[0]);
-  const parts = banded([...points, ...pooled], confidenceOfParts(confidence));
-  return { gaps: banded(points.length > 0 ? points : pooled, confidence), parts, more };
+  const parts = banded([...points, ...pooled], confidenceOfParts(confidence), curveMean);
+  const judged = points.length > 0 ? points : pooled;
+  const critical = normalCritical(confidence);
+  const bounds = judged.map((point) => gapAt(point, critical, curveMean));
+  return { gaps: banded(judged, confidence), bounds, parts, more };
+}
+
+function survivorsAt(name: CurveKey, { observed, predicted }: RetiredPair, age: number): RoundFigure | null {
+  const mean = ratio(predicted[name].values[age], predicted.alive[age]);
+  const of = observed.alive[age];
+  return mean === null ? null : { observed: observed[name].values[age], expected: of * mean, of };
+}
+
+function streamGap(
+  name: CurveKey,
+  { age, windows, ...sides }: AtAge,
+  confidence: number,
+  curveMean: number,
+): PlacedGap | null {
+  const [seen, expected] = [sides.observed, sides.predicted].map((sums) => {
+    const { mean, sd } = streamSpreadOf(sums)[name];
+    return { count: sums.alive.at(age) ?? 0, mean: mean[age] ?? 0, sd: sd[age] ?? 0 };
+  });
+  if (Math.min(seen.count, expected.count) < FEWEST_SURVIVORS) return null;
+  const leastError = Math.sqrt(
+    Math.max(seen.sd, expected.sd) ** 2 / seen.count + expected.sd ** 2 / expected.count,
+  );
+  const interval = windows.whole(confidence, leastError).at(0)?.interval ?? null;
+  const figure = { title: FIGURES[name], observed: seen.mean, predicted: expected.mean, isShare: false };
+  const error = interval === null ? 0 : (interval[1] - interval[0]) / 2;
+  const gap = gapAt({ figure, unit: curveScale(expected.sd), error, at: `age ${age}` }, 1, curveMean);
+  return interval === null ? { ...gap, interval } : gap;
 }
 
 function curveCheck(name: CurveKey, title: string, subject: string): CheckDefinition {
@@ -111,7 +185,20 @@ function curveCheck(name: CurveKey, title: string, subject: string): CheckDefini
     unit: DEVIATIONS,
     followsTracers: true,
     tolerance: { default: 1, description: "In standard deviations of the model's surviving runs." },
-    gather: ({ confidence }) => ({ findings: (state) => curveFindings(name, state, confidence) }),
+    gather(settings) {
+      const { stream, confidence, curveMean } = settings;
+      if (stream === null) return { findings: (state) => curveFindings(name, state, settings) };
+      const byAge = new StreamByAge(stream, (retired, age) => survivorsAt(name, retired, age));
+      return {
+        add: (round) => byAge.add(round),
+        findings: (state) =>
+          byAge.findings(
+            (at, level) => streamGap(name, at, level, curveMean),
+            confidence,
+            partsOf(curveFindings(name, state, settings)),
+          ),
+      };
+    },
   };
 }
 

@@ -1,6 +1,8 @@
 import { keysOf } from "../../base/records.js";
+import type { ItemScenario } from "../../collector/tracers.js";
 import type { ProtocolTraits } from "../../model/experiment.js";
 import type { CheckResult } from "../decide.js";
+import { conservation } from "./conservation.js";
 import { copies } from "./copies.js";
 import { copiesByAge } from "./copies-by-age.js";
 import { coverage, replication } from "./curves.js";
@@ -25,13 +27,26 @@ export const CHECKS = {
   reach,
   turns,
   partners,
+  conservation,
 };
 
 export type CheckName = keyof typeof CHECKS;
 export const CHECK_NAMES = keysOf(CHECKS);
 
+/** The checks whose tolerance a scenario may set. */
+export type TolerantName = Exclude<CheckName, "conservation">;
+export const TOLERANT_NAMES = CHECK_NAMES.filter(
+  (name): name is TolerantName => CHECKS[name].tolerance.default > 0,
+);
+
 export type Check = CheckResult & { readonly name: CheckName };
 
 export function checksFor(protocol: ProtocolTraits): CheckName[] {
   return CHECK_NAMES.filter((name) => CHECKS[name].isListed?.(protocol) ?? true);
+}
+
+export function isRequired({ name }: Check, { tracerStream }: Pick<ItemScenario, "tracerStream">): boolean {
+  return (
+    CHECKS[name].isRequired === true || (CHECKS[name].followsTracers === true && tracerStream !== undefined)
+  );
 }

@@ -12,7 +12,8 @@ export const pInx: CheckDefinition = {
   tolerance: { default: 0.01, description: "For the mean P_inx." },
   circular: ({ measured }) => measured.pInx && "The model's P_inx is measured from the protocol itself.",
   gather({ confidence }) {
-    const [comparison, windows] = [new Comparison(1), new Windows()];
+    const title = "a node's items that its partner holds too";
+    const [comparison, windows] = [new Comparison(1, () => title), new Windows(title, true)];
     let previous: number | undefined;
     return {
       add(compared) {

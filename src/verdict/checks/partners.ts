@@ -1,4 +1,4 @@
-import { RELATIVE, type CheckDefinition } from "../check.js";
+import { RANDOM_CONTACTS, RELATIVE, type CheckDefinition } from "../check.js";
 import { confidenceOfParts, gapAround, type PlacedGap } from "../comparison.js";
 import { Windows } from "../windows.js";
 
@@ -11,11 +11,11 @@ export const partners: CheckDefinition = {
     default: 0.15,
     description: "For how often a partner comes again, as a share of the model's.",
   },
-  isExact: true,
+  exactRule: RANDOM_CONTACTS,
   notApplicable: ({ protocol }) =>
     protocol.peers === "cache" && "Partners come from the cache, which the model does not keep.",
   gather({ confidence }) {
-    const windows = new Windows();
+    const windows = new Windows("repeats of a recent partner in a round");
     const rounds = { all: 0, withStrangers: 0 };
     let allExpected = 0;
     return {
@@ -28,7 +28,14 @@ export const partners: CheckDefinition = {
       },
       findings() {
         // A few contacts outside the topology carry an item far, so this gap is the share of rounds that have any.
-        const outside = gapAround(rounds.withStrangers / rounds.all, 0, "not a neighbour");
+        const observed = rounds.withStrangers / rounds.all;
+        const figure = {
+          title: "rounds with a contact outside the topology",
+          observed,
+          predicted: 0,
+          isShare: true,
+        };
+        const outside = gapAround(observed, 0, "not a neighbour", figure);
         const repeated = (level: number): PlacedGap[] => windows.whole(level, 1 / Math.sqrt(allExpected));
         return {
           gaps: [...repeated(confidence), ...(rounds.withStrangers > 0 ? [outside] : [])],

@@ -1,7 +1,7 @@
 import { normalCritical } from "../../base/statistics/intervals.js";
 import type { Unevenness } from "../../collector/item-counts.js";
 import { comparedItems, lacksItemModel, RELATIVE, SMALLEST_FIGURE } from "../check.js";
-import type { CheckDefinition, ComparedItems } from "../check.js";
+import type { CheckDefinition, ComparedItems, ComparedRound } from "../check.js";
 import { confidenceOfParts, type PlacedGap } from "../comparison.js";
 import { deviationsOf, varianceByExchanges, Windows } from "../windows.js";
 
@@ -18,9 +18,10 @@ function unevennessGap(both: ComparedItems, across: "items" | "nodes", confidenc
     [-1, 1].map((sign) => root(value + sign * critical * root(variance)));
   const [[seenLow, seenHigh], [expectedLow, expectedHigh]] = [ends(seen), ends(expected)];
   const gap = root(seen.value) - root(expected.value);
-  return gap <= 0
-    ? []
-    : [{ gap, interval: [seenLow - expectedHigh, seenHigh - expectedLow], at: `across ${across}` }];
+  const title = `unevenness of the new holders, across ${across}`;
+  const figure = { title, observed: root(seen.value), predicted: root(expected.value), isShare: true };
+  const interval = [seenLow - expectedHigh, seenHigh - expectedLow] as const;
+  return gap <= 0 ? [] : [{ gap, interval, at: `across ${across}`, figure }];
 }
 
 /** The nodes that an item newly reaches in one round. It falls if items go back and forth among a few nodes. */
@@ -38,18 +39,25 @@ export const reach: CheckDefinition = {
   gather({ confidence, protocol }) {
     // In an overlay a node with many links to it is contacted more often, and the model's contacts are uniform.
     const directions = protocol.peers === "cache" ? (["items"] as const) : (["items", "nodes"] as const);
-    const windows = new Windows();
+    const windows = new Windows("new holders of an item in a round");
     let latest: ComparedItems | null = null;
+    const judge = (compared: ComparedRound): void => {
+      const both = comparedItems(compared);
+      if (both === null) return;
+      latest = both;
+      const expected = latest.predicted.reach;
+      const variance = varianceByExchanges(expected, compared);
+      const of = Math.max(SMALLEST_FIGURE, expected);
+      const deviations = deviationsOf(compared, ({ counts }) => counts.reach);
+      windows.add(compared.round, { observed: latest.observed.reach, expected, of, variance, deviations });
+    };
+    let previous: ComparedRound | null = null;
     return {
+      // A delay shifts updates into later rounds. The first rounds so lack some, and a trial's last has too many.
       add(compared) {
-        const both = comparedItems(compared);
-        if (both === null) return;
-        latest = both;
-        const expected = latest.predicted.reach;
-        const variance = varianceByExchanges(expected, compared);
-        const of = Math.max(SMALLEST_FIGURE, expected);
-        const deviations = deviationsOf(compared, ({ counts }) => counts.reach);
-        windows.add(compared.round, { observed: latest.observed.reach, expected, of, variance, deviations });
+        if (previous !== null) judge(previous);
+        previous = compared.delay === "steady" ? compared : null;
+        if (compared.delay === "none") judge(compared);
       },
       findings: () => ({
         gaps: windows.whole(confidence),

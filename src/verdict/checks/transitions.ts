@@ -2,7 +2,7 @@ import { studentCritical, type Deviations } from "../../base/statistics/interval
 import { addInto, sum } from "../../base/totals.js";
 import { PAIR_STATES, rowTotal, type PairCounts } from "../../collector/tally.js";
 import type { Table } from "../../model/table.js";
-import { SHARE, type CheckDefinition, type ComparedRound } from "../check.js";
+import { MEASURED_TABLE, SHARE, type CheckDefinition, type ComparedRound } from "../check.js";
 import { Comparison, confidenceOfParts, FEWEST_BATCHES, type Batch, type PlacedGap } from "../comparison.js";
 import { shareDeviations, Windows } from "../windows.js";
 
@@ -42,6 +42,13 @@ export class RoundGaps {
 }
 
 const cellName = (cell: number): string => `${PAIR_STATES[cell >> 2]} → ${PAIR_STATES[cell & 3]}`;
+
+const HOLDERS = ["neither side", "the contacted node", "the initiator", "both sides"];
+
+function cellInWords(cell: number, items: string): string {
+  const [before, after] = [HOLDERS[cell >> 2], HOLDERS[cell & 3]];
+  return `${items} at ${before} that ${before === after ? "stay just there" : `end up at ${after}`}`;
+}
 
 function batchOf(pairs: PairCounts, table: Table): Batch {
   const of = pairs.map((_, cell) => rowTotal(pairs, cell >> 2));
@@ -112,10 +119,10 @@ export const transitions: CheckDefinition = {
   unit: SHARE,
   tolerance: { default: 0.02, description: "For each cell of the table." },
   isRequired: true,
-  circular: ({ measured }) => measured.table && "The model's table is measured from the protocol itself.",
+  circular: ({ measured }) => measured.table && MEASURED_TABLE,
   gather({ confidence, measured }) {
-    const items = new Comparison(16, cellName);
-    const tracers = Array.from({ length: 16 }, () => new Windows());
+    const items = new Comparison(16, (cell) => cellInWords(cell, "items"), cellName);
+    const tracers = Array.from({ length: 16 }, (_, cell) => new Windows(cellInWords(cell, "tracers"), true));
     // A measured table has noise of its own in each round, which both halves would share.
     const byRound = Array.from({ length: measured.table ? 0 : 16 }, () => new RoundGaps());
     const level = confidenceOfParts(confidence);

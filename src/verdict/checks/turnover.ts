@@ -15,7 +15,7 @@ export const turnover: CheckDefinition = {
   countsItems: true,
   notApplicable: lacksItemModel,
   gather({ confidence, items }) {
-    const windows = new Windows();
+    const windows = new Windows("squared change of an item's copies in a round");
     return {
       add(compared) {
         const both = comparedItems(compared);

@@ -1,4 +1,4 @@
-import { RELATIVE, type CheckDefinition } from "../check.js";
+import { RANDOM_CONTACTS, RELATIVE, type CheckDefinition } from "../check.js";
 import { Windows } from "../windows.js";
 
 /** The share of their turns that running nodes let pass. In the model, every node with a neighbour takes each. */
@@ -8,11 +8,11 @@ export const turns: CheckDefinition = {
   unit: RELATIVE,
   tolerance: { default: 0.02, description: "For the share of turns that nodes let pass." },
   isRequired: true,
-  isExact: true,
+  exactRule: RANDOM_CONTACTS,
   notApplicable: ({ measured }) =>
     measured.loss && "With model.loss: measured, the model is told how many turns were taken.",
   gather({ confidence }) {
-    const windows = new Windows();
+    const windows = new Windows("turns that nodes take", true);
     return {
       add({ round, observed }) {
         const { taken, passed } = observed.tally.turns;

@@ -1,8 +1,10 @@
-import { InputError, RunFailure } from "../../base/errors.js";
+import { InputError, quoted, RunFailure, suggest } from "../../base/errors.js";
 import { LIMITS } from "../../base/limits.js";
-import { recordOf } from "../../base/records.js";
+import { keysOf, recordOf } from "../../base/records.js";
 import { durationOf, msOf } from "../../base/units.js";
 import { grouped } from "../../base/words.js";
+import { streamItemIds } from "../../collector/stream.js";
+import type { StreamSettings } from "../../collector/tracers.js";
 import { ExchangeOverCache, type ModelSettings, type ProtocolTraits } from "../../model/experiment.js";
 import { checkStepwise, TABLE_HAS_NO_TIME } from "../../model/stepwise/scope.js";
 import {
@@ -15,14 +17,15 @@ import {
 import { DEFAULT_PERIOD, type GivenScenario, type ParsedScenario } from "../../scenario/scenario.js";
 import type { OpenedTopology } from "../../scenario/topology-setting.js";
 import { checkSettingsOf, checkTolerances } from "../../verdict/checker.js";
-import { CHECK_NAMES } from "../../verdict/checks/list.js";
-import { cacheScenarioSchema } from "./experiment.js";
+import { forbiddenCells } from "../../verdict/checks/conservation.js";
+import { CACHE_TOLERANCES, cacheScenarioSchema } from "./experiment.js";
 import type { CACHE_KEYS, CacheExperiment, CacheScenario } from "./experiment.js";
 import { openModule } from "./module/module.js";
 import { calibrationIn, noticesOnModule } from "./module/thread-calls.js";
 import { packetBytes } from "./nodes/wire.js";
 import { Calibration } from "./prediction/calibration.js";
-import { BUILT_IN_PROTOCOLS, type OpenedProtocol } from "./protocols/list.js";
+import { BUILT_IN_PROTOCOLS, heldTo, nearestFormula, type OpenedProtocol } from "./protocols/list.js";
+import { resolveStream } from "./stream-setting.js";
 
 /** The header and checksum of a datagram. */
 const FRAME_BYTES = 24;
@@ -116,7 +119,10 @@ const NO_NEW_ITEM =
 
 type CacheInput = ParsedScenario<typeof CACHE_KEYS>;
 
-function modelSettings({ model: settings }: CacheInput, { model }: OpenedProtocol): ModelSettings {
+function modelSettings(
+  { model: settings, protocol }: CacheInput,
+  { model, named }: OpenedProtocol,
+): ModelSettings {
   const pInx = settings.pInx ?? (model === null ? "measured" : "self-consistent");
   if (model === null && pInx !== "measured")
     throw new InputError(
@@ -124,13 +130,15 @@ function modelSettings({ model: settings }: CacheInput, { model }: OpenedProtoco
     );
 
   const { kind, loss, runs } = settings;
-  return { kind, pInx, loss, ...(runs === undefined ? {} : { runs }) };
+  const against = settings.protocol === undefined ? {} : { protocol: named ?? protocol };
+  return { kind, ...against, pInx, loss, ...(runs === undefined ? {} : { runs }) };
 }
 
 function withDefaults(
   given: GivenScenario<CacheInput>,
   protocol: OpenedProtocol,
   opened: OpenedTopology,
+  tracerStream?: StreamSettings,
 ): CacheScenario {
   const { parsed } = given;
   const { cacheSize, period = DEFAULT_PERIOD } = parsed;
@@ -144,8 +152,9 @@ function withDefaults(
     items,
     timeout: parsed.timeout ?? durationOf(DEFAULT_TIMEOUT_SHARE * msOf(period)),
     tracers: parsed.tracers ?? Math.max(0, Math.min(DEFAULT_TRACERS, fewTracers, room)),
+    tracerStream,
     model: modelSettings(parsed, protocol),
-    tolerance: recordOf(CHECK_NAMES, (name) => parsed.tolerance[name]),
+    tolerance: recordOf(keysOf(CACHE_TOLERANCES), (name) => parsed.tolerance[name]),
   });
 }
 
@@ -174,20 +183,55 @@ function checkModel(
   }
 }
 
+function rulesOf({ module, parsed }: GivenScenario<CacheInput>): OpenedProtocol {
+  const own = module === null ? BUILT_IN_PROTOCOLS[parsed.protocol] : openModule(module);
+  const against = parsed.model.protocol;
+  if (against === undefined) return own;
+  refuseIf(
+    own.protocol.stamps === "round",
+    `model.protocol: ${parsed.protocol} has timestamps, which no other model has. Remove it.`,
+  );
+  const held = heldTo(
+    own.protocol,
+    against,
+    (names) =>
+      `model.protocol: ${quoted(against)} is no formula for a protocol whose items are ${own.protocol.items}. ${suggest(against, names)}`,
+  );
+  return held.named === parsed.protocol ? own : held;
+}
+
+/** A table that was copied from print has three or four digits. */
+const SAME_TABLE = 0.002;
+
+function referenceOf(
+  { protocol, model, named }: OpenedProtocol,
+  scenario: CacheScenario,
+): CacheExperiment["reference"] {
+  if (model === null) return null;
+  if (named !== undefined) return { name: named, steps: model.steps };
+  const { nodes, items = nodes, cacheSize, exchangeSize } = scenario;
+  const parameters = { cacheSize, exchangeSize, pInx: cacheSize / items };
+  const nearest = nearestFormula(protocol, model.transitions(parameters).complete, parameters);
+  return nearest.gap > SAME_TABLE ? null : { name: nearest.name, steps: nearest.model.steps };
+}
+
 export function openCaches(given: GivenScenario<CacheInput>): CacheExperiment {
   const { module, parsed } = given;
-  const rules = module === null ? BUILT_IN_PROTOCOLS[parsed.protocol] : openModule(module);
+  const rules = rulesOf(given);
   const { protocol, model } = rules;
   const opened = topologyOf(given);
-  const scenario = withDefaults(given, rules, opened);
-  checkSizes(scenario, protocol);
+  const streamless = withDefaults(given, rules, opened);
+  checkSizes(streamless, protocol);
+  checkModel(rules, streamless);
+  const { tracerStream, notices } = resolveStream(parsed.tracerStream, streamless, model);
+  const scenario = withDefaults(given, rules, opened, tracerStream);
   checkTolerances(scenario, checkSettingsOf(scenario, rules));
-  checkModel(rules, scenario);
   checkStepwise(scenario, rules);
   const { nodes, items, tracers, cacheSize, exchangeSize } = scenario;
+  const tracerIds = tracers + LIMITS.insertedTracers + (tracerStream ? streamItemIds(tracerStream) : 0);
   const cacheShape = {
     cacheSize,
-    itemIds: items === undefined ? nodes : items + tracers + LIMITS.insertedTracers,
+    itemIds: items === undefined ? nodes : items + tracerIds,
     messageSize: exchangeSize + 1,
     stamped: protocol.stamps !== undefined,
   };
@@ -199,9 +243,12 @@ export function openCaches(given: GivenScenario<CacheInput>): CacheExperiment {
       delayObstacle: hasNoTime ? `${TABLE_HAS_NO_TIME} Otherwise use model.kind: paper.` : null,
       timeout: scenario.timeout,
       mostBytes: packetBytes(cacheShape, cacheShape.messageSize),
-      notices: noticesOn(scenario),
+      notices: [...noticesOn(scenario), ...notices],
     }),
     ...{ protocol, model, cacheShape },
+    isUnderTest: module !== null || rules.named !== undefined,
+    reference: referenceOf(rules, scenario),
+    forbiddenCells: forbiddenCells(model, scenario),
     knowsMessageSizes: module === null || model?.steps !== undefined,
     packetBytes: (count) => packetBytes(cacheShape, count),
     startCalibration() {

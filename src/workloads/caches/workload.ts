@@ -1,5 +1,5 @@
 import { stackedDelayMs } from "../../faults/changes.js";
-import { defaultRuns } from "../../model/models.js";
+import { defaultRuns } from "../../model/cohort.js";
 import { mayCallForStepwise } from "../../model/stepwise/scope.js";
 import { roundPointSchema } from "../../verdict/analysis.js";
 import { MOST_BATCHES } from "../../verdict/comparison.js";
@@ -17,7 +17,7 @@ import { cacheResultSchema, type CacheResult } from "./results/result.js";
 import { CacheResults } from "./results/result-builder.js";
 
 // The figures are bytes, measured and rounded up.
-const RECORD = { perRound: 2400, perTracer: 12, ages: 900 };
+const RECORD = { perRound: 2400, perTracer: 12, ages: 900, perStreamAge: 60 };
 const POOLED = { perRound: 3000, perTrialGroup: 190 };
 const RESULT_SIDE = { perRound: 1100, perCohortRound: 500 };
 const BUFFERS = { perSlot: 4, perItem: 60, perCount: 12, perModelCount: 4 };
@@ -30,7 +30,8 @@ function footprint(
   const { scenario, protocol, cacheShape } = experiment;
   const { nodes, items, cacheSize, trials, model } = scenario;
   const sides = 2 + Number(mayCallForStepwise(experiment));
-  const ages = protocol.stamps === "round" ? RECORD.ages : 0;
+  const { perRound = 0, lifetime = 0 } = scenario.tracerStream ?? {};
+  const ages = protocol.stamps === "round" ? RECORD.ages : RECORD.perStreamAge * lifetime;
   const record = RECORD.perRound + RECORD.perTracer * tracers + ages;
   const pooled = POOLED.perRound + POOLED.perTrialGroup * Math.min(MOST_BATCHES, trials) + ages;
   const ofTrials = rounds * (trials === 1 ? Math.max(record, pooled) : pooled + lanes * record);
@@ -45,7 +46,8 @@ function footprint(
     ),
     fillsHeap: lanes > 1 ? "workers or tracers" : "tracers",
     buffers: {
-      perNode: BUFFERS.perSlot * cacheSize * (cacheShape.stamped ? 2 : 1) + tracers,
+      perNode:
+        BUFFERS.perSlot * cacheSize * (cacheShape.stamped ? 2 : 1) + (tracers + perRound * lifetime) / 8,
       perLane: BUFFERS.perItem * cacheShape.itemIds,
       perRun: rounds * (BUFFERS.perCount * trials * tracers + BUFFERS.perModelCount * runs),
     },
@@ -60,7 +62,8 @@ function mayEndEarly(experiment: CacheExperiment): boolean {
   const hasReturns = scenario.timeline.some(
     ({ insert, restart }) => insert !== undefined || restart !== undefined,
   );
-  return protocol.items === "news" && scenario.tracers > 0 && !isDelayed && !hasChurn && !hasReturns;
+  const hasOwnOnly = protocol.items === "news" && scenario.tracers > 0 && scenario.tracerStream === undefined;
+  return hasOwnOnly && !isDelayed && !hasChurn && !hasReturns;
 }
 
 /** The paper's system: nodes that exchange parts of their caches. */

@@ -1,17 +1,17 @@
-import { positiveNumber } from "../../base/fields.js";
 import { decimal, grouped } from "../../base/words.js";
 import type { Figure } from "../../pages/charts/figure.js";
 import { plainChart } from "../../pages/measures.js";
 import type { WorkloadView } from "../../pages/view.js";
+import { COUNT } from "../../verdict/check.js";
 import type { MessagePoint } from "../messages/results/result.js";
 import { messageFigures, pointFigures } from "../messages/view/figures.js";
 import { MESSAGE_LOOKS, messageMeasures } from "../messages/view/measures.js";
-import { messageSummary } from "../messages/view/summary.js";
+import { messageBrief, messageSummary } from "../messages/view/summary.js";
 import { messageSections, outcomeRows, outcomeSection, type OutcomeRow } from "../messages/view/tables.js";
 import { messageView } from "../messages/view/view.js";
 import type { ProgramResult } from "./results.js";
 
-const COUNT = { unit: { schema: positiveNumber, scale: 1, places: 0, suffix: "" }, isInExplanation: true };
+const TOLD_COUNT = { unit: COUNT, isInExplanation: true };
 
 function latencyFigures(result: ProgramResult | null): Figure[] {
   const points = result?.broadcast.latencyPercentilesMs.map((y, percent) => ({ x: percent / 100, y })) ?? [];
@@ -47,9 +47,10 @@ export const maelstromView: WorkloadView<ProgramResult, MessagePoint> = {
   ...messageView,
   name: "programs",
   checks: {
-    lostValues: { title: "Lost values", ...COUNT },
-    unknownValues: { title: "Unknown values", ...COUNT },
+    lostValues: { title: "Lost values", ...TOLD_COUNT },
+    unknownValues: { title: "Unknown values", ...TOLD_COUNT },
   },
+  brief: (result) => messageBrief(result, rowsOf(result)),
   summary: (result) => messageSummary(result, rowsOf(result)),
   progressWords: ({ round, rounds }) => [round + 1 === rounds && "settling"],
   figures: figuresOf,

@@ -97,6 +97,14 @@ export class Cache implements ListOwner, HeldItems {
     return -1;
   }
 
+  /** The index of the last item before `end` whose id is at least `lowest`, or else −1. */
+  lastAtLeast(lowest: number, end: number): number {
+    const { slots } = this;
+    let index = end - 1;
+    while (index >= 0 && slots[index] < lowest) index--;
+    return index;
+  }
+
   has(item: number): boolean {
     return this.indexOf(item) >= 0;
   }

@@ -3,8 +3,7 @@ import { InputError, quoted } from "../../../base/errors.js";
 import { adaptUserModel, type UserTransitions } from "../../../model/formulas/user-model.js";
 import type { LoadedModule } from "../../../scenario/scenario.js";
 import type { ModuleKind } from "../../workload.js";
-import { BUILT_IN_PROTOCOLS, type OpenedProtocol } from "../protocols/list.js";
-import type { Protocol } from "../protocols/protocol.js";
+import { heldTo, type OpenedProtocol } from "../protocols/list.js";
 import { threadCallsFor } from "./thread-calls.js";
 import { adaptUserProtocol, type GossipOperations } from "./user-protocol.js";
 
@@ -28,22 +27,15 @@ export const CACHE_MODULES: ModuleKind = {
     threadCallsFor(adaptUserProtocol(basename(path), exports as unknown as GossipProtocol)),
 };
 
-/** A module that names a built-in protocol is held to that one's model, and its table is read in the same way. */
-function withNamedModel(path: string, protocol: Protocol, name: string): OpenedProtocol {
-  const modelled = Object.entries(BUILT_IN_PROTOCOLS).filter(([, { model }]) => model !== null);
-  const alike = new Map(modelled.filter(([, each]) => each.protocol.items === protocol.items));
-  const named = alike.get(name);
-  if (!named?.model)
-    throw new InputError(
-      `protocol: ${path} has transitions: ${quoted(name)}. Give a table, or one of ${[...alike.keys()].join(", ")}.`,
-    );
-  const { evicts, onlySender } = named.protocol;
-  return { protocol: { ...protocol, evicts, onlySender }, model: { ...named.model, source: "module" } };
-}
-
 export function openModule({ path, exports }: LoadedModule): OpenedProtocol {
   const module = exports as unknown as GossipProtocol;
   const [protocol, { transitions }] = [adaptUserProtocol(basename(path), module), module];
-  if (typeof transitions === "string") return withNamedModel(path, protocol, transitions);
+  if (typeof transitions === "string")
+    return heldTo(
+      protocol,
+      transitions,
+      (names) =>
+        `protocol: ${path} has transitions: ${quoted(transitions)}. Give a table, or one of ${names.join(", ")}.`,
+    );
   return { protocol, model: transitions === undefined ? null : adaptUserModel(basename(path), transitions) };
 }

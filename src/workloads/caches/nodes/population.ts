@@ -63,7 +63,7 @@ export class Population implements Holders {
     const cache = this.cacheOf(node);
     if (cache.size < cache.capacity) return cache.add(item);
     const slots = this.random.seek(this.victimKey, node, item).permutation(cache.size);
-    const ordinary = slots.filter((slot) => !this.tracers.includes(cache.itemAt(slot)));
+    const ordinary = slots.filter((slot) => cache.itemAt(slot) < this.tracers.lowestItem);
     const victim = ordinary.find((slot) => copies[cache.itemAt(slot)] > 1) ?? ordinary.at(0) ?? slots[0];
     copies[cache.itemAt(victim)]--;
     cache.put(victim, item);

@@ -1,6 +1,8 @@
 import { LIMITS } from "../../../base/limits.js";
+import { streamKey } from "../../../base/random.js";
 import { msOf } from "../../../base/units.js";
 import { CensusTaker } from "../../../collector/census.js";
+import { streamItemIds, TracerStream } from "../../../collector/stream.js";
 import { Shard, type Exchange } from "../../../engine/node-group.js";
 import type { ExchangeCounts } from "../../../engine/recorder.js";
 import { stackedDelayMs, type Change } from "../../../faults/changes.js";
@@ -10,17 +12,20 @@ import { DAMAGED, type FaultGate } from "../../../network/transport.js";
 import { isSteerable } from "../../../scenario/scenario.js";
 import type { NodeRange } from "../../../topology/topology.js";
 import type { CacheExperiment } from "../experiment.js";
+import { ConductCounter } from "../observers/conduct.js";
 import { DeathWatch } from "../observers/deaths.js";
 import { ExchangeCollector } from "../observers/exchange-collector.js";
 import { finalCachesOf } from "../observers/final-state.js";
+import { PairCounter } from "../observers/pair-counter.js";
 import type { CacheFinalReport, CacheReport } from "../observers/recorder.js";
-import { PairCounter, Sampler, samplesPerRound } from "../observers/sampler.js";
+import { Sampler, samplesPerRound } from "../observers/sampler.js";
 import { isSmall, StepRecorder } from "../observers/steps.js";
 import { TraceRecorder } from "../observers/trace.js";
 import { TurnCounter } from "../observers/turn-counter.js";
 import { receiverOf, senderOf, type NodeIncident } from "./exchange.js";
 import { ExchangeSteps } from "./exchange-steps.js";
 import { Population } from "./population.js";
+import { StreamSwaps } from "./stream-swaps.js";
 import type { Kind } from "./wire.js";
 
 /** Takes the datagrams of cache gossip through the faults, and tells the collector of those that are dropped. */
@@ -51,6 +56,8 @@ class ExchangeGate {
 
 /** Only the first trials of a run are traced, up to this many tracers. */
 const TRACED_TRACERS = 200;
+/** The trials whose conduct is counted. More would only fill the checkpoint. */
+const WATCHED_TRIALS = 4;
 
 export interface ShardOptions {
   /** The default is all nodes. */
@@ -73,6 +80,8 @@ export class CacheShard extends Shard {
   readonly collector: ExchangeCollector;
   /** Tells the dashboard why tracers died. It must see every node, since a reply between workers is known at one end only. */
   readonly deathWatch: DeathWatch | null;
+  private readonly swaps: StreamSwaps | null;
+  private readonly conduct: ConductCounter | null;
   private readonly trace: TraceRecorder | null;
   private readonly stepRecorder: StepRecorder | null;
   /** For each open round, oldest first: the round by which its exchanges are over. */
@@ -90,9 +99,13 @@ export class CacheShard extends Shard {
     this.population = new Population(experiment, trial, range);
 
     const hasTimestamps = experiment.protocol.stamps === "round";
-    this.census = new CensusTaker(scenario, this.population, this.conditions, hasTimestamps);
+    const stream = this.openStream(trial);
+    this.census = new CensusTaker(scenario, this.population, this.conditions, hasTimestamps, stream);
+    this.swaps =
+      stream &&
+      new StreamSwaps(stream, this.population, this.census, streamKey(scenario.seed, trial, "stream swaps"));
     this.sampler = new Sampler(experiment, trial, perRound, this.population, askForPeer);
-    const [pairs, turns] = [new PairCounter(experiment), new TurnCounter(experiment, range)];
+    const [pairs, turns] = [new PairCounter(experiment, trial), new TurnCounter(experiment, this.population)];
     this.collector = new ExchangeCollector(this.population, this.census, this.sampler, pairs, turns);
     this.steps = new ExchangeSteps(experiment, trial, this.population, this.collector);
     const isTraced = scenario.trace && trial * Math.max(1, scenario.tracers) < TRACED_TRACERS;
@@ -104,8 +117,10 @@ export class CacheShard extends Shard {
         : null;
     const isRecorded = trial === 0 && isSmall(scenario) && isWhole;
     this.stepRecorder = isRecorded ? new StepRecorder(experiment, this.population, options.now) : null;
+    const isWatched = experiment.isUnderTest && trial >= 0 && trial < WATCHED_TRIALS;
+    this.conduct = isWatched ? new ConductCounter(experiment, this.population) : null;
     this.collector.extras.push(
-      ...[this.trace, this.stepRecorder, this.deathWatch].filter((each) => each !== null),
+      ...[this.trace, this.stepRecorder, this.deathWatch, this.conduct].filter((each) => each !== null),
     );
     this.exchangeGate = new ExchangeGate(this.gate, this.collector);
     this.exchanges = this.collector.exchanges;
@@ -132,6 +147,7 @@ export class CacheShard extends Shard {
     this.collector.corrections.round = round;
     this.deathWatch?.enterRound(round, census.replication);
     for (const event of this.applyFaults(changes)) this.apply(event);
+    this.swaps?.enterRound(round, census.items.copies);
 
     while (this.closingRounds[0] <= round) this.closingRounds.shift();
     const closed = this.collector.closeBefore(round - this.closingRounds.length);
@@ -148,7 +164,17 @@ export class CacheShard extends Shard {
       caches: finalCachesOf(this.experiment, this.population, this.conditions.down),
       trace: this.trace?.all() ?? [],
       steps: this.stepRecorder?.recording ?? null,
+      conduct: this.conduct?.counts,
     };
+  }
+
+  /** The stream has the highest item ids. */
+  private openStream(trial: number): TracerStream | null {
+    const { tracerStream, seed } = this.experiment.scenario;
+    if (tracerStream === undefined) return null;
+    const firstItem = this.experiment.cacheShape.itemIds - streamItemIds(tracerStream);
+    const key = streamKey(seed, trial, "stream births");
+    return new TracerStream(tracerStream, firstItem, key, this.range, this.conditions.down);
   }
 
   private roundsToSettle(): number {
@@ -184,8 +210,7 @@ export class CacheShard extends Shard {
     if (kind === "wipe") return this.observed(kind, node, () => (this.population.cacheOf(node).size = 0));
     if (kind === "crash") return this.observed(kind, node, () => this.options.onOutage?.(node, kind));
     this.observed(kind, node, () => this.population.refill(node, this.conditions.round));
-    for (const item of this.population.cacheOf(node).snapshot())
-      if (this.population.tracers.includes(item)) this.census.coverItem(node, item);
+    for (const item of this.population.cacheOf(node).snapshot()) this.census.coverItem(node, item);
 
     this.options.onOutage?.(node, kind);
   }

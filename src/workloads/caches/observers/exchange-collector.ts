@@ -1,6 +1,5 @@
 import type { CensusTaker } from "../../../collector/census.js";
-import { newTally, type Tally } from "../../../collector/tally.js";
-import { NO_TRACER } from "../../../collector/tracers.js";
+import { newTally, type Tally, type Violation } from "../../../collector/tally.js";
 import type { Exchange } from "../../../engine/node-group.js";
 import { newExchangeCounts } from "../../../engine/recorder.js";
 import type { Role } from "../../../model/experiment.js";
@@ -10,7 +9,8 @@ import { nodeIn } from "../nodes/exchange.js";
 import type { ExchangeObserver, Incident, Outcome, RunObserver } from "../nodes/exchange.js";
 import type { Population } from "../nodes/population.js";
 import type { Kind } from "../nodes/wire.js";
-import type { PairCounter, Sample, Sampler } from "./sampler.js";
+import type { PairCounter } from "./pair-counter.js";
+import type { Sample, Sampler } from "./sampler.js";
 import type { TurnCounter } from "./turn-counter.js";
 
 /**
@@ -60,6 +60,7 @@ export interface ClosedRound {
   readonly halfSamples: Sample[];
   /** What to add to each ordinary item's copies in the census at its end, if anything. */
   readonly correction: Int32Array | null;
+  readonly violation?: Violation;
 }
 
 /** Counts what the nodes of one worker do. It is told directly, never through the faulty network. */
@@ -98,7 +99,7 @@ export class ExchangeCollector implements Required<ExchangeObserver> {
 
   updating(exchange: Exchange, role: Role, sent: ItemBatch, received: ItemBatch): void {
     this.corrections.count(exchange, role, -1);
-    this.sampler.updating(exchange, role);
+    this.sampler.updating(exchange, role, sent, received);
     for (const extra of this.extras) extra.updating?.(exchange, role, sent, received);
   }
 
@@ -149,7 +150,13 @@ export class ExchangeCollector implements Required<ExchangeObserver> {
       }
       const byItem = this.corrections.close(this.firstOpenRound);
       const correction = byItem && this.census.ofOrdinaryItems(byItem);
-      closed.push({ round: this.firstOpenRound, tally, halfSamples, correction });
+      closed.push({
+        round: this.firstOpenRound,
+        tally,
+        halfSamples,
+        correction,
+        violation: this.pairs.takeViolation(),
+      });
     }
     return closed;
   }
@@ -162,11 +169,9 @@ export class ExchangeCollector implements Required<ExchangeObserver> {
   /** Tells the census of the tracers that `node` received in an update. */
   private cover(node: number, received: ItemBatch): void {
     if (this.census.hasHeldAll(node)) return;
-    const { numbers, lowestItem } = this.population.tracers;
-    for (let index = 0; (index = received.firstAtLeast(lowestItem, index)) < received.length; index++) {
-      const item = received.items[index];
-      if (numbers[item] !== NO_TRACER) this.census.coverItem(node, item);
-    }
+    const { lowestItem } = this.population.tracers;
+    for (let index = 0; (index = received.firstAtLeast(lowestItem, index)) < received.length; index++)
+      this.census.coverItem(node, received.items[index]);
   }
 
   /** A straggler from a closed round goes to the oldest open one, so that totals stay exact. */

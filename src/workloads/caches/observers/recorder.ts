@@ -1,14 +1,18 @@
-import { addCounts, sumCounts } from "../../../base/totals.js";
+import { recordOf } from "../../../base/records.js";
+import { addCounts, addInto, sumCounts } from "../../../base/totals.js";
 import type { Census, RoundRecord, WorkerCensus } from "../../../collector/census.js";
 import { ItemCounter, joinedCensus } from "../../../collector/item-counts.js";
+import { CURVE_KEYS, StreamCounter, type CurveKey, type StreamCounts } from "../../../collector/stream.js";
 import { newTally, noSamples, type Tally } from "../../../collector/tally.js";
 import { Recorder } from "../../../engine/recorder.js";
 import type { RoundListener, RoundReport, TrialEnding } from "../../../engine/recorder.js";
 import type { Change } from "../../../faults/changes.js";
 import type { CacheExperiment } from "../experiment.js";
+import type { Conduct } from "./conduct.js";
 import type { ClosedRound } from "./exchange-collector.js";
 import { finalStateOf, type FinalCaches, type FinalState } from "./final-state.js";
-import { PairCounter, type Sample } from "./sampler.js";
+import { PairCounter } from "./pair-counter.js";
+import type { Sample } from "./sampler.js";
 import type { Recording } from "./steps.js";
 import type { TraceStep } from "./trace.js";
 
@@ -23,6 +27,7 @@ export interface CacheFinalReport {
   readonly caches: FinalCaches;
   readonly trace: readonly TraceStep[];
   readonly steps: Recording | null;
+  readonly conduct?: Conduct;
 }
 
 export interface CacheTrialEnd extends TrialEnding {
@@ -31,6 +36,7 @@ export interface CacheTrialEnd extends TrialEnding {
   readonly state: FinalState | null;
   /** The steps of the first trial of a small run. */
   readonly steps?: Recording | null;
+  readonly conduct?: Conduct;
   readonly trace: readonly TraceStep[];
 }
 
@@ -50,6 +56,7 @@ export class CacheRecorder extends Recorder<CacheTrialEnd> {
 
   private readonly pairs: PairCounter;
   private items: ItemCounter | null = null;
+  private readonly stream: StreamCounter | undefined;
   /** The census that begins round 0 ends this round. */
   private nextRound = -1;
 
@@ -60,7 +67,9 @@ export class CacheRecorder extends Recorder<CacheTrialEnd> {
     private readonly listener: RoundListener<Census, RoundRecord>,
   ) {
     super(workers);
-    this.pairs = new PairCounter(experiment);
+    this.pairs = new PairCounter(experiment, trial);
+    const { tracerStream } = experiment.scenario;
+    this.stream = tracerStream && new StreamCounter(tracerStream);
   }
 
   protected take(worker: number, { round, census, changes, closed }: CacheReport): void {
@@ -74,6 +83,7 @@ export class CacheRecorder extends Recorder<CacheTrialEnd> {
     finalReports?.forEach(({ report }, worker) => this.add(worker, report));
     const unfinished =
       finalReports === null ? [] : [...this.pending.values()].flatMap(({ closings }) => closings);
+    const conducts = finalReports?.flatMap(({ conduct }) => conduct ?? []) ?? [];
     const state = finalReports && finalStateOf(finalReports.map(({ caches }) => caches));
     return {
       ...this.counters,
@@ -85,6 +95,7 @@ export class CacheRecorder extends Recorder<CacheTrialEnd> {
       state: state && { ...state, overlay: this.trial === 0 ? state.overlay : null },
       trace: finalReports?.flatMap(({ trace }) => trace) ?? [],
       steps: finalReports?.[0].steps,
+      conduct: conducts.length === 0 ? undefined : sumCounts(conducts),
       span,
     };
   }
@@ -114,7 +125,18 @@ export class CacheRecorder extends Recorder<CacheTrialEnd> {
     // It is lost requests whose samples lack a side, so the rest of such a round would understate the loss.
     if (![...samples.values()].every((sample) => this.pairs.count(sample, tally)))
       Object.assign(tally, noSamples());
-    this.listener.onRound({ changes, tally, census, items: this.items.next(items) }, items.copies);
+    const stream = this.stream?.next(this.streamCounts(censuses)) ?? undefined;
+    const violation = this.pairs.takeViolation() ?? closings.find((closing) => closing.violation)?.violation;
+    this.listener.onRound(
+      { changes, tally, census, items: this.items.next(items), stream, violation },
+      items.copies,
+    );
+  }
+
+  private streamCounts(censuses: readonly WorkerCensus[]): StreamCounts {
+    const totalOf = (key: CurveKey): number[] =>
+      censuses.map(({ stream }) => stream?.[key] ?? []).reduce(addInto);
+    return recordOf(CURVE_KEYS, totalOf);
   }
 
   private pendingAt(round: number): PendingRound {

@@ -1,4 +1,5 @@
 import * as z from "zod";
+import { ascending } from "../../../base/totals.js";
 import type { Exchange } from "../../../engine/node-group.js";
 import type { Role } from "../../../model/experiment.js";
 import { DROP_CAUSES, type DropCause } from "../../../network/ledger.js";
@@ -62,10 +63,8 @@ export const recordingSchema = z
   });
 export type Recording = z.output<typeof recordingSchema>;
 
-export const isSmall = ({ nodes, cacheSize }: CacheScenario): boolean =>
-  nodes <= STEP_BOUNDS.nodes && cacheSize <= STEP_BOUNDS.cacheSize;
-
-const ascending = (items: Iterable<number>): number[] => [...items].sort((a, b) => a - b);
+export const isSmall = ({ nodes, cacheSize, tracerStream }: CacheScenario): boolean =>
+  tracerStream === undefined && nodes <= STEP_BOUNDS.nodes && cacheSize <= STEP_BOUNDS.cacheSize;
 
 /** Records every step of a small trial, with the caches and the messages. */
 export class StepRecorder implements RunObserver {

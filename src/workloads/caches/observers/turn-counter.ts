@@ -1,10 +1,20 @@
 import type { TurnCounts } from "../../../collector/tally.js";
 import type { Exchange } from "../../../engine/node-group.js";
-import { NO_NODE, type NodeRange } from "../../../topology/topology.js";
+import { NO_NODE } from "../../../topology/topology.js";
 import type { CacheExperiment } from "../experiment.js";
+import type { Population } from "../nodes/population.js";
 
 /** How many of its latest partners a node's next one is held against. */
 const PARTNER_MEMORY = 16;
+
+/** A node with no neighbour, or with no link left, cannot be blamed for letting its turn pass. */
+export function hasPeer(
+  { protocol, topology }: CacheExperiment,
+  population: Population,
+  node: number,
+): boolean {
+  return (protocol.peers === "topology" ? topology.degree(node) : population.cacheOf(node).size) > 0;
+}
 
 /** Counts whether nodes take their turns, and whether they draw their partners evenly from their neighbours. */
 export class TurnCounter {
@@ -14,8 +24,9 @@ export class TurnCounter {
 
   constructor(
     private readonly experiment: CacheExperiment,
-    private readonly range: NodeRange,
+    private readonly population: Population,
   ) {
+    const { range } = population;
     this.taken = new Int32Array(range.end - range.first);
     this.partners = new Int32Array(this.usesTopology ? this.taken.length * PARTNER_MEMORY : 0).fill(NO_NODE);
   }
@@ -25,7 +36,7 @@ export class TurnCounter {
     if (!this.usesTopology) return;
     const { topology } = this.experiment;
     if (!topology.hasLink(initiator, peer)) return void counts.strangers++;
-    const index = initiator - this.range.first;
+    const index = initiator - this.population.range.first;
     const start = index * PARTNER_MEMORY;
     const earlier = this.taken[index]++;
     const remembered = Math.min(earlier, PARTNER_MEMORY);
@@ -41,9 +52,8 @@ export class TurnCounter {
     this.partners[start + (earlier % PARTNER_MEMORY)] = peer;
   }
 
-  /** A node with no neighbour has no turn in the model either. */
   passed({ initiator }: Exchange, counts: TurnCounts): void {
-    counts.passed += Number(!this.usesTopology || this.experiment.topology.degree(initiator) > 0);
+    counts.passed += Number(hasPeer(this.experiment, this.population, initiator));
   }
 
   private get usesTopology(): boolean {

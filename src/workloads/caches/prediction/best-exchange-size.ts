@@ -45,7 +45,11 @@ function race(experiment: CacheExperiment, entries: readonly Entry[], losses: re
   const { scenario } = experiment;
   const entrants = entries.map(([exchangeSize, topology]) => {
     const forecast = new Forecast(
-      { ...experiment, topology, scenario: { ...scenario, exchangeSize, warmupRounds: 0 } },
+      {
+        ...experiment,
+        topology,
+        scenario: { ...scenario, exchangeSize, warmupRounds: 0, tracerStream: undefined },
+      },
       { countsItems: false },
     );
     return {

@@ -37,11 +37,13 @@ export class Calibration implements CalibrationTrial {
       {
         ...experiment,
         linkTable: null,
+        isUnderTest: false,
+        forbiddenCells: { completed: [], replyLost: [] },
         scenario: { ...scenario, mode: "simulated", faults: {}, timeline: [], trace: false },
         protocol: protocol.items === "nodes" ? probe.wrap(protocol) : protocol,
       },
       CALIBRATION_TRIAL,
-      Math.max(FEWEST_SAMPLES, samplesPerRound(experiment)),
+      Math.max(FEWEST_SAMPLES, samplesPerRound({ ...experiment, isUnderTest: false })),
     );
     this.round = 0 - scenario.warmupRounds;
   }

@@ -1,7 +1,9 @@
+import { foldName, InputError } from "../../../base/errors.js";
+import type { ProtocolTraits } from "../../../model/experiment.js";
 import { cyclonModel } from "../../../model/formulas/cyclon.js";
 import { newscastModel, newscastPullModel, newscastPushModel } from "../../../model/formulas/newscast.js";
 import { shuffleModel } from "../../../model/formulas/shuffle.js";
-import type { PairModel } from "../../../model/table.js";
+import type { ModelParameters, PairModel } from "../../../model/table.js";
 import { cyclon } from "./cyclon.js";
 import { cyclonAged } from "./cyclon-aged.js";
 import { newscast, newscastPull, newscastPush } from "./newscast.js";
@@ -13,6 +15,8 @@ export interface OpenedProtocol {
   readonly protocol: Protocol;
   /** Null for a protocol that is predicted from a calibration trial. */
   readonly model: PairModel | null;
+  /** The built-in protocol whose model it is held to, if that is not its own. */
+  readonly named?: string;
 }
 
 /** The only place where a protocol's rules meet its formula. */
@@ -25,3 +29,46 @@ export const BUILT_IN_PROTOCOLS: Readonly<Record<string, OpenedProtocol>> = {
   cyclon: { protocol: cyclon, model: cyclonModel },
   "cyclon-aged": { protocol: cyclonAged, model: null },
 };
+
+/** The built-in protocols that have a formula, and the same kind of items as `protocol`. */
+export function formulasLike({
+  items,
+}: ProtocolTraits): { name: string; protocol: Protocol; model: PairModel }[] {
+  return Object.entries(BUILT_IN_PROTOCOLS).flatMap(([name, { protocol, model }]) =>
+    model !== null && protocol.items === items ? { name, protocol, model } : [],
+  );
+}
+
+/** Holds `protocol` to the model of the built-in one of that name, and reads its table in the same way. */
+export function heldTo(
+  protocol: Protocol,
+  name: string,
+  refusal: (names: string[]) => string,
+): OpenedProtocol {
+  const alike = formulasLike(protocol);
+  const named = alike.find((each) => foldName(each.name) === foldName(name));
+  if (named === undefined) throw new InputError(refusal(alike.map((each) => each.name)));
+  const { evicts, onlySender } = named.protocol;
+  return {
+    protocol: { ...protocol, evicts, onlySender },
+    model: { ...named.model, source: "module" },
+    named: named.name,
+  };
+}
+
+/** The built-in protocol whose table of completed exchanges lies nearest to `table`, and their largest gap in a cell. */
+export function nearestFormula(
+  protocol: ProtocolTraits,
+  table: readonly (readonly (number | null)[])[],
+  parameters: ModelParameters,
+): { name: string; model: PairModel; gap: number } {
+  const gapTo = (model: PairModel): number => {
+    const { complete } = model.transitions(parameters);
+    return Math.max(
+      ...complete.flatMap((row, from) => row.map((cell, to) => Math.abs(cell - (table[from][to] ?? cell)))),
+    );
+  };
+  return formulasLike(protocol)
+    .map(({ name, model }) => ({ name, model, gap: gapTo(model) }))
+    .reduce((nearest, each) => (each.gap < nearest.gap ? each : nearest));
+}

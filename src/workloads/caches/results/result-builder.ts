@@ -13,7 +13,10 @@ import { PooledRound } from "../../../verdict/pooled-round.js";
 import { assess, type Totals } from "../../../verdict/verdict.js";
 import type { CacheExperiment } from "../experiment.js";
 import type { CacheTrialEnd } from "../observers/recorder.js";
+import { fittedInWords } from "../view/brief.js";
+import { diagnose } from "./diagnosis.js";
 import { writeTrialFiles } from "./files.js";
+import { fittedOf } from "./fitted.js";
 import { fatesOf, observedOf, type CacheResult } from "./result.js";
 import { MOST_LINKS, TrialTotals, upgradedRound, upgradedTally, type MeanState } from "./trial-totals.js";
 
@@ -128,16 +131,25 @@ export class CacheResults extends RunResults<CacheExperiment, CacheResult> {
     const analysis = this.running ?? new Analysis({ ...experiment, scenario: idle }, 0);
     const state = this.state();
     const { rounds, steered } = analysis;
+    const fates = fatesOf(sumCounts([analysis.tally, trialTotals.leftover]));
+    const fitted = fittedOf(experiment, analysis);
+    const evidence = {
+      findings: diagnose(experiment, trialTotals.conduct),
+      areRulesKnown:
+        !experiment.isUnderTest ||
+        (trialTotals.conduct !== null && experiment.reference?.steps !== undefined),
+      caveat: fittedInWords({ fitted, scenario, fates }),
+    };
     return {
       ...this.commonFields(
-        { ...assess(analysis, totals, state), ...outcome },
+        { ...assess(analysis, totals, state, evidence), fitted, ...outcome },
         { exchangesPerSecond: ratio(trialTotals.counters.exchanges.started, trialTotals.busySeconds) },
         { rounds, trials: this.start.trials, steered, notices: this.noticesOfGaps(analysis, totals) },
       ),
       observed: observedOf(experiment, analysis, state, totals),
       predicted: analysis.model.predicted(),
       exchanges: totals.exchanges,
-      fates: fatesOf(sumCounts([analysis.tally, trialTotals.leftover])),
+      fates,
       datagrams: totals.datagrams,
     };
   }

@@ -1,7 +1,16 @@
 import * as z from "zod";
 import { recordOf } from "../../../base/records.js";
 import { ratio, sum, zeros } from "../../../base/totals.js";
-import { fateCounts, FATES, pInxOf, pooledPairs, rowTotal, transitionsOf } from "../../../collector/tally.js";
+import { streamSpreadOf } from "../../../collector/stream.js";
+import {
+  COPIES_IN_STATE,
+  fateCounts,
+  FATES,
+  pInxOf,
+  pooledPairs,
+  rowTotal,
+  transitionsOf,
+} from "../../../collector/tally.js";
 import type { Fate, Tally } from "../../../collector/tally.js";
 import { exchangeCountsSchema } from "../../../engine/recorder.js";
 import { readBack } from "../../../model/formulas/read-back.js";
@@ -17,6 +26,7 @@ import { commonResultSchema } from "../../../results/result.js";
 import type { Analysis } from "../../../verdict/analysis.js";
 import { assessmentSchema, type Totals } from "../../../verdict/verdict.js";
 import { cacheScenarioSchema, type CacheExperiment } from "../experiment.js";
+import { fittedSchema } from "./fitted.js";
 import type { MeanState } from "./trial-totals.js";
 
 /** The exchanges of one fate. All but their number is measured on the sampled ones, and null without any. */
@@ -47,6 +57,7 @@ export const cacheResultSchema = commonResultSchema.extend({
   workload: z.literal("caches"),
   scenario: cacheScenarioSchema,
   ...assessmentSchema.shape,
+  fitted: fittedSchema.nullable().default(null),
   exchangesPerSecond: measured,
   observed: observedSchema,
   predicted: predictedSchema,
@@ -60,8 +71,6 @@ export type ResultSide = CacheResult["observed" | "predicted"];
 export type Observed = z.output<typeof observedSchema>;
 
 export type FateSummary = z.output<typeof fateSchema>;
-
-const COPIES_IN_STATE = [0, 1, 1, 2];
 
 export function fatesOf(tally: Tally): Record<Fate, FateSummary> {
   const counts = fateCounts(tally);
@@ -83,7 +92,7 @@ export function fatesOf(tally: Tally): Record<Fate, FateSummary> {
 }
 
 export function observedOf(
-  { protocol, traffic }: CacheExperiment,
+  { protocol, traffic, scenario }: CacheExperiment,
   analysis: Analysis,
   state: MeanState,
   { exchanges, datagrams: { bytes } }: Totals,
@@ -103,6 +112,7 @@ export function observedOf(
     bytesPerSecond: bytes && ratio(bytes.sent, nodeSeconds),
     deliveredBytesPerSecond: bytes && ratio(bytes.delivered, nodeSeconds),
     ...analysis.courses.spreads(),
+    stream: scenario.tracerStream ? streamSpreadOf(analysis.stream) : null,
     pInxByRound: [...series.pInx],
     nodesUp: [...series.up],
     itemsAlive: state.itemsAlive,

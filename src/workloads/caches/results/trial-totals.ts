@@ -1,8 +1,9 @@
-import { addCounts, ratio } from "../../../base/totals.js";
+import { addCounts, ratio, sumCounts } from "../../../base/totals.js";
 import type { RoundRecord } from "../../../collector/census.js";
 import { newTally, noSamples, type Tally } from "../../../collector/tally.js";
 import { TrialCounts } from "../../../results/run-results.js";
 import type { Adjacency } from "../../../topology/adjacency.js";
+import type { Conduct } from "../observers/conduct.js";
 import type { FinalState, Membership } from "../observers/final-state.js";
 import type { CacheTrialEnd } from "../observers/recorder.js";
 import type { Recording } from "../observers/steps.js";
@@ -14,8 +15,8 @@ export function upgradedTally({ declined = 0, ...tally }: Partial<Tally> & { dec
 }
 
 /** It stored changes as `commands`, and counted no items. */
-export function upgradedRound({ tally, census, items = null }: RoundRecord): RoundRecord {
-  return { changes: [], tally: upgradedTally(tally), census, items };
+export function upgradedRound({ tally, census, items = null, stream, violation }: RoundRecord): RoundRecord {
+  return { changes: [], tally: upgradedTally(tally), census, items, stream, violation };
 }
 
 /** A trial with a larger overlay is not kept, and a resume plays it again. */
@@ -29,6 +30,7 @@ export class TrialTotals extends TrialCounts {
   /** The overlay and the steps are those of the first trial. */
   overlay: Adjacency | null = null;
   steps: Recording | null = null;
+  conduct: Conduct | null = null;
   readonly trace: (TraceStep & { trial: number })[] = [];
   /** False if the first release played a trial, since it counted no bytes. */
   hasBytes = true;
@@ -45,6 +47,7 @@ export class TrialTotals extends TrialCounts {
     const trial = this.trials;
     this.count(end);
     this.steps ??= end.steps ?? null;
+    if (end.conduct) this.conduct = sumCounts([end.conduct, ...(this.conduct ? [this.conduct] : [])]);
     for (const tally of [leftover, ...(earlyRounds ?? [])])
       addCounts(this.leftover, { ...tally, ...noSamples() });
     for (const step of trace) this.trace.push({ trial, ...step });

@@ -1,3 +1,4 @@
+import { keysOf } from "../../../base/records.js";
 import { ratio, sum } from "../../../base/totals.js";
 import { decimal, fixedPercent, grouped, MISSING, signed } from "../../../base/words.js";
 import { FATES, PAIR_STATES, type Fate } from "../../../collector/tally.js";
@@ -5,6 +6,7 @@ import { section, table } from "../../../pages/blocks.js";
 import { html, type Content, type Markup } from "../../../pages/charts/markup.js";
 import { assumptionList, checksTable } from "../../../pages/verdict-blocks.js";
 import { CHECKS } from "../../../verdict/checks/list.js";
+import { violationInWords } from "../../../verdict/gap-words.js";
 import type { CacheResult } from "../results/result.js";
 
 export const FATE_TITLES: Record<Fate, string> = {
@@ -79,6 +81,26 @@ export function estimatesTable({ observed, predicted }: CacheResult): Markup {
       row("Extinction", ({ extinction }) => extinction),
     ],
     { caption: "Over the whole run" },
+  );
+}
+
+/** The exchange that broke conservation, with its item in bold. */
+export function violationSection({ violation }: CacheResult): Content {
+  if (violation === null) return false;
+  const { item, initiator, contacted } = violation;
+  const listOf = (items: readonly number[]): Content =>
+    items.map(
+      (each, index) =>
+        html`${index > 0 && ", "}${each === item ? html`<strong class="disagrees">${each}</strong>` : each}`,
+    );
+  const titles = { before: "Held before", received: "Received", after: "Held after" };
+  const rows = keysOf(titles).map((list) => [titles[list], listOf(initiator[list]), listOf(contacted[list])]);
+  return section(
+    "The exchange that the model rules out",
+    html`<p>${violationInWords(violation)}</p>`,
+    table(["Items", `Node ${initiator.node}, the initiator`, `Node ${contacted.node}, contacted`], rows, {
+      wordColumns: [1, 2],
+    }),
   );
 }
 

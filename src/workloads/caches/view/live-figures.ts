@@ -15,6 +15,7 @@ import type { RunStatus } from "../../../results/api-answers.js";
 import type { RoundPoint } from "../../../verdict/analysis.js";
 import type { CacheResult } from "../results/result.js";
 import { copiesFigure, itemSeriesFigure } from "./item-figures.js";
+import { streamFigures } from "./stream-figures.js";
 
 /** The axis of an endless run grows in steps of this many rounds, so that the curves hold still. */
 const AXIS_STEP = 50;
@@ -96,5 +97,6 @@ export function liveFigures(watched: WatchedCaches): Figure[] {
   };
   const items =
     result === null || result.rounds === 0 ? [] : [copiesFigure(result), itemSeriesFigure(result, "alive")];
-  return [...items, ...CURVE_NAMES.map((curve) => curveFigure(curve, watched)), pInx];
+  const stream = result === null ? [] : streamFigures(result);
+  return [...items, ...CURVE_NAMES.map((curve) => curveFigure(curve, watched)), ...stream, pInx];
 }

@@ -1,4 +1,4 @@
-import { counted, grouped } from "../../../base/words.js";
+import { counted, grouped, percent } from "../../../base/words.js";
 import type { Spread } from "../../../collector/trajectories.js";
 import {
   changeMarkers,
@@ -16,8 +16,10 @@ import { curvePoints, indexedPoints, pointAround } from "../../../pages/charts/f
 import type { Figure, Marker } from "../../../pages/charts/figure.js";
 import type { SpreadPair } from "../../../verdict/check.js";
 import { curveScale } from "../../../verdict/checks/curves.js";
+import type { CacheScenario } from "../experiment.js";
 import type { CacheResult } from "../results/result.js";
 import { bothSides, itemFigures } from "./item-figures.js";
+import { streamFigures } from "./stream-figures.js";
 
 /** Both sides of a set of tracers that were born in one round. */
 export interface DrawnSpread extends SpreadPair {
@@ -62,28 +64,39 @@ function curveFigure(curve: CurveName, pair: DrawnSpread): Figure {
   };
 }
 
-/** The gap between the means, within the band that the check allows it: `tolerance` standard deviations. */
-export function differenceFigure(curve: CurveName, pair: DrawnSpread, tolerance = 1): Figure {
+/** The gap between the means, within the band that the check allows it. */
+export function differenceFigure(
+  curve: CurveName,
+  pair: DrawnSpread,
+  tolerances: CacheScenario["tolerance"],
+): Figure {
+  const { [curve]: tolerance, curveMean } = tolerances;
   const { firstRound = 0, markers } = pair;
   const [seen, expected] = [pair.observed[curve], pair.predicted[curve]];
   const gaps = seen.mean.slice(0, expected.mean.length).map((mean, round) => mean - expected.mean[round]);
   const allowed = expected.sd
     .slice(0, gaps.length)
-    .map((sd, round) => pointAround(firstRound + round, 0, tolerance * curveScale(sd)));
+    .map((sd, round) => Math.min(tolerance * curveScale(sd), curveMean * Math.max(1, expected.mean[round])))
+    .map((nodes, round) => pointAround(firstRound + round, 0, nodes));
   const caption =
     gaps.length === 0
       ? "A difference needs a survivor on both sides."
       : allowed.length === 0
         ? "The difference of the means. A single run of the model survived, which gives no SD to hold it against."
-        : "The difference of the means, against the model's SD, and at least one node.";
+        : "The difference of the means, against the lesser of the two tolerances.";
   return {
     name: `${curve}-difference`,
-    title: `${CURVES[curve].title}: difference against the SD`,
+    title: `${CURVES[curve].title}: difference against the tolerance`,
     caption,
     x: ROUND_AXIS,
     y: { label: "Difference in nodes", include: [0] },
     series: [
-      { label: `Tolerance, ± ${tolerance} SD`, tone: "neutral", mark: "band", points: allowed },
+      {
+        label: `Within ${tolerance} SD and ${percent(curveMean)} of the mean`,
+        tone: "neutral",
+        mark: "band",
+        points: allowed,
+      },
       {
         label: `Observed − ${pair.stepwise ? "paper's model" : "predicted"}`,
         tone: "observed",
@@ -103,7 +116,7 @@ function spreadFigures(
   const pair = { observed, predicted, stepwise: stepwise?.predicted, markers };
   const hasBothSides = observed.survivors > 0 && predicted.survivors > 0;
   const compared = hasBothSides ? CURVE_NAMES : [];
-  const differences = compared.map((curve) => differenceFigure(curve, pair, scenario.tolerance[curve]));
+  const differences = compared.map((curve) => differenceFigure(curve, pair, scenario.tolerance));
   return [...CURVE_NAMES.map((curve) => curveFigure(curve, pair)), ...differences];
 }
 
@@ -155,12 +168,13 @@ function crashFigures({ observed, topology }: CacheResult, markers: Marker[]): F
 
 export function runFigures(
   result: CacheResult,
-): Record<"items" | "spread" | "inserted" | "caches", Figure[]> {
+): Record<"stream" | "items" | "spread" | "inserted" | "caches", Figure[]> {
   const markers = changeMarkers(result.changes);
 
   const empty = result.predicted.pInxByRound.length === 0 && { caption: "No round was completed." };
   const pInx = { ...P_INX, ...empty, series: bothSides(result, ({ pInxByRound }) => pInxByRound), markers };
   return {
+    stream: streamFigures(result),
     items: [...itemFigures(result), ...ageFigure(result)],
     spread: spreadFigures(result, markers),
     inserted: insertedFigures(result, markers),

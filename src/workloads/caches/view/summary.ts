@@ -1,6 +1,7 @@
 import { section, sideBySide, table, wrapped } from "../../../base/terminal.js";
 import { ratio, sum } from "../../../base/totals.js";
 import { counted, decimal, fixedPercent, grouped } from "../../../base/words.js";
+import type { CurveKey } from "../../../collector/stream.js";
 import { FATES, PAIR_STATES, type Transitions } from "../../../collector/tally.js";
 import type { Spread } from "../../../collector/trajectories.js";
 import {
@@ -22,7 +23,11 @@ import { copyBins } from "./item-figures.js";
 export function cacheScenarioLine(scenario: CacheScenario): string {
   const { items, cacheSize, exchangeSize, model } = scenario;
   const sizes = `${items === undefined ? "" : `n = ${items}, `}c = ${cacheSize}, s = ${exchangeSize}`;
-  return scenarioLine(scenario, sizes, model.kind === "stepwise" ? "stepwise model" : "");
+  const told = [
+    model.kind === "stepwise" && "stepwise model",
+    model.protocol !== undefined && `against ${model.protocol}`,
+  ];
+  return scenarioLine(scenario, sizes, told.filter(Boolean).join(" · "));
 }
 
 export const TRANSITIONS_TITLE = "Transitions of a pair (initiator's bit first; rows before, columns after)";
@@ -33,12 +38,17 @@ export function transitionTable(title: string, transitions: Transitions): string
 }
 
 /** There are no plots if neither side has a survivor. */
-export function spreadPlots(observed: Spread | null, predicted: Spread, firstRound = 0): string[] {
+export function spreadPlots(
+  observed: Spread | null,
+  predicted: Spread,
+  firstRound = 0,
+  height?: number,
+): string[] {
   if ((observed?.survivors ?? 0) + predicted.survivors === 0) return [];
   const plot = (name: "replication" | "coverage", title: string): string[] => {
     const [seen, expected] = [observed?.[name].mean ?? [], predicted[name].mean];
     const ends = roundEnds(firstRound, Math.max(seen.length, expected.length));
-    return textPlot({ title, ends, observed: seen, predicted: expected });
+    return textPlot({ title, ends, observed: seen, predicted: expected }, height);
   };
   return sideBySide(
     plot("replication", "replication (copies)"),
@@ -62,15 +72,16 @@ function comparisonTable<Side>(
 
 const mean = (values: readonly number[]): string => decimal(ratio(sum(values), values.length), 1);
 
-function plots({ observed, predicted }: CacheResult): string[] {
+export function itemPlots({ observed, predicted }: CacheResult, height?: number): string[] {
+  if (observed.copies.length === 0) return [];
   const { first, width, ...bins } = copyBins(observed.copies, predicted.copies, (COLUMNS + 1) / 2);
   const last = first + width * bins.observed.length - 1;
   const alive = { observed: observed.itemsByRound.alive, predicted: predicted.itemsByRound.alive };
   return sideBySide(
-    textPlot({ title: "items by their copies", ends: [`${first} copies`, String(last)], ...bins }),
+    textPlot({ title: "items by their copies", ends: [`${first} copies`, String(last)], ...bins }, height),
     alive.observed.length === 0
       ? []
-      : textPlot({ title: "items alive", ends: roundEnds(0, alive.observed.length), ...alive }),
+      : textPlot({ title: "items alive", ends: roundEnds(0, alive.observed.length), ...alive }, height),
   );
 }
 
@@ -79,7 +90,7 @@ function itemCountsSection(result: CacheResult): string[] {
   const { observed, predicted, stepwise, scenario } = result;
   if (observed.copies.length === 0) return [];
   return section(`Item counts (${counted(scenario.items ?? scenario.nodes, "item")})`, [
-    ...plots(result),
+    ...itemPlots(result),
     plotLegend(stepwise !== null),
     "",
     ...comparisonTable<ResultSide>(
@@ -133,6 +144,27 @@ function spread(title: string, sides: [Spread, Spread, Spread | undefined], firs
   );
 }
 
+function streamSection({ observed, predicted, stepwise, scenario }: CacheResult): string[] {
+  const [stream, age] = [observed.stream, scenario.tracerStream?.lifetime ?? 0];
+  if (!stream?.tracers) return [];
+  const curve =
+    (name: CurveKey) =>
+    (side: ResultSide): string =>
+      `${decimal(side.stream?.[name].mean[age], 1)} ± ${decimal(side.stream?.[name].sd[age], 1)}`;
+  return section(
+    `The stream (${counted(stream.tracers, "tracer")}; means are over those alive)`,
+    comparisonTable<ResultSide>(
+      `at age ${age}`,
+      [observed, predicted, stepwise?.predicted],
+      [
+        ["copies", curve("replication")],
+        ["nodes reached", curve("coverage")],
+        ["extinct", (side) => fixedPercent(side.stream?.extinction.at(age) ?? null)],
+      ],
+    ),
+  );
+}
+
 function spreads({ observed, predicted, stepwise }: CacheResult): string[] {
   const inserted = observed.inserted.map((cohort, index) =>
     spread(
@@ -174,6 +206,12 @@ function fates({ fates: byFate, exchanges, observed }: CacheResult): string[] {
 }
 
 export function cacheSummary(result: CacheResult): ReturnType<WorkloadView["summary"]> {
-  const lines = [...itemCountsSection(result), ...spreads(result), ...transitions(result), ...fates(result)];
+  const lines = [
+    ...itemCountsSection(result),
+    ...streamSection(result),
+    ...spreads(result),
+    ...transitions(result),
+    ...fates(result),
+  ];
   return { speed: `${grouped(result.exchangesPerSecond)} exchanges a second`, lines };
 }

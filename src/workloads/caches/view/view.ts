@@ -7,7 +7,8 @@ import type { WorkloadView } from "../../../pages/view.js";
 import type { RoundPoint } from "../../../verdict/analysis.js";
 import { CHECKS } from "../../../verdict/checks/list.js";
 import type { CacheResult } from "../results/result.js";
-import { estimatesTable, fatesTable, modelSections } from "./exchange-tables.js";
+import { cacheBrief } from "./brief.js";
+import { estimatesTable, fatesTable, modelSections, violationSection } from "./exchange-tables.js";
 import { liveFigures } from "./live-figures.js";
 import { CACHE_LOOKS, cacheColumns, cacheMeasures, cacheSeries, COUNTS, MEASURES } from "./measures.js";
 import { deathNotes, nodeCard } from "./node-card.js";
@@ -15,6 +16,7 @@ import { cachePredictionInWords } from "./prediction.js";
 import { MOST_INSERTIONS_DRAWN, runFigures } from "./run-figures.js";
 import { cacheFamilies, progressWords, statusLines } from "./status.js";
 import { stepsFigure, viewerSection } from "./step-viewer.js";
+import { streamColumns } from "./stream-figures.js";
 import { cacheScenarioLine, cacheSummary } from "./summary.js";
 
 function insertions({ observed, predicted }: CacheResult, figures: readonly Figure[]): Content {
@@ -38,10 +40,12 @@ function insertions({ observed, predicted }: CacheResult, figures: readonly Figu
 }
 
 function cacheSections(result: CacheResult): Content {
-  const { items, spread, inserted, caches } = runFigures(result);
+  const { items, stream, spread, inserted, caches } = runFigures(result);
   const noSpread = result.rounds === 0 ? "No round was completed." : "No tracer was followed from round 0.";
 
   return [
+    violationSection(result),
+    stream.length > 0 && section("A new item, by its age", figureGrid(stream)),
     section("Item counts", figureGrid(items)),
     section("Spread of the tracers", spread.length > 0 ? figureGrid(spread) : html`<p>${noSpread}</p>`),
     insertions(result, inserted),
@@ -62,6 +66,7 @@ export const cacheView: WorkloadView<CacheResult, RoundPoint> = {
   scenarioLine: cacheScenarioLine,
   excusesOverload: ({ model }) => model.loss === "measured",
   predictedBytes: ({ stepwise, predicted }) => (stepwise?.predicted ?? predicted).bytesPerSecond,
+  brief: cacheBrief,
   summary: cacheSummary,
   progressWords,
   statusLines,
@@ -74,7 +79,7 @@ export const cacheView: WorkloadView<CacheResult, RoundPoint> = {
   dashboard: {
     figuresTitle: "Observed and predicted",
     figures: liveFigures,
-    sections: modelSections,
+    sections: (result) => [violationSection(result), modelSections(result)],
     cohortsOf: ({ cohorts }) => cohorts,
     legend: () => ({
       holds: "Holds the tracer",
@@ -87,6 +92,7 @@ export const cacheView: WorkloadView<CacheResult, RoundPoint> = {
     timeoutMs: ({ timeout }) => msOf(timeout),
   },
   seriesColumns: cacheColumns,
+  streamColumns,
   series: cacheSeries,
   measures: cacheMeasures,
   measureLooks: CACHE_LOOKS,

@@ -74,7 +74,13 @@ function coverageFindings(
   const gaps = points.map(({ round, observed, predicted }) => {
     const unit = curveScale(sampleSd(predicted));
     const halfWidth = critical * errorOfGap(observed, predicted, unit);
-    return gapAround((observed.mean - predicted.mean) / unit, halfWidth / unit, `round ${round}`);
+    const figure = {
+      title: "nodes that a tracer has reached",
+      observed: observed.mean,
+      predicted: predicted.mean,
+      isShare: false,
+    };
+    return gapAround((observed.mean - predicted.mean) / unit, halfWidth / unit, `round ${round}`, figure);
   });
   return { gaps, more: moreOf(courses.length, model[0].count) };
 }

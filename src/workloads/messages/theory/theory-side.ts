@@ -127,10 +127,11 @@ export function judgeByTheory(
       ? []
       : (theory?.checks(params) ?? []).map((name) => ({ name, findings: run.findings(name, trials) }));
 
-  const checks = found.map(({ name, findings }) => ({
-    name,
-    ...decide(findings, tolerance[name]),
-  }));
+  const checks = found.map(({ name, findings }) => {
+    const decision = decide(findings, tolerance[name]);
+    const ofWhole = findings.figure === undefined ? null : { ...findings.figure, isShare: false };
+    return { name, ...decision, figure: decision.figure ?? ofWhole };
+  });
   const assumptions = side.assumptions(steered);
   const told = [
     side.obstacle !== null && `${side.obstacle}, so nothing was tested. The figures are measurements.`,

@@ -10,12 +10,12 @@ import {
   roundEnds,
   textPlot,
 } from "../../../pages/text/parts.js";
-import type { WorkloadView } from "../../../pages/view.js";
-import { scenarioLine } from "../../../pages/wording.js";
+import type { Brief, WorkloadView } from "../../../pages/view.js";
+import { remedyAmong, scenarioLine } from "../../../pages/wording.js";
 import type { MessageScenario } from "../experiment.js";
 import type { MessageResult } from "../results/result.js";
 import type { MessagePrediction } from "../theory/theory-side.js";
-import { comparisonRows, measureRows, outcomeRows } from "./tables.js";
+import { comparisonRows, measureRows, outcomeRows, type OutcomeRow } from "./tables.js";
 
 const MOST_CHARACTERS = 76;
 
@@ -31,11 +31,16 @@ export function messageScenarioLine(scenario: MessageScenario): string {
   return scenarioLine(scenario, text.length > MOST_CHARACTERS ? `${text.slice(0, MOST_CHARACTERS)}…` : text);
 }
 
-function coveragePlot(observed: readonly number[], predicted: readonly number[], firstRound = 0): string[] {
+function coveragePlot(
+  observed: readonly number[],
+  predicted: readonly number[],
+  firstRound = 0,
+  height?: number,
+): string[] {
   const points = Math.max(observed.length, predicted.length);
   if (points < 2) return [];
   const ends = roundEnds(firstRound, points);
-  return textPlot({ title: "coverage (nodes reached)", ends, observed, predicted });
+  return textPlot({ title: "coverage (nodes reached)", ends, observed, predicted }, height);
 }
 
 function coverageSections({ observed, predicted }: MessageResult): string[] {
@@ -53,6 +58,51 @@ function coverageSections({ observed, predicted }: MessageResult): string[] {
         `nodes reached at the end: ${finalValue(coverage)}`,
       ]),
   );
+}
+
+/** The coverage of the tracers, or else the spread of the first measure, or else the traffic. */
+function mainPlot({ observed, predicted }: MessageResult, height: number): string[] {
+  const model = predicted?.coverage?.mean ?? [];
+  const cohort = observed.tracers > 0 ? { ...observed, round: 0 } : observed.inserted.at(-1);
+  if (cohort !== undefined) {
+    const shown = observed.tracers > 0 ? model : [];
+    const plot = coveragePlot(cohort.coverage.mean, shown, cohort.round, height);
+    return plot.length > 0 && shown.length > 0 ? [...plot, plotLegend(false)] : plot;
+  }
+  const [name, { sd = [] } = {}] = Object.entries(observed.measures).at(0) ?? [];
+  const isSpread = sd.some((value) => value !== null && value > 0);
+  const values = isSpread ? sd.map((value) => value ?? NaN) : observed.messagesByRound;
+  const title = isSpread ? `SD of ${name?.replace(/\s/g, " ")} among the nodes` : "messages for each node";
+  return values.length < 2
+    ? []
+    : textPlot({ title, ends: roundEnds(0, values.length), observed: values, predicted: [] }, height);
+}
+
+function nextStep({ verdict, checks, assumptions, overload }: MessageResult): string | null {
+  if (overload !== null) return null;
+  if (verdict !== "disagrees")
+    return (
+      remedyAmong(checks) ??
+      "To see how these figures depend on the loss, use gossiplab sweep with --vary faults.loss=0,10%,30%."
+    );
+  return assumptions.length > 0
+    ? "To tell the protocol from the model's limits, run it without what breaks the assumptions."
+    : "Look at the protocol. The report has its figures round by round.";
+}
+
+export function messageBrief(result: MessageResult, rows = outcomeRows(result)): Brief {
+  const { verdict, observed, assumptions } = result;
+  const measures = Object.entries(observed.measures).map(([name, { mean, sd }]): OutcomeRow => [
+    `${name} at the end, mean ± SD`,
+    `${significant(mean.at(-1))} ± ${significant(sd.at(-1))}`,
+  ]);
+
+  return {
+    minorNotes: verdict === "agrees" ? [] : assumptions.map(({ name, detail }) => `${name}: ${detail}`),
+    rows: [...rows, ...measures],
+    plot: (height) => mainPlot(result, height),
+    next: nextStep(result),
+  };
 }
 
 export function messageSummary(

@@ -8,7 +8,7 @@ import type { MessagePoint, MessageResult } from "../results/result.js";
 import { MESSAGE_CHECKS } from "../theory/list.js";
 import { messageFigures, pointFigures } from "./figures.js";
 import { MESSAGE_LOOKS, messageColumns, messageMeasures, messageSeries } from "./measures.js";
-import { messagePredictionInWords, messageScenarioLine, messageSummary } from "./summary.js";
+import { messageBrief, messagePredictionInWords, messageScenarioLine, messageSummary } from "./summary.js";
 import { messageSections, outcomeSection, theorySections } from "./tables.js";
 
 function messageFamilies({ coverage, measures }: MessagePoint): MetricFamily[] {
@@ -51,6 +51,7 @@ export const messageView: WorkloadView<MessageResult, MessagePoint> = {
   name: "messages",
   checks: MESSAGE_CHECKS,
   scenarioLine: messageScenarioLine,
+  brief: messageBrief,
   summary: messageSummary,
   progressWords({ steerable, latest }) {
     const cohort = latest?.coverage.at(-1);

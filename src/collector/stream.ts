@@ -1,0 +1,166 @@
+import * as z from "zod";
+import { RandomStream, type StreamKey } from "../base/random.js";
+import { recordOf } from "../base/records.js";
+import { ratio } from "../base/totals.js";
+import type { NodeRange } from "../topology/topology.js";
+import type { HeldItems } from "./cache-scan.js";
+import { Coverage, type StreamSettings } from "./tracers.js";
+
+// Ten tracers cannot decide a curve, and more would crowd the caches as they grow. So a few are born in every
+// round, and each is retired at a fixed age, while it is still small.
+
+/** An id rests for this many rounds after its tracer's retirement, which outlasts any datagram. */
+const RESTING_ROUNDS = 64;
+/** The rounds that another worker may be ahead. Its newborn tracers must not pass for retired ones. */
+const AHEAD = 2;
+
+export function streamItemIds({ perRound, lifetime }: StreamSettings): number {
+  return perRound * (lifetime + RESTING_ROUNDS + AHEAD);
+}
+
+/** A random running node, if there is one. */
+export function runningNode(down: Uint8Array, random: RandomStream): number {
+  for (let tries = 0; ; tries++) {
+    const node = random.below(down.length);
+    if (down[node] === 0 || (tries === 0 && !down.includes(0))) return node;
+  }
+}
+
+/** The stream as one worker sees it: which item each tracer is, where it is born, and which nodes it has covered. */
+export class TracerStream {
+  private round = 0;
+  /** The ids come round again after this many rounds. */
+  private readonly cycle: number;
+  private readonly coverage: Coverage;
+  private readonly random = new RandomStream();
+
+  /** The ids from `firstItem` on are the stream's. */
+  constructor(
+    private readonly settings: StreamSettings,
+    readonly firstItem: number,
+    private readonly key: StreamKey,
+    range: NodeRange,
+    private readonly down: Uint8Array,
+  ) {
+    this.cycle = streamItemIds(settings) / settings.perRound;
+    this.coverage = new Coverage(range, down);
+  }
+
+  /** Gives the tracers that are born in `round`. All workers draw the same nodes. */
+  enterRound(round: number): { node: number; item: number }[] {
+    this.round = round;
+    for (const item of this.bornIn(round - this.settings.lifetime))
+      this.coverage.forget(item - this.firstItem);
+    const random = this.random.seek(this.key, round, 0);
+    return this.bornIn(round).map((item) => ({ node: runningNode(this.down, random), item }));
+  }
+
+  isRetired(item: number): boolean {
+    const { perRound, lifetime } = this.settings;
+    const birth = Math.floor((item - this.firstItem) / perRound);
+    return ((this.round + AHEAD + this.cycle - birth) % this.cycle) - AHEAD >= lifetime;
+  }
+
+  /** Notes that `node` has held the tracer `item`, if its `cache` holds it now. */
+  cover(node: number, item: number, cache: HeldItems): void {
+    const tracer = item - this.firstItem;
+    if (!this.coverage.has(node, tracer) && !this.isRetired(item) && cache.has(item))
+      this.coverage.add(node, tracer);
+  }
+
+  /** The counts with which `round` begins. `copies` are by item. */
+  counts(round: number, copies: Int32Array): StreamCounts {
+    const counts: StreamCounts = { replication: [], coverage: [] };
+    for (let age = 1; age <= this.settings.lifetime; age++)
+      for (const item of this.bornIn(round - age)) {
+        counts.replication.push(copies[item]);
+        counts.coverage.push(this.coverage.total(item - this.firstItem));
+      }
+    return counts;
+  }
+
+  private bornIn(round: number): number[] {
+    const { perRound } = this.settings;
+    const items: number[] = [];
+    for (let index = 0; index < perRound && round >= 0; index++)
+      items.push(this.firstItem + (round % this.cycle) * perRound + index);
+    return items;
+  }
+}
+
+export const CURVE_KEYS = ["replication", "coverage"] as const;
+export type CurveKey = (typeof CURVE_KEYS)[number];
+
+/** The counts of each tracer that is not yet retired: first those of age 1, then those of age 2, and so on. */
+export type StreamCounts = Record<CurveKey, number[]>;
+
+/** Sums by age, over the tracers that are alive at that age. Those of several rounds and trials add up. */
+export interface AgeSums extends Record<CurveKey, { readonly values: number[]; readonly squares: number[] }> {
+  tracers: number;
+  readonly alive: number[];
+}
+
+/** Turns the counts after each round into sums by age. The nodes' side and the models both use it. */
+export class StreamCounter {
+  /** The tracers of one round share an entry, and the youngest come first. */
+  private readonly cohorts: AgeSums[] = [];
+
+  constructor(private readonly settings: StreamSettings) {}
+
+  /** Gives the sums of the tracers that have reached their lifetime, if any have. */
+  next(counts: StreamCounts): AgeSums | null {
+    const { perRound, lifetime } = this.settings;
+    const atBirth = (): AgeSums[CurveKey] => ({ values: [perRound], squares: [perRound] });
+    this.cohorts.unshift({
+      tracers: perRound,
+      alive: [perRound],
+      replication: atBirth(),
+      coverage: atBirth(),
+    });
+    this.cohorts.forEach((sums, index) => {
+      for (const key of CURVE_KEYS) {
+        let [alive, values, squares] = [0, 0, 0];
+        for (let tracer = index * perRound; tracer < (index + 1) * perRound; tracer++) {
+          if (counts.replication[tracer] === 0) continue;
+          alive++;
+          values += counts[key][tracer];
+          squares += counts[key][tracer] ** 2;
+        }
+        sums.alive[index + 1] = alive;
+        sums[key].values.push(values);
+        sums[key].squares.push(squares);
+      }
+    });
+    return this.cohorts.splice(lifetime - 1).at(0) ?? null;
+  }
+}
+
+export function noAgeSums(): AgeSums {
+  const empty = (): AgeSums[CurveKey] => ({ values: [], squares: [] });
+  return { tracers: 0, alive: [], replication: empty(), coverage: empty() };
+}
+
+const byAge = z.array(z.number().nullable());
+const curveSchema = z
+  .object({ mean: byAge, sd: byAge })
+  .describe("Over the tracers that are alive at each age.");
+
+/** By age from 0 to the lifetime, over the tracers that were born early enough to be retired. */
+export const streamSchema = z.object({
+  tracers: z.int(),
+  extinction: z.array(z.number()),
+  replication: curveSchema,
+  coverage: curveSchema,
+});
+export type StreamSpread = z.output<typeof streamSchema>;
+
+export function streamSpreadOf({ tracers, alive, ...curves }: AgeSums): StreamSpread {
+  const curveOf = ({ values, squares }: AgeSums[CurveKey]): StreamSpread[CurveKey] => ({
+    mean: alive.map((count, age) => ratio(values[age], count)),
+    sd: alive.map((count, age) =>
+      count < 2 ? null : Math.sqrt(Math.max(0, squares[age] - values[age] ** 2 / count) / (count - 1)),
+    ),
+  });
+  const extinction = alive.map((count) => 1 - count / tracers);
+  return { tracers, extinction, ...recordOf(CURVE_KEYS, (key) => curveOf(curves[key])) };
+}

@@ -1,0 +1,102 @@
+import { asText, table, wrapped, wrappedWithCommand } from "../../base/terminal.js";
+import { counted, listed } from "../../base/words.js";
+import type { CommonResult } from "../../results/result.js";
+import type { CheckResult, Verdict } from "../../verdict/decide.js";
+import { figuresInWords } from "../../verdict/gap-words.js";
+import type { WorkloadView } from "../view.js";
+import { checkFigures, remedyAmong, VERDICT_SIGNS, type CheckLooks } from "../wording.js";
+import { PLOT_ROWS } from "./parts.js";
+
+/** An error or an objection of `--strict` may follow, and the whole must stay within 30. */
+const MOST_LINES = 28;
+const MOST = { headline: 9, checks: 5, rows: 6, next: 4 };
+const LOWEST_PLOT = 4;
+/** The columns that a check's name and its two figures take from the words between them. */
+const BESIDE_TITLE = 34;
+
+const clipped = (lines: readonly string[], most: number): string[] =>
+  lines.length <= most
+    ? [...lines]
+    : lines.slice(0, most).map((line, index) => (index === most - 1 ? `${line} …` : line));
+
+const block = (lines: readonly string[]): string[] =>
+  lines.length === 0 ? [] : ["", ...lines.map((line) => line.trimEnd())];
+const bulleted = (note: string): string[] => wrapped(`- ${note}`, "  ");
+
+/** Those that decided the verdict come first. */
+function rankOf({ verdict, suspect }: CheckResult, ofRun: Verdict): number {
+  if (verdict === "disagrees") return 0;
+  if (suspect) return 1;
+  return verdict === ofRun ? 2 : 3;
+}
+
+/** Each check with the two figures that decided it, and where they are from. */
+function checkTable(checks: readonly CheckResult[], verdict: Verdict, looks: CheckLooks): string[] {
+  const shown = checks
+    .filter(({ name, gap, testable }) => testable && gap !== null && !looks[name].isInExplanation)
+    .sort((a, b) => rankOf(a, verdict) - rankOf(b, verdict))
+    .slice(0, MOST.checks);
+  const rows = shown.flatMap((check) => {
+    const { name, figure, at } = check;
+    const title = figure?.title ?? `off by ${checkFigures(check, looks).gap}`;
+    const [first, ...rest] = wrapped(at === null ? title : `${title} (${at})`, "", BESIDE_TITLE);
+    const figures = figure === null ? [] : figuresInWords(figure);
+    return [
+      [`${VERDICT_SIGNS[check.verdict]} ${name}`, first, ...figures],
+      ...rest.map((line) => ["", line]),
+    ];
+  });
+  const headings = shown.some(({ figure }) => figure !== null) ? [["", "", "observed", "model"]] : [];
+  return table([...headings, ...rows], 2);
+}
+
+/** What the reader must know of any run. */
+function commonNotes(
+  { partial, trials, rounds, scenario, overload, stepwise }: CommonResult,
+  view: WorkloadView,
+): string[] {
+  const done = `${counted(trials, "trial")} of ${counted(rounds, "round")}`;
+  return [
+    partial && `PARTIAL: this rests on ${done}; ${scenario.trials} of ${scenario.rounds} were planned.`,
+    overload !== null &&
+      view.excusesOverload?.(scenario) === true &&
+      `Counted in the measured loss, and caused by no injected fault: ${listed(overload.reasons)}.`,
+    stepwise !== null &&
+      `Second opinion, from the stepwise model: ${stepwise.verdict}. ${stepwise.explanation.split(/(?<=\.) /, 2).join(" ")}`,
+  ].filter((note) => note !== false);
+}
+
+/** A run's summary on one screen, with the verdict first. `ending` says where its files are. */
+export function briefOf(result: CommonResult, view: WorkloadView, ending: readonly string[]): string {
+  const { verdict, explanation, overload, checks, notices } = result;
+  const brief = view.brief?.(result) ?? {};
+  const headline = wrappedWithCommand(
+    `Verdict: ${verdict}. ${brief.sentence ?? explanation}`,
+    overload?.command,
+  );
+  const rows = (brief.rows ?? [])
+    .slice(0, MOST.rows)
+    .map((row) => row.map((cell) => cell.replace(/\s/g, " ")));
+  const figures = [...block(checkTable(brief.checks ?? checks, verdict, view.checks)), ...block(table(rows))];
+  const next = brief.next === undefined ? remedyAmong(checks) : brief.next;
+  const last = ["", ...clipped(next === null ? [] : wrapped(`Next: ${next}`, "  "), MOST.next), ...ending];
+
+  const top = clipped(headline, overload?.command ? MOST_LINES - last.length - 1 : MOST.headline);
+  let room = MOST_LINES - top.length - last.length - 1;
+  const take = (lines: readonly string[]): string[] => {
+    const taken = clipped(lines, Math.max(0, room));
+    room -= taken.length;
+    return taken;
+  };
+  const figureLines = take(figures);
+  const notes = take([...(brief.notes ?? []), ...commonNotes(result, view)].flatMap(bulleted));
+  const lowest = block(brief.plot?.(LOWEST_PLOT) ?? []).length;
+  const hasPlot = lowest > 0 && lowest <= room;
+  if (hasPlot) room -= lowest;
+  const minor = [...(brief.minorNotes ?? []), ...notices].map(bulleted);
+  const told = minor.filter((lines) => lines.length <= room && take(lines).length > 0);
+  const plot = hasPlot ? block(brief.plot?.(Math.min(PLOT_ROWS, LOWEST_PLOT + room)) ?? []) : [];
+  const untold = minor.length - told.length;
+  const more = `--verbose prints every table${untold > 0 ? `, and ${counted(untold, "more note")}` : ""}.`;
+  return asText([...top, ...notes, ...told.flat(), ...figureLines, ...plot, ...last, more]);
+}
