@@ -14,7 +14,8 @@ function checkRow(check: CheckResult, looks: CheckLooks): (string | Markup)[] {
   const { gap, interval, tolerance } = checkFigures(check, looks);
   const place = html`<span class="unbroken">${check.at}</span>`;
   const { name, verdict, remedy } = check;
-  const [observed, predicted] = check.figure === null ? [MISSING, MISSING] : figuresInWords(check.figure);
+  const [observed, predicted] =
+    check.figure === null ? [MISSING, MISSING] : figuresInWords(check.figure, check.verdict);
   const title = html`<span title="${check.figure?.title ?? ""}">${looks[name].title}</span>`;
   return [title, verdictBadge(verdict), observed, predicted, gap, interval, tolerance, place, remedy ?? ""];
 }

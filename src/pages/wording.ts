@@ -1,4 +1,3 @@
-import { tidy } from "../base/units.js";
 import { bitRate, grouped, MISSING, signed } from "../base/words.js";
 import type { CommonResult } from "../results/result.js";
 import type { CommonScenario } from "../scenario/scenario.js";
@@ -33,7 +32,7 @@ export function checkFigures(
   return {
     gap: gap === null ? MISSING : text(gap) + suffix,
     interval: interval === null || interval[0] === interval[1] ? MISSING : interval.map(text).join(" to "),
-    tolerance: `±${tidy(scale * tolerance)}${suffix}`,
+    tolerance: `±${Number((scale * tolerance).toPrecision(3))}${suffix}`,
   };
 }
 

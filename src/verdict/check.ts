@@ -72,6 +72,8 @@ export interface Gaps {
   readonly bounds?: readonly PlacedGap[];
   /** Gaps at a stricter level, most of them in a part of the rounds, items or nodes. They can only speak against a run. */
   readonly parts?: readonly PlacedGap[];
+  /** Why agreement would show too little to count. */
+  readonly weakness?: string;
   /** What would narrow the intervals. */
   readonly more: string;
 }

@@ -91,7 +91,10 @@ export class Checker {
       if (decision.remedy !== null && followsTracers && stream === null && protocol.items === "news")
         decision.remedy += ` ${TRY_STREAM}`;
       const reason =
-        notApplicable || (this.isStill === true && NOTHING_MOVED) || CHECKS[name].circular?.(this.settings);
+        notApplicable ||
+        (this.isStill === true && NOTHING_MOVED) ||
+        ("weakness" in findings && findings.weakness) ||
+        CHECKS[name].circular?.(this.settings);
       return { name, ...(reason ? untested(decision, reason) : decision) };
     });
   }

@@ -2,18 +2,18 @@ import { capitalised, decimal, fixedPercent, grouped, listed } from "../base/wor
 import type { Violation } from "../collector/tally.js";
 import { CHECKS, type Check } from "./checks/list.js";
 import type { FigurePair } from "./comparison.js";
-import { nearEnd } from "./decide.js";
+import { nearEnd, type Verdict } from "./decide.js";
 
 const MOST_DIGITS = 6;
 
-/** Both figures, with as many digits as tell them apart. */
-export function figuresInWords({ observed, predicted, isShare }: FigurePair): string[] {
+/** Both figures. Unless they agree, they get as many digits as tell them apart. */
+export function figuresInWords({ observed, predicted, isShare }: FigurePair, verdict?: Verdict): string[] {
   const values = [observed, predicted];
   const largest = (isShare ? 100 : 1) * Math.max(...values.map(Math.abs));
   if (!isShare && values.every(Number.isInteger)) return values.map(grouped);
   const places =
     largest >= 100 || largest === 0 ? Number(isShare) : Math.min(6, 2 - Math.floor(Math.log10(largest)));
-  const written = Array.from({ length: MOST_DIGITS }, (_, more) =>
+  const written = Array.from({ length: verdict === "agrees" ? 1 : MOST_DIGITS }, (_, more) =>
     values.map((value) => (isShare ? fixedPercent(value, places + more) : decimal(value, places + more))),
   );
   return written.find(([first, second]) => first !== second) ?? written[0];

@@ -7,7 +7,7 @@ const QUICK = sets({ mode: "simulated", nodes: 100, rounds: 30, faults: { loss: 
 
 test("a run prints a summary, and leaves a folder that can be run again but not overwritten", async (t) => {
   const shell = terminal(t);
-  const { code, stdout } = await shell.run(["run", ...QUICK, "--out", "first"]);
+  const { code, stdout } = await shell.run(["run", ...QUICK, "--out", "first", "--verbose"]);
   t.is(code, 0);
   for (const part of [
     /observed +predicted/,
@@ -137,7 +137,12 @@ test("results that cannot be written are still printed", async (t) => {
 });
 
 test("control characters in a name do not reach the terminal", async (t) => {
-  const { stdout, stderr } = await terminal(t).run(["run", ...QUICK, ...sets({ name: "\x1b[2Jwiped" })]);
+  const { stdout, stderr } = await terminal(t).run([
+    "run",
+    ...QUICK,
+    "--verbose",
+    ...sets({ name: "\x1b[2Jwiped" }),
+  ]);
   t.true(stdout.includes("[2Jwiped"));
   t.false((stdout + stderr).includes("\x1b"));
 });

@@ -84,7 +84,6 @@ test("auto sizes the stream, and gives way with a notice where there can be none
 for (const [settings, message] of [
   [{ ...STREAM, protocol: "cyclon" }, /^tracerStream: the items of cyclon are the nodes/],
   [{ ...STREAM, protocol: "rumour" }, /^tracerStream: only cache gossip has it/],
-  [{ ...STREAM, rounds: 5 }, /^tracerStream: no tracer would reach a lifetime of 6 in 5 rounds/],
   [{ tracerStream: { perRound: 1000, lifetime: 100 } }, /^tracerStream: the caches have too little room/],
   [{ tracerStream: { perRound: 0 } }, /^tracerStream.perRound: 0 is too small/],
   [{ tracerStream: { lifeTime: 3 } }, /Did you mean lifetime/],
@@ -92,3 +91,17 @@ for (const [settings, message] of [
 ])
   test(`a stream is refused with ${message}`, (t) =>
     t.throwsAsync(openExperiment(settings, "."), { message }));
+
+test("a lifetime too short for a tracer to grow vouches for no curve of copies", async (t) => {
+  const { checks } = await playTrials({ ...SMALL, tracerStream: { perRound: 20, lifetime: 1 } });
+  t.like(
+    checks.find(({ name }) => name === "replication"),
+    { verdict: "inconclusive", testable: false },
+  );
+});
+
+test("a run that ends before any tracer is retired says so, and cannot agree", async (t) => {
+  const { verdict, observed, notices } = await playTrials({ tracerStream: { lifetime: 21 }, rounds: 20 });
+  t.deepEqual([verdict, observed.stream.tracers, observed.stream.extinction], ["inconclusive", 0, []]);
+  t.regex(notices.join(), /no tracer reaches age 21 in 20 rounds/);
+});

@@ -25,7 +25,7 @@ test.serial(
     export { correct as default } from ${url("../verdict/broken-shuffles.js")};`;
     writeFileSync(join(shell.cwd, "mine.mjs"), module);
     const scenario = sets({ ...LIGHT_MODEL, protocol: "./mine.mjs", nodes: 50, rounds: 20, workers: 2 });
-    const { stdout } = await shell.run(["run", ...scenario, "--out", "out"]);
+    const { stdout } = await shell.run(["run", ...scenario, "--out", "out", "--verbose"]);
     const { verdict, overload, datagrams } = JSON.parse(shell.read("out/result.json"));
     t.is(verdict, "inconclusive");
     t.regex(overload.reasons[0], /^the system refused to send [12][\d.]+% of the datagrams \(EMSGSIZE\)/);

@@ -31,6 +31,13 @@ test("one exchange that destroys items disagrees, and is shown", async (t) => {
   t.true(result.explanation.includes(`item ${item} was destroyed`));
 });
 
+test("one node that differs is named, although it vanishes in the mean", async (t) => {
+  const half =
+    "{ ...correct, prepareMessage: (node) => node.random.sample(node.cache, node.id === 17 ? 25 : 50) }";
+  const { diagnosis } = await play(t, half, { nodes: 200 });
+  t.is(diagnosis[0], "At node 17, a node sends 25% of the items that it holds, where Shuffle sends 50%.");
+});
+
 test("a copy that a module's own table rules out disagrees", async (t) => {
   const swap = "() => [[1, 0, 0, 0], [0, 0.5, 0.5, 0], [0, 0.5, 0.5, 0], [0, 0.25, 0.25, 0.5]]";
   const result = await play(t, "correct", { rounds: 3 }, swap);

@@ -9,7 +9,10 @@ import { PLOT_ROWS } from "./parts.js";
 
 /** An error or an objection of `--strict` may follow, and the whole must stay within 30. */
 const MOST_LINES = 28;
-const MOST = { headline: 9, checks: 5, rows: 6, next: 4 };
+const MOST = { headline: 9, rows: 6, next: 4 };
+/** The checks that are shown: the most that leave room for the curve. */
+const CHECK_COUNTS = [5, 4, 3, 2, 1];
+const CHECKS_WITHOUT_CURVE = 3;
 const LOWEST_PLOT = 4;
 /** The columns that a check's name and its two figures take from the words between them. */
 const BESIDE_TITLE = 34;
@@ -31,16 +34,21 @@ function rankOf({ verdict, suspect }: CheckResult, ofRun: Verdict): number {
 }
 
 /** Each check with the two figures that decided it, and where they are from. */
-function checkTable(checks: readonly CheckResult[], verdict: Verdict, looks: CheckLooks): string[] {
+function checkTable(
+  checks: readonly CheckResult[],
+  verdict: Verdict,
+  looks: CheckLooks,
+  most: number,
+): string[] {
   const shown = checks
     .filter(({ name, gap, testable }) => testable && gap !== null && !looks[name].isInExplanation)
     .sort((a, b) => rankOf(a, verdict) - rankOf(b, verdict))
-    .slice(0, MOST.checks);
+    .slice(0, most);
   const rows = shown.flatMap((check) => {
     const { name, figure, at } = check;
     const title = figure?.title ?? `off by ${checkFigures(check, looks).gap}`;
     const [first, ...rest] = wrapped(at === null ? title : `${title} (${at})`, "", BESIDE_TITLE);
-    const figures = figure === null ? [] : figuresInWords(figure);
+    const figures = figure === null ? [] : figuresInWords(figure, check.verdict);
     return [
       [`${VERDICT_SIGNS[check.verdict]} ${name}`, first, ...figures],
       ...rest.map((line) => ["", line]),
@@ -77,7 +85,10 @@ export function briefOf(result: CommonResult, view: WorkloadView, ending: readon
   const rows = (brief.rows ?? [])
     .slice(0, MOST.rows)
     .map((row) => row.map((cell) => cell.replace(/\s/g, " ")));
-  const figures = [...block(checkTable(brief.checks ?? checks, verdict, view.checks)), ...block(table(rows))];
+  const figuresOf = (most: number): string[] => [
+    ...block(checkTable(brief.checks ?? checks, verdict, view.checks, most)),
+    ...block(table(rows)),
+  ];
   const next = brief.next === undefined ? remedyAmong(checks) : brief.next;
   const last = ["", ...clipped(next === null ? [] : wrapped(`Next: ${next}`, "  "), MOST.next), ...ending];
 
@@ -88,9 +99,11 @@ export function briefOf(result: CommonResult, view: WorkloadView, ending: readon
     room -= taken.length;
     return taken;
   };
-  const figureLines = take(figures);
-  const notes = take([...(brief.notes ?? []), ...commonNotes(result, view)].flatMap(bulleted));
+  const allNotes = [...(brief.notes ?? []), ...commonNotes(result, view)].flatMap(bulleted);
   const lowest = block(brief.plot?.(LOWEST_PLOT) ?? []).length;
+  const fitting = CHECK_COUNTS.find((most) => figuresOf(most).length + allNotes.length + lowest <= room);
+  const figureLines = take(figuresOf(fitting ?? CHECKS_WITHOUT_CURVE));
+  const notes = take(allNotes);
   const hasPlot = lowest > 0 && lowest <= room;
   if (hasPlot) room -= lowest;
   const minor = [...(brief.minorNotes ?? []), ...notices].map(bulleted);

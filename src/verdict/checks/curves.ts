@@ -151,6 +151,10 @@ function curveFindings(name: CurveKey, state: RunState, { confidence, curveMean 
   return { gaps: banded(judged, confidence), bounds, parts, more };
 }
 
+/** Below this mean, a tracer that never spread would be within the tolerance, or nearly so. */
+const LEAST_GROWTH = 1.5;
+const HARDLY_GROWS = "In the model a tracer hardly grows before it is retired. Raise tracerStream.lifetime.";
+
 function survivorsAt(name: CurveKey, { observed, predicted }: RetiredPair, age: number): RoundFigure | null {
   const mean = ratio(predicted[name].values[age], predicted.alive[age]);
   const of = observed.alive[age];
@@ -191,12 +195,12 @@ function curveCheck(name: CurveKey, title: string, subject: string): CheckDefini
       const byAge = new StreamByAge(stream, (retired, age) => survivorsAt(name, retired, age));
       return {
         add: (round) => byAge.add(round),
-        findings: (state) =>
-          byAge.findings(
-            (at, level) => streamGap(name, at, level, curveMean),
-            confidence,
-            partsOf(curveFindings(name, state, settings)),
-          ),
+        findings(state) {
+          const own = partsOf(curveFindings(name, state, settings));
+          const found = byAge.findings((at, level) => streamGap(name, at, level, curveMean), confidence, own);
+          const grown = "gaps" in found ? found.gaps[0].figure?.predicted : undefined;
+          return grown !== undefined && grown < LEAST_GROWTH ? { ...found, weakness: HARDLY_GROWS } : found;
+        },
       };
     },
   };

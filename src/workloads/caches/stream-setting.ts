@@ -86,11 +86,6 @@ export function resolveStream(
   const gain = gainOf(model, scenario, items);
   const toGrow = Math.min(LIFETIME.longest, Math.max(LIFETIME.shortest, Math.round(GROWTH / gain)));
   const { lifetime = Math.min(toGrow, Math.ceil(length / 2)) } = given;
-  if (rounds !== "unlimited" && lifetime > rounds)
-    return impossible(
-      `no tracer would reach a lifetime of ${lifetime} in ${counted(rounds, "round")}`,
-      "Lower it, or raise rounds.",
-    );
 
   const slots = nodes * cacheSize;
   const copiesByAge = Array.from({ length: lifetime }, (_, age) =>
@@ -111,6 +106,13 @@ export function resolveStream(
     "tracerStream: so many tracers would not fit in memory. Lower perRound or lifetime.",
   );
 
-  const crowded = `tracerStream: its tracers will fill some ${percent(share, 0)} of the slots, and crowd the ordinary items. Lower perRound or lifetime.`;
-  return { tracerStream: { perRound, lifetime }, notices: share > SHARE.crowded ? [crowded] : [] };
+  const notices = [
+    share > SHARE.crowded &&
+      `tracerStream: its tracers will fill some ${percent(share, 0)} of the slots, and crowd the ordinary items. Lower perRound or lifetime.`,
+    // It is no error, since the replay of a run that was stopped early has so few rounds.
+    rounds !== "unlimited" &&
+      lifetime > rounds &&
+      `tracerStream: no tracer reaches age ${lifetime} in ${counted(rounds, "round")}, so the curves stay open. Lower lifetime, or raise rounds.`,
+  ];
+  return { tracerStream: { perRound, lifetime }, notices: notices.filter((notice) => notice !== false) };
 }

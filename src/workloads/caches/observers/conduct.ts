@@ -29,7 +29,7 @@ export interface ChoiceCounts extends Record<Role, Record<"nodes" | "rounds", Gr
 export type Conduct = Record<Choice, ChoiceCounts>;
 
 /** The most groups of each kind. Only the first nodes of a larger run are watched, and the first items told apart. */
-export const MOST_GROUPS = { nodes: 5000, rounds: 2000, items: 5000, tenure: 8 };
+const MOST_GROUPS = { nodes: 5000, rounds: 2000, items: 5000, tenure: 8 };
 /** Pairs of a node and an item whose time of arrival is kept, at two bytes each. */
 const MOST_PAIRS = 2 ** 24;
 /** Traits are counted in one of so many updates of each node. */

@@ -31,9 +31,7 @@ export const BUILT_IN_PROTOCOLS: Readonly<Record<string, OpenedProtocol>> = {
 };
 
 /** The built-in protocols that have a formula, and the same kind of items as `protocol`. */
-export function formulasLike({
-  items,
-}: ProtocolTraits): { name: string; protocol: Protocol; model: PairModel }[] {
+function formulasLike({ items }: ProtocolTraits): { name: string; protocol: Protocol; model: PairModel }[] {
   return Object.entries(BUILT_IN_PROTOCOLS).flatMap(([name, { protocol, model }]) =>
     model !== null && protocol.items === items ? { name, protocol, model } : [],
   );

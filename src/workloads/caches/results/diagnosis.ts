@@ -8,11 +8,11 @@ import type { Choice, ChoiceCounts, Conduct, GroupCounts, Trait } from "../obser
 
 /** A gap counts from this many standard errors. Thousands of groups are tried, and none may count by chance. */
 const SIGNIFICANT = 5.5;
-/** Some nodes or rounds are named if they have this much of a gap, and are at most `few` of all. */
-const NAMED = { ofGap: 0.9, few: 0.8 };
+/** Nodes or rounds with this `score` are named if they have so much `ofGap`, and are at most `few` of all. */
+const NAMED = { score: 4.5, ofGap: 0.9, few: 0.8 };
 /** A rare accident hits some nodes and rounds by chance. So a long list is named only if each has this large a gap. */
 const GAP_OF_EACH = 10;
-/** Traits go together, as an item's place in a cache does with its time there. The plainer one is named from this share of the best's score. */
+/** Traits go together, as place and time in a cache do. The plainest is named if it has this share of the best score. */
 const PLAINER_TRAIT = 0.4;
 /** Without a reference, nodes and rounds are held against their mean, from which a correct protocol may stray this far. */
 const NATURAL_GAP = 0.15;
@@ -45,6 +45,9 @@ function totalOf(shares: GroupCounts, groups = groupsOf(shares)): Total {
 }
 
 const gapOf = ({ observed, expected }: Total): number => observed - expected;
+const shareOf = ({ observed, of }: Total): number => observed / of;
+const without = (whole: Total, part: Total): Total =>
+  recordOf(keysOf(whole), (name) => whole[name] - part[name]);
 
 /** The gap in standard errors. Where the model leaves nothing to chance, one item is enough. */
 function scoreOf(total: Total): number {
@@ -74,11 +77,27 @@ function sharesInWords(...shares: [number, number]): string[] {
 const startsOf = (groups: readonly number[]): number[] =>
   groups.filter((group, index) => groups[index - 1] !== group - 1);
 
-/** `nodes 3, 91 and 170-179`. `spanOf` gives the first and the last name in a group. */
+/** The few nodes or rounds that a gap comes from, or null if it is spread over them. */
+function culprits(shares: GroupCounts): { groups: number[]; part: Total } | null {
+  const whole = totalOf(shares);
+  const [{ groups, part }] = [-1, 1]
+    .map((sign) => deviating(shares, sign, NAMED.score))
+    .map((each) => ({ groups: each, part: totalOf(shares, each) }))
+    .sort((a, b) => Math.abs(gapOf(b.part)) - Math.abs(gapOf(a.part)));
+  const isAll =
+    gapOf(part) / gapOf(whole) >= NAMED.ofGap || Math.abs(scoreOf(without(whole, part))) < NAMED.score;
+  const isFew = groups.length <= NAMED.few * groupsOf(shares).length;
+  const isByChance =
+    startsOf(groups).length > MOST.ranges && Math.abs(gapOf(part)) < GAP_OF_EACH * groups.length;
+  return Math.abs(scoreOf(part)) >= SIGNIFICANT && isAll && isFew && !isByChance ? { groups, part } : null;
+}
+
+/** `nodes 3, 91 and 170 to 179`. `spanOf` gives the first and the last name in a group. */
 function rangesInWords(
   noun: string,
   groups: readonly number[],
   spanOf: (group: number) => readonly (string | number)[],
+  plural = `${noun}s`,
 ): string {
   const starts = startsOf(groups);
   const ends = groups.filter((group, index) => groups[index + 1] !== group + 1);
@@ -88,7 +107,7 @@ function rangesInWords(
   });
   const rest = groups.filter((group) => group >= (starts.at(MOST.ranges) ?? Infinity)).length;
   const isOne = ranges.length === 1 && !ranges[0].includes(" to ");
-  return `${noun}${isOne ? "" : "s"} ${listed([...ranges, ...(rest > 0 ? [`${grouped(rest)} more`] : [])])}`;
+  return `${isOne ? noun : plural} ${listed([...ranges, ...(rest > 0 ? [`${grouped(rest)} more`] : [])])}`;
 }
 
 /** Puts the counts of one choice into words. */
@@ -119,48 +138,39 @@ class Diagnosis {
     const splits = TRAITS.flatMap((trait) => this.splitBy(trait)).filter(({ score }) => score >= SIGNIFICANT);
     const most = Math.max(...splits.map(({ score }) => score));
     const plainest = splits.find(({ score }) => score >= PLAINER_TRAIT * most);
-    const named = splits.filter(
-      (split) => split === plainest || (split.score === most && plainest?.trait === "tenure"),
+    if (plainest === undefined) return [];
+    const best = splits.filter(
+      (split) => split !== plainest && split.score === most && plainest.trait === "tenure",
     );
-    return named.map(({ trait, groups }, rank) => {
+    const [verb, object] = WORDS[this.choice];
+    const clauses = [plainest, ...best].map(({ trait, groups }) => {
       const [all, part] = [totalOf(this.counts.traits[trait]), totalOf(this.counts.traits[trait], groups)];
-      const [these, others] = sharesInWords(
-        part.observed / part.of,
-        (all.observed - part.observed) / (all.of - part.of),
-      );
-      const [verb, object] = WORDS[this.choice];
-      const text = `When a node ${verb} only some of ${object}, it ${verb} ${these} of ${this.traitInWords(trait, groups)}, and ${others} of the others. ${capitalised(this.model)} treats all alike.`;
-      // Where the share is wrong too, that comes first, and this says which items it hits.
-      const size = (TRAITS_EVERY * Math.abs(gapOf(part))) / (rank === 0 ? 2 : 20);
-      return { text, size, mayBeHarmless: trait === "cache" || trait === "message" };
+      const [these, others] = sharesInWords(shareOf(part), shareOf(without(all, part)));
+      return `it ${verb} ${these} of ${this.traitInWords(trait, groups)}, and ${others} of the others`;
     });
+    const { trait, groups } = plainest;
+    return [
+      {
+        text: `When a node ${verb} only some of ${object}, ${clauses.join("; ")}. ${capitalised(this.model)} treats all alike.`,
+        // At half its size, it comes after a wrong share, and says which items that hits.
+        size: (TRAITS_EVERY * Math.abs(gapOf(totalOf(this.counts.traits[trait], groups)))) / 2,
+        mayBeHarmless: trait === "cache" || trait === "message",
+      },
+    ];
   }
 
   private ofRate(who: string, { nodes, rounds }: ChoiceCounts[Role]): Finding[] {
-    const whole = totalOf(nodes);
-    if (Math.abs(scoreOf(whole)) < SIGNIFICANT) return [];
-    const [where, when] = [nodes, rounds].map((shares) => {
-      const groups = deviating(shares, Math.sign(gapOf(whole)), 3);
-      const part = totalOf(shares, groups);
-      const isFew = groups.length <= NAMED.few * groupsOf(shares).length;
-      const isByChance =
-        startsOf(groups).length > MOST.ranges && Math.abs(gapOf(part)) < GAP_OF_EACH * groups.length;
-      return gapOf(part) / gapOf(whole) >= NAMED.ofGap && isFew && !isByChance ? { groups, part } : null;
-    });
-    const { observed, expected, of } = (where ?? when)?.part ?? whole;
-    const [seen, wanted] = sharesInWords(observed / of, expected / of);
+    const [where, when] = [nodes, rounds].map(culprits);
+    const total = where?.part ?? when?.part ?? totalOf(nodes);
+    if (Math.abs(scoreOf(total)) < SIGNIFICANT) return [];
+    const [seen, wanted] = sharesInWords(shareOf(total), total.expected / total.of);
     const [verb, object] = WORDS[this.choice];
-    const [place, time] = [
-      where && this.nodesInWords(where.groups),
-      when && this.roundsInWords(when.groups, rounds),
-    ];
-    const start = [
-      place ?? time ?? [],
-      `${who} ${verb} ${seen} of ${object}`,
-      `where ${this.model} ${verb} ${wanted}.`,
-    ];
-    const text = capitalised(start.flat().join(", ")) + (place && time ? ` The gap arises ${time}.` : "");
-    return [{ text, size: Math.abs(gapOf(whole)) * this.itemsEach, mayBeHarmless: false }];
+    const place = where && this.nodesInWords(where.groups);
+    const time = when && this.roundsInWords(when.groups, rounds);
+    const claim = `${who} ${verb} ${seen} of ${object}, where ${this.model} ${verb} ${wanted}.`;
+    const sentence = capitalised([place ?? time ?? [], claim].flat().join(", "));
+    const text = place && time ? `${sentence} The gap arises ${time}.` : sentence;
+    return [{ text, size: Math.abs(gapOf(total)) * this.itemsEach, mayBeHarmless: false }];
   }
 
   private ofOutliers(role: Role): Finding[] {
@@ -176,10 +186,7 @@ class Diagnosis {
         .sort((a, b) => a.length - b.length) as (number[] | undefined)[];
       if (groups === undefined) return [];
       const part = totalOf(shares, groups);
-      const [these, others] = sharesInWords(
-        part.observed / part.of,
-        (whole.observed - part.observed) / (whole.of - part.of),
-      );
+      const [these, others] = sharesInWords(shareOf(part), shareOf(without(whole, part)));
       const [verb, object] = WORDS[this.choice];
       const place = kind === "nodes" ? this.nodesInWords(groups) : this.roundsInWords(groups, shares);
       const text = `${capitalised(place)}, ${ROLES[role]} ${verb} ${these} of ${object}, and otherwise ${others}.`;
@@ -229,7 +236,7 @@ class Diagnosis {
     if (trait === "tenure")
       return `those that it has held longest (through ${counted(groups[0], "update")} or more)`;
     if (trait !== "item")
-      return `those at ${rangesInWords("index", groups, (index) => [index]).replace("indexs", "indexes")} of the ${trait}`;
+      return `those at ${rangesInWords("index", groups, (index) => [index], "indexes")} of the ${trait}`;
     const ordinary = groups.filter((group) => group > 0);
     const ids = ordinary.length === 0 ? [] : [rangesInWords("item", ordinary, (group) => [group - 1])];
     return [...(groups[0] === 0 ? ["the tracers"] : []), ...ids].join(" and of ");

@@ -76,8 +76,7 @@ function nextStep(result: CacheResult, hasFindings: boolean): string | null {
     return remedyAmong(inTheWay(checks, scenario).sort((a, b) => urgency(b) - urgency(a)));
   if (verdict === "disagrees" && stepwise?.verdict === "agrees")
     return "To judge by the model that allows for these faults, add --set model.kind=stepwise.";
-  if (hasFindings)
-    return "Look at the protocol: choosePeer takes turns, prepareMessage sends, and update keeps and evicts.";
+  if (hasFindings) return "Look for that in update, prepareMessage or choosePeer.";
   if (verdict === "disagrees")
     return causeOf(
       checks.filter((check) => check.verdict === "disagrees"),
