@@ -1,7 +1,7 @@
 import * as z from "zod";
 import { RandomStream, type StreamKey } from "../base/random.js";
 import { recordOf } from "../base/records.js";
-import { ratio } from "../base/totals.js";
+import { addInto, ratio } from "../base/totals.js";
 import type { NodeRange } from "../topology/topology.js";
 import type { HeldItems } from "./cache-scan.js";
 import { Coverage, type StreamSettings } from "./tracers.js";
@@ -28,7 +28,8 @@ export function runningNode(down: Uint8Array, random: RandomStream): number {
 
 /** The stream as one worker sees it: which item each tracer is, where it is born, and which nodes it has covered. */
 export class TracerStream {
-  private round = 0;
+  /** By tracer: whether its id is resting. */
+  private readonly retired: Uint8Array;
   /** The ids come round again after this many rounds. */
   private readonly cycle: number;
   private readonly coverage: Coverage;
@@ -44,21 +45,22 @@ export class TracerStream {
   ) {
     this.cycle = streamItemIds(settings) / settings.perRound;
     this.coverage = new Coverage(range, down);
+    this.retired = new Uint8Array(streamItemIds(settings));
   }
 
   /** Gives the tracers that are born in `round`. All workers draw the same nodes. */
   enterRound(round: number): { node: number; item: number }[] {
-    this.round = round;
-    for (const item of this.bornIn(round - this.settings.lifetime))
+    for (const item of this.bornIn(round + AHEAD)) this.retired[item - this.firstItem] = 0;
+    for (const item of this.bornIn(round - this.settings.lifetime)) {
+      this.retired[item - this.firstItem] = 1;
       this.coverage.forget(item - this.firstItem);
+    }
     const random = this.random.seek(this.key, round, 0);
     return this.bornIn(round).map((item) => ({ node: runningNode(this.down, random), item }));
   }
 
   isRetired(item: number): boolean {
-    const { perRound, lifetime } = this.settings;
-    const birth = Math.floor((item - this.firstItem) / perRound);
-    return ((this.round + AHEAD + this.cycle - birth) % this.cycle) - AHEAD >= lifetime;
+    return this.retired[item - this.firstItem] === 1;
   }
 
   /** Notes that `node` has held the tracer `item`, if its `cache` holds it now. */
@@ -71,10 +73,11 @@ export class TracerStream {
   /** The counts with which `round` begins. `copies` are by item. */
   counts(round: number, copies: Int32Array): StreamCounts {
     const counts: StreamCounts = { replication: [], coverage: [] };
-    for (let age = 1; age <= this.settings.lifetime; age++)
-      for (const item of this.bornIn(round - age)) {
-        counts.replication.push(copies[item]);
-        counts.coverage.push(this.coverage.total(item - this.firstItem));
+    const { perRound, lifetime } = this.settings;
+    for (let birth = round - 1; birth >= Math.max(0, round - lifetime); birth--)
+      for (let tracer = (birth % this.cycle) * perRound, end = tracer + perRound; tracer < end; tracer++) {
+        counts.replication.push(copies[this.firstItem + tracer]);
+        counts.coverage.push(this.coverage.total(tracer));
       }
     return counts;
   }
@@ -100,6 +103,25 @@ export interface AgeSums extends Record<CurveKey, { readonly values: number[]; r
   readonly alive: number[];
 }
 
+/** Sums the `counts` from `first` up to `end`, over the tracers that have `copies`. */
+function addAge(
+  sums: AgeSums[CurveKey],
+  counts: readonly number[],
+  copies: readonly number[],
+  first: number,
+  end: number,
+): void {
+  let values = 0;
+  let squares = 0;
+  for (let tracer = first; tracer < end; tracer++) {
+    const count = copies[tracer] > 0 ? counts[tracer] : 0;
+    values += count;
+    squares += count * count;
+  }
+  sums.values.push(values);
+  sums.squares.push(squares);
+}
+
 /** Turns the counts after each round into sums by age. The nodes' side and the models both use it. */
 export class StreamCounter {
   /** The tracers of one round share an entry, and the youngest come first. */
@@ -118,18 +140,11 @@ export class StreamCounter {
       coverage: atBirth(),
     });
     this.cohorts.forEach((sums, index) => {
-      for (const key of CURVE_KEYS) {
-        let [alive, values, squares] = [0, 0, 0];
-        for (let tracer = index * perRound; tracer < (index + 1) * perRound; tracer++) {
-          if (counts.replication[tracer] === 0) continue;
-          alive++;
-          values += counts[key][tracer];
-          squares += counts[key][tracer] ** 2;
-        }
-        sums.alive[index + 1] = alive;
-        sums[key].values.push(values);
-        sums[key].squares.push(squares);
-      }
+      const [first, end] = [index * perRound, (index + 1) * perRound];
+      let alive = 0;
+      for (let tracer = first; tracer < end; tracer++) alive += Number(counts.replication[tracer] > 0);
+      sums.alive.push(alive);
+      for (const key of CURVE_KEYS) addAge(sums[key], counts[key], counts.replication, first, end);
     });
     return this.cohorts.splice(lifetime - 1).at(0) ?? null;
   }
@@ -138,6 +153,15 @@ export class StreamCounter {
 export function noAgeSums(): AgeSums {
   const empty = (): AgeSums[CurveKey] => ({ values: [], squares: [] });
   return { tracers: 0, alive: [], replication: empty(), coverage: empty() };
+}
+
+export function addAgeSums(total: AgeSums, part: AgeSums): void {
+  total.tracers += part.tracers;
+  addInto(total.alive, part.alive);
+  for (const key of CURVE_KEYS) {
+    addInto(total[key].values, part[key].values);
+    addInto(total[key].squares, part[key].squares);
+  }
 }
 
 const byAge = z.array(z.number().nullable());

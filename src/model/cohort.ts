@@ -40,14 +40,14 @@ const BUDGET = { packed: 3e9, stamped: 2e8 };
 const KEPT_POINTS = 2 ** 20;
 
 /** Enough that the model's own noise is small beside that of the tracers that it is compared with. */
-export function defaultRuns({ scenario, rounds, protocol }: ModelledExperiment): number {
+export function defaultRuns({ scenario, rounds, protocol }: ModelledExperiment, shareOfBudget = 1): number {
   const budget = protocol.stamps === "round" ? BUDGET.stamped : BUDGET.packed;
   const keepable =
     scenario.model.kind === "stepwise" ? Math.max(RUNS.fewestStepwise, KEPT_POINTS / rounds) : Infinity;
   const affordable =
     rounds === Infinity ? RUNS.unlimited : Math.min(RUNS.usual, keepable, budget / (scenario.nodes * rounds));
   const matching = Math.min(RUNS.most, 2 * scenario.trials * scenario.tracers);
-  return LAYERS_PER_WORD * Math.ceil(Math.max(affordable, matching) / LAYERS_PER_WORD);
+  return LAYERS_PER_WORD * Math.ceil(Math.max(shareOfBudget * affordable, matching) / LAYERS_PER_WORD);
 }
 
 interface Followed {

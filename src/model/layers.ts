@@ -11,6 +11,8 @@ export const LAYERS_PER_WORD = 32;
 export interface Contacts {
   readonly topology: Topology;
   readonly order: Int32Array;
+  /** By turn: this round's partner, if several words share one draw. */
+  readonly partners?: Int32Array;
 }
 
 /** For each state, the three cut points that split the 31-bit numbers as its row splits 1. */
@@ -71,7 +73,7 @@ export class Layers {
   /** One round. `published` is the chance that a publisher's partner ends up holding its item. */
   gossip(table: Table, published = 0): void {
     const { held, random, publishes } = this;
-    const { topology, order } = this.contacts;
+    const { topology, order, partners } = this.contacts;
     const cuts = cutPoints(table);
     const hasPublishers = publishes.size > 0;
     let exchanges = 0;
@@ -79,7 +81,7 @@ export class Layers {
     let sharedCount = 0;
     for (let turn = 0; turn < order.length; turn++) {
       const initiator = order[turn];
-      const partner = topology.randomNeighbour(initiator, random);
+      const partner = partners === undefined ? topology.randomNeighbour(initiator, random) : partners[turn];
       if (partner === NO_NODE) continue;
       const a = held[initiator];
       const b = held[partner];
@@ -164,8 +166,9 @@ export function handBack(
   const words = held.length / down.length;
   const count = Math.floor(gain * words * LAYERS_PER_WORD + random.fraction());
   const alive = new Int32Array(words);
-  for (let node = 0, index = 0; node < down.length && count > 0; node++)
-    for (let word = 0; word < words; word++, index++) if (down[node] === 0) alive[word] |= held[index];
+  for (let word = 0; word < words; word++)
+    for (let node = 0; node < down.length && alive[word] !== -1; node++)
+      if (down[node] === 0) alive[word] |= held[node * words + word];
 
   for (let given = 0; given < count; given++) {
     const word = random.below(words);

@@ -1,8 +1,8 @@
 import * as z from "zod";
 import { recordOf } from "../base/records.js";
-import { addCounts, addInto, histogramOf, ratio, zeros } from "../base/totals.js";
+import { addInto, histogramOf, ratio, zeros } from "../base/totals.js";
 import { extendSeries, itemSeriesSchema, newItemSeries } from "../collector/item-counts.js";
-import { noAgeSums, streamSchema, streamSpreadOf } from "../collector/stream.js";
+import { addAgeSums, noAgeSums, streamSchema, streamSpreadOf } from "../collector/stream.js";
 import { heldByInitiator, PAIR_STATES, rowTotal, type PairCounts } from "../collector/tally.js";
 import { spreadSchema, type Spread } from "../collector/trajectories.js";
 import { ordinaryItems, type ModelledExperiment } from "./experiment.js";
@@ -95,7 +95,7 @@ export class ForecastMeans {
     this.byAge.pDropByAge.add(forecast.pDropByAge, 1);
     this.byAge.copiesByAge.add(forecast.copiesByAge, 1);
     this.latestItems = forecast.items;
-    if (forecast.stream !== null) addCounts(this.stream, forecast.stream);
+    if (forecast.stream !== null) addAgeSums(this.stream, forecast.stream);
     if (this.pInxByRound.length >= this.keptRounds) return;
     if (forecast.items !== null)
       extendSeries(this.itemsByRound, forecast.items.counts, ordinaryItems(this.experiment.scenario));

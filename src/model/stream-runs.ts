@@ -15,7 +15,7 @@ export interface ReusableLayers {
 }
 
 /** The model's runs for each tracer, and the bounds on those for all the tracers of one round. */
-const STREAM_RUNS = { perTracer: 3, fewest: 8, most: 512 };
+const STREAM_RUNS = { perTracer: 4, fewest: 8, most: 512 };
 
 /** The runs that stand for one round's tracers. They stay a small part of the model's work, since they have few copies. */
 export function runsPerRound(experiment: ModelledExperiment, stream: StreamSettings): number {

@@ -1,7 +1,7 @@
 import * as z from "zod";
 import { addCounts, addInto } from "../base/totals.js";
 import { extendSeries, newItemSeries, type ItemSeries } from "../collector/item-counts.js";
-import { noAgeSums } from "../collector/stream.js";
+import { addAgeSums, noAgeSums } from "../collector/stream.js";
 import { newTally, pInxOf, pooledPairs, type Tally, type Violation } from "../collector/tally.js";
 import { spreadNowSchema, Trajectories } from "../collector/trajectories.js";
 import type { TimedChange } from "../faults/changes.js";
@@ -95,7 +95,7 @@ export class Analysis {
     const pairs = pooledPairs(tally);
     addCounts(this.tally, tally);
     this.violation ??= pooled.violation;
-    if (pooled.stream !== null) addCounts(this.stream, pooled.stream);
+    if (pooled.stream !== null) addAgeSums(this.stream, pooled.stream);
     addInto(
       this.copiesByAge,
       pooled.copiesByAge.map((copies) => copies / (scenario.nodes * pooled.trials)),

@@ -32,6 +32,8 @@ export class CohortCourses {
 
 /** Users may insert many tracers, one at a time, so each gets a small share of the model's work. */
 const RUNS_PER_INSERTION = 64;
+/** Where a stream decides the curves, the scenario's few tracers leave it most of their runs. */
+const BESIDE_STREAM = 0.375;
 const HELD_UP = { share: 0.02, deviations: 3 };
 
 export interface ObservedRound {
@@ -67,7 +69,8 @@ export class ModelSide {
     this.means = new ForecastMeans(experiment, keptRounds);
     this.checker = new Checker(experiment);
     const needsRuns = scenario.tracers > 0 || protocol.stamps === "round";
-    this.follow(own, needsRuns ? (scenario.model.runs ?? defaultRuns(experiment)) : 0);
+    const share = scenario.tracerStream === undefined ? 1 : BESIDE_STREAM;
+    this.follow(own, needsRuns ? (scenario.model.runs ?? defaultRuns(experiment, share)) : 0);
   }
 
   addRound(round: ObservedRound): void {

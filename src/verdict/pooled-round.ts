@@ -1,7 +1,7 @@
 import { addCounts, addInto, sumCounts } from "../base/totals.js";
 import type { Census, RoundRecord } from "../collector/census.js";
 import type { ItemCounts } from "../collector/item-counts.js";
-import { noAgeSums, type AgeSums } from "../collector/stream.js";
+import { addAgeSums, noAgeSums, type AgeSums } from "../collector/stream.js";
 import { newTally, pooledPairs, type Violation } from "../collector/tally.js";
 import type { Change } from "../faults/changes.js";
 import type { RunCounts } from "../model/paper/spread-runs.js";
@@ -59,7 +59,7 @@ export class PooledRound {
     this.up += census.up;
     this.deadLinks += census.deadLinks;
     addInto(this.copiesByAge, census.copiesByAge);
-    if (stream !== undefined) addCounts((this.stream ??= noAgeSums()), stream);
+    if (stream !== undefined) addAgeSums((this.stream ??= noAgeSums()), stream);
     if (items !== null)
       this.items = sumCounts([{ counts: items, trials: 1 }, ...(this.items === null ? [] : [this.items])]);
     return this;

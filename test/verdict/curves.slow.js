@@ -8,7 +8,8 @@ import { near } from "../support/numbers.js";
 import { playTrials } from "../support/trials.js";
 import { judged, LOSSY, verdictsOf } from "./judged.js";
 
-const SMALL_CACHES = { cacheSize: 20, exchangeSize: 8, rounds: 60 };
+/** Links have no stream, and a hundred tracers can decide only the paper's tolerance of one SD. */
+const SMALL_CACHES = { cacheSize: 20, exchangeSize: 8, rounds: 60, tolerance: { curveMean: 0.99 } };
 const ALL_AGREE = Object.fromEntries(
   ["run", ...CHECK_NAMES].filter((name) => name !== "copiesByAge").map((name) => [name, "agrees"]),
 );
@@ -31,7 +32,11 @@ test.serial("Cyclon's curves agree under heavy loss, where uniform P_inx is wron
 
 test.serial("aged Cyclon fits its measured table, but spreads faster than one bit can tell", async (t) => {
   const result = await playTrials({ ...SMALL_CACHES, protocol: "cyclon-aged", trials: 10 });
-  t.like(verdictsOf(result), { run: "disagrees", replication: "disagrees" });
+  t.is(result.verdict, "inconclusive");
+  t.like(
+    result.checks.find(({ name }) => name === "replication"),
+    { suspect: true, limits: ["ages"] },
+  );
   t.true(Math.abs(result.checks[0].gap) < 0.02);
   t.is(result.predicted.source, "calibration");
   t.deepEqual(

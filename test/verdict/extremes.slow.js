@@ -63,7 +63,7 @@ test("with no tracers the table and the items are judged, and the spread is not"
 
   t.deepEqual(
     checks.map(({ gap }) => gap === null),
-    [false, false, true, true, true, false, false, false, false, false],
+    [false, false, true, true, true, false, false, false, false, false, false],
   );
 });
 

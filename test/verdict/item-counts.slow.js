@@ -135,7 +135,7 @@ test("a measured table is no evidence, and a module that does nothing never agre
   const aged = await playTrials({ protocol: "cyclon-aged", cacheSize: 20, exchangeSize: 8, rounds: 60 });
   t.not(aged.verdict, "agrees");
   t.like(named(aged, "transitions"), { verdict: "inconclusive", testable: false });
-  t.regex(aged.explanation, /Not tested: transitions\. The model's table is measured/);
+  t.regex(aged.explanation, /Not tested: transitions and conservation\. The model's table is measured/);
 });
 
 test("a check that cannot apply says why, and its tolerance is refused", async (t) => {
@@ -166,7 +166,7 @@ for (const [limit, scenario] of [
       protocol: "newscast",
       ...scenario,
     });
-    t.is(verdict, "disagrees");
+    t.is(verdict, "inconclusive");
     t.true(assumptions.some(({ name }) => name === limit));
-    t.regex(explanation, new RegExp(`known limit of the model \\(${limit}\\)`));
+    t.regex(explanation, new RegExp(`known to be off here \\(${limit}\\)`));
   });

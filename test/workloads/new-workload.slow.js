@@ -35,6 +35,7 @@ for (const settings of [{ mode: "stepped" }, { mode: "live", workers: 2 }])
     const shell = terminal(t, main);
     const { code, stdout, stderr } = await shell.run([
       "run",
+      "--verbose",
       ...PINGS,
       ...sets(settings),
       "--loss",

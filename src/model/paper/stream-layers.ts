@@ -13,6 +13,8 @@ export class StreamLayers {
   /** The chance that a tracer's holder meets a partner that holds it too, in the latest round. */
   pInx = 0;
   private readonly words: Layers[];
+  /** All its runs share their partners, as the tracers of a trial do. They seldom meet, and a draw costs more than the rest. */
+  private readonly partners: Int32Array;
 
   constructor(
     settings: StreamSettings,
@@ -21,7 +23,8 @@ export class StreamLayers {
     private readonly random: RandomStream,
   ) {
     const length = Math.ceil((perRound * settings.lifetime) / LAYERS_PER_WORD);
-    this.words = Array.from({ length }, () => new Layers(contacts, random));
+    const partners = (this.partners = new Int32Array(contacts.order.length));
+    this.words = Array.from({ length }, () => new Layers({ ...contacts, partners }, random));
     this.runs = new StreamRuns(settings, perRound, this.words);
   }
 
@@ -30,7 +33,10 @@ export class StreamLayers {
   }
 
   gossip(transitions: PairTransitions, loss: Loss): AgeSums | null {
-    const { words } = this;
+    const { words, partners, random } = this;
+    const { topology, order } = this.contacts;
+    for (let turn = 0; turn < order.length; turn++)
+      partners[turn] = topology.randomNeighbour(order[turn], random);
     gossipAll(words, transitions, loss);
     this.pInx =
       ratio(sum(words.map(({ pairs }) => pairs.shared)), sum(words.map(({ pairs }) => pairs.held))) ?? 0;

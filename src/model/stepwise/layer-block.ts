@@ -75,6 +75,7 @@ export class LayerBlock {
     for (let word = 0; word < words; word++) {
       const before = held[node * words + word];
       const incoming = messages[received * words + word];
+      if ((before | incoming) === 0) continue;
       const exposed = victims === "any" ? before : before & messages[sent * words + word] & ~incoming;
       const evicted = thinned(exposed, evict, random);
       this.hold(node, word, (before ^ evicted) | thinned(incoming & ~before, keep, random));

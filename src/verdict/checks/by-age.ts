@@ -1,5 +1,4 @@
-import { addCounts } from "../../base/totals.js";
-import { noAgeSums, type AgeSums } from "../../collector/stream.js";
+import { addAgeSums, noAgeSums, type AgeSums } from "../../collector/stream.js";
 import type { StreamSettings } from "../../collector/tracers.js";
 import type { ComparedRound, Findings } from "../check.js";
 import { confidenceOfParts, type PlacedGap } from "../comparison.js";
@@ -39,7 +38,8 @@ export class StreamByAge {
 
   add({ observed: { stream: observed }, predicted: { stream: predicted } }: ComparedRound): void {
     if (observed === null || predicted === null) return;
-    addCounts(this.totals, { observed, predicted });
+    addAgeSums(this.totals.observed, observed);
+    addAgeSums(this.totals.predicted, predicted);
     for (const { age, windows } of this.ages) {
       const figure = this.figureAt({ observed, predicted }, age);
       if (figure !== null) windows.add(this.rounds, figure);

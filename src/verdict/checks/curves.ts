@@ -43,11 +43,17 @@ interface CurvePoint {
   /** The model's SD, and the standard error of the gap, in nodes. */
   readonly unit: number;
   readonly error: number;
+  /** The same error with no least SD. Where all tracers and runs coincide, that would keep a curve from agreeing. */
+  readonly plainError: number;
   readonly at: string;
 }
 
 /** With `curveMean`, the tolerance is at most that share of the predicted mean. */
-function gapAt({ figure, unit, error, at }: CurvePoint, critical: number, curveMean = Infinity): PlacedGap {
+function gapAt(
+  { figure, unit, error, at }: Omit<CurvePoint, "plainError">,
+  critical: number,
+  curveMean = Infinity,
+): PlacedGap {
   const gap = gapAround((figure.observed - figure.predicted) / unit, (critical * error) / unit, at, figure);
   // A link that was just published has no copy, and its gap is a share of one.
   return { ...gap, tolerance: (curveMean * Math.max(1, figure.predicted)) / unit };
@@ -72,26 +78,27 @@ function pointAt(
       expected: predicted[name].mean[age],
       gap: observed[name].mean[age] - predicted[name].mean[age],
       sd: observed[name].sd.at(age) ?? 0,
-      unit: curveScale(predicted[name].sd[age]),
+      modelSd: predicted[name].sd[age],
     }));
   const count = sum(groups.map((group) => group.count));
   if (count < FEWEST_SURVIVORS) return null;
   const mean = (value: (group: (typeof groups)[number]) => number): number =>
     sum(groups.map((group) => group.count * value(group))) / count;
-  const [gap, unit] = [mean((group) => group.gap), mean((group) => group.unit)];
+  const [gap, unit] = [mean((group) => group.gap), mean((group) => curveScale(group.modelSd))];
   const scatter = mean((group) => (1 - 1 / group.count) * group.sd ** 2 + (group.gap - gap) ** 2);
   // A few tracers often understate their scatter, so it is taken as at least the model's.
-  const ofTracers = Math.max(
-    (scatter * count) / (count - 1),
-    mean((group) => group.unit ** 2),
-  );
-  const ofModel = mean((group) => (group.count * group.unit ** 2) / group.runs);
-  const error = Math.sqrt((ofTracers * mean((group) => 1 / group.independent) + ofModel) / count);
+  const [error, plainError] = [SMALLEST_SD, 0].map((least) => {
+    const varianceOf = ({ modelSd }: (typeof groups)[number]): number => Math.max(least, modelSd) ** 2;
+    const ofTracers = Math.max((scatter * count) / (count - 1), mean(varianceOf));
+    const ofModel = mean((group) => (group.count * varianceOf(group)) / group.runs);
+    return Math.sqrt((ofTracers * mean((group) => 1 / group.independent) + ofModel) / count);
+  });
   const predicted = mean((group) => group.expected);
   return {
     figure: { title: FIGURES[name], observed: predicted + gap, predicted, isShare: false },
     unit,
     error,
+    plainError,
     at,
   };
 }
@@ -147,7 +154,7 @@ function curveFindings(name: CurveKey, state: RunState, { confidence, curveMean 
   const parts = banded([...points, ...pooled], confidenceOfParts(confidence), curveMean);
   const judged = points.length > 0 ? points : pooled;
   const critical = normalCritical(confidence);
-  const bounds = judged.map((point) => gapAt(point, critical, curveMean));
+  const bounds = judged.map((point) => gapAt({ ...point, error: point.plainError }, critical, curveMean));
   return { gaps: banded(judged, confidence), bounds, parts, more };
 }
 

@@ -101,6 +101,16 @@ export class Cache implements ListOwner, HeldItems {
   lastAtLeast(lowest: number, end: number): number {
     const { slots } = this;
     let index = end - 1;
+    // Four at a time, since few items are that high. A difference's sign bit says that one is.
+    for (const below = lowest - 1; index >= 3; index -= 4)
+      if (
+        ((below - slots[index]) |
+          (below - slots[index - 1]) |
+          (below - slots[index - 2]) |
+          (below - slots[index - 3])) <
+        0
+      )
+        break;
     while (index >= 0 && slots[index] < lowest) index--;
     return index;
   }
