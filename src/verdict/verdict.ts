@@ -75,13 +75,18 @@ export function judge(
 /** How many tolerances a limit of the model can explain, for a protocol whose rules nothing vouches for. */
 const MOST_EXCUSED = 10;
 
-/** A gap that the model itself can have at this size blames no protocol. It leaves the check open. */
-function excused(check: Check, limits: readonly string[], { findings, areRulesKnown }: Evidence): Check {
-  const isOfProtocol =
-    CHECKS[check.name].exactRule !== undefined ||
-    findings.some(({ mayBeHarmless }) => !mayBeHarmless) ||
-    (!areRulesKnown && !limits.includes("mixing") && nearEnd(check) > MOST_EXCUSED * check.tolerance);
-  if (check.verdict !== "disagrees" || limits.length === 0 || isOfProtocol) return check;
+/**
+ * Weighs a gap by what else is known. If the protocol is seen to break the model's rules, a suspect gap has its cause,
+ * and disagrees. If not, a gap that the model itself can have at this size blames no protocol, and stays open.
+ */
+function weighed(check: Check, limits: readonly string[], { findings, areRulesKnown }: Evidence): Check {
+  if (findings.some(({ mayBeHarmless }) => !mayBeHarmless))
+    return check.suspect ? { ...check, verdict: "disagrees", remedy: null, suspect: false } : check;
+
+  const isTooLarge =
+    !areRulesKnown && !limits.includes("mixing") && nearEnd(check) > MOST_EXCUSED * check.tolerance;
+  const isExact = CHECKS[check.name].exactRule !== undefined;
+  if (check.verdict !== "disagrees" || limits.length === 0 || isExact || isTooLarge) return check;
   const remedy = `No longer run would settle it. Try a scenario outside the model's known limits (${listed(limits)}).`;
   return { ...check, verdict: "inconclusive", remedy, suspect: true, limits: [...limits] };
 }
@@ -103,7 +108,7 @@ function assessModel(
   const limits = sizeLimits(experiment, analysis.steered);
   const checks = side
     .checks(analysis.courses, copies, analysis.tally.conserved)
-    .map((check) => excused(check, limits, evidence));
+    .map((check) => weighed(check, limits, evidence));
   const overload = overloadOf(experiment, exchanges, datagrams, {
     canMeasureLoss: true,
     lateByMachine: side.lateByMachine,
