@@ -32,8 +32,15 @@ export type Conduct = Record<Choice, ChoiceCounts>;
 const MOST_GROUPS = { nodes: 5000, rounds: 2000, items: 5000, tenure: 8 };
 /** Pairs of a node and an item whose time of arrival is kept, at two bytes each. */
 const MOST_PAIRS = 2 ** 24;
-/** Traits are counted in one of so many updates of each node. */
-export const TRAITS_EVERY = 4;
+const SHORT_ARRAY = 8192;
+
+/** The exchanges of a trial whose items are told apart by their traits, which costs more than all other counts. */
+const TRAIT_EXCHANGES = 5000;
+
+/** Traits are counted in one of so many rounds at each node. */
+export function traitsEvery({ scenario, rounds }: CacheExperiment): number {
+  return Math.min(16, Math.ceil((scenario.nodes * rounds) / TRAIT_EXCHANGES));
+}
 
 /** The rounds that share a group. */
 export const roundsPerGroup = (rounds: number): number =>
@@ -80,6 +87,8 @@ export class ConductCounter implements ExchangeObserver {
     traits: recordOf(TRAITS, noShares),
   }));
   private readonly watchedNodes: number;
+  private readonly traitsEvery: number;
+  private readonly roundsPerGroup: number;
   private readonly states: Uint8Array;
   private readonly byState = new Int32Array(STATES.length);
   /** The cache and the two messages, as they were before the update. */
@@ -95,6 +104,8 @@ export class ConductCounter implements ExchangeObserver {
     const { itemIds, cacheSize } = experiment.cacheShape;
     const { first, end } = population.range;
     this.watchedNodes = Math.min(MOST_GROUPS.nodes, Math.ceil(MOST_PAIRS / itemIds));
+    this.traitsEvery = traitsEvery(experiment);
+    this.roundsPerGroup = roundsPerGroup(experiment.rounds);
     this.states = new Uint8Array(itemIds);
     this.lists = recordOf(["held", "sent", "received"], () => new ItemBatch(cacheSize + 1, false));
     this.updates = new Int32Array(Math.max(0, Math.min(end, this.watchedNodes) - first));
@@ -103,7 +114,7 @@ export class ConductCounter implements ExchangeObserver {
 
   requested(exchange: Exchange, request: ItemBatch): void {
     if (exchange.initiator >= this.watchedNodes) return;
-    this.add(this.counts.turns, exchange, "initiator", [1, 1, 1]);
+    this.add(this.counts.turns, exchange, "initiator", 1, 1, 1);
     this.remember(exchange.initiator, request, null);
     this.sortItems(exchange, null);
     this.countSent(exchange, "initiator");
@@ -113,7 +124,7 @@ export class ConductCounter implements ExchangeObserver {
   noted(exchange: Exchange, incident: Incident): void {
     if (incident !== "noPeer" || exchange.initiator >= this.watchedNodes) return;
     if (hasPeer(this.experiment, this.population, exchange.initiator))
-      this.add(this.counts.turns, exchange, "initiator", [0, 1, 1]);
+      this.add(this.counts.turns, exchange, "initiator", 0, 1, 1);
   }
 
   updating(exchange: Exchange, role: Role, sent: ItemBatch, received: ItemBatch): void {
@@ -181,8 +192,9 @@ export class ConductCounter implements ExchangeObserver {
   }
 
   private clearStates(): void {
-    const { held, sent, received } = this.lists;
-    for (const { items, length } of [held, sent, received])
+    // Filling a short array beats three loops.
+    if (this.states.length <= SHORT_ARRAY) return void this.states.fill(0);
+    for (const { items, length } of Object.values(this.lists))
       for (let place = 0; place < length; place++) this.states[items[place]] = 0;
   }
 
@@ -206,10 +218,13 @@ export class ConductCounter implements ExchangeObserver {
   }
 
   private count(choice: keyof typeof OUTCOMES, exchange: Exchange, role: Role, chance = 0): void {
-    const [of, observed] = [this.total(OUTCOMES[choice], 1), this.total(OUTCOMES[choice], 2)];
-    this.add(this.counts[choice], exchange, role, [observed, chance * of, of]);
+    const of = this.total(OUTCOMES[choice], 1);
+    const observed = this.total(OUTCOMES[choice], 2);
+    this.add(this.counts[choice], exchange, role, observed, chance * of, of);
     const index = nodeIn(exchange, role) - this.population.range.first;
-    if (observed > 0 && observed < of && (index + exchange.round) % TRAITS_EVERY === 0)
+    // Where the reference leaves no choice, each exception counts, since there may be few.
+    const isException = this.experiment.reference?.steps !== undefined && Number.isInteger(chance);
+    if (observed > 0 && observed < of && (isException || (index + exchange.round) % this.traitsEvery === 0))
       this.countTraits(choice, index, observed / of);
   }
 
@@ -217,9 +232,11 @@ export class ConductCounter implements ExchangeObserver {
     counts: ChoiceCounts,
     exchange: Exchange,
     role: Role,
-    [observed, expected, of]: readonly number[],
+    observed: number,
+    expected: number,
+    of: number,
   ): void {
-    const group = Math.floor(exchange.round / roundsPerGroup(this.experiment.rounds));
+    const group = Math.floor(exchange.round / this.roundsPerGroup);
     addShare(counts[role].nodes, nodeIn(exchange, role), observed, expected, of);
     if (group < MOST_GROUPS.rounds) addShare(counts[role].rounds, group, observed, expected, of);
   }

@@ -3,7 +3,7 @@ import { addCounts, sum, sumCounts } from "../../../base/totals.js";
 import { capitalised, counted, grouped, listed, percent } from "../../../base/words.js";
 import type { Role } from "../../../model/experiment.js";
 import type { CacheExperiment } from "../experiment.js";
-import { CHOICES, roundsPerGroup, TRAITS, TRAITS_EVERY } from "../observers/conduct.js";
+import { CHOICES, roundsPerGroup, TRAITS, traitsEvery } from "../observers/conduct.js";
 import type { Choice, ChoiceCounts, Conduct, GroupCounts, Trait } from "../observers/conduct.js";
 
 /** A gap counts from this many standard errors. Thousands of groups are tried, and none may count by chance. */
@@ -152,8 +152,8 @@ class Diagnosis {
     return [
       {
         text: `When a node ${verb} only some of ${object}, ${clauses.join("; ")}. ${capitalised(this.model)} treats all alike.`,
-        // At half its size, it comes after a wrong share, and says which items that hits.
-        size: (TRAITS_EVERY * Math.abs(gapOf(totalOf(this.counts.traits[trait], groups)))) / 2,
+
+        size: traitsEvery(this.experiment) * Math.abs(gapOf(totalOf(this.counts.traits[trait], groups))),
         mayBeHarmless: trait === "cache" || trait === "message",
       },
     ];
@@ -264,9 +264,12 @@ export function diagnose(experiment: CacheExperiment, conduct: Conduct | null): 
   const followsFromKept = Math.abs(ofEvicted - ofKept) < Math.abs(ofKept) / 4;
   const findings = CHOICES.flatMap((choice) => {
     const diagnosis = new Diagnosis(experiment, choice, conduct[choice]);
+    const ofRates = choice === "evictsSent" && followsFromKept ? [] : diagnosis.ofRates();
+    // Which items a wrong share hits is told after that share.
+    const most = Math.min(...ofRates.map(({ size }) => size));
     return [
-      ...(choice === "evictsSent" && followsFromKept ? [] : diagnosis.ofRates()),
-      ...diagnosis.ofTraits(),
+      ...ofRates,
+      ...diagnosis.ofTraits().map((finding) => ({ ...finding, size: Math.min(most, finding.size) })),
     ];
   });
   return findings.sort((a, b) => b.size - a.size).slice(0, MOST.findings);
