@@ -32,9 +32,20 @@ const IMPORTS = [
   ]),
   ...["faults", "collector", "model"].map((layer) => [`src/${layer}/**/*.ts`, laterThan(layer), ARENA, PURE]),
   ["src/verdict/checks/**/*.ts", laterThan("verdict"), ARENA, PURE],
-  ["src/workloads/caches/**/*.ts", laterThan("workloads"), otherWorkloads("messages|maelstrom"), ARENA],
-  ["src/workloads/messages/**/*.ts", laterThan("workloads"), otherWorkloads("caches|maelstrom"), ARENA],
-  ["src/workloads/maelstrom/**/*.ts", laterThan("workloads"), otherWorkloads("caches"), ARENA],
+  [
+    "src/workloads/caches/**/*.ts",
+    laterThan("workloads"),
+    otherWorkloads("messages|maelstrom|external"),
+    ARENA,
+  ],
+  [
+    "src/workloads/messages/**/*.ts",
+    laterThan("workloads"),
+    otherWorkloads("caches|maelstrom|external"),
+    ARENA,
+  ],
+  ["src/workloads/maelstrom/**/*.ts", laterThan("workloads"), otherWorkloads("caches|external"), ARENA],
+  ["src/workloads/external/**/*.ts", laterThan("workloads"), otherWorkloads("caches|maelstrom"), ARENA],
   [
     "src/workloads/*/protocols/!(list).ts",
     laterThan("workloads"),

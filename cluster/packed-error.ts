@@ -13,7 +13,7 @@ export function packError(error: unknown): PackedError {
 }
 
 export function unpackError({ name, message, stack }: PackedError): Error {
-  if (name === InputError.name) return new InputError(message);
+  if (name === InputError.name) return new InputError(message.split("\n"));
   if (name === RunFailure.name) return new RunFailure(message);
   return Object.assign(new Error(message), { stack });
 }

@@ -1,4 +1,4 @@
-import { LOGS_FOLDER, type ResultFolder } from "../src/results/folder.js";
+import type { ResultFolder } from "../src/results/folder.js";
 import { checkFootprint } from "../src/run/footprint.js";
 import { beginRun, type StartedRun, type StartOptions } from "../src/run/start.js";
 import type { RunContext, TrialRunner } from "../src/run/trial-runner.js";
@@ -6,18 +6,15 @@ import { PROTOCOL_OBJECT, type Experiment } from "../src/scenario/scenario.js";
 import { workloadOf } from "../src/workloads/list.js";
 import type { WorkerSupply } from "./live/link.js";
 import { LiveRunner } from "./live/live-trial.js";
-import { localWorkerCount, localWorkers } from "./live/local-workers.js";
+import { localWorkerCount, localWorkers, programHost } from "./live/local-workers.js";
 import { inlineWorker } from "./live/serve-nodes.js";
 import { InlineTrials, lanesFor, TrialPool } from "./trials/trial-pool.js";
 
 /** Gives a live run workers from elsewhere than this host. */
 export type RemoteSupply = (folder: ResultFolder | null) => WorkerSupply;
 
-const inline =
-  (experiment: Experiment): RemoteSupply =>
-  (folder) =>
-  () =>
-    Promise.resolve([inlineWorker(experiment, folder?.pathOf(LOGS_FOLDER) ?? null)]);
+const inline = (experiment: Experiment) => (): WorkerSupply => () =>
+  Promise.resolve([inlineWorker(experiment)]);
 
 /** Begins a run on the processes that its mode needs. If this machine cannot play it, nothing is written. */
 export async function startRun(
@@ -35,6 +32,11 @@ export async function startRun(
   }
   const here = options.workers === undefined ? localWorkerCount(scenario) : 0;
   checkFootprint(experiment, { lanes: Math.min(1, here), processes: here > 1 ? here : 0 });
-  const workers = isInline ? inline(experiment) : (options.workers ?? localWorkers(here));
+  const wrapper = workloadOf(experiment).hostCommand?.(experiment);
+  const workers = wrapper
+    ? programHost(wrapper)
+    : isInline
+      ? inline(experiment)
+      : (options.workers ?? localWorkers(here));
   return beginRun(experiment, (context, folder) => new LiveRunner(context, workers(folder)), options);
 }

@@ -1,7 +1,10 @@
 import { basename } from "node:path";
 import type { MessagePort } from "node:worker_threads";
 import { InputError } from "../src/base/errors.js";
+import { oneLine } from "../src/base/words.js";
 import { RUNNING_CALL, type WatchRequest } from "../src/engine/running-call.js";
+import { watchReads } from "../src/scenario/file-reads.js";
+import { inputPath } from "../src/scenario/input-files.js";
 import type { CommonScenario, Experiment } from "../src/scenario/scenario.js";
 import { workloadOf } from "../src/workloads/list.js";
 import { openExperiment } from "../src/workloads/open.js";
@@ -11,6 +14,7 @@ export const THREAD_LIMITS = { maxYoungGenerationSizeMb: 64 } as const;
 
 /** A worker may get its scenario from another host, so it never starts a program. */
 export async function openInThread(scenario: CommonScenario): Promise<Experiment> {
+  if (inputPath(scenario, "protocol") !== undefined) watchReads(inputPath(scenario, "topology"));
   const experiment = await openExperiment(scenario, process.cwd());
   if (!workloadOf(experiment).startsPrograms) return experiment;
   throw new InputError(
@@ -22,8 +26,8 @@ export async function openInThread(scenario: CommonScenario): Promise<Experiment
 export function askToBeWatched(experiment: Experiment, port: MessagePort | null): void {
   const [{ watchedHandlers: handlers }, protocol] = [
     workloadOf(experiment),
-    basename(experiment.scenario.protocol),
+    oneLine(basename(experiment.scenario.protocol)),
   ];
-  if (handlers !== undefined)
+  if (handlers !== undefined && inputPath(experiment.scenario, "protocol") !== undefined)
     port?.postMessage({ runningCall: RUNNING_CALL, protocol, handlers } satisfies WatchRequest);
 }

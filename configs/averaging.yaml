@@ -1,5 +1,5 @@
 name: averaging
-description: Do the nodes still agree on the true average when replies get lost?
+description: How far from the true average do the nodes end up when replies get lost?
 protocol: averaging
 mode: stepped
 nodes: 1000

@@ -2,11 +2,11 @@
 import * as z from "zod";
 import { startRun } from "../cluster/start.js";
 import { InputError } from "./base/errors.js";
-import { flag, isMapping, list, mapping, parseWith, probability, text, wholeNumber } from "./base/fields.js";
+import { flag, list, mapping, parseWith, probability, text, wholeNumber } from "./base/fields.js";
 import { LIMITS } from "./base/limits.js";
 import { clusterOf, resultOf } from "./library-cluster.js";
 import type { AnyResult, Cluster, MessageOrProgramResult } from "./library-cluster.js";
-import type { MessageScenarioInput, ScenarioInput } from "./library-input.js";
+import type { CacheCall, MessageCall, MessageScenarioInput, ScenarioInput } from "./library-input.js";
 import { withStoredInputs } from "./results/inputs.js";
 import { isSteerable, type Experiment } from "./scenario/scenario.js";
 import { readScenario } from "./scenario/source.js";
@@ -76,14 +76,22 @@ async function open(scenario: AnyInput, defaults: ScenarioInput = {}): Promise<E
 }
 
 /** Runs a scenario to its end. It rejects with an `InputError` or a `RunFailure`, never for a verdict. */
-export function run(scenario: MessageScenarioInput, options?: RunOptions): Promise<MessageOrProgramResult>;
-/** For a file of a message protocol, write `run<MessageResult>(…)`. */
-export function run<Outcome extends AnyResult = CacheResult>(
-  scenario?: ScenarioInput | string,
+export function run<Span extends string, Graph extends string, Name extends string, Word extends string>(
+  scenario: MessageCall<Span, Graph, Name, Word>,
   options?: RunOptions,
-): Promise<NoInfer<Outcome>>;
+): Promise<MessageOrProgramResult>;
+/** For a file of a message protocol, write `run<MessageResult>(…)`. */
+export function run<
+  Outcome extends AnyResult = CacheResult,
+  Span extends string = string,
+  Graph extends string = string,
+  Name extends string = string,
+>(scenario?: CacheCall<Span, Graph, Name> | string, options?: RunOptions): Promise<NoInfer<Outcome>>;
 // Last, because `ReturnType` and `Parameters` read the last signature.
-export function run(scenario?: ScenarioInput | string, options?: RunOptions): Promise<CacheResult>;
+export function run<Span extends string, Graph extends string, Name extends string>(
+  scenario?: CacheCall<Span, Graph, Name> | string,
+  options?: RunOptions,
+): Promise<CacheResult>;
 export async function run(scenario: AnyInput = {}, options: RunOptions = {}): Promise<AnyResult> {
   const { out = null, signal } = parseWith(runOptions, options);
   const experiment = await open(scenario);
@@ -96,8 +104,13 @@ export async function run(scenario: AnyInput = {}, options: RunOptions = {}): Pr
 }
 
 /** The model alone. */
-export function predict(scenario: MessageScenarioInput): Promise<MessagePrediction>;
-export function predict(scenario?: ScenarioInput | string, options?: PredictOptions): Promise<Prediction>;
+export function predict<Span extends string, Graph extends string, Name extends string, Word extends string>(
+  scenario: MessageCall<Span, Graph, Name, Word>,
+): Promise<MessagePrediction>;
+export function predict<Span extends string, Graph extends string, Name extends string>(
+  scenario?: CacheCall<Span, Graph, Name> | string,
+  options?: PredictOptions,
+): Promise<Prediction>;
 export async function predict(
   scenario: AnyInput = {},
   options?: PredictOptions,
@@ -107,15 +120,28 @@ export async function predict(
 }
 
 /** Starts one live trial, which stays up until it is stopped unless the scenario gives its `rounds`. */
-export function startCluster(
-  scenario: MessageScenarioInput,
+export function startCluster<
+  Span extends string,
+  Graph extends string,
+  Name extends string,
+  Word extends string,
+>(
+  scenario: MessageCall<Span, Graph, Name, Word>,
   options?: ClusterOptions,
 ): Promise<Cluster<MessageOrProgramResult>>;
-export function startCluster<Outcome extends AnyResult = CacheResult>(
-  scenario?: ScenarioInput | string,
+export function startCluster<
+  Outcome extends AnyResult = CacheResult,
+  Span extends string = string,
+  Graph extends string = string,
+  Name extends string = string,
+>(
+  scenario?: CacheCall<Span, Graph, Name> | string,
   options?: ClusterOptions,
 ): Promise<Cluster<NoInfer<Outcome>>>;
-export function startCluster(scenario?: ScenarioInput | string, options?: ClusterOptions): Promise<Cluster>;
+export function startCluster<Span extends string, Graph extends string, Name extends string>(
+  scenario?: CacheCall<Span, Graph, Name> | string,
+  options?: ClusterOptions,
+): Promise<Cluster>;
 export async function startCluster(
   scenario: AnyInput = {},
   options: ClusterOptions = {},
@@ -130,14 +156,20 @@ export async function startCluster(
 }
 
 /** Runs a scenario over the product of the lists under its `sweep` key. A point that fails is marked, and rejects nothing. */
-export async function sweep(scenario: SweepInput | string, options: RunOptions = {}): Promise<SweepSummary> {
+export async function sweep<
+  Span extends string,
+  Graph extends string,
+  Name extends string,
+  Word extends string,
+>(
+  scenario:
+    | ((CacheCall<Span, Graph, Name> | MessageCall<Span, Graph, Name, Word>) & Pick<SweepInput, "sweep">)
+    | string,
+  options: RunOptions = {},
+): Promise<SweepSummary> {
   const { out, signal = new AbortController().signal } = parseWith(runOptions, options);
   const source =
     typeof scenario === "string" ? readScenario(scenario) : { input: scenario, folder: process.cwd() };
-  if (isMapping(source.input.protocol))
-    throw new InputError(
-      "protocol: a sweep keeps its scenarios in files, which cannot hold an object. Save it as a module.",
-    );
   return sweepGrid(gridOf(source), out, signal);
 }
 

@@ -9,17 +9,22 @@ import { viewNode } from "./run/api/routes.js";
 import type { RunHandle } from "./run/api/run-handle.js";
 import { faultChangeOf } from "./scenario/fault-edits.js";
 import type { RoundPoint } from "./verdict/analysis.js";
+import type { CheckName } from "./verdict/checks/list.js";
 import type { CheckResult } from "./verdict/decide.js";
 import type { CacheResult } from "./workloads/caches/results/result.js";
+import type { ExternalResult } from "./workloads/external/results.js";
 import type { WorkloadName } from "./workloads/list.js";
 import type { BROADCAST_CHECKS, ProgramResult } from "./workloads/maelstrom/results.js";
 import type { MessagePoint, MessageResult } from "./workloads/messages/results/result.js";
 import type { MessageCheckName } from "./workloads/messages/theory/list.js";
 
-/** The library has one type for both workloads. Only programs have `broadcast`. */
-export interface MessageOrProgramResult extends MessageResult, Partial<Pick<ProgramResult, "broadcast">> {
+/** The library has one type for these workloads. Only Maelstrom's has `broadcast`, and only `external` has `kernelDrops`. */
+export interface MessageOrProgramResult
+  extends MessageResult, Partial<Pick<ProgramResult, "broadcast"> & Pick<ExternalResult, "kernelDrops">> {
   readonly workload: Exclude<WorkloadName, CacheResult["workload"]>;
-  readonly checks: (CheckResult & { name: MessageCheckName | (typeof BROADCAST_CHECKS)[number] })[];
+  readonly checks: (CheckResult & {
+    name: MessageCheckName | CheckName | (typeof BROADCAST_CHECKS)[number];
+  })[];
 }
 
 export type AnyResult = CacheResult | MessageOrProgramResult;
@@ -50,6 +55,8 @@ export interface Cluster<Outcome extends AnyResult = CacheResult> {
   insert(nodes?: Nodes): Promise<AppliedChange>;
   crash(nodes: Nodes, cache?: CacheFate): Promise<AppliedChange>;
   restart(nodes: Nodes, cache?: CacheFate): Promise<AppliedChange>;
+  pause(nodes: Nodes): Promise<AppliedChange>;
+  unpause(nodes: Nodes): Promise<AppliedChange>;
   partition(nodes: Nodes): Promise<AppliedChange>;
   heal(): Promise<AppliedChange>;
   /** Resolves when the observations cover that many rounds, and rejects if the run ends first. */
@@ -88,6 +95,8 @@ export function clusterOf(run: RunHandle, dashboard: string | null): Cluster<Any
     insert: (nodes = ANY_NODE) => apply({ insert: nodes }),
     crash: (nodes, cache) => apply({ crash: { nodes, cache } }),
     restart: (nodes, cache) => apply({ restart: { nodes, cache } }),
+    pause: (nodes) => apply({ pause: nodes }),
+    unpause: (nodes) => apply({ unpause: nodes }),
     partition: (nodes) => apply({ partition: nodes }),
     heal: () => apply({ heal: true }),
     waitForRound: async (round) => structuredClone(await waitForRound(run, round)) as StatusOf<AnyResult>,

@@ -54,7 +54,7 @@ export function callsOver<Remote extends object, Local extends object>(
 
 type EngineCalls = Pick<
   LiveEngine,
-  "connect" | "start" | "apply" | "map" | "deaths" | "view" | "halt" | "activity" | "finish"
+  "connect" | "start" | "apply" | "map" | "deaths" | "view" | "halt" | "activity" | "finish" | "reads"
 >;
 
 /** What a coordinator asks of a worker. From `open` to `finish` is one trial. */
@@ -79,7 +79,7 @@ export interface CoordinatorCalls {
 export function fingerprintOf({ scenario, topology, linkTable }: Experiment): string {
   const { nodes, sites, adjacency } = topology.plain;
   const hash = createHash("sha256").update(`${VERSION} ${nodes} ${sites}`);
-  if (linkTable !== null) hash.update(linkTable.values.delaysMs).update(linkTable.values.losses);
+  if (linkTable !== null) hash.update(linkTable.requests.delaysMs).update(linkTable.requests.losses);
   if (adjacency !== null) hash.update(adjacency.offsets).update(adjacency.targets);
   const module = inputPath(scenario, "protocol");
   if (module !== undefined) hash.update(moduleFiles(module).map(fingerprintOfFile).join());

@@ -3,7 +3,7 @@ import { zeros } from "../../src/base/totals.js";
 import { msOf } from "../../src/base/units.js";
 import type { Death, NodeView } from "../../src/engine/node-view.js";
 import type { Counters, Recorder, TrialEnding } from "../../src/engine/recorder.js";
-import { epochMs, RoundLog } from "../../src/engine/trial.js";
+import { epochMs, RoundLog, type TrialRecord } from "../../src/engine/trial.js";
 import type { Change } from "../../src/faults/changes.js";
 import { outstanding } from "../../src/network/ledger.js";
 import type {
@@ -58,11 +58,20 @@ class LiveTrial implements LiveNodes {
 
   async open(): Promise<void> {
     const { group, trial } = this;
-    const runId = randomInt(2 ** 32);
+    const [runId, folder] = [randomInt(2 ** 32), this.context.folderPath];
     const addresses = await group.each(({ calls, range, link }) =>
-      calls.open({ trial, runId, range }, link.host),
+      calls.open({ trial, runId, range, folder }, link.host),
     );
-    await group.each(({ calls }) => calls.connect(addresses));
+    // Programs may take long to get ready, and a stop need not wait for that.
+    const [{ stopped }, halt] = [
+      this.context,
+      (): void => void group.each(({ calls }) => calls.halt()).catch(() => undefined),
+    ];
+    if (workloadOf(this.context.experiment).hostCommand !== undefined)
+      stopped.addEventListener("abort", halt);
+    await group
+      .each(({ calls }) => calls.connect(addresses))
+      .finally(() => stopped.removeEventListener("abort", halt));
     this.observer?.onOpen?.(this);
   }
 
@@ -76,9 +85,11 @@ class LiveTrial implements LiveNodes {
     return { record: { trial: this.trial, ...this.recorded.kept, ...ending }, failure };
   }
 
-  apply(change: Change): Promise<(number | null)[]> {
+  apply(change: Change, round?: number): Promise<(number | null)[]> {
     const soonest = Math.floor((performance.now() + this.noticeMs() - this.zeroMs) / this.periodMs) + 1;
-    return this.group.each(({ calls }) => calls.apply(change, this.group.workers.length === 1 ? 0 : soonest));
+    return this.group.each(({ calls }) =>
+      calls.apply(change, round ?? (this.group.workers.length === 1 ? 0 : soonest)),
+    );
   }
 
   async map(tracer: number): Promise<string> {
@@ -93,7 +104,7 @@ class LiveTrial implements LiveNodes {
     return this.group.watch(this.group.hostOf(node).calls.view(node));
   }
 
-  private async play(): Promise<{ failure: null; isFinished: boolean; end: TrialEnding }> {
+  private async play(): Promise<{ failure: null } & Pick<TrialRecord, "isFinished" | "end" | "reads">> {
     const { group, context } = this;
     this.clocks = await group.each((worker) => worker.readClock());
     const lastRoundIsOver = this.listen();
@@ -107,7 +118,8 @@ class LiveTrial implements LiveNodes {
     await drain(group, context.stopped);
     for (const worker of group.workers) worker.listener = null;
     const end = this.recorder.finish(await group.each(({ calls }) => calls.finish()), span);
-    return { failure: null, isFinished: ranInFull || context.experiment.rounds === Infinity, end };
+    const reads = (await group.each(({ calls }) => calls.reads())).flat();
+    return { failure: null, isFinished: ranInFull || context.experiment.rounds === Infinity, end, reads };
   }
 
   /** Resolves with true when every worker is past the last round, or with false at a stop. */

@@ -11,6 +11,7 @@ import { callsOver, type CoordinatorCalls, type WorkerLink, type WorkerSupply } 
 
 /** `auto` adds workers beyond the cores to find file descriptors, but each costs memory. */
 const MOST_AUTO = 32;
+const PROGRAMS_END_MS = 10_000;
 
 /** A worker in this process. */
 export function startThread(): WorkerLink {
@@ -42,10 +43,13 @@ export function startThread(): WorkerLink {
   };
 }
 
-function startProcess(): WorkerLink {
-  const child = fork(new URL("worker-process.js", import.meta.url), {
+/** `wrapper` is a command that runs the words which follow it. */
+function startProcess(script: string, wrapper: readonly string[] = []): WorkerLink {
+  const [execPath, ...execArgv] = [...wrapper, process.execPath];
+  const child = fork(new URL(script, import.meta.url), {
     serialization: "advanced",
-    execArgv: [],
+    execPath,
+    execArgv,
     stdio: ["ignore", 2, 2, "ipc"],
     // Outside the terminal's process group, Ctrl-C reaches the coordinator alone, which ends the run in order.
     detached: process.platform !== "win32",
@@ -62,8 +66,11 @@ function startProcess(): WorkerLink {
     onMessage: (listener) => child.on("message", listener),
     ended,
     async close() {
-      child.kill("SIGKILL");
+      // A wrapper that is killed ends before its programs do.
+      if (wrapper.length > 0 && child.connected) child.disconnect();
+      const timer = setTimeout(() => child.kill("SIGKILL"), wrapper.length > 0 ? PROGRAMS_END_MS : 0);
       await ended;
+      clearTimeout(timer);
     },
   };
 }
@@ -81,5 +88,12 @@ export function localWorkerCount({ workers, nodes }: CommonScenario): number {
 
 export function localWorkers(count: number): () => WorkerSupply {
   return () => () =>
-    Promise.resolve(count === 1 ? [startThread()] : Array.from({ length: count }, startProcess));
+    Promise.resolve(
+      count === 1 ? [startThread()] : Array.from({ length: count }, () => startProcess("worker-process.js")),
+    );
+}
+
+/** One worker that starts programs, in a process under `wrapper`. */
+export function programHost(wrapper: readonly string[]): () => WorkerSupply {
+  return () => () => Promise.resolve([startProcess("program-host.js", wrapper)]);
 }

@@ -70,12 +70,8 @@ export interface NodeServer {
   close(): Promise<void>;
 }
 
-/** Hosts nodes in this thread, for the coordinator at the other end of `port`. `logs` is for the standard error of programs. */
-export function serveNodes(
-  port: Port,
-  open: (scenario: CommonScenario) => Promise<Experiment>,
-  logs: string | null = null,
-): NodeServer {
+/** Hosts nodes in this thread, for the coordinator at the other end of `port`. */
+export function serveNodes(port: Port, open: (scenario: CommonScenario) => Promise<Experiment>): NodeServer {
   const asks: Exchange[] = [];
   let experiment: Experiment;
   let engine: LiveEngine;
@@ -93,7 +89,7 @@ export function serveNodes(
   async function openEngine(options: NodeGroupOptions, host: string): Promise<Addresses> {
     checkDescriptors(options.range.end - options.range.first, "use more workers");
     await (jitWarmup ??= warmUpJit(experiment, options, host));
-    engine = new LiveEngine(experiment, nodeGroupFor(experiment, { ...options, logs }), {
+    engine = new LiveEngine(experiment, nodeGroupFor(experiment, options), {
       onReport: (report) => void coordinator.report.asEvent(report),
       onLastRound: () => void coordinator.lastRoundIsOver.asEvent(),
       askForPeer,
@@ -117,17 +113,17 @@ export function serveNodes(
     halt: () => engine.halt(),
     activity: () => engine.activity(),
     finish: () => engine.finish(),
+    reads: () => engine.reads(),
   });
   return { fail, close: () => close() };
 }
 
-/** A worker in the coordinator's own thread, for a protocol object and for programs. */
-export function inlineWorker(experiment: Experiment, logs: string | null): WorkerLink {
+/** A worker in the coordinator's own thread, for a protocol object and for Maelstrom's programs. */
+export function inlineWorker(experiment: Experiment): WorkerLink {
   const { port1: near, port2: far } = new MessageChannel();
   const server = serveNodes(
     { post: (message) => far.postMessage(message), onMessage: (listener) => far.on("message", listener) },
     () => Promise.resolve(experiment),
-    logs,
   );
   return {
     location: `pid ${process.pid}`,

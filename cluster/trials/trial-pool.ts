@@ -4,6 +4,7 @@ import { MessageChannel } from "node:worker_threads";
 import { Tinypool } from "tinypool";
 import { asError, messageOf, RunFailure } from "../../src/base/errors.js";
 import { isWatchRequest, watchCalls, type WatchRequest } from "../../src/engine/running-call.js";
+import type { TrialControl } from "../../src/engine/trial.js";
 import { checkDescriptors, socketCapacity } from "../../src/network/sockets.js";
 import { playTrial } from "../../src/run/trial-runner.js";
 import type { RunContext, TrialOutcome, TrialProgress, TrialRunner } from "../../src/run/trial-runner.js";
@@ -41,7 +42,7 @@ export class TrialPool implements TrialRunner {
     readonly lanes: number,
   ) {
     const { scenario } = context.experiment;
-    this.data = { scenario, stopFlag: new Int32Array(new SharedArrayBuffer(4)) };
+    this.data = { scenario, folder: context.folderPath, stopFlag: new Int32Array(new SharedArrayBuffer(4)) };
     setMaxListeners(this.lanes + 1, this.givenUp.signal);
   }
 
@@ -117,14 +118,14 @@ export class InlineTrials implements TrialRunner {
   }
 
   async run(trial: number): Promise<TrialOutcome> {
-    const { experiment, stopped } = this.context;
+    const { experiment, stopped, folderPath } = this.context;
+    const control: TrialControl = {
+      shouldStop: () => stopped.aborted,
+      onProgress: (round, { exchanges, ledger }) =>
+        (this.progress = [{ trial, round, counters: { exchanges, ledger } }]),
+    };
     try {
-      const record = await playTrial(experiment, trial, {
-        shouldStop: () => stopped.aborted,
-        onProgress: (round, { exchanges, ledger }) =>
-          (this.progress = [{ trial, round, counters: { exchanges, ledger } }]),
-      });
-      return { record, failure: null };
+      return { record: await playTrial(experiment, trial, control, folderPath), failure: null };
     } catch (error) {
       return { record: null, failure: asError(error) };
     } finally {

@@ -2,6 +2,7 @@
 import { workerData, type MessagePort } from "node:worker_threads";
 import type { TrialControl, TrialRecord } from "../../src/engine/trial.js";
 import { playTrial } from "../../src/run/trial-runner.js";
+import { filesRead } from "../../src/scenario/file-reads.js";
 import type { CommonScenario, Experiment } from "../../src/scenario/scenario.js";
 import { confineThread } from "../../src/scenario/user-module.js";
 import { packError, type PackedError } from "../packed-error.js";
@@ -11,6 +12,7 @@ const PROGRESS_EVERY_MS = 100;
 
 export interface PoolData {
   readonly scenario: CommonScenario;
+  readonly folder: string | null;
   /** The flag is shared, because a simulated trial never yields to its event loop. Any value but 0 means stop. */
   readonly stopFlag: Int32Array;
 }
@@ -22,7 +24,7 @@ export interface TrialTask {
 
 export type TaskOutcome = { readonly record: TrialRecord } | { readonly error: PackedError };
 
-const [, { scenario, stopFlag }] = workerData as [unknown, PoolData];
+const [, { scenario, folder, stopFlag }] = workerData as [unknown, PoolData];
 let experiment: Experiment | undefined;
 confineThread();
 
@@ -39,7 +41,7 @@ export default async function playTask({ trial, progressPort }: TrialTask): Prom
   try {
     experiment ??= await openInThread(scenario);
     askToBeWatched(experiment, progressPort);
-    return { record: await playTrial(experiment, trial, control) };
+    return { record: { ...(await playTrial(experiment, trial, control, folder)), reads: filesRead() } };
   } catch (error) {
     return { error: packError(error) };
   } finally {

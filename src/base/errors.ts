@@ -1,4 +1,5 @@
 import { distance } from "fastest-levenshtein";
+import { oneLine } from "./words.js";
 
 /** The form in which two spellings of one name are equal: `Cyclon_Aged` and `cyclon-aged`. */
 export function foldName(name: string): string {
@@ -39,6 +40,11 @@ export function quoted(value: unknown): string {
 /** Something the user gave cannot be used. The message names the key or line, and the remedy. */
 export class InputError extends Error {
   override readonly name = "InputError";
+
+  /** Only a list makes several lines, so that a break in a user's name or path makes none. */
+  constructor(message: string | readonly string[] = "", options?: ErrorOptions) {
+    super([message].flat().map(oneLine).join("\n"), options);
+  }
 }
 
 /** The input was fine, but the run could not go on. The message is all that the user needs. */
@@ -52,11 +58,17 @@ export function isForeseen(error: unknown): error is InputError | RunFailure {
 }
 
 export function asError(thrown: unknown): Error {
-  return thrown instanceof Error ? thrown : new Error(String(thrown));
+  return thrown instanceof Error ? thrown : new Error(messageOf(thrown));
 }
 
+/** A user's module may throw anything, even a value that has no text. */
 export function messageOf(error: unknown): string {
-  return error instanceof Error ? error.message : String(error);
+  try {
+    const { message = error } = Object(error) as { message?: unknown };
+    return typeof message === "string" ? message : `it threw ${quoted(error)}, which is no Error`;
+  } catch {
+    return "it threw a value that is no Error, and has no text";
+  }
 }
 
 /** The system's name for an error, such as `ENOENT`. */
@@ -88,5 +100,7 @@ export function within<Value>(source: string, read: () => Value): Value {
 export const rethrowWithin =
   (source: string) =>
   (error: unknown): never => {
-    throw error instanceof InputError ? new InputError(`${source}: ${error.message}`) : error;
+    throw error instanceof InputError
+      ? new InputError(`${oneLine(source)}: ${error.message}`.split("\n"))
+      : error;
   };

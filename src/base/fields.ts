@@ -161,5 +161,5 @@ export function parseWith<Output>(schema: z.ZodType<Output>, input: unknown): Ou
   const lines = result.error.issues.flatMap(({ path, message }) =>
     message.split("\n").map((line) => (path.length === 0 ? line : `${z.core.toDotPath(path)}: ${line}`)),
   );
-  throw new InputError(lines.slice(0, 10).join("\n"));
+  throw new InputError(lines.slice(0, 10));
 }

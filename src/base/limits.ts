@@ -19,6 +19,9 @@ export const LIMITS = {
   workers: 256,
   modelRuns: 100_000,
   periodMs: 3_600_000,
+  periodGroups: 100,
+  /** Datagrams that wait for one paused node. A socket's usual buffer holds as many. */
+  pausedDatagrams: 256,
   /** Link rules, and also partitions, in force at a time. */
   linkRules: 100,
   /** Links whose burst state a worker is sure to remember. */
@@ -31,6 +34,12 @@ export const LIMITS = {
   delayPeriods: 30,
   /** Names that a message protocol's `measure` may give. */
   measures: 32,
+  /** Names of events that are counted one by one. Any others are counted together. */
+  eventNames: 100,
+  /** Rows of events.csv, which the trials share evenly. */
+  eventRows: 500_000,
+  /** traffic.pcapng, which the trials and the workers share evenly. */
+  captureBytes: 100_000_000,
   programs: 500,
   operationsPerSecond: 10_000,
   scenarioBytes: 1 << 20,

@@ -1,11 +1,36 @@
+import { oneLine } from "./words.js";
+
 const WIDTH = 80;
+const FOLDED_WIDTH = 98;
 
 /** Aligns the first `textColumns` to the left, and the others, which hold figures, to the right. */
 export function table(rows: readonly (readonly string[])[], textColumns = 1): string[] {
   const widthOf = (column: number): number => Math.max(...rows.map((row) => row[column]?.length ?? 0));
   const pad = (cell: string, column: number): string =>
     column < textColumns ? cell.padEnd(widthOf(column)) : cell.padStart(widthOf(column));
-  return rows.map((row) => row.map(pad).join("  ").trimEnd());
+  return rows.map((row) => row.map(oneLine).map(pad).join("  ").trimEnd());
+}
+
+/** A table that is too wide goes on below itself, with its `keyColumns` repeated. A "predicted" column stays beside its own. */
+export function foldedTable(
+  rows: readonly (readonly string[])[],
+  textColumns: number,
+  keyColumns: number,
+): string[] {
+  const pick = (columns: readonly number[]): string[] =>
+    table(
+      rows.map((row) => columns.map((column) => row[column])),
+      columns.filter((column) => column < textColumns).length,
+    );
+  const keys = [...rows[0].keys()].slice(0, keyColumns);
+  const parts = [[...keys]];
+  for (let column = keyColumns; column < rows[0].length; column++) {
+    const last = parts[parts.length - 1];
+    const fits = pick([...last, column]).every(({ length }) => length < FOLDED_WIDTH);
+    if (fits || last.length === keyColumns || rows[0][column] === "predicted") last.push(column);
+    else parts.push([...keys, column]);
+  }
+  return parts.flatMap((columns, index) => [...(index > 0 ? [""] : []), ...pick(columns)]);
 }
 
 /** A table with no rows gets no headings either. */

@@ -4,6 +4,8 @@ export function sum(values: ArrayLike<number>): number {
   return total;
 }
 
+export const meanOf = (values: readonly number[]): number => sum(values) / values.length;
+
 /** `null` where the share is undefined, so that no NaN reaches a result. */
 export function ratio(numerator: number, denominator: number): number | null {
   return denominator > 0 ? numerator / denominator : null;

@@ -5,11 +5,11 @@ export type Duration = `${number}ms`;
 
 const NUMBER_WITH_UNIT = /^([+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[+-]?\d+)?)\s*([a-zµμ%]*)$/i;
 const TIME_UNITS: [number, string][] = [
-  [1e-6, "ns nsec nanosecond nanoseconds"],
-  [0.001, "us µs μs usec microsecond microseconds"],
-  [1, "ms msec millisecond milliseconds"],
-  [1000, "s sec second seconds"],
-  [60_000, "min minute minutes"],
+  [1e-6, "ns nsec nsecs nanosecond nanoseconds"],
+  [0.001, "us µs μs usec usecs microsecond microseconds"],
+  [1, "ms msec msecs millisecond milliseconds"],
+  [1000, "s sec secs second seconds"],
+  [60_000, "min mins minute minutes"],
 ];
 export const MS_PER_UNIT: ReadonlyMap<string, number> = new Map(
   TIME_UNITS.flatMap(([ms, names]) => names.split(" ").map((name) => [name, ms] as const)),

@@ -61,5 +61,11 @@ export const listed = (names: readonly string[]): string => new Intl.ListFormat(
 
 /** Text as one word of a POSIX shell, quoted only if need be. */
 export function shellWord(text: string): string {
+  // A line break is spelt out, so that the word stays on one line.
+  if (text.includes("\n"))
+    return `"$(printf %b ${shellWord(text.replaceAll("\\", "\\\\").replaceAll("\n", "\\n"))})"`;
   return /^[\p{L}\p{N}_./:=%-]+$/u.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
 }
+
+/** A user's name as part of a line. A break in it could pass what follows off as a line of ours. */
+export const oneLine = (name: string): string => name.replace(/[\t-\r\u0085\u2028\u2029]+/g, " ");

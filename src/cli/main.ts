@@ -33,4 +33,4 @@ const opening = isSteering(process.argv[2]) ? null : await import("../workloads/
 const scenarioKeys = Object.keys(opening?.scenarioSchema.shape ?? {});
 const meant = meantCommand(process.argv.slice(2), { commands, scenarioKeys });
 if (meant === null) await program.parseAsync().catch(fail);
-else fail(new InputError(`there is no such command or option. Did you mean this?\n  ${meant}`));
+else fail(new InputError(["there is no such command or option. Did you mean this?", `  ${meant}`]));

@@ -1,7 +1,11 @@
-/** Users' names and ids may hold control characters, which a terminal would obey. */
+/** Users' names and ids may hold control characters and direction marks, which a terminal would obey. */
+const UNSAFE = /[^\P{Cc}\n\t]|[\p{Bidi_Control}\u2028\u2029]/gu;
+
 export function plain(text: string): string {
-  return text.replace(/[^\P{Cc}\n]/gu, "\uFFFD");
+  return text.replace(UNSAFE, "\uFFFD");
 }
+
+const escaped = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
 
 /** A command's answer, on standard output. */
 export function print(text: string): void {
@@ -18,6 +22,6 @@ export function answer<Value>(
   value: Value,
   inWords: (value: Value) => string,
 ): void {
-  if (options.json === true) process.stdout.write(`${JSON.stringify(value)}\n`);
+  if (options.json === true) process.stdout.write(`${JSON.stringify(value).replace(UNSAFE, escaped)}\n`);
   else print(inWords(value));
 }

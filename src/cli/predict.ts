@@ -51,7 +51,7 @@ function gridInWords({ keys, notices, points }: GridPrediction, { reach, by }: P
       ...table([[...keys, ...columns.map(([heading]) => heading)], ...rows], keys.length),
       "",
       ...wrapped(
-        `${reach === undefined ? "" : "Items that die out count against the chance. "}Bandwidth includes the UDP and IP headers, at a period of ${periods.join(" or ")}.`,
+        `${reach === undefined ? "" : "Items that die out count against the chance. "}Bandwidth includes the UDP and IP headers, with rounds of ${periods.join(" or ")}.`,
       ),
     ]),
     ...bullets("Notices", notices),

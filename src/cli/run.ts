@@ -4,6 +4,7 @@ import type { Command } from "commander";
 import { startRun } from "../../cluster/start.js";
 import { InputError } from "../base/errors.js";
 import { asText, section, table, wrapped } from "../base/terminal.js";
+import { oneLine } from "../base/words.js";
 import { html } from "../pages/charts/markup.js";
 import { briefOf } from "../pages/text/brief.js";
 import { headline, readingLines } from "../pages/text/parts.js";
@@ -11,12 +12,11 @@ import { summaryOf } from "../pages/text/summary.js";
 import { FILES, LOGS_FOLDER, REPORT_FILE, ResultFolder, shellPath } from "../results/folder.js";
 import { inputsOf, withStoredInputs } from "../results/inputs.js";
 import type { CommonResult } from "../results/result.js";
-import { finishedResult } from "../run/resume.js";
+import { finishedResult, openAsBegun } from "../run/resume.js";
 import type { StartedRun } from "../run/start.js";
 import type { Experiment } from "../scenario/scenario.js";
 import { readScenario, withAssignments, type ScenarioSource } from "../scenario/source.js";
-import { workloadOf } from "../workloads/list.js";
-import { openSource } from "../workloads/open.js";
+import { strictObjection, workloadOf } from "../workloads/list.js";
 import { viewOf } from "../workloads/views.js";
 import { sizedForHosts, withHosts, workersFor, type HostFlags } from "./hosts.js";
 import { EXIT, tellOfOverriddenLoss, withScenario, type ScenarioOptions } from "./options.js";
@@ -44,6 +44,7 @@ interface RunFlags extends ScenarioOptions, HostFlags, ResumeOptions {
   readonly strict?: boolean;
   readonly verbose?: boolean;
   readonly trace?: boolean;
+  readonly pcap?: boolean;
   readonly open?: boolean;
 }
 
@@ -71,13 +72,15 @@ function sourceFrom(name: string | undefined, options: ScenarioOptions): Scenari
   return withStoredInputs(withAssignments(source, options.set ?? []), name ?? "");
 }
 
-async function openScenario(name: string | undefined, options: RunFlags): Promise<Experiment> {
+async function openScenario(
+  name: string | undefined,
+  options: RunFlags,
+  begun?: object,
+): Promise<Experiment> {
   const source = sourceFrom(name, options);
-  const input = sizedForHosts(
-    options.trace === true ? { ...source.input, trace: true } : source.input,
-    options,
-  );
-  return { ...(await openSource({ ...source, input })), command: commandFor(name, options, input) };
+  const { trace, pcap } = options;
+  const input = sizedForHosts({ ...source.input, ...(trace && { trace }), ...(pcap && { pcap }) }, options);
+  return { ...(await openAsBegun({ ...source, input }, begun)), command: commandFor(name, options, input) };
 }
 
 function welcome({ run, folder, dashboard }: StartedRun, options: RunFlags): void {
@@ -96,7 +99,7 @@ function welcome({ run, folder, dashboard }: StartedRun, options: RunFlags): voi
       headline(scenario, viewOf(run.experiment).scenarioLine(scenario)),
       ...readingLines(reading, scenario),
       ...table(hints, 2),
-      ...notices.map((notice) => `Notice: ${notice}`),
+      ...notices.map((notice) => `Notice: ${oneLine(notice)}`),
     ].join("\n"),
   );
   if (options.open === true && dashboard !== null && folder !== null) openBrowser(dashboard, folder);
@@ -109,6 +112,8 @@ function followUps({ partial, failure, scenario }: CommonResult, folder: ResultF
   return [
     folder.has(FILES.steps) && `Step by step: ${REPORT_FILE}, or gossiplab explain ${path}`,
     folder.has(FILES.trace) && `What became of each tracer: gossiplab explain ${path}`,
+    folder.has(FILES.deaths) && `Where each item's last copy went: gossiplab explain ${path}`,
+    folder.has(FILES.capture) && `Its packets: tshark -r ${shellPath(folder.pathOf(FILES.capture))}`,
     isResumable && `To complete it: gossiplab run --resume ${path}`,
   ].filter((line) => line !== false);
 }
@@ -117,21 +122,26 @@ function inWords(result: CommonResult, folder: ResultFolder, isVerbose: boolean)
   const [view, commands] = [viewOf(result), followUps(result, folder)];
   if (!isVerbose)
     return briefOf(result, view, [...commands, `Report: ${shellPath(folder.pathOf(REPORT_FILE))}`]);
-  const { series, stream, tracers, overlay, replay, log } = FILES;
-  const names = [REPORT_FILE, FILES.result, series, stream, tracers, overlay, replay, log, LOGS_FOLDER];
+  const { series, stream, tracers, events, capture, overlay, replay, log } = FILES;
+  const names = [
+    REPORT_FILE,
+    FILES.result,
+    series,
+    stream,
+    tracers,
+    events,
+    capture,
+    overlay,
+    replay,
+    log,
+    LOGS_FOLDER,
+  ];
   const files = wrapped(names.filter((name) => folder.has(name)).join(", "));
   return asText([
     "",
     summaryOf(result, view),
     ...section(`Files in ${shellPath(folder.path)}`, [...files, ...commands]),
   ]);
-}
-
-/** Null if the whole run was played, tested and found to agree. */
-export function strictObjection(result: CommonResult): string | null {
-  if (result.verdict !== "agrees") return `the verdict is ${result.verdict}.`;
-  if (result.partial) return "the run ended early, so part of the scenario was not tested.";
-  return workloadOf(result).strictObjection?.(result) ?? null;
 }
 
 function conclude(result: CommonResult, folder: ResultFolder, options: RunFlags): void {
@@ -152,19 +162,22 @@ function conclude(result: CommonResult, folder: ResultFolder, options: RunFlags)
 
 async function runScenario(name: string | undefined, options: RunFlags): Promise<void> {
   const resumed = resumptionOf(RUN, options, name);
-  const experiment = await openScenario(
-    resumed === null ? name : (resumed.scenario ?? join(resumed.path, FILES.scenario)),
-    options,
-  );
+  const stored = resumed === null ? undefined : join(resumed.path, FILES.scenario);
+  const experiment = await (stored === undefined
+    ? openScenario(name, options)
+    : openScenario(resumed?.scenario ?? stored, options, readScenario(stored).input));
   const completed =
     resumed && finishedResult(resumed.path, experiment.scenario, inputsOf(experiment.scenario));
   if (resumed !== null && completed !== null) {
     tell("That run is complete already.");
     return conclude(completed, new ResultFolder(resumed.path), options);
   }
-  if (workloadOf(experiment).startsPrograms && (options.listen !== undefined || options.slurm === true))
+  const hostFlag = options.slurm === true ? "--slurm" : options.listen !== undefined && "--listen";
+  if (hostFlag && workloadOf(experiment).startsPrograms)
+    throw new InputError(`${hostFlag}: programs run on this host only. Leave it out.`);
+  if (hostFlag && experiment.scenario.pcap === true)
     throw new InputError(
-      `${options.slurm === true ? "--slurm" : "--listen"}: programs run on this host only. Leave it out.`,
+      `pcap: other hosts cannot write to this run's folder. Remove it, or leave ${hostFlag} out.`,
     );
   const started = await startRun(experiment, {
     out: resumed?.path ?? options.out,
@@ -187,6 +200,7 @@ export function addRunCommand(program: Command): void {
     .option("--strict", "exit with code 3 unless the whole run was played, and agrees")
     .option("--verbose", "print every table, and not only what fits a screen")
     .option("--trace", "record the exchanges that touch a tracer, for gossiplab explain")
+    .option("--pcap", "write traffic.pcapng, with each datagram and its fate")
     .option("--open", "open the dashboard in a browser");
   withHosts(command).action(runScenario);
 }

@@ -2,7 +2,7 @@ import { join } from "node:path";
 import type { Command } from "commander";
 import { InputError } from "../base/errors.js";
 import { asText, section, wrappedWithCommand } from "../base/terminal.js";
-import { counted, grouped } from "../base/words.js";
+import { counted, grouped, oneLine } from "../base/words.js";
 import { describeChange, describeFaults } from "../faults/describe.js";
 import { ledgerLines } from "../pages/text/parts.js";
 import type { WorkloadView } from "../pages/view.js";
@@ -14,7 +14,7 @@ import { parseAssignment } from "../scenario/source.js";
 import { tellOfWholeLoss, withJson } from "./options.js";
 import { answer } from "./output.js";
 
-const NODES_HELP = "7, 0-9,15, 50% or all";
+const NODES_HELP = '7, 0-9,15, 50%, all or ["Paris, TX", Lyon]';
 
 interface SteerOptions {
   readonly run?: string;
@@ -23,11 +23,11 @@ interface SteerOptions {
 }
 
 function statusInWords(status: RunStatus, view: WorkloadView): string {
-  const { name, mode, phase, round, rounds, trials, trialsDone, nodes, nodesUp } = status;
+  const { name, mode, phase, round, rounds, trials, trialsDone, nodes, nodesUp, nodesPaused } = status;
   const { overload } = status;
   return asText([
-    `${name}: ${mode}, ${phase}, round ${round}${rounds === null ? "" : ` of ${rounds}`}${trials > 1 ? `, ${trialsDone} of ${trials} trials done` : ""}`,
-    `${grouped(nodesUp)} of ${counted(nodes, "node")} up; ${describeFaults(status.faults)}`,
+    `${oneLine(name)}: ${mode}, ${phase}, round ${round}${rounds === null ? "" : ` of ${rounds}`}${trials > 1 ? `, ${trialsDone} of ${trials} trials done` : ""}`,
+    `${grouped(nodesUp)} of ${counted(nodes, "node")} up${nodesPaused > 0 ? `, ${grouped(nodesPaused)} paused` : ""}; ${describeFaults(status.faults)}`,
     "",
     ...(view.statusLines?.(status) ?? []),
     ...section("Datagrams", ledgerLines(status.datagrams)),
@@ -109,9 +109,15 @@ export function addSteeringCommands(program: Command): void {
         sendChange(options, name, { nodes, cache: options.loseCache === true ? "lost" : "kept" }),
       );
 
-  command("partition", "cut nodes off from the rest")
-    .argument("<nodes>", NODES_HELP)
-    .action((nodes: string, options: SteerOptions) => sendChange(options, "partition", { nodes }));
+  for (const [name, description] of [
+    ["pause", "freeze nodes, whose datagrams then wait"],
+    ["unpause", "let paused nodes go on"],
+    ["partition", "cut nodes off from the rest"],
+  ])
+    command(name, description)
+      .argument("<nodes>", NODES_HELP)
+      .action((nodes: string, options: SteerOptions) => sendChange(options, name, { nodes }));
+
   command("heal", "end all partitions").action((options: SteerOptions) => sendChange(options, "heal", {}));
   command("stop", "end a run, and wait until its results are written").action(stop);
 }

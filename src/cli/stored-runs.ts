@@ -1,12 +1,12 @@
 import { dirname } from "node:path";
 import type { Command } from "commander";
 import { InputError } from "../base/errors.js";
-import { asText, section, table } from "../base/terminal.js";
+import { asText, foldedTable, section } from "../base/terminal.js";
 import { freshFolderPath, REPORT_FILE, ResultFolder, shellPath } from "../results/folder.js";
 import { writeReport } from "../run/save.js";
-import { compareRuns, COMPARISON_TABLE, figureColumns } from "../studies/compare/compare.js";
+import { compareRuns, COMPARISON_TABLE, figureColumns, figureNotes } from "../studies/compare/compare.js";
 import type { RunComparison } from "../studies/compare/compare.js";
-import { titlesWith, workloadOf } from "../workloads/list.js";
+import { workloadOf } from "../workloads/list.js";
 import { readResult } from "../workloads/stored.js";
 import type { ExplainOptions } from "../workloads/workload.js";
 import { withJson } from "./options.js";
@@ -36,7 +36,7 @@ async function explainRun(
   const explanation = await workloadOf(result).explain?.(folder, result, options);
   if (explanation !== undefined) return answer(options, explanation.value, explanation.inWords);
   throw new InputError(
-    `Only ${titlesWith("explain")} can be traced. For this run, see ${shellPath(folder.pathOf(REPORT_FILE))}.`,
+    `This run's nodes hold no items to trace. For this run, see ${shellPath(folder.pathOf(REPORT_FILE))}.`,
   );
 }
 
@@ -52,10 +52,14 @@ export function addExplainCommand(program: Command): void {
 function inWords({ runs, report }: RunComparison): string {
   const columns = figureColumns(runs).filter(([, , isMain]) => isMain);
   const rows = runs.map((run) => [run.label, run.verdict, ...columns.map(([, cell]) => cell(run))]);
-  const headings = ["run", "verdict", ...columns.map(([title]) => title.toLowerCase())];
+  const headings = [
+    "run",
+    "verdict",
+    ...columns.map(([title]) => title.replace(/^\p{Lu}(?=\p{Ll}| )/u, (first) => first.toLowerCase())),
+  ];
   const files = `${REPORT_FILE}, ${COMPARISON_TABLE}, and each figure in figures/`;
   return asText([
-    ...section("At the end", table([headings, ...rows], 2)),
+    ...section("At the end", [...foldedTable([headings, ...rows], 2, 1), ...figureNotes(runs)]),
     ...section(`Files in ${shellPath(dirname(report ?? "."))}`, [files]),
   ]);
 }

@@ -2,14 +2,14 @@ import type { Command } from "commander";
 import { checkSbatchOptions } from "../../cluster/slurm/job.js";
 import { InputError, within } from "../base/errors.js";
 import { readChoice, readWholeNumber } from "../base/fields.js";
-import { asText, section, table } from "../base/terminal.js";
-import { counted } from "../base/words.js";
+import { asText, foldedTable, section } from "../base/terminal.js";
+import { counted, oneLine } from "../base/words.js";
 import { REPORT_FILE, ResultFolder, shellPath } from "../results/folder.js";
 import { readScenario } from "../scenario/source.js";
 import { amended, gridOf } from "../studies/sweep/axes.js";
 import { followEarlierJob, jobArray, MOST_TASKS } from "../studies/sweep/job-array.js";
 import { planSweep } from "../studies/sweep/plan.js";
-import { headlineColumns, TABLE_FILE, tallyInWords } from "../studies/sweep/report.js";
+import { headlineColumns, headlineNotes, TABLE_FILE, tallyInWords } from "../studies/sweep/report.js";
 import { settingsInWords, verdictInWords, type SweepSummary } from "../studies/sweep/summary.js";
 import { runLocally, Sweep, type Executor } from "../studies/sweep/sweep.js";
 import { PLAN_FILE, readPlan, SweepFolder } from "../studies/sweep/sweep-folder.js";
@@ -24,6 +24,7 @@ const SWEEP: Resumable = { noun: "sweep", firstFile: PLAN_FILE, takesScenario: t
 
 interface SweepOptions extends ScenarioOptions, ResumeOptions {
   readonly vary?: string[];
+  readonly strict?: boolean;
   readonly executor: string;
   readonly sbatch?: string[];
   readonly maxTasks?: string;
@@ -51,14 +52,18 @@ async function openFolder(name: string | undefined, options: SweepOptions): Prom
   const resumption = resumptionOf(SWEEP, options, name);
   const resumed = resumption && new ResultFolder(resumption.path);
   const scenario = resumption === null ? name : resumption.scenario;
-  const grid =
-    resumed !== null && scenario === undefined ? readPlan(resumed).grid : gridOf(readScenario(scenario));
+  const begun = resumed === null ? undefined : readPlan(resumed);
+  const grid = begun !== undefined && scenario === undefined ? begun.grid : gridOf(readScenario(scenario));
   tellOfOverriddenLoss(grid, options);
-  const plan = await planSweep(amended(grid, options.set ?? [], options.vary ?? []));
+  const plan = await planSweep(amended(grid, options.set ?? [], options.vary ?? []), begun);
   return resumed === null ? SweepFolder.create(plan, options.out) : SweepFolder.reopen(plan, resumed);
 }
 
-function inWords(summary: SweepSummary, path: string, { executor, sbatch }: SweepOptions): string {
+function inWords(
+  summary: SweepSummary,
+  { files: { path }, plan }: SweepFolder,
+  { executor, sbatch }: SweepOptions,
+): string {
   const { keys, points, partial } = summary;
   const words = ["point", ...keys, "verdict"];
   const measures = headlineColumns(summary);
@@ -75,8 +80,9 @@ function inWords(summary: SweepSummary, path: string, { executor, sbatch }: Swee
   return asText([
     "",
     ...section(tallyInWords(summary), [
-      ...table([headings, ...rows], words.length),
+      ...foldedTable([headings, ...rows], words.length, words.length - 1),
       ...(points.length > MOST_ROWS ? [`and ${points.length - MOST_ROWS} more`] : []),
+      ...headlineNotes(summary, plan.points[0].scenario),
     ]),
     ...section(`Files in ${shellPath(path)}`, [
       `${REPORT_FILE}, ${TABLE_FILE}, and a run folder for each point in points/`,
@@ -90,7 +96,7 @@ async function carryOut(
   folder: SweepFolder,
   execute: Executor,
   options: SweepOptions,
-): Promise<SweepSummary> {
+): Promise<[SweepSummary, Sweep["objections"]]> {
   const isNew = options.resume === undefined;
   const { files, plan, points } = folder;
   const keys = plan.grid.axes.map(({ key }) => key);
@@ -103,7 +109,7 @@ async function carryOut(
   });
   tell(`A sweep of ${keys.join(" × ")}: ${counted(points.length, "point")}, in ${shellPath(files.path)}`);
   for (const reading of plan.readings ?? []) tell(reading);
-  for (const notice of plan.notices) tell(`Notice: ${notice}`);
+  for (const notice of plan.notices) tell(`Notice: ${oneLine(notice)}`);
   try {
     if (!isNew) {
       await followEarlierJob(sweep, fileWaitMsOf(options));
@@ -111,7 +117,7 @@ async function carryOut(
       tell(`Resuming, with ${counted(sweep.open().length, "point")} to go.`);
     }
     if (sweep.open().length > 0 && !sweep.signal.aborted) await execute(sweep);
-    return sweep.conclude();
+    return [sweep.conclude(), sweep.objections];
   } catch (error) {
     if (isNew && !folder.hasBegun()) folder.discard();
     else tell(`What is done is kept. To go on: gossiplab sweep --resume ${shellPath(files.path)}`);
@@ -124,9 +130,17 @@ async function carryOut(
 async function sweepScenario(name: string | undefined, options: SweepOptions): Promise<void> {
   const execute = executorFor(options);
   const folder = await openFolder(name, options);
-  const summary = await carryOut(folder, execute, options);
-  answer(options, summary, () => inWords(summary, folder.files.path, options));
+  const [summary, objections] = await carryOut(folder, execute, options);
+  answer(options, summary, () => inWords(summary, folder, options));
+  const refused = summary.points.filter(({ number }) => objections.get(number) !== null);
   if (summary.points.some(({ status }) => status === "failed")) process.exitCode = EXIT.failed;
+  else if (options.strict === true && refused.length > 0) {
+    const [{ number, coordinates }] = refused;
+    const others = refused.length > 1 ? ` ${refused.length} of the points do not pass.` : "";
+    const where = `point ${number} (${settingsInWords(summary.keys, coordinates)})`;
+    tell(`--strict: at ${where}, ${objections.get(number) ?? "the run did not end."}${others}`);
+    process.exitCode = EXIT.notAgreed;
+  }
 }
 
 export function addSweepCommand(program: Command): void {
@@ -134,6 +148,7 @@ export function addSweepCommand(program: Command): void {
     .option("--vary <key=a,b,c>", "the values of a setting; may be repeated", collect)
     .option("--out <dir>", "the sweep's folder, which must be new or empty (default: a new one under runs/)")
     .option("--resume [dir]", "complete an interrupted sweep, and try its failed points again")
+    .option("--strict", "exit with code 3 unless every point was played, and agrees")
     .option("--executor <name>", "local, or slurm for a job array", "local")
     .option("--sbatch <option>", "an option for sbatch, as in --sbatch=--time=30; may be repeated", collect)
     .option("--max-tasks <count>", `the most tasks in the job array (default: ${MOST_TASKS})`)

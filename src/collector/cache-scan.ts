@@ -15,8 +15,8 @@ export interface ItemBounds {
 export interface HeldItems {
   readonly slots: Int32Array;
   readonly size: number;
-  /** Where `slots` lie in the arena, or `OUTSIDE`. */
-  readonly place: number;
+  /** Where `slots` lie in the arena, if they do. */
+  readonly place?: number;
   has(item: number): boolean;
   stampAt(index: number): number;
 }
@@ -77,7 +77,7 @@ function newScan(room: ItemBounds): CacheScan {
     room,
     copies,
     reached,
-    add({ slots, size, place }, lastHeld, row, followed, now) {
+    add({ slots, size, place = OUTSIDE }, lastHeld, row, followed, now) {
       if (place !== OUTSIDE) return addRange(place, place + size, lastHeld, row, followed, now);
       let arrivals = 0;
       for (let done = 0; done < size; done += STAGE_SLOTS) {

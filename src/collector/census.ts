@@ -3,6 +3,7 @@ import type { Change } from "../faults/changes.js";
 import type { Conditions } from "../faults/conditions.js";
 import type { NodeRange } from "../topology/topology.js";
 import { cacheScan, type CacheScan, type HeldItems, type ItemBounds } from "./cache-scan.js";
+import type { PackedDurations } from "./durations.js";
 import { AGES, REACH_MEMORY, SplitTotals, type ItemCensus, type ItemCounts } from "./item-counts.js";
 import type { AgeSums, StreamCounts, TracerStream } from "./stream.js";
 import type { Tally, Violation } from "./tally.js";
@@ -104,13 +105,16 @@ export interface RoundRecord {
   readonly items: ItemCounts | null;
   /** The stream's tracers that this round took to their lifetime. */
   readonly stream?: AgeSums;
+  /** Some worker heard too late which exchanges to sample, so the round has no samples. */
+  readonly isUnsampled?: true;
   /** Only the first that each worker saw is kept. */
   readonly violation?: Violation;
+  /** Of the tracers that nodes got in this round. */
+  readonly latencies?: PackedDurations;
 }
 
 /** Counts the copies of every item, and the nodes that have ever held each tracer. */
 export class CensusTaker {
-  private readonly coverage: Coverage;
   /** By node: how many tracers it has held. */
   private readonly covered: Uint16Array;
   private readonly reach: ReachCounter;
@@ -122,10 +126,10 @@ export class CensusTaker {
     private readonly scenario: ItemScenario,
     private readonly holders: Holders,
     private readonly conditions: Conditions,
-    private readonly hasTimestamps: boolean,
+    private readonly coverage: Coverage,
     private readonly stream: TracerStream | null,
+    private readonly hasTimestamps = false,
   ) {
-    this.coverage = new Coverage(holders.range, conditions.down);
     this.covered = new Uint16Array(holders.caches.length);
     this.reach = new ReachCounter(scenario, holders, conditions.down);
   }

@@ -13,7 +13,12 @@ export interface MessageCensus {
   /** By tracer: the nodes that have ever learnt it. */
   readonly learnt: readonly number[];
   readonly measures: Readonly<Record<string, RunningMoments>>;
+  /** Of the caches, where nodes hold items. */
+  readonly sizes?: RunningMoments;
 }
+
+const kindOf = (value: unknown): string =>
+  isMapping(value) ? `a ${Object.prototype.toString.call(value).slice(8, -1)}` : quoted(value);
 
 /** Sums up what `measure` gives at each node. */
 export class MeasureReader {
@@ -22,8 +27,8 @@ export class MeasureReader {
 
   readonly add = (measured: unknown): void => {
     if (measured === undefined) return;
-    if (!isMapping(measured))
-      throw new Error(`it returned ${quoted(measured)}. Return named numbers, as in { estimate: 1 }`);
+    if (!isMapping(measured) || Symbol.iterator in measured)
+      throw new Error(`it returned ${kindOf(measured)}. Return named numbers, as in { estimate: 1 }`);
     for (const name in measured) {
       const value = measured[name];
       if (value === undefined) continue;
@@ -54,5 +59,7 @@ export function joinCensuses(parts: readonly MessageCensus[]): MessageCensus {
     measures.set(name, others === undefined ? moments : joinMoments(others, moments));
   }
   const learnt = parts.map((part) => part.learnt).reduce<number[]>(addInto, []);
-  return { up: sum(parts.map(({ up }) => up)), learnt, measures: Object.fromEntries(measures) };
+  const sizes = parts.flatMap((part) => part.sizes ?? []);
+  const census = { up: sum(parts.map(({ up }) => up)), learnt, measures: Object.fromEntries(measures) };
+  return sizes.length === 0 ? census : { ...census, sizes: sizes.reduce(joinMoments) };
 }

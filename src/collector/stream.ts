@@ -1,10 +1,12 @@
 import * as z from "zod";
-import { RandomStream, type StreamKey } from "../base/random.js";
+import { LIMITS } from "../base/limits.js";
+import { mix, RandomStream, streamKey, type StreamKey } from "../base/random.js";
 import { recordOf } from "../base/records.js";
 import { addInto, ratio } from "../base/totals.js";
+import { Conditions } from "../faults/conditions.js";
 import type { NodeRange } from "../topology/topology.js";
 import type { HeldItems } from "./cache-scan.js";
-import { Coverage, type StreamSettings } from "./tracers.js";
+import { Coverage, type ItemScenario, type StreamSettings } from "./tracers.js";
 
 // Ten tracers cannot decide a curve, and more would crowd the caches as they grow. So a few are born in every
 // round, and each is retired at a fixed age, while it is still small.
@@ -14,9 +16,18 @@ const RESTING_ROUNDS = 64;
 /** The rounds that another worker may be ahead. Its newborn tracers must not pass for retired ones. */
 const AHEAD = 2;
 
-export function streamItemIds({ perRound, lifetime }: StreamSettings): number {
+function streamItemIds({ perRound, lifetime }: StreamSettings): number {
   return perRound * (lifetime + RESTING_ROUNDS + AHEAD);
 }
+
+/** The ids of news: first the ordinary items, then the tracers, and last those of the stream. */
+export function itemIdsOf({ nodes, items, tracers, tracerStream }: ItemScenario): number {
+  if (items === undefined) return nodes;
+  return items + tracers + LIMITS.insertedTracers + (tracerStream ? streamItemIds(tracerStream) : 0);
+}
+
+/** After so many draws, a search goes through all the candidates in order. */
+const MOST_DRAWS = 16;
 
 /** A random running node, if there is one. */
 export function runningNode(down: Uint8Array, random: RandomStream): number {
@@ -35,11 +46,12 @@ export class TracerStream {
   private readonly coverage: Coverage;
   private readonly random = new RandomStream();
 
-  /** The ids from `firstItem` on are the stream's. */
+  /** The ids from `firstItem` on are the stream's. `swapKey` keys the draws of what a tracer replaces, and is replaced by. */
   constructor(
     private readonly settings: StreamSettings,
     readonly firstItem: number,
     private readonly key: StreamKey,
+    private readonly swapKey: StreamKey,
     range: NodeRange,
     private readonly down: Uint8Array,
   ) {
@@ -61,6 +73,22 @@ export class TracerStream {
 
   isRetired(item: number): boolean {
     return this.retired[item - this.firstItem] === 1;
+  }
+
+  /** Begins the draws for a swap of the tracer `item` at `node`. Each gives a number below `bound` that `fits`, or null if none does. */
+  drawsFor(
+    node: number,
+    item: number,
+    round: number,
+  ): (bound: number, fits: (candidate: number) => boolean) => number | null {
+    const random = this.random.seek(this.swapKey, node, mix(round) ^ item);
+    return (bound, fits) => {
+      for (let tries = 0, candidate = 0; tries < MOST_DRAWS + bound; tries++) {
+        candidate = tries < MOST_DRAWS ? random.below(bound) : (candidate + 1) % bound;
+        if (fits(candidate)) return candidate;
+      }
+      return null;
+    };
   }
 
   /** Notes that `node` has held the tracer `item`, if its `cache` holds it now. */
@@ -89,6 +117,19 @@ export class TracerStream {
       items.push(this.firstItem + (round % this.cycle) * perRound + index);
     return items;
   }
+}
+
+/** Null for a scenario that has none. */
+export function openStream(
+  scenario: ItemScenario,
+  { trial, down }: Conditions,
+  range: NodeRange,
+): TracerStream | null {
+  const { tracerStream, seed } = scenario;
+  if (tracerStream === undefined) return null;
+  const [key, swapKey] = ["stream births", "stream swaps"].map((purpose) => streamKey(seed, trial, purpose));
+  const firstItem = itemIdsOf(scenario) - streamItemIds(tracerStream);
+  return new TracerStream(tracerStream, firstItem, key, swapKey, range, down);
 }
 
 export const CURVE_KEYS = ["replication", "coverage"] as const;

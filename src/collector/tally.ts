@@ -72,7 +72,12 @@ export interface ConservedCounts {
 }
 
 const itemList = z.array(z.int());
-const violatingSide = z.object({ node: z.string(), before: itemList, received: itemList, after: itemList });
+const violatingSide = z.object({
+  node: z.string(),
+  before: itemList,
+  received: itemList.nullable().describe("Null if only the module can read its messages."),
+  after: itemList,
+});
 
 /** An exchange that destroyed or made `item` where the model gives that no chance. */
 export const violationSchema = z.object({
@@ -84,6 +89,18 @@ export const violationSchema = z.object({
   contacted: violatingSide,
 });
 export type Violation = z.output<typeof violationSchema>;
+
+/** The items of an exchange that fell into `cell`, which is 4 × before + after. */
+export function itemsInCell(
+  { initiator, contacted }: Pick<Violation, "initiator" | "contacted">,
+  cell: number,
+): number[] {
+  const stateOf = (item: number, when: "before" | "after"): number =>
+    2 * Number(initiator[when].includes(item)) + Number(contacted[when].includes(item));
+  return [...initiator.before, ...contacted.before].filter(
+    (item) => 4 * stateOf(item, "before") + stateOf(item, "after") === cell,
+  );
+}
 
 /** The exchanges that began in one round, wherever and whenever they ended. */
 export interface Tally {

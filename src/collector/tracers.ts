@@ -1,7 +1,10 @@
 import { RandomStream, streamKey } from "../base/random.js";
 import { MAP_STATES } from "../engine/node-view.js";
-import type { CommonScenario } from "../scenario/scenario.js";
+import { Conditions } from "../faults/conditions.js";
+import type { CommonScenario, Experiment } from "../scenario/scenario.js";
 import type { NodeRange } from "../topology/topology.js";
+import { Durations } from "./durations.js";
+import type { GroupCounter } from "./groups.js";
 
 export const NO_TRACER = -1;
 
@@ -57,6 +60,29 @@ export class Tracers {
   }
 }
 
+/** Gives the function that adds the time from a tracer's birth until now to `times`, unless it was born at that node. */
+export function latencyTimer(
+  { scenario, traffic, insertObstacle }: Experiment,
+  { trial, births }: Conditions,
+  nowMs: () => number,
+  times: Durations,
+  groups: GroupCounter | null,
+): (node: number, tracer: number) => void {
+  const origins = insertObstacle === null ? tracerOrigins(scenario, trial) : [];
+  const sinceBirthMs = (node: number, tracer: number): number | null => {
+    if (tracer < scenario.tracers) return node === origins[tracer] ? null : nowMs();
+    // A worker that is ahead may pass on a tracer whose round has not yet begun here.
+    const birth = births.at(tracer - scenario.tracers);
+    if (birth === undefined) return 0;
+    return node === birth.node ? null : nowMs() - birth.round * traffic.periodMs;
+  };
+  return (node, tracer) => {
+    const ms = sinceBirthMs(node, tracer);
+    if (ms !== null) times.add(ms);
+    groups?.reached(node, ms);
+  };
+}
+
 /** Remembers which of a range of nodes have ever had each tracer, however briefly. */
 export class Coverage {
   /** By tracer: a bit for each node. */
@@ -66,6 +92,7 @@ export class Coverage {
   constructor(
     private readonly range: NodeRange,
     private readonly down: Uint8Array,
+    private readonly onFirst?: (node: number, tracer: number) => void,
   ) {}
 
   add(node: number, tracer: number): void {
@@ -74,6 +101,7 @@ export class Coverage {
     const hasHad = (this.hasHad[tracer] ??= new Uint8Array(Math.ceil((end - first) / 8)));
     hasHad[(node - first) >> 3] |= 1 << ((node - first) & 7);
     this.counts[tracer] = this.total(tracer) + 1;
+    this.onFirst?.(node, tracer);
   }
 
   has(node: number, tracer: number): boolean {

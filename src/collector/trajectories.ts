@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { ratio } from "../base/totals.js";
+import { ratio, zeros } from "../base/totals.js";
 
 /** Mean and standard deviation over the surviving tracers, by round. Both are empty if none survived. */
 const curveSchema = z.object({
@@ -94,6 +94,18 @@ export class Trajectories {
   /** How many have reached that many nodes by now, whether they are still alive or not. */
   reaching(nodes: number): number {
     return this.latest.coverage.filter((reached) => reached >= nodes).length;
+  }
+
+  /** For each group of `size` tracers, such as a trial's: those alive now, and the sums of their copies and their coverage. */
+  sumsOfGroups(size: number): [alive: number[], replication: number[], coverage: number[]] {
+    const [alive, replication, coverage] = [0, 1, 2].map(() => zeros(this.tracers / (size || 1)));
+    for (const tracer of livingIn(this.latest.replication)) {
+      const group = Math.floor(tracer / size);
+      alive[group]++;
+      replication[group] += this.latest.replication[tracer];
+      coverage[group] += this.latest.coverage[tracer];
+    }
+    return [alive, replication, coverage];
   }
 
   now(): SpreadNow {

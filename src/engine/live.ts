@@ -1,6 +1,7 @@
 import type { Change } from "../faults/changes.js";
 import type { Ledger } from "../network/ledger.js";
 import type { Addresses } from "../network/sockets.js";
+import { filesRead, type FileRead } from "../scenario/file-reads.js";
 import type { Experiment } from "../scenario/scenario.js";
 import type { Driver, Exchange, NodeGroup } from "./node-group.js";
 import type { Death, NodeView } from "./node-view.js";
@@ -51,7 +52,9 @@ class WallClock {
     if (waitMs <= 0) {
       const immediate = setImmediate(() => this.turn());
       this.cancelWake = () => clearImmediate(immediate);
-    } else {
+    } else if (this.group?.setAlarm !== undefined)
+      this.cancelWake = this.group.setAlarm(waitMs, () => this.turn());
+    else {
       const timeout = setTimeout(() => this.turn(), waitMs);
       this.cancelWake = () => clearTimeout(timeout);
     }
@@ -64,7 +67,7 @@ class WallClock {
     const readUpToMs = this.turnStartsMs.shift() ?? nowMs;
     this.turnStartsMs.push(nowMs);
     this.wakeAtMs = -Infinity;
-    let ticks = Math.ceil((group.range.end - group.range.first) / NODES_PER_TICK_IN_TURN);
+    let ticks = Math.ceil(group.timetable.ticks / NODES_PER_TICK_IN_TURN) || Infinity;
     try {
       while (ticks > 0 && group.nextAtMs <= (group.nextKind === "timeout" ? readUpToMs : nowMs)) {
         if (group.nextKind === "tick") ticks--;
@@ -154,7 +157,13 @@ export class LiveEngine {
   view(node: number): NodeView {
     const { topology } = this.experiment;
     const label = topology.details.labels?.[node] ?? null;
-    return { node, id: topology.idOf(node), label, ...this.group.view(node) };
+    return {
+      node,
+      id: topology.idOf(node),
+      label,
+      paused: this.group.shard.conditions.isPaused(node),
+      ...this.group.view(node),
+    };
   }
 
   /** Begins no more exchanges, and gives up on delayed datagrams. */
@@ -172,6 +181,10 @@ export class LiveEngine {
   async finish(): Promise<unknown> {
     await this.close();
     return this.group.shard.finalReport(this.ranInFull);
+  }
+
+  reads(): FileRead[] {
+    return this.group.reads?.() ?? filesRead();
   }
 
   async close(): Promise<void> {

@@ -1,7 +1,10 @@
 import type { Change } from "../faults/changes.js";
-import { Conditions, type NodeChange } from "../faults/conditions.js";
+import { Conditions, type NodeChange, type PauseChange } from "../faults/conditions.js";
 import { Injector } from "../faults/injector.js";
-import { FaultGate, type Outgoing, type Transport, type TransportHooks } from "../network/transport.js";
+import { Capture } from "../network/capture.js";
+import type { Outgoing } from "../network/envelope.js";
+import { FaultGate, type Transport, type TransportHooks } from "../network/transport.js";
+import type { FileRead } from "../scenario/file-reads.js";
 import type { Experiment } from "../scenario/scenario.js";
 import type { NodeRange } from "../topology/topology.js";
 import type { Death, NodeState } from "./node-view.js";
@@ -81,8 +84,8 @@ export interface NodeGroupOptions {
   readonly trial: number;
   readonly runId: number;
   readonly range: NodeRange;
-  /** The folder for what the nodes log, if they have one. */
-  readonly logs?: string | null;
+  /** The run folder, if there is one, for a capture and for the logs of programs. */
+  readonly folder?: string | null;
 }
 
 /** A range of nodes as actors with sockets. A driver asks what is due next, and says when to run it. */
@@ -92,14 +95,26 @@ export abstract class NodeGroup {
   readonly timetable: Timetable;
   protected readonly events = new EventQueue();
   protected readonly periodMs: number;
+  readonly range: NodeRange;
+  private readonly capture: Capture | null;
+  /** By paused node: what has come due for it, but for datagrams. */
+  private readonly overdue = new Map<number, (() => void)[]>();
 
+  /** Programs keep their own time, so their clock need not wake for turns. */
   constructor(
     experiment: Experiment,
-    readonly range: NodeRange,
+    { trial, range, folder = null }: NodeGroupOptions,
     protected readonly driver: Driver,
+    { takesTurns = true } = {},
   ) {
+    const { scenario } = experiment;
+    this.range = range;
+    this.capture =
+      scenario.pcap === true && folder !== null
+        ? new Capture(folder, trial, range, scenario, () => driver.nowMs())
+        : null;
     this.periodMs = experiment.traffic.periodMs;
-    this.timetable = new Timetable(experiment, range);
+    this.timetable = new Timetable(experiment, takesTurns ? range : { first: 0, end: 0 });
   }
 
   /** Infinity when nothing is left to do. */
@@ -116,34 +131,73 @@ export abstract class NodeGroup {
     if (this.nextKind !== "tick") return this.events.runNext();
     const { next: node, round, nextAtMs } = this.timetable;
     this.timetable.advance();
-    if (node === ROUND_START) this.driver.onRoundStart(round);
-    else this.tick(node, round, nextAtMs);
+    if (node !== ROUND_START) return this.tick?.(node, round, nextAtMs);
+    this.capture?.flush();
+    const entered = this.shard.conditions.round;
+    this.driver.onRoundStart(round);
+    if (this.shard.conditions.round > entered) this.applyPauses(this.shard.conditions.pauseChanges);
   }
 
   /** No more rounds begin. What is under way may still finish. */
   end(): void {
     this.timetable.end();
+    this.transport.closeQueues();
   }
 
   async close(): Promise<void> {
     this.end();
     this.transport.dropHeld();
     await Promise.all([this.transport.close(), this.stopNodes()]);
+    this.capture?.close();
   }
 
   /** Is called once the sockets know each other, and before the first round. */
   prepare?(): Promise<void>;
   /** Is called after `end`, and before the network drains. */
   conclude?(): Promise<void>;
+  /** Wakes the wall clock more exactly than Node's timers do. It gives the function that cancels that. */
+  setAlarm?(waitMs: number, onDue: () => void): () => void;
   deaths?(): Death[];
+  /** The files that its nodes depend on, if they are processes of their own. */
+  reads?(): FileRead[];
   /** Another worker samples this exchange. */
   watch?(exchange: Exchange): void;
   /** The nodes that wait for a reply. */
   abstract readonly waiting: number;
   abstract view(node: number): NodeState;
   /** Gives a node its turn. It is missed if `isInTime` says no. */
-  protected abstract tick(node: number, round: number, dueMs: number): void;
+  protected tick?(node: number, round: number, dueMs: number): void;
   protected abstract stopNodes(): Promise<void> | void;
+
+  /** Stops or continues nodes that are processes. */
+  protected signal?(nodes: readonly number[], signal: "SIGSTOP" | "SIGCONT"): void;
+
+  /** Runs `step` now or, if the node is paused, when it goes on. A crash cancels it. */
+  protected onceUnpaused(node: number, step: () => void): void {
+    if (!this.shard.conditions.isPaused(node)) return step();
+    if (this.overdue.get(node)?.push(step) === undefined) this.overdue.set(node, [step]);
+  }
+
+  /** As in a process that wakes, a node's overdue timers come before the datagrams that have waited. */
+  protected applyPauses(changes: readonly PauseChange[]): void {
+    const { shard, transport, overdue } = this;
+    const hosted = changes.filter(({ node }) => shard.hosts(node));
+    for (const { node } of hosted.filter(({ kind }) => kind === "crash")) {
+      overdue.delete(node);
+      transport.dropQueue(node, "crashed");
+    }
+    const nodes = [...new Set(hosted.map(({ node }) => node))];
+    const [paused, woken] = [true, false].map((is) =>
+      nodes.filter((node) => shard.conditions.isPaused(node) === is),
+    );
+    if (paused.length > 0) this.signal?.(paused, "SIGSTOP");
+    if (woken.length > 0) this.signal?.(woken, "SIGCONT");
+    for (const node of woken) {
+      for (const step of overdue.get(node) ?? []) step();
+      overdue.delete(node);
+      transport.deliverQueue(node);
+    }
+  }
 
   protected isInTime(dueMs: number): boolean {
     return this.driver.nowMs() < dueMs + LATEST_TICK * this.periodMs;
@@ -154,6 +208,8 @@ export abstract class NodeGroup {
     const { outbox } = driver;
     return {
       ...driver,
+      capture: this.capture,
+      isPaused: (node) => this.shard.conditions.isPaused(node),
       dispatch: outbox === undefined ? (due) => this.transport.transmit(due) : (due) => outbox.push(due),
       hold: (delayMs, release) => {
         this.events.schedule(driver.nowMs() + delayMs, "release", release);

@@ -29,6 +29,7 @@ export const nodeViewSchema = z.object({
   node: z.int(),
   id: z.string(),
   label: z.string().nullable(),
+  paused: z.boolean(),
   active: z.enum(["idle", "awaitingReply", "crashed"]),
   passive: z.enum(["listening", "crashed"]),
   cache: z.array(z.int()).describe("In ascending order."),
@@ -40,7 +41,8 @@ export const nodeViewSchema = z.object({
     .describe(
       "In place of a cache and exchanges: a message protocol's state, or a program's last log lines.",
     ),
+  stateValue: z.unknown().optional().describe("That state as a value, in full. Sets and maps are lists."),
 });
 export type NodeView = z.output<typeof nodeViewSchema>;
 /** The part of a view that the node's workload supplies. */
-export type NodeState = Omit<NodeView, "node" | "id" | "label">;
+export type NodeState = Omit<NodeView, "node" | "id" | "label" | "paused">;

@@ -15,6 +15,7 @@ export const exchangeCountsSchema = z.object({
   overlapped: z.int(),
   unplaced: z.int().describe("Items, not exchanges."),
   missedTicks: z.int(),
+  pausedTicks: z.int().default(0).describe("Turns that passed while their node was paused."),
   late: z.int().describe("Replies that came after their timeout."),
   repeated: z.int().describe("Second copies of a message."),
   noPeer: z.int().describe("Turns on which a node had nobody to contact."),
@@ -34,16 +35,26 @@ export interface Counters {
 
 export const newCounters = (): Counters => ({ exchanges: newExchangeCounts(), ledger: newLedger() });
 
+/** One worker's counts of the nodes that have one period. `latencies` are packed as `Durations` does. */
+export interface GroupReport {
+  readonly counts: Record<"turns" | "nodeRounds" | "reached" | "chances", number>;
+  readonly latencies: readonly number[];
+}
+
 /** What a worker says as `round` begins, and once more when it has drained. */
 export interface RoundReport extends Counters {
   readonly round: number;
   /** The users' changes that apply from this round. */
   readonly changes: readonly Change[];
+  /** In its last report, where nodes have periods of their own. */
+  readonly groups?: readonly GroupReport[];
 }
 
 export interface TrialEnding extends Counters {
   /** Null if a worker failed before it could say. */
   readonly state: { readonly digest: string | null } | null;
+  /** By worker. */
+  readonly groups?: readonly (readonly GroupReport[])[];
   /** The times at which round 0 began and the last exchange ended, in milliseconds since 1970. */
   readonly span: readonly [number, number];
 }

@@ -1,10 +1,21 @@
 import { RunFailure } from "../base/errors.js";
 
 /** The words of `RUNNING_CALL`. `handler` counts from 1 along a request's `handlers`, and is 0 between calls. */
-export const CALL = { count: 0, handler: 1, node: 2, round: 3 } as const;
+const CALL = { count: 0, handler: 1, node: 2, round: 3 } as const;
 
 /** The handler that this thread is in. Another thread watches it, since one that never returns cannot say so. */
 export const RUNNING_CALL = new Int32Array(new SharedArrayBuffer(4 * Int32Array.BYTES_PER_ELEMENT));
+
+export function enterCall(handler: number, node: number, round: number): void {
+  RUNNING_CALL[CALL.count]++;
+  RUNNING_CALL[CALL.node] = node;
+  RUNNING_CALL[CALL.round] = round;
+  RUNNING_CALL[CALL.handler] = handler;
+}
+
+export function leaveCall(): void {
+  RUNNING_CALL[CALL.handler] = 0;
+}
 
 /** What a thread sends to the one that is to watch it. */
 export interface WatchRequest {

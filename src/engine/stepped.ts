@@ -1,6 +1,7 @@
+import { setImmediate as yieldToEvents } from "node:timers/promises";
 import { asError, codeOf, messageOf, RunFailure } from "../base/errors.js";
+import type { Outgoing } from "../network/envelope.js";
 import { LOOPBACK, sendRemedy } from "../network/sockets.js";
-import type { Outgoing } from "../network/transport.js";
 import type { Driver, NodeGroup } from "./node-group.js";
 import { Queue } from "./queues.js";
 import { TrialLog, type TrialPlan, type TrialRecord } from "./trial.js";
@@ -54,8 +55,9 @@ class SteppedTrial {
     const { group, outbox } = this;
     try {
       while (outbox.length === 0 && !this.hasFailed) {
-        this.nowMs = group.nextAtMs;
-        if (this.nowMs === Infinity) return this.settle();
+        const { nextAtMs } = group;
+        if (nextAtMs === Infinity) return this.settle();
+        this.nowMs = nextAtMs;
         group.runNext();
       }
     } catch (error) {
@@ -93,6 +95,8 @@ export async function runStepped(
   try {
     transport.connect([await transport.open(LOOPBACK)]);
     await stepped.play();
+    // A trial that sends nothing never yields, so the promises of a user's module have yet to show their mistakes.
+    await yieldToEvents();
     return stepped.log.finish();
   } finally {
     await stepped.group.close();

@@ -1,4 +1,5 @@
 import { createHash } from "node:crypto";
+import type { FileRead } from "../scenario/file-reads.js";
 import type { Shard } from "./node-group.js";
 import type { Counters, Recorder, RoundListener, RoundReport, TrialEnding } from "./recorder.js";
 
@@ -10,6 +11,8 @@ export interface TrialRecord<Start = unknown, Round = unknown, End extends Trial
   readonly start: Start | null;
   readonly rounds: Round[];
   readonly end: End;
+  /** The files that a user's module or program read. */
+  readonly reads?: readonly FileRead[];
 }
 
 export interface TrialControl {
@@ -88,6 +91,7 @@ export interface Simulation {
   readonly shard: Shard;
   /** Gives each node its turn. The shard has entered `round` already. */
   playRound(round: number): Promise<void> | void;
+  close?(): void;
 }
 
 export async function runSimulated(
@@ -96,6 +100,10 @@ export async function runSimulated(
   plan: TrialPlan,
 ): Promise<TrialRecord> {
   const log = new TrialLog(simulation.shard, plan);
-  for (let round = firstRound; log.enterRound(round); round++) await simulation.playRound(round);
-  return log.finish();
+  try {
+    for (let round = firstRound; log.enterRound(round); round++) await simulation.playRound(round);
+    return log.finish();
+  } finally {
+    simulation.close?.();
+  }
 }

@@ -79,6 +79,8 @@ const eventShape = {
   partition: nodeSet.optional().describe("Cuts these nodes off from the rest."),
   crash: outage.optional().describe("Stops these nodes: a set, or `{nodes, cache: kept or lost}`."),
   restart: outage.optional().describe("Starts crashed nodes again, in the same form."),
+  pause: nodeSet.optional().describe("Freezes these nodes. They keep their state, and their datagrams wait."),
+  unpause: nodeSet.optional().describe("Lets paused nodes go on, with the datagrams that have waited."),
   insert: field<NodeSet, Nodes>((value) => (value === true ? ANY_NODE : readNodeSet(value)), {
     type: ["string", "integer", "array", "boolean"],
   })
@@ -123,8 +125,13 @@ function changeChannel(channel: Channel, change: FaultChange): Channel {
   return recordOf(keysOf(CHANNEL_KEYS), (key) => given[key] ?? channel[key]) as Channel;
 }
 
+/** Every later entry of a timeline asks for the channels of the same rules again. */
+const ruleChannels = new WeakMap<LinkRule, Channel>();
+
 export function channelOf(rule: LinkRule): Channel {
-  return changeChannel(CLEAR_CHANNEL, rule);
+  const channel = ruleChannels.get(rule) ?? changeChannel(CLEAR_CHANNEL, rule);
+  ruleChannels.set(rule, channel);
+  return channel;
 }
 
 /** The channel that all datagrams cross, then one for each link rule. */
@@ -153,7 +160,7 @@ export function changeFaults(faults: Faults, change: Change): Faults {
   return {
     loss: channel.requestLoss === channel.replyLoss ? channel.requestLoss : null,
     ...channel,
-    links: change.links ?? faults.links.filter((rule) => !(healed && isCut(rule))),
+    links: change.links ?? (healed ? faults.links.filter((rule) => !isCut(rule)) : faults.links),
     churn: change.churn ?? faults.churn,
     partitions: [
       ...(healed ? [] : faults.partitions),

@@ -11,6 +11,12 @@ export interface NodeChange {
   readonly node: number;
 }
 
+/** A `crash` here is that of a paused node, which ends its pause and loses what waited for it. */
+export interface PauseChange {
+  readonly kind: "pause" | "unpause" | "crash";
+  readonly node: number;
+}
+
 export interface FaultPlan {
   readonly nodes: number;
   readonly seed: number;
@@ -31,8 +37,16 @@ export class Conditions {
   tracers: number;
   /** The numbers of the tracers that the latest change inserted. */
   inserted: number[] = [];
+  /** Where and when each tracer after the scenario's own was born. */
+  readonly births: { readonly round: number; readonly node: number }[] = [];
   readonly down: Uint8Array;
+  /** By node: the round of its latest crash. */
+  readonly crashRounds = new Map<number, number>();
   downCount = 0;
+  /** A paused node is not `down`. */
+  readonly paused = new Set<number>();
+  /** Those of the last round that it has entered. */
+  pauseChanges: PauseChange[] = [];
   /** The round in which each victim of churn comes back. */
   private readonly returns = new Map<number, number>();
   private events: NodeChange[] = [];
@@ -53,11 +67,15 @@ export class Conditions {
   enterNext(changes: readonly Change[] = []): NodeChange[] {
     const { timeline } = this.plan;
     const round = ++this.round;
-    this.events = [];
+    [this.events, this.pauseChanges] = [[], []];
     while (timeline[this.nextEntry]?.round === round) this.apply(timeline[this.nextEntry++]);
     for (const change of changes) this.apply(change);
     this.churn(round);
     return this.events;
+  }
+
+  isPaused(node: number): boolean {
+    return this.paused.size > 0 && this.paused.has(node);
   }
 
   upAmong({ first, end }: NodeRange): number {
@@ -65,7 +83,7 @@ export class Conditions {
   }
 
   private apply(change: Change): void {
-    const { crash, restart, insert } = change;
+    const { crash, restart, unpause, pause, insert } = change;
     this.faults = changeFaults(this.faults, change);
     for (const node of crash === undefined ? [] : this.names.resolve(crash.nodes))
       this.crash(node, crash?.cache === "lost");
@@ -73,9 +91,16 @@ export class Conditions {
     for (const node of restart === undefined ? [] : this.names.resolve(restart.nodes))
       this.restart(node, restart?.cache === "lost");
 
+    // In this order, one change can end all pauses and begin others.
+    for (const node of unpause === undefined ? [] : this.names.resolve(unpause))
+      if (this.paused.delete(node)) this.pauseChanges.push({ kind: "unpause", node });
+
+    for (const node of pause === undefined ? [] : this.names.resolve(pause)) this.pause(node);
+
     this.inserted = [];
     for (const node of insert === undefined ? [] : this.insertionPoints(insert)) {
       this.inserted.push(this.tracers++);
+      this.births.push({ round: this.round, node });
       this.events.push({ kind: "insert", node });
     }
   }
@@ -100,11 +125,19 @@ export class Conditions {
     }
   }
 
+  private pause(node: number): void {
+    if (this.down[node] === 1 || this.paused.has(node)) return;
+    this.paused.add(node);
+    this.pauseChanges.push({ kind: "pause", node });
+  }
+
   private crash(node: number, losesCache: boolean): void {
+    if (this.paused.delete(node)) this.pauseChanges.push({ kind: "crash", node });
     this.returns.delete(node);
     if (this.down[node] === 0) {
       this.down[node] = 1;
       this.downCount++;
+      this.crashRounds.set(node, this.round);
       this.events.push({ kind: "crash", node });
     }
     if (losesCache) this.events.push({ kind: "wipe", node });

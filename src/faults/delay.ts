@@ -61,6 +61,12 @@ export const delay = defineFault({
   breaks: { name: "overlap", detail: "Delay makes exchanges overlap, and the model takes each as atomic." },
   clock: {
     longDelayMs: ({ delay, jitter, distribution }) => msOf(delay) + msOf(jitter) * SHAPES[distribution].above,
+    idleDelaysMs({ delay, jitter, distribution, reorder }) {
+      const { below, above } = SHAPES[distribution];
+      const leastMs = reorder > 0 ? 0 : Math.max(0, msOf(delay) - msOf(jitter) * below);
+      // A request and its reply are seldom both far out in a tail.
+      return [leastMs, msOf(delay) + msOf(jitter) * Math.min(above, 2)];
+    },
     shortenedBy: ({ delay, jitter }) => [msOf(delay) >= msOf(jitter) ? "delay" : "jitter", "Lower"],
   },
   conflict({ delay, jitter, reorder }, { distribution = "uniform" }) {

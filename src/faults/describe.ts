@@ -14,7 +14,7 @@ const KEYS: FaultKeys = { loss: bothDirections, ...CHANNEL_KEYS };
 
 /** A change in a few words, such as `loss 20%, crash 0-9`. */
 export function describeChange(change: Change): string {
-  const { links, churn, partition, crash, restart, insert } = change;
+  const { links, churn, partition, crash, restart, unpause, pause, insert } = change;
   const values: Record<string, unknown> = change;
   return [
     ...keysOf(KEYS).map((key) => values[key] !== undefined && `${key} ${KEYS[key].words(values[key])}`),
@@ -24,6 +24,8 @@ export function describeChange(change: Change): string {
     partition && `partition ${setText(partition)}`,
     crash && `crash ${outageText(crash)}`,
     restart && `restart ${outageText(restart)}`,
+    unpause && `unpause ${setText(unpause)}`,
+    pause && `pause ${setText(pause)}`,
     insert && `insert at ${setText(insert)}`,
   ]
     .filter(Boolean)

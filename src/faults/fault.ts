@@ -26,13 +26,17 @@ export interface Traffic {
   readonly periodMs: number;
   /** The size of the largest datagram, headers included. */
   readonly mostBytes: number;
+  /** The mean of a request's size and its reply's. */
+  readonly meanBytes: number;
 }
 
 /** How long a fault that needs a clock holds datagrams. */
 interface Holding<Settings> {
   /** A delay that all but a few datagrams in a thousand stay under. */
   longDelayMs(settings: Settings, traffic: Traffic): number;
-  /** The key to change if that is too long, and which way. */
+  /** The least and the most that it holds a datagram of the mean size, while no other waits. */
+  idleDelaysMs(settings: Settings, traffic: Traffic): [least: number, most: number];
+  /** The key to change if the long delay is too long, and which way. */
   shortenedBy(settings: Settings, traffic: Traffic): [key: string, verb: "Lower" | "Raise"];
 }
 

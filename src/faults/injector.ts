@@ -2,7 +2,7 @@ import { RandomStream, streamKey, type StreamKey } from "../base/random.js";
 import type { LinkTable } from "../topology/link-table.js";
 import { channelOf, type Faults } from "./changes.js";
 import type { Passage, Traffic } from "./fault.js";
-import { FAULTS, keysInUse, type Channel, type FaultDrop } from "./list.js";
+import { IN_ORDER_MET, keysInUse, type Channel, type FaultDrop } from "./list.js";
 import type { NodeNames } from "./node-set.js";
 
 export type Decision = Passage<FaultDrop | "link" | "partition">;
@@ -22,6 +22,8 @@ interface InjectorStage {
   readonly replyKey: StreamKey;
   /** Null for the channel that all datagrams cross. */
   readonly covers: ((from: number, to: number) => boolean) | null;
+  /** What a rule loses is counted as the link's. The overflow of its queue keeps its own line. */
+  readonly dropsAsLink: boolean;
 }
 
 /** Decides what becomes of each datagram. Its random draws depend on the seed and the exchange, never on the clock. */
@@ -93,6 +95,20 @@ export class Injector {
     return this.pass(from, to, isRequest, bytes, nowMs, from, serial);
   }
 
+  /** The decision that no fault has touched. */
+  spare(from: number, to: number, isRequest: boolean, bytes: number, nowMs: number): Decision {
+    const { passage } = this;
+    passage.from = from;
+    passage.to = to;
+    passage.isRequest = isRequest;
+    passage.bytes = bytes;
+    passage.leavesAtMs = nowMs;
+    passage.dropped = passage.damagedAt = null;
+    passage.duplicated = passage.reordered = false;
+    passage.delayMs = 0;
+    return passage;
+  }
+
   /** `owner` and `number` name the datagram's random streams. */
   private pass(
     from: number,
@@ -103,21 +119,13 @@ export class Injector {
     owner: number,
     number: number,
   ): Readonly<Decision> {
-    const { passage } = this;
-    passage.from = from;
-    passage.to = to;
-    passage.isRequest = isRequest;
-    passage.bytes = bytes;
-    passage.leavesAtMs = nowMs;
-    passage.dropped = this.separates(from, to) ? "partition" : null;
-    passage.damagedAt = null;
-    passage.duplicated = passage.reordered = false;
-    passage.delayMs = 0;
-    for (const { impair, requestKey, replyKey, covers } of this.stages) {
+    const passage = this.spare(from, to, isRequest, bytes, nowMs);
+    if (this.separates(from, to)) passage.dropped = "partition";
+    for (const { impair, requestKey, replyKey, covers, dropsAsLink } of this.stages) {
       if (passage.dropped !== null) break;
       if (covers !== null && !covers(from, to)) continue;
       impair(passage, this.random.seek(isRequest ? requestKey : replyKey, owner, number));
-      if (covers !== null && passage.dropped !== null) passage.dropped = "link";
+      if (dropsAsLink && passage.dropped !== null) passage.dropped = "link";
     }
     return passage;
   }
@@ -125,13 +133,13 @@ export class Injector {
   private tableStages(): InjectorStage[] {
     const table = this.network.linkTable;
     if (table === null) return [];
-    const { delaysMs, losses } = table.values;
     const impair: Impairment = (passage, random) => {
+      const { delaysMs, losses } = passage.isRequest ? table.requests : table.replies;
       const entry = table.entry(passage.from, passage.to);
       if (table.hasLoss && random.chance(losses[entry])) passage.dropped = "link";
       else passage.delayMs += delaysMs[entry];
     };
-    return [{ impair, ...this.keysOf("link table"), covers: null }];
+    return [{ impair, ...this.keysOf("link table"), covers: null, dropsAsLink: true }];
   }
 
   private keysOf(name: string): Pick<InjectorStage, "requestKey" | "replyKey"> {
@@ -145,12 +153,12 @@ export class Injector {
     covers: InjectorStage["covers"],
     earlier: ReadonlyMap<string, Impairment>,
   ): InjectorStage[] {
-    return FAULTS.filter((fault) => fault.isOn(channel)).map((fault) => {
+    return IN_ORDER_MET.filter((fault) => fault.isOn(channel)).map((fault) => {
       const name = `${fault.name} ${place}`;
       const identity = JSON.stringify([name, keysInUse(fault, channel).map((key) => [key, channel[key]])]);
       const impair = earlier.get(identity) ?? fault.impairment(channel, this.network.traffic);
       this.impairments.set(identity, impair);
-      return { impair, ...this.keysOf(name), covers };
+      return { impair, ...this.keysOf(name), covers, dropsAsLink: covers !== null && fault.clock === null };
     });
   }
 }

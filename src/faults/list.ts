@@ -9,7 +9,7 @@ import type { DropWords, Fault, FaultKeys, SettingsOf, Traffic } from "./fault.j
 import { loss } from "./loss.js";
 import { rate } from "./rate.js";
 
-/** The faults, in the order in which a datagram meets them. All else that deals with faults is derived from this list. */
+/** All else that deals with faults is derived from this list. */
 const LIST = [rate, loss, delay, burstLoss, corrupt, duplicate];
 
 type Listed = (typeof LIST)[number];
@@ -23,6 +23,8 @@ export type Channel = SettingsOf<ChannelKeys>;
 export type FaultDrop = keyof Merged<Listed["drops"]>;
 
 export const FAULTS = LIST as readonly Fault<FaultKeys, string, Channel>[];
+/** A datagram meets those that hold it last, as in netem. So what is lost costs no bandwidth, and a duplicate does. */
+export const IN_ORDER_MET = FAULTS.toSorted((a, b) => Number(a.clock !== null) - Number(b.clock !== null));
 export const CHANNEL_KEYS = Object.assign({}, ...LIST.map(({ keys }) => keys)) as ChannelKeys;
 export const FAULT_DROPS = Object.assign({}, ...LIST.map(({ drops }) => drops)) as Record<
   FaultDrop,

@@ -19,12 +19,7 @@ export class NodeNames {
 
   /** In ascending order, each once. */
   resolve(set: NodeSet): number[] {
-    const isOneTerm =
-      typeof set !== "string" ||
-      this.find(set) !== undefined ||
-      this.nodesAtSite(set).length > 0 ||
-      /^[\d.,\s]+%$/.test(set);
-    const terms = isOneTerm ? [set].flat() : set.split(",");
+    const terms = typeof set === "string" ? this.termsOf(set) : set;
     const nodes = new Set(terms.flatMap((term) => this.resolveTerm(term.trim())));
     if (nodes.size === 0) throw new InputError(`${quoted(set)} names no node. Name at least one.`);
     return [...nodes].sort((a, b) => a - b);
@@ -43,6 +38,18 @@ export class NodeNames {
       return /^\d+$/.test(id) && Number(id) < this.topology.nodes ? Number(id) : undefined;
     this.numbers ??= new Map(ids.map((name, node) => [name, node]));
     return this.numbers.get(id);
+  }
+
+  /** A command line or a text field can give a list only as text. */
+  private termsOf(set: string): string[] {
+    if (this.find(set) !== undefined || this.nodesAtSite(set).length > 0 || /^[\d.,\s]+%$/.test(set))
+      return [set];
+    if (!/^\[.*\]$/s.test(set) || this.find(set.split(",")[0]) !== undefined) return set.split(",");
+    const entries = set.slice(1, -1).matchAll(/"((?:[^"\\]|\\.)*)"|'([^']*)'|[^,\s][^,]*/gs);
+    return Array.from(
+      entries,
+      ([bare, double, single]) => double?.replace(/\\(.)/gs, "$1") ?? single ?? bare,
+    );
   }
 
   private resolveTerm(term: string): number[] {

@@ -93,6 +93,10 @@ export const rate = defineFault({
       isLimited(settings.rate)
         ? queueMs(settings.queue, traffic) + sendingMs(traffic.mostBytes, settings.rate)
         : 0,
+    idleDelaysMs(settings, { meanBytes }) {
+      const heldMs = isLimited(settings.rate) ? sendingMs(meanBytes, settings.rate) : 0;
+      return [heldMs, heldMs];
+    },
     shortenedBy: (settings, traffic) =>
       queueMs(settings.queue, traffic) > sendingMs(traffic.mostBytes, settings.rate)
         ? ["queue", "Lower"]

@@ -19,12 +19,22 @@ export function stagesOf({ plannedFaults }: Experiment, steered: readonly Change
   return [...plannedFaults, ...steered.map((change) => changeFaults(NO_FAULTS, change))];
 }
 
+/** Whether the part of the timeline that the run reaches, or a user's change, has `key`. */
+export function hasChange(
+  { scenario, plannedFaults }: Experiment,
+  steered: readonly Change[],
+  key: keyof Change,
+): boolean {
+  return [...scenario.timeline.slice(0, plannedFaults.length - 1), ...steered].some(
+    (change) => change[key] !== undefined,
+  );
+}
+
 /** The faults that the paper's model leaves out, and the stepwise model does not. */
 export function brokenNetwork(experiment: Experiment, steered: readonly Change[]): BrokenAssumption[] {
-  const { scenario, plannedFaults, linkTable } = experiment;
+  const { linkTable } = experiment;
   const stages = stagesOf(experiment, steered);
   const channels = stages.flatMap(channelsOf);
-  const changes = [...scenario.timeline.slice(0, plannedFaults.length - 1), ...steered];
   const hasLinkDelay = (linkTable?.longestDelayMs ?? 0) > 0;
   const inForce = FAULTS.filter(
     (fault) => channels.some((channel) => fault.isOn(channel)) || (hasLinkDelay && fault.name === delay.name),
@@ -37,7 +47,10 @@ export function brokenNetwork(experiment: Experiment, steered: readonly Change[]
       stages.some(({ partitions }) => partitions.length > 0) &&
       "The network is partitioned, and the model's is whole.",
     churn: stages.some(({ churn }) => churn.rate > 0) && "Nodes come and go, and the model's stay.",
-    crashes: changes.some(({ crash }) => crash !== undefined) && "Nodes crash, and the model's do not.",
+    crashes: hasChange(experiment, steered, "crash") && "Nodes crash, and the model's do not.",
+    pauses:
+      hasChange(experiment, steered, "pause") &&
+      "Nodes pause and then answer stale requests, and the model's never stop.",
   });
   return [...inForce.flatMap(({ breaks }) => breaks ?? []), ...others];
 }
@@ -54,6 +67,10 @@ export function brokenByFaults(
     mixing:
       startsSparse &&
       "The first caches hold the topology's neighbours only, and the model takes them as full and well mixed.",
+    periods:
+      protocol.items === "nodes" &&
+      new Set(experiment.periods?.groups.map(({ periodMs }) => periodMs)).size > 1 &&
+      "A node that gossips more often publishes more links, and the model gives each node as many.",
     ages: protocol.stamps === "age" && "A link's life depends on its age, and the model's one bit has none.",
   });
   return [...brokenNetwork(experiment, steered), ...ofProtocol];

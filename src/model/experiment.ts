@@ -2,8 +2,9 @@ import type * as z from "zod";
 import { InputError } from "../base/errors.js";
 import { choice, mapping, text, wholeNumber } from "../base/fields.js";
 import { LIMITS } from "../base/limits.js";
-import { parseProbability, type Duration } from "../base/units.js";
+import { msOf, parseProbability, type Duration } from "../base/units.js";
 import type { ItemScenario } from "../collector/tracers.js";
+import { stackedDelayMs, type Faults } from "../faults/changes.js";
 import { nameOr, SHARE_SCHEMA, type Experiment } from "../scenario/scenario.js";
 import type { StampedRules } from "./paper/stamped-runs.js";
 import type { Loss, PairModel, PairTransitions } from "./table.js";
@@ -28,17 +29,19 @@ export const MODEL_KEY = modelSchema.prefault({}).describe("What the model is to
 export const modelSettingsSchema = modelSchema.required({ pInx: true });
 export type ModelSettings = z.output<typeof modelSettingsSchema>;
 
-export interface ModelledScenario extends ItemScenario {
+export interface SizedScenario extends ItemScenario {
   readonly cacheSize: number;
   readonly exchangeSize: number;
+}
+
+export interface ModelledScenario extends SizedScenario {
   readonly timeout: Duration;
   readonly overlap: "interleave" | "refuse";
   readonly model: ModelSettings;
 }
 
 /** The items that are not tracers. */
-export const ordinaryItems = ({ items, nodes, tracers }: ModelledScenario): number =>
-  items ?? nodes - tracers;
+export const ordinaryItems = ({ items, nodes, tracers }: ItemScenario): number => items ?? nodes - tracers;
 
 /** A grid over both sizes is bound to have such points, and skips them. */
 export class ExchangeOverCache extends InputError {}
@@ -57,6 +60,8 @@ export interface ProtocolTraits {
   readonly evicts?: "sent" | "any";
   /** The only side that sends items, if one does not. */
   readonly onlySender?: Role;
+  /** The collector sees what its nodes hold, and not what they exchange. A census counts an exchange that is half done as it is. */
+  readonly hidesExchanges?: true;
 }
 
 export interface MeasuredAges extends StampedRules {
@@ -82,6 +87,8 @@ export interface ModelledExperiment extends Experiment {
   readonly model: PairModel | null;
   /** A module's table does not say how much it sends, unless the module names a built-in protocol's rules. */
   readonly knowsMessageSizes: boolean;
+  /** Its nodes are processes, so no second model runs beside them. */
+  readonly needsMachine?: boolean;
   /** The size on a link of a datagram with so many items. */
   packetBytes(items: number): number;
   startCalibration(): CalibrationTrial;
@@ -92,4 +99,12 @@ export function messageBytes(experiment: ModelledExperiment, role: Role, held: n
   const { scenario, protocol } = experiment;
   const items = Math.min(scenario.exchangeSize, held) + Number(protocol.stamps === "round");
   return experiment.packetBytes(role === (protocol.onlySender ?? role) ? items : 0);
+}
+
+/** The rounds after its own for which the collector waits for an exchange. Only a pause, or a rare delay, outlasts them. */
+export function roundsToSettle(experiment: ModelledExperiment, faults: Faults): number {
+  const [{ mode, timeout }, { periodMs }] = [experiment.scenario, experiment.traffic];
+  if (mode === "simulated") return 0;
+  const oneWayMs = Math.min(stackedDelayMs(faults, experiment), LIMITS.delayPeriods * periodMs);
+  return Math.ceil((msOf(timeout) + 2 * oneWayMs) / periodMs);
 }

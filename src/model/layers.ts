@@ -10,7 +10,8 @@ export const LAYERS_PER_WORD = 32;
 /** Who gossips with whom, and in which order within a round. */
 export interface Contacts {
   readonly topology: Topology;
-  readonly order: Int32Array;
+  /** The nodes that have a turn in this round. */
+  order: Int32Array;
   /** By turn: this round's partner, if several words share one draw. */
   readonly partners?: Int32Array;
 }

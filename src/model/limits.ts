@@ -1,5 +1,5 @@
 import { percent } from "../base/words.js";
-import type { Change } from "../faults/changes.js";
+import { stackedDelayMs, type Change } from "../faults/changes.js";
 import { meanLoss } from "../faults/list.js";
 import type { Topology } from "../topology/topology.js";
 import { brokenByFaults, brokenNetwork, listOf, stagesOf, type BrokenAssumption } from "./assumptions.js";
@@ -83,6 +83,17 @@ export function modelLimits(experiment: ModelledExperiment, steered: readonly Ch
       exchangeSize === cacheSize &&
       (sharesItems || broken.length > 0) &&
       "With exchangeSize equal to cacheSize, whole caches are copied together, and the model moves each item by itself.",
+    "late-replies":
+      protocol.hidesExchanges === true &&
+      isDelayed &&
+      stagesOf(experiment, steered).some(
+        (faults) => 2 * stackedDelayMs(faults, experiment) >= experiment.traffic.periodMs,
+      ) &&
+      "A reply can take longer than a period. The model then discards it, and your module may not.",
+    "message-sizes":
+      protocol.hidesExchanges === true &&
+      broken.includes("queues") &&
+      "The model can only guess the size of your module's messages, and so how long they queue.",
     latency:
       isStepwise &&
       scenario.mode === "live" &&
@@ -104,6 +115,8 @@ const OF_SIZE = [
   "repeat-partners",
   "hubs",
   "sparse",
+  "late-replies",
+  "message-sizes",
   "mixing",
   "ages",
 ];

@@ -50,7 +50,9 @@ export interface GridOutlook {
 /** Plays only the runs of one new item, in a fraction of a whole prediction's time. Past the scenario's end, its last faults hold. */
 export function outlookOf(experiment: ModelledExperiment, by: number, reach?: number): Outlook {
   const { scenario, names } = experiment;
-  const played = { ...experiment, rounds: by, scenario: { ...scenario, mode: "stepped" as const } };
+  // Past the scenario's end the last faults stay, so an entry that no run would reach must not apply.
+  const timeline = scenario.timeline.filter(({ round }) => round < experiment.rounds);
+  const played = { ...experiment, rounds: by, scenario: { ...scenario, timeline, mode: "stepped" as const } };
   const runs = scenario.model.runs ?? defaultRuns(played);
   const forecast =
     scenario.model.kind === "paper" ? new Forecast(played, { countsItems: false }) : forecasterOf(played);

@@ -1,10 +1,12 @@
 import * as z from "zod";
-import { recordOf } from "../base/records.js";
+import { keysOf, recordOf } from "../base/records.js";
 import { addInto, histogramOf, ratio, zeros } from "../base/totals.js";
 import { extendSeries, itemSeriesSchema, newItemSeries } from "../collector/item-counts.js";
 import { addAgeSums, noAgeSums, streamSchema, streamSpreadOf } from "../collector/stream.js";
 import { heldByInitiator, PAIR_STATES, rowTotal, type PairCounts } from "../collector/tally.js";
+import type { ItemScenario } from "../collector/tracers.js";
 import { spreadSchema, type Spread } from "../collector/trajectories.js";
+import { turnsPerSecond } from "../scenario/periods.js";
 import { ordinaryItems, type ModelledExperiment } from "./experiment.js";
 import type { RoundForecast } from "./forecaster.js";
 import type { PredictedItems } from "./paper/item-runs.js";
@@ -33,6 +35,13 @@ export const sideSchema = spreadSchema.extend({
   stream: streamSchema.nullable().default(null).describe("Null without a tracerStream."),
   copiesByAge: series.optional().describe("For timestamped Newscast, as means over the rounds."),
 });
+
+/** The part of a side that needs no view of the exchanges. */
+export const itemSideSchema = sideSchema.pick({
+  ...recordOf(keysOf(spreadSchema.shape), () => true as const),
+  ...recordOf(["itemsAlive", "copies", "itemsByRound", "inserted", "stream"], () => true as const),
+});
+export type ItemSide = z.output<typeof itemSideSchema>;
 
 /** The model's side of a result. Its `tracers` are runs of the model. */
 export const predictedSchema = sideSchema.extend({
@@ -115,7 +124,7 @@ export class ForecastMeans {
       pInx: pInx.value,
       pSelect: pSelect.value,
       pDrop: pDrop.value,
-      bytesPerSecond: bytesPerTurn === null ? null : (1000 * bytesPerTurn) / this.experiment.traffic.periodMs,
+      bytesPerSecond: bytesPerTurn === null ? null : bytesPerTurn * turnsPerSecond(this.experiment),
       ...spread,
       ...this.finalItems(),
       itemsByRound: structuredClone(this.itemsByRound),
@@ -149,4 +158,12 @@ function sharesFrom(
   const p11 = initiator * pInx;
   const p00 = Math.max(0, 1 - initiator - contacted + p11);
   return { p00, p01: contacted - p11, p10: initiator - p11, p11 };
+}
+
+/** Why a scenario's result has no such figure of its items, or null. */
+export function lackedItemField({ items, tracerStream }: ItemScenario, name: string): string | null {
+  if (name.includes(".stream.") && tracerStream === undefined) return "it needs a stream. Set tracerStream.";
+  return name.includes(".membership.") && items !== undefined
+    ? "it is for a protocol whose items are the nodes. Remove it."
+    : null;
 }

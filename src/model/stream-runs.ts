@@ -14,15 +14,17 @@ export interface ReusableLayers {
   clear(masks: Int32Array): void;
 }
 
-/** The model's runs for each tracer, and the bounds on those for all the tracers of one round. */
-const STREAM_RUNS = { perTracer: 4, fewest: 8, most: 512 };
+/** The bounds on the runs for all the tracers of one round. Up to `cheap` there are `perTracer` for each, and beyond it one. */
+const STREAM_RUNS = { perTracer: 4, fewest: 8, cheap: 128, most: 512 };
 
 /** The runs that stand for one round's tracers. They stay a small part of the model's work, since they have few copies. */
 export function runsPerRound(experiment: ModelledExperiment, stream: StreamSettings): number {
   const { trials, model } = experiment.scenario;
   const usual = model.runs ?? defaultRuns(experiment);
   const affordable = Math.max(stream.perRound, (usual * trials) / stream.lifetime);
-  const wanted = Math.min(STREAM_RUNS.most, STREAM_RUNS.perTracer * stream.perRound * trials, affordable);
+  const tracers = stream.perRound * trials;
+  const ample = Math.max(tracers, Math.min(STREAM_RUNS.cheap, STREAM_RUNS.perTracer * tracers));
+  const wanted = Math.min(STREAM_RUNS.most, ample, affordable);
   return Math.ceil(Math.max(STREAM_RUNS.fewest, wanted));
 }
 

@@ -3,11 +3,22 @@ import { LIMITS } from "../base/limits.js";
 
 // Every datagram has a version, a run id, a sender and a checksum. One that carries JSON is, little-endian:
 //   0 version · 1 flags · 2 unused (2) · 4 run id (4) · 8 sender (4) · 12 hops (4) · 16 JSON in UTF-8 · CRC-32 (4)
+// One that carries a program's IP packet has that in place of the JSON, and no hops.
 
 export const HEADER_BYTES = 16;
 export const CHECKSUM_BYTES = 4;
 /** What UDP and IPv4 put in front of a datagram. Rates and byte counts include it. */
 export const UDP_IP_BYTES = 28;
+
+export interface Outgoing {
+  readonly from: number;
+  readonly to: number;
+  readonly bytes: Buffer;
+  /** False in the warm-up, which the ledger leaves out. */
+  readonly isCounted: boolean;
+  /** What a capture shows in its place, if it carries an IP packet. */
+  readonly packet?: Buffer;
+}
 
 export type Rejection = "malformed" | "foreign" | "oversized";
 
@@ -31,7 +42,7 @@ export function rejectionOf(bytes: Buffer, version: number, runId: number): Reje
   return bytes[0] === version && bytes.readUInt32LE(4) === runId ? null : "foreign";
 }
 
-const VERSION = 2;
+const VERSIONS = { json: 2, packet: 3 };
 const FLAGS = { isCounted: 1, isAfterEnd: 2 };
 
 export const ENVELOPE_BYTES = HEADER_BYTES + CHECKSUM_BYTES;
@@ -56,18 +67,39 @@ export function encodeEnvelope(
   bytes.writeUInt32LE(((isCounted ? FLAGS.isCounted : 0) | (isAfterEnd ? FLAGS.isAfterEnd : 0)) << 8, 0);
   bytes.writeUInt32LE(hops, 12);
   bytes.write(json, HEADER_BYTES);
-  return sealed(bytes, VERSION, runId, sender);
+  return sealed(bytes, VERSIONS.json, runId, sender);
 }
 
 export function decodeEnvelope(bytes: Buffer, runId: number): Envelope | Rejection {
   if (bytes.length <= ENVELOPE_BYTES) return "malformed";
   return (
-    rejectionOf(bytes, VERSION, runId) ?? {
+    rejectionOf(bytes, VERSIONS.json, runId) ?? {
       sender: bytes.readUInt32LE(8),
       hops: bytes.readUInt32LE(12),
       isCounted: (bytes[1] & FLAGS.isCounted) !== 0,
       isAfterEnd: (bytes[1] & FLAGS.isAfterEnd) !== 0,
       json: bytes.toString("utf8", HEADER_BYTES, bytes.length - CHECKSUM_BYTES),
+    }
+  );
+}
+
+export interface PacketEnvelope extends Pick<Envelope, "sender" | "isCounted"> {
+  readonly packet: Buffer;
+}
+
+export function encodePacket({ sender, isCounted, packet }: PacketEnvelope, runId: number): Buffer {
+  const bytes = Buffer.allocUnsafe(ENVELOPE_BYTES + packet.length).fill(0, 0, HEADER_BYTES);
+  bytes[1] = isCounted ? FLAGS.isCounted : 0;
+  bytes.set(packet, HEADER_BYTES);
+  return sealed(bytes, VERSIONS.packet, runId, sender);
+}
+
+export function decodePacket(bytes: Buffer, runId: number): PacketEnvelope | Rejection {
+  return (
+    rejectionOf(bytes, VERSIONS.packet, runId) ?? {
+      sender: bytes.readUInt32LE(8),
+      isCounted: (bytes[1] & FLAGS.isCounted) !== 0,
+      packet: bytes.subarray(HEADER_BYTES, bytes.length - CHECKSUM_BYTES),
     }
   );
 }

@@ -9,6 +9,8 @@ export const DROPS = {
   link: { label: "link rule", reason: "by a link rule" },
   partition: { label: "partition", reason: "at a partition" },
   crashed: { label: "crashed node", reason: "because its addressee was down" },
+  paused: { label: "paused node", reason: "because its addressee was paused, and had no more room" },
+  noNode: { label: "for no node", reason: "because no node has its address" },
   overflow: { label: "delay queue full", reason: "because the queue of delayed datagrams was full" },
   sendError: { label: "send error", reason: "because the system refused to send it" },
   shutdown: { label: "shutdown", reason: "because the run was ending" },
@@ -25,6 +27,7 @@ export const datagramsSchema = z.object({
   dropped: z.object(recordOf(DROP_CAUSES, () => z.int().default(0))),
   delayed: z.int(),
   reordered: z.int(),
+  waited: z.int().default(0).describe("Those that were queued for a paused node."),
   ignored: z
     .object({ malformed: z.int(), foreign: z.int(), oversized: z.int() })
     .describe("Arrivals that no node of this run sent. They are outside the balance."),
@@ -44,7 +47,7 @@ export const datagramsSchema = z.object({
 });
 export type Datagrams = z.output<typeof datagramsSchema>;
 
-/** One worker's count of datagrams; only the sum over all workers balances. `held` are delayed, and not yet released. */
+/** One worker's count of datagrams; only the sum over all workers balances. `held` are delayed or wait for a paused node. */
 export type Ledger = Omit<Datagrams, "inFlight" | "unexplained" | "bytes"> & {
   held: number;
   readonly bytes: NonNullable<Datagrams["bytes"]>;
@@ -60,6 +63,7 @@ export function newLedger(): Ledger {
     dropped,
     delayed: 0,
     reordered: 0,
+    waited: 0,
     held: 0,
     ignored,
     sendErrors: {},

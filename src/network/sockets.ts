@@ -68,6 +68,8 @@ export const LOOPBACK = "127.0.0.1";
 /** Well under the 28,000 ephemeral ports of one address, so that other programs keep theirs. */
 const SOCKETS_PER_ADDRESS = 10_000;
 
+const LARGE_BUFFER_BYTES = 2 << 20;
+
 export interface SocketListener {
   onDatagram(node: number, bytes: Buffer, origin: Origin): void;
   onError(error: Error): void;
@@ -129,6 +131,15 @@ export class Sockets {
   /** Sends past the wrapper, whose promise for each datagram would add a tenth to its cost. */
   send(node: number, bytes: Buffer, port: number, host: string, onDone: (error: Error | null) => void): void {
     this.sockets[node - this.first].socket.send(bytes, port, host, onDone);
+  }
+
+  /** A socket's usual buffer holds only three datagrams of the largest size. */
+  enlargeBuffers(): void {
+    try {
+      for (const { socket } of this.sockets) socket.setRecvBufferSize(LARGE_BUFFER_BYTES);
+    } catch {
+      // Linux gives what it allows, and other systems refuse.
+    }
   }
 
   async close(): Promise<void> {

@@ -1,11 +1,14 @@
 // The figures of a run that a sweep or a comparison sets beside those of other runs.
+import { keysOf } from "../base/records.js";
 import { studentCritical } from "../base/statistics/intervals.js";
-import { decimal, grouped } from "../base/words.js";
+import { decimal, grouped, significant } from "../base/words.js";
+import type { DurationSummary } from "../collector/durations.js";
 import type { Curve } from "../collector/trajectories.js";
+import type { CommonResult } from "../results/result.js";
 import type { CommonScenario } from "../scenario/scenario.js";
 import type { Verdict } from "../verdict/decide.js";
 import { CURVES } from "./charts/comparison.js";
-import type { Figure } from "./charts/figure.js";
+import { figureNames, type Figure } from "./charts/figure.js";
 
 /** Figures by their names. Which of them a point has depends on its workload. */
 export type Measures = Readonly<Partial<Record<string, number | null>>>;
@@ -23,8 +26,8 @@ export interface MeasureLook {
   readonly measure: string;
   /** Its chart in a sweep's report. */
   readonly chart: Pick<Figure, "name" | "title" | "caption" | "y">;
-  /** Its column in a sweep's table, with the decimals. */
-  readonly swept?: readonly [title: string, places: number];
+  /** Its column in a sweep's table, with the decimals. Without those it gets four digits, and its interval. */
+  readonly swept?: readonly [title: string, places?: number];
   /** Its column in a comparison. The terminal has room for the main ones only. */
   readonly compared?: {
     readonly title: string;
@@ -62,6 +65,93 @@ export const COVERAGE_LOOKS: readonly MeasureLook[] = [
   },
 ];
 
+/** What a sweep keeps of a figure that trials were pooled for: the field's value and its interval, divided by `per`. */
+export function pooledMeasure(
+  name: string,
+  value: number | null | undefined,
+  interval?: readonly number[],
+  per = 1,
+): Measures {
+  return {
+    [name]: typeof value === "number" ? value / per : null,
+    ...ranged(name, interval?.map((end) => end / per) ?? null),
+  };
+}
+
+export function latencyMeasures({
+  observed: { latencyMs },
+  intervals,
+}: Pick<CommonResult, "intervals"> & { observed: { latencyMs: DurationSummary } }): Measures {
+  if (latencyMs === null) return {};
+  return {
+    ...pooledMeasure("latencyMedianMs", latencyMs.median, intervals["observed.latencyMs.median"]),
+    ...pooledMeasure("latencyP95Ms", latencyMs.p95, intervals["observed.latencyMs.p95"]),
+  };
+}
+
+export const LATENCY_LOOK: MeasureLook = {
+  measure: "latencyMedianMs",
+  chart: plainChart(
+    "tracer-latency",
+    "Latency in ms",
+    "The median time from a tracer's birth to each other node's learning it.",
+  ),
+  swept: ["Latency, ms"],
+  compared: { title: "Latency, ms", cell: significant, isMain: true },
+};
+
+/** What is shown of an event, by the end of its measure's name: the title's end, and the caption. */
+const EVENT_LOOKS = {
+  per_trial: ["events", "How often the nodes emitted it in a trial."],
+  about_running_per_trial: [
+    "about a running node",
+    "How often in a trial it was about a node that was running then.",
+  ],
+  first_after_crash_ms: [
+    "first, ms after a crash",
+    "The mean time from a crash to the first such event about that node.",
+  ],
+  after_crash_median_ms: [
+    "median ms after a crash",
+    "From a crash to each node's first such event about that node.",
+  ],
+};
+export const EVENT_MEASURE = new RegExp(
+  `^event_(.*?)_(count|after_crash_p95_ms|${keysOf(EVENT_LOOKS).join("|")})(?:Low|High)?$`,
+  "s",
+);
+
+/** The looks of those of `measures` that a protocol has named itself. */
+export function ownLooks(measures: readonly string[]): MeasureLook[] {
+  const look = (measure: string, name: string, title: string, caption: string): MeasureLook => ({
+    ...{ measure, chart: plainChart(name, title, caption), swept: [title] },
+    compared: { title, cell: significant, isMain: true },
+  });
+  const named = measures.flatMap((measure) => /^measure_(.*)_mean$/s.exec(measure)?.[1] ?? []);
+  const events = [...new Set(measures.flatMap((measure) => EVENT_MEASURE.exec(measure)?.[1] ?? []))];
+  const [measureFiles, eventFiles] = [figureNames("measure", named), figureNames("event", events)];
+  return [
+    ...named.map((name, index) =>
+      look(
+        `measure_${name}_mean`,
+        measureFiles[index],
+        name,
+        "The mean over the running nodes, after the last round.",
+      ),
+    ),
+    ...events.flatMap((name, index) =>
+      Object.entries(EVENT_LOOKS).map(([end, [title, caption]]) =>
+        look(
+          `event_${name}_${end}`,
+          `${eventFiles[index]}-${end.replaceAll("_", "-")}`,
+          `${name}: ${title}`,
+          caption,
+        ),
+      ),
+    ),
+  ].filter(({ measure }) => measures.includes(measure));
+}
+
 export function roundsToCover(coverage: Curve, nodes: number): number | null {
   const round = coverage.mean.findIndex((covered) => covered >= nodes);
   return round < 0 ? null : round;
@@ -74,6 +164,15 @@ export const ranged = (name: string, interval: readonly (number | null)[] | null
   [`${name}Low`]: interval?.[0] ?? null,
   [`${name}High`]: interval?.[1] ?? null,
 });
+
+/**
+ * The interval of `name` that covers both the one across tracers, in `ofTracers`, and the one across trials. The tracers
+ * of a trial share its luck, and a few trials may all happen to agree.
+ */
+export function widened(ofTracers: Measures, name: string, ofTrials: readonly number[] = []): Measures {
+  const ends = [ofTracers[`${name}Low`] ?? [], ofTracers[`${name}High`] ?? [], ofTrials].flat();
+  return ranged(name, ends.length === 0 ? null : [Math.min(...ends), Math.max(...ends)]);
+}
 
 /** The two ends of the interval of a mean curve over `count` independent tracers, by round. */
 export function bandOf({ mean, sd }: Curve, count: number, confidence: number): [Curve, Curve] | null {
@@ -102,10 +201,13 @@ type ByRound = readonly (number | null)[];
 
 /** One quantity of one run, by round. */
 export interface RunSeries {
-  /** A protocol's own measure is `measure_NAME`. */
+  /** A protocol's own measure is `measure_NAME`, and its event `event_NAME`. */
   readonly quantity: string;
   readonly source: "observed" | "predicted";
   readonly mean: ByRound;
   readonly sd?: ByRound;
+  /** The interval of the mean across the trials. */
+  readonly low?: ByRound;
+  readonly high?: ByRound;
   readonly firstRound?: number;
 }

@@ -1,6 +1,6 @@
 import type { CommonResult } from "../results/result.js";
 import { ROUND_AXIS } from "./charts/comparison.js";
-import { indexedPoints } from "./charts/figure.js";
+import { figureNames, rangedPoints } from "./charts/figure.js";
 import type { Axis, Figure, Point, Series, Tone } from "./charts/figure.js";
 import { thinned } from "./charts/marks.js";
 import type { RunSeries } from "./measures.js";
@@ -23,9 +23,9 @@ export function curvesOf(result: CommonResult, view: WorkloadView): RunCurves {
   const { nodes } = result.scenario;
   return seriesOfResult(result, view)
     .filter(({ quantity, mean }) => quantity !== "nodes_up" || mean.some((up) => up !== nodes))
-    .map(({ quantity, source, firstRound, mean }) => {
+    .map(({ quantity, source, firstRound, mean, low = [], high = [] }) => {
       const values = quantity === "coverage" ? mean.map((reached) => reached && reached / nodes) : mean;
-      return { quantity, source, points: thinned(indexedPoints(values, firstRound)) };
+      return { quantity, source, points: thinned(rangedPoints(values, low, high, firstRound)) };
     });
 }
 
@@ -48,6 +48,11 @@ const LOOKS: Record<string, [title: string, caption: string, y: Axis]> = {
     "Sent in each round, before any fault.",
     { label: "Messages for each node", include: [0] },
   ],
+  cache_size: [
+    "Cache size",
+    "The items that a running node holds, on average.",
+    { label: "Items", include: [0] },
+  ],
   nodes_up: ["Running nodes", "Of the runs in which any was down.", { label: "Nodes", include: [0] }],
 };
 
@@ -60,11 +65,22 @@ function overlay(runs: readonly LabelledCurves[], suffix: string): Figure[] {
   const observed = runs.flatMap(({ curves }) => curves).filter(({ source }) => source === "observed");
   const present = new Set(observed.map(({ quantity }) => quantity));
   const own = [...present].filter((quantity) => !Object.hasOwn(LOOKS, quantity));
+  const files = new Map(
+    ["measure", "event"].flatMap((kind) => {
+      const quantities = own.filter((quantity) => quantity.startsWith(kind));
+      const names = figureNames(
+        kind,
+        quantities.map((quantity) => quantity.slice(kind.length + 1)),
+      );
+      return quantities.map((quantity, index) => [quantity, names[index]]);
+    }),
+  );
   return [...Object.keys(LOOKS).filter((quantity) => present.has(quantity)), ...own].map((quantity) => {
-    const name = quantity.replace(/^measure_/, "");
-    const [title, caption, y] = own.includes(quantity)
-      ? [name, "The mean over the running nodes.", { label: name }]
-      : LOOKS[quantity];
+    const name = quantity.replace(/^(measure|event)_/, "");
+    const ofOwn = quantity.startsWith("event_")
+      ? "The events of a trial in each round."
+      : "The mean over the running nodes.";
+    const [title, caption, y] = own.includes(quantity) ? [name, ofOwn, { label: name }] : LOOKS[quantity];
     const series = runs.flatMap(({ label, curves }, run) =>
       curves
         .filter((curve) => curve.quantity === quantity)
@@ -76,11 +92,17 @@ function overlay(runs: readonly LabelledCurves[], suffix: string): Figure[] {
         })),
     );
     const dashes = series.some(({ mark }) => mark === "dashed") ? " Dashes are predicted." : "";
-    // A figure's name becomes a file's, so it never has a user's words.
-    const file = own.includes(quantity)
-      ? `measure-${own.indexOf(quantity) + 1}`
-      : quantity.replaceAll("_", "-");
-    return { name: `${file}-by-round${suffix}`, title, caption: caption + dashes, x: ROUND_AXIS, y, series };
+    const hasBands = series.some(({ points }) => points.some(({ low }) => low !== undefined));
+    const bands = hasBands ? " Bands are intervals across the trials." : "";
+    const file = files.get(quantity) ?? quantity.replaceAll("_", "-");
+    return {
+      name: `${file}-by-round${suffix}`,
+      title,
+      caption: caption + dashes + bands,
+      x: ROUND_AXIS,
+      y,
+      series,
+    };
   });
 }
 

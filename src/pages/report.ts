@@ -1,7 +1,8 @@
 import { readFileSync } from "node:fs";
-import { counted } from "../base/words.js";
+import { capitalised, counted } from "../base/words.js";
 import { changeFaults, NO_FAULTS } from "../faults/changes.js";
 import { describeChange, describeFaults } from "../faults/describe.js";
+import { withoutExpectations } from "../results/expectations.js";
 import { FILES, type ResultFolder } from "../results/folder.js";
 import { replayOf, scenarioYaml, type CommonResult } from "../results/result.js";
 import { PROTOCOL_OBJECT } from "../scenario/scenario.js";
@@ -9,9 +10,9 @@ import { readingSentence } from "../topology/files/reading.js";
 import { codeBlock, section, table, verdictBadge, warning } from "./blocks.js";
 import { html, type Content, type Markup } from "./charts/markup.js";
 import { writePage } from "./page.js";
-import { secondOpinionLine, trafficSection } from "./verdict-blocks.js";
+import { expectationSection, secondOpinionLine, trafficSection } from "./verdict-blocks.js";
 import { STEPS_FIGURE, type WorkloadView } from "./view.js";
-import { bandwidthSentence } from "./wording.js";
+import { bandwidthSentence, groupRows, GROUPS_NOTE } from "./wording.js";
 
 function heading(result: CommonResult, view: WorkloadView): Markup {
   const { scenario, verdict, explanation, failure, partial, notices, overload } = result;
@@ -34,6 +35,12 @@ function heading(result: CommonResult, view: WorkloadView): Markup {
       ${isOverloadUntold && warning(`Not caused by an injected fault: ${overload.reasons.join("; ")}.`)}
       ${notices.map((notice) => html`<p class="note">${notice}</p>`)}
     </section>`;
+}
+
+function groupSection(result: CommonResult): Content {
+  const [headings, ...rows] = groupRows(result);
+  const note = html`<p class="note">${GROUPS_NOTE}</p>`;
+  return rows.length > 0 && section("Nodes by their period", table(headings.map(capitalised), rows), note);
 }
 
 function changeList({ changes }: CommonResult): Content {
@@ -81,8 +88,10 @@ export function writeRunPage(
   const bandwidth = bandwidthSentence(result, view.predictedBytes?.(result));
   const body = [
     heading(result, view),
+    expectationSection(result),
+    groupSection(result),
     hasSteps && viewer.section(steps),
-    view.reportSections(result),
+    view.reportSections(withoutExpectations(result)),
     trafficSection(result.datagrams, view.trafficTable?.(result), bandwidth),
     changeList(result),
     repetition(result),

@@ -1,12 +1,13 @@
 import { ratio, sum } from "../base/totals.js";
 import { capitalised, fixedPercent, grouped, MISSING, percent } from "../base/words.js";
 import { balanceLines, DROPS, type Datagrams } from "../network/ledger.js";
+import { withoutExpectations } from "../results/expectations.js";
 import type { CommonResult } from "../results/result.js";
 import type { CheckResult } from "../verdict/decide.js";
 import { figuresInWords } from "../verdict/gap-words.js";
 import { columns, section, table, verdictBadge } from "./blocks.js";
 import { html, type Content, type Markup } from "./charts/markup.js";
-import { checkFigures, type CheckLooks } from "./wording.js";
+import { checkFigures, expectationRows, type CheckLooks } from "./wording.js";
 
 const MOST_REASONS = 2;
 
@@ -45,6 +46,17 @@ export function checksTable(
     </p>`;
 }
 
+export function expectationSection(result: CommonResult): Content {
+  const rows = expectationRows(result).map(({ check, cells: [name, ...figures] }) => [
+    name,
+    verdictBadge(check.verdict),
+    ...figures,
+    check.remedy,
+  ]);
+  const headings = ["Field of the result", "Verdict", "Observed", "Expected", "Why inconclusive"];
+  return rows.length > 0 && section("Expectations", table(headings, rows, { wordColumns: [1, 4] }));
+}
+
 export function assumptionList({ assumptions }: Pick<CommonResult, "assumptions">): Markup {
   if (assumptions.length === 0) return html`<p>This run broke none of the model's assumptions.</p>`;
   const entries = assumptions.map(({ name, detail }) => html`<li><strong>${name}</strong>: ${detail}</li>`);
@@ -67,10 +79,9 @@ function reasonAgainst(check: CheckResult, looks: CheckLooks): string {
   return `${looks[check.name].title} is off by ${gap}${check.at === null ? "" : ` (${check.at})`}; the tolerance is ${tolerance}.`;
 }
 
-export function verdictPanel(
-  { verdict, explanation, checks, stepwise, assumptions }: CommonResult,
-  looks: CheckLooks,
-): Markup {
+export function verdictPanel(result: CommonResult, looks: CheckLooks): Markup {
+  const { verdict, explanation, stepwise, assumptions } = result;
+  const { checks } = withoutExpectations(result);
   const against = checks.filter(
     (check) => check.verdict === "disagrees" && !looks[check.name].isInExplanation,
   );

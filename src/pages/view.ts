@@ -54,6 +54,8 @@ export interface Brief {
   readonly checks?: readonly CheckResult[];
   /** Figures that no check judged. */
   readonly rows?: readonly (readonly [title: string, value: string])[];
+  /** Follow the `rows`. */
+  readonly rowNotes?: readonly string[];
   /** The main curve, with so many rows between its top and its axis. */
   readonly plot?: (height: number) => string[];
   /** The default is the remedy of an open check. */
@@ -115,7 +117,7 @@ export interface DashboardView<Built extends CommonResult = CommonResult, Round 
   figures(watched: Watched<Built, Round>): Figure[];
   sections(result: Built): Content;
   cohortsOf(point: Round): readonly Pick<Cohort, "round" | "first" | "size">[];
-  legend(status: RunStatus): Legend;
+  legend(status: RunStatus, scenario: Built["scenario"]): Legend;
   /** What follows the heading of a node's card. */
   nodeCard(node: NodeView, scenario: Built["scenario"], idOf: (node: number) => string): Content;
   /** Null for a scenario whose tracers cannot die. */

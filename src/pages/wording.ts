@@ -1,16 +1,45 @@
-import { bitRate, grouped, MISSING, signed } from "../base/words.js";
+import { bitRate, fixedPercent, grouped, MISSING, percent, signed, significant } from "../base/words.js";
+import { boundsInWords, isExpectation, valueInWords } from "../results/expectations.js";
 import type { CommonResult } from "../results/result.js";
 import type { CommonScenario } from "../scenario/scenario.js";
 import type { CheckHeading } from "../verdict/check.js";
-import type { CheckResult, Verdict } from "../verdict/decide.js";
+import { EXPECT, type CheckResult, type Verdict } from "../verdict/decide.js";
 
 const fileName = (path: string): string => path.replace(/^.*[\\/]/, "");
 
+/** `50% at 400ms`. */
+export const periodsInWords = (periods: NonNullable<CommonScenario["periods"]>): string =>
+  periods.map(({ nodes, period }) => `${[nodes].flat().join(",")} at ${period}`).join(", ");
+
+/** A table of the groups of nodes with one period, under its headings. It is empty without `periods`. */
+export function groupRows({ groups = [] }: CommonResult): string[][] {
+  const rows = groups.map(({ name, nodes, periodMs, turnsPerRound, coverage, latencyMs }) => [
+    name.length > 16 ? `${name.slice(0, 15)}…` : name,
+    ...[grouped(nodes), significant(periodMs), significant(turnsPerRound)],
+    ...[fixedPercent(coverage), grouped(latencyMs?.median), grouped(latencyMs?.p95)],
+  ]);
+  return rows.length === 0
+    ? []
+    : [["group", "nodes", "period, ms", "turns/round", "reached", "median ms", "p95 ms"], ...rows];
+}
+
+export const GROUPS_NOTE =
+  "The last three are the share of a group that a tracer reaches, and how long that takes.";
+
 /** What was run, with a workload's words for its `settings` and its `model`. */
 export function scenarioLine(scenario: CommonScenario, settings = "", model = ""): string {
-  const { protocol, mode, nodes, topology, seed } = scenario;
+  const { protocol, mode, nodes, topology, seed, periods = [] } = scenario;
   const graph = typeof topology === "string" ? topology : (topology.kind ?? fileName(topology.file ?? ""));
-  return [fileName(protocol), `${grouped(nodes)} nodes`, graph, settings, mode, `seed ${seed}`, model]
+  return [
+    fileName(protocol),
+    `${grouped(nodes)} nodes`,
+    graph,
+    settings,
+    periodsInWords(periods),
+    mode,
+    `seed ${seed}`,
+    model,
+  ]
     .filter(Boolean)
     .join(" · ");
 }
@@ -53,3 +82,41 @@ export function bandwidthSentence(
     expected === null ? "" : `; the ${stepwise === null ? "" : "stepwise "}model says ${grouped(expected)}`;
   return `With UDP and IP headers, a node sends ${grouped(sent)} bytes a second (${bitRate(8 * sent)}${model}), and ${grouped(delivered)} arrive.`;
 }
+
+/** The checks of a scenario's `expect`, each with its field, its value and its bounds in words. */
+export function expectationRows({
+  checks,
+  scenario,
+}: Pick<CommonResult, "checks" | "scenario">): { check: CheckResult; cells: string[] }[] {
+  return checks.filter(isExpectation).map((check) => {
+    const name = check.name.slice(EXPECT.length);
+    return { check, cells: [name, valueInWords(check), boundsInWords(scenario.expect?.[name] ?? {})] };
+  });
+}
+
+const MOST_PARAM_CHARACTERS = 76;
+
+export function paramsInWords(params: Readonly<Record<string, unknown>>): string {
+  const wordsOf = (value: unknown): string =>
+    typeof value === "string"
+      ? value
+      : Array.isArray(value)
+        ? value.map(wordsOf).join(" ")
+        : JSON.stringify(value);
+  const shown = Object.entries(params).filter(([key]) => key !== "cwd");
+  const text = shown.map(([key, value]) => `${key} = ${wordsOf(value)}`).join(", ");
+  return text.length > MOST_PARAM_CHARACTERS ? `${text.slice(0, MOST_PARAM_CHARACTERS)}…` : text;
+}
+
+/** `0.15 (-0.23 to 0.54)`. Without an interval, the value stands alone. */
+export function withInterval(
+  value: number | null | undefined,
+  interval: readonly (number | null | undefined)[] | undefined,
+  write: (value: number | null) => string = significant,
+): string {
+  const ends = (interval ?? []).filter((end) => typeof end === "number");
+  return write(value ?? null) + (ends.length < 2 ? "" : ` (${ends.map((end) => write(end)).join(" to ")})`);
+}
+
+export const intervalNote = (confidence: number): string =>
+  `In brackets: the ${percent(confidence)} interval across the trials.`;

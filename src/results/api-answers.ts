@@ -26,6 +26,7 @@ export const statusSchema = z.object({
   progress: z.number().nullable().describe("The share of the work that is done; null for `unlimited`."),
   nodes: z.int(),
   nodesUp: z.int(),
+  nodesPaused: z.int().describe("Among those that are up."),
   tracers: z.int().describe("Born so far in a trial, and numbered from 0."),
   takesTracers: z.boolean().describe("Whether its protocol lets a new one be inserted."),
   faults: faultsSchema,
@@ -63,6 +64,7 @@ export const mapShapeSchema = z.object({
 export const mapSchema = z.object({
   tracer: z.int(),
   states: z.string(),
+  paused: z.array(z.int()),
   sides: z
     .array(z.int())
     .nullable()

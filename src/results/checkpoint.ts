@@ -3,6 +3,7 @@ import { createInterface } from "node:readline";
 import { InputError, RunFailure } from "../base/errors.js";
 import { isMapping } from "../base/fields.js";
 import type { TrialRecord } from "../engine/trial.js";
+import type { CommonScenario } from "../scenario/scenario.js";
 import { FILES, reasonOf, type ResultFolder } from "./folder.js";
 import { FORMAT_VERSION } from "./result.js";
 
@@ -17,7 +18,16 @@ function unpackArrays(_key: string, value: unknown): unknown {
 }
 
 /** A line must fit in a string, so a long trial takes several. All but its last hold only rounds. */
-type Line = Pick<TrialRecord, "trial" | "rounds"> & Partial<TrialRecord> & { readonly firstRound?: number };
+type Line = Pick<TrialRecord, "trial" | "rounds"> &
+  Partial<TrialRecord> & {
+    readonly firstRound?: number;
+    readonly revision?: number;
+    /** The file's first line has the scenario that its trials are of. */
+    readonly scenario?: unknown;
+  };
+
+/** Goes up when a release plays or counts some trials otherwise. Lines from before the first such release have none. */
+const REVISION = 1;
 
 const ROUNDS_PER_LINE = 1000;
 
@@ -36,20 +46,34 @@ export class Checkpoint {
     this.path = folder.pathOf(FILES.checkpoint);
   }
 
-  add(record: TrialRecord): void {
+  add(record: TrialRecord, scenario: CommonScenario): void {
     try {
-      for (const line of linesOf(record))
-        appendFileSync(
-          this.path,
-          `${JSON.stringify({ formatVersion: FORMAT_VERSION, ...line }, packArrays)}\n`,
-        );
+      for (const line of linesOf({ ...record, reads: undefined })) {
+        const isFirst = (statSync(this.path, { throwIfNoEntry: false })?.size ?? 0) === 0;
+        const heading = { formatVersion: FORMAT_VERSION, revision: REVISION, ...(isFirst && { scenario }) };
+        appendFileSync(this.path, `${JSON.stringify({ ...heading, ...line }, packArrays)}\n`);
+      }
     } catch (cause) {
       throw new RunFailure(`Cannot write ${this.path}: ${reasonOf(cause)}.`, { cause });
     }
   }
 
+  /** Undefined if the file does not say. */
+  async scenario(): Promise<unknown> {
+    if (!this.folder.has(FILES.checkpoint)) return undefined;
+    const input = createReadStream(this.path);
+    try {
+      for await (const line of createInterface({ input })) return (JSON.parse(line) as Line).scenario;
+    } catch {
+      // `read` deals with a damaged line.
+    } finally {
+      input.destroy();
+    }
+    return undefined;
+  }
+
   /** Cuts off a last line that a kill left unfinished; its trial is run again. */
-  async *read(): AsyncGenerator<TrialRecord> {
+  async *read(): AsyncGenerator<{ record: TrialRecord; isOutdated: boolean }> {
     if (!this.folder.has(FILES.checkpoint)) return;
     const { size } = statSync(this.path);
     let [wholeBytes, number] = [0, 0];
@@ -64,7 +88,8 @@ export class Checkpoint {
       if (isWhole) for (const round of part.rounds) begun.rounds.push(round);
       if (part.end !== undefined) {
         const rounds = begun.rounds.splice(0);
-        if (isWhole) yield { ...(part as TrialRecord), rounds };
+        if (isWhole)
+          yield { record: { ...(part as TrialRecord), rounds }, isOutdated: part.revision === undefined };
       }
       wholeBytes = lineEnd;
     }

@@ -9,6 +9,7 @@ import {
   mkdirSync,
   openSync,
   readdirSync,
+  readFileSync,
   renameSync,
   rmdirSync,
   rmSync,
@@ -17,7 +18,9 @@ import {
 } from "node:fs";
 import { basename, dirname, join, relative, resolve } from "node:path";
 import { codeOf, InputError, messageOf, RunFailure } from "../base/errors.js";
+import { isMapping } from "../base/fields.js";
 import { shellWord } from "../base/words.js";
+import { PARTS_FOLDER } from "../network/capture.js";
 
 export const FILES = {
   scenario: "scenario.yaml",
@@ -29,17 +32,21 @@ export const FILES = {
   trace: "trace.jsonl",
   steps: "steps.json",
   tracers: "tracers.csv",
+  events: "events.csv",
+  capture: "traffic.pcapng",
+  deaths: "deaths.json",
   log: "log.jsonl",
   control: "control.json",
   checkpoint: "trials.jsonl",
   inputs: "inputs.json",
+  reads: "reads.jsonl",
   opener: "dashboard.html",
 } as const;
 
 export const REPORT_FILE = "report.html";
 
 export const RUNS_FOLDER = "runs";
-/** Holds the standard error of nodes that are programs. */
+/** Holds the logs and the folders of nodes that are programs. */
 export const LOGS_FOLDER = "nodes";
 /** Holds the copies of the input files. */
 export const COPIES_FOLDER = "inputs";
@@ -135,14 +142,15 @@ export class ResultFolder {
 
   /**
    * Makes the folder, or takes an empty one, and writes its first file. Of two that try at once, one fails.
-   * A folder with nothing but drafts counts as empty: a process was killed as it took it.
+   * A folder counts as empty with nothing but drafts, which a kill left, or the logs of programs that failed to start.
    */
   static create(path: string, neededBytes: number, firstFile: string, content: string): ResultFolder {
     const folder = new ResultFolder(path);
     const taken = new InputError(
       `${path} already holds files, and a run never overwrites any. Choose another --out.`,
     );
-    const files = (): number => readdirSync(path).filter((name) => !DRAFT_NAME.test(name)).length;
+    const files = (): number =>
+      readdirSync(path).filter((name) => !DRAFT_NAME.test(name) && name !== LOGS_FOLDER).length;
     try {
       mkdirSync(path, { recursive: true });
       if (files() > 0) throw taken;
@@ -170,6 +178,18 @@ export class ResultFolder {
 
   has(name: string): boolean {
     return existsSync(this.pathOf(name));
+  }
+
+  /** The JSON lines of a file that is only added to, less any that a kill or a full disk cut short. */
+  records(name: string): Record<string, unknown>[] {
+    const lines = this.has(name) ? readFileSync(this.pathOf(name), "utf8").split("\n") : [];
+    return lines.flatMap((line) => {
+      try {
+        return [JSON.parse(line)].filter(isMapping);
+      } catch {
+        return [];
+      }
+    });
   }
 
   /** `name` may lie in a subfolder. */
@@ -202,11 +222,11 @@ export class ResultFolder {
     rmSync(this.pathOf(name), { force: true });
   }
 
-  /** Takes back a run that never began, so that its folder can be used for the next try. */
+  /** Takes back a run that never began, so that its folder can be used for the next try. Programs' logs stay. */
   discard(): void {
     for (const name of [FILES.scenario, FILES.log, FILES.control, FILES.checkpoint, FILES.inputs])
       this.remove(name);
-    for (const name of [COPIES_FOLDER, LOGS_FOLDER])
+    for (const name of [COPIES_FOLDER, PARTS_FOLDER])
       rmSync(this.pathOf(name), { recursive: true, force: true });
     if (readdirSync(this.path).length === 0 && this.path !== process.cwd()) rmdirSync(this.path);
   }

@@ -1,5 +1,7 @@
 import { stringify } from "yaml";
 import * as z from "zod";
+import { durationsSchema } from "../collector/durations.js";
+import { groupsSchema } from "../collector/groups.js";
 import { changeSchema, type TimedChange } from "../faults/changes.js";
 import { measured, series } from "../model/predicted.js";
 import { datagramsSchema } from "../network/ledger.js";
@@ -16,6 +18,10 @@ export const recordedChangeSchema = changeSchema.extend({
   source: z.enum(["timeline", "command"]),
 });
 
+export const latencySchema = durationsSchema
+  .default(null)
+  .describe("From a tracer's birth to each other node's learning it.");
+
 const opinionSchema = assessmentSchema.pick({ verdict: true, explanation: true, assumptions: true }).extend({
   checks: z.array(decisionSchema.extend({ name: z.string() })),
 });
@@ -27,6 +33,10 @@ export const commonResultSchema = z.object({
   workload: z.string(),
   scenario: commonScenarioSchema,
   ...opinionSchema.shape,
+  withoutExpect: opinionSchema
+    .pick({ verdict: true, explanation: true })
+    .optional()
+    .describe("For a scenario with `expect`: the verdict of its other checks alone."),
   overload: overloadSchema.nullable(),
   stepwise: opinionSchema.nullable(),
   partial: z.boolean().describe("The run ended before all its rounds and trials were done."),
@@ -42,7 +52,12 @@ export const commonResultSchema = z.object({
     file: readingSchema.nullable().default(null),
   }),
   changes: z.array(recordedChangeSchema),
+  groups: groupsSchema.optional().describe("With `periods`: the nodes of each."),
   observed: z.object({ nodesUp: series, bytesPerSecond: measured, deliveredBytesPerSecond: measured }),
+  intervals: z
+    .record(z.string(), z.tuple([z.number(), z.number()]).readonly())
+    .default({})
+    .describe("By dotted field: its interval across the trials. One trial gives none."),
   datagrams: datagramsSchema,
 });
 export type CommonResult = Readonly<z.output<typeof commonResultSchema>>;

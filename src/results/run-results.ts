@@ -1,13 +1,18 @@
+import { totalAcrossTrials, type Interval } from "../base/statistics/intervals.js";
 import { addCounts } from "../base/totals.js";
 import { VERSION } from "../base/version.js";
+import { PooledDurations } from "../collector/durations.js";
+import { GroupTotals } from "../collector/groups.js";
 import { newCounters, type TrialEnding } from "../engine/recorder.js";
 import { combineDigests, type TrialRecord } from "../engine/trial.js";
-import type { TimedChange } from "../faults/changes.js";
-import { balance } from "../network/ledger.js";
+import { channelsOf, type TimedChange } from "../faults/changes.js";
+import { rate } from "../faults/rate.js";
+import { balance, type Ledger } from "../network/ledger.js";
 import type { Experiment } from "../scenario/scenario.js";
 import { componentSizes } from "../topology/components.js";
 import type { Overload } from "../verdict/overload.js";
 import type { Totals } from "../verdict/verdict.js";
+import { eventsCsv, type TrialEvents } from "./events-table.js";
 import { FILES, type ResultFolder } from "./folder.js";
 import { FORMAT_VERSION, type CommonResult, type RecordedChange } from "./result.js";
 import { tracersCsv, type TracerCourses } from "./tables.js";
@@ -18,12 +23,19 @@ export class TrialCounts {
   readonly counters = newCounters();
   /** False if a worker failed, so that its last datagrams cannot be accounted for. */
   isDrained = true;
+  /** By trial. An earlier release may have counted none. */
+  readonly bytesSent: (number | undefined)[] = [];
+  readonly datagramsSent: number[] = [];
+  readonly groups = new GroupTotals();
   private readonly digests: string[] = [];
   private readonly spans: TrialEnding["span"][] = [];
 
-  count({ exchanges, ledger, state, span }: TrialEnding): void {
+  count({ exchanges, ledger, state, span, groups }: TrialEnding): void {
+    this.groups.add(groups);
     this.trials++;
     addCounts(this.counters, { exchanges, ledger });
+    this.bytesSent.push((ledger as Partial<Ledger>).bytes?.sent);
+    this.datagramsSent.push(ledger.sent);
     this.spans.push(span);
     this.isDrained &&= state !== null;
     if (typeof state?.digest === "string") this.digests.push(state.digest);
@@ -46,10 +58,22 @@ export class TrialCounts {
 
 export type RunOutcome = Pick<CommonResult, "partial" | "failure">;
 
-type Played = Pick<CommonResult, "rounds" | "trials" | "notices"> & { steered: readonly TimedChange[] };
+type Played = Pick<CommonResult, "rounds" | "trials" | "notices"> & {
+  readonly steered: readonly TimedChange[];
+  readonly intervals?: Record<string, Interval | null>;
+};
 
 type CommonFields =
-  "formatVersion" | "version" | "notices" | "rounds" | "trials" | "stateDigest" | "topology" | "changes";
+  | "formatVersion"
+  | "version"
+  | "notices"
+  | "rounds"
+  | "trials"
+  | "stateDigest"
+  | "topology"
+  | "changes"
+  | "groups"
+  | "intervals";
 
 /** Builds the result of one workload. A single live trial is streamed round by round; other trials are added whole. */
 export abstract class RunResults<
@@ -59,6 +83,7 @@ export abstract class RunResults<
   abstract readonly trialTotals: TrialCounts;
   /** What came up while it ran. */
   readonly notices: string[] = [];
+  protected readonly latencies = new PooledDurations();
   private components: number | undefined;
 
   constructor(protected readonly experiment: Opened) {}
@@ -75,12 +100,39 @@ export abstract class RunResults<
   abstract overload(totals: Totals): Overload | null;
   /** While a live trial runs, pass its `totals`. */
   abstract result(outcome: RunOutcome, totals?: Totals): Built;
-  /** Brings a trial that an earlier release stored up to date. */
-  upgraded?(record: TrialRecord): TrialRecord;
   /** Whether a resume should play this trial again, and not read it from the checkpoint. */
   isTooLargeToKeep?(record: TrialRecord): boolean;
+  /** The rounds of a trial that was shorter than the run, and the events that its nodes emitted. */
+  protected eventsOf?(trial: number): Partial<TrialEvents>;
   /** What the log's last line has beside the ledger. */
   loggedCounts?(result: Built): object;
+
+  addNotices(notices: readonly string[]): void {
+    for (const notice of notices)
+      if (![...this.experiment.notices, ...this.notices].includes(notice)) this.notices.push(notice);
+  }
+
+  /** Brings a trial that an earlier release stored up to date. Null if that release played it otherwise. */
+  upgraded(record: TrialRecord): TrialRecord | null {
+    if (this.wasPlayedOtherwise()) {
+      this.addNotices([
+        "An earlier gossiplab had other rules for this network, so its trials were played again.",
+      ]);
+      return null;
+    }
+    if (this.experiment.scenario.tracers > 0)
+      this.addNotices([
+        "An earlier gossiplab did not time the tracers, so latencyMs rests on the other trials.",
+      ]);
+    return record;
+  }
+
+  /** Earlier releases charged a rate otherwise, and found other paths. */
+  protected wasPlayedOtherwise(): boolean {
+    const { plannedFaults, linkTable, keepsToLinks } = this.experiment;
+    const hasRate = plannedFaults.flatMap(channelsOf).some((channel) => rate.isOn(channel));
+    return hasRate || (linkTable !== null && !keepsToLinks);
+  }
 
   /** The counts of the trials that have ended. */
   get totals(): Totals {
@@ -89,7 +141,13 @@ export abstract class RunResults<
   }
 
   /** Writes the files that only the run itself can make. */
-  writeFiles(folder: ResultFolder, trials: number): void {
+  writeFiles(folder: ResultFolder, { trials, rounds, changes }: Built): void {
+    const events = Array.from({ length: trials }, (_, trial) => ({
+      rounds,
+      rows: [],
+      ...this.eventsOf?.(trial),
+    }));
+    folder.write(FILES.events, eventsCsv(this.experiment, changes, events));
     const cohorts = this.tracerCourses();
     if (cohorts.some(({ size, length }) => size * length > 0))
       folder.write(FILES.tracers, tracersCsv(cohorts, trials));
@@ -108,9 +166,9 @@ export abstract class RunResults<
   protected commonFields<Assessment extends object, Speed extends object>(
     assessment: Assessment,
     speed: Speed,
-    { rounds, trials, steered, notices }: Played,
+    { rounds, trials, steered, notices, intervals }: Played,
   ): Pick<CommonResult, CommonFields> & Pick<Opened, "workload" | "scenario"> & Assessment & Speed {
-    const { workload, scenario, topology, reading } = this.experiment;
+    const { workload, scenario, topology, reading, periods } = this.experiment;
     this.components ??= componentSizes(topology).length;
     return {
       ...{ formatVersion: FORMAT_VERSION, version: VERSION, workload, scenario, ...assessment },
@@ -118,6 +176,24 @@ export abstract class RunResults<
       ...{ rounds, trials, stateDigest: this.trialTotals.digest, ...speed },
       topology: { nodes: topology.nodes, links: topology.links, components: this.components, file: reading },
       changes: this.changes(steered, rounds - 1),
+      ...(periods && { groups: this.trialTotals.groups.summary(periods) }),
+      intervals: this.allIntervals(intervals),
     };
+  }
+
+  private allIntervals(ofWorkload: Played["intervals"]): CommonResult["intervals"] {
+    const { confidence } = this.experiment.scenario;
+    const { bytesSent, datagramsSent } = this.trialTotals;
+    const all = {
+      "datagrams.sent": totalAcrossTrials(datagramsSent, confidence),
+      "datagrams.bytes.sent": bytesSent.every((bytes) => bytes !== undefined)
+        ? totalAcrossTrials(bytesSent, confidence)
+        : null,
+      ...this.latencies.intervals("observed.latencyMs", confidence),
+      ...ofWorkload,
+    };
+    return Object.fromEntries(
+      Object.entries(all).filter((entry): entry is [string, Interval] => entry[1] !== null),
+    );
   }
 }

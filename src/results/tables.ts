@@ -1,6 +1,7 @@
 import { stringify } from "csv-stringify/sync";
 import { sum } from "../base/totals.js";
 import { grouped } from "../base/words.js";
+import { Observations } from "../verdict/observations.js";
 
 export type Cell = string | number | null | undefined;
 
@@ -59,4 +60,13 @@ export function* tracersCsv(cohorts: readonly TracerCourses[], allTrials: number
         }
         yield text;
       }
+}
+
+/** The courses of the tracers among items. */
+export function coursesOf(observations: Observations | null): TracerCourses[] {
+  return (observations?.courses.all ?? []).map(({ cohort, trajectories }) => ({
+    ...cohort,
+    length: trajectories.length,
+    at: (trial, index, age) => trajectories.at(trial * cohort.size + index, age),
+  }));
 }

@@ -4,12 +4,18 @@ import { InputError } from "../base/errors.js";
 import { Checkpoint } from "../results/checkpoint.js";
 import { FILES, reasonOf, type ResultFolder } from "../results/folder.js";
 import type { FolderLock } from "../results/folder-lock.js";
+import { removeCaptureParts, writeCapture } from "../results/pcapng.js";
+import type { ReadLog } from "../results/read-log.js";
 import type { CommonResult } from "../results/result.js";
 import type { RunResults } from "../results/run-results.js";
+import type { CommonScenario } from "../scenario/scenario.js";
 import { announce } from "./api/client.js";
 import type { RunHandle } from "./api/run-handle.js";
 import { serveControl, type ControlServer } from "./api/server.js";
 import { saveRun } from "./save.js";
+
+/** The messages of the log's lines that a resume reads. */
+export const LOGGED = { start: "run started", resume: "run resumed", change: "change applied" } as const;
 
 export interface RunLog {
   readonly logger: Logger;
@@ -52,7 +58,10 @@ export class RunResources {
   private readonly logFile: RunLog | null;
   private cleanUp: (() => void) | null = null;
 
-  constructor(private readonly lock: FolderLock | null) {
+  constructor(
+    private readonly lock: FolderLock | null,
+    readonly reads: ReadLog,
+  ) {
     const folder = (this.folder = lock?.folder ?? null);
     try {
       this.logFile = folder && openLog(folder);
@@ -70,11 +79,18 @@ export class RunResources {
     this.cleanUp = this.folder && announce(this.folder, { url, token, pid: process.pid });
   }
 
+  saveCapture({ pcap, nodes }: CommonScenario, results: RunResults): void {
+    if (pcap === true && this.folder !== null)
+      results.addNotices(writeCapture(this.folder, results.trialTotals.trials, nodes));
+  }
+
   save(result: CommonResult, results: RunResults): void {
     const { folder } = this;
     if (folder === null) return;
     saveRun(folder, result, results);
     if (!result.partial && result.failure === null) this.checkpoint?.remove();
+    // A resume needs the parts of the trials that it keeps.
+    if (!folder.has(FILES.checkpoint)) removeCaptureParts(folder);
   }
 
   async close(): Promise<void> {

@@ -1,19 +1,50 @@
+import { isAbsolute } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import { InputError, within } from "../base/errors.js";
-import { parseWith } from "../base/fields.js";
+import { isMapping, parseWith } from "../base/fields.js";
+import { recordOf } from "../base/records.js";
+import { counted } from "../base/words.js";
+import type { TimedChange } from "../faults/changes.js";
+import { Checkpoint } from "../results/checkpoint.js";
 import { FILES, ResultFolder } from "../results/folder.js";
 import { refuseChanged, storedInputs, type Input } from "../results/inputs.js";
+import { refuseChangedReads } from "../results/read-log.js";
 import type { CommonResult } from "../results/result.js";
 import { inputPath, withInputPath } from "../scenario/input-files.js";
-import type { CommonScenario } from "../scenario/scenario.js";
-import { readScenario } from "../scenario/source.js";
+import type { CommonScenario, Experiment } from "../scenario/scenario.js";
+import { readScenario, type ScenarioSource } from "../scenario/source.js";
+import { workloadOf } from "../workloads/list.js";
+import { openSource } from "../workloads/open.js";
 import { readResult, storedScenarioSchema } from "../workloads/stored.js";
 import { reachRun } from "./api/client.js";
+import { earlierCommands, keepEarlierResult } from "./earlier-attempt.js";
+import { LOGGED } from "./resources.js";
 import { restoreFiles } from "./save.js";
+
+const NOT_WATCHED = `The files in ${FILES.inputs} and ${FILES.reads} are as the finished trials found them. Nothing else can be watched: other files, environment variables and the network may have changed.`;
+const NOT_WATCHED_THEN =
+  "An earlier gossiplab played the finished trials, and did not watch a program or a module's data files. An edit of those would mix two versions unseen.";
 
 function completedResult(folder: ResultFolder): CommonResult | null {
   const result = folder.has(FILES.result) ? readResult(folder) : null;
   return result?.partial === false && result.failure === null ? result : null;
+}
+
+/** Opens a scenario. The `params` that it leaves out get the defaults that `begun` had, which a release may have changed. */
+export async function openAsBegun(source: ScenarioSource, begun: object = {}): Promise<Experiment> {
+  const experiment = await openSource(source);
+  const [given, filled, stored] = [source.input, experiment.scenario, begun].map((each) =>
+    "params" in each && isMapping(each.params) ? each.params : {},
+  );
+  const kept = Object.entries(stored).filter(
+    ([key, value]) =>
+      key !== "cwd" && !(key in given) && key in filled && !isDeepStrictEqual(filled[key], value),
+  );
+  if (kept.length === 0) return experiment;
+  return openSource({
+    ...source,
+    input: { ...source.input, params: { ...given, ...Object.fromEntries(kept) } },
+  });
 }
 
 /** The top-level keys in which two scenarios differ. */
@@ -21,28 +52,58 @@ export function changedKeys(before: CommonScenario, after: CommonScenario): stri
   // As stored, a key that is undefined is not there. Nor is one that came with a later release.
   const completed = (scenario: CommonScenario): object =>
     storedScenarioSchema(scenario).safeParse(scenario).data ?? scenario;
-  const [stored, given] = [before, after].map(
+  const { tolerance = {} } = before;
+  const known = Object.entries(after.tolerance).filter(([check]) => check in tolerance);
+  const [stored, given] = [before, { ...after, tolerance: Object.fromEntries(known) }].map(
     (scenario) => JSON.parse(JSON.stringify(completed(scenario))) as Record<string, unknown>,
   );
   return Object.keys({ ...stored, ...given }).filter((key) => !isDeepStrictEqual(stored[key], given[key]));
 }
 
-/** Throws unless the run in `folder` is one of `scenario`. The number of workers may differ, and where an input file lies. */
-function checkSameScenario(folder: ResultFolder, scenario: CommonScenario, inputs: readonly Input[]): void {
+/**
+ * Throws unless the run in `folder` is one of `scenario`. The number of workers may differ, and where an input file
+ * lies. Users may have edited its scenario.yaml, so `played` are the scenarios that its other files say it ran.
+ */
+function checkSameScenario(
+  folder: ResultFolder,
+  scenario: CommonScenario,
+  inputs: readonly Input[],
+  played: readonly unknown[],
+): void {
   const path = folder.pathOf(FILES.scenario);
   const { input } = readScenario(path);
-  let stored: CommonScenario = within(path, () => parseWith(storedScenarioSchema(input), input));
-  for (const before of storedInputs(folder) ?? []) {
+  const written = within(path, () => parseWith(storedScenarioSchema(input), input));
+  const began = played.filter(isMapping) as CommonScenario[];
+  const kept = storedInputs(folder) ?? [];
+  for (const before of kept) {
     const now = inputs.find(({ key }) => key === before.key);
-    if (now === undefined || inputPath(stored, now.key) === undefined) continue;
-    refuseChanged(before, now, `the run in ${folder.path} began`, before.copy);
-    stored = withInputPath(stored, now.key, now.path);
+    if (now !== undefined) refuseChanged(before, now, `the run in ${folder.path} began`, before.copy);
   }
-  const changed = changedKeys(stored, scenario).filter((key) => key !== "workers");
+  const moved = (stored: CommonScenario): CommonScenario =>
+    kept.reduce((each, { key }) => {
+      const now = inputPath(scenario, key);
+      return now === undefined || inputPath(each, key) === undefined ? each : withInputPath(each, key, now);
+    }, stored);
+  const changedFrom = (stored: CommonScenario): string[] =>
+    changedKeys(moved(stored), scenario).filter((key) => key !== "workers");
+  const changed = [...new Set([written, ...began].flatMap(changedFrom))];
   if (changed.length === 0) return;
+  const remedy =
+    changedFrom(written).length === 0 ? `Undo the edit of its ${FILES.scenario}` : "Resume it as it was";
   throw new InputError(
-    `${changed.join(", ")}: the run in ${folder.path} began with another value. Resume it as it was, or start a new run with another --out.`,
+    `${changed.join(", ")}: the run in ${folder.path} began with another value. ${remedy}, or start a new run with another --out.`,
   );
+}
+
+/** `stored`, with the paths of `scenario`. A user who moves a run folder's inputs corrects them in its scenario.yaml alone. */
+function placedAs(scenario: CommonScenario, stored: unknown): unknown {
+  const place = (now: unknown, before: unknown, key: string): unknown => {
+    if (isMapping(now) && isMapping(before))
+      return recordOf(Object.keys(before), (inner) => place(now[inner], before[inner], inner));
+    const arePaths = [now, before].every((value) => typeof value === "string" && isAbsolute(value));
+    return arePaths && ["protocol", "file", "cwd"].includes(key) ? now : before;
+  };
+  return place(scenario, stored, "");
 }
 
 /** The result of the run of `scenario` in `path`, if that run has nothing left to do. */
@@ -54,24 +115,48 @@ export function finishedResult(
   const folder = new ResultFolder(path);
   const result = completedResult(folder);
   if (result === null) return null;
-  checkSameScenario(folder, scenario, inputs);
+  checkSameScenario(folder, scenario, inputs, [placedAs(scenario, result.scenario)]);
   restoreFiles(folder, result);
   // A kill or a full disk may have kept the run from clearing it away.
   if (folder.has(FILES.checkpoint)) folder.remove(FILES.checkpoint);
   return result;
 }
 
-/** Readies the locked folder of an interrupted run of `scenario`. */
+export interface Resumed {
+  readonly commands: readonly TimedChange[];
+  readonly notices: readonly string[];
+}
+
+/** Readies the locked folder of an interrupted run of the experiment. */
 export async function reopenFolder(
   folder: ResultFolder,
-  scenario: CommonScenario,
+  experiment: Pick<Experiment, "scenario" | "workload">,
   inputs: readonly Input[],
-): Promise<void> {
-  checkSameScenario(folder, scenario, inputs);
+): Promise<Resumed> {
+  const { scenario } = experiment;
+  const earlier = folder.has(FILES.result) ? readResult(folder) : null;
+  const logged = folder.records(FILES.log).find(({ msg }) => msg === LOGGED.start)?.scenario;
+  const ofTrials = await new Checkpoint(folder).scenario();
+  const others = [logged, earlier?.scenario].map((stored) => placedAs(scenario, stored));
+  checkSameScenario(folder, scenario, inputs, [ofTrials, ...others]);
   // A run of the first release takes no lock.
   if ((await reachRun(folder.path)) !== null)
     throw new InputError(`The run in ${folder.path} is still going. Wait for it, or stop it first.`);
   if (completedResult(folder) !== null)
     throw new InputError(`The run in ${folder.path} is complete. Choose another --out.`);
+  refuseChangedReads(folder, `the run in ${folder.path} began`);
   folder.removeDrafts();
+
+  const commands = earlierCommands(folder, earlier);
+  const isUsersCode =
+    inputPath(scenario, "protocol") !== undefined || workloadOf(experiment).startsPrograms === true;
+  const notices = [
+    commands.length > 0 &&
+      `The run was given ${counted(commands.length, "command")}, and gets the same again in the same rounds.`,
+    earlier !== null &&
+      scenario.mode === "live" &&
+      `The result from before this resume is kept in ${keepEarlierResult(folder)}.`,
+    isUsersCode && folder.has(FILES.checkpoint) && (ofTrials === undefined ? NOT_WATCHED_THEN : NOT_WATCHED),
+  ];
+  return { commands, notices: notices.filter((notice) => notice !== false) };
 }

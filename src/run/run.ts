@@ -1,13 +1,16 @@
 import type { Logger } from "pino";
 import { isForeseen, messageOf } from "../base/errors.js";
+import type { TimedChange } from "../faults/changes.js";
 import type { RunStatus } from "../results/api-answers.js";
+import { withExpectations } from "../results/expectations.js";
 import { REPORT_FILE } from "../results/folder.js";
 import type { CommonPoint, CommonResult, RecordedChange } from "../results/result.js";
-import type { RunResults } from "../results/run-results.js";
+import type { RunOutcome, RunResults } from "../results/run-results.js";
 import type { Experiment } from "../scenario/scenario.js";
+import type { Totals } from "../verdict/verdict.js";
 import { workloadOf } from "../workloads/list.js";
 import { NotSteerable, type RunEvent, type RunHandle, type Steering } from "./api/run-handle.js";
-import type { RunResources } from "./resources.js";
+import { LOGGED, type RunResources } from "./resources.js";
 import type { RunContext, TrialRunner } from "./trial-runner.js";
 import { TrialScheduler } from "./trial-scheduler.js";
 
@@ -29,14 +32,19 @@ export class Run implements RunHandle, RunContext {
     readonly experiment: Experiment,
     private readonly resources: RunResources,
     runnerFor: (context: RunContext) => TrialRunner,
+    readonly commands: readonly TimedChange[] = [],
   ) {
     this.results = workloadOf(experiment).results(experiment, (point) => this.addPoint(point));
     this.finished = new Promise((resolve) => (this.onFinished = resolve));
-    this.scheduler = new TrialScheduler(this, runnerFor(this), resources.checkpoint);
+    this.scheduler = new TrialScheduler(this, runnerFor(this), resources);
   }
 
   get log(): Logger {
     return this.resources.log;
+  }
+
+  get folderPath(): string | null {
+    return this.resources.folder?.path ?? null;
   }
 
   get stopped(): AbortSignal {
@@ -78,7 +86,7 @@ export class Run implements RunHandle, RunContext {
   }
 
   resultSoFar(): CommonResult {
-    return this.result ?? this.results.result({ partial: true, failure: null }, this.scheduler.progress());
+    return this.result ?? this.judged({ partial: true, failure: null }, this.scheduler.progress());
   }
 
   history(): readonly CommonPoint[] {
@@ -112,8 +120,12 @@ export class Run implements RunHandle, RunContext {
   }
 
   emit(event: RunEvent): void {
-    if (event.type === "change") this.log.info({ change: event.change }, "change applied");
+    if (event.type === "change") this.log.info({ change: event.change }, LOGGED.change);
     for (const listener of this.listeners) listener(event);
+  }
+
+  private judged(outcome: RunOutcome, totals?: Totals): CommonResult {
+    return withExpectations(this.results.result(outcome, totals), workloadOf(this.experiment).schemas.result);
   }
 
   private addPoint(point: CommonPoint): void {
@@ -134,7 +146,8 @@ export class Run implements RunHandle, RunContext {
     await attempt(() => this.scheduler.close());
     this.enter("predicting");
     await attempt(() => this.results.analysePooled());
-    const found = this.results.result({ partial: isComplete !== true, failure: failure() });
+    await attempt(() => this.resources.saveCapture(this.experiment.scenario, this.results));
+    const found = this.judged({ partial: isComplete !== true, failure: failure() });
     await attempt(() => this.resources.save(found, this.results));
     const result = (this.result = { ...found, failure: failure() });
     const { verdict, partial, rounds, trials, datagrams } = result;

@@ -1,3 +1,4 @@
+import { LIMITS } from "../base/limits.js";
 import { figureFile } from "../pages/page.js";
 import { writeRunPage } from "../pages/report.js";
 import { STEPS_FIGURE } from "../pages/view.js";
@@ -14,8 +15,12 @@ function removeEarlierFiles(folder: ResultFolder): void {
   const earlier = folder.has(FILES.result) ? readResult(folder) : null;
   const report =
     earlier === null ? [] : [REPORT_FILE, STEPS_FIGURE, ...viewOf(earlier).figures(earlier).map(figureFile)];
-  const { series, replay, overlay, trace, steps, tracers } = FILES;
-  for (const name of [...report, series, replay, overlay, trace, steps, tracers]) folder.remove(name);
+  // Earlier releases numbered the figures of a protocol's measures.
+  for (let number = 1; earlier !== null && number <= LIMITS.measures; number++)
+    report.push(`figures/measure-${number}.svg`, `figures/measure-${number}-sd.svg`);
+  const { series, stream, replay, overlay, trace, steps, tracers, events, deaths } = FILES;
+  for (const name of [...report, series, stream, replay, overlay, trace, steps, tracers, events, deaths])
+    folder.remove(name);
 }
 
 export function writeReport(folder: ResultFolder, result: CommonResult): void {
@@ -54,7 +59,7 @@ export function saveRun(folder: ResultFolder, result: CommonResult, results: Run
   const draft = folder.draft(FILES.result, `${JSON.stringify(result)}\n`);
   try {
     removeEarlierFiles(folder);
-    results.writeFiles(folder, result.trials);
+    results.writeFiles(folder, result);
     writeDerivedFiles(folder, result);
   } finally {
     draft.publish();

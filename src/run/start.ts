@@ -5,12 +5,13 @@ import { VERSION } from "../base/version.js";
 import { FILES, freshFolderPath, ResultFolder } from "../results/folder.js";
 import { FolderLock } from "../results/folder-lock.js";
 import { inputsOf, keepInputs, NO_FINGERPRINTS, type Input } from "../results/inputs.js";
+import { ReadLog } from "../results/read-log.js";
 import { scenarioYaml } from "../results/result.js";
 import type { Experiment } from "../scenario/scenario.js";
 import type { RunHandle } from "./api/run-handle.js";
 import { diskBytes } from "./footprint.js";
-import { RunResources } from "./resources.js";
-import { reopenFolder } from "./resume.js";
+import { LOGGED, RunResources } from "./resources.js";
+import { reopenFolder, type Resumed } from "./resume.js";
 import { Run } from "./run.js";
 import type { RunContext, TrialRunner } from "./trial-runner.js";
 
@@ -23,10 +24,10 @@ export interface FolderOptions {
   readonly inputsHome?: ResultFolder;
 }
 
-export interface TakenFolder {
+export interface TakenFolder extends Resumed {
   readonly lock: FolderLock;
   readonly isResumed: boolean;
-  readonly notices: readonly string[];
+  readonly reads: ReadLog;
 }
 
 /** Without a `path`, it goes under runs/. */
@@ -51,17 +52,26 @@ async function takeFolder(
   experiment: Experiment,
   { out, resume = false, inputsHome }: FolderOptions,
 ): Promise<TakenFolder | null> {
+  if (out === null && experiment.scenario.pcap === true)
+    throw new InputError("pcap: without a run folder there is nowhere to write it. Give the option out.");
   if (out === null) return null;
   const inputs = inputsOf(experiment.scenario);
   const isResumed = resume && out !== undefined && new ResultFolder(out).has(FILES.scenario);
   const folder = isResumed ? new ResultFolder(out) : createRunFolder(experiment, inputs, out);
   const lock = new FolderLock(folder, "run");
   try {
-    if (isResumed) await reopenFolder(folder, experiment.scenario, inputs);
+    const { commands = [], notices = [] } = isResumed ? await reopenFolder(folder, experiment, inputs) : {};
     // The log begins after the fingerprints are written, so only the first release leaves one without them.
     const isUnchecked = inputs.length > 0 && !folder.has(FILES.inputs) && folder.has(FILES.log);
     if (!folder.has(FILES.inputs)) keepInputs(folder, inputs, inputsHome);
-    return { lock, isResumed, notices: isUnchecked ? [NO_FINGERPRINTS] : [] };
+    const reads = new ReadLog(inputsHome === undefined ? [folder] : [folder, inputsHome], inputs);
+    return {
+      lock,
+      isResumed,
+      reads,
+      commands,
+      notices: isUnchecked ? [NO_FINGERPRINTS, ...notices] : notices,
+    };
   } catch (error) {
     lock.release();
     if (!isResumed) folder.discard();
@@ -85,7 +95,7 @@ export interface StartedRun {
   readonly dashboard: string | null;
 }
 
-/** Resolves once the run has all that it needs and has begun. If it cannot begin, nothing is left behind. */
+/** Resolves once the run has all that it needs and has begun. If it cannot begin, nothing is left behind but the logs of programs. */
 export async function beginRun(
   opened: Experiment,
   runnerFor: (context: RunContext, folder: ResultFolder | null) => TrialRunner,
@@ -95,12 +105,16 @@ export async function beginRun(
   const taken = await takeFolder(opened, options);
   const [folder, isResumed] = [taken?.lock.folder ?? null, taken?.isResumed ?? false];
   const experiment = { ...opened, notices: [...opened.notices, ...(taken?.notices ?? [])] };
-  const resources = new RunResources(taken?.lock ?? null);
+  const resources = new RunResources(taken?.lock ?? null, taken?.reads ?? new ReadLog([], []));
   const { log } = resources;
-  log.info({ version: VERSION, scenario: experiment.scenario }, isResumed ? "run resumed" : "run started");
+  const commands = isResumed ? taken?.commands : undefined;
+  log.info(
+    { version: VERSION, scenario: experiment.scenario, commands },
+    isResumed ? LOGGED.resume : LOGGED.start,
+  );
   for (const notice of experiment.notices) log.warn(notice);
 
-  const run = new Run(experiment, resources, (context) => runnerFor(context, folder));
+  const run = new Run(experiment, resources, (context) => runnerFor(context, folder), commands);
   const stop = (): void => run.stop();
   const forgetSignal = (): void => signal?.removeEventListener("abort", stop);
   if (signal?.aborted === true) stop();

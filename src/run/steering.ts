@@ -1,5 +1,5 @@
 import type { Death, NodeView } from "../engine/node-view.js";
-import type { Change, Faults, TimedChange } from "../faults/changes.js";
+import { NO_FAULTS, type Change, type Faults, type TimedChange } from "../faults/changes.js";
 import { Conditions } from "../faults/conditions.js";
 import type { AppliedChange } from "../results/api-answers.js";
 import { ChangeRules } from "../scenario/change-rules.js";
@@ -24,6 +24,7 @@ export class LiveSteering implements Steering, LiveObserver {
     this.conditions = new Conditions(scenario, names, 0);
     this.rules = new ChangeRules(context.experiment);
     this.rules.checkPlan();
+    for (const { insert } of context.commands) this.rules.accept(NO_FAULTS, { insert });
   }
 
   /** One at a time, so that each is checked against the faults that it will meet. */
@@ -36,10 +37,17 @@ export class LiveSteering implements Steering, LiveObserver {
   }
 
   map = (tracer: number): Promise<string> => this.ask((nodes) => nodes.map(tracer));
+  paused = (): number[] => [...this.conditions.paused];
   deaths = (): Promise<Death[]> => this.ask((nodes) => nodes.deaths());
   view = (node: number): Promise<NodeView> => this.ask((nodes) => nodes.view(node));
 
-  onOpen = (nodes: LiveNodes): void => void (this.nodes = nodes);
+  /** A resumed run is given its earlier commands again, each in its round. A worker's failure is the run's to report. */
+  onOpen(nodes: LiveNodes): void {
+    this.nodes = nodes;
+    for (const { round, ...change } of this.context.commands)
+      nodes.apply(change, round).catch(() => undefined);
+  }
+
   onEnd = (): void => void (this.nodes = null);
   onStart = (census: unknown): void => this.context.results.streamStart(census);
   onRound = (record: unknown, copies?: Int32Array): void => this.context.results.streamRound(record, copies);
@@ -71,9 +79,7 @@ export class LiveSteering implements Steering, LiveObserver {
         `The change of round ${round} reached some workers in another round: ${rounds.join(", ")}.`,
       );
 
-    results.notices.push(
-      ...notices.filter((notice) => ![...experiment.notices, ...results.notices].includes(notice)),
-    );
+    results.addNotices(notices);
     return { round, change, faults: this.conditions.faults, inserted: this.inserted, notices };
   }
 

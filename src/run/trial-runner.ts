@@ -3,7 +3,7 @@ import type { Logger } from "pino";
 import type { Counters, RoundListener } from "../engine/recorder.js";
 import { runStepped } from "../engine/stepped.js";
 import { runSimulated, type TrialControl, type TrialPlan, type TrialRecord } from "../engine/trial.js";
-import type { Change } from "../faults/changes.js";
+import type { Change, TimedChange } from "../faults/changes.js";
 import type { RunResults } from "../results/run-results.js";
 import type { Experiment } from "../scenario/scenario.js";
 import { nodeGroupFor, workloadOf } from "../workloads/list.js";
@@ -14,8 +14,12 @@ export interface RunContext {
   readonly experiment: Experiment;
   readonly results: RunResults;
   readonly log: Logger;
+  /** The path of the run folder, if there is one. */
+  readonly folderPath: string | null;
   /** Aborts when the run is to end early. */
   readonly stopped: AbortSignal;
+  /** The commands that the run was given before it was interrupted. */
+  readonly commands: readonly TimedChange[];
   emit(event: RunEvent): void;
 }
 
@@ -41,9 +45,9 @@ export interface LiveObserver extends RoundListener {
 }
 
 /** The nodes of a live trial, over all its workers. */
-export interface LiveNodes extends Omit<Steering, "apply"> {
-  /** The round from which each worker applies `change`; null from one whose trial ended first. */
-  apply(change: Change): Promise<(number | null)[]>;
+export interface LiveNodes extends Omit<Steering, "apply" | "paused"> {
+  /** The round from which each worker applies `change`, by default the soonest; null from one whose trial ended first. */
+  apply(change: Change, round?: number): Promise<(number | null)[]>;
 }
 
 /** Plays whole trials. One that the run's stop cuts short comes back unfinished. */
@@ -64,6 +68,7 @@ export async function playTrial(
   experiment: Experiment,
   trial: number,
   control: TrialControl,
+  folder: string | null = null,
 ): Promise<TrialRecord> {
   const workload = workloadOf(experiment);
   const { mode, nodes, warmupRounds } = experiment.scenario;
@@ -77,6 +82,6 @@ export async function playTrial(
   };
   if (mode === "simulated" && workload.simulation !== undefined)
     return runSimulated(workload.simulation(experiment, trial), 0 - warmupRounds, plan);
-  const options = { trial, range: { first: 0, end: nodes }, runId: randomInt(2 ** 32) };
+  const options = { trial, range: { first: 0, end: nodes }, runId: randomInt(2 ** 32), folder };
   return runStepped(nodeGroupFor(experiment, options), plan);
 }

@@ -5,14 +5,14 @@ import type { TrialRecord } from "../engine/trial.js";
 import { Conditions } from "../faults/conditions.js";
 import { balance, outstanding } from "../network/ledger.js";
 import type { RunStatus } from "../results/api-answers.js";
-import type { Checkpoint } from "../results/checkpoint.js";
 import { isSteerable } from "../scenario/scenario.js";
+import type { RunResources } from "./resources.js";
 import { LiveSteering } from "./steering.js";
 import type { RunContext, TrialRunner } from "./trial-runner.js";
 
 export type Progress = Pick<
   RunStatus,
-  "round" | "progress" | "nodesUp" | "tracers" | "faults" | "exchanges" | "datagrams"
+  "round" | "progress" | "nodesUp" | "nodesPaused" | "tracers" | "faults" | "exchanges" | "datagrams"
 >;
 
 /** Hands a run's trials to its runner. They reach the results in order, so the number of workers changes nothing. */
@@ -30,7 +30,7 @@ export class TrialScheduler {
   constructor(
     private readonly context: RunContext,
     private readonly runner: TrialRunner,
-    private readonly checkpoint: Checkpoint | null,
+    private readonly store: Pick<RunResources, "checkpoint" | "reads">,
   ) {
     this.steering = isSteerable(context.experiment.scenario) ? new LiveSteering(context) : null;
     this.conditions = this.steering?.conditions;
@@ -40,8 +40,10 @@ export class TrialScheduler {
     const remaining = new Set(
       Array.from({ length: this.context.experiment.scenario.trials }, (_, trial) => trial),
     );
-    for await (const record of this.checkpoint?.read() ?? [])
-      if (remaining.delete(record.trial)) this.accept(this.context.results.upgraded?.(record) ?? record);
+    for await (const { record, isOutdated } of this.store.checkpoint?.read() ?? []) {
+      const kept = isOutdated ? this.context.results.upgraded(record) : record;
+      if (kept !== null && remaining.delete(kept.trial)) this.accept(kept);
+    }
     this.remaining = [...remaining].reverse();
     const first = this.remaining.at(-1);
     if (this.steering !== null) this.context.results.prepareStream();
@@ -67,7 +69,7 @@ export class TrialScheduler {
     const begun = sum(
       running.map((trial) => (scenario.warmupRounds + trial.round) / (scenario.warmupRounds + rounds)),
     );
-    const { faults, downCount, tracers } = this.conditionsAt(running.at(0)?.trial ?? 0, round);
+    const { faults, downCount, paused, tracers } = this.conditionsAt(running.at(0)?.trial ?? 0, round);
     const ended = results.trialTotals.counters;
     const all = sumCounts<Counters>([
       ended,
@@ -80,6 +82,7 @@ export class TrialScheduler {
       progress: rounds === Infinity ? null : (this.finished + begun) / scenario.trials,
       faults,
       nodesUp: scenario.nodes - downCount,
+      nodesPaused: paused.size,
       tracers,
       exchanges: all.exchanges,
       datagrams: balance(all.ledger, unexplained + (running.at(0)?.unexplained ?? 0)),
@@ -101,8 +104,9 @@ export class TrialScheduler {
         const isFinished = failure === null && record?.isFinished === true;
         try {
           const isLast = this.finished + 1 >= context.experiment.scenario.trials;
+          if (isFinished) context.results.addNotices(this.store.reads.add(record.reads ?? []));
           if (isFinished && !isLast && !context.results.isTooLargeToKeep?.(record))
-            this.checkpoint?.add(record);
+            this.store.checkpoint?.add(record, context.experiment.scenario);
         } finally {
           if (record !== null) this.accept(record);
         }

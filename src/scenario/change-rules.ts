@@ -48,6 +48,8 @@ export class ChangeRules {
     this.checkDelays(after, place);
     if (change.crash !== undefined) this.nodesOf(change.crash.nodes, `${place}crash`);
     if (change.restart !== undefined) this.nodesOf(change.restart.nodes, `${place}restart`);
+    for (const key of ["pause", "unpause"] as const)
+      if (change[key] !== undefined) this.checkPause(change[key], place + key);
     if (change.partition !== undefined) this.checkPartition(change.partition, after, `${place}partition`);
     if (change.insert !== undefined) this.checkInsert(change.insert, `${place}insert`);
     return after;
@@ -75,7 +77,10 @@ export class ChangeRules {
       const conflict = fault.conflict?.(channel, change) ?? null;
       if (conflict !== null) throw new InputError(place + conflict);
     }
-    const [{ delayObstacle }, timed] = [this.subject, timedKeyIn(channel)];
+    const [{ delayObstacle, replyObstacle }, timed] = [this.subject, timedKeyIn(channel)];
+    const oneWay = (["requestLoss", "replyLoss"] as const).find((key) => change[key] !== undefined);
+    if (replyObstacle !== null && oneWay !== undefined)
+      throw new InputError(`${place}${oneWay}: ${replyObstacle}`);
     if (delayObstacle !== null && timed !== undefined)
       throw new InputError(`${place}${timed}: ${delayObstacle}`);
   }
@@ -96,6 +101,13 @@ export class ChangeRules {
     throw new InputError(
       `${place}${prefix}${key}: datagrams would be held for over ${LIMITS.delayPeriods} periods of ${period} in all. ${verb} it, or raise period.`,
     );
+  }
+
+  private checkPause(set: NodeSet, key: string): void {
+    if (this.scenario.mode === "simulated")
+      throw new InputError(`${key}: in simulated mode no datagram can wait. Use mode: stepped or live.`);
+    if (this.subject.delayObstacle !== null) throw new InputError(`${key}: ${this.subject.delayObstacle}`);
+    this.nodesOf(set, key);
   }
 
   private checkPartition(set: NodeSet, after: Faults, key: string): void {

@@ -1,122 +1,145 @@
 import { sum } from "../base/totals.js";
-import { msOf, type Duration } from "../base/units.js";
-import { counted, grouped } from "../base/words.js";
-import { channelOf, channelsOf, type Faults, type LinkRule } from "../faults/changes.js";
-import { FAULTS } from "../faults/list.js";
+import { msOf } from "../base/units.js";
+import { listed } from "../base/words.js";
+import { channelOf, type Faults, type LinkRule } from "../faults/changes.js";
+import { FAULTS, keysInUse, type Channel } from "../faults/list.js";
 import type { Experiment } from "./scenario.js";
 
-type Network = Pick<Experiment, "topology" | "linkTable" | "names" | "keepsToLinks" | "timeout">;
-
-const timeoutMsOf = (timeout: Duration | null): number => (timeout === null ? Infinity : msOf(timeout));
+type Network = Pick<Experiment, "topology" | "linkTable" | "names" | "keepsToLinks" | "timeout" | "traffic">;
 
 /** Beyond this many kinds of node, the pairs of a clique are too many to go through. */
 const MOST_KINDS = 1000;
 
-/**
- * Calls `visit` with the rules that a request meets and those that its reply does, for each kind of contact.
- * Nodes that all rules treat alike are of one kind. False if there are too many to tell.
- */
+/** Calls `meet` with pairs of nodes that stand for all contacts. `kindOf` is equal for nodes that all rules treat alike. */
 function forEachContact(
-  { topology, names, keepsToLinks }: Network,
-  rules: readonly LinkRule[],
-  visit: (onRequest: number[], onReply: number[]) => void,
-): boolean {
+  { topology, linkTable, keepsToLinks }: Network,
+  kindOf: Int32Array,
+  meet: (initiator: number, peer: number) => void,
+): void {
+  const reachesAll = topology.isClique || !keepsToLinks;
+  const isOnePlace = reachesAll && linkTable === null;
+  // The first and the last of each kind stand for the nodes of a place.
+  const standIns = Array.from({ length: isOnePlace ? 1 : topology.sites.nodes }, (_, site) => {
+    const length = isOnePlace ? topology.nodes : topology.nodesAt(site);
+    const nodes = Array.from({ length }, (_, index) => topology.firstAt(site) + index);
+    const lastOfKinds = (order: number[]): number[] => [
+      ...new Map(order.map((node) => [kindOf[node], node])).values(),
+    ];
+    return length === 1 ? nodes : [...new Set([...lastOfKinds(nodes), ...lastOfKinds(nodes.toReversed())])];
+  });
+  const meetAll = (own: number[], others: number[]): void => {
+    for (const a of own) for (const b of others) if (a !== b) meet(a, b);
+  };
+  standIns.forEach((own, site) => {
+    if (reachesAll) return standIns.forEach((others) => meetAll(own, others));
+    meetAll(own, own);
+    for (let index = 0; index < topology.sites.degree(site); index++)
+      meetAll(own, standIns[topology.sites.neighbour(site, index)]);
+  });
+}
+
+function idleDelaysOf(channel: Channel, { traffic }: Network): number[] {
+  const ranges = FAULTS.map(({ clock }) => clock?.idleDelaysMs(channel, traffic) ?? [0, 0]);
+  return [0, 1].map((end) => sum(ranges.map((range) => range[end])));
+}
+
+/** What some link rules and the topology file come to, on the links that are there. */
+interface LinkEffects {
+  /** The rules that no datagram meets. */
+  readonly unmet: number[];
+  /** The least round trip on the fastest link, and on the slowest. */
+  readonly fastestMs: number;
+  readonly slowestMs: number;
+  /** The longest round trip that jitter makes of any. */
+  readonly longestMs: number;
+}
+
+function effectsOf(network: Network, rules: readonly LinkRule[]): LinkEffects {
+  const { topology, names, linkTable } = network;
+  const none = { unmet: [], fastestMs: 0, slowestMs: 0, longestMs: 0 };
+  if (rules.length === 0 && (linkTable === null || network.timeout === null)) return none;
   const sides = rules.map(({ from, to }) => [names.members(from), names.members(to)]);
-  const numbers = new Map<string, number>();
-  const kinds: number[][] = [];
+  const kinds = new Map<string, number>();
+  /** By kind: the rules that may cover what its nodes send. */
+  const candidates: number[][] = [];
   const kindOf = new Int32Array(topology.nodes).map((_, node) => {
     const key = sides.map(([from, to]) => 2 * from[node] + to[node]).join("");
-    const kind = numbers.get(key) ?? kinds.push([]) - 1;
-    numbers.set(key, kind);
-    if (kinds[kind].length < 2) kinds[kind].push(node);
+    const kind = kinds.get(key) ?? kinds.size;
+    kinds.set(key, kind);
+    candidates[kind] ??= sides.flatMap(([from, to], rule) =>
+      from[node] || (rules[rule].both && to[node]) ? rule : [],
+    );
     return kind;
   });
-  if (kinds.length > MOST_KINDS) return false;
+  if (kinds.size > MOST_KINDS) return none;
 
-  const covering = (a: number, b: number): number[] =>
-    sides.flatMap(([from, to], rule) =>
-      from[a] & to[b] || (rules[rule].both && from[b] & to[a]) ? rule : [],
+  const delaysMs = rules.map((rule) => idleDelaysOf(channelOf(rule), network));
+  const isMet = rules.map(() => false);
+  /** By pair of kinds: the least and the most that the rules hold a datagram. */
+  const [leastMs, mostMs] = [0, 1].map(() => new Float64Array(kinds.size ** 2).fill(NaN));
+  const wayOf = (a: number, b: number): number => {
+    const way = kindOf[a] * kinds.size + kindOf[b];
+    if (leastMs[way] >= 0) return way;
+    leastMs[way] = mostMs[way] = 0;
+    for (const rule of candidates[kindOf[a]]) {
+      const [from, to] = sides[rule];
+      if (!(from[a] & to[b] || (rules[rule].both && from[b] & to[a]))) continue;
+      isMet[rule] = true;
+      leastMs[way] += delaysMs[rule][0];
+      mostMs[way] += delaysMs[rule][1];
+    }
+    return way;
+  };
+  let [fastestMs, slowestMs, longestMs] = [Infinity, 0, 0];
+  forEachContact(network, kindOf, (a, b) => {
+    const [there, back, ofFileMs] = [wayOf(a, b), wayOf(b, a), linkTable?.roundTripMs(a, b) ?? 0];
+    fastestMs = Math.min(fastestMs, ofFileMs + leastMs[there] + leastMs[back]);
+    slowestMs = Math.max(slowestMs, ofFileMs + leastMs[there] + leastMs[back]);
+    longestMs = Math.max(longestMs, ofFileMs + mostMs[there] + mostMs[back]);
+  });
+  return { unmet: isMet.flatMap((met, rule) => (met ? [] : rule)), fastestMs, slowestMs, longestMs };
+}
+
+/** Adds up all that holds a request and its reply: the faults, the link rules and the topology file. */
+function lateNotices(network: Network, faults: Faults, links: LinkEffects): string[] {
+  const { timeout, linkTable } = network;
+  const [leastMs, mostMs] = idleDelaysOf(faults, network).map((oneWayMs) => 2 * oneWayMs);
+  if (timeout === null || mostMs + links.longestMs < msOf(timeout)) return [];
+  const holdingKeys = (channel: Channel): string[] =>
+    FAULTS.flatMap((fault) => (fault.clock === null ? [] : keysInUse(fault, channel))).filter((key) =>
+      ["rate", "delay", "jitter"].includes(key),
     );
-  const isSeen = new Uint8Array(kinds.length ** 2);
-  const meet = (a: number, b: number): void => {
-    const pair = kindOf[a] * kinds.length + kindOf[b];
-    if (a === b || isSeen[pair] === 1) return;
-    isSeen[pair] = 1;
-    visit(covering(a, b), covering(b, a));
-  };
-  if (topology.isClique || !keepsToLinks)
-    for (const [a] of kinds) for (const others of kinds) for (const b of others) meet(a, b);
-  else {
-    const { sites } = topology;
-    // The first and the last of each kind stand for a site's nodes.
-    const standIns = Array.from({ length: sites.nodes }, (_, site) => {
-      const nodes = Array.from(
-        { length: topology.nodesAt(site) },
-        (_, index) => topology.firstAt(site) + index,
-      );
-      const lastOfKinds = (order: number[]): number[] => [
-        ...new Map(order.map((node) => [kindOf[node], node])).values(),
-      ];
-      return nodes.length === 1 ? nodes : [...lastOfKinds(nodes), ...lastOfKinds(nodes.toReversed())];
-    });
-    standIns.forEach((own, site) => {
-      for (let index = -1; index < sites.degree(site); index++)
-        for (const b of index < 0 ? own : standIns[sites.neighbour(site, index)])
-          for (const a of own) meet(a, b);
-    });
-  }
-  return true;
-}
-
-/** What link rules and delays come to on the links that are there. */
-function linkNotices(network: Network, { links, delay }: Faults): string[] {
-  const { timeout } = network;
-  const delaysMs = links.map((rule) => msOf(channelOf(rule).delay));
-  const isMet = links.map(() => false);
-  const late = { somewhere: false, everywhere: true };
-  const visit = (onRequest: number[], onReply: number[]): void => {
-    const rules = [...onRequest, ...onReply];
-    for (const rule of rules) isMet[rule] = true;
-    const isLate = 2 * msOf(delay) + sum(rules.map((rule) => delaysMs[rule])) >= timeoutMsOf(timeout);
-    late.somewhere ||= isLate;
-    late.everywhere &&= isLate;
-  };
-  const isKnown = links.length > 0 && forEachContact(network, links, visit);
-  if (!isKnown) visit([], []);
-  const unmet = isKnown ? isMet.flatMap((met, rule) => (met ? [] : rule)) : [];
-  const where = late.everywhere ? "" : "on some links, ";
-  const stacked = 2 * msOf(delay) < timeoutMsOf(timeout) ? " with the link rules' delays" : "";
-  const notices = unmet.map(
-    (rule) =>
-      `links[${rule}]: the rule covers no link of the topology, so it does nothing. Name nodes that are neighbours.`,
-  );
-  const ofDelay = `delay: ${where}a round trip${stacked} takes at least the timeout (${timeout}), so replies come late and are discarded. To avoid that, raise period or timeout.`;
-  return late.somewhere ? [...notices, ofDelay] : notices;
-}
-
-/** The links of a topology file on which no reply can be in time. */
-function slowLinkNotices({ linkTable, timeout }: Network, { delay }: Faults): string[] {
-  if (linkTable === null || 2 * msOf(delay) >= timeoutMsOf(timeout)) return [];
-  let [slow, all, longestMs] = [0, 0, 0];
-  for (const ownMs of linkTable.roundTripsMs()) {
-    all++;
-    slow += Number(ownMs + 2 * msOf(delay) >= timeoutMsOf(timeout));
-    longestMs = Math.max(longestMs, ownMs + 2 * msOf(delay));
-  }
-  if (slow === 0) return [];
-  return [
-    `topology.delay: between ${grouped(slow)} of ${counted(all, "pair")} of sites a round trip takes at least the timeout (${timeout}), so replies come late and are discarded. ` +
-      `The longest takes ${Math.ceil(longestMs)}ms. To avoid that, raise period or timeout.`,
+  const keys = [
+    ...holdingKeys(faults),
+    ...(faults.links.some((rule) => holdingKeys(channelOf(rule)).length > 0) ? ["links"] : []),
+    ...((linkTable?.longestDelayMs ?? 0) > 0 ? ["topology.delay"] : []),
   ];
+  const reaches = `at least the timeout (${timeout})`;
+  const finding =
+    leastMs + links.fastestMs >= msOf(timeout)
+      ? `a round trip takes ${reaches}, so every reply will be late`
+      : leastMs + links.slowestMs >= msOf(timeout)
+        ? `on some links a round trip takes ${reaches}, so their replies will be late`
+        : `a round trip can take ${reaches}, so some replies will be late`;
+  return [`${listed(keys)}: ${finding}, and discarded. To avoid that, raise period or timeout.`];
 }
 
 /** Faults that are allowed, but do less or more than a reader would think. */
 export function faultNotices(network: Network, stages: readonly Faults[]): string[] {
-  const channels = stages.flatMap(channelsOf);
-  const distinct = new Map(stages.map((faults) => [JSON.stringify([faults.links, faults.delay]), faults]));
-  const ofFaults = FAULTS.flatMap((fault) => channels.flatMap((channel) => fault.notice?.(channel) ?? []));
-  const ofLinks = [...distinct.values()].flatMap((faults) =>
-    [linkNotices(network, faults), slowLinkNotices(network, faults)].flat(),
+  // Stages share their rules until a change sets new ones.
+  const effects = new Map(
+    [...new Set(stages.map(({ links }) => links))].map((rules) => [rules, effectsOf(network, rules)]),
   );
-  return [...new Set([...ofFaults, ...ofLinks])];
+  const channels = [...stages, ...[...effects.keys()].flat().map(channelOf)];
+  const ofFaults = FAULTS.flatMap((fault) => channels.flatMap((channel) => fault.notice?.(channel) ?? []));
+  const ofRules = [...effects.values()]
+    .flatMap(({ unmet }) => unmet)
+    .map(
+      (rule) =>
+        `links[${rule}]: the rule covers no link of the topology, so it does nothing. Name nodes that are neighbours.`,
+    );
+  const ofDelays = [...effects].flatMap(([rules, links]) =>
+    stages.flatMap((faults) => (faults.links === rules ? lateNotices(network, faults, links) : [])),
+  );
+  return [...new Set([...ofFaults, ...ofRules, ...ofDelays])];
 }

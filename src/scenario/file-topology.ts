@@ -10,6 +10,7 @@ import { FORMATS, type FileOptions } from "../topology/files/formats.js";
 import { FIBRE_KM_PER_S, FROM_DISTANCE } from "../topology/files/link-values.js";
 import { separatorOf, SEPARATORS } from "../topology/files/rows.js";
 import { readTopologyFile, type TopologyFile } from "../topology/files/topology-file.js";
+import { detourNotices, ROUTINGS, type Routing } from "../topology/routes.js";
 import { SpreadTopology } from "../topology/spread.js";
 
 const separator = field((value) => separatorOf(value) ?? readChoice(value, SEPARATORS), {
@@ -61,9 +62,12 @@ export const FILE_KEYS = {
   roundTrip: flag.optional(),
   speed: speed.optional(),
   spread: flag.optional(),
+  routing: choice(ROUTINGS).optional(),
 };
 
-function checkKeys(given: FileOptions): void {
+type FileSetting = FileOptions & { readonly routing?: Routing };
+
+function checkKeys(given: FileSetting): void {
   const { source, target, header, delay, loss } = given;
   if ((source === undefined) !== (target === undefined))
     throw new InputError("topology: has only one of source and target. Give both columns.");
@@ -82,6 +86,7 @@ function checkKeys(given: FileOptions): void {
       readsDelay || loss !== undefined,
       "delay or topology.loss to a column, an attribute or cells",
     ],
+    ["routing", delay !== undefined || loss !== undefined, "delay or topology.loss"],
     ["speed", delay === FROM_DISTANCE, `delay: ${FROM_DISTANCE}`],
   ] as const;
   for (const [key, isUsed, remedy] of needs)
@@ -97,7 +102,7 @@ interface FileContext {
 
 /** `defaults` has what the setting needs to be opened again from anywhere. */
 export function openFile(
-  given: FileOptions,
+  given: FileSetting,
   file: string,
   { nodes, folder, mostDelayMs }: FileContext,
 ): TopologyFile & { defaults: { file: string; speed?: FileOptions["speed"] } } {
@@ -105,7 +110,14 @@ export function openFile(
   if (given.spread === true && nodes === undefined)
     throw new InputError("topology.spread: it shares out nodes among the file's sites. Set nodes too.");
   const path = resolve(folder, file);
-  const read = readTopologyFile(path, { ...given, mostDelayMs });
+  const found = readTopologyFile(path, { ...given, mostDelayMs });
+  // Measured matrices are full of detours that nobody means to take, so only Shadow's own formats get the notice.
+  const mayBeShadows = /ml$/.test(found.reading.format) && given.delay !== FROM_DISTANCE;
+  const ofRoutes =
+    found.links && mayBeShadows && given.routing === undefined
+      ? detourNotices(found.topology, found.links)
+      : [];
+  const read = { ...found, notices: [...found.notices, ...ofRoutes] };
   const sites = read.topology.nodes;
   const speed =
     given.delay === FROM_DISTANCE ? { speed: given.speed ?? (`${FIBRE_KM_PER_S}km/s` as const) } : {};

@@ -16,15 +16,25 @@ export function fingerprintOfFile(path: string): string {
   return createHash("sha256").update(readFileSync(path)).digest("hex");
 }
 
+/** The files that a path in a TypeScript import may stand for, the likeliest first. */
+export const sourceNames = (path: string): string[] => [
+  path,
+  path.replace(/\.(m?)js$/, ".$1ts"),
+  `${path}.ts`,
+];
+
 function pathsNamedIn(script: string): string[] {
   const { resolve } = createRequire(script);
-  return [...readFileSync(script, "utf8").matchAll(NAMED_PATH)].flatMap(([, named]) => {
+  const found = (named: string): string[] => {
     try {
-      return resolve(named.startsWith("file:") ? fileURLToPath(named) : named);
+      return [resolve(named.startsWith("file:") ? fileURLToPath(named) : named)];
     } catch {
       return [];
     }
-  });
+  };
+  return [...readFileSync(script, "utf8").matchAll(NAMED_PATH)].flatMap(([, named]) =>
+    sourceNames(named).flatMap(found).slice(0, 1),
+  );
 }
 
 /** The module, and then the files that it reaches by their paths. Packages are left out. */

@@ -1,4 +1,5 @@
 // The steps that every workload takes to make an experiment of a scenario.
+import { isDeepStrictEqual } from "node:util";
 import type * as z from "zod";
 import { InputError } from "../base/errors.js";
 import { isMapping } from "../base/fields.js";
@@ -7,15 +8,17 @@ import { RandomStream, streamKey, WHOLE_RUN } from "../base/random.js";
 import { recordOf } from "../base/records.js";
 import { msOf } from "../base/units.js";
 import { grouped } from "../base/words.js";
+import type { Traffic } from "../faults/fault.js";
 import { NodeNames } from "../faults/node-set.js";
-import { LinkTable, withRoutes } from "../topology/link-table.js";
+import { linkTableOf } from "../topology/routes.js";
 import { ChangeRules } from "./change-rules.js";
 import { faultNotices } from "./fault-notices.js";
+import { nodePeriodsOf } from "./periods.js";
 import { DEFAULT_PERIOD, type CommonScenario, type Experiment, type GivenScenario } from "./scenario.js";
 import { openTopology, type OpenedTopology } from "./topology-setting.js";
 
-/** Sizes are not always known before the run. This one only serves to refuse a rate that no message could pass. */
-const SMALL_PACKET_BYTES = 64;
+/** Sizes are not always known before the run. These only serve to refuse a rate that no message could pass. */
+const SMALL_PACKETS = { mostBytes: 64, meanBytes: 64 };
 
 /** What a round of a trial records beside its tracers. */
 const NUMBERS_PER_ROUND = 10;
@@ -30,9 +33,10 @@ export function keysGiven({ input }: GivenScenario, key: string): string[] {
   return isMapping(value) ? Object.keys(value).filter((inner) => value[inner] !== undefined) : [];
 }
 
-export function topologyOf({ parsed, folder }: GivenScenario): OpenedTopology {
+export function topologyOf({ parsed, folder }: GivenScenario, takesAnySize = false): OpenedTopology {
   const { topology, nodes, seed, period = DEFAULT_PERIOD } = parsed;
-  return openTopology(topology, { nodes, seed, folder, mostDelayMs: LIMITS.delayPeriods * msOf(period) });
+  const mostDelayMs = LIMITS.delayPeriods * msOf(period);
+  return openTopology(topology, { nodes, seed, folder, mostDelayMs, takesAnySize });
 }
 
 /** Fills in the common defaults, and then the workload's `own`. The keys and their order are those of `schema`. */
@@ -65,6 +69,10 @@ export function checkCommonSizes(scenario: CommonScenario): void {
     rounds !== "unlimited" && trials * rounds * (tracers + NUMBERS_PER_ROUND) > LIMITS.recordedNumbers,
     `trials: trials × rounds × (tracers + ${NUMBERS_PER_ROUND}) is over the limit of ${grouped(LIMITS.recordedNumbers)}. Lower one of them.`,
   );
+  refuseIf(
+    scenario.pcap === true && mode === "simulated",
+    "pcap: simulated mode sends no datagrams. Use mode: stepped or live.",
+  );
   if (rounds === "unlimited") {
     refuseIf(mode !== "live", `rounds: a ${mode} run must end. Give a number, or use mode: live.`);
     refuseIf(trials > 1, "trials: with rounds: unlimited the first trial never ends. Use trials: 1.");
@@ -78,9 +86,9 @@ export function checkCommonSizes(scenario: CommonScenario): void {
 interface WorkloadTraits
   extends
     Pick<Experiment, "keepsToLinks" | "insertObstacle">,
-    Partial<Pick<Experiment, "delayObstacle" | "timeout" | "notices">> {
-  /** The size on a link of the largest datagram, if that is known. */
-  readonly mostBytes?: number;
+    Partial<Pick<Experiment, "delayObstacle" | "replyObstacle" | "timeout" | "notices">> {
+  /** The sizes of its datagrams on a link, if they are known. */
+  readonly sizes?: Omit<Traffic, "periodMs">;
 }
 
 /** Builds the network of a resolved scenario, and checks its faults and its timeline. */
@@ -88,16 +96,25 @@ export function experimentOf<Name extends string, Resolved extends CommonScenari
   workload: Name,
   scenario: Resolved,
   { topology, reading, links, notices }: OpenedTopology,
-  { mostBytes = SMALL_PACKET_BYTES, delayObstacle = null, timeout = null, ...traits }: WorkloadTraits,
+  {
+    sizes = SMALL_PACKETS,
+    delayObstacle = null,
+    replyObstacle = null,
+    timeout = null,
+    ...traits
+  }: WorkloadTraits,
 ): Omit<Experiment, "workload" | "scenario"> & { readonly workload: Name; readonly scenario: Resolved } {
   const { seed, nodes, rounds, period, timeline } = scenario;
+  const { routing = "direct" } = typeof scenario.topology === "string" ? {} : scenario.topology;
+  const names = new NodeNames(topology, seed);
   const parts = {
-    ...{ workload, scenario, topology, reading, delayObstacle, timeout, ...traits },
-    linkTable: links && new LinkTable(topology, traits.keepsToLinks ? links : withRoutes(links)),
-    names: new NodeNames(topology, seed),
+    ...{ workload, scenario, topology, reading, delayObstacle, replyObstacle, timeout, ...traits },
+    linkTable: links && linkTableOf(topology, links, routing, traits.keepsToLinks),
+    names,
+    periods: nodePeriodsOf(scenario, names, topology),
     order: new RandomStream(streamKey(seed, WHOLE_RUN, "order")).permutation(nodes),
     rounds: rounds === "unlimited" ? Infinity : rounds,
-    traffic: { periodMs: msOf(period), mostBytes },
+    traffic: { periodMs: msOf(period), ...sizes },
   };
   const plannedFaults = new ChangeRules(parts).checkPlan();
   const unreached = timeline
@@ -109,4 +126,17 @@ export function experimentOf<Name extends string, Resolved extends CommonScenari
     `timeline: the run ends after ${rounds} rounds, so the change at round ${unreached} never applies.`;
   const all = [...notices, ofTimeline, ...(traits.notices ?? []), ...faultNotices(parts, plannedFaults)];
   return { ...parts, plannedFaults, notices: all.filter(Boolean) };
+}
+
+/** A module's `params` reach other workers and the run folder as JSON, so they must survive that. */
+export function plainParams(params: Record<string, unknown>): Record<string, unknown> {
+  try {
+    const copy = JSON.parse(JSON.stringify(params)) as Record<string, unknown>;
+    if (isDeepStrictEqual(copy, { ...params })) return copy;
+  } catch {
+    // A cycle or a BigInt gets the error below.
+  }
+  throw new InputError(
+    "params: not all of it is JSON. Use finite numbers, text, true, false, null, lists and mappings.",
+  );
 }

@@ -4,6 +4,8 @@ import {
   choice,
   duration,
   field,
+  flag,
+  isMapping,
   list,
   mapping,
   openShare,
@@ -18,6 +20,8 @@ import { faultChangeSchema, timedChangeSchema, type Faults } from "../faults/cha
 import type { FaultyNetwork } from "../faults/injector.js";
 import type { FileReading } from "../topology/files/reading.js";
 import type { Topology } from "../topology/topology.js";
+import { expectSetting } from "./expect.js";
+import { periodsSetting, type NodePeriods } from "./periods.js";
 import { topologySetting } from "./topology-setting.js";
 
 export const MODES = ["live", "stepped", "simulated"] as const;
@@ -48,15 +52,30 @@ export const SHARE_SCHEMA = { type: ["number", "string"], minimum: 0, maximum: 1
 const countOr = <const Name extends string>(name: Name, most: number): z.ZodType<Name | number, unknown> =>
   nameOr([name], (value) => readWholeNumber(value, 1, most), { type: "integer", minimum: 1, maximum: most });
 
+export const paramsSchema = field(
+  (value) => {
+    if (!isMapping(value)) throw new InputError(`${quoted(value)} is not a mapping. Write {key: value}.`);
+    return value;
+  },
+  { type: "object" },
+);
+
+export const PARAMS_KEY = paramsSchema
+  .optional()
+  .describe("The settings of a message protocol, or of your own module.");
+
 /** The keys that every workload has, in the order in which a scenario is written. */
 export const COMMON_KEYS = {
   name: text.optional().describe("Heads the summary and the report, and names the run folder."),
   description: text.optional().describe("Shown under the name."),
   protocol: text,
   mode: choice(MODES).default("live").describe("`live`, `stepped` or `simulated`."),
-  nodes: wholeNumber(2, LIMITS.nodes).optional().describe("N. A topology file gives its own."),
+  nodes: wholeNumber(1, LIMITS.nodes).optional().describe("N. A topology file gives its own."),
   topology: topologySetting.prefault("clique").describe("Who may contact whom."),
   period: duration.optional().describe("The length of a round."),
+  periods: periodsSetting
+    .optional()
+    .describe("Groups `{nodes, period}` that take their turns at a longer period of their own."),
   rounds: countOr("unlimited", LIMITS.rounds).default(200).describe("A number, or in live mode `unlimited`."),
   warmupRounds: wholeNumber(0, LIMITS.rounds).default(0).describe("Rounds before round 0, without faults."),
   tracers: wholeNumber(0, LIMITS.tracers).optional().describe("New items that are followed from round 0."),
@@ -65,8 +84,12 @@ export const COMMON_KEYS = {
   workers: countOr("auto", LIMITS.workers)
     .optional()
     .describe("Share the nodes in live mode, and the trials in the others. `auto` is one for each core."),
+  pcap: flag.optional().describe("Writes traffic.pcapng, with each datagram and its fate."),
   faults: faultChangeSchema.prefault({}).describe("The faults from round 0."),
   timeline: list(timedChangeSchema).default([]).describe("Changes at given rounds."),
+  expect: expectSetting
+    .optional()
+    .describe("Bounds on fields of the result, as in `{observed.residue: {max: 1%}}`. Each is a check."),
   confidence: openShare.default(0.95).describe("Of every interval in the checks."),
   tolerance: z.record(z.string(), z.number()),
 };
@@ -118,8 +141,9 @@ export interface Experiment extends FaultyNetwork {
   readonly reading: FileReading | null;
   /** Whether nodes send to their neighbours only. */
   readonly keepsToLinks: boolean;
-  /** The nodes in the order of their turns, which they keep in every round and trial. */
+  /** The nodes in the order of their first turns. Without `periods`, they keep it in every round. */
   readonly order: Int32Array;
+  readonly periods: NodePeriods | null;
   /** Infinity for `unlimited`. */
   readonly rounds: number;
   /** The faults at round 0, and after each entry of the timeline that the run reaches. */
@@ -128,6 +152,8 @@ export interface Experiment extends FaultyNetwork {
   readonly insertObstacle: string | null;
   /** Why its model allows no delay, or null if it does. */
   readonly delayObstacle: string | null;
+  /** Why its datagrams cannot be told into requests and replies, or null if they can. */
+  readonly replyObstacle: string | null;
   /** How long a node waits for a reply, or null if the engine knows of no such wait. */
   readonly timeout: Duration | null;
   readonly notices: readonly string[];

@@ -5,6 +5,7 @@ import { foldName, InputError, nearest, quoted } from "../base/errors.js";
 import { isMapping } from "../base/fields.js";
 import { LIMITS } from "../base/limits.js";
 import { parseYaml, readDocument } from "./document.js";
+import { expectPath } from "./expect.js";
 
 const CONFIGS = fileURLToPath(new URL("../../../configs", import.meta.url));
 
@@ -120,7 +121,9 @@ export function withValue(
   const path = key.replace(/\[(\d+)\]/g, ".$1").split(".");
   if (path.length > LIMITS.nesting)
     throw new InputError(`${quoted(key)} has over ${LIMITS.nesting} parts, and no setting does.`);
-  return withValueAt(input, path, value) as Record<string, unknown>;
+  const isOfField = path[0] === "expect" && path.length > 1;
+  const keys = isOfField ? ["expect", ...expectPath(input.expect, path.slice(1), value)] : path;
+  return withValueAt(input, keys, value) as Record<string, unknown>;
 }
 
 /** Splits `key=value`, and reads the value as YAML. */

@@ -6,15 +6,19 @@ import { RandomStream, streamKey, WHOLE_RUN } from "../base/random.js";
 import { parseNumber } from "../base/units.js";
 import { reachNotices } from "../topology/components.js";
 import type { FileReading } from "../topology/files/reading.js";
-import { grid, ring, torus } from "../topology/lattice.js";
+import { grid, raggedGrid, ring, torus, tree } from "../topology/lattice.js";
 import type { SiteLinks } from "../topology/link-table.js";
 import { randomGraph, scaleFree, smallWorld } from "../topology/random-graphs.js";
 import { Topology } from "../topology/topology.js";
 import { FILE_KEYS, openFile } from "./file-topology.js";
 
 const DEFAULT_NODES = 400;
-const KINDS = ["clique", "ring", "grid", "torus", "random", "small-world", "scale-free"] as const;
-type TopologyKind = (typeof KINDS)[number];
+const KINDS = [
+  ...(["clique", "ring", "line", "grid", "torus", "tree", "random", "small-world", "scale-free"] as const),
+  // Maelstrom's names for a clique, and for trees of two to four branches.
+  ...(["total", "tree2", "tree3", "tree4"] as const),
+];
+export type TopologyKind = (typeof KINDS)[number];
 
 const range = field(
   (value) => {
@@ -41,16 +45,18 @@ const longForm = mapping(
     degree: wholeNumber(2, LIMITS.nodes).optional(),
     rewire: probability.optional(),
     attach: wholeNumber(1, LIMITS.nodes).optional(),
+    branching: wholeNumber(1, LIMITS.nodes).optional(),
     ...FILE_KEYS,
   },
   { path: "file", nodes: "nodes, outside topology", seed: "seed, outside topology" },
 );
 type LongForm = z.output<typeof longForm>;
 
-const KEYS_OF_KIND: Record<TopologyKind | "file", readonly string[]> = {
+const KEYS_OF_KIND: Partial<Record<TopologyKind | "file", readonly string[]>> = {
   file: Object.keys(FILE_KEYS),
-  clique: [],
   ring: ["range"],
+  line: ["range"],
+  tree: ["branching"],
   grid: ["columns", "range"],
   torus: ["columns", "range"],
   random: ["outDegree"],
@@ -79,9 +85,13 @@ export interface TopologyContext {
   readonly folder: string;
   /** The longest delay that a link may have. */
   readonly mostDelayMs?: number;
+  /** A grid's last row may be short, and a node may be alone, as in Maelstrom. */
+  readonly takesAnySize?: boolean;
 }
 
 export function openTopology(setting: TopologySetting, context: TopologyContext): OpenedTopology {
+  if (context.nodes === 1 && context.takesAnySize !== true)
+    throw new InputError("nodes: 1 has nobody to gossip with. Use at least 2.");
   const given: LongForm = typeof setting === "string" ? { kind: setting } : setting;
   if (given.file !== undefined) {
     if (given.kind !== undefined) throw new InputError("topology: has both kind and file. Remove one.");
@@ -102,10 +112,10 @@ export function openTopology(setting: TopologySetting, context: TopologyContext)
 }
 
 function refuseForeignKeys(given: LongForm, kind: TopologyKind | "file"): void {
-  const own = KEYS_OF_KIND[kind];
+  const own = KEYS_OF_KIND[kind] ?? [];
   for (const [key, value] of Object.entries(given)) {
     if (key === "kind" || value === undefined || own.includes(key)) continue;
-    const owners = KINDS.filter((other) => KEYS_OF_KIND[other].includes(key)).join(" or ");
+    const owners = KINDS.filter((other) => KEYS_OF_KIND[other]?.includes(key)).join(" or ");
     const forAll = key === "delay" || key === "loss" ? `set faults.${key}, or ` : "";
     const remedy = owners === "" ? `${forAll}give a file in place of kind` : `use kind: ${owners}`;
     const takes = own.length === 0 ? "" : ` (it takes ${own.join(", ")})`;
@@ -116,17 +126,26 @@ function refuseForeignKeys(given: LongForm, kind: TopologyKind | "file"): void {
 function generate(
   given: LongForm,
   kind: TopologyKind,
-  { nodes = DEFAULT_NODES, seed }: TopologyContext,
+  { nodes = DEFAULT_NODES, seed, takesAnySize = false }: TopologyContext,
 ): { topology: Topology; defaults?: Partial<LongForm> } {
-  const { columns, range, outDegree = 4, degree = 4, rewire = 0.1, attach = 2 } = given;
+  const { columns, range, outDegree = 4, degree = 4, rewire = 0.1, attach = 2, branching = 2 } = given;
   const random = new RandomStream(streamKey(seed, WHOLE_RUN, "topology"));
   switch (kind) {
     case "clique":
+    case "total":
       return { topology: new Topology(nodes, null) };
     case "ring":
       return { topology: ring(nodes, range) };
+    case "line":
+      return { topology: ring(nodes, range, false) };
+    case "tree":
+      return { topology: tree(nodes, branching), defaults: { branching } };
+    case "tree2":
+    case "tree3":
+    case "tree4":
+      return { topology: tree(nodes, Number(kind.at(-1))) };
     case "grid":
-      return { topology: grid(nodes, columns, range) };
+      return { topology: (takesAnySize ? raggedGrid : grid)(nodes, columns, range) };
     case "torus":
       return { topology: torus(nodes, columns, range) };
     case "random":

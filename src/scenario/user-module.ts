@@ -1,5 +1,5 @@
 import { writeSync } from "node:fs";
-import { codeOf } from "../base/errors.js";
+import { codeOf, quoted } from "../base/errors.js";
 
 /** Seeded draws. A protocol that uses only these gives the same result for the same seed. */
 export interface Random {
@@ -9,6 +9,13 @@ export interface Random {
   below(bound: number): number;
   /** `count` distinct entries in random order, or all if there are fewer. */
   sample<Value>(values: readonly Value[], count: number): Value[];
+}
+
+/** The size of the sample of `count` among `length` entries. A misspelt parameter must not pass for 0. */
+export function sampleSize(count: number, length: number): number {
+  const size = Math.floor(count ?? NaN);
+  if (size >= -Infinity) return Math.max(0, Math.min(size, length));
+  throw new Error(`random.sample got ${quoted(count)} for its count. Give it a list and a number`);
 }
 
 export function refuseIfAsync(value: unknown): void {
@@ -55,4 +62,10 @@ export function muted<Value>(step: () => Value): Value {
   } finally {
     isMuted = false;
   }
+}
+
+/** All nodes of a worker share the parameters, so a change would pass between them unseen. */
+export function frozen<Value>(value: Value): Value {
+  if (typeof value === "object" && value !== null) Object.values(value).forEach(frozen);
+  return Object.freeze(value);
 }

@@ -35,7 +35,7 @@ export function reachNotices(topology: Topology): string[] {
   }
   let silent = 0;
   for (let node = 0; node < nodes; node++) silent += Number(topology.degree(node) === 0);
-  if (silent > 0)
+  if (silent > 0 && nodes > 1)
     notices.push(
       `No link leads out of ${grouped(silent)} of the ${grouped(nodes)} nodes, so they have no neighbour to contact.`,
     );

@@ -52,7 +52,8 @@ function nearestLayouts(nodes: number): string[] {
 }
 
 interface Lattice {
-  readonly rows: number;
+  /** They may leave the last row short, unless the lattice wraps. */
+  readonly nodes: number;
   readonly columns: number;
   /** The straight-line distance that a link may span, where adjacent nodes are 1 apart. */
   readonly range: number;
@@ -67,44 +68,63 @@ interface Step {
 /** Each node links to all within `range`, which at 1 are the four around it. The edges do not wrap. */
 export function grid(nodes: number, givenColumns?: number, range = 1): Topology {
   const columns = columnsOf(nodes, givenColumns);
-  return build({ rows: nodes / columns, columns, range, wraps: false }, { columns });
+  return build({ nodes, columns, range, wraps: false }, { columns });
+}
+
+/** Maelstrom's grid, which any number of nodes fits: its rows hold ⌈√N⌉, and the last may be short. */
+export function raggedGrid(nodes: number, columns = Math.ceil(Math.sqrt(nodes)), range = 1): Topology {
+  return build({ nodes, columns, range, wraps: false }, { columns });
 }
 
 /** A grid whose edges wrap around. */
 export function torus(nodes: number, givenColumns?: number, range = 1): Topology {
   const columns = columnsOf(nodes, givenColumns);
-  return build({ rows: nodes / columns, columns, range, wraps: true }, { columns });
+  return build({ nodes, columns, range, wraps: true }, { columns });
 }
 
-/** Each node links to the `range` nodes on either side. */
-export function ring(nodes: number, range = 1): Topology {
+/** Each node links to the `range` nodes on either side. A ring that does not wrap is a line. */
+export function ring(nodes: number, range = 1, wraps = true): Topology {
   if (!Number.isInteger(range))
     throw new InputError(
-      `topology.range: a ring has no nodes ${range} apart. Use ${Math.floor(range)} or ${Math.ceil(range)}.`,
+      `topology.range: a ${wraps ? "ring" : "line"} has no nodes ${range} apart. Use ${Math.floor(range)} or ${Math.ceil(range)}.`,
     );
 
-  return build({ rows: 1, columns: nodes, range, wraps: true }, {});
+  return build({ nodes, columns: nodes, range, wraps }, {});
+}
+
+/** Filled level by level, so node i's parent is ⌊(i − 1) / branching⌋. */
+export function tree(nodes: number, branching: number): Topology {
+  return Topology.from(nodes, function* (node) {
+    if (node > 0) yield Math.floor((node - 1) / branching);
+    for (let child = node * branching + 1; child <= (node + 1) * branching && child < nodes; child++)
+      yield child;
+  });
 }
 
 function build(lattice: Lattice, details: TopologyDetails): Topology {
-  const { rows, columns, wraps } = lattice;
-  const { steps, links } = stepsInRange(lattice);
-  const offsets = new Int32Array(rows * columns + 1);
+  const { nodes, columns, wraps } = lattice;
+  const rows = Math.ceil(nodes / columns);
+  const { steps, links } = stepsInRange(lattice, rows);
+  const offsets = new Int32Array(nodes + 1);
   const targets = new Int32Array(links);
   let filled = 0;
-  for (let node = 0; node < rows * columns; node++) {
+  for (let node = 0; node < nodes; node++) {
     for (const { down, right } of steps) {
       const row = Math.floor(node / columns) + down;
       const column = (node % columns) + right;
-      if (wraps || (row >= 0 && row < rows && column >= 0 && column < columns))
+      if (wraps || (row >= 0 && column >= 0 && column < columns && row * columns + column < nodes))
         targets[filled++] = ((row + rows) % rows) * columns + ((column + columns) % columns);
     }
     offsets[node + 1] = filled;
   }
-  return new Topology(rows * columns, { offsets, targets }, details);
+  return new Topology(
+    nodes,
+    { offsets, targets: filled < links ? targets.slice(0, filled) : targets },
+    details,
+  );
 }
 
-function stepsInRange({ rows, columns, range, wraps }: Lattice): { steps: Step[]; links: number } {
+function stepsInRange({ columns, range, wraps }: Lattice, rows: number): { steps: Step[]; links: number } {
   // With wrapping, going half-way round in either direction ends at the same node: only one way counts.
   const back = (side: number): number => Math.floor(Math.min(range, wraps ? (side - 1) / 2 : side - 1));
   const forth = (side: number): number => Math.floor(Math.min(range, wraps ? side / 2 : side - 1));

@@ -166,6 +166,8 @@ export function comparedItems({ observed, predicted }: ComparedRound): ComparedI
   return { observed: meanItemCounts(counts, trials), predicted: expected, trials, predictedCopies };
 }
 
+export const showsExchanges = ({ hidesExchanges }: ProtocolTraits): boolean => hidesExchanges !== true;
+
 export const MEASURED_TABLE = "The model's table is measured from the protocol itself.";
 
 export const RANDOM_CONTACTS =

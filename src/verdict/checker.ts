@@ -2,6 +2,7 @@ import { InputError } from "../base/errors.js";
 import { REACH_MEMORY } from "../collector/item-counts.js";
 import { Trajectories } from "../collector/trajectories.js";
 import { ordinaryItems, type ModelledExperiment, type ModelledScenario } from "../model/experiment.js";
+import { showsExchanges } from "./check.js";
 import type { CheckSettings, ComparedRound, Gatherer, RunState } from "./check.js";
 import { forbiddenCells } from "./checks/conservation.js";
 import { CHECKS, checksFor, TOLERANT_NAMES, type Check, type CheckName } from "./checks/list.js";
@@ -25,7 +26,9 @@ export function checkSettingsOf(
 
 /** Refuses the tolerance of a check that the run will not make. */
 export function checkTolerances({ tolerance }: ModelledScenario, settings: CheckSettings): void {
-  for (const name of TOLERANT_NAMES.filter((each) => tolerance[each] !== CHECKS[each].tolerance.default)) {
+  for (const name of TOLERANT_NAMES.filter(
+    (each) => each in tolerance && tolerance[each] !== CHECKS[each].tolerance.default,
+  )) {
     if (!checksFor(settings.protocol).includes(name))
       throw new InputError(`tolerance.${name}: this protocol does not have that check. Remove it.`);
     const reason = CHECKS[name].notApplicable?.(settings) ?? false;
@@ -42,6 +45,9 @@ const STALLED = "Rounds in which the machine fell behind were left out, so a lon
 const HELD_UP =
   "The machine made replies late, which may have cost tracers their copies. Use a longer period, or mode: stepped.";
 
+const HALF_DONE =
+  "Items that are on their way as a round begins count as turnover, so an excess shows nothing. Use mode: stepped, and with a delay the stepwise model.";
+
 const TRY_STREAM = "Or set tracerStream: auto, which follows many short-lived tracers in one run.";
 
 /** Feeds a run's checks, and decides them. A check that could not have failed does not agree. */
@@ -52,6 +58,8 @@ export class Checker {
   private isStill: boolean | null = null;
   private lastStall = -Infinity;
   private lastHeldUp = -Infinity;
+  /** Whether a census may catch exchanges half done that the model does not expect. */
+  private countsHalves = false;
 
   constructor(private readonly experiment: ModelledExperiment) {
     this.settings = checkSettingsOf(experiment.scenario, experiment);
@@ -61,6 +69,9 @@ export class Checker {
   add(compared: ComparedRound): void {
     const { round, observed } = compared;
     const { taken, missed } = observed.tally.turns;
+    const { protocol, scenario } = this.experiment;
+    this.countsHalves ||=
+      !showsExchanges(protocol) && (scenario.mode === "live" || compared.delay !== "none");
     if (missed > STALL.missed * (taken + missed)) this.lastStall = round;
     const items = round > this.lastStall + STALL.roundsAfter ? observed.items : null;
     const stream = round >= this.lastHeldUp + (this.settings.stream?.lifetime ?? 0) ? observed.stream : null;
@@ -90,6 +101,13 @@ export class Checker {
       if (decision.remedy !== null && countsItems && this.lastStall >= 0) decision.remedy += ` ${STALLED}`;
       if (decision.remedy !== null && followsTracers && stream === null && protocol.items === "news")
         decision.remedy += ` ${TRY_STREAM}`;
+      if (
+        name === "turnover" &&
+        (decision.gap ?? 0) > 0 &&
+        decision.verdict !== "agrees" &&
+        this.countsHalves
+      )
+        return { name, ...untested({ ...decision, verdict: "inconclusive", suspect: false }, HALF_DONE) };
       const reason =
         notApplicable ||
         (this.isStill === true && NOTHING_MOVED) ||

@@ -24,11 +24,20 @@ export type CheckDecision = z.output<typeof decisionSchema>;
 
 export type CheckResult = CheckDecision & { readonly name: string };
 
-/** The schema of a result's checks, which have these names. */
+/** Leads the name of a check that a scenario's `expect` asks for. The field's name follows. */
+export const EXPECT = "expect:";
+
+/** The schema of a result's checks, which have these names or come from `expect`. */
 export const checksSchema = <Name extends string>(
   names: readonly Name[],
 ): z.ZodType<(CheckDecision & { name: Name })[]> =>
-  z.array(z.object({ name: z.enum(names), ...decisionSchema.shape }));
+  z.array(
+    z.object({
+      // The released types of a result have only the workload's own names.
+      name: z.union([z.enum(names), z.templateLiteral([EXPECT, z.string()])]) as unknown as z.ZodType<Name>,
+      ...decisionSchema.shape,
+    }),
+  );
 
 /** A run agrees only if it has a required check, all of those agree, and no other disagrees or is suspect. */
 export function verdictOf<Each extends CheckResult>(
@@ -41,7 +50,7 @@ export function verdictOf<Each extends CheckResult>(
   return isSettled && !checks.some(({ suspect }) => suspect) ? "agrees" : "inconclusive";
 }
 
-function leftOpen(tolerance: number, remedy: string): CheckDecision {
+export function leftOpen(tolerance: number, remedy: string): CheckDecision {
   const nowhere = { gap: null, interval: null, at: null, figure: null };
   return { verdict: "inconclusive", tolerance, ...nowhere, remedy, testable: true, suspect: false };
 }

@@ -45,9 +45,10 @@ export function violationInWords({
   contacted,
 }: Violation): string {
   const actsOf = (side: typeof initiator, other: typeof initiator): string => {
-    const [held, received, kept] = [side.before, side.received, side.after].map((items) =>
-      items.includes(item),
-    );
+    const [held, kept] = [side.before, side.after].map((items) => items.includes(item));
+    if (side.received === null || other.received === null)
+      return `node ${side.node} ${held ? `held it and ${kept ? "kept" : "evicted"} it` : kept ? "took it" : "did not take it"}`;
+    const received = side.received.includes(item);
     const acts = [
       held && "held it",
       other.received.includes(item) && "sent it",

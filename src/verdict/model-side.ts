@@ -1,47 +1,21 @@
 import { LIMITS } from "../base/limits.js";
 import { pooledPairs, type ConservedCounts, type Tally } from "../collector/tally.js";
-import { Trajectories, type Spread } from "../collector/trajectories.js";
 import { stackedDelayMs, type Faults } from "../faults/changes.js";
 import { defaultRuns, type Cohort } from "../model/cohort.js";
 import type { ModelledExperiment } from "../model/experiment.js";
 import type { Forecaster, RoundForecast } from "../model/forecaster.js";
 import { forecasterOf } from "../model/models.js";
-import { ForecastMeans, type InsertedSpread, type Predicted } from "../model/predicted.js";
+import { ForecastMeans, type Predicted } from "../model/predicted.js";
 import type { ComparedRound } from "./check.js";
 import { Checker } from "./checker.js";
 import type { Check } from "./checks/list.js";
-import type { PooledRound } from "./pooled-round.js";
-
-/** One side's courses of the scenario's own tracers, and then of each round's insertions. */
-export class CohortCourses {
-  readonly all: { readonly cohort: Cohort; readonly trajectories: Trajectories }[] = [];
-
-  /** Until a round has been played, no tracer has had the chance to survive or to die. */
-  spreadOf(index: number): Spread {
-    const { trajectories } = this.all[index];
-    return (trajectories.hasMoved ? trajectories : new Trajectories(0, 0)).spread();
-  }
-
-  spreads(): Spread & { inserted: InsertedSpread[] } {
-    const inserted = this.all
-      .slice(1)
-      .map(({ cohort }, index) => ({ round: cohort.round, ...this.spreadOf(index + 1) }));
-    return { ...this.spreadOf(0), inserted };
-  }
-}
+import { CohortCourses, type ObservedRound } from "./observations.js";
 
 /** Users may insert many tracers, one at a time, so each gets a small share of the model's work. */
 const RUNS_PER_INSERTION = 64;
 /** Where a stream decides the curves, the scenario's few tracers leave it most of their runs. */
 const BESIDE_STREAM = 0.375;
 const HELD_UP = { share: 0.02, deviations: 3 };
-
-export interface ObservedRound {
-  readonly round: number;
-  readonly faults: Faults;
-  readonly inserted: Cohort | null;
-  readonly observed: PooledRound;
-}
 
 /** One model, run beside the observed rounds and held against them. */
 export class ModelSide {

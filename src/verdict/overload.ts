@@ -51,7 +51,7 @@ function loadRemedy(
   };
 }
 
-/** Null if the machine kept up. Late replies are the machine's doing if nothing was delayed on purpose, and else only `lateByMachine` of them. */
+/** Null if the machine kept up. Late replies are the machine's doing if nothing was delayed or paused on purpose, and else only `lateByMachine` of them. */
 export function overloadOf(
   run: OverloadedRun,
   exchanges: ExchangeCounts,
@@ -60,7 +60,8 @@ export function overloadOf(
 ): Overload | null {
   const unexplained = ratio(Math.abs(datagrams.unexplained), datagrams.sent) ?? 0;
   const missed = ratio(exchanges.missedTicks, exchanges.missedTicks + exchanges.started) ?? 0;
-  const late = ratio(datagrams.delayed > 0 ? lateByMachine : exchanges.late, exchanges.started) ?? 0;
+  const late =
+    ratio(datagrams.delayed + datagrams.waited > 0 ? lateByMachine : exchanges.late, exchanges.started) ?? 0;
   const overflowed = ratio(datagrams.dropped.overflow, datagrams.sent) ?? 0;
   const refused = ratio(datagrams.dropped.sendError, datagrams.sent) ?? 0;
   const reasons = [

@@ -7,7 +7,8 @@ import type { Change } from "../faults/changes.js";
 import type { ModelledExperiment, ModelledScenario } from "../model/experiment.js";
 import { allowedFor, mayCallForStepwise, whyNotStepwise } from "../model/stepwise/scope.js";
 import { isSteerable } from "../scenario/scenario.js";
-import type { ModelSide, ObservedRound } from "./model-side.js";
+import type { ModelSide } from "./model-side.js";
+import type { ObservedRound } from "./observations.js";
 
 /** Exchanges a second, from which a live cluster needs the whole machine. */
 const HEAVY_LOAD = 5000;
@@ -49,7 +50,8 @@ export class SecondOpinion {
   ) {
     const { scenario } = experiment;
     if (!mayCallForStepwise(experiment) || whyNotStepwise(experiment, []) !== null) return;
-    if (isSteerable(scenario) && !leavesRoom(scenario)) this.backlog = [];
+    if (isSteerable(scenario) && (experiment.needsMachine === true || !leavesRoom(scenario)))
+      this.backlog = [];
     else this.side = sideFor(asStepwise(experiment));
   }
 

@@ -14,6 +14,7 @@ import { checksSchema, nearEnd, verdictOf, verdictSchema } from "./decide.js";
 import { causesAmong, explain, explainBoth } from "./explanation.js";
 import { gapsInWords, violationInWords } from "./gap-words.js";
 import type { ModelSide } from "./model-side.js";
+import type { Finding } from "./outliers.js";
 import { overloadOf, overloadSchema, type Overload } from "./overload.js";
 
 export const assessmentSchema = z.object({
@@ -50,7 +51,7 @@ export interface Totals {
 /** What only the workload knows of a protocol. */
 export interface Evidence {
   /** What its operations do otherwise than the model, and whether that is sure to matter. */
-  readonly findings: readonly { readonly text: string; readonly mayBeHarmless: boolean }[];
+  readonly findings: readonly Pick<Finding, "text" | "mayBeHarmless">[];
   /** It is built in, or each of its updates was held against a built-in protocol's rules. */
   readonly areRulesKnown: boolean;
   /** Heads the explanation. */

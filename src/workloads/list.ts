@@ -2,13 +2,15 @@ import { InputError } from "../base/errors.js";
 import { listed } from "../base/words.js";
 import type { Driver, NodeGroup, NodeGroupOptions } from "../engine/node-group.js";
 import type { ReachGoal } from "../model/models.js";
+import type { CommonResult } from "../results/result.js";
 import type { Experiment } from "../scenario/scenario.js";
 import { cacheWorkload } from "./caches/workload.js";
+import { externalWorkload } from "./external/workload.js";
 import { maelstromWorkload } from "./maelstrom/workload.js";
 import { messageWorkload } from "./messages/workload.js";
 import type { Workload } from "./workload.js";
 
-const LISTED = [cacheWorkload, messageWorkload, maelstromWorkload];
+const LISTED = [cacheWorkload, messageWorkload, maelstromWorkload, externalWorkload];
 export type WorkloadName = (typeof LISTED)[number]["name"];
 
 /** The first has the default protocol, and the first claim on a module. */
@@ -45,4 +47,11 @@ export function predictionOf(experiment: Experiment, goal: Partial<ReachGoal>, k
   throw new InputError(
     `protocol: There is no model of ${experiment.scenario.protocol}, so there is nothing to predict. Use gossiplab run.`,
   );
+}
+
+/** Null if the whole run was played, tested and found to agree. */
+export function strictObjection(result: CommonResult): string | null {
+  if (result.verdict !== "agrees") return `the verdict is ${result.verdict}.`;
+  if (result.partial) return "the run ended early, so part of the scenario was not tested.";
+  return workloadOf(result).strictObjection?.(result) ?? null;
 }

@@ -2,6 +2,7 @@ import { basename } from "node:path";
 import { MessageChannel, receiveMessageOnPort, Worker, type MessagePort } from "node:worker_threads";
 import { InputError, messageOf, RunFailure } from "../base/errors.js";
 import { recordOf } from "../base/records.js";
+import { oneLine } from "../base/words.js";
 import { fingerprintOfFile, moduleFiles } from "../scenario/input-files.js";
 import type { LoadedModule } from "../scenario/scenario.js";
 
@@ -108,7 +109,7 @@ class ModuleThread {
           ? "its thread has not answered"
           : `${this.outline.functions[running - 1]} has not returned`;
       throw (this.failure = new RunFailure(
-        `${basename(this.path)}: ${what} for ${stillMs / 1000} s. Look for an endless loop in it.`,
+        `${oneLine(basename(this.path))}: ${what} for ${stillMs / 1000} s. Look for an endless loop in it.`,
       ));
     }
   }

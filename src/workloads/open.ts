@@ -1,4 +1,5 @@
 import { existsSync, statSync } from "node:fs";
+import loader from "node:module";
 import { basename, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import type * as z from "zod";
@@ -6,7 +7,9 @@ import { InputError, messageOf, nearest, quoted, suggest } from "../base/errors.
 import { field, isMapping, mapping, parseWith, readChoice, text } from "../base/fields.js";
 import { listed } from "../base/words.js";
 import { FAULT_KEYS } from "../faults/changes.js";
-import { keysGiven } from "../scenario/open.js";
+import { checkExpectedFields } from "../results/expectations.js";
+import { moduleFiles } from "../scenario/input-files.js";
+import { keysGiven, refuseIf } from "../scenario/open.js";
 import { COMMON_KEYS, MODES, PROTOCOL_OBJECT, withKeys } from "../scenario/scenario.js";
 import type { Experiment, GivenScenario, LoadedModule, Mode, ParsedScenario } from "../scenario/scenario.js";
 import type { ScenarioSource } from "../scenario/source.js";
@@ -24,7 +27,7 @@ const protocol = field(
     if (nearest(name, PROTOCOL_NAMES) !== undefined) return readChoice(name, PROTOCOL_NAMES);
     throw new InputError(`${quoted(value)} is unknown. ${suggest(name, [...PROTOCOL_NAMES, "./mine.js"])}`);
   },
-  { anyOf: [{ enum: PROTOCOL_NAMES }, { type: "string", pattern: "\\.[cm]?js$" }] },
+  { anyOf: [{ enum: PROTOCOL_NAMES }, { type: "string", pattern: "\\.[cm]?[jt]s$" }] },
 );
 
 // Of two workloads with a check of one name, the earlier describes its tolerance.
@@ -72,7 +75,9 @@ function refuseForeignKeys({ input, parsed }: GivenScenario, workload: Workload)
     return given.map(({ key, owners }) => `${key}: auto is off, since only ${owners[0].title} has it.`);
   const [{ key, owners }] = foreign;
   if (owners.length > 1)
-    throw new InputError(`${key}: ${parsed.protocol} is ${workload.title}, which takes none. Remove it.`);
+    throw new InputError(
+      `${key}: ${basename(parsed.protocol)} is ${workload.title}, which takes none. Remove it.`,
+    );
   const keys = foreign
     .filter((each) => each.owners.every((owner) => owner === owners[0]))
     .map((each) => each.key);
@@ -111,8 +116,26 @@ function lacking(path: string, exports: Record<string, unknown>): InputError {
   );
 }
 
+let typeScript: Promise<void> | undefined;
+
+/** Lets this thread import TypeScript. Later versions of Node have a second way to do that, and deprecate the first. */
+async function allowTypeScript(path: string): Promise<void> {
+  const hooks = new URL("typescript-hooks.js", import.meta.url);
+  const { register, registerHooks } = loader as Partial<typeof loader> & {
+    registerHooks?: (hooks: object) => void;
+  };
+  if (registerHooks !== undefined) return registerHooks((await import(hooks.href)) as object);
+  refuseIf(
+    register === undefined,
+    `protocol: ${path} needs Node 20.6 or later. Upgrade Node, or compile it to JavaScript.`,
+  );
+  register?.(hooks);
+}
+
 /** Loads a module into this thread. */
 export async function importModule(path: string): Promise<LoadedModule> {
+  refuseIf(/\.cts$/i.test(path), `protocol: ${path} is CommonJS. Name it .ts, and use export in it.`);
+  if (moduleFiles(path).some((file) => /\.m?ts$/i.test(file))) await (typeScript ??= allowTypeScript(path));
   const named = (await import(pathToFileURL(path).href).catch((error: unknown) => {
     const isModuleSyntax = /'export'|import statement/.test(messageOf(error));
     const remedy = isModuleSyntax ? 'Name it .mjs, or put "type": "module" in a package.json beside it.' : "";
@@ -155,6 +178,8 @@ export async function openExperiment(
   refuseMode(workload, parsed.mode);
   const notices = refuseForeignKeys(given, workload);
   const experiment = workload.open(given);
+  const lacks = (name: string): string | null => workload.lacksField?.(experiment, name) ?? null;
+  checkExpectedFields(experiment.scenario, workload.schemas.result, lacks);
   const unused = keysGiven(given, "tolerance").find((name) => !(name in experiment.scenario.tolerance));
   if (unused === undefined) return { ...experiment, notices: [...experiment.notices, ...notices] };
   throw new InputError(`tolerance.${unused}: this protocol does not have that check. Remove it.`);

@@ -10,11 +10,12 @@ import type { Workload } from "./workload.js";
 
 /**
  * The workload of a stored run. Neither a scenario nor the result of an earlier release names it, so their protocol
- * tells. Of the modules that those releases took, only a message protocol has `params`.
+ * tells. Of the modules, only those of cache gossip have a `timeout`.
  */
 function storedWorkload(scenario: Record<string, unknown>, named?: unknown): Workload | undefined {
   const builtIn = WORKLOADS.find(({ protocols }) => protocols.some((each) => each === scenario.protocol));
-  const wanted = named ?? builtIn?.name ?? ("params" in scenario ? "messages" : "caches");
+  const wanted =
+    named ?? builtIn?.name ?? ("params" in scenario && !("timeout" in scenario) ? "messages" : "caches");
   return WORKLOADS.find(({ name }) => name === wanted);
 }
 

@@ -74,6 +74,11 @@ export interface Workload<Opened extends Experiment = Experiment, Built extends 
   readonly refusedModes?: Partial<Record<Mode, string>>;
   /** Its nodes are processes. Only the coordinator starts them, since a worker may get its scenario from afar. */
   readonly startsPrograms?: boolean;
+  /**
+   * The words in front of a process of their own that its nodes need as their host.
+   * Throws an `InputError` if this machine cannot run them.
+   */
+  hostCommand?(experiment: Opened): string[];
   /** The built-in protocol that warms the compiler up in place of a user's. Without one, there is no warm-up. */
   readonly standIn?: string;
   /** The handlers that it numbers in `RUNNING_CALL`, so that one which never returns can be named. */
@@ -95,6 +100,8 @@ export interface Workload<Opened extends Experiment = Experiment, Built extends 
   /** Builds its part of the result, with its checks and its verdict. */
   results(experiment: Opened, onPoint: (point: CommonPoint) => void): RunResults<Opened, Built>;
   footprint(experiment: Opened, sizes: RunSizes): Footprint;
+  /** Why no run of the experiment has a field that the schema of its result does, with the remedy; or null. */
+  lacksField?(experiment: Opened, name: string): string | null;
   /** Why `--strict` refuses a whole run that agrees, or null. */
   strictObjection?(result: Built): string | null;
   /** Runs its model alone. */

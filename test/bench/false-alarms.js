@@ -1,9 +1,10 @@
 // How often a correct protocol is told that it disagrees with its model, and how often that it agrees.
-// Usage: npm run false-alarms -- [--seeds 200] [--loss-from 60 | --mixed | --sizes | --quickstart]
+// Usage: npm run false-alarms -- [--seeds 200] [--loss-from 60 | --mixed | --sizes | --quickstart | --messages]
 import { parseArgs } from "node:util";
 import { readScenario } from "#src/scenario/source.js";
 import { playTrials } from "../support/trials.js";
-import { mixedScenario } from "./mixed-faults.js";
+import { playMessages } from "../workloads/messages/play.js";
+import { mixedMessageScenario, mixedScenario } from "./mixed-faults.js";
 import { sizedScenario } from "./mixed-sizes.js";
 
 /** The studies beside the default one. Where one trial has too much luck in it to agree, that share is only printed. */
@@ -15,6 +16,13 @@ const STUDIES = {
     agreeing: 0,
   },
   sizes: { scenarioOf: sizedScenario, title: "mixed sizes, graphs and protocols", alarms: 0.01, agreeing: 0 },
+  messages: {
+    scenarioOf: mixedMessageScenario,
+    play: playMessages,
+    title: "message protocols under mixed faults",
+    alarms: 0.01,
+    agreeing: 0,
+  },
   quickstart: {
     scenarioOf: (seed) => ({ ...readScenario("quickstart").input, seed }),
     title: "the quickstart, simulated",
@@ -48,10 +56,10 @@ function readOptions() {
 }
 
 /** How many seeds got each verdict, and in how many each check disagreed or was suspect. */
-async function countVerdicts(scenarioOf, seeds) {
+async function countVerdicts(scenarioOf, seeds, play = playTrials) {
   const counts = { agrees: 0, inconclusive: 0, disagrees: 0 };
   for (let seed = 1; seed <= seeds; seed++) {
-    const { verdict, checks } = await playTrials(scenarioOf(seed));
+    const { verdict, checks } = await play(scenarioOf(seed));
     counts[verdict]++;
     for (const check of checks.filter(({ verdict, suspect }) => verdict === "disagrees" || suspect)) {
       const column = `${check.name} ${check.suspect ? "suspect" : "disagrees"}`;
@@ -87,7 +95,7 @@ console.log(
 );
 const rows = {};
 for (const [name, scenarioOf] of cases) {
-  rows[name] = await countVerdicts(scenarioOf, options.seeds);
+  rows[name] = await countVerdicts(scenarioOf, options.seeds, study?.play);
   console.log(`${name}: ${((100 * rows[name].disagrees) / options.seeds).toFixed(1)}% disagree`);
 }
 console.log("Seeds by verdict, and by the check that spoke against them:");

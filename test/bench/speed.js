@@ -5,6 +5,7 @@ import { fileURLToPath } from "node:url";
 import { table } from "#src/base/terminal.js";
 import { decimal, percent } from "#src/base/words.js";
 import { socketCapacity } from "#src/network/sockets.js";
+import { programs } from "./programs.js";
 
 const REPEATS = 5;
 const MEASURE = fileURLToPath(new URL("measure.js", import.meta.url));
@@ -123,7 +124,7 @@ function length() {
   return table([["2,500 nodes", "rounds", "peak MB"], ...rows]);
 }
 
-const PARTS = { speed, scale, length };
+const PARTS = { speed, scale, length, programs: () => programs(REPEATS, median) };
 const asked = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
 if (!asked.every((name) => Object.hasOwn(PARTS, name))) {
   console.error(`Name any of: ${Object.keys(PARTS).join(", ")}.`);
@@ -132,4 +133,4 @@ if (!asked.every((name) => Object.hasOwn(PARTS, name))) {
 console.log(
   `${cpus()[0]?.model}, Node ${process.version}, ${canPin ? "pinned to one core" : "not pinned"}, median of ${REPEATS}`,
 );
-for (const name of asked) console.log(["", ...PARTS[name]()].join("\n"));
+for (const name of asked) console.log(["", ...(await PARTS[name]())].join("\n"));

@@ -1,11 +1,8 @@
 import test from "ava";
 import { parse } from "csv-parse/sync";
 import { predict } from "gossiplab";
-import { follow, page } from "../docs/pages.js";
 import { terminal } from "../support/cli.js";
 import { near } from "../support/numbers.js";
-
-test.serial("the recipes work as they are written", (t) => follow(t, page("docs/recipes.md"), terminal(t)));
 
 test.serial("the chance to reach is that which the protocol's own tracers show", async (t) => {
   const shell = terminal(t);

@@ -22,6 +22,7 @@ test("a run prints a summary, and leaves a folder that can be run again but not 
 
   t.false(stdout.includes("\x1b"));
   t.deepEqual(readdirSync(join(shell.cwd, "first")).sort(), [
+    "events.csv",
     "figures",
     "log.jsonl",
     "report.html",

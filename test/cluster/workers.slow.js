@@ -54,3 +54,16 @@ test("no worker outlives a killed coordinator, even one whose nodes are stuck", 
   child.kill("SIGKILL");
   t.deepEqual(await closed, [null, "SIGKILL"]);
 });
+
+test.serial("rounds that a stalled coordinator kept from being sampled get a notice", async (t) => {
+  const shell = terminal(t);
+  const sizes = { nodes: 20, items: 50, cacheSize: 20, exchangeSize: 10, model: { runs: 32 } };
+  const settings = { ...sizes, period: "100ms", rounds: 60, workers: 2, faults: { loss: "30%" } };
+  const { child, says, ended } = shell.start(["run", ...sets(settings), "--json"]);
+  await says(/Dashboard/);
+  await shell.run(["loss", "30%"]);
+  // The length of the stall is the input here, and no wait for an event.
+  child.kill("SIGSTOP");
+  setTimeout(() => child.kill("SIGCONT"), 1500);
+  t.regex((await ended).json().notices.join(), /No exchange was sampled in \d+ rounds/);
+});

@@ -82,8 +82,8 @@ test("auto sizes the stream, and gives way with a notice where there can be none
 });
 
 for (const [settings, message] of [
-  [{ ...STREAM, protocol: "cyclon" }, /^tracerStream: the items of cyclon are the nodes/],
-  [{ ...STREAM, protocol: "rumour" }, /^tracerStream: only cache gossip has it/],
+  [{ ...STREAM, protocol: "cyclon" }, /^tracerStream: this protocol's items are the nodes/],
+  [{ ...STREAM, protocol: "rumour" }, /^tracerStream: only cache gossip and a module with holds have it/],
   [{ tracerStream: { perRound: 1000, lifetime: 100 } }, /^tracerStream: the caches have too little room/],
   [{ tracerStream: { perRound: 0 } }, /^tracerStream.perRound: 0 is too small/],
   [{ tracerStream: { lifeTime: 3 } }, /Did you mean lifetime/],

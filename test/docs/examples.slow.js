@@ -16,8 +16,9 @@ test("the library's example runs", async (t) => {
   t.regex(stdout, /^[\d.]+ (agrees|inconclusive)\n$/);
 });
 
-test("the rumour that a newcomer types in runs", async (t) => {
-  const [text, shell] = [page("docs/message-protocols.md"), terminal(t)];
+test("the rumour that a newcomer types in passes --strict", async (t) => {
+  const [text, shell] = [page("docs/test-a-protocol.md"), terminal(t)];
+  writeFileSync(join(shell.cwd, "rumour.yaml"), codeBlocks(text, "yaml")[0]);
   writeFileSync(join(shell.cwd, "rumour.mjs"), codeBlocks(text, "js")[0]);
   await follow(t, text, shell);
 });

@@ -99,6 +99,14 @@ test.serial(
   },
 );
 
+for (const settings of MODES.slice(1, 3))
+  test.serial(`an endless loop late in a trial ends the run: ${settings.mode}`, async (t) => {
+    const parts = { atTop: 'export const transitions = "shuffle";', inUpdate: "while (node.round === 25);" };
+    const { code, json } = await startWith(t, parts, settings).ended;
+    t.is(code, 1);
+    t.regex(json().failure, /^mine.mjs: update has not returned for 5 s at node \d+ in round 25/);
+  });
+
 test.serial("a module that throws in round 0 gets its error, and no summary", async (t) => {
   const { code, stdout, stderr } = await startWith(t, { inUpdate: 'throw new Error("oops");' }, MODES[0], [
     "run",
@@ -122,5 +130,50 @@ test.serial("a module with state or randomness of its own gets a notice", async 
   ]) {
     const { json } = await startWith(t, module, MODES[1], ["predict", "--json"]).ended;
     t.is(/keeps state/.test(json().notices.join()), isNoticed, module.inUpdate);
+  }
+});
+
+for (const settings of MODES.slice(0, 3))
+  test.serial(`a message module's late mistake names its handler: ${settings.mode}`, async (t) => {
+    const shell = terminal(t);
+    for (const [handlers, message] of [
+      ["onTick: (node) => void (async () => node.params.missing.text)()", /onTick failed .*async function/],
+      [
+        "onTick: (node) => void (async () => node.send(0, await 0))()",
+        /onTick failed .*after it had returned/,
+      ],
+      ["init: () => ({ toJSON() { for (;;); } })", /toJSON .* has not returned for 5 s/],
+    ]) {
+      writeFileSync(join(shell.cwd, "mine.mjs"), `export default { ${handlers}, onMessage() {} };`);
+      const scenario = { protocol: "./mine.mjs", nodes: 4, rounds: 2, ...settings };
+      const { code, stderr } = await shell.run(["run", ...sets(scenario)]);
+      t.is(code, 1);
+      t.regex(stderr, message);
+    }
+  });
+
+test.serial("a line break or a direction mark in a user's name never reaches the terminal", async (t) => {
+  const shell = terminal(t);
+  const name = "a\nFORGED\u202e";
+  writeFileSync(join(shell.cwd, `${name}.txt`), "1 2\n2 3\n3 3");
+  const source = `export default { onMessage() {}, measure: () => ({ ${JSON.stringify(name)}: 1 }) };`;
+  writeFileSync(join(shell.cwd, `${name}.mjs`), source);
+  const settings = sets({
+    name,
+    protocol: `./${name}.mjs`,
+    topology: `./${name}.txt`,
+    mode: "simulated",
+    rounds: 2,
+  });
+  for (const args of [
+    ["run", ...settings, "--verbose", "--out", name],
+    ["run", ...settings, "--json"],
+    ["sweep", ...settings, "--vary", `description=${JSON.stringify(name)},b`],
+    ["compare", name, `${name}/gone`],
+    ["run", ...sets({ topology: `./${name}.csv` })],
+  ]) {
+    const { stdout, stderr } = await shell.run(args);
+    t.regex(stdout + stderr, /FORGED/);
+    t.notRegex(stdout + stderr, /^FORGED|\u202e/m, args.join(" "));
   }
 });

@@ -90,7 +90,7 @@ test("datagrams past the bound on delayed ones are counted as overflow, and a st
     now: () => 0,
   });
   shard.enterRound(0);
-  const post = new ExchangePost(shard, 1, { hold: () => undefined, nowMs: () => 0 });
+  const post = new ExchangePost(shard, 1, { capture: null, hold: () => undefined, nowMs: () => 0 });
   const held = LIMITS.delayedDatagrams;
   for (let round = 0; round < held + 3; round++) post.post("request", { initiator: 0, peer: 1, round }, null);
   t.like(balance(shard.gate.ledger), { inFlight: held, unexplained: 0, dropped: { overflow: 3, loss: 0 } });

@@ -22,6 +22,8 @@ test("the nodes of a file go by its ids", (t) => {
   t.deepEqual(named.resolve("10-20"), [2, 4]);
   t.deepEqual(named.resolve("Paris, TX"), [1]);
   t.deepEqual(named.resolve(["Paris, TX", "1-2"]), [1, 3]);
+  t.deepEqual(named.resolve('["Paris, TX"]'), [1]);
+  t.deepEqual(named.resolve("[30, 'Paris, TX' , 20]"), [0, 1, 4]);
   t.throws(() => named.resolve("0"), { message: /"0" is not a node.*such as "30"/ });
 });
 

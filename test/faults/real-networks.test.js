@@ -6,6 +6,7 @@ import { assertBalanced } from "../support/ledger.js";
 import { near, nearShare } from "../support/numbers.js";
 import { playTrials } from "../support/trials.js";
 import { watchDatagrams } from "../support/wiretap.js";
+import { playMessages } from "../workloads/messages/play.js";
 
 const LINKS = [
   ["0", "1", 3, 0.1],
@@ -112,9 +113,29 @@ test("a site names the nodes that are spread over it", async (t) => {
   );
 });
 
+test("a rate charges a message's JSON and 28 bytes, each duplicate, and nothing that is lost", async (t) => {
+  const flood = (count, faults) => {
+    const onTick = (node) =>
+      node.id === 0 && Array.from({ length: count }, () => node.send(1, "x".repeat(50)));
+    return playMessages({
+      protocol: { onTick, onMessage() {} },
+      mode: "stepped",
+      nodes: 2,
+      rounds: 20,
+      faults,
+    });
+  };
+  t.deepEqual((await flood(9, { rate: "64kbit" })).datagrams.bytes, { sent: 14_400, delivered: 14_400 });
+  for (const faults of [{ duplicate: "100%" }, { loss: "50%" }, { burstLoss: "40%" }])
+    near(t, (await flood(40, { rate: "64kbit", ...faults })).datagrams.bytes.delivered, 16_000, 200);
+  const { dropped } = (await flood(40, { links: [{ rate: "64kbit", loss: "10%" }] })).datagrams;
+  nearShare(t, dropped.link, 800, 0.1);
+  near(t, dropped.rate + dropped.link, 600, 3);
+});
+
 test("links that are too slow for the timeout get a notice", async (t) => {
   const { notices } = await openExperiment(tiny({ topology: fileOf(t), period: "40ms" }), ".");
-  t.regex(notices.join(), /between 1 of 4 pairs of sites .* The longest takes 40ms/);
+  t.regex(notices.join(), /topology.delay: on some links a round trip takes at least the timeout \(32ms\)/);
 });
 
 test("what a run cannot honour is refused with its key", async (t) => {
@@ -124,6 +145,7 @@ test("what a run cannot honour is refused with its key", async (t) => {
     [{ topology: fileOf(t), nodes: 8 }, /topology.spread: true/],
     [{ topology: fileOf(t, { spread: true }) }, /topology.spread: .*Set nodes/],
     [{ topology: fileOf(t, { delay: undefined }) }, /topology.delayUnit: nothing here uses it/],
+    [{ topology: { file: fileOf(t).file, routing: "shortest" } }, /topology.routing: nothing here uses it/],
     [{ topology: fileOf(t, { speed: "0.5c" }) }, /topology.speed: nothing here uses it/],
     [{ topology: fileOf(t, { delay: "20ms" }) }, /set faults.delay/],
     [{ topology: { kind: "ring", delay: "latency" } }, /topology.delay: a ring topology has none/],

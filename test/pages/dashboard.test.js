@@ -53,6 +53,12 @@ browserTest("the controls steer a real cluster, and the page follows it", async 
   await shows(page, "#node", /Node 0\s+Active thread: crashed/);
   await press("Restart");
   await shows(page, "#node", /Passive thread: listening/);
+  await press("Pause");
+  await shows(page, "#map-legend", "Paused: 5");
+  await press("Unpause it");
+  await shows(page, "#nodes-up", "4 paused");
+  await press("Unpause");
+  await shows(page, "#nodes-up", /nodes up$/);
   await press("Partition");
   await until(({ datagrams }) => datagrams.dropped.partition > 0);
   await press("Heal");
@@ -172,6 +178,7 @@ browserTest(
     const protocol = {
       init: () => ({ note: name }),
       onInsert: () => undefined,
+      onTick: (node) => node.emit(name, 0),
       onMessage: () => undefined,
       measure: ({ id }) => ({ [name]: id }),
     };
@@ -179,12 +186,13 @@ browserTest(
     t.teardown(() => cluster.stop());
     const { page, errors } = await openPage(t, cluster.dashboard);
     await shows(page, "#coverage .series .line");
-    await shows(page, "#measure-1 h3", name);
+    await shows(page, "#measure-img_src_x h3", name);
+    await shows(page, "#event-img_src_x", "About a running node");
     await shows(page, "#verdict", "There is no model");
     await shows(page, "#map-legend", "Has learnt the tracer: 1");
     await page.locator("#map").press("ArrowRight");
     await shows(page, "#node pre", name);
-    t.notRegex(await page.locator("main").innerText(), /P_inx|Transitions|Replication|ache|Checks/);
+    t.notRegex(await page.locator("main").innerText(), /P_inx|Transitions|Replication|[Cc]ache|Checks/);
     t.is(await page.locator("img").count(), 0);
     t.deepEqual(errors, []);
   },

@@ -1,10 +1,15 @@
 import test from "ava";
 import { playedTrials, withStoredRuns } from "./stored-runs.js";
 
-/** The stored trials were not held to conservation, so that check rests on fewer exchanges. */
+const UNTIMED = /^An earlier gossiplab did not time the tracers/;
+
+/** The stored trials were neither timed nor held to conservation, so those rest on the other trials. */
 const comparable = (result) => ({
   ...result,
   ...{ exchangesPerSecond: 0, datagramsPerSecond: 0 },
+  observed: { ...result.observed, latencyMs: null },
+  intervals: Object.entries(result.intervals).filter(([name]) => !name.includes("latencyMs")),
+  notices: result.notices.filter((notice) => !UNTIMED.test(notice)),
   checks: result.checks.map((check) => (check.name === "conservation" ? check.verdict : check)),
 });
 
@@ -38,6 +43,11 @@ for (const [name, stateDigest] of [
     t.deepEqual(playedTrials(shell.read(folder, "log.jsonl")).slice(-3), [2, 3, 4]);
     const whole = await shell.run(["run", `${folder}/scenario.yaml`, "--json"]);
     t.deepEqual(comparable(resumed.json()), comparable(whole.json()));
+    const isTimed = whole.json().observed.latencyMs !== null;
+    t.is(
+      resumed.json().notices.some((notice) => UNTIMED.test(notice)),
+      isTimed,
+    );
   });
 
 test("the interrupted Maelstrom run resumes, and plays only the trial that it lacks", async (t) => {

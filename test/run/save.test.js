@@ -22,6 +22,7 @@ const SCENARIO = {
   trace: true,
 };
 const SAVED = [
+  "events.csv",
   "overlay.csv",
   "report.html",
   "result.json",
@@ -93,13 +94,13 @@ test("the result is kept when another file cannot be written, and a resume makes
 test("a resumed run keeps no file or draft of the interrupted one, and all of the user's", async (t) => {
   const steered = await played(t, { protocol: "shuffle", items: 30, timeline: [{ round: 1, insert: 1 }] });
   const { folder, save, scenario } = await played(t);
-  steered.save(folder, { partial: true, changes: [{ round: 1, insert: 1, source: "command" }] });
+  steered.save(folder, { scenario, partial: true, changes: [{ round: 1, insert: "1", source: "command" }] });
   t.true(folder.has("replay.yaml") && folder.has("figures/inserted-1-coverage.svg"));
   for (const name of ["result.json", "figures/coverage.svg"]) folder.draft(name, "cut off by a kill");
   const own = ["figures/mine.svg", ".download.part"];
   for (const name of own) folder.write(name, "the user's");
 
-  await reopenFolder(folder, scenario, []);
+  await reopenFolder(folder, { scenario, workload: "caches" }, []);
   save(folder);
   const unbroken = await played(t);
   unbroken.save(unbroken.folder);

@@ -82,7 +82,7 @@ test("a setting that does less than it seems to gets a notice", async (t) => {
     [{ tracers: 100 }, /compete for room/],
     [{ faults: { delay: "5ms", jitter: "6ms" } }, /cut off/],
     [{ faults: { jitter: "5ms", distribution: "pareto" } }, /cut off/],
-    [{ faults: { delay: "40ms" } }, /replies come late/],
+    [{ faults: { delay: "40ms" } }, /every reply will be late/],
   ])
     t.regex((await open(scenario)).notices.join(), notice);
 

@@ -1,5 +1,6 @@
 import test from "ava";
 import { openExperiment } from "#src/workloads/open.js";
+import { scratch } from "../base/scratch.js";
 
 const SIZES = { mode: "stepped", nodes: 12, cacheSize: 4, exchangeSize: 2, tracers: 0 };
 const noticesOn = async (links, { faults, ...settings } = {}) =>
@@ -22,17 +23,17 @@ test("a link rule that no datagram can meet gets a notice", async (t) => {
 
 test("so do delays that add up to the timeout on a link, and no others", async (t) => {
   const delay = "21ms";
-  t.regex(await noticesOn([{ delay }, { delay }]), /^delay: a round trip with the link rules' delays takes/);
+  t.regex(await noticesOn([{ delay }, { delay }]), /^links: a round trip takes .* every reply will be late/);
   t.regex(
     await noticesOn([{ from: 1, to: 2, delay: "40ms" }], { faults: { delay } }),
-    /^delay: on some links/,
+    /^delay and links: on some links/,
   );
   t.regex(
     await noticesOn([
       { from: 1, delay: "45ms" },
       { to: 1, delay: "35ms" },
     ]),
-    /^delay: on some links/,
+    /^links: on some links/,
   );
   t.is(
     await noticesOn(
@@ -45,4 +46,22 @@ test("so do delays that add up to the timeout on a link, and no others", async (
     "",
   );
   t.is(await noticesOn([{ delay }, { delay: "18ms" }]), "");
+});
+
+test("a rate, jitter and a file's delays count towards the timeout too", async (t) => {
+  // A message of two items takes 52 bytes, and the timeout is 80 ms.
+  t.regex(await noticesOn([], { faults: { rate: "10kbit" } }), /^rate: .*every reply will be late/);
+  t.is(await noticesOn([], { faults: { rate: "11kbit" } }), "");
+  t.regex(
+    await noticesOn([], { faults: { delay: "30ms", jitter: "11ms" } }),
+    /^delay and jitter: .*some replies/,
+  );
+  t.is(await noticesOn([], { faults: { delay: "30ms", jitter: "9ms" } }), "");
+  const file = scratch(t).save("ring.csv", "source,target,d\n0,1,25ms\n1,2,25ms\n2,0,25ms");
+  const onMap = { nodes: undefined, topology: { file, delay: "d" } };
+  t.regex(
+    await noticesOn([{ delay: "15ms" }], onMap),
+    /^links and topology.delay: .*every reply will be late/,
+  );
+  t.is(await noticesOn([{ delay: "14ms" }], onMap), "");
 });

@@ -111,7 +111,10 @@ test("the first key runs along x, the second gives the colours, and the third th
       })),
     ),
   );
-  const panels = sweepPanels({ keys: ["nodes", "topology", "seed"], points });
+  const panels = sweepPanels(
+    { keys: ["nodes", "topology", "seed"], points },
+    { confidence: 0.95, trials: 1 },
+  );
   t.like(panels, [{ title: "seed=1" }, { title: "seed=2" }]);
   const { x, series } = panels[1].figures.find(({ name }) => name === "p-inx-2");
   t.like(x, { label: "nodes", log: true });

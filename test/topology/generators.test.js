@@ -1,6 +1,7 @@
 import test from "ava";
 import fc from "fast-check";
 import { RandomStream, streamKey } from "#src/base/random.js";
+import { openTopology } from "#src/scenario/topology-setting.js";
 import { componentSizes, reachNotices } from "#src/topology/components.js";
 import { grid, ring, torus } from "#src/topology/lattice.js";
 import { randomGraph, scaleFree, smallWorld } from "#src/topology/random-graphs.js";
@@ -103,4 +104,24 @@ test("a disconnected graph is told with the coverage that can be reached", (t) =
   const [warning] = reachNotices(Topology.from(5, (node) => [[1, 2, 0, 4, 3][node]]));
   t.regex(warning, /2 components.*at most 3 of 5 nodes \(60%\), and 52% on average/);
   t.deepEqual(reachNotices(ring(5)), []);
+});
+
+test("Maelstrom's topologies have its names and its shapes", (t) => {
+  const neighbours = (setting, nodes, takesAnySize = true) => {
+    const { topology } = openTopology(setting, { nodes, seed: 1, takesAnySize });
+    return degreesOf(topology)
+      .map((_, node) => neighboursOf(topology, node).join(""))
+      .join(" ");
+  };
+  t.is(neighbours("line", 4), "1 02 13 2");
+  t.is(neighbours("total", 3), "12 02 01");
+  t.is(neighbours("grid", 7), "13 024 15 046 135 24 3");
+  for (const name of ["tree", "tree2"]) t.is(neighbours(name, 6), "12 034 05 1 1 2");
+  for (const setting of ["tree3", { kind: "tree", branching: 3 }])
+    t.is(neighbours(setting, 6), "123 045 0 0 1 1");
+  t.is(neighbours("tree4", 6), "1234 05 0 0 0 1");
+  t.is(neighbours("grid", 1), "");
+  t.throws(() => neighbours("grid", 7, false), { message: /no square or near-square layout/ });
+  t.throws(() => neighbours("line", 1, false), { message: /^nodes: .*at least 2/ });
+  t.throws(() => neighbours({ kind: "tree3", branching: 2 }, 6), { message: /use kind: tree\./ });
 });

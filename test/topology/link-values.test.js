@@ -3,7 +3,6 @@ import test from "ava";
 import fc from "fast-check";
 import { componentSizes } from "#src/topology/components.js";
 import { parseTopology } from "#src/topology/files/topology-file.js";
-import { withRoutes } from "#src/topology/link-table.js";
 import { revivedTopology, SpreadTopology } from "#src/topology/spread.js";
 import { Topology } from "#src/topology/topology.js";
 import { linksOf, neighboursOf, valuesOf } from "./graphs.js";
@@ -131,12 +130,23 @@ test("a delay from distance follows the great circle", (t) => {
   });
 });
 
-test("sites with no link between them get the fastest path, and lose everything if there is none", (t) => {
-  const { links } = read("0 1 5ms 50%\n1 3 5ms 50%\n0 2 1ms 0\n2 3 20ms 0\n4 5 1ms 0", { delay: 3, loss: 4 });
-  const { delaysMs, losses } = withRoutes(links);
-  t.deepEqual([delaysMs[3], losses[3]], [10, 0.75]);
-  t.is(delaysMs[2 * 6 + 3], 20);
-  t.is(losses[4], 1);
+test("Shadow's spellings and defaults are read as Shadow reads them", (t) => {
+  const sparing = GML.replace("packet_loss 0.0", "").replace('"30 ms"', '"2 secs"');
+  const file = read(sparing, BOTH);
+  t.deepEqual(
+    [valuesOf(file, "delaysMs"), valuesOf(file, "losses")],
+    [bothWays(2000, 1.5), bothWays(0.25, 0)],
+  );
+  t.regex(file.notices.join(), /line 3: an edge with no packet_loss loses nothing/);
+  t.throws(() => read(GML.replaceAll("packet_loss", "loss"), BOTH), { message: /no "packet_loss"/ });
+});
+
+test("a loss that the nodes have is never passed over in silence", (t) => {
+  const onBoth = GML.replace("id 2", "id 2 packet_loss 0.4");
+  t.regex(read(onBoth, BOTH).notices.join(), /the nodes' "packet_loss" looks like loss, and is not used/);
+  const onNodes = onBoth.replace(/packet_loss 0\.(25|0)/g, "");
+  t.throws(() => read(onNodes, BOTH), { message: /has it on its nodes.*faults\.links/ });
+  t.notRegex(read(onNodes).notices.join(), /set topology.loss/);
 });
 
 test("spread nodes link to all at their own site and at its neighbours", (t) => {

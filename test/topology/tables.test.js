@@ -205,3 +205,86 @@ test("the scenario settles what is ambiguous", (t) => {
   );
   t.throws(() => read("von,nach\n1,2", { source: "vom", target: "nach" }), { message: /Did you mean von/ });
 });
+
+const RING = [1, 2, 3, 4, 5, 6].map((node) => [node, (node % 6) + 1]);
+const linesOf = (rows, separator = " ") => rows.map((cells) => cells.join(separator)).join("\n");
+const NODE_ROWS = RING.map(([node]) => [node, 100 * node + 7, 950 - 31 * node]);
+const COLUMNS = { source: 2, target: 3 };
+
+/** Each has the ring, a refusal, and a way to follow its advice: keys, or the edited text. Some are past an earlier refusal. */
+const TWO_READINGS = {
+  "times first": [
+    linesOf(RING.map((edge, row) => [20 * row + 20, ...edge])),
+    /columns 2 and 3, or 1 and 2/,
+    COLUMNS,
+  ],
+  "times first, under a header of unknown names": [
+    linesOf([["t", "who", "whom"], ...RING.map((edge, row) => [`2024-01-0${row + 1}`, ...edge])], ","),
+    /columns 2 and 3/,
+    { ...COLUMNS, header: true },
+    { header: true },
+  ],
+  "snapshots first, among the ids": [
+    linesOf([1, 2, 1, 2, 1].flatMap((snapshot) => RING.map((edge) => [snapshot, ...edge]))),
+    /columns 2 and 3/,
+    COLUMNS,
+  ],
+  "nodes, and then edges of the same width": [
+    linesOf([[6, 6], ...NODE_ROWS, ...RING.map((edge) => [...edge, 70])]),
+    /line 8: .*Remove lines 1 to 7/,
+    linesOf(RING.map((edge) => [...edge, 70])),
+  ],
+  "labelled nodes, and then edges": [
+    linesOf([...RING.map(([node]) => [node, `town${node}`]), ["#"], ...RING]),
+    /line 8: .*Remove lines 1 to 6/,
+    linesOf(RING),
+    { header: false },
+  ],
+  "edges, and then nodes": [
+    linesOf([...RING, ...NODE_ROWS]),
+    /line 7: the rows change from 2 cells to 3/,
+    linesOf(RING),
+  ],
+  "a count first": [linesOf([[6], ...RING]), /set topology.header: true/, { header: true }],
+  "two separators": [
+    linesOf(RING.map(([from, to], row) => [`${from},${to}`, 10 + row, 0])).replaceAll(
+      /(\d),(\d)/g,
+      "n$1,n$2",
+    ),
+    /both a comma and a space/,
+    linesOf(
+      RING.map((edge, row) => [...edge, 10 + row, 0]),
+      ",",
+    ),
+  ],
+};
+
+for (const [name, [text, refusal, advice, given]] of Object.entries(TWO_READINGS))
+  test(`a table with ${name} is refused, and its advice leads to the right graph`, (t) => {
+    t.throws(() => read(text, given), { message: refusal });
+    const { topology } = typeof advice === "string" ? read(advice) : read(text, advice);
+    t.deepEqual(linksOf(topology), linksOf(read(linesOf(RING)).topology));
+  });
+
+test("weights that look like ids, and edges that lack one, are no reason to refuse", (t) => {
+  const pendants = RING.map(([node]) => [node, node + 6]);
+  for (const rows of [
+    RING.map((edge, row) => [...edge, ((row + 3) % 6) + 1]),
+    RING.map(([from, to], row) => [from.toFixed(1), to, ((row + 3) % 6) + 1]),
+    RING.map((edge, row) => (row % 2 === 0 ? edge : [...edge, 0.5])),
+    [...pendants, ...RING].map((edge) => [...edge, 0.5]),
+    RING.map(([node]) => [0, node, 7 - node]),
+  ])
+    t.is(read(linesOf(rows)).reading.edges, rows.length);
+});
+
+test("a dynamic KONECT graph is read as it stands at its end", (t) => {
+  const rows = "1 2 +1 10\n1 3 +1 20\n2 3 +1 30\n3 1 -1 40\n2 3 -1 50\n2 3 +1 60";
+  t.deepEqual(linksOf(read(`% sym dynamic\n${rows}`).topology), pathOver(1, 2, 3));
+  t.is(read(`% sym signed\n${rows}`).reading.edges, 3);
+});
+
+test("Matrix Market's unsigned integers are integers", (t) => {
+  const text = "%%MatrixMarket matrix coordinate unsigned-integer symmetric\n3 3 2\n2 1 1\n3 2 1";
+  t.deepEqual(linksOf(read(text).topology), pathOver(1, 2, 3));
+});

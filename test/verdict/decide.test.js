@@ -1,6 +1,6 @@
 import test from "ava";
 import { RandomStream, streamKey } from "#src/base/random.js";
-import { strictObjection } from "#src/cli/run.js";
+import { strictObjection } from "#src/workloads/list.js";
 import { Comparison } from "#src/verdict/comparison.js";
 import { decide } from "#src/verdict/decide.js";
 import { overloadOf } from "#src/verdict/overload.js";

@@ -38,6 +38,16 @@ test("one node that differs is named, although it vanishes in the mean", async (
   t.is(diagnosis[0], "At node 17, a node sends 25% of the items that it holds, where Shuffle sends 50%.");
 });
 
+test("nodes that are never picked as a partner are named, and a hub is not", async (t) => {
+  const choosy = `{ ...correct, choosePeer: (node) =>
+    [1, 2, 3, 4, 5, 6].map(() => node.randomNeighbour()).find((peer) => peer !== 3 && peer !== 21) }`;
+  t.regex(
+    (await play(t, choosy)).diagnosis[0],
+    /^A node picks nodes 3 and 21 as its partner in none of its turns.* 5%/,
+  );
+  t.deepEqual((await play(t, "correct", { topology: "scale-free" })).diagnosis, []);
+});
+
 test("a copy that a module's own table rules out disagrees", async (t) => {
   const swap = "() => [[1, 0, 0, 0], [0, 0.5, 0.5, 0], [0, 0.5, 0.5, 0], [0, 0.25, 0.25, 0.5]]";
   const result = await play(t, "correct", { rounds: 3 }, swap);

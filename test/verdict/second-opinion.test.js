@@ -6,7 +6,7 @@ import { playTrial } from "#src/run/trial-runner.js";
 import { findingsOf, verdictInWords } from "#src/studies/sweep/summary.js";
 import { explainBoth } from "#src/verdict/explanation.js";
 import { CacheResults } from "#src/workloads/caches/results/result-builder.js";
-import { secondOpinionSection } from "#src/workloads/caches/view/exchange-tables.js";
+import { modelSections } from "#src/workloads/caches/view/exchange-tables.js";
 import { runFigures } from "#src/workloads/caches/view/run-figures.js";
 import { cacheView } from "#src/workloads/caches/view/view.js";
 import { openExperiment } from "#src/workloads/open.js";
@@ -74,7 +74,7 @@ test("the summary, the report and the tables show it", async (t) => {
     summaryOf(result, cacheView),
     /observed +paper +stepwise[^]*Second opinion, from the stepwise model: \w+/,
   );
-  t.regex(secondOpinionSection(result).text, /Second opinion/);
+  t.regex(modelSections(result).at(-1).text, /Second opinion/);
   const { items, spread, caches } = runFigures(result);
   for (const { name, series } of [...items, ...spread, ...caches].filter(
     ({ name }) => !/difference/.test(name),

@@ -64,10 +64,7 @@ test("a new workload's keys, modes and commands are kept apart from those of the
   const shell = terminal(t, main);
   for (const [words, refusal] of [
     [["run", "--set", "fanOut=2"], "fanOut: only a ping counter has it, and shuffle is cache gossip."],
-    [
-      ["run", ...PINGS, "--set", "cacheSize=5"],
-      "cacheSize: only cache gossip has it, and ping is a ping counter.",
-    ],
+    [["run", ...PINGS, "--set", "cacheSize=5"], "cacheSize: ping is a ping counter, which takes none."],
     [
       ["run", ...PINGS, "--set", "tolerance.reach=1%"],
       "tolerance.reach: this protocol does not have that check.",

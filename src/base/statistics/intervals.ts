@@ -46,6 +46,29 @@ export function ratioError(numerators: readonly number[], denominators: readonly
   return Math.sqrt((squares * batches) / (batches - 1)) / sum(denominators);
 }
 
+/** Student's interval of Σ values / Σ weights, by default of the mean. Each pair is a trial's, and one trial gives none. */
+export function acrossTrials(
+  values: readonly number[],
+  confidence: number,
+  weights: readonly number[] = values.map(() => 1),
+): Interval | null {
+  const telling = weights.filter((weight) => weight > 0).length;
+  if (telling < 2) return null;
+  const [mean, error] = [sum(values) / sum(weights), ratioError(values, weights)];
+  const halfWidth = error * studentCritical(confidence, telling - 1);
+  return [mean - halfWidth, mean + halfWidth];
+}
+
+/** Cuts off what a figure from 0 to `most` cannot be. */
+export const nonNegative = (interval: Interval | null, most = Infinity): Interval | null =>
+  interval && [Math.max(0, interval[0]), Math.min(most, interval[1])];
+
+/** The interval of the sum of the trials' `counts`. */
+export function totalAcrossTrials(counts: readonly number[], confidence: number): Interval | null {
+  const shares = counts.map(() => 1 / counts.length);
+  return nonNegative(acrossTrials(counts, confidence, shares));
+}
+
 /** How each of several replicas lies from their mean, scaled so that the norm is a standard error. They add up over rounds. */
 export type Deviations = number[];
 

@@ -1,5 +1,6 @@
 import { RandomStream, streamKey, WHOLE_RUN } from "../../base/random.js";
 import type { Trajectories } from "../../collector/trajectories.js";
+import { Turns } from "../../engine/timetable.js";
 import { Topology } from "../../topology/topology.js";
 import { FollowedTracers, type Cohort } from "../cohort.js";
 import { messageBytes, ordinaryItems } from "../experiment.js";
@@ -89,6 +90,9 @@ class BytesPerTurn {
 /** The paper's model of an experiment. */
 export class Forecast implements Forecaster {
   private readonly contacts: Contacts;
+  private readonly turns: Turns;
+  /** The next one. */
+  private round: number;
   private readonly calibration: CalibrationTrial | null;
   private readonly correlation: PartnerCorrelation | null;
   private readonly formula: CorrelationFormula | null;
@@ -107,6 +111,7 @@ export class Forecast implements Forecaster {
   ) {
     const { scenario, topology, order, protocol } = experiment;
     const isNews = protocol.items === "news";
+    [this.turns, this.round] = [new Turns(experiment), 0 - scenario.warmupRounds];
     this.tracers = new FollowedTracers(scenario);
     this.bytesPerTurn = new BytesPerTurn(experiment);
     this.contacts = {
@@ -151,9 +156,9 @@ export class Forecast implements Forecaster {
   }
 
   play({ faults, observed }: RoundInput): RoundForecast[] {
-    const { model, nodes } = this.experiment.scenario;
-    const taken =
-      model.loss === "measured" && observed !== null ? observed.tally.started / (nodes * observed.trials) : 1;
+    const [{ model }, { length }] = [this.experiment.scenario, this.turns.in(this.round).order];
+    const isMeasured = model.loss === "measured" && observed !== null && length > 0;
+    const taken = isMeasured ? observed.tally.started / (length * observed.trials) : 1;
     return [this.advance(modelLoss(model.loss, faults, observed?.tally ?? null), Math.max(0, 1 - taken))];
   }
 
@@ -164,6 +169,7 @@ export class Forecast implements Forecaster {
   /** `idle` is the share of nodes that let their turn pass, which slows the spread but is in no table. */
   advance(loss: Loss, idle = 0): RoundForecast {
     const spreadLoss = { ...loss, request: loss.request + (1 - loss.request) * idle };
+    this.contacts.order = this.turns.in(this.round++).order;
     this.calibration?.play(loss);
     this.formula?.gossip(spreadLoss);
     this.stream?.beginRound();
@@ -197,7 +203,7 @@ export class Forecast implements Forecaster {
     return {
       loss,
       lateShare: null,
-      turns: this.experiment.scenario.nodes,
+      turns: this.contacts.order.length,
       bytesPerTurn: this.bytesPerTurn.under(loss),
       table,
       density,

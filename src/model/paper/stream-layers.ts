@@ -14,7 +14,7 @@ export class StreamLayers {
   pInx = 0;
   private readonly words: Layers[];
   /** All its runs share their partners, as the tracers of a trial do. They seldom meet, and a draw costs more than the rest. */
-  private readonly partners: Int32Array;
+  private readonly shared: Required<Contacts>;
 
   constructor(
     settings: StreamSettings,
@@ -23,8 +23,8 @@ export class StreamLayers {
     private readonly random: RandomStream,
   ) {
     const length = Math.ceil((perRound * settings.lifetime) / LAYERS_PER_WORD);
-    const partners = (this.partners = new Int32Array(contacts.order.length));
-    this.words = Array.from({ length }, () => new Layers({ ...contacts, partners }, random));
+    this.shared = { ...contacts, partners: new Int32Array(contacts.topology.nodes) };
+    this.words = Array.from({ length }, () => new Layers(this.shared, random));
     this.runs = new StreamRuns(settings, perRound, this.words);
   }
 
@@ -33,10 +33,11 @@ export class StreamLayers {
   }
 
   gossip(transitions: PairTransitions, loss: Loss): AgeSums | null {
-    const { words, partners, random } = this;
+    const { words, shared, random } = this;
     const { topology, order } = this.contacts;
+    shared.order = order;
     for (let turn = 0; turn < order.length; turn++)
-      partners[turn] = topology.randomNeighbour(order[turn], random);
+      shared.partners[turn] = topology.randomNeighbour(order[turn], random);
     gossipAll(words, transitions, loss);
     this.pInx =
       ratio(sum(words.map(({ pairs }) => pairs.shared)), sum(words.map(({ pairs }) => pairs.held))) ?? 0;

@@ -32,11 +32,12 @@ class RoundPooler {
     this.pInx = experiment.scenario.cacheSize / ordinaryItems(experiment.scenario);
   }
 
-  /** A round has been played under `conditions`. On a clique, only partitions and links with faults of their own set some nodes apart. */
-  expect({ faults, downCount }: Conditions, { turns, bytes }: Sent, stream: AgeSums | null): void {
+  /** A round has been played under `conditions`. On a clique, only partitions, pauses and links with faults of their own set some nodes apart. */
+  expect({ faults, downCount, paused }: Conditions, { turns, bytes }: Sent, stream: AgeSums | null): void {
     const isPlain = downCount === 0 && FAULTS.every((fault) => fault.breaks === null || !fault.isOn(faults));
     const { topology, linkTable } = this.experiment;
-    const isWhole = faults.partitions.length + faults.links.length === 0 && linkTable?.isActive !== true;
+    const isWhole =
+      faults.partitions.length + faults.links.length + paused.size === 0 && linkTable?.isActive !== true;
     const bytesPerTurn = this.experiment.knowsMessageSizes ? ratio(bytes, turns) : null;
     this.played.push({ isUniform: isWhole && (isPlain || topology.isClique), turns, bytesPerTurn, stream });
   }

@@ -120,6 +120,8 @@ export interface Steps {
   /** No node can know what becomes of its reply, but a table, which moves both sides at once, needs it. */
   serve(exchange: ScheduledExchange, reply: ReplyFate): void;
   complete(exchange: ScheduledExchange): void;
+  /** The collector no longer waits for it, although a paused node may yet serve it. */
+  close?(exchange: ScheduledExchange): void;
   /** No step of it is left. It is called once for each exchange that was initiated. */
   end(exchange: ScheduledExchange): void;
 }

@@ -95,14 +95,16 @@ export class LayerCollector implements Steps {
   private readonly hasServed: Uint8Array;
   /** By request: whether its exchange was completed with no overlap. */
   private readonly isClean: boolean[] = [];
+  private readonly closed = new WeakSet<ScheduledExchange>();
   private readonly before: Int32Array;
 
-  /** Make it as round 0 begins. */
+  /** Make it as round 0 begins. Like the collector, it `corrects` a census only for a protocol whose exchanges are seen. */
   constructor(
     private readonly steps: Steps,
     private readonly items: LayerBlock,
     down: Uint8Array,
     pairWords: number,
+    private readonly corrects: boolean,
   ) {
     this.pairs = new LayerPairs(items, pairWords);
     this.census = new LayerCensus([items.held], down);
@@ -129,7 +131,7 @@ export class LayerCollector implements Steps {
     const { tally, census, correction } = this.open.shift() ?? {};
     if (!tally || !census || !correction) throw new Error("No round has ended.");
     this.firstOpenRound++;
-    const corrected = joinedCensus([census], [correction]);
+    const corrected = joinedCensus([census], this.corrects ? [correction] : []);
     return { tally, items: { counts: this.counter.next(corrected), copies: corrected.copies } };
   }
 
@@ -144,11 +146,13 @@ export class LayerCollector implements Steps {
   }
 
   serve(exchange: ScheduledExchange, reply: ReplyFate): void {
-    const { tally } = this.roundOf(exchange);
-    tally.served++;
+    const isClosed = this.closed.has(exchange);
+    const { tally } = isClosed ? this.open[this.open.length - 1] : this.roundOf(exchange);
+    tally.served += Number(!isClosed);
     tally.late += Number(reply === "late");
     this.hasServed[exchange.contacted] = 1;
-    this.watch(exchange, "contacted", () => this.steps.serve(exchange, reply));
+    if (isClosed) this.steps.serve(exchange, reply);
+    else this.watch(exchange, "contacted", () => this.steps.serve(exchange, reply));
   }
 
   complete(exchange: ScheduledExchange): void {
@@ -157,12 +161,22 @@ export class LayerCollector implements Steps {
     this.watch(exchange, "initiator", () => this.steps.complete(exchange));
   }
 
+  close(exchange: ScheduledExchange): void {
+    if (this.closed.has(exchange)) return;
+    this.closed.add(exchange);
+    this.count(exchange);
+  }
+
   end(exchange: ScheduledExchange): void {
+    if (!this.closed.has(exchange)) this.count(exchange);
+    this.steps.end(exchange);
+  }
+
+  private count(exchange: ScheduledExchange): void {
     const round = this.roundOf(exchange);
     round.underWay--;
     const half = round.tally.pairs[(exchange.initiator + exchange.round) % 2];
     this.pairs.count(exchange, this.isClean[exchange.request] ? half.clean : half.other);
-    this.steps.end(exchange);
   }
 
   /** An update that comes after its round's census is added to that census, and to those in between. */

@@ -71,11 +71,18 @@ export class ScheduleRun {
       },
       serve: (exchange, reply) => steps.serve(exchange, reply),
       complete: (exchange) => steps.complete(exchange),
+      close: (exchange) => steps.close?.(exchange),
       end: (exchange) => steps.end(exchange),
     });
     for (let round = -warmupRounds; round < 0; round++) this.schedule.play(round);
     this.schedule.takeSent();
-    steps = this.collector = new LayerCollector(steps, items, this.schedule.conditions.down, pairWords);
+    steps = this.collector = new LayerCollector(
+      steps,
+      items,
+      this.schedule.conditions.down,
+      pairWords,
+      experiment.protocol.hidesExchanges !== true,
+    );
   }
 
   /** Layers for the scenario's own tracers, or for those that the next round inserts. */

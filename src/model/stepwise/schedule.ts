@@ -2,12 +2,12 @@ import { LIMITS } from "../../base/limits.js";
 import { RandomStream, streamKey } from "../../base/random.js";
 import { msOf } from "../../base/units.js";
 import { EventQueue } from "../../engine/queues.js";
-import { phasesOf } from "../../engine/timetable.js";
+import { Turns } from "../../engine/timetable.js";
 import type { Change } from "../../faults/changes.js";
 import { Conditions, type NodeChange } from "../../faults/conditions.js";
 import { Injector } from "../../faults/injector.js";
 import { NO_NODE } from "../../topology/topology.js";
-import { messageBytes, type ModelledExperiment } from "../experiment.js";
+import { messageBytes, roundsToSettle, type ModelledExperiment } from "../experiment.js";
 import { toldFaults } from "../loss.js";
 import type { ScheduledExchange, Steps } from "./layer-block.js";
 
@@ -27,7 +27,9 @@ export class Schedule {
   private readonly injector: Injector;
   private readonly partners: RandomStream;
   private readonly events = new EventQueue();
-  private readonly phases: Float64Array;
+  private readonly turns: Turns;
+  /** By paused node: the requests that wait for it, each with the time of its sending. */
+  private readonly queues = new Map<number, { exchange: ScheduledExchange; sentAtMs: number }[]>();
   private readonly periodMs: number;
   private readonly timeoutMs: number;
   /** By node: its latest exchange, unless it has had an answer to that or has crashed since. */
@@ -50,7 +52,7 @@ export class Schedule {
     this.conditions = new Conditions({ ...scenario, timeline }, names, trial);
     this.injector = new Injector(experiment, scenario.seed, trial);
     this.partners = new RandomStream(streamKey(scenario.seed, trial, "partners"));
-    this.phases = phasesOf(experiment);
+    this.turns = new Turns(experiment);
     [this.periodMs, this.timeoutMs] = [msOf(scenario.period), msOf(scenario.timeout)];
     this.awaited = new Array<ScheduledExchange | null>(scenario.nodes).fill(null);
     this.waitsUntilMs = new Float64Array(scenario.nodes);
@@ -69,10 +71,13 @@ export class Schedule {
 
   /** Gives each running node its turn. Datagrams may still be on their way at the end. */
   play(round: number): void {
-    const { order } = this.experiment;
+    const [{ order, phases }, { conditions }] = [this.turns.in(round), this];
+    this.serveQueues(round);
     for (let turn = 0; turn < order.length; turn++) {
-      this.runUntil((round + this.phases[turn]) * this.periodMs);
-      if (this.conditions.down[order[turn]] === 0) this.initiate(order[turn], round);
+      this.runUntil((round + phases[turn]) * this.periodMs);
+      if (conditions.down[order[turn]] === 1) continue;
+      this.sent.turns++;
+      if (!conditions.isPaused(order[turn])) this.initiate(order[turn], round);
     }
     this.runUntil((round + 1) * this.periodMs);
   }
@@ -87,6 +92,25 @@ export class Schedule {
   /** Lets the datagrams that are on their way arrive, as at the end of a trial. */
   drain(): void {
     this.runUntil(Infinity);
+    for (const { exchange } of [...this.queues.values()].flat()) this.steps.close?.(exchange);
+  }
+
+  /** Nodes that go on in this round serve what has waited for them. The collector gives up on old requests either way. */
+  private serveQueues(round: number): void {
+    const { conditions, queues } = this;
+    if (queues.size === 0) return;
+    const oldestOpen = round - roundsToSettle(this.experiment, conditions.faults);
+    for (const { exchange } of [...queues.values()].flat())
+      if (exchange.round < oldestOpen) this.steps.close?.(exchange);
+    this.nowMs = round * this.periodMs;
+    for (const { kind, node } of conditions.pauseChanges) {
+      if (kind !== "crash" && conditions.isPaused(node)) continue;
+      const queue = queues.get(node) ?? [];
+      queues.delete(node);
+      for (const { exchange, sentAtMs } of queue)
+        if (kind === "crash") this.end(exchange);
+        else this.onRequest(exchange, this.nowMs - sentAtMs);
+    }
   }
 
   private runUntil(untilMs: number): void {
@@ -98,7 +122,6 @@ export class Schedule {
   }
 
   private initiate(initiator: number, round: number): void {
-    this.sent.turns++;
     const contacted = this.experiment.topology.randomNeighbour(initiator, this.partners);
     if (contacted === NO_NODE) return;
     const request = this.freeRequests.pop() ?? (this.messages += 2) - 2;
@@ -113,6 +136,7 @@ export class Schedule {
   private onRequest(exchange: ScheduledExchange, elapsedMs: number): void {
     const { initiator, contacted, round } = exchange;
     if (this.conditions.down[contacted] === 1) return this.end(exchange);
+    if (this.conditions.isPaused(contacted)) return this.enqueue(exchange, this.nowMs - elapsedMs);
     const isWaiting = this.awaited[contacted] !== null && this.nowMs < this.waitsUntilMs[contacted];
     const isRefused = isWaiting && this.experiment.scenario.overlap === "refuse";
     const delayMs = this.delayOf(contacted, initiator, false, round, isRefused ? 0 : this.fill[contacted]);
@@ -121,8 +145,16 @@ export class Schedule {
     this.carry(exchange, isInTime ? delayMs : Infinity, () => this.onAnswer(exchange, isRefused));
   }
 
+  private enqueue(exchange: ScheduledExchange, sentAtMs: number): void {
+    const queue = this.queues.get(exchange.contacted) ?? [];
+    this.queues.set(exchange.contacted, queue);
+    if (queue.length < LIMITS.pausedDatagrams) queue.push({ exchange, sentAtMs });
+    else this.end(exchange);
+  }
+
+  /** A pause outlasts any timeout. */
   private onAnswer(exchange: ScheduledExchange, isRefused: boolean): void {
-    if (this.awaited[exchange.initiator] === exchange) {
+    if (this.awaited[exchange.initiator] === exchange && !this.conditions.isPaused(exchange.initiator)) {
       this.awaited[exchange.initiator] = null;
       if (!isRefused) this.steps.complete(exchange);
     }

@@ -3,7 +3,7 @@ import type { ExchangeCounts } from "../../engine/recorder.js";
 import { channelsOf, type Change } from "../../faults/changes.js";
 import { timedKeyIn } from "../../faults/list.js";
 import { isSteerable } from "../../scenario/scenario.js";
-import { brokenNetwork, stagesOf } from "../assumptions.js";
+import { brokenNetwork, hasChange, stagesOf } from "../assumptions.js";
 import type { ModelledExperiment, ModelledScenario } from "../experiment.js";
 
 // What the stepwise model cannot do. Asked for, it is refused; as a second opinion, it is named.
@@ -17,7 +17,7 @@ function stepwiseObstacle({ protocol, model }: Modelled): string | null {
 }
 
 export const TABLE_HAS_NO_TIME =
-  "a module's table takes an exchange as one step, and cannot express delay. " +
+  "a module's table takes an exchange as one step, and cannot express delay or pauses. " +
   'If the module follows a built-in protocol, export its name, as in transitions: "shuffle".';
 
 export function checkStepwise({ model }: ModelledScenario, opened: Modelled): void {
@@ -53,6 +53,7 @@ export function whyNotStepwise(experiment: ModelledExperiment, steered: readonly
   if (obstacle !== null) return `${obstacle}.`;
   const channels = stagesOf(experiment, steered).flatMap(channelsOf);
   const isTimed =
+    hasChange(experiment, steered, "pause") ||
     channels.some((channel) => timedKeyIn(channel) !== undefined) ||
     (experiment.linkTable?.longestDelayMs ?? 0) > 0;
   return isTimed && experiment.model?.steps === undefined ? TABLE_HAS_NO_TIME : null;

@@ -81,6 +81,16 @@ export function indexedPoints(values: readonly (number | null)[], firstX = 0): P
   return values.map((y, index) => ({ x: firstX + index, y }));
 }
 
+type Values = readonly (number | null)[];
+
+/** A point has a range where both of its ends are known. */
+export function rangedPoints(values: Values, lows: Values, highs: Values, firstX = 0): Point[] {
+  return indexedPoints(values, firstX).map((point, index) => {
+    const [low, high] = [lows[index] ?? null, highs[index] ?? null];
+    return low === null || high === null ? point : { ...point, low, high };
+  });
+}
+
 /** With no `sd`, the point has no range. */
 export function pointAround(x: number, y: number, sd: number | null | undefined): Point {
   return sd === null || sd === undefined ? { x, y } : { x, y, low: y - sd, high: y + sd };
@@ -88,4 +98,19 @@ export function pointAround(x: number, y: number, sd: number | null | undefined)
 
 export function curvePoints({ mean, sd }: Curve, firstRound = 0): Point[] {
   return mean.map((y, index) => pointAround(firstRound + index, y, sd[index]));
+}
+
+/** File names for figures of what a user has named: the plain letters of each name, and a number where two would be alike. */
+export function figureNames(prefix: string, names: readonly string[]): string[] {
+  const stems = names.map((name) =>
+    name
+      .normalize("NFKD")
+      .replace(/\p{M}/gu, "")
+      .replace(/[^a-z\d]+/gi, "_")
+      .replace(/^_|_$/g, "")
+      .slice(0, 48),
+  );
+  const isUnique = (stem: string): boolean =>
+    stem !== "" && stems.filter((other) => other.toLowerCase() === stem.toLowerCase()).length === 1;
+  return stems.map((stem, index) => `${prefix}-${isUnique(stem) ? stem : `${stem}.${index + 1}`}`);
 }

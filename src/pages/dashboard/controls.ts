@@ -94,11 +94,15 @@ export class Controls {
       ["insert", "insert", () => ({})],
       ["crash", "crash", typed],
       ["restart", "restart", typed],
+      ["pause", "pause", typed],
+      ["unpause", "unpause", typed],
       ["partition", "partition", typed],
       ["heal", "heal", () => ({})],
       ["insert-here", "insert", chosen],
       ["crash-node", "crash", chosen],
       ["restart-node", "restart", chosen],
+      ["pause-node", "pause", chosen],
+      ["unpause-node", "unpause", chosen],
     ];
     for (const [id, route, body] of buttons)
       element(id).addEventListener("click", () => void this.send(route, body()));

@@ -47,9 +47,21 @@ export class MapPainter {
           (states[node] ?? MAP_STATES.never) === MAP_STATES[name] && this.paintNode(place, name),
       );
     }
+    this.paintPaused();
     if (sides !== null) this.paintSides(sides);
     if (places.length <= MOST_LABELLED) this.paintLabels();
     this.paintSelection();
+  }
+
+  /** A ring, so that a paused node still shows whether it holds the tracer. */
+  private paintPaused(): void {
+    const [{ pen }, { places, paused, radius }] = [this, this.scene];
+    [pen.strokeStyle, pen.lineWidth] = [this.colour("paused"), Math.min(5, Math.max(1.5, radius / 3))];
+    for (const { x, y } of paused.map((node) => places[node])) {
+      pen.beginPath();
+      pen.arc(x, y, Math.max(1, radius - pen.lineWidth / 2), 0, 2 * Math.PI);
+      pen.stroke();
+    }
   }
 
   private colour(name: string): string {

@@ -22,6 +22,7 @@ export class NetworkMap {
   selected: number | null = null;
   private readonly canvas = element<HTMLCanvasElement>("map");
   private states = "";
+  private paused: number[] = [];
   private sides: MapAnswer["sides"] = null;
   /** The nodes' places, in CSS pixels. */
   private places: Place[] = [];
@@ -40,9 +41,9 @@ export class NetworkMap {
     matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => this.draw());
   }
 
-  update({ states, sides }: MapAnswer): void {
-    if (states === this.states && sides?.join() === this.sides?.join()) return;
-    [this.states, this.sides] = [states, sides];
+  update({ states, paused, sides }: MapAnswer): void {
+    if (String([states, paused, "|", sides]) === String([this.states, this.paused, "|", this.sides])) return;
+    [this.states, this.paused, this.sides] = [states, paused, sides];
     this.draw();
     const entries = STATE_NAMES.filter((name) => name in this.legend).map((name) => {
       const count = states.split(MAP_STATES[name]).length - 1;
@@ -57,7 +58,10 @@ export class NetworkMap {
           <i class="side ${sideColour(side)}"></i>Cut off: <strong>${grouped(count)}</strong>
         </li>`;
       });
-    show("map-legend", [entries, parts]);
+    const ofPaused =
+      paused.length > 0 &&
+      html`<li><i class="paused"></i>Paused: <strong>${grouped(paused.length)}</strong></li>`;
+    show("map-legend", [entries, ofPaused, parts]);
   }
 
   select(node: number | null): void {
@@ -107,8 +111,8 @@ export class NetworkMap {
 
   private draw(): void {
     const pen = this.canvas.getContext("2d");
-    const { shape, layout, places, radius, selected, states, sides } = this;
+    const { shape, layout, places, radius, selected, states, paused, sides } = this;
     if (pen !== null && places.length > 0)
-      new MapPainter(pen, { shape, layout, places, radius, selected, states, sides }).paint();
+      new MapPainter(pen, { shape, layout, places, radius, selected, states, paused, sides }).paint();
   }
 }

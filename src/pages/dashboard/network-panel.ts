@@ -39,7 +39,7 @@ export class NetworkPanel {
     const shape = await api.get<MapShape>("topology");
     const kind = typeof topology === "string" ? topology : topology.kind;
     const layout = await layOut(shape, kind === "ring" || kind === "clique");
-    return new NetworkPanel(api, shape, scenario, view, layout, view.legend(status));
+    return new NetworkPanel(api, shape, scenario, view, layout, view.legend(status, scenario));
   }
 
   get chosenId(): string | null {
@@ -78,7 +78,10 @@ export class NetworkPanel {
     if (!this.isLive) return show("node", html`<p class="note">The nodes have stopped.</p>`);
     const view = await this.api.get<NodeView>(`nodes/${encodeURIComponent(id)}`);
     if (id !== this.chosenId) return;
-    const { label } = view;
+    const { label, paused } = view;
+    const isDown = view.passive === "crashed";
+    const offered = { crash: !isDown, restart: isDown, pause: !isDown && !paused, unpause: paused };
+    for (const [name, isOffered] of Object.entries(offered)) element(`${name}-node`).hidden = !isOffered;
     const card = this.view.nodeCard(view, this.scenario, (node) => this.idOf(node));
     show(
       "node",

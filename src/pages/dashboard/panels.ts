@@ -1,10 +1,11 @@
 import { counted, grouped, percent } from "../../base/words.js";
 import { describeFaults } from "../../faults/describe.js";
 import type { RunStatus } from "../../results/api-answers.js";
+import { withoutExpectations } from "../../results/expectations.js";
 import type { CommonResult } from "../../results/result.js";
 import { warning } from "../blocks.js";
 import { html, type Markup } from "../charts/markup.js";
-import { trafficSection, verdictPanel } from "../verdict-blocks.js";
+import { expectationSection, trafficSection, verdictPanel } from "../verdict-blocks.js";
 import type { WorkloadView } from "../view.js";
 import { element, show } from "./dom.js";
 
@@ -32,14 +33,17 @@ function workPanel(status: RunStatus): Markup {
 }
 
 export function showStatus(status: RunStatus, result: CommonResult | null): void {
-  const { progress, phase, overload, nodes, nodesUp, faults } = status;
+  const { progress, phase, overload, nodes, nodesUp, nodesPaused, faults } = status;
   const bar =
     progress !== null &&
     phase !== "finished" &&
     html`<progress aria-label="Progress" value="${progress}"></progress>`;
   show("progress", html`<strong>${progressText(status)}</strong> ${bar}`);
   show("faults", `In force: ${describeFaults(faults)}`);
-  show("nodes-up", `${grouped(nodesUp)} of ${grouped(nodes)} nodes up`);
+  show(
+    "nodes-up",
+    `${grouped(nodesUp)} of ${grouped(nodes)} nodes up${nodesPaused > 0 ? `, ${grouped(nodesPaused)} paused` : ""}`,
+  );
   element("work").hidden = status.steerable || phase === "finished";
   if (!status.steerable) show("work", workPanel(status));
   const failure = result?.failure ?? null;
@@ -64,7 +68,7 @@ export function showFindings(
       : html`<p class="note">No round has been held against the model yet.</p>`,
   ]);
   show("details", [
-    isJudged && view.dashboard.sections(result),
+    isJudged && [expectationSection(result), view.dashboard.sections(withoutExpectations(result))],
     trafficSection(datagrams, isJudged && view.trafficTable?.(result)),
   ]);
 }

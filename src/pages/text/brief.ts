@@ -1,15 +1,16 @@
 import { asText, table, wrapped, wrappedWithCommand } from "../../base/terminal.js";
 import { counted, listed } from "../../base/words.js";
+import { expectationsInWords, withoutExpectations } from "../../results/expectations.js";
 import type { CommonResult } from "../../results/result.js";
 import type { CheckResult, Verdict } from "../../verdict/decide.js";
 import { figuresInWords } from "../../verdict/gap-words.js";
 import type { WorkloadView } from "../view.js";
-import { checkFigures, remedyAmong, VERDICT_SIGNS, type CheckLooks } from "../wording.js";
-import { PLOT_ROWS } from "./parts.js";
+import { checkFigures, groupRows, remedyAmong, VERDICT_SIGNS, type CheckLooks } from "../wording.js";
+import { expectationLines, PLOT_ROWS } from "./parts.js";
 
 /** An error or an objection of `--strict` may follow, and the whole must stay within 30. */
 const MOST_LINES = 28;
-const MOST = { headline: 9, rows: 6, next: 4 };
+const MOST = { headline: 9, rows: 8, groups: 4, next: 4 };
 /** The checks that are shown: the most that leave room for the curve. */
 const CHECK_COUNTS = [5, 4, 3, 2, 1];
 const CHECKS_WITHOUT_CURVE = 3;
@@ -74,22 +75,39 @@ function commonNotes(
   ].filter((note) => note !== false);
 }
 
+/** What follows the verdict. `ofWorkload` is a view's short form of the explanation, which knows nothing of `expect`. */
+function sentenceOf(result: CommonResult, ofWorkload?: string): string {
+  if (ofWorkload === undefined) return result.explanation;
+  if (result.withoutExpect === undefined) return ofWorkload;
+  const sentences = [expectationsInWords(result), ofWorkload];
+  const isByModel = result.verdict === result.withoutExpect.verdict;
+  return (isByModel ? sentences.toReversed() : sentences).join(" ");
+}
+
 /** A run's summary on one screen, with the verdict first. `ending` says where its files are. */
 export function briefOf(result: CommonResult, view: WorkloadView, ending: readonly string[]): string {
-  const { verdict, explanation, overload, checks, notices } = result;
-  const brief = view.brief?.(result) ?? {};
+  const own = withoutExpectations(result);
+  const { verdict, overload, checks, notices } = own;
+  const brief = view.brief?.(own) ?? {};
   const headline = wrappedWithCommand(
-    `Verdict: ${verdict}. ${brief.sentence ?? explanation}`,
+    `Verdict: ${result.verdict}. ${sentenceOf(result, brief.sentence)}`,
     overload?.command,
   );
   const rows = (brief.rows ?? [])
     .slice(0, MOST.rows)
     .map((row) => row.map((cell) => cell.replace(/\s/g, " ")));
   const figuresOf = (most: number): string[] => [
+    ...block(expectationLines(result, most)),
     ...block(checkTable(brief.checks ?? checks, verdict, view.checks, most)),
-    ...block(table(rows)),
+    ...block(table(groupRows(result).slice(0, 1 + MOST.groups))),
+    ...block([...table(rows), ...(brief.rowNotes ?? []).flatMap((note) => wrapped(note))]),
   ];
-  const next = brief.next === undefined ? remedyAmong(checks) : brief.next;
+  const ofWorkload = brief.next === undefined ? remedyAmong(checks) : brief.next;
+  // Where `expect` decided the verdict, the model's next step would lead away from it.
+  const next =
+    result.verdict === verdict && (checks.length > 0 || result.withoutExpect === undefined)
+      ? ofWorkload
+      : null;
   const last = ["", ...clipped(next === null ? [] : wrapped(`Next: ${next}`, "  "), MOST.next), ...ending];
 
   const top = clipped(headline, overload?.command ? MOST_LINES - last.length - 1 : MOST.headline);

@@ -1,11 +1,13 @@
-import { section, table, wrapped } from "../../base/terminal.js";
+import { section, table, tableUnder, wrapped } from "../../base/terminal.js";
 import { decimal, fixedPercent, grouped, significant } from "../../base/words.js";
 import type { Curve } from "../../collector/trajectories.js";
 import type { BrokenAssumption } from "../../model/assumptions.js";
 import type { Outlook } from "../../model/models.js";
 import { balanceLines, type Datagrams } from "../../network/ledger.js";
+import type { CommonResult } from "../../results/result.js";
 import type { CommonScenario } from "../../scenario/scenario.js";
 import { readingSentence, type FileReading } from "../../topology/files/reading.js";
+import { expectationRows, VERDICT_SIGNS } from "../wording.js";
 
 export const COLUMNS = 29;
 export const PLOT_ROWS = 8;
@@ -101,4 +103,14 @@ export function assumptionsSection(assumptions: readonly BrokenAssumption[]): st
 export function intervalInWords({ chanceToReachInterval }: Pick<Outlook, "chanceToReachInterval">): string {
   const ends = (chanceToReachInterval ?? []).map((end) => fixedPercent(end));
   return ends.join(" to ").replace("%", "");
+}
+
+/** The first `most` checks of `expect`. Those that fail come first. */
+export function expectationLines(result: CommonResult, most = Infinity): string[] {
+  const order = ["disagrees", "inconclusive", "agrees"];
+  const rows = expectationRows(result)
+    .sort((a, b) => order.indexOf(a.check.verdict) - order.indexOf(b.check.verdict))
+    .slice(0, most)
+    .map(({ check, cells: [name, ...figures] }) => [`${VERDICT_SIGNS[check.verdict]} ${name}`, ...figures]);
+  return tableUnder(["", "observed", "expected"], rows);
 }

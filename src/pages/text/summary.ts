@@ -1,12 +1,20 @@
 import { section, table, wrapped, wrappedWithCommand } from "../../base/terminal.js";
 import { counted, percent } from "../../base/words.js";
 import { describeChange } from "../../faults/describe.js";
+import { withoutExpectations } from "../../results/expectations.js";
 import type { CommonResult } from "../../results/result.js";
 import type { CheckResult } from "../../verdict/decide.js";
 import { figureSentence } from "../../verdict/gap-words.js";
 import type { WorkloadView } from "../view.js";
-import { bandwidthSentence, checkFigures, type CheckLooks } from "../wording.js";
-import { assumptionsSection, bullets, headline, ledgerLines, readingLines } from "./parts.js";
+import { bandwidthSentence, checkFigures, groupRows, GROUPS_NOTE, type CheckLooks } from "../wording.js";
+import {
+  assumptionsSection,
+  bullets,
+  expectationLines,
+  headline,
+  ledgerLines,
+  readingLines,
+} from "./parts.js";
 
 const MOST_CHANGES = 8;
 
@@ -62,7 +70,8 @@ function checksSection(
 }
 
 function verdict(result: CommonResult, view: WorkloadView): string[] {
-  const { verdict: word, explanation, overload, stepwise, scenario, checks } = result;
+  const { verdict: word, explanation, overload, stepwise, scenario } = result;
+  const { checks } = withoutExpectations(result);
   const excused = overload !== null && view.excusesOverload?.(scenario) ? overload.reasons : [];
   const { confidence } = scenario;
   return [
@@ -76,6 +85,7 @@ function verdict(result: CommonResult, view: WorkloadView): string[] {
     ...(stepwise === null
       ? []
       : checksSection("Checks of the stepwise model", stepwise.checks, view.checks, confidence)),
+    ...section("Expectations", expectationLines(result)),
     ...section(`Verdict: ${word}`, wrappedWithCommand(explanation, overload?.command)),
     ...(stepwise === null
       ? []
@@ -88,11 +98,15 @@ function verdict(result: CommonResult, view: WorkloadView): string[] {
 
 /** Every table of a run. The verdict comes last, where a terminal leaves the eye. */
 export function summaryOf(result: CommonResult, view: WorkloadView): string {
-  const { speed, lines } = view.summary(result);
+  const { speed, lines } = view.summary(withoutExpectations(result));
   const bandwidth = bandwidthSentence(result, view.predictedBytes?.(result));
   return [
     ...heading(result, view.scenarioLine(result.scenario), speed),
     ...lines,
+    ...section(
+      "Nodes by their period",
+      result.groups ? [...table(groupRows(result)), ...wrapped(GROUPS_NOTE)] : [],
+    ),
     ...section("Datagrams", [
       ...ledgerLines(result.datagrams),
       ...(bandwidth === null ? [] : wrapped(bandwidth)),

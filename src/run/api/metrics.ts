@@ -12,6 +12,7 @@ function familiesOf(status: RunStatus): MetricFamily[] {
     ["trials_done", "Trials that have ended.", oneSample(status.trialsDone)],
     ["nodes", "All nodes.", oneSample(status.nodes)],
     ["nodes_up", "Nodes that have not crashed.", oneSample(status.nodesUp)],
+    ["nodes_paused", "Nodes that are paused.", oneSample(status.nodesPaused)],
     ["overloaded", "1 if the machine has not kept up.", oneSample(Number(status.overload !== null))],
     [
       "injected_loss_ratio",

@@ -130,7 +130,12 @@ export const ROUTES: readonly Route[] = [
       if (tracer >= Math.max(1, tracers))
         throw new InputError(`tracer: there are ${tracers}, numbered from 0. Use a lower number.`);
       const states = await responses.map(tracer);
-      return { tracer, states, sides: sidesOf(run.experiment, faults.partitions) };
+      return {
+        tracer,
+        states,
+        paused: run.steering().paused(),
+        sides: sidesOf(run.experiment, faults.partitions),
+      };
     },
   ),
   route(
@@ -176,6 +181,10 @@ export const ROUTES: readonly Route[] = [
   ),
   changeRoute("crash", "Crashes nodes.", mapping(outageShape), (crash) => ({ crash })),
   changeRoute("restart", "Restarts crashed nodes.", mapping(outageShape), (restart) => ({ restart })),
+  changeRoute("pause", "Freezes nodes.", mapping({ nodes: nodeSet }), ({ nodes }) => ({ pause: nodes })),
+  changeRoute("unpause", "Lets paused nodes go on.", mapping({ nodes: nodeSet }), ({ nodes }) => ({
+    unpause: nodes,
+  })),
   changeRoute("partition", "Cuts nodes off from the rest.", mapping({ nodes: nodeSet }), ({ nodes }) => ({
     partition: nodes,
   })),

@@ -22,6 +22,7 @@ export interface Steering {
   apply(change: Change | ((inForce: Faults) => Change)): Promise<AppliedChange>;
   /** One of `MAP_STATES` for each node. */
   map(tracer: number): Promise<string>;
+  paused(): number[];
   deaths(): Promise<Death[]>;
   view(node: number): Promise<NodeView>;
 }

@@ -1,13 +1,15 @@
+import { ratio } from "../../base/totals.js";
 import { VERSION } from "../../base/version.js";
-import { bitRate, counted, grouped, MISSING } from "../../base/words.js";
+import { bitRate, counted, grouped, MISSING, significant } from "../../base/words.js";
 import { figureGrid, section, table, verdictBadge, warning } from "../../pages/blocks.js";
 import { html, type Content } from "../../pages/charts/markup.js";
 import { curvesOf, overlayFigures, seriesOfResult } from "../../pages/overlay-figures.js";
 import { writePage } from "../../pages/page.js";
+import { intervalNote, withInterval } from "../../pages/wording.js";
 import { REPORT_FILE, ResultFolder } from "../../results/folder.js";
 import { csvOf } from "../../results/tables.js";
-import { MEASURE_LOOKS, viewOf } from "../../workloads/views.js";
-import { findingsOf, type PointFindings } from "../sweep/summary.js";
+import { looksOf, viewOf } from "../../workloads/views.js";
+import { findingsOf, measureOf, shownMeasures, type PointFindings } from "../sweep/summary.js";
 import { differences, loadRuns, type LoadedRun } from "./runs.js";
 
 export const COMPARISON_TABLE = "compare.csv";
@@ -19,7 +21,11 @@ export interface ComparedRun extends PointFindings {
   readonly rounds: number;
   readonly trials: number;
   readonly partial: boolean;
+  readonly confidence: number;
   readonly bytesPerSecond: number | null;
+  /** By all nodes in one trial, with its interval across the trials. */
+  readonly bytesSent: number | null;
+  readonly bytesSentInterval: readonly number[] | null;
 }
 
 /** What `compare --json` prints. */
@@ -32,29 +38,65 @@ export interface RunComparison {
 
 type FigureColumn = [title: string, cell: (run: ComparedRun) => string, isMain?: boolean];
 
-const FIGURES: FigureColumn[] = [
-  ["Rounds", ({ rounds }) => grouped(rounds)],
-  ["Trials", ({ trials }) => grouped(trials)],
-  ...MEASURE_LOOKS.flatMap(({ measure, compared }): FigureColumn[] =>
-    compared
-      ? [[compared.title, ({ observed }) => compared.cell(observed[measure] ?? null), compared.isMain]]
-      : [],
-  ),
-  ["A node sends", ({ bytesPerSecond: bytes }) => (bytes === null ? MISSING : bitRate(8 * bytes)), true],
-];
+const megabytes = (bytes: number | null): string => significant(bytes === null ? null : bytes / 1e6);
 
-/** The figures that any of the runs has. */
+/** The figures that any of the runs has. Those of pooled trials come with their intervals. */
 export function figureColumns(runs: readonly ComparedRun[]): FigureColumn[] {
-  return FIGURES.filter(([, cell]) => runs.some((run) => cell(run) !== MISSING));
+  const looks = looksOf(shownMeasures(runs.map((findings) => ({ findings }))));
+  const figures: FigureColumn[] = [
+    ["Rounds", ({ rounds }) => grouped(rounds)],
+    ["Trials", ({ trials }) => grouped(trials)],
+    ...looks.flatMap(({ measure, compared }): FigureColumn[] => {
+      if (compared === undefined) return [];
+      const cell = ({ observed, trials }: ComparedRun): string => {
+        const interval = trials > 1 ? [observed[`${measure}Low`], observed[`${measure}High`]] : [];
+        return withInterval(measureOf(observed, measure), interval, compared.cell);
+      };
+      return [[compared.title, cell, compared.isMain]];
+    }),
+    ["A node sends", ({ bytesPerSecond: bytes }) => (bytes === null ? MISSING : bitRate(8 * bytes)), true],
+  ];
+  const bytes: FigureColumn = [
+    "Bytes sent, millions",
+    ({ bytesSent, bytesSentInterval }) => withInterval(bytesSent, bytesSentInterval ?? [], megabytes),
+    true,
+  ];
+  // What a run keeps alive stands beside what that costs.
+  const all = figures.toSpliced(2 + Number(looks.at(0)?.measure === "itemsAlive"), 0, bytes);
+  return all.filter(([, cell]) => runs.some((run) => cell(run) !== MISSING));
+}
+
+/** Says what the brackets in those columns are, if there are any. */
+export function figureNotes(runs: readonly ComparedRun[]): string[] {
+  const levels = new Set(runs.flatMap(({ trials, confidence }) => (trials > 1 ? confidence : [])));
+  const [confidence] = levels;
+  if (levels.size === 0) return [];
+  const note =
+    levels.size === 1
+      ? intervalNote(confidence)
+      : "In brackets: the interval across the trials, at each run's confidence.";
+  return [`${note} Figures are for one trial.`];
 }
 
 /** One row for each run, quantity, source and round, in chunks. */
 function* tidyCsv(runs: readonly LoadedRun[]): Generator<string> {
   for (const { label, result } of runs) {
     const run = [label, result.scenario.protocol.replace(/^.*[\\/]/, ""), result.scenario.nodes];
-    for (const { quantity, source, firstRound = 0, mean, sd = [] } of seriesOfResult(result, viewOf(result)))
+    for (const { quantity, source, firstRound = 0, mean, sd = [], low = [], high = [] } of seriesOfResult(
+      result,
+      viewOf(result),
+    ))
       yield csvOf(
-        mean.map((value, index) => [...run, quantity, source, firstRound + index, value, sd[index]]),
+        mean.map((value, index) => [
+          ...run,
+          quantity,
+          source,
+          firstRound + index,
+          value,
+          sd[index],
+          low[index],
+          high[index],
+        ]),
       );
   }
 }
@@ -96,7 +138,10 @@ function writeFiles(
     section(
       "At the end",
       table(["Run", "Verdict", ...columns.map(([title]) => title)], rows, { wordColumns: [1] }),
-      html`<p class="note">In cache gossip, the nodes reached are a mean over the tracers that survive.</p>`,
+      html`<p class="note">
+        ${figureNotes(runs)} Where nodes hold items, the nodes reached are a mean over the tracers that
+        survive.
+      </p>`,
     ),
     section(
       "Settings that differ",
@@ -112,12 +157,27 @@ function writeFiles(
 export function compareRuns(paths: readonly string[], outOf: (() => string) | null): RunComparison {
   const loaded = loadRuns(paths);
   const runs = loaded.map(({ label, folder, result }) => {
-    const { rounds, trials, partial, observed } = result;
-    const { bytesPerSecond } = observed;
-    return { label, folder, rounds, trials, partial, bytesPerSecond, ...findingsOf(result) };
+    const { rounds, trials, partial, observed, datagrams, intervals, scenario } = result;
+    const traffic = {
+      bytesPerSecond: observed.bytesPerSecond,
+      bytesSent: datagrams.bytes && ratio(datagrams.bytes.sent, trials),
+      bytesSentInterval: intervals["datagrams.bytes.sent"]?.map((end) => end / trials) ?? null,
+    };
+    return {
+      label,
+      folder,
+      rounds,
+      trials,
+      partial,
+      confidence: scenario.confidence,
+      ...traffic,
+      ...findingsOf(result),
+    };
   });
   if (outOf === null) return { runs, report: null, table: null };
-  const headings = csvOf([["run", "protocol", "nodes", "quantity", "source", "round", "mean", "sd"]]);
+  const headings = csvOf([
+    ["run", "protocol", "nodes", "quantity", "source", "round", "mean", "sd", "low", "high"],
+  ]);
   const folder = ResultFolder.create(outOf(), NEEDED_BYTES, COMPARISON_TABLE, headings);
   writeFiles(folder, loaded, runs, headings);
   return { runs, report: folder.pathOf(REPORT_FILE), table: folder.pathOf(COMPARISON_TABLE) };

@@ -11,7 +11,7 @@ import { PLAN_FILE } from "../sweep/sweep-folder.js";
 const MOST_RUNS = 60;
 const LONGEST_LABEL = 48;
 /** They change no figure. */
-const INCIDENTAL = /^(name|description|workers|trace|confidence|tolerance\..*|params\.cwd)$/;
+const INCIDENTAL = /^(name|description|workers|trace|confidence|(tolerance|expect)\..*|params\.cwd)$/;
 
 export interface LoadedRun {
   /** No two are alike. */

@@ -1,34 +1,16 @@
 import { percent } from "../../base/words.js";
 import { modelLines } from "../../pages/charts/comparison.js";
-import { pointAround, type Axis, type Figure, type Point, type Series } from "../../pages/charts/figure.js";
-import { plainChart } from "../../pages/measures.js";
+import type { Axis, Figure, Point, Series } from "../../pages/charts/figure.js";
 import { LINE_TONES } from "../../pages/overlay-figures.js";
-import { MEASURE_LOOKS } from "../../workloads/views.js";
-import { measureNames, scaleOf, settingsInWords, type PointSummary, type SweepSummary } from "./summary.js";
+import type { CommonScenario } from "../../scenario/scenario.js";
+import { looksOf } from "../../workloads/views.js";
+import { measureNames, measureOf, scaleOf, settingsInWords, shownMeasures } from "./summary.js";
+import type { PointSummary, SweepSummary } from "./summary.js";
 
 /** Values that span this ratio get a logarithmic axis. */
 const LOG_RATIO = 50;
 /** The share of a category's width that its marks fill. */
 const CATEGORY_WIDTH = 0.7;
-
-interface Chart extends Pick<Figure, "name" | "title" | "caption" | "y"> {
-  readonly measure: string;
-  readonly sd?: string;
-}
-
-/** The workloads' charts, and one for each of a protocol's own measures. */
-function chartsFor(summary: SweepSummary): Chart[] {
-  const names = measureNames(summary, "observed");
-  const own = names.flatMap((measure) => /^measure_(.*)_mean$/s.exec(measure)?.[1] ?? []);
-  return [
-    ...MEASURE_LOOKS.flatMap(({ measure, chart }) => (names.includes(measure) ? { ...chart, measure } : [])),
-    ...own.map((name, index) => ({
-      ...plainChart(`measure-${index + 1}`, name, "In the last round: mean ± SD over the running nodes."),
-      measure: `measure_${name}_mean`,
-      sd: `measure_${name}_sd`,
-    })),
-  ];
-}
 
 /** The charts of points that differ in at most two swept keys. */
 export interface Panel {
@@ -87,7 +69,7 @@ function acrossOf(summary: SweepSummary, axis: number): Across {
 }
 
 /** The nodes as dots, and the model as a dashed line. Between categories there is no line, so each gets a dash. */
-function seriesOf(chart: Chart, across: Across, lines: readonly [string, PointSummary[]][]): Series[] {
+function seriesOf(measure: string, across: Across, lines: readonly [string, PointSummary[]][]): Series[] {
   const width = across.axis.categories === undefined ? 0 : CATEGORY_WIDTH / lines.length;
   return lines.flatMap(([label, points], line): Series[] => {
     const marksOf = (side: "observed" | "predicted" | "stepwise"): Point[] =>
@@ -95,12 +77,9 @@ function seriesOf(chart: Chart, across: Across, lines: readonly [string, PointSu
         .map((point) => {
           const x = across.placeOf(point) + width * (line - (lines.length - 1) / 2);
           const measures = side === "stepwise" ? point.findings?.stepwise?.predicted : point.findings?.[side];
-          const y = measures?.[chart.measure] ?? null;
-          const [low, high] = ["Low", "High"].map((end) => measures?.[chart.measure + end] ?? null);
-          if (y !== null && low !== null && high !== null) return { x, y, low, high };
-          return y === null
-            ? { x, y }
-            : pointAround(x, y, chart.sd === undefined ? null : measures?.[chart.sd]);
+          const y = measures && measureOf(measures, measure);
+          const [low, high] = ["Low", "High"].map((end) => measures?.[measure + end] ?? null);
+          return low === null || high === null ? { x, y: y ?? null } : { x, y: y ?? null, low, high };
         })
         .sort((a, b) => a.x - b.x);
     const dash = (mark: Point): Point[] => [
@@ -123,26 +102,34 @@ function seriesOf(chart: Chart, across: Across, lines: readonly [string, PointSu
 }
 
 /** The first key with several values runs along x. The next gives the colours if it has few, and the rest the panels. */
-export function sweepPanels(summary: SweepSummary, confidence: number): Panel[] {
+export function sweepPanels(summary: SweepSummary, { confidence, trials }: CommonScenario): Panel[] {
   const varying = summary.keys.map((_, axis) => axis).filter((axis) => labelsOf(summary, axis).length > 1);
   const [first = 0, ...others] = varying;
   const coloured = others.filter((axis) => labelsOf(summary, axis).length <= LINE_TONES.length).slice(0, 1);
   const faceted = others.filter((axis) => !coloured.includes(axis));
   const across = acrossOf(summary, first);
-  const legend = coloured.length > 0 ? " Dots are observed; dashes of the same colour are predicted." : "";
-  const whiskers = ` Whiskers are ${percent(confidence)} intervals.`;
+  const legend =
+    coloured.length > 0 && measureNames(summary, "predicted").length > 0
+      ? " Dots are observed; dashes of the same colour are predicted."
+      : "";
+  const over = trials > 1 ? "across the trials" : "across the tracers of the one trial";
+  const whiskersOf = (measure: string): string => {
+    const hasAny = summary.points.some(
+      ({ findings }) => typeof findings?.observed[`${measure}Low`] === "number",
+    );
+    if (hasAny)
+      return ` Whiskers are ${percent(confidence)} intervals${measure === "pInx" ? "" : ` ${over}`}.`;
+    return trials > 1 ? "" : " One trial gives no interval.";
+  };
   return groupedBy(summary.points, summary, faceted).map(([title, points], panel) => ({
     title,
-    figures: chartsFor(summary).map((chart) => ({
+    figures: looksOf(shownMeasures(summary.points)).map(({ measure, chart }) => ({
       name: faceted.length === 0 ? chart.name : `${chart.name}-${panel + 1}`,
       title: chart.title,
-      caption:
-        chart.caption +
-        (measureNames(summary, "observed").includes(`${chart.measure}Low`) ? whiskers : "") +
-        legend,
+      caption: chart.caption + whiskersOf(measure) + legend,
       x: across.axis,
       y: chart.y,
-      series: seriesOf(chart, across, groupedBy(points, summary, coloured)),
+      series: seriesOf(measure, across, groupedBy(points, summary, coloured)),
     })),
   }));
 }

@@ -1,14 +1,16 @@
 import { relative } from "node:path";
 import { stringify } from "yaml";
 import { InputError, rethrowWithin } from "../../base/errors.js";
+import { isMapping } from "../../base/fields.js";
 import { msOf, parseProbability, type Duration } from "../../base/units.js";
 import { counted, grouped } from "../../base/words.js";
 import { ExchangeOverCache } from "../../model/experiment.js";
+import { periodsInWords } from "../../pages/wording.js";
 import { inputsOf, type Input } from "../../results/inputs.js";
+import { openAsBegun } from "../../run/resume.js";
 import { INPUT_KEYS, inputPath } from "../../scenario/input-files.js";
 import type { CommonScenario, Experiment } from "../../scenario/scenario.js";
 import { readingSentence } from "../../topology/files/reading.js";
-import { openSource } from "../../workloads/open.js";
 import { combinations, inputAt, valueAt, type Grid, type SweepAxis } from "./axes.js";
 import { settingsInWords, type Coordinate } from "./summary.js";
 
@@ -18,6 +20,8 @@ const MOST_NAMED = 6;
 export interface PlannedPoint {
   readonly coordinates: readonly Coordinate[];
   readonly scenario: CommonScenario;
+  /** A protocol that a program gave as an object. It is not stored. */
+  readonly handlers?: object;
 }
 
 /** A sweep whose every point is known to be a valid scenario. */
@@ -40,7 +44,8 @@ function labelOf(given: unknown): string {
 /** The checked scenario says what a value means: `0,2` may be a share, and `1s` is a thousand milliseconds. */
 function coordinateOf({ key, values }: SweepAxis, index: number, scenario?: CommonScenario): Coordinate {
   const given = values[index];
-  const label = labelOf(given);
+  const ofPeriods = key === "periods" && periodsInWords(scenario?.periods ?? []);
+  const label = key === "protocol" && isMapping(given) ? `object ${index + 1}` : ofPeriods || labelOf(given);
   const meant = given === null ? undefined : valueAt(scenario, key);
   const isPercent = meant !== undefined && /^[\d.,]+\s*%$/.test(label);
   if (isPercent) return { label, amount: parseProbability(given), unit: "%" };
@@ -65,9 +70,16 @@ function checkSize(axes: readonly SweepAxis[]): void {
 }
 
 /** Null for a point whose messages would be larger than its caches. */
-async function openPoint(grid: Grid, indices: readonly number[]): Promise<Experiment | null> {
+async function openPoint(
+  grid: Grid,
+  indices: readonly number[],
+  begun?: PlannedPoint,
+): Promise<Experiment | null> {
   try {
-    const experiment = await openSource({ input: inputAt(grid, indices), folder: grid.folder });
+    const experiment = await openAsBegun(
+      { input: inputAt(grid, indices), folder: grid.folder },
+      begun?.scenario,
+    );
     if (experiment.rounds !== Infinity) return experiment;
   } catch (error) {
     if (error instanceof ExchangeOverCache) return null;
@@ -89,7 +101,7 @@ function skippedNotices(skipped: readonly string[], kept: number): string[] {
 }
 
 /** Checks every point, so that a slip in the last does not come to light after hours. */
-export async function planSweep(grid: Grid): Promise<Plan> {
+export async function planSweep(grid: Grid, begun?: Plan): Promise<Plan> {
   const { axes } = grid;
   checkSize(axes);
   const keys = axes.map(({ key }) => key);
@@ -98,24 +110,30 @@ export async function planSweep(grid: Grid): Promise<Plan> {
   const readings = new Set<string>();
   const inputs = new Map<string, Input>();
   const skipped: string[] = [];
+  const objects: object[] = [];
   const seen = new Map<string, string>();
   for (const indices of combinations(axes)) {
     const coordinatesIn = (scenario?: CommonScenario): Coordinate[] =>
       axes.map((axis, number) => coordinateOf(axis, indices[number], scenario));
     const where = settingsInWords(keys, coordinatesIn());
-    const experiment = await openPoint(grid, indices).catch(rethrowWithin(`At ${where}`));
+    const experiment = await openPoint(grid, indices, begun?.points[points.length]).catch(
+      rethrowWithin(`At ${where}`),
+    );
     if (experiment === null) {
       skipped.push(where);
       continue;
     }
     const { scenario } = experiment;
-    const identity = JSON.stringify(scenario);
+    const { protocol } = inputAt(grid, indices);
+    const handlers = isMapping(protocol) ? protocol : undefined;
+    if (handlers !== undefined && !objects.includes(handlers)) objects.push(handlers);
+    const identity = JSON.stringify([scenario, handlers && objects.indexOf(handlers)]);
     if (seen.has(identity))
       throw new InputError(
         `sweep: ${seen.get(identity)} and ${where} are one scenario. Keep one of the two.`,
       );
     seen.set(identity, where);
-    points.push({ coordinates: coordinatesIn(scenario), scenario });
+    points.push({ coordinates: coordinatesIn(scenario), scenario, handlers });
     const isNew = INPUT_KEYS.map((key) => inputPath(scenario, key)).some(
       (path) => path !== undefined && !inputs.has(path),
     );

@@ -16,6 +16,8 @@ const DESCRIPTORS_PER_THREAD = 16;
 /** A run that belongs to a set of runs. */
 export interface PointRun {
   readonly scenario: CommonScenario;
+  /** Its protocol, if a program gave that as an object. */
+  readonly handlers?: object;
   /** The path of its run folder. */
   readonly path: string;
   /** The folder of the whole set, and the input files as they were when that began. */
@@ -49,7 +51,8 @@ export function refuseChangedInputs(
 /** Runs a point, takes it up where it was interrupted, or finds it done. It never rejects. */
 async function runPoint(point: PointRun, signal: AbortSignal): Promise<PointOutcome> {
   const play = async (): Promise<CommonResult> => {
-    const experiment = await openSource({ input: point.scenario, folder: "." });
+    const { scenario, handlers = scenario.protocol } = point;
+    const experiment = await openSource({ input: { ...scenario, protocol: handlers }, folder: "." });
     refuseChangedInputs(point.inputs, inputsOf(point.scenario), point.home);
     return (await startRun(experiment, { out: point.path, resume: true, inputsHome: point.home, signal })).run
       .finished;

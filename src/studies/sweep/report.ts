@@ -2,14 +2,17 @@ import { counted, decimal } from "../../base/words.js";
 import { codeBlock, figureGrid, section, table, verdictBadge, warning } from "../../pages/blocks.js";
 import { isDrawable } from "../../pages/charts/figure.js";
 import { html, type Content, type Markup } from "../../pages/charts/markup.js";
+import { EVENT_MEASURE } from "../../pages/measures.js";
 import { overlayFigures, type RunCurves } from "../../pages/overlay-figures.js";
 import { writePage } from "../../pages/page.js";
+import { intervalNote, withInterval } from "../../pages/wording.js";
 import { REPORT_FILE, type ResultFolder } from "../../results/folder.js";
 import { scenarioYaml } from "../../results/result.js";
 import type { CommonScenario } from "../../scenario/scenario.js";
-import { MEASURE_LOOKS } from "../../workloads/views.js";
+import { looksOf } from "../../workloads/views.js";
 import { sweepPanels } from "./figures.js";
-import { measureNames, settingsInWords, sweepCsv, type PointSummary, type SweepSummary } from "./summary.js";
+import { measureNames, measureOf, settingsInWords, shownMeasures, sweepCsv } from "./summary.js";
+import type { PointSummary, SweepSummary } from "./summary.js";
 
 export const TABLE_FILE = "sweep.csv";
 /** The points that get curves over the rounds. */
@@ -20,15 +23,31 @@ const MOST_PANELS = 12;
 export function headlineColumns(
   summary: SweepSummary,
 ): { title: string; cell: (point: PointSummary) => string }[] {
-  return MEASURE_LOOKS.flatMap(({ measure, swept }) => (swept ? [[measure, ...swept] as const] : [])).flatMap(
-    ([measure, title, places]) =>
-      (["observed", "predicted"] as const)
-        .filter((side) => measureNames(summary, side).includes(measure))
-        .map((side) => ({
-          title: side === "observed" ? title : "predicted",
-          cell: ({ findings }: PointSummary) => decimal(findings?.[side][measure], places),
-        })),
+  const predicted = measureNames(summary, "predicted");
+  return looksOf(shownMeasures(summary.points)).flatMap(({ measure, swept }) => {
+    if (swept === undefined) return [];
+    const [title, places] = swept;
+    const cellOf =
+      (side: "observed" | "predicted") =>
+      ({ findings }: PointSummary) => {
+        const value = findings && measureOf(findings[side], measure);
+        const interval = ["Low", "High"].map((end) => findings?.[side][measure + end]);
+        return places === undefined ? withInterval(value, interval) : decimal(value, places);
+      };
+    return [
+      { title, cell: cellOf("observed") },
+      ...(predicted.includes(measure) ? [{ title: "predicted", cell: cellOf("predicted") }] : []),
+    ];
+  });
+}
+
+/** Says what the brackets in those columns are, if there are any. */
+export function headlineNotes(summary: SweepSummary, { confidence }: CommonScenario): string[] {
+  const hasAny = headlineColumns(summary).some(({ cell }) =>
+    summary.points.some((point) => cell(point).endsWith(")")),
   );
+  const hasEvents = measureNames(summary, "observed").some((name) => EVENT_MEASURE.test(name));
+  return hasAny ? [intervalNote(confidence) + (hasEvents ? " Events are for one trial." : "")] : [];
 }
 
 /** The outcomes, as in `6 points: agrees 4, inconclusive 1, failed 1`. */
@@ -93,7 +112,7 @@ export function writeSweepReport(
   curves: ReadonlyMap<number, RunCurves> = new Map(),
 ): void {
   folder.write(TABLE_FILE, sweepCsv(summary));
-  const panels = sweepPanels(summary, first.confidence);
+  const panels = sweepPanels(summary, first);
   const drawn = panels
     .slice(0, MOST_PANELS)
     .map(({ title, figures }) => ({ title, figures: figures.filter(isDrawable) }))
@@ -121,7 +140,8 @@ export function writeSweepReport(
       "Points",
       pointsTable(summary),
       html`<p class="note">
-        A point's number leads to its own report. ${TABLE_FILE} has more measures, in full precision.
+        ${headlineNotes(summary, first)} A point's number leads to its own report. ${TABLE_FILE} has more
+        measures, in full precision.
       </p>`,
     ),
     section(

@@ -1,8 +1,10 @@
 import { keysOf } from "../../base/records.js";
-import type { PointMeasures } from "../../pages/measures.js";
+import { oneLine } from "../../base/words.js";
+import { OTHER_EVENTS } from "../../collector/events.js";
+import { EVENT_MEASURE, type Measures, type PointMeasures } from "../../pages/measures.js";
 import type { CommonResult } from "../../results/result.js";
 import { csvOf, type Cell } from "../../results/tables.js";
-import type { Verdict } from "../../verdict/decide.js";
+import { EXPECT, type Verdict } from "../../verdict/decide.js";
 import { viewOf, VIEWS } from "../../workloads/views.js";
 
 /** The value of one swept key at one point. */
@@ -62,12 +64,34 @@ export function measureNames({ points }: SweepSummary, side: "observed" | "predi
   return isEmpty ? VIEWS.flatMap(({ plannedMeasures }) => plannedMeasures?.[side] ?? []) : [...names];
 }
 
+/** An event that a run never had has no entry in its result, and its counts are 0. */
+export function measureOf(measures: Measures, name: string): number | null {
+  const isCount =
+    /^(count|.*per_trial)$/.test(EVENT_MEASURE.exec(name)?.[2] ?? "") && !/(Low|High)$/.test(name);
+  const isKnown = "messagesPerNode" in measures && !(`event_${OTHER_EVENTS}_count` in measures);
+  return measures[name] ?? (isCount && isKnown ? 0 : null);
+}
+
+/** The measures that any of the runs has a value for. An event's share about running nodes waits until it is about any. */
+export function shownMeasures(runs: readonly { readonly findings: PointMeasures | null }[]): string[] {
+  const all = runs.flatMap(({ findings }) =>
+    [findings?.observed, findings?.predicted].flatMap((side) => Object.entries(side ?? {})),
+  );
+  const names = new Set(all.flatMap(([name, value]) => (typeof value === "number" ? name : [])));
+  const isAboutNone = (name: string): boolean => {
+    const [, event, end] = EVENT_MEASURE.exec(name) ?? [];
+    const isZero = (): boolean => all.every(([other, value]) => other !== name || value === 0);
+    return end === "about_running_per_trial" && !names.has(`event_${event}_first_after_crash_ms`) && isZero();
+  };
+  return [...names].filter((name) => !isAboutNone(name));
+}
+
 export function verdictInWords({ verdict, stepwise }: PointFindings): string {
   return stepwise === null ? verdict : `${verdict} (stepwise: ${stepwise.verdict})`;
 }
 
 export function settingsInWords(keys: readonly string[], coordinates: readonly Coordinate[]): string {
-  return keys.map((key, axis) => `${key}=${coordinates[axis].label}`).join(", ");
+  return keys.map((key, axis) => `${key}=${oneLine(coordinates[axis].label)}`).join(", ");
 }
 
 /** Whether every value of a swept key is a number, and then in which unit. */
@@ -89,8 +113,9 @@ export function sweepCsv(summary: SweepSummary): string {
   );
   const modelled = measureNames(summary, "predicted");
   const columnOf = (side: "observed" | "predicted", name: string): Column => [
-    `${side}_${name.startsWith("measure_") ? name : snakeCase(name)}`,
-    ({ findings }) => findings?.[side][name],
+    // A name that a protocol chose keeps its capitals.
+    `${side}_${/^(measure|event)_/.test(name) ? name.replace(/(Low|High)$/, snakeCase) : snakeCase(name)}`,
+    ({ findings }) => findings && measureOf(findings[side], name),
   ];
   const stepwise = points.find(({ findings }) => findings?.stepwise)?.findings?.stepwise;
   const secondOpinion: Column[] = [
@@ -116,7 +141,7 @@ export function sweepCsv(summary: SweepSummary): string {
       ...(modelled.includes(name) ? [columnOf("predicted", name)] : []),
     ]),
     ...[...checks].map((name): Column => [
-      `check_${snakeCase(name)}`,
+      `check_${name.startsWith(EXPECT) ? name : snakeCase(name)}`,
       ({ findings }) => findings?.checks[name],
     ]),
     ["overloaded", ({ findings }) => findings?.overloaded.toString()],

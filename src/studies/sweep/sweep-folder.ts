@@ -5,8 +5,10 @@ import { isMapping } from "../../base/fields.js";
 import { freshFolderPath, reasonOf, ResultFolder } from "../../results/folder.js";
 import { FolderLock, lockFileOf } from "../../results/folder-lock.js";
 import { NO_FINGERPRINTS } from "../../results/inputs.js";
+import { refuseChangedReads } from "../../results/read-log.js";
 import { FORMAT_VERSION } from "../../results/result.js";
 import { changedKeys, finishedResult } from "../../run/resume.js";
+import { PROTOCOL_OBJECT } from "../../scenario/scenario.js";
 import type { Plan } from "./plan.js";
 import { failedWith, refuseChangedInputs, type PointOutcome, type PointRun } from "./points.js";
 
@@ -21,8 +23,12 @@ export interface SweepPoint extends PointRun {
   readonly name: string;
 }
 
-const planText = (plan: Plan): string =>
-  `${JSON.stringify({ formatVersion: FORMAT_VERSION, ...plan, readings: undefined })}\n`;
+/** No file can hold a protocol that is an object, so a mark stands for it. */
+function planText(plan: Plan): string {
+  const objects = new Set<unknown>(plan.points.flatMap(({ handlers }) => handlers ?? []));
+  const stored = { formatVersion: FORMAT_VERSION, ...plan, readings: undefined };
+  return `${JSON.stringify(stored, (_key, value: unknown) => (objects.has(value) ? PROTOCOL_OBJECT : value))}\n`;
+}
 
 export function readPlan(folder: ResultFolder): Plan {
   const path = folder.pathOf(PLAN_FILE);
@@ -58,9 +64,9 @@ export class SweepFolder {
     private readonly lock: FolderLock | null = null,
   ) {
     const [{ inputs = [] }, digits] = [plan, String(plan.points.length).length];
-    this.points = plan.points.map(({ scenario }, index) => {
+    this.points = plan.points.map(({ scenario, handlers }, index) => {
       const name = `${POINTS_FOLDER}/${String(index + 1).padStart(digits, "0")}`;
-      return { scenario, name, number: index + 1, path: files.pathOf(name), home: files, inputs };
+      return { scenario, handlers, name, number: index + 1, path: files.pathOf(name), home: files, inputs };
     });
   }
 
@@ -86,6 +92,7 @@ export class SweepFolder {
 
     const { inputs = [] } = plan;
     refuseChangedInputs(stored.inputs ?? [], inputs, files);
+    refuseChangedReads(files, `the sweep in ${files.path} began`);
     const isUnchecked =
       (stored.inputs === undefined && inputs.length > 0) || stored.notices.includes(NO_FINGERPRINTS);
     const noted = isUnchecked ? { ...plan, notices: [...plan.notices, NO_FINGERPRINTS] } : plan;

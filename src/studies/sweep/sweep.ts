@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { VERSION } from "../../base/version.js";
 import { curvesOf, type RunCurves } from "../../pages/overlay-figures.js";
 import { FORMAT_VERSION } from "../../results/result.js";
+import { strictObjection } from "../../workloads/list.js";
 import { viewOf } from "../../workloads/views.js";
 import type { Grid } from "./axes.js";
 import { planSweep } from "./plan.js";
@@ -25,6 +26,8 @@ export interface SweepListener {
 
 /** A sweep in progress. It keeps each point's measures and lets go of its result, since there may be thousands. */
 export class Sweep {
+  /** By point that is done: why `--strict` refuses it. */
+  readonly objections = new Map<number, string | null>();
   private readonly curves = new Map<number, RunCurves>();
   private readonly summaries: PointSummary[];
 
@@ -85,6 +88,7 @@ export class Sweep {
   }
 
   private summarise({ number, name }: SweepPoint, outcome: PointOutcome): PointSummary {
+    if (outcome.status === "done") this.objections.set(number, strictObjection(outcome.result));
     if (outcome.status === "done" && number <= MOST_CURVES)
       this.curves.set(number, curvesOf(outcome.result, viewOf(outcome.result)));
     return {

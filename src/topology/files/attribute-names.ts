@@ -34,8 +34,11 @@ function wordsOf(name: string): string {
     .trim();
 }
 
+export const forNodes = (quantity: string): string =>
+  `Move the values to the edges, or give each node a rule in faults.links, as in {from: ID, ${quantity}: VALUE}.`;
+
 /** One notice for each kind of value that the file seems to have, and that the run does not use. */
-export function unusedNotices(names: readonly string[]): string[] {
+export function unusedNotices(names: readonly string[], areOnNodes = false): string[] {
   const meaningOf = (name: string): unknown => MEANINGS.find(({ pattern }) => pattern.test(wordsOf(name)));
   return MEANINGS.flatMap((meaning) => {
     const found = names.filter((name) => meaningOf(name) === meaning).slice(0, 8);
@@ -43,7 +46,9 @@ export function unusedNotices(names: readonly string[]): string[] {
     const verbs =
       found.length === 1 ? `looks like ${meaning.noun}, and is` : `look like ${meaning.noun}, and are`;
     const name = /^[\w.-]+$/.test(found[0]) ? found[0] : quoted(found[0]);
-    return `${found.map(quoted).join(", ")} ${verbs} not used. ${meaning.key(name)}`;
+    const isLinkValue = meaning.noun === "delay" || meaning.noun === "loss";
+    const remedy = areOnNodes && isLinkValue ? forNodes(meaning.noun) : meaning.key(name);
+    return `${areOnNodes ? "the nodes' " : ""}${found.map(quoted).join(", ")} ${verbs} not used. ${remedy}`;
   });
 }
 
@@ -54,7 +59,7 @@ export function checkAgainstNames(
   hasPlainLosses: boolean,
 ): string[] {
   const [delay, loss] = [wordsOf(names.delay ?? ""), wordsOf(names.loss ?? "")];
-  const named = delay.split(" ").find((word) => word !== "min" && MS_PER_UNIT.has(word));
+  const named = delay.split(" ").find((word) => !/^mins?$/.test(word) && MS_PER_UNIT.has(word));
   if (named !== undefined && delayUnit !== undefined && MS_PER_UNIT.get(named) !== MS_PER_UNIT.get(delayUnit))
     throw new InputError(
       `topology.delayUnit is ${delayUnit}, but the delays are called ${quoted(names.delay)}. Correct the one or the other.`,

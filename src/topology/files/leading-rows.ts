@@ -50,6 +50,13 @@ export function countHeadings(head: readonly Row[], columns: Columns, graph: Gra
   return 0;
 }
 
+/** Whether the first row has one cell, and the ids of the second show that one to be an edge. */
+export function isLoneHeading([first, second, ...below]: readonly Row[]): boolean {
+  const ends = second?.cells.slice(0, 2) ?? [];
+  const recurs = (id: string): boolean => below.some(({ cells }) => cells.slice(0, 2).includes(id));
+  return first.cells.length === 1 && ends.length === 2 && (ends.every(isNumeric) || ends.some(recurs));
+}
+
 export function edgeOrHeading(row: Row): InputError {
   return errorAt(row.line, `${shown(row)} could be an edge or a heading. ${SAY_WHICH}`);
 }

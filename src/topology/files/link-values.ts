@@ -3,7 +3,7 @@ import { IntList } from "../adjacency.js";
 import { entryOf, type SiteLinks } from "../link-table.js";
 import { withOwnSite } from "../spread.js";
 import type { Topology } from "../topology.js";
-import { checkAgainstNames, unusedNotices } from "./attribute-names.js";
+import { checkAgainstNames, forNodes, unusedNotices } from "./attribute-names.js";
 import { CellReader, type CellOptions, type FileCell } from "./cells.js";
 import { coordinatesOf, distanceKm, type Coordinates } from "./coordinates.js";
 
@@ -29,6 +29,8 @@ export type Attributes = ReadonlyMap<string, FileCell>;
 /** A file with a name of its own on every edge would fill the memory. */
 const MOST_NAMES = 200;
 const UNSET = -1;
+/** In Shadow's maps, an edge that leaves this out loses nothing. */
+const SHADOW_LOSS = "packet_loss";
 
 /** Collects the delay and loss that the scenario asks for, and the names of the values that it does not. */
 export class LinkValues {
@@ -37,6 +39,9 @@ export class LinkValues {
   /** What the file calls the values that are read. */
   readonly names: Partial<Record<Quantity, string>> = {};
   private readonly seenNames = new Set<string>();
+  private readonly nodeNames = new Set<string>();
+  /** The first edge that leaves its loss out. */
+  private losslessLine: number | null = null;
   /** For each edge: its source, its target, 1 if it is one-way, and its line. */
   private readonly edges = new IntList();
   private readonly amounts: Record<Quantity, number[]> = { delay: [], loss: [] };
@@ -51,12 +56,12 @@ export class LinkValues {
     if (this.isAsked) this.edges.reserve(4 * edges);
   }
 
-  seeNames(names: Iterable<string>): void {
-    for (const name of names) if (this.seenNames.size < MOST_NAMES) this.seenNames.add(name);
+  seeNames(names: Iterable<string>, seen = this.seenNames): void {
+    for (const name of names) if (seen.size < MOST_NAMES) seen.add(name);
   }
 
   addNode(index: number, id: string, attributes: Attributes, line: number): void {
-    this.seeNames(attributes.keys());
+    this.seeNames(attributes.keys(), this.nodeNames);
     if (this.options.delay === FROM_DISTANCE) this.places[index] = coordinatesOf(id, attributes, line);
   }
 
@@ -86,12 +91,19 @@ export class LinkValues {
     this.edges.push(line);
     if (delay !== undefined && delay !== FROM_DISTANCE)
       this.amounts.delay.push(this.cells.delayMsOf(cells.delay ?? this.refuseMissing("delay", line)));
+    const isLossless = loss === SHADOW_LOSS && cells.loss === undefined;
+    if (isLossless) this.losslessLine ??= line;
     if (loss !== undefined)
-      this.amounts.loss.push(this.cells.lossOf(cells.loss ?? this.refuseMissing("loss", line)));
+      this.amounts.loss.push(
+        isLossless ? 0 : this.cells.lossOf(cells.loss ?? this.refuseMissing("loss", line)),
+      );
   }
 
   notices(): string[] {
-    const { options, names, cells } = this;
+    const { options, names, cells, losslessLine } = this;
+    const hasLossElsewhere = [...this.seenNames, ...this.nodeNames].some((name) => /loss/i.test(name));
+    if (losslessLine !== null && names.loss === undefined && hasLossElsewhere)
+      this.refuseMissing("loss", losslessLine);
     const idleUnits = (["delayUnit", "lossUnit"] as const).filter(
       (key) => options[key] && !cells.usedUnit[key],
     );
@@ -99,7 +111,11 @@ export class LinkValues {
     return [
       ...checkAgainstNames(names, used, cells.usedUnit.lossUnit),
       ...idleUnits.map((key) => `topology.${key} has no effect, since each value has a unit of its own.`),
+      ...(losslessLine === null
+        ? []
+        : [`line ${losslessLine}: an edge with no ${SHADOW_LOSS} loses nothing, as in Shadow.`]),
       ...unusedNotices([...this.seenNames].filter((name) => name !== names.delay && name !== names.loss)),
+      ...unusedNotices([...this.nodeNames], true),
     ];
   }
 
@@ -153,9 +169,13 @@ export class LinkValues {
   private refuseMissing(quantity: Quantity, line: number): never {
     const asked = String(this.options[quantity]);
     const isElsewhere = this.names[quantity] !== undefined || this.seenNames.size === 0;
-    const remedy = isElsewhere
-      ? "Give it one."
-      : `Give it one, or correct topology.${quantity}. ${suggest(asked, [...this.seenNames].slice(0, 20))}`;
+    const isOnNodes = [...this.nodeNames].some((name) => foldName(name) === foldName(asked));
+    const remedy =
+      isOnNodes && this.names[quantity] === undefined
+        ? `The file has it on its nodes, and topology.${quantity} reads only edges. ${forNodes(quantity)}`
+        : isElsewhere
+          ? "Give it one."
+          : `Give it one, or correct topology.${quantity}. ${suggest(asked, [...this.seenNames].slice(0, 20))}`;
     throw errorAt(line, `this edge has no ${quoted(asked)} for its ${quantity}. ${remedy}`);
   }
 

@@ -7,7 +7,7 @@ import { MatrixCells } from "./matrix.js";
 import { forEachRow, type Row } from "./rows.js";
 
 const BANNER =
-  /^\s*%%? ?MatrixMarket\s+matrix\s+(coordinate|array)\s+(pattern|real|double|integer|complex)\s+(general|symmetric|skew-symmetric|hermitian)\b/i;
+  /^\s*%%? ?MatrixMarket\s+matrix\s+(coordinate|array)\s+(pattern|real|double|(?:unsigned-)?integer|complex)\s+(general|symmetric|skew-symmetric|hermitian)\b/i;
 
 /** The places of an array's values: column after column, and only the lower triangle if it is mirrored. */
 function* arrayPlaces(size: number, symmetry: string): Generator<string[], undefined> {

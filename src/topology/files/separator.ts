@@ -24,6 +24,7 @@ export function detectSeparator(text: string): Separator {
   const named = marks.find((mark) => sample.some(({ written }) => namedEnds(splitLine(written, mark))));
   const mark = named ?? marks.at(0);
   if (mark === undefined || (mark === "tab" && isAlignedWithTabs(lines))) return "space";
+  if (!named && lines.length > 0) refuseMixed(lines, mark, sample[0].line);
   const splitsIds = (other: Separator): boolean =>
     lines.every((line) => splitLine(line, mark).slice(0, 2).join("").includes(DELIMITERS[other]));
   const rival = named
@@ -36,6 +37,26 @@ export function detectSeparator(text: string): Separator {
   throw errorAt(
     sample[0].line,
     `a ${mark} or a ${rival} could separate the cells. Set topology.separator to one.`,
+  );
+}
+
+/** Refuses lines such as `a,b 1`, whose ids only join up if both `mark` and spaces separate the cells. */
+function refuseMixed(lines: readonly string[], mark: Separator, line: number): void {
+  const words = lines.map((text) => splitLine(text, mark).map((cell) => splitLine(cell, "space")));
+  const shapeOf = (cells: string[][]): string => cells.map(({ length }) => length).join();
+  const isUneven = words[0].length === 2 && words[0][0].length !== words[0][1].length;
+  const isRegular = words.length > 2 && words.every((cells) => shapeOf(cells) === shapeOf(words[0]));
+  if (!isUneven || !isRegular || hasPath(lines, mark) || hasPath(lines, "space")) return;
+  const rows = words.map((cells) => cells.flat());
+  const joinsUp = (_: string, first: number): boolean =>
+    hasPath(
+      rows.map((cells) => cells.slice(first, first + 2).join(" ")),
+      "space",
+    );
+  if (!rows[0].slice(1).some(joinsUp)) return;
+  throw errorAt(
+    line,
+    `both a ${mark} and a space seem to separate the cells. Use only one of them; or, if the spaces are part of the ids, set topology.separator: ${mark}.`,
   );
 }
 

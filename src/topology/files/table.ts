@@ -3,7 +3,7 @@ import { joinUnits } from "./cells.js";
 import { chooseColumns, namedEnds, type ColumnOptions, type Columns } from "./columns.js";
 import type { GraphBuilder } from "./graph-builder.js";
 import { readGuardedOverlay } from "./guarded-ids.js";
-import { countHeadings, edgeOrHeading, shown } from "./leading-rows.js";
+import { countHeadings, edgeOrHeading, isLoneHeading, shown } from "./leading-rows.js";
 import { NAME_THE_COLUMNS, refuseOtherFormats, refuseSpacedMatrix } from "./other-formats.js";
 import { forEachRow, isComment, linesOf, withoutHint, type Row, type Separator } from "./rows.js";
 import { detectSeparator } from "./separator.js";
@@ -27,7 +27,12 @@ export function readTable(given: string, graph: GraphBuilder, options: TableOpti
   const hasSplitUnits = separator === "space" && graph.values.isAsked;
   const head: Row[] = [];
   let table: EdgeTable | undefined;
-  const start = (): EdgeTable => new EdgeTable(head, { ...options, separator }, markedKind(text), graph);
+  const start = (): EdgeTable => {
+    // A header of one cell, such as the number of nodes, names no columns.
+    const isLone = options.header === true && isLoneHeading(head);
+    const given = { ...options, separator, header: isLone ? false : options.header };
+    return new EdgeTable(head.slice(Number(isLone)), given, markedKind(text), graph);
+  };
   forEachRow(text, separator, (split) => {
     const cells = hasSplitUnits ? [...split.cells.slice(0, 2), ...joinUnits(split.cells.slice(2))] : null;
     const row = cells === null ? split : { ...split, cells, width: cells.length };
@@ -37,16 +42,23 @@ export function readTable(given: string, graph: GraphBuilder, options: TableOpti
   if (head.length > 0) (table ?? start()).finish();
 }
 
-type GraphKind = "directed" | "bipartite" | "plain";
+interface GraphKind {
+  readonly isDirected: boolean;
+  readonly isBipartite: boolean;
+  /** The third column adds an edge with +1, and removes it with −1. */
+  readonly isDynamic: boolean;
+}
 
-/** SNAP's opening comments say `# Directed graph`, and KONECT's `% asym` or `% bip`. */
+/** SNAP's opening comments say `# Directed graph`, and KONECT's `% asym`, `% bip` or `% sym dynamic`. */
 function markedKind(text: string): GraphKind {
   for (const { written } of linesOf(text)) {
-    if (/^\s*(?:#\s*directed (?:graph|network)\b|%\s*asym\b)/i.test(written)) return "directed";
-    if (/^\s*%\s*bip\b/i.test(written)) return "bipartite";
+    const isDirected = /^\s*(?:#\s*directed (?:graph|network)\b|%\s*asym\b)/i.test(written);
+    const isBipartite = /^\s*%\s*bip\b/i.test(written);
+    const isDynamic = /^\s*%\s*(?:a?sym|bip)\s+dynamic\b/i.test(written);
+    if (isDirected || isBipartite || isDynamic) return { isDirected, isBipartite, isDynamic };
     if (!isComment(written) && /^\s*\d+\W+\d/.test(written)) break;
   }
-  return "plain";
+  return { isDirected: false, isBipartite: false, isDynamic: false };
 }
 
 /** The first rows are held back until the rest has shown what an edge looks like. */
@@ -57,6 +69,8 @@ class EdgeTable {
   /** Gephi's column that says `Directed` or `Undirected`, or one that says `true` or `false`; else -1. */
   private readonly directionColumn: number;
   private readonly headerNames: readonly string[];
+  /** By link of a dynamic graph: how much more often it is added than removed. */
+  private readonly changes = new Map<string, { count: number; addEdge: () => void }>();
 
   constructor(
     private readonly head: readonly Row[],
@@ -64,7 +78,7 @@ class EdgeTable {
     private readonly kind: GraphKind,
     private readonly graph: GraphBuilder,
   ) {
-    const isGuess = options.source === undefined && kind !== "bipartite";
+    const isGuess = options.source === undefined && !kind.isBipartite;
     if (isGuess && !head.some(({ cells }) => namedEnds(cells))) refuseOtherFormats(head);
     this.columns = chooseColumns(head, options);
     this.values = new ValueColumns(graph.values, this.columns, head);
@@ -84,7 +98,7 @@ class EdgeTable {
         line,
         `${shown(row)} is not an edge, which needs an id in columns ${source + 1} and ${target + 1} (separator: ${this.options.separator}). ` +
           (isAssumed && cells.length === 1
-            ? "Complete the line, or start it with #. If this is an adjacency list, set topology.format: adjacency-list."
+            ? `Complete the line, or start it with #.${row === this.head[0] ? " If it is a count or a title, set topology.header: true." : ""} If this is an adjacency list, set topology.format: adjacency-list.`
             : "Complete the line, or start it with #."),
       );
 
@@ -100,11 +114,17 @@ class EdgeTable {
       );
 
     // The two columns of a bipartite graph number different sets of nodes.
-    const [left, right] = this.kind === "bipartite" ? ["a", "b"] : ["", ""];
+    const [left, right] = this.kind.isBipartite ? ["a", "b"] : ["", ""];
     if (isAssumed) this.shape.see(row);
-    const isDirected = this.directionOf(row) ?? this.kind === "directed";
+    const isDirected = this.directionOf(row) ?? this.kind.isDirected;
     const values = this.values.cellsOf(row);
-    this.graph.addEdge(left + cells[source], right + cells[target], isDirected, line, values);
+    const ends = [left + cells[source], right + cells[target]];
+    const addEdge = (): void => this.graph.addEdge(ends[0], ends[1], isDirected, line, values);
+    if (!this.kind.isDynamic) return addEdge();
+    const link = (isDirected ? ends : ends.toSorted()).join("\n");
+    const count = (this.changes.get(link)?.count ?? 0) + (cells[2]?.startsWith("-") ? -1 : 1);
+    this.changes.set(link, { count, addEdge });
+    for (const id of ends) this.graph.mention(id, line);
   }
 
   finish(): void {
@@ -118,18 +138,21 @@ class EdgeTable {
     const names = header?.cells.length === head.at(-1)?.cells.length ? header : columns.header;
     graph.columns = { source: columnName(columns.source, names), target: columnName(columns.target, names) };
     this.values.name(names);
-    if (this.kind === "bipartite")
+    if (this.kind.isBipartite)
       graph.notices.push(
         "the graph is bipartite: the first column's nodes are a1, a2, …, and the second's b1, b2, …",
       );
     for (const row of head.slice(skipped)) this.add(row);
+    for (const { count, addEdge } of this.changes.values()) if (count > 0) addEdge();
+    if (this.kind.isDynamic) graph.notices.push("the graph is dynamic, and is read as it stands at its end.");
     this.refuseHeaderOfNodes();
     this.shape.check(graph, columns.target + 1, this.values.positions.length);
+    if (!this.kind.isBipartite) this.shape.checkEnds(columns.source, this.options.header === undefined);
     checkStrayIds(graph);
   }
 
   private headings(): number {
-    if (this.options.header !== false && this.kind !== "bipartite")
+    if (this.options.header !== false && !this.kind.isBipartite)
       return countHeadings(this.head, this.columns, this.graph);
     return 0;
   }

@@ -2,6 +2,7 @@ import { basename } from "node:path";
 import { decodeText, readFileBytes } from "../../base/decode.js";
 import { within } from "../../base/errors.js";
 import { LIMITS } from "../../base/limits.js";
+import { oneLine } from "../../base/words.js";
 import type { SiteLinks } from "../link-table.js";
 import type { Topology } from "../topology.js";
 import { formatOf, readAs, type FileOptions } from "./formats.js";
@@ -41,7 +42,7 @@ export function parseTopology(bytes: Buffer, path: string, options: FileOptions 
         asked === FROM_DISTANCE ? `distance at ${options.speed ?? `${FIBRE_KM_PER_S}km/s`}` : source;
       return valuesOver(topology, links, quantity === "delay" ? links.delaysMs : links.losses, from);
     };
-    const name = basename(path);
+    const name = oneLine(basename(path));
     const reading = {
       name,
       format,

@@ -1,5 +1,5 @@
 import { counted } from "../../base/words.js";
-import { COPIES_IN_STATE } from "../../collector/tally.js";
+import { COPIES_IN_STATE, type PairCounts } from "../../collector/tally.js";
 import type { ModelledScenario } from "../../model/experiment.js";
 import type { DeliveryTables, PairModel } from "../../model/table.js";
 import { COUNT, MEASURED_TABLE, type CheckDefinition } from "../check.js";
@@ -36,6 +36,11 @@ export function forbiddenCells(
     completed,
     replyLost: zeroIn("requestOnly").filter((cell) => ((cell >> 2) & 0b10) === (cell & 0b10)),
   };
+}
+
+/** Those of `cells` that an exchange met. A table is for full caches: a node with room may keep more, but must lose nothing. */
+export function brokenCells(cells: readonly number[], pairs: PairCounts, areFull: boolean): number[] {
+  return cells.filter((cell) => pairs[cell] > 0 && (areFull || (cell & 3) === 0));
 }
 
 /** No item is destroyed or made in a way that the model gives no chance. One is enough to disagree. */

@@ -1,11 +1,12 @@
-import { keysOf } from "../../base/records.js";
+import { keysOf, recordOf } from "../../base/records.js";
 import type { ItemScenario } from "../../collector/tracers.js";
 import type { ProtocolTraits } from "../../model/experiment.js";
+import { RELATIVE } from "../check.js";
 import type { CheckResult } from "../decide.js";
 import { conservation } from "./conservation.js";
 import { copies } from "./copies.js";
 import { copiesByAge } from "./copies-by-age.js";
-import { coverage, replication } from "./curves.js";
+import { coverage, CURVE_MEAN, replication } from "./curves.js";
 import { extinction } from "./extinction.js";
 import { pInx } from "./p-inx.js";
 import { partners } from "./partners.js";
@@ -50,3 +51,12 @@ export function isRequired({ name }: Check, { tracerStream }: Pick<ItemScenario,
     CHECKS[name].isRequired === true || (CHECKS[name].followsTracers === true && tracerStream !== undefined)
   );
 }
+
+/** The keys under `tolerance`. */
+export const ITEM_TOLERANCES = {
+  ...recordOf(TOLERANT_NAMES, (name) => {
+    const { unit, tolerance } = CHECKS[name];
+    return unit.schema.default(tolerance.default).describe(tolerance.description);
+  }),
+  curveMean: RELATIVE.schema.default(CURVE_MEAN.default).describe(CURVE_MEAN.description),
+};

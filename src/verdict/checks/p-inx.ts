@@ -1,6 +1,6 @@
 import { sumCounts } from "../../base/totals.js";
 import { heldByInitiator, rowTotal, type PairCounts } from "../../collector/tally.js";
-import { SHARE, type CheckDefinition } from "../check.js";
+import { SHARE, showsExchanges, type CheckDefinition } from "../check.js";
 import { Comparison, confidenceOfParts } from "../comparison.js";
 import { shareDeviations, varianceByExchanges, Windows, type RoundFigure } from "../windows.js";
 
@@ -11,6 +11,7 @@ export const pInx: CheckDefinition = {
   unit: SHARE,
   tolerance: { default: 0.01, description: "For the mean P_inx." },
   circular: ({ measured }) => measured.pInx && "The model's P_inx is measured from the protocol itself.",
+  isListed: showsExchanges,
   gather({ confidence }) {
     const title = "a node's items that its partner holds too";
     const [comparison, windows] = [new Comparison(1, () => title), new Windows(title, true)];

@@ -1,4 +1,4 @@
-import { RANDOM_CONTACTS, RELATIVE, type CheckDefinition } from "../check.js";
+import { RANDOM_CONTACTS, RELATIVE, showsExchanges, type CheckDefinition } from "../check.js";
 import { confidenceOfParts, gapAround, type PlacedGap } from "../comparison.js";
 import { Windows } from "../windows.js";
 
@@ -14,6 +14,7 @@ export const partners: CheckDefinition = {
   exactRule: RANDOM_CONTACTS,
   notApplicable: ({ protocol }) =>
     protocol.peers === "cache" && "Partners come from the cache, which the model does not keep.",
+  isListed: showsExchanges,
   gather({ confidence }) {
     const windows = new Windows("repeats of a recent partner in a round");
     const rounds = { all: 0, withStrangers: 0 };

@@ -2,7 +2,7 @@ import { studentCritical, type Deviations } from "../../base/statistics/interval
 import { addInto, sum } from "../../base/totals.js";
 import { PAIR_STATES, rowTotal, type PairCounts } from "../../collector/tally.js";
 import type { Table } from "../../model/table.js";
-import { MEASURED_TABLE, SHARE, type CheckDefinition, type ComparedRound } from "../check.js";
+import { MEASURED_TABLE, SHARE, showsExchanges, type CheckDefinition, type ComparedRound } from "../check.js";
 import { Comparison, confidenceOfParts, FEWEST_BATCHES, type Batch, type PlacedGap } from "../comparison.js";
 import { shareDeviations, Windows } from "../windows.js";
 
@@ -120,6 +120,7 @@ export const transitions: CheckDefinition = {
   tolerance: { default: 0.02, description: "For each cell of the table." },
   isRequired: true,
   circular: ({ measured }) => measured.table && MEASURED_TABLE,
+  isListed: showsExchanges,
   gather({ confidence, measured }) {
     const items = new Comparison(16, (cell) => cellInWords(cell, "items"), cellName);
     const tracers = Array.from({ length: 16 }, (_, cell) => new Windows(cellInWords(cell, "tracers"), true));

@@ -1,4 +1,4 @@
-import { RANDOM_CONTACTS, RELATIVE, type CheckDefinition } from "../check.js";
+import { RANDOM_CONTACTS, RELATIVE, showsExchanges, type CheckDefinition } from "../check.js";
 import { Windows } from "../windows.js";
 
 /** The share of their turns that running nodes let pass. In the model, every node with a neighbour takes each. */
@@ -11,6 +11,7 @@ export const turns: CheckDefinition = {
   exactRule: RANDOM_CONTACTS,
   notApplicable: ({ measured }) =>
     measured.loss && "With model.loss: measured, the model is told how many turns were taken.",
+  isListed: showsExchanges,
   gather({ confidence }) {
     const windows = new Windows("turns that nodes take", true);
     return {

@@ -1,34 +1,18 @@
 import type * as z from "zod";
-import { choice, duration, flag, mapping, wholeNumber } from "../../base/fields.js";
-import { LIMITS } from "../../base/limits.js";
-import { recordOf } from "../../base/records.js";
+import { choice, duration, flag, mapping } from "../../base/fields.js";
 import { MODEL_KEY, modelSettingsSchema, type ModelledExperiment } from "../../model/experiment.js";
+import { ITEM_KEYS } from "../../model/item-settings.js";
+import { resolvedStreamSchema, STREAM_KEY } from "../../model/stream-setting.js";
 import type { StepRules } from "../../model/table.js";
-import { commonScenarioSchema, withKeys } from "../../scenario/scenario.js";
-import { RELATIVE } from "../../verdict/check.js";
+import { commonScenarioSchema, PARAMS_KEY, withKeys } from "../../scenario/scenario.js";
 import type { ForbiddenCells } from "../../verdict/checks/conservation.js";
-import { CURVE_MEAN } from "../../verdict/checks/curves.js";
-import { CHECKS, TOLERANT_NAMES } from "../../verdict/checks/list.js";
+import { ITEM_TOLERANCES } from "../../verdict/checks/list.js";
 import type { CacheShape } from "./cache/cache.js";
 import type { Protocol } from "./protocols/protocol.js";
-import { resolvedStreamSchema, STREAM_KEY } from "./stream-setting.js";
-
-export const CACHE_TOLERANCES = {
-  ...recordOf(TOLERANT_NAMES, (name) => {
-    const { unit, tolerance } = CHECKS[name];
-    return unit.schema.default(tolerance.default).describe(tolerance.description);
-  }),
-  curveMean: RELATIVE.schema.default(CURVE_MEAN.default).describe(CURVE_MEAN.description),
-};
 
 export const CACHE_KEYS = {
-  nodes: {
-    items: wholeNumber(2, LIMITS.items)
-      .optional()
-      .describe("n. Not for protocols whose items are the nodes."),
-    cacheSize: wholeNumber(1, LIMITS.items).default(100).describe("c, the items that a node holds."),
-    exchangeSize: wholeNumber(1, LIMITS.items).default(50).describe("s, the items in a message."),
-  },
+  protocol: { params: PARAMS_KEY },
+  nodes: ITEM_KEYS,
   period: {
     timeout: duration.optional().describe("How long a node waits for a reply. Less than the period."),
     overlap: choice(["interleave", "refuse"])
@@ -49,7 +33,7 @@ export const cacheScenarioSchema = mapping(withKeys(commonScenarioSchema.shape, 
   .extend({
     tracerStream: resolvedStreamSchema,
     model: modelSettingsSchema,
-    tolerance: mapping(CACHE_TOLERANCES).prefault({}),
+    tolerance: mapping(ITEM_TOLERANCES).prefault({}),
   });
 export type CacheScenario = Readonly<z.output<typeof cacheScenarioSchema>>;
 

@@ -3,61 +3,36 @@ import { LIMITS } from "../../base/limits.js";
 import { keysOf, recordOf } from "../../base/records.js";
 import { durationOf, msOf } from "../../base/units.js";
 import { grouped } from "../../base/words.js";
-import { streamItemIds } from "../../collector/stream.js";
+import { itemIdsOf } from "../../collector/stream.js";
 import type { StreamSettings } from "../../collector/tracers.js";
-import { ExchangeOverCache, type ModelSettings, type ProtocolTraits } from "../../model/experiment.js";
-import { checkStepwise, TABLE_HAS_NO_TIME } from "../../model/stepwise/scope.js";
+import type { ModelSettings, ProtocolTraits } from "../../model/experiment.js";
 import {
-  checkCommonSizes,
-  experimentOf,
-  refuseIf,
-  resolvedScenario,
-  topologyOf,
-} from "../../scenario/open.js";
+  checkItemSizes,
+  checkModelRuns,
+  crowdingNotice,
+  DEFAULT_ITEMS,
+  defaultTracers,
+} from "../../model/item-settings.js";
+import { checkStepwise, TABLE_HAS_NO_TIME } from "../../model/stepwise/scope.js";
+import { resolveStream } from "../../model/stream-setting.js";
+import { experimentOf, plainParams, refuseIf, resolvedScenario, topologyOf } from "../../scenario/open.js";
 import { DEFAULT_PERIOD, type GivenScenario, type ParsedScenario } from "../../scenario/scenario.js";
 import type { OpenedTopology } from "../../scenario/topology-setting.js";
 import { checkSettingsOf, checkTolerances } from "../../verdict/checker.js";
 import { forbiddenCells } from "../../verdict/checks/conservation.js";
-import { CACHE_TOLERANCES, cacheScenarioSchema } from "./experiment.js";
+import { ITEM_TOLERANCES } from "../../verdict/checks/list.js";
+import { cacheScenarioSchema } from "./experiment.js";
 import type { CACHE_KEYS, CacheExperiment, CacheScenario } from "./experiment.js";
 import { openModule } from "./module/module.js";
 import { calibrationIn, noticesOnModule } from "./module/thread-calls.js";
 import { packetBytes } from "./nodes/wire.js";
 import { Calibration } from "./prediction/calibration.js";
 import { BUILT_IN_PROTOCOLS, heldTo, nearestFormula, type OpenedProtocol } from "./protocols/list.js";
-import { resolveStream } from "./stream-setting.js";
 
 /** The header and checksum of a datagram. */
 const FRAME_BYTES = 24;
 /** An item's id and its stamp, at their widest. */
 const WIDEST_ITEM_BYTES = 8;
-
-function checkItems({ nodes, items, cacheSize, tracers }: CacheScenario): void {
-  if (items === undefined) {
-    refuseIf(
-      tracers > nodes - 2,
-      `tracers: ${tracers} leaves too few of the ${nodes} nodes to link to. Use at most ${nodes - 2}.`,
-    );
-    refuseIf(
-      cacheSize >= nodes - tracers,
-      `cacheSize: ${cacheSize} is more than the ${nodes - tracers - 1} other nodes, tracers aside, that a node can link to. Lower it, or raise nodes.`,
-    );
-    return;
-  }
-  refuseIf(
-    cacheSize >= items,
-    `cacheSize: ${cacheSize} is not below items (${items}), so every node would hold everything. Lower cacheSize, or raise items.`,
-  );
-  const slots = nodes * cacheSize;
-  refuseIf(
-    items > slots,
-    `items: ${grouped(items)} is more than ${grouped(nodes)} caches of ${cacheSize} can hold. Use at most ${grouped(slots)}, or raise nodes or cacheSize.`,
-  );
-  refuseIf(
-    items + tracers > slots,
-    `tracers: the caches have room for ${slots - items} beside the items. Lower tracers or items, or raise nodes or cacheSize.`,
-  );
-}
 
 function checkTimeout({ period, timeout }: CacheScenario): void {
   refuseIf(msOf(timeout) === 0, "timeout: no reply can come in 0ms. Use more, or leave it out.");
@@ -67,11 +42,7 @@ function checkTimeout({ period, timeout }: CacheScenario): void {
   );
 }
 
-function checkMemory({ nodes, cacheSize, exchangeSize, tracers, mode }: CacheScenario): void {
-  refuseIf(
-    nodes * Math.max(cacheSize, tracers) > LIMITS.cacheSlots,
-    `nodes: nodes × ${cacheSize >= tracers ? "cacheSize" : "tracers"} is over the limit of ${grouped(LIMITS.cacheSlots)}. Lower one of them.`,
-  );
+function checkDatagrams({ exchangeSize, mode }: CacheScenario): void {
   const mostItems = Math.floor((LIMITS.datagramBytes - FRAME_BYTES) / WIDEST_ITEM_BYTES) - 1;
   refuseIf(
     mode !== "simulated" && exchangeSize > mostItems,
@@ -79,29 +50,11 @@ function checkMemory({ nodes, cacheSize, exchangeSize, tracers, mode }: CacheSce
   );
 }
 
-/** Each run of the model keeps its curves, and two bits, or if timestamped a number, for each node. */
-function checkModelRuns({ model, rounds, nodes }: CacheScenario, protocol: ProtocolTraits): void {
-  const isStamped = protocol.stamps === "round";
-  const numbersPerRun =
-    (rounds === "unlimited" ? LIMITS.unlimitedSeriesRounds : rounds) + (isStamped ? nodes : nodes / 16);
-  const mostRuns = Math.floor(LIMITS.recordedNumbers / numbersPerRun);
-  refuseIf(
-    (model.runs ?? 0) > mostRuns,
-    `model.runs: so many would not fit in memory. Use at most ${grouped(mostRuns)}.`,
-  );
-}
-
 /** Refuses sizes and times that are fine one by one, but not together. */
 function checkSizes(scenario: CacheScenario, protocol: ProtocolTraits): void {
-  const { exchangeSize, cacheSize } = scenario;
-  if (exchangeSize > cacheSize)
-    throw new ExchangeOverCache(
-      `exchangeSize: ${exchangeSize} is more than cacheSize (${cacheSize}), and a node sends only what it holds. Use at most ${cacheSize}, or raise cacheSize.`,
-    );
-  checkItems(scenario);
-  checkCommonSizes(scenario);
+  checkItemSizes(scenario);
   checkTimeout(scenario);
-  checkMemory(scenario);
+  checkDatagrams(scenario);
   checkModelRuns(scenario, protocol);
   refuseIf(
     scenario.mode === "simulated" && scenario.overlap === "refuse",
@@ -109,11 +62,7 @@ function checkSizes(scenario: CacheScenario, protocol: ProtocolTraits): void {
   );
 }
 
-const DEFAULT_ITEMS = 500;
 const DEFAULT_TIMEOUT_SHARE = 0.8;
-const DEFAULT_TRACERS = 10;
-/** More tracers than this share of the items would crowd out the items that they stand for. */
-const TRACER_SHARE = 0.04;
 const NO_NEW_ITEM =
   "this protocol's items are the nodes, so there is no new item to insert. Use tracers, or restart a node.";
 
@@ -146,28 +95,26 @@ function withDefaults(
   if (protocol.protocol.items === "nodes" && parsed.items !== undefined)
     throw new InputError(`items: the items of ${parsed.protocol} are the nodes themselves. Remove it.`);
   const items = protocol.protocol.items === "news" ? (parsed.items ?? DEFAULT_ITEMS) : undefined;
-  const room = items === undefined ? nodes - cacheSize - 1 : nodes * cacheSize - items;
-  const fewTracers = Math.max(1, Math.floor(TRACER_SHARE * (items ?? nodes)));
   return resolvedScenario(cacheScenarioSchema, given, opened, {
     items,
+    params: parsed.params && plainParams(parsed.params),
     timeout: parsed.timeout ?? durationOf(DEFAULT_TIMEOUT_SHARE * msOf(period)),
-    tracers: parsed.tracers ?? Math.max(0, Math.min(DEFAULT_TRACERS, fewTracers, room)),
+    tracers: parsed.tracers ?? defaultTracers(nodes, items, cacheSize),
     tracerStream,
     model: modelSettings(parsed, protocol),
-    tolerance: recordOf(keysOf(CACHE_TOLERANCES), (name) => parsed.tolerance[name]),
+    tolerance: recordOf(keysOf(ITEM_TOLERANCES), (name) => parsed.tolerance[name]),
   });
 }
 
 /** Settings that are allowed, but do less than a reader of the scenario would think. */
 function noticesOn(scenario: CacheScenario): string[] {
-  const { mode, period, timeout, tracers, items, nodes } = scenario;
+  const { mode, period, timeout } = scenario;
   const hasTimes = period !== DEFAULT_PERIOD || msOf(timeout) !== DEFAULT_TIMEOUT_SHARE * msOf(period);
   return [
     mode === "simulated" &&
       hasTimes &&
-      "period and timeout have no effect on the gossip in simulated mode, which has no clock. The period only scales the bytes a second.",
-    tracers > Math.max(1, 2.5 * TRACER_SHARE * (items ?? nodes)) &&
-      `tracers: ${tracers} is many beside ${items ?? nodes} items, so they compete for room. More trials give more curves without that.`,
+      "period and timeout have no effect on the gossip in simulated mode, which has no clock. The period only scales the times and the bytes a second.",
+    crowdingNotice(scenario),
   ].filter((notice) => notice !== false);
 }
 
@@ -217,6 +164,10 @@ function referenceOf(
 
 export function openCaches(given: GivenScenario<CacheInput>): CacheExperiment {
   const { module, parsed } = given;
+  refuseIf(
+    module === null && parsed.params !== undefined,
+    `params: ${parsed.protocol} takes none. Remove it, and set items, cacheSize or exchangeSize.`,
+  );
   const rules = rulesOf(given);
   const { protocol, model } = rules;
   const opened = topologyOf(given);
@@ -227,11 +178,10 @@ export function openCaches(given: GivenScenario<CacheInput>): CacheExperiment {
   const scenario = withDefaults(given, rules, opened, tracerStream);
   checkTolerances(scenario, checkSettingsOf(scenario, rules));
   checkStepwise(scenario, rules);
-  const { nodes, items, tracers, cacheSize, exchangeSize } = scenario;
-  const tracerIds = tracers + LIMITS.insertedTracers + (tracerStream ? streamItemIds(tracerStream) : 0);
+  const { items, cacheSize, exchangeSize } = scenario;
   const cacheShape = {
     cacheSize,
-    itemIds: items === undefined ? nodes : items + tracerIds,
+    itemIds: itemIdsOf(scenario),
     messageSize: exchangeSize + 1,
     stamped: protocol.stamps !== undefined,
   };
@@ -242,7 +192,13 @@ export function openCaches(given: GivenScenario<CacheInput>): CacheExperiment {
       insertObstacle: items === undefined ? NO_NEW_ITEM : null,
       delayObstacle: hasNoTime ? `${TABLE_HAS_NO_TIME} Otherwise use model.kind: paper.` : null,
       timeout: scenario.timeout,
-      mostBytes: packetBytes(cacheShape, cacheShape.messageSize),
+      sizes: {
+        mostBytes: packetBytes(cacheShape, cacheShape.messageSize),
+        meanBytes: packetBytes(
+          cacheShape,
+          protocol.onlySender === undefined ? exchangeSize : exchangeSize / 2,
+        ),
+      },
       notices: [...noticesOn(scenario), ...notices],
     }),
     ...{ protocol, model, cacheShape },

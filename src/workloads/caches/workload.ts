@@ -1,11 +1,14 @@
 import { stackedDelayMs } from "../../faults/changes.js";
 import { defaultRuns } from "../../model/cohort.js";
+import { lackedItemField } from "../../model/predicted.js";
 import { mayCallForStepwise } from "../../model/stepwise/scope.js";
 import { roundPointSchema } from "../../verdict/analysis.js";
+import { ITEM_TOLERANCES } from "../../verdict/checks/list.js";
 import { MOST_BATCHES } from "../../verdict/comparison.js";
 import type { Footprint, RunSizes, Workload } from "../workload.js";
-import { CACHE_KEYS, CACHE_TOLERANCES, cacheScenarioSchema, type CacheExperiment } from "./experiment.js";
+import { CACHE_KEYS, cacheScenarioSchema, type CacheExperiment } from "./experiment.js";
 import { CACHE_MODULES } from "./module/module.js";
+import { OPERATIONS } from "./module/user-protocol.js";
 import { CacheNodes } from "./nodes/cache-nodes.js";
 import { CacheSimulation } from "./nodes/simulation.js";
 import { CacheRecorder, type CacheReport } from "./observers/recorder.js";
@@ -60,7 +63,7 @@ function mayEndEarly(experiment: CacheExperiment): boolean {
   const isDelayed = plannedFaults.some((faults) => stackedDelayMs(faults, experiment) > 0);
   const hasChurn = plannedFaults.some(({ churn }) => churn.rate > 0);
   const hasReturns = scenario.timeline.some(
-    ({ insert, restart }) => insert !== undefined || restart !== undefined,
+    ({ insert, restart, unpause }) => (insert ?? restart ?? unpause) !== undefined,
   );
   const hasOwnOnly = protocol.items === "news" && scenario.tracers > 0 && scenario.tracerStream === undefined;
   return hasOwnOnly && !isDelayed && !hasChurn && !hasReturns;
@@ -73,8 +76,9 @@ export const cacheWorkload: Workload<CacheExperiment, CacheResult> = {
   protocols: Object.keys(BUILT_IN_PROTOCOLS),
   modules: CACHE_MODULES,
   keys: CACHE_KEYS,
-  tolerances: CACHE_TOLERANCES,
+  tolerances: ITEM_TOLERANCES,
   standIn: "shuffle",
+  watchedHandlers: OPERATIONS,
   schemas: { scenario: cacheScenarioSchema, result: cacheResultSchema, point: roundPointSchema },
   open: openCaches,
   nodeGroup: (experiment, options, driver) => new CacheNodes(experiment, options, driver),
@@ -84,6 +88,7 @@ export const cacheWorkload: Workload<CacheExperiment, CacheResult> = {
     census?.replication.every((copies) => copies === 0) === true && mayEndEarly(experiment),
   results: (experiment, onPoint) => new CacheResults(experiment, onPoint),
   footprint,
+  lacksField: ({ scenario }, name) => lackedItemField(scenario, name),
   strictObjection: ({ checks }) =>
     checks.some(({ name }) => name === "copies")
       ? null

@@ -5,6 +5,8 @@ import type { MaelstromNode, RpcBody } from "./maelstrom-node.js";
 export interface ClientCounts {
   /** Broadcasts and reads that were sent to a node. */
   readonly operations: number;
+  /** Absent from a trial that an earlier release stored. */
+  readonly broadcasts?: number;
   readonly acknowledged: number;
   /** Whether the machine was short of processor time in the latest round. */
   readonly isStarved: boolean;
@@ -20,6 +22,10 @@ export interface BroadcastOutcome extends Omit<ClientCounts, "isStarved"> {
   readonly unknown: number;
   /** The latency of each value that reached every node. */
   readonly stableLatenciesMs: readonly number[];
+  /** The messages between nodes. A large one takes several datagrams. */
+  readonly messages?: number;
+  /** The time that a value may need to reach all nodes, if datagrams were still delayed at the last reads. */
+  readonly neededMs?: number;
 }
 
 const MOST_EXAMPLES = 5;
@@ -40,6 +46,10 @@ export class BroadcastHistory {
   private readonly values: ValueHistory[] = [];
   private unknown = 0;
   private nodesRead = 0;
+
+  get broadcasts(): number {
+    return this.values.length;
+  }
 
   newValue(): number {
     return this.values.push({ knownAtMs: null, absentAtMs: -Infinity, lackedBy: null }) - 1;
@@ -66,14 +76,14 @@ export class BroadcastHistory {
 
   /** A value that was neither acknowledged nor ever read need not exist. */
   outcome(): BroadcastOutcome {
-    const { operations, acknowledged, nodesRead, unknown } = this;
+    const { operations, broadcasts, acknowledged, nodesRead, unknown } = this;
     const known = this.values.flatMap(({ knownAtMs, ...rest }, value) =>
       knownAtMs === null ? [] : { value, knownAtMs, ...rest },
     );
     const lost = known.flatMap(({ value, lackedBy }) => (lackedBy === null ? [] : { value, node: lackedBy }));
     const stable = nodesRead === 0 ? [] : known.filter(({ lackedBy }) => lackedBy === null);
     return {
-      ...{ operations, acknowledged, nodesRead, unknown },
+      ...{ operations, broadcasts, acknowledged, nodesRead, unknown },
       lost: lost.length,
       lostExamples: lost.slice(0, MOST_EXAMPLES),
       stableLatenciesMs: stable.map(({ knownAtMs, absentAtMs }) => Math.max(0, absentAtMs - knownAtMs)),

@@ -1,37 +1,53 @@
 import { availableParallelism } from "node:os";
-import { join } from "node:path";
-import { setTimeout as pause } from "node:timers/promises";
-import { messageOf } from "../../base/errors.js";
+import { setTimeout as pause, setImmediate as yieldToEvents } from "node:timers/promises";
+import { asError, messageOf } from "../../base/errors.js";
 import { RandomStream, streamKey } from "../../base/random.js";
 import { msOf } from "../../base/units.js";
 import type { Driver, NodeGroupOptions } from "../../engine/node-group.js";
+import { Queue } from "../../engine/queues.js";
+import { changeFaults, stackedDelayMs } from "../../faults/changes.js";
 import type { Transport } from "../../network/transport.js";
+import type { FileRead } from "../../scenario/file-reads.js";
 import { MessageNodes, type MessageActors } from "../messages/nodes/message-nodes.js";
-import { LONG_CHAIN, MessageSender } from "../messages/nodes/sender.js";
+import { LONG_CHAIN, MessageSender, type Posting } from "../messages/nodes/sender.js";
 import { MessageShard } from "../messages/nodes/shard.js";
+import { LoadMeter } from "../processes/load-meter.js";
+import { nodeLogs, nodeName, type NodeLog } from "../processes/node-log.js";
+import { Program } from "../processes/program.js";
+import { ProgramFiles } from "../processes/program-files.js";
 import { BroadcastClient } from "./client.js";
-import { LoadMeter } from "./load-meter.js";
-import { MaelstromNode, nodeName } from "./maelstrom-node.js";
+import { MaelstromNode, type MaelstromNetwork } from "./maelstrom-node.js";
 import type { ProgramExperiment } from "./open.js";
-import { NodeLog, Program } from "./program.js";
+import { MessageParts } from "./parts.js";
 import { Reaper } from "./reaper.js";
 
-const LOG_BYTES = { perNode: 1e6, perRun: 64e6 };
 /** A round that begins this late shows a starved machine, also where the programs' load cannot be read. */
 const LATE_MS = 250;
+
+const LARGE_DATAGRAM = 16_000;
 
 const nothing = (): void => undefined;
 
 /** Nodes that are programs for Maelstrom's broadcast workload, each behind an actor and a socket. */
-export class ProgramNodes extends MessageNodes {
+export class ProgramNodes extends MessageNodes implements MaelstromNetwork {
   readonly shard: MessageShard;
   readonly transport: Transport;
   protected readonly actors: MessageActors;
   private readonly sender: MessageSender;
+  readonly nodes: number;
   /** Null while a node is down. */
-  private readonly nodes: (MaelstromNode | null)[];
+  private readonly running: (MaelstromNode | null)[];
   private readonly logs: NodeLog[];
   private readonly client: BroadcastClient;
+  private readonly files: ProgramFiles;
+  private readonly parts = new MessageParts();
+  /** The parts of large messages, and all that was sent after them. */
+  private readonly outbox = new Queue<Posting>();
+  private isPacing = false;
+  private lastId = 0;
+  private messages = 0;
+  /** The time that a value may still have needed, if datagrams were delayed at the last reads. */
+  private neededMs = 0;
   private readonly reaper = new Reaper();
   private readonly load = new LoadMeter(this.reaper.pids);
   private readonly closing = new AbortController();
@@ -42,22 +58,20 @@ export class ProgramNodes extends MessageNodes {
 
   constructor(
     private readonly experiment: ProgramExperiment,
-    { trial, runId, range, logs = null }: NodeGroupOptions,
+    options: NodeGroupOptions,
     driver: Driver,
   ) {
-    super(experiment, range, driver);
-    const { nodes, trials, seed } = experiment.scenario;
-    const logBytes = Math.floor(Math.min(LOG_BYTES.perNode, LOG_BYTES.perRun / nodes / trials));
-    const logName = (node: number): string => `${trials > 1 ? `trial-${trial}-` : ""}${nodeName(node)}.log`;
-    this.logs = Array.from(
-      { length: nodes },
-      (_, node) => new NodeLog(logs && join(logs, logName(node)), logBytes),
-    );
-    this.nodes = this.logs.map(() => null);
+    super(experiment, options, driver, { takesTurns: false });
+    const [{ trial, runId, range, folder = null }, { nodes, seed }] = [options, experiment.scenario];
+    this.logs = nodeLogs(experiment.scenario, trial, folder);
+    this.nodes = nodes;
+    this.files = new ProgramFiles(experiment.programs);
+    this.running = this.logs.map(() => null);
     const random = new RandomStream(streamKey(seed, trial, "client"));
-    this.client = new BroadcastClient(this.nodes, experiment.programs.rate, random, () => driver.nowMs());
+    this.client = new BroadcastClient(this.running, experiment.programs.rate, random, () => driver.nowMs());
     const { history } = this.client;
     this.shard = new MessageShard(experiment, trial, range, {
+      nowMs: () => driver.nowMs(),
       start: () => this.scheduleOperation(0),
       onOutage: (node, type) => type !== "wipe" && this.actors.send(node, { type }),
       insert: nothing,
@@ -65,11 +79,15 @@ export class ProgramNodes extends MessageNodes {
       roundReport: () => ({
         client: {
           operations: history.operations,
+          broadcasts: history.broadcasts,
           acknowledged: history.acknowledged,
           isStarved: this.isStarved(),
         },
       }),
-      finalReport: () => ({ digest: null, extra: { broadcast: history.outcome() } }),
+      finalReport: () => ({
+        digest: null,
+        extra: { broadcast: { ...history.outcome(), messages: this.messages, neededMs: this.neededMs } },
+      }),
     });
     const post = this.postFor(this.shard, runId);
     this.transport = post.transport;
@@ -77,46 +95,102 @@ export class ProgramNodes extends MessageNodes {
     this.actors = this.actorsFor({
       tick: nothing,
       timer: nothing,
-      receive: (node, { json }) => this.nodes[node]?.deliver(json),
+      receive: (node, { json }) => {
+        const line = this.parts.join(json);
+        if (line !== null) this.running[node]?.deliver(line);
+      },
       crash: (node) => this.track(this.kill(node)),
-      restart: (node) => this.track(this.start([node])),
+      restart: (node) => this.track(this.restart(node)),
     });
   }
 
+  /** As in Maelstrom, all nodes answer `init` before any gets `topology`, and may talk to each other meanwhile. */
   override async prepare(): Promise<void> {
-    await this.start([...this.nodes.keys()]);
+    // The parts of a large message may all be due at once, after a delay.
+    this.transport.enlargeBuffers();
+    const nodes = this.running.map((_, node) => this.newNode(node));
+    const [waiting, inits] = [[...nodes.keys()].reverse(), [] as Promise<unknown>[]];
+    // A few start at a time, since a program needs the processor most as it starts.
+    const startInTurn = async (): Promise<void> => {
+      for (let node; (node = waiting.pop()) !== undefined;) {
+        const { begun, done } = this.start(nodes[node], node);
+        nodes[node].admitPeers();
+        inits.push(done);
+        await begun;
+      }
+    };
+    const lanes = Array.from({ length: 2 * availableParallelism() }, startInTurn);
+    await Promise.all(lanes).catch((error: unknown) => this.fail(asError(error)));
+    await Promise.all(inits);
+    const links = this.links();
+    await Promise.all(nodes.map((node) => node.setTopology(links)));
     if (this.failure !== null) throw this.failure;
   }
 
-  /** Heals the partitions, lets the values settle, and reads every running node. */
+  /** Paused nodes go on, with what has waited for them, since they are read too. */
+  override end(): void {
+    const { paused } = this.shard.conditions;
+    const changes = [...paused].map((node) => ({ kind: "unpause", node }) as const);
+    paused.clear();
+    this.applyPauses(changes);
+    super.end();
+  }
+
+  /** Heals the network, lets the values settle, and reads every running node. */
   override conclude(): Promise<void> {
     return (this.concluding ??= (async () => {
       const { gate, conditions } = this.shard;
-      gate.injector.set({ ...conditions.faults, partitions: [] });
+      const healed = changeFaults(conditions.faults, { heal: true });
+      gate.injector.set(healed);
       await this.changing;
       if (conditions.round >= 0) {
         await pause(msOf(this.experiment.programs.settle), undefined, { signal: this.closing.signal }).catch(
           nothing,
         );
+        // A value may have to pass every node, one after the other.
+        if (gate.ledger.held > 0) this.neededMs = this.nodes * stackedDelayMs(healed, this.experiment);
         await this.client.readAll();
       }
-      await Promise.all(this.nodes.map((_, node) => this.kill(node)));
+      this.transport.dropHeld();
+      await Promise.all(this.running.map((_, node) => this.kill(node)));
     })());
+  }
+
+  override reads(): FileRead[] {
+    return this.files.reads();
+  }
+
+  nextId(): number {
+    return ++this.lastId;
+  }
+
+  send(from: number, to: number, line: string, isReply: boolean): void {
+    // Faults begin with round 0, and some programs write to themselves in order to wake up.
+    const isSpared = from === to || this.shard.conditions.round < 0;
+    // Nobody knows what caused a program's message, so each may be part of a storm.
+    const posting = { from, to, isReply, hops: LONG_CHAIN, isTooLate: false, isSpared };
+    this.messages++;
+    for (const json of this.parts.of(line)) this.outbox.push({ ...posting, json });
+    if (!this.isPacing) this.sendWaiting();
+  }
+
+  answer(node: number, body: Record<string, unknown>): void {
+    this.running[node]?.takeAnswer(body);
+  }
+
+  protected override signal(nodes: readonly number[], signal: "SIGSTOP" | "SIGCONT"): void {
+    for (const node of nodes) this.running[node]?.signal(signal);
   }
 
   protected describe(node: number): string {
     return this.logs[node].tail.slice(-1000);
   }
 
-  protected tick(): void {
-    // Programs keep their own time.
-  }
-
   protected async stopNodes(): Promise<void> {
     if (this.closing.signal.aborted) return;
     this.closing.abort();
     this.actors.stop();
-    await Promise.all([...this.nodes.map((_, node) => this.kill(node)), this.changing]);
+    await Promise.all([...this.running.map((_, node) => this.kill(node)), this.changing]);
     for (const log of this.logs) log.close();
     await this.reaper.close();
   }
@@ -142,58 +216,62 @@ export class ProgramNodes extends MessageNodes {
     this.changing = Promise.all([this.changing, caught]).then(nothing);
   }
 
-  /** A few at a time, since a program needs the processor most as it starts. */
-  private async start(numbers: readonly number[]): Promise<void> {
-    const [waiting, started] = [numbers.toReversed(), [] as MaelstromNode[]];
-    const startInTurn = async (): Promise<void> => {
-      for (
-        let node;
-        (node = waiting.pop()) !== undefined && this.failure === null && !this.closing.signal.aborted;
-      ) {
-        started.push((this.nodes[node] = this.spawn(node)));
-        await started.at(-1)?.init();
+  /** A socket's buffer holds only a few large datagrams, so the receiver gets a turn after each. */
+  private sendWaiting(): void {
+    this.isPacing = false;
+    for (let posting; !this.isPacing && (posting = this.outbox.shift()) !== undefined;) {
+      try {
+        this.sender.send(posting);
+      } catch (cause) {
+        this.running[posting.from]?.fail(`failed: ${messageOf(cause)}`);
       }
-    };
-    await Promise.all(Array.from({ length: 2 * availableParallelism() }, startInTurn));
+      this.isPacing = posting.json.length > LARGE_DATAGRAM;
+    }
+    if (this.isPacing) setImmediate(() => this.sendWaiting());
+  }
+
+  private links(): Record<string, string[]> {
     const { topology } = this.experiment;
     const neighboursOf = (node: number): string[] =>
       Array.from({ length: topology.degree(node) }, (_, index) => nodeName(topology.neighbour(node, index)));
-    const links = Object.fromEntries(this.nodes.map((_, node) => [nodeName(node), neighboursOf(node)]));
-    await Promise.all(started.map((node) => node.setTopology(links)));
+    return Object.fromEntries(this.running.map((_, node) => [nodeName(node), neighboursOf(node)]));
   }
 
-  private spawn(from: number): MaelstromNode {
-    const { programs, scenario } = this.experiment;
-    return new MaelstromNode(
-      from,
-      scenario.nodes,
-      (listener) => new Program(programs, this.logs[from], this.reaper, listener),
-      {
-        place: () =>
-          `Node ${nodeName(from)}${this.shard.conditions.round < 0 ? "" : ` in round ${this.shard.round}`}`,
-        onFailure: (failure) => this.fail(failure),
-        onMessage: (to, json, isReply) => {
-          try {
-            // Nobody knows what caused a program's message, so each may be part of a storm.
-            this.sender.send({ from, to, json, isReply, hops: LONG_CHAIN, isTooLate: false });
-          } catch (cause) {
-            throw new Error(`failed: ${messageOf(cause)}`, { cause });
-          }
-        },
-      },
+  /** Maelstrom restarts no node, so no program expects gossip before its topology. That waits, unless `init` is slow. */
+  private async restart(number: number): Promise<void> {
+    if (this.failure !== null) return;
+    const node = this.newNode(number);
+    const { begun, done } = this.start(node, number);
+    const ready = done.then(() => node.setTopology(this.links()));
+    await begun.then(() => yieldToEvents());
+    node.admitPeers();
+    await ready;
+  }
+
+  private newNode(number: number): MaelstromNode {
+    const { shard } = this;
+    return (this.running[number] = new MaelstromNode(number, this, {
+      place: () => `Node ${nodeName(number)}${shard.conditions.round < 0 ? "" : ` in round ${shard.round}`}`,
+      onFailure: (failure) => this.fail(failure),
+    }));
+  }
+
+  private start(node: MaelstromNode, number: number): ReturnType<MaelstromNode["start"]> {
+    return node.start(
+      (listener) => new Program(this.experiment.programs, this.logs[number], this.reaper, listener),
     );
   }
 
   private async kill(node: number): Promise<void> {
-    const running = this.nodes[node];
-    this.nodes[node] = null;
+    const running = this.running[node];
+    this.running[node] = null;
     await running?.kill();
   }
 
   private fail(failure: Error): void {
     if (this.failure !== null) return;
     this.failure = failure;
-    this.nodes.forEach((_, node) => this.track(this.kill(node)));
+    this.running.forEach((_, node) => this.track(this.kill(node)));
     this.driver.onError(failure);
   }
 }

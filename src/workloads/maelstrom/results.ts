@@ -21,6 +21,11 @@ export const BROADCAST_CHECKS = ["lostValues", "unknownValues"] as const;
 const broadcastSchema = z.object({
   operations: z.int(),
   acknowledged: z.int(),
+  failed: z
+    .int()
+    .nullable()
+    .default(null)
+    .describe("Broadcasts that got an error or no answer. Null until the end."),
   lost: z.int().nullable().describe("Null until the last reads."),
   messagesPerOperation: measured,
   stableLatencyMs: z.object({ median: measured, p95: measured, max: measured }),
@@ -37,6 +42,14 @@ export const programResultSchema = messageResultSchema.extend({
 });
 export type ProgramResult = MessageResult & { readonly broadcast: BroadcastSummary };
 
+/** Null unless every trial has counted its broadcasts. */
+function failedIn(outcomes: readonly BroadcastOutcome[]): number | null {
+  const counts = outcomes.flatMap(({ broadcasts, acknowledged }) =>
+    broadcasts === undefined ? [] : broadcasts - acknowledged,
+  );
+  return counts.length === 0 || counts.length < outcomes.length ? null : sum(counts);
+}
+
 /** `running` are the counts of a trial that has not ended. */
 export function broadcastSummary(
   outcomes: readonly BroadcastOutcome[],
@@ -50,12 +63,17 @@ export function broadcastSummary(
     latencies.length === 0
       ? []
       : Array.from({ length: 101 }, (_, percent) => Math.round(10 * quantile(latencies, percent / 100)) / 10);
+  const isCounted = outcomes.length > 0 && outcomes.every(({ messages }) => messages !== undefined);
   const [median, p95, max] = [50, 95, 100].map((percent) => percentiles.at(percent) ?? null);
   return {
     operations,
     acknowledged: sum(counts.map(({ acknowledged }) => acknowledged)),
+    failed: failedIn(outcomes),
     lost: outcomes.some(({ nodesRead }) => nodesRead > 0) ? sum(outcomes.map(({ lost }) => lost)) : null,
-    messagesPerOperation: ratio(datagrams, operations),
+    messagesPerOperation: ratio(
+      isCounted ? sum(outcomes.map(({ messages = 0 }) => messages)) : datagrams,
+      operations,
+    ),
     stableLatencyMs: { median, p95, max },
     latencyPercentilesMs: percentiles,
   };
@@ -71,39 +89,57 @@ function programOverload(ofDatagrams: Overload | null, starved: number): Overloa
   return reasons.length === 0 ? null : { reasons, remedy: PROGRAM_REMEDY, command: null };
 }
 
-/** Why the last reads could not show a lost value, if they could not. */
-function obstacleIn(outcomes: readonly BroadcastOutcome[]): string | null {
+/** Why the last reads could not vouch for the program, if they could not. */
+function obstacleIn(outcomes: readonly BroadcastOutcome[], nodes: number): string | null {
   if (outcomes.length === 0) return "The nodes are judged by their last reads, when the run has ended.";
-  if (outcomes.every(({ acknowledged }) => acknowledged === 0))
+  const [acknowledged, failed] = [sum(outcomes.map((trial) => trial.acknowledged)), failedIn(outcomes) ?? 0];
+  if (acknowledged === 0)
     return "No broadcast was acknowledged. Have the program reply with broadcast_ok, or raise rounds or params.rate.";
-  return outcomes.some(({ nodesRead }) => nodesRead < 2)
+  if (failed > acknowledged)
+    return "Most broadcasts failed, so the last reads test too little. Have the program reply with broadcast_ok within 5 s.";
+  return outcomes.some(({ nodesRead }) => nodesRead < Math.min(2, nodes))
     ? "Fewer than two nodes were running at the end. Restart them earlier."
     : null;
 }
 
 function judgeBroadcast(
   outcomes: readonly BroadcastOutcome[],
-  nodes: number,
+  { scenario: { nodes }, programs: { settle } }: ProgramExperiment,
   overload: Overload | null,
 ): MessageAssessment {
   const [lost, unknown, acknowledged] = (["lost", "unknown", "acknowledged"] as const).map((key) =>
     sum(outcomes.map((trial) => trial[key])),
   );
-  const obstacle = obstacleIn(outcomes);
-  const checkOf = (name: (typeof BROADCAST_CHECKS)[number], count: number): CheckResult => {
-    const found = { gaps: [gapAround(count, 0, null)], more: "rounds" };
-    return { name, ...decide(count === 0 && obstacle !== null ? { remedy: obstacle } : found, 0) };
-  };
-  const checks = [checkOf("lostValues", lost), checkOf("unknownValues", unknown)];
-  const examples =
-    outcomes
-      .find((trial) => trial.lost > 0)
-      ?.lostExamples.map(({ value, node }) => `n${node} lacks ${value}`) ?? [];
+  const [obstacle, failed] = [obstacleIn(outcomes, nodes), failedIn(outcomes) ?? 0];
+  const losing = outcomes.filter((trial) => trial.lost > 0);
+  const neededMs = Math.min(...losing.map((trial) => trial.neededMs ?? 0));
+  const tooEarly =
+    lost > 0 && neededMs > msOf(settle)
+      ? `Datagrams were still delayed at the last reads, so those values may have been on their way. Raise params.settle to ${Math.ceil(neededMs / 1000)}s.`
+      : null;
+  const checkOf = (
+    name: (typeof BROADCAST_CHECKS)[number],
+    count: number,
+    remedy: string | null,
+  ): CheckResult => ({
+    name,
+    ...decide(remedy === null ? { gaps: [gapAround(count, 0, null)], more: "rounds" } : { remedy }, 0),
+  });
+  const checks = [
+    checkOf("lostValues", lost, lost === 0 ? obstacle : tooEarly),
+    checkOf("unknownValues", unknown, unknown === 0 ? obstacle : null),
+  ];
+  const examples = losing.at(0)?.lostExamples.map(({ value, node }) => `n${node} lacks ${value}`) ?? [];
   const down = Math.max(0, ...outcomes.map(({ nodesRead }) => nodes - nodesRead));
   const findings = [
     lost > 0 &&
       `${counted(lost, "value")} did not reach every running node, with ${grouped(acknowledged)} acknowledged: ${examples.join(", ")}${lost > examples.length ? " and more" : ""}.`,
+    lost > 0 &&
+      (tooEarly ??
+        `The last reads came ${settle} after the end; a slower program needs a longer params.settle.`),
     unknown > 0 && `A read held ${counted(unknown, "value")} that nobody had broadcast.`,
+    failed > 0 &&
+      `${grouped(failed)} of ${counted(failed + acknowledged, "broadcast")} got an error or no answer.`,
     lost + unknown === 0 &&
       (obstacle ??
         `Every running node's last read held all of the ${counted(acknowledged, "acknowledged value")}.`),
@@ -132,7 +168,13 @@ export class ProgramResults extends MessageResults<ProgramExperiment> {
   }
 
   protected override assess(overload: Overload | null): MessageAssessment {
-    return judgeBroadcast(this.outcomes(), this.experiment.scenario.nodes, overload);
+    return judgeBroadcast(this.outcomes(), this.experiment, overload);
+  }
+
+  /** Earlier releases laid a grid out as the squarest full rectangle. */
+  protected override wasPlayedOtherwise(): boolean {
+    const { nodes, details } = this.experiment.topology;
+    return super.wasPlayedOtherwise() || nodes % (details.columns ?? 1) !== 0;
   }
 
   /** Programs run on while the values settle. */

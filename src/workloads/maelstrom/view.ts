@@ -30,11 +30,12 @@ function latencyFigures(result: ProgramResult | null): Figure[] {
 const figuresOf = (result: ProgramResult): Figure[] => [...latencyFigures(result), ...messageFigures(result)];
 
 function rowsOf(result: ProgramResult): OutcomeRow[] {
-  const { operations, acknowledged, lost, messagesPerOperation, stableLatencyMs } = result.broadcast;
+  const { operations, acknowledged, failed, lost, messagesPerOperation, stableLatencyMs } = result.broadcast;
   const { median, p95, max } = stableLatencyMs;
   const rows: (OutcomeRow | false)[] = [
     ["operations (broadcasts and reads)", grouped(operations)],
     ["values acknowledged", grouped(acknowledged)],
+    (failed ?? 0) > 0 && ["broadcasts failed", grouped(failed)],
     lost !== null && ["values lost", grouped(lost)],
     ["messages for each operation", decimal(messagesPerOperation, 2)],
     max !== null && ["stable latency in ms: median / p95 / max", [median, p95, max].map(grouped).join(" / ")],

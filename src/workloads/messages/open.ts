@@ -1,21 +1,28 @@
+import { readFileSync } from "node:fs";
 import { basename } from "node:path";
-import { isDeepStrictEqual } from "node:util";
-import { foldName, InputError, suggest } from "../../base/errors.js";
+import { foldName, InputError, quoted, suggest } from "../../base/errors.js";
 import { mapping, parseWith } from "../../base/fields.js";
 import { LIMITS } from "../../base/limits.js";
 import { recordOf } from "../../base/records.js";
 import { grouped } from "../../base/words.js";
+import { expectedEvents } from "../../collector/events.js";
+import type { StreamSettings } from "../../collector/tracers.js";
+import { formulasFor } from "../../model/formulas/list.js";
+import type { ResolvedStream } from "../../model/stream-setting.js";
+import { inputPath, moduleFiles } from "../../scenario/input-files.js";
 import {
   checkCommonSizes,
   experimentOf,
   keysGiven,
+  plainParams,
   resolvedScenario,
   topologyOf,
 } from "../../scenario/open.js";
 import { DEFAULT_PERIOD, PROTOCOL_OBJECT, type GivenScenario } from "../../scenario/scenario.js";
 import type { ModuleKind } from "../workload.js";
-import { messageScenarioSchema } from "./experiment.js";
-import type { HandlerExperiment, MessageInput, MessageScenario } from "./experiment.js";
+import { holdsItems, messageScenarioSchema, NO_ITEMS } from "./experiment.js";
+import type { HandlerExperiment, HandlerInput, MessageInput, MessageScenario } from "./experiment.js";
+import { checkedStream, formulaFor, itemModelOf, itemSettings, refuseItemKeys } from "./item-settings.js";
 import { BUILT_IN_MESSAGES } from "./protocols/list.js";
 import { HANDLERS, type AnyMessageProtocol, type BuiltInMessages } from "./protocols/protocol.js";
 import { MESSAGE_CHECKS } from "./theory/list.js";
@@ -34,6 +41,10 @@ function checkHandlers(name: string, module: Record<string, unknown>): void {
   );
   if (wrong !== undefined)
     throw new InputError(`protocol: in ${name}, ${wrong} is not a function. Make it one.`);
+  if (module.onRetire !== undefined && module.holds === undefined)
+    throw new InputError(
+      `protocol: ${name} has onRetire, which is for a protocol with holds. Add that, or remove it.`,
+    );
 }
 
 export const MESSAGE_MODULES: ModuleKind = {
@@ -44,35 +55,53 @@ export const MESSAGE_MODULES: ModuleKind = {
   check: checkHandlers,
 };
 
-/** They reach other workers and the run folder as JSON, so they must survive that. */
 function paramsOf(
-  { parsed }: GivenScenario<MessageInput>,
+  { parsed: { params = {} } }: GivenScenario<MessageInput>,
   schema?: BuiltInMessages["params"],
 ): MessageScenario["params"] {
-  const { params = {} } = parsed;
-  if (schema !== undefined) return parseWith(mapping({ params: schema }), { params }).params;
-  try {
-    const copy = JSON.parse(JSON.stringify(params)) as MessageScenario["params"];
-    if (isDeepStrictEqual(copy, { ...params })) return copy;
-  } catch {
-    // A cycle or a BigInt gets the error below.
+  return schema === undefined
+    ? plainParams(params)
+    : parseWith(mapping({ params: schema }), { params }).params;
+}
+
+/** The protocol's own theory, or that of the one which `model.protocol` names. */
+function theoryOf(
+  { parsed }: GivenScenario<MessageInput>,
+  handlers: AnyMessageProtocol,
+  params: MessageScenario["params"],
+): HandlerExperiment["theory"] {
+  const { protocol: against } = parsed.model;
+  const { theory, params: schema } = BUILT_IN_MESSAGES.get(against ?? parsed.protocol) ?? {};
+  if (theory === undefined || schema === undefined) {
+    if (against === undefined) return null;
+    const names = [
+      ...[...BUILT_IN_MESSAGES].flatMap(([name, { theory }]) => (theory ? name : [])),
+      ...formulasFor("news").map(({ name }) => name),
+    ];
+    throw new InputError(
+      `model.protocol: ${quoted(against)} is no model of a message protocol. ${suggest(against, names)}`,
+    );
   }
-  throw new InputError(
-    "params: not all of it is JSON. Use finite numbers, text, true, false, null, lists and mappings.",
-  );
+  if (handlers[theory.needs] === undefined)
+    throw new InputError(
+      `model.protocol: the model of ${against} reads what ${theory.needs} gives, and ${basename(parsed.protocol)} has none. Add it, or name another model.`,
+    );
+  // A module may have parameters of its own beside the model's.
+  const known = Object.entries(params).filter(([key]) => key in schema.shape);
+  return { ...theory, ...parseWith(mapping({ params: schema }), { params: Object.fromEntries(known) }) };
 }
 
 function modelOf(given: GivenScenario<MessageInput>, theory: Theory | null): MessageScenario["model"] {
-  const allowed = theory === null ? [] : ["loss", ...(theory.hasRuns ? ["runs"] : [])];
+  const allowed = theory === null ? [] : ["protocol", "loss", "runs"];
   const foreign = keysGiven(given, "model").find((key) => !allowed.includes(key));
   if (foreign !== undefined)
     throw new InputError(
       `model.${foreign}: ${theory === null ? "this protocol has no model" : "this protocol's model does not have it"}. Remove it.`,
     );
-  const { loss, runs } = given.parsed.model;
+  const { protocol, loss, runs } = given.parsed.model;
   if (loss === "measured")
     throw new InputError("model.loss: only cache gossip measures its loss. Use injected or a probability.");
-  return theory === null ? undefined : { loss, ...(runs === undefined ? {} : { runs }) };
+  return theory === null ? undefined : { ...(protocol && { protocol }), loss, ...(runs && { runs }) };
 }
 
 function checkMemory({ nodes, tracers, model }: MessageScenario): void {
@@ -85,27 +114,54 @@ function checkMemory({ nodes, tracers, model }: MessageScenario): void {
     );
 }
 
-export function openHandlers(given: GivenScenario<MessageInput>): HandlerExperiment {
+/**
+ * The events that `expect` bounds, and that the protocol's text or `params` name. Only those count as 0 if they never
+ * come, since a misspelt name would otherwise pass any `max`.
+ */
+function knownEventsOf(scenario: MessageScenario, handlers: AnyMessageProtocol): string[] {
+  const expected = expectedEvents(scenario);
+  const path = expected.length === 0 ? undefined : inputPath(scenario, "protocol");
+  const texts =
+    path === undefined
+      ? Object.values(handlers).map(String)
+      : moduleFiles(path).map((file) => readFileSync(file, "utf8"));
+  const isIn = (text: string, name: string): boolean =>
+    [...`"'\``].some((quote) => text.includes(quote + name + quote));
+  return expected.filter((name) =>
+    [...texts, JSON.stringify(scenario.params)].some((text) => isIn(text, name)),
+  );
+}
+
+export function openHandlers(given: GivenScenario<HandlerInput>): HandlerExperiment {
   const { module, parsed } = given;
   const builtIn = BUILT_IN_MESSAGES.get(parsed.protocol);
-  const { handlers, theory = null } = builtIn ?? {
-    handlers: module?.exports as unknown as AnyMessageProtocol,
-  };
-  const takesTracers = handlers.onInsert !== undefined;
+  const handlers = builtIn?.handlers ?? (module?.exports as unknown as AnyMessageProtocol);
+  const [takesTracers, hasHolds] = [handlers.onInsert !== undefined, handlers.holds !== undefined];
   const { protocol, mode, workers = 1, tracers = Number(takesTracers) } = parsed;
-  if (theory !== null && !takesTracers && tracers > 0)
+  const ofItemKeys = hasHolds ? [] : refuseItemKeys(given);
+  if (builtIn !== undefined && !takesTracers && tracers > 0)
     throw new InputError(`tracers: ${protocol} spreads none. Remove it.`);
-  const [params, model] = [paramsOf(given, builtIn?.params), modelOf(given, theory)];
+  const params = paramsOf(given, builtIn?.params);
+  const formula = formulaFor(given, handlers);
+  const theory = formula === undefined ? theoryOf(given, handlers, params) : null;
+  const model = formula === undefined ? modelOf(given, theory) : undefined;
   const tolerance = recordOf(
-    theory?.checks(params) ?? [],
+    theory?.checks ?? [],
     (name) => parsed.tolerance[name] ?? MESSAGE_CHECKS[name].tolerance.default,
   );
   const [opened, isObject] = [topologyOf(given), protocol === PROTOCOL_OBJECT];
-  const own = { params, tracers, model, tolerance, ...(isObject && { workers: 1 }) };
-  const scenario = resolvedScenario(messageScenarioSchema, given, opened, own);
-  checkCommonSizes(scenario);
+  const ofItems = hasHolds ? itemSettings(given, opened.topology.nodes, handlers, formula) : NO_ITEMS;
+  const own = { params, tracers, model, tolerance, ...(isObject && { workers: 1 }), ...ofItems };
+  const resolved = (tracerStream?: StreamSettings): MessageScenario =>
+    resolvedScenario(messageScenarioSchema, given, opened, { ...own, tracerStream });
+  const streamless = resolved();
+  checkCommonSizes(streamless);
+  const stream: ResolvedStream = holdsItems(streamless)
+    ? checkedStream(given, streamless, handlers, formula)
+    : { notices: ofItemKeys };
+  const scenario = resolved(stream.tracerStream);
   const experiment = experimentOf("messages", scenario, opened, {
-    keepsToLinks: theory !== null,
+    keepsToLinks: builtIn !== undefined,
     insertObstacle: takesTracers
       ? null
       : `${basename(protocol)} has no onInsert, so no node would hear of a new tracer. Use a protocol that has one.`,
@@ -121,7 +177,15 @@ export function openHandlers(given: GivenScenario<MessageInput>): HandlerExperim
       "workers: a protocol object runs in the program's own thread, as one worker. For more, save it as a module.",
     mode === "simulated" &&
       scenario.period !== DEFAULT_PERIOD &&
-      "period has no effect on the gossip in simulated mode, which has no clock. It only scales the bytes a second.",
+      "period has no effect on the gossip in simulated mode, which has no clock. It only scales the times and the bytes a second.",
   ].filter((notice) => notice !== false);
-  return { ...experiment, handlers, theory, notices: [...experiment.notices, ...notices] };
+  return {
+    ...experiment,
+    handlers,
+    isBuiltIn: module === null,
+    theory,
+    itemModel: formula && itemModelOf(experiment, formula),
+    knownEvents: knownEventsOf(scenario, handlers),
+    notices: [...experiment.notices, ...stream.notices, ...notices],
+  };
 }

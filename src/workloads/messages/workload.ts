@@ -1,31 +1,48 @@
-import type { Workload } from "../workload.js";
-import { MESSAGE_KEYS, messageScenarioSchema, THEORY_TOLERANCES } from "./experiment.js";
-import type { HandlerExperiment } from "./experiment.js";
+import type { Footprint, RunSizes, Workload } from "../workload.js";
+import {
+  HANDLER_KEYS,
+  holdsItems,
+  MESSAGE_KEYS,
+  messageScenarioSchema,
+  THEORY_TOLERANCES,
+} from "./experiment.js";
+import type { HandlerExperiment, MessageExperiment } from "./experiment.js";
+import { WATCHED_CALLS } from "./nodes/handler-calls.js";
 import { HandlerNodes } from "./nodes/handler-nodes.js";
 import { MessageRecorder } from "./nodes/recorder.js";
 import { MessageSimulation } from "./nodes/simulation.js";
 import { MESSAGE_MODULES, openHandlers } from "./open.js";
 import { BUILT_IN_MESSAGES } from "./protocols/list.js";
-import { HANDLERS } from "./protocols/protocol.js";
+import { lacksField } from "./results/lacked-fields.js";
 import { messagePointSchema, messageResultSchema, type MessageResult } from "./results/result.js";
 import { MessageResults } from "./results/result-builder.js";
 import { predictMessages } from "./theory/theory-side.js";
 
 /** The heap that one round takes: of the result, and of the census that each trial keeps. The figures are measured bytes. */
-const HEAP = { perRound: 3000, perCensus: 400, perTracer: 12 };
+const HEAP = { perRound: 3000, perCensus: 400, perTracer: 12, perItemRound: 8000 };
+/** A module's own copy of a cache takes eight bytes a slot, and the collector's four. */
+const BYTES_PER_SLOT = 12;
+
+function footprint({ scenario, itemModel }: MessageExperiment, { rounds, tracers }: RunSizes): Footprint {
+  const { trials, cacheSize = 0 } = scenario;
+  const perRound = HEAP.perRound + (holdsItems(scenario) ? HEAP.perItemRound : 0);
+  return {
+    sides: 2 + Number(itemModel !== undefined),
+    disk: 0,
+    heap: rounds * (perRound + trials * (HEAP.perCensus + HEAP.perTracer * tracers)),
+    fillsHeap: "trials or tracers",
+    buffers: { perNode: scenario.tracers + BYTES_PER_SLOT * cacheSize, perLane: 0, perRun: 0 },
+  };
+}
 
 /** What a workload needs whose nodes send JSON to each other, whatever they are made of. */
 export const MESSAGE_PARTS = {
   title: "a message protocol",
   keys: MESSAGE_KEYS,
-  recorder: (_experiment, _trial, workers, listener) => new MessageRecorder(workers, listener),
-  footprint: ({ scenario }, { rounds, tracers }) => ({
-    sides: 2,
-    disk: 0,
-    heap: rounds * (HEAP.perRound + scenario.trials * (HEAP.perCensus + HEAP.perTracer * tracers)),
-    fillsHeap: "trials or tracers",
-    buffers: { perNode: scenario.tracers, perLane: 0, perRun: 0 },
-  }),
+  recorder: (experiment: MessageExperiment, _trial, workers, listener) =>
+    new MessageRecorder(experiment, workers, listener),
+  footprint,
+  lacksField,
 } satisfies Partial<Workload>;
 
 /** Nodes that keep any state and send any messages, by a protocol's handlers. */
@@ -33,14 +50,16 @@ export const messageWorkload: Workload<HandlerExperiment, MessageResult> = {
   ...MESSAGE_PARTS,
   name: "messages",
   protocols: [...BUILT_IN_MESSAGES.keys()],
+  keys: HANDLER_KEYS,
   modules: MESSAGE_MODULES,
   tolerances: THEORY_TOLERANCES,
   standIn: "averaging",
-  watchedHandlers: HANDLERS,
+  watchedHandlers: WATCHED_CALLS,
   schemas: { scenario: messageScenarioSchema, result: messageResultSchema, point: messagePointSchema },
   open: openHandlers,
   nodeGroup: (experiment, options, driver) => new HandlerNodes(experiment, options, driver),
   simulation: (experiment, trial) => new MessageSimulation(experiment, trial),
   results: (experiment, onPoint) => new MessageResults(experiment, onPoint),
   predict: predictMessages,
+  explain: async (...given) => (await import("./explain.js")).explain(...given),
 };

@@ -17,7 +17,6 @@ const AT_TOPOLOGY = {
   chatters: () => console.log("hello, world"),
   floods: () => repeat(() => Array.from({ length: 500 }, () => send("c999", { type: "noise" }))),
   "never ends a line": () => repeat(() => process.stdout.write("x".repeat(50_000))),
-  "sends too much": () => send(neighbours[0], { type: "all", padding: "x".repeat(70_000) }),
   "wants a service": () => send("seq-kv", { type: "read" }),
   logs: () => process.stderr.write(`${"x".repeat(3e6)}\nlast words\n`),
   spins: () => setImmediate(AT_TOPOLOGY.spins),
@@ -41,6 +40,9 @@ function spread(message, source) {
 
 createInterface({ input: process.stdin }).on("line", (line) => {
   const { src, body } = JSON.parse(line);
+  if (kind === "panics") (console.error(`no peers file${"\n\tat frame".repeat(900)}`), process.exit(2));
+  if (kind === "writes no line end") return void process.stdout.write(line);
+  if (kind === "refuses" && body.message > 0) return send(src, { type: "error", in_reply_to: body.msg_id });
   if (kind === "is silent" || (kind === "ignores broadcasts" && body.type === "broadcast")) return;
   if (body.type === "broadcast_ok") return void unconfirmed.delete(body.in_reply_to);
   if (body.type === "init") me = body.node_id;

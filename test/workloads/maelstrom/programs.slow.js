@@ -29,6 +29,13 @@ test.serial("with no loss, plain flooding of a 5 × 5 grid takes 112 messages a 
   t.like(verdicts(result), { lostValues: "agrees", unknownValues: "agrees" });
 });
 
+test.serial("a paused program gets what has waited for it, also if the rounds end first", async (t) => {
+  const result = await run(scenarioOf("plain", { timeline: [{ round: 0, pause: 2 }] }));
+  assertLedgerBalances(result);
+  t.true(result.datagrams.waited > 0);
+  t.like(verdicts(result), { lostValues: "agrees" });
+});
+
 test.serial("at 30% loss, a program that does not retry is caught", async (t) => {
   const result = await run(scenarioOf("plain", { ...GRID, faults: { loss: "30%" } }));
   t.true(result.broadcast.lost > 0);
@@ -68,12 +75,56 @@ test.serial("a program that makes values up, or acknowledges none, does not agre
   });
 });
 
+test.serial(
+  "a program may greet at init, answer for another, write to itself and send a large message",
+  async (t) => {
+    const command = [process.execPath, fileURLToPath(new URL("demanding-node.js", import.meta.url))];
+    const nodes = 2 * availableParallelism() + 1;
+    const faults = { delay: "5ms", links: [{ from: 0, to: 0, loss: "100%" }] };
+    const result = await run(scenarioOf("", { nodes, faults, params: { command } }));
+    assertLedgerBalances(result);
+    const { operations, acknowledged, messagesPerOperation } = result.broadcast;
+    t.like(result, { failure: null, broadcast: { failed: 0, lost: 0 } });
+    t.true(acknowledged > 5);
+    t.is(Math.round(messagesPerOperation * operations), nodes ** 2 + acknowledged * (nodes + 2));
+  },
+);
+
+test.serial("a program that fails most broadcasts does not agree, though one node alone may", async (t) => {
+  const { verdict, explanation, broadcast } = await run(scenarioOf("refuses"));
+  t.deepEqual([verdict, broadcast.acknowledged], ["inconclusive", 1]);
+  t.regex(explanation, new RegExp(`^${broadcast.failed} of ${broadcast.failed + 1} broadcasts got an error`));
+  t.like(verdicts(await run(scenarioOf("plain", { nodes: 1, topology: "grid" }))), { lostValues: "agrees" });
+});
+
+test.serial(
+  "the last heal lifts a cut link, and values that are still on their way are not called lost",
+  async (t) => {
+    const cut = { links: [{ from: 0, loss: "100%" }] };
+    t.like(await run(scenarioOf("retries", { faults: cut })), { broadcast: { lost: 0 } });
+    const early = await run(scenarioOf("plain", { faults: { delay: "2900ms" } }));
+    assertLedgerBalances(early);
+    t.like(verdicts(early), { lostValues: "inconclusive" });
+    t.regex(early.checks[0].remedy, /Raise params.settle to 9s/);
+  },
+);
+
+test.serial("a failed start keeps the whole log, and leaves its folder free for the next try", async (t) => {
+  const shell = terminal(t);
+  const start = (kind) =>
+    shell.run(["run", "--out", "out", ...sets(scenarioOf(kind, { nodes: 1, rounds: 1 }))]);
+  t.like(await start("panics"), { code: 1 });
+  t.regex((await start("panics")).stderr, /\n {2}\tat frame\nIts log is out\/nodes\/n0.log/);
+  t.regex(shell.read("out/nodes/n0.log"), /^no peers file/);
+  t.like(await start("plain"), { code: 0 });
+});
+
 for (const [kind, message] of Object.entries({
   exits: /^Node n\d.*exited with code 3.*standard error:\n {2}out of ideas$/s,
   chatters: /^Node n\d.*not JSON.*\n {2}hello, world$/s,
   floods: /floods the network.*"noise"/s,
   "never ends a line": /characters in one line/,
-  "sends too much": /70,\d+ bytes, and a datagram holds/,
+  "writes no line end": /has not answered init for 10 s: its output has no line end/,
   "wants a service": /"seq-kv", which is no node or client/,
   "is silent": /has not answered init for 10 s.*flush.*It printed nothing/s,
 }))
@@ -92,6 +143,10 @@ test.serial("a missing program is bad input, and no shell reads the command", as
   t.is(missing.code, 2);
   t.regex(missing.stderr, /params.command: cannot start 'touch made; true': there is no such program/);
   t.deepEqual(readdirSync(shell.cwd), []);
+  await t.throwsAsync(run(scenarioOf("", { params: { command: [`${NODE}/below`] } })), {
+    name: "InputError",
+    message: /a part of that path is a file/,
+  });
   await t.throwsAsync(openInThread(scenarioOf("plain")), { message: /a worker runs no programs/ });
 });
 

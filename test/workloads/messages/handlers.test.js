@@ -213,6 +213,41 @@ const MISTAKES = [
   [atTwo((node) => node.send(1)), /no JSON value/],
   [atTwo((node) => node.send(1, { mean: NaN })), /it sent NaN/],
   [atTwo((node) => node.send(1, [new Set([1])])), /it sent a Set/],
+  [atTwo((node) => node.send(1, { bytes: Uint8Array.of(1) })), /it sent a Uint8Array/],
+  [atTwo((node) => node.send(1, new Map().keys())), /it sent a Map Iterator/],
+  [atTwo((node) => node.send(1, [new RangeError("x")])), /it sent a RangeError, which would arrive as/],
+  [atTwo((node) => node.random.sample([1], node.params.fanout)), /random.sample got nothing for its count/],
+  [
+    atTwo(() => void setTimeout(ignore, 50)),
+    /onTick failed at node 2 in round 3: it started a timer of its own/,
+  ],
+  [
+    atTwo(
+      (node) =>
+        void Promise.resolve()
+          .then(ignore)
+          .then(() => node.send(1, 0)),
+    ),
+    /onTick failed at node 2 in round 3: it used its node after it had returned/,
+  ],
+  [{ *onTick() {} }, /onTick failed .*it is a generator/],
+  [
+    { init: () => ({ count: 0, seen: [] }), onTick: (_, { count }) => ({ count: count + 1 }) },
+    /\w+ a new state/,
+  ],
+  [{ init: () => 0, onTick: (_, count) => count + 1 }, /onTick failed .*a new state/],
+  [{ init: () => [], onTick: ({ round }, rounds) => [...rounds, round] }, /returned a new state/],
+  [
+    { init: () => new Set(), onTick: ({ round }, rounds) => new Set([...rounds, round]) },
+    /a new state, which/,
+  ],
+  [{ measure: () => new Map([["count", 1]]) }, /measure failed .*it returned a Map/],
+  [
+    atTwo(() => {
+      throw Object.assign(Object.create(null), { code: 7 });
+    }),
+    /onTick failed at node 2 in round 3: it threw {"code":7}/,
+  ],
   [atTwo((node) => node.learn(0)), /it learnt 0, which is no tracer/],
   [atTwo((node) => node.setTimer("a", 5)), /there is no onTimer/],
   [atTwo((node) => node.random.below(0)), /random.below got 0/],
@@ -243,4 +278,45 @@ test("the largest message crosses the kernel, and simulated mode refuses a timer
   t.is((await play(atTwo((node) => node.send(1, "x".repeat(65_485))))).datagrams.delivered, 1);
   const timed = { ...atTwo((node) => node.setTimer("a", 5)), onTimer: ignore };
   await t.throwsAsync(play(timed, { mode: "simulated" }), { message: /no clock. Use mode: stepped/ });
+});
+
+test("a delay or a rate too slight to slow a storm does not hide it", async (t) => {
+  const protocol = {
+    ...atTwo((node) => node.send(1, 0)),
+    onMessage: (node, _state, from) => node.send(from, 0),
+  };
+  for (const faults of [{ delay: "1us" }, { rate: "1Gbit" }, { rate: "5Mbit" }])
+    await t.throwsAsync(play(protocol, { mode: "stepped", faults }), { message: /a storm of messages/ });
+  t.true((await play(protocol, { mode: "stepped", faults: { delay: "90us" } })).datagrams.sent > 1100);
+});
+
+test("what an arrow function happens to return, and an async helper that does not wait, are no mistakes", async (t) => {
+  const greet = async (node) => node.send((node.id + 1) % 4, { term: node.round });
+  const { datagrams, notices } = await play({
+    init: () => ({ term: 0, peers: {} }),
+    onTick: (node, state) => (greet(node), state.term++, { ...state }),
+    onMessage: (_node, state, from, { term }) => (state.peers[from] = { term }),
+  });
+  t.true(datagrams.delivered > 0);
+  t.deepEqual(notices, []);
+});
+
+test("a state that the digest cannot read gets a notice, unless it has a toJSON", async (t) => {
+  class Counter {
+    #count = 0;
+    step = 1;
+    add() {
+      return (this.#count += this.step);
+    }
+  }
+  t.regex((await play({ init: () => [new Counter()] })).notices.join(), /stateDigest leaves out part/);
+  const shown = () => Object.assign(new Counter(), { toJSON: Counter.prototype.add });
+  t.notRegex((await play({ init: shown })).notices.join(), /stateDigest/);
+});
+
+test("a run in which nothing was sent or measured says so", async (t) => {
+  t.regex(
+    (await play({ measure() {} })).notices.join(),
+    /^No node sent a message.*measure never gave a number/,
+  );
 });

@@ -6,10 +6,9 @@ import { MessageResults } from "#src/workloads/messages/results/result-builder.j
 import { openExperiment } from "#src/workloads/open.js";
 import { UNINTERRUPTED } from "../../support/trials.js";
 
-/** Plays a message protocol in this thread. `alter` may replace some of a built-in one's handlers, under the same theory. */
-export async function playMessages(scenario, alter = () => ({})) {
-  const opened = await openExperiment({ mode: "simulated", ...scenario }, ".");
-  const experiment = { ...opened, handlers: { ...opened.handlers, ...alter(opened.handlers) } };
+/** Plays a message protocol in this thread. */
+export async function playMessages(scenario) {
+  const experiment = await openExperiment({ mode: "simulated", ...scenario }, ".");
   const results = new MessageResults(experiment);
   for (let trial = 0; trial < experiment.scenario.trials; trial++)
     results.addTrial(await playTrial(experiment, trial, UNINTERRUPTED));

@@ -16,15 +16,22 @@ for (const [scenario, message] of [
   [{ protocol: "rumor" }, /Did you mean rumour/],
   [{ protocol: "rumour", params: { K: 2 } }, /^params: unknown key "K"/],
   [{ protocol: "rumour", params: { k: 0 } }, /^params.k: 0 is too small/],
-  [{ protocol: "rumour", cacheSize: 5, timeout: "5ms" }, /^cacheSize and timeout: only cache gossip/],
+  [{ protocol: "rumour", overlap: "refuse", timeout: "5ms" }, /^timeout and overlap: only cache gossip/],
+  [
+    { protocol: "rumour", items: 9, cacheSize: 5 },
+    /^items and cacheSize: only cache gossip and a module with holds/,
+  ],
   [{ protocol: "rumour", trace: true }, /^trace:/],
   [{ protocol: "rumour", model: { kind: "stepwise" } }, /^model.kind:/],
   [{ protocol: "rumour", tolerance: { pInx: 0.1 } }, /^tolerance.pInx:/],
-  [{ protocol: "rumour", params: { feedback: true }, tolerance: { traffic: 0.1 } }, /^tolerance.traffic:/],
+  [{ protocol: "rumour", tolerance: { lastNode: 0.1 } }, /^tolerance.lastNode:/],
+  [{ protocol: "rumour", model: { protocol: "rumor" } }, /^model.protocol: .*Did you mean rumour/],
+  [{ protocol: "rumour", model: { protocol: "shuffle" } }, /^model.protocol: .* rumour has no holds/],
+  [{ protocol: "averaging", model: { protocol: "rumour" } }, /^model.protocol: .*onInsert/],
   [{ protocol: "rumour", mode: "simulated", faults: { delay: "1ms" } }, /no clock/],
   [{ protocol: "averaging", tracers: 1 }, /^tracers: averaging spreads none/],
   [{ protocol: "averaging", timeline: [{ round: 1, insert: 0 }] }, /insert: averaging has no onInsert/],
-  [{ params: { k: 2 } }, /^params: shuffle is cache gossip/],
+  [{ params: { k: 2 } }, /^params: shuffle takes none/],
   [{ tolerance: { residue: 0.2 } }, /^tolerance.residue:/],
   [{ protocol: { onMessage, onTik() {} } }, /has onTik, which is no handler. Did you mean onTick/],
   [{ protocol: { onMessage, measure: 5 } }, /measure is not a function/],
@@ -55,15 +62,28 @@ test("a module gets its params, and its result's scenario runs again to the same
 });
 
 test("predict gives what the theory says of the scenario alone", async (t) => {
-  const residue = async (params, loss = 0) =>
-    (await predict({ protocol: "rumour", params, faults: { loss } })).predicted.residue;
+  const rumour = async (params, loss = 0) =>
+    (await predict({ protocol: "rumour", nodes: 1000, rounds: 80, params, faults: { loss } })).predicted;
+  const [blind, lossy, fedBack] = [
+    await rumour({ k: 2 }),
+    await rumour({ k: 4 }, 0.5),
+    await rumour({ k: 1, feedback: true }),
+  ];
+  // Each solves s = exp(−2 (1 − s)).
   near(
     t,
-    [await residue({ k: 2 }), await residue({ k: 4 }, 0.5), await residue({ k: 1, feedback: true })],
+    [blind.takeOffResidue, lossy.takeOffResidue, fedBack.takeOffResidue],
     [0.2032, 0.2032, 0.2032],
-    1e-4,
+    0.004,
   );
-  near(t, (await predict({ protocol: "averaging" })).predicted.varianceFactor, 0.3033, 1e-4);
+  // With k = 4 at 50% loss, a third of the rumours die at once.
+  near(t, [blind.residue, lossy.residue], [0.2032, 1 / 3 + (2 / 3) * 0.2032], 0.025);
+  near(
+    t,
+    (await predict({ protocol: "averaging", nodes: 1000, rounds: 30 })).predicted.varianceFactor,
+    0.293,
+    0.001,
+  );
 });
 
 test("a protocol object runs in a live cluster that can be steered and looked into", async (t) => {

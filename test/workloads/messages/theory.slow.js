@@ -1,41 +1,126 @@
 import test from "ava";
+import { antiEntropy } from "#src/workloads/messages/protocols/anti-entropy.js";
+import { averaging } from "#src/workloads/messages/protocols/averaging.js";
+import { rumour } from "#src/workloads/messages/protocols/rumour.js";
 import { near } from "../../support/numbers.js";
 import { playMessages, verdicts } from "./play.js";
 
-const RUMOUR = { protocol: "rumour", nodes: 1000, tracers: 20, rounds: 90 };
+const RUMOUR = { protocol: "rumour", nodes: 1000, tracers: 20, rounds: 60, model: { runs: 500 } };
 const ANTI_ENTROPY = { protocol: "anti-entropy", nodes: 200, rounds: 25, trials: 40 };
 const AVERAGING = { protocol: "averaging", nodes: 2000, rounds: 20 };
+const BUILT_IN = { rumour, "anti-entropy": antiEntropy, averaging };
+
+/** Plays a user's copy of a built-in protocol, with some handlers replaced, against that protocol's model. */
+function playCopy({ protocol, params = {}, model, ...scenario }, alter) {
+  const { handlers, params: schema } = BUILT_IN[protocol];
+  const copy = { ...handlers, ...alter(handlers) };
+  return playMessages({
+    ...scenario,
+    protocol: copy,
+    params: schema.parse(params),
+    model: { ...model, protocol },
+  });
+}
 
 /** The same handler, on a node with some of its parts replaced. */
 const onTickWith = (replace) => (handlers) => ({
   onTick: (node, state) => handlers.onTick({ ...node, ...replace(node) }, state),
 });
+const hearingIf = (hears) => (handlers) => ({
+  onMessage: (node, ...rest) => void (hears(node, ...rest) && handlers.onMessage(node, ...rest)),
+});
 const nearbyPeer = onTickWith((node) => ({
   randomNeighbour: () => (node.id + 1 + node.random.below(8)) % node.nodes,
 }));
-
-test("a rumour follows its traffic through a change of the loss, with any way of stopping", async (t) => {
-  const timeline = [{ round: 6, loss: "30%" }];
-  for (const params of [
-    { stop: "counter" },
-    { feedback: true, k: 1 },
-    { feedback: true, stop: "counter", k: 1 },
-  ])
-    t.is((await playMessages({ ...RUMOUR, params, timeline })).verdict, "agrees", JSON.stringify(params));
+const everyOtherRound = (handlers) => ({
+  onTick: (node, state) => void (node.round % 2 === 0 && handlers.onTick(node, state)),
 });
 
-test("a rumour with biased partners, the wrong k or an untold loss disagrees", async (t) => {
-  const toHalf = onTickWith((node) => ({ randomNeighbour: () => node.random.below(900) }));
-  t.like(verdicts(await playMessages(RUMOUR, toHalf)), {
-    run: "disagrees",
-    residue: "disagrees",
-    traffic: "agrees",
-  });
-  const longer = onTickWith((node) => ({ params: { ...node.params, k: 4 } }));
-  t.like(verdicts(await playMessages({ ...RUMOUR, rounds: 120 }, longer)), { traffic: "disagrees" });
-  t.like(verdicts(await playMessages({ ...RUMOUR, faults: { loss: "10%" }, model: { loss: 0 } })), {
-    residue: "disagrees",
-  });
+/** Each with a check that must catch it. */
+const BROKEN = {
+  "a rumour that leaves a tenth of the nodes out": [
+    RUMOUR,
+    onTickWith((node) => ({ randomNeighbour: () => node.random.below(900) })),
+    "residue",
+  ],
+  "a rumour that stops on news too": [
+    { ...RUMOUR, params: { k: 2, feedback: true } },
+    (handlers) => ({
+      onMessage: (node, state, from, message) =>
+        handlers.onMessage(node, state, from, "knew" in message ? { ...message, knew: true } : message),
+    }),
+    "residue",
+  ],
+  "a rumour with the wrong k": [
+    RUMOUR,
+    onTickWith((node) => ({ params: { ...node.params, k: 4 } })),
+    "traffic",
+  ],
+  "a rumour that is pushed in every other round": [{ ...RUMOUR, rounds: 120 }, everyOtherRound, "spreadTime"],
+  "a rumour that nobody hears": [RUMOUR, hearingIf(() => false), "extinction"],
+  "anti-entropy that only pushes": [
+    ANTI_ENTROPY,
+    onTickWith(() => ({ params: { style: "push" } })),
+    "spreadTime",
+  ],
+  "anti-entropy with nearby partners": [ANTI_ENTROPY, nearbyPeer, "coverage"],
+  "anti-entropy with one deaf node": [ANTI_ENTROPY, hearingIf(({ id }) => id !== 7), "lastNode"],
+  "anti-entropy with one slow node": [
+    ANTI_ENTROPY,
+    hearingIf(({ id, random }) => id !== 7 || random.below(10) === 0),
+    "lastNode",
+  ],
+  "averaging with nearby partners": [AVERAGING, nearbyPeer, "variance"],
+  "averaging in every other round": [AVERAGING, everyOtherRound, "variance"],
+  "averaging that does nothing on a ring": [
+    { ...AVERAGING, topology: "ring" },
+    hearingIf(() => false),
+    "variance",
+  ],
+  "averaging in which one node ignores replies": [
+    AVERAGING,
+    hearingIf(({ id }, _state, _from, message) => id !== 7 || !("taken" in message)),
+    "sum",
+  ],
+  "averaging that leaks, under loss": [
+    { ...AVERAGING, faults: { loss: "10%" } },
+    (handlers) => ({ onTick: (node, state) => ((state.estimate *= 0.99), handlers.onTick(node, state)) }),
+    "sum",
+  ],
+};
+
+for (const [name, [scenario, alter, check]] of Object.entries(BROKEN))
+  test(`${check} catches ${name}`, async (t) =>
+    t.like(verdicts(await playCopy(scenario, alter)), { run: "disagrees", [check]: "disagrees" }));
+
+test("a faithful copy agrees with the model that it names", async (t) => {
+  for (const scenario of [RUMOUR, ANTI_ENTROPY, AVERAGING])
+    t.is((await playCopy(scenario, () => ({}))).verdict, "agrees", scenario.protocol);
+});
+
+test("a rumour's model follows a change of the loss and duplicates, with any way of stopping", async (t) => {
+  for (const [params, change] of [
+    [{ stop: "counter" }, { loss: "30%" }],
+    [{ feedback: true, k: 1 }, { loss: "30%" }],
+    [{ feedback: true, stop: "counter", k: 1 }, { loss: "30%" }],
+    [{ feedback: true, k: 3 }, { duplicate: "50%" }],
+  ]) {
+    const result = await playMessages({
+      ...RUMOUR,
+      tracers: 60,
+      params,
+      timeline: [{ round: 6, ...change }],
+    });
+    t.is(result.verdict, "agrees", JSON.stringify(params));
+  }
+  const untold = { ...RUMOUR, faults: { loss: "10%" }, model: { loss: 0 } };
+  t.like(verdicts(await playMessages(untold)), { residue: "disagrees" });
+});
+
+test("the observed and the predicted residue both count the rumours that die at once", async (t) => {
+  const scenario = { ...RUMOUR, nodes: 200, tracers: 100, trials: 8, model: {}, faults: { loss: "20%" } };
+  const { observed, predicted } = await playMessages(scenario);
+  near(t, [observed.residue, predicted.residue, predicted.takeOffResidue], [0.25, 0.25, 0.122], 0.03);
 });
 
 test("a run that tests nothing does not agree", async (t) => {
@@ -43,21 +128,21 @@ test("a run that tests nothing does not agree", async (t) => {
   for (const scenario of [
     { ...RUMOUR, ...silent },
     { ...RUMOUR, tracers: 0 },
-    { ...RUMOUR, rounds: 5 },
-    { ...RUMOUR, topology: "grid", nodes: 400 },
+    { ...RUMOUR, rounds: 1 },
     { ...ANTI_ENTROPY, ...silent },
     { ...ANTI_ENTROPY, trials: 1, tracers: 50 },
     { ...AVERAGING, ...silent },
-    { ...AVERAGING, topology: "ring" },
+    { ...AVERAGING, nodes: 10, rounds: 10, faults: { loss: "99.9%" } },
   ])
     t.is((await playMessages(scenario)).verdict, "inconclusive", JSON.stringify(scenario));
 });
 
-test("anti-entropy follows its table in each style, and on a grid", async (t) => {
+test("anti-entropy follows its table in each style, with duplicates, and on a grid", async (t) => {
   const faults = { requestLoss: "10%", replyLoss: "30%" };
   for (const settings of [
     { params: { style: "push" } },
     { params: { style: "pull" }, trials: 100 },
+    { params: { style: "pull" }, trials: 100, rounds: 10, faults: { duplicate: "100%", replyLoss: "60%" } },
     { topology: "grid", nodes: 100 },
   ])
     t.is(
@@ -67,13 +152,10 @@ test("anti-entropy follows its table in each style, and on a grid", async (t) =>
     );
 });
 
-test("anti-entropy that only pushes, or keeps to nearby nodes, disagrees", async (t) => {
-  const pushOnly = onTickWith(() => ({ params: { style: "push" } }));
-  for (const alter of [pushOnly, nearbyPeer])
-    t.like(verdicts(await playMessages(ANTI_ENTROPY, alter)), {
-      coverage: "disagrees",
-      spreadTime: "disagrees",
-    });
+test("a gap that a fault outside the model could explain neither agrees nor blames the protocol", async (t) => {
+  const result = await playMessages({ ...ANTI_ENTROPY, faults: { links: [{ to: 7, loss: "90%" }] } });
+  t.is(result.verdict, "inconclusive");
+  t.like(result.checks.at(-1), { name: "lastNode", suspect: true, limits: ["links"] });
 });
 
 test("averaging cuts the variance by 0.3 a round, and keeps its sum unless replies are lost", async (t) => {
@@ -85,23 +167,22 @@ test("averaging cuts the variance by 0.3 a round, and keeps its sum unless repli
   const ofRequests = await playMessages({ ...AVERAGING, faults: { requestLoss: "30%" } });
   for (const result of [lossless, ofRequests]) {
     t.true(drift(result) < 1e-14);
-    t.is(result.verdict, "agrees");
+    t.like(verdicts(result), { run: "agrees", sum: "agrees" });
   }
   const lossy = await playMessages({ ...AVERAGING, faults: { loss: "20%" } });
   t.true(drift(lossy) > 1e-4);
-  t.like(verdicts(lossy), { run: "disagrees", sum: "disagrees" });
-  t.regex(lossy.explanation, /lost replies/);
+  t.like(verdicts(lossy), { variance: "agrees", sum: "inconclusive" });
+  t.regex(lossy.explanation, /Lost replies .* the mean moved from/);
 });
 
-test("overlapping exchanges keep the sum, and nearby partners slow the convergence", async (t) => {
-  const delayed = {
-    ...AVERAGING,
-    mode: "stepped",
-    nodes: 200,
-    rounds: 4,
-    warmupRounds: 1,
-    faults: { delay: "30ms" },
-  };
-  t.like(verdicts(await playMessages(delayed)), { sum: "agrees" });
-  t.like(verdicts(await playMessages(AVERAGING, nearbyPeer)), { variance: "disagrees", sum: "agrees" });
+test("overlapping exchanges keep the sum, unless a node just takes the mean", async (t) => {
+  const delayed = { ...AVERAGING, mode: "stepped", nodes: 200, rounds: 4, faults: { delay: "30ms" } };
+  t.like(verdicts(await playMessages({ ...delayed, warmupRounds: 1 })), { sum: "agrees" });
+  const naive = () => ({
+    onMessage(node, state, from, { estimate, isReply }) {
+      if (!isReply) node.send(from, { estimate: state.estimate, isReply: true });
+      state.estimate = (state.estimate + estimate) / 2;
+    },
+  });
+  t.like(verdicts(await playCopy(delayed, naive)), { run: "disagrees", sum: "disagrees" });
 });

@@ -53,11 +53,13 @@ class PingShard extends Shard {
 class PingNodes extends NodeGroup {
   waiting = 0;
 
-  constructor(experiment, { trial, runId, range }, driver) {
-    super(experiment, range, driver);
+  constructor(experiment, options, driver) {
+    super(experiment, options, driver);
+    const { trial, runId, range } = options;
     const shard = new PingShard(experiment, trial, range);
     const receiver = {
       decode: (bytes) => decodeEnvelope(bytes, runId),
+      isCounted: ({ isCounted }) => isCounted,
       accept: (node, _ping, bytes) => void (shard.heard += Number(shard.gate.arrive(node, bytes))),
     };
     const transport = new Transport(shard.gate, range, receiver, this.transportHooks());

@@ -1,19 +1,18 @@
 import { basename } from "node:path";
 import { InputError, quoted } from "../../../base/errors.js";
+import { oneLine } from "../../../base/words.js";
 import { adaptUserModel, type UserTransitions } from "../../../model/formulas/user-model.js";
 import type { LoadedModule } from "../../../scenario/scenario.js";
 import type { ModuleKind } from "../../workload.js";
 import { heldTo, type OpenedProtocol } from "../protocols/list.js";
 import { threadCallsFor } from "./thread-calls.js";
-import { adaptUserProtocol, type GossipOperations } from "./user-protocol.js";
+import { adaptUserProtocol, OPERATIONS, type GossipOperations } from "./user-protocol.js";
 
 /** What a user's protocol module exports, by default or by name. */
 export interface GossipProtocol extends GossipOperations {
   /** Or the name of a built-in protocol whose model it follows. Without it, the table is measured in a calibration trial. */
   readonly transitions?: UserTransitions | string;
 }
-
-const OPERATIONS = ["choosePeer", "prepareMessage", "update"];
 
 export const CACHE_MODULES: ModuleKind = {
   needs: OPERATIONS,
@@ -24,12 +23,12 @@ export const CACHE_MODULES: ModuleKind = {
       throw new InputError(`protocol: ${path} has items: ${quoted(items)}. Use "news" or "nodes".`);
   },
   threadCalls: (path, exports) =>
-    threadCallsFor(adaptUserProtocol(basename(path), exports as unknown as GossipProtocol)),
+    threadCallsFor(adaptUserProtocol(oneLine(basename(path)), exports as unknown as GossipProtocol)),
 };
 
 export function openModule({ path, exports }: LoadedModule): OpenedProtocol {
   const module = exports as unknown as GossipProtocol;
-  const [protocol, { transitions }] = [adaptUserProtocol(basename(path), module), module];
+  const [protocol, { transitions }] = [adaptUserProtocol(oneLine(basename(path)), module), module];
   if (typeof transitions === "string")
     return heldTo(
       protocol,
@@ -37,5 +36,8 @@ export function openModule({ path, exports }: LoadedModule): OpenedProtocol {
       (names) =>
         `protocol: ${path} has transitions: ${quoted(transitions)}. Give a table, or one of ${names.join(", ")}.`,
     );
-  return { protocol, model: transitions === undefined ? null : adaptUserModel(basename(path), transitions) };
+  return {
+    protocol,
+    model: transitions === undefined ? null : adaptUserModel(oneLine(basename(path)), transitions),
+  };
 }

@@ -57,12 +57,23 @@ function isRepeatable(experiment: CacheExperiment): boolean {
 type Thread = NonNullable<LoadedModule["thread"]>;
 
 /** The data of an experiment that a trial needs. It brings its topology, whose file may have changed by now. */
-type PlainExperiment = Pick<CacheExperiment, "scenario" | "cacheShape" | "traffic" | "order" | "rounds"> & {
+type PlainExperiment = Pick<
+  CacheExperiment,
+  "scenario" | "cacheShape" | "traffic" | "order" | "periods" | "rounds"
+> & {
   readonly topology: PlainTopology;
 };
 
-function plain({ scenario, cacheShape, traffic, order, rounds, topology }: CacheExperiment): PlainExperiment {
-  return { scenario, cacheShape, traffic, order, rounds, topology: topology.plain };
+function plain({
+  scenario,
+  cacheShape,
+  traffic,
+  order,
+  periods,
+  rounds,
+  topology,
+}: CacheExperiment): PlainExperiment {
+  return { scenario, cacheShape, traffic, order, periods, rounds, topology: topology.plain };
 }
 
 /** The calls as the module's own thread answers them. */

@@ -1,7 +1,8 @@
 import { messageOf, quoted, RunFailure } from "../../../base/errors.js";
 import type { RandomStream } from "../../../base/random.js";
 import type { Role } from "../../../model/experiment.js";
-import { refuseIfAsync, type Random } from "../../../scenario/user-module.js";
+import { enterCall, leaveCall } from "../../../engine/running-call.js";
+import { refuseIfAsync, sampleSize, type Random } from "../../../scenario/user-module.js";
 import { NO_NODE } from "../../../topology/topology.js";
 import type { Cache } from "../cache/cache.js";
 import type { ItemBatch } from "../cache/item-batch.js";
@@ -20,6 +21,8 @@ export interface GossipNode {
   readonly cache: readonly number[];
   readonly cacheSize: number;
   readonly exchangeSize: number;
+  /** The scenario's `params`. */
+  readonly params: Readonly<Record<string, unknown>>;
   readonly random: Random;
   /** A neighbour in the topology, or undefined if the node has none. */
   randomNeighbour(): number | undefined;
@@ -51,7 +54,7 @@ function randomOf(stream: RandomStream): Random {
       order.set(inOrder);
       // A seed's digest rests on a draw for every entry, and not only for those of the sample.
       const shuffled = stream.takeSample(order, length, length);
-      const sample = new Array<Value>(Math.trunc(Math.max(0, Math.min(count, length))) || 0);
+      const sample = new Array<Value>(sampleSize(count, length));
       for (let index = 0; index < sample.length; index++) sample[index] = values[shuffled[index]];
       return sample;
     },
@@ -81,6 +84,7 @@ class NodeViews {
       cache: this.itemsAt(turn),
       cacheSize: turn.cache.capacity,
       exchangeSize: turn.exchangeSize,
+      params: turn.params,
       random: this.random.draws,
       randomNeighbour: () => orUndefined(topology.randomNeighbour(node, random)),
     };
@@ -112,21 +116,30 @@ function checkedList(value: unknown, most: number, room: string): readonly unkno
   return value;
 }
 
+export const OPERATIONS = ["choosePeer", "prepareMessage", "update"] as const;
+
 /** Runs a user's operations behind the built-in interface, and checks all that they return. */
 export function adaptUserProtocol(name: string, operations: GossipOperations): Protocol {
   const items = operations.items ?? "news";
   const views = new NodeViews();
 
-  const guarded =
-    <Rest extends unknown[], Result>(operation: string, run: (turn: Turn, ...rest: Rest) => Result) =>
-    (turn: Turn, ...rest: Rest): Result => {
+  function guarded<Rest extends unknown[], Result>(
+    operation: (typeof OPERATIONS)[number],
+    run: (turn: Turn, ...rest: Rest) => Result,
+  ): typeof run {
+    const number = OPERATIONS.indexOf(operation) + 1;
+    return (turn, ...rest) => {
+      enterCall(number, turn.node, turn.round);
       try {
         return run(turn, ...rest);
       } catch (cause) {
         const where = `node ${turn.topology.idOf(turn.node)} in round ${turn.round}`;
         throw new RunFailure(`${name}: ${operation} failed at ${where}: ${messageOf(cause)}`, { cause });
+      } finally {
+        leaveCall();
       }
     };
+  }
 
   return {
     items,

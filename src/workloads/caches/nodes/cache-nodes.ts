@@ -51,8 +51,9 @@ export class ExchangePost implements Receiver<Header> {
 
     const size = packetBytes(experiment.cacheShape, message?.length ?? 0);
     const decision = exchangeGate.depart(kind, exchange, size, this.hooks.nowMs());
-    if (decision === null) return;
+    if (decision === null && !this.transport.isCaptured) return;
     const datagram = { from, to, bytes: this.wire.encode(header, message), isCounted: true };
+    if (decision === null) return this.transport.captureDropped(datagram);
     if (decision.delayMs === 0) return this.transport.carry(datagram, decision);
     const held = { ...exchange };
     const delayMs = Math.min(decision.delayMs, this.longestDelayMs);
@@ -65,6 +66,10 @@ export class ExchangePost implements Receiver<Header> {
     return this.wire.decode(bytes, this.incoming);
   }
 
+  isCounted({ round }: Header): boolean {
+    return round >= 0;
+  }
+
   accept(node: number, header: Header, bytes: number): void {
     if (
       header.round < 0 ||
@@ -75,17 +80,26 @@ export class ExchangePost implements Receiver<Header> {
 }
 
 const WINDOW_ROUNDS = 64;
+/** Only a pause makes a datagram this old. */
+const STALE_ROUNDS = WINDOW_ROUNDS - 2;
 
 /** Tells the first arrival of an exchange's request, or of its answer, from a repeat. */
 export class Repeats {
   private readonly latest: Int32Array;
+  /** The stale arrivals of the present round. A pause lets all copies of one go at once. */
+  private stale = { round: 0, seen: new Set<string>() };
 
   constructor(private readonly nodes: number) {
     this.latest = new Int32Array(nodes * WINDOW_ROUNDS).fill(-(2 ** 31));
   }
 
-  /** Remembers the arrival. One that a message 64 rounds younger has overtaken counts as a repeat. */
-  isRepeat(initiator: number, round: number): boolean {
+  /** Remembers the arrival. */
+  isRepeat(initiator: number, round: number, ageRounds = 0): boolean {
+    if (ageRounds >= STALE_ROUNDS) {
+      if (this.stale.round !== round + ageRounds) this.stale = { round: round + ageRounds, seen: new Set() };
+      const { seen } = this.stale;
+      return seen.size === seen.add(`${initiator} ${round}`).size;
+    }
     const slot = (round & (WINDOW_ROUNDS - 1)) * this.nodes + initiator;
     if (this.latest[slot] >= round) return true;
     this.latest[slot] = round;
@@ -106,8 +120,9 @@ export class CacheNodes extends NodeGroup {
   private readonly timeoutMs: number;
   private tickDueMs = 0;
 
-  constructor(experiment: CacheExperiment, { trial, runId, range }: NodeGroupOptions, driver: Driver) {
-    super(experiment, range, driver);
+  constructor(experiment: CacheExperiment, options: NodeGroupOptions, driver: Driver) {
+    super(experiment, options, driver);
+    const { trial, runId, range } = options;
     const { timeout, overlap, nodes, mode } = experiment.scenario;
     this.timeoutMs = msOf(timeout);
     this.requests = new Repeats(nodes);
@@ -163,7 +178,7 @@ export class CacheNodes extends NodeGroup {
     };
   }
 
-  protected tick(node: number, round: number, dueMs: number): void {
+  protected override tick(node: number, round: number, dueMs: number): void {
     if (!this.shard.takesTurn(node, round)) return;
     this.tickDueMs = dueMs;
     if (this.isInTime(dueMs)) this.actors.send(node, { type: "tick", round });
@@ -179,10 +194,12 @@ export class CacheNodes extends NodeGroup {
   /** Hands a datagram to a node, unless it has had the same one before. */
   private deliver(node: number, header: Header, message: ItemBatch): void {
     const { kind, sender, round } = header;
+    const ageRounds = this.shard.conditions.round - round;
     const isRepeat =
       kind === "request"
-        ? this.requests.isRepeat(sender, round)
-        : this.answers.isRepeat(node - this.range.first, round);
+        ? this.requests.isRepeat(sender, round, ageRounds)
+        : this.answers.isRepeat(node - this.range.first, round, ageRounds);
+    if (ageRounds >= STALE_ROUNDS) this.shard.dropStream(message);
     if (isRepeat) this.shard.steps.note(exchangeOf(header, node), "repeated");
     else this.actors.send(node, { type: kind, sender, round, message });
   }

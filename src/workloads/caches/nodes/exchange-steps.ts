@@ -1,6 +1,7 @@
 import { RandomStream, streamKey, type StreamKey } from "../../../base/random.js";
 import type { Exchange } from "../../../engine/node-group.js";
 import type { Role } from "../../../model/experiment.js";
+import { frozen } from "../../../scenario/user-module.js";
 import { NO_NODE } from "../../../topology/topology.js";
 import type { ItemBatch } from "../cache/item-batch.js";
 import type { CacheExperiment } from "../experiment.js";
@@ -35,6 +36,7 @@ export class ExchangeSteps {
       round: 0,
       cache: population.caches[0],
       exchangeSize: scenario.exchangeSize,
+      params: frozen(structuredClone(scenario.params ?? {})),
       topology,
       random: new RandomStream(),
     };

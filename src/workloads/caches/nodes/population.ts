@@ -1,6 +1,7 @@
 import { RandomStream, streamKey, type StreamKey } from "../../../base/random.js";
 import type { ItemBounds } from "../../../collector/cache-scan.js";
 import type { Holders } from "../../../collector/census.js";
+import { FirstItems } from "../../../collector/first-items.js";
 import { Tracers } from "../../../collector/tracers.js";
 import type { NodeRange } from "../../../topology/topology.js";
 import { Cache, CacheStore } from "../cache/cache.js";
@@ -21,17 +22,17 @@ export class Population implements Holders {
     trial: number,
     readonly range: NodeRange,
   ) {
-    const { seed, nodes, items, warmupRounds } = experiment.scenario;
+    const { seed, items, warmupRounds } = experiment.scenario;
     this.store = new CacheStore(range.end - range.first, experiment.cacheShape);
     this.caches = Array.from({ length: range.end - range.first }, (_, index) => new Cache(this.store, index));
     this.bounds = experiment.cacheShape;
     this.tracers = new Tracers(experiment.scenario, this.bounds.itemIds, trial);
     this.fillKey = streamKey(seed, trial, "caches");
     this.victimKey = streamKey(seed, trial, "victims");
-    const ranks = new RandomStream(streamKey(seed, trial, "first copies")).permutation(nodes);
+    const news = items === undefined ? null : new FirstItems(experiment.scenario, items, trial);
     for (let node = range.first; node < range.end; node++)
-      if (items === undefined) this.fillWithLinks(node, -warmupRounds);
-      else this.fillWithNews(node, ranks[node], items);
+      if (news === null) this.fillWithLinks(node, -warmupRounds);
+      else this.cacheOf(node).size = news.fill(node, this.cacheOf(node).slots).length;
   }
 
   hosts(node: number): boolean {
@@ -67,22 +68,6 @@ export class Population implements Holders {
     const victim = ordinary.find((slot) => copies[cache.itemAt(slot)] > 1) ?? ordinary.at(0) ?? slots[0];
     copies[cache.itemAt(victim)]--;
     cache.put(victim, item);
-  }
-
-  /** Items are first dealt round the nodes, so that each has a copy. */
-  private fillWithNews(node: number, rank: number, items: number): void {
-    const cache = this.cacheOf(node);
-    const held = this.store.takeMarks(1);
-    for (let item = rank; item < items; item += this.experiment.scenario.nodes) {
-      this.store.marks[item] = held;
-      cache.add(item);
-    }
-    const random = this.random.seek(this.fillKey, node, 0);
-    while (cache.size < cache.capacity) {
-      const item = random.below(items);
-      if (this.store.marks[item] !== held) cache.add(item);
-      this.store.marks[item] = held;
-    }
   }
 
   private fillWithLinks(node: number, round: number): void {

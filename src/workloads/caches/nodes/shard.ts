@@ -1,16 +1,18 @@
-import { LIMITS } from "../../../base/limits.js";
-import { streamKey } from "../../../base/random.js";
-import { msOf } from "../../../base/units.js";
 import { CensusTaker } from "../../../collector/census.js";
-import { streamItemIds, TracerStream } from "../../../collector/stream.js";
+import { Durations } from "../../../collector/durations.js";
+import { GroupCounter } from "../../../collector/groups.js";
+import { openStream } from "../../../collector/stream.js";
+import { Coverage, latencyTimer } from "../../../collector/tracers.js";
 import { Shard, type Exchange } from "../../../engine/node-group.js";
 import type { ExchangeCounts } from "../../../engine/recorder.js";
-import { stackedDelayMs, type Change } from "../../../faults/changes.js";
+import type { Change } from "../../../faults/changes.js";
 import type { NodeChange } from "../../../faults/conditions.js";
 import type { Decision } from "../../../faults/injector.js";
+import { roundsToSettle } from "../../../model/experiment.js";
 import { DAMAGED, type FaultGate } from "../../../network/transport.js";
 import { isSteerable } from "../../../scenario/scenario.js";
 import type { NodeRange } from "../../../topology/topology.js";
+import type { ItemBatch } from "../cache/item-batch.js";
 import type { CacheExperiment } from "../experiment.js";
 import { ConductCounter } from "../observers/conduct.js";
 import { DeathWatch } from "../observers/deaths.js";
@@ -63,7 +65,7 @@ export interface ShardOptions {
   /** The default is all nodes. */
   readonly range?: NodeRange;
   readonly samplesPerRound?: number;
-  /** The time in rounds, for the trace. */
+  /** The time in rounds. */
   readonly now: () => number;
   readonly askForPeer?: (exchange: Exchange) => void;
   readonly onOutage?: (node: number, kind: "crash" | "restart") => void;
@@ -80,6 +82,9 @@ export class CacheShard extends Shard {
   readonly collector: ExchangeCollector;
   /** Tells the dashboard why tracers died. It must see every node, since a reply between workers is known at one end only. */
   readonly deathWatch: DeathWatch | null;
+  private readonly latencies = new Durations();
+  private readonly groups: GroupCounter | null;
+  private readonly firstOfStream: number;
   private readonly swaps: StreamSwaps | null;
   private readonly conduct: ConductCounter | null;
   private readonly trace: TraceRecorder | null;
@@ -99,11 +104,21 @@ export class CacheShard extends Shard {
     this.population = new Population(experiment, trial, range);
 
     const hasTimestamps = experiment.protocol.stamps === "round";
-    const stream = this.openStream(trial);
-    this.census = new CensusTaker(scenario, this.population, this.conditions, hasTimestamps, stream);
-    this.swaps =
-      stream &&
-      new StreamSwaps(stream, this.population, this.census, streamKey(scenario.seed, trial, "stream swaps"));
+    const stream = openStream(scenario, this.conditions, range);
+    this.firstOfStream = stream?.firstItem ?? Infinity;
+    const nowMs = (): number => options.now() * experiment.traffic.periodMs;
+    this.groups = experiment.periods && new GroupCounter(experiment.periods, range, this.conditions);
+    const timer = latencyTimer(experiment, this.conditions, nowMs, this.latencies, this.groups);
+    const coverage = new Coverage(range, this.conditions.down, timer);
+    this.census = new CensusTaker(
+      scenario,
+      this.population,
+      this.conditions,
+      coverage,
+      stream,
+      hasTimestamps,
+    );
+    this.swaps = stream && new StreamSwaps(stream, this.population, this.census);
     this.sampler = new Sampler(experiment, trial, perRound, this.population, askForPeer);
     const [pairs, turns] = [new PairCounter(experiment, trial), new TurnCounter(experiment, this.population)];
     this.collector = new ExchangeCollector(this.population, this.census, this.sampler, pairs, turns);
@@ -130,10 +145,22 @@ export class CacheShard extends Shard {
     return this.census.map(tracer);
   }
 
-  /** A node that is a tracer keeps silent in the warm-up, so that nobody links to it at round 0. */
+  /** Counts a node's tick. One that is a tracer keeps silent in the warm-up, so that nobody links to it at round 0. */
   takesTurn(node: number, round: number): boolean {
-    if (round >= 0) return this.conditions.down[node] === 0;
-    return this.experiment.protocol.items === "news" || !this.population.tracers.includes(node);
+    if (round < 0)
+      return this.experiment.protocol.items === "news" || !this.population.tracers.includes(node);
+    if (this.conditions.down[node] === 1) return false;
+    const isPaused = this.conditions.isPaused(node);
+    if (isPaused) this.exchanges.pausedTicks++;
+    else this.groups?.tookTurn(node);
+    return !isPaused;
+  }
+
+  /** Takes the stream's tracers out of a message so old that their ids may have come round again. */
+  dropStream(message: ItemBatch): void {
+    const kept = message.items.subarray(0, message.length).filter((item) => item < this.firstOfStream);
+    message.items.set(kept);
+    message.length = kept.length;
   }
 
   enterRound(round: number, changes: readonly Change[] = []): CacheReport | null {
@@ -143,7 +170,7 @@ export class CacheShard extends Shard {
       this.startTracers();
       this.stepRecorder?.start();
     }
-    const census = this.census.take(round);
+    const [census, latencies] = [this.census.take(round), round > 0 ? this.latencies.take() : undefined];
     this.collector.corrections.round = round;
     this.deathWatch?.enterRound(round, census.replication);
     for (const event of this.applyFaults(changes)) this.apply(event);
@@ -151,38 +178,30 @@ export class CacheShard extends Shard {
 
     while (this.closingRounds[0] <= round) this.closingRounds.shift();
     const closed = this.collector.closeBefore(round - this.closingRounds.length);
-    this.closingRounds.push(round + 1 + this.roundsToSettle());
-    return { round, census, changes, closed, ...this.counters };
+    this.closingRounds.push(round + 1 + roundsToSettle(this.experiment, this.conditions.faults));
+    return { round, census, changes, closed, latencies, ...this.counters };
   }
 
   /** Call it when no exchange is under way. */
   finalReport(isRoundOver: boolean): CacheFinalReport {
     const round = this.conditions.round + 1;
     const census = isRoundOver && round > 0 ? this.census.take(round) : null;
+    const [closed, latencies] = [this.collector.closeAll(round), this.latencies.take()];
     return {
-      report: { round, census, changes: [], closed: this.collector.closeAll(round), ...this.counters },
+      report: {
+        round,
+        census,
+        changes: [],
+        closed,
+        latencies,
+        groups: this.groups?.report(),
+        ...this.counters,
+      },
       caches: finalCachesOf(this.experiment, this.population, this.conditions.down),
       trace: this.trace?.all() ?? [],
       steps: this.stepRecorder?.recording ?? null,
       conduct: this.conduct?.counts,
     };
-  }
-
-  /** The stream has the highest item ids. */
-  private openStream(trial: number): TracerStream | null {
-    const { tracerStream, seed } = this.experiment.scenario;
-    if (tracerStream === undefined) return null;
-    const firstItem = this.experiment.cacheShape.itemIds - streamItemIds(tracerStream);
-    const key = streamKey(seed, trial, "stream births");
-    return new TracerStream(tracerStream, firstItem, key, this.range, this.conditions.down);
-  }
-
-  private roundsToSettle(): number {
-    const { mode, timeout, period } = this.experiment.scenario;
-    if (mode === "simulated") return 0;
-    const stackedMs = stackedDelayMs(this.conditions.faults, this.experiment);
-    const oneWayMs = Math.min(stackedMs, LIMITS.delayPeriods * msOf(period));
-    return Math.ceil((msOf(timeout) + 2 * oneWayMs) / msOf(period));
   }
 
   private startTracers(): void {

@@ -1,5 +1,5 @@
 import type { Exchange } from "../../../engine/node-group.js";
-import { phasesOf } from "../../../engine/timetable.js";
+import { Turns } from "../../../engine/timetable.js";
 import type { Simulation } from "../../../engine/trial.js";
 import { DAMAGED } from "../../../network/transport.js";
 import { NO_NODE } from "../../../topology/topology.js";
@@ -14,14 +14,13 @@ export class CacheSimulation implements Simulation {
   private readonly request: ItemBatch;
   private readonly reply: ItemBatch;
   private readonly exchange: Exchange = { initiator: 0, peer: NO_NODE, round: 0 };
+  private readonly turns: Turns;
   private turn = -1;
 
   constructor(experiment: CacheExperiment, trial: number, samplesPerRound?: number) {
-    let phases: Float64Array | undefined;
+    const turns = (this.turns = new Turns(experiment));
     const now = (): number =>
-      this.turn < 0
-        ? this.exchange.round
-        : this.exchange.round + (phases ??= phasesOf(experiment))[this.turn];
+      this.exchange.round + (this.turn < 0 ? 0 : turns.in(this.exchange.round).phases[this.turn]);
     this.shard = new CacheShard(experiment, trial, { now, samplesPerRound });
     this.request = this.shard.population.store.newMessage();
     this.reply = this.shard.population.store.newMessage();
@@ -29,10 +28,10 @@ export class CacheSimulation implements Simulation {
 
   playRound(round: number): void {
     const { shard, exchange, request, reply } = this;
-    const { steps, experiment } = shard;
+    const [{ steps }, { order }] = [shard, this.turns.in(round)];
     exchange.round = round;
-    for (this.turn = 0; this.turn < experiment.order.length; this.turn++) {
-      exchange.initiator = experiment.order[this.turn];
+    for (this.turn = 0; this.turn < order.length; this.turn++) {
+      exchange.initiator = order[this.turn];
       if (!shard.takesTurn(exchange.initiator, round) || !steps.initiate(exchange, request)) continue;
       const isServed = this.arrives("request");
       if (isServed) steps.serve(exchange, request, reply);

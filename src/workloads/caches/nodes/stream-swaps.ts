@@ -1,20 +1,13 @@
-import { mix, RandomStream, type StreamKey } from "../../../base/random.js";
 import type { CensusTaker } from "../../../collector/census.js";
 import type { TracerStream } from "../../../collector/stream.js";
 import type { Population } from "./population.js";
 
-/** After so many draws, the search goes through all the candidates in order. */
-const MOST_DRAWS = 16;
-
 /** Puts the stream's tracers into one worker's caches, and takes them out again. */
 export class StreamSwaps {
-  private readonly random = new RandomStream();
-
   constructor(
     private readonly stream: TracerStream,
     private readonly population: Population,
     private readonly census: CensusTaker,
-    private readonly key: StreamKey,
   ) {}
 
   /** `counted` are the ordinary items' copies as `round` begins. */
@@ -33,8 +26,8 @@ export class StreamSwaps {
   /** Only an item that is alive may take the slot, or the stream would hide that items die. */
   private retire(node: number, slot: number, round: number, copies: Int32Array): void {
     const cache = this.population.cacheOf(node);
-    this.random.seek(this.key, node, mix(round) ^ cache.itemAt(slot));
-    const item = this.draw(copies.length, (each) => copies[each] > 0 && !cache.has(each));
+    const draw = this.stream.drawsFor(node, cache.itemAt(slot), round);
+    const item = draw(copies.length, (each) => copies[each] > 0 && !cache.has(each));
     if (item === null) return cache.removeAt(slot);
     cache.put(slot, item);
     this.census.swap(node, item, 1);
@@ -46,11 +39,12 @@ export class StreamSwaps {
     if (cache.size < cache.capacity) cache.add(tracer);
     else {
       const isOrdinary = (slot: number): boolean => cache.itemAt(slot) < copies.length;
-      this.random.seek(this.key, node, mix(round) ^ tracer);
+      const draw = this.stream.drawsFor(node, tracer, round);
       const slot =
-        this.draw(cache.size, (each) => isOrdinary(each) && copies[cache.itemAt(each)] > 1) ??
-        this.draw(cache.size, isOrdinary) ??
-        this.random.below(cache.size);
+        draw(cache.size, (each) => isOrdinary(each) && copies[cache.itemAt(each)] > 1) ??
+        draw(cache.size, isOrdinary) ??
+        draw(cache.size, () => true) ??
+        0;
       if (isOrdinary(slot)) {
         copies[cache.itemAt(slot)]--;
         this.census.swap(node, cache.itemAt(slot), -1);
@@ -58,14 +52,5 @@ export class StreamSwaps {
       cache.put(slot, tracer);
     }
     this.census.coverItem(node, tracer);
-  }
-
-  /** A random number below `bound` that `fits`, or null if none does. */
-  private draw(bound: number, fits: (candidate: number) => boolean): number | null {
-    for (let tries = 0, candidate = 0; tries < MOST_DRAWS + bound; tries++) {
-      candidate = tries < MOST_DRAWS ? this.random.below(bound) : (candidate + 1) % bound;
-      if (fits(candidate)) return candidate;
-    }
-    return null;
   }
 }

@@ -1,7 +1,10 @@
 import { recordOf } from "../../../base/records.js";
+import { zeros } from "../../../base/totals.js";
 import type { Exchange } from "../../../engine/node-group.js";
 import type { Role } from "../../../model/experiment.js";
 import { boundedShare } from "../../../model/table.js";
+import { addShare, MOST_PLACES, noShares, roundsPerGroup } from "../../../verdict/outliers.js";
+import type { GroupCounts } from "../../../verdict/outliers.js";
 import type { Cache } from "../cache/cache.js";
 import { ItemBatch } from "../cache/item-batch.js";
 import type { CacheExperiment } from "../experiment.js";
@@ -17,19 +20,19 @@ export type Choice = (typeof CHOICES)[number];
 export const TRAITS = ["item", "message", "tenure", "cache"] as const;
 export type Trait = (typeof TRAITS)[number];
 
-/** By group: how often something was done, how often that was expected, and out of how many chances. */
-export type GroupCounts = Record<"observed" | "expected" | "of", number[]>;
-
 export interface ChoiceCounts extends Record<Role, Record<"nodes" | "rounds", GroupCounts>> {
   /** Over the updates that did it to some items only, against an even draw of as many. */
   readonly traits: Record<Trait, GroupCounts>;
 }
 
 /** What a protocol's operations did, beside what its reference's would have. Those of workers and trials add up. */
-export type Conduct = Record<Choice, ChoiceCounts>;
+export interface Conduct extends Record<Choice, ChoiceCounts> {
+  /** By node: how often a watched node chose it as its partner. */
+  readonly contacts: number[];
+}
 
 /** The most groups of each kind. Only the first nodes of a larger run are watched, and the first items told apart. */
-const MOST_GROUPS = { nodes: 5000, rounds: 2000, items: 5000, tenure: 8 };
+const MOST_GROUPS = { ...MOST_PLACES, items: 5000, tenure: 8 };
 /** Pairs of a node and an item whose time of arrival is kept, at two bytes each. */
 const MOST_PAIRS = 2 ** 24;
 const SHORT_ARRAY = 8192;
@@ -41,10 +44,6 @@ const TRAIT_EXCHANGES = 5000;
 export function traitsEvery({ scenario, rounds }: CacheExperiment): number {
   return Math.min(16, Math.ceil((scenario.nodes * rounds) / TRAIT_EXCHANGES));
 }
-
-/** The rounds that share a group. */
-export const roundsPerGroup = (rounds: number): number =>
-  rounds === Infinity ? 10 : Math.ceil(rounds / MOST_GROUPS.rounds);
 
 /** The bits of an item's state in one update. */
 const [HELD, SENT, RECEIVED, KEPT] = [1, 2, 4, 8];
@@ -70,22 +69,16 @@ const OUTCOMES = {
   ),
 };
 
-function addShare(shares: GroupCounts, group: number, observed: number, expected: number, of: number): void {
-  while (shares.of.length <= group) for (const counts of Object.values(shares)) counts.push(0);
-  shares.observed[group] += observed;
-  shares.expected[group] += expected;
-  shares.of[group] += of;
-}
-
-const noShares = (): GroupCounts => ({ observed: [], expected: [], of: [] });
-
 /** Counts what a protocol under test does with each item, so that a disagreement can be put in its own words. */
 export class ConductCounter implements ExchangeObserver {
-  readonly counts: Conduct = recordOf(CHOICES, () => ({
-    initiator: { nodes: noShares(), rounds: noShares() },
-    contacted: { nodes: noShares(), rounds: noShares() },
-    traits: recordOf(TRAITS, noShares),
-  }));
+  readonly counts: Conduct = {
+    ...recordOf(CHOICES, () => ({
+      initiator: { nodes: noShares(), rounds: noShares() },
+      contacted: { nodes: noShares(), rounds: noShares() },
+      traits: recordOf(TRAITS, noShares),
+    })),
+    contacts: [],
+  };
   private readonly watchedNodes: number;
   private readonly traitsEvery: number;
   private readonly roundsPerGroup: number;
@@ -104,6 +97,7 @@ export class ConductCounter implements ExchangeObserver {
     const { itemIds, cacheSize } = experiment.cacheShape;
     const { first, end } = population.range;
     this.watchedNodes = Math.min(MOST_GROUPS.nodes, Math.ceil(MOST_PAIRS / itemIds));
+    this.counts.contacts.push(...zeros(Math.min(experiment.scenario.nodes, this.watchedNodes)));
     this.traitsEvery = traitsEvery(experiment);
     this.roundsPerGroup = roundsPerGroup(experiment.rounds);
     this.states = new Uint8Array(itemIds);
@@ -115,6 +109,7 @@ export class ConductCounter implements ExchangeObserver {
   requested(exchange: Exchange, request: ItemBatch): void {
     if (exchange.initiator >= this.watchedNodes) return;
     this.add(this.counts.turns, exchange, "initiator", 1, 1, 1);
+    if (exchange.peer < this.watchedNodes) this.counts.contacts[exchange.peer]++;
     this.remember(exchange.initiator, request, null);
     this.sortItems(exchange, null);
     this.countSent(exchange, "initiator");

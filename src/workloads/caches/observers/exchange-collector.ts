@@ -27,14 +27,14 @@ class CensusCorrections {
 
   constructor(private readonly population: Population) {}
 
-  /** Call it with −1 before an update, and with 1 after it. */
+  /** Call it with −1 before an update, and with 1 after it. One whose round is closed counts when it happens. */
   count(exchange: Exchange, role: Role, sign: -1 | 1): void {
-    if (exchange.round === this.round) return;
+    if (exchange.round === this.round || exchange.round < this.firstOpenRound) return;
     const { population } = this;
     const cache = population.cacheOf(nodeIn(exchange, role));
     // A late update is missing from the censuses in between, and an early one is in them too soon.
     const change = exchange.round < this.round ? sign : -sign;
-    const first = Math.max(this.firstOpenRound, Math.min(exchange.round, this.round));
+    const first = Math.min(exchange.round, this.round);
     const end = Math.max(exchange.round, this.round);
     for (let round = first; round < end; round++) {
       const copies = this.corrections.get(round) ?? new Int32Array(population.store.shape.itemIds);
@@ -174,8 +174,9 @@ export class ExchangeCollector implements Required<ExchangeObserver> {
       this.census.coverItem(node, received.items[index]);
   }
 
-  /** A straggler from a closed round goes to the oldest open one, so that totals stay exact. */
+  /** A straggler from a closed round goes to the present one, so that totals stay exact. */
   private tallyOf({ round }: Exchange): Tally {
-    return (this.tallies[Math.max(0, round - this.firstOpenRound)] ??= newTally());
+    const counted = round < this.firstOpenRound ? this.corrections.round : round;
+    return (this.tallies[Math.max(0, counted - this.firstOpenRound)] ??= newTally());
   }
 }

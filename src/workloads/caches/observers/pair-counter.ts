@@ -1,8 +1,8 @@
 import { addInto, ascending, sum, zeros } from "../../../base/totals.js";
 import { cacheScan } from "../../../collector/cache-scan.js";
-import { rowTotal } from "../../../collector/tally.js";
+import { itemsInCell, rowTotal } from "../../../collector/tally.js";
 import type { ConservedCounts, Fate, PairCounts, Tally, Violation } from "../../../collector/tally.js";
-import type { ForbiddenCells } from "../../../verdict/checks/conservation.js";
+import { brokenCells, type ForbiddenCells } from "../../../verdict/checks/conservation.js";
 import type { CacheShape } from "../cache/cache.js";
 import type { CacheExperiment } from "../experiment.js";
 import type { Sample, Update } from "./sampler.js";
@@ -76,9 +76,8 @@ export class PairCounter {
   ): void {
     const cells = this.experiment.forbiddenCells[fate];
     if (cells.length === 0) return;
-    // A table is for full caches. A node with room may keep what it would have evicted, but still must lose nothing.
     const areFull = sides.every(({ before }) => before.length === this.shape.cacheSize);
-    const broken = cells.filter((cell) => pairs[cell] > 0 && (areFull || (cell & 3) === 0));
+    const broken = brokenCells(cells, pairs, areFull);
     // An insertion or a retirement may have changed the initiator's cache while it waited.
     if (broken.length > 0 && !hasSameItems(sample.initiatorCache, sides[0].before)) return;
     counts.exchanges++;
@@ -96,12 +95,8 @@ export class PairCounter {
       received: [...received],
       after: ascending(after),
     }));
-    const stateOf = (item: number, when: "before" | "after"): number =>
-      2 * Number(initiator[when].includes(item)) + Number(contacted[when].includes(item));
-    const [item] = [...initiator.before, ...contacted.before].filter(
-      (each) =>
-        4 * stateOf(each, "before") + stateOf(each, "after") === cell &&
-        !(this.itemsAreNodes && nodes.includes(each)),
+    const [item] = itemsInCell({ initiator, contacted }, cell).filter(
+      (each) => !(this.itemsAreNodes && nodes.includes(each)),
     );
     const isReplyLost = sample.initiatorUpdate === undefined;
     return { trial: this.trial, round: sample.round, item, isReplyLost, initiator, contacted };

@@ -1,8 +1,7 @@
-import { recordOf } from "../../../base/records.js";
-import { addCounts, addInto, sumCounts } from "../../../base/totals.js";
+import { addCounts, sumCounts } from "../../../base/totals.js";
 import type { Census, RoundRecord, WorkerCensus } from "../../../collector/census.js";
-import { ItemCounter, joinedCensus } from "../../../collector/item-counts.js";
-import { CURVE_KEYS, StreamCounter, type CurveKey, type StreamCounts } from "../../../collector/stream.js";
+import { CensusCounter } from "../../../collector/census-counter.js";
+import type { PackedDurations } from "../../../collector/durations.js";
 import { newTally, noSamples, type Tally } from "../../../collector/tally.js";
 import { Recorder } from "../../../engine/recorder.js";
 import type { RoundListener, RoundReport, TrialEnding } from "../../../engine/recorder.js";
@@ -20,6 +19,8 @@ export interface CacheReport extends RoundReport {
   /** Null from a worker that was stopped within a round. */
   readonly census: WorkerCensus | null;
   readonly closed: readonly ClosedRound[];
+  /** Of the round before. */
+  readonly latencies?: PackedDurations;
 }
 
 export interface CacheFinalReport {
@@ -44,10 +45,7 @@ interface PendingRound {
   changes: readonly Change[];
   readonly closings: ClosedRound[];
   readonly censuses: WorkerCensus[];
-}
-
-function withoutItems({ up, replication, coverage, deadLinks, copiesByAge }: WorkerCensus): Census {
-  return { up, replication, coverage, deadLinks, copiesByAge };
+  latencies?: PackedDurations;
 }
 
 /** The recorder of cache gossip. */
@@ -55,8 +53,7 @@ export class CacheRecorder extends Recorder<CacheTrialEnd> {
   private readonly pending = new Map<number, PendingRound>();
 
   private readonly pairs: PairCounter;
-  private items: ItemCounter | null = null;
-  private readonly stream: StreamCounter | undefined;
+  private readonly counter: CensusCounter;
   /** The census that begins round 0 ends this round. */
   private nextRound = -1;
 
@@ -68,11 +65,12 @@ export class CacheRecorder extends Recorder<CacheTrialEnd> {
   ) {
     super(workers);
     this.pairs = new PairCounter(experiment, trial);
-    const { tracerStream } = experiment.scenario;
-    this.stream = tracerStream && new StreamCounter(tracerStream);
+    this.counter = new CensusCounter(experiment.scenario);
   }
 
-  protected take(worker: number, { round, census, changes, closed }: CacheReport): void {
+  protected take(worker: number, { round, census, changes, closed, latencies }: CacheReport): void {
+    if (latencies !== undefined)
+      this.pendingAt(round - 1).latencies = latencies.concat(this.pendingAt(round - 1).latencies ?? []);
     if (census !== null) this.pendingAt(round - 1).censuses.push(census);
     if (worker === 0 && changes.length > 0) this.pendingAt(round).changes = changes;
     for (const closing of closed) this.pendingAt(closing.round).closings.push(closing);
@@ -96,6 +94,7 @@ export class CacheRecorder extends Recorder<CacheTrialEnd> {
       trace: finalReports?.flatMap(({ trace }) => trace) ?? [],
       steps: finalReports?.[0].steps,
       conduct: conducts.length === 0 ? undefined : sumCounts(conducts),
+      groups: finalReports?.map(({ report }) => report.groups ?? []),
       span,
     };
   }
@@ -106,37 +105,22 @@ export class CacheRecorder extends Recorder<CacheTrialEnd> {
   }
 
   private emit(round: number): void {
-    const { changes, closings, censuses } = this.pendingAt(round);
+    const { changes, closings, censuses, latencies } = this.pendingAt(round);
     this.pending.delete(round);
-    const items = joinedCensus(
-      censuses.map((part) => part.items),
-      closings.flatMap(({ correction }) => correction ?? []),
-    );
-    const census = sumCounts(censuses.map(withoutItems));
-    if (this.items === null) {
-      this.items = new ItemCounter(items);
-      return this.listener.onStart(census);
-    }
+    const corrections = closings.flatMap(({ correction }) => correction ?? []);
+    const { copies, ...counted } = this.counter.next(censuses, corrections);
+    if (counted.items === null) return this.listener.onStart(counted.census);
     const tally = closings.map((closing) => closing.tally).reduce(addCounts);
     const samples = new Map<number, Sample>();
     for (const half of closings.flatMap(({ halfSamples }) => halfSamples))
       samples.set(half.initiator, { ...samples.get(half.initiator), ...half });
 
     // It is lost requests whose samples lack a side, so the rest of such a round would understate the loss.
-    if (![...samples.values()].every((sample) => this.pairs.count(sample, tally)))
-      Object.assign(tally, noSamples());
-    const stream = this.stream?.next(this.streamCounts(censuses)) ?? undefined;
+    const isUnsampled =
+      ![...samples.values()].every((sample) => this.pairs.count(sample, tally)) || undefined;
+    if (isUnsampled) Object.assign(tally, noSamples());
     const violation = this.pairs.takeViolation() ?? closings.find((closing) => closing.violation)?.violation;
-    this.listener.onRound(
-      { changes, tally, census, items: this.items.next(items), stream, violation },
-      items.copies,
-    );
-  }
-
-  private streamCounts(censuses: readonly WorkerCensus[]): StreamCounts {
-    const totalOf = (key: CurveKey): number[] =>
-      censuses.map(({ stream }) => stream?.[key] ?? []).reduce(addInto);
-    return recordOf(CURVE_KEYS, totalOf);
+    this.listener.onRound({ changes, tally, ...counted, violation, isUnsampled, latencies }, copies);
   }
 
   private pendingAt(round: number): PendingRound {

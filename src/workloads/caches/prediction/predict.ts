@@ -45,10 +45,11 @@ function equilibriumOf({ scenario, topology, linkTable }: CacheExperiment, end: 
   // With s = c, lost replies make Shuffle's copies drift, but nothing draws them to any number.
   const multiplies = items === undefined ? end.hasCopies : gainOfRareItem(end.table) > 1e-9;
   if (!multiplies || componentSizes(topology).length > 1) return { copies: null, notices: [] };
-  const { downCount, faults } = end.conditions;
-  const hasCut = linkTable?.values.losses.includes(1) === true;
+  const { downCount, paused, faults } = end.conditions;
+  const hasCut = linkTable?.replies.losses.includes(1) === true;
   const isWhole =
-    downCount + faults.churn.rate + faults.partitions.length + faults.links.length === 0 && !hasCut;
+    downCount + paused.size + faults.churn.rate + faults.partitions.length + faults.links.length === 0 &&
+    !hasCut;
   if (scenario.model.kind === "stepwise" && !isWhole) {
     const notice = "No equilibrium is given: N·c/n is for a network that stays whole, with all its nodes up.";
     return { copies: null, notices: [notice] };

@@ -1,6 +1,7 @@
-import { foldName, InputError } from "../../../base/errors.js";
+import { InputError } from "../../../base/errors.js";
 import type { ProtocolTraits } from "../../../model/experiment.js";
 import { cyclonModel } from "../../../model/formulas/cyclon.js";
+import { borrowedFormula, formulasFor } from "../../../model/formulas/list.js";
 import { newscastModel, newscastPullModel, newscastPushModel } from "../../../model/formulas/newscast.js";
 import { shuffleModel } from "../../../model/formulas/shuffle.js";
 import type { ModelParameters, PairModel } from "../../../model/table.js";
@@ -30,28 +31,16 @@ export const BUILT_IN_PROTOCOLS: Readonly<Record<string, OpenedProtocol>> = {
   "cyclon-aged": { protocol: cyclonAged, model: null },
 };
 
-/** The built-in protocols that have a formula, and the same kind of items as `protocol`. */
-function formulasLike({ items }: ProtocolTraits): { name: string; protocol: Protocol; model: PairModel }[] {
-  return Object.entries(BUILT_IN_PROTOCOLS).flatMap(([name, { protocol, model }]) =>
-    model !== null && protocol.items === items ? { name, protocol, model } : [],
-  );
-}
-
 /** Holds `protocol` to the model of the built-in one of that name, and reads its table in the same way. */
 export function heldTo(
   protocol: Protocol,
   name: string,
   refusal: (names: string[]) => string,
 ): OpenedProtocol {
-  const alike = formulasLike(protocol);
-  const named = alike.find((each) => foldName(each.name) === foldName(name));
-  if (named === undefined) throw new InputError(refusal(alike.map((each) => each.name)));
-  const { evicts, onlySender } = named.protocol;
-  return {
-    protocol: { ...protocol, evicts, onlySender },
-    model: { ...named.model, source: "module" },
-    named: named.name,
-  };
+  const named = borrowedFormula(protocol.items, name);
+  if (named === undefined)
+    throw new InputError(refusal(formulasFor(protocol.items).map((each) => each.name)));
+  return { protocol: { ...protocol, ...named.traits }, model: named.model, named: named.name };
 }
 
 /** The built-in protocol whose table of completed exchanges lies nearest to `table`, and their largest gap in a cell. */
@@ -66,7 +55,7 @@ export function nearestFormula(
       ...complete.flatMap((row, from) => row.map((cell, to) => Math.abs(cell - (table[from][to] ?? cell)))),
     );
   };
-  return formulasLike(protocol)
+  return formulasFor(protocol.items)
     .map(({ name, model }) => ({ name, model, gap: gapTo(model) }))
     .reduce((nearest, each) => (each.gap < nearest.gap ? each : nearest));
 }

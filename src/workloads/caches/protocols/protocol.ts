@@ -14,6 +14,8 @@ export interface Turn {
   readonly round: number;
   readonly cache: Cache;
   readonly exchangeSize: number;
+  /** The scenario's, for a user's module. */
+  readonly params: Readonly<Record<string, unknown>>;
   readonly topology: Topology;
   readonly random: RandomStream;
 }

@@ -1,22 +1,33 @@
-import { keysOf, recordOf } from "../../../base/records.js";
+import { keysOf } from "../../../base/records.js";
 import { addCounts, sum, sumCounts } from "../../../base/totals.js";
-import { capitalised, counted, grouped, listed, percent } from "../../../base/words.js";
+import { capitalised, counted, percent } from "../../../base/words.js";
 import type { Role } from "../../../model/experiment.js";
+import {
+  culprits,
+  deviating,
+  groupsOf,
+  NAMED,
+  nodesInWords,
+  rangesInWords,
+  roundsInWords,
+  scoreOf,
+  shareOf,
+  sharesInWords,
+  SIGNIFICANT,
+  totalOf,
+  without,
+} from "../../../verdict/outliers.js";
+import type { Finding, Total } from "../../../verdict/outliers.js";
+import { gapOf } from "../../../verdict/outliers.js";
 import type { CacheExperiment } from "../experiment.js";
-import { CHOICES, roundsPerGroup, TRAITS, traitsEvery } from "../observers/conduct.js";
-import type { Choice, ChoiceCounts, Conduct, GroupCounts, Trait } from "../observers/conduct.js";
+import { CHOICES, TRAITS, traitsEvery } from "../observers/conduct.js";
+import type { Choice, ChoiceCounts, Conduct, Trait } from "../observers/conduct.js";
 
-/** A gap counts from this many standard errors. Thousands of groups are tried, and none may count by chance. */
-const SIGNIFICANT = 5.5;
-/** Nodes or rounds with this `score` are named if they have so much `ofGap`, and are at most `few` of all. */
-const NAMED = { score: 4.5, ofGap: 0.9, few: 0.8 };
-/** A rare accident hits some nodes and rounds by chance. So a long list is named only if each has this large a gap. */
-const GAP_OF_EACH = 10;
 /** Traits go together, as place and time in a cache do. The plainest is named if it has this share of the best score. */
 const PLAINER_TRAIT = 0.4;
 /** Without a reference, nodes and rounds are held against their mean, from which a correct protocol may stray this far. */
 const NATURAL_GAP = 0.15;
-const MOST = { findings: 4, ranges: 6 };
+const MOST_FINDINGS = 4;
 
 const WORDS: Record<Choice, readonly [verb: string, object: string]> = {
   turns: ["takes", "its turns"],
@@ -27,87 +38,32 @@ const WORDS: Record<Choice, readonly [verb: string, object: string]> = {
 };
 const ROLES = { initiator: "the initiator", contacted: "the contacted node" };
 
-/** Something that a protocol does otherwise than its model. */
-export interface Finding {
-  readonly text: string;
-  /** The items that it affected. */
-  readonly size: number;
-  /** It goes by the order in a list, which changes nothing if that order is random. */
-  readonly mayBeHarmless: boolean;
-}
+const modelNameOf = ({ reference }: CacheExperiment): string =>
+  reference === null ? "the model" : capitalised(reference.name);
 
-type Total = Record<keyof GroupCounts, number>;
-
-const groupsOf = ({ of }: GroupCounts): number[] => of.flatMap((count, group) => (count > 0 ? group : []));
-
-function totalOf(shares: GroupCounts, groups = groupsOf(shares)): Total {
-  return recordOf(["observed", "expected", "of"], (name) => sum(groups.map((group) => shares[name][group])));
-}
-
-const gapOf = ({ observed, expected }: Total): number => observed - expected;
-const shareOf = ({ observed, of }: Total): number => observed / of;
-const without = (whole: Total, part: Total): Total =>
-  recordOf(keysOf(whole), (name) => whole[name] - part[name]);
-
-/** The gap in standard errors. Where the model leaves nothing to chance, one item is enough. */
-function scoreOf(total: Total): number {
-  const variance = Math.max(0, total.expected * (1 - total.expected / total.of));
-  return Math.abs(gapOf(total)) < 0.5 ? 0 : gapOf(total) / Math.sqrt(variance + 1e-6);
-}
-
-/** The groups that lie above what was expected or, with a negative `sign`, below. */
-function deviating(shares: GroupCounts, sign: number, least = SIGNIFICANT): number[] {
-  return groupsOf(shares).filter((group) => sign * scoreOf(totalOf(shares, [group])) > least);
-}
-
-/** Two shares, with as many digits as tell them apart. */
-function sharesInWords(...shares: [number, number]): string[] {
-  let places = 0;
-  const isBlurred = (share: number): boolean =>
-    share > 1e-9 && share < 1 - 1e-9 && ["0%", "100%"].includes(percent(share, places));
-  while (places < 6 && (percent(shares[0], places) === percent(shares[1], places) || shares.some(isBlurred)))
-    places++;
-  return shares.map((share) =>
-    percent(share, places)
-      .replace(/^100%$/, "all")
-      .replace(/^0%$/, "none"),
-  );
-}
-
-const startsOf = (groups: readonly number[]): number[] =>
-  groups.filter((group, index) => groups[index - 1] !== group - 1);
-
-/** The few nodes or rounds that a gap comes from, or null if it is spread over them. */
-function culprits(shares: GroupCounts): { groups: number[]; part: Total } | null {
-  const whole = totalOf(shares);
-  const [{ groups, part }] = [-1, 1]
-    .map((sign) => deviating(shares, sign, NAMED.score))
-    .map((each) => ({ groups: each, part: totalOf(shares, each) }))
-    .sort((a, b) => Math.abs(gapOf(b.part)) - Math.abs(gapOf(a.part)));
-  const isAll =
-    gapOf(part) / gapOf(whole) >= NAMED.ofGap || Math.abs(scoreOf(without(whole, part))) < NAMED.score;
-  const isFew = groups.length <= NAMED.few * groupsOf(shares).length;
-  const isByChance =
-    startsOf(groups).length > MOST.ranges && Math.abs(gapOf(part)) < GAP_OF_EACH * groups.length;
-  return Math.abs(scoreOf(part)) >= SIGNIFICANT && isAll && isFew && !isByChance ? { groups, part } : null;
-}
-
-/** `nodes 3, 91 and 170 to 179`. `spanOf` gives the first and the last name in a group. */
-function rangesInWords(
-  noun: string,
-  groups: readonly number[],
-  spanOf: (group: number) => readonly (string | number)[],
-  plural = `${noun}s`,
-): string {
-  const starts = startsOf(groups);
-  const ends = groups.filter((group, index) => groups[index + 1] !== group + 1);
-  const ranges = starts.slice(0, MOST.ranges).map((start, index) => {
-    const [first, last] = [spanOf(start)[0], spanOf(ends[index]).at(-1)];
-    return first === last ? `${first}` : `${first} to ${last}`;
+/** The nodes that are chosen as a partner far less or far more often than by an even draw among the neighbours. */
+function ofPartners(experiment: CacheExperiment, { contacts, turns }: Conduct): Finding[] {
+  const { topology, protocol, scenario } = experiment;
+  if (protocol.peers !== "topology") return [];
+  const taken = contacts.map((_, node) => turns.initiator.nodes.observed[node] ?? 0);
+  const all = sum(taken);
+  const expected = taken.map((own) => (topology.isClique ? (all - own) / (topology.nodes - 1) : 0));
+  for (let node = 0; node < taken.length && !topology.isClique; node++)
+    for (let index = 0; index < topology.degree(node); index++) {
+      const peer = topology.neighbour(node, index);
+      if (peer < expected.length) expected[peer] += taken[node] / topology.degree(node);
+    }
+  // The root of a count has the SD 1/2, however small the count.
+  const scores = contacts.map((count, node) => 2 * (Math.sqrt(count) - Math.sqrt(expected[node])));
+  return [-1, 1].flatMap((sign) => {
+    if (!scores.some((score) => sign * score > SIGNIFICANT)) return [];
+    const nodes = scores.flatMap((score, node) => (sign * score > NAMED.score ? node : []));
+    const [seen, wanted] = [contacts, expected].map((counts) => sum(nodes.map((node) => counts[node])));
+    const who = nodesInWords(experiment, nodes);
+    const [these, even] = [seen, wanted].map((count) => percent(count / all, count < all / 100 ? 2 : 0));
+    const text = `A node picks ${who} as its partner in ${seen === 0 ? "none" : these} of its turns, where ${modelNameOf(experiment)} picks any neighbour alike, which gives ${even}.`;
+    return { text, size: 2 * scenario.exchangeSize * Math.abs(seen - wanted), mayBeHarmless: false };
   });
-  const rest = groups.filter((group) => group >= (starts.at(MOST.ranges) ?? Infinity)).length;
-  const isOne = ranges.length === 1 && !ranges[0].includes(" to ");
-  return `${isOne ? noun : plural} ${listed([...ranges, ...(rest > 0 ? [`${grouped(rest)} more`] : [])])}`;
 }
 
 /** Puts the counts of one choice into words. */
@@ -119,7 +75,7 @@ class Diagnosis {
     private readonly choice: Choice,
     private readonly counts: ChoiceCounts,
   ) {
-    this.model = experiment.reference === null ? "the model" : capitalised(experiment.reference.name);
+    this.model = modelNameOf(experiment);
   }
 
   /** How often it is made, against the reference's rules. Without those, only differences among nodes or rounds show. */
@@ -165,8 +121,8 @@ class Diagnosis {
     if (Math.abs(scoreOf(total)) < SIGNIFICANT) return [];
     const [seen, wanted] = sharesInWords(shareOf(total), total.expected / total.of);
     const [verb, object] = WORDS[this.choice];
-    const place = where && this.nodesInWords(where.groups);
-    const time = when && this.roundsInWords(when.groups, rounds);
+    const place = where && `at ${nodesInWords(this.experiment, where.groups)}`;
+    const time = when && roundsInWords(this.experiment, when.groups, rounds);
     const claim = `${who} ${verb} ${seen} of ${object}, where ${this.model} ${verb} ${wanted}.`;
     const sentence = capitalised([place ?? time ?? [], claim].flat().join(", "));
     const text = place && time ? `${sentence} The gap arises ${time}.` : sentence;
@@ -188,7 +144,10 @@ class Diagnosis {
       const part = totalOf(shares, groups);
       const [these, others] = sharesInWords(shareOf(part), shareOf(without(whole, part)));
       const [verb, object] = WORDS[this.choice];
-      const place = kind === "nodes" ? this.nodesInWords(groups) : this.roundsInWords(groups, shares);
+      const place =
+        kind === "nodes"
+          ? `at ${nodesInWords(this.experiment, groups)}`
+          : roundsInWords(this.experiment, groups, shares);
       const text = `${capitalised(place)}, ${ROLES[role]} ${verb} ${these} of ${object}, and otherwise ${others}.`;
       return { text, size: Math.abs(gapOf(part)), mayBeHarmless: true };
     });
@@ -241,17 +200,6 @@ class Diagnosis {
     const ids = ordinary.length === 0 ? [] : [rangesInWords("item", ordinary, (group) => [group - 1])];
     return [...(groups[0] === 0 ? ["the tracers"] : []), ...ids].join(" and of ");
   }
-
-  private nodesInWords(nodes: readonly number[]): string {
-    return `at ${rangesInWords("node", nodes, (node) => [this.experiment.topology.idOf(node)])}`;
-  }
-
-  private roundsInWords(groups: readonly number[], shares: GroupCounts): string {
-    const width = roundsPerGroup(this.experiment.rounds);
-    const since = groupsOf(shares).filter((group) => group >= groups[0]).length;
-    if (since > 1 && groups.length >= NAMED.ofGap * since) return `from round ${groups[0] * width}`;
-    return `in ${rangesInWords("round", groups, (group) => [group * width, (group + 1) * width - 1])}`;
-  }
 }
 
 /** What the protocol does otherwise than its model, the largest first. It comes from the counts alone. */
@@ -272,5 +220,7 @@ export function diagnose(experiment: CacheExperiment, conduct: Conduct | null): 
       ...diagnosis.ofTraits().map((finding) => ({ ...finding, size: Math.min(most, finding.size) })),
     ];
   });
-  return findings.sort((a, b) => b.size - a.size).slice(0, MOST.findings);
+  return [...findings, ...ofPartners(experiment, conduct)]
+    .sort((a, b) => b.size - a.size)
+    .slice(0, MOST_FINDINGS);
 }

@@ -1,12 +1,14 @@
 import { setImmediate as yieldToEvents } from "node:timers/promises";
 import { LIMITS } from "../../../base/limits.js";
+import { acrossTrials, nonNegative } from "../../../base/statistics/intervals.js";
 import { histogramOf, ratio, sumCounts } from "../../../base/totals.js";
 import { counted } from "../../../base/words.js";
 import type { Census, RoundRecord } from "../../../collector/census.js";
 import type { TrialRecord } from "../../../engine/trial.js";
+import type { TrialEvents } from "../../../results/events-table.js";
 import type { ResultFolder } from "../../../results/folder.js";
 import { RunResults, type RunOutcome } from "../../../results/run-results.js";
-import { tracersNotices, type TracerCourses } from "../../../results/tables.js";
+import { coursesOf, tracersNotices, type TracerCourses } from "../../../results/tables.js";
 import { Analysis, type RoundPoint } from "../../../verdict/analysis.js";
 import { overloadOf, type Overload } from "../../../verdict/overload.js";
 import { PooledRound } from "../../../verdict/pooled-round.js";
@@ -30,6 +32,9 @@ export class CacheResults extends RunResults<CacheExperiment, CacheResult> {
   readonly trialTotals = new TrialTotals();
   private running: Analysis | null = null;
   private uncountedTrials = 0;
+  private unsampledRounds = 0;
+  /** By trial that ended early: its rounds. */
+  private readonly shortTrials = new Map<number, number>();
   private readonly start: PooledRound;
   private readonly pooled: PooledRound[] = [];
   /** The copies of each item, after the latest round of a live trial. */
@@ -58,6 +63,8 @@ export class CacheResults extends RunResults<CacheExperiment, CacheResult> {
 
   streamRound(record: RoundRecord, copies: Int32Array): void {
     this.latestCopies = copies;
+    this.latencies.add(0, record.latencies);
+    this.unsampledRounds += Number(record.isUnsampled === true);
     const point = this.running?.addRound(new PooledRound(1).add(0, record));
     if (point !== undefined) this.onPoint(point);
   }
@@ -71,12 +78,16 @@ export class CacheResults extends RunResults<CacheExperiment, CacheResult> {
     const endedEarly = rounds.length < this.pooled.length;
     this.trialTotals.add(end, endedEarly ? rounds.map(({ tally }) => tally) : null);
     this.uncountedTrials += Number(rounds.at(0)?.items === null);
+    this.unsampledRounds += rounds.filter(({ isUnsampled }) => isUnsampled).length;
+    if (endedEarly) this.shortTrials.set(trial, rounds.length);
+    for (const { latencies } of rounds) this.latencies.add(trial, latencies);
     rounds.reverse();
     for (let round = 0, record; (record = rounds.pop()) !== undefined; round++)
       (this.pooled[round] ??= new PooledRound(trials)).add(trial, record, endedEarly);
   }
 
-  override upgraded(record: CacheRecord): CacheRecord {
+  override upgraded(record: CacheRecord): CacheRecord | null {
+    if (super.upgraded(record) === null) return null;
     record.rounds.forEach((round, index) => (record.rounds[index] = upgradedRound(round)));
     return { ...record, end: { ...record.end, leftover: upgradedTally(record.end.leftover) } };
   }
@@ -102,15 +113,11 @@ export class CacheResults extends RunResults<CacheExperiment, CacheResult> {
   }
 
   tracerCourses(): TracerCourses[] {
-    return (this.running?.courses.all ?? []).map(({ cohort, trajectories }) => ({
-      ...cohort,
-      length: trajectories.length,
-      at: (trial, index, age) => trajectories.at(trial * cohort.size + index, age),
-    }));
+    return coursesOf(this.running);
   }
 
-  override writeFiles(folder: ResultFolder, trials: number): void {
-    super.writeFiles(folder, trials);
+  override writeFiles(folder: ResultFolder, result: CacheResult): void {
+    super.writeFiles(folder, result);
     writeTrialFiles(folder, this.experiment, this.trialTotals);
   }
 
@@ -126,12 +133,15 @@ export class CacheResults extends RunResults<CacheExperiment, CacheResult> {
   result(outcome: RunOutcome, totals: Totals = this.totals): CacheResult {
     const { experiment, trialTotals } = this;
     const { scenario } = experiment;
-    // With no round to judge, the model's warm-up and runs would only cost time, or fail as the run did.
-    const idle = { ...scenario, warmupRounds: 0, model: { ...scenario.model, runs: 2 } };
-    const analysis = this.running ?? new Analysis({ ...experiment, scenario: idle }, 0);
+    const analysis = this.running ?? Analysis.idle(experiment);
     const state = this.state();
     const { rounds, steered } = analysis;
     const fates = fatesOf(sumCounts([analysis.tally, trialTotals.leftover]));
+    const itemsAlive = nonNegative(
+      acrossTrials(trialTotals.itemsAlive, scenario.confidence),
+      scenario.items ?? scenario.nodes,
+    );
+    const intervals = { "observed.itemsAlive": itemsAlive, ...analysis.intervals() };
     const fitted = fittedOf(experiment, analysis);
     const evidence = {
       findings: diagnose(experiment, trialTotals.conduct),
@@ -144,14 +154,25 @@ export class CacheResults extends RunResults<CacheExperiment, CacheResult> {
       ...this.commonFields(
         { ...assess(analysis, totals, state, evidence), fitted, ...outcome },
         { exchangesPerSecond: ratio(trialTotals.counters.exchanges.started, trialTotals.busySeconds) },
-        { rounds, trials: this.start.trials, steered, notices: this.noticesOfGaps(analysis, totals) },
+        {
+          rounds,
+          trials: this.start.trials,
+          steered,
+          notices: this.noticesOfGaps(analysis, totals),
+          intervals,
+        },
       ),
-      observed: observedOf(experiment, analysis, state, totals),
+      observed: { ...observedOf(experiment, analysis, state, totals), latencyMs: this.latencies.summary() },
       predicted: analysis.model.predicted(),
       exchanges: totals.exchanges,
       fates,
       datagrams: totals.datagrams,
     };
+  }
+
+  protected override eventsOf(trial: number): Partial<TrialEvents> {
+    const rounds = this.shortTrials.get(trial);
+    return rounds === undefined ? {} : { rounds };
   }
 
   /** Until a live trial has ended, its latest census stands for its final state. */
@@ -169,6 +190,8 @@ export class CacheResults extends RunResults<CacheExperiment, CacheResult> {
         `The series hold the first ${LIMITS.unlimitedSeriesRounds} rounds; tables and totals cover them all.`,
       this.uncountedTrials > 0 &&
         `An earlier gossiplab played ${counted(this.uncountedTrials, "trial")} without counting items and turns. The checks of those rest on the other trials.`,
+      this.unsampledRounds > 0 &&
+        `No exchange was sampled in ${counted(this.unsampledRounds, "round")}, since the coordinator was held up and could not tell the workers which ones to watch. The table, P_inx and the fates' figures rest on the other rounds. To avoid that, leave it a core, or use workers: 1.`,
       secondOpinion.notice(exchanges),
       ...tracersNotices(this.tracerCourses(), this.start.trials),
     ].filter((notice) => notice !== false);

@@ -1,7 +1,6 @@
 import * as z from "zod";
 import { recordOf } from "../../../base/records.js";
 import { ratio, sum, zeros } from "../../../base/totals.js";
-import { streamSpreadOf } from "../../../collector/stream.js";
 import {
   COPIES_IN_STATE,
   fateCounts,
@@ -22,7 +21,8 @@ import {
   sideSchema,
   transitionsSchema,
 } from "../../../model/predicted.js";
-import { commonResultSchema } from "../../../results/result.js";
+import { commonResultSchema, latencySchema } from "../../../results/result.js";
+import { turnsPerSecond } from "../../../scenario/periods.js";
 import type { Analysis } from "../../../verdict/analysis.js";
 import { assessmentSchema, type Totals } from "../../../verdict/verdict.js";
 import { cacheScenarioSchema, type CacheExperiment } from "../experiment.js";
@@ -47,6 +47,7 @@ const observedSchema = sideSchema.extend({
     .describe("Requests that were not served, and replies that were not applied, whatever the cause."),
   deliveredBytesPerSecond: measured.default(null).describe("Of `bytesPerSecond`, those that reach a node."),
   nodesUp: series,
+  latencyMs: latencySchema,
   membership: z
     .object({ inDegree: series, deadLinks: z.number(), components: z.number(), deadLinksByRound: series })
     .optional(),
@@ -92,14 +93,13 @@ export function fatesOf(tally: Tally): Record<Fate, FateSummary> {
 }
 
 export function observedOf(
-  { protocol, traffic, scenario }: CacheExperiment,
+  experiment: CacheExperiment,
   analysis: Analysis,
   state: MeanState,
   { exchanges, datagrams: { bytes } }: Totals,
-): Observed {
-  // A running node has one turn in each period.
-  const nodeSeconds =
-    ((exchanges.started + exchanges.noPeer + exchanges.missedTicks) * traffic.periodMs) / 1000;
+): Omit<Observed, "latencyMs"> {
+  const { started, noPeer, missedTicks, pausedTicks } = exchanges;
+  const nodeSeconds = (started + noPeer + missedTicks + pausedTicks) / turnsPerSecond(experiment);
   const { tally, series, rounds, copiesByAge } = analysis;
   const pairs = pooledPairs(tally);
   const shareOf = (from: number): number | null => ratio(rowTotal(pairs, from), sum(pairs));
@@ -107,17 +107,15 @@ export function observedOf(
     transitions: transitionsOf(pairs),
     pairs: { p00: shareOf(0b00), p01: shareOf(0b01), p10: shareOf(0b10), p11: shareOf(0b11) },
     pInx: pInxOf(pairs),
-    ...readBack(protocol, transitionsOf(tally.samples.completed?.pairs ?? zeros(16))),
+    ...readBack(experiment.protocol, transitionsOf(tally.samples.completed?.pairs ?? zeros(16))),
     loss: measuredLoss(tally),
     bytesPerSecond: bytes && ratio(bytes.sent, nodeSeconds),
     deliveredBytesPerSecond: bytes && ratio(bytes.delivered, nodeSeconds),
-    ...analysis.courses.spreads(),
-    stream: scenario.tracerStream ? streamSpreadOf(analysis.stream) : null,
+    ...analysis.itemFields(),
     pInxByRound: [...series.pInx],
     nodesUp: [...series.up],
     itemsAlive: state.itemsAlive,
     copies: state.copies,
-    itemsByRound: structuredClone(series.items),
     ...(state.membership && { membership: { ...state.membership, deadLinksByRound: [...series.deadLinks] } }),
     ...(copiesByAge.length > 0 && { copiesByAge: copiesByAge.map((total) => total / rounds) }),
   };

@@ -1,4 +1,4 @@
-import { addCounts, ratio, sumCounts } from "../../../base/totals.js";
+import { addCounts, ratio, sum, sumCounts } from "../../../base/totals.js";
 import type { RoundRecord } from "../../../collector/census.js";
 import { newTally, noSamples, type Tally } from "../../../collector/tally.js";
 import { TrialCounts } from "../../../results/run-results.js";
@@ -34,9 +34,9 @@ export class TrialTotals extends TrialCounts {
   readonly trace: (TraceStep & { trial: number })[] = [];
   /** False if the first release played a trial, since it counted no bytes. */
   hasBytes = true;
+  /** By trial that ran all its rounds. */
+  readonly itemsAlive: number[] = [];
   private readonly totals = {
-    states: 0,
-    itemsAlive: 0,
     copies: [] as number[],
     membership: null as Membership | null,
   };
@@ -55,14 +55,16 @@ export class TrialTotals extends TrialCounts {
     if (state === null) return;
     this.overlay ??= state.overlay;
     const { itemsAlive, copies, membership } = state;
-    if (earlyRounds === null) addCounts(this.totals, { states: 1, itemsAlive, copies, membership });
+    if (earlyRounds !== null) return;
+    this.itemsAlive.push(itemsAlive);
+    addCounts(this.totals, { copies, membership });
   }
 
   get meanState(): MeanState {
-    const { states, itemsAlive, copies, membership } = this.totals;
+    const [{ copies, membership }, states] = [this.totals, this.itemsAlive.length];
     const mean = (total: number): number => total / states;
     return {
-      itemsAlive: ratio(itemsAlive, states),
+      itemsAlive: ratio(sum(this.itemsAlive), states),
       copies: copies.map(mean),
       membership: membership && {
         inDegree: membership.inDegree.map(mean),

@@ -1,12 +1,9 @@
-import { keysOf } from "../../../base/records.js";
 import { ratio, sum } from "../../../base/totals.js";
 import { decimal, fixedPercent, grouped, MISSING, signed } from "../../../base/words.js";
 import { FATES, PAIR_STATES, type Fate } from "../../../collector/tally.js";
 import { section, table } from "../../../pages/blocks.js";
 import { html, type Content, type Markup } from "../../../pages/charts/markup.js";
-import { assumptionList, checksTable } from "../../../pages/verdict-blocks.js";
-import { CHECKS } from "../../../verdict/checks/list.js";
-import { violationInWords } from "../../../verdict/gap-words.js";
+import { checkSections } from "../../../pages/items/sections.js";
 import type { CacheResult } from "../results/result.js";
 
 export const FATE_TITLES: Record<Fate, string> = {
@@ -84,48 +81,11 @@ export function estimatesTable({ observed, predicted }: CacheResult): Markup {
   );
 }
 
-/** The exchange that broke conservation, with its item in bold. */
-export function violationSection({ violation }: CacheResult): Content {
-  if (violation === null) return false;
-  const { item, initiator, contacted } = violation;
-  const listOf = (items: readonly number[]): Content =>
-    items.map(
-      (each, index) =>
-        html`${index > 0 && ", "}${each === item ? html`<strong class="disagrees">${each}</strong>` : each}`,
-    );
-  const titles = { before: "Held before", received: "Received", after: "Held after" };
-  const rows = keysOf(titles).map((list) => [titles[list], listOf(initiator[list]), listOf(contacted[list])]);
-  return section(
-    "The exchange that the model rules out",
-    html`<p>${violationInWords(violation)}</p>`,
-    table(["Items", `Node ${initiator.node}, the initiator`, `Node ${contacted.node}, contacted`], rows, {
-      wordColumns: [1, 2],
-    }),
-  );
-}
-
-export function secondOpinionSection({ stepwise, observed, scenario }: CacheResult): Content {
-  return (
-    stepwise !== null &&
-    section(
-      "Second opinion: the stepwise model",
-      html`<p class="note">
-        gossiplab's own model takes an exchange in its three steps, and is told all the faults. The verdict of
-        the run is that of the paper's model.
-      </p>`,
-      checksTable({ checks: stepwise.checks, scenario }, CHECKS),
-      stepwise.assumptions.length > 0 && assumptionList(stepwise),
-      transitionTables({ observed, predicted: stepwise.predicted, scenario }),
-    )
-  );
-}
-
 /** What both the report and the dashboard say of the model's fit. */
 export function modelSections(result: CacheResult): Content {
-  return [
-    section("Checks", checksTable(result, CHECKS)),
-    section("Broken assumptions", assumptionList(result)),
-    section("Transitions", transitionTables(result)),
-    secondOpinionSection(result),
-  ];
+  const { stepwise } = result;
+  return checkSections(result, {
+    first: section("Transitions", transitionTables(result)),
+    second: stepwise !== null && transitionTables({ ...result, predicted: stepwise.predicted }),
+  });
 }

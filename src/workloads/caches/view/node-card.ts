@@ -1,7 +1,7 @@
 import { counted } from "../../../base/words.js";
-import type { Death, NodeView } from "../../../engine/node-view.js";
+import type { NodeView } from "../../../engine/node-view.js";
 import { table } from "../../../pages/blocks.js";
-import { html, type Content, type Markup } from "../../../pages/charts/markup.js";
+import { html, type Markup } from "../../../pages/charts/markup.js";
 import { tracersInWords } from "../../../pages/view.js";
 import type { CacheScenario } from "../experiment.js";
 
@@ -28,46 +28,12 @@ export function nodeCard(view: NodeView, { items }: CacheScenario, idOf: (node: 
   const held = tracersInWords(view);
   const listed = cache.slice(0, MOST_ITEMS_LISTED).map(itemsAreNodes ? idOf : String);
   const unlisted = cache.length - MOST_ITEMS_LISTED;
-  return html` <p>
+  return html`${view.paused && html`<p><strong>Paused</strong></p>`}
+    <p>
       Active thread: <strong>${active === "awaitingReply" ? "awaiting a reply" : active}</strong><br />
       Passive thread: <strong>${passive}</strong><br />
       Cache: ${counted(cache.length, itemsAreNodes ? "link" : "item")}, with ${held}
     </p>
     <p class="note cache">${listed.join(", ")}${unlisted > 0 && ` and ${unlisted} more`}</p>
     ${table(["Round", "Request", "Outcome"], rows, { caption: "Last exchanges", wordColumns: [1, 2] })}`;
-}
-
-const MOST_SHOWN = 3;
-
-const CAUSES: Record<Death["cause"], (node: string) => string> = {
-  replyLost: (node) => `its last copy was in a reply to node ${node}, which was lost`,
-  replyLate: (node) => `its last copy was in a reply that reached node ${node} after the timeout`,
-  noSlot: (node) => `its last copy found no slot at node ${node}, whose cache another exchange had changed`,
-  notKept: (node) => `node ${node} received its last copy, and did not keep it`,
-  evicted: (node) => `node ${node} evicted its last copy`,
-  crash: (node) => `node ${node} crashed with its last copy, which a restart may bring back`,
-  wipe: (node) => `node ${node} lost its cache, with the last copy`,
-  displaced: (node) => `a new tracer took the slot of its last copy at node ${node}`,
-};
-
-/** Why the latest tracers died. `chosen` is the one on the map, if no node holds it; it comes first. */
-export function deathNotes(
-  deaths: readonly Death[],
-  chosen: number | null,
-  idOf: (node: number) => string,
-): Content {
-  const rank = ({ tracer, round }: Death): number => (tracer === chosen ? Number.MAX_SAFE_INTEGER : round);
-  const shown = deaths.toSorted((a, b) => rank(b) - rank(a)).slice(0, MOST_SHOWN);
-  const isUntold = chosen !== null && shown[0]?.tracer !== chosen;
-  return [
-    isUntold &&
-      html`<p>
-        No running node holds tracer ${chosen}. If no reason appears here, a run with --trace and gossiplab
-        explain give it.
-      </p>`,
-    shown.map(
-      ({ tracer, round, node, cause }) =>
-        html`<p><strong>Tracer ${tracer} died in round ${round}:</strong> ${CAUSES[cause](idOf(node))}.</p>`,
-    ),
-  ];
 }

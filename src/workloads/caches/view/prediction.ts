@@ -1,5 +1,6 @@
 import { asText, section, table, wrapped } from "../../../base/terminal.js";
 import { counted, decimal, fixedPercent, grouped, percent } from "../../../base/words.js";
+import { spreadPlots } from "../../../pages/items/text.js";
 import {
   assumptionsSection,
   bullets,
@@ -9,7 +10,7 @@ import {
   readingLines,
 } from "../../../pages/text/parts.js";
 import type { Prediction } from "../prediction/predict.js";
-import { cacheScenarioLine, spreadPlots, TRANSITIONS_TITLE, transitionTable } from "./summary.js";
+import { cacheScenarioLine, TRANSITIONS_TITLE, transitionTable } from "./summary.js";
 
 export function cachePredictionInWords(prediction: Prediction): string {
   const { scenario, predicted, equilibriumCopies, roundsToCoverage, bestExchangeSize } = prediction;

@@ -3,31 +3,33 @@ import { basename } from "node:path";
 import { messageOf, RunFailure } from "../../../base/errors.js";
 import { RandomStream, streamKey, type StreamKey } from "../../../base/random.js";
 import { recordOf } from "../../../base/records.js";
-import { CALL, RUNNING_CALL } from "../../../engine/running-call.js";
+import { oneLine } from "../../../base/words.js";
+import { FirstItems } from "../../../collector/first-items.js";
+import type { ItemChange } from "../../../collector/last-copies.js";
+import { enterCall, leaveCall } from "../../../engine/running-call.js";
 import type { Envelope } from "../../../network/envelope.js";
 import { refuseIfAsync } from "../../../scenario/user-module.js";
 import type { NodeRange } from "../../../topology/topology.js";
-import type { HandlerExperiment } from "../experiment.js";
-import { HANDLERS } from "../protocols/protocol.js";
-import type { AnyMessageProtocol, HandlerName, MessageNode } from "../protocols/protocol.js";
-import { nodeApi, stateText, type HandlerCall } from "./node-api.js";
+import { holdsItems, type HandlerExperiment } from "../experiment.js";
+import { HANDLERS, type AnyMessageProtocol, type MessageNode } from "../protocols/protocol.js";
+import { DeferredWork, type Blame } from "./deferred-work.js";
+import { checkReturned, itemListOf, stateText } from "./handler-values.js";
+import { nodeApi, type HandlerCall, type HandlerEffects } from "./node-api.js";
 
-const NUMBERS = recordOf(HANDLERS, (name) => HANDLERS.indexOf(name) + 1);
+/** Writing a state as text runs the user's code too. */
+const READ_STATE = "a toJSON or getter of the state";
+export const WATCHED_CALLS = [...HANDLERS, READ_STATE] as const;
+type CallName = (typeof WATCHED_CALLS)[number];
+
+const NUMBERS = recordOf(WATCHED_CALLS, (name) => WATCHED_CALLS.indexOf(name) + 1);
 const LOST = Symbol("lost");
-
-/** What the handlers can do to the world outside their node. */
-export interface HandlerEffects {
-  round(): number;
-  /** `cause` is the message that is being handled, if one is. */
-  send(from: number, to: number, message: unknown, cause: Envelope | null): void;
-  setTimer(node: number, name: string, ms: number): void;
-  learn(node: number, tracer: number): void;
-}
 
 /** The states of a range of nodes, and the calls of a protocol's handlers on them. */
 export class HandlerCalls implements HandlerCall {
   id = 0;
   round = 0;
+  /** Whether the digest has met a part of a state that it cannot read. */
+  hasHiddenState = false;
   private readonly handlers: AnyMessageProtocol;
   private readonly node: MessageNode<unknown, unknown>;
   private readonly states: unknown[];
@@ -35,10 +37,19 @@ export class HandlerCalls implements HandlerCall {
   private readonly draws: Int32Array;
   private readonly stream = new RandomStream();
   private readonly key: StreamKey;
-  private handler: HandlerName | null = null;
+  private handler: CallName | null = null;
+  private isActing = false;
   private cause: Envelope | null = null;
   private hasDrawn = false;
-  private refusal: { readonly error: unknown } | null = null;
+  /** The time stands still within a call. */
+  private calledAtMs: number | undefined;
+  private readonly firstItems: FirstItems | null;
+  /** The nodes that have lost their state at some time. */
+  private readonly wiped = new Set<number>();
+  /** The first mistake. It ends the run, even if the handler catches it or has returned by then. */
+  private failure: RunFailure | null = null;
+  /** Null for a built-in protocol. */
+  private readonly deferred: DeferredWork | null;
 
   constructor(
     private readonly experiment: HandlerExperiment,
@@ -46,48 +57,89 @@ export class HandlerCalls implements HandlerCall {
     private readonly range: NodeRange,
     private readonly effects: HandlerEffects,
   ) {
-    const { scenario, topology, handlers } = experiment;
+    const { scenario, handlers } = experiment;
     this.handlers = handlers;
-    this.node = nodeApi(this, topology, scenario.params);
+    this.node = nodeApi(this, experiment);
+    this.firstItems = holdsItems(scenario) ? new FirstItems(scenario, scenario.items, trial) : null;
     this.states = new Array<unknown>(range.end - range.first).fill(LOST);
     this.draws = new Int32Array(this.states.length);
     this.key = streamKey(scenario.seed, trial, "handlers");
+    this.deferred = experiment.isBuiltIn
+      ? null
+      : new DeferredWork(() => (this.handler === null || this.isActing ? null : this.blameFor(this.handler)));
   }
 
   /** Gives the node a state, unless it has one. */
   start(id: number): void {
     if (this.stateOf(id) !== LOST) return;
-    this.states[id - this.range.first] = this.call("init", id, () => {
+    this.change("init", "start", id, () => {
       const state = this.handlers.init === undefined ? {} : this.handlers.init(this.node);
       if (state === undefined)
         throw new Error("it returned nothing. Return the node's state, as in init: () => ({})");
-      return state;
+      refuseIfAsync(state);
+      this.states[id - this.range.first] = state;
     });
   }
 
   wipe(id: number): void {
     this.states[id - this.range.first] = LOST;
+    if (this.firstItems !== null) this.wiped.add(id);
   }
 
   tick(id: number): void {
-    this.call("onTick", id, (state) => this.handlers.onTick?.(this.node, state));
+    this.change("onTick", "turn", id, (state) =>
+      this.checked(this.handlers.onTick?.(this.node, state), state),
+    );
   }
 
   receive(id: number, envelope: Envelope): void {
     const message: unknown = JSON.parse(envelope.json);
-    const run = (state: unknown): void => this.handlers.onMessage(this.node, state, envelope.sender, message);
-    this.call("onMessage", id, run, envelope);
+    const run = (state: unknown): void =>
+      this.checked(this.handlers.onMessage(this.node, state, envelope.sender, message), state, message);
+    this.change("onMessage", "message", id, run, envelope);
   }
 
   timer(id: number, name: string): void {
-    this.call("onTimer", id, (state) => this.handlers.onTimer?.(this.node, state, name));
+    this.change("onTimer", "timer", id, (state) =>
+      this.checked(this.handlers.onTimer?.(this.node, state, name), state),
+    );
   }
 
   insert(id: number, tracer: number): void {
     if (this.handlers.onInsert === undefined) return;
     this.effects.learn(id, tracer);
-    if (this.stateOf(id) !== LOST)
-      this.call("onInsert", id, (state) => this.handlers.onInsert?.(this.node, state, tracer));
+    if (this.stateOf(id) === LOST) return;
+    this.change("onInsert", "insertion", id, (state) =>
+      this.checked(this.handlers.onInsert?.(this.node, state, tracer), state),
+    );
+    const item = this.node.items + tracer;
+    this.demand(
+      "onInsert",
+      id,
+      item,
+      true,
+      `holds lacks item ${item} afterwards. Put in node.items + tracer`,
+    );
+  }
+
+  retire(id: number, item: number, substitute: number | undefined): void {
+    this.change("onRetire", "retirement", id, (state) =>
+      this.checked(this.handlers.onRetire?.(this.node, state, item, substitute as number), state),
+    );
+    this.demand(
+      "onRetire",
+      id,
+      item,
+      false,
+      `holds still has item ${item} afterwards. Put the substitute in its place`,
+    );
+  }
+
+  /** `take` may throw about what it is given. A node that has lost its state holds nothing. */
+  holds(id: number, take: (items: readonly unknown[]) => void): void {
+    this.call("holds", id, (state) =>
+      take(state === LOST ? [] : itemListOf(this.handlers.holds?.(this.node, state))),
+    );
   }
 
   /** `take` may throw about what it is given. */
@@ -100,8 +152,9 @@ export class HandlerCalls implements HandlerCall {
   }
 
   describe(id: number): string {
-    const state = this.stateOf(id);
-    return stateText(state === LOST ? null : state);
+    return this.call(READ_STATE, id, (state) =>
+      stateText(state === LOST ? null : state, () => (this.hasHiddenState = true)),
+    );
   }
 
   digest(): string {
@@ -110,24 +163,41 @@ export class HandlerCalls implements HandlerCall {
     return hash.digest("hex");
   }
 
+  close(): void {
+    this.deferred?.close();
+  }
+
   random(): RandomStream {
+    if (this.handler === null) this.refuseLateUse();
     if (!this.hasDrawn) this.stream.seek(this.key, this.id, this.draws[this.id - this.range.first]++);
     this.hasDrawn = true;
     return this.stream;
   }
 
+  nowMs(): number {
+    return (this.calledAtMs ??= this.effects.nowMs());
+  }
+
+  initialItems(): readonly number[] {
+    if (this.firstItems === null)
+      throw new Error("it read initialItems, which are for a protocol with holds. Export that");
+    return this.wiped.has(this.id)
+      ? []
+      : Array.from(this.firstItems.fill(this.id, new Int32Array(this.node.cacheSize)));
+  }
+
   act(step: () => void): void {
-    if (this.handler === null)
-      throw new RunFailure(
-        `${this.name}: a node was used outside its handlers. Use node.setTimer in place of a timer or promise of your own.`,
-      );
+    if (this.handler === null) return this.refuseLateUse();
+    this.isActing = true;
     try {
-      if (this.handler === "measure")
-        throw new Error("it may only read. Send, learn and set timers in the other handlers");
+      if (this.handler === "measure" || this.handler === "holds" || this.handler === READ_STATE)
+        throw new Error("it may only read. Send, learn, emit and set timers in the other handlers");
       step();
     } catch (error) {
-      this.refusal ??= { error };
+      this.blameFor(this.handler)(messageOf(error));
       throw error;
+    } finally {
+      this.isActing = false;
     }
   }
 
@@ -145,16 +215,61 @@ export class HandlerCalls implements HandlerCall {
     this.effects.learn(this.id, tracer);
   }
 
+  emit(name: string, about?: number): void {
+    this.effects.emit(this.id, this.nowMs(), name, about);
+  }
+
   private get name(): string {
-    return basename(this.experiment.scenario.protocol);
+    return oneLine(basename(this.experiment.scenario.protocol));
   }
 
   private stateOf(id: number): unknown {
     return this.states[id - this.range.first];
   }
 
+  private checked(returned: unknown, state: unknown, message?: unknown): void {
+    refuseIfAsync(returned);
+    checkReturned(returned, state, message);
+  }
+
+  /** The next call throws the failure, since nothing would catch it here. */
+  private refuseLateUse(): void {
+    if (this.deferred?.blameLateUse() === true) return;
+    this.failure ??= new RunFailure(
+      `${this.name}: a node was used outside its handlers. Use node.setTimer in place of a timer or promise of your own.`,
+    );
+  }
+
+  private blameFor(handler: CallName, cause?: unknown): Blame {
+    const { id, round } = this;
+    return (mistake) => {
+      const name = this.experiment.topology.idOf(id);
+      const where = `node ${id}${name === String(id) ? "" : ` (${oneLine(name)})`} in round ${round}`;
+      this.failure ??= new RunFailure(`${this.name}: ${handler} failed at ${where}: ${mistake}`, { cause });
+    };
+  }
+
+  private change(
+    handler: CallName,
+    kind: ItemChange["cause"],
+    id: number,
+    run: (state: unknown) => void,
+    message: Envelope | null = null,
+  ): void {
+    const { watcher } = this.effects;
+    watcher?.before(id, kind, message);
+    this.call(handler, id, run, message);
+    watcher?.after(id);
+  }
+
+  /** Fails the `handler` that has just run, unless it left the node with `item`, or else without. */
+  private demand(handler: CallName, id: number, item: number, isHeld: boolean, mistake: string): void {
+    if (this.firstItems === null) return;
+    this.holds(id, (items) => items.includes(item) === isHeld || this.blameFor(handler)(mistake));
+  }
+
   private call<Value>(
-    handler: HandlerName,
+    handler: CallName,
     id: number,
     run: (state: unknown) => Value,
     cause: Envelope | null = null,
@@ -162,24 +277,19 @@ export class HandlerCalls implements HandlerCall {
     this.handler = handler;
     this.cause = cause;
     this.hasDrawn = false;
-    RUNNING_CALL[CALL.count]++;
-    RUNNING_CALL[CALL.node] = this.id = id;
-    RUNNING_CALL[CALL.round] = this.round = this.effects.round();
-    RUNNING_CALL[CALL.handler] = NUMBERS[handler];
+    this.calledAtMs = undefined;
+    this.id = id;
+    this.round = this.effects.round();
+    enterCall(NUMBERS[handler], id, this.round);
     try {
-      const value = run(this.stateOf(id));
-      refuseIfAsync(value);
-      if (this.refusal !== null) throw this.refusal.error;
-      return value;
+      const value = this.failure === null ? run(this.stateOf(id)) : undefined;
+      if (this.failure === null) return value as Value;
     } catch (error) {
-      const name = this.experiment.topology.idOf(id);
-      const where = `node ${id}${name === String(id) ? "" : ` (${name})`} in round ${this.round}`;
-      throw new RunFailure(`${this.name}: ${handler} failed at ${where}: ${messageOf(error)}`, {
-        cause: error,
-      });
+      this.blameFor(handler, error)(messageOf(error));
     } finally {
-      RUNNING_CALL[CALL.handler] = 0;
+      leaveCall();
       this.handler = null;
     }
+    throw this.failure as RunFailure;
   }
 }

@@ -1,6 +1,7 @@
 import { LIMITS } from "../../../base/limits.js";
 import { grouped } from "../../../base/words.js";
 import type { Driver, NodeGroupOptions } from "../../../engine/node-group.js";
+import type { NodeState } from "../../../engine/node-view.js";
 import type { EventQueue, ScheduledEvent } from "../../../engine/queues.js";
 import type { Transport } from "../../../network/transport.js";
 import type { HandlerExperiment } from "../experiment.js";
@@ -25,6 +26,7 @@ class NodeTimers {
   constructor(
     private readonly events: EventQueue,
     private readonly nodes: number,
+    private readonly onceUnpaused: (node: number, step: () => void) => void,
     private readonly onDue: (node: number, name: string) => void,
   ) {}
 
@@ -52,14 +54,18 @@ class NodeTimers {
   }
 
   private schedule(node: number, name: string, atMs: number): ScheduledEvent {
-    return this.events.schedule(atMs, "timeout", () => {
-      const timer = this.byNode.get(node)?.get(name);
-      if (timer !== undefined && timer.dueMs > atMs)
-        return void (timer.event = this.schedule(node, name, timer.dueMs));
-      this.byNode.get(node)?.delete(name);
-      this.running--;
-      this.onDue(node, name);
-    });
+    return this.events.schedule(atMs, "timeout", () =>
+      this.onceUnpaused(node, () => this.fire(node, name, atMs)),
+    );
+  }
+
+  private fire(node: number, name: string, atMs: number): void {
+    const timer = this.byNode.get(node)?.get(name);
+    if (timer === undefined) return;
+    if (timer.dueMs > atMs) return void (timer.event = this.schedule(node, name, timer.dueMs));
+    this.byNode.get(node)?.delete(name);
+    this.running--;
+    this.onDue(node, name);
   }
 }
 
@@ -72,15 +78,21 @@ export class HandlerNodes extends MessageNodes {
   private readonly timers: NodeTimers;
   private readonly hasTicks: boolean;
 
-  constructor(experiment: HandlerExperiment, { trial, runId, range }: NodeGroupOptions, driver: Driver) {
-    super(experiment, range, driver);
+  constructor(experiment: HandlerExperiment, options: NodeGroupOptions, driver: Driver) {
+    super(experiment, options, driver);
+    const { trial, runId, range } = options;
     this.hasTicks = experiment.handlers.onTick !== undefined;
-    this.timers = new NodeTimers(this.events, experiment.scenario.nodes, (node, name) =>
-      this.actors.send(node, { type: "timer", name }),
+    this.timers = new NodeTimers(
+      this.events,
+      experiment.scenario.nodes,
+      (node, step) => this.onceUnpaused(node, step),
+      (node, name) => this.actors.send(node, { type: "timer", name }),
     );
     this.nodes = new ProtocolNodes(experiment, trial, range, {
       carrierFor: (shard) => this.postFor(shard, runId),
+      nowMs: () => driver.nowMs(),
       setTimer: (node, name, ms) => this.setTimer(node, name, ms),
+      onceUnpaused: (node, step) => this.onceUnpaused(node, step),
       onOutage: (node, type) => this.actors.send(node, { type }),
     });
     const { shard, handlers, carrier } = this.nodes;
@@ -100,19 +112,28 @@ export class HandlerNodes extends MessageNodes {
     this.timers.cancel();
   }
 
+  override view(node: number): NodeState {
+    const text = this.describe(node);
+    // A state with a cycle is described in a form that is no JSON.
+    try {
+      return { ...super.view(node), stateValue: JSON.parse(text) };
+    } catch {
+      return super.view(node);
+    }
+  }
+
   protected describe(node: number): string {
     return this.nodes.handlers.describe(node);
   }
 
-  protected tick(node: number, round: number, dueMs: number): void {
-    if (!this.hasTicks || !this.shard.isUp(node)) return;
-    const isInTime = this.isInTime(dueMs);
-    if (round >= 0) this.shard.exchanges[isInTime ? "started" : "missedTicks"]++;
-    if (isInTime) this.actors.send(node, { type: "tick" });
+  protected override tick(node: number, _round: number, dueMs: number): void {
+    if (this.hasTicks && this.shard.takesTurn(node, this.isInTime(dueMs)))
+      this.actors.send(node, { type: "tick" });
   }
 
   protected stopNodes(): void {
     this.actors.stop();
+    this.nodes.handlers.close();
   }
 
   private setTimer(node: number, name: string, ms: number): void {

@@ -1,18 +1,21 @@
 import { setup } from "xstate";
+import { ascending } from "../../../base/totals.js";
+import { NO_TRACER } from "../../../collector/tracers.js";
 import { Actors } from "../../../engine/actors.js";
 import { compileChart } from "../../../engine/compiled-chart.js";
 import { NodeGroup } from "../../../engine/node-group.js";
-import type { NodeState } from "../../../engine/node-view.js";
-import { decodeEnvelope, encodeEnvelope, type Envelope, type Rejection } from "../../../network/envelope.js";
+import type { Death, NodeState } from "../../../engine/node-view.js";
+import { decodeEnvelope, encodeEnvelope, ENVELOPE_BYTES } from "../../../network/envelope.js";
+import type { Envelope, Outgoing, Rejection } from "../../../network/envelope.js";
 import { Transport } from "../../../network/transport.js";
 import type { Impairments, Receiver, TransportHooks } from "../../../network/transport.js";
 import type { Carrier } from "./sender.js";
 import type { MessageShard } from "./shard.js";
 
 /** What nodes do. The chart decides whether they do it. */
-export interface NodeBehaviour {
+export interface NodeBehaviour<Message = Envelope> {
   tick(node: number): void;
-  receive(node: number, envelope: Envelope): void;
+  receive(node: number, envelope: Message): void;
   timer(node: number, name: string): void;
   crash(node: number): void;
   restart(node: number): void;
@@ -20,12 +23,12 @@ export interface NodeBehaviour {
 
 export interface BehavingNode {
   readonly node: number;
-  readonly behaviour: NodeBehaviour;
+  readonly behaviour: NodeBehaviour<unknown>;
 }
 
 type MessageNodeEvent =
   | { readonly type: "tick" | "crash" | "restart" }
-  | { readonly type: "message"; readonly envelope: Envelope }
+  | { readonly type: "message"; readonly envelope: unknown }
   | { readonly type: "timer"; readonly name: string };
 
 /** A node of a message protocol. While it is crashed, nothing but a restart reaches it. */
@@ -78,16 +81,29 @@ export class MessagePost implements Carrier, Receiver<Envelope> {
   }
 
   carry(to: number, envelope: Envelope, impairments: Impairments): void {
-    const { sender: from, isCounted } = envelope;
-    this.transport.carry({ from, to, bytes: encodeEnvelope(envelope, this.runId), isCounted }, impairments);
+    this.transport.carry(this.datagramOf(to, envelope), impairments);
+  }
+
+  dropped(to: number, envelope: Envelope): void {
+    if (this.transport.isCaptured) this.transport.captureDropped(this.datagramOf(to, envelope));
   }
 
   decode(bytes: Buffer): Envelope | Rejection {
     return decodeEnvelope(bytes, this.runId);
   }
 
+  isCounted({ isCounted }: Envelope): boolean {
+    return isCounted;
+  }
+
   accept(node: number, envelope: Envelope, bytes: number): void {
-    if (!envelope.isCounted || this.shard.gate.arrive(node, bytes)) this.deliver(node, envelope);
+    if (!envelope.isCounted || this.shard.gate.arrive(node, bytes - ENVELOPE_BYTES))
+      this.deliver(node, envelope);
+  }
+
+  private datagramOf(to: number, envelope: Envelope): Outgoing {
+    const { sender: from, isCounted } = envelope;
+    return { from, to, bytes: encodeEnvelope(envelope, this.runId), isCounted };
   }
 }
 
@@ -109,19 +125,35 @@ export abstract class MessageNodes extends NodeGroup {
     const { shard } = this;
     const state = this.describe(node);
     const born = [...new Array<never>(shard.conditions.tracers).keys()];
+    const cache = ascending(shard.items?.heldBy(node) ?? []);
+    const has = (tracer: number): boolean =>
+      shard.items === null
+        ? shard.coverage.has(node, tracer)
+        : cache.includes(shard.items.tracers.items[tracer]);
     return {
       active: shard.isUp(node) ? "idle" : "crashed",
       passive: shard.isUp(node) ? "listening" : "crashed",
-      cache: [],
-      tracers: born.filter((tracer) => shard.coverage.has(node, tracer)),
+      cache,
+      tracers: born.filter(has),
       exchanges: [],
       state: state.length > MOST_SHOWN ? `${state.slice(0, MOST_SHOWN)}…` : state,
     };
   }
 
+  /** An item that went in this round may only be on its way. */
+  override deaths(): Death[] {
+    const { items, round: now } = this.shard;
+    return (items?.lastCopies?.all() ?? []).flatMap(({ item, round, node, cause }) => {
+      const tracer = items?.tracers.numbers[item] ?? NO_TRACER;
+      const named =
+        cause === "crash" || cause === "wipe" ? cause : cause === "insertion" ? "displaced" : "evicted";
+      return tracer === NO_TRACER || round >= now ? [] : { tracer, round, node, cause: named };
+    });
+  }
+
   protected abstract describe(node: number): string;
 
-  protected actorsFor(behaviour: NodeBehaviour): MessageActors {
+  protected actorsFor<Message = Envelope>(behaviour: NodeBehaviour<Message>): MessageActors {
     const contextOf = (node: number): BehavingNode => ({ node, behaviour });
     return new Actors(MESSAGE_CHART, this.range, contextOf, (error) => this.stopFor(error));
   }

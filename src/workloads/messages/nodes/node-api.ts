@@ -1,53 +1,42 @@
-import { inspect } from "node:util";
 import { quoted } from "../../../base/errors.js";
 import type { RandomStream } from "../../../base/random.js";
-import type { Random } from "../../../scenario/user-module.js";
-import { NO_NODE, type Topology } from "../../../topology/topology.js";
+import type { ItemChange } from "../../../collector/last-copies.js";
+import { ITEM_KEYS } from "../../../model/item-settings.js";
+import type { Envelope } from "../../../network/envelope.js";
+import { frozen, sampleSize, type Random } from "../../../scenario/user-module.js";
+import { NO_NODE } from "../../../topology/topology.js";
+import type { MessageExperiment } from "../experiment.js";
 import type { MessageNode } from "../protocols/protocol.js";
 
-/** JSON would turn these into null or {} without a word. */
-function refuseLossy(_key: string, value: unknown): unknown {
-  if (typeof value === "number" && !Number.isFinite(value))
-    throw new Error(`it sent ${value}, which JSON does not have. Send finite numbers`);
-  if (value instanceof Map || value instanceof Set)
-    throw new Error(`it sent a ${value.constructor.name}, which JSON does not have. Send [...it]`);
-  return value;
-}
-
-export function messageJson(message: unknown): string {
-  const json = JSON.stringify(message) as string | undefined;
-  if (json === undefined)
-    throw new Error(`it sent ${inspect(message)}, which is no JSON value. Give send a node and a message`);
-  // A replacer is slow, so it only runs where something may have been lost.
-  return json.includes("null") || json.includes("{}") ? JSON.stringify(message, refuseLossy) : json;
-}
-
-function spellOut(_key: string, value: unknown): unknown {
-  if (value instanceof Map || value instanceof Set) return [...value];
-  const isUnwritable = typeof value === "bigint" || (typeof value === "number" && !Number.isFinite(value));
-  return isUnwritable ? String(value) : value;
-}
-
-/** All of a state as text, maps, sets and cycles included. */
-export function stateText(state: unknown): string {
-  try {
-    return JSON.stringify(state ?? null, spellOut);
-  } catch {
-    const unbounded = { depth: null, maxArrayLength: null, maxStringLength: null, breakLength: Infinity };
-    return inspect(state, unbounded);
-  }
+/** What the handlers can do to the world outside their node. */
+export interface HandlerEffects {
+  round(): number;
+  nowMs(): number;
+  /** `cause` is the message that is being handled, if one is. */
+  send(from: number, to: number, message: unknown, cause: Envelope | null): void;
+  setTimer(node: number, name: string, ms: number): void;
+  learn(node: number, tracer: number): void;
+  emit(node: number, nowMs: number, name: string, about?: number): void;
+  /** Hears of each call that may change what a node holds. Null for a protocol without `holds`. */
+  readonly watcher: {
+    before(node: number, cause: ItemChange["cause"], message: Envelope | null): void;
+    after(node: number): void;
+  } | null;
 }
 
 /** The call that is under way, which a handler's `node` stands for. */
 export interface HandlerCall {
   readonly id: number;
   readonly round: number;
+  nowMs(): number;
+  initialItems(): readonly number[];
   random(): RandomStream;
   /** Runs a step that changes something. Its error ends the run, even if the handler catches it. */
   act(step: () => void): void;
   send(to: number, message: unknown): void;
   setTimer(name: string, ms: number): void;
   learn(tracer: number): void;
+  emit(name: string, about?: number): void;
 }
 
 function randomFor(call: HandlerCall): Random {
@@ -59,7 +48,7 @@ function randomFor(call: HandlerCall): Random {
     },
     sample(values, count) {
       const pool = [...values];
-      const size = Math.max(0, Math.min(Math.floor(count), pool.length));
+      const size = sampleSize(count, pool.length);
       for (let index = 0; index < size; index++) {
         const picked = index + call.random().below(pool.length - index);
         [pool[index], pool[picked]] = [pool[picked], pool[index]];
@@ -69,20 +58,17 @@ function randomFor(call: HandlerCall): Random {
   };
 }
 
-/** All nodes of a worker share the parameters, so a change would pass between them unseen. */
-function frozen<Value>(value: Value): Value {
-  if (typeof value === "object" && value !== null) Object.values(value).forEach(frozen);
-  return Object.freeze(value);
-}
-
 /** One object serves all the nodes of a worker. It checks what a handler passes to it. */
 export function nodeApi(
   call: HandlerCall,
-  topology: Topology,
-  params: object,
+  { topology, scenario, periods, traffic }: MessageExperiment,
 ): MessageNode<unknown, unknown> {
-  const { nodes } = topology;
-  return {
+  const { nodes, params, items, cacheSize, exchangeSize } = scenario;
+  const isNode = (node: number): boolean => Number.isInteger(node) && node >= 0 && node < nodes;
+  const node: Omit<
+    MessageNode<unknown, unknown>,
+    "now" | "periodMs" | "initialItems" | keyof typeof ITEM_KEYS
+  > = {
     get id() {
       return call.id;
     },
@@ -104,7 +90,7 @@ export function nodeApi(
     },
     send: (to, message) =>
       call.act(() => {
-        if (Number.isInteger(to) && to >= 0 && to < nodes) return call.send(to, message);
+        if (isNode(to)) return call.send(to, message);
         const hint =
           to === undefined ? ". randomNeighbour gives undefined at a node that has no neighbour" : "";
         throw new Error(
@@ -119,5 +105,21 @@ export function nodeApi(
         );
       }),
     learn: (tracer) => call.act(() => call.learn(tracer)),
+    emit: (name, about) =>
+      call.act(() => {
+        if (about === undefined || isNode(about)) return call.emit(name, about);
+        throw new Error(
+          `it emitted ${quoted(name)} about ${quoted(about)}, which is no node. Use a number from 0 to ${nodes - 1}, or leave it out`,
+        );
+      }),
   };
+  // A state may hold its node, and its digest must not take these in. So they are not enumerable.
+  return Object.defineProperties(node, {
+    now: { get: () => call.nowMs() },
+    periodMs: { get: () => (periods?.groups[periods.groupOf[call.id]] ?? traffic).periodMs },
+    initialItems: { get: () => call.initialItems() },
+    items: { value: items },
+    cacheSize: { value: cacheSize },
+    exchangeSize: { value: exchangeSize },
+  }) as MessageNode<unknown, unknown>;
 }

@@ -1,20 +1,24 @@
 import { quoted } from "../../../base/errors.js";
 import { LIMITS } from "../../../base/limits.js";
+import type { ItemChange } from "../../../collector/last-copies.js";
 import { MeasureReader, type MessageCensus } from "../../../collector/measures.js";
-import type { Faults } from "../../../faults/changes.js";
 import type { Envelope } from "../../../network/envelope.js";
 import type { NodeRange } from "../../../topology/topology.js";
-import { toldLoss, type HandlerExperiment } from "../experiment.js";
+import type { HandlerExperiment } from "../experiment.js";
 import { HandlerCalls } from "./handler-calls.js";
-import { messageJson } from "./node-api.js";
+import { messageJson } from "./handler-values.js";
 import { MessageSender, type Carrier } from "./sender.js";
 import { MessageShard, type ShardNodes } from "./shard.js";
+import { UndisturbedExchanges } from "./undisturbed.js";
 
 /** What a mode decides for itself about the nodes of a message protocol. */
 export interface ModeParts<Means extends Carrier> {
   carrierFor(shard: MessageShard): Means;
+  /** The time since round 0 began. */
+  nowMs(): number;
   setTimer(node: number, name: string, ms: number): void;
   onOutage(node: number, kind: "crash" | "restart"): void;
+  onceUnpaused(node: number, step: () => void): void;
 }
 
 /** Joins a protocol's handlers to the faults and the collector, in the same way for all three modes. */
@@ -24,8 +28,9 @@ export class ProtocolNodes<Means extends Carrier = Carrier> implements ShardNode
   readonly carrier: Means;
   private readonly sender: MessageSender;
   private readonly reader = new MeasureReader();
-  /** The loss that the theory is told of, for the faults in force. */
-  private told: { readonly faults: Faults; readonly loss: number } | null = null;
+  private readonly undisturbed: UndisturbedExchanges | null;
+  /** What the handler that is running does to its node's items. */
+  private change: ItemChange = { round: 0, cause: "start" };
 
   constructor(
     private readonly experiment: HandlerExperiment,
@@ -36,12 +41,34 @@ export class ProtocolNodes<Means extends Carrier = Carrier> implements ShardNode
     const shard = (this.shard = new MessageShard(experiment, trial, range, this));
     this.carrier = mode.carrierFor(shard);
     this.sender = new MessageSender(shard, this.carrier);
+    const [{ items }, { itemModel }] = [shard, experiment];
+    this.undisturbed = items && itemModel ? new UndisturbedExchanges(itemModel, items, trial) : null;
     this.handlers = new HandlerCalls(experiment, trial, range, {
       round: () => shard.round,
+      nowMs: () => mode.nowMs(),
+      emit: (node, nowMs, name, about) => shard.events.add(nowMs, shard.round, node, name, about),
+      watcher: items && {
+        before: (node, cause, message) => {
+          this.change = { round: shard.round, cause, from: message?.sender };
+          this.undisturbed?.before(node, this.change, message);
+        },
+        after: (node) => {
+          this.readItems(node, this.change);
+          this.undisturbed?.after(node);
+        },
+      },
       send: (from, to, message, cause) => this.send(from, to, message, cause),
       setTimer: (node, name, ms) => mode.setTimer(node, name, ms),
       learn: (node, tracer) => this.learn(node, tracer),
     });
+  }
+
+  nowMs(): number {
+    return this.mode.nowMs();
+  }
+
+  conservation(): UndisturbedExchanges | null {
+    return this.undisturbed;
   }
 
   start(): void {
@@ -51,10 +78,25 @@ export class ProtocolNodes<Means extends Carrier = Carrier> implements ShardNode
   onOutage(node: number, kind: "crash" | "wipe" | "restart"): void {
     if (kind === "wipe") this.handlers.wipe(node);
     else this.mode.onOutage(node, kind);
+    if (this.shard.items === null) return;
+    const change = { round: this.shard.round, cause: kind === "restart" ? "start" : kind } as const;
+    this.undisturbed?.before(node, change, null);
+    this.readItems(node, change);
   }
 
+  /** A paused node hears of it when it goes on. With `holds` it does at once, since the census expects the item. */
   insert(node: number, tracer: number): void {
-    this.handlers.insert(node, tracer);
+    if (this.shard.items !== null) return this.handlers.insert(node, tracer);
+    if (this.experiment.handlers.onInsert !== undefined) this.learn(node, tracer);
+    this.mode.onceUnpaused(node, () => this.handlers.insert(node, tracer));
+  }
+
+  retire(node: number, item: number, substitute: number | undefined): void {
+    this.handlers.retire(node, item, substitute);
+  }
+
+  readItems(node: number, change: ItemChange): void {
+    this.handlers.holds(node, (items) => this.shard.items?.report(node, items, change));
   }
 
   measures(): MessageCensus["measures"] {
@@ -64,8 +106,8 @@ export class ProtocolNodes<Means extends Carrier = Carrier> implements ShardNode
     return this.reader.take();
   }
 
-  finalReport(): { digest: string } {
-    return { digest: this.handlers.digest() };
+  finalReport(): ReturnType<ShardNodes["finalReport"]> {
+    return { digest: this.handlers.digest(), hasHiddenState: this.handlers.hasHiddenState };
   }
 
   /** A reply is what a node sends to the sender of the message that it is handling. */
@@ -73,24 +115,15 @@ export class ProtocolNodes<Means extends Carrier = Carrier> implements ShardNode
     const json = messageJson(message);
     const hops = cause === null ? 0 : cause.hops + 1;
     const isTooLate = cause?.isAfterEnd === true;
-    this.sender.send({ from, to, json, hops, isReply: cause?.sender === to, isTooLate });
-    const tracer = this.experiment.theory?.pushedTracer?.(message);
-    if (tracer !== undefined) this.countPush(tracer);
-  }
-
-  private countPush(tracer: number): void {
-    const { pushes, conditions } = this.shard;
-    if (this.told?.faults !== conditions.faults)
-      this.told = {
-        faults: conditions.faults,
-        loss: toldLoss(this.experiment.scenario, conditions.faults).request,
-      };
-    pushes.sent[tracer] = (pushes.sent[tracer] ?? 0) + 1;
-    pushes.arriving[tracer] = (pushes.arriving[tracer] ?? 0) + 1 - this.told.loss;
+    if (!this.sender.send({ from, to, json, hops, isReply: cause?.sender === to, isTooLate }))
+      this.change.lostTo = to;
+    this.undisturbed?.sent(from, to, json);
   }
 
   private learn(node: number, tracer: number): void {
-    const { nodes, tracers } = this.experiment.scenario;
+    const { nodes, tracers, items = 0 } = this.experiment.scenario;
+    // The stream's tracers count where `holds` has them.
+    if (this.shard.items?.isOfStream(items + tracer) === true) return;
     // Another worker may be a round ahead, and have a tracer that this one has not heard of.
     const isAlone = this.range.end - this.range.first === nodes;
     const born =

@@ -1,6 +1,6 @@
 import { LIMITS } from "../../../base/limits.js";
 import { grouped } from "../../../base/words.js";
-import { ENVELOPE_BYTES, MOST_JSON_BYTES, UDP_IP_BYTES, type Envelope } from "../../../network/envelope.js";
+import { MOST_JSON_BYTES, UDP_IP_BYTES, type Envelope } from "../../../network/envelope.js";
 import { UNHARMED, type Impairments } from "../../../network/transport.js";
 import type { MessageShard } from "./shard.js";
 
@@ -8,9 +8,12 @@ const REMEDY = "Pass on only what is new to the node, and repeat only after a pa
 const MOST_WAITING_BYTES = 256e6;
 /** A flood may wait on all links of a large sparse graph at once, and may pass each node twice on its way. */
 const PER_NODE = { waiting: 10, hops: 2, withoutPause: 20 };
-const MOST_HOPS = 1000;
+/** The wall clock may end a run before a chain is long, so a shorter one counts if it is still going then. */
+const MOST_HOPS = { inRounds: 1000, afterEnd: 100 };
 /** Requests and replies never make a chain this long, so a cluster that is merely overloaded is not taken for a storm. */
 export const LONG_CHAIN = 6;
+/** A shorter delay does not end a chain: no real network is that fast, and a round would hold messages past counting. */
+const LEAST_PAUSE_MS = { onLink: 0.0099, withUplink: 1 };
 const MOST_WITHOUT_PAUSE = 30_000;
 
 const idleMs = (): number => performance.eventLoopUtilization().idle;
@@ -29,12 +32,12 @@ class StormGuard {
   ) {}
 
   /** Throws if this message is one too many. `waiting` are those that have not left yet. */
-  admit(bytes: number, hops: number, waiting: number): void {
+  admit(bytes: number, hops: number, waiting: number, isAfterEnd: boolean): void {
     this.sent++;
     this.bytes += bytes;
-    if (hops > MOST_HOPS + PER_NODE.hops * this.nodes)
+    if (hops > (isAfterEnd ? MOST_HOPS.afterEnd : MOST_HOPS.inRounds) + PER_NODE.hops * this.nodes)
       throw new Error(
-        `a storm of messages: this one ends a chain of ${grouped(hops)}, each caused by the last with no delay. ${REMEDY}`,
+        `a storm of messages: this one ends a chain of ${grouped(hops)}, each caused by the last with next to no delay. ${REMEDY}`,
       );
     if (
       waiting >= Math.max(LIMITS.delayedDatagrams, PER_NODE.waiting * this.nodes) ||
@@ -60,6 +63,8 @@ export interface Carrier {
   /** The datagrams that it has not yet got rid of. */
   readonly backlog: number;
   carry(to: number, envelope: Envelope, impairments: Impairments): void;
+  /** Hears of one that the gate has just dropped. */
+  dropped?(to: number, envelope: Envelope): void;
 }
 
 export interface Posting {
@@ -71,10 +76,12 @@ export interface Posting {
   readonly hops: number;
   /** The run is too far past its end for it. */
   readonly isTooLate: boolean;
+  /** It is counted, and meets no fault. */
+  readonly isSpared?: boolean;
 }
 
-export const packetBytesOf = (json: string): number =>
-  UDP_IP_BYTES + ENVELOPE_BYTES + Buffer.byteLength(json);
+/** The size that a rate charges and the ledger counts. Our envelope is no part of the protocol, so it is left out. */
+export const packetBytesOf = (json: string): number => UDP_IP_BYTES + Buffer.byteLength(json);
 
 /** Takes each message through the faults by itself, and counts it. Its errors complete "… failed at node N: ". */
 export class MessageSender {
@@ -91,26 +98,36 @@ export class MessageSender {
     this.guard = new StormGuard(nodes, mode === "live");
   }
 
-  send({ from, to, json, isReply, hops, isTooLate }: Posting): void {
+  /** False if it is dropped or damaged as it leaves. */
+  send({ from, to, json, isReply, hops, isTooLate, isSpared }: Posting): boolean {
     const { shard, carrier } = this;
     const { gate } = shard;
     const bytes = packetBytesOf(json);
-    const jsonBytes = bytes - UDP_IP_BYTES - ENVELOPE_BYTES;
+    const jsonBytes = bytes - UDP_IP_BYTES;
     if (jsonBytes > MOST_JSON_BYTES)
       throw new Error(
         `it sent a message of ${grouped(jsonBytes)} bytes, and a datagram holds ${grouped(MOST_JSON_BYTES)}. Split it`,
       );
-    this.guard.admit(bytes, hops, carrier.backlog);
     const isAfterEnd = shard.isOver;
+    this.guard.admit(bytes, hops, carrier.backlog, isAfterEnd);
     if (shard.round < 0) {
       if (!isTooLate) carrier.carry(to, { sender: from, hops, isCounted: false, isAfterEnd, json }, UNHARMED);
-      return;
+      return !isTooLate;
     }
     const serial = this.serials[from - shard.range.first]++;
-    const decision = gate.injector.decideMessage(from, to, !isReply, serial, bytes, carrier.nowMs());
+    const nowMs = carrier.nowMs();
+    const decision = isSpared
+      ? gate.injector.spare(from, to, !isReply, bytes, nowMs)
+      : gate.injector.decideMessage(from, to, !isReply, serial, bytes, nowMs);
     const cause = !shard.isUp(from) ? "crashed" : isTooLate ? "shutdown" : null;
-    if (!gate.depart(cause === null ? decision : { ...decision, dropped: cause })) return;
-    const chain = decision.delayMs > 0 ? 0 : hops;
+    if (!gate.depart(cause === null ? decision : { ...decision, dropped: cause })) {
+      carrier.dropped?.(to, { sender: from, hops, isCounted: true, isAfterEnd, json });
+      return false;
+    }
+    const onLinkMs = decision.delayMs - (decision.leavesAtMs - nowMs);
+    const chain =
+      onLinkMs > LEAST_PAUSE_MS.onLink || decision.delayMs >= LEAST_PAUSE_MS.withUplink ? 0 : hops;
     carrier.carry(to, { sender: from, hops: chain, isCounted: true, isAfterEnd, json }, decision);
+    return decision.damagedAt === null;
   }
 }

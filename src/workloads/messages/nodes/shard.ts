@@ -1,22 +1,40 @@
+import type { WorkerCensus } from "../../../collector/census.js";
+import { Durations } from "../../../collector/durations.js";
+import { EventCounter } from "../../../collector/events.js";
+import { GroupCounter } from "../../../collector/groups.js";
+import type { ItemChange } from "../../../collector/last-copies.js";
 import type { MessageCensus } from "../../../collector/measures.js";
-import { Coverage, tracerOrigins } from "../../../collector/tracers.js";
+import { ReportedItems, type StreamSteps } from "../../../collector/reported-items.js";
+import { Coverage, latencyTimer, tracerOrigins } from "../../../collector/tracers.js";
 import { Shard } from "../../../engine/node-group.js";
 import { newExchangeCounts } from "../../../engine/recorder.js";
 import type { Change } from "../../../faults/changes.js";
 import type { NodeRange } from "../../../topology/topology.js";
-import type { MessageExperiment } from "../experiment.js";
-import type { PushCounts } from "../theory/theory.js";
+import { holdsItems, type MessageExperiment } from "../experiment.js";
 import type { MessageFinalReport, MessageReport } from "./recorder.js";
+import type { ConservationCounter } from "./conservation-counter.js";
+
+/** The trials whose items' ends, and whose breaches of conservation by node, are kept. More would only fill the checkpoint. */
+const EXPLAINED_TRIALS = 10;
 
 /** The nodes of a shard: a protocol's handlers, or programs. */
 export interface ShardNodes {
+  /** The time since round 0 began. */
+  nowMs(): number;
   start(): void;
+  /** Round 0 begins. */
+  beginRounds?(): void;
   onOutage(node: number, kind: "crash" | "wipe" | "restart"): void;
   insert(node: number, tracer: number): void;
   measures(): MessageCensus["measures"];
+  /** Where nodes hold items: has a node report them, and takes a tracer of the stream from it. */
+  readItems?(node: number, change: ItemChange): void;
+  retire?: StreamSteps["retire"];
+  /** Null unless the nodes are held to a model of cache gossip. */
+  conservation?(): ConservationCounter | null;
   /** The fields that this kind of node adds to a round's record. */
   roundReport?(): object;
-  finalReport(): Pick<MessageFinalReport, "digest" | "extra">;
+  finalReport(): Pick<MessageFinalReport, "digest" | "hasHiddenState" | "extra">;
 }
 
 /** One worker's part of a trial of a message protocol, without the means of carrying messages. */
@@ -24,9 +42,13 @@ export class MessageShard extends Shard {
   round: number;
 
   readonly coverage: Coverage;
+  readonly events: EventCounter;
+  /** Null unless the nodes say which items they hold. */
+  readonly items: ReportedItems | null;
+  private readonly groups: GroupCounter | null;
+  private readonly latencies = new Durations();
   /** A message protocol counts only its ticks. */
   readonly exchanges = newExchangeCounts();
-  readonly pushes: PushCounts = { sent: [], arriving: [] };
   /** The datagrams that were sent until the last round ended. */
   private sentInRounds: number | null = null;
   private first: MessageCensus | null = null;
@@ -39,12 +61,26 @@ export class MessageShard extends Shard {
   ) {
     super(experiment, trial, range);
     this.round = 0 - experiment.scenario.warmupRounds;
-    this.coverage = new Coverage(range, this.conditions.down);
+    const [{ scenario }, { conditions }] = [experiment, this];
+    this.groups = experiment.periods && new GroupCounter(experiment.periods, range, conditions);
+    const timer = latencyTimer(experiment, conditions, () => nodes.nowMs(), this.latencies, this.groups);
+    this.coverage = new Coverage(range, conditions.down, timer);
+    this.events = new EventCounter(experiment, conditions);
+    this.items = holdsItems(scenario) ? new ReportedItems(scenario, range, conditions, this.coverage) : null;
   }
 
   /** No more rounds begin. */
   get isOver(): boolean {
     return this.sentInRounds !== null;
+  }
+
+  /** Counts a node's tick. */
+  takesTurn(node: number, isInTime = true): boolean {
+    if (!this.isUp(node) || this.conditions.isPaused(node)) return false;
+    if (this.round < 0) return isInTime;
+    this.exchanges[isInTime ? "started" : "missedTicks"]++;
+    this.groups?.tookTurn(node);
+    return isInTime;
   }
 
   endRounds(): void {
@@ -66,47 +102,92 @@ export class MessageShard extends Shard {
       return null;
     }
     const [sentBefore, bornBefore] = [round === 0 ? 0 : gate.ledger.sent, conditions.tracers];
-    const before = round === 0 ? null : this.census(bornBefore);
+    const ended =
+      round === 0 ? null : { held: this.itemCensus(round), census: this.census(bornBefore), ...this.noted() };
     const events = this.applyFaults(changes);
     this.begin();
-    if (round === 0)
+    if (round === 0) {
+      this.nodes.beginRounds?.();
       tracerOrigins(this.experiment.scenario, this.trial).forEach((node, tracer) =>
         this.insert(node, tracer),
       );
+    }
+    const held = ended === null ? this.firstItemCensus() : ended.held;
     let tracer = bornBefore;
     for (const { kind, node } of events)
       if (kind === "insert") this.insert(node, tracer++);
       else if (this.hosts(node)) this.nodes.onOutage(node, kind);
+    if (held !== undefined)
+      this.items?.advanceStream(round, held.items.copies, {
+        insert: (node, each) => this.nodes.insert(node, each),
+        retire: (...swap) => this.nodes.retire?.(...swap),
+      });
 
-    const census = before ?? this.census(bornBefore);
-    return { round, changes, census, sentBefore, ...this.counters, extra: this.nodes.roundReport?.() };
+    const counts = ended ?? { held, census: this.census(bornBefore) };
+    return { round, changes, ...counts, sentBefore, ...this.counters, extra: this.nodes.roundReport?.() };
   }
 
   finalReport(isRoundOver: boolean): MessageFinalReport {
     const first = this.begin();
     const round = this.conditions.round + 1;
+    const held = this.itemCensus(round);
     const census = this.census(round === 0 ? 0 : this.conditions.tracers);
     const report = {
       round,
       changes: [],
       census: isRoundOver && round > 0 ? census : null,
+      held,
+      ...this.noted(),
+      groups: this.groups?.report(),
       sentBefore: this.sentInRounds ?? this.gate.ledger.sent,
       ...this.counters,
       extra: this.nodes.roundReport?.(),
     };
-    return { report, first, census, pushes: this.pushes, ...this.nodes.finalReport() };
+    const isExplained = this.trial < EXPLAINED_TRIALS;
+    const ends = isExplained ? this.items?.lastCopies?.all() : undefined;
+    const breaches = isExplained ? this.nodes.conservation?.()?.sureBreaches : undefined;
+    return { report, first, census, ends, breaches, ...this.nodes.finalReport() };
   }
 
   map(tracer: number): string {
-    return this.coverage.map(tracer, () => true);
+    return this.items?.census.map(tracer) ?? this.coverage.map(tracer, () => true);
   }
 
   private insert(node: number, tracer: number): void {
+    this.items?.tracers.create();
     if (this.hosts(node)) this.nodes.insert(node, tracer);
+  }
+
+  /** What has come up since the last report. */
+  private noted(): Pick<MessageReport, "events" | "latencies" | "conserved" | "violation"> {
+    return {
+      events: this.events.take(),
+      latencies: this.latencies.take(),
+      ...this.nodes.conservation?.()?.take(),
+    };
+  }
+
+  private itemCensus(round: number): WorkerCensus | undefined {
+    if (this.items === null) return undefined;
+    for (let node = this.range.first; node < this.range.end; node++)
+      if (this.isUp(node)) this.nodes.readItems?.(node, { round, cause: "reading" });
+    return this.items.census.take(round);
+  }
+
+  /** Like the model's, this census comes before the crashes of round 0, which are in force already. */
+  private firstItemCensus(): WorkerCensus | undefined {
+    if (this.items === null) return undefined;
+    const { down } = this.conditions;
+    const crashed = down.slice();
+    down.fill(0);
+    const census = this.itemCensus(0);
+    down.set(crashed);
+    return census;
   }
 
   private census(tracers: number): MessageCensus {
     const up = this.conditions.upAmong(this.range);
-    return { up, learnt: this.coverage.totals(tracers), measures: this.nodes.measures() };
+    const census = { up, learnt: this.coverage.totals(tracers), measures: this.nodes.measures() };
+    return this.items === null ? census : { ...census, sizes: this.items.sizes() };
   }
 }

@@ -1,5 +1,6 @@
 import { setImmediate as yieldToEvents } from "node:timers/promises";
 import { Queue } from "../../../engine/queues.js";
+import { Turns } from "../../../engine/timetable.js";
 import type { Simulation } from "../../../engine/trial.js";
 import type { Envelope } from "../../../network/envelope.js";
 import { DAMAGED, type Impairments } from "../../../network/transport.js";
@@ -11,18 +12,29 @@ import type { MessageShard } from "./shard.js";
 /** The handlers with no actors and no sockets. Messages arrive in the order of their sending, before the next tick. */
 export class MessageSimulation implements Simulation, Carrier {
   readonly nodes: ProtocolNodes;
+  private readonly turns: Turns;
+  private round: number;
+  /** The place in the order of the node whose turn it is, or −1 as a round begins. */
+  private turn = -1;
   private readonly queue = new Queue<{ readonly to: number; readonly envelope: Envelope }>();
 
   constructor(
     private readonly experiment: HandlerExperiment,
     trial: number,
   ) {
+    this.turns = new Turns(experiment);
+    this.round = 0 - experiment.scenario.warmupRounds;
     this.nodes = new ProtocolNodes(
       experiment,
       trial,
       { first: 0, end: experiment.scenario.nodes },
       {
         carrierFor: () => this,
+        // Each turn has the time that it would have in stepped mode.
+        nowMs: () =>
+          (this.round + (this.turn < 0 ? 0 : this.turns.in(this.round).phases[this.turn])) *
+          experiment.traffic.periodMs,
+        onceUnpaused: (_node, step) => step(),
         setTimer() {
           throw new Error("it set a timer, and simulated mode has no clock. Use mode: stepped or live");
         },
@@ -51,17 +63,22 @@ export class MessageSimulation implements Simulation, Carrier {
 
   async playRound(): Promise<void> {
     this.tickAll();
+    [this.round, this.turn] = [this.round + 1, -1];
     // A protocol object shares its thread with the program that may want to stop it.
     await yieldToEvents();
+  }
+
+  close(): void {
+    this.nodes.handlers.close();
   }
 
   private tickAll(): void {
     const { shard, handlers } = this.nodes;
     this.deliverAll();
     if (this.experiment.handlers.onTick === undefined) return;
-    for (const node of this.experiment.order) {
-      if (!shard.isUp(node)) continue;
-      if (shard.round >= 0) shard.exchanges.started++;
+    for (const node of this.turns.in(this.round).order) {
+      this.turn++;
+      if (!shard.takesTurn(node)) continue;
       handlers.tick(node);
       if (this.queue.length > 0) this.deliverAll();
     }

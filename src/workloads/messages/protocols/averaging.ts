@@ -26,4 +26,4 @@ const handlers: MessageProtocol<{ estimate: number }, AveragingMessage> = {
   measure: (_node, { estimate }) => ({ estimate }),
 };
 
-export const averaging: BuiltInMessages = { handlers, params: mapping({}) };
+export const averaging: BuiltInMessages = { handlers, params: mapping({}), measures: ["estimate"] };

@@ -8,6 +8,10 @@ export interface MessageNode<Message = unknown, Params = Record<string, unknown>
   readonly nodes: number;
   /** The round is negative during the warm-up. */
   readonly round: number;
+  /** The milliseconds since round 0 began. In `simulated`, messages take no time. */
+  readonly now: number;
+  /** The milliseconds between its ticks. */
+  readonly periodMs: number;
   /** The scenario's `params`. */
   readonly params: Readonly<Params>;
   readonly random: Random;
@@ -20,6 +24,14 @@ export interface MessageNode<Message = unknown, Params = Record<string, unknown>
   setTimer(name: string, ms: number): void;
   /** Tells the collector that this node now has the tracer. */
   learn(tracer: number): void;
+  /** Records an event, perhaps about another node. */
+  emit(name: string, about?: number): void;
+  /** The scenario's sizes. These and `initialItems` are for a protocol with `holds`. */
+  readonly items: number;
+  readonly cacheSize: number;
+  readonly exchangeSize: number;
+  /** The cache that a built-in protocol would start with. It is empty after a restart with `cache: lost`. */
+  readonly initialItems: readonly number[];
 }
 
 /** A protocol whose nodes keep any state, and send any messages. */
@@ -30,12 +42,16 @@ export interface MessageProtocol<
 > {
   /** This node's state; `{}` by default. It is called again after a restart with `cache: lost`. */
   init?(node: MessageNode<Message, Params>): State;
-  /** Is called once a round, at the node's phase. */
+  /** Is called once in each of the node's periods, at its phase. */
   onTick?(node: MessageNode<Message, Params>, state: State): void;
   onMessage(node: MessageNode<Message, Params>, state: State, from: number, message: Message): void;
   onTimer?(node: MessageNode<Message, Params>, state: State, name: string): void;
-  /** Tracer 0, 1, … is born at this node. */
+  /** Tracer 0, 1, … is born at this node. With `holds`, put in the item `node.items + tracer`. */
   onInsert?(node: MessageNode<Message, Params>, state: State, tracer: number): void;
+  /** Takes out a tracer of the `tracerStream`, and puts in `substitute`. That is undefined if the node lacks no item. */
+  onRetire?(node: MessageNode<Message, Params>, state: State, item: number, substitute: number): void;
+  /** The items that the node holds, each once. The collector reads them at the start of each round, and after each handler. */
+  holds?(node: MessageNode<Message, Params>, state: State): Iterable<number>;
   /** Numbers that the collector reads at the start of each round. */
   measure?(node: MessageNode<Message, Params>, state: State): Readonly<Record<string, number | undefined>>;
 }
@@ -45,10 +61,20 @@ export type AnyMessageProtocol = MessageProtocol<unknown, unknown, unknown>;
 /** What the file of a built-in protocol exports. */
 export interface BuiltInMessages {
   readonly handlers: AnyMessageProtocol;
-  readonly params: z.ZodType<Record<string, unknown>>;
+  readonly params: z.ZodObject;
+  /** The names that its `measure` gives. */
+  readonly measures?: readonly string[];
   /** Whether each tracer has messages of its own, so that those of one trial count as independent. */
   readonly tracersTravelApart?: boolean;
 }
 
-export const HANDLERS = ["init", "onTick", "onMessage", "onTimer", "onInsert", "measure"] as const;
-export type HandlerName = (typeof HANDLERS)[number];
+export const HANDLERS = [
+  "init",
+  "onTick",
+  "onMessage",
+  "onTimer",
+  "onInsert",
+  "onRetire",
+  "holds",
+  "measure",
+] as const;

@@ -71,5 +71,6 @@ export const rumour: BuiltInMessages = {
     feedback: flag.default(false),
     stop: choice(["counter", "coin"]).default("coin"),
   }),
+  measures: ["spreading"],
   tracersTravelApart: true,
 };

@@ -1,18 +1,26 @@
+import { recordOf } from "../../../base/records.js";
+import { acrossTrials } from "../../../base/statistics/intervals.js";
 import { momentsOfAll, sampleSd, type RunningMoments } from "../../../base/statistics/moments.js";
-import { sum } from "../../../base/totals.js";
+import { meanOf } from "../../../base/totals.js";
 import type { Cohort } from "../../../model/cohort.js";
+import type { CommonScenario } from "../../../scenario/scenario.js";
 import type { MessageRound } from "../nodes/recorder.js";
 import type { MessagePoint, MessageSeries } from "./result.js";
 
-const meanOf = (values: readonly number[]): number => sum(values) / values.length;
+type PooledMoments = MessagePoint["measures"][string];
 
 /** The SD is that among the nodes of a trial, so the trials' variances are averaged and their means left out of it. */
-function overTrials(trials: readonly RunningMoments[]): MessagePoint["measures"][string] {
+function overTrials(trials: readonly RunningMoments[], confidence: number): PooledMoments {
+  const interval = acrossTrials(
+    trials.map(({ mean }) => mean),
+    confidence,
+  );
   return {
     mean: meanOf(trials.map(({ mean }) => mean)),
     sd: Math.sqrt(meanOf(trials.map(({ squares, count }) => squares / count))),
     min: trials.reduce((least, { min }) => Math.min(least, min), Infinity),
     max: trials.reduce((most, { max }) => Math.max(most, max), -Infinity),
+    ...(interval && { low: interval[0], high: interval[1] }),
   };
 }
 
@@ -21,9 +29,10 @@ export function pointOf(
   round: number,
   trials: readonly Pick<MessageRound, "census" | "sent">[],
   cohorts: readonly Cohort[],
-  nodes: number,
+  { nodes, confidence }: CommonScenario,
 ): MessagePoint {
   const censuses = trials.map(({ census }) => census);
+  const sizes = censuses.flatMap((census) => census.sizes ?? []);
   const byName = new Map<string, RunningMoments[]>();
   for (const [name, moments] of censuses.flatMap(({ measures }) => Object.entries(measures)))
     if (byName.get(name)?.push(moments) === undefined) byName.set(name, [moments]);
@@ -39,7 +48,22 @@ export function pointOf(
       );
       return { round: born, first, size, mean: reached.mean, sd: sampleSd(reached) };
     }),
-    measures: Object.fromEntries([...byName].map(([name, moments]) => [name, overTrials(moments)])),
+    measures: Object.fromEntries(
+      [...byName].map(([name, moments]) => [name, overTrials(moments, confidence)]),
+    ),
+    ...(sizes.length > 0 && { cacheSizes: overTrials(sizes, confidence) }),
+  };
+}
+
+export function momentSeriesOf(
+  course: readonly (PooledMoments | undefined)[],
+): MessageSeries["measures"][string] {
+  const listOf = (key: keyof PooledMoments): (number | null)[] =>
+    course.map((moments) => moments?.[key] ?? null);
+  const hasInterval = course.some((moments) => moments?.low !== undefined);
+  return {
+    ...recordOf(["mean", "sd", "min", "max"], listOf),
+    ...(hasInterval && recordOf(["low", "high"], listOf)),
   };
 }
 
@@ -59,21 +83,28 @@ export function seriesOfPoints(points: readonly MessagePoint[], trials: number):
     return { isOwn, round: start, tracers: size * trials, coverage };
   });
   const own = cohorts.find(({ isOwn }) => isOwn);
-  const names = new Set(points.flatMap(({ measures }) => Object.keys(measures)));
-  const measureOf = (name: string): MessageSeries["measures"][string] => {
-    const course = points.map(({ measures }) => (Object.hasOwn(measures, name) ? measures[name] : null));
-    const [mean, sd, min, max] = (["mean", "sd", "min", "max"] as const).map((key) =>
-      course.map((moments) => moments?.[key] ?? null),
-    );
-    return { mean, sd, min, max };
+  const byName = <Value, Series>(
+    valuesAt: (point: MessagePoint) => Readonly<Record<string, Value>>,
+    seriesOf: (course: (Value | undefined)[]) => Series,
+  ): Record<string, Series> => {
+    const rounds = points.map((point) => new Map(Object.entries(valuesAt(point))));
+    const names = new Set(rounds.flatMap((values) => [...values.keys()]));
+    return recordOf([...names], (name) => seriesOf(rounds.map((values) => values.get(name))));
   };
+  const sizes = points.map(({ cacheSizes }) => cacheSizes);
   return {
     tracers: own?.tracers ?? 0,
     coverage: own?.coverage ?? { mean: [], sd: [] },
     inserted: cohorts
       .filter((cohort) => cohort !== own)
       .map(({ round, tracers, coverage }) => ({ round, tracers, coverage })),
-    measures: Object.fromEntries([...names].map((name) => [name, measureOf(name)])),
+    measures: byName(({ measures }) => measures, momentSeriesOf),
+    eventsByRound: byName(
+      ({ events = {} }) => events,
+      (course) =>
+        recordOf(["count", "aboutRunning"], (key) => course.slice(1).map((counts) => counts?.[key] ?? 0)),
+    ),
+    ...(sizes.some(Boolean) && { cacheSizes: momentSeriesOf(sizes) }),
     messagesByRound: points.slice(1).map(({ messages }) => messages),
     nodesUp: points.map(({ nodesUp }) => nodesUp),
   };

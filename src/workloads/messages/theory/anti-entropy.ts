@@ -1,18 +1,30 @@
 import { RandomStream, streamKey, WHOLE_RUN } from "../../../base/random.js";
-import { normalCritical, studentCritical } from "../../../base/statistics/intervals.js";
+import { normalCritical } from "../../../base/statistics/intervals.js";
 import { momentsOfAll, sampleSd, type RunningMoments } from "../../../base/statistics/moments.js";
-import { sum } from "../../../base/totals.js";
-import type { Loss } from "../../../model/table.js";
+import { sum, zeros } from "../../../base/totals.js";
+import type { Turns } from "../../../engine/timetable.js";
 import { NO_NODE, type Topology } from "../../../topology/topology.js";
 import { curveScale, NO_TRACERS } from "../../../verdict/checks/curves.js";
-import { FEWEST_BATCHES, gapAround } from "../../../verdict/comparison.js";
+import { confidenceOfParts, FEWEST_BATCHES, gapAround, type PlacedGap } from "../../../verdict/comparison.js";
 import type { AntiEntropyParams } from "../protocols/anti-entropy.js";
-import type { Theory, TheoryFindings } from "./theory.js";
+import { runsOf, type Delivery, type Theory, type TheoryFindings, type WatchedTrial } from "./theory.js";
+import {
+  criticalToDisagree,
+  errorOfGap,
+  findingsOf,
+  gapOf,
+  leastSpread,
+  meanEstimate,
+} from "./two-samples.js";
 
 /** The pairwise table of anti-entropy: the chances of 10 → 11 and of 01 → 11. Nothing else ever changes. */
-function epidemicTable(style: "push" | "pull" | "push-pull", loss: Loss): [push: number, pull: number] {
-  const served = 1 - loss.request;
-  return [style === "pull" ? 0 : served, style === "push" ? 0 : served * (1 - loss.reply)];
+function epidemicTable(
+  style: AntiEntropyParams["style"],
+  { request, reply, duplicate }: Delivery,
+): [push: number, pull: number] {
+  // A request that comes twice is answered twice.
+  const unanswered = (1 - duplicate) * reply + duplicate * reply ** 2;
+  return [style === "pull" ? 0 : 1 - request, style === "push" ? 0 : (1 - request) * (1 - unanswered)];
 }
 
 /** Independent runs of that table, with one bit for each node, each from one informed node. */
@@ -21,10 +33,11 @@ class EpidemicRuns {
   readonly informed: number[];
   private readonly bits: Uint8Array[];
   private readonly random: RandomStream;
+  private round = 0;
 
   constructor(
     private readonly topology: Topology,
-    private readonly order: Int32Array,
+    private readonly turns: Turns,
     seed: number,
     runs: number,
   ) {
@@ -36,9 +49,10 @@ class EpidemicRuns {
 
   playRound([push, pull]: readonly [number, number]): void {
     const { topology, random, informed } = this;
+    const { order } = this.turns.in(this.round++);
     this.bits.forEach((bits, run) => {
       if (informed[run] === topology.nodes) return;
-      for (const node of this.order) {
+      for (const node of order) {
         const peer = topology.randomNeighbour(node, random);
         if (peer === NO_NODE || bits[node] === bits[peer]) continue;
         if (!random.chance(bits[node] === 1 ? push : pull)) continue;
@@ -49,89 +63,117 @@ class EpidemicRuns {
   }
 }
 
-const RUNS = { fewest: 10, most: 400, nodesInAll: 1e6 };
-/** Curves that stay near one node would agree whatever the protocol does. */
-const LEAST_SPREAD = 4;
-
-const moreOf = (trials: number, runs: number): string =>
-  runs < 2 * trials ? "trials and model.runs" : "trials";
-
-/** A few trials often understate their scatter, so it is taken as at least `least`. */
-const errorOfGap = (observed: RunningMoments, predicted: RunningMoments, least: number): number =>
-  Math.sqrt(Math.max(sampleSd(observed), least) ** 2 / observed.count + least ** 2 / predicted.count);
-
 /** `courses` hold the nodes reached by round, one course for each trial. */
 function coverageFindings(
   courses: readonly number[][],
   model: readonly RunningMoments[],
   confidence: number,
+  more: string,
 ): TheoryFindings {
+  if (courses.length < FEWEST_BATCHES)
+    return {
+      remedy: `The tracers of one trial travel together, so a curve needs ${FEWEST_BATCHES} trials. Use more trials.`,
+    };
   const observedIn = (round: number): RunningMoments => momentsOfAll(courses.map((course) => course[round]));
   const points = model
     .map((predicted, round) => ({ round, predicted, observed: observedIn(round) }))
     .filter(({ observed, predicted }) => observed.mean !== predicted.mean || predicted.squares > 0);
-  const critical = normalCritical(confidence, Math.max(1, points.length));
-  const gaps = points.map(({ round, observed, predicted }) => {
-    const unit = curveScale(sampleSd(predicted));
-    const halfWidth = critical * errorOfGap(observed, predicted, unit);
-    const figure = {
-      title: "nodes that a tracer has reached",
-      observed: observed.mean,
-      predicted: predicted.mean,
-      isShare: false,
-    };
-    return gapAround((observed.mean - predicted.mean) / unit, halfWidth / unit, `round ${round}`, figure);
-  });
-  return { gaps, more: moreOf(courses.length, model[0].count) };
+  const gapsAt = (level: number): PlacedGap[] =>
+    points.map(({ round, observed, predicted }) => {
+      const unit = curveScale(sampleSd(predicted));
+      const halfWidth = normalCritical(level, points.length) * errorOfGap(observed, predicted, unit);
+      const title = "nodes that a tracer has reached";
+      const figure = { title, observed: observed.mean, predicted: predicted.mean, isShare: false };
+      return gapAround((observed.mean - predicted.mean) / unit, halfWidth / unit, `round ${round}`, figure);
+    });
+  return { gaps: gapsAt(confidenceOfParts(confidence)), bounds: gapsAt(confidence), more };
 }
 
-function spreadTimeFindings(
-  observed: RunningMoments,
-  predicted: RunningMoments,
-  confidence: number,
-): TheoryFindings {
-  const halfWidth =
-    studentCritical(confidence, observed.count - 1) * errorOfGap(observed, predicted, sampleSd(predicted));
-  const title = "rounds that a node waits for a tracer";
+/** What a tracer comes to, from the nodes that it has reached at the start of each round. */
+class EpidemicCourse {
+  /** The rounds that a node has waited, as a mean over all nodes. */
+  waited = 0;
+  /** The rounds in which some node still lacked it. */
+  unfinished = 0;
+  missed = 0;
+
+  constructor(private readonly nodes: number) {}
+
+  add(reached: number): this {
+    this.missed = this.nodes - reached;
+    this.waited += this.missed / this.nodes;
+    this.unfinished += Number(this.missed > 0);
+    return this;
+  }
+}
+
+type Sides = (
+  key: "waited" | "unfinished" | "missed",
+) => [observed: RunningMoments, predicted: RunningMoments];
+
+/** A few nodes that learn late, or never, vanish in a mean over all. */
+function lastNodeFindings(sides: Sides, confidence: number, more: string): TheoryFindings {
+  const [observed, predicted] = sides("missed");
+  const ofMissed = meanEstimate(
+    "nodes that a tracer never reached",
+    observed,
+    predicted,
+    Math.sqrt(observed.mean),
+  );
+  const critical = criticalToDisagree(confidence, observed.count);
+  const untilAll = meanEstimate("rounds until the last node has a tracer", ...sides("unfinished"));
   return {
-    gaps: [gapAround(observed.mean / predicted.mean - 1, halfWidth / predicted.mean, null)],
-    more: moreOf(observed.count, predicted.count),
-    figure: { title, observed: observed.mean, predicted: predicted.mean },
+    ...findingsOf(untilAll, confidence, more),
+    parts: [gapOf({ ...ofMissed, unit: Math.max(1, predicted.mean) }, critical)],
+    ...(predicted.min > 0 && {
+      untestable: "In the model no tracer reaches every node within these rounds.",
+    }),
   };
 }
 
 export const antiEntropyTheory: Theory<AntiEntropyParams> = {
-  checks: () => ["coverage", "spreadTime"],
-  needsClique: false,
-  hasRuns: true,
-  start({ params, topology, order, seed, tracers, confidence, runs: wanted }) {
+  checks: ["coverage", "spreadTime", "lastNode"],
+  needs: "onInsert",
+  start(settings) {
+    const { params, topology, turns, seed, tracers, confidence } = settings;
     const { nodes } = topology;
-    const count = wanted ?? Math.max(RUNS.fewest, Math.min(RUNS.most, Math.floor(RUNS.nodesInAll / nodes)));
-    const runs = new EpidemicRuns(topology, order, seed, count);
+    const runs = new EpidemicRuns(topology, turns, seed, runsOf(settings, 400, 1e6));
     const curve = [momentsOfAll(runs.informed)];
-    const waitOf = (reached: number): number => 1 - reached / nodes;
-    let waits = runs.informed.map(waitOf);
+    const modelled = runs.informed.map((reached) => new EpidemicCourse(nodes).add(reached));
+    const coursesIn = ({ censuses }: WatchedTrial): EpidemicCourse[] =>
+      zeros(tracers).map((_, tracer) =>
+        censuses.reduce((course, { learnt }) => course.add(learnt[tracer]), new EpidemicCourse(nodes)),
+      );
     return {
-      addRound(loss) {
-        runs.playRound(epidemicTable(params.style, loss));
+      addRound(delivery) {
+        runs.playRound(epidemicTable(params.style, delivery));
         curve.push(momentsOfAll(runs.informed));
-        waits = waits.map((wait, run) => wait + waitOf(runs.informed[run]));
+        modelled.forEach((course, run) => course.add(runs.informed[run]));
       },
       predicted: () => ({ coverage: { mean: curve.map(({ mean }) => mean), sd: curve.map(sampleSd) } }),
       findings(check, trials) {
         if (tracers === 0) return { remedy: NO_TRACERS };
-        if (trials.length < FEWEST_BATCHES)
-          return {
-            remedy: `The tracers of one trial travel together, so a curve needs ${FEWEST_BATCHES} trials. Use more trials.`,
-          };
-        if (curve[curve.length - 1].mean < Math.min(LEAST_SPREAD, 0.9 * nodes))
+        if (curve[curve.length - 1].mean < leastSpread(nodes))
           return { remedy: "In the model a tracer hardly spreads. Run more rounds, or lower the loss." };
-        const courses = trials.map(({ censuses }) =>
-          censuses.map(({ learnt }) => sum(learnt.slice(0, tracers)) / tracers),
+        const more = modelled.length < 2 * trials.length ? "trials and model.runs" : "trials";
+        if (check === "coverage") {
+          const means = trials.map(({ censuses }) =>
+            censuses.map(({ learnt }) => sum(learnt.slice(0, tracers)) / tracers),
+          );
+          return coverageFindings(means, curve, confidence, more);
+        }
+        const seen = trials.map(coursesIn);
+        // The tracers of one trial travel together, so each trial gives one observation.
+        const sides: Sides = (key) => [
+          momentsOfAll(seen.map((courses) => sum(courses.map((course) => course[key])) / tracers)),
+          momentsOfAll(modelled.map((course) => course[key])),
+        ];
+        if (check === "lastNode") return lastNodeFindings(sides, confidence, more);
+        return findingsOf(
+          meanEstimate("rounds that a node waits for a tracer", ...sides("waited")),
+          confidence,
+          more,
         );
-        if (check === "coverage") return coverageFindings(courses, curve, confidence);
-        const observed = momentsOfAll(courses.map((course) => sum(course.map(waitOf))));
-        return spreadTimeFindings(observed, momentsOfAll(waits), confidence);
       },
     };
   },

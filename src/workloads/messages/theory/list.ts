@@ -1,6 +1,7 @@
 import { positiveNumber } from "../../../base/fields.js";
 import { RELATIVE, SHARE, type CheckHeading, type Unit } from "../../../verdict/check.js";
 import { coverage } from "../../../verdict/checks/curves.js";
+import { extinction } from "../../../verdict/checks/extinction.js";
 
 const FINE_DEVIATIONS: Unit = { schema: positiveNumber, scale: 1, places: 6, suffix: " SD" };
 
@@ -8,7 +9,7 @@ const FINE_DEVIATIONS: Unit = { schema: positiveNumber, scale: 1, places: 6, suf
 export const THEORY_CHECKS = {
   residue: {
     title: "Residue",
-    subject: "how many nodes a rumour's traffic leaves out",
+    subject: "how many nodes a rumour leaves out",
     unit: RELATIVE,
     tolerance: { default: 0.1, description: "For `rumour`, as a share of the model's figure." },
   },
@@ -16,11 +17,20 @@ export const THEORY_CHECKS = {
     title: "Traffic",
     subject: "how often a node passes a rumour on",
     unit: RELATIVE,
-    tolerance: { default: 0.05, description: "For a blind `rumour`, as a share of k." },
+    tolerance: { default: 0.05, description: "For `rumour`, as a share of the model's figure." },
   },
   spreadTime: {
     title: "Spread time",
     subject: "how long a node waits for a tracer",
+    unit: RELATIVE,
+    tolerance: {
+      default: 0.1,
+      description: "For `rumour` and `anti-entropy`, as a share of the model's figure.",
+    },
+  },
+  lastNode: {
+    title: "Last node",
+    subject: "when the last node gets a tracer",
     unit: RELATIVE,
     tolerance: { default: 0.1, description: "For `anti-entropy`, as a share of the model's figure." },
   },
@@ -44,6 +54,10 @@ export const THEORY_CHECKS = {
   },
 } satisfies Record<string, CheckHeading>;
 
-export const MESSAGE_CHECKS = { ...THEORY_CHECKS, coverage };
+export const MESSAGE_CHECKS = {
+  ...THEORY_CHECKS,
+  coverage,
+  extinction: { ...extinction, subject: "how often a rumour dies at once" },
+};
 
 export type MessageCheckName = keyof typeof MESSAGE_CHECKS;

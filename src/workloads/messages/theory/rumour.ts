@@ -1,121 +1,204 @@
-import { normalCritical, studentCritical } from "../../../base/statistics/intervals.js";
-import { momentsOfAll, sampleSd } from "../../../base/statistics/moments.js";
-import { sum } from "../../../base/totals.js";
+import { RandomStream, streamKey, WHOLE_RUN } from "../../../base/random.js";
+import { differenceOfShares } from "../../../base/statistics/intervals.js";
+import { momentsOfAll, sampleSd, type RunningMoments } from "../../../base/statistics/moments.js";
+import { sum, zeros } from "../../../base/totals.js";
 import { counted } from "../../../base/words.js";
-import type { Loss } from "../../../model/table.js";
+import { NO_NODE } from "../../../topology/topology.js";
 import { NO_TRACERS } from "../../../verdict/checks/curves.js";
-import { FEWEST_BATCHES, gapAround, type PlacedGap } from "../../../verdict/comparison.js";
-import type { RumourMessage, RumourParams } from "../protocols/rumour.js";
-import type { Theory, TheoryFindings, TheorySettings, WatchedTrial } from "./theory.js";
+import { confidenceOfParts, FEWEST_BATCHES } from "../../../verdict/comparison.js";
+import type { RumourParams } from "../protocols/rumour.js";
+import { copiesOf, runsOf } from "./theory.js";
+import type { Delivery, Theory, TheoryFindings, TheorySettings, WatchedTrial } from "./theory.js";
+import { findingsOf, leastSpread, meanEstimate } from "./two-samples.js";
 
-/** A rumour has taken off once it was pushed this often for each node. The law holds trivially of one that died at once. */
+/** A node's state in a run. From `SPREADING` on, it also counts the pushes that count towards a stop. */
+const [UNAWARE, STOPPED, SPREADING] = [0, 1, 2];
+/** A rumour has taken off once it has reached this share of the nodes that the model's widest one has. */
 const TAKE_OFF = 0.25;
+const WITH_INSERTED =
+  "The messages of inserted rumours cannot be told from the others, so the traffic is not tested.";
 const MORE = "trials or tracers";
 
-interface EndedRumour {
-  readonly learnt: number;
-  readonly sent: number;
-  readonly arriving: number;
+/** What became of one rumour, in a trial or in the model. */
+interface RumourCourse {
+  reached: number;
+  /** The sum of the rounds that its nodes waited for it. */
+  waited: number;
 }
 
-function rumoursOf(trials: readonly WatchedTrial[]): EndedRumour[] {
-  return trials.flatMap(
-    ({ end }) =>
-      end?.census.learnt.map((learnt, tracer) => ({
-        learnt,
-        sent: end.pushes.sent[tracer] ?? 0,
-        arriving: end.pushes.arriving[tracer] ?? 0,
-      })) ?? [],
+/** One run of the model: a rumour that starts at a random node. */
+class RumourRun implements RumourCourse {
+  reached = 1;
+  waited = 0;
+  sent = 0;
+  private spreading = 1;
+  private readonly states: Uint16Array;
+
+  constructor(
+    private readonly settings: TheorySettings<RumourParams>,
+    private readonly random: RandomStream,
+  ) {
+    this.states = new Uint16Array(settings.topology.nodes);
+    this.states[random.below(this.states.length)] = SPREADING;
+  }
+
+  play(round: number, { request, reply, duplicate }: Delivery): void {
+    const { states, random, settings } = this;
+    const [{ topology, params }, { order }] = [settings, settings.turns.in(round)];
+    for (let turn = 0; turn < order.length && this.spreading > 0; turn++) {
+      const node = order[turn];
+      if (states[node] < SPREADING) continue;
+      const peer = topology.randomNeighbour(node, random);
+      if (!params.feedback) this.countTowardsStop(node);
+      if (peer === NO_NODE) continue;
+      this.sent++;
+      for (let pushes = copiesOf(random, request, duplicate); pushes > 0; pushes--) {
+        const isNews = states[peer] === UNAWARE;
+        if (isNews) this.inform(peer, round);
+        if (!params.feedback) continue;
+        this.sent++;
+        for (
+          let replies = copiesOf(random, reply, duplicate);
+          replies > 0 && states[node] !== STOPPED;
+          replies--
+        )
+          if (isNews) states[node] = SPREADING;
+          else this.countTowardsStop(node);
+      }
+    }
+  }
+
+  private inform(node: number, round: number): void {
+    this.states[node] = SPREADING;
+    this.spreading++;
+    this.reached++;
+    this.waited += round + 1;
+  }
+
+  private countTowardsStop(node: number): void {
+    const { k, stop } = this.settings.params;
+    if (stop === "coin" ? !this.random.chance(1 / k) : ++this.states[node] < SPREADING + k) return;
+    this.states[node] = STOPPED;
+    this.spreading--;
+  }
+}
+
+function coursesOf(trials: readonly WatchedTrial[], tracers: number): RumourCourse[] {
+  return trials.flatMap(({ censuses }) =>
+    zeros(tracers).map((_, tracer) => {
+      const reached = censuses[censuses.length - 1].learnt[tracer];
+      return { reached, waited: sum(censuses.map(({ learnt }) => reached - learnt[tracer])) };
+    }),
   );
 }
 
-/** Σ observed against Σ expected. `variance` is that of their difference in theory; the rumours' own scatter may only widen it. */
-function relativeGap(
-  pairs: readonly [observed: number, expected: number][],
-  variance: number,
-  confidence: number,
-): PlacedGap {
-  const differences = momentsOfAll(pairs.map(([observed, expected]) => observed - expected));
-  const { count } = differences;
-  const byScatter =
-    count < FEWEST_BATCHES
-      ? 0
-      : studentCritical(confidence, count - 1) * sampleSd(differences) * Math.sqrt(count);
-  const halfWidth = Math.max(byScatter, normalCritical(confidence) * Math.sqrt(variance));
-  const total = Math.max(1, sum(pairs.map(([, expected]) => expected)));
-  return gapAround((count * differences.mean) / total, halfWidth / total, null);
-}
+/** Holds the rumours of some trials against the model's. */
+class RumourComparison {
+  private readonly tookOff: (course: RumourCourse) => boolean;
 
-/** Each push that arrives misses a given node with chance 1 − 1/(N − 1), which comes to s = exp(−m (1 − q)). */
-function residueFindings(rumours: readonly EndedRumour[], nodes: number, confidence: number): TheoryFindings {
-  const pairs = rumours
-    .filter(({ arriving }) => arriving >= TAKE_OFF * nodes)
-    .map(({ learnt, arriving }): [number, number] => [
-      nodes - learnt,
-      (nodes - 1) * (1 - 1 / (nodes - 1)) ** arriving,
-    ]);
-  if (pairs.length === 0)
-    return { remedy: "No rumour took off. Raise params.k or rounds, or lower the loss." };
-  const [observed, predicted] = [0, 1].map(
-    (side) => sum(pairs.map((pair) => pair[side])) / pairs.length / nodes,
-  );
-  const variance = sum(pairs.map(([, expected]) => expected * (1 - expected / nodes)));
-  return {
-    gaps: [relativeGap(pairs, Math.max(1, variance), confidence)],
-    more: MORE,
-    figure: { title: `residue of the ${counted(pairs.length, "rumour")} that took off`, observed, predicted },
-  };
-}
+  constructor(
+    private readonly runs: readonly RumourRun[],
+    private readonly settings: TheorySettings<RumourParams>,
+  ) {
+    const widest = momentsOfAll(runs.map(({ reached }) => reached)).max;
+    const least = Math.max(leastSpread(settings.topology.nodes), TAKE_OFF * widest);
+    this.tookOff = ({ reached }) => reached >= least;
+  }
 
-/** With no feedback, a node pushes k times: exactly with a counter, and on average with a coin. */
-function trafficFindings(
-  trials: readonly WatchedTrial[],
-  { params, confidence }: TheorySettings<RumourParams>,
-): TheoryFindings {
-  if (trials.some(({ end }) => (end?.census.measures.spreading?.max ?? 0) > 0))
-    return { remedy: "Some nodes were still spreading a rumour at the end. Run more rounds." };
-  const rumours = rumoursOf(trials);
-  const { k, stop } = params;
-  const spreaders = sum(rumours.map(({ learnt }) => learnt));
-  const pairs = rumours.map(({ sent, learnt }): [number, number] => [sent, k * learnt]);
-  const observed = sum(rumours.map(({ sent }) => sent)) / spreaders;
-  return {
-    gaps: [relativeGap(pairs, stop === "coin" ? spreaders * k * (k - 1) : 0, confidence)],
-    more: MORE,
-    figure: { title: "pushes by a node that learnt a rumour", observed, predicted: k },
-  };
-}
+  /** Null if there is no such course. */
+  residueOf(courses: readonly RumourCourse[]): number | null {
+    const { nodes } = this.settings.topology;
+    return courses.length === 0
+      ? null
+      : 1 - sum(courses.map(({ reached }) => reached)) / courses.length / nodes;
+  }
 
-/** The root below 1 of s = exp(−(1 − s) a), where `a` pushes arrive for each node that learns. */
-function residueOf({ k, feedback, stop }: RumourParams, { request, reply }: Loss): number | null {
-  if (feedback && stop === "counter") return null;
-  const arriving = feedback ? 1 + k / (1 - reply) : k * (1 - request);
-  if (arriving <= 1 || request === 1) return 1;
-  let residue = 0;
-  for (let step = 0; step < 10_000; step++) residue = Math.exp(-arriving * (1 - residue));
-  return residue;
+  get spread(): RumourRun[] {
+    return this.runs.filter(this.tookOff);
+  }
+
+  /** Rumours that die at once would swamp the figures of the others, so `extinction` alone counts them. */
+  ofSpread(check: "residue" | "spreadTime", courses: readonly RumourCourse[]): TheoryFindings {
+    const [seen, expected] = [courses.filter(this.tookOff), this.spread];
+    const { topology, confidence } = this.settings;
+    if (expected.length < FEWEST_BATCHES)
+      return { remedy: "In the model a rumour hardly spreads. Raise params.k or rounds, or lower the loss." };
+    if (seen.length === 0) return { remedy: `No rumour took off. Use more ${MORE}.` };
+    const both = (value: (course: RumourCourse) => number): RunningMoments[] =>
+      [seen, expected].map((side) => momentsOfAll(side.map(value)));
+    if (check === "spreadTime") {
+      const [observed, predicted] = both(({ reached, waited }) => waited / reached);
+      const estimate = meanEstimate("rounds that a node waits for a rumour", observed, predicted);
+      return findingsOf(estimate, confidence, MORE);
+    }
+    const node = 1 / topology.nodes;
+    const [observed, predicted] = both(({ reached }) => 1 - reached * node);
+    const title = `residue of the ${counted(seen.length, "rumour")} that took off`;
+    // A few nodes that are left out scatter as a Poisson count does, even where the model's runs have none.
+    const leastSd =
+      Math.sqrt(Math.min(observed.mean, 1 - observed.mean) * node) * Number(predicted.mean < 5 * node);
+    const unit = Math.max(node, Math.min(predicted.mean, 1 - predicted.mean));
+    return findingsOf({ ...meanEstimate(title, observed, predicted, leastSd), unit }, confidence, MORE);
+  }
+
+  traffic(trials: readonly WatchedTrial[], courses: readonly RumourCourse[]): TheoryFindings {
+    const { runs, settings } = this;
+    const [seen, expected] = [courses, runs].map((side) => sum(side.map(({ reached }) => reached)));
+    if (trials.some(({ censuses }) => censuses[censuses.length - 1].learnt.length > settings.tracers))
+      return { remedy: WITH_INSERTED, untestable: WITH_INSERTED };
+    const predicted = sum(runs.map(({ sent }) => sent)) / expected;
+    if (predicted === 0) return { remedy: "In the model no node has a neighbour to tell." };
+    const observed = sum(trials.map(({ sent }) => sum(sent))) / seen;
+    const variance = sum(runs.map(({ sent, reached }) => (sent - predicted * reached) ** 2)) / expected;
+    const figure = { title: "messages for each node that a rumour reached", observed, predicted };
+    const error = Math.sqrt(variance / seen + variance / expected);
+    return findingsOf({ figure, error, count: courses.length, unit: predicted }, settings.confidence, MORE);
+  }
+
+  extinction(courses: readonly RumourCourse[]): TheoryFindings {
+    const [seen, expected] = [courses, this.runs].map((side) => ({
+      count: side.length - side.filter(this.tookOff).length,
+      of: side.length,
+    }));
+    const [observed, predicted] = [seen.count / seen.of, expected.count / expected.of];
+    const figure = { title: "rumours that did not take off", observed, predicted, isShare: true };
+    const { confidence } = this.settings;
+    const [strict, plain] = [confidenceOfParts(confidence), confidence].map((level) => ({
+      ...{ gap: observed - predicted, at: null, figure },
+      interval: differenceOfShares(seen, expected, level),
+    }));
+    return { gaps: [strict], bounds: [plain], parts: [strict], more: MORE, figure };
+  }
 }
 
 export const rumourTheory: Theory<RumourParams> = {
-  checks: ({ feedback }) => (feedback ? ["residue"] : ["residue", "traffic"]),
-  needsClique: true,
-  hasRuns: false,
-  pushedTracer: ({ tracer, knew }: RumourMessage) => (knew === undefined ? tracer : undefined),
+  checks: ["residue", "traffic", "spreadTime", "extinction"],
+  needs: "onInsert",
   start(settings) {
-    const losses = new Map<string, Loss>();
+    const random = new RandomStream(streamKey(settings.seed, WHOLE_RUN, "rumour model"));
+    const runs = zeros(runsOf(settings, 2000, 2e6)).map(() => new RumourRun(settings, random));
+    const curve = [momentsOfAll(runs.map(({ reached }) => reached))];
     return {
-      addRound: (loss) => void losses.set(`${loss.request} ${loss.reply}`, loss),
-      predicted: () => ({
-        residue: losses.size === 1 ? residueOf(settings.params, [...losses.values()][0]) : null,
-      }),
+      addRound(delivery) {
+        for (const run of runs) run.play(curve.length - 1, delivery);
+        curve.push(momentsOfAll(runs.map(({ reached }) => reached)));
+      },
+      predicted() {
+        const comparison = new RumourComparison(runs, settings);
+        return {
+          coverage: { mean: curve.map(({ mean }) => mean), sd: curve.map(sampleSd) },
+          residue: comparison.residueOf(runs),
+          takeOffResidue: comparison.residueOf(comparison.spread),
+        };
+      },
       findings(check, trials) {
-        if (trials.every(({ end }) => end === null))
-          return { remedy: "A rumour is judged when its trial has ended." };
-        const rumours = rumoursOf(trials);
-        if (rumours.length === 0) return { remedy: NO_TRACERS };
-        return check === "traffic"
-          ? trafficFindings(trials, settings)
-          : residueFindings(rumours, settings.topology.nodes, settings.confidence);
+        if (settings.tracers === 0) return { remedy: NO_TRACERS };
+        const [comparison, courses] = [
+          new RumourComparison(runs, settings),
+          coursesOf(trials, settings.tracers),
+        ];
+        if (check === "residue" || check === "spreadTime") return comparison.ofSpread(check, courses);
+        return check === "traffic" ? comparison.traffic(trials, courses) : comparison.extinction(courses);
       },
     };
   },

@@ -1,66 +1,55 @@
 import { basename } from "node:path";
 import { InputError } from "../../../base/errors.js";
-import { listed } from "../../../base/words.js";
-import { channelsOf, type Change, type Faults } from "../../../faults/changes.js";
+import { listed, oneLine } from "../../../base/words.js";
+import { Turns } from "../../../engine/timetable.js";
+import type { Change, Faults } from "../../../faults/changes.js";
 import { Conditions } from "../../../faults/conditions.js";
-import { duplicate } from "../../../faults/duplicate.js";
 import { meanLoss } from "../../../faults/list.js";
-import { brokenNetwork, listOf, stagesOf, type BrokenAssumption } from "../../../model/assumptions.js";
-import { decide, verdictOf, type CheckResult, type Verdict } from "../../../verdict/decide.js";
+import { brokenNetwork, listOf, type BrokenAssumption } from "../../../model/assumptions.js";
+import { decide, untested, verdictOf, type CheckResult, type Verdict } from "../../../verdict/decide.js";
 import { overloadSentence, type Overload } from "../../../verdict/overload.js";
-import { toldLoss, type MessageExperiment, type MessageScenario } from "../experiment.js";
+import type { MessageExperiment, MessageScenario } from "../experiment.js";
 import { MESSAGE_CHECKS, type MessageCheckName } from "./list.js";
-import type { ComparedFigure, MessagePredicted, Theory, TheoryRun, WatchedTrial } from "./theory.js";
+import type { ComparedFigure, MessagePredicted, TheoryFindings, TheoryRun, WatchedTrial } from "./theory.js";
 
-/** Below this many nodes, the terms in 1/N that the formulas leave out reach the default tolerances. */
-const LARGE_NETWORK = 100;
-
-/** The theory of a message protocol beside one run, or the reason why there is none. */
+/** The theory of a message protocol beside one run. */
 export class TheorySide {
-  readonly run: TheoryRun | null = null;
-  readonly theory: Theory | null = null;
-  readonly obstacle: string | null = null;
+  /** Null if the protocol has none. */
+  readonly run: TheoryRun | null;
 
   constructor(readonly experiment: MessageExperiment) {
-    const { scenario, topology, order, theory } = experiment;
-    const { protocol, params, seed, tracers, confidence, model } = scenario;
-
-    if (theory === null) this.obstacle = `There is no model of ${basename(protocol)}`;
-    else if (theory.needsClique && topology.links < topology.nodes * (topology.nodes - 1))
-      this.obstacle = `There is no model of ${protocol} on this topology, only on a clique`;
-    else {
-      this.theory = theory;
-      this.run = theory.start({ params, topology, order, seed, tracers, confidence, runs: model?.runs });
-    }
+    const { scenario, topology, theory } = experiment;
+    const { seed, tracers, warmupRounds, confidence, model } = scenario;
+    const settings = {
+      topology,
+      turns: new Turns(experiment),
+      seed,
+      tracers,
+      warmupRounds,
+      confidence,
+      runs: model?.runs,
+    };
+    this.run = theory?.start({ ...settings, params: theory.params }) ?? null;
   }
 
   addRound(faults: Faults): void {
-    this.run?.addRound(toldLoss(this.experiment.scenario, faults));
+    const told = this.experiment.scenario.model?.loss;
+    const [request, reply] = [true, false].map((isRequest) =>
+      typeof told === "number" ? told : meanLoss(faults, isRequest),
+    );
+    this.run?.addRound({ request, reply, duplicate: faults.duplicate });
   }
 
   /** What the scenario, with the changes that users made, does that the theory leaves out. */
   assumptions(steered: readonly Change[]): BrokenAssumption[] {
-    const { experiment, theory } = this;
-    if (theory === null) return [];
-    const channels = stagesOf(experiment, steered).flatMap(channelsOf);
-    const { lostReply, needsClique } = theory;
-    const { model, nodes } = experiment.scenario;
-    const own = listOf({
-      "lost replies":
-        lostReply !== undefined && channels.some((channel) => meanLoss(channel, false) > 0) && lostReply,
-      duplicates:
-        lostReply !== undefined &&
-        channels.some((channel) => duplicate.isOn(channel)) &&
-        "A reply that comes twice is applied twice, and the model applies it once.",
-      size:
-        needsClique &&
-        nodes < LARGE_NETWORK &&
-        `The formulas are for large networks, and this one has ${nodes} nodes.`,
-      "model.loss": typeof model?.loss === "number" && "The model is told this loss, whatever is injected.",
-    });
-    return [...brokenNetwork(experiment, steered), ...own];
+    const isTold = typeof this.experiment.scenario.model?.loss === "number";
+    const own = listOf({ "model.loss": isTold && "The model is told this loss, whatever is injected." });
+    return this.run === null ? [] : [...brokenNetwork(this.experiment, steered), ...own];
   }
 }
+
+const noModelOf = ({ protocol }: MessageScenario): string =>
+  `There is no model of ${oneLine(basename(protocol))}`;
 
 export interface MessagePrediction {
   readonly scenario: MessageScenario;
@@ -73,8 +62,14 @@ export interface MessagePrediction {
 export function predictMessages(experiment: MessageExperiment): MessagePrediction {
   const { scenario, names, rounds, notices } = experiment;
   const side = new TheorySide(experiment);
+  if (experiment.itemModel !== undefined)
+    throw new InputError(
+      `protocol: the model of ${scenario.model?.protocol} needs no module. Use --protocol ${scenario.model?.protocol} to predict it alone.`,
+    );
   if (side.run === null)
-    throw new InputError(`protocol: ${side.obstacle}, so there is nothing to predict. Use gossiplab run.`);
+    throw new InputError(
+      `protocol: ${noModelOf(scenario)}, so there is nothing to predict. Use gossiplab run.`,
+    );
   if (rounds === Infinity) throw new InputError("rounds: a prediction must end. Give a number.");
   const conditions = new Conditions(scenario, names, 0);
   while (conditions.round + 1 < rounds) {
@@ -92,26 +87,54 @@ export interface MessageAssessment {
   readonly comparison: ComparedFigure[];
 }
 
-function explanationOf(
-  checks: readonly (CheckResult & { name: MessageCheckName })[],
-  assumptions: readonly BrokenAssumption[],
-): string {
-  const [agreeing, against, open] = (["agrees", "disagrees", "inconclusive"] as const).map((verdict) =>
-    listed(
-      checks.filter((check) => check.verdict === verdict).map(({ name }) => MESSAGE_CHECKS[name].subject),
-    ),
+type MessageCheck = CheckResult & { readonly name: MessageCheckName };
+
+function explanationOf(checks: readonly MessageCheck[], assumptions: readonly BrokenAssumption[]): string {
+  const subjects = (isOne: (check: MessageCheck) => boolean): string =>
+    listed(checks.filter(isOne).map(({ name }) => MESSAGE_CHECKS[name].subject));
+  const [agreeing, against] = ["agrees", "disagrees"].map((word) =>
+    subjects(({ verdict }) => verdict === word),
   );
-  const causes =
-    assumptions.length === 0
-      ? "The scenario breaks none of its assumptions."
-      : `The scenario breaks its assumptions: ${listed(assumptions.map(({ name }) => name))}.`;
+  const excused = subjects(({ limits }) => limits !== undefined);
+  const open = subjects(
+    (check) =>
+      check.verdict === "inconclusive" &&
+      check.testable &&
+      !check.limits &&
+      (isRequired(check) || check.suspect),
+  );
+  const broken = listed(assumptions.map(({ name }) => name));
   return [
-    against && `The model does not describe ${against}. ${causes}`,
-    agreeing && `${against ? "It does describe" : "The model describes"} ${agreeing}.`,
+    against &&
+      `The model does not describe ${against}. The scenario breaks ${broken ? `its assumptions: ${broken}` : "none of its assumptions"}.`,
+    excused &&
+      `The run differs from the model in ${excused}, but that need not be the protocol's doing: the model leaves out ${broken}.`,
+    agreeing && `${against || excused ? "The model does describe" : "The model describes"} ${agreeing}.`,
     open && `This run cannot tell whether ${against || agreeing ? "it" : "the model"} describes ${open}.`,
+    ...checks.map(({ testable, remedy }) => !testable && remedy),
   ]
     .filter(Boolean)
     .join(" ");
+}
+
+/** It takes hundreds of rumours for their extinction to agree. With fewer it can only speak against a run. */
+const isRequired = ({ name }: MessageCheck): boolean => name !== "extinction";
+
+/** A gap blames no protocol where a fault that the model leaves out could explain it. */
+function checkOf(
+  name: MessageCheckName,
+  findings: TheoryFindings,
+  tolerance: number,
+  faults: string[],
+): MessageCheck {
+  const decided = decide(findings, tolerance);
+  const { figure, untestable, holdsUnder = [] } = findings;
+  const decision = { ...decided, figure: decided.figure ?? (figure ? { ...figure, isShare: false } : null) };
+  const limits = faults.filter((fault) => !holdsUnder.includes(fault));
+  if (decision.verdict !== "disagrees" || limits.length === 0)
+    return { name, ...(untestable === undefined ? decision : untested(decision, untestable)) };
+  const remedy = `No longer run would settle it. To test the protocol, run it without ${listed(limits)}.`;
+  return { name, ...decision, verdict: "inconclusive", suspect: true, remedy, limits };
 }
 
 export function judgeByTheory(
@@ -120,24 +143,24 @@ export function judgeByTheory(
   steered: readonly Change[],
   overload: Overload | null,
 ): MessageAssessment {
-  const { run, theory } = side;
-  const { params, tolerance } = side.experiment.scenario;
-  const found =
-    run === null
-      ? []
-      : (theory?.checks(params) ?? []).map((name) => ({ name, findings: run.findings(name, trials) }));
-
-  const checks = found.map(({ name, findings }) => {
-    const decision = decide(findings, tolerance[name]);
-    const ofWhole = findings.figure === undefined ? null : { ...findings.figure, isShare: false };
-    return { name, ...decision, figure: decision.figure ?? ofWhole };
-  });
+  const { run, experiment } = side;
+  const { scenario, theory } = experiment;
+  const faults = brokenNetwork(experiment, steered).map(({ name }) => name);
+  const found = (theory?.checks ?? []).map((name): [MessageCheckName, TheoryFindings] => [
+    name,
+    run !== null && trials.length > 0 ? run.findings(name, trials) : { remedy: "No round has ended." },
+  ]);
+  const checks = found.map(([name, findings]) => checkOf(name, findings, scenario.tolerance[name], faults));
   const assumptions = side.assumptions(steered);
+  const against = scenario.model?.protocol;
   const told = [
-    side.obstacle !== null && `${side.obstacle}, so nothing was tested. The figures are measurements.`,
+    run === null && `${noModelOf(scenario)}, so nothing was tested. The figures are measurements.`,
+    against !== undefined && `The run is held to the model of ${against}.`,
     overload === null ? explanationOf(checks, assumptions) : overloadSentence(overload),
   ];
-  const verdict = overload === null ? verdictOf(checks) : "inconclusive";
-  const comparison = found.flatMap(({ findings }) => findings.figure ?? []);
+  const verdict = overload === null ? verdictOf(checks, isRequired) : "inconclusive";
+  const comparison = found.flatMap(([, { figure }]) =>
+    figure ? { title: figure.title, observed: figure.observed, predicted: figure.predicted } : [],
+  );
   return { verdict, explanation: told.filter(Boolean).join(" "), checks, assumptions, comparison };
 }

@@ -1,22 +1,35 @@
 import * as z from "zod";
+import type { RandomStream } from "../../../base/random.js";
 import type { MessageCensus } from "../../../collector/measures.js";
+import type { Turns } from "../../../engine/timetable.js";
 import type { Loss } from "../../../model/table.js";
 import type { Topology } from "../../../topology/topology.js";
 import type { Findings } from "../../../verdict/check.js";
 import type { MessageCheckName } from "./list.js";
 
-/** By tracer: the pushes that were sent, and how many of them the model's loss lets arrive. */
-export interface PushCounts {
-  readonly sent: number[];
-  readonly arriving: number[];
+/** What the faults in force do to each datagram, as a theory is told it. */
+export interface Delivery extends Loss {
+  readonly duplicate: number;
 }
+
+/** Draws how many copies of a datagram arrive. */
+export const copiesOf = (random: RandomStream, loss: number, duplicate: number): number =>
+  random.chance(loss) ? 0 : 1 + Number(duplicate > 0 && random.chance(duplicate));
+
+const FEWEST_RUNS = 10;
+
+/** The number of a theory's runs: the scenario's, or else up to `most`, with `nodesInAll` among them. */
+export const runsOf = (
+  { runs, topology }: TheorySettings<unknown>,
+  most: number,
+  nodesInAll: number,
+): number => runs ?? Math.max(FEWEST_RUNS, Math.min(most, Math.floor(nodesInAll / topology.nodes)));
 
 /** How a trial of a message protocol ended. */
 export interface MessageOutcome {
   /** The census before any message was sent. */
   readonly first: MessageCensus;
   readonly census: MessageCensus;
-  readonly pushes: PushCounts;
   /** Some datagram was dropped by the end of the run, or went missing. */
   readonly isCut: boolean;
 }
@@ -25,6 +38,8 @@ export interface MessageOutcome {
 export interface WatchedTrial {
   /** The censuses at the start of each round, and after the last. */
   readonly censuses: readonly MessageCensus[];
+  /** The datagrams that were sent in the round before each census. */
+  readonly sent: readonly number[];
   /** Null until the network has drained. */
   readonly end: MessageOutcome | null;
 }
@@ -32,9 +47,10 @@ export interface WatchedTrial {
 export interface TheorySettings<Params> {
   readonly params: Params;
   readonly topology: Topology;
-  readonly order: Int32Array;
+  readonly turns: Turns;
   readonly seed: number;
   readonly tracers: number;
+  readonly warmupRounds: number;
   readonly confidence: number;
   readonly runs: number | undefined;
 }
@@ -45,7 +61,12 @@ export const messagePredictedSchema = z.object({
     .number()
     .nullable()
     .optional()
-    .describe("Of a rumour that takes off. Null where no formula gives it."),
+    .describe("As observed: over all rumours, also those that die at once."),
+  takeOffResidue: z
+    .number()
+    .nullable()
+    .optional()
+    .describe("Over the rumours that take off. Null if none does."),
   varianceFactor: z.number().nullable().optional().describe("The share of the variance that a round leaves."),
 });
 export type MessagePredicted = z.output<typeof messagePredictedSchema>;
@@ -57,26 +78,27 @@ export const comparedFigureSchema = z.object({
 });
 export type ComparedFigure = z.output<typeof comparedFigureSchema>;
 
-export type TheoryFindings = Findings & { readonly figure?: ComparedFigure };
+export type TheoryFindings = Findings & {
+  readonly figure?: ComparedFigure;
+  /** Why the check could not agree in any run of this scenario. It can still disagree. */
+  readonly untestable?: string;
+  /** The broken assumptions that make no difference to it. */
+  readonly holdsUnder?: readonly string[];
+};
 
 /** A theory as it follows one run. */
 export interface TheoryRun {
-  addRound(loss: Loss): void;
-  /** The prediction rests on the scenario and its losses alone. */
+  addRound(delivery: Delivery): void;
+  /** The prediction rests on the scenario and its faults alone. */
   predicted(): MessagePredicted;
+  /** There is at least one trial. */
   findings(check: MessageCheckName, trials: readonly WatchedTrial[]): TheoryFindings;
 }
 
-/** What is known of a built-in message protocol. It shares no code with the protocol. */
+/** A model of a built-in message protocol: runs of its own, in which each exchange is atomic. It shares no code with the protocol. */
 export interface Theory<Params = unknown> {
-  checks(params: Params): MessageCheckName[];
-  /** Whether it holds on a clique only. */
-  readonly needsClique: boolean;
-  /** Whether `model.runs` applies. */
-  readonly hasRuns: boolean;
-  /** The tracer that a message pushes, for a theory that counts them. */
-  pushedTracer?(message: unknown): number | undefined;
-  /** What a lost reply does, if the theory takes an exchange as atomic. */
-  readonly lostReply?: string;
+  readonly checks: readonly MessageCheckName[];
+  /** The handler without which a module would show it nothing. */
+  readonly needs: "onInsert" | "measure";
   start(settings: TheorySettings<Params>): TheoryRun;
 }

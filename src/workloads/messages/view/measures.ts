@@ -1,69 +1,144 @@
+import { keysOf, recordOf } from "../../../base/records.js";
 import { decimal } from "../../../base/words.js";
 import type { Curve } from "../../../collector/trajectories.js";
+import type { ItemSide } from "../../../model/predicted.js";
 import {
-  COVERAGE_LOOKS,
+  ITEM_LOOKS,
+  itemColumns,
+  itemIntervals,
+  itemSeries,
+  SPREAD_MEASURES,
+} from "../../../pages/items/measures.js";
+import type { ItemResult } from "../../../pages/items/result.js";
+import {
   coverageIntervals,
   lastOf,
+  latencyMeasures,
   plainChart,
+  pooledMeasure,
   ranged,
   roundsToCover,
+  widened,
 } from "../../../pages/measures.js";
 import type { MeasureLook, Measures, PointMeasures, RunSeries } from "../../../pages/measures.js";
 import type { Cell } from "../../../results/tables.js";
 import { BUILT_IN_MESSAGES } from "../protocols/list.js";
 import type { MessageResult } from "../results/result.js";
+import { itemsOf } from "./figures.js";
 
-export function messageMeasures(
-  { observed, predicted, scenario, trials }: MessageResult,
-  added: Measures = {},
-): PointMeasures {
+/** A protocol's own measures and events. The events of pooled trials are given for one trial, beside their total. */
+function ownMeasures({ observed, intervals, trials }: MessageResult): Measures {
+  const measures = Object.entries(observed.measures).map(([name, { mean, sd }]) => ({
+    ...pooledMeasure(`measure_${name}_mean`, mean.at(-1), intervals[`observed.measures.${name}.mean`]),
+    [`measure_${name}_sd`]: sd.at(-1),
+  }));
+  const events = Object.entries(observed.events).map(
+    ([name, { count, aboutRunning, afterCrashMs, firstAfterCrash }]) => {
+      const measure = (end: string, field: string, value: number | undefined, per?: number): Measures =>
+        pooledMeasure(`event_${name}_${end}`, value, intervals[`observed.events.${name}.${field}`], per);
+      return {
+        [`event_${name}_count`]: count,
+        ...measure("per_trial", "count", count, trials),
+        ...measure("about_running_per_trial", "aboutRunning", aboutRunning, trials),
+        ...measure("first_after_crash_ms", "firstAfterCrash.meanMs", firstAfterCrash?.meanMs),
+        ...measure("after_crash_median_ms", "afterCrashMs.median", afterCrashMs?.median),
+        ...measure("after_crash_p95_ms", "afterCrashMs.p95", afterCrashMs?.p95),
+      };
+    },
+  );
+  return Object.fromEntries([...measures, ...events].flatMap((each) => Object.entries(each)));
+}
+
+function tracerMeasures({ observed, predicted, scenario, trials, intervals }: MessageResult): PointMeasures {
   const ofCoverage = (coverage: Curve): Measures => ({
     coverageMean: lastOf(coverage, "mean"),
     coverageSd: lastOf(coverage, "sd"),
     roundsToHalfCoverage: roundsToCover(coverage, scenario.nodes / 2),
   });
-  const own = Object.entries(observed.measures).flatMap(([name, { mean, sd }]) => [
-    [`measure_${name}_mean`, mean.at(-1)] as const,
-    [`measure_${name}_sd`, sd.at(-1)] as const,
-  ]);
-  const { tracers, residue, messagesPerNode, coverage, inserted } = observed;
+  const { tracers, residue, coverage, inserted } = observed;
   const independent = BUILT_IN_MESSAGES.get(scenario.protocol)?.tracersTravelApart ? tracers : trials;
-  const intervals = coverageIntervals(coverage, independent, scenario);
-  const ofResidue = [intervals.coverageMeanHigh, intervals.coverageMeanLow].map((reached) =>
-    typeof reached === "number" && inserted.length === 0 ? 1 - reached / scenario.nodes : null,
+  const ofTracers = coverageIntervals(coverage, independent, scenario);
+  // The residue covers the inserted tracers too, and the coverage does not.
+  const [isOwnOnly, ofTrials] = [inserted.length === 0, intervals["observed.residue"]];
+  const reached = widened(
+    ofTracers,
+    "coverageMean",
+    isOwnOnly ? ofTrials?.map((share) => (1 - share) * scenario.nodes) : [],
   );
+  const unreached = [reached.coverageMeanHigh, reached.coverageMeanLow].map((nodes) =>
+    typeof nodes === "number" ? 1 - nodes / scenario.nodes : null,
+  );
+  const ranges = {
+    ...ofTracers,
+    ...reached,
+    ...ranged("residue", isOwnOnly ? unreached : (ofTrials ?? null)),
+  };
   return {
-    observed: {
-      ...(residue !== null && { tracers, residue, ...ofCoverage(coverage) }),
-      messagesPerNode,
-      ...added,
-      ...Object.fromEntries(own),
-      ...(residue !== null && { ...intervals, ...ranged("residue", ofResidue) }),
+    observed: residue === null ? {} : { tracers, residue, ...ofCoverage(coverage), ...ranges },
+    predicted: {
+      ...(predicted?.coverage && ofCoverage(predicted.coverage)),
+      ...(typeof predicted?.residue === "number" && { residue: predicted.residue }),
     },
-    predicted: predicted?.coverage ? ofCoverage(predicted.coverage) : {},
     stepwise: null,
   };
 }
 
-/** The columns of series.csv. Those that the run has nothing for are left out. */
-export function messageColumns({ observed, predicted }: MessageResult): Record<string, readonly Cell[]> {
-  const measures = Object.entries(observed.measures).flatMap(([name, moments]) =>
-    Object.entries(moments).map(([moment, values]) => [`measure_${name}_${moment}`, values] as const),
+function heldItemMeasures(result: ItemResult): PointMeasures {
+  const { observed, predicted, stepwise, scenario } = result;
+  const measuresOf = (side: ItemSide): Measures =>
+    recordOf(keysOf(SPREAD_MEASURES), (name) => SPREAD_MEASURES[name](side, scenario.nodes));
+  return {
+    observed: { ...measuresOf(observed), itemsAlive: observed.itemsAlive, ...itemIntervals(result) },
+    predicted: predicted === null ? {} : measuresOf(predicted),
+    stepwise: stepwise && { verdict: stepwise.verdict, predicted: measuresOf(stepwise.predicted) },
+  };
+}
+
+export function messageMeasures(result: MessageResult, added: Measures = {}): PointMeasures {
+  const items = itemsOf(result);
+  const { observed, ...models } = items === null ? tracerMeasures(result) : heldItemMeasures(items);
+  const traffic = pooledMeasure(
+    "messagesPerNode",
+    result.observed.messagesPerNode,
+    result.intervals["observed.messagesPerNode"],
   );
-  const columns = Object.entries<readonly Cell[]>({
-    observed_coverage_mean: observed.coverage.mean,
-    observed_coverage_sd: observed.coverage.sd,
-    predicted_coverage_mean: predicted?.coverage?.mean ?? [],
-    predicted_coverage_sd: predicted?.coverage?.sd ?? [],
+  return {
+    observed: { ...observed, ...traffic, ...added, ...latencyMeasures(result), ...ownMeasures(result) },
+    ...models,
+  };
+}
+
+/** The columns of series.csv. Those that the run has nothing for are left out. */
+export function messageColumns(result: MessageResult): Record<string, readonly Cell[]> {
+  const [{ observed, predicted }, items] = [result, itemsOf(result)];
+  const spread = (
+    prefix: string,
+    lists: Readonly<Record<string, readonly Cell[]>> = {},
+  ): [string, readonly Cell[]][] =>
+    Object.entries(lists).map(([key, values]) => [
+      `${prefix}_${key === "aboutRunning" ? "about_running" : key}`,
+      values,
+    ]);
+  const own = {
     messages_per_node: observed.messagesByRound,
     nodes_up: observed.nodesUp,
-    ...Object.fromEntries(measures),
-  });
+    ...Object.fromEntries([
+      ...spread("cache_size", observed.cacheSizes),
+      ...Object.entries(observed.measures).flatMap(([name, moments]) => spread(`measure_${name}`, moments)),
+      ...Object.entries(observed.eventsByRound).flatMap(([name, counts]) => spread(`event_${name}`, counts)),
+    ]),
+  };
+  const curves = [
+    ...spread("observed_coverage", observed.coverage),
+    ...spread("predicted_coverage", predicted?.coverage),
+  ];
+  const columns =
+    items === null ? [...curves, ...Object.entries(own)] : Object.entries(itemColumns(items, own));
   return Object.fromEntries(columns.filter(([, values]) => values.length > 0));
 }
 
 export const MESSAGE_LOOKS: readonly MeasureLook[] = [
-  ...COVERAGE_LOOKS,
+  ...ITEM_LOOKS,
   {
     measure: "residue",
     chart: plainChart(
@@ -81,13 +156,31 @@ export const MESSAGE_LOOKS: readonly MeasureLook[] = [
   },
 ];
 
-export function messageSeries({ observed, predicted }: MessageResult): RunSeries[] {
-  const source = "observed";
-  const measures = Object.entries(observed.measures);
+export function messageSeries(result: MessageResult): RunSeries[] {
+  const [{ observed, predicted }, items, source] = [result, itemsOf(result), "observed" as const];
+  const curves: RunSeries[] =
+    items === null
+      ? [
+          { quantity: "coverage", source, ...observed.coverage },
+          { quantity: "coverage", source: "predicted", mean: [], ...predicted?.coverage },
+        ]
+      : [
+          ...itemSeries(items.observed, source),
+          ...(items.predicted ? itemSeries(items.predicted, "predicted") : []),
+        ];
   return [
-    { quantity: "coverage", source, ...observed.coverage },
-    { quantity: "coverage", source: "predicted", mean: [], ...predicted?.coverage },
+    ...curves,
     { quantity: "messages_per_node", source, mean: observed.messagesByRound },
-    ...measures.map(([name, { mean, sd }]): RunSeries => ({ quantity: `measure_${name}`, source, mean, sd })),
+    { quantity: "cache_size", source, mean: [], ...observed.cacheSizes },
+    ...Object.entries(observed.measures).map(([name, moments]) => ({
+      quantity: `measure_${name}`,
+      source,
+      ...moments,
+    })),
+    ...Object.entries(observed.eventsByRound).map(([name, { count }]) => ({
+      quantity: `event_${name}`,
+      source,
+      mean: count,
+    })),
   ];
 }

@@ -1,5 +1,9 @@
-import { asText, section, table, tableUnder } from "../../../base/terminal.js";
-import { counted, grouped, significant } from "../../../base/words.js";
+import { asText, section, table, tableUnder, wrapped } from "../../../base/terminal.js";
+import { sum } from "../../../base/totals.js";
+import { counted, grouped, oneLine, significant } from "../../../base/words.js";
+import { itemBrief, itemPlot } from "../../../pages/items/brief.js";
+import { itemScenarioLine, type ItemResult } from "../../../pages/items/result.js";
+import { itemLines } from "../../../pages/items/text.js";
 import {
   assumptionsSection,
   bullets,
@@ -11,24 +15,18 @@ import {
   textPlot,
 } from "../../../pages/text/parts.js";
 import type { Brief, WorkloadView } from "../../../pages/view.js";
-import { remedyAmong, scenarioLine } from "../../../pages/wording.js";
+import { paramsInWords, remedyAmong, scenarioLine } from "../../../pages/wording.js";
 import type { MessageScenario } from "../experiment.js";
 import type { MessageResult } from "../results/result.js";
 import type { MessagePrediction } from "../theory/theory-side.js";
-import { comparisonRows, measureRows, outcomeRows, type OutcomeRow } from "./tables.js";
-
-const MOST_CHARACTERS = 76;
+import { itemsOf } from "./figures.js";
+import { comparisonRows, measureRows, outcomeRows, poolingNotes } from "./tables.js";
 
 export function messageScenarioLine(scenario: MessageScenario): string {
-  const wordsOf = (value: unknown): string =>
-    typeof value === "string"
-      ? value
-      : Array.isArray(value)
-        ? value.map(wordsOf).join(" ")
-        : JSON.stringify(value);
-  const shown = Object.entries(scenario.params).filter(([key]) => key !== "cwd");
-  const text = shown.map(([key, value]) => `${key} = ${wordsOf(value)}`).join(", ");
-  return scenarioLine(scenario, text.length > MOST_CHARACTERS ? `${text.slice(0, MOST_CHARACTERS)}…` : text);
+  const params = paramsInWords(scenario.params);
+  return scenario.items === undefined
+    ? scenarioLine(scenario, params)
+    : itemScenarioLine(scenario as ItemResult["scenario"], params);
 }
 
 function coveragePlot(
@@ -60,7 +58,7 @@ function coverageSections({ observed, predicted }: MessageResult): string[] {
   );
 }
 
-/** The coverage of the tracers, or else the spread of the first measure, or else the traffic. */
+/** The coverage of the tracers, or else the most frequent event, the spread of the first measure, or the traffic. */
 function mainPlot({ observed, predicted }: MessageResult, height: number): string[] {
   const model = predicted?.coverage?.mean ?? [];
   const cohort = observed.tracers > 0 ? { ...observed, round: 0 } : observed.inserted.at(-1);
@@ -68,6 +66,13 @@ function mainPlot({ observed, predicted }: MessageResult, height: number): strin
     const shown = observed.tracers > 0 ? model : [];
     const plot = coveragePlot(cohort.coverage.mean, shown, cohort.round, height);
     return plot.length > 0 && shown.length > 0 ? [...plot, plotLegend(false)] : plot;
+  }
+  const event = Object.entries(observed.eventsByRound)
+    .sort(([, a], [, b]) => sum(b.count) - sum(a.count))
+    .at(0);
+  if (event !== undefined && event[1].count.length > 1) {
+    const [title, values] = [`${oneLine(event[0])}: events in a round`, event[1].count];
+    return textPlot({ title, ends: roundEnds(0, values.length), observed: values, predicted: [] }, height);
   }
   const [name, { sd = [] } = {}] = Object.entries(observed.measures).at(0) ?? [];
   const isSpread = sd.some((value) => value !== null && value > 0);
@@ -78,29 +83,43 @@ function mainPlot({ observed, predicted }: MessageResult, height: number): strin
     : textPlot({ title, ends: roundEnds(0, values.length), observed: values, predicted: [] }, height);
 }
 
-function nextStep({ verdict, checks, assumptions, overload }: MessageResult): string | null {
+function nextStep({
+  verdict,
+  checks,
+  assumptions,
+  overload,
+  predicted,
+  workload,
+  scenario,
+}: MessageResult): string | null {
   if (overload !== null) return null;
-  if (verdict !== "disagrees")
-    return (
-      remedyAmong(checks) ??
-      "To see how these figures depend on the loss, use gossiplab sweep with --vary faults.loss=0,10%,30%."
-    );
-  return assumptions.length > 0
-    ? "To tell the protocol from the model's limits, run it without what breaks the assumptions."
-    : "Look at the protocol. The report has its figures round by round.";
+  if (verdict === "disagrees")
+    return assumptions.length > 0
+      ? "To tell the protocol from the model's limits, run it without what breaks the assumptions."
+      : "Look at the protocol. The report has its figures round by round.";
+  if (predicted === null && workload === "messages")
+    return `For a verdict, put bounds on these figures under expect in the scenario, or add --against ${scenario.items === undefined ? "rumour, anti-entropy or averaging" : "shuffle or a Newscast"}.`;
+  return (
+    (verdict === "agrees"
+      ? null
+      : remedyAmong(checks.toSorted((a, b) => Number(b.suspect) - Number(a.suspect)))) ??
+    "To see how these figures depend on the loss, use gossiplab sweep with --vary faults.loss=0,10%,30%."
+  );
 }
 
-export function messageBrief(result: MessageResult, rows = outcomeRows(result)): Brief {
-  const { verdict, observed, assumptions } = result;
-  const measures = Object.entries(observed.measures).map(([name, { mean, sd }]): OutcomeRow => [
-    `${name} at the end, mean ± SD`,
-    `${significant(mean.at(-1))} ± ${significant(sd.at(-1))}`,
-  ]);
-
+export function messageBrief(
+  result: MessageResult,
+  rows = outcomeRows(result),
+  whereToLook = "onTick and onMessage",
+): Brief {
+  const { verdict, assumptions } = result;
+  const items = itemsOf(result);
+  if (items?.predicted) return itemBrief(items, { caveat: null, whereToLook, afterAgreement: null });
   return {
     minorNotes: verdict === "agrees" ? [] : assumptions.map(({ name, detail }) => `${name}: ${detail}`),
-    rows: [...rows, ...measures],
-    plot: (height) => mainPlot(result, height),
+    rows,
+    rowNotes: poolingNotes(result),
+    plot: (height) => (items === null ? mainPlot(result, height) : itemPlot(items, height)),
     next: nextStep(result),
   };
 }
@@ -109,11 +128,12 @@ export function messageSummary(
   result: MessageResult,
   rows = outcomeRows(result),
 ): ReturnType<WorkloadView["summary"]> {
-  const measures = tableUnder(["", "mean", "SD", "least", "greatest"], measureRows(result));
+  const measures = tableUnder(["", "mean", "SD among nodes", "least", "greatest"], measureRows(result));
+  const items = itemsOf(result);
   const lines = [
-    ...coverageSections(result),
+    ...(items === null ? coverageSections(result) : itemLines(items)),
     ...section("Measures, over the running nodes", measures),
-    ...section("Figures", table(rows)),
+    ...section("Figures", [...table(rows), ...poolingNotes(result).flatMap((note) => wrapped(note))]),
     ...section("Against the model", tableUnder(["", "observed", "predicted"], comparisonRows(result))),
   ];
   return { speed: `${grouped(result.datagramsPerSecond)} datagrams a second`, lines };
@@ -121,11 +141,11 @@ export function messageSummary(
 
 export function messagePredictionInWords(prediction: MessagePrediction): string {
   const { scenario, predicted, assumptions, notices } = prediction;
-  const { coverage, residue, varianceFactor } = predicted;
-  const ofResidue = residue === null ? "no formula applies" : significant(residue);
+  const { coverage, residue, takeOffResidue, varianceFactor } = predicted;
   const rows = [
     coverage !== undefined && [`nodes reached at round ${scenario.rounds}`, finalValue(coverage)],
-    residue !== undefined && ["residue of a rumour that takes off", ofResidue],
+    residue !== undefined && ["residue, over all rumours", significant(residue)],
+    takeOffResidue !== undefined && ["residue of a rumour that takes off", significant(takeOffResidue)],
     varianceFactor !== undefined && [
       "share of the variance that a round leaves",
       significant(varianceFactor),

@@ -1,21 +1,57 @@
 import { capitalised, grouped, significant } from "../../../base/words.js";
 import { columns, figureGrid, section, table } from "../../../pages/blocks.js";
-import type { Content } from "../../../pages/charts/markup.js";
+import { html, type Content } from "../../../pages/charts/markup.js";
+import { checkSections, itemFigureGroups, itemSections } from "../../../pages/items/sections.js";
 import { assumptionList, checksTable } from "../../../pages/verdict-blocks.js";
+import { intervalNote, withInterval } from "../../../pages/wording.js";
 import type { MessageResult } from "../results/result.js";
 import { MESSAGE_CHECKS } from "../theory/list.js";
-import { messageFigures } from "./figures.js";
+import { itemsOf, messageFigures } from "./figures.js";
 
 export type OutcomeRow = [title: string, value: string];
 
-/** The run's main figures, for the terminal and the pages alike. */
-export function outcomeRows({ observed: { residue, messagesPerNode }, ticks }: MessageResult): OutcomeRow[] {
+/** The run's main figures, for the terminal and the pages alike. Pooled trials give each its interval. */
+export function outcomeRows({ observed, scenario, intervals, ticks }: MessageResult): OutcomeRow[] {
+  const row = (title: string, field: string, value: number | null | undefined): OutcomeRow | false =>
+    typeof value === "number" && [title, withInterval(value, intervals[`observed.${field}`])];
+  const events = Object.entries(observed.events).flatMap(
+    ([name, { count, aboutRunning, afterCrashMs, firstAfterCrash }]) => [
+      row(`event ${name}: count`, `events.${name}.count`, count),
+      (aboutRunning > 0 || afterCrashMs !== null) &&
+        row(`event ${name}: about a running node`, `events.${name}.aboutRunning`, aboutRunning),
+      row(
+        `event ${name}: first, ms after a crash`,
+        `events.${name}.firstAfterCrash.meanMs`,
+        firstAfterCrash?.meanMs,
+      ),
+      row(
+        `event ${name}: median ms after a crash`,
+        `events.${name}.afterCrashMs.median`,
+        afterCrashMs?.median,
+      ),
+    ],
+  );
+  const measures = Object.entries(observed.measures).map(([name, { mean }]) =>
+    row(`mean of ${name} at the end`, `measures.${name}.mean`, mean.at(-1)),
+  );
   const rows: (OutcomeRow | false)[] = [
-    residue !== null && ["residue (share of nodes that never learnt a tracer)", significant(residue)],
-    ["messages for each node", significant(messagesPerNode)],
+    row(`items alive, of ${grouped(scenario.items)}`, "itemsAlive", observed.itemsAlive),
+    row("share of the tracers that died out", "extinction", observed.extinction),
+    scenario.items === undefined &&
+      row("residue (share of nodes never reached)", "residue", observed.residue),
+    ...measures,
+    ...events,
+    row("median ms until a node has a tracer", "latencyMs.median", observed.latencyMs?.median),
+    row("messages for each node", "messagesPerNode", observed.messagesPerNode),
     ticks.missed > 0 && ["ticks missed", grouped(ticks.missed)],
   ];
-  return rows.filter((row) => row !== false);
+  return rows.filter((each) => each !== false);
+}
+
+/** What a reader must know of `outcomeRows` where there are several trials. */
+export function poolingNotes({ trials, scenario, observed }: MessageResult): string[] {
+  const ofEvents = Object.keys(observed.events).length > 0 ? " Events are totals." : "";
+  return trials > 1 ? [intervalNote(scenario.confidence) + ofEvents] : [];
 }
 
 /** Each measure in the first round and in the last. */
@@ -40,12 +76,16 @@ export function comparisonRows({ comparison }: MessageResult): string[][] {
 export function outcomeSection(result: MessageResult, rows = outcomeRows(result)): Content {
   const measures = measureRows(result);
   const values = rows.map(([title, value]) => [capitalised(title), value]);
-  const ofMeasures = measures.length > 0 && table(["Measure", "Mean", "SD", "Least", "Greatest"], measures);
-  return section("Figures", columns(table(["", "Value"], values), ofMeasures));
+  const ofMeasures =
+    measures.length > 0 && table(["Measure", "Mean", "SD among nodes", "Least", "Greatest"], measures);
+  const notes = poolingNotes(result).map((note) => html`<p class="note">${note}</p>`);
+  return section("Figures", columns(table(["", "Value"], values), ofMeasures), notes);
 }
 
 /** A run with no model has none. */
 export function theorySections(result: MessageResult): Content {
+  const items = itemsOf(result);
+  if (items?.predicted) return checkSections(items);
   if (result.predicted === null) return false;
   const compared = comparisonRows(result).map(([title, ...values]) => [capitalised(title), ...values]);
   const figures = compared.length > 0 && columns(table(["", "Observed", "Predicted"], compared));
@@ -61,5 +101,11 @@ export function messageSections(
   rows?: OutcomeRow[],
 ): Content {
   const course = figures.length > 0 && section("Course of the run", figureGrid(figures));
-  return [outcomeSection(result, rows), course, theorySections(result)];
+  const items = itemsOf(result);
+  return [
+    outcomeSection(result, rows),
+    items && itemSections(items, itemFigureGroups(items)),
+    course,
+    theorySections(result),
+  ];
 }

@@ -2,16 +2,21 @@ import { section, tableUnder } from "../../../base/terminal.js";
 import { decimal, grouped, significant } from "../../../base/words.js";
 import type { NodeView } from "../../../engine/node-view.js";
 import { html, type Markup } from "../../../pages/charts/markup.js";
+import { deathNotes } from "../../../pages/items/death-notes.js";
+import { HOLDER_LEGEND } from "../../../pages/items/live-figures.js";
+import { itemFigureGroups, violationSection } from "../../../pages/items/sections.js";
+import { streamColumns } from "../../../pages/items/stream-figures.js";
 import { tracersInWords } from "../../../pages/view.js";
 import type { MetricFamily, MetricSample, WorkloadView } from "../../../pages/view.js";
+import { CHECKS } from "../../../verdict/checks/list.js";
 import type { MessagePoint, MessageResult } from "../results/result.js";
 import { MESSAGE_CHECKS } from "../theory/list.js";
-import { messageFigures, pointFigures } from "./figures.js";
+import { itemsOf, messageFigures, pointFigures } from "./figures.js";
 import { MESSAGE_LOOKS, messageColumns, messageMeasures, messageSeries } from "./measures.js";
 import { messageBrief, messagePredictionInWords, messageScenarioLine, messageSummary } from "./summary.js";
 import { messageSections, outcomeSection, theorySections } from "./tables.js";
 
-function messageFamilies({ coverage, measures }: MessagePoint): MetricFamily[] {
+function messageFamilies({ coverage, measures, events = {} }: MessagePoint): MetricFamily[] {
   const moments = Object.entries(measures).flatMap(([name, values]) =>
     Object.entries(values).map(([moment, value]): MetricSample => [{ name, moment }, value]),
   );
@@ -22,6 +27,11 @@ function messageFamilies({ coverage, measures }: MessagePoint): MetricFamily[] {
   return [
     ["coverage_nodes", "Nodes that have learnt a tracer, on average.", reached],
     ["measure", "What the protocol measures, over the running nodes.", moments],
+    [
+      "round_events",
+      "The events that the nodes emitted in the latest round.",
+      Object.entries(events).map(([name, { count }]) => [{ name }, count]),
+    ],
   ];
 }
 
@@ -39,9 +49,9 @@ function latestLines({ coverage, measures }: MessagePoint): string[] {
 }
 
 function stateCard(node: NodeView): Markup {
-  const { passive, tracers, state } = node;
+  const { passive, paused, tracers, state } = node;
   return html`<p>
-      <strong>${passive === "crashed" ? "Crashed" : "Running"}</strong
+      <strong>${passive === "crashed" ? "Crashed" : paused ? "Paused" : "Running"}</strong
       >${tracers.length > 0 && `, with ${tracersInWords(node)}`}
     </p>
     ${state !== "" && html`<pre class="note state">${state}</pre>`}`;
@@ -49,7 +59,7 @@ function stateCard(node: NodeView): Markup {
 
 export const messageView: WorkloadView<MessageResult, MessagePoint> = {
   name: "messages",
-  checks: MESSAGE_CHECKS,
+  checks: { ...CHECKS, ...MESSAGE_CHECKS },
   scenarioLine: messageScenarioLine,
   brief: messageBrief,
   summary: messageSummary,
@@ -60,20 +70,33 @@ export const messageView: WorkloadView<MessageResult, MessagePoint> = {
   statusLines: ({ latest }) => (latest === null ? [] : latestLines(latest)),
   predictionInWords: messagePredictionInWords,
   metrics: ({ latest }) => (latest === null ? [] : messageFamilies(latest)),
-  figures: messageFigures,
+  figures(result) {
+    const items = itemsOf(result);
+    return [
+      ...(items === null ? [] : Object.values(itemFigureGroups(items)).flat()),
+      ...messageFigures(result),
+    ];
+  },
   reportSections: messageSections,
   dashboard: {
     figuresTitle: "Course of the run",
     figures: pointFigures,
-    sections: (result) => [outcomeSection(result), theorySections(result)],
+    sections: (result) => [violationSection(result), outcomeSection(result), theorySections(result)],
     cohortsOf: ({ coverage }) => coverage,
-    legend: ({ tracers, takesTracers }) =>
-      takesTracers || tracers > 0
+    legend({ tracers, takesTracers }, { items }) {
+      if (!takesTracers && tracers === 0) return { never: "Running", crashed: "Crashed" };
+      return items === undefined
         ? { holds: "Has learnt the tracer", never: "Has not", crashed: "Crashed" }
-        : { never: "Running", crashed: "Crashed" },
+        : HOLDER_LEGEND;
+    },
     nodeCard: stateCard,
+    deathNotes: ({ items, workers }) => (items === undefined || workers !== 1 ? null : deathNotes),
   },
   seriesColumns: messageColumns,
+  streamColumns(result) {
+    const items = itemsOf(result);
+    return items && streamColumns(items);
+  },
   series: messageSeries,
   measures: messageMeasures,
   measureLooks: MESSAGE_LOOKS,

@@ -1,14 +1,10 @@
-import { keysOf } from "../../../base/records.js";
-import { sum } from "../../../base/totals.js";
-import { REACH_MEMORY, type ItemSeries } from "../../../collector/item-counts.js";
-import {
-  changeMarkers,
-  modelLines,
-  observedOverModel,
-  ROUND_AXIS,
-} from "../../../pages/charts/comparison.js";
-import { indexedPoints, type Figure, type Point, type Series } from "../../../pages/charts/figure.js";
-import type { CacheResult, ResultSide } from "../results/result.js";
+import { keysOf } from "../../base/records.js";
+import { sum } from "../../base/totals.js";
+import { REACH_MEMORY, type ItemSeries } from "../../collector/item-counts.js";
+import type { ItemSide } from "../../model/predicted.js";
+import { changeMarkers, modelLines, observedOverModel, ROUND_AXIS } from "../charts/comparison.js";
+import { indexedPoints, type Figure, type Point, type Series } from "../charts/figure.js";
+import type { ItemResult } from "./result.js";
 
 /** The histograms of copies on both sides, over the same bins. */
 export interface CopyBins {
@@ -67,9 +63,9 @@ const BY_ROUND = {
 >;
 
 /** The model's histogram over the nodes'. Where the items are the nodes, an item's copies are its in-degree. */
-export function copiesFigure({ observed, predicted, stepwise, scenario, trials }: CacheResult): Figure {
+export function copiesFigure({ observed, predicted, stepwise, scenario, trials }: ItemResult): Figure {
   const seen = observed.membership?.inDegree ?? observed.copies;
-  const bins = copyBins(seen, predicted.copies, MOST_BINS, stepwise?.predicted.copies);
+  const bins = copyBins(seen, predicted?.copies ?? [], MOST_BINS, stepwise?.predicted.copies);
   const { first, width } = bins;
   const pointsOf = (counts: readonly number[]): Point[] =>
     counts.map((y, bin) => ({ x: first + bin * width + (width - 1) / 2, y }));
@@ -96,15 +92,23 @@ export function copiesFigure({ observed, predicted, stepwise, scenario, trials }
 }
 
 /** The lines of both sides of a result, and of the second opinion if it has one. */
-export function bothSides(
-  { observed, predicted, stepwise }: CacheResult,
-  valuesOf: (side: ResultSide) => readonly (number | null)[],
+export function bothSides<Side>(
+  {
+    observed,
+    predicted,
+    stepwise,
+  }: { observed: Side; predicted: Side | null; stepwise: { predicted: Side } | null },
+  valuesOf: (side: Side) => readonly (number | null)[],
 ): Series[] {
   const second = stepwise ? indexedPoints(valuesOf(stepwise.predicted)) : undefined;
-  return observedOverModel(indexedPoints(valuesOf(observed)), indexedPoints(valuesOf(predicted)), second);
+  return observedOverModel(
+    indexedPoints(valuesOf(observed)),
+    indexedPoints(predicted ? valuesOf(predicted) : []),
+    second,
+  );
 }
 
-export function itemSeriesFigure(result: CacheResult, series: keyof ItemSeries): Figure {
+export function itemSeriesFigure(result: ItemResult, series: keyof ItemSeries): Figure {
   const [name, title, label, caption] = BY_ROUND[series];
   return {
     name,
@@ -112,13 +116,13 @@ export function itemSeriesFigure(result: CacheResult, series: keyof ItemSeries):
     caption: result.observed.itemsByRound[series].length > 0 ? caption : "No round's items were counted.",
     x: ROUND_AXIS,
     y: { label, include: [0] },
-    series: bothSides(result, ({ itemsByRound }) => itemsByRound[series]),
+    series: bothSides<ItemSide>(result, ({ itemsByRound }) => itemsByRound[series]),
     markers: changeMarkers(result.changes),
   };
 }
 
 /** Results of the first release have the final histogram alone. */
-export function itemFigures(result: CacheResult): Figure[] {
+export function itemFigures(result: ItemResult): Figure[] {
   const series = result.observed.itemsByRound.alive.length === 0 ? [] : keysOf(BY_ROUND);
   return [copiesFigure(result), ...series.map((name) => itemSeriesFigure(result, name))];
 }

@@ -1,15 +1,14 @@
-import { basename } from "node:path";
 import type * as z from "zod";
-import { InputError, quoted } from "../../base/errors.js";
-import { field, mapping, shortOrLong, wholeNumber } from "../../base/fields.js";
-import { LIMITS } from "../../base/limits.js";
-import { sum } from "../../base/totals.js";
-import { counted, percent } from "../../base/words.js";
-import type { StreamSettings } from "../../collector/tracers.js";
-import type { ModelledScenario } from "../../model/experiment.js";
-import { shuffleModel } from "../../model/formulas/shuffle.js";
-import { gainOfRareItem, type PairModel } from "../../model/table.js";
-import { refuseIf } from "../../scenario/open.js";
+import { InputError, quoted } from "../base/errors.js";
+import { field, mapping, shortOrLong, wholeNumber } from "../base/fields.js";
+import { LIMITS } from "../base/limits.js";
+import { sum } from "../base/totals.js";
+import { counted, percent } from "../base/words.js";
+import type { StreamSettings } from "../collector/tracers.js";
+import { refuseIf } from "../scenario/open.js";
+import type { SizedScenario } from "./experiment.js";
+import { shuffleModel } from "./formulas/shuffle.js";
+import { gainOfRareItem, type PairModel } from "./table.js";
 
 const MOST = { perRound: 1000, lifetime: 1000 };
 
@@ -44,17 +43,13 @@ const ENOUGH_TRACERS = 6000;
 /** What `auto` takes an unlimited run to last. */
 const USUAL_ROUNDS = 200;
 
-interface ResolvedStream {
+export interface ResolvedStream {
   readonly tracerStream?: StreamSettings;
   readonly notices: string[];
 }
 
 /** What a rare item gains in a round with no loss. A protocol with no table is taken to spread as Shuffle does. */
-function gainOf(
-  model: PairModel | null,
-  { cacheSize, exchangeSize }: ModelledScenario,
-  items: number,
-): number {
+function gainOf(model: PairModel | null, { cacheSize, exchangeSize }: SizedScenario, items: number): number {
   const { complete } = (model ?? shuffleModel).transitions({
     cacheSize,
     exchangeSize,
@@ -66,20 +61,19 @@ function gainOf(
 /** Fills in the sizes that `setting` leaves open. `auto` gives way where there can be no stream, and sizes do not. */
 export function resolveStream(
   setting: z.output<typeof STREAM_KEY>,
-  scenario: ModelledScenario,
+  scenario: SizedScenario,
   model: PairModel | null,
+  obstacle?: readonly [reason: string, remedy: string],
 ): ResolvedStream {
   if (setting === undefined || setting === false) return { notices: [] };
-  const { nodes, items, cacheSize, rounds, protocol } = scenario;
+  const { nodes, items, cacheSize, rounds } = scenario;
   const impossible = (reason: string, remedy: string): ResolvedStream => {
     refuseIf(setting !== "auto", `tracerStream: ${reason}. ${remedy}`);
     return { notices: [`tracerStream: auto is off, since ${reason}.`] };
   };
+  if (obstacle !== undefined) return impossible(...obstacle);
   if (items === undefined)
-    return impossible(
-      `the items of ${basename(protocol)} are the nodes, and no new one is born`,
-      "Remove it.",
-    );
+    return impossible("this protocol's items are the nodes, and no new one is born", "Remove it.");
 
   const given = setting === "auto" ? {} : setting;
   const length = rounds === "unlimited" ? USUAL_ROUNDS : rounds;

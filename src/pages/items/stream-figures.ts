@@ -1,15 +1,15 @@
-import { counted } from "../../../base/words.js";
-import type { StreamSpread } from "../../../collector/stream.js";
-import { CURVE_NAMES, CURVES, observedOverModel } from "../../../pages/charts/comparison.js";
-import { indexedPoints, pointAround } from "../../../pages/charts/figure.js";
-import type { Axis, Figure, Point } from "../../../pages/charts/figure.js";
-import type { Cell } from "../../../results/tables.js";
-import type { CacheResult } from "../results/result.js";
+import { counted } from "../../base/words.js";
+import type { StreamSpread } from "../../collector/stream.js";
+import type { Cell } from "../../results/tables.js";
+import { CURVE_NAMES, CURVES, observedOverModel } from "../charts/comparison.js";
+import { indexedPoints, pointAround } from "../charts/figure.js";
+import type { Axis, Figure, Point } from "../charts/figure.js";
+import type { ItemResult } from "./result.js";
 
 const AGE_AXIS: Axis = { label: "Age in rounds", whole: true };
 
 /** The stream's three curves by age, observed on predicted. A run with no stream has none. */
-export function streamFigures({ observed, predicted, stepwise, scenario }: CacheResult): Figure[] {
+export function streamFigures({ observed, predicted, stepwise, scenario }: ItemResult): Figure[] {
   if (observed.stream === null || scenario.tracerStream === undefined) return [];
   const { perRound, lifetime } = scenario.tracerStream;
   const { tracers } = observed.stream;
@@ -59,11 +59,11 @@ export function streamColumns({
   observed,
   predicted,
   stepwise,
-}: CacheResult): Record<string, readonly Cell[]> | null {
+}: ItemResult): Record<string, readonly Cell[]> | null {
   if (observed.stream === null) return null;
   const sides = {
     observed: observed.stream,
-    predicted: predicted.stream,
+    predicted: predicted?.stream,
     stepwise: stepwise?.predicted.stream,
   };
   const columns: Record<string, readonly Cell[]> = {};

@@ -1,0 +1,116 @@
+import * as z from "zod";
+import { acrossTrials, type Interval } from "../base/statistics/intervals.js";
+import { ascending, sum } from "../base/totals.js";
+
+/** So many times are kept to the microsecond. Later ones keep four digits, which bounds the memory. */
+const MOST_EXACT = 2000;
+const PERCENTS = Array.from({ length: 101 }, (_, percent) => percent / 100);
+const SHARES = { median: 0.5, p95: 0.95 } as const;
+
+export const durationsSchema = z.object({ median: z.number(), p95: z.number(), max: z.number() }).nullable();
+export type DurationSummary = z.output<typeof durationsSchema>;
+
+/** Each time in microseconds, followed by how often it came. */
+export type PackedDurations = readonly number[];
+
+function toFourDigits(micros: number): number {
+  let step = 1;
+  while (micros >= 10_000 * step) step *= 10;
+  return step * Math.round(micros / step);
+}
+
+/** A histogram of times. */
+export class Durations {
+  /** All that were ever added. */
+  count = 0;
+  private counts = new Map<number, number>();
+
+  add(ms: number): void {
+    this.addMicros(Math.round(1000 * Math.max(0, ms)), 1);
+  }
+
+  addPacked(packed: PackedDurations): void {
+    for (let index = 0; index < packed.length; index += 2) this.addMicros(packed[index], packed[index + 1]);
+  }
+
+  /** Hands over the times since the last call. Undefined if there are none. */
+  take(): PackedDurations | undefined {
+    if (this.counts.size === 0) return undefined;
+    const packed: number[] = [];
+    this.counts.forEach((count, micros) => packed.push(micros, count));
+    this.counts = new Map();
+    return packed;
+  }
+
+  summary(): DurationSummary {
+    if (this.count === 0) return null;
+    const [median, p95, max] = this.quantiles([SHARES.median, SHARES.p95, 1]);
+    return { median, p95, max };
+  }
+
+  /** The times in milliseconds at those shares of the way through, which ascend. */
+  quantiles(shares: readonly number[]): number[] {
+    const times = ascending(this.counts.keys());
+    let [index, passed] = [-1, 0];
+    return shares.map((share) => {
+      const rank = Math.max(0, Math.min(this.count - 1, Math.floor(share * this.count)));
+      while (passed <= rank) passed += this.counts.get(times[++index]) ?? Infinity;
+      return times[index] / 1000;
+    });
+  }
+
+  private addMicros(micros: number, count: number): void {
+    const key = this.count < MOST_EXACT ? micros : toFourDigits(micros);
+    this.counts.set(key, (this.counts.get(key) ?? 0) + count);
+    this.count += count;
+  }
+}
+
+/** The times of all the trials of a run, which come in order. */
+export class PooledDurations {
+  private readonly all = new Durations();
+  private latest = { trial: 0, times: new Durations() };
+  private readonly earlier: { readonly count: number; readonly percentiles: Float64Array }[] = [];
+
+  add(trial: number, packed: PackedDurations | undefined): void {
+    if (packed === undefined) return;
+    if (trial !== this.latest.trial) {
+      this.earlier.push(...this.ofLatest());
+      this.latest = { trial, times: new Durations() };
+    }
+    this.all.addPacked(packed);
+    this.latest.times.addPacked(packed);
+  }
+
+  summary(): DurationSummary {
+    return this.all.summary();
+  }
+
+  /**
+   * The intervals of the median and the p95, by their fields below `name`. The times of one trial go together, so this
+   * is Woodruff's method: the trials give an interval of the share that lies below the quantile.
+   */
+  intervals(name: string, confidence: number): Record<string, Interval | null> {
+    const trials = [...this.earlier, ...this.ofLatest()];
+    const counts = trials.map(({ count }) => count);
+    const intervalAt = (share: number): Interval | null => {
+      const [time] = trials.length === 0 ? [0] : this.all.quantiles([share]);
+      const below = trials.map(({ count, percentiles }) => {
+        const ranks = percentiles.map((each) => (1 + Math.sign(time - each)) / 2);
+        return (count * sum(ranks)) / ranks.length;
+      });
+      const interval = acrossTrials(below, confidence, counts);
+      if (interval === null) return null;
+      const halfWidth = (interval[1] - interval[0]) / 2;
+      const [low, high] = this.all.quantiles([share - halfWidth, share + halfWidth]);
+      return [low, high];
+    };
+    return Object.fromEntries(Object.entries(SHARES).map(([key, at]) => [`${name}.${key}`, intervalAt(at)]));
+  }
+
+  private ofLatest(): PooledDurations["earlier"] {
+    const { times } = this.latest;
+    if (times.count === 0) return [];
+    return [{ count: times.count, percentiles: Float64Array.from(times.quantiles(PERCENTS)) }];
+  }
+}

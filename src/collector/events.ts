@@ -1,0 +1,130 @@
+// What nodes say has happened, counted where they run and against what is true then.
+import { quoted } from "../base/errors.js";
+import { LIMITS } from "../base/limits.js";
+import type { Conditions } from "../faults/conditions.js";
+import type { CommonScenario, Experiment } from "../scenario/scenario.js";
+import { Durations, type PackedDurations } from "./durations.js";
+
+/** The events of the run itself. No node may use their names, or events.csv could not tell belief from fact. */
+export const RUN_EVENTS = ["crash", "restart", "pause", "unpause", "partition", "heal", "insert"] as const;
+/** Stands for all names past the limit. */
+export const OTHER_EVENTS = "(other)";
+const LONGEST_NAME = 64;
+
+export type EventRow = readonly [
+  ms: number,
+  round: number,
+  node: number | null,
+  name: string,
+  about?: number,
+];
+
+/** A worker's first event about a crashed node: the crash, and the time and the rounds since. */
+export type FirstEvent = readonly [about: number, crashRound: number, ms: number, rounds: number];
+
+export interface EventCounts {
+  readonly name: string;
+  readonly count: number;
+  readonly aboutRunning: number;
+  readonly afterCrash?: PackedDurations;
+  readonly firsts: readonly FirstEvent[];
+}
+
+/** One worker's events since its last report. */
+export interface EventBatch {
+  readonly counts: readonly EventCounts[];
+  readonly rows: readonly EventRow[];
+  /** Once it has met more names than the limit: those that it still counts one by one. */
+  readonly keptNames?: readonly string[];
+}
+
+export const rowsPerTrial = ({ trials }: CommonScenario): number => Math.floor(LIMITS.eventRows / trials);
+
+/** The events that the scenario's `expect` has bounds for. They are counted one by one, however late they come. */
+export function expectedEvents({ expect = {} }: CommonScenario): string[] {
+  const pattern =
+    /^observed\.events(?:ByRound)?\.(.+)\.(?:count|aboutRunning|(?:afterCrashMs|firstAfterCrash)\.\w+)$/s;
+  return Object.keys(expect).flatMap((name) => pattern.exec(name)?.[1] ?? []);
+}
+
+/** Its error completes "… failed at node N: ". */
+export function checkEventName(name: unknown): void {
+  if (typeof name !== "string" || name.trim() === "" || name.length > LONGEST_NAME || name.startsWith("("))
+    throw new Error(
+      `it emitted ${quoted(name)}, which is no name. Use text of up to ${LONGEST_NAME} characters, with no ( at its start`,
+    );
+  if (RUN_EVENTS.some((each) => each === name))
+    throw new Error(`it emitted ${quoted(name)}, which is one of the run's own events. Use another name`);
+}
+
+/** The events of one name at one worker. */
+class NamedEvents {
+  count = 0;
+  aboutRunning = 0;
+  firsts: FirstEvent[] = [];
+  readonly afterCrash = new Durations();
+  /** By crashed node: the round of that crash, and the nodes that have had this event about it since. */
+  readonly noticed = new Map<number, { readonly round: number; readonly by: Set<number> }>();
+}
+
+/** Counts the events of one worker's nodes. */
+export class EventCounter {
+  private readonly byName = new Map<string, NamedEvents>();
+  private rows: EventRow[] = [];
+  /** One row more than the file takes shows that it was cut. */
+  private roomForRows: number;
+  private isEmpty = true;
+
+  constructor(
+    private readonly experiment: Experiment,
+    private readonly conditions: Conditions,
+  ) {
+    this.roomForRows = rowsPerTrial(experiment.scenario) + 1;
+    for (const name of expectedEvents(experiment.scenario)) this.byName.set(name, new NamedEvents());
+  }
+
+  /** Throws about a name that no event may have. The warm-up is not counted. */
+  add(ms: number, round: number, node: number, name: string, about?: number): void {
+    if (name === OTHER_EVENTS || !this.byName.has(name)) checkEventName(name);
+    if (round < 0) return;
+    const events = this.eventsOf(name);
+    events.count++;
+    this.isEmpty = false;
+    const time = Math.round(1000 * ms) / 1000;
+    if (this.roomForRows-- > 0)
+      this.rows.push(about === undefined ? [time, round, node, name] : [time, round, node, name, about]);
+    if (about === undefined) return;
+    const crashRound = this.conditions.crashRounds.get(about) ?? round;
+    // A program's line may be counted a little after it was printed.
+    if (this.conditions.down[about] === 0 || round < crashRound) return void events.aboutRunning++;
+
+    const sinceMs = time - crashRound * this.experiment.traffic.periodMs;
+    let noticed = events.noticed.get(about);
+    if (noticed?.round !== crashRound) {
+      events.noticed.set(about, (noticed = { round: crashRound, by: new Set() }));
+      events.firsts.push([about, crashRound, sinceMs, round - crashRound]);
+    }
+    if (!noticed.by.has(node)) events.afterCrash.add(sinceMs);
+    noticed.by.add(node);
+  }
+
+  /** Undefined if there was no event since the last call. */
+  take(): EventBatch | undefined {
+    if (this.isEmpty) return undefined;
+    const counts = [...this.byName].flatMap(([name, events]) => {
+      const { count, aboutRunning, firsts } = events;
+      Object.assign(events, { count: 0, aboutRunning: 0, firsts: [] });
+      return count === 0 ? [] : { name, count, aboutRunning, afterCrash: events.afterCrash.take(), firsts };
+    });
+    const { rows } = this;
+    [this.rows, this.isEmpty] = [[], true];
+    return { counts, rows, ...(this.byName.has(OTHER_EVENTS) && { keptNames: [...this.byName.keys()] }) };
+  }
+
+  private eventsOf(name: string): NamedEvents {
+    const key = this.byName.has(name) || this.byName.size < LIMITS.eventNames ? name : OTHER_EVENTS;
+    const events = this.byName.get(key) ?? new NamedEvents();
+    this.byName.set(key, events);
+    return events;
+  }
+}

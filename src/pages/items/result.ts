@@ -1,0 +1,31 @@
+// What the pages of this folder show: the items and the tracers of any workload whose nodes hold items.
+import type { Violation } from "../../collector/tally.js";
+import type { ModelSettings, SizedScenario } from "../../model/experiment.js";
+import type { ItemSide } from "../../model/predicted.js";
+import type { CommonResult } from "../../results/result.js";
+import type { Check } from "../../verdict/checks/list.js";
+import { scenarioLine } from "../wording.js";
+
+export type ShownSide = ItemSide & { readonly membership?: { readonly inDegree: readonly number[] } };
+
+export interface ItemResult extends Omit<CommonResult, "scenario" | "observed" | "stepwise" | "checks"> {
+  readonly scenario: SizedScenario & { readonly model?: Partial<ModelSettings> };
+  readonly observed: CommonResult["observed"] & ShownSide;
+  /** Null for a run that is held to no model. */
+  readonly predicted: ItemSide | null;
+  readonly stepwise: (NonNullable<CommonResult["stepwise"]> & { readonly predicted: ItemSide }) | null;
+  readonly checks: Check[];
+  readonly diagnosis: readonly string[];
+  readonly violation: Violation | null;
+}
+
+/** What was run, in the paper's symbols. `more` are a protocol's own settings. */
+export function itemScenarioLine(scenario: ItemResult["scenario"], more = ""): string {
+  const { items, cacheSize, exchangeSize, model } = scenario;
+  const sizes = [items !== undefined && `n = ${items}`, `c = ${cacheSize}`, `s = ${exchangeSize}`, more];
+  const told = [
+    model?.kind === "stepwise" && "stepwise model",
+    model?.protocol !== undefined && `against ${model.protocol}`,
+  ];
+  return scenarioLine(scenario, sizes.filter(Boolean).join(", "), told.filter(Boolean).join(" · "));
+}

@@ -1,0 +1,28 @@
+// The thread that tries the user's patterns, so that a slow one holds up no packet.
+import { parentPort, workerData } from "node:worker_threads";
+
+export interface PatternThreadData {
+  readonly patterns: readonly { readonly source: string; readonly findsAll: boolean }[];
+  /** The pattern and the line of the batch that the thread is at. */
+  readonly position: Int32Array;
+}
+
+/** `group` is the first of the pattern's groups that took part. */
+export type Match = readonly [line: number, pattern: number, group: string | undefined];
+
+const { patterns, position } = workerData as PatternThreadData;
+const expressions = patterns.map(({ source }) => new RegExp(source, "g"));
+
+parentPort?.on("message", (lines: string[]) => {
+  const matches: Match[] = [];
+  lines.forEach((text, line) =>
+    expressions.forEach((expression, pattern) => {
+      position.set([pattern, line]);
+      for (const [, ...groups] of text.matchAll(expression)) {
+        matches.push([line, pattern, groups.find((group) => group !== undefined)]);
+        if (!patterns[pattern].findsAll) break;
+      }
+    }),
+  );
+  parentPort?.postMessage(matches);
+});

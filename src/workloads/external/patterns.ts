@@ -1,0 +1,108 @@
+import { Worker } from "node:worker_threads";
+import { quoted, RunFailure } from "../../base/errors.js";
+import { nodeName } from "../processes/node-log.js";
+import type { Match, PatternThreadData } from "./pattern-thread.js";
+
+const WATCH_EVERY_MS = 500;
+/** Patience is counted in intervals that really ran, so that a suspended process blames no pattern. */
+const PATIENCE = 10;
+
+/** A line of a program, with the time at which it was read. */
+export interface PrintedLine {
+  readonly node: number;
+  readonly text: string;
+  readonly ms: number;
+  readonly round: number;
+}
+
+export interface Pattern<Read extends PrintedLine> {
+  /** As the scenario has it, such as `params.learn`. */
+  readonly key: string;
+  readonly source: string;
+  /** Whether a line can match more than once. */
+  readonly findsAll: boolean;
+  onMatch(line: Read, group: string | undefined): void;
+}
+
+/** Tries patterns on lines in a thread of its own, and reports the matches in the order of the lines. */
+export class PatternMatcher<Read extends PrintedLine> {
+  /** The keys of the patterns that have matched. */
+  readonly matched = new Set<string>();
+  private readonly position = new Int32Array(new SharedArrayBuffer(8));
+  private readonly thread: Worker;
+  private readonly watch: NodeJS.Timeout;
+  private batch: Read[] = [];
+  /** The batches that the thread has yet to answer, each with the intervals that had passed when it was sent. */
+  private readonly waiting: { readonly lines: Read[]; readonly sentAt: number }[] = [];
+  private intervals = 0;
+  private onIdle = (): void => undefined;
+
+  constructor(
+    private readonly patterns: readonly Pattern<Read>[],
+    private readonly onFailure: (failure: Error) => void,
+  ) {
+    const workerData: PatternThreadData = {
+      patterns: patterns.map(({ source, findsAll }) => ({ source, findsAll })),
+      position: this.position,
+    };
+    this.thread = new Worker(new URL("pattern-thread.js", import.meta.url), { workerData, execArgv: [] })
+      .on("message", (matches: Match[]) => this.take(matches))
+      .on("error", (error) => this.blame(`failed (${error.message})`));
+    this.watch = setInterval(() => {
+      if (++this.intervals - (this.waiting.at(0)?.sentAt ?? Infinity) > PATIENCE)
+        this.blame(`is too slow: lines have waited ${(PATIENCE * WATCH_EVERY_MS) / 1000} s for it`);
+    }, WATCH_EVERY_MS);
+  }
+
+  /** When the oldest line that is still waiting was read. */
+  get oldestMs(): number {
+    return this.waiting.at(0)?.lines[0].ms ?? Infinity;
+  }
+
+  add(line: Read): void {
+    if (this.batch.push(line) === 1) setImmediate(() => this.send());
+  }
+
+  /** Resolves once all lines so far have been tried, or the matcher is closed. */
+  async finish(): Promise<void> {
+    this.send();
+    if (this.waiting.length > 0) await new Promise<void>((resolve) => (this.onIdle = resolve));
+  }
+
+  close(): void {
+    clearInterval(this.watch);
+    void this.thread.removeAllListeners("message").terminate();
+    this.waiting.length = this.batch.length = 0;
+    this.onIdle();
+  }
+
+  private send(): void {
+    const lines = this.batch;
+    if (lines.length === 0) return;
+    this.batch = [];
+    this.waiting.push({ lines, sentAt: this.intervals });
+    this.thread.postMessage(lines.map(({ text }) => text));
+  }
+
+  private take(matches: readonly Match[]): void {
+    const { lines = [] } = this.waiting.shift() ?? {};
+    for (const [line, pattern, group] of matches) {
+      this.matched.add(this.patterns[pattern].key);
+      this.patterns[pattern].onMatch(lines[line], group);
+    }
+    if (this.waiting.length === 0) this.onIdle();
+  }
+
+  private blame(what: string): void {
+    const [pattern, index] = this.position;
+    const line = this.waiting.at(0)?.lines.at(index);
+    const place =
+      line === undefined ? "" : ` It is at this line of node ${nodeName(line.node)}: ${quoted(line.text)}.`;
+    this.close();
+    this.onFailure(
+      new RunFailure(
+        `${this.patterns[pattern].key}: the pattern ${what}.${place} Make it simpler: a repeat of a repeat, as in (a+)+, can take for ever.`,
+      ),
+    );
+  }
+}

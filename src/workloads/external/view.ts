@@ -1,0 +1,44 @@
+import { grouped } from "../../base/words.js";
+import { html } from "../../pages/charts/markup.js";
+import type { WorkloadView } from "../../pages/view.js";
+import type { MessagePoint } from "../messages/results/result.js";
+import { messageBrief, messageScenarioLine, messageSummary } from "../messages/view/summary.js";
+import { messageSections, outcomeRows, type OutcomeRow } from "../messages/view/tables.js";
+import { messageView } from "../messages/view/view.js";
+import type { ExternalResult } from "./results.js";
+
+const FOR_A_VERDICT =
+  "For a verdict, put bounds on these figures under expect in the scenario, or add --against shuffle if the programs print their items.";
+
+function rowsOf(result: ExternalResult): OutcomeRow[] {
+  const { p95, max } = result.observed.latencyMs ?? {};
+  return outcomeRows(result).flatMap(([title, value]): OutcomeRow[] => {
+    if (title.startsWith("median ms until"))
+      return [
+        [title, value],
+        ["the same: p95 / max", [p95, max].map(grouped).join(" / ")],
+      ];
+    return [[title.replace(/^messages/, "packets"), value]];
+  });
+}
+
+/** A message protocol's view, in the words of programs. */
+export const externalView: WorkloadView<ExternalResult, MessagePoint> = {
+  ...messageView,
+  name: "external",
+  scenarioLine: (scenario) =>
+    messageScenarioLine({ ...scenario, params: { command: scenario.params.command } }),
+  brief(result) {
+    const brief = messageBrief(result, rowsOf(result), "the program's handling of a message");
+    const { checks, overload, predicted, explanation } = result;
+    if (checks.some(({ remedy }) => remedy === explanation))
+      return { plot: brief.plot, checks: [], next: null };
+    return predicted === null && overload === null ? { ...brief, next: FOR_A_VERDICT } : brief;
+  },
+  dashboard: {
+    ...messageView.dashboard,
+    nodeCard: (...given) => html`<div class="log">${messageView.dashboard.nodeCard(...given)}</div>`,
+  },
+  summary: (result) => messageSummary(result, rowsOf(result)),
+  reportSections: (result) => messageSections(result, undefined, rowsOf(result)),
+};
