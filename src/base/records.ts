@@ -9,3 +9,7 @@ export function recordOf<Key extends string, Value>(
 export function keysOf<Key extends string>(record: Partial<Record<Key, unknown>>): Key[] {
   return Object.keys(record) as Key[];
 }
+
+export function withoutKeys(record: object, ...keys: string[]): Record<string, unknown> {
+  return Object.fromEntries(Object.entries(record).filter(([key]) => !keys.includes(key)));
+}

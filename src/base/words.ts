@@ -3,6 +3,9 @@
 /** Stands for a figure that was not measured. */
 export const MISSING = "-";
 
+/** The name of a scenario that was given none. */
+export const UNNAMED = "scenario";
+
 /** 2500.25 as `2,500.3`, with exactly `places` decimals. */
 export function decimal(value: number | null | undefined, places = 3): string {
   if (value === null || value === undefined) return MISSING;
@@ -69,3 +72,9 @@ export function shellWord(text: string): string {
 
 /** A user's name as part of a line. A break in it could pass what follows off as a line of ours. */
 export const oneLine = (name: string): string => name.replace(/[\t-\r\u0085\u2028\u2029]+/g, " ");
+
+/** At most `most` characters, of which the last is `…` if any were left out. */
+export function clipped(text: string, most: number): string {
+  const characters = [...text];
+  return characters.length > most ? `${characters.slice(0, most - 1).join("")}…` : text;
+}

@@ -58,6 +58,8 @@ function wordsFor(status: RunStatus): string[] {
     trials > 1 && `trial ${Math.min(trials, trialsDone + 1)}/${trials}`,
     round < 0 ? `warm-up, ${-round} rounds to go` : `round ${round}${rounds === null ? "" : `/${rounds}`}`,
     describeFaults(faults),
+    status.stopping && "stopping",
+    viewOf(status).isSettling?.(status) === true && "settling",
     ...(viewOf(status).progressWords?.(status) ?? []),
     overload !== null && "OVERLOADED",
   ].filter((word) => word !== false);
@@ -69,7 +71,9 @@ export function showProgress(run: RunHandle): void {
   run.subscribe((event) => {
     if (event.type === "end") return line.clear();
     if (event.type === "change")
-      return line.note(`round ${event.change.round}: ${describeChange(event.change)}`);
+      return line.note(
+        `round ${event.change.round}: ${describeChange(event.change)}${event.change.unchanged ? ", which changed nothing" : ""}`,
+      );
     line.update(() => {
       const status = run.status();
       return { share: status.phase === "running" ? status.progress : null, words: wordsFor(status) };

@@ -1,13 +1,14 @@
 import { join } from "node:path";
 import type { Command } from "commander";
 import { InputError } from "../base/errors.js";
-import { asText, section, wrappedWithCommand } from "../base/terminal.js";
+import { asText, section, wrapped, wrappedWithCommand } from "../base/terminal.js";
 import { counted, grouped, oneLine } from "../base/words.js";
-import { describeChange, describeFaults } from "../faults/describe.js";
+import { describeApplied, describeFaults } from "../faults/describe.js";
 import { ledgerLines } from "../pages/text/parts.js";
 import type { WorkloadView } from "../pages/view.js";
 import type { AppliedChange, RunStatus, StopAnswer } from "../results/api-answers.js";
 import { REPORT_FILE, shellPath } from "../results/folder.js";
+import type { RecordedChange } from "../results/result.js";
 import { findRun } from "../run/api/client.js";
 import { faultChangeOf, isPartial } from "../scenario/fault-edits.js";
 import { parseAssignment } from "../scenario/source.js";
@@ -15,6 +16,7 @@ import { tellOfWholeLoss, withJson } from "./options.js";
 import { answer } from "./output.js";
 
 const NODES_HELP = '7, 0-9,15, 50%, all or ["Paris, TX", Lyon]';
+const CHANGES_SHOWN = 5;
 
 interface SteerOptions {
   readonly run?: string;
@@ -22,13 +24,20 @@ interface SteerOptions {
   readonly loseCache?: boolean;
 }
 
-function statusInWords(status: RunStatus, view: WorkloadView): string {
+function statusInWords(status: RunStatus, changes: readonly RecordedChange[], view: WorkloadView): string {
   const { name, mode, phase, round, rounds, trials, trialsDone, nodes, nodesUp, nodesPaused } = status;
-  const { overload } = status;
+  const { overload, stopping, faults, faultsSince } = status;
   return asText([
-    `${oneLine(name)}: ${mode}, ${phase}, round ${round}${rounds === null ? "" : ` of ${rounds}`}${trials > 1 ? `, ${trialsDone} of ${trials} trials done` : ""}`,
-    `${grouped(nodesUp)} of ${counted(nodes, "node")} up${nodesPaused > 0 ? `, ${grouped(nodesPaused)} paused` : ""}; ${describeFaults(status.faults)}`,
+    `${oneLine(name)}: ${mode}, ${stopping ? "stopping" : phase}, round ${round}${rounds === null ? "" : ` of ${rounds}`}${trials > 1 ? `, ${trialsDone} of ${trials} trials done` : ""}`,
+    ...wrapped(
+      `${grouped(nodesUp)} of ${counted(nodes, "node")} up${nodesPaused > 0 ? `, ${grouped(nodesPaused)} paused` : ""}; ${describeFaults(faults, faultsSince)}`,
+      "  ",
+    ),
     "",
+    ...section(
+      changes.length > CHANGES_SHOWN ? `The last ${CHANGES_SHOWN} changes` : "Changes",
+      changes.slice(-CHANGES_SHOWN).map((change) => describeApplied(change.round, change, change.unchanged)),
+    ),
     ...(view.statusLines?.(status) ?? []),
     ...section("Datagrams", ledgerLines(status.datagrams)),
     ...section(
@@ -40,9 +49,9 @@ function statusInWords(status: RunStatus, view: WorkloadView): string {
   ]);
 }
 
-function appliedInWords({ round, change, faults, inserted, notices = [] }: AppliedChange): string {
+function appliedInWords({ round, change, faults, unchanged, inserted, notices = [] }: AppliedChange): string {
   const tracers = inserted.length === 0 ? "" : ` (tracer ${inserted.join(", ")})`;
-  const applied = `From round ${round}: ${describeChange(change)}${tracers}. In force: ${describeFaults(faults)}.`;
+  const applied = `${describeApplied(round, change, unchanged)}${tracers}. In force: ${describeFaults(faults)}.`;
   return [applied, ...notices.map((notice) => `Notice: ${notice}`)].join("\n");
 }
 
@@ -82,9 +91,10 @@ export function addSteeringCommands(program: Command): void {
     async (options: SteerOptions) => {
       const client = await findRun(options.run);
       const status = await client.call<RunStatus>("GET", "/api/status");
+      const changes = await client.call<RecordedChange[]>("GET", "/api/changes");
       // Loaded only here, so that the commands that change a run start fast.
       const { viewOf } = await import("../workloads/views.js");
-      answer(options, status, () => statusInWords(status, viewOf(status)));
+      answer(options, status, () => statusInWords(status, changes, viewOf(status)));
     },
   );
   command("loss", "set the loss of requests and replies")

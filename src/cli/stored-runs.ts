@@ -1,10 +1,16 @@
 import { dirname } from "node:path";
 import type { Command } from "commander";
 import { InputError } from "../base/errors.js";
-import { asText, foldedTable, section } from "../base/terminal.js";
+import { asText, foldedTable, section, wrapped } from "../base/terminal.js";
 import { freshFolderPath, REPORT_FILE, ResultFolder, shellPath } from "../results/folder.js";
 import { writeReport } from "../run/save.js";
-import { compareRuns, COMPARISON_TABLE, figureColumns, figureNotes } from "../studies/compare/compare.js";
+import {
+  compareRuns,
+  COMPARISON_TABLE,
+  differencesInWords,
+  figureColumns,
+  figureNotes,
+} from "../studies/compare/compare.js";
 import type { RunComparison } from "../studies/compare/compare.js";
 import { workloadOf } from "../workloads/list.js";
 import { readResult } from "../workloads/stored.js";
@@ -49,7 +55,8 @@ export function addExplainCommand(program: Command): void {
     .action(explainRun);
 }
 
-function inWords({ runs, report }: RunComparison): string {
+function inWords(comparison: RunComparison): string {
+  const { runs, report } = comparison;
   const columns = figureColumns(runs).filter(([, , isMain]) => isMain);
   const rows = runs.map((run) => [run.label, run.verdict, ...columns.map(([, cell]) => cell(run))]);
   const headings = [
@@ -59,6 +66,8 @@ function inWords({ runs, report }: RunComparison): string {
   ];
   const files = `${REPORT_FILE}, ${COMPARISON_TABLE}, and each figure in figures/`;
   return asText([
+    ...wrapped(differencesInWords(comparison)),
+    "",
     ...section("At the end", [...foldedTable([headings, ...rows], 2, 1), ...figureNotes(runs)]),
     ...section(`Files in ${shellPath(dirname(report ?? "."))}`, [files]),
   ]);

@@ -2,7 +2,7 @@ import type { Command } from "commander";
 import { checkSbatchOptions } from "../../cluster/slurm/job.js";
 import { InputError, within } from "../base/errors.js";
 import { readChoice, readWholeNumber } from "../base/fields.js";
-import { asText, foldedTable, section } from "../base/terminal.js";
+import { asText, foldedTable, section, wrapped } from "../base/terminal.js";
 import { counted, oneLine } from "../base/words.js";
 import { REPORT_FILE, ResultFolder, shellPath } from "../results/folder.js";
 import { readScenario } from "../scenario/source.js";
@@ -10,7 +10,7 @@ import { amended, gridOf } from "../studies/sweep/axes.js";
 import { followEarlierJob, jobArray, MOST_TASKS } from "../studies/sweep/job-array.js";
 import { planSweep } from "../studies/sweep/plan.js";
 import { headlineColumns, headlineNotes, TABLE_FILE, tallyInWords } from "../studies/sweep/report.js";
-import { settingsInWords, verdictInWords, type SweepSummary } from "../studies/sweep/summary.js";
+import { checksThat, settingsInWords, verdictInWords, type SweepSummary } from "../studies/sweep/summary.js";
 import { runLocally, Sweep, type Executor } from "../studies/sweep/sweep.js";
 import { PLAN_FILE, readPlan, SweepFolder } from "../studies/sweep/sweep-folder.js";
 import { waitMsOf } from "./hosts.js";
@@ -84,6 +84,13 @@ function inWords(
       ...(points.length > MOST_ROWS ? [`and ${points.length - MOST_ROWS} more`] : []),
       ...headlineNotes(summary, plan.points[0].scenario),
     ]),
+    ...section(
+      "Checks that disagree",
+      points.slice(0, MOST_ROWS).flatMap(({ number, findings }) => {
+        const checks = checksThat("disagrees", findings);
+        return checks === "" ? [] : wrapped(`point ${number}: ${checks}`, "  ");
+      }),
+    ),
     ...section(`Files in ${shellPath(path)}`, [
       `${REPORT_FILE}, ${TABLE_FILE}, and a run folder for each point in points/`,
       ...(partial ? [`To complete it: gossiplab sweep --resume ${shellPath(path)}${again}`] : []),

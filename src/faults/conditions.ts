@@ -1,4 +1,5 @@
 import { RandomStream, streamKey } from "../base/random.js";
+import { keysOf } from "../base/records.js";
 import { sum } from "../base/totals.js";
 import type { NodeRange } from "../topology/topology.js";
 import { changeFaults, NO_FAULTS } from "./changes.js";
@@ -16,6 +17,22 @@ export interface PauseChange {
   readonly kind: "pause" | "unpause" | "crash";
   readonly node: number;
 }
+
+/** What one change did. Each count is of the nodes that it altered, among those that it named. */
+export interface ChangeEffect extends Readonly<Record<"crash" | "restart" | "pause" | "unpause", number>> {
+  readonly before: Faults;
+  readonly after: Faults;
+  /** The numbers of the tracers that it inserted. */
+  readonly inserted: number[];
+}
+
+/** By a key of the faults, or `partitions.N`: the round from which its value holds, if a change set it. */
+export type FaultsSince = Record<string, number>;
+
+export const alteredKeys = (before: Faults, after: Faults): (keyof Faults)[] =>
+  keysOf(after).filter(
+    (key) => before[key] !== after[key] && JSON.stringify(before[key]) !== JSON.stringify(after[key]),
+  );
 
 export interface FaultPlan {
   readonly nodes: number;
@@ -35,8 +52,9 @@ export class Conditions {
   /** The faults in force, or before round 0 those that it will begin with. */
   faults: Faults;
   tracers: number;
-  /** The numbers of the tracers that the latest change inserted. */
-  inserted: number[] = [];
+  readonly since: FaultsSince = {};
+  /** Those of the changes of the last round that it has entered, in order. */
+  effects: ChangeEffect[] = [];
   /** Where and when each tracer after the scenario's own was born. */
   readonly births: { readonly round: number; readonly node: number }[] = [];
   readonly down: Uint8Array;
@@ -67,7 +85,7 @@ export class Conditions {
   enterNext(changes: readonly Change[] = []): NodeChange[] {
     const { timeline } = this.plan;
     const round = ++this.round;
-    [this.events, this.pauseChanges] = [[], []];
+    [this.events, this.pauseChanges, this.effects] = [[], [], []];
     while (timeline[this.nextEntry]?.round === round) this.apply(timeline[this.nextEntry++]);
     for (const change of changes) this.apply(change);
     this.churn(round);
@@ -84,25 +102,25 @@ export class Conditions {
 
   private apply(change: Change): void {
     const { crash, restart, unpause, pause, insert } = change;
-    this.faults = changeFaults(this.faults, change);
-    for (const node of crash === undefined ? [] : this.names.resolve(crash.nodes))
-      this.crash(node, crash?.cache === "lost");
-
-    for (const node of restart === undefined ? [] : this.names.resolve(restart.nodes))
-      this.restart(node, restart?.cache === "lost");
-
-    // In this order, one change can end all pauses and begin others.
-    for (const node of unpause === undefined ? [] : this.names.resolve(unpause))
-      if (this.paused.delete(node)) this.pauseChanges.push({ kind: "unpause", node });
-
-    for (const node of pause === undefined ? [] : this.names.resolve(pause)) this.pause(node);
-
-    this.inserted = [];
-    for (const node of insert === undefined ? [] : this.insertionPoints(insert)) {
-      this.inserted.push(this.tracers++);
-      this.births.push({ round: this.round, node });
-      this.events.push({ kind: "insert", node });
-    }
+    const before = this.faults;
+    const after = (this.faults = changeFaults(before, change));
+    for (const key of alteredKeys(before, after)) this.since[key] = this.round;
+    if (change.partition !== undefined) this.since[`partitions.${after.partitions.length - 1}`] = this.round;
+    const altered = (set: NodeSet | undefined, alter: (node: number) => boolean): number =>
+      set === undefined ? 0 : this.names.resolve(set).filter(alter).length;
+    this.effects.push({
+      ...{ before, after },
+      crash: altered(crash?.nodes, (node) => this.crash(node, crash?.cache === "lost")),
+      restart: altered(restart?.nodes, (node) => this.restart(node, restart?.cache === "lost")),
+      // In this order, one change can end all pauses and begin others.
+      unpause: altered(unpause, (node) => this.unpause(node)),
+      pause: altered(pause, (node) => this.pause(node)),
+      inserted: (insert === undefined ? [] : this.insertionPoints(insert)).map((node) => {
+        this.births.push({ round: this.round, node });
+        this.events.push({ kind: "insert", node });
+        return this.tracers++;
+      }),
+    });
   }
 
   private insertionPoints(set: NodeSet): number[] {
@@ -125,30 +143,41 @@ export class Conditions {
     }
   }
 
-  private pause(node: number): void {
-    if (this.down[node] === 1 || this.paused.has(node)) return;
+  // Each of these gives whether it altered the node.
+
+  private pause(node: number): boolean {
+    if (this.down[node] === 1 || this.paused.has(node)) return false;
     this.paused.add(node);
     this.pauseChanges.push({ kind: "pause", node });
+    return true;
   }
 
-  private crash(node: number, losesCache: boolean): void {
+  private unpause(node: number): boolean {
+    const wasPaused = this.paused.delete(node);
+    if (wasPaused) this.pauseChanges.push({ kind: "unpause", node });
+    return wasPaused;
+  }
+
+  private crash(node: number, losesCache: boolean): boolean {
     if (this.paused.delete(node)) this.pauseChanges.push({ kind: "crash", node });
-    this.returns.delete(node);
-    if (this.down[node] === 0) {
+    const [wasUp, wouldReturn] = [this.down[node] === 0, this.returns.delete(node)];
+    if (wasUp) {
       this.down[node] = 1;
       this.downCount++;
       this.crashRounds.set(node, this.round);
       this.events.push({ kind: "crash", node });
     }
     if (losesCache) this.events.push({ kind: "wipe", node });
+    return wasUp || wouldReturn || losesCache;
   }
 
-  private restart(node: number, losesCache: boolean): void {
-    if (this.down[node] === 0) return;
+  private restart(node: number, losesCache: boolean): boolean {
+    if (this.down[node] === 0) return false;
     this.returns.delete(node);
     this.down[node] = 0;
     this.downCount--;
     if (losesCache) this.events.push({ kind: "wipe", node });
     this.events.push({ kind: "restart", node });
+    return true;
   }
 }

@@ -1,12 +1,16 @@
 import { keysOf } from "../base/records.js";
-import { percent } from "../base/words.js";
+import { clipped, percent } from "../base/words.js";
 import { NO_FAULTS, type Change, type Faults } from "./changes.js";
+import type { FaultsSince } from "./conditions.js";
 import type { FaultKeys } from "./fault.js";
 import { CHANNEL_KEYS } from "./list.js";
 import { bothDirections } from "./loss.js";
 import type { NodeSet } from "./node-set.js";
 
-const setText = (set: NodeSet): string => [set].flat().join(",");
+/** Nodes that were picked on the map can fill many lines. */
+const LONGEST_SET = 40;
+
+const setText = (set: NodeSet): string => clipped([set].flat().join(","), LONGEST_SET);
 const outageText = ({ nodes, cache }: NonNullable<Change["crash"]>): string =>
   setText(nodes) + (cache === "lost" ? " (cache lost)" : "");
 
@@ -32,14 +36,30 @@ export function describeChange(change: Change): string {
     .join(", ");
 }
 
-/** The loss, and whatever else is turned on. */
-export function describeFaults({ loss, requestLoss, replyLoss, partitions, ...others }: Faults): string {
+/** The loss, and whatever else is turned on. With `since`, each says from which round it holds. */
+export function describeFaults(
+  { loss, requestLoss, replyLoss, partitions, ...others }: Faults,
+  since?: FaultsSince,
+): string {
   const turnedOn = Object.entries(others).filter(
     ([key, value]) => JSON.stringify(value) !== JSON.stringify(NO_FAULTS[key as keyof Faults]),
   );
-  const change = {
-    ...(loss === null ? { requestLoss, replyLoss } : { loss }),
-    ...Object.fromEntries(turnedOn),
-  };
-  return [change, ...partitions.map((partition) => ({ partition }))].map(describeChange).join(", ");
+  const parts: [key: string, change: Change][] = [
+    ...[...Object.entries(loss === null ? { requestLoss, replyLoss } : { loss }), ...turnedOn].map(
+      ([key, value]): [string, Change] => [key, { [key]: value }],
+    ),
+    ...partitions.map((partition, index): [string, Change] => [`partitions.${index}`, { partition }]),
+  ];
+  return parts
+    .map(([key, change]) => {
+      const isDated = since !== undefined && (key in since || change.loss !== 0);
+      return describeChange(change) + (isDated ? ` from round ${since[key] ?? 0}` : "");
+    })
+    .join(", ");
+}
+
+/** A change that has applied, as it is confirmed. */
+export function describeApplied(round: number, change: Change, unchanged = false): string {
+  const words = describeChange(change);
+  return unchanged ? `Nothing changed in round ${round} (${words})` : `From round ${round}: ${words}`;
 }

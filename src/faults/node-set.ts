@@ -32,6 +32,17 @@ export class NodeNames {
     return members;
   }
 
+  /** For each node, the number of the side that it is on: 0 if none of `partitions` names it. Null with no partition. */
+  sides(partitions: readonly NodeSet[]): number[] | null {
+    if (partitions.length === 0) return null;
+    const members = partitions.map((set) => this.members(set));
+    const numbers = new Map([[members.map(() => 0).join(""), 0]]);
+    return Array.from({ length: this.topology.nodes }, (_, node) => {
+      const key = members.map((isIn) => isIn[node]).join("");
+      return numbers.get(key) ?? numbers.set(key, numbers.size).size - 1;
+    });
+  }
+
   find(id: string): number | undefined {
     const { ids } = this.topology.details;
     if (ids === undefined)
@@ -68,6 +79,8 @@ export class NodeNames {
     if (missing !== undefined) throw this.unknown(missing);
     const [low, high] = [Number(range[1]), Number(range[2])];
     if (low > high) throw new InputError(`${quoted(term)} runs backwards. Write ${high}-${low}.`);
+    if (this.topology.details.ids === undefined)
+      return Array.from({ length: high - low + 1 }, (_, index) => low + index);
     return everyNode().filter((node) => {
       const id = Number(this.topology.idOf(node));
       return id >= low && id <= high;

@@ -79,6 +79,7 @@ export function brokenByFaults(
 /** What the nodes were seen to do that the model leaves out. */
 export function brokenInRun(
   { scenario }: ModelledExperiment,
+  isDelayed: boolean,
   { started, overlapped, refused, unplaced, late }: ExchangeCounts,
   itemsAlive: number | null,
 ): BrokenAssumption[] {
@@ -88,7 +89,7 @@ export function brokenInRun(
   return listOf({
     overlap:
       overlapped > 0 &&
-      `${share(overlapped)} overlapped with another, leaving ${grouped(unplaced)} items unplaced; the model takes each as atomic.`,
+      `${isDelayed ? "Because of the delay, " : ""}${share(overlapped)} overlapped with another, leaving ${grouped(unplaced)} items unplaced; the model takes each as atomic.`,
     refusals: refused > 0 && `${share(refused)} met a waiting node; the model counts them as lost requests.`,
     late:
       late > 0 &&

@@ -23,19 +23,28 @@ export interface TableLayout {
   readonly wordColumns?: readonly number[];
 }
 
+/** A table with more columns does not fit a sheet of paper. It is printed row by row, each cell under its heading. */
+const MOST_PRINTED_COLUMNS = 9;
+
 /** The first cell of each row heads it. */
 export function table(
-  headings: readonly Content[],
+  headings: readonly string[],
   rows: readonly (readonly Content[])[],
   { caption, wordColumns = [] }: TableLayout = {},
 ): Markup {
   const kindOf = (column: number): string =>
     column === 0 || wordColumns.includes(column) ? "words" : "number";
+  const isWide = headings.length > MOST_PRINTED_COLUMNS;
   const head = headings.map(
     (heading, column) => html`<th scope="col" class="${kindOf(column)}">${heading}</th>`,
   );
   const body = rows.map(([first, ...others]) => {
-    const cells = others.map((cell, index) => html`<td class="${kindOf(index + 1)}">${cell}</td>`);
+    const cells = others.map(
+      (cell, index) =>
+        html`<td class="${kindOf(index + 1)}" ${isWide && html` data-heading="${headings[index + 1]}"`}>
+          ${cell}
+        </td>`,
+    );
     return html`<tr>
       <th scope="row" class="words">${first}</th>
       ${cells}
@@ -46,7 +55,7 @@ export function table(
     html`<caption>
       ${caption}
     </caption>`;
-  return html`<div class="table">
+  return html`<div class="table${isWide && " wide"}">
     <table>
       ${title}
       <thead>

@@ -203,11 +203,10 @@ type ByRound = readonly (number | null)[];
 export interface RunSeries {
   /** A protocol's own measure is `measure_NAME`, and its event `event_NAME`. */
   readonly quantity: string;
-  readonly source: "observed" | "predicted";
+  readonly source: "observed" | "predicted" | "stepwise";
   readonly mean: ByRound;
   readonly sd?: ByRound;
   /** The interval of the mean across the trials. */
   readonly low?: ByRound;
   readonly high?: ByRound;
-  readonly firstRound?: number;
 }

@@ -1,6 +1,7 @@
+import { listed } from "../base/words.js";
 import type { CommonResult } from "../results/result.js";
-import { ROUND_AXIS } from "./charts/comparison.js";
-import { figureNames, rangedPoints } from "./charts/figure.js";
+import { MODEL_MARKS, modelLegend, ROUND_AXIS } from "./charts/comparison.js";
+import { figureNames, hasValues, rangedPoints } from "./charts/figure.js";
 import type { Axis, Figure, Point, Series, Tone } from "./charts/figure.js";
 import { thinned } from "./charts/marks.js";
 import type { RunSeries } from "./measures.js";
@@ -17,16 +18,17 @@ export function seriesOfResult(result: CommonResult, view: WorkloadView): RunSer
 /** What a figure needs of a run. A sweep keeps it for many, so long series are thinned. */
 export type RunCurves = readonly (Pick<RunSeries, "quantity" | "source"> & {
   readonly points: readonly Point[];
+  /** It is drawn beside other runs, but earns no figure by itself. */
+  readonly isDull: boolean;
 })[];
 
 export function curvesOf(result: CommonResult, view: WorkloadView): RunCurves {
   const { nodes } = result.scenario;
-  return seriesOfResult(result, view)
-    .filter(({ quantity, mean }) => quantity !== "nodes_up" || mean.some((up) => up !== nodes))
-    .map(({ quantity, source, firstRound, mean, low = [], high = [] }) => {
-      const values = quantity === "coverage" ? mean.map((reached) => reached && reached / nodes) : mean;
-      return { quantity, source, points: thinned(rangedPoints(values, low, high, firstRound)) };
-    });
+  return seriesOfResult(result, view).map(({ quantity, source, mean, low = [], high = [] }) => {
+    const values = quantity === "coverage" ? mean.map((reached) => reached && reached / nodes) : mean;
+    const isDull = quantity === "nodes_up" && mean.every((up) => up === nodes);
+    return { quantity, source, isDull, points: thinned(rangedPoints(values, low, high)) };
+  });
 }
 
 const OF_TRACERS = "The mean over the tracers of round 0; in cache gossip, over those that survive.";
@@ -53,7 +55,7 @@ const LOOKS: Record<string, [title: string, caption: string, y: Axis]> = {
     "The items that a running node holds, on average.",
     { label: "Items", include: [0] },
   ],
-  nodes_up: ["Running nodes", "Of the runs in which any was down.", { label: "Nodes", include: [0] }],
+  nodes_up: ["Running nodes", "At the start of each round.", { label: "Nodes", include: [0] }],
 };
 
 export interface LabelledCurves {
@@ -61,8 +63,17 @@ export interface LabelledCurves {
   readonly curves: RunCurves;
 }
 
-function overlay(runs: readonly LabelledCurves[], suffix: string): Figure[] {
-  const observed = runs.flatMap(({ curves }) => curves).filter(({ source }) => source === "observed");
+/** Names the runs that have no observed line in a figure. */
+export function leftOutNote(labels: readonly string[]): string[] {
+  return labels.length === 0
+    ? []
+    : [`Not observed, and so left out: ${listed(labels.map((label) => `"${label}"`))}.`];
+}
+
+function overlay(runs: readonly LabelledCurves[], suffix: string, notes: readonly string[]): Figure[] {
+  const observed = runs
+    .flatMap(({ curves }) => curves)
+    .filter(({ source, isDull }) => source === "observed" && !isDull);
   const present = new Set(observed.map(({ quantity }) => quantity));
   const own = [...present].filter((quantity) => !Object.hasOwn(LOOKS, quantity));
   const files = new Map(
@@ -81,24 +92,28 @@ function overlay(runs: readonly LabelledCurves[], suffix: string): Figure[] {
       ? "The events of a trial in each round."
       : "The mean over the running nodes.";
     const [title, caption, y] = own.includes(quantity) ? [name, ofOwn, { label: name }] : LOOKS[quantity];
-    const series = runs.flatMap(({ label, curves }, run) =>
+    const byRun = runs.map(({ label, curves }, run) =>
       curves
         .filter((curve) => curve.quantity === quantity)
-        .map(({ source, points }, index): Series => ({
+        .map(({ source, points }): Series => ({
           tone: LINE_TONES[run],
           points,
-          mark: source === "observed" ? "line" : "dashed",
-          ...(index === 0 && { label }),
-        })),
+          mark: source === "observed" ? "line" : MODEL_MARKS[source],
+        }))
+        .filter(hasValues)
+        .map((one, index) => (index === 0 ? { ...one, label } : one)),
     );
-    const dashes = series.some(({ mark }) => mark === "dashed") ? " Dashes are predicted." : "";
+    const series = byRun.flat();
+    const missing = runs.filter((_, run) => byRun[run].at(0)?.mark !== "line").map(({ label }) => label);
     const hasBands = series.some(({ points }) => points.some(({ low }) => low !== undefined));
-    const bands = hasBands ? " Bands are intervals across the trials." : "";
+    const told = [...(hasBands ? ["Bands are intervals across the trials."] : []), ...leftOutNote(missing)];
     const file = files.get(quantity) ?? quantity.replaceAll("_", "-");
     return {
       name: `${file}-by-round${suffix}`,
       title,
-      caption: caption + dashes + bands,
+      caption: [caption, ...told].join(" "),
+      notes: [...told, ...notes],
+      legend: modelLegend(series),
       x: ROUND_AXIS,
       y,
       series,
@@ -106,11 +121,20 @@ function overlay(runs: readonly LabelledCurves[], suffix: string): Figure[] {
   });
 }
 
-/** A figure for each quantity, with a line for each run. More runs than there are colours get further sets of figures. */
-export function overlayFigures(runs: readonly LabelledCurves[]): Figure[] {
+/**
+ * A figure for each quantity, with a line for each run. More runs than there are colours get further sets of figures.
+ * `notes` go into each figure's file.
+ */
+export function overlayFigures(runs: readonly LabelledCurves[], notes: readonly string[]): Figure[] {
   const sets = Math.ceil(runs.length / LINE_TONES.length);
   const size = Math.ceil(runs.length / sets);
-  return Array.from({ length: sets }, (_, set) =>
-    overlay(runs.slice(set * size, (set + 1) * size), sets === 1 ? "" : `-${set + 1}`),
-  ).flat();
+  return Array.from({ length: sets }, (_, set) => {
+    const some = runs.slice(set * size, (set + 1) * size);
+    if (sets === 1) return overlay(some, "", notes);
+    const part = `Runs ${set * size + 1} to ${set * size + some.length} of ${runs.length}; the others have figures of their own.`;
+    return overlay(some, `-${set + 1}`, [part, ...notes]).map((figure) => ({
+      ...figure,
+      caption: `${figure.caption} ${part}`,
+    }));
+  }).flat();
 }

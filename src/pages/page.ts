@@ -4,6 +4,7 @@ import { REPORT_FILE, type ResultFolder } from "../results/folder.js";
 import { drawFigure } from "./charts/draw.js";
 import { isDrawable, type Figure } from "./charts/figure.js";
 import { html, Markup, type Content } from "./charts/markup.js";
+import { termsSection } from "./terms.js";
 
 export const figureFile = ({ name }: Figure): string => `figures/${name}.svg`;
 
@@ -27,7 +28,7 @@ function page(title: string, body: Content, script?: string): string {
         ${styles}
       </head>
       <body>
-        <main class="report">${body}</main>
+        <main class="report">${body}${termsSection(body)}</main>
         ${script !== undefined && new Markup(`<script type="module">${script}</script>`)}
       </body>
     </html>`.text;
@@ -43,7 +44,7 @@ export function writePage(
 ): void {
   const document = page(title, body, script);
   for (const figure of figures.filter(isDrawable))
-    folder.write(figureFile(figure), `${drawFigure(figure).text}\n`);
+    folder.write(figureFile(figure), `${drawFigure(figure, undefined, figure.notes).text}\n`);
 
   folder.write(REPORT_FILE, `${document}\n`);
 }

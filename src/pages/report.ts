@@ -10,31 +10,51 @@ import { readingSentence } from "../topology/files/reading.js";
 import { codeBlock, section, table, verdictBadge, warning } from "./blocks.js";
 import { html, type Content, type Markup } from "./charts/markup.js";
 import { writePage } from "./page.js";
-import { expectationSection, secondOpinionLine, trafficSection } from "./verdict-blocks.js";
+import { headlineOf } from "./text/brief.js";
+import { expectationSection, nextSteps, secondOpinionLine, trafficSection } from "./verdict-blocks.js";
 import { STEPS_FIGURE, type WorkloadView } from "./view.js";
-import { bandwidthSentence, groupRows, GROUPS_NOTE } from "./wording.js";
+import { bandwidthSentence, fileName, graphName, groupRows, GROUPS_NOTE, titleOf } from "./wording.js";
 
-function heading(result: CommonResult, view: WorkloadView): Markup {
-  const { scenario, verdict, explanation, failure, partial, notices, overload } = result;
-  const done = `${counted(result.trials, "trial")} of ${counted(result.rounds, "round")}`;
-  const faults = describeFaults(changeFaults(NO_FAULTS, scenario.faults));
-  const changed = result.changes.length > 0 && `, then ${counted(result.changes.length, "change")}`;
+const MODE_WORDS: Record<CommonResult["scenario"]["mode"], string> = {
+  live: "They sent real UDP datagrams, by the wall clock",
+  stepped: "They sent real UDP datagrams, by a virtual clock",
+  simulated: "Their messages were passed in memory",
+};
+
+function verdictSection(result: CommonResult, view: WorkloadView): Markup {
+  const { scenario, verdict, explanation, failure, partial, notices, overload, trials, rounds } = result;
+  const { sentence } = headlineOf(result, view);
   // With measured loss an overload does not decide the verdict, so its explanation leaves it out.
   const isOverloadUntold = overload !== null && view.excusesOverload?.(scenario);
-  return html`<header>
-      <h1>${scenario.name}</h1>
-      ${scenario.description !== undefined && html`<p>${scenario.description}</p>`}
-      <p class="note">${view.scenarioLine(scenario)} · ${done} · ${faults}${changed}</p>
-      ${result.topology.file !== null && html`<p class="note">${readingSentence(result.topology.file, scenario.nodes)}</p>`}
-    </header>
-    <section>
-      <h2>Verdict: ${verdictBadge(verdict)}</h2>
-      <p class="lead">${explanation}</p>
-      ${secondOpinionLine(result)} ${failure !== null && warning(`The run failed: ${failure}`)}
-      ${partial && warning(`The run ended early. All that follows rests on ${done}.`)}
-      ${isOverloadUntold && warning(`Not caused by an injected fault: ${overload.reasons.join("; ")}.`)}
-      ${notices.map((notice) => html`<p class="note">${notice}</p>`)}
-    </section>`;
+  const done = `${counted(trials, "trial")} of ${counted(rounds, "round")}`;
+  return html`<section id="verdict">
+    <h2>Verdict: ${verdictBadge(verdict)}</h2>
+    <p class="lead">${sentence}</p>
+    ${failure !== null && warning(`The run failed: ${failure}`)}
+    ${partial && warning(`The run ended early. All that follows rests on ${done}.`)}
+    ${isOverloadUntold && warning(`Not caused by an injected fault: ${overload.reasons.join("; ")}.`)}
+    ${explanation !== sentence && html`<p>${explanation}</p>`} ${secondOpinionLine(result)}
+    ${nextSteps(result, view)} ${notices.map((notice) => html`<p class="note">${notice}</p>`)}
+  </section>`;
+}
+
+function setupSection(result: CommonResult, view: WorkloadView): Markup {
+  const { scenario, topology, changes, trials, rounds } = result;
+  const { nodes, protocol, mode, period } = scenario;
+  const faults = describeFaults(changeFaults(NO_FAULTS, scenario.faults));
+  const changed = changes.length > 0 && `, and then ${counted(changes.length, "change")}, listed below`;
+  const graph = graphName(scenario);
+  return section(
+    "What was run",
+    html`<p>
+      ${counted(nodes, "node")} ran the protocol <strong>${fileName(protocol)}</strong>, for
+      ${counted(trials, "trial")} of ${counted(rounds, "round")}${mode !== "simulated" && ` of ${period}`}.
+      ${graph === "clique" ? "Any node could contact any other" : `Their topology was ${graph}`}.
+      ${MODE_WORDS[mode]}. The faults at the start were: ${faults}${changed}.
+    </p>`,
+    topology.file !== null && html`<p class="note">${readingSentence(topology.file, nodes)}</p>`,
+    html`<p>${view.setupWords?.(result)} The <a href="#terms">terms</a> are explained at the end.</p>`,
+  );
 }
 
 function groupSection(result: CommonResult): Content {
@@ -44,7 +64,11 @@ function groupSection(result: CommonResult): Content {
 }
 
 function changeList({ changes }: CommonResult): Content {
-  const rows = changes.map((change) => [change.round, describeChange(change), change.source]);
+  const rows = changes.map((change) => [
+    change.round,
+    describeChange(change) + (change.unchanged ? " (changed nothing)" : ""),
+    change.source,
+  ]);
   return (
     rows.length > 0 && section("Changes", table(["Round", "Change", "From"], rows, { wordColumns: [1, 2] }))
   );
@@ -82,12 +106,18 @@ export function writeRunPage(
   view: WorkloadView,
   steps: object | null,
 ): void {
-  const viewer = view.stepViewer;
+  const [{ scenario }, viewer] = [result, view.stepViewer];
   const hasSteps = steps !== null && viewer !== undefined;
   if (hasSteps) folder.write(STEPS_FIGURE, `${viewer.figure(steps).text}\n`);
   const bandwidth = bandwidthSentence(result, view.predictedBytes?.(result));
   const body = [
-    heading(result, view),
+    html`<header>
+      <h1>${titleOf(scenario)}</h1>
+      ${scenario.description !== undefined && html`<p>${scenario.description}</p>`}
+      <p class="note">${view.scenarioLine(scenario)}</p>
+    </header>`,
+    verdictSection(result, view),
+    setupSection(result, view),
     expectationSection(result),
     groupSection(result),
     hasSteps && viewer.section(steps),
@@ -97,5 +127,5 @@ export function writeRunPage(
     repetition(result),
   ];
   const script = hasSteps ? readFileSync(new URL(`../${viewer.script}`, import.meta.url), "utf8") : undefined;
-  writePage(folder, `${result.scenario.name}: gossiplab report`, body, view.figures(result), script);
+  writePage(folder, `${titleOf(scenario)}: gossiplab report`, body, view.figures(result), script);
 }

@@ -1,24 +1,61 @@
 import { ratio, sum } from "../base/totals.js";
-import { capitalised, fixedPercent, grouped, MISSING, percent } from "../base/words.js";
+import { capitalised, fixedPercent, grouped, listed, MISSING, percent } from "../base/words.js";
 import { balanceLines, DROPS, type Datagrams } from "../network/ledger.js";
-import { withoutExpectations } from "../results/expectations.js";
+import { isExpectation, withoutExpectations } from "../results/expectations.js";
 import type { CommonResult } from "../results/result.js";
-import type { CheckResult } from "../verdict/decide.js";
+import { EXPECT, type CheckResult } from "../verdict/decide.js";
 import { figuresInWords } from "../verdict/gap-words.js";
 import { columns, section, table, verdictBadge } from "./blocks.js";
 import { html, type Content, type Markup } from "./charts/markup.js";
-import { checkFigures, expectationRows, type CheckLooks } from "./wording.js";
+import { headlineOf } from "./text/brief.js";
+import type { WorkloadView } from "./view.js";
+import { checkFigures, expectationRows, VERDICT_SIGNS, type CheckLooks } from "./wording.js";
 
-const MOST_REASONS = 2;
+/** Each remedy once, after the checks that it is for. */
+function remedyList(checks: readonly CheckResult[], looks: CheckLooks): Content {
+  const titleOf = (check: CheckResult): string =>
+    isExpectation(check) ? check.name.slice(EXPECT.length) : looks[check.name].title;
+  const entries = [...new Set(checks.flatMap(({ remedy }) => remedy ?? []))].map((text) => {
+    const group = checks.filter(({ remedy }) => remedy === text);
+    const verdict = group.some((check) => check.verdict === "disagrees") ? "disagrees" : "inconclusive";
+    return html`<li>
+      <strong class="${verdict}">${VERDICT_SIGNS[verdict]} ${listed(group.map(titleOf))}:</strong> ${text}
+    </li>`;
+  });
+  return (
+    entries.length > 0 &&
+    html`<ul class="remedies">
+      ${entries}
+    </ul>`
+  );
+}
+
+/** The run's next step, and the remedy of each check that could agree and does not. */
+export function nextSteps(result: CommonResult, view: WorkloadView): Content {
+  const { overload, verdict, failure } = result;
+  // An overload has its own remedy, and what it disturbed needs no other.
+  if (
+    failure !== null ||
+    (overload !== null && verdict === "inconclusive" && !view.excusesOverload?.(result.scenario))
+  )
+    return false;
+  const checks = result.checks
+    .filter((check) => check.testable && check.verdict !== "agrees")
+    .sort((a, b) => Number(b.verdict === "disagrees") - Number(a.verdict === "disagrees"));
+  const { next } = headlineOf(result, view);
+  const isListed = checks.some(({ remedy }) => remedy !== null && next?.includes(remedy));
+  const steps = [next !== null && !isListed && html`<p>${next}</p>`, remedyList(checks, view.checks)];
+  return steps.some(Boolean) && [html`<h3>What to do next</h3>`, steps];
+}
 
 function checkRow(check: CheckResult, looks: CheckLooks): (string | Markup)[] {
   const { gap, interval, tolerance } = checkFigures(check, looks);
   const place = html`<span class="unbroken">${check.at}</span>`;
-  const { name, verdict, remedy } = check;
+  const { name, verdict } = check;
   const [observed, predicted] =
     check.figure === null ? [MISSING, MISSING] : figuresInWords(check.figure, check.verdict);
   const title = html`<span title="${check.figure?.title ?? ""}">${looks[name].title}</span>`;
-  return [title, verdictBadge(verdict), observed, predicted, gap, interval, tolerance, place, remedy ?? ""];
+  return [title, verdictBadge(verdict), observed, predicted, gap, interval, tolerance, place];
 }
 
 export function checksTable(
@@ -27,23 +64,17 @@ export function checksTable(
 ): Markup {
   const interval = `${percent(scenario.confidence)} interval`;
   const rows = checks.map((check) => checkRow(check, looks));
-  const headings = [
-    "Check",
-    "Verdict",
-    "Observed",
-    "Predicted",
-    "Gap",
-    interval,
-    "Tolerance",
-    "At",
-    "Why inconclusive",
-  ];
-  return html`${table(headings, rows, { wordColumns: [1, 7, 8] })}
+  const headings = ["Check", "Verdict", "Observed", "Predicted", "Gap", interval, "Tolerance", "At"];
+  return html`${table(headings, rows, { wordColumns: [1, 7] })}
     <p class="note">
       The gap is observed minus predicted, at the place that decides the check. A check agrees when its
       interval lies inside the tolerance, and disagrees when it lies outside. Percentages are of the model's
       figure.
-    </p>`;
+    </p>
+    ${remedyList(
+      checks.filter(({ testable }) => !testable),
+      looks,
+    )}`;
 }
 
 export function expectationSection(result: CommonResult): Content {
@@ -51,10 +82,9 @@ export function expectationSection(result: CommonResult): Content {
     name,
     verdictBadge(check.verdict),
     ...figures,
-    check.remedy,
   ]);
-  const headings = ["Field of the result", "Verdict", "Observed", "Expected", "Why inconclusive"];
-  return rows.length > 0 && section("Expectations", table(headings, rows, { wordColumns: [1, 4] }));
+  const headings = ["Field of the result", "Verdict", "Observed", "Expected"];
+  return rows.length > 0 && section("Expectations", table(headings, rows, { wordColumns: [1] }));
 }
 
 export function assumptionList({ assumptions }: Pick<CommonResult, "assumptions">): Markup {
@@ -74,40 +104,16 @@ export function secondOpinionLine({ stepwise }: Pick<CommonResult, "stepwise">):
   );
 }
 
-function reasonAgainst(check: CheckResult, looks: CheckLooks): string {
-  const { gap, tolerance } = checkFigures(check, looks);
-  return `${looks[check.name].title} is off by ${gap}${check.at === null ? "" : ` (${check.at})`}; the tolerance is ${tolerance}.`;
-}
-
-export function verdictPanel(result: CommonResult, looks: CheckLooks): Markup {
-  const { verdict, explanation, stepwise, assumptions } = result;
-  const { checks } = withoutExpectations(result);
-  const against = checks.filter(
-    (check) => check.verdict === "disagrees" && !looks[check.name].isInExplanation,
+/** All that a dashboard has to say of the verdict. */
+export function verdictPanel(result: CommonResult, view: WorkloadView): Markup {
+  const entries = withoutExpectations(result).checks.map(
+    (check) => html`<li>${view.checks[check.name].title} ${verdictBadge(check.verdict)}</li>`,
   );
-  const open =
-    verdict === "inconclusive"
-      ? checks.flatMap(({ remedy, testable }) => (testable ? (remedy ?? []) : []))
-      : [];
-  const reasons = [
-    ...against.slice(0, MOST_REASONS).map((check) => reasonAgainst(check, looks)),
-    ...open.slice(0, 1),
-    ...(verdict === "agrees" ? [] : assumptions.slice(0, MOST_REASONS).map(({ detail }) => detail)),
-  ];
-  const entries = checks.map(
-    (check) => html`<li>${looks[check.name].title} ${verdictBadge(check.verdict)}</li>`,
-  );
-  return html`<p>${verdictBadge(verdict)} ${explanation}</p>
-    ${
-      reasons.length > 0 &&
-      html`<ul class="reasons">
-        ${reasons.map((reason) => html`<li>${reason}</li>`)}
-      </ul>`
-    }
+  return html`<p>${result.explanation}</p>
     <ul class="verdicts">
       ${entries}
     </ul>
-    ${secondOpinionLine({ stepwise })}`;
+    ${secondOpinionLine(result)} ${nextSteps(result, view)}`;
 }
 
 function ledgerTable(datagrams: Datagrams): Markup {

@@ -40,6 +40,7 @@ export const tracersInWords = ({ tracers }: NodeView): string =>
 export type DeathNotes = (
   deaths: readonly Death[],
   chosen: number | null,
+  isAnyDown: boolean,
   idOf: (node: number) => string,
 ) => Content;
 
@@ -81,11 +82,15 @@ export interface WorkloadView<
   /** Its tables for `--verbose`, and the run's speed in words. */
   summary(result: Built): { readonly speed: string; readonly lines: readonly string[] };
   progressWords?(status: RunStatus<Round>): (string | false)[];
+  /** Whether the rounds are over, and the run waits for its nodes to come to rest. */
+  isSettling?(status: RunStatus<Round>): boolean;
   statusLines?(status: RunStatus<Round>): string[];
   /** Words for what its workload's `predict` gives. */
   predictionInWords?(prediction: object): string;
   metrics?(status: RunStatus<Round>): MetricFamily[];
 
+  /** What its nodes did and what they are judged by, for a reader who knows nothing of it. */
+  setupWords?(result: Built): Content;
   figures(result: Built): Figure[];
   /** Its part of the report, which shows the `figures`. */
   reportSections(result: Built): Content;
@@ -117,7 +122,8 @@ export interface DashboardView<Built extends CommonResult = CommonResult, Round 
   figures(watched: Watched<Built, Round>): Figure[];
   sections(result: Built): Content;
   cohortsOf(point: Round): readonly Pick<Cohort, "round" | "first" | "size">[];
-  legend(status: RunStatus, scenario: Built["scenario"]): Legend;
+  /** For a run that has tracers. */
+  legend(scenario: Built["scenario"]): Legend;
   /** What follows the heading of a node's card. */
   nodeCard(node: NodeView, scenario: Built["scenario"], idOf: (node: number) => string): Content;
   /** Null for a scenario whose tracers cannot die. */

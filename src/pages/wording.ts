@@ -1,11 +1,30 @@
-import { bitRate, fixedPercent, grouped, MISSING, percent, signed, significant } from "../base/words.js";
+import {
+  bitRate,
+  clipped,
+  counted,
+  fixedPercent,
+  grouped,
+  MISSING,
+  percent,
+  signed,
+  significant,
+  UNNAMED,
+} from "../base/words.js";
 import { boundsInWords, isExpectation, valueInWords } from "../results/expectations.js";
 import type { CommonResult } from "../results/result.js";
 import type { CommonScenario } from "../scenario/scenario.js";
 import type { CheckHeading } from "../verdict/check.js";
 import { EXPECT, type CheckResult, type Verdict } from "../verdict/decide.js";
 
-const fileName = (path: string): string => path.replace(/^.*[\\/]/, "");
+export const fileName = (path: string): string => path.replace(/^.*[\\/]/, "");
+
+export const graphName = ({ topology }: CommonScenario): string =>
+  typeof topology === "string" ? topology : (topology.kind ?? fileName(topology.file ?? ""));
+
+/** A scenario's name or, if it has none, what it runs. */
+export function titleOf({ name, protocol, nodes }: CommonScenario): string {
+  return name === UNNAMED ? `${fileName(protocol)} on ${counted(nodes, "node")}` : name;
+}
 
 /** `50% at 400ms`. */
 export const periodsInWords = (periods: NonNullable<CommonScenario["periods"]>): string =>
@@ -14,7 +33,7 @@ export const periodsInWords = (periods: NonNullable<CommonScenario["periods"]>):
 /** A table of the groups of nodes with one period, under its headings. It is empty without `periods`. */
 export function groupRows({ groups = [] }: CommonResult): string[][] {
   const rows = groups.map(({ name, nodes, periodMs, turnsPerRound, coverage, latencyMs }) => [
-    name.length > 16 ? `${name.slice(0, 15)}…` : name,
+    clipped(name, 16),
     ...[grouped(nodes), significant(periodMs), significant(turnsPerRound)],
     ...[fixedPercent(coverage), grouped(latencyMs?.median), grouped(latencyMs?.p95)],
   ]);
@@ -28,12 +47,11 @@ export const GROUPS_NOTE =
 
 /** What was run, with a workload's words for its `settings` and its `model`. */
 export function scenarioLine(scenario: CommonScenario, settings = "", model = ""): string {
-  const { protocol, mode, nodes, topology, seed, periods = [] } = scenario;
-  const graph = typeof topology === "string" ? topology : (topology.kind ?? fileName(topology.file ?? ""));
+  const { protocol, mode, nodes, seed, periods = [] } = scenario;
   return [
     fileName(protocol),
     `${grouped(nodes)} nodes`,
-    graph,
+    graphName(scenario),
     settings,
     periodsInWords(periods),
     mode,
@@ -67,7 +85,7 @@ export function checkFigures(
 
 /** What would settle the first of `checks` that is open, or null if none is. */
 export function remedyAmong(checks: readonly CheckResult[]): string | null {
-  const open = checks.find(({ remedy, testable }) => testable && remedy !== null);
+  const open = checks.find(({ verdict, testable }) => testable && verdict === "inconclusive");
   return open === undefined ? null : `${open.name} is open. ${open.remedy}`;
 }
 
@@ -105,7 +123,7 @@ export function paramsInWords(params: Readonly<Record<string, unknown>>): string
         : JSON.stringify(value);
   const shown = Object.entries(params).filter(([key]) => key !== "cwd");
   const text = shown.map(([key, value]) => `${key} = ${wordsOf(value)}`).join(", ");
-  return text.length > MOST_PARAM_CHARACTERS ? `${text.slice(0, MOST_PARAM_CHARACTERS)}…` : text;
+  return clipped(text, MOST_PARAM_CHARACTERS);
 }
 
 /** `0.15 (-0.23 to 0.54)`. Without an interval, the value stands alone. */

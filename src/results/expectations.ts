@@ -69,7 +69,9 @@ function checkOf(name: string, bounds: Bounds, value: number | null, obstacle: s
     isShare: false,
   };
   if (obstacle !== null) return { ...open, gap, figure };
-  return { ...open, gap, figure, verdict: gap === 0 ? "agrees" : "disagrees", remedy: null };
+  if (gap === 0) return { ...open, gap, figure, verdict: "agrees", remedy: null };
+  const remedy = `Change the protocol or its settings until this is ${boundsInWords(bounds)}. If that bound is wrong, correct it under expect.`;
+  return { ...open, gap, figure, verdict: "disagrees", remedy };
 }
 
 /** What the checks of `expect` come to, in a sentence or two. */

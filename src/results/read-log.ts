@@ -8,7 +8,7 @@ import type { Input } from "./inputs.js";
 
 const readSchema = z.object({ path: z.string(), sha256: z.string() });
 
-const storedReads = (folder: ResultFolder): FileRead[] =>
+export const storedReads = (folder: ResultFolder): FileRead[] =>
   folder.records(FILES.reads).flatMap((record) => readSchema.safeParse(record).data ?? []);
 
 /** `began` is "the run in DIR began". */

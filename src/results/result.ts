@@ -16,6 +16,7 @@ export const FORMAT_VERSION = 1;
 export const recordedChangeSchema = changeSchema.extend({
   round: z.int(),
   source: z.enum(["timeline", "command"]),
+  unchanged: z.boolean().optional().describe("True for a command that found all as it asked."),
 });
 
 export const latencySchema = durationsSchema
@@ -75,7 +76,7 @@ export function scenarioYaml(scenario: CommonScenario): string {
 
 /** The timeline's entries that applied, and the commands that the run was given. */
 export const timelineOf = ({ changes }: CommonResult): TimedChange[] =>
-  changes.map((change) => ({ ...change, source: undefined }));
+  changes.map((change) => ({ ...change, source: undefined, unchanged: undefined }));
 
 /** The scenario with its commands written into its timeline; null if it was given none. */
 export function replayOf(result: CommonResult): CommonScenario | null {

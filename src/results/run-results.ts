@@ -83,6 +83,8 @@ export abstract class RunResults<
   abstract readonly trialTotals: TrialCounts;
   /** What came up while it ran. */
   readonly notices: string[] = [];
+  /** The rounds in which the users' commands changed nothing. */
+  readonly unchangedRounds = new Set<number>();
   protected readonly latencies = new PooledDurations();
   private components: number | undefined;
 
@@ -158,7 +160,11 @@ export abstract class RunResults<
     const reached = this.experiment.scenario.timeline.filter((change) => change.round <= round);
     return [
       ...reached.map((change) => ({ ...change, source: "timeline" as const })),
-      ...steered.map((change) => ({ ...change, source: "command" as const })),
+      ...steered.map((change) => ({
+        ...change,
+        source: "command" as const,
+        ...(this.unchangedRounds.has(change.round) && { unchanged: true }),
+      })),
     ].sort((a, b) => a.round - b.round);
   }
 

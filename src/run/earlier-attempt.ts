@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import { RunFailure, within } from "../base/errors.js";
 import { isMapping, parseWith } from "../base/fields.js";
+import { withoutKeys } from "../base/records.js";
 import { timedChangeSchema, type TimedChange } from "../faults/changes.js";
 import { COPIES_FOLDER, FILES, LOGS_FOLDER, reasonOf, ResultFolder } from "../results/folder.js";
 import { lockFileOf } from "../results/folder-lock.js";
@@ -16,9 +17,8 @@ const EARLIER_FOLDER = "earlier";
 function commandsAmong(changes: readonly unknown[]): TimedChange[] {
   return changes
     .filter(isMapping)
-    .flatMap(({ source = "command", ...change }) =>
-      source === "command" ? parseWith(timedChangeSchema, change) : [],
-    );
+    .filter(({ source = "command" }) => source === "command")
+    .map((recorded) => parseWith(timedChangeSchema, withoutKeys(recorded, "source", "unchanged")));
 }
 
 /** The commands of the latest attempt, with those that it had yet to play again. A killed run has them only in its log. */

@@ -73,6 +73,7 @@ export class Run implements RunHandle, RunContext {
       workload: experiment.workload,
       takesTracers: experiment.insertObstacle === null,
       phase: this.phase,
+      stopping: this.stopped.aborted && this.phase !== "finished",
       steerable: this.scheduler.steering !== null,
       rounds: rounds === Infinity ? null : rounds,
       trialsDone: this.results.trialTotals.trials,
@@ -112,6 +113,7 @@ export class Run implements RunHandle, RunContext {
     if (this.stopped.aborted || this.phase !== "running") return;
     this.log.info("stop requested");
     this.stopper.abort();
+    this.emit({ type: "progress" });
   }
 
   subscribe(listener: (event: RunEvent) => void): () => void {

@@ -5,19 +5,23 @@ import type { AppliedChange } from "../results/api-answers.js";
 import { ChangeRules } from "../scenario/change-rules.js";
 import { faultNotices } from "../scenario/fault-notices.js";
 import { NotSteerable, type Steering } from "./api/run-handle.js";
+import { outcomeOf, type ChangeOutcome } from "./change-outcome.js";
 import type { LiveNodes, LiveObserver, RunContext } from "./trial-runner.js";
 
 const ENDED = "The run has ended. Start another one.";
+/** Bounds on the maps that are kept when the nodes stop: their number, and their nodes in all. */
+const LAST_MAPS = { tracers: 500, nodes: 2e6 };
 
 /** Lets users change one live trial and look into it, and holds its rounds against the model as they come. */
 export class LiveSteering implements Steering, LiveObserver {
   /** The changes that users have made. */
   readonly steered: TimedChange[] = [];
   readonly conditions: Conditions;
+  readonly lastMaps: Record<number, string> = {};
   private readonly rules: ChangeRules;
   private nodes: LiveNodes | null = null;
   private queue: Promise<unknown> = Promise.resolve();
-  private inserted: number[] = [];
+  private latest: ChangeOutcome = { unchanged: false, inserted: [], notices: [] };
 
   constructor(private readonly context: RunContext) {
     const { scenario, names } = context.experiment;
@@ -48,6 +52,16 @@ export class LiveSteering implements Steering, LiveObserver {
       nodes.apply(change, round).catch(() => undefined);
   }
 
+  /** Keeps the maps of the latest tracers, and of the first, for a page that outlives the nodes. */
+  async keepLastMaps(): Promise<void> {
+    const { tracers } = this.conditions;
+    const room = Math.min(LAST_MAPS.tracers, LAST_MAPS.nodes / this.context.experiment.scenario.nodes);
+    const latest = Array.from({ length: Math.min(tracers, room) }, (_, index) => tracers - 1 - index);
+    await Promise.allSettled(
+      [...new Set([0, ...latest])].map(async (tracer) => (this.lastMaps[tracer] = await this.map(tracer))),
+    );
+  }
+
   onEnd = (): void => void (this.nodes = null);
   onStart = (census: unknown): void => this.context.results.streamStart(census);
   onRound = (record: unknown, copies?: Int32Array): void => this.context.results.streamRound(record, copies);
@@ -55,8 +69,13 @@ export class LiveSteering implements Steering, LiveObserver {
   onRoundStart(changes: readonly Change[]): void {
     const { conditions, context } = this;
     conditions.enterNext(changes);
-    if (changes.length > 0) this.inserted = conditions.inserted;
-    const { round } = conditions;
+    const { round, effects } = conditions;
+    const outcomes = changes.map((change, index) =>
+      outcomeOf(context.experiment, conditions, change, effects[effects.length - changes.length + index]),
+    );
+    this.latest = outcomes.at(-1) ?? this.latest;
+    if (outcomes.length > 0 && outcomes.every(({ unchanged }) => unchanged))
+      context.results.unchangedRounds.add(round);
     const timed = changes.map((change) => ({ round, ...change }));
     this.steered.push(...timed);
     for (const change of context.results.changes(timed, round))
@@ -80,7 +99,8 @@ export class LiveSteering implements Steering, LiveObserver {
       );
 
     results.addNotices(notices);
-    return { round, change, faults: this.conditions.faults, inserted: this.inserted, notices };
+    const { latest, conditions } = this;
+    return { round, change, faults: conditions.faults, ...latest, notices: [...latest.notices, ...notices] };
   }
 
   /** A worker's failure is the run's to report; to whoever asked, the run has simply ended. */

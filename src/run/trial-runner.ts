@@ -45,7 +45,7 @@ export interface LiveObserver extends RoundListener {
 }
 
 /** The nodes of a live trial, over all its workers. */
-export interface LiveNodes extends Omit<Steering, "apply" | "paused"> {
+export interface LiveNodes extends Omit<Steering, "apply" | "paused" | "lastMaps"> {
   /** The round from which each worker applies `change`, by default the soonest; null from one whose trial ended first. */
   apply(change: Change, round?: number): Promise<(number | null)[]>;
 }

@@ -12,7 +12,15 @@ import type { RunContext, TrialRunner } from "./trial-runner.js";
 
 export type Progress = Pick<
   RunStatus,
-  "round" | "progress" | "nodesUp" | "nodesPaused" | "tracers" | "faults" | "exchanges" | "datagrams"
+  | "round"
+  | "progress"
+  | "nodesUp"
+  | "nodesPaused"
+  | "tracers"
+  | "faults"
+  | "faultsSince"
+  | "exchanges"
+  | "datagrams"
 >;
 
 /** Hands a run's trials to its runner. They reach the results in order, so the number of workers changes nothing. */
@@ -55,6 +63,7 @@ export class TrialScheduler {
     const { stopped, experiment } = this.context;
     stopped.addEventListener("abort", () => this.runner.interrupt?.());
     await Promise.all(Array.from({ length: this.runner.lanes }, () => this.playLane()));
+    if (this.failure === null) await this.steering?.keepLastMaps();
     this.steering?.onEnd();
     if (this.failure !== null) throw this.failure;
     return this.finished === experiment.scenario.trials;
@@ -69,7 +78,7 @@ export class TrialScheduler {
     const begun = sum(
       running.map((trial) => (scenario.warmupRounds + trial.round) / (scenario.warmupRounds + rounds)),
     );
-    const { faults, downCount, paused, tracers } = this.conditionsAt(running.at(0)?.trial ?? 0, round);
+    const { faults, since, downCount, paused, tracers } = this.conditionsAt(running.at(0)?.trial ?? 0, round);
     const ended = results.trialTotals.counters;
     const all = sumCounts<Counters>([
       ended,
@@ -81,6 +90,7 @@ export class TrialScheduler {
       round,
       progress: rounds === Infinity ? null : (this.finished + begun) / scenario.trials,
       faults,
+      faultsSince: { ...since },
       nodesUp: scenario.nodes - downCount,
       nodesPaused: paused.size,
       tracers,

@@ -7,7 +7,7 @@ import { LIMITS } from "../base/limits.js";
 import { RandomStream, streamKey, WHOLE_RUN } from "../base/random.js";
 import { recordOf } from "../base/records.js";
 import { msOf } from "../base/units.js";
-import { grouped } from "../base/words.js";
+import { grouped, UNNAMED } from "../base/words.js";
 import type { Traffic } from "../faults/fault.js";
 import { NodeNames } from "../faults/node-set.js";
 import { linkTableOf } from "../topology/routes.js";
@@ -46,7 +46,7 @@ export function resolvedScenario<Schema extends z.ZodObject>(
   { topology, setting }: OpenedTopology,
   own: Partial<z.output<Schema>>,
 ): z.output<Schema> {
-  const { name = "scenario", period = DEFAULT_PERIOD, tracers = 0, mode } = parsed;
+  const { name = UNNAMED, period = DEFAULT_PERIOD, tracers = 0, mode } = parsed;
   const { workers = mode === "live" ? 1 : "auto" } = parsed;
   const timeline = parsed.timeline.toSorted((a, b) => a.round - b.round);
   const protocol = module?.path ?? parsed.protocol;

@@ -1,8 +1,11 @@
 import { grouped, percent } from "../base/words.js";
 import type { Topology } from "./topology.js";
 
-/** Sizes of the connected components, largest first. An exchange moves items both ways, so direction is ignored. */
-export function componentSizes(topology: Topology): number[] {
+/**
+ * Sizes of the connected components, largest first. An exchange moves items both ways, so direction is ignored.
+ * Sites on different `sides` count as unlinked, except in a clique.
+ */
+export function componentSizes(topology: Topology, sides: readonly number[] | null = null): number[] {
   if (topology.isClique) return [topology.nodes];
   const { sites } = topology;
   const parents = Int32Array.from({ length: sites.nodes }, (_, site) => site);
@@ -12,8 +15,10 @@ export function componentSizes(topology: Topology): number[] {
     return site;
   };
   for (let site = 0; site < sites.nodes; site++)
-    for (let index = 0; index < sites.degree(site); index++)
-      parents[rootOf(sites.neighbour(site, index))] = rootOf(site);
+    for (let index = 0; index < sites.degree(site); index++) {
+      const neighbour = sites.neighbour(site, index);
+      if (sides?.[neighbour] === sides?.[site]) parents[rootOf(neighbour)] = rootOf(site);
+    }
 
   const sizes = new Int32Array(sites.nodes);
   for (let site = 0; site < sites.nodes; site++) sizes[rootOf(site)] += topology.nodesAt(site);

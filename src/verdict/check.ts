@@ -9,6 +9,7 @@ import type { ProtocolTraits } from "../model/experiment.js";
 import type { ScheduleRound } from "../model/forecaster.js";
 import type { Loss, Table } from "../model/table.js";
 import type { PlacedGap } from "./comparison.js";
+import type { More } from "./more-data.js";
 
 /** One round of the trials that ran all their rounds, beside what the model expects of it. */
 export interface ComparedRound {
@@ -74,8 +75,7 @@ export interface Gaps {
   readonly parts?: readonly PlacedGap[];
   /** Why agreement would show too little to count. */
   readonly weakness?: string;
-  /** What would narrow the intervals. */
-  readonly more: string;
+  readonly more: More;
 }
 
 /** A check's gaps, or why it has none. */

@@ -5,8 +5,9 @@ import { ordinaryItems, type ModelledExperiment, type ModelledScenario } from ".
 import { showsExchanges } from "./check.js";
 import type { CheckSettings, ComparedRound, Gatherer, RunState } from "./check.js";
 import { forbiddenCells } from "./checks/conservation.js";
-import { CHECKS, checksFor, TOLERANT_NAMES, type Check, type CheckName } from "./checks/list.js";
-import { decide, untested } from "./decide.js";
+import { CHECKS, checksFor, isRequired, TOLERANT_NAMES, type Check, type CheckName } from "./checks/list.js";
+import { decide, untested, type CheckDecision } from "./decide.js";
+import { withSharedNeeds, type RunSize } from "./more-data.js";
 
 export function checkSettingsOf(
   scenario: ModelledScenario,
@@ -56,6 +57,7 @@ export class Checker {
   private readonly gatherers: (readonly [CheckName, Gatherer])[];
   /** Whether rounds were played, and in none of them an ordinary item reached a node. */
   private isStill: boolean | null = null;
+  private size: RunSize = { rounds: 1, trials: 1 };
   private lastStall = -Infinity;
   private lastHeldUp = -Infinity;
   /** Whether a census may catch exchanges half done that the model does not expect. */
@@ -70,6 +72,7 @@ export class Checker {
     const { round, observed } = compared;
     const { taken, missed } = observed.tally.turns;
     const { protocol, scenario } = this.experiment;
+    this.size = { rounds: round + 1, trials: observed.trials };
     this.countsHalves ||=
       !showsExchanges(protocol) && (scenario.mode === "live" || compared.delay !== "none");
     if (missed > STALL.missed * (taken + missed)) this.lastStall = round;
@@ -89,31 +92,41 @@ export class Checker {
 
   checks(state: RunState): Check[] {
     const { stream, protocol } = this.settings;
+    const decided = this.gatherers.map(([name, gatherer]) => ({
+      name,
+      ...this.decision(name, gatherer, state),
+    }));
+    const isInTheWay = (check: Check): boolean =>
+      check.suspect || isRequired(check, this.experiment.scenario);
+    return withSharedNeeds(decided, isInTheWay).map((check) => {
+      const { followsTracers, countsItems } = CHECKS[check.name];
+      if (check.verdict !== "inconclusive" || !check.testable) return check;
+      const hints = [
+        countsItems && this.lastStall >= 0 && STALLED,
+        followsTracers && stream === null && protocol.items === "news" && TRY_STREAM,
+      ];
+      return { ...check, remedy: [check.remedy, ...hints].filter(Boolean).join(" ") };
+    });
+  }
+
+  private decision(name: CheckName, gatherer: Gatherer, state: RunState): CheckDecision {
+    const { settings } = this;
     const wasHeldUp = this.lastHeldUp >= 0;
     const none = new Trajectories(0, 0).spread();
     const withoutTracers = { ...state, tracers: { ...state.tracers, observed: none }, inserted: [] };
-    return this.gatherers.map(([name, gatherer]) => {
-      const { followsTracers = false, countsItems } = CHECKS[name];
-      const notApplicable = CHECKS[name].notApplicable?.(this.settings) ?? false;
-      const remedy = notApplicable || (wasHeldUp && followsTracers && stream === null && HELD_UP);
-      const findings = remedy === false ? gatherer.findings(wasHeldUp ? withoutTracers : state) : { remedy };
-      const decision = decide(findings, this.experiment.scenario.tolerance[name] ?? 0);
-      if (decision.remedy !== null && countsItems && this.lastStall >= 0) decision.remedy += ` ${STALLED}`;
-      if (decision.remedy !== null && followsTracers && stream === null && protocol.items === "news")
-        decision.remedy += ` ${TRY_STREAM}`;
-      if (
-        name === "turnover" &&
-        (decision.gap ?? 0) > 0 &&
-        decision.verdict !== "agrees" &&
-        this.countsHalves
-      )
-        return { name, ...untested({ ...decision, verdict: "inconclusive", suspect: false }, HALF_DONE) };
-      const reason =
-        notApplicable ||
-        (this.isStill === true && NOTHING_MOVED) ||
-        ("weakness" in findings && findings.weakness) ||
-        CHECKS[name].circular?.(this.settings);
-      return { name, ...(reason ? untested(decision, reason) : decision) };
-    });
+    const notApplicable = CHECKS[name].notApplicable?.(settings) ?? false;
+    const remedy =
+      notApplicable ||
+      (wasHeldUp && CHECKS[name].followsTracers === true && settings.stream === null && HELD_UP);
+    const findings = remedy === false ? gatherer.findings(wasHeldUp ? withoutTracers : state) : { remedy };
+    const decision = decide(findings, this.experiment.scenario.tolerance[name] ?? 0, this.size);
+    if (name === "turnover" && (decision.gap ?? 0) > 0 && decision.verdict !== "agrees" && this.countsHalves)
+      return untested({ ...decision, verdict: "inconclusive", suspect: false }, HALF_DONE);
+    const reason =
+      notApplicable ||
+      (this.isStill === true && NOTHING_MOVED) ||
+      ("weakness" in findings && findings.weakness) ||
+      CHECKS[name].circular?.(settings);
+    return reason ? untested(decision, reason) : decision;
   }
 }

@@ -1,6 +1,7 @@
 import * as z from "zod";
 import type { Findings } from "./check.js";
 import { figurePairSchema, type PlacedGap } from "./comparison.js";
+import { needsInWords, needsOf, needsSchema, type RunSize } from "./more-data.js";
 
 export const verdictSchema = z.enum(["agrees", "disagrees", "inconclusive"]);
 export type Verdict = z.output<typeof verdictSchema>;
@@ -12,7 +13,8 @@ export const decisionSchema = z.object({
   interval: z.tuple([z.number(), z.number()]).readonly().nullable(),
   at: z.string().nullable().describe("That place, such as a cell, a round or an age."),
   figure: figurePairSchema.nullable().default(null).describe("What the gap lies between there."),
-  remedy: z.string().nullable().describe("What would settle an inconclusive check, or why nothing can."),
+  remedy: z.string().nullable().describe("Unless it agrees: what to do about it, or why nothing can be."),
+  needs: needsSchema.optional().describe("The settings that would give an open check enough data."),
   testable: z.boolean().default(true).describe("False if no run of this scenario could make it agree."),
   limits: z.array(z.string()).optional().describe("The model's known limits that keep it from disagreeing."),
   suspect: z
@@ -58,7 +60,7 @@ export function leftOpen(tolerance: number, remedy: string): CheckDecision {
 /** Marks a check that cannot apply, or whose agreement would show nothing. What speaks against a run still does. */
 export function untested(decision: CheckDecision, reason: string): CheckDecision {
   if (decision.verdict === "disagrees" || decision.suspect) return decision;
-  return { ...decision, verdict: "inconclusive", remedy: reason, testable: false };
+  return { ...decision, verdict: "inconclusive", remedy: reason, needs: undefined, testable: false };
 }
 
 export const nearEnd = ({ interval }: Pick<PlacedGap, "interval">): number =>
@@ -70,30 +72,32 @@ function largestBy(gaps: readonly PlacedGap[], size: (gap: PlacedGap) => number)
   return gaps.reduce((largest, gap) => (size(gap) > size(largest) ? gap : largest));
 }
 
-/** Intervals shrink with the root of the data, which gives how much more would clear the tolerance's edge. */
-function remedyFor(gap: PlacedGap, tolerance: number, more: string): string {
-  if (gap.interval === null) return `There is too little data for an interval. Use more ${more}.`;
-  const halfWidth = (gap.interval[1] - gap.interval[0]) / 2;
-  const room = halfWidth > tolerance ? tolerance / 2 : Math.abs(tolerance - Math.abs(gap.gap));
-  const factor = Math.max(2, Math.ceil((halfWidth / room) ** 2));
-  return halfWidth <= tolerance && factor > 100
-    ? `The gap lies at the edge of the tolerance. Only far more ${more} would settle it.`
-    : `About ${factor} times the ${more} would settle it.`;
-}
+const AT_THE_EDGE = "The gap lies at the edge of the tolerance, so no run of a useful size would settle it.";
+const BEYOND_CHANCE = "Chance does not explain this gap, so look for its cause in the protocol.";
 
 /**
  * Disagrees if any interval lies outside ± `tolerance`. Agrees if those of the gaps lie inside, unless a part is
  * suspect: beyond the tolerance, with an interval that leaves out zero.
  */
-export function decide(findings: Findings, tolerance: number): CheckDecision {
+export function decide(
+  findings: Findings,
+  tolerance: number,
+  size: RunSize = { rounds: 1, trials: 1 },
+): CheckDecision {
   if ("remedy" in findings) return leftOpen(tolerance, findings.remedy);
   const { gaps, bounds = gaps, parts = [], more } = findings;
   const allowed = (place: PlacedGap): number => Math.min(tolerance, place.tolerance ?? Infinity);
   const inTolerances = (end: typeof farEnd) => (place: PlacedGap) => end(place) / (allowed(place) || 1);
   const decidedAt = (place: PlacedGap, verdict: Verdict, suspect = false): CheckDecision => {
     const { gap, interval, at, figure = null } = place;
-    const remedy = verdict === "inconclusive" ? remedyFor(place, allowed(place), more) : null;
-    return { verdict, tolerance: allowed(place), gap, interval, at, figure, remedy, testable: true, suspect };
+    const needs = verdict === "inconclusive" ? needsOf(place, allowed(place), more, size) : null;
+    const remedy = {
+      agrees: null,
+      disagrees: BEYOND_CHANCE,
+      inconclusive: needs ? needsInWords(needs) : AT_THE_EDGE,
+    }[verdict];
+    const decision = { verdict, tolerance: allowed(place), gap, interval, at, figure, remedy };
+    return { ...decision, ...(needs && { needs }), testable: true, suspect };
   };
 
   const beyond = [gaps, parts].map((places) => places.filter((place) => nearEnd(place) > allowed(place)));

@@ -1,6 +1,7 @@
 import { listed } from "../base/words.js";
 import type { ItemScenario } from "../collector/tracers.js";
 import type { BrokenAssumption } from "../model/assumptions.js";
+import { RANDOM_CONTACTS } from "./check.js";
 import { CHECKS, isRequired, type Check } from "./checks/list.js";
 import type { Verdict } from "./decide.js";
 
@@ -37,13 +38,53 @@ export function causesAmong(assumptions: readonly BrokenAssumption[]): string[] 
   return assumptions.map(({ name }) => name).filter((name) => name !== "items");
 }
 
-export function causeOf(disagreeing: readonly Check[], assumptions: readonly BrokenAssumption[]): string {
+function causeOf(disagreeing: readonly Check[], assumptions: readonly BrokenAssumption[]): string {
   const [rule] = disagreeing.flatMap(({ name }) => CHECKS[name].exactRule ?? []) as (string | undefined)[];
   if (rule !== undefined) return rule;
   const causes = causesAmong(assumptions);
   return causes.length === 0
     ? "No known limit of the model explains that, so look at the protocol and its table."
     : `The run meets a known limit of the model (${listed(causes)}), which can cause a gap with no bug in the protocol.`;
+}
+
+/** What the user would call the cause of a broken assumption, where that is not its name. */
+const SETTINGS: Partial<Record<string, string>> = {
+  overlap: "the delay, which makes exchanges overlap",
+  queues: "the rate limit",
+  bursts: "the bursts of loss",
+  links: "the faults of single links",
+  refusals: "overlap: refuse",
+  late: "the replies that come after the timeout",
+};
+const settingsOf = (causes: readonly string[]): string =>
+  listed(causes.map((name) => SETTINGS[name] ?? name));
+
+/** What to do about a check that disagrees. `isDiagnosed` is whether the protocol was seen to break the model's rules. */
+export function remedyFor(
+  { name }: Check,
+  assumptions: readonly BrokenAssumption[],
+  isDiagnosed: boolean,
+): string {
+  if (isDiagnosed)
+    return "Correct what the protocol does otherwise than the model, as the diagnosis names it.";
+  const [rule, causes] = [CHECKS[name].exactRule, causesAmong(assumptions)];
+  if (rule !== undefined)
+    return rule === RANDOM_CONTACTS ? `${rule} Correct how it chooses its turns and its partners.` : rule;
+  const told = causes.filter((cause) => cause.startsWith("model."));
+  if (told.length > 0) return `Remove ${listed(told)}, so that the model works that out itself.`;
+  const avoidable = causes.filter((cause) => cause !== "mean-values" && cause !== "one-bit");
+  return avoidable.length > 0
+    ? `The model does not allow for ${settingsOf(avoidable)}. To test the protocol, run a scenario without that.`
+    : "Run it with another --seed. If that disagrees too, the protocol and its table differ, so check both.";
+}
+
+/** The paper's model's checks, with what the second opinion adds to the remedy of those that disagree. */
+export function withSecondOpinion(first: Opinion, second: Opinion, causes: readonly string[]): Check[] {
+  const unexplained = second.checks.find(({ verdict }) => verdict === "disagrees")?.remedy;
+  const remedy =
+    unexplained ??
+    `The paper's model does not allow for ${settingsOf(causes)}. To judge by the model that does, add --set model.kind=stepwise.`;
+  return first.checks.map((check) => (check.verdict === "disagrees" ? { ...check, remedy } : check));
 }
 
 /** Null unless a limit of the model keeps some check from disagreeing. */

@@ -11,7 +11,7 @@ import type { Datagrams } from "../network/ledger.js";
 import type { Analysis } from "./analysis.js";
 import { CHECK_NAMES, CHECKS, isRequired, type Check } from "./checks/list.js";
 import { checksSchema, nearEnd, verdictOf, verdictSchema } from "./decide.js";
-import { causesAmong, explain, explainBoth } from "./explanation.js";
+import { causesAmong, explain, explainBoth, remedyFor, withSecondOpinion } from "./explanation.js";
 import { gapsInWords, violationInWords } from "./gap-words.js";
 import type { ModelSide } from "./model-side.js";
 import type { Finding } from "./outliers.js";
@@ -82,7 +82,7 @@ const MOST_EXCUSED = 10;
  */
 function weighed(check: Check, limits: readonly string[], { findings, areRulesKnown }: Evidence): Check {
   if (findings.some(({ mayBeHarmless }) => !mayBeHarmless))
-    return check.suspect ? { ...check, verdict: "disagrees", remedy: null, suspect: false } : check;
+    return check.suspect ? { ...check, verdict: "disagrees", needs: undefined, suspect: false } : check;
 
   const isTooLarge =
     !areRulesKnown && !limits.includes("mixing") && nearEnd(check) > MOST_EXCUSED * check.tolerance;
@@ -114,10 +114,9 @@ function assessModel(
     canMeasureLoss: true,
     lateByMachine: side.lateByMachine,
   });
-  const broken = [
-    ...brokenByFaults(experiment, analysis.steered),
-    ...brokenInRun(experiment, exchanges, itemsAlive),
-  ];
+  const byFaults = brokenByFaults(experiment, analysis.steered);
+  const isDelayed = byFaults.some(({ name }) => name === "overlap");
+  const broken = [...byFaults, ...brokenInRun(experiment, isDelayed, exchanges, itemsAlive)];
   // What was seen of an assumption replaces what the scenario led one to expect.
   const assumptions = [...new Map(broken.map((assumption) => [assumption.name, assumption])).values()];
   const { scenario } = experiment;
@@ -136,7 +135,11 @@ function assessModel(
   const shown = [...told, ...(violation === null ? [] : [violationInWords(violation)])];
   return {
     ...judge(scenario, checks, overload, assumptions, shown),
-    checks,
+    checks: checks.map((check) =>
+      check.verdict === "disagrees"
+        ? { ...check, remedy: remedyFor(check, assumptions, told.length > 0) }
+        : check,
+    ),
     assumptions,
     overload,
     diagnosis,
@@ -162,5 +165,9 @@ export function assess(
     overload === null
       ? explainBoth(first, second, causes, side.experiment.scenario)
       : `The stepwise model cannot tell, since it knows the injected faults alone, and ${listed(overload.reasons)}.`;
-  return { ...first, stepwise: { verdict, explanation, checks, assumptions, predicted: side.predicted() } };
+  return {
+    ...first,
+    checks: withSecondOpinion(first, second, causes),
+    stepwise: { verdict, explanation, checks, assumptions, predicted: side.predicted() },
+  };
 }

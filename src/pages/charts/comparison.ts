@@ -1,6 +1,14 @@
 import { describeChange } from "../../faults/describe.js";
 import type { RecordedChange } from "../../results/result.js";
-import { indexedPoints, type Axis, type Figure, type Marker, type Point, type Series } from "./figure.js";
+import {
+  hasValues,
+  indexedPoints,
+  type Axis,
+  type Figure,
+  type Marker,
+  type Point,
+  type Series,
+} from "./figure.js";
 
 export const ROUND_AXIS: Axis = { label: "Round", whole: true };
 
@@ -29,6 +37,22 @@ export function modelLines(predicted: readonly Point[], stepwise?: readonly Poin
   ];
 }
 
+/** The marks of the models in a figure that has a colour for each run. */
+export const MODEL_MARKS = { predicted: "dashed", stepwise: "dotted" } as const;
+
+/** Entries of a legend for those of `MODEL_MARKS` that `series` draw. */
+export function modelLegend(series: readonly Series[]): Series[] {
+  const isDrawn = (mark: Series["mark"]): boolean =>
+    series.some((one) => one.mark === mark && hasValues(one));
+  const labels = {
+    dashed: isDrawn("dotted") ? "Paper's model" : "Predicted",
+    dotted: "Stepwise model",
+  };
+  return Object.values(MODEL_MARKS)
+    .filter(isDrawn)
+    .map((mark) => ({ label: labels[mark], tone: "neutral", mark, points: [] }));
+}
+
 /** The look of every comparison: the nodes as a solid line with whiskers, over the model's dashed line and band. */
 export function observedOverModel(
   points: readonly Point[],
@@ -46,7 +70,7 @@ export function observedOverModel(
 /** One marker for each round in which something was changed. */
 export function changeMarkers(changes: readonly RecordedChange[]): Marker[] {
   const labels = new Map<number, string[]>();
-  for (const change of changes)
+  for (const change of changes.filter(({ unchanged }) => !unchanged))
     labels.set(change.round, [...(labels.get(change.round) ?? []), describeChange(change)]);
 
   return [...labels].map(([x, texts]) => ({ x, label: texts.join(", ") }));

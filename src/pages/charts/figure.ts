@@ -26,11 +26,13 @@ export interface Series {
   readonly label?: string;
   readonly tone: Tone;
   /** `band` draws the range alone. */
-  readonly mark: "line" | "dashed" | "points" | "bars" | "band";
+  readonly mark: "line" | "dashed" | "dotted" | "points" | "bars" | "band";
   /** How the points' ranges show. The default is whiskers for `points` and `bars`, and else a band. */
   readonly range?: "band" | "whiskers";
   /** The width of a bar, in units of x. The default is 1. */
   readonly width?: number;
+  /** Moves its dots to the right by so many pixels, so that they do not hide those of another series. */
+  readonly shift?: number;
   /** The points, in ascending order of x. */
   readonly points: readonly Point[];
 }
@@ -67,6 +69,10 @@ export interface Figure {
   /** Later ones are drawn over earlier ones. */
   readonly series: readonly Series[];
   readonly markers?: readonly Marker[];
+  /** Further entries of the legend, for marks that series of several colours share. */
+  readonly legend?: readonly Series[];
+  /** What its file says below it, since that has no caption and no page around it. */
+  readonly notes?: readonly string[];
 }
 
 export function hasValues({ points }: Series): boolean {

@@ -53,13 +53,31 @@ function whiskers(points: readonly Point[], { x, y }: Frame, spacing: number): M
   return svg`<path class="whiskers" d="${strokes}" fill="none" stroke="currentColor" stroke-opacity="0.75"/>`;
 }
 
-function stroke(points: readonly Point[], { x, y }: Frame, isDashed: boolean): Markup {
+const DASHES: Partial<Record<Series["mark"], string>> = { dashed: "6 5", dotted: "0.1 4" };
+const LINE_WIDTH = 1.8;
+/** A line grows by this much for each later one that would hide it. */
+const WIDENING = 2.6;
+
+/** Whether `over` lies on most of `under`. */
+function hides(over: Series, under: Series, { y }: Frame): boolean {
+  const heights = new Map(over.points.filter(hasValue).map((point) => [point.x, y(Number(point.y))]));
+  const points = under.points.filter(hasValue);
+  const hidden = points.filter((point) => Math.abs((heights.get(point.x) ?? NaN) - y(Number(point.y))) < 1);
+  return 2 * hidden.length > points.length;
+}
+
+function stroke(
+  points: readonly Point[],
+  { x, y }: Frame,
+  dashes: string | undefined,
+  covers: number,
+): Markup {
   const course = line<Point>((point) => x(point.x))
     .y((point) => y(Number(point.y)))
     .defined(hasValue)
     .digits(1);
   // Round caps make a lone point between two gaps show as a dot.
-  return svg`<path class="line" d="${course(points)}" fill="none" stroke="currentColor" stroke-width="1.8" stroke-linejoin="round" stroke-linecap="round"${isDashed && svg` stroke-dasharray="6 5"`}/>`;
+  return svg`<path class="line" d="${course(points)}" fill="none" stroke="currentColor" stroke-width="${pixels(LINE_WIDTH + WIDENING * covers)}" stroke-linejoin="round" stroke-linecap="round"${dashes && svg` stroke-dasharray="${dashes}"`}/>`;
 }
 
 function dots(points: readonly Point[], { x, y }: Frame): Markup[] {
@@ -83,14 +101,22 @@ function bars(points: readonly Point[], { x, y, bottom }: Frame, units = 1): Mar
 const isDiscrete = ({ mark }: Series): boolean => mark === "points" || mark === "bars";
 
 /** A series as two layers: its range, and its values. */
-function layersOf(series: Series, frame: Frame): [Content, Content] {
+function layersOf(series: Series, later: readonly Series[], plain: Frame): [Content, Content] {
+  const frame = { ...plain, x: (value: number) => plain.x(value) + (series.shift ?? 0) };
   const { mark, range = isDiscrete(series) ? "whiskers" : "band" } = series;
   const points = isDiscrete(series) ? series.points : thinned(series.points);
   const spread = points.some(hasRange) && range;
   return [
     spread === "band" && band(points, frame),
     [
-      (mark === "line" || mark === "dashed") && stroke(points, frame, mark === "dashed"),
+      mark in DASHES && stroke(points, frame, DASHES[mark], 0),
+      mark === "line" &&
+        stroke(
+          points,
+          frame,
+          undefined,
+          later.filter((over) => over.mark === mark && hides(over, series, frame)).length,
+        ),
       mark === "points" && dots(points, frame),
       mark === "bars" && bars(points, frame, series.width),
       spread === "whiskers" && whiskers(points, frame, isDiscrete(series) ? 0 : WHISKER_SPACING),
@@ -100,7 +126,7 @@ function layersOf(series: Series, frame: Frame): [Content, Content] {
 
 /** All bands go under all lines. */
 export function drawSeries(series: readonly Series[], frame: Frame): Markup {
-  const layers = series.map((one) => layersOf(one, frame));
+  const layers = series.map((one, index) => layersOf(one, series.slice(index + 1), frame));
   const groups = [0, 1].map((layer) =>
     series.map(({ tone }, index) => {
       const content = layers[index][layer];
@@ -117,7 +143,7 @@ export function drawSwatch(series: Series, left: number, middle: number): Markup
   const points = !isDiscrete(series)
     ? [-1, 0, 1].map((x) => ({ x, y: 0, ...(!(hasWhiskers && x !== 0) && range) }))
     : [{ x: 0, y: series.mark === "bars" ? 5 : 0, ...(series.mark === "points" && range) }];
-  return drawSeries([{ ...series, points, width: 1 }], {
+  return drawSeries([{ ...series, points, width: 1, shift: 0 }], {
     x: (value) => left + 12 + 12 * value,
     y: (value) => middle - value,
     bottom: middle + 5,

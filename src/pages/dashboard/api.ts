@@ -45,7 +45,7 @@ export class Api {
     const parser = createParser({
       onEvent: ({ event, data }) => listener[event as keyof StreamEvents](JSON.parse(data) as never),
     });
-    const { body } = await this.request("events", { signal: silence.signal });
+    const { body } = await this.request("events?final=true", { signal: silence.signal });
     const reader = body?.pipeThrough(new TextDecoderStream()).getReader();
     while (reader !== undefined) {
       const timer = setTimeout(() => silence.abort(), LONGEST_SILENCE_MS);

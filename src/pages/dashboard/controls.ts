@@ -1,74 +1,31 @@
 import { messageOf } from "../../base/errors.js";
 import { durationOf, msOf } from "../../base/units.js";
 import { percent } from "../../base/words.js";
-import { describeChange } from "../../faults/describe.js";
+import { describeApplied } from "../../faults/describe.js";
 import type { AppliedChange, RunStatus } from "../../results/api-answers.js";
+import type { RecordedChange } from "../../results/result.js";
 import type { CommonScenario } from "../../scenario/scenario.js";
 import { html } from "../charts/markup.js";
 import { Refusal, type Api } from "./api.js";
 import { element, show } from "./dom.js";
+import { Slider } from "./slider.js";
 
-/** Arrow keys change a slider once a press, and each change that is sent leaves a mark on the charts. */
-const SETTLING_MS = 250;
-
-/** Follows the cluster, except while the user is moving it or its change is on the way. */
-class Slider {
-  private readonly input: HTMLInputElement;
-  /** The position of the value that is in force. */
-  private position = 0;
-  /** The user's latest move, until the cluster has answered it. */
-  private heldBy: object | null = null;
-
-  constructor(
-    private readonly id: string,
-    textAt: (position: number) => string,
-    send: (text: string) => Promise<void>,
-  ) {
-    const input = (this.input = element<HTMLInputElement>(id));
-    const settle = (): void => {
-      const move = this.heldBy;
-      const release = (): void => {
-        if (this.heldBy === move) this.heldBy = null;
-      };
-      setTimeout(() => {
-        if (this.heldBy === move && move !== null) void send(textAt(input.valueAsNumber)).then(release);
-      }, SETTLING_MS);
-    };
-    input.addEventListener("input", () => {
-      this.heldBy = {};
-      this.label(textAt(input.valueAsNumber));
-    });
-    input.addEventListener("change", settle);
-    // A drag that ends where it began fires no change.
-    input.addEventListener("pointerup", () => {
-      if (this.heldBy !== null && input.valueAsNumber === this.position) this.heldBy = null;
-    });
-  }
-
-  follow(position: number, text: string): void {
-    this.position = Math.round(position);
-    if (this.heldBy !== null) return;
-    this.input.valueAsNumber = position;
-    this.label(text);
-  }
-
-  private label(text: string): void {
-    show(`${this.id}-value`, text);
-    this.input.ariaValueText = text;
-  }
-}
+const LOSSES = ["loss", "requestLoss", "replyLoss"] as const;
 
 export interface ControlListener {
   onApplied(applied: AppliedChange): void;
-  onStop(): void;
+  /** A stop is on its way, or has failed to arrive. */
+  onStop(isPending: boolean): void;
   /** The id of the node that is chosen on the map. */
   chosenNode(): string | null;
 }
 
 export class Controls {
-  private readonly loss: Slider;
+  private readonly losses: Slider[];
   private readonly delay: Slider;
   private readonly periodMs: number;
+  /** The round of the latest change that the page has told of. */
+  private toldRound = -1;
 
   constructor(
     private readonly api: Api,
@@ -78,10 +35,13 @@ export class Controls {
   ) {
     this.periodMs = msOf(scenario.period);
     if (timeoutMs !== undefined) this.markLateReplies(timeoutMs / 2);
-    this.loss = new Slider(
-      "loss",
-      (position) => `${position}%`,
-      (loss) => this.send("faults", { loss }),
+    this.losses = LOSSES.map(
+      (key) =>
+        new Slider(
+          key,
+          (position) => `${position}%`,
+          (loss) => this.send("faults", { [key]: loss }),
+        ),
     );
     this.delay = new Slider(
       "delay",
@@ -92,36 +52,45 @@ export class Controls {
     const chosen = (): object => ({ nodes: [listener.chosenNode()] });
     const buttons: [id: string, route: string, body: () => object][] = [
       ["insert", "insert", () => ({})],
-      ["crash", "crash", typed],
-      ["restart", "restart", typed],
-      ["pause", "pause", typed],
-      ["unpause", "unpause", typed],
-      ["partition", "partition", typed],
       ["heal", "heal", () => ({})],
+      ["partition", "partition", typed],
       ["insert-here", "insert", chosen],
-      ["crash-node", "crash", chosen],
-      ["restart-node", "restart", chosen],
-      ["pause-node", "pause", chosen],
-      ["unpause-node", "unpause", chosen],
     ];
+    for (const verb of ["crash", "restart", "pause", "unpause"])
+      buttons.push([verb, verb, typed], [`${verb}-node`, verb, chosen]);
     for (const [id, route, body] of buttons)
       element(id).addEventListener("click", () => void this.send(route, body()));
 
     element("stop").addEventListener("click", () => {
-      listener.onStop();
-      api.post("stop", {}).catch(showFailure);
+      listener.onStop(true);
+      api.post("stop", {}).catch((error: unknown) => {
+        listener.onStop(false);
+        showFailure(error);
+      });
     });
   }
 
-  follow({ faults, phase, steerable }: RunStatus, isConnected: boolean): void {
-    const { loss, requestLoss, replyLoss, delay } = faults;
-    const lossText = loss === null ? `${percent(requestLoss)} / ${percent(replyLoss)}` : percent(loss);
-    this.loss.follow(50 * (requestLoss + replyLoss), lossText);
-    this.delay.follow((100 * msOf(delay)) / this.periodMs, delay);
+  /** `isActive` is whether the run can be reached, and is not coming to its end. */
+  follow({ faults, phase, steerable }: RunStatus, isActive: boolean): void {
+    LOSSES.forEach((key, index) => {
+      // One slider cannot stand for two values, and moving it would overwrite both.
+      element(`${key}-slider`).hidden = (key === "loss") === (faults.loss === null);
+      this.losses[index].follow(100 * (faults[key] ?? 0), percent(faults[key] ?? 0));
+    });
+    this.delay.follow((100 * msOf(faults.delay)) / this.periodMs, faults.delay);
     element("steering").hidden = !steerable;
-    element<HTMLButtonElement>("stop").disabled = !isConnected || phase === "finished";
-    for (const id of ["controls", "node-controls"])
-      element<HTMLFieldSetElement>(id).disabled = !isConnected || phase !== "running";
+    element("stop").hidden = phase === "finished";
+    element<HTMLButtonElement>("stop").disabled = !isActive || phase !== "running";
+    for (const id of ["controls", "node-controls", "pick-controls"])
+      element<HTMLFieldSetElement>(id).disabled = !isActive || phase !== "running";
+    if (phase === "finished") show("answer", false);
+  }
+
+  /** Tells of a change that came from the timeline or from another client. */
+  tell(change: RecordedChange): void {
+    if (change.round <= this.toldRound) return;
+    this.toldRound = change.round;
+    show("answer", `${describeApplied(change.round, change, change.unchanged)}.`);
   }
 
   /** A round trip takes the delay twice. The slider's thumb, 16 pixels wide, stays within its track. */
@@ -136,10 +105,10 @@ export class Controls {
     show("answer", "Waiting for the next round…");
     try {
       const applied = await this.api.post<AppliedChange>(route, body);
-      show(
-        "answer",
-        [`From round ${applied.round}: ${describeChange(applied.change)}`, ...applied.notices].join(". "),
-      );
+      const { round, change, unchanged, notices } = applied;
+      const text = [`${describeApplied(round, change, unchanged)}.`, ...notices].join(" ");
+      this.toldRound = round;
+      show("answer", notices.length === 0 ? text : html`<strong class="inconclusive">${text}</strong>`);
       this.listener.onApplied(applied);
     } catch (error) {
       showFailure(error);

@@ -1,18 +1,20 @@
-import type { AppliedChange, RunStatus } from "../../results/api-answers.js";
+import type { AppliedChange, FinalState, RunStatus } from "../../results/api-answers.js";
 import type { CommonPoint, CommonResult, RecordedChange } from "../../results/result.js";
 import type { CommonScenario } from "../../scenario/scenario.js";
 import { figureBlock } from "../blocks.js";
 import { isDrawable } from "../charts/figure.js";
-import { html, type Markup } from "../charts/markup.js";
+import { html, type Content } from "../charts/markup.js";
 import type { WorkloadView } from "../view.js";
+import { titleOf } from "../wording.js";
 import type { Api } from "./api.js";
 import { Controls } from "./controls.js";
 import { element, pause, show } from "./dom.js";
 import { NetworkPanel } from "./network-panel.js";
-import { showFindings, showStatus } from "./panels.js";
+import { showEnd, showFindings, showStatus } from "./panels.js";
+import type { Ending } from "./saved-run.js";
 
 const KEPT_ROUNDS = 2000;
-const CHART_HEIGHT = 255;
+const CHART_HEIGHT = 215;
 /** The server and the browser may share their processors with the nodes, so the page asks and draws sparingly. */
 const PAUSE_MS = { drawing: 250, map: 500, result: 1000 };
 
@@ -23,10 +25,10 @@ export class Dashboard {
   private result: CommonResult | null = null;
   private tracer = 0;
   private isConnected = false;
-  private isStopping = false;
+  private isStopPending = false;
   private isOver = false;
   private isDrawingDue = false;
-  private network: NetworkPanel | null = null;
+  private readonly network: NetworkPanel;
   private readonly controls: Controls;
 
   constructor(
@@ -35,21 +37,25 @@ export class Dashboard {
     private status: RunStatus,
     private readonly view: WorkloadView,
   ) {
-    document.title = `${scenario.name}: gossiplab`;
-    show("name", scenario.name);
+    document.title = `${titleOf(scenario)}: gossiplab`;
+    show("name", titleOf(scenario));
     show("scenario", view.scenarioLine(scenario));
     element("network").hidden = !status.steerable;
     show("figures-title", view.dashboard.figuresTitle);
     for (const id of ["insert", "insert-here"]) element(id).hidden = !status.takesTracers;
     element("run").hidden = false;
+    this.network = new NetworkPanel(api, scenario, view.dashboard);
     this.controls = new Controls(api, scenario, view.dashboard.timeoutMs?.(scenario), {
       onApplied: (applied) => this.adopt(applied),
-      onStop: () => (this.isStopping = true),
-      chosenNode: () => this.network?.chosenId ?? null,
+      onStop: (isPending) => {
+        this.isStopPending = isPending;
+        this.draw();
+      },
+      chosenNode: () => this.network.chosenId,
     });
     const choice = element<HTMLSelectElement>("tracer");
     choice.addEventListener("change", () => {
-      this.tracer = Number(choice.value);
+      this.choose(Number(choice.value));
       this.draw();
     });
     addEventListener("resize", () => this.drawSoon());
@@ -58,38 +64,62 @@ export class Dashboard {
     if (status.steerable) void this.poll(PAUSE_MS.map, () => this.refreshNetwork());
   }
 
-  /** The page's last word. The server goes with the run, so it can give the report's path but not the report. */
-  get endNote(): Markup {
-    const { report } = this.status;
-    return html`The run has ended, and these are its final numbers.
-    ${report !== null && html`Its report is <code>${report}</code>`}`;
-  }
-
   /** Resolves when the run has ended, and rejects when the connection is lost. */
-  async follow(): Promise<void> {
+  async follow(): Promise<Ending> {
+    let final: FinalState = { report: null, network: null };
+    let ending: Ending | undefined;
     try {
       await this.api.follow({
         status: (status) => this.takeStatus(status),
-        changes: (changes) => (this.changes = changes),
+        changes: (changes) => this.takeChanges(changes),
         rounds: (rounds) => this.takeRounds(rounds),
-        end: (result) => ([this.result, this.isOver] = [result, true]),
+        final: (state) => (final = state),
+        end: (result) => {
+          const { scenario, status, history, changes } = this;
+          ending = { scenario, status, history, changes, result, final };
+        },
       });
-      if (!this.isOver) throw new Error("The stream ended before the run.");
     } catch (error) {
-      if (!this.isOver) throw error;
+      if (ending === undefined) throw error;
     } finally {
-      this.isConnected = this.isStopping = false;
-      if (this.isOver) this.network?.freeze();
+      this.isConnected = false;
       this.draw();
-      showFindings(this.status, this.result, this.view);
     }
+    if (ending === undefined) throw new Error("The stream ended before the run.");
+    return ending;
   }
 
+  /** Shows the run as it ended, and gives the page's last word. `isSaved` is whether the browser keeps its report. */
+  async finish({ history, changes, result, final }: Ending, isSaved: boolean): Promise<Content> {
+    [this.history, this.changes, this.result, this.isOver] = [history, changes, result, true];
+    this.draw();
+    showFindings(this.status, result, this.view);
+    const note = showEnd(this.status, final.report, isSaved);
+    if (final.network !== null) await this.network.freeze(final.network, this.status, this.tracer);
+    return note;
+  }
+
+  private get isEnding(): boolean {
+    return this.isStopPending || this.status.stopping || this.view.isSettling?.(this.status) === true;
+  }
+
+  /** A tracer that is born while the page is open is shown at once, whoever inserted it. */
   private takeStatus(status: RunStatus): void {
     show("connection", false);
-    this.status = status;
-    this.isConnected = true;
+    const born = this.status.tracers;
+    [this.status, this.isConnected] = [status, true];
+    if (status.steerable && status.tracers > born && this.tracer < born) this.choose(born);
     this.drawSoon();
+  }
+
+  private takeChanges(changes: readonly RecordedChange[]): void {
+    this.changes = changes;
+    for (const latest of changes.slice(-1)) this.controls.tell(latest);
+  }
+
+  private choose(tracer: number): void {
+    this.tracer = tracer;
+    this.refreshNetwork().catch(() => undefined);
   }
 
   /** A new connection sends again the rounds that the run remembers. No line may bridge any that it forgot. */
@@ -102,7 +132,7 @@ export class Dashboard {
 
   /** Takes the outcome of a change at once, so that a slider does not jump back until the next status. */
   private adopt({ faults, inserted }: AppliedChange): void {
-    this.tracer = inserted[0] ?? this.tracer;
+    if (inserted.length > 0) this.choose(inserted[0]);
     this.status = { ...this.status, faults };
     this.drawSoon();
   }
@@ -117,7 +147,7 @@ export class Dashboard {
   }
 
   private async refreshResult(): Promise<void> {
-    if (this.isStopping) return;
+    if (this.status.stopping) return;
     const result = this.history.length === 0 ? null : await this.api.get<CommonResult>("result");
     if (this.isOver) return;
     this.result = result;
@@ -126,8 +156,7 @@ export class Dashboard {
   }
 
   private async refreshNetwork(): Promise<void> {
-    this.network ??= await NetworkPanel.open(this.api, this.scenario, this.status, this.view.dashboard);
-    if (this.status.phase === "running" && !this.isStopping) await this.network.refresh(this.tracer);
+    await this.network.refresh(this.status, this.tracer);
   }
 
   private drawSoon(): void {
@@ -144,11 +173,14 @@ export class Dashboard {
 
   private draw(): void {
     const { status, history, changes, tracer } = this;
-    showStatus(status, this.result);
-    this.controls.follow(status, this.isConnected);
+    showStatus({ ...status, stopping: status.stopping || this.isStopPending }, this.result, this.view);
+    this.controls.follow(status, this.isConnected && !this.isEnding);
     this.drawTracerChoice();
     element("stage").hidden = !status.steerable && history.length === 0 && !this.isOver;
-    const size = { width: element("verdict").clientWidth, height: CHART_HEIGHT };
+    const size = {
+      width: Number.parseInt(getComputedStyle(element("charts")).gridTemplateColumns) || 400,
+      height: CHART_HEIGHT,
+    };
     const figures = this.view.dashboard.figures({ status, history, changes, tracer, result: this.result });
     show(
       "figures",

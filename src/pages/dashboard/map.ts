@@ -1,11 +1,12 @@
 import { grouped } from "../../base/words.js";
 import { MAP_STATES } from "../../engine/node-view.js";
 import type { MapAnswer, MapShape } from "../../results/api-answers.js";
-import { html } from "../charts/markup.js";
+import { html, type Markup } from "../charts/markup.js";
 import type { Legend } from "../view.js";
 import { element, show } from "./dom.js";
 import type { Layout, Place } from "./layout.js";
 import { MapPainter, sideColour, STATE_NAMES } from "./map-painter.js";
+import { Picker } from "./picking.js";
 
 const MOST_PARTS_LISTED = 6;
 const MARGIN = 3;
@@ -27,41 +28,57 @@ export class NetworkMap {
   /** The nodes' places, in CSS pixels. */
   private places: Place[] = [];
   private radius = 0;
+  private readonly picker: Picker;
 
   constructor(
-    private readonly shape: MapShape,
+    readonly shape: MapShape,
     private readonly layout: Layout,
-    private readonly legend: Legend,
     private readonly onSelect: () => void,
   ) {
     const { canvas } = this;
-    canvas.addEventListener("click", ({ offsetX, offsetY }) => this.select(this.nodeAt(offsetX, offsetY)));
+    this.picker = new Picker(canvas, shape.ids, () => this.places, {
+      onChange: () => this.draw(),
+      onClick: ({ x, y }, isPicking) => {
+        const node = this.nodeAt(x, y);
+        if (!isPicking) this.select(node);
+        else if (node !== null) this.picker.toggle(node);
+      },
+    });
+    element("pick-node").addEventListener("click", () => this.pickSelected());
     canvas.addEventListener("keydown", (event) => this.press(event));
     new ResizeObserver(() => this.fit()).observe(canvas);
     matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => this.draw());
   }
 
-  update({ states, paused, sides }: MapAnswer): void {
-    if (String([states, paused, "|", sides]) === String([this.states, this.paused, "|", this.sides])) return;
+  update({ tracer, states, paused, sides }: MapAnswer, legend: Legend): void {
+    const isSame =
+      String([states, paused, "|", sides]) === String([this.states, this.paused, "|", this.sides]);
     [this.states, this.paused, this.sides] = [states, paused, sides];
-    this.draw();
-    const entries = STATE_NAMES.filter((name) => name in this.legend).map((name) => {
-      const count = states.split(MAP_STATES[name]).length - 1;
-      return html`<li><i class="${name}"></i>${this.legend[name]}: <strong>${grouped(count)}</strong></li>`;
+    if (!isSame) this.draw();
+    const entry = (kind: string, words: string, count: number): Markup =>
+      html`<li><i class="${kind}"></i>${words}: <strong>${grouped(count)}</strong></li>`;
+    const ofStates = STATE_NAMES.flatMap((name) => {
+      const words = legend[name]?.replace("the tracer", `tracer ${tracer}`);
+      return words === undefined ? [] : entry(name, words, states.split(MAP_STATES[name]).length - 1);
     });
-    const parts = [...new Set(sides)]
-      .filter((side) => side > 0)
+    const ofSides = [...new Set(sides)]
+      .sort((a, b) => a - b)
       .slice(0, MOST_PARTS_LISTED)
-      .map((side) => {
-        const count = sides?.filter((each) => each === side).length;
-        return html`<li>
-          <i class="side ${sideColour(side)}"></i>Cut off: <strong>${grouped(count)}</strong>
-        </li>`;
-      });
-    const ofPaused =
-      paused.length > 0 &&
-      html`<li><i class="paused"></i>Paused: <strong>${grouped(paused.length)}</strong></li>`;
-    show("map-legend", [entries, ofPaused, parts]);
+      .map((side) =>
+        entry(
+          `side ${sideColour(side)}`,
+          side === 0 ? "The rest" : "Cut off",
+          sides?.filter((each) => each === side).length ?? 0,
+        ),
+      );
+    show("map-legend", [ofStates, paused.length > 0 && entry("paused", "Paused", paused.length), ofSides]);
+  }
+
+  /** Takes a tracer's holders off the map, so that they do not pass for another's. */
+  clear(reason: string): void {
+    this.states = "";
+    this.draw();
+    show("map-legend", html`<li>${reason}</li>`);
   }
 
   select(node: number | null): void {
@@ -70,8 +87,13 @@ export class NetworkMap {
     this.onSelect();
   }
 
+  private pickSelected(): void {
+    if (this.selected !== null) this.picker.toggle(this.selected);
+  }
+
   private press(event: KeyboardEvent): void {
     if (event.key === "Escape") return this.select(null);
+    if (event.key === "Enter") return this.pickSelected();
     const arrow = ARROWS[event.key];
     if (arrow === undefined) return;
     event.preventDefault();
@@ -112,7 +134,8 @@ export class NetworkMap {
   private draw(): void {
     const pen = this.canvas.getContext("2d");
     const { shape, layout, places, radius, selected, states, paused, sides } = this;
-    if (pen !== null && places.length > 0)
-      new MapPainter(pen, { shape, layout, places, radius, selected, states, paused, sides }).paint();
+    const { picked, line } = this.picker;
+    const scene = { shape, layout, places, radius, selected, states, paused, sides, picked, line };
+    if (pen !== null && places.length > 0) new MapPainter(pen, scene).paint();
   }
 }

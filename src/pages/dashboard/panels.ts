@@ -3,26 +3,34 @@ import { describeFaults } from "../../faults/describe.js";
 import type { RunStatus } from "../../results/api-answers.js";
 import { withoutExpectations } from "../../results/expectations.js";
 import type { CommonResult } from "../../results/result.js";
-import { warning } from "../blocks.js";
-import { html, type Markup } from "../charts/markup.js";
+import { verdictBadge, warning } from "../blocks.js";
+import { html, type Content, type Markup } from "../charts/markup.js";
+import { headlineOf } from "../text/brief.js";
 import { expectationSection, trafficSection, verdictPanel } from "../verdict-blocks.js";
 import type { WorkloadView } from "../view.js";
 import { element, show } from "./dom.js";
+import { REPORT_PATH } from "./saved-run.js";
 
-function progressText({ phase, round, rounds, trials, trialsDone, steerable }: RunStatus): string {
-  if (phase === "predicting") return "Running the model";
+function progressText(status: RunStatus, view: WorkloadView): string {
+  const { phase, stopping, round, rounds, trials, trialsDone, steerable } = status;
   if (phase === "finished") return "Finished";
+  const wait =
+    phase === "predicting"
+      ? "the model is catching up"
+      : view.isSettling?.(status) && "the values are settling";
+  if (stopping) return wait ? `Stopping… ${wait}` : "Stopping…";
+  if (wait) return `Finishing… ${wait}`;
   if (!steerable && trials > 1) return `${grouped(trialsDone)} of ${grouped(trials)} trials done`;
   if (round < 0) return `Warming up: ${counted(-round, "round")} to go`;
   return `Round ${grouped(round)}${rounds === null ? "" : ` of ${grouped(rounds)}`}`;
 }
 
 /** The panel of a run that cannot be steered, whose curves come only at its end. */
-function workPanel(status: RunStatus): Markup {
+function workPanel(status: RunStatus, view: WorkloadView): Markup {
   const { progress, mode, trials, round, rounds, phase, faults } = status;
   const isInTrial = trials > 1 && phase === "running" && round >= 0;
   const inTrial = isInTrial && ` A trial is in round ${grouped(round)} of ${grouped(rounds)}.`;
-  return html`<h2>${progressText(status)}</h2>
+  return html`<h2>${progressText(status, view)}</h2>
     <progress aria-label="Work done" value="${progress ?? 0}"></progress>
     <p>${percent(progress ?? 0, 0)} done, with ${describeFaults(faults)}.${inTrial}</p>
     <p class="note">
@@ -32,20 +40,19 @@ function workPanel(status: RunStatus): Markup {
     </p>`;
 }
 
-export function showStatus(status: RunStatus, result: CommonResult | null): void {
-  const { progress, phase, overload, nodes, nodesUp, nodesPaused, faults } = status;
+export function showStatus(status: RunStatus, result: CommonResult | null, view: WorkloadView): void {
+  const { progress, phase, overload, nodes, nodesUp, nodesPaused, faults, faultsSince } = status;
   const bar =
     progress !== null &&
     phase !== "finished" &&
     html`<progress aria-label="Progress" value="${progress}"></progress>`;
-  show("progress", html`<strong>${progressText(status)}</strong> ${bar}`);
-  show("faults", `In force: ${describeFaults(faults)}`);
-  show(
-    "nodes-up",
-    `${grouped(nodesUp)} of ${grouped(nodes)} nodes up${nodesPaused > 0 ? `, ${grouped(nodesPaused)} paused` : ""}`,
-  );
+  show("progress", html`<strong>${progressText(status, view)}</strong> ${bar}`);
+  const [isOver, up] = [phase === "finished", `${grouped(nodesUp)} of ${grouped(nodes)}`];
+  const paused = nodesPaused > 0 && `, ${grouped(nodesPaused)} paused`;
+  show("faults", `${isOver ? "At the end" : "In force"}: ${describeFaults(faults, faultsSince)}`);
+  show("nodes-up", [isOver ? `Stopped; ${up} ran to the end` : `${up} nodes up`, paused]);
   element("work").hidden = status.steerable || phase === "finished";
-  if (!status.steerable) show("work", workPanel(status));
+  if (!status.steerable) show("work", workPanel(status, view));
   const failure = result?.failure ?? null;
   show("trouble", [
     failure !== null && warning(`The run failed: ${failure}`),
@@ -61,14 +68,26 @@ export function showFindings(
   view: WorkloadView,
 ): void {
   const isJudged = result !== null && (result.rounds > 0 || phase === "finished");
-  show("verdict", [
-    html`<h3>${phase === "finished" ? "Verdict" : "Verdict so far"}</h3>`,
+  show("verdict-line", [
+    html`<strong>${phase === "finished" ? "Verdict" : "Verdict so far"}:</strong> `,
     isJudged
-      ? verdictPanel(result, view.checks)
-      : html`<p class="note">No round has been held against the model yet.</p>`,
+      ? html`${verdictBadge(result.verdict)} ${headlineOf(result, view).sentence}`
+      : "No round has been held against the model yet.",
   ]);
+  show("verdict-details", isJudged && verdictPanel(result, view));
   show("details", [
     isJudged && [expectationSection(result), view.dashboard.sections(withoutExpectations(result))],
     trafficSection(datagrams, isJudged && view.trafficTable?.(result)),
   ]);
+}
+
+/** Offers the report: as a page if the browser keeps it, and else as a download. Gives the page's last word. */
+export function showEnd({ report: path }: RunStatus, report: string | null, isSaved: boolean): Content {
+  const ended = "The run has ended, and these are its final numbers.";
+  if (report === null) return `${ended} It wrote no report.`;
+  const link = element<HTMLAnchorElement>("report");
+  link.href = isSaved ? REPORT_PATH : URL.createObjectURL(new Blob([report], { type: "text/html" }));
+  if (!isSaved) [link.download, link.textContent] = [REPORT_PATH, "Save the report"];
+  link.hidden = false;
+  return html`${ended} The report's file is <code>${path}</code>`;
 }

@@ -4,7 +4,7 @@ import type { CurveKey } from "../../collector/stream.js";
 import type { BrokenAssumption } from "../../model/assumptions.js";
 import { CHECKS, type Check, type CheckName } from "../../verdict/checks/list.js";
 import type { Verdict } from "../../verdict/decide.js";
-import { causeOf, excusedSentence, inTheWay, WITHIN_TOLERANCE } from "../../verdict/explanation.js";
+import { excusedSentence, inTheWay, WITHIN_TOLERANCE } from "../../verdict/explanation.js";
 import { gapsInWords, violationInWords } from "../../verdict/gap-words.js";
 import { plotLegend, textPlot } from "../text/parts.js";
 import type { Brief } from "../view.js";
@@ -57,18 +57,13 @@ function sentenceOf({ verdict, checks, scenario }: ItemResult): string | undefin
 }
 
 function nextStep(result: ItemResult, hasFindings: boolean, words: ProtocolWords): string | null {
-  const { verdict, checks, scenario, assumptions, stepwise } = result;
+  const { verdict, checks, scenario, stepwise } = result;
   const urgency = ({ suspect, limits }: Check): number => Number(suspect) + Number(limits !== undefined);
   if (verdict === "inconclusive")
     return remedyAmong(inTheWay(checks, scenario).sort((a, b) => urgency(b) - urgency(a)));
-  if (verdict === "disagrees" && stepwise?.verdict === "agrees")
-    return "To judge by the model that allows for these faults, add --set model.kind=stepwise.";
-  if (hasFindings) return `Look for that in ${words.whereToLook}.`;
-  if (verdict === "disagrees")
-    return causeOf(
-      checks.filter((check) => check.verdict === "disagrees"),
-      assumptions,
-    );
+  if (hasFindings && (verdict !== "disagrees" || stepwise?.verdict !== "agrees"))
+    return `Look for that in ${words.whereToLook}.`;
+  if (verdict === "disagrees") return checks.find((check) => check.verdict === verdict)?.remedy ?? null;
   if (words.afterAgreement !== null) return words.afterAgreement;
   const isOpen = ({ name, verdict: word }: Check): boolean =>
     CHECKS[name].followsTracers === true && word !== "agrees";

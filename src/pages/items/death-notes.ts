@@ -2,6 +2,7 @@ import type { Death } from "../../engine/node-view.js";
 import { html, type Content } from "../charts/markup.js";
 
 const MOST_SHOWN = 3;
+const UNTOLD = "If no reason appears here, a run with --trace and gossiplab explain give it.";
 
 const CAUSES: Record<Death["cause"], (node: string) => string> = {
   replyLost: (node) => `its last copy was in a reply to node ${node}, which was lost`,
@@ -18,6 +19,7 @@ const CAUSES: Record<Death["cause"], (node: string) => string> = {
 export function deathNotes(
   deaths: readonly Death[],
   chosen: number | null,
+  isAnyDown: boolean,
   idOf: (node: number) => string,
 ): Content {
   const rank = ({ tracer, round }: Death): number => (tracer === chosen ? Number.MAX_SAFE_INTEGER : round);
@@ -26,12 +28,15 @@ export function deathNotes(
   return [
     isUntold &&
       html`<p>
-        No running node holds tracer ${chosen}. If no reason appears here, a run with --trace and gossiplab
-        explain give it.
+        No running node holds tracer ${chosen}.
+        ${isAnyDown ? "If a crashed one has it, a restart brings it back." : UNTOLD}
       </p>`,
     shown.map(
       ({ tracer, round, node, cause }) =>
-        html`<p><strong>Tracer ${tracer} died in round ${round}:</strong> ${CAUSES[cause](idOf(node))}.</p>`,
+        html`<p>
+          <strong>Tracer ${tracer} ${cause === "crash" ? "went down" : "died"} in round ${round}:</strong>
+          ${CAUSES[cause](idOf(node))}.
+        </p>`,
     ),
   ];
 }

@@ -48,11 +48,13 @@ function curveCaption({ status, history }: WatchedItems, cohort: CohortPoint | u
   if (cohort === undefined)
     return status.tracers === 0 ? "No tracer is being followed." : "Waiting for this tracer's first round.";
   const { alive, tracers } = cohort.observed;
-  if (tracers === 1) return `The tracer from round ${cohort.round}${alive === 0 ? " has died out" : ""}.`;
+  // A crashed node may still hold a copy.
+  const gone = status.nodesUp < status.nodes ? "no copy at a running node" : "died out";
+  if (tracers === 1) return `The tracer from round ${cohort.round}${alive === 0 ? ` has ${gone}` : ""}.`;
   const born = `${grouped(tracers)} tracers from round ${cohort.round}`;
   if (alive === tracers) return `Mean over the ${born}.`;
   return alive === 0
-    ? `All ${born} have died out.`
+    ? `All ${born} have ${gone}.`
     : `Mean over the living: ${grouped(alive)} of the ${born}.`;
 }
 
@@ -84,11 +86,11 @@ function curveFigure(curve: CurveName, watched: WatchedItems): Figure {
   };
 }
 
-/** The dashboard's figures of the items, of the chosen tracer and of the stream. */
+/** The dashboard's figures of the chosen tracer, of the items and of the stream. */
 export function liveItemFigures(watched: WatchedItems): Figure[] {
   const { result } = watched;
   const items =
     result === null || result.rounds === 0 ? [] : [copiesFigure(result), itemSeriesFigure(result, "alive")];
   const stream = result === null ? [] : streamFigures(result);
-  return [...items, ...CURVE_NAMES.map((curve) => curveFigure(curve, watched)), ...stream];
+  return [...CURVE_NAMES.map((curve) => curveFigure(curve, watched)), ...items, ...stream];
 }

@@ -96,7 +96,7 @@ export function itemSeries(
   return [
     { quantity: "coverage", source, ...coverage },
     { quantity: "replication", source, ...replication },
-    { quantity: "items_alive", source, mean: itemsByRound.alive, firstRound: 1 },
+    { quantity: "items_alive", source, mean: itemsByRound.alive },
   ];
 }
 

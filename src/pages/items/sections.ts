@@ -7,6 +7,7 @@ import { figureGrid } from "../blocks.js";
 import { changeMarkers } from "../charts/comparison.js";
 import type { Figure } from "../charts/figure.js";
 import { html, type Content } from "../charts/markup.js";
+import { PAPER } from "../terms.js";
 import { assumptionList, checksTable } from "../verdict-blocks.js";
 import { itemFigures } from "./item-figures.js";
 import type { ItemResult } from "./result.js";
@@ -23,6 +24,18 @@ export function itemFigureGroups(result: ItemResult): ItemFigureGroups {
     spread: spreadFigures(result, markers),
     inserted: insertedFigures(result, markers),
   };
+}
+
+export function itemSetupWords({ scenario, predicted }: ItemResult): Content {
+  const { items, cacheSize, exchangeSize, model } = scenario;
+  const held =
+    items === undefined ? "links to other nodes" : `of the n = ${grouped(items)} items in the network`;
+  const against = model?.protocol !== undefined && ` for ${model.protocol}`;
+  const source = model?.kind === "stepwise" ? "gossiplab's stepwise extension of the model" : "the model";
+  return html`Each node has a cache of c = ${grouped(cacheSize)} ${held}, and a message carries s =
+  ${grouped(exchangeSize)} of them. gossiplab counted the copies of each item, and followed new ones, called
+  tracers, as they spread.
+  ${predicted !== null && html`The verdict holds those counts against ${source}${against} in ${PAPER}.`}`;
 }
 
 /** The exchange that broke conservation, with its item in bold. */

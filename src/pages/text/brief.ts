@@ -4,7 +4,7 @@ import { expectationsInWords, withoutExpectations } from "../../results/expectat
 import type { CommonResult } from "../../results/result.js";
 import type { CheckResult, Verdict } from "../../verdict/decide.js";
 import { figuresInWords } from "../../verdict/gap-words.js";
-import type { WorkloadView } from "../view.js";
+import type { Brief, WorkloadView } from "../view.js";
 import { checkFigures, groupRows, remedyAmong, VERDICT_SIGNS, type CheckLooks } from "../wording.js";
 import { expectationLines, PLOT_ROWS } from "./parts.js";
 
@@ -18,7 +18,7 @@ const LOWEST_PLOT = 4;
 /** The columns that a check's name and its two figures take from the words between them. */
 const BESIDE_TITLE = 34;
 
-const clipped = (lines: readonly string[], most: number): string[] =>
+const firstLines = (lines: readonly string[], most: number): string[] =>
   lines.length <= most
     ? [...lines]
     : lines.slice(0, most).map((line, index) => (index === most - 1 ? `${line} …` : line));
@@ -84,15 +84,27 @@ function sentenceOf(result: CommonResult, ofWorkload?: string): string {
   return (isByModel ? sentences.toReversed() : sentences).join(" ");
 }
 
+/** What a terminal and a page say first: the verdict's reason, and the next step. */
+export function headlineOf(
+  result: CommonResult,
+  view: WorkloadView,
+): { sentence: string; next: string | null; brief: Brief } {
+  const own = withoutExpectations(result);
+  const brief = view.brief?.(own) ?? {};
+  const ofWorkload = brief.next === undefined ? remedyAmong(own.checks) : brief.next;
+  // Where `expect` decided the verdict, the model's next step would lead away from it.
+  const isByModel =
+    result.verdict === own.verdict && (own.checks.length > 0 || result.withoutExpect === undefined);
+  const failed = result.checks.find(({ verdict }) => verdict === "disagrees");
+  const next = result.failure !== null ? null : isByModel ? ofWorkload : (failed?.remedy ?? null);
+  return { sentence: sentenceOf(result, brief.sentence), next, brief };
+}
+
 /** A run's summary on one screen, with the verdict first. `ending` says where its files are. */
 export function briefOf(result: CommonResult, view: WorkloadView, ending: readonly string[]): string {
-  const own = withoutExpectations(result);
-  const { verdict, overload, checks, notices } = own;
-  const brief = view.brief?.(own) ?? {};
-  const headline = wrappedWithCommand(
-    `Verdict: ${result.verdict}. ${sentenceOf(result, brief.sentence)}`,
-    overload?.command,
-  );
+  const { verdict, overload, checks, notices } = withoutExpectations(result);
+  const { sentence, next, brief } = headlineOf(result, view);
+  const headline = wrappedWithCommand(`Verdict: ${result.verdict}. ${sentence}`, overload?.command);
   const rows = (brief.rows ?? [])
     .slice(0, MOST.rows)
     .map((row) => row.map((cell) => cell.replace(/\s/g, " ")));
@@ -102,18 +114,12 @@ export function briefOf(result: CommonResult, view: WorkloadView, ending: readon
     ...block(table(groupRows(result).slice(0, 1 + MOST.groups))),
     ...block([...table(rows), ...(brief.rowNotes ?? []).flatMap((note) => wrapped(note))]),
   ];
-  const ofWorkload = brief.next === undefined ? remedyAmong(checks) : brief.next;
-  // Where `expect` decided the verdict, the model's next step would lead away from it.
-  const next =
-    result.verdict === verdict && (checks.length > 0 || result.withoutExpect === undefined)
-      ? ofWorkload
-      : null;
-  const last = ["", ...clipped(next === null ? [] : wrapped(`Next: ${next}`, "  "), MOST.next), ...ending];
+  const last = ["", ...firstLines(next === null ? [] : wrapped(`Next: ${next}`, "  "), MOST.next), ...ending];
 
-  const top = clipped(headline, overload?.command ? MOST_LINES - last.length - 1 : MOST.headline);
+  const top = firstLines(headline, overload?.command ? MOST_LINES - last.length - 1 : MOST.headline);
   let room = MOST_LINES - top.length - last.length - 1;
   const take = (lines: readonly string[]): string[] => {
-    const taken = clipped(lines, Math.max(0, room));
+    const taken = firstLines(lines, Math.max(0, room));
     room -= taken.length;
     return taken;
   };

@@ -1,5 +1,5 @@
 import { section, table, tableUnder, wrapped } from "../../base/terminal.js";
-import { decimal, fixedPercent, grouped, significant } from "../../base/words.js";
+import { decimal, fixedPercent, grouped, significant, UNNAMED } from "../../base/words.js";
 import type { Curve } from "../../collector/trajectories.js";
 import type { BrokenAssumption } from "../../model/assumptions.js";
 import type { Outlook } from "../../model/models.js";
@@ -65,7 +65,7 @@ export function roundEnds(firstRound: number, points: number): PlotSeries["ends"
 export const MOST_INSERTED = 3;
 
 export function headline({ name }: CommonScenario, scenarioLine: string): string {
-  return wrapped(`${name}: ${scenarioLine}`, "  ").join("\n");
+  return wrapped(name === UNNAMED ? scenarioLine : `${name}: ${scenarioLine}`, "  ").join("\n");
 }
 
 /** What was read from the topology's file, if it has one. */

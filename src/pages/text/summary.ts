@@ -40,16 +40,17 @@ function heading(
 }
 
 function checkNotes(checks: readonly CheckResult[]): string[] {
-  const noteOf = ({ verdict, at, figure, remedy, testable, suspect }: CheckResult): string => {
+  const testable = checks.filter((check) => check.testable);
+  const gaps = testable.flatMap(({ name, verdict, at, figure, suspect }) => {
     const decisive =
       figure === null ? `Beyond the tolerance${at === null ? "" : ` (${at})`}.` : figureSentence(figure, at);
-    const place = suspect || verdict === "disagrees" ? `${decisive} ` : "";
-    return testable ? place + (remedy ?? "") : "";
-  };
-  return [...new Set(checks.map(noteOf))].flatMap((note) => {
-    const names = checks.filter((check) => noteOf(check) === note).map(({ name }) => name);
-    return note === "" ? [] : wrapped(`${names.join(", ")}: ${note}`, "  ");
+    return suspect || verdict === "disagrees" ? `${name}: ${decisive}` : [];
   });
+  const remedies = [...new Set(testable.flatMap(({ remedy }) => remedy ?? []))].map((text) => {
+    const names = testable.filter(({ remedy }) => remedy === text).map(({ name }) => name);
+    return `${names.join(", ")}: ${text}`;
+  });
+  return [...gaps, ...remedies].flatMap((note) => wrapped(note, "  "));
 }
 
 function checksSection(

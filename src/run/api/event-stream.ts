@@ -1,6 +1,7 @@
+import { existsSync, readFileSync } from "node:fs";
 import type { UnderlyingSource } from "node:stream/web";
 import { setTimeout as sleep } from "node:timers/promises";
-import type { StreamEvents } from "../../results/api-answers.js";
+import { mapShapeOf, type FinalState, type StreamEvents } from "../../results/api-answers.js";
 import type { RunHandle } from "./run-handle.js";
 
 const PAUSE_MS = 200;
@@ -12,12 +13,26 @@ function eventText<Name extends keyof StreamEvents>(name: Name, data: StreamEven
   return `event: ${name}\ndata: ${JSON.stringify(data)}\n\n`;
 }
 
+function finalStateOf(run: RunHandle): FinalState {
+  const [{ report: path, steerable, faults }, { topology, names }] = [run.status(), run.experiment];
+  const report = path !== null && existsSync(path) ? readFileSync(path, "utf8") : null;
+  if (!steerable) return { report, network: null };
+  const [steering, sides] = [run.steering(), names.sides(faults.partitions)];
+  return {
+    report,
+    network: { shape: mapShapeOf(topology), states: steering.lastMaps, paused: steering.paused(), sides },
+  };
+}
+
 /** How far one client has got. */
 class Cursor {
   private round = -1;
   private changes = 0;
 
-  constructor(private readonly run: RunHandle) {}
+  constructor(
+    private readonly run: RunHandle,
+    private readonly wantsFinal: boolean,
+  ) {}
 
   /** The events that bring the client up to date. Returns whether the run's end was among them. */
   *catchUp(): Generator<string, boolean> {
@@ -33,8 +48,10 @@ class Cursor {
       this.round = rounds[rounds.length - 1].round;
       yield eventText("rounds", rounds);
     }
-    if (status.phase === "finished") yield eventText("end", run.resultSoFar());
-    return status.phase === "finished";
+    if (status.phase !== "finished") return false;
+    if (this.wantsFinal) yield eventText("final", finalStateOf(run));
+    yield eventText("end", run.resultSoFar());
+    return true;
   }
 }
 
@@ -51,8 +68,8 @@ function news(run: RunHandle): Promise<void> {
   });
 }
 
-async function* eventTexts(run: RunHandle): AsyncGenerator<string, void> {
-  const cursor = new Cursor(run);
+async function* eventTexts(run: RunHandle, wantsFinal: boolean): AsyncGenerator<string, void> {
+  const cursor = new Cursor(run, wantsFinal);
   for (;;) {
     const next = Promise.all([news(run), sleep(PAUSE_MS, undefined, { ref: false })]);
     if (yield* cursor.catchUp()) return;
@@ -64,8 +81,8 @@ async function* eventTexts(run: RunHandle): AsyncGenerator<string, void> {
  * Server-sent events, each made only when the client has taken the one before. Nothing is queued for a client:
  * a slow one gets the newest status, and the rounds that the run still remembers.
  */
-export function eventStream(run: RunHandle): Response {
-  const texts = eventTexts(run);
+export function eventStream(run: RunHandle, wantsFinal = false): Response {
+  const texts = eventTexts(run, wantsFinal);
   const source: UnderlyingSource<Uint8Array> = {
     async pull(controller) {
       const { done, value } = await texts.next();

@@ -1,50 +1,25 @@
 import * as z from "zod";
 import { InputError, quoted } from "../../base/errors.js";
-import { isMapping, list, mapping, text, wholeNumber } from "../../base/fields.js";
+import { flag, isMapping, list, mapping, text, wholeNumber } from "../../base/fields.js";
 import { deathSchema, nodeViewSchema, type NodeView } from "../../engine/node-view.js";
 import { faultChangeSchema, nodeSet, outageShape, type Change } from "../../faults/changes.js";
-import { ANY_NODE, type NodeSet } from "../../faults/node-set.js";
+import { ANY_NODE } from "../../faults/node-set.js";
 import {
   appliedChangeSchema,
   mapSchema,
+  mapShapeOf,
   mapShapeSchema,
   statusSchema,
   stopAnswerSchema,
 } from "../../results/api-answers.js";
-import type { MapShape, StopAnswer } from "../../results/api-answers.js";
+import type { StopAnswer } from "../../results/api-answers.js";
 import { recordedChangeSchema, type CommonResult } from "../../results/result.js";
 import { faultChangeOf } from "../../scenario/fault-edits.js";
-import type { Experiment } from "../../scenario/scenario.js";
-import type { Topology } from "../../topology/topology.js";
 import { WORKLOADS } from "../../workloads/list.js";
 import type { Workload } from "../../workloads/workload.js";
 import { eventStream } from "./event-stream.js";
 import { openApiOf, route, type Route } from "./openapi.js";
 import type { RunHandle } from "./run-handle.js";
-
-/** More would be a blur on any screen. */
-const MOST_LINKS = 10_000;
-
-export function mapShapeOf(topology: Topology): MapShape {
-  const { nodes, details } = topology;
-  const linksFrom = (node: number): [number, number][] =>
-    Array.from({ length: topology.degree(node) }, (_, index) => [node, topology.neighbour(node, index)]);
-  const isDrawable = topology.links <= MOST_LINKS;
-  const { columns = null, ids = null, labels = null } = details;
-  const links = isDrawable ? Array.from({ length: nodes }, (_, node) => linksFrom(node)).flat() : null;
-  return { nodes, columns, ids, labels, links };
-}
-
-/** For each node, the number of the part of the network that it is in. Null with no partition. */
-function sidesOf({ names, topology }: Experiment, partitions: readonly NodeSet[]): number[] | null {
-  if (partitions.length === 0) return null;
-  const members = partitions.map((set) => names.members(set));
-  const numbers = new Map([[members.map(() => 0).join(""), 0]]);
-  return Array.from({ length: topology.nodes }, (_, node) => {
-    const key = members.map((isIn) => isIn[node]).join("");
-    return numbers.get(key) ?? numbers.set(key, numbers.size).size - 1;
-  });
-}
 
 const nothing = mapping({});
 
@@ -134,7 +109,7 @@ export const ROUTES: readonly Route[] = [
         tracer,
         states,
         paused: run.steering().paused(),
-        sides: sidesOf(run.experiment, faults.partitions),
+        sides: run.experiment.names.sides(faults.partitions),
       };
     },
   ),
@@ -158,9 +133,9 @@ export const ROUTES: readonly Route[] = [
   ),
   route(
     "GET /api/events",
-    "Server-sent events: status, changes, rounds and end.",
-    [nothing, "text/event-stream"],
-    eventStream,
+    "Server-sent events: status, changes, rounds and end. With final=true, also the report and the last maps.",
+    [mapping({ final: flag.default(false) }), "text/event-stream"],
+    (run, { final }) => eventStream(run, final),
   ),
   route(
     "GET /api/openapi.json",

@@ -22,6 +22,8 @@ export interface Steering {
   apply(change: Change | ((inForce: Faults) => Change)): Promise<AppliedChange>;
   /** One of `MAP_STATES` for each node. */
   map(tracer: number): Promise<string>;
+  /** By tracer: the map as the nodes stopped. */
+  readonly lastMaps: Readonly<Record<number, string>>;
   paused(): number[];
   deaths(): Promise<Death[]>;
   view(node: number): Promise<NodeView>;

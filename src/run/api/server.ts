@@ -52,6 +52,7 @@ async function inputOf({ req }: Context): Promise<unknown> {
 const FILES = [
   { path: "/", name: "index.html", type: "text/html" },
   { path: "/main.js", name: "../../run/dashboard/main.js", type: "text/javascript" },
+  { path: "/service-worker.js", name: "service-worker.js", type: "text/javascript" },
   { path: "/dashboard.css", name: "dashboard.css", type: "text/css" },
   { path: "/icon.svg", name: "icon.svg", type: "image/svg+xml" },
 ];
@@ -91,7 +92,7 @@ function controlApp(run: RunHandle, token: string): Hono {
 }
 
 /** At the end, answers under way get this long to reach their clients. */
-const CLOSING_GRACE_MS = 1000;
+const CLOSING_GRACE_MS = 3000;
 const MOST_CONNECTIONS = 48;
 
 export interface ControlServer {

@@ -1,6 +1,6 @@
 import { ratio } from "../../base/totals.js";
 import { VERSION } from "../../base/version.js";
-import { bitRate, counted, grouped, MISSING, significant } from "../../base/words.js";
+import { bitRate, counted, grouped, listed, MISSING, significant } from "../../base/words.js";
 import { figureGrid, section, table, verdictBadge, warning } from "../../pages/blocks.js";
 import { html, type Content } from "../../pages/charts/markup.js";
 import { curvesOf, overlayFigures, seriesOfResult } from "../../pages/overlay-figures.js";
@@ -9,8 +9,9 @@ import { intervalNote, withInterval } from "../../pages/wording.js";
 import { REPORT_FILE, ResultFolder } from "../../results/folder.js";
 import { csvOf } from "../../results/tables.js";
 import { looksOf, viewOf } from "../../workloads/views.js";
+import { differences, sharedInWords } from "../settings.js";
 import { findingsOf, measureOf, shownMeasures, type PointFindings } from "../sweep/summary.js";
-import { differences, loadRuns, type LoadedRun } from "./runs.js";
+import { loadRuns, type LoadedRun } from "./runs.js";
 
 export const COMPARISON_TABLE = "compare.csv";
 const NEEDED_BYTES = 2e6;
@@ -31,6 +32,8 @@ export interface ComparedRun extends PointFindings {
 /** What `compare --json` prints. */
 export interface RunComparison {
   readonly runs: readonly ComparedRun[];
+  /** By key: its value in each run, or null in one that has none. */
+  readonly differences: Record<string, (string | null)[]>;
   /** The paths of the two files; null if none was written. */
   readonly report: string | null;
   readonly table: string | null;
@@ -82,7 +85,7 @@ export function figureNotes(runs: readonly ComparedRun[]): string[] {
 function* tidyCsv(runs: readonly LoadedRun[]): Generator<string> {
   for (const { label, result } of runs) {
     const run = [label, result.scenario.protocol.replace(/^.*[\\/]/, ""), result.scenario.nodes];
-    for (const { quantity, source, firstRound = 0, mean, sd = [], low = [], high = [] } of seriesOfResult(
+    for (const { quantity, source, mean, sd = [], low = [], high = [] } of seriesOfResult(
       result,
       viewOf(result),
     ))
@@ -91,7 +94,7 @@ function* tidyCsv(runs: readonly LoadedRun[]): Generator<string> {
           ...run,
           quantity,
           source,
-          firstRound + index,
+          index,
           value,
           sd[index],
           low[index],
@@ -109,20 +112,28 @@ function cautions({ label, result: { partial, failure, overload, rounds } }: Loa
   ];
 }
 
+export function differencesInWords({ differences: differing }: Pick<RunComparison, "differences">): string {
+  const keys = Object.keys(differing);
+  return keys.length === 0 ? "The runs have the same settings." : `The runs differ in ${listed(keys)}.`;
+}
+
 function writeFiles(
   folder: ResultFolder,
   loaded: readonly LoadedRun[],
-  runs: readonly ComparedRun[],
+  found: Pick<RunComparison, "runs" | "differences">,
   headings: string,
 ): void {
+  const { runs } = found;
+  const notes = [differencesInWords(found), sharedInWords(loaded.map(({ settings }) => settings))];
   folder.write(COMPARISON_TABLE, [headings, ...tidyCsv(loaded)]);
   const figures = overlayFigures(
     loaded.map(({ label, result }) => ({ label, curves: curvesOf(result, viewOf(result)) })),
+    notes,
   );
   const [columns, labels] = [figureColumns(runs), runs.map(({ label }) => label)];
   const cellsOf = (run: ComparedRun): string[] => columns.map(([, cell]) => cell(run));
   const rows = runs.map((run) => [run.label, verdictBadge(run.verdict), ...cellsOf(run)]);
-  const settings = differences(loaded.map(({ result }) => result)).map(([key, values]) => [
+  const settings = Object.entries(found.differences).map(([key, values]) => [
     key,
     ...values.map((value) => value ?? MISSING),
   ]);
@@ -134,6 +145,13 @@ function writeFiles(
       </p>
     </header>`,
     loaded.map(cautions),
+    section(
+      "What was run",
+      html`<p>${notes.join(" ")}</p>`,
+      table(["Key", ...labels], [...settings, ["folder", ...runs.map((run) => run.folder)]], {
+        wordColumns: labels.map((_, run) => run + 1),
+      }),
+    ),
     figures.length > 0 && section("Over the rounds", figureGrid(figures)),
     section(
       "At the end",
@@ -142,12 +160,6 @@ function writeFiles(
         ${figureNotes(runs)} Where nodes hold items, the nodes reached are a mean over the tracers that
         survive.
       </p>`,
-    ),
-    section(
-      "Settings that differ",
-      table(["Key", ...labels], [...settings, ["folder", ...runs.map((run) => run.folder)]], {
-        wordColumns: labels.map((_, run) => run + 1),
-      }),
     ),
   ];
   writePage(folder, "A comparison of runs: gossiplab", body, figures);
@@ -174,11 +186,18 @@ export function compareRuns(paths: readonly string[], outOf: (() => string) | nu
       ...findingsOf(result),
     };
   });
-  if (outOf === null) return { runs, report: null, table: null };
+  const differing = differences(loaded.map(({ settings }) => settings));
+  const found = {
+    runs,
+    differences: Object.fromEntries(
+      differing.map(([key, values]) => [key, values.map((value) => value ?? null)]),
+    ),
+  };
+  if (outOf === null) return { ...found, report: null, table: null };
   const headings = csvOf([
     ["run", "protocol", "nodes", "quantity", "source", "round", "mean", "sd", "low", "high"],
   ]);
   const folder = ResultFolder.create(outOf(), NEEDED_BYTES, COMPARISON_TABLE, headings);
-  writeFiles(folder, loaded, runs, headings);
-  return { runs, report: folder.pathOf(REPORT_FILE), table: folder.pathOf(COMPARISON_TABLE) };
+  writeFiles(folder, loaded, found, headings);
+  return { ...found, report: folder.pathOf(REPORT_FILE), table: folder.pathOf(COMPARISON_TABLE) };
 }

@@ -1,23 +1,25 @@
 import { existsSync, statSync } from "node:fs";
+import { createHash } from "node:crypto";
 import { basename, relative } from "node:path";
-import { stringify } from "yaml";
 import { InputError } from "../../base/errors.js";
-import { isMapping } from "../../base/fields.js";
+import { UNNAMED } from "../../base/words.js";
 import { ResultFolder } from "../../results/folder.js";
+import { storedInputs } from "../../results/inputs.js";
+import { storedReads } from "../../results/read-log.js";
 import { timelineOf, type CommonResult } from "../../results/result.js";
 import { readResult } from "../../workloads/stored.js";
+import { differences, settingsOf, type Settings } from "../settings.js";
 import { PLAN_FILE } from "../sweep/sweep-folder.js";
 
 const MOST_RUNS = 60;
-const LONGEST_LABEL = 48;
-/** They change no figure. */
-const INCIDENTAL = /^(name|description|workers|trace|confidence|(tolerance|expect)\..*|params\.cwd)$/;
+const LONGEST_LABEL = 90;
 
 export interface LoadedRun {
   /** No two are alike. */
   readonly label: string;
   readonly folder: string;
   readonly result: CommonResult;
+  readonly settings: Settings;
 }
 
 function readRun(path: string): CommonResult {
@@ -32,44 +34,58 @@ function readRun(path: string): CommonResult {
   return readResult(folder);
 }
 
-function flattened(value: unknown, key: string): [string, string][] {
-  if (isMapping(value))
-    return Object.entries(value).flatMap(([inner, part]) =>
-      flattened(part, key === "" ? inner : `${key}.${inner}`),
+/** By the name of each file that a run read: a few digits that stand for its contents. A module's cover its imports. */
+function fingerprintsOf(path: string): Map<string, string> {
+  const folder = new ResultFolder(path);
+  const groups = [
+    ...(storedInputs(folder) ?? []).map(({ files }) => files),
+    ...storedReads(folder).map((read) => [read]),
+  ];
+  const hashes = new Map<string, Set<string>>();
+  for (const files of groups) {
+    const name = basename(files[0].path);
+    hashes.set(name, new Set([...(hashes.get(name) ?? []), ...files.map(({ sha256 }) => sha256)]));
+  }
+  const digestOf = (all: Set<string>): string =>
+    createHash("sha256")
+      .update([...all].join())
+      .digest("hex")
+      .slice(0, 7);
+  return new Map([...hashes].map(([name, all]) => [name, digestOf(all)]));
+}
+
+/** Changes at run time count as the timeline. A file counts where two runs have its name with other contents. */
+function settingsOfRuns(results: readonly CommonResult[], folders: readonly string[]): Settings[] {
+  const files = folders.map(fingerprintsOf);
+  const edited = differences(files).filter(([, values]) => new Set(values.filter(Boolean)).size > 1);
+  return results.map((result, run) => {
+    const contents = edited.flatMap(([name, { [run]: value }]) =>
+      value ? [[`contents of ${name}`, value] as const] : [],
     );
-  const text =
-    typeof value === "string"
-      ? value.replace(/^\/.*\//, "")
-      : stringify(value, { collectionStyle: "flow", lineWidth: 0 });
-  return value === undefined || INCIDENTAL.test(key) ? [] : [[key, text.trim()]];
+    return new Map([...settingsOf({ ...result.scenario, timeline: timelineOf(result) }), ...contents]);
+  });
 }
 
-/** The settings in which the runs differ, each with its value in every run. Changes at run time count as the timeline. */
-export function differences(
+/** The first of these that tells all the runs apart: their names, all that differs, their folders. */
+function labelsOf(
   results: readonly CommonResult[],
-): [key: string, values: (string | undefined)[]][] {
-  const settings = results.map(
-    (result) => new Map(flattened({ ...result.scenario, timeline: timelineOf(result) }, "")),
-  );
-  const keys = new Set(settings.flatMap((each) => [...each.keys()]));
-  return [...keys]
-    .map((key): [string, (string | undefined)[]] => [key, settings.map((each) => each.get(key))])
-    .filter(([, values]) => new Set(values).size > 1);
-}
-
-/** The first of these that tells all the runs apart: their names, one setting, their folders. */
-function labelsOf(results: readonly CommonResult[], folders: readonly string[]): string[] {
+  settings: readonly Settings[],
+  folders: readonly string[],
+): string[] {
+  const differing = differences(settings);
+  const wordsOf = (run: number): string[] =>
+    differing.map(([key, { [run]: value = "none" }]) =>
+      key === "protocol" ? value : `${key.replace(/^faults\./, "")}=${value}`,
+    );
   const candidates = [
     results.map(({ scenario }) => scenario.name),
-    ...differences(results).map(([key, values]) =>
-      values.map((value = "none") => (key === "protocol" ? value : `${key}=${value}`)),
-    ),
+    results.map((_, run) => wordsOf(run).join(", ")),
     folders.map((folder) => basename(folder)),
     folders.map((folder) => relative(".", folder)),
   ];
   const fits = (labels: string[]): boolean =>
     new Set(labels).size === labels.length &&
-    labels.every((label) => label !== "scenario" && label.length > 0 && label.length <= LONGEST_LABEL);
+    labels.every((label) => label !== UNNAMED && label.length > 0 && label.length <= LONGEST_LABEL);
   return candidates.find(fits) ?? folders.map((_, index) => `run ${index + 1}`);
 }
 
@@ -81,6 +97,12 @@ export function loadRuns(paths: readonly string[]): LoadedRun[] {
   const twice = paths.find((_, index) => folders.indexOf(folders[index]) < index);
   if (twice !== undefined) throw new InputError(`${twice} is named twice. Name each run once.`);
   const results = paths.map(readRun);
-  const labels = labelsOf(results, folders);
-  return results.map((result, run) => ({ label: labels[run], folder: folders[run], result }));
+  const settings = settingsOfRuns(results, folders);
+  const labels = labelsOf(results, settings, folders);
+  return results.map((result, run) => ({
+    label: labels[run],
+    folder: folders[run],
+    result,
+    settings: settings[run],
+  }));
 }

@@ -10,6 +10,7 @@ import {
 } from "../../pages/blocks.js";
 import { html, type Content, type Markup } from "../../pages/charts/markup.js";
 import { writePage } from "../../pages/page.js";
+import { PAPER } from "../../pages/terms.js";
 import { REPORT_FILE, type ResultFolder } from "../../results/folder.js";
 import { paperFigures } from "./figures.js";
 import {
@@ -23,8 +24,6 @@ import {
 import type { Claim, ClaimOutcome, PaperRun, Reproduction } from "./reproduction.js";
 
 const TITLE = "The paper, reproduced";
-const PAPER =
-  "Bakhshi, Gavidia, Fokkink and van Steen, A Modeling Framework for Gossip-based Information Spread";
 /** The style sheet's colours for a verdict serve an outcome too. */
 const LOOKS = { holds: "agrees", fails: "disagrees", undecided: "inconclusive" } as const;
 
@@ -49,7 +48,7 @@ function overview({ claims }: Reproduction): Markup {
     measuredSpan(claim),
     badge(claim.outcome),
   ]);
-  return table(["Experiment", "The paper says", "Measured", "ClaimOutcome"], rows, { wordColumns: [1, 3] });
+  return table(["Experiment", "The paper says", "Measured", "Outcome"], rows, { wordColumns: [1, 3] });
 }
 
 function claimBlock(claim: Claim): Markup {

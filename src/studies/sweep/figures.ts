@@ -1,16 +1,20 @@
 import { percent } from "../../base/words.js";
-import { modelLines } from "../../pages/charts/comparison.js";
-import type { Axis, Figure, Point, Series } from "../../pages/charts/figure.js";
-import { LINE_TONES } from "../../pages/overlay-figures.js";
+import { MODEL_MARKS, modelLegend, modelLines } from "../../pages/charts/comparison.js";
+import { hasValues, type Axis, type Figure, type Point, type Series } from "../../pages/charts/figure.js";
+import { leftOutNote, LINE_TONES } from "../../pages/overlay-figures.js";
 import type { CommonScenario } from "../../scenario/scenario.js";
 import { looksOf } from "../../workloads/views.js";
-import { measureNames, measureOf, scaleOf, settingsInWords, shownMeasures } from "./summary.js";
+import { settingsOf, sharedInWords } from "../settings.js";
+import { measureOf, scaleOf, settingsInWords, shownMeasures } from "./summary.js";
 import type { PointSummary, SweepSummary } from "./summary.js";
 
 /** Values that span this ratio get a logarithmic axis. */
 const LOG_RATIO = 50;
 /** The share of a category's width that its marks fill. */
 const CATEGORY_WIDTH = 0.7;
+/** The pixels between the dots of one value, so that equal ones all show. */
+const DOT_SPACING = 7;
+const MOST_NAMED = 6;
 
 /** The charts of points that differ in at most two swept keys. */
 export interface Panel {
@@ -92,44 +96,60 @@ function seriesOf(measure: string, across: Across, lines: readonly [string, Poin
     const isAlone = lines.length === 1;
     const hasSecondOpinion = points.some(({ findings }) => findings?.stepwise);
     const tone = LINE_TONES[line];
-    return [
-      { label: isAlone ? "Observed" : label, tone, mark: "points", points: marksOf("observed") },
-      ...(isAlone
-        ? modelLines(modelMarks("predicted"), hasSecondOpinion ? modelMarks("stepwise") : undefined)
-        : [{ mark: "dashed", tone, points: modelMarks("predicted") } as const]),
+    const shift = width === 0 ? DOT_SPACING * (line - (lines.length - 1) / 2) : 0;
+    const observed = { tone, mark: "points", shift, points: marksOf("observed") } as const;
+    const [predicted, stepwise] = [modelMarks("predicted"), modelMarks("stepwise")];
+    if (isAlone)
+      return [
+        { label: "Observed", ...observed },
+        ...modelLines(predicted, hasSecondOpinion ? stepwise : undefined),
+      ];
+    const own: Series[] = [
+      observed,
+      { tone, mark: MODEL_MARKS.predicted, points: predicted },
+      { tone, mark: MODEL_MARKS.stepwise, points: stepwise },
     ];
+    return own.filter(hasValues).map((one, index) => (index === 0 ? { ...one, label } : one));
   });
 }
 
 /** The first key with several values runs along x. The next gives the colours if it has few, and the rest the panels. */
-export function sweepPanels(summary: SweepSummary, { confidence, trials }: CommonScenario): Panel[] {
+export function sweepPanels(summary: SweepSummary, scenarios: readonly CommonScenario[]): Panel[] {
+  const [{ confidence, trials }] = scenarios;
   const varying = summary.keys.map((_, axis) => axis).filter((axis) => labelsOf(summary, axis).length > 1);
   const [first = 0, ...others] = varying;
   const coloured = others.filter((axis) => labelsOf(summary, axis).length <= LINE_TONES.length).slice(0, 1);
   const faceted = others.filter((axis) => !coloured.includes(axis));
   const across = acrossOf(summary, first);
-  const legend =
-    coloured.length > 0 && measureNames(summary, "predicted").length > 0
-      ? " Dots are observed; dashes of the same colour are predicted."
-      : "";
   const over = trials > 1 ? "across the trials" : "across the tracers of the one trial";
-  const whiskersOf = (measure: string): string => {
-    const hasAny = summary.points.some(
-      ({ findings }) => typeof findings?.observed[`${measure}Low`] === "number",
-    );
-    if (hasAny)
-      return ` Whiskers are ${percent(confidence)} intervals${measure === "pInx" ? "" : ` ${over}`}.`;
-    return trials > 1 ? "" : " One trial gives no interval.";
+  const whiskersOf = (measure: string, series: readonly Series[]): string[] => {
+    if (series.some(({ points }) => points.some(({ low }) => low !== undefined)))
+      return [`Whiskers are ${percent(confidence)} intervals${measure === "pInx" ? "" : ` ${over}`}.`];
+    return trials > 1 ? [] : ["One trial gives no interval."];
   };
-  return groupedBy(summary.points, summary, faceted).map(([title, points], panel) => ({
-    title,
-    figures: looksOf(shownMeasures(summary.points)).map(({ measure, chart }) => ({
-      name: faceted.length === 0 ? chart.name : `${chart.name}-${panel + 1}`,
-      title: chart.title,
-      caption: chart.caption + whiskersOf(measure) + legend,
-      x: across.axis,
-      y: chart.y,
-      series: seriesOf(measure, across, groupedBy(points, summary, coloured)),
-    })),
-  }));
+  return groupedBy(summary.points, summary, faceted).map(([title, points], panel) => {
+    const fixed = sharedInWords(points.map(({ number }) => settingsOf(scenarios[number - 1])));
+    const lines = groupedBy(points, summary, coloured);
+    const figures = looksOf(shownMeasures(summary.points)).map(({ measure, chart }): Figure => {
+      const series = seriesOf(measure, across, lines);
+      const missing = points
+        .filter(({ findings }) => findings === null || measureOf(findings.observed, measure) === null)
+        .map(({ coordinates }) => settingsInWords(summary.keys, coordinates));
+      const told = [
+        ...whiskersOf(measure, series),
+        ...(series.some(({ shift }) => shift) ? ["The dots of one value stand side by side."] : []),
+        ...(missing.length > MOST_NAMED
+          ? [`Not observed, and so left out: ${missing.length} of ${points.length} points.`]
+          : leftOutNote(missing)),
+      ];
+      return {
+        ...{ ...chart, x: across.axis, series },
+        name: faceted.length === 0 ? chart.name : `${chart.name}-${panel + 1}`,
+        caption: [chart.caption, ...told].join(" "),
+        notes: [...told, [fixed, ...(title === "" ? [] : [`This panel has ${title}.`])].join(" ")],
+        legend: lines.length === 1 ? [] : modelLegend(series),
+      };
+    });
+    return { title, figures };
+  });
 }

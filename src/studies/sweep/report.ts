@@ -1,8 +1,8 @@
-import { counted, decimal } from "../../base/words.js";
+import { counted, decimal, listed, UNNAMED } from "../../base/words.js";
 import { codeBlock, figureGrid, section, table, verdictBadge, warning } from "../../pages/blocks.js";
 import { isDrawable } from "../../pages/charts/figure.js";
 import { html, type Content, type Markup } from "../../pages/charts/markup.js";
-import { EVENT_MEASURE } from "../../pages/measures.js";
+import { EVENT_MEASURE, type Measures } from "../../pages/measures.js";
 import { overlayFigures, type RunCurves } from "../../pages/overlay-figures.js";
 import { writePage } from "../../pages/page.js";
 import { intervalNote, withInterval } from "../../pages/wording.js";
@@ -10,8 +10,9 @@ import { REPORT_FILE, type ResultFolder } from "../../results/folder.js";
 import { scenarioYaml } from "../../results/result.js";
 import type { CommonScenario } from "../../scenario/scenario.js";
 import { looksOf } from "../../workloads/views.js";
+import { settingsOf, sharedInWords } from "../settings.js";
 import { sweepPanels } from "./figures.js";
-import { measureNames, measureOf, settingsInWords, shownMeasures, sweepCsv } from "./summary.js";
+import { checksThat, measureNames, measureOf, settingsInWords, shownMeasures, sweepCsv } from "./summary.js";
 import type { PointSummary, SweepSummary } from "./summary.js";
 
 export const TABLE_FILE = "sweep.csv";
@@ -19,24 +20,29 @@ export const TABLE_FILE = "sweep.csv";
 export const MOST_CURVES = 24;
 const MOST_PANELS = 12;
 
+type Side = "observed" | "predicted" | "stepwise";
+
 /** The measures that stand beside each point, on the page and in the terminal. */
 export function headlineColumns(
   summary: SweepSummary,
 ): { title: string; cell: (point: PointSummary) => string }[] {
-  const predicted = measureNames(summary, "predicted");
   return looksOf(shownMeasures(summary.points)).flatMap(({ measure, swept }) => {
     if (swept === undefined) return [];
     const [title, places] = swept;
-    const cellOf =
-      (side: "observed" | "predicted") =>
-      ({ findings }: PointSummary) => {
-        const value = findings && measureOf(findings[side], measure);
-        const interval = ["Low", "High"].map((end) => findings?.[side][measure + end]);
-        return places === undefined ? withInterval(value, interval) : decimal(value, places);
-      };
+    const sideOf = ({ findings }: PointSummary, side: Side): Measures | undefined =>
+      side === "stepwise" ? findings?.stepwise?.predicted : findings?.[side];
+    const cellOf = (side: Side) => (point: PointSummary) => {
+      const measures = sideOf(point, side);
+      const value = measures && measureOf(measures, measure);
+      const interval = ["Low", "High"].map((end) => measures?.[measure + end]);
+      return places === undefined ? withInterval(value, interval) : decimal(value, places);
+    };
+    const models = (["predicted", "stepwise"] as const).filter((side) =>
+      summary.points.some((point) => typeof sideOf(point, side)?.[measure] === "number"),
+    );
     return [
       { title, cell: cellOf("observed") },
-      ...(predicted.includes(measure) ? [{ title: "predicted", cell: cellOf("predicted") }] : []),
+      ...models.map((side) => ({ title: side, cell: cellOf(side) })),
     ];
   });
 }
@@ -59,13 +65,20 @@ export function tallyInWords({ points }: SweepSummary): string {
   return `${counted(points.length, "point")}: ${counts.join(", ")}`;
 }
 
-function heading(summary: SweepSummary, { description }: CommonScenario): Markup {
-  const { name, keys, points, partial, notices } = summary;
+const titleOf = ({ name, keys }: SweepSummary): string =>
+  name === UNNAMED ? `A sweep of ${listed(keys)}` : name;
+
+function heading(summary: SweepSummary, { description }: CommonScenario, fixed: string): Markup {
+  const { keys, points, partial, notices } = summary;
   const overloaded = points.filter(({ findings }) => findings?.overloaded === true).length;
   return html`<header>
-      <h1>${name}</h1>
+      <h1>${titleOf(summary)}</h1>
       ${description !== undefined && html`<p>${description}</p>`}
-      <p class="note">A sweep of ${keys.join(" × ")} · ${tallyInWords(summary)}</p>
+      <p class="lead">${tallyInWords(summary)}</p>
+      <p>
+        Each point is one run, with its own ${keys.length === 1 ? "value" : "values"} of ${listed(keys)}.
+        ${fixed} A point's report says what to do about its verdict.
+      </p>
     </header>
     ${partial && warning("Points that are not done are left out of the charts. Complete them with --resume.")}
     ${overloaded > 0 && warning(`Marked in the table: ${counted(overloaded, "point")} lost datagrams or ticks that no injected fault explains.`)}
@@ -84,16 +97,15 @@ function pointRow({ number, folder, coordinates, status, findings }: PointSummar
           findings.stepwise !== null &&
             html` <span class="unbroken">stepwise: ${verdictBadge(findings.stepwise.verdict)}</span>`,
         ],
-    Object.entries(findings?.checks ?? {})
-      .flatMap(([check, verdict]) => (verdict === "inconclusive" ? check : []))
-      .join(", "),
+    html`<span class="disagrees">${checksThat("disagrees", findings)}</span>`,
+    checksThat("inconclusive", findings),
   ];
 }
 
 function pointsTable(summary: SweepSummary): Markup {
   const { keys, points } = summary;
   const measures = headlineColumns(summary);
-  const words = ["Point", ...keys, "Verdict", "Inconclusive checks"];
+  const words = ["Point", ...keys, "Verdict", "Checks that disagree", "Inconclusive checks"];
   const headings = [...words, ...measures.map(({ title }) => title)];
   const rows = points.map((point) => [...pointRow(point), ...measures.map(({ cell }) => cell(point))]);
   return table(headings, rows, { wordColumns: words.map((_, column) => column) });
@@ -104,27 +116,33 @@ function failures({ points }: SweepSummary): Content {
   return rows.length > 0 && section("Failed points", table(["Point", "Reason"], rows, { wordColumns: [1] }));
 }
 
-/** Writes sweep.csv, report.html and the report's figures. `first` is the scenario of the first point, and `curves` are by point. */
+/** Writes sweep.csv, report.html and the report's figures. `scenarios` and `curves` are by point. */
 export function writeSweepReport(
   folder: ResultFolder,
   summary: SweepSummary,
-  first: CommonScenario,
+  scenarios: readonly CommonScenario[],
   curves: ReadonlyMap<number, RunCurves> = new Map(),
 ): void {
   folder.write(TABLE_FILE, sweepCsv(summary));
-  const panels = sweepPanels(summary, first);
+  const [[first], fixed] = [scenarios, sharedInWords(scenarios.map(settingsOf))];
+  const panels = sweepPanels(summary, scenarios);
   const drawn = panels
     .slice(0, MOST_PANELS)
     .map(({ title, figures }) => ({ title, figures: figures.filter(isDrawable) }))
     .filter(({ figures }) => figures.length > 0);
+  const uncharted = summary.points.length - curves.size;
+  const ofUncharted =
+    uncharted > 0 &&
+    `Left out: ${counted(uncharted, "point")}, not done or after the first ${MOST_CURVES}. gossiplab compare draws any runs.`;
   const courses = overlayFigures(
     summary.points.flatMap(({ number, coordinates }) => {
       const own = curves.get(number);
       return own === undefined ? [] : { label: settingsInWords(summary.keys, coordinates), curves: own };
     }),
+    [ofUncharted || [], fixed].flat(),
   );
   const body = [
-    heading(summary, first),
+    heading(summary, first, fixed),
     failures(summary),
     drawn.map(({ title, figures }) => section(title || "Measures", figureGrid(figures))),
     panels.length > MOST_PANELS &&
@@ -133,8 +151,7 @@ export function writeSweepReport(
       section(
         "Over the rounds",
         figureGrid(courses),
-        summary.points.length > MOST_CURVES &&
-          html`<p class="note">Of the first ${MOST_CURVES} points. gossiplab compare draws any others.</p>`,
+        ofUncharted !== false && html`<p class="note">${ofUncharted}</p>`,
       ),
     section(
       "Points",
@@ -151,5 +168,5 @@ export function writeSweepReport(
     ),
   ];
   const figures = [...drawn.flatMap((panel) => panel.figures), ...courses];
-  writePage(folder, `${summary.name}: gossiplab sweep`, body, figures);
+  writePage(folder, `${titleOf(summary)}: gossiplab sweep`, body, figures);
 }

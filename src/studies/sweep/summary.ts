@@ -90,6 +90,12 @@ export function verdictInWords({ verdict, stepwise }: PointFindings): string {
   return stepwise === null ? verdict : `${verdict} (stepwise: ${stepwise.verdict})`;
 }
 
+export function checksThat(word: Verdict, findings: PointFindings | null): string {
+  return Object.entries(findings?.checks ?? {})
+    .flatMap(([check, verdict]) => (verdict === word ? check : []))
+    .join(", ");
+}
+
 export function settingsInWords(keys: readonly string[], coordinates: readonly Coordinate[]): string {
   return keys.map((key, axis) => `${key}=${oneLine(coordinates[axis].label)}`).join(", ");
 }

@@ -73,17 +73,17 @@ export class Sweep {
   /** Writes the table and the report, of whatever is done. */
   conclude(): SweepSummary {
     const { files, plan } = this.folder;
-    const [{ scenario }] = plan.points;
+    const scenarios = plan.points.map(({ scenario }) => scenario);
     const summary = {
       formatVersion: FORMAT_VERSION,
       version: VERSION,
-      name: scenario.name,
+      name: scenarios[0].name,
       keys: plan.grid.axes.map(({ key }) => key),
       partial: this.summaries.some(({ status }) => status !== "done"),
       notices: plan.notices,
       points: this.summaries,
     };
-    writeSweepReport(files, summary, scenario, this.curves);
+    writeSweepReport(files, summary, scenarios, this.curves);
     return summary;
   }
 

@@ -56,8 +56,7 @@ export class StreamByAge {
     const gapsAt = (level: number): PlacedGap[] => this.ages.flatMap((at) => gapAt(at, level) ?? []);
     const bounds = gapsAt(confidence).reverse();
     const parts = [...gapsAt(1 - (1 - confidenceOfParts(confidence)) / this.ages.length), ...others];
-    if (bounds.length > 0)
-      return { gaps: bounds.slice(0, 1), bounds, parts, more: "rounds, nodes or trials" };
+    if (bounds.length > 0) return { gaps: bounds.slice(0, 1), bounds, parts, more: "rounds" };
     return {
       remedy:
         this.rounds === 0

@@ -26,7 +26,7 @@ export const copiesByAge: CheckDefinition = {
           expected: predicted.copiesByAge?.map((copies) => copies * (nodes * trials)) ?? [],
           of: copiesByAge.map(() => nodes * trials * cacheSize),
         }),
-      findings: () => ({ gaps: comparison.gaps(confidence), more: "rounds or trials" }),
+      findings: () => ({ gaps: comparison.gaps(confidence), more: "rounds" }),
     };
   },
 };

@@ -78,7 +78,7 @@ export const copies: CheckDefinition = {
           latest === null
             ? []
             : [...windows.parts(confidence), ...finalGaps(latest, state.copies, items, confidence)],
-        more: "rounds or trials",
+        more: "rounds",
       }),
     };
   },

@@ -12,6 +12,7 @@ import type {
 } from "../check.js";
 import { confidenceOfParts, gapAround, type FigurePair, type PlacedGap } from "../comparison.js";
 import { decide, type CheckDecision } from "../decide.js";
+import type { More } from "../more-data.js";
 import type { RoundFigure } from "../windows.js";
 import { partsOf, StreamByAge, type AtAge, type RetiredPair } from "./by-age.js";
 
@@ -25,10 +26,10 @@ export function curveScale(predictedSd: number): number {
   return Math.max(predictedSd, SMALLEST_SD);
 }
 
-/** What an interval needs more of. More trials alone cannot narrow it below the model's own noise. */
-export function scarce({ observed, predicted }: SpreadPair): string {
-  return predicted.tracers < 2 * observed.tracers ? "trials and model.runs" : "trials";
-}
+export const scarce = ({ observed, predicted }: SpreadPair): More => ({
+  observed: observed.tracers,
+  modelled: predicted.tracers,
+});
 
 /** A curve may be off by this share of the predicted mean, whatever the SD. */
 export const CURVE_MEAN = {

@@ -43,7 +43,7 @@ export const pInx: CheckDefinition = {
       findings: () => ({
         gaps: comparison.gaps(confidence),
         parts: [...windows.parts(confidence), ...comparison.gaps(confidenceOfParts(confidence))],
-        more: "rounds or trials",
+        more: "rounds",
       }),
     };
   },

@@ -41,7 +41,7 @@ export const partners: CheckDefinition = {
         return {
           gaps: [...repeated(confidence), ...(rounds.withStrangers > 0 ? [outside] : [])],
           parts: [...windows.parts(confidence), ...repeated(confidenceOfParts(confidence))],
-          more: "rounds or trials",
+          more: "rounds",
         };
       },
     };

@@ -67,7 +67,7 @@ export const reach: CheckDefinition = {
             latest === null ? [] : unevennessGap(latest, across, confidence),
           ),
         ],
-        more: "rounds or trials",
+        more: "rounds",
       }),
     };
   },

@@ -147,7 +147,7 @@ export const transitions: CheckDefinition = {
           ),
           ...byRound.flatMap((gaps, cell) => gaps.gap(level, byRound.length, `${cellName(cell)}, by round`)),
         ],
-        more: "rounds or trials",
+        more: "rounds",
       }),
     };
   },

@@ -40,7 +40,7 @@ export const turnover: CheckDefinition = {
       findings: () => ({
         gaps: windows.whole(confidence),
         parts: windows.parts(confidence),
-        more: "rounds or trials",
+        more: "rounds",
       }),
     };
   },

@@ -39,6 +39,10 @@ export const externalView: WorkloadView<ExternalResult, MessagePoint> = {
     ...messageView.dashboard,
     nodeCard: (...given) => html`<div class="log">${messageView.dashboard.nodeCard(...given)}</div>`,
   },
+  setupWords: (result) => [
+    "Each node was a program in a network namespace of its own, and each of its IP packets met the faults. ",
+    messageView.setupWords?.(result),
+  ],
   summary: (result) => messageSummary(result, rowsOf(result)),
   reportSections: (result) => messageSections(result, undefined, rowsOf(result)),
 };

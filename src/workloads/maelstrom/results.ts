@@ -102,6 +102,12 @@ function obstacleIn(outcomes: readonly BroadcastOutcome[], nodes: number): strin
     : null;
 }
 
+const REMEDIES = {
+  lostValues:
+    "Have the program send a value again until its neighbour acknowledges it. If it is only slow, raise params.settle.",
+  unknownValues: "Have the program answer a read with just the values that were broadcast, unchanged.",
+};
+
 function judgeBroadcast(
   outcomes: readonly BroadcastOutcome[],
   { scenario: { nodes }, programs: { settle } }: ProgramExperiment,
@@ -121,10 +127,13 @@ function judgeBroadcast(
     name: (typeof BROADCAST_CHECKS)[number],
     count: number,
     remedy: string | null,
-  ): CheckResult => ({
-    name,
-    ...decide(remedy === null ? { gaps: [gapAround(count, 0, null)], more: "rounds" } : { remedy }, 0),
-  });
+  ): CheckResult => {
+    const decision = decide(
+      remedy === null ? { gaps: [gapAround(count, 0, null)], more: "rounds" } : { remedy },
+      0,
+    );
+    return { name, ...decision, ...(decision.verdict === "disagrees" && { remedy: REMEDIES[name] }) };
+  };
   const checks = [
     checkOf("lostValues", lost, lost === 0 ? obstacle : tooEarly),
     checkOf("unknownValues", unknown, unknown === 0 ? obstacle : null),

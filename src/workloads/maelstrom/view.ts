@@ -53,7 +53,11 @@ export const maelstromView: WorkloadView<ProgramResult, MessagePoint> = {
   },
   brief: (result) => messageBrief(result, rowsOf(result)),
   summary: (result) => messageSummary(result, rowsOf(result)),
-  progressWords: ({ round, rounds }) => [round + 1 === rounds && "settling"],
+  progressWords: () => [],
+  isSettling: ({ phase, stopping, round, rounds }) =>
+    phase === "running" && (stopping || round + 1 === rounds),
+  setupWords: () =>
+    "Each node was a program for Maelstrom's broadcast workload. A client gave values to random nodes, and read them back. The verdict is whether every acknowledged value reached every running node.",
   figures: figuresOf,
   reportSections: (result) => messageSections(result, figuresOf(result), rowsOf(result)),
   dashboard: {

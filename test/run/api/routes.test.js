@@ -1,7 +1,8 @@
 import { readFileSync } from "node:fs";
 import test from "ava";
 import { openApiOf } from "#src/run/api/openapi.js";
-import { mapShapeOf, ROUTES } from "#src/run/api/routes.js";
+import { mapShapeOf } from "#src/results/api-answers.js";
+import { ROUTES } from "#src/run/api/routes.js";
 import { ResponseCache } from "#src/run/api/run-handle.js";
 import { Topology } from "#src/topology/topology.js";
 import { serve } from "./served.js";

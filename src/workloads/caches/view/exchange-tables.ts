@@ -39,8 +39,9 @@ function transitionTables({
       ${tableOf("Predicted", (from, to) => chance(predicted.transitions[from][to]))} ${tableOf("Gap", gap)}
     </div>
     <p class="note">
-      A state says whether the initiator and the contacted node hold an item, before and after an exchange.
-      Gaps beyond the tolerance of ${scenario.tolerance.transitions} are bold.
+      The chance that an exchange takes an item from one state to another. A state's first digit is 1 if the
+      initiator holds the item, and its second if the contacted node does. Gaps beyond the tolerance of
+      ${scenario.tolerance.transitions} are bold.
     </p>`;
 }
 

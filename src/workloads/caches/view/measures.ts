@@ -68,11 +68,12 @@ export const CACHE_LOOKS: readonly MeasureLook[] = [
   },
 ];
 
-export function cacheSeries(result: CacheResult): RunSeries[] {
-  return (["observed", "predicted"] as const).flatMap((source) => [
-    ...itemSeries(result[source], source),
-    { quantity: "p_inx", source, mean: result[source].pInxByRound },
-  ]);
+export function cacheSeries({ observed, predicted, stepwise }: CacheResult): RunSeries[] {
+  const sides = { observed, predicted, stepwise: stepwise?.predicted };
+  return keysOf(sides).flatMap((source) => {
+    const side = sides[source];
+    return side ? [...itemSeries(side, source), { quantity: "p_inx", source, mean: side.pInxByRound }] : [];
+  });
 }
 
 /** The columns of series.csv. P_inx, loss and item counts are those of the round that starts there; an empty cell has no value. */

@@ -1,3 +1,4 @@
+import { clipped } from "../../../base/words.js";
 import { TONES, type Tone } from "../../../pages/charts/figure.js";
 import { pixels } from "../../../pages/charts/marks.js";
 import { svg, type Content, type Markup } from "../../../pages/charts/markup.js";
@@ -22,8 +23,6 @@ export interface StepWindow {
 
 const toned = (tone: keyof typeof TONES, content: Content): Markup =>
   svg`<g class="tone-${tone}" color="${TONES[tone]}" fill="currentColor">${content}</g>`;
-const cut = (text: string, most: number): string =>
-  [...text].length > most ? `${[...text].slice(0, most - 1).join("")}…` : text;
 
 /** An item takes the tone of the first of these marks that it has. */
 const MARK_TONES = Object.entries({
@@ -40,7 +39,7 @@ export function drawItem({ name, marks }: MarkedItem, x: number, y: number): Mar
   const width = SIZE.chip - 3;
   return toned(tone, [
     svg`<title>${name}: ${marks.join(", ")}</title><rect x="${x}" y="${y - 9}" width="${width}" height="18" rx="${has("sent") ? 9 : 2}" stroke="currentColor" stroke-width="${has("gone") ? 2.5 : 1}" fill-opacity="${has("new") || has("gone") ? 0.25 : 0}"${has("unplaced") && svg` stroke-dasharray="3 2"`}/>`,
-    svg`<text x="${x + width / 2}" y="${y + 4}" font-size="11" text-anchor="middle">${cut(name, 3)}</text>`,
+    svg`<text x="${x + width / 2}" y="${y + 4}" font-size="11" text-anchor="middle">${clipped(name, 3)}</text>`,
     has("evicted") && svg`<path d="M${x},${y + 9}l${width},-18" stroke="currentColor" stroke-opacity="0.7"/>`,
   ]);
 }
@@ -100,7 +99,7 @@ class SequenceDiagram {
     return [
       this.playback.recording.ids.map((id, node) => {
         const [active, passive] = [this.x(node, "active"), this.x(node, "passive")];
-        return svg`<text x="${(active + passive) / 2}" y="17" text-anchor="middle" font-weight="bold">${cut(/^\d+$/.test(id) ? `node ${id}` : id, LONGEST_NAME)}</text><text x="${active + 8}" y="36" font-size="10" text-anchor="end">active</text><text x="${passive - 8}" y="36" font-size="10">passive</text><path d="M${active},${SIZE.head - 4}V${this.bottom}" stroke="currentColor" stroke-opacity="0.35"/><path d="M${passive},${SIZE.head - 4}V${this.bottom}" stroke="currentColor" stroke-opacity="0.35" stroke-dasharray="2 3"/>`;
+        return svg`<text x="${(active + passive) / 2}" y="17" text-anchor="middle" font-weight="bold">${clipped(/^\d+$/.test(id) ? `node ${id}` : id, LONGEST_NAME)}</text><text x="${active + 8}" y="36" font-size="10" text-anchor="end">active</text><text x="${passive - 8}" y="36" font-size="10">passive</text><path d="M${active},${SIZE.head - 4}V${this.bottom}" stroke="currentColor" stroke-opacity="0.35"/><path d="M${passive},${SIZE.head - 4}V${this.bottom}" stroke="currentColor" stroke-opacity="0.35" stroke-dasharray="2 3"/>`;
       }),
       this.columns().map((x, column) => svg`<text x="${x}" y="36" font-size="11">${titles[column]}</text>`),
       svg`<text x="26" y="36" font-size="10" text-anchor="end">step</text><text x="${SIZE.times - 8}" y="36" font-size="10" text-anchor="end">round</text>`,
@@ -167,7 +166,7 @@ class SequenceDiagram {
     const label =
       kind === "busy"
         ? "busy"
-        : cut(items.map((item) => itemName(this.playback.recording, item)).join(" "), 14);
+        : clipped(items.map((item) => itemName(this.playback.recording, item)).join(" "), 14);
     const [labelX, labelY] = at(Math.min(0.5, 34 / Math.hypot(x1 - x0, y1 - y0)));
     return toned(isLost ? "predicted" : isRequest ? "observed" : "green", [
       svg`<path d="M${at(low).join()}L${at(high).join()}" stroke="currentColor" stroke-width="1.4"${!isRequest && svg` stroke-dasharray="6 3"`}/>`,

@@ -35,8 +35,9 @@ export function viewerSection(recording: Recording): Markup {
         <input id="step-slider" type="range" min="1" max="${steps.length}" value="1" aria-label="Step" />
         <span id="step-number"></span>
         ${button("lost-reply", "First lost reply")} ${button("overlap", "First overlap")}
-        ${button("vanish", "First item to vanish")} ${button("save", "Save as SVG")}
+        ${button("vanish", "Next item to die")} ${button("save", "Save as SVG")}
       </div>
+      <div id="step-deaths" class="step-controls"></div>
       <div id="step-diagram" tabindex="0" aria-label="Sequence diagram"></div>
       <div class="columns">
         <div id="step-panel" aria-live="polite"></div>

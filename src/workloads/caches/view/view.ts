@@ -3,7 +3,7 @@ import { columns, figureBlock, section } from "../../../pages/blocks.js";
 import type { Content } from "../../../pages/charts/markup.js";
 import { deathNotes } from "../../../pages/items/death-notes.js";
 import { HOLDER_LEGEND } from "../../../pages/items/live-figures.js";
-import { itemSections, violationSection } from "../../../pages/items/sections.js";
+import { itemSections, itemSetupWords, violationSection } from "../../../pages/items/sections.js";
 import { streamColumns } from "../../../pages/items/stream-figures.js";
 import type { WorkloadView } from "../../../pages/view.js";
 import type { RoundPoint } from "../../../verdict/analysis.js";
@@ -47,6 +47,7 @@ export const cacheView: WorkloadView<CacheResult, RoundPoint> = {
   statusLines,
   predictionInWords: cachePredictionInWords,
   metrics: cacheFamilies,
+  setupWords: itemSetupWords,
   figures: (result) => Object.values(runFigures(result)).flat(),
   reportSections: cacheSections,
   trafficTable: fatesTable,

@@ -100,8 +100,9 @@ const [back, next] = [-1, 1].map((by) => () => pauseAt(current + by));
 const JUMPS: Record<string, (frame: StepFrame) => boolean> = {
   "step-lost-reply": isLostReply,
   "step-overlap": isOverlap,
-  "step-vanish": ({ gone }) => gone.length > 0,
 };
+const deaths = frames.filter(({ gone }) => gone.length > 0);
+const nextDeath = (): void => pauseAt((deaths.find(({ index }) => index > current) ?? deaths[0]).index);
 const KEYS: Partial<Record<string, () => void>> = {
   ...{ ArrowLeft: back, ArrowRight: next, " ": togglePlay },
   ...{ Home: () => pauseAt(0), End: () => pauseAt(last) },
@@ -112,6 +113,7 @@ for (const [id, action] of Object.entries({
   "step-next": next,
   "step-play": togglePlay,
   "step-save": saveDiagram,
+  "step-vanish": nextDeath,
 }))
   element(id).addEventListener("click", action);
 for (const [id, isWanted] of Object.entries(JUMPS)) {
@@ -121,14 +123,25 @@ for (const [id, isWanted] of Object.entries(JUMPS)) {
   button.addEventListener("click", () => pauseAt(index));
 }
 slider.addEventListener("input", () => pauseAt(slider.valueAsNumber - 1));
-element("step-diagram").addEventListener("click", ({ target }) => {
+element<HTMLButtonElement>("step-vanish").disabled = deaths.length === 0;
+show("step-deaths", [
+  deaths.length === 0 ? "No item dies in these steps." : "Go to the death of:",
+  deaths.flatMap(({ gone, index }) =>
+    gone.map(
+      (item) =>
+        html`<button type="button" data-step="${index}">item ${itemName(playback.recording, item)}</button>`,
+    ),
+  ),
+]);
+element("viewer").addEventListener("click", ({ target }) => {
   const step = (target as Element).closest("[data-step]")?.getAttribute("data-step");
   if (typeof step === "string") pauseAt(Number(step));
 });
-element("viewer").addEventListener("keydown", (event) => {
-  // A button has the space bar to itself, and the browser its shortcuts.
+addEventListener("keydown", (event) => {
+  // A button has the space bar to itself, and the browser its shortcuts. Outside the viewer, only the arrows are free.
   const isShortcut = event.altKey || event.ctrlKey || event.metaKey;
-  const isTaken = isShortcut || (event.key === " " && event.target instanceof HTMLButtonElement);
+  const isFree = event.key.startsWith("Arrow") || element("viewer").contains(document.activeElement);
+  const isTaken = isShortcut || !isFree || (event.key === " " && event.target instanceof HTMLButtonElement);
   const action = isTaken ? undefined : KEYS[event.key];
   if (action === undefined) return;
   event.preventDefault();

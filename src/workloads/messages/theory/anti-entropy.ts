@@ -7,6 +7,7 @@ import { NO_NODE, type Topology } from "../../../topology/topology.js";
 import { curveScale, NO_TRACERS } from "../../../verdict/checks/curves.js";
 import { confidenceOfParts, FEWEST_BATCHES, gapAround, type PlacedGap } from "../../../verdict/comparison.js";
 import type { AntiEntropyParams } from "../protocols/anti-entropy.js";
+import type { More } from "../../../verdict/more-data.js";
 import { runsOf, type Delivery, type Theory, type TheoryFindings, type WatchedTrial } from "./theory.js";
 import {
   criticalToDisagree,
@@ -68,11 +69,11 @@ function coverageFindings(
   courses: readonly number[][],
   model: readonly RunningMoments[],
   confidence: number,
-  more: string,
+  more: More,
 ): TheoryFindings {
   if (courses.length < FEWEST_BATCHES)
     return {
-      remedy: `The tracers of one trial travel together, so a curve needs ${FEWEST_BATCHES} trials. Use more trials.`,
+      remedy: `The tracers of one trial travel together, so a curve needs ${FEWEST_BATCHES} trials at least. Run it with --trials 50.`,
     };
   const observedIn = (round: number): RunningMoments => momentsOfAll(courses.map((course) => course[round]));
   const points = model
@@ -112,7 +113,7 @@ type Sides = (
 ) => [observed: RunningMoments, predicted: RunningMoments];
 
 /** A few nodes that learn late, or never, vanish in a mean over all. */
-function lastNodeFindings(sides: Sides, confidence: number, more: string): TheoryFindings {
+function lastNodeFindings(sides: Sides, confidence: number, more: More): TheoryFindings {
   const [observed, predicted] = sides("missed");
   const ofMissed = meanEstimate(
     "nodes that a tracer never reached",
@@ -155,7 +156,7 @@ export const antiEntropyTheory: Theory<AntiEntropyParams> = {
         if (tracers === 0) return { remedy: NO_TRACERS };
         if (curve[curve.length - 1].mean < leastSpread(nodes))
           return { remedy: "In the model a tracer hardly spreads. Run more rounds, or lower the loss." };
-        const more = modelled.length < 2 * trials.length ? "trials and model.runs" : "trials";
+        const more = { observed: trials.length, modelled: modelled.length };
         if (check === "coverage") {
           const means = trials.map(({ censuses }) =>
             censuses.map(({ learnt }) => sum(learnt.slice(0, tracers)) / tracers),

@@ -110,7 +110,10 @@ function varianceFindings(
   const isIdle = predicted.max >= 1 && predicted.min > 1 - SHARE_OF_CHANGE;
   if (isIdle && observed.mean > 1 - 2 * SHARE_OF_CHANGE)
     return { remedy: "In the model the estimates hardly change. Run more rounds, or lower the loss." };
-  return findingsOf({ ...estimate, unit: 1, tolerance }, confidence, "trials or nodes");
+  return findingsOf({ ...estimate, unit: 1, tolerance }, confidence, {
+    observed: trials.length,
+    modelled: runs.length,
+  });
 }
 
 /** Only a drained network has a sum: until then, part of it is in the replies that are on their way. */
@@ -134,7 +137,7 @@ function sumFindings(trials: readonly WatchedTrial[], byChance: number): TheoryF
   const untestable = `Lost replies and duplicates change the sum by chance, in the model too. Here the mean moved from ${significant(first.mean)} to ${significant(last.mean)}.`;
   const findings = {
     gaps: [gapAround(drift, byChance, at)],
-    more: "trials",
+    more: { observed: trials.length, modelled: Infinity },
     figure,
     holdsUnder: ["overlap"],
   };

@@ -7,6 +7,7 @@ import { NO_NODE } from "../../../topology/topology.js";
 import { NO_TRACERS } from "../../../verdict/checks/curves.js";
 import { confidenceOfParts, FEWEST_BATCHES } from "../../../verdict/comparison.js";
 import type { RumourParams } from "../protocols/rumour.js";
+import type { More } from "../../../verdict/more-data.js";
 import { copiesOf, runsOf } from "./theory.js";
 import type { Delivery, Theory, TheoryFindings, TheorySettings, WatchedTrial } from "./theory.js";
 import { findingsOf, leastSpread, meanEstimate } from "./two-samples.js";
@@ -17,7 +18,6 @@ const [UNAWARE, STOPPED, SPREADING] = [0, 1, 2];
 const TAKE_OFF = 0.25;
 const WITH_INSERTED =
   "The messages of inserted rumours cannot be told from the others, so the traffic is not tested.";
-const MORE = "trials or tracers";
 
 /** What became of one rumour, in a trial or in the model. */
 interface RumourCourse {
@@ -123,13 +123,13 @@ class RumourComparison {
     const { topology, confidence } = this.settings;
     if (expected.length < FEWEST_BATCHES)
       return { remedy: "In the model a rumour hardly spreads. Raise params.k or rounds, or lower the loss." };
-    if (seen.length === 0) return { remedy: `No rumour took off. Use more ${MORE}.` };
+    if (seen.length === 0) return { remedy: "No rumour took off. Use more trials or tracers." };
     const both = (value: (course: RumourCourse) => number): RunningMoments[] =>
       [seen, expected].map((side) => momentsOfAll(side.map(value)));
     if (check === "spreadTime") {
       const [observed, predicted] = both(({ reached, waited }) => waited / reached);
       const estimate = meanEstimate("rounds that a node waits for a rumour", observed, predicted);
-      return findingsOf(estimate, confidence, MORE);
+      return findingsOf(estimate, confidence, this.more(courses));
     }
     const node = 1 / topology.nodes;
     const [observed, predicted] = both(({ reached }) => 1 - reached * node);
@@ -138,7 +138,11 @@ class RumourComparison {
     const leastSd =
       Math.sqrt(Math.min(observed.mean, 1 - observed.mean) * node) * Number(predicted.mean < 5 * node);
     const unit = Math.max(node, Math.min(predicted.mean, 1 - predicted.mean));
-    return findingsOf({ ...meanEstimate(title, observed, predicted, leastSd), unit }, confidence, MORE);
+    return findingsOf(
+      { ...meanEstimate(title, observed, predicted, leastSd), unit },
+      confidence,
+      this.more(courses),
+    );
   }
 
   traffic(trials: readonly WatchedTrial[], courses: readonly RumourCourse[]): TheoryFindings {
@@ -152,7 +156,11 @@ class RumourComparison {
     const variance = sum(runs.map(({ sent, reached }) => (sent - predicted * reached) ** 2)) / expected;
     const figure = { title: "messages for each node that a rumour reached", observed, predicted };
     const error = Math.sqrt(variance / seen + variance / expected);
-    return findingsOf({ figure, error, count: courses.length, unit: predicted }, settings.confidence, MORE);
+    return findingsOf(
+      { figure, error, count: courses.length, unit: predicted },
+      settings.confidence,
+      this.more(courses),
+    );
   }
 
   extinction(courses: readonly RumourCourse[]): TheoryFindings {
@@ -167,7 +175,11 @@ class RumourComparison {
       ...{ gap: observed - predicted, at: null, figure },
       interval: differenceOfShares(seen, expected, level),
     }));
-    return { gaps: [strict], bounds: [plain], parts: [strict], more: MORE, figure };
+    return { gaps: [strict], bounds: [plain], parts: [strict], more: this.more(courses), figure };
+  }
+
+  private more(courses: readonly RumourCourse[]): More {
+    return { observed: courses.length, modelled: this.runs.length };
   }
 }
 

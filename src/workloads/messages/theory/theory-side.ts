@@ -7,6 +7,7 @@ import { Conditions } from "../../../faults/conditions.js";
 import { meanLoss } from "../../../faults/list.js";
 import { brokenNetwork, listOf, type BrokenAssumption } from "../../../model/assumptions.js";
 import { decide, untested, verdictOf, type CheckResult, type Verdict } from "../../../verdict/decide.js";
+import { withSharedNeeds, type RunSize } from "../../../verdict/more-data.js";
 import { overloadSentence, type Overload } from "../../../verdict/overload.js";
 import type { MessageExperiment, MessageScenario } from "../experiment.js";
 import { MESSAGE_CHECKS, type MessageCheckName } from "./list.js";
@@ -120,14 +121,18 @@ function explanationOf(checks: readonly MessageCheck[], assumptions: readonly Br
 /** It takes hundreds of rumours for their extinction to agree. With fewer it can only speak against a run. */
 const isRequired = ({ name }: MessageCheck): boolean => name !== "extinction";
 
+const withoutBroken = (assumptions: readonly BrokenAssumption[]): string =>
+  `To tell the protocol from the model's limits, run it without what breaks its assumptions (${listed(assumptions.map(({ name }) => name))}).`;
+
 /** A gap blames no protocol where a fault that the model leaves out could explain it. */
 function checkOf(
   name: MessageCheckName,
   findings: TheoryFindings,
   tolerance: number,
   faults: string[],
+  size: RunSize,
 ): MessageCheck {
-  const decided = decide(findings, tolerance);
+  const decided = decide(findings, tolerance, size);
   const { figure, untestable, holdsUnder = [] } = findings;
   const decision = { ...decided, figure: decided.figure ?? (figure ? { ...figure, isShare: false } : null) };
   const limits = faults.filter((fault) => !holdsUnder.includes(fault));
@@ -150,8 +155,16 @@ export function judgeByTheory(
     name,
     run !== null && trials.length > 0 ? run.findings(name, trials) : { remedy: "No round has ended." },
   ]);
-  const checks = found.map(([name, findings]) => checkOf(name, findings, scenario.tolerance[name], faults));
+  const size = { rounds: Math.max(1, trials.at(0)?.sent.length ?? 0), trials: trials.length };
   const assumptions = side.assumptions(steered);
+  const checks = withSharedNeeds(
+    found.map(([name, findings]) => checkOf(name, findings, scenario.tolerance[name], faults, size)),
+    (check) => isRequired(check) || check.suspect,
+  ).map((check) =>
+    check.verdict === "disagrees" && assumptions.length > 0
+      ? { ...check, remedy: withoutBroken(assumptions) }
+      : check,
+  );
   const against = scenario.model?.protocol;
   const told = [
     run === null && `${noModelOf(scenario)}, so nothing was tested. The figures are measurements.`,

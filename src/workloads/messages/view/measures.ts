@@ -167,6 +167,7 @@ export function messageSeries(result: MessageResult): RunSeries[] {
       : [
           ...itemSeries(items.observed, source),
           ...(items.predicted ? itemSeries(items.predicted, "predicted") : []),
+          ...(items.stepwise ? itemSeries(items.stepwise.predicted, "stepwise") : []),
         ];
   return [
     ...curves,

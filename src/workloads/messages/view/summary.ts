@@ -86,17 +86,13 @@ function mainPlot({ observed, predicted }: MessageResult, height: number): strin
 function nextStep({
   verdict,
   checks,
-  assumptions,
   overload,
   predicted,
   workload,
   scenario,
 }: MessageResult): string | null {
   if (overload !== null) return null;
-  if (verdict === "disagrees")
-    return assumptions.length > 0
-      ? "To tell the protocol from the model's limits, run it without what breaks the assumptions."
-      : "Look at the protocol. The report has its figures round by round.";
+  if (verdict === "disagrees") return checks.find((check) => check.verdict === verdict)?.remedy ?? null;
   if (predicted === null && workload === "messages")
     return `For a verdict, put bounds on these figures under expect in the scenario, or add --against ${scenario.items === undefined ? "rumour, anti-entropy or averaging" : "shuffle or a Newscast"}.`;
   return (

@@ -4,7 +4,7 @@ import type { NodeView } from "../../../engine/node-view.js";
 import { html, type Markup } from "../../../pages/charts/markup.js";
 import { deathNotes } from "../../../pages/items/death-notes.js";
 import { HOLDER_LEGEND } from "../../../pages/items/live-figures.js";
-import { itemFigureGroups, violationSection } from "../../../pages/items/sections.js";
+import { itemFigureGroups, itemSetupWords, violationSection } from "../../../pages/items/sections.js";
 import { streamColumns } from "../../../pages/items/stream-figures.js";
 import { tracersInWords } from "../../../pages/view.js";
 import type { MetricFamily, MetricSample, WorkloadView } from "../../../pages/view.js";
@@ -70,6 +70,15 @@ export const messageView: WorkloadView<MessageResult, MessagePoint> = {
   statusLines: ({ latest }) => (latest === null ? [] : latestLines(latest)),
   predictionInWords: messagePredictionInWords,
   metrics: ({ latest }) => (latest === null ? [] : messageFamilies(latest)),
+  setupWords(result) {
+    const items = itemsOf(result);
+    if (items !== null) return itemSetupWords(items);
+    const { protocol, model } = result.scenario;
+    const counts = "gossiplab counted the messages, how far each tracer spread, and what the nodes reported.";
+    return result.predicted === null
+      ? counts
+      : `${counts} The verdict holds that against a model of ${model?.protocol ?? protocol}, which knows only the scenario.`;
+  },
   figures(result) {
     const items = itemsOf(result);
     return [
@@ -83,12 +92,10 @@ export const messageView: WorkloadView<MessageResult, MessagePoint> = {
     figures: pointFigures,
     sections: (result) => [violationSection(result), outcomeSection(result), theorySections(result)],
     cohortsOf: ({ coverage }) => coverage,
-    legend({ tracers, takesTracers }, { items }) {
-      if (!takesTracers && tracers === 0) return { never: "Running", crashed: "Crashed" };
-      return items === undefined
+    legend: ({ items }) =>
+      items === undefined
         ? { holds: "Has learnt the tracer", never: "Has not", crashed: "Crashed" }
-        : HOLDER_LEGEND;
-    },
+        : HOLDER_LEGEND,
     nodeCard: stateCard,
     deathNotes: ({ items, workers }) => (items === undefined || workers !== 1 ? null : deathNotes),
   },
