@@ -6,11 +6,18 @@ export const MISSING = "-";
 /** The name of a scenario that was given none. */
 export const UNNAMED = "scenario";
 
+/** By the number of decimals. Making a format takes far longer than using it. */
+const FORMATS: Intl.NumberFormat[] = [];
+
 /** 2500.25 as `2,500.3`, with exactly `places` decimals. */
 export function decimal(value: number | null | undefined, places = 3): string {
   if (value === null || value === undefined) return MISSING;
-  const digits = { minimumFractionDigits: places, maximumFractionDigits: places };
-  return value.toLocaleString("en-US", { ...digits, signDisplay: "negative" });
+  FORMATS[places] ??= new Intl.NumberFormat("en-US", {
+    minimumFractionDigits: places,
+    maximumFractionDigits: places,
+    signDisplay: "negative",
+  });
+  return FORMATS[places].format(value);
 }
 
 export function signed(value: number | null | undefined, places = 3): string {

@@ -1,28 +1,47 @@
+import { once } from "node:events";
 import { existsSync } from "node:fs";
+import { connect, createServer } from "node:net";
 import { delimiter, join } from "node:path";
 import test from "ava";
 
-const NAMES = ["chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome.exe"];
-const REMEDY =
-  "Install Chromium (apt install chromium), or set GOSSIPLAB_CHROMIUM to the path of a Chromium or Chrome.";
+const onPath = (...names) =>
+  (process.env.PATH ?? "")
+    .split(delimiter)
+    .flatMap((folder) => names.map((name) => join(folder, name)))
+    .find((path) => existsSync(path));
 
-const onPath = (process.env.PATH ?? "")
-  .split(delimiter)
-  .flatMap((folder) => NAMES.map((name) => join(folder, name)));
-const executablePath = process.env.GOSSIPLAB_CHROMIUM || onPath.find((path) => existsSync(path));
+export const PROGRAMS = {
+  chromium:
+    process.env.GOSSIPLAB_CHROMIUM ||
+    onPath("chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome.exe"),
+  firefox: onPath("firefox-esr", "firefox"),
+  pdftotext: onPath("pdftotext"),
+};
 
-let launching;
+const LAUNCHERS = {
+  chromium: ({ chromium }) =>
+    chromium.launch({ executablePath: PROGRAMS.chromium, args: ["--disable-gpu", "--disable-quic"] }),
+  // That channel drives a stock Firefox. Without DNS, its own services reach nothing.
+  firefox: ({ firefox }) =>
+    firefox.launch({
+      channel: "moz-firefox",
+      executablePath: PROGRAMS.firefox,
+      firefoxUserPrefs: { "network.dns.disabled": true },
+    }),
+};
+const launched = {};
 
-async function launch() {
-  const { chromium } = await import("playwright-core");
-  return chromium.launch({ executablePath, args: ["--disable-gpu", "--disable-quic"] });
-}
+test.after.always(() => Promise.all(Object.values(launched).map(async (browser) => (await browser).close())));
 
-test.after.always(async () => (await launching)?.close());
-
-/** A page, and the list of what went wrong on it: console errors, exceptions, and requests to other hosts. */
-export async function openPage(t, address) {
-  const page = await (await (launching ??= launch())).newPage({ viewport: { width: 1280, height: 800 } });
+/**
+ * A page, and the list of what went wrong on it: console errors, exceptions, and requests to other hosts.
+ * `prepare` gets the page before it loads.
+ */
+export async function openPage(t, address, { browser = "chromium", prepare, ...options } = {}) {
+  launched[browser] ??= import("playwright-core").then(LAUNCHERS[browser]);
+  const page = await (
+    await launched[browser]
+  ).newPage({ viewport: { width: 1280, height: 800 }, ...options });
   t.teardown(() => page.close());
   page.setDefaultTimeout(60_000);
   const errors = [];
@@ -31,13 +50,66 @@ export async function openPage(t, address) {
   page.on("request", (request) => {
     if (new URL(request.url()).host !== new URL(address).host) errors.push(`Asked for ${request.url()}`);
   });
+  await prepare?.(page);
   await page.goto(address);
-  return { page, errors };
+  return {
+    page,
+    errors,
+    shows: (selector, hasText) => page.locator(selector, { hasText }).first().waitFor({ state: "attached" }),
+    press: (name) => page.getByRole("button", { name, exact: true }).click(),
+  };
 }
 
-/** Declares a test that needs a browser. */
-export function browserTest(title, body) {
-  if (executablePath !== undefined) test.serial(title, body);
-  else if (process.env.GOSSIPLAB_REQUIRE_BROWSER === "1") test(title, (t) => t.fail(`No browser. ${REMEDY}`));
-  else test.skip(`${title} (skipped: no browser. ${REMEDY})`, body);
+/** Another port that leads to `address`, as `ssh -L` makes one. While it is cut, it drops every connection. */
+export async function forwarded(t, address) {
+  const url = new URL(address);
+  const [port, sockets] = [url.port, new Set()];
+  let isCut = false;
+  const server = createServer((near) => {
+    if (isCut) return near.destroy();
+    const far = connect(port, "127.0.0.1");
+    sockets.add(near.on("error", () => far.destroy())).add(far.on("error", () => near.destroy()));
+    near.pipe(far).pipe(near);
+  });
+  await once(server.listen(0, "127.0.0.1"), "listening");
+  t.teardown(() => server.close());
+  url.port = server.address().port;
+  const cut = (isNow) => {
+    isCut = isNow;
+    for (const socket of sockets) socket.destroy();
+  };
+  return { address: url.href, cut };
+}
+
+/** The texts of each drawing on the page that run into another, or over the drawing's edge. */
+export const collidingLabels = (page) =>
+  page.locator("[data-figure] svg").evaluateAll((drawings) =>
+    drawings.flatMap((drawing) => {
+      const frame = drawing.getBoundingClientRect();
+      const labels = [...drawing.querySelectorAll("text")].map((text) => [
+        text.textContent,
+        text.getBoundingClientRect(),
+      ]);
+      // A line's box is taller than its letters.
+      const meet = (a, b) =>
+        Math.min(a.right, b.right) - Math.max(a.left, b.left) > 2.5 &&
+        Math.min(a.bottom, b.bottom) - Math.max(a.top, b.top) > 2.5;
+      return labels
+        .filter(
+          ([, box], index) =>
+            box.left < frame.left - 1 ||
+            box.right > frame.right + 1 ||
+            labels.slice(0, index).some(([, other]) => meet(box, other)),
+        )
+        .map(([text]) => `${drawing.closest("figure").dataset.figure}: ${text}`);
+    }),
+  );
+
+/** Declares a test that needs a browser, and maybe other `PROGRAMS`. */
+export function browserTest(title, body, needs = ["chromium"]) {
+  const missing = needs.find((name) => PROGRAMS[name] === undefined);
+  const remedy = `It needs ${missing} on PATH, which .ci/browser installs on Debian.`;
+  if (missing === undefined) test.serial(title, body);
+  else if (process.env.GOSSIPLAB_REQUIRE_BROWSER === "1") test(title, (t) => t.fail(remedy));
+  else test.skip(`${title} (skipped. ${remedy})`, body);
 }

@@ -8,6 +8,8 @@ import { fitted, linesOf, widthOf } from "./text.js";
 
 type Scale = ScaleContinuousNumeric<number, number>;
 
+const TICK_FORMAT = new Intl.NumberFormat("en-US", { maximumFractionDigits: 12 });
+
 export interface Ruler {
   /** Its range is the caller's to set. */
   readonly scale: Scale;
@@ -22,8 +24,7 @@ function tickText({ categories, percent: isShare }: Axis, value: number): string
   if (categories !== undefined) return categories[value] ?? "";
   if (isShare !== true && value !== 0 && Math.abs(value) < 1e-5)
     return tidy(value).toExponential().replaceAll("-", "−");
-  const text =
-    isShare === true ? percent(value, 6) : tidy(value).toLocaleString("en-US", { maximumFractionDigits: 12 });
+  const text = isShare === true ? percent(value, 6) : TICK_FORMAT.format(tidy(value));
   return text.replace("-", "−");
 }
 
