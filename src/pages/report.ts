@@ -26,6 +26,7 @@ function verdictSection(result: CommonResult, view: WorkloadView): Markup {
   const { sentence } = headlineOf(result, view);
   // With measured loss an overload does not decide the verdict, so its explanation leaves it out.
   const isOverloadUntold = overload !== null && view.excusesOverload?.(scenario);
+  const rest = explanation.replace(sentence, "").trim();
   const done = `${counted(trials, "trial")} of ${counted(rounds, "round")}`;
   return html`<section id="verdict">
     <h2>Verdict: ${verdictBadge(verdict)}</h2>
@@ -33,8 +34,8 @@ function verdictSection(result: CommonResult, view: WorkloadView): Markup {
     ${failure !== null && warning(`The run failed: ${failure}`)}
     ${partial && warning(`The run ended early. All that follows rests on ${done}.`)}
     ${isOverloadUntold && warning(`Not caused by an injected fault: ${overload.reasons.join("; ")}.`)}
-    ${explanation !== sentence && html`<p>${explanation}</p>`} ${secondOpinionLine(result)}
-    ${nextSteps(result, view)} ${notices.map((notice) => html`<p class="note">${notice}</p>`)}
+    ${rest !== "" && html`<p>${rest}</p>`} ${secondOpinionLine(result)} ${nextSteps(result, view)}
+    ${notices.map((notice) => html`<p class="note">${notice}</p>`)}
   </section>`;
 }
 

@@ -105,7 +105,7 @@ export type MapAnswer = z.output<typeof mapSchema>;
 export type StopAnswer = z.output<typeof stopAnswerSchema>;
 
 /** What a page needs once the run, and with it the server, has gone. */
-export interface FinalState {
+export interface EndedRun {
   /** The text of report.html. Null if none was written. */
   readonly report: string | null;
   /** Null unless the run was steerable. `states` are by tracer. */
@@ -119,6 +119,6 @@ export interface StreamEvents {
   readonly status: RunStatus;
   readonly rounds: CommonPoint[];
   readonly changes: readonly RecordedChange[];
-  readonly final: FinalState;
+  readonly final: EndedRun;
   readonly end: CommonResult;
 }

@@ -12,7 +12,7 @@ const MAIN =
 const LONGEST_VALUE = 60;
 
 /** A scenario's values as text, by dotted key. */
-export type Settings = ReadonlyMap<string, string>;
+export type SettingTexts = ReadonlyMap<string, string>;
 
 function flattened(value: unknown, key: string): [string, string][] {
   if (isMapping(value))
@@ -20,8 +20,8 @@ function flattened(value: unknown, key: string): [string, string][] {
       flattened(part, key === "" ? inner : `${key}.${inner}`),
     );
   if (value === undefined || INCIDENTAL.test(key)) return [];
-  const isShare =
-    typeof value === "number" && /(loss|duplicate|corrupt|reorder)$/i.test(key) && key.startsWith("faults.");
+  // A fault's only whole number is churn's `downRounds`.
+  const isShare = typeof value === "number" && /^faults\.(?!.*Rounds$)/.test(key) && value <= 1;
   const text = isShare
     ? percent(value, 10)
     : typeof value === "string"
@@ -30,17 +30,17 @@ function flattened(value: unknown, key: string): [string, string][] {
   return [[key, text.trim()]];
 }
 
-export const settingsOf = (scenario: CommonScenario): Settings => new Map(flattened(scenario, ""));
+export const settingsOf = (scenario: CommonScenario): SettingTexts => new Map(flattened(scenario, ""));
 
 /** The keys in which the runs differ, each with its value in every run. */
-export function differences(runs: readonly Settings[]): [key: string, values: (string | undefined)[]][] {
+export function differences(runs: readonly SettingTexts[]): [key: string, values: (string | undefined)[]][] {
   return [...new Set(runs.flatMap((each) => [...each.keys()]))]
     .map((key): [string, (string | undefined)[]] => [key, runs.map((each) => each.get(key))])
     .filter(([, values]) => new Set(values).size > 1);
 }
 
 /** The main settings that all the runs have, in a sentence. */
-export function sharedInWords([first, ...others]: readonly Settings[]): string {
+export function sharedInWords([first, ...others]: readonly SettingTexts[]): string {
   const shared = [...first].filter(
     ([key, value]) => MAIN.test(key) && value !== "[]" && others.every((each) => each.get(key) === value),
   );

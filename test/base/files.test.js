@@ -6,6 +6,7 @@ import test from "ava";
 import { decodeText, readFileBytes } from "#src/base/decode.js";
 import { SAVED_AS } from "./encodings.js";
 import { scratch } from "./scratch.js";
+import { unixTest } from "../support/tiers.js";
 
 const MIB = 1 << 20;
 const refusal = (message) => ({ name: "InputError", message });
@@ -46,7 +47,10 @@ test("only a regular file is opened", (t) => {
   const { folder } = scratch(t);
   t.throws(() => readFileBytes(folder, MIB), refusal(/folder/));
   t.throws(() => readFileBytes(join(folder, "absent"), MIB), refusal(/no such file/));
-  if (process.platform === "win32") return;
+});
+
+unixTest("a pipe is not opened", (t) => {
+  const { folder } = scratch(t);
   execFileSync("mkfifo", [join(folder, "pipe")]);
   t.throws(() => readFileBytes(join(folder, "pipe"), MIB), refusal(/pipe or a device/));
 });

@@ -1,8 +1,8 @@
 import { execFileSync } from "node:child_process";
-import test from "ava";
 import { shellWord } from "#src/base/words.js";
+import { unixTest } from "../support/tiers.js";
 
-test("a shell reads each word back as it was", (t) => {
+unixTest("a shell reads each word back as it was", (t) => {
   const words = [
     "runs/é-1",
     "loss=20%",

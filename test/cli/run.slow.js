@@ -2,6 +2,7 @@ import { existsSync, mkdirSync, readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import test from "ava";
 import { sets, terminal } from "../support/cli.js";
+import { linuxTest } from "../support/tiers.js";
 
 const QUICK = sets({ mode: "simulated", nodes: 100, rounds: 30, faults: { loss: 0.2 } });
 
@@ -82,22 +83,19 @@ test("a folder that cannot be made is found before the run", async (t) => {
   t.regex(stderr, /Cannot write to file\/run: a part of that path is a file/);
 });
 
-(process.platform === "linux" ? test : test.skip)(
-  "too few file descriptors is found before the launch",
-  async (t) => {
-    const shell = terminal(t);
-    const { code, stderr } = await shell.run(["run", "--out", "run"], {
-      via: ["sh", "-c", 'ulimit -n 300 && exec "$@"', "sh"],
-    });
-    t.is(code, 2);
-    t.regex(
-      stderr,
-      /400 sockets in one process need 464 file descriptors, and the hard limit \("ulimit -Hn"\) is 300/,
-    );
-    t.notRegex(stderr, /ulimit -n/);
-    t.false(existsSync(join(shell.cwd, "run")));
-  },
-);
+linuxTest("too few file descriptors is found before the launch", async (t) => {
+  const shell = terminal(t);
+  const { code, stderr } = await shell.run(["run", "--out", "run"], {
+    via: ["sh", "-c", 'ulimit -n 300 && exec "$@"', "sh"],
+  });
+  t.is(code, 2);
+  t.regex(
+    stderr,
+    /400 sockets in one process need 464 file descriptors, and the hard limit \("ulimit -Hn"\) is 300/,
+  );
+  t.notRegex(stderr, /ulimit -n/);
+  t.false(existsSync(join(shell.cwd, "run")));
+});
 
 for (const signal of ["SIGINT", "SIGTERM"])
   test(`${signal} ends a run early, with its results so far`, async (t) => {

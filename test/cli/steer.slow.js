@@ -2,6 +2,7 @@ import { statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import test from "ava";
 import { LIGHT_MODEL, sets, terminal } from "../support/cli.js";
+import { unixTest } from "../support/tiers.js";
 
 async function up(shell, out) {
   const cluster = shell.start([
@@ -15,7 +16,7 @@ async function up(shell, out) {
   return cluster;
 }
 
-test("every command steers the cluster that runs from this folder, and is recorded", async (t) => {
+unixTest("every command steers the cluster that runs from this folder, and is recorded", async (t) => {
   const shell = terminal(t);
   const cluster = await up(shell, "deep/down");
   const { token } = JSON.parse(shell.read("deep/down/control.json"));
@@ -42,8 +43,14 @@ test("every command steers the cluster that runs from this folder, and is record
     nodesUp: 14,
     faults: { requestLoss: 0.125, replyLoss: 0.3 },
   });
-  t.regex((await shell.run(["status"])).stdout, /14 of 16 nodes up/);
+  const { stdout } = await shell.run(["status"]);
+  t.regex(stdout, /14 of 16 nodes up/);
+  t.regex(stdout.replace(/\s+/g, " "), new RegExp(`delay 2ms from round ${recorded[1].round}`));
   t.like(await shell.run(["crash", "16"]), { code: 2 });
+  const again = await shell.run(["heal"]);
+  const [, round] = /^Nothing changed in round (\d+) \(heal\)/.exec(again.stdout);
+  t.regex(again.stdout, /There was no partition to heal/);
+  recorded.push({ round: Number(round), heal: true, source: "command", unchanged: true });
 
   t.regex((await shell.run(["stop"])).stdout, /The results are in deep\/down/);
   t.deepEqual(JSON.parse(shell.read("deep/down/result.json")).changes, recorded);
@@ -51,7 +58,7 @@ test("every command steers the cluster that runs from this folder, and is record
   for (const file of ["log.jsonl", "report.html", "result.json"])
     t.false(shell.read("deep/down", file).includes(token));
   const replay = await shell.run(["run", "deep/down/replay.yaml", "--set", "mode=stepped", "--json"]);
-  t.is(replay.json().scenario.timeline.length, commands.length);
+  t.is(replay.json().scenario.timeline.length, recorded.length);
 });
 
 test("two clusters must be told apart, and a killed one misleads nobody", async (t) => {

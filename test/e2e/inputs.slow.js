@@ -2,8 +2,18 @@ import { appendFileSync, mkdirSync, renameSync, rmSync, writeFileSync } from "no
 import { join } from "node:path";
 import test from "ava";
 import { sets, terminal } from "../support/cli.js";
+import { sampleOf } from "../support/tiers.js";
 
-const SIZES = sets({ mode: "simulated", items: 30, cacheSize: 6, exchangeSize: 3, rounds: 10, trials: 2 });
+const SIZES = sets({
+  mode: "simulated",
+  items: 30,
+  cacheSize: 6,
+  exchangeSize: 3,
+  rounds: 10,
+  trials: 2,
+  workers: 1,
+  "model.runs": 32,
+});
 const FILES = {
   "package.json": '{"type": "module"}',
   "net.txt": Array.from({ length: 20 }, (_, node) => `${node} ${(node + 1) % 20}\n`).join(""),
@@ -45,11 +55,14 @@ for (const [name, command] of Object.entries(COMMANDS)) {
     `a ${name} is not resumed after an edit to any input file, and is once that is undone`,
     async (t) => {
       const { path, restore, resume, read, stateDigest } = await interrupted(t, command);
-      for (const [file, edit] of [
-        ["net.txt", "0 10\n"],
-        ["main/mine.js", "\n// edited"],
-        ["lib/rules.js", "\n// edited"],
-      ]) {
+      for (const [file, edit] of sampleOf(
+        [
+          ["net.txt", "0 10\n"],
+          ["main/mine.js", "\n// edited"],
+          ["lib/rules.js", "\n// edited"],
+        ],
+        name === "run" ? 2 : 0,
+      )) {
         appendFileSync(path("in", file), edit);
         const { code, stderr } = await resume();
         t.is(code, 2, file);

@@ -2,8 +2,7 @@ import { readdirSync, readFileSync, readlinkSync } from "node:fs";
 import test from "ava";
 import { startCluster } from "gossiplab";
 import { assertBalanced } from "../support/ledger.js";
-
-const onLinux = process.platform === "linux" ? test.serial : test.skip;
+import { linuxTest } from "../support/tiers.js";
 
 const SHUFFLE_TABLES = new Map([
   [
@@ -44,7 +43,7 @@ function ownUdpSockets() {
 const receivedByKernel = () => Number(/^Udp: (\d+)/m.exec(readFileSync("/proc/net/snmp", "utf8"))[1]);
 
 for (const [loss, table] of SHUFFLE_TABLES)
-  onLinux(`400 real sockets at ${100 * loss}% loss give the paper's table`, async (t) => {
+  linuxTest(`400 real sockets at ${100 * loss}% loss give the paper's table`, async (t) => {
     const before = receivedByKernel();
     const cluster = await startCluster({ nodes: 400, period: "200ms", faults: { loss } });
     t.teardown(() => cluster.stop());

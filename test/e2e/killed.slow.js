@@ -3,6 +3,7 @@ import { join } from "node:path";
 import test from "ava";
 import { parse } from "yaml";
 import { LIGHT_MODEL, sets, terminal } from "../support/cli.js";
+import { sampleOf } from "../support/tiers.js";
 
 const SCENARIO = sets({ ...LIGHT_MODEL, nodes: 20, period: "20ms", rounds: 5, workers: 2 });
 const IS_WHOLE = {
@@ -15,7 +16,7 @@ const IS_WHOLE = {
 };
 
 // A file's first trace in the folder is its draft, so each kill lands as that file is being written.
-for (const moment of Object.keys(IS_WHOLE))
+for (const moment of sampleOf(Object.keys(IS_WHOLE), 0, 3, 5))
   test.serial(
     `a run that is killed as it writes ${moment} leaves only whole files, and no process`,
     async (t) => {
@@ -41,7 +42,7 @@ for (const moment of Object.keys(IS_WHOLE))
 const KILLER = `--import=${new URL("../support/kill-at-step.js", import.meta.url).href}`;
 
 // The first steps make the folder and claim it, and it has no scenario.yaml to resume from until they are done.
-for (let step = 1; step <= 7; step++)
+for (const step of sampleOf([1, 2, 3, 4, 5, 6, 7], 1, 3, 6))
   test(`a run that is killed at step ${step} of taking its folder does not block that folder`, async (t) => {
     const { run, cwd } = terminal(t);
     const args = ["run", "--out", "run", ...SCENARIO, "--set", "mode=simulated"];

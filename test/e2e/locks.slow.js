@@ -2,6 +2,7 @@ import { existsSync, readdirSync, utimesSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import test from "ava";
 import { LIGHT_MODEL, sets, terminal } from "../support/cli.js";
+import { sampleOf } from "../support/tiers.js";
 
 // It runs until the test ends it, so whoever takes its folder still has it while the others try.
 const ENDLESS = sets({ ...LIGHT_MODEL, nodes: 16, period: "1s", rounds: 1000 });
@@ -18,7 +19,7 @@ async function killed(shell, args, hasBegun) {
   await ended;
 }
 
-for (const [kind, [args, hasBegun]] of Object.entries(COMMANDS))
+for (const [kind, [args, hasBegun]] of sampleOf(Object.entries(COMMANDS), 0, 1))
   test.serial(`of five resumes of a killed ${kind} at once, one goes ahead`, async (t) => {
     const shell = terminal(t);
     await killed(shell, args, hasBegun);

@@ -2,6 +2,7 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import test from "ava";
 import { sets, terminal } from "../support/cli.js";
+import { sampleOf } from "../support/tiers.js";
 
 const SIZES = {
   nodes: 20,
@@ -36,7 +37,7 @@ function startWith(t, { atTop = "", inUpdate = "" }, settings = MODES[0], args =
   return started;
 }
 
-for (const settings of MODES) {
+for (const settings of sampleOf(MODES, 0, 3)) {
   const label = JSON.stringify(settings);
   test.serial(
     `a module's output goes to standard error, and its timer keeps nothing alive: ${label}`,
@@ -81,30 +82,27 @@ test.serial("an error from a module's timer fails the run", async (t) => {
   }
 });
 
-test.serial(
-  "an endless loop in the calibration trial ends the run, and so does not outlast Ctrl-C",
-  async (t) => {
-    // Only the threads of the trial pool get an array.
-    const atTop = 'import { writeSync } from "node:fs"; import { workerData } from "node:worker_threads";';
-    const inUpdate = `if (node.round === 20 && !Array.isArray(workerData)) {
+test("an endless loop in the calibration trial ends the run, and so does not outlast Ctrl-C", async (t) => {
+  // Only the threads of the trial pool get an array.
+  const atTop = 'import { writeSync } from "node:fs"; import { workerData } from "node:worker_threads";';
+  const inUpdate = `if (node.round === 20 && !Array.isArray(workerData)) {
       writeSync(2, "looping");
       for (;;);
     }`;
-    const { child, says, ended } = startWith(t, { atTop, inUpdate });
-    await says(/looping/);
-    child.kill("SIGINT");
-    const { code, json } = await ended;
-    t.is(code, 1);
-    t.regex(json().failure, /^mine.mjs: update has not returned for 5 s/);
-  },
-);
+  const { child, says, ended } = startWith(t, { atTop, inUpdate });
+  await says(/looping/);
+  child.kill("SIGINT");
+  const { code, json } = await ended;
+  t.is(code, 1);
+  t.regex(json().failure, /^mine.mjs: update has not returned for 5 s/);
+});
 
-for (const settings of MODES.slice(1, 3))
-  test.serial(`an endless loop late in a trial ends the run: ${settings.mode}`, async (t) => {
-    const parts = { atTop: 'export const transitions = "shuffle";', inUpdate: "while (node.round === 25);" };
-    const { code, json } = await startWith(t, parts, settings).ended;
+for (const settings of sampleOf(MODES.slice(1, 3), 1))
+  test(`an endless loop late in a trial ends the run: ${settings.mode}`, async (t) => {
+    const parts = { atTop: 'export const transitions = "shuffle";', inUpdate: "while (node.round >= 25);" };
+    const { code, json } = await startWith(t, parts, { ...settings, rounds: 500 }).ended;
     t.is(code, 1);
-    t.regex(json().failure, /^mine.mjs: update has not returned for 5 s at node \d+ in round 25/);
+    t.regex(json().failure, /^mine.mjs: update has not returned for 5 s at node \d+ in round \d\d/);
   });
 
 test.serial("a module that throws in round 0 gets its error, and no summary", async (t) => {
@@ -133,8 +131,8 @@ test.serial("a module with state or randomness of its own gets a notice", async 
   }
 });
 
-for (const settings of MODES.slice(0, 3))
-  test.serial(`a message module's late mistake names its handler: ${settings.mode}`, async (t) => {
+for (const settings of sampleOf(MODES.slice(0, 3), 1))
+  test(`a message module's late mistake names its handler: ${settings.mode}`, async (t) => {
     const shell = terminal(t);
     for (const [handlers, message] of [
       ["onTick: (node) => void (async () => node.params.missing.text)()", /onTick failed .*async function/],

@@ -4,6 +4,7 @@ import test from "ava";
 import { diskBytes } from "#src/run/footprint.js";
 import { openExperiment } from "#src/workloads/open.js";
 import { LIGHT_MODEL, sets, terminal } from "../support/cli.js";
+import { linuxTest, sampleOf, unixTest } from "../support/tiers.js";
 
 const url = (path) => JSON.stringify(new URL(path, import.meta.url));
 
@@ -35,10 +36,13 @@ test.serial(
   },
 );
 
-for (const [name, settings] of Object.entries({
-  "many tracers": { tracers: 500, trials: 2, workers: 2 },
-  "few tracers": { tracers: 1, items: 8, cacheSize: 4, exchangeSize: 2 },
-}))
+for (const [name, settings] of sampleOf(
+  Object.entries({
+    "many tracers": { tracers: 500, trials: 2, workers: 2 },
+    "few tracers": { tracers: 1, items: 8, cacheSize: 4, exchangeSize: 2 },
+  }),
+  0,
+))
   test.serial(
     `with ${name} and a small heap, too many rounds are refused, and the most that it names are played`,
     async (t) => {
@@ -91,7 +95,7 @@ test.serial("a long trial is kept in short lines, and one that lacks a line is p
   );
 });
 
-test.serial("files that appear after their job has left the queue are waited for", async (t) => {
+unixTest("files that appear after their job has left the queue are waited for", async (t) => {
   const shell = terminal(t);
   const options = standIns(shell, { sbatch: 'echo "$@" > job; echo 7', squeue: "" });
   const grid = [...sets({ ...LIGHT_MODEL, mode: "simulated", nodes: 12, rounds: 3 }), "--vary", "seed=1"];
@@ -103,20 +107,17 @@ test.serial("files that appear after their job has left the queue are waited for
   t.like((await sweep.ended).json(), { partial: false });
 });
 
-(process.platform === "linux" ? test.serial : test.skip)(
-  "--open keeps the token off every command line",
-  async (t) => {
-    const shell = terminal(t);
-    // The cluster ends when the stand-in has seen its arguments.
-    const options = standIns(shell, { "xdg-open": 'echo "$@" > opened; cp -p "$1" page; kill $PPID' });
-    const { stderr } = await shell.run(
-      ["run", "playground", "--open", "--out", "out", ...sets({ ...LIGHT_MODEL, nodes: 16 })],
-      options,
-    );
-    const [address, token] = /http:\S+#token=(\S+)/.exec(stderr);
-    t.false(shell.read("opened").includes(token));
-    t.true(readFileSync(join(shell.cwd, "page"), "utf8").includes(`url=${address}"`));
-    t.is(statSync(join(shell.cwd, "page")).mode & 0o777, 0o600);
-    t.false(existsSync(shell.read("opened").trim()));
-  },
-);
+linuxTest("--open keeps the token off every command line", async (t) => {
+  const shell = terminal(t);
+  // The cluster ends when the stand-in has seen its arguments.
+  const options = standIns(shell, { "xdg-open": 'echo "$@" > opened; cp -p "$1" page; kill $PPID' });
+  const { stderr } = await shell.run(
+    ["run", "playground", "--open", "--out", "out", ...sets({ ...LIGHT_MODEL, nodes: 16 })],
+    options,
+  );
+  const [address, token] = /http:\S+#token=(\S+)/.exec(stderr);
+  t.false(shell.read("opened").includes(token));
+  t.true(readFileSync(join(shell.cwd, "page"), "utf8").includes(`url=${address}"`));
+  t.is(statSync(join(shell.cwd, "page")).mode & 0o777, 0o600);
+  t.false(existsSync(shell.read("opened").trim()));
+});

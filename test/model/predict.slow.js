@@ -4,6 +4,7 @@ import { scratch } from "../base/scratch.js";
 import { near } from "../support/numbers.js";
 import { playTrials } from "../support/trials.js";
 import { predictFor } from "./predict-for.js";
+import { sampleOf } from "../support/tiers.js";
 
 // The expected values come from an independent implementation, at the paper's size and with one tracer.
 const PAPER = { nodes: 2500, tracers: 1 };
@@ -54,7 +55,7 @@ const SPREADS = [
     { round: 100, replication: [462, 78] },
   ],
 ];
-for (const [name, scenario, extinct, { round, ...curves }] of SPREADS)
+for (const [name, scenario, extinct, { round, ...curves }] of sampleOf(SPREADS, 1, 3, 4))
   test.serial(`the spread of ${name} is the known one`, async (t) => {
     const { predicted } = await predictFor({ ...PAPER, ...scenario, model: { runs: RUNS } });
     near(t, predicted.extinction, extinct, slack(Math.sqrt(extinct * (1 - extinct)), RUNS));
@@ -62,13 +63,17 @@ for (const [name, scenario, extinct, { round, ...curves }] of SPREADS)
       near(t, predicted[curve].mean[round], mean, slack(sd, predicted.survivors, 1 - extinct));
   });
 
-for (const [topology, faults, rounds, expected] of [
-  ["clique", { loss: "50%" }, 100, 0.201],
-  [RANDOM, { loss: "50%" }, 1000, 0.227],
-  ["grid", { loss: "20%" }, 1000, 0.251],
-  ["grid", { requestLoss: "30%" }, 300, 0.2],
-  ["grid", { replyLoss: "30%" }, 300, 0.275],
-])
+for (const [topology, faults, rounds, expected] of sampleOf(
+  [
+    ["clique", { loss: "50%" }, 100, 0.201],
+    [RANDOM, { loss: "50%" }, 1000, 0.227],
+    ["grid", { loss: "20%" }, 1000, 0.251],
+    ["grid", { requestLoss: "30%" }, 300, 0.2],
+    ["grid", { replyLoss: "30%" }, 300, 0.275],
+  ],
+  0,
+  4,
+))
   test.serial(
     `self-consistent P_inx is ${expected} on ${JSON.stringify({ topology, faults })}`,
     async (t) => {

@@ -18,30 +18,19 @@ export const PROGRAMS = {
   pdftotext: onPath("pdftotext"),
 };
 
-const LAUNCHERS = {
-  chromium: ({ chromium }) =>
-    chromium.launch({ executablePath: PROGRAMS.chromium, args: ["--disable-gpu", "--disable-quic"] }),
-  // That channel drives a stock Firefox. Without DNS, its own services reach nothing.
-  firefox: ({ firefox }) =>
-    firefox.launch({
-      channel: "moz-firefox",
-      executablePath: PROGRAMS.firefox,
-      firefoxUserPrefs: { "network.dns.disabled": true },
-    }),
-};
-const launched = {};
+let launched;
 
-test.after.always(() => Promise.all(Object.values(launched).map(async (browser) => (await browser).close())));
+test.after.always(async () => (await launched)?.close());
 
 /**
  * A page, and the list of what went wrong on it: console errors, exceptions, and requests to other hosts.
  * `prepare` gets the page before it loads.
  */
-export async function openPage(t, address, { browser = "chromium", prepare, ...options } = {}) {
-  launched[browser] ??= import("playwright-core").then(LAUNCHERS[browser]);
-  const page = await (
-    await launched[browser]
-  ).newPage({ viewport: { width: 1280, height: 800 }, ...options });
+export async function openPage(t, address, { prepare, ...options } = {}) {
+  launched ??= import("playwright-core").then(({ chromium }) =>
+    chromium.launch({ executablePath: PROGRAMS.chromium, args: ["--disable-gpu", "--disable-quic"] }),
+  );
+  const page = await (await launched).newPage({ viewport: { width: 1280, height: 800 }, ...options });
   t.teardown(() => page.close());
   page.setDefaultTimeout(60_000);
   const errors = [];

@@ -10,13 +10,12 @@ import { browserTest, forwarded, openPage } from "./browser.js";
 
 const OBSERVED_LINE = "#replication .series .tone-observed .line";
 
-/** Stops the playground from its page, which is opened through another port. */
-async function endsInItsReport(t, browser) {
+browserTest("through a forwarded port, a run ends in its report, which outlasts the command", async (t) => {
   const { start, read } = terminal(t);
   const settings = { period: "200ms", tracers: 2, tracerStream: null, "model.runs": 16 };
   const command = start(["run", "playground", "--nodes", "64", "--out", "out", ...sets(settings)]);
   const tunnel = await forwarded(t, (await command.says(/http\S+#token=\S+(?=\s)/))[0]);
-  const { page, shows } = await openPage(t, tunnel.address, { browser });
+  const { page, shows } = await openPage(t, tunnel.address);
   await shows(OBSERVED_LINE);
   await page.getByLabel("Loss", { exact: true }).fill("10");
   await shows("#faults", /loss 10% from round \d+/);
@@ -42,12 +41,7 @@ async function endsInItsReport(t, browser) {
   await shows("h2", "What was run");
   await page.reload();
   await shows("#verdict h2", JSON.parse(read("out", "result.json")).verdict);
-}
-
-browserTest("a run ends in its report, which is still there after the command has exited", (t) =>
-  endsInItsReport(t, "chromium"),
-);
-browserTest("it does so in Firefox too", (t) => endsInItsReport(t, "firefox"), ["firefox"]);
+});
 
 browserTest("the page survives a wrong token, a lost connection and a failed Stop", async (t) => {
   const { address, call } = await serve(t);
@@ -182,7 +176,7 @@ browserTest("at 1280 × 800 the curves, the controls, a death and a whole node a
   };
   await shows("#late-mark", "replies are late from 20ms");
   await call("POST", "/api/insert", { body: { nodes: "0-5" } });
-  await shows("#deaths", /Tracer \d died in round \d+: .*lost/);
+  await shows("#deaths", /Tracer \d died in round \d+:\s.*lost/s);
   await shows("#verdict-line .badge");
   t.true(await isInView("#figures svg"));
   await page.locator("#map").click({ position: { x: 40, y: 40 } });

@@ -2,6 +2,7 @@ import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
+import test from "ava";
 import { compare, run, sweep } from "gossiplab";
 import { readScenario } from "#src/scenario/source.js";
 import { scratch } from "../base/scratch.js";

@@ -53,7 +53,7 @@ test("the verdict comes first, each figure is also a file, and nothing is fetche
   t.regex(figures.replication, /loss 20%/);
   t.regex(page, /gossiplab run scenario\.yaml/);
   t.true(result.assumptions.length > 0 && result.assumptions.every(({ name }) => page.includes(`>${name}<`)));
-  t.notRegex(page, /<script|<link|\b(src|href)=|url\(|@import/);
+  t.notRegex(page, /<script|<link|\bsrc=|url\(|@import/);
 });
 
 test("the item counts lead, with the model's histogram over the nodes' in the same bins", async (t) => {

@@ -125,6 +125,10 @@ for (const [name, commands] of Object.entries(CASES))
       if (words[0] !== "run") continue;
       t.regex(stdout, /^Verdict: \w+\./);
       t.true(stdout.trimEnd().split("\n").length <= 28);
+      t.deepEqual(
+        stdout.split("\n").filter((line) => [...line].length > 80 && !line.includes(shell.cwd)),
+        [],
+      );
       const verbose = await shell.run(["run", "--resume", words.find(isFolder), "--verbose"]);
       parts.push(["gossiplab run --verbose", verbose.stdout]);
     }

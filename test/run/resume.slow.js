@@ -1,7 +1,6 @@
 import { appendFileSync, existsSync, mkdirSync, readFileSync, rmSync, watch, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import test from "ava";
-import fc from "fast-check";
 import { sets, terminal } from "../support/cli.js";
 
 const TRIALS = { mode: "simulated", workers: 1, trials: 12, faults: { loss: 0.25 } };
@@ -77,55 +76,39 @@ async function interrupt(shell, args, path, pattern, signal) {
   await ended.finally(() => watcher.close());
 }
 
-const interruptions = fc.record({
-  trials: fc.integer({ min: 1, max: 2 }),
-  signal: fc.constantFrom("SIGKILL", "SIGTERM"),
-  losesLog: fc.boolean(),
-});
-
-Object.entries(WORKLOADS).forEach(([name, { scenario, files, comparable = untimed }], seed) =>
+Object.entries(WORKLOADS).forEach(([name, { scenario, files, comparable = untimed }], index) =>
   test.serial(`a resumed run of ${name} ends as an unbroken one, or is refused after an edit`, async (t) => {
     const shell = terminal(t);
     const save = (file, text) => writeFileSync(join(shell.cwd, file), text);
     const restore = () => Object.entries(files).forEach(([file, text]) => save(file, text));
-    const editScenario = (from, to) => (out) =>
-      save(`${out}/scenario.yaml`, shell.read(out, "scenario.yaml").replace(from, to));
-    const edits = [
-      [() => save("notes.txt", "no input"), null],
-      [editScenario("loss: 0.25", "loss: 0.9"), /^error: faults: .*Undo the edit/],
+    restore();
+    const unbroken = comparable((await shell.run(["run", ...sets(scenario), "--json"])).json());
+    const finished = new RegExp(`^(?:.*\\n){${1 + (index >> 1)}}`);
+    const signal = ["SIGKILL", "SIGTERM"][index % 2];
+    await interrupt(shell, ["run", ...sets(scenario), "--out", "out"], "out/trials.jsonl", finished, signal);
+    if (index % 3 === 0) rmSync(join(shell.cwd, "out/log.jsonl"));
+    const [kept, written] = ["trials.jsonl", "scenario.yaml"].map((file) => shell.read("out", file));
+    for (const [edit, refusal] of [
+      [
+        () => save("out/scenario.yaml", written.replace("loss: 0.25", "loss: 0.9")),
+        /^error: faults: .*Undo the edit/,
+      ],
       ...Object.keys(files).map((file) => [
         () => appendFileSync(join(shell.cwd, file), "\n"),
         new RegExp(`^error: .*${file} has changed`),
       ]),
-    ];
-    restore();
-    const unbroken = comparable((await shell.run(["run", ...sets(scenario), "--json"])).json());
-    const drawn = fc.sample(interruptions, { seed, numRuns: edits.length, unbiased: true });
-    for (const [index, [edit, refusal]] of edits.entries()) {
-      const [{ trials, signal, losesLog }, out] = [drawn[index], `out${index}`];
-      const finished = new RegExp(`^(?:.*\\n){${trials}}`);
-      await interrupt(
-        shell,
-        ["run", ...sets(scenario), "--out", out],
-        `${out}/trials.jsonl`,
-        finished,
-        signal,
-      );
-      if (losesLog) rmSync(join(shell.cwd, out, "log.jsonl"));
-      const kept = shell.read(out, "trials.jsonl");
-      const written = shell.read(out, "scenario.yaml");
-      edit(out);
-      if (refusal !== null) {
-        const { code, stderr } = await shell.run(["run", "--resume", out]);
-        t.is(code, 2);
-        t.regex(stderr, refusal);
-        t.is(shell.read(out, "trials.jsonl"), kept);
-        restore();
-        save(`${out}/scenario.yaml`, written);
-      }
-      const { stderr, json } = await shell.run(["run", "--resume", out, "--json"]);
-      t.deepEqual(comparable(json()), unbroken, stderr);
+    ]) {
+      edit();
+      const { code, stderr } = await shell.run(["run", "--resume", "out"]);
+      t.is(code, 2);
+      t.regex(stderr, refusal);
+      t.is(shell.read("out/trials.jsonl"), kept);
+      restore();
+      save("out/scenario.yaml", written);
     }
+    save("notes.txt", "no input");
+    const { stderr, json } = await shell.run(["run", "--resume", "out", "--json"]);
+    t.deepEqual(comparable(json()), unbroken, stderr);
   }),
 );
 

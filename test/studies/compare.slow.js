@@ -114,3 +114,36 @@ test("tracers.csv is bounded, and the result says what it leaves out", (t) => {
   t.is(rows(cohort(2, 600_001), 1), 600_002);
   t.regex(tracersNotices(cohort(2, 600_001), 1)[0], /one round in 2/);
 });
+
+test("a comparison names all that differs, counts items by series.csv's rounds, and says whom it leaves out", async (t) => {
+  const { folder, save } = scratch(t);
+  const [first, second, third] = ["a", "b", "c"].map((name) => join(folder, name));
+  await run(quick({ rounds: 8 }), { out: first });
+  await run(quick({ rounds: 12, faults: { loss: "30%" } }), { out: second });
+  const { runs, table } = await compare([first, second], { out: join(folder, "two") });
+  t.regex(runs[1].label, /^(?=.*rounds=12)(?=.*loss=30%)/);
+  const alive = rowsOf(table).filter(
+    (row) => row.run === runs[1].label && row.quantity === "items_alive" && row.source === "observed",
+  );
+  t.deepEqual(
+    alive.map(({ round, mean }) => [round, mean]),
+    rowsOf(join(second, "series.csv")).flatMap(({ round, observed_items_alive: mean }) =>
+      mean === "" ? [] : [[round, mean]],
+    ),
+  );
+
+  await run({ name: "gossip", protocol: "rumour", mode: "simulated", nodes: 30, rounds: 5 }, { out: third });
+  await compare([first, third], { out: join(folder, "mixed") });
+  t.regex(readFileSync(join(folder, "mixed/figures/items-alive-by-round.svg"), "utf8"), /left out: .*rumour/);
+
+  const maps = ["0 1\n1 2\n2 0\n", "0 1\n1 2\n"];
+  for (const [index, text] of maps.entries()) {
+    const topology = save("net.txt", text);
+    await run(
+      { protocol: "rumour", mode: "simulated", topology, rounds: 3 },
+      { out: join(folder, `map${index}`) },
+    );
+  }
+  const { differences } = await compare([join(folder, "map0"), join(folder, "map1")]);
+  t.deepEqual(Object.keys(differences), ["contents of net.txt"]);
+});

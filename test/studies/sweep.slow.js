@@ -106,19 +106,32 @@ test("the first key runs along x, the second gives the colours, and the third th
   const points = [1000, 10].flatMap((nodes) =>
     ["clique", "grid"].flatMap((topology, kind) =>
       [1, 2].map((seed) => ({
+        number: 1,
         coordinates: [at(`${nodes}`, nodes), at(topology), at(`${seed}`, seed)],
         findings: { observed: { pInx: nodes + kind + seed / 10 }, predicted: { pInx: -nodes - kind } },
       })),
     ),
   );
-  const panels = sweepPanels(
-    { keys: ["nodes", "topology", "seed"], points },
+  const panels = sweepPanels({ keys: ["nodes", "topology", "seed"], points }, [
     { confidence: 0.95, trials: 1 },
-  );
+  ]);
   t.like(panels, [{ title: "seed=1" }, { title: "seed=2" }]);
   const { x, series } = panels[1].figures.find(({ name }) => name === "p-inx-2");
   t.like(x, { label: "nodes", log: true });
   const course = ({ points }) => points.map((point) => `${point.x}: ${point.y}`).join(", ");
   t.deepEqual(series.slice(2).map(course), ["10: 11.2, 1000: 1001.2", "10: -11, 1000: -1001"]);
   t.like(series.slice(2), [{ label: "topology=grid" }, { tone: series[2].tone, mark: "dashed" }]);
+});
+
+test("a sweep over two keys keeps both models, names its dashes and fixed values, and lists what disagrees", async (t) => {
+  const shell = terminal(t);
+  const sizes = { nodes: 100, cacheSize: 20, items: 100, rounds: 30, model: { runs: 32 } };
+  await sweepHere(shell, {
+    ...{ ...sizes, mode: "stepped", exchangeSize: 10 },
+    sweep: { "faults.delay": ["1ms", "25ms"], seed: [1, 2] },
+  });
+  const figure = shell.read("here/figures/extinction.svg");
+  for (const words of ["Paper&#39;s model", "Stepwise model", "nodes=100", "side by side"])
+    t.true(figure.includes(words), words);
+  t.regex(shell.read("here/report.html"), /Checks that disagree[^]*transitions/);
 });

@@ -2,6 +2,7 @@ import test from "ava";
 import { run } from "gossiplab";
 import { scratch } from "../base/scratch.js";
 import { BROKEN, shuffleModule, SUBTLE } from "./broken-shuffles.js";
+import { sampleOf } from "../support/tiers.js";
 
 const QUICKSTART = {
   mode: "simulated",
@@ -24,7 +25,7 @@ test.serial("the Shuffle that the broken ones are made from agrees", async (t) =
   t.deepEqual([verdict, diagnosis], ["agrees", []]);
 });
 
-for (const [name, [, catcher, settings]] of Object.entries(BROKEN))
+for (const [name, [, catcher, settings]] of sampleOf(Object.entries(BROKEN), 0, 1, 4, 6, 11, 21))
   test.serial(`${catcher} catches a Shuffle in which ${name}`, async (t) => {
     const { verdict, checks, explanation } = await runModule(
       t,
@@ -36,7 +37,7 @@ for (const [name, [, catcher, settings]] of Object.entries(BROKEN))
     t.true(explanation.includes(`(${catcher})`));
   });
 
-for (const [name, [, expected]] of Object.entries(SUBTLE).slice(0, 7))
+for (const [name, [, expected]] of sampleOf(Object.entries(SUBTLE).slice(0, 7), 0, 2))
   test.serial(`a Shuffle in which ${name} disagrees, and is told why`, async (t) => {
     const { verdict, diagnosis } = await runModule(t, `SUBTLE[${JSON.stringify(name)}][0]`);
     t.is(verdict, "disagrees");

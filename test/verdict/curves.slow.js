@@ -7,6 +7,7 @@ import { shuffle } from "#src/workloads/caches/protocols/shuffle.js";
 import { near } from "../support/numbers.js";
 import { playTrials } from "../support/trials.js";
 import { judged, LOSSY, verdictsOf } from "./judged.js";
+import { sampleOf } from "../support/tiers.js";
 
 /** Links have no stream, and a hundred tracers can decide only the paper's tolerance of one SD. */
 const SMALL_CACHES = { cacheSize: 20, exchangeSize: 8, rounds: 60, tolerance: { curveMean: 0.99 } };
@@ -46,11 +47,14 @@ test.serial("aged Cyclon fits its measured table, but spreads faster than one bi
 });
 
 const STAMPED = { ...SMALL_CACHES, protocol: "newscast-timestamped" };
-for (const [name, settings] of [
-  ["at 20% loss", LOSSY],
-  ["when whole caches are sent", { exchangeSize: 20 }],
-  ["on a grid, whose caches start nearly empty", { topology: "grid" }],
-])
+for (const [name, settings] of sampleOf(
+  [
+    ["at 20% loss", LOSSY],
+    ["when whole caches are sent", { exchangeSize: 20 }],
+    ["on a grid, whose caches start nearly empty", { topology: "grid" }],
+  ],
+  0,
+))
   test.serial(`timestamped Newscast has the predicted copies by age and curves ${name}`, async (t) => {
     const verdicts = await judged({ ...STAMPED, trials: 8, ...settings });
     t.like(verdicts, { copiesByAge: "agrees", replication: "agrees", coverage: "agrees" });

@@ -31,7 +31,7 @@ test("without intervals, the largest gap is the one shown", (t) => {
 });
 
 test("an inconclusive check says how much more would settle it", (t) => {
-  t.is(decided(between(-0.005, 0.031)).remedy, "About 7 times the rounds would settle it.");
+  t.is(decided(between(-0.005, 0.031)).remedy, "It needs more data: run it with --rounds 20.");
   t.regex(decided(between(0.01, 0.0301)).remedy, /edge of the tolerance/);
 });
 

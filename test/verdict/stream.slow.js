@@ -3,21 +3,26 @@ import { run } from "gossiplab";
 import { near } from "../support/numbers.js";
 import { playTrials } from "../support/trials.js";
 import { verdictsOf } from "./judged.js";
+import { sampleOf } from "../support/tiers.js";
 
 const ALL_AGREE = { run: "agrees", replication: "agrees", coverage: "agrees", extinction: "agrees" };
 const FROM_60 = { timeline: [{ round: 60, loss: "20%" }] };
 
 // From an independent implementation: the share extinct, the copies and the coverage at age 20.
-for (const [name, settings, [extinct, copies, coverage]] of [
-  ["no loss", {}, [0, 7.4, 58.8]],
-  ["20% loss", { faults: { loss: "20%" } }, [0.41, 7.2, 48.7]],
+for (const [name, settings, [extinct, copies, coverage]] of sampleOf(
   [
-    "20% loss from round 60, by the stepwise model",
-    { ...FROM_60, model: { kind: "stepwise" } },
-    [0.297, 7.2, 52.2],
+    ["no loss", {}, [0, 7.4, 58.8]],
+    ["20% loss", { faults: { loss: "20%" } }, [0.41, 7.2, 48.7]],
+    [
+      "20% loss from round 60, by the stepwise model",
+      { ...FROM_60, model: { kind: "stepwise" } },
+      [0.297, 7.2, 52.2],
+    ],
+    ["a grid", { ...FROM_60, topology: "grid" }, [0.303, 4.3, 21.1]],
   ],
-  ["a grid", { ...FROM_60, topology: "grid" }, [0.303, 4.3, 21.1]],
-])
+  2,
+  3,
+))
   test.serial(`Shuffle's stream has the known figures with ${name}`, async (t) => {
     const result = await playTrials({ tracerStream: { perRound: 10, lifetime: 20 }, trials: 4, ...settings });
     t.is(result.observed.stream.tracers, 4 * 1810);
@@ -29,7 +34,7 @@ for (const [name, settings, [extinct, copies, coverage]] of [
     t.like(verdictsOf(result), ALL_AGREE);
   });
 
-for (const protocol of ["newscast", "newscast-push", "newscast-pull"])
+for (const protocol of sampleOf(["newscast", "newscast-push", "newscast-pull"], 0))
   test.serial(`the stream decides the curves of ${protocol}`, async (t) => {
     t.like(
       verdictsOf(await playTrials({ protocol, tracerStream: "auto", trials: 3, ...FROM_60 })),

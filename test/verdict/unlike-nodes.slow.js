@@ -10,15 +10,19 @@ import { LIGHT_MODEL, sets, terminal } from "../support/cli.js";
 import { assertBalanced } from "../support/ledger.js";
 import { playTrials, UNINTERRUPTED } from "../support/trials.js";
 import { playMessages } from "../workloads/messages/play.js";
+import { sampleOf } from "../support/tiers.js";
 
 const periods = [{ nodes: "50%", period: "400ms" }];
 const HALF_SLOW = { periods, tracers: 0, tracerStream: { perRound: 10, lifetime: 20 } };
 
 test("with half of the nodes at four times the period, the stream is an independent implementation's", async (t) => {
-  for (const [loss, kind, reference] of [
-    [0, "paper", [0, 3.75, 26]],
-    [0.2, "stepwise", [0.358, 4.1, 22.2]],
-  ]) {
+  for (const [loss, kind, reference] of sampleOf(
+    [
+      [0, "paper", [0, 3.75, 26]],
+      [0.2, "stepwise", [0.358, 4.1, 22.2]],
+    ],
+    1,
+  )) {
     const { verdict, observed, predicted } = await playTrials({
       ...HALF_SLOW,
       trials: 5,

@@ -1,4 +1,4 @@
-import type { AppliedChange, FinalState, RunStatus } from "../../results/api-answers.js";
+import type { AppliedChange, EndedRun, RunStatus } from "../../results/api-answers.js";
 import type { CommonPoint, CommonResult, RecordedChange } from "../../results/result.js";
 import type { CommonScenario } from "../../scenario/scenario.js";
 import { figureBlock } from "../blocks.js";
@@ -66,7 +66,7 @@ export class Dashboard {
 
   /** Resolves when the run has ended, and rejects when the connection is lost. */
   async follow(): Promise<Ending> {
-    let final: FinalState = { report: null, network: null };
+    let final: EndedRun = { report: null, network: null };
     let ending: Ending | undefined;
     try {
       await this.api.follow({

@@ -3,7 +3,7 @@ import { MAP_STATES } from "../../engine/node-view.js";
 import type { MapAnswer, MapShape } from "../../results/api-answers.js";
 import type { Legend } from "../view.js";
 import type { Layout, Place } from "./layout.js";
-import type { Line } from "./picking.js";
+import type { CutLine } from "./picking.js";
 
 export type StateName = keyof Legend;
 
@@ -26,7 +26,7 @@ export interface MapScene extends Omit<MapAnswer, "tracer"> {
   readonly radius: number;
   readonly selected: number | null;
   readonly picked: ReadonlySet<number>;
-  readonly line: Line | null;
+  readonly line: CutLine | null;
 }
 
 /** Draws one picture of the nodes. */
@@ -89,7 +89,7 @@ export class MapPainter {
     return (this.colours[name] ??= this.style.getPropertyValue(`--${name}`));
   }
 
-  private strokeLines(lines: readonly Line[], colour: string, width: number): void {
+  private strokeLines(lines: readonly CutLine[], colour: string, width: number): void {
     const { pen } = this;
     pen.beginPath();
     for (const [from, to] of lines) {

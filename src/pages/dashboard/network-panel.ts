@@ -1,5 +1,5 @@
 import { MAP_STATES, type Death, type NodeView } from "../../engine/node-view.js";
-import type { FinalState, MapAnswer, MapShape, RunStatus } from "../../results/api-answers.js";
+import type { EndedRun, MapAnswer, MapShape, RunStatus } from "../../results/api-answers.js";
 import type { CommonScenario } from "../../scenario/scenario.js";
 import { html } from "../charts/markup.js";
 import type { DashboardView, Legend } from "../view.js";
@@ -11,7 +11,7 @@ import { NetworkMap } from "./map.js";
 const HINT =
   "Click a node to look into it. To pick nodes for Partition or Crash, drag a line across the map, or Shift-click them.";
 
-type FinalNetwork = NonNullable<FinalState["network"]>;
+type FinalNetwork = NonNullable<EndedRun["network"]>;
 
 /** The map, and the node that is chosen on it. */
 export class NetworkPanel {

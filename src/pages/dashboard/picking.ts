@@ -2,7 +2,7 @@ import type { MapShape } from "../../results/api-answers.js";
 import { element } from "./dom.js";
 import type { Place } from "./layout.js";
 
-export type Line = readonly [from: Place, to: Place];
+export type CutLine = readonly [from: Place, to: Place];
 
 /** A shorter drag is a click. */
 const SHORTEST_LINE = 20;
@@ -19,7 +19,7 @@ function setText(nodes: readonly number[], ids: MapShape["ids"]): string {
 export class Picker {
   picked = new Set<number>();
   /** The line that is being dragged. */
-  line: Line | null = null;
+  line: CutLine | null = null;
   private readonly field = element<HTMLInputElement>("nodes");
 
   constructor(
@@ -30,7 +30,7 @@ export class Picker {
   ) {
     let start: Place | null = null;
     const placeOf = ({ offsetX, offsetY }: PointerEvent): Place => ({ x: offsetX, y: offsetY });
-    const setLine = (line: Line | null): void => {
+    const setLine = (line: CutLine | null): void => {
       this.line = line;
       listener.onChange();
     };
@@ -75,7 +75,7 @@ export class Picker {
   }
 
   /** Picks the side with fewer nodes. */
-  private cut([from, to]: Line): void {
+  private cut([from, to]: CutLine): void {
     const sides: [number[], number[]] = [[], []];
     this.places().forEach(({ x, y }, node) =>
       sides[Number((to.x - from.x) * (y - from.y) < (to.y - from.y) * (x - from.x))].push(node),

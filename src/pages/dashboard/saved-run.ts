@@ -1,4 +1,4 @@
-import type { FinalState, RunStatus } from "../../results/api-answers.js";
+import type { EndedRun, RunStatus } from "../../results/api-answers.js";
 import type { CommonPoint, CommonResult, RecordedChange } from "../../results/result.js";
 import type { CommonScenario } from "../../scenario/scenario.js";
 
@@ -9,7 +9,7 @@ export interface Ending {
   readonly history: CommonPoint[];
   readonly changes: readonly RecordedChange[];
   readonly result: CommonResult;
-  readonly final: FinalState;
+  readonly final: EndedRun;
 }
 
 export const REPORT_PATH = "report.html";

@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from "node:fs";
 import type { UnderlyingSource } from "node:stream/web";
 import { setTimeout as sleep } from "node:timers/promises";
-import { mapShapeOf, type FinalState, type StreamEvents } from "../../results/api-answers.js";
+import { mapShapeOf, type EndedRun, type StreamEvents } from "../../results/api-answers.js";
 import type { RunHandle } from "./run-handle.js";
 
 const PAUSE_MS = 200;
@@ -13,7 +13,7 @@ function eventText<Name extends keyof StreamEvents>(name: Name, data: StreamEven
   return `event: ${name}\ndata: ${JSON.stringify(data)}\n\n`;
 }
 
-function finalStateOf(run: RunHandle): FinalState {
+function finalStateOf(run: RunHandle): EndedRun {
   const [{ report: path, steerable, faults }, { topology, names }] = [run.status(), run.experiment];
   const report = path !== null && existsSync(path) ? readFileSync(path, "utf8") : null;
   if (!steerable) return { report, network: null };

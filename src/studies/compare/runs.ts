@@ -8,7 +8,7 @@ import { storedInputs } from "../../results/inputs.js";
 import { storedReads } from "../../results/read-log.js";
 import { timelineOf, type CommonResult } from "../../results/result.js";
 import { readResult } from "../../workloads/stored.js";
-import { differences, settingsOf, type Settings } from "../settings.js";
+import { differences, settingsOf, type SettingTexts } from "../settings.js";
 import { PLAN_FILE } from "../sweep/sweep-folder.js";
 
 const MOST_RUNS = 60;
@@ -19,7 +19,7 @@ export interface LoadedRun {
   readonly label: string;
   readonly folder: string;
   readonly result: CommonResult;
-  readonly settings: Settings;
+  readonly settings: SettingTexts;
 }
 
 function readRun(path: string): CommonResult {
@@ -55,7 +55,7 @@ function fingerprintsOf(path: string): Map<string, string> {
 }
 
 /** Changes at run time count as the timeline. A file counts where two runs have its name with other contents. */
-function settingsOfRuns(results: readonly CommonResult[], folders: readonly string[]): Settings[] {
+function settingsOfRuns(results: readonly CommonResult[], folders: readonly string[]): SettingTexts[] {
   const files = folders.map(fingerprintsOf);
   const edited = differences(files).filter(([, values]) => new Set(values.filter(Boolean)).size > 1);
   return results.map((result, run) => {
@@ -69,7 +69,7 @@ function settingsOfRuns(results: readonly CommonResult[], folders: readonly stri
 /** The first of these that tells all the runs apart: their names, all that differs, their folders. */
 function labelsOf(
   results: readonly CommonResult[],
-  settings: readonly Settings[],
+  settings: readonly SettingTexts[],
   folders: readonly string[],
 ): string[] {
   const differing = differences(settings);

@@ -20,7 +20,7 @@ export const TABLE_FILE = "sweep.csv";
 export const MOST_CURVES = 24;
 const MOST_PANELS = 12;
 
-type Side = "observed" | "predicted" | "stepwise";
+type MeasureSource = "observed" | "predicted" | "stepwise";
 
 /** The measures that stand beside each point, on the page and in the terminal. */
 export function headlineColumns(
@@ -29,9 +29,9 @@ export function headlineColumns(
   return looksOf(shownMeasures(summary.points)).flatMap(({ measure, swept }) => {
     if (swept === undefined) return [];
     const [title, places] = swept;
-    const sideOf = ({ findings }: PointSummary, side: Side): Measures | undefined =>
+    const sideOf = ({ findings }: PointSummary, side: MeasureSource): Measures | undefined =>
       side === "stepwise" ? findings?.stepwise?.predicted : findings?.[side];
-    const cellOf = (side: Side) => (point: PointSummary) => {
+    const cellOf = (side: MeasureSource) => (point: PointSummary) => {
       const measures = sideOf(point, side);
       const value = measures && measureOf(measures, measure);
       const interval = ["Low", "High"].map((end) => measures?.[measure + end]);

@@ -1,5 +1,4 @@
 import { existsSync, readdirSync, readFileSync, statSync } from "node:fs";
-import { availableParallelism } from "node:os";
 import { join } from "node:path";
 import { setTimeout as pause } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
@@ -9,6 +8,7 @@ import { openInThread } from "#cluster/threads.js";
 import { scratch } from "../../base/scratch.js";
 import { sets, terminal } from "../../support/cli.js";
 import { assertLedgerBalances, verdicts } from "../messages/play.js";
+import { linuxTest } from "../../support/tiers.js";
 
 const NODE = fileURLToPath(new URL("node.js", import.meta.url));
 const GRID = { nodes: 25, topology: "grid", rounds: 40 };
@@ -160,14 +160,6 @@ test.serial("a log is kept within its bound, with its end", async (t) => {
   );
 });
 
-test.serial("programs that starve the machine overload the run", async (t) => {
-  const { verdict, explanation } = await run(
-    scenarioOf("spins", { nodes: Math.min(32, 3 * availableParallelism()), rounds: 30 }),
-  );
-  t.is(verdict, "inconclusive");
-  t.regex(explanation, /overloaded: the programs starved the machine/);
-});
-
 /** A killed process that no parent has waited for yet is not running. */
 function isRunning(pid) {
   try {
@@ -181,8 +173,6 @@ function isRunning(pid) {
 async function until(holds) {
   while (!holds()) await pause(20);
 }
-
-const linuxTest = existsSync("/proc/self/stat") ? test.serial : test.skip;
 
 linuxTest("crash kills a program with its helpers, and restart starts one that knows nothing", async (t) => {
   const { folder } = scratch(t);

@@ -7,6 +7,7 @@ import { ROOT } from "../../docs/pages.js";
 import { terminal } from "../../support/cli.js";
 import { BROKEN, shuffleWith } from "./broken-shuffles.js";
 import { playMessages, verdicts } from "./play.js";
+import { sampleOf } from "../../support/tiers.js";
 
 const bundled = (name) => fileURLToPath(new URL(`configs/protocols/${name}.js`, ROOT));
 const AGAINST = { model: { protocol: "shuffle" }, tracerStream: "auto" };
@@ -67,7 +68,7 @@ test.serial("two live workers count its items and events together", async (t) =>
   t.is(events.failed.count - events.failed.aboutRunning, 2 * 8);
 });
 
-for (const [bug, [piece, replacement, diagnosis]] of Object.entries(BROKEN))
+for (const [bug, [piece, replacement, diagnosis]] of sampleOf(Object.entries(BROKEN), 1, 2))
   test.serial(`a message Shuffle that ${bug} disagrees, and is told how`, async (t) => {
     const result = await playMessages({
       ...AGAINST,

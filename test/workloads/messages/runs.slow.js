@@ -1,4 +1,4 @@
-import { readFileSync, rmSync } from "node:fs";
+import { rmSync } from "node:fs";
 import { join } from "node:path";
 import test from "ava";
 import { run } from "gossiplab";
@@ -6,16 +6,20 @@ import { scratch } from "../../base/scratch.js";
 import { sets, terminal } from "../../support/cli.js";
 import { near } from "../../support/numbers.js";
 import { assertLedgerBalances, verdicts } from "./play.js";
+import { sampleOf } from "../../support/tiers.js";
 
 const RUMOUR = { protocol: "rumour", mode: "stepped", nodes: 1000, tracers: 30, rounds: 120 };
 
 // Demers et al. (1987), table 2: the residue and the messages a node, to two figures.
-for (const [k, residue, traffic] of [
-  [2, 0.2, 1.6],
-  [3, 0.06, 2.8],
-  [4, 0.021, 3.9],
-  [5, 0.008, 4.9],
-])
+for (const [k, residue, traffic] of sampleOf(
+  [
+    [2, 0.2, 1.6],
+    [3, 0.06, 2.8],
+    [4, 0.021, 3.9],
+    [5, 0.008, 4.9],
+  ],
+  0,
+))
   test.serial(`a blind rumour with a coin leaves the published residue at k = ${k}`, async (t) => {
     const { observed, verdict } = await run({ ...RUMOUR, params: { k } });
     const error = observed.coverage.sd.at(-1) / 1000 / Math.sqrt(observed.tracers);
@@ -31,7 +35,7 @@ test.serial("at 20% loss the residue is exp(−m (1 − q))", async (t) => {
   t.is(result.verdict, "agrees");
 });
 
-for (const protocol of ["rumour", "anti-entropy", "averaging"])
+for (const protocol of sampleOf(["rumour", "anti-entropy", "averaging"], 1))
   test.serial(`${protocol} has one digest in both modes, with one worker or two`, async (t) => {
     const digests = new Set();
     for (const mode of ["stepped", "simulated"])
@@ -69,44 +73,26 @@ test.serial("a handler that never returns is named, with its node and round", as
 });
 
 const START = "onTick: (node) => void (node.round === 1 && node.send((node.id + 3) % 6, 0))";
-for (const [name, code] of Object.entries({
+for (const [index, [name, code]] of Object.entries({
   circles: `${START}, onMessage: (node, state, from) => node.send(from, 0)`,
   multiplies: `${START}, onMessage(node) { for (const peer of node.neighbours()) node.send(peer, 0); }`,
   "comes from one loop": "onTick(node) { for (;;) node.send(0, 0); }",
-}))
+}).entries())
   test.serial(`a storm that ${name} ends in an error in every mode`, async (t) => {
-    for (const mode of MODES)
+    for (const mode of sampleOf(MODES, index, 3))
       await t.throwsAsync(runModule(t, code, mode), {
         message: /^mine.mjs: on\w+ failed at node \d in round \d+: a storm of messages/,
       });
   });
 
-test.serial("an interrupted run resumes to the same result, and its report can be made again", async (t) => {
+test.serial("a report can be made again, and has no word of caches", async (t) => {
   const shell = terminal(t);
-  const settings = sets({
-    protocol: "anti-entropy",
-    mode: "stepped",
-    nodes: 200,
-    rounds: 12,
-    trials: 12,
-    workers: 1,
-  });
-  const whole = (await shell.run(["run", ...settings, "--out", "whole", "--json"])).json();
-  const stopper = new AbortController();
-  const out = join(shell.cwd, "cut");
-  const watcher = setInterval(() => {
-    try {
-      if (readFileSync(join(out, "trials.jsonl"), "utf8").includes('"trial":1')) stopper.abort();
-    } catch {
-      // No trial has ended yet.
-    }
-  }, 10);
-  t.true(
-    (await run(whole.scenario, { out, signal: stopper.signal }).finally(() => clearInterval(watcher)))
-      .partial,
-  );
-  const resumed = (await shell.run(["run", "--resume", "cut", "--json"])).json();
-  for (const key of ["stateDigest", "observed", "checks", "datagrams"]) t.deepEqual(resumed[key], whole[key]);
+  await shell.run([
+    "run",
+    ...sets({ protocol: "anti-entropy", mode: "stepped", nodes: 30, rounds: 12 }),
+    "--out",
+    "whole",
+  ]);
   const report = shell.read("whole/report.html");
   rmSync(join(shell.cwd, "whole/report.html"));
   await shell.run(["report", "whole"]);
@@ -140,4 +126,5 @@ test.serial("a sweep varies params, and tabulates what such runs have", async (t
     0.02,
   );
   t.false(headings.includes("observed_p_inx"));
+  t.regex(shell.read("out/figures/residue.svg"), /tone-predicted/);
 });

@@ -8,6 +8,7 @@ import { bundledScenarios } from "#src/scenario/source.js";
 import { overloadOf } from "#src/verdict/overload.js";
 import { scenarioSchema } from "#src/workloads/open.js";
 import { terminal } from "../support/cli.js";
+import { unixTest } from "../support/tiers.js";
 
 const COMMANDS = new Map(
   ["run", "list", "fault"].map((name) => [
@@ -83,20 +84,23 @@ test("--loss says when the scenario's replyLoss overrides it", async (t) => {
   t.deepEqual(outcomes, [true, true, true, false]);
 });
 
-test("an overload's remedy has a period for the rate that was reached, and a shell reads it back", (t) => {
-  const command = ["echo", "my run.yaml", ...Array(4).fill(["--set", "name=it's a $long name"]).flat()];
-  const run = { scenario: { mode: "live" }, traffic: { periodMs: 100 }, command };
-  const overload = overloadOf(
-    run,
-    { ...newExchangeCounts(), started: 250, missedTicks: 750 },
-    balance(newLedger()),
-  );
-  t.notRegex(overload.remedy, /real network/);
-  const lines = wrappedWithCommand(overload.remedy, overload.command);
-  t.true(lines.every(({ length }) => length <= 78));
-  const pasted = lines.slice(lines.findIndex((line) => line.includes("echo"))).join("\n");
-  t.is(
-    execFileSync("sh", ["-c", pasted], { encoding: "utf8" }),
-    `${command.slice(1).join(" ")} --set period=600ms\n`,
-  );
-});
+unixTest(
+  "an overload's remedy has a period for the rate that was reached, and a shell reads it back",
+  (t) => {
+    const command = ["echo", "my run.yaml", ...Array(4).fill(["--set", "name=it's a $long name"]).flat()];
+    const run = { scenario: { mode: "live" }, traffic: { periodMs: 100 }, command };
+    const overload = overloadOf(
+      run,
+      { ...newExchangeCounts(), started: 250, missedTicks: 750 },
+      balance(newLedger()),
+    );
+    t.notRegex(overload.remedy, /real network/);
+    const lines = wrappedWithCommand(overload.remedy, overload.command);
+    t.true(lines.every(({ length }) => length <= 78));
+    const pasted = lines.slice(lines.findIndex((line) => line.includes("echo"))).join("\n");
+    t.is(
+      execFileSync("sh", ["-c", pasted], { encoding: "utf8" }),
+      `${command.slice(1).join(" ")} --set period=600ms\n`,
+    );
+  },
+);

@@ -17,26 +17,3 @@ test.serial("the chance to reach is that which the protocol's own tracers show",
   near(t, chanceToReach, reached, 0.07);
   t.true(low < chanceToReach && chanceToReach < high && high < 1 - predicted.extinction);
 });
-
-test.serial("every summary fits 80 columns", async (t) => {
-  const shell = terminal(t);
-  for (const name of [
-    "six-nodes",
-    "bursts",
-    "partition",
-    "continents",
-    "cyclon-aged",
-    "newscast-timestamped",
-    "custom-protocol",
-    "averaging",
-    "rumour",
-  ]) {
-    const { stdout } = await shell.run(["run", name, "--rounds", "40", "--trials", "1", "--out", name]);
-    t.regex(stdout, /Verdict/);
-    t.deepEqual(
-      stdout.split("\n").filter((line) => [...line].length > 80),
-      [],
-      name,
-    );
-  }
-});

@@ -1,0 +1,13 @@
+// Where a test runs: on which systems, and whether in CI or only among the studies.
+import test from "ava";
+
+const declaring = (canRun, need) => (title, body) =>
+  canRun ? test.serial(title, body) : test.skip(`${title} (skipped: it needs ${need})`, body);
+
+export const linuxTest = declaring(process.platform === "linux", "Linux");
+/** For a test that needs `sh`, signals or file modes. */
+export const unixTest = declaring(process.platform !== "win32", "a Unix system");
+
+/** The cases at these indexes, or all of them under `npm run test:studies`. */
+export const sampleOf = (cases, ...indexes) =>
+  process.env.GOSSIPLAB_ALL_CASES === "1" ? cases : indexes.map((index) => cases[index]);
