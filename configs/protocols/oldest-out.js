@@ -8,13 +8,11 @@ export default {
   },
 
   prepareMessage(node) {
-    return node.random.sample(node.cache, node.exchangeSize);
+    return node.pick(node.exchangeSize);
   },
 
   // The cache keeps the order in which it is returned, so the oldest arrivals are at its front.
   update(node, sent, received) {
-    const held = new Set(node.cache);
-    const fresh = received.filter((item) => !held.has(item));
-    return [...node.cache, ...fresh].slice(-node.cacheSize);
+    return [...node.cache, ...node.fresh(received)].slice(-node.cacheSize);
   },
 };

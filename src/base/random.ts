@@ -114,6 +114,14 @@ export class RandomStream {
     return staged(count);
   }
 
+  /** Like `takeSample`, but it leaves `values` as they are. */
+  sampleOf(values: Int32Array, length: number, count: number): Int32Array {
+    if (length > STAGE_SLOTS) return this.takeSample(values.slice(0, length), length, count);
+    for (let index = 0; index < length; index++) SLOTS[index] = values[index];
+    this.sampleInArena(0, length, count, 0);
+    return staged(count);
+  }
+
   /**
    * `sampleToFront` for the values at `place`, with a copy of the sample at `copyPlace`. This is the hottest loop of a
    * simulation, so it has `bits` and `below` written out, which keeps the state in registers.

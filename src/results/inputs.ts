@@ -46,9 +46,19 @@ export function inputsOf(scenario: CommonScenario): Input[] {
   });
 }
 
+/** The fingerprints of bundled modules that were rewritten with the same draws, so that their runs resume after an upgrade. */
+const REWRITTEN: Readonly<Record<string, string | undefined>> = {
+  // configs/protocols/oldest-out.js
+  b2af18f5de29bbfcd32c92b367a510d199afea379e890ef0fda21f88dae1c706:
+    "a3812edef3d69e58382dfa0b708256ef685c89757806d372c1b43b5ab15ade5b",
+};
+
 /** A file of `now` that is not as it was. Where the files lie does not matter. */
 function changedFile(before: Input, now: Input): string | undefined {
-  const changed = now.files.find(({ sha256 }, index) => sha256 !== before.files.at(index)?.sha256);
+  const changed = now.files.find(({ sha256 }, index) => {
+    const earlier = before.files.at(index)?.sha256 ?? "";
+    return sha256 !== earlier && sha256 !== REWRITTEN[earlier];
+  });
   return changed?.path ?? before.files.at(now.files.length)?.path;
 }
 

@@ -12,10 +12,10 @@ export interface Random {
 }
 
 /** The size of the sample of `count` among `length` entries. A misspelt parameter must not pass for 0. */
-export function sampleSize(count: number, length: number): number {
+export function sampleSize(count: number, length: number, asked = "random.sample"): number {
   const size = Math.floor(count ?? NaN);
   if (size >= -Infinity) return Math.max(0, Math.min(size, length));
-  throw new Error(`random.sample got ${quoted(count)} for its count. Give it a list and a number`);
+  throw new Error(`${asked} got ${quoted(count)} for its count. Give it a number there`);
 }
 
 export function refuseIfAsync(value: unknown): void {

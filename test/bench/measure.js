@@ -9,7 +9,7 @@ import { bareDgram } from "./bare-dgram.js";
 import { plainLoop } from "./plain-loop.js";
 
 const MODEL_RUNS = 256;
-const MODULE = fileURLToPath(new URL("shuffle-module.js", import.meta.url));
+const MODULE = fileURLToPath(new URL("../../configs/protocols/shuffle.js", import.meta.url));
 /** The files with gossiplab's checks and copies around a module. `sample` is the module's own call. */
 const WRAPPER = /(user-protocol|item-lists|node-view)\.js$/;
 

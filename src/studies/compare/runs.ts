@@ -66,7 +66,7 @@ function settingsOfRuns(results: readonly CommonResult[], folders: readonly stri
   });
 }
 
-/** The first of these that tells all the runs apart: their names, all that differs, their folders. */
+/** The first of these that tells all the runs apart: their names, all that differs, their protocols, their folders. */
 function labelsOf(
   results: readonly CommonResult[],
   settings: readonly SettingTexts[],
@@ -80,6 +80,7 @@ function labelsOf(
   const candidates = [
     results.map(({ scenario }) => scenario.name),
     results.map((_, run) => wordsOf(run).join(", ")),
+    results.map(({ scenario }) => basename(scenario.protocol)),
     folders.map((folder) => basename(folder)),
     folders.map((folder) => relative(".", folder)),
   ];

@@ -7,7 +7,7 @@ import { NO_NODE } from "../../../topology/topology.js";
 import type { Cache } from "../cache/cache.js";
 import type { ItemBatch } from "../cache/item-batch.js";
 import type { Protocol, Turn } from "../protocols/protocol.js";
-import { itemLists } from "./item-lists.js";
+import { itemLists, type ItemLists } from "./item-lists.js";
 
 /** The node that an operation runs on. Items are whole numbers. */
 export interface GossipNode {
@@ -26,6 +26,17 @@ export interface GossipNode {
   readonly random: Random;
   /** A neighbour in the topology, or undefined if the node has none. */
   randomNeighbour(): number | undefined;
+  /** `count` random items of the cache, or all if it has fewer. */
+  pick(count: number): number[];
+  /** Those of `received` that the cache lacks. */
+  fresh(received: readonly number[]): number[];
+  /** Those of `sent` that the cache still holds, and that are not among `received`. */
+  spare(sent: readonly number[], received: readonly number[]): number[];
+  /**
+   * The cache with `fresh` in it: in empty slots first, and then in the places of random ones of `old`. If those run
+   * out, random ones of `fresh` are left out.
+   */
+  replace(old: readonly number[], fresh: readonly number[]): number[];
 }
 
 /** The paper's three operations, on plain arrays. */
@@ -42,22 +53,42 @@ export interface GossipOperations {
 
 const orUndefined = (id: number): number | undefined => (id === NO_NODE ? undefined : id);
 
+let indexes = new Int32Array(0);
+
 function randomOf(stream: RandomStream): Random {
-  let [inOrder, order] = [new Int32Array(0), new Int32Array(0)];
   return {
     fraction: () => stream.fraction(),
     below: (bound) => stream.below(bound),
     sample<Value>(values: readonly Value[], count: number) {
       const { length } = values;
-      if (order.length !== length)
-        [inOrder, order] = [new Int32Array(length).map((_, index) => index), new Int32Array(length)];
-      order.set(inOrder);
+      if (indexes.length < length) indexes = new Int32Array(length).map((_, index) => index);
       // A seed's digest rests on a draw for every entry, and not only for those of the sample.
-      const shuffled = stream.takeSample(order, length, length);
+      const shuffled = stream.sampleOf(indexes, length, length);
       const sample = new Array<Value>(sampleSize(count, length));
       for (let index = 0; index < sample.length; index++) sample[index] = values[shuffled[index]];
       return sample;
     },
+  };
+}
+
+function listFor(helper: string, value: readonly number[]): readonly number[] {
+  if (Array.isArray(value)) return value as number[];
+  throw new Error(`node.${helper} got ${quoted(value)} for a list. Give it an array of items`);
+}
+
+type NodeMethods = Pick<GossipNode, "random" | "randomNeighbour" | "pick" | "fresh" | "spare" | "replace">;
+
+/** One `turn` object serves all the calls of a trial, so these are made once. */
+function methodsOf(turn: Turn): NodeMethods {
+  const { random, topology } = turn;
+  const lists = (): ItemLists => itemLists(turn.cache.store.shape);
+  return {
+    random: randomOf(random),
+    randomNeighbour: () => orUndefined(topology.randomNeighbour(turn.node, random)),
+    pick: (count) => lists().pick(sampleSize(count, turn.cache.size, "node.pick"), random),
+    fresh: (received) => lists().fresh(listFor("fresh", received)),
+    spare: (sent, received) => lists().spare(listFor("spare", sent), listFor("spare", received)),
+    replace: (old, fresh) => lists().replace(listFor("replace", old), listFor("replace", fresh), random),
   };
 }
 
@@ -71,13 +102,15 @@ interface CacheCopy {
 class NodeViews {
   /** One copy serves all the steps of an exchange. Only an update changes a cache within a round. */
   private readonly copies: Record<Role, CacheCopy | null> = { initiator: null, contacted: null };
-  private random: { readonly stream: RandomStream; readonly draws: Random } | null = null;
+  private latest: { readonly turn: Turn; readonly methods: NodeMethods } | null = null;
 
+  /** It readies the helpers and the check of the answer too. */
   of(turn: Turn): GossipNode {
-    const { node, topology, random } = turn;
-    if (this.random?.stream !== random) this.random = { stream: random, draws: randomOf(random) };
+    if (this.latest?.turn !== turn) this.latest = { turn, methods: methodsOf(turn) };
+    const { methods } = this.latest;
+    itemLists(turn.cache.store.shape).hold(turn.cache);
     return {
-      id: node,
+      id: turn.node,
       peer: orUndefined(turn.peer),
       role: turn.role,
       round: turn.round,
@@ -85,8 +118,12 @@ class NodeViews {
       cacheSize: turn.cache.capacity,
       exchangeSize: turn.exchangeSize,
       params: turn.params,
-      random: this.random.draws,
-      randomNeighbour: () => orUndefined(topology.randomNeighbour(node, random)),
+      random: methods.random,
+      randomNeighbour: methods.randomNeighbour,
+      pick: methods.pick,
+      fresh: methods.fresh,
+      spare: methods.spare,
+      replace: methods.replace,
     };
   }
 
@@ -160,8 +197,6 @@ export function adaptUserProtocol(name: string, operations: GossipOperations): P
       const publishes = items === "nodes" && Array.isArray(chosen) && chosen.includes(turn.node);
       const list = checkedList(chosen, turn.exchangeSize + Number(publishes), "a message");
       const lists = itemLists(cache.store.shape);
-      lists.forbidAll();
-      lists.allow(cache.slots, cache.size);
       if (publishes) lists.allowOne(turn.node, true);
       message.items.set(lists.accept(list));
       message.length = list.length;
@@ -176,8 +211,6 @@ export function adaptUserProtocol(name: string, operations: GossipOperations): P
         lists.toArray(received.items, received.length),
       );
       const list = checkedList(next, cache.capacity, "a cache");
-      lists.forbidAll();
-      lists.allow(cache.slots, cache.size);
       lists.allow(sent.items, sent.length);
       lists.allow(received.items, received.length);
       if (items === "nodes") lists.allowOne(turn.node, false);
