@@ -117,7 +117,7 @@ export class RandomStream {
   /** Like `takeSample`, but it leaves `values` as they are. */
   sampleOf(values: Int32Array, length: number, count: number): Int32Array {
     if (length > STAGE_SLOTS) return this.takeSample(values.slice(0, length), length, count);
-    for (let index = 0; index < length; index++) SLOTS[index] = values[index];
+    SLOTS.set(values.length > STAGE_SLOTS ? values.subarray(0, length) : values);
     this.sampleInArena(0, length, count, 0);
     return staged(count);
   }

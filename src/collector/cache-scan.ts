@@ -1,4 +1,5 @@
 import { ARENA, inArena, OUTSIDE, STAGE_SLOTS } from "../base/arena.js";
+import { zeros } from "../base/totals.js";
 import { REACH_MEMORY } from "./item-counts.js";
 
 const SLOTS = ARENA;
@@ -23,7 +24,6 @@ export interface HeldItems {
 
 /** The collector's passes over caches. A thread has one, so each census must clear its counts and read them at once. */
 export interface CacheScan {
-  readonly room: ItemBounds;
   /** The copies of each item, and the nodes that it newly reached. */
   readonly copies: Int32Array;
   readonly reached: Int32Array;
@@ -31,7 +31,8 @@ export interface CacheScan {
   add(cache: HeldItems, lastHeld: Uint8Array, row: number, followed: number, now: number): number;
   /**
    * How many items are in each combination of four caches, whose places in the list are the bits of its index. The
-   * first counts are of the items below `firstTracer`, and the second of the rest. Index 0 is left at 0.
+   * first counts are of the items below `firstTracer`, and the second of the rest. Index 0 is left at 0. They are
+   * valid until the next call.
    */
   countCells(
     caches: readonly Int32Array[],
@@ -45,6 +46,7 @@ function newScan(room: ItemBounds): CacheScan {
   const [copies, reached, cells] = [0, 1, 2].map(() => new Int32Array(room.itemIds));
   const items = new Int32Array(4 * room.cacheSize);
   const counts = new Int32Array(32);
+  const rows: [number[], number[]] = [zeros(16), zeros(16)];
   const addRange = (
     start: number,
     end: number,
@@ -74,7 +76,6 @@ function newScan(room: ItemBounds): CacheScan {
     return arrivals;
   };
   return {
-    room,
     copies,
     reached,
     add({ slots, size, place = OUTSIDE }, lastHeld, row, followed, now) {
@@ -91,31 +92,35 @@ function newScan(room: ItemBounds): CacheScan {
       let end = 0;
       for (let bit = 0; bit < caches.length; bit++) {
         items.set(caches[bit], end);
-        const start = end;
-        end += caches[bit].length;
-        for (let slot = start; slot < end; slot++) cells[items[slot]] |= 1 << bit;
+        const start = end | 0;
+        end = (end + caches[bit].length) | 0;
+        for (let slot = start, flag = 1 << bit; slot < end; slot++) cells[items[slot]] |= flag;
       }
       for (const item of excluded) cells[item] = 0;
       counts.fill(0);
+      // The items that were counted already would all wait for one counter, so they are passed over.
       for (let slot = 0; slot < end; slot++) {
         const item = items[slot];
-        counts[item < firstTracer ? cells[item] : cells[item] | 16]++;
+        const cell = cells[item];
+        if (cell === 0) continue;
+        counts[item < firstTracer ? cell : cell | 16]++;
         cells[item] = 0;
       }
-      const rows: [number[], number[]] = [[0], [0]];
-      for (let cell = 1; cell < 32; cell++) if (cell !== 16) rows[cell >> 4].push(counts[cell]);
+      for (let cell = 0; cell < 32; cell++) rows[cell >> 4][cell & 15] = counts[cell];
       return rows;
     },
   };
 }
 
-let scan: CacheScan | undefined;
-
-export function cacheScan({ itemIds, cacheSize }: ItemBounds): CacheScan {
-  if (scan === undefined || itemIds > scan.room.itemIds || cacheSize > scan.room.cacheSize)
-    scan = newScan({
-      itemIds: Math.max(USUAL.itemIds, itemIds),
-      cacheSize: Math.max(USUAL.cacheSize, cacheSize),
-    });
-  return scan;
+/** Gives the function that gives a thread's one set of scratch arrays, made anew if it lacks room for those sizes. */
+export function threadScratch<Scratch>(make: (room: ItemBounds) => Scratch): (needed: ItemBounds) => Scratch {
+  let room = USUAL;
+  let scratch: Scratch | undefined;
+  return ({ itemIds, cacheSize }) => {
+    if (scratch !== undefined && itemIds <= room.itemIds && cacheSize <= room.cacheSize) return scratch;
+    room = { itemIds: Math.max(room.itemIds, itemIds), cacheSize: Math.max(room.cacheSize, cacheSize) };
+    return (scratch = make(room));
+  };
 }
+
+export const cacheScan = threadScratch(newScan);

@@ -1,14 +1,11 @@
 import { frontsOf } from "../../../base/arena.js";
 import { quoted } from "../../../base/errors.js";
 import type { RandomStream } from "../../../base/random.js";
-import type { HeldItems, ItemBounds } from "../../../collector/cache-scan.js";
+import { threadScratch, type HeldItems, type ItemBounds } from "../../../collector/cache-scan.js";
 import { LAST_SAFE_MARK } from "../cache/cache.js";
-
-const USUAL = { itemIds: 2 ** 16, cacheSize: 1024 };
 
 /** Makes the plain arrays that a user's module gets, and checks those that it returns. */
 export interface ItemLists {
-  readonly room: ItemBounds;
   /** The first `length` of `source`. */
   toArray(source: Int32Array, length: number): number[];
   /** Begins a call of the module. The methods below refer to this cache. */
@@ -37,7 +34,7 @@ function newLists(room: ItemBounds): ItemLists {
   const [held, items, slots] = [0, 1, 2].map(() => new Int32Array(room.cacheSize + 1));
   const plain = Array.from(items);
   const frontOfItems = frontsOf(items);
-  const call = { first: 0, pass: 0, size: 0, capacity: 0 };
+  const call = { first: 0, pass: 0, size: 0, slots: items as Int32Array };
 
   function nextPass(): number {
     if (call.pass > LAST_SAFE_MARK) passes.fill((call.pass = 0));
@@ -72,7 +69,6 @@ function newLists(room: ItemBounds): ItemLists {
   }
 
   return {
-    room,
     toArray(source, length) {
       items.set(source);
       for (let index = 0; index < length; index++) plain[index] = items[index];
@@ -82,12 +78,12 @@ function newLists(room: ItemBounds): ItemLists {
       if (call.first > LAST_SAFE_MARK) places.fill((call.first = 0));
       const first = (call.first += call.size + 2) | 0;
       const size = (call.size = cache.size) | 0;
-      call.capacity = cache.slots.length;
+      call.slots = cache.slots;
       held.set(cache.slots);
       for (let slot = 0; slot < size; slot++) places[held[slot]] = (first + slot) | 0;
     },
     pick(count, random) {
-      const sample = random.sampleOf(held, call.size, count);
+      const sample = random.sampleOf(call.slots, call.size, count);
       for (let index = 0; index < count; index++) plain[index] = sample[index];
       return plain.slice(0, count);
     },
@@ -104,7 +100,7 @@ function newLists(room: ItemBounds): ItemLists {
       for (let slot = 0; slot < size; slot++) plain[slot] = held[slot];
       const next = plain.slice(0, size);
       let [arriving, leaving] = [listFresh(fresh), listSlots(old, nextPass())];
-      const empty = call.capacity - size;
+      const empty = call.slots.length - size;
       // A random one is struck from the longer list, until the two match.
       while (arriving > empty + leaving) plain[random.below(arriving)] = plain[--arriving];
       const appended = Math.min(empty, arriving);
@@ -140,14 +136,4 @@ function newLists(room: ItemBounds): ItemLists {
   };
 }
 
-let lists: ItemLists | undefined;
-
-/** Gives this thread's lists, with room for these sizes. */
-export function itemLists({ itemIds, cacheSize }: ItemBounds): ItemLists {
-  if (lists === undefined || itemIds > lists.room.itemIds || cacheSize > lists.room.cacheSize)
-    lists = newLists({
-      itemIds: Math.max(USUAL.itemIds, itemIds),
-      cacheSize: Math.max(USUAL.cacheSize, cacheSize),
-    });
-  return lists;
-}
+export const itemLists = threadScratch(newLists);

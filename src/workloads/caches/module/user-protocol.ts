@@ -76,12 +76,22 @@ function listFor(helper: string, value: readonly number[]): readonly number[] {
   throw new Error(`node.${helper} got ${quoted(value)} for a list. Give it an array of items`);
 }
 
+/** Whether the lists know the cache of the call under way. Most calls of `choosePeer` have no need of that. */
+let isHeld = false;
+
+function listsAt({ cache }: Turn): ItemLists {
+  const lists = itemLists(cache.store.shape);
+  if (!isHeld) lists.hold(cache);
+  isHeld = true;
+  return lists;
+}
+
 type NodeMethods = Pick<GossipNode, "random" | "randomNeighbour" | "pick" | "fresh" | "spare" | "replace">;
 
 /** One `turn` object serves all the calls of a trial, so these are made once. */
 function methodsOf(turn: Turn): NodeMethods {
   const { random, topology } = turn;
-  const lists = (): ItemLists => itemLists(turn.cache.store.shape);
+  const lists = (): ItemLists => listsAt(turn);
   return {
     random: randomOf(random),
     randomNeighbour: () => orUndefined(topology.randomNeighbour(turn.node, random)),
@@ -101,14 +111,15 @@ interface CacheCopy {
 /** Makes the `node` that a user's operations get. */
 class NodeViews {
   /** One copy serves all the steps of an exchange. Only an update changes a cache within a round. */
-  private readonly copies: Record<Role, CacheCopy | null> = { initiator: null, contacted: null };
+  private initiator: CacheCopy | null = null;
+  private contacted: CacheCopy | null = null;
   private latest: { readonly turn: Turn; readonly methods: NodeMethods } | null = null;
 
-  /** It readies the helpers and the check of the answer too. */
+  /** Begins a call. */
   of(turn: Turn): GossipNode {
     if (this.latest?.turn !== turn) this.latest = { turn, methods: methodsOf(turn) };
     const { methods } = this.latest;
-    itemLists(turn.cache.store.shape).hold(turn.cache);
+    isHeld = false;
     return {
       id: turn.node,
       peer: orUndefined(turn.peer),
@@ -129,16 +140,17 @@ class NodeViews {
 
   /** The cache has changed. */
   forget(cache: Cache): void {
-    if (this.copies.initiator?.cache === cache) this.copies.initiator = null;
-    if (this.copies.contacted?.cache === cache) this.copies.contacted = null;
+    if (this.initiator?.cache === cache) this.initiator = null;
+    if (this.contacted?.cache === cache) this.contacted = null;
   }
 
   private itemsAt({ cache, round, role }: Turn): readonly number[] {
-    const copy = this.copies[role];
+    const copy = role === "initiator" ? this.initiator : this.contacted;
     if (copy?.cache === cache && copy.round === round) return copy.items;
     // Frozen, so that changing it in place fails loudly and not in silence.
     const items = Object.freeze(itemLists(cache.store.shape).toArray(cache.slots, cache.size));
-    this.copies[role] = { cache, round, items };
+    if (role === "initiator") this.initiator = { cache, round, items };
+    else this.contacted = { cache, round, items };
     return items;
   }
 }
@@ -160,15 +172,15 @@ export function adaptUserProtocol(name: string, operations: GossipOperations): P
   const items = operations.items ?? "news";
   const views = new NodeViews();
 
-  function guarded<Rest extends unknown[], Result>(
+  function guarded<Result>(
     operation: (typeof OPERATIONS)[number],
-    run: (turn: Turn, ...rest: Rest) => Result,
-  ): typeof run {
+    run: (turn: Turn, first: ItemBatch, second: ItemBatch) => Result,
+  ): (turn: Turn, ...messages: ItemBatch[]) => Result {
     const number = OPERATIONS.indexOf(operation) + 1;
-    return (turn, ...rest) => {
+    return (turn, first, second) => {
       enterCall(number, turn.node, turn.round);
       try {
-        return run(turn, ...rest);
+        return run(turn, first, second);
       } catch (cause) {
         const where = `node ${turn.topology.idOf(turn.node)} in round ${turn.round}`;
         throw new RunFailure(`${name}: ${operation} failed at ${where}: ${messageOf(cause)}`, { cause });
@@ -192,11 +204,10 @@ export function adaptUserProtocol(name: string, operations: GossipOperations): P
     }),
 
     prepareMessage: guarded("prepareMessage", (turn, message: ItemBatch) => {
-      const { cache } = turn;
       const chosen: unknown = operations.prepareMessage(views.of(turn));
       const publishes = items === "nodes" && Array.isArray(chosen) && chosen.includes(turn.node);
       const list = checkedList(chosen, turn.exchangeSize + Number(publishes), "a message");
-      const lists = itemLists(cache.store.shape);
+      const lists = listsAt(turn);
       if (publishes) lists.allowOne(turn.node, true);
       message.items.set(lists.accept(list));
       message.length = list.length;
@@ -211,7 +222,7 @@ export function adaptUserProtocol(name: string, operations: GossipOperations): P
         lists.toArray(received.items, received.length),
       );
       const list = checkedList(next, cache.capacity, "a cache");
-      lists.allow(sent.items, sent.length);
+      listsAt(turn).allow(sent.items, sent.length);
       lists.allow(received.items, received.length);
       if (items === "nodes") lists.allowOne(turn.node, false);
       cache.slots.set(lists.accept(list));

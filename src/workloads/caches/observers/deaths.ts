@@ -44,15 +44,19 @@ export class DeathWatch implements RunObserver {
 
   updating(exchange: Exchange, role: Role, sent: ItemBatch, received: ItemBatch): void {
     if (this.rare.length === 0) return;
-    const cache = this.population.cacheOf(nodeIn(exchange, role));
-    this.before = { held: this.rareIn(cache), sent: this.rareIn(sent), received: this.rareIn(received) };
+    this.before = {
+      held: this.rareAt(nodeIn(exchange, role)),
+      sent: this.rareIn(sent),
+      received: this.rareIn(received),
+    };
   }
 
   updated(exchange: Exchange, role: Role, _received: ItemBatch, unplaced: number): void {
     if (this.rare.length === 0) return;
     const { held, sent, received } = this.before;
     const node = nodeIn(exchange, role);
-    const kept = held.length + received.length === 0 ? [] : this.rareIn(this.population.cacheOf(node));
+    if (held.length + sent.length + received.length === 0) return;
+    const kept = this.rareAt(node);
     const gone = (tracers: number[]): number[] => tracers.filter((tracer) => !kept.includes(tracer));
     this.lose(gone(received), node, unplaced > 0 ? "noSlot" : "notKept");
     this.lose(gone(held), node, "evicted");
@@ -86,8 +90,20 @@ export class DeathWatch implements RunObserver {
       );
   }
 
-  private rareIn(items: { indexOf(item: number): number }): number[] {
-    return this.rare.filter((tracer) => items.indexOf(this.population.tracers.items[tracer]) >= 0);
+  private rareAt(node: number): number[] {
+    const [cache, { lowestItem, numbers }] = [this.population.cacheOf(node), this.population.tracers];
+    const tracers: number[] = [];
+    for (let slot = cache.size; (slot = cache.lastAtLeast(lowestItem, slot)) >= 0;)
+      if (this.rare.includes(numbers[cache.itemAt(slot)])) tracers.push(numbers[cache.itemAt(slot)]);
+    return tracers;
+  }
+
+  private rareIn(message: ItemBatch): number[] {
+    const { lowestItem, numbers } = this.population.tracers;
+    const tracers: number[] = [];
+    for (let index = 0; (index = message.firstAtLeast(lowestItem, index)) < message.length; index++)
+      if (this.rare.includes(numbers[message.items[index]])) tracers.push(numbers[message.items[index]]);
+    return tracers;
   }
 
   private loseReply(exchange: Exchange, cause: Death["cause"]): void {

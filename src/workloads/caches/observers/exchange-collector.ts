@@ -119,7 +119,8 @@ export class ExchangeCollector implements Required<ExchangeObserver> {
     }
     if (outcome !== "completed") this.exchanges[outcome]++;
     if (outcome === "overlapped") this.tallyOf(exchange).overlapped++;
-    this.sampler.ended(exchange, outcome);
+    const sample = this.sampler.ended(exchange, outcome);
+    if (sample !== null) this.count(sample, this.tallyOf(exchange));
     for (const extra of this.extras) extra.ended?.(exchange, outcome);
   }
 
@@ -145,7 +146,7 @@ export class ExchangeCollector implements Required<ExchangeObserver> {
       const halfSamples: Sample[] = [];
       for (const sample of this.sampler.close(this.firstOpenRound)) {
         const isWhole = this.population.hosts(sample.initiator) && this.population.hosts(sample.peer);
-        if (isWhole) this.pairs.count(sample, tally);
+        if (isWhole) this.count(sample, tally);
         else halfSamples.push(sample);
       }
       const byItem = this.corrections.close(this.firstOpenRound);
@@ -164,6 +165,11 @@ export class ExchangeCollector implements Required<ExchangeObserver> {
   /** Closes all rounds before `end`, and any later one that another worker's nodes have reached. */
   closeAll(end: number): ClosedRound[] {
     return this.closeBefore(Math.max(end, this.firstOpenRound + this.tallies.length));
+  }
+
+  private count(sample: Sample, tally: Tally): void {
+    this.pairs.count(sample, tally);
+    this.sampler.recycle(sample);
   }
 
   /** Tells the census of the tracers that `node` received in an update. */

@@ -1,4 +1,4 @@
-import { addInto, ascending, sum, zeros } from "../../../base/totals.js";
+import { ascending, zeros } from "../../../base/totals.js";
 import { cacheScan } from "../../../collector/cache-scan.js";
 import { itemsInCell, rowTotal } from "../../../collector/tally.js";
 import type { ConservedCounts, Fate, PairCounts, Tally, Violation } from "../../../collector/tally.js";
@@ -47,16 +47,25 @@ export class PairCounter {
     const caches = [peer.after, initiator.after, peer.before, initiator.before];
     const excluded = this.itemsAreNodes ? [sample.initiator, sample.peer] : [];
     const [pairs, tracerPairs] = cacheScan(this.shape).countCells(caches, excluded, this.items);
-    pairs[0] = this.items - (this.itemsAreNodes ? 2 : 0) - sum(pairs);
     const fate = fateOf(sample);
     const samples = (tally.samples[fate] ??= { exchanges: 0, pairs: zeros(16) });
-    addInto(samples.pairs, pairs);
     samples.exchanges++;
-    if ((sample.initiator + sample.round) % 2 === 0) addInto(tally.halfPairs, pairs);
-    addInto(tally.tracers.pairs, tracerPairs);
-    for (let row = 0; row < 4; row++) tally.tracers.squares[row] += rowTotal(tracerPairs, row) ** 2;
+    const half = (sample.initiator + sample.round) % 2 === 0 ? 1 : 0;
+    pairs[0] = this.items - excluded.length;
+    for (let cell = 15; cell >= 0; cell--) {
+      const count = pairs[cell];
+      samples.pairs[cell] += count;
+      tally.halfPairs[cell] += half * count;
+      tally.tracers.pairs[cell] += tracerPairs[cell];
+      pairs[0] -= count;
+      pairs[cell] += tracerPairs[cell];
+    }
+    for (let row = 0; row < 4; row++) {
+      const total = rowTotal(tracerPairs, row);
+      tally.tracers.squares[row] += total * total;
+    }
     if (fate === "completed" || fate === "replyLost")
-      this.conserve(sample, fate, [initiator, peer], addInto(pairs, tracerPairs), tally.conserved);
+      this.conserve(sample, fate, [initiator, peer], pairs, tally.conserved);
     return true;
   }
 

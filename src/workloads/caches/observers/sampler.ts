@@ -30,7 +30,8 @@ const SAMPLES_PER_RUN = 20_000;
 const SHARED_ITEMS_PER_ROUND = 1280;
 const FEWEST_PER_ROUND = 64;
 const MOST_PER_ROUND = 2048;
-const SLAB_SLOTS = 16_384;
+/** The most copies of one length that wait to be used again. */
+const MOST_SPARE = 1024;
 
 export function samplesPerRound({ scenario, rounds, isUnderTest, forbiddenCells }: CacheExperiment): number {
   const { nodes, items = nodes, cacheSize, trials, mode, workers } = scenario;
@@ -47,8 +48,9 @@ export class Sampler implements ExchangeObserver {
   private readonly salt: number;
   private readonly threshold: number;
   private firstOpenRound = 0;
-  private slab = new Int32Array(0);
-  private slabUsed = 0;
+  /** By length. A new buffer for each copy costs more than the exchange that it observes. */
+  private readonly spare: (Int32Array[] | undefined)[] = [];
+  private latest: Sample | null = null;
   private before: Int32Array | null = null;
   private received: Int32Array | undefined;
 
@@ -91,9 +93,26 @@ export class Sampler implements ExchangeObserver {
     else sample.peerUpdate = update;
   }
 
-  ended(exchange: Exchange, outcome: Outcome): void {
+  /** Gives up the sample if nothing more can be learnt of it. Counting it now finds its copies in the processor's cache. */
+  ended(exchange: Exchange, outcome: Outcome): Sample | null {
     const sample = this.sampleOf(exchange);
-    if (sample !== null) sample.outcome = outcome;
+    if (sample === null) return null;
+    sample.outcome = outcome;
+    if (sample.initiatorUpdate === undefined || sample.peerUpdate === undefined) return null;
+    this.rounds.get(exchange.round)?.delete(exchange.initiator);
+    this.latest = null;
+    return sample;
+  }
+
+  /** Takes back the copies of a sample that has been counted. */
+  recycle({ initiatorCache, peerCache, initiatorUpdate, peerUpdate }: Sample): void {
+    this.keep(initiatorCache);
+    this.keep(peerCache);
+    for (const update of [initiatorUpdate, peerUpdate]) {
+      this.keep(update?.before);
+      this.keep(update?.received);
+      this.keep(update?.after);
+    }
   }
 
   noted(exchange: Exchange, incident: Incident): void {
@@ -114,14 +133,17 @@ export class Sampler implements ExchangeObserver {
     return this.copyOf(slots, size);
   }
 
-  /** A copy is cut from a slab, since a buffer for each costs more than the exchange that it observes. */
   private copyOf(items: Int32Array, length: number): Int32Array {
-    if (this.slabUsed + items.length > this.slab.length)
-      [this.slab, this.slabUsed] = [new Int32Array(Math.max(SLAB_SLOTS, items.length)), 0];
-    const copy = new Int32Array(this.slab.buffer, this.slabUsed * Int32Array.BYTES_PER_ELEMENT, length);
-    this.slab.set(items, this.slabUsed);
-    this.slabUsed += length;
+    const copy = this.spare[length]?.pop() ?? new Int32Array(length);
+    if (length === items.length) copy.set(items);
+    else for (let index = 0; index < length; index++) copy[index] = items[index];
     return copy;
+  }
+
+  private keep(copy: Int32Array | undefined): void {
+    if (copy === undefined) return;
+    const spare = (this.spare[copy.length] ??= []);
+    if (spare.length < MOST_SPARE) spare.push(copy);
   }
 
   /** Most exchanges end here, so this part is small enough to be inlined. */
@@ -131,9 +153,11 @@ export class Sampler implements ExchangeObserver {
   }
 
   private entryFor({ initiator, peer, round }: Exchange): Sample {
-    const samples = this.rounds.get(round) ?? new Map<number, Sample>();
-    const sample = samples.get(initiator) ?? { initiator, peer, round };
-    this.rounds.set(round, samples.set(initiator, sample));
-    return sample;
+    if (this.latest?.initiator === initiator && this.latest.round === round) return this.latest;
+    let samples = this.rounds.get(round);
+    if (samples === undefined) this.rounds.set(round, (samples = new Map<number, Sample>()));
+    let sample = samples.get(initiator);
+    if (sample === undefined) samples.set(initiator, (sample = { initiator, peer, round }));
+    return (this.latest = sample);
   }
 }
