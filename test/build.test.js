@@ -2,6 +2,7 @@ import { mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { pathToFileURL } from "node:url";
 import test from "ava";
+import semver from "semver";
 import { removeStaleFiles } from "../scripts/stale-files.js";
 import { terminal } from "./support/cli.js";
 
@@ -25,4 +26,13 @@ test("the compiled form of a deleted source file is removed, so importing it fai
 test("compiled files map back to their source", (t) => {
   const map = JSON.parse(readFileSync(new URL("../dist/src/index.js.map", import.meta.url), "utf8"));
   t.deepEqual(map.sourcesContent, [readFileSync(new URL("../src/index.ts", import.meta.url), "utf8")]);
+});
+
+test("every version of Node that the package names is one that all its dependencies allow", (t) => {
+  const { packages } = JSON.parse(readFileSync(new URL("../package-lock.json", import.meta.url), "utf8"));
+  const allowsAll = ({ engines }) => semver.subset(packages[""].engines.node, engines?.node ?? "*");
+  t.deepEqual(
+    Object.keys(packages).filter((name) => !allowsAll(packages[name])),
+    [],
+  );
 });

@@ -1,7 +1,7 @@
 import * as z from "zod";
 import type { Findings } from "./check.js";
 import { figurePairSchema, type PlacedGap } from "./comparison.js";
-import { needsInWords, needsOf, needsSchema, type RunSize } from "./more-data.js";
+import { needsInWords, needsOf, needsSchema, withoutNeeds, type RunSize } from "./more-data.js";
 
 export const verdictSchema = z.enum(["agrees", "disagrees", "inconclusive"]);
 export type Verdict = z.output<typeof verdictSchema>;
@@ -60,7 +60,7 @@ export function leftOpen(tolerance: number, remedy: string): CheckDecision {
 /** Marks a check that cannot apply, or whose agreement would show nothing. What speaks against a run still does. */
 export function untested(decision: CheckDecision, reason: string): CheckDecision {
   if (decision.verdict === "disagrees" || decision.suspect) return decision;
-  return { ...decision, verdict: "inconclusive", remedy: reason, needs: undefined, testable: false };
+  return { ...withoutNeeds(decision), verdict: "inconclusive", remedy: reason, testable: false };
 }
 
 export const nearEnd = ({ interval }: Pick<PlacedGap, "interval">): number =>

@@ -58,6 +58,12 @@ export function needsOf(gap: PlacedGap, tolerance: number, more: More, size: Run
   };
 }
 
+export function withoutNeeds<Each extends { needs?: Needs }>(check: Each): Each {
+  const rest = { ...check };
+  delete rest.needs;
+  return rest;
+}
+
 export function needsInWords(needs: Needs): string {
   const flags = Object.entries(needs).map(([key, value]) =>
     key === "model.runs" ? `--set ${key}=${value}` : `--${key} ${value}`,

@@ -11,6 +11,7 @@ import type { Datagrams } from "../network/ledger.js";
 import type { Analysis } from "./analysis.js";
 import { CHECK_NAMES, CHECKS, isRequired, type Check } from "./checks/list.js";
 import { checksSchema, nearEnd, verdictOf, verdictSchema } from "./decide.js";
+import { withoutNeeds } from "./more-data.js";
 import { causesAmong, explain, explainBoth, remedyFor, withSecondOpinion } from "./explanation.js";
 import { gapsInWords, violationInWords } from "./gap-words.js";
 import type { ModelSide } from "./model-side.js";
@@ -82,7 +83,7 @@ const MOST_EXCUSED = 10;
  */
 function weighed(check: Check, limits: readonly string[], { findings, areRulesKnown }: Evidence): Check {
   if (findings.some(({ mayBeHarmless }) => !mayBeHarmless))
-    return check.suspect ? { ...check, verdict: "disagrees", needs: undefined, suspect: false } : check;
+    return check.suspect ? { ...withoutNeeds(check), verdict: "disagrees", suspect: false } : check;
 
   const isTooLarge =
     !areRulesKnown && !limits.includes("mixing") && nearEnd(check) > MOST_EXCUSED * check.tolerance;

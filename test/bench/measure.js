@@ -1,17 +1,13 @@
 // One measurement, in a process of its own, so that no other warms its compiler or fills its heap.
-import { Session } from "node:inspector/promises";
 import { fileURLToPath } from "node:url";
 import { run, startCluster } from "gossiplab";
 import { outlookOf } from "#src/model/models.js";
-import { playTrial } from "#src/run/trial-runner.js";
 import { openExperiment } from "#src/workloads/open.js";
 import { bareDgram } from "./bare-dgram.js";
 import { plainLoop } from "./plain-loop.js";
 
 const MODEL_RUNS = 256;
 const MODULE = fileURLToPath(new URL("../../configs/protocols/shuffle.js", import.meta.url));
-/** The files with gossiplab's checks and copies around a module. `sample` is the module's own call. */
-const WRAPPER = /(user-protocol|item-lists|node-view)\.js$/;
 
 /** In exchanges of one run of the model. The layers behind the self-consistent P_inx are in the time. */
 async function model(kind, { nodes, rounds }) {
@@ -29,22 +25,6 @@ async function live({ rounds, ...size }) {
   const { user, system } = process.cpuUsage(before);
   await cluster.stop();
   return { perSecond: (exchanges.started * 1e6) / (user + system) };
-}
-
-/** By a profile of one trial, in a process that inlines nothing, so that each function keeps its own time. */
-async function wrapperShare({ protocol = MODULE, ...size }) {
-  const experiment = await openExperiment({ mode: "simulated", protocol, ...size }, ".");
-  const session = new Session();
-  session.connect();
-  await session.post("Profiler.enable");
-  await session.post("Profiler.start");
-  await playTrial(experiment, 0, { shouldStop: () => false, onProgress: () => undefined });
-  const { nodes } = (await session.post("Profiler.stop")).profile;
-  const hits = (some) => some.reduce((total, { hitCount }) => total + hitCount, 0);
-  const own = nodes.filter(
-    ({ callFrame }) => WRAPPER.test(callFrame.url) && callFrame.functionName !== "sample",
-  );
-  return { share: hits(own) / hits(nodes) };
 }
 
 const ofCaches = async (settings) => ({
@@ -67,7 +47,6 @@ const MEASURES = {
   "simulated averaging": (size) => ofMessages({ mode: "simulated", ...size }),
   "paper's model": (size) => model("paper", size),
   "stepwise model": (size) => model("stepwise", size),
-  "wrapper share": wrapperShare,
 };
 
 const { what, ...size } = JSON.parse(process.argv[2]);

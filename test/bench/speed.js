@@ -3,13 +3,12 @@ import { execFileSync, spawnSync } from "node:child_process";
 import { availableParallelism, cpus } from "node:os";
 import { fileURLToPath } from "node:url";
 import { table } from "#src/base/terminal.js";
-import { decimal, percent } from "#src/base/words.js";
+import { decimal } from "#src/base/words.js";
 import { socketCapacity } from "#src/network/sockets.js";
 import { programs } from "./programs.js";
 
 const REPEATS = 5;
 const MEASURE = fileURLToPath(new URL("measure.js", import.meta.url));
-const EXAMPLE = fileURLToPath(new URL("../../configs/protocols/oldest-out.js", import.meta.url));
 const PIN = ["taskset", "--cpu-list", String(availableParallelism() - 1)];
 const canPin = spawnSync(PIN[0], [...PIN.slice(1), "true"]).status === 0;
 
@@ -22,7 +21,7 @@ const EXCHANGES = {
   live: 20_000,
   "plain loop": 4_000_000,
   simulated: 4_000_000,
-  "simulated module": 100_000,
+  "simulated module": 500_000,
   "simulated averaging": 1_000_000,
   "paper's model": 500_000,
   "stepwise model": 100_000,
@@ -37,14 +36,8 @@ function caseOf(what, nodes, times = 1) {
   return { what, nodes, rounds, ...(what === "live" && { period: `${(1000 * nodes) / LIVE_RATE}ms` }) };
 }
 
-function measure(job, flags = []) {
-  const [command, ...args] = [
-    ...(canPin ? PIN : []),
-    process.execPath,
-    ...flags,
-    MEASURE,
-    JSON.stringify(job),
-  ];
+function measure(job) {
+  const [command, ...args] = [...(canPin ? PIN : []), process.execPath, MEASURE, JSON.stringify(job)];
   return JSON.parse(execFileSync(command, args, { encoding: "utf8" }));
 }
 
@@ -77,14 +70,10 @@ function speed() {
       decimal(perSecond / baseline.perSecond, 2),
     ];
   });
-  const shareIn = (protocol) =>
-    percent(
-      measure({ what: "wrapper share", protocol, nodes: 2500, rounds: 80 }, ["--no-turbo-inlining"]).share,
-      0,
-    );
+  const rateOf = (name) => results.find(({ what }) => what === name).perSecond;
   return [
     ...table([["2,500 nodes", "exchanges/s", "range", "× its baseline"], ...rows]),
-    `gossiplab's checks and copies take ${shareIn()} of the time with Shuffle as a module, and ${shareIn(EXAMPLE)} with the bundled example.`,
+    `The module runs at ${decimal(rateOf("simulated module") / rateOf("simulated"), 2)} of built-in Shuffle.`,
   ];
 }
 

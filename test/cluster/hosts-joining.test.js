@@ -9,6 +9,7 @@ import { givenToken } from "#cluster/hosts/token.js";
 import { sizedForHosts, workersFor } from "#src/cli/hosts.js";
 import { terminal } from "../support/cli.js";
 import { ignore, joinAt, TOKEN } from "./hosts-support.js";
+import { linuxTest } from "../support/tiers.js";
 
 const BAD_INPUT = { name: "InputError" };
 
@@ -34,21 +35,24 @@ async function openLobby(t, options) {
   return { url: await url, links, close, hear: () => new Promise((resolve) => (onNews = resolve)) };
 }
 
-test("the server turns away a wrong token, an address of another kind, and a worker too many", async (t) => {
-  const { url, links, hear, close } = await openLobby(t);
-  await t.throwsAsync(joinAt(url, { token: "wrong" }), { ...BAD_INPUT, message: /token is wrong/ });
-  const first = joinAt(url, { address: "127.0.0.10" });
-  t.regex(await hear(), /1 of 2/);
-  await t.throwsAsync(joinAt(url, { address: "::1" }), { message: /could not gossip .* --address/ });
-  const second = joinAt(url, { address: "127.0.0.9" });
-  t.deepEqual(
-    (await links).map(({ host }) => host),
-    ["127.0.0.9", "127.0.0.10"],
-  );
-  await t.throwsAsync(joinAt(url), { message: /cluster is full/ });
-  await close();
-  await Promise.all([first, second]);
-});
+linuxTest(
+  "the server turns away a wrong token, an address of another kind, and a worker too many",
+  async (t) => {
+    const { url, links, hear, close } = await openLobby(t);
+    await t.throwsAsync(joinAt(url, { token: "wrong" }), { ...BAD_INPUT, message: /token is wrong/ });
+    const first = joinAt(url, { address: "127.0.0.10" });
+    t.regex(await hear(), /1 of 2/);
+    await t.throwsAsync(joinAt(url, { address: "::1" }), { message: /could not gossip .* --address/ });
+    const second = joinAt(url, { address: "127.0.0.9" });
+    t.deepEqual(
+      (await links).map(({ host }) => host),
+      ["127.0.0.9", "127.0.0.10"],
+    );
+    await t.throwsAsync(joinAt(url), { message: /cluster is full/ });
+    await close();
+    await Promise.all([first, second]);
+  },
+);
 
 test("a worker that leaves before the run frees its seat, and the others hear when the wait is given up", async (t) => {
   const { url, hear, close } = await openLobby(t);

@@ -3,6 +3,7 @@ import { join } from "node:path";
 import test from "ava";
 import { sets, terminal } from "../support/cli.js";
 import { joinAt, TOKEN } from "./hosts-support.js";
+import { unixTest } from "../support/tiers.js";
 
 const SMALL = { nodes: 20, items: 40, cacheSize: 10, exchangeSize: 5, workers: 2, period: "100ms" };
 const WITH_TOKEN = { env: { GOSSIPLAB_TOKEN: TOKEN } };
@@ -14,7 +15,7 @@ async function listen(shell, settings, options) {
   return { ...coordinator, url };
 }
 
-test("workers join with the token file, and their nodes gossip with each other", async (t) => {
+unixTest("workers join with the token file, and their nodes gossip with each other", async (t) => {
   const shell = terminal(t);
   const coordinator = await listen(shell, { rounds: 5 });
   const token = shell.read("out", "worker.token").trim();
@@ -89,7 +90,7 @@ for (const [key, file, content, addition] of [
     t.false(existsSync(join(shell.cwd, "out")));
   });
 
-test("Ctrl-C ends the wait for workers, and leaves nothing behind", async (t) => {
+unixTest("Ctrl-C ends the wait for workers, and leaves nothing behind", async (t) => {
   const shell = terminal(t);
   const coordinator = await listen(shell, {});
   coordinator.child.kill("SIGINT");

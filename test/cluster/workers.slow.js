@@ -3,6 +3,7 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import test from "ava";
 import { LIGHT_MODEL, sets, terminal } from "../support/cli.js";
+import { unixTest } from "../support/tiers.js";
 
 const CLUSTER = { ...LIGHT_MODEL, nodes: 20, period: "100ms", rounds: "unlimited", workers: 2 };
 
@@ -28,17 +29,20 @@ for (const [signal, complaint] of [
   ["SIGKILL", "died: SIGKILL"],
   ["SIGSTOP", "hangs"],
 ])
-  test(`a worker that gets ${signal} fails the run by name, and the results so far are kept`, async (t) => {
-    const { shell, coordinator, pidOf } = await upAndRunning(t);
-    process.kill(pidOf(2), signal);
-    const { code, stderr, json } = await coordinator.ended;
-    t.is(code, 1);
-    t.regex(stderr, new RegExp(`Worker 2 \\(pid ${pidOf(2)}, nodes 10-19\\) ${complaint}`));
-    t.true(json().partial);
-    t.true(json().rounds > 0);
-    t.deepEqual(JSON.parse(shell.read("run", "result.json")), json());
-    for (const worker of [1, 2]) t.throws(() => process.kill(pidOf(worker), 0), { code: "ESRCH" });
-  });
+  unixTest(
+    `a worker that gets ${signal} fails the run by name, and the results so far are kept`,
+    async (t) => {
+      const { shell, coordinator, pidOf } = await upAndRunning(t);
+      process.kill(pidOf(2), signal);
+      const { code, stderr, json } = await coordinator.ended;
+      t.is(code, 1);
+      t.regex(stderr, new RegExp(`Worker 2 \\(pid ${pidOf(2)}, nodes 10-19\\) ${complaint}`));
+      t.true(json().partial);
+      t.true(json().rounds > 0);
+      t.deepEqual(JSON.parse(shell.read("run", "result.json")), json());
+      for (const worker of [1, 2]) t.throws(() => process.kill(pidOf(worker), 0), { code: "ESRCH" });
+    },
+  );
 
 test("no worker outlives a killed coordinator, even one whose nodes are stuck", async (t) => {
   const shell = terminal(t);
@@ -55,7 +59,7 @@ test("no worker outlives a killed coordinator, even one whose nodes are stuck", 
   t.deepEqual(await closed, [null, "SIGKILL"]);
 });
 
-test.serial("rounds that a stalled coordinator kept from being sampled get a notice", async (t) => {
+unixTest("rounds that a stalled coordinator kept from being sampled get a notice", async (t) => {
   const shell = terminal(t);
   const sizes = { nodes: 20, items: 50, cacheSize: 20, exchangeSize: 10, model: { runs: 32 } };
   const settings = { ...sizes, period: "100ms", rounds: 60, workers: 2, faults: { loss: "30%" } };

@@ -2,7 +2,7 @@ import { appendFileSync, mkdirSync, renameSync, rmSync, writeFileSync } from "no
 import { join } from "node:path";
 import test from "ava";
 import { sets, terminal } from "../support/cli.js";
-import { sampleOf } from "../support/tiers.js";
+import { sampleOf, studyTest } from "../support/tiers.js";
 
 const SIZES = sets({
   mode: "simulated",
@@ -74,7 +74,8 @@ for (const [name, command] of Object.entries(COMMANDS)) {
     },
   );
 
-  test.serial(`a ${name} of the first release has no fingerprints, and resumes with a notice`, async (t) => {
+  const declare = name === "run" ? test.serial : studyTest;
+  declare(`a ${name} of the first release has no fingerprints, and resumes with a notice`, async (t) => {
     const { path, resume, read } = await interrupted(t, command);
     for (const file of [join(command.results[0], "inputs.json"), "out/inputs"])
       rmSync(path(file), { recursive: true });
@@ -86,21 +87,18 @@ for (const [name, command] of Object.entries(COMMANDS)) {
     t.regex((await resume()).json().notices.join(), /kept no fingerprint/);
   });
 
-  test.serial(
-    `the folder of a ${name} is enough to repeat a run after its input files have gone`,
-    async (t) => {
-      const { path, run, stateDigest } = await interrupted(t, command);
-      rmSync(path("in"), { recursive: true });
-      renameSync(path("out"), path("moved"));
-      const folder = command.results[0].replace("out", "moved");
-      for (const args of [["--resume", folder], [join(folder, "scenario.yaml")]]) {
-        const { code, json, stderr } = await run(["run", ...args, "--json"]);
-        t.is(code, 0, stderr);
-        t.is(json().stateDigest, stateDigest);
-        t.regex(json().notices.join(), /net.txt is gone.*mine.js is gone/);
-      }
-    },
-  );
+  declare(`the folder of a ${name} is enough to repeat a run after its input files have gone`, async (t) => {
+    const { path, run, stateDigest } = await interrupted(t, command);
+    rmSync(path("in"), { recursive: true });
+    renameSync(path("out"), path("moved"));
+    const folder = command.results[0].replace("out", "moved");
+    for (const args of [["--resume", folder], [join(folder, "scenario.yaml")]]) {
+      const { code, json, stderr } = await run(["run", ...args, "--json"]);
+      t.is(code, 0, stderr);
+      t.is(json().stateDigest, stateDigest);
+      t.regex(json().notices.join(), /net.txt is gone.*mine.js is gone/);
+    }
+  });
 }
 
 test.serial("the library runs a module as it is now, not as it was at the first run", async (t) => {

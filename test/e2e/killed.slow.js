@@ -16,7 +16,7 @@ const IS_WHOLE = {
 };
 
 // A file's first trace in the folder is its draft, so each kill lands as that file is being written.
-for (const moment of sampleOf(Object.keys(IS_WHOLE), 0, 3, 5))
+for (const moment of sampleOf(Object.keys(IS_WHOLE), 0, 3))
   test.serial(
     `a run that is killed as it writes ${moment} leaves only whole files, and no process`,
     async (t) => {
@@ -42,7 +42,7 @@ for (const moment of sampleOf(Object.keys(IS_WHOLE), 0, 3, 5))
 const KILLER = `--import=${new URL("../support/kill-at-step.js", import.meta.url).href}`;
 
 // The first steps make the folder and claim it, and it has no scenario.yaml to resume from until they are done.
-for (const step of sampleOf([1, 2, 3, 4, 5, 6, 7], 1, 3, 6))
+for (const step of sampleOf([1, 2, 3, 4, 5, 6, 7], 1, 6))
   test(`a run that is killed at step ${step} of taking its folder does not block that folder`, async (t) => {
     const { run, cwd } = terminal(t);
     const args = ["run", "--out", "run", ...SCENARIO, "--set", "mode=simulated"];

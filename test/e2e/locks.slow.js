@@ -19,7 +19,7 @@ async function killed(shell, args, hasBegun) {
   await ended;
 }
 
-for (const [kind, [args, hasBegun]] of sampleOf(Object.entries(COMMANDS), 0, 1))
+for (const [kind, [args, hasBegun]] of sampleOf(Object.entries(COMMANDS), 0))
   test.serial(`of five resumes of a killed ${kind} at once, one goes ahead`, async (t) => {
     const shell = terminal(t);
     await killed(shell, args, hasBegun);

@@ -37,7 +37,7 @@ function startWith(t, { atTop = "", inUpdate = "" }, settings = MODES[0], args =
   return started;
 }
 
-for (const settings of sampleOf(MODES, 0, 3)) {
+for (const settings of sampleOf(MODES, 3)) {
   const label = JSON.stringify(settings);
   test.serial(
     `a module's output goes to standard error, and its timer keeps nothing alive: ${label}`,

@@ -1,8 +1,9 @@
 import test from "ava";
 import { run } from "gossiplab";
+import { sampleOf } from "../support/tiers.js";
 
-for (const protocol of ["shuffle", "newscast", "newscast-push", "newscast-pull", "cyclon"])
-  for (const loss of ["0%", "20%"])
+for (const protocol of sampleOf(["shuffle", "newscast", "newscast-push", "newscast-pull", "cyclon"], 0, 1, 4))
+  for (const loss of sampleOf(["0%", "20%"], 1))
     test.serial(`over real UDP, ${protocol} has its model's table at ${loss} loss`, async (t) => {
       const { checks, datagrams } = await run({
         mode: "stepped",

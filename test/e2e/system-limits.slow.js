@@ -4,7 +4,7 @@ import test from "ava";
 import { diskBytes } from "#src/run/footprint.js";
 import { openExperiment } from "#src/workloads/open.js";
 import { LIGHT_MODEL, sets, terminal } from "../support/cli.js";
-import { linuxTest, sampleOf, unixTest } from "../support/tiers.js";
+import { linuxTest, studyTest, unixTest } from "../support/tiers.js";
 
 const url = (path) => JSON.stringify(new URL(path, import.meta.url));
 
@@ -36,14 +36,11 @@ test.serial(
   },
 );
 
-for (const [name, settings] of sampleOf(
-  Object.entries({
-    "many tracers": { tracers: 500, trials: 2, workers: 2 },
-    "few tracers": { tracers: 1, items: 8, cacheSize: 4, exchangeSize: 2 },
-  }),
-  0,
-))
-  test.serial(
+for (const [name, settings] of Object.entries({
+  "many tracers": { tracers: 500, trials: 2, workers: 2 },
+  "few tracers": { tracers: 1, items: 8, cacheSize: 4, exchangeSize: 2 },
+}))
+  studyTest(
     `with ${name} and a small heap, too many rounds are refused, and the most that it names are played`,
     async (t) => {
       const shell = terminal(t);

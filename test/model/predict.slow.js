@@ -55,7 +55,7 @@ const SPREADS = [
     { round: 100, replication: [462, 78] },
   ],
 ];
-for (const [name, scenario, extinct, { round, ...curves }] of sampleOf(SPREADS, 1, 3, 4))
+for (const [name, scenario, extinct, { round, ...curves }] of sampleOf(SPREADS, 1, 4))
   test.serial(`the spread of ${name} is the known one`, async (t) => {
     const { predicted } = await predictFor({ ...PAPER, ...scenario, model: { runs: RUNS } });
     near(t, predicted.extinction, extinct, slack(Math.sqrt(extinct * (1 - extinct)), RUNS));

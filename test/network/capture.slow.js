@@ -6,6 +6,7 @@ import { LIMITS } from "#src/base/limits.js";
 import { scratch } from "../base/scratch.js";
 import { LIGHT_MODEL } from "../support/cli.js";
 import { assertCaptured, packetsIn, programTest } from "../workloads/external/programs.js";
+import { linuxTest } from "../support/tiers.js";
 
 const FAULTS = { loss: 0.1, duplicate: 0.1, corrupt: 0.05, delay: "30ms", links: [{ to: 1, loss: 0.5 }] };
 const TIMELINE = [
@@ -63,7 +64,7 @@ programTest(
   false,
 );
 
-test.serial("a capture stays within its size, and says what it lacks", async (t) => {
+linuxTest("a capture stays within its size, and says what it lacks", async (t) => {
   const protocol = { onTick: (node) => node.send(1 - node.id, "x".repeat(60_000)), onMessage() {} };
   const { result, path } = await captured(t, {
     protocol,

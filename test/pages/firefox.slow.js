@@ -24,7 +24,7 @@ async function openFirefox(t) {
   await once(socket, "open");
   const send = async (method, params) => {
     socket.send(JSON.stringify({ id: 1, method, params }));
-    const answer = JSON.parse(await once(socket, "message"));
+    const answer = JSON.parse((await once(socket, "message"))[0]);
     if (answer.type !== "success" || answer.result.type === "exception")
       throw new Error(JSON.stringify(answer));
     return answer.result;

@@ -108,6 +108,14 @@ browserTest(
   },
 );
 
+test("the remedy of an inconclusive run settles it in one step", async (t) => {
+  const scenario = { mode: "simulated", nodes: 30, rounds: 5, faults: { loss: "10%" } };
+  const { verdict, checks } = await run(scenario);
+  t.is(verdict, "inconclusive");
+  const { needs } = checks.find(({ name }) => name === "transitions");
+  t.is((await run({ ...scenario, ...needs })).verdict, "agrees");
+});
+
 async function viewerOf(t, settings = {}) {
   const out = join(scratch(t).folder, "run");
   await run({ ...readScenario("six-nodes").input, ...settings }, { out });

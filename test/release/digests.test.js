@@ -1,4 +1,5 @@
 import { readFileSync } from "node:fs";
+import { fileURLToPath } from "node:url";
 import test from "ava";
 import { inputsOf, refuseChanged } from "#src/results/inputs.js";
 import { FAULT_KEYS } from "#src/faults/changes.js";

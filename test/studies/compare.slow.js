@@ -134,7 +134,10 @@ test("a comparison names all that differs, counts items by series.csv's rounds, 
 
   await run({ name: "gossip", protocol: "rumour", mode: "simulated", nodes: 30, rounds: 5 }, { out: third });
   await compare([first, third], { out: join(folder, "mixed") });
-  t.regex(readFileSync(join(folder, "mixed/figures/items-alive-by-round.svg"), "utf8"), /left out: .*rumour/);
+  t.regex(
+    readFileSync(join(folder, "mixed/figures/items-alive-by-round.svg"), "utf8"),
+    /left out: [^<]*rumour/,
+  );
 
   const maps = ["0 1\n1 2\n2 0\n", "0 1\n1 2\n"];
   for (const [index, text] of maps.entries()) {

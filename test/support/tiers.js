@@ -8,6 +8,8 @@ export const linuxTest = declaring(process.platform === "linux", "Linux");
 /** For a test that needs `sh`, signals or file modes. */
 export const unixTest = declaring(process.platform !== "win32", "a Unix system");
 
-/** The cases at these indexes, or all of them under `npm run test:studies`. */
-export const sampleOf = (cases, ...indexes) =>
-  process.env.GOSSIPLAB_ALL_CASES === "1" ? cases : indexes.map((index) => cases[index]);
+const IS_STUDY = process.env.GOSSIPLAB_ALL_CASES === "1";
+/** For a long test whose ground a shorter one covers in CI. */
+export const studyTest = declaring(IS_STUDY, "npm run test:studies");
+/** The cases at these indexes, or all of them among the studies. */
+export const sampleOf = (cases, ...indexes) => (IS_STUDY ? cases : indexes.map((index) => cases[index]));

@@ -1,8 +1,9 @@
+import { fileURLToPath } from "node:url";
 import test from "ava";
 import { run } from "gossiplab";
 import { scratch } from "../base/scratch.js";
 import { BROKEN, shuffleModule, SUBTLE } from "./broken-shuffles.js";
-import { sampleOf } from "../support/tiers.js";
+import { sampleOf, studyTest } from "../support/tiers.js";
 
 const QUICKSTART = {
   mode: "simulated",
@@ -20,12 +21,17 @@ function runModule(t, expression, settings) {
   });
 }
 
-test.serial("the Shuffle that the broken ones are made from agrees", async (t) => {
+studyTest("the Shuffle that the broken ones are made from agrees", async (t) => {
   const { verdict, diagnosis } = await runModule(t, "correct");
   t.deepEqual([verdict, diagnosis], ["agrees", []]);
 });
 
-for (const [name, [, catcher, settings]] of sampleOf(Object.entries(BROKEN), 0, 1, 4, 6, 11, 21))
+test.serial("the bundled Shuffle module agrees", async (t) => {
+  const protocol = fileURLToPath(new URL("../../configs/protocols/shuffle.js", import.meta.url));
+  t.like(await run({ ...QUICKSTART, protocol }), { verdict: "agrees", diagnosis: { length: 0 } });
+});
+
+for (const [name, [, catcher, settings]] of sampleOf(Object.entries(BROKEN), 1, 4, 11))
   test.serial(`${catcher} catches a Shuffle in which ${name}`, async (t) => {
     const { verdict, checks, explanation } = await runModule(
       t,
@@ -37,7 +43,7 @@ for (const [name, [, catcher, settings]] of sampleOf(Object.entries(BROKEN), 0, 
     t.true(explanation.includes(`(${catcher})`));
   });
 
-for (const [name, [, expected]] of sampleOf(Object.entries(SUBTLE).slice(0, 7), 0, 2))
+for (const [name, [, expected]] of sampleOf(Object.entries(SUBTLE).slice(0, 7), 0))
   test.serial(`a Shuffle in which ${name} disagrees, and is told why`, async (t) => {
     const { verdict, diagnosis } = await runModule(t, `SUBTLE[${JSON.stringify(name)}][0]`);
     t.is(verdict, "disagrees");

@@ -7,7 +7,7 @@ import { shuffle } from "#src/workloads/caches/protocols/shuffle.js";
 import { near } from "../support/numbers.js";
 import { playTrials } from "../support/trials.js";
 import { judged, LOSSY, verdictsOf } from "./judged.js";
-import { sampleOf } from "../support/tiers.js";
+import { sampleOf, studyTest } from "../support/tiers.js";
 
 /** Links have no stream, and a hundred tracers can decide only the paper's tolerance of one SD. */
 const SMALL_CACHES = { cacheSize: 20, exchangeSize: 8, rounds: 60, tolerance: { curveMean: 0.99 } };
@@ -15,7 +15,7 @@ const ALL_AGREE = Object.fromEntries(
   ["run", ...CHECK_NAMES].filter((name) => name !== "copiesByAge").map((name) => [name, "agrees"]),
 );
 
-test.serial("with enough trials, Shuffle under loss leaves no check inconclusive", async (t) => {
+studyTest("with enough trials, Shuffle under loss leaves no check inconclusive", async (t) => {
   const small = { nodes: 100, items: 200, cacheSize: 40, exchangeSize: 20, rounds: 40, tracers: 8 };
   t.deepEqual(await judged({ ...LOSSY, ...small, trials: 200 }), ALL_AGREE);
 });
@@ -79,7 +79,7 @@ test.serial("isolated nodes do not widen the tolerance of the curve that they sp
   t.like(await judged({ rounds: 100, trials: 30 }, { ...shuffle, choosePeer }), { coverage: "disagrees" });
 });
 
-test.serial("tracers that are inserted into a partitioned grid are judged", async (t) => {
+studyTest("tracers that are inserted into a partitioned grid are judged", async (t) => {
   const timeline = [
     { round: 0, partition: "0-199" },
     { round: 10, insert: "0-9" },

@@ -3,7 +3,7 @@ import { run } from "gossiplab";
 import { near } from "../support/numbers.js";
 import { playTrials } from "../support/trials.js";
 import { verdictsOf } from "./judged.js";
-import { sampleOf } from "../support/tiers.js";
+import { sampleOf, studyTest } from "../support/tiers.js";
 
 const ALL_AGREE = { run: "agrees", replication: "agrees", coverage: "agrees", extinction: "agrees" };
 const FROM_60 = { timeline: [{ round: 60, loss: "20%" }] };
@@ -42,7 +42,7 @@ for (const protocol of sampleOf(["newscast", "newscast-push", "newscast-pull"], 
     );
   });
 
-test.serial(
+studyTest(
   "under delay and churn the stream disagrees with the paper's model, and agrees with the stepwise one",
   async (t) => {
     const faults = { delay: "20ms", churn: { rate: "0.5%", downRounds: 10 } };

@@ -10,7 +10,7 @@ import { LIGHT_MODEL, sets, terminal } from "../support/cli.js";
 import { assertBalanced } from "../support/ledger.js";
 import { playTrials, UNINTERRUPTED } from "../support/trials.js";
 import { playMessages } from "../workloads/messages/play.js";
-import { sampleOf } from "../support/tiers.js";
+import { sampleOf, studyTest } from "../support/tiers.js";
 
 const periods = [{ nodes: "50%", period: "400ms" }];
 const HALF_SLOW = { periods, tracers: 0, tracerStream: { perRound: 10, lifetime: 20 } };
@@ -48,7 +48,7 @@ test("a model that ignored the periods would disagree", async (t) => {
     t.is(checks.find((check) => check.name === name).verdict, "disagrees", name);
 });
 
-test("the message protocols' models and predict follow the periods too", async (t) => {
+studyTest("the message protocols' models and predict follow the periods too", async (t) => {
   for (const protocol of ["rumour", "anti-entropy", "averaging"]) {
     const { checks } = await playMessages({ protocol, periods, nodes: 200, rounds: 60, trials: 30 });
     t.true(

@@ -39,6 +39,9 @@ test("whatever a module may not return fails the run, with the operation, node a
     "update: (node) => node.cache.reverse()": "read only",
     "prepareMessage: (node) => node.cache": "overfills a message of 4",
     "choosePeer: (node) => node.id": "not the id of another node",
+    "update: (node) => node.fresh()": "node.fresh got nothing for a list",
+    "update: (node) => node.replace(node.cache, [1000])": "item 1000 although",
+    "prepareMessage: (node) => node.pick(node.params.size)": "node.pick got nothing for its count",
     "choosePeer: () => 25": "25, not the id",
   };
   for (const [members, complaint] of Object.entries(mistakes)) {

@@ -76,7 +76,7 @@ test.serial("a program that makes values up, or acknowledges none, does not agre
   });
 });
 
-test.serial(
+linuxTest(
   "a program may greet at init, answer for another, write to itself and send a large message",
   async (t) => {
     const command = [process.execPath, fileURLToPath(new URL("demanding-node.js", import.meta.url))];

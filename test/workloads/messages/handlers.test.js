@@ -1,6 +1,7 @@
 import test from "ava";
 import { near, nearShare } from "../../support/numbers.js";
 import { playMessages } from "./play.js";
+import { linuxTest } from "../../support/tiers.js";
 
 const ignore = () => undefined;
 const play = (protocol, settings) =>
@@ -274,8 +275,11 @@ for (const [protocol, message] of MISTAKES)
       await t.throwsAsync(play(protocol, { mode }), { name: "RunFailure", message });
   });
 
-test("the largest message crosses the kernel, and simulated mode refuses a timer", async (t) => {
+linuxTest("the largest message crosses the kernel", async (t) => {
   t.is((await play(atTwo((node) => node.send(1, "x".repeat(65_485))))).datagrams.delivered, 1);
+});
+
+test("simulated mode refuses a timer", async (t) => {
   const timed = { ...atTwo((node) => node.setTimer("a", 5)), onTimer: ignore };
   await t.throwsAsync(play(timed, { mode: "simulated" }), { message: /no clock. Use mode: stepped/ });
 });

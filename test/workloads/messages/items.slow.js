@@ -7,7 +7,7 @@ import { ROOT } from "../../docs/pages.js";
 import { terminal } from "../../support/cli.js";
 import { BROKEN, shuffleWith } from "./broken-shuffles.js";
 import { playMessages, verdicts } from "./play.js";
-import { sampleOf } from "../../support/tiers.js";
+import { sampleOf, studyTest } from "../../support/tiers.js";
 
 const bundled = (name) => fileURLToPath(new URL(`configs/protocols/${name}.js`, ROOT));
 const AGAINST = { model: { protocol: "shuffle" }, tracerStream: "auto" };
@@ -31,19 +31,16 @@ test.serial(
   },
 );
 
-test.serial(
-  "under delay it disagrees with the paper's model, and agrees with the stepwise one",
-  async (t) => {
-    const scenario = {
-      ...AGAINST,
-      protocol: await shuffleWith(),
-      mode: "stepped",
-      faults: { delay: "25ms" },
-    };
-    const { verdict, stepwise } = await playMessages(scenario);
-    t.deepEqual([verdict, verdicts(stepwise)], ["disagrees", ALL_AGREE]);
-  },
-);
+studyTest("under delay it disagrees with the paper's model, and agrees with the stepwise one", async (t) => {
+  const scenario = {
+    ...AGAINST,
+    protocol: await shuffleWith(),
+    mode: "stepped",
+    faults: { delay: "25ms" },
+  };
+  const { verdict, stepwise } = await playMessages(scenario);
+  t.deepEqual([verdict, verdicts(stepwise)], ["disagrees", ALL_AGREE]);
+});
 
 test.serial("two live workers count its items and events together", async (t) => {
   const sizes = {
@@ -68,7 +65,7 @@ test.serial("two live workers count its items and events together", async (t) =>
   t.is(events.failed.count - events.failed.aboutRunning, 2 * 8);
 });
 
-for (const [bug, [piece, replacement, diagnosis]] of sampleOf(Object.entries(BROKEN), 1, 2))
+for (const [bug, [piece, replacement, diagnosis]] of sampleOf(Object.entries(BROKEN), 2))
   test.serial(`a message Shuffle that ${bug} disagrees, and is told how`, async (t) => {
     const result = await playMessages({
       ...AGAINST,
@@ -79,7 +76,7 @@ for (const [bug, [piece, replacement, diagnosis]] of sampleOf(Object.entries(BRO
     t.regex(result.diagnosis.join("\n"), diagnosis);
   });
 
-test.serial("SWIM meets its formulas, at 20% loss too, and suspicion spares running nodes", async (t) => {
+studyTest("SWIM meets its formulas, at 20% loss too, and suspicion spares running nodes", async (t) => {
   t.like(await run("swim"), { verdict: "agrees", checks: { length: 2 } });
   const lossy = {
     protocol: bundled("swim"),

@@ -6,7 +6,7 @@ import { scratch } from "../../base/scratch.js";
 import { sets, terminal } from "../../support/cli.js";
 import { near } from "../../support/numbers.js";
 import { assertLedgerBalances, verdicts } from "./play.js";
-import { sampleOf } from "../../support/tiers.js";
+import { sampleOf, studyTest } from "../../support/tiers.js";
 
 const RUMOUR = { protocol: "rumour", mode: "stepped", nodes: 1000, tracers: 30, rounds: 120 };
 
@@ -28,7 +28,7 @@ for (const [k, residue, traffic] of sampleOf(
     t.not(verdict, "disagrees");
   });
 
-test.serial("at 20% loss the residue is exp(−m (1 − q))", async (t) => {
+studyTest("at 20% loss the residue is exp(−m (1 − q))", async (t) => {
   const result = await run({ ...RUMOUR, faults: { loss: "20%" } });
   const [{ observed }, { observed: pushes }] = result.comparison;
   near(t, observed, Math.exp(-0.8 * pushes * (1 - observed)), 0.01);
@@ -79,7 +79,7 @@ for (const [index, [name, code]] of Object.entries({
   "comes from one loop": "onTick(node) { for (;;) node.send(0, 0); }",
 }).entries())
   test.serial(`a storm that ${name} ends in an error in every mode`, async (t) => {
-    for (const mode of sampleOf(MODES, index, 3))
+    for (const mode of sampleOf(MODES, index + 1))
       await t.throwsAsync(runModule(t, code, mode), {
         message: /^mine.mjs: on\w+ failed at node \d in round \d+: a storm of messages/,
       });

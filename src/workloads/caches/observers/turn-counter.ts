@@ -41,13 +41,15 @@ export class TurnCounter {
     const earlier = this.taken[index]++;
     const remembered = Math.min(earlier, PARTNER_MEMORY);
     const { partners } = this;
+    let repeats = 0;
     // Four at a time, since the loop itself costs more than its work. An unused slot holds no node.
     for (let slot = start; slot < start + PARTNER_MEMORY; slot += 4)
-      counts.repeats +=
+      repeats +=
         +(partners[slot] === peer) +
         +(partners[slot + 1] === peer) +
         +(partners[slot + 2] === peer) +
         +(partners[slot + 3] === peer);
+    counts.repeats += repeats;
     counts.expectedRepeats += remembered / topology.degree(initiator);
     this.partners[start + (earlier % PARTNER_MEMORY)] = peer;
   }
