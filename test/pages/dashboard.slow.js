@@ -248,6 +248,8 @@ browserTest("at 1280 × 800 the curves, the controls, a death and a whole node a
   t.true(await isInView("#node-card"));
   await page.locator("#details section").last().scrollIntoViewIfNeeded();
   t.true((await isInView("#controls")) && !(await isInView("#map")));
+  await page.setViewportSize({ width: 390, height: 800 });
+  await page.waitForFunction(() => globalThis.document.documentElement.scrollWidth === 390);
 });
 
 browserTest("a run that cannot be steered shows its progress, and then its curves", async (t) => {
