@@ -1,4 +1,4 @@
-import { readFileSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
 
 export const ROOT = new URL("../../", import.meta.url);
 
@@ -11,21 +11,18 @@ export const codeBlocks = (text, language) =>
 export const codeWords = (text) =>
   new Set([...text.matchAll(/`([^`\n]+)`/g)].flatMap(([, code]) => code.split(/[\s,]+/)));
 
-/** Types a page's gossiplab commands in order. A comment behind one is what its output must hold. */
-export async function follow(t, text, shell) {
-  const lines = codeBlocks(text, "sh").flatMap((code) => code.split("\n"));
-  const commands = lines.map((line) => /^gossiplab ([^#]+?)(?: +# (.*))?$/.exec(line)).filter(Boolean);
-  t.true(commands.length > 0);
-  let cluster;
-  for (const [line, command, expected = ""] of commands) {
-    if (command === "run playground") {
-      cluster = shell.start(command.split(" "));
-      await cluster.says(/Dashboard/);
-      continue;
-    }
-    const { code, stdout, stderr } = await shell.run(command.split(" "));
-    t.is(code, 0, `${line}\n${stderr}`);
-    t.true(stdout.replace(/\s+/g, " ").includes(expected), `${line}\n${stdout}`);
-  }
-  if (cluster !== undefined) t.is((await cluster.ended).code, 0);
-}
+export const PAGES = [
+  "README.md",
+  ...readdirSync(new URL("docs", ROOT))
+    .filter((name) => name.endsWith(".md"))
+    .map((name) => `docs/${name}`),
+];
+
+export const shellLines = (text) => codeBlocks(text, "sh").flatMap((code) => code.trim().split("\n"));
+
+/** A page's gossiplab commands, but for those that need Slurm. A comment behind one is what its output must hold. */
+export const commandsIn = (text) =>
+  shellLines(text).flatMap((line) => {
+    const [, command, expected = ""] = /^gossiplab (?!.*slurm)([^#]+?)(?: +# (.*))?$/.exec(line) ?? [];
+    return command === undefined ? [] : { words: command.split(" "), expected };
+  });

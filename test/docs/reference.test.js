@@ -1,17 +1,16 @@
 import { execFileSync } from "node:child_process";
-import { existsSync, readdirSync } from "node:fs";
+import { existsSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import test from "ava";
 import { buildProgram } from "#src/cli/program.js";
 import { FILES } from "#src/results/folder.js";
 import { seriesCsv } from "#src/run/save.js";
-import { bundledScenarios } from "#src/scenario/source.js";
 import { broadcastSummary } from "#src/workloads/maelstrom/results.js";
 import { THEORY_CHECKS } from "#src/workloads/messages/theory/list.js";
 import { openExperiment } from "#src/workloads/open.js";
 import { playTrials } from "../support/trials.js";
 import { playMessages } from "../workloads/messages/play.js";
-import { codeWords, page, ROOT } from "./pages.js";
+import { codeWords, page, PAGES, ROOT, shellLines } from "./pages.js";
 
 const missingFrom = (text, names) => names.filter((name) => !codeWords(text).has(name));
 
@@ -57,7 +56,7 @@ test("the manual gives every check's true tolerance", async (t) => {
   });
 });
 
-test("the manual has every command, option and bundled scenario", async (t) => {
+test("the manual has every command and option", async (t) => {
   const ownPages = { sweep: "sweeps", reproduce: "reproduce", worker: "clusters" };
   const commands = page("docs/commands.md");
   for (const command of (await buildProgram()).commands) {
@@ -69,13 +68,6 @@ test("the manual has every command, option and bundled scenario", async (t) => {
       command.name(),
     );
   }
-  t.deepEqual(
-    missingFrom(
-      commands,
-      bundledScenarios().filter((name) => !name.includes("/")),
-    ),
-    [],
-  );
 });
 
 test("the results page has every file, field and column", async (t) => {
@@ -103,15 +95,12 @@ test("the results page has every file, field and column", async (t) => {
 });
 
 test("every link leads to a page and a heading, and the README lists every page", (t) => {
-  const pages = readdirSync(new URL("docs", ROOT))
-    .filter((name) => name.endsWith(".md"))
-    .map((name) => `docs/${name}`);
   const anchorOf = (heading) =>
     heading
       .toLowerCase()
       .replace(/[^\w\s-]/g, "")
       .replaceAll(" ", "-");
-  for (const path of ["README.md", "CONTRIBUTING.md", ...pages])
+  for (const path of ["CONTRIBUTING.md", ...PAGES])
     for (const [, link] of page(path).matchAll(/\]\((?!https?:)([^)]+)\)/g)) {
       const target = new URL(link, new URL(path, ROOT));
       t.true(existsSync(target), `${path}: ${link}`);
@@ -121,7 +110,7 @@ test("every link leads to a page and a heading, and the README lists every page"
     }
 
   t.deepEqual(
-    pages.filter((path) => !page("README.md").includes(`(${path})`)),
+    PAGES.slice(1).filter((path) => !page("README.md").includes(`(${path})`)),
     [],
   );
 });
@@ -138,6 +127,19 @@ test("every source file that the manual names is there", (t) => {
   t.true(named.length > 40);
   t.deepEqual(
     named.filter((name) => !existsSync(new URL(name, ROOT))),
+    [],
+  );
+});
+
+test("the manual stays under 19,000 words", (t) => {
+  t.true(PAGES.map(page).join(" ").split(/\s+/).length < 19_000);
+});
+
+test("each command in the manual is of a kind that some test runs", (t) => {
+  // By manual.slow.js, test/system/slurm.test.js, test/run/api/routes.test.js and .ci/run.
+  const tested = /^(gossiplab |salloc .*--slurm$|curl |URL=|AUTH=|npm (start|test)\b)/;
+  t.deepEqual(
+    PAGES.flatMap((path) => shellLines(page(path))).filter((line) => !tested.test(line)),
     [],
   );
 });

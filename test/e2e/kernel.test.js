@@ -1,5 +1,4 @@
 import { readdirSync, readFileSync, readlinkSync } from "node:fs";
-import test from "ava";
 import { startCluster } from "gossiplab";
 import { assertBalanced } from "../support/ledger.js";
 import { linuxTest } from "../support/tiers.js";

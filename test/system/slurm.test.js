@@ -1,19 +1,28 @@
 import { existsSync, readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import test from "ava";
+import { page, shellLines } from "../docs/pages.js";
 import { sets, terminal } from "../support/cli.js";
 import { startSlurm, until } from "./slurm.js";
 
 const SMALL = { nodes: 40, items: 50, cacheSize: 10, exchangeSize: 5, rounds: 10 };
-const SWEEP = ["sweep", ...sets({ ...SMALL, mode: "stepped", trials: 2 }), "--vary", "faults.loss=0,20%,40%"];
+const GRID = [...sets({ ...SMALL, mode: "stepped", trials: 2 }), "--vary", "faults.loss=0,20%,40%"];
+const SWEEP = ["sweep", ...GRID];
 const ON_SLURM = ["--executor", "slurm", "--json"];
+/** The words of a page's command for Slurm. */
+const commandIn = (name) =>
+  shellLines(page(`docs/${name}.md`))
+    .find((line) => line.includes("slurm"))
+    .split(" ");
 const SUBMITTED = /Submitted Slurm job (\d+)/;
 
 test.serial("one command starts a cluster on the nodes of an allocation", async (t) => {
   const { hosts, login, ask } = await startSlurm(t);
   const shell = terminal(t);
-  const inAllocation = { ...login, via: [...login.via, "salloc", "--nodes=2"] };
-  const args = ["run", ...sets({ ...SMALL, period: "500ms" }), "--slurm", "--json"];
+  const command = commandIn("clusters");
+  const inAllocation = { ...login, via: [...login.via, ...command.slice(0, command.indexOf("gossiplab"))] };
+  const smaller = sets({ ...SMALL, period: "500ms", timeline: null, tracerStream: null });
+  const args = [...command.slice(command.indexOf("run")), ...smaller, "--json"];
 
   const ran = await shell.run([...args, "--out", "out"], inAllocation);
   t.is(ran.code, 0, ran.stderr);
@@ -42,10 +51,11 @@ test.serial("a sweep on Slurm gives the numbers of the local sweep", async (t) =
   const { login } = await startSlurm(t);
   const shell = terminal(t);
   const out = "Ann's sweep; 100%A $HOME";
-  const grid = [...SWEEP, "--vary", "topology=clique,ring"];
+  const [, ...command] = commandIn("sweeps");
+  const grid = [...GRID, "--vary", "topology=clique,ring", "--json"];
   const [local, remote] = await Promise.all([
-    shell.run([...grid, "--out", "local", "--json"]),
-    shell.run([...grid, "--out", out, ...ON_SLURM, "--max-tasks", "4", "--sbatch=--time=5"], login),
+    shell.run([...command.slice(0, 2), ...grid, "--out", "local"]),
+    shell.run([...command, ...grid, "--out", out, "--max-tasks", "4"], login),
   ]);
   t.is(remote.code, 0, remote.stderr);
   t.is(new Set(remote.json().points.map(({ findings }) => findings.stateDigest)).size, 6);

@@ -43,12 +43,12 @@ function measuredSpan(claim: Claim): string {
 
 function overview({ claims }: Reproduction): Markup {
   const rows = claims.map((claim) => [
-    EXPERIMENTS[claim.experiment],
+    badge(claim.outcome),
     html`<a href="#${anchorOf(claim)}">${claim.statement}</a>`,
     measuredSpan(claim),
-    badge(claim.outcome),
+    EXPERIMENTS[claim.experiment],
   ]);
-  return table(["Experiment", "The paper says", "Measured", "Outcome"], rows, { wordColumns: [1, 3] });
+  return table(["Outcome", "The paper says", "Measured", "Experiment"], rows, { wordColumns: [1, 3] });
 }
 
 function claimBlock(claim: Claim): Markup {

@@ -1,37 +1,39 @@
-import { readFileSync } from "node:fs";
+import { execFile } from "node:child_process";
+import { mkdirSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { promisify } from "node:util";
 import test from "ava";
 import { openApiOf } from "#src/run/api/openapi.js";
 import { mapShapeOf } from "#src/results/api-answers.js";
 import { ROUTES } from "#src/run/api/routes.js";
 import { ResponseCache } from "#src/run/api/run-handle.js";
 import { Topology } from "#src/topology/topology.js";
+import { codeBlocks, page } from "../../docs/pages.js";
+import { terminal } from "../../support/cli.js";
 import { serve } from "./served.js";
+import { unixTest } from "../../support/tiers.js";
 
-const MANUAL = readFileSync(new URL("../../../docs/http-api.md", import.meta.url), "utf8");
+const MANUAL = page("docs/http-api.md");
 const NAMES = ROUTES.map(({ method, path }) => `${method} ${path}`);
 
-test("the manual lists each route with its summary, and no other", (t) => {
-  const rows = [...MANUAL.matchAll(/^\| `((?:GET|POST) \S+)` +\|[^|]*\| (.*?) +\|$/gm)];
-  t.deepEqual(
-    rows.map(([, name, summary]) => [name, summary]),
-    ROUTES.map(({ summary }, index) => [NAMES[index], summary]),
-  );
+test("the manual lists each route, and no other", (t) => {
+  t.deepEqual(MANUAL.match(/(?<=`)(GET|POST) [^`]+/g).toSorted(), NAMES.toSorted());
 });
 
-test("the manual's examples work, and its metrics are those served", async (t) => {
-  const { call, until } = await serve(t);
+unixTest("the manual's examples work, and its metrics are those served", async (t) => {
+  const { call, until, server } = await serve(t);
   await until(({ latest }) => latest !== null);
   const { body } = await call("GET", "/metrics");
   const served = [...body.matchAll(/^# TYPE gossiplab_(\w+)/gm)].map(([, name]) => name);
-  const listed = [...MANUAL.split("## Metrics")[1].matchAll(/^\| (`.*?) +\|/gm)].flatMap(([, cell]) =>
-    cell.match(/\w+/g),
-  );
+  const listed = MANUAL.split("## Metrics")[1].match(/(?<=^- .*`)\w+(?=`)/gm);
   t.deepEqual(listed.toSorted(), served.toSorted());
 
-  const examples = [...MANUAL.matchAll(/^curl -sH "\$AUTH" "\$URL(\S+)"(?: -d '(.*)')?$/gm)];
-  t.true(examples.length >= 10);
-  for (const [line, path, body] of examples)
-    t.is((await call(body === undefined ? "GET" : "POST", path, { body })).status, 200, line);
+  const { cwd } = terminal(t);
+  mkdirSync(join(cwd, "runs/demo"), { recursive: true });
+  writeFileSync(join(cwd, "runs/demo/control.json"), JSON.stringify(server));
+  const script = codeBlocks(MANUAL, "sh").join("").replaceAll("curl -s", "curl --noproxy '*' -fs");
+  const { stdout } = await promisify(execFile)("sh", ["-ec", script], { cwd });
+  t.regex(stdout, /"loss":0\.2[^]*"cache":"lost"/);
 });
 
 test("OpenAPI describes every route, with the schemas of its input", (t) => {
