@@ -27,7 +27,8 @@ const ENOUGH_ROUNDS = 200;
 /** The next run's gap has noise of its own, so its interval must be this many times narrower than the room that it has. */
 const MARGIN = 2;
 const WITHOUT_INTERVAL = 30;
-const HOPELESS = 1000;
+/** An interval within this share of the tolerance is narrow: if it still straddles that, the true gap is at the edge. */
+const NARROW = 0.25;
 
 /** To one significant digit, upwards. */
 function roundedUp(value: number): number {
@@ -39,10 +40,11 @@ function roundedUp(value: number): number {
 function factorFor({ gap, interval }: PlacedGap, tolerance: number): number | null {
   if (interval === null) return WITHOUT_INTERVAL;
   const halfWidth = (interval[1] - interval[0]) / 2;
+  const distance = Math.abs(tolerance - Math.abs(gap));
+  if (halfWidth < NARROW * tolerance && distance < halfWidth / 2) return null;
   // A gap within a wide interval says little of where the true one lies.
-  const room = Math.max(Math.abs(tolerance - Math.abs(gap)), Math.min(tolerance, halfWidth) / 2);
-  const factor = Math.max(2, ((MARGIN * halfWidth) / Math.min(room, tolerance)) ** 2);
-  return factor <= HOPELESS || halfWidth > tolerance ? factor : null;
+  const room = Math.max(distance, Math.min(tolerance, halfWidth) / 2);
+  return Math.max(2, ((MARGIN * halfWidth) / Math.min(room, tolerance)) ** 2);
 }
 
 export function needsOf(gap: PlacedGap, tolerance: number, more: More, size: RunSize): Needs | null {

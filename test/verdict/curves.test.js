@@ -42,7 +42,7 @@ test("tracers that scatter widely widen the interval, and not the tolerance", (t
 test("an open curve asks for more of the model's runs too, when they are few", (t) => {
   const observed = spreadOf(100, [1, 20, 58, 80, 80]);
   t.regex(decided(replication, observed).remedy, /--trials 8 --set model\.runs=4000\.$/);
-  t.regex(decided(replication, { ...observed, tracers: 100 }).remedy, /--trials \d+\.$/);
+  t.regex(decided(replication, { ...observed, tracers: 10 }).remedy, /--trials \d+\.$/);
 });
 
 test("four survivors make no curve, however far off they are", (t) => {

@@ -32,7 +32,7 @@ test("without intervals, the largest gap is the one shown", (t) => {
 
 test("an inconclusive check says how much more would settle it", (t) => {
   t.is(decided(between(-0.005, 0.031)).remedy, "It needs more data: run it with --rounds 20.");
-  t.regex(decided(between(0.01, 0.0301)).remedy, /edge of the tolerance/);
+  t.regex(decided(between(0.018, 0.0221)).remedy, /edge of the tolerance/);
 });
 
 /** The gap of a share that is one half on average. `shareIn` gives it for a round and a trial. */
