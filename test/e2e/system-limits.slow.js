@@ -59,7 +59,7 @@ for (const [name, settings] of Object.entries({
     },
   );
 
-test.serial("a long trial is kept in short lines, and one that lacks a line is played again", async (t) => {
+studyTest("a long trial is kept in short lines, and one that lacks a line is played again", async (t) => {
   const shell = terminal(t);
   const sizes = {
     nodes: 12,

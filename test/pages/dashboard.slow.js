@@ -242,7 +242,7 @@ browserTest("at 1280 × 800 the curves, the controls, a death and a whole node a
   await call("POST", "/api/insert", { body: { nodes: "0-5" } });
   await shows("#deaths", /Tracer \d died in round \d+:\s.*lost/s);
   await shows("#verdict-line .badge");
-  t.true(await isInView("#figures svg"));
+  t.true(await isInView("#figures figure"));
   await page.locator("#map").click({ position: { x: 40, y: 40 } });
   await shows("#node", "Last exchanges");
   t.true(await isInView("#node-card"));

@@ -77,50 +77,40 @@ async function interrupt(shell, args, path, pattern, signal) {
   await ended.finally(() => watcher.close());
 }
 
-sampleOf(Object.entries(WORKLOADS), 2, 3).forEach(
-  ([name, { scenario, files, comparable = untimed }], index) =>
-    test.serial(
-      `a resumed run of ${name} ends as an unbroken one, or is refused after an edit`,
-      async (t) => {
-        const shell = terminal(t);
-        const save = (file, text) => writeFileSync(join(shell.cwd, file), text);
-        const restore = () => Object.entries(files).forEach(([file, text]) => save(file, text));
-        restore();
-        const unbroken = comparable((await shell.run(["run", ...sets(scenario), "--json"])).json());
-        const finished = new RegExp(`^(?:.*\\n){${1 + (index >> 1)}}`);
-        const signal = ["SIGKILL", "SIGTERM"][index % 2];
-        await interrupt(
-          shell,
-          ["run", ...sets(scenario), "--out", "out"],
-          "out/trials.jsonl",
-          finished,
-          signal,
-        );
-        if (index % 3 === 0) rmSync(join(shell.cwd, "out/log.jsonl"));
-        const [kept, written] = ["trials.jsonl", "scenario.yaml"].map((file) => shell.read("out", file));
-        for (const [edit, refusal] of [
-          [
-            () => save("out/scenario.yaml", written.replace("loss: 0.25", "loss: 0.9")),
-            /^error: faults: .*Undo the edit/,
-          ],
-          ...Object.keys(files).map((file) => [
-            () => appendFileSync(join(shell.cwd, file), "\n"),
-            new RegExp(`^error: .*${file} has changed`),
-          ]),
-        ]) {
-          edit();
-          const { code, stderr } = await shell.run(["run", "--resume", "out"]);
-          t.is(code, 2);
-          t.regex(stderr, refusal);
-          t.is(shell.read("out/trials.jsonl"), kept);
-          restore();
-          save("out/scenario.yaml", written);
-        }
-        save("notes.txt", "no input");
-        const { stderr, json } = await shell.run(["run", "--resume", "out", "--json"]);
-        t.deepEqual(comparable(json()), unbroken, stderr);
-      },
-    ),
+sampleOf(Object.entries(WORKLOADS), 2).forEach(([name, { scenario, files, comparable = untimed }], index) =>
+  test.serial(`a resumed run of ${name} ends as an unbroken one, or is refused after an edit`, async (t) => {
+    const shell = terminal(t);
+    const save = (file, text) => writeFileSync(join(shell.cwd, file), text);
+    const restore = () => Object.entries(files).forEach(([file, text]) => save(file, text));
+    restore();
+    const unbroken = comparable((await shell.run(["run", ...sets(scenario), "--json"])).json());
+    const finished = new RegExp(`^(?:.*\\n){${1 + (index >> 1)}}`);
+    const signal = ["SIGKILL", "SIGTERM"][index % 2];
+    await interrupt(shell, ["run", ...sets(scenario), "--out", "out"], "out/trials.jsonl", finished, signal);
+    if (index % 3 === 0) rmSync(join(shell.cwd, "out/log.jsonl"));
+    const [kept, written] = ["trials.jsonl", "scenario.yaml"].map((file) => shell.read("out", file));
+    for (const [edit, refusal] of [
+      [
+        () => save("out/scenario.yaml", written.replace("loss: 0.25", "loss: 0.9")),
+        /^error: faults: .*Undo the edit/,
+      ],
+      ...Object.keys(files).map((file) => [
+        () => appendFileSync(join(shell.cwd, file), "\n"),
+        new RegExp(`^error: .*${file} has changed`),
+      ]),
+    ]) {
+      edit();
+      const { code, stderr } = await shell.run(["run", "--resume", "out"]);
+      t.is(code, 2);
+      t.regex(stderr, refusal);
+      t.is(shell.read("out/trials.jsonl"), kept);
+      restore();
+      save("out/scenario.yaml", written);
+    }
+    save("notes.txt", "no input");
+    const { stderr, json } = await shell.run(["run", "--resume", "out", "--json"]);
+    t.deepEqual(comparable(json()), unbroken, stderr);
+  }),
 );
 
 studyTest("a sweep is not resumed across an edit of a module's data", async (t) => {

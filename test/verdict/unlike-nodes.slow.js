@@ -15,28 +15,31 @@ import { sampleOf, studyTest } from "../support/tiers.js";
 const periods = [{ nodes: "50%", period: "400ms" }];
 const HALF_SLOW = { periods, tracers: 0, tracerStream: { perRound: 10, lifetime: 20 } };
 
-test("with half of the nodes at four times the period, the stream is an independent implementation's", async (t) => {
-  for (const [loss, kind, reference] of sampleOf(
-    [
-      [0, "paper", [0, 3.75, 26]],
-      [0.2, "stepwise", [0.358, 4.1, 22.2]],
-    ],
-    1,
-  )) {
-    const { verdict, observed, predicted } = await playTrials({
-      ...HALF_SLOW,
-      trials: 5,
-      faults: { loss },
-      model: { kind },
-    });
-    t.is(verdict, "agrees");
-    for (const { stream } of [observed, predicted]) {
-      t.true(Math.abs(stream.extinction[20] - reference[0]) < 0.02);
-      t.true(Math.abs(stream.replication.mean[20] / reference[1] - 1) < 0.04);
-      t.true(Math.abs(stream.coverage.mean[20] / reference[2] - 1) < 0.04);
+studyTest(
+  "with half of the nodes at four times the period, the stream is an independent implementation's",
+  async (t) => {
+    for (const [loss, kind, reference] of sampleOf(
+      [
+        [0, "paper", [0, 3.75, 26]],
+        [0.2, "stepwise", [0.358, 4.1, 22.2]],
+      ],
+      1,
+    )) {
+      const { verdict, observed, predicted } = await playTrials({
+        ...HALF_SLOW,
+        trials: 5,
+        faults: { loss },
+        model: { kind },
+      });
+      t.is(verdict, "agrees");
+      for (const { stream } of [observed, predicted]) {
+        t.true(Math.abs(stream.extinction[20] - reference[0]) < 0.02);
+        t.true(Math.abs(stream.replication.mean[20] / reference[1] - 1) < 0.04);
+        t.true(Math.abs(stream.coverage.mean[20] / reference[2] - 1) < 0.04);
+      }
     }
-  }
-});
+  },
+);
 
 test("a model that ignored the periods would disagree", async (t) => {
   const experiment = await openExperiment({ ...HALF_SLOW, mode: "simulated", rounds: 80 }, ".");

@@ -56,7 +56,9 @@ export class LoadMeter {
     const [cpuMs, waitMs, waits] = (["cpuMs", "waitMs", "waits"] as const).map((key) =>
       sum([...readings].map(([name, { [key]: now = 0 }]) => now - (before.readings.get(name)?.[key] ?? now))),
     );
-    const share = cpuMs / (atMs - before.atMs) / availableParallelism();
-    return (this.wasStarved = share > STARVING.share || waitMs > STARVING.waitMs * waits);
+    const coreMs = (atMs - before.atMs) * availableParallelism();
+    // Others may have a part of the cores, so it also counts if more threads wait than can run.
+    return (this.wasStarved =
+      cpuMs > STARVING.share * coreMs || waitMs > Math.min(coreMs, STARVING.waitMs * waits));
   }
 }

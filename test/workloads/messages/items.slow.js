@@ -93,7 +93,7 @@ studyTest("SWIM meets its formulas, at 20% loss too, and suspicion spares runnin
   t.true((patient.failed?.count ?? 0) < plain.failed.count / 20);
 });
 
-test.serial("a cache module gets its params, in the calibration trial and after a resume too", async (t) => {
+studyTest("a cache module gets its params, in the calibration trial and after a resume too", async (t) => {
   const shell = terminal(t);
   const module = `export const choosePeer = (node) => node.randomNeighbour();
     export const prepareMessage = (node) => node.random.sample(node.cache, node.params.send);

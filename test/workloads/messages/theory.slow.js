@@ -4,6 +4,7 @@ import { averaging } from "#src/workloads/messages/protocols/averaging.js";
 import { rumour } from "#src/workloads/messages/protocols/rumour.js";
 import { near } from "../../support/numbers.js";
 import { playMessages, verdicts } from "./play.js";
+import { sampleOf, studyTest } from "../../support/tiers.js";
 
 const RUMOUR = { protocol: "rumour", nodes: 1000, tracers: 20, rounds: 60, model: { runs: 500 } };
 const ANTI_ENTROPY = { protocol: "anti-entropy", nodes: 200, rounds: 25, trials: 40 };
@@ -89,7 +90,7 @@ const BROKEN = {
   ],
 };
 
-for (const [name, [scenario, alter, check]] of Object.entries(BROKEN))
+for (const [name, [scenario, alter, check]] of sampleOf(Object.entries(BROKEN), 0, 2, 4, 6, 9, 11))
   test(`${check} catches ${name}`, async (t) =>
     t.like(verdicts(await playCopy(scenario, alter)), { run: "disagrees", [check]: "disagrees" }));
 
@@ -137,7 +138,7 @@ test("a run that tests nothing does not agree", async (t) => {
     t.is((await playMessages(scenario)).verdict, "inconclusive", JSON.stringify(scenario));
 });
 
-test("anti-entropy follows its table in each style, with duplicates, and on a grid", async (t) => {
+studyTest("anti-entropy follows its table in each style, with duplicates, and on a grid", async (t) => {
   const faults = { requestLoss: "10%", replyLoss: "30%" };
   for (const settings of [
     { params: { style: "push" } },
