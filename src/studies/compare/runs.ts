@@ -12,7 +12,7 @@ import { differences, settingsOf, type SettingTexts } from "../settings.js";
 import { PLAN_FILE } from "../sweep/sweep-folder.js";
 
 const MOST_RUNS = 60;
-const LONGEST_LABEL = 90;
+const LONGEST_LABEL = 60;
 
 export interface LoadedRun {
   /** No two are alike. */
@@ -72,7 +72,11 @@ function labelsOf(
   settings: readonly SettingTexts[],
   folders: readonly string[],
 ): string[] {
-  const differing = differences(settings);
+  const all = differences(settings);
+  // A protocol's name stands for the keys that only it has.
+  const isImplied = ([key, values]: (typeof all)[number]): boolean =>
+    values.includes(undefined) && !/^(faults|topology|periods)\b/.test(key);
+  const differing = all.some(([key]) => key === "protocol") ? all.filter((each) => !isImplied(each)) : all;
   const wordsOf = (run: number): string[] =>
     differing.map(([key, { [run]: value = "none" }]) =>
       key === "protocol" ? value : `${key.replace(/^faults\./, "")}=${value}`,
