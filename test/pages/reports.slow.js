@@ -5,6 +5,7 @@ import { fileURLToPath, pathToFileURL } from "node:url";
 import test from "ava";
 import { compare, run, sweep } from "gossiplab";
 import { readScenario } from "#src/scenario/source.js";
+import { machineObstacle } from "#src/workloads/external/machine.js";
 import { scratch } from "../base/scratch.js";
 import { sets, terminal } from "../support/cli.js";
 import { browserTest, collidingLabels, openPage, PROGRAMS } from "./browser.js";
@@ -22,6 +23,12 @@ const KINDS = {
     const params = { command: [process.execPath, MAELSTROM_NODE, "plain"], settle: "200ms" };
     return run({ protocol: "maelstrom-broadcast", params, nodes: 2, rounds: 5 }, { out });
   },
+  ...(!machineObstacle() && {
+    "programs on their own sockets": (out) => {
+      const params = { command: ["sleep", "60"] };
+      return run({ protocol: "external", params, nodes: 2, rounds: 5 }, { out });
+    },
+  }),
   "a sweep": (out) => {
     const topology = [
       "clique",
