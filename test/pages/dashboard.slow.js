@@ -234,10 +234,12 @@ browserTest("a grid is cut along a line or by picking nodes, and its sides have 
 browserTest("at 1280 × 800 the curves, the controls, a death and a whole node are in view", async (t) => {
   const { address, call } = await serve(t, { tracers: 1, faults: { replyLoss: 1 } });
   const { page, shows } = await openPage(t, address);
-  const isInView = async (selector) => {
-    const { y, height } = await page.locator(selector).first().boundingBox();
-    return y >= 0 && y + height <= 800;
-  };
+  // In one step, since the page redraws its figures at any moment.
+  const isInView = (selector) =>
+    page.evaluate((first) => {
+      const { top, bottom } = globalThis.document.querySelector(first).getBoundingClientRect();
+      return top >= 0 && bottom > top && bottom <= 800;
+    }, selector);
   await shows("#late-mark", "replies are late from 20ms");
   await call("POST", "/api/insert", { body: { nodes: "0-5" } });
   await shows("#deaths", /Tracer \d died in round \d+:\s.*lost/s);
