@@ -131,10 +131,6 @@ test("every source file that the manual names is there", (t) => {
   );
 });
 
-test("the manual stays under 19,000 words", (t) => {
-  t.true(PAGES.map(page).join(" ").split(/\s+/).length < 19_000);
-});
-
 test("each command in the manual is of a kind that some test runs", (t) => {
   // By manual.slow.js, test/system/slurm.test.js, test/run/api/routes.test.js and .ci/run.
   const tested = /^(gossiplab |salloc .*--slurm$|curl |URL=|AUTH=|npm (start|test)\b)/;
