@@ -22,6 +22,8 @@ export const LIMITS = {
   periodGroups: 100,
   /** Datagrams that wait for one paused node. A socket's usual buffer holds as many. */
   pausedDatagrams: 256,
+  /** The bytes that wait in one worker for its paused nodes, and also those of messages that have not left yet. */
+  waitingBytes: 256_000_000,
   /** Link rules, and also partitions, in force at a time. */
   linkRules: 100,
   /** Links whose burst state a worker is sure to remember. */

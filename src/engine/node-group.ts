@@ -211,8 +211,8 @@ export abstract class NodeGroup {
       capture: this.capture,
       isPaused: (node) => this.shard.conditions.isPaused(node),
       dispatch: outbox === undefined ? (due) => this.transport.transmit(due) : (due) => outbox.push(due),
-      hold: (delayMs, release) => {
-        this.events.schedule(driver.nowMs() + delayMs, "release", release);
+      hold: (untilMs, release) => {
+        this.events.schedule(untilMs, "release", release);
         driver.onScheduled?.();
       },
     };

@@ -3,6 +3,7 @@ import { duration, probability, type Probability, type Time } from "../base/fiel
 import type { RandomStream } from "../base/random.js";
 import type { Duration } from "../base/units.js";
 import { percent } from "../base/words.js";
+import type { UplinkQueue } from "./uplink-queues.js";
 
 /** One datagram on its way, and what the faults have decided about it so far. */
 export interface Passage<Cause extends string> {
@@ -11,6 +12,7 @@ export interface Passage<Cause extends string> {
   isRequest: boolean;
   /** On a link, the UDP and IP headers included. */
   bytes: number;
+  sentAtMs: number;
   /** The time at which it leaves its sender: that of sending, unless a fault has kept it waiting there. */
   leavesAtMs: number;
   dropped: Cause | null;
@@ -63,11 +65,14 @@ export interface Fault<Keys extends FaultKeys, Cause extends string, Settings = 
   readonly keys: Keys;
   readonly drops: Readonly<Record<Cause, DropWords>>;
   isOn(settings: Settings): boolean;
-  /** What it does to each datagram while it is on. The function lasts until the fault's own settings change. */
+  /**
+   * What it does to each datagram while it is on. The function lasts until the fault's own settings change.
+   * `queue` belongs to the channel, and outlasts such a change.
+   */
   impairment(
     settings: Settings,
     traffic: Traffic,
-  ): (passage: Passage<NoInfer<Cause>>, random: RandomStream) => void;
+  ): (passage: Passage<NoInfer<Cause>>, random: RandomStream, queue: UplinkQueue) => void;
   /** The share of datagrams that it destroys, which the model is told. */
   meanLoss(settings: Settings, isRequest: boolean): number;
   /** What the model assumes, and the fault makes untrue. */

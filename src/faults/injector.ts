@@ -1,12 +1,14 @@
 import { RandomStream, streamKey, type StreamKey } from "../base/random.js";
 import type { LinkTable } from "../topology/link-table.js";
-import { channelOf, type Faults } from "./changes.js";
+import { channelOf, type Faults, type LinkRule } from "./changes.js";
 import type { Passage, Traffic } from "./fault.js";
 import { IN_ORDER_MET, keysInUse, type Channel, type FaultDrop } from "./list.js";
 import type { NodeNames } from "./node-set.js";
+import { rate } from "./rate.js";
+import { UplinkQueues, type Coverage, type UplinkQueue } from "./uplink-queues.js";
 
 export type Decision = Passage<FaultDrop | "link" | "partition">;
-type Impairment = (passage: Decision, random: RandomStream) => void;
+type Impairment = (passage: Decision, random: RandomStream, queue: UplinkQueue) => void;
 
 /** The nodes and links that datagrams travel between. */
 export interface FaultyNetwork {
@@ -16,12 +18,22 @@ export interface FaultyNetwork {
   readonly linkTable: LinkTable | null;
 }
 
+/** The channel that all datagrams cross, or that of a link rule. */
+interface PlacedChannel {
+  readonly channel: Channel;
+  /** Names its random streams. */
+  readonly place: string;
+  /** Equal for channels that share a queue across a change, even if a rule has moved in the list. */
+  readonly key: string;
+  readonly covers: Coverage;
+}
+
 interface InjectorStage {
   readonly impair: Impairment;
   readonly requestKey: StreamKey;
   readonly replyKey: StreamKey;
-  /** Null for the channel that all datagrams cross. */
-  readonly covers: ((from: number, to: number) => boolean) | null;
+  readonly covers: Coverage;
+  readonly queue: UplinkQueue;
   /** What a rule loses is counted as the link's. The overflow of its queue keeps its own line. */
   readonly dropsAsLink: boolean;
 }
@@ -32,12 +44,14 @@ export class Injector {
   private partitions: Uint8Array[] = [];
   /** The impairments, by place and settings. They outlast changes to other faults, because one may remember earlier datagrams. */
   private impairments = new Map<string, Impairment>();
+  private readonly queues = new UplinkQueues();
   private readonly random = new RandomStream();
   private readonly passage: Decision = {
     from: 0,
     to: 0,
     isRequest: true,
     bytes: 0,
+    sentAtMs: 0,
     leavesAtMs: 0,
     dropped: null,
     damagedAt: null,
@@ -57,13 +71,14 @@ export class Injector {
     const earlier = this.impairments;
     this.impairments = new Map();
     this.partitions = faults.partitions.map((set) => names.members(set));
-    const ruleStages = faults.links.flatMap((rule, index) => {
-      const [sources, targets] = [names.members(rule.from), names.members(rule.to)];
-      const oneWay = (from: number, to: number): boolean => sources[from] === 1 && targets[to] === 1;
-      const covers = rule.both ? (from: number, to: number) => oneWay(from, to) || oneWay(to, from) : oneWay;
-      return this.stagesOf(channelOf(rule), `link ${index}`, covers, earlier);
-    });
-    this.stages = [...this.stagesOf(faults, "all", null, earlier), ...this.tableStages(), ...ruleStages];
+    const channels: PlacedChannel[] = [
+      { channel: faults, place: "all", key: JSON.stringify([rate.isOn(faults)]), covers: null },
+      ...faults.links.map((rule, index) => this.placedRule(rule, index)),
+    ];
+    // The injector has no clock, so the time of the latest datagram stands for the present.
+    const queues = this.queues.replace(channels, this.passage.sentAtMs);
+    const [ofAll, ...ofRules] = channels.map((each, index) => this.stagesOf(each, queues[index], earlier));
+    this.stages = [...ofAll, ...this.tableStages(queues[0]), ...ofRules.flat()];
   }
 
   separates(from: number, to: number): boolean {
@@ -102,6 +117,7 @@ export class Injector {
     passage.to = to;
     passage.isRequest = isRequest;
     passage.bytes = bytes;
+    passage.sentAtMs = nowMs;
     passage.leavesAtMs = nowMs;
     passage.dropped = passage.damagedAt = null;
     passage.duplicated = passage.reordered = false;
@@ -121,16 +137,30 @@ export class Injector {
   ): Readonly<Decision> {
     const passage = this.spare(from, to, isRequest, bytes, nowMs);
     if (this.separates(from, to)) passage.dropped = "partition";
-    for (const { impair, requestKey, replyKey, covers, dropsAsLink } of this.stages) {
+    for (const { impair, requestKey, replyKey, covers, queue, dropsAsLink } of this.stages) {
       if (passage.dropped !== null) break;
       if (covers !== null && !covers(from, to)) continue;
-      impair(passage, this.random.seek(isRequest ? requestKey : replyKey, owner, number));
+      impair(passage, this.random.seek(isRequest ? requestKey : replyKey, owner, number), queue);
       if (dropsAsLink && passage.dropped !== null) passage.dropped = "link";
     }
+    if (passage.dropped === null) this.queues.waitForDraining(passage);
     return passage;
   }
 
-  private tableStages(): InjectorStage[] {
+  private placedRule(rule: LinkRule, index: number): PlacedChannel {
+    const sources = this.network.names.members(rule.from);
+    const targets = this.network.names.members(rule.to);
+    const oneWay = (from: number, to: number): boolean => sources[from] === 1 && targets[to] === 1;
+    const channel = channelOf(rule);
+    return {
+      channel,
+      place: `link ${index}`,
+      key: JSON.stringify([rate.isOn(channel), rule.from, rule.to, rule.both]),
+      covers: rule.both ? (from, to) => oneWay(from, to) || oneWay(to, from) : oneWay,
+    };
+  }
+
+  private tableStages(queue: UplinkQueue): InjectorStage[] {
     const table = this.network.linkTable;
     if (table === null) return [];
     const impair: Impairment = (passage, random) => {
@@ -139,7 +169,7 @@ export class Injector {
       if (table.hasLoss && random.chance(losses[entry])) passage.dropped = "link";
       else passage.delayMs += delaysMs[entry];
     };
-    return [{ impair, ...this.keysOf("link table"), covers: null, dropsAsLink: true }];
+    return [{ impair, ...this.keysOf("link table"), covers: null, queue, dropsAsLink: true }];
   }
 
   private keysOf(name: string): Pick<InjectorStage, "requestKey" | "replyKey"> {
@@ -148,9 +178,8 @@ export class Injector {
   }
 
   private stagesOf(
-    channel: Channel,
-    place: string,
-    covers: InjectorStage["covers"],
+    { channel, place, covers }: PlacedChannel,
+    queue: UplinkQueue,
     earlier: ReadonlyMap<string, Impairment>,
   ): InjectorStage[] {
     return IN_ORDER_MET.filter((fault) => fault.isOn(channel)).map((fault) => {
@@ -158,7 +187,8 @@ export class Injector {
       const identity = JSON.stringify([name, keysInUse(fault, channel).map((key) => [key, channel[key]])]);
       const impair = earlier.get(identity) ?? fault.impairment(channel, this.network.traffic);
       this.impairments.set(identity, impair);
-      return { impair, ...this.keysOf(name), covers, dropsAsLink: covers !== null && fault.clock === null };
+      const dropsAsLink = covers !== null && fault.clock === null;
+      return { impair, ...this.keysOf(name), covers, queue, dropsAsLink };
     });
   }
 }

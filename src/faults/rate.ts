@@ -68,18 +68,12 @@ export const rate = defineFault({
   },
   isOn: (settings) => isLimited(settings.rate),
   impairment(settings, traffic) {
-    const [msPerByte, mostWaitMs] = [sendingMs(1, settings.rate), queueMs(settings.queue, traffic)];
-    const freeAtMs = new Map<number, number>();
-    return (passage) => {
-      const waitMs = Math.max(0, (freeAtMs.get(passage.from) ?? -Infinity) - passage.leavesAtMs);
-      if (waitMs > mostWaitMs) {
-        passage.dropped = "rate";
-        return;
-      }
-      const heldMs = waitMs + msPerByte * passage.bytes * (passage.duplicated ? 2 : 1);
-      passage.delayMs += heldMs;
-      passage.leavesAtMs += heldMs;
-      freeAtMs.set(passage.from, passage.leavesAtMs);
+    const msPerByte = sendingMs(1, settings.rate);
+    const mostWaitMs = queueMs(settings.queue, traffic);
+    return (passage, _random, queue) => {
+      const waitMs = queue.waitMs(passage);
+      if (waitMs > mostWaitMs) passage.dropped = "rate";
+      else queue.enter(passage, waitMs + msPerByte * passage.bytes * (passage.duplicated ? 2 : 1));
     };
   },
   // What overflows depends on the traffic, which only the stepwise model plays out.

@@ -64,18 +64,18 @@ export class FaultGate {
   }
 }
 
-export type Impairments = Pick<Decision, "damagedAt" | "duplicated" | "delayMs">;
+export type Impairments = Pick<Decision, "damagedAt" | "duplicated" | "sentAtMs" | "delayMs">;
 
 /** The warm-up has no faults. */
-export const UNHARMED: Impairments = { damagedAt: null, duplicated: false, delayMs: 0 };
+export const UNHARMED: Impairments = { damagedAt: null, duplicated: false, sentAtMs: 0, delayMs: 0 };
 
 export interface TransportHooks {
   /** Null unless the run writes one. */
   readonly capture: Capture | null;
   isPaused(node: number): boolean;
   nowMs(): number;
-  /** Runs `release` after a delay. */
-  hold(delayMs: number, release: () => void): void;
+  /** Runs `release` at that time. */
+  hold(untilMs: number, release: () => void): void;
   /** The datagram is due now. The engine calls `transmit` with it. */
   dispatch(datagram: Outgoing): void;
   /** A datagram that a node of this run sent has come out of the kernel, and has been dealt with. */
@@ -105,6 +105,7 @@ export class Transport {
   /** By paused node: the datagrams that have come for it. */
   private readonly queues = new Map<number, Buffer[]>();
   private queued = 0;
+  private queuedBytes = 0;
   private takesQueues = true;
 
   constructor(
@@ -147,7 +148,7 @@ export class Transport {
 
   /** Sends a datagram that has passed the gate. `onDrop` hears if it is dropped while it is delayed. */
   carry(datagram: Outgoing, impairments: Impairments, onDrop?: (cause: DropCause) => void): void {
-    const { damagedAt, duplicated, delayMs } = impairments;
+    const { damagedAt, duplicated, sentAtMs, delayMs } = impairments;
     if (damagedAt !== null) {
       const bit = Math.floor(damagedAt * datagram.bytes.length * 8);
       datagram.bytes[bit >> 3] ^= 1 << (bit & 7);
@@ -155,7 +156,7 @@ export class Transport {
     if (datagram.isCounted) this.hooks.capture?.carried(datagram, impairments);
     for (let copy = duplicated ? 2 : 1; copy > 0; copy--)
       if (delayMs === 0) this.dispatch(datagram);
-      else this.hold(datagram, delayMs, onDrop);
+      else this.hold(datagram, sentAtMs + delayMs, onDrop);
   }
 
   transmit({ from, to, bytes, isCounted }: Outgoing): void {
@@ -209,7 +210,7 @@ export class Transport {
     this.hooks.dispatch(datagram);
   }
 
-  private hold(datagram: Outgoing, delayMs: number, onDrop?: (cause: DropCause) => void): void {
+  private hold(datagram: Outgoing, untilMs: number, onDrop?: (cause: DropCause) => void): void {
     const { ledger, injector } = this.gate;
     const { capture } = this.hooks;
     const drop = (cause: DropCause): void => {
@@ -221,7 +222,7 @@ export class Transport {
     ledger.held++;
     const copy = capture && { ...datagram };
     if (copy !== null) this.delayed.add(copy);
-    this.hooks.hold(delayMs, () => {
+    this.hooks.hold(untilMs, () => {
       if (this.isClosing) return;
       ledger.held--;
       if (copy !== null) this.delayed.delete(copy);
@@ -251,13 +252,18 @@ export class Transport {
   }
 
   private enqueue(node: number, bytes: Buffer): void {
-    const [{ ledger }, queue] = [this.gate, this.queues.get(node) ?? []];
+    const { ledger } = this.gate;
+    const queue = this.queues.get(node) ?? [];
     if (!this.takesQueues) return this.dropAt(node, bytes, "shutdown");
-    if (queue.length >= LIMITS.pausedDatagrams || this.queued >= LIMITS.delayedDatagrams)
-      return this.dropAt(node, bytes, "paused");
+    const isFull =
+      queue.length >= LIMITS.pausedDatagrams ||
+      this.queued >= LIMITS.delayedDatagrams ||
+      this.queuedBytes + bytes.length > LIMITS.waitingBytes;
+    if (isFull) return this.dropAt(node, bytes, "paused");
     queue.push(bytes);
     this.queues.set(node, queue);
     this.queued++;
+    this.queuedBytes += bytes.length;
     ledger.held++;
     ledger.waited++;
   }
@@ -266,6 +272,7 @@ export class Transport {
     const queue = this.queues.get(node) ?? [];
     this.queues.delete(node);
     this.queued -= queue.length;
+    for (const bytes of queue) this.queuedBytes -= bytes.length;
     this.gate.ledger.held -= queue.length;
     return queue;
   }

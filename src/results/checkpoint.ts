@@ -26,8 +26,8 @@ type Line = Pick<TrialRecord, "trial" | "rounds"> &
     readonly scenario?: unknown;
   };
 
-/** Goes up when a release plays or counts some trials otherwise. Lines from before the first such release have none. */
-const REVISION = 1;
+/** Goes up when a release plays or counts some trials otherwise. Lines from before the first such release count as 0. */
+const REVISION = 2;
 
 const ROUNDS_PER_LINE = 1000;
 
@@ -73,7 +73,7 @@ export class Checkpoint {
   }
 
   /** Cuts off a last line that a kill left unfinished; its trial is run again. */
-  async *read(): AsyncGenerator<{ record: TrialRecord; isOutdated: boolean }> {
+  async *read(): AsyncGenerator<{ record: TrialRecord; revision: number }> {
     if (!this.folder.has(FILES.checkpoint)) return;
     const { size } = statSync(this.path);
     let [wholeBytes, number] = [0, 0];
@@ -88,8 +88,7 @@ export class Checkpoint {
       if (isWhole) for (const round of part.rounds) begun.rounds.push(round);
       if (part.end !== undefined) {
         const rounds = begun.rounds.splice(0);
-        if (isWhole)
-          yield { record: { ...(part as TrialRecord), rounds }, isOutdated: part.revision === undefined };
+        if (isWhole) yield { record: { ...(part as TrialRecord), rounds }, revision: part.revision ?? 0 };
       }
       wholeBytes = lineEnd;
     }

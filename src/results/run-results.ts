@@ -1,3 +1,4 @@
+import { LIMITS } from "../base/limits.js";
 import { totalAcrossTrials, type Interval } from "../base/statistics/intervals.js";
 import { addCounts } from "../base/totals.js";
 import { VERSION } from "../base/version.js";
@@ -5,7 +6,7 @@ import { PooledDurations } from "../collector/durations.js";
 import { GroupTotals } from "../collector/groups.js";
 import { newCounters, type TrialEnding } from "../engine/recorder.js";
 import { combineDigests, type TrialRecord } from "../engine/trial.js";
-import { channelsOf, type TimedChange } from "../faults/changes.js";
+import { channelsOf, type Faults, type TimedChange } from "../faults/changes.js";
 import { rate } from "../faults/rate.js";
 import { balance, type Ledger } from "../network/ledger.js";
 import type { Experiment } from "../scenario/scenario.js";
@@ -114,14 +115,22 @@ export abstract class RunResults<
       if (![...this.experiment.notices, ...this.notices].includes(notice)) this.notices.push(notice);
   }
 
-  /** Brings a trial that an earlier release stored up to date. Null if that release played it otherwise. */
+  /** A trial from a checkpoint of that `revision`, brought up to date. Null if it must be played again. */
+  resumed(record: TrialRecord, revision: number): TrialRecord | null {
+    if (revision < 2 && this.wasPlayedOtherwiseBefore2(record)) return this.playAgain();
+    return revision < 1 ? this.upgraded(record) : record;
+  }
+
+  private playAgain(): null {
+    this.addNotices([
+      "An earlier gossiplab had other rules for this network, so its trials were played again.",
+    ]);
+    return null;
+  }
+
+  /** Brings a trial of revision 0 up to date. Null if it was played otherwise. */
   upgraded(record: TrialRecord): TrialRecord | null {
-    if (this.wasPlayedOtherwise()) {
-      this.addNotices([
-        "An earlier gossiplab had other rules for this network, so its trials were played again.",
-      ]);
-      return null;
-    }
+    if (this.wasPlayedOtherwise()) return this.playAgain();
     if (this.experiment.scenario.tracers > 0)
       this.addNotices([
         "An earlier gossiplab did not time the tracers, so latencyMs rests on the other trials.",
@@ -129,11 +138,26 @@ export abstract class RunResults<
     return record;
   }
 
-  /** Earlier releases charged a rate otherwise, and found other paths. */
+  /** Revision 0 charged a rate otherwise, and found other paths. */
   protected wasPlayedOtherwise(): boolean {
     const { plannedFaults, linkTable, keepsToLinks } = this.experiment;
     const hasRate = plannedFaults.flatMap(channelsOf).some((channel) => rate.isOn(channel));
     return hasRate || (linkTable !== null && !keepsToLinks);
+  }
+
+  /** Before revision 2, a change of a rate emptied its queue, and any number of bytes could wait for paused nodes. */
+  protected wasPlayedOtherwiseBefore2({ end }: TrialRecord): boolean {
+    const ratesOf = (faults: Faults): string =>
+      JSON.stringify(
+        channelsOf(faults).flatMap((channel, index) => {
+          const { from, to, both } = faults.links[index - 1] ?? {};
+          return rate.isOn(channel) ? [index, from, to, both, channel.rate, channel.queue] : [];
+        }),
+      );
+    const changesRate = new Set(this.experiment.plannedFaults.map(ratesOf)).size > 1;
+    const { waited = 0, bytes } = end.ledger as Partial<Ledger>;
+    const mostWaitingBytes = Math.min(waited * LIMITS.datagramBytes, bytes?.sent ?? Infinity);
+    return changesRate || mostWaitingBytes > LIMITS.waitingBytes;
   }
 
   /** The counts of the trials that have ended. */

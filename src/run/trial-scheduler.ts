@@ -48,8 +48,8 @@ export class TrialScheduler {
     const remaining = new Set(
       Array.from({ length: this.context.experiment.scenario.trials }, (_, trial) => trial),
     );
-    for await (const { record, isOutdated } of this.store.checkpoint?.read() ?? []) {
-      const kept = isOutdated ? this.context.results.upgraded(record) : record;
+    for await (const { record, revision } of this.store.checkpoint?.read() ?? []) {
+      const kept = this.context.results.resumed(record, revision);
       if (kept !== null && remaining.delete(kept.trial)) this.accept(kept);
     }
     this.remaining = [...remaining].reverse();

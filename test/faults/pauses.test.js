@@ -1,5 +1,6 @@
 import test from "ava";
 import { LIMITS } from "#src/base/limits.js";
+import { ENVELOPE_BYTES } from "#src/network/envelope.js";
 import { readScenario } from "#src/scenario/source.js";
 import { openExperiment } from "#src/workloads/open.js";
 import { playTrial, small } from "../engine/records.js";
@@ -109,4 +110,18 @@ test("a pause is refused where no datagram can wait", async (t) => {
   await t.throwsAsync(openExperiment(small({ mode: "simulated", timeline }), "."), {
     message: /^timeline \(round 1\): pause: .*Use mode: stepped or live/,
   });
+});
+
+test("no more bytes than the limit wait for paused nodes", async (t) => {
+  const text = "x".repeat(64_000);
+  const onTick = (node) => node.neighbours().forEach((peer) => node.send(peer, text));
+  const { datagrams } = await playMessages({
+    protocol: { onTick, onMessage() {} },
+    mode: "stepped",
+    nodes: 21,
+    rounds: 210,
+    timeline: [{ round: 0, pause: "1-20" }],
+  });
+  t.is(datagrams.waited, Math.floor(LIMITS.waitingBytes / (text.length + 2 + ENVELOPE_BYTES)));
+  t.is(datagrams.dropped.paused, 4200 - datagrams.waited);
 });

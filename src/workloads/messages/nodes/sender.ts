@@ -5,7 +5,6 @@ import { UNHARMED, type Impairments } from "../../../network/transport.js";
 import type { MessageShard } from "./shard.js";
 
 const REMEDY = "Pass on only what is new to the node, and repeat only after a pause";
-const MOST_WAITING_BYTES = 256e6;
 /** A flood may wait on all links of a large sparse graph at once, and may pass each node twice on its way. */
 const PER_NODE = { waiting: 10, hops: 2, withoutPause: 20 };
 /** The wall clock may end a run before a chain is long, so a shorter one counts if it is still going then. */
@@ -41,7 +40,7 @@ class StormGuard {
       );
     if (
       waiting >= Math.max(LIMITS.delayedDatagrams, PER_NODE.waiting * this.nodes) ||
-      waiting * this.bytes > MOST_WAITING_BYTES * this.sent
+      waiting * this.bytes > LIMITS.waitingBytes * this.sent
     )
       throw new Error(`a storm of messages: ${grouped(waiting)} are waiting to be delivered. ${REMEDY}`);
     if (this.isLive && hops >= LONG_CHAIN) this.countWithoutPause();
