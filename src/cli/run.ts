@@ -1,5 +1,6 @@
 import { spawn } from "node:child_process";
 import { join } from "node:path";
+import { isDeepStrictEqual } from "node:util";
 import type { Command } from "commander";
 import { startRun } from "../../cluster/start.js";
 import { InputError } from "../base/errors.js";
@@ -9,13 +10,14 @@ import { html } from "../pages/charts/markup.js";
 import { briefOf } from "../pages/text/brief.js";
 import { headline, readingLines } from "../pages/text/parts.js";
 import { summaryOf } from "../pages/text/summary.js";
-import { FILES, LOGS_FOLDER, REPORT_FILE, ResultFolder, shellPath } from "../results/folder.js";
+import { FILES, LOGS_FOLDER, OWNER_ONLY, REPORT_FILE, ResultFolder, shellPath } from "../results/folder.js";
 import { inputsOf, withStoredInputs } from "../results/inputs.js";
 import type { CommonResult } from "../results/result.js";
 import { finishedResult, openAsBegun } from "../run/resume.js";
 import type { StartedRun } from "../run/start.js";
 import type { Experiment } from "../scenario/scenario.js";
-import { readScenario, withAssignments, type ScenarioSource } from "../scenario/source.js";
+import { hiddenAt, isOfModule } from "../scenario/secrets.js";
+import { parseAssignment, readScenario, withAssignments, type ScenarioSource } from "../scenario/source.js";
 import { strictObjection, workloadOf } from "../workloads/list.js";
 import { viewOf } from "../workloads/views.js";
 import { sizedForHosts, withHosts, workersFor, type HostFlags } from "./hosts.js";
@@ -33,7 +35,7 @@ function openBrowser(url: string, folder: ResultFolder): void {
     <meta http-equiv="refresh" content="0; url=${url}" />
     <title>gossiplab</title>
     <a href="${url}">Open the dashboard</a>`;
-  folder.write(FILES.opener, page.text, 0o600);
+  folder.write(FILES.opener, page.text, OWNER_ONLY);
   const opener = OPENERS[process.platform] ?? "xdg-open";
   spawn(opener, [folder.pathOf(FILES.opener)], { stdio: "ignore", detached: true })
     .on("error", () => tell(`--open: there is no ${opener} here. Paste the address into a browser.`))
@@ -50,6 +52,14 @@ interface RunFlags extends ScenarioOptions, HostFlags, ResumeOptions {
 
 const RUN: Resumable = { noun: "run", firstFile: FILES.scenario, takesScenario: true };
 
+/** A `key=value` of `--set`, with any value of `params.env` hidden. */
+function shownAssignment(assignment: string): string {
+  const [key, value] = parseAssignment(assignment);
+  const hidden = hiddenAt(key, value);
+  if (isDeepStrictEqual(hidden, value)) return assignment;
+  return `${key}=${typeof hidden === "string" ? hidden : JSON.stringify(hidden)}`;
+}
+
 /** This run's command, less what ties it to its folder. A timeout that was set must grow with a new period. */
 function commandFor(name: string | undefined, options: RunFlags, input: Record<string, unknown>): string[] {
   const { set = [], listen, slurm } = options;
@@ -62,7 +72,7 @@ function commandFor(name: string | undefined, options: RunFlags, input: Record<s
     ...["gossiplab", "run", ...(name === undefined ? [] : [name])],
     ...(listen === undefined ? [] : ["--listen", listen]),
     ...(slurm === true ? ["--slurm"] : []),
-    ...settings.flatMap((setting) => ["--set", setting]),
+    ...settings.flatMap((setting) => ["--set", isOfModule(input) ? setting : shownAssignment(setting)]),
   ];
 }
 

@@ -4,7 +4,8 @@ import { InputError, RunFailure } from "../base/errors.js";
 import { isMapping } from "../base/fields.js";
 import type { TrialRecord } from "../engine/trial.js";
 import type { CommonScenario } from "../scenario/scenario.js";
-import { FILES, reasonOf, type ResultFolder } from "./folder.js";
+import { withHiddenEnv } from "../scenario/secrets.js";
+import { FILES, modeToRepeat, reasonOf, type ResultFolder } from "./folder.js";
 import { FORMAT_VERSION } from "./result.js";
 
 function packArrays(_key: string, value: unknown): unknown {
@@ -47,11 +48,17 @@ export class Checkpoint {
   }
 
   add(record: TrialRecord, scenario: CommonScenario): void {
+    // A trial's notices may quote a program that printed a value of params.env.
+    const mode = modeToRepeat(scenario);
     try {
       for (const line of linesOf({ ...record, reads: undefined })) {
         const isFirst = (statSync(this.path, { throwIfNoEntry: false })?.size ?? 0) === 0;
-        const heading = { formatVersion: FORMAT_VERSION, revision: REVISION, ...(isFirst && { scenario }) };
-        appendFileSync(this.path, `${JSON.stringify({ ...heading, ...line }, packArrays)}\n`);
+        const heading = {
+          formatVersion: FORMAT_VERSION,
+          revision: REVISION,
+          ...(isFirst && { scenario: withHiddenEnv(scenario) }),
+        };
+        appendFileSync(this.path, `${JSON.stringify({ ...heading, ...line }, packArrays)}\n`, { mode });
       }
     } catch (cause) {
       throw new RunFailure(`Cannot write ${this.path}: ${reasonOf(cause)}.`, { cause });

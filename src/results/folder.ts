@@ -21,6 +21,8 @@ import { codeOf, InputError, messageOf, RunFailure } from "../base/errors.js";
 import { isMapping } from "../base/fields.js";
 import { shellWord } from "../base/words.js";
 import { PARTS_FOLDER } from "../network/capture.js";
+import type { CommonScenario } from "../scenario/scenario.js";
+import { hasEnv } from "../scenario/secrets.js";
 
 export const FILES = {
   scenario: "scenario.yaml",
@@ -40,10 +42,20 @@ export const FILES = {
   checkpoint: "trials.jsonl",
   inputs: "inputs.json",
   reads: "reads.jsonl",
+  envHashes: "env-hashes.json",
   opener: "dashboard.html",
 } as const;
 
 export const REPORT_FILE = "report.html";
+
+/** The mode of a file that holds a secret. */
+export const OWNER_ONLY = 0o600;
+/** The mode of any other file, which the user's umask narrows. */
+const USUAL_MODE = 0o666;
+
+/** The mode of the files that are needed to run these scenarios again. */
+export const modeToRepeat = (...scenarios: CommonScenario[]): number =>
+  scenarios.some(hasEnv) ? OWNER_ONLY : USUAL_MODE;
 
 export const RUNS_FOLDER = "runs";
 /** Holds the logs and the folders of nodes that are programs. */
@@ -96,7 +108,7 @@ export function freshFolderPath(name: string): string {
 }
 
 function writeThrough(path: string, chunks: Iterable<string | Buffer>, mode: number): void {
-  mkdirSync(dirname(path), { recursive: true });
+  mkdirSync(dirname(path), { recursive: true, mode: mode === OWNER_ONLY ? 0o700 : 0o777 });
   const descriptor = openSync(path, "wx", mode);
   try {
     for (const chunk of chunks) writeFileSync(descriptor, chunk);
@@ -112,10 +124,10 @@ function draftPathOf(target: string): string {
 }
 
 /** Writes a file that must not exist yet. Unlike a rename, a hard link fails if it does. */
-function writeFirst(target: string, content: string): void {
+function writeFirst(target: string, content: string, mode: number): void {
   const draft = draftPathOf(target);
   try {
-    writeThrough(draft, [content], 0o666);
+    writeThrough(draft, [content], mode);
     try {
       linkSync(draft, target);
     } catch {
@@ -144,7 +156,13 @@ export class ResultFolder {
    * Makes the folder, or takes an empty one, and writes its first file. Of two that try at once, one fails.
    * A folder counts as empty with nothing but drafts, which a kill left, or the logs of programs that failed to start.
    */
-  static create(path: string, neededBytes: number, firstFile: string, content: string): ResultFolder {
+  static create(
+    path: string,
+    neededBytes: number,
+    firstFile: string,
+    content: string,
+    mode = USUAL_MODE,
+  ): ResultFolder {
     const folder = new ResultFolder(path);
     const taken = new InputError(
       `${path} already holds files, and a run never overwrites any. Choose another --out.`,
@@ -161,7 +179,7 @@ export class ResultFolder {
           `The disk of ${path} is full: the results need about ${needed}. Free some room, or choose another --out.`,
         );
       }
-      writeFirst(folder.pathOf(firstFile), content);
+      writeFirst(folder.pathOf(firstFile), content, mode);
       if (files() > 1) throw (folder.remove(firstFile), taken);
       folder.removeDrafts();
     } catch (error) {
@@ -197,7 +215,7 @@ export class ResultFolder {
     this.draft(name, content, mode).publish();
   }
 
-  draft(name: string, content: string | Iterable<string | Buffer>, mode = 0o666): Draft {
+  draft(name: string, content: string | Iterable<string | Buffer>, mode = USUAL_MODE): Draft {
     const target = this.pathOf(name);
     const path = draftPathOf(target);
     const orRemove = (step: () => void): void => {
@@ -224,8 +242,8 @@ export class ResultFolder {
 
   /** Takes back a run that never began, so that its folder can be used for the next try. Programs' logs stay. */
   discard(): void {
-    for (const name of [FILES.scenario, FILES.log, FILES.control, FILES.checkpoint, FILES.inputs])
-      this.remove(name);
+    const { scenario, log, control, checkpoint, inputs, envHashes } = FILES;
+    for (const name of [scenario, log, control, checkpoint, inputs, envHashes]) this.remove(name);
     for (const name of [COPIES_FOLDER, PARTS_FOLDER])
       rmSync(this.pathOf(name), { recursive: true, force: true });
     if (readdirSync(this.path).length === 0 && this.path !== process.cwd()) rmdirSync(this.path);

@@ -78,7 +78,7 @@ function commonFolder(paths: readonly string[], folder = dirname(paths[0])): str
 }
 
 /** Copies the files as they lie to each other, under a name that their contents decide. Gives the first one's path. */
-function copyInto(home: ResultFolder, { key, files }: Input): string {
+function copyInto(home: ResultFolder, { key, files }: Input, mode: number): string {
   const digest = createHash("sha256")
     .update(files.map(({ sha256 }) => sha256).join())
     .digest("hex");
@@ -88,21 +88,29 @@ function copyInto(home: ResultFolder, { key, files }: Input): string {
   ];
   const names = files.map(({ path }) => join(folder, relative(root, path)));
   files.forEach(
-    ({ path }, index) => home.has(names[index]) || home.write(names[index], [readFileSync(path)]),
+    ({ path }, index) => home.has(names[index]) || home.write(names[index], [readFileSync(path)], mode),
   );
   if (key === "protocol" && !home.has(join(folder, "package.json"))) {
     const packageFile = packageFileOf(files[0].path);
     const type =
       packageFile && /"type"\s*:\s*"(module|commonjs)"/.exec(readFileSync(packageFile, "utf8"))?.[1];
-    home.write(join(folder, "package.json"), `${JSON.stringify(type ? { type } : {})}\n`);
+    home.write(join(folder, "package.json"), `${JSON.stringify(type ? { type } : {})}\n`, mode);
   }
   return home.pathOf(names[0]);
 }
 
-/** Keeps the fingerprints in `folder`, and the copies in `home`, which the points of a sweep share. */
-export function keepInputs(folder: ResultFolder, inputs: readonly Input[], home = folder): void {
+/** Keeps the fingerprints in `folder`, and copies with that `mode` in `home`, which the points of a sweep share. */
+export function keepInputs(
+  folder: ResultFolder,
+  inputs: readonly Input[],
+  mode: number,
+  home = folder,
+): void {
   if (inputs.length === 0) return;
-  const stored = inputs.map((input) => ({ ...input, copy: relative(folder.path, copyInto(home, input)) }));
+  const stored = inputs.map((input) => ({
+    ...input,
+    copy: relative(folder.path, copyInto(home, input, mode)),
+  }));
   folder.write(FILES.inputs, `${JSON.stringify(stored)}\n`);
 }
 

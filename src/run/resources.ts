@@ -84,10 +84,10 @@ export class RunResources {
       results.addNotices(writeCapture(this.folder, results.trialTotals.trials, nodes));
   }
 
-  save(result: CommonResult, results: RunResults): void {
+  save(result: CommonResult, results: RunResults, scenario: CommonScenario): void {
     const { folder } = this;
     if (folder === null) return;
-    saveRun(folder, result, results);
+    saveRun(folder, result, results, scenario);
     if (!result.partial && result.failure === null) this.checkpoint?.remove();
     // A resume needs the parts of the trials that it keeps.
     if (!folder.has(FILES.checkpoint)) removeCaptureParts(folder);

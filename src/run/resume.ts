@@ -6,12 +6,14 @@ import { recordOf } from "../base/records.js";
 import { counted } from "../base/words.js";
 import type { TimedChange } from "../faults/changes.js";
 import { Checkpoint } from "../results/checkpoint.js";
+import { changedEnvKeys } from "../results/env-hashes.js";
 import { FILES, ResultFolder } from "../results/folder.js";
 import { refuseChanged, storedInputs, type Input } from "../results/inputs.js";
 import { refuseChangedReads } from "../results/read-log.js";
 import type { CommonResult } from "../results/result.js";
 import { inputPath, withInputPath } from "../scenario/input-files.js";
 import type { CommonScenario, Experiment } from "../scenario/scenario.js";
+import { hasHiddenEnv, withHiddenEnv } from "../scenario/secrets.js";
 import { readScenario, type ScenarioSource } from "../scenario/source.js";
 import { workloadOf } from "../workloads/list.js";
 import { openSource } from "../workloads/open.js";
@@ -85,8 +87,11 @@ function checkSameScenario(
       return now === undefined || inputPath(each, key) === undefined ? each : withInputPath(each, key, now);
     }, stored);
   const changedFrom = (stored: CommonScenario): string[] =>
-    changedKeys(moved(stored), scenario).filter((key) => key !== "workers");
-  const changed = [...new Set([written, ...began].flatMap(changedFrom))];
+    changedKeys(moved(stored), hasHiddenEnv(stored) ? withHiddenEnv(scenario) : scenario).filter(
+      (key) => key !== "workers",
+    );
+  const changedSettings = [...new Set([written, ...began].flatMap(changedFrom))];
+  const changed = changedSettings.length > 0 ? changedSettings : changedEnvKeys(folder, scenario);
   if (changed.length === 0) return;
   const remedy =
     changedFrom(written).length === 0 ? `Undo the edit of its ${FILES.scenario}` : "Resume it as it was";
@@ -116,7 +121,7 @@ export function finishedResult(
   const result = completedResult(folder);
   if (result === null) return null;
   checkSameScenario(folder, scenario, inputs, [placedAs(scenario, result.scenario)]);
-  restoreFiles(folder, result);
+  restoreFiles(folder, result, scenario);
   // A kill or a full disk may have kept the run from clearing it away.
   if (folder.has(FILES.checkpoint)) folder.remove(FILES.checkpoint);
   return result;

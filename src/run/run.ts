@@ -7,6 +7,7 @@ import { REPORT_FILE } from "../results/folder.js";
 import type { CommonPoint, CommonResult, RecordedChange } from "../results/result.js";
 import type { RunOutcome, RunResults } from "../results/run-results.js";
 import type { Experiment } from "../scenario/scenario.js";
+import { maskError, withoutSecrets } from "../scenario/secret-mask.js";
 import type { Totals } from "../verdict/verdict.js";
 import { workloadOf } from "../workloads/list.js";
 import { NotSteerable, type RunEvent, type RunHandle, type Steering } from "./api/run-handle.js";
@@ -127,7 +128,8 @@ export class Run implements RunHandle, RunContext {
   }
 
   private judged(outcome: RunOutcome, totals?: Totals): CommonResult {
-    return withExpectations(this.results.result(outcome, totals), workloadOf(this.experiment).schemas.result);
+    const result = this.results.result(outcome, totals);
+    return withoutSecrets(withExpectations(result, workloadOf(this.experiment).schemas.result));
   }
 
   private addPoint(point: CommonPoint): void {
@@ -150,7 +152,7 @@ export class Run implements RunHandle, RunContext {
     await attempt(() => this.results.analysePooled());
     await attempt(() => this.resources.saveCapture(this.experiment.scenario, this.results));
     const found = this.judged({ partial: isComplete !== true, failure: failure() });
-    await attempt(() => this.resources.save(found, this.results));
+    await attempt(() => this.resources.save(found, this.results, this.experiment.scenario));
     const result = (this.result = { ...found, failure: failure() });
     const { verdict, partial, rounds, trials, datagrams } = result;
     const counts = this.results.loggedCounts?.(result);
@@ -167,6 +169,7 @@ export class Run implements RunHandle, RunContext {
   }
 
   private explain(error: unknown): string {
+    maskError(error, this.experiment.scenario);
     this.log.error({ err: error }, "run failed");
     return isForeseen(error)
       ? error.message

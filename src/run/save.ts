@@ -2,10 +2,11 @@ import { LIMITS } from "../base/limits.js";
 import { figureFile } from "../pages/page.js";
 import { writeRunPage } from "../pages/report.js";
 import { STEPS_FIGURE } from "../pages/view.js";
-import { FILES, REPORT_FILE, type ResultFolder } from "../results/folder.js";
+import { FILES, modeToRepeat, REPORT_FILE, type ResultFolder } from "../results/folder.js";
 import { replayOf, scenarioYaml, type CommonResult } from "../results/result.js";
 import type { RunResults } from "../results/run-results.js";
 import { csvOf, type Cell } from "../results/tables.js";
+import type { CommonScenario } from "../scenario/scenario.js";
 import { workloadOf } from "../workloads/list.js";
 import { readResult } from "../workloads/stored.js";
 import { viewOf } from "../workloads/views.js";
@@ -41,13 +42,13 @@ export function seriesCsv(result: CommonResult): string {
   return numberedCsv("round", result.observed.nodesUp, viewOf(result).seriesColumns(result));
 }
 
-/** Writes the files that can be made again from `result.json`. */
-function writeDerivedFiles(folder: ResultFolder, result: CommonResult): void {
+/** Writes the files that can be made again from `result.json`. Only `scenario` has the values of `params.env`. */
+function writeDerivedFiles(folder: ResultFolder, result: CommonResult, scenario: CommonScenario): void {
   folder.write(FILES.series, seriesCsv(result));
   const byAge = viewOf(result).streamColumns?.(result);
   if (byAge) folder.write(FILES.stream, numberedCsv("age", Object.values(byAge)[0], byAge));
-  const replay = replayOf(result);
-  if (replay !== null) folder.write(FILES.replay, scenarioYaml(replay));
+  const replay = replayOf({ ...result, scenario });
+  if (replay !== null) folder.write(FILES.replay, scenarioYaml(replay), modeToRepeat(replay));
   writeReport(folder, result);
 }
 
@@ -55,18 +56,23 @@ function writeDerivedFiles(folder: ResultFolder, result: CommonResult): void {
  * `result.json` takes its room on the disk first, since it matters most. It takes its name last, since
  * other processes go by it: whoever sees it knows that nothing else is being written.
  */
-export function saveRun(folder: ResultFolder, result: CommonResult, results: RunResults): void {
+export function saveRun(
+  folder: ResultFolder,
+  result: CommonResult,
+  results: RunResults,
+  scenario: CommonScenario,
+): void {
   const draft = folder.draft(FILES.result, `${JSON.stringify(result)}\n`);
   try {
     removeEarlierFiles(folder);
     results.writeFiles(folder, result);
-    writeDerivedFiles(folder, result);
+    writeDerivedFiles(folder, result, scenario);
   } finally {
     draft.publish();
   }
 }
 
 /** Makes the tables and the report of a saved run, if a full disk kept them from being written. */
-export function restoreFiles(folder: ResultFolder, result: CommonResult): void {
-  if (!folder.has(REPORT_FILE)) writeDerivedFiles(folder, result);
+export function restoreFiles(folder: ResultFolder, result: CommonResult, scenario: CommonScenario): void {
+  if (!folder.has(REPORT_FILE)) writeDerivedFiles(folder, result, scenario);
 }

@@ -2,12 +2,15 @@ import { statSync } from "node:fs";
 import { InputError, RunFailure } from "../base/errors.js";
 import { sum } from "../base/totals.js";
 import { VERSION } from "../base/version.js";
-import { FILES, freshFolderPath, ResultFolder } from "../results/folder.js";
+import { keepEnvHashes } from "../results/env-hashes.js";
+import { FILES, freshFolderPath, modeToRepeat, ResultFolder } from "../results/folder.js";
 import { FolderLock } from "../results/folder-lock.js";
 import { inputsOf, keepInputs, NO_FINGERPRINTS, type Input } from "../results/inputs.js";
 import { ReadLog } from "../results/read-log.js";
 import { scenarioYaml } from "../results/result.js";
 import type { Experiment } from "../scenario/scenario.js";
+import { maskError } from "../scenario/secret-mask.js";
+import { withHiddenEnv } from "../scenario/secrets.js";
 import type { RunHandle } from "./api/run-handle.js";
 import { diskBytes } from "./footprint.js";
 import { LOGGED, RunResources } from "./resources.js";
@@ -44,6 +47,7 @@ export function createRunFolder(
     diskBytes(experiment) + sum(copies),
     FILES.scenario,
     scenarioYaml(scenario),
+    modeToRepeat(scenario),
   );
 }
 
@@ -63,7 +67,8 @@ async function takeFolder(
     const { commands = [], notices = [] } = isResumed ? await reopenFolder(folder, experiment, inputs) : {};
     // The log begins after the fingerprints are written, so only the first release leaves one without them.
     const isUnchecked = inputs.length > 0 && !folder.has(FILES.inputs) && folder.has(FILES.log);
-    if (!folder.has(FILES.inputs)) keepInputs(folder, inputs, inputsHome);
+    if (!folder.has(FILES.inputs)) keepInputs(folder, inputs, modeToRepeat(experiment.scenario), inputsHome);
+    keepEnvHashes(folder, experiment.scenario);
     const reads = new ReadLog(inputsHome === undefined ? [folder] : [folder, inputsHome], inputs);
     return {
       lock,
@@ -109,7 +114,7 @@ export async function beginRun(
   const { log } = resources;
   const commands = isResumed ? taken?.commands : undefined;
   log.info(
-    { version: VERSION, scenario: experiment.scenario, commands },
+    { version: VERSION, scenario: withHiddenEnv(experiment.scenario), commands },
     isResumed ? LOGGED.resume : LOGGED.start,
   );
   for (const notice of experiment.notices) log.warn(notice);
@@ -125,6 +130,7 @@ export async function beginRun(
     forgetSignal();
     await resources.close();
     if (!isResumed) folder?.discard();
+    maskError(error, experiment.scenario);
     throw error;
   }
   void run.finished.then(forgetSignal);

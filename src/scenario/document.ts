@@ -3,6 +3,7 @@ import type { CST, Document, Pair, Scalar, YAMLMap, YAMLSeq } from "yaml";
 import { decodeText, readFileBytes } from "../base/decode.js";
 import { errorAt, InputError, lineAt, messageOf, quoted, within } from "../base/errors.js";
 import { LIMITS } from "../base/limits.js";
+import { isEnvKey } from "./secrets.js";
 
 /** Numbers whose value would hide how they were meant: `1.000` may be a thousand, and `007` a node's id. */
 const TELLING_SPELLING = /^(?:[1-9]\d{0,2}\.000|0\d+)$/;
@@ -14,6 +15,9 @@ const REMEDIES: Readonly<Record<string, string>> = {
   MULTILINE_IMPLICIT_KEY: TITLE_OR_INDENT,
   BLOCK_AS_IMPLICIT_KEY: TITLE_OR_INDENT,
 };
+/** Stands for any message that could quote a value of `params.env`. */
+const UNREADABLE_ENV =
+  "a variable under env cannot be read. Put its value in single quotes, give each name once, and check the indentation.";
 
 /** Reads a YAML or JSON file into plain values. An empty file gives null. */
 export function readDocument(path: string): unknown {
@@ -43,8 +47,36 @@ export function parseYaml(given: string, source: string): unknown {
   });
 }
 
+/** Reads the value that the command line gives to a dotted key. */
+export function parseValueOf(key: string, text: string, source = key): unknown {
+  try {
+    return parseYaml(text, source);
+  } catch (error) {
+    throw isEnvKey(key) ? new InputError(`${source}: ${UNREADABLE_ENV}`) : error;
+  }
+}
+
+/** Whether a key `env` comes before `offset` on its line, or on a line under which that is indented. */
+function liesInEnv(text: string, offset: number): boolean {
+  let depth = Infinity;
+  for (const line of text
+    .slice(0, offset + 1)
+    .split("\n")
+    .reverse()) {
+    const indent = line.search(/\S/);
+    if (indent === -1 || indent >= depth || line[indent] === "#") continue;
+    if (/\benv(\.\w+)?["']?:/.test(line)) return true;
+    depth = indent;
+  }
+  return false;
+}
+
+function errorAtOffset(offset: number, text: string, message: string): InputError {
+  return errorAt(lineAt(text, offset), liesInEnv(text, offset) ? UNREADABLE_ENV : message);
+}
+
 function errorOn(node: unknown, text: string, message: string): InputError {
-  return errorAt(lineAt(text, isNode(node) ? (node.range?.[0] ?? 0) : 0), message);
+  return errorAtOffset(isNode(node) ? (node.range?.[0] ?? 0) : 0, text, message);
 }
 
 /** Stops at the limit on nesting, before the recursive stages of the parser see the text. */
@@ -78,7 +110,7 @@ function onlyDocument(text: string): Document | undefined {
           "JSON and YAML have no // or /* comments. Remove this one, or start it with #.",
         );
       const remedy = REMEDIES[problem.code] ?? "Check the brackets, quotes and indentation there.";
-      throw errorAt(lineAt(text, problem.pos[0]), `${problem.message.slice(0, 200)}. ${remedy}`);
+      throw errorAtOffset(problem.pos[0], text, `${problem.message.slice(0, 200)}. ${remedy}`);
     }
     const { contents } = document;
     if (contents === null || (isScalar(contents) && contents.value === null)) continue;

@@ -4,7 +4,7 @@ import { fileURLToPath } from "node:url";
 import { foldName, InputError, nearest, quoted } from "../base/errors.js";
 import { isMapping } from "../base/fields.js";
 import { LIMITS } from "../base/limits.js";
-import { parseYaml, readDocument } from "./document.js";
+import { parseValueOf, readDocument } from "./document.js";
 import { expectPath } from "./expect.js";
 
 const CONFIGS = fileURLToPath(new URL("../../../configs", import.meta.url));
@@ -135,7 +135,7 @@ export function parseAssignment(assignment: string): [key: string, value: unknow
     );
 
   const key = match[1].trim();
-  return [key, parseYaml(match[2], key)];
+  return [key, parseValueOf(key, match[2])];
 }
 
 /** A path on the command line is relative to where the command was typed, unless only the scenario's folder has it. */

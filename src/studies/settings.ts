@@ -3,6 +3,7 @@ import { stringify } from "yaml";
 import { isMapping } from "../base/fields.js";
 import { clipped, percent } from "../base/words.js";
 import type { CommonScenario } from "../scenario/scenario.js";
+import { HIDDEN, withHiddenEnv } from "../scenario/secrets.js";
 
 /** They change no figure. */
 const INCIDENTAL = /^(name|description|workers|trace|pcap|confidence|(tolerance|expect)\..*|params\.cwd)$/;
@@ -30,7 +31,8 @@ function flattened(value: unknown, key: string): [string, string][] {
   return [[key, text.trim()]];
 }
 
-export const settingsOf = (scenario: CommonScenario): SettingTexts => new Map(flattened(scenario, ""));
+export const settingsOf = (scenario: CommonScenario): SettingTexts =>
+  new Map(flattened(withHiddenEnv(scenario), ""));
 
 /** The keys in which the runs differ, each with its value in every run. */
 export function differences(runs: readonly SettingTexts[]): [key: string, values: (string | undefined)[]][] {
@@ -42,7 +44,8 @@ export function differences(runs: readonly SettingTexts[]): [key: string, values
 /** The main settings that all the runs have, in a sentence. */
 export function sharedInWords([first, ...others]: readonly SettingTexts[]): string {
   const shared = [...first].filter(
-    ([key, value]) => MAIN.test(key) && value !== "[]" && others.every((each) => each.get(key) === value),
+    ([key, value]) =>
+      MAIN.test(key) && !["[]", HIDDEN].includes(value) && others.every((each) => each.get(key) === value),
   );
   return `For ${shared.map(([key, value]) => `${key}=${clipped(value, LONGEST_VALUE)}`).join(", ")}.`;
 }

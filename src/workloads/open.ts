@@ -12,6 +12,7 @@ import { moduleFiles } from "../scenario/input-files.js";
 import { keysGiven, refuseIf } from "../scenario/open.js";
 import { COMMON_KEYS, MODES, PROTOCOL_OBJECT, withKeys } from "../scenario/scenario.js";
 import type { Experiment, GivenScenario, LoadedModule, Mode, ParsedScenario } from "../scenario/scenario.js";
+import { checkEnv } from "../scenario/secrets.js";
 import type { ScenarioSource } from "../scenario/source.js";
 import { workloadOf, WORKLOADS } from "./list.js";
 import { loadInThread } from "./module-thread.js";
@@ -171,6 +172,7 @@ export async function openExperiment(
     throw new InputError(
       "protocol: a program gave this one as an object, which no file keeps. Run that program, or save the protocol as a module and name it.",
     );
+  checkEnv(parsed);
   const builtIn = WORKLOADS.find(({ protocols }) => protocols.includes(parsed.protocol));
   const module = builtIn ? null : (object ?? (await load(modulePath(parsed.protocol, folder))));
   const workload = builtIn ?? workloadOf(module as LoadedModule);

@@ -5,6 +5,7 @@ import { isMapping } from "../base/fields.js";
 import { FILES, reasonOf, type ResultFolder } from "../results/folder.js";
 import { FORMAT_VERSION, type CommonResult } from "../results/result.js";
 import { commonScenarioSchema, type CommonScenario } from "../scenario/scenario.js";
+import { withoutSecrets } from "../scenario/secret-mask.js";
 import { WORKLOADS } from "./list.js";
 import type { Workload } from "./workload.js";
 
@@ -24,6 +25,7 @@ export function storedScenarioSchema(scenario: Record<string, unknown>): z.ZodTy
   return storedWorkload(scenario)?.schemas.scenario ?? commonScenarioSchema;
 }
 
+/** Earlier releases stored the values of `params.env`, which this leaves out. */
 export function readResult(folder: ResultFolder): CommonResult {
   const path = folder.pathOf(FILES.result);
   if (!folder.has(FILES.result)) {
@@ -53,7 +55,7 @@ export function readResult(folder: ResultFolder): CommonResult {
       `${path} is of the workload ${quoted(parts.workload)}, which this gossiplab lacks. Upgrade gossiplab.`,
     );
   const { data, error } = workload.schemas.result.safeParse({ ...parts, workload: workload.name });
-  if (error === undefined) return data;
+  if (error === undefined) return withoutSecrets(data);
   const place = z.core.toDotPath(error.issues[0].path);
   throw new InputError(`${path} is damaged at ${place}. Restore it, or run the scenario again.`);
 }

@@ -39,7 +39,12 @@ async function played(t, settings = {}) {
   await findings.analysePooled();
   const folder = createRunFolder(experiment, [], join(terminal(t).cwd, "run"));
   const save = (into, changes = {}) =>
-    saveRun(into, { ...findings.result({ partial: false, failure: null }), ...changes }, findings);
+    saveRun(
+      into,
+      { ...findings.result({ partial: false, failure: null }), ...changes },
+      findings,
+      experiment.scenario,
+    );
   return { folder, save, scenario: experiment.scenario };
 }
 

@@ -15,7 +15,7 @@ import { join, relative, resolve } from "node:path";
 import { json } from "node:stream/consumers";
 import * as z from "zod";
 import { InputError, messageOf, RunFailure } from "../../base/errors.js";
-import { FILES, ResultFolder, RUNS_FOLDER } from "../../results/folder.js";
+import { FILES, OWNER_ONLY, ResultFolder, RUNS_FOLDER } from "../../results/folder.js";
 
 const PROBE_MS = 5000;
 
@@ -92,7 +92,7 @@ function registryPath(): string {
 
 /** Writes `control.json`, and returns the function that takes it back. */
 export function announce(folder: ResultFolder, contact: Contact): () => void {
-  folder.write(FILES.control, `${JSON.stringify(contact)}\n`, 0o600);
+  folder.write(FILES.control, `${JSON.stringify(contact)}\n`, OWNER_ONLY);
   const registry = registryPath();
   const entry = join(registry, digestOf(folder.path));
   // Without a temporary folder, --run still finds it.

@@ -15,6 +15,8 @@ import {
 import type { StopAnswer } from "../../results/api-answers.js";
 import { recordedChangeSchema, type CommonResult } from "../../results/result.js";
 import { faultChangeOf } from "../../scenario/fault-edits.js";
+import { masked } from "../../scenario/secret-mask.js";
+import { withHiddenEnv } from "../../scenario/secrets.js";
 import { WORKLOADS } from "../../workloads/list.js";
 import type { Workload } from "../../workloads/workload.js";
 import { eventStream } from "./event-stream.js";
@@ -47,10 +49,12 @@ const changeFaults: Route = {
 };
 
 export async function viewNode(run: RunHandle, { id }: { readonly id: string }): Promise<NodeView> {
-  const { names, topology } = run.experiment;
+  const { names, topology, scenario } = run.experiment;
   const node = names.find(id);
-  if (node !== undefined) return run.steering().view(node);
-  throw new InputError(`id: ${quoted(id)} is not a node. The first is ${quoted(topology.idOf(0))}.`);
+  if (node === undefined)
+    throw new InputError(`id: ${quoted(id)} is not a node. The first is ${quoted(topology.idOf(0))}.`);
+  const view = await run.steering().view(node);
+  return view.state === undefined ? view : { ...view, state: masked(view.state, scenario) };
 }
 
 /** A route that turns its body into a change, and answers once that is in force. */
@@ -74,9 +78,9 @@ export const ROUTES: readonly Route[] = [
   ),
   route(
     "GET /api/scenario",
-    "The scenario, with every default filled in.",
+    "The scenario, with every default filled in. The values of params.env are hidden.",
     [nothing, anyOf(({ scenario }) => scenario).meta({ type: "object" })],
-    (run) => run.experiment.scenario,
+    (run) => withHiddenEnv(run.experiment.scenario),
   ),
   route(
     "GET /api/history",

@@ -3,10 +3,12 @@ import { createHash } from "node:crypto";
 import { basename, relative } from "node:path";
 import { InputError } from "../../base/errors.js";
 import { UNNAMED } from "../../base/words.js";
+import { storedEnvHashes } from "../../results/env-hashes.js";
 import { ResultFolder } from "../../results/folder.js";
 import { storedInputs } from "../../results/inputs.js";
 import { storedReads } from "../../results/read-log.js";
 import { timelineOf, type CommonResult } from "../../results/result.js";
+import { envOf } from "../../scenario/secrets.js";
 import { readResult } from "../../workloads/stored.js";
 import { differences, settingsOf, type SettingTexts } from "../settings.js";
 import { PLAN_FILE } from "../sweep/sweep-folder.js";
@@ -54,15 +56,33 @@ function fingerprintsOf(path: string): Map<string, string> {
   return new Map([...hashes].map(([name, all]) => [name, digestOf(all)]));
 }
 
+/** By run: a number for each value of `params.env` that not all the runs share. Runs with the same value get the same number. */
+function numberedEnv(results: readonly CommonResult[], folders: readonly string[]): [string, string][][] {
+  const names = results.map(({ scenario }) => Object.keys(envOf(scenario)));
+  const hashes = folders.map((path, run) =>
+    names[run].length === 0 ? {} : storedEnvHashes(new ResultFolder(path)),
+  );
+  return hashes.map((own, run) =>
+    names[run].flatMap((name): [string, string][] => {
+      const key = `params.env.${name}`;
+      if (own === null) return [[key, `unknown ${run + 1}`]];
+      const distinct = [...new Set(hashes.flatMap((each) => each?.[name] ?? []))];
+      return distinct.length > 1 ? [[key, `value ${distinct.indexOf(own[name] ?? "") + 1}`]] : [];
+    }),
+  );
+}
+
 /** Changes at run time count as the timeline. A file counts where two runs have its name with other contents. */
 function settingsOfRuns(results: readonly CommonResult[], folders: readonly string[]): SettingTexts[] {
   const files = folders.map(fingerprintsOf);
   const edited = differences(files).filter(([, values]) => new Set(values.filter(Boolean)).size > 1);
+  const env = numberedEnv(results, folders);
   return results.map((result, run) => {
     const contents = edited.flatMap(([name, { [run]: value }]) =>
       value ? [[`contents of ${name}`, value] as const] : [],
     );
-    return new Map([...settingsOf({ ...result.scenario, timeline: timelineOf(result) }), ...contents]);
+    const settings = settingsOf({ ...result.scenario, timeline: timelineOf(result) });
+    return new Map([...settings, ...env[run], ...contents]);
   });
 }
 

@@ -1,6 +1,7 @@
 import { InputError, quoted } from "../../base/errors.js";
 import { isMapping } from "../../base/fields.js";
-import { parseYaml } from "../../scenario/document.js";
+import { parseValueOf } from "../../scenario/document.js";
+import { isEnvKey } from "../../scenario/secrets.js";
 import { withAssignments, withValue, type ScenarioSource } from "../../scenario/source.js";
 
 /** A swept setting, with its values as the user wrote them. */
@@ -31,9 +32,8 @@ function axesUnder(holder: unknown, path: readonly string[]): SweepAxis[] {
   if (path.length > 0 && Array.isArray(holder) && holder.length > 0)
     return [{ key: dotted(path.join(".")), values: holder }];
   const example = path.length === 0 ? "{faults.loss: [0, 10%, 20%]}" : "[a, b, c]";
-  throw new InputError(
-    `${["sweep", ...path].join(".")}: ${quoted(holder)} lists no values. Write ${example}.`,
-  );
+  const shown = isEnvKey(path.join(".")) ? "it" : quoted(holder);
+  throw new InputError(`${["sweep", ...path].join(".")}: ${shown} lists no values. Write ${example}.`);
 }
 
 /** A path means what it would mean in `--set`. */
@@ -46,7 +46,7 @@ function asTyped(key: string, value: unknown): unknown {
 function parseVary(text: string): SweepAxis {
   const [, name = "", list = ""] = /^([^=]+)=(.*)$/s.exec(text) ?? [];
   const key = dotted(name);
-  const listed = parseYaml(`[${list}]`, `--vary ${key}`) as unknown[];
+  const listed = parseValueOf(key, `[${list}]`, `--vary ${key}`) as unknown[];
   const values = listed.length === 1 && Array.isArray(listed[0]) ? (listed[0] as unknown[]) : listed;
   if (values.length > 0) return { key, values: values.map((value) => asTyped(key, value)) };
   throw new InputError(`--vary: ${quoted(text)} lists no values. Write it as faults.loss=0,10%,20%.`);

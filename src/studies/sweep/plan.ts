@@ -1,6 +1,7 @@
 import { relative } from "node:path";
+import { isDeepStrictEqual } from "node:util";
 import { stringify } from "yaml";
-import { InputError, rethrowWithin } from "../../base/errors.js";
+import { InputError, rethrowWithin, within } from "../../base/errors.js";
 import { isMapping } from "../../base/fields.js";
 import { msOf, parseProbability, type Duration } from "../../base/units.js";
 import { counted, grouped } from "../../base/words.js";
@@ -10,6 +11,7 @@ import { inputsOf, type Input } from "../../results/inputs.js";
 import { openAsBegun } from "../../run/resume.js";
 import { INPUT_KEYS, inputPath } from "../../scenario/input-files.js";
 import type { CommonScenario, Experiment } from "../../scenario/scenario.js";
+import { hiddenAt, isOfModule } from "../../scenario/secrets.js";
 import { readingSentence } from "../../topology/files/reading.js";
 import { combinations, inputAt, valueAt, type Grid, type SweepAxis } from "./axes.js";
 import { settingsInWords, type Coordinate } from "./summary.js";
@@ -53,6 +55,12 @@ function coordinateOf({ key, values }: SweepAxis, index: number, scenario?: Comm
     return { label, amount: msOf(meant as Duration), unit: "ms" };
   const amount = [meant, given].find((value) => typeof value === "number");
   return { label, amount: amount ?? null, unit: null };
+}
+
+/** Null unless the value has a part of `params.env`. It is then known by its place in the list. */
+function hiddenCoordinate({ key, values }: SweepAxis, index: number): Coordinate | null {
+  const isShown = isDeepStrictEqual(hiddenAt(key, values[index]), values[index]);
+  return isShown ? null : { label: `value ${index + 1}`, amount: null, unit: null };
 }
 
 function checkSize(axes: readonly SweepAxis[]): void {
@@ -113,8 +121,12 @@ export async function planSweep(grid: Grid, begun?: Plan): Promise<Plan> {
   const objects: object[] = [];
   const seen = new Map<string, string>();
   for (const indices of combinations(axes)) {
+    const given = within("sweep", () => inputAt(grid, indices));
     const coordinatesIn = (scenario?: CommonScenario): Coordinate[] =>
-      axes.map((axis, number) => coordinateOf(axis, indices[number], scenario));
+      axes.map((axis, number) => {
+        const hidden = isOfModule(given) ? null : hiddenCoordinate(axis, indices[number]);
+        return hidden ?? coordinateOf(axis, indices[number], scenario);
+      });
     const where = settingsInWords(keys, coordinatesIn());
     const experiment = await openPoint(grid, indices, begun?.points[points.length]).catch(
       rethrowWithin(`At ${where}`),
@@ -124,7 +136,7 @@ export async function planSweep(grid: Grid, begun?: Plan): Promise<Plan> {
       continue;
     }
     const { scenario } = experiment;
-    const { protocol } = inputAt(grid, indices);
+    const { protocol } = given;
     const handlers = isMapping(protocol) ? protocol : undefined;
     if (handlers !== undefined && !objects.includes(handlers)) objects.push(handlers);
     const identity = JSON.stringify([scenario, handlers && objects.indexOf(handlers)]);

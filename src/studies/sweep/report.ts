@@ -9,6 +9,7 @@ import { intervalNote, withInterval } from "../../pages/wording.js";
 import { REPORT_FILE, type ResultFolder } from "../../results/folder.js";
 import { scenarioYaml } from "../../results/result.js";
 import type { CommonScenario } from "../../scenario/scenario.js";
+import { withHiddenEnv } from "../../scenario/secrets.js";
 import { looksOf } from "../../workloads/views.js";
 import { settingsOf, sharedInWords } from "../settings.js";
 import { sweepPanels } from "./figures.js";
@@ -164,7 +165,7 @@ export function writeSweepReport(
     section(
       "Scenario",
       html`<p>That of point 1, run with gossiplab ${summary.version}. Each point's folder has its own.</p>`,
-      html`<div class="listing">${codeBlock(scenarioYaml(first))}</div>`,
+      html`<div class="listing">${codeBlock(scenarioYaml(withHiddenEnv(first)))}</div>`,
     ),
   ];
   const figures = [...drawn.flatMap((panel) => panel.figures), ...courses];

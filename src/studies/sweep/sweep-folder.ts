@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { isDeepStrictEqual } from "node:util";
 import { InputError } from "../../base/errors.js";
 import { isMapping } from "../../base/fields.js";
-import { freshFolderPath, reasonOf, ResultFolder } from "../../results/folder.js";
+import { freshFolderPath, modeToRepeat, reasonOf, ResultFolder } from "../../results/folder.js";
 import { FolderLock, lockFileOf } from "../../results/folder-lock.js";
 import { NO_FINGERPRINTS } from "../../results/inputs.js";
 import { refuseChangedReads } from "../../results/read-log.js";
@@ -30,13 +30,18 @@ function planText(plan: Plan): string {
   return `${JSON.stringify(stored, (_key, value: unknown) => (objects.has(value) ? PROTOCOL_OBJECT : value))}\n`;
 }
 
+/** A plan has the scenarios of all its points in full. */
+const planMode = ({ points }: Plan): number => modeToRepeat(...points.map(({ scenario }) => scenario));
+
 export function readPlan(folder: ResultFolder): Plan {
   const path = folder.pathOf(PLAN_FILE);
   let stored: unknown;
   try {
     stored = JSON.parse(readFileSync(path, "utf8"));
   } catch (error) {
-    throw new InputError(`Cannot read ${path}: ${reasonOf(error)}. Restore it, or start a new sweep.`);
+    // A syntax error quotes the text around it, which may be a value of params.env.
+    const reason = error instanceof SyntaxError ? "it is not JSON" : reasonOf(error);
+    throw new InputError(`Cannot read ${path}: ${reason}. Restore it, or start a new sweep.`);
   }
   const { formatVersion, grid, points } = isMapping(stored) ? stored : {};
   if (formatVersion === FORMAT_VERSION && isMapping(grid) && Array.isArray(points)) return stored as Plan;
@@ -77,7 +82,13 @@ export class SweepFolder {
         `${path} holds a sweep already. Add --resume to complete it, or choose another --out.`,
       );
     const place = path ?? freshFolderPath(plan.points[0].scenario.name);
-    const files = ResultFolder.create(place, BYTES_PER_POINT * plan.points.length, PLAN_FILE, planText(plan));
+    const files = ResultFolder.create(
+      place,
+      BYTES_PER_POINT * plan.points.length,
+      PLAN_FILE,
+      planText(plan),
+      planMode(plan),
+    );
     return new SweepFolder(files, plan, new FolderLock(files, "sweep"));
   }
 
@@ -97,7 +108,7 @@ export class SweepFolder {
       (stored.inputs === undefined && inputs.length > 0) || stored.notices.includes(NO_FINGERPRINTS);
     const noted = isUnchecked ? { ...plan, notices: [...plan.notices, NO_FINGERPRINTS] } : plan;
     const folder = new SweepFolder(files, noted, new FolderLock(files, "sweep"));
-    files.write(PLAN_FILE, planText(noted));
+    files.write(PLAN_FILE, planText(noted), planMode(noted));
     return folder;
   }
 

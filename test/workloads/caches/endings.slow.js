@@ -32,7 +32,7 @@ async function told(t, settings) {
   const result = findings.result({ partial: false, failure: null });
   const folder = new ResultFolder(mkdtempSync(join(tmpdir(), "gossiplab-test-")));
   t.teardown(() => rmSync(folder.path, { recursive: true }));
-  saveRun(folder, result, findings);
+  saveRun(folder, result, findings, result.scenario);
   const traces = readTrace(folder, "");
   const stories = traces.map((steps) => storyOf(steps, result));
   for (const story of stories) t.notRegex(storyInSteps(story).join("\n"), /undefined|NaN/);
