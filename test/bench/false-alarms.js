@@ -1,5 +1,6 @@
 // How often a correct protocol is told that it disagrees with its model, and how often that it agrees.
-// Usage: npm run false-alarms -- [--seeds 200] [--loss-from 60 | --mixed | --sizes | --quickstart | --messages]
+// Usage: npm run false-alarms -- [--seeds 200] [--first-seed 1]
+//   [--loss-from 60 | --mixed | --sizes | --small | --quickstart | --messages]
 import { parseArgs } from "node:util";
 import { readScenario } from "#src/scenario/source.js";
 import { playTrials } from "../support/trials.js";
@@ -16,6 +17,12 @@ const STUDIES = {
     agreeing: 0,
   },
   sizes: { scenarioOf: sizedScenario, title: "mixed sizes, graphs and protocols", alarms: 0.01, agreeing: 0 },
+  small: {
+    scenarioOf: (seed) => ({ nodes: 25, faults: { loss: "10%" }, seed }),
+    title: "the defaults on 25 nodes, with 10% loss",
+    alarms: 0.01,
+    agreeing: 0,
+  },
   messages: {
     scenarioOf: mixedMessageScenario,
     play: playMessages,
@@ -36,6 +43,7 @@ const TOPOLOGIES = { clique: "clique", grid: "grid", random: { kind: "random", o
 function readOptions() {
   const options = {
     seeds: { type: "string", default: "200" },
+    "first-seed": { type: "string", default: "1" },
     "loss-from": { type: "string" },
     ...Object.fromEntries(Object.keys(STUDIES).map((name) => [name, { type: "boolean" }])),
   };
@@ -51,14 +59,15 @@ function readOptions() {
   return {
     study: chosen.find((name) => name in STUDIES),
     seeds: read("seeds", 1, 100_000),
+    firstSeed: read("first-seed", 1, 1_000_000_000),
     lossFrom: read("loss-from", 0, ROUNDS - 1),
   };
 }
 
 /** How many seeds got each verdict, and in how many each check disagreed or was suspect. */
-async function countVerdicts(scenarioOf, seeds, play = playTrials) {
+async function countVerdicts(scenarioOf, { firstSeed, seeds }, play = playTrials) {
   const counts = { agrees: 0, inconclusive: 0, disagrees: 0 };
-  for (let seed = 1; seed <= seeds; seed++) {
+  for (let seed = firstSeed; seed < firstSeed + seeds; seed++) {
     const { verdict, checks } = await play(scenarioOf(seed));
     counts[verdict]++;
     for (const check of checks.filter(({ verdict, suspect }) => verdict === "disagrees" || suspect)) {
@@ -95,7 +104,7 @@ console.log(
 );
 const rows = {};
 for (const [name, scenarioOf] of cases) {
-  rows[name] = await countVerdicts(scenarioOf, options.seeds, study?.play);
+  rows[name] = await countVerdicts(scenarioOf, options, study?.play);
   console.log(`${name}: ${((100 * rows[name].disagrees) / options.seeds).toFixed(1)}% disagree`);
 }
 console.log("Seeds by verdict, and by the check that spoke against them:");
