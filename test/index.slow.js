@@ -62,7 +62,10 @@ for (const mode of ["live", "stepped", "simulated"])
     const error = await t.throwsAsync(run({ protocol, mode, nodes: 20, rounds: 50, workers: 2 }), {
       instanceOf: RunFailure,
     });
-    t.regex(error.message, /^fragile.mjs: choosePeer failed at node 7 in round \d+: out of ideas$/m);
+    t.regex(
+      error.message,
+      /^fragile.mjs: choosePeer failed at node 7 in round \d+: out of ideas \(at \S+fragile.mjs:\d+\)$/m,
+    );
     t.true(error.cause.partial);
   });
 

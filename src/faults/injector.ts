@@ -5,7 +5,7 @@ import type { Passage, Traffic } from "./fault.js";
 import { IN_ORDER_MET, keysInUse, type Channel, type FaultDrop } from "./list.js";
 import type { NodeNames } from "./node-set.js";
 import { rate } from "./rate.js";
-import { UplinkQueues, type Coverage, type UplinkQueue } from "./uplink-queues.js";
+import { UplinkQueues, type LinkFilter, type UplinkQueue } from "./uplink-queues.js";
 
 export type Decision = Passage<FaultDrop | "link" | "partition">;
 type Impairment = (passage: Decision, random: RandomStream, queue: UplinkQueue) => void;
@@ -25,14 +25,14 @@ interface PlacedChannel {
   readonly place: string;
   /** Equal for channels that share a queue across a change, even if a rule has moved in the list. */
   readonly key: string;
-  readonly covers: Coverage;
+  readonly covers: LinkFilter;
 }
 
 interface InjectorStage {
   readonly impair: Impairment;
   readonly requestKey: StreamKey;
   readonly replyKey: StreamKey;
-  readonly covers: Coverage;
+  readonly covers: LinkFilter;
   readonly queue: UplinkQueue;
   /** What a rule loses is counted as the link's. The overflow of its queue keeps its own line. */
   readonly dropsAsLink: boolean;

@@ -1,9 +1,13 @@
-import type { Passage } from "./fault.js";
-
 /** Whether a channel carries the datagrams from one node to another. Null for the channel that all of them cross. */
-export type Coverage = ((from: number, to: number) => boolean) | null;
+export type LinkFilter = ((from: number, to: number) => boolean) | null;
 
-type Waiting = Pick<Passage<string>, "from" | "to" | "leavesAtMs" | "delayMs">;
+/** The part of a datagram's `Passage` that a queue reads and changes. */
+interface Waiting {
+  readonly from: number;
+  readonly to: number;
+  leavesAtMs: number;
+  delayMs: number;
+}
 
 /** One step of the event queue's clock. It keeps datagrams in order where no rate spaces them out. */
 const LEAST_GAP_MS = 1e-6;
@@ -19,7 +23,7 @@ export class UplinkQueue {
 
   constructor(
     readonly key: string,
-    private readonly covers: Coverage,
+    private readonly covers: LinkFilter,
   ) {}
 
   /** How long the datagram would wait for those ahead of it. */
@@ -51,7 +55,7 @@ export class UplinkQueues {
 
   /** Gives a queue for each channel. A channel takes over the queue of an earlier one with the same `key`. */
   replace(
-    channels: readonly { readonly key: string; readonly covers: Coverage }[],
+    channels: readonly { readonly key: string; readonly covers: LinkFilter }[],
     nowMs: number,
   ): UplinkQueue[] {
     const unclaimed = new Set(this.inUse);

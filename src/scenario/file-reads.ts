@@ -11,6 +11,8 @@ export interface FileRead {
 }
 
 const OWN_CODE = fileURLToPath(new URL("../..", import.meta.url));
+/** The loader of TypeScript reads its compiler after the watch has begun. */
+const OF_THE_LOADER = /[\\/]node_modules[\\/]jiti[\\/]/;
 const OF_THE_SYSTEM = /^\/(?:proc|sys|dev)\//;
 
 /** Null for what is no plain file. */
@@ -32,7 +34,8 @@ export const filesRead = (): FileRead[] => [...reads.values()].filter((read) => 
 function noteRead(given: unknown, flags: unknown): void {
   const path = given instanceof URL ? fileURLToPath(given) : given;
   const isWrite = typeof flags === "string" ? /[wa]/.test(flags) : Number(flags) & fs.constants.O_WRONLY;
-  if (typeof path !== "string" || isWrite || reads.has(path) || resolve(path).startsWith(OWN_CODE)) return;
+  if (typeof path !== "string" || isWrite || reads.has(path)) return;
+  if (resolve(path).startsWith(OWN_CODE) || OF_THE_LOADER.test(path)) return;
   // The fingerprint reads the file too, and must find it noted.
   reads.set(path, null).set(path, readOf(path));
 }

@@ -2,6 +2,7 @@
 import { parentPort, workerData } from "node:worker_threads";
 import { messageOf } from "../base/errors.js";
 import { recordOf } from "../base/records.js";
+import { messageWithLine } from "../scenario/error-lines.js";
 import { confineThread } from "../scenario/user-module.js";
 import { workloadOf } from "./list.js";
 import { STATE, type ModuleOutline, type ThreadAnswer, type ThreadData } from "./module-thread.js";
@@ -38,7 +39,7 @@ function serve(own: ThreadCalls, added: ThreadCalls = {}): void {
         value: name in added ? added[name](...parameters) : asData(own[name](...parameters)),
       });
     } catch (error) {
-      port.postMessage({ failure: messageOf(error) });
+      port.postMessage({ failure: messageWithLine(error) });
     }
     Atomics.store(state, STATE.isAnswered, 1);
     Atomics.notify(state, STATE.isAnswered);

@@ -1,20 +1,18 @@
 import { existsSync, statSync } from "node:fs";
-import loader from "node:module";
 import { basename, resolve } from "node:path";
-import { pathToFileURL } from "node:url";
 import type * as z from "zod";
-import { InputError, messageOf, nearest, quoted, suggest } from "../base/errors.js";
+import { InputError, nearest, quoted, suggest } from "../base/errors.js";
 import { field, isMapping, mapping, parseWith, readChoice, text } from "../base/fields.js";
 import { listed } from "../base/words.js";
 import { FAULT_KEYS } from "../faults/changes.js";
 import { checkExpectedFields } from "../results/expectations.js";
-import { moduleFiles } from "../scenario/input-files.js";
-import { keysGiven, refuseIf } from "../scenario/open.js";
+import { keysGiven } from "../scenario/open.js";
 import { COMMON_KEYS, MODES, PROTOCOL_OBJECT, withKeys } from "../scenario/scenario.js";
 import type { Experiment, GivenScenario, LoadedModule, Mode, ParsedScenario } from "../scenario/scenario.js";
 import { checkEnv } from "../scenario/secrets.js";
 import type { ScenarioSource } from "../scenario/source.js";
 import { workloadOf, WORKLOADS } from "./list.js";
+import { importExports } from "./module-import.js";
 import { loadInThread } from "./module-thread.js";
 import type { Workload } from "./workload.js";
 
@@ -117,31 +115,9 @@ function lacking(path: string, exports: Record<string, unknown>): InputError {
   );
 }
 
-let typeScript: Promise<void> | undefined;
-
-/** Lets this thread import TypeScript. Later versions of Node have a second way to do that, and deprecate the first. */
-async function allowTypeScript(path: string): Promise<void> {
-  const hooks = new URL("typescript-hooks.js", import.meta.url);
-  const { register, registerHooks } = loader as Partial<typeof loader> & {
-    registerHooks?: (hooks: object) => void;
-  };
-  if (registerHooks !== undefined) return registerHooks((await import(hooks.href)) as object);
-  refuseIf(
-    register === undefined,
-    `protocol: ${path} needs Node 20.6 or later. Upgrade Node, or compile it to JavaScript.`,
-  );
-  register?.(hooks);
-}
-
 /** Loads a module into this thread. */
 export async function importModule(path: string): Promise<LoadedModule> {
-  refuseIf(/\.cts$/i.test(path), `protocol: ${path} is CommonJS. Name it .ts, and use export in it.`);
-  if (moduleFiles(path).some((file) => /\.m?ts$/i.test(file))) await (typeScript ??= allowTypeScript(path));
-  const named = (await import(pathToFileURL(path).href).catch((error: unknown) => {
-    const isModuleSyntax = /'export'|import statement/.test(messageOf(error));
-    const remedy = isModuleSyntax ? 'Name it .mjs, or put "type": "module" in a package.json beside it.' : "";
-    throw new InputError(`protocol: ${path} does not load: ${messageOf(error)}. ${remedy}`.trim());
-  })) as Record<string, unknown>;
+  const named = await importExports(path);
   const exports = isMapping(named.default) ? { ...named, ...named.default } : named;
   const owner = WORKLOADS.find(({ modules }) => modules?.owns(exports));
   if (owner === undefined) throw lacking(path, exports);

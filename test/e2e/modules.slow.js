@@ -110,7 +110,10 @@ test.serial("a module that throws in round 0 gets its error, and no summary", as
     "run",
   ]).ended;
   t.deepEqual([code, stdout], [1, ""]);
-  t.regex(stderr, /The run failed: mine.mjs: update failed at node \d+ in round 0: oops\n$/);
+  t.regex(
+    stderr,
+    /The run failed: mine.mjs: update failed at node \d+ in round 0: oops \(at \S+mine.mjs:\d+\)\n$/,
+  );
 });
 
 test.serial("a module with state or randomness of its own gets a notice", async (t) => {

@@ -25,7 +25,7 @@ for (const mode of ["stepped", "simulated"])
     const members = `update(node) { if (node.id === 7 && node.round === 3) throw new Error("oops"); return node.cache; }`;
     await t.throwsAsync(playTrial(scenarioWith(t, members, { mode })), {
       name: "RunFailure",
-      message: "mine.mjs: update failed at node 7 in round 3: oops",
+      message: /^mine.mjs: update failed at node 7 in round 3: oops \(at \S+\/mine.mjs:5\)$/,
     });
   });
 

@@ -1,7 +1,8 @@
-import { messageOf, quoted, RunFailure } from "../../../base/errors.js";
+import { quoted, RunFailure } from "../../../base/errors.js";
 import type { RandomStream } from "../../../base/random.js";
 import type { Role } from "../../../model/experiment.js";
 import { enterCall, leaveCall } from "../../../engine/running-call.js";
+import { messageWithLine } from "../../../scenario/error-lines.js";
 import { refuseIfAsync, sampleSize, type Random } from "../../../scenario/user-module.js";
 import { NO_NODE } from "../../../topology/topology.js";
 import type { Cache } from "../cache/cache.js";
@@ -183,7 +184,9 @@ export function adaptUserProtocol(name: string, operations: GossipOperations): P
         return run(turn, first, second);
       } catch (cause) {
         const where = `node ${turn.topology.idOf(turn.node)} in round ${turn.round}`;
-        throw new RunFailure(`${name}: ${operation} failed at ${where}: ${messageOf(cause)}`, { cause });
+        throw new RunFailure(`${name}: ${operation} failed at ${where}: ${messageWithLine(cause)}`, {
+          cause,
+        });
       } finally {
         leaveCall();
       }

@@ -1,5 +1,5 @@
 import { createHook, executionAsyncResource } from "node:async_hooks";
-import { messageOf } from "../../../base/errors.js";
+import { messageWithLine } from "../../../scenario/error-lines.js";
 
 const OWN_TIMER =
   "it started a timer of its own, which the run's clock does not know. Use node.setTimer and onTimer";
@@ -14,7 +14,7 @@ const origins = new WeakMap<object, Blame>();
 
 function onRejection(reason: unknown, promise: Promise<unknown>): void {
   const blame = origins.get(promise);
-  if (blame !== undefined) return blame(`an async function that it called threw: ${messageOf(reason)}`);
+  if (blame !== undefined) return blame(`an async function that it called threw: ${messageWithLine(reason)}`);
   if (process.listenerCount("unhandledRejection") === 1) throw reason;
 }
 

@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 import { basename } from "node:path";
-import { messageOf, RunFailure } from "../../../base/errors.js";
+import { RunFailure } from "../../../base/errors.js";
 import { RandomStream, streamKey, type StreamKey } from "../../../base/random.js";
 import { recordOf } from "../../../base/records.js";
 import { oneLine } from "../../../base/words.js";
@@ -8,6 +8,7 @@ import { FirstItems } from "../../../collector/first-items.js";
 import type { ItemChange } from "../../../collector/last-copies.js";
 import { enterCall, leaveCall } from "../../../engine/running-call.js";
 import type { Envelope } from "../../../network/envelope.js";
+import { messageWithLine } from "../../../scenario/error-lines.js";
 import { refuseIfAsync } from "../../../scenario/user-module.js";
 import type { NodeRange } from "../../../topology/topology.js";
 import { holdsItems, type HandlerExperiment } from "../experiment.js";
@@ -194,7 +195,7 @@ export class HandlerCalls implements HandlerCall {
         throw new Error("it may only read. Send, learn, emit and set timers in the other handlers");
       step();
     } catch (error) {
-      this.blameFor(this.handler)(messageOf(error));
+      this.blameFor(this.handler)(messageWithLine(error));
       throw error;
     } finally {
       this.isActing = false;
@@ -285,7 +286,7 @@ export class HandlerCalls implements HandlerCall {
       const value = this.failure === null ? run(this.stateOf(id)) : undefined;
       if (this.failure === null) return value as Value;
     } catch (error) {
-      this.blameFor(handler, error)(messageOf(error));
+      this.blameFor(handler, error)(messageWithLine(error));
     } finally {
       leaveCall();
       this.handler = null;
