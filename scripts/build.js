@@ -30,7 +30,7 @@ console.error(
     : "Compiling, which takes about half a minute the first time…",
 );
 run(process.execPath, ["node_modules/typescript/bin/tsc"]);
-const DASHBOARD = ["index.html", "icon.svg", "dashboard.css", "service-worker.ts"];
+const DASHBOARD = ["index.html", "icon.svg", "dashboard.css"];
 console.error("Bundling the pages…");
 // Imported only now, since it may just have been installed.
 const { build } = await import("esbuild");

@@ -8,13 +8,21 @@ import { termsSection } from "./terms.js";
 
 export const figureFile = ({ name }: Figure): string => `figures/${name}.svg`;
 
+/** The styles that every report has in it. */
+export const pageStyles = (): string => readFileSync(new URL("page.css", import.meta.url), "utf8");
+
+/** A bundled script, by its path from the top of the sources. */
+export const bundledScript = (path: string): string =>
+  readFileSync(new URL(`../${path}`, import.meta.url), "utf8");
+
+/** The source by which a Content-Security-Policy allows exactly this inline script or style. */
+export const hashSource = (text: string): string =>
+  `'sha256-${createHash("sha256").update(text).digest("base64")}'`;
+
 /** A whole document that needs no other file. Its policy holds it to that, and forbids any script but `script`. */
 function page(title: string, body: Content, script?: string): string {
-  const allowed =
-    script === undefined
-      ? ""
-      : `; script-src 'sha256-${createHash("sha256").update(script).digest("base64")}'`;
-  const styles = new Markup(`<style>${readFileSync(new URL("page.css", import.meta.url), "utf8")}</style>`);
+  const allowed = script === undefined ? "" : `; script-src ${hashSource(script)}`;
+  const styles = new Markup(`<style>${pageStyles()}</style>`);
   return html`<!doctype html>
     <html lang="en">
       <head>

@@ -1,4 +1,3 @@
-import { readFileSync } from "node:fs";
 import { capitalised, counted } from "../base/words.js";
 import { changeFaults, NO_FAULTS } from "../faults/changes.js";
 import { describeChange, describeFaults } from "../faults/describe.js";
@@ -9,7 +8,7 @@ import { PROTOCOL_OBJECT } from "../scenario/scenario.js";
 import { readingSentence } from "../topology/files/reading.js";
 import { codeBlock, section, table, verdictBadge, warning } from "./blocks.js";
 import { html, type Content, type Markup } from "./charts/markup.js";
-import { writePage } from "./page.js";
+import { bundledScript, writePage } from "./page.js";
 import { headlineOf } from "./text/brief.js";
 import { expectationSection, nextSteps, secondOpinionLine, trafficSection } from "./verdict-blocks.js";
 import { STEPS_FIGURE, type WorkloadView } from "./view.js";
@@ -127,6 +126,6 @@ export function writeRunPage(
     changeList(result),
     repetition(result),
   ];
-  const script = hasSteps ? readFileSync(new URL(`../${viewer.script}`, import.meta.url), "utf8") : undefined;
+  const script = hasSteps ? bundledScript(viewer.script) : undefined;
   writePage(folder, `${titleOf(scenario)}: gossiplab report`, body, view.figures(result), script);
 }

@@ -30,11 +30,12 @@ export async function openPage(t, address, { prepare, ...options } = {}) {
   launched ??= import("playwright-core").then(({ chromium }) =>
     chromium.launch({ executablePath: PROGRAMS.chromium, args: ["--disable-gpu", "--disable-quic"] }),
   );
-  const page = await (await launched).newPage({ viewport: { width: 1280, height: 800 }, ...options });
-  t.teardown(() => page.close());
+  const context = await (await launched).newContext({ viewport: { width: 1280, height: 800 }, ...options });
+  t.teardown(() => context.close());
+  const page = await context.newPage();
   page.setDefaultTimeout(60_000);
   const errors = [];
-  page.on("console", (message) => message.type() === "error" && errors.push(message.text()));
+  context.on("console", (message) => message.type() === "error" && errors.push(message.text()));
   page.on("pageerror", (error) => errors.push(error.message));
   page.on("request", (request) => {
     if (new URL(request.url()).host !== new URL(address).host) errors.push(`Asked for ${request.url()}`);
@@ -49,10 +50,20 @@ export async function openPage(t, address, { prepare, ...options } = {}) {
   };
 }
 
-/** Another port that leads to `address`, as `ssh -L` makes one. While it is cut, it drops every connection. */
+/** Follows the dashboard's link to the report, and gives its tab. */
+export async function openReport(page) {
+  const opening = page.context().waitForEvent("page");
+  await page.getByRole("link", { name: "Open the report" }).click();
+  const report = await opening;
+  await report.getByRole("heading", { name: "What was run" }).waitFor();
+  return report;
+}
+
+/** Another port that leads to `address`, as `ssh -L` makes one. While it is cut, it drops every connection. `leadTo` gives it to another server. */
 export async function forwarded(t, address) {
   const url = new URL(address);
-  const [port, sockets] = [url.port, new Set()];
+  const sockets = new Set();
+  let { port } = url;
   let isCut = false;
   const server = createServer((near) => {
     if (isCut) return near.destroy();
@@ -67,7 +78,11 @@ export async function forwarded(t, address) {
     isCut = isNow;
     for (const socket of sockets) socket.destroy();
   };
-  return { address: url.href, cut };
+  const leadTo = (other) => {
+    port = new URL(other).port;
+    cut(false);
+  };
+  return { address: url.href, cut, leadTo };
 }
 
 /** The texts of each drawing on the page that run into another, or over the drawing's edge. */

@@ -7,7 +7,7 @@ import { parse } from "csv-parse/sync";
 import { startCluster } from "gossiplab";
 import { send, serve, SMALL_CLUSTER } from "../run/api/served.js";
 import { sets, terminal } from "../support/cli.js";
-import { browserTest, collidingLabels, forwarded, openPage } from "./browser.js";
+import { browserTest, collidingLabels, forwarded, openPage, openReport } from "./browser.js";
 
 const OBSERVED_LINE = "#replication .series .tone-observed .line";
 
@@ -92,7 +92,6 @@ browserTest("through a forwarded port, a run ends in its report, which outlasts 
   await shows("#connection", "The run has ended");
   t.is((await command.ended).code, 0);
 
-  await page.reload();
   await shows("#nodes-up", "Stopped; 64 of 64 ran to the end");
   await shows("#map-legend", "Holds tracer 0");
   t.notRegex(await page.locator("body").innerText(), /Running:|nodes up/);
@@ -101,17 +100,22 @@ browserTest("through a forwarded port, a run ends in its report, which outlasts 
     ({ tracer }) => tracer === "1",
   );
   await shows("#map-legend li", new RegExp(`Holds tracer 1: ${replication}$`));
-  await page.getByRole("link", { name: "Open the report" }).click();
-  await shows("h2", "What was run");
-  await page.reload();
-  await shows("#verdict h2", JSON.parse(read("out", "result.json")).verdict);
+  const report = await openReport(page);
+  await report.reload();
+  t.regex(
+    await report.locator("#verdict h2").innerText(),
+    new RegExp(JSON.parse(read("out", "result.json")).verdict, "i"),
+  );
+  const saving = page.waitForEvent("download");
+  await page.getByRole("link", { name: "Save the report" }).click();
+  t.is(readFileSync(await (await saving).path(), "utf8"), read("out", "report.html"));
 });
 
 browserTest("the page survives a wrong token, a lost connection and a failed Stop", async (t) => {
   const { address, call } = await serve(t);
   const tunnel = await forwarded(t, address);
   const wrong = tunnel.address.replace(/=.*/, "=wrong");
-  const { page, shows, press } = await openPage(t, wrong, { serviceWorkers: "block" });
+  const { page, shows, press } = await openPage(t, wrong);
   await shows("#connection", "not that of the run");
   await page.goto(tunnel.address);
   await shows(OBSERVED_LINE);
@@ -248,7 +252,9 @@ browserTest("at 1280 × 800 the curves, the controls, a death and a whole node a
   await page.locator("#map").click({ position: { x: 40, y: 40 } });
   await shows("#node", "Last exchanges");
   t.true(await isInView("#node-card"));
-  await page.locator("#details section").last().scrollIntoViewIfNeeded();
+  await page.evaluate(() =>
+    [...globalThis.document.querySelectorAll("#details section")].at(-1).scrollIntoView(),
+  );
   t.true((await isInView("#controls")) && !(await isInView("#map")));
   await page.setViewportSize({ width: 390, height: 800 });
   await page.waitForFunction(() => globalThis.document.documentElement.scrollWidth === 390);

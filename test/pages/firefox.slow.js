@@ -36,7 +36,6 @@ async function openFirefox(t) {
   return {
     evaluate,
     visit: (url) => send("browsingContext.navigate", { context, url, wait: "complete" }),
-    reload: () => send("browsingContext.reload", { context, wait: "complete" }),
     /** Resolves once an element that fits `selector` has `text`. */
     shows: (selector, text = "") =>
       evaluate(`new Promise((resolve) => {
@@ -51,7 +50,7 @@ browserTest(
   "in Firefox, the dashboard steers a run, and keeps its report after the command has exited",
   async (t) => {
     t.timeout(120_000);
-    const { evaluate, visit, reload, shows } = await openFirefox(t);
+    const { evaluate, visit, shows } = await openFirefox(t);
     const settings = { nodes: 36, period: "200ms", tracers: 2, tracerStream: null, "model.runs": 16 };
     const command = terminal(t).start(["run", "playground", ...sets(settings)]);
     await visit((await command.says(/http\S+#token=\S+(?=\s)/))[0]);
@@ -66,12 +65,13 @@ browserTest(
     await shows("#connection", "The run has ended");
     t.is((await command.ended).code, 0);
 
-    await reload();
     await shows("#nodes-up", "36 of 36 ran to the end");
-    await visit(
-      await evaluate(`[...document.links].find((each) => each.innerText === "Open the report").href`),
-    );
-    t.regex(await evaluate("document.body.innerText"), /Verdict[^]*What was run/);
+    const report = await evaluate(`new Promise((resolve) => {
+      const tab = open([...document.links].find((each) => each.innerText === "Open the report").href);
+      const look = () => (tab.document.querySelector("#terms") ? resolve(tab) : setTimeout(look, 50));
+      look();
+    }).then((tab) => tab.document.styleSheets.length + " " + tab.document.body.innerText)`);
+    t.regex(report, /^1 [^]*Verdict[^]*What was run/);
   },
   ["firefox"],
 );

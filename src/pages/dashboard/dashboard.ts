@@ -11,12 +11,17 @@ import { Controls } from "./controls.js";
 import { element, pause, show } from "./dom.js";
 import { NetworkPanel } from "./network-panel.js";
 import { showEnd, showFindings, showStatus } from "./panels.js";
-import type { Ending } from "./saved-run.js";
 
 const KEPT_ROUNDS = 2000;
 const CHART_HEIGHT = 215;
 /** The server and the browser may share their processors with the nodes, so the page asks and draws sparingly. */
 const PAUSE_MS = { drawing: 250, map: 500, result: 1000 };
+
+/** What the run sends at its end. */
+interface Ending {
+  readonly result: CommonResult;
+  readonly final: EndedRun;
+}
 
 /** All that the page knows of a run, and its display. */
 export class Dashboard {
@@ -33,7 +38,7 @@ export class Dashboard {
 
   constructor(
     private readonly api: Api,
-    private readonly scenario: CommonScenario,
+    scenario: CommonScenario,
     private status: RunStatus,
     private readonly view: WorkloadView,
   ) {
@@ -74,10 +79,7 @@ export class Dashboard {
         changes: (changes) => this.takeChanges(changes),
         rounds: (rounds) => this.takeRounds(rounds),
         final: (state) => (final = state),
-        end: (result) => {
-          const { scenario, status, history, changes } = this;
-          ending = { scenario, status, history, changes, result, final };
-        },
+        end: (result) => (ending = { result, final }),
       });
     } catch (error) {
       if (ending === undefined) throw error;
@@ -89,12 +91,13 @@ export class Dashboard {
     return ending;
   }
 
-  /** Shows the run as it ended, and gives the page's last word. `isSaved` is whether the browser keeps its report. */
-  async finish({ history, changes, result, final }: Ending, isSaved: boolean): Promise<Content> {
-    [this.history, this.changes, this.result, this.isOver] = [history, changes, result, true];
+  /** Shows the run as it ended, and gives the page's last word. */
+  async finish({ result, final }: Ending): Promise<Content> {
+    this.result = result;
+    this.isOver = true;
     this.draw();
     showFindings(this.status, result, this.view);
-    const note = showEnd(this.status, final.report, isSaved);
+    const note = showEnd(this.status, final.report);
     if (final.network !== null) await this.network.freeze(final.network, this.status, this.tracer);
     return note;
   }

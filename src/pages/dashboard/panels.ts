@@ -9,7 +9,6 @@ import { headlineOf } from "../text/brief.js";
 import { expectationSection, trafficSection, verdictPanel } from "../verdict-blocks.js";
 import type { WorkloadView } from "../view.js";
 import { element, show } from "./dom.js";
-import { REPORT_PATH } from "./saved-run.js";
 
 function progressText(status: RunStatus, view: WorkloadView): string {
   const { phase, stopping, round, rounds, trials, trialsDone, steerable } = status;
@@ -81,13 +80,15 @@ export function showFindings(
   ]);
 }
 
-/** Offers the report: as a page if the browser keeps it, and else as a download. Gives the page's last word. */
-export function showEnd({ report: path }: RunStatus, report: string | null, isSaved: boolean): Content {
+/** Offers the report from this page's memory, since the server is gone. Gives the page's last word. */
+export function showEnd({ report: path }: RunStatus, report: string | null): Content {
   const ended = "The run has ended, and these are its final numbers.";
   if (report === null) return `${ended} It wrote no report.`;
-  const link = element<HTMLAnchorElement>("report");
-  link.href = isSaved ? REPORT_PATH : URL.createObjectURL(new Blob([report], { type: "text/html" }));
-  if (!isSaved) [link.download, link.textContent] = [REPORT_PATH, "Save the report"];
-  link.hidden = false;
-  return html`${ended} The report's file is <code>${path}</code>`;
+  const address = URL.createObjectURL(new Blob([report], { type: "text/html; charset=utf-8" }));
+  for (const id of ["report", "save-report"]) {
+    const link = element<HTMLAnchorElement>(id);
+    link.href = address;
+    link.hidden = false;
+  }
+  return html`${ended} This page cannot be reloaded, but the report stays in <code>${path}</code>`;
 }

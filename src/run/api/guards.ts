@@ -1,5 +1,7 @@
 import { createHash, randomBytes, timingSafeEqual } from "node:crypto";
 import type { MiddlewareHandler } from "hono";
+import { bundledScript, hashSource, pageStyles } from "../../pages/page.js";
+import type { WorkloadView } from "../../pages/view.js";
 
 const LOOPBACK_HOST = /^(127\.0\.0\.1|localhost|\[::1\])(:\d+)?$/i;
 const FOREIGN_ORIGIN = "The Origin is foreign. Only the dashboard's own page may call this API.";
@@ -18,21 +20,33 @@ export const sameSiteOnly: MiddlewareHandler = async (context, next) => {
   return next();
 };
 
-const BROWSER_RULES = {
-  "Content-Security-Policy":
-    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; " +
-    "base-uri 'none'; form-action 'none'; frame-ancestors 'none'",
-  "Cross-Origin-Resource-Policy": "same-origin",
-  "X-Content-Type-Options": "nosniff",
-  // The next run may get the same port.
-  "Cache-Control": "no-store",
-};
-
-/** The dashboard runs its own script alone, reaches no other host, and cannot be framed. */
-export const browserRules: MiddlewareHandler = async (context, next) => {
-  await next();
-  for (const [name, value] of Object.entries(BROWSER_RULES)) context.res.headers.set(name, value);
-};
+/**
+ * The dashboard runs its own script alone, reaches no other host, and cannot be framed. The report that it opens
+ * inherits this policy, which therefore allows the report's own styles and script too.
+ */
+export function browserRules({ stepViewer }: WorkloadView): MiddlewareHandler {
+  const reportScripts = stepViewer === undefined ? [] : [hashSource(bundledScript(stepViewer.script))];
+  const rules = {
+    "Content-Security-Policy": [
+      "default-src 'none'",
+      ["script-src 'self'", ...reportScripts].join(" "),
+      `style-src 'self' ${hashSource(pageStyles())}`,
+      "img-src 'self'",
+      "connect-src 'self'",
+      "base-uri 'none'",
+      "form-action 'none'",
+      "frame-ancestors 'none'",
+    ].join("; "),
+    "Cross-Origin-Resource-Policy": "same-origin",
+    "X-Content-Type-Options": "nosniff",
+    // The next run may get the same port.
+    "Cache-Control": "no-store",
+  };
+  return async (context, next) => {
+    await next();
+    for (const [name, value] of Object.entries(rules)) context.res.headers.set(name, value);
+  };
+}
 
 export function freshToken(): string {
   return randomBytes(24).toString("base64url");

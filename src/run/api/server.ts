@@ -7,6 +7,7 @@ import { Hono, type Context } from "hono";
 import { InputError, messageOf, quoted } from "../../base/errors.js";
 import { LIMITS } from "../../base/limits.js";
 import { LOOPBACK } from "../../network/sockets.js";
+import { viewOf } from "../../workloads/views.js";
 import { browserRules, freshToken, sameSiteOnly, tokenRequired } from "./guards.js";
 import { ROUTES } from "./routes.js";
 import { NotSteerable, ResponseCache, type RunHandle } from "./run-handle.js";
@@ -52,7 +53,6 @@ async function inputOf({ req }: Context): Promise<unknown> {
 const FILES = [
   { path: "/", name: "index.html", type: "text/html" },
   { path: "/main.js", name: "../../run/dashboard/main.js", type: "text/javascript" },
-  { path: "/service-worker.js", name: "service-worker.js", type: "text/javascript" },
   { path: "/dashboard.css", name: "dashboard.css", type: "text/css" },
   { path: "/icon.svg", name: "icon.svg", type: "image/svg+xml" },
 ];
@@ -70,7 +70,7 @@ function serveDashboard(app: Hono): void {
 function controlApp(run: RunHandle, token: string): Hono {
   const app = new Hono();
   const responses = new ResponseCache(run);
-  app.use(browserRules);
+  app.use(browserRules(viewOf(run.experiment)));
   app.use(sameSiteOnly);
   serveDashboard(app);
   app.use(tokenRequired(token));

@@ -73,7 +73,7 @@ test("the dashboard's files need no token, hold none, and come with a strict pol
     t.is(status, 200);
     t.regex(
       headers["content-security-policy"],
-      /^default-src 'none'; script-src 'self';.*frame-ancestors 'none'/,
+      /^default-src 'none'; script-src 'self' 'sha256-\S+'; style-src 'self' 'sha256-\S+';.*frame-ancestors 'none'/,
     );
     t.false(body.includes(server.token));
   }
