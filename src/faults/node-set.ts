@@ -25,6 +25,12 @@ export class NodeNames {
     return [...nodes].sort((a, b) => a - b);
   }
 
+  /** The entries of a set that is written as a list, as in `[0-4, 5-9]`. None for any other set. */
+  listEntries(set: NodeSet): readonly string[] {
+    if (typeof set !== "string") return set;
+    return set.startsWith("[") ? this.termsOf(set) : [];
+  }
+
   /** 1 for each node of the set. */
   members(set: NodeSet): Uint8Array {
     const members = new Uint8Array(this.topology.nodes);

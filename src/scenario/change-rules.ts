@@ -56,7 +56,7 @@ export class ChangeRules {
   }
 
   private checkLinkDelays(): void {
-    const longestMs = this.subject.linkTable?.longestDelayMs ?? 0;
+    const longestMs = this.subject.mapDelayMs;
     const { mode, period } = this.scenario;
     if (longestMs === 0) return;
     if (mode === "simulated")
@@ -88,9 +88,8 @@ export class ChangeRules {
   /** A link rule's delay comes on top of the one that all datagrams have, and of the topology's. */
   private checkDelays(faults: Faults, place: string): void {
     const { period } = this.scenario;
-    const { traffic, linkTable } = this.subject;
-    const roomMs =
-      LIMITS.delayPeriods * msOf(period) - longDelayMs(faults, traffic) - (linkTable?.longestDelayMs ?? 0);
+    const { traffic, mapDelayMs } = this.subject;
+    const roomMs = LIMITS.delayPeriods * msOf(period) - longDelayMs(faults, traffic) - mapDelayMs;
     const rule = faults.links.findIndex((link) => longDelayMs(channelOf(link), traffic) > roomMs);
     if (roomMs >= 0 && rule < 0) return;
     const [prefix, channel] = roomMs < 0 ? ["", faults] : [`links[${rule}].`, channelOf(faults.links[rule])];

@@ -1,14 +1,17 @@
 import { sum } from "../base/totals.js";
 import { msOf } from "../base/units.js";
-import { listed } from "../base/words.js";
+import { clipped, counted, grouped, listed } from "../base/words.js";
 import { channelOf, type Faults, type LinkRule } from "../faults/changes.js";
 import { FAULTS, keysInUse, type Channel } from "../faults/list.js";
+import type { NodeSet } from "../faults/node-set.js";
+import { rate } from "../faults/rate.js";
 import type { Experiment } from "./scenario.js";
 
 type Network = Pick<Experiment, "topology" | "linkTable" | "names" | "keepsToLinks" | "timeout" | "traffic">;
 
 /** Beyond this many kinds of node, the pairs of a clique are too many to go through. */
 const MOST_KINDS = 1000;
+const LONGEST_LIST = 40;
 
 /** Calls `meet` with pairs of nodes that stand for all contacts. `kindOf` is equal for nodes that all rules treat alike. */
 function forEachContact(
@@ -124,6 +127,36 @@ function lateNotices(network: Network, faults: Faults, links: LinkEffects): stri
   return [`${listed(keys)}: ${finding}, and discarded. To avoid that, raise period or timeout.`];
 }
 
+/** A rate towards some of the nodes reads like one link that their senders share. */
+function sharedRateNotices({ names, topology }: Network, rule: LinkRule, index: number): string[] {
+  const channel = channelOf(rule);
+  if (!rate.isOn(channel)) return [];
+  const sendersTo = (sources: NodeSet, targets: NodeSet): number => {
+    const receivers = names.resolve(targets);
+    if (receivers.length === topology.nodes) return 0;
+    return names.resolve(sources).filter((node) => receivers.length > 1 || node !== receivers[0]).length;
+  };
+  const senders = Math.max(sendersTo(rule.from, rule.to), rule.both ? sendersTo(rule.to, rule.from) : 0);
+  if (senders < 2) return [];
+  const each = rate.keys.rate.words(channel.rate);
+  const total = rate.keys.rate.words(`${senders * parseFloat(channel.rate)}bit`);
+  return [
+    `links[${index}].rate: each of the ${grouped(senders)} senders has ${each} to itself, so up to ${total} can arrive. A rate limits uplinks, and no link is shared. To bound the total, divide the rate among the senders.`,
+  ];
+}
+
+/** A list of groups reads like one side for each. */
+function listedSidesNotices({ names, topology }: Network, partition: NodeSet): string[] {
+  const entries = names.listEntries(partition);
+  if (entries.length < 2 || entries.every((entry) => names.resolve([entry]).length === 1)) return [];
+  const size = names.resolve(partition).length;
+  const list = clipped(entries.join(", "), LONGEST_LIST);
+  return [
+    `partition: [${list}] makes two sides: these ${counted(size, "node")} together, and the other ${grouped(topology.nodes - size)}. ` +
+      `For a side for each group, give each its own partition in the same round: partition: ${entries[0]}, then partition: ${entries[1]}${entries.length > 2 ? ", and so on" : ""}.`,
+  ];
+}
+
 /** Faults that are allowed, but do less or more than a reader would think. */
 export function faultNotices(network: Network, stages: readonly Faults[]): string[] {
   // Stages share their rules until a change sets new ones.
@@ -141,5 +174,11 @@ export function faultNotices(network: Network, stages: readonly Faults[]): strin
   const ofDelays = [...effects].flatMap(([rules, links]) =>
     stages.flatMap((faults) => (faults.links === rules ? lateNotices(network, faults, links) : [])),
   );
-  return [...new Set([...ofFaults, ...ofRules, ...ofDelays])];
+  const ofRates = [...effects.keys()].flatMap((rules) =>
+    rules.flatMap((rule, index) => sharedRateNotices(network, rule, index)),
+  );
+  const ofSides = [...new Set(stages.flatMap(({ partitions }) => partitions))].flatMap((partition) =>
+    listedSidesNotices(network, partition),
+  );
+  return [...new Set([...ofFaults, ...ofRules, ...ofDelays, ...ofRates, ...ofSides])];
 }

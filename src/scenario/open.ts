@@ -10,6 +10,7 @@ import { msOf } from "../base/units.js";
 import { grouped, UNNAMED } from "../base/words.js";
 import type { Traffic } from "../faults/fault.js";
 import { NodeNames } from "../faults/node-set.js";
+import { longestOf, NeighboursOnlyTable } from "../topology/link-table.js";
 import { linkTableOf } from "../topology/routes.js";
 import { ChangeRules } from "./change-rules.js";
 import { faultNotices } from "./fault-notices.js";
@@ -87,6 +88,8 @@ interface WorkloadTraits
   extends
     Pick<Experiment, "keepsToLinks" | "insertObstacle">,
     Partial<Pick<Experiment, "delayObstacle" | "replyObstacle" | "timeout" | "notices">> {
+  /** True if it is sure to contact nodes that are not neighbours. With `keepsToLinks` false too, only the run can tell. */
+  readonly leavesLinks?: boolean;
   /** The sizes of its datagrams on a link, if they are known. */
   readonly sizes?: Omit<Traffic, "periodMs">;
 }
@@ -101,15 +104,21 @@ export function experimentOf<Name extends string, Resolved extends CommonScenari
     delayObstacle = null,
     replyObstacle = null,
     timeout = null,
+    leavesLinks = false,
     ...traits
   }: WorkloadTraits,
 ): Omit<Experiment, "workload" | "scenario"> & { readonly workload: Name; readonly scenario: Resolved } {
   const { seed, nodes, rounds, period, timeline } = scenario;
   const { routing = "direct" } = typeof scenario.topology === "string" ? {} : scenario.topology;
   const names = new NodeNames(topology, seed);
+  const contacts = traits.keepsToLinks ? "neighbours" : leavesLinks ? "anyone" : "unknown";
+  const linkTable = links && linkTableOf(topology, links, routing, contacts);
   const parts = {
     ...{ workload, scenario, topology, reading, delayObstacle, replyObstacle, timeout, ...traits },
-    linkTable: links && linkTableOf(topology, links, routing, traits.keepsToLinks),
+    linkTable,
+    keepsToLinks: traits.keepsToLinks || linkTable instanceof NeighboursOnlyTable,
+    mapDelayMs:
+      links !== null && contacts === "unknown" ? longestOf(links) : (linkTable?.longestDelayMs ?? 0),
     names,
     periods: nodePeriodsOf(scenario, names, topology),
     order: new RandomStream(streamKey(seed, WHOLE_RUN, "order")).permutation(nodes),

@@ -141,6 +141,8 @@ export interface Experiment extends FaultyNetwork {
   readonly reading: FileReading | null;
   /** Whether nodes send to their neighbours only. */
   readonly keepsToLinks: boolean;
+  /** The longest delay from the topology file that the protocol is known to meet. Paths that it may never take are left out. */
+  readonly mapDelayMs: number;
   /** The nodes in the order of their first turns. Without `periods`, they keep it in every round. */
   readonly order: Int32Array;
   readonly periods: NodePeriods | null;

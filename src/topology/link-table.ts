@@ -1,3 +1,6 @@
+import { quoted } from "../base/errors.js";
+import { LIMITS } from "../base/limits.js";
+import { grouped } from "../base/words.js";
 import { lastAtOrBelow, type Adjacency } from "./adjacency.js";
 import type { Topology } from "./topology.js";
 
@@ -12,6 +15,9 @@ export function entryOf({ offsets, targets }: Adjacency, from: number, to: numbe
   return isFullRow ? offsets[from] + to : lastAtOrBelow(targets, offsets[from], offsets[from + 1], to);
 }
 
+export const longestOf = ({ delaysMs }: SiteLinks): number =>
+  delaysMs.reduce((most, delayMs) => Math.max(most, delayMs), 0);
+
 /** The delay and loss that a topology file gives the ways between nodes. */
 export class LinkTable {
   readonly longestDelayMs: number;
@@ -19,14 +25,12 @@ export class LinkTable {
 
   /** The two have the same entries. They differ where a reply goes back over a one-way link, which nothing else may. */
   constructor(
-    private readonly topology: Topology,
+    protected readonly topology: Topology,
     readonly requests: SiteLinks,
     readonly replies = requests,
   ) {
     const both = [...new Set([requests, replies])];
-    this.longestDelayMs = Math.max(
-      ...both.map(({ delaysMs }) => delaysMs.reduce((most, delayMs) => Math.max(most, delayMs), 0)),
-    );
+    this.longestDelayMs = Math.max(...both.map(longestOf));
     this.hasLoss = both.some(({ losses }) => losses.some((loss) => loss > 0));
   }
 
@@ -40,7 +44,37 @@ export class LinkTable {
     return entryOf(this.requests, this.topology.siteOf(from), this.topology.siteOf(to));
   }
 
+  /** The entry of a datagram that is being sent. */
+  entryOfDatagram(from: number, to: number, _isRequest: boolean): number {
+    return this.entry(from, to);
+  }
+
   roundTripMs(from: number, to: number): number {
     return this.requests.delaysMs[this.entry(from, to)] + this.replies.delaysMs[this.entry(to, from)];
+  }
+}
+
+/** The table of a map that is too large to find paths in, for a protocol that may or may not keep to its neighbours. */
+export class NeighboursOnlyTable extends LinkTable {
+  /** `isLink` is by entry, and is 0 for the way back over a one-way link. */
+  constructor(
+    topology: Topology,
+    links: SiteLinks,
+    private readonly isLink: Uint8Array,
+  ) {
+    super(topology, links);
+  }
+
+  /** Throws if the datagram would need a path. The error completes "… failed at node N: ". */
+  override entryOfDatagram(from: number, to: number, isRequest: boolean): number {
+    const { topology } = this;
+    const entry = this.entry(from, to);
+    const site = topology.siteOf(to);
+    const isUsable = this.isLink[entry] === 1 || !isRequest || site === topology.siteOf(from);
+    if (this.requests.targets[entry] === site && isUsable) return entry;
+    throw new Error(
+      `it sent to ${quoted(topology.idOf(to))}, to which the topology file has no link from there, and paths are only found among ${grouped(LIMITS.routedSites)} sites. ` +
+        "Send to neighbours only, use a smaller map, or remove topology.delay and topology.loss",
+    );
   }
 }

@@ -2,7 +2,7 @@ import TinyQueue from "tinyqueue";
 import { InputError, quoted } from "../base/errors.js";
 import { LIMITS } from "../base/limits.js";
 import { grouped } from "../base/words.js";
-import { entryOf, LinkTable, type SiteLinks } from "./link-table.js";
+import { entryOf, LinkTable, NeighboursOnlyTable, type SiteLinks } from "./link-table.js";
 import type { Topology } from "./topology.js";
 
 /** `direct`: linked sites use their link. `shortest`: all take the fastest path, as in Shadow. */
@@ -117,14 +117,20 @@ function allPairs(topology: Topology, links: SiteLinks, routing: Routing): LinkT
   );
 }
 
+/** Whom a protocol's nodes send to. Of a user's module or program, that shows only as it runs. */
+export type Contacts = "neighbours" | "anyone" | "unknown";
+
 export function linkTableOf(
   topology: Topology,
   links: SiteLinks,
   routing: Routing,
-  keepsToLinks: boolean,
+  contacts: Contacts,
 ): LinkTable {
-  const needsNoPaths = routing === "direct" && (keepsToLinks || topology.sites.isClique);
-  return needsNoPaths ? new LinkTable(topology, links) : allPairs(topology, links, routing);
+  const { sites } = topology;
+  if (routing === "shortest") return allPairs(topology, links, routing);
+  if (contacts === "neighbours" || sites.isClique) return new LinkTable(topology, links);
+  if (contacts === "anyone" || sites.nodes <= LIMITS.routedSites) return allPairs(topology, links, routing);
+  return new NeighboursOnlyTable(topology, links, new Router(sites, links).isLink);
 }
 
 /** A notice of the first link that some path beats, for a map that may have been written for Shadow. */

@@ -157,3 +157,43 @@ test("what a run cannot honour is refused with its key", async (t) => {
   for (const [settings, message] of refused)
     await t.throwsAsync(openExperiment(tiny(settings), "."), { name: "InputError", message });
 });
+
+/** A line of nodes, 4 ms apart. Node 0 sends to `target`, which answers. Gives the time of the round trip. */
+async function roundTripOnLine(t, nodes, target, { directed = false, from = 0 } = {}) {
+  const links = Array.from({ length: nodes - 1 }, (_, node) => [node, node + 1, 4, 0]);
+  const topology = fileOf(t, { file: scratch(t).save("line.csv", csvOf(links)), directed });
+  let tookMs;
+  const protocol = {
+    onTick: (node) => void (node.id === from && node.send(target, node.now)),
+    onMessage(node, _state, sender, sentMs) {
+      if (node.id === from) tookMs = node.now - sentMs;
+      else node.send(sender, sentMs);
+    },
+  };
+  await playMessages({
+    protocol,
+    topology,
+    mode: "stepped",
+    rounds: 2,
+    faults: { links: [{ delay: "1ms" }] },
+  });
+  return tookMs;
+}
+
+test("a module that keeps to its neighbours runs on a map with too many sites, or too long a path", async (t) => {
+  near(t, await roundTripOnLine(t, 2001, 1), 10, 1e-5);
+  near(t, await roundTripOnLine(t, 2001, 1, { directed: true }), 10, 1e-5);
+  near(t, await roundTripOnLine(t, 800, 3), 26, 1e-5);
+});
+
+test("one that needs a path on a map with too many sites fails, and cyclon is refused there", async (t) => {
+  const message =
+    /onTick failed at node \d in round 0: it sent to "2", to which the topology file has no link/;
+  await t.throwsAsync(roundTripOnLine(t, 2001, 2), { message });
+  await t.throwsAsync(roundTripOnLine(t, 2001, 2, { directed: true, from: 3 }), { message });
+  const links = Array.from({ length: 2000 }, (_, node) => [node, node + 1, 4, 0]);
+  const topology = fileOf(t, { file: scratch(t).save("line.csv", csvOf(links)) });
+  await t.throwsAsync(openExperiment({ protocol: "cyclon", mode: "stepped", topology }, "."), {
+    message: /this protocol contacts nodes that the file does not link/,
+  });
+});

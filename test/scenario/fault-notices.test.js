@@ -65,3 +65,26 @@ test("a rate, jitter and a file's delays count towards the timeout too", async (
   );
   t.is(await noticesOn([{ delay: "14ms" }], onMap), "");
 });
+
+test("a rate towards some nodes says how many senders have it, and one of an uplink says nothing", async (t) => {
+  const rate = "1Mbit";
+  const toOne = /^links\[0\].rate: each of the 11 senders has 1Mbit to itself, so up to 11Mbit can arrive/;
+  t.regex(await noticesOn([{ to: 3, rate }]), toOne);
+  t.regex(await noticesOn([{ from: 3, both: true, rate }]), toOne);
+  t.regex(await noticesOn([{ from: "0-3", to: "4-11", rate }]), /each of the 4 senders/);
+  t.is(
+    await noticesOn([
+      { from: "0-3", rate },
+      { from: 4, to: 5, both: true, rate },
+      { to: 3, loss: 0.1 },
+    ]),
+    "",
+  );
+});
+
+test("a partition that lists groups says which sides it makes", async (t) => {
+  const noticesOf = (partition) => noticesOn([], { timeline: [{ round: 1, partition }] });
+  for (const list of [["0-2", "3-4"], "[0-2, 3-4]"])
+    t.regex(await noticesOf(list), /two sides: these 5 nodes together, and the other 7.* partition: 3-4\.$/);
+  for (const plain of [[0, 1, 2], "0-2,5", ["0-2"]]) t.is(await noticesOf(plain), "");
+});

@@ -8,7 +8,7 @@ const read = (rows, options) =>
 /** Gives the delay and the loss of a request or a reply between two nodes. */
 function waysOver(rows, routing, options) {
   const { topology, links } = read(rows, options);
-  const table = linkTableOf(topology, links, routing, false);
+  const table = linkTableOf(topology, links, routing, "anyone");
   return (from, to, kind = "requests") => {
     const entry = table.entry(from, to);
     return [table[kind].delaysMs[entry], table[kind].losses[entry]];

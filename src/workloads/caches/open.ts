@@ -189,6 +189,7 @@ export function openCaches(given: GivenScenario<CacheInput>): CacheExperiment {
   const experiment: CacheExperiment = {
     ...experimentOf("caches", scenario, opened, {
       keepsToLinks: protocol.peers === "topology",
+      leavesLinks: protocol.peers !== "topology",
       insertObstacle: items === undefined ? NO_NEW_ITEM : null,
       delayObstacle: hasNoTime ? `${TABLE_HAS_NO_TIME} Otherwise use model.kind: paper.` : null,
       timeout: scenario.timeout,
