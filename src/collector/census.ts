@@ -3,11 +3,12 @@ import type { Change } from "../faults/changes.js";
 import type { Conditions } from "../faults/conditions.js";
 import type { NodeRange } from "../topology/topology.js";
 import { cacheScan, type CacheScan, type HeldItems, type ItemBounds } from "./cache-scan.js";
+import type { Coverage } from "./coverage.js";
 import type { PackedDurations } from "./durations.js";
 import { AGES, REACH_MEMORY, SplitTotals, type ItemCensus, type ItemCounts } from "./item-counts.js";
 import type { AgeSums, StreamCounts, TracerStream } from "./stream.js";
 import type { Tally, Violation } from "./tally.js";
-import { Coverage, NO_TRACER, type ItemScenario, type Tracers } from "./tracers.js";
+import { NO_TRACER, type ItemScenario, type Tracers } from "./tracers.js";
 
 /** Pairs of a node and an item that a run remembers, at a byte each. */
 const MOST_PAIRS = 2 ** 24;
@@ -115,8 +116,6 @@ export interface RoundRecord {
 
 /** Counts the copies of every item, and the nodes that have ever held each tracer. */
 export class CensusTaker {
-  /** By node: how many tracers it has held. */
-  private readonly covered: Uint16Array;
   private readonly reach: ReachCounter;
   /** By ordinary item: the copies that the stream has added since the latest census. */
   private swapped: Int32Array | undefined;
@@ -130,13 +129,24 @@ export class CensusTaker {
     private readonly stream: TracerStream | null,
     private readonly hasTimestamps = false,
   ) {
-    this.covered = new Uint16Array(holders.caches.length);
     this.reach = new ReachCounter(scenario, holders, conditions.down);
   }
 
   hasHeldAll(node: number): boolean {
+    return this.stream === null && this.coverage.countAt(node) === this.holders.tracers.items.length;
+  }
+
+  /** The pairs of a running node and a tracer that has never reached it. `unborn` tracers could reach none. */
+  unreached(unborn: number): number {
     const { range, tracers } = this.holders;
-    return this.stream === null && this.covered[node - range.first] === tracers.items.length;
+    let pairs = 0;
+    for (let node = range.first; node < range.end; node++) {
+      if (this.conditions.down[node] === 1) continue;
+      // No node holds a link to itself.
+      const own = this.scenario.items === undefined && tracers.includes(node) ? 1 : 0;
+      pairs += Math.max(0, tracers.items.length - unborn - own - this.coverage.countAt(node));
+    }
+    return pairs;
   }
 
   /** Notes that `node` has held `item`, if that is a tracer and the node holds it now. */
@@ -148,7 +158,6 @@ export class CensusTaker {
     if (tracer === NO_TRACER) return;
     if (this.coverage.has(node, tracer) || !caches[node - range.first].has(item)) return;
     this.coverage.add(node, tracer);
-    this.covered[node - range.first]++;
   }
 
   /** The stream has added or taken a copy of an ordinary item. That is no gossip, so no turnover and no reach. */

@@ -1,6 +1,7 @@
 import * as z from "zod";
 import { acrossTrials, type Interval } from "../base/statistics/intervals.js";
 import { ascending, sum } from "../base/totals.js";
+import type { Basis } from "./basis.js";
 
 /** So many times are kept to the microsecond. Later ones keep four digits, which bounds the memory. */
 const MOST_EXACT = 2000;
@@ -48,6 +49,17 @@ export class Durations {
     return { median, p95, max };
   }
 
+  /** What the times rest on, where so many more are `missing` since they never came. */
+  basis(kind: Basis["kind"], missing: number): Basis {
+    const basis = { kind, seen: this.count, of: this.count + missing };
+    const timeAt = (share: number): number | null => {
+      const rank = Math.floor(share * basis.of);
+      return rank < this.count ? this.quantiles([(rank + 0.5) / this.count])[0] : null;
+    };
+    const ifNever = { median: timeAt(SHARES.median), p95: timeAt(SHARES.p95), max: null };
+    return missing === 0 ? basis : { ...basis, ifNever };
+  }
+
   /** The times in milliseconds at those shares of the way through, which ascend. */
   quantiles(shares: readonly number[]): number[] {
     const times = ascending(this.counts.keys());
@@ -84,6 +96,10 @@ export class PooledDurations {
 
   summary(): DurationSummary {
     return this.all.summary();
+  }
+
+  basis(kind: Basis["kind"], missing: number): Basis {
+    return this.all.basis(kind, missing);
   }
 
   /**

@@ -6,15 +6,28 @@ import { ratio, sum } from "../base/totals.js";
 import { tidy } from "../base/units.js";
 import { grouped } from "../base/words.js";
 import type { CommonScenario } from "../scenario/scenario.js";
+import { joinBases, type Bases, type Basis } from "./basis.js";
 import { durationsSchema, PooledDurations } from "./durations.js";
-import { expectedEvents, OTHER_EVENTS, rowsPerTrial } from "./events.js";
+import { EVENT_COUNTS, expectedEvents, OTHER_EVENTS, rowsPerTrial } from "./events.js";
 import type { EventBatch, EventRow, FirstEvent } from "./events.js";
+import type { WitnessCounts } from "./outages.js";
 
+const share = z.number().nullable().default(null);
+
+/** An earlier release's result has null for what it did not count. */
 export const eventsSchema = z.record(
   z.string(),
   z.object({
     count: z.int().describe("In all trials."),
     aboutRunning: z.int().describe("Those about a node that was running then."),
+    aboutReachable: z
+      .int()
+      .nullable()
+      .default(null)
+      .describe("Those of them about a node that was neither paused nor cut off from the emitter."),
+    unattributed: z.int().nullable().default(null).describe("Those that could be tied to no node."),
+    crashesNoticed: share.describe("The share of the crashes that had such an event about the crashed node."),
+    nodesNoticing: share.describe("The share of the other nodes that had one, over all crashes."),
     afterCrashMs: durationsSchema.describe(
       "From a crash to each node's first such event about the crashed one.",
     ),
@@ -43,12 +56,14 @@ export function addEvents(total: RoundEvents = {}, part: RoundEvents, times = 1)
   return Object.fromEntries(sums);
 }
 
-const FIGURES = ["count", "aboutRunning", "crashes", "ms", "rounds"] as const;
+const FIGURES = [...EVENT_COUNTS, "crashes", "ms", "rounds"] as const;
 type EventFigure = (typeof FIGURES)[number];
 
 /** The events of one name, in all trials. */
 class NamedTotals {
   readonly afterCrash = new PooledDurations();
+  /** The witnesses of crashes that emitted it. */
+  noticing = 0;
   /** Each figure by trial. The last three are sums over the first events about a crash. */
   private readonly byTrial = recordOf(FIGURES, (): (number | undefined)[] => []);
   /** By crashed node: the earliest event that any worker has told of, and its trial. */
@@ -70,6 +85,10 @@ class NamedTotals {
     this.add("rounds", trial, rounds - (other?.[3] ?? 0));
   }
 
+  totalOf(figure: EventFigure): number {
+    return this.byTrial[figure].reduce<number>((total, value) => total + (value ?? 0), 0);
+  }
+
   valuesOf(figure: EventFigure, trials: number): number[] {
     return Array.from({ length: trials }, (_, trial) => this.byTrial[figure][trial] ?? 0);
   }
@@ -83,6 +102,8 @@ export class EventTotals {
   /** The names that every worker counted one by one. Null while none has had to give one up. */
   private keptNames: Set<string> | null = null;
   private readonly expected: string[];
+  /** Of all crashes. Null until a trial with a crash has ended. */
+  private witnesses: number | null = null;
 
   /** `known` are the events that get an entry even if they never come. */
   constructor(
@@ -99,13 +120,13 @@ export class EventTotals {
     for (const { counts, rows, keptNames } of batches) {
       for (const row of rows) (this.rows[trial] ??= []).push(row);
       if (keptNames !== undefined) this.keptNames = new Set(keptNames.filter((name) => this.isExact(name)));
-      for (const { name, count, aboutRunning, afterCrash, firsts } of counts) {
+      for (const part of counts) {
+        const { name, count, aboutRunning, afterCrash, firsts } = part;
         const hasRoom = this.byName.size < LIMITS.eventNames || this.expected.includes(name);
         const key = hasRoom || this.byName.has(name) ? name : OTHER_EVENTS;
         const totals = this.byName.get(key) ?? new NamedTotals();
         this.byName.set(key, totals);
-        totals.add("count", trial, count);
-        totals.add("aboutRunning", trial, aboutRunning);
+        for (const figure of EVENT_COUNTS) totals.add(figure, trial, part[figure]);
         totals.afterCrash.add(trial, afterCrash);
         for (const first of firsts) totals.addFirst(trial, first);
         const before = ofRound.get(key) ?? { count: 0, aboutRunning: 0 };
@@ -115,27 +136,66 @@ export class EventTotals {
     return Object.fromEntries(ofRound);
   }
 
+  /** Takes one worker's counts at the end of a trial. */
+  addWitnesses({ witnesses, noticing }: WitnessCounts): void {
+    this.witnesses = (this.witnesses ?? 0) + witnesses;
+    for (const [name, nodes] of Object.entries(noticing)) {
+      const totals = this.byName.get(name);
+      if (totals !== undefined) totals.noticing += nodes;
+    }
+  }
+
   /** Whether all events of that name were counted under it. */
   isExact(name: string): boolean {
     return name !== OTHER_EVENTS && this.keptNames?.has(name) !== false;
   }
 
-  summaries(trials: number): EventSummaries {
-    const totalOf = (totals: NamedTotals, figure: EventFigure): number =>
-      sum(totals.valuesOf(figure, trials));
+  /** `crashes` are those of all trials. */
+  summaries(crashes: number): EventSummaries {
     const entries = this.exact().map(([name, totals]): [string, EventSummaries[string]] => {
-      const [count, aboutRunning, crashes, ms, rounds] = FIGURES.map((figure) => totalOf(totals, figure));
-      const [meanMs, meanRounds] = [ms, rounds].map((total) => tidy(ratio(total, crashes) ?? 0));
-      const firstAfterCrash = crashes === 0 ? null : { crashes, meanMs, meanRounds };
-      return [name, { count, aboutRunning, afterCrashMs: totals.afterCrash.summary(), firstAfterCrash }];
+      const noticed = totals.totalOf("crashes");
+      const meanOf = (figure: EventFigure): number => tidy(totals.totalOf(figure) / noticed);
+      const witnessed = this.witnessed(totals);
+      return [
+        name,
+        {
+          ...recordOf(EVENT_COUNTS, (figure) => totals.totalOf(figure)),
+          crashesNoticed: ratio(noticed, crashes),
+          nodesNoticing: witnessed && ratio(witnessed.seen, witnessed.of),
+          afterCrashMs: totals.afterCrash.summary(),
+          firstAfterCrash:
+            noticed === 0 ? null : { crashes: noticed, meanMs: meanOf("ms"), meanRounds: meanOf("rounds") },
+        },
+      ];
     });
     const others = [...this.byName].filter(([name]) => !this.isExact(name));
-    const [count, aboutRunning] = FIGURES.map((figure) =>
-      sum(others.map(([, each]) => totalOf(each, figure))),
-    );
-    if (count > 0)
-      entries.push([OTHER_EVENTS, { count, aboutRunning, afterCrashMs: null, firstAfterCrash: null }]);
+    const counts = recordOf(EVENT_COUNTS, (figure) => sum(others.map(([, each]) => each.totalOf(figure))));
+    const untimed = { crashesNoticed: null, nodesNoticing: null, afterCrashMs: null, firstAfterCrash: null };
+    if (counts.count > 0) entries.push([OTHER_EVENTS, { ...counts, ...untimed }]);
     return Object.fromEntries(entries);
+  }
+
+  bases(crashes: number): Bases {
+    const parts = this.exact().map(([name, totals]): Bases => {
+      const place = `observed.events.${name}`;
+      const count = totals.totalOf("count");
+      const attributed: Basis = {
+        kind: "attributed",
+        seen: count - totals.totalOf("unattributed"),
+        of: count,
+      };
+      const noticed: Basis = { kind: "noticed", seen: totals.totalOf("crashes"), of: crashes };
+      const witnessed = this.witnessed(totals);
+      return {
+        [`${place}.aboutRunning`]: [attributed],
+        [`${place}.aboutReachable`]: [attributed],
+        [`observed.eventsByRound.${name}.aboutRunning`]: [attributed],
+        [`${place}.afterCrashMs`]: witnessed === null ? [noticed] : [noticed, witnessed],
+        [`${place}.firstAfterCrash.meanMs`]: [noticed],
+        [`${place}.firstAfterCrash.meanRounds`]: [noticed],
+      };
+    });
+    return joinBases(...parts);
   }
 
   /** By field of the result. */
@@ -147,8 +207,9 @@ export class EventTotals {
       const perCrash = (figure: EventFigure): Interval | null =>
         nonNegative(acrossTrials(valuesOf(figure), confidence, valuesOf("crashes")));
       return Object.entries({
-        [`${place}.count`]: totalAcrossTrials(valuesOf("count"), confidence),
-        [`${place}.aboutRunning`]: totalAcrossTrials(valuesOf("aboutRunning"), confidence),
+        ...Object.fromEntries(
+          EVENT_COUNTS.map((key) => [`${place}.${key}`, totalAcrossTrials(valuesOf(key), confidence)]),
+        ),
         [`${place}.firstAfterCrash.meanMs`]: perCrash("ms"),
         [`${place}.firstAfterCrash.meanRounds`]: perCrash("rounds"),
         ...totals.afterCrash.intervals(`${place}.afterCrashMs`, confidence),
@@ -163,8 +224,15 @@ export class EventTotals {
       this.byName.has(OTHER_EVENTS) &&
         `The nodes emitted events of over ${LIMITS.eventNames} names. The later names are counted together, as ${OTHER_EVENTS}.`,
       this.rows.some((rows) => (rows?.length ?? 0) > most) &&
-        `events.csv is cut after ${grouped(most)} rows of a trial. The counts in result.json are of all events.`,
+        `In events.csv, what the nodes emitted is cut after ${grouped(most)} rows of a trial. The counts in result.json are of all events.`,
     ].filter((notice) => notice !== false);
+  }
+
+  /** Null until the witnesses are counted. */
+  private witnessed({ afterCrash, noticing }: NamedTotals): Basis | null {
+    return this.witnesses === null
+      ? null
+      : afterCrash.basis("witnessed", Math.max(0, this.witnesses - noticing));
   }
 
   private exact(): [string, NamedTotals][] {

@@ -1,9 +1,9 @@
 // What nodes say has happened, counted where they run and against what is true then.
 import { quoted } from "../base/errors.js";
 import { LIMITS } from "../base/limits.js";
-import type { Conditions } from "../faults/conditions.js";
 import type { CommonScenario, Experiment } from "../scenario/scenario.js";
 import { Durations, type PackedDurations } from "./durations.js";
+import type { NodeStates, Outages } from "./outages.js";
 
 /** The events of the run itself. No node may use their names, or events.csv could not tell belief from fact. */
 export const RUN_EVENTS = ["crash", "restart", "pause", "unpause", "partition", "heal", "insert"] as const;
@@ -22,10 +22,14 @@ export type EventRow = readonly [
 /** A worker's first event about a crashed node: the crash, and the time and the rounds since. */
 export type FirstEvent = readonly [about: number, crashRound: number, ms: number, rounds: number];
 
-export interface EventCounts {
+/** All events of a name, those about a running node, those of them that the emitter could reach, and those about no node. */
+export const EVENT_COUNTS = ["count", "aboutRunning", "aboutReachable", "unattributed"] as const;
+type EventTally = Record<(typeof EVENT_COUNTS)[number], number>;
+
+const noEvents = (): EventTally => ({ count: 0, aboutRunning: 0, aboutReachable: 0, unattributed: 0 });
+
+export interface EventCounts extends Readonly<EventTally> {
   readonly name: string;
-  readonly count: number;
-  readonly aboutRunning: number;
   readonly afterCrash?: PackedDurations;
   readonly firsts: readonly FirstEvent[];
 }
@@ -42,8 +46,7 @@ export const rowsPerTrial = ({ trials }: CommonScenario): number => Math.floor(L
 
 /** The events that the scenario's `expect` has bounds for. They are counted one by one, however late they come. */
 export function expectedEvents({ expect = {} }: CommonScenario): string[] {
-  const pattern =
-    /^observed\.events(?:ByRound)?\.(.+)\.(?:count|aboutRunning|(?:afterCrashMs|firstAfterCrash)\.\w+)$/s;
+  const pattern = /^observed\.events(?:ByRound)?\.(.+?)(?:\.afterCrashMs|\.firstAfterCrash)?\.\w+$/s;
   return Object.keys(expect).flatMap((name) => pattern.exec(name)?.[1] ?? []);
 }
 
@@ -53,18 +56,17 @@ export function checkEventName(name: unknown): void {
     throw new Error(
       `it emitted ${quoted(name)}, which is no name. Use text of up to ${LONGEST_NAME} characters, with no ( at its start`,
     );
+  if (name === "__proto__")
+    throw new Error('it emitted "__proto__", which JavaScript cannot keep as a key. Use another name');
   if (RUN_EVENTS.some((each) => each === name))
     throw new Error(`it emitted ${quoted(name)}, which is one of the run's own events. Use another name`);
 }
 
 /** The events of one name at one worker. */
 class NamedEvents {
-  count = 0;
-  aboutRunning = 0;
+  tally = noEvents();
   firsts: FirstEvent[] = [];
   readonly afterCrash = new Durations();
-  /** By crashed node: the round of that crash, and the nodes that have had this event about it since. */
-  readonly noticed = new Map<number, { readonly round: number; readonly by: Set<number> }>();
 }
 
 /** Counts the events of one worker's nodes. */
@@ -77,44 +79,55 @@ export class EventCounter {
 
   constructor(
     private readonly experiment: Experiment,
-    private readonly conditions: Conditions,
+    private readonly outages: Outages,
   ) {
     this.roomForRows = rowsPerTrial(experiment.scenario) + 1;
     for (const name of expectedEvents(experiment.scenario)) this.byName.set(name, new NamedEvents());
   }
 
-  /** Throws about a name that no event may have. The warm-up is not counted. */
-  add(ms: number, round: number, node: number, name: string, about?: number): void {
+  /**
+   * Throws about a name that no event may have. The warm-up is not counted. `states` are those at the time of the event,
+   * if it is counted later.
+   */
+  add(
+    ms: number,
+    round: number,
+    node: number,
+    name: string,
+    about?: number,
+    states: NodeStates = this.outages,
+  ): void {
     if (name === OTHER_EVENTS || !this.byName.has(name)) checkEventName(name);
     if (round < 0) return;
-    const events = this.eventsOf(name);
-    events.count++;
+    const { tally, firsts, afterCrash } = this.eventsOf(name);
+    tally.count++;
     this.isEmpty = false;
     const time = Math.round(1000 * ms) / 1000;
     if (this.roomForRows-- > 0)
       this.rows.push(about === undefined ? [time, round, node, name] : [time, round, node, name, about]);
-    if (about === undefined) return;
-    const crashRound = this.conditions.crashRounds.get(about) ?? round;
-    // A program's line may be counted a little after it was printed.
-    if (this.conditions.down[about] === 0 || round < crashRound) return void events.aboutRunning++;
+    if (about === undefined) return void tally.unattributed++;
 
-    const sinceMs = time - crashRound * this.experiment.traffic.periodMs;
-    let noticed = events.noticed.get(about);
-    if (noticed?.round !== crashRound) {
-      events.noticed.set(about, (noticed = { round: crashRound, by: new Set() }));
-      events.firsts.push([about, crashRound, sinceMs, round - crashRound]);
+    const outage = states.outages.get(about);
+    if (outage === undefined) {
+      if (states.starting.has(about)) return;
+      tally.aboutRunning++;
+      if (!states.paused.has(about) && !states.isCutOff(node, about)) tally.aboutReachable++;
+      return;
     }
-    if (!noticed.by.has(node)) events.afterCrash.add(sinceMs);
-    noticed.by.add(node);
+    const key = this.byName.has(name) ? name : OTHER_EVENTS;
+    const sinceMs = time - outage.round * this.experiment.traffic.periodMs;
+    if (!outage.noticedBy.has(key)) firsts.push([about, outage.round, sinceMs, round - outage.round]);
+    if (this.outages.notice(outage, key, node)) afterCrash.add(sinceMs);
   }
 
   /** Undefined if there was no event since the last call. */
   take(): EventBatch | undefined {
     if (this.isEmpty) return undefined;
     const counts = [...this.byName].flatMap(([name, events]) => {
-      const { count, aboutRunning, firsts } = events;
-      Object.assign(events, { count: 0, aboutRunning: 0, firsts: [] });
-      return count === 0 ? [] : { name, count, aboutRunning, afterCrash: events.afterCrash.take(), firsts };
+      const { tally, firsts } = events;
+      events.tally = noEvents();
+      events.firsts = [];
+      return tally.count === 0 ? [] : { name, ...tally, afterCrash: events.afterCrash.take(), firsts };
     });
     const { rows } = this;
     [this.rows, this.isEmpty] = [[], true];

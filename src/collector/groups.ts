@@ -5,6 +5,7 @@ import type { GroupReport } from "../engine/recorder.js";
 import type { Conditions } from "../faults/conditions.js";
 import type { NodePeriods } from "../scenario/periods.js";
 import type { NodeRange } from "../topology/topology.js";
+import type { Bases } from "./basis.js";
 import { Durations, durationsSchema } from "./durations.js";
 
 export const groupsSchema = z.array(
@@ -65,6 +66,15 @@ export class GroupTotals {
       addCounts(this.groups[group].counts, counts);
       this.groups[group].times.addPacked(latencies);
     }
+  }
+
+  bases(): Bases {
+    return Object.fromEntries(
+      this.groups.map(({ counts, times }, index) => [
+        `groups.${index}.latencyMs`,
+        [times.basis("reached", counts.chances - counts.reached)],
+      ]),
+    );
   }
 
   /** Until a trial has ended, the figures are null. */

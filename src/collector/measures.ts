@@ -2,10 +2,24 @@ import { quoted } from "../base/errors.js";
 import { isMapping } from "../base/fields.js";
 import { LIMITS } from "../base/limits.js";
 import { addValue, joinMoments, momentsOfOne, type RunningMoments } from "../base/statistics/moments.js";
-import { addInto, sum } from "../base/totals.js";
+import { addInto, sum, sumCounts } from "../base/totals.js";
 
 /** The square of a larger number could overflow. */
 const LARGEST = 1e150;
+
+/** The nodes and the tracers that a trial has lost. The counts of several workers add up. */
+export interface Losses {
+  /** All that there have been so far. */
+  readonly crashes: number;
+  /** Programs that were restarted, and are not ready yet. They do not count as running. */
+  readonly starting: number;
+  /** The pairs of a node and a tracer that it has had, where the node does not run. */
+  readonly atStopped: number;
+  /** Such pairs where the node runs, and has lost the tracer. */
+  readonly forgotten: number;
+}
+
+export const NO_LOSSES: Losses = { crashes: 0, starting: 0, atStopped: 0, forgotten: 0 };
 
 /** The running nodes of a message protocol at one moment. */
 export interface MessageCensus {
@@ -15,6 +29,14 @@ export interface MessageCensus {
   readonly measures: Readonly<Record<string, RunningMoments>>;
   /** Of the caches, where nodes hold items. */
   readonly sizes?: RunningMoments;
+  /** Left out while all of them are 0. */
+  readonly losses?: Losses;
+  /** The tracers that were to be born at a node that was down, if there are any. */
+  readonly unborn?: readonly number[];
+  /** The tracers that a program has failed to take, or has yet to. */
+  readonly untaken?: readonly number[];
+  /** For programs, by measure: how long ago the oldest of the values was printed. */
+  readonly measureAgesMs?: Readonly<Record<string, number>>;
 }
 
 const kindOf = (value: unknown): string =>
@@ -38,6 +60,8 @@ export class MeasureReader {
         );
       const moments = this.moments.get(name);
       if (moments !== undefined) addValue(moments, value);
+      else if (name === "__proto__")
+        throw new Error("it gave __proto__, which JavaScript cannot keep as a key. Use another name");
       else if (this.names.add(name).size <= LIMITS.measures) this.moments.set(name, momentsOfOne(value));
       else throw new Error(`it has given over ${LIMITS.measures} names. Use the same few at every node`);
     }
@@ -60,6 +84,16 @@ export function joinCensuses(parts: readonly MessageCensus[]): MessageCensus {
   }
   const learnt = parts.map((part) => part.learnt).reduce<number[]>(addInto, []);
   const sizes = parts.flatMap((part) => part.sizes ?? []);
-  const census = { up: sum(parts.map(({ up }) => up)), learnt, measures: Object.fromEntries(measures) };
-  return sizes.length === 0 ? census : { ...census, sizes: sizes.reduce(joinMoments) };
+  const losses = parts.flatMap((part) => part.losses ?? []);
+  const unborn = parts.flatMap((part) => part.unborn ?? []);
+  return {
+    // Programs have one worker, so what only they report needs no joining.
+    ...parts[0],
+    up: sum(parts.map(({ up }) => up)),
+    learnt,
+    measures: Object.fromEntries(measures),
+    ...(sizes.length > 0 && { sizes: sizes.reduce(joinMoments) }),
+    ...(losses.length > 0 && { losses: sumCounts(losses) }),
+    ...(unborn.length > 0 && { unborn }),
+  };
 }

@@ -6,9 +6,10 @@ import type { Conditions } from "../faults/conditions.js";
 import type { NodeRange } from "../topology/topology.js";
 import type { HeldItems, ItemBounds } from "./cache-scan.js";
 import { CensusTaker, type Holders } from "./census.js";
+import type { Coverage } from "./coverage.js";
 import { LastCopies, type ItemChange } from "./last-copies.js";
 import { itemIdsOf, openStream, type TracerStream } from "./stream.js";
-import { Tracers, type Coverage, type ItemScenario } from "./tracers.js";
+import { Tracers, type ItemScenario } from "./tracers.js";
 
 export type HoldingScenario = ItemScenario & { readonly items: number; readonly cacheSize: number };
 
@@ -58,7 +59,7 @@ export class ReportedItems implements Holders {
     const itemIds = itemIdsOf(scenario);
     this.bounds = { itemIds, cacheSize: scenario.cacheSize };
     this.caches = Array.from({ length: range.end - range.first }, () => new ReportedList());
-    this.tracers = new Tracers(scenario, itemIds, conditions.trial);
+    this.tracers = new Tracers(scenario, itemIds);
     this.stream = openStream(scenario, conditions, range);
     this.census = new CensusTaker(scenario, this, conditions, coverage, this.stream);
     this.isAlone = this.caches.length === scenario.nodes;
@@ -111,7 +112,8 @@ export class ReportedItems implements Holders {
       }
     });
     for (const { node, item } of births)
-      if (node >= range.first && node < range.end) steps.insert(node, item - this.scenario.items);
+      if (node >= range.first && node < range.end && this.conditions.down[node] === 0)
+        steps.insert(node, item - this.scenario.items);
     this.isSwapping = false;
   }
 

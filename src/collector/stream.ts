@@ -6,7 +6,8 @@ import { addInto, ratio } from "../base/totals.js";
 import { Conditions } from "../faults/conditions.js";
 import type { NodeRange } from "../topology/topology.js";
 import type { HeldItems } from "./cache-scan.js";
-import { Coverage, type ItemScenario, type StreamSettings } from "./tracers.js";
+import { Coverage } from "./coverage.js";
+import type { ItemScenario, StreamSettings } from "./tracers.js";
 
 // Ten tracers cannot decide a curve, and more would crowd the caches as they grow. So a few are born in every
 // round, and each is retired at a fixed age, while it is still small.

@@ -1,5 +1,6 @@
 import * as z from "zod";
 import { ratio, zeros } from "../base/totals.js";
+import type { Bases, Basis } from "./basis.js";
 
 /** Mean and standard deviation over the surviving tracers, by round. Both are empty if none survived. */
 const curveSchema = z.object({
@@ -17,6 +18,15 @@ export const spreadSchema = z.object({
   coverage: curveSchema,
 });
 export type Spread = z.output<typeof spreadSchema>;
+
+/** The curves of some tracers are taken over those that survived. `place` is their field in a result. */
+export function survivorBases(
+  place: string,
+  { tracers, survivors }: Pick<Spread, "tracers" | "survivors">,
+): Bases {
+  const basis: Basis = { kind: "survived", seen: survivors, of: tracers };
+  return { [`${place}.replication`]: [basis], [`${place}.coverage`]: [basis] };
+}
 
 const moments = z.object({ mean: z.number(), sd: z.number().nullable() }).nullable();
 

@@ -47,6 +47,8 @@ export abstract class Shard {
   abstract finalReport(isRoundOver: boolean): unknown;
   /** One of `MAP_STATES` for each hosted node. */
   abstract map(tracer: number): string;
+  /** The digest of the nodes as they are now, in a workload whose trials may end early. */
+  digest?(): string;
 
   /** Puts the next round's faults in force, and gives what happens to the nodes then. */
   protected applyFaults(changes: readonly Change[]): NodeChange[] {

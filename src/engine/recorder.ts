@@ -3,6 +3,7 @@ import * as z from "zod";
 import { keysOf, recordOf } from "../base/records.js";
 import { sumCounts } from "../base/totals.js";
 import type { Change } from "../faults/changes.js";
+import type { Birth } from "../faults/conditions.js";
 import { newLedger, type Ledger } from "../network/ledger.js";
 
 /** started = completed + timedOut + refused + abandoned, once no node waits. */
@@ -55,6 +56,8 @@ export interface TrialEnding extends Counters {
   readonly state: { readonly digest: string | null } | null;
   /** By worker. */
   readonly groups?: readonly (readonly GroupReport[])[];
+  /** The insertions that found their node down. */
+  readonly unborn?: readonly Birth[];
   /** The times at which round 0 began and the last exchange ended, in milliseconds since 1970. */
   readonly span: readonly [number, number];
 }

@@ -43,6 +43,8 @@ export interface TrialPlan {
   recorderFor(listener: RoundListener): Recorder;
   /** Whether the rounds after this report would show nothing. */
   isExhausted?(report: RoundReport): boolean;
+  /** The trial goes on even then. Its digest is taken where it would have ended, so that this does not alter it. */
+  readonly playsInFull?: boolean;
 }
 
 /** Takes a stepped or simulated trial from round to round, and keeps its record. */
@@ -52,6 +54,7 @@ export class TrialLog {
   private startedAtMs: number | undefined;
   private wasStopped = false;
   private isExhausted = false;
+  private earlyDigest: string | undefined;
 
   constructor(
     private readonly shard: Shard,
@@ -63,13 +66,14 @@ export class TrialLog {
   /** False if the trial ends instead. */
   enterRound(round: number): boolean {
     const { rounds, control } = this.plan;
-    if (round >= rounds || this.isExhausted) return false;
+    if (round >= rounds || (this.isExhausted && this.plan.playsInFull !== true)) return false;
+    if (this.isExhausted) this.earlyDigest ??= this.shard.digest?.();
     this.wasStopped = control.shouldStop();
     if (this.wasStopped) return false;
     if (round === 0) this.startedAtMs = epochMs();
     const report = this.shard.enterRound(round);
     if (report !== null) {
-      this.isExhausted = this.plan.isExhausted?.(report) ?? false;
+      this.isExhausted ||= this.plan.isExhausted?.(report) ?? false;
       this.recorder.add(0, report);
     }
     control.onProgress(round, report ?? this.shard.counters);
@@ -82,7 +86,13 @@ export class TrialLog {
       [this.shard.finalReport(true)],
       [this.startedAtMs ?? endedAtMs, endedAtMs],
     );
-    return { trial: this.plan.trial, isFinished: !this.wasStopped, ...this.rounds.kept, end };
+    const state = end.state && { ...end.state, digest: this.earlyDigest ?? end.state.digest };
+    return {
+      trial: this.plan.trial,
+      isFinished: !this.wasStopped,
+      ...this.rounds.kept,
+      end: { ...end, state },
+    };
   }
 }
 

@@ -148,7 +148,8 @@ export function stackedDelayMs(
   return ofFaults + (linkTable?.longestDelayMs ?? 0);
 }
 
-function isCut(rule: LinkRule): boolean {
+/** Whether the rule lets nothing through. */
+export function isCut(rule: LinkRule): boolean {
   const { requestLoss, replyLoss } = channelOf(rule);
   return requestLoss === 1 && replyLoss === 1;
 }

@@ -6,11 +6,38 @@ import { changeFaults, NO_FAULTS } from "./changes.js";
 import type { Change, FaultChange, Faults, TimedChange } from "./changes.js";
 import { ANY_NODE, type NodeNames, type NodeSet } from "./node-set.js";
 
-/** `wipe` empties a cache; `insert` puts the next tracer in one. */
+/**
+ * `wipe` empties a cache, and `insert` puts the next tracer in one. `unborn` uses up the next tracer's number, and does
+ * no more: it stands for an insertion at a node that is down.
+ */
 export interface NodeChange {
-  readonly kind: "crash" | "wipe" | "restart" | "insert";
+  readonly kind: "crash" | "wipe" | "restart" | "insert" | "unborn";
   readonly node: number;
 }
+
+/** Anything that the run does to a node, or with `heal` to all. */
+export type AppliedStep =
+  | NodeChange
+  | { readonly kind: "pause" | "unpause" | "partition"; readonly node: number }
+  | { readonly kind: "heal"; readonly node: null };
+
+/** Where and when a tracer was inserted. It `isBorn` unless that node was down. */
+export interface Birth {
+  readonly round: number;
+  readonly node: number;
+  readonly isBorn: boolean;
+}
+
+/** An `insert: random` of the round that is being entered. Later changes of that round may still crash its node. */
+interface RandomInsertion {
+  readonly birth: Birth;
+  readonly event: NodeChange;
+  /** All nodes, in the order in which they are tried. */
+  readonly candidates: Int32Array;
+}
+
+const NODE_CHANGES: readonly AppliedStep["kind"][] = ["crash", "wipe", "restart", "insert", "unborn"];
+const isNodeChange = (step: AppliedStep): step is NodeChange => NODE_CHANGES.includes(step.kind);
 
 /** A `crash` here is that of a paused node, which ends its pause and loses what waited for it. */
 export interface PauseChange {
@@ -55,11 +82,11 @@ export class Conditions {
   readonly since: FaultsSince = {};
   /** Those of the changes of the last round that it has entered, in order. */
   effects: ChangeEffect[] = [];
-  /** Where and when each tracer after the scenario's own was born. */
-  readonly births: { readonly round: number; readonly node: number }[] = [];
+  /** One for each tracer after the scenario's own. */
+  readonly births: Birth[] = [];
+  /** All that happened as the current round began, in the order in which it applied. */
+  steps: AppliedStep[] = [];
   readonly down: Uint8Array;
-  /** By node: the round of its latest crash. */
-  readonly crashRounds = new Map<number, number>();
   downCount = 0;
   /** A paused node is not `down`. */
   readonly paused = new Set<number>();
@@ -67,7 +94,7 @@ export class Conditions {
   pauseChanges: PauseChange[] = [];
   /** The round in which each victim of churn comes back. */
   private readonly returns = new Map<number, number>();
-  private events: NodeChange[] = [];
+  private insertions: RandomInsertion[] = [];
   private nextEntry = 0;
 
   /** The plan's timeline is in order of rounds. */
@@ -85,11 +112,14 @@ export class Conditions {
   enterNext(changes: readonly Change[] = []): NodeChange[] {
     const { timeline } = this.plan;
     const round = ++this.round;
-    [this.events, this.pauseChanges, this.effects] = [[], [], []];
+    this.steps = [];
+    this.pauseChanges = [];
+    this.effects = [];
     while (timeline[this.nextEntry]?.round === round) this.apply(timeline[this.nextEntry++]);
     for (const change of changes) this.apply(change);
     this.churn(round);
-    return this.events;
+    for (const insertion of this.insertions.splice(0)) this.settle(insertion);
+    return this.steps.filter(isNodeChange);
   }
 
   isPaused(node: number): boolean {
@@ -105,7 +135,11 @@ export class Conditions {
     const before = this.faults;
     const after = (this.faults = changeFaults(before, change));
     for (const key of alteredKeys(before, after)) this.since[key] = this.round;
-    if (change.partition !== undefined) this.since[`partitions.${after.partitions.length - 1}`] = this.round;
+    if (change.heal === true) this.steps.push({ kind: "heal", node: null });
+    if (change.partition !== undefined) {
+      this.since[`partitions.${after.partitions.length - 1}`] = this.round;
+      for (const node of this.names.resolve(change.partition)) this.steps.push({ kind: "partition", node });
+    }
     const altered = (set: NodeSet | undefined, alter: (node: number) => boolean): number =>
       set === undefined ? 0 : this.names.resolve(set).filter(alter).length;
     this.effects.push({
@@ -115,20 +149,38 @@ export class Conditions {
       // In this order, one change can end all pauses and begin others.
       unpause: altered(unpause, (node) => this.unpause(node)),
       pause: altered(pause, (node) => this.pause(node)),
-      inserted: (insert === undefined ? [] : this.insertionPoints(insert)).map((node) => {
-        this.births.push({ round: this.round, node });
-        this.events.push({ kind: "insert", node });
-        return this.tracers++;
-      }),
+      inserted: insert === undefined ? [] : this.insert(insert),
     });
   }
 
-  private insertionPoints(set: NodeSet): number[] {
-    if (set !== ANY_NODE) return this.names.resolve(set);
+  /** Gives the numbers of the new tracers. */
+  private insert(set: NodeSet): number[] {
+    if (set !== ANY_NODE) return this.names.resolve(set).map((node) => this.insertAt(node, null));
     const { seed, tracers } = this.plan;
     const random = new RandomStream(streamKey(seed, this.trial, "insertions"), this.tracers - tracers);
     const order = random.permutation(this.plan.nodes);
-    return [order.find((node) => this.down[node] === 0) ?? order[0]];
+    return [this.insertAt(order.find((node) => this.down[node] === 0) ?? order[0], order)];
+  }
+
+  private insertAt(node: number, candidates: Int32Array | null): number {
+    const birth = { round: this.round, node, isBorn: this.down[node] === 0 };
+    const event: NodeChange = { kind: birth.isBorn ? "insert" : "unborn", node };
+    this.births.push(birth);
+    this.steps.push(event);
+    if (candidates !== null) this.insertions.push({ birth, event, candidates });
+    return this.tracers++;
+  }
+
+  /** A node that is down in a round sends nothing in it, so a random insertion moves on to one that runs. */
+  private settle({ birth, event, candidates }: RandomInsertion): void {
+    if (birth.isBorn && this.down[birth.node] === 0) return;
+    // It would get the tracer before its state.
+    const restarts = (node: number): boolean =>
+      this.steps.some((step) => step.kind === "restart" && step.node === node);
+    const other = candidates.find((node) => this.down[node] === 0 && !restarts(node));
+    if (other === undefined) return;
+    Object.assign(birth, { node: other, isBorn: true });
+    Object.assign(event, { node: other, kind: "insert" });
   }
 
   private churn(round: number): void {
@@ -149,13 +201,15 @@ export class Conditions {
     if (this.down[node] === 1 || this.paused.has(node)) return false;
     this.paused.add(node);
     this.pauseChanges.push({ kind: "pause", node });
+    this.steps.push({ kind: "pause", node });
     return true;
   }
 
   private unpause(node: number): boolean {
-    const wasPaused = this.paused.delete(node);
-    if (wasPaused) this.pauseChanges.push({ kind: "unpause", node });
-    return wasPaused;
+    if (!this.paused.delete(node)) return false;
+    this.pauseChanges.push({ kind: "unpause", node });
+    this.steps.push({ kind: "unpause", node });
+    return true;
   }
 
   private crash(node: number, losesCache: boolean): boolean {
@@ -164,10 +218,9 @@ export class Conditions {
     if (wasUp) {
       this.down[node] = 1;
       this.downCount++;
-      this.crashRounds.set(node, this.round);
-      this.events.push({ kind: "crash", node });
+      this.steps.push({ kind: "crash", node });
     }
-    if (losesCache) this.events.push({ kind: "wipe", node });
+    if (losesCache) this.steps.push({ kind: "wipe", node });
     return wasUp || wouldReturn || losesCache;
   }
 
@@ -176,8 +229,8 @@ export class Conditions {
     this.returns.delete(node);
     this.down[node] = 0;
     this.downCount--;
-    if (losesCache) this.events.push({ kind: "wipe", node });
-    this.events.push({ kind: "restart", node });
+    if (losesCache) this.steps.push({ kind: "wipe", node });
+    this.steps.push({ kind: "restart", node });
     return true;
   }
 }

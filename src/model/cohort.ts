@@ -25,7 +25,9 @@ export function nextCohort(
   changes: readonly Change[] = [],
 ): Cohort | null {
   const first = conditions.tracers;
-  const nodes = conditions.enterNext(changes).flatMap(({ kind, node }) => (kind === "insert" ? node : []));
+  const earlier = conditions.births.length;
+  conditions.enterNext(changes);
+  const nodes = conditions.births.slice(earlier).map(({ node }) => node);
   if (nodes.length === 0) return null;
   const { round } = conditions;
   const varies =

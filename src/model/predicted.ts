@@ -1,11 +1,12 @@
 import * as z from "zod";
 import { keysOf, recordOf } from "../base/records.js";
 import { addInto, histogramOf, ratio, zeros } from "../base/totals.js";
+import { joinBases, type Bases } from "../collector/basis.js";
 import { extendSeries, itemSeriesSchema, newItemSeries } from "../collector/item-counts.js";
 import { addAgeSums, noAgeSums, streamSchema, streamSpreadOf } from "../collector/stream.js";
 import { heldByInitiator, PAIR_STATES, rowTotal, type PairCounts } from "../collector/tally.js";
 import type { ItemScenario } from "../collector/tracers.js";
-import { spreadSchema, type Spread } from "../collector/trajectories.js";
+import { spreadSchema, survivorBases, type Spread } from "../collector/trajectories.js";
 import { turnsPerSecond } from "../scenario/periods.js";
 import { ordinaryItems, type ModelledExperiment } from "./experiment.js";
 import type { RoundForecast } from "./forecaster.js";
@@ -42,6 +43,17 @@ export const itemSideSchema = sideSchema.pick({
   ...recordOf(["itemsAlive", "copies", "itemsByRound", "inserted", "stream"], () => true as const),
 });
 export type ItemSide = z.output<typeof itemSideSchema>;
+
+/** What the curves of the nodes' side rest on. */
+export function curveBases({ inserted, stream, ...own }: ItemSide): Bases {
+  const { tracers = 0, extinction = [] } = stream ?? {};
+  const survivors = Math.round(tracers * (1 - (extinction.at(-1) ?? 0)));
+  return joinBases(
+    survivorBases("observed", own),
+    survivorBases("observed.stream", { tracers, survivors }),
+    ...inserted.map((cohort, index) => survivorBases(`observed.inserted.${index}`, cohort)),
+  );
+}
 
 /** The model's side of a result. Its `tracers` are runs of the model. */
 export const predictedSchema = sideSchema.extend({

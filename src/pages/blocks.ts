@@ -17,6 +17,11 @@ export function section(title: string, ...contents: Content[]): Markup {
   </section>`;
 }
 
+/** A cell of a table, with any note on a line below. */
+export function withNote(content: Content, note = ""): Content {
+  return note === "" ? content : html`${content}<br /><span class="note">${note}</span>`;
+}
+
 export interface TableLayout {
   readonly caption?: Content;
   /** The numbers of the columns that hold words. The first does; others are set flush right, as figures. */

@@ -2,6 +2,7 @@
 import { keysOf } from "../base/records.js";
 import { studentCritical } from "../base/statistics/intervals.js";
 import { decimal, grouped, significant } from "../base/words.js";
+import { basesInWords, basesOf, worthTelling, type Bases } from "../collector/basis.js";
 import type { DurationSummary } from "../collector/durations.js";
 import type { Curve } from "../collector/trajectories.js";
 import type { CommonResult } from "../results/result.js";
@@ -17,6 +18,8 @@ export type Measures = Readonly<Partial<Record<string, number | null>>>;
 export interface PointMeasures {
   readonly observed: Measures;
   readonly predicted: Measures;
+  /** By observed measure: what it is taken over, if that needs saying. */
+  readonly bases?: Bases;
   /** The second opinion, if the run has one. */
   readonly stepwise: { readonly verdict: Verdict; readonly predicted: Measures } | null;
 }
@@ -78,12 +81,37 @@ export function pooledMeasure(
   };
 }
 
+/** The `bases` of a point. `fields` has the keys below `observed` of each measure that may need one. */
+export function measureBases(
+  { bases }: Pick<CommonResult, "bases">,
+  fields: Record<string, readonly string[]> = {},
+): Bases {
+  const all = Object.entries({ latencyMedianMs: ["latencyMs"], ...fields });
+  const told = all.map(
+    ([measure, keys]) => [measure, worthTelling(basesOf(bases, ["observed", ...keys]))] as const,
+  );
+  return Object.fromEntries(told.filter(([, each]) => each.length > 0));
+}
+
+/** `1 of 2 crashes noticed`, or nothing. */
+export const basisOfMeasure = (point: PointMeasures | null, measure: string): string =>
+  basesInWords(basesOf(point?.bases ?? {}, [measure]));
+
+/** A cell of a table of runs, with what its figure is taken over. */
+export function withBasis(cell: string, point: PointMeasures | null, measure: string): string {
+  const basis = basisOfMeasure(point, measure);
+  return basis === "" ? cell : `${cell} [${basis}]`;
+}
+
 export function latencyMeasures({
   observed: { latencyMs },
   intervals,
-}: Pick<CommonResult, "intervals"> & { observed: { latencyMs: DurationSummary } }): Measures {
+  bases,
+}: Pick<CommonResult, "intervals" | "bases"> & { observed: { latencyMs: DurationSummary } }): Measures {
   if (latencyMs === null) return {};
+  const reached = basesOf(bases, ["observed", "latencyMs"]).find(({ kind }) => kind === "reached");
   return {
+    latencyShareReached: reached && reached.seen / reached.of,
     ...pooledMeasure("latencyMedianMs", latencyMs.median, intervals["observed.latencyMs.median"]),
     ...pooledMeasure("latencyP95Ms", latencyMs.p95, intervals["observed.latencyMs.p95"]),
   };
@@ -117,7 +145,7 @@ const EVENT_LOOKS = {
   ],
 };
 export const EVENT_MEASURE = new RegExp(
-  `^event_(.*?)_(count|after_crash_p95_ms|${keysOf(EVENT_LOOKS).join("|")})(?:Low|High)?$`,
+  `^event_(.*?)_(count|after_crash_p95_ms|crashes_noticed|nodes_noticing|unattributed_per_trial|about_reachable_per_trial|${keysOf(EVENT_LOOKS).join("|")})(?:Low|High)?$`,
   "s",
 );
 

@@ -33,6 +33,7 @@ const TERMS: [term: string, isUsedIn: RegExp, meaning: string][] = [
   ["Coverage", /coverage/i, "The number of nodes that have had a tracer so far."],
   ["Extinction", /extinction/i, "The share of the tracers that have no copy left."],
   ["Residue", /residue/i, "The share of the nodes that a tracer never reached."],
+  ["Reliability", /reliability/i, "The share of the nodes running at the end that have a tracer."],
   ["Turnover", /turnover/i, "How much an item's number of copies changes in a round, squared."],
   ["Reach", /\bReach\b/, "The nodes that an item newly gets to in a round."],
   [

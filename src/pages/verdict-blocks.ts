@@ -5,7 +5,7 @@ import { isExpectation, withoutExpectations } from "../results/expectations.js";
 import type { CommonResult } from "../results/result.js";
 import { EXPECT, type CheckResult } from "../verdict/decide.js";
 import { figuresInWords } from "../verdict/gap-words.js";
-import { columns, section, table, verdictBadge } from "./blocks.js";
+import { columns, section, table, verdictBadge, withNote } from "./blocks.js";
 import { html, type Content, type Markup } from "./charts/markup.js";
 import { headlineOf } from "./text/brief.js";
 import type { WorkloadView } from "./view.js";
@@ -79,7 +79,7 @@ export function checksTable(
 
 export function expectationSection(result: CommonResult): Content {
   const rows = expectationRows(result).map(({ check, cells: [name, ...figures] }) => [
-    name,
+    withNote(name, check.note),
     verdictBadge(check.verdict),
     ...figures,
   ]);

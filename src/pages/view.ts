@@ -7,7 +7,7 @@ import type { CheckResult } from "../verdict/decide.js";
 import type { Figure } from "./charts/figure.js";
 import type { Content, Markup } from "./charts/markup.js";
 import type { MeasureLook, PointMeasures, RunSeries } from "./measures.js";
-import type { CheckLooks } from "./wording.js";
+import type { CheckLooks, FigureRow } from "./wording.js";
 
 export const STEPS_FIGURE = "figures/steps.svg";
 
@@ -54,7 +54,7 @@ export interface Brief {
   /** The checks to show, in order. The default is all. */
   readonly checks?: readonly CheckResult[];
   /** Figures that no check judged. */
-  readonly rows?: readonly (readonly [title: string, value: string])[];
+  readonly rows?: readonly FigureRow[];
   /** Follow the `rows`. */
   readonly rowNotes?: readonly string[];
   /** The main curve, with so many rows between its top and its axis. */

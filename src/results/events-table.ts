@@ -15,47 +15,55 @@ export interface TrialEvents {
   readonly rows: readonly EventRow[];
 }
 
-/** The run's own events follow from the seed and the changes, so no worker need report them. */
-function runEvents(
-  { scenario, names, traffic, insertObstacle }: Experiment,
+/** The run's own events follow from the seed and the changes, so no worker need report them. They come a round at a time. */
+function* runEvents(
+  experiment: Experiment,
   changes: readonly RecordedChange[],
   trial: number,
   rounds: number,
-): EventRow[] {
-  const conditions = new Conditions({ ...scenario, timeline: changes }, names, trial);
-  const origins = insertObstacle === null && rounds > 0 ? tracerOrigins(scenario, trial) : [];
-  const rows = origins.map((node): EventRow => [0, 0, node, "insert"]);
-  for (let round = 0, next = 0; round < rounds && rows.length <= rowsPerTrial(scenario); round++) {
-    const add = (node: number | null, name: string): unknown =>
-      rows.push([tidy(round * traffic.periodMs), round, node, name]);
-    for (; changes.at(next)?.round === round; next++) {
-      const { heal, partition } = changes[next];
-      if (heal === true) add(null, "heal");
-      for (const node of partition === undefined ? [] : names.resolve(partition)) add(node, "partition");
-    }
-    for (const { kind, node } of conditions.enterNext()) if (kind !== "wipe") add(node, kind);
-    for (const { kind, node } of conditions.pauseChanges) if (kind !== "crash") add(node, kind);
+): Generator<EventRow[]> {
+  const { names, traffic, insertObstacle } = experiment;
+  const scenario = { ...experiment.scenario, timeline: [...changes] };
+  const conditions = new Conditions(scenario, names, trial);
+  const origins = insertObstacle === null ? tracerOrigins({ ...experiment, scenario }, trial) : [];
+  for (let round = 0; round < rounds; round++) {
+    conditions.enterNext();
+    const born = origins.splice(0).filter((node) => conditions.down[node] === 0);
+    const steps = [...born.map((node) => ({ kind: "insert", node })), ...conditions.steps];
+    const ms = tidy(round * traffic.periodMs);
+    const rows = steps
+      .filter(({ kind }) => kind !== "wipe" && kind !== "unborn")
+      .map(({ kind, node }): EventRow => [ms, round, node, kind]);
+    if (rows.length > 0) yield rows;
   }
-  return rows;
 }
 
-/** One chunk for each trial, in order of time. A trial with too many rows ends in one that says so. */
+/** In order of time. If there are too many, the last row says so. */
+function emittedRows(rows: readonly EventRow[], most: number): EventRow[] {
+  const sorted = rows.toSorted((a, b) => a[0] - b[0]);
+  if (sorted.length > most) sorted.splice(most, Infinity, [sorted[most][0], sorted[most][1], null, CUT]);
+  return sorted;
+}
+
+/** The file in chunks. The rows of a trial are in order of time, and the run's own are never cut. */
 export function* eventsCsv(
   experiment: Experiment,
   changes: readonly RecordedChange[],
   trials: readonly TrialEvents[],
 ): Generator<string> {
-  const most = rowsPerTrial(experiment.scenario);
   const idOf = (node?: number | null): string =>
     typeof node === "number" ? experiment.topology.idOf(node) : "";
   yield "trial,time_ms,round,node,event,about\n";
-  for (const [trial, { rounds, rows: emitted }] of trials.entries()) {
-    const rows = runEvents(experiment, changes, trial, rounds)
-      .concat(emitted)
-      .sort((a, b) => a[0] - b[0]);
-    if (rows.length > most) rows.splice(most, Infinity, [rows[most][0], rows[most][1], null, CUT]);
-    yield csvOf(
-      rows.map(([ms, round, node, name, about]) => [trial, ms, round, idOf(node), name, idOf(about)]),
-    );
+  for (const [trial, { rounds, rows }] of trials.entries()) {
+    const chunkOf = (part: readonly EventRow[]): string =>
+      csvOf(part.map(([ms, round, node, name, about]) => [trial, ms, round, idOf(node), name, idOf(about)]));
+    const emitted = emittedRows(rows, rowsPerTrial(experiment.scenario));
+    let written = 0;
+    for (const own of runEvents(experiment, changes, trial, rounds)) {
+      const from = written;
+      while (written < emitted.length && emitted[written][0] < own[0][0]) written++;
+      yield chunkOf(emitted.slice(from, written).concat(own));
+    }
+    yield chunkOf(emitted.slice(written));
   }
 }

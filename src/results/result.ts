@@ -1,5 +1,6 @@
 import { stringify } from "yaml";
 import * as z from "zod";
+import { basesSchema } from "../collector/basis.js";
 import { durationsSchema } from "../collector/durations.js";
 import { groupsSchema } from "../collector/groups.js";
 import { changeSchema, type TimedChange } from "../faults/changes.js";
@@ -59,6 +60,9 @@ export const commonResultSchema = z.object({
     .record(z.string(), z.tuple([z.number(), z.number()]).readonly())
     .default({})
     .describe("By dotted field: its interval across the trials. One trial gives none."),
+  bases: basesSchema
+    .default({})
+    .describe("By dotted field: of how many, for a figure that is taken over what was seen."),
   datagrams: datagramsSchema,
 });
 export type CommonResult = Readonly<z.output<typeof commonResultSchema>>;

@@ -2,11 +2,14 @@ import { LIMITS } from "../base/limits.js";
 import { totalAcrossTrials, type Interval } from "../base/statistics/intervals.js";
 import { addCounts } from "../base/totals.js";
 import { VERSION } from "../base/version.js";
+import { counted, oneLine } from "../base/words.js";
+import { joinBases, type Bases } from "../collector/basis.js";
 import { PooledDurations } from "../collector/durations.js";
 import { GroupTotals } from "../collector/groups.js";
 import { newCounters, type TrialEnding } from "../engine/recorder.js";
 import { combineDigests, type TrialRecord } from "../engine/trial.js";
 import { channelsOf, type Faults, type TimedChange } from "../faults/changes.js";
+import type { Birth } from "../faults/conditions.js";
 import { rate } from "../faults/rate.js";
 import { balance, type Ledger } from "../network/ledger.js";
 import type { Experiment } from "../scenario/scenario.js";
@@ -28,10 +31,13 @@ export class TrialCounts {
   readonly bytesSent: (number | undefined)[] = [];
   readonly datagramsSent: number[] = [];
   readonly groups = new GroupTotals();
+  /** The insertions that found their node down. */
+  readonly unborn: Birth[] = [];
   private readonly digests: string[] = [];
   private readonly spans: TrialEnding["span"][] = [];
 
-  count({ exchanges, ledger, state, span, groups }: TrialEnding): void {
+  count({ exchanges, ledger, state, span, groups, unborn = [] }: TrialEnding): void {
+    this.unborn.push(...unborn);
     this.groups.add(groups);
     this.trials++;
     addCounts(this.counters, { exchanges, ledger });
@@ -62,6 +68,7 @@ export type RunOutcome = Pick<CommonResult, "partial" | "failure">;
 type Played = Pick<CommonResult, "rounds" | "trials" | "notices"> & {
   readonly steered: readonly TimedChange[];
   readonly intervals?: Record<string, Interval | null>;
+  readonly bases?: Bases;
 };
 
 type CommonFields =
@@ -74,7 +81,8 @@ type CommonFields =
   | "topology"
   | "changes"
   | "groups"
-  | "intervals";
+  | "intervals"
+  | "bases";
 
 /** Builds the result of one workload. A single live trial is streamed round by round; other trials are added whole. */
 export abstract class RunResults<
@@ -118,12 +126,26 @@ export abstract class RunResults<
   /** A trial from a checkpoint of that `revision`, brought up to date. Null if it must be played again. */
   resumed(record: TrialRecord, revision: number): TrialRecord | null {
     if (revision < 2 && this.wasPlayedOtherwiseBefore2(record)) return this.playAgain();
-    return revision < 1 ? this.upgraded(record) : record;
+    const kept = revision < 1 ? this.upgraded(record) : record;
+    return kept !== null && revision < 2 ? this.withCountsOf2(kept) : kept;
+  }
+
+  /** Adds the counts that came with revision 2, to a trial that was played as it would be now. */
+  protected withCountsOf2(record: TrialRecord): TrialRecord {
+    return record;
+  }
+
+  protected get hasCrashes(): boolean {
+    const { scenario, plannedFaults } = this.experiment;
+    return (
+      scenario.timeline.some(({ crash }) => crash !== undefined) ||
+      plannedFaults.some(({ churn }) => churn.rate > 0)
+    );
   }
 
   private playAgain(): null {
     this.addNotices([
-      "An earlier gossiplab had other rules for this network, so its trials were played again.",
+      "An earlier gossiplab had other rules for this scenario, so its trials were played again.",
     ]);
     return null;
   }
@@ -196,19 +218,32 @@ export abstract class RunResults<
   protected commonFields<Assessment extends object, Speed extends object>(
     assessment: Assessment,
     speed: Speed,
-    { rounds, trials, steered, notices, intervals }: Played,
+    { rounds, trials, steered, notices, intervals, bases = {} }: Played,
   ): Pick<CommonResult, CommonFields> & Pick<Opened, "workload" | "scenario"> & Assessment & Speed {
     const { workload, scenario, topology, reading, periods } = this.experiment;
     this.components ??= componentSizes(topology).length;
     return {
       ...{ formatVersion: FORMAT_VERSION, version: VERSION, workload, scenario, ...assessment },
-      notices: [...this.experiment.notices, ...this.notices, ...notices],
+      notices: [...this.experiment.notices, ...this.notices, ...this.unbornNotices(), ...notices],
       ...{ rounds, trials, stateDigest: this.trialTotals.digest, ...speed },
       topology: { nodes: topology.nodes, links: topology.links, components: this.components, file: reading },
       changes: this.changes(steered, rounds - 1),
       ...(periods && { groups: this.trialTotals.groups.summary(periods) }),
       intervals: this.allIntervals(intervals),
+      bases: joinBases(bases, this.trialTotals.groups.bases()),
     };
+  }
+
+  private unbornNotices(): string[] {
+    const { unborn } = this.trialTotals;
+    if (unborn.length === 0) return [];
+    const [{ node, round }] = unborn;
+    const down = `node ${oneLine(this.experiment.topology.idOf(node))} was down in round ${round}`;
+    const finding =
+      unborn.length === 1
+        ? `A tracer was not born, since ${down}.`
+        : `${counted(unborn.length, "tracer")} were not born, since their nodes were down. For instance, ${down}.`;
+    return [`${finding} To have one born at a running node, use insert: random.`];
   }
 
   private allIntervals(ofWorkload: Played["intervals"]): CommonResult["intervals"] {

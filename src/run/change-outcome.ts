@@ -49,7 +49,7 @@ function islandNotice({ topology, keepsToLinks }: Experiment, sides: readonly nu
 /** `conditions` have just applied `change`, with that `effect`. */
 export function outcomeOf(
   experiment: Experiment,
-  { births, down }: Conditions,
+  { births }: Conditions,
   change: Change,
   effect: ChangeEffect,
 ): ChangeOutcome {
@@ -61,8 +61,8 @@ export function outcomeOf(
   const isCutAnew = new Set(sides).size !== new Set(sidesBefore).size || change.heal === true;
   const keys = alteredKeys(before, after).filter((key) => key !== "partitions" || isCutAnew);
   const atCrashed = inserted
-    .map((tracer) => births[tracer - scenario.tracers].node)
-    .filter((node) => down[node] === 1);
+    .map((tracer) => births[tracer - scenario.tracers])
+    .flatMap(({ node, isBorn }) => (isBorn ? [] : node));
   const notices = [
     ...verbs.map((verb) => {
       const set = sets[verb];
@@ -73,7 +73,7 @@ export function outcomeOf(
     change.partition !== undefined &&
       (isCutAnew ? islandNotice(experiment, sides) : "Those nodes were cut off already."),
     atCrashed.length > 0 &&
-      `${atCrashed.length === 1 ? `Node ${topology.idOf(atCrashed[0])} is` : `${grouped(atCrashed.length)} of the nodes are`} crashed, and a tracer there cannot spread before a restart.`,
+      `${atCrashed.length === 1 ? `Node ${topology.idOf(atCrashed[0])} is` : `${grouped(atCrashed.length)} of the nodes are`} crashed, so no tracer was born there.`,
   ];
   return {
     unchanged: keys.length + inserted.length === 0 && verbs.every((verb) => effect[verb] === 0),

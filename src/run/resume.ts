@@ -33,9 +33,10 @@ function completedResult(folder: ResultFolder): CommonResult | null {
 }
 
 /** Opens a scenario. The `params` that it leaves out get the defaults that `begun` had, which a release may have changed. */
-export async function openAsBegun(source: ScenarioSource, begun: object = {}): Promise<Experiment> {
-  const experiment = await openSource(source);
-  const [given, filled, stored] = [source.input, experiment.scenario, begun].map((each) =>
+export async function openAsBegun(source: ScenarioSource, begun?: object): Promise<Experiment> {
+  const options = { isResumed: begun !== undefined };
+  const experiment = await openSource(source, options);
+  const [given, filled, stored] = [source.input, experiment.scenario, begun ?? {}].map((each) =>
     "params" in each && isMapping(each.params) ? each.params : {},
   );
   const kept = Object.entries(stored).filter(
@@ -43,10 +44,13 @@ export async function openAsBegun(source: ScenarioSource, begun: object = {}): P
       key !== "cwd" && !(key in given) && key in filled && !isDeepStrictEqual(filled[key], value),
   );
   if (kept.length === 0) return experiment;
-  return openSource({
-    ...source,
-    input: { ...source.input, params: { ...given, ...Object.fromEntries(kept) } },
-  });
+  return openSource(
+    {
+      ...source,
+      input: { ...source.input, params: { ...given, ...Object.fromEntries(kept) } },
+    },
+    options,
+  );
 }
 
 /** The top-level keys in which two scenarios differ. */

@@ -5,6 +5,7 @@ import { runStepped } from "../engine/stepped.js";
 import { runSimulated, type TrialControl, type TrialPlan, type TrialRecord } from "../engine/trial.js";
 import type { Change, TimedChange } from "../faults/changes.js";
 import type { RunResults } from "../results/run-results.js";
+import { boundsOnlyTracers } from "../scenario/expect.js";
 import type { Experiment } from "../scenario/scenario.js";
 import { nodeGroupFor, workloadOf } from "../workloads/list.js";
 import type { RunEvent, Steering } from "./api/run-handle.js";
@@ -79,6 +80,7 @@ export async function playTrial(
     recorderFor: (listener) => workload.recorder(experiment, trial, 1, listener),
     // The first trial always runs in full, so that every round and the final state have an observation.
     isExhausted: (report) => trial > 0 && workload.isExhausted?.(experiment, report) === true,
+    playsInFull: !boundsOnlyTracers(experiment.scenario.expect),
   };
   if (mode === "simulated" && workload.simulation !== undefined)
     return runSimulated(workload.simulation(experiment, trial), 0 - warmupRounds, plan);

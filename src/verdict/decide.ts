@@ -14,6 +14,7 @@ export const decisionSchema = z.object({
   at: z.string().nullable().describe("That place, such as a cell, a round or an age."),
   figure: figurePairSchema.nullable().default(null).describe("What the gap lies between there."),
   remedy: z.string().nullable().describe("Unless it agrees: what to do about it, or why nothing can be."),
+  note: z.string().optional().describe("For a check of `expect`: what its figure is taken over, and when."),
   needs: needsSchema.optional().describe("The settings that would give an open check enough data."),
   testable: z.boolean().default(true).describe("False if no run of this scenario could make it agree."),
   limits: z.array(z.string()).optional().describe("The model's known limits that keep it from disagreeing."),

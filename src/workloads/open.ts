@@ -5,7 +5,7 @@ import { InputError, nearest, quoted, suggest } from "../base/errors.js";
 import { field, isMapping, mapping, parseWith, readChoice, text } from "../base/fields.js";
 import { listed } from "../base/words.js";
 import { FAULT_KEYS } from "../faults/changes.js";
-import { checkExpectedFields } from "../results/expectations.js";
+import { ExpectedFields } from "../results/bound-mistakes.js";
 import { keysGiven } from "../scenario/open.js";
 import { COMMON_KEYS, MODES, PROTOCOL_OBJECT, withKeys } from "../scenario/scenario.js";
 import type { Experiment, GivenScenario, LoadedModule, Mode, ParsedScenario } from "../scenario/scenario.js";
@@ -133,6 +133,14 @@ function objectModule(exports: unknown): LoadedModule | null {
   return owner ? { path: PROTOCOL_OBJECT, workload: owner.name, exports, thread: null } : null;
 }
 
+/** Null for a scenario with no `expect`. */
+function expectedFieldsOf(experiment: Experiment): ExpectedFields | null {
+  if (experiment.scenario.expect === undefined) return null;
+  const workload = workloadOf(experiment);
+  const lacks = (name: string): string | null => workload.lacksField?.(experiment, name) ?? null;
+  return new ExpectedFields(experiment.scenario, workload.schemas.result, lacks);
+}
+
 /** Opens a scenario of any workload. Paths are relative to `folder`, and by default a module is loaded into this thread. */
 export async function openExperiment(
   input: Record<string, unknown>,
@@ -156,15 +164,21 @@ export async function openExperiment(
   refuseMode(workload, parsed.mode);
   const notices = refuseForeignKeys(given, workload);
   const experiment = workload.open(given);
-  const lacks = (name: string): string | null => workload.lacksField?.(experiment, name) ?? null;
-  checkExpectedFields(experiment.scenario, workload.schemas.result, lacks);
+  expectedFieldsOf(experiment)?.checkNamesAndUnits(input.expect);
   const unused = keysGiven(given, "tolerance").find((name) => !(name in experiment.scenario.tolerance));
   if (unused === undefined) return { ...experiment, notices: [...experiment.notices, ...notices] };
   throw new InputError(`tolerance.${unused}: this protocol does not have that check. Remove it.`);
 }
 
-/** Opens a scenario for a coordinator, in whose own thread a user's module must not run. */
-export async function openSource({ input, folder, notices = [] }: ScenarioSource): Promise<Experiment> {
+/**
+ * Opens a scenario for a coordinator, in whose own thread a user's module must not run. The bounds of a run that
+ * `isResumed` cannot be corrected any more, so a wrong one is left inconclusive instead of being refused.
+ */
+export async function openSource(
+  { input, folder, notices = [] }: ScenarioSource,
+  { isResumed = false } = {},
+): Promise<Experiment> {
   const opened = await openExperiment(input, folder, loadInThread);
+  if (!isResumed) expectedFieldsOf(opened)?.checkBounds();
   return { ...opened, notices: [...notices, ...opened.notices] };
 }

@@ -1,6 +1,7 @@
 import { FIRST_SCHEDULE, RandomStream, streamKey } from "../../base/random.js";
 import { ratio } from "../../base/totals.js";
 import { runningNode } from "../../collector/stream.js";
+import { downInRoundZero } from "../../collector/tracers.js";
 import type { Change } from "../../faults/changes.js";
 import type { Cohort } from "../cohort.js";
 import { ordinaryItems, type ModelledExperiment } from "../experiment.js";
@@ -89,7 +90,10 @@ export class ScheduleRun {
   follow(cohort: Cohort, layers: number, isInserted: boolean): LayerBlock {
     const block = this.addBlock(layers);
     if (isInserted) this.insertion = { cohort, block };
-    else for (let layer = 0; layer < layers; layer++) block.give(this.random.below(this.fill.length), layer);
+    else {
+      const down = downInRoundZero(this.experiment, this.schedule.conditions.trial);
+      for (let layer = 0; layer < layers; layer++) block.give(runningNode(down, this.random), layer);
+    }
     return block;
   }
 
@@ -106,9 +110,9 @@ export class ScheduleRun {
   enterNext(changes: readonly Change[]): void {
     const { schedule } = this;
     const events = schedule.enterNext(changes);
-    const ownPoints = events.flatMap(({ kind, node }) => (kind === "insert" ? node : []));
+    const unborn = events.flatMap(({ kind, node }) => (kind === "unborn" ? node : []));
     for (const { kind, node } of events) {
-      if (kind === "insert") this.insert(ownPoints);
+      if (kind === "insert" || kind === "unborn") this.insert(unborn);
       if (kind !== "wipe") continue;
       this.fill[node] = 0;
       for (const block of this.blocks) block.wipe(node);
@@ -130,16 +134,16 @@ export class ScheduleRun {
     collector.endRound();
   }
 
-  /** `ownPoints` are this schedule's nodes for the insertion. They are the cohort's too, unless any running node will do. */
-  private insert(ownPoints: readonly number[]): void {
+  /** `unborn` are the nodes at which this schedule's insertion fails. If another of the cohort's is down here, any running node will do. */
+  private insert(unborn: readonly number[]): void {
     if (this.insertion === null) return;
     const { random } = this;
     const { cohort, block } = this.insertion;
     const { down, downCount } = this.schedule.conditions;
     for (let layer = 0; layer < block.layers; layer++) {
       let node = cohort.nodes?.[random.below(cohort.size)] ?? random.below(down.length);
-      while (down[node] === 1 && !ownPoints.includes(node) && downCount < down.length)
-        node = random.below(down.length);
+      if (unborn.includes(node) && cohort.nodes !== null) continue;
+      while (down[node] === 1 && downCount < down.length) node = random.below(down.length);
       block.give(node, layer);
     }
     this.insertion = null;

@@ -6,7 +6,7 @@ import type { CheckResult, Verdict } from "../../verdict/decide.js";
 import { figuresInWords } from "../../verdict/gap-words.js";
 import type { Brief, WorkloadView } from "../view.js";
 import { checkFigures, groupRows, remedyAmong, VERDICT_SIGNS, type CheckLooks } from "../wording.js";
-import { expectationLines, PLOT_ROWS } from "./parts.js";
+import { expectationLines, figureLines, PLOT_ROWS } from "./parts.js";
 
 /** An error or an objection of `--strict` may follow, and the whole must stay within 30. */
 const MOST_LINES = 28;
@@ -105,14 +105,12 @@ export function briefOf(result: CommonResult, view: WorkloadView, ending: readon
   const { verdict, overload, checks, notices } = withoutExpectations(result);
   const { sentence, next, brief } = headlineOf(result, view);
   const headline = wrappedWithCommand(`Verdict: ${result.verdict}. ${sentence}`, overload?.command);
-  const rows = (brief.rows ?? [])
-    .slice(0, MOST.rows)
-    .map((row) => row.map((cell) => cell.replace(/\s/g, " ")));
+  const rows = (brief.rows ?? []).slice(0, MOST.rows);
   const figuresOf = (most: number): string[] => [
     ...block(expectationLines(result, most)),
     ...block(checkTable(brief.checks ?? checks, verdict, view.checks, most)),
     ...block(table(groupRows(result).slice(0, 1 + MOST.groups))),
-    ...block([...table(rows), ...(brief.rowNotes ?? []).flatMap((note) => wrapped(note))]),
+    ...block([...figureLines(rows), ...(brief.rowNotes ?? []).flatMap((note) => wrapped(note))]),
   ];
   const last = ["", ...firstLines(next === null ? [] : wrapped(`Next: ${next}`, "  "), MOST.next), ...ending];
 
@@ -126,7 +124,7 @@ export function briefOf(result: CommonResult, view: WorkloadView, ending: readon
   const allNotes = [...(brief.notes ?? []), ...commonNotes(result, view)].flatMap(bulleted);
   const lowest = block(brief.plot?.(LOWEST_PLOT) ?? []).length;
   const fitting = CHECK_COUNTS.find((most) => figuresOf(most).length + allNotes.length + lowest <= room);
-  const figureLines = take(figuresOf(fitting ?? CHECKS_WITHOUT_CURVE));
+  const figures = take(figuresOf(fitting ?? CHECKS_WITHOUT_CURVE));
   const notes = take(allNotes);
   const hasPlot = lowest > 0 && lowest <= room;
   if (hasPlot) room -= lowest;
@@ -135,5 +133,5 @@ export function briefOf(result: CommonResult, view: WorkloadView, ending: readon
   const plot = hasPlot ? block(brief.plot?.(Math.min(PLOT_ROWS, LOWEST_PLOT + room)) ?? []) : [];
   const untold = minor.length - told.length;
   const more = `--verbose prints every table${untold > 0 ? `, and ${counted(untold, "more note")}` : ""}.`;
-  return asText([...top, ...notes, ...told.flat(), ...figureLines, ...plot, ...last, more]);
+  return asText([...top, ...notes, ...told.flat(), ...figures, ...plot, ...last, more]);
 }

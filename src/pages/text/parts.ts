@@ -7,7 +7,7 @@ import { balanceLines, type Datagrams } from "../../network/ledger.js";
 import type { CommonResult } from "../../results/result.js";
 import type { CommonScenario } from "../../scenario/scenario.js";
 import { readingSentence, type FileReading } from "../../topology/files/reading.js";
-import { expectationRows, VERDICT_SIGNS } from "../wording.js";
+import { expectationRows, VERDICT_SIGNS, type FigureRow } from "../wording.js";
 
 export const COLUMNS = 29;
 export const PLOT_ROWS = 8;
@@ -110,7 +110,29 @@ export function expectationLines(result: CommonResult, most = Infinity): string[
   const order = ["disagrees", "inconclusive", "agrees"];
   const rows = expectationRows(result)
     .sort((a, b) => order.indexOf(a.check.verdict) - order.indexOf(b.check.verdict))
-    .slice(0, most)
-    .map(({ check, cells: [name, ...figures] }) => [`${VERDICT_SIGNS[check.verdict]} ${name}`, ...figures]);
-  return tableUnder(["", "observed", "expected"], rows);
+    .slice(0, most);
+  const cells = rows.map(({ check, cells: [name, ...figures] }) => [
+    `${VERDICT_SIGNS[check.verdict]} ${name}`,
+    ...figures,
+  ]);
+  return withNotes(tableUnder(["", "observed", "expected"], cells), [
+    undefined,
+    ...rows.map(({ check }) => check.note),
+  ]);
+}
+
+/** Puts each note under the line of the same index. */
+function withNotes(lines: readonly string[], notes: readonly (string | undefined)[]): string[] {
+  return lines.flatMap((line, index) => {
+    const note = notes[index];
+    return [line, ...(note ? wrapped(note, "", 4).map((part) => `    ${part}`) : [])];
+  });
+}
+
+export function figureLines(rows: readonly FigureRow[]): string[] {
+  const cells = rows.map(([title, value]) => [title, value].map((cell) => cell.replace(/\s/g, " ")));
+  return withNotes(
+    table(cells),
+    rows.map(([, , note]) => note),
+  );
 }

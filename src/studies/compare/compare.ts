@@ -4,6 +4,7 @@ import { bitRate, counted, grouped, listed, MISSING, significant } from "../../b
 import { figureGrid, section, table, verdictBadge, warning } from "../../pages/blocks.js";
 import { html, type Content } from "../../pages/charts/markup.js";
 import { curvesOf, overlayFigures, seriesOfResult } from "../../pages/overlay-figures.js";
+import { withBasis } from "../../pages/measures.js";
 import { writePage } from "../../pages/page.js";
 import { intervalNote, withInterval } from "../../pages/wording.js";
 import { REPORT_FILE, ResultFolder } from "../../results/folder.js";
@@ -51,9 +52,10 @@ export function figureColumns(runs: readonly ComparedRun[]): FigureColumn[] {
     ["Trials", ({ trials }) => grouped(trials)],
     ...looks.flatMap(({ measure, compared }): FigureColumn[] => {
       if (compared === undefined) return [];
-      const cell = ({ observed, trials }: ComparedRun): string => {
+      const cell = (run: ComparedRun): string => {
+        const { observed, trials } = run;
         const interval = trials > 1 ? [observed[`${measure}Low`], observed[`${measure}High`]] : [];
-        return withInterval(measureOf(observed, measure), interval, compared.cell);
+        return withBasis(withInterval(measureOf(observed, measure), interval, compared.cell), run, measure);
       };
       return [[compared.title, cell, compared.isMain]];
     }),

@@ -3,6 +3,7 @@ import { MODEL_MARKS, modelLegend, modelLines } from "../../pages/charts/compari
 import { hasValues, type Axis, type Figure, type Point, type Series } from "../../pages/charts/figure.js";
 import { leftOutNote, LINE_TONES } from "../../pages/overlay-figures.js";
 import type { CommonScenario } from "../../scenario/scenario.js";
+import { basisOfMeasure } from "../../pages/measures.js";
 import { looksOf } from "../../workloads/views.js";
 import { settingsOf, sharedInWords } from "../settings.js";
 import { measureOf, scaleOf, settingsInWords, shownMeasures } from "./summary.js";
@@ -135,7 +136,12 @@ export function sweepPanels(summary: SweepSummary, scenarios: readonly CommonSce
       const missing = points
         .filter(({ findings }) => findings === null || measureOf(findings.observed, measure) === null)
         .map(({ coordinates }) => settingsInWords(summary.keys, coordinates));
+      const bases = points.flatMap(({ findings, coordinates }) => {
+        const basis = basisOfMeasure(findings, measure);
+        return basis === "" ? [] : `At ${settingsInWords(summary.keys, coordinates)}: ${basis}.`;
+      });
       const told = [
+        ...(bases.length > MOST_NAMED ? ["The table of points says of how many each figure is."] : bases),
         ...whiskersOf(measure, series),
         ...(series.some(({ shift }) => shift) ? ["The dots of one value stand side by side."] : []),
         ...(missing.length > MOST_NAMED

@@ -2,7 +2,7 @@ import { counted, decimal, listed, UNNAMED } from "../../base/words.js";
 import { codeBlock, figureGrid, section, table, verdictBadge, warning } from "../../pages/blocks.js";
 import { isDrawable } from "../../pages/charts/figure.js";
 import { html, type Content, type Markup } from "../../pages/charts/markup.js";
-import { EVENT_MEASURE, type Measures } from "../../pages/measures.js";
+import { EVENT_MEASURE, withBasis, type Measures } from "../../pages/measures.js";
 import { overlayFigures, type RunCurves } from "../../pages/overlay-figures.js";
 import { writePage } from "../../pages/page.js";
 import { intervalNote, withInterval } from "../../pages/wording.js";
@@ -36,7 +36,8 @@ export function headlineColumns(
       const measures = sideOf(point, side);
       const value = measures && measureOf(measures, measure);
       const interval = ["Low", "High"].map((end) => measures?.[measure + end]);
-      return places === undefined ? withInterval(value, interval) : decimal(value, places);
+      const cell = places === undefined ? withInterval(value, interval) : decimal(value, places);
+      return side === "observed" ? withBasis(cell, point.findings, measure) : cell;
     };
     const models = (["predicted", "stepwise"] as const).filter((side) =>
       summary.points.some((point) => typeof sideOf(point, side)?.[measure] === "number"),
@@ -51,7 +52,7 @@ export function headlineColumns(
 /** Says what the brackets in those columns are, if there are any. */
 export function headlineNotes(summary: SweepSummary, { confidence }: CommonScenario): string[] {
   const hasAny = headlineColumns(summary).some(({ cell }) =>
-    summary.points.some((point) => cell(point).endsWith(")")),
+    summary.points.some((point) => cell(point).includes(")")),
   );
   const hasEvents = measureNames(summary, "observed").some((name) => EVENT_MEASURE.test(name));
   return hasAny ? [intervalNote(confidence) + (hasEvents ? " Events are for one trial." : "")] : [];

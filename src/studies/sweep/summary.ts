@@ -1,4 +1,5 @@
 import { keysOf } from "../../base/records.js";
+import { tidy } from "../../base/units.js";
 import { oneLine } from "../../base/words.js";
 import { OTHER_EVENTS } from "../../collector/events.js";
 import { EVENT_MEASURE, type Measures, type PointMeasures } from "../../pages/measures.js";
@@ -83,6 +84,14 @@ export function shownMeasures(runs: readonly { readonly findings: PointMeasures 
     const isZero = (): boolean => all.every(([other, value]) => other !== name || value === 0);
     return end === "about_running_per_trial" && !names.has(`event_${event}_first_after_crash_ms`) && isZero();
   };
+  // With no node down and no state lost, the reliability only repeats the residue.
+  const repeatsResidue = runs.every(({ findings }) => {
+    const { reliability, residue } = findings?.observed ?? {};
+    return (
+      typeof reliability !== "number" || typeof residue !== "number" || tidy(reliability + residue) === 1
+    );
+  });
+  if (repeatsResidue) names.delete("reliability");
   return [...names].filter((name) => !isAboutNone(name));
 }
 

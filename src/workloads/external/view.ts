@@ -12,13 +12,13 @@ const FOR_A_VERDICT =
 
 function rowsOf(result: ExternalResult): OutcomeRow[] {
   const { p95, max } = result.observed.latencyMs ?? {};
-  return outcomeRows(result).flatMap(([title, value]): OutcomeRow[] => {
+  return outcomeRows(result).flatMap(([title, value, note]): OutcomeRow[] => {
     if (title.startsWith("median ms until"))
       return [
         [title, value],
-        ["the same: p95 / max", [p95, max].map(grouped).join(" / ")],
+        ["the same: p95 / max", [p95, max].map(grouped).join(" / "), note],
       ];
-    return [[title.replace(/^messages/, "packets"), value]];
+    return [[title.replace(/^messages/, "packets"), value, note]];
   });
 }
 

@@ -3,6 +3,7 @@ import { quantile } from "../../base/statistics/moments.js";
 import { ratio, sum } from "../../base/totals.js";
 import { msOf } from "../../base/units.js";
 import { counted, grouped, percent } from "../../base/words.js";
+import { joinBases } from "../../collector/basis.js";
 import { measured, series } from "../../model/predicted.js";
 import type { RunOutcome } from "../../results/run-results.js";
 import { gapAround } from "../../verdict/comparison.js";
@@ -170,8 +171,13 @@ export class ProgramResults extends MessageResults<ProgramExperiment> {
 
   override result(outcome: RunOutcome, totals?: Totals): ProgramResult {
     const result = super.result(outcome, totals);
+    const stable = sum(this.outcomes().map(({ stableLatenciesMs }) => stableLatenciesMs.length));
+    const lost = sum(this.outcomes().map((trial) => trial.lost));
     return {
       ...result,
+      bases: joinBases(result.bases, {
+        "broadcast.stableLatencyMs": [{ kind: "stable", seen: stable, of: stable + lost }],
+      }),
       broadcast: broadcastSummary(this.outcomes(), this.latestCounts, result.datagrams.sent),
     };
   }

@@ -1,4 +1,5 @@
 import { decimal, grouped } from "../../base/words.js";
+import { basesInWords, basesOf } from "../../collector/basis.js";
 import type { Figure } from "../../pages/charts/figure.js";
 import { plainChart } from "../../pages/measures.js";
 import type { WorkloadView } from "../../pages/view.js";
@@ -38,7 +39,11 @@ function rowsOf(result: ProgramResult): OutcomeRow[] {
     (failed ?? 0) > 0 && ["broadcasts failed", grouped(failed)],
     lost !== null && ["values lost", grouped(lost)],
     ["messages for each operation", decimal(messagesPerOperation, 2)],
-    max !== null && ["stable latency in ms: median / p95 / max", [median, p95, max].map(grouped).join(" / ")],
+    max !== null && [
+      "stable latency in ms: median / p95 / max",
+      [median, p95, max].map(grouped).join(" / "),
+      basesInWords(basesOf(result.bases, ["broadcast", "stableLatencyMs"])),
+    ],
   ];
   return [...rows.filter((row) => row !== false), ...outcomeRows(result)];
 }

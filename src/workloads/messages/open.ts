@@ -20,6 +20,7 @@ import {
 } from "../../scenario/open.js";
 import { DEFAULT_PERIOD, PROTOCOL_OBJECT, type GivenScenario } from "../../scenario/scenario.js";
 import type { ModuleKind } from "../workload.js";
+import { emittedNames } from "./emitted-names.js";
 import { holdsItems, messageScenarioSchema, NO_ITEMS } from "./experiment.js";
 import type { HandlerExperiment, HandlerInput, MessageInput, MessageScenario } from "./experiment.js";
 import { checkedStream, formulaFor, itemModelOf, itemSettings, refuseItemKeys } from "./item-settings.js";
@@ -115,21 +116,19 @@ function checkMemory({ nodes, tracers, model }: MessageScenario): void {
 }
 
 /**
- * The events that `expect` bounds, and that the protocol's text or `params` name. Only those count as 0 if they never
+ * The events that `expect` bounds, and that the protocol can emit. Only those count as 0 if they never
  * come, since a misspelt name would otherwise pass any `max`.
  */
 function knownEventsOf(scenario: MessageScenario, handlers: AnyMessageProtocol): string[] {
   const expected = expectedEvents(scenario);
-  const path = expected.length === 0 ? undefined : inputPath(scenario, "protocol");
+  if (expected.length === 0) return [];
+  const path = inputPath(scenario, "protocol");
   const texts =
     path === undefined
       ? Object.values(handlers).map(String)
       : moduleFiles(path).map((file) => readFileSync(file, "utf8"));
-  const isIn = (text: string, name: string): boolean =>
-    [...`"'\``].some((quote) => text.includes(quote + name + quote));
-  return expected.filter((name) =>
-    [...texts, JSON.stringify(scenario.params)].some((text) => isIn(text, name)),
-  );
+  const emitted = emittedNames(texts, scenario.params);
+  return expected.filter((name) => emitted.has(name));
 }
 
 export function openHandlers(given: GivenScenario<HandlerInput>): HandlerExperiment {

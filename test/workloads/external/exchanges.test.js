@@ -1,6 +1,6 @@
 import test from "ava";
 import { ReportedItems } from "#src/collector/reported-items.js";
-import { Coverage } from "#src/collector/tracers.js";
+import { Coverage } from "#src/collector/coverage.js";
 import { Conditions } from "#src/faults/conditions.js";
 import { InferredExchanges } from "#src/workloads/external/exchanges.js";
 import { openExperiment } from "#src/workloads/open.js";

@@ -31,6 +31,8 @@ test("events are held against what was true, and events.csv has both", async (t)
     "=failed": {
       ...{ count: 12, aboutRunning: 6, afterCrashMs: { median: 30, p95: 30, max: 30 } },
       firstAfterCrash: { crashes: 2, meanMs: 10, meanRounds: 0 },
+      // Node 3 noticed neither crash.
+      ...{ aboutReachable: 6, unattributed: 0, crashesNoticed: 1, nodesNoticing: 4 / 6 },
     },
   });
   t.deepEqual(observed.eventsByRound["=failed"].aboutRunning, [2, 2, 0, 0, 2, 0]);

@@ -2,7 +2,7 @@ import { RandomStream, streamKey, type StreamKey } from "../../../base/random.js
 import type { ItemBounds } from "../../../collector/cache-scan.js";
 import type { Holders } from "../../../collector/census.js";
 import { FirstItems } from "../../../collector/first-items.js";
-import { Tracers } from "../../../collector/tracers.js";
+import { tracerOrigins, Tracers } from "../../../collector/tracers.js";
 import type { NodeRange } from "../../../topology/topology.js";
 import { Cache, CacheStore } from "../cache/cache.js";
 import type { CacheExperiment } from "../experiment.js";
@@ -26,7 +26,8 @@ export class Population implements Holders {
     this.store = new CacheStore(range.end - range.first, experiment.cacheShape);
     this.caches = Array.from({ length: range.end - range.first }, (_, index) => new Cache(this.store, index));
     this.bounds = experiment.cacheShape;
-    this.tracers = new Tracers(experiment.scenario, this.bounds.itemIds, trial);
+    const linked = items === undefined ? tracerOrigins(experiment, trial) : [];
+    this.tracers = new Tracers(experiment.scenario, this.bounds.itemIds, linked);
     this.fillKey = streamKey(seed, trial, "caches");
     this.victimKey = streamKey(seed, trial, "victims");
     const news = items === undefined ? null : new FirstItems(experiment.scenario, items, trial);

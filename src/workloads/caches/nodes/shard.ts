@@ -1,8 +1,9 @@
 import { CensusTaker } from "../../../collector/census.js";
+import { Coverage } from "../../../collector/coverage.js";
 import { Durations } from "../../../collector/durations.js";
 import { GroupCounter } from "../../../collector/groups.js";
 import { openStream } from "../../../collector/stream.js";
-import { Coverage, latencyTimer } from "../../../collector/tracers.js";
+import { latencyTimer, tracerOrigins } from "../../../collector/tracers.js";
 import { Shard, type Exchange } from "../../../engine/node-group.js";
 import type { ExchangeCounts } from "../../../engine/recorder.js";
 import type { Change } from "../../../faults/changes.js";
@@ -17,7 +18,7 @@ import type { CacheExperiment } from "../experiment.js";
 import { ConductCounter } from "../observers/conduct.js";
 import { DeathWatch } from "../observers/deaths.js";
 import { ExchangeCollector } from "../observers/exchange-collector.js";
-import { finalCachesOf } from "../observers/final-state.js";
+import { digestOf, finalCachesOf } from "../observers/final-state.js";
 import { PairCounter } from "../observers/pair-counter.js";
 import type { CacheFinalReport, CacheReport } from "../observers/recorder.js";
 import { Sampler, samplesPerRound } from "../observers/sampler.js";
@@ -91,6 +92,8 @@ export class CacheShard extends Shard {
   private readonly stepRecorder: StepRecorder | null;
   /** For each open round, oldest first: the round by which its exchanges are over. */
   private readonly closingRounds: number[] = [];
+  /** From round 0: the nodes that first hold the scenario's own tracers, where those are news. */
+  private origins: readonly number[] = [];
 
   constructor(
     readonly experiment: CacheExperiment,
@@ -108,7 +111,14 @@ export class CacheShard extends Shard {
     this.firstOfStream = stream?.firstItem ?? Infinity;
     const nowMs = (): number => options.now() * experiment.traffic.periodMs;
     this.groups = experiment.periods && new GroupCounter(experiment.periods, range, this.conditions);
-    const timer = latencyTimer(experiment, this.conditions, nowMs, this.latencies, this.groups);
+    const timer = latencyTimer(
+      experiment,
+      this.conditions,
+      () => this.origins,
+      nowMs,
+      this.latencies,
+      this.groups,
+    );
     const coverage = new Coverage(range, this.conditions.down, timer);
     this.census = new CensusTaker(
       scenario,
@@ -145,6 +155,10 @@ export class CacheShard extends Shard {
     return this.census.map(tracer);
   }
 
+  override digest(): string {
+    return digestOf(this.population);
+  }
+
   /** Counts a node's tick. One that is a tracer keeps silent in the warm-up, so that nobody links to it at round 0. */
   takesTurn(node: number, round: number): boolean {
     if (round < 0)
@@ -167,7 +181,7 @@ export class CacheShard extends Shard {
     this.steps.enterRound(round);
     if (round < 0) return null;
     if (round === 0) {
-      this.startTracers();
+      this.startTracers(changes);
       this.stepRecorder?.start();
     }
     const [census, latencies] = [this.census.take(round), round > 0 ? this.latencies.take() : undefined];
@@ -187,6 +201,7 @@ export class CacheShard extends Shard {
     const round = this.conditions.round + 1;
     const census = isRoundOver && round > 0 ? this.census.take(round) : null;
     const [closed, latencies] = [this.collector.closeAll(round), this.latencies.take()];
+    const unborn = this.conditions.births.filter(({ isBorn }) => !isBorn);
     return {
       report: {
         round,
@@ -201,13 +216,20 @@ export class CacheShard extends Shard {
       trace: this.trace?.all() ?? [],
       steps: this.stepRecorder?.recording ?? null,
       conduct: this.conduct?.counts,
+      unreached: this.census.unreached(unborn.length),
+      unborn,
     };
   }
 
-  private startTracers(): void {
-    const { origins } = this.population.tracers;
-    if (this.experiment.protocol.items === "news") return this.insert(origins);
-    origins.forEach((node, tracer) => this.population.hosts(node) && this.trace?.born(tracer, node));
+  private startTracers(changes: readonly Change[]): void {
+    const { experiment, population } = this;
+    if (experiment.protocol.items === "news") {
+      this.origins = tracerOrigins(experiment, this.conditions.trial, changes);
+      return this.insert(this.origins);
+    }
+    population.tracers.items.forEach(
+      (node, tracer) => population.hosts(node) && this.trace?.born(tracer, node),
+    );
   }
 
   private insert(nodes: readonly number[]): void {
@@ -225,6 +247,7 @@ export class CacheShard extends Shard {
 
   private apply({ kind, node }: NodeChange): void {
     if (kind === "insert") return this.insert([node]);
+    if (kind === "unborn") return void this.population.tracers.create();
     if (!this.population.hosts(node)) return;
     if (kind === "wipe") return this.observed(kind, node, () => (this.population.cacheOf(node).size = 0));
     if (kind === "crash") return this.observed(kind, node, () => this.options.onOutage?.(node, kind));

@@ -34,7 +34,7 @@ export interface FinalState {
 }
 
 /** A cache is a set, so the digest takes its items in ascending order. */
-function digestOf({ caches, store }: Population): string {
+export function digestOf({ caches, store }: Population): string {
   const hash = createHash("sha256");
   for (const cache of caches) {
     const items = cache.snapshot().sort();

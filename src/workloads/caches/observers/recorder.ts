@@ -1,4 +1,4 @@
-import { addCounts, sumCounts } from "../../../base/totals.js";
+import { addCounts, sum, sumCounts } from "../../../base/totals.js";
 import type { Census, RoundRecord, WorkerCensus } from "../../../collector/census.js";
 import { CensusCounter } from "../../../collector/census-counter.js";
 import type { PackedDurations } from "../../../collector/durations.js";
@@ -6,6 +6,7 @@ import { newTally, noSamples, type Tally } from "../../../collector/tally.js";
 import { Recorder } from "../../../engine/recorder.js";
 import type { RoundListener, RoundReport, TrialEnding } from "../../../engine/recorder.js";
 import type { Change } from "../../../faults/changes.js";
+import type { Birth } from "../../../faults/conditions.js";
 import type { CacheExperiment } from "../experiment.js";
 import type { Conduct } from "./conduct.js";
 import type { ClosedRound } from "./exchange-collector.js";
@@ -29,6 +30,9 @@ export interface CacheFinalReport {
   readonly trace: readonly TraceStep[];
   readonly steps: Recording | null;
   readonly conduct?: Conduct;
+  /** The pairs of a running node and a tracer that has never reached it. */
+  readonly unreached: number;
+  readonly unborn: readonly Birth[];
 }
 
 export interface CacheTrialEnd extends TrialEnding {
@@ -38,6 +42,8 @@ export interface CacheTrialEnd extends TrialEnding {
   /** The steps of the first trial of a small run. */
   readonly steps?: Recording | null;
   readonly conduct?: Conduct;
+  /** The pairs of a running node and a tracer that has never reached it. Earlier releases did not count them. */
+  readonly unreached?: number;
   readonly trace: readonly TraceStep[];
 }
 
@@ -95,6 +101,8 @@ export class CacheRecorder extends Recorder<CacheTrialEnd> {
       steps: finalReports?.[0].steps,
       conduct: conducts.length === 0 ? undefined : sumCounts(conducts),
       groups: finalReports?.map(({ report }) => report.groups ?? []),
+      unreached: sum(finalReports?.map(({ unreached }) => unreached) ?? []),
+      unborn: finalReports?.[0].unborn,
       span,
     };
   }

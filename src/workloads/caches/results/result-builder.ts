@@ -1,14 +1,18 @@
 import { setImmediate as yieldToEvents } from "node:timers/promises";
 import { LIMITS } from "../../../base/limits.js";
 import { acrossTrials, nonNegative } from "../../../base/statistics/intervals.js";
-import { histogramOf, ratio, sumCounts } from "../../../base/totals.js";
+import { histogramOf, ratio, sum, sumCounts } from "../../../base/totals.js";
 import { counted } from "../../../base/words.js";
+import { joinBases } from "../../../collector/basis.js";
 import type { Census, RoundRecord } from "../../../collector/census.js";
+import { downInRoundZero } from "../../../collector/tracers.js";
 import type { TrialRecord } from "../../../engine/trial.js";
+import { curveBases } from "../../../model/predicted.js";
 import type { TrialEvents } from "../../../results/events-table.js";
 import type { ResultFolder } from "../../../results/folder.js";
 import { RunResults, type RunOutcome } from "../../../results/run-results.js";
 import { coursesOf, tracersNotices, type TracerCourses } from "../../../results/tables.js";
+import { boundsOnlyTracers } from "../../../scenario/expect.js";
 import { Analysis, type RoundPoint } from "../../../verdict/analysis.js";
 import { overloadOf, type Overload } from "../../../verdict/overload.js";
 import { PooledRound } from "../../../verdict/pooled-round.js";
@@ -92,6 +96,29 @@ export class CacheResults extends RunResults<CacheExperiment, CacheResult> {
     return { ...record, end: { ...record.end, leftover: upgradedTally(record.end.leftover) } };
   }
 
+  /** A tracer could be born at a crashed node, and a trial could end early under any bound. */
+  protected override wasPlayedOtherwiseBefore2(record: CacheRecord): boolean {
+    const { scenario, rounds } = this.experiment;
+    const inserts = scenario.timeline.some(({ insert }) => insert !== undefined);
+    return (
+      super.wasPlayedOtherwiseBefore2(record) ||
+      (scenario.tracers > 0 && downInRoundZero(this.experiment, record.trial).includes(1)) ||
+      (inserts && this.hasCrashes) ||
+      (record.rounds.length < rounds && !boundsOnlyTracers(scenario.expect))
+    );
+  }
+
+  /** The crashed nodes cannot be told apart afterwards, so they count among the unreached. */
+  protected override withCountsOf2(record: CacheRecord): CacheRecord {
+    const { nodes, items } = this.experiment.scenario;
+    const reachable = items === undefined ? nodes - 1 : nodes;
+    const coverage = record.rounds.at(-1)?.census.coverage ?? [];
+    return {
+      ...record,
+      end: { ...record.end, unreached: sum(coverage.map((reached) => reachable - reached)) },
+    };
+  }
+
   override isTooLargeToKeep({ end }: CacheRecord): boolean {
     return (end.state?.overlay?.targets.length ?? 0) > MOST_LINKS;
   }
@@ -150,6 +177,13 @@ export class CacheResults extends RunResults<CacheExperiment, CacheResult> {
         (trialTotals.conduct !== null && experiment.reference?.steps !== undefined),
       caveat: fittedInWords({ fitted, scenario, fates }),
     };
+    const observed = observedOf(experiment, analysis, state, totals);
+    const reached = this.latencies.basis("reached", trialTotals.unreached);
+    // The nodes that were never reached are counted when a trial ends.
+    const bases = joinBases(
+      curveBases(observed),
+      trialTotals.trials === 0 ? {} : { "observed.latencyMs": [reached] },
+    );
     return {
       ...this.commonFields(
         { ...assess(analysis, totals, state, evidence), fitted, ...outcome },
@@ -160,9 +194,10 @@ export class CacheResults extends RunResults<CacheExperiment, CacheResult> {
           steered,
           notices: this.noticesOfGaps(analysis, totals),
           intervals,
+          bases,
         },
       ),
-      observed: { ...observedOf(experiment, analysis, state, totals), latencyMs: this.latencies.summary() },
+      observed: { ...observed, latencyMs: this.latencies.summary() },
       predicted: analysis.model.predicted(),
       exchanges: totals.exchanges,
       fates,

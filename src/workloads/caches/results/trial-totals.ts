@@ -34,6 +34,8 @@ export class TrialTotals extends TrialCounts {
   readonly trace: (TraceStep & { trial: number })[] = [];
   /** False if the first release played a trial, since it counted no bytes. */
   hasBytes = true;
+  /** The pairs of a running node and a tracer that never reached it. */
+  unreached = 0;
   /** By trial that ran all its rounds. */
   readonly itemsAlive: number[] = [];
   private readonly totals = {
@@ -46,6 +48,7 @@ export class TrialTotals extends TrialCounts {
     const { ledger, leftover, state, trace } = end;
     const trial = this.trials;
     this.count(end);
+    this.unreached += end.unreached ?? 0;
     this.steps ??= end.steps ?? null;
     if (end.conduct) this.conduct = sumCounts([end.conduct, ...(this.conduct ? [this.conduct] : [])]);
     for (const tally of [leftover, ...(earlyRounds ?? [])])

@@ -8,7 +8,7 @@ import {
   itemSeries,
   SPREAD_MEASURES,
 } from "../../../pages/items/measures.js";
-import { latencyMeasures, plainChart, ranged } from "../../../pages/measures.js";
+import { latencyMeasures, measureBases, plainChart, ranged } from "../../../pages/measures.js";
 import type { MeasureLook, Measures, PointMeasures, RunSeries } from "../../../pages/measures.js";
 import type { Cell } from "../../../results/tables.js";
 import type { CacheResult, ResultSide } from "../results/result.js";
@@ -44,6 +44,7 @@ export function cacheMeasures(result: CacheResult): PointMeasures {
   return {
     observed: { ...measuresOf(observed), ...counts, ...cacheIntervals(result), ...latencyMeasures(result) },
     predicted: measuresOf(predicted),
+    bases: measureBases(result),
     stepwise: stepwise && { verdict: stepwise.verdict, predicted: measuresOf(stepwise.predicted) },
   };
 }

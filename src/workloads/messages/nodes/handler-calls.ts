@@ -109,7 +109,6 @@ export class HandlerCalls implements HandlerCall {
   insert(id: number, tracer: number): void {
     if (this.handlers.onInsert === undefined) return;
     this.effects.learn(id, tracer);
-    if (this.stateOf(id) === LOST) return;
     this.change("onInsert", "insertion", id, (state) =>
       this.checked(this.handlers.onInsert?.(this.node, state, tracer), state),
     );

@@ -87,7 +87,6 @@ export class ProtocolNodes<Means extends Carrier = Carrier> implements ShardNode
   /** A paused node hears of it when it goes on. With `holds` it does at once, since the census expects the item. */
   insert(node: number, tracer: number): void {
     if (this.shard.items !== null) return this.handlers.insert(node, tracer);
-    if (this.experiment.handlers.onInsert !== undefined) this.learn(node, tracer);
     this.mode.onceUnpaused(node, () => this.handlers.insert(node, tracer));
   }
 

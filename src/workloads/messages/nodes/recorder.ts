@@ -6,11 +6,13 @@ import type { EventBatch } from "../../../collector/events.js";
 import { joinedCensus } from "../../../collector/item-counts.js";
 import type { ItemEnd } from "../../../collector/last-copies.js";
 import { joinCensuses, type MessageCensus } from "../../../collector/measures.js";
+import type { WitnessCounts } from "../../../collector/outages.js";
 import { newTally, type ConservedCounts, type Violation } from "../../../collector/tally.js";
 import { Recorder } from "../../../engine/recorder.js";
 import type { ExchangeCounts, RoundListener, RoundReport, TrialEnding } from "../../../engine/recorder.js";
 import { combineDigests } from "../../../engine/trial.js";
 import type { Change } from "../../../faults/changes.js";
+import type { Birth } from "../../../faults/conditions.js";
 import { outstanding } from "../../../network/ledger.js";
 import type { MessageExperiment } from "../experiment.js";
 import type { MessageOutcome } from "../theory/theory.js";
@@ -38,6 +40,8 @@ export interface MessageFinalReport extends Pick<MessageOutcome, "first" | "cens
   readonly hasHiddenState?: boolean;
   readonly ends?: readonly ItemEnd[];
   readonly breaches?: Breaches;
+  readonly unborn: readonly Birth[];
+  readonly noticed: WitnessCounts;
   /** The fields that it adds to the trial's final state. */
   readonly extra?: object;
 }
@@ -67,6 +71,8 @@ export interface MessageTrialEnd extends TrialEnding {
   readonly state: (MessageOutcome & FinalFacts & { readonly copies?: number[] }) | null;
   /** Of a round that was cut short. */
   readonly leftover?: Noted;
+  /** By worker. Left out of a trial with no crash. */
+  readonly noticed?: readonly WitnessCounts[];
 }
 
 function notedIn(reports: readonly MessageReport[]): Noted {
@@ -148,6 +154,8 @@ export class MessageRecorder extends Recorder<MessageTrialEnd> {
       ...finalReports[0].extra,
     };
     const groups = finalReports.map(({ report }) => report.groups ?? []);
-    return { ...counters, state, span, groups, leftover: notedIn(this.waiting.flat()) };
+    const noticed = state.census.losses && finalReports.map((each) => each.noticed);
+    const { unborn } = finalReports[0];
+    return { ...counters, state, span, groups, unborn, noticed, leftover: notedIn(this.waiting.flat()) };
   }
 }

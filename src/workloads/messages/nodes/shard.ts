@@ -1,11 +1,13 @@
 import type { WorkerCensus } from "../../../collector/census.js";
+import { Coverage } from "../../../collector/coverage.js";
 import { Durations } from "../../../collector/durations.js";
 import { EventCounter } from "../../../collector/events.js";
 import { GroupCounter } from "../../../collector/groups.js";
 import type { ItemChange } from "../../../collector/last-copies.js";
-import type { MessageCensus } from "../../../collector/measures.js";
+import type { Losses, MessageCensus } from "../../../collector/measures.js";
+import { Outages } from "../../../collector/outages.js";
 import { ReportedItems, type StreamSteps } from "../../../collector/reported-items.js";
-import { Coverage, latencyTimer, tracerOrigins } from "../../../collector/tracers.js";
+import { latencyTimer, tracerOrigins } from "../../../collector/tracers.js";
 import { Shard } from "../../../engine/node-group.js";
 import { newExchangeCounts } from "../../../engine/recorder.js";
 import type { Change } from "../../../faults/changes.js";
@@ -21,12 +23,16 @@ const EXPLAINED_TRIALS = 10;
 export interface ShardNodes {
   /** The time since round 0 began. */
   nowMs(): number;
+  /** Whether a node runs only from the time that it says it is ready. */
+  readonly awaitsReady?: boolean;
   start(): void;
   /** Round 0 begins. */
   beginRounds?(): void;
   onOutage(node: number, kind: "crash" | "wipe" | "restart"): void;
   insert(node: number, tracer: number): void;
   measures(): MessageCensus["measures"];
+  /** What only programs add to a census. */
+  programCensus?(): Pick<MessageCensus, "measureAgesMs" | "untaken">;
   /** Where nodes hold items: has a node report them, and takes a tracer of the stream from it. */
   readItems?(node: number, change: ItemChange): void;
   retire?: StreamSteps["retire"];
@@ -43,6 +49,7 @@ export class MessageShard extends Shard {
 
   readonly coverage: Coverage;
   readonly events: EventCounter;
+  readonly outages: Outages;
   /** Null unless the nodes say which items they hold. */
   readonly items: ReportedItems | null;
   private readonly groups: GroupCounter | null;
@@ -52,6 +59,10 @@ export class MessageShard extends Shard {
   /** The datagrams that were sent until the last round ended. */
   private sentInRounds: number | null = null;
   private first: MessageCensus | null = null;
+  /** From round 0: the nodes at which the scenario's own tracers begin. */
+  private origins: readonly number[] = [];
+  /** The tracers that were to be born at a node of this worker while it was down. */
+  private unborn: readonly number[] = [];
 
   constructor(
     readonly experiment: MessageExperiment,
@@ -63,9 +74,18 @@ export class MessageShard extends Shard {
     this.round = 0 - experiment.scenario.warmupRounds;
     const [{ scenario }, { conditions }] = [experiment, this];
     this.groups = experiment.periods && new GroupCounter(experiment.periods, range, conditions);
-    const timer = latencyTimer(experiment, conditions, () => nodes.nowMs(), this.latencies, this.groups);
+    const origins = (): readonly number[] => (experiment.insertObstacle === null ? this.origins : []);
+    const timer = latencyTimer(
+      experiment,
+      conditions,
+      origins,
+      () => nodes.nowMs(),
+      this.latencies,
+      this.groups,
+    );
     this.coverage = new Coverage(range, conditions.down, timer);
-    this.events = new EventCounter(experiment, conditions);
+    this.outages = new Outages(conditions, experiment.names, range, nodes.awaitsReady === true);
+    this.events = new EventCounter(experiment, this.outages);
     this.items = holdsItems(scenario) ? new ReportedItems(scenario, range, conditions, this.coverage) : null;
   }
 
@@ -105,18 +125,21 @@ export class MessageShard extends Shard {
     const ended =
       round === 0 ? null : { held: this.itemCensus(round), census: this.census(bornBefore), ...this.noted() };
     const events = this.applyFaults(changes);
+    this.outages.enterRound(events);
     this.begin();
     if (round === 0) {
       this.nodes.beginRounds?.();
-      tracerOrigins(this.experiment.scenario, this.trial).forEach((node, tracer) =>
-        this.insert(node, tracer),
-      );
+      this.origins = tracerOrigins(this.experiment, this.trial, changes);
+      this.origins.forEach((node, tracer) => this.insert(node, tracer, this.isUp(node)));
     }
     const held = ended === null ? this.firstItemCensus() : ended.held;
     let tracer = bornBefore;
     for (const { kind, node } of events)
-      if (kind === "insert") this.insert(node, tracer++);
-      else if (this.hosts(node)) this.nodes.onOutage(node, kind);
+      if (kind === "insert" || kind === "unborn") this.insert(node, tracer++, kind === "insert");
+      else if (this.hosts(node)) {
+        if (kind === "wipe") this.coverage.lose(node);
+        this.nodes.onOutage(node, kind);
+      }
     if (held !== undefined)
       this.items?.advanceStream(round, held.items.copies, {
         insert: (node, each) => this.nodes.insert(node, each),
@@ -146,16 +169,31 @@ export class MessageShard extends Shard {
     const isExplained = this.trial < EXPLAINED_TRIALS;
     const ends = isExplained ? this.items?.lastCopies?.all() : undefined;
     const breaches = isExplained ? this.nodes.conservation?.()?.sureBreaches : undefined;
-    return { report, first, census, ends, breaches, ...this.nodes.finalReport() };
+    const unborn = this.conditions.births.filter(({ isBorn }) => !isBorn);
+    return {
+      report,
+      first,
+      census,
+      ends,
+      breaches,
+      unborn,
+      noticed: this.outages.finish(),
+      ...this.nodes.finalReport(),
+    };
   }
 
   map(tracer: number): string {
-    return this.items?.census.map(tracer) ?? this.coverage.map(tracer, () => true);
+    return (
+      this.items?.census.map(tracer) ??
+      this.coverage.map(tracer, (node) => this.coverage.hasNow(node, tracer))
+    );
   }
 
-  private insert(node: number, tracer: number): void {
+  private insert(node: number, tracer: number, isBorn: boolean): void {
     this.items?.tracers.create();
-    if (this.hosts(node)) this.nodes.insert(node, tracer);
+    if (!this.hosts(node)) return;
+    if (isBorn) this.nodes.insert(node, tracer);
+    else this.unborn = [...this.unborn, tracer];
   }
 
   /** What has come up since the last report. */
@@ -186,8 +224,26 @@ export class MessageShard extends Shard {
   }
 
   private census(tracers: number): MessageCensus {
-    const up = this.conditions.upAmong(this.range);
-    const census = { up, learnt: this.coverage.totals(tracers), measures: this.nodes.measures() };
-    return this.items === null ? census : { ...census, sizes: this.items.sizes() };
+    const losses = this.losses();
+    return {
+      up: this.conditions.upAmong(this.range) - (losses?.starting ?? 0),
+      learnt: this.coverage.totals(tracers),
+      measures: this.nodes.measures(),
+      ...this.nodes.programCensus?.(),
+      ...(this.items !== null && { sizes: this.items.sizes() }),
+      ...(losses !== null && { losses }),
+      ...(this.unborn.length > 0 && { unborn: this.unborn }),
+    };
+  }
+
+  /** Null while nothing is lost. */
+  private losses(): Losses | null {
+    const { outages, coverage, range } = this;
+    if (outages.crashes === 0 && !coverage.hasLosses) return null;
+    const losses = { crashes: outages.crashes, starting: outages.starting.size, atStopped: 0, forgotten: 0 };
+    for (let node = range.first; node < range.end; node++)
+      if (outages.isRunning(node)) losses.forgotten += coverage.lostAt(node);
+      else losses.atStopped += coverage.countAt(node);
+    return losses;
   }
 }

@@ -35,7 +35,11 @@ export function lacksField(
   if (side === "observed" && key === "measures" && measures?.includes(inner) === false)
     return `${protocol} does not measure that. ${suggest(inner, measures)}`;
   const hasTracers = scenario.tracers > 0 || experiment.insertObstacle === null;
-  if (side === "observed" && !hasTracers && ["residue", "coverage", "latencyMs"].includes(key))
+  if (
+    side === "observed" &&
+    !hasTracers &&
+    ["residue", "reliability", "unborn", "coverage", "latencyMs"].includes(key)
+  )
     return `${protocol} spreads no tracer. Remove it.`;
   return lackedItemField(scenario, name);
 }

@@ -1,12 +1,15 @@
 import { setImmediate as yieldToEvents } from "node:timers/promises";
 import { acrossTrials, nonNegative, type Interval } from "../../../base/statistics/intervals.js";
 import { ratio, sum } from "../../../base/totals.js";
+import { joinBases, type Bases } from "../../../collector/basis.js";
 import { addEvents, EventTotals, type RoundEvents } from "../../../collector/event-totals.js";
+import type { EventCounts } from "../../../collector/events.js";
 import type { MessageCensus } from "../../../collector/measures.js";
 import type { TrialRecord } from "../../../engine/trial.js";
-import type { TimedChange } from "../../../faults/changes.js";
+import { isCut, type TimedChange } from "../../../faults/changes.js";
 import { Conditions } from "../../../faults/conditions.js";
 import { nextCohort, type Cohort } from "../../../model/cohort.js";
+import { curveBases } from "../../../model/predicted.js";
 import { ENVELOPE_BYTES } from "../../../network/envelope.js";
 import type { TrialEvents } from "../../../results/events-table.js";
 import { FILES, ResultFolder } from "../../../results/folder.js";
@@ -19,14 +22,22 @@ import { holdsItems, type HandlerExperiment, type MessageExperiment } from "../e
 import type { MessageRound, MessageStart, MessageTrialEnd, Noted } from "../nodes/recorder.js";
 import { judgeByTheory, TheorySide, type MessageAssessment } from "../theory/theory-side.js";
 import { deathsJson } from "./deaths.js";
+import { FinalFigures, type LastCensus } from "./final-figures.js";
 import { HeldItemResults, sizesInWords } from "./held-items.js";
 import type { MessagePoint, MessageResult } from "./result.js";
 import { momentSeriesOf, pointOf, seriesOfPoints } from "./series.js";
+
+type MessageRecord = TrialRecord<MessageStart, MessageRound, MessageTrialEnd>;
+
+const eventCountsIn = ({ rounds, end }: MessageRecord): EventCounts[] =>
+  [...rounds, end.leftover].flatMap((noted) => noted?.events ?? []).flatMap(({ counts }) => counts);
 
 interface KeptTrial {
   readonly censuses: MessageCensus[];
   readonly sent: number[];
   rounds: number;
+  /** Stands for its last census until it has ended. */
+  latest: LastCensus;
   end: MessageTrialEnd["state"];
 }
 
@@ -49,7 +60,6 @@ export class MessageResults<Opened extends MessageExperiment = MessageExperiment
   private readonly roundEvents = new Map<number, RoundEvents>();
   private readonly keptRounds: number;
   private nodeRounds = 0;
-  private latest: { readonly census: MessageCensus } | null = null;
   private isStreamed = false;
   private rounds = 0;
 
@@ -83,7 +93,7 @@ export class MessageResults<Opened extends MessageExperiment = MessageExperiment
     this.analyseRound(record.changes, [record]);
   }
 
-  addTrial(record: TrialRecord<MessageStart, MessageRound, MessageTrialEnd>): void {
+  addTrial(record: MessageRecord): void {
     const { trial, isFinished, start, rounds, end } = record;
     if (trial !== this.trialTotals.trials || (!isFinished && trial > 0)) return;
     if (trial > 0 && (this.trials.at(0)?.sent.length ?? 0) <= this.experiment.rounds) return;
@@ -93,6 +103,7 @@ export class MessageResults<Opened extends MessageExperiment = MessageExperiment
     if (trial >= this.trials.length) return;
     this.trials[trial].end = end.state;
     this.note(trial, end.leftover ?? {});
+    for (const counts of end.noticed ?? []) this.events.addWitnesses(counts);
     this.items?.addEnd(trial, end.state);
   }
 
@@ -102,6 +113,27 @@ export class MessageResults<Opened extends MessageExperiment = MessageExperiment
     ledger.bytes.sent -= ENVELOPE_BYTES * ledger.sent;
     ledger.bytes.delivered -= ENVELOPE_BYTES * ledger.delivered;
     return super.upgraded(record);
+  }
+
+  /** Crashes were not followed up, and no event was held against the pauses and cuts. */
+  protected override wasPlayedOtherwiseBefore2(record: MessageRecord): boolean {
+    const { scenario, plannedFaults } = this.experiment;
+    const hasPauses = scenario.timeline.some(({ pause }) => pause !== undefined);
+    const hasCuts = plannedFaults.some(({ partitions, links }) => partitions.length > 0 || links.some(isCut));
+    const hasEvents = eventCountsIn(record).length > 0;
+    return (
+      super.wasPlayedOtherwiseBefore2(record) || this.hasCrashes || (hasEvents && (hasPauses || hasCuts))
+    );
+  }
+
+  /** With no crash, pause or cut, each event is about a reachable node or about none. */
+  protected override withCountsOf2(record: MessageRecord): MessageRecord {
+    for (const counts of eventCountsIn(record))
+      Object.assign(counts, {
+        aboutReachable: counts.aboutRunning,
+        unattributed: counts.count - counts.aboutRunning,
+      });
+    return record;
   }
 
   async analysePooled(): Promise<void> {
@@ -128,9 +160,12 @@ export class MessageResults<Opened extends MessageExperiment = MessageExperiment
       ...cohort,
       length: Math.max(0, this.points.length - cohort.round),
       // The census of a round comes before its insertions.
-      at: (trial, index, age) => ({
-        coverage: this.trials[trial].censuses[cohort.round + age].learnt[cohort.first + index] ?? 1,
-      }),
+      at: (trial, index, age) => {
+        const { censuses } = this.trials[trial];
+        const learntAt = (round: number): number | undefined =>
+          censuses.at(round)?.learnt.at(cohort.first + index);
+        return { coverage: learntAt(cohort.round + age) ?? Math.min(1, learntAt(cohort.round + 1) ?? 1) };
+      },
     }));
   }
 
@@ -145,7 +180,9 @@ export class MessageResults<Opened extends MessageExperiment = MessageExperiment
     const notices = tracersNotices(this.tracerCourses(), trials.length);
     if (rounds > keptRounds)
       notices.push(`The series hold the first ${keptRounds} rounds; totals cover them all.`);
-    const observed = this.observed(totals);
+    const last = trials.map(({ end, latest }) => ({ ...latest, ...(end && { census: end.census }) }));
+    const figures = new FinalFigures(this.experiment.scenario, last);
+    const observed = this.observed(totals, figures);
     const sizes = sizesInWords(observed.cacheSizes, this.experiment.scenario.cacheSize ?? 0);
     const judged = this.items?.judged(totals, [sizes ?? [], this.remarksOn?.(totals) ?? []].flat());
     notices.push(
@@ -160,7 +197,14 @@ export class MessageResults<Opened extends MessageExperiment = MessageExperiment
       ...this.commonFields(
         { ...assessment, ...outcome },
         { datagramsPerSecond: ratio(trialTotals.counters.ledger.sent, trialTotals.busySeconds) },
-        { rounds, trials: trials.length, steered, notices, intervals: this.intervals(observed) },
+        {
+          rounds,
+          trials: trials.length,
+          steered,
+          notices,
+          intervals: this.intervals(observed, figures),
+          bases: this.bases(observed, figures),
+        },
       ),
       observed,
       predicted: judged?.predicted ?? this.theory.run?.predicted() ?? null,
@@ -200,11 +244,9 @@ export class MessageResults<Opened extends MessageExperiment = MessageExperiment
     ].filter((notice) => notice !== false);
   }
 
-  private observed({ datagrams: { sent, bytes } }: Totals): MessageResult["observed"] {
+  private observed({ datagrams: { sent, bytes } }: Totals, figures: FinalFigures): MessageResult["observed"] {
     const { trials, experiment } = this;
     const { nodes } = experiment.scenario;
-    // Until a trial has ended, its latest census stands for its last.
-    const learnt = trials.flatMap(({ end }) => (end ?? this.latest)?.census.learnt ?? []);
     const nodeSeconds = this.nodeMs() / 1000;
     const series = seriesOfPoints(this.points, trials.length);
     // A name that a worker had no room for is counted in part only.
@@ -213,33 +255,36 @@ export class MessageResults<Opened extends MessageExperiment = MessageExperiment
       ...series,
       eventsByRound: Object.fromEntries(exact),
       ...(this.items && { ...this.items.observed(), cacheSizes: series.cacheSizes ?? momentSeriesOf([]) }),
-      events: this.events.summaries(trials.length),
+      events: this.events.summaries(figures.crashes),
       latencyMs: this.latencies.summary(),
-      residue: ratio(learnt.length * nodes - sum(learnt), learnt.length * nodes),
+      ...figures.observed(),
       messagesPerNode: ratio(sent, nodes * trials.length),
       bytesPerSecond: bytes && ratio(bytes.sent, nodeSeconds),
       deliveredBytesPerSecond: bytes && ratio(bytes.delivered, nodeSeconds),
     };
   }
 
-  private intervals({ measures }: MessageResult["observed"]): Record<string, Interval | null> {
+  private bases({ measures }: MessageResult["observed"], figures: FinalFigures): Bases {
+    return joinBases(
+      { "observed.latencyMs": [this.latencies.basis("reached", figures.unreached)] },
+      figures.bases(Object.keys(measures)),
+      this.events.bases(figures.crashes),
+      this.items === null ? {} : curveBases(this.items.observed()),
+    );
+  }
+
+  private intervals(
+    { measures }: MessageResult["observed"],
+    figures: FinalFigures,
+  ): Record<string, Interval | null> {
     const { nodes, confidence } = this.experiment.scenario;
-    const learnt = this.trials.map(({ end }) => end?.census.learnt ?? []);
-    const unreached = learnt.map((counts) => counts.length - sum(counts) / nodes);
     const ofMeasures = Object.entries(measures).map(([name, series]): [string, Interval | null] => {
       const [low, high] = [series.low, series.high].map((ends) => ends?.at(-1) ?? null);
       return [`observed.measures.${name}.mean`, low === null || high === null ? null : [low, high]];
     });
     const perNode = this.trialTotals.datagramsSent.map((sent) => sent / nodes);
     return {
-      "observed.residue": nonNegative(
-        acrossTrials(
-          unreached,
-          confidence,
-          learnt.map(({ length }) => length),
-        ),
-        1,
-      ),
+      ...figures.intervals(),
       "observed.messagesPerNode": nonNegative(acrossTrials(perNode, confidence)),
       ...this.items?.intervals(),
       ...Object.fromEntries(ofMeasures),
@@ -254,15 +299,21 @@ export class MessageResults<Opened extends MessageExperiment = MessageExperiment
 
   private keepStart({ held, ...census }: MessageStart): void {
     if (held !== undefined) this.items?.addStart(this.trials.length, held);
-    this.trials.push({ censuses: [census], sent: [0], rounds: 0, end: null });
-    this.latest = { census };
+    this.trials.push({
+      censuses: [census],
+      sent: [0],
+      rounds: 0,
+      latest: { census, copies: null },
+      end: null,
+    });
   }
 
   protected keepRound(record: MessageRound, copies?: Int32Array): void {
     const trial = this.trials.length - 1;
     const { censuses, sent } = this.trials[trial];
     const round = this.trials[trial].rounds++;
-    this.latest = record;
+    const copiesOfTracers = record.held === undefined ? null : sum(record.held.census.replication);
+    this.trials[trial].latest = { census: record.census, copies: copiesOfTracers };
     if (record.held !== undefined) this.items?.addRound(trial, round, record.held, copies);
     const events = this.note(trial, record);
     if (record.events !== undefined)

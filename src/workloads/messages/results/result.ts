@@ -43,7 +43,10 @@ export const messagePointSchema = z.object({
         .extend({ mean: z.number(), sd: z.number() }),
     )
     .describe("Of the scenario's own tracers, and then of each round's insertions."),
-  measures: z.record(z.string(), momentsSchema),
+  measures: z.record(
+    z.string(),
+    momentsSchema.extend({ reporting: z.number().describe("The share of the running nodes that gave it.") }),
+  ),
   events: roundEventsSchema.optional().describe("In the round before, if there was any."),
   cacheSizes: momentsSchema.optional(),
   cohorts: z
@@ -57,7 +60,7 @@ const messageSeriesSchema = z.object({
   tracers: z.int().describe("Born in round 0, in all trials."),
   coverage: curve,
   inserted: z.array(spreadSchema.partial().extend({ round: z.int(), tracers: z.int(), coverage: curve })),
-  measures: z.record(z.string(), momentSeries),
+  measures: z.record(z.string(), momentSeries.extend({ reporting: byRound.optional() })),
   eventsByRound: z.record(z.string(), z.object({ count: series, aboutRunning: series })).default({}),
   cacheSizes: momentSeries.optional(),
   messagesByRound: series,
@@ -92,6 +95,10 @@ export const messageResultSchema = commonResultSchema.extend({
     events: eventsSchema.default({}),
     latencyMs: latencySchema,
     residue: measured,
+    reliability: measured
+      .default(null)
+      .describe("The share of the nodes running at the end that have a tracer."),
+    unborn: z.int().default(0).describe("The tracers that were never born, in all trials."),
     messagesPerNode: measured,
     bytesPerSecond: measured,
     deliveredBytesPerSecond: measured,

@@ -1,13 +1,13 @@
 import { recordOf } from "../../../base/records.js";
 import { acrossTrials } from "../../../base/statistics/intervals.js";
 import { momentsOfAll, sampleSd, type RunningMoments } from "../../../base/statistics/moments.js";
-import { meanOf } from "../../../base/totals.js";
+import { meanOf, sum } from "../../../base/totals.js";
 import type { Cohort } from "../../../model/cohort.js";
 import type { CommonScenario } from "../../../scenario/scenario.js";
 import type { MessageRound } from "../nodes/recorder.js";
 import type { MessagePoint, MessageSeries } from "./result.js";
 
-type PooledMoments = MessagePoint["measures"][string];
+type PooledMoments = NonNullable<MessagePoint["cacheSizes"]>;
 
 /** The SD is that among the nodes of a trial, so the trials' variances are averaged and their means left out of it. */
 function overTrials(trials: readonly RunningMoments[], confidence: number): PooledMoments {
@@ -33,12 +33,13 @@ export function pointOf(
 ): MessagePoint {
   const censuses = trials.map(({ census }) => census);
   const sizes = censuses.flatMap((census) => census.sizes ?? []);
+  const up = sum(censuses.map((census) => census.up));
   const byName = new Map<string, RunningMoments[]>();
   for (const [name, moments] of censuses.flatMap(({ measures }) => Object.entries(measures)))
     if (byName.get(name)?.push(moments) === undefined) byName.set(name, [moments]);
   return {
     round,
-    nodesUp: meanOf(censuses.map(({ up }) => up)),
+    nodesUp: up / censuses.length,
     messages: meanOf(trials.map(({ sent }) => sent)) / nodes,
     coverage: cohorts.map(({ round: born, first, size }) => {
       const reached = momentsOfAll(
@@ -49,7 +50,10 @@ export function pointOf(
       return { round: born, first, size, mean: reached.mean, sd: sampleSd(reached) };
     }),
     measures: Object.fromEntries(
-      [...byName].map(([name, moments]) => [name, overTrials(moments, confidence)]),
+      [...byName].map(([name, moments]) => [
+        name,
+        { ...overTrials(moments, confidence), reporting: sum(moments.map(({ count }) => count)) / up },
+      ]),
     ),
     ...(sizes.length > 0 && { cacheSizes: overTrials(sizes, confidence) }),
   };
@@ -67,13 +71,14 @@ export function momentSeriesOf(
   };
 }
 
-/** Points that follow each other, as one list for each quantity. A cohort's curve begins at its birth, with one node. */
+/** Points that follow each other, as one list for each quantity. A cohort's curve begins at its birth, with one node unless it was never born. */
 export function seriesOfPoints(points: readonly MessagePoint[], trials: number): MessageSeries {
   const courseOf = (first: number): MessagePoint["coverage"] =>
     points.flatMap(({ coverage }) => coverage.filter((cohort) => cohort.first === first));
   const cohorts = (points.at(-1)?.coverage ?? []).map(({ round, first, size }) => {
     const course = courseOf(first);
-    const known = course.length < points.length ? [{ mean: 1, sd: 0 }, ...course] : course;
+    const known =
+      course.length < points.length ? [{ mean: Math.min(1, course[0].mean), sd: 0 }, ...course] : course;
     const start = points[0].round + points.length - known.length;
     const coverage = {
       mean: known.map(({ mean }) => mean),
@@ -98,7 +103,13 @@ export function seriesOfPoints(points: readonly MessagePoint[], trials: number):
     inserted: cohorts
       .filter((cohort) => cohort !== own)
       .map(({ round, tracers, coverage }) => ({ round, tracers, coverage })),
-    measures: byName(({ measures }) => measures, momentSeriesOf),
+    measures: byName(
+      ({ measures }) => measures,
+      (course) => ({
+        ...momentSeriesOf(course),
+        reporting: course.map((moments) => moments?.reporting ?? 0),
+      }),
+    ),
     eventsByRound: byName(
       ({ events = {} }) => events,
       (course) =>

@@ -1,5 +1,6 @@
 import { keysOf, recordOf } from "../../../base/records.js";
 import { decimal } from "../../../base/words.js";
+import type { Bases } from "../../../collector/basis.js";
 import type { Curve } from "../../../collector/trajectories.js";
 import type { ItemSide } from "../../../model/predicted.js";
 import {
@@ -14,6 +15,7 @@ import {
   coverageIntervals,
   lastOf,
   latencyMeasures,
+  measureBases,
   plainChart,
   pooledMeasure,
   ranged,
@@ -28,25 +30,41 @@ import { itemsOf } from "./figures.js";
 
 /** A protocol's own measures and events. The events of pooled trials are given for one trial, beside their total. */
 function ownMeasures({ observed, intervals, trials }: MessageResult): Measures {
-  const measures = Object.entries(observed.measures).map(([name, { mean, sd }]) => ({
+  const measures = Object.entries(observed.measures).map(([name, { mean, sd, reporting }]) => ({
     ...pooledMeasure(`measure_${name}_mean`, mean.at(-1), intervals[`observed.measures.${name}.mean`]),
     [`measure_${name}_sd`]: sd.at(-1),
+    [`measure_${name}_reporting`]: reporting?.at(-1),
   }));
-  const events = Object.entries(observed.events).map(
-    ([name, { count, aboutRunning, afterCrashMs, firstAfterCrash }]) => {
-      const measure = (end: string, field: string, value: number | undefined, per?: number): Measures =>
-        pooledMeasure(`event_${name}_${end}`, value, intervals[`observed.events.${name}.${field}`], per);
-      return {
-        [`event_${name}_count`]: count,
-        ...measure("per_trial", "count", count, trials),
-        ...measure("about_running_per_trial", "aboutRunning", aboutRunning, trials),
-        ...measure("first_after_crash_ms", "firstAfterCrash.meanMs", firstAfterCrash?.meanMs),
-        ...measure("after_crash_median_ms", "afterCrashMs.median", afterCrashMs?.median),
-        ...measure("after_crash_p95_ms", "afterCrashMs.p95", afterCrashMs?.p95),
-      };
-    },
-  );
+  const events = Object.entries(observed.events).map(([name, event]) => {
+    const { count, aboutRunning, aboutReachable, unattributed, afterCrashMs, firstAfterCrash } = event;
+    const measure = (end: string, field: string, value?: number | null, per?: number): Measures =>
+      pooledMeasure(`event_${name}_${end}`, value, intervals[`observed.events.${name}.${field}`], per);
+    return {
+      [`event_${name}_count`]: count,
+      ...measure("per_trial", "count", count, trials),
+      ...measure("about_running_per_trial", "aboutRunning", aboutRunning, trials),
+      ...measure("first_after_crash_ms", "firstAfterCrash.meanMs", firstAfterCrash?.meanMs),
+      ...measure("after_crash_median_ms", "afterCrashMs.median", afterCrashMs?.median),
+      ...measure("after_crash_p95_ms", "afterCrashMs.p95", afterCrashMs?.p95),
+      ...measure("about_reachable_per_trial", "aboutReachable", aboutReachable, trials),
+      ...measure("unattributed_per_trial", "unattributed", unattributed, trials),
+      [`event_${name}_crashes_noticed`]: event.crashesNoticed,
+      [`event_${name}_nodes_noticing`]: event.nodesNoticing,
+    };
+  });
   return Object.fromEntries([...measures, ...events].flatMap((each) => Object.entries(each)));
+}
+
+function messageBases(result: MessageResult): Bases {
+  const { measures, events } = result.observed;
+  const fields: Record<string, string[]> = { residue: ["residue"], reliability: ["reliability"] };
+  for (const name of Object.keys(measures)) fields[`measure_${name}_mean`] = ["measures", name, "mean"];
+  for (const name of Object.keys(events)) {
+    fields[`event_${name}_about_running_per_trial`] = ["events", name, "aboutRunning"];
+    fields[`event_${name}_first_after_crash_ms`] = ["events", name, "firstAfterCrash", "meanMs"];
+    fields[`event_${name}_after_crash_median_ms`] = ["events", name, "afterCrashMs"];
+  }
+  return measureBases(result, fields);
 }
 
 function tracerMeasures({ observed, predicted, scenario, trials, intervals }: MessageResult): PointMeasures {
@@ -102,8 +120,20 @@ export function messageMeasures(result: MessageResult, added: Measures = {}): Po
     result.observed.messagesPerNode,
     result.intervals["observed.messagesPerNode"],
   );
+  const { reliability } = result.observed;
+  const ofRunning =
+    reliability !== null &&
+    pooledMeasure("reliability", reliability, result.intervals["observed.reliability"]);
   return {
-    observed: { ...observed, ...traffic, ...added, ...latencyMeasures(result), ...ownMeasures(result) },
+    observed: {
+      ...observed,
+      ...traffic,
+      ...added,
+      ...latencyMeasures(result),
+      ...ownMeasures(result),
+      ...ofRunning,
+    },
+    bases: messageBases(result),
     ...models,
   };
 }
@@ -139,6 +169,16 @@ export function messageColumns(result: MessageResult): Record<string, readonly C
 
 export const MESSAGE_LOOKS: readonly MeasureLook[] = [
   ...ITEM_LOOKS,
+  {
+    measure: "reliability",
+    chart: plainChart(
+      "reliability",
+      "Reliability",
+      "The share of the nodes running at the end that have a tracer, over all tracers.",
+    ),
+    swept: ["Reliability", 4],
+    compared: { title: "Reliability", cell: (share) => decimal(share, 4) },
+  },
   {
     measure: "residue",
     chart: plainChart(

@@ -7,6 +7,7 @@ import { itemLines } from "../../../pages/items/text.js";
 import {
   assumptionsSection,
   bullets,
+  figureLines,
   finalValue,
   headline,
   MOST_INSERTED,
@@ -129,7 +130,7 @@ export function messageSummary(
   const lines = [
     ...(items === null ? coverageSections(result) : itemLines(items)),
     ...section("Measures, over the running nodes", measures),
-    ...section("Figures", [...table(rows), ...poolingNotes(result).flatMap((note) => wrapped(note))]),
+    ...section("Figures", [...figureLines(rows), ...poolingNotes(result).flatMap((note) => wrapped(note))]),
     ...section("Against the model", tableUnder(["", "observed", "predicted"], comparisonRows(result))),
   ];
   return { speed: `${grouped(result.datagramsPerSecond)} datagrams a second`, lines };

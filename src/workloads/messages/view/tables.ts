@@ -1,48 +1,61 @@
-import { capitalised, grouped, significant } from "../../../base/words.js";
-import { columns, figureGrid, section, table } from "../../../pages/blocks.js";
+import { tidy } from "../../../base/units.js";
+import { capitalised, grouped, percent, significant } from "../../../base/words.js";
+import { basesInWords, basesOf, worthTelling } from "../../../collector/basis.js";
+import { columns, figureGrid, section, table, withNote } from "../../../pages/blocks.js";
 import { html, type Content } from "../../../pages/charts/markup.js";
 import { checkSections, itemFigureGroups, itemSections } from "../../../pages/items/sections.js";
 import { assumptionList, checksTable } from "../../../pages/verdict-blocks.js";
-import { intervalNote, withInterval } from "../../../pages/wording.js";
+import { intervalNote, withInterval, type FigureRow } from "../../../pages/wording.js";
 import type { MessageResult } from "../results/result.js";
 import { MESSAGE_CHECKS } from "../theory/list.js";
 import { itemsOf, messageFigures } from "./figures.js";
 
-export type OutcomeRow = [title: string, value: string];
+export type OutcomeRow = FigureRow;
+
+/** Whether crashes or lost state make the reliability say something that the residue does not. */
+export function showsReliability({ observed, scenario }: MessageResult): boolean {
+  const { reliability, residue, nodesUp } = observed;
+  if (reliability === null || residue === null || scenario.items !== undefined) return false;
+  return nodesUp.at(-1) !== scenario.nodes || tidy(reliability + residue) !== 1;
+}
 
 /** The run's main figures, for the terminal and the pages alike. Pooled trials give each its interval. */
-export function outcomeRows({ observed, scenario, intervals, ticks }: MessageResult): OutcomeRow[] {
-  const row = (title: string, field: string, value: number | null | undefined): OutcomeRow | false =>
-    typeof value === "number" && [title, withInterval(value, intervals[`observed.${field}`])];
-  const events = Object.entries(observed.events).flatMap(
-    ([name, { count, aboutRunning, afterCrashMs, firstAfterCrash }]) => [
-      row(`event ${name}: count`, `events.${name}.count`, count),
+export function outcomeRows(result: MessageResult): OutcomeRow[] {
+  const { observed, scenario, intervals, bases, ticks } = result;
+  const row = (title: string, keys: string[], value: number | null | undefined): OutcomeRow | false => {
+    const field = ["observed", ...keys];
+    const note = basesInWords(worthTelling(basesOf(bases, field)));
+    return typeof value === "number" && [title, withInterval(value, intervals[field.join(".")]), note];
+  };
+  const events = Object.entries(observed.events).flatMap(([name, event]) => {
+    const { count, aboutRunning, aboutReachable, afterCrashMs, firstAfterCrash } = event;
+    const ofEvent = (title: string, keys: string[], value?: number | null): OutcomeRow | false =>
+      row(`event ${name}: ${title}`, ["events", name, ...keys], value);
+    return [
+      ofEvent("count", ["count"], count),
       (aboutRunning > 0 || afterCrashMs !== null) &&
-        row(`event ${name}: about a running node`, `events.${name}.aboutRunning`, aboutRunning),
-      row(
-        `event ${name}: first, ms after a crash`,
-        `events.${name}.firstAfterCrash.meanMs`,
-        firstAfterCrash?.meanMs,
-      ),
-      row(
-        `event ${name}: median ms after a crash`,
-        `events.${name}.afterCrashMs.median`,
-        afterCrashMs?.median,
-      ),
-    ],
-  );
+        ofEvent("about a running node", ["aboutRunning"], aboutRunning),
+      aboutReachable !== aboutRunning &&
+        ofEvent("about a reachable node", ["aboutReachable"], aboutReachable),
+      ofEvent("first, ms after a crash", ["firstAfterCrash", "meanMs"], firstAfterCrash?.meanMs),
+      ofEvent("median ms after a crash", ["afterCrashMs", "median"], afterCrashMs?.median),
+    ];
+  });
   const measures = Object.entries(observed.measures).map(([name, { mean }]) =>
-    row(`mean of ${name} at the end`, `measures.${name}.mean`, mean.at(-1)),
+    row(`mean of ${name} at the end`, ["measures", name, "mean"], mean.at(-1)),
   );
   const rows: (OutcomeRow | false)[] = [
-    row(`items alive, of ${grouped(scenario.items)}`, "itemsAlive", observed.itemsAlive),
-    row("share of the tracers that died out", "extinction", observed.extinction),
+    row(`items alive, of ${grouped(scenario.items)}`, ["itemsAlive"], observed.itemsAlive),
+    row("share of the tracers that died out", ["extinction"], observed.extinction),
+    showsReliability(result) &&
+      row("reliability (share of running nodes that have it)", ["reliability"], observed.reliability),
     scenario.items === undefined &&
-      row("residue (share of nodes never reached)", "residue", observed.residue),
+      row("residue (share of nodes never reached)", ["residue"], observed.residue),
+    observed.unborn > 0 && row("tracers that were not born", ["unborn"], observed.unborn),
     ...measures,
     ...events,
-    row("median ms until a node has a tracer", "latencyMs.median", observed.latencyMs?.median),
-    row("messages for each node", "messagesPerNode", observed.messagesPerNode),
+    row("median ms until a node has a tracer", ["latencyMs", "median"], observed.latencyMs?.median),
+    row("messages for each node", ["messagesPerNode"], observed.messagesPerNode),
     ticks.missed > 0 && ["ticks missed", grouped(ticks.missed)],
   ];
   return rows.filter((each) => each !== false);
@@ -57,11 +70,14 @@ export function poolingNotes({ trials, scenario, observed }: MessageResult): str
 /** Each measure in the first round and in the last. */
 export function measureRows({ observed }: MessageResult): string[][] {
   const rounds = [...new Set([0, observed.nodesUp.length - 1])];
-  return Object.entries(observed.measures).flatMap(([name, { mean, sd, min, max }]) =>
-    rounds.map((round) => [
-      `${name}, round ${round}`,
-      ...[mean, sd, min, max].map((values) => significant(values[round])),
-    ]),
+  return Object.entries(observed.measures).flatMap(([name, { mean, sd, min, max, reporting }]) =>
+    rounds.map((round) => {
+      const share = reporting?.[round] ?? 1;
+      return [
+        `${name}, round ${round}${share < 1 ? `, at ${percent(share, 1)} of the nodes` : ""}`,
+        ...[mean, sd, min, max].map((values) => significant(values[round])),
+      ];
+    }),
   );
 }
 
@@ -75,7 +91,7 @@ export function comparisonRows({ comparison }: MessageResult): string[][] {
 
 export function outcomeSection(result: MessageResult, rows = outcomeRows(result)): Content {
   const measures = measureRows(result);
-  const values = rows.map(([title, value]) => [capitalised(title), value]);
+  const values = rows.map(([title, value, note]) => [withNote(capitalised(title), note), value]);
   const ofMeasures =
     measures.length > 0 && table(["Measure", "Mean", "SD among nodes", "Least", "Greatest"], measures);
   const notes = poolingNotes(result).map((note) => html`<p class="note">${note}</p>`);

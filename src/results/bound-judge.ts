@@ -1,0 +1,145 @@
+// Holds one figure of a result against its bounds.
+import type * as z from "zod";
+import { LIMITS } from "../base/limits.js";
+import { tidy } from "../base/units.js";
+import { counted, significant } from "../base/words.js";
+import { basesInWords, basesOf } from "../collector/basis.js";
+import { boundsInWords, type Bounds } from "../scenario/expect.js";
+import { EXPECT, leftOpen, type CheckResult } from "../verdict/decide.js";
+import { rangesInWords } from "../verdict/outliers.js";
+import { boundMistake } from "./bound-mistakes.js";
+import { ResultFields, valueAt, type Field } from "./fields.js";
+import type { CommonResult } from "./result.js";
+import { unseenObstacle, type BoundFigure } from "./unseen.js";
+
+const NO_VALUE = "The run gave it no value. Check the name, and that what it counts can happen.";
+const NEVER_EMITTED =
+  "No node emitted that event, and no call of emit in the protocol names it. Check the name, or spell it out in that call.";
+
+const gapOf = (value: number, { min = -Infinity, max = Infinity }: Bounds): number =>
+  tidy(tidy(value) - Math.min(max, Math.max(min, tidy(value))));
+
+/** The field's number, or the last of its series. */
+function valueOf(result: CommonResult, { keys, list, isWholeList }: Field): number | null {
+  const found = valueAt(result, keys);
+  const areSeriesCut = result.scenario.rounds === "unlimited" && result.rounds > LIMITS.unlimitedSeriesRounds;
+  const value: unknown = Array.isArray(found) && !(areSeriesCut && list === "rounds") ? found.at(-1) : found;
+  if (typeof value === "number") return value;
+  // A histogram ends at its last bin that is not empty.
+  const bins = list === "histogram" && !isWholeList ? valueAt(result, keys.slice(0, -1)) : undefined;
+  return Array.isArray(bins) && bins.length > 0 ? 0 : null;
+}
+
+/** A series is held to its last value, so its line says where else it lay outside the bounds. */
+function seriesNote(result: CommonResult, { field: { keys, list }, bounds }: BoundFigure): string {
+  const series = valueAt(result, keys);
+  const born = keys[1] === "inserted" ? Number(valueAt(result, [...keys.slice(0, 3), "round"])) : 0;
+  const broken = (Array.isArray(series) ? series : []).flatMap((value: unknown, index) =>
+    typeof value === "number" && gapOf(value, bounds) !== 0 ? born + index : [],
+  );
+  const places =
+    broken.length > 0 && rangesInWords(list === "ages" ? "age" : "round", broken, (index) => [index]);
+  const when = list === "ages" ? "at the last age" : "at the end";
+  return places ? `${when}; the bound was broken ${list === "ages" ? "at" : "in"} ${places}` : when;
+}
+
+function noteOf(result: CommonResult, figure: BoundFigure): string {
+  const { field, value, bases } = figure;
+  return [
+    field.isWholeList && value !== null && seriesNote(result, figure),
+    field.isTotal === true && result.trials > 1 && `summed over ${counted(result.trials, "trial")}`,
+    basesInWords(bases),
+  ]
+    .filter(Boolean)
+    .join("; ");
+}
+
+/** A fault that never applied was not survived. */
+function timelineObstacle({ scenario, rounds }: CommonResult): string | null {
+  const late = scenario.timeline.find(({ round }) => round >= rounds);
+  return late === undefined
+    ? null
+    : `The run ended before the timeline's change in round ${late.round}. Raise rounds, or remove that change.`;
+}
+
+/** Judges the bounds of one result. */
+export class BoundJudge {
+  private readonly fields: ResultFields;
+
+  /** `obstacle` is why no bound can be judged at all, if there is one. */
+  constructor(
+    private readonly result: CommonResult,
+    schema: z.ZodType,
+    private readonly obstacle: string | null,
+  ) {
+    this.fields = new ResultFields(schema);
+  }
+
+  /** The gap is how far the value lies beyond its bounds, and the figure has the nearer of those. */
+  checkOf(name: string, bounds: Bounds): CheckResult {
+    const { result } = this;
+    const open = (remedy: string): CheckResult => ({
+      name: EXPECT + name,
+      ...leftOpen(0, this.obstacle ?? remedy),
+    });
+    const field = this.fields.find(name);
+    if (field === null) return open(NO_VALUE);
+    // Only a run that an earlier release began can have got this far with such a bound.
+    const mistake = boundMistake(field, bounds, result.scenario, this.hasValue);
+    if (mistake !== null) return open(`Its bound cannot be judged: ${mistake}`);
+
+    const value = valueOf(result, field);
+    const bound = { field, value, bounds, bases: this.basesOf(field) };
+    const note = noteOf(result, bound);
+    const doubt = unseenObstacle(bound, result.scenario.expect ?? {}, this.hasValue);
+    if (value === null) return { ...open(doubt ?? this.noValue(field)), ...(note && { note }) };
+
+    const { min = -Infinity, max = Infinity } = bounds;
+    const observed = tidy(value);
+    const predicted = observed - min < max - observed ? min : max;
+    const gap = gapOf(value, bounds);
+    const found = {
+      gap,
+      figure: { title: name, observed, predicted, isShare: false },
+      ...(note && { note }),
+    };
+    const reason = this.obstacle ?? (gap === 0 ? (doubt ?? timelineObstacle(result)) : null);
+    if (reason !== null) return { ...open(reason), ...found };
+    if (gap === 0) return { ...open(""), ...found, verdict: "agrees", remedy: null };
+    return { ...open(this.remedyFor(name, bounds)), ...found, verdict: "disagrees" };
+  }
+
+  private readonly hasValue = (name: string): boolean => {
+    const field = this.fields.find(name);
+    return field !== null && valueOf(this.result, field) !== null;
+  };
+
+  /** Those of a measure are of the last round, so for an earlier one they are read off its share of reporting nodes. */
+  private basesOf({ keys, isWholeList }: Field): BoundFigure["bases"] {
+    const { result } = this;
+    if (keys[1] !== "measures") return basesOf(result.bases, keys);
+    if (keys[3] === "reporting") return [];
+    if (isWholeList) return basesOf(result.bases, keys);
+    const of = Math.round(result.trials * (result.observed.nodesUp.at(Number(keys[4])) ?? 0));
+    const share = valueAt(result, [...keys.slice(0, 3), "reporting", keys[4]]);
+    return typeof share === "number" ? [{ kind: "reported", seen: Math.round(share * of), of }] : [];
+  }
+
+  private noValue({ keys }: Field): string {
+    const isUnknownEvent = keys[1] === "events" && valueAt(this.result, keys.slice(0, 3)) === undefined;
+    return isUnknownEvent ? NEVER_EMITTED : NO_VALUE;
+  }
+
+  private remedyFor(name: string, bounds: Bounds): string {
+    const { observed, scenario } = this.result;
+    const reliability = valueAt(observed, ["reliability"]);
+    const isByCrashes =
+      name === "observed.residue" &&
+      observed.nodesUp.at(-1) !== scenario.nodes &&
+      typeof reliability === "number" &&
+      gapOf(1 - reliability, bounds) === 0;
+    return isByCrashes
+      ? `The residue counts crashed nodes too. To judge only the running ones, put the bound on observed.reliability, which is ${significant(reliability)}.`
+      : `Change the protocol or its settings until this is ${boundsInWords(bounds)}. If that bound is wrong, correct it under expect.`;
+  }
+}

@@ -1,0 +1,123 @@
+// A figure over what was seen meets a bound only if what was not seen could not have broken it.
+import { basisInWords, isPartial, type Basis } from "../collector/basis.js";
+import type { Bounds } from "../scenario/expect.js";
+import type { Field } from "./fields.js";
+
+interface UnseenRule {
+  /** The least and the most that the figure could be, had all been seen. Without it, that could be anything. */
+  range?(value: number, basis: Basis, field: Field): readonly [number, number];
+  /** The bounds with which a scenario says how many may go unseen. The remedy names the first that a result has. */
+  limits(field: Field): readonly (readonly [name: string, end: keyof Bounds])[];
+  readonly remedy: string;
+}
+
+/** The first `count` keys of the field, or all but the last ones, followed by `key`. */
+const beside = ({ keys }: Field, count: number, key: string): string =>
+  [...keys.slice(0, count), key].join(".");
+
+const orLonger = (value: number): [number, number] => [value, Infinity];
+
+function orNever(value: number, { ifNever }: Basis, { keys }: Field): [number, number] {
+  const times: Partial<Record<string, number | null>> = ifNever ?? {};
+  return [value, times[keys[keys.length - 1]] ?? Infinity];
+}
+
+/** Null where the figure means what it should over those that were seen. Its line still says of how many. */
+const RULES: Record<Basis["kind"], UnseenRule | null> = {
+  born: null,
+  reported: null,
+  stable: null,
+  taken: {
+    limits: () => [["observed.unborn", "max"]],
+    remedy: "The other tracers were never born, and so tested nothing. See why in the nodes' logs.",
+  },
+  reached: {
+    range: orNever,
+    limits: (field) => [
+      ...(field.keys[0] === "groups" ? [[beside(field, 2, "coverage"), "min"] as const] : []),
+      ["observed.reliability", "min"],
+      ["observed.residue", "max"],
+      ["observed.coverage.mean", "min"],
+      ["observed.inserted.0.coverage.mean", "min"],
+    ],
+    remedy: "The others might have taken any time.",
+  },
+  survived: {
+    range: (value, { seen, of }, { keys }) => [keys.includes("mean") ? (value * seen) / of : value, value],
+    limits(field) {
+      const count = field.keys.findIndex((key) => key === "replication" || key === "coverage");
+      return [
+        [beside(field, count, "extinction"), "max"],
+        [beside(field, count, "survivors"), "min"],
+      ];
+    },
+    remedy: "The figure leaves out those that died.",
+  },
+  ready: {
+    limits: () => [["observed.nodesUp", "min"]],
+    remedy: "The others were restarted, and never printed params.ready. See why in their logs.",
+  },
+  reportedInTrial: {
+    limits: (field) => [[beside(field, 3, "reporting"), "min"]],
+    remedy: "In the others, no node gave this measure at the end.",
+  },
+  comparable: {
+    limits: () => [],
+    remedy: "The SD of one value is always 0. Have more nodes give this measure.",
+  },
+  printed: {
+    range: orLonger,
+    limits: () => [],
+    remedy:
+      "No pattern can match a program that prints nothing. Have it log to its standard output or error.",
+  },
+  attributed: {
+    range: (value, { seen, of }) => [value, value + of - seen],
+    limits: ({ keys }) => [[`observed.events.${keys[2]}.unattributed`, "max"]],
+    remedy:
+      "The others may have been about any node. Pass the node to emit, or give the pattern a group that is a node's name or address.",
+  },
+  noticed: {
+    range: orLonger,
+    limits: (field) => [
+      [beside(field, 3, "crashesNoticed"), "min"],
+      [beside(field, 3, "nodesNoticing"), "min"],
+      [beside(field, 3, "firstAfterCrash.crashes"), "min"],
+    ],
+    remedy: "The others might have taken any time.",
+  },
+  witnessed: {
+    range: orNever,
+    limits: (field) => [[beside(field, 3, "nodesNoticing"), "min"]],
+    remedy:
+      "The others might have taken any time. If one node is enough, bound firstAfterCrash.meanMs instead.",
+  },
+};
+
+export interface BoundFigure {
+  readonly field: Field;
+  readonly value: number | null;
+  readonly bounds: Bounds;
+  readonly bases: readonly Basis[];
+}
+
+/** Why a value within its bounds does not show that they hold, with the remedy. Null if it does. */
+export function unseenObstacle(
+  { field, value, bounds, bases }: BoundFigure,
+  expect: Readonly<Record<string, Bounds | undefined>>,
+  hasValue: (name: string) => boolean,
+): string | null {
+  const { min = -Infinity, max = Infinity } = bounds;
+  for (const basis of bases.filter(isPartial)) {
+    const rule = RULES[basis.kind];
+    if (rule === null) continue;
+    const limits = rule.limits(field);
+    const [least, most] = (value === null ? undefined : rule.range?.(value, basis, field)) ?? [NaN, NaN];
+    const isLimited = limits.some(([name, end]) => expect[name]?.[end] !== undefined);
+    if (isLimited || (least >= min && most <= max)) continue;
+    const limit = basis.seen === 0 && value === null ? undefined : limits.find(([name]) => hasValue(name));
+    const allowance = limit === undefined ? "" : ` To allow for some, add a ${limit[1]} on ${limit[0]}.`;
+    return `Only ${basisInWords(basis)}. ${rule.remedy}${allowance}`;
+  }
+  return null;
+}
