@@ -7,10 +7,9 @@ params:
     - -c
     - >-
       while true; do etcdctl watch --prefix t --rev=1; sleep 1; done &
-      exec etcd --name={name} --data-dir="$0"
+      exec etcd --name={name}
       --listen-peer-urls=http://{address}:2380 --initial-advertise-peer-urls=http://{address}:2380
       --initial-cluster=n0=http://n0:2380,n1=http://n1:2380,n2=http://n2:2380
-    - "{folder}/data"
   install: apt install etcd-server etcd-client (Debian, Ubuntu), or see https://etcd.io
   ready: ready to serve client requests
   insert: [etcdctl, put, "t{tracer}", x]

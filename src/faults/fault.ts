@@ -12,6 +12,8 @@ export interface Passage<Cause extends string> {
   isRequest: boolean;
   /** On a link, the UDP and IP headers included. */
   bytes: number;
+  /** For an IP fragment: a number that it shares with the other fragments of its datagram. */
+  fragmentOf: number | null;
   sentAtMs: number;
   /** The time at which it leaves its sender: that of sending, unless a fault has kept it waiting there. */
   leavesAtMs: number;

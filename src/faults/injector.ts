@@ -51,6 +51,7 @@ export class Injector {
     to: 0,
     isRequest: true,
     bytes: 0,
+    fragmentOf: null,
     sentAtMs: 0,
     leavesAtMs: 0,
     dropped: null,
@@ -106,8 +107,9 @@ export class Injector {
     serial: number,
     bytes: number,
     nowMs: number,
+    fragmentOf: number | null = null,
   ): Readonly<Decision> {
-    return this.pass(from, to, isRequest, bytes, nowMs, from, serial);
+    return this.pass(from, to, isRequest, bytes, nowMs, from, serial, fragmentOf);
   }
 
   /** The decision that no fault has touched. */
@@ -117,6 +119,7 @@ export class Injector {
     passage.to = to;
     passage.isRequest = isRequest;
     passage.bytes = bytes;
+    passage.fragmentOf = null;
     passage.sentAtMs = nowMs;
     passage.leavesAtMs = nowMs;
     passage.dropped = passage.damagedAt = null;
@@ -134,8 +137,10 @@ export class Injector {
     nowMs: number,
     owner: number,
     number: number,
+    fragmentOf: number | null = null,
   ): Readonly<Decision> {
     const passage = this.spare(from, to, isRequest, bytes, nowMs);
+    passage.fragmentOf = fragmentOf;
     if (this.separates(from, to)) passage.dropped = "partition";
     for (const { impair, requestKey, replyKey, covers, queue, dropsAsLink } of this.stages) {
       if (passage.dropped !== null) break;

@@ -70,9 +70,22 @@ export const rate = defineFault({
   impairment(settings, traffic) {
     const msPerByte = sendingMs(1, settings.rate);
     const mostWaitMs = queueMs(settings.queue, traffic);
+    /** By sender: the latest datagram that came in fragments, and whether the queue took its first one. */
+    const latest = new Map<number, { readonly datagram: number; readonly isTaken: boolean }>();
+    // One fragment may outlast the default queue, so that would lose every large datagram even on an idle link.
+    const takesWhole = (from: number, datagram: number, hasRoom: boolean): boolean => {
+      const known = latest.get(from);
+      if (known?.datagram === datagram) return known.isTaken;
+      latest.set(from, { datagram, isTaken: hasRoom });
+      return hasRoom;
+    };
     return (passage, _random, queue) => {
+      const { from, fragmentOf } = passage;
       const waitMs = queue.waitMs(passage);
-      if (waitMs > mostWaitMs) passage.dropped = "rate";
+      const hasRoom = waitMs <= mostWaitMs;
+      const isTaken =
+        fragmentOf !== null && settings.queue === "period" ? takesWhole(from, fragmentOf, hasRoom) : hasRoom;
+      if (!isTaken) passage.dropped = "rate";
       else queue.enter(passage, waitMs + msPerByte * passage.bytes * (passage.duplicated ? 2 : 1));
     };
   },

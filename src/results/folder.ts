@@ -232,8 +232,11 @@ export class ResultFolder {
 
   /** Removes draft files left by a killed process. Only for a process that has the folder to itself. */
   removeDrafts(): void {
-    for (const name of readdirSync(this.path, { recursive: true, encoding: "utf8" }))
-      if (DRAFT_NAME.test(basename(name))) this.remove(name);
+    for (const entry of readdirSync(this.path, { withFileTypes: true }))
+      if (DRAFT_NAME.test(entry.name)) this.remove(entry.name);
+      // What programs have written may hold links to anywhere, and folders that cannot be read.
+      else if (entry.isDirectory() && entry.name !== LOGS_FOLDER)
+        new ResultFolder(this.pathOf(entry.name)).removeDrafts();
   }
 
   remove(name: string): void {

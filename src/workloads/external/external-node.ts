@@ -1,16 +1,27 @@
+import { rm } from "node:fs/promises";
 import { codeOf, InputError, messageOf, quoted } from "../../base/errors.js";
 import { addCounts } from "../../base/totals.js";
 import { addressOf } from "../../network/ip.js";
 import { startError, type Command } from "../processes/command.js";
 import { nodeName, type NodeLog } from "../processes/node-log.js";
 import { Program, type Launcher, type ProgramListener, type StartedProcess } from "../processes/program.js";
+import type { NodeDisk } from "./disk.js";
+import { enterFileSystem } from "./file-system.js";
 import type { ProgramHost } from "./host.js";
 import { Namespace, type KernelDrops } from "./namespace.js";
-import { PLACEHOLDER, type ExternalExperiment } from "./open.js";
+import type { ExternalExperiment } from "./open.js";
+import { filled } from "./placeholders.js";
+
+/** No node can reach the host's proxy, and a program that tried would not reach its peers either. */
+const PROXY_VARIABLE = /^(?:https?|ftp|grpc|all|no)_proxy$/i;
+/** Asks for plain text in spite of the terminal, and for Python's lines at once even through a pipe. */
+const PLAIN_OUTPUT = { TERM: "dumb", NO_COLOR: "1", PYTHONUNBUFFERED: "1" };
 
 export interface NodeSetting {
   readonly node: number;
-  readonly folder: string;
+  readonly disk: NodeDisk;
+  /** The folder that holds the disks of all nodes. */
+  readonly runFolder: string;
   readonly log: NodeLog;
   /** What GOSSIPLAB_NODE has beside the node's place in the network. */
   readonly told: object;
@@ -23,18 +34,30 @@ export interface NodeListener extends ProgramListener {
   onInsertFailed(reason: string): void;
 }
 
-function newNamespace(node: number, onPacket: (packet: Buffer) => void): Namespace {
-  try {
-    return new Namespace(node, onPacket);
-  } catch (error) {
-    const remedy =
-      codeOf(error) === "ENOSPC"
-        ? "Use fewer nodes, or have root raise the sysctls user.max_net_namespaces and user.max_uts_namespaces"
-        : "The system may restrict what a user namespace can do: see the manual's page on programs";
-    throw new InputError(
-      `protocol: node ${nodeName(node)} cannot get a network of its own: ${messageOf(error)}. ${remedy}.`,
-    );
-  }
+/** The node's own versions of files in /etc. */
+function nameSettings(node: number, nodes: number): Record<string, string> {
+  const peers = Array.from({ length: nodes }, (_, peer) => `${addressOf(peer)} ${nodeName(peer)}\n`);
+  return {
+    hostname: `${nodeName(node)}\n`,
+    hosts: `127.0.0.1 localhost\n::1 localhost\n${peers.join("")}`,
+    // The node's own kernel refuses a query at once, where the host's name server would leave it to time out.
+    "resolv.conf": "nameserver 127.0.0.1\n",
+  };
+}
+
+function machineRefusal(node: number, error: unknown): InputError {
+  if (error instanceof InputError) return error;
+  const remedies: Partial<Record<string, string>> = {
+    ENOSPC:
+      "Use fewer nodes, free some room on the disk, or have root raise the sysctls user.max_*_namespaces",
+    ENOSYS: "Use Linux 5.13 or later",
+  };
+  const remedy =
+    remedies[codeOf(error) ?? ""] ??
+    "The system may restrict what a user namespace can do: see the manual's page on programs";
+  return new InputError(
+    `protocol: node ${nodeName(node)} cannot get a machine of its own: ${messageOf(error)}. ${remedy}.`,
+  );
 }
 
 /** One life of a node, from its start to its crash: a namespace, and the program in it. */
@@ -44,6 +67,8 @@ export class ExternalNode implements Launcher {
   readonly program: Program;
   private readonly env: NodeJS.ProcessEnv;
   private readonly values: Record<string, string | number>;
+  /** What the mounts of this life need for their own use. */
+  private readonly workFolder: string;
 
   constructor(
     private readonly experiment: ExternalExperiment,
@@ -51,7 +76,8 @@ export class ExternalNode implements Launcher {
     private readonly setting: NodeSetting,
     private readonly listener: NodeListener,
   ) {
-    const [{ node: id, folder, log, told }, { topology, traffic, programs }] = [setting, experiment];
+    const { node: id, disk, runFolder, log, told } = setting;
+    const { topology, traffic, programs } = experiment;
     const neighbours = Array.from({ length: topology.degree(id) }, (_, index) =>
       addressOf(topology.neighbour(id, index)),
     );
@@ -62,15 +88,31 @@ export class ExternalNode implements Launcher {
       address,
       first: addressOf(0),
       neighbours: neighbours.join(),
-      folder,
+      folder: disk.folder,
     };
     const GOSSIPLAB_NODE = JSON.stringify({ id, address, neighbours, periodMs: traffic.periodMs, ...told });
     const own = Object.entries(programs.env ?? {}).map(
-      ([name, value]) => [name, this.filled(value)] as const,
+      ([name, value]) => [name, filled(value, this.values)] as const,
     );
-    // Python would keep its lines back, since its output is no terminal.
-    this.env = { PYTHONUNBUFFERED: "1", ...process.env, ...Object.fromEntries(own), GOSSIPLAB_NODE };
-    this.namespace = newNamespace(id, (packet) => listener.onPacket(packet));
+    const inherited = Object.entries(process.env).filter(([name]) => !PROXY_VARIABLE.test(name));
+    this.env = {
+      ...Object.fromEntries(inherited),
+      ...PLAIN_OUTPUT,
+      ...Object.fromEntries(own),
+      GOSSIPLAB_NODE,
+    };
+    const { cwd, shared = [] } = programs;
+    const files = { disk, runFolder, cwd, shared, env: this.env, settings: nameSettings(id, topology.nodes) };
+    try {
+      this.workFolder = disk.newWorkFolder();
+      this.namespace = new Namespace(
+        id,
+        () => enterFileSystem(files, this.workFolder),
+        (packet) => listener.onPacket(packet),
+      );
+    } catch (error) {
+      throw machineRefusal(id, error);
+    }
     this.program = new Program(this.commandOf(programs.command), log, this, listener);
   }
 
@@ -110,19 +152,21 @@ export class ExternalNode implements Launcher {
     });
   }
 
-  async kill(): Promise<void> {
+  /** From now on, nothing that the node sends or prints is counted, and its program may exit. */
+  detach(): void {
     addCounts(this.setting.drops, this.namespace.drops());
     this.namespace.disconnect();
-    await this.program.kill();
-    await this.host.clear(this.namespace);
+    this.program.retire();
+  }
+
+  /** Kills all that is left of a detached node. */
+  async kill(): Promise<void> {
+    await Promise.all([this.program.kill(), this.host.clear(this.namespace)]);
+    await rm(this.workFolder, { recursive: true });
   }
 
   private commandOf(words: readonly string[], more: Record<string, number> = {}): Command {
-    return { ...this.experiment.programs, command: words.map((word) => this.filled(word, more)) };
-  }
-
-  private filled(word: string, more: Record<string, number> = {}): string {
-    const values = new Map(Object.entries({ ...this.values, ...more }));
-    return word.replace(PLACEHOLDER, (whole, name: string) => String(values.get(name) ?? whole));
+    const values = { ...this.values, ...more };
+    return { ...this.experiment.programs, command: words.map((word) => filled(word, values)) };
   }
 }

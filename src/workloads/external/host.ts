@@ -1,58 +1,27 @@
-// The processes and files of the PID and mount namespaces that this process leads.
+// The processes of the PID namespace that this process leads.
 import { spawn, type ChildProcess } from "node:child_process";
-import {
-  closeSync,
-  existsSync,
-  mkdirSync,
-  mkdtempSync,
-  readdirSync,
-  readlinkSync,
-  rmSync,
-  writeFileSync,
-} from "node:fs";
-import { Socket } from "node:net";
-import { setPriority, tmpdir } from "node:os";
-import { join } from "node:path";
+import { closeSync, readdirSync, readlinkSync } from "node:fs";
+import { setPriority } from "node:os";
 import { setTimeout as pause } from "node:timers/promises";
-import { InputError } from "../../base/errors.js";
-import { addressOf } from "../../network/ip.js";
 import type { Command } from "../processes/command.js";
-import { nodeName } from "../processes/node-log.js";
+import { readerOf, writerOf, type Pipe } from "../processes/pipes.js";
 import type { StartedProcess } from "../processes/program.js";
 import { CLOSE_ON_EXEC, libc } from "./libc.js";
 import { bringUp, type Namespace } from "./namespace.js";
+import { openTerminal } from "./terminal.js";
 
-const BIND_MOUNT = 4096;
 const WITHOUT_WAITING = 1;
 /** Every packet waits for the relay, so programs give way to it. A session of their own would undo that. */
 const PROGRAM_NICENESS = 15;
 const SWEEP_AGAIN_MS = 5;
+/** How long programs have between SIGTERM and SIGKILL. */
+const GRACE_MS = 2000;
+const LOOK_AGAIN_MS = 20;
 
-export const temporaryFolder = (): string => mkdtempSync(join(tmpdir(), "gossiplab-"));
-
-/** Lets programs find each node by its name. Only the mount namespace sees the file. */
-function nameNodes(nodes: number): void {
-  const folder = temporaryFolder();
-  const lines = Array.from({ length: nodes }, (_, node) => `${addressOf(node)} ${nodeName(node)}\n`);
-  writeFileSync(join(folder, "hosts"), ["127.0.0.1 localhost\n::1 localhost\n", ...lines].join(""));
-  // It fails on a system without /etc/hosts, where programs still have the addresses.
-  libc().mount(join(folder, "hosts"), "/etc/hosts", null, BIND_MOUNT, null);
-  rmSync(folder, { recursive: true });
-}
-
-/** Makes a node's folder anew. One without the node's log beside it is no earlier attempt's, and is left alone. */
-export function emptyFolder(path: string): void {
-  if (existsSync(path) && !existsSync(`${path}.log`))
-    throw new InputError(`${path} is in the way of a node's folder. Choose another --out.`);
-  rmSync(path, { recursive: true, force: true });
-  mkdirSync(path, { recursive: true });
-  writeFileSync(`${path}.log`, "", { flag: "a" });
-}
-
-function newPipe(): Int32Array {
+function newPipe(): Pipe {
   const ends = new Int32Array(2);
   libc().must("pipe2", ends, CLOSE_ON_EXEC);
-  return ends;
+  return [ends[0], ends[1]];
 }
 
 /** Linux keeps a priority for each thread. */
@@ -73,26 +42,23 @@ export class ProgramHost {
   private readonly ending = new Set<string>();
   private sweeping: Promise<void> | null = null;
 
-  constructor(nodes: number) {
+  constructor() {
     if (isPrepared) return;
     isPrepared = true;
     bringUp("lo");
-    nameNodes(nodes);
   }
 
-  /** Node would give the child sockets, which a program cannot open as /dev/stdout. So it gets pipes. */
+  /** Standard error is unbuffered anyway, and many loggers change their format for a terminal, so it stays a pipe. */
   start(
     namespace: Namespace,
     { command: [file, ...words], cwd }: Command,
     env: NodeJS.ProcessEnv,
   ): StartedProcess {
-    const [input, output, errors] = [newPipe(), newPipe(), newPipe()];
-    const stdio = [input[0], output[1], errors[1]];
-    const streams = [
-      new Socket({ fd: input[1], readable: false }),
-      new Socket({ fd: output[0], writable: false }),
-      new Socket({ fd: errors[0], writable: false }),
-    ] as const;
+    const input = newPipe();
+    const terminal = openTerminal();
+    const errors = newPipe();
+    const stdio = [input[0], terminal.programEnd, errors[1]];
+    const streams = [writerOf(input), terminal.output, readerOf(errors)] as const;
     try {
       const child = namespace.within(() => spawn(file, words, { cwd, env, stdio }));
       const { pid } = child;
@@ -109,6 +75,15 @@ export class ProgramHost {
 
   end(pid: number): void {
     this.children.get(pid)?.kill("SIGKILL");
+  }
+
+  /** Sends SIGTERM to all processes in those namespaces. Resolves once they have exited, or their time is up. */
+  async terminate(namespaces: ReadonlySet<string>): Promise<void> {
+    const deadlineMs = performance.now() + GRACE_MS;
+    this.signal(namespaces, "SIGTERM");
+    // A paused process handles no signal until it goes on.
+    this.signal(namespaces, "SIGCONT");
+    while (this.signal(namespaces, 0).size > 0 && performance.now() < deadlineMs) await pause(LOOK_AGAIN_MS);
   }
 
   /** Ends every process in the namespace, whoever started it, and then closes it. */
@@ -130,7 +105,7 @@ export class ProgramHost {
   }
 
   /** Signals all processes in those namespaces, and gives the ones that have any. It also collects orphans that have exited. */
-  signal(namespaces: ReadonlySet<string>, signal: NodeJS.Signals): Set<string> {
+  signal(namespaces: ReadonlySet<string>, signal: NodeJS.Signals | 0): Set<string> {
     const inhabited = new Set<string>();
     for (const pid of readdirSync("/proc").map(Number).filter(Number.isInteger))
       try {

@@ -16,7 +16,17 @@ const DECLARATIONS = {
   unshare: "int unshare(int flags)",
   setns: "int setns(int fd, int type)",
   sethostname: "int sethostname(const char *name, size_t length)",
-  mount: "int mount(const char *source, const char *target, void *type, unsigned long flags, void *data)",
+  mount: "int mount(const char *source, const char *target, const char *type, long flags, const char *data)",
+  mountCall: "long syscall(long number, long fd, const char *path, long flags, void *values, size_t length)",
+  unmount: "int umount2(const char *target, int flags)",
+  pivotRoot: "int pivot_root(const char *root, const char *old)",
+  chdir: "int chdir(const char *path)",
+  fchdir: "int fchdir(int fd)",
+  unlockTerminal: "int unlockpt(int fd)",
+  getTerminal: "int tcgetattr(int fd, void *attributes)",
+  setTerminal: "int tcsetattr(int fd, int when, void *attributes)",
+  makeRaw: "void cfmakeraw(void *attributes)",
+  ioctlWithNumber: "int ioctl(int fd, unsigned long request, long argument)",
   ioctl: "int ioctl(int fd, unsigned long request, void *argument)",
   socket: "int socket(int domain, int type, int protocol)",
   ifNameToIndex: "unsigned int if_nametoindex(const char *name)",
@@ -30,10 +40,14 @@ const DECLARATIONS = {
 type LibcName = keyof typeof DECLARATIONS;
 
 export const CLOSE_ON_EXEC = 0o2000000;
+/** Opens a file only to name it, which needs no right to read it. Linux calls it O_PATH. */
+export const PATH_ONLY = 0o10000000;
 
 export interface Libc extends Record<LibcName, Call> {
   /** Makes a call that must succeed. Its error has a `code`, as Node's do. */
   must(name: LibcName, ...parameters: Parameters<Call>): number;
+  /** Why the latest call failed. */
+  errno(): number;
   /** Keep the handle: polling ends once it is collected. */
   poll(fd: number, onReadable: () => void): { close(): void };
 }
@@ -56,6 +70,7 @@ function load(): Libc {
       if (result < 0) throw systemError(name, koffi.errno());
       return result;
     },
+    errno: () => koffi.errno(),
     poll: (fd, onReadable) => koffi.node.poll(fd, { readable: true }, onReadable),
   };
 }

@@ -9,9 +9,11 @@ import type { NodeGroupOptions } from "../../engine/node-group.js";
 import { LOGS_FOLDER } from "../../results/folder.js";
 import { LoadMeter } from "../processes/load-meter.js";
 import { nodeFileName, nodeLogs, type NodeLog } from "../processes/node-log.js";
+import { temporaryFolder } from "../processes/pipes.js";
+import { NodeDisk } from "./disk.js";
 import { ExternalNode, type NodeListener } from "./external-node.js";
-import { emptyFolder, ProgramHost, temporaryFolder } from "./host.js";
-import type { KernelDrops } from "./namespace.js";
+import { ProgramHost } from "./host.js";
+import { noKernelDrops, type KernelDrops } from "./namespace.js";
 import type { ExternalExperiment } from "./open.js";
 
 const READY_WITHIN = "30000ms";
@@ -20,7 +22,7 @@ const START_MS = { ofFirst: 1000, ofOthers: 50 };
 
 /** What a node keeps from one life to the next. */
 interface NodeSlot {
-  readonly folder: string;
+  readonly disk: NodeDisk;
   readonly log: NodeLog;
   /** Null while it is down, or waits for its start. */
   life: ExternalNode | null;
@@ -42,10 +44,11 @@ export interface LivesListener {
 /** Starts, kills and restarts the programs of one trial. The first failure ends them all. */
 export class NodeLives {
   readonly slots: readonly NodeSlot[];
-  private readonly host: ProgramHost;
-  /** Holds the nodes' folders, if there is no run folder. */
-  private readonly temporary: string | null;
-  private readonly endedDrops: KernelDrops = { atDevice: 0, atSocket: 0 };
+  private readonly host = new ProgramHost();
+  /** A run without a folder gets a temporary one, for the nodes' disks. */
+  private readonly runFolder: string;
+  private readonly isTemporary: boolean;
+  private readonly endedDrops = noKernelDrops();
   /** Kills, wipes and restarts, one after the other. */
   private changing: Promise<unknown> = Promise.resolve();
   /** Aborts when no program may start any more. */
@@ -58,11 +61,11 @@ export class NodeLives {
     private readonly listener: LivesListener,
   ) {
     const { scenario } = experiment;
-    this.host = new ProgramHost(scenario.nodes);
-    this.temporary = folder === null ? temporaryFolder() : null;
-    const home = this.temporary ?? join(folder ?? "", LOGS_FOLDER);
+    this.isTemporary = folder === null;
+    this.runFolder = folder ?? temporaryFolder();
     this.slots = nodeLogs(scenario, trial, folder).map((log, node) => ({
-      ...{ folder: join(home, nodeFileName(scenario, trial, node)), log },
+      disk: new NodeDisk(join(this.runFolder, LOGS_FOLDER, nodeFileName(scenario, trial, node))),
+      log,
       ...{ life: null, changes: 0, waiting: [] },
     }));
   }
@@ -80,8 +83,10 @@ export class NodeLives {
     const startInTurn = async (): Promise<void> => {
       while (unstarted.length > 0 && !signal.aborted) await startNext(START_MS.ofOthers);
     };
+    for (const node of this.slots.keys()) this.wipe(node);
+    await this.changing;
+    if (signal.aborted) return;
     try {
-      for (const { folder } of this.slots) emptyFolder(folder);
       await startNext(START_MS.ofFirst);
       await Promise.all(Array.from({ length: availableParallelism() }, startInTurn));
       await Promise.race([Promise.all(allReady), ended]);
@@ -98,14 +103,12 @@ export class NodeLives {
   }
 
   kill(node: number): void {
-    const slot = this.slots[node];
-    const killed = slot.life?.kill();
-    Object.assign(slot, { life: null, waiting: [], changes: slot.changes + 1 });
+    const killed = this.detach(node)?.kill();
     this.enqueue(() => killed);
   }
 
   wipe(node: number): void {
-    this.enqueue(() => emptyFolder(this.slots[node].folder));
+    this.enqueue(() => this.slots[node].disk.wipe());
   }
 
   restart(node: number): void {
@@ -131,17 +134,36 @@ export class NodeLives {
     this.listener.onFailure(failure);
   }
 
+  /** Ends the programs as a shutdown would: with SIGTERM, and SIGKILL for those that stay. */
   endAll(): void {
     if (this.ending.signal.aborted) return;
     this.ending.abort();
-    for (const node of this.slots.keys()) this.kill(node);
-    for (const { log } of this.slots) log.close();
+    const lives = this.slots.flatMap((_, node) => this.detach(node) ?? []);
+    const terminated = this.host.terminate(new Set(lives.map(({ namespace }) => namespace.id)));
+    this.enqueue(async () => {
+      await terminated;
+      await Promise.all(lives.map((life) => life.kill()));
+    });
+    for (const { log, disk } of this.slots)
+      this.enqueue(() => {
+        log.close();
+        return disk.tidy();
+      });
   }
 
   async close(): Promise<void> {
     this.endAll();
     await this.changing;
-    if (this.temporary !== null) rmSync(this.temporary, { recursive: true, force: true });
+    if (this.isTemporary) rmSync(this.runFolder, { recursive: true, force: true });
+  }
+
+  /** Gives the life that the node had, which is still to be killed. */
+  private detach(node: number): ExternalNode | null {
+    const slot = this.slots[node];
+    const { life } = slot;
+    life?.detach();
+    Object.assign(slot, { life: null, waiting: [], changes: slot.changes + 1 });
+    return life;
   }
 
   private startFirstLife(node: number, load: LoadMeter): Promise<void> {
@@ -170,7 +192,13 @@ export class NodeLives {
       slot.waiting = null;
       for (const step of waiting) step(life);
     };
-    const setting = { ...slot, node, told: listener.told(node), drops: this.endedDrops };
+    const setting = {
+      ...slot,
+      node,
+      runFolder: this.runFolder,
+      told: listener.told(node),
+      drops: this.endedDrops,
+    };
     const life = (slot.life = new ExternalNode(experiment, this.host, setting, {
       ...listener.listenerFor(node, () => slot.waiting && onReady),
       onFailure: (failure) => this.fail(failure),

@@ -15,13 +15,14 @@ const UNSHARE = [
   "--map-root-user",
   "--net",
   "--uts",
+  "--ipc",
   "--pid",
   "--fork",
   "--kill-child",
   "--mount-proc",
 ];
-/** A socket, a device, two namespaces, two tables of counters and three pipes. */
-const DESCRIPTORS_PER_NODE = 9;
+/** A socket, a device, four namespaces, three tables of counters, two pipes and a terminal. */
+const DESCRIPTORS_PER_NODE = 12;
 
 const NO_NAMESPACES = [
   "On Debian, have root run: sysctl kernel.unprivileged_userns_clone=1 user.max_user_namespaces=15000",
@@ -75,7 +76,10 @@ export function hostCommand({ programs, scenario }: ExternalExperiment): string[
     throw new InputError([`protocol: external cannot run here: ${cause}`, ...remedies]);
   for (const key of ["command", "insert"] as const) {
     const settings = { ...programs, command: programs[key] ?? [] };
-    if (settings.command.at(0)?.includes("{") === false && executableOf(settings) === undefined)
+    const [file] = settings.command;
+    // With a placeholder in its name or its PATH, the program differs from node to node.
+    if (file === undefined || `${file}${programs.env?.PATH ?? ""}`.includes("{")) continue;
+    if (executableOf(settings) === undefined)
       throw startError(settings, Object.assign(new Error(), { code: "ENOENT" }), key);
   }
   checkDescriptors(DESCRIPTORS_PER_NODE * scenario.nodes, "use fewer nodes");

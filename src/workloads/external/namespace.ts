@@ -1,4 +1,5 @@
-// A node's own machine, as far as a program can tell: a host name, and a network with one device and one address.
+// A node's own machine, as far as a program can tell: a host name, files, IPC objects, and a network with one
+// device and one address.
 import {
   close,
   closeSync,
@@ -12,7 +13,7 @@ import {
 import { promisify } from "node:util";
 import { addressBytes } from "../../network/ip.js";
 import { nodeName } from "../processes/node-log.js";
-import { CLOSE_ON_EXEC, libc, systemError } from "./libc.js";
+import { CLOSE_ON_EXEC, libc, PATH_ONLY, systemError } from "./libc.js";
 import { MTU } from "./open.js";
 
 export const TUN = "/dev/net/tun";
@@ -23,8 +24,9 @@ const QUEUE_PACKETS = 2000;
 /** Node reads no more from a socket in one turn, so a larger batch would pile up at its receiver. */
 const PACKETS_PER_TURN = 32;
 
-// Linux's names for these are CLONE_NEWNET, TUNSETIFF, RTM_NEWLINK, IFLA_TXQLEN and so on.
-const KINDS = { net: 0x40000000, uts: 0x04000000 };
+// Linux's names for these are CLONE_NEWNET, CLONE_FS, TUNSETIFF, RTM_NEWLINK, IFLA_TXQLEN and so on.
+const KINDS = { net: 0x40000000, uts: 0x04000000, ipc: 0x08000000, mnt: 0x00020000 };
+const OWN_ROOT_AND_WORKING_FOLDER = 0x200;
 const TUN_SETUP = { request: 0x400454ca, ipPacketsWithoutHeader: 0x1001 };
 const NETLINK = { family: 16, raw: 3, createAndAnswer: 0x405, newLink: 16, newAddress: 20, newRoute: 24 };
 const ATTRIBUTES = { local: 2, mtu: 4, device: 4, queueLength: 13 };
@@ -67,7 +69,7 @@ function openDevice(node: number): number {
   try {
     writeFileSync(`/proc/sys/net/ipv6/conf/${DEVICE}/disable_ipv6`, "1");
   } catch {
-    // The kernel has no IPv6, or else the relay passes over what it sends.
+    // The kernel has no IPv6, or else the relay drops what is sent by it.
   }
   const index = numbers(libc().ifNameToIndex(DEVICE));
   bringUp("lo");
@@ -94,17 +96,23 @@ function openDevice(node: number): number {
 /** Namespaces belong to a thread, and its children inherit them. */
 const openCurrent = (): number[] =>
   Object.keys(KINDS).map((kind) => openSync(`/proc/thread-self/ns/${kind}`, "r"));
-const enter = (descriptors: readonly number[]): void =>
-  descriptors.forEach((each) => libc().must("setns", each, 0));
-let home: number[] | undefined;
+
+function enter(descriptors: readonly number[]): void {
+  // A thread that shares its root with another cannot change its mount namespace, and each new thread shares it.
+  libc().must("unshare", OWN_ROOT_AND_WORKING_FOLDER);
+  for (const descriptor of descriptors) libc().must("setns", descriptor, 0);
+}
+
+let home: { readonly namespaces: number[]; readonly workingFolder: number } | undefined;
 
 function awayFromHome<Value>(leave: () => void, step: () => Value): Value {
-  home ??= openCurrent();
+  home ??= { namespaces: openCurrent(), workingFolder: openSync("/proc/thread-self/cwd", PATH_ONLY) };
   try {
     leave();
     return step();
   } finally {
-    enter(home);
+    enter(home.namespaces);
+    libc().must("fchdir", home.workingFolder);
   }
 }
 
@@ -125,7 +133,11 @@ export interface KernelDrops {
   atDevice: number;
   /** Datagrams that arrived, and found the buffer of the program's own socket full. */
   atSocket: number;
+  /** Datagrams of which some fragments arrived, and that were never complete. */
+  atReassembly: number;
 }
+
+export const noKernelDrops = (): KernelDrops => ({ atDevice: 0, atSocket: 0, atReassembly: 0 });
 
 export class Namespace {
   /** As /proc names it for each process in it. */
@@ -137,14 +149,23 @@ export class Namespace {
   private isConnected = true;
   private unwritten = 0;
 
-  /** A packet is valid only during the call of `onPacket`. */
-  constructor(node: number, onPacket: (packet: Buffer) => void) {
+  /** `mountFiles` is called in the new namespaces. A packet is valid only during the call of `onPacket`. */
+  constructor(node: number, mountFiles: () => void, onPacket: (packet: Buffer) => void) {
     [this.id, this.descriptors, this.device, this.tables] = awayFromHome(
-      () => libc().must("unshare", KINDS.net | KINDS.uts),
+      () => libc().must("unshare", KINDS.net | KINDS.uts | KINDS.ipc | KINDS.mnt),
       () => {
         libc().must("sethostname", nodeName(node), nodeName(node).length);
-        const tables = ["dev", "snmp"].map((name) => openSync(`/proc/thread-self/net/${name}`, "r"));
-        return [readlinkSync("/proc/thread-self/ns/net"), openCurrent(), openDevice(node), tables] as const;
+        const tables = ["dev", "snmp", "sockstat"].map((name) =>
+          openSync(`/proc/thread-self/net/${name}`, "r"),
+        );
+        const opened = [
+          readlinkSync("/proc/thread-self/ns/net"),
+          openCurrent(),
+          openDevice(node),
+          tables,
+        ] as const;
+        mountFiles();
+        return opened;
       },
     );
     const { read } = libc();
@@ -168,11 +189,14 @@ export class Namespace {
   }
 
   drops(): KernelDrops {
-    const [devices, protocols] = this.tables.map(textOf);
+    const [devices, protocols, sockets] = this.tables.map(textOf);
     const [, transmitDrops = 0] = new RegExp(`${DEVICE}:(?:\\s*\\d+\\b){11}\\s+(\\d+)`).exec(devices) ?? [];
+    // The kernel gives a datagram up only after 30 s, so those that it still waits for count too.
+    const [, incomplete = 0] = /^FRAG: inuse (\d+)/m.exec(sockets) ?? [];
     return {
       atDevice: Number(transmitDrops) + this.unwritten,
       atSocket: counterIn(protocols, "Udp", "RcvbufErrors"),
+      atReassembly: counterIn(protocols, "Ip", "ReasmFails") + Number(incomplete),
     };
   }
 
@@ -182,10 +206,10 @@ export class Namespace {
     this.isConnected = false;
   }
 
-  /** The kernel takes tens of milliseconds to remove a device, so that is left to another thread. */
+  /** The kernel takes tens of milliseconds to remove a device or the mounts, so that is left to other threads. */
   async close(): Promise<void> {
     this.disconnect();
-    for (const descriptor of [...this.descriptors, ...this.tables]) closeSync(descriptor);
-    await promisify(close)(this.device);
+    const descriptors = [...this.descriptors, ...this.tables, this.device];
+    await Promise.all(descriptors.map((descriptor) => promisify(close)(descriptor)));
   }
 }

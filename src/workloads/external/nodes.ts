@@ -14,6 +14,7 @@ import { ProgramFiles } from "../processes/program-files.js";
 import { InferredExchanges } from "./exchanges.js";
 import { Alarm } from "./libc.js";
 import { NodeLives, type LivesListener } from "./lives.js";
+import { noKernelDrops } from "./namespace.js";
 import type { ExternalExperiment } from "./open.js";
 import { ProgramOutput } from "./output.js";
 import { PacketRelay } from "./relay.js";
@@ -45,7 +46,7 @@ export class ExternalNodes extends MessageNodes {
   private readonly causes: Omit<ItemChange, "round">[] = [];
   private load = new LoadMeter();
   private busy = performance.eventLoopUtilization();
-  private sample = { atMs: 0, drops: { atDevice: 0, atSocket: 0 } };
+  private sample = { atMs: 0, drops: noKernelDrops() };
   private concluding: Promise<void> | null = null;
   private alarm: Alarm | null = new Alarm();
 
@@ -147,7 +148,7 @@ export class ExternalNodes extends MessageNodes {
         onPacket: (packet) => this.relay.send(node, packet),
         onLine: (text) => {
           const [ms, { round }] = [this.driver.nowMs(), this.shard.conditions];
-          const line = { node, text: text.replace(/\r$/, ""), ms, round, onReady: onReady() };
+          const line = { node, text, ms, round, onReady: onReady() };
           this.output.take(line, { ...this.causes[node], round: this.shard.round });
         },
         onInsertFailed: (reason) => (this.output.notices.insert ??= reason),
@@ -186,8 +187,9 @@ export class ExternalNodes extends MessageNodes {
   }
 
   private finalCounts(): ExternalEnd {
-    const [{ notices, unmatched }, { firstStray }] = [this.output, this.relay];
-    return { ...this.counts(), notices, unmatched, firstStray, doubts: this.exchanges?.doubts ?? 0 };
+    const { notices, unmatched } = this.output;
+    const { firstStray, ipv6 } = this.relay;
+    return { ...this.counts(), notices, unmatched, firstStray, ipv6, doubts: this.exchanges?.doubts ?? 0 };
   }
 
   private isStarved(): boolean {
@@ -200,7 +202,9 @@ export class ExternalNodes extends MessageNodes {
 
   private receive(node: number, { sender, packet }: PacketEnvelope): void {
     this.causes[node] = { cause: "message", from: sender };
-    this.exchanges?.arrived(node, sender, packet);
+    // A paused program cannot answer the packet with a line.
+    if (this.shard.conditions.isPaused(node)) this.exchanges?.disturb(node);
+    else this.exchanges?.arrived(node, sender, packet);
     this.lives.slots[node].life?.namespace.write(packet);
   }
 

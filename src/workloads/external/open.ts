@@ -1,3 +1,5 @@
+import { existsSync, realpathSync, statSync } from "node:fs";
+import { resolve } from "node:path";
 import * as z from "zod";
 import { InputError, messageOf, nearest, quoted, suggest } from "../../base/errors.js";
 import { duration, field, isMapping, mapping, parseWith, text } from "../../base/fields.js";
@@ -20,24 +22,13 @@ import { holdsItems, messageScenarioSchema, NO_ITEMS } from "../messages/experim
 import type { HandlerInput, MessageExperiment } from "../messages/experiment.js";
 import { itemModelOf, itemSettings } from "../messages/item-settings.js";
 import { commandWords, processTopology, workingFolder } from "../processes/command.js";
+import { bracedWords, PLACEHOLDERS } from "./placeholders.js";
 
 /** The model needs more nodes than a first try of a program does. */
 const USUAL_NODES = { plain: 5, withItems: 50 };
 export const MTU = 1500;
 /** The first cache must fit into an environment variable. */
 const MOST_CACHE_SIZE = 10_000;
-
-export const PLACEHOLDERS = [
-  "id",
-  "name",
-  "address",
-  "first",
-  "neighbours",
-  "folder",
-  "tracer",
-  "item",
-] as const;
-export const PLACEHOLDER = /\{(\w+)\}/g;
 
 const pattern = field(
   (value) => {
@@ -74,6 +65,7 @@ const externalParams = mapping({
       error: "it is no mapping of variables. Write {NAME: value}.",
     })
     .optional(),
+  shared: z.array(text, { error: "it is no list of folders. Write it as [data, /srv/files]." }).optional(),
   install: text.optional(),
   ready: pattern.optional(),
   readyWithin: duration
@@ -101,6 +93,19 @@ export interface ExternalExperiment extends MessageExperiment {
   readonly programs: ExternalParams;
 }
 
+function sharedFolder({ folder }: GivenScenario, written: string): string {
+  const path = resolve(folder, written);
+  refuseIf(
+    !existsSync(path) || !statSync(path).isDirectory(),
+    `params.shared: there is no folder ${path}. Make it first, or name another.`,
+  );
+  refuseIf(
+    realpathSync(path) === "/",
+    "params.shared: the nodes cannot share the root folder. Name the folders in it that they need.",
+  );
+  return path;
+}
+
 function paramsOf(given: GivenScenario<HandlerInput>): ExternalParams {
   const { params: written = {} } = given.parsed;
   refuseIf(
@@ -120,20 +125,21 @@ function paramsOf(given: GivenScenario<HandlerInput>): ExternalParams {
     "params.readyWithin: without params.ready, nothing is waited for. Add that, or remove it.",
   );
   refuseIf(
-    params.command.some((word) => word.includes("{tracer}")),
+    params.command.some((word) => bracedWords(word).includes("tracer")),
     "params.command: {tracer} stands only in params.insert. Remove it.",
   );
-  return { ...params, cwd: workingFolder(given, params.cwd) };
+  const shared = params.shared?.map((path) => sharedFolder(given, path));
+  return { ...params, cwd: workingFolder(given, params.cwd), ...(shared && { shared }) };
 }
 
 /** Braces may belong to the program's own syntax, so only a near miss is worth a word. */
 function placeholderNotices(params: ExternalParams): string[] {
   return (["command", "insert"] as const).flatMap((key) =>
-    [...(params[key] ?? []).join(" ").matchAll(PLACEHOLDER)].flatMap(([whole, name]) => {
+    (params[key] ?? []).flatMap(bracedWords).flatMap((name) => {
       const meant = name.length < 4 ? undefined : nearest(name, PLACEHOLDERS);
       return meant === undefined || meant === name
         ? []
-        : `params.${key}: ${whole} is passed on as it is. Did you mean {${meant}}?`;
+        : `params.${key}: {${name}} is passed on as it is. Did you mean {${meant}}?`;
     }),
   );
 }

@@ -1,6 +1,6 @@
 import * as z from "zod";
 import { ratio, sum } from "../../base/totals.js";
-import { capitalised, counted, percent, significant } from "../../base/words.js";
+import { capitalised, counted, grouped, percent, significant } from "../../base/words.js";
 import type { RunOutcome } from "../../results/run-results.js";
 import { leftOpen } from "../../verdict/decide.js";
 import { overloadSentence, type Overload } from "../../verdict/overload.js";
@@ -9,8 +9,9 @@ import type { MessageRound } from "../messages/nodes/recorder.js";
 import { messageResultSchema, type MessageResult } from "../messages/results/result.js";
 import { MessageResults } from "../messages/results/result-builder.js";
 import type { MessageAssessment } from "../messages/theory/theory-side.js";
-import type { KernelDrops } from "./namespace.js";
-import type { ExternalExperiment } from "./open.js";
+import { noKernelDrops, type KernelDrops } from "./namespace.js";
+import { MTU, type ExternalExperiment } from "./open.js";
+import type { Ipv6Packets } from "./relay.js";
 
 /** A trial's counts so far. */
 export interface ExternalCounts {
@@ -25,6 +26,8 @@ export interface ExternalEnd extends ExternalCounts {
   /** The keys of the patterns that never matched. */
   readonly unmatched: readonly string[];
   readonly firstStray: string | null;
+  /** A trial of version 1 has none. */
+  readonly ipv6?: Ipv6Packets;
   /** The exchanges that seemed to break conservation, if they were too few to convince. */
   readonly doubts: number;
 }
@@ -33,9 +36,9 @@ export interface ExternalEnd extends ExternalCounts {
 export const externalResultSchema = messageResultSchema.extend({
   workload: z.literal("external"),
   kernelDrops: z
-    .object({ atDevice: z.int(), atSocket: z.int() })
+    .object({ atDevice: z.int(), atSocket: z.int(), atReassembly: z.int().default(0) })
     .describe(
-      "Packets that were lost before the ledger saw them, and datagrams that a program's socket had no room for.",
+      "Packets that were lost before the ledger saw them, datagrams that a program's socket had no room for, and datagrams that lacked a fragment.",
     ),
 });
 export type ExternalResult = MessageResult & { readonly kernelDrops: KernelDrops };
@@ -136,7 +139,10 @@ export class ExternalResults extends MessageResults<ExternalExperiment> {
   }
 
   private noticesOfPrograms({ datagrams: { sent, dropped } }: Totals, isOverloaded: boolean): string[] {
-    const [ends, { atSocket }] = [this.ends(), this.kernelDrops()];
+    const ends = this.ends();
+    const { atSocket, atReassembly } = this.kernelDrops();
+    const firstIpv6 = ends.flatMap(({ ipv6 }) => ipv6?.first ?? []).at(0);
+    const ipv6Packets = sum(ends.map(({ ipv6 }) => ipv6?.count ?? 0));
     const unmatched = (ends.at(0)?.unmatched ?? []).filter((key) =>
       ends.every((end) => end.unmatched.includes(key)),
     );
@@ -155,17 +161,27 @@ export class ExternalResults extends MessageResults<ExternalExperiment> {
       ),
       ends.length > 0 &&
         sent === 0 &&
-        "No program sent a packet. Have it use the nodes' addresses, and not 127.0.0.1.",
+        "No program sent a packet. Have it use the nodes' IPv4 addresses, and not 127.0.0.1 or IPv6.",
       typeof stray === "string" &&
-        `Some packets were for no node, and went nowhere: the first was for ${stray}, and the ledger has ${dropped.noNode} since round 0.`,
+        `Some packets were for no node, and went nowhere: the first was for ${stray}, and the ledger has ${dropped.noNode - ipv6Packets} since round 0.`,
+      firstIpv6 !== undefined &&
+        `The programs sent IPv6 packets, which are dropped as being for no node: ${ipv6Packets} since round 0, and the first was for ${firstIpv6}. Have them use the nodes' IPv4 addresses.`,
+      atReassembly > 0 &&
+        `${counted(atReassembly, "datagram")} arrived only in part, and could not be reassembled. One that is larger than the MTU of ${grouped(MTU)} bytes travels in fragments, and is lost with any of them.`,
       atSocket > 0 &&
         `${counted(atSocket, "datagram")} arrived, and found the buffer of a program's own socket full.`,
     ].filter((notice) => notice !== false);
   }
 
   private kernelDrops(): KernelDrops {
-    const totalOf = (key: keyof KernelDrops): number => sum(this.counts().map(({ drops }) => drops[key]));
-    return { atDevice: totalOf("atDevice"), atSocket: totalOf("atSocket") };
+    // A trial that was stored by version 1 has no count of failed reassemblies.
+    const totalOf = (key: keyof KernelDrops): number =>
+      sum(this.counts().map(({ drops }) => ({ ...noKernelDrops(), ...drops })[key]));
+    return {
+      atDevice: totalOf("atDevice"),
+      atSocket: totalOf("atSocket"),
+      atReassembly: totalOf("atReassembly"),
+    };
   }
 
   private counts(): ExternalCounts[] {

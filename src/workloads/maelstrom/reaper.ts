@@ -1,6 +1,8 @@
 import { spawn } from "node:child_process";
+import { closeSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import type { Command } from "../processes/command.js";
+import { namedPipes, readerOf, writerOf } from "../processes/pipes.js";
 import type { Launcher, StartedProcess } from "../processes/program.js";
 
 const SCRIPT = fileURLToPath(new URL("reaper-process.js", import.meta.url));
@@ -15,6 +17,25 @@ export function signalGroup(pid: number, signal: NodeJS.Signals): void {
     process.kill(process.platform === "win32" ? pid : -pid, signal);
   } catch {
     // It has ended already.
+  }
+}
+
+function startInGroup({ command: [file, ...words], cwd }: Command): StartedProcess {
+  // Only on Linux does a program need real pipes in order to open /dev/stderr.
+  if (process.platform !== "linux") {
+    const child = spawn(file, words, { cwd, detached: process.platform !== "win32" });
+    return { child, streams: child.pid === undefined ? null : [child.stdin, child.stdout, child.stderr] };
+  }
+  const [input, output, errors] = namedPipes(3);
+  const stdio = [input[0], output[1], errors[1]];
+  const streams = [writerOf(input), readerOf(output), readerOf(errors)] as const;
+  try {
+    return { child: spawn(file, words, { cwd, detached: true, stdio }), streams };
+  } catch (error) {
+    for (const stream of streams) stream.destroy();
+    throw error;
+  } finally {
+    for (const descriptor of stdio) closeSync(descriptor);
   }
 }
 
@@ -34,12 +55,14 @@ export class Reaper implements Launcher {
     this.child.stdin.on("error", () => undefined);
   }
 
-  start({ command: [file, ...words], cwd }: Command): StartedProcess {
-    const child = spawn(file, words, { cwd, detached: process.platform !== "win32" });
-    if (child.pid === undefined) return { child, streams: null };
-    this.pids.add(child.pid);
-    this.child.stdin.write(`${child.pid}\n`);
-    return { child, streams: [child.stdin, child.stdout, child.stderr] };
+  start(command: Command): StartedProcess {
+    const started = startInGroup(command);
+    const { pid } = started.child;
+    if (pid !== undefined) {
+      this.pids.add(pid);
+      this.child.stdin.write(`${pid}\n`);
+    }
+    return started;
   }
 
   end(pid: number): void {

@@ -17,6 +17,8 @@ export const cut = (line: string): string =>
 export interface Command {
   readonly command: readonly string[];
   readonly cwd: string;
+  /** Variables beside the inherited ones. */
+  readonly env?: Readonly<Record<string, string>>;
   /** How to install its program. */
   readonly install?: string;
 }
@@ -66,8 +68,8 @@ export function processTopology(given: GivenScenario, usualNodes: number): Opene
 }
 
 /** The file that the system would run, if there is one. */
-export function executableOf({ command: [file], cwd }: Command): string | undefined {
-  const folders = file.includes("/") ? [cwd] : (process.env.PATH ?? "").split(delimiter);
+export function executableOf({ command: [file], cwd, env }: Command): string | undefined {
+  const folders = file.includes("/") ? [cwd] : (env?.PATH ?? process.env.PATH ?? "").split(delimiter);
   return folders
     .map((folder) => resolve(cwd, folder, file))
     .find((path) => existsSync(path) && statSync(path).isFile());

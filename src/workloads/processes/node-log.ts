@@ -76,7 +76,7 @@ export class NodeLog {
   private flush(): void {
     if (this.path === null || this.unwritten.length === 0) return;
     try {
-      mkdirSync(dirname(this.path), { recursive: true });
+      mkdirSync(dirname(this.path), { recursive: true, mode: 0o700 });
       appendFileSync(this.path, Buffer.concat(this.unwritten.splice(0)));
     } catch {
       // A full disk is reported when the result is saved, and a log is not worth ending the run for.

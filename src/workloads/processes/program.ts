@@ -1,6 +1,7 @@
 import type { ChildProcess } from "node:child_process";
 import type { Readable, Writable } from "node:stream";
 import { setTimeout as pause } from "node:timers/promises";
+import { stripVTControlCharacters } from "node:util";
 import { messageOf, RunFailure } from "../../base/errors.js";
 import { grouped, oneLine, shellWord } from "../../base/words.js";
 import { cut, startError, type Command } from "./command.js";
@@ -11,6 +12,8 @@ const MOST_UNREAD_BYTES = 4e6;
 const FLOOD = { lines: 20_000, loggedBytes: 100e6, withinMs: 5000 };
 /** After a program's end, its last output is given this long to come. */
 const LAST_OUTPUT_MS = 300;
+/** Behind a terminal, a program may also end a line with a carriage return, to draw the next one over it. */
+const TEXT_LINE_END = /\r*\n|\r/;
 
 export interface ProgramListener {
   /** It may throw about the line. */
@@ -46,6 +49,7 @@ function started(launcher: Launcher, settings: Command): StartedProcess {
 
 /** One process, and the lines that go in and out of it. */
 export class Program {
+  /** It has been told to end, or has failed. What it prints from then on is only logged. */
   isEnded = false;
   private readonly process: StartedProcess;
   private readonly exited: Promise<void>;
@@ -100,6 +104,7 @@ export class Program {
   /** Ends the run. `what` completes "The program …". */
   fail(what: string): void {
     if (this.isEnded) return;
+    this.logUnfinished();
     void this.kill();
     const printed = this.isText ? "" : (this.unfinished[0] || this.lastLine).trim();
     const output = [
@@ -114,12 +119,31 @@ export class Program {
     this.listener.onFailure(new RunFailure(told.join("\n")));
   }
 
-  async kill(): Promise<void> {
-    if (this.isText && !this.isEnded) this.addToLog(this.unfinished.filter((text) => text !== ""));
+  /** From now on the program may exit. */
+  retire(): void {
     this.isEnded = true;
+  }
+
+  async kill(): Promise<void> {
+    this.retire();
     this.endGroup();
     await this.exited;
+    if (this.isText) await this.lastOutput();
+    this.logUnfinished();
     for (const stream of this.process.streams ?? []) stream.destroy();
+  }
+
+  /** A process that the program has left behind may keep the streams open, so the wait is bounded. */
+  private async lastOutput(): Promise<void> {
+    const outputs = this.process.streams?.slice(1).filter((stream) => !stream.closed) ?? [];
+    const closed = Promise.all(outputs.map((stream) => new Promise((done) => stream.once("close", done))));
+    await Promise.race([closed, pause(LAST_OUTPUT_MS)]);
+  }
+
+  private logUnfinished(): void {
+    if (!this.isText) return;
+    this.addToLog(this.unfinished.filter((text) => text !== "").map(stripVTControlCharacters));
+    this.unfinished.fill("");
   }
 
   private endGroup(): void {
@@ -135,9 +159,7 @@ export class Program {
   private onExit(how: string): void {
     this.endGroup();
     if (this.isEnded) return;
-    const outputs = this.process.streams?.slice(1).filter((stream) => !stream.closed) ?? [];
-    const closed = Promise.all(outputs.map((stream) => new Promise((done) => stream.once("close", done))));
-    void Promise.race([closed, pause(LAST_OUTPUT_MS)]).then(() =>
+    void this.lastOutput().then(() =>
       this.fail(`${how}. A node must run ${this.isText ? "in the foreground " : ""}until it is ended`),
     );
   }
@@ -148,18 +170,20 @@ export class Program {
   }
 
   private read(stream: number, text: string): void {
-    if (this.isEnded) return;
-    const lines = text.split("\n");
-    lines[0] = this.unfinished[stream] + lines[0];
-    const rest = lines.pop() ?? "";
+    if (this.isEnded && !this.isText) return;
+    const pieces = text.split(this.isText ? TEXT_LINE_END : "\n");
+    pieces[0] = this.unfinished[stream] + pieces[0];
+    const rest = pieces.pop() ?? "";
     this.unfinished[stream] = "";
+    const lines = this.isText ? pieces.map(stripVTControlCharacters) : pieces;
     if (this.isText) this.addToLog(lines);
     for (const line of lines) if (!this.isEnded) this.take(line);
     this.unfinished[stream] = rest;
-    if (rest.length > MOST_LINE_LENGTH)
-      this.fail(
-        `printed over ${grouped(MOST_LINE_LENGTH)} characters in one line. End each message with a line break`,
-      );
+    if (rest.length <= MOST_LINE_LENGTH) return;
+    this.logUnfinished();
+    this.fail(
+      `printed over ${grouped(MOST_LINE_LENGTH)} characters in one line. End each message with a line break`,
+    );
   }
 
   private take(line: string): void {

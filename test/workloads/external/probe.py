@@ -88,6 +88,26 @@ def rumour():
             udp.sendto(str(json.loads(line)["insert"]).encode(), (address, 4000))
 
 
+def dials():
+    """Node 0 connects to node 1 whenever it is given a tracer."""
+    server = socket.create_server(("0.0.0.0", 4001))
+    start()
+    for _ in sys.stdin:
+        socket.create_connection((peer, 4001)).sendall(b"hello")
+        print("connected")
+    server.close()
+
+
+def ipv6():
+    with open("/proc/sys/net/ipv6/conf/eth0/disable_ipv6", "w") as setting:
+        setting.write("0")
+    index = socket.if_nametoindex("eth0")
+    sender = socket.socket(socket.AF_INET6, socket.SOCK_DGRAM)
+    start()
+    for _ in range(3):
+        sender.sendto(b"hello", ("ff02::42", 4000, 0, index))
+
+
 def blast():
     start()
     while True:

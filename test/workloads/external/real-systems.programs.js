@@ -1,4 +1,4 @@
-import { readFileSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { run } from "gossiplab";
 import { readScenario } from "#src/scenario/source.js";
@@ -84,6 +84,46 @@ programTest(["etcd", "etcdctl"], "three etcd members get through a partition and
   t.is(verdict, "agrees", explanation);
   const reached = observed.inserted[0].coverage.mean;
   t.deepEqual([reached[35], reached.at(-1)], [2, 3]);
+});
+
+/** Runs a scenario twice in one folder, which must hold nothing else afterwards. Gives both results. */
+async function runTwice(t, scenario) {
+  const { folder } = scratch(t);
+  const results = [];
+  for (const out of ["first", "second"])
+    results.push(
+      await run(
+        { protocol: "external", ...scenario, params: { ...scenario.params, cwd: folder } },
+        { out: join(folder, out) },
+      ),
+    );
+  t.deepEqual(readdirSync(folder).sort(), ["first", "second"]);
+  return results;
+}
+
+programTest(["redis-server", "redis-cli"], "six Redis servers form a cluster, and do so anew", async (t) => {
+  const servers = [1, 2, 3, 4, 5, 6].map((host) => `10.0.0.${host}:6379`);
+  const params = {
+    command: ["redis-server", "--cluster-enabled", "yes", "--protected-mode", "no"],
+    ready: "Ready to accept connections",
+    insert: ["redis-cli", "--cluster", "create", ...servers, "--cluster-replicas", 1, "--cluster-yes"],
+    events: { formed: "Cluster state changed: ok" },
+  };
+  // Redis refuses to create a cluster out of servers that remember one.
+  for (const { observed } of await runTwice(t, { params, nodes: 6, rounds: 80 }))
+    t.is(observed.events.formed.count, 6);
+});
+
+programTest(["etcd", "etcdctl"], "etcd members keep their default data folders to themselves", async (t) => {
+  const { params } = readScenario("etcd").input;
+  const events = { stored: "^stored$" };
+  // It counts only if the key had no value before.
+  const insert = ["sh", "-c", 'test -z "$(etcdctl get t0)" && etcdctl put t0 stored'];
+  const scenario = { params: { ...params, insert, events }, nodes: 3, rounds: 40 };
+  for (const { observed, notices } of await runTwice(t, scenario)) {
+    t.is(observed.events.stored.count, 3);
+    t.deepEqual(notices, []);
+  }
 });
 
 programTest(

@@ -1,5 +1,6 @@
 import test from "ava";
 import { addressBytes, addressOf, nodeAt } from "#src/network/ip.js";
+import { filled } from "#src/workloads/external/placeholders.js";
 import { openExperiment } from "#src/workloads/open.js";
 import { run } from "gossiplab";
 import { lastOf, probe, programTest } from "./programs.js";
@@ -35,6 +36,9 @@ test("what programs cannot honour is refused, with its key and a remedy", async 
     [{}, { learn: "got it" }, /^params.learn: it needs a group/],
     [{}, { events: { crash: "x" } }, /^params.events: "crash" is one of the run's own/],
     [{}, { readyWithin: "1s" }, /^params.readyWithin: /],
+    [{}, { shared: "data" }, /^params.shared: it is no list of folders/],
+    [{}, { shared: ["no-such-folder"] }, /^params.shared: there is no folder .*no-such-folder. Make it/],
+    [{}, { shared: ["/"] }, /^params.shared: the nodes cannot share the root/],
     [{}, { redy: "x" }, /Did you mean ready/],
   ];
   for (const [settings, params, message] of cases)
@@ -44,6 +48,17 @@ test("what programs cannot honour is refused, with its key and a remedy", async 
 test("a slip in a placeholder gets a notice, and a program's own braces do not", async (t) => {
   const { notices } = await open({}, { command: ["x", "{neighbors}", "{i} {print} {}", "{address}"] });
   t.deepEqual(notices, ["params.command: {neighbors} is passed on as it is. Did you mean {neighbours}?"]);
+});
+
+test("a shell's variables are no placeholders, and double braces give a literal one", async (t) => {
+  for (const [written, passed] of [
+    ["${id} ${name:-{id}} $id", "${id} ${name:-7} $id"],
+    ["{{id}} {{{id}}} {{other}} {{tracer}}", "{id} {{id}} {{other}} {tracer}"],
+    ['{"a":{"b":{id}}} {constructor}', '{"a":{"b":7}} {constructor}'],
+  ])
+    t.is(filled(written, { id: 7, name: "n7" }), passed);
+  const { notices } = await open({}, { command: ["x", "${tracer} {{tracer}} ${adress}"] });
+  t.deepEqual(notices, []);
 });
 
 test("each node has an address of its own, and no other address is a node's", (t) => {

@@ -30,6 +30,15 @@ test.serial("with no loss, plain flooding of a 5 × 5 grid takes 112 messages a 
   t.like(verdicts(result), { lostValues: "agrees", unknownValues: "agrees" });
 });
 
+linuxTest("a program can open its standard streams by their paths", async (t) => {
+  const out = join(scratch(t).folder, "run");
+  const code = 'echo opened > /dev/stderr && exec "$@" < /dev/stdin > /dev/stdout';
+  const command = ["sh", "-c", code, "sh", process.execPath, NODE, "plain"];
+  const result = await run(scenarioOf("plain", { params: { command } }), { out });
+  t.like(verdicts(result), { lostValues: "agrees" });
+  t.is(readFileSync(join(out, "nodes/n0.log"), "utf8"), "opened\n");
+});
+
 test.serial("a paused program gets what has waited for it, also if the rounds end first", async (t) => {
   const result = await run(scenarioOf("plain", { timeline: [{ round: 0, pause: 2 }] }));
   assertLedgerBalances(result);
