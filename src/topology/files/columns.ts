@@ -1,4 +1,5 @@
-import { errorAt, foldName, quoted, suggest } from "../../base/errors.js";
+import { errorAt, foldName, quoted } from "../../base/errors.js";
+import { suggestName } from "./attribute-names.js";
 import { isCounting, isNumeric } from "./ids.js";
 import type { Row } from "./rows.js";
 
@@ -151,7 +152,7 @@ export function positionOf(choice: ColumnChoice, { cells, line }: Row): number {
   if (typeof choice === "number") return choice - 1;
   const position = cells.map(foldName).indexOf(foldName(choice));
   if (position !== -1) return position;
-  throw errorAt(line, `no column is named ${quoted(choice)}. ${suggest(choice, cells.slice(0, 20))}`);
+  throw errorAt(line, `no column is named ${quoted(choice)}. ${suggestName(choice, cells)}`);
 }
 
 export function refuseRepeatedNames(

@@ -1,9 +1,9 @@
-import { errorAt, foldName, InputError, quoted, suggest } from "../../base/errors.js";
+import { errorAt, foldName, InputError, quoted } from "../../base/errors.js";
 import { IntList } from "../adjacency.js";
 import { entryOf, type SiteLinks } from "../link-table.js";
 import { withOwnSite } from "../spread.js";
 import type { Topology } from "../topology.js";
-import { checkAgainstNames, forNodes, unusedNotices } from "./attribute-names.js";
+import { checkAgainstNames, forNodes, suggestName, unusedNotices } from "./attribute-names.js";
 import { CellReader, type CellOptions, type FileCell } from "./cells.js";
 import { coordinatesOf, distanceKm, type Coordinates } from "./coordinates.js";
 
@@ -40,6 +40,7 @@ export class LinkValues {
   readonly names: Partial<Record<Quantity, string>> = {};
   private readonly seenNames = new Set<string>();
   private readonly nodeNames = new Set<string>();
+  private nodes = 0;
   /** The first edge that leaves its loss out. */
   private losslessLine: number | null = null;
   /** For each edge: its source, its target, 1 if it is one-way, and its line. */
@@ -61,6 +62,7 @@ export class LinkValues {
   }
 
   addNode(index: number, id: string, attributes: Attributes, line: number): void {
+    this.nodes++;
     this.seeNames(attributes.keys(), this.nodeNames);
     if (this.options.delay === FROM_DISTANCE) this.places[index] = coordinatesOf(id, attributes, line);
   }
@@ -108,14 +110,18 @@ export class LinkValues {
       (key) => options[key] && !cells.usedUnit[key],
     );
     const used = cells.usedUnit.delayUnit ? options : { ...options, delayUnit: undefined };
+    const inUse = QUANTITIES.filter((quantity) => options[quantity] !== undefined);
     return [
       ...checkAgainstNames(names, used, cells.usedUnit.lossUnit),
       ...idleUnits.map((key) => `topology.${key} has no effect, since each value has a unit of its own.`),
       ...(losslessLine === null
         ? []
         : [`line ${losslessLine}: an edge with no ${SHADOW_LOSS} loses nothing, as in Shadow.`]),
-      ...unusedNotices([...this.seenNames].filter((name) => name !== names.delay && name !== names.loss)),
-      ...unusedNotices([...this.nodeNames], true),
+      ...unusedNotices(
+        [...this.seenNames].filter((name) => name !== names.delay && name !== names.loss),
+        inUse,
+      ),
+      ...unusedNotices([...this.nodeNames], inUse, this.nodeRules),
     ];
   }
 
@@ -152,6 +158,11 @@ export class LinkValues {
     return { ...adjacency, delaysMs: byEntry(delaysMs), losses: byEntry(this.amounts.loss) };
   }
 
+  /** With `spread`, a rule's id names one node of a site, so no rule for an id stands for the file's node. */
+  private get nodeRules(): number {
+    return this.options.spread === true ? Infinity : this.nodes;
+  }
+
   private travelTimesMs(): number[] {
     const { speed = `${FIBRE_KM_PER_S}km/s`, mostDelayMs = Infinity } = this.options;
     const edges = this.edges.values();
@@ -172,10 +183,10 @@ export class LinkValues {
     const isOnNodes = [...this.nodeNames].some((name) => foldName(name) === foldName(asked));
     const remedy =
       isOnNodes && this.names[quantity] === undefined
-        ? `The file has it on its nodes, and topology.${quantity} reads only edges. ${forNodes(quantity)}`
+        ? `The file has it on its nodes, and topology.${quantity} reads only edges. ${forNodes(quantity, this.nodeRules)}`
         : isElsewhere
           ? "Give it one."
-          : `Give it one, or correct topology.${quantity}. ${suggest(asked, [...this.seenNames].slice(0, 20))}`;
+          : `Give it one, or correct topology.${quantity}. ${suggestName(asked, [...this.seenNames])}`;
     throw errorAt(line, `this edge has no ${quoted(asked)} for its ${quantity}. ${remedy}`);
   }
 

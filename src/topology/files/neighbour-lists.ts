@@ -1,4 +1,4 @@
-import { errorAt, quoted } from "../../base/errors.js";
+import { errorAt, InputError, quoted } from "../../base/errors.js";
 import type { GraphBuilder } from "./graph-builder.js";
 import { shown } from "./leading-rows.js";
 import { forEachRow, isComment, linesOf, splitLine, withoutHint, type Row, type Separator } from "./rows.js";
@@ -6,39 +6,56 @@ import { listSeparator } from "./separator.js";
 
 // Formats in which a line has a node and then its neighbours.
 
-/** Reads `0 1 2`, as networkx writes it, `0,1,2`, `0: 1 2` and `0: [1, 2]`. */
-export function readAdjacencyList(
-  given: string,
-  graph: GraphBuilder,
-  options: { readonly separator?: Separator },
-): void {
+interface ListOptions {
+  readonly separator?: Separator;
+}
+
+/** Splits `0 1 2`, as networkx writes it, `0,1,2`, `0: 1 2` and `0: [1, 2]`. */
+function forEachList(given: string, options: ListOptions, visit: (row: Row) => void): void {
   const { text, hinted } = withoutHint(given);
   const hasColons = /^[^\s#%:]+ ?:(?:[ \t[]|$)/m.test(text);
   const spaced = (_: string, id: string, rest: string): string => `${id} ${rest.replace(/[[\],]/g, " ")}`;
   const plain = hasColons ? text.replace(/^([^\s#%:]+) ?:(?!:)(.*)/gm, spaced) : text;
+  forEachRow(plain, options.separator ?? hinted ?? listSeparator(plain), visit);
+}
+
+/** Whether to advise `adjacency-list`: false if that would take degrees, weights or punctuation for nodes. */
+export function readsAsAdjacencyList(text: string, options: ListOptions): boolean {
+  const rows: (readonly string[])[] = [];
+  try {
+    forEachList(text, options, ({ cells }) => rows.push(cells));
+  } catch (error) {
+    if (error instanceof InputError) return false;
+    throw error;
+  }
+  const ids = new Set(rows.map(([id]) => id));
+  const neighbours = rows.flatMap((cells) => cells.slice(1));
+  const unlisted = neighbours.filter((id) => !ids.has(id));
+  const startsWithDegree = rows.every((cells) => Number(cells[1]) === cells.length - 2);
+  const areIds = [...ids, ...unlisted].every((id) => !/[\s()[\]{}:;=,|]|^-?\d*\.\d+$/.test(id));
+  return ids.size === rows.length && areIds && !startsWithDegree && 2 * unlisted.length <= neighbours.length;
+}
+
+export function readAdjacencyList(text: string, graph: GraphBuilder, options: ListOptions): void {
   const lines = new Map<string, number>();
   graph.listsBothWays = true;
-  forEachRow(
-    plain,
-    options.separator ?? hinted ?? listSeparator(plain),
-    ({ cells: [id, ...neighbours], line, dictionary }) => {
-      const odd = dictionary ?? neighbours.find((cell) => /^(?:-?\d+\.\d*[1-9]\d*|\{\}|[<>=-]+)$/.test(cell));
-      if (odd !== undefined)
-        throw errorAt(
-          line,
-          `${quoted(odd)} is no neighbour. An adjacency list has only ids; for values, use an edge list.`,
-        );
-      const earlier = lines.get(id);
-      if (earlier !== undefined)
-        throw errorAt(
-          line,
-          `${quoted(id)} has its neighbours on line ${earlier}. Join the two lines, or set topology.format: edge-list.`,
-        );
-      lines.set(id, line);
-      graph.mention(id, line);
-      for (const neighbour of neighbours) graph.addEdge(id, neighbour, false, line);
-    },
-  );
+  forEachList(text, options, ({ cells: [id, ...neighbours], line, dictionary }) => {
+    const odd = dictionary ?? neighbours.find((cell) => /^(?:-?\d+\.\d*[1-9]\d*|\{\}|[<>=-]+)$/.test(cell));
+    if (odd !== undefined)
+      throw errorAt(
+        line,
+        `${quoted(odd)} is no neighbour. An adjacency list has only ids; for values, use an edge list.`,
+      );
+    const earlier = lines.get(id);
+    if (earlier !== undefined)
+      throw errorAt(
+        line,
+        `${quoted(id)} has its neighbours on line ${earlier}. Join the two lines, or set topology.format: edge-list.`,
+      );
+    lines.set(id, line);
+    graph.mention(id, line);
+    for (const neighbour of neighbours) graph.addEdge(id, neighbour, false, line);
+  });
 }
 
 /** Cytoscape's simple interaction format: a node, the kind of link, and the nodes that it has such a link to. */

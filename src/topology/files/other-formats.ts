@@ -8,10 +8,24 @@ import type { Row } from "./rows.js";
 export const NAME_THE_COLUMNS =
   "set topology.source and topology.target to the columns of an edge's two ends.";
 
-export function looksLike(kind: string, format: string, line: number): InputError {
+function looksLike(kind: string, format: string, line: number): InputError {
   return errorAt(
     line,
     `this looks like ${kind}. Set topology.format: ${format}; or, for an edge list, ${NAME_THE_COLUMNS}`,
+  );
+}
+
+export const IF_ADJACENCY_LIST =
+  "If each line has a node and then only its neighbours, set topology.format: adjacency-list";
+
+/** `isPlainList` if the reader of adjacency lists would make sense of the file. */
+export function looksLikeList(line: number, isPlainList: boolean): InputError {
+  const remedy = isPlainList
+    ? IF_ADJACENCY_LIST
+    : "It has more than ids, such as degrees or weights, which would be read as nodes. Write one edge on each line";
+  return errorAt(
+    line,
+    `this looks like an adjacency list. ${remedy}; or, for an edge list, ${NAME_THE_COLUMNS}`,
   );
 }
 
@@ -73,7 +87,7 @@ function hasLinkKinds(head: readonly Row[]): boolean {
 }
 
 /** Refuses a table whose ends nothing names, if it looks like another format. */
-export function refuseOtherFormats(head: readonly Row[]): void {
+export function refuseOtherFormats(head: readonly Row[], isPlainList: () => boolean): void {
   const { line } = head[0];
   if (isMatrix(head)) throw looksLikeMatrix(line);
   const arrow = head.find(
@@ -82,10 +96,23 @@ export function refuseOtherFormats(head: readonly Row[]): void {
   if (arrow !== undefined)
     throw errorAt(
       arrow.line,
-      `${quoted(arrow.cells[1])} is an arrow, not a node. Set topology.source: 1 and topology.target: 3, and topology.directed: true for one-way links.`,
+      `${quoted(arrow.cells[1])} is an arrow, not a node. Set topology.source: 1 and topology.target: 3. With topology.directed: true, each link then leads from left to right, whichever way its arrow points.`,
     );
 
-  if (head.every(({ cells }) => /^[^:]+:$/.test(cells[0]) || cells[1] === ":"))
-    throw looksLike("an adjacency list", "adjacency-list", line);
-  if (hasLinkKinds(head)) throw looksLike("SIF, with the kind of link between two ids", "sif", line);
+  const hasColons = head.every(({ cells }) => /^[^:]+:$/.test(cells[0]) || cells[1] === ":");
+  const cutsList = ({ cells }: Row): boolean =>
+    cells.slice(0, 2).some((cell) => /\[[^\]]*$/.test(cell)) && cells.at(-1)?.endsWith("]") === true;
+  if (hasColons || head.some(cutsList)) throw looksLikeList(line, isPlainList());
+  if (!hasLinkKinds(head)) return;
+  // SIF takes all the cells after the third for further neighbours.
+  const ids = new Set(head.flatMap(({ cells }) => [cells[0], cells[2]]));
+  const hasValues = head.some(({ cells }) =>
+    cells.slice(3).some((cell) => /^-?\.?\d/.test(cell) && !ids.has(cell)),
+  );
+  if (hasValues)
+    throw errorAt(
+      line,
+      `the second column seems to hold kinds of link, not nodes. To read the file, ${NAME_THE_COLUMNS}`,
+    );
+  throw looksLike("SIF, with the kind of link between two ids", "sif", line);
 }

@@ -2,7 +2,7 @@ import { errorAt, quoted } from "../../base/errors.js";
 import type { GraphBuilder } from "./graph-builder.js";
 import { isNumeric } from "./ids.js";
 import { edgeOrHeading } from "./leading-rows.js";
-import { looksLike, looksLikeMatrix, NAME_THE_COLUMNS } from "./other-formats.js";
+import { looksLikeList, looksLikeMatrix, NAME_THE_COLUMNS } from "./other-formats.js";
 import type { Row, Separator } from "./rows.js";
 
 export const MISSING_OR_TOTAL = /^(?:n\/?a|nan|null|none|-+|\?|(?:grand )?(?:sub)?totals?:?|sum:?|count:?)$/i;
@@ -104,7 +104,10 @@ export class TableShape {
   /** Each row by its first cell, until one repeats. */
   private lists: Map<string, readonly string[]> | null = new Map();
 
-  constructor(private readonly separator: Separator) {}
+  constructor(
+    private readonly separator: Separator,
+    private readonly isPlainList: () => boolean,
+  ) {}
 
   see(row: Row): void {
     const { cells } = row;
@@ -143,7 +146,7 @@ export class TableShape {
       ? hasOnlyIds && extras.some((cell) => graph.has(cell))
       : this.listsNeighbours(width);
     if (this.lists !== null && valueColumns === 0 && isList)
-      throw looksLike("an adjacency list", "adjacency-list", widest.line);
+      throw looksLikeList(widest.line, this.isPlainList());
     if (extras.length <= valueColumns) return;
     const others =
       valueColumns === 0

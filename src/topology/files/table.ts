@@ -4,7 +4,13 @@ import { chooseColumns, namedEnds, type ColumnOptions, type Columns } from "./co
 import type { GraphBuilder } from "./graph-builder.js";
 import { readGuardedOverlay } from "./guarded-ids.js";
 import { countHeadings, edgeOrHeading, isLoneHeading, shown } from "./leading-rows.js";
-import { NAME_THE_COLUMNS, refuseOtherFormats, refuseSpacedMatrix } from "./other-formats.js";
+import { readsAsAdjacencyList } from "./neighbour-lists.js";
+import {
+  IF_ADJACENCY_LIST,
+  NAME_THE_COLUMNS,
+  refuseOtherFormats,
+  refuseSpacedMatrix,
+} from "./other-formats.js";
 import { forEachRow, isComment, linesOf, withoutHint, type Row, type Separator } from "./rows.js";
 import { detectSeparator } from "./separator.js";
 import { checkStrayIds, TableShape } from "./shape-checks.js";
@@ -27,11 +33,12 @@ export function readTable(given: string, graph: GraphBuilder, options: TableOpti
   const hasSplitUnits = separator === "space" && graph.values.isAsked;
   const head: Row[] = [];
   let table: EdgeTable | undefined;
+  const isPlainList = (): boolean => readsAsAdjacencyList(given, options);
   const start = (): EdgeTable => {
     // A header of one cell, such as the number of nodes, names no columns.
     const isLone = options.header === true && isLoneHeading(head);
     const given = { ...options, separator, header: isLone ? false : options.header };
-    return new EdgeTable(head.slice(Number(isLone)), given, markedKind(text), graph);
+    return new EdgeTable(head.slice(Number(isLone)), given, markedKind(text), graph, isPlainList);
   };
   forEachRow(text, separator, (split) => {
     const cells = hasSplitUnits ? [...split.cells.slice(0, 2), ...joinUnits(split.cells.slice(2))] : null;
@@ -77,12 +84,13 @@ class EdgeTable {
     private readonly options: TableOptions & { separator: Separator },
     private readonly kind: GraphKind,
     private readonly graph: GraphBuilder,
+    private readonly isPlainList: () => boolean,
   ) {
     const isGuess = options.source === undefined && !kind.isBipartite;
-    if (isGuess && !head.some(({ cells }) => namedEnds(cells))) refuseOtherFormats(head);
+    if (isGuess && !head.some(({ cells }) => namedEnds(cells))) refuseOtherFormats(head, isPlainList);
     this.columns = chooseColumns(head, options);
     this.values = new ValueColumns(graph.values, this.columns, head);
-    this.shape = new TableShape(options.separator);
+    this.shape = new TableShape(options.separator, isPlainList);
     this.headerNames = this.columns.header?.cells.map(foldName) ?? [];
     const flagColumn = this.headerNames.indexOf("directed");
     this.directionColumn = flagColumn === -1 ? this.headerNames.indexOf("type") : flagColumn;
@@ -98,7 +106,7 @@ class EdgeTable {
         line,
         `${shown(row)} is not an edge, which needs an id in columns ${source + 1} and ${target + 1} (separator: ${this.options.separator}). ` +
           (isAssumed && cells.length === 1
-            ? `Complete the line, or start it with #.${row === this.head[0] ? " If it is a count or a title, set topology.header: true." : ""} If this is an adjacency list, set topology.format: adjacency-list.`
+            ? `Complete the line, or start it with #.${row === this.head[0] ? " If it is a count or a title, set topology.header: true." : ""}${this.isPlainList() ? ` ${IF_ADJACENCY_LIST}.` : ""}`
             : "Complete the line, or start it with #."),
       );
 
