@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 import { CommanderError } from "commander";
-import { InputError, isForeseen, messageOf } from "../base/errors.js";
+import { codeOf, InputError, isForeseen, messageOf } from "../base/errors.js";
 import { meantCommand } from "./guesses.js";
 import { EXIT } from "./options.js";
 import { answer, tell } from "./output.js";
@@ -18,8 +18,19 @@ function fail(error: unknown): void {
   process.exitCode = isBadInput ? EXIT.badInput : EXIT.failed;
 }
 
+let isAnswerLost = false;
+
+/** The command goes on, so that a run still saves its results, and then fails. */
+function failToAnswer(error: Error): void {
+  if (isAnswerLost || codeOf(error) === "EPIPE") return;
+  isAnswerLost = true;
+  tell(`error: cannot write to standard output: ${error.message}. Send it somewhere else.`);
+  process.once("exit", () => (process.exitCode ||= EXIT.failed));
+}
+
 // A reader that has gone, as after `| head`, must not cost a run its results.
-for (const stream of [process.stdout, process.stderr]) stream.on("error", () => undefined);
+process.stderr.on("error", () => undefined);
+process.stdout.on("error", failToAnswer);
 
 const program = await buildProgram(process.argv[2]);
 const commands = new Map(

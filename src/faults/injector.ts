@@ -170,7 +170,8 @@ export class Injector {
     if (table === null) return [];
     const impair: Impairment = (passage, random) => {
       const { delaysMs, losses } = passage.isRequest ? table.requests : table.replies;
-      const entry = table.entryOfDatagram(passage.from, passage.to, passage.isRequest);
+      table.checkWay?.(passage.from, passage.to, passage.isRequest);
+      const entry = table.entry(passage.from, passage.to);
       if (table.hasLoss && random.chance(losses[entry])) passage.dropped = "link";
       else passage.delayMs += delaysMs[entry];
     };

@@ -14,8 +14,8 @@ import { FILES, type ResultFolder } from "./folder.js";
 const BLOCKS = { section: 0x0a0d0d0a, interface: 1, packet: 6 };
 const OPTIONS = { comment: 1, interfaceName: 2 };
 const BYTE_ORDER_MARK = 0x1a2b3c4d;
-/** Each packet starts with its IP header. */
-const RAW_IP = 101;
+/** Under either, a packet starts with its IP header. tcpdump's libpcap refuses a second interface of the type `rawIp`. */
+const LINK_TYPES = { rawIp: 101, ipv4: 228 };
 const BLOCKS_PER_WRITE = 1000;
 
 function words(...values: number[]): Buffer {
@@ -90,10 +90,11 @@ class TrialCapture {
 /** Writes the capture of the first `trials`, each as an interface. Gives the notices of what it lacks. */
 export function writeCapture(folder: ResultFolder, trials: number, nodes: number): string[] {
   let [packets, cutMs, isWhole] = [0, Infinity, true];
+  const linkType = trials > 1 ? LINK_TYPES.ipv4 : LINK_TYPES.rawIp;
   function* chunks(): Generator<Buffer> {
     yield block(BLOCKS.section, words(BYTE_ORDER_MARK, 1, -1, -1));
     for (let trial = 0; trial < trials; trial++) {
-      yield block(BLOCKS.interface, words(RAW_IP, 0), option(OPTIONS.interfaceName, `trial ${trial}`));
+      yield block(BLOCKS.interface, words(linkType, 0), option(OPTIONS.interfaceName, `trial ${trial}`));
       const capture = new TrialCapture(folder, trial, nodes);
       packets += capture.departures.length;
       cutMs = Math.min(cutMs, capture.cutMs);

@@ -44,10 +44,8 @@ export class LinkTable {
     return entryOf(this.requests, this.topology.siteOf(from), this.topology.siteOf(to));
   }
 
-  /** The entry of a datagram that is being sent. */
-  entryOfDatagram(from: number, to: number, _isRequest: boolean): number {
-    return this.entry(from, to);
-  }
+  /** Throws if the table has no way for a datagram. The error completes "… failed at node N: ". */
+  checkWay?(from: number, to: number, isRequest: boolean): void;
 
   roundTripMs(from: number, to: number): number {
     return this.requests.delaysMs[this.entry(from, to)] + this.replies.delaysMs[this.entry(to, from)];
@@ -65,13 +63,12 @@ export class NeighboursOnlyTable extends LinkTable {
     super(topology, links);
   }
 
-  /** Throws if the datagram would need a path. The error completes "… failed at node N: ". */
-  override entryOfDatagram(from: number, to: number, isRequest: boolean): number {
+  override checkWay(from: number, to: number, isRequest: boolean): void {
     const { topology } = this;
     const entry = this.entry(from, to);
     const site = topology.siteOf(to);
     const isUsable = this.isLink[entry] === 1 || !isRequest || site === topology.siteOf(from);
-    if (this.requests.targets[entry] === site && isUsable) return entry;
+    if (this.requests.targets[entry] === site && isUsable) return;
     throw new Error(
       `it sent to ${quoted(topology.idOf(to))}, to which the topology file has no link from there, and paths are only found among ${grouped(LIMITS.routedSites)} sites. ` +
         "Send to neighbours only, use a smaller map, or remove topology.delay and topology.loss",

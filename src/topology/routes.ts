@@ -118,13 +118,13 @@ function allPairs(topology: Topology, links: SiteLinks, routing: Routing): LinkT
 }
 
 /** Whom a protocol's nodes send to. Of a user's module or program, that shows only as it runs. */
-export type Contacts = "neighbours" | "anyone" | "unknown";
+export type Addressees = "neighbours" | "anyone" | "unknown";
 
 export function linkTableOf(
   topology: Topology,
   links: SiteLinks,
   routing: Routing,
-  contacts: Contacts,
+  contacts: Addressees,
 ): LinkTable {
   const { sites } = topology;
   if (routing === "shortest") return allPairs(topology, links, routing);

@@ -1,4 +1,6 @@
-import { existsSync, statSync } from "node:fs";
+import { execFileSync } from "node:child_process";
+import { existsSync, readFileSync, statSync } from "node:fs";
+import { userInfo } from "node:os";
 import { join } from "node:path";
 import test from "ava";
 import { run } from "gossiplab";
@@ -60,6 +62,28 @@ programTest(
       t.deepEqual([bytes[0], bytes.readUInt16LE(2), bytes.length], [1, 3, 16 + 2 * 3 + 4]);
       t.is(from, `10.0.0.${1 + bytes.readUInt32LE(8)}`);
     }
+  },
+  false,
+);
+
+programTest(
+  ["tcpdump"],
+  "tcpdump reads every trial of a capture",
+  async (t) => {
+    const { result, path } = await captured(t, {
+      protocol: "averaging",
+      mode: "stepped",
+      nodes: 4,
+      rounds: 3,
+      trials: 3,
+      pcap: true,
+    });
+    const lines = execFileSync("tcpdump", ["-nq", "-Z", userInfo().username, "-r", "-", "udp"], {
+      input: readFileSync(path),
+      encoding: "utf8",
+      stdio: "pipe",
+    });
+    t.is(lines.trimEnd().split("\n").length, result.datagrams.sent);
   },
   false,
 );
