@@ -8,6 +8,7 @@ const comparable = (result) => ({
   ...result,
   ...{ exchangesPerSecond: 0, datagramsPerSecond: 0 },
   observed: { ...result.observed, latencyMs: null },
+  bases: { ...result.bases, "observed.latencyMs": null },
   intervals: Object.entries(result.intervals).filter(([name]) => !name.includes("latencyMs")),
   notices: result.notices.filter((notice) => !UNTIMED.test(notice)),
   checks: result.checks.map((check) => (check.name === "conservation" ? check.verdict : check)),
