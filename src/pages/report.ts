@@ -10,6 +10,7 @@ import { codeBlock, section, table, verdictBadge, warning } from "./blocks.js";
 import { html, type Content, type Markup } from "./charts/markup.js";
 import { bundledScript, writePage } from "./page.js";
 import { headlineOf } from "./text/brief.js";
+import { unaskedDrops } from "./unasked-drops.js";
 import { expectationSection, nextSteps, secondOpinionLine, trafficSection } from "./verdict-blocks.js";
 import { STEPS_FIGURE, type WorkloadView } from "./view.js";
 import { bandwidthSentence, fileName, graphName, groupRows, GROUPS_NOTE, titleOf } from "./wording.js";
@@ -33,7 +34,8 @@ function verdictSection(result: CommonResult, view: WorkloadView): Markup {
     ${failure !== null && warning(`The run failed: ${failure}`)}
     ${partial && warning(`The run ended early. All that follows rests on ${done}.`)}
     ${isOverloadUntold && warning(`Not caused by an injected fault: ${overload.reasons.join("; ")}.`)}
-    ${rest !== "" && html`<p>${rest}</p>`} ${secondOpinionLine(result)} ${nextSteps(result, view)}
+    ${unaskedDrops(result).map((note) => warning(note))} ${rest !== "" && html`<p>${rest}</p>`}
+    ${secondOpinionLine(result)} ${nextSteps(result, view)}
     ${notices.map((notice) => html`<p class="note">${notice}</p>`)}
   </section>`;
 }

@@ -4,6 +4,7 @@ import { expectationsInWords, withoutExpectations } from "../../results/expectat
 import type { CommonResult } from "../../results/result.js";
 import type { CheckResult, Verdict } from "../../verdict/decide.js";
 import { figuresInWords } from "../../verdict/gap-words.js";
+import { unaskedDrops } from "../unasked-drops.js";
 import type { Brief, WorkloadView } from "../view.js";
 import { checkFigures, groupRows, remedyAmong, VERDICT_SIGNS, type CheckLooks } from "../wording.js";
 import { expectationLines, figureLines, PLOT_ROWS } from "./parts.js";
@@ -121,6 +122,7 @@ export function briefOf(result: CommonResult, view: WorkloadView, ending: readon
     room -= taken.length;
     return taken;
   };
+  const drops = take(unaskedDrops(result).flatMap(bulleted));
   const allNotes = [...(brief.notes ?? []), ...commonNotes(result, view)].flatMap(bulleted);
   const lowest = block(brief.plot?.(LOWEST_PLOT) ?? []).length;
   const fitting = CHECK_COUNTS.find((most) => figuresOf(most).length + allNotes.length + lowest <= room);
@@ -133,5 +135,5 @@ export function briefOf(result: CommonResult, view: WorkloadView, ending: readon
   const plot = hasPlot ? block(brief.plot?.(Math.min(PLOT_ROWS, LOWEST_PLOT + room)) ?? []) : [];
   const untold = minor.length - told.length;
   const more = `--verbose prints every table${untold > 0 ? `, and ${counted(untold, "more note")}` : ""}.`;
-  return asText([...top, ...notes, ...told.flat(), ...figures, ...plot, ...last, more]);
+  return asText([...top, ...drops, ...notes, ...told.flat(), ...figures, ...plot, ...last, more]);
 }

@@ -5,6 +5,7 @@ import { withoutExpectations } from "../../results/expectations.js";
 import type { CommonResult } from "../../results/result.js";
 import type { CheckResult } from "../../verdict/decide.js";
 import { figureSentence } from "../../verdict/gap-words.js";
+import { unaskedDrops } from "../unasked-drops.js";
 import type { WorkloadView } from "../view.js";
 import { bandwidthSentence, checkFigures, groupRows, GROUPS_NOTE, type CheckLooks } from "../wording.js";
 import {
@@ -112,7 +113,7 @@ export function summaryOf(result: CommonResult, view: WorkloadView): string {
       ...ledgerLines(result.datagrams),
       ...(bandwidth === null ? [] : wrapped(bandwidth)),
     ]),
-    ...bullets("Notices", result.notices),
+    ...bullets("Notices", [...unaskedDrops(result), ...result.notices]),
     ...assumptionsSection(result.assumptions),
     ...verdict(result, view),
   ].join("\n");
