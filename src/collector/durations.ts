@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { acrossTrials, type Interval } from "../base/statistics/intervals.js";
+import { effectiveSize, shareInterval, type Interval } from "../base/statistics/intervals.js";
 import { ascending, sum } from "../base/totals.js";
 import type { Basis } from "./basis.js";
 
@@ -102,26 +102,39 @@ export class PooledDurations {
     return this.all.basis(kind, missing);
   }
 
-  /**
-   * The intervals of the median and the p95, by their fields below `name`. The times of one trial go together, so this
-   * is Woodruff's method: the trials give an interval of the share that lies below the quantile.
-   */
+  /** The intervals of the median and the p95, by their fields below `name`. */
   intervals(name: string, confidence: number): Record<string, Interval | null> {
+    const entries = Object.entries(SHARES).map(
+      ([key, share]) => [`${name}.${key}`, this.intervalAt(share, confidence)] as const,
+    );
+    return Object.fromEntries(entries);
+  }
+
+  /**
+   * Woodruff's method: an interval of the share of the times that lies below the quantile gives one of the quantile.
+   * The times of one trial go together, so they count as fewer independent ones.
+   */
+  private intervalAt(share: number, confidence: number): Interval | null {
     const trials = [...this.earlier, ...this.ofLatest()];
-    const counts = trials.map(({ count }) => count);
-    const intervalAt = (share: number): Interval | null => {
-      const [time] = trials.length === 0 ? [0] : this.all.quantiles([share]);
-      const below = trials.map(({ count, percentiles }) => {
-        const ranks = percentiles.map((each) => (1 + Math.sign(time - each)) / 2);
-        return (count * sum(ranks)) / ranks.length;
-      });
-      const interval = acrossTrials(below, confidence, counts);
-      if (interval === null) return null;
-      const halfWidth = (interval[1] - interval[0]) / 2;
-      const [low, high] = this.all.quantiles([share - halfWidth, share + halfWidth]);
-      return [low, high];
-    };
-    return Object.fromEntries(Object.entries(SHARES).map(([key, at]) => [`${name}.${key}`, intervalAt(at)]));
+    if (trials.length < 2) return null;
+    const [time] = this.all.quantiles([share]);
+    const below = trials.map(({ count, percentiles }) => {
+      const ranks = percentiles.map((each) => (1 + Math.sign(time - each)) / 2);
+      return (count * sum(ranks)) / ranks.length;
+    });
+    const size = effectiveSize(
+      share,
+      below,
+      trials.map(({ count }) => count),
+      confidence,
+    );
+    // Where all the times could well lie on one side of the true quantile, none of them bounds it on the other.
+    const risk = (1 - confidence) / 2;
+    const hasLow = (1 - share) ** size <= risk;
+    const hasHigh = share ** size <= risk;
+    const [lowShare, highShare] = shareInterval({ count: share * size, of: size }, confidence);
+    const [low, high] = this.all.quantiles([hasLow ? lowShare : 0, hasHigh ? highShare : 1]);
+    return [hasLow ? low : 0, hasHigh ? high : Infinity];
   }
 
   private ofLatest(): PooledDurations["earlier"] {

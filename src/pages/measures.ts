@@ -68,7 +68,7 @@ export const COVERAGE_LOOKS: readonly MeasureLook[] = [
   },
 ];
 
-/** What a sweep keeps of a figure that trials were pooled for: the field's value and its interval, divided by `per`. */
+/** What a sweep keeps of a figure that trials were pooled for: the field's value and its interval, divided by `per`. An open end is null. */
 export function pooledMeasure(
   name: string,
   value: number | null | undefined,
@@ -77,7 +77,7 @@ export function pooledMeasure(
 ): Measures {
   return {
     [name]: typeof value === "number" ? value / per : null,
-    ...ranged(name, interval?.map((end) => end / per) ?? null),
+    ...ranged(name, interval?.map((end) => (Number.isFinite(end) ? end / per : null)) ?? null),
   };
 }
 

@@ -130,14 +130,17 @@ export function paramsInWords(params: Readonly<Record<string, unknown>>): string
   return clipped(text, MOST_PARAM_CHARACTERS);
 }
 
-/** `0.15 (-0.23 to 0.54)`. Without an interval, the value stands alone. */
+/** `0.15 (-0.23 to 0.54)`, or `8 (5 or more)` with no upper end. Without an interval, the value stands alone. */
 export function withInterval(
   value: number | null | undefined,
   interval: readonly (number | null | undefined)[] | undefined,
   write: (value: number | null) => string = significant,
 ): string {
-  const ends = (interval ?? []).filter((end) => typeof end === "number");
-  return write(value ?? null) + (ends.length < 2 ? "" : ` (${ends.map((end) => write(end)).join(" to ")})`);
+  const [low, high] = interval ?? [];
+  const shown = write(value ?? null);
+  if (typeof low !== "number") return shown;
+  const isClosed = typeof high === "number" && high < Infinity;
+  return isClosed ? `${shown} (${write(low)} to ${write(high)})` : `${shown} (${write(low)} or more)`;
 }
 
 export const intervalNote = (confidence: number): string =>

@@ -20,6 +20,12 @@ export const recordedChangeSchema = changeSchema.extend({
   unchanged: z.boolean().optional().describe("True for a command that found all as it asked."),
 });
 
+/** JSON has no Infinity. */
+const upperEnd = z.codec(z.number().nullable(), z.custom<number>(), {
+  decode: (high) => high ?? Infinity,
+  encode: (high) => (high === Infinity ? null : high),
+});
+
 export const latencySchema = durationsSchema
   .default(null)
   .describe("From a tracer's birth to each other node's learning it.");
@@ -57,9 +63,9 @@ export const commonResultSchema = z.object({
   groups: groupsSchema.optional().describe("With `periods`: the nodes of each."),
   observed: z.object({ nodesUp: series, bytesPerSecond: measured, deliveredBytesPerSecond: measured }),
   intervals: z
-    .record(z.string(), z.tuple([z.number(), z.number()]).readonly())
+    .record(z.string(), z.tuple([z.number(), upperEnd]).readonly())
     .default({})
-    .describe("By dotted field: its interval across the trials. One trial gives none."),
+    .describe("By dotted field: its interval across the trials. One trial gives none. A null end is open."),
   bases: basesSchema
     .default({})
     .describe("By dotted field: of how many, for a figure that is taken over what was seen."),

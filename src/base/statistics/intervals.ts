@@ -1,6 +1,7 @@
 import jStat from "jstat";
 import { sum } from "../totals.js";
 
+/** `high` is Infinity where the data give no upper bound. JSON has null for that. */
 export type Interval = readonly [low: number, high: number];
 
 /** The level of each of `comparisons` two-sided intervals that together hold with `confidence` (Bonferroni). */
@@ -57,6 +58,24 @@ export function acrossTrials(
   const [mean, error] = [sum(values) / sum(weights), ratioError(values, weights)];
   const halfWidth = error * studentCritical(confidence, telling - 1);
   return [mean - halfWidth, mean + halfWidth];
+}
+
+/** jStat's beta distribution loses accuracy with counts far above this. */
+const MOST_EFFECTIVE_SIZE = 100_000;
+
+/**
+ * How many independent draws would tell as much of a `share` as the trials' `counts` out of their `sizes` do (Korn and
+ * Graubard). It takes two trials or more, and is never more than the draws that there are.
+ */
+export function effectiveSize(
+  share: number,
+  counts: readonly number[],
+  sizes: readonly number[],
+  confidence: number,
+): number {
+  const byScatter = (share * (1 - share)) / ratioError(counts, sizes) ** 2;
+  const forFewTrials = (normalCritical(confidence) / studentCritical(confidence, sizes.length - 1)) ** 2;
+  return Math.min(MOST_EFFECTIVE_SIZE, forFewTrials * Math.min(byScatter, sum(sizes)));
 }
 
 /** Cuts off what a figure from 0 to `most` cannot be. */

@@ -124,9 +124,20 @@ export function sweepPanels(summary: SweepSummary, scenarios: readonly CommonSce
   const across = acrossOf(summary, first);
   const over = trials > 1 ? "across the trials" : "across the tracers of the one trial";
   const whiskersOf = (measure: string, series: readonly Series[]): string[] => {
+    const hasOpenEnd = summary.points.some(
+      ({ findings }) =>
+        typeof findings?.observed[`${measure}Low`] === "number" &&
+        findings.observed[`${measure}High`] === null,
+    );
+    const ofOpenEnds = hasOpenEnd
+      ? ["A mark with no whisker has too few trials to be bounded from above."]
+      : [];
     if (series.some(({ points }) => points.some(({ low }) => low !== undefined)))
-      return [`Whiskers are ${percent(confidence)} intervals${measure === "pInx" ? "" : ` ${over}`}.`];
-    return trials > 1 ? [] : ["One trial gives no interval."];
+      return [
+        `Whiskers are ${percent(confidence)} intervals${measure === "pInx" ? "" : ` ${over}`}.`,
+        ...ofOpenEnds,
+      ];
+    return trials > 1 ? ofOpenEnds : ["One trial gives no interval."];
   };
   return groupedBy(summary.points, summary, faceted).map(([title, points], panel) => {
     const fixed = sharedInWords(points.map(({ number }) => settingsOf(scenarios[number - 1])));
