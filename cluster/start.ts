@@ -1,5 +1,4 @@
 import type { ResultFolder } from "../src/results/folder.js";
-import { checkFootprint } from "../src/run/footprint.js";
 import { beginRun, type StartedRun, type StartOptions } from "../src/run/start.js";
 import type { RunContext, TrialRunner } from "../src/run/trial-runner.js";
 import { PROTOCOL_OBJECT, type Experiment } from "../src/scenario/scenario.js";
@@ -8,6 +7,7 @@ import type { WorkerSupply } from "./live/link.js";
 import { LiveRunner } from "./live/live-trial.js";
 import { localWorkerCount, localWorkers, programHost } from "./live/local-workers.js";
 import { inlineWorker } from "./live/serve-nodes.js";
+import { checkRoom } from "./room.js";
 import { InlineTrials, lanesFor, TrialPool } from "./trials/trial-pool.js";
 
 /** Gives a live run workers from elsewhere than this host. */
@@ -25,13 +25,13 @@ export async function startRun(
   const isInline = workloadOf(experiment).startsPrograms === true || scenario.protocol === PROTOCOL_OBJECT;
   if (scenario.mode !== "live") {
     const lanes = lanesFor(scenario);
-    checkFootprint(experiment, { lanes, processes: 0 });
+    await checkRoom(experiment, { lanes, processes: 0 }, !isInline);
     const runnerFor = (context: RunContext): TrialRunner =>
       isInline ? new InlineTrials(context) : new TrialPool(context, lanes);
     return beginRun(experiment, runnerFor, options);
   }
   const here = options.workers === undefined ? localWorkerCount(scenario) : 0;
-  checkFootprint(experiment, { lanes: Math.min(1, here), processes: here > 1 ? here : 0 });
+  await checkRoom(experiment, { lanes: Math.min(1, here), processes: here > 1 ? here : 0 }, !isInline);
   const wrapper = workloadOf(experiment).hostCommand?.(experiment);
   const workers = wrapper
     ? programHost(wrapper)

@@ -8,7 +8,7 @@ import type { TrialControl } from "../../src/engine/trial.js";
 import { checkDescriptors, socketCapacity } from "../../src/network/sockets.js";
 import { playTrial } from "../../src/run/trial-runner.js";
 import type { RunContext, TrialOutcome, TrialProgress, TrialRunner } from "../../src/run/trial-runner.js";
-import type { CommonScenario } from "../../src/scenario/scenario.js";
+import type { CommonScenario, Experiment } from "../../src/scenario/scenario.js";
 import { unpackError } from "../packed-error.js";
 import { THREAD_LIMITS } from "../threads.js";
 import type { PoolData, TaskOutcome, TrialTask } from "./trial-thread.js";
@@ -28,6 +28,10 @@ export function lanesFor({ mode, nodes, workers, trials }: CommonScenario): numb
   return lanes;
 }
 
+interface PoolContext extends Pick<RunContext, "folderPath" | "emit"> {
+  readonly experiment: Pick<Experiment, "scenario">;
+}
+
 /** Threads that play stepped or simulated trials. They cannot outlive the process. */
 export class TrialPool implements TrialRunner {
   private readonly data: PoolData;
@@ -38,7 +42,7 @@ export class TrialPool implements TrialRunner {
   private grace: NodeJS.Timeout | undefined;
 
   constructor(
-    private readonly context: RunContext,
+    private readonly context: PoolContext,
     readonly lanes: number,
   ) {
     const { scenario } = context.experiment;

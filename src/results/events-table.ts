@@ -8,6 +8,8 @@ import type { RecordedChange } from "./result.js";
 import { csvOf } from "./tables.js";
 
 const CUT = "(cut)";
+/** A row takes several times its memory while it is turned into text. */
+const ROWS_PER_CHUNK = 5000;
 
 export interface TrialEvents {
   readonly rounds: number;
@@ -45,6 +47,11 @@ function emittedRows(rows: readonly EventRow[], most: number): EventRow[] {
   return sorted;
 }
 
+function* slicesOf(rows: readonly EventRow[]): Generator<EventRow[]> {
+  for (let from = 0; from < rows.length; from += ROWS_PER_CHUNK)
+    yield rows.slice(from, from + ROWS_PER_CHUNK);
+}
+
 /** The file in chunks. The rows of a trial are in order of time, and the run's own are never cut. */
 export function* eventsCsv(
   experiment: Experiment,
@@ -62,8 +69,8 @@ export function* eventsCsv(
     for (const own of runEvents(experiment, changes, trial, rounds)) {
       const from = written;
       while (written < emitted.length && emitted[written][0] < own[0][0]) written++;
-      yield chunkOf(emitted.slice(from, written).concat(own));
+      for (const slice of slicesOf(emitted.slice(from, written).concat(own))) yield chunkOf(slice);
     }
-    yield chunkOf(emitted.slice(written));
+    for (const slice of slicesOf(emitted.slice(written))) yield chunkOf(slice);
   }
 }

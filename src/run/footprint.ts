@@ -1,21 +1,14 @@
-import { constants } from "node:buffer";
 import { totalmem } from "node:os";
-import { getHeapStatistics } from "node:v8";
 import { InputError } from "../base/errors.js";
-import { sum } from "../base/totals.js";
-import { grouped } from "../base/words.js";
-import { ANY_NODE } from "../faults/node-set.js";
+import { LIMITS } from "../base/limits.js";
 import { MOST_TRACER_ROWS } from "../results/tables.js";
 import { keptRoundsOf, type Experiment } from "../scenario/scenario.js";
+import { HEAP_LIMIT, heapRefusal, megabytes, NO_CONTENTS, sizesOf, TEXT } from "../workloads/heap.js";
 import { workloadOf } from "../workloads/list.js";
-import type { Footprint, RunSizes } from "../workloads/workload.js";
+import type { Footprint, RoundContents, RunSizes } from "../workloads/workload.js";
 
 // What a run needs of memory and disk. The figures are bytes, measured and rounded up.
 
-/** `reserved` is for Node itself, the nursery, and the room that the garbage collector needs. */
-const HEAP = { reserved: 120e6, usableShare: 0.85 };
-
-const TEXT = { perRound: 170, perCohortRound: 80 };
 const DISK = { perRun: 1e6, perRound: 600, perTracerRow: 22, perRecordedRound: 1000 };
 const WORKERS = { perThread: 22e6, perProcess: 70e6, perSimulatedNode: 400, perSocketNode: 10_000 };
 
@@ -26,16 +19,13 @@ export interface HostShare {
   readonly processes: number;
 }
 
-function footprintOf(experiment: Experiment, lanes: number): RunSizes & Footprint {
-  const { scenario, names } = experiment;
-  const rounds = keptRoundsOf(experiment);
-  const insertions = scenario.timeline.filter(({ insert, round }) => insert !== undefined && round < rounds);
-  const inserted = insertions.map(({ insert = ANY_NODE }) =>
-    insert === ANY_NODE ? 1 : names.resolve(insert).length,
-  );
-  const births = new Set(insertions.map(({ round }) => round));
-  const cohortRounds = rounds + sum([...births].map((round) => rounds - round));
-  const sizes = { rounds, tracers: scenario.tracers + sum(inserted), cohortRounds, lanes };
+function footprintOf(
+  experiment: Experiment,
+  lanes: number,
+  contents = NO_CONTENTS,
+  rounds?: number,
+): RunSizes & Footprint {
+  const sizes = sizesOf(experiment, Math.max(1, lanes), contents, rounds);
   return { ...sizes, ...workloadOf(experiment).footprint(experiment, sizes) };
 }
 
@@ -50,28 +40,26 @@ export function diskBytes(experiment: Experiment): number {
   return DISK.perRun + series + tracerRows + checkpoint + disk;
 }
 
-const megabytes = (bytes: number): string => `${grouped(Math.ceil(bytes / 1e6))} MB`;
+function heapRefusalOf(experiment: Experiment, lanes: number, contents: RoundContents): InputError | null {
+  return heapRefusal(keptRoundsOf(experiment), (rounds) => footprintOf(experiment, lanes, contents, rounds));
+}
+
+/** Whether the measures and the events of its protocol could make the run too large for the heap. */
+export function mayOutgrowHeap(experiment: Experiment, { lanes }: HostShare): boolean {
+  const most = { measures: LIMITS.measures, eventNames: LIMITS.eventNames, eventRows: LIMITS.eventRows };
+  return "contentsOf" in workloadOf(experiment) && heapRefusalOf(experiment, lanes, most) !== null;
+}
 
 /** Refuses a run that would outgrow this process, which it would otherwise do only after hours. */
-export function checkFootprint(experiment: Experiment, share: HostShare): void {
-  const { rounds, cohortRounds, sides, heap, fillsHeap, buffers } = footprintOf(
-    experiment,
-    Math.max(1, share.lanes),
-  );
-  const text = sides * (TEXT.perRound * rounds + TEXT.perCohortRound * cohortRounds);
-  const most = (part: number): string => grouped(Math.floor(rounds * part));
-  if (text > constants.MAX_STRING_LENGTH)
-    throw new InputError(
-      `rounds: result.json would be too long to write. Use at most ${most(constants.MAX_STRING_LENGTH / text)}, or insert tracers in fewer rounds.`,
-    );
+export function checkHeap(experiment: Experiment, { lanes }: HostShare, contents: RoundContents): void {
+  const refusal = heapRefusalOf(experiment, lanes, contents);
+  if (refusal !== null) throw refusal;
+}
 
-  const room = Math.max(1e6, HEAP.usableShare * (getHeapStatistics().heap_size_limit - HEAP.reserved));
-  if (heap > room) {
-    const wanted = Math.ceil((heap / HEAP.usableShare + HEAP.reserved) / 2 ** 20);
-    throw new InputError(
-      `rounds: keeping so many takes about ${megabytes(heap)}, and Node's heap has room for ${megabytes(room)}. Use at most ${most(room / heap)}, or fewer ${fillsHeap}, or set NODE_OPTIONS=--max-old-space-size=${wanted}.`,
-    );
-  }
+/** Refuses a run that the machine has too little memory for. Whatever is over the heap's limit is left to `checkHeap`. */
+export function checkMemory(experiment: Experiment, share: HostShare): void {
+  const { heap: wanted, buffers } = footprintOf(experiment, share.lanes);
+  const heap = Math.min(wanted, HEAP_LIMIT);
   const { nodes, mode } = experiment.scenario;
   const perNode = buffers.perNode + (mode === "simulated" ? WORKERS.perSimulatedNode : WORKERS.perSocketNode);
   const perLane = WORKERS.perThread + nodes * perNode + buffers.perLane;

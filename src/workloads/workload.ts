@@ -25,6 +25,14 @@ export interface ModuleKind {
   threadCalls?(path: string, exports: Record<string, unknown>): ThreadCalls;
 }
 
+/** What a protocol's own code adds to each round. Only playing it shows how much. */
+export interface RoundContents {
+  readonly measures: number;
+  readonly eventNames: number;
+  /** The rows of events.csv that a round gives. */
+  readonly eventRows: number;
+}
+
 export interface RunSizes {
   readonly rounds: number;
   /** The tracers of one trial, the inserted ones included. */
@@ -33,6 +41,7 @@ export interface RunSizes {
   readonly cohortRounds: number;
   /** The trials that run at once. */
   readonly lanes: number;
+  readonly contents: RoundContents;
 }
 
 /** The bytes that a run needs beyond those that every run does. */
@@ -100,6 +109,8 @@ export interface Workload<Opened extends Experiment = Experiment, Built extends 
   /** Builds its part of the result, with its checks and its verdict. */
   results(experiment: Opened, onPoint: (point: CommonPoint) => void): RunResults<Opened, Built>;
   footprint(experiment: Opened, sizes: RunSizes): Footprint;
+  /** What the recorded rounds of a trial have in them, where the scenario alone does not tell. */
+  contentsOf?(rounds: readonly unknown[]): RoundContents;
   /** Why no run of the experiment has a field that the schema of its result does, with the remedy; or null. */
   lacksField?(experiment: Opened, name: string): string | null;
   /** Why `--strict` refuses a whole run that agrees, or null. */

@@ -1,12 +1,7 @@
-import type { Footprint, RunSizes, Workload } from "../workload.js";
-import {
-  HANDLER_KEYS,
-  holdsItems,
-  MESSAGE_KEYS,
-  messageScenarioSchema,
-  THEORY_TOLERANCES,
-} from "./experiment.js";
+import type { Workload } from "../workload.js";
+import { HANDLER_KEYS, MESSAGE_KEYS, messageScenarioSchema, THEORY_TOLERANCES } from "./experiment.js";
 import type { HandlerExperiment, MessageExperiment } from "./experiment.js";
+import { contentsOf, footprint, watchingHeap } from "./footprint.js";
 import { WATCHED_CALLS } from "./nodes/handler-calls.js";
 import { HandlerNodes } from "./nodes/handler-nodes.js";
 import { MessageRecorder } from "./nodes/recorder.js";
@@ -18,30 +13,14 @@ import { messagePointSchema, messageResultSchema, type MessageResult } from "./r
 import { MessageResults } from "./results/result-builder.js";
 import { predictMessages } from "./theory/theory-side.js";
 
-/** The heap that one round takes: of the result, and of the census that each trial keeps. The figures are measured bytes. */
-const HEAP = { perRound: 3000, perCensus: 400, perTracer: 12, perItemRound: 8000 };
-/** A module's own copy of a cache takes eight bytes a slot, and the collector's four. */
-const BYTES_PER_SLOT = 12;
-
-function footprint({ scenario, itemModel }: MessageExperiment, { rounds, tracers }: RunSizes): Footprint {
-  const { trials, cacheSize = 0 } = scenario;
-  const perRound = HEAP.perRound + (holdsItems(scenario) ? HEAP.perItemRound : 0);
-  return {
-    sides: 2 + Number(itemModel !== undefined),
-    disk: 0,
-    heap: rounds * (perRound + trials * (HEAP.perCensus + HEAP.perTracer * tracers)),
-    fillsHeap: "trials or tracers",
-    buffers: { perNode: scenario.tracers + BYTES_PER_SLOT * cacheSize, perLane: 0, perRun: 0 },
-  };
-}
-
 /** What a workload needs whose nodes send JSON to each other, whatever they are made of. */
 export const MESSAGE_PARTS = {
   title: "a message protocol",
   keys: MESSAGE_KEYS,
   recorder: (experiment: MessageExperiment, _trial, workers, listener) =>
-    new MessageRecorder(experiment, workers, listener),
+    new MessageRecorder(experiment, workers, watchingHeap(experiment, listener)),
   footprint,
+  contentsOf,
   lacksField,
 } satisfies Partial<Workload>;
 
