@@ -12,8 +12,9 @@ import {
   writeFileSync,
   type Stats,
 } from "node:fs";
-import { delimiter, dirname, isAbsolute, join } from "node:path";
+import { delimiter, dirname, isAbsolute, join, resolve } from "node:path";
 import { InputError, messageOf } from "../../base/errors.js";
+import { RUNS_FOLDER } from "../../results/folder.js";
 import type { NodeDisk } from "./disk.js";
 import { bind, bindReadOnly, changeRoot, mountNew, mountOverlay, mountPoints } from "./mounts.js";
 
@@ -108,7 +109,7 @@ class RootBuilder {
     if (existsSync(MESSAGE_QUEUES)) mountNew("mqueue", this.inside(MESSAGE_QUEUES));
     for (const path of ofDaemons) if (!isReadable(path) && !this.leadsToWritable(path)) this.replace(path);
     for (const path of this.shared) bind(path, this.mountPoint(path));
-    this.replace(runFolder);
+    this.replace(this.hiddenFolder(runFolder));
     bind(ownFolder, this.inside(ownFolder));
     changeRoot(this.root);
     this.replaceSettings();
@@ -125,6 +126,14 @@ class RootBuilder {
 
   private leadsToWritable(folder: string): boolean {
     return this.writable.some((path) => isWithin(path, folder));
+  }
+
+  /** In the usual folder of runs, a program that searches its working folder would find what earlier nodes wrote. */
+  private hiddenFolder(runFolder: string): string {
+    const isNeeded = (folder: string): boolean =>
+      [...this.writable, ...this.shared].some((path) => isWithin(path, folder));
+    const usual = realFolders([resolve(RUNS_FOLDER)]);
+    return usual.find((folder) => isBelow(runFolder, folder) && !isNeeded(folder)) ?? runFolder;
   }
 
   /** Puts the node's own folder in the place of the host's. */

@@ -70,6 +70,16 @@ programTest(["ipcmk"], "what a node writes reaches no other node, trial or run, 
   for (const place of places) t.false(existsSync(join(place, `${mark}.mark`)));
 });
 
+programTest([], "a program that searches its home finds nothing of the run before", async (t) => {
+  const shell = terminal(t);
+  const scenario = shellNodes('touch state "{folder}/state"; find ~ -name state | wc -l');
+  writeFileSync(join(shell.cwd, "scenario.json"), JSON.stringify(scenario));
+  for (const out of ["runs/first", "runs/second"]) {
+    await shell.run(["run", "scenario.json", "--out", out], { env: { HOME: shell.cwd } });
+    t.is(shell.read(out, "nodes/n1.log"), "2\ndone\n");
+  }
+});
+
 programTest([], "a restart keeps the disk and not the memory, and a lost cache keeps neither", async (t) => {
   const code = "echo x >> starts; echo x >> /run/starts; echo $(wc -l < starts) $(wc -l < /run/starts)";
   const timeline = [
