@@ -31,6 +31,8 @@ export interface NodeSetting {
 
 export interface NodeListener extends ProgramListener {
   onPacket(packet: Buffer): void;
+  /** The insert command has succeeded. */
+  onInserted(tracer: number): void;
   onInsertFailed(reason: string): void;
 }
 
@@ -143,10 +145,11 @@ export class ExternalNode implements Launcher {
     });
     child.on("error", (error) => this.listener.onFailure(startError(command, error, "insert")));
     child.on("exit", (code, signal) => {
-      if (code === 0 || this.program.isEnded) return;
+      if (this.program.isEnded) return;
+      if (code === 0) return this.listener.onInserted(tracer);
       void Promise.all(closed).then(() =>
         this.listener.onInsertFailed(
-          `params.insert ended with ${signal ?? `code ${code}`} for tracer ${tracer} at node ${nodeName(this.setting.node)}, so that tracer may never have been born${printed && `: ${quoted(printed)}`}.`,
+          `params.insert ended with ${signal ?? `code ${code}`} for tracer ${tracer} at node ${nodeName(this.setting.node)}, so that tracer was not born, unless a node has shown it${printed && `: ${quoted(printed)}`}.`,
         ),
       );
     });
@@ -154,6 +157,7 @@ export class ExternalNode implements Launcher {
 
   /** From now on, nothing that the node sends or prints is counted, and its program may exit. */
   detach(): void {
+    this.program.takeUnfinished();
     addCounts(this.setting.drops, this.namespace.drops());
     this.namespace.disconnect();
     this.program.retire();

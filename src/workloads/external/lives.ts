@@ -38,6 +38,7 @@ export interface LivesListener {
   /** `onReady` gives what to call if a line shows that the program is ready, or null once it is. */
   listenerFor(node: number, onReady: () => (() => void) | null): Omit<NodeListener, "onFailure">;
   isPaused(node: number): boolean;
+  onReady(node: number): void;
   onFailure(failure: Error): void;
 }
 
@@ -190,6 +191,7 @@ export class NodeLives {
       const { waiting } = slot;
       if (slot.life !== life || waiting === null) return;
       slot.waiting = null;
+      listener.onReady(node);
       for (const step of waiting) step(life);
     };
     const setting = {

@@ -63,7 +63,9 @@ export class ExternalNodes extends MessageNodes {
     const clock = { nowMs: () => performance.now(), round: () => shard.conditions.round };
     this.exchanges =
       shard.items && itemModel ? new InferredExchanges(itemModel, shard.items, trial, clock) : null;
-    this.output = new ProgramOutput(experiment, shard, this.exchanges, (failure) => this.lives.fail(failure));
+    this.output = new ProgramOutput(experiment, options, shard, this.exchanges, (failure) =>
+      this.lives.fail(failure),
+    );
     this.relay = new PacketRelay(shard, runId, this.transportHooks(), {
       deliver: (node, envelope) => this.actors.send(node, { type: "message", envelope }),
       onSent: (from, to, packet) => to !== null && this.exchanges?.sent(from, to, packet),
@@ -99,7 +101,7 @@ export class ExternalNodes extends MessageNodes {
     const [{ lives, output }, { items, conditions }] = [this, this.shard];
     const unready = lives.slots.findIndex(({ life, waiting }) => life !== null && waiting !== null);
     if (unready >= 0 && conditions.round >= 0)
-      output.notices.unready = `Node ${nodeName(unready)} was restarted, and had not printed params.ready by the end.`;
+      output.notices.unready = `Node ${nodeName(unready)} was restarted, and had not printed params.ready by the end, so it counts as down.`;
     const hadTime = conditions.round + 1 >= Math.min(ROUNDS_FOR_HOLDS, this.experiment.rounds);
     if (items !== null && !output.hasHolds && hadTime)
       lives.slots.find(({ life }) => life)?.life?.program.fail(NO_HOLDS);
@@ -148,14 +150,16 @@ export class ExternalNodes extends MessageNodes {
         onPacket: (packet) => this.relay.send(node, packet),
         onLine: (text) => {
           const [ms, { round }] = [this.driver.nowMs(), this.shard.conditions];
-          const line = { node, text, ms, round, onReady: onReady() };
+          const line = { node, text, ms, round, onReady: onReady(), states: this.shard.outages.snapshot() };
           this.output.take(line, { ...this.causes[node], round: this.shard.round });
         },
+        onInserted: (tracer) => this.give(node, tracer),
         onInsertFailed: (reason) => (this.output.notices.insert ??= reason),
         place: () =>
           `Node ${nodeName(node)}${this.shard.conditions.round < 0 ? "" : ` in round ${this.shard.round}`}`,
       }),
       isPaused: (node) => this.shard.conditions.isPaused(node),
+      onReady: (node) => this.shard.outages.ready(node),
       onFailure: (failure) => this.driver.onError(failure),
     };
   }
@@ -163,6 +167,7 @@ export class ExternalNodes extends MessageNodes {
   private shardNodes(): ShardNodes {
     return {
       nowMs: () => this.output.lineMs ?? this.driver.nowMs(),
+      awaitsReady: true,
       start: nothing,
       beginRounds: () => {
         // What the programs took to start says nothing of the rounds.
@@ -172,6 +177,10 @@ export class ExternalNodes extends MessageNodes {
       onOutage: (node, kind) => this.onOutage(node, kind),
       insert: (node, tracer) => this.insert(node, tracer),
       measures: () => this.output.measures(),
+      programCensus: () => ({
+        measureAgesMs: this.output.measureAgesMs(),
+        untaken: this.output.tracers.untaken,
+      }),
       conservation: () => this.exchanges,
       roundReport: () => ({ programs: { ...this.counts(), isStarved: this.isStarved() } }),
       finalReport: () => ({ digest: null, extra: { programs: this.finalCounts() } }),
@@ -187,9 +196,17 @@ export class ExternalNodes extends MessageNodes {
   }
 
   private finalCounts(): ExternalEnd {
-    const { notices, unmatched } = this.output;
+    const { notices, unmatched, hasLines } = this.output;
     const { firstStray, ipv6 } = this.relay;
-    return { ...this.counts(), notices, unmatched, firstStray, ipv6, doubts: this.exchanges?.doubts ?? 0 };
+    return {
+      ...this.counts(),
+      notices,
+      unmatched,
+      hasLines,
+      firstStray,
+      ipv6,
+      doubts: this.exchanges?.doubts ?? 0,
+    };
   }
 
   private isStarved(): boolean {
@@ -208,21 +225,34 @@ export class ExternalNodes extends MessageNodes {
     this.lives.slots[node].life?.namespace.write(packet);
   }
 
-  /** The collector takes the tracer as held at once, since a census may come before the program says so. */
   private insert(node: number, tracer: number): void {
+    const { tracers } = this.output;
+    const isByInput = this.experiment.programs.insert === undefined;
+    // The model of a cache needs the item there at once, and a census may come before the program says so.
+    const isHeldAtOnce = isByInput && this.shard.items !== null;
+    tracers.expect(tracer);
+    if (!this.shard.isUp(node)) return;
+    if (isHeldAtOnce) this.give(node, tracer);
+    this.lives.whenReady(node, (life) =>
+      this.onceUnpaused(node, () => {
+        if (isByInput && !isHeldAtOnce) tracers.written(node, tracer);
+        life.insert(tracer);
+      }),
+    );
+  }
+
+  /** Counts a new tracer as had by the node at which it is born. */
+  private give(node: number, tracer: number): void {
     const { shard } = this;
     const { items = 0, cacheSize = 0 } = this.experiment.scenario;
-    shard.coverage.add(node, tracer);
-    if (!shard.isUp(node)) return;
-    if (shard.items !== null) {
-      const held = [...shard.items.heldBy(node)];
-      this.setItems(
-        node,
-        [items + tracer, ...(held.length < cacheSize ? held : held.slice(0, -1))],
-        "insertion",
-      );
-    }
-    this.lives.whenReady(node, (life) => this.onceUnpaused(node, () => life.insert(tracer)));
+    this.output.tracers.shown(node, shard.round, tracer);
+    const held = [...(shard.items?.heldBy(node) ?? [])];
+    if (shard.items === null || held.includes(items + tracer)) return;
+    this.setItems(
+      node,
+      [items + tracer, ...(held.length < cacheSize ? held : held.slice(0, -1))],
+      "insertion",
+    );
   }
 
   private onOutage(node: number, kind: "crash" | "wipe" | "restart"): void {

@@ -113,7 +113,7 @@ function paramsOf(given: GivenScenario<HandlerInput>): ExternalParams {
     "params.command: it is missing. Give the program's words, as in [python3, node.py].",
   );
   const names = isMapping(written.events) ? Object.keys(written.events) : [];
-  const wrong = names.find((name) => !isEventName(name) || name === "__proto__");
+  const wrong = names.find((name) => !isEventName(name));
   refuseIf(
     wrong !== undefined,
     `params.events: ${quoted(wrong)} is one of the run's own events, or no name. Use another of up to 64 characters.`,

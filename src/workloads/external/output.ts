@@ -4,12 +4,16 @@ import { isMapping } from "../../base/fields.js";
 import { counted, listed } from "../../base/words.js";
 import type { ItemChange } from "../../collector/last-copies.js";
 import { MeasureReader, type MessageCensus } from "../../collector/measures.js";
+import type { NodeStates } from "../../collector/outages.js";
+import type { NodeGroupOptions } from "../../engine/node-group.js";
 import { nodeAt } from "../../network/ip.js";
 import type { MessageShard } from "../messages/nodes/shard.js";
 import { nodeName } from "../processes/node-log.js";
+import { EventLines } from "./event-lines.js";
 import type { InferredExchanges } from "./exchanges.js";
 import type { ExternalExperiment } from "./open.js";
 import { PatternMatcher, type PrintedLine, type Pattern } from "./patterns.js";
+import { ProgramTracers } from "./tracers.js";
 
 /** A match that comes later than this may be counted in another round than its line. */
 const LATE_MATCH_MS = 100;
@@ -19,11 +23,13 @@ const MAY_REPORT = /^\s*\{.*["'](?:holds|measure)["']\s*:/s;
 export interface ProgramLine extends PrintedLine {
   /** Null once its program is ready. */
   readonly onReady: (() => void) | null;
+  /** Those of all nodes when it was printed. */
+  readonly states: NodeStates;
 }
 
-/** The node that a name, a number or an address stands for. An address may have a port. */
+/** The node that a name or an address stands for, with or without a port. A bare number is none: programs count in their own ways. */
 function nodeNamed(text: string, nodes: number): number | null {
-  const [, number] = /^n?(\d+)(?::\d+)?$/.exec(text) ?? [];
+  const [, number] = /^n(\d+)(?::\d+)?$/.exec(text) ?? [];
   const [, ...bytes] = /^(\d+)\.(\d+)\.(\d+)\.(\d+)(?::\d+)?$/.exec(text) ?? [];
   if (number !== undefined) return Number(number) < nodes ? Number(number) : null;
   return nodeAt(bytes.map(Number), 0, nodes);
@@ -34,17 +40,24 @@ export class ProgramOutput {
   readonly notices: Record<string, string> = {};
   /** The time of the line that is being counted, if it was read earlier. */
   lineMs: number | null = null;
+  hasLines = false;
+  readonly tracers: ProgramTracers;
   private readonly patterns: Pattern<ProgramLine>[];
   private readonly matcher: PatternMatcher<ProgramLine> | null;
   /** By node: the latest value of each measure. */
   private readonly measured: Record<string, unknown>[];
+  /** By node: when it printed each, by `performance.now`, since the run's clock begins only after the start-up. */
+  private readonly measuredAtMs: Map<string, number>[];
+  private readonly eventLines: EventLines;
   private readonly reader = new MeasureReader();
   private readonly checker = new MeasureReader();
   private readonly holders = new Set<number>();
   private hasHeldTracer = false;
+  private endedAtMs: number | null = null;
 
   constructor(
     private readonly experiment: ExternalExperiment,
+    { trial, folder = null }: NodeGroupOptions,
     private readonly shard: MessageShard,
     private readonly exchanges: InferredExchanges | null,
     onFailure: (failure: Error) => void,
@@ -54,8 +67,7 @@ export class ProgramOutput {
       key: string,
       source: string | undefined,
       onMatch: Pattern<ProgramLine>["onMatch"],
-    ): Pattern<ProgramLine>[] =>
-      source === undefined ? [] : [{ key: `params.${key}`, source, findsAll: key === "learn", onMatch }];
+    ): Pattern<ProgramLine>[] => (source === undefined ? [] : [{ key: `params.${key}`, source, onMatch }]);
     this.patterns = [
       ...patternOf("ready", ready, ({ onReady }) => onReady?.()),
       ...patternOf("learn", learn, (line, group) => this.learn(line, group)),
@@ -65,6 +77,9 @@ export class ProgramOutput {
     ];
     this.matcher = this.patterns.length === 0 ? null : new PatternMatcher(this.patterns, onFailure);
     this.measured = Array.from({ length: experiment.scenario.nodes }, () => ({}));
+    this.measuredAtMs = this.measured.map(() => new Map<string, number>());
+    this.tracers = new ProgramTracers(shard);
+    this.eventLines = new EventLines(experiment.scenario, trial, folder, Object.keys(events).length);
   }
 
   /** The keys of the patterns that no line has matched. */
@@ -78,6 +93,7 @@ export class ProgramOutput {
 
   /** Its error completes "The program …". */
   take(line: ProgramLine, change: ItemChange): void {
+    this.hasLines = true;
     const isForReadyOnly = this.patterns.length === 1 && this.experiment.programs.ready !== undefined;
     if (!isForReadyOnly || line.onReady !== null) this.matcher?.add(line);
     try {
@@ -93,12 +109,25 @@ export class ProgramOutput {
   }
 
   measures(): MessageCensus["measures"] {
-    this.measured.forEach((values, node) => this.shard.isUp(node) && this.reader.add(values));
+    this.measured.forEach((values, node) => this.shard.outages.isRunning(node) && this.reader.add(values));
     return this.reader.take();
+  }
+
+  /** By measure: how long ago the oldest of the running nodes' values was printed. */
+  measureAgesMs(): Record<string, number> {
+    const nowMs = this.endedAtMs ?? performance.now();
+    const ages = new Map<string, number>();
+    for (const [name, atMs] of this.measuredAtMs.flatMap((times, node) =>
+      this.shard.outages.isRunning(node) ? [...times] : [],
+    ))
+      ages.set(name, Math.max(ages.get(name) ?? 0, Math.round(nowMs - atMs)));
+    return Object.fromEntries(ages);
   }
 
   forget(node: number): void {
     this.measured[node] = {};
+    this.measuredAtMs[node].clear();
+    this.tracers.crashed(node);
   }
 
   /** Is called as each round begins. */
@@ -112,6 +141,7 @@ export class ProgramOutput {
 
   /** Waits for the last matches, and notes what never came. */
   async finish(): Promise<void> {
+    this.endedAtMs = performance.now();
     await this.matcher?.finish();
     const { items, conditions } = this.shard;
     const silent = [...this.measured.keys()].filter(
@@ -126,6 +156,7 @@ export class ProgramOutput {
 
   close(): void {
     this.matcher?.close();
+    this.eventLines.close();
   }
 
   /** A log in JSON may have these keys for reasons of its own, so a line with other keys counts only if their values fit. */
@@ -145,6 +176,8 @@ export class ProgramOutput {
     if (measure === undefined || (!isOurs && !isMapping(measure))) return;
     this.checker.add(measure);
     this.measured[line.node] = { ...this.measured[line.node], ...(measure as object) };
+    for (const name of Object.keys(measure as object))
+      this.measuredAtMs[line.node].set(name, performance.now());
   }
 
   private hold(line: PrintedLine, held: readonly unknown[], change: ItemChange): void {
@@ -152,16 +185,20 @@ export class ProgramOutput {
     const first = this.experiment.scenario.items ?? 0;
     this.holders.add(node);
     this.hasHeldTracer ||= held.some((item) => Number(item) >= first);
-    if (items === null) return held.forEach((item) => this.learn(line, String(item), "holds"));
+    if (items === null) {
+      if (this.experiment.programs.learn === undefined) this.shard.coverage.lose(node);
+      return held.forEach((item) => this.learn(line, String(item), "holds"));
+    }
     const before = items.heldBy(node);
     items.report(node, held, change);
     this.exchanges?.printed(node, items.heldBy(node) !== before);
   }
 
-  private learn({ node, ms, round }: PrintedLine, number = "", key = "params.learn"): void {
+  private learn(line: PrintedLine, number = "", key = "params.learn"): void {
+    const { node, round } = line;
     if (/^\d+$/.test(number) && round >= 0 && Number(number) < this.shard.conditions.tracers) {
-      this.lineMs = ms;
-      this.shard.coverage.add(node, Number(number));
+      this.lineMs = line.ms;
+      this.tracers.shown(node, round, Number(number));
       this.lineMs = null;
       return;
     }
@@ -173,11 +210,24 @@ export class ProgramOutput {
       `${key}: node ${nodeName(node)} gave ${quoted(number)}, which is no tracer that was inserted, so it was not counted. ${remedy}`;
   }
 
-  private emit({ node, ms, round }: PrintedLine, name: string, group: string | undefined): void {
+  private emit(line: ProgramLine, name: string, group: string | undefined): void {
+    const { node, ms, round } = line;
+    // What is printed before round 0 counts as of its start, unless the scenario has a warm-up for that.
+    if (round < 0 && this.experiment.scenario.warmupRounds > 0) return;
+    this.eventLines.add(line, name);
     const about = group === undefined ? undefined : nodeNamed(group, this.experiment.scenario.nodes);
     if (about === null)
       this.notices[`events.${name}`] ??=
         `params.events.${name}: the group gave ${quoted(group)}, which is no node's name or address, so the event is about no node. Narrow the group, or write (?:…).`;
-    this.shard.events.add(ms, round, node, name, about ?? undefined);
+    const states = about === undefined || about === null ? line.states : this.statesFor(line, about);
+    this.shard.events.add(round < 0 ? 0 : ms, Math.max(0, round), node, name, about ?? undefined, states);
+  }
+
+  /** A node that seemed to be starting was ready, if an earlier line has matched `ready` in the meantime. */
+  private statesFor({ states }: ProgramLine, about: number): NodeStates {
+    const { outages } = this.shard;
+    const wasReady =
+      this.experiment.programs.ready !== undefined && states.starting.has(about) && outages.isRunning(about);
+    return wasReady ? outages : states;
   }
 }

@@ -2,7 +2,7 @@
 import { parentPort, workerData } from "node:worker_threads";
 
 export interface PatternThreadData {
-  readonly patterns: readonly { readonly source: string; readonly findsAll: boolean }[];
+  readonly patterns: readonly string[];
   /** The pattern and the line of the batch that the thread is at. */
   readonly position: Int32Array;
 }
@@ -11,17 +11,18 @@ export interface PatternThreadData {
 export type Match = readonly [line: number, pattern: number, group: string | undefined];
 
 const { patterns, position } = workerData as PatternThreadData;
-const expressions = patterns.map(({ source }) => new RegExp(source, "g"));
+const expressions = patterns.map((source) => new RegExp(source, "g"));
 
 parentPort?.on("message", (lines: string[]) => {
   const matches: Match[] = [];
   lines.forEach((text, line) =>
     expressions.forEach((expression, pattern) => {
       position.set([pattern, line]);
-      for (const [, ...groups] of text.matchAll(expression)) {
+      const found = [...text.matchAll(expression)];
+      // A pattern such as .* also matches the nothing that is left after its real match.
+      const real = found.filter(([whole]) => whole !== "");
+      for (const [, ...groups] of real.length > 0 ? real : found.slice(0, 1))
         matches.push([line, pattern, groups.find((group) => group !== undefined)]);
-        if (!patterns[pattern].findsAll) break;
-      }
     }),
   );
   parentPort?.postMessage(matches);

@@ -19,8 +19,7 @@ export interface Pattern<Read extends PrintedLine> {
   /** As the scenario has it, such as `params.learn`. */
   readonly key: string;
   readonly source: string;
-  /** Whether a line can match more than once. */
-  readonly findsAll: boolean;
+  /** Is called for each match, so a line may count more than once. */
   onMatch(line: Read, group: string | undefined): void;
 }
 
@@ -42,7 +41,7 @@ export class PatternMatcher<Read extends PrintedLine> {
     private readonly onFailure: (failure: Error) => void,
   ) {
     const workerData: PatternThreadData = {
-      patterns: patterns.map(({ source, findsAll }) => ({ source, findsAll })),
+      patterns: patterns.map(({ source }) => source),
       position: this.position,
     };
     this.thread = new Worker(new URL("pattern-thread.js", import.meta.url), { workerData, execArgv: [] })

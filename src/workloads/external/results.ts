@@ -1,6 +1,7 @@
 import * as z from "zod";
 import { ratio, sum } from "../../base/totals.js";
 import { capitalised, counted, grouped, percent, significant } from "../../base/words.js";
+import { joinBases, type Basis } from "../../collector/basis.js";
 import type { RunOutcome } from "../../results/run-results.js";
 import { leftOpen } from "../../verdict/decide.js";
 import { overloadSentence, type Overload } from "../../verdict/overload.js";
@@ -9,7 +10,7 @@ import type { MessageRound } from "../messages/nodes/recorder.js";
 import { messageResultSchema, type MessageResult } from "../messages/results/result.js";
 import { MessageResults } from "../messages/results/result-builder.js";
 import type { MessageAssessment } from "../messages/theory/theory-side.js";
-import { noKernelDrops, type KernelDrops } from "./namespace.js";
+import type { KernelDrops } from "./namespace.js";
 import { MTU, type ExternalExperiment } from "./open.js";
 import type { Ipv6Packets } from "./relay.js";
 
@@ -26,8 +27,8 @@ export interface ExternalEnd extends ExternalCounts {
   /** The keys of the patterns that never matched. */
   readonly unmatched: readonly string[];
   readonly firstStray: string | null;
-  /** A trial of version 1 has none. */
-  readonly ipv6?: Ipv6Packets;
+  readonly ipv6: Ipv6Packets;
+  readonly hasLines: boolean;
   /** The exchanges that seemed to break conservation, if they were too few to convince. */
   readonly doubts: number;
 }
@@ -73,12 +74,24 @@ export class ExternalResults extends MessageResults<ExternalExperiment> {
 
   override result(outcome: RunOutcome, totals: Totals = this.totals): ExternalResult {
     const [result, overload] = [super.result(outcome, totals), this.overload(totals)];
+    const ends = this.ends();
+    const printed: Basis = {
+      kind: "printed",
+      seen: ends.filter(({ hasLines }) => hasLines).length,
+      of: ends.length,
+    };
     return {
       ...result,
       ...(this.experiment.itemModel && this.weighed(result, overload)),
       notices: [...result.notices, ...this.noticesOfPrograms(totals, overload !== null)],
+      bases: joinBases(result.bases, { "observed.events": [printed], "observed.eventsByRound": [printed] }),
       kernelDrops: this.kernelDrops(),
     };
+  }
+
+  /** The programs shared their files, with each other and with earlier runs. */
+  protected override wasPlayedOtherwiseBefore2(): boolean {
+    return true;
   }
 
   protected override assess(overload: Overload | null): MessageAssessment {
@@ -141,8 +154,8 @@ export class ExternalResults extends MessageResults<ExternalExperiment> {
   private noticesOfPrograms({ datagrams: { sent, dropped } }: Totals, isOverloaded: boolean): string[] {
     const ends = this.ends();
     const { atSocket, atReassembly } = this.kernelDrops();
-    const firstIpv6 = ends.flatMap(({ ipv6 }) => ipv6?.first ?? []).at(0);
-    const ipv6Packets = sum(ends.map(({ ipv6 }) => ipv6?.count ?? 0));
+    const firstIpv6 = ends.flatMap(({ ipv6 }) => ipv6.first ?? []).at(0);
+    const ipv6Packets = sum(ends.map(({ ipv6 }) => ipv6.count));
     const unmatched = (ends.at(0)?.unmatched ?? []).filter((key) =>
       ends.every((end) => end.unmatched.includes(key)),
     );
@@ -174,9 +187,7 @@ export class ExternalResults extends MessageResults<ExternalExperiment> {
   }
 
   private kernelDrops(): KernelDrops {
-    // A trial that was stored by version 1 has no count of failed reassemblies.
-    const totalOf = (key: keyof KernelDrops): number =>
-      sum(this.counts().map(({ drops }) => ({ ...noKernelDrops(), ...drops })[key]));
+    const totalOf = (key: keyof KernelDrops): number => sum(this.counts().map(({ drops }) => drops[key]));
     return {
       atDevice: totalOf("atDevice"),
       atSocket: totalOf("atSocket"),

@@ -18,14 +18,26 @@ export const nodeName = (node: number): string => `n${node}`;
 export const nodeFileName = ({ trials }: CommonScenario, trial: number, node: number): string =>
   `${trials > 1 ? `trial-${trial}-` : ""}${nodeName(node)}`;
 
+export const logBytesPerNode = ({ nodes, trials }: CommonScenario): number =>
+  Math.floor(Math.min(LOG_BYTES.perNode, LOG_BYTES.perRun / nodes / trials));
+
+/** Null without a run `folder`. */
+export function logPath(
+  scenario: CommonScenario,
+  trial: number,
+  folder: string | null,
+  node: number,
+  ending = "log",
+): string | null {
+  return folder && join(folder, LOGS_FOLDER, `${nodeFileName(scenario, trial, node)}.${ending}`);
+}
+
 /** A log for each node. Without a run `folder`, they have no files. */
 export function nodeLogs(scenario: CommonScenario, trial: number, folder: string | null): NodeLog[] {
-  const mostBytes = Math.floor(
-    Math.min(LOG_BYTES.perNode, LOG_BYTES.perRun / scenario.nodes / scenario.trials),
+  return Array.from(
+    { length: scenario.nodes },
+    (_, node) => new NodeLog(logPath(scenario, trial, folder, node), logBytesPerNode(scenario)),
   );
-  const pathOf = (node: number): string | null =>
-    folder && join(folder, LOGS_FOLDER, `${nodeFileName(scenario, trial, node)}.log`);
-  return Array.from({ length: scenario.nodes }, (_, node) => new NodeLog(pathOf(node), mostBytes));
 }
 
 /** What a program logs: its beginning in a file, up to a bound, and its end in memory. */

@@ -119,6 +119,11 @@ export class Program {
     this.listener.onFailure(new RunFailure(told.join("\n")));
   }
 
+  /** Counts the text that no line break has ended, as a program's last words often are. */
+  takeUnfinished(): void {
+    for (const text of this.unfinished) if (!this.isEnded) this.take(stripVTControlCharacters(text));
+  }
+
   /** From now on the program may exit. */
   retire(): void {
     this.isEnded = true;
