@@ -1,6 +1,5 @@
 import { spawn } from "node:child_process";
 import { join } from "node:path";
-import { isDeepStrictEqual } from "node:util";
 import type { Command } from "commander";
 import { startRun } from "../../cluster/start.js";
 import { InputError } from "../base/errors.js";
@@ -16,8 +15,8 @@ import type { CommonResult } from "../results/result.js";
 import { finishedResult, openAsBegun } from "../run/resume.js";
 import type { StartedRun } from "../run/start.js";
 import type { Experiment } from "../scenario/scenario.js";
-import { hiddenAt, isOfModule } from "../scenario/secrets.js";
-import { parseAssignment, readScenario, withAssignments, type ScenarioSource } from "../scenario/source.js";
+import { isOfModule } from "../scenario/secrets.js";
+import { readScenario, shownAssignment, withAssignments, type ScenarioSource } from "../scenario/source.js";
 import { strictObjection, workloadOf } from "../workloads/list.js";
 import { viewOf } from "../workloads/views.js";
 import { sizedForHosts, withHosts, workersFor, type HostFlags } from "./hosts.js";
@@ -51,14 +50,6 @@ interface RunFlags extends ScenarioOptions, HostFlags, ResumeOptions {
 }
 
 const RUN: Resumable = { noun: "run", firstFile: FILES.scenario, takesScenario: true };
-
-/** A `key=value` of `--set`, with any value of `params.env` hidden. */
-function shownAssignment(assignment: string): string {
-  const [key, value] = parseAssignment(assignment);
-  const hidden = hiddenAt(key, value);
-  if (isDeepStrictEqual(hidden, value)) return assignment;
-  return `${key}=${typeof hidden === "string" ? hidden : JSON.stringify(hidden)}`;
-}
 
 /** This run's command, less what ties it to its folder. A timeout that was set must grow with a new period. */
 function commandFor(name: string | undefined, options: RunFlags, input: Record<string, unknown>): string[] {

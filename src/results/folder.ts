@@ -21,7 +21,6 @@ import { codeOf, InputError, messageOf, RunFailure } from "../base/errors.js";
 import { isMapping } from "../base/fields.js";
 import { shellWord } from "../base/words.js";
 import { PARTS_FOLDER } from "../network/capture.js";
-import type { CommonScenario } from "../scenario/scenario.js";
 import { hasEnv } from "../scenario/secrets.js";
 
 export const FILES = {
@@ -54,7 +53,7 @@ export const OWNER_ONLY = 0o600;
 const USUAL_MODE = 0o666;
 
 /** The mode of the files that are needed to run these scenarios again. */
-export const modeToRepeat = (...scenarios: CommonScenario[]): number =>
+export const modeToRepeat = (...scenarios: object[]): number =>
   scenarios.some(hasEnv) ? OWNER_ONLY : USUAL_MODE;
 
 export const RUNS_FOLDER = "runs";

@@ -1,11 +1,13 @@
 import { existsSync, readdirSync, statSync } from "node:fs";
 import { basename, dirname, extname, join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
+import { isDeepStrictEqual } from "node:util";
 import { foldName, InputError, nearest, quoted } from "../base/errors.js";
 import { isMapping } from "../base/fields.js";
 import { LIMITS } from "../base/limits.js";
 import { parseValueOf, readDocument } from "./document.js";
 import { expectPath } from "./expect.js";
+import { hiddenAt } from "./secrets.js";
 
 const CONFIGS = fileURLToPath(new URL("../../../configs", import.meta.url));
 
@@ -136,6 +138,14 @@ export function parseAssignment(assignment: string): [key: string, value: unknow
 
   const key = match[1].trim();
   return [key, parseValueOf(key, match[2])];
+}
+
+/** A `key=value` of `--set`, with any value of `params.env` hidden. */
+export function shownAssignment(assignment: string): string {
+  const [key, value] = parseAssignment(assignment);
+  const hidden = hiddenAt(key, value);
+  if (isDeepStrictEqual(hidden, value)) return assignment;
+  return `${key}=${typeof hidden === "string" ? hidden : JSON.stringify(hidden)}`;
 }
 
 /** A path on the command line is relative to where the command was typed, unless only the scenario's folder has it. */

@@ -2,7 +2,7 @@ import test from "ava";
 import { parseYaml } from "#src/scenario/document.js";
 import { masked } from "#src/scenario/secret-mask.js";
 import { withHiddenEnv } from "#src/scenario/secrets.js";
-import { parseAssignment } from "#src/scenario/source.js";
+import { parseAssignment, shownAssignment } from "#src/scenario/source.js";
 import { amended, gridOf } from "#src/studies/sweep/axes.js";
 import { planSweep } from "#src/studies/sweep/plan.js";
 import { openExperiment } from "#src/workloads/open.js";
@@ -27,6 +27,16 @@ test("a value is masked as programs print it and as messages quote it", (t) => {
 test("a module's params are its own data, and stay as they are", (t) => {
   const scenario = { protocol: "/mine.js", params: { env: { region: "north" } } };
   t.deepEqual(withHiddenEnv(scenario), scenario);
+});
+
+test("a command that a remedy repeats has no value of params.env", (t) => {
+  t.is(shownAssignment("params.env.A=s3cret"), "params.env.A=(hidden)");
+  t.is(
+    shownAssignment("params={cwd: here, env: {A: s3cret}}"),
+    'params={"cwd":"here","env":{"A":"(hidden)"}}',
+  );
+  for (const kept of ["params.env.A=null", "params={cwd: here}", "nodes=5"])
+    t.is(shownAssignment(kept), kept);
 });
 
 test("no message about a mistake quotes a value of params.env", async (t) => {

@@ -30,8 +30,9 @@ function planText(plan: Plan): string {
   return `${JSON.stringify(stored, (_key, value: unknown) => (objects.has(value) ? PROTOCOL_OBJECT : value))}\n`;
 }
 
-/** A plan has the scenarios of all its points in full. */
-const planMode = ({ points }: Plan): number => modeToRepeat(...points.map(({ scenario }) => scenario));
+/** A plan has the scenario as it was written, and those of all its points. */
+const planMode = ({ grid, points }: Plan): number =>
+  modeToRepeat(grid.input, ...points.map(({ scenario }) => scenario));
 
 export function readPlan(folder: ResultFolder): Plan {
   const path = folder.pathOf(PLAN_FILE);
