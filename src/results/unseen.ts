@@ -29,7 +29,7 @@ const RULES: Record<Basis["kind"], UnseenRule | null> = {
   stable: null,
   taken: {
     limits: () => [["observed.unborn", "max"]],
-    remedy: "The other tracers were never born, and so tested nothing. See why in the nodes' logs.",
+    remedy: "A tracer that was never born tests nothing. See why in the nodes' logs.",
   },
   reached: {
     range: orNever,
@@ -75,7 +75,7 @@ const RULES: Record<Basis["kind"], UnseenRule | null> = {
     range: (value, { seen, of }) => [value, value + of - seen],
     limits: ({ keys }) => [[`observed.events.${keys[2]}.unattributed`, "max"]],
     remedy:
-      "The others may have been about any node. Pass the node to emit, or give the pattern a group that is a node's name or address.",
+      "An event that names none may be about any. Pass the node to emit, or give the pattern a group that is a node's name or address.",
   },
   noticed: {
     range: orLonger,
@@ -117,7 +117,7 @@ export function unseenObstacle(
     if (isLimited || (least >= min && most <= max)) continue;
     const limit = basis.seen === 0 && value === null ? undefined : limits.find(([name]) => hasValue(name));
     const allowance = limit === undefined ? "" : ` To allow for some, add a ${limit[1]} on ${limit[0]}.`;
-    return `Only ${basisInWords(basis)}. ${rule.remedy}${allowance}`;
+    return `${basis.seen > 0 ? "Only " : ""}${basisInWords(basis)}. ${rule.remedy}${allowance}`;
   }
   return null;
 }
