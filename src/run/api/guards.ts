@@ -24,8 +24,10 @@ export const sameSiteOnly: MiddlewareHandler = async (context, next) => {
  * The dashboard runs its own script alone, reaches no other host, and cannot be framed. The report that it opens
  * inherits this policy, which therefore allows the report's own styles and script too.
  */
-export function browserRules({ stepViewer }: WorkloadView): MiddlewareHandler {
-  const reportScripts = stepViewer === undefined ? [] : [hashSource(bundledScript(stepViewer.script))];
+export function browserRules(views: readonly WorkloadView[]): MiddlewareHandler {
+  const reportScripts = views.flatMap(({ stepViewer }) =>
+    stepViewer === undefined ? [] : hashSource(bundledScript(stepViewer.script)),
+  );
   const rules = {
     "Content-Security-Policy": [
       "default-src 'none'",
