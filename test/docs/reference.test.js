@@ -100,7 +100,7 @@ test("every link leads to a page and a heading, and the README lists every page"
       .toLowerCase()
       .replace(/[^\w\s-]/g, "")
       .replaceAll(" ", "-");
-  for (const path of ["CONTRIBUTING.md", ...PAGES])
+  for (const path of ["CHANGELOG.md", "CONTRIBUTING.md", ...PAGES])
     for (const [, link] of page(path).matchAll(/\]\((?!https?:)([^)]+)\)/g)) {
       const target = new URL(link, new URL(path, ROOT));
       t.true(existsSync(target), `${path}: ${link}`);
