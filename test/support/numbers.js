@@ -13,8 +13,12 @@ export function nearShare(t, hits, draws, chance, label = "share") {
   near(t, hits / draws, chance, 4 * Math.sqrt((chance * (1 - chance)) / draws), label);
 }
 
-/** The paths of all numbers in `value` that JSON cannot hold. */
+/** The upper end of a quantile's interval, which is Infinity where it is open. */
+const MAY_BE_OPEN = /\.intervals\..*\.(median|p95)\.1$/;
+
+/** The paths of all other numbers in `value` that JSON cannot hold. */
 export function nonFinite(value, path = "") {
+  if (value === Infinity && MAY_BE_OPEN.test(path)) return [];
   if (typeof value === "number") return Number.isFinite(value) ? [] : [path];
   if (typeof value === "string") return /NaN|Infinity|undefined/.test(value) ? [path] : [];
   if (typeof value !== "object" || value === null) return [];

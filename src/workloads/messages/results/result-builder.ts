@@ -3,10 +3,9 @@ import { acrossTrials, nonNegative, type Interval } from "../../../base/statisti
 import { ratio, sum } from "../../../base/totals.js";
 import { joinBases, type Bases } from "../../../collector/basis.js";
 import { addEvents, EventTotals, type RoundEvents } from "../../../collector/event-totals.js";
-import type { EventCounts } from "../../../collector/events.js";
 import type { MessageCensus } from "../../../collector/measures.js";
 import type { TrialRecord } from "../../../engine/trial.js";
-import { isCut, type TimedChange } from "../../../faults/changes.js";
+import type { TimedChange } from "../../../faults/changes.js";
 import { Conditions } from "../../../faults/conditions.js";
 import { nextCohort, type Cohort } from "../../../model/cohort.js";
 import { curveBases } from "../../../model/predicted.js";
@@ -26,11 +25,7 @@ import { FinalFigures, type LastCensus } from "./final-figures.js";
 import { HeldItemResults, sizesInWords } from "./held-items.js";
 import type { MessagePoint, MessageResult } from "./result.js";
 import { momentSeriesOf, pointOf, seriesOfPoints } from "./series.js";
-
-type MessageRecord = TrialRecord<MessageStart, MessageRound, MessageTrialEnd>;
-
-const eventCountsIn = ({ rounds, end }: MessageRecord): EventCounts[] =>
-  [...rounds, end.leftover].flatMap((noted) => noted?.events ?? []).flatMap(({ counts }) => counts);
+import { addEventCounts, lacksEventCounts, type MessageRecord } from "./stored-trials.js";
 
 interface KeptTrial {
   readonly censuses: MessageCensus[];
@@ -115,25 +110,15 @@ export class MessageResults<Opened extends MessageExperiment = MessageExperiment
     return super.upgraded(record);
   }
 
-  /** Crashes were not followed up, and no event was held against the pauses and cuts. */
+  /** Crashes were not followed up. */
   protected override wasPlayedOtherwiseBefore2(record: MessageRecord): boolean {
-    const { scenario, plannedFaults } = this.experiment;
-    const hasPauses = scenario.timeline.some(({ pause }) => pause !== undefined);
-    const hasCuts = plannedFaults.some(({ partitions, links }) => partitions.length > 0 || links.some(isCut));
-    const hasEvents = eventCountsIn(record).length > 0;
     return (
-      super.wasPlayedOtherwiseBefore2(record) || this.hasCrashes || (hasEvents && (hasPauses || hasCuts))
+      super.wasPlayedOtherwiseBefore2(record) || this.hasCrashes || lacksEventCounts(this.experiment, record)
     );
   }
 
-  /** With no crash, pause or cut, each event is about a reachable node or about none. */
   protected override withCountsOf2(record: MessageRecord): MessageRecord {
-    for (const counts of eventCountsIn(record))
-      Object.assign(counts, {
-        aboutReachable: counts.aboutRunning,
-        unattributed: counts.count - counts.aboutRunning,
-      });
-    return record;
+    return addEventCounts(record);
   }
 
   async analysePooled(): Promise<void> {
