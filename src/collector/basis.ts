@@ -22,6 +22,10 @@ const basisSchema = z.object({
   ]),
   seen: z.int().describe("In all trials."),
   of: z.int(),
+  summedOver: z
+    .int()
+    .optional()
+    .describe("The tracers, crashes or trials for each of which the nodes count."),
   ageMs: z.number().optional().describe("Of the oldest value that a program reported."),
   ifNever: z
     .object({ median: measured, p95: measured, max: measured })
@@ -49,6 +53,14 @@ const WORDS: Record<Basis["kind"], string> = {
   noticed: "crashes noticed",
   witnessed: "nodes noticed",
   stable: "values reached every node",
+};
+
+/** What `summedOver` counts, for the kinds that count nodes. */
+const SUMMED_OVER: Partial<Record<Basis["kind"], string>> = {
+  reached: "tracers",
+  witnessed: "crashes",
+  ready: "trials",
+  reported: "trials",
 };
 
 /** The figure needs these words even if all were seen. */
@@ -81,12 +93,13 @@ export function basesOf(bases: Bases, keys: readonly string[]): Basis[] {
 }
 
 /** `1 of 2 crashes noticed`. */
-export function basisInWords({ kind, seen, of, ageMs }: Basis): string {
+export function basisInWords({ kind, seen, of, summedOver = 1, ageMs }: Basis): string {
+  const sum = summedOver > 1 ? `, summed over ${grouped(summedOver)} ${SUMMED_OVER[kind]}` : "";
   const age =
     ageMs === undefined
       ? ""
       : `, ${seen > 1 ? "up to " : ""}${significant(Math.round(ageMs / 100) / 10)} s ago`;
-  return `${grouped(seen)} of ${grouped(of)} ${WORDS[kind]}${age}`;
+  return `${grouped(seen)} of ${grouped(of)} ${WORDS[kind]}${sum}${age}`;
 }
 
 /** Empty for a figure with no basis. */

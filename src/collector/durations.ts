@@ -50,8 +50,8 @@ export class Durations {
   }
 
   /** What the times rest on, where so many more are `missing` since they never came. */
-  basis(kind: Basis["kind"], missing: number): Basis {
-    const basis = { kind, seen: this.count, of: this.count + missing };
+  basis(kind: Basis["kind"], missing: number, summedOver: number): Basis {
+    const basis = { kind, seen: this.count, of: this.count + missing, summedOver };
     const timeAt = (share: number): number | null => {
       const rank = Math.floor(share * basis.of);
       return rank < this.count ? this.quantiles([(rank + 0.5) / this.count])[0] : null;
@@ -98,8 +98,8 @@ export class PooledDurations {
     return this.all.summary();
   }
 
-  basis(kind: Basis["kind"], missing: number): Basis {
-    return this.all.basis(kind, missing);
+  basis(kind: Basis["kind"], missing: number, summedOver: number): Basis {
+    return this.all.basis(kind, missing, summedOver);
   }
 
   /** The intervals of the median and the p95, by their fields below `name`. */

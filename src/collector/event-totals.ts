@@ -155,7 +155,7 @@ export class EventTotals {
     const entries = this.exact().map(([name, totals]): [string, EventSummaries[string]] => {
       const noticed = totals.totalOf("crashes");
       const meanOf = (figure: EventFigure): number => tidy(totals.totalOf(figure) / noticed);
-      const witnessed = this.witnessed(totals);
+      const witnessed = this.witnessed(totals, crashes);
       return [
         name,
         {
@@ -185,7 +185,7 @@ export class EventTotals {
         of: count,
       };
       const noticed: Basis = { kind: "noticed", seen: totals.totalOf("crashes"), of: crashes };
-      const witnessed = this.witnessed(totals);
+      const witnessed = this.witnessed(totals, crashes);
       return {
         [`${place}.aboutRunning`]: [attributed],
         [`${place}.aboutReachable`]: [attributed],
@@ -229,10 +229,10 @@ export class EventTotals {
   }
 
   /** Null until the witnesses are counted. */
-  private witnessed({ afterCrash, noticing }: NamedTotals): Basis | null {
+  private witnessed({ afterCrash, noticing }: NamedTotals, crashes: number): Basis | null {
     return this.witnesses === null
       ? null
-      : afterCrash.basis("witnessed", Math.max(0, this.witnesses - noticing));
+      : afterCrash.basis("witnessed", Math.max(0, this.witnesses - noticing), crashes);
   }
 
   private exact(): [string, NamedTotals][] {

@@ -68,11 +68,11 @@ export class GroupTotals {
     }
   }
 
-  bases(): Bases {
+  bases({ groups }: NodePeriods): Bases {
     return Object.fromEntries(
       this.groups.map(({ counts, times }, index) => [
         `groups.${index}.latencyMs`,
-        [times.basis("reached", counts.chances - counts.reached)],
+        [times.basis("reached", counts.chances - counts.reached, counts.chances / groups[index].nodes)],
       ]),
     );
   }

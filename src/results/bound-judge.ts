@@ -122,7 +122,8 @@ export class BoundJudge {
     if (isWholeList) return basesOf(result.bases, keys);
     const of = Math.round(result.trials * (result.observed.nodesUp.at(Number(keys[4])) ?? 0));
     const share = valueAt(result, [...keys.slice(0, 3), "reporting", keys[4]]);
-    return typeof share === "number" ? [{ kind: "reported", seen: Math.round(share * of), of }] : [];
+    if (typeof share !== "number") return [];
+    return [{ kind: "reported", seen: Math.round(share * of), of, summedOver: result.trials }];
   }
 
   private noValue({ keys }: Field): string {

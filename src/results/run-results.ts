@@ -230,7 +230,7 @@ export abstract class RunResults<
       changes: this.changes(steered, rounds - 1),
       ...(periods && { groups: this.trialTotals.groups.summary(periods) }),
       intervals: this.allIntervals(intervals),
-      bases: joinBases(bases, this.trialTotals.groups.bases()),
+      bases: joinBases(bases, periods ? this.trialTotals.groups.bases(periods) : {}),
     };
   }
 

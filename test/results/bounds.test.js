@@ -134,6 +134,7 @@ test("a time after a crash does not pass on the crashes and the nodes that notic
     verdict: "inconclusive",
     observed: { events: { failed: { crashesNoticed: 1, nodesNoticing: 0.5 } } },
   });
+  t.regex(summaryOf(byOne), /Only 2 of 4 nodes noticed, summed over 2 crashes/);
   t.is((await accusing([0], [2, 3], "firstAfterCrash.meanMs", SOON)).verdict, "agrees");
   const late = [
     { round: 1, crash: 3 },

@@ -178,7 +178,8 @@ export class CacheResults extends RunResults<CacheExperiment, CacheResult> {
       caveat: fittedInWords({ fitted, scenario, fates }),
     };
     const observed = observedOf(experiment, analysis, state, totals);
-    const reached = this.latencies.basis("reached", trialTotals.unreached);
+    const tracers = sum([observed, ...observed.inserted].map((cohort) => cohort.tracers));
+    const reached = this.latencies.basis("reached", trialTotals.unreached, tracers);
     // The nodes that were never reached are counted when a trial ends.
     const bases = joinBases(
       curveBases(observed),

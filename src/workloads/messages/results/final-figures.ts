@@ -60,12 +60,16 @@ export class FinalFigures {
     return sum(this.censuses.map(({ losses }) => losses?.crashes ?? 0));
   }
 
+  get born(): number {
+    return this.totalOf("born");
+  }
+
   get unreached(): number {
     return this.totalOf("missing");
   }
 
   observed(): { residue: number | null; reliability: number | null; unborn: number } {
-    const born = this.totalOf("born");
+    const { born } = this;
     const pairs = born * this.scenario.nodes;
     return {
       residue: ratio(pairs - sum(this.censuses.map(({ learnt }) => sum(learnt))), pairs),
@@ -90,7 +94,7 @@ export class FinalFigures {
 
   /** `measures` are the names of all that the run had. */
   bases(measures: readonly string[]): Bases {
-    const born = this.totalOf("born");
+    const { born } = this;
     const tried = born + this.totalOf("failed");
     const ofTracers: Basis[] = [
       { kind: "born", seen: tried, of: tried + this.totalOf("atCrashed") },
@@ -98,7 +102,7 @@ export class FinalFigures {
     ];
     const up = sum(this.censuses.map((census) => census.up));
     const starting = sum(this.censuses.map(({ losses }) => losses?.starting ?? 0));
-    const ready: Basis = { kind: "ready", seen: up, of: up + starting };
+    const ready: Basis = { kind: "ready", seen: up, of: up + starting, summedOver: this.censuses.length };
     return joinBases(
       {
         "observed.residue": ofTracers,
@@ -126,6 +130,7 @@ export class FinalFigures {
           kind: "reported",
           seen: sum(reporters),
           of: up,
+          summedOver: censuses.length,
           ...(ages.length > 0 && { ageMs: Math.max(...ages) }),
         },
         { kind: "reportedInTrial", seen: withAny, of: withAny === 0 ? 0 : censuses.length },

@@ -251,7 +251,7 @@ export class MessageResults<Opened extends MessageExperiment = MessageExperiment
 
   private bases({ measures }: MessageResult["observed"], figures: FinalFigures): Bases {
     return joinBases(
-      { "observed.latencyMs": [this.latencies.basis("reached", figures.unreached)] },
+      { "observed.latencyMs": [this.latencies.basis("reached", figures.unreached, figures.born)] },
       figures.bases(Object.keys(measures)),
       this.events.bases(figures.crashes),
       this.items === null ? {} : curveBases(this.items.observed()),
