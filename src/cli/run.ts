@@ -11,6 +11,7 @@ import { headline, readingLines } from "../pages/text/parts.js";
 import { summaryOf } from "../pages/text/summary.js";
 import { FILES, LOGS_FOLDER, OWNER_ONLY, REPORT_FILE, ResultFolder, shellPath } from "../results/folder.js";
 import { inputsOf, withStoredInputs } from "../results/inputs.js";
+import { refuseChangedReads } from "../results/read-log.js";
 import type { CommonResult } from "../results/result.js";
 import { finishedResult, openAsBegun } from "../run/resume.js";
 import type { StartedRun } from "../run/start.js";
@@ -170,8 +171,10 @@ async function runScenario(name: string | undefined, options: RunFlags): Promise
   const completed =
     resumed && finishedResult(resumed.path, experiment.scenario, inputsOf(experiment.scenario));
   if (resumed !== null && completed !== null) {
+    const folder = new ResultFolder(resumed.path);
+    refuseChangedReads(folder, `the run in ${folder.path} began`);
     tell("That run is complete already.");
-    return conclude(completed, new ResultFolder(resumed.path), options);
+    return conclude(completed, folder, options);
   }
   const hostFlag = options.slurm === true ? "--slurm" : options.listen !== undefined && "--listen";
   if (hostFlag && workloadOf(experiment).startsPrograms)

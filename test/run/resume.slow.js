@@ -113,6 +113,16 @@ sampleOf(Object.entries(WORKLOADS), 2).forEach(([name, { scenario, files, compar
   }),
 );
 
+test("a finished run is not passed off as that of data that has changed since", async (t) => {
+  const shell = terminal(t);
+  const { scenario, files } = WORKLOADS["a message module"];
+  for (const [file, text] of Object.entries(files)) writeFileSync(join(shell.cwd, file), text);
+  await shell.run(["run", ...sets(scenario), "--trials", "1", "--out", "out"]);
+  t.regex((await shell.run(["run", "--resume", "out"])).stderr, /complete already/);
+  writeFileSync(join(shell.cwd, "data"), "5");
+  t.regex((await shell.run(["run", "--resume", "out"])).stderr, /^error: .*data has changed since the run/);
+});
+
 studyTest("a sweep is not resumed across an edit of a module's data", async (t) => {
   const shell = terminal(t);
   const { scenario, files } = WORKLOADS["a message module"];
