@@ -23,4 +23,4 @@ timeline:
   - { round: 60, insert: 1 }
   - { round: 100, heal: true }
 expect:
-  observed.residue: { max: 0 }
+  observed.reliability: { min: 100% }

@@ -27,5 +27,5 @@ timeline:
   - { round: 50, crash: 31 }
 expect:
   # Serf stops passing an event on, so now and then one agent lacks it until their next full exchange of state.
-  observed.residue: { max: 3% }
+  observed.reliability: { min: 97% }
   observed.events.failed.afterCrashMs.median: { max: 20000 }

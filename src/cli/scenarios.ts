@@ -58,7 +58,7 @@ function scenarioFor(protocol: string, file: string): string {
   };
   return `${stringify(settings)}# Bounds on the result. With --strict, a run that breaks one exits with code 3.
 expect:
-  observed.residue: { max: 0 } # the share of the nodes that never get the news
+  observed.reliability: { min: 100% } # the share of the running nodes that have the news at the end
   observed.latencyMs.p95: { max: 2s }
 `;
 }
