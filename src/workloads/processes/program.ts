@@ -103,20 +103,7 @@ export class Program {
 
   /** Ends the run. `what` completes "The program …". */
   fail(what: string): void {
-    if (this.isEnded) return;
-    this.logUnfinished();
-    void this.kill();
-    const printed = this.isText ? "" : (this.unfinished[0] || this.lastLine).trim();
-    const output = [
-      ...(printed === "" ? [] : ["Its last standard output:", `  ${cut(printed)}`]),
-      ...this.log.excerpt(this.isText ? "Its last lines:" : "Its last standard error:"),
-    ];
-    const command = this.settings.command.map(shellWord).join(" ");
-    const told = [
-      `${this.listener.place()}: ${cut(oneLine(command))} ${what}.`,
-      ...(output.length > 0 ? output : ["It printed nothing."]),
-    ];
-    this.listener.onFailure(new RunFailure(told.join("\n")));
+    if (!this.isEnded) this.report(what);
   }
 
   /** Counts the text that no line break has ended, as a program's last words often are. */
@@ -136,6 +123,22 @@ export class Program {
     if (this.isText) await this.lastOutput();
     this.logUnfinished();
     for (const stream of this.process.streams ?? []) stream.destroy();
+  }
+
+  private report(what: string): void {
+    this.logUnfinished();
+    void this.kill();
+    const printed = this.isText ? "" : (this.unfinished[0] || this.lastLine).trim();
+    const output = [
+      ...(printed === "" ? [] : ["Its last standard output:", `  ${cut(printed)}`]),
+      ...this.log.excerpt(this.isText ? "Its last lines:" : "Its last standard error:"),
+    ];
+    const command = this.settings.command.map(shellWord).join(" ");
+    const told = [
+      `${this.listener.place()}: ${cut(oneLine(command))} ${what}.`,
+      ...(output.length > 0 ? output : ["It printed nothing."]),
+    ];
+    this.listener.onFailure(new RunFailure(told.join("\n")));
   }
 
   /** A process that the program has left behind may keep the streams open, so the wait is bounded. */
@@ -164,8 +167,9 @@ export class Program {
   private onExit(how: string): void {
     this.endGroup();
     if (this.isEnded) return;
+    // It has exited by itself, even if a crash or the run's end comes before its last output.
     void this.lastOutput().then(() =>
-      this.fail(`${how}. A node must run ${this.isText ? "in the foreground " : ""}until it is ended`),
+      this.report(`${how}. A node must run ${this.isText ? "in the foreground " : ""}until it is ended`),
     );
   }
 
