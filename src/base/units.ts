@@ -15,9 +15,9 @@ export const MS_PER_UNIT: ReadonlyMap<string, number> = new Map(
   TIME_UNITS.flatMap(([ms, names]) => names.split(" ").map((name) => [name, ms] as const)),
 );
 
-/** Removes the noise of binary arithmetic, so that 12.3% is 0.123. */
+/** Removes the noise of binary arithmetic, so that 12.3% is 0.123. A timestamp keeps all its digits. */
 export function tidy(value: number): number {
-  return Number(value.toPrecision(12));
+  return Math.abs(value) < 1e12 ? Number(value.toPrecision(12)) : value;
 }
 
 /** The unit is in lower case, and empty for a plain number. */

@@ -12,6 +12,7 @@ const basisSchema = z.object({
     "survived",
     "ready",
     "reported",
+    "current",
     "reportedInTrial",
     "comparable",
     "printed",
@@ -19,6 +20,7 @@ const basisSchema = z.object({
     "noticed",
     "witnessed",
     "stable",
+    "answered",
   ]),
   seen: z.int().describe("In all trials."),
   of: z.int(),
@@ -46,6 +48,7 @@ const WORDS: Record<Basis["kind"], string> = {
   survived: "tracers survived",
   ready: "nodes ready",
   reported: "nodes reported it",
+  current: "nodes kept it up to date",
   reportedInTrial: "trials had a value",
   comparable: "trials had two values to compare",
   printed: "trials had any output",
@@ -53,6 +56,7 @@ const WORDS: Record<Basis["kind"], string> = {
   noticed: "crashes noticed",
   witnessed: "nodes noticed",
   stable: "values reached every node",
+  answered: "reads were answered",
 };
 
 /** What `summedOver` counts, for the kinds that count nodes. */
@@ -61,6 +65,7 @@ const SUMMED_OVER: Partial<Record<Basis["kind"], string>> = {
   witnessed: "crashes",
   ready: "trials",
   reported: "trials",
+  current: "trials",
 };
 
 /** The figure needs these words even if all were seen. */

@@ -114,6 +114,8 @@ export class EventCounter {
       if (!states.paused.has(about) && !states.isCutOff(node, about)) tally.aboutReachable++;
       return;
     }
+    // A program may tell of its own crash as it starts again, which is no detection.
+    if (about === node) return;
     const key = this.byName.has(name) ? name : OTHER_EVENTS;
     const sinceMs = time - outage.round * this.experiment.traffic.periodMs;
     if (!outage.noticedBy.has(key)) firsts.push([about, outage.round, sinceMs, round - outage.round]);

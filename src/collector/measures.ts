@@ -37,6 +37,8 @@ export interface MessageCensus {
   readonly untaken?: readonly number[];
   /** For programs, by measure: how long ago the oldest of the values was printed. */
   readonly measureAgesMs?: Readonly<Record<string, number>>;
+  /** For programs, by measure: the nodes that used to print it over and over, and have fallen silent. */
+  readonly stalled?: Readonly<Record<string, number>>;
 }
 
 const kindOf = (value: unknown): string =>

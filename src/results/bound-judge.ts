@@ -16,6 +16,8 @@ const NO_VALUE = "The run gave it no value. Check the name, and that what it cou
 const NEVER_EMITTED =
   "No node emitted that event, and no call of emit in the protocol names it. Check the name, or spell it out in that call.";
 
+const COHORT_FIGURES = ["survivors", "extinction", "replication", "coverage"];
+
 const gapOf = (value: number, { min = -Infinity, max = Infinity }: Bounds): number =>
   tidy(tidy(value) - Math.min(max, Math.max(min, tidy(value))));
 
@@ -30,10 +32,26 @@ function valueOf(result: CommonResult, { keys, list, isWholeList }: Field): numb
   return Array.isArray(bins) && bins.length > 0 ? 0 : null;
 }
 
+/** The round that index 0 of a series stands for. */
+const birthRound = (result: CommonResult, keys: readonly string[]): number =>
+  keys[1] === "inserted" ? Number(valueAt(result, [...keys.slice(0, 3), "round"])) : 0;
+
+/** The tracers of round 0 and each later insertion have figures of their own, so a line says which it is about. */
+function cohortNote(result: CommonResult, { keys, list, isWholeList }: Field): string | false {
+  if (keys[0] !== "observed") return false;
+  if (keys[1] === "inserted" && list === "rounds" && !isWholeList)
+    return `in round ${birthRound(result, keys) + Number(keys.at(-1))}, since the index counts from the insertion`;
+  return (
+    COHORT_FIGURES.includes(keys[1]) &&
+    valueAt(result, ["observed", "inserted", "0"]) !== undefined &&
+    "without the inserted tracers, which are in observed.inserted"
+  );
+}
+
 /** A series is held to its last value, so its line says where else it lay outside the bounds. */
 function seriesNote(result: CommonResult, { field: { keys, list }, bounds }: BoundFigure): string {
   const series = valueAt(result, keys);
-  const born = keys[1] === "inserted" ? Number(valueAt(result, [...keys.slice(0, 3), "round"])) : 0;
+  const born = birthRound(result, keys);
   const broken = (Array.isArray(series) ? series : []).flatMap((value: unknown, index) =>
     typeof value === "number" && gapOf(value, bounds) !== 0 ? born + index : [],
   );
@@ -47,30 +65,28 @@ function noteOf(result: CommonResult, figure: BoundFigure): string {
   const { field, value, bases } = figure;
   return [
     field.isWholeList && value !== null && seriesNote(result, figure),
+    value !== null && cohortNote(result, field),
     field.isTotal === true && result.trials > 1 && `summed over ${counted(result.trials, "trial")}`,
+    field.keys[1] === "measures" &&
+      ["mean", "sd"].includes(field.keys[3]) &&
+      result.trials > 1 &&
+      `averaged over ${counted(result.trials, "trial")}`,
     basesInWords(bases),
   ]
     .filter(Boolean)
     .join("; ");
 }
 
-/** A fault that never applied was not survived. */
-function timelineObstacle({ scenario, rounds }: CommonResult): string | null {
-  const late = scenario.timeline.find(({ round }) => round >= rounds);
-  return late === undefined
-    ? null
-    : `The run ended before the timeline's change in round ${late.round}. Raise rounds, or remove that change.`;
-}
-
 /** Judges the bounds of one result. */
 export class BoundJudge {
   private readonly fields: ResultFields;
 
-  /** `obstacle` is why no bound can be judged at all, if there is one. */
+  /** `obstacle` is why no bound can be judged at all, and `untested` why none can pass. */
   constructor(
     private readonly result: CommonResult,
     schema: z.ZodType,
     private readonly obstacle: string | null,
+    private readonly untested: string | null,
   ) {
     this.fields = new ResultFields(schema);
   }
@@ -91,7 +107,7 @@ export class BoundJudge {
     const value = valueOf(result, field);
     const bound = { field, value, bounds, bases: this.basesOf(field) };
     const note = noteOf(result, bound);
-    const doubt = unseenObstacle(bound, result.scenario.expect ?? {}, this.hasValue);
+    const doubt = unseenObstacle(bound, result, this.hasValue);
     if (value === null) return { ...open(doubt ?? this.noValue(field)), ...(note && { note }) };
 
     const { min = -Infinity, max = Infinity } = bounds;
@@ -103,7 +119,7 @@ export class BoundJudge {
       figure: { title: name, observed, predicted, isShare: false },
       ...(note && { note }),
     };
-    const reason = this.obstacle ?? (gap === 0 ? (doubt ?? timelineObstacle(result)) : null);
+    const reason = this.obstacle ?? (gap === 0 ? (doubt ?? this.untested) : null);
     if (reason !== null) return { ...open(reason), ...found };
     if (gap === 0) return { ...open(""), ...found, verdict: "agrees", remedy: null };
     return { ...open(this.remedyFor(name, bounds)), ...found, verdict: "disagrees" };
@@ -114,16 +130,12 @@ export class BoundJudge {
     return field !== null && valueOf(this.result, field) !== null;
   };
 
-  /** Those of a measure are of the last round, so for an earlier one they are read off its share of reporting nodes. */
+  /** A measure's own bases are of the last round, so one in an earlier round has others under its whole name. */
   private basesOf({ keys, isWholeList }: Field): BoundFigure["bases"] {
-    const { result } = this;
-    if (keys[1] !== "measures") return basesOf(result.bases, keys);
-    if (keys[3] === "reporting") return [];
-    if (isWholeList) return basesOf(result.bases, keys);
-    const of = Math.round(result.trials * (result.observed.nodesUp.at(Number(keys[4])) ?? 0));
-    const share = valueAt(result, [...keys.slice(0, 3), "reporting", keys[4]]);
-    if (typeof share !== "number") return [];
-    return [{ kind: "reported", seen: Math.round(share * of), of, summedOver: result.trials }];
+    const { bases } = this.result;
+    if (keys[1] !== "measures") return basesOf(bases, keys);
+    const all = basesOf(bases, isWholeList ? keys : [keys.join(".")]);
+    return keys[3] === "reporting" ? all.filter(({ kind }) => kind === "current") : all;
   }
 
   private noValue({ keys }: Field): string {

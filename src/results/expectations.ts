@@ -1,12 +1,15 @@
 // The checks that a scenario's `expect` asks for, in any workload.
 import type * as z from "zod";
 import { oneLine, significant } from "../base/words.js";
+import type { NodeNames } from "../faults/node-set.js";
 import { boundsInWords } from "../scenario/expect.js";
+import { timelineObstacle } from "../scenario/idle-changes.js";
 import { EXPECT, type CheckResult, type Verdict } from "../verdict/decide.js";
 import { BoundJudge } from "./bound-judge.js";
 import type { CommonResult } from "./result.js";
 
 const UNFINISHED = "Its bounds are for the end of a whole run.";
+const NO_ROUNDS = "The run was stopped before its first round had ended.";
 const MOST_TOLD = 3;
 
 export const isExpectation = ({ name }: CheckResult): boolean => name.startsWith(EXPECT);
@@ -45,13 +48,19 @@ export function expectationsInWords({ checks, scenario }: Pick<CommonResult, "ch
 }
 
 /** Adds the checks of `expect` to a result of `schema`, and lets them have their say in its verdict. */
-export function withExpectations<Built extends CommonResult>(result: Built, schema: z.ZodType): Built {
-  const { scenario, verdict, explanation, partial, overload } = result;
+export function withExpectations<Built extends CommonResult>(
+  result: Built,
+  schema: z.ZodType,
+  names: NodeNames,
+): Built {
+  const { scenario, verdict, explanation, partial, overload, rounds, changes } = result;
   const wanted = Object.entries(scenario.expect ?? {});
   if (wanted.length === 0) return result;
   const isOverloaded = overload !== null && verdict === "inconclusive";
   const obstacle = isOverloaded ? "The cluster was overloaded." : partial ? UNFINISHED : null;
-  const judge = new BoundJudge(result, schema, obstacle);
+  const commands = changes.filter(({ source }) => source === "command");
+  const untested = rounds === 0 ? NO_ROUNDS : timelineObstacle({ scenario, names }, rounds, commands);
+  const judge = new BoundJudge(result, schema, obstacle, untested);
   const added = wanted.map(([name, bounds]) => judge.checkOf(name, bounds));
   const checks = [...result.checks, ...added];
   const hasModel = result.checks.length > 0;

@@ -30,7 +30,7 @@ const KINDS: readonly (readonly [RegExp, FieldKind])[] = [
   [/measures\.NAME\.\w+$/, { unit: "unknown", ...BY_ROUND }],
 
   [/latencyPercentilesMs$/, { unit: "time", list: "table" }],
-  [/Ms(\.(min|mean|median|p95|max))?$/, { unit: "time" }],
+  [/Ms(\.(min|mean|median|p95|max|NAME))?$/, { unit: "time" }],
 
   [/stream\.extinction$/, { ...SHARE, list: "ages" }],
   [/stream\.(replication|coverage)\.mean$/, { ...REACHED, list: "ages" }],

@@ -1,13 +1,16 @@
 // A figure over what was seen meets a bound only if what was not seen could not have broken it.
 import { basisInWords, isPartial, type Basis } from "../collector/basis.js";
 import type { Bounds } from "../scenario/expect.js";
-import type { Field } from "./fields.js";
+import { valueAt, type Field } from "./fields.js";
+import type { CommonResult } from "./result.js";
+
+type Limit = readonly [name: string, end: keyof Bounds];
 
 interface UnseenRule {
   /** The least and the most that the figure could be, had all been seen. Without it, that could be anything. */
   range?(value: number, basis: Basis, field: Field): readonly [number, number];
   /** The bounds with which a scenario says how many may go unseen. The remedy names the first that a result has. */
-  limits(field: Field): readonly (readonly [name: string, end: keyof Bounds])[];
+  limits(field: Field, result: CommonResult): readonly Limit[];
   readonly remedy: string;
 }
 
@@ -22,6 +25,16 @@ function orNever(value: number, { ifNever }: Basis, { keys }: Field): [number, n
   return [value, times[keys[keys.length - 1]] ?? Infinity];
 }
 
+/** The tracers of round 0 and of each insertion have a coverage each, and all need a bound. Gives one that has none, if any. */
+function coverageLimit({ scenario, observed }: CommonResult): Limit {
+  const inserted = valueAt(observed, ["inserted"]);
+  const names = [
+    ...(scenario.tracers > 0 ? ["observed"] : []),
+    ...(Array.isArray(inserted) ? inserted.map((_, index) => `observed.inserted.${index}`) : []),
+  ].map((cohort) => `${cohort}.coverage.mean`);
+  return [names.find((name) => scenario.expect?.[name]?.min === undefined) ?? names[0], "min"];
+}
+
 /** Null where the figure means what it should over those that were seen. Its line still says of how many. */
 const RULES: Record<Basis["kind"], UnseenRule | null> = {
   born: null,
@@ -33,17 +46,15 @@ const RULES: Record<Basis["kind"], UnseenRule | null> = {
   },
   reached: {
     range: orNever,
-    limits: (field) => [
-      ...(field.keys[0] === "groups" ? [[beside(field, 2, "coverage"), "min"] as const] : []),
-      ["observed.reliability", "min"],
-      ["observed.residue", "max"],
-      ["observed.coverage.mean", "min"],
-      ["observed.inserted.0.coverage.mean", "min"],
-    ],
+    limits: (field, result) =>
+      field.keys[0] === "groups"
+        ? [[beside(field, 2, "coverage"), "min"]]
+        : [["observed.reliability", "min"], ["observed.residue", "max"], coverageLimit(result)],
     remedy: "The others might have taken any time.",
   },
   survived: {
-    range: (value, { seen, of }, { keys }) => [keys.includes("mean") ? (value * seen) / of : value, value],
+    range: (value, { seen, of }, { keys }) =>
+      keys.includes("mean") ? [(value * seen) / of, value] : [0, Infinity],
     limits(field) {
       const count = field.keys.findIndex((key) => key === "replication" || key === "coverage");
       return [
@@ -57,9 +68,19 @@ const RULES: Record<Basis["kind"], UnseenRule | null> = {
     limits: () => [["observed.nodesUp", "min"]],
     remedy: "The others were restarted, and never printed params.ready. See why in their logs.",
   },
+  current: {
+    limits: ({ keys }) => [[`observed.measureAgesMs.${keys[2]}`, "max"]],
+    remedy:
+      "A program that printed it regularly has fallen silent, and may hang. See why in the nodes' logs.",
+  },
+  answered: {
+    range: orLonger,
+    limits: () => [["broadcast.failedReads", "max"]],
+    remedy: "A latency is seen only by a read that lacks the value, so it might be any longer.",
+  },
   reportedInTrial: {
     limits: (field) => [[beside(field, 3, "reporting"), "min"]],
-    remedy: "In the others, no node gave this measure at the end.",
+    remedy: "In the others, no node gave this measure then.",
   },
   comparable: {
     limits: () => [],
@@ -104,14 +125,15 @@ export interface BoundFigure {
 /** Why a value within its bounds does not show that they hold, with the remedy. Null if it does. */
 export function unseenObstacle(
   { field, value, bounds, bases }: BoundFigure,
-  expect: Readonly<Record<string, Bounds | undefined>>,
+  result: CommonResult,
   hasValue: (name: string) => boolean,
 ): string | null {
   const { min = -Infinity, max = Infinity } = bounds;
+  const expect: Partial<Record<string, Bounds>> = result.scenario.expect ?? {};
   for (const basis of bases.filter(isPartial)) {
     const rule = RULES[basis.kind];
     if (rule === null) continue;
-    const limits = rule.limits(field);
+    const limits = rule.limits(field, result);
     const [least, most] = (value === null ? undefined : rule.range?.(value, basis, field)) ?? [NaN, NaN];
     const isLimited = limits.some(([name, end]) => expect[name]?.[end] !== undefined);
     if (isLimited || (least >= min && most <= max)) continue;

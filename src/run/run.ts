@@ -129,7 +129,8 @@ export class Run implements RunHandle, RunContext {
 
   private judged(outcome: RunOutcome, totals?: Totals): CommonResult {
     const result = this.results.result(outcome, totals);
-    return withoutSecrets(withExpectations(result, workloadOf(this.experiment).schemas.result));
+    const { schemas } = workloadOf(this.experiment);
+    return withoutSecrets(withExpectations(result, schemas.result, this.experiment.names));
   }
 
   private addPoint(point: CommonPoint): void {

@@ -14,6 +14,7 @@ import { longestOf, NeighboursOnlyTable } from "../topology/link-table.js";
 import { linkTableOf } from "../topology/routes.js";
 import { ChangeRules } from "./change-rules.js";
 import { faultNotices } from "./fault-notices.js";
+import { idleRestart } from "./idle-changes.js";
 import { nodePeriodsOf } from "./periods.js";
 import { DEFAULT_PERIOD, type CommonScenario, type Experiment, type GivenScenario } from "./scenario.js";
 import { openTopology, type OpenedTopology } from "./topology-setting.js";
@@ -133,7 +134,13 @@ export function experimentOf<Name extends string, Resolved extends CommonScenari
   const ofTimeline =
     unreached &&
     `timeline: the run ends after ${rounds} rounds, so the change at round ${unreached} never applies.`;
-  const all = [...notices, ofTimeline, ...(traits.notices ?? []), ...faultNotices(parts, plannedFaults)];
+  const all = [
+    ...notices,
+    ofTimeline,
+    idleRestart(parts) ?? "",
+    ...(traits.notices ?? []),
+    ...faultNotices(parts, plannedFaults),
+  ];
   return { ...parts, plannedFaults, notices: all.filter(Boolean) };
 }
 

@@ -46,7 +46,7 @@ test("the last value of a series that an unlimited run has outlived is no value"
     rounds: 2001,
     scenario: { ...scenario, rounds: "unlimited" },
   };
-  t.is(withExpectations(outlived, workloadOf(result).schemas.result).verdict, "inconclusive");
+  t.is(withExpectations(outlived, workloadOf(result).schemas.result, null).verdict, "inconclusive");
 });
 
 test("beside a model, bounds can overturn its agreement and cannot supply it", async (t) => {

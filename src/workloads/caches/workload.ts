@@ -88,7 +88,10 @@ export const cacheWorkload: Workload<CacheExperiment, CacheResult> = {
     census?.replication.every((copies) => copies === 0) === true && mayEndEarly(experiment),
   results: (experiment, onPoint) => new CacheResults(experiment, onPoint),
   footprint,
-  lacksField: ({ scenario }, name) => lackedItemField(scenario, name),
+  lacksField: ({ scenario }, name) =>
+    name === "exchanges.unplaced" && !Object.hasOwn(BUILT_IN_PROTOCOLS, scenario.protocol)
+      ? "a module does not say why it drops an item, so this is always 0. Put the bound on observed.itemsAlive."
+      : lackedItemField(scenario, name),
   strictObjection: ({ checks }) =>
     checks.some(({ name }) => name === "copies")
       ? null

@@ -176,9 +176,9 @@ export class ExternalNodes extends MessageNodes {
       },
       onOutage: (node, kind) => this.onOutage(node, kind),
       insert: (node, tracer) => this.insert(node, tracer),
-      measures: () => this.output.measures(),
+      measures: () => this.output.measures.moments(),
       programCensus: () => ({
-        measureAgesMs: this.output.measureAgesMs(),
+        ...this.output.measures.freshness(),
         untaken: this.output.tracers.untaken,
       }),
       conservation: () => this.exchanges,
@@ -245,9 +245,10 @@ export class ExternalNodes extends MessageNodes {
   private give(node: number, tracer: number): void {
     const { shard } = this;
     const { items = 0, cacheSize = 0 } = this.experiment.scenario;
+    if (shard.items === null) return this.output.tracers.accepted(node, tracer);
     this.output.tracers.shown(node, shard.round, tracer);
-    const held = [...(shard.items?.heldBy(node) ?? [])];
-    if (shard.items === null || held.includes(items + tracer)) return;
+    const held = [...shard.items.heldBy(node)];
+    if (held.includes(items + tracer)) return;
     this.setItems(
       node,
       [items + tracer, ...(held.length < cacheSize ? held : held.slice(0, -1))],

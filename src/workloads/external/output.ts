@@ -3,7 +3,6 @@ import { messageOf, quoted } from "../../base/errors.js";
 import { isMapping } from "../../base/fields.js";
 import { counted, listed } from "../../base/words.js";
 import type { ItemChange } from "../../collector/last-copies.js";
-import { MeasureReader, type MessageCensus } from "../../collector/measures.js";
 import type { NodeStates } from "../../collector/outages.js";
 import type { NodeGroupOptions } from "../../engine/node-group.js";
 import { nodeAt } from "../../network/ip.js";
@@ -11,6 +10,7 @@ import type { MessageShard } from "../messages/nodes/shard.js";
 import { nodeName } from "../processes/node-log.js";
 import { EventLines } from "./event-lines.js";
 import type { InferredExchanges } from "./exchanges.js";
+import { ProgramMeasures } from "./measures.js";
 import type { ExternalExperiment } from "./open.js";
 import { PatternMatcher, type PrintedLine, type Pattern } from "./patterns.js";
 import { ProgramTracers } from "./tracers.js";
@@ -19,6 +19,8 @@ import { ProgramTracers } from "./tracers.js";
 const LATE_MATCH_MS = 100;
 const REPORT_KEYS = ["holds", "measure"];
 const MAY_REPORT = /^\s*\{.*["'](?:holds|measure)["']\s*:/s;
+/** A measure that is no number, as Python, C and Go print one. JSON has no such value. */
+const NOT_FINITE = /"measure"\s*:\s*\{[^{}]*?"([^"{}]*)"\s*:\s*([-+]?(?:nan|infinity|inf))\b/i;
 
 export interface ProgramLine extends PrintedLine {
   /** Null once its program is ready. */
@@ -42,18 +44,12 @@ export class ProgramOutput {
   lineMs: number | null = null;
   hasLines = false;
   readonly tracers: ProgramTracers;
+  readonly measures: ProgramMeasures;
   private readonly patterns: Pattern<ProgramLine>[];
   private readonly matcher: PatternMatcher<ProgramLine> | null;
-  /** By node: the latest value of each measure. */
-  private readonly measured: Record<string, unknown>[];
-  /** By node: when it printed each, by `performance.now`, since the run's clock begins only after the start-up. */
-  private readonly measuredAtMs: Map<string, number>[];
   private readonly eventLines: EventLines;
-  private readonly reader = new MeasureReader();
-  private readonly checker = new MeasureReader();
   private readonly holders = new Set<number>();
   private hasHeldTracer = false;
-  private endedAtMs: number | null = null;
 
   constructor(
     private readonly experiment: ExternalExperiment,
@@ -76,8 +72,7 @@ export class ProgramOutput {
       ),
     ];
     this.matcher = this.patterns.length === 0 ? null : new PatternMatcher(this.patterns, onFailure);
-    this.measured = Array.from({ length: experiment.scenario.nodes }, () => ({}));
-    this.measuredAtMs = this.measured.map(() => new Map<string, number>());
+    this.measures = new ProgramMeasures(experiment.scenario.nodes, shard.outages);
     this.tracers = new ProgramTracers(shard);
     this.eventLines = new EventLines(experiment.scenario, trial, folder, Object.keys(events).length);
   }
@@ -108,25 +103,8 @@ export class ProgramOutput {
     }
   }
 
-  measures(): MessageCensus["measures"] {
-    this.measured.forEach((values, node) => this.shard.outages.isRunning(node) && this.reader.add(values));
-    return this.reader.take();
-  }
-
-  /** By measure: how long ago the oldest of the running nodes' values was printed. */
-  measureAgesMs(): Record<string, number> {
-    const nowMs = this.endedAtMs ?? performance.now();
-    const ages = new Map<string, number>();
-    for (const [name, atMs] of this.measuredAtMs.flatMap((times, node) =>
-      this.shard.outages.isRunning(node) ? [...times] : [],
-    ))
-      ages.set(name, Math.max(ages.get(name) ?? 0, Math.round(nowMs - atMs)));
-    return Object.fromEntries(ages);
-  }
-
   forget(node: number): void {
-    this.measured[node] = {};
-    this.measuredAtMs[node].clear();
+    this.measures.forget(node);
     this.tracers.crashed(node);
   }
 
@@ -141,10 +119,10 @@ export class ProgramOutput {
 
   /** Waits for the last matches, and notes what never came. */
   async finish(): Promise<void> {
-    this.endedAtMs = performance.now();
+    this.measures.end();
     await this.matcher?.finish();
     const { items, conditions } = this.shard;
-    const silent = [...this.measured.keys()].filter(
+    const silent = [...conditions.down.keys()].filter(
       (node) => !this.holders.has(node) && this.shard.isUp(node),
     );
     if (items !== null && silent.length > 0)
@@ -165,6 +143,8 @@ export class ProgramOutput {
     try {
       report = JSON.parse(line.text);
     } catch {
+      const [, name, value] = NOT_FINITE.exec(line.text) ?? [];
+      if (name !== undefined) throw new Error(`it gave ${name}: ${value}. Give a finite number`);
       this.notices.json ??= `Node ${nodeName(line.node)} printed a line that is no JSON, so it was not counted: ${quoted(line.text)}.`;
     }
     if (!isMapping(report)) return;
@@ -174,10 +154,7 @@ export class ProgramOutput {
     else if (isOurs && holds !== undefined)
       throw new Error(`its holds is ${quoted(holds)}. Print a list, as in {"holds": [3, 7]}`);
     if (measure === undefined || (!isOurs && !isMapping(measure))) return;
-    this.checker.add(measure);
-    this.measured[line.node] = { ...this.measured[line.node], ...(measure as object) };
-    for (const name of Object.keys(measure as object))
-      this.measuredAtMs[line.node].set(name, performance.now());
+    this.measures.add(line.node, measure);
   }
 
   private hold(line: PrintedLine, held: readonly unknown[], change: ItemChange): void {

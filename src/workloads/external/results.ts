@@ -80,11 +80,19 @@ export class ExternalResults extends MessageResults<ExternalExperiment> {
       seen: ends.filter(({ hasLines }) => hasLines).length,
       of: ends.length,
     };
+    const { unborn, residue } = result.observed;
+    // With no insertion at all, the programs were never given the work that the scenario asks for.
+    const isIdle = this.experiment.programs.insert !== undefined && residue === null;
+    const taken: Basis = { kind: "taken", seen: 0, of: isIdle ? unborn : 0 };
     return {
       ...result,
       ...(this.experiment.itemModel && this.weighed(result, overload)),
       notices: [...result.notices, ...this.noticesOfPrograms(totals, overload !== null)],
-      bases: joinBases(result.bases, { "observed.events": [printed], "observed.eventsByRound": [printed] }),
+      bases: joinBases(result.bases, {
+        "observed.events": [printed, taken],
+        "observed.eventsByRound": [printed, taken],
+        "observed.measures": [taken],
+      }),
       kernelDrops: this.kernelDrops(),
     };
   }

@@ -31,6 +31,14 @@ export class ProgramTracers {
     this.add(node, round, tracer);
   }
 
+  /** The insert command has succeeded, so the tracer is born. The node may only have passed it on, as a replica does a write. */
+  accepted(node: number, tracer: number): void {
+    const { coverage, round } = this.shard;
+    const hasIt = coverage.hasNow(node, tracer);
+    this.shown(node, round, tracer);
+    if (!hasIt) coverage.lose(node, [tracer]);
+  }
+
   /** A crash takes a program's memory, and only the program can say what it still has on its disk. */
   crashed(node: number): void {
     this.crashRounds.set(node, this.shard.round);

@@ -15,6 +15,8 @@ export interface ClientCounts {
 export interface BroadcastOutcome extends Omit<ClientCounts, "isStarved"> {
   /** The nodes that gave a last read. */
   readonly nodesRead: number;
+  /** Absent from a trial that an earlier release stored. */
+  readonly reads?: { readonly sent: number; readonly answered: number };
   readonly lost: number;
   /** The first few, each with a node that lacks it. */
   readonly lostExamples: readonly { readonly value: number; readonly node: number }[];
@@ -46,6 +48,7 @@ export class BroadcastHistory {
   private readonly values: ValueHistory[] = [];
   private unknown = 0;
   private nodesRead = 0;
+  private readsAnswered = 0;
 
   get broadcasts(): number {
     return this.values.length;
@@ -71,6 +74,7 @@ export class BroadcastHistory {
       }
     });
     this.unknown = Math.max(this.unknown, unmatched.size);
+    this.readsAnswered++;
     this.nodesRead += Number(lastAt !== null);
   }
 
@@ -84,6 +88,7 @@ export class BroadcastHistory {
     const stable = nodesRead === 0 ? [] : known.filter(({ lackedBy }) => lackedBy === null);
     return {
       ...{ operations, broadcasts, acknowledged, nodesRead, unknown },
+      reads: { sent: operations - broadcasts, answered: this.readsAnswered },
       lost: lost.length,
       lostExamples: lost.slice(0, MOST_EXAMPLES),
       stableLatenciesMs: stable.map(({ knownAtMs, absentAtMs }) => Math.max(0, absentAtMs - knownAtMs)),

@@ -1,11 +1,12 @@
 import * as z from "zod";
 import { quantile } from "../../base/statistics/moments.js";
-import { ratio, sum } from "../../base/totals.js";
+import { ratio, sum, sumCounts } from "../../base/totals.js";
 import { msOf } from "../../base/units.js";
 import { counted, grouped, percent } from "../../base/words.js";
-import { joinBases } from "../../collector/basis.js";
+import { joinBases, type Basis } from "../../collector/basis.js";
 import { measured, series } from "../../model/predicted.js";
 import type { RunOutcome } from "../../results/run-results.js";
+import { timelineObstacle } from "../../scenario/idle-changes.js";
 import { gapAround } from "../../verdict/comparison.js";
 import { checksSchema, decide, verdictOf, type CheckResult } from "../../verdict/decide.js";
 import { overloadSentence, type Overload } from "../../verdict/overload.js";
@@ -27,6 +28,7 @@ const broadcastSchema = z.object({
     .nullable()
     .default(null)
     .describe("Broadcasts that got an error or no answer. Null until the end."),
+  failedReads: z.int().nullable().default(null).describe("The same for reads."),
   lost: z.int().nullable().describe("Null until the last reads."),
   messagesPerOperation: measured,
   stableLatencyMs: z.object({ median: measured, p95: measured, max: measured }),
@@ -51,6 +53,12 @@ function failedIn(outcomes: readonly BroadcastOutcome[]): number | null {
   return counts.length === 0 || counts.length < outcomes.length ? null : sum(counts);
 }
 
+/** Null unless every trial has counted its reads. */
+function readsIn(outcomes: readonly BroadcastOutcome[]): NonNullable<BroadcastOutcome["reads"]> | null {
+  const counts = outcomes.flatMap(({ reads }) => reads ?? []);
+  return counts.length === 0 || counts.length < outcomes.length ? null : sumCounts(counts);
+}
+
 /** `running` are the counts of a trial that has not ended. */
 export function broadcastSummary(
   outcomes: readonly BroadcastOutcome[],
@@ -66,10 +74,12 @@ export function broadcastSummary(
       : Array.from({ length: 101 }, (_, percent) => Math.round(10 * quantile(latencies, percent / 100)) / 10);
   const isCounted = outcomes.length > 0 && outcomes.every(({ messages }) => messages !== undefined);
   const [median, p95, max] = [50, 95, 100].map((percent) => percentiles.at(percent) ?? null);
+  const reads = readsIn(outcomes);
   return {
     operations,
     acknowledged: sum(counts.map(({ acknowledged }) => acknowledged)),
     failed: failedIn(outcomes),
+    failedReads: reads && reads.sent - reads.answered,
     lost: outcomes.some(({ nodesRead }) => nodesRead > 0) ? sum(outcomes.map(({ lost }) => lost)) : null,
     messagesPerOperation: ratio(
       isCounted ? sum(outcomes.map(({ messages = 0 }) => messages)) : datagrams,
@@ -98,6 +108,8 @@ function obstacleIn(outcomes: readonly BroadcastOutcome[], nodes: number): strin
     return "No broadcast was acknowledged. Have the program reply with broadcast_ok, or raise rounds or params.rate.";
   if (failed > acknowledged)
     return "Most broadcasts failed, so the last reads test too little. Have the program reply with broadcast_ok within 5 s.";
+  if (outcomes.some((trial) => trial.nodesRead > 1 && trial.messages === 0))
+    return "No node sent a message to another, so the values cannot have crossed the network. Keep the nodes' files apart.";
   return outcomes.some(({ nodesRead }) => nodesRead < Math.min(2, nodes))
     ? "Fewer than two nodes were running at the end. Restart them earlier."
     : null;
@@ -113,11 +125,12 @@ function judgeBroadcast(
   outcomes: readonly BroadcastOutcome[],
   { scenario: { nodes }, programs: { settle } }: ProgramExperiment,
   overload: Overload | null,
+  untested: string | null,
 ): MessageAssessment {
   const [lost, unknown, acknowledged] = (["lost", "unknown", "acknowledged"] as const).map((key) =>
     sum(outcomes.map((trial) => trial[key])),
   );
-  const [obstacle, failed] = [obstacleIn(outcomes, nodes), failedIn(outcomes) ?? 0];
+  const [obstacle, failed] = [obstacleIn(outcomes, nodes) ?? untested, failedIn(outcomes) ?? 0];
   const losing = outcomes.filter((trial) => trial.lost > 0);
   const neededMs = Math.min(...losing.map((trial) => trial.neededMs ?? 0));
   const tooEarly =
@@ -173,17 +186,24 @@ export class ProgramResults extends MessageResults<ProgramExperiment> {
     const result = super.result(outcome, totals);
     const stable = sum(this.outcomes().map(({ stableLatenciesMs }) => stableLatenciesMs.length));
     const lost = sum(this.outcomes().map((trial) => trial.lost));
+    const { sent = 0, answered = 0 } = readsIn(this.outcomes()) ?? {};
+    const ofLatencies: Basis[] = [
+      { kind: "stable", seen: stable, of: stable + lost },
+      { kind: "answered", seen: answered, of: sent },
+    ];
     return {
       ...result,
       bases: joinBases(result.bases, {
-        "broadcast.stableLatencyMs": [{ kind: "stable", seen: stable, of: stable + lost }],
+        "broadcast.stableLatencyMs": ofLatencies,
+        "broadcast.latencyPercentilesMs": ofLatencies,
       }),
       broadcast: broadcastSummary(this.outcomes(), this.latestCounts, result.datagrams.sent),
     };
   }
 
   protected override assess(overload: Overload | null): MessageAssessment {
-    return judgeBroadcast(this.outcomes(), this.experiment, overload);
+    const untested = timelineObstacle(this.experiment, this.rounds, this.steered);
+    return judgeBroadcast(this.outcomes(), this.experiment, overload, untested);
   }
 
   /** Earlier releases laid a grid out as the squarest full rectangle. */

@@ -11,6 +11,10 @@ const AFTER_VALUE = [")", ",", ":", "??", "||", "as"];
 const isText = (token: string): boolean =>
   /^["'`]/.test(token) && token.length > 1 && token.endsWith(token[0]);
 
+/** `this.emit` is a method of the module's own class, such as an EventEmitter, whose names need not reach a node. */
+const isEmitCall = (tokens: readonly string[], index: number): boolean =>
+  tokens[index] === "emit" && tokens[index + 1] === "(" && tokens[index - 2] !== "this";
+
 /** The operands that the first argument can be. `open` is the index of the call's parenthesis. */
 function firstArgument(tokens: readonly string[], open: number): string[] {
   const operands: string[] = [];
@@ -39,9 +43,7 @@ export function emittedNames(sources: readonly string[], params: object): Set<st
     [...jsTokens(source)].filter(({ type }) => !NO_CODE.test(type)).map(({ value }) => value),
   );
   const operands = new Set(
-    tokens.flatMap((token, index) =>
-      token === "emit" && tokens[index + 1] === "(" ? firstArgument(tokens, index + 1) : [],
-    ),
+    tokens.flatMap((token, index) => (isEmitCall(tokens, index) ? firstArgument(tokens, index + 1) : [])),
   );
   const isGivenToOperand = (index: number): boolean =>
     ["=", ":"].includes(tokens[index - 1]) && operands.has(tokens[index - 2].replace(/^"(.*)"$/, "$1"));

@@ -61,6 +61,66 @@ programTest([], "a tracer is born only if its insertion is seen to work", async 
   t.like(await run(some), { verdict: "inconclusive", observed: { unborn: 1, residue: 2 / 3 } });
 });
 
+programTest(
+  [],
+  "no bound on events passes beside a node that never came back, or if no insertion worked",
+  async (t) => {
+    const timeline = [{ round: 1, crash: 1, restart: 1 }];
+    const code = "[ -e ran ] || { touch ran; echo up; }";
+    const params = { ...PANIC, ready: "^up" };
+    const stuck = await run(shellNodes(code, params, { timeline, expect: NO_PANIC }));
+    t.regex(stuck.checks[0].remedy, /Only 2 of 3 nodes ready/);
+    const idle = await run(
+      shellNodes(code, { ...params, insert: ["false"] }, { tracers: 2, expect: NO_PANIC }),
+    );
+    t.regex(idle.checks[0].remedy, /0 of 2 insertions succeeded/);
+  },
+);
+
+programTest([], "the node of an insert command has the tracer only if it says so", async (t) => {
+  const params = { ready: "^up", insert: ["true"], learn: "got (\\d+)" };
+  const settings = { tracers: 0, timeline: [{ round: 0, insert: 1 }] };
+  for (const [silent, reliability] of [
+    [1, 2 / 3],
+    [9, 1],
+  ]) {
+    const code = `echo up; read start; [ {id} = ${silent} ] || echo "got 0"`;
+    t.like((await run(shellNodes(code, params, settings))).observed, { reliability, residue: 0 });
+  }
+});
+
+programTest([], "a measure does not pass on the last value of a program that has stalled", async (t) => {
+  const healthy = `echo '{"measure": {"healthy": 1}}'`;
+  const bound = { "observed.measures.healthy.min": { min: 1 } };
+  const checkOf = async (code, expect = bound) =>
+    (await run(shellNodes(code, {}, { rounds: 8, expect }))).checks[0];
+  const stalling = `${healthy}; [ {id} = 0 ] && ${healthy}`;
+  t.regex(
+    (await checkOf(stalling)).remedy,
+    /Only 2 of 3 nodes kept it up to date.* observed.measureAgesMs.healthy/,
+  );
+  t.is(
+    (await checkOf(stalling, { ...bound, "observed.measureAgesMs.healthy": { max: "1min" } })).verdict,
+    "agrees",
+  );
+  t.is((await checkOf(healthy, { "observed.measureAgesMs.healthy": { max: "1s" } })).verdict, "disagrees");
+});
+
+programTest([], "a measure that is no number fails the run", async (t) => {
+  for (const value of ["NaN", "-nan", "Infinity", "+Inf"])
+    await t.throwsAsync(run(shellNodes(`echo '{"measure": {"info": 1, "error": ${value}}}'`)), {
+      message: (text) => text.includes(`it gave error: ${value}.`),
+    });
+});
+
+programTest([], "a node does not notice its own crash", async (t) => {
+  const code = '[ -e ran ] && echo "failed {name}"; touch ran; echo up';
+  const params = { ready: "^up", events: { failed: "failed (\\S+)" } };
+  const timeline = [{ round: 1, crash: 1, restart: 1 }];
+  const { observed } = await run(shellNodes(code, params, { timeline }));
+  t.like(observed.events.failed, { count: 1, crashesNoticed: 0 });
+});
+
 programTest([], "after a crash, a program has a tracer only if it says so again", async (t) => {
   const timeline = [
     { round: 2, crash: "1-2" },

@@ -1,12 +1,13 @@
 // A node for Maelstrom's broadcast workload. Its first argument says how it behaves, and its second is a folder for process ids.
 import { spawn } from "node:child_process";
-import { writeFileSync } from "node:fs";
+import { appendFileSync, readFileSync, writeFileSync } from "node:fs";
 import { createInterface } from "node:readline";
 
 const [, , kind, folder] = process.argv;
 const values = new Set();
 const unconfirmed = new Map();
 let [me, neighbours, count] = [null, [], 0];
+let reads = 0;
 
 const send = (dest, body) => console.log(JSON.stringify({ src: me, dest, body }));
 const repeat = (step) => setInterval(step, 1);
@@ -43,10 +44,17 @@ createInterface({ input: process.stdin }).on("line", (line) => {
   if (kind === "panics") (console.error(`no peers file${"\n\tat frame".repeat(900)}`), process.exit(2));
   if (kind === "writes no line end") return void process.stdout.write(line);
   if (kind === "refuses" && body.message > 0) return send(src, { type: "error", in_reply_to: body.msg_id });
+  if (kind === "fails early reads" && body.type === "read" && ++reads < 3)
+    return send(src, { type: "error", in_reply_to: body.msg_id });
   if (kind === "is silent" || (kind === "ignores broadcasts" && body.type === "broadcast")) return;
   if (body.type === "broadcast_ok") return void unconfirmed.delete(body.in_reply_to);
   if (body.type === "init") me = body.node_id;
   if (body.type === "topology") neighbours = body.topology[me];
+  if (kind === "shares a file") {
+    appendFileSync(`${folder}/values`, body.type === "broadcast" ? `${body.message}\n` : "");
+    for (const value of readFileSync(`${folder}/values`, "utf8").match(/\d+/g) ?? [])
+      values.add(Number(value));
+  }
   if (body.type === "broadcast") spread(body.message, src);
   const messages = kind === "guesses" ? [...Array(1000).keys()] : [...values];
   send(src, { type: `${body.type}_ok`, in_reply_to: body.msg_id, ...(body.type === "read" && { messages }) });

@@ -30,6 +30,21 @@ test.serial("with no loss, plain flooding of a 5 × 5 grid takes 112 messages a 
   t.like(verdicts(result), { lostValues: "agrees", unknownValues: "agrees" });
 });
 
+test.serial("programs do not pass by sharing a file, or on a restart that restarts nothing", async (t) => {
+  const sharing = await run(scenarioOf(["shares a file", scratch(t).folder]));
+  t.like(sharing, { verdict: "inconclusive", broadcast: { lost: 0 } });
+  t.regex(sharing.checks[0].remedy, /No node sent a message/);
+  const restarted = await run(scenarioOf("plain", { timeline: [{ round: 5, restart: "all" }] }));
+  t.regex(restarted.checks[0].remedy, /The restart in round 5 does nothing/);
+});
+
+test.serial("a latency does not pass on the reads that were answered", async (t) => {
+  const expect = { "broadcast.stableLatencyMs.max": { max: "20s" } };
+  const { broadcast, checks } = await run(scenarioOf("fails early reads", { expect }));
+  t.is(broadcast.failedReads, 6);
+  t.regex(checks.at(-1).remedy, /Only \d+ of \d+ reads were answered.* a max on broadcast.failedReads/);
+});
+
 linuxTest("a program can open its standard streams by their paths", async (t) => {
   const out = join(scratch(t).folder, "run");
   const code = 'echo opened > /dev/stderr && exec "$@" < /dev/stdin > /dev/stdout';

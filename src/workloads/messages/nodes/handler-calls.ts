@@ -16,6 +16,7 @@ import { HANDLERS, type AnyMessageProtocol, type MessageNode } from "../protocol
 import { DeferredWork, type Blame } from "./deferred-work.js";
 import { checkReturned, itemListOf, stateText } from "./handler-values.js";
 import { nodeApi, type HandlerCall, type HandlerEffects } from "./node-api.js";
+import { SharedObjects } from "./shared-state.js";
 
 /** Writing a state as text runs the user's code too. */
 const READ_STATE = "a toJSON or getter of the state";
@@ -51,6 +52,7 @@ export class HandlerCalls implements HandlerCall {
   private failure: RunFailure | null = null;
   /** Null for a built-in protocol. */
   private readonly deferred: DeferredWork | null;
+  private shared: SharedObjects | null = null;
 
   constructor(
     private readonly experiment: HandlerExperiment,
@@ -80,6 +82,18 @@ export class HandlerCalls implements HandlerCall {
       refuseIfAsync(state);
       this.states[id - this.range.first] = state;
     });
+  }
+
+  /** Gives all nodes their first state. */
+  startAll(): void {
+    for (let id = this.range.first; id < this.range.end; id++) this.start(id);
+    // The first node often has a role of its own.
+    if (!this.experiment.isBuiltIn) this.shared = new SharedObjects(this.states.at(-1), this.states.at(-2));
+  }
+
+  /** Fails the run if the nodes have changed an object that they share. */
+  refuseSharing(): void {
+    this.call("init", this.range.end - 1, () => this.shared?.check());
   }
 
   wipe(id: number): void {

@@ -72,7 +72,7 @@ export class ProtocolNodes<Means extends Carrier = Carrier> implements ShardNode
   }
 
   start(): void {
-    for (let node = this.range.first; node < this.range.end; node++) this.handlers.start(node);
+    this.handlers.startAll();
   }
 
   onOutage(node: number, kind: "crash" | "wipe" | "restart"): void {
@@ -106,6 +106,7 @@ export class ProtocolNodes<Means extends Carrier = Carrier> implements ShardNode
   }
 
   finalReport(): ReturnType<ShardNodes["finalReport"]> {
+    this.handlers.refuseSharing();
     return { digest: this.handlers.digest(), hasHiddenState: this.handlers.hasHiddenState };
   }
 
@@ -129,6 +130,10 @@ export class ProtocolNodes<Means extends Carrier = Carrier> implements ShardNode
       isAlone || this.experiment.insertObstacle !== null
         ? this.shard.conditions.tracers
         : tracers + LIMITS.insertedTracers;
+    if (this.experiment.insertObstacle === null && this.shard.round < (isAlone ? 0 : -1))
+      throw new Error(
+        `it learnt ${quoted(tracer)} in the warm-up, before any tracer is born. Pass a number that onInsert was given`,
+      );
     if (Number.isInteger(tracer) && tracer >= 0 && tracer < born)
       return this.shard.coverage.add(node, tracer);
     throw new Error(

@@ -32,7 +32,7 @@ export interface ShardNodes {
   insert(node: number, tracer: number): void;
   measures(): MessageCensus["measures"];
   /** What only programs add to a census. */
-  programCensus?(): Pick<MessageCensus, "measureAgesMs" | "untaken">;
+  programCensus?(): Pick<MessageCensus, "measureAgesMs" | "stalled" | "untaken">;
   /** Where nodes hold items: has a node report them, and takes a tracer of the stream from it. */
   readItems?(node: number, change: ItemChange): void;
   retire?: StreamSteps["retire"];
@@ -153,8 +153,7 @@ export class MessageShard extends Shard {
   finalReport(isRoundOver: boolean): MessageFinalReport {
     const first = this.begin();
     const round = this.conditions.round + 1;
-    const held = this.itemCensus(round);
-    const census = this.census(round === 0 ? 0 : this.conditions.tracers);
+    const { held, census } = this.lastCensuses(round, isRoundOver);
     const report = {
       round,
       changes: [],
@@ -187,6 +186,16 @@ export class MessageShard extends Shard {
       this.items?.census.map(tracer) ??
       this.coverage.map(tracer, (node) => this.coverage.hasNow(node, tracer))
     );
+  }
+
+  /** As in any census, the nodes see the round that would begin. The digest then sees the last one that did. */
+  private lastCensuses(round: number, isRoundOver: boolean): { held?: WorkerCensus; census: MessageCensus } {
+    const last = this.round;
+    if (isRoundOver && round > 0) this.round = round;
+    const held = this.itemCensus(round);
+    const census = this.census(round === 0 ? 0 : this.conditions.tracers);
+    this.round = last;
+    return { held, census };
   }
 
   private insert(node: number, tracer: number, isBorn: boolean): void {

@@ -4,6 +4,8 @@ import { ratio, sum } from "../../../base/totals.js";
 import { joinBases, type Bases, type Basis } from "../../../collector/basis.js";
 import { NO_LOSSES, type MessageCensus } from "../../../collector/measures.js";
 import type { CommonScenario } from "../../../scenario/scenario.js";
+import { measureAges, measureBases, readyBasis } from "./measure-bases.js";
+import type { MessageResult } from "./result.js";
 
 export interface LastCensus {
   readonly census: MessageCensus;
@@ -68,13 +70,15 @@ export class FinalFigures {
     return this.totalOf("missing");
   }
 
-  observed(): { residue: number | null; reliability: number | null; unborn: number } {
+  observed(): Pick<MessageResult["observed"], "residue" | "reliability" | "unborn" | "measureAgesMs"> {
     const { born } = this;
+    const ages = measureAges(this.censuses);
     const pairs = born * this.scenario.nodes;
     return {
       residue: ratio(pairs - sum(this.censuses.map(({ learnt }) => sum(learnt))), pairs),
       reliability: ratio(this.totalOf("reliability"), born),
       unborn: this.totalOf("atCrashed") + this.totalOf("failed"),
+      ...(ages.size > 0 && { measureAgesMs: Object.fromEntries(ages) }),
     };
   }
 
@@ -100,43 +104,18 @@ export class FinalFigures {
       { kind: "born", seen: tried, of: tried + this.totalOf("atCrashed") },
       { kind: "taken", seen: born, of: tried },
     ];
-    const up = sum(this.censuses.map((census) => census.up));
-    const starting = sum(this.censuses.map(({ losses }) => losses?.starting ?? 0));
-    const ready: Basis = { kind: "ready", seen: up, of: up + starting, summedOver: this.censuses.length };
+    const ready = readyBasis(this.censuses);
     return joinBases(
       {
-        "observed.residue": ofTracers,
+        "observed.residue": [...ofTracers, ready],
         "observed.reliability": [...ofTracers, ready],
         "observed.latencyMs": [...ofTracers, ready],
         "observed.measures": [ready],
+        "observed.events": [ready],
+        "observed.eventsByRound": [ready],
       },
-      ...measures.map((name) => this.measureBases(name, up)),
+      ...measures.map((name) => measureBases(this.censuses, name)),
     );
-  }
-
-  private measureBases(name: string, up: number): Bases {
-    const { censuses } = this;
-    const ownOf = <Value>(record: Readonly<Record<string, Value>> = {}): Value | undefined =>
-      Object.hasOwn(record, name) ? record[name] : undefined;
-    const reporters = censuses.map(({ measures }) => ownOf(measures)?.count ?? 0);
-    const ages = censuses.flatMap(({ measureAgesMs }) => ownOf(measureAgesMs) ?? []);
-    const withAny = reporters.filter((count) => count > 0).length;
-    const withTwo = reporters.filter(
-      (count, trial) => count >= Math.min(2, censuses[trial].up) && count > 0,
-    ).length;
-    return {
-      [`observed.measures.${name}`]: [
-        {
-          kind: "reported",
-          seen: sum(reporters),
-          of: up,
-          summedOver: censuses.length,
-          ...(ages.length > 0 && { ageMs: Math.max(...ages) }),
-        },
-        { kind: "reportedInTrial", seen: withAny, of: withAny === 0 ? 0 : censuses.length },
-      ],
-      [`observed.measures.${name}.sd`]: [{ kind: "comparable", seen: withTwo, of: withAny }],
-    };
   }
 
   private totalOf(key: keyof TrialSpread): number {

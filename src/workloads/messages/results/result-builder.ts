@@ -23,6 +23,7 @@ import { judgeByTheory, TheorySide, type MessageAssessment } from "../theory/the
 import { deathsJson } from "./deaths.js";
 import { FinalFigures, type LastCensus } from "./final-figures.js";
 import { HeldItemResults, sizesInWords } from "./held-items.js";
+import { indexedMeasureBases } from "./measure-bases.js";
 import type { MessagePoint, MessageResult } from "./result.js";
 import { momentSeriesOf, pointOf, seriesOfPoints } from "./series.js";
 import { addEventCounts, lacksEventCounts, type MessageRecord } from "./stored-trials.js";
@@ -44,7 +45,7 @@ export class MessageResults<Opened extends MessageExperiment = MessageExperiment
   readonly trialTotals = new TrialCounts();
   protected readonly trials: KeptTrial[] = [];
   private readonly points: MessagePoint[] = [];
-  private readonly steered: TimedChange[] = [];
+  protected readonly steered: TimedChange[] = [];
   private readonly cohorts: Cohort[];
   private readonly conditions: Conditions;
   private readonly theory: TheorySide;
@@ -56,7 +57,7 @@ export class MessageResults<Opened extends MessageExperiment = MessageExperiment
   private readonly keptRounds: number;
   private nodeRounds = 0;
   private isStreamed = false;
-  private rounds = 0;
+  protected rounds = 0;
 
   constructor(
     experiment: Opened,
@@ -253,6 +254,10 @@ export class MessageResults<Opened extends MessageExperiment = MessageExperiment
     return joinBases(
       { "observed.latencyMs": [this.latencies.basis("reached", figures.unreached, figures.born)] },
       figures.bases(Object.keys(measures)),
+      indexedMeasureBases(
+        this.experiment.scenario,
+        this.trials.map(({ censuses }) => censuses),
+      ),
       this.events.bases(figures.crashes),
       this.items === null ? {} : curveBases(this.items.observed()),
     );

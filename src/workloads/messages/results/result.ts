@@ -99,6 +99,10 @@ export const messageResultSchema = commonResultSchema.extend({
       .default(null)
       .describe("The share of the nodes running at the end that have a tracer."),
     unborn: z.int().default(0).describe("The tracers that were never born, in all trials."),
+    measureAgesMs: z
+      .record(z.string(), z.number())
+      .optional()
+      .describe("For programs, by measure: the age of the oldest value at the end."),
     messagesPerNode: measured,
     bytesPerSecond: measured,
     deliveredBytesPerSecond: measured,
