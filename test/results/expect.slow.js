@@ -20,13 +20,13 @@ const judged = (expect, settings, options) =>
 const LAST = "observed.measures.a.b.mean";
 
 test("with no model, a run agrees if the last value of each field is within its bounds", async (t) => {
-  const held = await judged({ [LAST]: { min: 3, max: 3 }, "observed.events.never.count": { max: 0 } });
+  const held = await judged({ [LAST]: { min: 4, max: 4 }, "observed.events.never.count": { max: 0 } });
   t.like(held, { verdict: "agrees", checks: [{ name: `expect:${LAST}`, verdict: "agrees" }, { gap: 0 }] });
-  const broken = await judged({ [LAST]: { max: "299.999%" }, "ticks.taken": { min: 8 } });
+  const broken = await judged({ [LAST]: { max: "399.999%" }, "ticks.taken": { min: 8 } });
   t.like(broken, { verdict: "disagrees", checks: [{ verdict: "disagrees" }, { verdict: "agrees" }] });
   t.regex(
     briefOf(broken, viewOf(broken), []),
-    /^Verdict: disagrees. The run fails 1 of 2 .*is\s3,\sand\sshould\sbe\sat\smost\s2.99999/s,
+    /^Verdict: disagrees. The run fails 1 of 2 .*is\s4,\sand\sshould\sbe\sat\smost\s3.99999/s,
   );
 });
 
