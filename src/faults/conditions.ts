@@ -122,6 +122,11 @@ export class Conditions {
     return this.steps.filter(isNodeChange);
   }
 
+  /** The insertions so far that found their node down. */
+  get unborn(): Birth[] {
+    return this.births.filter(({ isBorn }) => !isBorn);
+  }
+
   isPaused(node: number): boolean {
     return this.paused.size > 0 && this.paused.has(node);
   }

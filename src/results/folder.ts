@@ -49,6 +49,7 @@ export const REPORT_FILE = "report.html";
 
 /** The mode of a file that holds a secret. */
 export const OWNER_ONLY = 0o600;
+export const OWNER_ONLY_FOLDER = 0o700;
 /** The mode of any other file, which the user's umask narrows. */
 const USUAL_MODE = 0o666;
 
@@ -107,7 +108,7 @@ export function freshFolderPath(name: string): string {
 }
 
 function writeThrough(path: string, chunks: Iterable<string | Buffer>, mode: number): void {
-  mkdirSync(dirname(path), { recursive: true, mode: mode === OWNER_ONLY ? 0o700 : 0o777 });
+  mkdirSync(dirname(path), { recursive: true, mode: mode === OWNER_ONLY ? OWNER_ONLY_FOLDER : 0o777 });
   const descriptor = openSync(path, "wx", mode);
   try {
     for (const chunk of chunks) writeFileSync(descriptor, chunk);

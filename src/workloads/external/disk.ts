@@ -3,8 +3,7 @@ import { existsSync, lstatSync, mkdirSync, mkdtempSync, statSync, symlinkSync, w
 import { chmod, lstat, readdir, rm, rmdir, unlink } from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
 import { InputError } from "../../base/errors.js";
-
-const OWNER_ONLY = 0o700;
+import { OWNER_ONLY_FOLDER } from "../../results/folder.js";
 
 const statOf = (path: string): ReturnType<typeof lstatSync> => lstatSync(path, { throwIfNoEntry: false });
 
@@ -31,12 +30,12 @@ export class NodeDisk {
     const taken = paths.find((path) => existsSync(path));
     if (taken !== undefined && !existsSync(log))
       throw new InputError(`${taken} is in the way of a node's folder. Choose another --out.`);
-    mkdirSync(dirname(log), { recursive: true, mode: OWNER_ONLY });
+    mkdirSync(dirname(log), { recursive: true, mode: OWNER_ONLY_FOLDER });
     writeFileSync(log, "", { flag: "a" });
     this.scaffolding.clear();
     for (const path of paths) {
       await rm(path, { recursive: true, force: true });
-      mkdirSync(path, { mode: OWNER_ONLY });
+      mkdirSync(path, { mode: OWNER_ONLY_FOLDER });
     }
     this.isMade = true;
   }
@@ -48,7 +47,7 @@ export class NodeDisk {
   /** Makes the node's own counterpart of the host's folder `path`, and gives its place on the host. */
   addFolder(path: string): string {
     if (path === "/") return this.root;
-    return this.add(path, (own) => mkdirSync(own, { mode: statSync(path).mode | OWNER_ONLY }));
+    return this.add(path, (own) => mkdirSync(own, { mode: statSync(path).mode | OWNER_ONLY_FOLDER }));
   }
 
   /** Makes an empty file, on which another can be mounted. */
@@ -92,7 +91,8 @@ export class NodeDisk {
       if (isNeedless) await unlink(path);
       return isNeedless;
     }
-    if ((stat.mode & OWNER_ONLY) !== OWNER_ONLY) await chmod(path, stat.mode | OWNER_ONLY);
+    if ((stat.mode & OWNER_ONLY_FOLDER) !== OWNER_ONLY_FOLDER)
+      await chmod(path, stat.mode | OWNER_ONLY_FOLDER);
     const gone = await Promise.all((await readdir(path)).map((name) => this.tidyEntry(join(path, name))));
     const isNeedless = this.scaffolding.has(path) && gone.every(Boolean);
     if (isNeedless) await rmdir(path);

@@ -1,18 +1,19 @@
 import { grouped } from "../../base/words.js";
 import { html } from "../../pages/charts/markup.js";
 import type { WorkloadView } from "../../pages/view.js";
+import type { FigureRow } from "../../pages/wording.js";
 import type { MessagePoint } from "../messages/results/result.js";
 import { messageBrief, messageScenarioLine, messageSummary } from "../messages/view/summary.js";
-import { messageSections, outcomeRows, type OutcomeRow } from "../messages/view/tables.js";
+import { messageSections, outcomeRows } from "../messages/view/tables.js";
 import { messageView } from "../messages/view/view.js";
 import type { ExternalResult } from "./results.js";
 
 const FOR_A_VERDICT =
   "For a verdict, put bounds on these figures under expect in the scenario, or add --against shuffle if the programs print their items.";
 
-function rowsOf(result: ExternalResult): OutcomeRow[] {
+function rowsOf(result: ExternalResult): FigureRow[] {
   const { p95, max } = result.observed.latencyMs ?? {};
-  return outcomeRows(result).flatMap(([title, value, note]): OutcomeRow[] => {
+  return outcomeRows(result).flatMap(([title, value, note]): FigureRow[] => {
     if (title.startsWith("median ms until"))
       return [
         [title, value],

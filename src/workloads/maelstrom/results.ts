@@ -130,7 +130,8 @@ function judgeBroadcast(
   const [lost, unknown, acknowledged] = (["lost", "unknown", "acknowledged"] as const).map((key) =>
     sum(outcomes.map((trial) => trial[key])),
   );
-  const [obstacle, failed] = [obstacleIn(outcomes, nodes) ?? untested, failedIn(outcomes) ?? 0];
+  const obstacle = obstacleIn(outcomes, nodes) ?? untested;
+  const failed = failedIn(outcomes) ?? 0;
   const losing = outcomes.filter((trial) => trial.lost > 0);
   const neededMs = Math.min(...losing.map((trial) => trial.neededMs ?? 0));
   const tooEarly =

@@ -4,11 +4,12 @@ import type { Figure } from "../../pages/charts/figure.js";
 import { plainChart } from "../../pages/measures.js";
 import type { WorkloadView } from "../../pages/view.js";
 import { COUNT } from "../../verdict/check.js";
+import type { FigureRow } from "../../pages/wording.js";
 import type { MessagePoint } from "../messages/results/result.js";
 import { messageFigures, pointFigures } from "../messages/view/figures.js";
 import { MESSAGE_LOOKS, messageMeasures } from "../messages/view/measures.js";
 import { messageBrief, messageSummary } from "../messages/view/summary.js";
-import { messageSections, outcomeRows, outcomeSection, type OutcomeRow } from "../messages/view/tables.js";
+import { messageSections, outcomeRows, outcomeSection } from "../messages/view/tables.js";
 import { messageView } from "../messages/view/view.js";
 import type { ProgramResult } from "./results.js";
 
@@ -30,10 +31,10 @@ function latencyFigures(result: ProgramResult | null): Figure[] {
 
 const figuresOf = (result: ProgramResult): Figure[] => [...latencyFigures(result), ...messageFigures(result)];
 
-function rowsOf(result: ProgramResult): OutcomeRow[] {
+function rowsOf(result: ProgramResult): FigureRow[] {
   const { operations, acknowledged, failed, lost, messagesPerOperation, stableLatencyMs } = result.broadcast;
   const { median, p95, max } = stableLatencyMs;
-  const rows: (OutcomeRow | false)[] = [
+  const rows: (FigureRow | false)[] = [
     ["operations (broadcasts and reads)", grouped(operations)],
     ["values acknowledged", grouped(acknowledged)],
     (failed ?? 0) > 0 && ["broadcasts failed", grouped(failed)],

@@ -1,7 +1,7 @@
 import { appendFileSync, mkdirSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { grouped } from "../../base/words.js";
-import { LOGS_FOLDER, shellPath } from "../../results/folder.js";
+import { LOGS_FOLDER, OWNER_ONLY_FOLDER, shellPath } from "../../results/folder.js";
 import type { CommonScenario } from "../../scenario/scenario.js";
 import { cut } from "./command.js";
 
@@ -88,7 +88,7 @@ export class NodeLog {
   private flush(): void {
     if (this.path === null || this.unwritten.length === 0) return;
     try {
-      mkdirSync(dirname(this.path), { recursive: true, mode: 0o700 });
+      mkdirSync(dirname(this.path), { recursive: true, mode: OWNER_ONLY_FOLDER });
       appendFileSync(this.path, Buffer.concat(this.unwritten.splice(0)));
     } catch {
       // A full disk is reported when the result is saved, and a log is not worth ending the run for.

@@ -201,7 +201,7 @@ export class CacheShard extends Shard {
     const round = this.conditions.round + 1;
     const census = isRoundOver && round > 0 ? this.census.take(round) : null;
     const [closed, latencies] = [this.collector.closeAll(round), this.latencies.take()];
-    const unborn = this.conditions.births.filter(({ isBorn }) => !isBorn);
+    const { unborn } = this.conditions;
     return {
       report: {
         round,

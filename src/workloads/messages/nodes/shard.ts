@@ -168,7 +168,7 @@ export class MessageShard extends Shard {
     const isExplained = this.trial < EXPLAINED_TRIALS;
     const ends = isExplained ? this.items?.lastCopies?.all() : undefined;
     const breaches = isExplained ? this.nodes.conservation?.()?.sureBreaches : undefined;
-    const unborn = this.conditions.births.filter(({ isBorn }) => !isBorn);
+    const { unborn } = this.conditions;
     return {
       report,
       first,

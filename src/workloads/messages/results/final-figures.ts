@@ -4,7 +4,7 @@ import { ratio, sum } from "../../../base/totals.js";
 import { joinBases, type Bases, type Basis } from "../../../collector/basis.js";
 import { NO_LOSSES, type MessageCensus } from "../../../collector/measures.js";
 import type { CommonScenario } from "../../../scenario/scenario.js";
-import { measureAges, measureBases, readyBasis } from "./measure-bases.js";
+import { measureAges, lastMeasureBases, readyBasis } from "./measure-bases.js";
 import type { MessageResult } from "./result.js";
 
 export interface LastCensus {
@@ -114,7 +114,7 @@ export class FinalFigures {
         "observed.events": [ready],
         "observed.eventsByRound": [ready],
       },
-      ...measures.map((name) => measureBases(this.censuses, name)),
+      ...measures.map((name) => lastMeasureBases(this.censuses, name)),
     );
   }
 

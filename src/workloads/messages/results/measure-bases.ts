@@ -47,7 +47,7 @@ function basesAt(censuses: readonly MessageCensus[], name: string): { all: Basis
 }
 
 /** The bases of a measure's last value. */
-export function measureBases(censuses: readonly MessageCensus[], name: string): Bases {
+export function lastMeasureBases(censuses: readonly MessageCensus[], name: string): Bases {
   const { all, ofSd } = basesAt(censuses, name);
   return { [`observed.measures.${name}`]: all, [`observed.measures.${name}.sd`]: ofSd };
 }

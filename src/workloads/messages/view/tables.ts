@@ -10,8 +10,6 @@ import type { MessageResult } from "../results/result.js";
 import { MESSAGE_CHECKS } from "../theory/list.js";
 import { itemsOf, messageFigures } from "./figures.js";
 
-export type OutcomeRow = FigureRow;
-
 /** Whether crashes or lost state make the reliability say something that the residue does not. */
 export function showsReliability({ observed, scenario }: MessageResult): boolean {
   const { reliability, residue, nodesUp } = observed;
@@ -20,16 +18,16 @@ export function showsReliability({ observed, scenario }: MessageResult): boolean
 }
 
 /** The run's main figures, for the terminal and the pages alike. Pooled trials give each its interval. */
-export function outcomeRows(result: MessageResult): OutcomeRow[] {
+export function outcomeRows(result: MessageResult): FigureRow[] {
   const { observed, scenario, intervals, bases, ticks } = result;
-  const row = (title: string, keys: string[], value: number | null | undefined): OutcomeRow | false => {
+  const row = (title: string, keys: string[], value: number | null | undefined): FigureRow | false => {
     const field = ["observed", ...keys];
     const note = basesInWords(worthTelling(basesOf(bases, field)));
     return typeof value === "number" && [title, withInterval(value, intervals[field.join(".")]), note];
   };
   const events = Object.entries(observed.events).flatMap(([name, event]) => {
     const { count, aboutRunning, aboutReachable, afterCrashMs, firstAfterCrash } = event;
-    const ofEvent = (title: string, keys: string[], value?: number | null): OutcomeRow | false =>
+    const ofEvent = (title: string, keys: string[], value?: number | null): FigureRow | false =>
       row(`event ${name}: ${title}`, ["events", name, ...keys], value);
     return [
       ofEvent("count", ["count"], count),
@@ -44,7 +42,7 @@ export function outcomeRows(result: MessageResult): OutcomeRow[] {
   const measures = Object.entries(observed.measures).map(([name, { mean }]) =>
     row(`mean of ${name} at the end`, ["measures", name, "mean"], mean.at(-1)),
   );
-  const rows: (OutcomeRow | false)[] = [
+  const rows: (FigureRow | false)[] = [
     row(`items alive, of ${grouped(scenario.items)}`, ["itemsAlive"], observed.itemsAlive),
     row("share of the tracers that died out", ["extinction"], observed.extinction),
     showsReliability(result) &&
@@ -114,7 +112,7 @@ export function theorySections(result: MessageResult): Content {
 export function messageSections(
   result: MessageResult,
   figures = messageFigures(result),
-  rows?: OutcomeRow[],
+  rows?: FigureRow[],
 ): Content {
   const course = figures.length > 0 && section("Course of the run", figureGrid(figures));
   const items = itemsOf(result);
