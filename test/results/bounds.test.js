@@ -213,6 +213,8 @@ test("the curves of the surviving tracers do not pass without a bound on the oth
     );
   t.regex((await checkOf(reach)).remedy, /Only \d+ of 20 tracers survived.*max on observed.extinction/);
   t.is((await checkOf({ ...reach, "observed.extinction": { max: "99%" } })).verdict, "agrees");
+  const { checks } = await simulated({ ...scenario, expect: { "observed.coverage.sd": { max: 30 } } });
+  t.regex(checks.at(-1).remedy, /Only \d+ of 20 tracers survived/);
 });
 
 test("no trial ends early under a bound on a total, and the digest stays", async (t) => {

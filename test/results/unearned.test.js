@@ -1,7 +1,7 @@
 // Broken protocols that would meet their bounds, if a run looked no further than the figure.
 import { EventEmitter } from "node:events";
 import test from "ava";
-import { run } from "#src/index.js";
+import { run, startCluster } from "#src/index.js";
 import { emittedNames } from "#src/workloads/messages/emitted-names.js";
 import { openSource } from "#src/workloads/open.js";
 
@@ -50,6 +50,26 @@ test("a bound on coverage allows for unreached nodes only among its own tracers"
     expect: { "observed.inserted.0.coverage.mean.3": { max: 4 } },
   });
   t.regex(byAge.checks[0].note, /^in round 5,/);
+});
+
+test("a bound on all nodes does not allow for the unreached nodes of a group", async (t) => {
+  const protocol = { ...flood(), onMessage: (node) => (node.id === 0 || node.id > 3) && node.learn(0) };
+  const { checks } = await simulated({
+    protocol,
+    nodes: 20,
+    tracers: 0,
+    timeline: [{ round: 0, insert: 19 }],
+    periods: [{ nodes: "0-3", period: "400ms" }],
+    expect: { "observed.reliability": { min: "80%" }, "groups.0.latencyMs.median": { max: "2s" } },
+  });
+  t.is(checks[0].verdict, "agrees");
+  t.regex(checks[1].remedy, /Only 1 of 4 nodes reached.* a min on groups.0.coverage/);
+});
+
+test("a cluster that is stopped before it has played a round meets no bound", async (t) => {
+  const expect = { "datagrams.sent": { max: 5 } };
+  const cluster = await startCluster({ protocol: { onMessage }, nodes: 2, period: "10s", expect });
+  t.like(await cluster.stop(), { rounds: 0, verdict: "inconclusive" });
 });
 
 test("a measure in one round rests on that round's nodes and trials", async (t) => {
