@@ -10,11 +10,12 @@ import type { RunHandle } from "./run/api/run-handle.js";
 import { faultChangeOf } from "./scenario/fault-edits.js";
 import type { RoundPoint } from "./verdict/analysis.js";
 import type { CheckName } from "./verdict/checks/list.js";
-import type { CheckResult } from "./verdict/decide.js";
+import type { CheckResult, ExpectName } from "./verdict/check-result.js";
 import type { CacheResult } from "./workloads/caches/results/result.js";
 import type { ExternalResult } from "./workloads/external/results.js";
 import type { WorkloadName } from "./workloads/list.js";
-import type { BROADCAST_CHECKS, ProgramResult } from "./workloads/maelstrom/results.js";
+import type { BroadcastCheckName } from "./workloads/maelstrom/opinion.js";
+import type { ProgramResult } from "./workloads/maelstrom/results.js";
 import type { MessagePoint, MessageResult } from "./workloads/messages/results/result.js";
 import type { MessageCheckName } from "./workloads/messages/theory/list.js";
 
@@ -22,9 +23,7 @@ import type { MessageCheckName } from "./workloads/messages/theory/list.js";
 export interface MessageOrProgramResult
   extends MessageResult, Partial<Pick<ProgramResult, "broadcast"> & Pick<ExternalResult, "kernelDrops">> {
   readonly workload: Exclude<WorkloadName, CacheResult["workload"]>;
-  readonly checks: (CheckResult & {
-    name: MessageCheckName | CheckName | (typeof BROADCAST_CHECKS)[number];
-  })[];
+  readonly checks: CheckResult<MessageCheckName | CheckName | BroadcastCheckName | ExpectName>[];
 }
 
 export type AnyResult = CacheResult | MessageOrProgramResult;

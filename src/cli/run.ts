@@ -12,13 +12,13 @@ import { summaryOf } from "../pages/text/summary.js";
 import { FILES, LOGS_FOLDER, OWNER_ONLY, REPORT_FILE, ResultFolder, shellPath } from "../results/folder.js";
 import { inputsOf, withStoredInputs } from "../results/inputs.js";
 import { refuseChangedReads } from "../results/read-log.js";
-import type { CommonResult } from "../results/result.js";
+import { whyNotPassed, type CommonResult } from "../results/result.js";
 import { finishedResult, openAsBegun } from "../run/resume.js";
 import type { StartedRun } from "../run/start.js";
 import type { Experiment } from "../scenario/scenario.js";
 import { isOfModule } from "../scenario/secrets.js";
 import { readScenario, shownAssignment, withAssignments, type ScenarioSource } from "../scenario/source.js";
-import { strictObjection, workloadOf } from "../workloads/list.js";
+import { workloadOf } from "../workloads/list.js";
 import { viewOf } from "../workloads/views.js";
 import { sizedForHosts, withHosts, workersFor, type HostFlags } from "./hosts.js";
 import { EXIT, tellOfOverriddenLoss, withScenario, type ScenarioOptions } from "./options.js";
@@ -155,7 +155,7 @@ function conclude(result: CommonResult, folder: ResultFolder, options: RunFlags)
     tell(`The run failed: ${result.failure}`);
     process.exitCode = EXIT.failed;
   } else if (options.strict === true) {
-    const objection = strictObjection(result);
+    const objection = whyNotPassed(result);
     if (objection === null) return;
     tell(`--strict: ${objection}`);
     process.exitCode = EXIT.notAgreed;

@@ -6,12 +6,14 @@ import { delay } from "../faults/delay.js";
 import { FAULTS } from "../faults/list.js";
 import type { Experiment } from "../scenario/scenario.js";
 import type { ModelledExperiment } from "./experiment.js";
+import type { LimitName } from "./known-limits.js";
 
 export const assumptionSchema = z.object({ name: z.string(), detail: z.string() });
 export type BrokenAssumption = z.output<typeof assumptionSchema>;
 
-export function listOf(entries: Record<string, string | false>): BrokenAssumption[] {
-  return Object.entries(entries).flatMap(([name, detail]) => (detail === false ? [] : { name, detail }));
+/** The limits that have a detail, which says how this run meets them. */
+export function listOf(details: Partial<Record<LimitName, string | false>>): BrokenAssumption[] {
+  return Object.entries(details).flatMap(([name, detail]) => (detail ? { name, detail } : []));
 }
 
 /** The planned faults, and those that each of the users' changes brought. */

@@ -4,6 +4,7 @@ import { meanLoss } from "../faults/list.js";
 import type { Topology } from "../topology/topology.js";
 import { brokenByFaults, brokenNetwork, listOf, stagesOf, type BrokenAssumption } from "./assumptions.js";
 import type { ModelledExperiment } from "./experiment.js";
+import { limitOf } from "./known-limits.js";
 import { tellsPairsApart } from "./stepwise/pair-correlation.js";
 import { ensembleSize } from "./stepwise/size.js";
 
@@ -107,20 +108,6 @@ export function modelLimits(experiment: ModelledExperiment, steered: readonly Ch
   });
 }
 
-/** The limits that come of a scenario's sizes and graph, and not of its faults or of what the model was told. */
-const OF_SIZE = [
-  "small-network",
-  "small-cache",
-  "whole-caches",
-  "repeat-partners",
-  "hubs",
-  "sparse",
-  "late-replies",
-  "message-sizes",
-  "mixing",
-  "ages",
-];
-
 /** The names of the limits that could explain a gap. Beside a fault that the model leaves out, only the gravest counts. */
 export function sizeLimits(experiment: ModelledExperiment, steered: readonly Change[]): string[] {
   const names = [
@@ -129,8 +116,8 @@ export function sizeLimits(experiment: ModelledExperiment, steered: readonly Cha
     ...toldToModel(experiment),
   ]
     .map(({ name }) => name)
-    .filter((name) => name !== "latency" && name !== "table-refill");
-  const hasOtherCause = names.some((name) => !OF_SIZE.includes(name));
+    .filter((name) => limitOf(name).kind !== "minor");
+  const hasOtherCause = names.some((name) => limitOf(name).kind !== "size");
   return hasOtherCause ? names.filter((name) => name === "small-network") : names;
 }
 

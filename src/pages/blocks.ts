@@ -1,4 +1,4 @@
-import type { Verdict } from "../verdict/decide.js";
+import type { Verdict } from "../verdict/check-result.js";
 import { drawFigure, type Size } from "./charts/draw.js";
 import { isDrawable, type Figure } from "./charts/figure.js";
 import { html, type Content, type Markup } from "./charts/markup.js";

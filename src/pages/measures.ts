@@ -7,7 +7,7 @@ import type { DurationSummary } from "../collector/durations.js";
 import type { Curve } from "../collector/trajectories.js";
 import type { CommonResult } from "../results/result.js";
 import type { CommonScenario } from "../scenario/scenario.js";
-import type { Verdict } from "../verdict/decide.js";
+import type { Verdict } from "../verdict/check-result.js";
 import { CURVES } from "./charts/comparison.js";
 import { figureNames, type Figure } from "./charts/figure.js";
 

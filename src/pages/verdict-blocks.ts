@@ -1,9 +1,9 @@
 import { ratio, sum } from "../base/totals.js";
 import { capitalised, fixedPercent, grouped, listed, MISSING, percent } from "../base/words.js";
 import { balanceLines, DROPS, type Datagrams } from "../network/ledger.js";
-import { isExpectation, withoutExpectations } from "../results/expectations.js";
+import { withoutExpectations } from "../results/expectations.js";
 import type { CommonResult } from "../results/result.js";
-import { EXPECT, type CheckResult } from "../verdict/decide.js";
+import { EXPECT, isExpectation, type CheckResult } from "../verdict/check-result.js";
 import { figuresInWords } from "../verdict/gap-words.js";
 import { columns, section, table, verdictBadge, withNote } from "./blocks.js";
 import { html, type Content, type Markup } from "./charts/markup.js";

@@ -3,7 +3,7 @@ import type { Cohort } from "../model/cohort.js";
 import type { RunStatus } from "../results/api-answers.js";
 import type { CommonPoint, CommonResult, RecordedChange } from "../results/result.js";
 import type { Cell } from "../results/tables.js";
-import type { CheckResult } from "../verdict/decide.js";
+import type { CheckResult } from "../verdict/check-result.js";
 import type { Figure } from "./charts/figure.js";
 import type { Content, Markup } from "./charts/markup.js";
 import type { MeasureLook, PointMeasures, RunSeries } from "./measures.js";

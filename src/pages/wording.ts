@@ -10,12 +10,12 @@ import {
   significant,
   UNNAMED,
 } from "../base/words.js";
-import { isExpectation, valueInWords } from "../results/expectations.js";
+import { valueInWords } from "../results/expectations.js";
 import type { CommonResult } from "../results/result.js";
 import { boundsInWords } from "../scenario/expect.js";
 import type { CommonScenario } from "../scenario/scenario.js";
 import type { CheckHeading } from "../verdict/check.js";
-import { EXPECT, type CheckResult, type Verdict } from "../verdict/decide.js";
+import { EXPECT, isExpectation, type CheckResult, type Verdict } from "../verdict/check-result.js";
 
 /** A figure of a run. Its note says what it is taken over. */
 export type FigureRow = readonly [title: string, value: string, note?: string];

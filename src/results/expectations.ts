@@ -4,15 +4,17 @@ import { oneLine, significant } from "../base/words.js";
 import type { NodeNames } from "../faults/node-set.js";
 import { boundsInWords } from "../scenario/expect.js";
 import { timelineObstacle } from "../scenario/idle-changes.js";
-import { EXPECT, type CheckResult, type Verdict } from "../verdict/decide.js";
-import { BoundJudge } from "./bound-judge.js";
+import { EXPECT, isExpectation, type CheckResult } from "../verdict/check-result.js";
+import { judge, worstVerdict } from "../verdict/judge.js";
+import { BoundChecks } from "./bound-checks.js";
 import type { CommonResult } from "./result.js";
 
+const OVERLOADED = "The cluster was overloaded.";
 const UNFINISHED = "Its bounds are for the end of a whole run.";
 const NO_ROUNDS = "The run was stopped before its first round had ended.";
 const MOST_TOLD = 3;
 
-export const isExpectation = ({ name }: CheckResult): boolean => name.startsWith(EXPECT);
+type JudgedFields = Pick<CommonResult, "verdict" | "explanation" | "checks" | "withoutExpect">;
 
 /** The result as its workload made it. */
 export function withoutExpectations<Built extends CommonResult>(result: Built): Built {
@@ -47,34 +49,33 @@ export function expectationsInWords({ checks, scenario }: Pick<CommonResult, "ch
   return `The run meets ${["its expectation", "both expectations"].at(all.length - 1) ?? `all ${all.length} expectations`}.`;
 }
 
-/** Adds the checks of `expect` to a result of `schema`, and lets them have their say in its verdict. */
-export function withExpectations<Built extends CommonResult>(
-  result: Built,
-  schema: z.ZodType,
-  names: NodeNames,
-): Built {
-  const { scenario, verdict, explanation, partial, overload, rounds, changes } = result;
+/** A run's opinion once its bounds have had their say. They are on the fields of `measured`, whose schema is given. */
+export function opinionWithBounds(measured: CommonResult, schema: z.ZodType, names: NodeNames): JudgedFields {
+  const { scenario, verdict, explanation, partial, overload, rounds, trials, changes } = measured;
   const wanted = Object.entries(scenario.expect ?? {});
-  if (wanted.length === 0) return result;
-  const isOverloaded = overload !== null && verdict === "inconclusive";
-  const obstacle = isOverloaded ? "The cluster was overloaded." : partial ? UNFINISHED : null;
+  if (wanted.length === 0) return { verdict, explanation, checks: measured.checks };
+
   const commands = changes.filter(({ source }) => source === "command");
   const untested = rounds === 0 ? NO_ROUNDS : timelineObstacle({ scenario, names }, rounds, commands);
-  const judge = new BoundJudge(result, schema, obstacle, untested);
-  const added = wanted.map(([name, bounds]) => judge.checkOf(name, bounds));
-  const checks = [...result.checks, ...added];
-  const hasModel = result.checks.length > 0;
-  const verdicts = [...(hasModel ? [verdict] : []), ...added.map((check) => check.verdict)];
-  const worst = (["disagrees", "inconclusive"] satisfies Verdict[]).find((word) => verdicts.includes(word));
-  const told = [
-    expectationsInWords({ checks, scenario }),
+  const boundChecks = new BoundChecks(measured, schema, untested);
+  const isOverloaded = overload !== null && verdict === "inconclusive";
+  const ofBounds = judge(
+    wanted.map(([name, bounds]) => boundChecks.checkOf(name, bounds)),
+    {
+      size: { rounds, trials },
+      isOverloaded,
+      obstacle: isOverloaded ? OVERLOADED : partial ? UNFINISHED : undefined,
+    },
+  );
+  const hasModel = measured.checks.length > 0;
+  const sentences = [
+    expectationsInWords({ checks: ofBounds.checks, scenario }),
     hasModel ? explanation : "It is held to no model.",
   ];
   return {
-    ...result,
-    verdict: worst ?? "agrees",
-    explanation: isOverloaded ? explanation : told.join(" "),
-    checks,
+    verdict: worstVerdict(hasModel ? [verdict, ofBounds.verdict] : [ofBounds.verdict]),
+    explanation: isOverloaded ? explanation : sentences.join(" "),
+    checks: [...measured.checks, ...ofBounds.checks],
     withoutExpect: { verdict, explanation },
   };
 }

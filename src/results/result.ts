@@ -8,9 +8,9 @@ import { measured, series } from "../model/predicted.js";
 import { datagramsSchema } from "../network/ledger.js";
 import { commonScenarioSchema, type CommonScenario } from "../scenario/scenario.js";
 import { readingSchema } from "../topology/files/reading.js";
-import { decisionSchema } from "../verdict/decide.js";
+import { assumptionSchema } from "../model/assumptions.js";
+import { decisionSchema, verdictSchema } from "../verdict/check-result.js";
 import { overloadSchema } from "../verdict/overload.js";
-import { assessmentSchema } from "../verdict/verdict.js";
 
 export const FORMAT_VERSION = 1;
 
@@ -30,9 +30,14 @@ export const latencySchema = durationsSchema
   .default(null)
   .describe("From a tracer's birth to each other node's learning it.");
 
-const opinionSchema = assessmentSchema.pick({ verdict: true, explanation: true, assumptions: true }).extend({
+const opinionSchema = z.object({
+  verdict: verdictSchema,
+  explanation: z.string().describe("What the verdict means for this run."),
+  assumptions: z.array(assumptionSchema),
   checks: z.array(decisionSchema.extend({ name: z.string() })),
 });
+/** What holding a run against a model, or against a client's reads, has come to. */
+export type Opinion = z.output<typeof opinionSchema>;
 
 /** The fields of `result.json` that every workload has. */
 export const commonResultSchema = z.object({
@@ -46,7 +51,7 @@ export const commonResultSchema = z.object({
     .optional()
     .describe("For a scenario with `expect`: the verdict of its other checks alone."),
   overload: overloadSchema.nullable(),
-  stepwise: opinionSchema.nullable(),
+  stepwise: opinionSchema.extend({ summary: z.string() }).nullable(),
   partial: z.boolean().describe("The run ended before all its rounds and trials were done."),
   failure: z.string().nullable(),
   notices: z.array(z.string()).readonly(),
@@ -92,4 +97,11 @@ export const timelineOf = ({ changes }: CommonResult): TimedChange[] =>
 export function replayOf(result: CommonResult): CommonScenario | null {
   if (result.changes.every(({ source }) => source === "timeline")) return null;
   return { ...result.scenario, rounds: result.rounds, timeline: timelineOf(result) };
+}
+
+/** Why `--strict` fails the run. Null if all of it was played, tested and found to agree. */
+export function whyNotPassed({ verdict, partial }: CommonResult): string | null {
+  if (verdict === "disagrees") return "the run disagrees.";
+  if (verdict === "inconclusive") return "the run is inconclusive.";
+  return partial ? "the run ended early, so part of the scenario was not tested." : null;
 }

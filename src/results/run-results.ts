@@ -15,7 +15,7 @@ import { balance, type Ledger } from "../network/ledger.js";
 import type { Experiment } from "../scenario/scenario.js";
 import { componentSizes } from "../topology/components.js";
 import type { Overload } from "../verdict/overload.js";
-import type { Totals } from "../verdict/verdict.js";
+import type { Totals } from "../verdict/overload.js";
 import { eventsCsv, type TrialEvents } from "./events-table.js";
 import { FILES, type ResultFolder } from "./folder.js";
 import { FORMAT_VERSION, type CommonResult, type RecordedChange } from "./result.js";

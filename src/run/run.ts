@@ -2,13 +2,13 @@ import type { Logger } from "pino";
 import { isForeseen, messageOf } from "../base/errors.js";
 import type { TimedChange } from "../faults/changes.js";
 import type { RunStatus } from "../results/api-answers.js";
-import { withExpectations } from "../results/expectations.js";
+import { opinionWithBounds } from "../results/expectations.js";
 import { REPORT_FILE } from "../results/folder.js";
 import type { CommonPoint, CommonResult, RecordedChange } from "../results/result.js";
 import type { RunOutcome, RunResults } from "../results/run-results.js";
 import type { Experiment } from "../scenario/scenario.js";
 import { maskError, withoutSecrets } from "../scenario/secret-mask.js";
-import type { Totals } from "../verdict/verdict.js";
+import type { Totals } from "../verdict/overload.js";
 import { workloadOf } from "../workloads/list.js";
 import { NotSteerable, type RunEvent, type RunHandle, type Steering } from "./api/run-handle.js";
 import { LOGGED, type RunResources } from "./resources.js";
@@ -130,7 +130,7 @@ export class Run implements RunHandle, RunContext {
   private judged(outcome: RunOutcome, totals?: Totals): CommonResult {
     const result = this.results.result(outcome, totals);
     const { schemas } = workloadOf(this.experiment);
-    return withoutSecrets(withExpectations(result, schemas.result, this.experiment.names));
+    return withoutSecrets({ ...result, ...opinionWithBounds(result, schemas.result, this.experiment.names) });
   }
 
   private addPoint(point: CommonPoint): void {

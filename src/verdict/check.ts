@@ -9,7 +9,7 @@ import type { ProtocolTraits } from "../model/experiment.js";
 import type { ScheduleRound } from "../model/forecaster.js";
 import type { Loss, Table } from "../model/table.js";
 import type { PlacedGap } from "./comparison.js";
-import type { More } from "./more-data.js";
+import type { DataNeeded } from "./more-data.js";
 
 /** One round of the trials that ran all their rounds, beside what the model expects of it. */
 export interface ComparedRound {
@@ -75,11 +75,16 @@ export interface Gaps {
   readonly parts?: readonly PlacedGap[];
   /** Why agreement would show too little to count. */
   readonly weakness?: string;
-  readonly more: More;
+  readonly more: DataNeeded;
 }
 
 /** A check's gaps, or why it has none. */
 export type Findings = Gaps | { readonly remedy: string };
+
+/** A gap that is known exactly, and so has no interval. */
+export interface ExactGap {
+  readonly exact: PlacedGap;
+}
 
 /** One check's view of one run. It may be asked for its findings after any round. */
 export interface Gatherer {
@@ -129,6 +134,12 @@ export interface CheckHeading {
   readonly tolerance: { readonly default: number; readonly description: string };
 }
 
+/** What a disagreement means, and what to do about it if that does not say so already. */
+export interface ExactRule {
+  readonly meaning: string;
+  readonly advice?: string;
+}
+
 export interface CheckDefinition extends CheckHeading {
   /** A run agrees only if this check does, wherever it can be tested. A stream makes that so of the tracers' checks too. */
   readonly isRequired?: true;
@@ -136,8 +147,8 @@ export interface CheckDefinition extends CheckHeading {
   readonly countsItems?: true;
   /** It reads the tracers, which never recover from a round in which the machine made replies late. */
   readonly followsTracers?: true;
-  /** What a disagreement means, for a check in which the model has no error, so that only the protocol can cause a gap. */
-  readonly exactRule?: string;
+  /** For a check in which the model has no error, so that only the protocol can cause a gap. */
+  readonly exactRule?: ExactRule;
   /** False where what it compares does not exist. Such a result leaves the check out. */
   isListed?(protocol: ProtocolTraits): boolean;
   /** Why it cannot be made for this run. */
@@ -147,7 +158,7 @@ export interface CheckDefinition extends CheckHeading {
   gather(settings: CheckSettings): Gatherer;
 }
 
-/** What a gap is a share of where the model expects nothing, as it does of the turnover when whole caches are swapped. */
+/** The least denominator of a relative gap, for predictions of 0, such as the turnover when whole caches are swapped. */
 export const SMALLEST_FIGURE = 0.001;
 
 /** One round's item counts on both sides, as means for one trial. */
@@ -170,8 +181,10 @@ export const showsExchanges = ({ hidesExchanges }: ProtocolTraits): boolean => h
 
 export const MEASURED_TABLE = "The model's table is measured from the protocol itself.";
 
-export const RANDOM_CONTACTS =
-  "The model has every node contact a random neighbour in every round, and this protocol does not.";
+export const RANDOM_CONTACTS: ExactRule = {
+  meaning: "The model has every node contact a random neighbour in every round, and this protocol does not.",
+  advice: "Correct how it chooses its turns and its partners.",
+};
 
 export function lacksItemModel({ protocol }: CheckSettings): string | false {
   return protocol.stamps === "round" && "Timestamped items are counted by their age instead, in copiesByAge.";

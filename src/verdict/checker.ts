@@ -3,11 +3,11 @@ import { REACH_MEMORY } from "../collector/item-counts.js";
 import { Trajectories } from "../collector/trajectories.js";
 import { ordinaryItems, type ModelledExperiment, type ModelledScenario } from "../model/experiment.js";
 import { showsExchanges } from "./check.js";
-import type { CheckSettings, ComparedRound, Gatherer, RunState } from "./check.js";
+import type { CheckSettings, ComparedRound, Findings, Gatherer, RunState } from "./check.js";
 import { forbiddenCells } from "./checks/conservation.js";
-import { CHECKS, checksFor, isRequired, TOLERANT_NAMES, type Check, type CheckName } from "./checks/list.js";
-import { decide, untested, type CheckDecision } from "./decide.js";
-import { withSharedNeeds, type RunSize } from "./more-data.js";
+import { CHECKS, checksFor, isRequired, TOLERANT_NAMES, type CheckName } from "./checks/list.js";
+import type { RunSize } from "./more-data.js";
+import type { Check } from "./rule.js";
 
 export function checkSettingsOf(
   scenario: ModelledScenario,
@@ -51,13 +51,13 @@ const HALF_DONE =
 
 const TRY_STREAM = "Or set tracerStream: auto, which follows many short-lived tracers in one run.";
 
-/** Feeds a run's checks, and decides them. A check that could not have failed does not agree. */
+/** Feeds each round to the checks of a model of cache gossip, and makes them ready for the judge. */
 export class Checker {
+  size: RunSize = { rounds: 1, trials: 1 };
   private readonly settings: CheckSettings;
   private readonly gatherers: (readonly [CheckName, Gatherer])[];
   /** Whether rounds were played, and in none of them an ordinary item reached a node. */
   private isStill: boolean | null = null;
-  private size: RunSize = { rounds: 1, trials: 1 };
   private lastStall = -Infinity;
   private lastHeldUp = -Infinity;
   /** Whether a census may catch exchanges half done that the model does not expect. */
@@ -90,43 +90,48 @@ export class Checker {
     this.lastHeldUp = round;
   }
 
-  checks(state: RunState): Check[] {
-    const { stream, protocol } = this.settings;
-    const decided = this.gatherers.map(([name, gatherer]) => ({
-      name,
-      ...this.decision(name, gatherer, state),
-    }));
-    const isInTheWay = (check: Check): boolean =>
-      check.suspect || isRequired(check, this.experiment.scenario);
-    return withSharedNeeds(decided, isInTheWay).map((check) => {
-      const { followsTracers, countsItems } = CHECKS[check.name];
-      if (check.verdict !== "inconclusive" || !check.testable) return check;
-      const hints = [
-        countsItems && this.lastStall >= 0 && STALLED,
-        followsTracers && stream === null && protocol.items === "news" && TRY_STREAM,
-      ];
-      return { ...check, remedy: [check.remedy, ...hints].filter(Boolean).join(" ") };
+  checks(state: RunState): Check<CheckName>[] {
+    return this.gatherers.map(([name, gatherer]) => {
+      const { scenario } = this.experiment;
+      const findings = this.findings(name, gatherer, state);
+      return {
+        name,
+        findings,
+        tolerance: scenario.tolerance[name] ?? 0,
+        isRequired: isRequired(name, scenario),
+        isExact: CHECKS[name].exactRule !== undefined,
+        untestable: this.whyUntestable(name, findings) || undefined,
+        ignoresExcess: name === "turnover" && this.countsHalves ? HALF_DONE : undefined,
+        hint: this.hint(name) || undefined,
+      };
     });
   }
 
-  private decision(name: CheckName, gatherer: Gatherer, state: RunState): CheckDecision {
-    const { settings } = this;
-    const wasHeldUp = this.lastHeldUp >= 0;
+  private findings(name: CheckName, gatherer: Gatherer, state: RunState): Findings {
+    const notApplicable = CHECKS[name].notApplicable?.(this.settings);
+    if (notApplicable) return { remedy: notApplicable };
+    if (this.lastHeldUp < 0) return gatherer.findings(state);
+    if (CHECKS[name].followsTracers && this.settings.stream === null) return { remedy: HELD_UP };
     const none = new Trajectories(0, 0).spread();
-    const withoutTracers = { ...state, tracers: { ...state.tracers, observed: none }, inserted: [] };
-    const notApplicable = CHECKS[name].notApplicable?.(settings) ?? false;
-    const remedy =
-      notApplicable ||
-      (wasHeldUp && CHECKS[name].followsTracers === true && settings.stream === null && HELD_UP);
-    const findings = remedy === false ? gatherer.findings(wasHeldUp ? withoutTracers : state) : { remedy };
-    const decision = decide(findings, this.experiment.scenario.tolerance[name] ?? 0, this.size);
-    if (name === "turnover" && (decision.gap ?? 0) > 0 && decision.verdict !== "agrees" && this.countsHalves)
-      return untested({ ...decision, verdict: "inconclusive", suspect: false }, HALF_DONE);
-    const reason =
-      notApplicable ||
+    return gatherer.findings({ ...state, tracers: { ...state.tracers, observed: none }, inserted: [] });
+  }
+
+  private whyUntestable(name: CheckName, findings: Findings): string | false | undefined {
+    return (
+      CHECKS[name].notApplicable?.(this.settings) ||
       (this.isStill === true && NOTHING_MOVED) ||
       ("weakness" in findings && findings.weakness) ||
-      CHECKS[name].circular?.(settings);
-    return reason ? untested(decision, reason) : decision;
+      CHECKS[name].circular?.(this.settings)
+    );
+  }
+
+  private hint(name: CheckName): string {
+    const { stream, protocol } = this.settings;
+    const { followsTracers, countsItems } = CHECKS[name];
+    const hints = [
+      countsItems && this.lastStall >= 0 && STALLED,
+      followsTracers && stream === null && protocol.items === "news" && TRY_STREAM,
+    ];
+    return hints.filter(Boolean).join(" ");
   }
 }

@@ -1,118 +1,78 @@
-import * as z from "zod";
-import type { Findings } from "./check.js";
-import { figurePairSchema, type PlacedGap } from "./comparison.js";
-import { needsInWords, needsOf, needsSchema, withoutNeeds, type RunSize } from "./more-data.js";
+// The interval test of one check.
+import type { ExactGap, Findings } from "./check.js";
+import type { PlacedGap } from "./comparison.js";
+import { needsOf, type Needs, type RunSize } from "./more-data.js";
 
-export const verdictSchema = z.enum(["agrees", "disagrees", "inconclusive"]);
-export type Verdict = z.output<typeof verdictSchema>;
+/** What has become of a check. All but the first two are `inconclusive` in a result. */
+export type Outcome =
+  | { readonly kind: "agrees" }
+  | { readonly kind: "disagrees" }
+  /** The interval reaches across the tolerance. `needs` is null if no run of a useful size would settle it. */
+  | { readonly kind: "open"; readonly needs: Needs | null }
+  /** Open, but a part of the run lies beyond the tolerance, and further from 0 than chance explains. */
+  | { readonly kind: "suspect"; readonly needs: Needs | null }
+  /** This run cannot decide it, but another run of the scenario could. */
+  | { readonly kind: "blocked"; readonly reason: string }
+  /** No run of the scenario could make it agree, so the verdict does not wait for it. */
+  | { readonly kind: "untestable"; readonly reason: string }
+  /** It would disagree, but these limits of the model could explain the gap. */
+  | { readonly kind: "excused"; readonly limits: readonly string[] }
+  /** The counts that it compares cannot be trusted. */
+  | { readonly kind: "withheld"; readonly reason: string };
 
-export const decisionSchema = z.object({
-  verdict: verdictSchema,
-  tolerance: z.number().describe("At the place that decides the check."),
-  gap: z.number().nullable().describe("Observed minus predicted, at the place that decides the check."),
-  interval: z.tuple([z.number(), z.number()]).readonly().nullable(),
-  at: z.string().nullable().describe("That place, such as a cell, a round or an age."),
-  figure: figurePairSchema.nullable().default(null).describe("What the gap lies between there."),
-  remedy: z.string().nullable().describe("Unless it agrees: what to do about it, or why nothing can be."),
-  note: z.string().optional().describe("For a check of `expect`: what its figure is taken over, and when."),
-  needs: needsSchema.optional().describe("The settings that would give an open check enough data."),
-  testable: z.boolean().default(true).describe("False if no run of this scenario could make it agree."),
-  limits: z.array(z.string()).optional().describe("The model's known limits that keep it from disagreeing."),
-  suspect: z
-    .boolean()
-    .default(false)
-    .describe("Inconclusive with a gap beyond the tolerance, and further from 0 than chance explains."),
-});
-export type CheckDecision = z.output<typeof decisionSchema>;
-
-export type CheckResult = CheckDecision & { readonly name: string };
-
-/** Leads the name of a check that a scenario's `expect` asks for. The field's name follows. */
-export const EXPECT = "expect:";
-
-/** The schema of a result's checks, which have these names or come from `expect`. */
-export const checksSchema = <Name extends string>(
-  names: readonly Name[],
-): z.ZodType<(CheckDecision & { name: Name })[]> =>
-  z.array(
-    z.object({
-      // The released types of a result have only the workload's own names.
-      name: z.union([z.enum(names), z.templateLiteral([EXPECT, z.string()])]) as unknown as z.ZodType<Name>,
-      ...decisionSchema.shape,
-    }),
-  );
-
-/** A run agrees only if it has a required check, all of those agree, and no other disagrees or is suspect. */
-export function verdictOf<Each extends CheckResult>(
-  checks: readonly Each[],
-  isRequired: (check: Each) => boolean = () => true,
-): Verdict {
-  if (checks.some(({ verdict }) => verdict === "disagrees")) return "disagrees";
-  const required = checks.filter((check) => isRequired(check) && check.testable);
-  const isSettled = required.length > 0 && required.every(({ verdict }) => verdict === "agrees");
-  return isSettled && !checks.some(({ suspect }) => suspect) ? "agrees" : "inconclusive";
+export interface Decision {
+  readonly outcome: Outcome;
+  /** The gap that decides the check. Null if there was nothing to compare. */
+  readonly place: PlacedGap | null;
 }
 
-export function leftOpen(tolerance: number, remedy: string): CheckDecision {
-  const nowhere = { gap: null, interval: null, at: null, figure: null };
-  return { verdict: "inconclusive", tolerance, ...nowhere, remedy, testable: true, suspect: false };
-}
-
-/** Marks a check that cannot apply, or whose agreement would show nothing. What speaks against a run still does. */
-export function untested(decision: CheckDecision, reason: string): CheckDecision {
-  if (decision.verdict === "disagrees" || decision.suspect) return decision;
-  return { ...withoutNeeds(decision), verdict: "inconclusive", remedy: reason, testable: false };
-}
-
+/** How far the interval stays from zero. */
 export const nearEnd = ({ interval }: Pick<PlacedGap, "interval">): number =>
   interval === null ? 0 : Math.max(0, interval[0], -interval[1]);
+
 const farEnd = ({ interval }: PlacedGap): number =>
   interval === null ? Infinity : Math.max(interval[1], -interval[0]);
+
+/** A place may have a tolerance of its own, which holds if it is less than the check's. */
+export const toleranceAt = (place: PlacedGap | null, tolerance: number): number =>
+  Math.min(tolerance, place?.tolerance ?? Infinity);
 
 function largestBy(gaps: readonly PlacedGap[], size: (gap: PlacedGap) => number): PlacedGap {
   return gaps.reduce((largest, gap) => (size(gap) > size(largest) ? gap : largest));
 }
 
-const AT_THE_EDGE = "The gap lies at the edge of the tolerance, so no run of a useful size would settle it.";
-const BEYOND_CHANCE = "Chance does not explain this gap, so look for its cause in the protocol.";
+const blocked = (reason: string): Decision => ({ outcome: { kind: "blocked", reason }, place: null });
 
 /**
  * Disagrees if any interval lies outside ± `tolerance`. Agrees if those of the gaps lie inside, unless a part is
  * suspect: beyond the tolerance, with an interval that leaves out zero.
  */
-export function decide(
-  findings: Findings,
-  tolerance: number,
-  size: RunSize = { rounds: 1, trials: 1 },
-): CheckDecision {
-  if ("remedy" in findings) return leftOpen(tolerance, findings.remedy);
+export function decide(findings: Findings | ExactGap, tolerance: number, size: RunSize): Decision {
+  if ("remedy" in findings) return blocked(findings.remedy);
+  if ("exact" in findings) {
+    const kind = Math.abs(findings.exact.gap) <= tolerance ? "agrees" : "disagrees";
+    return { outcome: { kind }, place: findings.exact };
+  }
+
   const { gaps, bounds = gaps, parts = [], more } = findings;
-  const allowed = (place: PlacedGap): number => Math.min(tolerance, place.tolerance ?? Infinity);
-  const inTolerances = (end: typeof farEnd) => (place: PlacedGap) => end(place) / (allowed(place) || 1);
-  const decidedAt = (place: PlacedGap, verdict: Verdict, suspect = false): CheckDecision => {
-    const { gap, interval, at, figure = null } = place;
-    const needs = verdict === "inconclusive" ? needsOf(place, allowed(place), more, size) : null;
-    const remedy = {
-      agrees: null,
-      disagrees: BEYOND_CHANCE,
-      inconclusive: needs ? needsInWords(needs) : AT_THE_EDGE,
-    }[verdict];
-    const decision = { verdict, tolerance: allowed(place), gap, interval, at, figure, remedy };
-    return { ...decision, ...(needs && { needs }), testable: true, suspect };
-  };
+  const allowed = (place: PlacedGap): number => toleranceAt(place, tolerance);
+  const furthest = (places: readonly PlacedGap[], end: typeof farEnd): PlacedGap =>
+    largestBy(places, (place) => end(place) / (allowed(place) || 1));
+  const undecided = (kind: "open" | "suspect", place: PlacedGap): Decision => ({
+    outcome: { kind, needs: needsOf(place, allowed(place), more, size) },
+    place,
+  });
 
   const beyond = [gaps, parts].map((places) => places.filter((place) => nearEnd(place) > allowed(place)));
   const against = beyond.find((places) => places.length > 0);
-  if (against !== undefined) return decidedAt(largestBy(against, inTolerances(nearEnd)), "disagrees");
+  if (against !== undefined) return { outcome: { kind: "disagrees" }, place: furthest(against, nearEnd) };
   const suspects = parts.filter((part) => Math.abs(part.gap) > allowed(part) && nearEnd(part) > 0);
-  if (suspects.length > 0) return decidedAt(largestBy(suspects, inTolerances(nearEnd)), "inconclusive", true);
-  if (bounds.length === 0)
-    return leftOpen(tolerance, "Nothing was observed that it could compare. Run more rounds.");
+  if (suspects.length > 0) return undecided("suspect", furthest(suspects, nearEnd));
+  if (bounds.length === 0) return blocked("Nothing was observed that it could compare. Run more rounds.");
 
   const unbounded = bounds.filter(({ interval }) => interval === null);
   const widest =
-    unbounded.length > 0
-      ? largestBy(unbounded, ({ gap }) => Math.abs(gap))
-      : largestBy(bounds, inTolerances(farEnd));
-  return decidedAt(widest, farEnd(widest) <= allowed(widest) ? "agrees" : "inconclusive");
+    unbounded.length > 0 ? largestBy(unbounded, ({ gap }) => Math.abs(gap)) : furthest(bounds, farEnd);
+  if (farEnd(widest) <= allowed(widest)) return { outcome: { kind: "agrees" }, place: widest };
+  return undecided("open", widest);
 }

@@ -1,31 +1,31 @@
 import { listed } from "../base/words.js";
 import type { ItemScenario } from "../collector/tracers.js";
 import type { BrokenAssumption } from "../model/assumptions.js";
-import { RANDOM_CONTACTS } from "./check.js";
-import { CHECKS, isRequired, type Check } from "./checks/list.js";
-import type { Verdict } from "./decide.js";
+import { limitOf } from "../model/known-limits.js";
+import type { Verdict } from "./check-result.js";
+import { CHECKS, isRequired, type ItemCheck } from "./checks/list.js";
 
 interface Opinion {
   readonly verdict: Verdict;
-  readonly checks: readonly Check[];
+  readonly checks: readonly ItemCheck[];
   readonly assumptions: readonly BrokenAssumption[];
 }
 
 /** `what an exchange does to an item (transitions) and whom nodes gossip with (partners)`. */
-function subjects(checks: readonly Check[]): string {
+function subjects(checks: readonly ItemCheck[]): string {
   return listed(checks.map(({ name }) => `${CHECKS[name].subject} (${name})`));
 }
 
-const sentence = (start: string, checks: readonly Check[]): string[] =>
+const sentence = (start: string, checks: readonly ItemCheck[]): string[] =>
   checks.length === 0 ? [] : [`${start} ${subjects(checks)}.`];
 
-const inconclusiveAmong = (checks: readonly Check[]): Check[] =>
+const inconclusiveAmong = (checks: readonly ItemCheck[]): ItemCheck[] =>
   checks.filter(({ verdict, testable }) => verdict === "inconclusive" && testable);
 /** The open checks that keep a run from agreeing. */
-export const inTheWay = (checks: readonly Check[], scenario: ItemScenario): Check[] =>
-  inconclusiveAmong(checks).filter((check) => check.suspect || isRequired(check, scenario));
+export const blockingChecks = (checks: readonly ItemCheck[], scenario: ItemScenario): ItemCheck[] =>
+  inconclusiveAmong(checks).filter((check) => check.suspect || isRequired(check.name, scenario));
 
-function untestedSentences(checks: readonly Check[]): string[] {
+function untestedSentences(checks: readonly ItemCheck[]): string[] {
   const reasons = new Set(checks.flatMap(({ testable, remedy }) => (testable ? [] : (remedy ?? []))));
   return [...reasons].map((reason) => {
     const names = checks.filter(({ remedy }) => remedy === reason).map(({ name }) => name);
@@ -33,53 +33,45 @@ function untestedSentences(checks: readonly Check[]): string[] {
   });
 }
 
-/** Items that die out are left out: a bug kills them as readily as a limit of the model does. */
+/** The broken assumptions that could cause a gap with no bug in the protocol. */
 export function causesAmong(assumptions: readonly BrokenAssumption[]): string[] {
-  return assumptions.map(({ name }) => name).filter((name) => name !== "items");
+  return assumptions.map(({ name }) => name).filter((name) => limitOf(name).kind !== "symptom");
 }
 
-function causeOf(disagreeing: readonly Check[], assumptions: readonly BrokenAssumption[]): string {
-  const [rule] = disagreeing.flatMap(({ name }) => CHECKS[name].exactRule ?? []) as (string | undefined)[];
-  if (rule !== undefined) return rule;
+function causeOf(disagreeing: readonly ItemCheck[], assumptions: readonly BrokenAssumption[]): string {
+  const rule = disagreeing.flatMap(({ name }) => CHECKS[name].exactRule ?? []).at(0);
+  if (rule !== undefined) return rule.meaning;
   const causes = causesAmong(assumptions);
   return causes.length === 0
     ? "No known limit of the model explains that, so look at the protocol and its table."
     : `The run meets a known limit of the model (${listed(causes)}), which can cause a gap with no bug in the protocol.`;
 }
 
-/** What the user would call the cause of a broken assumption, where that is not its name. */
-const SETTINGS: Partial<Record<string, string>> = {
-  overlap: "the delay, which makes exchanges overlap",
-  queues: "the rate limit",
-  bursts: "the bursts of loss",
-  links: "the faults of single links",
-  refusals: "overlap: refuse",
-  late: "the replies that come after the timeout",
-};
-const settingsOf = (causes: readonly string[]): string =>
-  listed(causes.map((name) => SETTINGS[name] ?? name));
+/** The causes of these limits, as the user would call them. */
+const settingsOf = (limits: readonly string[]): string =>
+  listed(limits.map((name) => limitOf(name).cause ?? name));
 
 /** What to do about a check that disagrees. `isDiagnosed` is whether the protocol was seen to break the model's rules. */
 export function remedyFor(
-  { name }: Check,
+  { name }: ItemCheck,
   assumptions: readonly BrokenAssumption[],
   isDiagnosed: boolean,
 ): string {
   if (isDiagnosed)
     return "Correct what the protocol does otherwise than the model, as the diagnosis names it.";
-  const [rule, causes] = [CHECKS[name].exactRule, causesAmong(assumptions)];
-  if (rule !== undefined)
-    return rule === RANDOM_CONTACTS ? `${rule} Correct how it chooses its turns and its partners.` : rule;
-  const told = causes.filter((cause) => cause.startsWith("model."));
+  const rule = CHECKS[name].exactRule;
+  if (rule !== undefined) return [rule.meaning, rule.advice].filter(Boolean).join(" ");
+  const causes = causesAmong(assumptions);
+  const told = causes.filter((cause) => limitOf(cause).kind === "setting");
   if (told.length > 0) return `Remove ${listed(told)}, so that the model works that out itself.`;
-  const avoidable = causes.filter((cause) => cause !== "mean-values" && cause !== "one-bit");
+  const avoidable = causes.filter((cause) => limitOf(cause).kind !== "approximation");
   return avoidable.length > 0
     ? `The model does not allow for ${settingsOf(avoidable)}. To test the protocol, run a scenario without that.`
     : "Run it with another --seed. If that disagrees too, the protocol and its table differ, so check both.";
 }
 
 /** The paper's model's checks, with what the second opinion adds to the remedy of those that disagree. */
-export function withSecondOpinion(first: Opinion, second: Opinion, causes: readonly string[]): Check[] {
+export function withSecondOpinion(first: Opinion, second: Opinion, causes: readonly string[]): ItemCheck[] {
   const unexplained = second.checks.find(({ verdict }) => verdict === "disagrees")?.remedy;
   const remedy =
     unexplained ??
@@ -88,7 +80,7 @@ export function withSecondOpinion(first: Opinion, second: Opinion, causes: reado
 }
 
 /** Null unless a limit of the model keeps some check from disagreeing. */
-export function excusedSentence(checks: readonly Check[]): string | null {
+export function excusedSentence(checks: readonly ItemCheck[]): string | null {
   const excused = checks.filter(({ limits }) => limits !== undefined);
   if (excused.length === 0) return null;
   const [names, limits] = [excused.map(({ name }) => name), excused[0].limits ?? []].map(listed);
@@ -101,8 +93,8 @@ export function explain(
   scenario: ItemScenario,
   diagnosis: readonly string[],
 ): string {
-  const open = inTheWay(checks, scenario);
-  const having = (word: Verdict): Check[] =>
+  const open = blockingChecks(checks, scenario);
+  const having = (word: Verdict): ItemCheck[] =>
     checks.filter((check) => check.verdict === word && check.testable);
   const inconclusive = inconclusiveAmong(checks);
   const sentences: Record<Verdict, string[]> = {
@@ -135,27 +127,30 @@ export function explain(
   return [...sentences[verdict], ...untestedSentences(checks)].join(" ");
 }
 
-/** What the paper's verdict and the stepwise model's mean together. `causes` are what only the second allows for. */
+/** What the paper's verdict and the stepwise model's mean together, sentence by sentence. `causes` are what only the second allows for. */
 export function explainBoth(
   first: Opinion,
   { verdict, checks, assumptions }: Opinion,
   causes: readonly string[],
   scenario: ItemScenario,
-): string {
+): string[] {
   const paper = first.verdict;
   const faults = listed(causes);
   // The stepwise model also has a P_inx for each pair, so it mends these limits whatever the faults.
   const hasLimit = first.assumptions.some(({ name }) => name === "hubs" || name === "sparse");
   const culprits = listed([...causes, ...(hasLimit ? ["the one P_inx for all pairs"] : [])]);
-  const verb = culprits.endsWith("s") || culprits.includes(" and ") ? "explain" : "explains";
+  const verb = hasLimit || causes.length > 1 || limitOf(causes[0]).isPlural ? "explain" : "explains";
   const allowing = `The stepwise model, which allows for ${faults},`;
   const disagreeing = checks.filter((check) => check.verdict === "disagrees");
   const sentences: Record<Verdict, () => string[]> = {
     agrees: () => [
-      {
-        agrees: `Both models fit, so the paper's is good enough here in spite of ${faults}.`,
-        disagrees: `The paper's model does not fit. The stepwise model does, so ${culprits} ${verb} the gap.`,
-        inconclusive: `The paper's model is inconclusive. ${allowing} fits.`,
+      ...{
+        agrees: [`Both models fit, so the paper's is good enough here in spite of ${faults}.`],
+        disagrees: [
+          "The paper's model does not fit.",
+          `The stepwise model does, so ${culprits} ${verb} the gap.`,
+        ],
+        inconclusive: ["The paper's model is inconclusive.", `${allowing} fits.`],
       }[paper],
       ...sentence("Inconclusive, so not vouched for:", inconclusiveAmong(checks)),
     ],
@@ -171,11 +166,11 @@ export function explainBoth(
       excusedSentence(checks) ?? "None of its checks disagrees.",
       ...sentence(
         "To agree, it would have to settle",
-        inTheWay(checks, scenario).filter(({ limits }) => limits === undefined),
+        blockingChecks(checks, scenario).filter(({ limits }) => limits === undefined),
       ),
     ],
   };
-  return sentences[verdict]().join(" ");
+  return sentences[verdict]();
 }
 
 export const WITHIN_TOLERANCE = "The protocol still differs from the model, by less than the tolerances.";

@@ -1,8 +1,9 @@
 import { capitalised, decimal, fixedPercent, grouped, listed } from "../base/words.js";
 import type { Violation } from "../collector/tally.js";
-import { CHECKS, type Check } from "./checks/list.js";
+import type { Verdict } from "./check-result.js";
+import { CHECKS, type ItemCheck } from "./checks/list.js";
 import type { FigurePair } from "./comparison.js";
-import { nearEnd, type Verdict } from "./decide.js";
+import { nearEnd } from "./decide.js";
 
 const MOST_DIGITS = 6;
 
@@ -25,8 +26,8 @@ export function figureSentence(figure: FigurePair, at: string | null): string {
 }
 
 /** The disagreeing checks as sentences, the one that is furthest beyond its tolerance first. */
-export function gapsInWords(checks: readonly Check[]): string[] {
-  const excess = (check: Check): number => nearEnd(check) / (check.tolerance || 1e-9);
+export function gapsInWords(checks: readonly ItemCheck[]): string[] {
+  const excess = (check: ItemCheck): number => nearEnd(check) / (check.tolerance || 1e-9);
   return checks
     .filter(({ verdict }) => verdict === "disagrees")
     .sort((a, b) => excess(b) - excess(a))

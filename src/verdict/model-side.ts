@@ -8,8 +8,10 @@ import { forecasterOf } from "../model/models.js";
 import { ForecastMeans, type Predicted } from "../model/predicted.js";
 import type { ComparedRound } from "./check.js";
 import { Checker } from "./checker.js";
-import type { Check } from "./checks/list.js";
+import type { CheckName } from "./checks/list.js";
+import type { RunSize } from "./more-data.js";
 import { CohortCourses, type ObservedRound } from "./observations.js";
+import type { Check } from "./rule.js";
 
 /** Users may insert many tracers, one at a time, so each gets a small share of the model's work. */
 const RUNS_PER_INSERTION = 64;
@@ -66,11 +68,12 @@ export class ModelSide {
     return this.means.predicted(own, inserted);
   }
 
-  /** `copies[k]` items have k copies by now. */ checks(
-    observed: CohortCourses,
-    copies: readonly number[],
-    conserved: ConservedCounts,
-  ): Check[] {
+  get size(): RunSize {
+    return this.checker.size;
+  }
+
+  /** `copies[k]` items have k copies by now. */
+  checks(observed: CohortCourses, copies: readonly number[], conserved: ConservedCounts): Check<CheckName>[] {
     const [tracers, ...inserted] = observed.all.map(({ cohort: { round, nodes } }, index) => ({
       round,
       independent: nodes === null ? 1 : new Set(nodes).size / nodes.length,

@@ -1,6 +1,7 @@
 // How large a run must be to settle an open check.
 import * as z from "zod";
 import { LIMITS } from "../base/limits.js";
+import { keysOf } from "../base/records.js";
 import type { PlacedGap } from "./comparison.js";
 
 export const needsSchema = z.object({
@@ -20,7 +21,7 @@ export interface RunSize {
  * What narrows a check's intervals. `rounds` and trials both help a figure of every round. A figure of whole courses
  * needs more trials, and more runs of the model unless those outnumber the observed courses by far.
  */
-export type More = "rounds" | { readonly observed: number; readonly modelled: number };
+export type DataNeeded = "rounds" | { readonly observed: number; readonly modelled: number };
 
 /** Few rounds make few batches, and trials cannot make up for that. */
 const ENOUGH_ROUNDS = 200;
@@ -47,7 +48,7 @@ function factorFor({ gap, interval }: PlacedGap, tolerance: number): number | nu
   return Math.max(2, ((MARGIN * halfWidth) / Math.min(room, tolerance)) ** 2);
 }
 
-export function needsOf(gap: PlacedGap, tolerance: number, more: More, size: RunSize): Needs | null {
+export function needsOf(gap: PlacedGap, tolerance: number, more: DataNeeded, size: RunSize): Needs | null {
   const factor = factorFor(gap, tolerance);
   if (factor === null) return null;
   const rounds = more === "rounds" ? Math.min(ENOUGH_ROUNDS, roundedUp(factor * size.rounds)) : 0;
@@ -60,12 +61,6 @@ export function needsOf(gap: PlacedGap, tolerance: number, more: More, size: Run
   };
 }
 
-export function withoutNeeds<Each extends { needs?: Needs }>(check: Each): Each {
-  const rest = { ...check };
-  delete rest.needs;
-  return rest;
-}
-
 export function needsInWords(needs: Needs): string {
   const flags = Object.entries(needs).map(([key, value]) =>
     key === "model.runs" ? `--set ${key}=${value}` : `--${key} ${value}`,
@@ -73,17 +68,12 @@ export function needsInWords(needs: Needs): string {
   return `It needs more data: run it with ${flags.join(" ")}.`;
 }
 
-/** Gives the checks that keep a run from agreeing one remedy, which is enough for all of them. */
-export function withSharedNeeds<Each extends { needs?: Needs; remedy: string | null }>(
-  checks: readonly Each[],
-  isInTheWay: (check: Each) => boolean,
-): Each[] {
-  const all = checks.filter(isInTheWay).flatMap(({ needs }) => needs ?? []);
-  const most = needsSchema
-    .keyof()
-    .options.map((key) => [key, Math.max(0, ...all.map((each) => each[key] ?? 0))] as const);
-  const needs = Object.fromEntries(most.filter(([, value]) => value > 0));
-  return checks.map((check) =>
-    check.needs !== undefined && isInTheWay(check) ? { ...check, needs, remedy: needsInWords(needs) } : check,
-  );
+/** Needs that are enough for all of these. */
+export function largestNeeds(all: readonly Needs[]): Needs {
+  const largest: Needs = {};
+  for (const key of keysOf(needsSchema.shape)) {
+    const values = all.flatMap((needs) => needs[key] ?? []);
+    if (values.length > 0) largest[key] = Math.max(...values);
+  }
+  return largest;
 }

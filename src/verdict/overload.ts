@@ -16,6 +16,12 @@ const HEADROOM = 1.5;
 /** Where no tick was missed, the rate that was reached says nothing of the limit. */
 const LEAST_SLOWDOWN = 2;
 
+/** The counts of the trials so far. */
+export interface Totals {
+  readonly exchanges: ExchangeCounts;
+  readonly datagrams: Datagrams;
+}
+
 export const overloadSchema = z.object({
   reasons: z.array(z.string()),
   remedy: z.string(),

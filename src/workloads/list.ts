@@ -2,7 +2,6 @@ import { InputError } from "../base/errors.js";
 import { listed } from "../base/words.js";
 import type { Driver, NodeGroup, NodeGroupOptions } from "../engine/node-group.js";
 import type { ReachGoal } from "../model/models.js";
-import type { CommonResult } from "../results/result.js";
 import type { Experiment } from "../scenario/scenario.js";
 import { cacheWorkload } from "./caches/workload.js";
 import { externalWorkload } from "./external/workload.js";
@@ -47,11 +46,4 @@ export function predictionOf(experiment: Experiment, goal: Partial<ReachGoal>, k
   throw new InputError(
     `protocol: There is no model of ${experiment.scenario.protocol}, so there is nothing to predict. Use gossiplab run.`,
   );
-}
-
-/** Null if the whole run was played, tested and found to agree. */
-export function strictObjection(result: CommonResult): string | null {
-  if (result.verdict !== "agrees") return `the verdict is ${result.verdict}.`;
-  if (result.partial) return "the run ended early, so part of the scenario was not tested.";
-  return workloadOf(result).strictObjection?.(result) ?? null;
 }

@@ -7,6 +7,7 @@ import { FORMAT_VERSION, type CommonResult } from "../results/result.js";
 import { commonScenarioSchema, type CommonScenario } from "../scenario/scenario.js";
 import { withoutSecrets } from "../scenario/secret-mask.js";
 import { WORKLOADS } from "./list.js";
+import { upgradeResult } from "./upgrade-result.js";
 import type { Workload } from "./workload.js";
 
 /**
@@ -54,7 +55,10 @@ export function readResult(folder: ResultFolder): CommonResult {
     throw new InputError(
       `${path} is of the workload ${quoted(parts.workload)}, which this gossiplab lacks. Upgrade gossiplab.`,
     );
-  const { data, error } = workload.schemas.result.safeParse({ ...parts, workload: workload.name });
+  const { data, error } = workload.schemas.result.safeParse({
+    ...upgradeResult(parts),
+    workload: workload.name,
+  });
   if (error === undefined) return withoutSecrets(data);
   const place = z.core.toDotPath(error.issues[0].path);
   throw new InputError(`${path} is damaged at ${place}. Restore it, or run the scenario again.`);

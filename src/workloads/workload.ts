@@ -113,8 +113,6 @@ export interface Workload<Opened extends Experiment = Experiment, Built extends 
   contentsOf?(rounds: readonly unknown[]): RoundContents;
   /** Why no run of the experiment has a field that the schema of its result does, with the remedy; or null. */
   lacksField?(experiment: Opened, name: string): string | null;
-  /** Why `--strict` refuses a whole run that agrees, or null. */
-  strictObjection?(result: Built): string | null;
   /** Runs its model alone. */
   predict?(experiment: Opened, goal: Partial<ReachGoal>): object;
   /** Says how a new item stands in its model, for `predict --vary`. With it, `predict` takes a goal. */

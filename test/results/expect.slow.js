@@ -3,7 +3,7 @@ import { join } from "node:path";
 import test from "ava";
 import { run } from "#src/index.js";
 import { briefOf } from "#src/pages/text/brief.js";
-import { withExpectations } from "#src/results/expectations.js";
+import { opinionWithBounds } from "#src/results/expectations.js";
 import { withAssignments } from "#src/scenario/source.js";
 import { workloadOf } from "#src/workloads/list.js";
 import { openExperiment } from "#src/workloads/open.js";
@@ -46,7 +46,7 @@ test("the last value of a series that an unlimited run has outlived is no value"
     rounds: 2001,
     scenario: { ...scenario, rounds: "unlimited" },
   };
-  t.is(withExpectations(outlived, workloadOf(result).schemas.result, null).verdict, "inconclusive");
+  t.is(opinionWithBounds(outlived, workloadOf(result).schemas.result, null).verdict, "inconclusive");
 });
 
 test("beside a model, bounds can overturn its agreement and cannot supply it", async (t) => {
@@ -135,5 +135,5 @@ test("sweep --strict passes only if every point agrees, also for a module in Typ
     ]);
   const [passing, failing] = await Promise.all([swept("1,2"), swept("2,3")]);
   t.deepEqual([passing.code, failing.code], [0, 3], passing.stderr);
-  t.regex(failing.stderr, /--strict: at point 2 \(params.level=3\), the verdict is disagrees/);
+  t.regex(failing.stderr, /--strict: at point 2 \(params.level=3\), the run disagrees/);
 });

@@ -1,8 +1,12 @@
 import test from "ava";
 import { replication } from "#src/verdict/checks/curves.js";
 import { extinction } from "#src/verdict/checks/extinction.js";
-import { decide } from "#src/verdict/decide.js";
+import { judge } from "#src/verdict/judge.js";
 import { near } from "../support/numbers.js";
+
+const CONTEXT = { size: { rounds: 1, trials: 1 }, isOverloaded: false };
+const decide = (findings, tolerance) =>
+  judge([{ name: "curve", findings, tolerance, isRequired: true }], CONTEXT).checks[0];
 
 const MODEL = [1, 20, 50, 80, 80];
 const spreadOf = (survivors, mean, { sd = 10, tracers = 200 } = {}) => ({

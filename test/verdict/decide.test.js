@@ -1,14 +1,22 @@
 import test from "ava";
 import { RandomStream, streamKey } from "#src/base/random.js";
-import { strictObjection } from "#src/workloads/list.js";
+import { whyNotPassed } from "#src/results/result.js";
 import { Comparison } from "#src/verdict/comparison.js";
-import { decide } from "#src/verdict/decide.js";
+import { judge } from "#src/verdict/judge.js";
 import { overloadOf } from "#src/verdict/overload.js";
-import { judge } from "#src/verdict/verdict.js";
 import { near } from "../support/numbers.js";
 
 const between = (low, high, at = null) => ({ gap: (low + high) / 2, interval: [low, high], at });
-const decided = (...gaps) => decide({ gaps, more: "rounds" }, 0.02);
+const CONTEXT = { size: { rounds: 1, trials: 1 }, isOverloaded: false };
+const checkOf = (findings, rest) => ({
+  name: "check",
+  findings: { more: "rounds", ...findings },
+  tolerance: 0.02,
+  isRequired: true,
+  ...rest,
+});
+const decide = (findings) => judge([checkOf(findings)], CONTEXT).checks[0];
+const decided = (...gaps) => decide({ gaps });
 
 test("a check agrees only if every interval is inside the tolerance", (t) => {
   t.is(decided(between(-0.02, 0.01), between(0.015, 0.019)).verdict, "agrees");
@@ -66,8 +74,7 @@ test("four batches give no interval, and five equal ones give no certainty", (t)
 });
 
 test("a part can speak against a check, but never for it", (t) => {
-  const withPart = (part, gaps = [between(-0.01, 0.01)]) =>
-    decide({ gaps, parts: [part], more: "rounds" }, 0.02);
+  const withPart = (part, gaps = [between(-0.01, 0.01)]) => decide({ gaps, parts: [part] });
   t.like(withPart(between(-0.5, 0.6)), { verdict: "agrees", suspect: false });
   t.like(withPart(between(0.001, 0.03)), { verdict: "agrees", suspect: false });
   t.like(withPart(between(0.001, 0.1, "here")), { verdict: "inconclusive", suspect: true, at: "here" });
@@ -75,54 +82,69 @@ test("a part can speak against a check, but never for it", (t) => {
   t.is(withPart(between(-0.01, 0.01), []).verdict, "inconclusive");
 });
 
-const INJECTED = { model: { loss: "injected" } };
-const REQUIRED = ["transitions", "copies", "turnover", "reach", "turns"];
-const OPEN = { verdict: "inconclusive" };
-const checksWith = (changes) =>
-  [...REQUIRED, "pInx"].map((name) => ({
-    name,
-    verdict: "agrees",
-    testable: true,
-    suspect: false,
-    ...changes[name],
-  }));
-const judgedWith = (changes) => judge(INJECTED, checksWith(changes), null);
+const INSIDE = { gaps: [between(-0.01, 0.01)] };
+const OPEN = { gaps: [between(-0.005, 0.031)] };
+const SUSPECT = { ...INSIDE, parts: [between(0.001, 0.1)] };
+const OUTSIDE = { gaps: [between(0.03, 0.05)] };
+const optional = (findings) => checkOf(findings, { isRequired: false });
+const verdictOf = (checks, context) => judge(checks, { ...CONTEXT, ...context }).verdict;
 
-test("a run agrees only through its table and its item counts, and disagrees through any check", (t) => {
-  t.is(judgedWith({}).verdict, "agrees");
-  for (const name of REQUIRED) t.is(judgedWith({ [name]: OPEN }).verdict, "inconclusive", name);
-  t.is(judgedWith({ pInx: { verdict: "disagrees" } }).verdict, "disagrees");
-  t.is(judgedWith({ pInx: { ...OPEN, suspect: true } }).verdict, "inconclusive");
-  const { verdict, explanation } = judgedWith({ pInx: OPEN });
-  t.is(verdict, "agrees");
-  t.regex(explanation, /Inconclusive, so not vouched for: how alike partners' caches are \(pInx\)\./);
+test("a run agrees only through its required checks, and disagrees through any", (t) => {
+  t.is(verdictOf([checkOf(INSIDE), optional(OPEN)]), "agrees");
+  t.is(verdictOf([checkOf(INSIDE), checkOf(OPEN)]), "inconclusive");
+  t.is(verdictOf([checkOf(INSIDE), optional(SUSPECT)]), "inconclusive");
+  t.is(verdictOf([checkOf(INSIDE), optional(OUTSIDE)]), "disagrees");
+  t.is(verdictOf([optional(INSIDE)]), "inconclusive");
+  t.is(verdictOf([]), "inconclusive");
 });
 
-test("a check that cannot be tested is not waited for, but a run with no other does not agree", (t) => {
-  const untested = { ...OPEN, testable: false, remedy: "It is measured." };
-  t.like(judgedWith({ transitions: untested }), { verdict: "agrees" });
-  t.regex(judgedWith({ transitions: untested }).explanation, /Not tested: transitions\. It is measured\./);
-  t.is(judgedWith(Object.fromEntries(REQUIRED.map((name) => [name, untested]))).verdict, "inconclusive");
+test("a check that cannot be tested is not waited for and cannot agree, but can still disagree", (t) => {
+  const untestable = (findings) => checkOf(findings, { untestable: "It is measured." });
+  t.like(judge([untestable(INSIDE)], CONTEXT), {
+    verdict: "inconclusive",
+    checks: [{ verdict: "inconclusive", testable: false, remedy: "It is measured." }],
+  });
+  t.is(verdictOf([untestable(OPEN), checkOf(INSIDE)]), "agrees");
+  t.is(verdictOf([untestable(SUSPECT), checkOf(INSIDE)]), "inconclusive");
+  t.is(verdictOf([untestable(OUTSIDE), checkOf(INSIDE)]), "disagrees");
 });
 
-test("strictness asks for a whole run whose item counts were checked", (t) => {
-  const agreeing = { workload: "caches", verdict: "agrees", partial: false, checks: checksWith({}) };
-  t.is(strictObjection(agreeing), null);
-  t.regex(strictObjection({ ...agreeing, verdict: "inconclusive" }), /inconclusive/);
-  t.regex(strictObjection({ ...agreeing, partial: true }), /ended early/);
-  t.regex(strictObjection({ ...agreeing, checks: agreeing.checks.slice(0, 1) }), /without its item counts/);
+test("a doubt takes away an agreement, and an obstacle a disagreement too", (t) => {
+  const doubt = "Some were not seen.";
+  t.is(verdictOf([checkOf(INSIDE, { doubt })]), "inconclusive");
+  t.is(verdictOf([checkOf(OUTSIDE, { doubt })]), "disagrees");
+  for (const findings of [INSIDE, OUTSIDE])
+    t.is(verdictOf([checkOf(findings)], { obstacle: "It ended early." }), "inconclusive");
 });
 
-test("an overloaded run is inconclusive, unless the model is told the measured loss", (t) => {
+test("a limit of the model excuses a gap, unless the check is exact or the protocol is seen to differ", (t) => {
+  const limits = ["small-network"];
+  t.like(judge([checkOf(OUTSIDE, { limits })], CONTEXT), { verdict: "inconclusive", checks: [{ limits }] });
+  t.is(verdictOf([checkOf(OUTSIDE, { limits, isExact: true })]), "disagrees");
+  t.is(verdictOf([checkOf(OUTSIDE, { limits })], { rules: "broken" }), "disagrees");
+  t.is(verdictOf([checkOf(SUSPECT, { limits })], { rules: "broken" }), "disagrees");
+  const far = checkOf({ gaps: [between(0.3, 0.4)] }, { limits });
+  t.is(verdictOf([far]), "inconclusive");
+  t.is(verdictOf([far], { rules: "unknown" }), "disagrees");
+});
+
+test("strictness asks for a whole run that agrees", (t) => {
+  t.is(whyNotPassed({ verdict: "agrees", partial: false }), null);
+  t.regex(whyNotPassed({ verdict: "inconclusive", partial: false }), /inconclusive/);
+  t.regex(whyNotPassed({ verdict: "disagrees", partial: false }), /disagrees/);
+  t.regex(whyNotPassed({ verdict: "agrees", partial: true }), /ended early/);
+});
+
+test("a run is overloaded from 0.1% of datagrams lost or 1% of ticks missed, and is then inconclusive", (t) => {
   const overloadWith = (unexplained, missedTicks) =>
     overloadOf(
       { scenario: { mode: "live" }, traffic: { periodMs: 100 } },
       { started: 1000, missedTicks, late: 0 },
       { sent: 2000, unexplained, delayed: 0, dropped: { overflow: 0 } },
     );
-  const checks = checksWith({ transitions: { verdict: "disagrees" } });
   t.is(overloadWith(2, 10), null);
-  t.is(judge(INJECTED, checks, overloadWith(3, 0)).verdict, "inconclusive");
-  t.is(judge(INJECTED, checks, overloadWith(0, 11)).verdict, "inconclusive");
-  t.is(judge({ model: { loss: "measured" } }, checks, overloadWith(3, 0)).verdict, "disagrees");
+  t.not(overloadWith(3, 0), null);
+  t.not(overloadWith(0, 11), null);
+  for (const findings of [INSIDE, OUTSIDE])
+    t.is(verdictOf([checkOf(findings)], { isOverloaded: true }), "inconclusive");
 });

@@ -90,7 +90,8 @@ test("the two verdicts are read together", (t) => {
     checks: [{ name: "reach", verdict, testable: true }],
     assumptions: limits.map((name) => ({ name })),
   });
-  const both = (first, second, causes = ["overlap"]) => explainBoth(first, opinion(second), causes, {});
+  const both = (first, second, causes = ["overlap"]) =>
+    explainBoth(first, opinion(second), causes, {}).join(" ");
   const against = opinion("disagrees");
   t.is(
     both(against, "agrees"),

@@ -2,10 +2,10 @@ import { sideBySide } from "../../base/terminal.js";
 import { counted, listed } from "../../base/words.js";
 import type { CurveKey } from "../../collector/stream.js";
 import type { BrokenAssumption } from "../../model/assumptions.js";
-import { CHECKS, type Check, type CheckName } from "../../verdict/checks/list.js";
-import type { Verdict } from "../../verdict/decide.js";
-import { excusedSentence, inTheWay, WITHIN_TOLERANCE } from "../../verdict/explanation.js";
-import { gapsInWords, violationInWords } from "../../verdict/gap-words.js";
+import { CHECKS, type ItemCheck, isItemCheck, type CheckName } from "../../verdict/checks/list.js";
+import type { Verdict } from "../../verdict/check-result.js";
+import { excusedSentence, blockingChecks, WITHIN_TOLERANCE } from "../../verdict/explanation.js";
+import { violationInWords } from "../../verdict/gap-words.js";
 import { plotLegend, textPlot } from "../text/parts.js";
 import type { Brief } from "../view.js";
 import { remedyAmong } from "../wording.js";
@@ -24,7 +24,7 @@ const FIRST_SHOWN: readonly CheckName[] = [
 /** The findings that are shown whatever room they take. */
 const MAIN_FINDINGS = 2;
 
-const namesOf = (checks: readonly Check[]): string => listed(checks.map(({ name }) => name));
+const namesOf = (checks: readonly ItemCheck[]): string => listed(checks.map(({ name }) => name));
 
 /** What only the workload can say of its protocol. */
 export interface ProtocolWords {
@@ -35,14 +35,14 @@ export interface ProtocolWords {
   readonly afterAgreement: string | null;
 }
 
-function sentenceOf({ verdict, checks, scenario }: ItemResult): string | undefined {
-  const having = (word: Verdict): Check[] =>
+function sentenceOf({ verdict, scenario }: ItemResult, checks: readonly ItemCheck[]): string | undefined {
+  const having = (word: Verdict): ItemCheck[] =>
     checks.filter((check) => check.verdict === word && check.testable);
   const model =
     scenario.model?.protocol === undefined ? "the model" : `the model of ${scenario.model.protocol}`;
   if (verdict === "disagrees")
     return `The run does not do what ${model} predicts, in ${namesOf(having("disagrees"))}.`;
-  const open = verdict === "agrees" ? having("inconclusive") : inTheWay(checks, scenario);
+  const open = verdict === "agrees" ? having("inconclusive") : blockingChecks(checks, scenario);
   if (verdict === "inconclusive")
     return (
       excusedSentence(checks) ??
@@ -57,15 +57,16 @@ function sentenceOf({ verdict, checks, scenario }: ItemResult): string | undefin
 }
 
 function nextStep(result: ItemResult, hasFindings: boolean, words: ProtocolWords): string | null {
-  const { verdict, checks, scenario, stepwise } = result;
-  const urgency = ({ suspect, limits }: Check): number => Number(suspect) + Number(limits !== undefined);
+  const { verdict, scenario, stepwise } = result;
+  const checks = result.checks.filter(isItemCheck);
+  const urgency = ({ suspect, limits }: ItemCheck): number => Number(suspect) + Number(limits !== undefined);
   if (verdict === "inconclusive")
-    return remedyAmong(inTheWay(checks, scenario).sort((a, b) => urgency(b) - urgency(a)));
+    return remedyAmong(blockingChecks(checks, scenario).sort((a, b) => urgency(b) - urgency(a)));
   if (hasFindings && (verdict !== "disagrees" || stepwise?.verdict !== "agrees"))
     return `Look for that in ${words.whereToLook}.`;
   if (verdict === "disagrees") return checks.find((check) => check.verdict === verdict)?.remedy ?? null;
   if (words.afterAgreement !== null) return words.afterAgreement;
-  const isOpen = ({ name, verdict: word }: Check): boolean =>
+  const isOpen = ({ name, verdict: word }: ItemCheck): boolean =>
     CHECKS[name].followsTracers === true && word !== "agrees";
   return checks.some(isOpen) && scenario.items !== undefined && scenario.tracerStream === undefined
     ? "To decide the curves in one run, add --set tracerStream=auto."
@@ -93,13 +94,14 @@ export function itemPlot(result: ItemResult, height: number): string[] {
 
 /** The summary of a run that is held to a model of cache gossip. */
 export function itemBrief(result: ItemResult, words: ProtocolWords): Brief {
-  const { verdict, checks, diagnosis, violation, overload, scenario, assumptions } = result;
+  const { verdict, diagnosis, violation, overload, scenario, assumptions } = result;
+  const checks = result.checks.filter(isItemCheck);
   const plot = (height: number): string[] => itemPlot(result, height);
   if (overload !== null && scenario.model?.loss !== "measured") return { checks: [], plot, next: null };
 
-  // The table of checks has the same figures as these.
-  const findings = diagnosis.filter((text) => !gapsInWords(checks).includes(text));
-  const [caveat, sentence] = [words.caveat, sentenceOf(result)];
+  // Any other diagnosis has the same figures as the table of checks.
+  const findings = result.isDiagnosed ? diagnosis : [];
+  const [caveat, sentence] = [words.caveat, sentenceOf(result, checks)];
   const [first, ...others] = (
     verdict === "agrees" ? [caveat, sentence] : [sentence, sentence && caveat]
   ).filter((text) => typeof text === "string");
@@ -107,7 +109,7 @@ export function itemBrief(result: ItemResult, words: ProtocolWords): Brief {
   const isNamed = ({ name }: BrokenAssumption): boolean =>
     checks.some((check) => check.limits?.includes(name));
   const inWords = ({ name, detail }: BrokenAssumption): string => `${name}: ${detail}`;
-  const rank = ({ name }: Check): number =>
+  const rank = ({ name }: ItemCheck): number =>
     FIRST_SHOWN.includes(name) ? FIRST_SHOWN.indexOf(name) : FIRST_SHOWN.length;
   return {
     sentence: first,

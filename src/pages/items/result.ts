@@ -3,19 +3,18 @@ import type { Violation } from "../../collector/tally.js";
 import type { ModelSettings, SizedScenario } from "../../model/experiment.js";
 import type { ItemSide } from "../../model/predicted.js";
 import type { CommonResult } from "../../results/result.js";
-import type { Check } from "../../verdict/checks/list.js";
 import { scenarioLine } from "../wording.js";
 
 export type ShownSide = ItemSide & { readonly membership?: { readonly inDegree: readonly number[] } };
 
-export interface ItemResult extends Omit<CommonResult, "scenario" | "observed" | "stepwise" | "checks"> {
+export interface ItemResult extends Omit<CommonResult, "scenario" | "observed" | "stepwise"> {
   readonly scenario: SizedScenario & { readonly model?: Partial<ModelSettings> };
   readonly observed: CommonResult["observed"] & ShownSide;
   /** Null for a run that is held to no model. */
   readonly predicted: ItemSide | null;
   readonly stepwise: (NonNullable<CommonResult["stepwise"]> & { readonly predicted: ItemSide }) | null;
-  readonly checks: Check[];
   readonly diagnosis: readonly string[];
+  readonly isDiagnosed: boolean;
   readonly violation: Violation | null;
 }
 

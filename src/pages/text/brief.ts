@@ -2,7 +2,7 @@ import { asText, table, wrapped, wrappedWithCommand } from "../../base/terminal.
 import { counted, listed } from "../../base/words.js";
 import { expectationsInWords, withoutExpectations } from "../../results/expectations.js";
 import type { CommonResult } from "../../results/result.js";
-import type { CheckResult, Verdict } from "../../verdict/decide.js";
+import type { CheckResult, Verdict } from "../../verdict/check-result.js";
 import { figuresInWords } from "../../verdict/gap-words.js";
 import { unaskedDrops } from "../unasked-drops.js";
 import type { Brief, WorkloadView } from "../view.js";
@@ -71,8 +71,7 @@ function commonNotes(
     overload !== null &&
       view.excusesOverload?.(scenario) === true &&
       `Counted in the measured loss, and caused by no injected fault: ${listed(overload.reasons)}.`,
-    stepwise !== null &&
-      `Second opinion, from the stepwise model: ${stepwise.verdict}. ${stepwise.explanation.split(/(?<=\.) /, 2).join(" ")}`,
+    stepwise !== null && `Second opinion, from the stepwise model: ${stepwise.verdict}. ${stepwise.summary}`,
   ].filter((note) => note !== false);
 }
 

@@ -3,7 +3,7 @@ import { counted, percent } from "../../base/words.js";
 import { describeChange } from "../../faults/describe.js";
 import { withoutExpectations } from "../../results/expectations.js";
 import type { CommonResult } from "../../results/result.js";
-import type { CheckResult } from "../../verdict/decide.js";
+import type { CheckResult } from "../../verdict/check-result.js";
 import { figureSentence } from "../../verdict/gap-words.js";
 import { unaskedDrops } from "../unasked-drops.js";
 import type { WorkloadView } from "../view.js";

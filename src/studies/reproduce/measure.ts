@@ -77,13 +77,13 @@ export const finalCoverage: Reader = (result) => {
 /** The gap in standard deviations, at the round that decides the paper's own test of that curve. */
 export function curveGap(curve: "replication" | "coverage"): Reader {
   return ({ observed, predicted, scenario }) => {
-    const { gap, interval } = decideBySd(
+    const { place } = decideBySd(
       curve,
       { observed, predicted },
       scenario.confidence,
       scenario.tolerance[curve],
     );
-    return gap === null || interval === null ? "too few survivors" : { value: gap, interval };
+    return place?.interval ? { value: place.gap, interval: place.interval } : "too few survivors";
   };
 }
 

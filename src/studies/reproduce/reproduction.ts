@@ -1,6 +1,6 @@
 import type { Interval } from "../../base/statistics/intervals.js";
 import { decimal, fixedPercent, grouped, MISSING, percent } from "../../base/words.js";
-import type { Verdict } from "../../verdict/decide.js";
+import type { Verdict } from "../../verdict/check-result.js";
 import type { CacheResult } from "../../workloads/caches/results/result.js";
 
 /** The experiments' titles, by the name of the scenario in configs/paper/. */

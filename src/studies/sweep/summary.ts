@@ -5,7 +5,7 @@ import { OTHER_EVENTS } from "../../collector/events.js";
 import { EVENT_MEASURE, type Measures, type PointMeasures } from "../../pages/measures.js";
 import type { CommonResult } from "../../results/result.js";
 import { csvOf, type Cell } from "../../results/tables.js";
-import { EXPECT, type Verdict } from "../../verdict/decide.js";
+import { EXPECT, type Verdict } from "../../verdict/check-result.js";
 import { viewOf, VIEWS } from "../../workloads/views.js";
 
 /** The value of one swept key at one point. */

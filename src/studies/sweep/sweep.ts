@@ -3,8 +3,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { VERSION } from "../../base/version.js";
 import { curvesOf, type RunCurves } from "../../pages/overlay-figures.js";
-import { FORMAT_VERSION } from "../../results/result.js";
-import { strictObjection } from "../../workloads/list.js";
+import { FORMAT_VERSION, whyNotPassed } from "../../results/result.js";
 import { viewOf } from "../../workloads/views.js";
 import type { Grid } from "./axes.js";
 import { planSweep } from "./plan.js";
@@ -88,7 +87,7 @@ export class Sweep {
   }
 
   private summarise({ number, name }: SweepPoint, outcome: PointOutcome): PointSummary {
-    if (outcome.status === "done") this.objections.set(number, strictObjection(outcome.result));
+    if (outcome.status === "done") this.objections.set(number, whyNotPassed(outcome.result));
     if (outcome.status === "done" && number <= MOST_CURVES)
       this.curves.set(number, curvesOf(outcome.result, viewOf(outcome.result)));
     return {

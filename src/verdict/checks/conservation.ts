@@ -49,7 +49,7 @@ export const conservation: CheckDefinition = {
   subject: "which items an exchange may destroy or make",
   unit: COUNT,
   tolerance: { default: 0, description: "For the items that break it." },
-  exactRule: "The model gives that no chance, so look at the protocol's update.",
+  exactRule: { meaning: "The model gives that no chance, so look at the protocol's update." },
   notApplicable({ measured, forbidsCells }) {
     if (measured.table) return MEASURED_TABLE;
     return !forbidsCells && "This model lets an exchange destroy or copy any item.";

@@ -11,8 +11,8 @@ import type {
   SpreadPair,
 } from "../check.js";
 import { confidenceOfParts, gapAround, type FigurePair, type PlacedGap } from "../comparison.js";
-import { decide, type CheckDecision } from "../decide.js";
-import type { More } from "../more-data.js";
+import { decide, type Decision } from "../decide.js";
+import type { DataNeeded } from "../more-data.js";
 import type { RoundFigure } from "../windows.js";
 import { partsOf, StreamByAge, type AtAge, type RetiredPair } from "./by-age.js";
 
@@ -26,7 +26,7 @@ export function curveScale(predictedSd: number): number {
   return Math.max(predictedSd, SMALLEST_SD);
 }
 
-export const scarce = ({ observed, predicted }: SpreadPair): More => ({
+export const scarce = ({ observed, predicted }: SpreadPair): DataNeeded => ({
   observed: observed.tracers,
   modelled: predicted.tracers,
 });
@@ -125,9 +125,12 @@ export function decideBySd(
   pair: SpreadPair,
   confidence: number,
   tolerance: number,
-): CheckDecision {
+): Decision {
   const points = pointsOf(name, [{ ...pair, round: 0, independent: 1 }], (round) => `round ${round}`);
-  return decide({ gaps: banded(points, confidence), more: scarce(pair) }, tolerance);
+  return decide({ gaps: banded(points, confidence), more: scarce(pair) }, tolerance, {
+    rounds: 1,
+    trials: 1,
+  });
 }
 
 function tooFew({ tracers, inserted }: RunState): string {

@@ -2,7 +2,7 @@ import { keysOf, recordOf } from "../../base/records.js";
 import type { ItemScenario } from "../../collector/tracers.js";
 import type { ProtocolTraits } from "../../model/experiment.js";
 import { RELATIVE } from "../check.js";
-import type { CheckResult } from "../decide.js";
+import type { CheckResult } from "../check-result.js";
 import { conservation } from "./conservation.js";
 import { copies } from "./copies.js";
 import { copiesByAge } from "./copies-by-age.js";
@@ -40,13 +40,15 @@ export const TOLERANT_NAMES = CHECK_NAMES.filter(
   (name): name is TolerantName => CHECKS[name].tolerance.default > 0,
 );
 
-export type Check = CheckResult & { readonly name: CheckName };
+export type ItemCheck = CheckResult<CheckName>;
+
+export const isItemCheck = (check: CheckResult): check is ItemCheck => Object.hasOwn(CHECKS, check.name);
 
 export function checksFor(protocol: ProtocolTraits): CheckName[] {
   return CHECK_NAMES.filter((name) => CHECKS[name].isListed?.(protocol) ?? true);
 }
 
-export function isRequired({ name }: Check, { tracerStream }: Pick<ItemScenario, "tracerStream">): boolean {
+export function isRequired(name: CheckName, { tracerStream }: Pick<ItemScenario, "tracerStream">): boolean {
   return (
     CHECKS[name].isRequired === true || (CHECKS[name].followsTracers === true && tracerStream !== undefined)
   );

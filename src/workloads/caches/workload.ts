@@ -92,10 +92,6 @@ export const cacheWorkload: Workload<CacheExperiment, CacheResult> = {
     name === "exchanges.unplaced" && !Object.hasOwn(BUILT_IN_PROTOCOLS, scenario.protocol)
       ? "a module does not say why it drops an item, so this is always 0. Put the bound on observed.itemsAlive."
       : lackedItemField(scenario, name),
-  strictObjection: ({ checks }) =>
-    checks.some(({ name }) => name === "copies")
-      ? null
-      : "an earlier gossiplab judged this run without its item counts. Run the scenario again.",
   predict: predictFrom,
   outlook: outlookAt,
   readSteps(folder) {

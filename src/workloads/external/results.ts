@@ -3,13 +3,13 @@ import { ratio, sum } from "../../base/totals.js";
 import { capitalised, counted, grouped, percent, significant } from "../../base/words.js";
 import { joinBases, type Basis } from "../../collector/basis.js";
 import type { RunOutcome } from "../../results/run-results.js";
-import { leftOpen } from "../../verdict/decide.js";
+import type { Evidence } from "../../verdict/item-opinion.js";
 import { overloadSentence, type Overload } from "../../verdict/overload.js";
-import type { Totals } from "../../verdict/verdict.js";
+import type { Totals } from "../../verdict/overload.js";
 import type { MessageRound } from "../messages/nodes/recorder.js";
 import { messageResultSchema, type MessageResult } from "../messages/results/result.js";
 import { MessageResults } from "../messages/results/result-builder.js";
-import type { MessageAssessment } from "../messages/theory/theory-side.js";
+import type { MessageAssessment } from "../messages/results/result-builder.js";
 import type { KernelDrops } from "./namespace.js";
 import { MTU, type ExternalExperiment } from "./open.js";
 import type { Ipv6Packets } from "./relay.js";
@@ -86,7 +86,6 @@ export class ExternalResults extends MessageResults<ExternalExperiment> {
     const taken: Basis = { kind: "taken", seen: 0, of: isIdle ? unborn : 0 };
     return {
       ...result,
-      ...(this.experiment.itemModel && this.weighed(result, overload)),
       notices: [...result.notices, ...this.noticesOfPrograms(totals, overload !== null)],
       bases: joinBases(result.bases, {
         "observed.events": [printed, taken],
@@ -132,30 +131,18 @@ export class ExternalResults extends MessageResults<ExternalExperiment> {
     this.load.starved += Number(record.programs?.isStarved === true);
   }
 
-  /** The model judges what the programs printed. Where that may not be what they held, it blames them for nothing. */
-  private weighed({ verdict, checks }: MessageResult, overload: Overload | null): Partial<MessageResult> {
-    const blameless = (explanation: string): Partial<MessageResult> => ({
-      ...{ verdict: "inconclusive", explanation, overload, diagnosis: [], violation: null, stepwise: null },
-      checks: checks.map((check) =>
-        check.testable ? { name: check.name, ...leftOpen(check.tolerance, explanation) } : check,
-      ),
-    });
-    if (overload !== null) return blameless(overloadSentence(overload));
-    const [all, followed] = (["all", "followed"] as const).map((key) =>
-      sum(this.counts().map(({ arrivals }) => arrivals[key])),
-    );
-    const isBreached = checks.some((check) => check.name === "conservation" && check.verdict === "disagrees");
-    if (verdict !== "agrees" && !isBreached && followed < LEAST_FOLLOWED * all)
-      return blameless(
-        `The programs printed their items after only ${percent(followed / all, 0)} of the packets that they got, so each census mixes older caches with newer ones. Print holds after every message.`,
-      );
+  /** What stands against the census of the items, which is made of what the programs printed. */
+  protected override evidence(overload: Overload | null): Partial<Evidence> {
+    if (overload !== null)
+      return { overload, distrust: { reason: overloadSentence(overload), isSure: true } };
+    const all = sum(this.counts().map(({ arrivals }) => arrivals.all));
+    const followed = sum(this.counts().map(({ arrivals }) => arrivals.followed));
+    const reason = `The programs printed their items after only ${percent(followed / all, 0)} of the packets that they got, so each census mixes older caches with newer ones. Print holds after every message.`;
     const doubts = sum(this.ends().map((end) => end.doubts));
-    if (doubts === 0 || isBreached) return {};
-    const remedy = `${counted(doubts, "exchange")} seemed to destroy or make an item, which a line that was read late can feign. Use more rounds.`;
+    const doubt = `${counted(doubts, "exchange")} seemed to destroy or make an item, which a line that was read late can feign. Use more rounds.`;
     return {
-      checks: checks.map((check) =>
-        check.name === "conservation" ? { name: check.name, ...leftOpen(0, remedy) } : check,
-      ),
+      ...(followed < LEAST_FOLLOWED * all && { distrust: { reason, isSure: false } }),
+      ...(doubts > 0 && { conservationDoubt: doubt }),
     };
   }
 

@@ -31,9 +31,8 @@ export const externalView: WorkloadView<ExternalResult, MessagePoint> = {
     messageScenarioLine({ ...scenario, params: { command: scenario.params.command } }),
   brief(result) {
     const brief = messageBrief(result, rowsOf(result), "the program's handling of a message");
-    const { checks, overload, predicted, explanation } = result;
-    if (checks.some(({ remedy }) => remedy === explanation))
-      return { plot: brief.plot, checks: [], next: null };
+    const { checks, overload, predicted } = result;
+    if (checks.some(({ withheld }) => withheld)) return { plot: brief.plot, checks: [], next: null };
     return predicted === null && overload === null ? { ...brief, next: FOR_A_VERDICT } : brief;
   },
   dashboard: {

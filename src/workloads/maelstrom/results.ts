@@ -2,23 +2,21 @@ import * as z from "zod";
 import { quantile } from "../../base/statistics/moments.js";
 import { ratio, sum, sumCounts } from "../../base/totals.js";
 import { msOf } from "../../base/units.js";
-import { counted, grouped, percent } from "../../base/words.js";
+import { percent } from "../../base/words.js";
 import { joinBases, type Basis } from "../../collector/basis.js";
 import { measured, series } from "../../model/predicted.js";
 import type { RunOutcome } from "../../results/run-results.js";
 import { timelineObstacle } from "../../scenario/idle-changes.js";
-import { gapAround } from "../../verdict/comparison.js";
-import { checksSchema, decide, verdictOf, type CheckResult } from "../../verdict/decide.js";
-import { overloadSentence, type Overload } from "../../verdict/overload.js";
-import type { Totals } from "../../verdict/verdict.js";
+import { checksSchema } from "../../verdict/check-result.js";
+import { type Overload } from "../../verdict/overload.js";
+import type { Totals } from "../../verdict/overload.js";
 import type { MessageRound } from "../messages/nodes/recorder.js";
 import { messageResultSchema, type MessageResult } from "../messages/results/result.js";
 import { MessageResults } from "../messages/results/result-builder.js";
-import type { MessageAssessment } from "../messages/theory/theory-side.js";
+import type { MessageAssessment } from "../messages/results/result-builder.js";
 import type { BroadcastOutcome, ClientCounts } from "./client.js";
 import type { ProgramExperiment } from "./open.js";
-
-export const BROADCAST_CHECKS = ["lostValues", "unknownValues"] as const;
+import { BROADCAST_CHECKS, broadcastOpinion, failedIn } from "./opinion.js";
 
 const broadcastSchema = z.object({
   operations: z.int(),
@@ -44,14 +42,6 @@ export const programResultSchema = messageResultSchema.extend({
   broadcast: broadcastSchema,
 });
 export type ProgramResult = MessageResult & { readonly broadcast: BroadcastSummary };
-
-/** Null unless every trial has counted its broadcasts. */
-function failedIn(outcomes: readonly BroadcastOutcome[]): number | null {
-  const counts = outcomes.flatMap(({ broadcasts, acknowledged }) =>
-    broadcasts === undefined ? [] : broadcasts - acknowledged,
-  );
-  return counts.length === 0 || counts.length < outcomes.length ? null : sum(counts);
-}
 
 /** Null unless every trial has counted its reads. */
 function readsIn(outcomes: readonly BroadcastOutcome[]): NonNullable<BroadcastOutcome["reads"]> | null {
@@ -100,80 +90,6 @@ function programOverload(ofDatagrams: Overload | null, starved: number): Overloa
   return reasons.length === 0 ? null : { reasons, remedy: PROGRAM_REMEDY, command: null };
 }
 
-/** Why the last reads could not vouch for the program, if they could not. */
-function obstacleIn(outcomes: readonly BroadcastOutcome[], nodes: number): string | null {
-  if (outcomes.length === 0) return "The nodes are judged by their last reads, when the run has ended.";
-  const [acknowledged, failed] = [sum(outcomes.map((trial) => trial.acknowledged)), failedIn(outcomes) ?? 0];
-  if (acknowledged === 0)
-    return "No broadcast was acknowledged. Have the program reply with broadcast_ok, or raise rounds or params.rate.";
-  if (failed > acknowledged)
-    return "Most broadcasts failed, so the last reads test too little. Have the program reply with broadcast_ok within 5 s.";
-  if (outcomes.some((trial) => trial.nodesRead > 1 && trial.messages === 0))
-    return "No node sent a message to another, so the values cannot have crossed the network. Keep the nodes' files apart.";
-  return outcomes.some(({ nodesRead }) => nodesRead < Math.min(2, nodes))
-    ? "Fewer than two nodes were running at the end. Restart them earlier."
-    : null;
-}
-
-const REMEDIES = {
-  lostValues:
-    "Have the program send a value again until its neighbour acknowledges it. If it is only slow, raise params.settle.",
-  unknownValues: "Have the program answer a read with just the values that were broadcast, unchanged.",
-};
-
-function judgeBroadcast(
-  outcomes: readonly BroadcastOutcome[],
-  { scenario: { nodes }, programs: { settle } }: ProgramExperiment,
-  overload: Overload | null,
-  untested: string | null,
-): MessageAssessment {
-  const [lost, unknown, acknowledged] = (["lost", "unknown", "acknowledged"] as const).map((key) =>
-    sum(outcomes.map((trial) => trial[key])),
-  );
-  const obstacle = obstacleIn(outcomes, nodes) ?? untested;
-  const failed = failedIn(outcomes) ?? 0;
-  const losing = outcomes.filter((trial) => trial.lost > 0);
-  const neededMs = Math.min(...losing.map((trial) => trial.neededMs ?? 0));
-  const tooEarly =
-    lost > 0 && neededMs > msOf(settle)
-      ? `Datagrams were still delayed at the last reads, so those values may have been on their way. Raise params.settle to ${Math.ceil(neededMs / 1000)}s.`
-      : null;
-  const checkOf = (
-    name: (typeof BROADCAST_CHECKS)[number],
-    count: number,
-    remedy: string | null,
-  ): CheckResult => {
-    const decision = decide(
-      remedy === null ? { gaps: [gapAround(count, 0, null)], more: "rounds" } : { remedy },
-      0,
-    );
-    return { name, ...decision, ...(decision.verdict === "disagrees" && { remedy: REMEDIES[name] }) };
-  };
-  const checks = [
-    checkOf("lostValues", lost, lost === 0 ? obstacle : tooEarly),
-    checkOf("unknownValues", unknown, unknown === 0 ? obstacle : null),
-  ];
-  const examples = losing.at(0)?.lostExamples.map(({ value, node }) => `n${node} lacks ${value}`) ?? [];
-  const down = Math.max(0, ...outcomes.map(({ nodesRead }) => nodes - nodesRead));
-  const findings = [
-    lost > 0 &&
-      `${counted(lost, "value")} did not reach every running node, with ${grouped(acknowledged)} acknowledged: ${examples.join(", ")}${lost > examples.length ? " and more" : ""}.`,
-    lost > 0 &&
-      (tooEarly ??
-        `The last reads came ${settle} after the end; a slower program needs a longer params.settle.`),
-    unknown > 0 && `A read held ${counted(unknown, "value")} that nobody had broadcast.`,
-    failed > 0 &&
-      `${grouped(failed)} of ${counted(failed + acknowledged, "broadcast")} got an error or no answer.`,
-    lost + unknown === 0 &&
-      (obstacle ??
-        `Every running node's last read held all of the ${counted(acknowledged, "acknowledged value")}.`),
-    down > 0 && obstacle === null && `Not read, because down at the end: ${counted(down, "node")}.`,
-  ];
-  const explanation = overload === null ? findings.filter(Boolean).join(" ") : overloadSentence(overload);
-  const verdict = overload === null ? verdictOf(checks) : "inconclusive";
-  return { verdict, explanation, checks, assumptions: [], comparison: [] };
-}
-
 /** Builds the result of programs, which are judged by what their client has read. */
 export class ProgramResults extends MessageResults<ProgramExperiment> {
   private readonly load = { rounds: 0, starved: 0 };
@@ -204,7 +120,7 @@ export class ProgramResults extends MessageResults<ProgramExperiment> {
 
   protected override assess(overload: Overload | null): MessageAssessment {
     const untested = timelineObstacle(this.experiment, this.rounds, this.steered);
-    return judgeBroadcast(this.outcomes(), this.experiment, overload, untested);
+    return { ...broadcastOpinion(this.outcomes(), this.experiment, overload, untested), comparison: [] };
   }
 
   /** Earlier releases laid a grid out as the squarest full rectangle. */

@@ -16,7 +16,8 @@ import { boundsOnlyTracers } from "../../../scenario/expect.js";
 import { Analysis, type RoundPoint } from "../../../verdict/analysis.js";
 import { overloadOf, type Overload } from "../../../verdict/overload.js";
 import { PooledRound } from "../../../verdict/pooled-round.js";
-import { assess, type Totals } from "../../../verdict/verdict.js";
+import type { Totals } from "../../../verdict/overload.js";
+import { itemOpinion } from "../../../verdict/item-opinion.js";
 import type { CacheExperiment } from "../experiment.js";
 import type { CacheTrialEnd } from "../observers/recorder.js";
 import { fittedInWords } from "../view/brief.js";
@@ -187,7 +188,7 @@ export class CacheResults extends RunResults<CacheExperiment, CacheResult> {
     );
     return {
       ...this.commonFields(
-        { ...assess(analysis, totals, state, evidence), fitted, ...outcome },
+        { ...itemOpinion({ analysis, ...totals, ...state, evidence }), fitted, ...outcome },
         { exchangesPerSecond: ratio(trialTotals.counters.exchanges.started, trialTotals.busySeconds) },
         {
           rounds,

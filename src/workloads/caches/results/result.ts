@@ -24,7 +24,8 @@ import {
 import { commonResultSchema, latencySchema } from "../../../results/result.js";
 import { turnsPerSecond } from "../../../scenario/periods.js";
 import type { Analysis } from "../../../verdict/analysis.js";
-import { assessmentSchema, type Totals } from "../../../verdict/verdict.js";
+import { itemOpinionSchema } from "../../../verdict/item-opinion.js";
+import type { Totals } from "../../../verdict/overload.js";
 import { cacheScenarioSchema, type CacheExperiment } from "../experiment.js";
 import { fittedSchema } from "./fitted.js";
 import type { MeanState } from "./trial-totals.js";
@@ -57,7 +58,7 @@ const observedSchema = sideSchema.extend({
 export const cacheResultSchema = commonResultSchema.extend({
   workload: z.literal("caches"),
   scenario: cacheScenarioSchema,
-  ...assessmentSchema.shape,
+  ...itemOpinionSchema.shape,
   fitted: fittedSchema.nullable().default(null),
   exchangesPerSecond: measured,
   observed: observedSchema,

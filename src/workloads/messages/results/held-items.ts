@@ -23,7 +23,8 @@ import {
   without,
 } from "../../../verdict/outliers.js";
 import { PooledRound } from "../../../verdict/pooled-round.js";
-import { assess, type Evidence, type Totals } from "../../../verdict/verdict.js";
+import type { Totals } from "../../../verdict/overload.js";
+import { itemOpinion, type Evidence, type ItemOpinion } from "../../../verdict/item-opinion.js";
 import type { MessageExperiment } from "../experiment.js";
 import type { MessageTrialEnd } from "../nodes/recorder.js";
 import { noBreaches, type Breaches } from "../nodes/conservation-counter.js";
@@ -163,7 +164,8 @@ export class HeldItemResults {
   judged(
     totals: Totals,
     remarks: readonly string[],
-  ): { assessment: ReturnType<typeof assess>; predicted: Predicted; notice: string | false } | null {
+    ofPrograms?: Partial<Evidence>,
+  ): { assessment: ItemOpinion; predicted: Predicted; notice: string | false } | null {
     const { itemModel } = this.experiment;
     if (itemModel === undefined) return null;
     const analysis = this.observations instanceof Analysis ? this.observations : Analysis.idle(itemModel);
@@ -172,16 +174,14 @@ export class HeldItemResults {
       ...remarks.map((text) => ({ text, mayBeHarmless: true })),
       ...tableFindings(itemModel, this.breaches.pairs),
     ];
-    const assessment = assess(analysis, totals, this.observed(), {
-      findings,
-      areRulesKnown: false,
-      caveat: null,
+    const assessment = itemOpinion({
+      analysis,
+      ...totals,
+      ...this.observed(),
+      evidence: { findings, areRulesKnown: false, unseen: UNSEEN, ...ofPrograms },
     });
     return {
-      assessment: {
-        ...assessment,
-        explanation: assessment.overload ? assessment.explanation : `${assessment.explanation} ${UNSEEN}`,
-      },
+      assessment,
       predicted: analysis.model.predicted(),
       notice: analysis.secondOpinion.notice(totals.exchanges),
     };

@@ -16,10 +16,12 @@ import { RunResults, TrialCounts, type RunOutcome } from "../../../results/run-r
 import { coursesOf, tracersNotices, type TracerCourses } from "../../../results/tables.js";
 import { keptRoundsOf } from "../../../scenario/scenario.js";
 import { overloadOf, type Overload } from "../../../verdict/overload.js";
-import type { Totals } from "../../../verdict/verdict.js";
+import type { Totals } from "../../../verdict/overload.js";
 import { holdsItems, type HandlerExperiment, type MessageExperiment } from "../experiment.js";
 import type { MessageRound, MessageStart, MessageTrialEnd, Noted } from "../nodes/recorder.js";
-import { judgeByTheory, TheorySide, type MessageAssessment } from "../theory/theory-side.js";
+import type { Evidence } from "../../../verdict/item-opinion.js";
+import { theoryOpinion } from "../theory/opinion.js";
+import { TheorySide } from "../theory/theory-side.js";
 import { deathsJson } from "./deaths.js";
 import { FinalFigures, type LastCensus } from "./final-figures.js";
 import { HeldItemResults, sizesInWords } from "./held-items.js";
@@ -27,6 +29,8 @@ import { indexedMeasureBases } from "./measure-bases.js";
 import type { MessagePoint, MessageResult } from "./result.js";
 import { momentSeriesOf, pointOf, seriesOfPoints } from "./series.js";
 import { addEventCounts, lacksEventCounts, type MessageRecord } from "./stored-trials.js";
+
+export type MessageAssessment = ReturnType<typeof theoryOpinion>;
 
 interface KeptTrial {
   readonly censuses: MessageCensus[];
@@ -170,7 +174,11 @@ export class MessageResults<Opened extends MessageExperiment = MessageExperiment
     const figures = new FinalFigures(this.experiment.scenario, last);
     const observed = this.observed(totals, figures);
     const sizes = sizesInWords(observed.cacheSizes, this.experiment.scenario.cacheSize ?? 0);
-    const judged = this.items?.judged(totals, [sizes ?? [], this.remarksOn?.(totals) ?? []].flat());
+    const judged = this.items?.judged(
+      totals,
+      [sizes ?? [], this.remarksOn?.(totals) ?? []].flat(),
+      this.evidence?.(overload),
+    );
     notices.push(
       ...this.noticesOfModule(datagrams.sent),
       ...this.events.notices(),
@@ -178,7 +186,14 @@ export class MessageResults<Opened extends MessageExperiment = MessageExperiment
     );
     const assessment = judged
       ? { ...judged.assessment, comparison: [] }
-      : { ...this.assess(overload), overload, diagnosis: [], violation: null, stepwise: null };
+      : {
+          ...this.assess(overload),
+          overload,
+          diagnosis: [],
+          isDiagnosed: false,
+          violation: null,
+          stepwise: null,
+        };
     return {
       ...this.commonFields(
         { ...assessment, ...outcome },
@@ -202,8 +217,10 @@ export class MessageResults<Opened extends MessageExperiment = MessageExperiment
   /** What else may explain a disagreement with a model of cache gossip. */
   protected remarksOn?(totals: Totals): string[];
 
+  protected evidence?(overload: Overload | null): Partial<Evidence>;
+
   protected assess(overload: Overload | null): MessageAssessment {
-    return judgeByTheory(this.theory, this.rounds === 0 ? [] : this.trials, this.steered, overload);
+    return theoryOpinion(this.theory, this.rounds === 0 ? [] : this.trials, this.steered, overload);
   }
 
   protected override eventsOf(trial: number): Partial<TrialEvents> {

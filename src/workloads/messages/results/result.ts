@@ -8,8 +8,8 @@ import type { Predicted } from "../../../model/predicted.js";
 import { commonResultSchema, latencySchema, type CommonResult } from "../../../results/result.js";
 import { roundPointSchema } from "../../../verdict/analysis.js";
 import { CHECK_NAMES } from "../../../verdict/checks/list.js";
-import { checksSchema } from "../../../verdict/decide.js";
-import { assessmentSchema } from "../../../verdict/verdict.js";
+import { checksSchema } from "../../../verdict/check-result.js";
+import { itemOpinionSchema } from "../../../verdict/item-opinion.js";
 import { messageScenarioSchema } from "../experiment.js";
 import { MESSAGE_CHECKS } from "../theory/list.js";
 import { comparedFigureSchema, messagePredictedSchema, type MessagePredicted } from "../theory/theory.js";
@@ -89,7 +89,7 @@ export const messageResultSchema = commonResultSchema.extend({
   workload: z.literal("messages"),
   scenario: messageScenarioSchema,
   checks: checksSchema([...keysOf(MESSAGE_CHECKS), ...CHECK_NAMES]),
-  ...assessmentSchema.pick({ diagnosis: true, violation: true, stepwise: true }).shape,
+  ...itemOpinionSchema.pick({ diagnosis: true, isDiagnosed: true, violation: true, stepwise: true }).shape,
   observed: messageSeriesSchema.extend({
     ...heldItemsSchema.partial().shape,
     events: eventsSchema.default({}),

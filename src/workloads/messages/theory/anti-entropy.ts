@@ -7,7 +7,7 @@ import { NO_NODE, type Topology } from "../../../topology/topology.js";
 import { curveScale, NO_TRACERS } from "../../../verdict/checks/curves.js";
 import { confidenceOfParts, FEWEST_BATCHES, gapAround, type PlacedGap } from "../../../verdict/comparison.js";
 import type { AntiEntropyParams } from "../protocols/anti-entropy.js";
-import type { More } from "../../../verdict/more-data.js";
+import type { DataNeeded } from "../../../verdict/more-data.js";
 import { runsOf, type Delivery, type Theory, type TheoryFindings, type WatchedTrial } from "./theory.js";
 import {
   criticalToDisagree,
@@ -69,7 +69,7 @@ function coverageFindings(
   courses: readonly number[][],
   model: readonly RunningMoments[],
   confidence: number,
-  more: More,
+  more: DataNeeded,
 ): TheoryFindings {
   if (courses.length < FEWEST_BATCHES)
     return {
@@ -113,7 +113,7 @@ type Sides = (
 ) => [observed: RunningMoments, predicted: RunningMoments];
 
 /** A few nodes that learn late, or never, vanish in a mean over all. */
-function lastNodeFindings(sides: Sides, confidence: number, more: More): TheoryFindings {
+function lastNodeFindings(sides: Sides, confidence: number, more: DataNeeded): TheoryFindings {
   const [observed, predicted] = sides("missed");
   const ofMissed = meanEstimate(
     "nodes that a tracer never reached",

@@ -7,7 +7,7 @@ import { NO_NODE } from "../../../topology/topology.js";
 import { NO_TRACERS } from "../../../verdict/checks/curves.js";
 import { confidenceOfParts, FEWEST_BATCHES } from "../../../verdict/comparison.js";
 import type { RumourParams } from "../protocols/rumour.js";
-import type { More } from "../../../verdict/more-data.js";
+import type { DataNeeded } from "../../../verdict/more-data.js";
 import { copiesOf, runsOf } from "./theory.js";
 import type { Delivery, Theory, TheoryFindings, TheorySettings, WatchedTrial } from "./theory.js";
 import { findingsOf, leastSpread, meanEstimate } from "./two-samples.js";
@@ -178,7 +178,7 @@ class RumourComparison {
     return { gaps: [strict], bounds: [plain], parts: [strict], more: this.more(courses), figure };
   }
 
-  private more(courses: readonly RumourCourse[]): More {
+  private more(courses: readonly RumourCourse[]): DataNeeded {
     return { observed: courses.length, modelled: this.runs.length };
   }
 }

@@ -1,7 +1,7 @@
 import { normalCritical, studentCritical } from "../../../base/statistics/intervals.js";
 import { sampleSd, type RunningMoments } from "../../../base/statistics/moments.js";
 import { confidenceOfParts, FEWEST_BATCHES, gapAround, type PlacedGap } from "../../../verdict/comparison.js";
-import type { More } from "../../../verdict/more-data.js";
+import type { DataNeeded } from "../../../verdict/more-data.js";
 import type { ComparedFigure, TheoryFindings } from "./theory.js";
 
 /** Spreading that stays below this many nodes would agree whatever the protocol does. */
@@ -52,7 +52,7 @@ export function gapOf({ figure, error, unit, tolerance }: EstimatedGap, critical
 export function findingsOf(
   estimate: EstimatedGap,
   confidence: number,
-  more: More,
+  more: DataNeeded,
 ): TheoryFindings & { gaps: PlacedGap[] } {
   const strict = gapOf(estimate, criticalToDisagree(confidence, estimate.count));
   const bounds = [gapOf(estimate, normalCritical(confidence))];

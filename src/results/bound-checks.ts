@@ -5,8 +5,9 @@ import { tidy } from "../base/units.js";
 import { counted, significant } from "../base/words.js";
 import { basesInWords, basesOf } from "../collector/basis.js";
 import { boundsInWords, type Bounds } from "../scenario/expect.js";
-import { EXPECT, leftOpen, type CheckResult } from "../verdict/decide.js";
+import { EXPECT } from "../verdict/check-result.js";
 import { rangesInWords } from "../verdict/outliers.js";
+import type { Check } from "../verdict/rule.js";
 import { boundMistake } from "./bound-mistakes.js";
 import { ResultFields, valueAt, type Field } from "./fields.js";
 import type { CommonResult } from "./result.js";
@@ -77,52 +78,46 @@ function noteOf(result: CommonResult, figure: BoundFigure): string {
     .join("; ");
 }
 
-/** Judges the bounds of one result. */
-export class BoundJudge {
+/** Makes the checks of one result's bounds. */
+export class BoundChecks {
   private readonly fields: ResultFields;
 
-  /** `obstacle` is why no bound can be judged at all, and `untested` why none can pass. */
+  /** `untested` is why no bound can pass. */
   constructor(
     private readonly result: CommonResult,
     schema: z.ZodType,
-    private readonly obstacle: string | null,
     private readonly untested: string | null,
   ) {
     this.fields = new ResultFields(schema);
   }
 
   /** The gap is how far the value lies beyond its bounds, and the figure has the nearer of those. */
-  checkOf(name: string, bounds: Bounds): CheckResult {
+  checkOf(name: string, bounds: Bounds): Check {
     const { result } = this;
-    const open = (remedy: string): CheckResult => ({
-      name: EXPECT + name,
-      ...leftOpen(0, this.obstacle ?? remedy),
-    });
+    const check = { name: EXPECT + name, tolerance: 0, isRequired: true };
     const field = this.fields.find(name);
-    if (field === null) return open(NO_VALUE);
+    if (field === null) return { ...check, findings: { remedy: NO_VALUE } };
     // Only a run that an earlier release began can have got this far with such a bound.
     const mistake = boundMistake(field, bounds, result.scenario, this.hasValue);
-    if (mistake !== null) return open(`Its bound cannot be judged: ${mistake}`);
+    if (mistake !== null) return { ...check, findings: { remedy: `Its bound cannot be judged: ${mistake}` } };
 
     const value = valueOf(result, field);
     const bound = { field, value, bounds, bases: this.basesOf(field) };
     const note = noteOf(result, bound);
-    const doubt = unseenObstacle(bound, result, this.hasValue);
-    if (value === null) return { ...open(doubt ?? this.noValue(field)), ...(note && { note }) };
+    const unseen = unseenObstacle(bound, result, this.hasValue);
+    if (value === null) return { ...check, note, findings: { remedy: unseen ?? this.noValue(field) } };
 
     const { min = -Infinity, max = Infinity } = bounds;
     const observed = tidy(value);
     const predicted = observed - min < max - observed ? min : max;
-    const gap = gapOf(value, bounds);
-    const found = {
-      gap,
-      figure: { title: name, observed, predicted, isShare: false },
-      ...(note && { note }),
+    const figure = { title: name, observed, predicted, isShare: false };
+    return {
+      ...check,
+      note,
+      findings: { exact: { gap: gapOf(value, bounds), interval: null, at: null, figure } },
+      doubt: unseen ?? this.untested ?? undefined,
+      remedy: this.remedyFor(name, bounds),
     };
-    const reason = this.obstacle ?? (gap === 0 ? (doubt ?? this.untested) : null);
-    if (reason !== null) return { ...open(reason), ...found };
-    if (gap === 0) return { ...open(""), ...found, verdict: "agrees", remedy: null };
-    return { ...open(this.remedyFor(name, bounds)), ...found, verdict: "disagrees" };
   }
 
   private readonly hasValue = (name: string): boolean => {
