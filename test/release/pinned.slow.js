@@ -1,13 +1,13 @@
-// Holds the whole output of small runs against a recording. After a change that is meant to alter it, record again
-// with GOSSIPLAB_RECORD=1 and read the difference: the words may change, and the numbers of a seed may not.
-import { readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
+// Holds small runs against two recordings in test/fixtures/pinned:
+// - numbers/ has what a seed promises, one value a line. A change to one of these lines is a change of result.
+// - texts/ has what a few commands print. Its words may change.
+// After a change that is meant to alter either, record again with GOSSIPLAB_RECORD=1 and read the difference.
+import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { fileURLToPath } from "node:url";
 import test from "ava";
 import { sets } from "../support/cli.js";
 import { withStoredRuns } from "./stored-runs.js";
 
-const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 const SMALL = {
   nodes: 30,
   items: 40,
@@ -90,53 +90,123 @@ const CASES = {
   ],
 };
 
-/** Leaves out times, paths, the last digits of a fraction, and what a page repeats or bundles. */
-const masked = (text, cwd) =>
-  text
-    .replaceAll(cwd, "HERE")
-    .replaceAll(ROOT, "ROOT/")
-    .replace(/[\d,]+ (exchanges|datagrams) a second/g, "SPEED $1 a second")
-    .replace(/("(?:exchanges|datagrams)PerSecond":)[\d.e+]+/g, "$1SPEED")
-    .replace(/\d+\.\d{10,}/g, (number) => String(Number(Number(number).toPrecision(9))))
-    .replace(/sha256-[\w+/=]+/, "sha256")
-    .replace(/<(style|script)\b.*?<\/\1>/gs, "<$1>");
+/** The cases whose printed text is recorded too. */
+const WITH_TEXT = new Set(["shuffle-simulated", "cache-module", "rumour-simulated", "maelstrom", "sweep"]);
+
+/** Fields of a JSON output that no seed promises. */
+const UNPINNED_FIELDS = new Set([
+  ...["explanation", "remedy", "detail", "note", "notices", "diagnosis", "title"], // sentences
+  ...["exchangesPerSecond", "datagramsPerSecond", "version"], // depend on the machine or the release
+  "scenario", // the input
+]);
+
+/** The files of an output folder that hold results. */
+const RESULT_FILE = /^(result\.json|steps\.json|trace\.jsonl|.*\.csv)$/;
+
+/** A fraction keeps nine digits, since its last ones depend on the order in which a sum was taken. */
+const rounded = (number) => (Number.isInteger(number) ? number : Number(number.toPrecision(9)));
+
+/** A line `path = value` for each value in parsed JSON. Fields are sorted, since their order means nothing. */
+function jsonLines(path, value) {
+  if (typeof value === "number") return [`${path} = ${rounded(value)}`];
+  if (value === null || typeof value !== "object" || Object.keys(value).length === 0)
+    return [`${path} = ${JSON.stringify(value)}`];
+  if (Array.isArray(value)) return value.flatMap((entry, index) => jsonLines(`${path}[${index}]`, entry));
+  return Object.keys(value)
+    .filter((field) => !UNPINNED_FIELDS.has(field))
+    .sort()
+    .flatMap((field) => {
+      if (field !== "checks") return jsonLines(`${path}.${field}`, value[field]);
+      return checkLines(`${path}.checks`, value.checks);
+    });
+}
+
+/** Checks go by their names, so that a line says which check it is about. */
+const checkLines = (path, checks) => [
+  `${path} = ${checks.map(({ name }) => name).join()}`,
+  ...checks.flatMap(({ name, ...check }) => jsonLines(`${path}[${name}]`, check)),
+];
+
+/** The header, and a line `file.column[row] = value` for each cell that is not empty. */
+function csvLines(file, text) {
+  const [header, ...rows] = text
+    .trimEnd()
+    .split(/\r?\n/)
+    .map((line) => line.split(/,(?=(?:[^"]*"[^"]*")*[^"]*$)/));
+  const cellLines = (column, index) =>
+    rows.flatMap((cells, row) => {
+      const cell = cells[index];
+      if (cell === "") return [];
+      return [`${file}.${column}[${row}] = ${/^-?\d+\.\d+/.test(cell) ? rounded(Number(cell)) : cell}`];
+    });
+  const isSpeed = (column) => /^(exchanges|datagrams)_per_second$/.test(column);
+  return [
+    `${file} = ${header.join()}`,
+    ...header.flatMap((column, index) => (isSpeed(column) ? [] : cellLines(column, index))),
+  ];
+}
+
+function fileLines(folder, file) {
+  const text = readFileSync(join(folder, file), "utf8");
+  if (file.endsWith(".csv")) return csvLines(file, text);
+  if (file.endsWith(".json")) return jsonLines(file.replace(".json", ""), JSON.parse(text));
+  const records = text.trimEnd().split("\n");
+  return records.flatMap((record, index) => jsonLines(`${file}[${index}]`, JSON.parse(record)));
+}
 
 const isFolder = (word) => /^(out$|finished\/)/.test(word);
 
-function filesIn(folder) {
-  const names = readdirSync(folder, { recursive: true }).map((name) => name.replaceAll("\\", "/"));
-  return names
-    .filter((name) => statSync(join(folder, name)).isFile() && !/^(points|inputs)|log\.jsonl$/.test(name))
-    .sort()
-    .map((name) => {
-      const text = readFileSync(join(folder, name), "utf8");
-      return [name, name.endsWith(".html") ? text.replace(/<svg.*?<\/svg>/gs, "<svg>") : text];
-    });
+function holdAgainstRecording(t, file, text) {
+  const recording = new URL(`../fixtures/pinned/${file}`, import.meta.url);
+  if (process.env.GOSSIPLAB_RECORD === "1") writeFileSync(recording, text);
+  t.is(text, readFileSync(recording, "utf8"), `${file} differs`);
+}
+
+function assertSummaryFitsScreen(t, summary, cwd) {
+  const lines = summary.trimEnd().split("\n");
+  t.regex(summary, /^Verdict: \w+\./);
+  t.true(lines.length <= 28);
+  t.deepEqual(
+    lines.filter((line) => [...line].length > 80 && !line.includes(cwd)),
+    [],
+  );
+}
+
+/** Plays the commands of a case, and gives what they printed and the lines of their numbers. */
+async function play(t, commands) {
+  const shell = withStoredRuns(t);
+  const outputOf = async (words) => {
+    const { code, stdout, stderr } = await shell.run(words);
+    t.is(code, 0, stderr);
+    return stdout;
+  };
+  const texts = [];
+  const numbers = [];
+  for (const [index, words] of commands.entries()) {
+    const [command] = words;
+    const text = await outputOf(words);
+    texts.push(`==== gossiplab ${command}\n${text}`);
+    if (command === "run") assertSummaryFitsScreen(t, text, shell.cwd);
+    // These commands write no file.
+    if (command === "predict" || command === "explain")
+      numbers.push(...jsonLines(`${command}${index + 1}`, JSON.parse(await outputOf([...words, "--json"]))));
+  }
+  const folderName = commands[0].find(isFolder);
+  if (folderName !== undefined) {
+    const folder = join(shell.cwd, folderName);
+    const files = readdirSync(folder).filter((file) => RESULT_FILE.test(file));
+    numbers.push(...files.sort().flatMap((file) => fileLines(folder, file)));
+  }
+  const text = texts
+    .join("\n")
+    .replaceAll(shell.cwd, "HERE")
+    .replace(/[\d,]+ (exchanges|datagrams) a second/g, "SPEED $1 a second");
+  return { numbers, text };
 }
 
 for (const [name, commands] of Object.entries(CASES))
   test(`${name} gives the output that was recorded`, async (t) => {
-    const shell = withStoredRuns(t);
-    const parts = [];
-    for (const words of commands) {
-      const { code, stdout, stderr } = await shell.run(words);
-      t.is(code, 0, stderr);
-      parts.push([`gossiplab ${words[0]}`, stdout]);
-      if (words[0] !== "run") continue;
-      t.regex(stdout, /^Verdict: \w+\./);
-      t.true(stdout.trimEnd().split("\n").length <= 28);
-      t.deepEqual(
-        stdout.split("\n").filter((line) => [...line].length > 80 && !line.includes(shell.cwd)),
-        [],
-      );
-      const verbose = await shell.run(["run", "--resume", words.find(isFolder), "--verbose"]);
-      parts.push(["gossiplab run --verbose", verbose.stdout]);
-    }
-    const folder = commands[0].find(isFolder);
-    if (folder !== undefined) parts.push(...filesIn(join(shell.cwd, folder)));
-    const output = parts.map(([title, text]) => `==== ${title}\n${masked(text, shell.cwd)}`).join("\n");
-
-    const recording = new URL(`../fixtures/pinned/${name}.txt`, import.meta.url);
-    if (process.env.GOSSIPLAB_RECORD === "1") writeFileSync(recording, output);
-    t.is(output, readFileSync(recording, "utf8"));
+    const { numbers, text } = await play(t, commands);
+    holdAgainstRecording(t, `numbers/${name}.txt`, `${numbers.join("\n")}\n`);
+    if (WITH_TEXT.has(name)) holdAgainstRecording(t, `texts/${name}.txt`, text);
   });
