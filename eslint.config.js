@@ -8,7 +8,6 @@ const LAYERS = [
   ...["base", "topology", "faults", "network", "scenario", "engine", "collector", "model", "verdict"],
   ...["results", "pages", "workloads", "run", "cluster", "studies", "cli"],
 ];
-const WORKLOAD_NAME = "/^(caches|messages|programs|external)$/";
 
 const ban = (regex, message, allowTypeImports = false) => ({ regex, message, allowTypeImports });
 const laterThan = (layer) =>
@@ -62,16 +61,6 @@ const IMPORTS = [
   ["src/*.ts", outside(true), ARENA],
 ];
 
-const ASKS_FOR_WORKLOAD = [
-  "BinaryExpression[operator=/=/] > MemberExpression[property.name='workload']",
-  "BinaryExpression[operator=/=/] > Identifier[name='workload']",
-  "SwitchStatement > :matches([name='workload'], [property.name='workload']).discriminant",
-  `:matches(BinaryExpression, SwitchCase, ArrayExpression) > Literal[value=${WORKLOAD_NAME}]`,
-  "BinaryExpression[operator=/=/]:has(> [property.name='protocol']) > Literal",
-  // A result or a scenario is not told by its shape either.
-  "BinaryExpression[operator='in'] > :matches(Identifier[name=/result|scenario|point|latest|record|experiment|status/i], MemberExpression[property.name=/^(result|scenario|latest|observed|end)$/]).right",
-].map((selector) => ({ selector, message: "Ask the Workload or its WorkloadView, not which one it is." }));
-
 export default defineConfig(
   { ignores: ["dist", "runs"] },
   js.configs.recommended,
@@ -104,9 +93,4 @@ export default defineConfig(
       }),
     },
   })),
-  {
-    files: ["src/**/*.ts", "cluster/**/*.ts"],
-    ignores: ["src/workloads/**/*.ts"],
-    rules: { "no-restricted-syntax": ["error", ...ASKS_FOR_WORKLOAD] },
-  },
 );

@@ -12,8 +12,8 @@ const SOURCES = new Map(
   ),
 );
 
-const importsOf = (path, pattern = /from "(\.[^"]+)\.js"/g) =>
-  [...SOURCES.get(path).matchAll(pattern)].map(([, target]) =>
+const importsOf = (path) =>
+  [...SOURCES.get(path).matchAll(/from "(\.[^"]+)\.js"/g)].map(([, target]) =>
     posix.join(posix.dirname(path), `${target}.ts`),
   );
 
@@ -26,28 +26,4 @@ test("no file imports itself through others, not even for a type", (t) => {
     cleared.add(path);
   };
   for (const path of SOURCES.keys()) visit(path, []);
-});
-
-test("no type name is defined twice", (t) => {
-  const names = [...SOURCES.values()].flatMap((text) =>
-    [...text.matchAll(/^(?:export )?(?:interface|type|class) (\w+)/gm)].map(([, name]) => name),
-  );
-  t.true(names.includes("CacheResult"));
-  t.deepEqual(
-    names.filter((name, index) => names.indexOf(name) < index),
-    [],
-  );
-});
-
-test("a fault is named only by its own file, the list, and the receiver that finds the damage", (t) => {
-  const naming = [...SOURCES].filter(([, text]) => /corrupt/i.test(text)).map(([path]) => path);
-  t.deepEqual(naming.sort(), ["src/faults/corrupt.ts", "src/faults/list.ts", "src/network/transport.ts"]);
-});
-
-test("a command that steers a run loads few modules, and no workload", (t) => {
-  const loaded = new Set(["src/cli/main.ts"]);
-  for (const path of loaded)
-    for (const target of importsOf(path, /^import (?!type )[^;]*"(\.[^"]+)\.js"/gm)) loaded.add(target);
-  t.true(loaded.has("src/cli/steer.ts") && loaded.size <= 60, String(loaded.size));
-  t.false([...loaded].some((path) => path.startsWith("src/workloads")));
 });

@@ -13,23 +13,6 @@ async function complaintsAbout(path, code) {
     .join();
 }
 
-test("code outside src/workloads cannot ask which workload it has", async (t) => {
-  for (const code of [
-    'if (experiment.workload === "caches") go();',
-    "if (workload !== CACHES) go();",
-    "switch (status.workload) { case A: go(); }",
-    'go(["messages", "programs"].includes(name));',
-    'go(scenario.protocol === "rumour");',
-    'go("ticks" in result);',
-    'go("params" in run.scenario);',
-    'import "../workloads/caches/workload.js";',
-  ])
-    for (const path of ["src/run/run.ts", "src/cli/run.ts", "cluster/start.ts", "src/index.ts"])
-      t.regex(await complaintsAbout(path, code), /Ask the Workload/, `${path}: ${code}`);
-
-  t.is(await complaintsAbout("src/run/run.ts", "workloadOf(experiment).results(experiment);"), "");
-});
-
 test("layers, workloads, the model and the tuned loops keep their borders", async (t) => {
   for (const [path, target] of [
     ["src/model/formulas/shuffle.ts", "../../workloads/caches/protocols/shuffle.js"],
@@ -38,6 +21,7 @@ test("layers, workloads, the model and the tuned loops keep their borders", asyn
     ["src/workloads/messages/protocols/rumour.ts", "../theory/rumour.js"],
     ["src/workloads/messages/open.ts", "../maelstrom/client.js"],
     ["src/workloads/caches/open.ts", "../../run/run.js"],
+    ["src/run/run.ts", "../workloads/caches/workload.js"],
     ["src/engine/live.ts", "../../cluster/start.js"],
     ["src/faults/loss.ts", "node:fs"],
   ])

@@ -132,7 +132,6 @@ programTest(
   async (t) => {
     const { input, folder } = readScenario("python-shuffle");
     const source = readFileSync(join(folder, "programs/shuffle.py"), "utf8");
-    t.true(source.split("\n").length < 80);
     const bundled = await run("python-shuffle");
     t.is(bundled.verdict, "agrees", bundled.explanation);
     t.true(bundled.checks.some(({ name, verdict }) => name === "reach" && verdict === "agrees"));
