@@ -6,7 +6,7 @@ import typescript from "typescript-eslint";
 /** Lowest first. A folder may import only from those before it. */
 const LAYERS = [
   ...["base", "topology", "faults", "network", "scenario", "engine", "collector", "model", "verdict"],
-  ...["results", "pages", "workloads", "run", "cluster", "studies", "cli"],
+  ...["results", "pages", "measurements", "workloads", "run", "cluster", "studies", "cli"],
 ];
 
 const ban = (regex, message, allowTypeImports = false) => ({ regex, message, allowTypeImports });
@@ -15,7 +15,10 @@ const laterThan = (layer) =>
     `\\.\\./(src/)?((${LAYERS.slice(LAYERS.indexOf(layer) + 1).join("|")})/|index\\.js|library-)`,
     "Import only from lower layers.",
   );
-const outside = (typesPass) => ban("/workloads/[^/]+/", "Ask the Workload or its WorkloadView.", typesPass);
+const OUTSIDE = ban(
+  "/workloads/[^/]+/",
+  "Reach a workload through src/workloads, and not through its own folder.",
+);
 const otherWorkloads = (names) => ban(`\\.\\./(${names})/`, "This workload must not know that one.");
 const ARENA = ban("/arena\\.js", "Tuned loops stay behind Cache, ItemBatch, RandomStream and CacheScan.");
 const PURE = ban("^(node:|xstate)", "The rules and the models do no I/O.");
@@ -26,7 +29,7 @@ const IMPORTS = [
   ...LAYERS.map((layer) => [
     layer === "cluster" ? "cluster/**/*.ts" : `src/${layer}/**/*.ts`,
     laterThan(layer),
-    outside(),
+    OUTSIDE,
     ARENA,
   ]),
   ...["faults", "collector", "model"].map((layer) => [`src/${layer}/**/*.ts`, laterThan(layer), ARENA, PURE]),
@@ -56,9 +59,9 @@ const IMPORTS = [
   ["src/workloads/caches/{cache/*,module/item-lists.ts}", laterThan("workloads"), NO_MODEL, PURE],
   ["src/base/random.ts", laterThan("base"), PURE],
   ["src/collector/cache-scan.ts", laterThan("collector"), PURE],
-  // The paper's experiments and the library's signatures name a workload's types, and run none of its code.
-  ["src/studies/reproduce/**/*.ts", laterThan("studies"), outside(true), ARENA],
-  ["src/*.ts", outside(true), ARENA],
+  // The paper's experiments and the library's signatures name a workload's result.
+  ["src/studies/reproduce/**/*.ts", laterThan("studies"), ARENA],
+  ["src/*.ts", ARENA],
 ];
 
 export default defineConfig(

@@ -1,7 +1,9 @@
 import { checkHeap, checkMemory, mayOutgrowHeap, type HostShare } from "../src/run/footprint.js";
 import type { Experiment } from "../src/scenario/scenario.js";
 import { NO_CONTENTS } from "../src/workloads/heap.js";
+import { contentsOf } from "../src/workloads/heap-watch.js";
 import { workloadOf } from "../src/workloads/list.js";
+import { measurementsOf } from "../src/workloads/measuring.js";
 import type { RoundContents } from "../src/workloads/workload.js";
 import { TrialPool } from "./trials/trial-pool.js";
 
@@ -24,7 +26,7 @@ async function rehearse(experiment: Experiment): Promise<RoundContents> {
   await pool.open();
   const { record } = await pool.run(0);
   await pool.close();
-  return workloadOf(experiment).contentsOf?.(record?.rounds ?? []) ?? NO_CONTENTS;
+  return contentsOf(measurementsOf(experiment), record?.rounds ?? []);
 }
 
 /** Refuses a run that is too large for this machine. Programs and protocol objects cannot be rehearsed in a thread. */

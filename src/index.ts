@@ -15,7 +15,7 @@ import { gridOf } from "./studies/sweep/axes.js";
 import type { SweepSummary } from "./studies/sweep/summary.js";
 import { sweepGrid } from "./studies/sweep/sweep.js";
 import type { Prediction } from "./workloads/caches/prediction/predict.js";
-import type { CacheResult } from "./workloads/caches/results/result.js";
+import type { CacheResult } from "./workloads/caches/result.js";
 import { predictionOf } from "./workloads/list.js";
 import type { MessagePrediction } from "./workloads/messages/theory/theory-side.js";
 import { openSource } from "./workloads/open.js";
@@ -25,7 +25,7 @@ export type { Cluster, MessageOrProgramResult as MessageResult, Status } from ".
 export type { AppliedChange } from "./results/api-answers.js";
 export type { NodeView } from "./engine/node-view.js";
 export type { Prediction } from "./workloads/caches/prediction/predict.js";
-export type { CacheResult as Result } from "./workloads/caches/results/result.js";
+export type { CacheResult as Result } from "./workloads/caches/result.js";
 export type { MessageNode, MessageProtocol } from "./workloads/messages/protocols/protocol.js";
 export type { MessagePrediction } from "./workloads/messages/theory/theory-side.js";
 export type { FaultsInput, MessageScenarioInput, ScenarioInput } from "./library-input.js";

@@ -5,18 +5,19 @@ import { changeSchema, type CacheFate, type Nodes } from "./faults/changes.js";
 import { ANY_NODE } from "./faults/node-set.js";
 import type { FaultsInput } from "./library-input.js";
 import type { AppliedChange, RunStatus } from "./results/api-answers.js";
+import type { CommonResult } from "./results/result.js";
 import { viewNode } from "./run/api/routes.js";
 import type { RunHandle } from "./run/api/run-handle.js";
 import { faultChangeOf } from "./scenario/fault-edits.js";
 import type { RoundPoint } from "./verdict/analysis.js";
 import type { CheckName } from "./verdict/checks/list.js";
 import type { CheckResult, ExpectName } from "./verdict/check-result.js";
-import type { CacheResult } from "./workloads/caches/results/result.js";
-import type { ExternalResult } from "./workloads/external/results.js";
+import { isCacheResult, type CacheResult } from "./workloads/caches/result.js";
+import type { ExternalResult } from "./workloads/external/result.js";
 import type { WorkloadName } from "./workloads/list.js";
 import type { BroadcastCheckName } from "./workloads/maelstrom/opinion.js";
-import type { ProgramResult } from "./workloads/maelstrom/results.js";
-import type { MessagePoint, MessageResult } from "./workloads/messages/results/result.js";
+import type { ProgramResult } from "./workloads/maelstrom/result.js";
+import type { MessagePoint, MessageResult } from "./workloads/messages/result.js";
 import type { MessageCheckName } from "./workloads/messages/theory/list.js";
 
 /** The library has one type for these workloads. Only Maelstrom's has `broadcast`, and only `external` has `kernelDrops`. */
@@ -26,14 +27,22 @@ export interface MessageOrProgramResult
   readonly checks: CheckResult<MessageCheckName | CheckName | BroadcastCheckName | ExpectName>[];
 }
 
+const isMessageResult = (result: CommonResult): result is MessageOrProgramResult => !isCacheResult(result);
+
 export type AnyResult = CacheResult | MessageOrProgramResult;
 export type Status<Latest = RoundPoint> = RunStatus<Latest> & { workload: WorkloadName };
+
+/** The engine knows a result by its common fields alone. Its `workload` says which others it has. */
+function typed(result: CommonResult): AnyResult {
+  if (isCacheResult(result) || isMessageResult(result)) return result;
+  throw new Error(`The library has no type for a result of the workload ${result.workload}.`);
+}
 
 /** The result of a run that has ended. If it failed, the error's `cause` is the result so far. */
 export async function resultOf(run: RunHandle): Promise<AnyResult> {
   const result = await run.finished;
   if (result.failure !== null) throw new RunFailure(result.failure, { cause: result });
-  return result as AnyResult;
+  return typed(result);
 }
 
 type StatusOf<Outcome> = Status<Outcome extends CacheResult ? RoundPoint : MessagePoint>;
@@ -88,7 +97,7 @@ export function clusterOf(run: RunHandle, dashboard: string | null): Cluster<Any
   return {
     dashboard,
     status: () => structuredClone(run.status()) as StatusOf<AnyResult>,
-    observations: () => structuredClone(run.resultSoFar()) as AnyResult,
+    observations: () => typed(structuredClone(run.resultSoFar())),
     node: (id) => viewNode(run, { id: String(id) }),
     setFaults: async (faults) => run.steering().apply((inForce) => faultChangeOf(faults, inForce)),
     insert: (nodes = ANY_NODE) => apply({ insert: nodes }),

@@ -2,7 +2,8 @@ import { randomInt } from "node:crypto";
 import { zeros } from "../../src/base/totals.js";
 import { msOf } from "../../src/base/units.js";
 import type { Death, NodeView } from "../../src/engine/node-view.js";
-import type { Counters, Recorder, TrialEnding } from "../../src/engine/recorder.js";
+import type { Counters } from "../../src/engine/counters.js";
+import type { Recorder, TrialEnding } from "../../src/engine/recorder.js";
 import { epochMs, RoundLog, type TrialRecord } from "../../src/engine/trial.js";
 import type { Change } from "../../src/faults/changes.js";
 import { outstanding } from "../../src/network/ledger.js";
@@ -15,6 +16,7 @@ import type {
   TrialRunner,
 } from "../../src/run/trial-runner.js";
 import { workloadOf } from "../../src/workloads/list.js";
+import { recorderFor } from "../../src/workloads/measuring.js";
 import type { WorkerSupply } from "./link.js";
 import { drain, WorkerGroup, type ClockReading } from "./worker-group.js";
 
@@ -42,7 +44,7 @@ class LiveTrial implements LiveNodes {
     private readonly observer: LiveObserver | null,
   ) {
     const [{ experiment }, listener] = [context, observer ?? this.recorded];
-    this.recorder = workloadOf(experiment).recorder(experiment, trial, group.workers.length, listener);
+    this.recorder = recorderFor(experiment, trial, group.workers.length, listener);
     this.begun = { round: -1, counters: this.recorder.counters };
     this.periodMs = msOf(context.experiment.scenario.period);
   }

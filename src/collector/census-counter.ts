@@ -1,6 +1,6 @@
 import { recordOf } from "../base/records.js";
 import { addInto, sumCounts } from "../base/totals.js";
-import type { RoundRecord, WorkerCensus } from "./census.js";
+import type { ItemRound, WorkerCensus } from "./census.js";
 import { ItemCounter, joinedCensus } from "./item-counts.js";
 import { CURVE_KEYS, StreamCounter, type CurveKey } from "./stream.js";
 import type { ItemScenario } from "./tracers.js";
@@ -18,7 +18,7 @@ export class CensusCounter {
   next(
     censuses: readonly WorkerCensus[],
     corrections: readonly Int32Array[] = [],
-  ): Pick<RoundRecord, "census" | "items" | "stream"> & { readonly copies: Int32Array } {
+  ): Pick<ItemRound, "census" | "items" | "stream"> & { readonly copies: Int32Array } {
     const joined = joinedCensus(
       censuses.map((part) => part.items),
       corrections,

@@ -1,10 +1,8 @@
 import { zeros } from "../base/totals.js";
-import type { Change } from "../faults/changes.js";
 import type { Conditions } from "../faults/conditions.js";
 import type { NodeRange } from "../topology/topology.js";
 import { cacheScan, type CacheScan, type HeldItems, type ItemBounds } from "./cache-scan.js";
 import type { Coverage } from "./coverage.js";
-import type { PackedDurations } from "./durations.js";
 import { AGES, REACH_MEMORY, SplitTotals, type ItemCensus, type ItemCounts } from "./item-counts.js";
 import type { AgeSums, StreamCounts, TracerStream } from "./stream.js";
 import type { Tally, Violation } from "./tally.js";
@@ -97,12 +95,12 @@ export interface WorkerCensus extends Census {
   readonly stream?: StreamCounts;
 }
 
-export interface RoundRecord {
-  readonly changes: readonly Change[];
+/** One round of one trial whose nodes hold items. */
+export interface ItemRound {
   readonly tally: Tally;
   /** The census at the round's end. */
   readonly census: Census;
-  /** Null in a trial that the first release stored. */
+  /** Null before round 0, and in a stored trial that has no such counts. */
   readonly items: ItemCounts | null;
   /** The stream's tracers that this round took to their lifetime. */
   readonly stream?: AgeSums;
@@ -110,8 +108,8 @@ export interface RoundRecord {
   readonly isUnsampled?: true;
   /** Only the first that each worker saw is kept. */
   readonly violation?: Violation;
-  /** Of the tracers that nodes got in this round. */
-  readonly latencies?: PackedDurations;
+  /** In a single live trial: the copies of each ordinary item at the round's end. */
+  readonly copies?: Int32Array;
 }
 
 /** Counts the copies of every item, and the nodes that have ever held each tracer. */

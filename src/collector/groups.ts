@@ -1,12 +1,9 @@
-// The figures of each group of nodes that have one period.
+// Counts the turns and the tracers of each group of nodes that have one period.
 import * as z from "zod";
-import { addCounts, ratio } from "../base/totals.js";
-import type { GroupReport } from "../engine/recorder.js";
 import type { Conditions } from "../faults/conditions.js";
 import type { NodePeriods } from "../scenario/periods.js";
 import type { NodeRange } from "../topology/topology.js";
-import type { Bases } from "./basis.js";
-import { Durations, durationsSchema } from "./durations.js";
+import { Durations, durationsSchema, type PackedDurations } from "./durations.js";
 
 export const groupsSchema = z.array(
   z.object({
@@ -18,6 +15,12 @@ export const groupsSchema = z.array(
     latencyMs: durationsSchema.describe("From a tracer's birth to its reaching one of them."),
   }),
 );
+
+/** One worker's counts of one group. */
+export interface GroupReport {
+  readonly counts: Record<"turns" | "nodeRounds" | "reached" | "chances", number>;
+  readonly latencies: PackedDurations;
+}
 
 /** Counts one worker's nodes by their group. */
 export class GroupCounter {
@@ -50,43 +53,5 @@ export class GroupCounter {
       counts: { turns, nodeRounds: nodes * (round + 1), reached, chances: nodes * tracers },
       latencies: times.take() ?? [],
     }));
-  }
-}
-
-/** The groups' figures over all workers and trials. */
-export class GroupTotals {
-  private readonly groups: { readonly counts: GroupReport["counts"]; readonly times: Durations }[] = [];
-
-  add(reports: readonly (readonly GroupReport[])[] = []): void {
-    for (const [group, { counts, latencies }] of reports.flatMap((ofWorker) => [...ofWorker.entries()])) {
-      this.groups[group] ??= {
-        counts: { turns: 0, nodeRounds: 0, reached: 0, chances: 0 },
-        times: new Durations(),
-      };
-      addCounts(this.groups[group].counts, counts);
-      this.groups[group].times.addPacked(latencies);
-    }
-  }
-
-  bases({ groups }: NodePeriods): Bases {
-    return Object.fromEntries(
-      this.groups.map(({ counts, times }, index) => [
-        `groups.${index}.latencyMs`,
-        [times.basis("reached", counts.chances - counts.reached, counts.chances / groups[index].nodes)],
-      ]),
-    );
-  }
-
-  /** Until a trial has ended, the figures are null. */
-  summary({ groups }: NodePeriods): z.output<typeof groupsSchema> {
-    return groups.map((group, index) => {
-      const { counts, times } = this.groups.at(index) ?? {};
-      return {
-        ...group,
-        turnsPerRound: counts ? ratio(counts.turns, counts.nodeRounds) : null,
-        coverage: counts ? ratio(counts.reached, counts.chances) : null,
-        latencyMs: times?.summary() ?? null,
-      };
-    });
   }
 }

@@ -5,7 +5,7 @@ import { filesRead, type FileRead } from "../scenario/file-reads.js";
 import type { Experiment } from "../scenario/scenario.js";
 import type { Driver, Exchange, NodeGroup } from "./node-group.js";
 import type { Death, NodeView } from "./node-view.js";
-import type { RoundReport } from "./recorder.js";
+import type { FinalReport, RoundReport } from "./recorder.js";
 
 /** Sockets are read this many times after a deadline before it counts, since the reply may be waiting unread. */
 const READS_BEFORE_TIMEOUT = 3;
@@ -177,8 +177,7 @@ export class LiveEngine {
     return { waiting: this.group.waiting, ledger: this.group.shard.counters.ledger };
   }
 
-  /** Gives the shard's final report. */
-  async finish(): Promise<unknown> {
+  async finish(): Promise<FinalReport> {
     await this.close();
     return this.group.shard.finalReport(this.ranInFull);
   }

@@ -7,9 +7,10 @@ import { FaultGate, type Transport, type TransportHooks } from "../network/trans
 import type { FileRead } from "../scenario/file-reads.js";
 import type { Experiment } from "../scenario/scenario.js";
 import type { NodeRange } from "../topology/topology.js";
+import type { Counters, ExchangeCounts } from "./counters.js";
 import type { Death, NodeState } from "./node-view.js";
 import { EventQueue } from "./queues.js";
-import type { Counters, ExchangeCounts, RoundReport } from "./recorder.js";
+import type { FinalReport, RoundReport } from "./recorder.js";
 import { ROUND_START, Timetable } from "./timetable.js";
 
 /** One worker's part of a trial, without the means of carrying messages: what all three modes have in common. */
@@ -17,6 +18,8 @@ export abstract class Shard {
   abstract readonly exchanges: ExchangeCounts;
   readonly conditions: Conditions;
   readonly gate: FaultGate;
+  /** Whether the rounds after the present one would show nothing, so that a trial may end there. */
+  isExhausted = false;
 
   constructor(
     experiment: Experiment,
@@ -43,8 +46,8 @@ export abstract class Shard {
 
   /** Counts the state that `round` starts from, and then applies its changes. Gives null in the warm-up. */
   abstract enterRound(round: number, changes?: readonly Change[]): RoundReport | null;
-  /** What the workload's recorder needs to end the trial. `isRoundOver` is false after a stop within a round. */
-  abstract finalReport(isRoundOver: boolean): unknown;
+  /** Call it when no exchange is under way. `isRoundOver` is false after a stop within a round. */
+  abstract finalReport(isRoundOver: boolean): FinalReport;
   /** One of `MAP_STATES` for each hosted node. */
   abstract map(tracer: number): string;
   /** The digest of the nodes as they are now, in a workload whose trials may end early. */
@@ -99,7 +102,7 @@ export abstract class NodeGroup {
   protected readonly periodMs: number;
   readonly range: NodeRange;
   private readonly capture: Capture | null;
-  /** By paused node: what has come due for it, but for datagrams. */
+  /** Timers that fired while a node was paused. The transport queues its datagrams. */
   private readonly overdue = new Map<number, (() => void)[]>();
 
   /** Programs keep their own time, so their clock need not wake for turns. */

@@ -1,79 +1,95 @@
-// What a trial's records have in common, whatever the workload.
-import * as z from "zod";
-import { keysOf, recordOf } from "../base/records.js";
+// Joins what the workers of a trial report into the record of that trial. It knows no workload.
+import { createHash } from "node:crypto";
 import { sumCounts } from "../base/totals.js";
 import type { Change } from "../faults/changes.js";
-import type { Birth } from "../faults/conditions.js";
-import { newLedger, type Ledger } from "../network/ledger.js";
+import { newCounters, type Counters } from "./counters.js";
 
-/** started = completed + timedOut + refused + abandoned, once no node waits. */
-export const exchangeCountsSchema = z.object({
-  started: z.int(),
-  completed: z.int().describe("The overlapped ones included."),
-  timedOut: z.int(),
-  refused: z.int(),
-  abandoned: z.int(),
-  overlapped: z.int(),
-  unplaced: z.int().describe("Items, not exchanges."),
-  missedTicks: z.int(),
-  pausedTicks: z.int().default(0).describe("Turns that passed while their node was paused."),
-  late: z.int().describe("Replies that came after their timeout."),
-  repeated: z.int().describe("Second copies of a message."),
-  noPeer: z.int().describe("Turns on which a node had nobody to contact."),
-});
+/** What each measurement has counted, under that measurement's name. Only the measurement knows the type of its part. */
+export type Parts = Readonly<Record<string, unknown>>;
 
-export type ExchangeCounts = z.output<typeof exchangeCountsSchema>;
-
-export function newExchangeCounts(): ExchangeCounts {
-  return recordOf(keysOf(exchangeCountsSchema.shape), () => 0);
-}
-
-export interface Counters {
-  /** A message protocol has only ticks: those taken count as `started`. */
-  readonly exchanges: ExchangeCounts;
-  readonly ledger: Ledger;
-}
-
-export const newCounters = (): Counters => ({ exchanges: newExchangeCounts(), ledger: newLedger() });
-
-/** One worker's counts of the nodes that have one period. `latencies` are packed as `Durations` does. */
-export interface GroupReport {
-  readonly counts: Record<"turns" | "nodeRounds" | "reached" | "chances", number>;
-  readonly latencies: readonly number[];
-}
-
-/** What a worker says as `round` begins, and once more when it has drained. */
+/** What a worker says as `round` begins. */
 export interface RoundReport extends Counters {
   readonly round: number;
   /** The users' changes that apply from this round. */
   readonly changes: readonly Change[];
-  /** In its last report, where nodes have periods of their own. */
-  readonly groups?: readonly GroupReport[];
+  /**
+   * The rounds that it has finished counting since its last report, in order. Under delay, that takes some rounds.
+   * The first one of a trial is the state before round 0.
+   */
+  readonly counted: readonly Parts[];
+}
+
+/** What a worker says when no exchange is under way any more. */
+export interface FinalReport extends Counters, Pick<RoundReport, "counted"> {
+  /** What it has of the rounds that a stop cut short. */
+  readonly cutShort: readonly Parts[];
+  readonly end: Parts;
+  readonly digest: string | null;
+}
+
+/** Joins one measurement's parts from the workers of one trial. They come in the order of the workers' nodes. */
+export interface Merger<Round = unknown, End = unknown> {
+  round?(parts: readonly unknown[]): Round;
+  /** `leftover` are the parts of the rounds that not every worker finished. */
+  end?(parts: readonly unknown[], leftover: readonly unknown[]): End;
+}
+
+/** The merger of a measurement whose parts all come from one worker, or are the same from each. */
+export const fromOneWorker = <Round, End>(): Merger<Round, End> => ({
+  round: ([only]: readonly Round[]) => only,
+  end: ([only]: readonly End[]) => only,
+});
+
+export interface RoundRecord {
+  /** The users' changes that applied from this round. */
+  readonly changes: readonly Change[];
+  readonly parts: Parts;
 }
 
 export interface TrialEnding extends Counters {
-  /** Null if a worker failed before it could say. */
-  readonly state: { readonly digest: string | null } | null;
-  /** By worker. */
-  readonly groups?: readonly (readonly GroupReport[])[];
-  /** The insertions that found their node down. */
-  readonly unborn?: readonly Birth[];
   /** The times at which round 0 began and the last exchange ended, in milliseconds since 1970. */
   readonly span: readonly [number, number];
+  /** False if a worker failed, so that its last datagrams cannot be accounted for. `parts` is then empty. */
+  readonly isDrained: boolean;
+  /** The ledger of a stored trial may have no count of bytes. */
+  readonly lacksBytes?: true;
+  readonly digest: string | null;
+  readonly parts: Parts;
 }
 
-export interface RoundListener<Start = unknown, Round = unknown> {
-  onStart(census: Start): void;
-  /** Where nodes hold items, `copies` are those of each ordinary item at the round's end. */
-  onRound(record: Round, copies?: Int32Array): void;
+export interface RoundListener {
+  /** The state before round 0. */
+  onStart(parts: Parts): void;
+  onRound(record: RoundRecord): void;
 }
 
-/** Joins the reports of a trial's workers into whole rounds, in order. */
-export abstract class Recorder<End extends TrialEnding = TrialEnding> {
+/** A digest of digests, in their order. */
+export function combineDigests(digests: readonly string[]): string | null {
+  if (digests.length <= 1) return digests.at(0) ?? null;
+  return createHash("sha256").update(digests.join()).digest("hex");
+}
+
+const partsNamed = (name: string, all: readonly Parts[]): unknown[] =>
+  all.map((parts) => parts[name]).filter((part) => part !== undefined);
+
+/** Hands each round to its listener once all workers have counted it. */
+export class Recorder {
   private readonly latest: Counters[];
+  /** By worker: the rounds that wait for those of the others. */
+  private readonly waiting: Parts[][];
+  /** By round that is not yet recorded. */
+  private readonly changes = new Map<number, readonly Change[]>();
+  /** The state before round 0 counts as round −1. */
+  private nextRound = -1;
 
-  constructor(protected readonly workers: number) {
+  /** `mergers` are by the name of their measurement. */
+  constructor(
+    private readonly mergers: ReadonlyMap<string, Merger>,
+    workers: number,
+    private readonly listener: RoundListener,
+  ) {
     this.latest = Array.from({ length: workers }, newCounters);
+    this.waiting = Array.from({ length: workers }, () => []);
   }
 
   /** The sum of what each worker said last. */
@@ -82,11 +98,44 @@ export abstract class Recorder<End extends TrialEnding = TrialEnding> {
   }
 
   add(worker: number, report: RoundReport): void {
-    this.latest[worker] = { exchanges: report.exchanges, ledger: report.ledger };
+    // All workers apply the same changes.
+    if (worker === 0 && report.changes.length > 0) this.changes.set(report.round, report.changes);
     this.take(worker, report);
   }
 
-  /** `finalReports` is null for a trial that failed. */
-  abstract finish(finalReports: readonly unknown[] | null, span: TrialEnding["span"]): End;
-  protected abstract take(worker: number, report: RoundReport): void;
+  /** `reports` is null for a trial that failed. */
+  finish(reports: readonly FinalReport[] | null, span: TrialEnding["span"]): TrialEnding {
+    if (reports === null) return { ...this.counters, span, isDrained: false, digest: null, parts: {} };
+    reports.forEach((report, worker) => this.take(worker, report));
+    const ends = reports.map(({ end }) => end);
+    const unfinished = reports.flatMap(({ cutShort }, worker) => [...this.waiting[worker], ...cutShort]);
+    const parts: Record<string, unknown> = {};
+    for (const [name, merger] of this.mergers) {
+      const own = partsNamed(name, ends);
+      const leftover = partsNamed(name, unfinished);
+      if (own.length + leftover.length > 0) parts[name] = merger.end?.(own, leftover);
+    }
+    const digest = combineDigests(reports.flatMap((report) => report.digest ?? []));
+    return { ...this.counters, span, isDrained: true, digest, parts };
+  }
+
+  private take(worker: number, { exchanges, ledger, counted }: RoundReport | FinalReport): void {
+    this.latest[worker] = { exchanges, ledger };
+    for (const parts of counted) this.waiting[worker].push(parts);
+    while (this.waiting.every((rounds) => rounds.length > 0))
+      this.record(this.waiting.flatMap((rounds) => rounds.splice(0, 1)));
+  }
+
+  private record(ofWorkers: readonly Parts[]): void {
+    const parts: Record<string, unknown> = {};
+    for (const [name, merger] of this.mergers) {
+      const own = partsNamed(name, ofWorkers);
+      if (own.length > 0) parts[name] = merger.round?.(own);
+    }
+    const round = this.nextRound++;
+    if (round < 0) return this.listener.onStart(parts);
+    const changes = this.changes.get(round) ?? [];
+    this.changes.delete(round);
+    this.listener.onRound({ changes, parts });
+  }
 }

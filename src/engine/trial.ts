@@ -1,16 +1,16 @@
-import { createHash } from "node:crypto";
 import type { FileRead } from "../scenario/file-reads.js";
+import type { Counters } from "./counters.js";
 import type { Shard } from "./node-group.js";
-import type { Counters, Recorder, RoundListener, RoundReport, TrialEnding } from "./recorder.js";
+import type { Parts, Recorder, RoundListener, RoundRecord, TrialEnding } from "./recorder.js";
 
-export interface TrialRecord<Start = unknown, Round = unknown, End extends TrialEnding = TrialEnding> {
+export interface TrialRecord {
   readonly trial: number;
   /** False if it was stopped. A trial that ended because its tracers died is finished. */
   readonly isFinished: boolean;
-  /** Null if it was stopped before round 0. */
-  readonly start: Start | null;
-  readonly rounds: Round[];
-  readonly end: End;
+  /** The state before round 0. Null if it was stopped in the warm-up. */
+  readonly start: Parts | null;
+  readonly rounds: RoundRecord[];
+  readonly end: TrialEnding;
   /** The files that a user's module or program read. */
   readonly reads?: readonly FileRead[];
 }
@@ -20,20 +20,15 @@ export interface TrialControl {
   onProgress(round: number, counters: Counters): void;
 }
 
-/** A digest of digests, in their order. */
-export function combineDigests(digests: readonly string[]): string {
-  return digests.length === 1 ? digests[0] : createHash("sha256").update(digests.join()).digest("hex");
-}
-
 export function epochMs(): number {
   return performance.timeOrigin + performance.now();
 }
 
 /** Keeps a trial's rounds for its record. */
 export class RoundLog implements RoundListener {
-  readonly kept: Pick<TrialRecord, "rounds"> & { start: unknown } = { start: null, rounds: [] };
-  onStart = (census: unknown): void => void (this.kept.start = census);
-  onRound = (record: unknown): void => void this.kept.rounds.push(record);
+  readonly kept: { start: Parts | null; readonly rounds: RoundRecord[] } = { start: null, rounds: [] };
+  onStart = (parts: Parts): void => void (this.kept.start = parts);
+  onRound = (record: RoundRecord): void => void this.kept.rounds.push(record);
 }
 
 export interface TrialPlan {
@@ -41,9 +36,7 @@ export interface TrialPlan {
   readonly rounds: number;
   readonly control: TrialControl;
   recorderFor(listener: RoundListener): Recorder;
-  /** Whether the rounds after this report would show nothing. */
-  isExhausted?(report: RoundReport): boolean;
-  /** The trial goes on even then. Its digest is taken where it would have ended, so that this does not alter it. */
+  /** The trial goes on after its tracers have died. Its digest is taken where it would have ended, so that this does not alter it. */
   readonly playsInFull?: boolean;
 }
 
@@ -73,7 +66,7 @@ export class TrialLog {
     if (round === 0) this.startedAtMs = epochMs();
     const report = this.shard.enterRound(round);
     if (report !== null) {
-      this.isExhausted ||= this.plan.isExhausted?.(report) ?? false;
+      this.isExhausted ||= this.shard.isExhausted;
       this.recorder.add(0, report);
     }
     control.onProgress(round, report ?? this.shard.counters);
@@ -86,12 +79,11 @@ export class TrialLog {
       [this.shard.finalReport(true)],
       [this.startedAtMs ?? endedAtMs, endedAtMs],
     );
-    const state = end.state && { ...end.state, digest: this.earlyDigest ?? end.state.digest };
     return {
       trial: this.plan.trial,
       isFinished: !this.wasStopped,
       ...this.rounds.kept,
-      end: { ...end, state },
+      end: { ...end, digest: this.earlyDigest ?? end.digest },
     };
   }
 }

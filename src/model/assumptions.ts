@@ -1,6 +1,6 @@
 import * as z from "zod";
 import { grouped, percent } from "../base/words.js";
-import type { ExchangeCounts } from "../engine/recorder.js";
+import type { ExchangeCounts } from "../engine/counters.js";
 import { changeFaults, channelsOf, NO_FAULTS, type Change, type Faults } from "../faults/changes.js";
 import { delay } from "../faults/delay.js";
 import { FAULTS } from "../faults/list.js";

@@ -1,6 +1,6 @@
 // The answers of the control API. OpenAPI describes them by these schemas, and the dashboard imports their types.
 import * as z from "zod";
-import { exchangeCountsSchema } from "../engine/recorder.js";
+import { exchangeCountsSchema } from "../engine/counters.js";
 import { changeSchema, faultsSchema } from "../faults/changes.js";
 import { datagramsSchema } from "../network/ledger.js";
 import { MODES } from "../scenario/scenario.js";

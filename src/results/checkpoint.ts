@@ -27,8 +27,8 @@ type Line = Pick<TrialRecord, "trial" | "rounds"> &
     readonly scenario?: unknown;
   };
 
-/** Goes up when a release plays or counts some trials otherwise. Lines from before the first such release count as 0. */
-const REVISION = 2;
+/** Goes up when a release plays, counts or stores some trials otherwise. Lines from before the first such release count as 0. */
+export const REVISION = 3;
 
 const ROUNDS_PER_LINE = 1000;
 
@@ -37,6 +37,12 @@ function* linesOf({ rounds, ...record }: TrialRecord): Generator<Line> {
   for (; firstRound + ROUNDS_PER_LINE < rounds.length; firstRound += ROUNDS_PER_LINE)
     yield { trial: record.trial, firstRound, rounds: rounds.slice(firstRound, firstRound + ROUNDS_PER_LINE) };
   yield { ...record, firstRound, rounds: rounds.slice(firstRound) };
+}
+
+/** The shape of the record depends on its revision. */
+export interface StoredTrial {
+  readonly record: unknown;
+  readonly revision: number;
 }
 
 /** Finished trials of an interrupted run. */
@@ -80,7 +86,7 @@ export class Checkpoint {
   }
 
   /** Cuts off a last line that a kill left unfinished; its trial is run again. */
-  async *read(): AsyncGenerator<{ record: TrialRecord; revision: number }> {
+  async *read(): AsyncGenerator<StoredTrial> {
     if (!this.folder.has(FILES.checkpoint)) return;
     const { size } = statSync(this.path);
     let [wholeBytes, number] = [0, 0];
@@ -95,7 +101,7 @@ export class Checkpoint {
       if (isWhole) for (const round of part.rounds) begun.rounds.push(round);
       if (part.end !== undefined) {
         const rounds = begun.rounds.splice(0);
-        if (isWhole) yield { record: { ...(part as TrialRecord), rounds }, revision: part.revision ?? 0 };
+        if (isWhole) yield { record: { ...part, rounds }, revision: part.revision ?? 0 };
       }
       wholeBytes = lineEnd;
     }

@@ -1,7 +1,8 @@
 import { stringify } from "csv-stringify/sync";
 import { sum } from "../base/totals.js";
 import { grouped } from "../base/words.js";
-import { Observations } from "../verdict/observations.js";
+import type { Observations } from "../verdict/observations.js";
+import { FILES, type ResultFolder } from "./folder.js";
 
 export type Cell = string | number | null | undefined;
 
@@ -62,8 +63,13 @@ export function* tracersCsv(cohorts: readonly TracerCourses[], allTrials: number
       }
 }
 
+export function writeTracers(folder: ResultFolder, cohorts: readonly TracerCourses[], trials: number): void {
+  if (cohorts.some(({ size, length }) => size * length > 0))
+    folder.write(FILES.tracers, tracersCsv(cohorts, trials));
+}
+
 /** The courses of the tracers among items. */
-export function coursesOf(observations: Observations | null): TracerCourses[] {
+export function coursesOf(observations: Observations | undefined): TracerCourses[] {
   return (observations?.courses.all ?? []).map(({ cohort, trajectories }) => ({
     ...cohort,
     length: trajectories.length,

@@ -5,6 +5,7 @@ import { MOST_TRACER_ROWS } from "../results/tables.js";
 import { keptRoundsOf, type Experiment } from "../scenario/scenario.js";
 import { HEAP_LIMIT, heapRefusal, megabytes, NO_CONTENTS, sizesOf, TEXT } from "../workloads/heap.js";
 import { workloadOf } from "../workloads/list.js";
+import { measurementsOf } from "../workloads/measuring.js";
 import type { Footprint, RoundContents, RunSizes } from "../workloads/workload.js";
 
 // What a run needs of memory and disk. The figures are bytes, measured and rounded up.
@@ -47,7 +48,8 @@ function heapRefusalOf(experiment: Experiment, lanes: number, contents: RoundCon
 /** Whether the measures and the events of its protocol could make the run too large for the heap. */
 export function mayOutgrowHeap(experiment: Experiment, { lanes }: HostShare): boolean {
   const most = { measures: LIMITS.measures, eventNames: LIMITS.eventNames, eventRows: LIMITS.eventRows };
-  return "contentsOf" in workloadOf(experiment) && heapRefusalOf(experiment, lanes, most) !== null;
+  const hasContents = measurementsOf(experiment).some((measurement) => "noteContents" in measurement);
+  return hasContents && heapRefusalOf(experiment, lanes, most) !== null;
 }
 
 /** Refuses a run that would outgrow this process, which it would otherwise do only after hours. */

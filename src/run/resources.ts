@@ -7,7 +7,7 @@ import type { FolderLock } from "../results/folder-lock.js";
 import { removeCaptureParts, writeCapture } from "../results/pcapng.js";
 import type { ReadLog } from "../results/read-log.js";
 import type { CommonResult } from "../results/result.js";
-import type { RunResults } from "../results/run-results.js";
+import type { ResultBuilder } from "../measurements/result-builder.js";
 import type { CommonScenario } from "../scenario/scenario.js";
 import { announce } from "./api/client.js";
 import type { RunHandle } from "./api/run-handle.js";
@@ -79,12 +79,12 @@ export class RunResources {
     this.cleanUp = this.folder && announce(this.folder, { url, token, pid: process.pid });
   }
 
-  saveCapture({ pcap, nodes }: CommonScenario, results: RunResults): void {
+  saveCapture({ pcap, nodes }: CommonScenario, results: ResultBuilder): void {
     if (pcap === true && this.folder !== null)
-      results.addNotices(writeCapture(this.folder, results.trialTotals.trials, nodes));
+      results.addNotices(writeCapture(this.folder, results.ended.trials, nodes));
   }
 
-  save(result: CommonResult, results: RunResults, scenario: CommonScenario): void {
+  save(result: CommonResult, results: ResultBuilder, scenario: CommonScenario): void {
     const { folder } = this;
     if (folder === null) return;
     saveRun(folder, result, results, scenario);

@@ -2,14 +2,13 @@ import type { Logger } from "pino";
 import { isForeseen, messageOf } from "../base/errors.js";
 import type { TimedChange } from "../faults/changes.js";
 import type { RunStatus } from "../results/api-answers.js";
-import { opinionWithBounds } from "../results/expectations.js";
 import { REPORT_FILE } from "../results/folder.js";
 import type { CommonPoint, CommonResult, RecordedChange } from "../results/result.js";
-import type { RunOutcome, RunResults } from "../results/run-results.js";
+import type { RunOutcome, ResultBuilder } from "../measurements/result-builder.js";
 import type { Experiment } from "../scenario/scenario.js";
 import { maskError, withoutSecrets } from "../scenario/secret-mask.js";
 import type { Totals } from "../verdict/overload.js";
-import { workloadOf } from "../workloads/list.js";
+import { resultBuilderFor } from "../workloads/measuring.js";
 import { NotSteerable, type RunEvent, type RunHandle, type Steering } from "./api/run-handle.js";
 import { LOGGED, type RunResources } from "./resources.js";
 import type { RunContext, TrialRunner } from "./trial-runner.js";
@@ -19,7 +18,7 @@ const HISTORY_ROUNDS = 1200;
 
 /** A run from its first round to its result, whatever its mode. */
 export class Run implements RunHandle, RunContext {
-  readonly results: RunResults;
+  readonly results: ResultBuilder;
   readonly finished: Promise<CommonResult>;
   private readonly scheduler: TrialScheduler;
   private readonly stopper = new AbortController();
@@ -35,7 +34,7 @@ export class Run implements RunHandle, RunContext {
     runnerFor: (context: RunContext) => TrialRunner,
     readonly commands: readonly TimedChange[] = [],
   ) {
-    this.results = workloadOf(experiment).results(experiment, (point) => this.addPoint(point));
+    this.results = resultBuilderFor(experiment, (point) => this.addPoint(point));
     this.finished = new Promise((resolve) => (this.onFinished = resolve));
     this.scheduler = new TrialScheduler(this, runnerFor(this), resources);
   }
@@ -77,7 +76,7 @@ export class Run implements RunHandle, RunContext {
       stopping: this.stopped.aborted && this.phase !== "finished",
       steerable: this.scheduler.steering !== null,
       rounds: rounds === Infinity ? null : rounds,
-      trialsDone: this.results.trialTotals.trials,
+      trialsDone: this.results.ended.trials,
       trials: scenario.trials,
       nodes: scenario.nodes,
       ...progress,
@@ -128,9 +127,7 @@ export class Run implements RunHandle, RunContext {
   }
 
   private judged(outcome: RunOutcome, totals?: Totals): CommonResult {
-    const result = this.results.result(outcome, totals);
-    const { schemas } = workloadOf(this.experiment);
-    return withoutSecrets({ ...result, ...opinionWithBounds(result, schemas.result, this.experiment.names) });
+    return withoutSecrets(this.results.result(outcome, totals));
   }
 
   private addPoint(point: CommonPoint): void {
@@ -150,14 +147,14 @@ export class Run implements RunHandle, RunContext {
     const isComplete = await attempt(() => this.scheduler.play());
     await attempt(() => this.scheduler.close());
     this.enter("predicting");
-    await attempt(() => this.results.analysePooled());
+    await attempt(() => this.results.finish());
     await attempt(() => this.resources.saveCapture(this.experiment.scenario, this.results));
     const found = this.judged({ partial: isComplete !== true, failure: failure() });
     await attempt(() => this.resources.save(found, this.results, this.experiment.scenario));
     const result = (this.result = { ...found, failure: failure() });
     const { verdict, partial, rounds, trials, datagrams } = result;
-    const counts = this.results.loggedCounts?.(result);
-    this.log.info({ verdict, partial, rounds, trials, ...counts, datagrams }, "run ended");
+    const exchanges = "exchanges" in result ? result.exchanges : undefined;
+    this.log.info({ verdict, partial, rounds, trials, exchanges, datagrams }, "run ended");
     this.enter("finished");
     this.emit({ type: "end", result });
     await attempt(() => this.resources.close());

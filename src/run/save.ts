@@ -4,7 +4,7 @@ import { writeRunPage } from "../pages/report.js";
 import { STEPS_FIGURE } from "../pages/view.js";
 import { FILES, modeToRepeat, REPORT_FILE, type ResultFolder } from "../results/folder.js";
 import { replayOf, scenarioYaml, type CommonResult } from "../results/result.js";
-import type { RunResults } from "../results/run-results.js";
+import type { ResultBuilder } from "../measurements/result-builder.js";
 import { csvOf, type Cell } from "../results/tables.js";
 import type { CommonScenario } from "../scenario/scenario.js";
 import { workloadOf } from "../workloads/list.js";
@@ -59,7 +59,7 @@ function writeDerivedFiles(folder: ResultFolder, result: CommonResult, scenario:
 export function saveRun(
   folder: ResultFolder,
   result: CommonResult,
-  results: RunResults,
+  results: ResultBuilder,
   scenario: CommonScenario,
 ): void {
   const draft = folder.draft(FILES.result, `${JSON.stringify(result)}\n`);

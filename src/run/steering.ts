@@ -1,4 +1,5 @@
 import type { Death, NodeView } from "../engine/node-view.js";
+import type { Parts, RoundRecord } from "../engine/recorder.js";
 import { NO_FAULTS, type Change, type Faults, type TimedChange } from "../faults/changes.js";
 import { Conditions } from "../faults/conditions.js";
 import type { AppliedChange } from "../results/api-answers.js";
@@ -63,8 +64,8 @@ export class LiveSteering implements Steering, LiveObserver {
   }
 
   onEnd = (): void => void (this.nodes = null);
-  onStart = (census: unknown): void => this.context.results.streamStart(census);
-  onRound = (record: unknown, copies?: Int32Array): void => this.context.results.streamRound(record, copies);
+  onStart = (parts: Parts): void => this.context.results.onStart(parts);
+  onRound = (record: RoundRecord): void => this.context.results.onRound(record);
 
   onRoundStart(changes: readonly Change[]): void {
     const { conditions, context } = this;

@@ -1,19 +1,21 @@
 import { randomInt } from "node:crypto";
 import type { Logger } from "pino";
-import type { Counters, RoundListener } from "../engine/recorder.js";
+import type { Counters } from "../engine/counters.js";
+import type { RoundListener } from "../engine/recorder.js";
 import { runStepped } from "../engine/stepped.js";
 import { runSimulated, type TrialControl, type TrialPlan, type TrialRecord } from "../engine/trial.js";
 import type { Change, TimedChange } from "../faults/changes.js";
-import type { RunResults } from "../results/run-results.js";
+import type { ResultBuilder } from "../measurements/result-builder.js";
 import { boundsOnlyTracers } from "../scenario/expect.js";
 import type { Experiment } from "../scenario/scenario.js";
 import { nodeGroupFor, workloadOf } from "../workloads/list.js";
+import { recorderFor } from "../workloads/measuring.js";
 import type { RunEvent, Steering } from "./api/run-handle.js";
 
 /** What a run shares with those that play its trials. */
 export interface RunContext {
   readonly experiment: Experiment;
-  readonly results: RunResults;
+  readonly results: ResultBuilder;
   readonly log: Logger;
   /** The path of the run folder, if there is one. */
   readonly folderPath: string | null;
@@ -77,9 +79,7 @@ export async function playTrial(
     trial,
     rounds: experiment.rounds,
     control,
-    recorderFor: (listener) => workload.recorder(experiment, trial, 1, listener),
-    // The first trial always runs in full, so that every round and the final state have an observation.
-    isExhausted: (report) => trial > 0 && workload.isExhausted?.(experiment, report) === true,
+    recorderFor: (listener) => recorderFor(experiment, trial, 1, listener),
     playsInFull: !boundsOnlyTracers(experiment.scenario.expect),
   };
   if (mode === "simulated" && workload.simulation !== undefined)

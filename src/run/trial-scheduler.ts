@@ -1,11 +1,12 @@
 import { asError } from "../base/errors.js";
 import { sum, sumCounts } from "../base/totals.js";
-import type { Counters } from "../engine/recorder.js";
+import type { Counters } from "../engine/counters.js";
 import type { TrialRecord } from "../engine/trial.js";
 import { Conditions } from "../faults/conditions.js";
 import { balance, outstanding } from "../network/ledger.js";
 import type { RunStatus } from "../results/api-answers.js";
 import { isSteerable } from "../scenario/scenario.js";
+import { upgradeTrials } from "../workloads/upgrade-trials.js";
 import type { RunResources } from "./resources.js";
 import { LiveSteering } from "./steering.js";
 import type { RunContext, TrialRunner } from "./trial-runner.js";
@@ -48,13 +49,13 @@ export class TrialScheduler {
     const remaining = new Set(
       Array.from({ length: this.context.experiment.scenario.trials }, (_, trial) => trial),
     );
-    for await (const { record, revision } of this.store.checkpoint?.read() ?? []) {
-      const kept = this.context.results.resumed(record, revision);
-      if (kept !== null && remaining.delete(kept.trial)) this.accept(kept);
-    }
+    const { experiment, results } = this.context;
+    const stored = this.store.checkpoint?.read() ?? [];
+    for await (const record of upgradeTrials(stored, experiment, (notice) => results.addNotices([notice])))
+      if (remaining.delete(record.trial)) this.accept(record);
     this.remaining = [...remaining].reverse();
     const first = this.remaining.at(-1);
-    if (this.steering !== null) this.context.results.prepareStream();
+    if (this.steering !== null) this.context.results.prepareLive();
     if (first !== undefined) await this.runner.open(first, this.steering);
   }
 
@@ -79,13 +80,13 @@ export class TrialScheduler {
       running.map((trial) => (scenario.warmupRounds + trial.round) / (scenario.warmupRounds + rounds)),
     );
     const { faults, since, downCount, paused, tracers } = this.conditionsAt(running.at(0)?.trial ?? 0, round);
-    const ended = results.trialTotals.counters;
+    const ended = results.ended.counters;
     const all = sumCounts<Counters>([
       ended,
       ...[...this.early.values()].map(({ end: { exchanges, ledger } }) => ({ exchanges, ledger })),
       ...running.map(({ counters }) => counters),
     ]);
-    const unexplained = results.trialTotals.isDrained ? outstanding(ended.ledger) : 0;
+    const unexplained = results.ended.isDrained ? outstanding(ended.ledger) : 0;
     return {
       round,
       progress: rounds === Infinity ? null : (this.finished + begun) / scenario.trials,
@@ -115,14 +116,14 @@ export class TrialScheduler {
         try {
           const isLast = this.finished + 1 >= context.experiment.scenario.trials;
           if (isFinished) context.results.addNotices(this.store.reads.add(record.reads ?? []));
-          if (isFinished && !isLast && !context.results.isTooLargeToKeep?.(record))
+          if (isFinished && !isLast && !context.results.isTooLargeToKeep(record))
             this.store.checkpoint?.add(record, context.experiment.scenario);
         } finally {
           if (record !== null) this.accept(record);
         }
         if (failure !== null) throw failure;
         if (!isFinished) continue;
-        context.log.info({ trial, rounds, digest: record.end.state?.digest }, "trial finished");
+        context.log.info({ trial, rounds, digest: record.end.digest }, "trial finished");
         context.emit({ type: "progress" });
       }
     } catch (error) {

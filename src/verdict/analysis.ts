@@ -5,8 +5,7 @@ import { cohortSchema } from "../model/cohort.js";
 import { ordinaryItems, type ModelledExperiment } from "../model/experiment.js";
 import { modelLoss } from "../model/loss.js";
 import { ModelSide } from "./model-side.js";
-import { Observations } from "./observations.js";
-import type { PooledRound } from "./pooled-round.js";
+import { Observations, type ObservedRound } from "./observations.js";
 import { SecondOpinion } from "./second-opinion.js";
 
 /** Observed beside predicted, as a round has ended. Means are over the tracers that are alive then. */
@@ -31,6 +30,8 @@ export class Analysis extends Observations {
   /** The one that `model.kind` names. */
   readonly model: ModelSide;
   readonly secondOpinion: SecondOpinion;
+  /** Undefined until a round has been added. */
+  latestExchanges: Pick<RoundPoint, "loss" | "pInx"> | undefined;
 
   constructor(
     private readonly experiment: ModelledExperiment,
@@ -50,24 +51,26 @@ export class Analysis extends Observations {
     return new Analysis({ ...experiment, scenario: idle }, 0);
   }
 
-  override addRound(pooled: PooledRound): RoundPoint {
+  override addRound(round: ObservedRound): Pick<RoundPoint, "cohorts"> {
     const { scenario } = this.experiment;
-    const observed = this.record(pooled);
-    this.model.addRound(observed);
-    this.secondOpinion.addRound(observed);
+    this.record(round);
+    this.model.addRound(round);
+    this.secondOpinion.addRound(round);
     const { latest, courses } = this.model;
-    return {
-      round: this.rounds,
-      loss: latest?.loss ?? modelLoss(scenario.model.loss, observed.faults, null),
+    const second = this.secondOpinion.side;
+    this.latestExchanges = {
+      loss: latest?.loss ?? modelLoss(scenario.model.loss, round.faults, null),
       pInx: {
-        observed: pInxOf(pooledPairs(pooled.tally)),
+        observed: pInxOf(pooledPairs(round.observed.tally)),
         predicted: latest?.pInx ?? scenario.cacheSize / ordinaryItems(scenario),
-        stepwise: this.secondOpinion.side?.latest?.pInx,
+        stepwise: second?.latest?.pInx,
       },
+    };
+    return {
       cohorts: this.cohortsNow().map((cohort, index) => ({
         ...cohort,
         predicted: courses.all[index].trajectories.now(),
-        stepwise: this.secondOpinion.side?.courses.all[index].trajectories.now(),
+        stepwise: second?.courses.all[index].trajectories.now(),
       })),
     };
   }

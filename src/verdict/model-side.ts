@@ -50,12 +50,12 @@ export class ModelSide {
   }
 
   addRound(round: ObservedRound): void {
-    const { faults, inserted, observed } = round;
+    const { faults, changes, inserted, observed } = round;
     const { runs } = this.experiment.scenario.model;
     if (inserted !== null)
       this.follow(inserted, runs ?? Math.max(RUNS_PER_INSERTION, 2 * this.trials * inserted.size));
     this.waiting.push(round);
-    this.compare(this.forecaster.play({ faults, changes: observed.changes, observed }));
+    this.compare(this.forecaster.play({ faults, changes, observed }));
   }
 
   /** No more rounds will come. */

@@ -5,13 +5,12 @@ import { addAgeSums, noAgeSums, streamSpreadOf } from "../collector/stream.js";
 import { newTally, pInxOf, pooledPairs, type Tally, type Violation } from "../collector/tally.js";
 import type { ItemScenario } from "../collector/tracers.js";
 import { Trajectories, type Spread, type SpreadNow } from "../collector/trajectories.js";
-import type { Faults, TimedChange } from "../faults/changes.js";
-import { Conditions } from "../faults/conditions.js";
-import { nextCohort, type Cohort } from "../model/cohort.js";
+import type { Change, Faults, TimedChange } from "../faults/changes.js";
+import type { Cohort } from "../model/cohort.js";
 import { ordinaryItems } from "../model/experiment.js";
 import type { InsertedSpread, ItemSide } from "../model/predicted.js";
 import { keptRoundsOf, type Experiment } from "../scenario/scenario.js";
-import { PooledRound } from "./pooled-round.js";
+import type { PooledRound } from "./pooled-round.js";
 
 /** One side's courses of the scenario's own tracers, and then of each round's insertions. */
 export class CohortCourses {
@@ -58,7 +57,6 @@ export class Observations {
   protected readonly keptRounds: number;
   protected readonly ownCohort: Cohort;
   private readonly scenario: ItemScenario;
-  private readonly conditions: Conditions;
 
   constructor(
     experiment: Experiment & { readonly scenario: ItemScenario },
@@ -66,7 +64,6 @@ export class Observations {
   ) {
     this.scenario = experiment.scenario;
     this.keptRounds = keptRoundsOf(experiment);
-    this.conditions = new Conditions(this.scenario, experiment.names, 0);
     this.ownCohort = { round: 0, first: 0, size: this.scenario.tracers, nodes: null };
     this.follow(this.ownCohort);
   }
@@ -76,8 +73,8 @@ export class Observations {
     this.recordCensus(pooled);
   }
 
-  addRound(pooled: PooledRound): { readonly cohorts: ObservedCohort[] } {
-    this.record(pooled);
+  addRound(round: ObservedRound): { readonly cohorts: ObservedCohort[] } {
+    this.record(round);
     return { cohorts: this.cohortsNow() };
   }
 
@@ -114,12 +111,10 @@ export class Observations {
     return this.courses.all.map(({ cohort, trajectories }) => ({ ...cohort, observed: trajectories.now() }));
   }
 
-  /** Gives the round as a model is told it. */
-  protected record(pooled: PooledRound): ObservedRound {
+  protected record({ round, changes, inserted, observed: pooled }: ObservedRound): void {
     const { scenario } = this;
-    const round = this.rounds++;
-    const inserted = nextCohort(scenario, this.conditions, pooled.changes);
-    this.steered.push(...pooled.changes.map((change) => ({ round, ...change })));
+    this.rounds++;
+    this.steered.push(...changes.map((change) => ({ round, ...change })));
     if (inserted !== null) {
       const oneCopyEach = new Int32Array(this.trials * inserted.size).fill(1);
       this.follow(inserted).add(oneCopyEach, oneCopyEach);
@@ -137,7 +132,6 @@ export class Observations {
         extendSeries(this.series.items, pooled.items.counts, ordinaryItems(scenario), pooled.items.trials);
     }
     this.recordCensus(pooled);
-    return { round, faults: this.conditions.faults, inserted, observed: pooled };
   }
 
   private follow(cohort: Cohort): Trajectories {
@@ -159,6 +153,8 @@ export class Observations {
 
 export interface ObservedRound {
   readonly round: number;
+  /** The users' changes that applied from it. */
+  readonly changes: readonly Change[];
   readonly faults: Faults;
   readonly inserted: Cohort | null;
   readonly observed: PooledRound;

@@ -3,7 +3,7 @@ import { LIMITS } from "../base/limits.js";
 import { ratio } from "../base/totals.js";
 import { durationOf } from "../base/units.js";
 import { listed, percent, shellWord } from "../base/words.js";
-import type { ExchangeCounts } from "../engine/recorder.js";
+import type { ExchangeCounts } from "../engine/counters.js";
 import { withErrorNames, type Datagrams } from "../network/ledger.js";
 import { sendRemedy } from "../network/sockets.js";
 import type { Experiment } from "../scenario/scenario.js";

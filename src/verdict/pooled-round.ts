@@ -1,9 +1,8 @@
 import { addCounts, addInto, sumCounts } from "../base/totals.js";
-import type { Census, RoundRecord } from "../collector/census.js";
+import type { ItemRound } from "../collector/census.js";
 import type { ItemCounts } from "../collector/item-counts.js";
 import { addAgeSums, noAgeSums, type AgeSums } from "../collector/stream.js";
 import { newTally, pooledPairs, type Violation } from "../collector/tally.js";
-import type { Change } from "../faults/changes.js";
 import type { RunCounts } from "../model/paper/spread-runs.js";
 import { MOST_BATCHES } from "./comparison.js";
 
@@ -12,7 +11,6 @@ export class PooledRound {
   /** The trials that ran all their rounds. */
   trials = 0;
   items: { counts: ItemCounts; trials: number } | null = null;
-  changes: readonly Change[] = [];
   readonly tally = newTally();
   readonly pairsByGroup: number[][] = [];
   stream: AgeSums | null = null;
@@ -26,22 +24,12 @@ export class PooledRound {
 
   constructor(private readonly mostTrials: number) {}
 
-  /** The census before round 0, as a round with no exchange. */
-  static startOf(census: Census): RoundRecord {
-    return { changes: [], tally: newTally(), census, items: null };
-  }
-
   /**
    * Of a trial that ended early, only the tracers and conservation count. The rest would over-weight the first rounds, and so
    * make every mean over the run depend on the number of tracers.
    */
-  add(
-    trial: number,
-    { changes, tally, census, items, stream, violation }: RoundRecord,
-    endedEarly = false,
-  ): this {
+  add(trial: number, { tally, census, items, stream, violation }: ItemRound, endedEarly = false): this {
     if (trial === 0) {
-      this.changes = changes;
       this.tracersPerTrial = census.replication.length;
       this.replication = new Int32Array(this.mostTrials * this.tracersPerTrial);
       this.coverage = new Int32Array(this.replication.length);

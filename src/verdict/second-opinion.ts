@@ -2,7 +2,7 @@ import { availableParallelism } from "node:os";
 import { setImmediate as yieldToEvents } from "node:timers/promises";
 import { msOf } from "../base/units.js";
 import { grouped } from "../base/words.js";
-import type { ExchangeCounts } from "../engine/recorder.js";
+import type { ExchangeCounts } from "../engine/counters.js";
 import type { Change } from "../faults/changes.js";
 import type { ModelledExperiment, ModelledScenario } from "../model/experiment.js";
 import { allowedFor, mayCallForStepwise, whyNotStepwise } from "../model/stepwise/scope.js";
@@ -56,7 +56,7 @@ export class SecondOpinion {
   }
 
   addRound(round: ObservedRound): void {
-    if (whyNotStepwise(this.experiment, round.observed.changes) !== null) this.side = this.backlog = null;
+    if (whyNotStepwise(this.experiment, round.changes) !== null) this.side = this.backlog = null;
     this.side?.addRound(round);
     if ((this.backlog?.push(round) ?? 0) <= this.keptRounds) return;
     this.backlog = null;

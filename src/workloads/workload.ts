@@ -1,11 +1,10 @@
 import type * as z from "zod";
 import type { Driver, NodeGroup, NodeGroupOptions } from "../engine/node-group.js";
-import type { Recorder, RoundListener, RoundReport } from "../engine/recorder.js";
 import type { Simulation } from "../engine/trial.js";
+import type { Measurement } from "../measurements/measurement.js";
 import type { GridOutlook, ReachGoal } from "../model/models.js";
 import type { ResultFolder } from "../results/folder.js";
 import type { CommonPoint, CommonResult } from "../results/result.js";
-import type { RunResults } from "../results/run-results.js";
 import type { Experiment, GivenScenario, Mode, OwnKeys } from "../scenario/scenario.js";
 
 /** Calls that a workload adds to the thread that runs a user's module. Arguments and answers are cloned. */
@@ -84,7 +83,7 @@ export interface Workload<Opened extends Experiment = Experiment, Built extends 
   /** Its nodes are processes. Only the coordinator starts them, since a worker may get its scenario from afar. */
   readonly startsPrograms?: boolean;
   /**
-   * The words in front of a process of their own that its nodes need as their host.
+   * Command prefix, such as `unshare …`, for the process that hosts the nodes.
    * Throws an `InputError` if this machine cannot run them.
    */
   hostCommand?(experiment: Opened): string[];
@@ -103,14 +102,9 @@ export interface Workload<Opened extends Experiment = Experiment, Built extends 
   nodeGroup(experiment: Opened, options: NodeGroupOptions, driver: Driver): NodeGroup;
   /** Without it, the workload has no simulated mode. */
   simulation?(experiment: Opened, trial: number): Simulation;
-  recorder(experiment: Opened, trial: number, workers: number, listener: RoundListener): Recorder;
-  /** Whether the rounds after `report` would show nothing, so that a trial may end there. */
-  isExhausted?(experiment: Opened, report: RoundReport): boolean;
-  /** Builds its part of the result, with its checks and its verdict. */
-  results(experiment: Opened, onPoint: (point: CommonPoint) => void): RunResults<Opened, Built>;
+  /** What is counted of its nodes, and what that is held against. */
+  measurements(experiment: Opened): Measurement[];
   footprint(experiment: Opened, sizes: RunSizes): Footprint;
-  /** What the recorded rounds of a trial have in them, where the scenario alone does not tell. */
-  contentsOf?(rounds: readonly unknown[]): RoundContents;
   /** Why no run of the experiment has a field that the schema of its result does, with the remedy; or null. */
   lacksField?(experiment: Opened, name: string): string | null;
   /** Runs its model alone. */

@@ -2,7 +2,7 @@ import { execFileSync } from "node:child_process";
 import test from "ava";
 import { wrappedWithCommand } from "#src/base/terminal.js";
 import { meantCommand } from "#src/cli/guesses.js";
-import { newExchangeCounts } from "#src/engine/recorder.js";
+import { newExchangeCounts } from "#src/engine/counters.js";
 import { balance, newLedger } from "#src/network/ledger.js";
 import { bundledScenarios } from "#src/scenario/source.js";
 import { overloadOf } from "#src/verdict/overload.js";

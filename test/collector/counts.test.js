@@ -1,10 +1,12 @@
 import test from "ava";
 import { sumCounts } from "#src/base/totals.js";
 import { fateCounts, FATES, newTally, pooledPairs, transitionsOf } from "#src/collector/tally.js";
-import { finalStateOf } from "#src/workloads/caches/observers/final-state.js";
+import { Recorder } from "#src/engine/recorder.js";
+import { Items } from "#src/measurements/items.js";
+import { Overlay } from "#src/workloads/caches/measurements/overlay.js";
+import { SampleJoiner } from "#src/workloads/caches/measurements/sample-joiner.js";
 import { PairCounter } from "#src/workloads/caches/observers/pair-counter.js";
 import { RecentExchanges } from "#src/workloads/caches/observers/recent-exchanges.js";
-import { CacheRecorder } from "#src/workloads/caches/observers/recorder.js";
 import { playTrial, small } from "../engine/records.js";
 import { near } from "../support/numbers.js";
 import { censusOf } from "./census.js";
@@ -45,21 +47,19 @@ test("a tracer is counted apart from the ordinary items", (t) => {
 
 test("two workers' halves of a round are joined once both have reported", (t) => {
   const rounds = [];
-  const listener = { onStart: () => undefined, onRound: (record) => rounds.push(record) };
-  const recorder = new CacheRecorder({ scenario: { items: 10 }, ...SHAPED }, 0, 2, listener);
-  const report = (round, closed) => ({
-    round,
-    census: censusOf([round, 3], { replication: [round] }),
-    changes: [],
-    closed,
-  });
+  const listener = { onStart: () => undefined, onRound: ({ parts }) => rounds.push(parts.items) };
+  const experiment = { scenario: { items: 10 }, ...SHAPED };
+  const items = new Items(experiment, undefined, () => new SampleJoiner(experiment, 0));
+  const recorder = new Recorder(new Map([["items", items.merger(0)]]), 2, listener);
+  const report = (round, halfSamples) => {
+    const census = censusOf([round, 3], { replication: [round] });
+    const tally = { ...newTally(), started: round };
+    return { round, changes: [], counted: [{ items: { census, tally, halfSamples } }] };
+  };
   [INITIATOR_HALF, PEER_HALF].forEach((half, worker) => {
     t.is(rounds.length, 0);
     recorder.add(worker, report(0, []));
-    recorder.add(
-      worker,
-      report(1, [{ round: 0, tally: { ...newTally(), started: 1 }, halfSamples: [half] }]),
-    );
+    recorder.add(worker, report(1, [half]));
   });
   t.like(rounds[0], {
     census: { up: 2, replication: [2] },
@@ -125,11 +125,12 @@ test("coverage counts a node that held a tracer only within a round", async (t) 
 test("the overlay's in-degrees, dead links and components are those of the running nodes", (t) => {
   // 0 ⇄ 1, and 3 → 2, which is down.
   const part = (copies, degrees, targets) => ({
-    digest: "",
     copies: Int32Array.from(copies),
-    links: { degrees: Int32Array.from(degrees), targets: Int32Array.from(targets) },
+    degrees: Int32Array.from(degrees),
+    targets: Int32Array.from(targets),
   });
-  const { membership } = finalStateOf([part([1, 1, 0, 0], [1, 1], [1, 0]), part([0, 0, 1, 0], [-1, 1], [2])]);
+  const parts = [part([1, 1, 0, 0], [1, 1], [1, 0]), part([0, 0, 1, 0], [-1, 1], [2])];
+  const { membership } = new Overlay().merger(0).end(parts);
   t.deepEqual(membership, { inDegree: [1, 2], deadLinks: 1, components: 2 });
 });
 

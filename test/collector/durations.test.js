@@ -3,7 +3,7 @@ import { RandomStream, streamKey } from "#src/base/random.js";
 import { Durations, PooledDurations } from "#src/collector/durations.js";
 import { latencyMeasures } from "#src/pages/measures.js";
 import { withInterval } from "#src/pages/wording.js";
-import { messageResultSchema } from "#src/workloads/messages/results/result.js";
+import { messageResultSchema } from "#src/workloads/messages/result.js";
 import { playMessages } from "../workloads/messages/play.js";
 
 const REPEATS = 400;

@@ -1,3 +1,4 @@
+import { sum } from "#src/base/totals.js";
 import { balance } from "#src/network/ledger.js";
 import { playTrial as play } from "#src/run/trial-runner.js";
 import { BUILT_IN_PROTOCOLS } from "#src/workloads/caches/protocols/list.js";
@@ -22,7 +23,12 @@ export function small({ protocol = "shuffle", ...settings } = {}) {
 export async function playTrial(scenario, { trial = 0, shouldStop = () => false } = {}) {
   const experiment = await openExperiment({ mode: "stepped", ...scenario }, ".");
   const record = await play(experiment, trial, { shouldStop, onProgress: () => undefined });
-  const { state, exchanges, ledger, trace } = record.end;
-  const censuses = [record.start, ...record.rounds.map(({ census }) => census)];
-  return { ...record, state, exchanges, trace, censuses, datagrams: balance(ledger) };
+  const { digest, exchanges, ledger, parts } = record.end;
+  const rounds = record.rounds.map((round) => round.parts.items);
+  const censuses = [record.start?.items, ...rounds].map((round) => round?.census);
+  const { copies } = parts.items;
+  const itemsAlive = sum(copies) - copies[0];
+  const { membership = null, links: overlay = null } = parts.overlay ?? {};
+  const state = { digest, itemsAlive, copies, membership, overlay };
+  return { ...record, rounds, state, exchanges, ...parts.trace, censuses, datagrams: balance(ledger) };
 }

@@ -1,6 +1,6 @@
 import test from "ava";
 import { playTrial } from "#src/run/trial-runner.js";
-import { MessageResults } from "#src/workloads/messages/results/result-builder.js";
+import { upgradeTrials } from "#src/workloads/upgrade-trials.js";
 import { openExperiment } from "#src/workloads/open.js";
 import { near } from "../support/numbers.js";
 import { UNINTERRUPTED } from "../support/trials.js";
@@ -84,8 +84,16 @@ test("a resume plays a stored trial again if its release emptied a queue, and ke
     const timeline = [{ round: 2, ...change }];
     const scenario = { protocol: "rumour", mode: "stepped", nodes: 4, rounds: 4, faults: SLOW, timeline };
     const experiment = await openExperiment(scenario, ".");
-    const record = await playTrial(experiment, 0, UNINTERRUPTED);
-    return new MessageResults(experiment).resumed(record, revision) !== null;
+    const { start, end } = await playTrial(experiment, 0, UNINTERRUPTED);
+    // A trial as those revisions stored it, but for its rounds.
+    const record = {
+      trial: 0,
+      start: start.census.census,
+      rounds: [],
+      end: { ...end, state: end.parts.census },
+    };
+    const { done } = await upgradeTrials([{ record, revision }], experiment, () => undefined).next();
+    return !done;
   };
   t.false(await isKept(1, { rate: "90kbit" }));
   t.false(await isKept(1, { rate: 0 }));

@@ -5,7 +5,7 @@ import test from "ava";
 import { html } from "#src/pages/charts/markup.js";
 import { ResultFolder } from "#src/results/folder.js";
 import { writeReport } from "#src/run/save.js";
-import { CacheResults } from "#src/workloads/caches/results/result-builder.js";
+import { resultBuilderFor } from "#src/workloads/measuring.js";
 import { differenceFigure } from "#src/pages/items/spread-figures.js";
 import { runFigures } from "#src/workloads/caches/view/run-figures.js";
 import { openExperiment } from "#src/workloads/open.js";
@@ -144,7 +144,7 @@ test("without tracers there are no curves, and membership protocols show their o
 });
 
 test("a run that failed before its first round has no figure", async (t) => {
-  const findings = new CacheResults(await openExperiment(SHUFFLE, "."));
+  const findings = resultBuilderFor(await openExperiment(SHUFFLE, "."));
   const { page, figures } = reportOf(t, findings.result({ partial: true, failure: "A worker died." }));
   t.regex(page, /The run failed: A worker died\./);
   t.deepEqual(figures, {});

@@ -6,7 +6,7 @@ import { finishedResult, reopenFolder } from "#src/run/resume.js";
 import { saveRun } from "#src/run/save.js";
 import { createRunFolder } from "#src/run/start.js";
 import { playTrial } from "#src/run/trial-runner.js";
-import { CacheResults } from "#src/workloads/caches/results/result-builder.js";
+import { resultBuilderFor } from "#src/workloads/measuring.js";
 import { openExperiment } from "#src/workloads/open.js";
 import { LIGHT_MODEL, terminal } from "../support/cli.js";
 
@@ -34,9 +34,9 @@ const SAVED = [
 
 async function played(t, settings = {}) {
   const experiment = await openExperiment({ ...SCENARIO, ...settings }, ".");
-  const findings = new CacheResults(experiment);
+  const findings = resultBuilderFor(experiment);
   findings.addTrial(await playTrial(experiment, 0, { shouldStop: () => false, onProgress() {} }));
-  await findings.analysePooled();
+  await findings.finish();
   const folder = createRunFolder(experiment, [], join(terminal(t).cwd, "run"));
   const save = (into, changes = {}) =>
     saveRun(

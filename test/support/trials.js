@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { playTrial as play } from "#src/run/trial-runner.js";
-import { cacheResultSchema } from "#src/workloads/caches/results/result.js";
-import { CacheResults } from "#src/workloads/caches/results/result-builder.js";
+import { cacheResultSchema } from "#src/workloads/caches/result.js";
+import { resultBuilderFor } from "#src/workloads/measuring.js";
 import { openExperiment } from "#src/workloads/open.js";
 
 export const UNINTERRUPTED = { shouldStop: () => false, onProgress: () => undefined };
@@ -10,11 +10,11 @@ export const UNINTERRUPTED = { shouldStop: () => false, onProgress: () => undefi
 export async function playTrials(scenario, { folder = ".", protocol } = {}) {
   const opened = await openExperiment({ mode: "simulated", ...scenario }, folder);
   const experiment = { ...opened, protocol: protocol ?? opened.protocol };
-  const results = new CacheResults(experiment);
+  const results = resultBuilderFor(experiment);
   for (let trial = 0; trial < experiment.scenario.trials; trial++)
     results.addTrial(await play(experiment, trial, UNINTERRUPTED));
 
-  await results.analysePooled();
+  await results.finish();
   const result = results.result({ partial: false, failure: null });
   // Whatever a test plays must also open again, whole, once it is stored.
   const stored = JSON.parse(JSON.stringify(result));

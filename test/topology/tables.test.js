@@ -3,7 +3,7 @@ import test from "ava";
 import fc from "fast-check";
 import { parseTopology } from "#src/topology/files/topology-file.js";
 import { Topology } from "#src/topology/topology.js";
-import { overlayCsv } from "#src/workloads/caches/results/files.js";
+import { overlayCsv } from "#src/workloads/caches/measurements/overlay.js";
 import { linksOf } from "./graphs.js";
 
 const read = (text, options) => parseTopology(Buffer.from(text), "net.txt", options);

@@ -3,7 +3,7 @@ import { InputError } from "#src/base/errors.js";
 import { playTrial } from "#src/run/trial-runner.js";
 import { NO_NODE } from "#src/topology/topology.js";
 import { shuffle } from "#src/workloads/caches/protocols/shuffle.js";
-import { CacheResults } from "#src/workloads/caches/results/result-builder.js";
+import { resultBuilderFor } from "#src/workloads/measuring.js";
 import { openExperiment } from "#src/workloads/open.js";
 import { scratch } from "../base/scratch.js";
 import { near } from "../support/numbers.js";
@@ -67,9 +67,9 @@ test("rounds in which the machine missed turns are not held against the model", 
   );
   const trial = await playTrial({ ...experiment, protocol: paused }, 0, UNINTERRUPTED);
   const resultOf = async () => {
-    const results = new CacheResults(experiment);
+    const results = resultBuilderFor(experiment);
     results.addTrial({ ...trial, rounds: [...trial.rounds] });
-    await results.analysePooled();
+    await results.finish();
     return results.result({ partial: false, failure: null });
   };
   t.like(verdictsOf(await resultOf()), { run: "disagrees", reach: "disagrees" });

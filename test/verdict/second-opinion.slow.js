@@ -5,7 +5,7 @@ import { seriesCsv } from "#src/run/save.js";
 import { playTrial } from "#src/run/trial-runner.js";
 import { findingsOf, verdictInWords } from "#src/studies/sweep/summary.js";
 import { explainBoth } from "#src/verdict/explanation.js";
-import { CacheResults } from "#src/workloads/caches/results/result-builder.js";
+import { resultBuilderFor } from "#src/workloads/measuring.js";
 import { modelSections } from "#src/workloads/caches/view/exchange-tables.js";
 import { runFigures } from "#src/workloads/caches/view/run-figures.js";
 import { cacheView } from "#src/workloads/caches/view/view.js";
@@ -156,9 +156,9 @@ test("replies that the machine made late are overload, and not held against the 
   const open = (settings) => openExperiment({ ...DELAYED, ...STEPWISE, ...settings }, ".");
   // The nodes meet 45 ms, as on a machine that adds 20 to the 25 which the model is told.
   const record = await playTrial(await open({ faults: { delay: "45ms" } }), 0, UNINTERRUPTED);
-  const results = new CacheResults(await open({ mode: "live" }));
+  const results = resultBuilderFor(await open({ mode: "live" }));
   results.addTrial(record);
-  await results.analysePooled();
+  await results.finish();
   const { verdict, overload, checks } = results.result({ partial: false, failure: null });
   t.is(verdict, "inconclusive");
   t.regex(overload.reasons.join(), /100% of the replies came after the timeout/);

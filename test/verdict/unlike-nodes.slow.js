@@ -3,7 +3,7 @@ import { join } from "node:path";
 import test from "ava";
 import { predict, run } from "gossiplab";
 import { playTrial } from "#src/run/trial-runner.js";
-import { CacheResults } from "#src/workloads/caches/results/result-builder.js";
+import { resultBuilderFor } from "#src/workloads/measuring.js";
 import { openExperiment } from "#src/workloads/open.js";
 import { scratch } from "../base/scratch.js";
 import { LIGHT_MODEL, sets, terminal } from "../support/cli.js";
@@ -43,9 +43,9 @@ studyTest(
 
 test("a model that ignored the periods would disagree", async (t) => {
   const experiment = await openExperiment({ ...HALF_SLOW, mode: "simulated", rounds: 80 }, ".");
-  const results = new CacheResults({ ...experiment, periods: null });
+  const results = resultBuilderFor({ ...experiment, periods: null });
   results.addTrial(await playTrial(experiment, 0, UNINTERRUPTED));
-  await results.analysePooled();
+  await results.finish();
   const { checks } = results.result({ partial: false, failure: null });
   for (const name of ["replication", "coverage", "turnover", "reach"])
     t.is(checks.find((check) => check.name === name).verdict, "disagrees", name);

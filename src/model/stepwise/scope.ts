@@ -1,5 +1,5 @@
 import { InputError } from "../../base/errors.js";
-import type { ExchangeCounts } from "../../engine/recorder.js";
+import type { ExchangeCounts } from "../../engine/counters.js";
 import { channelsOf, type Change } from "../../faults/changes.js";
 import { timedKeyIn } from "../../faults/list.js";
 import { isSteerable } from "../../scenario/scenario.js";

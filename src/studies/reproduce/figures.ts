@@ -1,7 +1,7 @@
 import { CURVE_NAMES, CURVES, ROUND_AXIS, type CurveName } from "../../pages/charts/comparison.js";
 import { curvePoints, indexedPoints } from "../../pages/charts/figure.js";
 import type { Figure, Series, Tone } from "../../pages/charts/figure.js";
-import type { CacheResult } from "../../workloads/caches/results/result.js";
+import type { CacheResult } from "../../workloads/caches/result.js";
 import { dropByFormula, pairEstimate, type PairQuantity } from "./measure.js";
 import { lossLabel, type ExperimentName, type PaperCase, type PaperRun } from "./reproduction.js";
 

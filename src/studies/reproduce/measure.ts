@@ -3,7 +3,7 @@ import type { Interval } from "../../base/statistics/intervals.js";
 import { tidy } from "../../base/units.js";
 import { dropProbability } from "../../model/formulas/shuffle.js";
 import { decideBySd, FEWEST_SURVIVORS } from "../../verdict/checks/curves.js";
-import type { CacheResult } from "../../workloads/caches/results/result.js";
+import type { CacheResult } from "../../workloads/caches/result.js";
 import type { ClaimOutcome, Estimate, Measurement, PaperRun, Range } from "./reproduction.js";
 
 const CONFIDENCE = 0.95;

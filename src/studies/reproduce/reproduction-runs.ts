@@ -10,15 +10,22 @@ import { FolderLock } from "../../results/folder-lock.js";
 import { FORMAT_VERSION } from "../../results/result.js";
 import type { RunHandle } from "../../run/api/run-handle.js";
 import { diskBytes } from "../../run/footprint.js";
+import type { CommonResult } from "../../results/result.js";
 import { finishedResult } from "../../run/resume.js";
 import type { CacheExperiment } from "../../workloads/caches/experiment.js";
-import type { CacheResult } from "../../workloads/caches/results/result.js";
+import { isCacheResult, type CacheResult } from "../../workloads/caches/result.js";
 import { openExperiment } from "../../workloads/open.js";
 import { judgeClaims } from "./claims.js";
 import { planRuns, scaleOf, type PlannedRun } from "./plan.js";
 import { writePaperReport } from "./report.js";
 import type { Reproduction } from "./reproduction.js";
 import { commandFor, SETTINGS_FILE, type Settings } from "./settings.js";
+
+/** All the paper's experiments are of cache gossip. */
+function ofCaches(result: CommonResult): CacheResult {
+  if (isCacheResult(result)) return result;
+  throw new Error(`A run of the paper's experiments is of the workload ${result.workload}.`);
+}
 
 export const CLAIMS_FILE = "claims.json";
 
@@ -56,7 +63,7 @@ export class ReproductionRuns {
     try {
       for (const run of study.runs) {
         const result = finishedResult(folder.pathOf(run.name), run.opened.scenario);
-        if (result !== null) study.results.set(run, result as CacheResult);
+        if (result !== null) study.results.set(run, ofCaches(result));
       }
     } catch (error) {
       study.release();
@@ -88,7 +95,7 @@ export class ReproductionRuns {
       const result = await run.finished;
       this.failure = result.failure && `${planned.name}: ${result.failure}`;
       if (result.partial || result.failure !== null) return;
-      this.results.set(planned, result as CacheResult);
+      this.results.set(planned, ofCaches(result));
     }
   }
 
@@ -135,7 +142,7 @@ async function probe(
   const rounds = Math.min(roundsPerTrial(experiment), Math.ceil(exchanges / scenario.nodes));
   const brief = { ...scenario, trials, rounds, warmupRounds: 0, tracers: 0, model: { pInx: "uniform" } };
   const { run } = await startRun(await openExperiment(brief, "."), { out: null, signal });
-  const { failure, partial, exchangesPerSecond } = (await run.finished) as CacheResult;
+  const { failure, partial, exchangesPerSecond } = ofCaches(await run.finished);
   if (failure !== null) throw new RunFailure(failure);
   return partial || exchangesPerSecond === null ? null : exchangesPerSecond / trials;
 }

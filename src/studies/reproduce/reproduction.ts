@@ -1,7 +1,7 @@
 import type { Interval } from "../../base/statistics/intervals.js";
 import { decimal, fixedPercent, grouped, MISSING, percent } from "../../base/words.js";
 import type { Verdict } from "../../verdict/check-result.js";
-import type { CacheResult } from "../../workloads/caches/results/result.js";
+import type { CacheResult } from "../../workloads/caches/result.js";
 
 /** The experiments' titles, by the name of the scenario in configs/paper/. */
 export const EXPERIMENTS = {

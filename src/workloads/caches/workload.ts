@@ -1,4 +1,3 @@
-import { stackedDelayMs } from "../../faults/changes.js";
 import { defaultRuns } from "../../model/cohort.js";
 import { lackedItemField } from "../../model/predicted.js";
 import { mayCallForStepwise } from "../../model/stepwise/scope.js";
@@ -7,17 +6,16 @@ import { ITEM_TOLERANCES } from "../../verdict/checks/list.js";
 import { MOST_BATCHES } from "../../verdict/comparison.js";
 import type { Footprint, RunSizes, Workload } from "../workload.js";
 import { CACHE_KEYS, cacheScenarioSchema, type CacheExperiment } from "./experiment.js";
+import { cacheMeasurements } from "./measurements/list.js";
 import { CACHE_MODULES } from "./module/module.js";
 import { OPERATIONS } from "./module/user-protocol.js";
 import { CacheNodes } from "./nodes/cache-nodes.js";
 import { CacheSimulation } from "./nodes/simulation.js";
-import { CacheRecorder, type CacheReport } from "./observers/recorder.js";
 import { openCaches } from "./open.js";
 import { outlookAt, predictFrom } from "./prediction/predict.js";
 import { BUILT_IN_PROTOCOLS } from "./protocols/list.js";
-import { readSteps } from "./results/files.js";
-import { cacheResultSchema, type CacheResult } from "./results/result.js";
-import { CacheResults } from "./results/result-builder.js";
+import { readSteps } from "./measurements/trace.js";
+import { cacheResultSchema, type CacheResult } from "./result.js";
 
 // The figures are bytes, measured and rounded up.
 const RECORD = { perRound: 2400, perTracer: 12, ages: 900, perStreamAge: 60 };
@@ -57,18 +55,6 @@ function footprint(
   };
 }
 
-/** Whether no copy in any cache means that the tracers are gone for good. */
-function mayEndEarly(experiment: CacheExperiment): boolean {
-  const { scenario, protocol, plannedFaults } = experiment;
-  const isDelayed = plannedFaults.some((faults) => stackedDelayMs(faults, experiment) > 0);
-  const hasChurn = plannedFaults.some(({ churn }) => churn.rate > 0);
-  const hasReturns = scenario.timeline.some(
-    ({ insert, restart, unpause }) => (insert ?? restart ?? unpause) !== undefined,
-  );
-  const hasOwnOnly = protocol.items === "news" && scenario.tracers > 0 && scenario.tracerStream === undefined;
-  return hasOwnOnly && !isDelayed && !hasChurn && !hasReturns;
-}
-
 /** The paper's system: nodes that exchange parts of their caches. */
 export const cacheWorkload: Workload<CacheExperiment, CacheResult> = {
   name: "caches",
@@ -83,10 +69,7 @@ export const cacheWorkload: Workload<CacheExperiment, CacheResult> = {
   open: openCaches,
   nodeGroup: (experiment, options, driver) => new CacheNodes(experiment, options, driver),
   simulation: (experiment, trial) => new CacheSimulation(experiment, trial),
-  recorder: (experiment, trial, workers, listener) => new CacheRecorder(experiment, trial, workers, listener),
-  isExhausted: (experiment, { census }: CacheReport) =>
-    census?.replication.every((copies) => copies === 0) === true && mayEndEarly(experiment),
-  results: (experiment, onPoint) => new CacheResults(experiment, onPoint),
+  measurements: cacheMeasurements,
   footprint,
   lacksField: ({ scenario }, name) =>
     name === "exchanges.unplaced" && !Object.hasOwn(BUILT_IN_PROTOCOLS, scenario.protocol)

@@ -18,7 +18,7 @@ import { noKernelDrops } from "./namespace.js";
 import type { ExternalExperiment } from "./open.js";
 import { ProgramOutput } from "./output.js";
 import { PacketRelay } from "./relay.js";
-import type { ExternalCounts, ExternalEnd } from "./results.js";
+import type { ExternalCounts, ExternalEnd } from "./program-counts.js";
 
 /** A round shows a starved machine if it begins this late, or if the relay was busy for this share of the one before. */
 const STARVED = { lateMs: 100, busy: 0.98 };
@@ -182,8 +182,8 @@ export class ExternalNodes extends MessageNodes {
         untaken: this.output.tracers.untaken,
       }),
       conservation: () => this.exchanges,
-      roundReport: () => ({ programs: { ...this.counts(), isStarved: this.isStarved() } }),
-      finalReport: () => ({ digest: null, extra: { programs: this.finalCounts() } }),
+      roundParts: () => ({ programs: this.counts(), load: this.isStarved() }),
+      endParts: () => ({ programs: this.finalCounts() }),
     };
   }
 

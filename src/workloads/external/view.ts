@@ -2,11 +2,11 @@ import { grouped } from "../../base/words.js";
 import { html } from "../../pages/charts/markup.js";
 import type { WorkloadView } from "../../pages/view.js";
 import type { FigureRow } from "../../pages/wording.js";
-import type { MessagePoint } from "../messages/results/result.js";
+import type { MessagePoint } from "../messages/result.js";
 import { messageBrief, messageScenarioLine, messageSummary } from "../messages/view/summary.js";
 import { messageSections, outcomeRows } from "../messages/view/tables.js";
 import { messageView } from "../messages/view/view.js";
-import type { ExternalResult } from "./results.js";
+import type { ExternalResult } from "./result.js";
 
 const FOR_A_VERDICT =
   "For a verdict, put bounds on these figures under expect in the scenario, or add --against shuffle if the programs print their items.";

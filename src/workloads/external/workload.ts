@@ -1,14 +1,15 @@
 import { suggest } from "../../base/errors.js";
 import { ITEM_KEYS } from "../../model/item-settings.js";
 import { holdsItems, MESSAGE_KEYS, messageScenarioSchema } from "../messages/experiment.js";
-import { lacksField } from "../messages/results/lacked-fields.js";
-import { heldItemsSchema, messagePointSchema, type MessageResult } from "../messages/results/result.js";
+import { lacksField } from "../messages/lacked-fields.js";
+import { heldItemsSchema, messagePointSchema, type MessageResult } from "../messages/result.js";
 import { MESSAGE_PARTS } from "../messages/workload.js";
 import type { Workload } from "../workload.js";
 import { hostCommand } from "./machine.js";
 import { ExternalNodes } from "./nodes.js";
 import { openExternal, type ExternalExperiment } from "./open.js";
-import { externalResultSchema, ExternalResults } from "./results.js";
+import { externalMeasurements } from "./program-counts.js";
+import { externalResultSchema } from "./result.js";
 
 const WALL_CLOCK = "programs follow the wall clock";
 
@@ -39,7 +40,7 @@ export const externalWorkload: Workload<ExternalExperiment, MessageResult> = {
   schemas: { scenario: messageScenarioSchema, result: externalResultSchema, point: messagePointSchema },
   open: openExternal,
   nodeGroup: (experiment, options, driver) => new ExternalNodes(experiment, options, driver),
-  results: (experiment, onPoint) => new ExternalResults(experiment, onPoint),
+  measurements: externalMeasurements,
   lacksField: lacksExternalField,
   explain: async (...given) => (await import("../messages/explain.js")).explain(...given),
 };

@@ -8,11 +8,9 @@ export interface ClientCounts {
   /** Absent from a trial that an earlier release stored. */
   readonly broadcasts?: number;
   readonly acknowledged: number;
-  /** Whether the machine was short of processor time in the latest round. */
-  readonly isStarved: boolean;
 }
 
-export interface BroadcastOutcome extends Omit<ClientCounts, "isStarved"> {
+export interface BroadcastOutcome extends ClientCounts {
   /** The nodes that gave a last read. */
   readonly nodesRead: number;
   /** Absent from a trial that an earlier release stored. */

@@ -15,7 +15,7 @@ import { LoadMeter } from "../processes/load-meter.js";
 import { nodeLogs, nodeName, type NodeLog } from "../processes/node-log.js";
 import { Program } from "../processes/program.js";
 import { ProgramFiles } from "../processes/program-files.js";
-import { BroadcastClient } from "./client.js";
+import { BroadcastClient, type BroadcastOutcome, type ClientCounts } from "./client.js";
 import { MaelstromNode, type MaelstromNetwork } from "./maelstrom-node.js";
 import type { ProgramExperiment } from "./open.js";
 import { MessageParts } from "./parts.js";
@@ -76,18 +76,17 @@ export class ProgramNodes extends MessageNodes implements MaelstromNetwork {
       onOutage: (node, type) => type !== "wipe" && this.actors.send(node, { type }),
       insert: nothing,
       measures: () => ({}),
-      roundReport: () => ({
-        client: {
-          operations: history.operations,
-          broadcasts: history.broadcasts,
-          acknowledged: history.acknowledged,
-          isStarved: this.isStarved(),
-        },
-      }),
-      finalReport: () => ({
-        digest: null,
-        extra: { broadcast: { ...history.outcome(), messages: this.messages, neededMs: this.neededMs } },
-      }),
+      roundParts: () => {
+        const { operations, broadcasts, acknowledged } = history;
+        return {
+          broadcast: { operations, broadcasts, acknowledged } satisfies ClientCounts,
+          load: this.isStarved(),
+        };
+      },
+      endParts: () => {
+        const { messages, neededMs } = this;
+        return { broadcast: { ...history.outcome(), messages, neededMs } satisfies BroadcastOutcome };
+      },
     });
     const post = this.postFor(this.shard, runId);
     this.transport = post.transport;

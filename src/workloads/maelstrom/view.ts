@@ -5,13 +5,13 @@ import { plainChart } from "../../pages/measures.js";
 import type { WorkloadView } from "../../pages/view.js";
 import { COUNT } from "../../verdict/check.js";
 import type { FigureRow } from "../../pages/wording.js";
-import type { MessagePoint } from "../messages/results/result.js";
+import type { MessagePoint } from "../messages/result.js";
 import { messageFigures, pointFigures } from "../messages/view/figures.js";
 import { MESSAGE_LOOKS, messageMeasures } from "../messages/view/measures.js";
 import { messageBrief, messageSummary } from "../messages/view/summary.js";
 import { messageSections, outcomeRows, outcomeSection } from "../messages/view/tables.js";
 import { messageView } from "../messages/view/view.js";
-import type { ProgramResult } from "./results.js";
+import type { ProgramResult } from "./result.js";
 
 const TOLD_COUNT = { unit: COUNT, isInExplanation: true };
 

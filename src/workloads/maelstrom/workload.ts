@@ -1,10 +1,11 @@
 import { messageScenarioSchema } from "../messages/experiment.js";
-import { messagePointSchema, type MessageResult } from "../messages/results/result.js";
+import { messagePointSchema, type MessageResult } from "../messages/result.js";
 import { MESSAGE_PARTS } from "../messages/workload.js";
 import type { Workload } from "../workload.js";
+import { maelstromMeasurements } from "./broadcast.js";
 import { openPrograms, type ProgramExperiment } from "./open.js";
 import { ProgramNodes } from "./program-nodes.js";
-import { ProgramResults, programResultSchema } from "./results.js";
+import { programResultSchema } from "./result.js";
 
 const WALL_CLOCK = "programs follow the wall clock";
 
@@ -18,5 +19,5 @@ export const maelstromWorkload: Workload<ProgramExperiment, MessageResult> = {
   schemas: { scenario: messageScenarioSchema, result: programResultSchema, point: messagePointSchema },
   open: openPrograms,
   nodeGroup: (experiment, options, driver) => new ProgramNodes(experiment, options, driver),
-  results: (experiment, onPoint) => new ProgramResults(experiment, onPoint),
+  measurements: maelstromMeasurements,
 };

@@ -10,8 +10,8 @@ import { headline } from "../../pages/text/parts.js";
 import { FILES, REPORT_FILE, ResultFolder, shellPath } from "../../results/folder.js";
 import type { ExplainOptions, Explanation } from "../workload.js";
 import { holdsItems } from "./experiment.js";
-import { deathsFileSchema, type StoredDeath } from "./results/deaths.js";
-import type { MessageResult } from "./results/result.js";
+import { deathsFileSchema, type StoredDeath } from "./measurements/deaths.js";
+import type { MessageResult } from "./result.js";
 import { messageScenarioLine } from "./view/summary.js";
 
 const MOST_TOLD = 40;

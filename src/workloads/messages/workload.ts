@@ -1,26 +1,22 @@
 import type { Workload } from "../workload.js";
 import { HANDLER_KEYS, MESSAGE_KEYS, messageScenarioSchema, THEORY_TOLERANCES } from "./experiment.js";
-import type { HandlerExperiment, MessageExperiment } from "./experiment.js";
-import { contentsOf, footprint, watchingHeap } from "./footprint.js";
+import type { HandlerExperiment } from "./experiment.js";
+import { footprint } from "./footprint.js";
 import { WATCHED_CALLS } from "./nodes/handler-calls.js";
 import { HandlerNodes } from "./nodes/handler-nodes.js";
-import { MessageRecorder } from "./nodes/recorder.js";
 import { MessageSimulation } from "./nodes/simulation.js";
 import { MESSAGE_MODULES, openHandlers } from "./open.js";
 import { BUILT_IN_MESSAGES } from "./protocols/list.js";
-import { lacksField } from "./results/lacked-fields.js";
-import { messagePointSchema, messageResultSchema, type MessageResult } from "./results/result.js";
-import { MessageResults } from "./results/result-builder.js";
+import { lacksField } from "./lacked-fields.js";
+import { messagePointSchema, messageResultSchema, type MessageResult } from "./result.js";
+import { handlerMeasurements } from "./measurements/list.js";
 import { predictMessages } from "./theory/theory-side.js";
 
 /** What a workload needs whose nodes send JSON to each other, whatever they are made of. */
 export const MESSAGE_PARTS = {
   title: "a message protocol",
   keys: MESSAGE_KEYS,
-  recorder: (experiment: MessageExperiment, _trial, workers, listener) =>
-    new MessageRecorder(experiment, workers, watchingHeap(experiment, listener)),
   footprint,
-  contentsOf,
   lacksField,
 } satisfies Partial<Workload>;
 
@@ -38,7 +34,7 @@ export const messageWorkload: Workload<HandlerExperiment, MessageResult> = {
   open: openHandlers,
   nodeGroup: (experiment, options, driver) => new HandlerNodes(experiment, options, driver),
   simulation: (experiment, trial) => new MessageSimulation(experiment, trial),
-  results: (experiment, onPoint) => new MessageResults(experiment, onPoint),
+  measurements: handlerMeasurements,
   predict: predictMessages,
   explain: async (...given) => (await import("./explain.js")).explain(...given),
 };

@@ -2,7 +2,7 @@ import test from "ava";
 import { runStepped } from "#src/engine/stepped.js";
 import { copyEnds } from "#src/workloads/caches/explain/last-copy.js";
 import { CacheNodes } from "#src/workloads/caches/nodes/cache-nodes.js";
-import { CacheRecorder } from "#src/workloads/caches/observers/recorder.js";
+import { recorderFor } from "#src/workloads/measuring.js";
 import { openExperiment } from "#src/workloads/open.js";
 import { small } from "../../engine/records.js";
 import { UNINTERRUPTED } from "../../support/trials.js";
@@ -24,7 +24,7 @@ for (const [cause, settings] of Object.entries({
     const options = { trial: 0, runId: 1, range: { first: 0, end: 25 } };
     const { end } = await runStepped((driver) => (nodes = new CacheNodes(experiment, options, driver)), {
       ...{ trial: 0, rounds: 20, control: UNINTERRUPTED },
-      recorderFor: (listener) => new CacheRecorder(experiment, 0, 1, listener),
+      recorderFor: (listener) => recorderFor(experiment, 0, 1, listener),
     });
     t.true(nodes.deaths().some((death) => death.cause === cause));
     for (const death of nodes.deaths()) {

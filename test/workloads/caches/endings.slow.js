@@ -7,8 +7,8 @@ import { saveRun } from "#src/run/save.js";
 import { playTrial as play } from "#src/run/trial-runner.js";
 import { storyInSteps } from "#src/workloads/caches/explain/story-text.js";
 import { storyOf } from "#src/workloads/caches/explain/tracer-story.js";
-import { readTrace } from "#src/workloads/caches/results/files.js";
-import { CacheResults } from "#src/workloads/caches/results/result-builder.js";
+import { readTrace } from "#src/workloads/caches/measurements/trace.js";
+import { resultBuilderFor } from "#src/workloads/measuring.js";
 import { openExperiment } from "#src/workloads/open.js";
 
 const SMALL = {
@@ -23,12 +23,12 @@ const SMALL = {
 
 async function told(t, settings) {
   const experiment = await openExperiment({ ...SMALL, trace: true, model: { runs: 2 }, ...settings }, ".");
-  const findings = new CacheResults(experiment);
+  const findings = resultBuilderFor(experiment);
   for (let trial = 0; trial < experiment.scenario.trials; trial++)
     findings.addTrial(
       await play(experiment, trial, { shouldStop: () => false, onProgress: () => undefined }),
     );
-  await findings.analysePooled();
+  await findings.finish();
   const result = findings.result({ partial: false, failure: null });
   const folder = new ResultFolder(mkdtempSync(join(tmpdir(), "gossiplab-test-")));
   t.teardown(() => rmSync(folder.path, { recursive: true }));
@@ -40,7 +40,7 @@ async function told(t, settings) {
     result,
     traces,
     stories,
-    trialTotals: new Set(stories.map(({ outcome, cause }) => cause ?? outcome)),
+    endings: new Set(stories.map(({ outcome, cause }) => cause ?? outcome)),
   };
 }
 
@@ -77,7 +77,7 @@ for (const [ending, timeline] of [
 ])
   test(`after all nodes crash: ${ending}`, async (t) => {
     for (const mode of ["simulated", "stepped"])
-      t.deepEqual((await told(t, { mode, timeline })).trialTotals, new Set([ending]));
+      t.deepEqual((await told(t, { mode, timeline })).endings, new Set([ending]));
   });
 
 test("a tracer is displaced where a cache holds nothing else", async (t) => {
@@ -90,9 +90,9 @@ test("a tracer is displaced where a cache holds nothing else", async (t) => {
 });
 
 test("a reply after the timeout is not called lost", async (t) => {
-  const { trialTotals } = await told(t, { mode: "stepped", trials: 3, faults: { delay: "45ms" } });
-  t.true(trialTotals.has("replyLate"));
-  t.false(trialTotals.has("replyLost"));
+  const { endings } = await told(t, { mode: "stepped", trials: 3, faults: { delay: "45ms" } });
+  t.true(endings.has("replyLate"));
+  t.false(endings.has("replyLost"));
 });
 
 test("no death is claimed where a crashed holder may have left the record", async (t) => {
@@ -100,10 +100,10 @@ test("no death is claimed where a crashed holder may have left the record", asyn
     { round: 30, crash: { nodes: "0-9", cache: "kept" } },
     { round: 90, crash: { nodes: "10-19", cache: "lost" } },
   ];
-  const { stories, trialTotals } = await told(t, { rounds: 92, items: 20, timeline });
+  const { stories, endings } = await told(t, { rounds: 92, items: 20, timeline });
   t.true(stories.every(({ isWhole }) => !isWhole));
   t.deepEqual(
-    [...trialTotals].filter((ending) => !["stranded", "unknown"].includes(ending)),
+    [...endings].filter((ending) => !["stranded", "unknown"].includes(ending)),
     [],
   );
 });
@@ -116,7 +116,7 @@ test("a copy in a message that never arrives is not called dead", async (t) => {
 });
 
 test("a node that is a tracer never dies", async (t) => {
-  t.deepEqual((await told(t, { protocol: "cyclon-aged", items: undefined })).trialTotals, new Set(["node"]));
+  t.deepEqual((await told(t, { protocol: "cyclon-aged", items: undefined })).endings, new Set(["node"]));
 });
 
 test("under all faults at once, the stories agree with the result", async (t) => {

@@ -1,10 +1,7 @@
 import test from "ava";
 import { newTally } from "#src/collector/tally.js";
-import { newExchangeCounts } from "#src/engine/recorder.js";
-import { newLedger } from "#src/network/ledger.js";
-import { CacheRecorder } from "#src/workloads/caches/observers/recorder.js";
+import { SampleJoiner } from "#src/workloads/caches/measurements/sample-joiner.js";
 import { openExperiment } from "#src/workloads/open.js";
-import { censusOf } from "../../collector/census.js";
 
 const cache = (...items) => Int32Array.from(items);
 const update = (before, after) => ({ before: cache(before), after: cache(after) });
@@ -21,28 +18,8 @@ async function joined(...halvesByWorker) {
     { nodes: 4, items: 3, cacheSize: 1, exchangeSize: 1, tracers: 0 },
     ".",
   );
-  const rounds = [];
-  const recorder = new CacheRecorder(experiment, 0, 2, {
-    onStart: () => undefined,
-    onRound: (record) => rounds.push(record),
-  });
-  halvesByWorker.forEach((halfSamples, worker) => {
-    for (const [round, closed] of [
-      [0, []],
-      [1, [{ round: 0, tally: newTally(), halfSamples, correction: null }]],
-    ]) {
-      const census = censusOf([1, 1, 0]);
-      recorder.add(worker, {
-        round,
-        census,
-        changes: [],
-        closed,
-        exchanges: newExchangeCounts(),
-        ledger: newLedger(),
-      });
-    }
-  });
-  return rounds[0].tally.samples;
+  const parts = halvesByWorker.map((halfSamples) => ({ tally: newTally(), halfSamples }));
+  return new SampleJoiner(experiment, 0).join(parts).tally.samples;
 }
 
 test("the halves of an exchange between workers make one sample", async (t) => {

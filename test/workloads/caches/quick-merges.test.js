@@ -34,9 +34,9 @@ test("trials that take turns in one thread end as they do alone, with caches of 
       ".",
     );
     const round = (simulation, number) => {
-      const { census } = simulation.shard.enterRound(number);
+      const { counted } = simulation.shard.enterRound(number);
       simulation.playRound(number);
-      return [census, simulation.shard.population.caches.map((cache) => cache.snapshot())];
+      return [counted, simulation.shard.population.caches.map((cache) => cache.snapshot())];
     };
     const alone = [0, 1].map((trial) => {
       const simulation = new CacheSimulation(experiment, trial);

@@ -47,5 +47,5 @@ for (const [name, settings] of Object.entries({
 test("the record is bounded, and a larger run has none", async (t) => {
   const { end } = await playTrial({ ...SIX, mode: "simulated", faults: {}, rounds: 400 });
   t.deepEqual([end.steps.isCut, end.steps.steps.length], [true, STEP_BOUNDS.steps]);
-  t.is((await playTrial({ ...SIX, nodes: STEP_BOUNDS.nodes + 1 })).end.steps, null);
+  t.is((await playTrial({ ...SIX, nodes: STEP_BOUNDS.nodes + 1 })).steps, null);
 });

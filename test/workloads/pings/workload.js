@@ -5,14 +5,12 @@ import { RandomStream, streamKey } from "#src/base/random.js";
 import { sumCounts } from "#src/base/totals.js";
 import { NodeGroup, Shard } from "#src/engine/node-group.js";
 import { MAP_STATES } from "#src/engine/node-view.js";
-import { newExchangeCounts, Recorder } from "#src/engine/recorder.js";
+import { newExchangeCounts } from "#src/engine/counters.js";
 import { decodeEnvelope, encodeEnvelope, UDP_IP_BYTES } from "#src/network/envelope.js";
 import { Transport } from "#src/network/transport.js";
 import { commonResultSchema } from "#src/results/result.js";
-import { RunResults, TrialCounts } from "#src/results/run-results.js";
 import { checkCommonSizes, experimentOf, resolvedScenario, topologyOf } from "#src/scenario/open.js";
 import { commonScenarioSchema, withKeys } from "#src/scenario/scenario.js";
-import { overloadOf } from "#src/verdict/overload.js";
 
 const KEYS = { nodes: { fanOut: wholeNumber(1, 10).default(1) } };
 const scenarioSchema = mapping(withKeys(commonScenarioSchema.shape, KEYS));
@@ -25,28 +23,25 @@ class PingShard extends Shard {
   exchanges = newExchangeCounts();
   heard = 0;
 
+  groups = null;
+
   enterRound(round, changes = []) {
     if (round < 0) return null;
-    const report = this.report(round, changes);
+    const report = { round, changes, counted: [this.parts()], ...this.counters };
     this.applyFaults(changes);
     return report;
   }
 
   finalReport() {
-    return this.report(this.conditions.round + 1, []);
+    return { counted: [this.parts()], cutShort: [], end: {}, digest: null, ...this.counters };
   }
 
   map() {
     return MAP_STATES.never.repeat(this.range.end - this.range.first);
   }
 
-  report(round, changes) {
-    return {
-      round,
-      changes,
-      census: { up: this.conditions.upAmong(this.range), heard: this.heard },
-      ...this.counters,
-    };
+  parts() {
+    return { pings: { up: this.conditions.upAmong(this.range), heard: this.heard } };
   }
 }
 
@@ -101,69 +96,27 @@ class PingNodes extends NodeGroup {
   stopNodes() {}
 }
 
-class PingRecorder extends Recorder {
+class Pings {
+  name = "pings";
   censuses = [];
 
-  constructor(workers, listener) {
-    super(workers);
-    this.listener = listener;
+  merger() {
+    return { round: sumCounts };
   }
 
-  take(_worker, { round, census }) {
-    if ((this.censuses[round] ??= []).push(census) < this.workers) return;
-    this.listener[round === 0 ? "onStart" : "onRound"](sumCounts(this.censuses[round]));
+  addRound(census) {
+    this.censuses.push(census);
   }
 
-  finish(reports, span) {
-    reports?.forEach((report, worker) => this.add(worker, report));
-    return { ...this.counters, state: reports && { digest: null }, span };
-  }
-}
-
-class PingResults extends RunResults {
-  trialTotals = new TrialCounts();
-  censuses = [];
-
-  constructor(experiment, onPoint) {
-    super(experiment);
-    this.onPoint = onPoint;
+  analyse({ completed }) {
+    return this.censuses[completed];
   }
 
-  prepareStream() {}
-
-  streamStart(census) {
-    this.streamRound(census);
-  }
-
-  streamRound(census) {
-    this.onPoint({ round: this.censuses.push(census) - 1, ...census });
-  }
-
-  addTrial({ start, rounds, end }) {
-    this.trialTotals.count(end);
-    for (const census of start === null ? [] : [start, ...rounds]) this.streamRound(census);
-  }
-
-  async analysePooled() {}
-
-  tracerCourses() {
-    return [];
-  }
-
-  overload({ exchanges, datagrams }) {
-    return overloadOf(this.experiment, exchanges, datagrams);
-  }
-
-  result(outcome, totals = this.totals) {
-    const { censuses } = this;
-    const explanation = "The pings were counted, and nothing was tested.";
-    const assessment = { verdict: "inconclusive", explanation, checks: [], assumptions: [], stepwise: null };
-    const played = { rounds: Math.max(0, censuses.length - 1), trials: 1, steered: [], notices: [] };
-    const [nodesUp, heard] = ["up", "heard"].map((key) => censuses.map((census) => census[key]));
+  contribute() {
+    const [nodesUp, heard] = ["up", "heard"].map((key) => this.censuses.map((census) => census[key]));
     return {
-      ...this.commonFields({ ...assessment, overload: this.overload(totals), ...outcome }, {}, played),
-      observed: { nodesUp, heard, bytesPerSecond: null, deliveredBytesPerSecond: null },
-      datagrams: totals.datagrams,
+      fields: { explanation: "The pings were counted, and nothing was tested." },
+      observed: { nodesUp, heard },
     };
   }
 }
@@ -184,8 +137,7 @@ export const pingWorkload = {
     });
   },
   nodeGroup: (...given) => new PingNodes(...given),
-  recorder: (_experiment, _trial, workers, listener) => new PingRecorder(workers, listener),
-  results: (...given) => new PingResults(...given),
+  measurements: () => [new Pings()],
   footprint: () => ({
     sides: 1,
     disk: 0,

@@ -1,4 +1,4 @@
-import type { StoredStep } from "../results/files.js";
+import type { StoredStep } from "../measurements/trace.js";
 
 export type DeathCause =
   | "requestLost"

@@ -1,7 +1,7 @@
 import { section, table, wrapped } from "../../../base/terminal.js";
 import { counted, decimal } from "../../../base/words.js";
 import { DROPS } from "../../../network/ledger.js";
-import type { StoredStep } from "../results/files.js";
+import type { StoredStep } from "../measurements/trace.js";
 import type { DeathCause } from "./last-copy.js";
 import type { Doubt, TracerStory } from "./tracer-story.js";
 

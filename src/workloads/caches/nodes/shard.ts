@@ -1,26 +1,31 @@
-import { CensusTaker } from "../../../collector/census.js";
+import { CensusTaker, type WorkerCensus } from "../../../collector/census.js";
 import { Coverage } from "../../../collector/coverage.js";
 import { Durations } from "../../../collector/durations.js";
 import { GroupCounter } from "../../../collector/groups.js";
+import { newTally } from "../../../collector/tally.js";
 import { openStream } from "../../../collector/stream.js";
 import { latencyTimer, tracerOrigins } from "../../../collector/tracers.js";
 import { Shard, type Exchange } from "../../../engine/node-group.js";
-import type { ExchangeCounts } from "../../../engine/recorder.js";
-import type { Change } from "../../../faults/changes.js";
+import type { ExchangeCounts } from "../../../engine/counters.js";
+import type { FinalReport, Parts, RoundReport } from "../../../engine/recorder.js";
+import { stackedDelayMs, type Change } from "../../../faults/changes.js";
 import type { NodeChange } from "../../../faults/conditions.js";
 import type { Decision } from "../../../faults/injector.js";
+import type { FinalItems } from "../../../measurements/items.js";
+import { commonParts } from "../../../measurements/list.js";
 import { roundsToSettle } from "../../../model/experiment.js";
 import { DAMAGED, type FaultGate } from "../../../network/transport.js";
 import { isSteerable } from "../../../scenario/scenario.js";
 import type { NodeRange } from "../../../topology/topology.js";
 import type { ItemBatch } from "../cache/item-batch.js";
 import type { CacheExperiment } from "../experiment.js";
+import type { CachePart } from "../measurements/sample-joiner.js";
+import type { TraceEnd } from "../measurements/trace.js";
 import { ConductCounter } from "../observers/conduct.js";
 import { DeathWatch } from "../observers/deaths.js";
-import { ExchangeCollector } from "../observers/exchange-collector.js";
-import { digestOf, finalCachesOf } from "../observers/final-state.js";
+import { ExchangeCollector, type ClosedRound } from "../observers/exchange-collector.js";
+import { digestOf, finalLinksOf } from "../observers/final-state.js";
 import { PairCounter } from "../observers/pair-counter.js";
-import type { CacheFinalReport, CacheReport } from "../observers/recorder.js";
 import { Sampler, samplesPerRound } from "../observers/sampler.js";
 import { isSmall, StepRecorder } from "../observers/steps.js";
 import { TraceRecorder } from "../observers/trace.js";
@@ -62,6 +67,27 @@ const TRACED_TRACERS = 200;
 /** The trials whose conduct is counted. More would only fill the checkpoint. */
 const WATCHED_TRIALS = 4;
 
+/** Whether no copy in any cache means that the tracers are gone for good. */
+function mayEndEarly(experiment: CacheExperiment): boolean {
+  const { scenario, protocol, plannedFaults } = experiment;
+  const isDelayed = plannedFaults.some((faults) => stackedDelayMs(faults, experiment) > 0);
+  const hasChurn = plannedFaults.some(({ churn }) => churn.rate > 0);
+  const hasReturns = scenario.timeline.some(
+    ({ insert, restart, unpause }) => (insert ?? restart ?? unpause) !== undefined,
+  );
+  const hasOwnOnly = protocol.items === "news" && scenario.tracers > 0 && scenario.tracerStream === undefined;
+  return hasOwnOnly && !isDelayed && !hasChurn && !hasReturns;
+}
+
+/** What was counted as a round ended. It waits until that round's exchanges are over. */
+interface EndedRound {
+  readonly census?: WorkerCensus;
+  readonly others: Parts;
+}
+
+/** The state before round 0 has no exchanges. */
+const noExchanges = (): ClosedRound => ({ round: -1, tally: newTally(), halfSamples: [], correction: null });
+
 export interface ShardOptions {
   /** The default is all nodes. */
   readonly range?: NodeRange;
@@ -83,8 +109,11 @@ export class CacheShard extends Shard {
   readonly collector: ExchangeCollector;
   /** Tells the dashboard why tracers died. It must see every node, since a reply between workers is known at one end only. */
   readonly deathWatch: DeathWatch | null;
+  readonly groups: GroupCounter | null;
   private readonly latencies = new Durations();
-  private readonly groups: GroupCounter | null;
+  private readonly mayEndEarly: boolean;
+  /** By round. */
+  private readonly ended = new Map<number, EndedRound>();
   private readonly firstOfStream: number;
   private readonly swaps: StreamSwaps | null;
   private readonly conduct: ConductCounter | null;
@@ -149,6 +178,8 @@ export class CacheShard extends Shard {
     );
     this.exchangeGate = new ExchangeGate(this.gate, this.collector);
     this.exchanges = this.collector.exchanges;
+    // The first trial always runs in full, so that every round and the final state have an observation.
+    this.mayEndEarly = trial > 0 && mayEndEarly(experiment);
   }
 
   map(tracer: number): string {
@@ -177,47 +208,67 @@ export class CacheShard extends Shard {
     message.length = kept.length;
   }
 
-  enterRound(round: number, changes: readonly Change[] = []): CacheReport | null {
+  enterRound(round: number, changes: readonly Change[] = []): RoundReport | null {
     this.steps.enterRound(round);
     if (round < 0) return null;
     if (round === 0) {
       this.startTracers(changes);
       this.stepRecorder?.start();
     }
-    const [census, latencies] = [this.census.take(round), round > 0 ? this.latencies.take() : undefined];
+    const census = this.census.take(round);
+    // A calibration takes each round's exchanges itself, and has no use for the rest.
+    if (round === 0 || round > this.collector.firstOpenRound) this.endRound(round - 1, census);
+    this.isExhausted = this.mayEndEarly && census.replication.every((copies) => copies === 0);
     this.collector.corrections.round = round;
     this.deathWatch?.enterRound(round, census.replication);
     for (const event of this.applyFaults(changes)) this.apply(event);
     this.swaps?.enterRound(round, census.items.copies);
 
     while (this.closingRounds[0] <= round) this.closingRounds.shift();
-    const closed = this.collector.closeBefore(round - this.closingRounds.length);
+    const closed =
+      round === 0 ? [noExchanges()] : this.collector.closeBefore(round - this.closingRounds.length);
     this.closingRounds.push(round + 1 + roundsToSettle(this.experiment, this.conditions.faults));
-    return { round, census, changes, closed, latencies, ...this.counters };
+    return { round, changes, counted: closed.map((each) => this.partsOf(each)), ...this.counters };
   }
 
-  /** Call it when no exchange is under way. */
-  finalReport(isRoundOver: boolean): CacheFinalReport {
+  finalReport(isRoundOver: boolean): FinalReport {
     const round = this.conditions.round + 1;
-    const census = isRoundOver && round > 0 ? this.census.take(round) : null;
-    const [closed, latencies] = [this.collector.closeAll(round), this.latencies.take()];
-    const { unborn } = this.conditions;
+    if (round > 0) this.endRound(round - 1, isRoundOver ? this.census.take(round) : undefined);
+    const rounds = this.collector.closeAll(round).map((closed) => this.partsOf(closed));
     return {
-      report: {
-        round,
-        census,
-        changes: [],
-        closed,
-        latencies,
-        groups: this.groups?.report(),
-        ...this.counters,
-      },
-      caches: finalCachesOf(this.experiment, this.population, this.conditions.down),
-      trace: this.trace?.all() ?? [],
-      steps: this.stepRecorder?.recording ?? null,
-      conduct: this.conduct?.counts,
-      unreached: this.census.unreached(unborn.length),
-      unborn,
+      counted: rounds.filter(({ items }) => items.census !== undefined),
+      cutShort: rounds.filter(({ items }) => items.census === undefined),
+      end: this.endParts(),
+      digest: this.digest(),
+      ...this.counters,
+    };
+  }
+
+  private endRound(round: number, census: WorkerCensus | undefined): void {
+    const latency = round < 0 ? undefined : this.latencies.take();
+    this.ended.set(round, { census, others: { ...commonParts(this, "readRound"), latency } });
+  }
+
+  private partsOf({ round, ...exchanges }: ClosedRound): Parts & { readonly items: CachePart } {
+    const { census, others } = this.ended.get(round) ?? {};
+    this.ended.delete(round);
+    return { ...others, items: { census, ...exchanges } };
+  }
+
+  private endParts(): Parts {
+    const { population } = this;
+    const { down, unborn } = this.conditions;
+    const { items, nodes } = this.experiment.scenario;
+    const copies = population.copies((node) => down[node] === 0).slice(0, items ?? nodes);
+    return {
+      ...commonParts(this, "readEnd"),
+      items: { copies, unreached: this.census.unreached(unborn.length) } satisfies FinalItems,
+      exchanges: this.conduct?.counts,
+      overlay: items === undefined ? finalLinksOf(population, down, copies) : undefined,
+      trace: {
+        trace: this.trace?.all() ?? [],
+        steps: this.stepRecorder?.recording ?? null,
+      } satisfies TraceEnd,
     };
   }
 

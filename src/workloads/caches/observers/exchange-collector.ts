@@ -1,7 +1,7 @@
 import type { CensusTaker } from "../../../collector/census.js";
 import { newTally, type Tally, type Violation } from "../../../collector/tally.js";
 import type { Exchange } from "../../../engine/node-group.js";
-import { newExchangeCounts } from "../../../engine/recorder.js";
+import { newExchangeCounts } from "../../../engine/counters.js";
 import type { Role } from "../../../model/experiment.js";
 import type { DropCause } from "../../../network/ledger.js";
 import type { ItemBatch } from "../cache/item-batch.js";
@@ -69,8 +69,9 @@ export class ExchangeCollector implements Required<ExchangeObserver> {
   /** More observers, which a run may or may not want. */
   readonly extras: RunObserver[] = [];
   readonly corrections: CensusCorrections;
+  /** The exchanges of all earlier rounds are over, and have been handed out. */
+  firstOpenRound = 0;
   private readonly tallies: Tally[] = [];
-  private firstOpenRound = 0;
 
   constructor(
     private readonly population: Population,

@@ -4,7 +4,7 @@ import { FATES, PAIR_STATES, type Fate } from "../../../collector/tally.js";
 import { section, table } from "../../../pages/blocks.js";
 import { html, type Content, type Markup } from "../../../pages/charts/markup.js";
 import { checkSections } from "../../../pages/items/sections.js";
-import type { CacheResult } from "../results/result.js";
+import type { CacheResult } from "../result.js";
 
 export const FATE_TITLES: Record<Fate, string> = {
   completed: "Completed",

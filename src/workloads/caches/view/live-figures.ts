@@ -4,7 +4,7 @@ import { liveItemFigures, liveSeries, roundAxis, waitingText } from "../../../pa
 import type { DrawnSide } from "../../../pages/items/live-figures.js";
 import type { Watched } from "../../../pages/view.js";
 import type { RoundPoint } from "../../../verdict/analysis.js";
-import type { CacheResult } from "../results/result.js";
+import type { CacheResult } from "../result.js";
 
 export function liveFigures(watched: Watched<CacheResult, RoundPoint>): Figure[] {
   const { history, changes, status } = watched;

@@ -11,7 +11,7 @@ import {
 import { latencyMeasures, measureBases, plainChart, ranged } from "../../../pages/measures.js";
 import type { MeasureLook, Measures, PointMeasures, RunSeries } from "../../../pages/measures.js";
 import type { Cell } from "../../../results/tables.js";
-import type { CacheResult, ResultSide } from "../results/result.js";
+import type { CacheResult, ResultSide } from "../result.js";
 
 /** Each is read off the nodes and off the model in the same way. */
 export const MEASURES = {

@@ -9,7 +9,7 @@ import {
 import { indexedPoints, type Figure, type Marker } from "../../../pages/charts/figure.js";
 import { bothSides } from "../../../pages/items/item-figures.js";
 import { itemFigureGroups, type ItemFigureGroups } from "../../../pages/items/sections.js";
-import type { CacheResult, ResultSide } from "../results/result.js";
+import type { CacheResult, ResultSide } from "../result.js";
 
 function ageFigure({ observed, predicted }: CacheResult): Figure[] {
   const [seen, expected] = [observed.copiesByAge ?? [], predicted.copiesByAge ?? []];

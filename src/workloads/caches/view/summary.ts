@@ -7,7 +7,7 @@ import { comparisonTable, itemLines } from "../../../pages/items/text.js";
 import type { WorkloadView } from "../../../pages/view.js";
 import { paramsInWords } from "../../../pages/wording.js";
 import type { CacheScenario } from "../experiment.js";
-import type { CacheResult, ResultSide } from "../results/result.js";
+import type { CacheResult, ResultSide } from "../result.js";
 import { FATE_TITLES } from "./exchange-tables.js";
 
 export const cacheScenarioLine = (scenario: CacheScenario): string =>

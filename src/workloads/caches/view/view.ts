@@ -8,7 +8,7 @@ import { streamColumns } from "../../../pages/items/stream-figures.js";
 import type { WorkloadView } from "../../../pages/view.js";
 import type { RoundPoint } from "../../../verdict/analysis.js";
 import { CHECKS } from "../../../verdict/checks/list.js";
-import type { CacheResult } from "../results/result.js";
+import type { CacheResult } from "../result.js";
 import { cacheBrief } from "./brief.js";
 import { estimatesTable, fatesTable, modelSections } from "./exchange-tables.js";
 import { liveFigures } from "./live-figures.js";

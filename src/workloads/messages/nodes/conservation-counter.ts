@@ -1,6 +1,6 @@
 import { addInto, ascending } from "../../../base/totals.js";
 import { cacheScan } from "../../../collector/cache-scan.js";
-import type { RoundRecord } from "../../../collector/census.js";
+import type { ItemRound } from "../../../collector/census.js";
 import type { ReportedItems } from "../../../collector/reported-items.js";
 import { itemsInCell, type ConservedCounts, type Tally, type Violation } from "../../../collector/tally.js";
 import type { ModelledExperiment } from "../../../model/experiment.js";
@@ -44,7 +44,7 @@ export class ConservationCounter {
   }
 
   /** The counts since the last call, and once the first violation. */
-  take(): Pick<Tally, "conserved"> & Pick<RoundRecord, "violation"> {
+  take(): Pick<Tally, "conserved"> & Pick<ItemRound, "violation"> {
     const { counts: conserved, violation } = this;
     [this.counts, this.violation] = [{ exchanges: 0, forbidden: 0 }, undefined];
     return { conserved, violation };

@@ -105,7 +105,7 @@ export class ProtocolNodes<Means extends Carrier = Carrier> implements ShardNode
     return this.reader.take();
   }
 
-  finalReport(): ReturnType<ShardNodes["finalReport"]> {
+  finalState(): { digest: string; hasHiddenState: boolean } {
     this.handlers.refuseSharing();
     return { digest: this.handlers.digest(), hasHiddenState: this.handlers.hasHiddenState };
   }

@@ -1,19 +1,24 @@
 import type { WorkerCensus } from "../../../collector/census.js";
 import { Coverage } from "../../../collector/coverage.js";
-import { Durations } from "../../../collector/durations.js";
-import { EventCounter } from "../../../collector/events.js";
+import { Durations, type PackedDurations } from "../../../collector/durations.js";
+import { EventCounter, type EventBatch } from "../../../collector/events.js";
 import { GroupCounter } from "../../../collector/groups.js";
 import type { ItemChange } from "../../../collector/last-copies.js";
 import type { Losses, MessageCensus } from "../../../collector/measures.js";
 import { Outages } from "../../../collector/outages.js";
 import { ReportedItems, type StreamSteps } from "../../../collector/reported-items.js";
+import { newTally } from "../../../collector/tally.js";
 import { latencyTimer, tracerOrigins } from "../../../collector/tracers.js";
 import { Shard } from "../../../engine/node-group.js";
-import { newExchangeCounts } from "../../../engine/recorder.js";
+import { newExchangeCounts } from "../../../engine/counters.js";
+import type { FinalReport, Parts, RoundReport } from "../../../engine/recorder.js";
 import type { Change } from "../../../faults/changes.js";
+import type { FinalItems, ItemPart } from "../../../measurements/items.js";
+import { commonParts } from "../../../measurements/list.js";
 import type { NodeRange } from "../../../topology/topology.js";
 import { holdsItems, type MessageExperiment } from "../experiment.js";
-import type { MessageFinalReport, MessageReport } from "./recorder.js";
+import type { CensusPart, FinalCensus } from "../measurements/censuses.js";
+import type { FinalWitnesses } from "../measurements/events.js";
 import type { ConservationCounter } from "./conservation-counter.js";
 
 /** The trials whose items' ends, and whose breaches of conservation by node, are kept. More would only fill the checkpoint. */
@@ -38,9 +43,19 @@ export interface ShardNodes {
   retire?: StreamSteps["retire"];
   /** Null unless the nodes are held to a model of cache gossip. */
   conservation?(): ConservationCounter | null;
-  /** The fields that this kind of node adds to a round's record. */
-  roundReport?(): object;
-  finalReport(): Pick<MessageFinalReport, "digest" | "hasHiddenState" | "extra">;
+  /** The parts of the measurements that only this kind of node has. */
+  roundParts?(): Parts;
+  endParts?(): Parts;
+  /** Programs have none. `hasHiddenState` says that the digest leaves out a part of it. */
+  finalState?(): { readonly digest: string; readonly hasHiddenState: boolean };
+}
+
+/** A worker's round, by measurement. */
+interface RoundParts {
+  readonly census: CensusPart;
+  readonly events?: EventBatch;
+  readonly latency?: PackedDurations;
+  readonly items?: ItemPart;
 }
 
 /** One worker's part of a trial of a message protocol, without the means of carrying messages. */
@@ -52,12 +67,14 @@ export class MessageShard extends Shard {
   readonly outages: Outages;
   /** Null unless the nodes say which items they hold. */
   readonly items: ReportedItems | null;
-  private readonly groups: GroupCounter | null;
+  readonly groups: GroupCounter | null;
   private readonly latencies = new Durations();
   /** A message protocol counts only its ticks. */
   readonly exchanges = newExchangeCounts();
   /** The datagrams that were sent until the last round ended. */
   private sentInRounds: number | null = null;
+  /** The totals as the latest round began. */
+  private before = { sent: 0, taken: 0, missed: 0 };
   private first: MessageCensus | null = null;
   /** From round 0: the nodes at which the scenario's own tracers begin. */
   private origins: readonly number[] = [];
@@ -114,16 +131,16 @@ export class MessageShard extends Shard {
   }
 
   /** In round 0 the faults come first, since nodes may send as they start. */
-  enterRound(round: number, changes: readonly Change[] = []): MessageReport | null {
-    const { conditions, gate } = this;
+  enterRound(round: number, changes: readonly Change[] = []): RoundReport | null {
+    const { conditions } = this;
     this.round = round;
     if (round < 0) {
       this.begin();
       return null;
     }
-    const [sentBefore, bornBefore] = [round === 0 ? 0 : gate.ledger.sent, conditions.tracers];
-    const ended =
-      round === 0 ? null : { held: this.itemCensus(round), census: this.census(bornBefore), ...this.noted() };
+    const bornBefore = conditions.tracers;
+    const common = commonParts(this, "readRound");
+    const ended = round === 0 ? null : this.endRound(this.itemCensus(round), this.census(bornBefore));
     const events = this.applyFaults(changes);
     this.outages.enterRound(events);
     this.begin();
@@ -132,7 +149,7 @@ export class MessageShard extends Shard {
       this.origins = tracerOrigins(this.experiment, this.trial, changes);
       this.origins.forEach((node, tracer) => this.insert(node, tracer, this.isUp(node)));
     }
-    const held = ended === null ? this.firstItemCensus() : ended.held;
+    const held = ended === null ? this.firstItemCensus() : ended.items?.census;
     let tracer = bornBefore;
     for (const { kind, node } of events)
       if (kind === "insert" || kind === "unborn") this.insert(node, tracer++, kind === "insert");
@@ -146,38 +163,48 @@ export class MessageShard extends Shard {
         retire: (...swap) => this.nodes.retire?.(...swap),
       });
 
-    const counts = ended ?? { held, census: this.census(bornBefore) };
-    return { round, changes, ...counts, sentBefore, ...this.counters, extra: this.nodes.roundReport?.() };
+    const own: RoundParts = ended ?? {
+      census: { census: this.census(bornBefore), sent: 0 },
+      items: held && { census: held, tally: newTally() },
+    };
+    return {
+      round,
+      changes,
+      counted: [{ ...common, ...own, ...this.nodes.roundParts?.() }],
+      ...this.counters,
+    };
   }
 
-  finalReport(isRoundOver: boolean): MessageFinalReport {
+  finalReport(isRoundOver: boolean): FinalReport {
     const first = this.begin();
     const round = this.conditions.round + 1;
     const { held, census } = this.lastCensuses(round, isRoundOver);
-    const report = {
-      round,
-      changes: [],
-      census: isRoundOver && round > 0 ? census : null,
-      held,
-      ...this.noted(),
-      groups: this.groups?.report(),
-      sentBefore: this.sentInRounds ?? this.gate.ledger.sent,
-      ...this.counters,
-      extra: this.nodes.roundReport?.(),
+    const last = {
+      ...commonParts(this, "readRound"),
+      ...this.endRound(held, census),
+      ...this.nodes.roundParts?.(),
     };
+    const isCounted = isRoundOver && round > 0;
     const isExplained = this.trial < EXPLAINED_TRIALS;
-    const ends = isExplained ? this.items?.lastCopies?.all() : undefined;
-    const breaches = isExplained ? this.nodes.conservation?.()?.sureBreaches : undefined;
-    const { unborn } = this.conditions;
+    const deaths = isExplained ? this.items?.lastCopies?.all() : undefined;
+    const conservation = isExplained ? this.nodes.conservation?.()?.sureBreaches : undefined;
+    const witnesses = this.outages.finish();
+    const { digest = null, hasHiddenState = false } = this.nodes.finalState?.() ?? {};
+    const end = {
+      ...commonParts(this, "readEnd"),
+      census: { first, census, hasHiddenState } satisfies FinalCensus,
+      events: { witnesses, hasLosses: census.losses !== undefined } satisfies FinalWitnesses,
+      items: held && ({ copies: held.items.copies } satisfies FinalItems),
+      deaths,
+      conservation,
+      ...this.nodes.endParts?.(),
+    };
     return {
-      report,
-      first,
-      census,
-      ends,
-      breaches,
-      unborn,
-      noticed: this.outages.finish(),
-      ...this.nodes.finalReport(),
+      counted: isCounted ? [last] : [],
+      cutShort: isCounted ? [] : [last],
+      end,
+      digest,
+      ...this.counters,
     };
   }
 
@@ -205,13 +232,29 @@ export class MessageShard extends Shard {
     else this.unborn = [...this.unborn, tracer];
   }
 
-  /** What has come up since the last report. */
-  private noted(): Pick<MessageReport, "events" | "latencies" | "conserved" | "violation"> {
-    return {
-      events: this.events.take(),
-      latencies: this.latencies.take(),
-      ...this.nodes.conservation?.()?.take(),
+  /** The parts of the round that ends with these censuses. */
+  private endRound(held: WorkerCensus | undefined, census: MessageCensus): RoundParts {
+    const { before, exchanges } = this;
+    const now = {
+      sent: this.sentInRounds ?? this.gate.ledger.sent,
+      taken: exchanges.started,
+      missed: exchanges.missedTicks,
     };
+    this.before = now;
+    return {
+      census: { census, sent: now.sent - before.sent },
+      events: this.events.take(),
+      latency: this.latencies.take(),
+      items: held && this.itemPart(held, now.taken - before.taken, now.missed - before.missed),
+    };
+  }
+
+  private itemPart(census: WorkerCensus, takenTurns: number, missedTurns: number): ItemPart {
+    const tally = newTally();
+    tally.turns.taken = takenTurns;
+    tally.turns.missed = missedTurns;
+    const { conserved = tally.conserved, violation } = this.nodes.conservation?.()?.take() ?? {};
+    return { census, tally: { ...tally, conserved }, violation };
   }
 
   private itemCensus(round: number): WorkerCensus | undefined {

@@ -13,8 +13,8 @@ import { liveItemFigures } from "../../../pages/items/live-figures.js";
 import type { ItemResult } from "../../../pages/items/result.js";
 import type { Watched } from "../../../pages/view.js";
 import type { RecordedChange } from "../../../results/result.js";
-import type { MessagePoint, MessageResult, MessageSeries } from "../results/result.js";
-import { seriesOfPoints } from "../results/series.js";
+import type { MessagePoint, MessageResult, MessageSeries } from "../result.js";
+import { coverageSeries, eventSeries, measureSeries, trafficSeries } from "../measurements/series.js";
 
 const MOST_INSERTIONS = 10;
 const MOST_EVENTS = 8;
@@ -184,5 +184,11 @@ export function pointFigures(watched: Watched<MessageResult, MessagePoint>): Fig
   const ofItems = history.some(({ cacheSizes }) => cacheSizes)
     ? liveItemFigures({ ...watched, result: result && itemsOf(result) })
     : [];
-  return [...ofItems, ...roundFigures(seriesOfPoints(history, status.trials), history[0].round, setting)];
+  const series = {
+    ...trafficSeries(history),
+    ...coverageSeries(history, status.trials),
+    ...measureSeries(history),
+    eventsByRound: eventSeries(history),
+  };
+  return [...ofItems, ...roundFigures(series, history[0].round, setting)];
 }

@@ -25,7 +25,7 @@ import {
 import type { MeasureLook, Measures, PointMeasures, RunSeries } from "../../../pages/measures.js";
 import type { Cell } from "../../../results/tables.js";
 import { BUILT_IN_MESSAGES } from "../protocols/list.js";
-import type { MessageResult } from "../results/result.js";
+import type { MessageResult } from "../result.js";
 import { itemsOf } from "./figures.js";
 
 /** A protocol's own measures and events. The events of pooled trials are given for one trial, beside their total. */

@@ -18,7 +18,7 @@ import {
 import type { Brief, WorkloadView } from "../../../pages/view.js";
 import { paramsInWords, remedyAmong, scenarioLine } from "../../../pages/wording.js";
 import type { MessageScenario } from "../experiment.js";
-import type { MessageResult } from "../results/result.js";
+import type { MessageResult } from "../result.js";
 import type { MessagePrediction } from "../theory/theory-side.js";
 import { itemsOf } from "./figures.js";
 import { comparisonRows, measureRows, outcomeRows, poolingNotes } from "./tables.js";

@@ -6,7 +6,7 @@ import { html, type Content } from "../../../pages/charts/markup.js";
 import { checkSections, itemFigureGroups, itemSections } from "../../../pages/items/sections.js";
 import { assumptionList, checksTable } from "../../../pages/verdict-blocks.js";
 import { intervalNote, withInterval, type FigureRow } from "../../../pages/wording.js";
-import type { MessageResult } from "../results/result.js";
+import type { MessageResult } from "../result.js";
 import { MESSAGE_CHECKS } from "../theory/list.js";
 import { itemsOf, messageFigures } from "./figures.js";
 

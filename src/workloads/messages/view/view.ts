@@ -9,7 +9,7 @@ import { streamColumns } from "../../../pages/items/stream-figures.js";
 import { tracersInWords } from "../../../pages/view.js";
 import type { MetricFamily, MetricSample, WorkloadView } from "../../../pages/view.js";
 import { CHECKS } from "../../../verdict/checks/list.js";
-import type { MessagePoint, MessageResult } from "../results/result.js";
+import type { MessagePoint, MessageResult } from "../result.js";
 import { MESSAGE_CHECKS } from "../theory/list.js";
 import { itemsOf, messageFigures, pointFigures } from "./figures.js";
 import { MESSAGE_LOOKS, messageColumns, messageMeasures, messageSeries } from "./measures.js";

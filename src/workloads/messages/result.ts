@@ -1,18 +1,19 @@
 import * as z from "zod";
-import { keysOf } from "../../../base/records.js";
-import { eventsSchema, roundEventsSchema } from "../../../collector/event-totals.js";
-import { spreadSchema } from "../../../collector/trajectories.js";
-import { cohortSchema } from "../../../model/cohort.js";
-import { itemSideSchema, measured, predictedSchema, series } from "../../../model/predicted.js";
-import type { Predicted } from "../../../model/predicted.js";
-import { commonResultSchema, latencySchema, type CommonResult } from "../../../results/result.js";
-import { roundPointSchema } from "../../../verdict/analysis.js";
-import { CHECK_NAMES } from "../../../verdict/checks/list.js";
-import { checksSchema } from "../../../verdict/check-result.js";
-import { itemOpinionSchema } from "../../../verdict/item-opinion.js";
-import { messageScenarioSchema } from "../experiment.js";
-import { MESSAGE_CHECKS } from "../theory/list.js";
-import { comparedFigureSchema, messagePredictedSchema, type MessagePredicted } from "../theory/theory.js";
+import { keysOf } from "../../base/records.js";
+import { eventsSchema, roundEventsSchema } from "../../collector/event-totals.js";
+import { spreadSchema } from "../../collector/trajectories.js";
+import { withCommonFields } from "../../measurements/list.js";
+import { cohortSchema } from "../../model/cohort.js";
+import { itemSideSchema, measured, predictedSchema, series } from "../../model/predicted.js";
+import type { Predicted } from "../../model/predicted.js";
+import { commonResultSchema, latencySchema, type CommonResult } from "../../results/result.js";
+import { roundPointSchema } from "../../verdict/analysis.js";
+import { CHECK_NAMES } from "../../verdict/checks/list.js";
+import { checksSchema } from "../../verdict/check-result.js";
+import { itemOpinionSchema } from "../../verdict/item-opinion.js";
+import { messageScenarioSchema } from "./experiment.js";
+import { MESSAGE_CHECKS } from "./theory/list.js";
+import { comparedFigureSchema, messagePredictedSchema, type MessagePredicted } from "./theory/theory.js";
 
 const curve = z.object({ mean: series, sd: series });
 const byRound = z.array(measured);
@@ -90,7 +91,7 @@ export const messageResultSchema = commonResultSchema.extend({
   scenario: messageScenarioSchema,
   checks: checksSchema([...keysOf(MESSAGE_CHECKS), ...CHECK_NAMES]),
   ...itemOpinionSchema.pick({ diagnosis: true, isDiagnosed: true, violation: true, stepwise: true }).shape,
-  observed: messageSeriesSchema.extend({
+  observed: withCommonFields(messageSeriesSchema).extend({
     ...heldItemsSchema.partial().shape,
     events: eventsSchema.default({}),
     latencyMs: latencySchema,

@@ -1,17 +1,15 @@
+// trace.jsonl and steps.json: what happened to the tracers, and each step of a small run.
 import { readFileSync } from "node:fs";
-import { stringify } from "csv-stringify/sync";
 import * as z from "zod";
 import { InputError } from "../../../base/errors.js";
+import type { Merger } from "../../../engine/recorder.js";
+import type { Measurement, TrialPlace } from "../../../measurements/measurement.js";
 import { DROP_CAUSES } from "../../../network/ledger.js";
 import { FILES, reasonOf, type ResultFolder } from "../../../results/folder.js";
-import type { Adjacency } from "../../../topology/adjacency.js";
-import { guardedId, OVERLAY_HEADER } from "../../../topology/files/guarded-ids.js";
-import type { Topology } from "../../../topology/topology.js";
 import type { CacheExperiment } from "../experiment.js";
 import { KINDS } from "../nodes/wire.js";
 import { recordingSchema, type Recording } from "../observers/steps.js";
-import { STEP_KINDS } from "../observers/trace.js";
-import type { TrialTotals } from "./trial-totals.js";
+import { STEP_KINDS, type TraceStep } from "../observers/trace.js";
 
 const stepSchema = z.object({
   trial: z.int().min(0),
@@ -73,44 +71,6 @@ export function readTrace(folder: ResultFolder, remedy: string): StoredStep[][] 
     .sort(([a], [b]) => a.trial - b.trial || a.tracer - b.tracer);
 }
 
-const NODES_PER_CHUNK = 1000;
-
-/** The links in the final caches of the running nodes, in chunks, since there may be millions. */
-export function* overlayCsv({ offsets, targets }: Adjacency, topology: Topology): Generator<string> {
-  yield `${OVERLAY_HEADER}\n`;
-  const names = Array.from({ length: topology.nodes }, (_, node) =>
-    stringify([[guardedId(topology.idOf(node))]]).slice(0, -1),
-  );
-  for (let first = 0; first < topology.nodes; first += NODES_PER_CHUNK) {
-    const lines: string[] = [];
-    for (let node = first; node < Math.min(first + NODES_PER_CHUNK, topology.nodes); node++)
-      for (const target of targets.subarray(offsets[node], offsets[node + 1]))
-        lines.push(`${names[node]},${names[target]}\n`);
-
-    yield lines.join("");
-  }
-}
-
-/** The files that only a run of cache gossip can make. */
-export function writeTrialFiles(
-  folder: ResultFolder,
-  { scenario, topology }: CacheExperiment,
-  trialTotals: TrialTotals,
-): void {
-  if (trialTotals.overlay !== null) folder.write(FILES.overlay, overlayCsv(trialTotals.overlay, topology));
-  if (trialTotals.steps !== null) folder.write(FILES.steps, `${JSON.stringify(trialTotals.steps)}\n`);
-  if (!scenario.trace) return;
-  const lines = trialTotals.trace.map(({ node, exchange, ...step }) => {
-    const named = exchange && {
-      ...exchange,
-      initiator: topology.idOf(exchange.initiator),
-      peer: topology.idOf(exchange.peer),
-    };
-    return `${JSON.stringify({ ...step, node: topology.idOf(node), exchange: named })}\n`;
-  });
-  folder.write(FILES.trace, lines.join(""));
-}
-
 /** Null if the run was not recorded step by step. */
 export function readSteps(folder: ResultFolder): Recording | null {
   if (!folder.has(FILES.steps)) return null;
@@ -119,5 +79,49 @@ export function readSteps(folder: ResultFolder): Recording | null {
     return recordingSchema.parse(JSON.parse(readFileSync(path, "utf8").replace(/^\uFEFF/, "")));
   } catch {
     throw new InputError(`${path} is damaged. Restore it, delete it, or run the scenario again.`);
+  }
+}
+
+export interface TraceEnd {
+  readonly trace: readonly TraceStep[];
+  /** Of the first trial of a small run. */
+  readonly steps: Recording | null;
+}
+
+export class Trace implements Measurement<never, TraceEnd> {
+  readonly name = "trace";
+  private readonly trace: (TraceStep & { trial: number })[] = [];
+  private steps: Recording | null = null;
+
+  constructor(private readonly experiment: CacheExperiment) {}
+
+  /** Steps are recorded only where one worker has all the nodes. */
+  merger(): Merger<never, TraceEnd> {
+    return {
+      end: (parts: readonly TraceEnd[]) => ({
+        trace: parts.flatMap(({ trace }) => trace),
+        steps: parts[0].steps,
+      }),
+    };
+  }
+
+  addEnd({ trace, steps }: TraceEnd, { trial }: TrialPlace): void {
+    this.steps ??= steps;
+    for (const step of trace) this.trace.push({ trial, ...step });
+  }
+
+  writeFiles(folder: ResultFolder): void {
+    const { scenario, topology } = this.experiment;
+    if (this.steps !== null) folder.write(FILES.steps, `${JSON.stringify(this.steps)}\n`);
+    if (!scenario.trace) return;
+    const lines = this.trace.map(({ node, exchange, ...step }) => {
+      const named = exchange && {
+        ...exchange,
+        initiator: topology.idOf(exchange.initiator),
+        peer: topology.idOf(exchange.peer),
+      };
+      return `${JSON.stringify({ ...step, node: topology.idOf(node), exchange: named })}\n`;
+    });
+    folder.write(FILES.trace, lines.join(""));
   }
 }

@@ -1,10 +1,10 @@
 import { basename } from "node:path";
-import { suggest } from "../../../base/errors.js";
-import { oneLine } from "../../../base/words.js";
-import { lackedItemField } from "../../../model/predicted.js";
-import { holdsItems, type HandlerExperiment, type MessageExperiment } from "../experiment.js";
-import { BUILT_IN_MESSAGES } from "../protocols/list.js";
-import { messagePredictedSchema } from "../theory/theory.js";
+import { suggest } from "../../base/errors.js";
+import { oneLine } from "../../base/words.js";
+import { lackedItemField } from "../../model/predicted.js";
+import { holdsItems, type HandlerExperiment, type MessageExperiment } from "./experiment.js";
+import { BUILT_IN_MESSAGES } from "./protocols/list.js";
+import { messagePredictedSchema } from "./theory/theory.js";
 import { heldItemsSchema } from "./result.js";
 
 /** One schema serves all message protocols, so it has fields that only some can fill. */

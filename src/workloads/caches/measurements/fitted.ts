@@ -6,7 +6,7 @@ import { changeFaults, NO_FAULTS, type Change, type TimedChange } from "../../..
 import { describeFaults } from "../../../faults/describe.js";
 import { ordinaryItems } from "../../../model/experiment.js";
 import { measured } from "../../../model/predicted.js";
-import type { Analysis } from "../../../verdict/analysis.js";
+import type { Observations } from "../../../verdict/observations.js";
 import type { CacheExperiment } from "../experiment.js";
 import { nearestFormula } from "../protocols/list.js";
 
@@ -17,7 +17,7 @@ export const fittedSchema = z.object({
   faultlessRounds: z.int().describe("The rounds before the first fault."),
   itemsLost: measured.describe("The ordinary items that died in those rounds."),
 });
-type Fitted = z.output<typeof fittedSchema>;
+export type Fitted = z.output<typeof fittedSchema>;
 
 function faultlessRounds(
   experiment: CacheExperiment,
@@ -32,7 +32,10 @@ function faultlessRounds(
 }
 
 /** Null for a protocol with a table of its own, or a built-in one. */
-export function fittedOf(experiment: CacheExperiment, { tally, series, steered }: Analysis): Fitted | null {
+export function fittedOf(
+  experiment: CacheExperiment,
+  { tally, series, steered }: Observations,
+): Fitted | null {
   const { scenario, protocol, model, isUnderTest } = experiment;
   if (model !== null || !isUnderTest) return null;
   const pairs = tally.samples.completed?.pairs ?? zeros(16);

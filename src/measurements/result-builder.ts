@@ -1,0 +1,251 @@
+// Builds the result of a run from its measurements. It knows no workload.
+import { setImmediate as yieldToEvents } from "node:timers/promises";
+import type * as z from "zod";
+import type { Interval } from "../base/statistics/intervals.js";
+import { VERSION } from "../base/version.js";
+import { joinBases } from "../collector/basis.js";
+import type { Parts, RoundListener, RoundRecord } from "../engine/recorder.js";
+import type { TrialRecord } from "../engine/trial.js";
+import type { Change, TimedChange } from "../faults/changes.js";
+import { Conditions } from "../faults/conditions.js";
+import { nextCohort } from "../model/cohort.js";
+import { eventsCsv } from "../results/events-table.js";
+import { opinionWithBounds } from "../results/expectations.js";
+import { FILES, type ResultFolder } from "../results/folder.js";
+import { FORMAT_VERSION } from "../results/result.js";
+import type { CommonPoint, CommonResult, Opinion, RecordedChange } from "../results/result.js";
+import { keptRoundsOf, type Experiment } from "../scenario/scenario.js";
+import { componentSizes } from "../topology/components.js";
+import { overloadOf, type Overload, type Totals } from "../verdict/overload.js";
+import type { Contribution, Measurement, RoundPlace, RunFacts, Step } from "./measurement.js";
+import { TrialTotals } from "./trial-totals.js";
+
+export type RunOutcome = Pick<CommonResult, "partial" | "failure">;
+
+/** Stands unless a measurement holds the run against something. */
+const NO_OPINION: Opinion = {
+  verdict: "inconclusive",
+  explanation: "The run is held to no model, so nothing was tested. The figures are measurements.",
+  checks: [],
+  assumptions: [],
+};
+
+/** The trial of a run that can be steered. */
+const LIVE_TRIAL = { trial: 0, endedEarly: false };
+
+const isGiven = (entry: [string, Interval | null]): entry is [string, Interval] => entry[1] !== null;
+
+/**
+ * A round is analysed once all trials have added it. A single live trial is a pool of one, so it is analysed as it
+ * runs. Other trials are pooled first, so that the model's work never competes with theirs.
+ */
+export class ResultBuilder implements RoundListener {
+  readonly ended = new TrialTotals();
+  /** What came up while it ran. */
+  readonly notices: string[] = [];
+  /** The rounds in which the users' commands changed nothing. */
+  readonly unchangedRounds = new Set<number>();
+  private begunTrials = 0;
+  /** By trial that came whole. */
+  private readonly roundsOfTrials: number[] = [];
+  private analysedRounds = 0;
+  private isLive = false;
+  private readonly steered: TimedChange[] = [];
+  /** Those of the first trial, in the latest round that was analysed. */
+  private readonly conditions: Conditions;
+  private components: number | undefined;
+
+  /** `schema` is that of the workload's result, whose fields the bounds of `expect` name. */
+  constructor(
+    private readonly experiment: Experiment,
+    private readonly measurements: readonly Measurement[],
+    private readonly schema: z.ZodType,
+    private readonly onPoint: (point: CommonPoint) => void,
+  ) {
+    this.conditions = new Conditions(experiment.scenario, experiment.names, 0);
+  }
+
+  /** The run is one live trial, whose rounds will come through `onStart` and `onRound`. */
+  prepareLive(): void {
+    this.isLive = true;
+    this.prepare(1);
+  }
+
+  onStart(parts: Parts): void {
+    this.addRound(parts, { ...LIVE_TRIAL, completed: 0 });
+    this.analyseStart();
+  }
+
+  onRound({ parts, changes }: RoundRecord): void {
+    this.addRound(parts, { ...LIVE_TRIAL, completed: this.analysedRounds + 1 });
+    this.analyseRound(changes);
+  }
+
+  /**
+   * Trials come in order. An unfinished one counts only if it is the first, since the others are longer.
+   * It empties `rounds` as it goes, so that a long trial is never in memory twice.
+   */
+  addTrial({ trial, isFinished, start, rounds, end }: TrialRecord): void {
+    const roundsOfFirst = this.roundsOfTrials.at(0) ?? 0;
+    if (trial !== this.ended.trials) return;
+    if (trial > 0 && (!isFinished || roundsOfFirst < this.experiment.rounds)) return;
+    this.ended.add(end);
+    if (!this.isLive) this.roundsOfTrials.push(rounds.length);
+
+    const place = { trial, endedEarly: rounds.length < roundsOfFirst };
+    if (start !== null) this.addRound(start, { ...place, completed: 0 });
+    rounds.reverse();
+    for (let completed = 1, record; (record = rounds.pop()) !== undefined; completed++)
+      this.addRound(record.parts, { ...place, completed });
+    // It was stopped in the warm-up.
+    if (trial >= this.begunTrials) return;
+    for (const measurement of this.measurements) {
+      const part = end.parts[measurement.name];
+      if (part !== undefined) measurement.addEnd?.(part, { ...place, ledger: end.ledger });
+    }
+  }
+
+  isTooLargeToKeep({ end: { parts } }: TrialRecord): boolean {
+    return this.measurements.some(
+      (each) => parts[each.name] !== undefined && each.isTooLargeToKeep?.(parts[each.name]),
+    );
+  }
+
+  /** No more trials will come. Analyses those that were pooled, or lets the models catch up with a live one. */
+  async finish(): Promise<void> {
+    if (!this.isLive && this.begunTrials > 0) {
+      this.prepare(this.begunTrials);
+      this.analyseStart();
+      while (this.analysedRounds < this.roundsOfTrials[0]) {
+        this.analyseRound([]);
+        await yieldToEvents();
+      }
+    }
+    for (const measurement of this.measurements) await measurement.finish?.();
+  }
+
+  addNotices(notices: readonly string[]): void {
+    for (const notice of notices)
+      if (![...this.experiment.notices, ...this.notices].includes(notice)) this.notices.push(notice);
+  }
+
+  overload(totals: Totals): Overload | null {
+    let found = overloadOf(this.experiment, totals.exchanges, totals.datagrams);
+    for (const measurement of this.measurements)
+      if (measurement.overload !== undefined) found = measurement.overload(found, totals);
+    return found;
+  }
+
+  /** While trials run, pass the `totals` that include them. */
+  result(outcome: RunOutcome, totals: Totals = this.ended.totals): CommonResult {
+    const run: RunFacts = {
+      exchanges: totals.exchanges,
+      datagrams: totals.datagrams,
+      rounds: this.analysedRounds,
+      trials: this.begunTrials,
+      steered: this.steered,
+      overload: this.overload(totals),
+      ended: this.ended.counters,
+      ledgers: this.ended.ledgers,
+      busySeconds: this.ended.busySeconds,
+    };
+    const contributions = this.measurements.flatMap((measurement) => measurement.contribute?.(run) ?? []);
+    let result = this.commonFields(run, outcome, contributions);
+    for (const { fields, observed } of contributions)
+      result = { ...result, ...fields, observed: { ...result.observed, ...observed } };
+    return { ...result, ...opinionWithBounds(result, this.schema, this.experiment.names) };
+  }
+
+  /** Writes the files that only the run itself can make. */
+  writeFiles(folder: ResultFolder, { trials, rounds, changes }: CommonResult): void {
+    const events = Array.from({ length: trials }, (_, trial) => ({
+      rounds: Math.min(rounds, this.roundsOfTrials.at(trial) ?? rounds),
+      rows: this.measurements.flatMap((measurement) => measurement.eventRows?.(trial) ?? []),
+    }));
+    folder.write(FILES.events, eventsCsv(this.experiment, changes, events));
+    for (const measurement of this.measurements) measurement.writeFiles?.(folder, trials);
+  }
+
+  /** The timeline's entries that have applied by the start of `round`, and the users' changes. */
+  changes(steered: readonly TimedChange[], round: number): RecordedChange[] {
+    const reached = this.experiment.scenario.timeline.filter((change) => change.round <= round);
+    return [
+      ...reached.map((change) => ({ ...change, source: "timeline" as const })),
+      ...steered.map((change) => ({
+        ...change,
+        source: "command" as const,
+        ...(this.unchangedRounds.has(change.round) && { unchanged: true }),
+      })),
+    ].sort((a, b) => a.round - b.round);
+  }
+
+  private addRound(parts: Parts, place: RoundPlace): void {
+    if (place.completed === 0) this.begunTrials++;
+    for (const measurement of this.measurements) {
+      const part = parts[measurement.name];
+      if (part !== undefined) measurement.addRound?.(part, place);
+    }
+  }
+
+  private prepare(trials: number): void {
+    for (const measurement of this.measurements) measurement.prepare?.(trials);
+  }
+
+  private analyseStart(): void {
+    this.analyse({ changes: [], inserted: null });
+  }
+
+  private analyseRound(changes: readonly Change[]): void {
+    const round = this.analysedRounds++;
+    this.steered.push(...changes.map((change) => ({ round, ...change })));
+    this.analyse({ changes, inserted: nextCohort(this.experiment.scenario, this.conditions, changes) });
+  }
+
+  private analyse(begunWith: Pick<Step, "changes" | "inserted">): void {
+    const completed = this.analysedRounds;
+    const step = { ...begunWith, completed, trials: this.begunTrials, faults: this.conditions.faults };
+    const shares = this.measurements.flatMap((measurement) => measurement.analyse?.(step) ?? []);
+    if (shares.length > 0)
+      this.onPoint(
+        shares.reduce<CommonPoint>((point, share) => ({ ...point, ...share }), { round: completed }),
+      );
+  }
+
+  private commonFields(
+    run: RunFacts,
+    outcome: RunOutcome,
+    contributions: readonly Contribution[],
+  ): CommonResult {
+    const { experiment, ended } = this;
+    const { workload, scenario, topology, reading } = experiment;
+    const keptRounds = keptRoundsOf(experiment);
+    const notices = [
+      ...experiment.notices,
+      ...this.notices,
+      run.rounds > keptRounds && `The series hold the first ${keptRounds} rounds; the totals cover them all.`,
+      ...contributions.flatMap(({ notices = [] }) => notices),
+    ];
+    const intervals = [ended.intervals(scenario.confidence), ...contributions.map((each) => each.intervals)];
+    this.components ??= componentSizes(topology).length;
+    return {
+      formatVersion: FORMAT_VERSION,
+      version: VERSION,
+      workload,
+      scenario,
+      ...NO_OPINION,
+      overload: run.overload,
+      stepwise: null,
+      ...outcome,
+      notices: notices.filter((notice) => typeof notice === "string"),
+      rounds: run.rounds,
+      trials: run.trials,
+      stateDigest: ended.digest,
+      topology: { nodes: topology.nodes, links: topology.links, components: this.components, file: reading },
+      changes: this.changes(this.steered, run.rounds - 1),
+      intervals: Object.fromEntries(intervals.flatMap((each = {}) => Object.entries(each).filter(isGiven))),
+      bases: joinBases(...contributions.map(({ bases = {} }) => bases)),
+      datagrams: run.datagrams,
+      observed: { nodesUp: [], bytesPerSecond: null, deliveredBytesPerSecond: null },
+    };
+  }
+}
