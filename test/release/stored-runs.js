@@ -1,22 +1,31 @@
-import { copyFileSync, cpSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { copyFileSync, cpSync, readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { fileURLToPath } from "node:url";
 import { terminal } from "../support/cli.js";
 
-// Finished and interrupted runs of every workload, less their reports, from a release that wrote no `workload` field.
-// Users have folders like these. Never change them: add others for a new format.
-const STORED = new URL("../fixtures/format-1-workloads", import.meta.url);
+export const ROOT = fileURLToPath(new URL("../..", import.meta.url)).replace(/[\\/]$/, "");
 
-/** A terminal in a copy of those runs, with the program that the Maelstrom ones name. */
-export function withStoredRuns(t) {
-  const shell = terminal(t);
-  cpSync(STORED, shell.cwd, { recursive: true });
-  copyFileSync(new URL("../workloads/maelstrom/node.js", import.meta.url), join(shell.cwd, "node.mjs"));
-  for (const name of readdirSync(shell.cwd, { recursive: true }).filter((name) =>
-    /\.(yaml|json)$/.test(name),
-  )) {
-    const path = join(shell.cwd, name);
-    writeFileSync(path, readFileSync(path, "utf8").replaceAll("/stored", shell.cwd));
+/**
+ * A terminal in a copy of a folder of test/fixtures, with the gossiplab that is `installed` there.
+ * In the stored files, /stored stands for the working folder and /installed for the package's.
+ * Users have folders like these. Never change them: add others for a new release.
+ */
+export function withFixture(t, fixture, installed = ROOT) {
+  const shell = terminal(t, join(installed, "dist/src/cli/main.js"));
+  cpSync(new URL(`../fixtures/${fixture}`, import.meta.url), shell.cwd, { recursive: true });
+  const places = { "/stored": shell.cwd, "/installed": installed };
+  const names = readdirSync(shell.cwd, { recursive: true }).filter((name) => /\.(yaml|jsonl?)$/.test(name));
+  for (const name of names) {
+    const text = shell.read(name).replace(/\/stored|\/installed/g, (mark) => places[mark]);
+    writeFileSync(join(shell.cwd, name), text);
   }
+  return shell;
+}
+
+/** Finished and interrupted runs of every workload, less their reports, from a release that wrote no `workload` field. */
+export function withStoredRuns(t) {
+  const shell = withFixture(t, "format-1-workloads");
+  copyFileSync(new URL("../workloads/maelstrom/node.js", import.meta.url), join(shell.cwd, "node.mjs"));
   return shell;
 }
 
