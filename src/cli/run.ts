@@ -10,7 +10,13 @@ import { briefOf } from "../pages/text/brief.js";
 import { headline, readingLines } from "../pages/text/parts.js";
 import { summaryOf } from "../pages/text/summary.js";
 import { FILES, LOGS_FOLDER, OWNER_ONLY, REPORT_FILE, ResultFolder, shellPath } from "../results/folder.js";
-import { inputsOf, withStoredInputs } from "../results/inputs.js";
+import {
+  inputsOf,
+  replacedModules,
+  storedInputs,
+  withModuleCopy,
+  withStoredInputs,
+} from "../results/inputs.js";
 import { refuseChangedReads } from "../results/read-log.js";
 import { whyNotPassed, type CommonResult } from "../results/result.js";
 import { finishedResult, openAsBegun } from "../run/resume.js";
@@ -68,18 +74,24 @@ function commandFor(name: string | undefined, options: RunFlags, input: Record<s
   ];
 }
 
-function sourceFrom(name: string | undefined, options: ScenarioOptions): ScenarioSource {
+function sourceFrom(
+  name: string | undefined,
+  options: ScenarioOptions,
+  resumed?: ResultFolder,
+): ScenarioSource {
   const source = readScenario(name);
   tellOfOverriddenLoss(source, options);
-  return withStoredInputs(withAssignments(source, options.set ?? []), name ?? "");
+  const replaced = resumed === undefined ? [] : replacedModules(storedInputs(resumed) ?? []);
+  return withStoredInputs(withModuleCopy(withAssignments(source, options.set ?? []), replaced), name ?? "");
 }
 
 async function openScenario(
   name: string | undefined,
   options: RunFlags,
-  begun?: object,
+  resumed?: ResultFolder,
 ): Promise<Experiment> {
-  const source = sourceFrom(name, options);
+  const begun = resumed && readScenario(resumed.pathOf(FILES.scenario)).input;
+  const source = sourceFrom(name, options, resumed);
   const { trace, pcap } = options;
   const input = sizedForHosts({ ...source.input, ...(trace && { trace }), ...(pcap && { pcap }) }, options);
   return { ...(await openAsBegun({ ...source, input }, begun)), command: commandFor(name, options, input) };
@@ -164,10 +176,13 @@ function conclude(result: CommonResult, folder: ResultFolder, options: RunFlags)
 
 async function runScenario(name: string | undefined, options: RunFlags): Promise<void> {
   const resumed = resumptionOf(RUN, options, name);
-  const stored = resumed === null ? undefined : join(resumed.path, FILES.scenario);
-  const experiment = await (stored === undefined
+  const experiment = await (resumed === null
     ? openScenario(name, options)
-    : openScenario(resumed?.scenario ?? stored, options, readScenario(stored).input));
+    : openScenario(
+        resumed.scenario ?? join(resumed.path, FILES.scenario),
+        options,
+        new ResultFolder(resumed.path),
+      ));
   const completed =
     resumed && finishedResult(resumed.path, experiment.scenario, inputsOf(experiment.scenario));
   if (resumed !== null && completed !== null) {

@@ -5,6 +5,7 @@ import { readChoice, readWholeNumber } from "../base/fields.js";
 import { asText, foldedTable, section, wrapped } from "../base/terminal.js";
 import { counted, oneLine } from "../base/words.js";
 import { REPORT_FILE, ResultFolder, shellPath } from "../results/folder.js";
+import { replacedModules, withCopiesIn } from "../results/inputs.js";
 import { readScenario } from "../scenario/source.js";
 import { amended, gridOf } from "../studies/sweep/axes.js";
 import { followEarlierJob, jobArray, MOST_TASKS } from "../studies/sweep/job-array.js";
@@ -55,7 +56,8 @@ async function openFolder(name: string | undefined, options: SweepOptions): Prom
   const begun = resumed === null ? undefined : readPlan(resumed);
   const grid = begun !== undefined && scenario === undefined ? begun.grid : gridOf(readScenario(scenario));
   tellOfOverriddenLoss(grid, options);
-  const plan = await planSweep(amended(grid, options.set ?? [], options.vary ?? []), begun);
+  const replaced = resumed === null ? [] : replacedModules(withCopiesIn(resumed, begun?.inputs ?? []));
+  const plan = await planSweep(amended(grid, options.set ?? [], options.vary ?? []), begun, replaced);
   return resumed === null ? SweepFolder.create(plan, options.out) : SweepFolder.reopen(plan, resumed);
 }
 

@@ -8,12 +8,13 @@ import {
   fingerprintOfFile,
   INPUT_KEYS,
   inputPath,
+  type InputKey,
   moduleFiles,
   packageFileOf,
   withInputPath,
 } from "../scenario/input-files.js";
 import type { CommonScenario } from "../scenario/scenario.js";
-import type { ScenarioSource } from "../scenario/source.js";
+import { isBundled, type ScenarioSource } from "../scenario/source.js";
 import { COPIES_FOLDER, FILES, reasonOf, ResultFolder } from "./folder.js";
 
 export const NO_FINGERPRINTS =
@@ -31,34 +32,27 @@ export type Input = z.output<typeof inputSchema>;
 
 /** `inputs.json`. `copy` leads from its folder to the copy of the first file. */
 const storedSchema = z.array(inputSchema.extend({ copy: z.string() }));
-type StoredInput = z.output<typeof storedSchema>[number];
+export type StoredInput = z.output<typeof storedSchema>[number];
+
+function readInput(key: InputKey, path: string): Input {
+  try {
+    const files = key === "protocol" ? moduleFiles(path) : [path];
+    return { key, path, files: files.map((file) => ({ path: file, sha256: fingerprintOfFile(file) })) };
+  } catch (error) {
+    throw new InputError(`${key}: cannot read ${path}: ${reasonOf(error)}. Put it back, and add --resume.`);
+  }
+}
 
 export function inputsOf(scenario: CommonScenario): Input[] {
   return INPUT_KEYS.flatMap((key) => {
     const path = inputPath(scenario, key);
-    if (path === undefined) return [];
-    try {
-      const files = key === "protocol" ? moduleFiles(path) : [path];
-      return { key, path, files: files.map((file) => ({ path: file, sha256: fingerprintOfFile(file) })) };
-    } catch (error) {
-      throw new InputError(`${key}: cannot read ${path}: ${reasonOf(error)}. Put it back, and add --resume.`);
-    }
+    return path === undefined ? [] : readInput(key, path);
   });
 }
 
-/** The fingerprints of bundled modules that were rewritten with the same draws, so that their runs resume after an upgrade. */
-const REWRITTEN: Readonly<Record<string, string | undefined>> = {
-  // configs/protocols/oldest-out.js
-  b2af18f5de29bbfcd32c92b367a510d199afea379e890ef0fda21f88dae1c706:
-    "a3812edef3d69e58382dfa0b708256ef685c89757806d372c1b43b5ab15ade5b",
-};
-
 /** A file of `now` that is not as it was. Where the files lie does not matter. */
 function changedFile(before: Input, now: Input): string | undefined {
-  const changed = now.files.find(({ sha256 }, index) => {
-    const earlier = before.files.at(index)?.sha256 ?? "";
-    return sha256 !== earlier && sha256 !== REWRITTEN[earlier];
-  });
+  const changed = now.files.find(({ sha256 }, index) => sha256 !== before.files.at(index)?.sha256);
   return changed?.path ?? before.files.at(now.files.length)?.path;
 }
 
@@ -77,16 +71,20 @@ function commonFolder(paths: readonly string[], folder = dirname(paths[0])): str
   return holdsAll ? folder : commonFolder(paths, dirname(folder));
 }
 
-/** Copies the files as they lie to each other, under a name that their contents decide. Gives the first one's path. */
-function copyInto(home: ResultFolder, { key, files }: Input, mode: number): string {
+/** The copies lie to each other as the files do, in a folder whose name their contents decide. */
+function placeOfCopies({ files }: Input): { folder: string; names: string[] } {
   const digest = createHash("sha256")
     .update(files.map(({ sha256 }) => sha256).join())
     .digest("hex");
-  const [folder, root] = [
-    join(COPIES_FOLDER, digest.slice(0, 12)),
-    commonFolder(files.map(({ path }) => path)),
-  ];
-  const names = files.map(({ path }) => join(folder, relative(root, path)));
+  const folder = join(COPIES_FOLDER, digest.slice(0, 12));
+  const root = commonFolder(files.map(({ path }) => path));
+  return { folder, names: files.map(({ path }) => join(folder, relative(root, path))) };
+}
+
+/** Gives the path of the first file's copy. */
+function copyInto(home: ResultFolder, input: Input, mode: number): string {
+  const { key, files } = input;
+  const { folder, names } = placeOfCopies(input);
   files.forEach(
     ({ path }, index) => home.has(names[index]) || home.write(names[index], [readFileSync(path)], mode),
   );
@@ -128,13 +126,52 @@ export function storedInputs(folder: ResultFolder): StoredInput[] | null {
   }
 }
 
+/** A sweep's inputs, each with the path in `home` at which the first point that reads it leaves a copy. */
+export function withCopiesIn(home: ResultFolder, inputs: readonly Input[]): StoredInput[] {
+  return inputs.map((input) => ({ ...input, copy: home.pathOf(placeOfCopies(input).names[0]) }));
+}
+
+export const isBundledModule = ({ key, path }: Input): boolean => key === "protocol" && isBundled(path);
+
+/**
+ * The bundled modules that have changed since they were stored, and whose copies have not. An upgrade replaces such a
+ * module and the user cannot put it back, so a resume plays the copy.
+ */
+export function replacedModules(stored: readonly StoredInput[]): StoredInput[] {
+  const isAsStored = (input: Input, path: string): boolean =>
+    existsSync(path) && changedFile(input, readInput(input.key, path)) === undefined;
+  return stored.filter(
+    (input) => isBundledModule(input) && !isAsStored(input, input.path) && isAsStored(input, input.copy),
+  );
+}
+
+/** The one of these modules that `source` names as its protocol. */
+export function moduleNamedBy(
+  { input: { protocol }, folder }: ScenarioSource,
+  modules: readonly StoredInput[],
+): StoredInput | undefined {
+  return modules.find(({ path }) => typeof protocol === "string" && resolve(folder, protocol) === path);
+}
+
+/** Puts a module's stored copy in its place, if `source` names one of the `replaced` modules. */
+export function withModuleCopy(source: ScenarioSource, replaced: readonly StoredInput[]): ScenarioSource {
+  const module = moduleNamedBy(source, replaced);
+  if (module === undefined) return source;
+  const notice = `protocol: the bundled ${basename(module.path)} has changed since this began, so its stored copy is used.`;
+  return {
+    ...source,
+    input: { ...source.input, protocol: module.copy },
+    notices: [...(source.notices ?? []), notice],
+  };
+}
+
 /** Puts a run folder's copies in the place of the files that its scenario.yaml or replay.yaml names, if those are gone. */
 export function withStoredInputs(source: ScenarioSource, name: string): ScenarioSource {
   const { topology, protocol } = source.input;
   const isOfRun = [FILES.scenario, FILES.replay].some((own) => own === basename(name));
   const isNamed = ({ path }: Input): boolean =>
     path === protocol || (isMapping(topology) && path === topology.file);
-  const notices: string[] = [];
+  const notices = [...(source.notices ?? [])];
   let input = source.input as CommonScenario;
   for (const { key, path, files, copy } of (isOfRun &&
     storedInputs(new ResultFolder(source.folder))?.filter(isNamed)) ||

@@ -1,5 +1,5 @@
 import { existsSync, readdirSync, statSync } from "node:fs";
-import { basename, dirname, extname, join, resolve } from "node:path";
+import { basename, dirname, extname, join, resolve, sep } from "node:path";
 import { fileURLToPath } from "node:url";
 import { isDeepStrictEqual } from "node:util";
 import { foldName, InputError, nearest, quoted } from "../base/errors.js";
@@ -29,6 +29,9 @@ export function bundledScenarios(): string[] {
 }
 
 export const bundledPath = (name: string): string => join(CONFIGS, `${name}.yaml`);
+
+/** Whether the file at this absolute path comes with the package, so that an upgrade may replace it. */
+export const isBundled = (path: string): boolean => path.startsWith(CONFIGS + sep);
 
 function locate(name: string): string {
   const isFolder = existsSync(name) && statSync(name).isDirectory();

@@ -1,7 +1,5 @@
 import { readFileSync } from "node:fs";
-import { fileURLToPath } from "node:url";
 import test from "ava";
-import { inputsOf, refuseChanged } from "#src/results/inputs.js";
 import { FAULT_KEYS } from "#src/faults/changes.js";
 import { BUILT_IN_PROTOCOLS } from "#src/workloads/caches/protocols/list.js";
 import { BUILT_IN_MESSAGES } from "#src/workloads/messages/protocols/list.js";
@@ -30,20 +28,4 @@ test("every protocol and every fault has a recorded digest", (t) => {
     ),
     [],
   );
-});
-
-test("a run of the example module, as earlier releases had it, is not refused as edited", (t) => {
-  const [now] = inputsOf({
-    protocol: fileURLToPath(new URL("../../configs/protocols/oldest-out.js", import.meta.url)),
-    topology: {},
-  });
-  const withFingerprint = (sha256) => ({ ...now, files: [{ sha256 }] });
-  t.notThrows(() =>
-    refuseChanged(
-      withFingerprint("b2af18f5de29bbfcd32c92b367a510d199afea379e890ef0fda21f88dae1c706"),
-      now,
-      "",
-    ),
-  );
-  t.throws(() => refuseChanged(withFingerprint("0"), now, ""));
 });

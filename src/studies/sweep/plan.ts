@@ -7,7 +7,13 @@ import { msOf, parseProbability, type Duration } from "../../base/units.js";
 import { counted, grouped } from "../../base/words.js";
 import { ExchangeOverCache } from "../../model/experiment.js";
 import { periodsInWords } from "../../pages/wording.js";
-import { inputsOf, type Input } from "../../results/inputs.js";
+import {
+  inputsOf,
+  moduleNamedBy,
+  withModuleCopy,
+  type Input,
+  type StoredInput,
+} from "../../results/inputs.js";
 import { openAsBegun } from "../../run/resume.js";
 import { INPUT_KEYS, inputPath } from "../../scenario/input-files.js";
 import type { CommonScenario, Experiment } from "../../scenario/scenario.js";
@@ -81,14 +87,16 @@ function checkSize(axes: readonly SweepAxis[]): void {
 async function openPoint(
   grid: Grid,
   indices: readonly number[],
-  begun?: PlannedPoint,
+  begun: PlannedPoint | undefined,
+  replaced: readonly StoredInput[],
 ): Promise<Experiment | null> {
   try {
-    const experiment = await openAsBegun(
-      { input: inputAt(grid, indices), folder: grid.folder },
-      begun?.scenario,
-    );
-    if (experiment.rounds !== Infinity) return experiment;
+    const source = { input: inputAt(grid, indices), folder: grid.folder };
+    const experiment = await openAsBegun(withModuleCopy(source, replaced), begun?.scenario);
+    // The plan goes on naming the module itself, and each point takes the copy as it is played.
+    const protocol = moduleNamedBy(source, replaced)?.path ?? experiment.scenario.protocol;
+    if (experiment.rounds !== Infinity)
+      return { ...experiment, scenario: { ...experiment.scenario, protocol } };
   } catch (error) {
     if (error instanceof ExchangeOverCache) return null;
     throw error;
@@ -108,15 +116,22 @@ function skippedNotices(skipped: readonly string[], kept: number): string[] {
   return [`Skipped ${count} whose exchangeSize is more than cacheSize: ${named}${more}.`];
 }
 
-/** Checks every point, so that a slip in the last does not come to light after hours. */
-export async function planSweep(grid: Grid, begun?: Plan): Promise<Plan> {
+/**
+ * Checks every point, so that a slip in the last does not come to light after hours. A sweep that is resumed gives the
+ * plan with which it has `begun`, and the bundled modules that were `replaced` since.
+ */
+export async function planSweep(
+  grid: Grid,
+  begun?: Plan,
+  replaced: readonly StoredInput[] = [],
+): Promise<Plan> {
   const { axes } = grid;
   checkSize(axes);
   const keys = axes.map(({ key }) => key);
   const points: PlannedPoint[] = [];
   const notices = new Set<string>();
   const readings = new Set<string>();
-  const inputs = new Map<string, Input>();
+  const inputs = new Map<string, Input>(replaced.map(({ key, path, files }) => [path, { key, path, files }]));
   const skipped: string[] = [];
   const objects: object[] = [];
   const seen = new Map<string, string>();
@@ -128,7 +143,7 @@ export async function planSweep(grid: Grid, begun?: Plan): Promise<Plan> {
         return hidden ?? coordinateOf(axis, indices[number], scenario);
       });
     const where = settingsInWords(keys, coordinatesIn());
-    const experiment = await openPoint(grid, indices, begun?.points[points.length]).catch(
+    const experiment = await openPoint(grid, indices, begun?.points[points.length], replaced).catch(
       rethrowWithin(`At ${where}`),
     );
     if (experiment === null) {
@@ -149,7 +164,8 @@ export async function planSweep(grid: Grid, begun?: Plan): Promise<Plan> {
     const isNew = INPUT_KEYS.map((key) => inputPath(scenario, key)).some(
       (path) => path !== undefined && !inputs.has(path),
     );
-    for (const input of isNew ? inputsOf(scenario) : []) inputs.set(input.path, input);
+    for (const input of isNew ? inputsOf(scenario) : [])
+      if (!inputs.has(input.path)) inputs.set(input.path, input);
     for (const notice of experiment.notices) notices.add(notice);
     if (experiment.reading !== null)
       readings.add(readingSentence(experiment.reading, experiment.reading.nodes));

@@ -4,7 +4,14 @@ import { startRun } from "../../../cluster/start.js";
 import { isForeseen, messageOf } from "../../base/errors.js";
 import { socketCapacity } from "../../network/sockets.js";
 import type { ResultFolder } from "../../results/folder.js";
-import { inputsOf, refuseChanged, type Input } from "../../results/inputs.js";
+import {
+  inputsOf,
+  refuseChanged,
+  replacedModules,
+  withCopiesIn,
+  withModuleCopy,
+  type Input,
+} from "../../results/inputs.js";
 import type { CommonResult } from "../../results/result.js";
 import { finishedResult } from "../../run/resume.js";
 import type { CommonScenario } from "../../scenario/scenario.js";
@@ -52,8 +59,10 @@ export function refuseChangedInputs(
 async function runPoint(point: PointRun, signal: AbortSignal): Promise<PointOutcome> {
   const play = async (): Promise<CommonResult> => {
     const { scenario, handlers = scenario.protocol } = point;
-    const experiment = await openSource({ input: { ...scenario, protocol: handlers }, folder: "." });
-    refuseChangedInputs(point.inputs, inputsOf(point.scenario), point.home);
+    const source = { input: { ...scenario, protocol: handlers }, folder: "." };
+    const replaced = replacedModules(withCopiesIn(point.home, point.inputs));
+    const experiment = await openSource(withModuleCopy(source, replaced));
+    refuseChangedInputs(point.inputs, inputsOf(experiment.scenario), point.home);
     return (await startRun(experiment, { out: point.path, resume: true, inputsHome: point.home, signal })).run
       .finished;
   };

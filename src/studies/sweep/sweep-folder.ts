@@ -4,7 +4,7 @@ import { InputError } from "../../base/errors.js";
 import { isMapping } from "../../base/fields.js";
 import { freshFolderPath, modeToRepeat, reasonOf, ResultFolder } from "../../results/folder.js";
 import { FolderLock, lockFileOf } from "../../results/folder-lock.js";
-import { NO_FINGERPRINTS } from "../../results/inputs.js";
+import { isBundledModule, NO_FINGERPRINTS } from "../../results/inputs.js";
 import { refuseChangedReads } from "../../results/read-log.js";
 import { FORMAT_VERSION } from "../../results/result.js";
 import { changedKeys, finishedResult } from "../../run/resume.js";
@@ -103,7 +103,11 @@ export class SweepFolder {
       );
 
     const { inputs = [] } = plan;
-    refuseChangedInputs(stored.inputs ?? [], inputs, files);
+    // A bundled module that no point has played has no copy yet, and no results that a new version could mix with.
+    const begunPoints = new SweepFolder(files, stored).points.filter(({ name }) => files.has(name));
+    const played = new Set(begunPoints.map(({ scenario }) => scenario.protocol));
+    const binding = stored.inputs?.filter((input) => !isBundledModule(input) || played.has(input.path));
+    refuseChangedInputs(binding ?? [], inputs, files);
     refuseChangedReads(files, `the sweep in ${files.path} began`);
     const isUnchecked =
       (stored.inputs === undefined && inputs.length > 0) || stored.notices.includes(NO_FINGERPRINTS);
