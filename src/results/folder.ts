@@ -62,8 +62,7 @@ export const RUNS_FOLDER = "runs";
 export const LOGS_FOLDER = "nodes";
 /** Holds the copies of the input files. */
 export const COPIES_FOLDER = "inputs";
-/** The first release called the draft of a folder's first file `.claim`. */
-const DRAFT_NAME = /^\.(.+\.[0-9a-f]{12}\.part|claim)$/;
+const DRAFT_NAME = /^\..+\.[0-9a-f]{12}\.part$/;
 
 const REASONS = new Map([
   ["ENOSPC", "the disk is full"],

@@ -18,7 +18,6 @@ import { readScenario, type ScenarioSource } from "../scenario/source.js";
 import { workloadOf } from "../workloads/list.js";
 import { openSource } from "../workloads/open.js";
 import { readResult, storedScenarioSchema } from "../workloads/stored.js";
-import { reachRun } from "./api/client.js";
 import { earlierCommands, keepEarlierResult } from "./earlier-attempt.js";
 import { LOGGED } from "./resources.js";
 import { restoreFiles } from "./save.js";
@@ -148,9 +147,6 @@ export async function reopenFolder(
   const ofTrials = await new Checkpoint(folder).scenario();
   const others = [logged, earlier?.scenario].map((stored) => placedAs(scenario, stored));
   checkSameScenario(folder, scenario, inputs, [ofTrials, ...others]);
-  // A run of the first release takes no lock.
-  if ((await reachRun(folder.path)) !== null)
-    throw new InputError(`The run in ${folder.path} is still going. Wait for it, or stop it first.`);
   if (completedResult(folder) !== null)
     throw new InputError(`The run in ${folder.path} is complete. Choose another --out.`);
   refuseChangedReads(folder, `the run in ${folder.path} began`);

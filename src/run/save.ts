@@ -1,4 +1,3 @@
-import { LIMITS } from "../base/limits.js";
 import { figureFile } from "../pages/page.js";
 import { writeRunPage } from "../pages/report.js";
 import { STEPS_FIGURE } from "../pages/view.js";
@@ -16,9 +15,6 @@ function removeEarlierFiles(folder: ResultFolder): void {
   const earlier = folder.has(FILES.result) ? readResult(folder) : null;
   const report =
     earlier === null ? [] : [REPORT_FILE, STEPS_FIGURE, ...viewOf(earlier).figures(earlier).map(figureFile)];
-  // Earlier releases numbered the figures of a protocol's measures.
-  for (let number = 1; earlier !== null && number <= LIMITS.measures; number++)
-    report.push(`figures/measure-${number}.svg`, `figures/measure-${number}-sd.svg`);
   const { series, stream, replay, overlay, trace, steps, tracers, events, deaths } = FILES;
   for (const name of [...report, series, stream, replay, overlay, trace, steps, tracers, events, deaths])
     folder.remove(name);

@@ -59,12 +59,6 @@ browserTest("another app keeps its cache and its service worker", async (t) => {
   t.deepEqual(await storedIn(app.page), { caches: [cacheName], workers: 1 });
 });
 
-browserTest("the cache and the service worker of gossiplab 1.0 are removed", async (t) => {
-  const app = await visitApp(t, "gossiplab", "a".repeat(32));
-  await watchToItsEnd(t, app);
-  t.deepEqual(await storedIn(app.page), { caches: [], workers: 0 });
-});
-
 browserTest(
   "each of two runs on one port keeps its own report, with its styles and its script",
   async (t) => {

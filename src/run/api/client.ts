@@ -116,7 +116,7 @@ function exists(pid: number): boolean {
 }
 
 /** Null if no run is up there. A killed run leaves its `control.json`, so the run itself is asked. */
-export async function reachRun(path: string): Promise<ControlClient | null> {
+async function reachRun(path: string): Promise<ControlClient | null> {
   const contact = tried(() =>
     contactSchema.parse(JSON.parse(readFileSync(join(path, FILES.control), "utf8"))),
   );

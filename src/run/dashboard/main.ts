@@ -3,7 +3,6 @@ import { html, type Content } from "../../pages/charts/markup.js";
 import { Api, Refusal, takeToken } from "../../pages/dashboard/api.js";
 import { Dashboard } from "../../pages/dashboard/dashboard.js";
 import { pause, show } from "../../pages/dashboard/dom.js";
-import { removeOldWorker } from "../../pages/dashboard/old-worker.js";
 import type { RunStatus } from "../../results/api-answers.js";
 import type { CommonScenario } from "../../scenario/scenario.js";
 import { viewOf } from "../../workloads/views.js";
@@ -45,8 +44,6 @@ async function watch(api: Api): Promise<Content> {
     }
 }
 
-// A private window may allow no storage, and then has nothing to remove.
-removeOldWorker().catch(() => undefined);
 // Pasting an address with a new token changes only the fragment, which loads nothing.
 addEventListener("hashchange", () => location.reload());
 const token = takeToken();
