@@ -1,4 +1,6 @@
 import * as z from "zod";
+import { causeOfDeath, type CopyLoss, type DeathCause } from "../engine/death-causes.js";
+import { publishedDeath, type Death } from "../engine/node-view.js";
 
 /** What made a node's items change. */
 export const itemChangeSchema = z.object({
@@ -12,6 +14,22 @@ export type ItemChange = z.output<typeof itemChangeSchema>;
 export const itemEndSchema = itemChangeSchema.extend({ item: z.int(), node: z.int() });
 /** Where an item's last copy at a running node went. */
 export type ItemEnd = z.output<typeof itemEndSchema>;
+
+function lossBy(change: ItemChange["cause"]): CopyLoss {
+  if (change === "crash") return { kind: "holderDown" };
+  // Only the copies at running nodes are followed, so a wipe takes one only if its node restarts as it crashes.
+  if (change === "wipe") return { kind: "wiped", roundsDown: 0 };
+  return { kind: "removed", isForNewTracer: change === "insertion" };
+}
+
+/** Why an item died whose last copy went in this change. */
+export const deathReasonOf = ({ cause }: Pick<ItemChange, "cause">): DeathCause =>
+  causeOfDeath(lossBy(cause));
+
+/** The end of a tracer, as the HTTP API gives it. */
+export function tracerDeath(tracer: number, end: ItemEnd): Death {
+  return publishedDeath({ tracer, round: end.round, node: end.node, reason: deathReasonOf(end) });
+}
 
 const NOTHING = new Int32Array(0);
 

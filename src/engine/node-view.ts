@@ -1,5 +1,6 @@
 // What users can see of the nodes of a live trial.
 import * as z from "zod";
+import { DEATH_CAUSES, type DeathCause } from "./death-causes.js";
 
 /** A node as the map shows it: never had the tracer, has held it, holds it, crashed. */
 export const MAP_STATES = { never: "0", held: "1", holds: "2", crashed: "3" } as const;
@@ -8,10 +9,38 @@ export const deathSchema = z.object({
   tracer: z.int(),
   round: z.int(),
   node: z.int().describe("Where the last copy was, or was going."),
-  cause: z.enum(["replyLost", "replyLate", "noSlot", "notKept", "evicted", "crash", "wipe", "displaced"]),
+  from: z.int().optional().describe("The sender, if the last copy was in a message that no node took in."),
+  reason: z.enum(DEATH_CAUSES).describe("Why it died, by the name that `gossiplab explain --json` gives."),
+  cause: z
+    .enum(["replyLost", "replyLate", "noSlot", "notKept", "evicted", "crash", "wipe", "displaced"])
+    .describe(
+      "The reason, in fewer classes. Here `crash` is a node that is down, and `wipe` any lost cache.",
+    ),
 });
 
 export type Death = z.output<typeof deathSchema>;
+
+/** Clients of the HTTP API rely on the values of `cause`, so every reason goes by one of them. */
+const API_CAUSES: Record<DeathCause, Death["cause"]> = {
+  requestLost: "replyLost",
+  refused: "notKept",
+  replyLost: "replyLost",
+  replyLate: "replyLate",
+  abandoned: "replyLate",
+  overlap: "noSlot",
+  unplaced: "noSlot",
+  notKept: "notKept",
+  evicted: "evicted",
+  displaced: "displaced",
+  stranded: "crash",
+  crash: "wipe",
+  wipe: "wipe",
+};
+
+/** A death as the HTTP API gives it. */
+export function publishedDeath(death: Omit<Death, "cause">): Death {
+  return { ...death, cause: API_CAUSES[death.reason] };
+}
 
 /** How an exchange ended for its initiator. `overlapped` is completed too; `abandoned` is by a crash or a stop. */
 export const OUTCOMES = ["completed", "overlapped", "timedOut", "refused", "abandoned"] as const;

@@ -6,6 +6,8 @@ import { readWholeNumber } from "../../base/fields.js";
 import { asText, wrapped } from "../../base/terminal.js";
 import { sum } from "../../base/totals.js";
 import { counted } from "../../base/words.js";
+import { deathReasonOf } from "../../collector/last-copies.js";
+import { deathAccount } from "../../pages/items/death-words.js";
 import { headline } from "../../pages/text/parts.js";
 import { FILES, REPORT_FILE, ResultFolder, shellPath } from "../../results/folder.js";
 import type { ExplainOptions, Explanation } from "../workload.js";
@@ -38,21 +40,10 @@ function readDeaths(
   }
 }
 
-function deathInWords({ item, tracer, round, node, cause, from, lostTo }: StoredDeath): string {
-  const acts: Record<StoredDeath["cause"], string> = {
-    start: "dropped its last copy in init",
-    turn: "dropped its last copy in onTick",
-    message: `dropped its last copy on a message from node ${from}`,
-    timer: "dropped its last copy in onTimer",
-    insertion: "gave the slot of its last copy to a new tracer",
-    retirement: "dropped its last copy in onRetire",
-    reading: "no longer held its last copy",
-    crash: "crashed with its last copy",
-    wipe: "lost its state, with the last copy",
-  };
+function deathInWords(death: StoredDeath): string {
+  const { item, tracer, round, node, cause, from, lostTo } = death;
   const name = `Item ${item}${tracer === null ? "" : ` (tracer ${tracer})`}`;
-  const lost = lostTo === undefined ? "" : `, and what it sent to node ${lostTo} was lost`;
-  return `${name}: in round ${round}, node ${node} ${acts[cause]}${lost}.`;
+  return `${name}: in round ${round}, ${deathAccount(deathReasonOf(death), { node, from, lostTo, during: cause })}`;
 }
 
 export function explain(folder: ResultFolder, result: MessageResult, options: ExplainOptions): Explanation {
@@ -84,5 +75,6 @@ export function explain(folder: ResultFolder, result: MessageResult, options: Ex
       ...lines,
     ]);
   };
-  return { value: { trials: result.trials, tracedTrials: trials, deaths }, inWords };
+  const withReasons = deaths.map((death) => ({ ...death, reason: deathReasonOf(death) }));
+  return { value: { trials: result.trials, tracedTrials: trials, deaths: withReasons }, inWords };
 }

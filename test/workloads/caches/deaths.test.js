@@ -1,34 +1,28 @@
 import test from "ava";
-import { runStepped } from "#src/engine/stepped.js";
-import { copyEnds } from "#src/workloads/caches/explain/last-copy.js";
-import { CacheNodes } from "#src/workloads/caches/nodes/cache-nodes.js";
-import { recorderFor } from "#src/workloads/measuring.js";
-import { openExperiment } from "#src/workloads/open.js";
-import { small } from "../../engine/records.js";
-import { UNINTERRUPTED } from "../../support/trials.js";
+import { causeOfDeath, DEATH_CAUSES } from "#src/engine/death-causes.js";
+import { html } from "#src/pages/charts/markup.js";
+import { deathNotes } from "#src/pages/items/death-notes.js";
+import { deathAccount } from "#src/pages/items/death-words.js";
 
-const AS_TRACED = { noSlot: "overlap" };
+test("a request that no node took in was lost or refused, and a drop outweighs an abandoned exchange", (t) => {
+  const undelivered = (message, wasDropped) =>
+    causeOfDeath({ kind: "undelivered", message, wasDropped, wasAbandoned: true });
+  t.is(undelivered("request", true), "requestLost");
+  t.is(undelivered("request", false), "refused");
+  t.is(undelivered("reply", true), "replyLost");
+  t.is(causeOfDeath({ kind: "notStored", unplaced: 1, hasServedMeanwhile: false }), "unplaced");
+});
 
-for (const [cause, settings] of Object.entries({
-  replyLost: { faults: { loss: "30%" } },
-  replyLate: { faults: { delay: "45ms" } },
-  noSlot: { faults: { delay: "30ms" } },
-  evicted: { protocol: "newscast" },
-}))
-  test(`the dashboard's reason for a death is the trace's: ${cause}`, async (t) => {
-    const experiment = await openExperiment(
-      small({ items: 100, tracers: 10, trace: true, ...settings }),
-      ".",
+test("the dashboard tells every cause in explain's words, with the nodes' own names", (t) => {
+  for (const reason of DEATH_CAUSES) {
+    const notes = deathNotes(
+      [{ tracer: 0, round: 3, node: 1, from: 2, reason }],
+      null,
+      false,
+      (node) => `n${node}`,
     );
-    let nodes;
-    const options = { trial: 0, runId: 1, range: { first: 0, end: 25 } };
-    const { end } = await runStepped((driver) => (nodes = new CacheNodes(experiment, options, driver)), {
-      ...{ trial: 0, rounds: 20, control: UNINTERRUPTED },
-      recorderFor: (listener) => recorderFor(experiment, 0, 1, listener),
-    });
-    t.true(nodes.deaths().some((death) => death.cause === cause));
-    for (const death of nodes.deaths()) {
-      const traced = copyEnds(end.trace.filter(({ tracer }) => tracer === death.tracer)).at(-1);
-      t.is(traced.cause, AS_TRACED[death.cause] ?? death.cause);
-    }
-  });
+    const account = deathAccount(reason, { node: "n1", from: "n2" });
+    t.regex(account, /node n[12]\b/);
+    t.true(html`${notes}`.text.includes(account), reason);
+  }
+});

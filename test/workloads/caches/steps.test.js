@@ -1,6 +1,6 @@
 import test from "ava";
 import { readScenario } from "#src/scenario/source.js";
-import { firstLosses, lossCause, playbackOf } from "#src/workloads/caches/explain/frames.js";
+import { firstLossByCause, playbackOf } from "#src/workloads/caches/explain/frames.js";
 import { allStepsInText } from "#src/workloads/caches/explain/step-text.js";
 import { recordingSchema, STEP_BOUNDS } from "#src/workloads/caches/observers/steps.js";
 import { drawSequence } from "#src/workloads/caches/view/sequence.js";
@@ -10,7 +10,7 @@ const SIX = readScenario("six-nodes").input;
 
 test("in the bundled scenario, a lost reply and an overlap each destroy an item", async (t) => {
   const { end } = await playTrial(SIX);
-  t.deepEqual(firstLosses(playbackOf(end.steps)).map(lossCause), ["a lost reply", "an overlap"]);
+  t.deepEqual([...firstLossByCause(playbackOf(end.steps)).keys()], ["replyLost", "overlap"]);
 });
 
 const OUTAGES = [

@@ -1,4 +1,5 @@
-// The viewer bundles this file, so it imports only types.
+// The viewer bundles this file, so it imports nothing that needs Node.js.
+import { causeOfDeath, type CopyLoss, type DeathCause } from "../../../engine/death-causes.js";
 import type { RecordedStep, Recording } from "../observers/steps.js";
 
 /** A datagram, from the step that sent it to the one at which it arrived or was dropped. */
@@ -104,27 +105,52 @@ export const isLostReply = ({ step }: StepFrame): boolean => step.dropped?.messa
 export const isOverlap = ({ step, waitingSince }: StepFrame): boolean =>
   step.kind === "serve" && waitingSince[step.node] !== null;
 
-/** What destroyed the items that are gone at this step. */
-export function lossCause(frame: StepFrame): string {
-  const { step, servedMeanwhile } = frame;
-  if (step.dropped !== undefined) return `a lost ${step.dropped.message}`;
-  if (servedMeanwhile.length > 0) return "an overlap";
-  const causes: Partial<Record<RecordedStep["kind"], string>> = {
-    late: "a late reply",
-    wipe: "a lost cache",
-    insert: "a new tracer",
-    declined: "a refusal",
+/** How the last copy of `item`, which is gone at `frame`, came to its end. */
+function lossOf({ frames }: Playback, frame: StepFrame, item: number): CopyLoss {
+  const { step, index, arrival, servedMeanwhile } = frame;
+  const latest = (matches: (earlier: RecordedStep) => boolean): RecordedStep | undefined =>
+    frames.findLast((earlier) => earlier.index < index && matches(earlier.step))?.step;
+  if (step.kind === "wipe") {
+    const crash = latest(({ kind, node }) => kind === "crash" && node === step.node);
+    return { kind: "wiped", roundsDown: step.time - (crash?.time ?? -Infinity) };
+  }
+  if (arrival === null || step.before.includes(item))
+    return { kind: "removed", isForNewTracer: step.kind === "insert" };
+  if (step.received !== undefined)
+    return {
+      kind: "notStored",
+      unplaced: step.unplaced ?? 0,
+      hasServedMeanwhile: servedMeanwhile.length > 0,
+    };
+  const abandonment = latest(
+    (other) => other.kind === "abandoned" && exchangeKey(other) === exchangeKey(step),
+  );
+  return {
+    kind: "undelivered",
+    message: arrival.kind === "request" ? "request" : "reply",
+    wasDropped: arrival.isLost,
+    wasAbandoned: abandonment !== undefined,
   };
-  return causes[step.kind] ?? "an update";
+}
+
+/** Every item that dies, with the step at which it does and why, in the order of the steps. */
+export function deathsIn(playback: Playback): { item: number; frame: StepFrame; cause: DeathCause }[] {
+  return playback.frames.flatMap((frame) =>
+    frame.gone.map((item) => ({ item, frame, cause: causeOfDeath(lossOf(playback, frame, item)) })),
+  );
 }
 
 /** The first step at which each cause destroys an item. */
-export function firstLosses({ frames }: Playback): StepFrame[] {
-  const losses = frames.filter(({ gone }) => gone.length > 0);
-  return [...new Set(losses.map(lossCause))].flatMap(
-    (cause) => losses.find((frame) => lossCause(frame) === cause) ?? [],
-  );
+export function firstLossByCause(playback: Playback): Map<DeathCause, StepFrame> {
+  const firsts = new Map<DeathCause, StepFrame>();
+  for (const { cause, frame } of deathsIn(playback)) if (!firsts.has(cause)) firsts.set(cause, frame);
+  return firsts;
 }
+
+/** Those steps, each once. */
+export const firstLosses = (playback: Playback): StepFrame[] => [
+  ...new Set(firstLossByCause(playback).values()),
+];
 
 /** The steps of this one's exchange, and of those that overlapped it. */
 export function stepsAround({ frames }: Playback, { step, index, servedMeanwhile }: StepFrame): StepFrame[] {

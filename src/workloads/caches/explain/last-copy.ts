@@ -1,18 +1,6 @@
+// Reads from a trace how each copy of a tracer ended.
+import { causeOfDeath, type CopyLoss, type DeathCause } from "../../../engine/death-causes.js";
 import type { StoredStep } from "../measurements/trace.js";
-
-export type DeathCause =
-  | "requestLost"
-  | "replyLost"
-  | "replyLate"
-  | "refused"
-  | "abandoned"
-  | "overlap"
-  | "unplaced"
-  | "notKept"
-  | "evicted"
-  | "crash"
-  | "wipe"
-  | "displaced";
 
 /** How one copy, in a cache or in a message, came to its end. */
 export interface CopyEnd {
@@ -20,9 +8,6 @@ export interface CopyEnd {
   readonly cause: DeathCause | null;
   readonly step: StoredStep;
 }
-
-/** A crash and the wipe that goes with it are apart by no more than a late clock, in rounds. */
-const SAME_CHANGE = 0.5;
 
 function inSameExchange({ exchange: a }: StoredStep, { exchange: b }: StoredStep): boolean {
   return a !== undefined && a.initiator === b?.initiator && a.round === b.round;
@@ -44,44 +29,45 @@ function crashBefore(steps: readonly StoredStep[], { node, time }: StoredStep): 
   return steps.findLast((step) => step.kind === "crash" && step.node === node && step.time <= time);
 }
 
-function endInCache(steps: readonly StoredStep[], step: StoredStep): DeathCause {
-  if (step.kind === "displaced") return "displaced";
-  if (step.kind !== "wipe") return "evicted";
-  return step.time - (crashBefore(steps, step)?.time ?? -Infinity) < SAME_CHANGE ? "crash" : "wipe";
-}
-
-function endOnArrival(steps: readonly StoredStep[], step: StoredStep): DeathCause {
-  if ((step.unplaced ?? 0) === 0) return "notKept";
-  return servedMeanwhile(steps, step).length > 0 ? "overlap" : "unplaced";
+/** The end of a copy that the node of `step` had or received, if there was one. */
+function lossAtNode(steps: readonly StoredStep[], step: StoredStep): CopyLoss | null {
+  if (leavesCache(step))
+    return step.kind === "wipe"
+      ? { kind: "wiped", roundsDown: step.time - (crashBefore(steps, step)?.time ?? -Infinity) }
+      : { kind: "removed", isForNewTracer: step.kind === "displaced" };
+  if (step.received !== true || step.heldBefore || step.heldAfter) return null;
+  const hasServedMeanwhile = servedMeanwhile(steps, step).length > 0;
+  return { kind: "notStored", unplaced: step.unplaced ?? 0, hasServedMeanwhile };
 }
 
 /** Null if the message that `sending` sent was taken in. A request outlives its timeout, and a reply does not. */
 function endOnTheWay(steps: readonly StoredStep[], sending: StoredStep): CopyEnd | null {
   const exchange = steps.filter((step) => inSameExchange(step, sending));
-  const isRequest = sending.kind === "request";
-  if (exchange.some(({ kind }) => kind === (isRequest ? "serve" : "apply"))) return null;
-  const by = (cause: DeathCause, matches: (step: StoredStep) => boolean): CopyEnd | undefined => {
-    const step = exchange.find(matches);
-    return step && { cause, step };
+  const first = (...kinds: StoredStep["kind"][]): StoredStep | undefined =>
+    exchange.find(({ kind }) => kinds.includes(kind));
+  const message = sending.kind === "request" ? "request" : "reply";
+  if (first(message === "request" ? "serve" : "apply") !== undefined) return null;
+  const drop = exchange.find(({ dropped }) => dropped?.message === message);
+  const step =
+    message === "request"
+      ? (first("declined") ?? drop)
+      : (drop ?? first("abandoned") ?? first("late", "timedOut"));
+  if (step === undefined) return { cause: null, step: sending };
+  const wasAbandoned = first("abandoned") !== undefined;
+  return {
+    cause: causeOfDeath({ kind: "undelivered", message, wasDropped: step === drop, wasAbandoned }),
+    step,
   };
-  const end = isRequest
-    ? (by("refused", ({ kind }) => kind === "declined") ??
-      by("requestLost", ({ dropped }) => dropped?.message === "request"))
-    : (by("replyLost", ({ dropped }) => dropped?.message === "reply") ??
-      by("abandoned", ({ kind }) => kind === "abandoned") ??
-      by("replyLate", ({ kind }) => kind === "late" || kind === "timedOut"));
-  return end ?? { cause: null, step: sending };
 }
 
 /** The end of every copy that `steps` show, in the order of the steps. */
 export function copyEnds(steps: readonly StoredStep[]): CopyEnd[] {
   const ends = steps.flatMap((step): (CopyEnd & { position: number })[] => {
     const position = steps.indexOf(step);
-    const isTurnedAway = step.received === true && !step.heldBefore && !step.heldAfter;
-    const here = leavesCache(step) ? endInCache(steps, step) : isTurnedAway && endOnArrival(steps, step);
+    const here = lossAtNode(steps, step);
     const sent = step.sent === true && step.kind !== "apply" ? endOnTheWay(steps, step) : null;
     return [
-      ...(here === false ? [] : [{ cause: here, step, position }]),
+      ...(here === null ? [] : [{ cause: causeOfDeath(here), step, position }]),
       // A reply can be doomed by a timeout before it is even sent.
       ...(sent === null ? [] : [{ ...sent, position: Math.max(position, steps.indexOf(sent.step)) }]),
     ];

@@ -2,8 +2,9 @@
 import { section, wrapped } from "../../../base/terminal.js";
 import { sum } from "../../../base/totals.js";
 import { counted, decimal, listed } from "../../../base/words.js";
+import { deathLabel } from "../../../pages/items/death-words.js";
 import type { Recording } from "../observers/steps.js";
-import { firstLosses, lossCause, stepsAround, type Playback, type StepFrame } from "./frames.js";
+import { firstLossByCause, stepsAround, type Playback, type StepFrame } from "./frames.js";
 
 /** What a step does with an item. An `unplaced` one was received and not kept, and one that is `gone` has no copy left. */
 export type ItemMark = "sent" | "kept" | "new" | "evicted" | "unplaced" | "gone";
@@ -111,9 +112,9 @@ export function lossesInText(playback: Playback): string[] {
   const { frames, recording } = playback;
   const gone = sum(frames.map((frame) => frame.gone.length));
   return [
-    ...firstLosses(playback).flatMap((loss) =>
+    ...[...firstLossByCause(playback)].flatMap(([cause, loss]) =>
       section(
-        `The first item to be destroyed by ${lossCause(loss)}`,
+        `The first death of its kind: ${deathLabel(cause)}`,
         stepsAround(playback, loss).flatMap((frame) => stepLines(playback, frame)),
       ),
     ),

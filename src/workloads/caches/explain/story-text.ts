@@ -1,8 +1,8 @@
 import { section, table, wrapped } from "../../../base/terminal.js";
-import { counted, decimal } from "../../../base/words.js";
+import { capitalised, counted, decimal } from "../../../base/words.js";
 import { DROPS } from "../../../network/ledger.js";
+import { deathAccount, deathLabel, type DeathScene } from "../../../pages/items/death-words.js";
 import type { StoredStep } from "../measurements/trace.js";
-import type { DeathCause } from "./last-copy.js";
 import type { Doubt, TracerStory } from "./tracer-story.js";
 
 const DOUBTS: Record<Doubt, string> = {
@@ -10,59 +10,12 @@ const DOUBTS: Record<Doubt, string> = {
   silentHolder: "A node that takes no turn, because it is down or has no neighbour, may still hold a copy.",
 };
 
-/** For each cause: a few words, and what the last step shows. */
-const CAUSES: Record<DeathCause, [string, (last: StoredStep) => string]> = {
-  requestLost: [
-    "lost request",
-    (last) =>
-      `The last copy was lost with a request of node ${last.exchange?.initiator}, which had not kept its own.`,
-  ],
-  replyLost: [
-    "lost reply",
-    (last) =>
-      `The last copy was lost with a reply of node ${last.exchange?.peer}. No cache had kept one, and nothing is sent twice.`,
-  ],
-  replyLate: [
-    "no reply in time",
-    ({ node }) => `The last copy was in a reply, which did not reach node ${node} before its timeout.`,
-  ],
-  refused: [
-    "refused request",
-    ({ node }) => `The last copy was in a request, which node ${node} refused as it was busy.`,
-  ],
-  abandoned: [
-    "abandoned exchange",
-    ({ node }) =>
-      `The last copy was in a reply to node ${node}, which crashed or was stopped while it waited.`,
-  ],
-  overlap: [
-    "overlapping exchanges",
-    ({ node }) =>
-      `The last copy reached node ${node} in a reply, and found no slot. While it waited, that node had served another exchange, which changed the cache that was to make room for the reply.`,
-  ],
-  unplaced: [
-    "no slot",
-    ({ node }) =>
-      `The last copy reached node ${node}, and found no slot. The trace does not show what took the room.`,
-  ],
-  notKept: [
-    "received but not kept",
-    ({ node }) => `The last copy reached node ${node}, whose update did not keep it.`,
-  ],
-  evicted: ["evicted", ({ node }) => `Node ${node} had the last copy, and evicted it in an update.`],
-  crash: [
-    "crash with the cache lost",
-    ({ node }) => `Node ${node} had the last copy, and lost its cache in a crash.`,
-  ],
-  wipe: [
-    "cache wiped",
-    ({ node }) => `Node ${node} had the last copy, and its cache was wiped while it was down.`,
-  ],
-  displaced: [
-    "displaced by a new tracer",
-    ({ node }) => `Node ${node} had the last copy, and a new tracer was put in its slot.`,
-  ],
-};
+/** The scene of a death, from its last step. A drop may be recorded at either end of its exchange. */
+function sceneOf({ node, exchange, dropped }: StoredStep): DeathScene {
+  if (dropped === undefined || exchange === undefined) return { node };
+  const { initiator, peer } = exchange;
+  return dropped.message === "request" ? { node: peer, from: initiator } : { node: initiator, from: peer };
+}
 
 const carrying = (isCarried: boolean | undefined): string =>
   isCarried === true ? "with the tracer" : "without the tracer";
@@ -126,7 +79,7 @@ function endingLine(story: TracerStory): string {
     case "stranded":
       return `stranded, held by ${atLeast}${counted(story.holders.length, "crashed node")}`;
     case "died":
-      return `died in ${roundOf(story.last)}: ${CAUSES[story.cause][0]}`;
+      return `died in ${roundOf(story.last)}: ${deathLabel(story.cause)}`;
     case "inFlight":
       return `last seen in a message in ${roundOf(story.last)}`;
     case "unknown":
@@ -143,7 +96,7 @@ function conclusion(story: TracerStory): string {
     case "stranded":
       return `The trace shows it only in the caches of crashed nodes (${story.holders.join(", ")}), which a result does not count. A restart that keeps the cache would bring it back.`;
     case "died":
-      return CAUSES[story.cause][1](story.last);
+      return capitalised(deathAccount(story.cause, sceneOf(story.last)));
     case "inFlight":
       return `No cache holds it at the end. A copy left node ${story.last.node} in a message, and the trace shows neither its arrival nor a drop.`;
     case "unknown":

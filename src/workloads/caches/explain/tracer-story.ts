@@ -1,8 +1,9 @@
 import { LIMITS } from "../../../base/limits.js";
+import type { DeathCause } from "../../../engine/death-causes.js";
 import { LAST_STEPS } from "../observers/trace.js";
 import type { StoredStep } from "../measurements/trace.js";
 import type { CacheResult } from "../result.js";
-import { copyEnds, stepsLeadingTo, type DeathCause } from "./last-copy.js";
+import { copyEnds, stepsLeadingTo } from "./last-copy.js";
 
 /** A running holder takes a step in every round. One that takes none in this many is no longer vouched for. */
 const SILENT_ROUNDS = 2;

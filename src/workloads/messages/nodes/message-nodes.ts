@@ -1,5 +1,6 @@
 import { setup } from "xstate";
 import { ascending } from "../../../base/totals.js";
+import { tracerDeath } from "../../../collector/last-copies.js";
 import { NO_TRACER } from "../../../collector/tracers.js";
 import { Actors } from "../../../engine/actors.js";
 import { compileChart } from "../../../engine/compiled-chart.js";
@@ -143,11 +144,9 @@ export abstract class MessageNodes extends NodeGroup {
   /** An item that went in this round may only be on its way. */
   override deaths(): Death[] {
     const { items, round: now } = this.shard;
-    return (items?.lastCopies?.all() ?? []).flatMap(({ item, round, node, cause }) => {
-      const tracer = items?.tracers.numbers[item] ?? NO_TRACER;
-      const named =
-        cause === "crash" || cause === "wipe" ? cause : cause === "insertion" ? "displaced" : "evicted";
-      return tracer === NO_TRACER || round >= now ? [] : { tracer, round, node, cause: named };
+    return (items?.lastCopies?.all() ?? []).flatMap((end) => {
+      const tracer = items?.tracers.numbers[end.item] ?? NO_TRACER;
+      return tracer === NO_TRACER || end.round >= now ? [] : tracerDeath(tracer, end);
     });
   }
 
