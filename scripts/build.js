@@ -57,7 +57,7 @@ const bundled = new Set(
   Object.keys(metafile.inputs).flatMap((path) => /^node_modules\/[^/]+/.exec(path) ?? []),
 );
 const notices = [...bundled].map((folder) => {
-  const file = readdirSync(folder).find((name) => name.startsWith("LICENSE"));
+  const file = readdirSync(folder).find((name) => /^licen[cs]e/i.test(name));
   return `${basename(folder)}\n\n${readFileSync(`${folder}/${file}`, "utf8")}`;
 });
 writeFileSync("dist/src/run/dashboard/LICENSES.txt", notices.join("\n\n"));

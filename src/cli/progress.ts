@@ -1,3 +1,5 @@
+import stringWidth from "string-width";
+import { cutToWidth } from "../base/terminal.js";
 import { clockTime } from "../base/words.js";
 import { describeChange, describeFaults } from "../faults/describe.js";
 import type { RunStatus } from "../results/api-answers.js";
@@ -34,10 +36,10 @@ export class ProgressLine {
     const room = (process.stderr.columns || 80) - 1;
     const filled = Math.floor(BAR_WIDTH * (share ?? 0));
     const bar =
-      share === null || text.length + BAR_WIDTH >= room
+      share === null || stringWidth(text) + BAR_WIDTH >= room
         ? ""
         : `${"█".repeat(filled).padEnd(BAR_WIDTH, "░")} `;
-    process.stderr.write(CLEAR_LINE + plain(bar + text).slice(0, room));
+    process.stderr.write(CLEAR_LINE + cutToWidth(plain(bar + text), room));
   }
 
   /** A line that stays. */
