@@ -4,7 +4,8 @@ import { deathSchema } from "#src/engine/node-view.js";
 import { runStepped } from "#src/engine/stepped.js";
 import { run } from "#src/index.js";
 import { deathsIn, playbackOf } from "#src/workloads/caches/explain/frames.js";
-import { nodeGroupFor, workloadOf } from "#src/workloads/list.js";
+import { nodeGroupFor } from "#src/workloads/list.js";
+import { recorderFor } from "#src/workloads/measuring.js";
 import { openExperiment } from "#src/workloads/open.js";
 import { LIGHT_MODEL, terminal } from "../../support/cli.js";
 import { UNINTERRUPTED } from "../../support/trials.js";
@@ -23,7 +24,7 @@ async function dashboardDeaths(scenario) {
     trial: 0,
     rounds: scenario.rounds,
     control: UNINTERRUPTED,
-    recorderFor: (listener) => workloadOf(experiment).recorder(experiment, 0, 1, listener),
+    recorderFor: (listener) => recorderFor(experiment, 0, 1, listener),
   });
   return nodes.deaths().map((death) => deathSchema.parse(death));
 }

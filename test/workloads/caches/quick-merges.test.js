@@ -18,7 +18,7 @@ test("the quick merges leave the caches that the general ones do", async (t) => 
     // So many ids do not fit its scratch arrays.
     const general = { ...experiment, cacheShape: { ...experiment.cacheShape, itemIds: 2 ** 16 + 1 } };
     const { end } = await play(general, 0, UNINTERRUPTED);
-    t.is(end.state.digest, (await playTrial(scenario)).state.digest);
+    t.is(end.digest, (await playTrial(scenario)).state.digest);
   }
 });
 

@@ -9,8 +9,8 @@ import { playTrial } from "../../engine/records.js";
 const SIX = readScenario("six-nodes").input;
 
 test("in the bundled scenario, a lost reply and an overlap each destroy an item", async (t) => {
-  const { end } = await playTrial(SIX);
-  t.deepEqual([...firstLossByCause(playbackOf(end.steps)).keys()], ["replyLost", "overlap"]);
+  const { steps } = await playTrial(SIX);
+  t.deepEqual([...firstLossByCause(playbackOf(steps)).keys()], ["replyLost", "overlap"]);
 });
 
 const OUTAGES = [
@@ -28,8 +28,8 @@ for (const [name, settings] of Object.entries({
 }))
   test(`under ${name}, the steps lead to the final caches and account for every item that is gone`, async (t) => {
     for (let seed = 1; seed <= 10; seed++) {
-      const { end, state } = await playTrial({ ...SIX, rounds: 8, ...settings, seed });
-      const playback = playbackOf(recordingSchema.parse(end.steps));
+      const { steps, state } = await playTrial({ ...SIX, rounds: 8, ...settings, seed });
+      const playback = playbackOf(recordingSchema.parse(steps));
       const gone = playback.frames.flatMap((frame) => frame.gone).filter((item) => item < SIX.items);
       const left = new Set(
         playback.frames
@@ -45,7 +45,7 @@ for (const [name, settings] of Object.entries({
   });
 
 test("the record is bounded, and a larger run has none", async (t) => {
-  const { end } = await playTrial({ ...SIX, mode: "simulated", faults: {}, rounds: 400 });
-  t.deepEqual([end.steps.isCut, end.steps.steps.length], [true, STEP_BOUNDS.steps]);
+  const { steps } = await playTrial({ ...SIX, mode: "simulated", faults: {}, rounds: 400 });
+  t.deepEqual([steps.isCut, steps.steps.length], [true, STEP_BOUNDS.steps]);
   t.is((await playTrial({ ...SIX, nodes: STEP_BOUNDS.nodes + 1 })).steps, null);
 });
