@@ -1,6 +1,6 @@
 import { isUtf8 } from "node:buffer";
 import { readFileSync, statSync } from "node:fs";
-import { TextDecoder } from "node:util";
+import { createRequire } from "node:module";
 import { gunzipSync } from "node:zlib";
 import { codeOf, errorAt, InputError, lineAt, messageOf, quoted } from "./errors.js";
 
@@ -42,48 +42,67 @@ export interface DecodedText {
   readonly assumedWindows1252: boolean;
 }
 
+// These two take a fifth of a second to start, and a file in UTF-8 needs neither.
+const require = createRequire(import.meta.url);
+const jschardet = (): typeof import("jschardet") => require("jschardet") as typeof import("jschardet");
+const iconv = (): typeof import("iconv-lite") => require("iconv-lite") as typeof import("iconv-lite");
+
 const SAVE_AS_UTF8 = "Save the file as UTF-8 text.";
-/** Compressed formats, by their first bytes. */
-const PACKERS = Object.entries({
-  xz: /^fd377a585a00/,
-  bzip2: /^425a683\d(?:314159265359|177245385090)/,
-  zstd: /^28b52ffd/,
-  lz4: /^04224d18/,
-  lzma: /^5d0000(?!00)/,
-  "7-Zip": /^377abcaf271c/,
-  RAR: /^526172211a07/,
-  compress: /^1f9d/,
-});
+const WINDOWS_1252 = "Windows-1252";
 const CONTROL_CHARACTER = /[^\P{Cc}\t\n\f\u0080-\u009f]/u;
 /** A two- or three-byte character of UTF-8, when each byte is read as one letter. */
 const UTF8_SEQUENCE = /[\xc2-\xc5\xce-\xd1][\x80-\xbf]|[\xe2-\xef][\x80-\xbf]{2}/;
-/** Western words hardly have three accented letters in a row, or these bytes; other scripts do at once. */
-const OTHER_SCRIPT = /[\xa1-\xff]{3}|[\x81\x83\x8d\x8f\x90\x9d]/;
+/** A file is not in Windows-1252 if jschardet rates another encoding this many times as high. */
+const DECISIVE_RATIO = 10;
+/** jschardet rates pairs of bytes. Without such a pair, it takes a lone µ or × for a Thai or Russian word. */
+const NON_ASCII_PAIR = /[\x80-\xff]{2}/;
 
-/** Decodes UTF-8, UTF-16, UTF-32, the encoding that an XML declaration names, or else Windows-1252. */
+/** Decodes UTF-8, UTF-16, UTF-32, the encoding that the file declares, or else Windows-1252. */
 export function decodeText(bytes: Buffer): DecodedText {
-  const start = bytes.toString("latin1", 0, 4);
-  if (start === "PK\x03\x04" || start === "\xd0\xcf\x11\xe0")
-    throw new InputError("this is a workbook or an archive, not text. Export it as CSV, or unpack it.");
+  // UTF-16 and UTF-32 with no byte-order mark can pass for UTF-8 with a zero in its first two bytes.
+  if (isUtf8(bytes) && !bytes.subarray(0, 2).includes(0))
+    return { text: checkedText(bytes.toString("utf8"), bytes), assumedWindows1252: false };
 
-  const packer = PACKERS.find(([, magic]) => magic.test(bytes.toString("hex", 0, 10)));
-  if (packer !== undefined)
-    throw new InputError(`this file is compressed with ${packer[0]}. Unpack it; only gzip is read as it is.`);
+  const encoding = certainEncoding(bytes);
+  const text = checkedText(decodeAs(encoding ?? WINDOWS_1252, bytes), bytes);
+  if (encoding === null) checkWindows1252(bytes);
+  return { text, assumedWindows1252: encoding === null };
+}
 
-  if (bytes.toString("latin1", 257, 262) === "ustar" && bytes[99] === 0)
-    throw new InputError("this is a tar archive. Unpack it, and name a file in it.");
+/**
+ * The encoding that a byte-order mark, zero bytes or a declaration shows. A guess from letter frequencies does not count:
+ * for a list of names, it is often wrong.
+ */
+function certainEncoding(bytes: Buffer): string | null {
+  const { chardet } = jschardet();
+  const { encoding, confidence } = chardet.detect(bytes);
+  // jschardet reads only the start of a file, and the whole is known to be neither of these.
+  if (encoding === "ascii" || encoding === "utf-8" || encoding === "UTF-8-SIG") return null;
+  return confidence >= chardet.DETERMINISTIC_CONFIDENCE ? encoding : null;
+}
 
-  const encoding = wideEncodingOf(bytes) ?? (isUtf8(bytes) ? "utf-8" : declaredEncodingOf(bytes));
-  const text = tidyLines(decodeAs(encoding ?? "windows-1252", bytes));
+function decodeAs(encoding: string, bytes: Buffer): string {
+  // iconv-lite takes "UTF-16" for little-endian, whatever the byte-order mark says.
+  const name = encoding === "UTF-16" && bytes[0] === 0xfe ? "UTF-16BE" : encoding;
+  try {
+    return iconv().decode(bytes, name, { fatal: true });
+  } catch {
+    throw new InputError(`the file cannot be read as ${name}. ${SAVE_AS_UTF8}`);
+  }
+}
+
+/** Tidies the lines, and refuses what is not text. */
+function checkedText(decoded: string, bytes: Buffer): string {
+  const text = tidyLines(decoded);
   const control = text.search(CONTROL_CHARACTER);
-  if (control !== -1)
-    throw errorAt(
-      lineAt(text, control),
-      `has the control character ${quoted(text[control])}. ${SAVE_AS_UTF8}`,
+  if (control === -1) return text;
+  // The type is asked for only now, since jschardet takes any text that starts with "BM" for a bitmap.
+  const { encoding, confidence, mimeType } = jschardet().detect(bytes);
+  if (encoding === null && confidence === 1)
+    throw new InputError(
+      `this is not text, but ${mimeType}. Unpack an archive, and export a workbook as CSV; only gzip is read as it is.`,
     );
-
-  if (encoding === undefined) checkWindows1252(bytes);
-  return { text, assumedWindows1252: encoding === undefined };
+  throw errorAt(lineAt(text, control), `has the control character ${quoted(text[control])}. ${SAVE_AS_UTF8}`);
 }
 
 function tidyLines(text: string): string {
@@ -92,54 +111,26 @@ function tidyLines(text: string): string {
   return tidied.endsWith("\x1a") ? tidied.slice(0, -1) : tidied;
 }
 
-/** Tells UTF-16 and UTF-32 by the byte-order mark, or by the zero bytes that ASCII characters have in them. */
-function wideEncodingOf(bytes: Buffer): string | undefined {
-  const start = bytes.toString("hex", 0, 4);
-  if (start === "fffe0000" || /^..000000$/.test(start)) return "utf-32le";
-  if (start === "0000feff" || /^000000..$/.test(start)) return "utf-32be";
-  if (/^(fffe|..00)/.test(start)) return "utf-16le";
-  if (/^(feff|00..)/.test(start)) return "utf-16be";
-  return undefined;
-}
-
-function declaredEncodingOf(bytes: Buffer): string | undefined {
-  const name = /^\s*<\?xml[^>]*encoding\s*=\s*["']([\w-]+)/.exec(bytes.toString("latin1", 0, 200))?.[1];
-  // The bytes have already shown that they are not Unicode, whatever an editor left in the declaration.
-  return name === undefined || /^utf/i.test(name) ? undefined : name;
-}
-
-function decodeAs(encoding: string, bytes: Buffer): string {
-  try {
-    if (encoding.startsWith("utf-32")) return decodeUtf32(bytes, encoding.endsWith("le"));
-    const decoder = new TextDecoder(encoding, { fatal: true });
-    if (encoding === "utf-8") return decoder.decode(bytes);
-    // Unless it streams, Node 20 reads Windows-1252 as Latin-1, and loses € and curly quotes.
-    return decoder.decode(bytes, { stream: true }) + decoder.decode();
-  } catch {
-    throw new InputError(`the file cannot be read as ${encoding}. ${SAVE_AS_UTF8}`);
-  }
-}
-
-/** `TextDecoder` has no UTF-32. */
-function decodeUtf32(bytes: Buffer, isLittleEndian: boolean): string {
-  const units = Buffer.alloc(bytes.length);
-  let filled = 0;
-  for (let at = 0; at < bytes.length; at += 4) {
-    const point = isLittleEndian ? bytes.readUInt32LE(at) : bytes.readUInt32BE(at);
-    filled += units.write(String.fromCodePoint(point), filled, "utf16le");
-  }
-  return units.toString("utf16le", 0, filled);
-}
-
+/** Any bytes decode as Windows-1252, so decoding them shows no mistake. */
 function checkWindows1252(bytes: Buffer): void {
-  const letters = tidyLines(bytes.toString("latin1"));
+  const letters = bytes.toString("latin1");
   // In a file that is partly UTF-8, one name could be read as two.
   if (UTF8_SEQUENCE.test(letters)) {
     const asUtf8 = tidyLines(bytes.toString("utf8"));
     const line = lineAt(asUtf8, asUtf8.indexOf("\ufffd"));
     throw errorAt(line, `has bytes that are not UTF-8, while others in the file are. ${SAVE_AS_UTF8}`);
   }
-  const foreign = letters.search(OTHER_SCRIPT);
-  if (foreign !== -1)
-    throw errorAt(lineAt(letters, foreign), `is neither UTF-8 nor Windows-1252. ${SAVE_AS_UTF8}`);
+  if (!NON_ASCII_PAIR.test(letters)) return;
+  const { chardet } = jschardet();
+  const candidates = chardet.detectAll(bytes, {
+    encodingEra: chardet.EncodingEra.MODERN_WEB,
+    ignoreThreshold: true,
+  });
+  const [best] = candidates;
+  if (best.encoding === null || best.encoding === "ascii") return;
+  const rating = candidates.find(({ encoding }) => encoding === WINDOWS_1252)?.confidence ?? 0;
+  if (best.confidence > DECISIVE_RATIO * rating)
+    throw new InputError(
+      `the file is neither UTF-8 nor Windows-1252; it may be ${best.encoding}. ${SAVE_AS_UTF8}`,
+    );
 }

@@ -11,8 +11,8 @@ export interface FileRead {
 }
 
 const OWN_CODE = fileURLToPath(new URL("../..", import.meta.url));
-/** The loader of TypeScript reads its compiler after the watch has begun. */
-const OF_THE_LOADER = /[\\/]node_modules[\\/]jiti[\\/]/;
+/** Dependencies that are loaded on demand, and so after the watch has begun. */
+const LOADED_LATE = /[\\/]node_modules[\\/](?:jiti|jschardet|iconv-lite)[\\/]/;
 const OF_THE_SYSTEM = /^\/(?:proc|sys|dev)\//;
 
 /** Null for what is no plain file. */
@@ -35,7 +35,7 @@ function noteRead(given: unknown, flags: unknown): void {
   const path = given instanceof URL ? fileURLToPath(given) : given;
   const isWrite = typeof flags === "string" ? /[wa]/.test(flags) : Number(flags) & fs.constants.O_WRONLY;
   if (typeof path !== "string" || isWrite || reads.has(path)) return;
-  if (resolve(path).startsWith(OWN_CODE) || OF_THE_LOADER.test(path)) return;
+  if (resolve(path).startsWith(OWN_CODE) || LOADED_LATE.test(path)) return;
   // The fingerprint reads the file too, and must find it noted.
   reads.set(path, null).set(path, readOf(path));
 }

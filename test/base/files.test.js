@@ -18,16 +18,55 @@ test("one text decodes alike however it was saved", (t) => {
     t.deepEqual(decodeText(save(text)), { text, assumedWindows1252: name === "Windows-1252" }, name);
 });
 
-test("an XML declaration names the code page", (t) => {
-  t.regex(decodeText(latin1('<?xml version="1.0" encoding="windows-1251"?>\xcc\xe8\xf0')).text, /Мир$/);
+test("the first accent may come after megabytes", (t) => {
+  const text = `${"0 1\n".repeat(MIB / 2)}Zürich Bern\n`;
+  for (const [name, save] of Object.entries({ "UTF-8": Buffer.from, ...SAVED_AS }))
+    t.true(decodeText(save(text)).text === text, name);
 });
 
-test("bytes that could be misread are refused with their line", (t) => {
+test("valid UTF-8 is read as such, whatever it declares or starts with", (t) => {
+  for (const text of ["Zürich Bern", "BMW Zürich", "+/v8 a", '<?xml version="1.0" encoding="latin1"?>é', ""])
+    t.deepEqual(decodeText(Buffer.from(text)), { text, assumedWindows1252: false });
+});
+
+test("Windows-1252 is read even where another code page or a binary format looks likelier", (t) => {
+  for (const text of [
+    "Québec;Île",
+    "Malmö 20° 9",
+    "BMW Zürich",
+    "ID3 Genève",
+    "# 5 µ\n0 1\n1 2\n",
+    "Þórshöfn Größe",
+  ])
+    t.deepEqual(decodeText(latin1(text)), { text, assumedWindows1252: true });
+  t.is(decodeText(latin1("# 5 \x80\n0 1\n1 2\n")).text, "# 5 €\n0 1\n1 2\n");
+  t.is(decodeText(latin1("Zürich Bern\r\n\x1a")).text, "Zürich Bern\n");
+});
+
+test("an XML declaration names the code page", (t) => {
+  const declared = (encoding, bytes) =>
+    decodeText(latin1(`<?xml version="1.0" encoding="${encoding}"?>${bytes}`)).text.split(">")[1];
+  t.is(declared("windows-1251", "\xcc\xe8\xf0"), "Мир");
+  t.is(declared("KOI8-R", "\xed\xc9\xd2"), "Мир");
+  t.is(declared("ISO-8859-2", "\xa3\xf3d\xbc"), "Łódź");
+  t.is(declared("ISO-8859-1", "5 \x80"), "5 €");
+  t.is(declared("Shift_JIS", "\x93\x8c\x8b\x9e"), "東京");
+  t.is(declared("UTF-8", "Z\xfcrich"), "Zürich");
+});
+
+test("bytes that could be misread are refused", (t) => {
+  const moscowAndTver = "\xcc\xee\xf1\xea\xe2\xe0 \xd2\xe2\xe5\xf0\xfc\n";
+  const late = `Z\xc3\xbcrich\n${"0 1\n".repeat(MIB / 4)}Z\xfcrich`;
   t.throws(() => decodeText(latin1("Z\xc3\xbcrich\nZ\xfcrich")), refusal(/^line 2: .*not UTF-8/));
-  t.throws(() => decodeText(latin1("a\r\n\xcc\xe8\xf0")), refusal(/^line 2: is neither UTF-8 nor/));
+  t.throws(() => decodeText(latin1(late)), refusal(/^line 262146: .*not UTF-8/));
+  t.throws(() => decodeText(latin1(moscowAndTver)), refusal(/neither UTF-8 nor .* may be Windows-1251/));
   t.throws(() => decodeText(latin1("abcd\n\n\x00")), refusal(/^line 3: has the control character/));
-  t.throws(() => decodeText(latin1("\xff\xfea\x00b")), refusal(/cannot be read as utf-16le/));
-  t.throws(() => decodeText(latin1("PK\x03\x04")), refusal(/workbook/));
+  t.throws(
+    () => decodeText(Buffer.from("Zürich Be\0rn Genève\n")),
+    refusal(/^line 1: has the control character/),
+  );
+  t.throws(() => decodeText(latin1("\xff\xfea\x00b")), refusal(/cannot be read as UTF-16/));
+  t.throws(() => decodeText(latin1("PK\x03\x04")), refusal(/application\/zip.*workbook/));
 });
 
 test("the limit on size holds before and after unpacking", (t) => {

@@ -234,10 +234,10 @@ test("METIS is known by its counts, and an edge list is no adjacency list", (t) 
 test("a packed file is named as such", (t) => {
   for (const [packer, hex] of Object.entries({
     xz: "fd377a585a000004",
-    bzip2: "425a6839314159265359",
+    bzip2: "425a6839314159265359d372630900000158",
     zstd: "28b52ffd0458",
   }))
     t.throws(() => parseTopology(Buffer.from(hex, "hex"), "net"), {
-      message: new RegExp(`compressed with ${packer}`),
+      message: new RegExp(`not text, but application/(x-)?${packer}. Unpack`),
     });
 });
