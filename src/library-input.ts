@@ -9,10 +9,8 @@ import { PROTOCOL_OBJECT } from "./scenario/scenario.js";
 import type { TopologyKind } from "./scenario/topology-setting.js";
 import type { CacheScenario } from "./workloads/caches/experiment.js";
 import type { MessageScenario } from "./workloads/messages/experiment.js";
-import type { AntiEntropyParams } from "./workloads/messages/protocols/anti-entropy.js";
-import type { MessageProtocolName } from "./workloads/messages/protocols/list.js";
+import type { BuiltInParams, MessageProtocolName } from "./workloads/messages/protocols/list.js";
 import type { AnyMessageProtocol } from "./workloads/messages/protocols/protocol.js";
-import type { RumourParams } from "./workloads/messages/protocols/rumour.js";
 import type { THEORY_CHECKS } from "./workloads/messages/theory/list.js";
 
 // A scenario as a program writes it. It is checked like one from a file.
@@ -115,20 +113,37 @@ type ExternalInput<Word extends string> = Pick<ProgramParams<Word>, "command" | 
     readonly env?: Readonly<Record<string, string | number>>;
   };
 
+/**
+ * The `params` of the built-in message protocol that `Name` spells, or `never`. TypeScript infers `Word` neither through
+ * a lookup by name, nor if this is a branch of another condition.
+ */
+type BuiltInInput<Name extends string, Word extends string> = {
+  [BuiltIn in MessageProtocolName]: Folded<Name> extends Folded<BuiltIn>
+    ? ParamsInput<BuiltInParams[BuiltIn], Word>
+    : never;
+}[MessageProtocolName];
+
+/** Every key has a default, and a choice of words takes any spelling of them. With no keys, `Params` refuses all. */
+type ParamsInput<Params, Word extends string> = string extends keyof Params
+  ? Params
+  : { readonly [Key in keyof Params]?: ParamInput<Params[Key], Word> };
+
+type ParamInput<Value, Word extends string> = [Value] extends [string] ? OneOf<Word, Value> : Value;
+
 /** A module takes any `params`, and a built-in protocol its own. */
-type ParamsOf<Name extends string, Word extends string> = string extends Name
+type ParamsOf<Name extends string, Word extends string> = BuiltInInput<Name, Word> | OtherInput<Name, Word>;
+
+type OtherInput<Name extends string, Word extends string> = string extends Name
   ? object
   : Name extends Path | typeof PROTOCOL_OBJECT
     ? object
-    : Folded<Name> extends "rumour"
-      ? Partial<Omit<RumourParams, "stop">> & { readonly stop?: OneOf<Word, RumourParams["stop"]> }
-      : Folded<Name> extends "antientropy"
-        ? { readonly style?: OneOf<Word, AntiEntropyParams["style"]> }
-        : Folded<Name> extends "maelstrombroadcast"
-          ? ProgramParams<Word>
-          : Folded<Name> extends "external"
-            ? ExternalInput<Word>
-            : Record<string, never>;
+    : Folded<Name> extends Folded<MessageProtocolName>
+      ? never
+      : Folded<Name> extends "maelstrombroadcast"
+        ? ProgramParams<Word>
+        : Folded<Name> extends "external"
+          ? ExternalInput<Word>
+          : Record<string, never>;
 
 /** A `ScenarioInput` as a call gives it. */
 export type CacheCall<Span extends string, Graph extends string, Name extends string> = Omit<

@@ -78,6 +78,11 @@ export async function mistakes(given: ScenarioInput, word: string): Promise<void
   await run({ protocol: "rumour", params: { k: "two" } });
   // @ts-expect-error There is no such style.
   await run({ protocol: "anti-entropy", params: { style: "sideways" } });
+  await run({ protocol: "Anti_Entropy", params: { style: "Push Pull" } });
+  // @ts-expect-error There is no such way to stop.
+  await run({ protocol: "rumour", params: { stop: "dice" } });
+  // @ts-expect-error That parameter is another protocol's.
+  await run({ protocol: "rumour", params: { style: "push" } });
   // @ts-expect-error Averaging has no parameters.
   await run({ protocol: "averaging", params: { k: 2 } });
   // @ts-expect-error Nor has Shuffle.

@@ -1,5 +1,5 @@
 import { choice, mapping } from "../../../base/fields.js";
-import type { BuiltInMessages, MessageNode, MessageProtocol } from "./protocol.js";
+import { builtInMessages, type MessageNode, type MessageProtocol } from "./protocol.js";
 
 export interface AntiEntropyParams {
   readonly style: "push" | "pull" | "push-pull";
@@ -41,7 +41,7 @@ const handlers: MessageProtocol<AntiEntropyState, AntiEntropyMessage, AntiEntrop
   },
 };
 
-export const antiEntropy: BuiltInMessages = {
+export const antiEntropy = builtInMessages({
   handlers,
   params: mapping({ style: choice(["push", "pull", "push-pull"]).default("push-pull") }),
-};
+});

@@ -1,5 +1,5 @@
 import { mapping } from "../../../base/fields.js";
-import type { BuiltInMessages, MessageProtocol } from "./protocol.js";
+import { builtInMessages, type MessageProtocol } from "./protocol.js";
 
 /** A request holds the initiator's estimate, and its reply what the partner took of it. */
 type AveragingMessage = { readonly estimate: number } | { readonly taken: number };
@@ -26,4 +26,4 @@ const handlers: MessageProtocol<{ estimate: number }, AveragingMessage> = {
   measure: (_node, { estimate }) => ({ estimate }),
 };
 
-export const averaging: BuiltInMessages = { handlers, params: mapping({}), measures: ["estimate"] };
+export const averaging = builtInMessages({ handlers, params: mapping({}), measures: ["estimate"] });

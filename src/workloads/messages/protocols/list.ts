@@ -1,3 +1,4 @@
+import type * as z from "zod";
 import { antiEntropyTheory } from "../theory/anti-entropy.js";
 import { averagingTheory } from "../theory/averaging.js";
 import { rumourTheory } from "../theory/rumour.js";
@@ -13,6 +14,9 @@ const BUILT_IN = {
   averaging: { ...averaging, theory: averagingTheory },
 };
 export type MessageProtocolName = keyof typeof BUILT_IN;
+
+/** The `params` of each built-in protocol, by its name. */
+export type BuiltInParams = { [Name in MessageProtocolName]: z.output<(typeof BUILT_IN)[Name]["params"]> };
 
 /** The only place where a protocol's handlers meet its theory, if it has one. */
 export const BUILT_IN_MESSAGES: ReadonlyMap<string, BuiltInMessages & { readonly theory?: Theory }> = new Map(

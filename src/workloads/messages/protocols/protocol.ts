@@ -59,14 +59,19 @@ export interface MessageProtocol<
 export type AnyMessageProtocol = MessageProtocol<unknown, unknown, unknown>;
 
 /** What the file of a built-in protocol exports. */
-export interface BuiltInMessages {
+export interface BuiltInMessages<Schema extends z.ZodObject = z.ZodObject> {
   readonly handlers: AnyMessageProtocol;
-  readonly params: z.ZodObject;
+  readonly params: Schema;
   /** The names that its `measure` gives. */
   readonly measures?: readonly string[];
   /** Whether each tracer has messages of its own, so that those of one trial count as independent. */
   readonly tracersTravelApart?: boolean;
 }
+
+/** Keeps the exact type of `params`, by which the library checks a scenario that a program writes. */
+export const builtInMessages = <Schema extends z.ZodObject>(
+  protocol: BuiltInMessages<Schema>,
+): BuiltInMessages<Schema> => protocol;
 
 export const HANDLERS = [
   "init",

@@ -1,5 +1,5 @@
 import { choice, flag, mapping, wholeNumber } from "../../../base/fields.js";
-import type { BuiltInMessages, MessageNode, MessageProtocol } from "./protocol.js";
+import { builtInMessages, type MessageNode, type MessageProtocol } from "./protocol.js";
 
 export interface RumourParams {
   readonly k: number;
@@ -64,7 +64,7 @@ const handlers: MessageProtocol<RumourState, RumourMessage, RumourParams> = {
   measure: (_node, state) => ({ spreading: state.hot.length }),
 };
 
-export const rumour: BuiltInMessages = {
+export const rumour = builtInMessages({
   handlers,
   params: mapping({
     k: wholeNumber(1, 1000).default(3),
@@ -73,4 +73,4 @@ export const rumour: BuiltInMessages = {
   }),
   measures: ["spreading"],
   tracersTravelApart: true,
-};
+});
