@@ -1,8 +1,8 @@
 import { basename } from "node:path";
-import type { MessagePort } from "node:worker_threads";
+import type { Calls } from "../src/base/calls.js";
 import { InputError } from "../src/base/errors.js";
 import { oneLine } from "../src/base/words.js";
-import { RUNNING_CALL, type WatchRequest } from "../src/engine/running-call.js";
+import { RUNNING_CALL, type HandlerWatcher } from "../src/engine/running-call.js";
 import { watchReads } from "../src/scenario/file-reads.js";
 import { inputPath } from "../src/scenario/input-files.js";
 import type { CommonScenario, Experiment } from "../src/scenario/scenario.js";
@@ -22,12 +22,15 @@ export async function openInThread(scenario: CommonScenario): Promise<Experiment
   );
 }
 
-/** Has the thread at the other end of `port` look out for a handler that never returns. */
-export function askToBeWatched(experiment: Experiment, port: MessagePort | null): void {
+/** Has `watcher` look out for a handler that never returns. */
+export function askToBeWatched(
+  experiment: Experiment,
+  watcher: Pick<Calls<HandlerWatcher>, "watchHandlers">,
+): void {
   const [{ watchedHandlers: handlers }, protocol] = [
     workloadOf(experiment),
     oneLine(basename(experiment.scenario.protocol)),
   ];
   if (handlers !== undefined && inputPath(experiment.scenario, "protocol") !== undefined)
-    port?.postMessage({ runningCall: RUNNING_CALL, protocol, handlers } satisfies WatchRequest);
+    void watcher.watchHandlers.asEvent({ runningCall: RUNNING_CALL, protocol, handlers });
 }

@@ -1,7 +1,8 @@
 import { deserialize, serialize } from "node:v8";
 import type { RawData, WebSocket } from "ws";
+import type { Port } from "../../src/base/calls.js";
 import { messageOf } from "../../src/base/errors.js";
-import type { Port } from "../live/link.js";
+import { Watchdog } from "../../src/base/watchdog.js";
 
 /** Only a holder of the token can send, and a large cluster's final caches exceed any fixed size. */
 export const SOCKET_OPTIONS = { maxPayload: 0, perMessageDeflate: false } as const;
@@ -10,6 +11,7 @@ export const HEADERS = { address: "gossiplab-address", location: "gossiplab-wher
 
 const CLOSE_CODES = { done: 1000, givenUp: 4000, refused: 4001 };
 const CLOSING_GRACE_MS = 1000;
+const PINGS_BEFORE_GIVING_UP = 10;
 /** A close frame has room for 123 bytes. */
 const LONGEST_REASON = 120;
 
@@ -56,16 +58,16 @@ export class SocketPort implements Port {
     });
   }
 
-  /** Ends the channel after `patienceMs` without a sign of life. It counts beats, so our own pause blames nobody. */
+  /** Ends the channel after `patienceMs` without a sign of life. */
   endInSilence(patienceMs: number): void {
-    const beats = 10;
-    let unanswered = 0;
-    const heartbeat = setInterval(() => {
-      if (unanswered++ < beats) this.socket.ping();
-      else this.cut(`it has not answered for ${patienceMs / 1000} s`);
-    }, patienceMs / beats);
-    for (const sign of ["pong", "message"]) this.socket.on(sign, () => (unanswered = 0));
-    void this.ended.then(() => clearInterval(heartbeat));
+    const watchdog = new Watchdog({
+      intervalMs: patienceMs / PINGS_BEFORE_GIVING_UP,
+      limitMs: () => patienceMs,
+      poll: () => this.socket.ping(),
+      onStall: () => this.cut(`it has not answered for ${patienceMs / 1000} s`),
+    }).start();
+    for (const sign of ["pong", "message"]) this.socket.on(sign, () => watchdog.reset());
+    void this.ended.then(() => watchdog.stop());
   }
 
   /** Closes the channel as finished, or with `trouble` as the reason. An end that hangs is not waited for. */

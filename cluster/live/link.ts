@@ -1,5 +1,6 @@
 import { createHash } from "node:crypto";
-import { createBirpc, type BirpcReturn } from "birpc";
+import type { Port } from "../../src/base/calls.js";
+import type { PackedError } from "../../src/base/packed-error.js";
 import { VERSION } from "../../src/base/version.js";
 import type { LiveEngine } from "../../src/engine/live.js";
 import type { Exchange, NodeGroupOptions } from "../../src/engine/node-group.js";
@@ -7,13 +8,6 @@ import type { RoundReport } from "../../src/engine/recorder.js";
 import type { Addresses } from "../../src/network/sockets.js";
 import { fingerprintOfFile, inputPath, moduleFiles } from "../../src/scenario/input-files.js";
 import type { CommonScenario, Experiment } from "../../src/scenario/scenario.js";
-import { packError, unpackError, type PackedError } from "../packed-error.js";
-
-/** A channel that carries structured clones, in order. */
-export interface Port {
-  post(message: unknown): void;
-  onMessage(listener: (message: unknown) => void): void;
-}
 
 /** The coordinator's end of the control channel to one worker. No fault applies to it. */
 export interface WorkerLink extends Port {
@@ -31,26 +25,6 @@ export interface WorkerLink extends Port {
 
 /** Where the workers of a live run come from. */
 export type WorkerSupply = (stopped: AbortSignal) => Promise<WorkerLink[]>;
-
-interface RpcMessage<Failure> {
-  readonly e?: Failure;
-}
-
-/** Lets each end of a port call the other's functions. Calls have no time limit: a heartbeat finds a dead end. */
-export function callsOver<Remote extends object, Local extends object>(
-  port: Port,
-  local: Local,
-): BirpcReturn<Remote, Local> {
-  return createBirpc<Remote, Local>(local, {
-    post: (message) => port.post(message),
-    on: (listener) => port.onMessage(listener),
-    serialize: (message: RpcMessage<unknown>) =>
-      message.e === undefined ? message : { ...message, e: packError(message.e) },
-    deserialize: (message: RpcMessage<PackedError>) =>
-      message.e === undefined ? message : { ...message, e: unpackError(message.e) },
-    timeout: -1,
-  });
-}
 
 type EngineCalls = Pick<
   LiveEngine,

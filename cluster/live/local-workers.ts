@@ -1,13 +1,14 @@
 import { fork } from "node:child_process";
 import { availableParallelism } from "node:os";
-import { Worker } from "node:worker_threads";
+import { MessageChannel, Worker } from "node:worker_threads";
+import { callsOver, portOf } from "../../src/base/calls.js";
 import { messageOf } from "../../src/base/errors.js";
-import { isWatchRequest, watchCalls } from "../../src/engine/running-call.js";
+import { packError } from "../../src/base/packed-error.js";
+import { watchCalls, type HandlerWatcher } from "../../src/engine/running-call.js";
 import { checkDescriptors, LOOPBACK, socketCapacity } from "../../src/network/sockets.js";
 import type { CommonScenario } from "../../src/scenario/scenario.js";
-import { packError } from "../packed-error.js";
 import { THREAD_LIMITS } from "../threads.js";
-import { callsOver, type CoordinatorCalls, type WorkerLink, type WorkerSupply } from "./link.js";
+import type { CoordinatorCalls, WorkerLink, WorkerSupply } from "./link.js";
 
 /** `auto` adds workers beyond the cores to find file descriptors, but each costs memory. */
 const MOST_AUTO = 32;
@@ -15,21 +16,25 @@ const PROGRAMS_END_MS = 10_000;
 
 /** A worker in this process. */
 export function startThread(): WorkerLink {
+  // The thread's own port leads to the coordinator, wherever that is. This channel leads here.
+  const { port1: watcherPort, port2: watchedPort } = new MessageChannel();
   const thread = new Worker(new URL("node-thread.js", import.meta.url), {
+    workerData: watchedPort,
+    transferList: [watchedPort],
     resourceLimits: THREAD_LIMITS,
     execArgv: [],
   });
   const listeners: ((message: unknown) => void)[] = [];
   const relay = (message: unknown): void => listeners.forEach((listener) => listener(message));
   // A thread that is stuck in a handler cannot tell the coordinator, so this one speaks for it.
-  const coordinator = callsOver<CoordinatorCalls, object>({ post: relay, onMessage: () => undefined }, {});
-  thread.on("message", (message) => {
-    if (!isWatchRequest(message)) return relay(message);
-    thread.once(
-      "exit",
-      watchCalls(message, (failure) => void coordinator.fail.asEvent(packError(failure))),
-    );
+  const coordinator = callsOver<CoordinatorCalls>({ post: relay, onMessage: () => undefined }, {});
+  callsOver<object, HandlerWatcher>(portOf(watcherPort), {
+    watchHandlers(request) {
+      const watchdog = watchCalls(request, (failure) => void coordinator.fail.asEvent(packError(failure)));
+      thread.once("exit", () => watchdog.stop());
+    },
   });
+  thread.on("message", relay);
   return {
     location: `pid ${process.pid}`,
     host: LOOPBACK,

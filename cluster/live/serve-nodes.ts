@@ -1,13 +1,14 @@
 import { MessageChannel } from "node:worker_threads";
+import { callsOver, portOf, type Port } from "../../src/base/calls.js";
+import { packError } from "../../src/base/packed-error.js";
 import { LiveEngine } from "../../src/engine/live.js";
 import type { Exchange, NodeGroupOptions } from "../../src/engine/node-group.js";
 import { checkDescriptors, LOOPBACK, socketCapacity, type Addresses } from "../../src/network/sockets.js";
 import type { CommonScenario, Experiment } from "../../src/scenario/scenario.js";
 import { nodeGroupFor, workloadOf } from "../../src/workloads/list.js";
 import { openExperiment } from "../../src/workloads/open.js";
-import { packError } from "../packed-error.js";
-import { callsOver, fingerprintOf } from "./link.js";
-import type { CoordinatorCalls, Port, WorkerCalls, WorkerLink } from "./link.js";
+import { fingerprintOf } from "./link.js";
+import type { CoordinatorCalls, WorkerCalls, WorkerLink } from "./link.js";
 
 /** Up to this many exchanges a second, even code that is not yet compiled keeps the period. */
 const COLD_RATE = 2000;
@@ -121,15 +122,11 @@ export function serveNodes(port: Port, open: (scenario: CommonScenario) => Promi
 /** A worker in the coordinator's own thread, for a protocol object and for Maelstrom's programs. */
 export function inlineWorker(experiment: Experiment): WorkerLink {
   const { port1: near, port2: far } = new MessageChannel();
-  const server = serveNodes(
-    { post: (message) => far.postMessage(message), onMessage: (listener) => far.on("message", listener) },
-    () => Promise.resolve(experiment),
-  );
+  const server = serveNodes(portOf(far), () => Promise.resolve(experiment));
   return {
     location: `pid ${process.pid}`,
     host: LOOPBACK,
-    post: (message) => near.postMessage(message),
-    onMessage: (listener) => near.on("message", listener),
+    ...portOf(near),
     ended: new Promise((resolve) => near.once("close", () => resolve("it was closed"))),
     close: () => server.close().finally(() => near.close()),
   };

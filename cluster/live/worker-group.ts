@@ -1,19 +1,19 @@
 import { setTimeout as pause } from "node:timers/promises";
 import { isDeepStrictEqual } from "node:util";
-import type { BirpcReturn } from "birpc";
+import { callsOver, type Calls } from "../../src/base/calls.js";
 import { asError, InputError, rethrowWithin, RunFailure } from "../../src/base/errors.js";
+import { unpackError } from "../../src/base/packed-error.js";
 import { sumCounts } from "../../src/base/totals.js";
+import { Watchdog } from "../../src/base/watchdog.js";
 import type { Activity } from "../../src/engine/live.js";
 import { outstanding } from "../../src/network/ledger.js";
 import type { RunContext } from "../../src/run/trial-runner.js";
 import type { NodeRange } from "../../src/topology/topology.js";
-import { unpackError } from "../packed-error.js";
-import { callsOver, fingerprintOf } from "./link.js";
+import { fingerprintOf } from "./link.js";
 import type { CoordinatorCalls, WorkerCalls, WorkerLink, WorkerSupply } from "./link.js";
 
 const HEARTBEAT_MS = 1000;
-/** Unanswered heartbeats that make a hang. Counting them, not time, lets a suspended coordinator blame nobody. */
-const PATIENCE = { running: 10, busy: 120 };
+const SILENCE_LIMIT_MS = { running: 10_000, busy: 120_000 };
 const CLOCK_SAMPLES = 8;
 
 export type TrialListener = Omit<CoordinatorCalls, "fail">;
@@ -26,12 +26,11 @@ export interface ClockReading {
 
 /** The coordinator's view of one worker: its calls, its nodes, and whether it is still there. */
 class Worker {
-  readonly calls: BirpcReturn<WorkerCalls, CoordinatorCalls>;
+  readonly calls: Calls<WorkerCalls>;
   readonly name: string;
   /** The trial that is running, if one is. At other times a worker builds or counts, and may be silent for longer. */
   listener: TrialListener | null = null;
-  private readonly heartbeat: NodeJS.Timeout;
-  private unanswered = 0;
+  private readonly watchdog: Watchdog;
 
   constructor(
     readonly link: WorkerLink,
@@ -47,7 +46,13 @@ class Worker {
       fail: (error) => onFailure(unpackError(error)),
     });
     void link.ended.then((reason) => onFailure(new RunFailure(`${this.name} died: ${reason}.`)));
-    this.heartbeat = setInterval(() => this.beat(), HEARTBEAT_MS);
+    this.watchdog = new Watchdog({
+      intervalMs: HEARTBEAT_MS,
+      limitMs: () => (this.listener === null ? SILENCE_LIMIT_MS.busy : SILENCE_LIMIT_MS.running),
+      poll: () => void this.calls.now().then(() => this.watchdog.reset(), onFailure),
+      onStall: (limitMs) =>
+        onFailure(new RunFailure(`${this.name} hangs: it has not answered for ${limitMs / 1000} s.`)),
+    }).start();
   }
 
   hosts(node: number): boolean {
@@ -69,7 +74,7 @@ class Worker {
 
   /** Calls that are still open fail with `reason`. */
   async close(reason: Error): Promise<void> {
-    clearInterval(this.heartbeat);
+    this.watchdog.stop();
     this.listener = null;
     this.calls.$close(reason);
     await this.link.close();
@@ -81,17 +86,6 @@ class Worker {
     } catch (error) {
       this.onFailure(error);
     }
-  }
-
-  private beat(): void {
-    const patience = this.listener === null ? PATIENCE.busy : PATIENCE.running;
-    if (this.unanswered++ < patience) {
-      this.calls.now().then(() => (this.unanswered = 0), this.onFailure);
-      return;
-    }
-    this.onFailure(
-      new RunFailure(`${this.name} hangs: it has not answered for ${(patience * HEARTBEAT_MS) / 1000} s.`),
-    );
   }
 }
 

@@ -1,17 +1,16 @@
-import { setMaxListeners } from "node:events";
 import { availableParallelism } from "node:os";
-import { MessageChannel } from "node:worker_threads";
-import { Tinypool } from "tinypool";
+import { Worker } from "node:worker_threads";
+import { callsOver, portOf, type Calls } from "../../src/base/calls.js";
 import { asError, messageOf, RunFailure } from "../../src/base/errors.js";
-import { isWatchRequest, watchCalls, type WatchRequest } from "../../src/engine/running-call.js";
+import type { Watchdog } from "../../src/base/watchdog.js";
+import { watchCalls } from "../../src/engine/running-call.js";
 import type { TrialControl } from "../../src/engine/trial.js";
 import { checkDescriptors, socketCapacity } from "../../src/network/sockets.js";
 import { playTrial } from "../../src/run/trial-runner.js";
 import type { RunContext, TrialOutcome, TrialProgress, TrialRunner } from "../../src/run/trial-runner.js";
 import type { CommonScenario, Experiment } from "../../src/scenario/scenario.js";
-import { unpackError } from "../packed-error.js";
 import { THREAD_LIMITS } from "../threads.js";
-import type { PoolData, TaskOutcome, TrialTask } from "./trial-thread.js";
+import type { PoolCalls, PoolData, TrialCalls } from "./trial-thread.js";
 
 /** A stop is seen between rounds. A trial that is stuck within one is given up after this long. */
 const STOP_GRACE_MS = 10_000;
@@ -32,12 +31,66 @@ interface PoolContext extends Pick<RunContext, "folderPath" | "emit"> {
   readonly experiment: Pick<Experiment, "scenario">;
 }
 
+/** A thread that plays one trial at a time. */
+class TrialThread {
+  /** That of the trial under way, once it has reported any. */
+  progress: TrialProgress | null = null;
+  private readonly worker: Worker;
+  private readonly calls: Calls<TrialCalls>;
+  private watchdog: Watchdog | undefined;
+  /** Why the thread has ended, if it has. */
+  private death: string | null = null;
+
+  constructor(data: PoolData, onProgress: () => void, onStall: (failure: RunFailure) => void) {
+    this.worker = new Worker(new URL("trial-thread.js", import.meta.url), {
+      workerData: data,
+      resourceLimits: THREAD_LIMITS,
+      execArgv: [],
+    })
+      .on("error", (error) => this.endCalls(messageOf(error)))
+      .on("exit", (code) => this.endCalls(`exit code ${code}`));
+    this.calls = callsOver<TrialCalls, PoolCalls>(portOf(this.worker), {
+      watchHandlers: (request) => void (this.watchdog = watchCalls(request, onStall)),
+      progress: (progress) => {
+        this.progress = progress;
+        onProgress();
+      },
+    });
+  }
+
+  async play(trial: number): Promise<TrialOutcome> {
+    try {
+      return { record: await this.calls.play(trial), failure: null };
+    } catch (error) {
+      if (this.death === null) return { record: null, failure: asError(error) };
+      return {
+        record: null,
+        failure: new RunFailure(`The worker of trial ${trial + 1} died: ${this.death}.`),
+      };
+    } finally {
+      this.watchdog?.stop();
+      this.progress = null;
+    }
+  }
+
+  /** Ends the thread, even one that hangs. */
+  async close(): Promise<void> {
+    this.endCalls("it was closed");
+    await this.worker.removeAllListeners("message").terminate();
+  }
+
+  private endCalls(reason: string): void {
+    this.death ??= reason;
+    this.calls.$close();
+  }
+}
+
 /** Threads that play stepped or simulated trials. They cannot outlive the process. */
 export class TrialPool implements TrialRunner {
   private readonly data: PoolData;
-  private readonly givenUp = new AbortController();
-  private readonly progress = new Map<number, TrialProgress>();
-  private pool: Tinypool | null = null;
+  private threads: TrialThread[] = [];
+  private idle: TrialThread[] = [];
+  private isGivenUp = false;
   private stall: RunFailure | null = null;
   private grace: NodeJS.Timeout | undefined;
 
@@ -47,66 +100,42 @@ export class TrialPool implements TrialRunner {
   ) {
     const { scenario } = context.experiment;
     this.data = { scenario, folder: context.folderPath, stopFlag: new Int32Array(new SharedArrayBuffer(4)) };
-    setMaxListeners(this.lanes + 1, this.givenUp.signal);
   }
 
   open(): Promise<void> {
-    this.pool = new Tinypool({
-      filename: new URL("trial-thread.js", import.meta.url).href,
-      minThreads: this.lanes,
-      maxThreads: this.lanes,
-      workerData: this.data,
-      resourceLimits: THREAD_LIMITS,
-      execArgv: [],
-    });
+    const onProgress = (): void => this.context.emit({ type: "progress" });
+    const onStall = (stall: RunFailure): void => this.giveUp(stall);
+    this.threads = Array.from({ length: this.lanes }, () => new TrialThread(this.data, onProgress, onStall));
+    this.idle = [...this.threads];
     return Promise.resolve();
   }
 
   async run(trial: number): Promise<TrialOutcome> {
-    const { port1, port2 } = new MessageChannel();
-    let endWatch = (): void => undefined;
-    port1.on("message", (progress: TrialProgress | WatchRequest) => {
-      if (isWatchRequest(progress))
-        return void (endWatch = watchCalls(progress, (failure) => this.giveUp(failure)));
-      this.progress.set(trial, progress);
-      this.context.emit({ type: "progress" });
-    });
-    const task: TrialTask = { trial, progressPort: port2 };
-    try {
-      const outcome = (await this.pool?.run(task, {
-        transferList: [port2],
-        signal: this.givenUp.signal,
-      })) as TaskOutcome;
-      return "error" in outcome
-        ? { record: null, failure: unpackError(outcome.error) }
-        : { ...outcome, failure: null };
-    } catch (error) {
-      const failure = new RunFailure(`The worker of trial ${trial + 1} died: ${messageOf(error)}.`);
-      return { record: null, failure: this.givenUp.signal.aborted ? this.stall : failure };
-    } finally {
-      endWatch();
-      port1.removeAllListeners("message").close();
-      this.progress.delete(trial);
-    }
+    const thread = this.idle.pop();
+    if (thread === undefined) throw new Error("More trials were started than there are lanes.");
+    const outcome = await thread.play(trial);
+    this.idle.push(thread);
+    return this.isGivenUp && outcome.record === null ? { record: null, failure: this.stall } : outcome;
   }
 
   underWay(): TrialProgress[] {
-    return [...this.progress.values()];
+    return this.threads.flatMap(({ progress }) => progress ?? []).sort((a, b) => a.trial - b.trial);
   }
 
   interrupt(): void {
     Atomics.store(this.data.stopFlag, 0, 1);
-    this.grace ??= setTimeout(() => this.givenUp.abort(), STOP_GRACE_MS).unref();
+    this.grace ??= setTimeout(() => this.giveUp(null), STOP_GRACE_MS).unref();
   }
 
   async close(): Promise<void> {
     clearTimeout(this.grace);
-    await this.pool?.destroy();
+    await Promise.all(this.threads.map((thread) => thread.close()));
   }
 
-  private giveUp(stall: RunFailure): void {
+  private giveUp(stall: RunFailure | null): void {
+    this.isGivenUp = true;
     this.stall ??= stall;
-    this.givenUp.abort();
+    void this.close();
   }
 }
 

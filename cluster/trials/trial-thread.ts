@@ -1,11 +1,12 @@
 // A thread of the trial pool.
-import { workerData, type MessagePort } from "node:worker_threads";
+import { parentPort, workerData } from "node:worker_threads";
+import { callsOver, portOf } from "../../src/base/calls.js";
+import type { HandlerWatcher } from "../../src/engine/running-call.js";
 import type { TrialControl, TrialRecord } from "../../src/engine/trial.js";
-import { playTrial } from "../../src/run/trial-runner.js";
+import { playTrial, type TrialProgress } from "../../src/run/trial-runner.js";
 import { filesRead } from "../../src/scenario/file-reads.js";
 import type { CommonScenario, Experiment } from "../../src/scenario/scenario.js";
 import { confineThread } from "../../src/scenario/user-module.js";
-import { packError, type PackedError } from "../packed-error.js";
 import { askToBeWatched, openInThread } from "../threads.js";
 
 const PROGRESS_EVERY_MS = 100;
@@ -17,34 +18,32 @@ export interface PoolData {
   readonly stopFlag: Int32Array;
 }
 
-export interface TrialTask {
-  readonly trial: number;
-  readonly progressPort: MessagePort;
+/** What the pool asks of a thread. */
+export interface TrialCalls {
+  play(trial: number): Promise<TrialRecord>;
 }
 
-export type TaskOutcome = { readonly record: TrialRecord } | { readonly error: PackedError };
+/** What a thread tells the pool. */
+export interface PoolCalls extends HandlerWatcher {
+  progress(progress: TrialProgress): void;
+}
 
-const [, { scenario, folder, stopFlag }] = workerData as [unknown, PoolData];
+const { scenario, folder, stopFlag } = workerData as PoolData;
+const pool = callsOver<PoolCalls, TrialCalls>(portOf(parentPort), { play });
 let experiment: Experiment | undefined;
 confineThread();
 
-export default async function playTask({ trial, progressPort }: TrialTask): Promise<TaskOutcome> {
+async function play(trial: number): Promise<TrialRecord> {
   let reportedAtMs = performance.now();
   const control: TrialControl = {
     shouldStop: () => Atomics.load(stopFlag, 0) !== 0,
     onProgress(round, { exchanges, ledger }) {
       if (performance.now() - reportedAtMs < PROGRESS_EVERY_MS) return;
       reportedAtMs = performance.now();
-      progressPort.postMessage({ trial, round, counters: { exchanges, ledger } });
+      void pool.progress.asEvent({ trial, round, counters: { exchanges, ledger } });
     },
   };
-  try {
-    experiment ??= await openInThread(scenario);
-    askToBeWatched(experiment, progressPort);
-    return { record: { ...(await playTrial(experiment, trial, control, folder)), reads: filesRead() } };
-  } catch (error) {
-    return { error: packError(error) };
-  } finally {
-    progressPort.close();
-  }
+  experiment ??= await openInThread(scenario);
+  askToBeWatched(experiment, pool);
+  return { ...(await playTrial(experiment, trial, control, folder)), reads: filesRead() };
 }

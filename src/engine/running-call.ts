@@ -1,4 +1,5 @@
 import { RunFailure } from "../base/errors.js";
+import { Watchdog } from "../base/watchdog.js";
 
 /** The words of `RUNNING_CALL`. `handler` counts from 1 along a request's `handlers`, and is 0 between calls. */
 const CALL = { count: 0, handler: 1, node: 2, round: 3 } as const;
@@ -24,29 +25,36 @@ export interface WatchRequest {
   readonly handlers: readonly string[];
 }
 
+/** What a thread that runs a user's handlers may call in the thread that started it. */
+export interface HandlerWatcher {
+  watchHandlers(request: WatchRequest): void;
+}
+
 const LOOK_EVERY_MS = 250;
-/** Patience counts looks that really happened, so that a suspended process does not blame the protocol. */
-const PATIENCE = 20;
+const HANDLER_LIMIT_MS = 5000;
 
-export const isWatchRequest = (message: unknown): message is WatchRequest =>
-  typeof message === "object" && message !== null && "runningCall" in message;
-
-/** Gives the function that ends the watch. */
+/** Looks out for a handler that does not return, until the watchdog is stopped. */
 export function watchCalls(
   { runningCall, protocol, handlers }: WatchRequest,
   onStall: (failure: RunFailure) => void,
-): () => void {
-  let [seen, looks] = [0, 0];
-  const timer = setInterval(() => {
-    const [count, handler, node, round] = Object.values(CALL).map((word) => Atomics.load(runningCall, word));
-    [seen, looks] = [count, handler !== 0 && count === seen ? looks + 1 : 0];
-    if (looks < PATIENCE) return;
-    clearInterval(timer);
-    onStall(
-      new RunFailure(
-        `${protocol}: ${handlers[handler - 1]} has not returned for ${(PATIENCE * LOOK_EVERY_MS) / 1000} s at node ${node} in round ${round}. Look for an endless loop in it.`,
+): Watchdog {
+  let seen = { count: 0, handler: 0, node: 0, round: 0 };
+  const watchdog: Watchdog = new Watchdog({
+    intervalMs: LOOK_EVERY_MS,
+    limitMs: () => HANDLER_LIMIT_MS,
+    poll() {
+      const [count, handler, node, round] = Object.values(CALL).map((word) =>
+        Atomics.load(runningCall, word),
+      );
+      if (handler === 0 || count !== seen.count) watchdog.reset();
+      seen = { count, handler, node, round };
+    },
+    onStall: (limitMs) =>
+      onStall(
+        new RunFailure(
+          `${protocol}: ${handlers[seen.handler - 1]} has not returned for ${limitMs / 1000} s at node ${seen.node} in round ${seen.round}. Look for an endless loop in it.`,
+        ),
       ),
-    );
-  }, LOOK_EVERY_MS).unref();
-  return () => clearInterval(timer);
+  });
+  return watchdog.start();
 }

@@ -1,18 +1,20 @@
 import { basename } from "node:path";
-import { MessageChannel, receiveMessageOnPort, Worker, type MessagePort } from "node:worker_threads";
+import { MessageChannel, Worker } from "node:worker_threads";
+import { callBlocking, callsOver, portOf, type BlockingEnd, type Calls } from "../base/calls.js";
 import { InputError, messageOf, RunFailure } from "../base/errors.js";
 import { recordOf } from "../base/records.js";
+import { Watchdog } from "../base/watchdog.js";
 import { oneLine } from "../base/words.js";
 import { fingerprintOfFile, moduleFiles } from "../scenario/input-files.js";
 import type { LoadedModule } from "../scenario/scenario.js";
 
 /** The words of the memory that both threads share. `running` counts from 1 along `functions`, and is 0 between calls. */
-export const STATE = { isAnswered: 0, calls: 1, running: 2, words: 3 } as const;
+export const STATE = { calls: 0, running: 1, words: 2 } as const;
 
 export interface ThreadData {
   readonly path: string;
   readonly state: Int32Array;
-  readonly port: MessagePort;
+  readonly end: BlockingEnd;
 }
 
 /** What a module exports, as far as its workload reads it: the names of its functions, and the rest as data. */
@@ -22,32 +24,36 @@ export interface ModuleOutline {
   readonly data: Record<string, unknown>;
 }
 
-export type ThreadAnswer<Value> = { readonly value: Value } | { readonly failure: string };
+/** What the coordinator asks of a module's thread, which answers once the module has loaded. */
+export interface ModuleCalls {
+  outline(): ModuleOutline;
+  call(name: string, parameters: never[]): unknown;
+}
 
-/** Patience is counted in slices that really passed, so that a suspended process does not blame the module. */
-const SLICE_MS = 100;
-const PATIENCE_MS = { forFunction: 5000, forLoading: 20_000, forThread: 120_000 };
+const WATCH_EVERY_MS = 100;
+const LIMIT_MS = { forFunction: 5000, forLoading: 20_000, forThread: 120_000 };
 
 /** A thread ends once nothing refers to its module any more. */
 const threads = new FinalizationRegistry<Worker>((worker) => void worker.terminate());
 
-function outlineFrom(worker: Worker, path: string): Promise<ModuleOutline> {
-  let watchdog: NodeJS.Timeout;
+function outlineFrom(worker: Worker, calls: Calls<ModuleCalls>, path: string): Promise<ModuleOutline> {
+  let watchdog: Watchdog;
   return new Promise<ModuleOutline>((resolve, reject) => {
     const fail = (reason: string): void => reject(new InputError(`protocol: ${path} ${reason}`));
-    let waitedMs = 0;
-    watchdog = setInterval(() => {
-      if ((waitedMs += SLICE_MS) < PATIENCE_MS.forLoading) return;
-      fail(`is still loading after ${waitedMs / 1000} s. Look for an endless loop or wait at its top level.`);
-    }, SLICE_MS);
-    worker.once("message", (answer: ThreadAnswer<ModuleOutline>) =>
-      "value" in answer ? resolve(answer.value) : reject(new InputError(answer.failure)),
-    );
+    watchdog = new Watchdog({
+      intervalMs: WATCH_EVERY_MS,
+      limitMs: () => LIMIT_MS.forLoading,
+      onStall: (limitMs) =>
+        fail(
+          `is still loading after ${limitMs / 1000} s. Look for an endless loop or wait at its top level.`,
+        ),
+    }).start();
+    calls.outline().then(resolve, reject);
     worker.on("error", (error) => fail(`does not load: ${messageOf(error)}.`));
     worker.once("exit", () =>
       fail("never finishes loading. Look for a top-level await that nothing settles."),
     );
-  }).finally(() => clearInterval(watchdog));
+  }).finally(() => watchdog.stop());
 }
 
 /**
@@ -63,7 +69,7 @@ class ModuleThread {
     private readonly worker: Worker,
     private readonly path: string,
     private readonly state: Int32Array,
-    private readonly port: MessagePort,
+    private readonly end: BlockingEnd,
   ) {
     threads.register(this, worker);
   }
@@ -71,13 +77,15 @@ class ModuleThread {
   static async start(path: string): Promise<ModuleThread> {
     const { port1, port2 } = new MessageChannel();
     const state = new Int32Array(new SharedArrayBuffer(STATE.words * Int32Array.BYTES_PER_ELEMENT));
-    const workerData: ThreadData = { path, state, port: port2 };
+    const posted = new Int32Array(new SharedArrayBuffer(Int32Array.BYTES_PER_ELEMENT));
+    const workerData: ThreadData = { path, state, end: { port: port2, posted } };
     const script = new URL("module-thread-main.js", import.meta.url);
     const worker = new Worker(script, { workerData, transferList: [port2], execArgv: [] });
     try {
-      const outline = await outlineFrom(worker, path);
+      const outline = await outlineFrom(worker, callsOver<ModuleCalls>(portOf(port1), {}), path);
       worker.unref();
-      return new ModuleThread(outline, worker, path, state, port1);
+      port1.unref();
+      return new ModuleThread(outline, worker, path, state, { port: port1, posted });
     } catch (error) {
       await worker.terminate();
       throw error;
@@ -86,32 +94,39 @@ class ModuleThread {
 
   call(name: string, ...parameters: unknown[]): unknown {
     if (this.failure !== null) throw this.failure;
-    Atomics.store(this.state, STATE.isAnswered, 0);
-    this.port.postMessage({ name, parameters });
-    this.awaitAnswer();
-    const answer = receiveMessageOnPort(this.port)?.message as ThreadAnswer<unknown>;
-    if ("value" in answer) return answer.value;
-    throw new RunFailure(answer.failure);
+    const watchdog = this.watchdogForCall();
+    return callBlocking(this.end, "call" satisfies keyof ModuleCalls, [name, parameters], {
+      intervalMs: WATCH_EVERY_MS,
+      onInterval: () => watchdog.tick(),
+    });
   }
 
-  private awaitAnswer(): void {
-    const { state } = this;
-    let [seenCalls, stillMs] = [-1, 0];
-    while (Atomics.load(state, STATE.isAnswered) === 0) {
-      // The wake-up of the call before may come only now.
-      if (Atomics.wait(state, STATE.isAnswered, 0, SLICE_MS) !== "timed-out") continue;
-      const [calls, running] = [Atomics.load(state, STATE.calls), Atomics.load(state, STATE.running)];
-      [seenCalls, stillMs] = [calls, calls === seenCalls ? stillMs + SLICE_MS : 0];
-      if (stillMs < (running === 0 ? PATIENCE_MS.forThread : PATIENCE_MS.forFunction)) continue;
-      void this.worker.terminate();
-      const what =
-        running === 0
-          ? "its thread has not answered"
-          : `${this.outline.functions[running - 1]} has not returned`;
-      throw (this.failure = new RunFailure(
-        `${oneLine(basename(this.path))}: ${what} for ${stillMs / 1000} s. Look for an endless loop in it.`,
-      ));
-    }
+  /** One call may run the module's functions many times, and each run is a sign of life. */
+  private watchdogForCall(): Watchdog {
+    let seenCalls = -1;
+    let running = 0;
+    const watchdog: Watchdog = new Watchdog({
+      intervalMs: WATCH_EVERY_MS,
+      limitMs: () => (running === 0 ? LIMIT_MS.forThread : LIMIT_MS.forFunction),
+      poll: () => {
+        const calls = Atomics.load(this.state, STATE.calls);
+        if (calls !== seenCalls) watchdog.reset();
+        seenCalls = calls;
+        running = Atomics.load(this.state, STATE.running);
+      },
+      onStall: (limitMs) => {
+        void this.worker.terminate();
+        const what =
+          running === 0
+            ? "its thread has not answered"
+            : `${this.outline.functions[running - 1]} has not returned`;
+        this.failure = new RunFailure(
+          `${oneLine(basename(this.path))}: ${what} for ${limitMs / 1000} s. Look for an endless loop in it.`,
+        );
+        throw this.failure;
+      },
+    });
+    return watchdog;
   }
 }
 

@@ -1,5 +1,6 @@
 // The thread that tries the user's patterns, so that a slow one holds up no packet.
 import { parentPort, workerData } from "node:worker_threads";
+import { callsOver, portOf } from "../../base/calls.js";
 
 export interface PatternThreadData {
   readonly patterns: readonly string[];
@@ -10,10 +11,14 @@ export interface PatternThreadData {
 /** `group` is the first of the pattern's groups that took part. */
 export type Match = readonly [line: number, pattern: number, group: string | undefined];
 
+export interface PatternCalls {
+  match(lines: readonly string[]): Match[];
+}
+
 const { patterns, position } = workerData as PatternThreadData;
 const expressions = patterns.map((source) => new RegExp(source, "g"));
 
-parentPort?.on("message", (lines: string[]) => {
+function matchesIn(lines: readonly string[]): Match[] {
   const matches: Match[] = [];
   lines.forEach((text, line) =>
     expressions.forEach((expression, pattern) => {
@@ -25,5 +30,18 @@ parentPort?.on("message", (lines: string[]) => {
         matches.push([line, pattern, groups.find((group) => group !== undefined)]);
     }),
   );
-  parentPort?.postMessage(matches);
+  return matches;
+}
+
+let hasFailed = false;
+callsOver<object, PatternCalls>(portOf(parentPort), {
+  match(lines) {
+    try {
+      // After a failure, `position` must stay at the pattern and the line that failed.
+      return hasFailed ? [] : matchesIn(lines);
+    } catch (error) {
+      hasFailed = true;
+      throw error;
+    }
+  },
 });

@@ -1,11 +1,12 @@
 import { Worker } from "node:worker_threads";
-import { quoted, RunFailure } from "../../base/errors.js";
+import { callsOver, portOf, type Calls } from "../../base/calls.js";
+import { messageOf, quoted, RunFailure } from "../../base/errors.js";
+import { Watchdog } from "../../base/watchdog.js";
 import { nodeName } from "../processes/node-log.js";
-import type { Match, PatternThreadData } from "./pattern-thread.js";
+import type { Match, PatternCalls, PatternThreadData } from "./pattern-thread.js";
 
 const WATCH_EVERY_MS = 500;
-/** Patience is counted in intervals that really ran, so that a suspended process blames no pattern. */
-const PATIENCE = 10;
+const WAIT_LIMIT_MS = 5000;
 
 /** A line of a program, with the time at which it was read. */
 export interface PrintedLine {
@@ -29,11 +30,11 @@ export class PatternMatcher<Read extends PrintedLine> {
   readonly matched = new Set<string>();
   private readonly position = new Int32Array(new SharedArrayBuffer(8));
   private readonly thread: Worker;
-  private readonly watch: NodeJS.Timeout;
+  private readonly calls: Calls<PatternCalls>;
+  private readonly watchdog: Watchdog;
   private batch: Read[] = [];
-  /** The batches that the thread has yet to answer, each with the intervals that had passed when it was sent. */
-  private readonly waiting: { readonly lines: Read[]; readonly sentAt: number }[] = [];
-  private intervals = 0;
+  /** The batches that the thread has yet to answer, each with the watchdog's time when it was sent. */
+  private readonly waiting: { readonly lines: Read[]; readonly sentAtMs: number }[] = [];
   private onIdle = (): void => undefined;
 
   constructor(
@@ -44,13 +45,15 @@ export class PatternMatcher<Read extends PrintedLine> {
       patterns: patterns.map(({ source }) => source),
       position: this.position,
     };
-    this.thread = new Worker(new URL("pattern-thread.js", import.meta.url), { workerData, execArgv: [] })
-      .on("message", (matches: Match[]) => this.take(matches))
-      .on("error", (error) => this.blame(`failed (${error.message})`));
-    this.watch = setInterval(() => {
-      if (++this.intervals - (this.waiting.at(0)?.sentAt ?? Infinity) > PATIENCE)
-        this.blame(`is too slow: lines have waited ${(PATIENCE * WATCH_EVERY_MS) / 1000} s for it`);
-    }, WATCH_EVERY_MS);
+    this.thread = new Worker(new URL("pattern-thread.js", import.meta.url), { workerData, execArgv: [] });
+    this.thread.on("error", (error) => this.blame(`failed (${error.message})`));
+    this.calls = callsOver<PatternCalls>(portOf(this.thread), {});
+    this.watchdog = new Watchdog({
+      intervalMs: WATCH_EVERY_MS,
+      limitMs: () => WAIT_LIMIT_MS,
+      poll: () => this.watchdog.reset(this.waiting.at(0)?.sentAtMs),
+      onStall: (limitMs) => this.blame(`is too slow: lines have waited ${limitMs / 1000} s for it`),
+    }).start();
   }
 
   /** When the oldest line that is still waiting was read. */
@@ -69,7 +72,7 @@ export class PatternMatcher<Read extends PrintedLine> {
   }
 
   close(): void {
-    clearInterval(this.watch);
+    this.watchdog.stop();
     void this.thread.removeAllListeners("message").terminate();
     this.waiting.length = this.batch.length = 0;
     this.onIdle();
@@ -79,8 +82,11 @@ export class PatternMatcher<Read extends PrintedLine> {
     const lines = this.batch;
     if (lines.length === 0) return;
     this.batch = [];
-    this.waiting.push({ lines, sentAt: this.intervals });
-    this.thread.postMessage(lines.map(({ text }) => text));
+    this.waiting.push({ lines, sentAtMs: this.watchdog.nowMs });
+    this.calls.match(lines.map(({ text }) => text)).then(
+      (matches) => this.take(matches),
+      (error: unknown) => this.blame(`failed (${messageOf(error)})`),
+    );
   }
 
   private take(matches: readonly Match[]): void {

@@ -1,4 +1,4 @@
-import { InputError, messageOf, RunFailure } from "../src/base/errors.js";
+import { InputError, messageOf, RunFailure } from "./errors.js";
 
 /** An error on its way between threads, which would otherwise lose its class. */
 export interface PackedError {
