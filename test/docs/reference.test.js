@@ -5,7 +5,7 @@ import test from "ava";
 import { buildProgram } from "#src/cli/program.js";
 import { FILES } from "#src/results/folder.js";
 import { seriesCsv } from "#src/run/save.js";
-import { broadcastSummary } from "#src/workloads/maelstrom/result.js";
+import { broadcastSummary } from "#src/workloads/maelstrom/broadcast.js";
 import { THEORY_CHECKS } from "#src/workloads/messages/theory/list.js";
 import { openExperiment } from "#src/workloads/open.js";
 import { playTrials } from "../support/trials.js";
