@@ -15,10 +15,6 @@ const laterThan = (layer) =>
     `\\.\\./(src/)?((${LAYERS.slice(LAYERS.indexOf(layer) + 1).join("|")})/|index\\.js|library-)`,
     "Import only from lower layers.",
   );
-const OUTSIDE = ban(
-  "/workloads/[^/]+/",
-  "Reach a workload through src/workloads, and not through its own folder.",
-);
 const otherWorkloads = (names) => ban(`\\.\\./(${names})/`, "This workload must not know that one.");
 const ARENA = ban("/arena\\.js", "Tuned loops stay behind Cache, ItemBatch, RandomStream and CacheScan.");
 const PURE = ban("^(node:|xstate)", "The rules and the models do no I/O.");
@@ -29,7 +25,6 @@ const IMPORTS = [
   ...LAYERS.map((layer) => [
     layer === "cluster" ? "cluster/**/*.ts" : `src/${layer}/**/*.ts`,
     laterThan(layer),
-    OUTSIDE,
     ARENA,
   ]),
   ...["faults", "collector", "model"].map((layer) => [`src/${layer}/**/*.ts`, laterThan(layer), ARENA, PURE]),
@@ -59,8 +54,6 @@ const IMPORTS = [
   ["src/workloads/caches/{cache/*,module/item-lists.ts}", laterThan("workloads"), NO_MODEL, PURE],
   ["src/base/random.ts", laterThan("base"), PURE],
   ["src/collector/cache-scan.ts", laterThan("collector"), PURE],
-  // The paper's experiments and the library's signatures name a workload's result.
-  ["src/studies/reproduce/**/*.ts", laterThan("studies"), ARENA],
   ["src/*.ts", ARENA],
 ];
 

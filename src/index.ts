@@ -16,7 +16,7 @@ import type { SweepSummary } from "./studies/sweep/summary.js";
 import { sweepGrid } from "./studies/sweep/sweep.js";
 import type { Prediction } from "./workloads/caches/prediction/predict.js";
 import type { CacheResult } from "./workloads/caches/result.js";
-import { predictionOf } from "./workloads/list.js";
+import { predictionOf } from "./workloads/predictions.js";
 import type { MessagePrediction } from "./workloads/messages/theory/theory-side.js";
 import { openSource } from "./workloads/open.js";
 
@@ -116,7 +116,7 @@ export async function predict(
   options?: PredictOptions,
 ): Promise<Prediction | MessagePrediction> {
   const goal = parseWith(predictOptions, options);
-  return predictionOf(await open(scenario), goal ?? {}, "reach") as Prediction | MessagePrediction;
+  return predictionOf(await open(scenario), goal ?? {}, "reach");
 }
 
 /** Starts one live trial, which stays up until it is stopped unless the scenario gives its `rounds`. */

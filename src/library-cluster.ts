@@ -27,14 +27,14 @@ export interface MessageOrProgramResult
   readonly checks: CheckResult<MessageCheckName | CheckName | BroadcastCheckName | ExpectName>[];
 }
 
-const isMessageResult = (result: CommonResult): result is MessageOrProgramResult => !isCacheResult(result);
+const isOfMessages = (result: CommonResult): result is MessageOrProgramResult => !isCacheResult(result);
 
 export type AnyResult = CacheResult | MessageOrProgramResult;
 export type Status<Latest = RoundPoint> = RunStatus<Latest> & { workload: WorkloadName };
 
 /** The engine knows a result by its common fields alone. Its `workload` says which others it has. */
 function typed(result: CommonResult): AnyResult {
-  if (isCacheResult(result) || isMessageResult(result)) return result;
+  if (isCacheResult(result) || isOfMessages(result)) return result;
   throw new Error(`The library has no type for a result of the workload ${result.workload}.`);
 }
 

@@ -21,7 +21,6 @@ test("layers, workloads, the model and the tuned loops keep their borders", asyn
     ["src/workloads/messages/protocols/rumour.ts", "../theory/rumour.js"],
     ["src/workloads/messages/open.ts", "../maelstrom/client.js"],
     ["src/workloads/caches/open.ts", "../../run/run.js"],
-    ["src/run/run.ts", "../workloads/caches/workload.js"],
     ["src/engine/live.ts", "../../cluster/start.js"],
     ["src/faults/loss.ts", "node:fs"],
   ])

@@ -6,6 +6,7 @@ import { oneLine } from "./words.js";
 const WIDTH = 80;
 const FOLDED_WIDTH = 98;
 const COLUMN_GAP = "  ";
+const SIDE_GAP = 4;
 
 const widest = (texts: readonly string[]): number =>
   texts.reduce((most, text) => Math.max(most, stringWidth(text)), 0);
@@ -58,8 +59,12 @@ export function tableUnder(headings: readonly string[], rows: readonly (readonly
   return rows.length === 0 ? [] : table([headings, ...rows]);
 }
 
+/** Whether the two fit the lines of a section. */
+export const fitsSideBySide = (left: readonly string[], right: readonly string[]): boolean =>
+  widest(left) + SIDE_GAP + widest(right) <= WIDTH - 2;
+
 export function sideBySide(left: readonly string[], right: readonly string[]): string[] {
-  const width = widest(left) + 4;
+  const width = widest(left) + SIDE_GAP;
   return Array.from({ length: Math.max(left.length, right.length) }, (_, row) => {
     const start = left[row] ?? "";
     return (start + padding(start, width) + (right[row] ?? "")).trimEnd();

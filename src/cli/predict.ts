@@ -1,5 +1,4 @@
 import type { Command } from "commander";
-import { stringify } from "yaml";
 import { InputError, within } from "../base/errors.js";
 import { readWholeNumber } from "../base/fields.js";
 import { LIMITS } from "../base/limits.js";
@@ -12,9 +11,8 @@ import { withStoredInputs } from "../results/inputs.js";
 import { readScenario } from "../scenario/source.js";
 import { amended, gridOf } from "../studies/sweep/axes.js";
 import { predictGrid, type GridPrediction, type PredictedPoint } from "../studies/sweep/predict-grid.js";
-import { predictionOf } from "../workloads/list.js";
 import { openSource } from "../workloads/open.js";
-import { viewOf } from "../workloads/views.js";
+import { predictionInWords, predictionOf } from "../workloads/predictions.js";
 import { collect, tellOfOverriddenLoss, withScenario, type ScenarioOptions } from "./options.js";
 import { answer } from "./output.js";
 import { ProgressLine } from "./progress.js";
@@ -91,8 +89,8 @@ async function predictScenario(name: string | undefined, options: PredictFlags):
     return answer(options, prediction, () => gridInWords(prediction, goal));
   }
   const experiment = await openSource(withStoredInputs(grid, name ?? ""));
-  const [view, prediction] = [viewOf(experiment), predictionOf(experiment, goal, "--reach")];
-  answer(options, prediction, () => view.predictionInWords?.(prediction) ?? stringify(prediction));
+  const prediction = predictionOf(experiment, goal, "--reach");
+  answer(options, prediction, () => predictionInWords(prediction));
 }
 
 export function addPredictCommand(program: Command): void {

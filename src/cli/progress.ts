@@ -2,6 +2,7 @@ import stringWidth from "string-width";
 import { cutToWidth } from "../base/terminal.js";
 import { clockTime } from "../base/words.js";
 import { describeChange, describeFaults } from "../faults/describe.js";
+import { isSettling } from "../pages/wording.js";
 import type { RunStatus } from "../results/api-answers.js";
 import type { RunHandle } from "../run/api/run-handle.js";
 import { viewOf } from "../workloads/views.js";
@@ -61,7 +62,7 @@ function wordsFor(status: RunStatus): string[] {
     round < 0 ? `warm-up, ${-round} rounds to go` : `round ${round}${rounds === null ? "" : `/${rounds}`}`,
     describeFaults(faults),
     status.stopping && "stopping",
-    viewOf(status).isSettling?.(status) === true && "settling",
+    isSettling(status) && "settling",
     ...(viewOf(status).progressWords?.(status) ?? []),
     overload !== null && "OVERLOADED",
   ].filter((word) => word !== false);

@@ -5,6 +5,7 @@ import { asText, section, wrapped, wrappedWithCommand } from "../base/terminal.j
 import { counted, grouped, oneLine } from "../base/words.js";
 import { describeApplied, describeFaults } from "../faults/describe.js";
 import { ledgerLines } from "../pages/text/parts.js";
+import { sectionLines } from "../pages/text/text-blocks.js";
 import type { WorkloadView } from "../pages/view.js";
 import type { AppliedChange, RunStatus, StopAnswer } from "../results/api-answers.js";
 import { REPORT_FILE, shellPath } from "../results/folder.js";
@@ -38,7 +39,7 @@ function statusInWords(status: RunStatus, changes: readonly RecordedChange[], vi
       changes.length > CHANGES_SHOWN ? `The last ${CHANGES_SHOWN} changes` : "Changes",
       changes.slice(-CHANGES_SHOWN).map((change) => describeApplied(change.round, change, change.unchanged)),
     ),
-    ...(view.statusLines?.(status) ?? []),
+    ...sectionLines(view.measurements.flatMap((each) => each.status?.(status) ?? [])),
     ...section("Datagrams", ledgerLines(status.datagrams)),
     ...section(
       "Overloaded",

@@ -12,9 +12,12 @@ import {
   figureNotes,
 } from "../studies/compare/compare.js";
 import type { RunComparison } from "../studies/compare/compare.js";
-import { workloadOf } from "../workloads/list.js";
+import { explain as explainCaches } from "../workloads/caches/explain/explain.js";
+import { isCacheResult } from "../workloads/caches/result.js";
+import type { ExplainOptions, Explanation } from "../workloads/explanation.js";
+import { explain as explainMessages } from "../workloads/messages/explain.js";
+import { isMessageResult } from "../workloads/messages/result.js";
 import { readResult } from "../workloads/stored.js";
-import type { ExplainOptions } from "../workloads/workload.js";
 import { withJson } from "./options.js";
 import { answer } from "./output.js";
 
@@ -33,17 +36,19 @@ export function addReportCommand(program: Command): void {
     .action(rebuildReport);
 }
 
-async function explainRun(
-  path: string,
-  options: ExplainOptions & { readonly json?: boolean },
-): Promise<void> {
-  const folder = new ResultFolder(path);
+function explanationOf(folder: ResultFolder, options: ExplainOptions): Explanation {
   const result = readResult(folder);
-  const explanation = await workloadOf(result).explain?.(folder, result, options);
-  if (explanation !== undefined) return answer(options, explanation.value, explanation.inWords);
+  if (isCacheResult(result)) return explainCaches(folder, result, options);
+  if (isMessageResult(result) && result.workload !== "programs")
+    return explainMessages(folder, result, options);
   throw new InputError(
     `This run's nodes hold no items to trace. For this run, see ${shellPath(folder.pathOf(REPORT_FILE))}.`,
   );
+}
+
+function explainRun(path: string, options: ExplainOptions & { readonly json?: boolean }): void {
+  const { value, inWords } = explanationOf(new ResultFolder(path), options);
+  answer(options, value, inWords);
 }
 
 export function addExplainCommand(program: Command): void {

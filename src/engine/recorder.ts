@@ -3,9 +3,7 @@ import { createHash } from "node:crypto";
 import { sumCounts } from "../base/totals.js";
 import type { Change } from "../faults/changes.js";
 import { newCounters, type Counters } from "./counters.js";
-
-/** What each measurement has counted, under that measurement's name. Only the measurement knows the type of its part. */
-export type Parts = Readonly<Record<string, unknown>>;
+import type { Merger, Parts } from "./parts.js";
 
 /** What a worker says as `round` begins. */
 export interface RoundReport extends Counters {
@@ -26,19 +24,6 @@ export interface FinalReport extends Counters, Pick<RoundReport, "counted"> {
   readonly end: Parts;
   readonly digest: string | null;
 }
-
-/** Joins one measurement's parts from the workers of one trial. They come in the order of the workers' nodes. */
-export interface Merger<Round = unknown, End = unknown> {
-  round?(parts: readonly unknown[]): Round;
-  /** `leftover` are the parts of the rounds that not every worker finished. */
-  end?(parts: readonly unknown[], leftover: readonly unknown[]): End;
-}
-
-/** The merger of a measurement whose parts all come from one worker, or are the same from each. */
-export const fromOneWorker = <Round, End>(): Merger<Round, End> => ({
-  round: ([only]: readonly Round[]) => only,
-  end: ([only]: readonly End[]) => only,
-});
 
 export interface RoundRecord {
   /** The users' changes that applied from this round. */

@@ -1,7 +1,8 @@
 import type { FileRead } from "../scenario/file-reads.js";
 import type { Counters } from "./counters.js";
 import type { Shard } from "./node-group.js";
-import type { Parts, Recorder, RoundListener, RoundRecord, TrialEnding } from "./recorder.js";
+import type { Parts } from "./parts.js";
+import type { Recorder, RoundListener, RoundRecord, TrialEnding } from "./recorder.js";
 
 export interface TrialRecord {
   readonly trial: number;

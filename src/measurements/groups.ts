@@ -1,9 +1,12 @@
 // The figures of each group of nodes that have one period.
 import { addCounts, ratio } from "../base/totals.js";
+import { clipped, fixedPercent, grouped, significant } from "../base/words.js";
 import type { Bases } from "../collector/basis.js";
 import { Durations } from "../collector/durations.js";
 import type { GroupReport } from "../collector/groups.js";
-import type { Merger } from "../engine/recorder.js";
+import type { Merger } from "../engine/parts.js";
+import { note, sectionOf, tableOf, type Section } from "../pages/blocks.js";
+import type { CommonResult } from "../results/result.js";
 import type { NodePeriods } from "../scenario/periods.js";
 import type { CommonMeasurement, Contribution, Measurement } from "./measurement.js";
 
@@ -54,8 +57,26 @@ class Groups implements Measurement<never, GroupsEnd> {
   }
 }
 
+function groupSection({ groups: figures = [] }: CommonResult): Section {
+  const rows = figures.map(({ name, nodes, periodMs, turnsPerRound, coverage, latencyMs }) => [
+    clipped(name, 16),
+    ...[grouped(nodes), significant(periodMs), significant(turnsPerRound)],
+    ...[fixedPercent(coverage), grouped(latencyMs?.median), grouped(latencyMs?.p95)],
+  ]);
+  const headings = ["group", "nodes", "period, ms", "turns/round", "reached", "median ms", "p95 ms"];
+  return sectionOf(
+    "Nodes by their period",
+    tableOf({ headings, rows }, 1),
+    note(
+      rows.length > 0 &&
+        "The last three are the share of a group that a tracer reaches, and how long that takes.",
+    ),
+  );
+}
+
 export const groups: CommonMeasurement = {
   name: "groups",
   readEnd: (nodes) => nodes.groups?.report(),
   create: ({ periods }) => new Groups(periods),
+  view: { sections: (result) => [groupSection(result)] },
 };

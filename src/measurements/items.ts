@@ -5,7 +5,7 @@ import type { ItemRound, WorkerCensus } from "../collector/census.js";
 import { CensusCounter } from "../collector/census-counter.js";
 import { newTally, noSamples, type Tally, type Violation } from "../collector/tally.js";
 import type { ItemScenario } from "../collector/tracers.js";
-import type { Merger } from "../engine/recorder.js";
+import type { Merger } from "../engine/parts.js";
 import type { ModelledExperiment } from "../model/experiment.js";
 import { curveBases, type ItemSide } from "../model/predicted.js";
 import type { ResultFolder } from "../results/folder.js";

@@ -1,6 +1,6 @@
 // The time from a tracer's birth to each other node's learning it.
 import { PooledDurations, type DurationSummary, type PackedDurations } from "../collector/durations.js";
-import type { Merger } from "../engine/recorder.js";
+import type { Merger } from "../engine/parts.js";
 import type { CommonResult } from "../results/result.js";
 import type { Contribution, Measurement, TrialPlace } from "./measurement.js";
 

@@ -6,10 +6,11 @@ import type { EventRow } from "../collector/events.js";
 import type { GroupCounter } from "../collector/groups.js";
 import type { Counters } from "../engine/counters.js";
 import type { Shard } from "../engine/node-group.js";
-import type { Merger } from "../engine/recorder.js";
+import type { Merger } from "../engine/parts.js";
 import type { Change, Faults, TimedChange } from "../faults/changes.js";
 import type { Cohort } from "../model/cohort.js";
 import type { Ledger } from "../network/ledger.js";
+import type { MeasurementView } from "../pages/view.js";
 import type { ResultFolder } from "../results/folder.js";
 import type { CommonPoint, CommonResult } from "../results/result.js";
 import type { Experiment } from "../scenario/scenario.js";
@@ -114,7 +115,10 @@ export interface Measurement<Round = unknown, End = unknown> {
 /** One worker's nodes, as far as they are alike in all workloads. */
 export type MeasuredNodes = Shard & { readonly groups: GroupCounter | null };
 
-/** A measurement that every workload has. It reads its own parts, since it needs nothing that only some nodes have. */
+/**
+ * A measurement that every workload has. It reads its own parts, since it needs nothing that only some nodes have.
+ * The dashboard bundles it for its view, so it must not need Node.js.
+ */
 export interface CommonMeasurement {
   readonly name: string;
   /** The schemas of the fields that it adds to `observed`. Stored results lack them, so each needs a default. */
@@ -123,4 +127,5 @@ export interface CommonMeasurement {
   readRound?(nodes: MeasuredNodes): unknown;
   readEnd?(nodes: MeasuredNodes): unknown;
   create(experiment: Experiment): Measurement;
+  readonly view?: MeasurementView;
 }

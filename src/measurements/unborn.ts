@@ -1,6 +1,6 @@
 // The tracers that were not born, since their node was down.
 import { counted, oneLine } from "../base/words.js";
-import { fromOneWorker, type Merger } from "../engine/recorder.js";
+import { fromOneWorker, type Merger } from "../engine/parts.js";
 import type { Birth } from "../faults/conditions.js";
 import type { Topology } from "../topology/topology.js";
 import type { CommonMeasurement, Contribution, Measurement } from "./measurement.js";

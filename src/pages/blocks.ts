@@ -1,103 +1,90 @@
-import type { Verdict } from "../verdict/check-result.js";
-import { drawFigure, type Size } from "./charts/draw.js";
-import { isDrawable, type Figure } from "./charts/figure.js";
-import { html, type Content, type Markup } from "./charts/markup.js";
-import { VERDICT_SIGNS } from "./wording.js";
+// What a measurement has to show, in a form that a terminal and a page can both draw.
+import type { Figure } from "./charts/figure.js";
 
-export function verdictBadge(verdict: Verdict): Markup {
-  return html`<span class="badge ${verdict}"
-    ><span aria-hidden="true">${VERDICT_SIGNS[verdict]}</span> ${verdict}</span
-  >`;
-}
+/** A figure of a run. Its note says what it is taken over. */
+export type Fact = readonly [title: string, value: string, note?: string];
 
-export function section(title: string, ...contents: Content[]): Markup {
-  return html`<section>
-    <h2>${title}</h2>
-    ${contents}
-  </section>`;
-}
-
-/** A cell of a table, with any note on a line below. */
-export function withNote(content: Content, note = ""): Content {
-  return note === "" ? content : html`${content}<br /><span class="note">${note}</span>`;
-}
-
-export interface TableLayout {
-  readonly caption?: Content;
-  /** The numbers of the columns that hold words. The first does; others are set flush right, as figures. */
-  readonly wordColumns?: readonly number[];
-}
-
-/** A table with more columns does not fit a sheet of paper. It is printed row by row, each cell under its heading. */
-const MOST_PRINTED_COLUMNS = 9;
+/** A page sets a `faint` text in grey, and a `wrong` one in the colour of a disagreement. */
+export type Span = string | { readonly text: string; readonly tone: "faint" | "wrong" };
+export type TableCell = Span | readonly Span[];
 
 /** The first cell of each row heads it. */
-export function table(
-  headings: readonly string[],
-  rows: readonly (readonly Content[])[],
-  { caption, wordColumns = [] }: TableLayout = {},
-): Markup {
-  const kindOf = (column: number): string =>
-    column === 0 || wordColumns.includes(column) ? "words" : "number";
-  const isWide = headings.length > MOST_PRINTED_COLUMNS;
-  const head = headings.map(
-    (heading, column) => html`<th scope="col" class="${kindOf(column)}">${heading}</th>`,
-  );
-  const body = rows.map(([first, ...others]) => {
-    const cells = others.map(
-      (cell, index) =>
-        html`<td class="${kindOf(index + 1)}" ${isWide && html` data-heading="${headings[index + 1]}"`}>
-          ${cell}
-        </td>`,
-    );
-    return html`<tr>
-      <th scope="row" class="words">${first}</th>
-      ${cells}
-    </tr>`;
-  });
-  const title =
-    caption !== undefined &&
-    html`<caption>
-      ${caption}
-    </caption>`;
-  return html`<div class="table${isWide && " wide"}">
-    <table>
-      ${title}
-      <thead>
-        <tr>
-          ${head}
-        </tr>
-      </thead>
-      <tbody>
-        ${body}
-      </tbody>
-    </table>
-  </div>`;
+export interface Table {
+  readonly caption?: string;
+  readonly headings: readonly string[];
+  readonly rows: readonly (readonly TableCell[])[];
+  /** Its cells are words. Otherwise they are figures, and set flush right. */
+  readonly hasWords?: boolean;
 }
 
-/** With nothing to draw, the caption stands alone and says why. */
-export function figureBlock(figure: Figure, size?: Size): Markup {
-  const drawing = isDrawable(figure) && drawFigure(figure, size);
-  return html`<figure data-figure="${figure.name}">
-    <h3>${figure.title}</h3>
-    ${drawing}
-    <figcaption class="${drawing === false && "empty"}">${figure.caption}</figcaption>
-  </figure>`;
+/** Two curves, for a terminal. */
+export interface PlotSeries {
+  readonly title: string;
+  /** The labels at the two ends of the horizontal axis. */
+  readonly ends: readonly [string, string];
+  readonly observed: readonly number[];
+  readonly predicted: readonly number[];
 }
 
-/** Side by side where there is room. */
-export function columns(...contents: Content[]): Markup {
-  return html`<div class="columns">${contents}</div>`;
+/** A page draws `figures`, and a terminal draws `plots` in their place. */
+export type Block = (
+  | { readonly kind: "facts"; readonly facts: readonly Fact[] }
+  | ({ readonly kind: "table" } & Table)
+  | { readonly kind: "figures"; readonly make: () => Figure[] }
+  | { readonly kind: "plots"; readonly plots: readonly PlotSeries[]; readonly legend?: string }
+  | { readonly kind: "note"; readonly text: string }
+) & {
+  /** Its claim on the summary that fits a screen, where 1 comes first. Without one, it is not in that summary. */
+  readonly priority?: number;
+};
+
+export type BlockOf<Kind extends Block["kind"]> = Extract<Block, { kind: Kind }>;
+
+export interface Section {
+  /** Sections with the same title are drawn as one, in the place of the first. */
+  readonly title: string;
+  readonly blocks: readonly Block[];
+  /** The default is both. */
+  readonly only?: "page" | "terminal";
 }
 
-export function figureGrid(figures: readonly Figure[]): Markup {
-  return columns(figures.map((figure) => figureBlock(figure)));
+/** The titles that several measurements share. */
+export const FIGURES_TITLE = "Figures";
+export const COURSE_TITLE = "Course of the run";
+
+export const sectionOf = (title: string, ...blocks: (Block | false)[]): Section => ({
+  title,
+  blocks: blocks.filter((block) => block !== false),
+});
+
+/** These give false for a block that would be empty. */
+export function facts(all: readonly (Fact | false)[], priority?: number): Block | false {
+  const given = all.filter((fact) => fact !== false);
+  return given.length > 0 && { kind: "facts", facts: given, priority };
 }
 
-export function codeBlock(text: string): Markup {
-  return html`<pre><code>${text}</code></pre>`;
+export const tableOf = (table: Table, priority?: number): Block | false =>
+  table.rows.length > 0 && { kind: "table", ...table, priority };
+
+export const note = (text: string | false | null, priority?: number): Block | false =>
+  typeof text === "string" && { kind: "note", text, priority };
+
+export const plots = (all: readonly PlotSeries[], legend?: string, priority?: number): Block | false =>
+  all.length > 0 && { kind: "plots", plots: all, legend, priority };
+
+/** A long run's figures take time to make, so only a page that draws them does that. */
+export const figures = (make: () => Figure[]): Block => ({ kind: "figures", make });
+
+export const blocksOf = <Kind extends Block["kind"]>(blocks: readonly Block[], kind: Kind): BlockOf<Kind>[] =>
+  blocks.filter((block): block is BlockOf<Kind> => block.kind === kind);
+
+/** The sections that `medium` shows, with those of one title joined. */
+export function sectionsFor(medium: "page" | "terminal", sections: readonly Section[]): Section[] {
+  const byTitle = new Map<string, Block[]>();
+  for (const { title, blocks, only = medium } of sections)
+    if (only === medium && blocks.length > 0) byTitle.set(title, [...(byTitle.get(title) ?? []), ...blocks]);
+  return [...byTitle].map(([title, blocks]) => ({ title, blocks }));
 }
 
-export function warning(content: Content): Markup {
-  return html`<p class="warning">${content}</p>`;
-}
+export const figuresIn = (sections: readonly Section[]): Figure[] =>
+  sections.flatMap(({ blocks }) => blocksOf(blocks, "figures").flatMap(({ make }) => make()));

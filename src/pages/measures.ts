@@ -25,7 +25,7 @@ export interface PointMeasures {
 }
 
 /** How one of a workload's measures is shown. */
-export interface MeasureLook {
+export interface MeasureDisplay {
   readonly measure: string;
   /** Its chart in a sweep's report. */
   readonly chart: Pick<Figure, "name" | "title" | "caption" | "y">;
@@ -39,12 +39,12 @@ export interface MeasureLook {
   };
 }
 
-export const plainChart = (name: string, title: string, caption: string): MeasureLook["chart"] => ({
+export const plainChart = (name: string, title: string, caption: string): MeasureDisplay["chart"] => ({
   ...{ name, title, caption },
   y: { label: title, include: [0] },
 });
 
-export const COVERAGE_LOOKS: readonly MeasureLook[] = [
+export const COVERAGE_DISPLAYS: readonly MeasureDisplay[] = [
   {
     measure: "coverageMean",
     chart: {
@@ -117,7 +117,7 @@ export function latencyMeasures({
   };
 }
 
-export const LATENCY_LOOK: MeasureLook = {
+export const LATENCY_DISPLAY: MeasureDisplay = {
   measure: "latencyMedianMs",
   chart: plainChart(
     "tracer-latency",
@@ -129,7 +129,7 @@ export const LATENCY_LOOK: MeasureLook = {
 };
 
 /** What is shown of an event, by the end of its measure's name: the title's end, and the caption. */
-const EVENT_LOOKS = {
+const EVENT_DISPLAYS = {
   per_trial: ["events", "How often the nodes emitted it in a trial."],
   about_running_per_trial: [
     "about a running node",
@@ -145,13 +145,13 @@ const EVENT_LOOKS = {
   ],
 };
 export const EVENT_MEASURE = new RegExp(
-  `^event_(.*?)_(count|after_crash_p95_ms|crashes_noticed|nodes_noticing|unattributed_per_trial|about_reachable_per_trial|${keysOf(EVENT_LOOKS).join("|")})(?:Low|High)?$`,
+  `^event_(.*?)_(count|after_crash_p95_ms|crashes_noticed|nodes_noticing|unattributed_per_trial|about_reachable_per_trial|${keysOf(EVENT_DISPLAYS).join("|")})(?:Low|High)?$`,
   "s",
 );
 
-/** The looks of those of `measures` that a protocol has named itself. */
-export function ownLooks(measures: readonly string[]): MeasureLook[] {
-  const look = (measure: string, name: string, title: string, caption: string): MeasureLook => ({
+/** The displays of those of `measures` that a protocol has named itself. */
+export function ownDisplays(measures: readonly string[]): MeasureDisplay[] {
+  const display = (measure: string, name: string, title: string, caption: string): MeasureDisplay => ({
     ...{ measure, chart: plainChart(name, title, caption), swept: [title] },
     compared: { title, cell: significant, isMain: true },
   });
@@ -160,7 +160,7 @@ export function ownLooks(measures: readonly string[]): MeasureLook[] {
   const [measureFiles, eventFiles] = [figureNames("measure", named), figureNames("event", events)];
   return [
     ...named.map((name, index) =>
-      look(
+      display(
         `measure_${name}_mean`,
         measureFiles[index],
         name,
@@ -168,8 +168,8 @@ export function ownLooks(measures: readonly string[]): MeasureLook[] {
       ),
     ),
     ...events.flatMap((name, index) =>
-      Object.entries(EVENT_LOOKS).map(([end, [title, caption]]) =>
-        look(
+      Object.entries(EVENT_DISPLAYS).map(([end, [title, caption]]) =>
+        display(
           `event_${name}_${end}`,
           `${eventFiles[index]}-${end.replaceAll("_", "-")}`,
           `${name}: ${title}`,

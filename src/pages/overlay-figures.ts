@@ -12,7 +12,9 @@ export const LINE_TONES: readonly Tone[] = ["observed", "gold", "green", "purple
 /** All that a result has by round. */
 export function seriesOfResult(result: CommonResult, view: WorkloadView): RunSeries[] {
   const up: RunSeries = { quantity: "nodes_up", source: "observed", mean: result.observed.nodesUp };
-  return [...view.series(result), up].filter(({ mean }) => mean.length > 0);
+  return [...view.measurements.flatMap((each) => each.series?.(result) ?? []), up].filter(
+    ({ mean }) => mean.length > 0,
+  );
 }
 
 /** What a figure needs of a run. A sweep keeps it for many, so long series are thinned. */

@@ -1,19 +1,25 @@
-import { capitalised, counted } from "../base/words.js";
+import { counted } from "../base/words.js";
 import { changeFaults, NO_FAULTS } from "../faults/changes.js";
 import { describeChange, describeFaults } from "../faults/describe.js";
-import { withoutExpectations } from "../results/expectations.js";
 import { FILES, type ResultFolder } from "../results/folder.js";
 import { replayOf, scenarioYaml, type CommonResult } from "../results/result.js";
 import { PROTOCOL_OBJECT } from "../scenario/scenario.js";
 import { readingSentence } from "../topology/files/reading.js";
-import { codeBlock, section, table, verdictBadge, warning } from "./blocks.js";
+import { codeBlock, section, table, verdictBadge, warning } from "./elements.js";
 import { html, type Content, type Markup } from "./charts/markup.js";
+import { sectionsInReport } from "./html-blocks.js";
 import { bundledScript, writePage } from "./page.js";
 import { headlineOf } from "./text/brief.js";
 import { unaskedDrops } from "./unasked-drops.js";
-import { expectationSection, nextSteps, secondOpinionLine, trafficSection } from "./verdict-blocks.js";
-import { STEPS_FIGURE, type WorkloadView } from "./view.js";
-import { bandwidthSentence, fileName, graphName, groupRows, GROUPS_NOTE, titleOf } from "./wording.js";
+import {
+  checkSections,
+  expectationSection,
+  nextSteps,
+  secondOpinionLine,
+  trafficSection,
+} from "./verdict-blocks.js";
+import { sectionsOf, STEPS_FIGURE, type WorkloadView } from "./view.js";
+import { fileName, graphName, titleOf } from "./wording.js";
 
 const MODE_WORDS: Record<CommonResult["scenario"]["mode"], string> = {
   live: "They sent real UDP datagrams, by the wall clock",
@@ -22,19 +28,19 @@ const MODE_WORDS: Record<CommonResult["scenario"]["mode"], string> = {
 };
 
 function verdictSection(result: CommonResult, view: WorkloadView): Markup {
-  const { scenario, verdict, explanation, failure, partial, notices, overload, trials, rounds } = result;
-  const { sentence } = headlineOf(result, view);
+  const { verdict, explanation, failure, partial, notices, overload, trials, rounds } = result;
+  const { sentence, brief } = headlineOf(result, view);
   // With measured loss an overload does not decide the verdict, so its explanation leaves it out.
-  const isOverloadUntold = overload !== null && view.excusesOverload?.(scenario);
-  const rest = explanation.replace(sentence, "").trim();
+  const isOverloadUntold = overload !== null && brief.excusesOverload;
+  const isRepeated = brief.sentence === undefined || brief.isInExplanation === true;
   const done = `${counted(trials, "trial")} of ${counted(rounds, "round")}`;
   return html`<section id="verdict">
     <h2>Verdict: ${verdictBadge(verdict)}</h2>
-    <p class="lead">${sentence}</p>
+    <p class="lead">${isRepeated ? explanation : sentence}</p>
     ${failure !== null && warning(`The run failed: ${failure}`)}
     ${partial && warning(`The run ended early. All that follows rests on ${done}.`)}
     ${isOverloadUntold && warning(`Not caused by an injected fault: ${overload.reasons.join("; ")}.`)}
-    ${unaskedDrops(result).map((note) => warning(note))} ${rest !== "" && html`<p>${rest}</p>`}
+    ${unaskedDrops(result).map((note) => warning(note))} ${!isRepeated && html`<p>${explanation}</p>`}
     ${secondOpinionLine(result)} ${nextSteps(result, view)}
     ${notices.map((notice) => html`<p class="note">${notice}</p>`)}
   </section>`;
@@ -57,12 +63,6 @@ function setupSection(result: CommonResult, view: WorkloadView): Markup {
     topology.file !== null && html`<p class="note">${readingSentence(topology.file, nodes)}</p>`,
     html`<p>${view.setupWords?.(result)} The <a href="#terms">terms</a> are explained at the end.</p>`,
   );
-}
-
-function groupSection(result: CommonResult): Content {
-  const [headings, ...rows] = groupRows(result);
-  const note = html`<p class="note">${GROUPS_NOTE}</p>`;
-  return rows.length > 0 && section("Nodes by their period", table(headings.map(capitalised), rows), note);
 }
 
 function changeList({ changes }: CommonResult): Content {
@@ -101,17 +101,24 @@ function repetition(result: CommonResult): Markup {
   );
 }
 
-/** Writes report.html, and each of its figures as figures/NAME.svg. `steps` are for the view's step viewer. */
+/** The part of a report that plays a small run step by step. */
+export interface StepViewer {
+  readonly section: Markup;
+  readonly figure: Markup;
+  /** A bundle's path from the top of the sources. */
+  readonly script: string;
+}
+
+/** Writes report.html, and each of its figures as figures/NAME.svg. */
 export function writeRunPage(
   folder: ResultFolder,
   result: CommonResult,
   view: WorkloadView,
-  steps: object | null,
+  viewer: StepViewer | null,
 ): void {
-  const [{ scenario }, viewer] = [result, view.stepViewer];
-  const hasSteps = steps !== null && viewer !== undefined;
-  if (hasSteps) folder.write(STEPS_FIGURE, `${viewer.figure(steps).text}\n`);
-  const bandwidth = bandwidthSentence(result, view.predictedBytes?.(result));
+  const { scenario } = result;
+  if (viewer !== null) folder.write(STEPS_FIGURE, `${viewer.figure.text}\n`);
+  const measured = sectionsInReport(sectionsOf(result, view));
   const body = [
     html`<header>
       <h1>${titleOf(scenario)}</h1>
@@ -121,13 +128,13 @@ export function writeRunPage(
     verdictSection(result, view),
     setupSection(result, view),
     expectationSection(result),
-    groupSection(result),
-    hasSteps && viewer.section(steps),
-    view.reportSections(withoutExpectations(result)),
-    trafficSection(result.datagrams, view.trafficTable?.(result), bandwidth),
+    viewer?.section,
+    measured.body,
+    checkSections(result, view),
+    trafficSection(result.datagrams),
     changeList(result),
     repetition(result),
   ];
-  const script = hasSteps ? bundledScript(viewer.script) : undefined;
-  writePage(folder, `${titleOf(scenario)}: gossiplab report`, body, view.figures(result), script);
+  const script = viewer === null ? undefined : bundledScript(viewer.script);
+  writePage(folder, `${titleOf(scenario)}: gossiplab report`, body, measured.figures, script);
 }

@@ -1,5 +1,5 @@
 // What a page must explain to a reader who knows neither the paper nor the manual.
-import { section } from "./blocks.js";
+import { section } from "./elements.js";
 import { html, type Content, type Markup } from "./charts/markup.js";
 
 export const PAPER = html`Bakhshi, Gavidia, Fokkink and van Steen,
@@ -38,7 +38,7 @@ const TERMS: [term: string, isUsedIn: RegExp, meaning: string][] = [
   ["Reach", /\bReach\b/, "The nodes that an item newly gets to in a round."],
   [
     "00, 01, 10, 11",
-    /From \\ to|P\(1[01]\)|[01]{2} → [01]{2}/,
+    /P\(1[01]\)|[01]{2} → [01]{2}/,
     "Who holds an item. The first digit is the initiator and the second the contacted node, so 10 is the initiator alone. P(10) is the chance of that state, and 10 → 11 an exchange after which both hold it.",
   ],
   ["P_select", /P_select/, "The chance that an item of a cache is put in a message."],

@@ -1,20 +1,20 @@
 import { ratio, sum } from "../base/totals.js";
 import { capitalised, fixedPercent, grouped, listed, MISSING, percent } from "../base/words.js";
 import { balanceLines, DROPS, type Datagrams } from "../network/ledger.js";
-import { withoutExpectations } from "../results/expectations.js";
+import { opinionWithoutBounds } from "../results/expectations.js";
 import type { CommonResult } from "../results/result.js";
 import { EXPECT, isExpectation, type CheckResult } from "../verdict/check-result.js";
 import { figuresInWords } from "../verdict/gap-words.js";
-import { columns, section, table, verdictBadge, withNote } from "./blocks.js";
+import { columns, section, table, verdictBadge, withNote } from "./elements.js";
 import { html, type Content, type Markup } from "./charts/markup.js";
 import { headlineOf } from "./text/brief.js";
 import type { WorkloadView } from "./view.js";
-import { checkFigures, expectationRows, VERDICT_SIGNS, type CheckLooks } from "./wording.js";
+import { checkFigures, expectationRows, VERDICT_SIGNS, type CheckDisplays } from "./wording.js";
 
 /** Each remedy once, after the checks that it is for. */
-function remedyList(checks: readonly CheckResult[], looks: CheckLooks): Content {
+function remedyList(checks: readonly CheckResult[], displays: CheckDisplays): Content {
   const titleOf = (check: CheckResult): string =>
-    isExpectation(check) ? check.name.slice(EXPECT.length) : looks[check.name].title;
+    isExpectation(check) ? check.name.slice(EXPECT.length) : displays[check.name].title;
   const entries = [...new Set(checks.flatMap(({ remedy }) => remedy ?? []))].map((text) => {
     const group = checks.filter(({ remedy }) => remedy === text);
     const verdict = group.some((check) => check.verdict === "disagrees") ? "disagrees" : "inconclusive";
@@ -33,37 +33,36 @@ function remedyList(checks: readonly CheckResult[], looks: CheckLooks): Content 
 /** The run's next step, and the remedy of each check that could agree and does not. */
 export function nextSteps(result: CommonResult, view: WorkloadView): Content {
   const { overload, verdict, failure } = result;
+  const { next, brief } = headlineOf(result, view);
   // An overload has its own remedy, and what it disturbed needs no other.
-  if (
-    failure !== null ||
-    (overload !== null && verdict === "inconclusive" && !view.excusesOverload?.(result.scenario))
-  )
+  if (failure !== null || (overload !== null && verdict === "inconclusive" && !brief.excusesOverload))
     return false;
   const checks = result.checks
     .filter((check) => check.testable && check.verdict !== "agrees")
     .sort((a, b) => Number(b.verdict === "disagrees") - Number(a.verdict === "disagrees"));
-  const { next } = headlineOf(result, view);
-  const isListed = checks.some(({ remedy }) => remedy !== null && next?.includes(remedy));
-  const steps = [next !== null && !isListed && html`<p>${next}</p>`, remedyList(checks, view.checks)];
+  const steps = [
+    next !== null && !next.isRemedy && html`<p>${next.text}</p>`,
+    remedyList(checks, view.checks),
+  ];
   return steps.some(Boolean) && [html`<h3>What to do next</h3>`, steps];
 }
 
-function checkRow(check: CheckResult, looks: CheckLooks): (string | Markup)[] {
-  const { gap, interval, tolerance } = checkFigures(check, looks);
+function checkRow(check: CheckResult, displays: CheckDisplays): (string | Markup)[] {
+  const { gap, interval, tolerance } = checkFigures(check, displays);
   const place = html`<span class="unbroken">${check.at}</span>`;
   const { name, verdict } = check;
   const [observed, predicted] =
     check.figure === null ? [MISSING, MISSING] : figuresInWords(check.figure, check.verdict);
-  const title = html`<span title="${check.figure?.title ?? ""}">${looks[name].title}</span>`;
+  const title = html`<span title="${check.figure?.title ?? ""}">${displays[name].title}</span>`;
   return [title, verdictBadge(verdict), observed, predicted, gap, interval, tolerance, place];
 }
 
-export function checksTable(
+function checksTable(
   { checks, scenario }: Pick<CommonResult, "checks" | "scenario">,
-  looks: CheckLooks,
+  displays: CheckDisplays,
 ): Markup {
   const interval = `${percent(scenario.confidence)} interval`;
-  const rows = checks.map((check) => checkRow(check, looks));
+  const rows = checks.map((check) => checkRow(check, displays));
   const headings = ["Check", "Verdict", "Observed", "Predicted", "Gap", interval, "Tolerance", "At"];
   return html`${table(headings, rows, { wordColumns: [1, 7] })}
     <p class="note">
@@ -73,7 +72,7 @@ export function checksTable(
     </p>
     ${remedyList(
       checks.filter(({ testable }) => !testable),
-      looks,
+      displays,
     )}`;
 }
 
@@ -87,12 +86,33 @@ export function expectationSection(result: CommonResult): Content {
   return rows.length > 0 && section("Expectations", table(headings, rows, { wordColumns: [1] }));
 }
 
-export function assumptionList({ assumptions }: Pick<CommonResult, "assumptions">): Markup {
+function assumptionList({ assumptions }: Pick<CommonResult, "assumptions">): Markup {
   if (assumptions.length === 0) return html`<p>This run broke none of the model's assumptions.</p>`;
   const entries = assumptions.map(({ name, detail }) => html`<li><strong>${name}</strong>: ${detail}</li>`);
   return html`<ul>
     ${entries}
   </ul>`;
+}
+
+/** The checks of the run's models. A run with no model has none. */
+export function checkSections(result: CommonResult, { checks: displays }: WorkloadView): Content {
+  const { stepwise, scenario } = result;
+  const checks = opinionWithoutBounds(result).checks.filter(({ name }) => !displays[name].isInExplanation);
+  if (checks.length === 0) return false;
+  return [
+    section("Checks", checksTable({ checks, scenario }, displays)),
+    section("Broken assumptions", assumptionList(result)),
+    stepwise !== null &&
+      section(
+        "Second opinion: the stepwise model",
+        html`<p class="note">
+          gossiplab's own model takes an exchange in its three steps, and is told all the faults. The verdict
+          of the run is that of the paper's model.
+        </p>`,
+        checksTable({ checks: stepwise.checks, scenario }, displays),
+        stepwise.assumptions.length > 0 && assumptionList(stepwise),
+      ),
+  ];
 }
 
 export function secondOpinionLine({ stepwise }: Pick<CommonResult, "stepwise">): Content {
@@ -106,7 +126,7 @@ export function secondOpinionLine({ stepwise }: Pick<CommonResult, "stepwise">):
 
 /** All that a dashboard has to say of the verdict. */
 export function verdictPanel(result: CommonResult, view: WorkloadView): Markup {
-  const entries = withoutExpectations(result).checks.map(
+  const entries = opinionWithoutBounds(result).checks.map(
     (check) => html`<li>${view.checks[check.name].title} ${verdictBadge(check.verdict)}</li>`,
   );
   return html`<p>${result.explanation}</p>
@@ -130,6 +150,5 @@ function ledgerTable(datagrams: Datagrams): Markup {
   </div>`;
 }
 
-export function trafficSection(datagrams: Datagrams, beside: Content, note: string | null = null): Markup {
-  return section("Traffic", columns(beside, ledgerTable(datagrams)), note !== null && html`<p>${note}</p>`);
-}
+export const trafficSection = (datagrams: Datagrams): Markup =>
+  section("Traffic", columns(ledgerTable(datagrams)));

@@ -1,13 +1,14 @@
+// How measurements and workloads are shown. The dashboard bundles all views, so none may need Node.js.
 import type { Death, MAP_STATES, NodeView } from "../engine/node-view.js";
-import type { Cohort } from "../model/cohort.js";
 import type { RunStatus } from "../results/api-answers.js";
 import type { CommonPoint, CommonResult, RecordedChange } from "../results/result.js";
 import type { Cell } from "../results/tables.js";
 import type { CheckResult } from "../verdict/check-result.js";
+import type { Section } from "./blocks.js";
 import type { Figure } from "./charts/figure.js";
-import type { Content, Markup } from "./charts/markup.js";
-import type { MeasureLook, PointMeasures, RunSeries } from "./measures.js";
-import type { CheckLooks, FigureRow } from "./wording.js";
+import type { Content } from "./charts/markup.js";
+import type { MeasureDisplay, PointMeasures, RunSeries } from "./measures.js";
+import type { CheckDisplays, NextStep } from "./wording.js";
 
 export const STEPS_FIGURE = "figures/steps.svg";
 
@@ -44,90 +45,94 @@ export type DeathNotes = (
   idOf: (node: number) => string,
 ) => Content;
 
-/** What a workload says of a run in a few lines. */
+/** The columns of a CSV file, by heading. */
+export type Columns = Record<string, readonly Cell[]>;
+
+/** Where a measurement appears. It has only what it needs of these. */
+export interface MeasurementView<
+  Built extends CommonResult = CommonResult,
+  Round extends CommonPoint = CommonPoint,
+> {
+  /** For the summary, `--verbose`, the report and the dashboard. */
+  sections?(result: Built): Section[];
+  /** The dashboard's figures, from the latest rounds. */
+  liveFigures?(watched: Watched<Built, Round>): Figure[];
+  /** For `gossiplab status`, and for Prometheus. */
+  status?(status: RunStatus<Round>): Section[];
+  metrics?(status: RunStatus<Round>): MetricFamily[];
+  /** For series.csv. */
+  columns?(result: Built): Columns;
+  /** The curves and the figures that a sweep or a comparison has, and how it shows the figures. */
+  series?(result: Built): RunSeries[];
+  measures?(result: Built): Partial<PointMeasures>;
+  readonly displays?: readonly MeasureDisplay[];
+}
+
+/** What a workload says of a run's own checks in a few lines. It knows nothing of `expect`. */
 export interface Brief {
   /** Follows the verdict. The default is the result's explanation. */
   readonly sentence?: string;
+  /** The explanation has that sentence too. */
+  readonly isInExplanation?: boolean;
   /** What the reader must know, and what may wait if there is no room. The most important comes first in each. */
   readonly notes?: readonly string[];
   readonly minorNotes?: readonly string[];
   /** The checks to show, in order. The default is all. */
   readonly checks?: readonly CheckResult[];
-  /** Figures that no check judged. */
-  readonly rows?: readonly FigureRow[];
-  /** Follow the `rows`. */
-  readonly rowNotes?: readonly string[];
-  /** The main curve, with so many rows between its top and its axis. */
-  readonly plot?: (height: number) => string[];
   /** The default is the remedy of an open check. */
-  readonly next?: string | null;
+  readonly next?: NextStep | null;
+  /** The model is told of an overload's losses, so the verdict stands in spite of them. */
+  readonly excusesOverload?: boolean;
+  /** Such as `5,000 exchanges a second`. */
+  readonly speed?: string;
 }
 
-/** How a workload is shown, in a terminal and on pages. The dashboard bundles it, so it must not need Node.js. */
+/** The dashboard's map of the nodes. */
+export interface MapView {
+  /** For a run that has tracers. */
+  readonly legend: Legend;
+  /** Left out where tracers cannot die. */
+  readonly deathNotes?: DeathNotes;
+  /** The round trip from which a reply is late. */
+  readonly timeoutMs?: number;
+  /** What follows the heading of a node's card. */
+  nodeCard(node: NodeView, idOf: (node: number) => string): Content;
+}
+
+/** The views of a workload's measurements, and the words around them. */
 export interface WorkloadView<
   Built extends CommonResult = CommonResult,
   Round extends CommonPoint = CommonPoint,
 > {
   readonly name: string;
-  readonly checks: CheckLooks;
+  readonly measurements: readonly MeasurementView<Built, Round>[];
+  readonly checks: CheckDisplays;
   /** What was run, in one line. */
   scenarioLine(scenario: Built["scenario"]): string;
-  /** Whether the model is told of an overload's losses, so that the verdict stands in spite of them. */
-  excusesOverload?(scenario: Built["scenario"]): boolean;
-  /** The bytes a second that its model expects a node to send. */
-  predictedBytes?(result: Built): number | null;
-
-  /** Its part of the summary that fits a screen. */
-  brief?(result: Built): Brief;
-  /** Its tables for `--verbose`, and the run's speed in words. */
-  summary(result: Built): { readonly speed: string; readonly lines: readonly string[] };
-  progressWords?(status: RunStatus<Round>): (string | false)[];
-  /** Whether the rounds are over, and the run waits for its nodes to come to rest. */
-  isSettling?(status: RunStatus<Round>): boolean;
-  statusLines?(status: RunStatus<Round>): string[];
-  /** Words for what its workload's `predict` gives. */
-  predictionInWords?(prediction: object): string;
-  metrics?(status: RunStatus<Round>): MetricFamily[];
-
   /** What its nodes did and what they are judged by, for a reader who knows nothing of it. */
   setupWords?(result: Built): Content;
-  figures(result: Built): Figure[];
-  /** Its part of the report, which shows the `figures`. */
-  reportSections(result: Built): Content;
-  /** A table to stand beside the ledger. */
-  trafficTable?(result: Built): Content;
-  /** Shows what its workload's `readSteps` gives. `script` is a bundle's path from the top of the sources. */
-  readonly stepViewer?: {
-    readonly script: string;
-    section(steps: object): Markup;
-    figure(steps: object): Markup;
-  };
-
-  readonly dashboard: DashboardView<Built, Round>;
-
-  /** The columns of series.csv, by heading. */
-  seriesColumns(result: Built): Record<string, readonly Cell[]>;
-  /** The columns of stream.csv, by age. Null for a run with no stream. */
-  streamColumns?(result: Built): Record<string, readonly Cell[]> | null;
-  /** The curves and the figures that a sweep or a comparison shows. */
-  series(result: Built): RunSeries[];
-  measures(result: Built): PointMeasures;
-  readonly measureLooks: readonly MeasureLook[];
-  /** The columns that it gives a sweep with no result yet. */
-  readonly plannedMeasures?: Record<"observed" | "predicted", readonly string[]>;
+  brief?(result: Built): Brief;
+  /** For the line that shows a run's progress. */
+  progressWords?(status: RunStatus<Round>): string[];
+  map(scenario: Built["scenario"]): MapView;
 }
 
-export interface DashboardView<Built extends CommonResult = CommonResult, Round = CommonPoint> {
-  readonly figuresTitle: string;
-  figures(watched: Watched<Built, Round>): Figure[];
-  sections(result: Built): Content;
-  cohortsOf(point: Round): readonly Pick<Cohort, "round" | "first" | "size">[];
-  /** For a run that has tracers. */
-  legend(scenario: Built["scenario"]): Legend;
-  /** What follows the heading of a node's card. */
-  nodeCard(node: NodeView, scenario: Built["scenario"], idOf: (node: number) => string): Content;
-  /** Null for a scenario whose tracers cannot die. */
-  deathNotes?(scenario: Built["scenario"]): DeathNotes | null;
-  /** The round trip from which a reply is late. */
-  timeoutMs?(scenario: Built["scenario"]): number;
+export const sectionsOf = (result: CommonResult, { measurements }: WorkloadView): Section[] =>
+  measurements.flatMap((view) => view.sections?.(result) ?? []);
+
+export const columnsOf = (result: CommonResult, { measurements }: WorkloadView): Columns =>
+  measurements.reduce<Columns>((all, view) => ({ ...all, ...view.columns?.(result) }), {});
+
+export function measuresOf(result: CommonResult, { measurements }: WorkloadView): PointMeasures {
+  let all: PointMeasures = { observed: {}, predicted: {}, bases: {}, stepwise: null };
+  for (const view of measurements) {
+    const { observed, predicted, bases, stepwise = all.stepwise } = view.measures?.(result) ?? {};
+    all = {
+      observed: { ...all.observed, ...observed },
+      predicted: { ...all.predicted, ...predicted },
+      bases: { ...all.bases, ...bases },
+      stepwise,
+    };
+  }
+  return all;
 }

@@ -2,7 +2,6 @@ import {
   bitRate,
   clipped,
   counted,
-  fixedPercent,
   grouped,
   MISSING,
   percent,
@@ -10,15 +9,13 @@ import {
   significant,
   UNNAMED,
 } from "../base/words.js";
+import type { RunStatus } from "../results/api-answers.js";
 import { valueInWords } from "../results/expectations.js";
 import type { CommonResult } from "../results/result.js";
 import { boundsInWords } from "../scenario/expect.js";
 import type { CommonScenario } from "../scenario/scenario.js";
 import type { CheckHeading } from "../verdict/check.js";
 import { EXPECT, isExpectation, type CheckResult, type Verdict } from "../verdict/check-result.js";
-
-/** A figure of a run. Its note says what it is taken over. */
-export type FigureRow = readonly [title: string, value: string, note?: string];
 
 export const fileName = (path: string): string => path.replace(/^.*[\\/]/, "");
 
@@ -33,21 +30,6 @@ export function titleOf({ name, protocol, nodes }: CommonScenario): string {
 /** `50% at 400ms`. */
 export const periodsInWords = (periods: NonNullable<CommonScenario["periods"]>): string =>
   periods.map(({ nodes, period }) => `${[nodes].flat().join(",")} at ${period}`).join(", ");
-
-/** A table of the groups of nodes with one period, under its headings. It is empty without `periods`. */
-export function groupRows({ groups = [] }: CommonResult): string[][] {
-  const rows = groups.map(({ name, nodes, periodMs, turnsPerRound, coverage, latencyMs }) => [
-    clipped(name, 16),
-    ...[grouped(nodes), significant(periodMs), significant(turnsPerRound)],
-    ...[fixedPercent(coverage), grouped(latencyMs?.median), grouped(latencyMs?.p95)],
-  ]);
-  return rows.length === 0
-    ? []
-    : [["group", "nodes", "period, ms", "turns/round", "reached", "median ms", "p95 ms"], ...rows];
-}
-
-export const GROUPS_NOTE =
-  "The last three are the share of a group that a tracer reaches, and how long that takes.";
 
 /** What was run, with a workload's words for its `settings` and its `model`. */
 export function scenarioLine(scenario: CommonScenario, settings = "", model = ""): string {
@@ -69,16 +51,16 @@ export function scenarioLine(scenario: CommonScenario, settings = "", model = ""
 export const VERDICT_SIGNS: Record<Verdict, string> = { agrees: "✓", disagrees: "✕", inconclusive: "?" };
 
 /** How a workload's checks are shown, by name. One that `isInExplanation` gets no row in a table. */
-export type CheckLooks = Readonly<
+export type CheckDisplays = Readonly<
   Record<string, Pick<CheckHeading, "title" | "unit"> & { readonly isInExplanation?: boolean }>
 >;
 
 /** A check's gap, interval and tolerance in its own unit. */
 export function checkFigures(
   { name, gap, interval, tolerance }: CheckResult,
-  looks: CheckLooks,
+  displays: CheckDisplays,
 ): Record<"gap" | "interval" | "tolerance", string> {
-  const { scale, places, suffix } = looks[name].unit;
+  const { scale, places, suffix } = displays[name].unit;
   const text = (value: number): string => signed(scale * value, places);
   return {
     gap: gap === null ? MISSING : text(gap) + suffix,
@@ -87,11 +69,28 @@ export function checkFigures(
   };
 }
 
-/** What would settle the first of `checks` that is open, or null if none is. */
-export function remedyAmong(checks: readonly CheckResult[]): string | null {
-  const open = checks.find(({ verdict, testable }) => testable && verdict === "inconclusive");
-  return open === undefined ? null : `${open.name} is open. ${open.remedy}`;
+/** What a run tells its user to do. */
+export interface NextStep {
+  readonly text: string;
+  /** It is a check's remedy, and a page lists those anyway. */
+  readonly isRemedy?: boolean;
 }
+
+/** What would settle the first of `checks` that is open, or null if none is. */
+export function remedyAmong(checks: readonly CheckResult[]): NextStep | null {
+  const open = checks.find(({ verdict, testable }) => testable && verdict === "inconclusive");
+  return open === undefined ? null : { text: `${open.name} is open. ${open.remedy}`, isRemedy: true };
+}
+
+/** What to do about the first of `checks` that disagrees, or null if none does. */
+export function remedyForFailed(checks: readonly CheckResult[]): NextStep | null {
+  const text = checks.find(({ verdict }) => verdict === "disagrees")?.remedy ?? null;
+  return text === null ? null : { text, isRemedy: true };
+}
+
+/** Whether the rounds are over, and Maelstrom's client waits for the values to reach all nodes. */
+export const isSettling = ({ workload, phase, stopping, round, rounds }: RunStatus): boolean =>
+  workload === "programs" && phase === "running" && (stopping || round + 1 === rounds);
 
 /** What a node sends, in a sentence. Null for a run that did not count it. */
 export function bandwidthSentence(

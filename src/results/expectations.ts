@@ -16,10 +16,10 @@ const MOST_TOLD = 3;
 
 type JudgedFields = Pick<CommonResult, "verdict" | "explanation" | "checks" | "withoutExpect">;
 
-/** The result as its workload made it. */
-export function withoutExpectations<Built extends CommonResult>(result: Built): Built {
-  const checks = result.checks.filter((check) => !isExpectation(check));
-  return { ...result, ...result.withoutExpect, checks };
+/** What the run's checks come to without those of `expect`. */
+export function opinionWithoutBounds(result: CommonResult): Omit<JudgedFields, "withoutExpect"> {
+  const { verdict, explanation } = result.withoutExpect ?? result;
+  return { verdict, explanation, checks: result.checks.filter((check) => !isExpectation(check)) };
 }
 
 /** The value, with all its digits if four would put it on the other side of a bound. */

@@ -1,5 +1,6 @@
 import type { Death, NodeView } from "../engine/node-view.js";
-import type { Parts, RoundRecord } from "../engine/recorder.js";
+import type { Parts } from "../engine/parts.js";
+import type { RoundRecord } from "../engine/recorder.js";
 import { NO_FAULTS, type Change, type Faults, type TimedChange } from "../faults/changes.js";
 import { Conditions } from "../faults/conditions.js";
 import type { AppliedChange } from "../results/api-answers.js";

@@ -1,6 +1,7 @@
 // Sets the recorder and the result builder up with the measurements of a workload.
-import { Recorder, type Merger, type RoundListener } from "../engine/recorder.js";
-import { COMMON_MEASUREMENTS } from "../measurements/list.js";
+import type { Merger } from "../engine/parts.js";
+import { Recorder, type RoundListener } from "../engine/recorder.js";
+import { COMMON_MEASUREMENTS } from "../measurements/common.js";
 import type { Measurement } from "../measurements/measurement.js";
 import { ResultBuilder } from "../measurements/result-builder.js";
 import type { CommonPoint } from "../results/result.js";

@@ -9,7 +9,7 @@ import type { MessageCensus } from "../collector/measures.js";
 import { newTally, type Tally } from "../collector/tally.js";
 import { downInRoundZero } from "../collector/tracers.js";
 import type { ExchangeCounts } from "../engine/counters.js";
-import type { Parts } from "../engine/recorder.js";
+import type { Parts } from "../engine/parts.js";
 import type { TrialRecord } from "../engine/trial.js";
 import { channelsOf, isCut, type Faults } from "../faults/changes.js";
 import { rate } from "../faults/rate.js";

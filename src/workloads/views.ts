@@ -1,21 +1,27 @@
-import { ownLooks, type MeasureLook } from "../pages/measures.js";
+// The views have a list of their own, since a browser loads them and no worker does.
+import { COMMON_MEASUREMENTS } from "../measurements/common.js";
+import { ownDisplays, type MeasureDisplay } from "../pages/measures.js";
 import type { WorkloadView } from "../pages/view.js";
 import { cacheView } from "./caches/view/view.js";
 import { externalView } from "./external/view.js";
 import { maelstromView } from "./maelstrom/view.js";
 import { messageView } from "./messages/view/view.js";
 
-/** The views have a list of their own, since a browser loads them and no worker does. */
+export { PLANNED_MEASURES } from "./caches/view/measures.js";
+
 export const VIEWS: readonly WorkloadView[] = [cacheView, messageView, maelstromView, externalView];
 
+/** A workload's view, with those of the measurements that every workload has. */
 export function viewOf({ workload }: { readonly workload: string }): WorkloadView {
   const found = VIEWS.find(({ name }) => name === workload);
   if (found === undefined) throw new Error(`The workload ${workload} has no view.`);
-  return found;
+  const common = COMMON_MEASUREMENTS.flatMap(({ view }) => view ?? []);
+  return { ...found, measurements: [...found.measurements, ...common] };
 }
 
-/** The looks of those of `measures` that have one. They may be of several workloads, as the points of a sweep may. */
-export function looksOf(measures: readonly string[]): MeasureLook[] {
-  const known = new Set(VIEWS.flatMap(({ measureLooks }) => measureLooks));
-  return [...[...known].filter(({ measure }) => measures.includes(measure)), ...ownLooks(measures)];
+/** The displays of those of `measures` that have one. They may be of several workloads, as the points of a sweep may. */
+export function displaysOf(measures: readonly string[]): MeasureDisplay[] {
+  const views = VIEWS.flatMap(({ name }) => viewOf({ workload: name }).measurements);
+  const known = new Set(views.flatMap(({ displays = [] }) => displays));
+  return [...[...known].filter(({ measure }) => measures.includes(measure)), ...ownDisplays(measures)];
 }

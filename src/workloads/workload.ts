@@ -2,8 +2,6 @@ import type * as z from "zod";
 import type { Driver, NodeGroup, NodeGroupOptions } from "../engine/node-group.js";
 import type { Simulation } from "../engine/trial.js";
 import type { Measurement } from "../measurements/measurement.js";
-import type { GridOutlook, ReachGoal } from "../model/models.js";
-import type { ResultFolder } from "../results/folder.js";
 import type { CommonPoint, CommonResult } from "../results/result.js";
 import type { Experiment, GivenScenario, Mode, OwnKeys } from "../scenario/scenario.js";
 
@@ -56,18 +54,7 @@ export interface Footprint {
   readonly buffers: { readonly perNode: number; readonly perLane: number; readonly perRun: number };
 }
 
-export interface ExplainOptions {
-  readonly tracer?: string;
-  readonly trial?: string;
-  readonly steps?: boolean;
-}
-
-export interface Explanation {
-  readonly value: object;
-  readonly inWords: () => string;
-}
-
-/** What the nodes of a run do. Code outside its folder knows a workload only by this, and by its `WorkloadView`. */
+/** What the nodes of a run do. Its `WorkloadView` says how a run of it is shown. */
 export interface Workload<Opened extends Experiment = Experiment, Built extends CommonResult = CommonResult> {
   readonly name: Opened["workload"];
   /** Completes "shuffle is …" in a message. */
@@ -107,11 +94,4 @@ export interface Workload<Opened extends Experiment = Experiment, Built extends 
   footprint(experiment: Opened, sizes: RunSizes): Footprint;
   /** Why no run of the experiment has a field that the schema of its result does, with the remedy; or null. */
   lacksField?(experiment: Opened, name: string): string | null;
-  /** Runs its model alone. */
-  predict?(experiment: Opened, goal: Partial<ReachGoal>): object;
-  /** Says how a new item stands in its model, for `predict --vary`. With it, `predict` takes a goal. */
-  outlook?(experiment: Opened, goal: Partial<ReachGoal>): GridOutlook;
-  /** What a run folder has for the view's `stepViewer`, or null. */
-  readSteps?(folder: ResultFolder): object | null;
-  explain?(folder: ResultFolder, result: Built, options: ExplainOptions): Promise<Explanation>;
 }

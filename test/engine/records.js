@@ -30,5 +30,14 @@ export async function playTrial(scenario, { trial = 0, shouldStop = () => false 
   const itemsAlive = sum(copies) - copies[0];
   const { membership = null, links: overlay = null } = parts.overlay ?? {};
   const state = { digest, itemsAlive, copies, membership, overlay };
-  return { ...record, start: censuses[0], rounds, state, exchanges, ...parts.trace, censuses, datagrams: balance(ledger) };
+  return {
+    ...record,
+    start: censuses[0],
+    rounds,
+    state,
+    exchanges,
+    ...parts.trace,
+    censuses,
+    datagrams: balance(ledger),
+  };
 }

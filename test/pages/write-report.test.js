@@ -6,8 +6,8 @@ import { html } from "#src/pages/charts/markup.js";
 import { ResultFolder } from "#src/results/folder.js";
 import { writeReport } from "#src/run/save.js";
 import { resultBuilderFor } from "#src/workloads/measuring.js";
-import { differenceFigure } from "#src/pages/items/spread-figures.js";
-import { runFigures } from "#src/workloads/caches/view/run-figures.js";
+import { differenceFigure, spreadFigures } from "#src/pages/items/spread-figures.js";
+import { itemFigures } from "#src/pages/items/item-figures.js";
 import { openExperiment } from "#src/workloads/open.js";
 import { near } from "../support/numbers.js";
 import { playTrials } from "../support/trials.js";
@@ -65,7 +65,7 @@ test("the item counts lead, with the model's histogram over the nodes' in the sa
     [...page.matchAll(/data-figure="([^"]+)"/g)].slice(0, 2).map(([, name]) => name),
     ["copies", "items-alive"],
   );
-  const [seen, expected] = runFigures(result).items[0].series.map(({ points }) => points);
+  const [seen, expected] = itemFigures(result)[0].series.map(({ points }) => points);
   t.deepEqual(
     seen.map(({ x }) => x),
     expected.map(({ x }) => x),
@@ -81,7 +81,7 @@ test("the item counts lead, with the model's histogram over the nodes' in the sa
 
 test("the curves are the result's own numbers", async (t) => {
   const result = await playTrials(SHUFFLE);
-  const [seen, expected] = runFigures(result).spread[0].series;
+  const [seen, expected] = spreadFigures(result, [])[0].series;
   for (const [{ points }, { mean, sd }] of [
     [seen, result.observed.replication],
     [expected, result.predicted.replication],

@@ -1,13 +1,15 @@
 import test from "ava";
 import { InputError, predict, startCluster } from "gossiplab";
+import { figuresIn } from "#src/pages/blocks.js";
+import { html } from "#src/pages/charts/markup.js";
+import { checkSections } from "#src/pages/verdict-blocks.js";
+import { sectionsOf } from "#src/pages/view.js";
 import { summaryOf } from "#src/pages/text/summary.js";
 import { seriesCsv } from "#src/run/save.js";
 import { playTrial } from "#src/run/trial-runner.js";
 import { findingsOf, verdictInWords } from "#src/studies/sweep/summary.js";
 import { explainBoth } from "#src/verdict/explanation.js";
 import { resultBuilderFor } from "#src/workloads/measuring.js";
-import { modelSections } from "#src/workloads/caches/view/exchange-tables.js";
-import { runFigures } from "#src/workloads/caches/view/run-figures.js";
 import { cacheView } from "#src/workloads/caches/view/view.js";
 import { openExperiment } from "#src/workloads/open.js";
 import { scratch } from "../base/scratch.js";
@@ -74,9 +76,8 @@ test("the summary, the report and the tables show it", async (t) => {
     summaryOf(result, cacheView),
     /observed +paper +stepwise[^]*Second opinion, from the stepwise model: \w+/,
   );
-  t.regex(modelSections(result).at(-1).text, /Second opinion/);
-  const { items, spread, caches } = runFigures(result);
-  for (const { name, series } of [...items, ...spread, ...caches].filter(
+  t.regex(html`${checkSections(result, cacheView)}`.text, /Second opinion/);
+  for (const { name, series } of figuresIn(sectionsOf(result, cacheView)).filter(
     ({ name }) => !/difference/.test(name),
   ))
     t.is(series.at(-1).label, "Stepwise model", name);

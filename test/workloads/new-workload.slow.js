@@ -48,10 +48,7 @@ for (const settings of [{ mode: "stepped" }, { mode: "live", workers: 2 }])
     const heard = 100 - datagrams.dropped.loss;
     t.true(heard > 50 && heard < 90);
     t.deepEqual([workload, datagrams.sent, observed.heard.at(-1)], ["pings", 100, heard]);
-    t.regex(
-      stdout,
-      new RegExp(`fan-out 2[^]*${heard} pings were heard[^]*Datagrams[^]*Verdict: inconclusive`),
-    );
+    t.regex(stdout, new RegExp(`fan-out 2[^]*pings heard +${heard}\n[^]*Datagrams[^]*Verdict: inconclusive`));
     t.regex(shell.read("out/series.csv"), new RegExp(`^round,heard\n0,[^]*\n5,${heard}\n$`));
     const report = shell.read("out/report.html");
     t.regex(report, /<h2>Pings<\/h2>[^]*Pings heard[^]*<h2>Traffic/);

@@ -1,11 +1,12 @@
+import type { Cohort } from "../../model/cohort.js";
 import type { AppliedChange, EndedRun, RunStatus } from "../../results/api-answers.js";
 import type { CommonPoint, CommonResult, RecordedChange } from "../../results/result.js";
 import type { CommonScenario } from "../../scenario/scenario.js";
-import { figureBlock } from "../blocks.js";
+import { figureBlock } from "../elements.js";
 import { isDrawable } from "../charts/figure.js";
 import { html, type Content } from "../charts/markup.js";
 import type { WorkloadView } from "../view.js";
-import { titleOf } from "../wording.js";
+import { isSettling, titleOf } from "../wording.js";
 import type { Api } from "./api.js";
 import { Controls } from "./controls.js";
 import { element, pause, show } from "./dom.js";
@@ -16,6 +17,9 @@ const KEPT_ROUNDS = 2000;
 const CHART_HEIGHT = 215;
 /** The server and the browser may share their processors with the nodes, so the page asks and draws sparingly. */
 const PAUSE_MS = { drawing: 250, map: 500, result: 1000 };
+
+/** A point names the tracers of each round under `coverage` for a message protocol, and under `cohorts` for caches. */
+type TracerPoint = CommonPoint & Partial<Record<"coverage" | "cohorts", readonly Omit<Cohort, "nodes">[]>>;
 
 /** What the run sends at its end. */
 interface Ending {
@@ -46,11 +50,11 @@ export class Dashboard {
     show("name", titleOf(scenario));
     show("scenario", view.scenarioLine(scenario));
     element("network").hidden = !status.steerable;
-    show("figures-title", view.dashboard.figuresTitle);
     for (const id of ["insert", "insert-here"]) element(id).hidden = !status.takesTracers;
     element("run").hidden = false;
-    this.network = new NetworkPanel(api, scenario, view.dashboard);
-    this.controls = new Controls(api, scenario, view.dashboard.timeoutMs?.(scenario), {
+    const map = view.map(scenario);
+    this.network = new NetworkPanel(api, scenario, map);
+    this.controls = new Controls(api, scenario, map.timeoutMs, {
       onApplied: (applied) => this.adopt(applied),
       onStop: (isPending) => {
         this.isStopPending = isPending;
@@ -103,7 +107,7 @@ export class Dashboard {
   }
 
   private get isEnding(): boolean {
-    return this.isStopPending || this.status.stopping || this.view.isSettling?.(this.status) === true;
+    return this.isStopPending || this.status.stopping || isSettling(this.status);
   }
 
   /** A tracer that is born while the page is open is shown at once, whoever inserted it. */
@@ -176,7 +180,7 @@ export class Dashboard {
 
   private draw(): void {
     const { status, history, changes, tracer } = this;
-    showStatus({ ...status, stopping: status.stopping || this.isStopPending }, this.result, this.view);
+    showStatus({ ...status, stopping: status.stopping || this.isStopPending }, this.result);
     this.controls.follow(status, this.isConnected && !this.isEnding);
     this.drawTracerChoice();
     element("stage").hidden = !status.steerable && history.length === 0 && !this.isOver;
@@ -184,7 +188,8 @@ export class Dashboard {
       width: Number.parseInt(getComputedStyle(element("charts")).gridTemplateColumns) || 400,
       height: CHART_HEIGHT,
     };
-    const figures = this.view.dashboard.figures({ status, history, changes, tracer, result: this.result });
+    const watched = { status, history, changes, tracer, result: this.result };
+    const figures = this.view.measurements.flatMap((view) => view.liveFigures?.(watched) ?? []);
     show(
       "figures",
       figures
@@ -195,7 +200,9 @@ export class Dashboard {
 
   /** Without a map, the tracers of one round cannot be told apart, so the first stands for them all. */
   private drawTracerChoice(): void {
-    const cohorts = this.history.slice(-1).flatMap((latest) => this.view.dashboard.cohortsOf(latest));
+    const cohorts = this.history
+      .slice(-1)
+      .flatMap((latest: TracerPoint) => latest.coverage ?? latest.cohorts ?? []);
     const { steerable, tracers } = this.status;
     const options = Array.from({ length: Math.max(tracers, this.tracer + 1) }, (_, tracer) => {
       const cohort = cohorts.find(({ first, size }) => tracer >= first && tracer < first + size);

@@ -2,7 +2,7 @@ import { MAP_STATES, type Death, type NodeView } from "../../engine/node-view.js
 import type { EndedRun, MapAnswer, MapShape, RunStatus } from "../../results/api-answers.js";
 import type { CommonScenario } from "../../scenario/scenario.js";
 import { html } from "../charts/markup.js";
-import type { DashboardView, Legend } from "../view.js";
+import type { Legend, MapView } from "../view.js";
 import type { Api } from "./api.js";
 import { element, show } from "./dom.js";
 import { layOut } from "./layout.js";
@@ -24,7 +24,7 @@ export class NetworkPanel {
   constructor(
     private readonly api: Api,
     private readonly scenario: CommonScenario,
-    private readonly view: DashboardView,
+    private readonly view: MapView,
   ) {
     element("close-node").addEventListener("click", () => this.map?.select(null));
   }
@@ -41,7 +41,7 @@ export class NetworkPanel {
     const map = await this.open();
     if (this.final !== null) return this.showFinal(this.final, status);
     if (status.phase !== "running" || status.stopping) return;
-    const deathNotes = status.tracers > 0 ? this.view.deathNotes?.(this.scenario) : null;
+    const deathNotes = status.tracers > 0 ? this.view.deathNotes : undefined;
     const [answer, deaths] = await Promise.all([
       this.api.get<MapAnswer>(`map?tracer=${tracer}`),
       deathNotes ? this.api.get<Death[]>("deaths") : [],
@@ -80,7 +80,7 @@ export class NetworkPanel {
   }
 
   private legendFor(status: RunStatus): Legend {
-    if (status.tracers > 0) return this.view.legend(this.scenario);
+    if (status.tracers > 0) return this.view.legend;
     return { never: status.phase === "finished" ? "Ran to the end" : "Running", crashed: "Crashed" };
   }
 
@@ -113,7 +113,7 @@ export class NetworkPanel {
     const isDown = view.passive === "crashed";
     const offered = { crash: !isDown, restart: isDown, pause: !isDown && !paused, unpause: paused };
     for (const [name, isOffered] of Object.entries(offered)) element(`${name}-node`).hidden = !isOffered;
-    const card = this.view.nodeCard(view, this.scenario, (node) => this.idOf(node));
+    const card = this.view.nodeCard(view, (node) => this.idOf(node));
     show(
       "node",
       html`<h3>Node ${id}${label !== null && label !== id && ` (${label})`}</h3>

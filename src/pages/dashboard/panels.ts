@@ -1,22 +1,21 @@
 import { counted, grouped, percent } from "../../base/words.js";
 import { describeFaults } from "../../faults/describe.js";
 import type { RunStatus } from "../../results/api-answers.js";
-import { withoutExpectations } from "../../results/expectations.js";
 import type { CommonResult } from "../../results/result.js";
-import { verdictBadge, warning } from "../blocks.js";
+import { verdictBadge, warning } from "../elements.js";
 import { html, type Content, type Markup } from "../charts/markup.js";
+import { sectionsInDashboard } from "../html-blocks.js";
 import { headlineOf } from "../text/brief.js";
-import { expectationSection, trafficSection, verdictPanel } from "../verdict-blocks.js";
-import type { WorkloadView } from "../view.js";
+import { checkSections, expectationSection, trafficSection, verdictPanel } from "../verdict-blocks.js";
+import { sectionsOf, type WorkloadView } from "../view.js";
+import { isSettling } from "../wording.js";
 import { element, show } from "./dom.js";
 
-function progressText(status: RunStatus, view: WorkloadView): string {
+function progressText(status: RunStatus): string {
   const { phase, stopping, round, rounds, trials, trialsDone, steerable } = status;
   if (phase === "finished") return "Finished";
   const wait =
-    phase === "predicting"
-      ? "the model is catching up"
-      : view.isSettling?.(status) && "the values are settling";
+    phase === "predicting" ? "the model is catching up" : isSettling(status) && "the values are settling";
   if (stopping) return wait ? `Stopping… ${wait}` : "Stopping…";
   if (wait) return `Finishing… ${wait}`;
   if (!steerable && trials > 1) return `${grouped(trialsDone)} of ${grouped(trials)} trials done`;
@@ -25,11 +24,11 @@ function progressText(status: RunStatus, view: WorkloadView): string {
 }
 
 /** The panel of a run that cannot be steered, whose curves come only at its end. */
-function workPanel(status: RunStatus, view: WorkloadView): Markup {
+function workPanel(status: RunStatus): Markup {
   const { progress, mode, trials, round, rounds, phase, faults } = status;
   const isInTrial = trials > 1 && phase === "running" && round >= 0;
   const inTrial = isInTrial && ` A trial is in round ${grouped(round)} of ${grouped(rounds)}.`;
-  return html`<h2>${progressText(status, view)}</h2>
+  return html`<h2>${progressText(status)}</h2>
     <progress aria-label="Work done" value="${progress ?? 0}"></progress>
     <p>${percent(progress ?? 0, 0)} done, with ${describeFaults(faults)}.${inTrial}</p>
     <p class="note">
@@ -39,19 +38,19 @@ function workPanel(status: RunStatus, view: WorkloadView): Markup {
     </p>`;
 }
 
-export function showStatus(status: RunStatus, result: CommonResult | null, view: WorkloadView): void {
+export function showStatus(status: RunStatus, result: CommonResult | null): void {
   const { progress, phase, overload, nodes, nodesUp, nodesPaused, faults, faultsSince } = status;
   const bar =
     progress !== null &&
     phase !== "finished" &&
     html`<progress aria-label="Progress" value="${progress}"></progress>`;
-  show("progress", html`<strong>${progressText(status, view)}</strong> ${bar}`);
+  show("progress", html`<strong>${progressText(status)}</strong> ${bar}`);
   const [isOver, up] = [phase === "finished", `${grouped(nodesUp)} of ${grouped(nodes)}`];
   const paused = nodesPaused > 0 && `, ${grouped(nodesPaused)} paused`;
   show("faults", `${isOver ? "At the end" : "In force"}: ${describeFaults(faults, faultsSince)}`);
   show("nodes-up", [isOver ? `Stopped; ${up} ran to the end` : `${up} nodes up`, paused]);
   element("work").hidden = status.steerable || phase === "finished";
-  if (!status.steerable) show("work", workPanel(status, view));
+  if (!status.steerable) show("work", workPanel(status));
   const failure = result?.failure ?? null;
   show("trouble", [
     failure !== null && warning(`The run failed: ${failure}`),
@@ -75,8 +74,12 @@ export function showFindings(
   ]);
   show("verdict-details", isJudged && verdictPanel(result, view));
   show("details", [
-    isJudged && [expectationSection(result), view.dashboard.sections(withoutExpectations(result))],
-    trafficSection(datagrams, isJudged && view.trafficTable?.(result)),
+    isJudged && [
+      expectationSection(result),
+      checkSections(result, view),
+      sectionsInDashboard(sectionsOf(result, view)),
+    ],
+    trafficSection(datagrams),
   ]);
 }
 

@@ -1,16 +1,15 @@
-import { sideBySide } from "../../base/terminal.js";
-import { counted, listed } from "../../base/words.js";
-import type { CurveKey } from "../../collector/stream.js";
+import { counted, grouped, listed } from "../../base/words.js";
 import type { BrokenAssumption } from "../../model/assumptions.js";
+import { opinionWithoutBounds } from "../../results/expectations.js";
 import { CHECKS, type ItemCheck, isItemCheck, type CheckName } from "../../verdict/checks/list.js";
 import type { Verdict } from "../../verdict/check-result.js";
 import { excusedSentence, blockingChecks, WITHIN_TOLERANCE } from "../../verdict/explanation.js";
 import { violationInWords } from "../../verdict/gap-words.js";
-import { plotLegend, textPlot } from "../text/parts.js";
+import { html, type Content } from "../charts/markup.js";
+import { PAPER } from "../terms.js";
 import type { Brief } from "../view.js";
-import { remedyAmong } from "../wording.js";
+import { remedyAmong, remedyForFailed, type NextStep } from "../wording.js";
 import type { ItemResult } from "./result.js";
-import { itemPlots, spreadPlots } from "./text.js";
 
 /** The paper's curves say most to a reader, and then the checks that one run always decides. */
 const FIRST_SHOWN: readonly CheckName[] = [
@@ -28,14 +27,18 @@ const namesOf = (checks: readonly ItemCheck[]): string => listed(checks.map(({ n
 
 /** What only the workload can say of its protocol. */
 export interface ProtocolWords {
-  /** What the verdict is not worth. */
+  /** A warning shown beside the verdict, such as that the table was fitted. */
   readonly caveat: string | null;
   /** The functions in which the cause of a finding may lie. */
   readonly whereToLook: string;
   readonly afterAgreement: string | null;
 }
 
-function sentenceOf({ verdict, scenario }: ItemResult, checks: readonly ItemCheck[]): string | undefined {
+function sentenceOf(
+  { scenario }: ItemResult,
+  verdict: Verdict,
+  checks: readonly ItemCheck[],
+): string | undefined {
   const having = (word: Verdict): ItemCheck[] =>
     checks.filter((check) => check.verdict === word && check.testable);
   const model =
@@ -56,52 +59,36 @@ function sentenceOf({ verdict, scenario }: ItemResult, checks: readonly ItemChec
   return `The run does what ${model} predicts, in ${agreeing}.`;
 }
 
-function nextStep(result: ItemResult, hasFindings: boolean, words: ProtocolWords): string | null {
-  const { verdict, scenario, stepwise } = result;
+function nextStep(result: ItemResult, hasFindings: boolean, words: ProtocolWords): NextStep | null {
+  const { scenario, stepwise } = result;
+  const { verdict } = opinionWithoutBounds(result);
   const checks = result.checks.filter(isItemCheck);
   const urgency = ({ suspect, limits }: ItemCheck): number => Number(suspect) + Number(limits !== undefined);
   if (verdict === "inconclusive")
     return remedyAmong(blockingChecks(checks, scenario).sort((a, b) => urgency(b) - urgency(a)));
   if (hasFindings && (verdict !== "disagrees" || stepwise?.verdict !== "agrees"))
-    return `Look for that in ${words.whereToLook}.`;
-  if (verdict === "disagrees") return checks.find((check) => check.verdict === verdict)?.remedy ?? null;
-  if (words.afterAgreement !== null) return words.afterAgreement;
+    return { text: `Look for that in ${words.whereToLook}.` };
+  if (verdict === "disagrees") return remedyForFailed(checks);
+  if (words.afterAgreement !== null) return { text: words.afterAgreement };
   const isOpen = ({ name, verdict: word }: ItemCheck): boolean =>
     CHECKS[name].followsTracers === true && word !== "agrees";
   return checks.some(isOpen) && scenario.items !== undefined && scenario.tracerStream === undefined
-    ? "To decide the curves in one run, add --set tracerStream=auto."
-    : "To test the model harder, raise --loss or change --topology.";
-}
-
-export function itemPlot(result: ItemResult, height: number): string[] {
-  const { observed, predicted, stepwise } = result;
-  const byAge = (name: CurveKey, title: string): string[] => {
-    const [seen, expected] = [observed, predicted].map(
-      (side) => side?.stream?.[name].mean.map((mean) => mean ?? NaN) ?? [],
-    );
-    return textPlot(
-      { title, ends: ["age 0", String(seen.length - 1)], observed: seen, predicted: expected },
-      height,
-    );
-  };
-  const plots = observed.stream?.tracers
-    ? sideBySide(byAge("replication", "copies of a new item"), byAge("coverage", "nodes that it has reached"))
-    : observed.survivors > 0
-      ? spreadPlots(observed, predicted, 0, height)
-      : itemPlots(result, height);
-  return plots.length === 0 || predicted === null ? plots : [...plots, plotLegend(stepwise !== null)];
+    ? { text: "To decide the curves in one run, add --set tracerStream=auto." }
+    : { text: "To test the model harder, raise --loss or change --topology." };
 }
 
 /** The summary of a run that is held to a model of cache gossip. */
 export function itemBrief(result: ItemResult, words: ProtocolWords): Brief {
-  const { verdict, diagnosis, violation, overload, scenario, assumptions } = result;
+  const { diagnosis, violation, overload, scenario, assumptions } = result;
+  const { verdict } = opinionWithoutBounds(result);
   const checks = result.checks.filter(isItemCheck);
-  const plot = (height: number): string[] => itemPlot(result, height);
-  if (overload !== null && scenario.model?.loss !== "measured") return { checks: [], plot, next: null };
+  if (overload !== null && scenario.model?.loss !== "measured") return { checks: [], next: null };
 
   // Any other diagnosis has the same figures as the table of checks.
   const findings = result.isDiagnosed ? diagnosis : [];
-  const [caveat, sentence] = [words.caveat, sentenceOf(result, checks)];
+  const { caveat } = words;
+  const sentence = sentenceOf(result, verdict, checks);
+  const isExcused = verdict === "inconclusive" && checks.some((check) => check.limits !== undefined);
   const [first, ...others] = (
     verdict === "agrees" ? [caveat, sentence] : [sentence, sentence && caveat]
   ).filter((text) => typeof text === "string");
@@ -113,6 +100,7 @@ export function itemBrief(result: ItemResult, words: ProtocolWords): Brief {
     FIRST_SHOWN.includes(name) ? FIRST_SHOWN.indexOf(name) : FIRST_SHOWN.length;
   return {
     sentence: first,
+    isInExplanation: isExcused || (verdict === "agrees" && caveat !== null),
     notes: [
       ...others,
       ...(verdict === "agrees" && findings.length > 0 ? [WITHIN_TOLERANCE] : []),
@@ -122,7 +110,18 @@ export function itemBrief(result: ItemResult, words: ProtocolWords): Brief {
     ],
     minorNotes: [...findings.slice(MAIN_FINDINGS), ...limits.filter((limit) => !isNamed(limit)).map(inWords)],
     checks: checks.toSorted((a, b) => rank(a) - rank(b)),
-    plot,
     next: nextStep(result, findings.length > 0, words),
   };
+}
+
+export function itemSetupWords({ scenario, predicted }: ItemResult): Content {
+  const { items, cacheSize, exchangeSize, model } = scenario;
+  const held =
+    items === undefined ? "links to other nodes" : `of the n = ${grouped(items)} items in the network`;
+  const against = model?.protocol !== undefined && ` for ${model.protocol}`;
+  const source = model?.kind === "stepwise" ? "gossiplab's stepwise extension of the model" : "the model";
+  return html`Each node has a cache of c = ${grouped(cacheSize)} ${held}, and a message carries s =
+  ${grouped(exchangeSize)} of them. gossiplab counted the copies of each item, and followed new ones, called
+  tracers, as they spread.
+  ${predicted !== null && html`The verdict holds those counts against ${source}${against} in ${PAPER}.`}`;
 }

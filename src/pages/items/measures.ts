@@ -4,20 +4,20 @@ import { shareInterval } from "../../base/statistics/intervals.js";
 import { decimal, fixedPercent } from "../../base/words.js";
 import { CURVE_KEYS } from "../../collector/stream.js";
 import type { ItemSide } from "../../model/predicted.js";
-import type { Cell } from "../../results/tables.js";
 import { CURVES } from "../charts/comparison.js";
 import {
   bandOf,
-  COVERAGE_LOOKS,
+  COVERAGE_DISPLAYS,
   coverageIntervals,
   lastOf,
-  LATENCY_LOOK,
+  LATENCY_DISPLAY,
   plainChart,
   ranged,
   roundsToCover,
   widened,
 } from "../measures.js";
-import type { MeasureLook, Measures, RunSeries } from "../measures.js";
+import type { MeasureDisplay, Measures, RunSeries } from "../measures.js";
+import type { Columns } from "../view.js";
 import type { ItemResult } from "./result.js";
 
 /** Each is read off the nodes and off the model in the same way. */
@@ -53,7 +53,7 @@ export function itemIntervals({ observed, scenario, intervals }: ItemResult): Me
   };
 }
 
-export const ITEM_LOOKS: readonly MeasureLook[] = [
+export const ITEM_DISPLAYS: readonly MeasureDisplay[] = [
   {
     measure: "itemsAlive",
     chart: plainChart(
@@ -74,8 +74,8 @@ export const ITEM_LOOKS: readonly MeasureLook[] = [
     },
     swept: ["Replication", 1],
   },
-  ...COVERAGE_LOOKS,
-  LATENCY_LOOK,
+  ...COVERAGE_DISPLAYS,
+  LATENCY_DISPLAY,
   {
     measure: "extinction",
     chart: {
@@ -100,16 +100,15 @@ export function itemSeries(
   ];
 }
 
-type SeriesColumns = Record<string, readonly Cell[]>;
 const COUNT_COLUMNS = { alive: "items_alive", sd: "copies_sd", turnover: "turnover", reach: "reach" };
 
 /** The columns of series.csv. A workload's `own` come between the curves and the counts, and so do its `ofStepwise`. */
 export function itemColumns(
   { observed, predicted, stepwise }: ItemResult,
-  own: SeriesColumns,
-  ofStepwise: SeriesColumns = {},
-): SeriesColumns {
-  const columnsOf = (sides: Record<string, ItemSide | null>, between: SeriesColumns): SeriesColumns => {
+  own: Columns,
+  ofStepwise: Columns = {},
+): Columns {
+  const columnsOf = (sides: Record<string, ItemSide | null>, between: Columns): Columns => {
     const named = Object.entries(sides).flatMap(([name, side]) => (side ? { name, side } : []));
     const curves = CURVE_KEYS.flatMap((curve) =>
       named.flatMap(({ name, side }) =>

@@ -3,11 +3,12 @@ import type { Violation } from "../../collector/tally.js";
 import type { ModelSettings, SizedScenario } from "../../model/experiment.js";
 import type { ItemSide } from "../../model/predicted.js";
 import type { CommonResult } from "../../results/result.js";
+import type { CommonScenario } from "../../scenario/scenario.js";
 import { scenarioLine } from "../wording.js";
 
 export type ShownSide = ItemSide & { readonly membership?: { readonly inDegree: readonly number[] } };
 
-export interface ItemResult extends Omit<CommonResult, "scenario" | "observed" | "stepwise"> {
+export interface ItemResult extends CommonResult {
   readonly scenario: SizedScenario & { readonly model?: Partial<ModelSettings> };
   readonly observed: CommonResult["observed"] & ShownSide;
   /** Null for a run that is held to no model. */
@@ -18,8 +19,25 @@ export interface ItemResult extends Omit<CommonResult, "scenario" | "observed" |
   readonly violation: Violation | null;
 }
 
+/** A message protocol with items may be held to a theory that knows none. */
+type WithItems = Omit<ItemResult, "predicted"> & {
+  readonly predicted: ItemSide | { readonly itemsByRound?: never } | null;
+};
+
+const hasItems = (result: CommonResult): result is WithItems => "itemsByRound" in result.observed;
+
+/** Null for a run whose nodes hold no items. */
+export function itemsOf(result: CommonResult): ItemResult | null {
+  if (!hasItems(result)) return null;
+  const { predicted } = result;
+  return { ...result, predicted: predicted?.itemsByRound === undefined ? null : predicted };
+}
+
 /** What was run, in the paper's symbols. `more` are a protocol's own settings. */
-export function itemScenarioLine(scenario: ItemResult["scenario"], more = ""): string {
+export function itemScenarioLine(
+  scenario: CommonScenario & Partial<ItemResult["scenario"]>,
+  more = "",
+): string {
   const { items, cacheSize, exchangeSize, model } = scenario;
   const sizes = [items !== undefined && `n = ${items}`, `c = ${cacheSize}`, `s = ${exchangeSize}`, more];
   const told = [

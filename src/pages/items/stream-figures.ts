@@ -1,9 +1,9 @@
 import { counted } from "../../base/words.js";
 import type { StreamSpread } from "../../collector/stream.js";
-import type { Cell } from "../../results/tables.js";
 import { CURVE_NAMES, CURVES, observedOverModel } from "../charts/comparison.js";
 import { indexedPoints, pointAround } from "../charts/figure.js";
 import type { Axis, Figure, Point } from "../charts/figure.js";
+import type { Columns } from "../view.js";
 import type { ItemResult } from "./result.js";
 
 const AGE_AXIS: Axis = { label: "Age in rounds", whole: true };
@@ -55,18 +55,14 @@ export function streamFigures({ observed, predicted, stepwise, scenario }: ItemR
   ];
 }
 
-export function streamColumns({
-  observed,
-  predicted,
-  stepwise,
-}: ItemResult): Record<string, readonly Cell[]> | null {
+export function streamColumns({ observed, predicted, stepwise }: ItemResult): Columns | null {
   if (observed.stream === null) return null;
   const sides = {
     observed: observed.stream,
     predicted: predicted?.stream,
     stepwise: stepwise?.predicted.stream,
   };
-  const columns: Record<string, readonly Cell[]> = {};
+  const columns: Columns = {};
   for (const [side, stream] of Object.entries(sides)) {
     if (!stream) continue;
     columns[`${side}_extinction`] = stream.extinction;

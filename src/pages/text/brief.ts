@@ -1,17 +1,26 @@
 import { asText, table, wrapped, wrappedWithCommand } from "../../base/terminal.js";
 import { counted, listed } from "../../base/words.js";
-import { expectationsInWords, withoutExpectations } from "../../results/expectations.js";
+import { expectationsInWords, opinionWithoutBounds } from "../../results/expectations.js";
 import type { CommonResult } from "../../results/result.js";
 import type { CheckResult, Verdict } from "../../verdict/check-result.js";
 import { figuresInWords } from "../../verdict/gap-words.js";
+import { blocksOf, type Block } from "../blocks.js";
 import { unaskedDrops } from "../unasked-drops.js";
-import type { Brief, WorkloadView } from "../view.js";
-import { checkFigures, groupRows, remedyAmong, VERDICT_SIGNS, type CheckLooks } from "../wording.js";
-import { expectationLines, figureLines, PLOT_ROWS } from "./parts.js";
+import { sectionsOf, type Brief, type WorkloadView } from "../view.js";
+import {
+  checkFigures,
+  remedyAmong,
+  remedyForFailed,
+  VERDICT_SIGNS,
+  type CheckDisplays,
+  type NextStep,
+} from "../wording.js";
+import { expectationLines, PLOT_ROWS } from "./parts.js";
+import { factLines, plotLines, tableLines } from "./text-blocks.js";
 
 /** An error or an objection of `--strict` may follow, and the whole must stay within 30. */
 const MOST_LINES = 28;
-const MOST = { headline: 9, rows: 8, groups: 4, next: 4 };
+const MOST = { headline: 9, facts: 8, tableRows: 4, next: 4 };
 /** The checks that are shown: the most that leave room for the curve. */
 const CHECK_COUNTS = [5, 4, 3, 2, 1];
 const CHECKS_WITHOUT_CURVE = 3;
@@ -39,16 +48,16 @@ function rankOf({ verdict, suspect }: CheckResult, ofRun: Verdict): number {
 function checkTable(
   checks: readonly CheckResult[],
   verdict: Verdict,
-  looks: CheckLooks,
+  displays: CheckDisplays,
   most: number,
 ): string[] {
   const shown = checks
-    .filter(({ name, gap, testable }) => testable && gap !== null && !looks[name].isInExplanation)
+    .filter(({ name, gap, testable }) => testable && gap !== null && !displays[name].isInExplanation)
     .sort((a, b) => rankOf(a, verdict) - rankOf(b, verdict))
     .slice(0, most);
   const rows = shown.flatMap((check) => {
     const { name, figure, at } = check;
-    const title = figure?.title ?? `off by ${checkFigures(check, looks).gap}`;
+    const title = figure?.title ?? `off by ${checkFigures(check, displays).gap}`;
     const [first, ...rest] = wrapped(at === null ? title : `${title} (${at})`, "", BESIDE_TITLE);
     const figures = figure === null ? [] : figuresInWords(figure, check.verdict);
     return [
@@ -60,16 +69,33 @@ function checkTable(
   return table([...headings, ...rows], 2);
 }
 
+const byPriority = (blocks: readonly Block[]): Block[] =>
+  blocks
+    .filter(({ priority }) => priority !== undefined)
+    .sort((a, b) => (a.priority ?? 0) - (b.priority ?? 0));
+
+/** The first rows of each table, and the first facts with their notes. */
+function measuredLines(blocks: readonly Block[]): string[] {
+  const facts = blocksOf(blocks, "facts").flatMap((each) => each.facts);
+  const notes = blocksOf(blocks, "note").flatMap(({ text }) => wrapped(text));
+  return [
+    ...blocksOf(blocks, "table").flatMap((each) =>
+      block(tableLines({ ...each, rows: each.rows.slice(0, MOST.tableRows) })),
+    ),
+    ...block([...factLines(facts.slice(0, MOST.facts)), ...notes]),
+  ];
+}
+
 /** What the reader must know of any run. */
 function commonNotes(
   { partial, trials, rounds, scenario, overload, stepwise }: CommonResult,
-  view: WorkloadView,
+  { excusesOverload }: Brief,
 ): string[] {
   const done = `${counted(trials, "trial")} of ${counted(rounds, "round")}`;
   return [
     partial && `PARTIAL: this rests on ${done}; ${scenario.trials} of ${scenario.rounds} were planned.`,
     overload !== null &&
-      view.excusesOverload?.(scenario) === true &&
+      excusesOverload === true &&
       `Counted in the measured loss, and caused by no injected fault: ${listed(overload.reasons)}.`,
     stepwise !== null && `Second opinion, from the stepwise model: ${stepwise.verdict}. ${stepwise.summary}`,
   ].filter((note) => note !== false);
@@ -88,31 +114,37 @@ function sentenceOf(result: CommonResult, ofWorkload?: string): string {
 export function headlineOf(
   result: CommonResult,
   view: WorkloadView,
-): { sentence: string; next: string | null; brief: Brief } {
-  const own = withoutExpectations(result);
-  const brief = view.brief?.(own) ?? {};
+): { sentence: string; next: NextStep | null; brief: Brief } {
+  const own = opinionWithoutBounds(result);
+  const brief = view.brief?.(result) ?? {};
   const ofWorkload = brief.next === undefined ? remedyAmong(own.checks) : brief.next;
   // Where `expect` decided the verdict, the model's next step would lead away from it.
   const isByModel =
     result.verdict === own.verdict && (own.checks.length > 0 || result.withoutExpect === undefined);
-  const failed = result.checks.find(({ verdict }) => verdict === "disagrees");
-  const next = result.failure !== null ? null : isByModel ? ofWorkload : (failed?.remedy ?? null);
+  const next = result.failure !== null ? null : isByModel ? ofWorkload : remedyForFailed(result.checks);
   return { sentence: sentenceOf(result, brief.sentence), next, brief };
 }
 
 /** A run's summary on one screen, with the verdict first. `ending` says where its files are. */
 export function briefOf(result: CommonResult, view: WorkloadView, ending: readonly string[]): string {
-  const { verdict, overload, checks, notices } = withoutExpectations(result);
+  const { overload, notices } = result;
+  const { verdict, checks } = opinionWithoutBounds(result);
   const { sentence, next, brief } = headlineOf(result, view);
   const headline = wrappedWithCommand(`Verdict: ${result.verdict}. ${sentence}`, overload?.command);
-  const rows = (brief.rows ?? []).slice(0, MOST.rows);
+  const blocks = byPriority(sectionsOf(result, view).flatMap((section) => section.blocks));
+  const [mainPlot] = blocksOf(blocks, "plots");
+  const plotOf = (height: number): string[] =>
+    mainPlot === undefined ? [] : block(plotLines(mainPlot, height));
   const figuresOf = (most: number): string[] => [
     ...block(expectationLines(result, most)),
     ...block(checkTable(brief.checks ?? checks, verdict, view.checks, most)),
-    ...block(table(groupRows(result).slice(0, 1 + MOST.groups))),
-    ...block([...figureLines(rows), ...(brief.rowNotes ?? []).flatMap((note) => wrapped(note))]),
+    ...measuredLines(blocks),
   ];
-  const last = ["", ...firstLines(next === null ? [] : wrapped(`Next: ${next}`, "  "), MOST.next), ...ending];
+  const last = [
+    "",
+    ...firstLines(next === null ? [] : wrapped(`Next: ${next.text}`, "  "), MOST.next),
+    ...ending,
+  ];
 
   const top = firstLines(headline, overload?.command ? MOST_LINES - last.length - 1 : MOST.headline);
   let room = MOST_LINES - top.length - last.length - 1;
@@ -122,8 +154,8 @@ export function briefOf(result: CommonResult, view: WorkloadView, ending: readon
     return taken;
   };
   const drops = take(unaskedDrops(result).flatMap(bulleted));
-  const allNotes = [...(brief.notes ?? []), ...commonNotes(result, view)].flatMap(bulleted);
-  const lowest = block(brief.plot?.(LOWEST_PLOT) ?? []).length;
+  const allNotes = [...(brief.notes ?? []), ...commonNotes(result, brief)].flatMap(bulleted);
+  const lowest = plotOf(LOWEST_PLOT).length;
   const fitting = CHECK_COUNTS.find((most) => figuresOf(most).length + allNotes.length + lowest <= room);
   const figures = take(figuresOf(fitting ?? CHECKS_WITHOUT_CURVE));
   const notes = take(allNotes);
@@ -131,7 +163,7 @@ export function briefOf(result: CommonResult, view: WorkloadView, ending: readon
   if (hasPlot) room -= lowest;
   const minor = [...(brief.minorNotes ?? []), ...notices].map(bulleted);
   const told = minor.filter((lines) => lines.length <= room && take(lines).length > 0);
-  const plot = hasPlot ? block(brief.plot?.(Math.min(PLOT_ROWS, LOWEST_PLOT + room)) ?? []) : [];
+  const plot = hasPlot ? plotOf(Math.min(PLOT_ROWS, LOWEST_PLOT + room)) : [];
   const untold = minor.length - told.length;
   const more = `--verbose prints every table${untold > 0 ? `, and ${counted(untold, "more note")}` : ""}.`;
   return asText([...top, ...drops, ...notes, ...told.flat(), ...figures, ...plot, ...last, more]);

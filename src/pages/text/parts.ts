@@ -7,7 +7,8 @@ import { balanceLines, type Datagrams } from "../../network/ledger.js";
 import type { CommonResult } from "../../results/result.js";
 import type { CommonScenario } from "../../scenario/scenario.js";
 import { readingSentence, type FileReading } from "../../topology/files/reading.js";
-import { expectationRows, VERDICT_SIGNS, type FigureRow } from "../wording.js";
+import type { PlotSeries } from "../blocks.js";
+import { expectationRows, VERDICT_SIGNS } from "../wording.js";
 
 export const COLUMNS = 29;
 export const PLOT_ROWS = 8;
@@ -15,14 +16,6 @@ const MARKS = { observed: "o", predicted: "·", both: "●" };
 
 export const plotLegend = (hasSecondOpinion: boolean): string =>
   `${MARKS.observed} observed   ${MARKS.predicted} ${hasSecondOpinion ? "the paper's model" : "predicted"}   ${MARKS.both} both`;
-
-export interface PlotSeries {
-  readonly title: string;
-  /** The labels at the two ends of the horizontal axis. */
-  readonly ends: readonly [string, string];
-  readonly observed: readonly number[];
-  readonly predicted: readonly number[];
-}
 
 /** Two curves, from zero up, in half a terminal's width. */
 export function textPlot(
@@ -122,17 +115,9 @@ export function expectationLines(result: CommonResult, most = Infinity): string[
 }
 
 /** Puts each note under the line of the same index. */
-function withNotes(lines: readonly string[], notes: readonly (string | undefined)[]): string[] {
+export function withNotes(lines: readonly string[], notes: readonly (string | undefined)[]): string[] {
   return lines.flatMap((line, index) => {
     const note = notes[index];
     return [line, ...(note ? wrapped(note, "", 4).map((part) => `    ${part}`) : [])];
   });
-}
-
-export function figureLines(rows: readonly FigureRow[]): string[] {
-  const cells = rows.map(([title, value]) => [title, value].map((cell) => cell.replace(/\s/g, " ")));
-  return withNotes(
-    table(cells),
-    rows.map(([, , note]) => note),
-  );
 }

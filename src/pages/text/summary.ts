@@ -1,13 +1,13 @@
 import { section, table, wrapped, wrappedWithCommand } from "../../base/terminal.js";
 import { counted, percent } from "../../base/words.js";
 import { describeChange } from "../../faults/describe.js";
-import { withoutExpectations } from "../../results/expectations.js";
+import { opinionWithoutBounds } from "../../results/expectations.js";
 import type { CommonResult } from "../../results/result.js";
 import type { CheckResult } from "../../verdict/check-result.js";
 import { figureSentence } from "../../verdict/gap-words.js";
 import { unaskedDrops } from "../unasked-drops.js";
-import type { WorkloadView } from "../view.js";
-import { bandwidthSentence, checkFigures, groupRows, GROUPS_NOTE, type CheckLooks } from "../wording.js";
+import { sectionsOf, type WorkloadView } from "../view.js";
+import { checkFigures, type CheckDisplays } from "../wording.js";
 import {
   assumptionsSection,
   bullets,
@@ -16,13 +16,14 @@ import {
   ledgerLines,
   readingLines,
 } from "./parts.js";
+import { sectionLines } from "./text-blocks.js";
 
 const MOST_CHANGES = 8;
 
 function heading(
   { scenario, partial, rounds, trials, changes, topology }: CommonResult,
   line: string,
-  speed: string,
+  speed: string | undefined,
 ): string[] {
   const done = `${counted(trials, "trial")} of ${counted(rounds, "round")}`;
   const planned = partial ? ` (PARTIAL: ${scenario.trials} of ${scenario.rounds} were planned)` : "";
@@ -34,7 +35,7 @@ function heading(
   return [
     headline(scenario, line),
     ...readingLines(topology.file, scenario),
-    ...wrapped(`${done}${planned}, ${speed}`),
+    ...wrapped([done + planned, speed].filter(Boolean).join(", ")),
     ...wrapped(`faults at the start: ${faults}${listed.join("")}${more}`, "  "),
     "",
   ];
@@ -57,12 +58,12 @@ function checkNotes(checks: readonly CheckResult[]): string[] {
 function checksSection(
   title: string,
   all: readonly CheckResult[],
-  looks: CheckLooks,
+  displays: CheckDisplays,
   confidence: number,
 ): string[] {
-  const checks = all.filter(({ name }) => !looks[name].isInExplanation);
+  const checks = all.filter(({ name }) => !displays[name].isInExplanation);
   if (checks.length === 0) return [];
-  const figuresOf = (check: CheckResult): string[] => Object.values(checkFigures(check, looks));
+  const figuresOf = (check: CheckResult): string[] => Object.values(checkFigures(check, displays));
   const rows = checks.map((check) => [check.name, check.verdict, ...figuresOf(check)]);
   const headings = ["", "", "gap", `${percent(confidence)} interval`, "tolerance"];
   return section(`${title} (observed minus predicted)`, [
@@ -71,10 +72,10 @@ function checksSection(
   ]);
 }
 
-function verdict(result: CommonResult, view: WorkloadView): string[] {
+function verdict(result: CommonResult, view: WorkloadView, excusesOverload: boolean): string[] {
   const { verdict: word, explanation, overload, stepwise, scenario } = result;
-  const { checks } = withoutExpectations(result);
-  const excused = overload !== null && view.excusesOverload?.(scenario) ? overload.reasons : [];
+  const { checks } = opinionWithoutBounds(result);
+  const excused = overload !== null && excusesOverload ? overload.reasons : [];
   const { confidence } = scenario;
   return [
     ...bullets("Lost beyond the injected faults, and counted in the measured loss", excused),
@@ -100,21 +101,13 @@ function verdict(result: CommonResult, view: WorkloadView): string[] {
 
 /** Every table of a run. The verdict comes last, where a terminal leaves the eye. */
 export function summaryOf(result: CommonResult, view: WorkloadView): string {
-  const { speed, lines } = view.summary(withoutExpectations(result));
-  const bandwidth = bandwidthSentence(result, view.predictedBytes?.(result));
+  const { speed, excusesOverload = false } = view.brief?.(result) ?? {};
   return [
     ...heading(result, view.scenarioLine(result.scenario), speed),
-    ...lines,
-    ...section(
-      "Nodes by their period",
-      result.groups ? [...table(groupRows(result)), ...wrapped(GROUPS_NOTE)] : [],
-    ),
-    ...section("Datagrams", [
-      ...ledgerLines(result.datagrams),
-      ...(bandwidth === null ? [] : wrapped(bandwidth)),
-    ]),
+    ...sectionLines(sectionsOf(result, view)),
+    ...section("Datagrams", ledgerLines(result.datagrams)),
     ...bullets("Notices", [...unaskedDrops(result), ...result.notices]),
     ...assumptionsSection(result.assumptions),
-    ...verdict(result, view),
+    ...verdict(result, view, excusesOverload),
   ].join("\n");
 }

@@ -1,7 +1,7 @@
 import { createHash, randomBytes, timingSafeEqual } from "node:crypto";
 import type { MiddlewareHandler } from "hono";
 import { bundledScript, hashSource, pageStyles } from "../../pages/page.js";
-import type { WorkloadView } from "../../pages/view.js";
+import { STEP_SCRIPT } from "../../workloads/caches/view/step-viewer.js";
 
 const LOOPBACK_HOST = /^(127\.0\.0\.1|localhost|\[::1\])(:\d+)?$/i;
 const FOREIGN_ORIGIN = "The Origin is foreign. Only the dashboard's own page may call this API.";
@@ -24,14 +24,11 @@ export const sameSiteOnly: MiddlewareHandler = async (context, next) => {
  * The dashboard runs its own script alone, reaches no other host, and cannot be framed. The report that it opens
  * inherits this policy, which therefore allows the report's own styles and script too.
  */
-export function browserRules(views: readonly WorkloadView[]): MiddlewareHandler {
-  const reportScripts = views.flatMap(({ stepViewer }) =>
-    stepViewer === undefined ? [] : hashSource(bundledScript(stepViewer.script)),
-  );
+export function browserRules(): MiddlewareHandler {
   const rules = {
     "Content-Security-Policy": [
       "default-src 'none'",
-      ["script-src 'self'", ...reportScripts].join(" "),
+      `script-src 'self' ${hashSource(bundledScript(STEP_SCRIPT))}`,
       `style-src 'self' ${hashSource(pageStyles())}`,
       "img-src 'self'",
       "connect-src 'self'",

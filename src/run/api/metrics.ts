@@ -31,7 +31,7 @@ function familiesOf(status: RunStatus): MetricFamily[] {
       "Datagrams missing although nobody dropped them.",
       oneSample(datagrams.unexplained),
     ],
-    ...(viewOf(status).metrics?.(status) ?? []),
+    ...viewOf(status).measurements.flatMap((view) => view.metrics?.(status) ?? []),
   ];
 }
 

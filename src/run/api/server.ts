@@ -7,7 +7,6 @@ import { Hono, type Context } from "hono";
 import { InputError, messageOf, quoted } from "../../base/errors.js";
 import { LIMITS } from "../../base/limits.js";
 import { LOOPBACK } from "../../network/sockets.js";
-import { VIEWS } from "../../workloads/views.js";
 import { browserRules, freshToken, sameSiteOnly, tokenRequired } from "./guards.js";
 import { ROUTES } from "./routes.js";
 import { NotSteerable, ResponseCache, type RunHandle } from "./run-handle.js";
@@ -70,7 +69,7 @@ function serveDashboard(app: Hono): void {
 function controlApp(run: RunHandle, token: string): Hono {
   const app = new Hono();
   const responses = new ResponseCache(run);
-  app.use(browserRules(VIEWS));
+  app.use(browserRules());
   app.use(sameSiteOnly);
   serveDashboard(app);
   app.use(tokenRequired(token));

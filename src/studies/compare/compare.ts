@@ -1,7 +1,7 @@
 import { ratio } from "../../base/totals.js";
 import { VERSION } from "../../base/version.js";
 import { bitRate, counted, grouped, listed, MISSING, significant } from "../../base/words.js";
-import { figureGrid, section, table, verdictBadge, warning } from "../../pages/blocks.js";
+import { figureGrid, section, table, verdictBadge, warning } from "../../pages/elements.js";
 import { html, type Content } from "../../pages/charts/markup.js";
 import { curvesOf, overlayFigures, seriesOfResult } from "../../pages/overlay-figures.js";
 import { withBasis } from "../../pages/measures.js";
@@ -9,7 +9,7 @@ import { writePage } from "../../pages/page.js";
 import { intervalNote, withInterval } from "../../pages/wording.js";
 import { REPORT_FILE, ResultFolder } from "../../results/folder.js";
 import { csvOf } from "../../results/tables.js";
-import { looksOf, viewOf } from "../../workloads/views.js";
+import { displaysOf, viewOf } from "../../workloads/views.js";
 import { differences, sharedInWords } from "../settings.js";
 import { findingsOf, measureOf, shownMeasures, type PointFindings } from "../sweep/summary.js";
 import { loadRuns, type LoadedRun } from "./runs.js";
@@ -46,11 +46,11 @@ const megabytes = (bytes: number | null): string => significant(bytes === null ?
 
 /** The figures that any of the runs has. Those of pooled trials come with their intervals. */
 export function figureColumns(runs: readonly ComparedRun[]): FigureColumn[] {
-  const looks = looksOf(shownMeasures(runs.map((findings) => ({ findings }))));
+  const displays = displaysOf(shownMeasures(runs.map((findings) => ({ findings }))));
   const figures: FigureColumn[] = [
     ["Rounds", ({ rounds }) => grouped(rounds)],
     ["Trials", ({ trials }) => grouped(trials)],
-    ...looks.flatMap(({ measure, compared }): FigureColumn[] => {
+    ...displays.flatMap(({ measure, compared }): FigureColumn[] => {
       if (compared === undefined) return [];
       const cell = (run: ComparedRun): string => {
         const { observed, trials } = run;
@@ -67,7 +67,7 @@ export function figureColumns(runs: readonly ComparedRun[]): FigureColumn[] {
     true,
   ];
   // What a run keeps alive stands beside what that costs.
-  const all = figures.toSpliced(2 + Number(looks.at(0)?.measure === "itemsAlive"), 0, bytes);
+  const all = figures.toSpliced(2 + Number(displays.at(0)?.measure === "itemsAlive"), 0, bytes);
   return all.filter(([, cell]) => runs.some((run) => cell(run) !== MISSING));
 }
 

@@ -7,7 +7,7 @@ import {
   table,
   verdictBadge,
   warning,
-} from "../../pages/blocks.js";
+} from "../../pages/elements.js";
 import { html, type Content, type Markup } from "../../pages/charts/markup.js";
 import { writePage } from "../../pages/page.js";
 import { PAPER } from "../../pages/terms.js";

@@ -4,7 +4,7 @@ import { hasValues, type Axis, type Figure, type Point, type Series } from "../.
 import { leftOutNote, LINE_TONES } from "../../pages/overlay-figures.js";
 import type { CommonScenario } from "../../scenario/scenario.js";
 import { basisOfMeasure } from "../../pages/measures.js";
-import { looksOf } from "../../workloads/views.js";
+import { displaysOf } from "../../workloads/views.js";
 import { settingsOf, sharedInWords } from "../settings.js";
 import { measureOf, scaleOf, settingsInWords, shownMeasures } from "./summary.js";
 import type { PointSummary, SweepSummary } from "./summary.js";
@@ -142,7 +142,7 @@ export function sweepPanels(summary: SweepSummary, scenarios: readonly CommonSce
   return groupedBy(summary.points, summary, faceted).map(([title, points], panel) => {
     const fixed = sharedInWords(points.map(({ number }) => settingsOf(scenarios[number - 1])));
     const lines = groupedBy(points, summary, coloured);
-    const figures = looksOf(shownMeasures(summary.points)).map(({ measure, chart }): Figure => {
+    const figures = displaysOf(shownMeasures(summary.points)).map(({ measure, chart }): Figure => {
       const series = seriesOf(measure, across, lines);
       const missing = points
         .filter(({ findings }) => findings === null || measureOf(findings.observed, measure) === null)

@@ -2,8 +2,8 @@ import { rethrowWithin } from "../../base/errors.js";
 import type { BrokenAssumption } from "../../model/assumptions.js";
 import type { GridOutlook, Outlook, ReachGoal } from "../../model/models.js";
 import type { CommonScenario } from "../../scenario/scenario.js";
-import { noOutlook, workloadOf } from "../../workloads/list.js";
 import { openSource } from "../../workloads/open.js";
+import { outlookOf } from "../../workloads/predictions.js";
 import type { Grid } from "./axes.js";
 import { planSweep } from "./plan.js";
 import { settingsInWords, type Coordinate } from "./summary.js";
@@ -22,10 +22,7 @@ export interface GridPrediction {
 }
 
 async function predictPoint(scenario: CommonScenario, goal: Partial<ReachGoal>): Promise<GridOutlook> {
-  const experiment = await openSource({ input: scenario, folder: "." });
-  const point = workloadOf(experiment).outlook?.(experiment, goal);
-  if (point === undefined) throw noOutlook(experiment, "--vary");
-  return point;
+  return outlookOf(await openSource({ input: scenario, folder: "." }), goal);
 }
 
 /** The model alone, at each point of a grid. */

@@ -1,5 +1,5 @@
 import { counted, decimal, listed, UNNAMED } from "../../base/words.js";
-import { codeBlock, figureGrid, section, table, verdictBadge, warning } from "../../pages/blocks.js";
+import { codeBlock, figureGrid, section, table, verdictBadge, warning } from "../../pages/elements.js";
 import { isDrawable } from "../../pages/charts/figure.js";
 import { html, type Content, type Markup } from "../../pages/charts/markup.js";
 import { EVENT_MEASURE, withBasis, type Measures } from "../../pages/measures.js";
@@ -10,7 +10,7 @@ import { REPORT_FILE, type ResultFolder } from "../../results/folder.js";
 import { scenarioYaml } from "../../results/result.js";
 import type { CommonScenario } from "../../scenario/scenario.js";
 import { withHiddenEnv } from "../../scenario/secrets.js";
-import { looksOf } from "../../workloads/views.js";
+import { displaysOf } from "../../workloads/views.js";
 import { settingsOf, sharedInWords } from "../settings.js";
 import { sweepPanels } from "./figures.js";
 import { checksThat, measureNames, measureOf, settingsInWords, shownMeasures, sweepCsv } from "./summary.js";
@@ -27,7 +27,7 @@ type MeasureSource = "observed" | "predicted" | "stepwise";
 export function headlineColumns(
   summary: SweepSummary,
 ): { title: string; cell: (point: PointSummary) => string }[] {
-  return looksOf(shownMeasures(summary.points)).flatMap(({ measure, swept }) => {
+  return displaysOf(shownMeasures(summary.points)).flatMap(({ measure, swept }) => {
     if (swept === undefined) return [];
     const [title, places] = swept;
     const sideOf = ({ findings }: PointSummary, side: MeasureSource): Measures | undefined =>
@@ -51,8 +51,10 @@ export function headlineColumns(
 
 /** Says what the brackets in those columns are, if there are any. */
 export function headlineNotes(summary: SweepSummary, { confidence }: CommonScenario): string[] {
-  const hasAny = headlineColumns(summary).some(({ cell }) =>
-    summary.points.some((point) => cell(point).includes(")")),
+  const hasAny = displaysOf(shownMeasures(summary.points)).some(
+    ({ measure, swept }) =>
+      swept?.length === 1 &&
+      summary.points.some(({ findings }) => typeof findings?.observed[`${measure}Low`] === "number"),
   );
   const hasEvents = measureNames(summary, "observed").some((name) => EVENT_MEASURE.test(name));
   return hasAny ? [intervalNote(confidence) + (hasEvents ? " Events are for one trial." : "")] : [];

@@ -3,10 +3,11 @@ import { tidy } from "../../base/units.js";
 import { oneLine } from "../../base/words.js";
 import { OTHER_EVENTS } from "../../collector/events.js";
 import { EVENT_MEASURE, type Measures, type PointMeasures } from "../../pages/measures.js";
+import { measuresOf } from "../../pages/view.js";
 import type { CommonResult } from "../../results/result.js";
 import { csvOf, type Cell } from "../../results/tables.js";
 import { EXPECT, type Verdict } from "../../verdict/check-result.js";
-import { viewOf, VIEWS } from "../../workloads/views.js";
+import { PLANNED_MEASURES, viewOf } from "../../workloads/views.js";
 
 /** The value of one swept key at one point. */
 export interface Coordinate {
@@ -53,7 +54,7 @@ export function findingsOf(result: CommonResult): PointFindings {
     verdict: result.verdict,
     checks: Object.fromEntries(result.checks.map(({ name, verdict }) => [name, verdict])),
     overloaded: result.overload !== null,
-    ...viewOf(result).measures(result),
+    ...measuresOf(result, viewOf(result)),
     stateDigest: result.stateDigest,
   };
 }
@@ -62,7 +63,7 @@ export function findingsOf(result: CommonResult): PointFindings {
 export function measureNames({ points }: SweepSummary, side: "observed" | "predicted"): string[] {
   const names = new Set(points.flatMap(({ findings }) => Object.keys(findings?.[side] ?? {})));
   const isEmpty = points.every(({ findings }) => findings === null);
-  return isEmpty ? VIEWS.flatMap(({ plannedMeasures }) => plannedMeasures?.[side] ?? []) : [...names];
+  return isEmpty ? PLANNED_MEASURES[side] : [...names];
 }
 
 /** An event that a run never had has no entry in its result, and its counts are 0. */

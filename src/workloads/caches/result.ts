@@ -1,7 +1,7 @@
 import * as z from "zod";
 import { FATES } from "../../collector/tally.js";
 import { exchangeCountsSchema } from "../../engine/counters.js";
-import { withCommonFields } from "../../measurements/list.js";
+import { withCommonFields } from "../../measurements/common.js";
 import { measured, predictedSchema, series, sideSchema, transitionsSchema } from "../../model/predicted.js";
 import { commonResultSchema, latencySchema, type CommonResult } from "../../results/result.js";
 import { itemOpinionSchema } from "../../verdict/item-opinion.js";

@@ -12,9 +12,7 @@ import { OPERATIONS } from "./module/user-protocol.js";
 import { CacheNodes } from "./nodes/cache-nodes.js";
 import { CacheSimulation } from "./nodes/simulation.js";
 import { openCaches } from "./open.js";
-import { outlookAt, predictFrom } from "./prediction/predict.js";
 import { BUILT_IN_PROTOCOLS } from "./protocols/list.js";
-import { readSteps } from "./measurements/trace.js";
 import { cacheResultSchema, type CacheResult } from "./result.js";
 
 // The figures are bytes, measured and rounded up.
@@ -75,12 +73,4 @@ export const cacheWorkload: Workload<CacheExperiment, CacheResult> = {
     name === "exchanges.unplaced" && !Object.hasOwn(BUILT_IN_PROTOCOLS, scenario.protocol)
       ? "a module does not say why it drops an item, so this is always 0. Put the bound on observed.itemsAlive."
       : lackedItemField(scenario, name),
-  predict: predictFrom,
-  outlook: outlookAt,
-  readSteps(folder) {
-    const recording = readSteps(folder);
-    return recording?.steps.length === 0 ? null : recording;
-  },
-  // Loaded on demand, since it brings the drawing code along, which no worker needs.
-  explain: async (...given) => (await import("./explain/explain.js")).explain(...given),
 };

@@ -2,7 +2,7 @@
 import { ratio, sum } from "../../base/totals.js";
 import { capitalised, counted, grouped, percent, significant } from "../../base/words.js";
 import type { Basis } from "../../collector/basis.js";
-import { fromOneWorker, type Merger } from "../../engine/recorder.js";
+import { fromOneWorker, type Merger } from "../../engine/parts.js";
 import type { Contribution, Measurement, RunFacts, TrialPlace } from "../../measurements/measurement.js";
 import type { Evidence } from "../../verdict/item-opinion.js";
 import { overloadSentence, type Overload, type Totals } from "../../verdict/overload.js";

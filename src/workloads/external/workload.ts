@@ -42,5 +42,4 @@ export const externalWorkload: Workload<ExternalExperiment, MessageResult> = {
   nodeGroup: (experiment, options, driver) => new ExternalNodes(experiment, options, driver),
   measurements: externalMeasurements,
   lacksField: lacksExternalField,
-  explain: async (...given) => (await import("../messages/explain.js")).explain(...given),
 };

@@ -4,7 +4,7 @@ import { ratio, sum, sumCounts } from "../../base/totals.js";
 import { msOf } from "../../base/units.js";
 import { percent } from "../../base/words.js";
 import type { Basis } from "../../collector/basis.js";
-import { fromOneWorker, type Merger } from "../../engine/recorder.js";
+import { fromOneWorker, type Merger } from "../../engine/parts.js";
 import type { Contribution, Measurement, RunFacts } from "../../measurements/measurement.js";
 import { timelineObstacle } from "../../scenario/idle-changes.js";
 import type { Overload } from "../../verdict/overload.js";

@@ -1,15 +1,11 @@
 import { decimal, grouped } from "../../base/words.js";
 import { basesInWords, basesOf } from "../../collector/basis.js";
+import { COURSE_TITLE, facts, figures, FIGURES_TITLE, sectionOf, type Fact } from "../../pages/blocks.js";
 import type { Figure } from "../../pages/charts/figure.js";
 import { plainChart } from "../../pages/measures.js";
-import type { WorkloadView } from "../../pages/view.js";
+import type { MeasurementView, WorkloadView } from "../../pages/view.js";
 import { COUNT } from "../../verdict/check.js";
-import type { FigureRow } from "../../pages/wording.js";
 import type { MessagePoint } from "../messages/result.js";
-import { messageFigures, pointFigures } from "../messages/view/figures.js";
-import { MESSAGE_LOOKS, messageMeasures } from "../messages/view/measures.js";
-import { messageBrief, messageSummary } from "../messages/view/summary.js";
-import { messageSections, outcomeRows, outcomeSection } from "../messages/view/tables.js";
 import { messageView } from "../messages/view/view.js";
 import type { ProgramResult } from "./result.js";
 
@@ -29,12 +25,10 @@ function latencyFigures(result: ProgramResult | null): Figure[] {
   return points.length === 0 ? [] : [figure];
 }
 
-const figuresOf = (result: ProgramResult): Figure[] => [...latencyFigures(result), ...messageFigures(result)];
-
-function rowsOf(result: ProgramResult): FigureRow[] {
+function broadcastFacts(result: ProgramResult): (Fact | false)[] {
   const { operations, acknowledged, failed, lost, messagesPerOperation, stableLatencyMs } = result.broadcast;
   const { median, p95, max } = stableLatencyMs;
-  const rows: (FigureRow | false)[] = [
+  return [
     ["operations (broadcasts and reads)", grouped(operations)],
     ["values acknowledged", grouped(acknowledged)],
     (failed ?? 0) > 0 && ["broadcasts failed", grouped(failed)],
@@ -46,38 +40,27 @@ function rowsOf(result: ProgramResult): FigureRow[] {
       basesInWords(basesOf(result.bases, ["broadcast", "stableLatencyMs"])),
     ],
   ];
-  return [...rows.filter((row) => row !== false), ...outcomeRows(result)];
 }
 
-/** A message protocol's view, with what the client saw in front. */
-export const maelstromView: WorkloadView<ProgramResult, MessagePoint> = {
-  ...messageView,
-  name: "programs",
-  checks: {
-    lostValues: { title: "Lost values", ...TOLD_COUNT },
-    unknownValues: { title: "Unknown values", ...TOLD_COUNT },
-  },
-  brief: (result) => messageBrief(result, rowsOf(result)),
-  summary: (result) => messageSummary(result, rowsOf(result)),
-  progressWords: () => [],
-  isSettling: ({ phase, stopping, round, rounds }) =>
-    phase === "running" && (stopping || round + 1 === rounds),
-  setupWords: () =>
-    "Each node was a program for Maelstrom's broadcast workload. A client gave values to random nodes, and read them back. The verdict is whether every acknowledged value reached every running node.",
-  figures: figuresOf,
-  reportSections: (result) => messageSections(result, figuresOf(result), rowsOf(result)),
-  dashboard: {
-    ...messageView.dashboard,
-    figures: (watched) => [...latencyFigures(watched.result), ...pointFigures(watched)],
-    sections: (result) => outcomeSection(result, rowsOf(result)),
-  },
+const broadcastView: MeasurementView<ProgramResult> = {
+  sections: (result) => [
+    sectionOf(FIGURES_TITLE, facts(broadcastFacts(result), 1)),
+    sectionOf(
+      COURSE_TITLE,
+      figures(() => latencyFigures(result)),
+    ),
+  ],
+  liveFigures: ({ result }) => latencyFigures(result),
+};
+
+/** Its columns follow those of any message protocol. */
+const broadcastColumnsView: MeasurementView<ProgramResult> = {
   measures(result) {
     const { acknowledged, lost, messagesPerOperation, stableLatencyMs } = result.broadcast;
     const latencies = { medianLatencyMs: stableLatencyMs.median, maxLatencyMs: stableLatencyMs.max };
-    return messageMeasures(result, { acknowledged, lost, messagesPerOperation, ...latencies });
+    return { observed: { acknowledged, lost, messagesPerOperation, ...latencies } };
   },
-  measureLooks: [
-    ...MESSAGE_LOOKS,
+  displays: [
     {
       measure: "lost",
       chart: plainChart("lost", "Lost values", "Those that some node's last read lacks."),
@@ -91,4 +74,18 @@ export const maelstromView: WorkloadView<ProgramResult, MessagePoint> = {
       compared: { title: "Median latency, ms", cell: grouped },
     },
   ],
+};
+
+/** A message protocol's view, with what the client saw in front. */
+export const maelstromView: WorkloadView<ProgramResult, MessagePoint> = {
+  ...messageView,
+  name: "programs",
+  measurements: [broadcastView, ...messageView.measurements, broadcastColumnsView],
+  checks: {
+    lostValues: { title: "Lost values", ...TOLD_COUNT },
+    unknownValues: { title: "Unknown values", ...TOLD_COUNT },
+  },
+  progressWords: () => [],
+  setupWords: () =>
+    "Each node was a program for Maelstrom's broadcast workload. A client gave values to random nodes, and read them back. The verdict is whether every acknowledged value reached every running node.",
 };

@@ -10,11 +10,11 @@ import { deathReasonOf } from "../../collector/last-copies.js";
 import { deathAccount } from "../../pages/items/death-words.js";
 import { headline } from "../../pages/text/parts.js";
 import { FILES, REPORT_FILE, ResultFolder, shellPath } from "../../results/folder.js";
-import type { ExplainOptions, Explanation } from "../workload.js";
+import type { ExplainOptions, Explanation } from "../explanation.js";
 import { holdsItems } from "./experiment.js";
 import { deathsFileSchema, type StoredDeath } from "./measurements/deaths.js";
 import type { MessageResult } from "./result.js";
-import { messageScenarioLine } from "./view/summary.js";
+import { messageScenarioLine } from "./view/brief.js";
 
 const MOST_TOLD = 40;
 

@@ -2,7 +2,7 @@ import * as z from "zod";
 import { keysOf } from "../../base/records.js";
 import { eventsSchema, roundEventsSchema } from "../../collector/event-totals.js";
 import { spreadSchema } from "../../collector/trajectories.js";
-import { withCommonFields } from "../../measurements/list.js";
+import { withCommonFields } from "../../measurements/common.js";
 import { cohortSchema } from "../../model/cohort.js";
 import { itemSideSchema, measured, predictedSchema, series } from "../../model/predicted.js";
 import type { Predicted } from "../../model/predicted.js";
@@ -115,3 +115,6 @@ export const messageResultSchema = commonResultSchema.extend({
 });
 export type MessageResult = Pick<CommonResult, "workload" | "checks"> &
   Readonly<Omit<z.output<typeof messageResultSchema>, "workload" | "checks">>;
+
+/** The results of programs extend that of a message protocol. */
+export const isMessageResult = (result: CommonResult): result is MessageResult => "ticks" in result;

@@ -10,7 +10,6 @@ import { BUILT_IN_MESSAGES } from "./protocols/list.js";
 import { lacksField } from "./lacked-fields.js";
 import { messagePointSchema, messageResultSchema, type MessageResult } from "./result.js";
 import { handlerMeasurements } from "./measurements/list.js";
-import { predictMessages } from "./theory/theory-side.js";
 
 /** What a workload needs whose nodes send JSON to each other, whatever they are made of. */
 export const MESSAGE_PARTS = {
@@ -35,6 +34,4 @@ export const messageWorkload: Workload<HandlerExperiment, MessageResult> = {
   nodeGroup: (experiment, options, driver) => new HandlerNodes(experiment, options, driver),
   simulation: (experiment, trial) => new MessageSimulation(experiment, trial),
   measurements: handlerMeasurements,
-  predict: predictMessages,
-  explain: async (...given) => (await import("./explain.js")).explain(...given),
 };

@@ -1,6 +1,6 @@
 // The rounds in which programs left the machine no processor time.
 import { ratio } from "../../base/totals.js";
-import type { Merger } from "../../engine/recorder.js";
+import type { Merger } from "../../engine/parts.js";
 import type { Measurement, RoundPlace } from "../../measurements/measurement.js";
 
 /** A worker's part of a round is whether its machine was starved. */

@@ -4,7 +4,7 @@ import { ratio, sum, sumCounts, zeros } from "../../../base/totals.js";
 import { counted } from "../../../base/words.js";
 import { COPIES_IN_STATE, fateCounts, FATES, pInxOf, pooledPairs } from "../../../collector/tally.js";
 import { rowTotal, transitionsOf, type Fate, type Tally } from "../../../collector/tally.js";
-import type { Merger } from "../../../engine/recorder.js";
+import type { Merger } from "../../../engine/parts.js";
 import type { Items } from "../../../measurements/items.js";
 import type { Contribution, Measurement, RunFacts } from "../../../measurements/measurement.js";
 import { readBack } from "../../../model/formulas/read-back.js";

@@ -3,7 +3,6 @@ import { zeros } from "../../../base/totals.js";
 import { tidy } from "../../../base/units.js";
 import { pInxOf, transitionsOf } from "../../../collector/tally.js";
 import { changeFaults, NO_FAULTS, type Change, type TimedChange } from "../../../faults/changes.js";
-import { describeFaults } from "../../../faults/describe.js";
 import { ordinaryItems } from "../../../model/experiment.js";
 import { measured } from "../../../model/predicted.js";
 import type { Observations } from "../../../verdict/observations.js";
@@ -26,7 +25,7 @@ function faultlessRounds(
 ): number {
   const isFaulty = (change: Change): boolean =>
     change.crash !== undefined ||
-    describeFaults(changeFaults(NO_FAULTS, change)) !== describeFaults(NO_FAULTS);
+    JSON.stringify(changeFaults(NO_FAULTS, change)) !== JSON.stringify(NO_FAULTS);
   if (isFaulty(experiment.scenario.faults) || experiment.linkTable?.isActive === true) return 0;
   return Math.min(rounds, ...changes.filter(isFaulty).map(({ round }) => round));
 }

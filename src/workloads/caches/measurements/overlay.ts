@@ -1,7 +1,7 @@
 // The graph that the caches form, where the items are links to nodes.
 import { stringify } from "csv-stringify/sync";
 import { addCounts, histogramOf, joined } from "../../../base/totals.js";
-import type { Merger } from "../../../engine/recorder.js";
+import type { Merger } from "../../../engine/parts.js";
 import { totalCopies, type Items } from "../../../measurements/items.js";
 import type { Contribution, Measurement } from "../../../measurements/measurement.js";
 import { FILES, type ResultFolder } from "../../../results/folder.js";

@@ -2,7 +2,7 @@
 import { readFileSync } from "node:fs";
 import * as z from "zod";
 import { InputError } from "../../../base/errors.js";
-import type { Merger } from "../../../engine/recorder.js";
+import type { Merger } from "../../../engine/parts.js";
 import type { Measurement, TrialPlace } from "../../../measurements/measurement.js";
 import { DROP_CAUSES } from "../../../network/ledger.js";
 import { FILES, reasonOf, type ResultFolder } from "../../../results/folder.js";

@@ -1,12 +1,13 @@
+// What the sampled exchanges did, in tables.
 import { ratio, sum } from "../../../base/totals.js";
-import { decimal, fixedPercent, grouped, MISSING, signed } from "../../../base/words.js";
-import { FATES, PAIR_STATES, type Fate } from "../../../collector/tally.js";
-import { section, table } from "../../../pages/blocks.js";
-import { html, type Content, type Markup } from "../../../pages/charts/markup.js";
-import { checkSections } from "../../../pages/items/sections.js";
-import type { CacheResult } from "../result.js";
+import { counted, decimal, fixedPercent, grouped, MISSING, signed } from "../../../base/words.js";
+import { FATES, PAIR_STATES, type Fate, type Transitions } from "../../../collector/tally.js";
+import { note, sectionOf, tableOf, type Section, type Span, type Table } from "../../../pages/blocks.js";
+import { comparisonTable } from "../../../pages/items/sections.js";
+import { bandwidthSentence } from "../../../pages/wording.js";
+import type { CacheResult, ResultSide } from "../result.js";
 
-export const FATE_TITLES: Record<Fate, string> = {
+const FATE_TITLES: Record<Fate, string> = {
   completed: "Completed",
   overlapped: "Overlapped",
   requestLost: "Request lost",
@@ -15,78 +16,92 @@ export const FATE_TITLES: Record<Fate, string> = {
   refused: "Refused",
 };
 
-function transitionTables({
-  observed,
-  predicted,
-  scenario,
-}: Pick<CacheResult, "observed" | "predicted" | "scenario">): Markup {
-  const tableOf = (caption: string, cell: (from: number, to: number) => Content): Markup => {
-    const rows = PAIR_STATES.map((state, from) => [state, ...PAIR_STATES.map((_, to) => cell(from, to))]);
-    return table(["From \\ to", ...PAIR_STATES], rows, { caption });
-  };
-  const figure = (value: number | null, text: string): Content =>
-    value === 0 ? html`<span class="faint">0</span>` : text;
-  const chance = (value: number | null): Content => figure(value, decimal(value));
-  const gap = (from: number, to: number): Content => {
-    const [seen, expected] = [observed.transitions[from][to], predicted.transitions[from][to]];
+export const TRANSITIONS_TITLE = "Transitions";
+export const TRANSITIONS_NOTE =
+  "The chance that an exchange takes an item from the state of a row to that of a column. A state's first digit is 1 if the initiator holds the item, and its second if the contacted node does.";
+
+const faintIfZero = (value: number | null, text: string): Span =>
+  value === 0 ? { text: "0", tone: "faint" } : text;
+
+function stateTable(caption: string, cell: (from: number, to: number) => Span): Table {
+  const rows = PAIR_STATES.map((state, from) => [state, ...PAIR_STATES.map((_, to) => cell(from, to))]);
+  return { caption, headings: ["from", ...PAIR_STATES], rows };
+}
+
+export const transitionTable = (caption: string, transitions: Transitions): Table =>
+  stateTable(caption, (from, to) => faintIfZero(transitions[from][to], decimal(transitions[from][to], 4)));
+
+function gapTable(observed: Transitions, predicted: Transitions, tolerance: number): Table {
+  return stateTable("Gap", (from, to) => {
+    const seen = observed[from][to];
+    const expected = predicted[from][to];
     if (seen === null || expected === null) return MISSING;
-    const text = signed(seen - expected);
-    const isWide = Math.abs(seen - expected) > scenario.tolerance.transitions;
-    return isWide ? html`<strong class="disagrees">${text}</strong>` : figure(seen - expected, text);
-  };
-  return html`<div class="columns narrow">
-      ${tableOf("Observed", (from, to) => chance(observed.transitions[from][to]))}
-      ${tableOf("Predicted", (from, to) => chance(predicted.transitions[from][to]))} ${tableOf("Gap", gap)}
-    </div>
-    <p class="note">
-      The chance that an exchange takes an item from one state to another. A state's first digit is 1 if the
-      initiator holds the item, and its second if the contacted node does. Gaps beyond the tolerance of
-      ${scenario.tolerance.transitions} are bold.
-    </p>`;
-}
-
-export function fatesTable({ fates }: CacheResult): Markup {
-  const total = sum(FATES.map((fate) => fates[fate].exchanges));
-  const rows = FATES.map((fate) => {
-    const { exchanges, created, destroyed, vanished } = fates[fate];
-    const effects = [created, destroyed, vanished].map((mean) => decimal(mean, 2));
-    return [FATE_TITLES[fate], grouped(exchanges), fixedPercent(ratio(exchanges, total), 2), ...effects];
+    const text = signed(seen - expected, 4);
+    return Math.abs(seen - expected) > tolerance
+      ? { text, tone: "wrong" }
+      : faintIfZero(seen - expected, text);
   });
-  return html`<div class="fates">
-    ${table(["Fate", "Exchanges", "Share", "Copies made", "Copies lost", "Items gone"], rows, { caption: "Exchanges by fate" })}
-    <p class="note">
-      The last three are means for one sampled exchange. An item is gone when it has left both caches.
-    </p>
-  </div>`;
 }
 
-export function estimatesTable({ observed, predicted }: CacheResult): Markup {
-  const row = (
+/** One section for each model. */
+export function transitionSections({ observed, predicted, stepwise, scenario }: CacheResult): Section[] {
+  const tolerance = scenario.tolerance.transitions;
+  const against = (
     title: string,
-    read: (side: typeof observed | typeof predicted) => number | null,
-  ): string[] => {
-    const [seen, expected] = [read(observed), read(predicted)];
-    const gap = seen === null || expected === null ? null : seen - expected;
-    return [title, decimal(seen, 4), decimal(expected, 4), signed(gap, 4)];
-  };
-  return table(
-    ["Probability", "Observed", "Predicted", "Gap"],
-    [
-      row("P_inx", ({ pInx }) => pInx),
-      row("P_select", ({ pSelect }) => pSelect),
-      row("P_drop", ({ pDrop }) => pDrop),
-      ...(["11", "10", "01"] as const).map((state) => row(`P(${state})`, ({ pairs }) => pairs[`p${state}`])),
-      row("Extinction", ({ extinction }) => extinction),
-    ],
-    { caption: "Over the whole run" },
-  );
+    caption: string,
+    { transitions }: ResultSide,
+    words: string | null,
+  ): Section =>
+    sectionOf(
+      title,
+      tableOf(transitionTable("Observed", observed.transitions)),
+      tableOf(transitionTable(caption, transitions)),
+      tableOf(gapTable(observed.transitions, transitions, tolerance)),
+      note(words),
+    );
+  const source =
+    predicted.source === "calibration" ? "from a calibration trial" : `P_inx ${scenario.model.pInx}`;
+  const words = `${TRANSITIONS_NOTE} The tolerance of a gap is ${tolerance}.`;
+  return [
+    against(TRANSITIONS_TITLE, `${stepwise === null ? "Predicted" : "Paper"} (${source})`, predicted, words),
+    ...(stepwise === null
+      ? []
+      : [against(`${TRANSITIONS_TITLE}, by the stepwise model`, "Stepwise", stepwise.predicted, null)]),
+  ];
 }
 
-/** What both the report and the dashboard say of the model's fit. */
-export function modelSections(result: CacheResult): Content {
-  const { stepwise } = result;
-  return checkSections(result, {
-    first: section("Transitions", transitionTables(result)),
-    second: stepwise !== null && transitionTables({ ...result, predicted: stepwise.predicted }),
+export function estimatesTable({ observed, predicted, stepwise }: CacheResult): Table {
+  const estimates: [title: string, read: (side: ResultSide) => number | null][] = [
+    ["P_inx", ({ pInx }) => pInx],
+    ["P_select", ({ pSelect }) => pSelect],
+    ["P_drop", ({ pDrop }) => pDrop],
+    ["P(11)", ({ pairs }) => pairs.p11],
+    ["P(10)", ({ pairs }) => pairs.p10],
+    ["P(01)", ({ pairs }) => pairs.p01],
+  ];
+  const rows = estimates
+    .filter(([, read]) => read(observed) !== null || read(predicted) !== null)
+    .map(([title, read]) => [title, (side: ResultSide) => decimal(read(side), 4)] as const);
+  return comparisonTable<ResultSide>("over the whole run", [observed, predicted, stepwise?.predicted], rows);
+}
+
+export function fateSection(result: CacheResult): Section {
+  const { fates, exchanges, predicted, stepwise } = result;
+  const total = sum(FATES.map((fate) => fates[fate].exchanges));
+  const rows = FATES.filter((fate) => fates[fate].exchanges > 0).map((fate) => {
+    const { exchanges: count, created, destroyed, vanished } = fates[fate];
+    const effects = [created, destroyed, vanished].map((mean) => decimal(mean, 2));
+    return [FATE_TITLES[fate], grouped(count), fixedPercent(ratio(count, total), 2), ...effects];
   });
+  return sectionOf(
+    "Exchanges by fate",
+    tableOf({ headings: ["fate", "exchanges", "share", "copies made", "copies lost", "items gone"], rows }),
+    note(
+      rows.length > 0 &&
+        "The last three are means for one sampled exchange. An item is gone when it has left both caches.",
+    ),
+    note(exchanges.unplaced > 0 && `${grouped(exchanges.unplaced)} received items found no slot.`),
+    note(exchanges.missedTicks > 0 && `The nodes missed ${counted(exchanges.missedTicks, "tick")}.`),
+    note(bandwidthSentence(result, (stepwise?.predicted ?? predicted).bytesPerSecond)),
+  );
 }

@@ -1,20 +1,21 @@
+// What series.csv, a sweep and a comparison have of cache gossip. Users' programs rely on the order of the columns.
 import { keysOf, recordOf } from "../../../base/records.js";
 import { ratio } from "../../../base/totals.js";
 import { P_INX } from "../../../pages/charts/comparison.js";
 import {
-  ITEM_LOOKS,
+  ITEM_DISPLAYS,
   itemColumns,
   itemIntervals,
   itemSeries,
   SPREAD_MEASURES,
 } from "../../../pages/items/measures.js";
 import { latencyMeasures, measureBases, plainChart, ranged } from "../../../pages/measures.js";
-import type { MeasureLook, Measures, PointMeasures, RunSeries } from "../../../pages/measures.js";
-import type { Cell } from "../../../results/tables.js";
+import type { MeasureDisplay, Measures, PointMeasures, RunSeries } from "../../../pages/measures.js";
+import type { Columns, MeasurementView } from "../../../pages/view.js";
 import type { CacheResult, ResultSide } from "../result.js";
 
 /** Each is read off the nodes and off the model in the same way. */
-export const MEASURES = {
+const MEASURES = {
   pInx: (side) => side.pInx,
   pSelect: (side) => side.pSelect,
   pDrop: (side) => side.pDrop,
@@ -22,7 +23,7 @@ export const MEASURES = {
 } satisfies Record<string, (side: ResultSide, nodes: number) => number | null>;
 
 /** The model has no counterpart of these. */
-export const COUNTS = {
+const COUNTS = {
   itemsAlive: ({ observed }) => observed.itemsAlive,
   requestLoss: ({ observed }) => observed.loss.request,
   replyLoss: ({ observed }) => observed.loss.reply,
@@ -36,7 +37,7 @@ function cacheIntervals(result: CacheResult): Measures {
   return { ...ranged("pInx", ofPInx), ...itemIntervals(result) };
 }
 
-export function cacheMeasures(result: CacheResult): PointMeasures {
+function cacheMeasures(result: CacheResult): PointMeasures {
   const measuresOf = (side: ResultSide): Measures =>
     recordOf(keysOf(MEASURES), (name) => MEASURES[name](side, result.scenario.nodes));
   const { observed, predicted, stepwise } = result;
@@ -49,8 +50,8 @@ export function cacheMeasures(result: CacheResult): PointMeasures {
   };
 }
 
-export const CACHE_LOOKS: readonly MeasureLook[] = [
-  ...ITEM_LOOKS,
+const CACHE_DISPLAYS: readonly MeasureDisplay[] = [
+  ...ITEM_DISPLAYS,
   {
     measure: "pInx",
     chart: {
@@ -69,7 +70,7 @@ export const CACHE_LOOKS: readonly MeasureLook[] = [
   },
 ];
 
-export function cacheSeries({ observed, predicted, stepwise }: CacheResult): RunSeries[] {
+function cacheSeries({ observed, predicted, stepwise }: CacheResult): RunSeries[] {
   const sides = { observed, predicted, stepwise: stepwise?.predicted };
   return keysOf(sides).flatMap((source) => {
     const side = sides[source];
@@ -78,7 +79,7 @@ export function cacheSeries({ observed, predicted, stepwise }: CacheResult): Run
 }
 
 /** The columns of series.csv. P_inx, loss and item counts are those of the round that starts there; an empty cell has no value. */
-export function cacheColumns(result: CacheResult): Record<string, readonly Cell[]> {
+function cacheColumns(result: CacheResult): Columns {
   const { observed, predicted, stepwise } = result;
   return itemColumns(
     result,
@@ -93,3 +94,16 @@ export function cacheColumns(result: CacheResult): Record<string, readonly Cell[
     { stepwise_p_inx: stepwise?.predicted.pInxByRound ?? [] },
   );
 }
+
+export const cacheColumnsView: MeasurementView<CacheResult> = {
+  columns: cacheColumns,
+  series: cacheSeries,
+  measures: cacheMeasures,
+  displays: CACHE_DISPLAYS,
+};
+
+/** The columns of a sweep with no result yet. */
+export const PLANNED_MEASURES = {
+  observed: Object.keys({ ...MEASURES, ...COUNTS }),
+  predicted: Object.keys(MEASURES),
+};

@@ -1,6 +1,6 @@
 import { counted } from "../../../base/words.js";
 import type { NodeView } from "../../../engine/node-view.js";
-import { table } from "../../../pages/blocks.js";
+import { table } from "../../../pages/elements.js";
 import { html, type Markup } from "../../../pages/charts/markup.js";
 import { tracersInWords } from "../../../pages/view.js";
 import type { CacheScenario } from "../experiment.js";

@@ -1,6 +1,7 @@
 import { asText, section, table, wrapped } from "../../../base/terminal.js";
 import { counted, decimal, fixedPercent, grouped, percent } from "../../../base/words.js";
-import { spreadPlots } from "../../../pages/items/text.js";
+import { note, plots, sectionOf, tableOf } from "../../../pages/blocks.js";
+import { spreadPlots } from "../../../pages/items/plots.js";
 import {
   assumptionsSection,
   bullets,
@@ -9,8 +10,10 @@ import {
   intervalInWords,
   readingLines,
 } from "../../../pages/text/parts.js";
+import { sectionLines } from "../../../pages/text/text-blocks.js";
 import type { Prediction } from "../prediction/predict.js";
-import { cacheScenarioLine, TRANSITIONS_TITLE, transitionTable } from "./summary.js";
+import { cacheScenarioLine } from "./brief.js";
+import { TRANSITIONS_NOTE, TRANSITIONS_TITLE, transitionTable } from "./exchange-tables.js";
 
 export function cachePredictionInWords(prediction: Prediction): string {
   const { scenario, predicted, equilibriumCopies, roundsToCoverage, bestExchangeSize } = prediction;
@@ -37,8 +40,17 @@ export function cachePredictionInWords(prediction: Prediction): string {
     ...readingLines(prediction.topologyFile, scenario),
     `the model alone, ${counted(predicted.tracers, "run")}; tables and chances are means over the rounds`,
     "",
-    ...section(TRANSITIONS_TITLE, transitionTable(source, predicted.transitions)),
-    ...section("A new item, as a mean over the runs in which it survives", spreadPlots(null, predicted)),
+    ...sectionLines([
+      sectionOf(
+        TRANSITIONS_TITLE,
+        tableOf(transitionTable(source, predicted.transitions)),
+        note(TRANSITIONS_NOTE),
+      ),
+      sectionOf(
+        "A new item, as a mean over the runs in which it survives",
+        plots(spreadPlots(null, predicted)),
+      ),
+    ]),
     ...section("Figures", table(rows)),
     ...section(
       "Reach",

@@ -1,16 +1,21 @@
 import { counted, listed } from "../../../base/words.js";
-import { section } from "../../../pages/blocks.js";
+import { section } from "../../../pages/elements.js";
 import { html, type Markup } from "../../../pages/charts/markup.js";
+import type { StepViewer } from "../../../pages/report.js";
 import { STEPS_FIGURE } from "../../../pages/view.js";
+import type { ResultFolder } from "../../../results/folder.js";
 import { firstLosses, playbackOf, stepsAround } from "../explain/frames.js";
 import { itemName } from "../explain/step-text.js";
+import { readSteps } from "../measurements/trace.js";
 import type { Recording } from "../observers/steps.js";
 import { drawSequence } from "./sequence.js";
+
+export const STEP_SCRIPT = "workloads/caches/viewer/main.js";
 
 const ROWS = { fewest: 14, most: 26 };
 
 /** The steps in which items are first destroyed, or else the first ones. */
-export function stepsFigure(recording: Recording): Markup {
+function stepsFigure(recording: Recording): Markup {
   const playback = playbackOf(recording);
   const losses = firstLosses(playback);
   const first = losses.length === 0 ? 0 : stepsAround(playback, losses[0])[0].index;
@@ -21,7 +26,7 @@ export function stepsFigure(recording: Recording): Markup {
   });
 }
 
-export function viewerSection(recording: Recording): Markup {
+function viewerSection(recording: Recording): Markup {
   const { steps, isCut, tracers } = recording;
   const button = (id: string, text: string): Markup =>
     html`<button type="button" id="step-${id}">${text}</button>`;
@@ -50,4 +55,11 @@ export function viewerSection(recording: Recording): Markup {
       </p>
     </div>`,
   );
+}
+
+/** Null for a run that was not recorded step by step. */
+export function stepViewerOf(folder: ResultFolder): StepViewer | null {
+  const recording = readSteps(folder);
+  if (recording === null || recording.steps.length === 0) return null;
+  return { section: viewerSection(recording), figure: stepsFigure(recording), script: STEP_SCRIPT };
 }

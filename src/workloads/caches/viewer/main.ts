@@ -1,4 +1,4 @@
-import { table } from "../../../pages/blocks.js";
+import { table } from "../../../pages/elements.js";
 import { html, svg, type Markup } from "../../../pages/charts/markup.js";
 import { element, show } from "../../../pages/dashboard/dom.js";
 import { isLostReply, isOverlap, playbackOf, type Playback, type StepFrame } from "../explain/frames.js";

@@ -2,7 +2,7 @@
 import { acrossTrials, nonNegative } from "../../../base/statistics/intervals.js";
 import { meanOf, ratio, sum } from "../../../base/totals.js";
 import { joinCensuses, type MessageCensus } from "../../../collector/measures.js";
-import type { Merger } from "../../../engine/recorder.js";
+import type { Merger } from "../../../engine/parts.js";
 import type { Contribution, EndPlace, Measurement, RoundPlace } from "../../../measurements/measurement.js";
 import type { RunFacts, SeenContents, Step } from "../../../measurements/measurement.js";
 import { outstanding } from "../../../network/ledger.js";

@@ -2,7 +2,7 @@
 import { addCounts, sumCounts } from "../../../base/totals.js";
 import { capitalised } from "../../../base/words.js";
 import { pInxOf, rowTotal, type PairCounts } from "../../../collector/tally.js";
-import type { Merger } from "../../../engine/recorder.js";
+import type { Merger } from "../../../engine/parts.js";
 import type { Measurement } from "../../../measurements/measurement.js";
 import type { ModelledExperiment } from "../../../model/experiment.js";
 import type { Evidence } from "../../../verdict/item-opinion.js";

@@ -1,7 +1,7 @@
 // deaths.json: where the last copy of each item went, in the first trials.
 import * as z from "zod";
 import { itemEndSchema, type ItemEnd } from "../../../collector/last-copies.js";
-import { fromOneWorker, type Merger } from "../../../engine/recorder.js";
+import { fromOneWorker, type Merger } from "../../../engine/parts.js";
 import type { Measurement } from "../../../measurements/measurement.js";
 import { FILES, type ResultFolder } from "../../../results/folder.js";
 import type { MessageExperiment } from "../experiment.js";

@@ -4,7 +4,7 @@ import { joinBases } from "../../../collector/basis.js";
 import { addEvents, EventTotals, type RoundEvents } from "../../../collector/event-totals.js";
 import type { EventBatch, EventRow } from "../../../collector/events.js";
 import type { WitnessCounts } from "../../../collector/outages.js";
-import type { Merger } from "../../../engine/recorder.js";
+import type { Merger } from "../../../engine/parts.js";
 import type { Contribution, Measurement, RoundPlace, RunFacts } from "../../../measurements/measurement.js";
 import type { SeenContents, Step, TrialPlace } from "../../../measurements/measurement.js";
 import type { MessageExperiment } from "../experiment.js";

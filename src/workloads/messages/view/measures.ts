@@ -1,16 +1,17 @@
+// What series.csv, a sweep and a comparison have of a message protocol. Users' programs rely on the order of the columns.
 import { keysOf, recordOf } from "../../../base/records.js";
 import { decimal } from "../../../base/words.js";
 import type { Bases } from "../../../collector/basis.js";
 import type { Curve } from "../../../collector/trajectories.js";
 import type { ItemSide } from "../../../model/predicted.js";
 import {
-  ITEM_LOOKS,
+  ITEM_DISPLAYS,
   itemColumns,
   itemIntervals,
   itemSeries,
   SPREAD_MEASURES,
 } from "../../../pages/items/measures.js";
-import type { ItemResult } from "../../../pages/items/result.js";
+import { itemsOf, type ItemResult } from "../../../pages/items/result.js";
 import {
   coverageIntervals,
   lastOf,
@@ -22,11 +23,11 @@ import {
   roundsToCover,
   widened,
 } from "../../../pages/measures.js";
-import type { MeasureLook, Measures, PointMeasures, RunSeries } from "../../../pages/measures.js";
+import type { MeasureDisplay, Measures, PointMeasures, RunSeries } from "../../../pages/measures.js";
+import type { Columns, MeasurementView } from "../../../pages/view.js";
 import type { Cell } from "../../../results/tables.js";
 import { BUILT_IN_MESSAGES } from "../protocols/list.js";
 import type { MessageResult } from "../result.js";
-import { itemsOf } from "./figures.js";
 
 /** A protocol's own measures and events. The events of pooled trials are given for one trial, beside their total. */
 function ownMeasures({ observed, intervals, trials }: MessageResult): Measures {
@@ -112,7 +113,7 @@ function heldItemMeasures(result: ItemResult): PointMeasures {
   };
 }
 
-export function messageMeasures(result: MessageResult, added: Measures = {}): PointMeasures {
+function messageMeasures(result: MessageResult): PointMeasures {
   const items = itemsOf(result);
   const { observed, ...models } = items === null ? tracerMeasures(result) : heldItemMeasures(items);
   const traffic = pooledMeasure(
@@ -128,7 +129,6 @@ export function messageMeasures(result: MessageResult, added: Measures = {}): Po
     observed: {
       ...observed,
       ...traffic,
-      ...added,
       ...latencyMeasures(result),
       ...ownMeasures(result),
       ...ofRunning,
@@ -139,8 +139,9 @@ export function messageMeasures(result: MessageResult, added: Measures = {}): Po
 }
 
 /** The columns of series.csv. Those that the run has nothing for are left out. */
-export function messageColumns(result: MessageResult): Record<string, readonly Cell[]> {
-  const [{ observed, predicted }, items] = [result, itemsOf(result)];
+function messageColumns(result: MessageResult): Columns {
+  const { observed, predicted } = result;
+  const items = itemsOf(result);
   const spread = (
     prefix: string,
     lists: Readonly<Record<string, readonly Cell[]>> = {},
@@ -167,8 +168,8 @@ export function messageColumns(result: MessageResult): Record<string, readonly C
   return Object.fromEntries(columns.filter(([, values]) => values.length > 0));
 }
 
-export const MESSAGE_LOOKS: readonly MeasureLook[] = [
-  ...ITEM_LOOKS,
+const MESSAGE_DISPLAYS: readonly MeasureDisplay[] = [
+  ...ITEM_DISPLAYS,
   {
     measure: "reliability",
     chart: plainChart(
@@ -196,8 +197,10 @@ export const MESSAGE_LOOKS: readonly MeasureLook[] = [
   },
 ];
 
-export function messageSeries(result: MessageResult): RunSeries[] {
-  const [{ observed, predicted }, items, source] = [result, itemsOf(result), "observed" as const];
+function messageSeries(result: MessageResult): RunSeries[] {
+  const { observed, predicted } = result;
+  const items = itemsOf(result);
+  const source = "observed" as const;
   const curves: RunSeries[] =
     items === null
       ? [
@@ -225,3 +228,10 @@ export function messageSeries(result: MessageResult): RunSeries[] {
     })),
   ];
 }
+
+export const messageColumnsView: MeasurementView<MessageResult> = {
+  columns: messageColumns,
+  series: messageSeries,
+  measures: messageMeasures,
+  displays: MESSAGE_DISPLAYS,
+};
