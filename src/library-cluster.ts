@@ -16,13 +16,13 @@ import { isCacheResult, type CacheResult } from "./workloads/caches/result.js";
 import type { ExternalResult } from "./workloads/external/result.js";
 import type { WorkloadName } from "./workloads/list.js";
 import type { BroadcastCheckName } from "./workloads/maelstrom/opinion.js";
-import type { ProgramResult } from "./workloads/maelstrom/result.js";
+import type { MaelstromResult } from "./workloads/maelstrom/result.js";
 import type { MessagePoint, MessageResult } from "./workloads/messages/result.js";
 import type { MessageCheckName } from "./workloads/messages/theory/list.js";
 
 /** The library has one type for these workloads. Only Maelstrom's has `broadcast`, and only `external` has `kernelDrops`. */
 export interface MessageOrProgramResult
-  extends MessageResult, Partial<Pick<ProgramResult, "broadcast"> & Pick<ExternalResult, "kernelDrops">> {
+  extends MessageResult, Partial<Pick<MaelstromResult, "broadcast"> & Pick<ExternalResult, "kernelDrops">> {
   readonly workload: Exclude<WorkloadName, CacheResult["workload"]>;
   readonly checks: CheckResult<MessageCheckName | CheckName | BroadcastCheckName | ExpectName>[];
 }

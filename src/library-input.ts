@@ -98,14 +98,14 @@ type CheckedKeys<Span extends string, Graph extends string> = {
       });
 };
 
-type ProgramParams<Word extends string> = {
+type MaelstromParams<Word extends string> = {
   readonly command: readonly (string | number)[];
   readonly rate?: number;
   readonly settle?: 0 | Timed<Word>;
   readonly cwd?: string;
 };
 
-type ExternalInput<Word extends string> = Pick<ProgramParams<Word>, "command" | "cwd"> &
+type ExternalInput<Word extends string> = Pick<MaelstromParams<Word>, "command" | "cwd"> &
   Readonly<Partial<Record<"install" | "ready" | "learn", string>>> & {
     readonly readyWithin?: Timed<Word>;
     readonly insert?: readonly (string | number)[];
@@ -140,7 +140,7 @@ type OtherInput<Name extends string, Word extends string> = string extends Name
     : Folded<Name> extends Folded<MessageProtocolName>
       ? never
       : Folded<Name> extends "maelstrombroadcast"
-        ? ProgramParams<Word>
+        ? MaelstromParams<Word>
         : Folded<Name> extends "external"
           ? ExternalInput<Word>
           : Record<string, never>;

@@ -43,7 +43,8 @@ class LiveTrial implements LiveNodes {
     private readonly trial: number,
     private readonly observer: LiveObserver | null,
   ) {
-    const [{ experiment }, listener] = [context, observer ?? this.recorded];
+    const { experiment } = context;
+    const listener = observer ?? this.recorded;
     this.recorder = recorderFor(experiment, trial, group.workers.length, listener);
     this.begun = { round: -1, counters: this.recorder.counters };
     this.periodMs = msOf(context.experiment.scenario.period);
@@ -60,15 +61,14 @@ class LiveTrial implements LiveNodes {
 
   async open(): Promise<void> {
     const { group, trial } = this;
-    const [runId, folder] = [randomInt(2 ** 32), this.context.folderPath];
+    const runId = randomInt(2 ** 32);
+    const folder = this.context.folderPath;
     const addresses = await group.each(({ calls, range, link }) =>
       calls.open({ trial, runId, range, folder }, link.host),
     );
     // Programs may take long to get ready, and a stop need not wait for that.
-    const [{ stopped }, halt] = [
-      this.context,
-      (): void => void group.each(({ calls }) => calls.halt()).catch(() => undefined),
-    ];
+    const { stopped } = this.context;
+    const halt = (): void => void group.each(({ calls }) => calls.halt()).catch(() => undefined);
     if (workloadOf(this.context.experiment).hostCommand !== undefined)
       stopped.addEventListener("abort", halt);
     await group

@@ -175,7 +175,8 @@ const POLLS_AFTER_STOP = 100;
 /** Waits, once no exchange begins any more, until the ledger will not change. */
 export async function drain(group: WorkerGroup, stopped: AbortSignal): Promise<void> {
   let before: Activity | null = null;
-  let [quietPolls, pollsSinceStop] = [0, 0];
+  let quietPolls = 0;
+  let pollsSinceStop = 0;
   for (;;) {
     if (stopped.aborted && pollsSinceStop++ === 0) await group.each(({ calls }) => calls.halt());
     const now = sumCounts(await group.each(({ calls }) => calls.activity()));

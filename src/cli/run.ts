@@ -133,7 +133,8 @@ function followUps({ partial, failure, scenario }: CommonResult, folder: ResultF
 }
 
 function inWords(result: CommonResult, folder: ResultFolder, isVerbose: boolean): string {
-  const [view, commands] = [viewOf(result), followUps(result, folder)];
+  const view = viewOf(result);
+  const commands = followUps(result, folder);
   if (!isVerbose)
     return briefOf(result, view, [...commands, `Report: ${shellPath(folder.pathOf(REPORT_FILE))}`]);
   const { series, stream, tracers, events, capture, overlay, replay, log } = FILES;

@@ -48,7 +48,8 @@ class ReachCounter {
     for (const counts of [scan.copies, scan.reached]) counts.fill(0, 0, bounds.itemIds);
     if (round > 0 && round % REFRESH_ROUNDS === 0) this.refresh(round + REACH_MEMORY + 1);
     this.scanRunning(scan, round);
-    const [copies, reached] = [scan.copies.slice(0, bounds.itemIds), scan.reached.slice(0, this.followed)];
+    const copies = scan.copies.slice(0, bounds.itemIds);
+    const reached = scan.reached.slice(0, this.followed);
     return { copies, reached, reachByNode: this.byNode.sums() };
   }
 

@@ -49,7 +49,8 @@ export class LastCopies {
   /** `items` must not change afterwards. An item that was on its way has not ended once it arrives. */
   update(node: number, items: Int32Array, isRunning: boolean, change: ItemChange): void {
     const { copies, ends } = this;
-    const [before, after] = [this.counted[node], isRunning ? items : NOTHING];
+    const before = this.counted[node];
+    const after = isRunning ? items : NOTHING;
     if (before === after) return;
     this.counted[node] = after;
     for (const item of after) if (item < copies.length && copies[item]++ === 0) ends.delete(item);

@@ -1,14 +1,14 @@
 import { setImmediate as yieldToEvents } from "node:timers/promises";
 import { asError, codeOf, messageOf, RunFailure } from "../base/errors.js";
+import { Watchdog } from "../base/watchdog.js";
 import type { Outgoing } from "../network/envelope.js";
 import { LOOPBACK, sendRemedy } from "../network/sockets.js";
 import type { Driver, NodeGroup } from "./node-group.js";
 import { Queue } from "./queues.js";
 import { TrialLog, type TrialPlan, type TrialRecord } from "./trial.js";
 
-const WATCHDOG_INTERVAL_MS = 1000;
-/** Patience is counted in intervals that really ran, so that a suspended process does not blame the network. */
-const WATCHDOG_INTERVALS = 5;
+/** How long a datagram may stay in the kernel. */
+const PATIENCE = { intervalMs: 1000, limitMs: 4000 };
 
 /**
  * Real actors and sockets on a virtual clock. One datagram is in the kernel at a time and the clock stands
@@ -47,7 +47,7 @@ class SteppedTrial {
     await new Promise<void>((resolve, reject) => {
       this.settle = (failure) => (failure === undefined ? resolve() : reject(failure));
       this.advance();
-    }).finally(() => clearInterval(watchdog));
+    }).finally(() => watchdog.stop());
   }
 
   /** Runs events until one of them sends a datagram. */
@@ -72,17 +72,22 @@ class SteppedTrial {
     this.settle(asError(error));
   }
 
-  private startWatchdog(): NodeJS.Timeout {
+  private startWatchdog(): Watchdog {
     let watched = this.inKernel;
-    let intervals = 0;
-    return setInterval(() => {
-      intervals = this.inKernel === watched ? intervals + 1 : 0;
-      watched = this.inKernel;
-      if (intervals < WATCHDOG_INTERVALS || watched === undefined) return;
-      const route = `from node ${watched.from} to node ${watched.to} in round ${this.group.timetable.round}`;
-      const remedy = "A firewall may be dropping UDP on loopback; allow it, or use mode: simulated.";
-      this.fail(new RunFailure(`A datagram ${route} never came out of the kernel. ${remedy}`));
-    }, WATCHDOG_INTERVAL_MS);
+    const watchdog: Watchdog = new Watchdog({
+      intervalMs: PATIENCE.intervalMs,
+      limitMs: () => PATIENCE.limitMs,
+      poll: () => {
+        if (this.inKernel !== watched || watched === undefined) watchdog.reset();
+        watched = this.inKernel;
+      },
+      onStall: () => {
+        const route = `from node ${watched?.from} to node ${watched?.to} in round ${this.group.timetable.round}`;
+        const remedy = "A firewall may be dropping UDP on loopback; allow it, or use mode: simulated.";
+        this.fail(new RunFailure(`A datagram ${route} never came out of the kernel. ${remedy}`));
+      },
+    });
+    return watchdog.start();
   }
 }
 

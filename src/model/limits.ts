@@ -23,7 +23,8 @@ function mostContacts(topology: Topology): number {
   const { sites } = topology;
   const contacts = new Float64Array(sites.nodes);
   for (let site = 0; site < sites.nodes; site++) {
-    const [nodes, degree] = [topology.nodesAt(site), topology.degree(topology.firstAt(site))];
+    const nodes = topology.nodesAt(site);
+    const degree = topology.degree(topology.firstAt(site));
     if (nodes > 1) contacts[site] += (nodes - 1) / degree;
     for (let index = 0; index < sites.degree(site); index++)
       contacts[sites.neighbour(site, index)] += nodes / degree;

@@ -89,7 +89,8 @@ export class Checkpoint {
   async *read(): AsyncGenerator<StoredTrial> {
     if (!this.folder.has(FILES.checkpoint)) return;
     const { size } = statSync(this.path);
-    let [wholeBytes, number] = [0, 0];
+    let wholeBytes = 0;
+    let number = 0;
     let begun: Line = { trial: -1, rounds: [] };
     for await (const line of createInterface({ input: createReadStream(this.path) })) {
       const lineEnd = wholeBytes + Buffer.byteLength(line) + 1;

@@ -51,7 +51,8 @@ export function* tracersCsv(cohorts: readonly TracerCourses[], allTrials: number
   for (let trial = 0; trial < trials; trial++)
     for (const cohort of cohorts)
       for (let index = 0; index < cohort.size; index++) {
-        let [text, reached] = ["", 0];
+        let text = "";
+        let reached = 0;
         for (let age = 0; age < cohort.length; age++) {
           const { replication = "", coverage } = cohort.at(trial, index, age);
           // A trial that ended when its tracers died has no later counts, but the nodes that they reached stay reached.

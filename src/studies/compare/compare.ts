@@ -132,7 +132,8 @@ function writeFiles(
     loaded.map(({ label, result }) => ({ label, curves: curvesOf(result, viewOf(result)) })),
     notes,
   );
-  const [columns, labels] = [figureColumns(runs), runs.map(({ label }) => label)];
+  const columns = figureColumns(runs);
+  const labels = runs.map(({ label }) => label);
   const cellsOf = (run: ComparedRun): string[] => columns.map(([, cell]) => cell(run));
   const rows = runs.map((run) => [run.label, verdictBadge(run.verdict), ...cellsOf(run)]);
   const settings = Object.entries(found.differences).map(([key, values]) => [

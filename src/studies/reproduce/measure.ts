@@ -42,7 +42,8 @@ export function read({ result }: PaperRun, reader: Reader): Estimate | string {
 
 /** `first` − `second`. The margins add up, because runs with one seed are not independent. */
 export function difference(first: PaperRun, second: PaperRun, reader: Reader): Estimate | string {
-  const [a, b] = [read(first, reader), read(second, reader)];
+  const a = read(first, reader);
+  const b = read(second, reader);
   if (typeof a === "string") return a;
   if (typeof b === "string") return b;
   return {
@@ -59,7 +60,8 @@ export const extinctShare: Reader = ({ observed: { tracers, survivors, extinctio
 function finalMean({ observed }: CacheResult, curve: "replication" | "coverage"): Estimate | string {
   const { survivors } = observed;
   if (survivors < FEWEST_SURVIVORS) return "too few survivors";
-  const [value, sd] = [observed[curve].mean.at(-1) ?? 0, observed[curve].sd.at(-1) ?? 0];
+  const value = observed[curve].mean.at(-1) ?? 0;
+  const sd = observed[curve].sd.at(-1) ?? 0;
   const margin = (studentCritical(CONFIDENCE, survivors - 1) * sd) / Math.sqrt(survivors);
   return { value, interval: [value - margin, value + margin] };
 }

@@ -60,7 +60,8 @@ function acrossOf(summary: SweepSummary, axis: number): Across {
   }
   const placeOf = ({ coordinates }: PointSummary): number => Number(coordinates[axis].amount);
   const places = summary.points.map(placeOf);
-  const [least, most] = [Math.min(...places), Math.max(...places)];
+  const least = Math.min(...places);
+  const most = Math.max(...places);
   return {
     axis: {
       label: scale.unit === "ms" ? `${key} (ms)` : key,

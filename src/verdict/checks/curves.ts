@@ -85,7 +85,8 @@ function pointAt(
   if (count < FEWEST_SURVIVORS) return null;
   const mean = (value: (group: (typeof groups)[number]) => number): number =>
     sum(groups.map((group) => group.count * value(group))) / count;
-  const [gap, unit] = [mean((group) => group.gap), mean((group) => curveScale(group.modelSd))];
+  const gap = mean((group) => group.gap);
+  const unit = mean((group) => curveScale(group.modelSd));
   const scatter = mean((group) => (1 - 1 / group.count) * group.sd ** 2 + (group.gap - gap) ** 2);
   // A few tracers often understate their scatter, so it is taken as at least the model's.
   const [error, plainError] = [SMALLEST_SD, 0].map((least) => {

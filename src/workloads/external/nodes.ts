@@ -149,7 +149,8 @@ export class ExternalNodes extends MessageNodes {
       listenerFor: (node, onReady) => ({
         onPacket: (packet) => this.relay.send(node, packet),
         onLine: (text) => {
-          const [ms, { round }] = [this.driver.nowMs(), this.shard.conditions];
+          const ms = this.driver.nowMs();
+          const { round } = this.shard.conditions;
           const line = { node, text, ms, round, onReady: onReady(), states: this.shard.outages.snapshot() };
           this.output.take(line, { ...this.causes[node], round: this.shard.round });
         },
@@ -210,7 +211,8 @@ export class ExternalNodes extends MessageNodes {
   }
 
   private isStarved(): boolean {
-    const [before, lateMs] = [this.busy, this.driver.nowMs() - this.shard.round * this.periodMs];
+    const before = this.busy;
+    const lateMs = this.driver.nowMs() - this.shard.round * this.periodMs;
     this.busy = performance.eventLoopUtilization();
     const isBusy =
       this.shard.round > 0 && performance.eventLoopUtilization(this.busy, before).utilization > STARVED.busy;

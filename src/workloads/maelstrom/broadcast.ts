@@ -11,9 +11,9 @@ import type { Overload } from "../../verdict/overload.js";
 import { MessageMeasurements } from "../messages/measurements/list.js";
 import { Load } from "../processes/load.js";
 import type { BroadcastOutcome, ClientCounts } from "./client.js";
-import type { ProgramExperiment } from "./open.js";
+import type { MaelstromExperiment } from "./open.js";
 import { broadcastOpinion, failedIn } from "./opinion.js";
-import type { BroadcastSummary, ProgramResult } from "./result.js";
+import type { BroadcastSummary, MaelstromResult } from "./result.js";
 
 /** Null unless every trial has counted its reads. */
 function readsIn(outcomes: readonly BroadcastOutcome[]): NonNullable<BroadcastOutcome["reads"]> | null {
@@ -62,7 +62,7 @@ class Broadcast implements Measurement<ClientCounts, BroadcastOutcome> {
   private latest: ClientCounts | undefined;
 
   constructor(
-    private readonly experiment: ProgramExperiment,
+    private readonly experiment: MaelstromExperiment,
     private readonly load: Load,
   ) {}
 
@@ -86,7 +86,7 @@ class Broadcast implements Measurement<ClientCounts, BroadcastOutcome> {
     return reasons.length === 0 ? null : { reasons, remedy: PROGRAM_REMEDY, command: null };
   }
 
-  contribute({ rounds, steered, overload, datagrams }: RunFacts): Contribution<ProgramResult> {
+  contribute({ rounds, steered, overload, datagrams }: RunFacts): Contribution<MaelstromResult> {
     const { experiment, outcomes } = this;
     const stable = sum(outcomes.map(({ stableLatenciesMs }) => stableLatenciesMs.length));
     const lost = sum(outcomes.map((trial) => trial.lost));
@@ -105,7 +105,7 @@ class Broadcast implements Measurement<ClientCounts, BroadcastOutcome> {
   }
 }
 
-export function maelstromMeasurements(experiment: ProgramExperiment): Measurement[] {
+export function maelstromMeasurements(experiment: MaelstromExperiment): Measurement[] {
   const shared = new MessageMeasurements(experiment, msOf(experiment.programs.settle));
   const load = new Load();
   return [...shared.list(), load, new Broadcast(experiment, load)];

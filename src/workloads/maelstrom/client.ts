@@ -114,7 +114,8 @@ export class BroadcastClient {
 
   /** An operation for a node that is down or starting is left out. */
   async operate(): Promise<void> {
-    const [node, isRead] = [this.nodes[this.random.below(this.nodes.length)], this.random.chance(0.5)];
+    const node = this.nodes[this.random.below(this.nodes.length)];
+    const isRead = this.random.chance(0.5);
     if (node?.isReady !== true) return;
     if (isRead) return this.read((body) => node.request(body, TIMEOUT_MS), null);
     const message = this.history.newValue();

@@ -11,7 +11,7 @@ import { commandWords, processTopology, workingFolder } from "../processes/comma
 
 const DEFAULT_NODES = 5;
 
-const programParams = mapping({
+const maelstromParams = mapping({
   command: commandWords,
   rate: positiveNumber
     .refine(
@@ -26,9 +26,9 @@ const programParams = mapping({
 });
 
 /** A checked scenario whose nodes are programs. Opening it starts none. */
-export interface ProgramExperiment extends MessageExperiment {
+export interface MaelstromExperiment extends MessageExperiment {
   readonly workload: "programs";
-  readonly programs: z.output<typeof programParams>;
+  readonly programs: z.output<typeof maelstromParams>;
 }
 
 function refuseUnused(given: GivenScenario): void {
@@ -44,9 +44,9 @@ function refuseUnused(given: GivenScenario): void {
   if (objection !== undefined) throw new InputError(objection);
 }
 
-export function openPrograms(given: GivenScenario<MessageInput>): ProgramExperiment {
+export function openMaelstrom(given: GivenScenario<MessageInput>): MaelstromExperiment {
   refuseUnused(given);
-  const { params } = parseWith(mapping({ params: programParams }), { params: given.parsed.params ?? {} });
+  const { params } = parseWith(mapping({ params: maelstromParams }), { params: given.parsed.params ?? {} });
   const programs = { ...params, cwd: workingFolder(given, params.cwd) };
   const opened = processTopology(given, DEFAULT_NODES);
   const own = { params: programs, workers: 1, model: undefined, ...NO_ITEMS };

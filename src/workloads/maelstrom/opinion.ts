@@ -8,7 +8,7 @@ import { judge } from "../../verdict/judge.js";
 import { overloadSentence, type Overload } from "../../verdict/overload.js";
 import type { Check } from "../../verdict/rule.js";
 import type { BroadcastOutcome } from "./client.js";
-import type { ProgramExperiment } from "./open.js";
+import type { MaelstromExperiment } from "./open.js";
 
 export const BROADCAST_CHECKS = ["lostValues", "unknownValues"] as const;
 export type BroadcastCheckName = (typeof BROADCAST_CHECKS)[number];
@@ -24,7 +24,8 @@ export function failedIn(outcomes: readonly BroadcastOutcome[]): number | null {
 /** Why the last reads could not vouch for the program, if they could not. */
 function obstacleIn(outcomes: readonly BroadcastOutcome[], nodes: number): string | null {
   if (outcomes.length === 0) return "The nodes are judged by their last reads, when the run has ended.";
-  const [acknowledged, failed] = [sum(outcomes.map((trial) => trial.acknowledged)), failedIn(outcomes) ?? 0];
+  const acknowledged = sum(outcomes.map((trial) => trial.acknowledged));
+  const failed = failedIn(outcomes) ?? 0;
   if (acknowledged === 0)
     return "No broadcast was acknowledged. Have the program reply with broadcast_ok, or raise rounds or params.rate.";
   if (failed > acknowledged)
@@ -45,7 +46,7 @@ const REMEDIES = {
 /** `untested` is why the run cannot agree, whatever the reads held. */
 export function broadcastOpinion(
   outcomes: readonly BroadcastOutcome[],
-  { scenario: { nodes }, programs: { settle } }: ProgramExperiment,
+  { scenario: { nodes }, programs: { settle } }: MaelstromExperiment,
   overload: Overload | null,
   untested: string | null,
 ): Opinion {

@@ -22,9 +22,9 @@ const broadcastSchema = z.object({
 export type BroadcastSummary = z.output<typeof broadcastSchema>;
 
 /** `result.json` of Maelstrom's programs. */
-export const programResultSchema = messageResultSchema.extend({
+export const maelstromResultSchema = messageResultSchema.extend({
   workload: z.literal("programs"),
   checks: checksSchema(BROADCAST_CHECKS),
   broadcast: broadcastSchema,
 });
-export type ProgramResult = MessageResult & { readonly broadcast: BroadcastSummary };
+export type MaelstromResult = MessageResult & { readonly broadcast: BroadcastSummary };

@@ -7,11 +7,11 @@ import type { MeasurementView, WorkloadView } from "../../pages/view.js";
 import { COUNT } from "../../verdict/check.js";
 import type { MessagePoint } from "../messages/result.js";
 import { messageView } from "../messages/view/view.js";
-import type { ProgramResult } from "./result.js";
+import type { MaelstromResult } from "./result.js";
 
 const TOLD_COUNT = { unit: COUNT, isInExplanation: true };
 
-function latencyFigures(result: ProgramResult | null): Figure[] {
+function latencyFigures(result: MaelstromResult | null): Figure[] {
   const points = result?.broadcast.latencyPercentilesMs.map((y, percent) => ({ x: percent / 100, y })) ?? [];
   const figure: Figure = {
     name: "stable-latency",
@@ -25,7 +25,7 @@ function latencyFigures(result: ProgramResult | null): Figure[] {
   return points.length === 0 ? [] : [figure];
 }
 
-function broadcastFacts(result: ProgramResult): (Fact | false)[] {
+function broadcastFacts(result: MaelstromResult): (Fact | false)[] {
   const { operations, acknowledged, failed, lost, messagesPerOperation, stableLatencyMs } = result.broadcast;
   const { median, p95, max } = stableLatencyMs;
   return [
@@ -42,7 +42,7 @@ function broadcastFacts(result: ProgramResult): (Fact | false)[] {
   ];
 }
 
-const broadcastView: MeasurementView<ProgramResult> = {
+const broadcastView: MeasurementView<MaelstromResult> = {
   sections: (result) => [
     sectionOf(FIGURES_TITLE, facts(broadcastFacts(result), 1)),
     sectionOf(
@@ -54,7 +54,7 @@ const broadcastView: MeasurementView<ProgramResult> = {
 };
 
 /** Its columns follow those of any message protocol. */
-const broadcastColumnsView: MeasurementView<ProgramResult> = {
+const broadcastColumnsView: MeasurementView<MaelstromResult> = {
   measures(result) {
     const { acknowledged, lost, messagesPerOperation, stableLatencyMs } = result.broadcast;
     const latencies = { medianLatencyMs: stableLatencyMs.median, maxLatencyMs: stableLatencyMs.max };
@@ -77,7 +77,7 @@ const broadcastColumnsView: MeasurementView<ProgramResult> = {
 };
 
 /** A message protocol's view, with what the client saw in front. */
-export const maelstromView: WorkloadView<ProgramResult, MessagePoint> = {
+export const maelstromView: WorkloadView<MaelstromResult, MessagePoint> = {
   ...messageView,
   name: "programs",
   measurements: [broadcastView, ...messageView.measurements, broadcastColumnsView],

@@ -66,8 +66,10 @@ export function stepSentences(recording: Recording, frame: StepFrame): string {
   };
   const without = (items: readonly number[], others: readonly number[]): number[] =>
     items.filter((item) => !others.includes(item));
-  const [taken, evicted] = [without(after, before), without(before, after)];
-  const [left, spent] = [without(received, after), without(sent, before)];
+  const taken = without(after, before);
+  const evicted = without(before, after);
+  const left = without(received, after);
+  const spent = without(sent, before);
   return [
     actions[kind],
     servedMeanwhile.length > 0 &&

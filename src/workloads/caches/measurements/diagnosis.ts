@@ -20,8 +20,8 @@ import {
 import type { Finding, Total } from "../../../verdict/outliers.js";
 import { gapOf } from "../../../verdict/outliers.js";
 import type { CacheExperiment } from "../experiment.js";
-import { CHOICES, TRAITS, traitsEvery } from "../observers/conduct.js";
-import type { Choice, ChoiceCounts, Conduct, Trait } from "../observers/conduct.js";
+import { CHOICES, TRAITS, traitsEvery } from "../observers/behaviour.js";
+import type { Choice, ChoiceCounts, ProtocolBehaviour, Trait } from "../observers/behaviour.js";
 
 /** Traits go together, as place and time in a cache do. The plainest is named if it has this share of the best score. */
 const PLAINER_TRAIT = 0.4;
@@ -42,7 +42,7 @@ const modelNameOf = ({ reference }: CacheExperiment): string =>
   reference === null ? "the model" : capitalised(reference.name);
 
 /** The nodes that are chosen as a partner far less or far more often than by an even draw among the neighbours. */
-function ofPartners(experiment: CacheExperiment, { contacts, turns }: Conduct): Finding[] {
+function ofPartners(experiment: CacheExperiment, { contacts, turns }: ProtocolBehaviour): Finding[] {
   const { topology, protocol, scenario } = experiment;
   if (protocol.peers !== "topology") return [];
   const taken = contacts.map((_, node) => turns.initiator.nodes.observed[node] ?? 0);
@@ -100,7 +100,8 @@ class Diagnosis {
     );
     const [verb, object] = WORDS[this.choice];
     const clauses = [plainest, ...best].map(({ trait, groups }) => {
-      const [all, part] = [totalOf(this.counts.traits[trait]), totalOf(this.counts.traits[trait], groups)];
+      const all = totalOf(this.counts.traits[trait]);
+      const part = totalOf(this.counts.traits[trait], groups);
       const [these, others] = sharesInWords(shareOf(part), shareOf(without(all, part)));
       return `it ${verb} ${these} of ${this.traitInWords(trait, groups)}, and ${others} of the others`;
     });
@@ -172,7 +173,8 @@ class Diagnosis {
         ? 0
         : Math.abs(gapOf(part)) / Math.sqrt(variance);
     };
-    let [cut, best] = [0, 0];
+    let cut = 0;
+    let best = 0;
     const below = totalOf(shares, []);
     all.forEach((group, index) => {
       const score = scoreAgainstRest(addCounts(below, totalOf(shares, [group])));
@@ -203,15 +205,15 @@ class Diagnosis {
 }
 
 /** What the protocol does otherwise than its model, the largest first. It comes from the counts alone. */
-export function diagnose(experiment: CacheExperiment, conduct: Conduct | null): Finding[] {
-  if (conduct === null) return [];
-  const [ofKept, ofEvicted] = [conduct.keeps, conduct.evictsSent].map(
+export function diagnose(experiment: CacheExperiment, behaviour: ProtocolBehaviour | null): Finding[] {
+  if (behaviour === null) return [];
+  const [ofKept, ofEvicted] = [behaviour.keeps, behaviour.evictsSent].map(
     ({ initiator, contacted }) => gapOf(totalOf(initiator.nodes)) + gapOf(totalOf(contacted.nodes)),
   );
   // A node that keeps fewer items evicts fewer, which says nothing more.
   const followsFromKept = Math.abs(ofEvicted - ofKept) < Math.abs(ofKept) / 4;
   const findings = CHOICES.flatMap((choice) => {
-    const diagnosis = new Diagnosis(experiment, choice, conduct[choice]);
+    const diagnosis = new Diagnosis(experiment, choice, behaviour[choice]);
     const ofRates = choice === "evictsSent" && followsFromKept ? [] : diagnosis.ofRates();
     // Which items a wrong share hits is told after that share.
     const most = Math.min(...ofRates.map(({ size }) => size));
@@ -220,7 +222,7 @@ export function diagnose(experiment: CacheExperiment, conduct: Conduct | null): 
       ...diagnosis.ofTraits().map((finding) => ({ ...finding, size: Math.min(most, finding.size) })),
     ];
   });
-  return [...findings, ...ofPartners(experiment, conduct)]
+  return [...findings, ...ofPartners(experiment, behaviour)]
     .sort((a, b) => b.size - a.size)
     .slice(0, MOST_FINDINGS);
 }

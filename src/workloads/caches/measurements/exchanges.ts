@@ -13,7 +13,7 @@ import { turnsPerSecond } from "../../../scenario/periods.js";
 import type { RoundPoint } from "../../../verdict/analysis.js";
 import type { Evidence } from "../../../verdict/item-opinion.js";
 import type { CacheExperiment } from "../experiment.js";
-import type { Conduct } from "../observers/conduct.js";
+import type { ProtocolBehaviour } from "../observers/behaviour.js";
 import type { CacheResult, FateSummary } from "../result.js";
 import { diagnose } from "./diagnosis.js";
 import { fittedOf } from "./fitted.js";
@@ -39,21 +39,21 @@ function fatesOf(tally: Tally): Record<Fate, FateSummary> {
 }
 
 /** The rounds' tallies come with the `items`, since the model's checks take both together. */
-export class Exchanges implements Measurement<never, Conduct> {
+export class Exchanges implements Measurement<never, ProtocolBehaviour> {
   readonly name = "exchanges";
   /** Null unless the protocol is under test. */
-  private behaviour: Conduct | null = null;
+  private behaviour: ProtocolBehaviour | null = null;
 
   constructor(
     private readonly experiment: CacheExperiment,
     private readonly items: Items,
   ) {}
 
-  merger(): Merger<never, Conduct> {
-    return { end: (parts: readonly Conduct[]) => sumCounts(parts) };
+  merger(): Merger<never, ProtocolBehaviour> {
+    return { end: (parts: readonly ProtocolBehaviour[]) => sumCounts(parts) };
   }
 
-  addEnd(behaviour: Conduct): void {
+  addEnd(behaviour: ProtocolBehaviour): void {
     this.behaviour = this.behaviour === null ? behaviour : sumCounts([behaviour, this.behaviour]);
   }
 

@@ -22,7 +22,7 @@ import type { ItemBatch } from "../cache/item-batch.js";
 import type { CacheExperiment } from "../experiment.js";
 import type { CachePart } from "../measurements/sample-joiner.js";
 import type { TraceEnd } from "../measurements/trace.js";
-import { ConductCounter } from "../observers/conduct.js";
+import { BehaviourCounter } from "../observers/behaviour.js";
 import { DeathWatch } from "../observers/deaths.js";
 import { ExchangeCollector, type ClosedRound } from "../observers/exchange-collector.js";
 import { digestOf, finalLinksOf } from "../observers/final-state.js";
@@ -65,7 +65,7 @@ class ExchangeGate {
 
 /** Only the first trials of a run are traced, up to this many tracers. */
 const TRACED_TRACERS = 200;
-/** The trials whose conduct is counted. More would only fill the checkpoint. */
+/** The trials whose behaviour is counted. More would only fill the checkpoint. */
 const WATCHED_TRIALS = 4;
 
 /** Whether no copy in any cache means that the tracers are gone for good. */
@@ -117,7 +117,7 @@ export class CacheShard extends Shard {
   private readonly ended = new Map<number, EndedRound>();
   private readonly firstOfStream: number;
   private readonly swaps: StreamSwaps | null;
-  private readonly conduct: ConductCounter | null;
+  private readonly behaviour: BehaviourCounter | null;
   private readonly trace: TraceRecorder | null;
   private readonly stepRecorder: StepRecorder | null;
   /** For each open round, oldest first: the round by which its exchanges are over. */
@@ -160,7 +160,8 @@ export class CacheShard extends Shard {
     );
     this.swaps = stream && new StreamSwaps(stream, this.population, this.census);
     this.sampler = new Sampler(experiment, trial, perRound, this.population, askForPeer);
-    const [pairs, turns] = [new PairCounter(experiment, trial), new TurnCounter(experiment, this.population)];
+    const pairs = new PairCounter(experiment, trial);
+    const turns = new TurnCounter(experiment, this.population);
     this.collector = new ExchangeCollector(this.population, this.census, this.sampler, pairs, turns);
     this.steps = new ExchangeSteps(experiment, trial, this.population, this.collector);
     const isTraced = scenario.trace && trial * Math.max(1, scenario.tracers) < TRACED_TRACERS;
@@ -173,9 +174,9 @@ export class CacheShard extends Shard {
     const isRecorded = trial === 0 && isSmall(scenario) && isWhole;
     this.stepRecorder = isRecorded ? new StepRecorder(experiment, this.population, options.now) : null;
     const isWatched = experiment.isUnderTest && trial >= 0 && trial < WATCHED_TRIALS;
-    this.conduct = isWatched ? new ConductCounter(experiment, this.population) : null;
+    this.behaviour = isWatched ? new BehaviourCounter(experiment, this.population) : null;
     this.collector.extras.push(
-      ...[this.trace, this.stepRecorder, this.deathWatch, this.conduct].filter((each) => each !== null),
+      ...[this.trace, this.stepRecorder, this.deathWatch, this.behaviour].filter((each) => each !== null),
     );
     this.exchangeGate = new ExchangeGate(this.gate, this.collector);
     this.exchanges = this.collector.exchanges;
@@ -264,7 +265,7 @@ export class CacheShard extends Shard {
     return {
       ...commonParts(this, "readEnd"),
       items: { copies, unreached: this.census.unreached(unborn.length) } satisfies FinalItems,
-      exchanges: this.conduct?.counts,
+      exchanges: this.behaviour?.counts,
       overlay: items === undefined ? finalLinksOf(population, down, copies) : undefined,
       trace: {
         trace: this.trace?.all() ?? [],

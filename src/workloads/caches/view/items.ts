@@ -11,7 +11,8 @@ import type { RoundPoint } from "../../../verdict/analysis.js";
 import type { CacheResult } from "../result.js";
 
 function ageFigure({ observed, predicted }: CacheResult): Figure[] {
-  const [seen, expected] = [observed.copiesByAge ?? [], predicted.copiesByAge ?? []];
+  const seen = observed.copiesByAge ?? [];
+  const expected = predicted.copiesByAge ?? [];
   if (seen.length === 0) return [];
   // The long tail of ages that no copy reaches would squeeze the rest into a corner.
   const shown = 2 + seen.findLastIndex((copies, age) => Math.max(copies, expected[age] ?? 0) >= 0.005);

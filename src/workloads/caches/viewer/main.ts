@@ -57,7 +57,8 @@ const playback = playbackOf(JSON.parse(element("viewer").dataset.recording ?? ""
 const { frames } = playback;
 const last = frames.length - 1;
 const slider = element<HTMLInputElement>("step-slider");
-let [current, first] = [0, 0];
+let current = 0;
+let first = 0;
 let timer: ReturnType<typeof setInterval> | undefined;
 
 const shownSteps = (): StepWindow => ({ first, end: Math.min(frames.length, first + ROWS) });

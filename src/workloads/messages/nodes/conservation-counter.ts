@@ -65,7 +65,8 @@ export class ConservationCounter {
     if (areFull) addInto(this.breaches.pairs, pairs);
     this.counts.exchanges++;
     for (const cell of broken) this.counts.forbidden += pairs[cell];
-    const [isBroken, group] = [Number(broken.length > 0), Math.floor(round / roundsPerGroup(rounds))];
+    const isBroken = Number(broken.length > 0);
+    const group = Math.floor(round / roundsPerGroup(rounds));
     for (const { node } of sides)
       if (node < MOST_PLACES.nodes) addShare(this.breaches.nodes, node, isBroken, 0, 1);
     if (group < MOST_PLACES.rounds) addShare(this.breaches.rounds, group, isBroken, 0, 1);

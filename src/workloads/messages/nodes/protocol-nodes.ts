@@ -41,7 +41,8 @@ export class ProtocolNodes<Means extends Carrier = Carrier> implements ShardNode
     const shard = (this.shard = new MessageShard(experiment, trial, range, this));
     this.carrier = mode.carrierFor(shard);
     this.sender = new MessageSender(shard, this.carrier);
-    const [{ items }, { itemModel }] = [shard, experiment];
+    const { items } = shard;
+    const { itemModel } = experiment;
     this.undisturbed = items && itemModel ? new UndisturbedExchanges(itemModel, items, trial) : null;
     this.handlers = new HandlerCalls(experiment, trial, range, {
       round: () => shard.round,

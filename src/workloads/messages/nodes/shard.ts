@@ -90,7 +90,8 @@ export class MessageShard extends Shard {
   ) {
     super(experiment, trial, range);
     this.round = 0 - experiment.scenario.warmupRounds;
-    const [{ scenario }, { conditions }] = [experiment, this];
+    const { scenario } = experiment;
+    const { conditions } = this;
     this.groups = experiment.periods && new GroupCounter(experiment.periods, range, conditions);
     const origins = (): readonly number[] => (experiment.insertObstacle === null ? this.origins : []);
     const timer = latencyTimer(

@@ -13,7 +13,9 @@ import type { Delivery, Theory, TheoryFindings, TheorySettings, WatchedTrial } f
 import { findingsOf, leastSpread, meanEstimate } from "./two-samples.js";
 
 /** A node's state in a run. From `SPREADING` on, it also counts the pushes that count towards a stop. */
-const [UNAWARE, STOPPED, SPREADING] = [0, 1, 2];
+const UNAWARE = 0;
+const STOPPED = 1;
+const SPREADING = 2;
 /** A rumour has taken off once it has reached this share of the nodes that the model's widest one has. */
 const TAKE_OFF = 0.25;
 const WITH_INSERTED =
@@ -119,7 +121,8 @@ class RumourComparison {
 
   /** Rumours that die at once would swamp the figures of the others, so `extinction` alone counts them. */
   ofSpread(check: "residue" | "spreadTime", courses: readonly RumourCourse[]): TheoryFindings {
-    const [seen, expected] = [courses.filter(this.tookOff), this.spread];
+    const seen = courses.filter(this.tookOff);
+    const expected = this.spread;
     const { topology, confidence } = this.settings;
     if (expected.length < FEWEST_BATCHES)
       return { remedy: "In the model a rumour hardly spreads. Raise params.k or rounds, or lower the loss." };
@@ -168,7 +171,8 @@ class RumourComparison {
       count: side.length - side.filter(this.tookOff).length,
       of: side.length,
     }));
-    const [observed, predicted] = [seen.count / seen.of, expected.count / expected.of];
+    const observed = seen.count / seen.of;
+    const predicted = expected.count / expected.of;
     const figure = { title: "rumours that did not take off", observed, predicted, isShare: true };
     const { confidence } = this.settings;
     const [strict, plain] = [confidenceOfParts(confidence), confidence].map((level) => ({
@@ -205,10 +209,8 @@ export const rumourTheory: Theory<RumourParams> = {
       },
       findings(check, trials) {
         if (settings.tracers === 0) return { remedy: NO_TRACERS };
-        const [comparison, courses] = [
-          new RumourComparison(runs, settings),
-          coursesOf(trials, settings.tracers),
-        ];
+        const comparison = new RumourComparison(runs, settings);
+        const courses = coursesOf(trials, settings.tracers);
         if (check === "residue" || check === "spreadTime") return comparison.ofSpread(check, courses);
         return check === "traffic" ? comparison.traffic(trials, courses) : comparison.extinction(courses);
       },

@@ -78,7 +78,8 @@ function tracerMeasures({ observed, predicted, scenario, trials, intervals }: Me
   const independent = BUILT_IN_MESSAGES.get(scenario.protocol)?.tracersTravelApart ? tracers : trials;
   const ofTracers = coverageIntervals(coverage, independent, scenario);
   // The residue covers the inserted tracers too, and the coverage does not.
-  const [isOwnOnly, ofTrials] = [inserted.length === 0, intervals["observed.residue"]];
+  const isOwnOnly = inserted.length === 0;
+  const ofTrials = intervals["observed.residue"];
   const reached = widened(
     ofTracers,
     "coverageMean",

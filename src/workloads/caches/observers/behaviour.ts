@@ -26,7 +26,7 @@ export interface ChoiceCounts extends Record<Role, Record<"nodes" | "rounds", Gr
 }
 
 /** What a protocol's operations did, beside what its reference's would have. Those of workers and trials add up. */
-export interface Conduct extends Record<Choice, ChoiceCounts> {
+export interface ProtocolBehaviour extends Record<Choice, ChoiceCounts> {
   /** By node: how often a watched node chose it as its partner. */
   readonly contacts: number[];
 }
@@ -46,8 +46,8 @@ export function traitsEvery({ scenario, rounds }: CacheExperiment): number {
 }
 
 /** Counts what a protocol under test does with each item, so that a disagreement can be put in its own words. */
-export class ConductCounter implements ExchangeObserver {
-  readonly counts: Conduct = {
+export class BehaviourCounter implements ExchangeObserver {
+  readonly counts: ProtocolBehaviour = {
     ...recordOf(CHOICES, () => ({
       initiator: { nodes: noShares(), rounds: noShares() },
       contacted: { nodes: noShares(), rounds: noShares() },
@@ -171,7 +171,8 @@ export class ConductCounter implements ExchangeObserver {
   private countTraits(choice: ItemChoice, index: number, share: number): void {
     const { traits } = this.counts[choice];
     const { items: ordinary = Infinity } = this.experiment.scenario;
-    const [row, now] = [index * this.experiment.cacheShape.itemIds, this.updates[index]];
+    const row = index * this.experiment.cacheShape.itemIds;
+    const now = this.updates[index];
     this.states.each(choice, (item, place, made) => {
       // All tracers share group 0.
       if (item >= ordinary || item < MOST_GROUPS.items)

@@ -17,7 +17,7 @@ import { Program } from "../processes/program.js";
 import { ProgramFiles } from "../processes/program-files.js";
 import { BroadcastClient, type BroadcastOutcome, type ClientCounts } from "./client.js";
 import { MaelstromNode, type MaelstromNetwork } from "./maelstrom-node.js";
-import type { ProgramExperiment } from "./open.js";
+import type { MaelstromExperiment } from "./open.js";
 import { MessageParts } from "./parts.js";
 import { Reaper } from "./reaper.js";
 
@@ -29,7 +29,7 @@ const LARGE_DATAGRAM = 16_000;
 const nothing = (): void => undefined;
 
 /** Nodes that are programs for Maelstrom's broadcast workload, each behind an actor and a socket. */
-export class ProgramNodes extends MessageNodes implements MaelstromNetwork {
+export class MaelstromNodes extends MessageNodes implements MaelstromNetwork {
   readonly shard: MessageShard;
   readonly transport: Transport;
   protected readonly actors: MessageActors;
@@ -57,7 +57,7 @@ export class ProgramNodes extends MessageNodes implements MaelstromNetwork {
   private failure: Error | null = null;
 
   constructor(
-    private readonly experiment: ProgramExperiment,
+    private readonly experiment: MaelstromExperiment,
     options: NodeGroupOptions,
     driver: Driver,
   ) {
