@@ -13,7 +13,7 @@ export interface Port {
 export type Calls<Remote extends object> = BirpcReturn<Remote, object>;
 
 /** What birpc sends back for a call: a result or an error. */
-interface Answer<Failure> {
+interface CallAnswer<Failure> {
   readonly r?: unknown;
   readonly e?: Failure;
 }
@@ -35,9 +35,9 @@ export function callsOver<Remote extends object, Local extends object = object>(
   return createBirpc<Remote, object>(local, {
     post: (message) => port.post(message),
     on: (listener) => port.onMessage(listener),
-    serialize: (message: Answer<unknown>) =>
+    serialize: (message: CallAnswer<unknown>) =>
       message.e === undefined ? message : { ...message, e: packError(message.e) },
-    deserialize: (message: Answer<PackedError>) =>
+    deserialize: (message: CallAnswer<PackedError>) =>
       message.e === undefined ? message : { ...message, e: unpackError(message.e) },
     timeout: -1,
   });
@@ -76,7 +76,7 @@ export function callBlocking(
   port.postMessage({ t: "q", i: "blocking", m: name, a: parameters });
   for (;;) {
     const postedSoFar = Atomics.load(posted, 0);
-    const answer = receiveMessageOnPort(port)?.message as Answer<PackedError> | undefined;
+    const answer = receiveMessageOnPort(port)?.message as CallAnswer<PackedError> | undefined;
     if (answer?.e !== undefined) throw unpackError(answer.e);
     if (answer !== undefined) return answer.r;
     if (Atomics.wait(posted, 0, postedSoFar, intervalMs) === "timed-out") onInterval();
