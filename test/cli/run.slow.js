@@ -14,7 +14,7 @@ test("a run prints a summary, and leaves a folder that can be run again but not 
     /observed +predicted/,
     /P_inx +0\.\d{4} +0\.\d{4}/,
     /│.*●/,
-    /reply lost/,
+    /Reply lost/,
     /unexplained +0/,
     /Verdict: agrees/,
     /Files in first/,

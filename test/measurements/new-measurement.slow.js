@@ -28,7 +28,7 @@ const PROTOCOLS = {
   "anti-entropy": {},
 };
 /** Three nodes, one of them in a second worker, are down from round 2 on. */
-const SCENARIO = { nodes: 10, rounds: 6, timeline: [{ round: 2, crash: "0,1,9" }] };
+const SCENARIO = { nodes: 10, timeline: [{ round: 2, crash: "0,1,9" }] };
 
 for (const [protocol, settings] of Object.entries(PROTOCOLS)) {
   const scenario = { protocol, ...SCENARIO, ...settings };
@@ -44,7 +44,7 @@ for (const [protocol, settings] of Object.entries(PROTOCOLS)) {
         "run",
         "--out",
         "out",
-        ...sets({ ...scenario, ...how, expect }),
+        ...sets({ ...scenario, ...how, rounds: 6, expect }),
       ]);
       t.regex(stdout, /rounds that nodes were down +12\n/, stderr);
       const { observed, checks } = JSON.parse(shell.read("out/result.json"));

@@ -95,7 +95,7 @@ const WITH_TEXT = new Set(["shuffle-simulated", "cache-module", "rumour-simulate
 
 /** Fields of a JSON output that no seed promises. */
 const UNPINNED_FIELDS = new Set([
-  ...["explanation", "remedy", "detail", "note", "notices", "diagnosis", "title"], // sentences
+  ...["explanation", "summary", "remedy", "detail", "note", "notices", "diagnosis", "title"], // sentences
   ...["exchangesPerSecond", "datagramsPerSecond", "version"], // depend on the machine or the release
   "scenario", // the input
 ]);

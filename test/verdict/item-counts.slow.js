@@ -73,9 +73,10 @@ test("rounds in which the machine missed turns are not held against the model", 
     return results.result({ partial: false, failure: null });
   };
   t.like(verdictsOf(await resultOf()), { run: "disagrees", reach: "disagrees" });
-  for (const { tally } of trial.rounds) Object.assign(tally.turns, { missed: tally.turns.passed, passed: 0 });
+  const tallies = trial.rounds.map(({ parts }) => parts.items.tally);
+  for (const tally of tallies) Object.assign(tally.turns, { missed: tally.turns.passed, passed: 0 });
   t.like(verdictsOf(await resultOf()), ITEMS_AGREE);
-  for (const { tally } of trial.rounds) tally.turns.missed = 10;
+  for (const tally of tallies) tally.turns.missed = 10;
   const stalled = await resultOf();
   t.like(verdictsOf(stalled), { run: "inconclusive", transitions: "agrees", reach: "inconclusive" });
   t.regex(named(stalled, "reach").remedy, /fell behind were left out/);
