@@ -82,8 +82,8 @@ export const blocksOf = <Kind extends Block["kind"]>(blocks: readonly Block[], k
 export function sectionsFor(medium: "page" | "terminal", sections: readonly Section[]): Section[] {
   const byTitle = new Map<string, Block[]>();
   for (const { title, blocks, only = medium } of sections)
-    if (only === medium && blocks.length > 0) byTitle.set(title, [...(byTitle.get(title) ?? []), ...blocks]);
-  return [...byTitle].map(([title, blocks]) => ({ title, blocks }));
+    if (only === medium) byTitle.set(title, [...(byTitle.get(title) ?? []), ...blocks]);
+  return [...byTitle].flatMap(([title, blocks]) => (blocks.length === 0 ? [] : { title, blocks }));
 }
 
 export const figuresIn = (sections: readonly Section[]): Figure[] =>

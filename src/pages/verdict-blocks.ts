@@ -142,7 +142,7 @@ function ledgerTable(datagrams: Datagrams): Markup {
   const rows = lines.map(([name, count]) => [capitalised(name), grouped(count), shareOf(count)]);
   const strays = sum(Object.values(datagrams.ignored));
   return html`<div>
-    ${table(["Ledger", "Datagrams", "Of those sent"], rows, { caption: "Datagrams" })}
+    ${table(["Ledger", "Datagrams", "Of those sent"], rows)}
     <p class="note">
       An unexplained datagram is missing although no fault dropped it.
       ${strays > 0 && `Arrivals that no node sent, which were ignored: ${grouped(strays)}.`}

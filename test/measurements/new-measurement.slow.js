@@ -69,7 +69,7 @@ for (const [protocol, settings] of Object.entries(PROTOCOLS)) {
       "rounds=4,8",
       ...settings,
     ]);
-    t.regex(stdout, /Downtime\n.* 6\n.* 18\n/, stderr);
+    t.regex(stdout, /Downtime.*\n.* 6\b.*\n.* 18\b/, stderr);
     const rows = parse(shell.read("out/sweep.csv"), { columns: true });
     t.deepEqual(
       rows.map((row) => row.observed_downtime),

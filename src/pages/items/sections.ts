@@ -94,7 +94,7 @@ const mean = (values: readonly number[]): string => decimal(ratio(sum(values), v
 function countsSection(result: ItemResult): Section {
   const { observed, scenario } = result;
   const table = comparisonTable(`of ${counted(scenario.items ?? scenario.nodes, "item")}`, sidesOf(result), [
-    ["items alive at the end", ({ itemsAlive }) => decimal(itemsAlive, 1)],
+    ["items alive after the latest round", ({ itemsAlive }) => decimal(itemsAlive, 1)],
     ["SD of an item's copies", ({ itemsByRound }) => mean(itemsByRound.sd)],
     ["squared change of its copies in a round", ({ itemsByRound }) => mean(itemsByRound.turnover)],
     ["nodes that it newly reaches in a round", ({ itemsByRound }) => mean(itemsByRound.reach)],
@@ -115,7 +115,7 @@ function spreadBlocks(
   priority?: number,
 ): (Block | false)[] {
   const [observed, predicted] = sides;
-  const table = comparisonTable("at the end", sides, [
+  const table = comparisonTable("after the latest round", sides, [
     ["copies", ({ replication }) => finalValue(replication)],
     ["nodes reached", ({ coverage }) => finalValue(coverage)],
     ["extinct", ({ extinction }) => fixedPercent(extinction)],
