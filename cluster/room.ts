@@ -2,7 +2,6 @@ import { checkHeap, checkMemory, mayOutgrowHeap, type HostShare } from "../src/r
 import type { Experiment } from "../src/scenario/scenario.js";
 import { NO_CONTENTS } from "../src/workloads/heap.js";
 import { contentsOf } from "../src/workloads/heap-watch.js";
-import { workloadOf } from "../src/workloads/list.js";
 import { measurementsOf } from "../src/workloads/measuring.js";
 import type { RoundContents } from "../src/workloads/workload.js";
 import { TrialPool } from "./trials/trial-pool.js";

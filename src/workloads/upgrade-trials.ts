@@ -74,8 +74,9 @@ type OldMessageTrial = OldTrial<
   }
 >;
 
-const isOfCaches = ({ workload }: Experiment, _trial: unknown): _trial is OldCacheTrial =>
-  workload === "caches";
+type AnyOldTrial = OldCacheTrial | OldMessageTrial;
+
+const isOfCaches = (old: AnyOldTrial): old is OldCacheTrial => "trace" in old.end;
 
 const eventCountsIn = ({ rounds, end }: OldMessageTrial): EventBatch["counts"] =>
   [...rounds, end.leftover].flatMap((round) => round?.events ?? []).flatMap(({ counts }) => counts);
@@ -107,13 +108,13 @@ function networkDiffersBefore2(
   );
 }
 
-function nodesDifferBefore2(experiment: Experiment, old: OldCacheTrial | OldMessageTrial): boolean {
+function nodesDifferBefore2(experiment: Experiment, old: AnyOldTrial): boolean {
   const { scenario, plannedFaults, rounds } = experiment;
   const has = (change: "crash" | "insert" | "pause"): boolean =>
     scenario.timeline.some((entry) => entry[change] !== undefined);
   const hasCrashes = has("crash") || plannedFaults.some(({ churn }) => churn.rate > 0);
   // A tracer could be born at a crashed node, and a trial could end early under any bound.
-  if (isOfCaches(experiment, old))
+  if (isOfCaches(old))
     return (
       (scenario.tracers > 0 && downInRoundZero(experiment, old.trial).includes(1)) ||
       (has("insert") && hasCrashes) ||
@@ -196,11 +197,7 @@ function messageParts(old: OldMessageTrial, revision: number): TrialParts {
 }
 
 /** Null if today's rules would have played it otherwise. */
-function upgradeTrial(
-  experiment: Experiment,
-  old: OldCacheTrial | OldMessageTrial,
-  revision: number,
-): TrialRecord | null {
+function upgradeTrial(experiment: Experiment, old: AnyOldTrial, revision: number): TrialRecord | null {
   if (revision < 1 && differsBefore1(experiment)) return null;
   if (
     revision < 2 &&
@@ -211,13 +208,11 @@ function upgradeTrial(
   const { exchanges, span, groups, unborn, state } = old.end;
   const ledger = { ...newLedger(), ...old.end.ledger };
   // Revision 0 counted the envelope among a message's bytes.
-  if (revision < 1 && experiment.workload !== "caches") {
+  if (revision < 1 && !isOfCaches(old)) {
     ledger.bytes.sent -= ENVELOPE_BYTES * ledger.sent;
     ledger.bytes.delivered -= ENVELOPE_BYTES * ledger.delivered;
   }
-  const { start, rounds, end } = isOfCaches(experiment, old)
-    ? cacheParts(experiment, old)
-    : messageParts(old, revision);
+  const { start, rounds, end } = isOfCaches(old) ? cacheParts(experiment, old) : messageParts(old, revision);
   return {
     trial: old.trial,
     isFinished: old.isFinished,
@@ -249,7 +244,7 @@ export async function* upgradeTrials(
       yield record as TrialRecord;
       continue;
     }
-    const old = record as OldCacheTrial | OldMessageTrial;
+    const old = record as AnyOldTrial;
     const upgraded = upgradeTrial(experiment, old, revision);
     if (upgraded === null) {
       notify("An earlier gossiplab had other rules for this scenario, so its trials were played again.");
@@ -257,8 +252,7 @@ export async function* upgradeTrials(
     }
     if (revision < 1 && experiment.scenario.tracers > 0)
       notify("An earlier gossiplab did not time the tracers, so latencyMs rests on the other trials.");
-    if (isOfCaches(experiment, old) && old.rounds.some(({ items = null }) => items === null))
-      uncounted.add(old.trial);
+    if (isOfCaches(old) && old.rounds.some(({ items = null }) => items === null)) uncounted.add(old.trial);
     yield upgraded;
   }
   if (uncounted.size > 0)
