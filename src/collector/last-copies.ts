@@ -3,7 +3,7 @@ import { causeOfDeath, type CopyLoss, type DeathCause } from "../engine/death-ca
 import { publishedDeath, type Death } from "../engine/node-view.js";
 
 /** What made a node's items change. */
-export const itemChangeSchema = z.object({
+const itemChangeSchema = z.object({
   round: z.int(),
   cause: z.enum(["start", "turn", "message", "timer", "insertion", "retirement", "reading", "crash", "wipe"]),
   from: z.int().optional().describe("The sender of that message."),

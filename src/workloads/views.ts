@@ -9,7 +9,7 @@ import { messageView } from "./messages/view/view.js";
 
 export { PLANNED_MEASURES } from "./caches/view/measures.js";
 
-export const VIEWS: readonly WorkloadView[] = [cacheView, messageView, maelstromView, externalView];
+const VIEWS: readonly WorkloadView[] = [cacheView, messageView, maelstromView, externalView];
 
 /** A workload's view, with those of the measurements that every workload has. */
 export function viewOf({ workload }: { readonly workload: string }): WorkloadView {

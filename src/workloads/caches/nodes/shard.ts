@@ -11,11 +11,9 @@ import type { Parts } from "../../../engine/parts.js";
 import type { FinalReport, RoundReport } from "../../../engine/recorder.js";
 import { stackedDelayMs, type Change } from "../../../faults/changes.js";
 import type { NodeChange } from "../../../faults/conditions.js";
-import type { Decision } from "../../../faults/injector.js";
 import type { FinalItems } from "../../../measurements/items.js";
 import { commonParts } from "../../../measurements/common.js";
 import { roundsToSettle } from "../../../model/experiment.js";
-import { DAMAGED, type FaultGate } from "../../../network/transport.js";
 import { isSteerable } from "../../../scenario/scenario.js";
 import type { NodeRange } from "../../../topology/topology.js";
 import type { ItemBatch } from "../cache/item-batch.js";
@@ -31,37 +29,11 @@ import { Sampler, samplesPerRound } from "../observers/sampler.js";
 import { isSmall, StepRecorder } from "../observers/steps.js";
 import { TraceRecorder } from "../observers/trace.js";
 import { TurnCounter } from "../observers/turn-counter.js";
-import { receiverOf, senderOf, type NodeIncident } from "./exchange.js";
+import type { NodeIncident } from "./exchange.js";
+import { ExchangeGate } from "./exchange-gate.js";
 import { ExchangeSteps } from "./exchange-steps.js";
 import { Population } from "./population.js";
 import { StreamSwaps } from "./stream-swaps.js";
-import type { Kind } from "./wire.js";
-
-/** Takes the datagrams of cache gossip through the faults, and tells the collector of those that are dropped. */
-class ExchangeGate {
-  constructor(
-    private readonly gate: FaultGate,
-    private readonly collector: ExchangeCollector,
-  ) {}
-
-  /** Null if the datagram is dropped. */
-  depart(kind: Kind, exchange: Exchange, bytes: number, nowMs: number): Readonly<Decision> | null {
-    const from = senderOf(kind, exchange);
-    const to = receiverOf(kind, exchange);
-    const decision = this.gate.injector.decide(from, to, kind === "request", exchange.round, bytes, nowMs);
-    // The receiver cannot tell which exchange a damaged datagram belonged to.
-    const cause = decision.dropped ?? (decision.damagedAt === null ? null : DAMAGED);
-    if (cause !== null) this.collector.dropped(exchange, from, kind, cause);
-    return this.gate.depart(decision) ? decision : null;
-  }
-
-  /** False if the receiver is down. `seenAt` is the node at which the trace then records the drop. */
-  arrive(kind: Kind, exchange: Exchange, seenAt: number, bytes: number, copies = 1): boolean {
-    const isUp = this.gate.arrive(receiverOf(kind, exchange), bytes, copies);
-    if (!isUp) this.collector.dropped(exchange, seenAt, kind, "crashed");
-    return isUp;
-  }
-}
 
 /** Only the first trials of a run are traced, up to this many tracers. */
 const TRACED_TRACERS = 200;

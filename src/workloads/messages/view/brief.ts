@@ -13,7 +13,13 @@ import {
 } from "../../../pages/wording.js";
 import { opinionWithoutBounds } from "../../../results/expectations.js";
 import type { MessageScenario } from "../experiment.js";
+import { BUILT_IN_MESSAGES } from "../protocols/list.js";
 import type { MessageResult } from "../result.js";
+
+const anyTheory = (): string =>
+  new Intl.ListFormat("en-GB", { type: "disjunction" }).format(
+    [...BUILT_IN_MESSAGES].flatMap(([name, { theory }]) => (theory === undefined ? [] : name)),
+  );
 
 export function messageScenarioLine(scenario: MessageScenario): string {
   const params = paramsInWords(scenario.params);
@@ -36,8 +42,7 @@ function nextStep(result: MessageResult): NextStep | null {
   if (overload !== null) return null;
   if (verdict === "disagrees") return remedyForFailed(checks);
   if (predicted === null && workload === "messages") {
-    const models =
-      scenario.items === undefined ? "rumour, anti-entropy or averaging" : "shuffle or a Newscast";
+    const models = scenario.items === undefined ? anyTheory() : "shuffle or a Newscast";
     return {
       text: `For a verdict, put bounds on these figures under expect in the scenario, or add --against ${models}.`,
     };
