@@ -54,6 +54,7 @@ const CONTROL_CHARACTER = /[^\P{Cc}\t\n\f\u0080-\u009f]/u;
 const UTF8_SEQUENCE = /[\xc2-\xc5\xce-\xd1][\x80-\xbf]|[\xe2-\xef][\x80-\xbf]{2}/;
 /** A file is not in Windows-1252 if jschardet rates another encoding this many times as high. */
 const DECISIVE_RATIO = 10;
+const NON_ASCII = /[\x80-\xff]/;
 /** jschardet rates pairs of bytes. Without such a pair, it takes a lone µ or × for a Thai or Russian word. */
 const NON_ASCII_PAIR = /[\x80-\xff]{2}/;
 
@@ -120,16 +121,18 @@ function checkWindows1252(bytes: Buffer): void {
     const line = lineAt(asUtf8, asUtf8.indexOf("\ufffd"));
     throw errorAt(line, `has bytes that are not UTF-8, while others in the file are. ${SAVE_AS_UTF8}`);
   }
-  if (!NON_ASCII_PAIR.test(letters)) return;
+  // Lines of ASCII would drown out the few that tell, and jschardet reads only the start of what it is given.
+  const telling = letters.split(/[\r\n]/).filter((line) => NON_ASCII.test(line));
   const { chardet } = jschardet();
-  const candidates = chardet.detectAll(bytes, {
+  const candidates = chardet.detectAll(Buffer.from(telling.join("\n"), "latin1"), {
     encodingEra: chardet.EncodingEra.MODERN_WEB,
     ignoreThreshold: true,
   });
   const [best] = candidates;
   if (best.encoding === null || best.encoding === "ascii") return;
-  const rating = candidates.find(({ encoding }) => encoding === WINDOWS_1252)?.confidence ?? 0;
-  if (best.confidence > DECISIVE_RATIO * rating)
+  // It is no candidate if the file has a byte that it leaves undefined.
+  const rating = candidates.find(({ encoding }) => encoding === WINDOWS_1252)?.confidence;
+  if (rating === undefined || (NON_ASCII_PAIR.test(letters) && best.confidence > DECISIVE_RATIO * rating))
     throw new InputError(
       `the file is neither UTF-8 nor Windows-1252; it may be ${best.encoding}. ${SAVE_AS_UTF8}`,
     );

@@ -59,6 +59,12 @@ test("bytes that could be misread are refused", (t) => {
   const late = `Z\xc3\xbcrich\n${"0 1\n".repeat(MIB / 4)}Z\xfcrich`;
   t.throws(() => decodeText(latin1("Z\xc3\xbcrich\nZ\xfcrich")), refusal(/^line 2: .*not UTF-8/));
   t.throws(() => decodeText(latin1(late)), refusal(/^line 262146: .*not UTF-8/));
+  for (const foreign of [
+    "source,target\nA,B\nB,C\nC,\xcc\xee\xf1\xea\xe2\xe0\n\xcc\xee\xf1\xea\xe2\xe0,A\n",
+    "0 1\n".repeat(MIB / 4) + moscowAndTver,
+    "a M\x81nchen\n",
+  ])
+    t.throws(() => decodeText(latin1(foreign)), refusal(/neither UTF-8 nor Windows-1252/));
   t.throws(() => decodeText(latin1(moscowAndTver)), refusal(/neither UTF-8 nor .* may be Windows-1251/));
   t.throws(() => decodeText(latin1("abcd\n\n\x00")), refusal(/^line 3: has the control character/));
   t.throws(
