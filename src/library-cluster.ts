@@ -27,7 +27,10 @@ export interface MessageOrProgramResult
   readonly checks: CheckResult<MessageCheckName | CheckName | BroadcastCheckName | ExpectName>[];
 }
 
-const isOfMessages = (result: CommonResult): result is MessageOrProgramResult => !isCacheResult(result);
+const OF_MESSAGES: readonly MessageOrProgramResult["workload"][] = ["messages", "programs", "external"];
+
+const isOfMessages = (result: CommonResult): result is MessageOrProgramResult =>
+  OF_MESSAGES.some((name) => name === result.workload);
 
 export type AnyResult = CacheResult | MessageOrProgramResult;
 export type Status<Latest = RoundPoint> = RunStatus<Latest> & { workload: WorkloadName };

@@ -98,8 +98,6 @@ export class ResultBuilder implements RoundListener {
     rounds.reverse();
     for (let completed = 1, record; (record = rounds.pop()) !== undefined; completed++)
       this.addRound(record.parts, { ...place, completed });
-    // It was stopped in the warm-up.
-    if (trial >= this.begunTrials) return;
     for (const measurement of this.measurements) {
       const part = end.parts[measurement.name];
       if (part !== undefined) measurement.addEnd?.(part, { ...place, ledger: end.ledger });

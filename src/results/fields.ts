@@ -94,7 +94,7 @@ export class ResultFields {
 }
 
 /** What a result has at `keys`: a number, a list, or undefined. */
-export function valueAt(result: object, keys: readonly string[]): unknown {
+export function valueAt(result: unknown, keys: readonly string[]): unknown {
   const step = (holder: unknown, key: string): unknown =>
     typeof holder === "object" && holder !== null && Object.hasOwn(holder, key)
       ? (holder as Record<string, unknown>)[key]

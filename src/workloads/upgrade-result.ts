@@ -10,13 +10,14 @@ const listIn = (value: unknown): unknown[] => (Array.isArray(value) ? value : []
 
 /** Earlier releases said three things only in their sentences, which now have a field each. */
 export function upgradeResult(stored: Stored): Stored {
+  if ("isDiagnosed" in stored) return stored;
   const upgraded = { ...stored };
   const { diagnosis, stepwise, withoutExpect, checks, workload } = stored;
 
-  upgraded.isDiagnosed ??= listIn(diagnosis).some((text) => !GAP_SENTENCE.test(String(text)));
+  upgraded.isDiagnosed = listIn(diagnosis).some((text) => !GAP_SENTENCE.test(String(text)));
 
   if (isMapping(stepwise) && typeof stepwise.explanation === "string")
-    upgraded.stepwise = { summary: stepwise.explanation.split(/(?<=\.) /, 2).join(" "), ...stepwise };
+    upgraded.stepwise = { ...stepwise, summary: stepwise.explanation.split(/(?<=\.) /, 2).join(" ") };
 
   const { explanation } = isMapping(withoutExpect) ? withoutExpect : stored;
   if (workload === "external" && Array.isArray(checks))

@@ -90,7 +90,7 @@ const WORDS: Record<DeathCause, CauseWords> = {
   stranded: {
     label: "stranded",
     account: ({ node }) =>
-      `node ${node} crashed with the last copy. A restart brings it back, unless the node has lost its cache`,
+      `node ${node} crashed with the last copy. A restart brings it back only if the node keeps its state`,
   },
   crash: {
     label: "crash with the cache lost",

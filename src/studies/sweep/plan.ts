@@ -41,6 +41,8 @@ export interface Plan {
   readonly readings?: readonly string[];
   /** The files that its points read. A plan of the first release has none. */
   readonly inputs?: readonly Input[];
+  /** It was begun without their fingerprints, so its first points may have read other files. */
+  readonly areInputsUnchecked?: boolean;
 }
 
 function labelOf(given: unknown): string {

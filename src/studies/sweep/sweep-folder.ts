@@ -34,6 +34,12 @@ function planText(plan: Plan): string {
 const planMode = ({ grid, points }: Plan): number =>
   modeToRepeat(grid.input, ...points.map(({ scenario }) => scenario));
 
+/** Earlier releases said only in a notice that the inputs are unchecked. */
+const upgradePlan = (plan: Plan): Plan => ({
+  areInputsUnchecked: plan.notices.includes(NO_FINGERPRINTS),
+  ...plan,
+});
+
 export function readPlan(folder: ResultFolder): Plan {
   const path = folder.pathOf(PLAN_FILE);
   let stored: unknown;
@@ -45,7 +51,8 @@ export function readPlan(folder: ResultFolder): Plan {
     throw new InputError(`Cannot read ${path}: ${reason}. Restore it, or start a new sweep.`);
   }
   const { formatVersion, grid, points } = isMapping(stored) ? stored : {};
-  if (formatVersion === FORMAT_VERSION && isMapping(grid) && Array.isArray(points)) return stored as Plan;
+  if (formatVersion === FORMAT_VERSION && isMapping(grid) && Array.isArray(points))
+    return upgradePlan(stored as Plan);
   throw new InputError(`${path} is not the plan of a sweep that this gossiplab can read. Start a new one.`);
 }
 
@@ -110,8 +117,10 @@ export class SweepFolder {
     refuseChangedInputs(binding ?? [], inputs, files);
     refuseChangedReads(files, `the sweep in ${files.path} began`);
     const isUnchecked =
-      (stored.inputs === undefined && inputs.length > 0) || stored.notices.includes(NO_FINGERPRINTS);
-    const noted = isUnchecked ? { ...plan, notices: [...plan.notices, NO_FINGERPRINTS] } : plan;
+      stored.areInputsUnchecked === true || (stored.inputs === undefined && inputs.length > 0);
+    const noted = isUnchecked
+      ? { ...plan, areInputsUnchecked: true, notices: [...plan.notices, NO_FINGERPRINTS] }
+      : plan;
     const folder = new SweepFolder(files, noted, new FolderLock(files, "sweep"));
     files.write(PLAN_FILE, planText(noted), planMode(noted));
     return folder;

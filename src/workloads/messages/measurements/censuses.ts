@@ -78,6 +78,8 @@ export class Censuses implements Measurement<CensusPart, FinalCensus> {
   }
 
   addEnd(end: FinalCensus, { trial, ledger }: EndPlace): void {
+    // It was stopped before all workers had begun round 0.
+    if (trial >= this.trials.length) return;
     this.trials[trial].end = { ...end, isCut: ledger.dropped.shutdown > 0 || outstanding(ledger) !== 0 };
   }
 

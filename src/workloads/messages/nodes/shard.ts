@@ -186,28 +186,25 @@ export class MessageShard extends Shard {
       ...this.endRound(held, census),
       ...this.nodes.roundParts?.(),
     };
-    const isCounted = isRoundOver && round > 0;
     const isExplained = this.trial < EXPLAINED_TRIALS;
     const deaths = isExplained ? this.items?.lastCopies?.all() : undefined;
     const conservation = isExplained ? this.nodes.conservation?.()?.sureBreaches : undefined;
     const witnesses = this.outages.finish();
     const { digest = null, hasHiddenState = false } = this.nodes.finalState?.() ?? {};
-    const end = {
-      ...commonParts(this, "readEnd"),
+    const ofRounds = {
       census: { first, census, hasHiddenState } satisfies FinalCensus,
       events: { witnesses, hasLosses: census.losses !== undefined } satisfies FinalWitnesses,
-      items: held && ({ copies: held.items.copies } satisfies FinalItems),
       deaths,
       conservation,
       ...this.nodes.endParts?.(),
     };
-    return {
-      counted: isCounted ? [last] : [],
-      cutShort: isCounted ? [] : [last],
-      end,
-      digest,
-      ...this.counters,
-    };
+    const items = held && ({ copies: held.items.copies } satisfies FinalItems);
+    const end = { ...commonParts(this, "readEnd"), items };
+    const { counters } = this;
+    // A trial that was stopped in the warm-up has no round to end.
+    if (round === 0) return { counted: [], cutShort: [], end, digest, ...counters };
+    const rounds = isRoundOver ? { counted: [last], cutShort: [] } : { counted: [], cutShort: [last] };
+    return { ...rounds, end: { ...end, ...ofRounds }, digest, ...counters };
   }
 
   map(tracer: number): string {
