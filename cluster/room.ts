@@ -15,7 +15,7 @@ const REHEARSED_ROUNDS = 3;
 async function rehearse(experiment: Experiment): Promise<RoundContents> {
   const scenario = {
     ...experiment.scenario,
-    mode: experiment.scenario.mode === "stepped" ? ("stepped" as const) : ("simulated" as const),
+    mode: "simulated" as const,
     rounds: Math.min(REHEARSED_ROUNDS, experiment.rounds),
     trials: 1,
     warmupRounds: 0,

@@ -2,8 +2,9 @@ import type { Change } from "../faults/changes.js";
 import { Conditions, type NodeChange, type PauseChange } from "../faults/conditions.js";
 import { Injector } from "../faults/injector.js";
 import { Capture } from "../network/capture.js";
-import type { Outgoing } from "../network/envelope.js";
-import { FaultGate, type Transport, type TransportHooks } from "../network/transport.js";
+import type { Datagram } from "../network/envelope.js";
+import { FaultGate } from "../network/gate.js";
+import type { Transport, TransportHooks } from "../network/transport.js";
 import type { FileRead } from "../scenario/file-reads.js";
 import type { Experiment } from "../scenario/scenario.js";
 import type { NodeRange } from "../topology/topology.js";
@@ -79,7 +80,7 @@ export interface Driver extends Pick<TransportHooks, "onArrival" | "onSendError"
   /** Calls `shard.enterRound`, or `end`. */
   onRoundStart(round: number): void;
   /** Without an outbox, a datagram that is due goes to its socket at once. */
-  readonly outbox?: { push(datagram: Outgoing): void };
+  readonly outbox?: { push(datagram: Datagram): void };
   /** The event queue has a new entry. */
   onScheduled?(): void;
   askForPeer?(exchange: Exchange): void;
@@ -93,7 +94,7 @@ export interface NodeGroupOptions {
   readonly folder?: string | null;
 }
 
-/** A range of nodes as actors with sockets. A driver asks what is due next, and says when to run it. */
+/** A range of nodes, and their transport. A driver asks what is due next, and says when to run it. */
 export abstract class NodeGroup {
   abstract readonly shard: Shard;
   abstract readonly transport: Transport;
@@ -124,16 +125,16 @@ export abstract class NodeGroup {
 
   /** Infinity when nothing is left to do. */
   get nextAtMs(): number {
-    return Math.min(this.events.next?.atMs ?? Infinity, this.timetable.nextAtMs);
+    return Math.min(this.events.nextAtMs, this.timetable.nextAtMs);
   }
 
   get nextKind(): "timeout" | "release" | "tick" {
-    const event = this.events.next;
-    return event !== undefined && event.atMs <= this.timetable.nextAtMs ? event.kind : "tick";
+    const { events } = this;
+    return events.nextAtMs <= this.timetable.nextAtMs ? (events.next?.kind ?? "tick") : "tick";
   }
 
   runNext(): void {
-    if (this.nextKind !== "tick") return this.events.runNext();
+    if (this.events.nextAtMs <= this.timetable.nextAtMs) return this.events.runNext();
     const { next: node, round, nextAtMs } = this.timetable;
     this.timetable.advance();
     if (node !== ROUND_START) return this.tick?.(node, round, nextAtMs);

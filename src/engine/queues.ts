@@ -1,5 +1,3 @@
-import TinyQueue from "tinyqueue";
-
 /** First in, first out. An array's `shift` takes time in proportion to its length. */
 export class Queue<Entry> {
   private front: Entry[] = [];
@@ -27,7 +25,6 @@ const STEPS_PER_MS = 1e6;
 
 export class ScheduledEvent {
   constructor(
-    readonly atMs: number,
     readonly order: number,
     readonly kind: "timeout" | "release",
     public run: (() => void) | null,
@@ -38,24 +35,70 @@ export class ScheduledEvent {
   }
 }
 
-/** Timeouts and delayed datagrams, in order of time. Either clock works through it. */
+/**
+ * Timeouts and delayed datagrams, in order of time and then of scheduling. Either clock works through it. It is a
+ * binary heap with its times in an array of their own, since a heap of objects took a third of a delayed message's time.
+ */
 export class EventQueue {
-  private readonly queue = new TinyQueue<ScheduledEvent>([], (a, b) => a.atMs - b.atMs || a.order - b.order);
+  private readonly events: ScheduledEvent[] = [];
+  /** Those of `events`, place for place. */
+  private readonly timesMs: number[] = [];
   private count = 0;
 
-  schedule(atMs: number, kind: ScheduledEvent["kind"], run: () => void): ScheduledEvent {
-    const roundedMs = Math.round(atMs * STEPS_PER_MS) / STEPS_PER_MS;
-    const event = new ScheduledEvent(roundedMs, this.count++, kind, run);
-    this.queue.push(event);
-    return event;
+  /** Infinity if nothing is scheduled. */
+  get nextAtMs(): number {
+    return this.next === undefined ? Infinity : this.timesMs[0];
   }
 
   get next(): ScheduledEvent | undefined {
-    while (this.queue.peek()?.run === null) this.queue.pop();
-    return this.queue.peek();
+    const { events } = this;
+    while (events.length > 0 && events[0].run === null) this.removeFirst();
+    return events.length > 0 ? events[0] : undefined;
+  }
+
+  schedule(atMs: number, kind: ScheduledEvent["kind"], run: () => void): ScheduledEvent {
+    const event = new ScheduledEvent(this.count++, kind, run);
+    this.siftUp(this.events.length, event, Math.round(atMs * STEPS_PER_MS) / STEPS_PER_MS);
+    return event;
   }
 
   runNext(): void {
-    if (this.next !== undefined) this.queue.pop()?.run?.();
+    const { next } = this;
+    if (next === undefined) return;
+    this.removeFirst();
+    next.run?.();
+  }
+
+  /** Puts the event at the free `place`, or as far above it as it belongs. */
+  private siftUp(place: number, event: ScheduledEvent, atMs: number): void {
+    const { events, timesMs } = this;
+    while (place > 0) {
+      const parent = (place - 1) >> 1;
+      if (timesMs[parent] < atMs || (timesMs[parent] === atMs && events[parent].order < event.order)) break;
+      events[place] = events[parent];
+      timesMs[place] = timesMs[parent];
+      place = parent;
+    }
+    events[place] = event;
+    timesMs[place] = atMs;
+  }
+
+  /** Moves the gap at the top down to a leaf, and fills it with the last event, which seldom has far to rise. */
+  private removeFirst(): void {
+    const { events, timesMs } = this;
+    const last = events.pop() as ScheduledEvent;
+    const lastAtMs = timesMs.pop() as number;
+    if (events.length === 0) return;
+    let gap = 0;
+    for (let child = 1; child < events.length; child = 2 * gap + 1) {
+      if (child + 1 < events.length) {
+        const lead = timesMs[child] - timesMs[child + 1];
+        child += lead === 0 ? +(events[child].order > events[child + 1].order) : +(lead > 0);
+      }
+      events[gap] = events[child];
+      timesMs[gap] = timesMs[child];
+      gap = child;
+    }
+    this.siftUp(gap, last, lastAtMs);
   }
 }

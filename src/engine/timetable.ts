@@ -65,8 +65,9 @@ export class Timetable {
   round: number;
   /** The most that a round has. */
   readonly ticks: number;
+  /** Infinity once it has ended. */
+  nextAtMs: number;
   private position = ROUND_START;
-  private isOver = false;
   private readonly turns: Turns;
   private current: RoundTurns;
   private readonly periodMs: number;
@@ -77,13 +78,7 @@ export class Timetable {
     this.periodMs = experiment.traffic.periodMs;
     this.round = 0 - experiment.scenario.warmupRounds;
     this.current = this.turns.in(this.round);
-  }
-
-  get nextAtMs(): number {
-    if (this.isOver) return Infinity;
-    return (
-      (this.round + (this.position === ROUND_START ? 0 : this.current.phases[this.position])) * this.periodMs
-    );
+    this.nextAtMs = this.round * this.periodMs;
   }
 
   /** The node that ticks next, or `ROUND_START`. */
@@ -92,12 +87,17 @@ export class Timetable {
   }
 
   advance(): void {
-    if (++this.position < this.current.order.length) return;
+    const { order, phases } = this.current;
+    if (++this.position < order.length) {
+      this.nextAtMs = (this.round + phases[this.position]) * this.periodMs;
+      return;
+    }
     this.position = ROUND_START;
     this.current = this.turns.in(++this.round);
+    this.nextAtMs = this.round * this.periodMs;
   }
 
   end(): void {
-    this.isOver = true;
+    this.nextAtMs = Infinity;
   }
 }

@@ -89,24 +89,15 @@ export class TrialLog {
   }
 }
 
-/** A workload's rules with no actors, no sockets and no clock. */
+/** A shortcut for `simulated` trials in which nothing waits: a workload's rules with no actors and no clock. */
 export interface Simulation {
   readonly shard: Shard;
   /** Gives each node its turn. The shard has entered `round` already. */
-  playRound(round: number): Promise<void> | void;
-  close?(): void;
+  playRound(round: number): void;
 }
 
-export async function runSimulated(
-  simulation: Simulation,
-  firstRound: number,
-  plan: TrialPlan,
-): Promise<TrialRecord> {
+export function runSimulation(simulation: Simulation, firstRound: number, plan: TrialPlan): TrialRecord {
   const log = new TrialLog(simulation.shard, plan);
-  try {
-    for (let round = firstRound; log.enterRound(round); round++) await simulation.playRound(round);
-    return log.finish();
-  } finally {
-    simulation.close?.();
-  }
+  for (let round = firstRound; log.enterRound(round); round++) simulation.playRound(round);
+  return log.finish();
 }

@@ -103,8 +103,8 @@ export function messageBytes(experiment: ModelledExperiment, role: Role, held: n
 
 /** The rounds after its own for which the collector waits for an exchange. Only a pause, or a rare delay, outlasts them. */
 export function roundsToSettle(experiment: ModelledExperiment, faults: Faults): number {
-  const [{ mode, timeout }, { periodMs }] = [experiment.scenario, experiment.traffic];
-  if (mode === "simulated") return 0;
+  const { timeout } = experiment.scenario;
+  const { periodMs } = experiment.traffic;
   const oneWayMs = Math.min(stackedDelayMs(faults, experiment), LIMITS.delayPeriods * periodMs);
   return Math.ceil((msOf(timeout) + 2 * oneWayMs) / periodMs);
 }

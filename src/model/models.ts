@@ -52,7 +52,7 @@ export function outlookOf(experiment: ModelledExperiment, by: number, reach?: nu
   const { scenario, names } = experiment;
   // Past the scenario's end the last faults stay, so an entry that no run would reach must not apply.
   const timeline = scenario.timeline.filter(({ round }) => round < experiment.rounds);
-  const played = { ...experiment, rounds: by, scenario: { ...scenario, timeline, mode: "stepped" as const } };
+  const played = { ...experiment, rounds: by, scenario: { ...scenario, timeline } };
   const runs = scenario.model.runs ?? defaultRuns(played);
   const forecast =
     scenario.model.kind === "paper" ? new Forecast(played, { countsItems: false }) : forecasterOf(played);

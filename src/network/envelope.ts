@@ -10,12 +10,16 @@ export const CHECKSUM_BYTES = 4;
 /** What UDP and IPv4 put in front of a datagram. Rates and byte counts include it. */
 export const UDP_IP_BYTES = 28;
 
-export interface Outgoing {
+export interface Datagram {
   readonly from: number;
   readonly to: number;
-  readonly bytes: Buffer;
   /** False in the warm-up, which the ledger leaves out. */
   readonly isCounted: boolean;
+}
+
+/** A datagram as a socket takes it. */
+export interface Outgoing extends Datagram {
+  readonly bytes: Buffer;
   /** What a capture shows in its place, if it carries an IP packet. */
   readonly packet?: Buffer;
 }
@@ -48,7 +52,8 @@ const FLAGS = { isCounted: 1, isAfterEnd: 2 };
 export const ENVELOPE_BYTES = HEADER_BYTES + CHECKSUM_BYTES;
 export const MOST_JSON_BYTES = LIMITS.datagramBytes - ENVELOPE_BYTES;
 
-export interface Envelope {
+/** A message, and what travels with it. On a socket the message is JSON text. */
+export interface Envelope<Body = string> {
   readonly sender: number;
   /** How many messages led to this one with no delay in between. */
   readonly hops: number;
@@ -56,17 +61,17 @@ export interface Envelope {
   readonly isCounted: boolean;
   /** It was sent after the last round, so nothing that it causes is sent. */
   readonly isAfterEnd: boolean;
-  readonly json: string;
+  readonly body: Body;
 }
 
 export function encodeEnvelope(
-  { sender, hops, isCounted, isAfterEnd, json }: Envelope,
+  { sender, hops, isCounted, isAfterEnd, body }: Envelope,
   runId: number,
 ): Buffer {
-  const bytes = Buffer.allocUnsafe(ENVELOPE_BYTES + Buffer.byteLength(json));
+  const bytes = Buffer.allocUnsafe(ENVELOPE_BYTES + Buffer.byteLength(body));
   bytes.writeUInt32LE(((isCounted ? FLAGS.isCounted : 0) | (isAfterEnd ? FLAGS.isAfterEnd : 0)) << 8, 0);
   bytes.writeUInt32LE(hops, 12);
-  bytes.write(json, HEADER_BYTES);
+  bytes.write(body, HEADER_BYTES);
   return sealed(bytes, VERSIONS.json, runId, sender);
 }
 
@@ -78,7 +83,7 @@ export function decodeEnvelope(bytes: Buffer, runId: number): Envelope | Rejecti
       hops: bytes.readUInt32LE(12),
       isCounted: (bytes[1] & FLAGS.isCounted) !== 0,
       isAfterEnd: (bytes[1] & FLAGS.isAfterEnd) !== 0,
-      json: bytes.toString("utf8", HEADER_BYTES, bytes.length - CHECKSUM_BYTES),
+      body: bytes.toString("utf8", HEADER_BYTES, bytes.length - CHECKSUM_BYTES),
     }
   );
 }

@@ -2,8 +2,8 @@ import { randomInt } from "node:crypto";
 import type { Logger } from "pino";
 import type { Counters } from "../engine/counters.js";
 import type { RoundListener } from "../engine/recorder.js";
-import { runStepped } from "../engine/stepped.js";
-import { runSimulated, type TrialControl, type TrialPlan, type TrialRecord } from "../engine/trial.js";
+import { runSimulation, type TrialControl, type TrialPlan, type TrialRecord } from "../engine/trial.js";
+import { runOnVirtualClock } from "../engine/virtual-clock.js";
 import type { Change, TimedChange } from "../faults/changes.js";
 import type { ResultBuilder } from "../measurements/result-builder.js";
 import { boundsOnlyTracers } from "../scenario/expect.js";
@@ -73,7 +73,6 @@ export async function playTrial(
   control: TrialControl,
   folder: string | null = null,
 ): Promise<TrialRecord> {
-  const workload = workloadOf(experiment);
   const { mode, nodes, warmupRounds } = experiment.scenario;
   const plan: TrialPlan = {
     trial,
@@ -82,8 +81,8 @@ export async function playTrial(
     recorderFor: (listener) => recorderFor(experiment, trial, 1, listener),
     playsInFull: !boundsOnlyTracers(experiment.scenario.expect),
   };
-  if (mode === "simulated" && workload.simulation !== undefined)
-    return runSimulated(workload.simulation(experiment, trial), 0 - warmupRounds, plan);
+  const simulation = mode === "simulated" ? workloadOf(experiment).simulation?.(experiment, trial) : null;
+  if (simulation) return runSimulation(simulation, 0 - warmupRounds, plan);
   const options = { trial, range: { first: 0, end: nodes }, runId: randomInt(2 ** 32), folder };
-  return runStepped(nodeGroupFor(experiment, options), plan);
+  return runOnVirtualClock(nodeGroupFor(experiment, options), plan);
 }

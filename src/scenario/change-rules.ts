@@ -3,11 +3,11 @@ import { LIMITS } from "../base/limits.js";
 import { msOf } from "../base/units.js";
 import { changeFaults, channelOf, NO_FAULTS } from "../faults/changes.js";
 import type { Change, FaultChange, Faults } from "../faults/changes.js";
-import { FAULTS, keysInUse, longDelayMs, timedKeyIn, type Channel } from "../faults/list.js";
+import { FAULTS, longDelayMs, timedKeyIn, type Channel } from "../faults/list.js";
 import { ANY_NODE, type NodeSet } from "../faults/node-set.js";
 import type { CommonScenario, Experiment } from "./scenario.js";
 
-/** Refuses changes that a scenario's mode, protocol or model cannot honour, in a timeline and at run time alike. */
+/** Refuses changes that a scenario's protocol or model cannot honour, in a timeline and at run time alike. */
 export class ChangeRules {
   private inserted = 0;
 
@@ -57,10 +57,8 @@ export class ChangeRules {
 
   private checkLinkDelays(): void {
     const longestMs = this.subject.mapDelayMs;
-    const { mode, period } = this.scenario;
+    const { period } = this.scenario;
     if (longestMs === 0) return;
-    if (mode === "simulated")
-      throw new InputError("topology.delay: simulated mode has no clock. Use mode: stepped or live.");
     if (this.subject.delayObstacle !== null)
       throw new InputError(`topology.delay: ${this.subject.delayObstacle}`);
     if (longestMs > LIMITS.delayPeriods * msOf(period))
@@ -71,9 +69,6 @@ export class ChangeRules {
 
   private checkChannel(channel: Channel, change: FaultChange, place: string): void {
     for (const fault of FAULTS) {
-      const [key] = keysInUse(fault, channel);
-      if (this.scenario.mode === "simulated" && fault.clock !== null && key !== undefined)
-        throw new InputError(`${place}${key}: simulated mode has no clock. Use mode: stepped or live.`);
       const conflict = fault.conflict?.(channel, change) ?? null;
       if (conflict !== null) throw new InputError(place + conflict);
     }
@@ -103,8 +98,6 @@ export class ChangeRules {
   }
 
   private checkPause(set: NodeSet, key: string): void {
-    if (this.scenario.mode === "simulated")
-      throw new InputError(`${key}: in simulated mode no datagram can wait. Use mode: stepped or live.`);
     if (this.subject.delayObstacle !== null) throw new InputError(`${key}: ${this.subject.delayObstacle}`);
     this.nodesOf(set, key);
   }

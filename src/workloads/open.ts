@@ -86,11 +86,7 @@ function refuseForeignKeys({ input, parsed }: GivenScenario, workload: Workload)
   );
 }
 
-function refuseMode({ refusedModes, ...workload }: Workload, mode: Mode): void {
-  const reasons: Workload["refusedModes"] = {
-    ...(!("simulation" in workload) && { simulated: `${workload.title} cannot be simulated` }),
-    ...refusedModes,
-  };
+function refuseMode({ refusedModes: reasons = {} }: Workload, mode: Mode): void {
   const allowed = MODES.filter((each) => reasons[each] === undefined);
   if (!allowed.includes(mode))
     throw new InputError(`mode: ${reasons[mode]}. Use mode: ${allowed.join(" or ")}.`);

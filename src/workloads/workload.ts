@@ -87,8 +87,8 @@ export interface Workload<Opened extends Experiment = Experiment, Built extends 
 
   open(given: GivenScenario): Opened;
   nodeGroup(experiment: Opened, options: NodeGroupOptions, driver: Driver): NodeGroup;
-  /** Without it, the workload has no simulated mode. */
-  simulation?(experiment: Opened, trial: number): Simulation;
+  /** A faster way to play a `simulated` trial than through its node group; null if this scenario has none. */
+  simulation?(experiment: Opened, trial: number): Simulation | null;
   /** What is counted of its nodes, and what that is held against. */
   measurements(experiment: Opened): Measurement[];
   footprint(experiment: Opened, sizes: RunSizes): Footprint;

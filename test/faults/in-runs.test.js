@@ -2,7 +2,7 @@ import test from "ava";
 import { LIMITS } from "#src/base/limits.js";
 import { sum } from "#src/base/totals.js";
 import { balance, totalDropped } from "#src/network/ledger.js";
-import { ExchangePost } from "#src/workloads/caches/nodes/cache-nodes.js";
+import { ExchangePost } from "#src/workloads/caches/nodes/exchange-post.js";
 import { CacheShard } from "#src/workloads/caches/nodes/shard.js";
 import { openExperiment } from "#src/workloads/open.js";
 import { playTrial, small } from "../engine/records.js";

@@ -105,13 +105,6 @@ test("SWIM accuses a node that is paused for long enough, as one that is running
   t.true(events.accused.count > 0 && events.accused.aboutRunning === events.accused.count);
 });
 
-test("a pause is refused where no datagram can wait", async (t) => {
-  const timeline = [{ round: 1, pause: 0 }];
-  await t.throwsAsync(openExperiment(small({ mode: "simulated", timeline }), "."), {
-    message: /^timeline \(round 1\): pause: .*Use mode: stepped or live/,
-  });
-});
-
 test("no more bytes than the limit wait for paused nodes", async (t) => {
   const text = "x".repeat(64_000);
   const onTick = (node) => node.neighbours().forEach((peer) => node.send(peer, text));

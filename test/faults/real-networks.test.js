@@ -140,7 +140,6 @@ test("links that are too slow for the timeout get a notice", async (t) => {
 
 test("what a run cannot honour is refused with its key", async (t) => {
   const refused = [
-    [{ topology: fileOf(t), mode: "simulated" }, /topology.delay: simulated mode has no clock/],
     [{ topology: fileOf(t), faults: { delay: "2990ms" } }, /faults.delay: .*30 periods/],
     [{ topology: fileOf(t), nodes: 8 }, /topology.spread: true/],
     [{ topology: fileOf(t, { spread: true }) }, /topology.spread: .*Set nodes/],
@@ -152,7 +151,6 @@ test("what a run cannot honour is refused with its key", async (t) => {
     [{ faults: { rate: 64 } }, /faults.rate: .*unit/],
     [{ faults: { rate: "8kbps" } }, /64kbit or 8kbit/],
     [{ faults: { queue: "1s" } }, /faults.queue: .*Set rate too/],
-    [{ faults: { rate: "1Mbit" }, mode: "simulated" }, /faults.rate: simulated mode has no clock/],
   ];
   for (const [settings, message] of refused)
     await t.throwsAsync(openExperiment(tiny(settings), "."), { name: "InputError", message });

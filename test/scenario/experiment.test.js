@@ -22,12 +22,6 @@ const REFUSALS = [
   [{ period: 100 }, /^period: .*100ms/],
   [{ timeout: "100ms" }, /^timeout: .*raise period/],
   [{ faults: { loss: 20 } }, /^faults\.loss: .*20%/],
-  [{ mode: "simulated", faults: { delay: "5ms" } }, /^faults\.delay: .*mode: stepped or live/],
-  [
-    { mode: "simulated", ...at(5, { links: [{ jitter: "5ms" }] }) },
-    /^timeline \(round 5\): links\[0\]\.jitter: .*stepped/,
-  ],
-  [{ mode: "simulated", overlap: "refuse" }, /^overlap: .*mode: stepped/],
   [{ mode: "stepped", rounds: "unlimited" }, /^rounds: .*mode: live/],
   [{ faults: { reorder: 0.1 } }, /^faults\.reorder: .*Set a delay/],
   [{ faults: { distribution: "normal" } }, /^faults\.distribution: .*Set jitter/],
@@ -78,7 +72,6 @@ test("a resolved scenario resolves to itself", async (t) => {
 test("a setting that does less than it seems to gets a notice", async (t) => {
   for (const [scenario, notice] of [
     [at(200, { loss: 0.1 }), /round 200 never applies/],
-    [{ mode: "simulated", period: "1s" }, /no effect on the gossip in simulated mode/],
     [{ tracers: 100 }, /compete for room/],
     [{ faults: { delay: "5ms", jitter: "6ms" } }, /cut off/],
     [{ faults: { jitter: "5ms", distribution: "pareto" } }, /cut off/],

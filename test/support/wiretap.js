@@ -1,4 +1,4 @@
-import { ExchangePost } from "#src/workloads/caches/nodes/cache-nodes.js";
+import { ExchangePost } from "#src/workloads/caches/nodes/exchange-post.js";
 import { receiverOf, senderOf } from "#src/workloads/caches/nodes/exchange.js";
 
 /**

@@ -114,8 +114,8 @@ export class Schedule {
   }
 
   private runUntil(untilMs: number): void {
-    for (let next; (next = this.events.next) !== undefined && next.atMs <= untilMs;) {
-      this.nowMs = next.atMs;
+    while (this.events.next !== undefined && this.events.nextAtMs <= untilMs) {
+      this.nowMs = this.events.nextAtMs;
       this.events.runNext();
     }
     this.nowMs = untilMs;

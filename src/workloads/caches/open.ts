@@ -56,10 +56,6 @@ function checkSizes(scenario: CacheScenario, protocol: ProtocolTraits): void {
   checkTimeout(scenario);
   checkDatagrams(scenario);
   checkModelRuns(scenario, protocol);
-  refuseIf(
-    scenario.mode === "simulated" && scenario.overlap === "refuse",
-    "overlap: exchanges never overlap in simulated mode, so none is refused. Use mode: stepped.",
-  );
 }
 
 const DEFAULT_TIMEOUT_SHARE = 0.8;
@@ -104,18 +100,6 @@ function withDefaults(
     model: modelSettings(parsed, protocol),
     tolerance: recordOf(keysOf(ITEM_TOLERANCES), (name) => parsed.tolerance[name]),
   });
-}
-
-/** Settings that are allowed, but do less than a reader of the scenario would think. */
-function noticesOn(scenario: CacheScenario): string[] {
-  const { mode, period, timeout } = scenario;
-  const hasTimes = period !== DEFAULT_PERIOD || msOf(timeout) !== DEFAULT_TIMEOUT_SHARE * msOf(period);
-  return [
-    mode === "simulated" &&
-      hasTimes &&
-      "period and timeout have no effect on the gossip in simulated mode, which has no clock. The period only scales the times and the bytes a second.",
-    crowdingNotice(scenario),
-  ].filter((notice) => notice !== false);
 }
 
 /** A user's table is tried before the run, so that a mistake in it does not come to light after hours. */
@@ -200,7 +184,7 @@ export function openCaches(given: GivenScenario<CacheInput>): CacheExperiment {
           protocol.onlySender === undefined ? exchangeSize : exchangeSize / 2,
         ),
       },
-      notices: [...noticesOn(scenario), ...notices],
+      notices: [crowdingNotice(scenario), ...notices].filter((notice) => notice !== false),
     }),
     ...{ protocol, model, cacheShape },
     isUnderTest: module !== null || rules.named !== undefined,

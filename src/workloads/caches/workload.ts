@@ -10,7 +10,7 @@ import { cacheMeasurements } from "./measurements/list.js";
 import { CACHE_MODULES } from "./module/module.js";
 import { OPERATIONS } from "./module/user-protocol.js";
 import { CacheNodes } from "./nodes/cache-nodes.js";
-import { CacheSimulation } from "./nodes/simulation.js";
+import { CacheSimulation, hasAtomicExchanges } from "./nodes/simulation.js";
 import { openCaches } from "./open.js";
 import { BUILT_IN_PROTOCOLS } from "./protocols/list.js";
 import { cacheResultSchema, type CacheResult } from "./result.js";
@@ -66,7 +66,8 @@ export const cacheWorkload: Workload<CacheExperiment, CacheResult> = {
   schemas: { scenario: cacheScenarioSchema, result: cacheResultSchema, point: roundPointSchema },
   open: openCaches,
   nodeGroup: (experiment, options, driver) => new CacheNodes(experiment, options, driver),
-  simulation: (experiment, trial) => new CacheSimulation(experiment, trial),
+  simulation: (experiment, trial) =>
+    hasAtomicExchanges(experiment) ? new CacheSimulation(experiment, trial) : null,
   measurements: cacheMeasurements,
   footprint,
   lacksField: ({ scenario }, name) =>

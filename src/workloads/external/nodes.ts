@@ -3,7 +3,7 @@ import { FirstItems } from "../../collector/first-items.js";
 import type { ItemChange } from "../../collector/last-copies.js";
 import type { Driver, NodeGroupOptions } from "../../engine/node-group.js";
 import type { PacketEnvelope } from "../../network/envelope.js";
-import type { Transport } from "../../network/transport.js";
+import type { SocketTransport } from "../../network/socket-transport.js";
 import type { FileRead } from "../../scenario/file-reads.js";
 import { holdsItems } from "../messages/experiment.js";
 import { MessageNodes, type MessageActors } from "../messages/nodes/message-nodes.js";
@@ -33,10 +33,10 @@ const NO_HOLDS =
 const nothing = (): void => undefined;
 
 /** Nodes that are programs in network namespaces, each behind an actor and a socket. */
-export class ExternalNodes extends MessageNodes {
+export class ExternalNodes extends MessageNodes<PacketEnvelope> {
   readonly shard: MessageShard;
-  readonly transport: Transport;
-  protected readonly actors: MessageActors;
+  readonly transport: SocketTransport;
+  protected readonly actors: MessageActors<PacketEnvelope>;
   private readonly lives: NodeLives;
   private readonly relay: PacketRelay;
   private readonly output: ProgramOutput;
@@ -67,11 +67,11 @@ export class ExternalNodes extends MessageNodes {
       this.lives.fail(failure),
     );
     this.relay = new PacketRelay(shard, runId, this.transportHooks(), {
-      deliver: (node, envelope) => this.actors.send(node, { type: "message", envelope }),
+      deliver: (node, envelope) => this.actors.receive(node, envelope),
       onSent: (from, to, packet) => to !== null && this.exchanges?.sent(from, to, packet),
     });
     this.transport = this.relay.transport;
-    this.actors = this.actorsFor<PacketEnvelope>({
+    this.actors = this.actorsFor({
       tick: nothing,
       timer: nothing,
       receive: (node, envelope) => this.receive(node, envelope),
@@ -260,7 +260,7 @@ export class ExternalNodes extends MessageNodes {
 
   private onOutage(node: number, kind: "crash" | "wipe" | "restart"): void {
     if (kind === "wipe") this.lives.wipe(node);
-    else this.actors.send(node, { type: kind });
+    else this.actors[kind](node);
     const held = kind === "wipe" ? [] : [...(this.shard.items?.heldBy(node) ?? [])];
     this.setItems(node, held, kind === "restart" ? "start" : kind);
   }

@@ -1,7 +1,8 @@
 import { SocketAddress } from "node:net";
 import { decodePacket, encodePacket, type PacketEnvelope, type Rejection } from "../../network/envelope.js";
 import { nodeAt } from "../../network/ip.js";
-import { Transport, UNHARMED, type Receiver, type TransportHooks } from "../../network/transport.js";
+import { SocketTransport, type Receiver } from "../../network/socket-transport.js";
+import { UNHARMED, type TransportHooks } from "../../network/transport.js";
 import type { MessageShard } from "../messages/nodes/shard.js";
 
 const DESTINATION_AT = 16;
@@ -45,7 +46,7 @@ export interface RelayListener {
 
 /** Takes the programs' IP packets through the faults, each as one datagram between the nodes' sockets. */
 export class PacketRelay implements Receiver<PacketEnvelope> {
-  readonly transport: Transport;
+  readonly transport: SocketTransport;
   /** The address of the first IPv4 packet that was for no node. */
   firstStray: string | null = null;
   readonly ipv6: Ipv6Packets = { count: 0, first: null };
@@ -59,7 +60,7 @@ export class PacketRelay implements Receiver<PacketEnvelope> {
     private readonly listener: RelayListener,
   ) {
     // A pause stops a node's processes and not its kernel, which goes on taking packets and answering them.
-    this.transport = new Transport(shard.gate, shard.range, this, { ...hooks, isPaused: () => false });
+    this.transport = new SocketTransport(shard.gate, shard.range, this, { ...hooks, isPaused: () => false });
     this.serials = new Int32Array(shard.range.end);
   }
 

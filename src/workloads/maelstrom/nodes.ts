@@ -6,9 +6,10 @@ import { msOf } from "../../base/units.js";
 import type { Driver, NodeGroupOptions } from "../../engine/node-group.js";
 import { Queue } from "../../engine/queues.js";
 import { changeFaults, stackedDelayMs } from "../../faults/changes.js";
-import type { Transport } from "../../network/transport.js";
+import type { SocketTransport } from "../../network/socket-transport.js";
 import type { FileRead } from "../../scenario/file-reads.js";
 import { MessageNodes, type MessageActors } from "../messages/nodes/message-nodes.js";
+import { SocketPost } from "../messages/nodes/posts.js";
 import { LONG_CHAIN, MessageSender, type Posting } from "../messages/nodes/sender.js";
 import { MessageShard } from "../messages/nodes/shard.js";
 import { LoadMeter } from "../processes/load-meter.js";
@@ -31,9 +32,9 @@ const nothing = (): void => undefined;
 /** Nodes that are programs for Maelstrom's broadcast workload, each behind an actor and a socket. */
 export class MaelstromNodes extends MessageNodes implements MaelstromNetwork {
   readonly shard: MessageShard;
-  readonly transport: Transport;
+  readonly transport: SocketTransport;
   protected readonly actors: MessageActors;
-  private readonly sender: MessageSender;
+  private readonly sender: MessageSender<string>;
   readonly nodes: number;
   /** Null while a node is down. */
   private readonly running: (MaelstromNode | null)[];
@@ -42,7 +43,7 @@ export class MaelstromNodes extends MessageNodes implements MaelstromNetwork {
   private readonly files: ProgramFiles;
   private readonly parts = new MessageParts();
   /** The parts of large messages, and all that was sent after them. */
-  private readonly outbox = new Queue<Posting>();
+  private readonly outbox = new Queue<Posting<string>>();
   private isPacing = false;
   private lastId = 0;
   private messages = 0;
@@ -73,7 +74,7 @@ export class MaelstromNodes extends MessageNodes implements MaelstromNetwork {
     this.shard = new MessageShard(experiment, trial, range, {
       nowMs: () => driver.nowMs(),
       start: () => this.scheduleOperation(0),
-      onOutage: (node, type) => type !== "wipe" && this.actors.send(node, { type }),
+      onOutage: (node, type) => type !== "wipe" && this.actors[type](node),
       insert: nothing,
       measures: () => ({}),
       roundParts: () => {
@@ -88,14 +89,16 @@ export class MaelstromNodes extends MessageNodes implements MaelstromNetwork {
         return { broadcast: { ...history.outcome(), messages, neededMs } satisfies BroadcastOutcome };
       },
     });
-    const post = this.postFor(this.shard, runId);
+    const post = new SocketPost(this.shard, runId, this.transportHooks(), (node, envelope) =>
+      this.deliver(node, envelope),
+    );
     this.transport = post.transport;
-    this.sender = new MessageSender(this.shard, post);
+    this.sender = new MessageSender(this.shard, post, driver);
     this.actors = this.actorsFor({
       tick: nothing,
       timer: nothing,
-      receive: (node, { json }) => {
-        const line = this.parts.join(json);
+      receive: (node, { body }) => {
+        const line = this.parts.join(body);
         if (line !== null) this.running[node]?.deliver(line);
       },
       crash: (node) => this.track(this.kill(node)),
@@ -169,7 +172,7 @@ export class MaelstromNodes extends MessageNodes implements MaelstromNetwork {
     // Nobody knows what caused a program's message, so each may be part of a storm.
     const posting = { from, to, isReply, hops: LONG_CHAIN, isTooLate: false, isSpared };
     this.messages++;
-    for (const json of this.parts.of(line)) this.outbox.push({ ...posting, json });
+    for (const body of this.parts.of(line)) this.outbox.push({ ...posting, body });
     if (!this.isPacing) this.sendWaiting();
   }
 
@@ -224,7 +227,7 @@ export class MaelstromNodes extends MessageNodes implements MaelstromNetwork {
       } catch (cause) {
         this.running[posting.from]?.fail(`failed: ${messageOf(cause)}`);
       }
-      this.isPacing = posting.json.length > LARGE_DATAGRAM;
+      this.isPacing = posting.body.length > LARGE_DATAGRAM;
     }
     if (this.isPacing) setImmediate(() => this.sendWaiting());
   }

@@ -18,7 +18,7 @@ import {
   resolvedScenario,
   topologyOf,
 } from "../../scenario/open.js";
-import { DEFAULT_PERIOD, PROTOCOL_OBJECT, type GivenScenario } from "../../scenario/scenario.js";
+import { PROTOCOL_OBJECT, type GivenScenario } from "../../scenario/scenario.js";
 import type { ModuleKind } from "../workload.js";
 import { emittedNames } from "./emitted-names.js";
 import { holdsItems, messageScenarioSchema, NO_ITEMS } from "./experiment.js";
@@ -136,7 +136,7 @@ export function openHandlers(given: GivenScenario<HandlerInput>): HandlerExperim
   const builtIn = BUILT_IN_MESSAGES.get(parsed.protocol);
   const handlers = builtIn?.handlers ?? (module?.exports as unknown as AnyMessageProtocol);
   const [takesTracers, hasHolds] = [handlers.onInsert !== undefined, handlers.holds !== undefined];
-  const { protocol, mode, workers = 1, tracers = Number(takesTracers) } = parsed;
+  const { protocol, workers = 1, tracers = Number(takesTracers) } = parsed;
   const ofItemKeys = hasHolds ? [] : refuseItemKeys(given);
   if (builtIn !== undefined && !takesTracers && tracers > 0)
     throw new InputError(`tracers: ${protocol} spreads none. Remove it.`);
@@ -174,9 +174,6 @@ export function openHandlers(given: GivenScenario<HandlerInput>): HandlerExperim
       workers !== "auto" &&
       workers > 1 &&
       "workers: a protocol object runs in the program's own thread, as one worker. For more, save it as a module.",
-    mode === "simulated" &&
-      scenario.period !== DEFAULT_PERIOD &&
-      "period has no effect on the gossip in simulated mode, which has no clock. It only scales the times and the bytes a second.",
   ].filter((notice) => notice !== false);
   return {
     ...experiment,

@@ -4,7 +4,6 @@ import type { HandlerExperiment } from "./experiment.js";
 import { footprint } from "./footprint.js";
 import { WATCHED_CALLS } from "./nodes/handler-calls.js";
 import { HandlerNodes } from "./nodes/handler-nodes.js";
-import { MessageSimulation } from "./nodes/simulation.js";
 import { MESSAGE_MODULES, openHandlers } from "./open.js";
 import { BUILT_IN_MESSAGES } from "./protocols/list.js";
 import { lacksField } from "./lacked-fields.js";
@@ -32,6 +31,5 @@ export const messageWorkload: Workload<HandlerExperiment, MessageResult> = {
   schemas: { scenario: messageScenarioSchema, result: messageResultSchema, point: messagePointSchema },
   open: openHandlers,
   nodeGroup: (experiment, options, driver) => new HandlerNodes(experiment, options, driver),
-  simulation: (experiment, trial) => new MessageSimulation(experiment, trial),
   measurements: handlerMeasurements,
 };

@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import test from "ava";
 import { deathSchema } from "#src/engine/node-view.js";
-import { runStepped } from "#src/engine/stepped.js";
+import { runOnVirtualClock } from "#src/engine/virtual-clock.js";
 import { run } from "#src/index.js";
 import { deathsIn, playbackOf } from "#src/workloads/caches/explain/frames.js";
 import { nodeGroupFor } from "#src/workloads/list.js";
@@ -20,7 +20,7 @@ async function dashboardDeaths(scenario) {
   const range = { first: 0, end: scenario.nodes };
   const makeNodes = nodeGroupFor(experiment, { trial: 0, runId: 1, range, folder: null });
   let nodes;
-  await runStepped((driver) => (nodes = makeNodes(driver)), {
+  await runOnVirtualClock((driver) => (nodes = makeNodes(driver)), {
     trial: 0,
     rounds: scenario.rounds,
     control: UNINTERRUPTED,

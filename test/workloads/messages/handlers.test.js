@@ -279,11 +279,6 @@ linuxTest("the largest message crosses the kernel", async (t) => {
   t.is((await play(atTwo((node) => node.send(1, "x".repeat(65_485))))).datagrams.delivered, 1);
 });
 
-test("simulated mode refuses a timer", async (t) => {
-  const timed = { ...atTwo((node) => node.setTimer("a", 5)), onTimer: ignore };
-  await t.throwsAsync(play(timed, { mode: "simulated" }), { message: /no clock. Use mode: stepped/ });
-});
-
 test("a delay or a rate too slight to slow a storm does not hide it", async (t) => {
   const protocol = {
     ...atTwo((node) => node.send(1, 0)),

@@ -28,7 +28,6 @@ for (const [scenario, message] of [
   [{ protocol: "rumour", model: { protocol: "rumor" } }, /^model.protocol: .*Did you mean rumour/],
   [{ protocol: "rumour", model: { protocol: "shuffle" } }, /^model.protocol: .* rumour has no holds/],
   [{ protocol: "averaging", model: { protocol: "rumour" } }, /^model.protocol: .*onInsert/],
-  [{ protocol: "rumour", mode: "simulated", faults: { delay: "1ms" } }, /no clock/],
   [{ protocol: "averaging", tracers: 1 }, /^tracers: averaging spreads none/],
   [{ protocol: "averaging", timeline: [{ round: 1, insert: 0 }] }, /insert: averaging has no onInsert/],
   [{ params: { k: 2 } }, /^params: shuffle takes none/],

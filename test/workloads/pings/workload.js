@@ -7,7 +7,7 @@ import { NodeGroup, Shard } from "#src/engine/node-group.js";
 import { MAP_STATES } from "#src/engine/node-view.js";
 import { newExchangeCounts } from "#src/engine/counters.js";
 import { decodeEnvelope, encodeEnvelope, UDP_IP_BYTES } from "#src/network/envelope.js";
-import { Transport } from "#src/network/transport.js";
+import { SocketTransport } from "#src/network/socket-transport.js";
 import { commonResultSchema } from "#src/results/result.js";
 import { checkCommonSizes, experimentOf, resolvedScenario, topologyOf } from "#src/scenario/open.js";
 import { commonScenarioSchema, withKeys } from "#src/scenario/scenario.js";
@@ -57,7 +57,7 @@ class PingNodes extends NodeGroup {
       isCounted: ({ isCounted }) => isCounted,
       accept: (node, _ping, bytes) => void (shard.heard += Number(shard.gate.arrive(node, bytes))),
     };
-    const transport = new Transport(shard.gate, range, receiver, this.transportHooks());
+    const transport = new SocketTransport(shard.gate, range, receiver, this.transportHooks());
     Object.assign(this, {
       experiment,
       runId,
@@ -75,7 +75,7 @@ class PingNodes extends NodeGroup {
     const random = new RandomStream(this.key, from, round);
     for (let ping = 0; ping < fanOut; ping++) {
       const to = experiment.topology.randomNeighbour(from, random);
-      const bytes = encodeEnvelope({ sender: from, hops: 0, json: "0" }, this.runId);
+      const bytes = encodeEnvelope({ sender: from, hops: 0, body: "0" }, this.runId);
       const size = UDP_IP_BYTES + bytes.length;
       const decision = shard.gate.injector.decideMessage(
         from,
@@ -126,6 +126,7 @@ export const pingWorkload = {
   title: "a ping counter",
   protocols: ["ping"],
   keys: KEYS,
+  refusedModes: { simulated: "a ping counter cannot be simulated" },
   schemas: { scenario: scenarioSchema, result: resultSchema, point: z.object({ round: z.int() }) },
   open(given) {
     const opened = topologyOf(given);

@@ -1,6 +1,6 @@
 import type { Exchange } from "../../../engine/node-group.js";
 import type { Decision } from "../../../faults/injector.js";
-import { DAMAGED, type FaultGate } from "../../../network/transport.js";
+import { DAMAGED, type FaultGate } from "../../../network/gate.js";
 import type { ExchangeCollector } from "../observers/exchange-collector.js";
 import { receiverOf, senderOf } from "./exchange.js";
 import type { Kind } from "./wire.js";

@@ -65,6 +65,8 @@ export interface ShardOptions {
   /** The default is all nodes. */
   readonly range?: NodeRange;
   readonly samplesPerRound?: number;
+  /** Each exchange is over before the next begins, so none outlasts its round. */
+  readonly isAtomic?: boolean;
   /** The time in rounds. */
   readonly now: () => number;
   readonly askForPeer?: (exchange: Exchange) => void;
@@ -201,7 +203,8 @@ export class CacheShard extends Shard {
     while (this.closingRounds[0] <= round) this.closingRounds.shift();
     const closed =
       round === 0 ? [noExchanges()] : this.collector.closeBefore(round - this.closingRounds.length);
-    this.closingRounds.push(round + 1 + roundsToSettle(this.experiment, this.conditions.faults));
+    const settling = this.options.isAtomic ? 0 : roundsToSettle(this.experiment, this.conditions.faults);
+    this.closingRounds.push(round + 1 + settling);
     return { round, changes, counted: closed.map((each) => this.partsOf(each)), ...this.counters };
   }
 

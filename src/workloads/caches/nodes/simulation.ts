@@ -1,14 +1,25 @@
 import type { Exchange } from "../../../engine/node-group.js";
 import { Turns } from "../../../engine/timetable.js";
 import type { Simulation } from "../../../engine/trial.js";
-import { DAMAGED } from "../../../network/transport.js";
+import { stackedDelayMs } from "../../../faults/changes.js";
+import { DAMAGED } from "../../../network/gate.js";
 import { NO_NODE } from "../../../topology/topology.js";
 import type { ItemBatch } from "../cache/item-batch.js";
 import type { CacheExperiment } from "../experiment.js";
 import { CacheShard } from "./shard.js";
 import { packetBytes } from "./wire.js";
 
-/** The protocol's rules with no actors and no sockets: each exchange is over before the next begins. */
+/** Whether no datagram waits and no node refuses one, so that each exchange is over before the next begins. */
+export function hasAtomicExchanges(experiment: CacheExperiment): boolean {
+  const { scenario, plannedFaults } = experiment;
+  return (
+    scenario.overlap === "interleave" &&
+    plannedFaults.every((faults) => stackedDelayMs(faults, experiment) === 0) &&
+    scenario.timeline.every(({ pause }) => pause === undefined)
+  );
+}
+
+/** Plays atomic exchanges as plain calls, with no actors and no clock, which takes a fraction of their time. */
 export class CacheSimulation implements Simulation {
   readonly shard: CacheShard;
   private readonly request: ItemBatch;
@@ -21,7 +32,7 @@ export class CacheSimulation implements Simulation {
     const turns = (this.turns = new Turns(experiment));
     const now = (): number =>
       this.exchange.round + (this.turn < 0 ? 0 : turns.in(this.exchange.round).phases[this.turn]);
-    this.shard = new CacheShard(experiment, trial, { now, samplesPerRound });
+    this.shard = new CacheShard(experiment, trial, { now, samplesPerRound, isAtomic: true });
     this.request = this.shard.population.store.newMessage();
     this.reply = this.shard.population.store.newMessage();
   }

@@ -14,7 +14,7 @@ const STAMP_BYTES = 4;
 const idBytesOf = ({ itemIds }: CacheShape): 2 | 4 => (itemIds <= 2 ** 16 ? 2 : 4);
 
 /** The size of a message with so many items, as a socket is handed it. */
-function encodedBytes(shape: CacheShape, items: number): number {
+export function encodedBytes(shape: CacheShape, items: number): number {
   return HEADER_BYTES + items * (idBytesOf(shape) + (shape.stamped ? STAMP_BYTES : 0)) + CHECKSUM_BYTES;
 }
 

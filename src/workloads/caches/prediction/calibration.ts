@@ -39,7 +39,7 @@ export class Calibration implements CalibrationTrial {
         linkTable: null,
         isUnderTest: false,
         forbiddenCells: { completed: [], replyLost: [] },
-        scenario: { ...scenario, mode: "simulated", faults: {}, timeline: [], trace: false },
+        scenario: { ...scenario, faults: {}, timeline: [], trace: false },
         protocol: protocol.items === "nodes" ? probe.wrap(protocol) : protocol,
       },
       CALIBRATION_TRIAL,

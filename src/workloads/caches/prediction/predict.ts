@@ -140,7 +140,7 @@ class ModelRun {
     const { scenario, rounds, names } = experiment;
     this.runs = scenario.model.runs ?? Math.max(scenario.trials, defaultRuns(experiment));
     // With no live nodes to share the machine with, the model need not be sparing.
-    this.forecast = forecasterOf({ ...experiment, scenario: { ...scenario, mode: "stepped" } });
+    this.forecast = forecasterOf(experiment);
     this.conditions = new Conditions(scenario, names, 0);
     this.means = new ForecastMeans(experiment, rounds);
     this.follow({ round: 0, first: 0, size: scenario.tracers, nodes: null });

@@ -7,7 +7,6 @@ import { oneLine } from "../../../base/words.js";
 import { FirstItems } from "../../../collector/first-items.js";
 import type { ItemChange } from "../../../collector/last-copies.js";
 import { enterCall, leaveCall } from "../../../engine/running-call.js";
-import type { Envelope } from "../../../network/envelope.js";
 import { messageWithLine } from "../../../scenario/error-lines.js";
 import { refuseIfAsync } from "../../../scenario/user-module.js";
 import type { NodeRange } from "../../../topology/topology.js";
@@ -15,6 +14,7 @@ import { holdsItems, type HandlerExperiment } from "../experiment.js";
 import { HANDLERS, type AnyMessageProtocol, type MessageNode } from "../protocols/protocol.js";
 import { DeferredWork, type Blame } from "./deferred-work.js";
 import { checkReturned, itemListOf, stateText } from "./handler-values.js";
+import { messageIn, type Letter } from "./message-body.js";
 import { nodeApi, type HandlerCall, type HandlerEffects } from "./node-api.js";
 import { SharedObjects } from "./shared-state.js";
 
@@ -41,7 +41,7 @@ export class HandlerCalls implements HandlerCall {
   private readonly key: StreamKey;
   private handler: CallName | null = null;
   private isActing = false;
-  private cause: Envelope | null = null;
+  private cause: Letter | null = null;
   private hasDrawn = false;
   /** The time stands still within a call. */
   private calledAtMs: number | undefined;
@@ -107,8 +107,8 @@ export class HandlerCalls implements HandlerCall {
     );
   }
 
-  receive(id: number, envelope: Envelope): void {
-    const message: unknown = JSON.parse(envelope.json);
+  receive(id: number, envelope: Letter): void {
+    const message = messageIn(envelope.body);
     const run = (state: unknown): void =>
       this.checked(this.handlers.onMessage(this.node, state, envelope.sender, message), state, message);
     this.change("onMessage", "message", id, run, envelope);
@@ -268,7 +268,7 @@ export class HandlerCalls implements HandlerCall {
     kind: ItemChange["cause"],
     id: number,
     run: (state: unknown) => void,
-    message: Envelope | null = null,
+    message: Letter | null = null,
   ): void {
     const { watcher } = this.effects;
     watcher?.before(id, kind, message);
@@ -286,7 +286,7 @@ export class HandlerCalls implements HandlerCall {
     handler: CallName,
     id: number,
     run: (state: unknown) => Value,
-    cause: Envelope | null = null,
+    cause: Letter | null = null,
   ): Value {
     this.handler = handler;
     this.cause = cause;

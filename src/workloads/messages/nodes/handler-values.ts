@@ -1,42 +1,18 @@
-// The values that handlers send, keep and return, and the mistakes that JSON or the engine would pass over in silence.
+// The values that handlers keep and return, and the mistakes that JSON or the engine would pass over in silence.
 import { inspect, isDeepStrictEqual, types } from "node:util";
 import { refuseIfAsync } from "../../../scenario/user-module.js";
 
-const isObject = (value: unknown): value is Record<string, unknown> =>
+export const isObject = (value: unknown): value is Record<string, unknown> =>
   typeof value === "object" && value !== null;
-
-/** `Map`, `Uint8Array` or `Error`. Lists, plain objects and the instances of a user's class are `Array` and `Object`. */
-const kindOf = (value: object): string => Object.prototype.toString.call(value).slice(8, -1);
 
 const hasPrivateFields = new WeakMap<object, boolean>();
 
 /** Whether JSON can show all that the object itself holds. */
-function isTransparent({ constructor }: object): boolean {
+export function isTransparent({ constructor }: object): boolean {
   if (typeof constructor !== "function" || constructor === Object || constructor === Array) return true;
   const isPrivate = hasPrivateFields.get(constructor) ?? /\.#[\p{L}_$]/u.test(String(constructor));
   hasPrivateFields.set(constructor, isPrivate);
   return !isPrivate && constructor !== WeakMap && constructor !== WeakSet;
-}
-
-/** JSON would turn these into null, or into an object that lacks their contents or their length. */
-function refuseLossy(_key: string, value: unknown): unknown {
-  if (typeof value === "number" && !Number.isFinite(value))
-    throw new Error(`it sent ${value}, which JSON does not have. Send finite numbers`);
-  if (!isObject(value) || types.isBoxedPrimitive(value)) return value;
-  const [kind, isEmpty] = [kindOf(value), Object.keys(value).length === 0];
-  if (kind !== "Array" && Symbol.iterator in value && (kind !== "Object" || isEmpty))
-    throw new Error(`it sent a ${kind}, which JSON does not have. Send [...it]`);
-  if (isEmpty && kind !== "Array" && (kind !== "Object" || !isTransparent(value)))
-    throw new Error(`it sent a ${value.constructor.name}, which would arrive as {}. Send its contents`);
-  return value;
-}
-
-export function messageJson(message: unknown): string {
-  const json = JSON.stringify(message) as string | undefined;
-  if (json === undefined)
-    throw new Error(`it sent ${inspect(message)}, which is no JSON value. Give send a node and a message`);
-  // A replacer is slow, so it only runs where something may have been lost.
-  return /null|\{\}|\{"0":/.test(json) ? JSON.stringify(message, refuseLossy) : json;
 }
 
 /** All of a state as text, maps, sets and cycles included. `onHidden` hears of a part that no text can show. */

@@ -6,11 +6,7 @@ import { Actors } from "../../../engine/actors.js";
 import { compileChart } from "../../../engine/compiled-chart.js";
 import { NodeGroup } from "../../../engine/node-group.js";
 import type { Death, NodeState } from "../../../engine/node-view.js";
-import { decodeEnvelope, encodeEnvelope, ENVELOPE_BYTES } from "../../../network/envelope.js";
-import type { Envelope, Outgoing, Rejection } from "../../../network/envelope.js";
-import { Transport } from "../../../network/transport.js";
-import type { Impairments, Receiver, TransportHooks } from "../../../network/transport.js";
-import type { Carrier } from "./sender.js";
+import type { Envelope } from "../../../network/envelope.js";
 import type { MessageShard } from "./shard.js";
 
 /** What nodes do. The chart decides whether they do it. */
@@ -58,62 +54,15 @@ const messageMachine = setup({
 
 const MESSAGE_CHART = compileChart<BehavingNode, MessageNodeEvent>(messageMachine);
 
-export type MessageActors = Actors<BehavingNode, MessageNodeEvent>;
-
-/** The end of the transport at which messages become datagrams, and datagrams messages. */
-export class MessagePost implements Carrier, Receiver<Envelope> {
-  readonly transport: Transport;
-
-  constructor(
-    private readonly shard: MessageShard,
-    private readonly runId: number,
-    private readonly hooks: TransportHooks,
-    private readonly deliver: (node: number, envelope: Envelope) => void,
-  ) {
-    this.transport = new Transport(shard.gate, shard.range, this, hooks);
-  }
-
-  get backlog(): number {
-    return this.transport.backlog;
-  }
-
-  nowMs(): number {
-    return this.hooks.nowMs();
-  }
-
-  carry(to: number, envelope: Envelope, impairments: Impairments): void {
-    this.transport.carry(this.datagramOf(to, envelope), impairments);
-  }
-
-  dropped(to: number, envelope: Envelope): void {
-    if (this.transport.isCaptured) this.transport.captureDropped(this.datagramOf(to, envelope));
-  }
-
-  decode(bytes: Buffer): Envelope | Rejection {
-    return decodeEnvelope(bytes, this.runId);
-  }
-
-  isCounted({ isCounted }: Envelope): boolean {
-    return isCounted;
-  }
-
-  accept(node: number, envelope: Envelope, bytes: number): void {
-    if (!envelope.isCounted || this.shard.gate.arrive(node, bytes - ENVELOPE_BYTES))
-      this.deliver(node, envelope);
-  }
-
-  private datagramOf(to: number, envelope: Envelope): Outgoing {
-    const { sender: from, isCounted } = envelope;
-    return { from, to, bytes: encodeEnvelope(envelope, this.runId), isCounted };
-  }
-}
+/** The nodes of a worker, as their group calls them. After `stop`, nothing reaches them. */
+export type MessageActors<Message = Envelope> = NodeBehaviour<Message> & { stop(): void };
 
 const MOST_SHOWN = 4000;
 
 /** What a protocol's nodes and programs have in common on a host. */
-export abstract class MessageNodes extends NodeGroup {
+export abstract class MessageNodes<Message = Envelope> extends NodeGroup {
   abstract override readonly shard: MessageShard;
-  protected abstract readonly actors: MessageActors;
+  protected abstract readonly actors: MessageActors<Message>;
   /** No node waits for a reply in a way that the engine knows of. */
   readonly waiting = 0;
 
@@ -152,20 +101,28 @@ export abstract class MessageNodes extends NodeGroup {
 
   protected abstract describe(node: number): string;
 
-  protected actorsFor<Message = Envelope>(behaviour: NodeBehaviour<Message>): MessageActors {
+  /** Makes each node an actor, whose chart decides whether `behaviour` is called. */
+  protected actorsFor(behaviour: NodeBehaviour<Message>): MessageActors<Message> {
     const contextOf = (node: number): BehavingNode => ({ node, behaviour });
-    return new Actors(MESSAGE_CHART, this.range, contextOf, (error) => this.stopFor(error));
+    const actors = new Actors(MESSAGE_CHART, this.range, contextOf, (error) => this.stopFor(error));
+    return {
+      tick: (node) => actors.send(node, { type: "tick" }),
+      receive: (node, envelope) => actors.send(node, { type: "message", envelope }),
+      timer: (node, name) => actors.send(node, { type: "timer", name }),
+      crash: (node) => actors.send(node, { type: "crash" }),
+      restart: (node) => actors.send(node, { type: "restart" }),
+      stop: () => actors.stop(),
+    };
   }
 
-  protected postFor(shard: MessageShard, runId: number): MessagePost {
-    return new MessagePost(shard, runId, this.transportHooks(), (node, envelope) => {
-      try {
-        shard.begin();
-      } catch (error) {
-        this.stopFor(error);
-      }
-      this.actors.send(node, { type: "message", envelope });
-    });
+  /** Hands an arrival to its node's actor. It may come from a worker that is ahead, before the nodes here have begun. */
+  protected deliver(node: number, envelope: Message): void {
+    try {
+      this.shard.begin();
+    } catch (error) {
+      this.stopFor(error);
+    }
+    this.actors.receive(node, envelope);
   }
 
   private stopFor(error: unknown): void {

@@ -2,24 +2,24 @@ import { quoted } from "../../../base/errors.js";
 import type { RandomStream } from "../../../base/random.js";
 import type { ItemChange } from "../../../collector/last-copies.js";
 import { ITEM_KEYS } from "../../../model/item-settings.js";
-import type { Envelope } from "../../../network/envelope.js";
 import { frozen, sampleSize, type Random } from "../../../scenario/user-module.js";
 import { NO_NODE } from "../../../topology/topology.js";
 import type { MessageExperiment } from "../experiment.js";
 import type { MessageNode } from "../protocols/protocol.js";
+import type { Letter } from "./message-body.js";
 
 /** What the handlers can do to the world outside their node. */
 export interface HandlerEffects {
   round(): number;
   nowMs(): number;
   /** `cause` is the message that is being handled, if one is. */
-  send(from: number, to: number, message: unknown, cause: Envelope | null): void;
+  send(from: number, to: number, message: unknown, cause: Letter | null): void;
   setTimer(node: number, name: string, ms: number): void;
   learn(node: number, tracer: number): void;
   emit(node: number, nowMs: number, name: string, about?: number): void;
   /** Hears of each call that may change what a node holds. Null for a protocol without `holds`. */
   readonly watcher: {
-    before(node: number, cause: ItemChange["cause"], message: Envelope | null): void;
+    before(node: number, cause: ItemChange["cause"], message: Letter | null): void;
     after(node: number): void;
   } | null;
 }

@@ -2,18 +2,18 @@ import { quoted } from "../../../base/errors.js";
 import { LIMITS } from "../../../base/limits.js";
 import type { ItemChange } from "../../../collector/last-copies.js";
 import { MeasureReader, type MessageCensus } from "../../../collector/measures.js";
-import type { Envelope } from "../../../network/envelope.js";
 import type { NodeRange } from "../../../topology/topology.js";
 import type { HandlerExperiment } from "../experiment.js";
 import { HandlerCalls } from "./handler-calls.js";
-import { messageJson } from "./handler-values.js";
-import { MessageSender, type Carrier } from "./sender.js";
+import { messageCopy, messageJson, textOf, type Body, type Letter } from "./message-body.js";
+import type { Post } from "./posts.js";
+import { MessageSender } from "./sender.js";
 import { MessageShard, type ShardNodes } from "./shard.js";
 import { UndisturbedExchanges } from "./undisturbed.js";
 
-/** What a mode decides for itself about the nodes of a message protocol. */
-export interface ModeParts<Means extends Carrier> {
-  carrierFor(shard: MessageShard): Means;
+/** What the handlers need of their node group: its transport and its clock. */
+export interface GroupParts {
+  postFor(shard: MessageShard): Post;
   /** The time since round 0 began. */
   nowMs(): number;
   setTimer(node: number, name: string, ms: number): void;
@@ -22,13 +22,14 @@ export interface ModeParts<Means extends Carrier> {
 }
 
 /** Joins a protocol's handlers to the faults and the collector, in the same way for all three modes. */
-export class ProtocolNodes<Means extends Carrier = Carrier> implements ShardNodes {
+export class ProtocolNodes implements ShardNodes {
   readonly shard: MessageShard;
   readonly handlers: HandlerCalls;
-  readonly carrier: Means;
+  readonly post: Post;
   private readonly sender: MessageSender;
   private readonly reader = new MeasureReader();
   private readonly undisturbed: UndisturbedExchanges | null;
+  private readonly bodyOf: (message: unknown) => Body;
   /** What the handler that is running does to its node's items. */
   private change: ItemChange = { round: 0, cause: "start" };
 
@@ -36,17 +37,19 @@ export class ProtocolNodes<Means extends Carrier = Carrier> implements ShardNode
     private readonly experiment: HandlerExperiment,
     trial: number,
     private readonly range: NodeRange,
-    private readonly mode: ModeParts<Means>,
+    private readonly group: GroupParts,
   ) {
     const shard = (this.shard = new MessageShard(experiment, trial, range, this));
-    this.carrier = mode.carrierFor(shard);
-    this.sender = new MessageSender(shard, this.carrier);
+    this.post = group.postFor(shard);
+    this.sender = new MessageSender(shard, this.post, group);
     const { items } = shard;
     const { itemModel } = experiment;
     this.undisturbed = items && itemModel ? new UndisturbedExchanges(itemModel, items, trial) : null;
+    // Undisturbed exchanges are found by the text of their messages.
+    this.bodyOf = this.post.transport.isInstant && this.undisturbed === null ? messageCopy : messageJson;
     this.handlers = new HandlerCalls(experiment, trial, range, {
       round: () => shard.round,
-      nowMs: () => mode.nowMs(),
+      nowMs: () => group.nowMs(),
       emit: (node, nowMs, name, about) => shard.events.add(nowMs, shard.round, node, name, about),
       watcher: items && {
         before: (node, cause, message) => {
@@ -59,13 +62,13 @@ export class ProtocolNodes<Means extends Carrier = Carrier> implements ShardNode
         },
       },
       send: (from, to, message, cause) => this.send(from, to, message, cause),
-      setTimer: (node, name, ms) => mode.setTimer(node, name, ms),
+      setTimer: (node, name, ms) => group.setTimer(node, name, ms),
       learn: (node, tracer) => this.learn(node, tracer),
     });
   }
 
   nowMs(): number {
-    return this.mode.nowMs();
+    return this.group.nowMs();
   }
 
   conservation(): UndisturbedExchanges | null {
@@ -78,7 +81,7 @@ export class ProtocolNodes<Means extends Carrier = Carrier> implements ShardNode
 
   onOutage(node: number, kind: "crash" | "wipe" | "restart"): void {
     if (kind === "wipe") this.handlers.wipe(node);
-    else this.mode.onOutage(node, kind);
+    else this.group.onOutage(node, kind);
     if (this.shard.items === null) return;
     const change = { round: this.shard.round, cause: kind === "restart" ? "start" : kind } as const;
     this.undisturbed?.before(node, change, null);
@@ -88,7 +91,7 @@ export class ProtocolNodes<Means extends Carrier = Carrier> implements ShardNode
   /** A paused node hears of it when it goes on. With `holds` it does at once, since the census expects the item. */
   insert(node: number, tracer: number): void {
     if (this.shard.items !== null) return this.handlers.insert(node, tracer);
-    this.mode.onceUnpaused(node, () => this.handlers.insert(node, tracer));
+    this.group.onceUnpaused(node, () => this.handlers.insert(node, tracer));
   }
 
   retire(node: number, item: number, substitute: number | undefined): void {
@@ -112,13 +115,13 @@ export class ProtocolNodes<Means extends Carrier = Carrier> implements ShardNode
   }
 
   /** A reply is what a node sends to the sender of the message that it is handling. */
-  private send(from: number, to: number, message: unknown, cause: Envelope | null): void {
-    const json = messageJson(message);
+  private send(from: number, to: number, message: unknown, cause: Letter | null): void {
+    const body = this.bodyOf(message);
     const hops = cause === null ? 0 : cause.hops + 1;
     const isTooLate = cause?.isAfterEnd === true;
-    if (!this.sender.send({ from, to, json, hops, isReply: cause?.sender === to, isTooLate }))
+    if (!this.sender.send({ from, to, body, hops, isReply: cause?.sender === to, isTooLate }))
       this.change.lostTo = to;
-    this.undisturbed?.sent(from, to, json);
+    this.undisturbed?.sent(from, to, textOf(body));
   }
 
   private learn(node: number, tracer: number): void {

@@ -1,7 +1,9 @@
 import { LIMITS } from "../../../base/limits.js";
 import { grouped } from "../../../base/words.js";
-import { MOST_JSON_BYTES, UDP_IP_BYTES, type Envelope } from "../../../network/envelope.js";
-import { UNHARMED, type Impairments } from "../../../network/transport.js";
+import { MOST_JSON_BYTES, UDP_IP_BYTES } from "../../../network/envelope.js";
+import { UNHARMED } from "../../../network/transport.js";
+import { jsonBytesOf, type Body } from "./message-body.js";
+import type { Post } from "./posts.js";
 import type { MessageShard } from "./shard.js";
 
 const REMEDY = "Pass on only what is new to the node, and repeat only after a pause";
@@ -56,20 +58,10 @@ class StormGuard {
   }
 }
 
-/** Takes messages to their receivers: over sockets, or in a simulation through a queue. */
-export interface Carrier {
-  nowMs(): number;
-  /** The datagrams that it has not yet got rid of. */
-  readonly backlog: number;
-  carry(to: number, envelope: Envelope, impairments: Impairments): void;
-  /** Hears of one that the gate has just dropped. */
-  dropped?(to: number, envelope: Envelope): void;
-}
-
-export interface Posting {
+export interface Posting<Sent extends Body = Body> {
   readonly from: number;
   readonly to: number;
-  readonly json: string;
+  readonly body: Sent;
   /** It meets `replyLoss`, and not `requestLoss`. */
   readonly isReply: boolean;
   readonly hops: number;
@@ -79,18 +71,16 @@ export interface Posting {
   readonly isSpared?: boolean;
 }
 
-/** The size that a rate charges and the ledger counts. Our envelope is no part of the protocol, so it is left out. */
-export const packetBytesOf = (json: string): number => UDP_IP_BYTES + Buffer.byteLength(json);
-
 /** Takes each message through the faults by itself, and counts it. Its errors complete "… failed at node N: ". */
-export class MessageSender {
+export class MessageSender<Sent extends Body = Body> {
   /** By node: the datagrams that it has sent. It keys the next one's faults. */
   private readonly serials: Int32Array;
   private readonly guard: StormGuard;
 
   constructor(
     private readonly shard: MessageShard,
-    private readonly carrier: Carrier,
+    private readonly post: Post<Sent>,
+    private readonly clock: { nowMs(): number },
   ) {
     const { nodes, mode } = shard.experiment.scenario;
     this.serials = new Int32Array(shard.range.end - shard.range.first);
@@ -98,35 +88,36 @@ export class MessageSender {
   }
 
   /** False if it is dropped or damaged as it leaves. */
-  send({ from, to, json, isReply, hops, isTooLate, isSpared }: Posting): boolean {
-    const { shard, carrier } = this;
+  send({ from, to, body, isReply, hops, isTooLate, isSpared }: Posting<Sent>): boolean {
+    const { shard, post } = this;
     const { gate } = shard;
-    const bytes = packetBytesOf(json);
-    const jsonBytes = bytes - UDP_IP_BYTES;
+    const jsonBytes = jsonBytesOf(body);
+    // A rate charges this size, and the ledger counts it. Our envelope is no part of the protocol, so it is left out.
+    const bytes = UDP_IP_BYTES + jsonBytes;
     if (jsonBytes > MOST_JSON_BYTES)
       throw new Error(
         `it sent a message of ${grouped(jsonBytes)} bytes, and a datagram holds ${grouped(MOST_JSON_BYTES)}. Split it`,
       );
     const isAfterEnd = shard.isOver;
-    this.guard.admit(bytes, hops, carrier.backlog, isAfterEnd);
+    this.guard.admit(bytes, hops, post.transport.backlog, isAfterEnd);
     if (shard.round < 0) {
-      if (!isTooLate) carrier.carry(to, { sender: from, hops, isCounted: false, isAfterEnd, json }, UNHARMED);
+      if (!isTooLate) post.carry(to, { sender: from, hops, isCounted: false, isAfterEnd, body }, UNHARMED);
       return !isTooLate;
     }
     const serial = this.serials[from - shard.range.first]++;
-    const nowMs = carrier.nowMs();
+    const nowMs = this.clock.nowMs();
     const decision = isSpared
       ? gate.injector.spare(from, to, !isReply, bytes, nowMs)
       : gate.injector.decideMessage(from, to, !isReply, serial, bytes, nowMs);
     const cause = !shard.isUp(from) ? "crashed" : isTooLate ? "shutdown" : null;
     if (!gate.depart(cause === null ? decision : { ...decision, dropped: cause })) {
-      carrier.dropped?.(to, { sender: from, hops, isCounted: true, isAfterEnd, json });
+      post.dropped?.(to, { sender: from, hops, isCounted: true, isAfterEnd, body });
       return false;
     }
     const onLinkMs = decision.delayMs - (decision.leavesAtMs - nowMs);
     const chain =
       onLinkMs > LEAST_PAUSE_MS.onLink || decision.delayMs >= LEAST_PAUSE_MS.withUplink ? 0 : hops;
-    carrier.carry(to, { sender: from, hops: chain, isCounted: true, isAfterEnd, json }, decision);
+    post.carry(to, { sender: from, hops: chain, isCounted: true, isAfterEnd, body }, decision);
     return decision.damagedAt === null;
   }
 }

@@ -1,8 +1,8 @@
 // A message protocol has no exchanges that the engine knows of. But where one turn's messages all arrive, pass between
 // two nodes, and nothing else happens to either meanwhile, the two caches before and after show an exchange all the same.
 import type { ItemChange } from "../../../collector/last-copies.js";
-import type { Envelope } from "../../../network/envelope.js";
 import { ConservationCounter } from "./conservation-counter.js";
+import type { Letter } from "./message-body.js";
 
 interface OpenTurn {
   readonly round: number;
@@ -17,10 +17,10 @@ export class UndisturbedExchanges extends ConservationCounter {
   private readonly byNode = new Map<number, OpenTurn>();
 
   /** A handler of `node` is about to run. */
-  before(node: number, { round, cause }: ItemChange, message: Envelope | null): void {
+  before(node: number, { round, cause }: ItemChange, message: Letter | null): void {
     const side = { node, before: this.items.heldBy(node) };
     const turn = message === null ? undefined : this.byNode.get(message.sender);
-    const index = turn?.underWay.findIndex(({ to, json }) => to === node && json === message?.json) ?? -1;
+    const index = turn?.underWay.findIndex(({ to, json }) => to === node && json === message?.body) ?? -1;
     if (turn === undefined || index < 0) {
       this.forget(this.byNode.get(node));
       if (cause === "turn" && round >= 0)

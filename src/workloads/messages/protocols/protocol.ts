@@ -8,7 +8,7 @@ export interface MessageNode<Message = unknown, Params = Record<string, unknown>
   readonly nodes: number;
   /** The round is negative during the warm-up. */
   readonly round: number;
-  /** The milliseconds since round 0 began. In `simulated`, messages take no time. */
+  /** The milliseconds since round 0 began. */
   readonly now: number;
   /** The milliseconds between its ticks. */
   readonly periodMs: number;

@@ -1,7 +1,7 @@
 import { setImmediate as yieldToEvents } from "node:timers/promises";
 import { asError, codeOf, messageOf, RunFailure } from "../base/errors.js";
 import { Watchdog } from "../base/watchdog.js";
-import type { Outgoing } from "../network/envelope.js";
+import type { Datagram } from "../network/envelope.js";
 import { LOOPBACK, sendRemedy } from "../network/sockets.js";
 import type { Driver, NodeGroup } from "./node-group.js";
 import { Queue } from "./queues.js";
@@ -11,22 +11,24 @@ import { TrialLog, type TrialPlan, type TrialRecord } from "./trial.js";
 const PATIENCE = { intervalMs: 1000, limitMs: 4000 };
 
 /**
- * Real actors and sockets on a virtual clock. One datagram is in the kernel at a time and the clock stands
- * still until it arrives, so the order of events does not depend on the machine.
+ * A trial of `stepped` or `simulated`. One datagram is transmitted at a time and the clock stands still until it
+ * arrives, so the order of events depends neither on the machine nor on the transport.
  */
-class SteppedTrial {
+class VirtualClock {
   readonly group: NodeGroup;
   readonly log: TrialLog;
-  private readonly outbox = new Queue<Outgoing>();
-  private inKernel: Outgoing | undefined;
+  private readonly outbox = new Queue<Datagram>();
+  private inKernel: Datagram | undefined;
   private nowMs = 0;
   private hasFailed = false;
+  private isRoundNew = false;
   private settle: (failure?: Error) => void = () => undefined;
 
   constructor(groupFor: (driver: Driver) => NodeGroup, plan: TrialPlan) {
     this.group = groupFor({
       nowMs: () => this.nowMs,
       onRoundStart: (round) => {
+        this.isRoundNew = true;
         if (!this.log.enterRound(round)) this.group.end();
       },
       outbox: this.outbox,
@@ -50,21 +52,34 @@ class SteppedTrial {
     }).finally(() => watchdog.stop());
   }
 
-  /** Runs events until one of them sends a datagram. */
+  /**
+   * Runs events until a datagram is in the kernel. It also lets the event loop run once a round, since a protocol
+   * object shares its thread with the program that may want to stop it.
+   */
   private advance(): void {
     const { group, outbox } = this;
+    const { transport } = group;
+    this.inKernel = undefined;
     try {
-      while (outbox.length === 0 && !this.hasFailed) {
-        const { nextAtMs } = group;
-        if (nextAtMs === Infinity) return this.settle();
-        this.nowMs = nextAtMs;
-        group.runNext();
+      while (!this.hasFailed) {
+        if (this.isRoundNew) {
+          this.isRoundNew = false;
+          return void setImmediate(() => this.advance());
+        }
+        const due = outbox.shift();
+        if (due === undefined) {
+          const { nextAtMs } = group;
+          if (nextAtMs === Infinity) return this.settle();
+          this.nowMs = nextAtMs;
+          group.runNext();
+        } else {
+          transport.transmit(due);
+          if (!transport.isInstant) return void (this.inKernel = due);
+        }
       }
     } catch (error) {
-      return this.fail(error);
+      this.fail(error);
     }
-    this.inKernel = outbox.shift();
-    if (this.inKernel !== undefined) group.transport.transmit(this.inKernel);
   }
 
   private fail(error: unknown): void {
@@ -91,19 +106,19 @@ class SteppedTrial {
   }
 }
 
-export async function runStepped(
+export async function runOnVirtualClock(
   groupFor: (driver: Driver) => NodeGroup,
   plan: TrialPlan,
 ): Promise<TrialRecord> {
-  const stepped = new SteppedTrial(groupFor, plan);
-  const { transport } = stepped.group;
+  const clock = new VirtualClock(groupFor, plan);
+  const { transport } = clock.group;
   try {
     transport.connect([await transport.open(LOOPBACK)]);
-    await stepped.play();
-    // A trial that sends nothing never yields, so the promises of a user's module have yet to show their mistakes.
+    await clock.play();
+    // The promises that a user's module began in the last round have yet to show their mistakes.
     await yieldToEvents();
-    return stepped.log.finish();
+    return clock.log.finish();
   } finally {
-    await stepped.group.close();
+    await clock.group.close();
   }
 }
