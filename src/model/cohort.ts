@@ -36,7 +36,7 @@ export function nextCohort(
 }
 
 const RUNS = { usual: 1024, most: 8192, unlimited: 256, fewestStepwise: 128 };
-/** Runs × exchanges: some ten seconds of work. A timestamped run is not packed 32 to a word, and costs more. */
+/** Runs × exchanges: a few seconds of work. A timestamped run is not packed 32 to a word, and costs more. */
 const BUDGET = { packed: 3e9, stamped: 2e8 };
 /** Runs × rounds of the stepwise model, whose memory would otherwise grow with the courses of its runs. */
 const KEPT_POINTS = 2 ** 20;
@@ -50,6 +50,18 @@ export function defaultRuns({ scenario, rounds, protocol }: ModelledExperiment, 
     rounds === Infinity ? RUNS.unlimited : Math.min(RUNS.usual, keepable, budget / (scenario.nodes * rounds));
   const matching = Math.min(RUNS.most, 2 * scenario.trials * scenario.tracers);
   return LAYERS_PER_WORD * Math.ceil(Math.max(shareOfBudget * affordable, matching) / LAYERS_PER_WORD);
+}
+
+/** With 16 runs to a tracer, the model's noise widens an interval by 3%. More are played while they cost next to nothing. */
+const COMPARED = { perTracer: 16, fewest: 256, cheapBudget: 5e8 };
+
+/** The runs that a run's own tracers are compared with. A few tracers need fewer than a prediction has. */
+export function comparedRuns(experiment: ModelledExperiment, shareOfBudget: number): number {
+  const { scenario, rounds } = experiment;
+  const usual = defaultRuns(experiment, shareOfBudget);
+  const needed = Math.max(COMPARED.fewest, COMPARED.perTracer * scenario.trials * scenario.tracers);
+  const cheap = COMPARED.cheapBudget / (scenario.nodes * rounds);
+  return Math.min(usual, LAYERS_PER_WORD * Math.ceil(Math.max(needed, cheap) / LAYERS_PER_WORD));
 }
 
 interface Followed {

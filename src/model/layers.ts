@@ -3,6 +3,7 @@ import { sum } from "../base/totals.js";
 import { REACH_MEMORY, SplitTotals, type ItemCensus } from "../collector/item-counts.js";
 import { runningNode } from "../collector/stream.js";
 import { NO_NODE, type Topology } from "../topology/topology.js";
+import { heldAfter, useTable } from "./outcomes.js";
 import type { Table } from "./table.js";
 
 export const LAYERS_PER_WORD = 32;
@@ -14,20 +15,6 @@ export interface Contacts {
   order: Int32Array;
   /** By turn: this round's partner, if several words share one draw. */
   readonly partners?: Int32Array;
-}
-
-/** For each state, the three cut points that split the 31-bit numbers as its row splits 1. */
-function cutPoints(table: Table): Int32Array {
-  const cuts = new Int32Array(16);
-  table.forEach((row, from) => {
-    let cumulative = 0;
-    for (let to = 0; to < 3; to++) {
-      cumulative += row[to];
-      // The largest draw that still falls in this cell or before it; −1 if none does.
-      cuts[4 * from + to] = Math.min(2 ** 31, Math.round(cumulative * 2 ** 31)) - 1;
-    }
-  });
-  return cuts;
 }
 
 export function ones(word: number): number {
@@ -46,15 +33,18 @@ export class Layers {
   /** A bit for having ever held the item. */
   readonly seen: Int32Array;
   readonly coverage = new Int32Array(LAYERS_PER_WORD);
-  /** The latest round's exchanges over all layers: how many there were, and the states that they began in. */
+  /** With `countsPairs`, the latest round's exchanges over all layers: how many there were, and the states that they began in. */
   pairs = { all: 0, held: 0, shared: 0 };
-  /** The layers in which a node is the item's publisher. */
-  private readonly publishes = new Map<number, number>();
+  /** By node: the layers in which it is the item's publisher. Null if the item has none. */
+  private publishes: Int32Array | null = null;
+  private readonly countsPairs: boolean;
 
   constructor(
     private readonly contacts: Contacts,
     private readonly random: RandomStream,
+    { countsPairs = false } = {},
   ) {
+    this.countsPairs = countsPairs;
     this.held = new Int32Array(contacts.topology.nodes);
     this.seen = new Int32Array(contacts.topology.nodes);
   }
@@ -68,15 +58,14 @@ export class Layers {
   }
 
   appointPublisher(node: number, layer: number): void {
-    this.publishes.set(node, (this.publishes.get(node) ?? 0) | (1 << layer));
+    (this.publishes ??= new Int32Array(this.held.length))[node] |= 1 << layer;
   }
 
   /** One round. `published` is the chance that a publisher's partner ends up holding its item. */
   gossip(table: Table, published = 0): void {
-    const { held, random, publishes } = this;
+    const { held, random, publishes, countsPairs } = this;
     const { topology, order, partners } = this.contacts;
-    const cuts = cutPoints(table);
-    const hasPublishers = publishes.size > 0;
+    useTable(table, random);
     let exchanges = 0;
     let heldCount = 0;
     let sharedCount = 0;
@@ -87,24 +76,19 @@ export class Layers {
       const a = held[initiator];
       const b = held[partner];
       exchanges++;
-      if ((a | b) === 0 && !hasPublishers) continue;
-      heldCount += ones(a) + ones(b);
-      sharedCount += ones(a & b);
-
-      const own = hasPublishers ? (publishes.get(initiator) ?? 0) : 0;
-      const exempt = hasPublishers ? own | (publishes.get(partner) ?? 0) : 0;
-      let nextA = a & exempt;
-      let nextB = own === 0 ? b & exempt : (b & exempt) | this.thinned(own, published);
-      // State 00 never changes, so only the layers with a copy on either side need a draw.
-      for (let pending = (a | b) & ~exempt; pending !== 0; pending &= pending - 1) {
-        const layer = 31 - Math.clz32(pending & -pending);
-        const row = (((a >>> layer) & 1) << 3) | (((b >>> layer) & 1) << 2);
-        const draw = random.bits() >>> 1;
-        // A difference's sign bit says whether the draw is past that cut, with no branch to mispredict.
-        const next =
-          ((cuts[row] - draw) >>> 31) + ((cuts[row + 1] - draw) >>> 31) + ((cuts[row + 2] - draw) >>> 31);
-        nextA |= (next >> 1) << layer;
-        nextB |= (next & 1) << layer;
+      // State 00 never changes.
+      if ((a | b) === 0 && publishes === null) continue;
+      if (countsPairs) {
+        heldCount += ones(a) + ones(b);
+        sharedCount += ones(a & b);
+      }
+      const draw = random.bits();
+      let nextA = heldAfter(0, a, b, draw);
+      let nextB = heldAfter(1, a, b, draw);
+      if (publishes !== null) {
+        const exempt = publishes[initiator] | publishes[partner];
+        nextA = (nextA & ~exempt) | (a & exempt);
+        nextB = (nextB & ~exempt) | (b & exempt) | this.thinned(publishes[initiator], published);
       }
       this.hold(initiator, nextA);
       this.hold(partner, nextB);
@@ -115,8 +99,7 @@ export class Layers {
   /** The number of copies in each layer. */
   replication(): Int32Array {
     const copies = new Int32Array(LAYERS_PER_WORD);
-    const { held } = this;
-    for (let node = 0; node < held.length; node++) countLayers(held[node], copies);
+    countAllLayers(this.held, copies, 0);
     return copies;
   }
 
@@ -141,6 +124,31 @@ export class Layers {
 export function countLayers(layers: number, counts: Int32Array, first = 0, step = 1): void {
   for (let pending = layers; pending !== 0; pending &= pending - 1)
     counts[first + 31 - Math.clz32(pending & -pending)] += step;
+}
+
+/** `countLayers` for each of `words`. It counts eight layers in one number, with four bits each, and so 15 words at a time. */
+export function countAllLayers(words: Int32Array, counts: Int32Array, first: number): void {
+  const EVERY_FOURTH = 0x11111111;
+  for (let start = 0; start < words.length; start += 15) {
+    let sums0 = 0;
+    let sums1 = 0;
+    let sums2 = 0;
+    let sums3 = 0;
+    for (let index = start, end = Math.min(words.length, start + 15); index < end; index++) {
+      const word = words[index];
+      sums0 = (sums0 + (word & EVERY_FOURTH)) | 0;
+      sums1 = (sums1 + ((word >> 1) & EVERY_FOURTH)) | 0;
+      sums2 = (sums2 + ((word >> 2) & EVERY_FOURTH)) | 0;
+      sums3 = (sums3 + ((word >> 3) & EVERY_FOURTH)) | 0;
+    }
+    if ((sums0 | sums1 | sums2 | sums3) === 0) continue;
+    for (let layer = 0; layer < LAYERS_PER_WORD; layer += 4) {
+      counts[first + layer] += (sums0 >> layer) & 15;
+      counts[first + layer + 1] += (sums1 >> layer) & 15;
+      counts[first + layer + 2] += (sums2 >> layer) & 15;
+      counts[first + layer + 3] += (sums3 >> layer) & 15;
+    }
+  }
 }
 
 /** Empties the layers of `masks` in each of `arrays`, which have as many words to a node, and in their `coverage`. */
@@ -188,6 +196,8 @@ export class LayerCensus {
   /** For each block, what the nodes held at the latest censuses, in a ring. */
   private readonly earlier: Int32Array[];
   private readonly reachByNode: SplitTotals;
+  /** By node, for the word that is being counted: the layers that it holds, and those that are new to it. */
+  private readonly column: Record<"held" | "fresh", Int32Array>;
   private censuses = 0;
   /** By layer: the copies that were handed back since the latest census. */
   private swapped: Int32Array | undefined;
@@ -199,6 +209,7 @@ export class LayerCensus {
   ) {
     this.earlier = blocks.map((held) => new Int32Array(held.length * REACH_MEMORY));
     this.reachByNode = new SplitTotals(down.length);
+    this.column = { held: new Int32Array(down.length), fresh: new Int32Array(down.length) };
   }
 
   private get layers(): number {
@@ -227,19 +238,32 @@ export class LayerCensus {
     const totals = this.censuses > 0 ? this.reachByNode.partFor(this.censuses - 1) : null;
     const oldest = this.censuses++ % REACH_MEMORY;
     blocks.forEach((held, block) => {
-      const [earlier, words] = [this.earlier[block], held.length / down.length];
-      for (let node = 0, index = 0; node < down.length; node++)
-        for (let word = 0; word < words; word++, index++) {
-          const layers = down[node] === 0 ? held[index] : 0;
-          let fresh = layers;
-          for (let age = 0; age < REACH_MEMORY; age++) fresh &= ~earlier[index * REACH_MEMORY + age];
-          earlier[index * REACH_MEMORY + oldest] = layers;
-          const first = (block * words + word) * LAYERS_PER_WORD;
-          countLayers(layers, copies, first);
-          countLayers(fresh, reached, first);
-          if (totals !== null) totals[node] += ones(fresh);
-        }
+      const words = held.length / down.length;
+      for (let word = 0; word < words; word++) {
+        this.readColumn(block, word, oldest, totals);
+        const first = (block * words + word) * LAYERS_PER_WORD;
+        countAllLayers(this.column.held, copies, first);
+        countAllLayers(this.column.fresh, reached, first);
+      }
     });
     return { copies, reached, reachByNode: this.reachByNode.sums(), swapped };
+  }
+
+  /** Fills `column` with one word of each node, remembers it over the `oldest` census, and adds the new layers to `totals`. */
+  private readColumn(block: number, word: number, oldest: number, totals: Float64Array | null): void {
+    const { down, column } = this;
+    const held = this.blocks[block];
+    const earlier = this.earlier[block];
+    const words = (held.length / down.length) | 0;
+    const memory = REACH_MEMORY | 0;
+    for (let node = 0, index = word; node < down.length; node++, index += words) {
+      const layers = down[node] === 0 ? held[index] : 0;
+      let fresh = layers;
+      for (let age = 0; age < memory; age++) fresh &= ~earlier[index * memory + age];
+      earlier[index * memory + oldest] = layers;
+      column.held[node] = layers;
+      column.fresh[node] = fresh;
+      if (totals !== null) totals[node] += ones(fresh);
+    }
   }
 }

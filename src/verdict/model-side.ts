@@ -1,7 +1,7 @@
 import { LIMITS } from "../base/limits.js";
 import { pooledPairs, type ConservedCounts, type Tally } from "../collector/tally.js";
 import { stackedDelayMs, type Faults } from "../faults/changes.js";
-import { defaultRuns, type Cohort } from "../model/cohort.js";
+import { comparedRuns, type Cohort } from "../model/cohort.js";
 import type { ModelledExperiment } from "../model/experiment.js";
 import type { Forecaster, RoundForecast } from "../model/forecaster.js";
 import { forecasterOf } from "../model/models.js";
@@ -46,7 +46,7 @@ export class ModelSide {
     this.checker = new Checker(experiment);
     const needsRuns = scenario.tracers > 0 || protocol.stamps === "round";
     const share = scenario.tracerStream === undefined ? 1 : BESIDE_STREAM;
-    this.follow(own, needsRuns ? (scenario.model.runs ?? defaultRuns(experiment, share)) : 0);
+    this.follow(own, needsRuns ? (scenario.model.runs ?? comparedRuns(experiment, share)) : 0);
   }
 
   addRound(round: ObservedRound): void {

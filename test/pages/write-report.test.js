@@ -33,7 +33,7 @@ test("the verdict comes first, each figure is also a file, and nothing is fetche
   const timeline = [
     { round: 5, loss: "20%" },
     { round: 8, insert: 3 },
-    { round: 9, crash: "0-2" },
+    { round: 9, crash: "0-7" },
   ];
   const result = await playTrials({ ...SHUFFLE, timeline });
   const { page, figures } = reportOf(t, result);

@@ -38,7 +38,7 @@ class PartnerCorrelation {
     const { nodes } = contacts.topology;
     this.down = new Uint8Array(nodes);
     const words = Math.min(MOST_WORDS, Math.ceil(PAIRS_PER_ROUND / (nodes * LAYERS_PER_WORD)));
-    this.words = Array.from({ length: words }, () => new Layers(contacts, random));
+    this.words = Array.from({ length: words }, () => new Layers(contacts, random, { countsPairs: true }));
     for (const word of this.words)
       for (let node = 0; node < nodes; node++)
         for (let layer = 0; layer < LAYERS_PER_WORD; layer++)

@@ -56,7 +56,7 @@ class ItemRuns {
 }
 
 export const ITEM_RUNS = { fewest: 256, usual: 1024, unlimited: 512, most: 8192 };
-/** Runs × exchanges: a few seconds of work. */
+/** Runs × exchanges: about a second of work. */
 const BUDGET = 1e9;
 
 /** The model's ordinary items after one round. */

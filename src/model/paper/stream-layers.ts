@@ -24,7 +24,7 @@ export class StreamLayers {
   ) {
     const length = Math.ceil((perRound * settings.lifetime) / LAYERS_PER_WORD);
     this.shared = { ...contacts, partners: new Int32Array(contacts.topology.nodes) };
-    this.words = Array.from({ length }, () => new Layers(this.shared, random));
+    this.words = Array.from({ length }, () => new Layers(this.shared, random, { countsPairs: true }));
     this.runs = new StreamRuns(settings, perRound, this.words);
   }
 

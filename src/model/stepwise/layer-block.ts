@@ -1,5 +1,5 @@
 import type { RandomStream } from "../../base/random.js";
-import { clearLayers, countLayers, LAYERS_PER_WORD } from "../layers.js";
+import { clearLayers, countAllLayers, countLayers, LAYERS_PER_WORD } from "../layers.js";
 import type { UpdateChances } from "../table.js";
 
 /** Keeps each set bit with `chance`. It compares 32 draws with that at once, digit by digit, and needs about five digits. */
@@ -94,10 +94,12 @@ export class LayerBlock {
   copies(down: Uint8Array): Int32Array {
     const { held, words } = this;
     const copies = new Int32Array(this.layers);
-    for (let node = 0; node < down.length; node++)
-      for (let word = 0; word < words && down[node] === 0; word++)
-        countLayers(held[node * words + word], copies, word * LAYERS_PER_WORD);
-
+    const column = new Int32Array(down.length);
+    for (let word = 0; word < words; word++) {
+      for (let node = 0; node < down.length; node++)
+        column[node] = down[node] === 0 ? held[node * words + word] : 0;
+      countAllLayers(column, copies, word * LAYERS_PER_WORD);
+    }
     return copies;
   }
 }
