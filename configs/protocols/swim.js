@@ -6,10 +6,15 @@ const NEWS = { perMessage: 6, sends: 15 };
 
 const memberOf = (state, id) => state.members[id] ?? { id, status: "alive", incarnation: 0 };
 
+// It changes the list in place: a new list for each message would fill the heap of a large run with old ones.
+function dropNews(state, id) {
+  const index = state.news.findIndex((entry) => entry.id === id);
+  if (index >= 0) state.news.splice(index, 1);
+}
+
 function send(node, state, to, message) {
   const news = state.news.sort((a, b) => a.sends - b.sends).slice(0, NEWS.perMessage);
-  for (const entry of news) entry.sends++;
-  state.news = state.news.filter(({ sends }) => sends < NEWS.sends);
+  for (const entry of news) if (++entry.sends >= NEWS.sends) dropNews(state, entry.id);
   // A node that is thought dead must hear so, to refute it.
   node.send(to, { ...message, news: [memberOf(state, to), ...news.map(({ id }) => memberOf(state, id))] });
 }
@@ -21,7 +26,8 @@ function believe(node, state, { id, status, incarnation }) {
   state.members[id] = isRefuted
     ? { id, status: "alive", incarnation: incarnation + 1 }
     : { id, status, incarnation };
-  state.news = [{ id, sends: 0 }, ...state.news.filter((entry) => entry.id !== id)];
+  dropNews(state, id);
+  state.news.unshift({ id, sends: 0 });
   if (isRefuted) return;
   if (status === "failed") node.emit("failed", id);
   if (status === "suspect") node.setTimer(String(id), node.params.suspicion);
@@ -54,9 +60,9 @@ export default {
       const member = memberOf(state, Number(name));
       if (member.status === "suspect") believe(node, state, { ...member, status: "failed" });
     } else if (probe !== null) {
-      const helpers = node
-        .neighbours()
-        .filter((id) => id !== probe.target && memberOf(state, id).status === "alive");
+      const isUnfit = new Uint8Array(node.nodes);
+      for (const { id, status } of Object.values(state.members)) isUnfit[id] = status !== "alive";
+      const helpers = node.neighbours().filter((id) => id !== probe.target && !isUnfit[id]);
       for (const helper of node.random.sample(helpers, node.params.k))
         send(node, state, helper, { type: "ping", probe });
     }
