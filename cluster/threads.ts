@@ -9,9 +9,6 @@ import type { CommonScenario, Experiment } from "../src/scenario/scenario.js";
 import { workloadOf } from "../src/workloads/list.js";
 import { openExperiment } from "../src/workloads/open.js";
 
-/** Actors make much short-lived garbage, and a roomy nursery collects it less often. */
-export const THREAD_LIMITS = { maxYoungGenerationSizeMb: 64 } as const;
-
 /** A worker may get its scenario from another host, so it never starts a program. */
 export async function openInThread(scenario: CommonScenario): Promise<Experiment> {
   if (inputPath(scenario, "protocol") !== undefined) watchReads(inputPath(scenario, "topology"));

@@ -7,7 +7,7 @@ import { packError } from "../../src/base/packed-error.js";
 import { watchCalls, type HandlerWatcher } from "../../src/engine/running-call.js";
 import { checkDescriptors, LOOPBACK, socketCapacity } from "../../src/network/sockets.js";
 import type { CommonScenario } from "../../src/scenario/scenario.js";
-import { THREAD_LIMITS } from "../threads.js";
+import { THREAD_LIMITS } from "../../src/base/limits.js";
 import type { CoordinatorCalls, WorkerLink, WorkerSupply } from "./link.js";
 
 /** `auto` adds workers beyond the cores to find file descriptors, but each costs memory. */

@@ -1,16 +1,15 @@
 import { availableParallelism } from "node:os";
-import { Worker } from "node:worker_threads";
-import { callsOver, portOf, type Calls } from "../../src/base/calls.js";
-import { asError, messageOf, RunFailure } from "../../src/base/errors.js";
+import { asError, RunFailure } from "../../src/base/errors.js";
 import type { Watchdog } from "../../src/base/watchdog.js";
 import { watchCalls } from "../../src/engine/running-call.js";
 import type { TrialControl } from "../../src/engine/trial.js";
 import { checkDescriptors, socketCapacity } from "../../src/network/sockets.js";
 import { playTrial } from "../../src/run/trial-runner.js";
 import type { RunContext, TrialOutcome, TrialProgress, TrialRunner } from "../../src/run/trial-runner.js";
+import { fingerprintOfFile, inputPath, isSelfContained } from "../../src/scenario/input-files.js";
 import type { CommonScenario, Experiment } from "../../src/scenario/scenario.js";
-import { THREAD_LIMITS } from "../threads.js";
-import type { PoolCalls, PoolData, TrialCalls } from "./trial-thread.js";
+import { takeThread, type TrialThread } from "./thread-supply.js";
+import type { PoolData } from "./trial-thread.js";
 
 /** A stop is seen between rounds. A trial that is stuck within one is given up after this long. */
 const STOP_GRACE_MS = 10_000;
@@ -31,67 +30,71 @@ interface PoolContext extends Pick<RunContext, "folderPath" | "emit"> {
   readonly experiment: Pick<Experiment, "scenario">;
 }
 
-/** A thread that plays one trial at a time. */
-class TrialThread {
+/**
+ * Runs with the same key may use a thread one after the other. Null for a module that could not be loaded afresh there,
+ * since whatever it keeps outside the nodes would pass from one run to the next.
+ */
+function threadKeyOf(scenario: CommonScenario): string | null {
+  const module = inputPath(scenario, "protocol");
+  if (module !== undefined && !isSelfContained(module)) return null;
+  // A thread has its own copy of the environment.
+  return JSON.stringify([module, module && fingerprintOfFile(module), process.env]);
+}
+
+/** One thread's part in a run: it plays one trial at a time. */
+class Lane {
   /** That of the trial under way, once it has reported any. */
   progress: TrialProgress | null = null;
-  private readonly worker: Worker;
-  private readonly calls: Calls<TrialCalls>;
   private watchdog: Watchdog | undefined;
-  /** Why the thread has ended, if it has. */
-  private death: string | null = null;
+  private isReusable = false;
 
-  constructor(data: PoolData, onProgress: () => void, onStall: (failure: RunFailure) => void) {
-    this.worker = new Worker(new URL("trial-thread.js", import.meta.url), {
-      workerData: data,
-      resourceLimits: THREAD_LIMITS,
-      execArgv: [],
-    })
-      .on("error", (error) => this.endCalls(messageOf(error)))
-      .on("exit", (code) => this.endCalls(`exit code ${code}`));
-    this.calls = callsOver<TrialCalls, PoolCalls>(portOf(this.worker), {
+  constructor(
+    private readonly thread: TrialThread,
+    data: PoolData,
+    onProgress: () => void,
+    onStall: (failure: RunFailure) => void,
+  ) {
+    thread.listener = {
       watchHandlers: (request) => void (this.watchdog = watchCalls(request, onStall)),
       progress: (progress) => {
         this.progress = progress;
         onProgress();
       },
-    });
+    };
+    void thread.calls.beginRun.asEvent(data);
   }
 
   async play(trial: number): Promise<TrialOutcome> {
+    this.isReusable = false;
     try {
-      return { record: await this.calls.play(trial), failure: null };
+      const { record, isReusable } = await this.thread.calls.play(trial);
+      this.isReusable = isReusable && this.thread.key !== null;
+      return { record, failure: null };
     } catch (error) {
-      if (this.death === null) return { record: null, failure: asError(error) };
-      return {
-        record: null,
-        failure: new RunFailure(`The worker of trial ${trial + 1} died: ${this.death}.`),
-      };
+      const { death } = this.thread;
+      if (death === null) return { record: null, failure: asError(error) };
+      return { record: null, failure: new RunFailure(`The worker of trial ${trial + 1} died: ${death}.`) };
     } finally {
       this.watchdog?.stop();
       this.progress = null;
     }
   }
 
-  /** Ends the thread, even one that hangs. */
+  /** Leaves the thread to the next run, or ends it. Call it once. */
   async close(): Promise<void> {
-    this.endCalls("it was closed");
-    await this.worker.removeAllListeners("message").terminate();
-  }
-
-  private endCalls(reason: string): void {
-    this.death ??= reason;
-    this.calls.$close();
+    if (this.isReusable) this.thread.wait();
+    else await this.thread.close();
   }
 }
 
 /** Threads that play stepped or simulated trials. They cannot outlive the process. */
 export class TrialPool implements TrialRunner {
   private readonly data: PoolData;
-  private threads: TrialThread[] = [];
-  private idle: TrialThread[] = [];
+  private taken: Lane[] = [];
+  private idle: Lane[] = [];
   private isGivenUp = false;
   private stall: RunFailure | null = null;
+  private closing: Promise<unknown> | undefined;
   private grace: NodeJS.Timeout | undefined;
 
   constructor(
@@ -105,21 +108,25 @@ export class TrialPool implements TrialRunner {
   open(): Promise<void> {
     const onProgress = (): void => this.context.emit({ type: "progress" });
     const onStall = (stall: RunFailure): void => this.giveUp(stall);
-    this.threads = Array.from({ length: this.lanes }, () => new TrialThread(this.data, onProgress, onStall));
-    this.idle = [...this.threads];
+    const key = threadKeyOf(this.data.scenario);
+    this.taken = Array.from(
+      { length: this.lanes },
+      () => new Lane(takeThread(key), this.data, onProgress, onStall),
+    );
+    this.idle = [...this.taken];
     return Promise.resolve();
   }
 
   async run(trial: number): Promise<TrialOutcome> {
-    const thread = this.idle.pop();
-    if (thread === undefined) throw new Error("More trials were started than there are lanes.");
-    const outcome = await thread.play(trial);
-    this.idle.push(thread);
+    const lane = this.idle.pop();
+    if (lane === undefined) throw new Error("More trials were started than there are lanes.");
+    const outcome = await lane.play(trial);
+    this.idle.push(lane);
     return this.isGivenUp && outcome.record === null ? { record: null, failure: this.stall } : outcome;
   }
 
   underWay(): TrialProgress[] {
-    return this.threads.flatMap(({ progress }) => progress ?? []).sort((a, b) => a.trial - b.trial);
+    return this.taken.flatMap(({ progress }) => progress ?? []).sort((a, b) => a.trial - b.trial);
   }
 
   interrupt(): void {
@@ -129,7 +136,7 @@ export class TrialPool implements TrialRunner {
 
   async close(): Promise<void> {
     clearTimeout(this.grace);
-    await Promise.all(this.threads.map((thread) => thread.close()));
+    await (this.closing ??= Promise.all(this.taken.map((lane) => lane.close())));
   }
 
   private giveUp(stall: RunFailure | null): void {

@@ -1,15 +1,19 @@
 // A thread of the trial pool.
-import { parentPort, workerData } from "node:worker_threads";
+import { getHeapStatistics } from "node:v8";
+import { parentPort } from "node:worker_threads";
 import { callsOver, portOf } from "../../src/base/calls.js";
 import type { HandlerWatcher } from "../../src/engine/running-call.js";
 import type { TrialControl, TrialRecord } from "../../src/engine/trial.js";
 import { playTrial, type TrialProgress } from "../../src/run/trial-runner.js";
-import { filesRead } from "../../src/scenario/file-reads.js";
+import { filesRead, forgetReads } from "../../src/scenario/file-reads.js";
 import type { CommonScenario, Experiment } from "../../src/scenario/scenario.js";
 import { confineThread } from "../../src/scenario/user-module.js";
+import { forgetModules } from "../../src/workloads/module-import.js";
 import { askToBeWatched, openInThread } from "../threads.js";
 
 const PROGRESS_EVERY_MS = 100;
+/** Node never frees a module, so a thread that has loaded many, or a large one, is not kept. */
+const MOST_KEPT_HEAP_BYTES = 200e6;
 
 export interface PoolData {
   readonly scenario: CommonScenario;
@@ -20,7 +24,9 @@ export interface PoolData {
 
 /** What the pool asks of a thread. */
 export interface TrialCalls {
-  play(trial: number): Promise<TrialRecord>;
+  beginRun(data: PoolData): void;
+  /** `isReusable` says that the run has left nothing in the thread that the next one could notice. */
+  play(trial: number): Promise<{ record: TrialRecord; isReusable: boolean }>;
 }
 
 /** What a thread tells the pool. */
@@ -28,12 +34,28 @@ export interface PoolCalls extends HandlerWatcher {
   progress(progress: TrialProgress): void;
 }
 
-const { scenario, folder, stopFlag } = workerData as PoolData;
-const pool = callsOver<PoolCalls, TrialCalls>(portOf(parentPort), { play });
+const pool = callsOver<PoolCalls, TrialCalls>(portOf(parentPort), { beginRun, play });
+let run: PoolData | undefined;
 let experiment: Experiment | undefined;
 confineThread();
 
-async function play(trial: number): Promise<TrialRecord> {
+/** The places outside itself in which a module may keep something: global variables, the environment, and timers. */
+function leftovers(): string {
+  const timers = process.getActiveResourcesInfo().filter((kind) => kind === "Timeout");
+  return JSON.stringify([Reflect.ownKeys(globalThis).map(String), process.env, timers]);
+}
+const leftoversAtStart = leftovers();
+
+function beginRun(data: PoolData): void {
+  run = data;
+  experiment = undefined;
+  forgetModules();
+  forgetReads();
+}
+
+async function play(trial: number): ReturnType<TrialCalls["play"]> {
+  if (run === undefined) throw new Error("A trial came before its run.");
+  const { scenario, folder, stopFlag } = run;
   let reportedAtMs = performance.now();
   const control: TrialControl = {
     shouldStop: () => Atomics.load(stopFlag, 0) !== 0,
@@ -45,5 +67,7 @@ async function play(trial: number): Promise<TrialRecord> {
   };
   experiment ??= await openInThread(scenario);
   askToBeWatched(experiment, pool);
-  return { ...(await playTrial(experiment, trial, control, folder)), reads: filesRead() };
+  const record = { ...(await playTrial(experiment, trial, control, folder)), reads: filesRead() };
+  const isSmall = getHeapStatistics().used_heap_size < MOST_KEPT_HEAP_BYTES;
+  return { record, isReusable: isSmall && leftovers() === leftoversAtStart };
 }

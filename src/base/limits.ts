@@ -53,3 +53,6 @@ export const LIMITS = {
   yamlAliases: 100,
   requestBytes: 64 << 10,
 } as const;
+
+/** For a thread with nodes. They make much short-lived garbage, and a roomy nursery collects it less often. */
+export const THREAD_LIMITS = { maxYoungGenerationSizeMb: 64 } as const;

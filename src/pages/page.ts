@@ -1,12 +1,12 @@
 import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
-import { REPORT_FILE, type ResultFolder } from "../results/folder.js";
+import { FIGURES_FOLDER, REPORT_FILE, type ResultFolder } from "../results/folder.js";
 import { drawFigure } from "./charts/draw.js";
 import { isDrawable, type Figure } from "./charts/figure.js";
 import { html, Markup, type Content } from "./charts/markup.js";
 import { termsSection } from "./terms.js";
 
-export const figureFile = ({ name }: Figure): string => `figures/${name}.svg`;
+export const figureFile = ({ name }: Figure): string => `${FIGURES_FOLDER}/${name}.svg`;
 
 /** The styles that every report has in it. */
 export const pageStyles = (): string => readFileSync(new URL("page.css", import.meta.url), "utf8");

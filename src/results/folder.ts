@@ -58,6 +58,7 @@ export const modeToRepeat = (...scenarios: object[]): number =>
   scenarios.some(hasEnv) ? OWNER_ONLY : USUAL_MODE;
 
 export const RUNS_FOLDER = "runs";
+export const FIGURES_FOLDER = "figures";
 /** Holds the logs and the folders of nodes that are programs. */
 export const LOGS_FOLDER = "nodes";
 /** Holds the copies of the input files. */
@@ -106,12 +107,13 @@ export function freshFolderPath(name: string): string {
   }
 }
 
-function writeThrough(path: string, chunks: Iterable<string | Buffer>, mode: number): void {
+/** With `isSynced`, the file is on the disk afterwards, and so outlasts a power cut. */
+function writeThrough(path: string, chunks: Iterable<string | Buffer>, mode: number, isSynced = true): void {
   mkdirSync(dirname(path), { recursive: true, mode: mode === OWNER_ONLY ? OWNER_ONLY_FOLDER : 0o777 });
   const descriptor = openSync(path, "wx", mode);
   try {
     for (const chunk of chunks) writeFileSync(descriptor, chunk);
-    fsyncSync(descriptor);
+    if (isSynced) fsyncSync(descriptor);
   } finally {
     closeSync(descriptor);
   }
@@ -225,7 +227,9 @@ export class ResultFolder {
         throw new RunFailure(`Cannot write ${target}: ${reasonOf(cause)}.`, { cause });
       }
     };
-    orRemove(() => writeThrough(path, typeof content === "string" ? [content] : content, mode));
+    // The report has the figures too, and waiting for the disk with each took an eighth of a small run.
+    const isSynced = dirname(name) !== FIGURES_FOLDER;
+    orRemove(() => writeThrough(path, typeof content === "string" ? [content] : content, mode, isSynced));
     return { publish: () => orRemove(() => renameSync(path, target)) };
   }
 

@@ -27,9 +27,13 @@ export function readOf(path: string): FileRead | null {
 }
 
 const reads = new Map<string, FileRead | null>();
+let isWatching = false;
 
 /** The files that this thread has read since `watchReads`. */
 export const filesRead = (): FileRead[] => [...reads.values()].filter((read) => read !== null);
+
+/** The thread begins another run. */
+export const forgetReads = (): void => reads.clear();
 
 function noteRead(given: unknown, flags: unknown): void {
   const path = given instanceof URL ? fileURLToPath(given) : given;
@@ -45,8 +49,9 @@ function noteRead(given: unknown, flags: unknown): void {
  * all, since it may compute their names. Only for a worker thread, whose `fs` is its own.
  */
 export function watchReads(known = ""): void {
-  if (reads.size > 0) return;
   reads.set(known, null);
+  if (isWatching) return;
+  isWatching = true;
   const watch = <Owner extends object>(owner: Owner, name: keyof Owner, takesFlags: boolean): void => {
     owner[name] = new Proxy(owner[name] as object & Owner[keyof Owner], {
       apply(target, self: unknown, parameters: unknown[]): unknown {

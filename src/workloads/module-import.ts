@@ -1,4 +1,5 @@
 import { spawnSync } from "node:child_process";
+import { createRequire } from "node:module";
 import { dirname } from "node:path";
 import { pathToFileURL } from "node:url";
 import type { JitiOptions } from "jiti";
@@ -64,12 +65,29 @@ function reasonOf(error: unknown, files: readonly string[]): string {
   return `${located}${located === brief && error instanceof SyntaxError ? placeOfSyntaxError(files) : ""}.`;
 }
 
+/** The modules that this thread has loaded: how often each was forgotten, and the files that `require` keeps of it. */
+const loads = new Map<string, { forgotten: number; readonly files: readonly string[] }>();
+
+/** The next import of a module runs its file anew, so that its variables start afresh. What that file imports is kept. */
+export function forgetModules(): void {
+  const { cache } = createRequire(import.meta.url);
+  for (const load of loads.values()) {
+    load.forgotten++;
+    for (const file of load.files) delete cache[file];
+  }
+}
+
 /** Loads a user's module into this thread. One that has no TypeScript in it is left to Node. */
 export async function importExports(path: string): Promise<Exports> {
   const files = moduleFiles(path);
+  const { forgotten } = loads.get(path) ?? { forgotten: 0 };
+  loads.set(path, { forgotten, files });
   try {
     if (files.some(isTypeScript)) return await importTypeScript(path);
-    return (await import(pathToFileURL(path).href)) as Exports;
+    // Node keeps a module under its URL.
+    return (await import(
+      `${pathToFileURL(path).href}${forgotten === 0 ? "" : `?load=${forgotten}`}`
+    )) as Exports;
   } catch (error) {
     throw new InputError(`protocol: ${path} does not load: ${reasonOf(error, files)}`);
   }
