@@ -24,7 +24,7 @@ const MEANINGS: Record<string, readonly string[]> = {
   "--version": ["version"],
 };
 const FAULT_NAMES: Partial<Record<string, string>> = { latency: "delay", bandwidth: "rate", drop: "loss" };
-const TAKES_SCENARIO = ["run", "predict", "sweep"];
+export const TAKES_SCENARIO = ["run", "predict", "sweep"];
 
 const among = (keys: readonly string[], word: string): string | undefined =>
   keys.find((key) => foldName(key) === foldName(word));

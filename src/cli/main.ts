@@ -1,22 +1,10 @@
 #!/usr/bin/env node
-import { CommanderError } from "commander";
-import { codeOf, InputError, isForeseen, messageOf } from "../base/errors.js";
-import { meantCommand } from "./guesses.js";
-import { EXIT } from "./options.js";
-import { answer, tell } from "./output.js";
-import { buildProgram, isSteering } from "./program.js";
-
-function fail(error: unknown): void {
-  if (error instanceof CommanderError && error.exitCode === 0) return;
-  const isBadInput = error instanceof InputError || error instanceof CommanderError;
-  const isInternal = error instanceof Error && !isForeseen(error);
-  // Commander has printed its own message.
-  if (!(error instanceof CommanderError))
-    tell(isInternal ? `Internal error: ${error.stack}` : `error: ${messageOf(error)}`);
-
-  if (process.argv.includes("--json")) answer({ json: true }, { error: messageOf(error) }, String);
-  process.exitCode = isBadInput ? EXIT.badInput : EXIT.failed;
-}
+// It imports next to nothing, so that what needs no more is done before the rest has loaded.
+import { availableParallelism } from "node:os";
+import { startThreadEarly } from "../../cluster/trials/thread-supply.js";
+import { codeOf } from "../base/errors.js";
+import { VERSION } from "../base/version.js";
+import { EXIT, print, tell } from "./output.js";
 
 let isAnswerLost = false;
 
@@ -32,16 +20,7 @@ function failToAnswer(error: Error): void {
 process.stderr.on("error", () => undefined);
 process.stdout.on("error", failToAnswer);
 
-const program = await buildProgram(process.argv[2]);
-const commands = new Map(
-  program.commands.map((command) => [
-    command.name(),
-    new Map(command.options.map(({ long = "", required, optional }) => [long, required || optional])),
-  ]),
-);
-// Only the workloads know the keys, and a steering command needs none of them.
-const opening = isSteering(process.argv[2]) ? null : await import("../workloads/open.js");
-const scenarioKeys = Object.keys(opening?.scenarioSchema.shape ?? {});
-const meant = meantCommand(process.argv.slice(2), { commands, scenarioKeys });
-if (meant === null) await program.parseAsync().catch(fail);
-else fail(new InputError(["there is no such command or option. Did you mean this?", `  ${meant}`]));
+const [first] = process.argv.slice(2);
+if (["run", "sweep"].includes(first) && availableParallelism() > 1) startThreadEarly();
+if (["--version", "-V"].includes(first)) print(VERSION);
+else await (await import("./command-line.js")).runCommandLine();

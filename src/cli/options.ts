@@ -3,8 +3,6 @@ import { isMapping } from "../base/fields.js";
 import type { ScenarioSource } from "../scenario/source.js";
 import { tell } from "./output.js";
 
-export const EXIT = { failed: 1, badInput: 2, notAgreed: 3 } as const;
-
 /** Flags that stand for `--set` of a key. */
 export const SHORTHANDS: Readonly<Record<string, string>> = {
   ...{

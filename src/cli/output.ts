@@ -1,5 +1,7 @@
 import { fstatSync, writeFileSync } from "node:fs";
 
+export const EXIT = { failed: 1, badInput: 2, notAgreed: 3 } as const;
+
 /** Users' names and ids may hold control characters and direction marks, which a terminal would obey. */
 const UNSAFE = /[^\P{Cc}\n\t]|[\p{Bidi_Control}\u2028\u2029]/gu;
 

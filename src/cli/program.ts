@@ -16,7 +16,7 @@ const HEAVY_COMMANDS: Record<string, () => Promise<(program: Command) => void>> 
   worker: async () => (await import("./worker.js")).addWorkerCommand,
 };
 
-export function isSteering(name: string): boolean {
+function isSteering(name: string): boolean {
   const program = new Command();
   addSteeringCommands(program);
   return program.commands.some((command) => command.name() === name);

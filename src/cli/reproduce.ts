@@ -23,8 +23,8 @@ import {
 } from "../studies/reproduce/reproduction-runs.js";
 import { DEFAULT_SETTINGS, resumedSettings, SETTINGS_FILE } from "../studies/reproduce/settings.js";
 import type { Settings } from "../studies/reproduce/settings.js";
-import { collect, EXIT, withJson, type ScenarioOptions } from "./options.js";
-import { answer, tell } from "./output.js";
+import { collect, withJson, type ScenarioOptions } from "./options.js";
+import { answer, EXIT, tell } from "./output.js";
 import { ProgressLine } from "./progress.js";
 import { interruption, resumptionOf, type Resumable, type ResumeOptions } from "./resumption.js";
 

@@ -27,8 +27,8 @@ import { readScenario, shownAssignment, withAssignments, type ScenarioSource } f
 import { workloadOf } from "../workloads/list.js";
 import { viewOf } from "../workloads/views.js";
 import { sizedForHosts, withHosts, workersFor, type HostFlags } from "./hosts.js";
-import { EXIT, tellOfOverriddenLoss, withScenario, type ScenarioOptions } from "./options.js";
-import { answer, tell } from "./output.js";
+import { tellOfOverriddenLoss, withScenario, type ScenarioOptions } from "./options.js";
+import { answer, EXIT, tell } from "./output.js";
 import { showProgress } from "./progress.js";
 import { interruption, resumptionOf, type Resumable, type ResumeOptions } from "./resumption.js";
 

@@ -15,8 +15,8 @@ import { checksThat, settingsInWords, verdictInWords, type SweepSummary } from "
 import { runLocally, Sweep, type Executor } from "../studies/sweep/sweep.js";
 import { PLAN_FILE, readPlan, SweepFolder } from "../studies/sweep/sweep-folder.js";
 import { waitMsOf } from "./hosts.js";
-import { collect, EXIT, tellOfOverriddenLoss, withScenario, type ScenarioOptions } from "./options.js";
-import { answer, tell } from "./output.js";
+import { collect, tellOfOverriddenLoss, withScenario, type ScenarioOptions } from "./options.js";
+import { answer, EXIT, tell } from "./output.js";
 import { interruption, resumptionOf, type Resumable, type ResumeOptions } from "./resumption.js";
 
 const MOST_ROWS = 50;

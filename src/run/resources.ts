@@ -11,7 +11,7 @@ import type { ResultBuilder } from "../measurements/result-builder.js";
 import type { CommonScenario } from "../scenario/scenario.js";
 import { announce } from "./api/client.js";
 import type { RunHandle } from "./api/run-handle.js";
-import { serveControl, type ControlServer } from "./api/server.js";
+import type { ControlServer } from "./api/server.js";
 import { saveRun } from "./save.js";
 
 /** The messages of the log's lines that a resume reads. */
@@ -74,6 +74,8 @@ export class RunResources {
   }
 
   async serve(run: RunHandle): Promise<void> {
+    // Most runs from the library or a sweep have no server.
+    const { serveControl } = await import("./api/server.js");
     const { url, token } = (this.server = await serveControl(run));
     this.log.info({ url }, "control API listening");
     this.cleanUp = this.folder && announce(this.folder, { url, token, pid: process.pid });
