@@ -4,10 +4,13 @@ import { run, startCluster } from "gossiplab";
 import { outlookOf } from "#src/model/models.js";
 import { openExperiment } from "#src/workloads/open.js";
 import { bareDgram } from "./bare-dgram.js";
+import { eventLoop } from "./event-loop.js";
 import { plainLoop } from "./plain-loop.js";
 
 const MODEL_RUNS = 256;
 const MODULE = fileURLToPath(new URL("../../configs/protocols/shuffle.js", import.meta.url));
+const MESSAGE_MODULE = fileURLToPath(new URL("averaging.js", import.meta.url));
+const LOSS_AND_DELAY = { loss: 0.1, delay: "10ms", jitter: "5ms" };
 
 /** In exchanges of one run of the model. The layers behind the self-consistent P_inx are in the time. */
 async function model(kind, { nodes, rounds }) {
@@ -44,9 +47,13 @@ const MEASURES = {
   "plain loop": ({ rounds }) => ({ perSecond: plainLoop(rounds) }),
   simulated: (size) => ofCaches({ mode: "simulated", ...size }),
   "simulated module": (size) => ofCaches({ mode: "simulated", protocol: MODULE, ...size }),
-  "simulated averaging": (size) => ofMessages({ mode: "simulated", ...size }),
+  "simulated with delay": (size) => ofCaches({ mode: "simulated", faults: LOSS_AND_DELAY, ...size }),
   "paper's model": (size) => model("paper", size),
   "stepwise model": (size) => model("stepwise", size),
+  "event loop": ({ rounds }) => ({ perSecond: eventLoop(rounds) }),
+  "message module": (size) => ofMessages({ mode: "simulated", protocol: MESSAGE_MODULE, ...size }),
+  "message module with delay": (size) =>
+    ofMessages({ mode: "simulated", protocol: MESSAGE_MODULE, faults: LOSS_AND_DELAY, ...size }),
 };
 
 const { what, ...size } = JSON.parse(process.argv[2]);

@@ -6,6 +6,7 @@ import { table } from "#src/base/terminal.js";
 import { decimal } from "#src/base/words.js";
 import { socketCapacity } from "#src/network/sockets.js";
 import { programs } from "./programs.js";
+import { overheads, waits } from "./waits.js";
 
 const REPEATS = 5;
 const MEASURE = fileURLToPath(new URL("measure.js", import.meta.url));
@@ -18,16 +19,19 @@ const EXCHANGES = {
   stepped: 120_000,
   "stepped averaging": 120_000,
   "stepped anti-entropy": 120_000,
-  live: 20_000,
+  live: 120_000,
   "plain loop": 4_000_000,
   simulated: 4_000_000,
   "simulated module": 500_000,
-  "simulated averaging": 1_000_000,
+  "simulated with delay": 500_000,
   "paper's model": 500_000,
   "stepwise model": 100_000,
+  "event loop": 1_000_000,
+  "message module": 2_000_000,
+  "message module with delay": 2_000_000,
 };
-/** Each case is held against the last of these before it: work that crosses the kernel, and work that does not. */
-const BASELINES = ["bare dgram", "plain loop"];
+/** Each case is held against the last of these before it. */
+const BASELINES = ["bare dgram", "plain loop", "event loop"];
 /** A live cluster is paced to this many exchanges a second, which one core serves with room to spare. */
 const LIVE_RATE = 4000;
 
@@ -85,7 +89,7 @@ function scale() {
   };
   const results = medians(
     Object.entries(largest).flatMap(([what, most]) =>
-      [250, 2500, most].map((nodes) => caseOf(what, nodes, 0.5)),
+      [250, 2500, most].map((nodes) => caseOf(what, nodes, what === "live" ? 0.1 : 0.5)),
     ),
   );
   const rows = results.map(({ what, nodes, perSecond, megabytes }, index) => {
@@ -113,7 +117,14 @@ function length() {
   return table([["2,500 nodes", "rounds", "peak MB"], ...rows]);
 }
 
-const PARTS = { speed, scale, length, programs: () => programs(REPEATS, median) };
+const PARTS = {
+  speed,
+  overheads: () => overheads(REPEATS, median),
+  waits: () => waits(REPEATS, median),
+  scale,
+  length,
+  programs: () => programs(REPEATS, median),
+};
 const asked = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
 if (!asked.every((name) => Object.hasOwn(PARTS, name))) {
   console.error(`Name any of: ${Object.keys(PARTS).join(", ")}.`);
