@@ -91,11 +91,15 @@ class ChartTable<Call> {
   }
 }
 
-export type CompiledChart<Context, Event extends EventObject> = ActorLogic<
+/** The logic of an xstate actor, which also works without one. */
+export interface CompiledChart<Context, Event extends EventObject> extends ActorLogic<
   ChartSnapshot<Context, Event>,
   Event,
   Context
->;
+> {
+  initialSnapshot(context: Context): ChartSnapshot<Context, Event>;
+  transition: (snapshot: ChartSnapshot<Context, Event>, event: Event) => ChartSnapshot<Context, Event>;
+}
 
 /** All that the table honours of a state and of a transition. A feature that xstate gains is thus refused too. */
 const STATE_KEYS = ["id", "description", "type", "initial", "states", "on", "context", "schemas"];
@@ -152,6 +156,7 @@ export function compileChart<Context, Event extends EventObject>(
     state,
   });
   return {
+    initialSnapshot: (context) => snapshotAt(table.initial, context),
     getInitialSnapshot: (_scope, context) => snapshotAt(table.initial, context),
     getPersistedSnapshot: (snapshot) => snapshot,
     transition(snapshot, event) {

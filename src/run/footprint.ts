@@ -2,7 +2,7 @@ import { totalmem } from "node:os";
 import { InputError } from "../base/errors.js";
 import { LIMITS } from "../base/limits.js";
 import { MOST_TRACER_ROWS } from "../results/tables.js";
-import { keptRoundsOf, type Experiment } from "../scenario/scenario.js";
+import { keptRoundsOf, plansDelay, type Experiment } from "../scenario/scenario.js";
 import { HEAP_LIMIT, heapRefusal, megabytes, NO_CONTENTS, sizesOf, TEXT } from "../workloads/heap.js";
 import { workloadOf } from "../workloads/list.js";
 import { measurementsOf } from "../workloads/measuring.js";
@@ -11,7 +11,8 @@ import type { Footprint, RoundContents, RunSizes } from "../workloads/workload.j
 // What a run needs of memory and disk. The figures are bytes, measured and rounded up.
 
 const DISK = { perRun: 1e6, perRound: 600, perTracerRow: 22, perRecordedRound: 1000 };
-const WORKERS = { perThread: 22e6, perProcess: 70e6, perSimulatedNode: 400, perSocketNode: 10_000 };
+const WORKERS = { perThread: 22e6, perProcess: 70e6 };
+const PER_NODE = { inMemory: 400, inMemoryWithDelay: 5000, withSocket: 10_000 };
 
 /** What this host runs of a run at a time. */
 export interface HostShare {
@@ -58,12 +59,17 @@ export function checkHeap(experiment: Experiment, { lanes }: HostShare, contents
   if (refusal !== null) throw refusal;
 }
 
+function bytesPerNode(experiment: Experiment): number {
+  if (experiment.scenario.mode !== "simulated") return PER_NODE.withSocket;
+  return plansDelay(experiment) ? PER_NODE.inMemoryWithDelay : PER_NODE.inMemory;
+}
+
 /** Refuses a run that the machine has too little memory for. Whatever is over the heap's limit is left to `checkHeap`. */
 export function checkMemory(experiment: Experiment, share: HostShare): void {
   const { heap: wanted, buffers } = footprintOf(experiment, share.lanes);
   const heap = Math.min(wanted, HEAP_LIMIT);
-  const { nodes, mode } = experiment.scenario;
-  const perNode = buffers.perNode + (mode === "simulated" ? WORKERS.perSimulatedNode : WORKERS.perSocketNode);
+  const { nodes } = experiment.scenario;
+  const perNode = buffers.perNode + bytesPerNode(experiment);
   const perLane = WORKERS.perThread + nodes * perNode + buffers.perLane;
   const needed = heap + share.lanes * perLane + share.processes * WORKERS.perProcess + buffers.perRun;
   const available = Math.min(totalmem(), process.constrainedMemory() || Infinity);

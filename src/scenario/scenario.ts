@@ -16,7 +16,7 @@ import {
 } from "../base/fields.js";
 import { LIMITS } from "../base/limits.js";
 import type { Duration } from "../base/units.js";
-import { faultChangeSchema, timedChangeSchema, type Faults } from "../faults/changes.js";
+import { faultChangeSchema, stackedDelayMs, timedChangeSchema, type Faults } from "../faults/changes.js";
 import type { FaultyNetwork } from "../faults/injector.js";
 import type { FileReading } from "../topology/files/reading.js";
 import type { Topology } from "../topology/topology.js";
@@ -188,4 +188,9 @@ export interface GivenScenario<Parsed extends ParsedScenario = ParsedScenario> {
   readonly folder: string;
   /** Null for a built-in protocol. */
   readonly module: LoadedModule | null;
+}
+
+/** Whether the scenario's faults, its timeline or its topology delay any datagram. */
+export function plansDelay(experiment: Experiment): boolean {
+  return experiment.plannedFaults.some((faults) => stackedDelayMs(faults, experiment) > 0);
 }

@@ -1,5 +1,5 @@
 import { msOf } from "../../../base/units.js";
-import { Actors } from "../../../engine/actors.js";
+import { Actors, ChartStates, type ChartRunner } from "../../../engine/actors.js";
 import { compileChart } from "../../../engine/compiled-chart.js";
 import { LATEST_TICK, NodeGroup } from "../../../engine/node-group.js";
 import type { Driver, Exchange, NodeGroupOptions } from "../../../engine/node-group.js";
@@ -50,7 +50,7 @@ const CHART = compileChart<{ threads: Threads }, NodeEvent>(nodeMachine);
 export class CacheNodes extends NodeGroup {
   readonly shard: CacheShard;
   readonly transport: Transport;
-  readonly actors: Actors<{ threads: Threads }, NodeEvent>;
+  readonly actors: ChartRunner<NodeEvent>;
   private readonly requests: Repeats;
   private readonly answers: Repeats;
   private readonly recent: RecentExchanges | null;
@@ -86,7 +86,10 @@ export class CacheNodes extends NodeGroup {
     const contextOf = (node: number): { threads: Threads } => ({
       threads: new Threads(node, store.newMessage(), context, (type) => this.actors.send(node, { type })),
     });
-    this.actors = new Actors(CHART, range, contextOf, (error) => driver.onError(error));
+    this.actors =
+      mode === "simulated"
+        ? new ChartStates(CHART, range, contextOf)
+        : new Actors(CHART, range, contextOf, (error) => driver.onError(error));
     this.recent = mode === "live" ? new RecentExchanges(range) : null;
     if (this.recent !== null) collector.extras.push(this.recent);
   }

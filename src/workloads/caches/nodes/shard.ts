@@ -9,12 +9,12 @@ import { Shard, type Exchange } from "../../../engine/node-group.js";
 import type { ExchangeCounts } from "../../../engine/counters.js";
 import type { Parts } from "../../../engine/parts.js";
 import type { FinalReport, RoundReport } from "../../../engine/recorder.js";
-import { stackedDelayMs, type Change } from "../../../faults/changes.js";
+import type { Change } from "../../../faults/changes.js";
 import type { NodeChange } from "../../../faults/conditions.js";
 import type { FinalItems } from "../../../measurements/items.js";
 import { commonParts } from "../../../measurements/common.js";
 import { roundsToSettle } from "../../../model/experiment.js";
-import { isSteerable } from "../../../scenario/scenario.js";
+import { isSteerable, plansDelay } from "../../../scenario/scenario.js";
 import type { NodeRange } from "../../../topology/topology.js";
 import type { ItemBatch } from "../cache/item-batch.js";
 import type { CacheExperiment } from "../experiment.js";
@@ -43,13 +43,12 @@ const WATCHED_TRIALS = 4;
 /** Whether no copy in any cache means that the tracers are gone for good. */
 function mayEndEarly(experiment: CacheExperiment): boolean {
   const { scenario, protocol, plannedFaults } = experiment;
-  const isDelayed = plannedFaults.some((faults) => stackedDelayMs(faults, experiment) > 0);
   const hasChurn = plannedFaults.some(({ churn }) => churn.rate > 0);
   const hasReturns = scenario.timeline.some(
     ({ insert, restart, unpause }) => (insert ?? restart ?? unpause) !== undefined,
   );
   const hasOwnOnly = protocol.items === "news" && scenario.tracers > 0 && scenario.tracerStream === undefined;
-  return hasOwnOnly && !isDelayed && !hasChurn && !hasReturns;
+  return hasOwnOnly && !plansDelay(experiment) && !hasChurn && !hasReturns;
 }
 
 /** What was counted as a round ended. It waits until that round's exchanges are over. */

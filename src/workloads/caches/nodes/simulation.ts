@@ -1,8 +1,8 @@
 import type { Exchange } from "../../../engine/node-group.js";
 import { Turns } from "../../../engine/timetable.js";
 import type { Simulation } from "../../../engine/trial.js";
-import { stackedDelayMs } from "../../../faults/changes.js";
 import { DAMAGED } from "../../../network/gate.js";
+import { plansDelay } from "../../../scenario/scenario.js";
 import { NO_NODE } from "../../../topology/topology.js";
 import type { ItemBatch } from "../cache/item-batch.js";
 import type { CacheExperiment } from "../experiment.js";
@@ -11,10 +11,10 @@ import { packetBytes } from "./wire.js";
 
 /** Whether no datagram waits and no node refuses one, so that each exchange is over before the next begins. */
 export function hasAtomicExchanges(experiment: CacheExperiment): boolean {
-  const { scenario, plannedFaults } = experiment;
+  const { scenario } = experiment;
   return (
     scenario.overlap === "interleave" &&
-    plannedFaults.every((faults) => stackedDelayMs(faults, experiment) === 0) &&
+    !plansDelay(experiment) &&
     scenario.timeline.every(({ pause }) => pause === undefined)
   );
 }
