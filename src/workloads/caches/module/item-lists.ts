@@ -43,7 +43,8 @@ function newLists(room: ItemBounds): ItemLists {
 
   /** Puts into `plain` those of `list` that are not held, each once, and gives their number. */
   function listFresh(list: readonly number[]): number {
-    const [first, pass] = [call.first | 0, nextPass()];
+    const first = call.first | 0;
+    const pass = nextPass();
     let count = 0;
     for (let index = 0; index < list.length; index++) {
       const item = list[index];
@@ -99,7 +100,8 @@ function newLists(room: ItemBounds): ItemLists {
       const size = call.size | 0;
       for (let slot = 0; slot < size; slot++) plain[slot] = held[slot];
       const next = plain.slice(0, size);
-      let [arriving, leaving] = [listFresh(fresh), listSlots(old, nextPass())];
+      let arriving = listFresh(fresh);
+      let leaving = listSlots(old, nextPass());
       const empty = call.slots.length - size;
       // A random one is struck from the longer list, until the two match.
       while (arriving > empty + leaving) plain[random.below(arriving)] = plain[--arriving];

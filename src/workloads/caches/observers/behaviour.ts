@@ -40,9 +40,10 @@ const NO_LINKS: readonly number[] = [];
 /** The exchanges of a trial whose items are told apart by their traits, which costs more than all other counts. */
 const TRAIT_EXCHANGES = 5000;
 
-/** Traits are counted in one of so many rounds at each node. */
+/** Traits are counted in one of so many rounds at each node, and so at least twice in a run with an end. */
 export function traitsEvery({ scenario, rounds }: CacheExperiment): number {
-  return Math.min(16, Math.ceil((scenario.nodes * rounds) / TRAIT_EXCHANGES));
+  const most = rounds === Infinity ? 16 : Math.max(16, Math.floor(rounds / 2));
+  return Math.min(most, Math.ceil((scenario.nodes * rounds) / TRAIT_EXCHANGES));
 }
 
 /** Counts what a protocol under test does with each item, so that a disagreement can be put in its own words. */
@@ -104,7 +105,8 @@ export class BehaviourCounter implements ExchangeObserver {
     states.after(cache);
     if (role === "contacted") this.countSent(exchange, role);
 
-    const [held, { keeps, evictsSent, evictsOther }] = [states.held(), states.counts];
+    const held = states.held();
+    const { keeps, evictsSent, evictsOther } = states.counts;
     const empty = cache.capacity - held;
     const chances = experiment.reference?.steps?.update({
       held,

@@ -65,7 +65,8 @@ function newStates(room: ItemBounds): ItemStates {
 
   /** Gives how many of the items are held. */
   function mark(list: number, items: Int32Array, length: number): number {
-    const [start, bit] = [(list * stride) | 0, 1 << list];
+    const start = (list * stride) | 0;
+    const bit = 1 << list;
     const end = (ends[list] = start + length) | 0;
     lists.set(items, start);
     let held = 0;
@@ -74,8 +75,10 @@ function newStates(room: ItemBounds): ItemStates {
   }
 
   function countAmong(list: number, sets: Choices, choices: Choices): void {
-    const [openSet, madeSet] = [sets.open | 0, sets.made | 0];
-    let [open, made] = [0, 0];
+    const openSet = sets.open | 0;
+    const madeSet = sets.made | 0;
+    let open = 0;
+    let made = 0;
     for (let place = (list * stride) | 0, end = ends[list]; place < end; place++) {
       const state = states[lists[place]];
       open = (open + ((openSet >> state) & 1)) | 0;
@@ -121,7 +124,7 @@ function newStates(room: ItemBounds): ItemStates {
     },
     stampFresh(byItem, row, stamp) {
       for (let place = (2 * stride) | 0, end = ends[2]; place < end; place++)
-        if ((states[lists[place]] & HELD) === 0) byItem[row + lists[place]] = stamp;
+        if ((states[lists[place]] & HELD) === 0) byItem[(row + lists[place]) | 0] = stamp;
     },
   };
 }
