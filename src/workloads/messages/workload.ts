@@ -2,7 +2,7 @@ import type { Workload } from "../workload.js";
 import { HANDLER_KEYS, MESSAGE_KEYS, messageScenarioSchema, THEORY_TOLERANCES } from "./experiment.js";
 import type { HandlerExperiment } from "./experiment.js";
 import { footprint } from "./footprint.js";
-import { WATCHED_CALLS } from "./nodes/handler-calls.js";
+import { WATCHED_CALLS } from "./nodes/call-kinds.js";
 import { HandlerNodes } from "./nodes/handler-nodes.js";
 import { MESSAGE_MODULES, openHandlers } from "./open.js";
 import { BUILT_IN_MESSAGES } from "./protocols/list.js";

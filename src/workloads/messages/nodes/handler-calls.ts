@@ -2,28 +2,21 @@ import { createHash } from "node:crypto";
 import { basename } from "node:path";
 import { RunFailure } from "../../../base/errors.js";
 import { RandomStream, streamKey, type StreamKey } from "../../../base/random.js";
-import { recordOf } from "../../../base/records.js";
 import { oneLine } from "../../../base/words.js";
 import { FirstItems } from "../../../collector/first-items.js";
-import type { ItemChange } from "../../../collector/last-copies.js";
 import { enterCall, leaveCall } from "../../../engine/running-call.js";
 import { messageWithLine } from "../../../scenario/error-lines.js";
 import { refuseIfAsync } from "../../../scenario/user-module.js";
 import type { NodeRange } from "../../../topology/topology.js";
 import { holdsItems, type HandlerExperiment } from "../experiment.js";
-import { HANDLERS, type AnyMessageProtocol, type MessageNode } from "../protocols/protocol.js";
+import type { AnyMessageProtocol, MessageNode } from "../protocols/protocol.js";
+import { CALLS, READ_STATE, type CallKind } from "./call-kinds.js";
 import { DeferredWork, type Blame } from "./deferred-work.js";
 import { checkReturned, itemListOf, stateText } from "./handler-values.js";
 import { messageIn, type Letter } from "./message-body.js";
 import { nodeApi, type HandlerCall, type HandlerEffects } from "./node-api.js";
 import { SharedObjects } from "./shared-state.js";
 
-/** Writing a state as text runs the user's code too. */
-const READ_STATE = "a toJSON or getter of the state";
-export const WATCHED_CALLS = [...HANDLERS, READ_STATE] as const;
-type CallName = (typeof WATCHED_CALLS)[number];
-
-const NUMBERS = recordOf(WATCHED_CALLS, (name) => WATCHED_CALLS.indexOf(name) + 1);
 const LOST = Symbol("lost");
 
 /** The states of a range of nodes, and the calls of a protocol's handlers on them. */
@@ -39,9 +32,9 @@ export class HandlerCalls implements HandlerCall {
   private readonly draws: Int32Array;
   private readonly stream = new RandomStream();
   private readonly key: StreamKey;
-  private handler: CallName | null = null;
+  private handler: CallKind | null = null;
   private isActing = false;
-  private cause: Letter | null = null;
+  private letter: Letter | null = null;
   private hasDrawn = false;
   /** The time stands still within a call. */
   private calledAtMs: number | undefined;
@@ -75,7 +68,7 @@ export class HandlerCalls implements HandlerCall {
   /** Gives the node a state, unless it has one. */
   start(id: number): void {
     if (this.stateOf(id) !== LOST) return;
-    this.change("init", "start", id, () => {
+    this.call(CALLS.init, id, () => {
       const state = this.handlers.init === undefined ? {} : this.handlers.init(this.node);
       if (state === undefined)
         throw new Error("it returned nothing. Return the node's state, as in init: () => ({})");
@@ -93,7 +86,7 @@ export class HandlerCalls implements HandlerCall {
 
   /** Fails the run if the nodes have changed an object that they share. */
   refuseSharing(): void {
-    this.call("init", this.range.end - 1, () => this.shared?.check());
+    this.call({ ...CALLS.init, cause: null }, this.range.end - 1, () => this.shared?.check());
   }
 
   wipe(id: number): void {
@@ -101,34 +94,61 @@ export class HandlerCalls implements HandlerCall {
     if (this.firstItems !== null) this.wiped.add(id);
   }
 
+  // The four calls that a run makes millions of times are written out, since `call` and its closure cost them an eighth.
+
   tick(id: number): void {
-    this.change("onTick", "turn", id, (state) =>
-      this.checked(this.handlers.onTick?.(this.node, state), state),
-    );
+    const state = this.enter(CALLS.onTick, id, null);
+    try {
+      checkReturned(this.handlers.onTick?.(this.node, state), state);
+    } catch (error) {
+      this.blame(CALLS.onTick, error);
+    }
+    this.leave(CALLS.onTick);
   }
 
-  receive(id: number, envelope: Letter): void {
-    const message = messageIn(envelope.body);
-    const run = (state: unknown): void =>
-      this.checked(this.handlers.onMessage(this.node, state, envelope.sender, message), state, message);
-    this.change("onMessage", "message", id, run, envelope);
+  receive(id: number, letter: Letter): void {
+    const message = messageIn(letter.body);
+    const state = this.enter(CALLS.onMessage, id, letter);
+    try {
+      checkReturned(this.handlers.onMessage(this.node, state, letter.sender, message), state, message);
+    } catch (error) {
+      this.blame(CALLS.onMessage, error);
+    }
+    this.leave(CALLS.onMessage);
   }
 
   timer(id: number, name: string): void {
-    this.change("onTimer", "timer", id, (state) =>
-      this.checked(this.handlers.onTimer?.(this.node, state, name), state),
-    );
+    const state = this.enter(CALLS.onTimer, id, null);
+    try {
+      checkReturned(this.handlers.onTimer?.(this.node, state, name), state);
+    } catch (error) {
+      this.blame(CALLS.onTimer, error);
+    }
+    this.leave(CALLS.onTimer);
+  }
+
+  /** `take` may throw about what it is given. */
+  measure(id: number, take: (measured: unknown) => void): void {
+    const state = this.enter(CALLS.measure, id, null);
+    try {
+      const measured = this.handlers.measure?.(this.node, state);
+      refuseIfAsync(measured);
+      take(measured);
+    } catch (error) {
+      this.blame(CALLS.measure, error);
+    }
+    this.leave(CALLS.measure);
   }
 
   insert(id: number, tracer: number): void {
     if (this.handlers.onInsert === undefined) return;
     this.effects.learn(id, tracer);
-    this.change("onInsert", "insertion", id, (state) =>
-      this.checked(this.handlers.onInsert?.(this.node, state, tracer), state),
+    this.call(CALLS.onInsert, id, (state) =>
+      checkReturned(this.handlers.onInsert?.(this.node, state, tracer), state),
     );
     const item = this.node.items + tracer;
     this.demand(
-      "onInsert",
+      CALLS.onInsert,
       id,
       item,
       true,
@@ -137,11 +157,11 @@ export class HandlerCalls implements HandlerCall {
   }
 
   retire(id: number, item: number, substitute: number | undefined): void {
-    this.change("onRetire", "retirement", id, (state) =>
-      this.checked(this.handlers.onRetire?.(this.node, state, item, substitute as number), state),
+    this.call(CALLS.onRetire, id, (state) =>
+      checkReturned(this.handlers.onRetire?.(this.node, state, item, substitute as number), state),
     );
     this.demand(
-      "onRetire",
+      CALLS.onRetire,
       id,
       item,
       false,
@@ -151,24 +171,17 @@ export class HandlerCalls implements HandlerCall {
 
   /** `take` may throw about what it is given. A node that has lost its state holds nothing. */
   holds(id: number, take: (items: readonly unknown[]) => void): void {
-    this.call("holds", id, (state) =>
+    this.call(CALLS.holds, id, (state) =>
       take(state === LOST ? [] : itemListOf(this.handlers.holds?.(this.node, state))),
     );
   }
 
-  /** `take` may throw about what it is given. */
-  measure(id: number, take: (measured: unknown) => void): void {
-    this.call("measure", id, (state) => {
-      const measured = this.handlers.measure?.(this.node, state);
-      refuseIfAsync(measured);
-      take(measured);
-    });
-  }
-
   describe(id: number): string {
-    return this.call(READ_STATE, id, (state) =>
-      stateText(state === LOST ? null : state, () => (this.hasHiddenState = true)),
-    );
+    let text = "";
+    this.call(CALLS[READ_STATE], id, (state) => {
+      text = stateText(state === LOST ? null : state, () => (this.hasHiddenState = true));
+    });
+    return text;
   }
 
   digest(): string {
@@ -204,7 +217,7 @@ export class HandlerCalls implements HandlerCall {
     if (this.handler === null) return this.refuseLateUse();
     this.isActing = true;
     try {
-      if (this.handler === "measure" || this.handler === "holds" || this.handler === READ_STATE)
+      if (this.handler.cause === null)
         throw new Error("it may only read. Send, learn, emit and set timers in the other handlers");
       step();
     } catch (error) {
@@ -216,7 +229,7 @@ export class HandlerCalls implements HandlerCall {
   }
 
   send(to: number, message: unknown): void {
-    this.effects.send(this.id, to, message, this.cause);
+    this.effects.send(this.id, to, message, this.letter);
   }
 
   setTimer(name: string, ms: number): void {
@@ -241,11 +254,6 @@ export class HandlerCalls implements HandlerCall {
     return this.states[id - this.range.first];
   }
 
-  private checked(returned: unknown, state: unknown, message?: unknown): void {
-    refuseIfAsync(returned);
-    checkReturned(returned, state, message);
-  }
-
   /** The next call throws the failure, since nothing would catch it here. */
   private refuseLateUse(): void {
     if (this.deferred?.blameLateUse() === true) return;
@@ -254,7 +262,7 @@ export class HandlerCalls implements HandlerCall {
     );
   }
 
-  private blameFor(handler: CallName, cause?: unknown): Blame {
+  private blameFor({ name: handler }: CallKind, cause?: unknown): Blame {
     const { id, round } = this;
     return (mistake) => {
       const name = this.experiment.topology.idOf(id);
@@ -263,47 +271,45 @@ export class HandlerCalls implements HandlerCall {
     };
   }
 
-  private change(
-    handler: CallName,
-    kind: ItemChange["cause"],
-    id: number,
-    run: (state: unknown) => void,
-    message: Letter | null = null,
-  ): void {
-    const { watcher } = this.effects;
-    watcher?.before(id, kind, message);
-    this.call(handler, id, run, message);
-    watcher?.after(id);
+  private blame(handler: CallKind, error: unknown): void {
+    this.blameFor(handler, error)(messageWithLine(error));
   }
 
   /** Fails the `handler` that has just run, unless it left the node with `item`, or else without. */
-  private demand(handler: CallName, id: number, item: number, isHeld: boolean, mistake: string): void {
+  private demand(handler: CallKind, id: number, item: number, isHeld: boolean, mistake: string): void {
     if (this.firstItems === null) return;
     this.holds(id, (items) => items.includes(item) === isHeld || this.blameFor(handler)(mistake));
   }
 
-  private call<Value>(
-    handler: CallName,
-    id: number,
-    run: (state: unknown) => Value,
-    cause: Letter | null = null,
-  ): Value {
+  private call(handler: CallKind, id: number, run: (state: unknown) => void): void {
+    const state = this.enter(handler, id, null);
+    try {
+      run(state);
+    } catch (error) {
+      this.blame(handler, error);
+    }
+    this.leave(handler);
+  }
+
+  /** Begins a call, and gives the node's state. `letter` is the message that it handles. */
+  private enter(handler: CallKind, id: number, letter: Letter | null): unknown {
+    if (this.failure !== null) throw this.failure;
+    if (handler.cause !== null) this.effects.watcher?.before(id, handler.cause, letter);
     this.handler = handler;
-    this.cause = cause;
+    this.letter = letter;
     this.hasDrawn = false;
     this.calledAtMs = undefined;
     this.id = id;
     this.round = this.effects.round();
-    enterCall(NUMBERS[handler], id, this.round);
-    try {
-      const value = this.failure === null ? run(this.stateOf(id)) : undefined;
-      if (this.failure === null) return value as Value;
-    } catch (error) {
-      this.blameFor(handler, error)(messageWithLine(error));
-    } finally {
-      leaveCall();
-      this.handler = null;
-    }
-    throw this.failure as RunFailure;
+    enterCall(handler.number, id, this.round);
+    return this.stateOf(id);
+  }
+
+  /** Ends a call, and throws if it or an earlier one has made a mistake. */
+  private leave(handler: CallKind): void {
+    leaveCall();
+    this.handler = null;
+    if (this.failure !== null) throw this.failure;
+    if (handler.cause !== null) this.effects.watcher?.after(this.id);
   }
 }

@@ -58,6 +58,7 @@ function isNewState(value: unknown, state: unknown, message: unknown): boolean {
 /** Throws if a handler that acts on `state` has returned what it meant to have an effect. */
 export function checkReturned(value: unknown, state: unknown, message?: unknown): void {
   if (value === undefined) return;
+  refuseIfAsync(value);
   if (types.isGeneratorObject(value))
     throw new Error("it is a generator, so its body never runs. Make it a plain function, with no *");
   if (isNewState(value, state, message))
