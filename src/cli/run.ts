@@ -1,5 +1,6 @@
 import { spawn } from "node:child_process";
 import { join } from "node:path";
+import { setFlagsFromString } from "node:v8";
 import type { Command } from "commander";
 import { startRun } from "../../cluster/start.js";
 import { InputError } from "../base/errors.js";
@@ -175,6 +176,18 @@ function conclude(result: CommonResult, folder: ResultFolder, options: RunFlags)
   }
 }
 
+/** From here on, the states of a protocol's nodes can be most of the machine's memory. */
+const MANY_NODES = 5000;
+
+/**
+ * V8 lets a heap grow fourfold between two collections. The setting is the whole process's, so the library leaves it
+ * alone, and a live run does too, since collections make its nodes late.
+ */
+function keepHeapSmall({ scenario }: Experiment): void {
+  if (scenario.mode !== "live" && scenario.nodes >= MANY_NODES)
+    setFlagsFromString("--heap-growing-percent=30");
+}
+
 async function runScenario(name: string | undefined, options: RunFlags): Promise<void> {
   const resumed = resumptionOf(RUN, options, name);
   const experiment = await (resumed === null
@@ -199,6 +212,7 @@ async function runScenario(name: string | undefined, options: RunFlags): Promise
     throw new InputError(
       `pcap: other hosts cannot write to this run's folder. Remove it, or leave ${hostFlag} out.`,
     );
+  keepHeapSmall(experiment);
   const started = await startRun(experiment, {
     out: resumed?.path ?? options.out,
     resume: resumed !== null,
