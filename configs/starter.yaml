@@ -13,7 +13,7 @@ topology: clique # or ring, grid, random, small-world, scale-free, or a file
 
 # live: real sockets on the wall clock. You can steer it while it runs.
 # stepped: real sockets on a virtual clock. A seed always gives the same result.
-# simulated: no sockets and no delay. The fastest, for many trials.
+# simulated: the same result as stepped, in memory. The fastest, for many trials.
 mode: stepped
 rounds: 200 # each node starts one exchange in a round
 tracerStream: auto # follows a few new items from every round, so that one run decides the curves

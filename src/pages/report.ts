@@ -24,7 +24,7 @@ import { fileName, graphName, titleOf } from "./wording.js";
 const MODE_WORDS: Record<CommonResult["scenario"]["mode"], string> = {
   live: "They sent real UDP datagrams, by the wall clock",
   stepped: "They sent real UDP datagrams, by a virtual clock",
-  simulated: "Their messages were passed in memory",
+  simulated: "Their messages were passed in memory, by a virtual clock",
 };
 
 function verdictSection(result: CommonResult, view: WorkloadView): Markup {
@@ -56,7 +56,7 @@ function setupSection(result: CommonResult, view: WorkloadView): Markup {
     "What was run",
     html`<p>
       ${counted(nodes, "node")} ran the protocol <strong>${fileName(protocol)}</strong>, for
-      ${counted(trials, "trial")} of ${counted(rounds, "round")}${mode !== "simulated" && ` of ${period}`}.
+      ${counted(trials, "trial")} of ${counted(rounds, "round")} of ${period}.
       ${graph === "clique" ? "Any node could contact any other" : `Their topology was ${graph}`}.
       ${MODE_WORDS[mode]}. The faults at the start were: ${faults}${changed}.
     </p>`,
