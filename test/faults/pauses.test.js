@@ -2,7 +2,6 @@ import test from "ava";
 import { LIMITS } from "#src/base/limits.js";
 import { ENVELOPE_BYTES } from "#src/network/envelope.js";
 import { readScenario } from "#src/scenario/source.js";
-import { openExperiment } from "#src/workloads/open.js";
 import { playTrial, small } from "../engine/records.js";
 import { assertBalanced } from "../support/ledger.js";
 import { playMessages } from "../workloads/messages/play.js";
