@@ -6,8 +6,9 @@ import type { TrialControl } from "../../src/engine/trial.js";
 import { checkDescriptors, socketCapacity } from "../../src/network/sockets.js";
 import { playTrial } from "../../src/run/trial-runner.js";
 import type { RunContext, TrialOutcome, TrialProgress, TrialRunner } from "../../src/run/trial-runner.js";
-import { fingerprintOfFile, inputPath, isSelfContained } from "../../src/scenario/input-files.js";
+import { fingerprintOfFile, inputPath } from "../../src/scenario/input-files.js";
 import type { CommonScenario, Experiment } from "../../src/scenario/scenario.js";
+import { isSelfContained } from "./reuse.js";
 import { takeThread, type TrialThread } from "./thread-supply.js";
 import type { PoolData } from "./trial-thread.js";
 
@@ -30,15 +31,11 @@ interface PoolContext extends Pick<RunContext, "folderPath" | "emit"> {
   readonly experiment: Pick<Experiment, "scenario">;
 }
 
-/**
- * Runs with the same key may use a thread one after the other. Null for a module that could not be loaded afresh there,
- * since whatever it keeps outside the nodes would pass from one run to the next.
- */
+/** Runs with the same key may use a thread one after the other. Null for a module that needs a thread of its own. */
 function threadKeyOf(scenario: CommonScenario): string | null {
   const module = inputPath(scenario, "protocol");
-  if (module !== undefined && !isSelfContained(module)) return null;
-  // A thread has its own copy of the environment.
-  return JSON.stringify([module, module && fingerprintOfFile(module), process.env]);
+  if (module === undefined) return "built in";
+  return isSelfContained(module) ? `${fingerprintOfFile(module)} ${module}` : null;
 }
 
 /** One thread's part in a run: it plays one trial at a time. */
@@ -46,7 +43,8 @@ class Lane {
   /** That of the trial under way, once it has reported any. */
   progress: TrialProgress | null = null;
   private watchdog: Watchdog | undefined;
-  private isReusable = false;
+  /** Its latest trial has come back with a record. */
+  private isIdle = false;
 
   constructor(
     private readonly thread: TrialThread,
@@ -65,10 +63,10 @@ class Lane {
   }
 
   async play(trial: number): Promise<TrialOutcome> {
-    this.isReusable = false;
+    this.isIdle = false;
     try {
-      const { record, isReusable } = await this.thread.calls.play(trial);
-      this.isReusable = isReusable && this.thread.key !== null;
+      const record = await this.thread.calls.play(trial);
+      this.isIdle = true;
       return { record, failure: null };
     } catch (error) {
       const { death } = this.thread;
@@ -82,8 +80,10 @@ class Lane {
 
   /** Leaves the thread to the next run, or ends it. Call it once. */
   async close(): Promise<void> {
-    if (this.isReusable) this.thread.wait();
-    else await this.thread.close();
+    const { thread } = this;
+    const isKept = this.isIdle && thread.key !== null && (await thread.calls.isReusable().catch(() => false));
+    if (isKept) thread.wait();
+    else await thread.close();
   }
 }
 

@@ -5,11 +5,12 @@ import { callsOver, portOf } from "../../src/base/calls.js";
 import type { HandlerWatcher } from "../../src/engine/running-call.js";
 import type { TrialControl, TrialRecord } from "../../src/engine/trial.js";
 import { playTrial, type TrialProgress } from "../../src/run/trial-runner.js";
-import { filesRead, forgetReads } from "../../src/scenario/file-reads.js";
+import { filesRead } from "../../src/scenario/file-reads.js";
 import type { CommonScenario, Experiment } from "../../src/scenario/scenario.js";
 import { confineThread } from "../../src/scenario/user-module.js";
 import { forgetModules } from "../../src/workloads/module-import.js";
 import { askToBeWatched, openInThread } from "../threads.js";
+import { builtInState } from "./reuse.js";
 
 const PROGRESS_EVERY_MS = 100;
 /** Node never frees a module, so a thread that has loaded many, or a large one, is not kept. */
@@ -25,8 +26,9 @@ export interface PoolData {
 /** What the pool asks of a thread. */
 export interface TrialCalls {
   beginRun(data: PoolData): void;
-  /** `isReusable` says that the run has left nothing in the thread that the next one could notice. */
-  play(trial: number): Promise<{ record: TrialRecord; isReusable: boolean }>;
+  play(trial: number): Promise<TrialRecord>;
+  /** Whether the run has left nothing in the thread that the next one could notice. */
+  isReusable(): boolean;
 }
 
 /** What a thread tells the pool. */
@@ -34,26 +36,28 @@ export interface PoolCalls extends HandlerWatcher {
   progress(progress: TrialProgress): void;
 }
 
-const pool = callsOver<PoolCalls, TrialCalls>(portOf(parentPort), { beginRun, play });
+const pool = callsOver<PoolCalls, TrialCalls>(portOf(parentPort), { beginRun, play, isReusable });
 let run: PoolData | undefined;
 let experiment: Experiment | undefined;
 confineThread();
 
-/** The places outside itself in which a module may keep something: global variables, the environment, and timers. */
-function leftovers(): string {
-  const timers = process.getActiveResourcesInfo().filter((kind) => kind === "Timeout");
-  return JSON.stringify([Reflect.ownKeys(globalThis).map(String), process.env, timers]);
-}
-const leftoversAtStart = leftovers();
+const stateAtStart = builtInState();
 
 function beginRun(data: PoolData): void {
   run = data;
   experiment = undefined;
   forgetModules();
-  forgetReads();
 }
 
-async function play(trial: number): ReturnType<TrialCalls["play"]> {
+function isReusable(): boolean {
+  const state = builtInState();
+  const isAsAtStart =
+    state.length === stateAtStart.length &&
+    state.every((part, index) => Object.is(part, stateAtStart[index]));
+  return isAsAtStart && getHeapStatistics().used_heap_size < MOST_KEPT_HEAP_BYTES;
+}
+
+async function play(trial: number): Promise<TrialRecord> {
   if (run === undefined) throw new Error("A trial came before its run.");
   const { scenario, folder, stopFlag } = run;
   let reportedAtMs = performance.now();
@@ -67,7 +71,5 @@ async function play(trial: number): ReturnType<TrialCalls["play"]> {
   };
   experiment ??= await openInThread(scenario);
   askToBeWatched(experiment, pool);
-  const record = { ...(await playTrial(experiment, trial, control, folder)), reads: filesRead() };
-  const isSmall = getHeapStatistics().used_heap_size < MOST_KEPT_HEAP_BYTES;
-  return { record, isReusable: isSmall && leftovers() === leftoversAtStart };
+  return { ...(await playTrial(experiment, trial, control, folder)), reads: filesRead() };
 }

@@ -100,7 +100,7 @@ export abstract class NodeGroup {
   abstract readonly transport: Transport;
   readonly timetable: Timetable;
   protected readonly events = new EventQueue();
-  protected readonly periodMs: number;
+  readonly periodMs: number;
   readonly range: NodeRange;
   private readonly capture: Capture | null;
   /** Timers that fired while a node was paused. The transport queues its datagrams. */

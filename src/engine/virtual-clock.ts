@@ -21,14 +21,15 @@ class VirtualClock {
   private inKernel: Datagram | undefined;
   private nowMs = 0;
   private hasFailed = false;
-  private isRoundNew = false;
+  /** The time at which the event loop next gets a turn. */
+  private yieldAtMs = Infinity;
   private settle: (failure?: Error) => void = () => undefined;
 
   constructor(groupFor: (driver: Driver) => NodeGroup, plan: TrialPlan) {
     this.group = groupFor({
       nowMs: () => this.nowMs,
       onRoundStart: (round) => {
-        this.isRoundNew = true;
+        this.yieldAtMs = (round + 1) * this.group.periodMs;
         if (!this.log.enterRound(round)) this.group.end();
       },
       outbox: this.outbox,
@@ -53,7 +54,7 @@ class VirtualClock {
   }
 
   /**
-   * Runs events until a datagram is in the kernel. It also lets the event loop run once a round, since a protocol
+   * Runs events until a datagram is in the kernel. It also lets the event loop run between two rounds, since a protocol
    * object shares its thread with the program that may want to stop it.
    */
   private advance(): void {
@@ -62,14 +63,14 @@ class VirtualClock {
     this.inKernel = undefined;
     try {
       while (!this.hasFailed) {
-        if (this.isRoundNew) {
-          this.isRoundNew = false;
-          return void setImmediate(() => this.advance());
-        }
         const due = outbox.shift();
         if (due === undefined) {
           const { nextAtMs } = group;
           if (nextAtMs === Infinity) return this.settle();
+          if (nextAtMs >= this.yieldAtMs) {
+            this.yieldAtMs = Infinity;
+            return void setImmediate(() => this.advance());
+          }
           this.nowMs = nextAtMs;
           group.runNext();
         } else {

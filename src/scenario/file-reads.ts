@@ -32,9 +32,6 @@ let isWatching = false;
 /** The files that this thread has read since `watchReads`. */
 export const filesRead = (): FileRead[] => [...reads.values()].filter((read) => read !== null);
 
-/** The thread begins another run. */
-export const forgetReads = (): void => reads.clear();
-
 function noteRead(given: unknown, flags: unknown): void {
   const path = given instanceof URL ? fileURLToPath(given) : given;
   const isWrite = typeof flags === "string" ? /[wa]/.test(flags) : Number(flags) & fs.constants.O_WRONLY;

@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 import { existsSync, readFileSync, realpathSync } from "node:fs";
-import { createRequire, isBuiltin } from "node:module";
+import { createRequire } from "node:module";
 import { dirname, isAbsolute, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import type { CommonScenario } from "./scenario.js";
@@ -69,16 +69,6 @@ export function moduleFiles(path: string): string[] {
     for (const [, named] of SCRIPT.test(file) ? readFileSync(file, "utf8").matchAll(NAMED) : [])
       for (const each of filesBehind(named, file, tsconfig)) files.add(each);
   return [...files];
-}
-
-/** An import or a require whose name is computed. */
-const COMPUTED = /\b(?:import|require)\s*\((?!\s*["'][^"'\n]*["']\s*\))|\bcreateRequire\b/;
-
-/** Whether the module is one file, which loads nothing but Node's own modules and gossiplab. */
-export function isSelfContained(path: string): boolean {
-  const text = existsSync(path) ? readFileSync(path, "utf8") : null;
-  if (text === null || COMPUTED.test(text)) return false;
-  return [...text.matchAll(NAMED)].every(([, named]) => isBuiltin(named) || named === "gossiplab");
 }
 
 function nearestFile(name: string, path: string): string | null {

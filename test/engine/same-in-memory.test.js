@@ -46,6 +46,7 @@ for (const [kind, scenarios] of Object.entries(DRAWN))
       const shown = JSON.stringify(scenario);
       t.is(simulated.end.digest, stepped.end.digest, shown);
       t.deepEqual(simulated.end.ledger, stepped.end.ledger, shown);
+      t.deepEqual(simulated.end.exchanges, stepped.end.exchanges, shown);
       // The shortcut for atomic exchanges ends a failed one at once, and not at its timeout.
       const takesShortcut = experiment.workload === "caches" && hasAtomicExchanges(experiment);
       if (!takesShortcut) t.deepEqual(simulated, stepped, shown);

@@ -73,7 +73,7 @@ function plainCopy(value: unknown, depth: number): unknown {
   if (typeof value === "string") bytes += textBytes(value);
   else if (typeof value === "boolean" || value === null) bytes += value === false ? 5 : 4;
   else if (!isObject(value) || depth === DEEPEST || value.toJSON !== undefined) return NOT_PLAIN;
-  else if (Array.isArray(value)) return listCopy(value, depth + 1);
+  else if (Array.isArray(value)) return value.constructor === Array ? listCopy(value, depth + 1) : NOT_PLAIN;
   else return Object.getPrototypeOf(value) === Object.prototype ? objectCopy(value, depth + 1) : NOT_PLAIN;
   return value;
 }
@@ -102,22 +102,22 @@ function objectCopy(object: Record<string, unknown>, depth: number): unknown {
     bytes += textBytes(key);
     entries++;
   }
-  // An object with nothing to show may keep its contents where JSON does not look.
-  if (entries === 0 && (Symbol.iterator in object || Symbol.toStringTag in object)) return NOT_PLAIN;
+  // These may keep their contents where JSON does not look.
+  if (Symbol.iterator in object || (entries === 0 && Symbol.toStringTag in object)) return NOT_PLAIN;
   // The braces, the colons and the commas.
   bytes += Math.max(2, 2 * entries + 1);
   return copy;
 }
 
-/** Copies plain data and adds up its bytes in one walk. All else, and so every mistake, goes through `messageJson`. */
-export function messageCopy(message: unknown): Body {
+/** Copies plain data and adds up its bytes in one walk. Null for all else, and so for every mistake: that takes `messageJson`. */
+export function messageCopy(message: unknown): MessageCopy | null {
   // A getter in a message may itself send one.
   const outer = bytes;
   bytes = 0;
   const value = plainCopy(message, 0);
   const copy = { value, bytes };
   bytes = outer;
-  return value === NOT_PLAIN ? messageJson(message) : copy;
+  return value === NOT_PLAIN ? null : copy;
 }
 
 export const jsonBytesOf = (body: Body): number =>

@@ -5,7 +5,7 @@ import { MeasureReader, type MessageCensus } from "../../../collector/measures.j
 import type { NodeRange } from "../../../topology/topology.js";
 import type { HandlerExperiment } from "../experiment.js";
 import { HandlerCalls } from "./handler-calls.js";
-import { messageCopy, messageJson, textOf, type Body, type Letter } from "./message-body.js";
+import { messageCopy, messageJson, textOf, type Letter } from "./message-body.js";
 import type { Post } from "./posts.js";
 import { MessageSender } from "./sender.js";
 import { MessageShard, type ShardNodes } from "./shard.js";
@@ -29,7 +29,7 @@ export class ProtocolNodes implements ShardNodes {
   private readonly sender: MessageSender;
   private readonly reader = new MeasureReader();
   private readonly undisturbed: UndisturbedExchanges | null;
-  private readonly bodyOf: (message: unknown) => Body;
+  private readonly copiesMessages: boolean;
   /** What the handler that is running does to its node's items. */
   private change: ItemChange = { round: 0, cause: "start" };
 
@@ -46,7 +46,7 @@ export class ProtocolNodes implements ShardNodes {
     const { itemModel } = experiment;
     this.undisturbed = items && itemModel ? new UndisturbedExchanges(itemModel, items, trial) : null;
     // Undisturbed exchanges are found by the text of their messages.
-    this.bodyOf = this.post.transport.isInstant && this.undisturbed === null ? messageCopy : messageJson;
+    this.copiesMessages = this.post.transport.isInstant && this.undisturbed === null;
     this.handlers = new HandlerCalls(experiment, trial, range, {
       round: () => shard.round,
       nowMs: () => group.nowMs(),
@@ -116,7 +116,7 @@ export class ProtocolNodes implements ShardNodes {
 
   /** A reply is what a node sends to the sender of the message that it is handling. */
   private send(from: number, to: number, message: unknown, cause: Letter | null): void {
-    const body = this.bodyOf(message);
+    const body = (this.copiesMessages ? messageCopy(message) : null) ?? messageJson(message);
     const hops = cause === null ? 0 : cause.hops + 1;
     const isTooLate = cause?.isAfterEnd === true;
     if (!this.sender.send({ from, to, body, hops, isReply: cause?.sender === to, isTooLate }))
