@@ -1,6 +1,6 @@
 // Runs that gossiplab 1.0 stored. Each is there twice, finished and interrupted, so 1.0 itself says how a resume must end.
 // They lack their reports, locks and control files, and the fingerprint of Node's executable, which differs among machines.
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import test from "ava";
 import { compare, run } from "gossiplab";
 import { playedTrials, withFixture } from "./stored-runs.js";
@@ -10,7 +10,14 @@ const ALL = [...SEEDED, "maelstrom", "external"];
 
 const withRuns = (t) => withFixture(t, "release-1.0");
 const resultIn = (shell, folder) => JSON.parse(shell.read(folder, "result.json"));
-const withoutSpeed = (result) => ({ ...result, exchangesPerSecond: 0, datagramsPerSecond: 0 });
+/** Leaves out the speed, the notices and the module's folder: a resume takes its stored copy of a module that has changed. */
+const comparable = ({ scenario, ...result }) => ({
+  ...result,
+  scenario: { ...scenario, protocol: basename(scenario.protocol) },
+  notices: [],
+  exchangesPerSecond: 0,
+  datagramsPerSecond: 0,
+});
 
 /** Holds `result` to what the seed gave in 1.0. Later releases may add fields. */
 function assertSameOutcome(t, result, { stateDigest, trials, rounds, datagrams, observed }) {
@@ -65,10 +72,7 @@ for (const name of SEEDED)
     t.deepEqual(played, name === "message-module" ? [0, 1, ...allTrials] : allTrials);
 
     const unbroken = await run(join(shell.cwd, "finished", name, "scenario.yaml"));
-    t.deepEqual(
-      withoutSpeed({ ...json(), notices: [] }),
-      withoutSpeed(JSON.parse(JSON.stringify({ ...unbroken, notices: [] }))),
-    );
+    t.deepEqual(comparable(json()), comparable(JSON.parse(JSON.stringify(unbroken))));
   });
 
 test.serial("the interrupted Maelstrom run resumes, and plays only the trial that it lacks", async (t) => {
