@@ -8,6 +8,7 @@ export const UNNAMED = "scenario";
 
 /** By the number of decimals. Making a format takes far longer than using it. */
 const FORMATS: Intl.NumberFormat[] = [];
+let listFormat: Intl.ListFormat | undefined;
 
 /** 2500.25 as `2,500.3`, with exactly `places` decimals. */
 export function decimal(value: number | null | undefined, places = 3): string {
@@ -67,7 +68,9 @@ export function counted(count: number, noun: string): string {
 export const capitalised = (text: string): string => text.charAt(0).toUpperCase() + text.slice(1);
 
 /** `a, b and c`. */
-export const listed = (names: readonly string[]): string => new Intl.ListFormat("en-GB").format(names);
+export function listed(names: readonly string[]): string {
+  return (listFormat ??= new Intl.ListFormat("en-GB")).format(names);
+}
 
 /** Text as one word of a POSIX shell, quoted only if need be. */
 export function shellWord(text: string): string {

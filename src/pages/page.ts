@@ -1,12 +1,12 @@
 import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
-import { FIGURES_FOLDER, REPORT_FILE, type ResultFolder } from "../results/folder.js";
+import { REPORT_FILE, type ResultFolder } from "../results/folder.js";
 import { drawFigure } from "./charts/draw.js";
 import { isDrawable, type Figure } from "./charts/figure.js";
 import { html, Markup, type Content } from "./charts/markup.js";
 import { termsSection } from "./terms.js";
 
-export const figureFile = ({ name }: Figure): string => `${FIGURES_FOLDER}/${name}.svg`;
+export const figureFile = ({ name }: Figure): string => `figures/${name}.svg`;
 
 /** The styles that every report has in it. */
 export const pageStyles = (): string => readFileSync(new URL("page.css", import.meta.url), "utf8");
@@ -52,7 +52,7 @@ export function writePage(
 ): void {
   const document = page(title, body, script);
   for (const figure of figures.filter(isDrawable))
-    folder.write(figureFile(figure), `${drawFigure(figure, undefined, figure.notes).text}\n`);
+    folder.writeUnsynced(figureFile(figure), `${drawFigure(figure, undefined, figure.notes).text}\n`);
 
   folder.write(REPORT_FILE, `${document}\n`);
 }

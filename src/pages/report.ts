@@ -117,7 +117,7 @@ export function writeRunPage(
   viewer: StepViewer | null,
 ): void {
   const { scenario } = result;
-  if (viewer !== null) folder.write(STEPS_FIGURE, `${viewer.figure.text}\n`);
+  if (viewer !== null) folder.writeUnsynced(STEPS_FIGURE, `${viewer.figure.text}\n`);
   const measured = sectionsInReport(sectionsOf(result, view));
   const body = [
     html`<header>

@@ -73,7 +73,7 @@ function alone(folder: ResultFolder, step: () => void): void {
   const own = CLAIM_PREFIX + randomBytes(6).toString("hex");
   for (let attempt = 0; attempt < RETRIES.most; attempt++) {
     try {
-      folder.write(own, ownSignature());
+      folder.writeUnsynced(own, ownSignature());
       const others = readdirSync(folder.path).filter((name) => name.startsWith(CLAIM_PREFIX) && name !== own);
       if (others.every((name) => holderIn(folder.pathOf(name)) === null)) {
         for (const name of others) folder.remove(name);
@@ -107,7 +107,7 @@ export class FolderLock {
       );
     };
     try {
-      alone(folder, () => (refuseIfHeld(), folder.write(lockFileOf(kind), ownSignature())));
+      alone(folder, () => (refuseIfHeld(), folder.writeUnsynced(lockFileOf(kind), ownSignature())));
     } catch (error) {
       // The winner may have cleared this one's claim away with the drafts.
       refuseIfHeld();

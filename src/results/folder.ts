@@ -58,7 +58,6 @@ export const modeToRepeat = (...scenarios: object[]): number =>
   scenarios.some(hasEnv) ? OWNER_ONLY : USUAL_MODE;
 
 export const RUNS_FOLDER = "runs";
-export const FIGURES_FOLDER = "figures";
 /** Holds the logs and the folders of nodes that are programs. */
 export const LOGS_FOLDER = "nodes";
 /** Holds the copies of the input files. */
@@ -216,7 +215,17 @@ export class ResultFolder {
     this.draft(name, content, mode).publish();
   }
 
-  draft(name: string, content: string | Iterable<string | Buffer>, mode = USUAL_MODE): Draft {
+  /** For a file that a power cut may take, such as a lock or a figure. Waiting for the disk is much of a small run. */
+  writeUnsynced(name: string, content: string): void {
+    this.draft(name, content, USUAL_MODE, false).publish();
+  }
+
+  draft(
+    name: string,
+    content: string | Iterable<string | Buffer>,
+    mode = USUAL_MODE,
+    isSynced = true,
+  ): Draft {
     const target = this.pathOf(name);
     const path = draftPathOf(target);
     const orRemove = (step: () => void): void => {
@@ -227,8 +236,6 @@ export class ResultFolder {
         throw new RunFailure(`Cannot write ${target}: ${reasonOf(cause)}.`, { cause });
       }
     };
-    // The report has the figures too, and waiting for the disk with each took an eighth of a small run.
-    const isSynced = dirname(name) !== FIGURES_FOLDER;
     orRemove(() => writeThrough(path, typeof content === "string" ? [content] : content, mode, isSynced));
     return { publish: () => orRemove(() => renameSync(path, target)) };
   }

@@ -13,7 +13,8 @@ function textOf(content: Content): string {
   if (content === false || content === null || content === undefined) return "";
   if (content instanceof Markup) return content.text;
   if (typeof content === "object") return content.map(textOf).join("");
-  return String(content)
+  if (typeof content === "number") return String(content);
+  return content
     .replace(UNPRINTABLE, "\uFFFD")
     .replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
 }
