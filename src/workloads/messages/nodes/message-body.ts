@@ -1,5 +1,6 @@
 // A message on its way. The receiver gets what JSON would make of it, whether or not it is ever written as text.
 import { inspect, types } from "node:util";
+import { numberLength } from "../../../base/number-length.js";
 import type { Envelope } from "../../../network/envelope.js";
 import { isObject, isTransparent } from "./handler-values.js";
 
@@ -57,16 +58,9 @@ function textBytes(text: string): number {
   return isAsWritten ? text.length + 2 : Buffer.byteLength(JSON.stringify(text));
 }
 
-function numberBytes(value: number): number {
-  if (value < 0 || (value | 0) !== value) return String(value).length;
-  let digits = 1;
-  for (let power = 10; power <= value; power *= 10) digits++;
-  return digits;
-}
-
 function plainCopy(value: unknown, depth: number): unknown {
   if (typeof value === "number") {
-    bytes += numberBytes(value);
+    bytes += numberLength(value);
     // JSON has no negative zero.
     return Number.isFinite(value) ? value + 0 : NOT_PLAIN;
   }
