@@ -3,11 +3,11 @@ import { availableParallelism } from "node:os";
 import { MessageChannel, Worker } from "node:worker_threads";
 import { callsOver, portOf } from "../../src/base/calls.js";
 import { messageOf } from "../../src/base/errors.js";
+import { THREAD_LIMITS } from "../../src/base/limits.js";
 import { packError } from "../../src/base/packed-error.js";
 import { watchCalls, type HandlerWatcher } from "../../src/engine/running-call.js";
 import { checkDescriptors, LOOPBACK, socketCapacity } from "../../src/network/sockets.js";
 import type { CommonScenario } from "../../src/scenario/scenario.js";
-import { THREAD_LIMITS } from "../../src/base/limits.js";
 import type { CoordinatorCalls, WorkerLink, WorkerSupply } from "./link.js";
 
 /** `auto` adds workers beyond the cores to find file descriptors, but each costs memory. */

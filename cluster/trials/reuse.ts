@@ -1,7 +1,7 @@
 // When a thread that has run a user's module may play another run. The module's file is run anew, so its own variables
 // start afresh. It must have no way to keep anything elsewhere, or one point of a sweep could change the next.
 import { existsSync, readFileSync } from "node:fs";
-import jsTokens from "js-tokens";
+import { codeTokens } from "../../src/scenario/user-module.js";
 
 /** The globals that such a module may name. They compute, and reach neither the process nor the clock's timers. */
 const PLAIN_GLOBALS = [
@@ -12,12 +12,10 @@ const PLAIN_GLOBALS = [
   ...["Infinity", "NaN", "undefined", "isFinite", "isNaN", "parseFloat", "parseInt"],
 ];
 
-const NO_CODE = /Comment$|^WhiteSpace$|^LineTerminatorSequence$/;
-
 /** Whether the module is one file that imports nothing but gossiplab, and names only plain globals. */
 export function isSelfContained(path: string): boolean {
   if (!existsSync(path)) return false;
-  const tokens = [...jsTokens(readFileSync(path, "utf8"))].filter(({ type }) => !NO_CODE.test(type));
+  const tokens = codeTokens(readFileSync(path, "utf8"));
   return tokens.every(({ value }, index) => {
     const next = tokens.at(index + 1);
     if (value === "require") return false;

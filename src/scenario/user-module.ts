@@ -1,4 +1,5 @@
 import { writeSync } from "node:fs";
+import jsTokens, { type Token } from "js-tokens";
 import { codeOf, quoted } from "../base/errors.js";
 
 /** Seeded draws. A protocol that uses only these gives the same result for the same seed. */
@@ -23,6 +24,13 @@ export function refuseIfAsync(value: unknown): void {
   // Left alone, its rejection would end the process before this error is told.
   value.catch(() => undefined);
   throw new Error("it is async, but a node cannot wait for it. Make it a plain function");
+}
+
+/** The tokens of a module's text, less its comments and white space. */
+export function codeTokens(text: string): Token[] {
+  return [...jsTokens(text)].filter(
+    ({ type }) => !/Comment$|^WhiteSpace$|^LineTerminatorSequence$/.test(type),
+  );
 }
 
 const STANDARD_ERROR = 2;

@@ -1,7 +1,6 @@
 // Reads off a protocol's source which events it can emit.
-import jsTokens from "js-tokens";
+import { codeTokens } from "../../scenario/user-module.js";
 
-const NO_CODE = /Comment$|^WhiteSpace$|^LineTerminatorSequence$/;
 const OPENING = ["(", "[", "{"];
 const CLOSING = [")", "]", "}"];
 /** An operand between two of these is a value that the whole expression can have, as `b` is in `a ? b : c`. */
@@ -40,7 +39,7 @@ function firstArgument(tokens: readonly string[], open: number): string[] {
  */
 export function emittedNames(sources: readonly string[], params: object): Set<string> {
   const tokens = [...sources, JSON.stringify(params)].flatMap((source) =>
-    [...jsTokens(source)].filter(({ type }) => !NO_CODE.test(type)).map(({ value }) => value),
+    codeTokens(source).map(({ value }) => value),
   );
   const operands = new Set(
     tokens.flatMap((token, index) => (isEmitCall(tokens, index) ? firstArgument(tokens, index + 1) : [])),
