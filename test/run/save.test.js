@@ -54,10 +54,11 @@ const topFiles = (folder) => listing(folder).filter((name) => !name.startsWith("
 /** The same folder, which calls `look` before each file is written. */
 function watched({ path }, look) {
   const folder = new ResultFolder(path);
-  folder.write = (name, content) => {
-    look(name);
-    ResultFolder.prototype.write.call(folder, name, content);
-  };
+  for (const method of ["write", "writeUnsynced"])
+    folder[method] = (name, content) => {
+      look(name);
+      ResultFolder.prototype[method].call(folder, name, content);
+    };
   return folder;
 }
 

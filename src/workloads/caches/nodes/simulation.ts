@@ -1,6 +1,4 @@
-import { msOf } from "../../../base/units.js";
 import type { Exchange } from "../../../engine/node-group.js";
-import { eventTimeMs } from "../../../engine/queues.js";
 import { Turns } from "../../../engine/timetable.js";
 import type { Simulation } from "../../../engine/trial.js";
 import { DAMAGED } from "../../../network/gate.js";
@@ -29,21 +27,12 @@ export class CacheSimulation implements Simulation {
   private readonly exchange: Exchange = { initiator: 0, peer: NO_NODE, round: 0 };
   private readonly turns: Turns;
   private turn = -1;
-  /** The nodes whose exchange failed in the latest round, with a timeout that lies in the next. */
-  private readonly stillWaiting = new Set<number>();
-  private readonly timeoutMs: number;
 
   constructor(experiment: CacheExperiment, trial: number, samplesPerRound?: number) {
     const turns = (this.turns = new Turns(experiment));
     const now = (): number =>
       this.exchange.round + (this.turn < 0 ? 0 : turns.in(this.exchange.round).phases[this.turn]);
-    this.timeoutMs = msOf(experiment.scenario.timeout);
-    this.shard = new CacheShard(experiment, trial, {
-      now,
-      samplesPerRound,
-      isAtomic: true,
-      onOutage: (node, kind) => kind === "crash" && this.abandon(node),
-    });
+    this.shard = new CacheShard(experiment, trial, { now, samplesPerRound, isAtomic: true });
     this.request = this.shard.population.store.newMessage();
     this.reply = this.shard.population.store.newMessage();
   }
@@ -52,7 +41,6 @@ export class CacheSimulation implements Simulation {
     const { shard, exchange, request, reply } = this;
     const [{ steps }, { order }] = [shard, this.turns.in(round)];
     exchange.round = round;
-    this.stillWaiting.clear();
     for (this.turn = 0; this.turn < order.length; this.turn++) {
       exchange.initiator = order[this.turn];
       if (!shard.takesTurn(exchange.initiator, round) || !steps.initiate(exchange, request)) continue;
@@ -60,25 +48,10 @@ export class CacheSimulation implements Simulation {
       if (isServed) steps.serve(exchange, request, reply);
       const isAnswered = isServed && this.arrives("reply");
       if (isAnswered) steps.complete(exchange, request, reply);
-      else if (this.outlastsRound()) this.stillWaiting.add(exchange.initiator);
       steps.end(exchange, isAnswered ? "completed" : "timedOut");
     }
     this.turn = -1;
     exchange.round = round + 1;
-  }
-
-  private outlastsRound(): boolean {
-    const { round } = this.exchange;
-    const { periodMs } = this.shard.experiment.traffic;
-    const startMs = (round + this.turns.in(round).phases[this.turn]) * periodMs;
-    return eventTimeMs(startMs + this.timeoutMs) > (round + 1) * periodMs;
-  }
-
-  /** A failed exchange counts as timed out at once. On a clock, a crash before its timeout would have abandoned it. */
-  private abandon(node: number): void {
-    if (!this.stillWaiting.delete(node)) return;
-    this.shard.exchanges.timedOut--;
-    this.shard.exchanges.abandoned++;
   }
 
   /** Counts the message as the datagram that it stands for. */
