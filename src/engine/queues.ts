@@ -22,7 +22,6 @@ export class Queue<Entry> {
 
 /** Times are whole nanoseconds, so that rounding error cannot decide whether a reply at the timeout is late. */
 const STEPS_PER_MS = 1e6;
-export const eventTimeMs = (atMs: number): number => Math.round(atMs * STEPS_PER_MS) / STEPS_PER_MS;
 
 export class ScheduledEvent {
   constructor(
@@ -59,7 +58,7 @@ export class EventQueue {
 
   schedule(atMs: number, kind: ScheduledEvent["kind"], run: () => void): ScheduledEvent {
     const event = new ScheduledEvent(this.count++, kind, run);
-    this.siftUp(this.events.length, event, eventTimeMs(atMs));
+    this.siftUp(this.events.length, event, Math.round(atMs * STEPS_PER_MS) / STEPS_PER_MS);
     return event;
   }
 

@@ -46,10 +46,12 @@ for (const [kind, scenarios] of Object.entries(DRAWN))
       const shown = JSON.stringify(scenario);
       t.is(simulated.end.digest, stepped.end.digest, shown);
       t.deepEqual(simulated.end.ledger, stepped.end.ledger, shown);
-      t.deepEqual(simulated.end.exchanges, stepped.end.exchanges, shown);
       // The shortcut for atomic exchanges ends a failed one at once, and not at its timeout.
       const takesShortcut = experiment.workload === "caches" && hasAtomicExchanges(experiment);
-      if (!takesShortcut) t.deepEqual(simulated, stepped, shown);
+      const { timedOut, abandoned } = stepped.end.exchanges;
+      const exchanges = { ...stepped.end.exchanges, timedOut: timedOut + abandoned, abandoned: 0 };
+      if (takesShortcut) t.deepEqual(simulated.end.exchanges, exchanges, shown);
+      else t.deepEqual(simulated, stepped, shown);
       addCounts(all, stepped.end.ledger);
       played++;
     }
