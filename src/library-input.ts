@@ -11,6 +11,7 @@ import type { CacheScenario } from "./workloads/caches/experiment.js";
 import type { MessageScenario } from "./workloads/messages/experiment.js";
 import type { BuiltInParams, MessageProtocolName } from "./workloads/messages/protocols/list.js";
 import type { AnyMessageProtocol } from "./workloads/messages/protocols/protocol.js";
+import type { ITEM_TOLERANCES } from "./verdict/checks/list.js";
 import type { THEORY_CHECKS } from "./workloads/messages/theory/list.js";
 
 // A scenario as a program writes it. It is checked like one from a file.
@@ -42,7 +43,7 @@ interface LooserSettings {
   readonly model: Partial<Pick<ModelSettings, "kind" | "protocol">> & {
     readonly [Key in Exclude<keyof ModelSettings, "kind" | "protocol">]?: ModelSettings[Key] | Probability;
   };
-  readonly tolerance: Partial<Record<keyof CacheScenario["tolerance"] | keyof typeof THEORY_CHECKS, number>>;
+  readonly tolerance: Partial<Record<keyof typeof ITEM_TOLERANCES | keyof typeof THEORY_CHECKS, number>>;
 }
 
 /** Every key has a default. A result's `scenario` is one too. */

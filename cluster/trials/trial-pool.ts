@@ -8,6 +8,7 @@ import { playTrial } from "../../src/run/trial-runner.js";
 import type { RunContext, TrialOutcome, TrialProgress, TrialRunner } from "../../src/run/trial-runner.js";
 import { fingerprintOfFile, inputPath } from "../../src/scenario/input-files.js";
 import type { CommonScenario, Experiment } from "../../src/scenario/scenario.js";
+import { mostTrials } from "../../src/scenario/trials.js";
 import { isSelfContained } from "./reuse.js";
 import { takeThread, type TrialThread } from "./thread-supply.js";
 import type { PoolData } from "./trial-thread.js";
@@ -16,7 +17,9 @@ import type { PoolData } from "./trial-thread.js";
 const STOP_GRACE_MS = 10_000;
 
 /** How many trials run side by side. Throws if they could not open their sockets. */
-export function lanesFor({ mode, nodes, workers, trials }: CommonScenario): number {
+export function lanesFor(scenario: CommonScenario): number {
+  const { mode, nodes, workers } = scenario;
+  const trials = mostTrials(scenario);
   const sockets = mode === "stepped" ? nodes : 0;
   const affordable = Math.max(1, Math.floor(socketCapacity() / sockets));
   const lanes = Math.min(trials, workers === "auto" ? Math.min(availableParallelism(), affordable) : workers);

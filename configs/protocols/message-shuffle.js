@@ -1,4 +1,4 @@
-// Shuffle as a message protocol. With --against shuffle, it is held to the paper's model.
+// Shuffle as a message protocol. With --against shuffle, it is held against built-in Shuffle.
 
 /** Puts the new items into empty slots, and then over those that were sent and did not come back. */
 function merge(node, cache, sent, received) {

@@ -9,6 +9,8 @@ export const WHOLE_RUN = -1;
 export const CALIBRATION_TRIAL = -2;
 /** The stepwise model's schedules count down from here. */
 export const FIRST_SCHEDULE = -3;
+/** The reference's trials count up from here, far beyond those of any run. */
+export const FIRST_REFERENCE_TRIAL = 1e9;
 
 /** The finaliser of MurmurHash3: every input bit reaches every output bit. */
 export function mix(value: number): number {
@@ -28,6 +30,17 @@ export function streamKey(seed: number, trial: number, purpose: string): StreamK
   }
   return [left, right];
 }
+
+/** What a scenario's random streams follow from. */
+export interface Seeded {
+  readonly seed: number;
+  /** The trial whose streams the run's first trial has. The default is 0. */
+  readonly firstTrial?: number;
+}
+
+/** The key of one of a run's trials. Those of a model have negative numbers, and are the same whichever trial is first. */
+export const trialKey = ({ seed, firstTrial = 0 }: Seeded, trial: number, purpose: string): StreamKey =>
+  streamKey(seed, trial < 0 ? trial : firstTrial + trial, purpose);
 
 const TWO_TO_MINUS_32 = 2 ** -32;
 const SMALL_BOUND = 2 ** 15;

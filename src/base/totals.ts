@@ -23,17 +23,34 @@ export function zeros(length: number): number[] {
 
 /** Adds each number in `part`, at any depth, to the one in the same place in `total`. */
 export function addCounts<Counts extends object>(total: Counts, part: Counts): Counts {
-  const sums = total as Record<string, unknown>;
-  for (const [key, value] of Object.entries(part) as [string, unknown][])
-    if (typeof value === "number") sums[key] = Number(sums[key] ?? 0) + value;
-    else if (typeof value === "object" && value !== null)
-      sums[key] = addCounts(sums[key] ?? (Array.isArray(value) ? [] : {}), value);
-
+  const sums = total as Record<string | number, unknown>;
+  // A list's keys would come as text, which is several times as slow.
+  if (isList(part)) for (let index = 0; index < part.length; index++) addAt(sums, index, part[index]);
+  else for (const key in part) addAt(sums, key, part[key]);
   return total;
 }
 
+const isList = (value: object): value is ArrayLike<unknown> =>
+  Array.isArray(value) || ArrayBuffer.isView(value);
+
+function addAt(sums: Record<string | number, unknown>, key: string | number, value: unknown): void {
+  if (typeof value === "number") sums[key] = ((sums[key] as number | undefined) ?? 0) + value;
+  else if (typeof value === "object" && value !== null)
+    addCounts((sums[key] ??= Array.isArray(value) ? [] : {}), value);
+}
+
+/** A deep copy of plain objects and lists. For so little data, `structuredClone` takes ten times as long. */
+export function copyOf<Counts>(counts: Counts): Counts {
+  if (typeof counts !== "object" || counts === null) return counts;
+  if (Array.isArray(counts)) return counts.map(copyOf) as Counts;
+  if (ArrayBuffer.isView(counts)) return (counts as unknown as Int32Array).slice() as Counts;
+  const copy = { ...counts };
+  for (const key in copy) if (typeof copy[key] === "object") copy[key] = copyOf(copy[key]);
+  return copy;
+}
+
 export function sumCounts<Counts extends object>([first, ...others]: readonly Counts[]): Counts {
-  return others.reduce(addCounts, structuredClone(first));
+  return others.reduce(addCounts, copyOf(first));
 }
 
 /** `result[k]` of the values are k. */

@@ -88,3 +88,7 @@ export function clipped(text: string, most: number): string {
   const characters = [...text];
   return characters.length > most ? `${characters.slice(0, most - 1).join("")}…` : text;
 }
+
+/** `rounds 60-199`. `to` is the first round after them. */
+export const roundsOf = ({ from, to }: Readonly<Record<"from" | "to", number>>): string =>
+  to - from === 1 ? `round ${from}` : `rounds ${from}-${to - 1}`;

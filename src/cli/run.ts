@@ -3,7 +3,9 @@ import { join } from "node:path";
 import { setFlagsFromString } from "node:v8";
 import type { Command } from "commander";
 import { startRun } from "../../cluster/start.js";
-import { InputError } from "../base/errors.js";
+import { InputError, within } from "../base/errors.js";
+import { readWholeNumber } from "../base/fields.js";
+import { LIMITS } from "../base/limits.js";
 import { asText, section, table, wrapped } from "../base/terminal.js";
 import { oneLine } from "../base/words.js";
 import { html } from "../pages/charts/markup.js";
@@ -52,6 +54,7 @@ function openBrowser(url: string, folder: ResultFolder): void {
 interface RunFlags extends ScenarioOptions, HostFlags, ResumeOptions {
   readonly strict?: boolean;
   readonly verbose?: boolean;
+  readonly trial?: string;
   readonly trace?: boolean;
   readonly pcap?: boolean;
   readonly open?: boolean;
@@ -61,7 +64,7 @@ const RUN: Resumable = { noun: "run", firstFile: FILES.scenario, takesScenario: 
 
 /** This run's command, less what ties it to its folder. A timeout that was set must grow with a new period. */
 function commandFor(name: string | undefined, options: RunFlags, input: Record<string, unknown>): string[] {
-  const { set = [], listen, slurm } = options;
+  const { set = [], listen, slurm, trial } = options;
   const settings = [
     ...set.filter((each) => !/^(period|timeout)=/.test(each)),
     ...(input.timeout === undefined ? [] : ["timeout=null"]),
@@ -70,6 +73,7 @@ function commandFor(name: string | undefined, options: RunFlags, input: Record<s
     ...(process.env.npm_command === undefined ? [] : ["npx"]),
     ...["gossiplab", "run", ...(name === undefined ? [] : [name])],
     ...(listen === undefined ? [] : ["--listen", listen]),
+    ...(trial === undefined ? [] : ["--trial", trial]),
     ...(slurm === true ? ["--slurm"] : []),
     ...settings.flatMap((setting) => ["--set", isOfModule(input) ? setting : shownAssignment(setting)]),
   ];
@@ -86,6 +90,15 @@ function sourceFrom(
   return withStoredInputs(withModuleCopy(withAssignments(source, options.set ?? []), replaced), name ?? "");
 }
 
+/** The settings with which `--trial` plays one trial of a scenario. */
+function loneTrial({ trials, firstTrial = 0 }: Record<string, unknown>, { trial }: RunFlags): object {
+  if (trial === undefined) return {};
+  // A scenario that gives no number may have been run with any.
+  const end = Number(firstTrial) + (Number(trials) || LIMITS.trials);
+  const number = within("--trial", () => readWholeNumber(trial, 0, Math.min(LIMITS.trials, end - 1)));
+  return { trials: 1, firstTrial: number };
+}
+
 async function openScenario(
   name: string | undefined,
   options: RunFlags,
@@ -95,7 +108,8 @@ async function openScenario(
   const source = sourceFrom(name, options, resumed);
   const { trace, pcap } = options;
   const input = sizedForHosts({ ...source.input, ...(trace && { trace }), ...(pcap && { pcap }) }, options);
-  return { ...(await openAsBegun({ ...source, input }, begun)), command: commandFor(name, options, input) };
+  const opened = await openAsBegun({ ...source, input: { ...input, ...loneTrial(input, options) } }, begun);
+  return { ...opened, command: commandFor(name, options, input) };
 }
 
 function welcome({ run, folder, dashboard }: StartedRun, options: RunFlags): void {
@@ -123,7 +137,7 @@ function welcome({ run, folder, dashboard }: StartedRun, options: RunFlags): voi
 /** The commands that do more with the run in `folder`. */
 function followUps({ partial, failure, scenario }: CommonResult, folder: ResultFolder): string[] {
   const path = shellPath(folder.path);
-  const isResumable = partial && failure === null && (scenario.trials > 1 || scenario.mode !== "live");
+  const isResumable = partial && failure === null && (scenario.trials !== 1 || scenario.mode !== "live");
   return [
     folder.has(FILES.steps) && `Step by step: ${REPORT_FILE}, or gossiplab explain ${path}`,
     folder.has(FILES.trace) && `What became of each tracer: gossiplab explain ${path}`,
@@ -231,6 +245,7 @@ export function addRunCommand(program: Command): void {
   )
     .option("--out <dir>", "the run folder, which must be new or empty (default: a new one under runs/)")
     .option("--resume [dir]", "complete an interrupted run, keeping its finished trials")
+    .option("--trial <number>", "play that trial alone, as it goes in the whole run; the first is 0")
     .option("--strict", "exit with code 3 unless the whole run was played, and agrees")
     .option("--verbose", "print every table, and not only what fits a screen")
     .option("--trace", "record the exchanges that touch a tracer, for gossiplab explain")

@@ -9,7 +9,7 @@ import { sectionLines } from "../pages/text/text-blocks.js";
 import type { WorkloadView } from "../pages/view.js";
 import type { AppliedChange, RunStatus, StopAnswer } from "../results/api-answers.js";
 import { REPORT_FILE, shellPath } from "../results/folder.js";
-import type { RecordedChange } from "../results/result.js";
+import type { CommonResult, RecordedChange } from "../results/result.js";
 import { findRun } from "../run/api/client.js";
 import { faultChangeOf, isPartial } from "../scenario/fault-edits.js";
 import { parseAssignment } from "../scenario/source.js";
@@ -25,7 +25,12 @@ interface SteerOptions {
   readonly loseCache?: boolean;
 }
 
-function statusInWords(status: RunStatus, changes: readonly RecordedChange[], view: WorkloadView): string {
+function statusInWords(
+  status: RunStatus,
+  changes: readonly RecordedChange[],
+  view: WorkloadView,
+  ofPhase: string | null,
+): string {
   const { name, mode, phase, round, rounds, trials, trialsDone, nodes, nodesUp, nodesPaused } = status;
   const { overload, stopping, faults, faultsSince } = status;
   return asText([
@@ -34,6 +39,7 @@ function statusInWords(status: RunStatus, changes: readonly RecordedChange[], vi
       `${grouped(nodesUp)} of ${counted(nodes, "node")} up${nodesPaused > 0 ? `, ${grouped(nodesPaused)} paused` : ""}; ${describeFaults(faults, faultsSince)}`,
       "  ",
     ),
+    ...(ofPhase === null ? [] : wrapped(`This phase: ${ofPhase}`, "  ")),
     "",
     ...section(
       changes.length > CHANGES_SHOWN ? `The last ${CHANGES_SHOWN} changes` : "Changes",
@@ -88,14 +94,19 @@ export function addSteeringCommands(program: Command): void {
   const command = (name: string, description: string): Command =>
     withJson(program.command(name).description(description).option("--run <dir>", runHelp));
 
-  command("status", "show a running cluster's round, faults and counts").action(
+  command("status", "show a running cluster's round, faults, verdict and counts").action(
     async (options: SteerOptions) => {
       const client = await findRun(options.run);
       const status = await client.call<RunStatus>("GET", "/api/status");
       const changes = await client.call<RecordedChange[]>("GET", "/api/changes");
       // Loaded only here, so that the commands that change a run start fast.
       const { viewOf } = await import("../workloads/views.js");
-      answer(options, status, () => statusInWords(status, changes, viewOf(status)));
+      const { currentPhaseInWords } = await import("../pages/phases.js");
+      // Any other run is judged only at its end.
+      const result = status.steerable ? await client.call<CommonResult>("GET", "/api/result") : null;
+      answer(options, { ...status, currentPhase: result?.phases.at(-1) ?? null }, () =>
+        statusInWords(status, changes, viewOf(status), result && currentPhaseInWords(result)),
+      );
     },
   );
   command("loss", "set the loss of requests and replies")

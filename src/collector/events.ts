@@ -2,6 +2,7 @@
 import { quoted } from "../base/errors.js";
 import { LIMITS } from "../base/limits.js";
 import type { CommonScenario, Experiment } from "../scenario/scenario.js";
+import { mostTrials } from "../scenario/trials.js";
 import { Durations, type PackedDurations } from "./durations.js";
 import type { NodeStates, Outages } from "./outages.js";
 
@@ -42,7 +43,8 @@ export interface EventBatch {
   readonly keptNames?: readonly string[];
 }
 
-export const rowsPerTrial = ({ trials }: CommonScenario): number => Math.floor(LIMITS.eventRows / trials);
+export const rowsPerTrial = (scenario: CommonScenario): number =>
+  Math.floor(LIMITS.eventRows / mostTrials(scenario));
 
 /** The events that the scenario's `expect` has bounds for. They are counted one by one, however late they come. */
 export function expectedEvents({ expect = {} }: CommonScenario): string[] {

@@ -1,4 +1,4 @@
-import { RandomStream, streamKey, type StreamKey } from "../base/random.js";
+import { RandomStream, trialKey, type StreamKey } from "../base/random.js";
 import type { CommonScenario } from "../scenario/scenario.js";
 
 /** The news that each node starts a trial with. It depends on the node, and not on the worker that hosts it. */
@@ -10,9 +10,9 @@ export class FirstItems {
   private readonly marks: Int32Array;
   private fills = 0;
 
-  constructor({ seed, nodes }: CommonScenario, items: number, trial: number) {
-    this.ranks = new RandomStream(streamKey(seed, trial, "first copies")).permutation(nodes);
-    this.key = streamKey(seed, trial, "caches");
+  constructor(scenario: CommonScenario, items: number, trial: number) {
+    this.ranks = new RandomStream(trialKey(scenario, trial, "first copies")).permutation(scenario.nodes);
+    this.key = trialKey(scenario, trial, "caches");
     this.marks = new Int32Array(items);
   }
 

@@ -1,6 +1,6 @@
 import * as z from "zod";
 import { LIMITS } from "../base/limits.js";
-import { mix, RandomStream, streamKey, type StreamKey } from "../base/random.js";
+import { mix, RandomStream, trialKey, type StreamKey } from "../base/random.js";
 import { recordOf } from "../base/records.js";
 import { addInto, ratio } from "../base/totals.js";
 import { Conditions } from "../faults/conditions.js";
@@ -126,9 +126,11 @@ export function openStream(
   { trial, down }: Conditions,
   range: NodeRange,
 ): TracerStream | null {
-  const { tracerStream, seed } = scenario;
+  const { tracerStream } = scenario;
   if (tracerStream === undefined) return null;
-  const [key, swapKey] = ["stream births", "stream swaps"].map((purpose) => streamKey(seed, trial, purpose));
+  const [key, swapKey] = ["stream births", "stream swaps"].map((purpose) =>
+    trialKey(scenario, trial, purpose),
+  );
   const firstItem = itemIdsOf(scenario) - streamItemIds(tracerStream);
   return new TracerStream(tracerStream, firstItem, key, swapKey, range, down);
 }

@@ -1,4 +1,4 @@
-import { RandomStream, streamKey } from "../base/random.js";
+import { RandomStream, trialKey } from "../base/random.js";
 import type { Change } from "../faults/changes.js";
 import { Conditions } from "../faults/conditions.js";
 import type { CommonScenario, Experiment } from "../scenario/scenario.js";
@@ -36,8 +36,8 @@ export function tracerOrigins(
   trial: number,
   changes: readonly Change[] = [],
 ): number[] {
-  const { nodes, seed, tracers } = experiment.scenario;
-  const order = new RandomStream(streamKey(seed, trial, "tracers")).permutation(nodes);
+  const { nodes, tracers } = experiment.scenario;
+  const order = new RandomStream(trialKey(experiment.scenario, trial, "tracers")).permutation(nodes);
   const down = downInRoundZero(experiment, trial, changes);
   // The running nodes that have no tracer come first.
   const standIns = [...order.subarray(tracers), ...order.subarray(0, tracers)].filter(

@@ -1,3 +1,4 @@
+import { copyOf } from "../base/totals.js";
 import type { Change } from "../faults/changes.js";
 import { Conditions, type NodeChange, type PauseChange } from "../faults/conditions.js";
 import { Injector } from "../faults/injector.js";
@@ -29,12 +30,12 @@ export abstract class Shard {
   ) {
     const { scenario, names } = experiment;
     this.conditions = new Conditions(scenario, names, trial);
-    this.gate = new FaultGate(new Injector(experiment, scenario.seed, trial), this.conditions.down);
+    this.gate = new FaultGate(new Injector(experiment, scenario, trial), this.conditions.down);
     this.gate.injector.set(this.conditions.faults);
   }
 
   get counters(): Counters {
-    return structuredClone({ exchanges: this.exchanges, ledger: this.gate.ledger });
+    return copyOf({ exchanges: this.exchanges, ledger: this.gate.ledger });
   }
 
   hosts(node: number): boolean {
@@ -117,7 +118,9 @@ export abstract class NodeGroup {
     this.range = range;
     this.capture =
       scenario.pcap === true && folder !== null
-        ? new Capture(folder, trial, range, scenario, () => driver.nowMs())
+        ? new Capture(folder, trial, range, { nodes: scenario.nodes, trials: experiment.trials }, () =>
+            driver.nowMs(),
+          )
         : null;
     this.periodMs = experiment.traffic.periodMs;
     this.timetable = new Timetable(experiment, takesTurns ? range : { first: 0, end: 0 });

@@ -1,4 +1,4 @@
-import { RandomStream, streamKey } from "../base/random.js";
+import { RandomStream, trialKey, type Seeded } from "../base/random.js";
 import { keysOf } from "../base/records.js";
 import { sum } from "../base/totals.js";
 import type { NodeRange } from "../topology/topology.js";
@@ -61,9 +61,8 @@ export const alteredKeys = (before: Faults, after: Faults): (keyof Faults)[] =>
     (key) => before[key] !== after[key] && JSON.stringify(before[key]) !== JSON.stringify(after[key]),
   );
 
-export interface FaultPlan {
+export interface FaultPlan extends Seeded {
   readonly nodes: number;
-  readonly seed: number;
   readonly tracers: number;
   readonly faults: FaultChange;
   readonly timeline: readonly TimedChange[];
@@ -122,6 +121,14 @@ export class Conditions {
     return this.steps.filter(isNodeChange);
   }
 
+  /** Whether the changes of the current round have left other faults than `before`, or stopped or started a node. Churn does neither. */
+  differsFrom(before: Faults): boolean {
+    const altersNodes = this.effects.some(
+      ({ crash, restart, pause, unpause }) => crash + restart + pause + unpause > 0,
+    );
+    return altersNodes || alteredKeys(before, this.faults).length > 0;
+  }
+
   /** The insertions so far that found their node down. */
   get unborn(): Birth[] {
     return this.births.filter(({ isBorn }) => !isBorn);
@@ -161,8 +168,10 @@ export class Conditions {
   /** Gives the numbers of the new tracers. */
   private insert(set: NodeSet): number[] {
     if (set !== ANY_NODE) return this.names.resolve(set).map((node) => this.insertAt(node, null));
-    const { seed, tracers } = this.plan;
-    const random = new RandomStream(streamKey(seed, this.trial, "insertions"), this.tracers - tracers);
+    const random = new RandomStream(
+      trialKey(this.plan, this.trial, "insertions"),
+      this.tracers - this.plan.tracers,
+    );
     const order = random.permutation(this.plan.nodes);
     return [this.insertAt(order.find((node) => this.down[node] === 0) ?? order[0], order)];
   }
@@ -192,7 +201,7 @@ export class Conditions {
     const { rate, downRounds, cache } = this.faults.churn;
     for (const [node, returnRound] of this.returns) if (returnRound <= round) this.restart(node, false);
     if (rate === 0) return;
-    const random = new RandomStream(streamKey(this.plan.seed, this.trial, "churn"), round);
+    const random = new RandomStream(trialKey(this.plan, this.trial, "churn"), round);
     for (let node = 0; node < this.plan.nodes; node++) {
       if (!random.chance(rate) || this.down[node] === 1) continue;
       this.crash(node, cache === "lost");

@@ -1,4 +1,4 @@
-import { RandomStream, streamKey, type StreamKey } from "../base/random.js";
+import { RandomStream, trialKey, type Seeded, type StreamKey } from "../base/random.js";
 import type { LinkTable } from "../topology/link-table.js";
 import { channelOf, type Faults, type LinkRule } from "./changes.js";
 import type { Passage, Traffic } from "./fault.js";
@@ -63,7 +63,7 @@ export class Injector {
 
   constructor(
     private readonly network: FaultyNetwork,
-    private readonly seed: number,
+    private readonly seeded: Seeded,
     private readonly trial: number,
   ) {}
 
@@ -179,7 +179,7 @@ export class Injector {
   }
 
   private keysOf(name: string): Pick<InjectorStage, "requestKey" | "replyKey"> {
-    const keyOf = (kind: string): StreamKey => streamKey(this.seed, this.trial, `${name} ${kind}`);
+    const keyOf = (kind: string): StreamKey => trialKey(this.seeded, this.trial, `${name} ${kind}`);
     return { requestKey: keyOf("request"), replyKey: keyOf("reply") };
   }
 

@@ -2,7 +2,13 @@
 import type { ModelledExperiment } from "../model/experiment.js";
 import type { Predicted } from "../model/predicted.js";
 import type { CommonResult } from "../results/result.js";
-import { itemOpinion, type Evidence, type ItemOpinion } from "../verdict/item-opinion.js";
+import {
+  itemOpinion,
+  wantsSecondOpinion,
+  type Evidence,
+  type ItemOpinion,
+  type JudgedRun,
+} from "../verdict/item-opinion.js";
 import { overloadOf, type Overload, type Totals } from "../verdict/overload.js";
 import type { Items } from "./items.js";
 import type { Contribution, Measurement, RunFacts } from "./measurement.js";
@@ -24,14 +30,26 @@ export class ItemModel implements Measurement {
     return overloadOf(this.experiment, exchanges, datagrams, { canMeasureLoss: true });
   }
 
+  async finish(run: RunFacts): Promise<void> {
+    const { model, secondOpinion } = this.items.analysis;
+    model.finish();
+    await secondOpinion.finish(() => wantsSecondOpinion(this.judged(run)));
+  }
+
   contribute(run: RunFacts): Contribution<WithModel> {
     const { analysis } = this.items;
-    const { exchanges, datagrams } = run;
-    const evidence = this.evidenceIn(run);
-    const opinion = itemOpinion({ analysis, exchanges, datagrams, ...this.items.finalState(), evidence });
     return {
-      fields: { ...opinion, predicted: analysis.model.predicted() },
-      notices: [analysis.secondOpinion.notice(exchanges)],
+      fields: { ...itemOpinion(this.judged(run)), predicted: analysis.model.predicted() },
+      notices: [analysis.secondOpinion.notice(run.exchanges)],
+    };
+  }
+
+  private judged(run: RunFacts): JudgedRun {
+    return {
+      ...run,
+      analysis: this.items.analysis,
+      ...this.items.finalState(),
+      evidence: this.evidenceIn(run),
     };
   }
 }

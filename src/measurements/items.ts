@@ -7,6 +7,7 @@ import { newTally, noSamples, type Tally, type Violation } from "../collector/ta
 import type { ItemScenario } from "../collector/tracers.js";
 import type { Merger } from "../engine/parts.js";
 import type { ModelledExperiment } from "../model/experiment.js";
+import type { Forecaster } from "../model/forecaster.js";
 import { curveBases, type ItemSide } from "../model/predicted.js";
 import type { ResultFolder } from "../results/folder.js";
 import type { CommonPoint, CommonResult } from "../results/result.js";
@@ -16,7 +17,15 @@ import { Analysis } from "../verdict/analysis.js";
 import { Observations, type ObservedCohort } from "../verdict/observations.js";
 import { PooledRound } from "../verdict/pooled-round.js";
 import type { Unreached } from "./latency.js";
-import type { Contribution, Measurement, RoundPlace, RunFacts, Step, TrialPlace } from "./measurement.js";
+import type {
+  AnalysisPlan,
+  Contribution,
+  Measurement,
+  RoundPlace,
+  RunFacts,
+  Step,
+  TrialPlace,
+} from "./measurement.js";
 
 /** One worker's round. */
 export interface ItemPart {
@@ -59,6 +68,13 @@ export const SUM_OF_TALLIES: TallyJoiner = {
   }),
 };
 
+/** The built-in protocol that a run's item counts are held against. */
+export interface ItemReference {
+  readonly trials: { prepare(plan: AnalysisPlan, stopped?: AbortSignal): Promise<void> };
+  /** It rests on the trials that are prepared. */
+  forecaster(): Forecaster;
+}
+
 type WithItems = CommonResult & { readonly observed: ItemSide };
 
 const addUnsampled = (total: Tally, tally: Tally): Tally => addCounts(total, { ...tally, ...noSamples() });
@@ -78,7 +94,7 @@ export class Items implements Measurement<ItemRound, ItemsEnd> {
   readonly tracerCopies: number[] = [];
   private prepared: Observations | undefined;
   private idle: Observations | undefined;
-  /** The rounds that are not yet analysed, by the number of rounds that are completed with them. */
+  /** The rounds that are yet to be analysed, perhaps again, by the number of rounds that are completed with them. */
   private readonly pooled = new Map<number, PooledRound>();
   /** Over the trials that ran all their rounds: the sum of their final histograms, and each one's living items. */
   private readonly histogramSum: number[] = [];
@@ -92,12 +108,15 @@ export class Items implements Measurement<ItemRound, ItemsEnd> {
     private readonly experiment: Experiment & { readonly scenario: ItemScenario },
     private readonly modelled: ModelledExperiment | undefined,
     private readonly talliesOf: (trial: number) => TallyJoiner = () => SUM_OF_TALLIES,
+    private readonly reference?: ItemReference,
   ) {}
 
   get observations(): Observations {
     if (this.prepared !== undefined) return this.prepared;
     const { modelled, experiment } = this;
-    return (this.idle ??= modelled ? Analysis.idle(modelled) : new Observations(experiment, 0));
+    return (this.idle ??= modelled
+      ? Analysis.idle(modelled, this.reference?.forecaster())
+      : new Observations(experiment, 0));
   }
 
   /** Only for a run that is held to a model. */
@@ -127,7 +146,7 @@ export class Items implements Measurement<ItemRound, ItemsEnd> {
   }
 
   addRound(round: ItemRound, { trial, completed, endedEarly }: RoundPlace): void {
-    const pooled = this.pooled.get(completed) ?? new PooledRound(this.experiment.scenario.trials);
+    const pooled = this.pooled.get(completed) ?? new PooledRound();
     this.pooled.set(completed, pooled.add(trial, round, endedEarly && completed > 0));
     if (completed === 0) return;
     if (endedEarly) addUnsampled(this.leftover, round.tally);
@@ -144,26 +163,38 @@ export class Items implements Measurement<ItemRound, ItemsEnd> {
     this.alive.push(aliveIn(copies));
   }
 
-  prepare(trials: number): void {
-    const { modelled, experiment } = this;
-    this.prepared = modelled ? new Analysis(modelled, trials) : new Observations(experiment, trials);
+  async prepare(plan: AnalysisPlan): Promise<void> {
+    const { modelled, experiment, reference } = this;
+    const { trials } = plan;
+    await reference?.trials.prepare(plan);
+    this.prepared = modelled
+      ? new Analysis({ ...modelled, trials }, trials, reference?.forecaster())
+      : new Observations(experiment, trials);
+  }
+
+  anticipate(plan: AnalysisPlan, stopped: AbortSignal): Promise<void> | undefined {
+    return this.reference?.trials.prepare(plan, stopped);
   }
 
   analyse({
     completed,
     changes,
     faults,
+    beginsPhase,
     inserted,
   }: Step): (Partial<CommonPoint> & { readonly cohorts: ObservedCohort[] }) | void {
     const observed = this.pooled.get(completed);
-    this.pooled.delete(completed);
+    if (this.experiment.scenario.trials !== "auto") this.pooled.delete(completed);
     if (observed === undefined) return;
     if (completed === 0) return this.observations.start(observed);
-    return this.observations.addRound({ round: completed - 1, changes, faults, inserted, observed });
-  }
-
-  async finish(): Promise<void> {
-    if (this.prepared instanceof Analysis) await this.prepared.finish();
+    return this.observations.addRound({
+      round: completed - 1,
+      changes,
+      faults,
+      beginsPhase,
+      inserted,
+      observed,
+    });
   }
 
   /** Means over the trials. */

@@ -14,6 +14,7 @@ import type { MeasurementView } from "../pages/view.js";
 import type { ResultFolder } from "../results/folder.js";
 import type { CommonPoint, CommonResult } from "../results/result.js";
 import type { Experiment } from "../scenario/scenario.js";
+import type { Stretch } from "../verdict/phases.js";
 import type { Overload, Totals } from "../verdict/overload.js";
 
 /** The trial that a part is of. Trials come in order, and one that is live comes a round at a time. */
@@ -32,6 +33,13 @@ export interface EndPlace extends TrialPlace {
   readonly ledger: Ledger;
 }
 
+/** What is about to be analysed. */
+export interface AnalysisPlan {
+  readonly trials: number;
+  /** For a live trial, those that it is to have. */
+  readonly rounds: number;
+}
+
 /** A round that all trials have added, and what it was played under. */
 export interface Step {
   /** The rounds that are completed with it. The step with 0 is the state before round 0. */
@@ -40,6 +48,7 @@ export interface Step {
   /** The users' changes that applied from it. */
   readonly changes: readonly Change[];
   readonly faults: Faults;
+  readonly beginsPhase: boolean;
   /** The tracers that were inserted as it began. */
   readonly inserted: Cohort | null;
 }
@@ -52,6 +61,8 @@ export interface RunFacts extends Totals {
   readonly trials: number;
   /** The changes that users made while it ran. */
   readonly steered: readonly TimedChange[];
+  /** The phases of those rounds. */
+  readonly stretches: readonly Stretch[];
   readonly overload: Overload | null;
   /** Of the trials that have ended: their counts, each one's ledger, and the time in which any was running. */
   readonly ended: Counters;
@@ -95,12 +106,17 @@ export interface Measurement<Round = unknown, End = unknown> {
   /** Whether a resume should play this trial again, and not read it from the checkpoint. */
   isTooLargeToKeep?(end: End): boolean;
 
-  /** Comes before the first step, and before a live trial begins, so it is the place for a model's warm-up. */
-  prepare?(trials: number): void;
+  /**
+   * Comes before the first step, and before a live trial begins, so it is the place for a model's warm-up. Under
+   * `trials: auto` it comes again whenever trials have been added, and the analysis then begins afresh.
+   */
+  prepare?(plan: AnalysisPlan): Promise<void> | void;
+  /** Under `trials: auto`: does what it can for the next `prepare`, while the trials for that are being played. */
+  anticipate?(plan: AnalysisPlan, stopped: AbortSignal): Promise<void> | undefined;
   /** Gives its fields of the point that the API publishes for the step, if it has any. */
   analyse?(step: Step): Partial<CommonPoint> | void;
   /** No more steps will come. */
-  finish?(): Promise<void>;
+  finish?(run: RunFacts): Promise<void> | void;
 
   /** Adds what only it can see to the overload that was `found` so far. */
   overload?(found: Overload | null, totals: Totals): Overload | null;

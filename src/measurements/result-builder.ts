@@ -3,6 +3,7 @@ import { setImmediate as yieldToEvents } from "node:timers/promises";
 import type * as z from "zod";
 import type { Interval } from "../base/statistics/intervals.js";
 import { VERSION } from "../base/version.js";
+import { counted } from "../base/words.js";
 import { joinBases } from "../collector/basis.js";
 import type { Parts } from "../engine/parts.js";
 import type { RoundListener, RoundRecord } from "../engine/recorder.js";
@@ -18,7 +19,8 @@ import type { CommonPoint, CommonResult, Opinion, RecordedChange } from "../resu
 import { keptRoundsOf, type Experiment } from "../scenario/scenario.js";
 import { componentSizes } from "../topology/components.js";
 import { overloadOf, type Overload, type Totals } from "../verdict/overload.js";
-import type { Contribution, Measurement, RoundPlace, RunFacts, Step } from "./measurement.js";
+import { NO_CHECK, unjudgedPhase, type Stretch } from "../verdict/phases.js";
+import type { AnalysisPlan, Contribution, Measurement, RoundPlace, RunFacts, Step } from "./measurement.js";
 import { TrialTotals } from "./trial-totals.js";
 
 export type RunOutcome = Pick<CommonResult, "partial" | "failure">;
@@ -53,7 +55,11 @@ export class ResultBuilder implements RoundListener {
   private isLive = false;
   private readonly steered: TimedChange[] = [];
   /** Those of the first trial, in the latest round that was analysed. */
-  private readonly conditions: Conditions;
+  private conditions: Conditions;
+  /** Where each phase of the analysed rounds begins. */
+  private phaseStarts: Omit<Stretch, "to">[] = [];
+  /** The trials that the latest analysis rests on, and its points if they are not published yet. */
+  private analysed: { readonly trials: number; readonly points: CommonPoint[] } | null = null;
   private components: number | undefined;
 
   /** `schema` is that of the workload's result, whose fields the bounds of `expect` name. */
@@ -67,9 +73,9 @@ export class ResultBuilder implements RoundListener {
   }
 
   /** The run is one live trial, whose rounds will come through `onStart` and `onRound`. */
-  prepareLive(): void {
+  async prepareLive(): Promise<void> {
     this.isLive = true;
-    this.prepare(1);
+    await this.prepare({ trials: 1, rounds: this.experiment.rounds });
   }
 
   onStart(parts: Parts): void {
@@ -110,17 +116,27 @@ export class ResultBuilder implements RoundListener {
     );
   }
 
+  /** Judges the trials so far, and says whether more of them would tell more. */
+  async needsMoreTrials(): Promise<boolean> {
+    await this.analyseAll();
+    const { verdict, checks, phases } = this.result({ partial: false, failure: null });
+    const all = [...checks, ...phases.flatMap((phase) => phase.checks)];
+    return (
+      verdict !== "disagrees" && all.some(({ unsettled, needs }) => unsettled && needs?.rounds === undefined)
+    );
+  }
+
+  /** The run is going on to so many trials. */
+  async anticipate(trials: number, stopped: AbortSignal): Promise<void> {
+    if (this.analysed === null) return;
+    for (const measurement of this.measurements)
+      await measurement.anticipate?.({ trials, rounds: this.analysedRounds }, stopped);
+  }
+
   /** No more trials will come. Analyses those that were pooled, or lets the models catch up with a live one. */
   async finish(): Promise<void> {
-    if (!this.isLive && this.begunTrials > 0) {
-      this.prepare(this.begunTrials);
-      this.analyseStart();
-      while (this.analysedRounds < this.roundsOfTrials[0]) {
-        this.analyseRound([]);
-        await yieldToEvents();
-      }
-    }
-    for (const measurement of this.measurements) await measurement.finish?.();
+    await this.analyseAll();
+    for (const point of this.analysed?.points.splice(0) ?? []) this.onPoint(point);
   }
 
   addNotices(notices: readonly string[]): void {
@@ -137,17 +153,7 @@ export class ResultBuilder implements RoundListener {
 
   /** While trials run, pass the `totals` that include them. */
   result(outcome: RunOutcome, totals: Totals = this.ended.totals): CommonResult {
-    const run: RunFacts = {
-      exchanges: totals.exchanges,
-      datagrams: totals.datagrams,
-      rounds: this.analysedRounds,
-      trials: this.begunTrials,
-      steered: this.steered,
-      overload: this.overload(totals),
-      ended: this.ended.counters,
-      ledgers: this.ended.ledgers,
-      busySeconds: this.ended.busySeconds,
-    };
+    const run = this.facts(totals);
     const contributions = this.measurements.flatMap((measurement) => measurement.contribute?.(run) ?? []);
     let result = this.commonFields(run, outcome, contributions);
     for (const { fields, observed } of contributions)
@@ -186,28 +192,75 @@ export class ResultBuilder implements RoundListener {
     }
   }
 
-  private prepare(trials: number): void {
-    for (const measurement of this.measurements) measurement.prepare?.(trials);
+  private facts(totals: Totals): RunFacts {
+    const { phaseStarts, analysedRounds: rounds } = this;
+    return {
+      exchanges: totals.exchanges,
+      datagrams: totals.datagrams,
+      rounds,
+      trials: this.begunTrials,
+      steered: this.steered,
+      stretches: phaseStarts.map(({ from, faults }, index) => ({
+        from,
+        to: phaseStarts.at(index + 1)?.from ?? rounds,
+        faults,
+      })),
+      overload: this.overload(totals),
+      ended: this.ended.counters,
+      ledgers: this.ended.ledgers,
+      busySeconds: this.ended.busySeconds,
+    };
+  }
+
+  private async prepare(plan: AnalysisPlan): Promise<void> {
+    const { scenario, names } = this.experiment;
+    for (const measurement of this.measurements) await measurement.prepare?.(plan);
+    this.conditions = new Conditions(scenario, names, 0);
+    this.phaseStarts = [];
+    this.analysedRounds = 0;
+  }
+
+  private async analyseAll(): Promise<void> {
+    const { begunTrials: trials } = this;
+    if (this.analysed?.trials === trials) return;
+    this.analysed = { trials, points: [] };
+    if (!this.isLive && trials > 0) {
+      const [rounds] = this.roundsOfTrials;
+      await this.prepare({ trials, rounds });
+      this.analyseStart();
+      while (this.analysedRounds < rounds) {
+        this.analyseRound([]);
+        await yieldToEvents();
+      }
+    }
+    const run = this.facts(this.ended.totals);
+    for (const measurement of this.measurements) await measurement.finish?.(run);
   }
 
   private analyseStart(): void {
-    this.analyse({ changes: [], inserted: null });
+    this.analyse({ changes: [], inserted: null, beginsPhase: false });
   }
 
   private analyseRound(changes: readonly Change[]): void {
+    const { conditions } = this;
     const round = this.analysedRounds++;
     this.steered.push(...changes.map((change) => ({ round, ...change })));
-    this.analyse({ changes, inserted: nextCohort(this.experiment.scenario, this.conditions, changes) });
+    const before = conditions.faults;
+    const inserted = nextCohort(this.experiment.scenario, conditions, changes);
+    const beginsPhase = round === 0 || conditions.differsFrom(before);
+    if (beginsPhase) this.phaseStarts.push({ from: round, faults: conditions.faults });
+    this.analyse({ changes, inserted, beginsPhase });
   }
 
-  private analyse(begunWith: Pick<Step, "changes" | "inserted">): void {
+  private analyse(begunWith: Pick<Step, "changes" | "inserted" | "beginsPhase">): void {
     const completed = this.analysedRounds;
     const step = { ...begunWith, completed, trials: this.begunTrials, faults: this.conditions.faults };
     const shares = this.measurements.flatMap((measurement) => measurement.analyse?.(step) ?? []);
-    if (shares.length > 0)
-      this.onPoint(
-        shares.reduce<CommonPoint>((point, share) => ({ ...point, ...share }), { round: completed }),
-      );
+    if (shares.length === 0) return;
+    const point = shares.reduce<CommonPoint>((all, share) => ({ ...all, ...share }), { round: completed });
+    // Only the last analysis of such a run stands.
+    if (this.experiment.scenario.trials === "auto") this.analysed?.points.push(point);
+    else this.onPoint(point);
   }
 
   private commonFields(
@@ -222,6 +275,10 @@ export class ResultBuilder implements RoundListener {
       ...experiment.notices,
       ...this.notices,
       run.rounds > keptRounds && `The series hold the first ${keptRounds} rounds; the totals cover them all.`,
+      scenario.trials === "auto" &&
+        scenario.expect === undefined &&
+        contributions.every(({ fields }) => (fields?.checks ?? []).length === 0) &&
+        `trials: auto has no check to decide, so it played ${counted(run.trials, "trial")}. For more, give a number.`,
       ...contributions.flatMap(({ notices = [] }) => notices),
     ];
     const intervals = [ended.intervals(scenario.confidence), ...contributions.map((each) => each.intervals)];
@@ -232,6 +289,7 @@ export class ResultBuilder implements RoundListener {
       workload,
       scenario,
       ...NO_OPINION,
+      phases: run.stretches.map((stretch) => unjudgedPhase(stretch, NO_CHECK)),
       overload: run.overload,
       stepwise: null,
       ...outcome,

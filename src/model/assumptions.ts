@@ -63,7 +63,7 @@ export function brokenByFaults(
   steered: readonly Change[],
 ): BrokenAssumption[] {
   const { scenario, protocol, topology } = experiment;
-  if (scenario.model.kind === "stepwise") return [];
+  if (scenario.model.kind !== "paper") return [];
   const startsSparse = protocol.peers === "cache" && !topology.isClique;
   const ofProtocol = listOf({
     mixing:
@@ -87,7 +87,7 @@ export function brokenInRun(
 ): BrokenAssumption[] {
   const share = (count: number): string => `${grouped(count)} exchanges (${percent(count / started)})`;
   const { items } = scenario;
-  if (scenario.model.kind === "stepwise") return [];
+  if (scenario.model.kind !== "paper") return [];
   return listOf({
     overlap:
       overlapped > 0 &&

@@ -31,7 +31,7 @@ export function nextCohort(
   if (nodes.length === 0) return null;
   const { round } = conditions;
   const varies =
-    trials > 1 && timeline.some((change) => change.round === round && change.insert === ANY_NODE);
+    trials !== 1 && timeline.some((change) => change.round === round && change.insert === ANY_NODE);
   return { round, first, size: nodes.length, nodes: varies ? null : nodes };
 }
 
@@ -42,13 +42,16 @@ const BUDGET = { packed: 3e9, stamped: 2e8 };
 const KEPT_POINTS = 2 ** 20;
 
 /** Enough that the model's own noise is small beside that of the tracers that it is compared with. */
-export function defaultRuns({ scenario, rounds, protocol }: ModelledExperiment, shareOfBudget = 1): number {
+export function defaultRuns(
+  { scenario, rounds, trials, protocol }: ModelledExperiment,
+  shareOfBudget = 1,
+): number {
   const budget = protocol.stamps === "round" ? BUDGET.stamped : BUDGET.packed;
   const keepable =
     scenario.model.kind === "stepwise" ? Math.max(RUNS.fewestStepwise, KEPT_POINTS / rounds) : Infinity;
   const affordable =
     rounds === Infinity ? RUNS.unlimited : Math.min(RUNS.usual, keepable, budget / (scenario.nodes * rounds));
-  const matching = Math.min(RUNS.most, 2 * scenario.trials * scenario.tracers);
+  const matching = Math.min(RUNS.most, 2 * trials * scenario.tracers);
   return LAYERS_PER_WORD * Math.ceil(Math.max(shareOfBudget * affordable, matching) / LAYERS_PER_WORD);
 }
 
@@ -57,9 +60,9 @@ const COMPARED = { perTracer: 16, fewest: 256, cheapBudget: 5e8 };
 
 /** The runs that a run's own tracers are compared with. A few tracers need fewer than a prediction has. */
 export function comparedRuns(experiment: ModelledExperiment, shareOfBudget: number): number {
-  const { scenario, rounds } = experiment;
+  const { scenario, rounds, trials } = experiment;
   const usual = defaultRuns(experiment, shareOfBudget);
-  const needed = Math.max(COMPARED.fewest, COMPARED.perTracer * scenario.trials * scenario.tracers);
+  const needed = Math.max(COMPARED.fewest, COMPARED.perTracer * trials * scenario.tracers);
   const cheap = COMPARED.cheapBudget / (scenario.nodes * rounds);
   return Math.min(usual, LAYERS_PER_WORD * Math.ceil(Math.max(needed, cheap) / LAYERS_PER_WORD));
 }

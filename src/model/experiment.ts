@@ -10,12 +10,12 @@ import type { StampedRules } from "./paper/stamped-runs.js";
 import type { Loss, PairModel, PairTransitions } from "./table.js";
 
 const modelSchema = mapping({
-  kind: choice(["paper", "stepwise"])
-    .default("paper")
-    .describe("`paper`, or `stepwise`, which allows for delay, bursts, link rules, partitions and churn."),
-  protocol: text
+  kind: choice(["paper", "stepwise", "reference"])
     .optional()
-    .describe("The built-in protocol whose model the run is held to, in place of its own."),
+    .describe(
+      "`paper`; `stepwise`, which allows for all faults; or `reference`, the built-in protocol itself, which is the default for code that names one.",
+    ),
+  protocol: text.optional().describe("The built-in protocol that the run is held against."),
   pInx: nameOr(["uniform", "measured", "self-consistent"], parseProbability, SHARE_SCHEMA)
     .optional()
     .describe("Where P_inx comes from: `self-consistent`, `uniform`, `measured` or a number."),
@@ -26,8 +26,11 @@ const modelSchema = mapping({
 });
 
 export const MODEL_KEY = modelSchema.prefault({}).describe("What the model is told.");
-export const modelSettingsSchema = modelSchema.required({ pInx: true });
+export const modelSettingsSchema = modelSchema
+  .required({ pInx: true })
+  .extend({ kind: modelSchema.shape.kind.unwrap().default("paper") });
 export type ModelSettings = z.output<typeof modelSettingsSchema>;
+export type ModelKind = ModelSettings["kind"];
 
 export interface SizedScenario extends ItemScenario {
   readonly cacheSize: number;

@@ -28,8 +28,10 @@ export interface RoundForecast {
   readonly halfTables: readonly [Table, Table];
   /** Whether the table holds in every part of the network, and so for a tracer that is in one part only. */
   readonly isUniform: boolean;
-  /** The schedules that the stepwise model's figures are the mean of. */
+  /** The independent replicas that the figures are the mean of: the stepwise model's schedules, or groups of the reference's trials. */
   readonly schedules: readonly ScheduleRound[];
+  /** The default is 1. */
+  readonly trialsPerSchedule?: number;
   /** The share of the ordinary items that the initiator holds, and that the contacted node does. */
   readonly density: number;
   readonly partnerDensity: number;

@@ -37,6 +37,7 @@ const KNOWN_LIMITS = {
   sparse: { kind: "size" },
   "late-replies": { kind: "size" },
   "message-sizes": { kind: "size" },
+  duplicates: { kind: "fault", isPlural: true },
   mixing: { kind: "size" },
   ages: { kind: "size" },
 

@@ -2,9 +2,8 @@ import { percent } from "../base/words.js";
 import { stackedDelayMs, type Change } from "../faults/changes.js";
 import { meanLoss } from "../faults/list.js";
 import type { Topology } from "../topology/topology.js";
-import { brokenByFaults, brokenNetwork, listOf, stagesOf, type BrokenAssumption } from "./assumptions.js";
+import { brokenNetwork, listOf, stagesOf, type BrokenAssumption } from "./assumptions.js";
 import type { ModelledExperiment } from "./experiment.js";
-import { limitOf } from "./known-limits.js";
 import { tellsPairsApart } from "./stepwise/pair-correlation.js";
 import { ensembleSize } from "./stepwise/size.js";
 
@@ -107,19 +106,6 @@ export function modelLimits(experiment: ModelledExperiment, steered: readonly Ch
       losesCaches(experiment, steered) &&
       "A table is for full caches. The model takes it that a node which lost its cache evicts only once that is full again.",
   });
-}
-
-/** The names of the limits that could explain a gap. Beside a fault that the model leaves out, only the gravest counts. */
-export function sizeLimits(experiment: ModelledExperiment, steered: readonly Change[]): string[] {
-  const names = [
-    ...modelLimits(experiment, steered),
-    ...brokenByFaults(experiment, steered),
-    ...toldToModel(experiment),
-  ]
-    .map(({ name }) => name)
-    .filter((name) => limitOf(name).kind !== "minor");
-  const hasOtherCause = names.some((name) => limitOf(name).kind !== "size");
-  return hasOtherCause ? names.filter((name) => name === "small-network") : names;
 }
 
 /** What the user told the model, in place of what it would have worked out. */

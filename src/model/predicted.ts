@@ -57,7 +57,7 @@ export function curveBases({ inserted, stream, ...own }: ItemSide): Bases {
 
 /** The model's side of a result. Its `tracers` are runs of the model. */
 export const predictedSchema = sideSchema.extend({
-  source: z.enum(["formula", "module", "calibration"]).describe("Where the table comes from."),
+  source: z.enum(["formula", "module", "calibration", "reference"]).describe("Where the table comes from."),
   pInxByRound: series,
   lossByRound: z
     .object({ request: series, reply: series })
@@ -125,15 +125,22 @@ export class ForecastMeans {
     this.lossByRound.reply.push(forecast.loss.reply);
   }
 
+  table(): Pick<Predicted, "transitions" | "pInx"> {
+    return {
+      transitions: this.rows.map((row) => row.values ?? PAIR_STATES.map(() => null)),
+      pInx: this.means.pInx.value,
+    };
+  }
+
   predicted(spread: Spread, inserted: InsertedSpread[]): Predicted {
     const { density, partnerDensity, pInx, pSelect, pDrop } = this.means;
     const [pDropByAge, copiesByAge] = [this.byAge.pDropByAge.values, this.byAge.copiesByAge.values];
     const bytesPerTurn = this.bytesPerTurn.value;
+    const { scenario, model } = this.experiment;
     return {
-      source: this.experiment.model?.source ?? "calibration",
-      transitions: this.rows.map((row) => row.values ?? PAIR_STATES.map(() => null)),
+      source: scenario.model.kind === "reference" ? "reference" : (model?.source ?? "calibration"),
+      ...this.table(),
       pairs: sharesFrom(density.value, partnerDensity.value, pInx.value),
-      pInx: pInx.value,
       pSelect: pSelect.value,
       pDrop: pDrop.value,
       bytesPerSecond: bytesPerTurn === null ? null : bytesPerTurn * turnsPerSecond(this.experiment),
@@ -143,7 +150,7 @@ export class ForecastMeans {
       pInxByRound: [...this.pInxByRound],
       lossByRound: structuredClone(this.lossByRound),
       inserted,
-      stream: this.experiment.scenario.tracerStream ? streamSpreadOf(this.stream) : null,
+      stream: scenario.tracerStream ? streamSpreadOf(this.stream) : null,
       ...(pDropByAge && { pDropByAge }),
       ...(copiesByAge && { copiesByAge }),
     };

@@ -19,7 +19,8 @@ const STREAM_RUNS = { perTracer: 4, fewest: 8, cheap: 128, most: 512 };
 
 /** The runs that stand for one round's tracers. They stay a small part of the model's work, since they have few copies. */
 export function runsPerRound(experiment: ModelledExperiment, stream: StreamSettings): number {
-  const { trials, model } = experiment.scenario;
+  const { trials } = experiment;
+  const { model } = experiment.scenario;
   const usual = model.runs ?? defaultRuns(experiment);
   const affordable = Math.max(stream.perRound, (usual * trials) / stream.lifetime);
   const tracers = stream.perRound * trials;

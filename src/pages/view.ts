@@ -8,6 +8,7 @@ import type { Section } from "./blocks.js";
 import type { Figure } from "./charts/figure.js";
 import type { Content } from "./charts/markup.js";
 import type { MeasureDisplay, PointMeasures, RunSeries } from "./measures.js";
+import { phaseSections } from "./phases.js";
 import type { CheckDisplays, NextStep } from "./wording.js";
 
 export const STEPS_FIGURE = "figures/steps.svg";
@@ -117,8 +118,10 @@ export interface WorkloadView<
   map(scenario: Built["scenario"]): MapView;
 }
 
-export const sectionsOf = (result: CommonResult, { measurements }: WorkloadView): Section[] =>
-  measurements.flatMap((view) => view.sections?.(result) ?? []);
+export const sectionsOf = (result: CommonResult, { measurements }: WorkloadView): Section[] => [
+  ...phaseSections(result),
+  ...measurements.flatMap((view) => view.sections?.(result) ?? []),
+];
 
 export const columnsOf = (result: CommonResult, { measurements }: WorkloadView): Columns =>
   measurements.reduce<Columns>((all, view) => ({ ...all, ...view.columns?.(result) }), {});

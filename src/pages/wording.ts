@@ -42,11 +42,21 @@ export function scenarioLine(scenario: CommonScenario, settings = "", model = ""
     periodsInWords(periods),
     mode,
     `seed ${seed}`,
+    scenario.firstTrial !== undefined && `from trial ${scenario.firstTrial}`,
     model,
   ]
     .filter(Boolean)
     .join(" · ");
 }
+
+export const isOfReference = ({
+  scenario,
+}: {
+  scenario: CommonScenario & { model?: { kind?: string } };
+}): boolean => scenario.model?.kind === "reference";
+
+export const plannedInWords = ({ trials, rounds }: CommonScenario): string =>
+  trials === "auto" ? "more trials were planned" : `${trials} of ${rounds} were planned`;
 
 export const VERDICT_SIGNS: Record<Verdict, string> = { agrees: "✓", disagrees: "✕", inconclusive: "?" };
 

@@ -51,7 +51,7 @@ export function expectationsInWords({ checks, scenario }: Pick<CommonResult, "ch
 
 /** A run's opinion once its bounds have had their say. They are on the fields of `measured`, whose schema is given. */
 export function opinionWithBounds(measured: CommonResult, schema: z.ZodType, names: NodeNames): JudgedFields {
-  const { scenario, verdict, explanation, partial, overload, rounds, trials, changes } = measured;
+  const { scenario, verdict, explanation, partial, overload, rounds, changes } = measured;
   const wanted = Object.entries(scenario.expect ?? {});
   if (wanted.length === 0) return { verdict, explanation, checks: measured.checks };
 
@@ -62,7 +62,6 @@ export function opinionWithBounds(measured: CommonResult, schema: z.ZodType, nam
   const ofBounds = judge(
     wanted.map(([name, bounds]) => boundChecks.checkOf(name, bounds)),
     {
-      size: { rounds, trials },
       isOverloaded,
       obstacle: isOverloaded ? OVERLOADED : partial ? UNFINISHED : undefined,
     },

@@ -66,7 +66,7 @@ const KINDS: readonly (readonly [RegExp, FieldKind])[] = [
 
   [/^violation\.\w+\.\w+$/, { unit: "count", list: "table" }],
   [
-    /^(formatVersion|rounds|trials|topology\..*|violation\.\w+)$|\.(nodes|round|components|faultlessRounds|needs\..*)$/,
+    /^(formatVersion|rounds|trials|topology\..*|violation\.\w+|phases\.INDEX\.(from|to))$|\.(nodes|round|components|faultlessRounds|needs\..*)$/,
     { unit: "count" },
   ],
   [/(^|\.)(checks|comparison)\.INDEX\.|\.varianceFactor$/, { unit: "unknown" }],

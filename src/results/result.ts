@@ -11,6 +11,7 @@ import { readingSchema } from "../topology/files/reading.js";
 import { assumptionSchema } from "../model/assumptions.js";
 import { decisionSchema, verdictSchema } from "../verdict/check-result.js";
 import { overloadSchema } from "../verdict/overload.js";
+import { phaseSchema } from "../verdict/phases.js";
 
 export const FORMAT_VERSION = 1;
 
@@ -50,6 +51,7 @@ export const commonResultSchema = z.object({
     .pick({ verdict: true, explanation: true })
     .optional()
     .describe("For a scenario with `expect`: the verdict of its other checks alone."),
+  phases: z.array(phaseSchema).default([]).describe("The stretches between two changes of the faults."),
   overload: overloadSchema.nullable(),
   stepwise: opinionSchema.extend({ summary: z.string() }).nullable(),
   partial: z.boolean().describe("The run ended before all its rounds and trials were done."),

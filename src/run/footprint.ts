@@ -33,7 +33,8 @@ function footprintOf(
 
 /** The run folder at its largest, which is before trials.jsonl is cleared away. */
 export function diskBytes(experiment: Experiment): number {
-  const { nodes, trials } = experiment.scenario;
+  const { trials } = experiment;
+  const { nodes } = experiment.scenario;
   const { rounds, tracers, cohortRounds, sides, disk } = footprintOf(experiment, 1);
   const perCount = String(nodes).length + 1;
   const checkpoint = (trials - 1) * rounds * (DISK.perRecordedRound + 2 * perCount * tracers);

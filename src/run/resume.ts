@@ -31,25 +31,40 @@ function completedResult(folder: ResultFolder): CommonResult | null {
   return result?.partial === false && result.failure === null ? result : null;
 }
 
-/** Opens a scenario. The `params` that it leaves out get the defaults that `begun` had, which a release may have changed. */
+const mappingIn = (scenario: object | undefined, key: string): Record<string, unknown> => {
+  const value = (scenario as Record<string, unknown> | undefined)?.[key];
+  return isMapping(value) ? value : {};
+};
+
+/**
+ * Opens a scenario. The `params` and the `model.kind` that it leaves out get the defaults that `begun` had, which a
+ * release may have changed.
+ */
 export async function openAsBegun(source: ScenarioSource, begun?: object): Promise<Experiment> {
   const options = { isResumed: begun !== undefined };
   const experiment = await openSource(source, options);
-  const [given, filled, stored] = [source.input, experiment.scenario, begun ?? {}].map((each) =>
-    "params" in each && isMapping(each.params) ? each.params : {},
+  const [given, filled, stored] = [source.input, experiment.scenario, begun].map((each) =>
+    mappingIn(each, "params"),
   );
   const kept = Object.entries(stored).filter(
     ([key, value]) =>
       key !== "cwd" && !(key in given) && key in filled && !isDeepStrictEqual(filled[key], value),
   );
-  if (kept.length === 0) return experiment;
-  return openSource(
-    {
-      ...source,
-      input: { ...source.input, params: { ...given, ...Object.fromEntries(kept) } },
-    },
-    options,
+  const [givenModel, filledModel, storedModel] = [source.input, experiment.scenario, begun].map((each) =>
+    mappingIn(each, "model"),
   );
+  const wasOfPaper =
+    begun !== undefined &&
+    givenModel.kind === undefined &&
+    filledModel.kind === "reference" &&
+    (storedModel.kind ?? "paper") === "paper";
+  if (kept.length === 0 && !wasOfPaper) return experiment;
+  const input = {
+    ...source.input,
+    ...(kept.length > 0 && { params: { ...given, ...Object.fromEntries(kept) } }),
+    ...(wasOfPaper && { model: { ...givenModel, kind: "paper" } }),
+  };
+  return openSource({ ...source, input }, options);
 }
 
 /** The top-level keys in which two scenarios differ. */

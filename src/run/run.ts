@@ -77,7 +77,7 @@ export class Run implements RunHandle, RunContext {
       steerable: this.scheduler.steering !== null,
       rounds: rounds === Infinity ? null : rounds,
       trialsDone: this.results.ended.trials,
-      trials: scenario.trials,
+      trials: this.scheduler.planned,
       nodes: scenario.nodes,
       ...progress,
       report: this.resources.folder?.pathOf(REPORT_FILE) ?? null,

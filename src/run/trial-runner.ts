@@ -79,7 +79,8 @@ export async function playTrial(
     rounds: experiment.rounds,
     control,
     recorderFor: (listener) => recorderFor(experiment, trial, 1, listener),
-    playsInFull: !boundsOnlyTracers(experiment.scenario.expect),
+    playsInFull:
+      trial === 0 || experiment.isHeldToReference === true || !boundsOnlyTracers(experiment.scenario.expect),
   };
   const simulation = mode === "simulated" ? workloadOf(experiment).simulation?.(experiment, trial) : null;
   if (simulation) return runSimulation(simulation, 0 - warmupRounds, plan);

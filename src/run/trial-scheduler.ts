@@ -6,6 +6,7 @@ import { Conditions } from "../faults/conditions.js";
 import { balance, outstanding } from "../network/ledger.js";
 import type { RunStatus } from "../results/api-answers.js";
 import { isSteerable } from "../scenario/scenario.js";
+import { looksOf } from "../scenario/trials.js";
 import { upgradeTrials } from "../workloads/upgrade-trials.js";
 import type { RunResources } from "./resources.js";
 import { LiveSteering } from "./steering.js";
@@ -30,7 +31,11 @@ export class TrialScheduler {
   readonly steering: LiveSteering | null;
   /** The trials that have ended, and wait for an earlier one. */
   private readonly early = new Map<number, TrialRecord>();
-  private remaining: number[] = [];
+  /** The trials that the run is to have before it is next judged. */
+  planned: number;
+  /** The trials that an earlier attempt has played. */
+  private readonly stored = new Set<number>();
+  private nextTrial = 0;
   private conditions: Conditions | undefined;
   private nextInOrder = 0;
   private finished = 0;
@@ -43,31 +48,37 @@ export class TrialScheduler {
   ) {
     this.steering = isSteerable(context.experiment.scenario) ? new LiveSteering(context) : null;
     this.conditions = this.steering?.conditions;
+    this.planned = looksOf(context.experiment.scenario)[0];
   }
 
   async open(): Promise<void> {
-    const remaining = new Set(
-      Array.from({ length: this.context.experiment.scenario.trials }, (_, trial) => trial),
-    );
     const { experiment, results } = this.context;
     const stored = this.store.checkpoint?.read() ?? [];
-    for await (const record of upgradeTrials(stored, experiment, (notice) => results.addNotices([notice])))
-      if (remaining.delete(record.trial)) this.accept(record);
-    this.remaining = [...remaining].reverse();
-    const first = this.remaining.at(-1);
-    if (this.steering !== null) this.context.results.prepareLive();
-    if (first !== undefined) await this.runner.open(first, this.steering);
+    for await (const record of upgradeTrials(stored, experiment, (notice) => results.addNotices([notice]))) {
+      if (record.trial >= experiment.trials || this.stored.has(record.trial)) continue;
+      this.stored.add(record.trial);
+      this.accept(record);
+    }
+    if (this.steering !== null) await results.prepareLive();
+    if (this.skipStored() < experiment.trials) await this.runner.open(this.nextTrial, this.steering);
   }
 
   /** True if every round of every trial was played. When it fails, the results keep what came before. */
   async play(): Promise<boolean> {
-    const { stopped, experiment } = this.context;
+    const { stopped, experiment, results } = this.context;
     stopped.addEventListener("abort", () => this.runner.interrupt?.());
-    await Promise.all(Array.from({ length: this.runner.lanes }, () => this.playLane()));
+    // An earlier attempt began a trial only if the looks before it had asked for more.
+    const latest = [...this.stored].reduce((most, trial) => Math.max(most, trial), -1);
+    for (this.planned of looksOf(experiment.scenario).filter((trials) => trials > latest)) {
+      const lanes = Array.from({ length: this.runner.lanes }, () => this.playLane());
+      await Promise.all([...lanes, results.anticipate(this.planned, stopped)]);
+      const isCutShort = this.failure !== null || this.finished < this.planned;
+      if (isCutShort || this.planned === experiment.trials || !(await results.needsMoreTrials())) break;
+    }
     if (this.failure === null) await this.steering?.keepLastMaps();
     this.steering?.onEnd();
     if (this.failure !== null) throw this.failure;
-    return this.finished === experiment.scenario.trials;
+    return this.finished === this.planned;
   }
 
   progress(): Progress {
@@ -89,7 +100,7 @@ export class TrialScheduler {
     const unexplained = results.ended.isDrained ? outstanding(ended.ledger) : 0;
     return {
       round,
-      progress: rounds === Infinity ? null : (this.finished + begun) / scenario.trials,
+      progress: rounds === Infinity ? null : (this.finished + begun) / this.planned,
       faults,
       faultsSince: { ...since },
       nodesUp: scenario.nodes - downCount,
@@ -105,16 +116,23 @@ export class TrialScheduler {
     return this.runner.close();
   }
 
+  /** Gives the next trial that has yet to be played. */
+  private skipStored(): number {
+    while (this.stored.has(this.nextTrial)) this.nextTrial++;
+    return this.nextTrial;
+  }
+
   private async playLane(): Promise<void> {
     const { context, runner } = this;
     try {
-      for (let trial = this.remaining.pop(); trial !== undefined; trial = this.remaining.pop()) {
+      while (this.skipStored() < this.planned) {
+        const trial = this.nextTrial++;
         if (context.stopped.aborted || this.failure !== null) return;
         const { record, failure } = await runner.run(trial);
         const rounds = record?.rounds.length;
         const isFinished = failure === null && record?.isFinished === true;
         try {
-          const isLast = this.finished + 1 >= context.experiment.scenario.trials;
+          const isLast = this.finished + 1 >= context.experiment.trials;
           if (isFinished) context.results.addNotices(this.store.reads.add(record.reads ?? []));
           if (isFinished && !isLast && !context.results.isTooLargeToKeep(record))
             this.store.checkpoint?.add(record, context.experiment.scenario);

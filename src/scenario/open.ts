@@ -18,12 +18,10 @@ import { idleRestart } from "./idle-changes.js";
 import { nodePeriodsOf } from "./periods.js";
 import { DEFAULT_PERIOD, type CommonScenario, type Experiment, type GivenScenario } from "./scenario.js";
 import { openTopology, type OpenedTopology } from "./topology-setting.js";
+import { mostTrials, NUMBERS_PER_ROUND } from "./trials.js";
 
 /** Sizes are not always known before the run. These only serve to refuse a rate that no message could pass. */
 const SMALL_PACKETS = { mostBytes: 64, meanBytes: 64 };
-
-/** What a round of a trial records beside its tracers. */
-const NUMBERS_PER_ROUND = 10;
 
 export function refuseIf(isWrong: boolean, message: string): void {
   if (isWrong) throw new InputError(message);
@@ -61,7 +59,12 @@ export function resolvedScenario<Schema extends z.ZodObject>(
 
 /** Refuses sizes and times that no workload can have together. */
 export function checkCommonSizes(scenario: CommonScenario): void {
-  const { mode, period, rounds, trials, tracers, workers, nodes } = scenario;
+  const { mode, period, rounds, tracers, workers, nodes } = scenario;
+  refuseIf(
+    scenario.trials === "auto" && mode === "live",
+    "trials: auto may play hundreds of trials, which is too slow by the wall clock. Give a number, or where the protocol has it, use --mode simulated.",
+  );
+  const trials = mostTrials(scenario);
   refuseIf(msOf(period) < 1, `period: ${period} is too short. Use at least 1ms.`);
   refuseIf(
     msOf(period) > LIMITS.periodMs,
@@ -124,6 +127,7 @@ export function experimentOf<Name extends string, Resolved extends CommonScenari
     periods: nodePeriodsOf(scenario, names, topology),
     order: new RandomStream(streamKey(seed, WHOLE_RUN, "order")).permutation(nodes),
     rounds: rounds === "unlimited" ? Infinity : rounds,
+    trials: mostTrials(scenario),
     traffic: { periodMs: msOf(period), ...sizes },
   };
   const plannedFaults = new ChangeRules(parts).checkPlan();

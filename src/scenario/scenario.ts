@@ -31,6 +31,8 @@ export type Mode = (typeof MODES)[number];
 export const PROTOCOL_OBJECT = "(object)";
 
 export const DEFAULT_PERIOD = "100ms";
+/** A node of cache gossip waits this share of a period for a reply. */
+export const DEFAULT_TIMEOUT_SHARE = 0.8;
 
 /** One of `names`, or else a number that `read` makes of it. */
 export function nameOr<const Name extends string>(
@@ -79,7 +81,12 @@ export const COMMON_KEYS = {
   rounds: countOr("unlimited", LIMITS.rounds).default(200).describe("A number, or in live mode `unlimited`."),
   warmupRounds: wholeNumber(0, LIMITS.rounds).default(0).describe("Rounds before round 0, without faults."),
   tracers: wholeNumber(0, LIMITS.tracers).optional().describe("New items that are followed from round 0."),
-  trials: wholeNumber(1, LIMITS.trials).default(1).describe("Independent repeats."),
+  trials: countOr("auto", LIMITS.trials)
+    .default(1)
+    .describe("Independent repeats. `auto` adds them until the checks are decided."),
+  firstTrial: wholeNumber(0, LIMITS.trials)
+    .optional()
+    .describe("The trials begin with this one, as it goes in a longer run."),
   seed: wholeNumber(0, Number.MAX_SAFE_INTEGER).default(1).describe("All random choices follow from it."),
   workers: countOr("auto", LIMITS.workers)
     .optional()
@@ -148,8 +155,12 @@ export interface Experiment extends FaultyNetwork {
   readonly periods: NodePeriods | null;
   /** Infinity for `unlimited`. */
   readonly rounds: number;
+  /** For `auto`, the most that it may play. */
+  readonly trials: number;
   /** The faults at round 0, and after each entry of the timeline that the run reaches. */
   readonly plannedFaults: readonly Faults[];
+  /** The reference plays all its rounds, so no trial of the run may end early either. */
+  readonly isHeldToReference?: boolean;
   /** Why it takes no new tracer, or null if it does. */
   readonly insertObstacle: string | null;
   /** Why its model allows no delay, or null if it does. */

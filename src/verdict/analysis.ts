@@ -3,6 +3,7 @@ import { pInxOf, pooledPairs } from "../collector/tally.js";
 import { spreadNowSchema } from "../collector/trajectories.js";
 import { cohortSchema } from "../model/cohort.js";
 import { ordinaryItems, type ModelledExperiment } from "../model/experiment.js";
+import type { Forecaster } from "../model/forecaster.js";
 import { modelLoss } from "../model/loss.js";
 import { ModelSide } from "./model-side.js";
 import { Observations, type ObservedRound } from "./observations.js";
@@ -33,22 +34,24 @@ export class Analysis extends Observations {
   /** Undefined until a round has been added. */
   latestExchanges: Pick<RoundPoint, "loss" | "pInx"> | undefined;
 
+  /** `reference` stands in for the model under `model.kind: reference`. */
   constructor(
     private readonly experiment: ModelledExperiment,
     trials: number,
+    reference?: Forecaster,
   ) {
     super(experiment, trials);
     const sideFor = (modelled: ModelledExperiment): ModelSide =>
       new ModelSide(modelled, trials, this.keptRounds, this.ownCohort);
-    this.model = sideFor(experiment);
+    this.model = new ModelSide(experiment, trials, this.keptRounds, this.ownCohort, reference);
     this.secondOpinion = new SecondOpinion(experiment, this.steered, this.keptRounds, sideFor);
   }
 
   /** An analysis of no round. The model's warm-up and runs would only cost time, or fail as the run did. */
-  static idle(experiment: ModelledExperiment): Analysis {
+  static idle(experiment: ModelledExperiment, reference?: Forecaster): Analysis {
     const { scenario } = experiment;
     const idle = { ...scenario, warmupRounds: 0, model: { ...scenario.model, runs: 2 } };
-    return new Analysis({ ...experiment, scenario: idle }, 0);
+    return new Analysis({ ...experiment, scenario: idle }, 0, reference);
   }
 
   override addRound(round: ObservedRound): Pick<RoundPoint, "cohorts"> {
@@ -73,11 +76,5 @@ export class Analysis extends Observations {
         stepwise: second?.courses.all[index].trajectories.now(),
       })),
     };
-  }
-
-  /** No more rounds will come. Under delay, the stepwise model has yet to settle the last ones. */
-  async finish(): Promise<void> {
-    this.model.finish();
-    await this.secondOpinion.finish(this.tally);
   }
 }

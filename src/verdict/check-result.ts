@@ -15,9 +15,13 @@ export const decisionSchema = z.object({
   figure: figurePairSchema.nullable().default(null).describe("What the gap lies between there."),
   remedy: z.string().nullable().describe("Unless it agrees: what to do about it, or why nothing can be."),
   note: z.string().optional().describe("For a check of `expect`: what its figure is taken over, and when."),
-  needs: needsSchema.optional().describe("The settings that would give an open check enough data."),
+  needs: needsSchema.optional().describe("The settings that would give an open check more data."),
+  unsettled: z.literal(true).optional().describe("`trials: auto` would go on for this check."),
   testable: z.boolean().default(true).describe("False if no run of this scenario could make it agree."),
-  limits: z.array(z.string()).optional().describe("The model's known limits that keep it from disagreeing."),
+  limits: z
+    .array(z.string())
+    .optional()
+    .describe("If it disagrees: the model's known limits that explain that."),
   suspect: z
     .boolean()
     .default(false)

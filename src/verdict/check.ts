@@ -5,8 +5,9 @@ import type { AgeSums } from "../collector/stream.js";
 import type { ConservedCounts, PairCounts, TracerPairs, TurnCounts } from "../collector/tally.js";
 import type { StreamSettings } from "../collector/tracers.js";
 import type { Spread } from "../collector/trajectories.js";
-import type { ProtocolTraits } from "../model/experiment.js";
+import type { ModelKind, ProtocolTraits } from "../model/experiment.js";
 import type { ScheduleRound } from "../model/forecaster.js";
+import type { PredictedItems } from "../model/paper/item-runs.js";
 import type { Loss, Table } from "../model/table.js";
 import type { PlacedGap } from "./comparison.js";
 import type { DataNeeded } from "./more-data.js";
@@ -25,6 +26,7 @@ export interface ComparedRound {
       readonly turns: TurnCounts;
       readonly halfPairs: PairCounts;
       readonly tracers: TracerPairs;
+      readonly conserved: ConservedCounts;
     };
     readonly stream: AgeSums | null;
     readonly copiesByAge: readonly number[];
@@ -38,11 +40,11 @@ export interface ComparedRound {
     /** Whether the table holds in every part of the network. */
     readonly isUniform: boolean;
     readonly schedules: readonly ScheduleRound[];
+    readonly trialsPerSchedule?: number;
     readonly pInx: number;
     readonly stream: AgeSums | null;
     readonly copiesByAge: readonly number[] | null;
-    /** `copies` are by run of the model. */
-    readonly items: { readonly counts: ItemCounts; readonly copies: Int32Array } | null;
+    readonly items: PredictedItems | null;
   };
 }
 
@@ -63,7 +65,8 @@ export interface RunState {
   readonly inserted: readonly BornTogether[];
   /** `copies[k]` items have k copies. */
   readonly copies: readonly number[];
-  readonly conserved: ConservedCounts;
+  /** The differences from the reference that the diagnosis is sure of. Null until it has seen a whole trial. */
+  readonly brokenRules: number | null;
 }
 
 export interface Gaps {
@@ -78,8 +81,8 @@ export interface Gaps {
   readonly more: DataNeeded;
 }
 
-/** A check's gaps, or why it has none. */
-export type Findings = Gaps | { readonly remedy: string };
+/** A check's gaps, or why it has none. With `more`, that is only for lack of data. */
+export type Findings = Gaps | { readonly remedy: string; readonly more?: DataNeeded };
 
 /** A gap that is known exactly, and so has no interval. */
 export interface ExactGap {
@@ -89,7 +92,7 @@ export interface ExactGap {
 /** One check's view of one run. It may be asked for its findings after any round. */
 export interface Gatherer {
   add?(round: ComparedRound): void;
-  findings(state: RunState): Findings;
+  findings(confidence: number, state: RunState): Findings | ExactGap;
 }
 
 /** What gaps and tolerances are measured in. */
@@ -114,7 +117,6 @@ export interface CheckSettings {
   /** The items that are not tracers. */
   readonly items: number;
   readonly cacheSize: number;
-  readonly confidence: number;
   readonly stream: StreamSettings | null;
   /** The share of the predicted mean by which a curve may be off. */
   readonly curveMean: number;
@@ -150,7 +152,9 @@ export interface CheckDefinition extends CheckHeading {
   /** For a check in which the model has no error, so that only the protocol can cause a gap. */
   readonly exactRule?: ExactRule;
   /** False where what it compares does not exist. Such a result leaves the check out. */
-  isListed?(protocol: ProtocolTraits): boolean;
+  isListed?(protocol: ProtocolTraits, kind: ModelKind): boolean;
+  /** It rests on whole trials, so a phase does not have it. Nor does a phase have those that follow tracers. */
+  readonly spansPhases?: true;
   /** Why it cannot be made for this run. */
   notApplicable?(settings: CheckSettings): string | false;
   /** Why its agreement would be no evidence. It can still disagree. */
@@ -168,13 +172,24 @@ export interface ComparedItems {
   readonly trials: number;
   /** The copies in each run of the model. */
   readonly predictedCopies: Int32Array;
+  readonly predictedRuns: number;
 }
 
 export function comparedItems({ observed, predicted }: ComparedRound): ComparedItems | null {
   if (observed.items === null || predicted.items === null) return null;
   const { counts, trials } = observed.items;
-  const { counts: expected, copies: predictedCopies } = predicted.items;
-  return { observed: meanItemCounts(counts, trials), predicted: expected, trials, predictedCopies };
+  const {
+    counts: expected,
+    copies: predictedCopies,
+    runs: predictedRuns = predictedCopies.length,
+  } = predicted.items;
+  return {
+    observed: meanItemCounts(counts, trials),
+    predicted: expected,
+    trials,
+    predictedCopies,
+    predictedRuns,
+  };
 }
 
 export const showsExchanges = ({ hidesExchanges }: ProtocolTraits): boolean => hidesExchanges !== true;

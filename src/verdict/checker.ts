@@ -2,35 +2,45 @@ import { InputError } from "../base/errors.js";
 import { REACH_MEMORY } from "../collector/item-counts.js";
 import { Trajectories } from "../collector/trajectories.js";
 import { ordinaryItems, type ModelledExperiment, type ModelledScenario } from "../model/experiment.js";
+import { isSteerable } from "../scenario/scenario.js";
+import { confidenceOfLook } from "../scenario/trials.js";
 import { showsExchanges } from "./check.js";
-import type { CheckSettings, ComparedRound, Findings, Gatherer, RunState } from "./check.js";
+import type { CheckSettings, ComparedRound, ExactGap, Findings, Gatherer, RunState } from "./check.js";
 import { forbiddenCells } from "./checks/conservation.js";
+import { CURVE_MEAN } from "./checks/curves.js";
 import { CHECKS, checksFor, isRequired, TOLERANT_NAMES, type CheckName } from "./checks/list.js";
-import type { RunSize } from "./more-data.js";
+import { confidenceToDisagree } from "./comparison.js";
+import { marginsOf } from "./margins.js";
+import { SHORTEST_PHASE } from "./phases.js";
 import type { Check } from "./rule.js";
 
 export function checkSettingsOf(
   scenario: ModelledScenario,
   { protocol, model }: Pick<ModelledExperiment, "protocol" | "model">,
 ): CheckSettings {
-  const { nodes, cacheSize, confidence } = scenario;
-  const { pInx, loss } = scenario.model;
-  const measured = { table: model === null, pInx: pInx === "measured", loss: loss === "measured" };
+  const { nodes, cacheSize, tolerance } = scenario;
+  const { kind, pInx, loss } = scenario.model;
+  const isDerived = kind !== "reference";
+  const measured = {
+    table: isDerived && model === null,
+    pInx: isDerived && pInx === "measured",
+    loss: loss === "measured",
+  };
   const { completed, replyLost } = forbiddenCells(model, scenario);
   return {
-    ...{ protocol, nodes, items: ordinaryItems(scenario), cacheSize, confidence, measured },
+    ...{ protocol, nodes, items: ordinaryItems(scenario), cacheSize, measured },
     stream: scenario.tracerStream ?? null,
-    curveMean: scenario.tolerance.curveMean,
+    curveMean: tolerance.curveMean ?? CURVE_MEAN.default,
     forbidsCells: completed.length + replyLost.length > 0,
   };
 }
 
 /** Refuses the tolerance of a check that the run will not make. */
-export function checkTolerances({ tolerance }: ModelledScenario, settings: CheckSettings): void {
+export function checkTolerances({ tolerance, model }: ModelledScenario, settings: CheckSettings): void {
   for (const name of TOLERANT_NAMES.filter(
     (each) => each in tolerance && tolerance[each] !== CHECKS[each].tolerance.default,
   )) {
-    if (!checksFor(settings.protocol).includes(name))
+    if (!checksFor(settings.protocol, model.kind).includes(name))
       throw new InputError(`tolerance.${name}: this protocol does not have that check. Remove it.`);
     const reason = CHECKS[name].notApplicable?.(settings) ?? false;
     if (reason !== false)
@@ -47,15 +57,48 @@ const HELD_UP =
   "The machine made replies late, which may have cost tracers their copies. Use a longer period, or mode: stepped.";
 
 const HALF_DONE =
-  "Items that are on their way as a round begins count as turnover, so an excess shows nothing. Use mode: stepped, and with a delay the stepwise model.";
+  "Items that are on their way as a round begins count as turnover, so an excess shows nothing. Use mode: simulated, and with a delay model.kind: reference.";
 
 const TRY_STREAM = "Or set tracerStream: auto, which follows many short-lived tracers in one run.";
 
+/** Findings that agree at `toAgree`, and that speak against a run only at a stricter level than `level`. */
+function withLevels(
+  at: (confidence: number) => Findings | ExactGap,
+  toAgree: number,
+  level: number,
+): Findings | ExactGap {
+  const plain = at(toAgree);
+  if (!("gaps" in plain)) return plain;
+  // The parts take the stricter level by themselves.
+  const ofParts = level === toAgree ? plain : at(level);
+  const strict = at(confidenceToDisagree(level));
+  return {
+    ...plain,
+    bounds: plain.bounds ?? plain.gaps,
+    gaps: "gaps" in strict ? strict.gaps : [],
+    parts: "gaps" in ofParts ? ofParts.parts : [],
+  };
+}
+
+type Gatherers = readonly (readonly [CheckName, Gatherer])[];
+
+const NO_SPREAD = new Trajectories(0, 0).spread();
+/** The checks of a phase read its rounds alone. */
+const OF_PHASE: RunState = {
+  tracers: { round: 0, independent: 1, observed: NO_SPREAD, predicted: NO_SPREAD },
+  inserted: [],
+  copies: [],
+  brokenRules: null,
+};
+
 /** Feeds each round to the checks of a model of cache gossip, and makes them ready for the judge. */
 export class Checker {
-  size: RunSize = { rounds: 1, trials: 1 };
   private readonly settings: CheckSettings;
-  private readonly gatherers: (readonly [CheckName, Gatherer])[];
+  private readonly names: readonly CheckName[];
+  private readonly whole: Gatherers;
+  /** By phase. One that was too short to judge has none, and nor has the only phase of a run that cannot change. */
+  private readonly phases: Gatherers[] = [];
+  private roundsInPhase = 0;
   /** Whether rounds were played, and in none of them an ordinary item reached a node. */
   private isStill: boolean | null = null;
   private lastStall = -Infinity;
@@ -64,40 +107,76 @@ export class Checker {
   private countsHalves = false;
 
   constructor(private readonly experiment: ModelledExperiment) {
-    this.settings = checkSettingsOf(experiment.scenario, experiment);
-    this.gatherers = checksFor(experiment.protocol).map((name) => [name, CHECKS[name].gather(this.settings)]);
+    const { scenario, protocol } = experiment;
+    this.settings = checkSettingsOf(scenario, experiment);
+    this.names = checksFor(protocol, scenario.model.kind);
+    this.whole = this.gatherersOf(this.names);
+  }
+
+  /** Comes before the first round of each phase. */
+  beginPhase(): void {
+    const { phases, experiment } = this;
+    if (phases.length > 0 && this.roundsInPhase < SHORTEST_PHASE) phases[phases.length - 1] = [];
+    const mayChange = isSteerable(experiment.scenario) || experiment.scenario.timeline.length > 0;
+    const names = this.names.filter((name) => !CHECKS[name].followsTracers && !CHECKS[name].spansPhases);
+    phases.push(mayChange ? this.gatherersOf(names) : []);
+    this.roundsInPhase = 0;
   }
 
   add(compared: ComparedRound): void {
     const { round, observed } = compared;
     const { taken, missed } = observed.tally.turns;
     const { protocol, scenario } = this.experiment;
-    this.size = { rounds: round + 1, trials: observed.trials };
+    this.roundsInPhase++;
     this.countsHalves ||=
       !showsExchanges(protocol) && (scenario.mode === "live" || compared.delay !== "none");
     if (missed > STALL.missed * (taken + missed)) this.lastStall = round;
     const items = round > this.lastStall + STALL.roundsAfter ? observed.items : null;
     const stream = round >= this.lastHeldUp + (this.settings.stream?.lifetime ?? 0) ? observed.stream : null;
     const judged = { ...compared, observed: { ...observed, items, stream } };
-    for (const [, gatherer] of this.gatherers) gatherer.add?.(judged);
+    for (const [, gatherer] of [...this.whole, ...(this.phases.at(-1) ?? [])]) gatherer.add?.(judged);
     const counts = observed.items?.counts;
     this.isStill = this.isStill !== false && counts?.reach === 0;
   }
 
   /** Leaves out a round that the machine disturbed, the item counts of the next few, and the tracers that lived through it. */
-  skip(round: number): void {
-    this.lastStall = round;
-    this.lastHeldUp = round;
+  skip(compared: ComparedRound): void {
+    this.roundsInPhase++;
+    this.lastStall = compared.round;
+    this.lastHeldUp = compared.round;
+    // No delay makes an undisturbed exchange destroy an item.
+    for (const [name, gatherer] of [...this.whole, ...(this.phases.at(-1) ?? [])])
+      if (name === "conservation") gatherer.add?.(compared);
   }
 
   checks(state: RunState): Check<CheckName>[] {
-    return this.gatherers.map(([name, gatherer]) => {
-      const { scenario } = this.experiment;
-      const findings = this.findings(name, gatherer, state);
+    return this.checksOf(this.whole, state, confidenceOfLook(this.experiment.scenario));
+  }
+
+  /** `confidence` leaves the phase its share of the risk of a false alarm. */
+  phaseChecks(phase: number, confidence: number): Check<CheckName>[] {
+    return this.checksOf(this.phases.at(phase) ?? [], OF_PHASE, confidence);
+  }
+
+  private gatherersOf(names: readonly CheckName[]): Gatherers {
+    return names.map((name) => [name, CHECKS[name].gather(this.settings)]);
+  }
+
+  /** `level` is the confidence from which those that speak against the run are derived. */
+  private checksOf(gatherers: Gatherers, state: RunState, level: number): Check<CheckName>[] {
+    const { scenario, needsMachine } = this.experiment;
+    return gatherers.map(([name, gatherer]) => {
+      const at = (confidence: number): Findings | ExactGap =>
+        this.findings(name, gatherer, confidence, state);
+      const findings = withLevels(at, confidenceOfLook(scenario), level);
       return {
         name,
         findings,
-        tolerance: scenario.tolerance[name] ?? 0,
+        tolerance: scenario.tolerance[name] ?? CHECKS[name].tolerance.default,
+        margins:
+          scenario.model.kind === "reference"
+            ? marginsOf(name, CHECKS[name], scenario, { isOfPrograms: needsMachine })
+            : undefined,
         isRequired: isRequired(name, scenario),
         isExact: CHECKS[name].exactRule !== undefined,
         untestable: this.whyUntestable(name, findings) || undefined,
@@ -107,16 +186,24 @@ export class Checker {
     });
   }
 
-  private findings(name: CheckName, gatherer: Gatherer, state: RunState): Findings {
+  private findings(
+    name: CheckName,
+    gatherer: Gatherer,
+    confidence: number,
+    state: RunState,
+  ): Findings | ExactGap {
     const notApplicable = CHECKS[name].notApplicable?.(this.settings);
     if (notApplicable) return { remedy: notApplicable };
-    if (this.lastHeldUp < 0) return gatherer.findings(state);
+    if (this.lastHeldUp < 0) return gatherer.findings(confidence, state);
     if (CHECKS[name].followsTracers && this.settings.stream === null) return { remedy: HELD_UP };
-    const none = new Trajectories(0, 0).spread();
-    return gatherer.findings({ ...state, tracers: { ...state.tracers, observed: none }, inserted: [] });
+    return gatherer.findings(confidence, {
+      ...state,
+      tracers: { ...state.tracers, observed: NO_SPREAD },
+      inserted: [],
+    });
   }
 
-  private whyUntestable(name: CheckName, findings: Findings): string | false | undefined {
+  private whyUntestable(name: CheckName, findings: Findings | ExactGap): string | false | undefined {
     return (
       CHECKS[name].notApplicable?.(this.settings) ||
       (this.isStill === true && NOTHING_MOVED) ||

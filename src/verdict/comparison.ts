@@ -34,10 +34,11 @@ export interface PlacedGap {
   readonly tolerance?: number;
 }
 
-/** The parts of a check share this much of its risk. They are many, and must not add up to false alarms. */
-const RISK_OF_PARTS = 0.1;
+/** A run has many checks, and each many parts, which must not add up to false alarms. */
+const RISK_TO_DISAGREE = 0.1;
 
-export const confidenceOfParts = (confidence: number): number => 1 - RISK_OF_PARTS * (1 - confidence);
+/** The level at which a gap may speak against a run, if `confidence` is that at which it may agree. */
+export const confidenceToDisagree = (confidence: number): number => 1 - RISK_TO_DISAGREE * (1 - confidence);
 
 export function gapAround(gap: number, halfWidth: number, at: string | null, figure?: FigurePair): PlacedGap {
   return { gap, interval: [gap - halfWidth, gap + halfWidth], at, figure };
@@ -52,6 +53,7 @@ export class Comparison {
   private readonly trialGroups: Batch[] = [];
   private readonly deviations: Deviations[] = [];
   private roundsPerBlock = 1;
+  private firstRound: number | undefined;
 
   constructor(
     private readonly shares: number,
@@ -61,8 +63,9 @@ export class Comparison {
 
   /** Rounds come in order. */
   add(round: number, trialGroup: number, batch: Batch): void {
-    if (round >= this.roundsPerBlock * MOST_BATCHES) this.mergeBlocks();
-    addCounts((this.blocks[Math.floor(round / this.roundsPerBlock)] ??= this.emptyBatch()), batch);
+    const age = round - (this.firstRound ??= round);
+    while (age >= this.roundsPerBlock * MOST_BATCHES) this.mergeBlocks();
+    addCounts((this.blocks[Math.floor(age / this.roundsPerBlock)] ??= this.emptyBatch()), batch);
     addCounts((this.trialGroups[trialGroup] ??= this.emptyBatch()), batch);
   }
 

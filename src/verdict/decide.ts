@@ -1,24 +1,31 @@
 // The interval test of one check.
 import type { ExactGap, Findings } from "./check.js";
 import type { PlacedGap } from "./comparison.js";
-import { needsOf, type Needs, type RunSize } from "./more-data.js";
+import type { DataNeeded } from "./more-data.js";
 
 /** What has become of a check. All but the first two are `inconclusive` in a result. */
 export type Outcome =
-  | { readonly kind: "agrees" }
+  /** It `isCoarse` while its gap may still be over the upper one of its margins. */
+  | { readonly kind: "agrees"; readonly isCoarse?: boolean }
   | { readonly kind: "disagrees" }
-  /** The interval reaches across the tolerance. `needs` is null if no run of a useful size would settle it. */
-  | { readonly kind: "open"; readonly needs: Needs | null }
+  /** The interval reaches across the tolerance, or for `reason` there is none yet. */
+  | { readonly kind: "open"; readonly more: DataNeeded; readonly reason?: string }
   /** Open, but a part of the run lies beyond the tolerance, and further from 0 than chance explains. */
-  | { readonly kind: "suspect"; readonly needs: Needs | null }
-  /** This run cannot decide it, but another run of the scenario could. */
+  | { readonly kind: "suspect"; readonly more: DataNeeded }
+  /** More data would not decide it, but another scenario could. */
   | { readonly kind: "blocked"; readonly reason: string }
   /** No run of the scenario could make it agree, so the verdict does not wait for it. */
   | { readonly kind: "untestable"; readonly reason: string }
-  /** It would disagree, but these limits of the model could explain the gap. */
-  | { readonly kind: "excused"; readonly limits: readonly string[] }
   /** The counts that it compares cannot be trusted. */
   | { readonly kind: "withheld"; readonly reason: string };
+
+/** The finer bounds of a check whose prediction has no error of its own. */
+export interface Margins {
+  /** A gap that is surely over this disagrees, even within the tolerance. */
+  readonly over: number;
+  /** `trials: auto` goes on until the gap is surely under this. */
+  readonly under: number;
+}
 
 export interface Decision {
   readonly outcome: Outcome;
@@ -41,14 +48,15 @@ function largestBy(gaps: readonly PlacedGap[], size: (gap: PlacedGap) => number)
   return gaps.reduce((largest, gap) => (size(gap) > size(largest) ? gap : largest));
 }
 
-const blocked = (reason: string): Decision => ({ outcome: { kind: "blocked", reason }, place: null });
-
 /**
  * Disagrees if any interval lies outside ± `tolerance`. Agrees if those of the gaps lie inside, unless a part is
  * suspect: beyond the tolerance, with an interval that leaves out zero.
  */
-export function decide(findings: Findings | ExactGap, tolerance: number, size: RunSize): Decision {
-  if ("remedy" in findings) return blocked(findings.remedy);
+export function decide(findings: Findings | ExactGap, tolerance: number, margins?: Margins): Decision {
+  if ("remedy" in findings) {
+    const { remedy: reason, more } = findings;
+    return { outcome: more ? { kind: "open", more, reason } : { kind: "blocked", reason }, place: null };
+  }
   if ("exact" in findings) {
     const kind = Math.abs(findings.exact.gap) <= tolerance ? "agrees" : "disagrees";
     return { outcome: { kind }, place: findings.exact };
@@ -58,21 +66,26 @@ export function decide(findings: Findings | ExactGap, tolerance: number, size: R
   const allowed = (place: PlacedGap): number => toleranceAt(place, tolerance);
   const furthest = (places: readonly PlacedGap[], end: typeof farEnd): PlacedGap =>
     largestBy(places, (place) => end(place) / (allowed(place) || 1));
-  const undecided = (kind: "open" | "suspect", place: PlacedGap): Decision => ({
-    outcome: { kind, needs: needsOf(place, allowed(place), more, size) },
-    place,
-  });
 
-  const beyond = [gaps, parts].map((places) => places.filter((place) => nearEnd(place) > allowed(place)));
+  const strict = gaps.map((gap) => ({ ...gap, tolerance: toleranceAt(gap, margins?.over ?? Infinity) }));
+  const beyond = [strict, parts].map((places) => places.filter((place) => nearEnd(place) > allowed(place)));
   const against = beyond.find((places) => places.length > 0);
   if (against !== undefined) return { outcome: { kind: "disagrees" }, place: furthest(against, nearEnd) };
   const suspects = parts.filter((part) => Math.abs(part.gap) > allowed(part) && nearEnd(part) > 0);
-  if (suspects.length > 0) return undecided("suspect", furthest(suspects, nearEnd));
-  if (bounds.length === 0) return blocked("Nothing was observed that it could compare. Run more rounds.");
+  if (suspects.length > 0) return { outcome: { kind: "suspect", more }, place: furthest(suspects, nearEnd) };
+  if (bounds.length === 0)
+    return {
+      outcome: { kind: "open", more: "rounds", reason: "Nothing was observed that it could compare." },
+      place: null,
+    };
 
   const unbounded = bounds.filter(({ interval }) => interval === null);
-  const widest =
-    unbounded.length > 0 ? largestBy(unbounded, ({ gap }) => Math.abs(gap)) : furthest(bounds, farEnd);
-  if (farEnd(widest) <= allowed(widest)) return { outcome: { kind: "agrees" }, place: widest };
-  return undecided("open", widest);
+  if (unbounded.length > 0)
+    return {
+      outcome: { kind: "open", more: "rounds" },
+      place: largestBy(unbounded, ({ gap }) => Math.abs(gap)),
+    };
+  const place = furthest(bounds, farEnd);
+  if (farEnd(place) > allowed(place)) return { outcome: { kind: "open", more }, place };
+  return { outcome: { kind: "agrees", isCoarse: farEnd(place) > (margins?.under ?? Infinity) }, place };
 }

@@ -1,10 +1,7 @@
 // The judge: checks in, a verdict out. It knows no workload, and has no state.
-import { listed } from "../base/words.js";
-import { limitOf } from "../model/known-limits.js";
 import type { CheckResult, Verdict } from "./check-result.js";
 import { decide, toleranceAt } from "./decide.js";
-import { EXCUSES } from "./excuses.js";
-import { largestNeeds, needsInWords, type Needs } from "./more-data.js";
+import { adviceFor, type Advice } from "./more-data.js";
 import { forEachCheck, isSuspect, verdictOf } from "./rule.js";
 import type { Check, JudgeContext, JudgedCheck, Rule } from "./rule.js";
 
@@ -35,16 +32,21 @@ const blockDoubted = forEachCheck(
     reason !== undefined && outcome.kind === "agrees" && { kind: "blocked", reason },
 );
 
-const needsIn = ({ outcome }: JudgedCheck): Needs | null => ("needs" in outcome ? outcome.needs : null);
+/** Where the protocol leaves something open, a gap shows another choice, and no mistake. */
+const blockLeftOpen = forEachCheck(
+  ({ outcome: { kind }, leftOpen: reason }) =>
+    reason !== undefined && ["disagrees", "suspect"].includes(kind) && { kind: "blocked", reason },
+);
 
-/** Gives the checks that keep a run from agreeing one remedy, which is enough for all of them. */
-const shareNeeds: Rule = (checks) => {
-  const blocking = checks.filter(
-    (check) => needsIn(check) !== null && (check.isRequired || isSuspect(check)),
-  );
-  const needs = largestNeeds(blocking.flatMap((check) => needsIn(check) ?? []));
+/** The model judges what programs printed. Where that may not be what they held, it blames them for nothing. */
+const withholdDistrusted: Rule = (checks, { distrust }) => {
+  if (distrust === undefined) return checks;
+  const isProven = checks.some(({ isExact, outcome }) => isExact && outcome.kind === "disagrees");
+  if (!distrust.isSure && (isProven || verdictOf(checks) === "agrees")) return checks;
   return checks.map((check) =>
-    blocking.includes(check) ? { ...check, outcome: { ...check.outcome, needs } } : check,
+    check.outcome.kind === "untestable"
+      ? check
+      : { ...check, outcome: { kind: "withheld", reason: distrust.reason }, place: null },
   );
 };
 
@@ -54,38 +56,44 @@ const RULES: readonly Rule[] = [
   ignoreExcess,
   markUntestable,
   blockDoubted,
-  shareNeeds,
-  ...EXCUSES,
+  blockLeftOpen,
+  withholdDistrusted,
 ];
 
-const AT_THE_EDGE = "The gap lies at the edge of the tolerance, so no run of a useful size would settle it.";
 const BEYOND_CHANCE = "Chance does not explain this gap, so look for its cause in the protocol.";
+const NOT_WAITED_FOR = "The verdict does not wait for it, and more trials would narrow it.";
 
-function remedyOf({ outcome, remedy = BEYOND_CHANCE, hint }: JudgedCheck): string | null {
-  const withHint = (text: string): string => (hint === undefined ? text : `${text} ${hint}`);
+/** Whether the run should have more data for the sake of this check. */
+function isUnsettled({ outcome, isRequired }: JudgedCheck): boolean {
+  if (outcome.kind === "agrees") return outcome.isCoarse === true;
+  return outcome.kind === "suspect" || (outcome.kind === "open" && isRequired);
+}
+
+function adviceOf(check: JudgedCheck, { run }: JudgeContext): Advice | null {
+  const { outcome, remedy = BEYOND_CHANCE, hint } = check;
+  const joined = (...texts: (string | undefined)[]): string => texts.filter(Boolean).join(" ");
   switch (outcome.kind) {
     case "agrees":
       return null;
     case "disagrees":
-      return remedy;
+      return { text: remedy };
     case "open":
-    case "suspect":
-      return withHint(outcome.needs === null ? AT_THE_EDGE : needsInWords(outcome.needs));
+    case "suspect": {
+      const { text, needs }: Advice =
+        run !== undefined && isUnsettled(check) ? adviceFor(run, outcome.more) : { text: NOT_WAITED_FOR };
+      return { text: joined("reason" in outcome ? outcome.reason : undefined, text, hint), needs };
+    }
     case "blocked":
-      return withHint(outcome.reason);
+      return { text: joined(outcome.reason, hint) };
     case "untestable":
     case "withheld":
-      return outcome.reason;
-    case "excused":
-      return outcome.limits.every((name) => limitOf(name).kind === "fault")
-        ? `No longer run would settle it. To test the protocol, run it without ${listed(outcome.limits)}.`
-        : `No longer run would settle it. Try a scenario outside the model's known limits (${listed(outcome.limits)}).`;
+      return { text: outcome.reason };
   }
 }
 
-function resultOf<Name extends string>(check: JudgedCheck<Name>): CheckResult<Name> {
+function resultOf<Name extends string>(check: JudgedCheck<Name>, context: JudgeContext): CheckResult<Name> {
   const { name, outcome, place, note } = check;
-  const needs = needsIn(check);
+  const { text = null, needs } = adviceOf(check, context) ?? {};
   return {
     name,
     verdict: outcome.kind === "agrees" || outcome.kind === "disagrees" ? outcome.kind : "inconclusive",
@@ -94,12 +102,12 @@ function resultOf<Name extends string>(check: JudgedCheck<Name>): CheckResult<Na
     interval: place?.interval ?? null,
     at: place?.at ?? null,
     figure: place?.figure ?? check.figure ?? null,
-    remedy: remedyOf(check),
+    remedy: text,
     ...(note && { note }),
     ...(needs && { needs }),
+    ...(isUnsettled(check) && { unsettled: true }),
     testable: outcome.kind !== "untestable",
     suspect: isSuspect(check),
-    ...(outcome.kind === "excused" && { limits: [...outcome.limits] }),
     ...(outcome.kind === "withheld" && { withheld: true }),
   };
 }
@@ -110,10 +118,13 @@ export function judge<Name extends string>(
 ): Judgement<Name> {
   let judged: readonly JudgedCheck<Name>[] = checks.map((check) => ({
     ...check,
-    ...decide(check.findings, check.tolerance, context.size),
+    ...decide(check.findings, check.tolerance, check.margins),
   }));
   for (const rule of RULES) judged = rule(judged, context);
-  return { verdict: context.isOverloaded ? "inconclusive" : verdictOf(judged), checks: judged.map(resultOf) };
+  return {
+    verdict: context.isOverloaded ? "inconclusive" : verdictOf(judged),
+    checks: judged.map((check) => resultOf(check, context)),
+  };
 }
 
 /** The verdict of a run that is asked several questions: the worst of their answers. */

@@ -1,16 +1,17 @@
 import { LIMITS } from "../base/limits.js";
-import { pooledPairs, type ConservedCounts, type Tally } from "../collector/tally.js";
+import { addInto, zeros } from "../base/totals.js";
+import { pInxOf, pooledPairs, transitionsOf, type Tally } from "../collector/tally.js";
 import { stackedDelayMs, type Faults } from "../faults/changes.js";
 import { comparedRuns, type Cohort } from "../model/cohort.js";
 import type { ModelledExperiment } from "../model/experiment.js";
 import type { Forecaster, RoundForecast } from "../model/forecaster.js";
 import { forecasterOf } from "../model/models.js";
 import { ForecastMeans, type Predicted } from "../model/predicted.js";
-import type { ComparedRound } from "./check.js";
+import { showsExchanges, type ComparedRound, type RunState } from "./check.js";
 import { Checker } from "./checker.js";
 import type { CheckName } from "./checks/list.js";
-import type { RunSize } from "./more-data.js";
 import { CohortCourses, type ObservedRound } from "./observations.js";
+import { NO_SIDES, type PhaseEvidence } from "./phases.js";
 import type { Check } from "./rule.js";
 
 /** Users may insert many tracers, one at a time, so each gets a small share of the model's work. */
@@ -26,9 +27,10 @@ export class ModelSide {
   latest: RoundForecast | null = null;
   /** Replies that came late although no injected delay explains it. */
   lateByMachine = 0;
-  private readonly forecaster: Forecaster;
   private readonly means: ForecastMeans;
   private readonly checker: Checker;
+  /** By phase: the pair counts of the nodes, and the means of the forecasts. */
+  private readonly phases: { readonly pairs: number[]; readonly means: ForecastMeans }[] = [];
   /** The rounds whose forecast is still to come. */
   private readonly waiting: ObservedRound[] = [];
   /** The longest delay in force, and the first round in which as many exchanges end as begin. */
@@ -39,9 +41,9 @@ export class ModelSide {
     private readonly trials: number,
     private readonly keptRounds: number,
     own: Cohort,
+    private readonly forecaster: Forecaster = forecasterOf(experiment),
   ) {
     const { scenario, protocol } = experiment;
-    this.forecaster = forecasterOf(experiment);
     this.means = new ForecastMeans(experiment, keptRounds);
     this.checker = new Checker(experiment);
     const needsRuns = scenario.tracers > 0 || protocol.stamps === "round";
@@ -68,19 +70,32 @@ export class ModelSide {
     return this.means.predicted(own, inserted);
   }
 
-  get size(): RunSize {
-    return this.checker.size;
+  checks(observed: CohortCourses, state: Pick<RunState, "copies" | "brokenRules">): Check<CheckName>[] {
+    const [tracers, ...inserted] = observed.all.map(({ cohort: { round, nodes } }, index) => {
+      const predicted = this.courses.spreadOf(index);
+      // The reference is a round behind, so it may not have moved the newest tracers yet.
+      const seen = predicted.tracers === 0 ? predicted : observed.spreadOf(index);
+      const independent = nodes === null ? 1 : new Set(nodes).size / nodes.length;
+      return { round, independent, observed: seen, predicted };
+    });
+    return this.checker.checks({
+      tracers,
+      inserted: inserted.filter(({ observed }) => observed.tracers > 0),
+      ...state,
+    });
   }
 
-  /** `copies[k]` items have k copies by now. */
-  checks(observed: CohortCourses, copies: readonly number[], conserved: ConservedCounts): Check<CheckName>[] {
-    const [tracers, ...inserted] = observed.all.map(({ cohort: { round, nodes } }, index) => ({
-      round,
-      independent: nodes === null ? 1 : new Set(nodes).size / nodes.length,
-      observed: observed.spreadOf(index),
-      predicted: this.courses.spreadOf(index),
-    }));
-    return this.checker.checks({ tracers, inserted, copies, conserved });
+  phase(index: number): PhaseEvidence<CheckName> {
+    const phase = showsExchanges(this.experiment.protocol) ? this.phases.at(index) : undefined;
+    return {
+      checks: (confidence) => this.checker.phaseChecks(index, confidence),
+      sides: phase
+        ? {
+            observed: { transitions: transitionsOf(phase.pairs), pInx: pInxOf(phase.pairs) },
+            predicted: phase.means.table(),
+          }
+        : NO_SIDES,
+    };
   }
 
   private follow(cohort: Cohort, runs: number): void {
@@ -88,19 +103,30 @@ export class ModelSide {
   }
 
   private compare(forecasts: readonly RoundForecast[]): void {
-    this.waiting.splice(0, forecasts.length).forEach(({ round, faults, inserted, observed }, index) => {
-      const predicted = (this.latest = forecasts[index]);
-      this.means.add(predicted, pooledPairs(observed.tally));
-      const compared = {
-        round,
-        inserted: inserted?.size ?? 0,
-        delay: this.delayIn(round, faults),
-        observed,
-        predicted,
-      };
-      if (this.isHeldUp(observed.tally, predicted)) this.checker.skip(round);
-      else this.checker.add(compared);
-    });
+    this.waiting
+      .splice(0, forecasts.length)
+      .forEach(({ round, faults, inserted, observed, beginsPhase }, index) => {
+        const predicted = (this.latest = forecasts[index]);
+        const pairs = pooledPairs(observed.tally);
+        if (beginsPhase) {
+          this.checker.beginPhase();
+          this.phases.push({ pairs: zeros(16), means: new ForecastMeans(this.experiment, 0) });
+        }
+        const phase = this.phases[this.phases.length - 1];
+        addInto(phase.pairs, pairs);
+        phase.means.add(predicted, pairs);
+        this.means.add(predicted, pairs);
+        const compared = {
+          round,
+          // The reference's own tracers take the place of a copy too.
+          inserted: this.experiment.scenario.model.kind === "reference" ? 0 : (inserted?.size ?? 0),
+          delay: this.delayIn(round, faults),
+          observed,
+          predicted,
+        };
+        if (this.isHeldUp(observed.tally, predicted)) this.checker.skip(compared);
+        else this.checker.add(compared);
+      });
   }
 
   private delayIn(round: number, faults: Faults): ComparedRound["delay"] {
@@ -114,7 +140,7 @@ export class ModelSide {
     return ms > 0 ? "steady" : "none";
   }
 
-  /** Whether the machine made more replies late than the injected delay does. Only the stepwise model can tell. */
+  /** Whether the machine made more replies late than the injected delay does. The paper's model cannot tell. */
   private isHeldUp({ late, started }: Tally, { lateShare }: RoundForecast): boolean {
     if (lateShare === null || this.experiment.scenario.mode !== "live") return false;
     const excess = late - lateShare * started;

@@ -1,79 +1,90 @@
-// How large a run must be to settle an open check.
+// What to tell the user about a check that more data would decide.
 import * as z from "zod";
 import { LIMITS } from "../base/limits.js";
-import { keysOf } from "../base/records.js";
-import type { PlacedGap } from "./comparison.js";
+import { counted } from "../base/words.js";
+import type { CommonScenario } from "../scenario/scenario.js";
+import { mostTrials, NUMBERS_PER_ROUND } from "../scenario/trials.js";
 
 export const needsSchema = z.object({
+  mode: z.string().optional(),
   rounds: z.int().optional(),
-  trials: z.int().optional(),
-  "model.runs": z.int().optional(),
+  trials: z.union([z.int(), z.literal("auto")]).optional(),
+  "model.runs": z.int().optional().describe("Only in the results of earlier releases."),
 });
-/** The settings to raise. */
+/** The settings to change. */
 export type Needs = z.output<typeof needsSchema>;
 
-export interface RunSize {
+/** What narrows a check's intervals. A figure of every round gains from `either`, and one of whole courses from `trials`. */
+export type DataNeeded = "rounds" | "trials" | "either";
+
+/** A run as far as it has got. */
+export interface PlayedRun {
+  readonly scenario: CommonScenario;
   readonly rounds: number;
   readonly trials: number;
+  /** Its nodes are programs, which have no mode but `live`. */
+  readonly isOfPrograms?: boolean;
 }
 
-/**
- * What narrows a check's intervals. `rounds` and trials both help a figure of every round. A figure of whole courses
- * needs more trials, and more runs of the model unless those outnumber the observed courses by far.
- */
-export type DataNeeded = "rounds" | { readonly observed: number; readonly modelled: number };
-
-/** Few rounds make few batches, and trials cannot make up for that. */
-const ENOUGH_ROUNDS = 200;
-/** The next run's gap has noise of its own, so its interval must be this many times narrower than the room that it has. */
-const MARGIN = 2;
-const WITHOUT_INTERVAL = 30;
-/** An interval within this share of the tolerance is narrow: if it still straddles that, the true gap is at the edge. */
-const NARROW = 0.25;
-
-/** To one significant digit, upwards. */
-function roundedUp(value: number): number {
-  const unit = 10 ** Math.floor(Math.log10(value));
-  return unit * Math.ceil(value / unit);
+export interface Advice {
+  readonly text: string;
+  /** Left out if no setting would help. */
+  readonly needs?: Needs;
 }
 
-/** Intervals shrink with the root of the data. Null if the gap lies too near the tolerance for any run to tell. */
-function factorFor({ gap, interval }: PlacedGap, tolerance: number): number | null {
-  if (interval === null) return WITHOUT_INTERVAL;
-  const halfWidth = (interval[1] - interval[0]) / 2;
-  const distance = Math.abs(tolerance - Math.abs(gap));
-  if (halfWidth < NARROW * tolerance && distance < halfWidth / 2) return null;
-  // A gap within a wide interval says little of where the true one lies.
-  const room = Math.max(distance, Math.min(tolerance, halfWidth) / 2);
-  return Math.max(2, ((MARGIN * halfWidth) / Math.min(room, tolerance)) ** 2);
+/** Four times the data halves an interval. */
+const GROWTH = 4;
+const FEWEST_ROUNDS = 50;
+
+function adviceOf(need: string, needs: Needs): Advice {
+  const flags = Object.entries(needs).map(([key, value]) => `--${key} ${value}`);
+  return { text: `${need}: run it with ${flags.join(" ")}.`, needs };
 }
 
-export function needsOf(gap: PlacedGap, tolerance: number, more: DataNeeded, size: RunSize): Needs | null {
-  const factor = factorFor(gap, tolerance);
-  if (factor === null) return null;
-  const rounds = more === "rounds" ? Math.min(ENOUGH_ROUNDS, roundedUp(factor * size.rounds)) : 0;
-  const trials = roundedUp(Math.ceil((factor * size.trials * size.rounds) / Math.max(rounds, size.rounds)));
-  const runs = more === "rounds" ? 0 : roundedUp(2 * factor * more.observed);
+/** Whether a scenario of these sizes would be accepted. */
+const fits = ({ tracers }: CommonScenario, rounds: number, trials: number): boolean =>
+  rounds <= LIMITS.rounds &&
+  trials <= LIMITS.trials &&
+  trials * rounds * (tracers + NUMBERS_PER_ROUND) <= LIMITS.recordedNumbers;
+
+function nearTolerance({ trials, rounds }: PlayedRun): Advice {
+  const played = `${counted(trials, "trial")} of ${counted(rounds, "round")}`;
   return {
-    ...(rounds > size.rounds && { rounds }),
-    ...(trials > size.trials && { trials: Math.min(LIMITS.trials, trials) }),
-    ...(more !== "rounds" && runs > more.modelled && { "model.runs": Math.min(LIMITS.modelRuns, runs) }),
+    text: `${played} did not decide it, so the gap is near the tolerance, or varies too much to tell.`,
   };
 }
 
-export function needsInWords(needs: Needs): string {
-  const flags = Object.entries(needs).map(([key, value]) =>
-    key === "model.runs" ? `--set ${key}=${value}` : `--${key} ${value}`,
-  );
-  return `It needs more data: run it with ${flags.join(" ")}.`;
+function moreRounds(run: PlayedRun): Advice {
+  const { scenario, trials } = run;
+  if (scenario.rounds === "unlimited" || run.rounds < scenario.rounds)
+    return { text: "It needs more rounds: let the run go on for longer." };
+  const rounds = Math.max(FEWEST_ROUNDS, GROWTH * run.rounds);
+  return fits(scenario, rounds, trials)
+    ? adviceOf("It needs to go on for longer", { rounds })
+    : nearTolerance(run);
 }
 
-/** Needs that are enough for all of these. */
-export function largestNeeds(all: readonly Needs[]): Needs {
-  const largest: Needs = {};
-  for (const key of keysOf(needsSchema.shape)) {
-    const values = all.flatMap((needs) => needs[key] ?? []);
-    if (values.length > 0) largest[key] = Math.max(...values);
+function moreTrials(run: PlayedRun): Advice {
+  const { scenario, isOfPrograms } = run;
+  const isEndless = scenario.rounds === "unlimited";
+  const rounds = isEndless
+    ? Math.max(1, Math.min(run.rounds, LIMITS.unlimitedSeriesRounds))
+    : scenario.rounds;
+  const ending = isEndless ? { rounds } : {};
+  if (isOfPrograms === true) {
+    const trials = GROWTH * Math.max(1, run.trials);
+    return fits(scenario, rounds, trials)
+      ? adviceOf("It needs more trials", { ...ending, trials })
+      : nearTolerance(run);
   }
-  return largest;
+  const isLive = scenario.mode === "live";
+  if (!isLive && run.trials >= mostTrials({ ...scenario, trials: "auto" })) return nearTolerance(run);
+  if (scenario.trials === "auto") return { text: "It needs more trials: let the run go on for longer." };
+  const mode = isLive ? { mode: scenario.pcap === true ? "stepped" : "simulated" } : {};
+  return adviceOf("It needs more trials", { ...mode, ...ending, trials: "auto" });
+}
+
+export function adviceFor(run: PlayedRun, needed: DataNeeded): Advice {
+  const isByRounds = needed === "rounds" || (needed === "either" && run.scenario.mode === "live");
+  return isByRounds ? moreRounds(run) : moreTrials(run);
 }

@@ -156,6 +156,7 @@ export interface ObservedRound {
   /** The users' changes that applied from it. */
   readonly changes: readonly Change[];
   readonly faults: Faults;
+  readonly beginsPhase: boolean;
   readonly inserted: Cohort | null;
   readonly observed: PooledRound;
 }

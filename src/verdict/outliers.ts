@@ -23,7 +23,7 @@ export interface Finding {
   readonly text: string;
   /** The items that it affected. */
   readonly size: number;
-  /** It goes by the order in a list, which changes nothing if that order is random. */
+  /** Correct code could show it too, so it only helps to explain a gap. */
   readonly mayBeHarmless: boolean;
 }
 

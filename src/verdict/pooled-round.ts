@@ -1,4 +1,4 @@
-import { addCounts, addInto, sumCounts } from "../base/totals.js";
+import { addCounts, addInto, joined, sumCounts } from "../base/totals.js";
 import type { ItemRound } from "../collector/census.js";
 import type { ItemCounts } from "../collector/item-counts.js";
 import { addAgeSums, noAgeSums, type AgeSums } from "../collector/stream.js";
@@ -19,21 +19,16 @@ export class PooledRound {
   deadLinks = 0;
   readonly copiesByAge: number[] = [];
   private tracersPerTrial = 0;
-  private replication = new Int32Array(0);
-  private coverage = new Int32Array(0);
-
-  constructor(private readonly mostTrials: number) {}
+  private replication: Int32Array = new Int32Array(0);
+  private coverage: Int32Array = new Int32Array(0);
 
   /**
    * Of a trial that ended early, only the tracers and conservation count. The rest would over-weight the first rounds, and so
    * make every mean over the run depend on the number of tracers.
    */
   add(trial: number, { tally, census, items, stream, violation }: ItemRound, endedEarly = false): this {
-    if (trial === 0) {
-      this.tracersPerTrial = census.replication.length;
-      this.replication = new Int32Array(this.mostTrials * this.tracersPerTrial);
-      this.coverage = new Int32Array(this.replication.length);
-    }
+    if (trial === 0) this.tracersPerTrial = census.replication.length;
+    this.makeRoom((trial + 1) * this.tracersPerTrial);
     this.replication.set(census.replication, trial * this.tracersPerTrial);
     this.coverage.set(census.coverage, trial * this.tracersPerTrial);
     this.violation ??= violation ?? null;
@@ -57,8 +52,15 @@ export class PooledRound {
   counts(first: number, size: number, trials: number): RunCounts {
     const pick = (values: Int32Array): Int32Array =>
       new Int32Array(trials * size).map(
-        (_, run) => values[Math.floor(run / size) * this.tracersPerTrial + first + (run % size)],
+        (_, run) => values[Math.floor(run / size) * this.tracersPerTrial + first + (run % size)] ?? 0,
       );
     return { replication: pick(this.replication), coverage: pick(this.coverage) };
+  }
+
+  private makeRoom(length: number): void {
+    if (length <= this.replication.length) return;
+    const room = new Int32Array(Math.max(length, 2 * this.replication.length) - this.replication.length);
+    this.replication = joined([this.replication, room]);
+    this.coverage = joined([this.coverage, room]);
   }
 }

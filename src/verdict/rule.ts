@@ -2,14 +2,15 @@
 import type { ExactGap, Findings } from "./check.js";
 import type { Verdict } from "./check-result.js";
 import type { FigurePair } from "./comparison.js";
-import type { Decision, Outcome } from "./decide.js";
-import type { RunSize } from "./more-data.js";
+import type { Decision, Margins, Outcome } from "./decide.js";
+import type { PlayedRun } from "./more-data.js";
 
 /** One comparison, as a measurement hands it to the judge. */
 export interface Check<Name extends string = string> {
   readonly name: Name;
   readonly findings: Findings | ExactGap;
   readonly tolerance: number;
+  readonly margins?: Margins;
   /** The run agrees only if this check does, or is untestable. */
   readonly isRequired: boolean;
   /** Why no run of this scenario could make it agree. It can still disagree. */
@@ -18,8 +19,8 @@ export interface Check<Name extends string = string> {
   readonly doubt?: string;
   /** Why a gap above zero would show nothing. */
   readonly ignoresExcess?: string;
-  /** The limits of the model that could explain a gap. */
-  readonly limits?: readonly string[];
+  /** Why correct code could differ from the reference here. It can still agree. */
+  readonly leftOpen?: string;
   /** The model has no error in it, so only the protocol can cause a gap. */
   readonly isExact?: boolean;
   /** What to do if it disagrees. */
@@ -34,14 +35,13 @@ export interface Check<Name extends string = string> {
 
 /** What is known of the run beside its checks. */
 export interface JudgeContext {
-  readonly size: RunSize;
+  /** Left out where all gaps are exact, so that no check needs more data. */
+  readonly run?: PlayedRun;
   /** The machine fell behind, and the model is not told what that cost. */
   readonly isOverloaded: boolean;
   /** Why none of the checks can be decided. */
   readonly obstacle?: string;
-  /** What the diagnosis says of the protocol's rules. The default is `known`. */
-  readonly rules?: "known" | "unknown" | "broken";
-  /** Why programs may not have held what they printed. Unless that is sure, it only excuses a gap. */
+  /** Why programs may not have held what they printed. Unless that is sure, it only takes a disagreement away. */
   readonly distrust?: { readonly reason: string; readonly isSure: boolean };
 }
 
@@ -62,8 +62,7 @@ export function forEachCheck(
 }
 
 /** Whether the check keeps a run from agreeing although it does not disagree, and whether or not it is required. */
-export const isSuspect = ({ outcome: { kind } }: JudgedCheck): boolean =>
-  kind === "suspect" || kind === "excused";
+export const isSuspect = ({ outcome: { kind } }: JudgedCheck): boolean => kind === "suspect";
 
 /** A run agrees only if it has a required check, all of those agree, and no other disagrees or is suspect. */
 export function verdictOf(checks: readonly JudgedCheck[]): Verdict {

@@ -5,6 +5,7 @@ import { grouped } from "../base/words.js";
 import type { ExchangeCounts } from "../engine/counters.js";
 import type { Change } from "../faults/changes.js";
 import type { ModelledExperiment, ModelledScenario } from "../model/experiment.js";
+import { modelLimits } from "../model/limits.js";
 import { allowedFor, mayCallForStepwise, whyNotStepwise } from "../model/stepwise/scope.js";
 import { isSteerable } from "../scenario/scenario.js";
 import type { ModelSide } from "./model-side.js";
@@ -49,10 +50,10 @@ export class SecondOpinion {
     private readonly sideFor: (experiment: ModelledExperiment) => ModelSide,
   ) {
     const { scenario } = experiment;
-    if (!mayCallForStepwise(experiment) || whyNotStepwise(experiment, []) !== null) return;
-    if (isSteerable(scenario) && (experiment.needsMachine === true || !leavesRoom(scenario)))
-      this.backlog = [];
-    else this.side = sideFor(asStepwise(experiment));
+    if (scenario.model.kind !== "paper" || whyNotStepwise(experiment, []) !== null) return;
+    const hasRoom = !isSteerable(scenario) || (experiment.needsMachine !== true && leavesRoom(scenario));
+    if (mayCallForStepwise(experiment) && hasRoom) this.side = sideFor(asStepwise(experiment));
+    else if (isSteerable(scenario) || modelLimits(experiment, []).length > 0) this.backlog = [];
   }
 
   addRound(round: ObservedRound): void {
@@ -63,10 +64,10 @@ export class SecondOpinion {
     this.hasForgotten = true;
   }
 
-  /** No more rounds will come. */
-  async finish(exchanges: Pick<ExchangeCounts, "refused">): Promise<void> {
+  /** No more rounds will come. It catches up with those that it has kept if it `isWanted`. */
+  async finish(isWanted: () => boolean): Promise<void> {
     const { backlog } = this;
-    if (backlog !== null && this.causes(exchanges).length > 0) {
+    if (backlog !== null && isWanted()) {
       const side = this.sideFor(asStepwise(this.experiment));
       for (const round of backlog) {
         side.addRound(round);
@@ -78,7 +79,7 @@ export class SecondOpinion {
     this.side?.finish();
   }
 
-  /** What the run has done that calls for it. */
+  /** The faults of the run that only the stepwise model allows for. */
   causes(exchanges: Pick<ExchangeCounts, "refused">): string[] {
     return this.experiment.scenario.model.kind === "paper"
       ? allowedFor(this.experiment, this.steered, exchanges)

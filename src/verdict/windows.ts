@@ -1,23 +1,24 @@
 import { errorOf, normalCritical, ratioError, studentCritical } from "../base/statistics/intervals.js";
 import type { Deviations } from "../base/statistics/intervals.js";
 import { addCounts, ratio, sum } from "../base/totals.js";
+import { roundsOf } from "../base/words.js";
 import type { ScheduleRound } from "../model/forecaster.js";
 import type { ComparedRound } from "./check.js";
-import { confidenceOfParts, FEWEST_BATCHES, gapAround } from "./comparison.js";
+import { confidenceToDisagree, FEWEST_BATCHES, gapAround } from "./comparison.js";
 import type { FigurePair, PlacedGap } from "./comparison.js";
 
 // Bursts and crashes give a trial luck that lasts for many rounds, so the scatter from round to round misses it.
 // The stepwise model's schedules each have such luck of their own, and show how large it is.
 
 export function deviationsOf(
-  { observed, predicted: { schedules } }: ComparedRound,
+  { observed, predicted: { schedules, trialsPerSchedule = 1 } }: ComparedRound,
   figureOf: (schedule: ScheduleRound) => number,
 ): Deviations {
   const count = schedules.length;
   if (count < 2) return [];
   const figures = schedules.map(figureOf);
   const mean = sum(figures) / count;
-  const scale = Math.sqrt((1 / observed.trials + 1 / count) / (count - 1));
+  const scale = Math.sqrt((trialsPerSchedule / observed.trials + 1 / count) / (count - 1));
   return figures.map((figure) => scale * (figure - mean));
 }
 
@@ -71,6 +72,7 @@ const emptyWindow = (): Window => ({
 export class Windows {
   private windows: Window[] = [];
   private roundsPerWindow = 1;
+  private firstRound: number | undefined;
   private lastRound = -1;
 
   /** `title` names the figure. It is a share of its `of`, or else a mean over the rounds. */
@@ -82,13 +84,14 @@ export class Windows {
   /** Rounds come in order, and some may be left out. Windows double in length, so that a run of any length needs the same memory. */
   add(round: number, figure: RoundFigure): void {
     this.lastRound = round;
-    while (round >= this.roundsPerWindow * MOST_WINDOWS) {
+    const age = round - (this.firstRound ??= round);
+    while (age >= this.roundsPerWindow * MOST_WINDOWS) {
       const { windows } = this;
       this.windows = [];
       windows.forEach((window, index) => addCounts((this.windows[index >> 1] ??= emptyWindow()), window));
       this.roundsPerWindow *= 2;
     }
-    const window = (this.windows[Math.floor(round / this.roundsPerWindow)] ??= emptyWindow());
+    const window = (this.windows[Math.floor(age / this.roundsPerWindow)] ??= emptyWindow());
     addCounts(window, { ...emptyWindow(), ...figure, rounds: 1 });
   }
 
@@ -131,7 +134,7 @@ export class Windows {
     if (total.of === 0 || windows.length < 2 * FEWEST_BATCHES) return [];
     const steps = windows.slice(1).map(({ gap }, index) => Math.abs(gap - windows[index].gap));
     const kept = steps.sort((a, b) => a - b).slice(0, Math.round((1 - TRIMMED) * steps.length));
-    const level = confidenceOfParts(confidence);
+    const level = confidenceToDisagree(confidence);
     const scatter =
       (sum(kept) / kept.length / MEAN_STEP) *
       studentCritical(level, FREEDOM_PER_STEP * steps.length, windows.length);
@@ -163,9 +166,9 @@ export class Windows {
   }
 
   private nameOf(index: number): string {
-    const first = index * this.roundsPerWindow;
+    const first = (this.firstRound ?? 0) + index * this.roundsPerWindow;
     const rounds = Math.min(this.roundsPerWindow, this.lastRound + 1 - first);
-    return rounds === 1 ? `round ${first}` : `rounds ${first}-${first + rounds - 1}`;
+    return roundsOf({ from: first, to: first + rounds });
   }
 }
 

@@ -21,13 +21,21 @@ const noOutlook = (experiment: Experiment, key: string): InputError =>
     `${key}: it is for cache gossip. For ${workloadOf(experiment).title}, use gossiplab sweep, and read its tracers.csv.`,
   );
 
+/** A prediction plays no trial, so the paper's model stands in for the reference. */
+function withoutReference(experiment: CacheExperiment): CacheExperiment {
+  const { scenario, model } = experiment;
+  if (scenario.model.kind !== "reference") return experiment;
+  const pInx = model === null ? "measured" : scenario.model.pInx;
+  return { ...experiment, scenario: { ...scenario, model: { ...scenario.model, kind: "paper", pInx } } };
+}
+
 /** `key` is the user's name for the goal. */
 export function predictionOf(
   experiment: Experiment,
   goal: Partial<ReachGoal>,
   key: string,
 ): Prediction | MessagePrediction {
-  if (isOfCaches(experiment)) return predictFrom(experiment, goal);
+  if (isOfCaches(experiment)) return predictFrom(withoutReference(experiment), goal);
   if (goal.reach !== undefined) throw noOutlook(experiment, key);
   if (isOfHandlers(experiment)) return predictMessages(experiment);
   throw new InputError(
@@ -42,6 +50,6 @@ export const predictionInWords = (prediction: Prediction | MessagePrediction): s
 
 /** How a new item stands in the model, for one point of `predict --vary`. */
 export function outlookOf(experiment: Experiment, goal: Partial<ReachGoal>): GridOutlook {
-  if (isOfCaches(experiment)) return outlookAt(experiment, goal);
+  if (isOfCaches(experiment)) return outlookAt(withoutReference(experiment), goal);
   throw noOutlook(experiment, "--vary");
 }

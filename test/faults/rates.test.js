@@ -9,7 +9,7 @@ const DRAWS = 40_000;
 
 async function injectorWith(faults) {
   const { plannedFaults, ...network } = await openExperiment({ faults }, ".");
-  const injector = new Injector(network, 1, 0);
+  const injector = new Injector(network, { seed: 1 }, 0);
   injector.set(plannedFaults[0]);
   return Object.assign(injector, { faults: plannedFaults[0] });
 }

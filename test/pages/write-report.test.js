@@ -46,12 +46,22 @@ test("the verdict comes first, each figure is also a file, and nothing is fetche
       "inserted-1-coverage",
       "inserted-1-replication",
     ],
-    ...["items-alive", "nodes-up", "p-inx", "reach", "replication-difference", "replication", "turnover"],
+    ...[
+      "items-alive",
+      "nodes-up",
+      "p-inx",
+      "phases-p-inx",
+      "phases-table-gap",
+      "reach",
+      "replication-difference",
+      "replication",
+      "turnover",
+    ],
   ]);
   for (const drawing of Object.values(figures)) t.true(page.includes(drawing.trim()));
   const top = page.split("<svg")[0];
   for (const sentence of result.explanation.split(/(?<=\.) /)) t.true(top.includes(html`${sentence}`.text));
-  t.is(top.split("known to be off here").length, 2);
+  t.is(top.split("The model is at fault here").length, 2);
   t.regex(figures.replication, /loss 20%/);
   t.regex(page, /gossiplab run scenario\.yaml/);
   t.true(result.assumptions.length > 0 && result.assumptions.every(({ name }) => page.includes(`>${name}<`)));

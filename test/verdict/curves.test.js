@@ -4,7 +4,7 @@ import { extinction } from "#src/verdict/checks/extinction.js";
 import { judge } from "#src/verdict/judge.js";
 import { near } from "../support/numbers.js";
 
-const CONTEXT = { size: { rounds: 1, trials: 1 }, isOverloaded: false };
+const CONTEXT = { isOverloaded: false };
 const decide = (findings, tolerance) =>
   judge([{ name: "curve", findings, tolerance, isRequired: true }], CONTEXT).checks[0];
 
@@ -23,9 +23,7 @@ const cohortOf = (observed, round = 0, independent = 1) => ({
 });
 const decided = (check, observed, inserted = [], curveMean = Infinity) =>
   decide(
-    check
-      .gather({ confidence: 0.95, stream: null, curveMean })
-      .findings({ tracers: cohortOf(observed), inserted }),
+    check.gather({ stream: null, curveMean }).findings(0.95, { tracers: cohortOf(observed), inserted }),
     check.tolerance.default,
   );
 const NONE = spreadOf(0, [], { tracers: 0 });
@@ -41,12 +39,6 @@ test("tracers that scatter widely widen the interval, and not the tolerance", (t
   const check = decided(replication, spreadOf(100, [1, 20, 50, 80, 30], { sd: 100 }));
   t.like(check, { verdict: "disagrees", gap: -5 });
   near(t, check.interval[1] - check.gap, 2.576 * Math.sqrt(100 / 100 + 1 / 100), 0.001);
-});
-
-test("an open curve asks for more of the model's runs too, when they are few", (t) => {
-  const observed = spreadOf(100, [1, 20, 58, 80, 80]);
-  t.regex(decided(replication, observed).remedy, /--trials 8 --set model\.runs=4000\.$/);
-  t.regex(decided(replication, { ...observed, tracers: 10 }).remedy, /--trials \d+\.$/);
 });
 
 test("four survivors make no curve, however far off they are", (t) => {
@@ -77,8 +69,8 @@ test("a curve must also be within 15% of the model's mean, where that is less th
   const wide = (mean) => spreadOf(10_000, mean, { sd: 40, tracers: 10_000 });
   const judged = (mean) => {
     const tracers = { round: 0, independent: 1, observed: wide([mean]), predicted: wide([50]) };
-    const gatherer = replication.gather({ confidence: 0.95, stream: null, curveMean: 0.15 });
-    return decide(gatherer.findings({ tracers, inserted: [] }), 1);
+    const gatherer = replication.gather({ stream: null, curveMean: 0.15 });
+    return decide(gatherer.findings(0.95, { tracers, inserted: [] }), 1);
   };
   t.like(judged(62.5), {
     verdict: "disagrees",

@@ -7,10 +7,10 @@ import { overloadOf } from "#src/verdict/overload.js";
 import { near } from "../support/numbers.js";
 
 const between = (low, high, at = null) => ({ gap: (low + high) / 2, interval: [low, high], at });
-const CONTEXT = { size: { rounds: 1, trials: 1 }, isOverloaded: false };
+const CONTEXT = { isOverloaded: false };
 const checkOf = (findings, rest) => ({
   name: "check",
-  findings: { more: "rounds", ...findings },
+  findings: { more: "either", ...findings },
   tolerance: 0.02,
   isRequired: true,
   ...rest,
@@ -38,9 +38,14 @@ test("without intervals, the largest gap is the one shown", (t) => {
   t.is(decided(...[0, -0.3, 0.1].map((gap) => ({ gap, interval: null, at: null }))).gap, -0.3);
 });
 
-test("an inconclusive check says how much more would settle it", (t) => {
-  t.is(decided(between(-0.005, 0.031)).remedy, "It needs more data: run it with --rounds 20.");
-  t.regex(decided(between(0.018, 0.0221)).remedy, /edge of the tolerance/);
+test("with margins, a gap surely over 2% disagrees within the tolerance, and one that may be 4% is unsettled", (t) => {
+  const margins = { over: 0.02, under: 0.04 };
+  const judged = (findings) => judge([checkOf(findings, { tolerance: 0.08, margins })], CONTEXT).checks[0];
+  t.like(judged({ gaps: [between(0.021, 0.03)] }), { verdict: "disagrees", tolerance: 0.02 });
+  t.like(judged({ gaps: [between(0.019, 0.05)] }), { verdict: "agrees", unsettled: true, tolerance: 0.08 });
+  t.like(judged({ gaps: [between(0.019, 0.039)] }), { verdict: "agrees", unsettled: undefined });
+  t.like(judged({ gaps: [between(-0.01, 0.09)] }), { verdict: "inconclusive", unsettled: true });
+  t.is(judged({ gaps: [between(-0.01, 0.01)], parts: [between(0.03, 0.05)] }).verdict, "agrees");
 });
 
 /** The gap of a share that is one half on average. `shareIn` gives it for a round and a trial. */
@@ -117,15 +122,13 @@ test("a doubt takes away an agreement, and an obstacle a disagreement too", (t) 
     t.is(verdictOf([checkOf(findings)], { obstacle: "It ended early." }), "inconclusive");
 });
 
-test("a limit of the model excuses a gap, unless the check is exact or the protocol is seen to differ", (t) => {
-  const limits = ["small-network"];
-  t.like(judge([checkOf(OUTSIDE, { limits })], CONTEXT), { verdict: "inconclusive", checks: [{ limits }] });
-  t.is(verdictOf([checkOf(OUTSIDE, { limits, isExact: true })]), "disagrees");
-  t.is(verdictOf([checkOf(OUTSIDE, { limits })], { rules: "broken" }), "disagrees");
-  t.is(verdictOf([checkOf(SUSPECT, { limits })], { rules: "broken" }), "disagrees");
-  const far = checkOf({ gaps: [between(0.3, 0.4)] }, { limits });
-  t.is(verdictOf([far]), "inconclusive");
-  t.is(verdictOf([far], { rules: "unknown" }), "disagrees");
+test("what a protocol leaves open takes away a disagreement, and no agreement", (t) => {
+  const leftOpen = "It leaves the timeout open.";
+  t.like(judge([checkOf(OUTSIDE, { leftOpen })], CONTEXT), {
+    verdict: "inconclusive",
+    checks: [{ remedy: leftOpen }],
+  });
+  t.is(verdictOf([checkOf(INSIDE, { leftOpen })]), "agrees");
 });
 
 test("strictness asks for a whole run that agrees", (t) => {

@@ -64,6 +64,8 @@ export interface PredictedItems {
   readonly counts: ItemCounts;
   /** The copies in each run of the model. */
   readonly copies: Int32Array;
+  /** The runs that `counts` are taken over, if `copies` has only the first of them. */
+  readonly runs?: number;
 }
 
 function runsFor({ scenario, rounds }: ModelledExperiment): number {

@@ -50,7 +50,7 @@ export class Schedule {
     // A prediction may run on past the scenario's end, and later entries must not apply then.
     const timeline = scenario.timeline.filter(({ round }) => round < experiment.rounds);
     this.conditions = new Conditions({ ...scenario, timeline }, names, trial);
-    this.injector = new Injector(experiment, scenario.seed, trial);
+    this.injector = new Injector(experiment, scenario, trial);
     this.partners = new RandomStream(streamKey(scenario.seed, trial, "partners"));
     this.turns = new Turns(experiment);
     [this.periodMs, this.timeoutMs] = [msOf(scenario.period), msOf(scenario.timeout)];

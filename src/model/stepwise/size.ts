@@ -30,8 +30,8 @@ const clamped = (least: number, most: number, value: number): number =>
   Math.min(most, Math.max(least, value));
 
 /** The budget, in schedules of the usual size. */
-function affordableSchedules({ scenario, rounds }: ModelledExperiment): number {
-  const { nodes, trials, period, warmupRounds } = scenario;
+function affordableSchedules({ scenario, rounds, trials }: ModelledExperiment): number {
+  const { nodes, period, warmupRounds } = scenario;
   if (isSteerable(scenario))
     return Math.min(SCHEDULES.perTrial, (EXCHANGES.perLiveSecond * msOf(period)) / (1000 * nodes));
   const exchanges = nodes * (warmupRounds + rounds);

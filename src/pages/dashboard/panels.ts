@@ -5,6 +5,7 @@ import type { CommonResult } from "../../results/result.js";
 import { verdictBadge, warning } from "../elements.js";
 import { html, type Content, type Markup } from "../charts/markup.js";
 import { sectionsInDashboard } from "../html-blocks.js";
+import { currentPhaseInWords } from "../phases.js";
 import { headlineOf } from "../text/brief.js";
 import { checkSections, expectationSection, trafficSection, verdictPanel } from "../verdict-blocks.js";
 import { sectionsOf, type WorkloadView } from "../view.js";
@@ -66,11 +67,14 @@ export function showFindings(
   view: WorkloadView,
 ): void {
   const isJudged = result !== null && (result.rounds > 0 || phase === "finished");
+  const current =
+    isJudged && phase !== "finished" && result.phases.length > 1 ? currentPhaseInWords(result) : null;
   show("verdict-line", [
     html`<strong>${phase === "finished" ? "Verdict" : "Verdict so far"}:</strong> `,
     isJudged
       ? html`${verdictBadge(result.verdict)} ${headlineOf(result, view).sentence}`
       : "No round has been held against the model yet.",
+    current !== null && html`<br /><strong>This phase:</strong> ${current}`,
   ]);
   show("verdict-details", isJudged && verdictPanel(result, view));
   show("details", [

@@ -3,7 +3,7 @@ import type { BrokenAssumption } from "../../model/assumptions.js";
 import { opinionWithoutBounds } from "../../results/expectations.js";
 import { CHECKS, type ItemCheck, isItemCheck, type CheckName } from "../../verdict/checks/list.js";
 import type { Verdict } from "../../verdict/check-result.js";
-import { excusedSentence, blockingChecks, WITHIN_TOLERANCE } from "../../verdict/explanation.js";
+import { blockingChecks, WITHIN_TOLERANCE, yardstickOf } from "../../verdict/explanation.js";
 import { violationInWords } from "../../verdict/gap-words.js";
 import { html, type Content } from "../charts/markup.js";
 import { PAPER } from "../terms.js";
@@ -35,41 +35,45 @@ export interface ProtocolWords {
 }
 
 function sentenceOf(
-  { scenario }: ItemResult,
+  { scenario, blame }: ItemResult,
   verdict: Verdict,
   checks: readonly ItemCheck[],
 ): string | undefined {
   const having = (word: Verdict): ItemCheck[] =>
     checks.filter((check) => check.verdict === word && check.testable);
-  const model =
-    scenario.model?.protocol === undefined ? "the model" : `the model of ${scenario.model.protocol}`;
+  const expected = `what ${yardstickOf(scenario)} ${scenario.model?.kind === "reference" ? "does" : "predicts"}`;
   if (verdict === "disagrees")
-    return `The run does not do what ${model} predicts, in ${namesOf(having("disagrees"))}.`;
+    return blame ?? `The run does not do ${expected}, in ${namesOf(having("disagrees"))}.`;
   const open = verdict === "agrees" ? having("inconclusive") : blockingChecks(checks, scenario);
   if (verdict === "inconclusive")
-    return (
-      excusedSentence(checks) ??
-      (open.length === 0 ? undefined : `The run cannot decide ${namesOf(open)}, and no check disagrees.`)
-    );
+    return open.length === 0 ? undefined : `The run cannot decide ${namesOf(open)}, and no check disagrees.`;
   const decided = having("agrees").length;
   const agreeing =
     open.length === 0
       ? `all ${decided} checks`
       : `${counted(decided, "check")}; it cannot decide ${namesOf(open)}`;
-  return `The run does what ${model} predicts, in ${agreeing}.`;
+  return `The run does ${expected}, in ${agreeing}.`;
+}
+
+function afterReference({ scenario: { mode, trials }, workload, checks }: ItemResult): string {
+  const isCoarse = checks.some(({ unsettled }) => unsettled) && trials !== "auto";
+  if (!isCoarse || workload === "external") return "To test the code harder, add --delay or raise --loss.";
+  return `A gap of a few percent could still hide here. To rule it out, add ${mode === "live" ? "--mode simulated " : ""}--trials auto.`;
 }
 
 function nextStep(result: ItemResult, hasFindings: boolean, words: ProtocolWords): NextStep | null {
   const { scenario, stepwise } = result;
   const { verdict } = opinionWithoutBounds(result);
   const checks = result.checks.filter(isItemCheck);
-  const urgency = ({ suspect, limits }: ItemCheck): number => Number(suspect) + Number(limits !== undefined);
   if (verdict === "inconclusive")
-    return remedyAmong(blockingChecks(checks, scenario).sort((a, b) => urgency(b) - urgency(a)));
+    return remedyAmong(
+      blockingChecks(checks, scenario).sort((a, b) => Number(b.suspect) - Number(a.suspect)),
+    );
   if (hasFindings && (verdict !== "disagrees" || stepwise?.verdict !== "agrees"))
     return { text: `Look for that in ${words.whereToLook}.` };
   if (verdict === "disagrees") return remedyForFailed(checks);
   if (words.afterAgreement !== null) return { text: words.afterAgreement };
+  if (scenario.model?.kind === "reference") return { text: afterReference(result) };
   const isOpen = ({ name, verdict: word }: ItemCheck): boolean =>
     CHECKS[name].followsTracers === true && word !== "agrees";
   return checks.some(isOpen) && scenario.items !== undefined && scenario.tracerStream === undefined
@@ -88,7 +92,6 @@ export function itemBrief(result: ItemResult, words: ProtocolWords): Brief {
   const findings = result.isDiagnosed ? diagnosis : [];
   const { caveat } = words;
   const sentence = sentenceOf(result, verdict, checks);
-  const isExcused = verdict === "inconclusive" && checks.some((check) => check.limits !== undefined);
   const [first, ...others] = (
     verdict === "agrees" ? [caveat, sentence] : [sentence, sentence && caveat]
   ).filter((text) => typeof text === "string");
@@ -100,7 +103,7 @@ export function itemBrief(result: ItemResult, words: ProtocolWords): Brief {
     FIRST_SHOWN.includes(name) ? FIRST_SHOWN.indexOf(name) : FIRST_SHOWN.length;
   return {
     sentence: first,
-    isInExplanation: isExcused || (verdict === "agrees" && caveat !== null),
+    isInExplanation: result.blame !== undefined || (verdict === "agrees" && caveat !== null),
     notes: [
       ...others,
       ...(verdict === "agrees" && findings.length > 0 ? [WITHIN_TOLERANCE] : []),
@@ -119,9 +122,15 @@ export function itemSetupWords({ scenario, predicted }: ItemResult): Content {
   const held =
     items === undefined ? "links to other nodes" : `of the n = ${grouped(items)} items in the network`;
   const against = model?.protocol !== undefined && ` for ${model.protocol}`;
+  const isOfReference = model?.kind === "reference";
   const source = model?.kind === "stepwise" ? "gossiplab's stepwise extension of the model" : "the model";
   return html`Each node has a cache of c = ${grouped(cacheSize)} ${held}, and a message carries s =
   ${grouped(exchangeSize)} of them. gossiplab counted the copies of each item, and followed new ones, called
   tracers, as they spread.
-  ${predicted !== null && html`The verdict holds those counts against ${source}${against} in ${PAPER}.`}`;
+  ${
+    predicted !== null &&
+    (isOfReference
+      ? `The verdict holds those counts against ${yardstickOf(scenario)}, run in memory under the same scenario. Its figures are the predicted ones.`
+      : html`The verdict holds those counts against ${source}${against} in ${PAPER}.`)
+  }`;
 }

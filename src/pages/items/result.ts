@@ -14,6 +14,7 @@ export interface ItemResult extends CommonResult {
   /** Null for a run that is held to no model. */
   readonly predicted: ItemSide | null;
   readonly stepwise: (NonNullable<CommonResult["stepwise"]> & { readonly predicted: ItemSide }) | null;
+  readonly blame?: string;
   readonly diagnosis: readonly string[];
   readonly isDiagnosed: boolean;
   readonly violation: Violation | null;
@@ -42,7 +43,8 @@ export function itemScenarioLine(
   const sizes = [items !== undefined && `n = ${items}`, `c = ${cacheSize}`, `s = ${exchangeSize}`, more];
   const told = [
     model?.kind === "stepwise" && "stepwise model",
-    model?.protocol !== undefined && `against ${model.protocol}`,
+    model?.protocol !== undefined &&
+      `against ${model.kind === "reference" ? "built-in " : ""}${model.protocol}`,
   ];
   return scenarioLine(scenario, sizes.filter(Boolean).join(", "), told.filter(Boolean).join(" · "));
 }

@@ -5,10 +5,13 @@ import type { CommonResult } from "../../results/result.js";
 import type { CheckResult, Verdict } from "../../verdict/check-result.js";
 import { figuresInWords } from "../../verdict/gap-words.js";
 import { blocksOf, type Block } from "../blocks.js";
+import { phaseLines } from "../phases.js";
 import { unaskedDrops } from "../unasked-drops.js";
 import { sectionsOf, type Brief, type WorkloadView } from "../view.js";
 import {
   checkFigures,
+  isOfReference,
+  plannedInWords,
   remedyAmong,
   remedyForFailed,
   VERDICT_SIGNS,
@@ -20,7 +23,7 @@ import { factLines, plotLines, tableLines } from "./text-blocks.js";
 
 /** An error or an objection of `--strict` may follow, and the whole must stay within 30. */
 const MOST_LINES = 28;
-const MOST = { headline: 9, facts: 8, tableRows: 4, next: 4 };
+const MOST = { headline: 9, facts: 8, tableRows: 4, next: 4, phases: 8 };
 /** The checks that are shown: the most that leave room for the curve. */
 const CHECK_COUNTS = [5, 4, 3, 2, 1];
 const CHECKS_WITHOUT_CURVE = 3;
@@ -50,6 +53,7 @@ function checkTable(
   verdict: Verdict,
   displays: CheckDisplays,
   most: number,
+  other: string,
 ): string[] {
   const shown = checks
     .filter(({ name, gap, testable }) => testable && gap !== null && !displays[name].isInExplanation)
@@ -65,7 +69,7 @@ function checkTable(
       ...rest.map((line) => ["", line]),
     ];
   });
-  const headings = shown.some(({ figure }) => figure !== null) ? [["", "", "observed", "model"]] : [];
+  const headings = shown.some(({ figure }) => figure !== null) ? [["", "", "observed", other]] : [];
   return table([...headings, ...rows], 2);
 }
 
@@ -93,7 +97,7 @@ function commonNotes(
 ): string[] {
   const done = `${counted(trials, "trial")} of ${counted(rounds, "round")}`;
   return [
-    partial && `PARTIAL: this rests on ${done}; ${scenario.trials} of ${scenario.rounds} were planned.`,
+    partial && `PARTIAL: this rests on ${done}; ${plannedInWords(scenario)}.`,
     overload !== null &&
       excusesOverload === true &&
       `Counted in the measured loss, and caused by no injected fault: ${listed(overload.reasons)}.`,
@@ -137,7 +141,15 @@ export function briefOf(result: CommonResult, view: WorkloadView, ending: readon
     mainPlot === undefined ? [] : block(plotLines(mainPlot, height));
   const figuresOf = (most: number): string[] => [
     ...block(expectationLines(result, most)),
-    ...block(checkTable(brief.checks ?? checks, verdict, view.checks, most)),
+    ...block(
+      checkTable(
+        brief.checks ?? checks,
+        verdict,
+        view.checks,
+        most,
+        isOfReference(result) ? "built-in" : "model",
+      ),
+    ),
     ...measuredLines(blocks),
   ];
   const last = [
@@ -153,6 +165,7 @@ export function briefOf(result: CommonResult, view: WorkloadView, ending: readon
     room -= taken.length;
     return taken;
   };
+  const phases = take(block(phaseLines(result, MOST.phases)));
   const drops = take(unaskedDrops(result).flatMap(bulleted));
   const allNotes = [...(brief.notes ?? []), ...commonNotes(result, brief)].flatMap(bulleted);
   const lowest = plotOf(LOWEST_PLOT).length;
@@ -166,5 +179,5 @@ export function briefOf(result: CommonResult, view: WorkloadView, ending: readon
   const plot = hasPlot ? plotOf(Math.min(PLOT_ROWS, LOWEST_PLOT + room)) : [];
   const untold = minor.length - told.length;
   const more = `--verbose prints every table${untold > 0 ? `, and ${counted(untold, "more note")}` : ""}.`;
-  return asText([...top, ...drops, ...notes, ...told.flat(), ...figures, ...plot, ...last, more]);
+  return asText([...top, ...drops, ...notes, ...told.flat(), ...phases, ...figures, ...plot, ...last, more]);
 }

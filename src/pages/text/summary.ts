@@ -7,7 +7,7 @@ import type { CheckResult } from "../../verdict/check-result.js";
 import { figureSentence } from "../../verdict/gap-words.js";
 import { unaskedDrops } from "../unasked-drops.js";
 import { sectionsOf, type WorkloadView } from "../view.js";
-import { checkFigures, type CheckDisplays } from "../wording.js";
+import { checkFigures, plannedInWords, type CheckDisplays } from "../wording.js";
 import {
   assumptionsSection,
   bullets,
@@ -26,7 +26,7 @@ function heading(
   speed: string | undefined,
 ): string[] {
   const done = `${counted(trials, "trial")} of ${counted(rounds, "round")}`;
-  const planned = partial ? ` (PARTIAL: ${scenario.trials} of ${scenario.rounds} were planned)` : "";
+  const planned = partial ? ` (PARTIAL: ${plannedInWords(scenario)})` : "";
   const faults = describeChange(scenario.faults) || "none";
   const listed = changes
     .slice(0, MOST_CHANGES)

@@ -116,6 +116,10 @@ async function open({ changes, ...paperCase }: Variant, { full, mode, set }: Set
   const opened = await openAs(input);
   if (opened.rounds === Infinity)
     throw new InputError("rounds: every run of a reproduction must end. Give a number.");
+  if (opened.scenario.trials === "auto")
+    throw new InputError(
+      "trials: the claims have sizes of their own, and auto goes by the checks. Give a number.",
+    );
   if (opened.scenario.model.kind !== "paper")
     throw new InputError(
       "model.kind: the claims are about the paper's model. Use gossiplab run paper/NAME for another.",
@@ -142,7 +146,7 @@ export function scaleOf(all: readonly PlannedRun[]): string {
   const runs = all.filter((run) => !run.extinctionOnly);
   const short = all.find((run) => run.extinctionOnly)?.opened.scenario;
   const forExtinction = short
-    ? ` For extinction: ${counted(short.trials, "trial")} of ${counted(Number(short.rounds), "round")} with ${counted(short.tracers, "tracer")} each.`
+    ? ` For extinction: ${counted(Number(short.trials), "trial")} of ${counted(Number(short.rounds), "round")} with ${counted(short.tracers, "tracer")} each.`
     : "";
   const span = (key: "nodes" | "rounds" | "warmupRounds" | "tracers" | "trials", noun: string): string => {
     const values = runs.map(({ opened }) => Number(opened.scenario[key]));

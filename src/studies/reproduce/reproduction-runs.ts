@@ -128,7 +128,7 @@ const roundsPerTrial = ({ scenario, rounds }: CacheExperiment): number => scenar
 
 /** The exchanges of a run in which no trial ends early. */
 export function exchangesOf(experiment: CacheExperiment): number {
-  return experiment.scenario.trials * experiment.scenario.nodes * roundsPerTrial(experiment);
+  return experiment.trials * experiment.scenario.nodes * roundsPerTrial(experiment);
 }
 
 /** The exchanges a second of one worker, while all are busy. Null if `signal` cut it short. */
@@ -154,15 +154,13 @@ export async function estimateMs(
 ): Promise<number | null> {
   const { mode } = experiments[0].scenario;
   if (mode === "live")
-    return sum(
-      experiments.map((one) => one.scenario.trials * roundsPerTrial(one) * msOf(one.scenario.period)),
-    );
+    return sum(experiments.map((one) => one.trials * roundsPerTrial(one) * msOf(one.scenario.period)));
   const rate = await probe(experiments[0], PROBE_EXCHANGES[mode], signal);
   const exchangesInSeries = experiments.map((experiment) => {
     const { scenario } = experiment;
     // A calibration trial is always simulated, which is no time beside stepped trials.
     const calibrations = Number(mode === "simulated" && scenario.model.pInx === "measured");
-    const waves = Math.ceil(scenario.trials / lanesFor(scenario)) + calibrations;
+    const waves = Math.ceil(experiment.trials / lanesFor(scenario)) + calibrations;
     return waves * scenario.nodes * roundsPerTrial(experiment);
   });
   return rate === null ? null : (1000 * sum(exchangesInSeries)) / rate;

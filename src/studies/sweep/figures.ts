@@ -123,7 +123,7 @@ export function sweepPanels(summary: SweepSummary, scenarios: readonly CommonSce
   const coloured = others.filter((axis) => labelsOf(summary, axis).length <= LINE_TONES.length).slice(0, 1);
   const faceted = others.filter((axis) => !coloured.includes(axis));
   const across = acrossOf(summary, first);
-  const over = trials > 1 ? "across the trials" : "across the tracers of the one trial";
+  const over = trials !== 1 ? "across the trials" : "across the tracers of the one trial";
   const whiskersOf = (measure: string, series: readonly Series[]): string[] => {
     const hasOpenEnd = summary.points.some(
       ({ findings }) =>
@@ -138,7 +138,7 @@ export function sweepPanels(summary: SweepSummary, scenarios: readonly CommonSce
         `Whiskers are ${percent(confidence)} intervals${measure === "pInx" ? "" : ` ${over}`}.`,
         ...ofOpenEnds,
       ];
-    return trials > 1 ? ofOpenEnds : ["One trial gives no interval."];
+    return trials !== 1 ? ofOpenEnds : ["One trial gives no interval."];
   };
   return groupedBy(summary.points, summary, faceted).map(([title, points], panel) => {
     const fixed = sharedInWords(points.map(({ number }) => settingsOf(scenarios[number - 1])));

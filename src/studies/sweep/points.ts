@@ -15,6 +15,7 @@ import {
 import type { CommonResult } from "../../results/result.js";
 import { finishedResult } from "../../run/resume.js";
 import type { CommonScenario } from "../../scenario/scenario.js";
+import { mostTrials } from "../../scenario/trials.js";
 import { openSource } from "../../workloads/open.js";
 
 /** The descriptors of a thread's event loop, and of its run's log. */
@@ -76,11 +77,12 @@ async function runPoint(point: PointRun, signal: AbortSignal): Promise<PointOutc
 }
 
 /** How many such points fit side by side: each takes a thread a trial. A live one needs the host to itself. */
-function roomFor({ mode, workers, trials, nodes }: CommonScenario): number {
+function roomFor(scenario: CommonScenario): number {
+  const { mode, workers, nodes } = scenario;
   if (mode === "live") return 1;
   const threads = workers === "auto" ? availableParallelism() : workers;
   const affordable = mode === "stepped" ? socketCapacity() / (nodes + DESCRIPTORS_PER_THREAD) : Infinity;
-  return Math.max(1, Math.floor(Math.min(threads, affordable) / trials));
+  return Math.max(1, Math.floor(Math.min(threads, affordable) / mostTrials(scenario)));
 }
 
 /** Runs points on this host. Those that have not begun at a stop get no outcome. */

@@ -1,7 +1,7 @@
 import { addAgeSums, noAgeSums, type AgeSums } from "../../collector/stream.js";
 import type { StreamSettings } from "../../collector/tracers.js";
 import type { ComparedRound, Findings } from "../check.js";
-import { confidenceOfParts, type PlacedGap } from "../comparison.js";
+import { confidenceToDisagree, type PlacedGap } from "../comparison.js";
 import { Windows, type RoundFigure } from "../windows.js";
 
 /** The ages at which the stream is judged, spread evenly up to its lifetime. */
@@ -55,13 +55,10 @@ export class StreamByAge {
   ): Findings {
     const gapsAt = (level: number): PlacedGap[] => this.ages.flatMap((at) => gapAt(at, level) ?? []);
     const bounds = gapsAt(confidence).reverse();
-    const parts = [...gapsAt(1 - (1 - confidenceOfParts(confidence)) / this.ages.length), ...others];
-    if (bounds.length > 0) return { gaps: bounds.slice(0, 1), bounds, parts, more: "rounds" };
-    return {
-      remedy:
-        this.rounds === 0
-          ? "No tracer of the stream has reached its lifetime. Run more rounds."
-          : "Too few of the stream's tracers survived. Run more rounds or trials.",
-    };
+    const parts = [...gapsAt(1 - (1 - confidenceToDisagree(confidence)) / this.ages.length), ...others];
+    if (bounds.length > 0) return { gaps: bounds.slice(0, 1), bounds, parts, more: "either" };
+    return this.rounds === 0
+      ? { remedy: "No tracer of the stream has reached its lifetime.", more: "rounds" }
+      : { remedy: "Too few of the stream's tracers survived.", more: "either" };
   }
 }

@@ -1,3 +1,4 @@
+import { addCounts } from "../../base/totals.js";
 import { counted } from "../../base/words.js";
 import { COPIES_IN_STATE, type PairCounts } from "../../collector/tally.js";
 import type { ModelledScenario } from "../../model/experiment.js";
@@ -54,16 +55,18 @@ export const conservation: CheckDefinition = {
     if (measured.table) return MEASURED_TABLE;
     return !forbidsCells && "This model lets an exchange destroy or copy any item.";
   },
-  gather: () => ({
-    findings({ conserved: { exchanges, forbidden } }) {
-      if (exchanges === 0) return { remedy: "No sampled exchange went undisturbed. Use less loss or delay." };
-      const figure = {
-        title: "items wrongly destroyed or made",
-        observed: forbidden,
-        predicted: 0,
-        isShare: false,
-      };
-      return { gaps: [gapAround(forbidden, 0, counted(exchanges, "exchange"), figure)], more: "rounds" };
-    },
-  }),
+  gather() {
+    const total = { exchanges: 0, forbidden: 0 };
+    return {
+      add: ({ observed }) => void addCounts(total, observed.tally.conserved),
+      findings() {
+        const { exchanges, forbidden } = total;
+        if (exchanges === 0)
+          return { remedy: "No sampled exchange went undisturbed. Use less loss or delay." };
+        const title = "items wrongly destroyed or made";
+        const figure = { title, observed: forbidden, predicted: 0, isShare: false };
+        return { exact: gapAround(forbidden, 0, counted(exchanges, "exchange"), figure) };
+      },
+    };
+  },
 };

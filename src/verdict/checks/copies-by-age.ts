@@ -13,7 +13,7 @@ export const copiesByAge: CheckDefinition = {
   },
   isRequired: true,
   isListed: ({ stamps }) => stamps === "round",
-  gather({ nodes, cacheSize, confidence }) {
+  gather({ nodes, cacheSize }) {
     const comparison = new Comparison(
       AGES,
       () => "copies of that age",
@@ -26,7 +26,7 @@ export const copiesByAge: CheckDefinition = {
           expected: predicted.copiesByAge?.map((copies) => copies * (nodes * trials)) ?? [],
           of: copiesByAge.map(() => nodes * trials * cacheSize),
         }),
-      findings: () => ({ gaps: comparison.gaps(confidence), more: "rounds" }),
+      findings: (confidence) => ({ gaps: comparison.gaps(confidence), more: "either" }),
     };
   },
 };

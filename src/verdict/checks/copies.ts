@@ -2,19 +2,19 @@ import { chanceDistance, differenceOfShares, shapeDistance } from "../../base/st
 import { histogramOf, sum } from "../../base/totals.js";
 import { comparedItems, lacksItemModel, RELATIVE } from "../check.js";
 import type { CheckDefinition, ComparedItems } from "../check.js";
-import { confidenceOfParts, gapAround, type PlacedGap } from "../comparison.js";
+import { confidenceToDisagree, gapAround, type PlacedGap } from "../comparison.js";
 import { deviationsOf, Windows } from "../windows.js";
 
 /** The least SD, in copies. Where every item has the same number, any difference would otherwise be an endless share. */
 const SMALLEST_SD = 0.1;
 
 /** The relative error that chance gives an SD over the observed items and the model's, from the runs' squared deviations. */
-function sdError(squares: Float64Array, observedItems: number): number {
+function sdError(squares: Float64Array, items: number, { trials, predictedRuns }: ComparedItems): number {
   const mean = sum(squares) / squares.length;
   if (mean === 0) return 0;
   let scatter = 0;
   for (const square of squares) scatter += (square / mean - 1) ** 2 / squares.length;
-  return Math.sqrt(scatter * (1 / observedItems + 1 / squares.length)) / 2;
+  return Math.sqrt(scatter * (1 / (items * trials) + 1 / predictedRuns)) / 2;
 }
 
 /** The histogram's shape and the items alive, at the end. Their gaps are shares of the items. */
@@ -25,11 +25,11 @@ function finalGaps(
   confidence: number,
 ): PlacedGap[] {
   const [observedItems, runs] = [items * both.trials, both.predictedCopies.length];
-  const level = confidenceOfParts(confidence);
+  const level = confidenceToDisagree(confidence);
   const [seen, expected] = [both.observed.alive, both.predicted.alive];
   const interval = differenceOfShares(
     { count: Math.round(seen * observedItems), of: observedItems },
-    { count: Math.round(expected * runs), of: runs },
+    { count: Math.round(expected * both.predictedRuns), of: both.predictedRuns },
     level,
   );
   const figure = { title: "items alive at the end", observed: seen, predicted: expected, isShare: true };
@@ -48,7 +48,7 @@ export const copies: CheckDefinition = {
   isRequired: true,
   countsItems: true,
   notApplicable: lacksItemModel,
-  gather({ confidence, items }) {
+  gather({ items }) {
     const windows = new Windows("SD of an item's copies");
     let latest: ComparedItems | null = null;
     /** The squares are summed over the rounds, so that their scatter shows how long a deviation lasts. */
@@ -58,7 +58,7 @@ export const copies: CheckDefinition = {
         const both = comparedItems(compared);
         if (both === null) return;
         latest = both;
-        const { observed, predicted, predictedCopies, trials } = latest;
+        const { observed, predicted, predictedCopies } = latest;
         const mean = sum(predictedCopies) / predictedCopies.length;
         const squares = new Float64Array(predictedCopies.length);
         if (squaresByRun.length === 0) squaresByRun = squares.slice();
@@ -67,18 +67,18 @@ export const copies: CheckDefinition = {
           squaresByRun[run] += squares[run];
         }
         const of = Math.max(SMALLEST_SD, predicted.sd);
-        const lastingError = of * sdError(squares, items * trials);
+        const lastingError = of * sdError(squares, items, both);
         const deviations = deviationsOf(compared, ({ counts }) => counts.sd);
         const figure = { observed: observed.sd, expected: predicted.sd, of, lastingError, deviations };
         windows.add(compared.round, figure);
       },
-      findings: (state) => ({
-        gaps: latest === null ? [] : windows.whole(confidence, sdError(squaresByRun, items * latest.trials)),
+      findings: (confidence, state) => ({
+        gaps: latest === null ? [] : windows.whole(confidence, sdError(squaresByRun, items, latest)),
         parts:
           latest === null
             ? []
             : [...windows.parts(confidence), ...finalGaps(latest, state.copies, items, confidence)],
-        more: "rounds",
+        more: "either",
       }),
     };
   },

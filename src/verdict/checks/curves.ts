@@ -2,17 +2,9 @@ import { normalCritical } from "../../base/statistics/intervals.js";
 import { ratio, sum } from "../../base/totals.js";
 import { streamSpreadOf, type CurveKey } from "../../collector/stream.js";
 import { DEVIATIONS } from "../check.js";
-import type {
-  BornTogether,
-  CheckDefinition,
-  CheckSettings,
-  Findings,
-  RunState,
-  SpreadPair,
-} from "../check.js";
-import { confidenceOfParts, gapAround, type FigurePair, type PlacedGap } from "../comparison.js";
+import type { BornTogether, CheckDefinition, Findings, RunState, SpreadPair } from "../check.js";
+import { confidenceToDisagree, gapAround, type FigurePair, type PlacedGap } from "../comparison.js";
 import { decide, type Decision } from "../decide.js";
-import type { DataNeeded } from "../more-data.js";
 import type { RoundFigure } from "../windows.js";
 import { partsOf, StreamByAge, type AtAge, type RetiredPair } from "./by-age.js";
 
@@ -25,11 +17,6 @@ export const NO_TRACERS = "No tracer was followed. Set tracers to 1 or more.";
 export function curveScale(predictedSd: number): number {
   return Math.max(predictedSd, SMALLEST_SD);
 }
-
-export const scarce = ({ observed, predicted }: SpreadPair): DataNeeded => ({
-  observed: observed.tracers,
-  modelled: predicted.tracers,
-});
 
 /** A curve may be off by this share of the predicted mean, whatever the SD. */
 export const CURVE_MEAN = {
@@ -70,7 +57,8 @@ function pointAt(
   const groups = cohorts
     .filter(
       ({ observed, predicted }) =>
-        age < observed[name].mean.length && predicted.survivors >= FEWEST_SURVIVORS,
+        age < Math.min(observed[name].mean.length, predicted[name].mean.length) &&
+        predicted.survivors >= FEWEST_SURVIVORS,
     )
     .map(({ observed, predicted, independent }) => ({
       count: observed.survivors,
@@ -128,24 +116,22 @@ export function decideBySd(
   tolerance: number,
 ): Decision {
   const points = pointsOf(name, [{ ...pair, round: 0, independent: 1 }], (round) => `round ${round}`);
-  return decide({ gaps: banded(points, confidence), more: scarce(pair) }, tolerance, {
-    rounds: 1,
-    trials: 1,
-  });
+  return decide({ gaps: banded(points, confidence), more: "trials" }, tolerance);
 }
 
-function tooFew({ tracers, inserted }: RunState): string {
+function tooFew({ tracers, inserted }: RunState): Findings {
   const { observed, predicted } = [tracers, ...inserted].reduce((most, cohort) =>
     cohort.observed.tracers > most.observed.tracers ? cohort : most,
   );
-  if (observed.tracers === 0) return NO_TRACERS;
-  return observed.survivors < FEWEST_SURVIVORS
-    ? `${observed.survivors} of ${observed.tracers} tracers survived, and a curve needs ${FEWEST_SURVIVORS}. Use more trials.`
-    : `Only ${predicted.survivors} runs of the model survived. Raise model.runs.`;
+  if (observed.tracers === 0) return { remedy: NO_TRACERS };
+  if (observed.survivors >= FEWEST_SURVIVORS)
+    return { remedy: `Only ${predicted.survivors} runs of the model survived. Raise model.runs.` };
+  const remedy = `${observed.survivors} of ${observed.tracers} tracers survived, and a curve needs ${FEWEST_SURVIVORS}.`;
+  return { remedy, more: "trials" };
 }
 
 /** Each round's insertions are judged by themselves, and all together by their age, since one at a time are too few. */
-function curveFindings(name: CurveKey, state: RunState, { confidence, curveMean }: CheckSettings): Findings {
+function curveFindings(name: CurveKey, state: RunState, confidence: number, curveMean: number): Findings {
   const { tracers, inserted } = state;
   const points = [
     ...pointsOf(name, [tracers], (round) => `round ${round}`),
@@ -154,13 +140,12 @@ function curveFindings(name: CurveKey, state: RunState, { confidence, curveMean 
     ),
   ];
   const pooled = inserted.length > 1 ? pointsOf(name, inserted, (age) => `age ${age}, inserted`) : [];
-  if (points.length + pooled.length === 0) return { remedy: tooFew(state) };
-  const more = scarce(tracers.observed.tracers > 0 ? tracers : inserted[0]);
-  const parts = banded([...points, ...pooled], confidenceOfParts(confidence), curveMean);
+  if (points.length + pooled.length === 0) return tooFew(state);
+  const parts = banded([...points, ...pooled], confidenceToDisagree(confidence), curveMean);
   const judged = points.length > 0 ? points : pooled;
   const critical = normalCritical(confidence);
   const bounds = judged.map((point) => gapAt({ ...point, error: point.plainError }, critical, curveMean));
-  return { gaps: banded(judged, confidence), bounds, parts, more };
+  return { gaps: banded(judged, confidence), bounds, parts, more: "trials" };
 }
 
 /** Below this mean, a tracer that never spread would be within the tolerance, or nearly so. */
@@ -201,14 +186,14 @@ function curveCheck(name: CurveKey, title: string, subject: string): CheckDefini
     unit: DEVIATIONS,
     followsTracers: true,
     tolerance: { default: 1, description: "In standard deviations of the model's surviving runs." },
-    gather(settings) {
-      const { stream, confidence, curveMean } = settings;
-      if (stream === null) return { findings: (state) => curveFindings(name, state, settings) };
+    gather({ stream, curveMean }) {
+      if (stream === null)
+        return { findings: (confidence, state) => curveFindings(name, state, confidence, curveMean) };
       const byAge = new StreamByAge(stream, (retired, age) => survivorsAt(name, retired, age));
       return {
         add: (round) => byAge.add(round),
-        findings(state) {
-          const own = partsOf(curveFindings(name, state, settings));
+        findings(confidence, state) {
+          const own = partsOf(curveFindings(name, state, confidence, curveMean));
           const found = byAge.findings((at, level) => streamGap(name, at, level, curveMean), confidence, own);
           const grown = "gaps" in found ? found.gaps[0].figure?.predicted : undefined;
           return grown !== undefined && grown < LEAST_GROWTH ? { ...found, weakness: HARDLY_GROWS } : found;

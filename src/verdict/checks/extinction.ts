@@ -3,9 +3,9 @@ import { sum } from "../../base/totals.js";
 import type { AgeSums } from "../../collector/stream.js";
 import { SHARE } from "../check.js";
 import type { BornTogether, CheckDefinition, Findings, RunState, SpreadPair } from "../check.js";
-import { confidenceOfParts, type PlacedGap } from "../comparison.js";
+import { confidenceToDisagree, type PlacedGap } from "../comparison.js";
 import { partsOf, StreamByAge, type AtAge } from "./by-age.js";
-import { NO_TRACERS, scarce } from "./curves.js";
+import { NO_TRACERS } from "./curves.js";
 
 function gapOfShares(seen: Share, expected: Share, confidence: number, at: string | null): PlacedGap {
   const [observed, predicted] = [seen.count / seen.of, expected.count / expected.of];
@@ -34,7 +34,7 @@ function gapOf(cohorts: readonly BornTogether[], confidence: number, at: string 
 function cohortFindings({ tracers, inserted }: RunState, confidence: number): Findings {
   const hasOwn = tracers.observed.tracers > 0;
   if (!hasOwn && inserted.length === 0) return { remedy: NO_TRACERS };
-  const level = confidenceOfParts(confidence);
+  const level = confidenceToDisagree(confidence);
   const levelOfEach = 1 - (1 - level) / (inserted.length + 2);
   return {
     gaps: [hasOwn ? gapOf([tracers], confidence, null) : gapOf(inserted, confidence, "inserted")],
@@ -43,7 +43,7 @@ function cohortFindings({ tracers, inserted }: RunState, confidence: number): Fi
       ...inserted.map((cohort) => gapOf([cohort], levelOfEach, `inserted in round ${cohort.round}`)),
       ...(inserted.length > 1 ? [gapOf(inserted, levelOfEach, "inserted")] : []),
     ],
-    more: scarce(hasOwn ? tracers : inserted[0]),
+    more: "trials",
   };
 }
 
@@ -68,15 +68,16 @@ export const extinction: CheckDefinition = {
   unit: SHARE,
   followsTracers: true,
   tolerance: { default: 0.05, description: "For the share of tracers that die out." },
-  gather({ stream, confidence }) {
-    if (stream === null) return { findings: (state) => cohortFindings(state, confidence) };
+  gather({ stream }) {
+    if (stream === null) return { findings: (confidence, state) => cohortFindings(state, confidence) };
     const byAge = new StreamByAge(stream, (retired, age) => {
       const [seen, expected] = [retired.observed, retired.predicted].map((sums) => extinctAt(sums, age));
       return { observed: seen.count, expected: (seen.of * expected.count) / expected.of, of: seen.of };
     });
     return {
       add: (round) => byAge.add(round),
-      findings: (state) => byAge.findings(streamGap, confidence, partsOf(cohortFindings(state, confidence))),
+      findings: (confidence, state) =>
+        byAge.findings(streamGap, confidence, partsOf(cohortFindings(state, confidence))),
     };
   },
 };

@@ -1,6 +1,6 @@
 import { keysOf, recordOf } from "../../base/records.js";
 import type { ItemScenario } from "../../collector/tracers.js";
-import type { ProtocolTraits } from "../../model/experiment.js";
+import type { ModelKind, ProtocolTraits } from "../../model/experiment.js";
 import { RELATIVE } from "../check.js";
 import type { CheckResult } from "../check-result.js";
 import { conservation } from "./conservation.js";
@@ -11,6 +11,7 @@ import { extinction } from "./extinction.js";
 import { pInx } from "./p-inx.js";
 import { partners } from "./partners.js";
 import { reach } from "./reach.js";
+import { rules } from "./rules.js";
 import { transitions } from "./transitions.js";
 import { turnover } from "./turnover.js";
 import { turns } from "./turns.js";
@@ -29,13 +30,14 @@ export const CHECKS = {
   turns,
   partners,
   conservation,
+  rules,
 };
 
 export type CheckName = keyof typeof CHECKS;
 export const CHECK_NAMES = keysOf(CHECKS);
 
 /** The checks whose tolerance a scenario may set. */
-export type TolerantName = Exclude<CheckName, "conservation">;
+export type TolerantName = Exclude<CheckName, "conservation" | "rules">;
 export const TOLERANT_NAMES = CHECK_NAMES.filter(
   (name): name is TolerantName => CHECKS[name].tolerance.default > 0,
 );
@@ -44,8 +46,8 @@ export type ItemCheck = CheckResult<CheckName>;
 
 export const isItemCheck = (check: CheckResult): check is ItemCheck => Object.hasOwn(CHECKS, check.name);
 
-export function checksFor(protocol: ProtocolTraits): CheckName[] {
-  return CHECK_NAMES.filter((name) => CHECKS[name].isListed?.(protocol) ?? true);
+export function checksFor(protocol: ProtocolTraits, kind: ModelKind): CheckName[] {
+  return CHECK_NAMES.filter((name) => CHECKS[name].isListed?.(protocol, kind) ?? true);
 }
 
 export function isRequired(name: CheckName, { tracerStream }: Pick<ItemScenario, "tracerStream">): boolean {

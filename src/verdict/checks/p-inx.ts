@@ -1,7 +1,7 @@
 import { sumCounts } from "../../base/totals.js";
 import { heldByInitiator, rowTotal, type PairCounts } from "../../collector/tally.js";
 import { SHARE, showsExchanges, type CheckDefinition } from "../check.js";
-import { Comparison, confidenceOfParts } from "../comparison.js";
+import { Comparison, confidenceToDisagree } from "../comparison.js";
 import { shareDeviations, varianceByExchanges, Windows, type RoundFigure } from "../windows.js";
 
 /** The chance that the contacted node holds an item that the initiator holds. */
@@ -12,7 +12,7 @@ export const pInx: CheckDefinition = {
   tolerance: { default: 0.01, description: "For the mean P_inx." },
   circular: ({ measured }) => measured.pInx && "The model's P_inx is measured from the protocol itself.",
   isListed: showsExchanges,
-  gather({ confidence }) {
+  gather() {
     const title = "a node's items that its partner holds too";
     const [comparison, windows] = [new Comparison(1, () => title), new Windows(title, true)];
     let previous: number | undefined;
@@ -40,10 +40,10 @@ export const pInx: CheckDefinition = {
         windows.add(round, { ...all, variance, lastingError, deviations });
         previous = predicted.pInx;
       },
-      findings: () => ({
+      findings: (confidence) => ({
         gaps: comparison.gaps(confidence),
-        parts: [...windows.parts(confidence), ...comparison.gaps(confidenceOfParts(confidence))],
-        more: "rounds",
+        parts: [...windows.parts(confidence), ...comparison.gaps(confidenceToDisagree(confidence))],
+        more: "either",
       }),
     };
   },

@@ -1,5 +1,5 @@
 import { RANDOM_CONTACTS, RELATIVE, showsExchanges, type CheckDefinition } from "../check.js";
-import { confidenceOfParts, gapAround, type PlacedGap } from "../comparison.js";
+import { confidenceToDisagree, gapAround, type PlacedGap } from "../comparison.js";
 import { Windows } from "../windows.js";
 
 /** How often a node picks a recent partner again. Any favourite among its neighbours raises that, and a rota lowers it. */
@@ -15,7 +15,7 @@ export const partners: CheckDefinition = {
   notApplicable: ({ protocol }) =>
     protocol.peers === "cache" && "Partners come from the cache, which the model does not keep.",
   isListed: showsExchanges,
-  gather({ confidence }) {
+  gather() {
     const windows = new Windows("repeats of a recent partner in a round");
     const rounds = { all: 0, withStrangers: 0 };
     let allExpected = 0;
@@ -27,7 +27,7 @@ export const partners: CheckDefinition = {
         rounds.all += Number(taken > 0);
         rounds.withStrangers += Number(strangers > 0);
       },
-      findings() {
+      findings(confidence) {
         // A few contacts outside the topology carry an item far, so this gap is the share of rounds that have any.
         const observed = rounds.withStrangers / rounds.all;
         const figure = {
@@ -40,8 +40,8 @@ export const partners: CheckDefinition = {
         const repeated = (level: number): PlacedGap[] => windows.whole(level, 1 / Math.sqrt(allExpected));
         return {
           gaps: [...repeated(confidence), ...(rounds.withStrangers > 0 ? [outside] : [])],
-          parts: [...windows.parts(confidence), ...repeated(confidenceOfParts(confidence))],
-          more: "rounds",
+          parts: [...windows.parts(confidence), ...repeated(confidenceToDisagree(confidence))],
+          more: "either",
         };
       },
     };

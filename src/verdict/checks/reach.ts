@@ -2,7 +2,7 @@ import { normalCritical } from "../../base/statistics/intervals.js";
 import type { Unevenness } from "../../collector/item-counts.js";
 import { comparedItems, lacksItemModel, RELATIVE, SMALLEST_FIGURE } from "../check.js";
 import type { CheckDefinition, ComparedItems, ComparedRound } from "../check.js";
-import { confidenceOfParts, type PlacedGap } from "../comparison.js";
+import { confidenceToDisagree, type PlacedGap } from "../comparison.js";
 import { deviationsOf, varianceByExchanges, Windows } from "../windows.js";
 
 /**
@@ -13,7 +13,7 @@ function unevennessGap(both: ComparedItems, across: "items" | "nodes", confidenc
   const [seen, expected] = [both.observed.unevenness[across], both.predicted.unevenness[across]];
   if (seen === null || expected === null) return [];
   const root = (value: number): number => Math.sqrt(Math.max(0, value));
-  const critical = normalCritical(confidenceOfParts(confidence), 2);
+  const critical = normalCritical(confidenceToDisagree(confidence), 2);
   const ends = ({ value, variance }: Unevenness): number[] =>
     [-1, 1].map((sign) => root(value + sign * critical * root(variance)));
   const [[seenLow, seenHigh], [expectedLow, expectedHigh]] = [ends(seen), ends(expected)];
@@ -36,7 +36,7 @@ export const reach: CheckDefinition = {
   isRequired: true,
   countsItems: true,
   notApplicable: lacksItemModel,
-  gather({ confidence, protocol }) {
+  gather({ protocol }) {
     // In an overlay a node with many links to it is contacted more often, and the model's contacts are uniform.
     const directions = protocol.peers === "cache" ? (["items"] as const) : (["items", "nodes"] as const);
     const windows = new Windows("new holders of an item in a round");
@@ -59,7 +59,7 @@ export const reach: CheckDefinition = {
         previous = compared.delay === "steady" ? compared : null;
         if (compared.delay === "none") judge(compared);
       },
-      findings: () => ({
+      findings: (confidence) => ({
         gaps: windows.whole(confidence),
         parts: [
           ...windows.parts(confidence),
@@ -67,7 +67,7 @@ export const reach: CheckDefinition = {
             latest === null ? [] : unevennessGap(latest, across, confidence),
           ),
         ],
-        more: "rounds",
+        more: "either",
       }),
     };
   },

@@ -3,7 +3,13 @@ import { addInto, sum } from "../../base/totals.js";
 import { PAIR_STATES, rowTotal, type PairCounts } from "../../collector/tally.js";
 import type { Table } from "../../model/table.js";
 import { MEASURED_TABLE, SHARE, showsExchanges, type CheckDefinition, type ComparedRound } from "../check.js";
-import { Comparison, confidenceOfParts, FEWEST_BATCHES, type Batch, type PlacedGap } from "../comparison.js";
+import {
+  Comparison,
+  confidenceToDisagree,
+  FEWEST_BATCHES,
+  type Batch,
+  type PlacedGap,
+} from "../comparison.js";
 import { shareDeviations, Windows } from "../windows.js";
 
 /**
@@ -121,12 +127,11 @@ export const transitions: CheckDefinition = {
   isRequired: true,
   circular: ({ measured }) => measured.table && MEASURED_TABLE,
   isListed: showsExchanges,
-  gather({ confidence, measured }) {
+  gather({ measured }) {
     const items = new Comparison(16, (cell) => cellInWords(cell, "items"), cellName);
     const tracers = Array.from({ length: 16 }, (_, cell) => new Windows(cellInWords(cell, "tracers"), true));
     // A measured table has noise of its own in each round, which both halves would share.
     const byRound = Array.from({ length: measured.table ? 0 : 16 }, () => new RoundGaps());
-    const level = confidenceOfParts(confidence);
     return {
       add(compared) {
         const { round, observed, predicted } = compared;
@@ -137,18 +142,24 @@ export const transitions: CheckDefinition = {
         if (predicted.isUniform) addTracers(tracers, compared);
         addHalves(byRound, compared);
       },
-      findings: () => ({
-        gaps: items.gaps(confidence),
-        parts: [
-          ...tracers.flatMap((windows, cell) =>
-            windows
-              .bounded(1 - (1 - level) / tracers.length)
-              .map((gap) => ({ ...gap, at: [`${cellName(cell)}, tracers`, gap.at ?? []].flat().join(", ") })),
-          ),
-          ...byRound.flatMap((gaps, cell) => gaps.gap(level, byRound.length, `${cellName(cell)}, by round`)),
-        ],
-        more: "rounds",
-      }),
+      findings(confidence) {
+        const level = confidenceToDisagree(confidence);
+        return {
+          gaps: items.gaps(confidence),
+          parts: [
+            ...tracers.flatMap((windows, cell) =>
+              windows.bounded(1 - (1 - level) / tracers.length).map((gap) => ({
+                ...gap,
+                at: [`${cellName(cell)}, tracers`, gap.at ?? []].flat().join(", "),
+              })),
+            ),
+            ...byRound.flatMap((gaps, cell) =>
+              gaps.gap(level, byRound.length, `${cellName(cell)}, by round`),
+            ),
+          ],
+          more: "either",
+        };
+      },
     };
   },
 };

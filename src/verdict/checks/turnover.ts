@@ -14,7 +14,7 @@ export const turnover: CheckDefinition = {
   isRequired: true,
   countsItems: true,
   notApplicable: lacksItemModel,
-  gather({ confidence, items }) {
+  gather({ items }) {
     const windows = new Windows("squared change of an item's copies in a round");
     return {
       add(compared) {
@@ -25,7 +25,7 @@ export const turnover: CheckDefinition = {
           compared.predicted.schedules.length > 0 ? turnover - shift : turnover;
         const expected = figureOf(both.predicted) + compared.inserted / items;
         // The square of a normal change has twice its squared mean as its variance.
-        const byItems = 2 * expected ** 2 * (1 / (items * both.trials) + 1 / both.predictedCopies.length);
+        const byItems = 2 * expected ** 2 * (1 / (items * both.trials) + 1 / both.predictedRuns);
         const variance = byItems + varianceByExchanges(expected, compared);
         const of = Math.max(SMALLEST_FIGURE, expected);
         const deviations = deviationsOf(compared, ({ counts }) => figureOf(counts));
@@ -37,10 +37,10 @@ export const turnover: CheckDefinition = {
           deviations,
         });
       },
-      findings: () => ({
+      findings: (confidence) => ({
         gaps: windows.whole(confidence),
         parts: windows.parts(confidence),
-        more: "rounds",
+        more: "either",
       }),
     };
   },

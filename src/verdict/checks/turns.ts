@@ -12,14 +12,18 @@ export const turns: CheckDefinition = {
   notApplicable: ({ measured }) =>
     measured.loss && "With model.loss: measured, the model is told how many turns were taken.",
   isListed: showsExchanges,
-  gather({ confidence }) {
+  gather() {
     const windows = new Windows("turns that nodes take", true);
     return {
       add({ round, observed }) {
         const { taken, passed } = observed.tally.turns;
         windows.add(round, { observed: taken, expected: taken + passed, of: taken + passed });
       },
-      findings: () => ({ gaps: windows.whole(confidence), parts: windows.parts(confidence), more: "rounds" }),
+      findings: (confidence) => ({
+        gaps: windows.whole(confidence),
+        parts: windows.parts(confidence),
+        more: "either",
+      }),
     };
   },
 };

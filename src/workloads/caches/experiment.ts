@@ -6,7 +6,6 @@ import { resolvedStreamSchema, STREAM_KEY } from "../../model/stream-setting.js"
 import type { StepRules } from "../../model/table.js";
 import { commonScenarioSchema, PARAMS_KEY, withKeys } from "../../scenario/scenario.js";
 import type { ForbiddenCells } from "../../verdict/checks/conservation.js";
-import { ITEM_TOLERANCES } from "../../verdict/checks/list.js";
 import type { CacheShape } from "./cache/cache.js";
 import type { Protocol } from "./protocols/protocol.js";
 
@@ -33,7 +32,7 @@ export const cacheScenarioSchema = mapping(withKeys(commonScenarioSchema.shape, 
   .extend({
     tracerStream: resolvedStreamSchema,
     model: modelSettingsSchema,
-    tolerance: mapping(ITEM_TOLERANCES).prefault({}),
+    tolerance: commonScenarioSchema.shape.tolerance.default({}),
   });
 export type CacheScenario = Readonly<z.output<typeof cacheScenarioSchema>>;
 

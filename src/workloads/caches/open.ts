@@ -1,11 +1,11 @@
 import { InputError, quoted, RunFailure, suggest } from "../../base/errors.js";
 import { LIMITS } from "../../base/limits.js";
-import { keysOf, recordOf } from "../../base/records.js";
+import { keysOf } from "../../base/records.js";
 import { durationOf, msOf } from "../../base/units.js";
 import { grouped } from "../../base/words.js";
 import { itemIdsOf } from "../../collector/stream.js";
 import type { StreamSettings } from "../../collector/tracers.js";
-import type { ModelSettings, ProtocolTraits } from "../../model/experiment.js";
+import type { ModelSettings, ProtocolTraits, SizedScenario } from "../../model/experiment.js";
 import {
   checkItemSizes,
   checkModelRuns,
@@ -13,14 +13,21 @@ import {
   DEFAULT_ITEMS,
   defaultTracers,
 } from "../../model/item-settings.js";
+import { modelKindOf, tolerancesOf } from "../../model/kind.js";
 import { checkStepwise, TABLE_HAS_NO_TIME } from "../../model/stepwise/scope.js";
 import { resolveStream } from "../../model/stream-setting.js";
 import { experimentOf, plainParams, refuseIf, resolvedScenario, topologyOf } from "../../scenario/open.js";
-import { DEFAULT_PERIOD, type GivenScenario, type ParsedScenario } from "../../scenario/scenario.js";
+import {
+  DEFAULT_PERIOD,
+  DEFAULT_TIMEOUT_SHARE,
+  type GivenScenario,
+  type ParsedScenario,
+} from "../../scenario/scenario.js";
 import type { OpenedTopology } from "../../scenario/topology-setting.js";
 import { checkSettingsOf, checkTolerances } from "../../verdict/checker.js";
 import { forbiddenCells } from "../../verdict/checks/conservation.js";
 import { ITEM_TOLERANCES } from "../../verdict/checks/list.js";
+import type { CacheShape } from "./cache/cache.js";
 import { cacheScenarioSchema } from "./experiment.js";
 import type { CACHE_KEYS, CacheExperiment, CacheScenario } from "./experiment.js";
 import { openModule } from "./module/module.js";
@@ -58,24 +65,25 @@ function checkSizes(scenario: CacheScenario, protocol: ProtocolTraits): void {
   checkModelRuns(scenario, protocol);
 }
 
-const DEFAULT_TIMEOUT_SHARE = 0.8;
 const NO_NEW_ITEM =
   "this protocol's items are the nodes, so there is no new item to insert. Use tracers, or restart a node.";
 
 type CacheInput = ParsedScenario<typeof CACHE_KEYS>;
 
-function modelSettings(
-  { model: settings, protocol }: CacheInput,
-  { model, named }: OpenedProtocol,
-): ModelSettings {
-  const pInx = settings.pInx ?? (model === null ? "measured" : "self-consistent");
-  if (model === null && pInx !== "measured")
+function modelSettings(given: GivenScenario<CacheInput>, { model, named }: OpenedProtocol): ModelSettings {
+  const { model: settings, protocol } = given.parsed;
+  const isModule = given.module !== null;
+  const kind = modelKindOf(given, settings, isModule, isModule ? named : protocol);
+  const isCalibrated = model === null && kind !== "reference";
+  const pInx = settings.pInx ?? (isCalibrated ? "measured" : "self-consistent");
+  if (isCalibrated && pInx !== "measured")
     throw new InputError(
       "model.pInx: this protocol's table is measured in a calibration trial, and P_inx with it. Use measured, or leave it out.",
     );
 
-  const { kind, loss, runs } = settings;
-  const against = settings.protocol === undefined ? {} : { protocol: named ?? protocol };
+  const { loss, runs } = settings;
+  const isNamed = settings.protocol !== undefined || (isModule && kind === "reference");
+  const against = isNamed ? { protocol: named ?? protocol } : {};
   return { kind, ...against, pInx, loss, ...(runs === undefined ? {} : { runs }) };
 }
 
@@ -91,14 +99,15 @@ function withDefaults(
   if (protocol.protocol.items === "nodes" && parsed.items !== undefined)
     throw new InputError(`items: the items of ${parsed.protocol} are the nodes themselves. Remove it.`);
   const items = protocol.protocol.items === "news" ? (parsed.items ?? DEFAULT_ITEMS) : undefined;
+  const model = modelSettings(given, protocol);
   return resolvedScenario(cacheScenarioSchema, given, opened, {
     items,
     params: parsed.params && plainParams(parsed.params),
     timeout: parsed.timeout ?? durationOf(DEFAULT_TIMEOUT_SHARE * msOf(period)),
     tracers: parsed.tracers ?? defaultTracers(nodes, items, cacheSize),
     tracerStream,
-    model: modelSettings(parsed, protocol),
-    tolerance: recordOf(keysOf(ITEM_TOLERANCES), (name) => parsed.tolerance[name]),
+    model,
+    tolerance: tolerancesOf(given, model.kind, keysOf(ITEM_TOLERANCES)),
   });
 }
 
@@ -146,6 +155,13 @@ function referenceOf(
   return nearest.gap > SAME_TABLE ? null : { name: nearest.name, steps: nearest.model.steps };
 }
 
+export const cacheShapeOf = (scenario: SizedScenario, { stamps }: ProtocolTraits): CacheShape => ({
+  cacheSize: scenario.cacheSize,
+  itemIds: itemIdsOf(scenario),
+  messageSize: scenario.exchangeSize + 1,
+  stamped: stamps !== undefined,
+});
+
 export function openCaches(given: GivenScenario<CacheInput>): CacheExperiment {
   const { module, parsed } = given;
   refuseIf(
@@ -162,13 +178,8 @@ export function openCaches(given: GivenScenario<CacheInput>): CacheExperiment {
   const scenario = withDefaults(given, rules, opened, tracerStream);
   checkTolerances(scenario, checkSettingsOf(scenario, rules));
   checkStepwise(scenario, rules);
-  const { items, cacheSize, exchangeSize } = scenario;
-  const cacheShape = {
-    cacheSize,
-    itemIds: itemIdsOf(scenario),
-    messageSize: exchangeSize + 1,
-    stamped: protocol.stamps !== undefined,
-  };
+  const { items, exchangeSize } = scenario;
+  const cacheShape = cacheShapeOf(scenario, protocol);
   const hasNoTime = scenario.model.kind === "stepwise" && model?.steps === undefined;
   const experiment: CacheExperiment = {
     ...experimentOf("caches", scenario, opened, {
@@ -188,6 +199,7 @@ export function openCaches(given: GivenScenario<CacheInput>): CacheExperiment {
     }),
     ...{ protocol, model, cacheShape },
     isUnderTest: module !== null || rules.named !== undefined,
+    isHeldToReference: scenario.model.kind === "reference",
     reference: referenceOf(rules, scenario),
     forbiddenCells: forbiddenCells(model, scenario),
     knowsMessageSizes: module === null || model?.steps !== undefined,

@@ -26,8 +26,8 @@ function footprint(
   experiment: CacheExperiment,
   { rounds, tracers, cohortRounds, lanes }: RunSizes,
 ): Footprint {
-  const { scenario, protocol, cacheShape } = experiment;
-  const { nodes, items, cacheSize, trials, model } = scenario;
+  const { scenario, protocol, cacheShape, trials } = experiment;
+  const { nodes, items, cacheSize, model } = scenario;
   const sides = 2 + Number(mayCallForStepwise(experiment));
   const { perRound = 0, lifetime = 0 } = scenario.tracerStream ?? {};
   const ages = protocol.stamps === "round" ? RECORD.ages : RECORD.perStreamAge * lifetime;

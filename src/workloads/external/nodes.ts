@@ -1,4 +1,4 @@
-import { RandomStream, streamKey } from "../../base/random.js";
+import { RandomStream, trialKey } from "../../base/random.js";
 import { FirstItems } from "../../collector/first-items.js";
 import type { ItemChange } from "../../collector/last-copies.js";
 import type { Driver, NodeGroupOptions } from "../../engine/node-group.js";
@@ -138,8 +138,8 @@ export class ExternalNodes extends MessageNodes<PacketEnvelope> {
   }
 
   private livesListener(trial: number): LivesListener {
-    const { seed, nodes, items, cacheSize, exchangeSize } = this.experiment.scenario;
-    const seeds = new RandomStream(streamKey(seed, trial, "programs"));
+    const { nodes, items, cacheSize, exchangeSize } = this.experiment.scenario;
+    const seeds = new RandomStream(trialKey(this.experiment.scenario, trial, "programs"));
     return {
       told: (node) => {
         const held = this.shard.items?.heldBy(node);

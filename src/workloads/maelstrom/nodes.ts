@@ -1,7 +1,7 @@
 import { availableParallelism } from "node:os";
 import { setTimeout as pause, setImmediate as yieldToEvents } from "node:timers/promises";
 import { asError, messageOf } from "../../base/errors.js";
-import { RandomStream, streamKey } from "../../base/random.js";
+import { RandomStream, trialKey } from "../../base/random.js";
 import { msOf } from "../../base/units.js";
 import type { Driver, NodeGroupOptions } from "../../engine/node-group.js";
 import { Queue } from "../../engine/queues.js";
@@ -63,12 +63,12 @@ export class MaelstromNodes extends MessageNodes implements MaelstromNetwork {
     driver: Driver,
   ) {
     super(experiment, options, driver, { takesTurns: false });
-    const [{ trial, runId, range, folder = null }, { nodes, seed }] = [options, experiment.scenario];
+    const [{ trial, runId, range, folder = null }, { nodes }] = [options, experiment.scenario];
     this.logs = nodeLogs(experiment.scenario, trial, folder);
     this.nodes = nodes;
     this.files = new ProgramFiles(experiment.programs);
     this.running = this.logs.map(() => null);
-    const random = new RandomStream(streamKey(seed, trial, "client"));
+    const random = new RandomStream(trialKey(experiment.scenario, trial, "client"));
     this.client = new BroadcastClient(this.running, experiment.programs.rate, random, () => driver.nowMs());
     const { history } = this.client;
     this.shard = new MessageShard(experiment, trial, range, {

@@ -73,7 +73,7 @@ export function broadcastOpinion(
       checkOf("lostValues", lost, lost === 0 ? obstacle : tooEarly),
       checkOf("unknownValues", unknown, unknown === 0 ? obstacle : null),
     ],
-    { size: { rounds: 1, trials: outcomes.length }, isOverloaded: overload !== null },
+    { isOverloaded: overload !== null },
   );
   const examples = losing.at(0)?.lostExamples.map(({ value, node }) => `n${node} lacks ${value}`) ?? [];
   const down = Math.max(0, ...outcomes.map(({ nodesRead }) => nodes - nodesRead));

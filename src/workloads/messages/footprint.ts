@@ -11,8 +11,8 @@ const EVENTS = { perRow: 250, perNameAndTrial: 100, perNameInUnreadRound: 120 };
 /** A module's own copy of a cache takes eight bytes a slot, and the collector's four. */
 const BYTES_PER_SLOT = 12;
 
-export function footprint({ scenario, itemModel }: MessageExperiment, sizes: RunSizes): Footprint {
-  const { trials, cacheSize = 0 } = scenario;
+export function footprint({ scenario, trials, itemModel }: MessageExperiment, sizes: RunSizes): Footprint {
+  const { cacheSize = 0 } = scenario;
   const { rounds, tracers, lanes } = sizes;
   const { measures, eventNames, eventRows } = sizes.contents;
   const ofItems = holdsItems(scenario) ? POINT.withItems : 0;

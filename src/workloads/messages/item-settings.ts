@@ -1,6 +1,6 @@
 // The part of a scenario that a protocol with `holds` adds: its sizes, its stream and the model of its items.
 import { basename } from "node:path";
-import { keysOf, recordOf } from "../../base/records.js";
+import { keysOf } from "../../base/records.js";
 import { listed } from "../../base/words.js";
 import type {
   ModelledExperiment,
@@ -17,6 +17,7 @@ import {
   defaultTracers,
   ITEM_KEYS,
 } from "../../model/item-settings.js";
+import { modelKindOf, tolerancesOf } from "../../model/kind.js";
 import { resolveStream, type ResolvedStream } from "../../model/stream-setting.js";
 import { UDP_IP_BYTES } from "../../network/envelope.js";
 import { refuseIf } from "../../scenario/open.js";
@@ -64,12 +65,13 @@ export function formulaFor(
 
 /** The sizes, and with a `formula` its settings and tolerances. */
 export function itemSettings(
-  { input, parsed }: GivenScenario<HandlerInput>,
+  given: GivenScenario<HandlerInput>,
   nodes: number,
   { onInsert }: ItemHandlers,
   formula?: Formula,
 ): Partial<MessageScenario> {
-  const { items = DEFAULT_ITEMS, cacheSize, model, tolerance } = parsed;
+  const { input, parsed } = given;
+  const { items = DEFAULT_ITEMS, cacheSize, model } = parsed;
   // A module need not use exchangeSize, so its default must not stand in the way of a small cache.
   const isTooMany = input.exchangeSize === undefined && parsed.exchangeSize > cacheSize;
   const exchangeSize = isTooMany ? Math.ceil(cacheSize / 2) : parsed.exchangeSize;
@@ -84,12 +86,13 @@ export function itemSettings(
       model[key] === "measured",
       `model.${key}: only cache gossip can measure it. Leave it out, or give a number.`,
     );
-  const checks = checksFor(traitsOf(formula));
+  const kind = modelKindOf(given, model, true, formula.name);
+  const checks = checksFor(traitsOf(formula), kind);
   const names = keysOf(ITEM_TOLERANCES).filter((name) => name === "curveMean" || checks.includes(name));
   return {
     ...{ items, cacheSize, exchangeSize, tracers },
-    model: { ...model, protocol: formula.name, pInx: model.pInx ?? "self-consistent" },
-    tolerance: recordOf(names, (name) => tolerance[name]),
+    model: { ...model, kind, protocol: formula.name, pInx: model.pInx ?? "self-consistent" },
+    tolerance: tolerancesOf(given, kind, names),
   };
 }
 

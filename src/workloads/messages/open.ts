@@ -3,11 +3,11 @@ import { basename } from "node:path";
 import { foldName, InputError, quoted, suggest } from "../../base/errors.js";
 import { mapping, parseWith } from "../../base/fields.js";
 import { LIMITS } from "../../base/limits.js";
-import { recordOf } from "../../base/records.js";
 import { grouped } from "../../base/words.js";
 import { expectedEvents } from "../../collector/events.js";
 import type { StreamSettings } from "../../collector/tracers.js";
 import { formulasFor } from "../../model/formulas/list.js";
+import { modelKindOf, tolerancesOf } from "../../model/kind.js";
 import type { ResolvedStream } from "../../model/stream-setting.js";
 import { inputPath, moduleFiles } from "../../scenario/input-files.js";
 import {
@@ -93,7 +93,7 @@ function theoryOf(
 }
 
 function modelOf(given: GivenScenario<MessageInput>, theory: Theory | null): MessageScenario["model"] {
-  const allowed = theory === null ? [] : ["protocol", "loss", "runs"];
+  const allowed = theory === null ? [] : ["kind", "protocol", "loss", "runs"];
   const foreign = keysGiven(given, "model").find((key) => !allowed.includes(key));
   if (foreign !== undefined)
     throw new InputError(
@@ -102,7 +102,21 @@ function modelOf(given: GivenScenario<MessageInput>, theory: Theory | null): Mes
   const { protocol, loss, runs } = given.parsed.model;
   if (loss === "measured")
     throw new InputError("model.loss: only cache gossip measures its loss. Use injected or a probability.");
-  return theory === null ? undefined : { ...(protocol && { protocol }), loss, ...(runs && { runs }) };
+  if (theory === null) return undefined;
+  const kind = modelKindOf(
+    given,
+    given.parsed.model,
+    given.module !== null,
+    protocol ?? given.parsed.protocol,
+  );
+  if (kind === "stepwise")
+    throw new InputError("model.kind: the stepwise model is for cache gossip. Use reference or paper.");
+  return {
+    ...(kind === "reference" && { kind }),
+    ...(protocol && { protocol }),
+    loss,
+    ...(runs && { runs }),
+  };
 }
 
 function checkMemory({ nodes, tracers, model }: MessageScenario): void {
@@ -144,9 +158,11 @@ export function openHandlers(given: GivenScenario<HandlerInput>): HandlerExperim
   const formula = formulaFor(given, handlers);
   const theory = formula === undefined ? theoryOf(given, handlers, params) : null;
   const model = formula === undefined ? modelOf(given, theory) : undefined;
-  const tolerance = recordOf(
+  const tolerance = tolerancesOf(
+    given,
+    model?.kind ?? "paper",
     theory?.checks ?? [],
-    (name) => parsed.tolerance[name] ?? MESSAGE_CHECKS[name].tolerance.default,
+    (name) => MESSAGE_CHECKS[name].tolerance.default,
   );
   const [opened, isObject] = [topologyOf(given), protocol === PROTOCOL_OBJECT];
   const ofItems = hasHolds ? itemSettings(given, opened.topology.nodes, handlers, formula) : NO_ITEMS;

@@ -90,7 +90,13 @@ export const messageResultSchema = commonResultSchema.extend({
   workload: z.literal("messages"),
   scenario: messageScenarioSchema,
   checks: checksSchema([...keysOf(MESSAGE_CHECKS), ...CHECK_NAMES]),
-  ...itemOpinionSchema.pick({ diagnosis: true, isDiagnosed: true, violation: true, stepwise: true }).shape,
+  ...itemOpinionSchema.pick({
+    blame: true,
+    diagnosis: true,
+    isDiagnosed: true,
+    violation: true,
+    stepwise: true,
+  }).shape,
   observed: withCommonFields(messageSeriesSchema).extend({
     ...heldItemsSchema.partial().shape,
     events: eventsSchema.default({}),

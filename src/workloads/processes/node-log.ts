@@ -3,6 +3,7 @@ import { dirname, join } from "node:path";
 import { grouped } from "../../base/words.js";
 import { LOGS_FOLDER, OWNER_ONLY_FOLDER, shellPath } from "../../results/folder.js";
 import type { CommonScenario } from "../../scenario/scenario.js";
+import { mostTrials } from "../../scenario/trials.js";
 import { cut } from "./command.js";
 
 const TAIL_BYTES = 4096;
@@ -16,10 +17,10 @@ export const nodeName = (node: number): string => `n${node}`;
 
 /** What the files of a node begin with, among those of all trials. */
 export const nodeFileName = ({ trials }: CommonScenario, trial: number, node: number): string =>
-  `${trials > 1 ? `trial-${trial}-` : ""}${nodeName(node)}`;
+  `${trials !== 1 ? `trial-${trial}-` : ""}${nodeName(node)}`;
 
-export const logBytesPerNode = ({ nodes, trials }: CommonScenario): number =>
-  Math.floor(Math.min(LOG_BYTES.perNode, LOG_BYTES.perRun / nodes / trials));
+export const logBytesPerNode = (scenario: CommonScenario): number =>
+  Math.floor(Math.min(LOG_BYTES.perNode, LOG_BYTES.perRun / scenario.nodes / mostTrials(scenario)));
 
 /** Null without a run `folder`. */
 export function logPath(

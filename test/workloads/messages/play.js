@@ -1,17 +1,15 @@
 import assert from "node:assert/strict";
 import { totalDropped } from "#src/network/ledger.js";
-import { playTrial } from "#src/run/trial-runner.js";
 import { messageResultSchema } from "#src/workloads/messages/result.js";
 import { resultBuilderFor } from "#src/workloads/measuring.js";
 import { openExperiment } from "#src/workloads/open.js";
-import { UNINTERRUPTED } from "../../support/trials.js";
+import { playAll } from "../../support/trials.js";
 
 /** Plays a message protocol in this thread. */
 export async function playMessages(scenario) {
   const experiment = await openExperiment({ mode: "simulated", ...scenario }, ".");
   const results = resultBuilderFor(experiment);
-  for (let trial = 0; trial < experiment.scenario.trials; trial++)
-    results.addTrial(await playTrial(experiment, trial, UNINTERRUPTED));
+  await playAll(experiment, results);
   await results.finish();
   const result = results.result({ partial: false, failure: null });
   const stored = JSON.parse(JSON.stringify(result));

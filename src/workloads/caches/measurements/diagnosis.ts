@@ -1,30 +1,22 @@
 import { keysOf } from "../../../base/records.js";
-import { addCounts, sum, sumCounts } from "../../../base/totals.js";
-import { capitalised, counted, percent } from "../../../base/words.js";
+import { sumCounts } from "../../../base/totals.js";
+import { capitalised } from "../../../base/words.js";
 import type { Role } from "../../../model/experiment.js";
 import {
-  culprits,
   deviating,
-  groupsOf,
-  NAMED,
+  gapOf,
   nodesInWords,
-  rangesInWords,
   roundsInWords,
-  scoreOf,
   shareOf,
   sharesInWords,
-  SIGNIFICANT,
-  totalOf,
-  without,
 } from "../../../verdict/outliers.js";
-import type { Finding, Total } from "../../../verdict/outliers.js";
-import { gapOf } from "../../../verdict/outliers.js";
+import { totalOf, without, type Finding } from "../../../verdict/outliers.js";
+import { traitFindings, type OrderCounts } from "../../../verdict/trait-findings.js";
+import { partnerFindings, rateFindings } from "../../../verdict/turn-findings.js";
 import type { CacheExperiment } from "../experiment.js";
-import { CHOICES, TRAITS, traitsEvery } from "../observers/behaviour.js";
-import type { Choice, ChoiceCounts, ProtocolBehaviour, Trait } from "../observers/behaviour.js";
+import { CHOICES, traitsEvery } from "../observers/behaviour.js";
+import type { Choice, ChoiceCounts, ProtocolBehaviour } from "../observers/behaviour.js";
 
-/** Traits go together, as place and time in a cache do. The plainest is named if it has this share of the best score. */
-const PLAINER_TRAIT = 0.4;
 /** Without a reference, nodes and rounds are held against their mean, from which a correct protocol may stray this far. */
 const NATURAL_GAP = 0.15;
 const MOST_FINDINGS = 4;
@@ -41,29 +33,11 @@ const ROLES = { initiator: "the initiator", contacted: "the contacted node" };
 const modelNameOf = ({ reference }: CacheExperiment): string =>
   reference === null ? "the model" : capitalised(reference.name);
 
-/** The nodes that are chosen as a partner far less or far more often than by an even draw among the neighbours. */
 function ofPartners(experiment: CacheExperiment, { contacts, turns }: ProtocolBehaviour): Finding[] {
-  const { topology, protocol, scenario } = experiment;
+  const { protocol, scenario } = experiment;
   if (protocol.peers !== "topology") return [];
-  const taken = contacts.map((_, node) => turns.initiator.nodes.observed[node] ?? 0);
-  const all = sum(taken);
-  const expected = taken.map((own) => (topology.isClique ? (all - own) / (topology.nodes - 1) : 0));
-  for (let node = 0; node < taken.length && !topology.isClique; node++)
-    for (let index = 0; index < topology.degree(node); index++) {
-      const peer = topology.neighbour(node, index);
-      if (peer < expected.length) expected[peer] += taken[node] / topology.degree(node);
-    }
-  // The root of a count has the SD 1/2, however small the count.
-  const scores = contacts.map((count, node) => 2 * (Math.sqrt(count) - Math.sqrt(expected[node])));
-  return [-1, 1].flatMap((sign) => {
-    if (!scores.some((score) => sign * score > SIGNIFICANT)) return [];
-    const nodes = scores.flatMap((score, node) => (sign * score > NAMED.score ? node : []));
-    const [seen, wanted] = [contacts, expected].map((counts) => sum(nodes.map((node) => counts[node])));
-    const who = nodesInWords(experiment, nodes);
-    const [these, even] = [seen, wanted].map((count) => percent(count / all, count < all / 100 ? 2 : 0));
-    const text = `A node picks ${who} as its partner in ${seen === 0 ? "none" : these} of its turns, where ${modelNameOf(experiment)} picks any neighbour alike, which gives ${even}.`;
-    return { text, size: 2 * scenario.exchangeSize * Math.abs(seen - wanted), mayBeHarmless: false };
-  });
+  const taken = turns.initiator.nodes.observed;
+  return partnerFindings(experiment, modelNameOf(experiment), contacts, taken, 2 * scenario.exchangeSize);
 }
 
 /** Puts the counts of one choice into words. */
@@ -89,45 +63,20 @@ class Diagnosis {
     return keysOf(ROLES).flatMap((role) => this.ofRate(ROLES[role], this.counts[role]));
   }
 
-  /** Which items it is made for: by the plainest trait that tells them apart, and by the one that does so best. */
-  ofTraits(): Finding[] {
-    const splits = TRAITS.flatMap((trait) => this.splitBy(trait)).filter(({ score }) => score >= SIGNIFICANT);
-    const most = Math.max(...splits.map(({ score }) => score));
-    const plainest = splits.find(({ score }) => score >= PLAINER_TRAIT * most);
-    if (plainest === undefined) return [];
-    const best = splits.filter(
-      (split) => split !== plainest && split.score === most && plainest.trait === "tenure",
-    );
+  ofTraits(order: OrderCounts | undefined): Finding[] {
     const [verb, object] = WORDS[this.choice];
-    const clauses = [plainest, ...best].map(({ trait, groups }) => {
-      const all = totalOf(this.counts.traits[trait]);
-      const part = totalOf(this.counts.traits[trait], groups);
-      const [these, others] = sharesInWords(shareOf(part), shareOf(without(all, part)));
-      return `it ${verb} ${these} of ${this.traitInWords(trait, groups)}, and ${others} of the others`;
-    });
-    const { trait, groups } = plainest;
-    return [
-      {
-        text: `When a node ${verb} only some of ${object}, ${clauses.join("; ")}. ${capitalised(this.model)} treats all alike.`,
-
-        size: traitsEvery(this.experiment) * Math.abs(gapOf(totalOf(this.counts.traits[trait], groups))),
-        mayBeHarmless: trait === "cache" || trait === "message",
-      },
-    ];
+    const itemsEach = traitsEvery(this.experiment);
+    return traitFindings(this.model, { verb, object, itemsEach }, this.counts.traits, order);
   }
 
-  private ofRate(who: string, { nodes, rounds }: ChoiceCounts[Role]): Finding[] {
-    const [where, when] = [nodes, rounds].map(culprits);
-    const total = where?.part ?? when?.part ?? totalOf(nodes);
-    if (Math.abs(scoreOf(total)) < SIGNIFICANT) return [];
-    const [seen, wanted] = sharesInWords(shareOf(total), total.expected / total.of);
+  private ofRate(who: string, counts: ChoiceCounts[Role]): Finding[] {
     const [verb, object] = WORDS[this.choice];
-    const place = where && `at ${nodesInWords(this.experiment, where.groups)}`;
-    const time = when && roundsInWords(this.experiment, when.groups, rounds);
-    const claim = `${who} ${verb} ${seen} of ${object}, where ${this.model} ${verb} ${wanted}.`;
-    const sentence = capitalised([place ?? time ?? [], claim].flat().join(", "));
-    const text = place && time ? `${sentence} The gap arises ${time}.` : sentence;
-    return [{ text, size: Math.abs(gapOf(total)) * this.itemsEach, mayBeHarmless: false }];
+    return rateFindings(
+      this.experiment,
+      this.model,
+      { who, verb, object, itemsEach: this.itemsEach },
+      counts,
+    );
   }
 
   private ofOutliers(role: Role): Finding[] {
@@ -158,50 +107,6 @@ class Diagnosis {
   private get itemsEach(): number {
     return this.choice === "turns" ? 2 * this.experiment.scenario.exchangeSize : 1;
   }
-
-  /** The groups that stand out most: those on one side of a threshold, or else those that each deviate alike. */
-  private splitBy(trait: Trait): { trait: Trait; groups: number[]; score: number }[] {
-    const shares = this.counts.traits[trait];
-    // The tracers have no place in the order of the items.
-    const all = groupsOf(shares).filter((group) => trait !== "item" || group > 0);
-    const whole = totalOf(shares);
-    const scoreAgainstRest = (part: Total): number => {
-      const variance =
-        whole.expected * (1 - whole.expected / whole.of) * (part.of / whole.of) * (1 - part.of / whole.of);
-      // A few events are far from normal.
-      return Math.abs(gapOf(part)) < SIGNIFICANT || variance <= 0
-        ? 0
-        : Math.abs(gapOf(part)) / Math.sqrt(variance);
-    };
-    let cut = 0;
-    let best = 0;
-    const below = totalOf(shares, []);
-    all.forEach((group, index) => {
-      const score = scoreAgainstRest(addCounts(below, totalOf(shares, [group])));
-      if (score > best) [cut, best] = [index + 1, score];
-    });
-    // The side that is named is the one that is left out more often, unless it is much the larger.
-    const [lower, higher] = [all.slice(0, cut), all.slice(cut)].sort(
-      (a, b) => gapOf(totalOf(shares, a)) - gapOf(totalOf(shares, b)),
-    );
-    const side = trait === "tenure" ? all.slice(cut) : lower.length > 2 * higher.length ? higher : lower;
-    const scattered = trait === "tenure" ? [] : [-1, 1].map((sign) => deviating(shares, sign));
-    const [chosen] = [
-      { groups: side, score: best },
-      ...scattered.map((groups) => ({ groups, score: 0.9 * scoreAgainstRest(totalOf(shares, groups)) })),
-    ].sort((a, b) => b.score - a.score);
-    return chosen.score > 0 ? [{ trait, ...chosen }] : [];
-  }
-
-  private traitInWords(trait: Trait, groups: readonly number[]): string {
-    if (trait === "tenure")
-      return `those that it has held longest (through ${counted(groups[0], "update")} or more)`;
-    if (trait !== "item")
-      return `those at ${rangesInWords("index", groups, (index) => [index], "indexes")} of the ${trait}`;
-    const ordinary = groups.filter((group) => group > 0);
-    const ids = ordinary.length === 0 ? [] : [rangesInWords("item", ordinary, (group) => [group - 1])];
-    return [...(groups[0] === 0 ? ["the tracers"] : []), ...ids].join(" and of ");
-  }
 }
 
 /** What the protocol does otherwise than its model, the largest first. It comes from the counts alone. */
@@ -219,10 +124,13 @@ export function diagnose(experiment: CacheExperiment, behaviour: ProtocolBehavio
     const most = Math.min(...ofRates.map(({ size }) => size));
     return [
       ...ofRates,
-      ...diagnosis.ofTraits().map((finding) => ({ ...finding, size: Math.min(most, finding.size) })),
+      ...diagnosis
+        .ofTraits(behaviour.order)
+        .map((finding) => ({ ...finding, size: Math.min(most, finding.size) })),
     ];
   });
-  return [...findings, ...ofPartners(experiment, behaviour)]
-    .sort((a, b) => b.size - a.size)
-    .slice(0, MOST_FINDINGS);
+  const all = [...findings, ...ofPartners(experiment, behaviour)].sort((a, b) => b.size - a.size);
+  // The verdict may rest on a sure finding, however small.
+  const firstSure = all.find(({ mayBeHarmless }) => !mayBeHarmless);
+  return all.filter((finding, index) => index < MOST_FINDINGS || finding === firstSure);
 }

@@ -66,8 +66,9 @@ export class Exchanges implements Measurement<never, ProtocolBehaviour> {
     const fitted = fittedOf(experiment, this.items.observations);
     return {
       findings: diagnose(experiment, behaviour),
-      areRulesKnown:
-        !experiment.isUnderTest || (behaviour !== null && experiment.reference?.steps !== undefined),
+      isWatched: behaviour !== null,
+      isBuiltIn: !experiment.isUnderTest,
+      mayUseReference: experiment.isUnderTest && experiment.model?.steps !== undefined,
       caveat: fittedInWords(fitted, experiment.scenario, this.fates().completed.vanished),
     };
   }

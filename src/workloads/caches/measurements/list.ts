@@ -2,6 +2,7 @@ import { ItemModel } from "../../../measurements/item-model.js";
 import { Items } from "../../../measurements/items.js";
 import { Latency } from "../../../measurements/latency.js";
 import type { Measurement } from "../../../measurements/measurement.js";
+import { itemReferenceOf } from "../../reference/items.js";
 import type { CacheExperiment } from "../experiment.js";
 import { Exchanges } from "./exchanges.js";
 import { Overlay } from "./overlay.js";
@@ -9,7 +10,8 @@ import { SampleJoiner } from "./sample-joiner.js";
 import { Trace } from "./trace.js";
 
 export function cacheMeasurements(experiment: CacheExperiment): Measurement[] {
-  const items = new Items(experiment, experiment, (trial) => new SampleJoiner(experiment, trial));
+  const reference = itemReferenceOf(experiment);
+  const items = new Items(experiment, experiment, (trial) => new SampleJoiner(experiment, trial), reference);
   const exchanges = new Exchanges(experiment, items);
   return [
     items,

@@ -1,4 +1,4 @@
-import { RandomStream, streamKey, type StreamKey } from "../../../base/random.js";
+import { RandomStream, trialKey, type StreamKey } from "../../../base/random.js";
 import type { Exchange } from "../../../engine/node-group.js";
 import type { Role } from "../../../model/experiment.js";
 import { frozen } from "../../../scenario/user-module.js";
@@ -26,7 +26,7 @@ export class ExchangeSteps {
     private readonly population: Population,
     private readonly observer: Required<ExchangeObserver>,
   ) {
-    const keyOf = (step: string): StreamKey => streamKey(scenario.seed, trial, step);
+    const keyOf = (step: string): StreamKey => trialKey(scenario, trial, step);
     this.protocol = protocol;
     this.keys = { initiate: keyOf("initiate"), serve: keyOf("serve"), complete: keyOf("complete") };
     this.turn = {

@@ -1,4 +1,4 @@
-import { RandomStream, streamKey, type StreamKey } from "../../../base/random.js";
+import { RandomStream, trialKey, type StreamKey } from "../../../base/random.js";
 import type { ItemBounds } from "../../../collector/cache-scan.js";
 import type { Holders } from "../../../collector/census.js";
 import { FirstItems } from "../../../collector/first-items.js";
@@ -22,14 +22,14 @@ export class Population implements Holders {
     trial: number,
     readonly range: NodeRange,
   ) {
-    const { seed, items, warmupRounds } = experiment.scenario;
+    const { items, warmupRounds } = experiment.scenario;
     this.store = new CacheStore(range.end - range.first, experiment.cacheShape);
     this.caches = Array.from({ length: range.end - range.first }, (_, index) => new Cache(this.store, index));
     this.bounds = experiment.cacheShape;
     const linked = items === undefined ? tracerOrigins(experiment, trial) : [];
     this.tracers = new Tracers(experiment.scenario, this.bounds.itemIds, linked);
-    this.fillKey = streamKey(seed, trial, "caches");
-    this.victimKey = streamKey(seed, trial, "victims");
+    this.fillKey = trialKey(experiment.scenario, trial, "caches");
+    this.victimKey = trialKey(experiment.scenario, trial, "victims");
     const news = items === undefined ? null : new FirstItems(experiment.scenario, items, trial);
     for (let node = range.first; node < range.end; node++)
       if (news === null) this.fillWithLinks(node, -warmupRounds);
@@ -60,11 +60,15 @@ export class Population implements Holders {
     return copies;
   }
 
-  /** Puts `item` over a random one, sparing tracers and last copies where it can. It keeps `copies` up to date. */
+  /**
+   * Puts `item` over a random one, sparing tracers and last copies where it can. It keeps `copies` up to date.
+   * Code that keeps its own caches cannot know which copies are the last, so its reference spares none.
+   */
   plant(node: number, item: number, copies: Int32Array): void {
     const cache = this.cacheOf(node);
     if (cache.size < cache.capacity) return cache.add(item);
     const slots = this.random.seek(this.victimKey, node, item).permutation(cache.size);
+    if (this.experiment.protocol.hidesExchanges) return cache.put(slots[0], item);
     const ordinary = slots.filter((slot) => cache.itemAt(slot) < this.tracers.lowestItem);
     const victim = ordinary.find((slot) => copies[cache.itemAt(slot)] > 1) ?? ordinary.at(0) ?? slots[0];
     copies[cache.itemAt(victim)]--;

@@ -27,6 +27,8 @@ import { digestOf, finalLinksOf } from "../observers/final-state.js";
 import { PairCounter } from "../observers/pair-counter.js";
 import { Sampler, samplesPerRound } from "../observers/sampler.js";
 import { isSmall, StepRecorder } from "../observers/steps.js";
+import { turnsPerTrial } from "../../../scenario/trials.js";
+import { showsExchanges } from "../../../verdict/check.js";
 import { TraceRecorder } from "../observers/trace.js";
 import { TurnCounter } from "../observers/turn-counter.js";
 import type { NodeIncident } from "./exchange.js";
@@ -37,8 +39,8 @@ import { StreamSwaps } from "./stream-swaps.js";
 
 /** Only the first trials of a run are traced, up to this many tracers. */
 const TRACED_TRACERS = 200;
-/** The trials whose behaviour is counted. More would only fill the checkpoint. */
-const WATCHED_TRIALS = 4;
+/** Behaviour is counted in the first trials, or in as many as have these turns. More would only fill the checkpoint. */
+const WATCHED = { trials: 4, turns: 200_000 };
 
 /** Whether no copy in any cache means that the tracers are gone for good. */
 function mayEndEarly(experiment: CacheExperiment): boolean {
@@ -131,7 +133,8 @@ export class CacheShard extends Shard {
       stream,
       hasTimestamps,
     );
-    this.swaps = stream && new StreamSwaps(stream, this.population, this.census);
+    this.swaps =
+      stream && new StreamSwaps(stream, this.population, this.census, showsExchanges(experiment.protocol));
     this.sampler = new Sampler(experiment, trial, perRound, this.population, askForPeer);
     const pairs = new PairCounter(experiment, trial);
     const turns = new TurnCounter(experiment, this.population);
@@ -146,15 +149,18 @@ export class CacheShard extends Shard {
         : null;
     const isRecorded = trial === 0 && isSmall(scenario) && isWhole;
     this.stepRecorder = isRecorded ? new StepRecorder(experiment, this.population, options.now) : null;
-    const isWatched = experiment.isUnderTest && trial >= 0 && trial < WATCHED_TRIALS;
+    const isWatched =
+      experiment.isUnderTest &&
+      trial >= 0 &&
+      trial < Math.max(WATCHED.trials, WATCHED.turns / turnsPerTrial(scenario));
     this.behaviour = isWatched ? new BehaviourCounter(experiment, this.population) : null;
     this.collector.extras.push(
       ...[this.trace, this.stepRecorder, this.deathWatch, this.behaviour].filter((each) => each !== null),
     );
     this.exchangeGate = new ExchangeGate(this.gate, this.collector);
     this.exchanges = this.collector.exchanges;
-    // The first trial always runs in full, so that every round and the final state have an observation.
-    this.mayEndEarly = trial > 0 && mayEndEarly(experiment);
+    // Trial 0 always runs in full, so that every round and the final state have an observation.
+    this.mayEndEarly = trial >= 0 && trial + (scenario.firstTrial ?? 0) > 0 && mayEndEarly(experiment);
   }
 
   map(tracer: number): string {

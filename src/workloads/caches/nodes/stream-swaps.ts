@@ -8,6 +8,7 @@ export class StreamSwaps {
     private readonly stream: TracerStream,
     private readonly population: Population,
     private readonly census: CensusTaker,
+    private readonly sparesItems: boolean,
   ) {}
 
   /** `counted` are the ordinary items' copies as `round` begins. */
@@ -40,11 +41,11 @@ export class StreamSwaps {
     else {
       const isOrdinary = (slot: number): boolean => cache.itemAt(slot) < copies.length;
       const draw = this.stream.drawsFor(node, tracer, round);
-      const slot =
-        draw(cache.size, (each) => isOrdinary(each) && copies[cache.itemAt(each)] > 1) ??
-        draw(cache.size, isOrdinary) ??
-        draw(cache.size, () => true) ??
-        0;
+      const spared = this.sparesItems
+        ? (draw(cache.size, (each) => isOrdinary(each) && copies[cache.itemAt(each)] > 1) ??
+          draw(cache.size, isOrdinary))
+        : null;
+      const slot = spared ?? draw(cache.size, () => true) ?? 0;
       if (isOrdinary(slot)) {
         copies[cache.itemAt(slot)]--;
         this.census.swap(node, cache.itemAt(slot), -1);

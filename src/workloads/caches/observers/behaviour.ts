@@ -5,6 +5,8 @@ import type { Role } from "../../../model/experiment.js";
 import { boundedShare } from "../../../model/table.js";
 import { addShare, MOST_PLACES, noShares, roundsPerGroup } from "../../../verdict/outliers.js";
 import type { GroupCounts } from "../../../verdict/outliers.js";
+import { countOrder, MOST_TRAITS, needsOrder, TRAITS } from "../../../verdict/trait-findings.js";
+import type { OrderCounts, TraitCounts } from "../../../verdict/trait-findings.js";
 import type { ItemBatch } from "../cache/item-batch.js";
 import type { CacheExperiment } from "../experiment.js";
 import { nodeIn, type ExchangeObserver, type Incident } from "../nodes/exchange.js";
@@ -16,23 +18,20 @@ import { hasPeer } from "./turn-counter.js";
 export const CHOICES = ["turns", "sends", "keeps", "evictsSent", "evictsOther"] as const;
 export type Choice = (typeof CHOICES)[number];
 
-/** What a protocol may tell items apart by, although the model does not. The plainest comes first. */
-export const TRAITS = ["item", "message", "tenure", "cache"] as const;
-export type Trait = (typeof TRAITS)[number];
-
 export interface ChoiceCounts extends Record<Role, Record<"nodes" | "rounds", GroupCounts>> {
-  /** Over the updates that did it to some items only, against an even draw of as many. */
-  readonly traits: Record<Trait, GroupCounts>;
+  readonly traits: TraitCounts;
 }
 
 /** What a protocol's operations did, beside what its reference's would have. Those of workers and trials add up. */
 export interface ProtocolBehaviour extends Record<Choice, ChoiceCounts> {
   /** By node: how often a watched node chose it as its partner. */
   readonly contacts: number[];
+  /** The trials that an earlier release stored lack it. */
+  readonly order?: OrderCounts;
 }
 
 /** The most groups of each kind. Only the first nodes of a larger run are watched, and the first items told apart. */
-const MOST_GROUPS = { ...MOST_PLACES, items: 5000, tenure: 8 };
+const MOST_GROUPS = { ...MOST_PLACES, ...MOST_TRAITS };
 /** Pairs of a node and an item whose time of arrival is kept, at two bytes each. */
 const MOST_PAIRS = 2 ** 24;
 const NO_LINKS: readonly number[] = [];
@@ -48,13 +47,14 @@ export function traitsEvery({ scenario, rounds }: CacheExperiment): number {
 
 /** Counts what a protocol under test does with each item, so that a disagreement can be put in its own words. */
 export class BehaviourCounter implements ExchangeObserver {
-  readonly counts: ProtocolBehaviour = {
+  readonly counts: Required<ProtocolBehaviour> = {
     ...recordOf(CHOICES, () => ({
       initiator: { nodes: noShares(), rounds: noShares() },
       contacted: { nodes: noShares(), rounds: noShares() },
       traits: recordOf(TRAITS, noShares),
     })),
     contacts: [],
+    order: { pairs: 0, swapped: 0 },
   };
   private readonly watchedNodes: number;
   private readonly traitsEvery: number;
@@ -62,6 +62,8 @@ export class BehaviourCounter implements ExchangeObserver {
   /** By node: its updates so far. By node and item: the update that brought it. */
   private readonly updates: Int32Array;
   private readonly arrivals: Uint16Array;
+  /** The cache that is being updated, as it was. */
+  private before: Int32Array | null = null;
 
   constructor(
     private readonly experiment: CacheExperiment,
@@ -93,8 +95,10 @@ export class BehaviourCounter implements ExchangeObserver {
 
   updating(exchange: Exchange, role: Role, sent: ItemBatch, received: ItemBatch): void {
     const node = nodeIn(exchange, role);
-    if (node < this.watchedNodes)
-      this.states.before(this.population.cacheOf(node), sent, received, this.linksOf(exchange));
+    if (node >= this.watchedNodes) return;
+    const cache = this.population.cacheOf(node);
+    this.states.before(cache, sent, received, this.linksOf(exchange));
+    this.before = needsOrder(this.counts.order) ? cache.slots.slice(0, cache.size) : null;
   }
 
   updated(exchange: Exchange, role: Role): void {
@@ -103,6 +107,7 @@ export class BehaviourCounter implements ExchangeObserver {
     const { states, population, experiment } = this;
     const cache = population.cacheOf(node);
     states.after(cache);
+    if (this.before !== null) countOrder(this.counts.order, this.before, cache.slots.subarray(0, cache.size));
     if (role === "contacted") this.countSent(exchange, role);
 
     const held = states.held();

@@ -1,4 +1,4 @@
-import { mix, streamKey } from "../../../base/random.js";
+import { mix, trialKey } from "../../../base/random.js";
 import type { Exchange } from "../../../engine/node-group.js";
 import type { Role } from "../../../model/experiment.js";
 import type { ItemBatch } from "../cache/item-batch.js";
@@ -33,8 +33,14 @@ const MOST_PER_ROUND = 2048;
 /** The most copies of one length that wait to be used again. */
 const MOST_SPARE = 1024;
 
-export function samplesPerRound({ scenario, rounds, isUnderTest, forbiddenCells }: CacheExperiment): number {
-  const { nodes, items = nodes, cacheSize, trials, mode, workers } = scenario;
+export function samplesPerRound({
+  scenario,
+  rounds,
+  trials,
+  isUnderTest,
+  forbiddenCells,
+}: CacheExperiment): number {
+  const { nodes, items = nodes, cacheSize, mode, workers } = scenario;
   // One exchange can break conservation, so none goes unseen, unless each would cost a call between workers.
   if (isUnderTest && forbiddenCells.completed.length > 0 && (mode !== "live" || workers === 1))
     return MOST_PER_ROUND;
@@ -62,7 +68,7 @@ export class Sampler implements ExchangeObserver {
     private readonly population: Population,
     private readonly askForPeer: (exchange: Exchange) => void,
   ) {
-    this.salt = streamKey(scenario.seed, trial, "samples")[0];
+    this.salt = trialKey(scenario, trial, "samples")[0];
     this.threshold = (perRound / scenario.nodes) * 2 ** 32;
   }
 

@@ -138,7 +138,7 @@ class ModelRun {
 
   constructor(private readonly experiment: CacheExperiment) {
     const { scenario, rounds, names } = experiment;
-    this.runs = scenario.model.runs ?? Math.max(scenario.trials, defaultRuns(experiment));
+    this.runs = scenario.model.runs ?? Math.max(experiment.trials, defaultRuns(experiment));
     // With no live nodes to share the machine with, the model need not be sparing.
     this.forecast = forecasterOf(experiment);
     this.conditions = new Conditions(scenario, names, 0);

@@ -83,6 +83,10 @@ export class Censuses implements Measurement<CensusPart, FinalCensus> {
     this.trials[trial].end = { ...end, isCut: ledger.dropped.shutdown > 0 || outstanding(ledger) !== 0 };
   }
 
+  prepare(): void {
+    this.points.length = 0;
+  }
+
   analyse({ completed }: Step): Partial<MessagePoint> {
     const sent = this.trials.map((trial) => trial.sent.at(completed) ?? trial.latest.sent);
     const point = {

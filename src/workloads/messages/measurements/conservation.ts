@@ -50,7 +50,10 @@ const ROLES = { "the initiator": 0b10, "the contacted node": 0b01 };
 const LEAST_GAP = 0.03;
 
 /** How the sides of an undisturbed exchange treat an item that only one of them holds, where the model has it otherwise. */
-function tableFindings({ model, scenario }: ModelledExperiment, pairs: PairCounts): Evidence["findings"] {
+function tableFindings(
+  { model, scenario, protocol, needsMachine }: ModelledExperiment,
+  pairs: PairCounts,
+): Evidence["findings"] {
   const pInx = pairs.length === 0 ? null : pInxOf(pairs);
   if (model === null || pInx === null || pInx === 1) return [];
   const { complete } = model.transitions({ ...scenario, pInx });
@@ -64,15 +67,20 @@ function tableFindings({ model, scenario }: ModelledExperiment, pairs: PairCount
       const text = `In an exchange, ${role} ${verb} ${theirs} of the items that only ${holder} holds, where ${capitalised(scenario.model.protocol ?? "the model")} ${verb} ${models}.`;
       const gap =
         Math.abs(scoreOf({ observed, expected, of })) > SIGNIFICANT ? Math.abs(observed - expected) / of : 0;
-      return { text, gap, mayBeHarmless: true };
+      // A swap has room for all that is new, so here the formula is exact. Programs' lines may be read late.
+      const isExact = verb === "takes" && protocol.evicts === "sent" && needsMachine !== true;
+      return { text, gap, mayBeHarmless: !isExact };
     }),
   );
-  return findings.filter(({ gap }) => gap > LEAST_GAP).sort((a, b) => b.gap - a.gap);
+  return findings
+    .filter(({ gap, mayBeHarmless }) => gap > (mayBeHarmless ? LEAST_GAP : 0))
+    .sort((a, b) => b.gap - a.gap);
 }
 
 export class Conservation implements Measurement<never, Breaches> {
   readonly name = "conservation";
   private readonly breaches = noBreaches();
+  private hasEnded = false;
 
   constructor(private readonly experiment: ModelledExperiment) {}
 
@@ -82,16 +90,17 @@ export class Conservation implements Measurement<never, Breaches> {
 
   addEnd(breaches: Breaches): void {
     addCounts(this.breaches, breaches);
+    this.hasEnded = true;
   }
 
-  /** `remarks` are what else may explain a disagreement. */
-  evidence(remarks: readonly (string | null)[]): Evidence {
+  /** `others` are what the other measurements have found. */
+  evidence(others: Evidence["findings"]): Evidence {
     const { experiment, breaches } = this;
     const findings = [
       ...breachFindings(experiment, breaches),
-      ...remarks.flatMap((text) => (text === null ? [] : { text, mayBeHarmless: true })),
+      ...others,
       ...tableFindings(experiment, breaches.pairs),
     ];
-    return { findings, areRulesKnown: false, unseen: UNSEEN };
+    return { findings, isWatched: this.hasEnded, mayUseReference: true, unseen: UNSEEN };
   }
 }

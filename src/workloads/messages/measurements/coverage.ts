@@ -68,6 +68,11 @@ export class TracerCoverage implements Measurement {
       scenario.tracers === 0 ? [] : [{ round: 0, first: 0, size: scenario.tracers, nodes: null }];
   }
 
+  prepare(): void {
+    this.points.length = 0;
+    this.cohorts.length = Number(this.scenario.tracers > 0);
+  }
+
   analyse({ completed, inserted }: Step): Partial<MessagePoint> {
     if (inserted !== null) this.cohorts.push(inserted);
     const censuses = this.censuses.at(completed);

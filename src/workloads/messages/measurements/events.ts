@@ -33,6 +33,7 @@ export interface EventsEnd {
 export class Events implements Measurement<Batches, EventsEnd> {
   readonly name = "events";
   private readonly totals: EventTotals;
+  private readonly isAnalysedAgain: boolean;
   /** The events of all trials in each round that is not yet analysed, by the rounds that are completed with it. */
   private readonly pooled = new Map<number, RoundEvents>();
   private readonly points: Pick<MessagePoint, "events">[] = [];
@@ -42,6 +43,7 @@ export class Events implements Measurement<Batches, EventsEnd> {
     private readonly censuses: Censuses,
   ) {
     this.totals = new EventTotals(scenario, knownEvents);
+    this.isAnalysedAgain = scenario.trials === "auto";
   }
 
   merger(): Merger<Batches, EventsEnd> {
@@ -70,9 +72,13 @@ export class Events implements Measurement<Batches, EventsEnd> {
     for (const counts of witnesses) this.totals.addWitnesses(counts);
   }
 
+  prepare(): void {
+    this.points.length = 0;
+  }
+
   analyse({ completed, trials }: Step): Partial<MessagePoint> {
     const events = this.pooled.get(completed);
-    this.pooled.delete(completed);
+    if (!this.isAnalysedAgain) this.pooled.delete(completed);
     const point = events === undefined ? {} : { events: addEvents({}, events, 1 / trials) };
     if (this.censuses.isKept(completed)) this.points.push(point);
     return point;

@@ -3,11 +3,13 @@ import { Items } from "../../../measurements/items.js";
 import { Latency } from "../../../measurements/latency.js";
 import type { Measurement, RunFacts } from "../../../measurements/measurement.js";
 import type { Evidence } from "../../../verdict/item-opinion.js";
+import { itemReferenceOf } from "../../reference/items.js";
 import { holdsItems, type HandlerExperiment, type MessageExperiment } from "../experiment.js";
 import { Censuses } from "./censuses.js";
 import { Conservation } from "./conservation.js";
 import { TracerCoverage } from "./coverage.js";
 import { Deaths } from "./deaths.js";
+import { HandlerDiagnosis } from "./diagnosis.js";
 import { Events } from "./events.js";
 import { NodeMeasures } from "./measures.js";
 import { ModuleSlips } from "./module-slips.js";
@@ -27,7 +29,9 @@ export class MessageMeasurements {
   ) {
     const { scenario, itemModel } = experiment;
     this.censuses = new Censuses(experiment, settleMs);
-    this.items = holdsItems(scenario) ? new Items({ ...experiment, scenario }, itemModel) : null;
+    this.items = holdsItems(scenario)
+      ? new Items({ ...experiment, scenario }, itemModel, undefined, itemReferenceOf(itemModel))
+      : null;
     this.coverage = new TracerCoverage(scenario, this.censuses, this.items);
     this.measures = new NodeMeasures(scenario, this.censuses);
   }
@@ -50,11 +54,18 @@ export class MessageMeasurements {
     if (experiment.itemModel === undefined) return all;
 
     const conservation = new Conservation(experiment.itemModel);
+    const diagnosis = new HandlerDiagnosis(experiment.itemModel);
     const model = new ItemModel(experiment.itemModel, items, (run) => {
       const { remark = null, ...ofNodes } = evidenceIn?.(run) ?? {};
-      return { ...conservation.evidence([measures.sizesInWords(), remark]), ...ofNodes };
+      const sizes = measures.sizesInWords();
+      const findings = [
+        ...diagnosis.findings(),
+        ...(sizes === null ? [] : [{ text: sizes, mayBeHarmless: !measures.hasOverfullCache }]),
+        ...(remark === null ? [] : [{ text: remark, mayBeHarmless: true }]),
+      ];
+      return { ...conservation.evidence(findings), ...ofNodes };
     });
-    return [...all, conservation, model];
+    return [...all, conservation, diagnosis, model];
   }
 }
 

@@ -40,6 +40,10 @@ export class NodeMeasures implements Measurement {
     return this.points.some(({ measures }) => Object.keys(measures).length > 0);
   }
 
+  prepare(): void {
+    this.points.length = 0;
+  }
+
   analyse({ completed }: Step): Partial<MessagePoint> {
     const { confidence } = this.scenario;
     const censuses = this.censuses.at(completed);
@@ -59,6 +63,10 @@ export class NodeMeasures implements Measurement {
     };
     if (this.censuses.isKept(completed)) this.points.push(point);
     return point;
+  }
+
+  get hasOverfullCache(): boolean {
+    return this.points.some(({ cacheSizes }) => (cacheSizes?.max ?? 0) > (this.scenario.cacheSize ?? 0));
   }
 
   /** Null while every running node has had a full cache, and no more. */

@@ -1,5 +1,12 @@
-// Holds the censuses against the theory of a message protocol, if the run has one.
-import type { Contribution, Measurement, RunFacts, Step } from "../../../measurements/measurement.js";
+// Holds the censuses against the theory of a message protocol or its reference, if the run has one.
+import type {
+  AnalysisPlan,
+  Contribution,
+  Measurement,
+  RunFacts,
+  Step,
+} from "../../../measurements/measurement.js";
+import { messageReferenceOf, type MessageReference } from "../../reference/messages.js";
 import type { MessageExperiment } from "../experiment.js";
 import type { MessageResult } from "../result.js";
 import { theoryOpinion } from "../theory/opinion.js";
@@ -9,29 +16,43 @@ import type { Censuses } from "./censuses.js";
 export class TheoryModel implements Measurement {
   readonly name = "theory";
   private started: TheorySide | undefined;
+  private readonly reference: MessageReference | undefined;
 
   constructor(
     private readonly experiment: MessageExperiment,
     private readonly censuses: Censuses,
-  ) {}
+  ) {
+    this.reference = messageReferenceOf(experiment);
+  }
 
   private get side(): TheorySide {
-    return (this.started ??= new TheorySide(this.experiment));
+    return (this.started ??= new TheorySide(this.experiment, this.reference?.watched));
   }
 
-  prepare(): void {
-    this.started = this.side;
+  async prepare(plan: AnalysisPlan): Promise<void> {
+    await this.reference?.trials.prepare(plan);
+    this.started = new TheorySide(this.experiment, this.reference?.watched);
   }
 
-  analyse({ completed, faults }: Step): void {
-    if (completed > 0 && this.censuses.isKept(completed)) this.side.addRound(faults);
+  anticipate(plan: AnalysisPlan, stopped: AbortSignal): Promise<void> | undefined {
+    return this.reference?.trials.prepare(plan, stopped);
   }
 
-  contribute({ rounds, steered, overload }: RunFacts): Contribution<MessageResult> {
+  analyse({ completed, faults, changes }: Step): void {
+    if (completed === 0 || !this.censuses.isKept(completed)) return;
+    this.side.addRound(faults);
+    this.reference?.trials.playRound(changes);
+  }
+
+  finish({ rounds }: RunFacts): void {
+    if (rounds > 0) this.reference?.trials.finish();
+  }
+
+  contribute(run: RunFacts): Contribution<MessageResult> {
     const { side } = this;
     return {
       fields: {
-        ...theoryOpinion(side, rounds === 0 ? [] : this.censuses.trials, steered, overload),
+        ...theoryOpinion(side, run.rounds === 0 ? [] : this.censuses.trials, run),
         predicted: side.run?.predicted() ?? null,
         // Only a model of cache gossip has a diagnosis.
         diagnosis: [],

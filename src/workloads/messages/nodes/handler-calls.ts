@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import { basename } from "node:path";
 import { RunFailure } from "../../../base/errors.js";
-import { RandomStream, streamKey, type StreamKey } from "../../../base/random.js";
+import { RandomStream, trialKey, type StreamKey } from "../../../base/random.js";
 import { oneLine } from "../../../base/words.js";
 import { FirstItems } from "../../../collector/first-items.js";
 import { enterCall, leaveCall } from "../../../engine/running-call.js";
@@ -59,7 +59,7 @@ export class HandlerCalls implements HandlerCall {
     this.firstItems = holdsItems(scenario) ? new FirstItems(scenario, scenario.items, trial) : null;
     this.states = new Array<unknown>(range.end - range.first).fill(LOST);
     this.draws = new Int32Array(this.states.length);
-    this.key = streamKey(scenario.seed, trial, "handlers");
+    this.key = trialKey(scenario, trial, "handlers");
     this.deferred = experiment.isBuiltIn
       ? null
       : new DeferredWork(() => (this.handler === null || this.isActing ? null : this.blameFor(this.handler)));

@@ -2,13 +2,18 @@ import { quoted } from "../../../base/errors.js";
 import { LIMITS } from "../../../base/limits.js";
 import type { ItemChange } from "../../../collector/last-copies.js";
 import { MeasureReader, type MessageCensus } from "../../../collector/measures.js";
+import type { Parts } from "../../../engine/parts.js";
+import { ordinaryItems } from "../../../model/experiment.js";
 import type { NodeRange } from "../../../topology/topology.js";
 import type { HandlerExperiment } from "../experiment.js";
+import type { HandlerBehaviour } from "../measurements/diagnosis.js";
 import { HandlerCalls } from "./handler-calls.js";
+import { ItemChoiceCounter } from "./item-choices.js";
 import { messageCopy, messageJson, textOf, type Letter } from "./message-body.js";
 import type { Post } from "./posts.js";
+import { RequestCounter } from "./request-counter.js";
 import { MessageSender } from "./sender.js";
-import { MessageShard, type ShardNodes } from "./shard.js";
+import { EXPLAINED_TRIALS, MessageShard, type ShardNodes } from "./shard.js";
 import { UndisturbedExchanges } from "./undisturbed.js";
 
 /** What the handlers need of their node group: its transport and its clock. */
@@ -29,6 +34,8 @@ export class ProtocolNodes implements ShardNodes {
   private readonly sender: MessageSender;
   private readonly reader = new MeasureReader();
   private readonly undisturbed: UndisturbedExchanges | null;
+  private readonly requests: RequestCounter | null;
+  private readonly choices: ItemChoiceCounter | null;
   private readonly copiesMessages: boolean;
   /** What the handler that is running does to its node's items. */
   private change: ItemChange = { round: 0, cause: "start" };
@@ -44,7 +51,11 @@ export class ProtocolNodes implements ShardNodes {
     this.sender = new MessageSender(shard, this.post, group);
     const { items } = shard;
     const { itemModel } = experiment;
-    this.undisturbed = items && itemModel ? new UndisturbedExchanges(itemModel, items, trial) : null;
+    const isWatched = itemModel !== undefined && trial < EXPLAINED_TRIALS;
+    this.requests = isWatched ? new RequestCounter(experiment, range) : null;
+    this.choices = isWatched ? new ItemChoiceCounter(ordinaryItems(itemModel.scenario)) : null;
+    this.undisturbed =
+      items && itemModel ? new UndisturbedExchanges(itemModel, items, trial, this.choices) : null;
     // Undisturbed exchanges are found by the text of their messages.
     this.copiesMessages = this.post.transport.isInstant && this.undisturbed === null;
     this.handlers = new HandlerCalls(experiment, trial, range, {
@@ -55,6 +66,7 @@ export class ProtocolNodes implements ShardNodes {
         before: (node, cause, message) => {
           this.change = { round: shard.round, cause, from: message?.sender };
           this.undisturbed?.before(node, this.change, message);
+          this.requests?.before(node, shard.round, cause);
         },
         after: (node) => {
           this.readItems(node, this.change);
@@ -73,6 +85,17 @@ export class ProtocolNodes implements ShardNodes {
 
   conservation(): UndisturbedExchanges | null {
     return this.undisturbed;
+  }
+
+  endParts(): Parts {
+    const { requests, choices, shard } = this;
+    if (requests === null || choices === null) return {};
+    return {
+      diagnosis: {
+        ...requests.report((node) => shard.isUp(node)),
+        ...choices.counts,
+      } satisfies HandlerBehaviour,
+    };
   }
 
   start(): void {
@@ -122,6 +145,7 @@ export class ProtocolNodes implements ShardNodes {
     if (!this.sender.send({ from, to, body, hops, isReply: cause?.sender === to, isTooLate }))
       this.change.lostTo = to;
     this.undisturbed?.sent(from, to, textOf(body));
+    this.requests?.sent(from, to);
   }
 
   private learn(node: number, tracer: number): void {

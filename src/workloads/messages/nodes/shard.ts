@@ -22,8 +22,8 @@ import type { CensusPart, FinalCensus } from "../measurements/censuses.js";
 import type { FinalWitnesses } from "../measurements/events.js";
 import type { ConservationCounter } from "./conservation-counter.js";
 
-/** The trials whose items' ends, and whose breaches of conservation by node, are kept. More would only fill the checkpoint. */
-const EXPLAINED_TRIALS = 10;
+/** The trials whose items' ends, requests and breaches of conservation are kept by node. More would only fill the checkpoint. */
+export const EXPLAINED_TRIALS = 10;
 
 /** The nodes of a shard: a protocol's handlers, or programs. */
 export interface ShardNodes {

@@ -5,10 +5,15 @@ import { sum, zeros } from "../../../base/totals.js";
 import type { Turns } from "../../../engine/timetable.js";
 import { NO_NODE, type Topology } from "../../../topology/topology.js";
 import { curveScale, NO_TRACERS } from "../../../verdict/checks/curves.js";
-import { confidenceOfParts, FEWEST_BATCHES, gapAround, type PlacedGap } from "../../../verdict/comparison.js";
+import {
+  confidenceToDisagree,
+  FEWEST_BATCHES,
+  gapAround,
+  type PlacedGap,
+} from "../../../verdict/comparison.js";
 import type { AntiEntropyParams } from "../protocols/anti-entropy.js";
-import type { DataNeeded } from "../../../verdict/more-data.js";
-import { runsOf, type Delivery, type Theory, type TheoryFindings, type WatchedTrial } from "./theory.js";
+import { runsOf } from "./theory.js";
+import type { Delivery, Theory, TheoryFindings, TheoryRun, TheorySettings, WatchedTrial } from "./theory.js";
 import {
   criticalToDisagree,
   errorOfGap,
@@ -69,11 +74,11 @@ function coverageFindings(
   courses: readonly number[][],
   model: readonly RunningMoments[],
   confidence: number,
-  more: DataNeeded,
 ): TheoryFindings {
   if (courses.length < FEWEST_BATCHES)
     return {
-      remedy: `The tracers of one trial travel together, so a curve needs ${FEWEST_BATCHES} trials at least. Run it with --trials 50.`,
+      remedy: `The tracers of one trial travel together, so a curve needs ${FEWEST_BATCHES} trials at least.`,
+      more: "trials",
     };
   const observedIn = (round: number): RunningMoments => momentsOfAll(courses.map((course) => course[round]));
   const points = model
@@ -87,7 +92,7 @@ function coverageFindings(
       const figure = { title, observed: observed.mean, predicted: predicted.mean, isShare: false };
       return gapAround((observed.mean - predicted.mean) / unit, halfWidth / unit, `round ${round}`, figure);
     });
-  return { gaps: gapsAt(confidenceOfParts(confidence)), bounds: gapsAt(confidence), more };
+  return { gaps: gapsAt(confidenceToDisagree(confidence)), bounds: gapsAt(confidence), more: "trials" };
 }
 
 /** What a tracer comes to, from the nodes that it has reached at the start of each round. */
@@ -108,12 +113,11 @@ class EpidemicCourse {
   }
 }
 
-type Sides = (
-  key: "waited" | "unfinished" | "missed",
-) => [observed: RunningMoments, predicted: RunningMoments];
+type CourseKey = "waited" | "unfinished" | "missed";
+type Sides = (key: CourseKey) => [observed: RunningMoments, predicted: RunningMoments];
 
 /** A few nodes that learn late, or never, vanish in a mean over all. */
-function lastNodeFindings(sides: Sides, confidence: number, more: DataNeeded): TheoryFindings {
+function lastNodeFindings(sides: Sides, confidence: number): TheoryFindings {
   const [observed, predicted] = sides("missed");
   const ofMissed = meanEstimate(
     "nodes that a tracer never reached",
@@ -124,7 +128,7 @@ function lastNodeFindings(sides: Sides, confidence: number, more: DataNeeded): T
   const critical = criticalToDisagree(confidence, observed.count);
   const untilAll = meanEstimate("rounds until the last node has a tracer", ...sides("unfinished"));
   return {
-    ...findingsOf(untilAll, confidence, more),
+    ...findingsOf(untilAll, confidence),
     parts: [gapOf({ ...ofMissed, unit: Math.max(1, predicted.mean) }, critical)],
     ...(predicted.min > 0 && {
       untestable: "In the model no tracer reaches every node within these rounds.",
@@ -132,48 +136,80 @@ function lastNodeFindings(sides: Sides, confidence: number, more: DataNeeded): T
   };
 }
 
+/** One side of the comparison. */
+interface Epidemics {
+  /** The nodes reached at the start of each round. */
+  curve(): RunningMoments[];
+  moments(key: CourseKey): RunningMoments;
+}
+
+/** By trial and round: the nodes that its tracers have reached, on average. */
+const meanCourses = (trials: readonly WatchedTrial[], tracers: number): number[][] =>
+  trials.map(({ censuses }) => censuses.map(({ learnt }) => sum(learnt.slice(0, tracers)) / (tracers || 1)));
+
+/** The tracers of one trial travel together, so each trial gives one observation. */
+function epidemicsIn(
+  trials: readonly WatchedTrial[],
+  { tracers, topology }: TheorySettings<unknown>,
+): Epidemics {
+  const coursesIn = ({ censuses }: WatchedTrial): EpidemicCourse[] =>
+    zeros(tracers).map((_, tracer) =>
+      censuses.reduce((course, { learnt }) => course.add(learnt[tracer]), new EpidemicCourse(topology.nodes)),
+    );
+  return {
+    curve() {
+      const courses = meanCourses(trials, tracers);
+      return (courses.at(0) ?? []).map((_, round) => momentsOfAll(courses.map((course) => course[round])));
+    },
+    moments: (key) =>
+      momentsOfAll(trials.map((trial) => sum(coursesIn(trial).map((course) => course[key])) / tracers)),
+  };
+}
+
+function modelledEpidemics(
+  settings: TheorySettings<AntiEntropyParams>,
+): Epidemics & Pick<TheoryRun, "addRound"> {
+  const { params, topology, turns, seed } = settings;
+  const runs = new EpidemicRuns(topology, turns, seed, runsOf(settings, 400, 1e6));
+  const curve = [momentsOfAll(runs.informed)];
+  const courses = runs.informed.map((reached) => new EpidemicCourse(topology.nodes).add(reached));
+  return {
+    addRound(delivery) {
+      runs.playRound(epidemicTable(params.style, delivery));
+      curve.push(momentsOfAll(runs.informed));
+      courses.forEach((course, run) => course.add(runs.informed[run]));
+    },
+    curve: () => curve,
+    moments: (key) => momentsOfAll(courses.map((course) => course[key])),
+  };
+}
+
 export const antiEntropyTheory: Theory<AntiEntropyParams> = {
   checks: ["coverage", "spreadTime", "lastNode"],
   needs: "onInsert",
-  start(settings) {
-    const { params, topology, turns, seed, tracers, confidence } = settings;
-    const { nodes } = topology;
-    const runs = new EpidemicRuns(topology, turns, seed, runsOf(settings, 400, 1e6));
-    const curve = [momentsOfAll(runs.informed)];
-    const modelled = runs.informed.map((reached) => new EpidemicCourse(nodes).add(reached));
-    const coursesIn = ({ censuses }: WatchedTrial): EpidemicCourse[] =>
-      zeros(tracers).map((_, tracer) =>
-        censuses.reduce((course, { learnt }) => course.add(learnt[tracer]), new EpidemicCourse(nodes)),
-      );
+  start(settings, reference) {
+    const { topology, tracers } = settings;
+    const model: Epidemics & Partial<TheoryRun> = reference
+      ? epidemicsIn(reference, settings)
+      : modelledEpidemics(settings);
     return {
-      addRound(delivery) {
-        runs.playRound(epidemicTable(params.style, delivery));
-        curve.push(momentsOfAll(runs.informed));
-        modelled.forEach((course, run) => course.add(runs.informed[run]));
+      addRound: (delivery) => model.addRound?.(delivery),
+      predicted() {
+        const curve = model.curve();
+        return { coverage: { mean: curve.map(({ mean }) => mean), sd: curve.map(sampleSd) } };
       },
-      predicted: () => ({ coverage: { mean: curve.map(({ mean }) => mean), sd: curve.map(sampleSd) } }),
-      findings(check, trials) {
+      findings(check, trials, confidence) {
         if (tracers === 0) return { remedy: NO_TRACERS };
-        if (curve[curve.length - 1].mean < leastSpread(nodes))
+        const curve = model.curve();
+        if (curve[curve.length - 1].mean < leastSpread(topology.nodes))
           return { remedy: "In the model a tracer hardly spreads. Run more rounds, or lower the loss." };
-        const more = { observed: trials.length, modelled: modelled.length };
-        if (check === "coverage") {
-          const means = trials.map(({ censuses }) =>
-            censuses.map(({ learnt }) => sum(learnt.slice(0, tracers)) / tracers),
-          );
-          return coverageFindings(means, curve, confidence, more);
-        }
-        const seen = trials.map(coursesIn);
-        // The tracers of one trial travel together, so each trial gives one observation.
-        const sides: Sides = (key) => [
-          momentsOfAll(seen.map((courses) => sum(courses.map((course) => course[key])) / tracers)),
-          momentsOfAll(modelled.map((course) => course[key])),
-        ];
-        if (check === "lastNode") return lastNodeFindings(sides, confidence, more);
+        if (check === "coverage") return coverageFindings(meanCourses(trials, tracers), curve, confidence);
+        const seen = epidemicsIn(trials, settings);
+        const sides: Sides = (key) => [seen.moments(key), model.moments(key)];
+        if (check === "lastNode") return lastNodeFindings(sides, confidence);
         return findingsOf(
           meanEstimate("rounds that a node waits for a tracer", ...sides("waited")),
           confidence,
-          more,
         );
       },
     };

@@ -5,6 +5,7 @@ import { significant } from "../../../base/words.js";
 import type { MessageCensus } from "../../../collector/measures.js";
 import { NO_NODE } from "../../../topology/topology.js";
 import { FEWEST_BATCHES, gapAround } from "../../../verdict/comparison.js";
+import type { Stretch } from "../../../verdict/phases.js";
 import { copiesOf, runsOf } from "./theory.js";
 import type { Delivery, Theory, TheoryFindings, TheorySettings, WatchedTrial } from "./theory.js";
 import { criticalToDisagree, findingsOf, meanEstimate } from "./two-samples.js";
@@ -13,6 +14,8 @@ import { criticalToDisagree, findingsOf, meanEstimate } from "./two-samples.js";
 const LEAST_VARIANCE = 1e-23;
 /** Nodes that do nothing leave all the variance. So a run agrees only within this share of what the model removes. */
 const SHARE_OF_CHANGE = 0.1;
+/** A drift below this is rounding error. */
+const NO_DRIFT = 1e-9;
 const DIVERGES = "Duplicates drive the estimates apart, in the model too, so the sum has no bound.";
 const NO_FAULTS: Delivery = { request: 0, reply: 0, duplicate: 0 };
 
@@ -30,12 +33,36 @@ function factorsOf(variances: readonly number[], first: number): number[] {
     .map((variance, round) => variance / variances[round]);
 }
 
+/** The estimates of a trial or of a run of the model. */
+interface Course {
+  /** The variance at the start of each round from 0. */
+  readonly variances: readonly number[];
+  /** Before any message, and at the end. */
+  readonly first: RunningMoments | undefined;
+  readonly latest: RunningMoments | undefined;
+}
+
+function courseOf({ censuses, end }: WatchedTrial): Course {
+  const estimates = censuses.map(estimatesOf);
+  return {
+    variances: estimates.map(varianceOf),
+    first: end === null ? estimates[0] : estimatesOf(end.first),
+    latest: end === null ? estimates.at(-1) : estimatesOf(end.census),
+  };
+}
+
+/** How far the mean has moved, in SDs of the first estimates. */
+const driftOf = ({ first, latest }: Course): number =>
+  first && latest ? (latest.mean - first.mean) / Math.sqrt(varianceOf(first)) : 0;
+
+const hasDiverged = ({ first, latest }: Course): boolean => varianceOf(latest) > 2 * varianceOf(first);
+
 /** One run of the model. The nodes take their turns in their fixed order, which mixes faster than a fresh one would. */
-class AveragingRun {
-  /** The variance at the start of each round from 0, until it is too small to measure. */
+class AveragingRun implements Course {
+  /** They end once the variance is too small to measure. */
   readonly variances: number[];
   readonly first: RunningMoments;
-  private latest: RunningMoments;
+  latest: RunningMoments;
   private readonly estimates: number[];
   /** The next one. */
   private round: number;
@@ -49,15 +76,6 @@ class AveragingRun {
     this.variances = [varianceOf(this.first)];
     for (this.round = 0 - settings.warmupRounds; this.round < 0;) this.play(NO_FAULTS);
     this.variances = this.variances.slice(-1);
-  }
-
-  /** How far the mean has moved, in SDs of the first estimates. */
-  get drift(): number {
-    return (this.latest.mean - this.first.mean) / Math.sqrt(varianceOf(this.first));
-  }
-
-  get hasDiverged(): boolean {
-    return varianceOf(this.latest) > 2 * varianceOf(this.first);
   }
 
   play({ request, reply, duplicate }: Delivery): void {
@@ -80,23 +98,19 @@ class AveragingRun {
   }
 }
 
-const modelledFactors = (runs: readonly AveragingRun[]): number[][] =>
-  runs
-    .map(({ variances, first }) => factorsOf(variances, varianceOf(first)))
+const factorsIn = (courses: readonly Course[], phase?: Stretch): number[][] =>
+  courses
+    .map(({ variances, first }) => factorsOf(variances, varianceOf(first)).slice(phase?.from, phase?.to))
     .filter(({ length }) => length > 0);
 
 function varianceFindings(
   trials: readonly WatchedTrial[],
-  runs: readonly AveragingRun[],
+  runs: readonly Course[],
   confidence: number,
+  phase?: Stretch,
 ): TheoryFindings {
-  const seen = trials
-    .map(({ censuses, end }) => {
-      const variances = censuses.map((census) => varianceOf(estimatesOf(census)));
-      return factorsOf(variances, end === null ? variances[0] : varianceOf(estimatesOf(end.first)));
-    })
-    .filter(({ length }) => length > 0);
-  const expected = modelledFactors(runs);
+  const seen = factorsIn(trials.map(courseOf), phase);
+  const expected = factorsIn(runs, phase);
   if (trials.every(({ censuses }) => estimatesOf(censuses[0]) === undefined))
     return { remedy: "No node has an estimate. Have measure return { estimate }." };
   if (seen.flat().length < FEWEST_BATCHES || expected.length < 2)
@@ -110,10 +124,7 @@ function varianceFindings(
   const isIdle = predicted.max >= 1 && predicted.min > 1 - SHARE_OF_CHANGE;
   if (isIdle && observed.mean > 1 - 2 * SHARE_OF_CHANGE)
     return { remedy: "In the model the estimates hardly change. Run more rounds, or lower the loss." };
-  return findingsOf({ ...estimate, unit: 1, tolerance }, confidence, {
-    observed: trials.length,
-    modelled: runs.length,
-  });
+  return { ...findingsOf({ ...estimate, unit: 1, tolerance }, confidence), marginUnit: predicted.mean };
 }
 
 /** Only a drained network has a sum: until then, part of it is in the replies that are on their way. */
@@ -137,45 +148,48 @@ function sumFindings(trials: readonly WatchedTrial[], byChance: number): TheoryF
   const untestable = `Lost replies and duplicates change the sum by chance, in the model too. Here the mean moved from ${significant(first.mean)} to ${significant(last.mean)}.`;
   const findings = {
     gaps: [gapAround(drift, byChance, at)],
-    more: { observed: trials.length, modelled: Infinity },
+    more: "trials" as const,
     figure,
-    holdsUnder: ["overlap"],
   };
   return byChance === 0 ? findings : { ...findings, untestable };
 }
 
 /** The drift that lost and repeated replies are all but sure to stay within. The model's runs may have missed a rare loss. */
-function driftByChance(
-  runs: readonly AveragingRun[],
-  trials: number,
-  settings: TheorySettings<unknown>,
-): number {
-  const usual = Math.sqrt(meanOf(runs.map(({ drift }) => drift ** 2)));
-  const ofTwoReplies = Math.sqrt(12) / settings.topology.nodes;
-  return criticalToDisagree(settings.confidence, runs.length, 10 * trials) * usual + ofTwoReplies;
+function driftByChance(runs: readonly Course[], trials: number, nodes: number, confidence: number): number {
+  const usual = Math.sqrt(meanOf(runs.map((run) => driftOf(run) ** 2)));
+  const ofTwoReplies = Math.sqrt(12) / nodes;
+  return criticalToDisagree(confidence, runs.length, 10 * trials) * usual + ofTwoReplies;
 }
 
 export const averagingTheory: Theory = {
   checks: ["variance", "sum"],
+  phaseChecks: ["variance"],
   needs: "measure",
-  start(settings) {
+  start(settings, reference) {
     const random = new RandomStream(streamKey(settings.seed, WHOLE_RUN, "averaging model"));
-    const runs = zeros(runsOf(settings, 400, 2e5)).map(() => new AveragingRun(settings, random));
-    let keepsSum = true;
+    const runs = zeros(reference ? 0 : runsOf(settings, 400, 2e5)).map(
+      () => new AveragingRun(settings, random),
+    );
+    const courses = (): readonly Course[] => reference?.map(courseOf) ?? runs;
+    let losesNoReply = true;
     return {
       addRound(delivery) {
-        keepsSum &&= delivery.request === 1 || delivery.reply + delivery.duplicate === 0;
+        losesNoReply &&= delivery.request === 1 || delivery.reply + delivery.duplicate === 0;
         for (const run of runs) run.play(delivery);
       },
       predicted() {
-        const factors = modelledFactors(runs).map(meanOf);
+        const factors = factorsIn(courses()).map(meanOf);
         return { varianceFactor: factors.length === 0 ? null : meanOf(factors) };
       },
-      findings(check, trials) {
-        if (check !== "sum") return varianceFindings(trials, runs, settings.confidence);
-        if (keepsSum) return sumFindings(trials, 0);
-        if (runs.some(({ hasDiverged }) => hasDiverged)) return { remedy: DIVERGES, untestable: DIVERGES };
-        return sumFindings(trials, driftByChance(runs, trials.length, settings));
+      findings(check, trials, confidence, phase) {
+        const expected = courses();
+        if (check !== "sum") return varianceFindings(trials, expected, confidence, phase);
+        if (expected.some(hasDiverged)) return { remedy: DIVERGES, untestable: DIVERGES };
+        const keepsSum = losesNoReply && expected.every((course) => Math.abs(driftOf(course)) < NO_DRIFT);
+        return sumFindings(
+          trials,
+          keepsSum ? 0 : driftByChance(expected, trials.length, settings.topology.nodes, confidence),
+        );
       },
     };
   },

@@ -5,11 +5,10 @@ import { sum, zeros } from "../../../base/totals.js";
 import { counted } from "../../../base/words.js";
 import { NO_NODE } from "../../../topology/topology.js";
 import { NO_TRACERS } from "../../../verdict/checks/curves.js";
-import { confidenceOfParts, FEWEST_BATCHES } from "../../../verdict/comparison.js";
+import { confidenceToDisagree, FEWEST_BATCHES } from "../../../verdict/comparison.js";
 import type { RumourParams } from "../protocols/rumour.js";
-import type { DataNeeded } from "../../../verdict/more-data.js";
 import { copiesOf, runsOf } from "./theory.js";
-import type { Delivery, Theory, TheoryFindings, TheorySettings, WatchedTrial } from "./theory.js";
+import type { Delivery, Theory, TheoryFindings, TheoryRun, TheorySettings, WatchedTrial } from "./theory.js";
 import { findingsOf, leastSpread, meanEstimate } from "./two-samples.js";
 
 /** A node's state in a run. From `SPREADING` on, it also counts the pushes that count towards a stop. */
@@ -26,6 +25,12 @@ interface RumourCourse {
   reached: number;
   /** The sum of the rounds that its nodes waited for it. */
   waited: number;
+}
+
+/** The messages of some rumours, and the nodes that those reached. */
+interface Traffic {
+  readonly sent: number;
+  readonly reached: number;
 }
 
 /** One run of the model: a rumour that starts at a random node. */
@@ -87,7 +92,7 @@ class RumourRun implements RumourCourse {
 
 function coursesOf(trials: readonly WatchedTrial[], tracers: number): RumourCourse[] {
   return trials.flatMap(({ censuses }) =>
-    zeros(tracers).map((_, tracer) => {
+    zeros(censuses.length === 0 ? 0 : tracers).map((_, tracer) => {
       const reached = censuses[censuses.length - 1].learnt[tracer];
       return { reached, waited: sum(censuses.map(({ learnt }) => reached - learnt[tracer])) };
     }),
@@ -99,7 +104,8 @@ class RumourComparison {
   private readonly tookOff: (course: RumourCourse) => boolean;
 
   constructor(
-    private readonly runs: readonly RumourRun[],
+    private readonly runs: readonly RumourCourse[],
+    private readonly traffics: readonly Traffic[],
     private readonly settings: TheorySettings<RumourParams>,
   ) {
     const widest = momentsOfAll(runs.map(({ reached }) => reached)).max;
@@ -115,24 +121,28 @@ class RumourComparison {
       : 1 - sum(courses.map(({ reached }) => reached)) / courses.length / nodes;
   }
 
-  get spread(): RumourRun[] {
+  get spread(): RumourCourse[] {
     return this.runs.filter(this.tookOff);
   }
 
   /** Rumours that die at once would swamp the figures of the others, so `extinction` alone counts them. */
-  ofSpread(check: "residue" | "spreadTime", courses: readonly RumourCourse[]): TheoryFindings {
+  ofSpread(
+    check: "residue" | "spreadTime",
+    courses: readonly RumourCourse[],
+    confidence: number,
+  ): TheoryFindings {
     const seen = courses.filter(this.tookOff);
     const expected = this.spread;
-    const { topology, confidence } = this.settings;
+    const { topology } = this.settings;
     if (expected.length < FEWEST_BATCHES)
       return { remedy: "In the model a rumour hardly spreads. Raise params.k or rounds, or lower the loss." };
-    if (seen.length === 0) return { remedy: "No rumour took off. Use more trials or tracers." };
+    if (seen.length === 0) return { remedy: "No rumour took off.", more: "trials" };
     const both = (value: (course: RumourCourse) => number): RunningMoments[] =>
       [seen, expected].map((side) => momentsOfAll(side.map(value)));
     if (check === "spreadTime") {
       const [observed, predicted] = both(({ reached, waited }) => waited / reached);
       const estimate = meanEstimate("rounds that a node waits for a rumour", observed, predicted);
-      return findingsOf(estimate, confidence, this.more(courses));
+      return findingsOf(estimate, confidence);
     }
     const node = 1 / topology.nodes;
     const [observed, predicted] = both(({ reached }) => 1 - reached * node);
@@ -141,15 +151,15 @@ class RumourComparison {
     const leastSd =
       Math.sqrt(Math.min(observed.mean, 1 - observed.mean) * node) * Number(predicted.mean < 5 * node);
     const unit = Math.max(node, Math.min(predicted.mean, 1 - predicted.mean));
-    return findingsOf(
-      { ...meanEstimate(title, observed, predicted, leastSd), unit },
-      confidence,
-      this.more(courses),
-    );
+    return findingsOf({ ...meanEstimate(title, observed, predicted, leastSd), unit }, confidence);
   }
 
-  traffic(trials: readonly WatchedTrial[], courses: readonly RumourCourse[]): TheoryFindings {
-    const { runs, settings } = this;
+  traffic(
+    trials: readonly WatchedTrial[],
+    courses: readonly RumourCourse[],
+    confidence: number,
+  ): TheoryFindings {
+    const { traffics: runs, settings } = this;
     const [seen, expected] = [courses, runs].map((side) => sum(side.map(({ reached }) => reached)));
     if (trials.some(({ censuses }) => censuses[censuses.length - 1].learnt.length > settings.tracers))
       return { remedy: WITH_INSERTED, untestable: WITH_INSERTED };
@@ -159,14 +169,10 @@ class RumourComparison {
     const variance = sum(runs.map(({ sent, reached }) => (sent - predicted * reached) ** 2)) / expected;
     const figure = { title: "messages for each node that a rumour reached", observed, predicted };
     const error = Math.sqrt(variance / seen + variance / expected);
-    return findingsOf(
-      { figure, error, count: courses.length, unit: predicted },
-      settings.confidence,
-      this.more(courses),
-    );
+    return findingsOf({ figure, error, count: courses.length, unit: predicted }, confidence);
   }
 
-  extinction(courses: readonly RumourCourse[]): TheoryFindings {
+  extinction(courses: readonly RumourCourse[], confidence: number): TheoryFindings {
     const [seen, expected] = [courses, this.runs].map((side) => ({
       count: side.length - side.filter(this.tookOff).length,
       of: side.length,
@@ -174,45 +180,81 @@ class RumourComparison {
     const observed = seen.count / seen.of;
     const predicted = expected.count / expected.of;
     const figure = { title: "rumours that did not take off", observed, predicted, isShare: true };
-    const { confidence } = this.settings;
-    const [strict, plain] = [confidenceOfParts(confidence), confidence].map((level) => ({
+    const [strict, plain] = [confidenceToDisagree(confidence), confidence].map((level) => ({
       ...{ gap: observed - predicted, at: null, figure },
       interval: differenceOfShares(seen, expected, level),
     }));
-    return { gaps: [strict], bounds: [plain], parts: [strict], more: this.more(courses), figure };
+    return { gaps: [strict], bounds: [plain], parts: [strict], more: "trials", figure };
   }
+}
 
-  private more(courses: readonly RumourCourse[]): DataNeeded {
-    return { observed: courses.length, modelled: this.runs.length };
-  }
+/** What the run's rumours are held against, as it stands. */
+interface Rumours extends Partial<Pick<TheoryRun, "addRound">> {
+  readonly courses: readonly RumourCourse[];
+  readonly traffics: readonly Traffic[];
+  /** The nodes reached at the start of each round. */
+  readonly curve: readonly RunningMoments[];
+}
+
+function modelledRumours(settings: TheorySettings<RumourParams>): Rumours {
+  const random = new RandomStream(streamKey(settings.seed, WHOLE_RUN, "rumour model"));
+  const runs = zeros(runsOf(settings, 2000, 2e6)).map(() => new RumourRun(settings, random));
+  const curve = [momentsOfAll(runs.map(({ reached }) => reached))];
+  return {
+    courses: runs,
+    traffics: runs,
+    curve,
+    addRound(delivery) {
+      for (const run of runs) run.play(curve.length - 1, delivery);
+      curve.push(momentsOfAll(runs.map(({ reached }) => reached)));
+    },
+  };
+}
+
+function rumoursIn(trials: readonly WatchedTrial[], tracers: number): Rumours {
+  const reachedIn = ({ censuses }: WatchedTrial, round: number): number[] =>
+    censuses.at(round)?.learnt.slice(0, tracers) ?? [];
+  return {
+    get courses() {
+      return coursesOf(trials, tracers);
+    },
+    get traffics() {
+      return trials.map((trial) => ({ sent: sum(trial.sent), reached: sum(reachedIn(trial, -1)) }));
+    },
+    get curve() {
+      const rounds = tracers === 0 ? 0 : (trials.at(0)?.censuses.length ?? 0);
+      return zeros(rounds).map((_, round) =>
+        momentsOfAll(trials.flatMap((trial) => reachedIn(trial, round))),
+      );
+    },
+  };
 }
 
 export const rumourTheory: Theory<RumourParams> = {
   checks: ["residue", "traffic", "spreadTime", "extinction"],
   needs: "onInsert",
-  start(settings) {
-    const random = new RandomStream(streamKey(settings.seed, WHOLE_RUN, "rumour model"));
-    const runs = zeros(runsOf(settings, 2000, 2e6)).map(() => new RumourRun(settings, random));
-    const curve = [momentsOfAll(runs.map(({ reached }) => reached))];
+  start(settings, reference) {
+    const model = reference ? rumoursIn(reference, settings.tracers) : modelledRumours(settings);
     return {
-      addRound(delivery) {
-        for (const run of runs) run.play(curve.length - 1, delivery);
-        curve.push(momentsOfAll(runs.map(({ reached }) => reached)));
-      },
+      addRound: (delivery) => model.addRound?.(delivery),
       predicted() {
-        const comparison = new RumourComparison(runs, settings);
+        const { courses, traffics, curve } = model;
+        const comparison = new RumourComparison(courses, traffics, settings);
         return {
           coverage: { mean: curve.map(({ mean }) => mean), sd: curve.map(sampleSd) },
-          residue: comparison.residueOf(runs),
+          residue: comparison.residueOf(courses),
           takeOffResidue: comparison.residueOf(comparison.spread),
         };
       },
-      findings(check, trials) {
+      findings(check, trials, confidence) {
         if (settings.tracers === 0) return { remedy: NO_TRACERS };
-        const comparison = new RumourComparison(runs, settings);
+        const comparison = new RumourComparison(model.courses, model.traffics, settings);
         const courses = coursesOf(trials, settings.tracers);
-        if (check === "residue" || check === "spreadTime") return comparison.ofSpread(check, courses);
-        return check === "traffic" ? comparison.traffic(trials, courses) : comparison.extinction(courses);
+        if (check === "residue" || check === "spreadTime")
+          return comparison.ofSpread(check, courses, confidence);
+        return check === "traffic"
+          ? comparison.traffic(trials, courses, confidence)
+          : comparison.extinction(courses, confidence);
       },
     };
   },

@@ -7,26 +7,29 @@ import { Conditions } from "../../../faults/conditions.js";
 import { meanLoss } from "../../../faults/list.js";
 import { brokenNetwork, listOf, type BrokenAssumption } from "../../../model/assumptions.js";
 import type { MessageExperiment, MessageScenario } from "../experiment.js";
-import type { MessagePredicted, TheoryRun } from "./theory.js";
+import type { MessagePredicted, TheoryRun, WatchedTrial } from "./theory.js";
 
 /** The theory of a message protocol beside one run. */
 export class TheorySide {
   /** Null if the protocol has none. */
   readonly run: TheoryRun | null;
 
-  constructor(readonly experiment: MessageExperiment) {
+  /** Under `model.kind: reference`, the trials of the built-in protocol stand in for the theory's runs. */
+  constructor(
+    readonly experiment: MessageExperiment,
+    readonly reference?: readonly WatchedTrial[],
+  ) {
     const { scenario, topology, theory } = experiment;
-    const { seed, tracers, warmupRounds, confidence, model } = scenario;
+    const { seed, tracers, warmupRounds, model } = scenario;
     const settings = {
       topology,
       turns: new Turns(experiment),
       seed,
       tracers,
       warmupRounds,
-      confidence,
       runs: model?.runs,
     };
-    this.run = theory?.start({ ...settings, params: theory.params }) ?? null;
+    this.run = theory?.start({ ...settings, params: theory.params }, reference) ?? null;
   }
 
   addRound(faults: Faults): void {

@@ -5,6 +5,7 @@ import type { Turns } from "../../../engine/timetable.js";
 import type { Loss } from "../../../model/table.js";
 import type { Topology } from "../../../topology/topology.js";
 import type { Findings } from "../../../verdict/check.js";
+import type { Stretch } from "../../../verdict/phases.js";
 import type { MessageCheckName } from "./list.js";
 
 /** What the faults in force do to each datagram, as a theory is told it. */
@@ -51,7 +52,6 @@ export interface TheorySettings<Params> {
   readonly seed: number;
   readonly tracers: number;
   readonly warmupRounds: number;
-  readonly confidence: number;
   readonly runs: number | undefined;
 }
 
@@ -82,8 +82,8 @@ export type TheoryFindings = Findings & {
   readonly figure?: ComparedFigure;
   /** Why the check could not agree in any run of this scenario. It can still disagree. */
   readonly untestable?: string;
-  /** The broken assumptions that make no difference to it. */
-  readonly holdsUnder?: readonly string[];
+  /** What the reference's margins are a share of, for a gap that is not itself a share of the prediction. */
+  readonly marginUnit?: number;
 };
 
 /** A theory as it follows one run. */
@@ -91,14 +91,22 @@ export interface TheoryRun {
   addRound(delivery: Delivery): void;
   /** The prediction rests on the scenario and its faults alone. */
   predicted(): MessagePredicted;
-  /** There is at least one trial. */
-  findings(check: MessageCheckName, trials: readonly WatchedTrial[]): TheoryFindings;
+  /** There is at least one trial. Only a check of `phaseChecks` is asked about a `phase`. */
+  findings(
+    check: MessageCheckName,
+    trials: readonly WatchedTrial[],
+    confidence: number,
+    phase?: Stretch,
+  ): TheoryFindings;
 }
 
 /** A model of a built-in message protocol: runs of its own, in which each exchange is atomic. It shares no code with the protocol. */
 export interface Theory<Params = unknown> {
   readonly checks: readonly MessageCheckName[];
+  /** Those that a phase has too. The others follow a tracer through the whole run. */
+  readonly phaseChecks?: readonly MessageCheckName[];
   /** The handler without which a module would show it nothing. */
   readonly needs: "onInsert" | "measure";
-  start(settings: TheorySettings<Params>): TheoryRun;
+  /** With a `reference`, those trials of the built-in protocol stand in for its runs. They grow as the rounds come. */
+  start(settings: TheorySettings<Params>, reference?: readonly WatchedTrial[]): TheoryRun;
 }

@@ -1,7 +1,11 @@
 import { normalCritical, studentCritical } from "../../../base/statistics/intervals.js";
 import { sampleSd, type RunningMoments } from "../../../base/statistics/moments.js";
-import { confidenceOfParts, FEWEST_BATCHES, gapAround, type PlacedGap } from "../../../verdict/comparison.js";
-import type { DataNeeded } from "../../../verdict/more-data.js";
+import {
+  confidenceToDisagree,
+  FEWEST_BATCHES,
+  gapAround,
+  type PlacedGap,
+} from "../../../verdict/comparison.js";
 import type { ComparedFigure, TheoryFindings } from "./theory.js";
 
 /** Spreading that stays below this many nodes would agree whatever the protocol does. */
@@ -15,7 +19,7 @@ export function errorOfGap(observed: RunningMoments, predicted: RunningMoments, 
 
 /** The scenario's `confidence` decides whether a gap is small. To disagree, a run must pass a stricter test. */
 export const criticalToDisagree = (confidence: number, count: number, comparisons = 1): number =>
-  studentCritical(confidenceOfParts(confidence), Math.max(count, FEWEST_BATCHES) - 1, comparisons);
+  studentCritical(confidenceToDisagree(confidence), Math.max(count, FEWEST_BATCHES) - 1, comparisons);
 
 export interface EstimatedGap {
   readonly figure: ComparedFigure;
@@ -52,9 +56,8 @@ export function gapOf({ figure, error, unit, tolerance }: EstimatedGap, critical
 export function findingsOf(
   estimate: EstimatedGap,
   confidence: number,
-  more: DataNeeded,
 ): TheoryFindings & { gaps: PlacedGap[] } {
   const strict = gapOf(estimate, criticalToDisagree(confidence, estimate.count));
   const bounds = [gapOf(estimate, normalCritical(confidence))];
-  return { gaps: [strict], bounds, more, figure: estimate.figure };
+  return { gaps: [strict], bounds, more: "trials", figure: estimate.figure };
 }

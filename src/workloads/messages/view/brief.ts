@@ -12,6 +12,7 @@ import {
   type NextStep,
 } from "../../../pages/wording.js";
 import { opinionWithoutBounds } from "../../../results/expectations.js";
+import { yardstickOf } from "../../../verdict/explanation.js";
 import type { MessageScenario } from "../experiment.js";
 import { BUILT_IN_MESSAGES } from "../protocols/list.js";
 import type { MessageResult } from "../result.js";
@@ -31,6 +32,8 @@ export function messageSetupWords(result: MessageResult): Content {
   if (items !== null) return itemSetupWords(items);
   const { protocol, model } = result.scenario;
   const counts = "gossiplab counted the messages, how far each tracer spread, and what the nodes reported.";
+  if (model?.kind === "reference")
+    return `${counts} The verdict holds that against ${yardstickOf(result.scenario)}, run in memory under the same scenario.`;
   return result.predicted === null
     ? counts
     : `${counts} The verdict holds that against a model of ${model?.protocol ?? protocol}, which knows only the scenario.`;
