@@ -1,12 +1,13 @@
 // How often a correct protocol is told that it disagrees with its model, and how often that it agrees.
-// Usage: npm run false-alarms -- [--seeds 200] [--first-seed 1]
-//   [--loss-from 60 | --mixed | --sizes | --small | --quickstart | --messages]
+// Usage: npm run false-alarms -- [--seeds 200] [--first-seed 1] [--verbose]
+//   [--loss-from 60 | --mixed | --sizes | --reference | --small | --quickstart | --messages]
 import { parseArgs } from "node:util";
+import { limitOf } from "#src/model/known-limits.js";
 import { readScenario } from "#src/scenario/source.js";
 import { playTrials } from "../support/trials.js";
 import { playMessages } from "../workloads/messages/play.js";
 import { mixedMessageScenario, mixedScenario } from "./mixed-faults.js";
-import { sizedScenario } from "./mixed-sizes.js";
+import { referenceScenario, sizedScenario } from "./mixed-sizes.js";
 
 /** The studies beside the default one. Where one trial has too much luck in it to agree, that share is only printed. */
 const STUDIES = {
@@ -16,7 +17,20 @@ const STUDIES = {
     alarms: 0.02,
     agreeing: 0,
   },
-  sizes: { scenarioOf: sizedScenario, title: "mixed sizes, graphs and protocols", alarms: 0.01, agreeing: 0 },
+  sizes: {
+    scenarioOf: (seed) => ({ ...sizedScenario(seed), trials: "auto" }),
+    title: "mixed sizes, graphs and protocols, with trials: auto",
+    alarms: 0.01,
+    agreeing: 0,
+    inconclusive: 0.1,
+  },
+  reference: {
+    scenarioOf: referenceScenario,
+    play: (scenario) => (scenario.protocol.includes("message-") ? playMessages : playTrials)(scenario),
+    title: "correct code against its reference, at mixed sizes",
+    alarms: 0.01,
+    agreeing: 0,
+  },
   small: {
     scenarioOf: (seed) => ({ nodes: 25, faults: { loss: "10%" }, seed }),
     title: "the defaults on 25 nodes, with 10% loss",
@@ -45,6 +59,7 @@ function readOptions() {
     seeds: { type: "string", default: "200" },
     "first-seed": { type: "string", default: "1" },
     "loss-from": { type: "string" },
+    verbose: { type: "boolean" },
     ...Object.fromEntries(Object.keys(STUDIES).map((name) => [name, { type: "boolean" }])),
   };
   const { values } = parseArgs({ options });
@@ -60,16 +75,32 @@ function readOptions() {
     study: chosen.find((name) => name in STUDIES),
     seeds: read("seeds", 1, 100_000),
     firstSeed: read("first-seed", 1, 1_000_000_000),
+    isVerbose: values.verbose === true,
     lossFrom: read("loss-from", 0, ROUNDS - 1),
   };
 }
 
 /** How many seeds got each verdict, and in how many each check disagreed or was suspect. */
-async function countVerdicts(scenarioOf, { firstSeed, seeds }, play = playTrials) {
-  const counts = { agrees: 0, inconclusive: 0, disagrees: 0 };
+async function countVerdicts(scenarioOf, { firstSeed, seeds, isVerbose }, play = playTrials) {
+  const counts = { agrees: 0, inconclusive: 0, disagrees: 0, alarms: 0 };
   for (let seed = firstSeed; seed < firstSeed + seeds; seed++) {
-    const { verdict, checks } = await play(scenarioOf(seed));
+    const { verdict, checks, trials } = await play(scenarioOf(seed));
     counts[verdict]++;
+    // A disagreement that names a known limit of the model is true, and blames no protocol.
+    const isPastLimit = checks.some(({ limits = [] }) =>
+      limits.some((name) => limitOf(name).kind !== "approximation"),
+    );
+    counts.alarms += Number(verdict === "disagrees" && !isPastLimit);
+    if (isVerbose)
+      console.log(
+        JSON.stringify({
+          seed,
+          verdict,
+          trials,
+          isPastLimit,
+          checks: checks.filter((each) => each.unsettled || each.verdict === "disagrees"),
+        }),
+      );
     for (const check of checks.filter(({ verdict, suspect }) => verdict === "disagrees" || suspect)) {
       const column = `${check.name} ${check.suspect ? "suspect" : "disagrees"}`;
       counts[column] = (counts[column] ?? 0) + 1;
@@ -111,10 +142,15 @@ console.log("Seeds by verdict, and by the check that spoke against them:");
 console.table(rows);
 
 const runs = options.seeds * Object.keys(rows).length;
-const [alarms, agreeing] = ["disagrees", "agrees"].map((verdict) =>
+const [alarms, agreeing, open] = ["alarms", "agrees", "inconclusive"].map((verdict) =>
   Object.values(rows).reduce((total, counts) => total + counts[verdict], 0),
 );
 const share = (count) => `${count} of ${runs} (${((100 * count) / runs).toFixed(1)}%)`;
-console.log(`False alarms: ${share(alarms)}. Agreeing: ${share(agreeing)}.`);
+console.log(`False alarms: ${share(alarms)}. Agreeing: ${share(agreeing)}. Inconclusive: ${share(open)}.`);
 const bounds = study ?? STUDIES.quickstart;
-if (alarms > bounds.alarms * runs || agreeing < bounds.agreeing * runs) process.exitCode = 1;
+if (
+  alarms > bounds.alarms * runs ||
+  agreeing < bounds.agreeing * runs ||
+  open > (bounds.inconclusive ?? 1) * runs
+)
+  process.exitCode = 1;

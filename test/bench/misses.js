@@ -1,4 +1,4 @@
-// How often a Shuffle with a subtle bug gets through one trial of the quickstart, and whether its diagnosis names the bug.
+// How often a Shuffle with a subtle bug gets through one trial of the quickstart against the reference, and whether its diagnosis names the bug.
 // Usage: npm run misses -- [SEEDS] [part of a bug's name]
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
@@ -19,7 +19,7 @@ if (!/^[1-9]\d*$/.test(seeds) || bugs.length === 0) {
 const folder = mkdtempSync(join(tmpdir(), "gossiplab-misses-"));
 for (const [index, [name, [, expected]]] of bugs.entries()) {
   const protocol = join(folder, `${index}.mjs`);
-  writeFileSync(protocol, shuffleModule(`SUBTLE[${JSON.stringify(name)}][0]`));
+  writeFileSync(protocol, shuffleModule(`SUBTLE[${JSON.stringify(name)}][0]`, '"shuffle"'));
   const counts = { disagrees: 0, inconclusive: 0, agrees: 0, diagnosed: 0 };
   for (let seed = 1; seed <= Number(seeds); seed++) {
     const { verdict, diagnosis } = await playTrials({ ...readScenario("quickstart").input, protocol, seed });

@@ -107,7 +107,7 @@ browserTest(
     t.regex(await page.locator("h1").innerText(), /^shuffle .*50 nodes/i);
     t.regex(
       await page.locator("#verdict").innerText(),
-      /What to do next.*the delay, which makes exchanges overlap.*model\.kind=stepwise/s,
+      /The model is at fault here.*\(overlap\).*What to do next.*model\.kind=stepwise/s,
     );
     const terms = await page.locator("#terms dt").allInnerTexts();
     for (const term of ["n, c, s", "Tracer", "P_drop", "00, 01, 10, 11"]) t.true(terms.includes(term), term);

@@ -4,6 +4,8 @@ import { playedTrials, withStoredRuns } from "./stored-runs.js";
 const UNTIMED = /^An earlier gossiplab did not time the tracers/;
 
 /** The stored trials were neither timed nor held to conservation, so those rest on the other trials. */
+const comparableChecks = ({ checks }) =>
+  checks.map((check) => (check.name === "conservation" ? check.verdict : check));
 const comparable = (result) => ({
   ...result,
   ...{ exchangesPerSecond: 0, datagramsPerSecond: 0 },
@@ -11,7 +13,8 @@ const comparable = (result) => ({
   bases: { ...result.bases, "observed.latencyMs": null },
   intervals: Object.entries(result.intervals).filter(([name]) => !name.includes("latencyMs")),
   notices: result.notices.filter((notice) => !UNTIMED.test(notice)),
-  checks: result.checks.map((check) => (check.name === "conservation" ? check.verdict : check)),
+  checks: comparableChecks(result),
+  phases: result.phases.map((phase) => ({ ...phase, checks: comparableChecks(phase) })),
 });
 
 for (const [name, workload] of Object.entries({

@@ -13,11 +13,11 @@ const QUICKSTART = {
   timeline: [{ round: 60, loss: "20%" }],
 };
 
-function runModule(t, expression, settings) {
+function runModule(t, expression, settings, transitions) {
   return run({
     ...QUICKSTART,
     ...settings,
-    protocol: scratch(t).save("mine.mjs", shuffleModule(expression)),
+    protocol: scratch(t).save("mine.mjs", shuffleModule(expression, transitions)),
   });
 }
 
@@ -45,7 +45,7 @@ for (const [name, [, catcher, settings]] of sampleOf(Object.entries(BROKEN), 1, 
 
 for (const [name, [, expected]] of sampleOf(Object.entries(SUBTLE).slice(0, 7), 0))
   test.serial(`a Shuffle in which ${name} disagrees, and is told why`, async (t) => {
-    const { verdict, diagnosis } = await runModule(t, `SUBTLE[${JSON.stringify(name)}][0]`);
+    const { verdict, diagnosis } = await runModule(t, `SUBTLE[${JSON.stringify(name)}][0]`, {}, '"shuffle"');
     t.is(verdict, "disagrees");
     t.regex(diagnosis.join(" "), expected);
   });

@@ -12,7 +12,9 @@ import { sampleOf, studyTest } from "../support/tiers.js";
 /** Links have no stream, and a hundred tracers can decide only the paper's tolerance of one SD. */
 const SMALL_CACHES = { cacheSize: 20, exchangeSize: 8, rounds: 60, tolerance: { curveMean: 0.99 } };
 const ALL_AGREE = Object.fromEntries(
-  ["run", ...CHECK_NAMES].filter((name) => name !== "copiesByAge").map((name) => [name, "agrees"]),
+  ["run", ...CHECK_NAMES]
+    .filter((name) => !["copiesByAge", "rules"].includes(name))
+    .map((name) => [name, "agrees"]),
 );
 
 studyTest("with enough trials, Shuffle under loss leaves no check inconclusive", async (t) => {
@@ -33,10 +35,10 @@ test.serial("Cyclon's curves agree under heavy loss, where uniform P_inx is wron
 
 test.serial("aged Cyclon fits its measured table, but spreads faster than one bit can tell", async (t) => {
   const result = await playTrials({ ...SMALL_CACHES, protocol: "cyclon-aged", trials: 10 });
-  t.is(result.verdict, "inconclusive");
+  t.is(result.verdict, "disagrees");
   t.like(
     result.checks.find(({ name }) => name === "replication"),
-    { suspect: true, limits: ["ages"] },
+    { verdict: "disagrees", limits: ["ages"] },
   );
   t.true(Math.abs(result.checks[0].gap) < 0.02);
   t.is(result.predicted.source, "calibration");

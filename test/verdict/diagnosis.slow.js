@@ -100,11 +100,11 @@ for (const [limit, settings] of [
   ["small-network", { nodes: 10 }],
   ["small-cache", { protocol: "cyclon", nodes: 100, cacheSize: 8, exchangeSize: 2 }],
 ])
-  test(`a gap that ${limit} explains blames no correct protocol`, async (t) => {
+  test(`a gap that ${limit} explains is the model's fault`, async (t) => {
     const { verdict, checks, explanation } = await playTrials(settings);
-    t.is(verdict, "inconclusive");
+    t.is(verdict, "disagrees");
     t.true(checks.some(({ limits }) => limits?.includes(limit)));
-    t.true(explanation.includes(`known to be off here (${limit})`));
+    t.regex(explanation, new RegExp(`^The model is at fault here, and not the protocol: [^.]*${limit}`));
   });
 
 test("a small network excuses no module that breaks the rules", async (t) => {

@@ -167,7 +167,13 @@ for (const [limit, scenario] of [
       protocol: "newscast",
       ...scenario,
     });
-    t.is(verdict, "inconclusive");
+    t.is(verdict, "disagrees");
     t.true(assumptions.some(({ name }) => name === limit));
-    t.regex(explanation, new RegExp(`known to be off here \\(${limit}\\)`));
+    t.regex(
+      explanation,
+      new RegExp(
+        `^The model is at fault here, and not the protocol: [^.]*${limit}.* the stepwise model`,
+        "i",
+      ),
+    );
   });

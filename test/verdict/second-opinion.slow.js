@@ -128,7 +128,8 @@ test("what the stepwise model cannot do is refused, or named where it was not as
   await t.throwsAsync(predict({ protocol: moduleWith(t, '"cyclon"') }), {
     message: /one of shuffle, newscast/,
   });
-  t.not((await playTrials({ ...DELAYED, rounds: 2, protocol: moduleWith(t, '"shuffle"') })).stepwise, null);
+  const named = { ...DELAYED, rounds: 2, protocol: moduleWith(t, '"shuffle"'), model: { kind: "paper" } };
+  t.not((await playTrials(named)).stepwise, null);
 });
 
 for (const workers of [1, "auto"])

@@ -1,6 +1,6 @@
 import type { RandomStream } from "../../base/random.js";
 import { ItemCounter, type ItemCounts } from "../../collector/item-counts.js";
-import type { ModelledExperiment } from "../experiment.js";
+import { ordinaryItems, type ModelledExperiment } from "../experiment.js";
 import { LayerCensus, Layers, LAYERS_PER_WORD, type Contacts } from "../layers.js";
 import type { Loss, PairTransitions } from "../table.js";
 import { gossipAll } from "./spread-runs.js";
@@ -68,12 +68,14 @@ export interface PredictedItems {
   readonly runs?: number;
 }
 
-function runsFor({ scenario, rounds }: ModelledExperiment): number {
+function runsFor({ scenario, rounds, trials }: ModelledExperiment): number {
   const affordable =
     rounds === Infinity ? ITEM_RUNS.unlimited : BUDGET / (scenario.nodes * (scenario.warmupRounds + rounds));
+  // `trials: auto` narrows the intervals only if the model's own noise falls too.
+  const wanted = Math.max(ITEM_RUNS.usual, scenario.trials === "auto" ? trials * ordinaryItems(scenario) : 0);
   return Math.min(
     ITEM_RUNS.most,
-    Math.max(ITEM_RUNS.fewest, scenario.model.runs ?? Math.min(ITEM_RUNS.usual, affordable)),
+    Math.max(ITEM_RUNS.fewest, scenario.model.runs ?? Math.min(wanted, affordable)),
   );
 }
 

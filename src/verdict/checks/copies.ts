@@ -69,7 +69,14 @@ export const copies: CheckDefinition = {
         const of = Math.max(SMALLEST_SD, predicted.sd);
         const lastingError = of * sdError(squares, items, both);
         const deviations = deviationsOf(compared, ({ counts }) => counts.sd);
-        const figure = { observed: observed.sd, expected: predicted.sd, of, lastingError, deviations };
+        const figure = {
+          observed: observed.sd,
+          expected: predicted.sd,
+          of,
+          lastingError,
+          deviations,
+          trials: both.trials,
+        };
         windows.add(compared.round, figure);
       },
       findings: (confidence, state) => ({

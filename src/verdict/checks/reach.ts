@@ -49,7 +49,14 @@ export const reach: CheckDefinition = {
       const variance = varianceByExchanges(expected, compared);
       const of = Math.max(SMALLEST_FIGURE, expected);
       const deviations = deviationsOf(compared, ({ counts }) => counts.reach);
-      windows.add(compared.round, { observed: latest.observed.reach, expected, of, variance, deviations });
+      windows.add(compared.round, {
+        observed: latest.observed.reach,
+        expected,
+        of,
+        variance,
+        deviations,
+        trials: both.trials,
+      });
     };
     let previous: ComparedRound | null = null;
     return {

@@ -35,6 +35,7 @@ export const turnover: CheckDefinition = {
           of,
           variance,
           deviations,
+          trials: both.trials,
         });
       },
       findings: (confidence) => ({

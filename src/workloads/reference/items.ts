@@ -19,7 +19,7 @@ import { ReferenceRound } from "./item-round.js";
 import { IN_MEMORY, optionsOf, ReferenceTrials, type Budget, type ReferenceTrial } from "./trials.js";
 
 /** A second or two of work, and a fifth of a core beside a live run. */
-const BUDGET = { trials: 32, turns: 1_000_000, turnsPerLiveSecond: 16_000 };
+const BUDGET = { trials: 32, turns: 500_000, turnsPerLiveSecond: 16_000 };
 /** Programs need the machine more. */
 const SHARE_BESIDE_PROGRAMS = 0.25;
 /** Code that makes its own messages is taken to wait for a reply until just before its next turn. */

@@ -10,7 +10,7 @@ import { playMessages, verdicts } from "./play.js";
 import { sampleOf, studyTest } from "../../support/tiers.js";
 
 const bundled = (name) => fileURLToPath(new URL(`configs/protocols/${name}.js`, ROOT));
-const AGAINST = { model: { protocol: "shuffle" }, tracerStream: "auto" };
+const AGAINST = { model: { protocol: "shuffle", kind: "paper" }, tracerStream: "auto" };
 const CHECKED = ["replication", "coverage", "extinction", "copies", "turnover", "reach", "conservation"];
 const ALL_AGREE = Object.fromEntries(["run", ...CHECKED].map((name) => [name, "agrees"]));
 

@@ -153,10 +153,10 @@ studyTest("anti-entropy follows its table in each style, with duplicates, and on
     );
 });
 
-test("a gap that a fault outside the model could explain neither agrees nor blames the protocol", async (t) => {
+test("a gap that a fault outside the model explains is the model's fault", async (t) => {
   const result = await playMessages({ ...ANTI_ENTROPY, faults: { links: [{ to: 7, loss: "90%" }] } });
-  t.is(result.verdict, "inconclusive");
-  t.like(result.checks.at(-1), { name: "lastNode", suspect: true, limits: ["links"] });
+  t.regex(result.explanation, /^The model is at fault here, and not the protocol/);
+  t.like(result.checks.at(-1), { name: "lastNode", verdict: "disagrees", limits: ["links"] });
 });
 
 test("averaging cuts the variance by 0.3 a round, and keeps its sum unless replies are lost", async (t) => {
