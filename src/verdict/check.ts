@@ -114,6 +114,7 @@ export const DEVIATIONS: Unit = { schema: positiveNumber, scale: 1, places: 2, s
 export interface CheckSettings {
   readonly protocol: ProtocolTraits;
   readonly nodes: number;
+  readonly trials: number;
   /** The items that are not tracers. */
   readonly items: number;
   readonly cacheSize: number;

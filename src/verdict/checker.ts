@@ -10,13 +10,14 @@ import { forbiddenCells } from "./checks/conservation.js";
 import { CURVE_MEAN } from "./checks/curves.js";
 import { CHECKS, checksFor, isRequired, TOLERANT_NAMES, type CheckName } from "./checks/list.js";
 import { confidenceToDisagree } from "./comparison.js";
-import { marginsOf } from "./margins.js";
+import { againstReference, marginsOf } from "./margins.js";
 import { SHORTEST_PHASE } from "./phases.js";
 import type { Check } from "./rule.js";
 
 export function checkSettingsOf(
   scenario: ModelledScenario,
   { protocol, model }: Pick<ModelledExperiment, "protocol" | "model">,
+  trials = 1,
 ): CheckSettings {
   const { nodes, cacheSize, tolerance } = scenario;
   const { kind, pInx, loss } = scenario.model;
@@ -28,7 +29,7 @@ export function checkSettingsOf(
   };
   const { completed, replyLost } = forbiddenCells(model, scenario);
   return {
-    ...{ protocol, nodes, items: ordinaryItems(scenario), cacheSize, measured },
+    ...{ protocol, nodes, trials, items: ordinaryItems(scenario), cacheSize, measured },
     stream: scenario.tracerStream ?? null,
     curveMean: tolerance.curveMean ?? CURVE_MEAN.default,
     forbidsCells: completed.length + replyLost.length > 0,
@@ -108,7 +109,7 @@ export class Checker {
 
   constructor(private readonly experiment: ModelledExperiment) {
     const { scenario, protocol } = experiment;
-    this.settings = checkSettingsOf(scenario, experiment);
+    this.settings = checkSettingsOf(scenario, experiment, experiment.trials);
     this.names = checksFor(protocol, scenario.model.kind);
     this.whole = this.gatherersOf(this.names);
   }
@@ -165,18 +166,22 @@ export class Checker {
   /** `level` is the confidence from which those that speak against the run are derived. */
   private checksOf(gatherers: Gatherers, state: RunState, level: number): Check<CheckName>[] {
     const { scenario, needsMachine } = this.experiment;
+    const isOfReference = scenario.model.kind === "reference";
     return gatherers.map(([name, gatherer]) => {
       const at = (confidence: number): Findings | ExactGap =>
         this.findings(name, gatherer, confidence, state);
-      const findings = withLevels(at, confidenceOfLook(scenario), level);
+      const findings = withLevels(
+        at,
+        confidenceOfLook(scenario),
+        isOfReference ? againstReference(level) : level,
+      );
       return {
         name,
         findings,
         tolerance: scenario.tolerance[name] ?? CHECKS[name].tolerance.default,
-        margins:
-          scenario.model.kind === "reference"
-            ? marginsOf(name, CHECKS[name], scenario, { isOfPrograms: needsMachine })
-            : undefined,
+        margins: isOfReference
+          ? marginsOf(name, CHECKS[name], scenario, { isOfPrograms: needsMachine })
+          : undefined,
         isRequired: isRequired(name, scenario),
         isExact: CHECKS[name].exactRule !== undefined,
         untestable: this.whyUntestable(name, findings) || undefined,

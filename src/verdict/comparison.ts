@@ -1,7 +1,7 @@
 import * as z from "zod";
 import { errorOf, normalCritical, ratioError, studentCritical } from "../base/statistics/intervals.js";
 import type { Deviations, Interval } from "../base/statistics/intervals.js";
-import { addCounts, sum, zeros } from "../base/totals.js";
+import { addCounts, meanOf, sum, zeros } from "../base/totals.js";
 
 /** With fewer, the scatter of batches says too little about the error. */
 export const FEWEST_BATCHES = 5;
@@ -44,6 +44,28 @@ export function gapAround(gap: number, halfWidth: number, at: string | null, fig
   return { gap, interval: [gap - halfWidth, gap + halfWidth], at, figure };
 }
 
+/** With so many, the luck of each has averaged out, and a gap that drifts over the rounds does so in earnest. */
+const MANY_TRIALS = 16;
+/** Neighbouring batches still share some of their noise, which their differences do not show. */
+const SHARED_NOISE = 1.5;
+
+/**
+ * The standard error of Σ residuals / Σ sizes, from batches of consecutive rounds. With many `trials` it comes from
+ * the differences between neighbours, so that a drift adds nothing.
+ */
+export function errorOverRounds(
+  residuals: readonly number[],
+  sizes: readonly number[],
+  trials: number,
+): number {
+  const byScatter = ratioError(residuals, sizes);
+  if (trials < MANY_TRIALS) return byScatter;
+  const gap = sum(residuals) / sum(sizes);
+  const centred = residuals.map((residual, index) => residual - gap * sizes[index]);
+  const steps = centred.slice(1).map((value, index) => (value - centred[index]) ** 2);
+  return Math.min(byScatter, (SHARED_NOISE * Math.sqrt((centred.length * meanOf(steps)) / 2)) / sum(sizes));
+}
+
 /**
  * Compares observed shares with the model's. The observations of one exchange are correlated, so errors come
  * from batches: of consecutive rounds, and of trials, whichever scatter more.
@@ -57,6 +79,7 @@ export class Comparison {
 
   constructor(
     private readonly shares: number,
+    private readonly trials: number,
     private readonly titleOf: (share: number) => string,
     private readonly placeOf: (share: number) => string | null = () => null,
   ) {}
@@ -89,7 +112,7 @@ export class Comparison {
         if (filled.length < FEWEST_BATCHES) return [];
         const residuals = filled.map(({ observed, expected }) => observed[share] - expected[share]);
         const sizes = filled.map(({ of }) => of[share]);
-        const error = ratioError(residuals, sizes);
+        const error = errorOverRounds(residuals, sizes, batches === this.blocks ? this.trials : 1);
         return Math.max(error, leastError) * studentCritical(confidence, filled.length - 1, comparisons);
       });
       const bySchedules = errorOf(this.deviations.at(share) ?? []) / count;

@@ -20,3 +20,8 @@ export function marginsOf(
   const over = isOfPrograms ? OVER.programs : mode === "live" ? OVER.live : OVER.virtualClock;
   return { over: over * marginUnit, under: 2 * over * marginUnit };
 }
+
+/** A margin is too narrow to hide much noise, and one trial of a few nodes has long tails. So the risk is cut further. */
+const RISK_WITH_MARGINS = 0.2;
+
+export const againstReference = (confidence: number): number => 1 - RISK_WITH_MARGINS * (1 - confidence);

@@ -1,10 +1,10 @@
-import { errorOf, normalCritical, ratioError, studentCritical } from "../base/statistics/intervals.js";
+import { errorOf, normalCritical, studentCritical } from "../base/statistics/intervals.js";
 import type { Deviations } from "../base/statistics/intervals.js";
-import { addCounts, meanOf, ratio, sum } from "../base/totals.js";
+import { addCounts, ratio, sum } from "../base/totals.js";
 import { roundsOf } from "../base/words.js";
 import type { ScheduleRound } from "../model/forecaster.js";
 import type { ComparedRound } from "./check.js";
-import { confidenceToDisagree, FEWEST_BATCHES, gapAround } from "./comparison.js";
+import { confidenceToDisagree, errorOverRounds, FEWEST_BATCHES, gapAround } from "./comparison.js";
 import type { FigurePair, PlacedGap } from "./comparison.js";
 
 // Bursts and crashes give a trial luck that lasts for many rounds, so the scatter from round to round misses it.
@@ -42,19 +42,6 @@ const TRIMMED = 0.2;
 const MEAN_STEP = 0.79;
 /** The degrees of freedom that one step is worth after trimming. */
 const FREEDOM_PER_STEP = 0.45;
-
-/** With so many, the luck of each has averaged out, and a gap that drifts over the rounds does so in earnest. */
-const MANY_TRIALS = 32;
-/** Neighbouring windows still share some of their noise, which their differences do not show. */
-const SHARED_NOISE = 1.5;
-
-/** The standard error of Σ residuals / Σ sizes, from the differences between neighbours, so that a drift adds nothing. */
-function errorByNeighbours(residuals: readonly number[], sizes: readonly number[]): number {
-  const gap = sum(residuals) / sum(sizes);
-  const centred = residuals.map((residual, index) => residual - gap * sizes[index]);
-  const steps = centred.slice(1).map((value, index) => (value - centred[index]) ** 2);
-  return (SHARED_NOISE * Math.sqrt((centred.length * meanOf(steps)) / 2)) / sum(sizes);
-}
 
 /** One round's figure on both sides. All of it adds up over rounds. */
 export interface RoundFigure {
@@ -121,11 +108,7 @@ export class Windows {
     const total = windows.reduce(addCounts, emptyWindow());
     const figure = this.figureOf(total);
     if (windows.length < FEWEST_BATCHES) return [{ gap, interval: null, at: null, figure }];
-    const isAveraged = total.trials >= MANY_TRIALS * total.rounds;
-    const error = Math.min(
-      ratioError(residuals, sizes),
-      isAveraged ? errorByNeighbours(residuals, sizes) : Infinity,
-    );
+    const error = errorOverRounds(residuals, sizes, total.trials / total.rounds);
     const scatter = error * studentCritical(confidence, windows.length - 1);
     const bySchedules = errorOf(total.deviations) / sum(sizes);
     const halfWidth = Math.max(scatter, Math.max(leastError, bySchedules) * normalCritical(confidence));

@@ -50,7 +50,7 @@ test("with margins, a gap surely over 2% disagrees within the tolerance, and one
 
 /** The gap of a share that is one half on average. `shareIn` gives it for a round and a trial. */
 function gapOver(rounds, trials, shareIn) {
-  const comparison = new Comparison(1, () => "a share");
+  const comparison = new Comparison(1, trials, () => "a share");
   for (let round = 0; round < rounds; round++)
     for (let trial = 0; trial < trials; trial++)
       comparison.add(round, trial, { observed: [1e6 * shareIn(round, trial)], expected: [5e5], of: [1e6] });

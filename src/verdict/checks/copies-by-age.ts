@@ -13,18 +13,19 @@ export const copiesByAge: CheckDefinition = {
   },
   isRequired: true,
   isListed: ({ stamps }) => stamps === "round",
-  gather({ nodes, cacheSize }) {
+  gather({ nodes, cacheSize, trials }) {
     const comparison = new Comparison(
       AGES,
+      trials,
       () => "copies of that age",
       (age) => `age ${age}`,
     );
     return {
-      add: ({ round, observed: { trials, copiesByAge }, predicted }) =>
+      add: ({ round, observed: { trials: inFull, copiesByAge }, predicted }) =>
         comparison.add(round, 0, {
           observed: copiesByAge,
-          expected: predicted.copiesByAge?.map((copies) => copies * (nodes * trials)) ?? [],
-          of: copiesByAge.map(() => nodes * trials * cacheSize),
+          expected: predicted.copiesByAge?.map((copies) => copies * (nodes * inFull)) ?? [],
+          of: copiesByAge.map(() => nodes * inFull * cacheSize),
         }),
       findings: (confidence) => ({ gaps: comparison.gaps(confidence), more: "either" }),
     };

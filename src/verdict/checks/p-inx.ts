@@ -12,9 +12,9 @@ export const pInx: CheckDefinition = {
   tolerance: { default: 0.01, description: "For the mean P_inx." },
   circular: ({ measured }) => measured.pInx && "The model's P_inx is measured from the protocol itself.",
   isListed: showsExchanges,
-  gather() {
+  gather({ trials }) {
     const title = "a node's items that its partner holds too";
-    const [comparison, windows] = [new Comparison(1, () => title), new Windows(title, true)];
+    const [comparison, windows] = [new Comparison(1, trials, () => title), new Windows(title, true)];
     let previous: number | undefined;
     return {
       add(compared) {

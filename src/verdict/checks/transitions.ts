@@ -127,8 +127,8 @@ export const transitions: CheckDefinition = {
   isRequired: true,
   circular: ({ measured }) => measured.table && MEASURED_TABLE,
   isListed: showsExchanges,
-  gather({ measured }) {
-    const items = new Comparison(16, (cell) => cellInWords(cell, "items"), cellName);
+  gather({ measured, trials }) {
+    const items = new Comparison(16, trials, (cell) => cellInWords(cell, "items"), cellName);
     const tracers = Array.from({ length: 16 }, (_, cell) => new Windows(cellInWords(cell, "tracers"), true));
     // A measured table has noise of its own in each round, which both halves would share.
     const byRound = Array.from({ length: measured.table ? 0 : 16 }, () => new RoundGaps());
