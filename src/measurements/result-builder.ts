@@ -1,10 +1,6 @@
 // Builds the result of a run from its measurements. It knows no workload.
 import { setImmediate as yieldToEvents } from "node:timers/promises";
 import type * as z from "zod";
-import type { Interval } from "../base/statistics/intervals.js";
-import { VERSION } from "../base/version.js";
-import { counted } from "../base/words.js";
-import { joinBases } from "../collector/basis.js";
 import type { Parts } from "../engine/parts.js";
 import type { RoundListener, RoundRecord } from "../engine/recorder.js";
 import type { TrialRecord } from "../engine/trial.js";
@@ -14,29 +10,19 @@ import { nextCohort } from "../model/cohort.js";
 import { eventsCsv } from "../results/events-table.js";
 import { opinionWithBounds } from "../results/expectations.js";
 import { FILES, type ResultFolder } from "../results/folder.js";
-import { FORMAT_VERSION } from "../results/result.js";
-import type { CommonPoint, CommonResult, Opinion, RecordedChange } from "../results/result.js";
-import { keptRoundsOf, type Experiment } from "../scenario/scenario.js";
+import type { CommonPoint, CommonResult, RecordedChange } from "../results/result.js";
+import type { Experiment } from "../scenario/scenario.js";
 import { componentSizes } from "../topology/components.js";
 import { overloadOf, type Overload, type Totals } from "../verdict/overload.js";
-import { NO_CHECK, unjudgedPhase, type Stretch } from "../verdict/phases.js";
-import type { AnalysisPlan, Contribution, Measurement, RoundPlace, RunFacts, Step } from "./measurement.js";
+import type { Stretch } from "../verdict/phases.js";
+import { assemble } from "./assemble.js";
+import type { AnalysisPlan, Measurement, RoundPlace, RunFacts, Step } from "./measurement.js";
 import { TrialTotals } from "./trial-totals.js";
 
 export type RunOutcome = Pick<CommonResult, "partial" | "failure">;
 
-/** Stands unless a measurement holds the run against something. */
-const NO_OPINION: Opinion = {
-  verdict: "inconclusive",
-  explanation: "The run is held to no model, so nothing was tested. The figures are measurements.",
-  checks: [],
-  assumptions: [],
-};
-
 /** The trial of a run that can be steered. */
 const LIVE_TRIAL = { trial: 0, endedEarly: false };
-
-const isGiven = (entry: [string, Interval | null]): entry is [string, Interval] => entry[1] !== null;
 
 /**
  * A round is analysed once all trials have added it. A single live trial is a pool of one, so it is analysed as it
@@ -155,9 +141,18 @@ export class ResultBuilder implements RoundListener {
   result(outcome: RunOutcome, totals: Totals = this.ended.totals): CommonResult {
     const run = this.facts(totals);
     const contributions = this.measurements.flatMap((measurement) => measurement.contribute?.(run) ?? []);
-    let result = this.commonFields(run, outcome, contributions);
-    for (const { fields, observed } of contributions)
-      result = { ...result, ...fields, observed: { ...result.observed, ...observed } };
+    const { experiment, ended } = this;
+    const { scenario, topology, reading } = experiment;
+    this.components ??= componentSizes(topology).length;
+    const own = {
+      ...outcome,
+      notices: [...experiment.notices, ...this.notices],
+      stateDigest: ended.digest,
+      topology: { nodes: topology.nodes, links: topology.links, components: this.components, file: reading },
+      changes: this.changes(this.steered, run.rounds - 1),
+      intervals: ended.intervals(scenario.confidence),
+    };
+    const result = assemble(experiment, run, own, contributions);
     return { ...result, ...opinionWithBounds(result, this.schema, this.experiment.names) };
   }
 
@@ -261,48 +256,5 @@ export class ResultBuilder implements RoundListener {
     // Only the last analysis of such a run stands.
     if (this.experiment.scenario.trials === "auto") this.analysed?.points.push(point);
     else this.onPoint(point);
-  }
-
-  private commonFields(
-    run: RunFacts,
-    outcome: RunOutcome,
-    contributions: readonly Contribution[],
-  ): CommonResult {
-    const { experiment, ended } = this;
-    const { workload, scenario, topology, reading } = experiment;
-    const keptRounds = keptRoundsOf(experiment);
-    const notices = [
-      ...experiment.notices,
-      ...this.notices,
-      run.rounds > keptRounds && `The series hold the first ${keptRounds} rounds; the totals cover them all.`,
-      scenario.trials === "auto" &&
-        scenario.expect === undefined &&
-        contributions.every(({ fields }) => (fields?.checks ?? []).length === 0) &&
-        `trials: auto has no check to decide, so it played ${counted(run.trials, "trial")}. For more, give a number.`,
-      ...contributions.flatMap(({ notices = [] }) => notices),
-    ];
-    const intervals = [ended.intervals(scenario.confidence), ...contributions.map((each) => each.intervals)];
-    this.components ??= componentSizes(topology).length;
-    return {
-      formatVersion: FORMAT_VERSION,
-      version: VERSION,
-      workload,
-      scenario,
-      ...NO_OPINION,
-      phases: run.stretches.map((stretch) => unjudgedPhase(stretch, NO_CHECK)),
-      overload: run.overload,
-      stepwise: null,
-      ...outcome,
-      notices: notices.filter((notice) => typeof notice === "string"),
-      rounds: run.rounds,
-      trials: run.trials,
-      stateDigest: ended.digest,
-      topology: { nodes: topology.nodes, links: topology.links, components: this.components, file: reading },
-      changes: this.changes(this.steered, run.rounds - 1),
-      intervals: Object.fromEntries(intervals.flatMap((each = {}) => Object.entries(each).filter(isGiven))),
-      bases: joinBases(...contributions.map(({ bases = {} }) => bases)),
-      datagrams: run.datagrams,
-      observed: { nodesUp: [], bytesPerSecond: null, deliveredBytesPerSecond: null },
-    };
   }
 }

@@ -9,7 +9,13 @@ import { columns, section, table, verdictBadge, withNote } from "./elements.js";
 import { html, type Content, type Markup } from "./charts/markup.js";
 import { headlineOf } from "./text/brief.js";
 import type { WorkloadView } from "./view.js";
-import { checkFigures, expectationRows, VERDICT_SIGNS, type CheckDisplays } from "./wording.js";
+import {
+  checkFigures,
+  expectationRows,
+  isOfReference,
+  VERDICT_SIGNS,
+  type CheckDisplays,
+} from "./wording.js";
 
 /** Each remedy once, after the checks that it is for. */
 function remedyList(checks: readonly CheckResult[], displays: CheckDisplays): Content {
@@ -101,7 +107,9 @@ export function checkSections(result: CommonResult, { checks: displays }: Worklo
   if (checks.length === 0) return false;
   return [
     section("Checks", checksTable({ checks, scenario }, displays)),
-    section("Broken assumptions", assumptionList(result)),
+    isOfReference(result)
+      ? result.assumptions.length > 0 && section("What the protocol leaves open", assumptionList(result))
+      : section("Broken assumptions", assumptionList(result)),
     stepwise !== null &&
       section(
         "Second opinion: the stepwise model",

@@ -1,53 +1,16 @@
-import { InputError } from "../base/errors.js";
 import { REACH_MEMORY } from "../collector/item-counts.js";
 import { Trajectories } from "../collector/trajectories.js";
-import { ordinaryItems, type ModelledExperiment, type ModelledScenario } from "../model/experiment.js";
+import type { ModelledExperiment } from "../model/experiment.js";
 import { isSteerable } from "../scenario/scenario.js";
 import { confidenceOfLook } from "../scenario/trials.js";
 import { showsExchanges } from "./check.js";
 import type { CheckSettings, ComparedRound, ExactGap, Findings, Gatherer, RunState } from "./check.js";
-import { forbiddenCells } from "./checks/conservation.js";
-import { CURVE_MEAN } from "./checks/curves.js";
-import { CHECKS, checksFor, isRequired, TOLERANT_NAMES, type CheckName } from "./checks/list.js";
+import { checkSettingsOf } from "./check-settings.js";
+import { CHECKS, checksFor, isRequired, type CheckName } from "./checks/list.js";
 import { confidenceToDisagree } from "./comparison.js";
 import { againstReference, marginsOf } from "./margins.js";
 import { SHORTEST_PHASE } from "./phases.js";
 import type { Check } from "./rule.js";
-
-export function checkSettingsOf(
-  scenario: ModelledScenario,
-  { protocol, model }: Pick<ModelledExperiment, "protocol" | "model">,
-  trials = 1,
-): CheckSettings {
-  const { nodes, cacheSize, tolerance } = scenario;
-  const { kind, pInx, loss } = scenario.model;
-  const isDerived = kind !== "reference";
-  const measured = {
-    table: isDerived && model === null,
-    pInx: isDerived && pInx === "measured",
-    loss: loss === "measured",
-  };
-  const { completed, replyLost } = forbiddenCells(model, scenario);
-  return {
-    ...{ protocol, nodes, trials, items: ordinaryItems(scenario), cacheSize, measured },
-    stream: scenario.tracerStream ?? null,
-    curveMean: tolerance.curveMean ?? CURVE_MEAN.default,
-    forbidsCells: completed.length + replyLost.length > 0,
-  };
-}
-
-/** Refuses the tolerance of a check that the run will not make. */
-export function checkTolerances({ tolerance, model }: ModelledScenario, settings: CheckSettings): void {
-  for (const name of TOLERANT_NAMES.filter(
-    (each) => each in tolerance && tolerance[each] !== CHECKS[each].tolerance.default,
-  )) {
-    if (!checksFor(settings.protocol, model.kind).includes(name))
-      throw new InputError(`tolerance.${name}: this protocol does not have that check. Remove it.`);
-    const reason = CHECKS[name].notApplicable?.(settings) ?? false;
-    if (reason !== false)
-      throw new InputError(`tolerance.${name}: that check does not apply. ${reason} Remove it.`);
-  }
-}
 
 const NOTHING_MOVED = "No item moved, so there was nothing that the model could have got wrong.";
 

@@ -24,7 +24,7 @@ import {
   type ParsedScenario,
 } from "../../scenario/scenario.js";
 import type { OpenedTopology } from "../../scenario/topology-setting.js";
-import { checkSettingsOf, checkTolerances } from "../../verdict/checker.js";
+import { checkSettingsOf, checkTolerances } from "../../verdict/check-settings.js";
 import { forbiddenCells } from "../../verdict/checks/conservation.js";
 import { ITEM_TOLERANCES } from "../../verdict/checks/list.js";
 import type { CacheShape } from "./cache/cache.js";
