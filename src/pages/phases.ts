@@ -15,12 +15,18 @@ export const shownPhases = ({ phases }: CommonResult): readonly Phase[] =>
     ? phases
     : [];
 
-/** Its faults, and what was done to the nodes as it began. */
-export function conditionsOf({ changes }: CommonResult, { from, faults }: Phase): string {
+/** Its faults, and what was done to the nodes as it began, or else how many are still down. */
+export function conditionsOf({ changes, observed, scenario }: CommonResult, { from, faults }: Phase): string {
   const ofNodes = changes
     .filter(({ round }) => round === from)
     .map(({ crash, restart, pause, unpause }) => describeChange({ crash, restart, pause, unpause }));
-  return [describeFaults(faults), ...ofNodes].filter(Boolean).join(", ");
+  // The census at a round's end is the first that has its crashes.
+  const down =
+    faults.churn.rate > 0
+      ? 0
+      : Math.round(scenario.nodes - (observed.nodesUp.at(from + 1) ?? scenario.nodes));
+  const ofEarlier = down > 0 && !ofNodes.some(Boolean) && `${counted(down, "node")} down`;
+  return [describeFaults(faults), ...ofNodes, ofEarlier].filter(Boolean).join(", ");
 }
 
 /** The largest gap in a cell of the table. Null if none was observed. */

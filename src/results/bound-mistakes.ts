@@ -72,6 +72,8 @@ export function boundMistake(
   const [, group, event] = field.keys;
   if (/^events(ByRound)?$/.test(group) && RUN_EVENTS.some((name) => name === event))
     return `${event} is one of the run's own events, and only those that nodes emit are counted here. Name one of those.`;
+  if (field.isTotal && scenario.trials === "auto" && Math.max(bounds.min ?? 0, bounds.max ?? 0) > 0)
+    return "it is summed over the trials, and trials: auto does not say how many there will be. Give trials a number.";
   return (
     listMistake(field) ??
     rangeMistake(field, bounds, (share) => shareRemedy(field, share, scenario, hasField))

@@ -12,9 +12,7 @@ export function causesAmong(assumptions: readonly BrokenAssumption[]): string[] 
 /** A built-in protocol is right by definition. Other code may have a fault of its own behind the model's. */
 export function modelAtFault(limits: readonly string[], isBuiltIn: boolean): string {
   const known = `the run is past its known ${limits.length === 1 ? "limit" : "limits"} (${listed(limits)})`;
-  return isBuiltIn
-    ? `The model is at fault here, and not the protocol: ${known}.`
-    : `The model is at fault here, so this shows no fault in the protocol: ${known}.`;
+  return `The model ${isBuiltIn ? "is" : "may be"} at fault here, and not the protocol: ${known}.`;
 }
 
 export const USE_REFERENCE =

@@ -95,7 +95,9 @@ export class Checker {
     this.countsHalves ||=
       !showsExchanges(protocol) && (scenario.mode === "live" || compared.delay !== "none");
     if (missed > STALL.missed * (taken + missed)) this.lastStall = round;
-    const items = round > this.lastStall + STALL.roundsAfter ? observed.items : null;
+    // Code that asks from a timer of its own begins later than the reference, which is no mistake.
+    const isStart = round === 0 && scenario.model.kind === "reference" && !showsExchanges(protocol);
+    const items = round > this.lastStall + STALL.roundsAfter && !isStart ? observed.items : null;
     const stream = round >= this.lastHeldUp + (this.settings.stream?.lifetime ?? 0) ? observed.stream : null;
     const judged = { ...compared, observed: { ...observed, items, stream } };
     for (const [, gatherer] of [...this.whole, ...(this.phases.at(-1) ?? [])]) gatherer.add?.(judged);

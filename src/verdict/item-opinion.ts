@@ -16,7 +16,7 @@ import { CHECK_NAMES, CHECKS, type CheckName, type ItemCheck } from "./checks/li
 import { explain, explainBoth, remedyForModel, remedyForProtocol } from "./explanation.js";
 import { STEPWISE_HOLDS, USE_STEPWISE } from "./explanation.js";
 import { gapsInWords, violationInWords } from "./gap-words.js";
-import { leftOpen, leftOpenInWords } from "./left-open.js";
+import { LATE_START, leftOpen, leftOpenInWords } from "./left-open.js";
 import type { ModelSide } from "./model-side.js";
 import type { Finding } from "./outliers.js";
 import { overloadOf, overloadSchema, type Overload, type Totals } from "./overload.js";
@@ -69,6 +69,8 @@ export interface Evidence extends Pick<JudgeContext, "distrust"> {
   readonly isBuiltIn?: boolean;
   /** It is a user's, and names a built-in protocol. */
   readonly mayUseReference?: boolean;
+  /** Its nodes send most requests from timers of their own, and not at their ticks. */
+  readonly asksByTimer?: boolean;
   /** A warning that heads the explanation, such as that the table was fitted. */
   readonly caveat?: string | null;
   /** Ends the explanation, with the checks that this kind of node cannot have. */
@@ -123,11 +125,17 @@ function judgementOf(side: ModelSide, run: JudgedRun, isOverloaded: boolean): Ph
     const open = openChoices(side, run, phases);
     // No choice lets an undisturbed exchange destroy an item, or a duplicate stop a node.
     const ofRules = open.filter(({ name }) => name !== "duplicates");
-    return checks.map((check) =>
-      check.name === "conservation"
-        ? { ...check, doubt: evidence.conservationDoubt }
-        : { ...check, leftOpen: leftOpenInWords(check.name === "rules" ? ofRules : open) },
-    );
+    const startsLate =
+      evidence.asksByTimer === true &&
+      scenario.model.kind === "reference" &&
+      scenario.tracerStream === undefined;
+    const ofCurves = startsLate ? [...open, LATE_START] : open;
+    return checks.map((check) => {
+      const { name } = check;
+      if (name === "conservation") return { ...check, doubt: evidence.conservationDoubt };
+      const isCurve = name === "replication" || name === "coverage";
+      return { ...check, leftOpen: leftOpenInWords(name === "rules" ? ofRules : isCurve ? ofCurves : open) };
+    });
   };
   const brokenRules = evidence.isWatched ? sureFindings(evidence) : null;
   return judgeWithPhases(

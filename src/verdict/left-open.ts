@@ -36,8 +36,14 @@ export function leftOpen(
   });
 }
 
+export const LATE_START: BrokenAssumption = {
+  name: "timers",
+  detail:
+    "The protocol leaves open when in its period a node asks, and nodes that ask from a timer begin later.",
+};
+
 /** Why a gap shows no mistake. Undefined if nothing is left open. */
 export function leftOpenInWords(open: readonly BrokenAssumption[]): string | undefined {
   if (open.length === 0) return undefined;
-  return `It differs from the built-in protocol, but correct code can too. ${open.map(({ detail }) => detail).join(" ")} To test the code, run it without that fault.`;
+  return `It differs from the built-in protocol, but correct code can too. ${open.map(({ detail }) => detail).join(" ")} To test the code, run it without that.`;
 }

@@ -80,6 +80,8 @@ function moreTrials(run: PlayedRun): Advice {
   const isLive = scenario.mode === "live";
   if (!isLive && run.trials >= mostTrials({ ...scenario, trials: "auto" })) return nearTolerance(run);
   if (scenario.trials === "auto") return { text: "It needs more trials: let the run go on for longer." };
+  if (scenario.firstTrial !== undefined && scenario.trials === 1)
+    return { text: "It needs more trials: run the whole scenario, and not one trial of it." };
   const mode = isLive ? { mode: scenario.pcap === true ? "stepped" : "simulated" } : {};
   return adviceOf("It needs more trials", { ...mode, ...ending, trials: "auto" });
 }

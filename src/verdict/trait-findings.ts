@@ -74,7 +74,8 @@ function splitBy(trait: Trait, shares: GroupCounts): { trait: Trait; groups: num
   const side = trait === "tenure" ? all.slice(cut) : lower.length > 2 * higher.length ? higher : lower;
   const scattered = trait === "tenure" ? [] : [-1, 1].map((sign) => deviating(shares, sign));
   const [chosen] = [
-    { groups: side, score: best },
+    // With all the ordinary items on one side, it is the tracers that stand out.
+    { groups: side.length > 0 ? side : [0], score: best },
     ...scattered.map((groups) => ({ groups, score: 0.9 * scoreAgainstRest(totalOf(shares, groups)) })),
   ].sort((a, b) => b.score - a.score);
   return chosen.score > 0 ? [{ trait, ...chosen }] : [];

@@ -162,3 +162,46 @@ test("with firstTrial, a trial goes as it does in the whole run", async (t) => {
     t.not(alone, await digestOf(given, 0));
   }
 });
+
+const antiEntropyThat = (takes) => ({
+  init: () => ({ known: [] }),
+  onInsert(node, state, tracer) {
+    node.learn(tracer);
+    state.known.push(tracer);
+  },
+  onTick: (node, { known }) => node.send(node.randomNeighbour(), { known, asks: true }),
+  onMessage(node, state, from, { known, asks }) {
+    if (asks) node.send(from, { known: state.known });
+    for (const tracer of known.filter((each) => takes(each) && !state.known.includes(each))) {
+      node.learn(tracer);
+      state.known.push(tracer);
+    }
+  },
+});
+
+test("a module that passes on only its first tracer disagrees once another is inserted", async (t) => {
+  const timeline = [{ round: 15, insert: 3 }];
+  const scenario = { nodes: 24, rounds: 30, trials: 32, timeline, model: { protocol: "anti-entropy" } };
+  t.deepEqual(against(await playMessages({ ...scenario, protocol: antiEntropyThat(() => true) })), []);
+  const firstOnly = antiEntropyThat((tracer) => tracer === 0);
+  t.deepEqual(against(await playMessages({ ...scenario, protocol: firstOnly })), ["reliability"]);
+});
+
+test("a loss that comes after the estimates have converged explains no drift of their sum", async (t) => {
+  const correct = averagingWith(1);
+  const leaking = {
+    ...correct,
+    onTick(node, state) {
+      if (node.round === 0) state.estimate += 0.005;
+      correct.onTick(node, state);
+    },
+  };
+  const scenario = {
+    nodes: 24,
+    rounds: 40,
+    timeline: [{ round: 30, loss: "5%" }],
+    model: { protocol: "averaging" },
+  };
+  t.deepEqual(against(await playMessages({ ...scenario, protocol: leaking })), ["sum"]);
+  t.deepEqual(against(await playMessages({ ...scenario, protocol: correct })), []);
+});

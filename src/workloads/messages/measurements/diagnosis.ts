@@ -29,6 +29,10 @@ export class HandlerDiagnosis implements Measurement<never, HandlerBehaviour> {
     this.counts = this.counts === null ? counts : sumCounts([counts, this.counts]);
   }
 
+  get asksByTimer(): boolean {
+    return this.counts !== null && 2 * this.counts.byTimer > sum(this.counts.requests);
+  }
+
   findings(): Omit<Finding, "size">[] {
     const { experiment, counts } = this;
     if (counts === null) return [];

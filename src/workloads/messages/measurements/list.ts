@@ -63,7 +63,7 @@ export class MessageMeasurements {
         ...(sizes === null ? [] : [{ text: sizes, mayBeHarmless: !measures.hasOverfullCache }]),
         ...(remark === null ? [] : [{ text: remark, mayBeHarmless: true }]),
       ];
-      return { ...conservation.evidence(findings), ...ofNodes };
+      return { ...conservation.evidence(findings), asksByTimer: diagnosis.asksByTimer, ...ofNodes };
     });
     return [...all, conservation, diagnosis, model];
   }

@@ -18,6 +18,8 @@ export interface RequestCounts extends Record<"nodes" | "rounds", GroupCounts> {
   readonly requests: number[];
   /** The requests to a node that is no neighbour. */
   strangers: number;
+  /** The requests that a timer sent. */
+  byTimer: number;
   /** The nodes that ran at the end, and those of them that had stopped asking by then. */
   readonly atEnd: { running: number; silent: number };
 }
@@ -36,7 +38,8 @@ export class RequestCounter {
   /** By hosted node: whom it last asked, since its latest tick. */
   private readonly partner: Int32Array;
   private readonly watched: number;
-  private mayAsk = false;
+  /** The cause of the handler that is running, while it may yet send a request. */
+  private asking: string | null = null;
 
   constructor(
     private readonly experiment: Experiment,
@@ -44,7 +47,7 @@ export class RequestCounter {
   ) {
     this.watched = Math.min(MOST_PLACES.nodes, experiment.scenario.nodes);
     const [contacts, requests] = [zeros(this.watched), zeros(this.watched)];
-    this.counts = { nodes: noShares(), rounds: noShares(), contacts, requests, strangers: 0 };
+    this.counts = { nodes: noShares(), rounds: noShares(), contacts, requests, strangers: 0, byTimer: 0 };
     this.behind = new Int32Array(range.end - range.first);
     this.silence = new Int32Array(this.behind.length);
     this.partner = new Int32Array(this.behind.length).fill(-1);
@@ -54,7 +57,7 @@ export class RequestCounter {
   before(node: number, round: number, cause: string): void {
     const isWatched = round >= 0 && node < this.watched && this.experiment.topology.degree(node) > 0;
     const index = node - this.range.first;
-    this.mayAsk = isWatched && (cause === "turn" || cause === "timer");
+    this.asking = isWatched && (cause === "turn" || cause === "timer") ? cause : null;
     // A crash cancels the timer from which a node may have been about to ask.
     if (cause === "start") this.behind[index] = 0;
     if (!isWatched || cause !== "turn") return;
@@ -70,8 +73,9 @@ export class RequestCounter {
 
   sent(from: number, to: number): void {
     const index = from - this.range.first;
-    if (!this.mayAsk) return;
-    this.mayAsk = false;
+    if (this.asking === null) return;
+    this.counts.byTimer += Number(this.asking === "timer");
+    this.asking = null;
     this.behind[index] = Math.max(-SLACK, this.behind[index] - 1);
     this.silence[index] = 0;
     // A request that is sent again is no new draw of a partner.

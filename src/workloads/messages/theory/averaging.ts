@@ -145,7 +145,7 @@ function sumFindings(trials: readonly WatchedTrial[], byChance: number): TheoryF
   const at = trials.length > 1 ? `trial ${trial}` : null;
   const title = at === null ? "mean at the end" : "mean at the end of the worst trial";
   const figure = { title, observed: last.mean, predicted: first.mean };
-  const untestable = `Lost replies and duplicates change the sum by chance, in the model too. Here the mean moved from ${significant(first.mean)} to ${significant(last.mean)}.`;
+  const untestable = `Lost replies, duplicates and crashes change the sum by chance, in the model too. Here the mean moved from ${significant(first.mean)} to ${significant(last.mean)}.`;
   const findings = {
     gaps: [gapAround(drift, byChance, at)],
     more: "trials" as const,
@@ -155,9 +155,20 @@ function sumFindings(trials: readonly WatchedTrial[], byChance: number): TheoryF
 }
 
 /** The drift that lost and repeated replies are all but sure to stay within. The model's runs may have missed a rare loss. */
-function driftByChance(runs: readonly Course[], trials: number, nodes: number, confidence: number): number {
+function driftByChance(
+  runs: readonly Course[],
+  trials: number,
+  nodes: number,
+  confidence: number,
+  firstLossyRound = 0,
+): number {
   const usual = Math.sqrt(meanOf(runs.map((run) => driftOf(run) ** 2)));
-  const ofTwoReplies = Math.sqrt(12) / nodes;
+  // A reply carries less as the estimates converge. One that is lost may be from the round before.
+  const left = runs.map(
+    ({ variances, first }) =>
+      (variances[Math.min(variances.length, Math.max(1, firstLossyRound)) - 1] ?? 0) / varianceOf(first),
+  );
+  const ofTwoReplies = Math.min(1, 2 * Math.sqrt(momentsOfAll(left).max)) * (Math.sqrt(12) / nodes);
   return criticalToDisagree(confidence, runs.length, 10 * trials) * usual + ofTwoReplies;
 }
 
@@ -171,10 +182,12 @@ export const averagingTheory: Theory = {
       () => new AveragingRun(settings, random),
     );
     const courses = (): readonly Course[] => reference?.map(courseOf) ?? runs;
-    let losesNoReply = true;
+    let rounds = 0;
+    let firstLossyRound: number | undefined;
     return {
       addRound(delivery) {
-        losesNoReply &&= delivery.request === 1 || delivery.reply + delivery.duplicate === 0;
+        if (delivery.request < 1 && delivery.reply + delivery.duplicate > 0) firstLossyRound ??= rounds;
+        rounds++;
         for (const run of runs) run.play(delivery);
       },
       predicted() {
@@ -185,10 +198,13 @@ export const averagingTheory: Theory = {
         const expected = courses();
         if (check !== "sum") return varianceFindings(trials, expected, confidence, phase);
         if (expected.some(hasDiverged)) return { remedy: DIVERGES, untestable: DIVERGES };
-        const keepsSum = losesNoReply && expected.every((course) => Math.abs(driftOf(course)) < NO_DRIFT);
+        const keepsSum =
+          firstLossyRound === undefined && expected.every((course) => Math.abs(driftOf(course)) < NO_DRIFT);
         return sumFindings(
           trials,
-          keepsSum ? 0 : driftByChance(expected, trials.length, settings.topology.nodes, confidence),
+          keepsSum
+            ? 0
+            : driftByChance(expected, trials.length, settings.topology.nodes, confidence, firstLossyRound),
         );
       },
     };

@@ -57,6 +57,12 @@ export const THEORY_CHECKS = {
 export const MESSAGE_CHECKS = {
   ...THEORY_CHECKS,
   coverage,
+  reliability: {
+    title: "Reliability",
+    subject: "how inserted tracers spread and crashed nodes catch up",
+    unit: RELATIVE,
+    tolerance: { default: 0.1, description: "Against the reference only, as a share of its figure." },
+  } satisfies CheckHeading,
   extinction: { ...extinction, subject: "how often a rumour dies at once" },
 };
 

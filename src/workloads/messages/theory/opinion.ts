@@ -13,6 +13,7 @@ import { judgeWithPhases, type Phase, type Stretch } from "../../../verdict/phas
 import type { Check } from "../../../verdict/rule.js";
 import { BUILT_IN_MESSAGES } from "../protocols/list.js";
 import { MESSAGE_CHECKS, type MessageCheckName } from "./list.js";
+import { outgrowsTheory, reliabilityFindings } from "./reliability.js";
 import type { ComparedFigure, TheoryFindings, WatchedTrial } from "./theory.js";
 import { noModelOf, type TheorySide } from "./theory-side.js";
 
@@ -94,7 +95,11 @@ export function theoryOpinion(
     phase?: Stretch,
   ): Check<MessageCheckName> => {
     const findings: TheoryFindings =
-      trials.length > 0 ? run.findings(name, trials, confidence, phase) : { remedy: "No round has ended." };
+      trials.length === 0
+        ? { remedy: "No round has ended." }
+        : name === "reliability"
+          ? reliabilityFindings(trials, reference ?? [], confidence)
+          : run.findings(name, trials, confidence, phase);
     const { figure, untestable, marginUnit } = findings;
     return {
       name,
@@ -108,7 +113,11 @@ export function theoryOpinion(
     };
   };
   const level = confidenceOfLook(scenario);
-  const given = theory.checks.map((name) => checkOf(name, level, Infinity));
+  const hasReliability =
+    reference !== undefined && theory.needs === "onInsert" && outgrowsTheory(trials, scenario.tracers);
+  const given = [...theory.checks, ...(hasReliability ? (["reliability"] as const) : [])].map((name) =>
+    checkOf(name, level, Infinity),
+  );
   const { verdict, checks, phases } = judgeWithPhases(
     given,
     stretches,
