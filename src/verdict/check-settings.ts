@@ -22,6 +22,7 @@ export function checkSettingsOf(
   const { completed, replyLost } = forbiddenCells(model, scenario);
   return {
     ...{ protocol, nodes, trials, items: ordinaryItems(scenario), cacheSize, measured },
+    movesWholeCaches: !isDerived && 2 * scenario.exchangeSize > cacheSize,
     stream: scenario.tracerStream ?? null,
     curveMean: tolerance.curveMean ?? CURVE_MEAN.default,
     forbidsCells: completed.length + replyLost.length > 0,

@@ -118,6 +118,8 @@ export interface CheckSettings {
   /** The items that are not tracers. */
   readonly items: number;
   readonly cacheSize: number;
+  /** Against the reference: a message holds most of a cache, so that one lost reply changes many items at once. */
+  readonly movesWholeCaches: boolean;
   readonly stream: StreamSettings | null;
   /** The share of the predicted mean by which a curve may be off. */
   readonly curveMean: number;

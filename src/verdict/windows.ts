@@ -115,8 +115,11 @@ export class Windows {
     return [gapAround(gap, halfWidth, null, figure)];
   }
 
-  /** The gap in each window. A quiet window's is a share of the run's mean, so that little is not blown up. */
-  parts(confidence: number): PlacedGap[] {
+  /**
+   * The gap in each window. A quiet window's is a share of the run's mean, so that little is not blown up.
+   * A figure that `comesInLumps` scatters as a count of rare events does: the more, the larger it has come out.
+   */
+  parts(confidence: number, comesInLumps = false): PlacedGap[] {
     const total = this.windows.reduce(addCounts, emptyWindow());
     // A few schedules can understate one window's error, so none gets less than the run's mean.
     const variancePerRound =
@@ -145,7 +148,12 @@ export class Windows {
     const critical = normalCritical(level, windows.length);
     return windows.map(({ gap, leastError, rounds, at, figure }) => {
       const halfWidth = Math.max(scatter * Math.sqrt(this.roundsPerWindow / rounds), leastError * critical);
-      return gapAround(gap, halfWidth, at, figure);
+      return gapAround(
+        gap,
+        comesInLumps ? halfWidth * Math.sqrt(1 + Math.max(0, gap)) : halfWidth,
+        at,
+        figure,
+      );
     });
   }
 

@@ -14,7 +14,7 @@ export const turnover: CheckDefinition = {
   isRequired: true,
   countsItems: true,
   notApplicable: lacksItemModel,
-  gather({ items }) {
+  gather({ items, movesWholeCaches }) {
     const windows = new Windows("squared change of an item's copies in a round");
     return {
       add(compared) {
@@ -40,7 +40,7 @@ export const turnover: CheckDefinition = {
       },
       findings: (confidence) => ({
         gaps: windows.whole(confidence),
-        parts: windows.parts(confidence),
+        parts: windows.parts(confidence, movesWholeCaches),
         more: "either",
       }),
     };

@@ -20,12 +20,22 @@ function toppedUp(latest: PairCounts, earlier: PairCounts): number[] {
   });
 }
 
+/** Keeps the numbers of further trials clear of the stepwise model's schedules. */
+const BETWEEN_TRIALS = 1_000_000;
+const ENOUGH_NODES = 2000;
+
+/** P_drop by age rests on one round alone. In a small network, its noise would keep `trials: auto` from deciding. */
+function trialsFor({ scenario, protocol, trials }: CacheExperiment): number {
+  const isPooled = scenario.trials === "auto" && protocol.stamps === "round";
+  return isPooled ? Math.min(trials, Math.ceil(ENOUGH_NODES / scenario.nodes)) : 1;
+}
+
 /** A simulated trial with a seed of its own, played round by round under the loss that the model is told. */
 export class Calibration implements CalibrationTrial {
   pInx: number | null = null;
   readonly ages: AgeProbe;
   private readonly publishers = new PublisherProbe();
-  private readonly simulation: CacheSimulation;
+  private readonly simulations: CacheSimulation[];
   private readonly counts = { completed: zeros(16), replyLost: zeros(16) };
   private round: number;
 
@@ -33,26 +43,30 @@ export class Calibration implements CalibrationTrial {
     const { scenario, protocol } = experiment;
     this.ages = new AgeProbe(experiment.order);
     const probe = protocol.stamps === "round" ? this.ages : this.publishers;
-    this.simulation = new CacheSimulation(
-      {
-        ...experiment,
-        linkTable: null,
-        isUnderTest: false,
-        forbiddenCells: { completed: [], replyLost: [] },
-        scenario: { ...scenario, faults: {}, timeline: [], trace: false },
-        protocol: protocol.items === "nodes" ? probe.wrap(protocol) : protocol,
-      },
-      CALIBRATION_TRIAL,
-      Math.max(FEWEST_SAMPLES, samplesPerRound({ ...experiment, isUnderTest: false })),
+    const watched = {
+      ...experiment,
+      linkTable: null,
+      isUnderTest: false,
+      forbiddenCells: { completed: [], replyLost: [] },
+      scenario: { ...scenario, faults: {}, timeline: [], trace: false },
+      protocol: protocol.items === "nodes" ? probe.wrap(protocol) : protocol,
+    };
+    const samples = Math.max(FEWEST_SAMPLES, samplesPerRound({ ...experiment, isUnderTest: false }));
+    this.simulations = Array.from(
+      { length: trialsFor(experiment) },
+      (_, index) => new CacheSimulation(watched, CALIBRATION_TRIAL - index * BETWEEN_TRIALS, samples),
     );
     this.round = 0 - scenario.warmupRounds;
   }
 
   play({ request, reply }: Loss): void {
-    const { shard } = this.simulation;
-    shard.enterRound(this.round, [{ requestLoss: request, replyLoss: reply }]);
-    this.simulation.playRound(this.round++);
-    for (const { tally } of shard.collector.closeBefore(this.round)) this.learn(tally);
+    const round = this.round++;
+    for (const simulation of this.simulations) {
+      const { shard } = simulation;
+      shard.enterRound(round, [{ requestLoss: request, replyLoss: reply }]);
+      simulation.playRound(round);
+      for (const { tally } of shard.collector.closeBefore(this.round)) this.learn(tally);
+    }
   }
 
   transitions(): PairTransitions {
