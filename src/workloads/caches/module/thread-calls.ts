@@ -59,7 +59,7 @@ type Thread = NonNullable<LoadedModule["thread"]>;
 /** The data of an experiment that a trial needs. It brings its topology, whose file may have changed by now. */
 type PlainExperiment = Pick<
   CacheExperiment,
-  "scenario" | "cacheShape" | "traffic" | "order" | "periods" | "rounds"
+  "scenario" | "cacheShape" | "traffic" | "order" | "periods" | "rounds" | "trials"
 > & {
   readonly topology: PlainTopology;
 };
@@ -71,9 +71,10 @@ function plain({
   order,
   periods,
   rounds,
+  trials,
   topology,
 }: CacheExperiment): PlainExperiment {
-  return { scenario, cacheShape, traffic, order, periods, rounds, topology: topology.plain };
+  return { scenario, cacheShape, traffic, order, periods, rounds, trials, topology: topology.plain };
 }
 
 /** The calls as the module's own thread answers them. */
