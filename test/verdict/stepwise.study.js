@@ -105,7 +105,7 @@ for (const name of [
       "mine.mjs",
       shuffleModule(`BROKEN[${JSON.stringify(name)}][0]`, '"shuffle"'),
     );
-    const { stepwise } = await playTrials({ ...DELAYED, rounds: 60, protocol });
+    const { stepwise } = await playTrials({ ...DELAYED, rounds: 60, protocol, model: { kind: "paper" } });
     t.like(verdictsOf(stepwise), { run: "disagrees", [BROKEN[name][1]]: "disagrees" });
     t.regex(stepwise.explanation, /^Neither model fits/);
   });

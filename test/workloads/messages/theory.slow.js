@@ -173,7 +173,7 @@ test("averaging cuts the variance by 0.3 a round, and keeps its sum unless repli
   const lossy = await playMessages({ ...AVERAGING, faults: { loss: "20%" } });
   t.true(drift(lossy) > 1e-4);
   t.like(verdicts(lossy), { variance: "agrees", sum: "inconclusive" });
-  t.regex(lossy.explanation, /Lost replies .* the mean moved from/);
+  t.regex(lossy.explanation, /Lost replies, .* the mean moved from/);
 });
 
 test("overlapping exchanges keep the sum, unless a node just takes the mean", async (t) => {
