@@ -128,9 +128,8 @@ export function openStream(
 ): TracerStream | null {
   const { tracerStream } = scenario;
   if (tracerStream === undefined) return null;
-  const [key, swapKey] = ["stream births", "stream swaps"].map((purpose) =>
-    trialKey(scenario, trial, purpose),
-  );
+  const key = trialKey(scenario, trial, "stream births");
+  const swapKey = trialKey(scenario, trial, "stream swaps");
   const firstItem = itemIdsOf(scenario) - streamItemIds(tracerStream);
   return new TracerStream(tracerStream, firstItem, key, swapKey, range, down);
 }

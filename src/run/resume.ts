@@ -50,14 +50,12 @@ export async function openAsBegun(source: ScenarioSource, begun?: object): Promi
     ([key, value]) =>
       key !== "cwd" && !(key in given) && key in filled && !isDeepStrictEqual(filled[key], value),
   );
-  const [givenModel, filledModel, storedModel] = [source.input, experiment.scenario, begun].map((each) =>
-    mappingIn(each, "model"),
-  );
+  const givenModel = mappingIn(source.input, "model");
   const wasOfPaper =
     begun !== undefined &&
     givenModel.kind === undefined &&
-    filledModel.kind === "reference" &&
-    (storedModel.kind ?? "paper") === "paper";
+    mappingIn(experiment.scenario, "model").kind === "reference" &&
+    (mappingIn(begun, "model").kind ?? "paper") === "paper";
   if (kept.length === 0 && !wasOfPaper) return experiment;
   const input = {
     ...source.input,

@@ -100,7 +100,7 @@ export class Checker {
     const items = round > this.lastStall + STALL.roundsAfter && !isStart ? observed.items : null;
     const stream = round >= this.lastHeldUp + (this.settings.stream?.lifetime ?? 0) ? observed.stream : null;
     const judged = { ...compared, observed: { ...observed, items, stream } };
-    for (const [, gatherer] of [...this.whole, ...(this.phases.at(-1) ?? [])]) gatherer.add?.(judged);
+    for (const [, gatherer] of this.current) gatherer.add?.(judged);
     const counts = observed.items?.counts;
     this.isStill = this.isStill !== false && counts?.reach === 0;
   }
@@ -111,8 +111,7 @@ export class Checker {
     this.lastStall = compared.round;
     this.lastHeldUp = compared.round;
     // No delay makes an undisturbed exchange destroy an item.
-    for (const [name, gatherer] of [...this.whole, ...(this.phases.at(-1) ?? [])])
-      if (name === "conservation") gatherer.add?.(compared);
+    for (const [name, gatherer] of this.current) if (name === "conservation") gatherer.add?.(compared);
   }
 
   checks(state: RunState): Check<CheckName>[] {
@@ -122,6 +121,11 @@ export class Checker {
   /** `confidence` leaves the phase its share of the risk of a false alarm. */
   phaseChecks(phase: number, confidence: number): Check<CheckName>[] {
     return this.checksOf(this.phases.at(phase) ?? [], OF_PHASE, confidence);
+  }
+
+  /** Those of the whole run, and of the phase that is under way. */
+  private get current(): Gatherers {
+    return [...this.whole, ...(this.phases.at(-1) ?? [])];
   }
 
   private gatherersOf(names: readonly CheckName[]): Gatherers {

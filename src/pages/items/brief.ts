@@ -8,7 +8,7 @@ import { violationInWords } from "../../verdict/gap-words.js";
 import { html, type Content } from "../charts/markup.js";
 import { PAPER } from "../terms.js";
 import type { Brief } from "../view.js";
-import { remedyAmong, remedyForFailed, type NextStep } from "../wording.js";
+import { isOfReference, remedyAmong, remedyForFailed, type NextStep } from "../wording.js";
 import type { ItemResult } from "./result.js";
 
 /** The paper's curves say most to a reader, and then the checks that one run always decides. */
@@ -41,7 +41,7 @@ function sentenceOf(
 ): string | undefined {
   const having = (word: Verdict): ItemCheck[] =>
     checks.filter((check) => check.verdict === word && check.testable);
-  const expected = `what ${yardstickOf(scenario)} ${scenario.model?.kind === "reference" ? "does" : "predicts"}`;
+  const expected = `what ${yardstickOf(scenario)} ${isOfReference({ scenario }) ? "does" : "predicts"}`;
   if (verdict === "disagrees")
     return blame ?? `The run does not do ${expected}, in ${namesOf(having("disagrees"))}.`;
   const open = verdict === "agrees" ? having("inconclusive") : blockingChecks(checks, scenario);
@@ -73,7 +73,7 @@ function nextStep(result: ItemResult, hasFindings: boolean, words: ProtocolWords
     return { text: `Look for that in ${words.whereToLook}.` };
   if (verdict === "disagrees") return remedyForFailed(checks);
   if (words.afterAgreement !== null) return { text: words.afterAgreement };
-  if (scenario.model?.kind === "reference") return { text: afterReference(result) };
+  if (isOfReference({ scenario })) return { text: afterReference(result) };
   const isOpen = ({ name, verdict: word }: ItemCheck): boolean =>
     CHECKS[name].followsTracers === true && word !== "agrees";
   return checks.some(isOpen) && scenario.items !== undefined && scenario.tracerStream === undefined
@@ -122,14 +122,13 @@ export function itemSetupWords({ scenario, predicted }: ItemResult): Content {
   const held =
     items === undefined ? "links to other nodes" : `of the n = ${grouped(items)} items in the network`;
   const against = model?.protocol !== undefined && ` for ${model.protocol}`;
-  const isOfReference = model?.kind === "reference";
   const source = model?.kind === "stepwise" ? "gossiplab's stepwise extension of the model" : "the model";
   return html`Each node has a cache of c = ${grouped(cacheSize)} ${held}, and a message carries s =
   ${grouped(exchangeSize)} of them. gossiplab counted the copies of each item, and followed new ones, called
   tracers, as they spread.
   ${
     predicted !== null &&
-    (isOfReference
+    (isOfReference({ scenario })
       ? `The verdict holds those counts against ${yardstickOf(scenario)}, run in memory under the same scenario. Its figures are the predicted ones.`
       : html`The verdict holds those counts against ${source}${against} in ${PAPER}.`)
   }`;

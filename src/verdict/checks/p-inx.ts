@@ -14,7 +14,8 @@ export const pInx: CheckDefinition = {
   isListed: showsExchanges,
   gather({ trials }) {
     const title = "a node's items that its partner holds too";
-    const [comparison, windows] = [new Comparison(1, trials, () => title), new Windows(title, true)];
+    const comparison = new Comparison(1, trials, () => title);
+    const windows = new Windows(title, true);
     let previous: number | undefined;
     return {
       add(compared) {

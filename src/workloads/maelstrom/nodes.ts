@@ -63,7 +63,8 @@ export class MaelstromNodes extends MessageNodes implements MaelstromNetwork {
     driver: Driver,
   ) {
     super(experiment, options, driver, { takesTurns: false });
-    const [{ trial, runId, range, folder = null }, { nodes }] = [options, experiment.scenario];
+    const { trial, runId, range, folder = null } = options;
+    const { nodes } = experiment.scenario;
     this.logs = nodeLogs(experiment.scenario, trial, folder);
     this.nodes = nodes;
     this.files = new ProgramFiles(experiment.programs);

@@ -14,6 +14,15 @@ import { GROUPS } from "./trials.js";
 /** The copies of so many items, from the first trials, stand for the histogram of all. */
 const KEPT_COPIES = 2048;
 
+const NO_COUNTS: ItemCounts = {
+  alive: 0,
+  sd: 0,
+  turnover: 0,
+  shift: 0,
+  reach: 0,
+  unevenness: { items: null, nodes: null },
+};
+
 interface Group {
   readonly pairs: number[];
   readonly halfPairs: number[];
@@ -53,14 +62,6 @@ export class ReferenceRound {
     const shareOf = (count: number): number => ratio(count, sum(pairs)) ?? 0;
     const trialsPerSchedule = trials / this.groups.length;
     const turns = tally.turns.taken + tally.turns.passed;
-    const none = {
-      alive: 0,
-      sd: 0,
-      turnover: 0,
-      shift: 0,
-      reach: 0,
-      unevenness: { items: null, nodes: null },
-    };
     return {
       loss: { request: request ?? 1, reply: reply ?? 0 },
       lateShare: ratio(tally.late, tally.started) ?? 0,
@@ -73,7 +74,7 @@ export class ReferenceRound {
       schedules: this.groups.map(({ pairs: own, halfPairs, counts }) => ({
         pairs: own,
         halves: [halfPairs, minus(own, halfPairs)],
-        counts: meanItemCounts(counts ?? none, trialsPerSchedule),
+        counts: meanItemCounts(counts ?? NO_COUNTS, trialsPerSchedule),
       })),
       trialsPerSchedule,
       density: shareOf(heldByInitiator(pairs)),

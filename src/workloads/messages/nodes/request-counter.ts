@@ -46,7 +46,8 @@ export class RequestCounter {
     private readonly range: NodeRange,
   ) {
     this.watched = Math.min(MOST_PLACES.nodes, experiment.scenario.nodes);
-    const [contacts, requests] = [zeros(this.watched), zeros(this.watched)];
+    const contacts = zeros(this.watched);
+    const requests = zeros(this.watched);
     this.counts = { nodes: noShares(), rounds: noShares(), contacts, requests, strangers: 0, byTimer: 0 };
     this.behind = new Int32Array(range.end - range.first);
     this.silence = new Int32Array(this.behind.length);
